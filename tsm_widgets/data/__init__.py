@@ -1,0 +1,1 @@
+"""Files, dates, transformations, example data and downloads."""

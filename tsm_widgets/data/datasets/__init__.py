@@ -1,0 +1,5 @@
+"""Example data."""
+
+from .examples import catalogue, load
+
+__all__ = ["catalogue", "load"]

@@ -1,0 +1,107 @@
+"""From whatever the user passes to named columns of floats."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..checks import listing, suggestion
+from ..errors import DataError
+
+
+def as_frame(data: Any, name: str | None = None) -> pd.DataFrame:
+    """`data` as a DataFrame with text column names. A lone series is called `name`."""
+    if isinstance(data, pd.DataFrame):
+        frame = data
+    elif isinstance(data, pd.Series):
+        frame = data.to_frame(name or ("y" if data.name is None else str(data.name)))
+    elif isinstance(data, dict):
+        try:
+            frame = pd.DataFrame(data)
+        except ValueError as error:
+            raise DataError(f"The columns do not make a table: {error}.", "data") from None
+    else:
+        frame = pd.DataFrame({name or "y": _one_series(data)})
+    if not all(type(column) is str for column in frame.columns.values):
+        frame = frame.set_axis([str(column) for column in frame.columns], axis=1)
+    if len(frame) == 0:
+        raise DataError("The data have no rows.", "data")
+    return frame
+
+
+def _one_series(data: Any) -> Any:
+    try:
+        values = data if isinstance(data, np.ndarray) else np.asarray(data)
+    except ValueError:
+        values = np.empty(())
+    if values.ndim == 2 and values.shape[1] == 1:
+        values = values[:, 0]
+    if values.ndim != 1:
+        raise DataError(
+            "The data must be a DataFrame, a Series or a one-dimensional array, not "
+            f"{'an array of shape ' + str(values.shape) if values.ndim else type(data).__name__}. "
+            "To load a file, use tsm.read(path).",
+            "data",
+        )
+    return values
+
+
+def numeric_names(frame: pd.DataFrame) -> list[str]:
+    return [name for name, dtype in frame.dtypes.items() if dtype.kind in "biuf"]
+
+
+def only_series(frame: pd.DataFrame) -> str:
+    """The name of the frame's one series, for calls that name none."""
+    found = numeric_names(frame) if frame.shape[1] > 1 else list(frame.columns)
+    if len(found) != 1:
+        raise DataError(
+            f"Say which series to use: the data have {listing(frame.columns) or 'no columns'}.", "y"
+        )
+    return found[0]
+
+
+def no_such_column(name: str, frame: pd.DataFrame, argument: str | None) -> DataError:
+    return DataError(
+        f"There is no column {name!r}.{suggestion(name, frame.columns)} "
+        f"The data have {listing(frame.columns) or 'no columns'}.",
+        argument,
+    )
+
+
+def column(frame: pd.DataFrame, name: str, argument: str | None = None) -> Floats:
+    """A private float copy of a column, with NaN for what is missing."""
+    if name not in frame.columns:
+        raise no_such_column(name, frame, argument)
+    series = frame[name]
+    if series.ndim != 1:
+        raise DataError(f"Several columns are called {name!r}. Rename all but one.", argument)
+    if series.dtype.kind in "mMc":
+        raise DataError(f"{name!r} holds {series.dtype} values, not real numbers.", argument)
+    if series.dtype.kind not in "biuf":
+        series = _from_objects(series, name, argument)
+    if isinstance(series.dtype, np.dtype):
+        values = np.array(series.values, dtype=np.float64)
+    else:
+        values = np.array(series.to_numpy(dtype=np.float64, na_value=np.nan))
+    infinite = np.isinf(values)
+    if infinite.any():
+        raise DataError(
+            f"{name!r} is infinite at {frame.index[infinite.argmax()]}, perhaps from the log of "
+            "zero or a division by zero. Mend that value or make it missing.",
+            argument,
+        )
+    return values
+
+
+def _from_objects(series: pd.Series, name: str, argument: str | None) -> pd.Series:
+    numbers = pd.to_numeric(series.astype(object), errors="coerce")
+    words = (numbers.isna() & series.notna()).to_numpy()
+    if words.any():
+        row = int(words.argmax())
+        raise DataError(
+            f"{name!r} is not numeric: it holds {series.iloc[row]!r} at {series.index[row]}. "
+            "Mend that value or make it missing.",
+            argument,
+        )
+    return numbers

@@ -1,0 +1,51 @@
+"""Variables with lags, written `x`, `x(-1)` or `x(0 to -4)`."""
+
+import re
+from collections.abc import Container
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import SpecificationError
+
+MAX_LAG = 1000
+_LAGS = re.compile(r"\s*([+-]?\d{1,9})\s*(?:to\s*([+-]?\d{1,9})\s*)?\)\s*")
+
+
+class Term(NamedTuple):
+    """A column at a lag; a negative lag is a lead."""
+
+    column: str
+    lag: int = 0
+
+    @property
+    def name(self) -> str:
+        return f"{self.column}({-self.lag:+d})" if self.lag else self.column
+
+
+def expand(text: str, columns: Container[str], argument: str | None = None) -> list[Term]:
+    """The terms that `text` stands for. An exact column name wins over the lag syntax."""
+    name, _, rest = text.replace("−", "-").rpartition("(")
+    match = _LAGS.fullmatch(rest)
+    if text in columns or not name or not match:
+        return [Term(text)]
+    name = text[: len(name)]
+    first, last = -int(match[1]), -int(match[2] or match[1])
+    if max(abs(first), abs(last)) > MAX_LAG:
+        raise SpecificationError(f"{text!r} goes past the limit of {MAX_LAG:,} lags.", argument)
+    step = 1 if last >= first else -1
+    name = name if name in columns else name.strip()
+    return [Term(name, lag) for lag in range(first, last + step, step)]
+
+
+def shift(values: Floats, lag: int) -> Floats:
+    """`values` lagged, with NaN where there is no earlier (or later) value."""
+    if lag == 0:
+        return values
+    shifted = np.full(len(values), np.nan)
+    if lag > 0:
+        shifted[lag:] = values[:-lag]
+    else:
+        shifted[:lag] = values[-lag:]
+    return shifted

@@ -1,0 +1,1 @@
+"""The model contract, and everything that is written once against it."""

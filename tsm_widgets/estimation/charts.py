@@ -1,0 +1,74 @@
+"""Charts of any fit and any forecast."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..report.charts import BLUE, GREEN, GREY, VERMILION, Chart, Layer, band, line
+from .fit import Fit
+from .forecast import Forecast
+
+
+def fit_chart(fit: Fit) -> Chart:
+    history = fit._problem.history()
+    fitted = fit.fitted.reindex(history.index) if history.index.is_unique else fit.fitted
+    reach = 2 * np.sqrt(fit.variance)
+    layers = [
+        band(fit.fitted - reach, fit.fitted + reach, "±2 s.d.", VERMILION),
+        line(history.where(fitted.notna()), "actual"),
+        line(fit.fitted, "fitted", VERMILION),
+    ]
+    outside = history.where(fitted.isna().rolling(3, center=True, min_periods=1).max() > 0)
+    if history[fitted.isna()].notna().any():
+        layers.append(line(outside, "outside the sample", GREY))
+    return Chart(f"{history.name}: actual and fitted", tuple(layers))
+
+
+def residual_chart(fit: Fit) -> Chart:
+    reach = 2 * np.sqrt(fit.variance)
+    layers = band(-reach, reach, "±2 s.d.", VERMILION), line(fit.residuals, "residual")
+    return Chart("Residuals", layers)
+
+
+def volatility_chart(fit: Fit) -> Chart:
+    layers = (
+        line(fit.residuals.abs(), "absolute residual", GREY),
+        line(np.sqrt(fit.variance), "conditional s.d.", VERMILION),
+    )
+    return Chart("Volatility", layers)
+
+
+def _recent(series: pd.Series, steps: int) -> pd.Series:
+    return series.iloc[-max(4 * steps, 60) :]
+
+
+def _from_origin(forecast: Forecast, values: pd.Series) -> pd.Series:
+    """`values` joined to the last observation, so that the fan opens from it."""
+    origin = forecast._before.iloc[-1:]
+    return pd.concat([origin, values]) if origin.index.dtype == values.index.dtype else values
+
+
+def fan_chart(forecast: Forecast, levels: Sequence[float] = (0.95, 0.8, 0.5)) -> Chart:
+    layers: list[Layer] = []
+    for level in sorted(levels, reverse=True):
+        lower, upper = (_from_origin(forecast, end) for _, end in forecast.interval(level).items())
+        layers.append(band(lower, upper, f"{100 * level:g}%", VERMILION))
+    layers.append(line(_recent(forecast._before, len(forecast._index)), "actual", BLUE))
+    layers.append(line(_from_origin(forecast, forecast.mean), "forecast", VERMILION))
+    if forecast._after.notna().any():
+        layers.append(line(_from_origin(forecast, forecast._after), "what happened", GREEN))
+    return Chart(f"Forecast of {forecast._before.name}", tuple(layers))
+
+
+def volatility_forecast_chart(fit: Fit, forecast: Forecast) -> Chart:
+    past = _recent(np.sqrt(fit.variance), len(forecast._index))
+    ahead = pd.concat([past.iloc[-1:], np.sqrt(forecast.variance)])
+    layers = line(past, "conditional s.d."), line(ahead, "forecast", VERMILION)
+    return Chart("Forecast of volatility", layers)
+
+
+def simulation_chart(fit: Fit, simulated: pd.Series) -> Chart:
+    history = fit._problem.history()
+    layers = line(history, "actual", BLUE), line(simulated, "simulated", VERMILION)
+    return Chart(f"{history.name}: actual and simulated", layers)

@@ -1,0 +1,92 @@
+"""Covariance matrices of estimates (TSM §11), and what the curvature says about identification."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Bools, Floats
+from .metric import metric_at
+from .parameters import Region
+from .problem import Problem
+
+KINDS = {
+    "robust": "robust (sandwich of the Hessian and the outer product of scores)",
+    "standard": "standard (inverse of the observed Hessian)",
+    "opg": "outer product of scores",
+}
+# In whitened coordinates an informative direction has a curvature near 1.
+_FLAT = 1e-4
+
+
+class Covariance(NamedTuple):
+    """`matrix` has zeros for fixed parameters, and NaN for those with no standard error."""
+
+    matrix: Floats
+    #: The limits that bind, in words. The estimates are taken as restricted by them.
+    binding: list[str]
+    #: Parameters along which the criterion is flat, or does not curve downwards.
+    unidentified: list[str]
+
+
+def covariance(problem: Problem, region: Region, theta: Floats, kind: str) -> Covariance:
+    basis, units, resolution = metric_at(problem, region, theta)
+    slack = region.rows @ theta - region.floors
+    binding = np.flatnonzero(slack <= 1e-7 * (np.abs(region.rows) @ units))
+    if len(binding):
+        basis = basis @ _null_space(region.rows[binding] @ basis)
+    pinned = (units > 0) & (np.linalg.norm(basis, axis=1) < 1e-7 * units)
+    basis[pinned] = 0.0
+
+    inverse, flat = _inverse(_curvature(problem, theta, basis, resolution))
+    if kind != "standard":
+        scores = basis.T @ problem.scores(theta)
+        outer = scores @ scores.T
+        if kind == "robust":
+            inverse = inverse @ outer @ inverse
+        else:
+            inverse, also_flat = _inverse(outer)
+            flat = np.hstack([flat, also_flat])
+    matrix = basis @ inverse @ basis.T
+    matrix = (matrix + matrix.T) / 2
+    lost = _involved(basis, flat)
+    matrix[pinned | lost, :] = matrix[:, pinned | lost] = np.nan
+    return Covariance(
+        matrix,
+        [region.texts[i] for i in binding],
+        [region.names[i] for i in np.flatnonzero(lost)],
+    )
+
+
+def _null_space(rows: Floats) -> Floats:
+    _, values, vectors = np.linalg.svd(rows / np.linalg.norm(rows, axis=1, keepdims=True))
+    return vectors[int((values > 1e-12).sum()) :].T
+
+
+def _curvature(problem: Problem, theta: Floats, basis: Floats, resolution: float) -> Floats:
+    """Minus the Hessian along the columns of `basis`, from differences of the analytic gradient."""
+    gradient = problem.objective(theta)[1]
+    size = max(1e-6, math.sqrt(resolution))
+    changes = np.zeros((basis.shape[1], len(theta)))
+    for j, direction in enumerate(basis.T):
+        for step in (size, -size):
+            value, moved = problem.objective(theta + step * direction)
+            if math.isfinite(value):
+                changes[j] = (gradient - moved) / step
+                break
+    curvature = np.nan_to_num(changes @ basis, posinf=0.0, neginf=0.0)
+    return (curvature + curvature.T) / 2
+
+
+def _inverse(matrix: Floats) -> tuple[Floats, Floats]:
+    """The inverse on the directions of positive curvature, and the other directions."""
+    values, vectors = np.linalg.eigh(matrix)
+    curved = values > _FLAT
+    return (vectors[:, curved] / values[curved]) @ vectors[:, curved].T, vectors[:, ~curved]
+
+
+def _involved(basis: Floats, flat: Floats) -> Bools:
+    """The parameters that move noticeably along the flat directions."""
+    if flat.shape[1] == 0:
+        return np.zeros(len(basis), dtype=bool)
+    return np.linalg.norm(basis @ flat, axis=1) > 0.05 * np.linalg.norm(basis, axis=1)

@@ -1,0 +1,218 @@
+"""The result of estimating any model."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..arrays import Floats
+from ..checks import generator, listing, probability, whole
+from ..report.numbers import count
+from ..report.tables import Report
+from .covariance import Covariance, covariance
+from .forecast import Forecast
+from .measures import measures
+from .parameters import Region
+from .problem import Law, Paths, Problem
+from .search import Optimum
+from .summary import summarise
+
+if TYPE_CHECKING:
+    from .model import Model
+
+MAX_STEPS = 10_000
+MAX_LENGTH = 10_000_000
+
+
+@lru_cache(maxsize=256)
+def _labels(names: tuple[str, ...]) -> pd.Index:
+    return pd.Index(names)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """An estimated model, as `model.fit(data)` returns it. It cannot be changed.
+
+    Results are computed when first asked for, and every Series is the caller's own copy.
+    """
+
+    model: "Model"
+    _problem: Problem
+    _region: Region
+    _optimum: Optimum
+    _cov_kind: str
+
+    @cached_property
+    def _covariance(self) -> Covariance:
+        with np.errstate(all="ignore"):
+            return covariance(self._problem, self._region, self._optimum.theta, self._cov_kind)
+
+    @cached_property
+    def _paths(self) -> Paths:
+        return self._problem.paths(self._optimum.theta)
+
+    @property
+    def _law(self) -> Law:
+        return self._problem.law(self._optimum.theta)
+
+    @property
+    def _errors(self) -> Floats:
+        variances = self._covariance.matrix.diagonal()
+        return np.sqrt(np.where(variances > 0, variances, np.nan))
+
+    def _free(self, names: Any) -> int:
+        """How many of these parameters were estimated."""
+        return sum(name not in self.model.fixed for name in names)
+
+    def _by_name(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values, _labels(self._region.names).view(), name=name, copy=True)
+
+    def _by_date(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values, self._problem.index.view(), name=name, copy=True)
+
+    @property
+    def params(self) -> pd.Series:
+        """The estimates, with the fixed parameters at their values."""
+        return self._by_name(self._optimum.theta, "estimate")
+
+    @property
+    def std_errors(self) -> pd.Series:
+        """NaN for a parameter that is fixed, on a limit or not identified."""
+        return self._by_name(self._errors, "std_error")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided tests that each parameter is zero, from the normal distribution."""
+        ratios = np.abs(self._optimum.theta / self._errors)
+        return self._by_name(2 * special.ndtr(-ratios), "pvalue")
+
+    @property
+    def cov(self) -> pd.DataFrame:
+        """The covariance matrix of the estimates; zero for fixed parameters."""
+        names = _labels(self._region.names)
+        return pd.DataFrame(self._covariance.matrix, names.view(), names.view(), copy=True)
+
+    def interval(self, level: float = 0.95) -> pd.DataFrame:
+        """Confidence intervals for the parameters: columns `lower` and `upper`."""
+        reach = special.ndtri(0.5 + probability(level, "level") / 2) * self.std_errors
+        return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
+
+    @property
+    def converged(self) -> bool:
+        return bool(self._optimum.converged)
+
+    @property
+    def nobs(self) -> int:
+        """The number of terms in the likelihood."""
+        return len(self._problem.index)
+
+    @property
+    def loglik(self) -> float:
+        return float(self._optimum.value)
+
+    @property
+    def loglik_terms(self) -> pd.Series:
+        return self._by_date(self._problem.terms(self._optimum.theta), "loglik")
+
+    def _criterion(self, penalty: float) -> float:
+        return -2 * self.loglik + penalty * len(self._region.free)
+
+    @property
+    def aic(self) -> float:
+        """-2L + 2k, where k counts every estimated parameter. Smaller is better."""
+        return self._criterion(2)
+
+    @property
+    def bic(self) -> float:
+        """-2L + k log n."""
+        return self._criterion(math.log(self.nobs))
+
+    @property
+    def hqc(self) -> float:
+        """-2L + 2k log log n."""
+        return self._criterion(2 * math.log(math.log(self.nobs)))
+
+    @property
+    def measures(self) -> pd.Series:
+        """The residual sum of squares, R² and the other measures of fit."""
+        found = measures(self._paths, self._free(self._problem.mean_parameters))
+        return pd.Series(found, name="measure")
+
+    @property
+    def residuals(self) -> pd.Series:
+        """One-step prediction errors."""
+        return self._by_date(self._paths.residuals, "residual")
+
+    @property
+    def std_residuals(self) -> pd.Series:
+        """The residuals over their conditional standard deviations."""
+        paths = self._paths
+        return self._by_date(paths.residuals / np.sqrt(paths.variance), "std_residual")
+
+    @property
+    def fitted(self) -> pd.Series:
+        """One-step predictions of the series itself, not of its differences."""
+        return self._by_date(self._paths.actual - self._paths.residuals, "fitted")
+
+    @property
+    def variance(self) -> pd.Series:
+        """The variance of each residual, given the past."""
+        return self._by_date(self._paths.variance, "variance")
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason to distrust this fit, a sentence or two each."""
+        found, estimated = [], len(self._region.free)
+        if not self.converged:
+            found.append(
+                "The search did not converge, so these are not maximum-likelihood estimates. "
+                "Try a smaller model or other starting values."
+            )
+        if estimated and self.nobs < max(5 * estimated, 25):
+            found.append(
+                f"{count(self.nobs, 'observation')} are too few for "
+                f"{count(estimated, 'parameter')}: standard errors and tests are unreliable."
+            )
+        if binding := self._covariance.binding:
+            found.append(
+                f"The estimates sit on a bound: {listing(binding, quote=False)}. A parameter on "
+                "its bound has no standard error, and the others' treat it as fixed."
+            )
+        if flat := self._covariance.unidentified:
+            found.append(
+                f"Not identified at these estimates: {listing(flat, quote=False)}. The likelihood "
+                "has no clear peak there, so no standard errors are given. Simplify the model."
+            )
+        return (*found, *self._problem.cautions(self._optimum.theta, self._cov_kind))
+
+    def summary(self) -> Report:
+        """The estimates and measures of fit: text when printed, a table in a notebook."""
+        return summarise(self)
+
+    def forecast(self, steps: int, *, future: Any = None) -> Forecast:
+        """Forecast the `steps` periods after the sample, in the series' own units.
+
+        Regressors come from the rows of the data that follow the sample, or from `future`: a
+        DataFrame or dict with a value of each for every step.
+        """
+        steps = whole(steps, "steps", 1, MAX_STEPS)
+        return self._problem.forecast(self._optimum.theta, steps, future)
+
+    def simulate(self, length: int | None = None, *, seed: Any = None) -> pd.Series:
+        """A series drawn from the fitted model, as long as the sample unless told otherwise.
+
+        It starts where the sample starts, from the same earlier values, with the same regressors.
+        """
+        length = whole(self.nobs if length is None else length, "length", 1, MAX_LENGTH)
+        shocks = self._law.draw(generator(seed), length)
+        return self._problem.simulate(self._optimum.theta, shocks)
+
+    def __repr__(self) -> str:
+        return str(self.summary())
+
+    def _repr_html_(self) -> str:
+        return self.summary()._repr_html_()

@@ -1,0 +1,83 @@
+"""Forecasts of a series and of its variance."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..arrays import Floats
+from ..checks import probability
+from ..data.calendar import label
+from ..report.numbers import number
+from ..report.tables import Report, Table
+from .problem import Law
+
+_ROWS_SHOWN = 60
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Forecast:
+    """What `fit.forecast(steps)` returns. It takes the parameters as known."""
+
+    _index: pd.Index
+    _mean: Floats
+    _se: Floats
+    _variance: Floats
+    _law: Law
+    #: The series up to the forecast's origin, and whatever is known of it afterwards.
+    _before: pd.Series
+    _after: pd.Series
+
+    def _series(self, values: Floats, name: str) -> pd.Series:
+        return pd.Series(values, self._index.view(), name=name, copy=True)
+
+    @property
+    def mean(self) -> pd.Series:
+        """The expected value of the series."""
+        return self._series(self._mean, "mean")
+
+    @property
+    def se(self) -> pd.Series:
+        """The standard deviation of the forecast's error, which gathers all shocks to come."""
+        return self._series(self._se, "se")
+
+    @property
+    def variance(self) -> pd.Series:
+        """The expected variance of each period's own shock: the volatility forecast, not se²."""
+        return self._series(self._variance, "variance")
+
+    def interval(self, level: float = 0.95) -> pd.DataFrame:
+        """Columns `lower` and `upper`: the mean plus se times quantiles of the model's errors."""
+        tail = (1 - probability(level, "level")) / 2
+        lower, upper = (self._mean + self._law.quantile(p) * self._se for p in (tail, 1 - tail))
+        return pd.DataFrame({"lower": lower, "upper": upper}, self._index.view())
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """Everything in one table."""
+        return pd.concat([self.mean, self.se, self.interval(level), self.variance], axis=1)
+
+    def _report(self, level: float = 0.95) -> Report:
+        frame = self.to_frame(level).iloc[:_ROWS_SHOWN]
+        percent = f"{100 * level:g}%"
+        header = ["", "Forecast", "Std. error", f"{percent} from", "to", "Shock variance"]
+        rows = [[label(date), *map(number, values)] for date, *values in frame.itertuples()]
+        if self._after.notna().any():
+            header.append("Actual")
+            for row, actual in zip(rows, self._after, strict=False):
+                row.append("" if pd.isna(actual) else number(actual))
+        notes = [
+            f"The intervals use {self._law.name} quantiles and take the parameters as known."
+        ]
+        if len(self._index) > _ROWS_SHOWN:
+            notes.append(f"These are the first {_ROWS_SHOWN} of {len(self._index):,} steps.")
+        cells = tuple((*row, *[""] * (len(header) - len(row))) for row in rows)
+        return Report(
+            f"Forecast of {self._before.name} from {label(self._before.index[-1])}",
+            tables=(Table(cells, tuple(header)),),
+            notes=tuple(notes),
+        )
+
+    def __repr__(self) -> str:
+        return str(self._report())
+
+    def _repr_html_(self) -> str:
+        return self._report()._repr_html_()

@@ -1,0 +1,43 @@
+"""Measures of fit (TSM §9.2)."""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from .problem import Paths
+
+
+def shape(values: Floats) -> tuple[float, float, float]:
+    """Skewness, kurtosis (3 for a normal) and the Jarque-Bera statistic, from divisor-n moments."""
+    spread = values.std()
+    if not spread > 0:
+        return math.nan, math.nan, math.nan
+    scaled = (values - values.mean()) / spread
+    squares = scaled * scaled
+    skewness, kurtosis = float((squares * scaled).mean()), float((squares * squares).mean())
+    return skewness, kurtosis, len(values) * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)
+
+
+def measures(paths: Paths, mean_parameters: int) -> dict[str, float]:
+    actual, residuals, variance = paths
+    n, rss = len(actual), float(residuals @ residuals)
+    r_squared = _squared_correlation(actual, actual - residuals)
+    skewness, kurtosis, jarque_bera = shape(residuals / np.sqrt(variance))
+    return {
+        "rss": rss,
+        "r_squared": r_squared,
+        "adj_r_squared": 1 - (1 - r_squared) * (n - 1) / (n - mean_parameters),
+        "residual_sd": math.sqrt(rss / n),
+        "skewness": skewness,
+        "kurtosis": kurtosis,
+        "jarque_bera": jarque_bera,
+        "durbin_watson": float(np.square(np.diff(residuals)).sum()) / rss if rss else math.nan,
+    }
+
+
+def _squared_correlation(actual: Floats, fitted: Floats) -> float:
+    # A constant fitted value varies only by rounding, which may correlate with anything.
+    if fitted.std() <= 1e-14 * np.abs(actual).max():
+        return 0.0
+    return float(np.corrcoef(actual, fitted)[0, 1] ** 2)

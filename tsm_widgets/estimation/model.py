@@ -1,0 +1,89 @@
+"""What every model is, and how any of them is fitted."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..checks import one_of
+from ..data.timeline import Sample
+from ..sampling.progress import Reporter, reporter
+from .covariance import KINDS
+from .fit import Fit
+from .parameters import Region, checked_bounds, checked_values
+from .problem import Problem
+from .search import Search
+from .spec import FrozenDict, Spec
+
+
+class Typeset(NamedTuple):
+    """A model's equations in LaTeX, and, as plain text, what their symbols stand for."""
+
+    lines: tuple[str, ...]
+    legend: str
+
+
+@dataclass(frozen=True, repr=False)
+class Model(Spec, ABC):
+    """The base of every model: a frozen, validated specification that holds no data.
+
+    `fixed={name: value}` holds parameters at values, and `bounds={name: (low, high)}` keeps them
+    within limits, with None for an open end.
+    """
+
+    fixed: Mapping[str, float] = field(default=FrozenDict(), kw_only=True)
+    bounds: Mapping[str, tuple[float | None, float | None]] = field(
+        default=FrozenDict(), kw_only=True
+    )
+
+    def __post_init__(self) -> None:
+        self._set(fixed=checked_values(self.fixed, "fixed"), bounds=checked_bounds(self.bounds))
+
+    @abstractmethod
+    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+        """This model on these data."""
+
+    @abstractmethod
+    def _parameter_names(self, columns: Container[str]) -> list[str]:
+        """The parameters' names on data with these columns."""
+
+    @abstractmethod
+    def _typeset(self, columns: Container[str]) -> Typeset: ...
+
+    def fit(
+        self,
+        data: Any,
+        *,
+        sample: Sample | None = None,
+        cov: str = "robust",
+        start: Mapping[str, float] | None = None,
+        progress: Reporter | None = None,
+    ) -> Fit:
+        """Estimate the model.
+
+        Parameters
+        ----------
+        data
+            A DataFrame, or a Series or array for a single series. It is never changed.
+        sample
+            The first and last observation to explain, such as `("1985", "1990")`; None leaves an
+            end open. Lags may reach back before the sample.
+        cov
+            `"robust"` (the sandwich), `"standard"` (the inverse Hessian) or `"opg"`.
+        start
+            Starting values by name. With any given, there is one local search from there.
+        progress
+            A function called with a `Progress` at each iteration. It may raise `Cancelled`.
+        """
+        cov = one_of(cov, "cov", tuple(KINDS))
+        progress = reporter(progress)
+        problem = self._bind(data, sample)
+        region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)
+        given = {} if start is None else checked_values(start, "start")
+        given = {name: value for name, value in given.items() if name not in self.fixed}
+        # The search tries points where the recursions overflow, and steps back from them.
+        with np.errstate(all="ignore"):
+            optimum = Search(problem, region, progress).run(region.admit(given, "start"))
+        return Fit(self, problem, region, optimum, cov)

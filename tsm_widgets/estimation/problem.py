@@ -1,0 +1,123 @@
+"""The contract: what a model family supplies, once it is bound to data."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from .parameters import Inequality, Parameter
+
+if TYPE_CHECKING:
+    from .forecast import Forecast
+    from .parameters import Region
+
+
+class Paths(NamedTuple):
+    """The dependent variable, its one-step errors and their variances, on `Problem.index`."""
+
+    actual: Floats
+    residuals: Floats
+    variance: Floats
+
+
+class Description(NamedTuple):
+    """What a summary says about a problem."""
+
+    title: str
+    equations: Sequence[str]
+    method: str
+    presample: str
+    notes: Sequence[str] = ()
+
+
+class Law(ABC):
+    """A distribution of shocks with mean 0 and variance 1, at given shape parameters."""
+
+    name: str
+
+    @abstractmethod
+    def quantile(self, probability: Any) -> Any: ...
+
+    @abstractmethod
+    def draw(self, rng: np.random.Generator, size: int) -> Floats: ...
+
+
+class Problem(ABC):
+    """A criterion to maximise, as a sum over observations.
+
+    `theta` always holds every parameter, fixed ones included, in the data's own units. A problem
+    keeps private copies of its data and no other state, so threads can share it.
+    """
+
+    parameters: Sequence[Parameter]
+    inequalities: Sequence[Inequality] = ()
+    #: The dates of the observations in the criterion.
+    index: pd.Index
+    #: Parameters of the conditional mean, and those among them that cost a Q test a degree of
+    #: freedom each.
+    mean_parameters: Sequence[str] = ()
+    arma_parameters: Sequence[str] = ()
+    #: Whether the model lets the variance change with the past.
+    heteroscedastic = False
+    #: Why the criterion may be undefined at a point within the linear limits.
+    undefined_where = "the likelihood is not finite"
+
+    @abstractmethod
+    def starts(self) -> Iterator[Floats]:
+        """Starting points. All are searched from, and the highest maximum wins."""
+
+    def spare_starts(self) -> Iterator[Floats]:
+        """More starting points, for when the search fails or ends on a limit."""
+        return iter(())
+
+    @abstractmethod
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        """The criterion and its gradient. Where it is undefined, the value is not finite."""
+
+    @abstractmethod
+    def terms(self, theta: Floats) -> Floats:
+        """The criterion, observation by observation."""
+
+    @abstractmethod
+    def scores(self, theta: Floats) -> Floats:
+        """The derivatives of `terms`: a row per parameter, a column per observation."""
+
+    def information(self, theta: Floats) -> Floats:
+        """A positive semi-definite guess at minus the Hessian. It sets the optimiser's units."""
+        scores = self.scores(theta)
+        return scores @ scores.T
+
+    def barrier(self, theta: Floats) -> tuple[float, Floats] | None:
+        """If the criterion has a curved edge: a function that is -inf there, and its gradient."""
+        return None
+
+    def canonical(self, theta: Floats, region: "Region") -> Floats:
+        """Among points of equal likelihood, the one to report."""
+        return theta
+
+    @abstractmethod
+    def paths(self, theta: Floats) -> Paths: ...
+
+    @abstractmethod
+    def history(self) -> pd.Series:
+        """The dependent variable, by its name, in and out of the sample."""
+
+    @abstractmethod
+    def law(self, theta: Floats) -> Law: ...
+
+    @abstractmethod
+    def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
+        """The series, from the sample's start, that these unit-variance shocks produce."""
+
+    @abstractmethod
+    def forecast(self, theta: Floats, steps: int, future: Any) -> "Forecast": ...
+
+    @abstractmethod
+    def describe(self, theta: Floats) -> Description: ...
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        """Warnings that only this family can give."""
+        return iter(())

@@ -1,0 +1,137 @@
+"""The search for the highest maximum: several starts, and the edge of the parameter space."""
+
+import math
+from collections.abc import Iterable, Mapping
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..errors import EstimationError
+from ..kernels.quasi_newton import satisfies
+from ..sampling.progress import Progress, Reporter
+from .climb import Summit, climb
+from .metric import Metric, metric_at
+from .parameters import Region
+from .problem import Problem
+
+_BARRIER_WEIGHTS = (0.1, 1e-3, 1e-5)
+
+
+class Optimum(NamedTuple):
+    theta: Floats
+    value: float
+    converged: bool
+    #: The value of the next highest local maximum found.
+    rival: float | None = None
+
+
+class Search:
+    def __init__(self, problem: Problem, region: Region, progress: Reporter | None) -> None:
+        self.problem, self.region, self.progress = problem, region, progress
+        self.iterations = 0
+
+    def run(self, start: Mapping[int, float]) -> Optimum:
+        """With `start`, one local search; otherwise one from each of the family's starts."""
+        given = {**start, **self.region.fixed}
+        starts = self.problem.starts()
+        single = bool(start) or len(self.region.free) == 0
+        summits = self._climb_all(islice(starts, 1) if single else starts, given)
+        if not summits:
+            raise EstimationError(
+                f"The search cannot start: at the fixed and starting values, {self._fault(given)}. "
+                "Change those values.",
+                "start" if start else "fixed",
+            )
+        if not single and not self._is_interior(_highest(summits)):
+            summits += self._climb_all(self.problem.spare_starts(), given)
+        best = _highest(summits)
+        lower = [each.value for each in summits if each.converged and each.value < best.value - 0.01]
+        return Optimum(*best, rival=max(lower, default=None))
+
+    def _climb_all(self, starts: Iterable[Floats], given: Mapping[int, float]) -> list[Summit]:
+        summits = []
+        for theta in starts:
+            point = self._feasible_near(theta, given)
+            if point is not None:
+                summits.append(self._climb(point))
+        return summits
+
+    def _with(self, theta: Floats, given: Mapping[int, float]) -> Floats:
+        theta = self.region.clip(theta)
+        for i, value in given.items():
+            theta[i] = value
+        return theta
+
+    def _feasible_near(self, theta: Floats, given: Mapping[int, float]) -> Floats | None:
+        """`theta` with the given values, and with the others moved if those make it infeasible."""
+        point = self._with(theta, given)
+        if self._is_feasible(point):
+            return point
+        rng = np.random.default_rng(0)
+        spread = np.where(np.isfinite(self.region.scales), self.region.scales, 0.0)
+        for reach in np.linspace(0.05, 1.0, 100):
+            point = self._with(theta + reach * spread * rng.uniform(-1, 1, len(theta)), given)
+            if self._is_feasible(point):
+                return point
+        return None
+
+    def _is_feasible(self, theta: Floats) -> bool:
+        inside = satisfies(self.region.rows, self.region.floors, theta)
+        return inside and math.isfinite(self.problem.objective(theta)[0])
+
+    def _fault(self, given: Mapping[int, float]) -> str:
+        theta = self._with(next(self.problem.starts()), given)
+        broken = np.flatnonzero(self.region.rows @ theta < self.region.floors)
+        if len(broken):
+            return f"the limit {self.region.texts[broken[0]]} is broken"
+        return self.problem.undefined_where
+
+    def _is_interior(self, summit: Summit) -> bool:
+        inside = satisfies(self.region.rows, self.region.floors, summit.theta * (1 - 1e-9))
+        on_limit = (summit.theta == self.region.lower) | (summit.theta == self.region.upper)
+        return summit.converged and inside and not on_limit[self.region.free].any()
+
+    def _report(self, value: float) -> None:
+        self.iterations += 1
+        if self.progress is not None:
+            self.progress(Progress("Estimating", self.iterations, None, value))
+
+    def _metric(self, theta: Floats) -> Metric:
+        return metric_at(self.problem, self.region, theta)
+
+    def _climb(self, start: Floats) -> Summit:
+        problem, region = self.problem, self.region
+        if len(region.free) == 0:
+            return Summit(start, problem.objective(start)[0], True)
+        summit = climb(problem.objective, self._metric, region, start, self._report)
+        if (tidy := problem.canonical(summit.theta, region)) is not summit.theta:
+            summit = climb(problem.objective, self._metric, region, tidy, self._report)
+            summit = summit._replace(theta=problem.canonical(summit.theta, region))
+        if not summit.converged and problem.barrier(start) is not None:
+            summit = _highest([summit, self._along_edge(start, summit.theta)])
+        return summit
+
+    def _along_edge(self, start: Floats, stuck: Floats) -> Summit:
+        """A plain search sticks where it first meets a curved edge. A fading barrier does not."""
+        theta = stuck + 0.02 * (start - stuck)
+        if not self._is_feasible(theta):
+            theta = start
+        for weight in _BARRIER_WEIGHTS:
+            objective = partial(self._with_barrier, weight)
+            theta, _, converged = climb(objective, self._metric, self.region, theta, self._report)
+        return Summit(theta, self.problem.objective(theta)[0], converged)
+
+    def _with_barrier(self, weight: float, theta: Floats) -> tuple[float, Floats]:
+        value, gradient = self.problem.objective(theta)
+        barrier = self.problem.barrier(theta) if math.isfinite(value) else None
+        if barrier is None:
+            return value, gradient
+        return value + weight * barrier[0], gradient + weight * barrier[1]
+
+
+def _highest(summits: list[Summit]) -> Summit:
+    """The highest, but a converged search beats one that is only a hair higher."""
+    return max(summits, key=lambda summit: summit.value + 1e-3 * summit.converged)

@@ -1,0 +1,62 @@
+"""The table of a fit."""
+
+import math
+from typing import TYPE_CHECKING
+
+from ..data.calendar import label
+from ..report.numbers import count, decimals, number, pvalue
+from ..report.tables import Report, Table
+from .covariance import KINDS
+
+if TYPE_CHECKING:
+    from .fit import Fit
+
+
+def summarise(fit: "Fit") -> Report:
+    about = fit._problem.describe(fit._optimum.theta)
+    index, rival = fit._problem.index, fit._optimum.rival
+    notes = list(about.notes)
+    if rival is not None and rival > fit.loglik - 2:
+        notes.append(
+            f"The likelihood has another local maximum, only {fit.loglik - rival:.2f} lower."
+        )
+    facts = (
+        *zip(("Mean", "Variance"), about.equations, strict=False),
+        ("Sample", f"{label(index[0])} to {label(index[-1])}, {count(fit.nobs, 'observation')}"),
+        ("Method", about.method),
+        ("Covariance", KINDS[fit._cov_kind]),
+        ("Pre-sample", about.presample),
+    )
+    return Report(about.title, facts, (_estimates(fit), _measures(fit)), fit.warnings, tuple(notes))
+
+
+def _estimates(fit: "Fit") -> Table:
+    rows = []
+    columns = (fit._problem.parameters, fit.params, fit.std_errors, fit.pvalues)
+    for parameter, estimate, error, p in zip(*columns, strict=True):
+        if parameter.name in fit.model.fixed:
+            inference = ("fixed", "", "")
+        elif parameter.testable and not math.isnan(error):
+            inference = (number(error, 4), decimals(estimate / error, 2), pvalue(p))
+        else:
+            inference = (number(error, 4), "", "")
+        rows.append((parameter.name, number(estimate), *inference))
+    return Table(tuple(rows), ("Parameter", "Estimate", "Std. error", "z", "p-value"))
+
+
+def _measures(fit: "Fit") -> Table:
+    found = fit.measures
+    cells = (
+        ("Log-likelihood", decimals(fit.loglik), "Sum of squares", number(found["rss"])),
+        ("AIC", decimals(fit.aic), "Residual s.d.", number(found["residual_sd"])),
+        ("BIC", decimals(fit.bic), "Skewness", decimals(found["skewness"])),
+        ("HQC", decimals(fit.hqc), "Kurtosis", decimals(found["kurtosis"])),
+        ("R²", decimals(found["r_squared"], 4), "Jarque-Bera", decimals(found["jarque_bera"], 2)),
+        (
+            "Adjusted R²",
+            decimals(found["adj_r_squared"], 4),
+            "Durbin-Watson",
+            decimals(found["durbin_watson"]),
+        ),
+    )
+    return Table(cells, ("Fit", "", "Residuals", ""), left=(0, 2))

@@ -1,0 +1,65 @@
+"""Log-likelihoods of shocks u with variances h, and their derivatives with respect to both."""
+
+import math
+
+from ..arrays import Floats
+from . import kernel
+
+
+@kernel
+def _sum_of_logs(h: Floats) -> float:
+    """Σ log h, finite only if all are positive. Products that cannot overflow spare most logs."""
+    total, unit = 0.0, 1.0 / h[0]
+    for start in range(0, len(h), 128):
+        block, product, usual = h[start : start + 128], 1.0, 0
+        for t in range(len(block)):
+            ratio = block[t] * unit
+            product *= ratio
+            usual += 0.005 < ratio < 200.0
+        if usual == len(block):
+            total += math.log(product)
+        else:
+            for t in range(len(block)):
+                total += math.log(block[t] * unit)
+    return total + len(h) * math.log(h[0])
+
+
+@kernel
+def normal_loglik(u: Floats, h: Floats, slopes: Floats) -> float:
+    """The rows of `slopes` get each term's derivative by u and by h."""
+    by_u, by_h, squares = slopes[0], slopes[1], 0.0
+    for t in range(len(u)):
+        precision = 1.0 / h[t]
+        ratio = u[t] * precision
+        by_u[t] = -ratio
+        by_h[t] = 0.5 * (ratio * ratio - precision)
+        squares += ratio * u[t]
+    return -0.5 * (len(u) * math.log(2.0 * math.pi) + _sum_of_logs(h) + squares)
+
+
+@kernel
+def student_loglik(
+    u: Floats, h: Floats, nu: float, constant: float, constant_slope: float, slopes: Floats
+) -> float:
+    """Unit-variance Student t (TSM 10.4). The third row of `slopes` is the derivative by ν."""
+    total = 0.0
+    for t in range(len(u)):
+        scale = (nu - 2.0) * h[t]
+        weight = (nu + 1.0) / (scale + u[t] * u[t])
+        share = weight * u[t] * u[t]
+        penalty = math.log1p(u[t] * u[t] / scale)
+        slopes[0, t] = -weight * u[t]
+        slopes[1, t] = 0.5 * (share - 1.0) / h[t]
+        slopes[2, t] = constant_slope + 0.5 * (share / (nu - 2.0) - penalty)
+        total += penalty
+    return len(u) * constant - 0.5 * (_sum_of_logs(h) + (nu + 1.0) * total)
+
+
+@kernel
+def add_products(stack: Floats, weights: Floats, at: int, out: Floats) -> None:
+    """out[at + j] += Σ_t weights[t] stack[1 + j, t]: one link of the chain rule."""
+    for j in range(1, stack.shape[0]):
+        row, total = stack[j], 0.0
+        for t in range(len(weights)):
+            total += weights[t] * row[t]
+        out[at + j - 1] += total

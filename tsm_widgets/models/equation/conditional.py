@@ -1,0 +1,103 @@
+"""The conditional likelihood: the first values are taken as given, and earlier shocks as zero."""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...kernels.arma import arma_path, arma_residuals
+from ...report.numbers import count
+from ..variance.garch import PRESAMPLE
+from .lags import MA
+from .problem import EquationProblem
+from .regressors import LEVEL
+
+
+class ConditionalProblem(EquationProblem):
+    undefined_where = "the MA part is not invertible, or a variance is not positive"
+
+    @cached_property
+    def _kinds(self) -> Ints:
+        return np.array([each.kind for each in self.design.regressors], dtype=np.int64)
+
+    def _residuals(self, theta: Floats, w: Floats) -> Floats:
+        ar, ma = self.lags.stacks(theta[self.at_arma :])
+        u = np.zeros((1 + self.at_variance, len(self.observed)))
+        arma_residuals(theta, self.y, self.x, self._kinds, ar, ma, w, u)
+        return u
+
+    def stacks(self, theta: Floats) -> tuple[Floats, Floats] | None:
+        if self.lags.ma_span and not self.lags.is_stable(theta[self.at_arma :], MA):
+            return None
+        u = self._residuals(theta, np.empty(len(self.y)))
+        return u, self.process.filter(theta[self.at_variance : self.at_shape], u, self.z)
+
+    def barrier(self, theta: Floats) -> tuple[float, Floats] | None:
+        if not self.lags.ma_span:
+            return None
+        gradient, arma = np.zeros(len(theta)), slice(self.at_arma, self.at_variance)
+        value, gradient[arma] = self.lags.invertibility_barrier(theta[arma])
+        return value, gradient
+
+    def _run(
+        self, theta: Floats, start: int, shocks: Floats, columns: dict[str, Floats] | None
+    ) -> Floats:
+        """y from row `start` on. Without `columns`, its response to the shocks alone."""
+        design, size = self.design, start + len(shocks)
+        given, state, mean = np.zeros((3, size)), np.zeros((4, size)), 0.0
+        own = [each.term.lag for each in design.regressors if each.term and design.is_own_lag(each)]
+        feedback, from_lags = np.zeros((3, max(own, default=0))), np.zeros((3, size))
+        for value, regressor in zip(theta, design.regressors, strict=False):
+            kind, term = regressor.kind, regressor.term
+            target = given
+            if term is not None and design.is_own_lag(regressor):
+                feedback[kind - 1, term.lag - 1], target = value, from_lags
+            if columns is None:
+                continue
+            if term is None and regressor.name == "mean":
+                mean = float(value)
+            else:
+                target[kind - 1] += value * design.values([regressor], 0, size, columns)[0]
+        if columns is not None:
+            self._recall(theta, (given + from_lags)[:, :start], state[:, :start])
+        ar, ma = self.lags.stacks(theta[self.at_arma :])
+        integration = -self.lags.differencing[1:]
+        arma_path(start, shocks, given, feedback, mean, integration, ar[0], ma[0], state)
+        return state[0, start:]
+
+    def _recall(self, theta: Floats, regression: Floats, state: Floats) -> None:
+        """Fill `state` with the observed past, in the order that `arma_path` describes."""
+        first, known, w = self.design.first, state.shape[1], np.empty(len(self.y))
+        u = self._residuals(theta, w)[0]
+        state[0] = self.design.y[:known]
+        state[1] = state[0] - regression[LEVEL - 1]
+        state[2, first - self.lags.ar_span :] = w[: known - first + self.lags.ar_span]
+        state[3, first:] = u[: known - first] + regression[2, first:]
+
+    def _outlook(
+        self, theta: Floats, steps: int, columns: dict[str, Floats]
+    ) -> tuple[Floats, Floats, Floats]:
+        design = self.design
+        _, u, h = self.paths(theta)
+        z = design.values(design.variance_regressors, design.stop, design.stop + steps, columns)
+        variance = self.process.forecast(theta[self.at_variance : self.at_shape], u, h, z)
+        response = self._run(theta, 0, np.append(1.0, np.zeros(steps - 1)), None)
+        mean = self._run(theta, design.stop, np.zeros(steps), columns)
+        return mean, np.convolve(response**2, variance)[:steps], variance
+
+    def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
+        design, values = self.design, theta[self.at_variance : self.at_shape]
+        rows = design.first, design.first + len(draws)
+        z = design.values(design.variance_regressors, *rows, columns)
+        shocks = self.process.simulate(values, self.paths(theta).residuals, draws, z)
+        return self._run(theta, design.first, shocks, columns)
+
+    def _presample_rule(self) -> str:
+        rules = []
+        if self.design.lead:
+            rules.append(f"conditions on {count(self.design.lead, 'earlier observation')}")
+        if self.lags.ma_span:
+            rules.append("earlier shocks are zero in the mean")
+        if self.model.variance is not None:
+            rules.append(PRESAMPLE[self.model.variance.presample])
+        return "; ".join(rules) or "none is needed"

@@ -1,0 +1,173 @@
+"""An equation's data: which rows it explains, and its regressors in any stretch of time."""
+
+from collections.abc import Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Bools, Floats
+from ...checks import listing
+from ...data import frames
+from ...data.calendar import extended, label
+from ...data.outlook import with_future
+from ...data.terms import Term, shift
+from ...data.timeline import Sample, in_time_order, sample_rows
+from ...errors import DataError
+from ...report.numbers import count
+from .regressors import ARGUMENTS, LEVEL, VARIANCE, Regressor, check_names, regressors_of
+
+if TYPE_CHECKING:
+    from .spec import Equation
+
+
+class Design:
+    """Rows `first` to `stop` are explained. The `lead` rows before them start the recursions."""
+
+    def __init__(self, model: "Equation", data: Any, sample: Sample | None) -> None:
+        frame, notes, warnings = in_time_order(frames.as_frame(data, model.y))
+        self.notes, self.warnings = list(notes), list(warnings)
+        self.index, self.lags = frame.index, model._lags
+        self.name = frames.only_series(frame) if model.y is None else model.y
+        self.y = frames.column(frame, self.name, "y")
+        every = regressors_of(model, frame.columns)
+        check_names(every, model, self.name)
+        self.regressors = [each for each in every if each.kind != VARIANCE]
+        self.variance_regressors = [each for each in every if each.kind == VARIANCE]
+        self.columns = {self.name: self.y}
+        for _, kind, term in every:
+            if term is not None and term.column not in self.columns:
+                self.columns[term.column] = frames.column(frame, term.column, ARGUMENTS[kind])
+        self.exact = model.method == "exact"
+        self.lead = self.lags.lost + (0 if self.exact else self.lags.ar_span)
+        self._choose_rows(every, *sample_rows(self.index, sample))
+
+    @property
+    def span(self) -> Sample:
+        return self.index[self.first], self.index[self.stop - 1]
+
+    def _choose_rows(self, regressors: Sequence[Regressor], low: int, high: int) -> None:
+        needed = [(Term(self.name), LEVEL)]
+        needed += [(term, kind) for _, kind, term in regressors if term is not None]
+        absent = {term: np.isnan(shift(self.columns[term.column], term.lag)) for term, _ in needed}
+        #: Rows that lack the series or a regressor.
+        self.missing: Bools = np.logical_or.reduce(list(absent.values()))
+        present = np.flatnonzero(~self.missing[low:high]) + low
+        if len(present) == 0:
+            empty = [term.name for term, gaps in absent.items() if gaps[low:high].all()]
+            raise DataError(
+                f"The sample has no value of {listing(empty)}."
+                if empty
+                else f"No row of the sample has all of {listing(t.name for t in absent)}.",
+                "sample",
+            )
+        begin, self.stop = int(present[0]), int(present[-1]) + 1
+        if len(present) < self.stop - begin and not self.exact:
+            raise self._gap_error(absent, begin)
+        self.first = begin
+        if self.lead:
+            lagged = np.logical_or.reduce([absent[term] for term, kind in needed if kind == LEVEL])
+            self.first = self._first_after_lead(lagged, begin)
+        self._note_trimming(absent, low, begin, high)
+
+    def _first_after_lead(self, gaps: Bools, begin: int) -> int:
+        """The first row from `begin` on that follows `lead` complete rows."""
+        before = np.append(0, np.cumsum(gaps))
+        rows = np.arange(max(begin, self.lead), self.stop)
+        ready = rows[(before[rows] == before[rows - self.lead]) & ~self.missing[rows]]
+        if len(ready) == 0:
+            raise DataError(
+                f"The sample is too short: differences and lags use up {self.lead} observations "
+                f"in a row, and it has {self.stop - begin}. Use more data or a smaller model.",
+                "sample",
+            )
+        if (unused := ready[0] - self.lead - begin) > 0:
+            self.warnings.append(
+                f"Differencing needs {count(self.lead, 'complete observation')} in a row to "
+                f"start from, so the first {count(unused, 'row')} went unused."
+            )
+        return int(ready[0])
+
+    def _gap_error(self, absent: Mapping[Term, Bools], begin: int) -> DataError:
+        gaps = np.flatnonzero(self.missing[begin : self.stop]) + begin
+        term = next(term for term, rows in absent.items() if rows[gaps[0]])
+        others = f" ({count(len(gaps), 'row')} of the sample have gaps)" * (len(gaps) > 1)
+        return DataError(
+            f"{term.column!r} is missing at {label(self.index[gaps[0] - term.lag])}{others}. "
+            "Use method='exact', which skips missing values; choose a sample without them; fill "
+            "them in; or, if they are market holidays, drop those rows with data.dropna().",
+            "sample",
+        )
+
+    def _note_trimming(self, absent: Mapping[Term, Bools], low: int, begin: int, high: int) -> None:
+        for end, rows in (("start", slice(low, begin)), ("end", slice(self.stop, high))):
+            if rows.start < rows.stop:
+                lacking = listing(term.name for term, gaps in absent.items() if gaps[rows].any())
+                self.notes.append(
+                    f"The sample was trimmed by {count(rows.stop - rows.start, 'observation')} "
+                    f"at its {end}, for missing values of {lacking}."
+                )
+        if skipped := int(self.missing[self.first : self.stop].sum()):
+            self.notes.append(f"The likelihood skips {count(skipped, 'missing observation')}.")
+
+    def values(
+        self,
+        regressors: Sequence[Regressor],
+        start: int,
+        stop: int,
+        columns: Mapping[str, Floats] | None = None,
+    ) -> Floats:
+        """The regressors, one to a row and undifferenced, from row `start` to row `stop`."""
+        rows = np.ones((len(regressors), stop - start))
+        for row, (name, _, term) in zip(rows, regressors, strict=True):
+            if term is not None:
+                row[:] = shift((columns or self.columns)[term.column], term.lag)[start:stop]
+            elif name == "trend":
+                row[:] = np.arange(start + 1, stop + 1)
+        return rows
+
+    def differenced(self) -> tuple[Floats, Floats]:
+        """y and the mean's regressors as the ARMA part sees them, with any conditioning rows."""
+        start, lost = self.first - self.lead, self.lags.lost
+        y, x = self.y[start : self.stop], self.values(self.regressors, start, self.stop)
+        if not lost:
+            return y, x
+        rows = np.ascontiguousarray(x[:, lost:])
+        for j, (name, kind, term) in enumerate(self.regressors):
+            if kind == LEVEL and (term is not None or name == "trend"):
+                rows[j] = self.lags.difference(x[j])
+        return self.lags.difference(y), rows
+
+    def is_own_lag(self, regressor: Regressor) -> bool:
+        return regressor.term is not None and regressor.term.column == self.name
+
+    def columns_for(
+        self, start: int, length: int, future: Any, *, forecasting: bool
+    ) -> tuple[dict[str, Floats], pd.Index]:
+        """The columns, complete wherever `length` rows from `start` need them, and those dates."""
+        every = (*self.regressors, *self.variance_regressors)
+        terms = [each.term for each in every if each.term and not self.is_own_lag(each)]
+        reach = max((-term.lag for term in terms), default=0)
+        dates = extended(self.index, start, length + max(reach, 0))
+        size = max(len(self.index), start + len(dates))
+        columns = {
+            name: np.append(values, np.full(size - len(values), np.nan))
+            for name, values in self.columns.items()
+        }
+        if future is not None:
+            needed = {term.column for term in terms}
+            dates = with_future(columns, needed, self.index, dates, start, future)
+        for term in terms:
+            gaps = np.isnan(shift(columns[term.column], term.lag)[start : start + length])
+            if gaps.any():
+                rows = np.flatnonzero(gaps) + start - term.lag
+                labels = self.index[:start].append(dates)
+                where = listing(map(label, labels[rows]), quote=False, most=6)
+                way_out = (
+                    "Give those values in future=, add those rows to the data, or forecast "
+                    "fewer steps."
+                    if forecasting
+                    else "Add those rows to the data, or simulate a shorter series."
+                )
+                raise DataError(f"{term.column!r} has no value at {where}. {way_out}", "future")
+        return columns, dates[:length]

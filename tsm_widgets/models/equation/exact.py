@@ -1,0 +1,166 @@
+"""The exact Gaussian likelihood of a regression with ARIMA errors, by the Kalman filter.
+
+Complete data are differenced and filtered as ARMA. Data with gaps are filtered in levels, with the
+differencing multiplied into the AR polynomial, so that a gap costs only the missing value itself.
+Both start from the same stationary covariance and give the same likelihood.
+"""
+
+from functools import cached_property
+
+import numpy as np
+
+from ...arrays import Floats
+from ...estimation.parameters import Region
+from ...kernels.arma import arma_path
+from ...kernels.arma_filter import arma_filter, first_row_equations, stationary_covariance
+from ...report.numbers import count
+from .lags import AR, MA
+from .problem import EquationProblem
+
+_NO_DRAWS = np.empty(0)
+
+
+class ExactProblem(EquationProblem):
+    undefined_where = (
+        "the AR part is not stationary, as the exact likelihood requires (difference the series, "
+        "or use method='conditional')"
+    )
+
+    @cached_property
+    def _complete(self) -> bool:
+        return bool(self.observed.all())
+
+    @cached_property
+    def _data(self) -> tuple[Floats, Floats]:
+        if self._complete:
+            return self.y, self.x
+        y, x, _ = self._levels(self.design.stop, None)
+        return y, x
+
+    def _integrated(self, initial: Floats, differences: Floats) -> Floats:
+        """The series that follows `initial` and has these differences."""
+        state, none = np.zeros((4, len(initial) + len(differences))), np.empty(0)
+        state[1, : len(initial)] = initial
+        given, integration = np.zeros((3, state.shape[1])), -self.lags.differencing[1:]
+        arma_path(
+            len(initial), differences, given, np.empty((3, 0)), 0.0, integration, none, none, state
+        )
+        return state[0, len(initial) :]
+
+    def _levels(self, stop: int, columns: dict[str, Floats] | None) -> tuple[Floats, ...]:
+        """y and x up to row `stop`, less the paths that their first values set, and y's path.
+
+        y is missing wherever it or a regressor is, and after the sample.
+        """
+        design, lost = self.design, self.lags.lost
+        start, zeros = design.first - lost, np.zeros(stop - design.first)
+        levels = design.values(design.regressors, start, stop, columns)
+        x = np.empty((len(levels), len(zeros)))
+        for row, level, regressor in zip(x, levels, design.regressors, strict=True):
+            if regressor.term is None and regressor.name != "trend":
+                row[:] = self._integrated(np.zeros(lost), zeros + 1)
+            else:
+                row[:] = level[lost:] - self._integrated(level[:lost], zeros)
+        path = self._integrated(design.y[start : design.first], zeros)
+        y = np.full(len(zeros), np.nan)
+        sample = np.where(self.observed, design.y[design.first : design.stop], np.nan)
+        y[: len(sample)] = sample[: len(y)]
+        return y - path, np.nan_to_num(x), path
+
+    def _slopes_of_mean(self, theta: Floats, ar: Floats) -> tuple[Floats, float]:
+        """The regression coefficients, with `const` turned into the mean, and φ(1) if it was."""
+        beta = theta[: self.at_arma]
+        if self.model.intercept != "constant":
+            return beta, 1.0
+        at_one = 1 - float(ar[0].sum())
+        return np.append(beta[0] / at_one, beta[1:]), at_one
+
+    def _filter(
+        self, ar: Floats, ma: Floats, y: Floats, in_levels: bool, draws: Floats = _NO_DRAWS
+    ) -> tuple[Floats, Floats]:
+        """The stacks of predictions of the stack `y`, and of their variances over sigma2."""
+        layers, lost = len(ar), self.lags.lost * in_levels
+        r = max(ar.shape[1] + lost, ma.shape[1] + 1)
+        phi, loading = np.zeros((layers, r)), np.zeros((layers, r))
+        phi[:, : ar.shape[1]] = ar
+        loading[0, 0], loading[:, 1 : ma.shape[1] + 1] = 1.0, ma
+        equations, cov = np.eye(r), np.zeros((layers, r + 1, r + 1))
+        first_row_equations(phi[0], equations)
+        stationary_covariance(phi, loading, np.linalg.inv(equations), np.zeros((2, r + 1)), cov)
+        if lost:
+            differencing = self.lags.differencing
+            for layer in range(layers):
+                polynomial = np.append(float(layer == 0), -ar[layer])
+                phi[layer, : ar.shape[1] + lost] = -np.convolve(polynomial, differencing)[1:]
+        rows, n = len(y) + layers - 1, y.shape[1]
+        predicted, variance = np.empty((rows, n)), np.empty((layers, n))
+        arma_filter(y, draws, phi, loading, cov, np.zeros((3, rows, r + 1)), predicted, variance)
+        return predicted, variance
+
+    def stacks(self, theta: Floats) -> tuple[Floats, Floats] | None:
+        k, sigma2 = self.at_arma, theta[-1]
+        if not self.lags.is_stable(theta[k:], AR):
+            return None
+        ar, ma = self.lags.stacks(theta[k:])
+        beta, at_one = self._slopes_of_mean(theta, ar)
+        y, x = self._data
+        errors = np.empty((1 + k, len(y)))
+        errors[0], errors[1:] = y - beta.dot(x), -x
+        try:
+            u, variance = self._filter(ar, ma, errors, not self._complete)
+        except np.linalg.LinAlgError:
+            return None
+        np.negative(u, out=u)
+        u[: 1 + k] += errors
+        if self.model.intercept == "constant":
+            u[1] /= at_one
+            u[1 + k :] += np.outer(beta[0] * ar[1:].sum(axis=1), u[1])
+        h = np.empty((len(variance) + 1, len(y)))
+        np.multiply(variance, sigma2, out=h[:-1])
+        h[-1] = variance[0]
+        if self._complete:
+            return u, h
+        return u.compress(self.observed, axis=1), h.compress(self.observed, axis=1)
+
+    def canonical(self, theta: Floats, region: Region) -> Floats:
+        """Reflect MA roots into the invertible region, which leaves the likelihood as it is."""
+        tidy = theta.copy()
+        values = tidy[self.at_arma :]
+        for factor in self.lags.of(MA):
+            if factor.is_stable(values):
+                continue
+            roots = factor.inverse_roots(values)
+            outside = np.abs(roots) > 1
+            tidy[-1] *= np.prod(np.abs(roots[outside])) ** 2
+            roots[outside] = 1 / roots[outside].conj()
+            values[factor.where] = np.poly(roots)[1:].real
+        moved = ~np.isclose(tidy, theta, rtol=1e-12, atol=0.0)
+        allowed = not any(moved[i] for i in region.fixed) and (region.clip(tidy) == tidy).all()
+        return np.where(moved, tidy, theta) if allowed and moved.any() else theta
+
+    def _in_levels(
+        self, theta: Floats, stop: int, columns: dict[str, Floats], draws: Floats
+    ) -> tuple[Floats, Floats]:
+        """Predictions of y up to row `stop`, or with `draws` its path, and their variances."""
+        ar, ma = self.lags.stacks(theta[self.at_arma :])
+        y, x, path = self._levels(stop, columns)
+        regression = self._slopes_of_mean(theta, ar)[0] @ x
+        errors = (y - regression)[None].copy()
+        predicted, variance = self._filter(ar[:1], ma[:1], errors, True, draws)
+        return (errors if len(draws) else predicted)[0] + regression + path, theta[-1] * variance[0]
+
+    def _outlook(
+        self, theta: Floats, steps: int, columns: dict[str, Floats]
+    ) -> tuple[Floats, Floats, Floats]:
+        mean, mse = self._in_levels(theta, self.design.stop + steps, columns, _NO_DRAWS)
+        return mean[-steps:], mse[-steps:], np.full(steps, theta[-1])
+
+    def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
+        stop = self.design.first + len(draws)
+        return self._in_levels(theta, stop, columns, np.sqrt(theta[-1]) * draws)[0]
+
+    def _presample_rule(self) -> str:
+        rule = "the ARMA errors start from their stationary distribution"
+        if self.lags.lost:
+            rule += f"; differencing uses {count(self.lags.lost, 'earlier observation')}"
+        return rule

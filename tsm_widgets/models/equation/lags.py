@@ -1,0 +1,108 @@
+"""The lag polynomials of a seasonal ARIMA model."""
+
+import math
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...estimation.parameters import Parameter
+from ...kernels.arma import inside_unit_circle, multiply_seasonal
+
+AR, MA = -1.0, 1.0
+
+
+class Factor(NamedTuple):
+    """1 + sign (c₁L^step + c₂L^(2 step) + ...), with its c at `where` among the ARMA values."""
+
+    prefix: str
+    sign: float
+    step: int
+    where: slice
+
+    @property
+    def order(self) -> int:
+        return self.where.stop - self.where.start
+
+    def inverse_roots(self, values: Floats) -> np.ndarray:
+        return np.roots(np.append(1.0, self.sign * values[self.where]))
+
+    def is_stable(self, values: Floats) -> bool:
+        return inside_unit_circle(values[self.where], self.sign, np.empty(self.order))
+
+
+class Lags:
+    """`values` are the ARMA coefficients: `ar`, `ma`, `sar`, then `sma`."""
+
+    def __init__(
+        self, ar: int, d: int, ma: int, seasonal_ar: int, seasonal_d: int, seasonal_ma: int,
+        period: int,
+    ) -> None:  # fmt: skip
+        self.orders = (ar, ma, seasonal_ar, seasonal_ma)
+        self.d, self.seasonal_d, self.period = d, seasonal_d, period
+        self.count = sum(self.orders)
+        self.ar_span, self.ma_span = ar + period * seasonal_ar, ma + period * seasonal_ma
+        #: The observations that differencing uses up.
+        self.lost = d + period * seasonal_d
+        self.factors: list[Factor] = []
+        kinds = (("ar", AR, 1), ("ma", MA, 1), ("sar", AR, period), ("sma", MA, period))
+        for i, (kind, order) in enumerate(zip(kinds, self.orders, strict=True)):
+            if order:
+                at = sum(self.orders[:i])
+                self.factors.append(Factor(*kind, slice(at, at + order)))
+
+    @property
+    def parameters(self) -> list[Parameter]:
+        return [
+            Parameter(f"{factor.prefix}{i + 1}", scale=1.0)
+            for factor in self.factors
+            for i in range(factor.order)
+        ]
+
+    def of(self, sign: float) -> Iterator[Factor]:
+        return (factor for factor in self.factors if factor.sign == sign)
+
+    def is_stable(self, values: Floats, sign: float) -> bool:
+        """Whether the AR side is stationary, or the MA side invertible."""
+        return all(factor.is_stable(values) for factor in self.of(sign))
+
+    def stacks(self, values: Floats) -> tuple[Floats, Floats]:
+        """The stacks of the multiplied-out AR and MA coefficients, from lag 1."""
+        p, q, seasonal_p, seasonal_q = self.orders
+        ar, ma = np.zeros((1 + self.count, self.ar_span)), np.zeros((1 + self.count, self.ma_span))
+        if self.ar_span:
+            multiply_seasonal(values, 0, p, p + q, seasonal_p, self.period, AR, ar)
+        if self.ma_span:
+            multiply_seasonal(values, p, q, p + q + seasonal_p, seasonal_q, self.period, MA, ma)
+        return ar, ma
+
+    def difference(self, values: Floats) -> Floats:
+        """Difference along the last axis, which shortens it by `lost`."""
+        for step in (1,) * self.d + (self.period,) * self.seasonal_d:
+            values = values[..., step:] - values[..., :-step]
+        return values
+
+    @property
+    def differencing(self) -> Floats:
+        """The coefficients of the differencing polynomial, from lag 0."""
+        return self.difference(np.pad([1.0], self.lost))
+
+    def invertibility_barrier(self, values: Floats) -> tuple[float, Floats]:
+        """The log determinant of each MA factor's Schur-Cohn matrix, and its gradient.
+
+        That matrix, AA' - BB', is positive definite just where the factor is invertible.
+        """
+        total, gradient = 0.0, np.zeros(self.count)
+        for factor in self.of(MA):
+            q, polynomial = factor.order, np.append(1.0, values[factor.where])
+            lag = np.subtract.outer(np.arange(q), np.arange(q))
+            a, b = np.tril(polynomial[np.abs(lag)]), np.tril(polynomial[q - np.abs(lag)])
+            sizes, vectors = np.linalg.eigh(a @ a.T - b @ b.T)
+            if sizes[0] <= 0:
+                return -math.inf, gradient
+            inverse = (vectors / sizes) @ vectors.T
+            by_a, by_b = 2 * inverse @ a, 2 * inverse @ b
+            total += float(np.log(sizes).sum())
+            gradient[factor.where] = [by_a.trace(-j) - by_b.trace(j - q) for j in range(1, q + 1)]
+        return total, gradient

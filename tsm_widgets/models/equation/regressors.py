@@ -1,0 +1,97 @@
+"""An equation's regressors: their names, their types, and whether the data can tell them apart."""
+
+import re
+from collections.abc import Container, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...checks import listing
+from ...data.terms import Term, expand
+from ...errors import DataError, SpecificationError
+
+if TYPE_CHECKING:
+    from .spec import Equation
+
+# TSM's three types, and regressors in the variance.
+LEVEL, STRUCTURAL, SHOCK, VARIANCE = 1, 2, 3, 4
+ARGUMENTS = {LEVEL: "x", STRUCTURAL: "x_structural", SHOCK: "x_shock", VARIANCE: "variance"}
+MAX_REGRESSORS = 500
+_OWN_NAMES = re.compile(r"sigma2|omega|nu|(s?ar|s?ma|alpha|beta|gamma)\d+")
+
+
+class Regressor(NamedTuple):
+    """A coefficient and what it multiplies; `term` is None for `mean`, `const` and `trend`."""
+
+    name: str
+    kind: int
+    term: Term | None = None
+
+
+def regressors_of(model: "Equation", columns: Container[str]) -> list[Regressor]:
+    found = []
+    if model.intercept:
+        as_mean = model.intercept == "mean"
+        found.append(Regressor("mean", LEVEL) if as_mean else Regressor("const", STRUCTURAL))
+    if model.trend:
+        found.append(Regressor("trend", LEVEL))
+    lists = (model.x, model.x_structural, model.x_shock, model.variance.x if model.variance else ())
+    for (kind, argument), texts in zip(ARGUMENTS.items(), lists, strict=True):
+        prefix = "var_" if kind == VARIANCE else ""
+        for text in texts:
+            terms = expand(text, columns, argument)
+            found += [Regressor(prefix + term.name, kind, term) for term in terms]
+            if len(found) > MAX_REGRESSORS:
+                raise SpecificationError(
+                    f"An equation takes at most {MAX_REGRESSORS} regressors.", argument
+                )
+    return found
+
+
+def check_names(regressors: Sequence[Regressor], model: "Equation", y: str) -> None:
+    seen = set()
+    for name, kind, term in regressors:
+        argument = ARGUMENTS[kind]
+        own = _OWN_NAMES.fullmatch(name) and model._parameter_names([name]).count(name) > 1
+        if name in seen or own:
+            raise SpecificationError(
+                f"Two coefficients would be called {name!r}. List each regressor once, and rename "
+                "a column that has the name of one of the model's own parameters.",
+                argument,
+            )
+        seen.add(name)
+        if term is None or term.column != y:
+            continue
+        if term.lag <= 0:
+            raise SpecificationError(
+                f"{term.name!r} cannot explain {y!r}: only its earlier values can, such as "
+                f"{y + '(-1)'!r}.",
+                argument,
+            )
+        if kind == VARIANCE or model.method == "exact":
+            where = "the variance" if kind == VARIANCE else "the exact likelihood (use ar terms)"
+            raise SpecificationError(f"Lags of {y!r} cannot be regressors in {where}.", argument)
+
+
+def check_rank(rows: Floats, names: Sequence[str], argument: str, differenced: bool) -> None:
+    """Refuse regressors, one to a row, that are zero or collinear over the sample."""
+    where = "in the sample" + ", after differencing" * differenced
+    lengths = np.linalg.norm(rows, axis=1)
+    if not lengths.all():
+        raise DataError(
+            f"{names[int(lengths.argmin())]!r} is zero throughout {where}, so its coefficient "
+            "cannot be estimated. Drop it.",
+            argument,
+        )
+    if len(rows) < 2:
+        return
+    _, sizes, directions = np.linalg.svd(np.linalg.qr((rows / lengths[:, None]).T, mode="r"))
+    if sizes[-1] < 1e-7:
+        weights = np.abs(directions[-1])
+        involved = [name for name, w in zip(names, weights, strict=True) if w > 1e-4]
+        raise DataError(
+            f"{listing(involved)} are collinear {where}: each is a combination of the others, or "
+            "all but. Drop one of them.",
+            argument,
+        )

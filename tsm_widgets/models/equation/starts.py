@@ -1,0 +1,123 @@
+"""Starting values for the mean, by least squares."""
+
+import math
+from collections.abc import Iterator, Mapping
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import DataError
+from .design import Design
+from .lags import AR, MA
+from .regressors import LEVEL
+
+# Starting values need no more rows than this.
+_MOST_ROWS = 20_000
+
+
+def _least_squares(y: Floats, rows: Floats) -> Floats:
+    if len(rows) == 0 or len(y) == 0:
+        return np.zeros(len(rows))
+    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
+    lengths[lengths == 0] = 1.0
+    if len(rows) == 1:
+        return rows @ y / lengths**2
+    return np.linalg.lstsq((rows / lengths[:, None]).T, y, rcond=1e-12)[0] / lengths
+
+
+class MeanStarts:
+    """Yields the mean's parameters, with the variance of the shocks that they leave."""
+
+    def __init__(
+        self, design: Design, y: Floats, x: Floats, fixed: Mapping[str, float], rounding: float
+    ) -> None:
+        self.design, self.lags, self.rounding = design, design.lags, rounding
+        self.level = np.array([each.kind == LEVEL for each in design.regressors], dtype=bool)
+        self.beta = np.array([fixed.get(each.name, 0.0) for each in design.regressors], dtype=float)
+        self.free = np.array([each.name not in fixed for each in design.regressors], dtype=bool)
+        self.fixed_arma = [fixed.get(each.name) for each in self.lags.parameters]
+        known = np.isfinite(y + x.sum(axis=0))
+        self.y, self.x = (y, x) if known.all() else (y[known], x[:, known])
+        if len(self.y) < 2:
+            raise DataError(
+                f"{design.name!r} has too many gaps to be differenced. Fill them in, or use a "
+                "lower frequency.",
+                "sample",
+            )
+        self.beta[self.free] = _least_squares(self.y - self.beta @ self.x, self.x[self.free])
+        self.errors = self.y - self.beta @ self.x
+        self.variance = self._mean_square(self.errors)
+
+    def _mean_square(self, errors: Floats) -> float:
+        variance = float(errors @ errors) / len(errors)
+        if math.sqrt(variance) <= self.rounding:
+            raise DataError(
+                f"{self.design.name!r} is explained exactly: the model leaves it constant, with "
+                "no random part to estimate. Drop the regressor or term that repeats it.",
+                "y",
+            )
+        return variance
+
+    def __iter__(self) -> Iterator[tuple[Floats, float]]:
+        lags = self.lags
+        regressed = self._hannan_rissanen() if lags.count else None
+        if regressed is not None:
+            yield regressed
+        # With MA terms the likelihood can have several maxima, most of all where AR and MA roots
+        # nearly cancel.
+        if regressed is None or lags.ma_span:
+            yield np.append(self.beta, np.zeros(lags.count)), self.variance
+        for pair in self._cancelling_pairs():
+            yield np.append(self.beta, pair), self.variance
+
+    def _cancelling_pairs(self) -> Iterator[Floats]:
+        p, q = self.lags.orders[:2]
+        if not (p and q):
+            return
+        for root in (0.9, -0.9):
+            values = np.zeros(self.lags.count)
+            values[0], values[p] = root, -0.95 * root
+            yield values
+
+    def _hannan_rissanen(self) -> tuple[Floats, float] | None:
+        """Regress on lags of the series and of a long autoregression's residuals."""
+        lags, x = self.lags, self.x[:, -_MOST_ROWS:]
+        w = self.y[-_MOST_ROWS:] - self.beta[self.level] @ x[self.level]
+        skip = max(lags.ar_span, lags.ma_span)
+        if len(w) - skip < 2 * (lags.count + len(x)) + 2:
+            return None
+        shocks = self._long_ar_residuals(self.errors[-_MOST_ROWS:]) if lags.ma_span else w
+        rows = [
+            (w if factor.sign == AR else shocks)[skip - lag : len(w) - lag]
+            for factor in lags.factors
+            for lag in range(factor.step, factor.step * factor.order + 1, factor.step)
+        ]
+        matrix = np.array([*x[:, skip:], *rows])
+        values = np.append(self.beta * ~self.level, [value or 0.0 for value in self.fixed_arma])
+        free = np.append(self.free & ~self.level, [value is None for value in self.fixed_arma])
+        values[free] = 0.0
+        values[free] = _least_squares(w[skip:] - values @ matrix, matrix[free])
+        variance = self._mean_square(w[skip:] - values @ matrix)
+        values[: len(x)][self.level] = self.beta[self.level]
+        arma = values[len(x) :]
+        at_one = self._ar_at_one(arma)
+        for factor in lags.factors:
+            if (factor.sign == MA or self.design.exact) and not factor.is_stable(arma):
+                radius = np.abs(factor.inverse_roots(arma)).max()
+                arma[factor.where] *= (0.95 / radius) ** np.arange(1, factor.order + 1)
+        if self._ar_at_one(arma) != at_one and len(x) and not self.level[0]:
+            values[0] = self.beta[0] * self._ar_at_one(arma)
+        return values, variance
+
+    def _ar_at_one(self, arma: Floats) -> float:
+        return math.prod(1 - arma[factor.where].sum() for factor in self.lags.of(AR))
+
+    def _long_ar_residuals(self, errors: Floats) -> Floats:
+        from scipy.linalg import solve_toeplitz
+
+        n, span = len(errors), self.lags.ar_span + self.lags.ma_span
+        order = max(min(max(2 * span, int(10 * math.log10(n))), n // 3), 1)
+        moments = np.correlate(np.append(errors, np.zeros(order)), errors)
+        moments[0] = moments[0] * (1 + 1e-10) or 1.0
+        weights = solve_toeplitz(moments[:-1], moments[1:])
+        return np.convolve(errors, np.append(1.0, -weights))[:n]

@@ -1,0 +1,1 @@
+"""Tables and charts as plain data, and their text, HTML and image forms."""

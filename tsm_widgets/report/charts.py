@@ -1,0 +1,84 @@
+"""Charts as plain data, for any renderer."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart on white and on black.
+BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, GREY = PALETTE = (
+    "#0a7cc1", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8c8c8c",
+)  # fmt: skip
+
+
+@dataclass(frozen=True, eq=False)
+class Layer:
+    """One thing drawn. A band runs from `y` up to `upper`; NaN leaves a gap.
+
+    `x` rises, except in a layer of points. A layer with no label stays out of the legend.
+    """
+
+    kind: Literal["line", "dashes", "band", "bars", "points"]
+    x: pd.Index
+    y: Floats
+    label: str = ""
+    colour: str = BLUE
+    upper: Floats | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    title: str
+    layers: tuple[Layer, ...]
+    x_label: str = ""
+    y_label: str = ""
+
+
+def line(series: pd.Series, label: str, colour: str = BLUE) -> Layer:
+    return Layer("line", series.index, series.to_numpy(dtype=float), label, colour)
+
+
+def band(lower: pd.Series, upper: pd.Series, label: str, colour: str = BLUE) -> Layer:
+    return Layer("band", lower.index, lower.to_numpy(), label, colour, upper.to_numpy())
+
+
+def is_dated(x: pd.Index) -> bool:
+    """Whether `x` needs a calendar axis. Years do not: they are plain numbers."""
+    if isinstance(x, pd.PeriodIndex):
+        return x.freqstr[0] not in "YA"
+    return isinstance(x, pd.DatetimeIndex)
+
+
+def positions(x: pd.Index) -> Floats:
+    """Where `x` lies on its axis: milliseconds from 1970 on the wall clock for dates."""
+    if isinstance(x, pd.PeriodIndex):
+        if not is_dated(x):
+            return np.asarray(x.year, dtype=float)
+        return x.asfreq("ms", how="start").asi8.astype(float)
+    if isinstance(x, pd.DatetimeIndex):
+        return x.tz_localize(None).values.astype("datetime64[ms]").astype(float)
+    if x.dtype.kind in "iuf":
+        return x.to_numpy(dtype=float)
+    return np.arange(1.0, len(x) + 1)
+
+
+def thinned(layer: Layer, start: int, stop: int, most: int) -> Ints:
+    """About `most` of the rows from `start` to `stop`: the ends, and each stretch's extremes."""
+    if stop - start <= most:
+        return np.arange(start, stop)
+    size = -(-2 * (stop - start) // most)
+    kept = [np.array([start, stop - 1])]
+    for values, sign in ((layer.y, 1), (layer.y if layer.upper is None else layer.upper, -1)):
+        padded = np.full(-(-(stop - start) // size) * size, np.inf)
+        padded[: stop - start] = np.nan_to_num(sign * values[start:stop], nan=np.inf)
+        kept.append(padded.reshape(-1, size).argmin(axis=1) + np.arange(start, stop, size))
+    return np.unique(np.concatenate(kept))
+
+
+def bar_width(x: Floats) -> float:
+    """Histogram bars touch; bars at whole-number positions, such as lags, stand apart."""
+    step = float(np.diff(x).min()) if len(x) > 1 else 1.0
+    return 0.55 if step == 1 and x[0] % 1 == 0 else step

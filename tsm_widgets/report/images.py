@@ -1,0 +1,43 @@
+"""Charts as image files, drawn without a browser."""
+
+import io
+
+import numpy as np
+
+from .charts import Chart, bar_width, is_dated, positions, thinned
+
+FORMATS = ("png", "svg", "pdf")
+
+
+def image(chart: Chart, file_format: str = "png", dpi: int = 200) -> bytes:
+    from matplotlib.figure import Figure  # slow to import, and seldom needed
+
+    figure = Figure(figsize=(8, 3.6), layout="constrained")
+    axes = figure.add_subplot()
+    handles, labels = [], []
+    for layer in chart.layers:
+        rows = thinned(layer, 0, len(layer.y), 20_000)
+        at, y = positions(layer.x)[rows], layer.y[rows]
+        x = at.astype(np.int64).astype("datetime64[ms]") if is_dated(layer.x) else at
+        drawn: object
+        if layer.upper is not None:
+            drawn = axes.fill_between(x, y, layer.upper[rows], color=layer.colour, alpha=0.2, lw=0)
+        elif layer.kind == "bars":
+            drawn = axes.bar(x, y, width=bar_width(at), color=layer.colour)
+        else:
+            style = {"line": "-", "dashes": "--", "points": "."}[layer.kind]
+            [drawn] = axes.plot(x, y, style, color=layer.colour, lw=1, markersize=4)
+        if layer.label:
+            handles.append(drawn)
+            labels.append(layer.label)
+    # Names are the user's text: a pair of dollar signs in one is not mathematics.
+    axes.set_title(chart.title, loc="left", parse_math=False)
+    axes.set_xlabel(chart.x_label, parse_math=False)
+    axes.set_ylabel(chart.y_label, parse_math=False)
+    if len(labels) > 1:
+        for text in axes.legend(handles, labels, frameon=False).get_texts():
+            text.set_parse_math(False)
+    axes.spines[["top", "right"]].set_visible(False)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=dpi)
+    return buffer.getvalue()

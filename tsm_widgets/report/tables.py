@@ -1,0 +1,94 @@
+"""Tables of finished text, and reports made of them. All text is escaped on the way out."""
+
+import textwrap
+from dataclasses import dataclass
+from html import escape
+
+WIDTH = 88
+
+
+@dataclass(frozen=True)
+class Table:
+    """Rows of cells. Columns are set flush right, but for those listed in `left`."""
+
+    rows: tuple[tuple[str, ...], ...]
+    header: tuple[str, ...] = ()
+    left: tuple[int, ...] = (0,)
+
+    def to_text(self) -> str:
+        rows = [self.header, *self.rows] if self.header else list(self.rows)
+        widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+        lines = [
+            "   ".join(
+                cell.ljust(width) if i in self.left else cell.rjust(width)
+                for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+            ).rstrip()
+            for row in rows
+        ]
+        if self.header:
+            lines.insert(1, "-" * (sum(widths) + 3 * (len(widths) - 1)))
+        return "\n".join(lines)
+
+    def to_html(self) -> str:
+        head = f"<thead>{self._html_row(self.header, 'th')}</thead>" if self.header else ""
+        body = "".join(self._html_row(row, "td") for row in self.rows)
+        return f'<table class="tsm-table">{head}<tbody>{body}</tbody></table>'
+
+    def _html_row(self, row: tuple[str, ...], tag: str) -> str:
+        cells = (
+            f'<{tag} style="text-align:{"left" if i in self.left else "right"}">'
+            f"{escape(cell)}</{tag}>"
+            for i, cell in enumerate(row)
+        )
+        return f"<tr>{''.join(cells)}</tr>"
+
+
+@dataclass(frozen=True)
+class Report:
+    """A titled result: facts about it, warnings, tables and notes. Prints, and shows as HTML."""
+
+    title: str
+    facts: tuple[tuple[str, str], ...] = ()
+    tables: tuple[Table, ...] = ()
+    warnings: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
+
+    def __str__(self) -> str:
+        indent = max((len(name) for name, _ in self.facts), default=0) + 2
+        facts = [_wrap(f"{name}:".ljust(indent), text) for name, text in self.facts]
+        blocks = [
+            "\n".join([self.title, *facts]),
+            "\n".join(_wrap("Warning: ", text) for text in self.warnings),
+            *(table.to_text() for table in self.tables),
+            "\n".join(_wrap("", text) for text in self.notes),
+        ]
+        return "\n\n".join(block for block in blocks if block)
+
+    __repr__ = __str__
+
+    def __contains__(self, text: str) -> bool:
+        return text in str(self)
+
+    def _repr_html_(self) -> str:
+        facts = "".join(
+            f"<div><b>{escape(name)}:</b> {escape(text)}</div>" for name, text in self.facts
+        )
+        warnings = "".join(
+            '<p class="tsm-warning" style="border-left:3px solid #e69f00;padding-left:.6em">'
+            f"<b>Warning:</b> {escape(text)}</p>"
+            for text in self.warnings
+        )
+        tables = "".join(table.to_html() for table in self.tables)
+        notes = "".join(f'<p class="tsm-note">{escape(text)}</p>' for text in self.notes)
+        # The two "ignore" classes keep MathJax from reading a name with dollar signs as TeX.
+        return (
+            '<div class="tsm-report tex2jax_ignore mathjax_ignore">'
+            f"<h4>{escape(self.title)}</h4>{facts}{warnings}"
+            '<div style="display:flex;flex-wrap:wrap;gap:0 2.5em;align-items:flex-start">'
+            f"{tables}</div>{notes}</div>"
+        )
+
+
+def _wrap(lead: str, text: str) -> str:
+    lines = textwrap.wrap(text, WIDTH - len(lead), break_on_hyphens=False, break_long_words=False)
+    return lead + f"\n{' ' * len(lead)}".join(lines)

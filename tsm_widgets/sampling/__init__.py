@@ -1,0 +1,1 @@
+"""Randomness and long-running work. Nothing here knows a model."""

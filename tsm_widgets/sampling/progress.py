@@ -1,0 +1,29 @@
+"""How long work reports, and how it is stopped."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ..errors import SpecificationError
+
+
+class Progress(NamedTuple):
+    """What a `progress` callback receives. The callback may raise `Cancelled` to stop the work."""
+
+    stage: str
+    done: int
+    total: int | None = None
+    criterion: float | None = None
+
+
+Reporter = Callable[[Progress], object]
+
+
+def reporter(progress: Any) -> Reporter | None:
+    if progress is None or progress is False:
+        return None
+    if not callable(progress):
+        raise SpecificationError(
+            f"progress must be a function of one argument, such as print, not {progress!r}.",
+            "progress",
+        )
+    return progress

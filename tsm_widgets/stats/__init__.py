@@ -1,0 +1,16 @@
+"""Hypothesis tests and descriptive statistics, each on a series or on a fit's residuals."""
+
+from .correlation import acf, pacf
+from .residual_tests import arch_lm, box_pierce, jarque_bera, ljung_box, mcleod_li
+from .result import TestResult
+
+__all__ = [
+    "TestResult",
+    "acf",
+    "arch_lm",
+    "box_pierce",
+    "jarque_bera",
+    "ljung_box",
+    "mcleod_li",
+    "pacf",
+]

@@ -1,0 +1,62 @@
+"""What a statistic is computed on: a series, or a fit's standardised residuals."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..checks import whole
+from ..data import frames
+from ..data.calendar import frequency, label
+from ..data.timeline import in_time_order
+from ..errors import DataError
+from ..estimation.fit import Fit
+
+MAX_LAGS = 5000
+
+
+class Subject(NamedTuple):
+    values: Floats
+    name: str
+    #: The seasonal period of its dates, and the ARMA coefficients estimated to get it.
+    period: int = 1
+    fitted_arma: int = 0
+
+    def lags(self, given: Any, default: int, most: int | None = None) -> int:
+        """The number of lags asked for, or `default` if the series is long enough for it."""
+        most = min(len(self.values) - 1 if most is None else most, MAX_LAGS)
+        if most < 1:
+            raise DataError(f"{len(self.values)} observations are too few for this.", "lags")
+        return max(min(default, most), 1) if given is None else whole(given, "lags", 1, most)
+
+    @property
+    def correlogram_lags(self) -> int:
+        n = len(self.values)
+        return min(max(int(10 * math.log10(n)), 2 * self.period + 1), n // 2)
+
+
+def subject_of(x: Any, *, ordered: bool = True) -> Subject:
+    """Missing values at the ends are dropped; inside, only if the order does not matter."""
+    if isinstance(x, Fit):
+        period = frequency(x._problem.index)[1]
+        arma = x._free(x._problem.arma_parameters)
+        return Subject(x.std_residuals.to_numpy(), "the standardised residuals", period, arma)
+    frame = frames.as_frame(x)
+    name = frames.only_series(frame)
+    if ordered:
+        frame = in_time_order(frame).frame
+    values = frames.column(frame, name)
+    present = np.flatnonzero(~np.isnan(values))
+    if len(present) < 3:
+        raise DataError(f"{name!r} has {len(present)} observations, too few for this.")
+    if ordered and (gaps := np.diff(present) > 1).any():
+        raise DataError(
+            f"{name!r} is missing at {label(frame.index[present[gaps.argmax()] + 1])}. Use a "
+            "stretch without gaps, fill them in, or, if they are market holidays, drop them with "
+            "dropna()."
+        )
+    values = values[present]
+    if np.ptp(values) <= 1e-14 * np.abs(values).max():
+        raise DataError(f"{name!r} is constant, so there is nothing to measure.")
+    return Subject(values, name, frequency(frame.index)[1] if ordered else 1)
