@@ -58,9 +58,7 @@ def test_the_published_garch_benchmark_to_five_digits():
         np.testing.assert_allclose(ours, list(published.values()), rtol=1e-5, err_msg=key)
 
 
-@pytest.mark.parametrize(
-    "name", [name for name in MODELS if name != "garch_t_dem"]
-)
+@pytest.mark.parametrize("name", [name for name in MODELS if name != "garch_t_dem"])
 def test_sound_fits_carry_no_warning(name):
     fit = MODELS[name].fit(Case(name).data)
     assert fit.converged
@@ -85,4 +83,6 @@ def test_a_higher_order_gjr_filters_and_forecasts_as_arch_does(dem):
     ours = tsm.Equation("ret", variance=variance, errors="t", fixed=values).fit(dem)
     # The two start differently, which 200 observations forget.
     np.testing.assert_allclose(ours.variance[200:], theirs.conditional_volatility[200:] ** 2)
-    np.testing.assert_allclose(ours.forecast(5).variance, theirs.forecast(horizon=5).variance.iloc[-1])
+    np.testing.assert_allclose(
+        ours.forecast(5).variance, theirs.forecast(horizon=5).variance.iloc[-1]
+    )

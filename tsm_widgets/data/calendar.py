@@ -59,9 +59,9 @@ def _offset(index: pd.DatetimeIndex) -> Any:
         return pd.DateOffset(months=months)
     step = _usual(np.diff(_seconds(index)))
     if step < _DAY * 0.75:
-        return pd.Timedelta(_usual(np.diff(index.values)), unit=index.unit)
+        return pd.Timedelta(_usual(np.diff(index.asi8)), unit=index.unit)
     days = round(step / _DAY)
-    open_on = np.unique(index.dayofweek)
+    open_on = np.unique(index.day_of_week)
     if days == 1 and len(open_on) < 7 and (index[-1] - index[0]).days >= len(index):
         return pd.offsets.CustomBusinessDay(weekmask=[int(day in open_on) for day in range(7)])
     return pd.DateOffset(days=days)
@@ -74,7 +74,10 @@ def future(index: pd.Index, steps: int) -> pd.Index:
             return future(index.to_timestamp(), steps).to_period("D")
         return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
     if isinstance(index, pd.DatetimeIndex):
-        return _future_dates(index, steps)
+        try:
+            return _after(index[-1], _offset(index), steps).rename(index.name)
+        except (OverflowError, ValueError):  # past the last date that pandas can hold
+            return pd.RangeIndex(len(index), len(index) + steps)
     if index.dtype.kind in "iufm":
         values = index.to_numpy()
         gaps = np.sort(np.diff(values))
@@ -83,15 +86,11 @@ def future(index: pd.Index, steps: int) -> pd.Index:
     return pd.Index([f"{index[-1]} +{step}" for step in range(1, steps + 1)], name=index.name)
 
 
-def _future_dates(index: pd.DatetimeIndex, steps: int) -> pd.Index:
-    offset, last = _offset(index), index[-1]
+def _after(last: pd.Timestamp, offset: Any, steps: int) -> pd.DatetimeIndex:
     # A month's last trading day can precede its last weekday; that month is over all the same.
     if isinstance(offset, pd.offsets.BusinessMonthEnd):
         last = last + pd.offsets.MonthEnd(0)
-    try:
-        return pd.date_range(last + offset, periods=steps, freq=offset, name=index.name)
-    except (OverflowError, ValueError):
-        return pd.RangeIndex(len(index), len(index) + steps)
+    return pd.date_range(last + offset, periods=steps, freq=offset)
 
 
 def extended(index: pd.Index, start: int, length: int) -> pd.Index:
@@ -135,13 +134,15 @@ def _completed_dates(index: pd.DatetimeIndex) -> pd.Index:
         steps = seconds // (7 * _DAY)
     if steps.max() == 1:
         return index
-    filled = [future(index[: row + 1], steps[row] - 1) for row in np.flatnonzero(steps > 1)]
-    return index.append(filled).unique().sort_values()
+    offset = _offset(index)
+    filled = [_after(index[row], offset, steps[row] - 1) for row in np.flatnonzero(steps > 1)]
+    return index.append(filled).unique().sort_values().rename(index.name)
 
 
 def is_years(index: pd.Index) -> bool:
     """Whether plain integers stand for years."""
-    return index.dtype.kind in "iu" and str(index.name).lower() in ("year", "years", "yr")
+    named = index.dtype.kind in "iu" and str(index.name).lower() in ("year", "years", "yr")
+    return named and len(index) > 0 and index.max() <= 9999 and index.min() >= 0
 
 
 def has_dates(index: pd.Index) -> bool:
@@ -164,5 +165,5 @@ def frequency(index: pd.Index) -> tuple[str, int]:
         return _MONTHS.get(months, f"every {months} months"), max(12 // months, 1)
     step = _usual(np.diff(_seconds(index)))
     if step == _DAY:
-        return "daily", index.dayofweek.nunique() if len(index) > 14 else 7
+        return "daily", index.day_of_week.nunique() if len(index) > 14 else 7
     return {7 * _DAY: ("weekly", 52), 3600: ("hourly", 24)}.get(step, ("dated", 1))

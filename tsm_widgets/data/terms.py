@@ -39,6 +39,22 @@ def expand(text: str, columns: Container[str], argument: str | None = None) -> l
     return [Term(name, lag) for lag in range(first, last + step, step)]
 
 
+def with_lags(column: str, lags: str, argument: str | None = None) -> list[str]:
+    """The terms for lags as a person lists them: "0", "1, 12" or "0 to 4"."""
+    written = []
+    for part in (lags.strip() or "0").split(","):
+        match = re.fullmatch(r"\s*(-?\d{1,9})\s*(?:(?:to|-|:)\s*(-?\d{1,9})\s*)?", part)
+        if not match:
+            raise SpecificationError(
+                f"The lags of {column!r} are not understood: {lags!r}. Write them as 0, as 1, 12, "
+                "or as 0 to 4.",
+                argument,
+            )
+        shifts = " to ".join(str(-int(end)) for end in match.groups() if end is not None)
+        written.append(column if shifts == "0" else f"{column}({shifts})")
+    return written
+
+
 def shift(values: Floats, lag: int) -> Floats:
     """`values` lagged, with NaN where there is no earlier (or later) value."""
     if lag == 0:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from ..report.charts import BLUE, GREEN, GREY, VERMILION, Chart, Layer, band, line
+from ..report.charts import BLUE, FAINT, GREEN, GREY, VERMILION, Chart, Layer, band, line
 from .fit import Fit
 from .forecast import Forecast
 
@@ -33,7 +33,7 @@ def residual_chart(fit: Fit) -> Chart:
 
 def volatility_chart(fit: Fit) -> Chart:
     layers = (
-        line(fit.residuals.abs(), "absolute residual", GREY),
+        line(fit.residuals.abs(), "absolute residual", FAINT),
         line(np.sqrt(fit.variance), "conditional s.d.", VERMILION),
     )
     return Chart("Volatility", layers)

@@ -58,15 +58,20 @@ class Forecast:
     def _report(self, level: float = 0.95) -> Report:
         frame = self.to_frame(level).iloc[:_ROWS_SHOWN]
         percent = f"{100 * level:g}%"
-        header = ["", "Forecast", "Std. error", f"{percent} from", "to", "Shock variance"]
+        header = [
+            "",
+            "Forecast",
+            "Std. error",
+            f"Lower {percent}",
+            f"Upper {percent}",
+            "Shock var.",
+        ]
         rows = [[label(date), *map(number, values)] for date, *values in frame.itertuples()]
         if self._after.notna().any():
             header.append("Actual")
             for row, actual in zip(rows, self._after, strict=False):
                 row.append("" if pd.isna(actual) else number(actual))
-        notes = [
-            f"The intervals use {self._law.name} quantiles and take the parameters as known."
-        ]
+        notes = [f"The intervals use {self._law.name} quantiles and take the parameters as known."]
         if len(self._index) > _ROWS_SHOWN:
             notes.append(f"These are the first {_ROWS_SHOWN} of {len(self._index):,} steps.")
         cells = tuple((*row, *[""] * (len(header) - len(row))) for row in rows)

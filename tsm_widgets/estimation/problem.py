@@ -60,6 +60,8 @@ class Problem(ABC):
     #: freedom each.
     mean_parameters: Sequence[str] = ()
     arma_parameters: Sequence[str] = ()
+    #: The columns whose future values a forecast needs.
+    exogenous: Sequence[str] = ()
     #: Whether the model lets the variance change with the past.
     heteroscedastic = False
     #: Why the criterion may be undefined at a point within the linear limits.

@@ -48,7 +48,9 @@ class Search:
         if not single and not self._is_interior(_highest(summits)):
             summits += self._climb_all(self.problem.spare_starts(), given)
         best = _highest(summits)
-        lower = [each.value for each in summits if each.converged and each.value < best.value - 0.01]
+        lower = [
+            each.value for each in summits if each.converged and each.value < best.value - 0.01
+        ]
         return Optimum(*best, rival=max(lower, default=None))
 
     def _climb_all(self, starts: Iterable[Floats], given: Mapping[int, float]) -> list[Summit]:

@@ -18,5 +18,5 @@ F = TypeVar("F", bound=Callable[..., object])
 
 def kernel(function: F) -> F:
     """Compile on first use. Sums may be reordered, but NaN and infinity keep their meaning."""
-    options = {"error_model": "numpy", "fastmath": {"contract", "reassoc"}}
-    return cast(F, numba.njit(cache=True, nogil=True, **options)(function))
+    jit = numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={"contract", "reassoc"})
+    return cast(F, jit(function))

@@ -4,8 +4,6 @@
 enter as 1 - φL - ..., and MA coefficients as 1 + θL + ....
 """
 
-import numpy as np
-
 from ..arrays import Floats, Ints
 from . import kernel
 
@@ -79,7 +77,8 @@ def arma_residuals(
     `kinds` gives each row of `x` its type, 1 to 3. `ar` and `ma` are stacks. `y` and `x` begin
     with as many conditioning values as φ(L) has lags, and `w` is room for y - β₁'x₁.
     """
-    k, p, q, zero = len(kinds), ar.shape[1], ma.shape[1], np.int64(0)
+    k, p, q = len(kinds), ar.shape[1], ma.shape[1]
+    zero = k - k  # a literal 0 would have numba compile `_add` again for it
     u = out[0]
     for t in range(len(y)):
         w[t] = y[t]

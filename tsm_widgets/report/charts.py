@@ -12,6 +12,7 @@ from ..arrays import Floats, Ints
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, GREY = PALETTE = (
     "#0a7cc1", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8c8c8c",
 )  # fmt: skip
+FAINT = GREY + "66"
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,17 +66,22 @@ def positions(x: pd.Index) -> Floats:
     return np.arange(1.0, len(x) + 1)
 
 
-def thinned(layer: Layer, start: int, stop: int, most: int) -> Ints:
-    """About `most` of the rows from `start` to `stop`: the ends, and each stretch's extremes."""
-    if stop - start <= most:
-        return np.arange(start, stop)
-    size = -(-2 * (stop - start) // most)
-    kept = [np.array([start, stop - 1])]
+def visible(layer: Layer, x: Floats, span: tuple[float, float], most: int) -> Ints:
+    """The rows to draw in `span`: about `most` at most, and each stretch keeps its extremes."""
+    if layer.kind == "points":
+        rows = np.flatnonzero((x >= span[0]) & (x <= span[1]) & np.isfinite(layer.y))
+    else:
+        start, stop = np.searchsorted(x, span)
+        rows = np.arange(max(start - 1, 0), min(stop + 1, len(x)))
+    if len(rows) <= most:
+        return rows
+    size = -(-2 * len(rows) // most)
+    kept = [np.array([0, len(rows) - 1])]
     for values, sign in ((layer.y, 1), (layer.y if layer.upper is None else layer.upper, -1)):
-        padded = np.full(-(-(stop - start) // size) * size, np.inf)
-        padded[: stop - start] = np.nan_to_num(sign * values[start:stop], nan=np.inf)
-        kept.append(padded.reshape(-1, size).argmin(axis=1) + np.arange(start, stop, size))
-    return np.unique(np.concatenate(kept))
+        padded = np.full(-(-len(rows) // size) * size, np.inf)
+        padded[: len(rows)] = np.nan_to_num(sign * values[rows], nan=np.inf)
+        kept.append(padded.reshape(-1, size).argmin(axis=1) + np.arange(0, len(rows), size))
+    return rows[np.unique(np.concatenate(kept))]
 
 
 def bar_width(x: Floats) -> float:

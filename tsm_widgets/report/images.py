@@ -4,20 +4,22 @@ import io
 
 import numpy as np
 
-from .charts import Chart, bar_width, is_dated, positions, thinned
-
-FORMATS = ("png", "svg", "pdf")
+from .charts import Chart, bar_width, is_dated, positions, visible
 
 
-def image(chart: Chart, file_format: str = "png", dpi: int = 200) -> bytes:
+def image(
+    chart: Chart, file_format: str = "png", dpi: int = 200, span: tuple[float, float] | None = None
+) -> bytes:
+    """The chart, or the part of it within `span`, as a PNG, SVG or PDF file."""
     from matplotlib.figure import Figure  # slow to import, and seldom needed
 
     figure = Figure(figsize=(8, 3.6), layout="constrained")
     axes = figure.add_subplot()
     handles, labels = [], []
     for layer in chart.layers:
-        rows = thinned(layer, 0, len(layer.y), 20_000)
-        at, y = positions(layer.x)[rows], layer.y[rows]
+        at = positions(layer.x)
+        rows = visible(layer, at, span or (-np.inf, np.inf), 20_000)
+        at, y = at[rows], layer.y[rows]
         x = at.astype(np.int64).astype("datetime64[ms]") if is_dated(layer.x) else at
         drawn: object
         if layer.upper is not None:

@@ -36,16 +36,15 @@ def correlogram(x: Any, lags: int | None = None, kind: str = "acf") -> Chart:
     subject = subject_of(x)
     lags = subject.lags(lags, subject.correlogram_lags)
     values = autocorrelations(subject.values ** (2 if kind == "squares" else 1), lags)
-    what = "Partial autocorrelations" if kind == "pacf" else "Autocorrelations"
     if kind == "pacf":
         values = partial_autocorrelations(values)
     reach = np.full(2, special.ndtri(0.975) / math.sqrt(len(subject.values)))
     layers = (
-        Layer("band", pd.Index([0.0, lags + 1.0]), -reach, "95% if white noise", GREY, reach),
+        Layer("band", pd.Index([0.0, lags + 1.0]), -reach, "95% of white noise", GREY, reach),
         Layer("bars", pd.RangeIndex(1, lags + 1), values, "correlation"),
     )
-    of = f"the squares of {subject.name}" if kind == "squares" else subject.name
-    return Chart(f"{what} of {of}".replace("the squares of the", "the squared"), layers, "Lag")
+    of = "squared " * (kind == "squares") + ("residuals" if isinstance(x, Fit) else subject.name)
+    return Chart(f"{'PACF' if kind == 'pacf' else 'ACF'} of {of}", layers, "Lag")
 
 
 def qq_chart(x: Any) -> Chart:
@@ -68,4 +67,5 @@ def qq_chart(x: Any) -> Chart:
         Layer("dashes", pd.Index(ends), ends, f"if {law}", VERMILION),
         Layer("points", pd.Index(expected), values[ranks], "observed"),
     )
-    return Chart(f"Q-Q chart of {subject.name}", layers, f"Quantile of the {law} distribution")
+    of = "residuals" if isinstance(x, Fit) else subject.name
+    return Chart(f"Q-Q of {of}", layers, f"Quantile of the {law} distribution")

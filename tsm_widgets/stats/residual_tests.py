@@ -25,7 +25,9 @@ def _q_lags(subject: Subject, lags: int | None) -> int:
 
 def _ljung_box(values: Floats, lags: int) -> float:
     n = len(values)
-    return n * (n + 2) * float((autocorrelations(values, lags) ** 2 / (n - 1 - np.arange(lags))).sum())
+    return (
+        n * (n + 2) * float((autocorrelations(values, lags) ** 2 / (n - 1 - np.arange(lags))).sum())
+    )
 
 
 def _q_result(name: str, statistic: float, subject: Subject, lags: int) -> TestResult:

@@ -86,7 +86,8 @@ class ExactProblem(EquationProblem):
         loading[0, 0], loading[:, 1 : ma.shape[1] + 1] = 1.0, ma
         equations, cov = np.eye(r), np.zeros((layers, r + 1, r + 1))
         first_row_equations(phi[0], equations)
-        stationary_covariance(phi, loading, np.linalg.inv(equations), np.zeros((2, r + 1)), cov)
+        inverse = np.asarray(np.linalg.inv(equations), dtype=float)
+        stationary_covariance(phi, loading, inverse, np.zeros((2, r + 1)), cov)
         if lost:
             differencing = self.lags.differencing
             for layer in range(layers):

@@ -46,6 +46,7 @@ class EquationProblem(Problem):
         self.inequalities = variance.inequalities
         self.mean_parameters = [each.name for each in (*regression, *arma)]
         self.arma_parameters = [each.name for each in arma]
+        self.exogenous = [name for name in design.columns if name != design.name]
         self.heteroscedastic = model.variance is not None
         self.at_arma, self.at_variance = len(regression), len(self.mean_parameters)
         self.at_shape = self.at_variance + len(variance.parameters)
@@ -57,7 +58,7 @@ class EquationProblem(Problem):
         self._check_variation()
 
     @cached_property
-    def index(self) -> pd.Index:  # type: ignore[override]
+    def index(self) -> pd.Index:
         rows = self.design.index[self.design.first : self.design.stop]
         return rows if self.observed.all() else rows[self.observed]
 

@@ -166,7 +166,7 @@ class Equation(Model):
         return ConditionalProblem(self, design, GarchProcess(self.variance, names, plain))
 
     def _without_garch(self, design: Design) -> "Equation":
-        kept = {each.name for each in (*design.regressors, *self._lags.parameters)}
+        kept = {each.name for each in design.regressors} | {p.name for p in self._lags.parameters}
         fixed = {name: value for name, value in self.fixed.items() if name in kept}
         bounds = {name: value for name, value in self.bounds.items() if name in kept}
         return replace(self, variance=None, errors="normal", fixed=fixed, bounds=bounds)

@@ -37,7 +37,8 @@ class MeanStarts:
         self.free = np.array([each.name not in fixed for each in design.regressors], dtype=bool)
         self.fixed_arma = [fixed.get(each.name) for each in self.lags.parameters]
         known = np.isfinite(y + x.sum(axis=0))
-        self.y, self.x = (y, x) if known.all() else (y[known], x[:, known])
+        self.y: Floats = y if known.all() else y[known]
+        self.x: Floats = x if known.all() else x[:, known]
         if len(self.y) < 2:
             raise DataError(
                 f"{design.name!r} has too many gaps to be differenced. Fill them in, or use a "

@@ -82,7 +82,7 @@ class GARCH(Spec):
 
 class GarchProcess(VarianceProcess):
     def __init__(self, spec: GARCH, regressors: Sequence[str], plain: Floats | None) -> None:
-        """`plain` holds the residuals of the fit without GARCH, if the pre-sample rule uses them."""
+        """`plain` is the residuals of the fit without GARCH, if the pre-sample rule uses them."""
         self.spec, self.regressors = spec, len(regressors)
         self.parameters = spec._parameters(regressors)
         self.gammas = spec.arch * spec.asymmetric

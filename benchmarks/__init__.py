@@ -1,0 +1,1 @@
+"""Timings beside other programs. Only ratios from one run mean anything."""

@@ -1,0 +1,81 @@
+import os
+import warnings
+
+import pytest
+from playwright.sync_api import Error, expect, sync_playwright
+
+from tests.browser import servers
+from tests.browser.pages import Bench
+
+# Long enough for the kernels to compile on a slow machine.
+PATIENCE = 90_000
+
+
+@pytest.fixture(scope="package")
+def chromium():
+    with sync_playwright() as playwright:
+        try:
+            browser = servers.launch_chromium(playwright)
+        except Error as error:
+            reason = (
+                "NO BROWSER: the apps were not tested. Put chromium on PATH, or run "
+                f"`python -m playwright install chromium`. {str(error).splitlines()[0]}"
+            )
+            if os.environ.get("CI"):
+                pytest.fail(reason)
+            warnings.warn(reason, stacklevel=1)
+            pytest.skip(reason)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def page(chromium):
+    """A page west of Greenwich, where dates have been drawn a day early. No error may be logged."""
+    context = chromium.new_context(
+        viewport={"width": 1400, "height": 1200}, timezone_id="America/Los_Angeles"
+    )
+    context.set_default_timeout(PATIENCE)
+    expect.set_options(timeout=PATIENCE)
+    page, errors = context.new_page(), []
+    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+    yield page
+    context.close()
+    assert errors == []
+
+
+@pytest.fixture(scope="package")
+def voila(chromium, tmp_path_factory):
+    with servers.voila(tmp_path_factory.mktemp("voila")) as address:
+        yield address
+
+
+@pytest.fixture(scope="package")
+def lab(chromium, tmp_path_factory):
+    folder = tmp_path_factory.mktemp("lab")
+    with servers.lab(folder) as address:
+        yield address, folder
+
+
+@pytest.fixture
+def in_lab(page, lab):
+    def run(source):
+        servers.run_in_lab(page, *lab, f"import tsm_widgets as tsm\n{source}")
+        return Bench(page)
+
+    return run
+
+
+@pytest.fixture
+def in_voila(page, voila):
+    page.goto(voila)
+    return Bench(page).opened()
+
+
+@pytest.fixture(params=["voila", "lab"])
+def bench(request):
+    """The workbench as it opens, in each place where it runs."""
+    if request.param == "voila":
+        return request.getfixturevalue("in_voila")
+    return request.getfixturevalue("in_lab")("tsm.Workbench()").opened()

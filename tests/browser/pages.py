@@ -1,0 +1,62 @@
+"""The workbench as a user finds things in it: by their labels."""
+
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+
+class Bench:
+    def __init__(self, page):
+        self.page, self.app = page, page.locator(".tsm-app")
+
+    def opened(self):
+        expect(self.cell("sma1")).to_have_text("-0.556936")
+        return self
+
+    def tab(self, title):
+        self.app.locator(".lm-TabBar-tab", has_text=title).click()
+
+    def field(self, label):
+        return self.app.get_by_label(label, exact=True).locator("visible=true")
+
+    def choose(self, label, option):
+        self.field(label).select_option(label=option)
+
+    def type(self, label, text):
+        self.field(label).fill(text)
+        self.field(label).press("Enter")
+
+    def button(self, name):
+        return self.app.get_by_role("button", name=name, exact=True)
+
+    def text(self, words):
+        return self.app.get_by_text(words).locator("visible=true").first
+
+    def cell(self, row, column=1):
+        first = self.page.locator("td:first-child").get_by_text(row, exact=True)
+        return self.app.locator("tr:visible", has=first).first.locator("td").nth(column)
+
+    def chart(self, title):
+        heading = self.page.locator(".tsm-chart-title", has_text=title)
+        return self.page.locator(".tsm-chart:visible", has=heading).first
+
+    def point(self, title, share):
+        plane = self.chart(title).locator(".tsm-plane")
+        plane.scroll_into_view_if_needed()
+        box = plane.bounding_box()
+        return box["x"] + share * box["width"], box["y"] + box["height"] / 2
+
+    def drag(self, title, start, end):
+        self.page.mouse.move(*self.point(title, start))
+        self.page.mouse.down()
+        self.page.mouse.move(*self.point(title, end), steps=3)
+        self.page.mouse.up()
+
+    def upload(self, path):
+        self.tab("Data")
+        self.app.locator("input[type=file]").set_input_files(path)
+
+    def download(self, button):
+        with self.page.expect_download() as event:
+            button.click()
+        return Path(event.value.path()).read_bytes()

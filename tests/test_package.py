@@ -1,0 +1,81 @@
+import doctest
+import importlib
+import inspect
+import pkgutil
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from numba.core.dispatcher import Dispatcher
+
+import tsm_widgets as tsm
+from tsm_widgets import cli, kernels
+
+ROOT = Path(__file__).parent.parent
+PUBLIC = [
+    getattr(module, name) for module in (tsm, tsm.stats, tsm.datasets) for name in module.__all__
+]
+
+
+def test_importing_loads_no_heavy_library():
+    heavy = {"ipywidgets", "bqplot", "anywidget", "matplotlib", "statsmodels"}
+    check = f"import sys, tsm_widgets; sys.exit(', '.join({heavy} & set(sys.modules)) or None)"
+    subprocess.run([sys.executable, "-c", check], check=True)
+
+
+@pytest.mark.parametrize("thing", PUBLIC, ids=lambda thing: thing.__name__)
+def test_public_names_have_docstrings_whose_examples_run(thing, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    assert inspect.getdoc(thing)
+    example = doctest.DocTestParser().get_doctest(inspect.getdoc(thing), {"tsm": tsm}, "", "", 0)
+    assert doctest.DocTestRunner().run(example).failed == 0
+
+
+@pytest.mark.parametrize(
+    "page", [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))], ids=lambda path: path.name
+)
+def test_the_manuals_code_runs_and_its_links_lead_somewhere(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text, names = page.read_text(encoding="utf-8"), {}
+    for block in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(block, names)
+    for link in re.findall(r"\]\((?!https?:)([\w./-]+\.\w+)(?:#[\w-]+)?\)", text):
+        assert (page.parent / link).exists()
+
+
+def test_each_kernel_compiles_for_one_signature(airline):
+    airline.iloc[50, 0] = float("nan")
+    models = (
+        tsm.Equation("passengers", 1, 1, 1, x="log_passengers", method="exact"),
+        tsm.Equation("passengers", 1, 1, 1, variance=tsm.GARCH(), errors="t"),
+    )
+    for model, sample in zip(models, ((None, "1959"), ("1955", "1959")), strict=True):
+        fit = model.fit(airline, sample=sample)
+        fit.summary(), fit.forecast(3), fit.simulate()
+    for found in pkgutil.iter_modules(kernels.__path__):
+        module = importlib.import_module(f"{kernels.__name__}.{found.name}")
+        for name, value in vars(module).items():
+            if isinstance(value, Dispatcher):
+                assert len(value.signatures) <= 1, f"{name}: {value.signatures}"
+
+
+@pytest.mark.parametrize(
+    ("arguments", "file", "port"),
+    [
+        ([], None, None),
+        (["--port", "9000"], None, 9000),
+        (["app", "workbench", "a.csv"], "a.csv", None),
+        (["app", "a.csv", "--port", "9000"], "a.csv", 9000),
+        (["a.csv"], "a.csv", None),
+    ],
+)
+def test_the_command_line(arguments, file, port):
+    options = cli.parse(arguments)
+    assert (options.name, options.file, options.port) == ("workbench", file, port)
+
+
+def test_a_file_that_cannot_be_read_stops_the_command(capsys, tmp_path):
+    assert cli.main(["app", str(tmp_path / "absent.csv")]) == 2
+    assert "absent.csv" in capsys.readouterr().err

@@ -1,0 +1,42 @@
+import pytest
+
+import tsm_widgets as tsm
+
+
+class Driver:
+    """A workbench worked through its controls, with no browser."""
+
+    def __init__(self, *arguments, **options):
+        self.bench = tsm.Workbench(*arguments, **options).wait()
+        self.desk = self.bench._desk
+        self.model = self.panel = self.bench._panel("Model")
+
+    def tab(self, title):
+        tabs = self.bench._tabs
+        tabs.selected_index = tabs.titles.index(title)
+        self.panel = self.bench.wait()._panel(title)
+        return self.panel
+
+    def field(self, name):
+        return next(form.fields[name] for form in self.panel.forms if name in form.fields)
+
+    def set(self, **values):
+        for name, value in values.items():
+            self.field(name).control.value = value
+        self.bench.wait()
+
+    def press(self, button):
+        button.click()
+        self.bench.wait()
+
+    @property
+    def errors(self):
+        messages = [self.panel.error, self.desk.error, *(form.error for form in self.panel.forms)]
+        return " ".join(message.text for message in messages).strip()
+
+
+@pytest.fixture
+def drive(monkeypatch):
+    # Whether a change is live must not hang on the speed of the machine.
+    monkeypatch.setattr("tsm_widgets.widgets.panels.model.LIVE_SECONDS", float("inf"))
+    return Driver

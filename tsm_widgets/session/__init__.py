@@ -1,0 +1,1 @@
+"""What a workbench holds: its data, its model and its result. No widgets."""

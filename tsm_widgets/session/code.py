@@ -1,0 +1,35 @@
+"""The Python that repeats what was done by mouse. Every value enters through `repr`."""
+
+from typing import Any
+
+from .sources import Source
+from .state import Request
+
+_WIDTH = 88
+
+
+def call(head: str, *arguments: str, **options: Any) -> str:
+    """`head(arguments, name=value)`, without the options that are None, wrapped if long."""
+    parts = [*arguments, *(f"{k}={v!r}" for k, v in options.items() if v is not None)]
+    line = f"{head}({', '.join(parts)})"
+    if len(line) <= _WIDTH:
+        return line
+    return f"{head}(\n" + "".join(f"    {part},\n" for part in parts) + ")"
+
+
+def script(source: Source, request: Request | None, *lines: str) -> str:
+    """Load the data, estimate `request` if there is one, and go on with `lines`."""
+    steps = ["import tsm_widgets as tsm", "", source.code]
+    if request is not None:
+        model, cov = request.model, None if request.cov == "robust" else request.cov
+        steps += [
+            call(f"model = tsm.{type(model).__name__}", *model._arguments()),
+            call(
+                "fit = model.fit",
+                "data",
+                sample=request.sample,
+                cov=cov,
+                start=dict(request.start) or None,
+            ),
+        ]
+    return "\n".join([*steps, *lines])

@@ -1,0 +1,232 @@
+"""A chart description, drawn live with bqplot."""
+
+import re
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+import bqplot as bq
+import ipywidgets as ipw
+import numpy as np
+from traitlets import Bool, Dict, Int, Unicode
+
+from ..arrays import Floats
+from ..data.calendar import label
+from ..report.charts import Chart, Layer, bar_width, is_dated, positions, visible
+from ..report.images import image
+from ..report.ticks import date_ticks, number_ticks
+from .parts import sentence, static, styled
+
+MOST_POINTS = 2400
+_MARGIN = {"top": 6, "right": 30, "bottom": 26, "left": 58}
+_NOTHING = Chart("", ())
+
+
+class Overlay(anywidget.AnyWidget):
+    """What bqplot lacks: a title and legend outside the plot, a read-out, and dragging."""
+
+    _esm = static("save.js") + static("chart.js")
+    _css = static("chart.css")
+    view = Dict().tag(sync=True)
+    notice = Unicode().tag(sync=True)
+    selects = Bool().tag(sync=True)
+    width = Int(640).tag(sync=True)
+
+
+class LiveChart(ipw.Box):
+    """Dragging zooms. With `on_select`, it passes the span dragged over, and Shift-drag zooms."""
+
+    def __init__(
+        self,
+        chart: Chart = _NOTHING,
+        *,
+        height: int = 250,
+        on_select: Callable[[float, float], None] | None = None,
+    ) -> None:
+        self._lock, self._on_select, self._height = threading.RLock(), on_select, height
+        self._scales = {name: bq.LinearScale(allow_padding=False, min=0, max=1) for name in "xy"}
+        self._x_axis = bq.Axis(scale=self._scales["x"], grid_lines="none", label_offset="32px")
+        self._y_axis = bq.Axis(scale=self._scales["y"], orientation="vertical", label_offset="46px")
+        self.figure = bq.Figure(
+            axes=[self._x_axis, self._y_axis], padding_y=0, fig_margin=_MARGIN,
+            layout=ipw.Layout(height=f"{height}px", width="100%"),
+        )  # fmt: skip
+        self.overlay = styled(Overlay(selects=on_select is not None), "tsm-overlay")
+        super().__init__([self.overlay, self.figure])
+        self.add_class("tsm-chart")
+        self.chart, self._positions = _NOTHING, list[Floats]()
+        self._zoom: tuple[float, float] | None = None
+        self.overlay.on_msg(self._received)
+        self.overlay.observe(lambda _: self._received(self.overlay, {"resized": True}), "width")
+        self.draw(chart)
+
+    def draw(self, chart: Chart, notice: str = "") -> None:
+        """Show `chart` in place of the last. A zoom stays while the title does."""
+        with self._lock:
+            if chart.title != self.chart.title:
+                self._zoom = None
+            self.chart, self._positions = chart, [positions(layer.x) for layer in chart.layers]
+            self.overlay.notice = notice
+            self._render()
+
+    def clear(self, notice: str = "") -> None:
+        self.draw(_NOTHING, notice)
+
+    def _span(self) -> tuple[float, float]:
+        ends = [(x.min(), x.max()) for x in self._positions if len(x)] or [(0.0, 1.0)]
+        low, high = min(end[0] for end in ends), max(end[1] for end in ends)
+        if self._zoom is not None and self._zoom[0] < high and self._zoom[1] > low:
+            return self._zoom
+        self._zoom = None
+        loose = any(layer.kind == "points" for layer in self.chart.layers)
+        return _padded(float(low), float(high), 0.03 * loose)
+
+    def _render(self) -> None:
+        low, high = self._span()
+        layers = list(zip(self.chart.layers, self._positions, strict=True))
+        outlines = [_outline(layer, x, (low, high)) for layer, x in layers]
+        self._draw_axes(low, high, np.concatenate([np.empty(0), *(y for _, y in outlines)]))
+        marks = list(self.figure.marks)
+        marks += [bq.Lines(scales=self._scales) for _ in range(len(layers) - len(marks))]
+        for mark, (layer, _), (x, y) in zip(marks, layers, outlines, strict=False):
+            with mark.hold_sync():
+                mark.x, mark.y = x, y
+                for name, value in _style(layer, len(x)).items():
+                    setattr(mark, name, value)
+        for spare in marks[len(layers) :]:
+            with spare.hold_sync():
+                spare.x = spare.y = np.empty(0)
+        self.figure.marks = marks
+        self.overlay.view = {
+            "title": self.chart.title,
+            "legend": [[each.label, each.colour, each.kind] for each, _ in layers if each.label],
+            "height": self._height,
+            "margin": self.figure.fig_margin,
+            "span": [low, high],
+            "zoomed": self._zoom is not None,
+        }
+
+    def _draw_axes(self, low: float, high: float, heights: Floats) -> None:
+        chart, finite = self.chart, heights[np.isfinite(heights)]
+        bottom, top = _padded(finite.min(), finite.max(), 0.05) if len(finite) else (0.0, 1.0)
+        pixels = max(self.overlay.width - _MARGIN["left"] - _MARGIN["right"], 160)
+        index = chart.layers[0].x if chart.layers else None
+        if index is not None and is_dated(index):
+            labels = date_ticks(
+                low, high, pixels, np.diff(self._positions[0][:50]).min(initial=high - low)
+            )
+            _set_ticks(self._x_axis, [float(at) for at in labels], ".0f", labels)
+        else:
+            whole = all(layer.x.dtype.kind != "f" for layer in chart.layers[-1:])
+            _set_ticks(self._x_axis, *number_ticks(low, high, max(pixels // 55, 3), whole))
+        _set_ticks(self._y_axis, *number_ticks(bottom, top, self._height // 28, False))
+        for scale, ends in zip(self._scales.values(), ((low, high), (bottom, top)), strict=True):
+            with scale.hold_sync():
+                scale.min, scale.max = map(float, ends)
+        self._x_axis.label, self._y_axis.label = chart.x_label, chart.y_label
+        self._x_axis.visible = self._y_axis.visible = index is not None
+        self.figure.fig_margin = _MARGIN | {"bottom": 42 if chart.x_label else 26}
+
+    def _received(self, _: Any, message: dict[str, Any], buffers: Any = None) -> None:
+        try:
+            if "select" in message and self._on_select is not None:
+                self._on_select(*message["select"])
+                return
+            with self._lock:
+                if "hover" in message:
+                    self.overlay.send({"readout": self._readout(*message["hover"])})
+                elif "export" in message:
+                    self._export(message["export"])
+                else:
+                    if "zoom" in message:
+                        self._zoom = _padded(*message["zoom"]) if message["zoom"] else None
+                    self._render()
+        except Exception as error:
+            self.overlay.notice = sentence(error)
+
+    def _export(self, file_format: str) -> None:
+        stem = re.sub(r"\W+", "_", self.chart.title).strip("_").lower()[:60] or "chart"
+        content = image(self.chart, file_format, span=self._zoom)
+        self.overlay.send({"name": f"{stem}.{file_format}"}, [content])
+
+    def _readout(self, at: float, height: float) -> dict[str, Any] | None:
+        """The values at the observation nearest to the pointer, from the unthinned data."""
+        layers = zip(self.chart.layers, self._positions, strict=True)
+        found = [(layer, x) for layer, x in layers if layer.label and len(x) > 2 * _is_guide(layer)]
+        if not found:
+            return None
+        nearest = [self._nearest(layer, x, at, height) for layer, x in found]
+        best = min(range(len(found)), key=lambda i: abs(found[i][1][nearest[i]] - at))
+        where, moment = found[best][1][nearest[best]], found[best][0].x[nearest[best]]
+        rows = []
+        for (layer, x), row in zip(found, nearest, strict=True):
+            if x[row] == where and np.isfinite(layer.y[row]):
+                values = [layer.y] if layer.upper is None else [layer.y, layer.upper]
+                text = " to ".join(f"{each[row]:.6g}" for each in values)
+                rows.append([layer.label, layer.colour, text])
+        heading = f"{moment:.6g}" if isinstance(moment, float) else label(moment)
+        return {"x": float(where), "heading": f"{self.chart.x_label} {heading}", "rows": rows}
+
+    def _nearest(self, layer: Layer, x: Floats, at: float, height: float) -> int:
+        """`height` is the pointer's, as a share of the plot's; it matters only among points."""
+        if layer.kind != "points":
+            after = min(int(np.searchsorted(x, at)), len(x) - 1)
+            return after - int(after > 0 and at - x[after - 1] < x[after] - at)
+        across, up = self._scales.values()
+        gaps = (x - at) / (across.max - across.min), (layer.y - up.min) / (up.max - up.min) - height
+        return int(np.nanargmin(np.hypot(*gaps)))
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        # The picture is what a saved notebook shows where there is no kernel.
+        return super()._repr_mimebundle_(**kwargs) | {
+            "image/png": image(self.chart, dpi=90),
+            "text/plain": f"Chart: {self.chart.title}",
+        }
+
+
+def _set_ticks(
+    axis: bq.Axis, ticks: list[float], style: str, labels: dict[int, str] | None = None
+) -> None:
+    # In this order and in separate messages: new ticks are drawn with the labels then in force.
+    axis.tick_labels, axis.tick_format = labels, style
+    axis.tick_values = np.array(ticks)
+
+
+def _is_guide(layer: Layer) -> bool:
+    return layer.kind in ("band", "dashes")
+
+
+def _padded(low: float, high: float, share: float = 0.0) -> tuple[float, float]:
+    size = max(abs(low), abs(high))
+    room = share * (high - low) if high - low > 1e-13 * size else (1e-6 * size or 1.0)
+    return low - room, high + room
+
+
+def _outline(layer: Layer, x: Floats, span: tuple[float, float]) -> tuple[Floats, Floats]:
+    """The path that draws a layer: for bands and bars, the edge of the shape to fill."""
+    rows = visible(layer, x, span, MOST_POINTS)
+    known = np.flatnonzero(np.isfinite(layer.y[rows]))
+    rows = rows[: known[-1] + 1] if len(known) else rows[:0]  # bqplot cannot end a line on NaN
+    at, y = x[rows], layer.y[rows]
+    if layer.upper is not None:
+        return np.append(at, at[::-1]), np.append(y, layer.upper[rows][::-1])
+    if layer.kind == "bars":
+        edges = at[:, None] + bar_width(x) * np.array([-0.5, -0.5, 0.5, 0.5])
+        return edges.ravel(), np.outer(y, [0, 1, 1, 0]).ravel()
+    return at, y
+
+
+def _style(layer: Layer, points: int) -> dict[str, Any]:
+    filled = layer.kind in ("band", "bars")
+    width = {"band": 0, "points": 0, "bars": 0.5}.get(layer.kind, 1.6 if points < 500 else 1.0)
+    return {
+        "colors": [layer.colour],
+        "stroke_width": width,
+        "line_style": "dashed" if layer.kind == "dashes" else "solid",
+        "fill": "inside" if filled else "none",
+        "fill_colors": [layer.colour],
+        "fill_opacities": [0.18 if layer.kind == "band" else 0.9],
+        "marker": "circle" if layer.kind == "points" else None,
+        "marker_size": 18,
+    }

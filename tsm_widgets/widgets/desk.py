@@ -1,0 +1,89 @@
+"""What the panels of one app share: a session, a worker, a status bar and a way to the browser."""
+
+import os
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import anywidget
+import ipywidgets as ipw
+
+from ..session.state import Session
+from .parts import Message, box, sentence, set_class, show, static, styled
+from .worker import Job, Worker
+
+
+class Bridge(anywidget.AnyWidget):
+    """Carries the stylesheet, says when the page is listening, and hands files to the browser."""
+
+    _esm = static("save.js") + static("bridge.js")
+    _css = static("style.css")
+
+    def download(self, name: str, content: bytes) -> None:
+        self.send({"name": name}, [content])
+
+
+class Desk:
+    def __init__(self, session: Session) -> None:
+        self.session = session
+        self.lock = threading.RLock()
+        self.worker = Worker(self.lock, self._show_job)
+        self.bridge = styled(Bridge(), "tsm-hidden")
+        self.bridge.on_msg(self.guard(self._page_is_ready))
+        self.activity, self.error = Message("tsm-activity"), Message()
+        self.bar = ipw.FloatProgress(max=1.0)
+        cancel = ipw.Button(description="Cancel", tooltip="Stop the work in progress")
+        self.on_click(cancel, self.worker.cancel)
+        self.busy = box("tsm-busy", self.bar, self.activity, cancel)
+        self.status = box("tsm-status", self.busy, self.error, self.bridge)
+        self._show_job(None)
+
+    def guard(self, callback: Callable[..., object]) -> Callable[..., None]:
+        """`callback`, run under the lock, with any exception shown: Jupyter would hide it."""
+
+        def guarded(*args: Any) -> None:
+            with self.lock:
+                try:
+                    callback(*args)
+                except Exception as error:
+                    self.error.say(sentence(error))
+
+        return guarded
+
+    def by_user(self, callback: Callable[[], object]) -> Callable[..., None]:
+        def run(*_: Any) -> None:
+            self.error.say()
+            callback()
+
+        return self.guard(run)
+
+    def on_click(self, button: ipw.Button, callback: Callable[[], object]) -> None:
+        button.on_click(self.by_user(callback))
+
+    def on_value(self, control: ipw.Widget, callback: Callable[[], object]) -> None:
+        control.observe(self.by_user(callback), "value")
+
+    def watch(self, name: str, callback: Callable[[], object]) -> None:
+        self.session.observe(self.guard(lambda _: callback()), name)
+
+    def _show_job(self, job: Job | None) -> None:
+        show(self.busy, job is not None)
+        if job is not None:
+            self.activity.say(job.label)
+            self.bar.value = 1.0 if job.fraction is None else job.fraction
+            set_class(self.bar, "tsm-endless", job.fraction is None)
+
+    def settle(self) -> None:
+        """Give the first results a moment, so that the app appears with them.
+
+        Under Voila the page copies the widgets' state and only then starts to listen, and what
+        changes between the two is lost. So later results wait until the page says that it is ready.
+        """
+        self.worker.wait(1.5)
+        if os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+            self.worker.may_deliver.clear()
+
+    def _page_is_ready(self, *_: Any) -> None:
+        self.worker.may_deliver.set()
+        for widget in (self.busy, self.activity):
+            widget.send_state()

@@ -1,0 +1,5 @@
+"""The form of each model family."""
+
+from .equation import EQUATION
+
+FAMILIES = (EQUATION,)

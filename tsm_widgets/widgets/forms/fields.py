@@ -1,0 +1,160 @@
+"""The controls that forms are made of. Each has a name, a value, and a tooltip."""
+
+from collections.abc import Callable, Mapping, Sequence
+from html import escape
+from typing import Any
+
+import ipywidgets as ipw
+
+from ...data.terms import expand, with_lags
+from ..parts import Message, box, close_tree, styled
+
+Values = Mapping[str, Any]
+
+
+class Field:
+    """`shown` says, from all the form's values, whether the field applies.
+
+    An error about `argument` (by default the field's name) appears beneath it.
+    """
+
+    def __init__(
+        self,
+        name: str,
+        control: ipw.Widget,
+        widget: ipw.Widget | None = None,
+        *,
+        shown: Callable[[Values], object] = lambda _: True,
+        argument: str | None = None,
+    ) -> None:
+        self.name, self.control, self.widget = name, control, widget or control
+        self.shown, self.argument = shown, argument or name
+        self.changed: Callable[[], None] = lambda: None
+        control.observe(lambda _: self._edited(), "value")
+
+    def _edited(self) -> None:
+        self.changed()
+
+    def get(self) -> Any:
+        return self.control.value
+
+    def peek(self) -> Any:
+        """The value for deciding what else shows. Unlike `get`, this never fails."""
+        return self.get()
+
+    def set(self, value: Any) -> None:
+        self.control.value = value
+
+    def offer(self, columns: Sequence[str]) -> None:
+        """Learn which columns the data have."""
+
+
+def choice(name: str, label: str, tooltip: str, options: Mapping[str, Any], **more: Any) -> Field:
+    return Field(name, ipw.Dropdown(options=options, description=label, tooltip=tooltip), **more)
+
+
+def switch(name: str, label: str, tooltip: str, **more: Any) -> Field:
+    return Field(name, ipw.Checkbox(description=label, tooltip=tooltip, indent=False), **more)
+
+
+def text(name: str, label: str, tooltip: str, placeholder: str = "", **more: Any) -> Field:
+    """Text counts once it is entered, so that a half-typed value raises no error."""
+    control = ipw.Text(
+        description=label, tooltip=tooltip, placeholder=placeholder, continuous_update=False
+    )
+    return Field(name, control, **more)
+
+
+class Count(Field):
+    """A slider over the usual values, beside a box that takes any allowed one."""
+
+    def __init__(
+        self, name: str, label: str, tooltip: str, low: int, usual: int, high: int, **more: Any
+    ) -> None:
+        self.slider = ipw.IntSlider(
+            low, low, usual, description=label, tooltip=tooltip, readout=False
+        )
+        control = styled(ipw.BoundedIntText(low, low, high, tooltip=tooltip), "tsm-narrow")
+        super().__init__(name, control, box("tsm-row", self.slider, control), **more)
+        self.slider.observe(lambda change: self.set(change.new), "value")
+
+    def _edited(self) -> None:
+        self.slider.max = max(self.slider.max, self.control.value)
+        self.slider.value = self.control.value
+        self.changed()
+
+
+class Column(Field):
+    def __init__(self, name: str, label: str, tooltip: str, **more: Any) -> None:
+        super().__init__(name, ipw.Dropdown(description=label, tooltip=tooltip), **more)
+
+    def offer(self, columns: Sequence[str]) -> None:
+        if tuple(columns) != self.control.options:
+            kept = self.control.value
+            self.control.options = tuple(columns)
+            self.set(kept)
+
+    def set(self, value: Any) -> None:
+        options = self.control.options
+        self.control.value = value if value in options else next(iter(options), None)
+
+
+class Terms(Field):
+    """Regressors: choose a column to add it, then give its lags."""
+
+    def __init__(self, name: str, label: str, tooltip: str, **more: Any) -> None:
+        adder, self.rows = ipw.Dropdown(description=label, tooltip=tooltip), box("tsm-column")
+        self.columns: Sequence[str] = ()
+        self.entries: list[tuple[str, ipw.Text]] = []
+        super().__init__(name, adder, box("tsm-column", adder, self.rows), **more)
+
+    def offer(self, columns: Sequence[str]) -> None:
+        self.columns = columns
+        self.control.options = [("Add…", ""), *((name, name) for name in columns)]
+        self.control.value = ""
+
+    def _edited(self) -> None:
+        if column := self.control.value:
+            self.control.value = ""
+            self._add(column, "0")
+            self.changed()
+
+    def _add(self, column: str, lags: str) -> None:
+        hint = "0 is the current value, 1 the one before, and '0 to 4' a run of lags"
+        entry = column, ipw.Text(lags, description="lags", tooltip=hint, continuous_update=False)
+        remove = ipw.Button(description="×", tooltip="Remove this regressor")
+        row = styled(box("tsm-row", ipw.HTML(escape(column)), entry[1], remove), "tsm-term")
+        self.entries.append(entry)
+        self.rows.children += (row,)
+
+        def drop(_: Any) -> None:
+            self.entries.remove(entry)
+            self.rows.children = [other for other in self.rows.children if other is not row]
+            close_tree(row)
+            self.changed()
+
+        remove.on_click(drop)
+        entry[1].observe(lambda _: self.changed(), "value")
+
+    def get(self) -> list[str]:
+        return [
+            term
+            for column, lags in self.entries
+            for term in with_lags(column, lags.value, self.argument)
+        ]
+
+    def peek(self) -> list[str]:
+        return [column for column, _ in self.entries]
+
+    def set(self, value: Sequence[str]) -> None:
+        old, self.rows.children, self.entries = self.rows.children, (), []
+        for row in old:
+            close_tree(row)
+        for written in value:
+            terms = expand(written, self.columns)
+            ends = dict.fromkeys((terms[0].lag, terms[-1].lag))
+            self._add(terms[0].column, " to ".join(map(str, ends)))
+
+
+def hint(words: str) -> Message:
+    return Message("tsm-hint", words)

@@ -1,0 +1,107 @@
+"""A form: fields in folding sections, read as a dictionary of values."""
+
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import ipywidgets as ipw
+
+from ...estimation.model import Model
+from ..parts import Fold, Message, box, show
+from .fields import Field, Values
+
+
+class Section(NamedTuple):
+    """With no title, the fields always show. `opens` unfolds it for values that use it."""
+
+    title: str
+    fields: Sequence[Field]
+    opens: Callable[[Values], object] = lambda _: True
+
+
+@dataclass(frozen=True)
+class Family:
+    """How a model family appears in the workbench."""
+
+    label: str
+    model_type: type[Model]
+    sections: Callable[[], Sequence[Section]]
+    #: From the values of the fields that apply, to a model.
+    build: Callable[[Values], Model]
+    #: From a model, and the seasonal period of the data, to the values of all the fields.
+    values_of: Callable[[Any, int], Values]
+
+
+class Form(ipw.Box):
+    def __init__(self, sections: Sequence[Section], changed: Callable[[], None]) -> None:
+        self.fields = {field.name: field for section in sections for field in section.fields}
+        self.error, self._changed, self._quiet = Message(), changed, 0
+        self._parts = []
+        for section in sections:
+            widgets = [field.widget for field in section.fields]
+            fold = Fold(section.title, widgets) if section.title else None
+            self._parts.append((section, fold, fold.body if fold else box("tsm-column", *widgets)))
+        super().__init__([fold or body for _, fold, body in self._parts])
+        self.add_class("tsm-column")
+        for field in self.fields.values():
+            field.changed = self._edited
+        self._show_what_applies()
+
+    def _edited(self) -> None:
+        if not self._quiet:
+            self._show_what_applies()
+            self._changed()
+
+    @contextmanager
+    def _quietly(self) -> Iterator[None]:
+        self._quiet += 1
+        try:
+            yield
+        finally:
+            self._quiet -= 1
+        self._show_what_applies()
+
+    def _peek(self) -> Values:
+        return {name: field.peek() for name, field in self.fields.items()}
+
+    def _show_what_applies(self) -> None:
+        values = self._peek()
+        for field in self.fields.values():
+            show(field.widget, bool(field.shown(values)))
+
+    def read(self) -> dict[str, Any]:
+        """The values of the fields that apply. One that is hidden has no say."""
+        values = self._peek()
+        return {name: field.get() for name, field in self.fields.items() if field.shown(values)}
+
+    def write(self, values: Values, columns: Sequence[str] | None = None) -> None:
+        """Set fields without reporting a change."""
+        with self._quietly():
+            if columns is not None:
+                for field in self.fields.values():
+                    field.offer(columns)
+            for name, value in values.items():
+                self.fields[name].set(value)
+        for section, fold, _ in self._parts:
+            if fold is not None and section.opens(self._peek()):
+                fold.set_open(True)
+
+    def blame(self, argument: str | None, text: str) -> bool:
+        """Show `text` beneath the field for `argument`, if this form has one."""
+        self.error.say()
+        for section, fold, body in self._parts:
+            for field in section.fields:
+                if text and field.argument == argument and field.shown(self._peek()):
+                    self._place_error(body, field.widget)
+                    self.error.say(text)
+                    if fold is not None:
+                        fold.set_open(True)
+                    return True
+        return False
+
+    def _place_error(self, body: ipw.Box, after: ipw.Widget) -> None:
+        for _, _, other in self._parts:
+            other.children = [child for child in other.children if child is not self.error]
+        at = body.children.index(after) + 1
+        body.children = (*body.children[:at], self.error, *body.children[at:])

@@ -1,0 +1,133 @@
+"""The Forecast tab."""
+
+import re
+from collections.abc import Sequence
+from html import escape
+from typing import Any
+
+import ipywidgets as ipw
+
+from ...errors import DataError
+from ...estimation.charts import fan_chart, volatility_forecast_chart
+from ...estimation.fit import MAX_STEPS
+from ...estimation.forecast import Forecast
+from ...session import code
+from ...session.state import Result
+from ..chart import LiveChart
+from ..desk import Desk
+from ..forms.fields import Count, choice, hint
+from ..forms.form import Section
+from ..parts import Fold, Message, box, close_tree, show, styled
+from .panel import FitPanel
+
+_LEVELS = {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
+
+
+class ForecastPanel(FitPanel):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.options = self.form(Section("", [
+            Count("steps", "Steps ahead", "How many periods to forecast", 1, 60, MAX_STEPS),
+            choice("level", "Interval", "The chance that the outcome falls in the widest band",
+                   _LEVELS),
+        ]))  # fmt: skip
+        self.options.write({"steps": 24, "level": 0.95})
+        self.paths: dict[str, ipw.Text] = {}
+        self.path_rows, self.path_error = box("tsm-column"), Message()
+        advice = hint(
+            "Give a value for each step, separated by spaces, or one value for them all. "
+            "Left empty, a regressor comes from the rows after the sample."
+        )
+        self.regressors = Fold(
+            "Future regressors", [advice, self.path_rows, self.path_error], is_open=True
+        )
+        self.save = ipw.Button(description="Download as CSV", tooltip="Save the forecast's table")
+        desk.on_click(self.save, self._download)
+        self.fan, self.volatility = LiveChart(height=300), LiveChart(height=170)
+        self.table = styled(ipw.HTML(), "tsm-scroll")
+        self.forecast: Forecast | None = None
+        self.lay_out(
+            [self.about, self.options, self.regressors, box("tsm-actions", self.save)],
+            [self.fan, self.volatility, self.table],
+        )
+
+    def _ask_for(self, columns: Sequence[str]) -> None:
+        show(self.regressors, bool(columns))
+        if list(self.paths) == list(columns):
+            return
+        old, typed = self.path_rows.children, {name: box.value for name, box in self.paths.items()}
+        self.paths = {
+            name: ipw.Text(
+                typed.get(name, ""), tooltip="Its future values", continuous_update=False
+            )
+            for name in columns
+        }
+        self.path_rows.children = [
+            box("tsm-row", ipw.HTML(escape(name)), entry) for name, entry in self.paths.items()
+        ]
+        for entry in self.paths.values():
+            self.desk.on_value(entry, self.refresh)
+        for row in old:
+            close_tree(row)
+
+    def _future(self, steps: int) -> dict[str, list[float | None]] | None:
+        future: dict[str, list[float | None]] = {}
+        for name, entry in self.paths.items():
+            try:
+                # A comma counts as a separator only before a space, so 1,5 is refused, not split.
+                values = [float(word) for word in re.split(r",?\s+|;", entry.value) if word]
+            except ValueError:
+                raise DataError(
+                    f"The future values of {name!r} must be numbers such as 1.5, separated by "
+                    "spaces.",
+                    "future",
+                ) from None
+            if values:
+                future[name] = [*values] * (steps if len(values) == 1 else 1)
+        longest = max(map(len, future.values()), default=0)
+        return {
+            name: path + [None] * (longest - len(path)) for name, path in future.items()
+        } or None
+
+    def blame(self, argument: str | None, text: str) -> bool:
+        about_paths = argument == "future" and bool(self.paths)
+        self.path_error.say(text.replace("in future=", "above") if about_paths else "")
+        return super().blame(argument, text) or about_paths
+
+    def complain(self, error: Exception | None) -> None:
+        super().complain(error)
+        self.save.disabled = error is not None
+        if self.forecast is None:
+            self.fan.clear("The forecast needs the values asked for at the side." * bool(error))
+
+    def present(self, result: Result) -> None:
+        fit, options = result.fit, self.options.read()
+        steps, level = options["steps"], options["level"]
+        self._ask_for(fit._problem.exogenous)
+        future = self._future(steps)
+        show(self.volatility, fit._problem.heteroscedastic)
+
+        def work(_: Any) -> Any:
+            forecast = fit.forecast(steps, future=future)
+            fan = fan_chart(forecast, sorted({level, 0.8, 0.5}))
+            return forecast, fan, volatility_forecast_chart(fit, forecast), forecast._report(level)
+
+        def done(outcome: Any) -> None:
+            self.forecast, fan, volatility, report = outcome
+            self.fan.draw(fan)
+            self.volatility.draw(volatility)
+            self.table.value = report._repr_html_()
+            self.code.text = code.script(
+                result.source,
+                result.request,
+                code.call("forecast = fit.forecast", str(steps), future=future),
+                f"print(forecast.to_frame({level}))",
+                "tsm.plot(forecast)",
+            )
+
+        self.run("Forecasting", work, done)
+
+    def _download(self) -> None:
+        if self.forecast is not None and self.session.result is not None:
+            table = self.forecast.to_frame(self.options.read()["level"]).rename_axis("period")
+            self.desk.bridge.download("forecast.csv", table.to_csv().encode())

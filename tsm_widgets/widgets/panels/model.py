@@ -1,0 +1,204 @@
+"""The Model tab: specify, estimate and read the estimates."""
+
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+import ipywidgets as ipw
+import numpy as np
+
+from ...data.calendar import frequency, label
+from ...data.timeline import in_time_order
+from ...errors import Cancelled, TsmError
+from ...estimation.charts import fit_chart
+from ...estimation.model import Model
+from ...report.charts import Chart, positions
+from ...sampling.progress import Reporter
+from ...session import code
+from ...session.state import Request, Result
+from ...stats.diagnosis import diagnose
+from ..chart import LiveChart
+from ..desk import Desk
+from ..forms import FAMILIES
+from ..forms.fields import choice, hint, text
+from ..forms.form import Family, Section
+from ..forms.values import ValuesTable
+from ..parts import box, sentence, set_class, show, styled
+from .panel import Panel
+from .verdicts import verdicts_html
+
+#: A change refits at once while fits take less processor time than this.
+LIVE_SECONDS = 0.2
+_COVARIANCES = {"Robust (sandwich)": "robust", "Standard (Hessian)": "standard", "OPG": "opg"}
+
+
+def _sample_section() -> Section:
+    advice = "Or drag across the chart."
+    return Section("Sample and standard errors", [
+        text("first", "From", f"The first observation to explain. {advice}", argument="sample"),
+        text("last", "To", f"The last observation; forecasts start after it. {advice}"),
+        choice("cov", "Std. errors", "Robust errors hold even if the errors' distribution is "
+               "wrong. Most programs report the standard ones.", _COVARIANCES),
+    ], lambda values: values["first"] or values["last"] or values["cov"] != "robust")  # fmt: skip
+
+
+class ModelPanel(Panel):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.family: Family = FAMILIES[0]
+        self.specification = self.form(*self.family.sections(), changed=self._edited)
+        self.options = self.form(_sample_section(), changed=self._edited)
+        self.values = ValuesTable(desk.by_user(self._edited))
+        self.button = ipw.Button(
+            description="Estimate", button_style="primary", tooltip="Estimate the model"
+        )
+        self.live = ipw.Checkbox(
+            True,
+            description="Live",
+            indent=False,
+            tooltip="Refit at every change, if that is quick",
+        )
+        self.whole = ipw.Button(description="Use the whole sample", tooltip="Clear From and To")
+        self.equation, self.legend = styled(ipw.HTMLMath(), "tsm-equation"), hint("")
+        self.chart = LiveChart(on_select=desk.guard(self._dragged))
+        self.estimates, self.verdicts, self.facts = ipw.HTML(), ipw.HTML(), ipw.HTML()
+        self.facts.add_class("tsm-facts")
+        actions = box("tsm-actions", self.button, self.live)
+        below = box("tsm-row", hint("Drag to set the sample. Shift-drag to zoom."), self.whole)
+        self.lay_out(
+            [self.specification, self.options, self.values, actions],
+            [self.chart, below, self.estimates, self.verdicts, self.facts],
+            [self.equation, self.legend],
+        )
+        desk.on_click(self.button, self._pressed)
+        desk.on_click(self.whole, lambda: self._set_sample("", ""))
+        desk.on_value(self.live, self._edited)
+        desk.watch("source", self._follow_session)
+        desk.watch("request", self._follow_session)
+        self._seconds = 0.0
+        self._shown: tuple[Any, Request] | None = None
+        self._follow_session()
+
+    def _follow_session(self) -> None:
+        """Take up data or a model that came from elsewhere than this form."""
+        source, request = self.session.source, self.session.request
+        if self._shown == (source, request):
+            return
+        self._shown, self._seconds = (source, request), 0.0
+        self._index = index = in_time_order(source.frame).frame.index
+        columns = source.frame.columns
+        self.specification.write(
+            self.family.values_of(request.model, frequency(index)[1]), source.columns
+        )
+        ends = ["" if end is None else str(end) for end in request.sample or (None, None)]
+        self.options.write({"first": ends[0], "last": ends[1], "cov": request.cov})
+        for name, row in (("first", 0), ("last", -1)):
+            self.options.fields[name].control.placeholder = label(index[row])
+        self.values.write(request.model, request.start, request.model._parameter_names(columns))
+        if self.session.result is None:
+            self.chart.clear()
+            self.estimates.value = self.verdicts.value = self.facts.value = self.code.text = ""
+        self._typeset(request.model)
+        self.estimate()
+
+    def _read(self) -> bool:
+        """Put the form's request in the session, or say what is wrong with it."""
+        source = self.session.source
+        try:
+            model = self.family.build(self.specification.read())
+            self._typeset(model)
+            model, start = self.values.apply(model, model._parameter_names(source.frame.columns))
+        except TsmError as error:
+            self.withdraw()
+            self.complain(error)
+            return False
+        options = self.options.read()
+        ends = self._as_label(options["first"].strip()), self._as_label(options["last"].strip())
+        request = Request(model, None if ends == (None, None) else ends, options["cov"], start)
+        self._shown = source, request
+        self.session.request = request
+        return True
+
+    def _as_label(self, typed: str) -> int | str | None:
+        numbered = self._index.dtype.kind in "iu" and typed.isdecimal()
+        return int(typed) if numbered else typed or None
+
+    def _typeset(self, model: Model) -> None:
+        lines, legend = model._typeset(self.session.source.frame.columns)
+        self.equation.value = "".join(rf"<span>\({escape(line)}\)</span>" for line in lines)
+        self.legend.say(legend)
+
+    def _edited(self) -> None:
+        if not self._read():
+            return
+        show(self.whole, self.session.request.sample is not None)
+        if self.session.is_current:
+            self.withdraw()
+            self.complain(None)
+        elif self.live.value and self._seconds < LIVE_SECONDS:
+            self.estimate()
+        else:
+            self.withdraw()
+            self.complain(None)
+            slow = f" The last fit took {self._seconds:.1f} s, too long to be live."
+            self._out_of_date("Out of date: press Estimate." + slow * self.live.value)
+
+    def _pressed(self) -> None:
+        if self._read():
+            self.estimate()
+
+    def _out_of_date(self, why: str) -> None:
+        self.notice.say(why)
+        set_class(self.results, "tsm-stale", True)
+
+    def estimate(self) -> None:
+        source, request = self.session.source, self.session.request
+        show(self.whole, request.sample is not None)
+
+        def work(progress: Reporter) -> tuple[Result, Chart, list[str]]:
+            result = request.run(source, progress)
+            summary = result.fit.summary()
+            numbers = replace(summary, facts=(), notes=())
+            facts = replace(summary, title="", tables=(), warnings=())
+            html = [numbers._repr_html_(), facts._repr_html_()]
+            return result, fit_chart(result.fit), [*html, verdicts_html(diagnose(result.fit))]
+
+        def done(outcome: tuple[Result, Chart, list[str]]) -> None:
+            result, chart, html = outcome
+            self._seconds = job.seconds
+            self.chart.draw(chart)
+            self.estimates.value, self.facts.value, self.verdicts.value = html
+            self.values.show_estimates(result.fit.params.to_dict())
+            self.code.text = code.script(source, request, "print(fit.summary())")
+            self.session.result = result
+
+        job = self.run("Estimating", work, done)
+
+    def complain(self, error: Exception | None) -> None:
+        self.notice.say()
+        self.session.failure = "" if error is None else sentence(error)
+        if isinstance(error, Cancelled):
+            super().complain(None)
+            self._out_of_date("Cancelled. Press Estimate to start again.")
+            return
+        super().complain(error)
+        if error is not None and not self.error.text:
+            kept = " These are the last good results." * (self.session.result is not None)
+            self.notice.say(f"This model cannot be estimated: see the message in the form.{kept}")
+
+    def blame(self, argument: str | None, text: str) -> bool:
+        about_values = bool(text) and argument in ("fixed", "bounds", "start")
+        self.values.error.say(text if about_values else "")
+        if about_values:
+            self.values.set_open(True)
+        return super().blame(argument, text) or about_values
+
+    def _dragged(self, low: float, high: float) -> None:
+        x = positions(self._index)
+        inside = self._index[np.searchsorted(x, low) : np.searchsorted(x, high, side="right")]
+        if len(inside):
+            self._set_sample(label(inside[0]), label(inside[-1]))
+
+    def _set_sample(self, first: str, last: str) -> None:
+        self.options.write({"first": first, "last": last})
+        self._edited()

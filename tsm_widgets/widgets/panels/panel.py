@@ -1,0 +1,142 @@
+"""What every panel has: controls at the side, results beside them, and the code for those."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import ipywidgets as ipw
+
+from ...errors import TsmError
+from ...estimation.fit import Fit
+from ...estimation.model import Model
+from ...report.charts import Chart
+from ...sampling.progress import Reporter
+from ...session.state import Result
+from ..chart import LiveChart
+from ..desk import Desk
+from ..forms.form import Form, Section
+from ..parts import Code, Message, box, sentence, set_class, show
+from ..worker import Job
+
+
+class Panel(ipw.Box):
+    """A panel redraws when the session's `watches` change, or, if hidden, when next shown."""
+
+    watches: Sequence[str] = ()
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__()
+        self.add_class("tsm-panel")
+        self.desk, self.session = desk, desk.session
+        self.error, self.notice, self.code = Message(), Message("tsm-notice-line"), Code()
+        self.results = box("tsm-results")
+        self.forms: list[Form] = []
+        self._showing, self._behind = False, True
+        for name in self.watches:
+            desk.watch(name, self._session_changed)
+
+    @property
+    def model(self) -> Model:
+        return self.session.request.model
+
+    @property
+    def fit(self) -> Fit | None:
+        return None if self.session.result is None else self.session.result.fit
+
+    def lay_out(
+        self, side: list[ipw.Widget], results: list[ipw.Widget], above: Sequence[ipw.Widget] = ()
+    ) -> None:
+        self.results.children = results
+        main = box("tsm-main", *above, self.notice, self.error, self.results, self.code)
+        self.children = [box("tsm-side", *side), main] if side else [main]
+
+    def form(self, *sections: Section, changed: Callable[[], None] | None = None) -> Form:
+        self.forms.append(Form(sections, self.desk.by_user(changed or self.refresh)))
+        return self.forms[-1]
+
+    def set_showing(self, showing: bool) -> None:
+        self._showing = showing
+        if showing and self._behind:
+            self._session_changed()
+
+    def _session_changed(self) -> None:
+        self._behind = not self._showing
+        if self._showing:
+            self.refresh()
+
+    def refresh(self) -> None:
+        """Bring the results up to date with the session and the controls."""
+
+    def run(self, label: str, work: Callable[[Reporter], Any], done: Callable[[Any], None]) -> Job:
+        """Do `work` off the interface's thread, in place of this panel's earlier work."""
+
+        def finished(outcome: Any) -> None:
+            self.complain(None)
+            done(outcome)
+
+        job = Job(label, work, finished, self.complain)
+        self.desk.worker.submit(type(self).__name__, job)
+        return job
+
+    def withdraw(self) -> None:
+        self.desk.worker.withdraw(type(self).__name__)
+
+    def complain(self, error: Exception | None) -> None:
+        """Show an error beside its cause, and dim the results, which stay; None clears it."""
+        text = "" if error is None else sentence(error)
+        placed = self.blame(getattr(error, "argument", None), text)
+        self.error.say("" if placed else text)
+        set_class(self.results, "tsm-stale", error is not None)
+
+    def blame(self, argument: str | None, text: str) -> bool:
+        return sum(form.blame(argument, text) for form in self.forms) > 0
+
+
+class FitPanel(Panel):
+    """A panel about the current fit."""
+
+    watches = ("result", "request", "failure")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.about = Message("tsm-hint")
+
+    def refresh(self) -> None:
+        result = self.session.result
+        for part in (self.results, self.code):
+            show(part, result is not None)
+        if result is None:
+            self.withdraw()
+            self.complain(None)
+            self.about.say()
+            self.notice.say(f"There is no estimate yet. {self.session.failure}")
+            return
+        fit = result.fit
+        self.about.say(fit._problem.describe(fit._optimum.theta).title)
+        earlier = "This is an earlier model: the latest has not been estimated."
+        failure = self.session.failure
+        behind = () if self.session.is_current and not failure else (earlier, failure)
+        self.notice.say(" ".join([*behind, *fit.warnings]))
+        try:
+            self.present(result)
+        except TsmError as error:
+            self.withdraw()
+            self.complain(error)
+
+    def present(self, result: Result) -> None:
+        """Start the work that shows `result`."""
+
+
+def attempt(build: Callable[..., Chart], *arguments: Any) -> Chart | str:
+    """A chart, or why there is none, so that one that fails does not stop its neighbours."""
+    try:
+        return build(*arguments)
+    except TsmError as error:
+        return str(error)
+
+
+def draw_all(views: Sequence[LiveChart], charts: Sequence[Chart | str]) -> None:
+    for view, chart in zip(views, charts, strict=True):
+        if isinstance(chart, str):
+            view.clear(chart)
+        else:
+            view.draw(chart)

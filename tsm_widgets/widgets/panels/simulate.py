@@ -1,0 +1,48 @@
+"""The Simulate tab: does the model produce series that look like the data?"""
+
+from typing import Any
+
+import ipywidgets as ipw
+
+from ...estimation.charts import simulation_chart
+from ...estimation.fit import MAX_LENGTH
+from ...session import code
+from ...session.state import Result
+from ..chart import LiveChart
+from ..desk import Desk
+from ..forms.fields import Count, hint, switch
+from ..forms.form import Section
+from ..parts import box
+from .panel import FitPanel
+
+
+class SimulatePanel(FitPanel):
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.options = self.form(Section("", [
+            switch("usual", "As long as the sample", "Simulate as many periods as were fitted"),
+            Count("length", "Length", "How many periods to simulate", 1, 1000, MAX_LENGTH,
+                  shown=lambda values: not values["usual"], argument="steps"),
+            Count("seed", "Seed", "The same seed gives the same shocks", 0, 50, 2**31 - 1),
+        ]))  # fmt: skip
+        self.options.write({"usual": True, "length": 500, "seed": 1})
+        again = ipw.Button(description="Draw again", tooltip="Simulate with the next seed")
+        seed = self.options.fields["seed"]
+        desk.on_click(again, lambda: seed.set(seed.get() + 1))
+        self.chart = LiveChart(height=340)
+        explanation = hint("The series starts where the sample starts, with the same regressors.")
+        self.lay_out(
+            [self.about, self.options, explanation, box("tsm-actions", again)],
+            [self.chart],
+        )
+
+    def present(self, result: Result) -> None:
+        fit, options = result.fit, self.options.read()
+        arguments = {"length": options.get("length"), "seed": options["seed"]}
+
+        def done(chart: Any) -> None:
+            self.chart.draw(chart)
+            line = code.call("simulated = fit.simulate", **arguments)
+            self.code.text = code.script(result.source, result.request, line, "tsm.plot(simulated)")
+
+        self.run("Simulating", lambda _: simulation_chart(fit, fit.simulate(**arguments)), done)

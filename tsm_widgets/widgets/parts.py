@@ -1,0 +1,104 @@
+"""Small pieces of interface that every panel uses."""
+
+import logging
+from collections.abc import Callable
+from html import escape
+from pathlib import Path
+from typing import Any
+
+import anywidget
+import ipywidgets as ipw
+from traitlets import Unicode
+
+from ..errors import Cancelled, TsmError
+
+_STATIC = Path(__file__).parent / "static"
+_log = logging.getLogger("tsm_widgets")
+
+
+def static(name: str) -> str:
+    return (_STATIC / name).read_text(encoding="utf-8")
+
+
+def styled(widget: Any, *classes: str) -> Any:
+    for name in classes:
+        widget.add_class(name)
+    return widget
+
+
+def box(style: str, *children: ipw.Widget) -> ipw.Box:
+    return styled(ipw.Box(children), style)
+
+
+def set_class(widget: ipw.Widget, name: str, on: bool) -> None:
+    (widget.add_class if on else widget.remove_class)(name)
+
+
+def show(widget: ipw.Widget, visible: bool) -> None:
+    set_class(widget, "tsm-hidden", not visible)
+
+
+def close_tree(widget: ipw.Widget) -> None:
+    """Close a widget with all that it owns, which would otherwise stay in the browser."""
+    for child in getattr(widget, "children", ()):
+        close_tree(child)
+    for part in (getattr(widget, "layout", None), getattr(widget, "style", None)):
+        if isinstance(part, ipw.Widget):
+            part.close()
+    widget.close()
+
+
+def sentence(error: Exception) -> str:
+    """What to tell the user about an exception. A fault of ours also goes to the log."""
+    if isinstance(error, TsmError):
+        return str(error)
+    if isinstance(error, Cancelled):
+        return "Cancelled."
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for this. Try less data or a smaller model."
+    _log.debug("Unexpected error", exc_info=error)
+    return f"Something unexpected went wrong ({type(error).__name__}: {error}). Nothing was lost."
+
+
+class Message(ipw.HTML):
+    """A line of plain text that takes no room while it is empty."""
+
+    def __init__(self, style: str = "tsm-error", text: str = "") -> None:
+        super().__init__()
+        self.add_class(style)
+        self._role = "alert" if style == "tsm-error" else "status"
+        self.say(text)
+
+    def say(self, text: str = "") -> None:
+        self.text = text
+        self.value = f'<span role="{self._role}">{escape(text)}</span>' if text else ""
+        show(self, bool(text))
+
+
+class Fold(ipw.Box):
+    """A titled section that opens and closes, by keyboard too."""
+
+    def __init__(self, title: str, children: list[ipw.Widget], *, is_open: bool = False) -> None:
+        self.header = styled(
+            ipw.Button(description=title, tooltip="Show or hide"), "tsm-fold-title"
+        )
+        self.body = box("tsm-column", *children)
+        super().__init__([self.header, self.body])
+        self.add_class("tsm-fold")
+        self.on_open: Callable[[], None] = lambda: None
+        self.header.on_click(lambda _: self.set_open(not self.is_open))
+        self.set_open(is_open)
+
+    def set_open(self, is_open: bool) -> None:
+        self.is_open = is_open
+        set_class(self, "tsm-open", is_open)
+        show(self.body, is_open)
+        if is_open:
+            self.on_open()
+
+
+class Code(anywidget.AnyWidget):
+    """Python, folded away, with a button that copies it."""
+
+    _esm = static("code.js")
+    text = Unicode().tag(sync=True)

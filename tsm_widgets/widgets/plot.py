@@ -1,0 +1,65 @@
+"""`tsm.plot`: a live chart of a series, a fit or a forecast."""
+
+from collections.abc import Callable
+from functools import partial, singledispatch
+from typing import Any
+
+from ..checks import one_of
+from ..estimation import charts
+from ..estimation.fit import Fit
+from ..estimation.forecast import Forecast
+from ..report.charts import Chart
+from ..stats.charts import correlogram, qq_chart, series_chart
+from .chart import LiveChart
+
+Builders = dict[str, Callable[[Any], Chart]]
+
+_DESCRIPTIVE: Builders = {
+    "acf": correlogram,
+    "pacf": partial(correlogram, kind="pacf"),
+    "acf_squares": partial(correlogram, kind="squares"),
+    "qq": qq_chart,
+}
+
+
+@singledispatch
+def builders(subject: Any) -> Builders:
+    """The charts that `subject` has, by kind, the usual one first."""
+    return {"line": series_chart, **_DESCRIPTIVE}
+
+
+@builders.register
+def _(subject: Fit) -> Builders:
+    return {
+        "fitted": charts.fit_chart,
+        "residuals": charts.residual_chart,
+        "volatility": charts.volatility_chart,
+        **_DESCRIPTIVE,
+    }
+
+
+@builders.register
+def _(subject: Forecast) -> Builders:
+    return {"fan": charts.fan_chart}
+
+
+def plot(subject: Any, kind: str | None = None) -> Any:
+    """A live chart, as a widget: hover for values, drag to zoom, and export from its corner.
+
+    Parameters
+    ----------
+    subject
+        A Series, DataFrame or array; a `Fit`; or a `Forecast`.
+    kind
+        For data, `"line"`. For a fit, `"fitted"`, `"residuals"` or `"volatility"`. For either,
+        `"acf"`, `"pacf"`, `"acf_squares"` or `"qq"`. For a forecast, `"fan"`. The first of each is
+        the default.
+
+    Examples
+    --------
+    >>> fit = tsm.Equation("level", ar=2).fit(tsm.datasets.load("lake_huron"))
+    >>> chart = tsm.plot(fit.forecast(10))
+    """
+    kinds = builders(subject)
+    kind = next(iter(kinds)) if kind is None else one_of(kind, "kind", tuple(kinds))
+    return LiveChart(kinds[kind](subject), height=300)

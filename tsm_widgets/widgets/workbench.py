@@ -1,0 +1,161 @@
+"""The workbench: every panel, in tabs."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import replace
+from html import escape
+from typing import Any
+
+import ipywidgets as ipw
+import pandas as pd
+
+from ..checks import names, one_of
+from ..data.calendar import frequency, label
+from ..errors import SpecificationError
+from ..estimation.fit import Fit
+from ..estimation.model import Model
+from ..report.numbers import count
+from ..session import code, sources
+from ..session.state import Request, Session
+from .desk import Desk
+from .panels.data import DataPanel
+from .panels.diagnose import DiagnosePanel
+from .panels.explore import ExplorePanel
+from .panels.forecast import ForecastPanel
+from .panels.model import ModelPanel
+from .panels.panel import Panel
+from .panels.simulate import SimulatePanel
+from .parts import styled
+
+PANELS: dict[str, type[Panel]] = {
+    "Data": DataPanel,
+    "Explore": ExplorePanel,
+    "Model": ModelPanel,
+    "Diagnose": DiagnosePanel,
+    "Forecast": ForecastPanel,
+    "Simulate": SimulatePanel,
+}
+
+
+class Workbench(ipw.Box):
+    """Specify, estimate, test and forecast by mouse. Show it as the last line of a cell.
+
+    Parameters
+    ----------
+    data
+        A DataFrame, Series or array, or the path of a file. With none it opens on an example.
+    model
+        The model to start from.
+    tabs
+        The panels to show, such as `["Forecast"]` for one alone; by default all.
+
+    Examples
+    --------
+    >>> bench = tsm.Workbench(tsm.datasets.load("dem_gbp"))
+    >>> bench.model = tsm.Equation("ret", variance=tsm.GARCH())
+    >>> print(f"{bench.wait().fit.params['beta1']:.3f}")
+    0.806
+    """
+
+    def __init__(
+        self, data: Any = None, model: Model | None = None, *, tabs: Sequence[str] | None = None
+    ) -> None:
+        titles = [one_of(title, "tabs", tuple(PANELS)) for title in names(tabs, "tabs") or PANELS]
+        titles = list(dict.fromkeys(titles))
+        source = _source(data, getattr(model, "y", None))
+        request = Request(source.first_model() if model is None else _checked(model))
+        self._desk = desk = Desk(Session(source=source, request=request))
+        self._heading = styled(ipw.HTML(), "tsm-heading")
+        self._panels: dict[str, Panel] = {}
+        self._tabs = ipw.Tab([ipw.Box() for _ in titles], titles=titles)
+        super().__init__([self._heading, self._tabs, desk.status])
+        self.add_class("tsm-app")
+        with desk.lock:
+            self._panel("Model")  # it does the estimating, even if it is not shown
+            self._tabs.selected_index = titles.index("Model") if "Model" in titles else 0
+            self._show_tab()
+            self._show_heading()
+        self._tabs.observe(desk.by_user(self._show_tab), "selected_index")
+        desk.watch("source", self._show_heading)
+        desk.settle()
+
+    def _panel(self, title: str) -> Any:
+        """A tab's panel, built when it is first wanted."""
+        if title not in self._panels:
+            self._panels[title] = PANELS[title](self._desk)
+        return self._panels[title]
+
+    def _show_tab(self) -> None:
+        chosen = self._tabs.titles[self._tabs.selected_index]
+        self._tabs.children[self._tabs.selected_index].children = [self._panel(chosen)]
+        for title, panel in self._panels.items():
+            panel.set_showing(title == chosen)
+
+    def _show_heading(self) -> None:
+        source = self._desk.session.source
+        index = source.frame.index
+        kind = frequency(index.sort_values())[0]
+        size = count(len(index), "observation")
+        if kind != "undated":
+            size += f", {kind}, {label(index.min())} to {label(index.max())}"
+        self._heading.value = f"<b>tsm</b> {escape(source.name)} · {escape(size)}"
+
+    @property
+    def data(self) -> pd.DataFrame:
+        """A copy of the data in use. Assign to it to open other data."""
+        return self._desk.session.source.frame.copy()
+
+    @data.setter
+    def data(self, data: Any) -> None:
+        source = _source(data, None)
+        with self._desk.lock:
+            self._desk.session.open(source, Request(source.first_model()))
+
+    @property
+    def model(self) -> Model:
+        """The model in the form. Assign to it to estimate another."""
+        return self._desk.session.request.model
+
+    @model.setter
+    def model(self, model: Model) -> None:
+        with self._desk.lock:
+            session = self._desk.session
+            session.request = replace(session.request, model=_checked(model), start={})
+
+    @property
+    def fit(self) -> Fit | None:
+        """The fit of `model`, or None while it is being estimated, out of date or impossible."""
+        with self._desk.lock:
+            session = self._desk.session
+            return session.result.fit if session.result and session.is_current else None
+
+    @property
+    def code(self) -> str:
+        """The Python that loads the data and estimates `model`."""
+        return code.script(self._desk.session.source, self._desk.session.request)
+
+    def wait(self) -> "Workbench":
+        """Block until the work in progress is done, and return the workbench."""
+        self._desk.worker.may_deliver.set()
+        self._desk.worker.wait()
+        return self
+
+    def __repr__(self) -> str:
+        return f"<tsm.Workbench on {self._desk.session.source.name}>"
+
+
+def _checked(model: Any) -> Model:
+    if not isinstance(model, Model):
+        raise SpecificationError(
+            f"model must be a model such as tsm.Equation('y'), not a {type(model).__name__}.",
+            "model",
+        )
+    return model
+
+
+def _source(data: Any, name: str | None) -> sources.Source:
+    if data is None:
+        return sources.from_example(sources.OPENING_EXAMPLE)
+    if isinstance(data, str | os.PathLike):
+        return sources.from_file(os.fspath(data), data)
+    return sources.from_object(data, name)

@@ -1,0 +1,166 @@
+"""Work off the interface's thread. In each lane the newest job wins."""
+
+import importlib
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from numba.core import event
+
+from ..errors import Cancelled
+from ..report.numbers import decimals
+from ..sampling.progress import Progress, Reporter
+
+# More often than this, updates would meet Jupyter's rate limit and the last would be lost.
+_REPORT_EVERY = 0.1
+COMPILING = "Compiling for this computer. This takes some seconds, the first time only."
+_running = threading.local()
+
+
+@dataclass(eq=False)
+class Job:
+    label: str
+    work: Callable[[Reporter], Any]
+    done: Callable[[Any], None]
+    failed: Callable[[Exception], None]
+    cancelled: bool = False
+    fraction: float | None = None
+    #: Processor time, without the compiling and loading of kernels.
+    seconds: float = 0.0
+
+
+class _Compiling(event.Listener):
+    def on_start(self, _: Any) -> None:
+        if announce := getattr(_running, "announce", None):
+            announce(COMPILING)
+
+    def on_end(self, _: Any) -> None:
+        pass
+
+
+class _Loading(event.Listener):
+    """Times numba's lock, which is held both to compile a kernel and to read it from the cache."""
+
+    def on_start(self, _: Any) -> None:
+        _running.depth = getattr(_running, "depth", 0) + 1
+        if _running.depth == 1:
+            _running.since = time.thread_time()
+
+    def on_end(self, _: Any) -> None:
+        _running.depth -= 1
+        if _running.depth == 0:
+            _running.spent = getattr(_running, "spent", 0) + time.thread_time() - _running.since
+
+
+event.register("numba:compile", _Compiling())
+event.register("numba:compiler_lock", _Loading())
+
+
+class Worker:
+    """`done`, `failed` and `show` are called holding `lock`, as the interface's callbacks are."""
+
+    def __init__(self, lock: threading.RLock, show: Callable[[Job | None], None]) -> None:
+        self._changed = threading.Condition(lock)
+        self._show = show
+        self._jobs: dict[str, Job] = {}
+        self._threads: set[str] = set()
+        #: While this is clear, finished work waits to be delivered.
+        self.may_deliver = threading.Event()
+        self.may_deliver.set()
+
+    def submit(self, lane: str, job: Job) -> None:
+        with self._changed:
+            self._drop(lane)
+            self._jobs[lane] = job
+            if lane not in self._threads:
+                self._threads.add(lane)
+                threading.Thread(target=self._serve, args=(lane,), daemon=True).start()
+            self._update()
+
+    def withdraw(self, lane: str) -> None:
+        """Stop a job that is no longer wanted, and tell no one."""
+        with self._changed:
+            self._drop(lane)
+            self._update()
+
+    def cancel(self) -> None:
+        with self._changed:
+            for lane, job in list(self._jobs.items()):
+                self._drop(lane)
+                job.failed(Cancelled())
+            self._update()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Block until there is nothing left to do."""
+        with self._changed:
+            return self._changed.wait_for(lambda: not self._jobs, timeout)
+
+    def _drop(self, lane: str) -> None:
+        if job := self._jobs.pop(lane, None):
+            job.cancelled = True
+
+    def _update(self) -> None:
+        self._show(next(reversed(self._jobs.values()), None))
+        self._changed.notify_all()
+
+    def _serve(self, lane: str) -> None:
+        while True:
+            with self._changed:
+                job = self._jobs.get(lane)
+                if job is None:
+                    self._threads.discard(lane)
+                    return
+            outcome, error = self._run(job)
+            self.may_deliver.wait(60)
+            with self._changed:
+                if not job.cancelled:
+                    del self._jobs[lane]
+                    self._deliver(job, outcome, error)
+
+    def _deliver(self, job: Job, outcome: Any, error: Exception | None) -> None:
+        try:
+            if error is None:
+                job.done(outcome)
+        except Exception as caught:
+            error = caught
+        if error is not None:
+            job.failed(error)
+        self._update()
+
+    def _run(self, job: Job) -> tuple[Any, Exception | None]:
+        reported = time.monotonic()
+
+        def announce(label: str) -> None:
+            with self._changed:
+                job.label = label
+                self._update()
+
+        def progress(step: Progress) -> None:
+            nonlocal reported
+            if job.cancelled:
+                raise Cancelled
+            if time.monotonic() - reported > _REPORT_EVERY:
+                reported = time.monotonic()
+                job.fraction = step.done / step.total if step.total else None
+                announce(_describe(step))
+
+        # Loaded here, its one-off cost cannot make a quick fit look too slow to be live.
+        importlib.import_module("scipy.optimize")
+        _running.announce, _running.spent = announce, 0.0
+        began = time.thread_time()
+        try:
+            return job.work(progress), None
+        except Exception as error:
+            return None, error
+        finally:
+            job.seconds = time.thread_time() - began - _running.spent
+            _running.announce = None
+
+
+def _describe(step: Progress) -> str:
+    if step.total:
+        return f"{step.stage}: {step.done:,} of {step.total:,}"
+    criterion = "" if step.criterion is None else f", log-likelihood {decimals(step.criterion)}"
+    return f"{step.stage}: iteration {step.done:,}{criterion}"
