@@ -16,6 +16,22 @@ class DataError(TsmError):
     """The data cannot be read, or cannot be used as asked."""
 
 
+class Question(DataError):
+    """A file that can be read in more than one way. Each answer is a set of options to `read`."""
+
+    def __init__(self, message: str, answers: dict[str, dict[str, object]] | None = None) -> None:
+        super().__init__(message)
+        self.answers = answers or {}
+
+
+class DownloadError(DataError):
+    """Data could not be fetched."""
+
+
+class DataWarning(UserWarning):
+    """The data were read or changed on an assumption that you should check."""
+
+
 class SpecificationError(TsmError):
     """A model or an option is invalid."""
 

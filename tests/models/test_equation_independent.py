@@ -97,7 +97,7 @@ def test_exact_regression_with_gaps_matches_statsmodels(growth):
     )
     x = add_constant(growth["ddpi"].to_numpy())
     peer = SARIMAX(growth["dcons"].to_numpy()[:-4], x[:-4], order=(2, 0, 1))
-    at_ours = peer.smooth(fit.params.to_numpy(), cov_type="opg")
+    at_ours = peer.smooth(np.array(fit.params), cov_type="opg")
     assert fit.loglik == pytest.approx(at_ours.llf, abs=1e-6)
     assert fit.loglik >= peer.fit(disp=False).llf - 1e-6
     np.testing.assert_allclose(fit.std_errors, at_ours.bse, rtol=1e-4)
@@ -147,7 +147,7 @@ def test_simulation_and_estimation_recover_known_parameters(dem):
 def test_exact_simulation_starts_in_the_stationary_distribution(huron):
     fixed = {"mean": 0, "ar1": 0.9, "sigma2": 1}
     fit = tsm.Equation("level", ar=1, method="exact", fixed=fixed).fit(huron)
-    first = fit._problem.simulate(fit.params.to_numpy(), np.array([1.0, 0.0]))
+    first = fit._problem.simulate(np.array(fit.params), np.array([1.0, 0.0]))
     np.testing.assert_allclose(first, np.array([1, 0.9]) / np.sqrt(1 - 0.81))
 
 

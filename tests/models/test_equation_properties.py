@@ -42,7 +42,7 @@ def test_filtering_a_simulated_series_returns_its_shocks(model, seed):
     model, data, rng = at_values(model, seed)
     fit = model.fit(data)
     shocks = rng.normal(size=fit.nobs)
-    simulated = fit._problem.simulate(fit.params.to_numpy(), shocks)
+    simulated = fit._problem.simulate(np.array(fit.params), shocks)
     data.loc[simulated.index, "y"] = simulated
     # GARCH's pre-sample value depends on the sample; its effect dies away geometrically.
     settled = 65 if model.variance else 0

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
+from ..data.calendar import has_dates
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart on white and on black.
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, GREY = PALETTE = (
@@ -36,6 +37,11 @@ class Chart:
     layers: tuple[Layer, ...]
     x_label: str = ""
     y_label: str = ""
+
+    def __post_init__(self) -> None:
+        # Row numbers near 2000 would pass for years.
+        if not self.x_label and self.layers and not has_dates(self.layers[0].x):
+            object.__setattr__(self, "x_label", "Observation")
 
 
 def line(series: pd.Series, label: str, colour: str = BLUE) -> Layer:
