@@ -134,7 +134,7 @@ def test_collinear_regressors_are_named(growth):
 def test_an_impulse_dummy_warns_of_its_robust_error(growth):
     growth["impulse"] = np.arange(len(growth)) == 40
     model = tsm.Equation("dcons", x="impulse")
-    assert any("'impulse' fits a single" in warning for warning in model.fit(growth).warnings)
+    assert any("'impulse' rests on very few" in warning for warning in model.fit(growth).warnings)
     assert model.fit(growth, cov="standard").warnings == ()
 
 

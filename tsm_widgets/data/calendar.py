@@ -1,5 +1,6 @@
 """The rhythm of a time index: its step, its gaps and its continuation."""
 
+import datetime
 from typing import Any
 
 import numpy as np
@@ -8,12 +9,13 @@ import pandas as pd
 from ..arrays import Ints
 
 _DAY = 86_400
+_CLOCK = (pd.offsets.Hour, pd.offsets.Minute, pd.offsets.Second, pd.offsets.Milli)
 _MONTHS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 
 
 def label(moment: Any) -> str:
     """A row's date or number, as a person would write it."""
-    if isinstance(moment, pd.Timestamp) and moment == moment.normalize():
+    if isinstance(moment, pd.Timestamp) and moment.time() == datetime.time():
         return moment.date().isoformat()
     return str(moment)
 
@@ -61,6 +63,12 @@ def _offset(index: pd.DatetimeIndex) -> Any:
     if step < _DAY * 0.75:
         return pd.Timedelta(_usual(np.diff(index.asi8)), unit=index.unit)
     days = round(step / _DAY)
+    if 13 <= days <= 17 and index.day.isin([1, 15]).all():
+        return pd.offsets.SemiMonthBegin()
+    if 13 <= days <= 17 and ((index.day == 15) | index.is_month_end).all():
+        return pd.offsets.SemiMonthEnd()
+    if days in (30, 31, 91, 92, 365) and (np.diff(_seconds(index)) != step).any():
+        return pd.DateOffset(months=round(days / 30.4))
     open_on = np.unique(index.day_of_week)
     if days == 1 and len(open_on) < 7 and (index[-1] - index[0]).days >= len(index):
         return pd.offsets.CustomBusinessDay(weekmask=[int(day in open_on) for day in range(7)])
@@ -72,7 +80,9 @@ def future(index: pd.Index, steps: int) -> pd.Index:
     if isinstance(index, pd.PeriodIndex):
         if index.freqstr == "D" and len(index) > 1:
             return future(index.to_timestamp(), steps).to_period("D")
-        return pd.period_range(index[-1] + 1, periods=steps, name=index.name)
+        step = _usual(np.diff(index.asi8)) if len(index) > 1 else 1
+        ordinals = index.asi8[-1] + step * np.arange(1, steps + 1)
+        return pd.PeriodIndex.from_ordinals(ordinals, freq=index.freq, name=index.name)
     if isinstance(index, pd.DatetimeIndex):
         try:
             return _after(index[-1], _offset(index), steps).rename(index.name)
@@ -90,7 +100,11 @@ def _after(last: pd.Timestamp, offset: Any, steps: int) -> pd.DatetimeIndex:
     # A month's last trading day can precede its last weekday; that month is over all the same.
     if isinstance(offset, pd.offsets.BusinessMonthEnd):
         last = last + pd.offsets.MonthEnd(0)
-    return pd.date_range(last + offset, periods=steps, freq=offset)
+    if last.tz is None or isinstance(offset, pd.Timedelta) or isinstance(offset, _CLOCK):
+        return pd.date_range(last + offset, periods=steps, freq=offset)
+    # By the wall clock, since some countries skip midnight when their clocks change.
+    local = pd.date_range(last.tz_localize(None) + offset, periods=steps, freq=offset)
+    return local.tz_localize(last.tz, ambiguous=np.ones(steps, bool), nonexistent="shift_forward")
 
 
 def extended(index: pd.Index, start: int, length: int) -> pd.Index:
@@ -145,6 +159,22 @@ def is_years(index: pd.Index) -> bool:
     return named and len(index) > 0 and index.max() <= 9999 and index.min() >= 0
 
 
+def as_periods(dates: pd.DatetimeIndex) -> pd.Index:
+    """Years, quarters or months, if `dates` name a like day of each; otherwise `dates`."""
+    distinct = dates.unique().sort_values()
+    months = months_apart(distinct)
+    if not (months in (1, 3) or (months and months % 12 == 0)) or not distinct.is_normalized:
+        return dates
+    days = distinct.day
+    if days.nunique() > 1 and days.min() < 24 and days.max() > 5:
+        return dates
+    return dates.to_period({1: "M", 3: "Q"}.get(months, "Y"))
+
+
+def index_name(dates: pd.Index) -> str:
+    return "year" if isinstance(dates, pd.PeriodIndex) and dates.freqstr[0] in "YA" else "date"
+
+
 def has_dates(index: pd.Index) -> bool:
     return isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) or is_years(index)
 
@@ -157,6 +187,8 @@ def frequency(index: pd.Index) -> tuple[str, int]:
         months = {"Y": 12, "A": 12, "Q": 3, "M": 1}.get(index.freqstr[0], 0)
         if not months:
             return frequency(index.to_timestamp())
+        if len(index) > 2 and index.is_unique:
+            months *= _usual(np.abs(np.diff(index.asi8)))
     elif not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
         return "undated", 1
     else:

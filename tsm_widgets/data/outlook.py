@@ -10,10 +10,10 @@ from ..arrays import Floats, Ints
 from ..checks import listing
 from ..errors import DataError
 from . import frames
-from .calendar import extended, frequency, has_dates, is_years, label
-from .timeline import in_time_order
+from .calendar import extended, frequency, has_dates, label
+from .timeline import in_time_order, on_its_dates
 
-_PERIODS = {"annual": "Y", "quarterly": "Q", "monthly": "M"}
+_PERIODS = {"annual": "Y", "quarterly": "Q", "monthly": "M", "daily": "D"}
 
 
 def with_future(
@@ -29,13 +29,16 @@ def with_future(
     Dated rows go to their dates, and rows numbered from 0 are taken in order. The dates are
     returned, because for daily data the user's own replace those that were guessed.
     """
-    frame = in_time_order(_regressors(future, needed)).frame
+    frame = _regressors(future, needed)
+    frame = in_time_order(on_its_dates(frame) if _is_timed(index) else frame).frame
     own = frame.index
-    if has_dates(own) and has_dates(index):
-        if frequency(index)[0] in ("daily", "dated") and start == len(index):
+    if _is_timed(own) and _is_timed(index) and (has_dates(own) or has_dates(index)):
+        if frequency(index)[0] == "daily" and start == len(index):
             dates = _trading_days(own, index, dates)
-        rows = _matching(own, dates, _PERIODS.get(frequency(index)[0]))
-    elif own.dtype.kind in "iu" and dates.dtype.kind in "iu" and (own[0] > 1 or len(own) > start):
+        rows = _matching(own, dates, "annual" if _is_year_like(index) else frequency(index)[0])
+    elif isinstance(future, pd.DataFrame | pd.Series) and _shares_numbers(
+        frame, index, columns, start
+    ):
         rows = dates.get_indexer(own)
     else:
         rows = np.where(np.arange(len(own)) < len(dates), np.arange(len(own)), -1)
@@ -61,25 +64,52 @@ def _regressors(future: Any, needed: Collection[str]) -> pd.DataFrame:
     return frame
 
 
+def _is_year_like(index: pd.Index) -> bool:
+    return index.dtype.kind in "iu" and index.min() >= 1000 and index.max() < 3000
+
+
+def _is_timed(index: pd.Index) -> bool:
+    return has_dates(index) or _is_year_like(index)
+
+
+def _shares_numbers(
+    frame: pd.DataFrame, index: pd.Index, columns: dict[str, Floats], start: int
+) -> bool:
+    """Whether `frame`'s row numbers are the data's: they carry on, or it repeats the data too."""
+    if frame.index.dtype.kind not in "iu" or index.dtype.kind not in "iu":
+        return False
+    if frame.index[0] > 1:
+        return True
+    name = next(name for name in frame.columns if name in columns)
+    past = pd.Series(frames.column(frame, name, "future"), frame.index).reindex(index[:start])
+    return np.array_equal(past, columns[name][:start], equal_nan=True)
+
+
 def _trading_days(own: pd.Index, index: pd.Index, dates: pd.Index) -> pd.Index:
-    """The user's dates, if they carry on from the data with at most a week's break."""
+    """The user's days, which know the holidays, if they carry on from the data with no long break."""
     if not isinstance(own, pd.DatetimeIndex) or not isinstance(index, pd.DatetimeIndex):
         return dates
-    later = own[own > index[-1]] if own.tz == index.tz else own[:0]
-    if len(later) == 0 or later[0] - dates[0] > pd.Timedelta(days=7):
+    if own.tz != index.tz:
         return dates
-    return extended(index.append(later), len(index), len(dates))
+    later = own[(own > index[-1]) & own.day_of_week.isin(index.day_of_week)][: len(dates)]
+    breaks = np.diff(index[-1:].append(later).values) > np.timedelta64(5, "D")
+    later = later[: breaks.argmax()] if breaks.any() else later
+    return extended(index.append(later), len(index), len(dates)) if len(later) else dates
 
 
-def _matching(own: pd.Index, dates: pd.Index, period: str | None) -> Ints:
+def _matching(own: pd.Index, dates: pd.Index, kind: str) -> Ints:
     """Where each of `own` falls among `dates`, whichever day of its period either one names."""
+    instants = kind in ("hourly", "dated") and all(getattr(i, "tz", None) for i in (own, dates))
 
     def keys(index: pd.Index) -> pd.Index:
-        if is_years(index):
-            index = pd.PeriodIndex(index.astype(str), freq="Y")
+        if index.dtype.kind in "iu":
+            index = pd.PeriodIndex.from_ordinals(index.to_numpy(dtype=np.int64) - 1970, freq="Y")
         if isinstance(index, pd.PeriodIndex):
             index = index.to_timestamp()
-        index = index.tz_localize(None)
-        return index if period is None else index.to_period(period)
+        index = index.tz_convert(None) if instants else index.tz_localize(None)
+        return index.to_period(_PERIODS[kind]) if kind in _PERIODS else index
 
-    return keys(dates).get_indexer(keys(own))
+    wanted = keys(dates)
+    if not wanted.is_unique:
+        raise DataError("The clocks change during the forecast. Give future a time zone.", "future")
+    return wanted.get_indexer(keys(own))

@@ -7,9 +7,13 @@ import pandas as pd
 
 from ..errors import DataError
 from .calendar import completed, has_dates, label
-from .dates import DATE_HEADERS, dates_or_none
+from .dates import DATE_HEADERS, dates_or_none, is_date
 
 Sample = tuple[Any, Any]
+_UNREAD = (
+    "The index looks like dates, but they could not be read beyond doubt, so the rows were taken "
+    "in the order given. Convert it with pandas.to_datetime, or load the file with tsm.read.",
+)
 
 
 class Ordered(NamedTuple):
@@ -24,11 +28,13 @@ def in_time_order(frame: pd.DataFrame) -> Ordered:
     index = frame.index
     if isinstance(index, pd.MultiIndex):
         raise DataError(
-            "The index has several levels. Select one series, indexed by its dates alone.", "data"
+            "This is a panel, or has an index of several levels. For a time series, give each unit "
+            "its own column with tsm.to_wide.",
+            "data",
         )
     dated = has_dates(index)
     if not dated and index.dtype.kind not in "iufm":
-        return Ordered(frame)
+        return Ordered(frame, warnings=_UNREAD * is_date(str(index[0])))
     if index.hasnans:
         raise DataError(
             f"Row {index.isna().argmax() + 1} has no date. Give it one, or drop the row.", "data"
@@ -36,8 +42,8 @@ def in_time_order(frame: pd.DataFrame) -> Ordered:
     if not index.is_unique:
         raise DataError(
             f"{label(index[index.duplicated()][0])} labels more than one row. A time series has "
-            "one row per date: drop or average the repeats, or, if the rows are in time order as "
-            "they stand, use data.reset_index(drop=True).",
+            "one row per date: drop or average the repeats; spread a long table with tsm.to_wide; "
+            "or, if the rows are in time order as they stand, use data.reset_index(drop=True).",
             "data",
         )
     notes: tuple[str, ...] = ()
@@ -56,6 +62,24 @@ def in_time_order(frame: pd.DataFrame) -> Ordered:
     return Ordered(frame, notes, warnings)
 
 
+def _date_column(frame: pd.DataFrame) -> pd.Index | None:
+    """The dates of a frame that keeps them in a column."""
+    for position, (name, dtype) in enumerate(
+        zip(frame.columns.values, frame.dtypes.values, strict=True)
+    ):
+        if name.lower() in DATE_HEADERS or dtype.kind == "M" or isinstance(dtype, pd.PeriodDtype):
+            dates = dates_or_none(pd.Index(frame.iloc[:, position]))
+            if dates is not None and not dates.hasnans:
+                return dates
+    return None
+
+
+def on_its_dates(frame: pd.DataFrame) -> pd.DataFrame:
+    """`frame` indexed by its column of dates, if it has one and its index has none."""
+    dates = None if has_dates(frame.index) else _date_column(frame)
+    return frame if dates is None else frame.set_axis(dates)
+
+
 def _dated(frame: pd.DataFrame) -> pd.DataFrame:
     """Use dates held as text in the index, or in a column that the row numbers contradict."""
     index = frame.index
@@ -64,16 +88,13 @@ def _dated(frame: pd.DataFrame) -> pd.DataFrame:
     if index.dtype.kind not in "iufm":
         dates = dates_or_none(index)
         return frame if dates is None else frame.set_axis(dates)
-    for position, name in enumerate(frame.columns.values):
-        if name.lower() in DATE_HEADERS:
-            dates = dates_or_none(pd.Index(frame.iloc[:, position]))
-            if dates is None or not dates.is_unique:
-                continue
-            in_order = dates.is_monotonic_increasing and index.is_monotonic_increasing
-            if in_order and len(completed(dates)) == len(dates):
-                return frame
-            return frame.set_axis(dates)
-    return frame
+    dates = _date_column(frame) if frame.shape[1] > 1 else None
+    if dates is None:
+        return frame
+    in_order = dates.is_monotonic_increasing and index.is_monotonic_increasing
+    if in_order and (not dates.is_unique or len(completed(dates)) == len(dates)):
+        return frame
+    return frame.set_axis(dates)
 
 
 def sample_rows(index: pd.Index, sample: Sample | None) -> tuple[int, int]:
@@ -109,5 +130,6 @@ def _as_label(index: pd.Index, end: Any) -> Any:
             parsed = dates_or_none(pd.Index([end]))
             if parsed is None:
                 raise ValueError(end)
-            return label(parsed[0])
+            timed = isinstance(parsed, pd.DatetimeIndex) and ":" in end
+            return str(parsed[0]) if timed else label(parsed[0])
     return end

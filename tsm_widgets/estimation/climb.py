@@ -24,6 +24,7 @@ class Summit(NamedTuple):
     theta: Floats
     value: float
     converged: bool
+    on_limit: bool = False
 
 
 def climb(
@@ -37,7 +38,7 @@ def climb(
     value, gradient = objective(theta)
     whitened, work = np.empty(len(region.free)), np.empty(len(region.free))
     step = np.empty(len(theta))
-    distance = math.inf
+    distance, limited = math.inf, False
     for _ in range(_RESTARTS):
         factor, _, resolution = metric(theta)
         aim = max(_CONVERGED, (10 * resolution) ** 2)
@@ -50,7 +51,9 @@ def climb(
                 step = factor @ whitened
                 slope, distance = float(gradient @ step), float(whitened @ whitened)
             if distance < aim:
-                return Summit(region.clip(theta + step) if limited else theta, value, True)
+                return Summit(region.clip(theta + step) if limited else theta, value, True, limited)
+            if not slope > 0:  # rounding has spoilt the factor
+                break
             noise = 1e-14 * abs(value) + 1e-12 + 10 * resolution
             found = _line_search(objective, region, theta, step, value - noise, slope, limited)
             if found is None:
@@ -61,7 +64,7 @@ def climb(
             report(value)
         if value - before < 1e-9:
             break
-    return Summit(theta, value, distance < _CLOSE_ENOUGH)
+    return Summit(theta, value, distance < _CLOSE_ENOUGH, limited)
 
 
 def _line_search(

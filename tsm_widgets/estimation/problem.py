@@ -72,8 +72,12 @@ class Problem(ABC):
         """Starting points. All are searched from, and the highest maximum wins."""
 
     def spare_starts(self) -> Iterator[Floats]:
-        """More starting points, for when the search fails or ends on a limit."""
+        """More starting points, for when the search fails, ends on a limit or may have rivals."""
         return iter(())
+
+    def may_have_rivals(self, theta: Floats) -> bool:
+        """Whether, around the maximum `theta`, the data are of a kind that gives others."""
+        return False
 
     @abstractmethod
     def objective(self, theta: Floats) -> tuple[float, Floats]:

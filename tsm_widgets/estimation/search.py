@@ -45,13 +45,13 @@ class Search:
                 "Change those values.",
                 "start" if start else "fixed",
             )
-        if not single and not self._is_interior(_highest(summits)):
+        if not single and not self._is_beyond_doubt(_highest(summits)):
             summits += self._climb_all(self.problem.spare_starts(), given)
         best = _highest(summits)
         lower = [
             each.value for each in summits if each.converged and each.value < best.value - 0.01
         ]
-        return Optimum(*best, rival=max(lower, default=None))
+        return Optimum(best.theta, best.value, best.converged, max(lower, default=None))
 
     def _climb_all(self, starts: Iterable[Floats], given: Mapping[int, float]) -> list[Summit]:
         summits = []
@@ -91,10 +91,9 @@ class Search:
             return f"the limit {self.region.texts[broken[0]]} is broken"
         return self.problem.undefined_where
 
-    def _is_interior(self, summit: Summit) -> bool:
-        inside = satisfies(self.region.rows, self.region.floors, summit.theta * (1 - 1e-9))
-        on_limit = (summit.theta == self.region.lower) | (summit.theta == self.region.upper)
-        return summit.converged and inside and not on_limit[self.region.free].any()
+    def _is_beyond_doubt(self, summit: Summit) -> bool:
+        interior = summit.converged and not summit.on_limit
+        return interior and not self.problem.may_have_rivals(summit.theta)
 
     def _report(self, value: float) -> None:
         self.iterations += 1
@@ -123,8 +122,9 @@ class Search:
             theta = start
         for weight in _BARRIER_WEIGHTS:
             objective = partial(self._with_barrier, weight)
-            theta, _, converged = climb(objective, self._metric, self.region, theta, self._report)
-        return Summit(theta, self.problem.objective(theta)[0], converged)
+            summit = climb(objective, self._metric, self.region, theta, self._report)
+            theta = summit.theta
+        return Summit(theta, self.problem.objective(theta)[0], summit.converged, on_limit=True)
 
     def _with_barrier(self, weight: float, theta: Floats) -> tuple[float, Floats]:
         value, gradient = self.problem.objective(theta)

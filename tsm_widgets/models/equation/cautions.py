@@ -1,10 +1,13 @@
 """Warnings about an estimated equation."""
 
-from collections.abc import Container, Iterator
+from collections.abc import Iterator, Mapping
 
 import numpy as np
+from numpy.polynomial import polynomial as poly
 
 from ...arrays import Floats
+from ...checks import listing
+from ...kernels.arma import inside_unit_circle
 from .design import Design
 from .lags import AR, MA, Lags
 
@@ -51,11 +54,39 @@ def _nearly_cancel(ar: np.ndarray, ma: np.ndarray, nobs: int) -> bool:
     return bool(near.any())
 
 
-def about_impulses(design: Design, fixed: Container[str]) -> Iterator[str]:
-    rows = design.values(design.regressors, design.first, design.stop)
-    for regressor, row in zip(design.regressors, rows, strict=True):
-        if np.count_nonzero(np.nan_to_num(row)) == 1 and regressor.name not in fixed:
-            yield (
-                f"{regressor.name!r} fits a single observation, so its robust or OPG standard "
-                "error is not valid. Use cov='standard' to test it."
-            )
+def about_feedback(design: Design, theta: Floats) -> Iterator[str]:
+    """Lags of y among the regressors are part of its autoregression too."""
+    lags, feedback = design.lags, design.feedback(theta)
+    if feedback.size == 0:
+        return
+    ar, ma = (stack[0] for stack in lags.stacks(theta[len(design.regressors) :]))
+    level, structural, shock = (np.append(0.0, row) for row in feedback)
+    own = poly.polymul(poly.polymul(np.append(1.0, -ar), lags.differencing), poly.polysub(1, level))
+    whole = poly.polysub(own, poly.polyadd(structural, poly.polymul(np.append(1.0, ma), shock)))
+    # Differencing puts roots on the unit circle by design.
+    radius = 1 + 1e-3 if lags.lost else 1 - min(2 / (design.stop - design.first), 0.1)
+    scaled = whole[1:] / radius ** np.arange(1, len(whole))
+    if not inside_unit_circle(scaled, 1.0, np.empty(len(scaled))):
+        yield (
+            f"With its own lags as regressors, {design.name!r} is not stationary, or nearly not. "
+            "Their standard errors are not valid. Consider differencing."
+        )
+
+
+def about_leverage(sensitivities: Mapping[str, Floats]) -> Iterator[str]:
+    """Each row holds the residuals' derivatives by one parameter.
+
+    Where a few observations carry a parameter, it fits their residuals away, and the scores show
+    too little variance. A dummy for one date does that, and so does a step once differenced.
+    """
+    few = []
+    for name, row in sensitivities.items():
+        weights = np.square(row / (np.abs(row).max() or 1.0))
+        if len(row) >= 25 and weights.any() and weights.sum() ** 2 < 4 * weights @ weights:
+            few.append(name)
+    if few:
+        yield (
+            f"The estimate of {listing(few)} rests on very few observations (a dummy, a differenced "
+            "step or an outlier), so its robust or OPG standard error is not valid. Use "
+            "cov='standard' to test it."
+        )

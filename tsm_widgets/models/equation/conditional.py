@@ -45,21 +45,16 @@ class ConditionalProblem(EquationProblem):
         """y from row `start` on. Without `columns`, its response to the shocks alone."""
         design, size = self.design, start + len(shocks)
         given, state, mean = np.zeros((3, size)), np.zeros((4, size)), 0.0
-        own = [each.term.lag for each in design.regressors if each.term and design.is_own_lag(each)]
-        feedback, from_lags = np.zeros((3, max(own, default=0))), np.zeros((3, size))
-        for value, regressor in zip(theta, design.regressors, strict=False):
-            kind, term = regressor.kind, regressor.term
-            target = given
-            if term is not None and design.is_own_lag(regressor):
-                feedback[kind - 1, term.lag - 1], target = value, from_lags
-            if columns is None:
-                continue
-            if term is None and regressor.name == "mean":
-                mean = float(value)
-            else:
-                target[kind - 1] += value * design.values([regressor], 0, size, columns)[0]
         if columns is not None:
+            from_lags = np.zeros((3, size))
+            for value, each in zip(theta, design.regressors, strict=False):
+                if each.term is None and each.name == "mean":
+                    mean = float(value)
+                else:
+                    target = from_lags if design.is_own_lag(each) else given
+                    target[each.kind - 1] += value * design.values([each], 0, size, columns)[0]
             self._recall(theta, (given + from_lags)[:, :start], state[:, :start])
+        feedback = design.feedback(theta)
         ar, ma = self.lags.stacks(theta[self.at_arma :])
         integration = -self.lags.differencing[1:]
         arma_path(start, shocks, given, feedback, mean, integration, ar[0], ma[0], state)

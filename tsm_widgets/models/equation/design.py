@@ -141,6 +141,18 @@ class Design:
     def is_own_lag(self, regressor: Regressor) -> bool:
         return regressor.term is not None and regressor.term.column == self.name
 
+    def feedback(self, theta: Floats) -> Floats:
+        """The coefficients on lags of y, from lag 1, in a row for each type of regressor."""
+        own = [
+            (each.kind, each.term.lag, value)
+            for each, value in zip(self.regressors, theta, strict=False)
+            if each.term and self.is_own_lag(each)
+        ]
+        coefficients = np.zeros((3, max((lag for _, lag, _ in own), default=0)))
+        for kind, lag, value in own:
+            coefficients[kind - 1, lag - 1] = value
+        return coefficients
+
     def columns_for(
         self, start: int, length: int, future: Any, *, forecasting: bool
     ) -> tuple[dict[str, Floats], pd.Index]:

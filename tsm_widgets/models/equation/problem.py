@@ -125,6 +125,17 @@ class EquationProblem(Problem):
         mean, variance = next(iter(self._mean_starts))
         for values in islice(self.process.starts(variance), 1, None):
             yield np.array([*mean, *values, *self.law_type.start])
+        if (across := self._mean_starts.across_the_unit_root(mean)) is not None:
+            yield np.array([*across, *next(self.process.starts(variance)), *self.law_type.start])
+
+    def may_have_rivals(self, theta: Floats) -> bool:
+        """GARCH has several maxima where it explains little, or where an outlier pulls at it."""
+        if not self.heteroscedastic:
+            return False
+        u, h = (stack[0] for stack in self._defined(theta))
+        squares = u * u
+        gain = len(u) * math.log(squares.sum() / len(u)) - np.log(h).sum()
+        return bool(gain < 100 or (squares / h).max() > min(64, 0.05 * len(u)))
 
     @abstractmethod
     def stacks(self, theta: Floats) -> tuple[Floats, Floats] | None:
@@ -237,9 +248,14 @@ class EquationProblem(Problem):
         n = len(self.index)
         yield from self.design.warnings
         yield from cautions.about_roots(self.lags, theta[self.at_arma : self.at_variance], n)
+        yield from cautions.about_feedback(self.design, theta)
         yield from self.process.cautions(theta[self.at_variance : self.at_shape], n)
         if cov != "standard":
-            yield from cautions.about_impulses(self.design, self.model.fixed)
+            u, h = self._defined(theta)
+            sensitivities = zip(self.mean_parameters, u[1:] / np.sqrt(h[0]), strict=True)
+            yield from cautions.about_leverage(
+                {name: row for name, row in sensitivities if name not in self.model.fixed}
+            )
 
 
 def _check_path(values: Floats, what: str, variance: Floats | None = None) -> None:

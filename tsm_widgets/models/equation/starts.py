@@ -9,7 +9,7 @@ from ...arrays import Floats
 from ...errors import DataError
 from .design import Design
 from .lags import AR, MA
-from .regressors import LEVEL
+from .regressors import LEVEL, Regressor
 
 # Starting values need no more rows than this.
 _MOST_ROWS = 20_000
@@ -96,12 +96,16 @@ class MeanStarts:
         matrix = np.array([*x[:, skip:], *rows])
         values = np.append(self.beta * ~self.level, [value or 0.0 for value in self.fixed_arma])
         free = np.append(self.free & ~self.level, [value is None for value in self.fixed_arma])
+        # Near a unit root the mean is far from the sample's, so a constant is fitted with the lags.
+        free[0] |= self._mean_is_free
         values[free] = 0.0
         values[free] = _least_squares(w[skip:] - values @ matrix, matrix[free])
         variance = self._mean_square(w[skip:] - values @ matrix)
+        constant, arma = values[0], values[len(x) :]
         values[: len(x)][self.level] = self.beta[self.level]
-        arma = values[len(x) :]
         at_one = self._ar_at_one(arma)
+        if self._mean_is_free and at_one:
+            values[0] += constant / at_one
         for factor in lags.factors:
             if (factor.sign == MA or self.design.exact) and not factor.is_stable(arma):
                 radius = np.abs(factor.inverse_roots(arma)).max()
@@ -109,6 +113,23 @@ class MeanStarts:
         if self._ar_at_one(arma) != at_one and len(x) and not self.level[0]:
             values[0] = self.beta[0] * self._ar_at_one(arma)
         return values, variance
+
+    @property
+    def _mean_is_free(self) -> bool:
+        """Whether a conditional autoregression, with no seasonal AR part, estimates its `mean`."""
+        ar, _, seasonal_ar, _ = self.lags.orders
+        is_mean = self.design.regressors[:1] == [Regressor("mean", LEVEL)] and bool(self.free[0])
+        return is_mean and ar > 0 and not seasonal_ar and not self.design.exact
+
+    def across_the_unit_root(self, start: Floats) -> Floats | None:
+        """A search cannot take φ(1) through zero, where the mean is infinite. This starts past it."""
+        k = len(self.beta)
+        if not self._mean_is_free or abs(at_one := self._ar_at_one(start[k:])) > 0.1:
+            return None
+        across = start.copy()
+        across[k] += 2 * at_one
+        across[0] = 2 * self.beta[0] - start[0]
+        return across
 
     def _ar_at_one(self, arma: Floats) -> float:
         return math.prod(1 - arma[factor.where].sum() for factor in self.lags.of(AR))

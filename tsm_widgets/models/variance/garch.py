@@ -22,7 +22,7 @@ PRESAMPLE = {
     "with weights falling by 0.94",
 }
 # Total (alpha, beta) to start from.
-_STARTS = ((0.1, 0.8), (0.03, 0.96), (0.3, 0.2), (0.02, 0.5))
+_STARTS = ((0.1, 0.8), (0.03, 0.96), (0.3, 0.2), (0.02, 0.5), (0.8, 0.02))
 
 
 @dataclass(frozen=True, repr=False)

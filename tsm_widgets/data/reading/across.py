@@ -1,0 +1,92 @@
+"""Tables with their dates across the top and a series in each row, as the World Bank's are."""
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from ...errors import DataError
+from ..dates import dates_or_none
+from ..dates.forms import forms_of
+from ..log import Log
+from .cells import WORD, Column, Grid, kind_of
+from .layout import Table, body_rows
+from .names import key_of, tidy_names
+from .options import Options, check_size
+
+_HEAD = 30
+
+
+def find_across(grid: Grid, options: Options, log: Log) -> Table | None:
+    """The table turned so that its dates run down, or None if they do already."""
+    for i in range(min(len(grid.rows) - 1, _HEAD)):
+        if options.header not in (None, grid.rows[i]):
+            continue
+        row = grid.row(i)
+        dated = _dated_cells(row, forced=options.layout == "across")
+        if dated:
+            return _turned(grid, i, dated, log)
+        # Below a full row of names, years in a row are values.
+        if options.layout is None and sum(kind_of(cell) == WORD for cell in row) > max(
+            2, sum(column.filled.any() for column in grid.columns) - 2
+        ) - (len(row) < 4):
+            break
+    if options.layout == "across":
+        raise DataError("No row of dates was found for the series to run across.", "layout")
+    return None
+
+
+def _dated_cells(row: list[str], forced: bool) -> list[int]:
+    """The cells that make `row` a heading of dates: labels first, then nothing else."""
+    dated = [j for j, cell in enumerate(row) if any(f.kind != "serial" for f in forms_of(cell))]
+    if len(dated) < (2 if forced else 3) or (dated[0] == 0 and not forced):
+        return []
+    if any(row[j] for j in set(range(dated[0], len(row))) - set(dated)):
+        return []
+    cells = [row[j] for j in dated]
+    if forced or not all(form.numeric for form in forms_of(cells[0])):
+        return dated
+    # Bare numbers must be years in order, evenly spaced or nearly so.
+    dates = dates_or_none(pd.Index(cells))
+    if dates is None or any(kind_of(cell) != WORD for cell in row[: dated[0]] if cell):
+        return []
+    steps = np.diff(dates.asi8)
+    return dated if ((steps > 0).all() or (steps < 0).all()) and abs(np.median(steps)) <= 10 else []
+
+
+def _turned(grid: Grid, header: int, dated: list[int], log: Log) -> Table:
+    heading = grid.row(header)
+    body = grid.take(body_rows(grid, header + 1, [header], log))
+    check_size(columns=len(body.rows))
+    stray = [
+        j for j in range(dated[0], len(heading)) if j not in dated and body.columns[j].filled.any()
+    ]
+    if stray:
+        row = body.rows[body.columns[stray[0]].filled.argmax()]
+        raise DataError(
+            f"Row {row:,} has a value under no date. Look for a separator inside a cell."
+        )
+    labels = {heading[j] or str(j): body.columns[j].text.to_pylist() for j in range(dated[0])}
+    names = tidy_names(["date", *_series_names(labels, len(body.rows))], log)
+    text = pa.concat_arrays([body.columns[j].text for j in dated])
+    stored = [body.columns[j].numbers for j in dated]
+    numbers = None if stored[0] is None else np.array(stored)
+    columns = {"date": Column(pa.array([heading[j] for j in dated]))}
+    for i, name in enumerate(names[1:]):
+        cells = text.take(np.arange(i, len(text), len(body.rows)))
+        columns[name] = Column(cells, None if numbers is None else numbers[:, i])
+    log.note(
+        f"The dates run across row {grid.rows[header]}, so the table was turned: in messages, "
+        "row numbers count its columns. layout='down' reads it as it stands."
+    )
+    return Table(columns, np.array(dated) + 1, grid.separator)
+
+
+def _series_names(labels: dict[str, list[str]], count: int) -> list[str]:
+    """From the label columns that tell the rows apart; codes only if names do not."""
+    wordy = [name for name in labels if not key_of(name).endswith("code") and any(labels[name])]
+    varying = [name for name in wordy if len(set(labels[name])) > 1]
+    for chosen in (varying or wordy[-1:], list(labels)):
+        names = [": ".join(filter(None, (labels[n][i] for n in chosen))) for i in range(count)]
+        if len(set(names)) == count:
+            break
+    return names

@@ -1,0 +1,81 @@
+"""From bytes in any encoding to UTF-8 with plain line ends."""
+
+import codecs
+import re
+
+from ...errors import DataError
+from ..log import Log
+
+_BOMS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
+_CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950"]
+
+
+def as_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
+    encoding = encoding or _detect(content, log)
+    if encoding != "ascii" or not content.isascii():
+        try:
+            content = content.decode(encoding).lstrip("\ufeff").encode()
+        except UnicodeError as error:
+            line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+            raise DataError(
+                f"Line {line:,} is not {encoding} text. Pass the file's encoding, such as "
+                "encoding='cp1252'.",
+                "encoding",
+            ) from None
+    if b"\0" in content[:100_000].rstrip(b"\0"):
+        raise DataError(
+            "This is not a kind of file that can be read. Save it as CSV, xlsx, xls, Stata, gretl, "
+            "Parquet or an Ox text matrix."
+        )
+    if b"\r" in content:
+        content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return content.rstrip(b"\x1a\0")
+
+
+def _detect(content: bytes, log: Log) -> str:
+    for mark, name in _BOMS:
+        if content.startswith(mark):
+            return name
+    head = content[:2000]
+    for name, nulls, others in (("utf-16-le", 1, 0), ("utf-16-be", 0, 1)):
+        if head[nulls::2].count(0) > len(head) / 4 > 5 * head[others::2].count(0):
+            return name
+    if content.isascii():
+        return "ascii"
+    if b"\0" in head:
+        return "latin-1"  # not text at all, as the caller will find
+    try:
+        content.decode()
+    except UnicodeDecodeError:
+        guess = _code_page(content)
+        log.note(f"The text is not UTF-8, and was read as {guess}; encoding= changes that.")
+        return guess
+    return "utf-8"
+
+
+def _code_page(content: bytes) -> str:
+    """Only names hang on this guess: digits are the same in every code page."""
+    from charset_normalizer import from_bytes
+
+    lines = [line[:2000] for line in content[:2_000_000].splitlines() if not line.isascii()]
+    sample = b"\n".join(lines[:200])
+    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
+    names = [name for match in matches for name in match.could_be_from_charset]
+    # Western text has its accents one or two at a time, and few in all.
+    western = not re.search(rb"[\x80-\xff]{3}", sample)
+    if western and (not names or "cp1252" in names or len(re.findall(rb"[\x80-\xff]", sample)) < 4):
+        names.insert(0, "cp1252")
+    for name in (*names, "cp1252"):
+        try:
+            content.decode(name)
+        except UnicodeDecodeError:
+            continue
+        return name
+    return "latin-1"

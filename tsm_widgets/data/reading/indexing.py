@@ -1,0 +1,81 @@
+"""Putting a table on its dates: their frequency, their order, and their repeats."""
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Ints
+from ...errors import Question
+from ..calendar import as_periods, completed, index_name, label
+from ..dates.parts import as_dates
+from ..log import Log
+from .layout import rows_text
+
+
+def indexed(
+    frame: pd.DataFrame, dates: pd.Index, rows: Ints, duplicates: str | None, log: Log
+) -> pd.DataFrame:
+    if isinstance(dates, pd.DatetimeIndex):
+        if dates.tz is not None:
+            log.note(f"The times are local times in {dates.tz}.")
+        dates = as_periods(as_dates(dates.tz_localize(None).to_numpy()))
+    frame = frame.set_axis(dates.rename(index_name(dates)))
+    if not dates.is_unique:
+        unit = _unit_column(frame) if duplicates is None else None
+        if unit is not None:
+            log.note(
+                f"Each date repeats for several values of {unit!r}. tsm.to_wide gives each its own "
+                "column, and tsm.as_panel declares a panel."
+            )
+            return frame.sort_index(kind="stable").sort_values(unit, kind="stable")
+        frame = _without_repeats(frame, rows, duplicates, log)
+    if not frame.index.is_monotonic_increasing:
+        log.note("The rows were put in time order.")
+        frame = frame.sort_index(kind="stable")
+    if frame.index.is_unique and len(full := completed(frame.index)) > len(frame):
+        absent = full.difference(frame.index)
+        log.note(
+            f"The file has no row for {label(absent[0])}"
+            f"{f' and {len(absent) - 1:,} other periods' * (len(absent) > 1)}; models treat that "
+            "as missing."
+        )
+    return frame
+
+
+def _unit_column(frame: pd.DataFrame) -> str | None:
+    """A column of names or codes under which no date repeats: the table is a panel."""
+    if frame.index.duplicated(keep=False).mean() < 0.5:
+        return None
+    ordered = sorted(frame.columns[:50], key=lambda name: frame[name].dtype.kind == "f")
+    for name in ordered:
+        values = frame[name]
+        if values.isna().any() or (values.dtype.kind == "f" and (values % 1).any()):
+            continue
+        pairs = pd.MultiIndex.from_arrays([values, frame.index])
+        if 2 * values.nunique() <= len(frame) and pairs.is_unique:
+            return str(name)
+    return None
+
+
+def _without_repeats(frame: pd.DataFrame, rows: Ints, how: str | None, log: Log) -> pd.DataFrame:
+    repeats = frame.index.duplicated()
+    if how is None:
+        date = frame.index[repeats.argmax()]
+        others = frame.index[repeats].nunique() - 1
+        raise Question(
+            f"{label(date)} is the date of {rows_text(rows[frame.index == date].tolist())}"
+            f"{f', and {others:,} other dates repeat too' * (others > 0)}. Pass duplicates='first', "
+            "'last' or 'mean' to make each date one row, or duplicates='keep' to keep them all.",
+            {
+                "Keep the first": {"duplicates": "first"},
+                "Keep the last": {"duplicates": "last"},
+                "Average them": {"duplicates": "mean"},
+                "Keep them all": {"duplicates": "keep"},
+            },
+        )
+    if how == "keep":
+        return frame
+    log.note(f"Each repeated date became one row, its {how}: {np.sum(repeats):,} rows fewer.")
+    if how != "mean":
+        return frame[~frame.index.duplicated(keep=how)]
+    rules = {name: "mean" if dtype.kind == "f" else "first" for name, dtype in frame.dtypes.items()}
+    return frame.groupby(level=0, sort=False).agg(rules)

@@ -1,0 +1,100 @@
+"""The names of a table's columns."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+
+from ...checks import listing
+from ..dates import DATE_HEADERS
+from ..log import Log
+from .cells import DATUM, Grid, kind_of
+
+_UNITS = re.compile(r"[(\[].*[)\]]|%|")
+# Rows that name the series in transposed exports.
+_NAMING = ("series_name", "indicator_name", "title", "cdid")
+
+
+def key_of(name: str) -> str:
+    """A name with its case, spacing and punctuation evened out."""
+    return re.sub(r"[\W_]+", "_", name.lower()).strip("_")
+
+
+def is_date_header(name: str) -> bool:
+    return key_of(name) in DATE_HEADERS
+
+
+def names_from(grid: Grid, start: int) -> tuple[list[str], list[int]]:
+    """The names for the data that begin at `start`, and the positions of the rows they are from."""
+    below = grid.cells(start, start + 50)
+    in_use = [j for j in range(len(grid.columns)) if any(row[j] for row in below)]
+    block: dict[int, list[str]] = {}
+    for i in range(start - 1, max(start - 13, -1), -1):
+        row = grid.row(i)
+        if block and grid.rows[i] + 1 < grid.rows[i + 1]:
+            break
+        if _is_wide(row, in_use):
+            block[i] = row
+        elif block or start - i > 2:
+            break
+    if not block:
+        return [""] * len(grid.columns), []
+    chosen = _choose(block, in_use)
+    if _is_complete(block[chosen], in_use[1:]) or chosen == 0 == start - 1:
+        return block[chosen], [chosen]
+    # Names repeat under a row of groups, as in "Close" over several tickers.
+    rows = sorted(block) if len(block) > 1 else [chosen - 1, chosen]
+    if rows[0] < 0 or not any(grid.row(rows[0])[1:]):
+        return block[chosen], [chosen]
+    rows = rows[-2:]
+    groups, last = grid.row(rows[0]), ""
+    groups = [last := cell or last for cell in groups]
+    names = grid.row(rows[1])
+    joined = [
+        name if is_date_header(name) or j not in in_use else f"{group} {name}".strip()
+        for j, (group, name) in enumerate(zip(groups, names, strict=True))
+    ]
+    return joined, rows
+
+
+def _is_wide(row: list[str], in_use: list[int]) -> bool:
+    """Whether `row` has something above most columns. That of the dates may go unnamed."""
+    columns = in_use[1:] or in_use
+    return 2 * sum(bool(row[j]) for j in columns) >= len(columns) > 0
+
+
+def _is_complete(row: list[str], columns: list[int]) -> bool:
+    return len({row[j] for j in columns} - {""}) == len(columns)
+
+
+def _choose(block: dict[int, list[str]], in_use: list[int]) -> int:
+    """Among rows that could be names, nearest the data first, the one that is."""
+    for i, row in block.items():
+        if any(is_date_header(row[j]) for j in in_use) and not any(
+            kind_of(c) == DATUM for c in row[1:2]
+        ):
+            return i
+    for key in _NAMING:
+        for i, row in block.items():
+            if key_of(row[in_use[0]]) == key and len(block) > 2:
+                return i
+    plain = [i for i, row in block.items() if not all(_UNITS.fullmatch(row[j]) for j in in_use)]
+    complete = [i for i in plain if _is_complete(block[i], in_use[1:])]
+    return next(iter(complete or plain or block))
+
+
+def tidy_names(names: Sequence[object], log: Log) -> list[str]:
+    """Trimmed and distinct, with v1, v2 and so on where there is none."""
+    tidy: dict[str, None] = {}
+    repeats: dict[str, int] = {}
+    for j, raw in enumerate(names):
+        name = " ".join(unicodedata.normalize("NFC", str(raw)).split())
+        # The apostrophe that keeps a spreadsheet from running a name, and numpy's comment sign.
+        name = re.sub(r"^'(?=[=+\-@])" + "|^# " * (j == 0), "", name) or f"v{j + 1}"
+        unique = name
+        while unique in tidy:
+            repeats[name] = repeats.get(name, 1) + 1
+            unique = f"{name}_{repeats[name]}"
+        tidy[unique] = None
+    if repeats:
+        log.note(f"Several columns are called {listing(repeats)}, so the later ones are numbered.")
+    return list(tidy)

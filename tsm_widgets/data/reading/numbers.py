@@ -1,0 +1,222 @@
+"""Columns of text as numbers, whatever marks and signs they are written with."""
+
+from collections.abc import Mapping
+from functools import cached_property
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from ...arrays import Floats, Ints
+from ...checks import listing
+from ...errors import DataError, Question
+from ..log import Log
+from .cells import CURRENCY, MISSING, Column, mask
+from .options import Options
+
+_EXPONENT = r"(?:[eE][+-]?\d+)?"
+# A number as it is written with each decimal mark. India groups its thousands in twos.
+_VALID = {
+    ".": rf"^[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{2,3}})*,\d{{3}})(?:\.\d*)?|\.\d+){_EXPONENT}$",
+    ",": rf"^[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}$",
+}
+_INFINITE = r"^[+-]?(?i:inf|infinity)$"
+_OTHER = {".": ",", ",": "."}
+_FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
+_TIDYING = (
+    (r"[\p{Zs}\x{200B}]+", " "),
+    ("[−–]", "-"),
+    (rf"^([(+-]?) ?{CURRENCY} ?([(+-]?[\d.,])", r"\1\2"),
+    (r"(\d\)?) ?[*†]$", r"\1"),
+    (rf"(\d\)?) ?(?:{CURRENCY}|%)([)-]?)$", r"\1\2"),
+    (r"^\(([\d.,][^()]*)\)$|^([\d.,][\d.,' ]*)-$", r"-\1\2"),
+    (r"^(?i:true)$", "1"),
+    (r"^(?i:false)$", "0"),
+)
+_SPACED = r"^[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
+
+
+def _cast(text: pa.Array) -> Floats | None:
+    try:
+        pc.cast(text[:50], pa.float64())  # fails sooner, if it is going to
+        return pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
+    except pa.ArrowInvalid:
+        return None
+
+
+def _tidied(text: pa.Array) -> pa.Array:
+    """Without currency and percent signs, spaces between thousands, or accountants' minuses."""
+    if pc.any(pc.match_substring_regex(text, "[０-９]")).as_py():
+        text = pa.array([cell and cell.translate(_FULL_WIDTH) for cell in text.to_pylist()])
+    for pattern, replacement in _TIDYING:
+        text = pc.replace_substring_regex(text, pattern, replacement)
+    closed = pc.replace_substring_regex(text, "[ '’]", "")
+    return pc.if_else(pc.match_substring_regex(text, _SPACED), closed, text)
+
+
+class Numerals:
+    """One column's cells as candidates for numbers."""
+
+    def __init__(self, name: str, column: Column, rows: Ints, marks: list[str]) -> None:
+        self.name, self.column, self.rows = name, column, rows
+        absent = pc.is_in(column.text, pa.array([*MISSING, *marks]))
+        self.absent = mask(absent)
+        self.stored = (
+            np.zeros(len(rows), bool) if column.numbers is None else ~np.isnan(column.numbers)
+        )
+        skipped = self.absent | self.stored
+        self.text = pc.if_else(skipped, None, column.text) if skipped.any() else column.text
+        self.words = np.zeros(len(rows), dtype=bool)
+        self.signs = False
+        #: The values, under the decimal mark with which the cells needed no other work.
+        self.quick: dict[str, Floats] = {}
+        if (values := _cast(self.text)) is not None:
+            self.quick["."] = values
+        elif not self._has(".") and (values := _cast(self._with(","))) is not None:
+            self.quick[","] = values
+        else:
+            self._tidy()
+
+    def _tidy(self) -> None:
+        coded = self.text.dictionary_encode()
+        tidy = _tidied(coded.dictionary)
+        valid = pc.match_substring_regex(tidy, "|".join([*_VALID.values(), _INFINITE]))
+        self.signs = bool(pc.any(pc.and_(valid, pc.match_substring(coded.dictionary, "%"))).as_py())
+        self.words = mask(pc.invert(valid).take(coded.indices))
+        self.text = pc.if_else(valid, tidy, None).take(coded.indices)
+
+    def _has(self, character: str) -> bool:
+        return bool(pc.any(pc.match_substring(self.text, character)).as_py())
+
+    def _with(self, decimal: str) -> pa.Array:
+        bare = (
+            pc.replace_substring(self.text, _OTHER[decimal], "")
+            if self._has(_OTHER[decimal])
+            else self.text
+        )
+        return pc.replace_substring(bare, ",", ".") if decimal == "," else bare
+
+    def _unfit(self, decimal: str, text: pa.Array) -> Ints:
+        valid = pc.match_substring_regex(text, f"{_VALID[decimal]}|{_INFINITE}")
+        return np.flatnonzero(mask(pc.invert(valid)))
+
+    def cell(self, row: int) -> str:
+        return f"{self.column.text[int(row)].as_py()!r} in row {self.rows[row]:,}"
+
+    @cached_property
+    def decimal(self) -> str | None:
+        """The decimal mark that these cells prove, if any."""
+        for mark in self.quick:
+            if len(self._unfit(_OTHER[mark], self.text[:200])):
+                return mark
+            return mark if self._has(mark) and len(self._unfit(_OTHER[mark], self.text)) else None
+        against = {mark: self._unfit(mark, self.text) for mark in _VALID}
+        if all(map(len, against.values())):
+            raise DataError(
+                f"{self.name!r} mixes decimal marks: it has {self.cell(against[','][0])} and "
+                f"{self.cell(against['.'][0])}. Mend the file so that it keeps to one."
+            )
+        return next((_OTHER[mark] for mark in _VALID if len(against[mark])), None)
+
+    def doubtful(self) -> tuple[str, str] | None:
+        """A mark that could be for decimals or for thousands, and a cell that has it."""
+        for mark in _VALID if self.decimal is None else ():
+            if (rows := mask(pc.match_substring(self.text, mark))).any():
+                return mark, f"{self.cell(int(rows.argmax()))} of {self.name!r}"
+        return None
+
+    def is_text(self) -> bool:
+        """Whether this is a column of words. One of numbers with a few words is an error."""
+        words = int(self.words.sum())
+        if not words:
+            return False
+        numbers = ~(self.words | self.absent)
+        strays = pc.unique(self.column.text.filter(self.words)).to_pylist()
+        distinct = len(pc.unique(self.column.text.filter(numbers)))
+        if numbers.sum() < words and not len(strays) < min(distinct, 4):
+            return True
+        others = f", and words in {words - 1:,} other rows" * (words > 1)
+        answers: dict[str, dict[str, object]] = {f"Keep {self.name} as text": {"text": [self.name]}}
+        if len(strays) <= 20:
+            answers = {"Treat as missing": {"missing": strays}, **answers}
+        raise Question(
+            f"{self.name!r} is mostly numbers, but has {self.cell(int(self.words.argmax()))}"
+            f"{others}. Mend the file, pass missing={strays[:5]!r} if no value is known there, or "
+            f"text=[{self.name!r}] to keep the column as text.",
+            answers,
+        )
+
+    def values(self, decimal: str) -> Floats:
+        values = self.quick.get(decimal)
+        if values is None:
+            if len(unfit := self._unfit(decimal, self.text)):
+                raise DataError(
+                    f"{self.name!r} has {self.cell(unfit[0])}, which is not a number with "
+                    f"{decimal!r} as its decimal mark.",
+                    "decimal",
+                )
+            values = pc.cast(self._with(decimal), pa.float64()).to_numpy(zero_copy_only=False)
+        if self.column.numbers is None:
+            return values
+        return np.where(self.stored & ~self.absent, self.column.numbers, values)
+
+
+def convert(
+    columns: Mapping[str, Column], rows: Ints, separator: str | None, options: Options, log: Log
+) -> dict[str, object]:
+    """Each column as floats, or as text if that is what it holds."""
+    numerals = {
+        name: Numerals(name, column, rows, list(options.missing))
+        for name, column in columns.items()
+        if name not in options.text
+    }
+    numerals = {name: each for name, each in numerals.items() if not each.is_text()}
+    usual = options.decimal or _usual_decimal(list(numerals.values()), separator, log)
+    converted: dict[str, object] = {}
+    for name, column in columns.items():
+        if (each := numerals.get(name)) is None:
+            converted[name] = pc.if_else(column.filled, column.text, None).to_pandas()
+        else:
+            converted[name] = each.values(options.decimal or each.decimal or usual)
+    _note_marks(list(numerals.values()), log)
+    if usual == ",":
+        log.note("The decimal mark is a comma.")
+    if words := [name for name in columns if name not in numerals]:
+        log.note(f"Kept as text: {listing(words)}.")
+    return converted
+
+
+def _usual_decimal(numerals: list[Numerals], separator: str | None, log: Log) -> str:
+    """The decimal mark for the columns that do not prove their own."""
+    proven = {each.decimal for each in numerals} - {None}
+    if len(proven) == 1:
+        return str(proven.pop())
+    doubts = dict(filter(None, (each.doubtful() for each in reversed(numerals))))
+    if not doubts:
+        return "."
+    mark, where = next(iter(doubts.items()))
+    if not proven and len(doubts) == 1:
+        if separator == ";":
+            log.doubt(
+                f"The {mark!r} of {where} was read as a decimal mark. If it marks thousands, pass "
+                f"decimal={_OTHER[mark]!r}."
+            )
+            return mark
+        if mark == "." or separator == ",":
+            return "."
+    raise Question(
+        f"The {mark!r} of {where} could mark decimals or thousands, and no other cell settles it. "
+        "Pass decimal='.' or decimal=','.",
+        {"Decimal point": {"decimal": "."}, "Decimal comma": {"decimal": ","}},
+    )
+
+
+def _note_marks(numerals: list[Numerals], log: Log) -> None:
+    marks: set[str] = set()
+    for each in numerals:
+        if each.absent.any():
+            marks.update(pc.unique(each.column.text.filter(each.absent)).to_pylist())
+    if marks := marks - {""}:
+        log.note(f"Read as missing: {listing(sorted(marks))}.")
+    if signed := [each.name for each in numerals if each.signs]:
+        log.note(f"Percent signs were dropped from {listing(signed)}, so 5% is 5.")
