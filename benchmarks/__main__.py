@@ -6,7 +6,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ("garch",)
+NAMES = ("garch", "reading")
 
 
 def main(names: list[str]) -> None:

@@ -1,3 +1,6 @@
+import os
+from pathlib import Path
+
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, settings
@@ -12,6 +15,27 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+
+DATA = Path(os.environ.get("TSM_DATA") or Path(__file__).parents[2] / "shared" / "data").resolve()
+
+
+def _folder(path, holding):
+    if not (path / holding).exists():
+        pytest.skip(f"needs {holding}, which is not distributed; see docs/validation.md")
+    return path
+
+
+@pytest.fixture
+def real_data(monkeypatch):
+    """Copies of the downloadable files, which the downloads then find."""
+    monkeypatch.setenv("TSM_DATA", str(_folder(DATA, "fred-DEXJPUS.csv")))
+    return DATA
+
+
+@pytest.fixture
+def samples():
+    return _folder(DATA.parent / "samples", "gretl_np.gdt")
 
 
 @pytest.fixture

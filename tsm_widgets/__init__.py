@@ -5,8 +5,20 @@ from typing import TYPE_CHECKING, Any
 
 from . import stats
 from .data import datasets
+from .data.frequency import change_frequency
+from .data.generate import generate
 from .data.reading import read
-from .errors import Cancelled, DataError, EstimationError, SpecificationError, TsmError
+from .data.reshape import as_panel, merge, to_wide
+from .data.writing import write
+from .errors import (
+    Cancelled,
+    DataError,
+    DataWarning,
+    DownloadError,
+    EstimationError,
+    SpecificationError,
+    TsmError,
+)
 from .estimation.fit import Fit
 from .estimation.forecast import Forecast
 from .estimation.model import Model
@@ -23,6 +35,8 @@ __all__ = [
     "GARCH",
     "Cancelled",
     "DataError",
+    "DataWarning",
+    "DownloadError",
     "Equation",
     "EstimationError",
     "Fit",
@@ -31,10 +45,16 @@ __all__ = [
     "SpecificationError",
     "TsmError",
     "Workbench",
+    "as_panel",
+    "change_frequency",
     "datasets",
+    "generate",
+    "merge",
     "plot",
     "read",
     "stats",
+    "to_wide",
+    "write",
 ]
 
 # The widget libraries are slow to import, so they load when first used.

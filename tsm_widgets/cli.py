@@ -10,8 +10,9 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from . import __version__
-from .errors import TsmError
-from .session.sources import from_file
+from .data.reading.options import Findings
+from .errors import Question, TsmError
+from .session.sources import file_at
 
 _NOTEBOOKS = Path(__file__).parent / "widgets" / "apps"
 APPS = ("workbench",)
@@ -56,7 +57,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     os.environ.pop("TSM_OPEN", None)
     if options.file is not None:
         try:
-            from_file(options.file, options.file)
+            file_at(options.file).read({}, Findings())
+        except Question:
+            pass  # the Data tab will ask it
         except TsmError as error:
             print(f"tsm: {error}", file=sys.stderr)
             return 2

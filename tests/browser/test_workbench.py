@@ -88,18 +88,18 @@ def test_charts_export(in_voila):
         assert in_voila.download(chart.get_by_role("button", name=name)).startswith(signature)
 
 
-def test_a_12_mb_upload_with_hostile_names(bench, tmp_path):
+def test_a_50_mb_upload_with_hostile_names(bench, tmp_path):
     name = "<img src=x onerror=alert(1)>"
-    values = np.random.default_rng(0).normal(size=(160_000, 4))
+    values = np.random.default_rng(0).normal(size=(660_000, 4))
     frame = pd.DataFrame(values, columns=[name, "=1+1", "a_b & 5%", 'it\'s "x"'])
     frame.to_csv(tmp_path / "large.csv", index=False)
-    assert (tmp_path / "large.csv").stat().st_size > 12e6
+    assert (tmp_path / "large.csv").stat().st_size > 50e6
     bench.upload(tmp_path / "large.csv")
-    expect(bench.text("160,000 observations")).to_be_visible()
+    expect(bench.text("660,000 observations")).to_be_visible()
     for tab in ("Explore", "Model", "Forecast"):
         bench.tab(tab)
         expect(bench.chart(name)).to_be_visible()
-    assert float(bench.cell("160000").inner_text()) == pytest.approx(values[:, 0].mean(), rel=1e-5)
+    assert float(bench.cell("660000").inner_text()) == pytest.approx(values[:, 0].mean(), rel=1e-5)
     expect(bench.app.locator("img")).to_have_count(0)
 
 

@@ -1,4 +1,4 @@
-"""Data on which a plain search, a plain standard error or a plain alignment goes wrong in silence."""
+"""Data on which a plain search, standard error or alignment goes wrong in silence."""
 
 import numpy as np
 import pandas as pd

@@ -13,7 +13,7 @@ def test_every_kind_draws_and_exports(airline):
     fit = tsm.Equation("passengers", ar=1).fit(airline.rename_axis(None))
     for subject in (airline["passengers"], fit, fit.forecast(5)):
         for kind in builders(subject):
-            chart = tsm.plot(subject, kind)
+            chart = tsm.plot(airline if kind in ("scatter", "ccf") else subject, kind)
             assert all(np.isfinite(mark.y).any() for mark in chart.figure.marks)
             assert chart._repr_mimebundle_()["image/png"].startswith(b"\x89PNG")
     with pytest.raises(tsm.SpecificationError, match="kind must be 'fan'"):

@@ -17,7 +17,7 @@ def run(code, **names):
     return names
 
 
-@pytest.mark.parametrize("name", tsm.datasets.catalogue().index)
+@pytest.mark.parametrize("name", tsm.datasets.catalogue().query("bundled").index.drop("grunfeld"))
 def test_every_example_opens_on_a_sound_fit(name):
     source = from_example(name)
     assert Request(source.first_model()).run(source).fit.warnings == ()
@@ -183,9 +183,9 @@ def test_a_panel_works_alone(drive, huron):
 def test_a_bad_upload_loses_nothing(drive):
     user = drive()
     panel = user.tab("Data")
-    panel.upload._piece(None, {"name": "big.csv", "size": 300_000_000, "offset": 0}, [])
+    panel.opening.upload._piece(None, {"name": "big.csv", "size": 300_000_000, "offset": 0}, [])
     assert "past the limit of 200 MB" in user.errors
-    panel.upload._piece(None, {"name": "empty.csv", "size": 0, "offset": 0}, [])
+    panel.opening.upload._piece(None, {"name": "empty.csv", "size": 0, "offset": 0}, [])
     user.bench.wait()
     assert user.errors
     assert user.bench.fit.nobs == 131

@@ -9,7 +9,7 @@ import pandas as pd
 from ..arrays import Ints
 
 _DAY = 86_400
-_CLOCK = (pd.offsets.Hour, pd.offsets.Minute, pd.offsets.Second, pd.offsets.Milli)
+_CLOCK = (pd.Timedelta, pd.offsets.Hour, pd.offsets.Minute, pd.offsets.Second, pd.offsets.Milli)
 _MONTHS = {1: "monthly", 3: "quarterly", 6: "half-yearly", 12: "annual"}
 
 
@@ -100,7 +100,7 @@ def _after(last: pd.Timestamp, offset: Any, steps: int) -> pd.DatetimeIndex:
     # A month's last trading day can precede its last weekday; that month is over all the same.
     if isinstance(offset, pd.offsets.BusinessMonthEnd):
         last = last + pd.offsets.MonthEnd(0)
-    if last.tz is None or isinstance(offset, pd.Timedelta) or isinstance(offset, _CLOCK):
+    if last.tz is None or isinstance(offset, _CLOCK):
         return pd.date_range(last + offset, periods=steps, freq=offset)
     # By the wall clock, since some countries skip midnight when their clocks change.
     local = pd.date_range(last.tz_localize(None) + offset, periods=steps, freq=offset)
@@ -181,14 +181,16 @@ def has_dates(index: pd.Index) -> bool:
 
 def frequency(index: pd.Index) -> tuple[str, int]:
     """The frequency in words, and the usual seasonal period (1 where there is none)."""
+    if not (index.is_monotonic_increasing and index.is_unique) and has_dates(index):
+        index = index.unique().sort_values()
     if is_years(index):
         return "annual", 1
     if isinstance(index, pd.PeriodIndex):
         months = {"Y": 12, "A": 12, "Q": 3, "M": 1}.get(index.freqstr[0], 0)
         if not months:
             return frequency(index.to_timestamp())
-        if len(index) > 2 and index.is_unique:
-            months *= _usual(np.abs(np.diff(index.asi8)))
+        if len(index) > 2:
+            months *= _usual(np.diff(index.asi8))
     elif not isinstance(index, pd.DatetimeIndex) or len(index) < 2:
         return "undated", 1
     else:

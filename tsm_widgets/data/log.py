@@ -1,11 +1,19 @@
 """What was understood, assumed or left out on the way to a table."""
 
+import functools
 import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass, field
+from typing import ParamSpec
 
 import pandas as pd
 
 from ..errors import DataWarning
+
+P = ParamSpec("P")
+_current: ContextVar["Log"] = ContextVar("log")
 
 
 @dataclass
@@ -23,9 +31,33 @@ class Log:
         if text not in self.doubts:
             self.doubts.append(text)
 
-    def deliver(self, frame: pd.DataFrame) -> pd.DataFrame:
-        """Attach the notes to `frame` and warn of the doubts, as a public function returns."""
-        frame.attrs = {"notes": [*self.doubts, *self.notes]}
-        for text in self.doubts:
-            warnings.warn(text, DataWarning, stacklevel=3)
+    @staticmethod
+    def current() -> "Log":
+        """The log of the call in progress, in a function that `reports`."""
+        return _current.get()
+
+    @contextmanager
+    def listening(self) -> Iterator["Log"]:
+        """Take what is reported in this thread, in place of Python's warnings."""
+        token = _current.set(self)
+        try:
+            yield self
+        finally:
+            _current.reset(token)
+
+
+def reports(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
+    """Put the call's notes in its result's `attrs` and warn of its doubts, if no one listens."""
+
+    @functools.wraps(function)
+    def reporting(*args: P.args, **kwargs: P.kwargs) -> pd.DataFrame:
+        if _current.get(None) is not None:
+            return function(*args, **kwargs)
+        with Log().listening() as log:
+            frame = function(*args, **kwargs)
+        frame.attrs = {"notes": [*log.doubts, *log.notes]}
+        for text in log.doubts:
+            warnings.warn(text, DataWarning, stacklevel=2)
         return frame
+
+    return reporting

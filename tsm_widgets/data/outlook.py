@@ -86,7 +86,7 @@ def _shares_numbers(
 
 
 def _trading_days(own: pd.Index, index: pd.Index, dates: pd.Index) -> pd.Index:
-    """The user's days, which know the holidays, if they carry on from the data with no long break."""
+    """The user's days, which know the holidays, while they follow with no long break."""
     if not isinstance(own, pd.DatetimeIndex) or not isinstance(index, pd.DatetimeIndex):
         return dates
     if own.tz != index.tz:

@@ -56,12 +56,12 @@ def with_lags(column: str, lags: str, argument: str | None = None) -> list[str]:
 
 
 def shift(values: Floats, lag: int) -> Floats:
-    """`values` lagged, with NaN where there is no earlier (or later) value."""
+    """`values` lagged along their last axis, with NaN where there is no such value."""
     if lag == 0:
         return values
-    shifted = np.full(len(values), np.nan)
+    shifted = np.full(values.shape, np.nan)
     if lag > 0:
-        shifted[lag:] = values[:-lag]
+        shifted[..., lag:] = values[..., :-lag]
     else:
-        shifted[:lag] = values[-lag:]
+        shifted[..., :lag] = values[..., -lag:]
     return shifted

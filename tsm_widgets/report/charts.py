@@ -90,7 +90,6 @@ def visible(layer: Layer, x: Floats, span: tuple[float, float], most: int) -> In
     return rows[np.unique(np.concatenate(kept))]
 
 
-def bar_width(x: Floats) -> float:
-    """Histogram bars touch; bars at whole-number positions, such as lags, stand apart."""
-    step = float(np.diff(x).min()) if len(x) > 1 else 1.0
-    return 0.55 if step == 1 and x[0] % 1 == 0 else step
+def bar_width(x: pd.Index) -> float:
+    """Bars at whole numbers, such as lags, stand apart; a histogram's touch."""
+    return float(x[1] - x[0]) if x.dtype.kind == "f" else 0.55

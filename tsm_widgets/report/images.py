@@ -25,7 +25,7 @@ def image(
         if layer.upper is not None:
             drawn = axes.fill_between(x, y, layer.upper[rows], color=layer.colour, alpha=0.2, lw=0)
         elif layer.kind == "bars":
-            drawn = axes.bar(x, y, width=bar_width(at), color=layer.colour)
+            drawn = axes.bar(x, y, width=bar_width(layer.x), color=layer.colour)
         else:
             style = {"line": "-", "dashes": "--", "points": "."}[layer.kind]
             [drawn] = axes.plot(x, y, style, color=layer.colour, lw=1, markersize=4)

@@ -1,9 +1,10 @@
 """The Python that repeats what was done by mouse. Every value enters through `repr`."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from .sources import Source
-from .state import Request
+if TYPE_CHECKING:
+    from .sources import Source
+    from .state import Request
 
 _WIDTH = 88
 
@@ -17,7 +18,7 @@ def call(head: str, *arguments: str, **options: Any) -> str:
     return f"{head}(\n" + "".join(f"    {part},\n" for part in parts) + ")"
 
 
-def script(source: Source, request: Request | None, *lines: str) -> str:
+def script(source: "Source", request: "Request | None", *lines: str) -> str:
     """Load the data, estimate `request` if there is one, and go on with `lines`."""
     steps = ["import tsm_widgets as tsm", "", source.code]
     if request is not None:

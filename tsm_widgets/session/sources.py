@@ -1,17 +1,26 @@
 """Data, with their name and the Python that loads them."""
 
-from dataclasses import dataclass
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from ..data import frames
-from ..data.datasets.examples import entries, load
-from ..data.reading import read
-from ..data.timeline import in_time_order
+from ..data import datasets, frames
+from ..data.datasets.examples import downloads, entries, load
+from ..data.log import Log
+from ..data.reading.content import load as load_content
+from ..data.reading.options import Findings, Options
+from ..data.reading.read import understand
+from ..data.reshape import merge
 from ..errors import DataError
 from ..estimation.model import Model
 from ..models.equation import Equation
+from ..report.numbers import count
+from .code import call
 
 OPENING_EXAMPLE = "airline"
 
@@ -21,6 +30,7 @@ _MODELS = {
         "log_passengers", d=1, ma=1, seasonal=(0, 1, 1, 12), intercept=None, method="exact"
     ),
     "hamilton_gnp": Equation("growth", ar=2),
+    "india_crops": Equation("wheat_yield", d=1, ma=1),
     "lake_huron": Equation("level", ar=1, ma=1, method="exact"),
     "lynx": Equation("log_lynx", ar=2),
     "nelson_plosser": Equation("realgnp", ar=1, d=1),
@@ -38,35 +48,103 @@ _MODELS = {
 class Source:
     name: str
     frame: pd.DataFrame
-    #: Python that leaves the frame in `data`.
-    code: str
+    #: The Python expression that first gave the data, and the statements that changed them since.
+    origin: str | None
+    steps: tuple[str, ...] = ()
+    #: What the last step had to say.
+    log: Log = field(default_factory=Log)
     about: str = ""
     example: str | None = None
 
     def __post_init__(self) -> None:
         if not self.columns:
             raise DataError(f"{self.name} has no column of numbers.")
+        if len(self.frame) == 0:
+            raise DataError("That would leave no rows.")
 
     @property
     def columns(self) -> list[str]:
         return frames.numeric_names(self.frame)
 
+    @property
+    def code(self) -> str:
+        """Python that leaves the frame in `data`."""
+        given = "# `data` is what the workbench was given."
+        return "\n".join([f"data = {self.origin}" if self.origin else given, *self.steps])
+
     def first_model(self) -> Model:
-        return _MODELS.get(self.example or "") or Equation(self.columns[0])
+        model = _MODELS.get(self.example or "")
+        if model is not None and model.y in self.columns:
+            return model
+        # A column that only counts the rows is not what anyone came to model.
+        counts = (
+            np.diff(self.frame[self.columns[0]].to_numpy(float, na_value=np.nan), axis=0) == 1
+        ).all()
+        return Equation(self.columns[int(counts and len(self.columns) > 1)])
+
+    def _after(self, frame: pd.DataFrame, step: str, log: Log) -> "Source":
+        return replace(self, frame=frame, steps=(*self.steps, f"data = {step}"), log=log)
+
+    def then(
+        self, function: Callable[..., pd.DataFrame], *arguments: Any, **options: Any
+    ) -> "Source":
+        """The result of `tsm.function(data, ...)`."""
+        with Log().listening() as log:
+            frame = function(self.frame, *arguments, **options)
+        step = call(f"tsm.{function.__name__}", "data", *map(repr, arguments), **options)
+        return self._after(frame, step, log)
+
+    def without_gaps_in(self, column: str) -> "Source":
+        frame = self.frame.dropna(subset=[column])
+        log = Log([f"Dropped {count(len(self.frame) - len(frame), 'row')}."])
+        return self._after(frame, call("data.dropna", subset=[column]), log)
+
+    def merged_with(self, other: "Source", how: str) -> "Source":
+        with Log([*other.log.notes], [*other.log.doubts]).listening() as log:
+            frame = merge(self.frame, other.frame, how=how)
+        merged = self._after(frame, call("tsm.merge", "data", str(other.origin), how=how), log)
+        about = f"{self.about} {other.about}".strip()
+        return replace(merged, name=f"{self.name} + {other.name}", about=about)
+
+
+def _credit(entry: Mapping[str, str]) -> str:
+    return f"{entry['contents']} Source: {entry['source']} Terms: {entry['terms']}"
 
 
 def from_example(name: str) -> Source:
-    frame, entry = load(name), entries()[name]
-    about = f"{entry['contents']} Source: {entry['source']} Terms: {entry['terms']}"
-    return Source(name, frame, f"data = tsm.datasets.load({name!r})", about, name)
+    frame, origin = load(name), f"tsm.datasets.load({name!r})"
+    return Source(name, frame, origin, about=_credit(entries()[name]), example=name)
 
 
-def from_file(name: str, content: Any) -> Source:
-    """`content` is the file's bytes or its path."""
-    return Source(name, read(content), f"data = tsm.read({name!r})")
+def from_download(name: str, *arguments: str, key: str | None = None, **query: Any) -> Source:
+    """The result of `tsm.datasets.name(...)`. A key stays out of the code."""
+    with Log().listening() as log:
+        frame = getattr(datasets, name)(*arguments, **query, **({"key": key} if key else {}))
+    origin, entry = call(f"tsm.datasets.{name}", *map(repr, arguments), **query), downloads()[name]
+    return Source(
+        " ".join(arguments) or entry["title"], frame, origin, log=log, about=_credit(entry)
+    )
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    """A file's bytes, kept so that they can be read again with other options."""
+
+    name: str
+    content: bytes
+    pasted: bool = False
+
+    def read(self, options: Mapping[str, Any], found: Findings) -> Source:
+        frame = understand(self.content, self.name, Options(**options), found)
+        origin = call(
+            "tsm.read", repr(self.content.decode() if self.pasted else self.name), **options
+        )
+        return Source(os.path.basename(self.name), frame, origin, log=found)
+
+
+def file_at(path: str | os.PathLike[str]) -> File:
+    return File(os.fspath(path), load_content(Path(path)))
 
 
 def from_object(data: Any, name: str | None = None) -> Source:
-    frame = frames.as_frame(data, name)
-    in_time_order(frame)
-    return Source("your data", frame.copy(), "# `data` is what the workbench was given.")
+    return Source("your data", frames.as_frame(data, name).copy(), None)

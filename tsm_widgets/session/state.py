@@ -3,13 +3,17 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from traitlets import HasTraits, Instance, Unicode
+from traitlets import HasTraits, Instance, List, Unicode
 
+from ..data.calendar import frequency
 from ..data.timeline import Sample
 from ..estimation.fit import Fit
 from ..estimation.model import Model
+from ..models.equation import Equation
 from ..sampling.progress import Reporter
 from .sources import Source
+
+UNDO_STEPS = 20
 
 
 @dataclass(frozen=True)
@@ -44,9 +48,33 @@ class Session(HasTraits):
     #: Why the latest model could not be estimated, if it could not.
     failure = Unicode()
 
-    def open(self, source: Source, request: Request) -> None:
+    #: The data and requests before each change of data, the latest last.
+    earlier: List = List()
+
+    def open(self, source: Source) -> None:
         """Start afresh on other data."""
+        self._change(source, Request(source.first_model()))
+
+    def revise(self, source: Source) -> None:
+        """Go on with changed data, keeping the model and the sample while they still apply."""
+        request, index = self.request, self.source.frame.index
+        series = getattr(request.model, "y", None)
+        if series not in source.columns:
+            request = Request(source.first_model())
+        elif frequency(index)[0] != frequency(source.frame.index)[0]:
+            request = Request(Equation(series))
+        self._change(source, request)
+
+    def undo(self) -> None:
+        """Go back to the data before the last change."""
+        if self.earlier:
+            *rest, (source, request) = self.earlier
+            self._change(source, request, rest)
+
+    def _change(self, source: Source, request: Request, earlier: list | None = None) -> None:
         with self.hold_trait_notifications():
+            kept = [*self.earlier[1 - UNDO_STEPS :], (self.source, self.request)]
+            self.earlier = kept if earlier is None else earlier
             self.result, self.failure = None, ""
             self.source = source
             self.request = request

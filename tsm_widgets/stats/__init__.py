@@ -1,6 +1,7 @@
 """Hypothesis tests and descriptive statistics, each on a series or on a fit's residuals."""
 
 from .correlation import acf, pacf
+from .descriptive import ccf, describe, spectrum
 from .residual_tests import arch_lm, box_pierce, jarque_bera, ljung_box, mcleod_li
 from .result import TestResult
 
@@ -9,8 +10,11 @@ __all__ = [
     "acf",
     "arch_lm",
     "box_pierce",
+    "ccf",
+    "describe",
     "jarque_bera",
     "ljung_box",
     "mcleod_li",
     "pacf",
+    "spectrum",
 ]

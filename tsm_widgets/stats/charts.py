@@ -7,13 +7,15 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
+from ..arrays import Floats
 from ..checks import listing
 from ..data import frames
 from ..data.timeline import in_time_order
 from ..errors import DataError
 from ..estimation.fit import Fit
-from ..report.charts import GREY, PALETTE, VERMILION, Chart, Layer
+from ..report.charts import FAINT, GREY, PALETTE, SKY, VERMILION, Chart, Layer
 from .correlation import autocorrelations, partial_autocorrelations
+from .descriptive import ccf, spectrum
 from .subject import subject_of
 
 _MOST_POINTS = 400
@@ -31,6 +33,11 @@ def series_chart(data: Any) -> Chart:
     return Chart(listing(names, quote=False), layers)
 
 
+def _white_noise(first: float, last: float, n: int) -> Layer:
+    reach = np.full(2, special.ndtri(0.975) / math.sqrt(n))
+    return Layer("band", pd.Index([first, last], float), -reach, "95% of white noise", GREY, reach)
+
+
 def correlogram(x: Any, lags: int | None = None, kind: str = "acf") -> Chart:
     """`kind` is "acf", "pacf" or "squares". The band holds 95% of white noise's correlations."""
     subject = subject_of(x)
@@ -38,9 +45,8 @@ def correlogram(x: Any, lags: int | None = None, kind: str = "acf") -> Chart:
     values = autocorrelations(subject.values ** (2 if kind == "squares" else 1), lags)
     if kind == "pacf":
         values = partial_autocorrelations(values)
-    reach = np.full(2, special.ndtri(0.975) / math.sqrt(len(subject.values)))
     layers = (
-        Layer("band", pd.Index([0.0, lags + 1.0]), -reach, "95% of white noise", GREY, reach),
+        _white_noise(0, lags + 1, len(subject.values)),
         Layer("bars", pd.RangeIndex(1, lags + 1), values, "correlation"),
     )
     of = "squared " * (kind == "squares") + ("residuals" if isinstance(x, Fit) else subject.name)
@@ -69,3 +75,76 @@ def qq_chart(x: Any) -> Chart:
     )
     of = "residuals" if isinstance(x, Fit) else subject.name
     return Chart(f"Q-Q of {of}", layers, f"Quantile of the {law} distribution")
+
+
+def _pair(data: Any) -> pd.DataFrame:
+    frame = frames.as_frame(data)
+    if len(names := frames.numeric_names(frame)) != 2:
+        raise DataError("This chart takes two columns, such as data[['y', 'x']].")
+    return frame[names]
+
+
+def cross_correlogram(data: Any, lags: int | None = None) -> Chart:
+    pair = _pair(data)
+    (y, x), values = pair.columns, ccf(pair.iloc[:, 1], pair.iloc[:, 0], lags)
+    layers = (
+        _white_noise(values.index[0] - 1, values.index[-1] + 1, len(pair.dropna())),
+        Layer("bars", values.index, values.to_numpy(), "correlation"),
+    )
+    return Chart(f"CCF of {y} with {x}", layers, "Shift of the second series; below 0, it leads")
+
+
+def scatter_chart(data: Any) -> Chart:
+    """The first column against the second, with the least-squares line."""
+    pair = _pair(data).dropna()
+    y, x = (frames.column(pair, name) for name in pair.columns)
+    if len(x) < 2 or np.ptp(x) == 0 or np.ptp(y) == 0:
+        raise DataError("The two series need dates in common, over which both vary.")
+    order, ends = np.argsort(x), np.array([x.min(), x.max()])
+    correlation = np.corrcoef(x, y)[0, 1]
+    line = y.mean() + correlation * y.std() / x.std() * (ends - x.mean())
+    layers = (
+        Layer("points", pd.Index(x[order]), y[order], "observed"),
+        Layer("dashes", pd.Index(ends), line, f"least squares, r = {correlation:.3f}", VERMILION),
+    )
+    return Chart("{} against {}".format(*pair.columns), layers, pair.columns[1])
+
+
+def histogram_chart(x: Any) -> Chart:
+    subject = subject_of(x, ordered=False)
+    values, sd = subject.values, subject.values.std(ddof=1)
+    n, quartiles = len(values), float(np.subtract(*np.percentile(values, [75, 25])))
+    # Freedman and Diaconis's bins, and Silverman's bandwidth.
+    bins = np.clip(np.ptp(values) * n ** (1 / 3) / (2 * (quartiles or sd)), 8, 80)
+    heights, edges = np.histogram(values, int(bins), density=True)
+    grid, density = kernel_density(values, 0.9 * min(sd, quartiles / 1.34 or sd) * n**-0.2)
+    normal = np.exp(-0.5 * ((grid - values.mean()) / sd) ** 2) / (sd * math.sqrt(2 * math.pi))
+    layers = (
+        Layer("bars", pd.Index((edges[1:] + edges[:-1]) / 2), heights, "density", SKY),
+        Layer("line", pd.Index(grid), density, "smoothed", VERMILION),
+        Layer("dashes", pd.Index(grid), normal, "normal", GREY),
+    )
+    of = "residuals" if isinstance(x, Fit) else subject.name
+    return Chart(f"Histogram of {of}", layers, "Value")
+
+
+def kernel_density(values: Floats, bandwidth: float) -> tuple[Floats, Floats]:
+    """A Gaussian kernel estimate on a grid. Values are binned first, so any number is quick."""
+    span = values.min() - 3 * bandwidth, values.max() + 3 * bandwidth
+    counts, edges = np.histogram(values, 2000, span)
+    step = edges[1] - edges[0]
+    reach = min(math.ceil(5 * bandwidth / step), 999)
+    kernel = np.exp(-0.5 * (np.arange(-reach, reach + 1) * step / bandwidth) ** 2)
+    density = np.convolve(counts, kernel / kernel.sum(), "same") / (len(values) * step)
+    return edges[:-1] + step / 2, density
+
+
+def spectrum_chart(x: Any, lags: int | None = None) -> Chart:
+    found = spectrum(x, lags)
+    logs = np.log10(found.where(found > 1e-20 * found["periodogram"].max()))
+    layers = (
+        Layer("line", found.index, logs["periodogram"].to_numpy(), "periodogram", FAINT),
+        Layer("line", found.index, logs["smoothed"].to_numpy(), "smoothed"),
+    )
+    of = "residuals" if isinstance(x, Fit) else subject_of(x).name
+    return Chart(f"Spectrum of {of}", layers, "Cycles per observation", "Base-10 log")

@@ -118,7 +118,7 @@ class LiveChart(ipw.Box):
             )
             _set_ticks(self._x_axis, [float(at) for at in labels], ".0f", labels)
         else:
-            whole = all(layer.x.dtype.kind != "f" for layer in chart.layers[-1:])
+            whole = any(layer.x.dtype.kind != "f" for layer in chart.layers)
             _set_ticks(self._x_axis, *number_ticks(low, high, max(pixels // 55, 3), whole))
         _set_ticks(self._y_axis, *number_ticks(bottom, top, self._height // 28, False))
         for scale, ends in zip(self._scales.values(), ((low, high), (bottom, top)), strict=True):
@@ -212,7 +212,7 @@ def _outline(layer: Layer, x: Floats, span: tuple[float, float]) -> tuple[Floats
     if layer.upper is not None:
         return np.append(at, at[::-1]), np.append(y, layer.upper[rows][::-1])
     if layer.kind == "bars":
-        edges = at[:, None] + bar_width(x) * np.array([-0.5, -0.5, 0.5, 0.5])
+        edges = at[:, None] + bar_width(layer.x) * np.array([-0.5, -0.5, 0.5, 0.5])
         return edges.ravel(), np.outer(y, [0, 1, 1, 0]).ravel()
     return at, y
 

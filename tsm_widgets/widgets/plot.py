@@ -9,23 +9,30 @@ from ..estimation import charts
 from ..estimation.fit import Fit
 from ..estimation.forecast import Forecast
 from ..report.charts import Chart
-from ..stats.charts import correlogram, qq_chart, series_chart
+from ..stats import charts as descriptive
 from .chart import LiveChart
 
 Builders = dict[str, Callable[[Any], Chart]]
 
 _DESCRIPTIVE: Builders = {
-    "acf": correlogram,
-    "pacf": partial(correlogram, kind="pacf"),
-    "acf_squares": partial(correlogram, kind="squares"),
-    "qq": qq_chart,
+    "acf": descriptive.correlogram,
+    "pacf": partial(descriptive.correlogram, kind="pacf"),
+    "acf_squares": partial(descriptive.correlogram, kind="squares"),
+    "qq": descriptive.qq_chart,
+    "histogram": descriptive.histogram_chart,
+    "spectrum": descriptive.spectrum_chart,
 }
 
 
 @singledispatch
 def builders(subject: Any) -> Builders:
     """The charts that `subject` has, by kind, the usual one first."""
-    return {"line": series_chart, **_DESCRIPTIVE}
+    return {
+        "line": descriptive.series_chart,
+        **_DESCRIPTIVE,
+        "scatter": descriptive.scatter_chart,
+        "ccf": descriptive.cross_correlogram,
+    }
 
 
 @builders.register
@@ -51,9 +58,9 @@ def plot(subject: Any, kind: str | None = None) -> Any:
     subject
         A Series, DataFrame or array; a `Fit`; or a `Forecast`.
     kind
-        For data, `"line"`. For a fit, `"fitted"`, `"residuals"` or `"volatility"`. For either,
-        `"acf"`, `"pacf"`, `"acf_squares"` or `"qq"`. For a forecast, `"fan"`. The first of each is
-        the default.
+        For data, `"line"`, or with two columns `"scatter"` or `"ccf"`. For a fit, `"fitted"`,
+        `"residuals"` or `"volatility"`. For either, `"acf"`, `"pacf"`, `"acf_squares"`, `"qq"`,
+        `"histogram"` or `"spectrum"`. For a forecast, `"fan"`. The first of each is the default.
 
     Examples
     --------

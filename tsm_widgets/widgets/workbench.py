@@ -11,7 +11,8 @@ import pandas as pd
 
 from ..checks import names, one_of
 from ..data.calendar import frequency, label
-from ..errors import SpecificationError
+from ..data.reading.options import Findings
+from ..errors import Question, SpecificationError
 from ..estimation.fit import Fit
 from ..estimation.model import Model
 from ..report.numbers import count
@@ -62,7 +63,13 @@ class Workbench(ipw.Box):
     ) -> None:
         titles = [one_of(title, "tabs", tuple(PANELS)) for title in names(tabs, "tabs") or PANELS]
         titles = list(dict.fromkeys(titles))
-        source = _source(data, getattr(model, "y", None))
+        file = sources.file_at(data) if isinstance(data, str | os.PathLike) else None
+        asking = False
+        try:
+            source = file.read({}, Findings()) if file else _source(data, getattr(model, "y", None))
+        except Question:
+            source, model, asking = _source(None, None), None, True
+            titles = list(dict.fromkeys(["Data", *titles]))
         request = Request(source.first_model() if model is None else _checked(model))
         self._desk = desk = Desk(Session(source=source, request=request))
         self._heading = styled(ipw.HTML(), "tsm-heading")
@@ -72,7 +79,11 @@ class Workbench(ipw.Box):
         self.add_class("tsm-app")
         with desk.lock:
             self._panel("Model")  # it does the estimating, even if it is not shown
-            self._tabs.selected_index = titles.index("Model") if "Model" in titles else 0
+            doubtful = asking or bool(source.log.doubts)
+            first = "Data" if doubtful else "Model"
+            self._tabs.selected_index = titles.index(first) if first in titles else 0
+            if file is not None and "Data" in titles:
+                self._panel("Data").opening.adopt(file, None if asking else source)
             self._show_tab()
             self._show_heading()
         self._tabs.observe(desk.by_user(self._show_tab), "selected_index")
@@ -93,9 +104,10 @@ class Workbench(ipw.Box):
 
     def _show_heading(self) -> None:
         source = self._desk.session.source
-        index = source.frame.index
-        kind = frequency(index.sort_values())[0]
-        size = count(len(index), "observation")
+        index = source.frame.index.get_level_values(-1)
+        kind, size = frequency(index)[0], count(len(index), "observation")
+        if source.frame.index.nlevels == 2:
+            size += f" on a panel of {count(source.frame.index.levshape[0], 'unit')}"
         if kind != "undated":
             size += f", {kind}, {label(index.min())} to {label(index.max())}"
         self._heading.value = f"<b>tsm</b> {escape(source.name)} · {escape(size)}"
@@ -109,7 +121,7 @@ class Workbench(ipw.Box):
     def data(self, data: Any) -> None:
         source = _source(data, None)
         with self._desk.lock:
-            self._desk.session.open(source, Request(source.first_model()))
+            self._desk.session.open(source)
 
     @property
     def model(self) -> Model:
@@ -157,5 +169,5 @@ def _source(data: Any, name: str | None) -> sources.Source:
     if data is None:
         return sources.from_example(sources.OPENING_EXAMPLE)
     if isinstance(data, str | os.PathLike):
-        return sources.from_file(os.fspath(data), data)
+        return sources.file_at(data).read({}, Findings())
     return sources.from_object(data, name)

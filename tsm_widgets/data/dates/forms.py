@@ -46,9 +46,9 @@ class Form(NamedTuple):
 FORMS = (
     Form("day", rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}{_TIME}", "year-month-day"),
     Form("either", rf"(?P<a>\d\d?)(?P<by>[-/.])(?P<b>\d\d?)[-/.]{_ANY_YEAR}{_TIME}", "dates"),
-    Form("day", rf"{_DAY}{_GAP}{_NAME}{_GAP}{_ANY_YEAR}{_TIME}", "day, month and year"),
-    Form("day", rf"{_NAME}[- ]{_DAY}(?:st|nd|rd|th)?[-, ]+{_ANY_YEAR}{_TIME}", "month, day and year"),
-    Form("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}{_TIME}", "year, month and day"),
+    Form("day", rf"{_DAY}{_GAP}{_NAME}{_GAP}{_ANY_YEAR}{_TIME}", "day, month, year"),
+    Form("day", rf"{_NAME}[- ]{_DAY}(?:st|nd|rd|th)?[-, ]+{_ANY_YEAR}{_TIME}", "month, day, year"),
+    Form("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}{_TIME}", "year, month, day"),
     Form("quarter", rf"{_YEAR}{_GAP}q(?:tr)?0?(?P<part>\d)(?: \[\w+\])?", "quarters"),
     Form("quarter", rf"q(?P<part>\d){_GAP}{_ANY_YEAR}", "quarters"),
     Form("quarter", rf"(?P<part>\d)q{_GAP}{_ANY_YEAR}", "quarters"),

@@ -9,7 +9,7 @@ from ..dates import dates_or_none
 from ..dates.forms import forms_of
 from ..log import Log
 from .cells import WORD, Column, Grid, kind_of
-from .layout import Table, body_rows
+from .layout import Table, body_rows, note_left_out
 from .names import key_of, tidy_names
 from .options import Options, check_size
 
@@ -55,7 +55,8 @@ def _dated_cells(row: list[str], forced: bool) -> list[int]:
 
 def _turned(grid: Grid, header: int, dated: list[int], log: Log) -> Table:
     heading = grid.row(header)
-    body = grid.take(body_rows(grid, header + 1, [header], log))
+    note_left_out(grid, list(range(header)), "a title", log)
+    body = grid.take(body_rows(grid, header + 1, log))
     check_size(columns=len(body.rows))
     stray = [
         j for j in range(dated[0], len(heading)) if j not in dated and body.columns[j].filled.any()

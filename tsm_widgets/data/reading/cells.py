@@ -22,7 +22,7 @@ CURRENCY = (
     r"(?:(?:US|AU|CA|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺₪฿]|USD|EUR|GBP|JPY|CHF|CNY|INR|Rs\.?|kr\.?|zł|Kč)"
 )
 _NUMBER = re.compile(
-    rf"[(+\-−–]?\s*{CURRENCY}?\s*[(+\-−–]?(?:\d[\d.,'’\s]*|[.,]\d+)(?:[eE][+-]?\d+)?"
+    rf"[(+\-−–]?\s*{CURRENCY}?\s*[(+\-−–]?(?:\d(?:[\d.,'’]|[^\S\t](?=\d{{3}}(?!\d)))*|[.,]\d+)(?:[eE][+-]?\d+)?"
     rf"\s*(?:{CURRENCY}|%)?[)-]?\s*[%*†]?"
 )
 

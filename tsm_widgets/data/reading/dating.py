@@ -60,7 +60,7 @@ class Dating:
         for name in columns:
             if name not in self.names:
                 raise DataError(
-                    f"There is no column {name!r} to take dates from.{suggestion(name, self.names)}",
+                    f"There is no column of dates {name!r}.{suggestion(name, self.names)}",
                     "dates",
                 )
         dates = self._try(columns, True) if len(columns) <= 3 else None
@@ -82,16 +82,23 @@ class Dating:
         named = [keys[key] for key in DATE_HEADERS if key in keys]
         years = [keys[key] for key in _YEARS if key in keys]
         found: list[Sequence[str]] = []
-        if "date" in keys and "time" in keys:
+        if "date" in keys and "time" in keys and ":" in str(self.source(keys["time"])[0]):
             found.append([keys["date"], keys["time"]])
         found += [[name] for name in named if name not in years and key_of(name) not in _WITHIN]
         for part in [keys[key] for key in _WITHIN if key in keys] if years else ():
+            if not self._divides(years[0], part):
+                continue
             if "day" in keys and _WITHIN[key_of(part)] == "m":
                 found.append([years[0], part, keys["day"]])
             found.append([years[0], part])
         found += [[name] for name in named if [name] not in found]
         others = [name for name in self.names[:50] if name not in (*named, *self.options.text)]
         return [(each, True) for each in found] + [([name], False) for name in others]
+
+    def _divides(self, years: str, part: str) -> bool:
+        """Whether `part` changes within a year, and so is not just another count of the years."""
+        year, within = ([str(cell) for cell in self.source(name)[:2000]] for name in (years, part))
+        return len(set(zip(year, within, strict=True))) > len(set(year)) or len(set(year)) < 3
 
     def _try(self, columns: Sequence[str], named: bool) -> pd.Index | None:
         cells = [self.source(name) for name in columns]
@@ -139,10 +146,11 @@ class Dating:
             answers: dict[str, dict[str, object]] = {"Read without dates": {"dates": False}}
             if len(rows) <= 50:
                 answers = {f"Leave out {rows_text(rows)}": {"skip_rows": rows}, **answers}
+            shown = repr(cell) if cell else "the empty cell"
+            others = f" (and {len(rows) - 1:,} more rows fail)" * (len(rows) > 1)
             return Question(
-                f"In row {rows[0]:,} of {listing(columns)}, {repr(cell) if cell else 'the empty cell'} "
-                f"{fault}{f' (and {len(rows) - 1:,} more rows fail)' * (len(rows) > 1)}. Mend the file, "
-                f"leave rows out with skip_rows={rows[:5]}, or pass dates=False.",
+                f"In row {rows[0]:,} of {listing(columns)}, {shown} {fault}{others}. Mend the "
+                f"file, leave rows out with skip_rows={rows[:5]}, or pass dates=False.",
                 answers,
             )
 

@@ -15,6 +15,7 @@ _BOMS = (
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256"]
 _CODE_PAGES += ["cp932", "gb18030", "cp949", "cp950"]
+_WESTERN = set("àáâãäåæçèéêëíîïñòóôõöøùúûüßœ€£¥\xa0°²³µ§©®±·×–—‘’“”…†ºª")
 
 
 def as_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
@@ -54,24 +55,29 @@ def _detect(content: bytes, log: Log) -> str:
     try:
         content.decode()
     except UnicodeDecodeError:
+        lenient = content[:2_000_000].decode(errors="replace")
+        faults = lenient.count("\ufffd")
+        if len(re.findall("[^\0-\x7f]", lenient)) > 4 * faults > 0:
+            return "utf-8"  # with a stray byte, whose line the caller will name
         guess = _code_page(content)
-        log.note(f"The text is not UTF-8, and was read as {guess}; encoding= changes that.")
+        (log.note if guess == "cp1252" else log.doubt)(
+            f"The text is not UTF-8, and was read as {guess}. If names look wrong, give the encoding."
+        )
         return guess
     return "utf-8"
 
 
 def _code_page(content: bytes) -> str:
-    """Only names hang on this guess: digits are the same in every code page."""
+    """Digits are the same in every code page, so no value can come out wrong by this guess."""
     from charset_normalizer import from_bytes
 
     lines = [line[:2000] for line in content[:2_000_000].splitlines() if not line.isascii()]
     sample = b"\n".join(lines[:200])
-    matches = list(from_bytes(sample, cp_isolation=_CODE_PAGES))
-    names = [name for match in matches for name in match.could_be_from_charset]
-    # Western text has its accents one or two at a time, and few in all.
-    western = not re.search(rb"[\x80-\xff]{3}", sample)
-    if western and (not names or "cp1252" in names or len(re.findall(rb"[\x80-\xff]", sample)) < 4):
-        names.insert(0, "cp1252")
+    # Western text has its accents one or two at a time. A detector is misled by currency signs.
+    letters = set(sample.decode("cp1252", "replace").lower()) - set(map(chr, range(128)))
+    if letters <= _WESTERN and not re.search(rb"[\xc0-\xff]{3}", sample):
+        return "cp1252"
+    names = [match.encoding for match in from_bytes(sample, cp_isolation=_CODE_PAGES)]
     for name in (*names, "cp1252"):
         try:
             content.decode(name)

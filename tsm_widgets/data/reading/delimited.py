@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from pyarrow import csv as arrow_csv
 
 from ...errors import DataError
-from .cells import DATUM, MARK, Column, Grid, kind_of, mask
+from .cells import CURRENCY, DATUM, WORD, Column, Grid, kind_of, mask
 from .options import MAX_ROWS, Findings, Options, check_size
 
 _HEAD_BYTES, _HEAD_LINES = 1 << 22, 200
@@ -69,7 +69,7 @@ def _share_of_data(rows: list[list[str]]) -> float:
     """How much of the rows of the usual width is numbers and dates."""
     width = Counter(map(len, rows)).most_common(1)[0][0]
     shares = [
-        np.mean([kind_of(cell.strip()) in (DATUM, MARK) for cell in row[:30]])
+        np.mean([kind_of(cell.strip()) != WORD for cell in row[:30] if cell.strip()] or [0])
         for row in rows
         if len(row) == width > 1
     ]
@@ -85,21 +85,29 @@ def _detect(lines: list[str]) -> str:
     shares = {each: _share_of_data(rows) for each, rows in splits.items()}
     for each in "\t;|":
         common = 2 * sum(len(row) > 1 for row in splits[each]) >= len(voters)
-        if common and shares[each] >= shares[" " if each == "\t" else each] - 0.01:
+        # Tabs may only be lining up columns that spaces part too.
+        if common and (each != "\t" or shares[each] >= shares[" "] - 0.2):
             return each
     best = max("\t;|, ", key=lambda each: shares[each])
     if shares[best] == 0:
         return "," if any(len(row) > 1 for row in splits[","][-3:]) else _NO_SEPARATOR
-    return _NO_SEPARATOR if _is_one_column(lines, best, len(splits[best][-1])) else best
+    return _NO_SEPARATOR if _is_one_column(lines, best) else best
 
 
-def _is_one_column(lines: list[str], separator: str, width: int) -> bool:
-    """Whether lines such as 1,5 are numbers: they are if the name above them is one name."""
+def _is_one_column(lines: list[str], separator: str) -> bool:
+    """Whether lines such as 1,5 or £ 2 are numbers. They are, unless names above split alike."""
     whole = [kind_of(line.strip()) == DATUM for line in lines]
-    if not any(whole) or whole[0]:
+    first = whole.index(True) if any(whole) else 0
+    if np.mean(whole[first:]) <= 0.6:
         return False
-    first = whole.index(True)
-    return np.mean(whole[first:]) > 0.6 and len(_split([lines[first - 1]], separator)[0]) == 1
+    rows = _split([line for line, is_one in zip(lines, whole, strict=True) if is_one], separator)
+    if any(re.fullmatch(rf"{CURRENCY}|%", cell) for cell in rows[0]):
+        return True
+    above = next((line for line in reversed(lines[:first]) if kind_of(line.strip()) == WORD), None)
+    if above is None:
+        return False
+    names = len(_split([above], separator)[0])
+    return names == 1 or (separator == " " and names != max(map(len, rows)))
 
 
 def _single_spaced(text: bytes) -> bytes:
@@ -150,7 +158,8 @@ def _parse(text: bytes, separator: str, width: int) -> Grid:
         for j, usual in enumerate(texts):
             cells = pa.array([row[j] if j < len(row) else "" for row in extra], pa.string())
             texts[j] = pa.concat_arrays([usual, cells]).take(order)
-    columns = [Column(pc.utf8_trim_whitespace(each)) for each in texts]
+    bare = text.isascii() and not any(space in text for space in (b" ", b"\t", b'"'))
+    columns = [Column(each if bare else pc.utf8_trim_whitespace(each)) for each in texts]
     return Grid(columns, np.arange(1, count + 1), widths, separator)
 
 

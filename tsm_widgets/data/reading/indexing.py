@@ -63,8 +63,8 @@ def _without_repeats(frame: pd.DataFrame, rows: Ints, how: str | None, log: Log)
         others = frame.index[repeats].nunique() - 1
         raise Question(
             f"{label(date)} is the date of {rows_text(rows[frame.index == date].tolist())}"
-            f"{f', and {others:,} other dates repeat too' * (others > 0)}. Pass duplicates='first', "
-            "'last' or 'mean' to make each date one row, or duplicates='keep' to keep them all.",
+            f"{f', and {others:,} other dates repeat too' * (others > 0)}. Pass duplicates="
+            "'first', 'last' or 'mean' to make each date one row, or 'keep' to keep them all.",
             {
                 "Keep the first": {"duplicates": "first"},
                 "Keep the last": {"duplicates": "last"},

@@ -11,13 +11,14 @@ from ...arrays import Ints
 from ...errors import DataError, Question
 from ..dates import is_date
 from ..log import Log
-from .cells import DATUM, EMPTY, WORD, Column, Grid, kind_of, mask
+from .cells import DATUM, EMPTY, MARK, WORD, Column, Grid, kind_of, mask
 from .names import is_date_header, names_from, tidy_names
 from .options import Options, check_size
 
 _HEAD, _WIDE = 200, 80
 _REMARK = re.compile(
-    r"(?i)(sources?|notes?|footnotes?|quelle|data from|last updated|copyright)\b|[#©]|\*+ ?\w"
+    r"(?i)(sources?|notes?|footnotes?|quelle|data from|last updated|copyright)\b|©|#(?![a-z/0]+[!?]?( |$))"
+    r"|(\*+|[(\[]?\w[)\]]) ?[^\W\d]{2}"
 )
 
 
@@ -50,19 +51,21 @@ def without_blanks(grid: Grid, options: Options) -> Grid:
 
 def find_table(grid: Grid, options: Options, log: Log) -> Table:
     if options.header is None:
-        start = _first_data_row(grid.cells(0, _HEAD, _WIDE))
-        names, used = names_from(grid, start)
+        start = _first_data_row(grid.cells(0, _HEAD, _WIDE), grid.widths)
+        body = body_rows(grid, start, log)
+        names, used = names_from(grid, start, grid.take(body[:50]))
     else:
         start = int(np.searchsorted(grid.rows, options.header, side="right"))
         used = [start - 1] if options.header else []
         if used and (start == 0 or grid.rows[start - 1] != options.header):
             raise DataError(f"Row {options.header} is empty, so it holds no names.", "header")
+        body = body_rows(grid, start, log)
         names = grid.row(start - 1) if used else [""] * len(grid.columns)
+    note_left_out(grid, [i for i in range(start) if i not in used], "a title", log)
     if used:
         log.note(f"The names are in {rows_text(grid.rows[used].tolist())}.")
     else:
         log.note("The file has no row of names, so the columns are v1, v2 and so on.")
-    body = body_rows(grid, start, used, log)
     header_width = int(grid.widths[used[-1]]) if used and grid.widths is not None else None
     grid = grid.take(body)
     check_size(rows=len(body))
@@ -77,72 +80,80 @@ def find_table(grid: Grid, options: Options, log: Log) -> Table:
     )
 
 
-def _first_data_row(head: list[list[str]]) -> int:
+def _first_data_row(head: list[list[str]], widths: Ints | None) -> int:
     kinds = np.array([[kind_of(cell) for cell in row] for row in head])
-    data, words, sizes = kinds == DATUM, kinds == WORD, (kinds != EMPTY).sum(axis=1)
-    # A column's nature is judged on the rows that are as full as most, and have data in them.
-    typical = data.any(axis=1) & (
-        sizes >= np.median(sizes[data.any(axis=1)]) if data.any() else False
-    )
+    data, words = kinds == DATUM, kinds == WORD
+    # A column's nature is judged on the rows with more numbers than prose is likely to have.
+    counts = data.sum(axis=1)
+    typical = counts >= max(np.median(counts[counts > 0]) if counts.any() else 1, 1)
     numeric = np.flatnonzero(data[typical].sum(axis=0) > words[typical].sum(axis=0))
     if len(numeric) == 0:
         raise DataError(
             "No column of numbers was found. Check the separator and the sheet, and that the "
             "table has rows below its names."
         )
-    key, named = numeric[0], False
-    for i, row in enumerate(kinds):
-        share = words[i, numeric].sum() / len(numeric)
-        if row[key] == DATUM:
-            # A lone year or date with words below it is a title.
-            lone = sizes[i] == 1 < len(numeric) and i + 1 < len(head) and words[i + 1, key]
-            if not lone and not (share > 0.5 and not named and not is_date(head[i][key])):
-                return i
-        elif named and share == 0 and (row[numeric] != EMPTY).any():
-            return i  # its first value is missing
-        elif named and row[key] == WORD and data[i, numeric].sum() > 1 and share < 0.5:
-            return i  # its first value is a stray word, unless real names follow
-        named = share > 0.5 or (named and sizes[i] <= 1)
-    return len(head)
+    key, sizes = numeric[0], (kinds != EMPTY).sum(axis=1)
+    wordy, filled = words[:, numeric].sum(axis=1), data[:, numeric].sum(axis=1)
+    # Names stand over most of the numbers; a line of prose may too, but is seldom as wide.
+    names = 2 * wordy > len(numeric)
+    if widths is not None:
+        names &= np.abs(widths[: len(head)] - np.median(widths[: len(head)][typical])) <= 1
+    start = len(head)
+    for i in np.flatnonzero(data[:, key]):
+        above_names = names[i + 1 : i + 6].any() and not names[:i].any()
+        if not (above_names and (sizes[i] == 1 < len(numeric) or wordy[i] > filled[i])):
+            start = int(i)
+            break
+    # Rows whose first value is missing or a stray word are data too, if names lie above them.
+    while names[: start - 1].any() and start > 1 and not names[start - 1]:
+        marks = (kinds[start - 1, numeric] == MARK).any()
+        if not (filled[start - 1] or (marks and not wordy[start - 1])):
+            break
+        if any(map(is_date_header, head[start - 1])):
+            break
+        start -= 1
+    return start
 
 
-def body_rows(grid: Grid, start: int, used: list[int], log: Log) -> Ints:
+def body_rows(grid: Grid, start: int, log: Log) -> Ints:
     """The positions from `start` on, less the footnotes and comments."""
     stop = len(grid.rows)
     while stop > start + 1 and len(grid.rows) - stop < 500 and _is_footnote(grid, start, stop - 1):
         stop -= 1
     body = np.arange(start, stop)
-    comments = mask(pc.match_substring_regex(grid.columns[0].text[start:stop], "^(# |//)"))
-    if len(body) == 0:
+    comments = mask(pc.match_substring_regex(grid.columns[0].text[start:stop], "^(#( |$)|//)"))
+    if comments.all():
         raise DataError("The table has names but no rows.")
-    above = [i for i in range(start) if i not in used]
-    for what, positions in (
-        ("as a title", above),
-        ("as comments", body[comments]),
-        ("as footnotes", range(stop, len(grid.rows))),
-    ):
-        if len(positions):
-            first = " ".join(filter(None, grid.row(int(positions[0]))))
-            rows = rows_text(grid.rows[list(positions)].tolist())
-            log.note(f"Left out {what}: {rows} ({first[:50]!r}{'…' * (len(first) > 50)}).")
+    note_left_out(grid, body[comments].tolist(), "comments", log)
+    note_left_out(grid, list(range(stop, len(grid.rows))), "footnotes", log)
     return body[~comments]
 
 
+def note_left_out(grid: Grid, positions: list[int], what: str, log: Log) -> None:
+    if positions:
+        first = " ".join(filter(None, grid.row(positions[0])))
+        shown = repr(first[:50] + "…" * (len(first) > 50))
+        log.note(f"Left out as {what}: {rows_text(grid.rows[positions].tolist())} ({shown}).")
+
+
 def _is_footnote(grid: Grid, start: int, position: int) -> bool:
-    row = grid.row(position)
+    row, first = grid.row(position), grid.row(start)
     cells = [cell for cell in row if cell]
-    kinds = [kind_of(cell) for cell in cells]
-    if _REMARK.match(cells[0]) and kinds[0] == WORD:
-        return kind_of(grid.row(start)[0]) != WORD or DATUM not in kinds or ":" in cells[0]
-    apart = grid.rows[position] > grid.rows[position - 1] + 1
-    if sum(map(bool, grid.row(start))) == 1 and len(cells) == 1:
+    kinds = [kind_of(a) for a, b in zip(row, first, strict=True) if kind_of(b) in (DATUM, MARK)]
+    words, data = kinds.count(WORD), kinds.count(DATUM)
+    if _REMARK.match(" ".join(cells[:2])) and (words or not data or ":" in cells[0]):
+        return True
+    if kind_of(cells[0]) != WORD:
+        return False
+    apart = bool(grid.rows[position] > grid.rows[position - 1] + 1)
+    if len(cells) == 1:
         # In a single column, a lone word could be a stray value.
-        return kinds[0] == WORD and bool(apart or " " in cells[0])
-    if DATUM not in kinds:
-        return kinds[0] == WORD and (len(cells) == 1 or set(kinds) == {WORD})
+        return sum(map(bool, first)) > 1 or apart or " " in cells[0]
+    if not data:
+        return words > 0 and MARK not in kinds
     # Prose, cut up by the separator, with a number somewhere in it.
-    uneven = grid.widths is not None and grid.widths[position] != grid.widths[start]
-    return bool(uneven) and kinds.count(WORD) > kinds.count(DATUM) and not is_date(cells[0])
+    uneven = grid.widths is not None and bool(grid.widths[position] != grid.widths[start])
+    return (uneven or apart) and sum(kind_of(cell) == WORD for cell in cells) > data + 1
 
 
 def _aligned(

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from ...checks import listing
 from ..dates import DATE_HEADERS
 from ..log import Log
-from .cells import DATUM, Grid, kind_of
+from .cells import Grid
 
 _UNITS = re.compile(r"[(\[].*[)\]]|%|")
 # Rows that name the series in transposed exports.
@@ -23,10 +23,9 @@ def is_date_header(name: str) -> bool:
     return key_of(name) in DATE_HEADERS
 
 
-def names_from(grid: Grid, start: int) -> tuple[list[str], list[int]]:
-    """The names for the data that begin at `start`, and the positions of the rows they are from."""
-    below = grid.cells(start, start + 50)
-    in_use = [j for j in range(len(grid.columns)) if any(row[j] for row in below)]
+def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]]:
+    """The names for `data`, which begin at `start`, and the positions of the rows that give them."""
+    in_use = [j for j, column in enumerate(data.columns) if column.filled.any()]
     block: dict[int, list[str]] = {}
     for i in range(start - 1, max(start - 13, -1), -1):
         row = grid.row(i)
@@ -38,21 +37,23 @@ def names_from(grid: Grid, start: int) -> tuple[list[str], list[int]]:
             break
     if not block:
         return [""] * len(grid.columns), []
+    if grid.widths is not None and data.widths is not None:
+        # A title can spread over the columns too, but seldom over just as many.
+        block = {i: row for i, row in block.items() if grid.widths[i] == data.widths[0]} or dict(
+            [next(iter(block.items()))]
+        )
     chosen = _choose(block, in_use)
-    if _is_complete(block[chosen], in_use[1:]) or chosen == 0 == start - 1:
+    names = [block[chosen][j] for j in in_use if block[chosen][j]]
+    # Names repeat under a row of groups, as "Close" does over several tickers.
+    rows = sorted(block)[-2:] if len(block) > 1 else [chosen - 1, chosen]
+    if len(set(names)) == len(names) or rows[0] < 0 or not any(grid.row(rows[0])[1:]):
         return block[chosen], [chosen]
-    # Names repeat under a row of groups, as in "Close" over several tickers.
-    rows = sorted(block) if len(block) > 1 else [chosen - 1, chosen]
-    if rows[0] < 0 or not any(grid.row(rows[0])[1:]):
-        return block[chosen], [chosen]
-    rows = rows[-2:]
-    groups, last = grid.row(rows[0]), ""
-    groups = [last := cell or last for cell in groups]
-    names = grid.row(rows[1])
-    joined = [
-        name if is_date_header(name) or j not in in_use else f"{group} {name}".strip()
-        for j, (group, name) in enumerate(zip(groups, names, strict=True))
-    ]
+    joined, group = [], ""
+    for j, (above, name) in enumerate(zip(*map(grid.row, rows), strict=True)):
+        group = above or group
+        joined.append(
+            name if is_date_header(name) or j not in in_use else f"{group} {name}".strip()
+        )
     return joined, rows
 
 
@@ -69,9 +70,7 @@ def _is_complete(row: list[str], columns: list[int]) -> bool:
 def _choose(block: dict[int, list[str]], in_use: list[int]) -> int:
     """Among rows that could be names, nearest the data first, the one that is."""
     for i, row in block.items():
-        if any(is_date_header(row[j]) for j in in_use) and not any(
-            kind_of(c) == DATUM for c in row[1:2]
-        ):
+        if any(is_date_header(row[j]) for j in in_use):
             return i
     for key in _NAMING:
         for i, row in block.items():

@@ -20,7 +20,7 @@ _VALID = {
     ".": rf"^[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:,\d{{2,3}})*,\d{{3}})(?:\.\d*)?|\.\d+){_EXPONENT}$",
     ",": rf"^[+-]?(?:(?:\d+|[1-9]\d{{0,2}}(?:\.\d{{3}})+)(?:,\d*)?|,\d+){_EXPONENT}$",
 }
-_INFINITE = r"^[+-]?(?i:inf|infinity)$"
+_INFINITE = r"^[+-]?(?i:inf|infinity|nan)$"
 _OTHER = {".": ",", ",": "."}
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
 _TIDYING = (
@@ -38,7 +38,8 @@ _SPACED = r"^[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
 
 def _cast(text: pa.Array) -> Floats | None:
     try:
-        pc.cast(text[:50], pa.float64())  # fails sooner, if it is going to
+        # Arrow goes on to the end after a fault, slowly; so the start is tried by itself.
+        pc.cast(text[:500], pa.float64())
         return pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
@@ -59,18 +60,21 @@ class Numerals:
 
     def __init__(self, name: str, column: Column, rows: Ints, marks: list[str]) -> None:
         self.name, self.column, self.rows = name, column, rows
-        absent = pc.is_in(column.text, pa.array([*MISSING, *marks]))
-        self.absent = mask(absent)
-        self.stored = (
-            np.zeros(len(rows), bool) if column.numbers is None else ~np.isnan(column.numbers)
-        )
-        skipped = self.absent | self.stored
-        self.text = pc.if_else(skipped, None, column.text) if skipped.any() else column.text
+        self.absent = self.stored = np.zeros(len(rows), dtype=bool)
+        if column.numbers is not None:
+            self.stored = ~np.isnan(column.numbers)
+        self.text = column.text
+        values = None if marks or column.numbers is not None else _cast(self.text)
+        if values is None:
+            self.absent = mask(pc.is_in(column.text, pa.array([*MISSING, *marks])))
+            if (skipped := self.absent | self.stored).any():
+                self.text = pc.if_else(skipped, None, column.text)
+            values = _cast(self.text)
         self.words = np.zeros(len(rows), dtype=bool)
         self.signs = False
         #: The values, under the decimal mark with which the cells needed no other work.
         self.quick: dict[str, Floats] = {}
-        if (values := _cast(self.text)) is not None:
+        if values is not None:
             self.quick["."] = values
         elif not self._has(".") and (values := _cast(self._with(","))) is not None:
             self.quick[","] = values
@@ -124,6 +128,9 @@ class Numerals:
             if (rows := mask(pc.match_substring(self.text, mark))).any():
                 return mark, f"{self.cell(int(rows.argmax()))} of {self.name!r}"
         return None
+
+    def has_bare(self) -> bool:
+        return bool(pc.any(pc.match_substring_regex(self.text, r"^-?\d{3}$")).as_py())
 
     def is_text(self) -> bool:
         """Whether this is a column of words. One of numbers with a few words is an error."""
@@ -196,7 +203,9 @@ def _usual_decimal(numerals: list[Numerals], separator: str | None, log: Log) ->
         return "."
     mark, where = next(iter(doubts.items()))
     if not proven and len(doubts) == 1:
-        if separator == ";":
+        # 1.234 beside 567, and never 1.2, is how thousands look.
+        grouped = mark == "." and any(each.doubtful() and each.has_bare() for each in numerals)
+        if separator == ";" or grouped:
             log.doubt(
                 f"The {mark!r} of {where} was read as a decimal mark. If it marks thousands, pass "
                 f"decimal={_OTHER[mark]!r}."

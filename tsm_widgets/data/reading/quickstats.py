@@ -100,10 +100,8 @@ def _one_frequency(records: pd.DataFrame, log: Log) -> pd.DataFrame:
     kinds = kinds.mask(records["week_ending"] != "", "weekly")
     kind = kinds.mode().iloc[0]
     if (kinds != kind).any():
-        log.doubt(
-            f"Only the {kind} records were kept, not the {listing(set(kinds) - {kind}, quote=False)} "
-            "ones. Export each frequency by itself."
-        )
+        others = listing(sorted(set(kinds) - {kind}), quote=False)
+        log.doubt(f"Only the {kind} records were kept, not the {others} ones. Export each alone.")
     records, month = records[kinds == kind], month[kinds == kind]
     try:
         years = records["year"].astype(int).to_numpy() - 1970

@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...checks import listing, suggestion
 from ...errors import DataError, TsmError
+from ..log import Log, reports
 from . import content as files
 from . import delimited, quickstats, typed, workbooks
 from .across import find_across
@@ -27,6 +28,7 @@ _TEXT_ONLY = ("encoding", "separator")
 _CELLS_ONLY = ("decimal", "header", "layout")
 
 
+@reports
 def read(
     source: Any,
     *,
@@ -82,9 +84,8 @@ def read(
         sheet, encoding, separator, decimal, header, skip_rows, layout, dates, dayfirst, century,
         missing, text, duplicates,
     )  # fmt: skip
-    found = Findings()
-    name = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
-    return found.deliver(understand(files.load(source), str(name), options, found))
+    name, log = os.fspath(source) if isinstance(source, str | os.PathLike) else "", Log.current()
+    return understand(files.load(source), str(name), options, Findings(log.notes, log.doubts))
 
 
 def understand(content: bytes, name: str, options: Options, found: Findings) -> pd.DataFrame:
@@ -185,8 +186,9 @@ def _from_cells(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
     frame = pd.DataFrame(convert(values, rows, table.separator, options, found), copy=False)
     if dates is not None:
         return indexed(frame, dates, rows, options.duplicates, found)
-    gaps = np.setdiff1d(np.arange(rows[0], rows[-1]), [*rows, *options.skip_rows])
-    if len(gaps) and len(gaps) != len(rows) - 1:
+    after = rows[:-1][np.diff(rows) > 1] + 1
+    gaps = after[~np.isin(after, options.skip_rows)]
+    if len(gaps) and len(gaps) != len(rows) - 1:  # or else the file is double-spaced
         found.doubt(
             f"Row {gaps[0]:,} is empty, and was left out. With no dates to go by, a missing "
             "observation needs a mark such as NA."
@@ -196,7 +198,7 @@ def _from_cells(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
 
 def _from_typed(frame: pd.DataFrame, options: Options, found: Findings) -> pd.DataFrame:
     check_size(len(frame), frame.shape[1] - 1)
-    rows = np.setdiff1d(np.arange(1, len(frame) + 1), options.skip_rows)
+    rows = np.setdiff1d(np.arange(1, len(frame) + 1), options.skip_rows, assume_unique=True)
     if len(rows) == 0 or frame.shape[1] == 0:
         raise DataError("The file has no rows.")
     frame = frame.iloc[rows - 1].set_axis(tidy_names(list(frame.columns), found), axis=1)

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 
 import numpy as np
-from numpy.polynomial import polynomial as poly
+from numpy.polynomial import Polynomial
 
 from ...arrays import Floats
 from ...checks import listing
@@ -60,9 +60,9 @@ def about_feedback(design: Design, theta: Floats) -> Iterator[str]:
     if feedback.size == 0:
         return
     ar, ma = (stack[0] for stack in lags.stacks(theta[len(design.regressors) :]))
-    level, structural, shock = (np.append(0.0, row) for row in feedback)
-    own = poly.polymul(poly.polymul(np.append(1.0, -ar), lags.differencing), poly.polysub(1, level))
-    whole = poly.polysub(own, poly.polyadd(structural, poly.polymul(np.append(1.0, ma), shock)))
+    level, structural, shock = (Polynomial(np.append(0.0, row)) for row in feedback)
+    own = Polynomial(np.append(1.0, -ar)) * Polynomial(lags.differencing) * (1 - level)
+    whole = np.array((own - structural - Polynomial(np.append(1.0, ma)) * shock).coef, dtype=float)
     # Differencing puts roots on the unit circle by design.
     radius = 1 + 1e-3 if lags.lost else 1 - min(2 / (design.stop - design.first), 0.1)
     scaled = whole[1:] / radius ** np.arange(1, len(whole))
@@ -86,7 +86,7 @@ def about_leverage(sensitivities: Mapping[str, Floats]) -> Iterator[str]:
             few.append(name)
     if few:
         yield (
-            f"The estimate of {listing(few)} rests on very few observations (a dummy, a differenced "
-            "step or an outlier), so its robust or OPG standard error is not valid. Use "
-            "cov='standard' to test it."
+            f"The estimate of {listing(few)} rests on very few observations (a dummy, a "
+            "differenced step or an outlier), so its robust or OPG standard error is not valid. "
+            "Use cov='standard' to test it."
         )

@@ -122,7 +122,7 @@ class MeanStarts:
         return is_mean and ar > 0 and not seasonal_ar and not self.design.exact
 
     def across_the_unit_root(self, start: Floats) -> Floats | None:
-        """A search cannot take φ(1) through zero, where the mean is infinite. This starts past it."""
+        """A start past φ(1) = 0, which no search can cross: the mean is infinite there."""
         k = len(self.beta)
         if not self._mean_is_free or abs(at_one := self._ar_at_one(start[k:])) > 0.1:
             return None

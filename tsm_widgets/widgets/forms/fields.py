@@ -85,18 +85,27 @@ class Count(Field):
 
 
 class Column(Field):
-    def __init__(self, name: str, label: str, tooltip: str, **more: Any) -> None:
+    """One of the data's columns, or of the `extra` choices before them."""
+
+    def __init__(
+        self,
+        name: str,
+        label: str,
+        tooltip: str,
+        extra: Mapping[str, Any] | None = None,
+        **more: Any,
+    ) -> None:
+        self.extra = extra or {}
         super().__init__(name, ipw.Dropdown(description=label, tooltip=tooltip), **more)
 
     def offer(self, columns: Sequence[str]) -> None:
-        if tuple(columns) != self.control.options:
-            kept = self.control.value
-            self.control.options = tuple(columns)
-            self.set(kept)
+        kept = self.control.value
+        self.control.options = [*self.extra.items(), *((name, name) for name in columns)]
+        self.set(kept)
 
     def set(self, value: Any) -> None:
-        options = self.control.options
-        self.control.value = value if value in options else next(iter(options), None)
+        values = [value for _, value in self.control.options]
+        self.control.value = value if value in values else next(iter(values), None)
 
 
 class Terms(Field):

@@ -1,6 +1,6 @@
 """A form: fields in folding sections, read as a dictionary of values."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -75,12 +75,17 @@ class Form(ipw.Box):
         values = self._peek()
         return {name: field.get() for name, field in self.fields.items() if field.shown(values)}
 
-    def write(self, values: Values, columns: Sequence[str] | None = None) -> None:
-        """Set fields without reporting a change."""
+    def write(
+        self, values: Values, columns: Sequence[str] | Mapping[str, Sequence[str]] | None = None
+    ) -> None:
+        """Set fields without reporting a change. `columns` are for all fields, or by field."""
         with self._quietly():
             if columns is not None:
-                for field in self.fields.values():
-                    field.offer(columns)
+                offers = (
+                    columns if isinstance(columns, Mapping) else dict.fromkeys(self.fields, columns)
+                )
+                for name, offer in offers.items():
+                    self.fields[name].offer(offer)
             for name, value in values.items():
                 self.fields[name].set(value)
         for section, fold, _ in self._parts:

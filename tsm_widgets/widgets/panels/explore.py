@@ -1,16 +1,35 @@
-"""The Explore tab: look at a series before modelling it."""
+"""The Explore tab: look at the data before modelling them."""
 
 from typing import Any
 
-from ...data.timeline import in_time_order
+import ipywidgets as ipw
+import pandas as pd
+
+from ...data.formula import quoted
+from ...data.generate import generate
+from ...data.log import Log
+from ...report.numbers import number
+from ...report.tables import Table
 from ...session import code
-from ...stats.charts import correlogram, series_chart
+from ...session.sources import Source
+from ...stats import charts
+from ...stats.descriptive import describe
 from ..chart import LiveChart
 from ..desk import Desk
-from ..forms.fields import Column, switch
+from ..forms.fields import Column, Count, choice, switch
 from ..forms.form import Section
-from ..parts import box
+from ..parts import Fold, box, show, styled
 from .panel import Panel, attempt, draw_all
+
+# How a series is shown: its formula, and what it is then called.
+_VIEWS = {
+    "As it is": ("{}", "{}"),
+    "Log": ("log({})", "log {}"),
+    "Change": ("diff({})", "change in {}"),
+    "Change in log": ("diff(log({}))", "change in log {}"),
+    "Seasonal change": ("sdiff({})", "seasonal change in {}"),
+}
+_MOST_DESCRIBED = 200
 
 
 class ExplorePanel(Panel):
@@ -18,34 +37,99 @@ class ExplorePanel(Panel):
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
+        self._source: Source | None = None
+        self._has_gaps = False
         self.options = self.form(Section("", [
             Column("y", "Series", "The series to look at"),
-            switch("changes", "Show its changes", "The first difference, for a trending series"),
+            Column("x", "Beside", "A second series, for a scatter chart and cross-correlations",
+                   {"Nothing": ""}),
+            choice("view", "Shown", "Logs steady a growing spread, and changes remove a trend",
+                   {label: label for label in _VIEWS}),
+            switch("holidays", "Skip missing days", "Close up the gaps, as for market holidays",
+                   shown=lambda _: self._has_gaps),
+            switch("usual", "Choose the lags for me", "About 10 log₁₀ n, or two seasonal cycles"),
+            Count("lags", "Lags", "How far the correlograms reach", 1, 60, 1000,
+                  shown=lambda values: not values["usual"]),
         ]))  # fmt: skip
-        self.charts = [LiveChart(), LiveChart(height=200), LiveChart(height=200)]
-        self.lay_out([self.options], [self.charts[0], box("tsm-pair", *self.charts[1:])])
-        self._source: Any = None
+        self.options.write({"usual": True, "lags": 24, "holidays": True})
+        self.charts = [LiveChart(height=230), *(LiveChart(height=190) for _ in range(7))]
+        self.table, every = (styled(ipw.HTML(), "tsm-scroll") for _ in range(2))
+        self.all = Fold("Statistics of every series", [every])
+        self.lay_out(
+            [],
+            [self.charts[0], self.table, box("tsm-pair", *self.charts[1:]), self.all],
+            [box("tsm-toolbar", self.options)],
+        )
 
     def refresh(self) -> None:
         source = self.session.source
         if source is not self._source:
-            self._source = source
-            self.options.write({"y": getattr(self.model, "y", None)}, source.columns)
-        name, changes = self.options.read().values()
+            known = self._source is not None and self._source.name == source.name
+            daily = isinstance(source.frame.index, pd.DatetimeIndex)
+            self._source, self._has_gaps = source, daily and source.frame.isna().any(axis=None)
+            first = {"y": getattr(self.model, "y", None), "x": "", "view": "As it is"}
+            self.options.write({} if known else first, source.columns)
+        values = self.options.read()
+        names = list(dict.fromkeys(filter(None, (values["y"], values["x"]))))
+        formula, title = _VIEWS[values["view"]]
+        titles, lags = [title.format(name) for name in names], values.get("lags")
+        formulas = [
+            f"{quoted(new)} = {formula.format(quoted(name))}"
+            for new, name in zip(titles, names, strict=True)
+            if new != name
+        ]
+        every = source.columns[:_MOST_DESCRIBED]
+        self.all.header.description = f"Statistics of {'all the' if every == source.columns else f'the first {len(every)}'} series"
+        skip = bool(values.get("holidays"))
 
         def work(_: Any) -> Any:
-            series = in_time_order(source.frame).frame[name]
-            series = series.diff().rename(f"change in {name}") if changes else series
-            return [
-                series_chart(series),
-                *(attempt(correlogram, series, None, kind) for kind in ("acf", "pacf")),
-            ]
+            frame = source.frame.dropna(subset=names) if skip else source.frame
+            with Log().listening() as log:
+                frame = generate(frame, *formulas) if formulas else frame
+            shown = frame[titles]
+            table = [_as_table(describe(each)) for each in (shown, source.frame[every])]
+            return _charts(shown, lags), table, log
 
-        def done(charts: Any) -> None:
-            draw_all(self.charts, charts)
-            series = f"series = data[{name!r}]" + ".diff()" * changes
+        def done(outcome: Any) -> None:
+            drawn, table, log = outcome
+            draw_all(self.charts[: len(drawn)], drawn)
+            for i, view in enumerate(self.charts):
+                show(view, i < len(drawn))
+            self.table.value, self.all.body.children[0].value = (each.to_html() for each in table)
+            self.notice.say(" ".join(log.doubts))
             self.code.text = code.script(
-                source, None, series, "tsm.plot(series)  # or 'acf', 'pacf'"
+                source,
+                None,
+                *[f"data = {code.call('data.dropna', subset=names)}"] * skip,
+                *(f"data = {code.call('tsm.generate', 'data', repr(each))}" for each in formulas),
+                "print(tsm.stats.describe(data))",
+                *[f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'"] * (len(titles) > 1),
+                f"tsm.plot(data[{titles[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'",
             )
 
         self.run("Drawing", work, done)
+
+
+def _charts(shown: pd.DataFrame, lags: int | None) -> list[Any]:
+    series = shown.iloc[:, 0]
+    drawn = [
+        attempt(charts.series_chart, shown),
+        *(attempt(charts.correlogram, series, lags, kind) for kind in ("acf", "pacf")),
+        *(attempt(build, series) for build in (charts.histogram_chart, charts.qq_chart)),
+        attempt(charts.spectrum_chart, series),
+    ]
+    if shown.shape[1] > 1:
+        drawn += [
+            attempt(charts.scatter_chart, shown),
+            attempt(charts.cross_correlogram, shown, lags),
+        ]
+    return drawn
+
+
+def _as_table(statistics: pd.DataFrame) -> Table:
+    header = ("", "Count", "Missing", "Mean", "S.d.", "Min", "Median", "Max", "Skew", "Kurtosis")
+    rows = tuple(
+        (name, f"{count:,.0f}", f"{missing:,.0f}", *(number(value, 4) for value in rest))
+        for name, count, missing, *rest in statistics.itertuples(name=None)
+    )
+    return Table(rows, header)

@@ -1,5 +1,6 @@
 """The Model tab: specify, estimate and read the estimates."""
 
+import contextlib
 from dataclasses import replace
 from html import escape
 from typing import Any
@@ -85,7 +86,10 @@ class ModelPanel(Panel):
         if self._shown == (source, request):
             return
         self._shown, self._seconds = (source, request), 0.0
-        self._index = index = in_time_order(source.frame).frame.index
+        index = source.frame.index
+        with contextlib.suppress(TsmError):  # the fit will say what is wrong with the dates
+            index = in_time_order(source.frame).frame.index
+        self._index = index
         columns = source.frame.columns
         self.specification.write(
             self.family.values_of(request.model, frequency(index)[1]), source.columns

@@ -43,10 +43,16 @@ class Panel(ipw.Box):
         return None if self.session.result is None else self.session.result.fit
 
     def lay_out(
-        self, side: list[ipw.Widget], results: list[ipw.Widget], above: Sequence[ipw.Widget] = ()
+        self,
+        side: list[ipw.Widget],
+        results: list[ipw.Widget],
+        above: Sequence[ipw.Widget] = (),
+        below_error: Sequence[ipw.Widget] = (),
     ) -> None:
         self.results.children = results
-        main = box("tsm-main", *above, self.notice, self.error, self.results, self.code)
+        main = box(
+            "tsm-main", *above, self.notice, self.error, *below_error, self.results, self.code
+        )
         self.children = [box("tsm-side", *side), main] if side else [main]
 
     def form(self, *sections: Section, changed: Callable[[], None] | None = None) -> Form:

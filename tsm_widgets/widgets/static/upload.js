@@ -10,7 +10,6 @@ export default {
     const idle = "Open a file…";
     let file = null;
     button.textContent = idle;
-    input.accept = model.get("accept");
 
     async function sendFrom(offset) {
       const header = { name: file.name, size: file.size, offset };

@@ -1,0 +1,147 @@
+"""Downloads: a local folder first, then the cache, then the network.
+
+An address can carry a key, so none appears in a message unless the caller passes it as `shown`.
+That is also why this uses urllib, which logs nothing.
+"""
+
+import contextlib
+import hashlib
+import os
+import ssl
+import time
+import urllib.error
+import urllib.request
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from http.client import HTTPException
+from pathlib import Path
+
+import pandas as pd
+
+from ...errors import DataError, DownloadError
+from ..log import Log
+from ..reading.content import load
+from ..reading.options import MAX_BYTES
+from ..writing import save
+
+TIMEOUT = 20.0
+#: A download that trickles for longer than this is given up.
+DEADLINE = 300.0
+#: The waits before each further try.
+PAUSES = (1.0, 3.0)
+_PASSING = (408, 429, 500, 502, 503, 504)
+
+
+@dataclass(frozen=True)
+class Remote:
+    """`parse` raises a DataError for anything but the real file, so that nothing else is kept."""
+
+    what: str
+    file_name: str
+    address: str = field(repr=False)
+    parse: Callable[[bytes], pd.DataFrame]
+    #: Where a person can get the file by hand.
+    shown: str
+    sha256: str | None = None
+    #: Seconds after which a cached copy is fetched anew; None for a file that never changes.
+    keeps_for: float | None = None
+    #: What this service means by each HTTP status.
+    refusals: Mapping[int, str] = field(default_factory=dict)
+
+
+def cache_folder() -> Path:
+    from platformdirs import user_cache_path
+
+    return Path(os.environ.get("TSM_CACHE") or user_cache_path("tsm_widgets", appauthor=False))
+
+
+def fetch(remote: Remote) -> pd.DataFrame:
+    log, folder = Log.current(), os.environ.get("TSM_DATA")
+    if folder and (own := Path(folder).expanduser() / remote.file_name).is_file():
+        log.note(f"Read {remote.file_name} from the folder that TSM_DATA names.")
+        return remote.parse(load(own))
+    cached = cache_folder() / remote.file_name
+    kept, age = None, 0.0
+    with contextlib.suppress(OSError, DataError):  # a damaged copy is as good as none
+        age = time.time() - cached.stat().st_mtime
+        kept = _checked(remote, load(cached))
+    if kept is not None and (remote.keeps_for is None or age < remote.keeps_for):
+        return kept
+    try:
+        content = _download(remote)
+    except _Unreachable as error:
+        if kept is not None:
+            log.doubt(
+                f"{remote.what} could not be renewed: this copy is {age / 86400:.0f} days old."
+            )
+            return kept
+        raise DownloadError(
+            f"{remote.what} could not be downloaded ({error}). Get {remote.shown} and save it as "
+            f"{remote.file_name} in {cache_folder()}, or in a folder that the environment variable "
+            "TSM_DATA names."
+        ) from None
+    frame = _checked(remote, content)
+    try:
+        cached.parent.mkdir(parents=True, exist_ok=True)
+        save(content, cached)
+    except (OSError, DataError):
+        log.note(f"The download could not be kept in {cached.parent}.")
+    return frame
+
+
+def _checked(remote: Remote, content: bytes) -> pd.DataFrame:
+    if remote.sha256 not in (None, hashlib.sha256(content).hexdigest()):
+        raise DownloadError(
+            f"{remote.what} arrived with the wrong checksum, so it was not used. A proxy or a "
+            f"sign-in page may be in the way. Try again, or get {remote.shown} by hand."
+        )
+    try:
+        return remote.parse(content)
+    except DataError as error:
+        raise DownloadError(
+            f"{remote.what} arrived, but not as the data expected. {error}"
+        ) from None
+
+
+class _Unreachable(Exception):
+    pass
+
+
+def _download(remote: Remote) -> bytes:
+    for pause in (*PAUSES, None):
+        try:
+            return _get(remote.address)
+        except urllib.error.HTTPError as error:
+            status = error.code
+            error.close()
+            reason = remote.refusals.get(status, f"the server answered {status}")
+        except (OSError, HTTPException) as error:
+            status, cause = None, getattr(error, "reason", error)
+            reason = getattr(cause, "strerror", None) or type(cause).__name__
+        # Raised outside the handlers, so that no traceback holds the address.
+        if status is not None and status not in _PASSING:
+            if status in remote.refusals:
+                raise DownloadError(f"{remote.what} could not be downloaded: {reason}.")
+            break
+        if pause is not None:
+            time.sleep(pause)
+    raise _Unreachable(reason)
+
+
+def _get(address: str) -> bytes:
+    import certifi
+
+    context = ssl.create_default_context()
+    context.load_verify_locations(certifi.where())  # python.org's macOS builds have none
+    request = urllib.request.Request(address, headers={"User-Agent": "tsm_widgets"})
+    content, began = bytearray(), time.monotonic()
+    with urllib.request.urlopen(request, timeout=TIMEOUT, context=context) as reply:
+        while piece := reply.read1(1 << 20):
+            content += piece
+            if len(content) > MAX_BYTES:
+                raise DownloadError(f"The download is past the limit of {MAX_BYTES // 10**6} MB.")
+            if time.monotonic() - began > DEADLINE:
+                raise TimeoutError
+        if reply.length:
+            raise ConnectionError(0, "the reply was cut short")
+    return bytes(content)

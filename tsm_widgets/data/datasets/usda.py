@@ -1,0 +1,147 @@
+"""Crop data of the USDA's National Agricultural Statistics Service (NASS)."""
+
+import hashlib
+import json
+import os
+import re
+from typing import Any
+from urllib.parse import urlencode
+
+import pandas as pd
+
+from ...checks import one_of
+from ...errors import DataError
+from ..log import Log, reports
+from ..reading import read
+from ..reading.quickstats import place_name
+from ..reshape import to_wide
+from .fetch import Remote, fetch
+from .fred import DAY
+from .states import find_state
+
+# The first two are pinned to a commit, so their files never change.
+COUNTY_ADDRESS = (
+    "https://cdn.jsdelivr.net/gh/ProductOfAmerica/usda-county-yields"
+    "@adc9eeed095148c87cb3901a74080974a2373a2a/data/states/{}/crops/{}.json"
+)
+COTTON_ADDRESS = (
+    "https://raw.githubusercontent.com/kwstat/agridat/"
+    "5919e3fb126c9c6da48946d0e8648d410dbddc53/data/nass.cotton.txt"
+)
+QUICK_STATS_ADDRESS = "https://quickstats.nass.usda.gov/api/api_GET/"
+CHECKSUMS = {
+    "county-yields-19-corn.json": (
+        "f897065827c4c714a7fdd213b3cadf2f72c8720652b6a3175b7b8a7f9d357109"
+    ),
+    "county-yields-19-soybeans.json": (
+        "2e0aeca3f4c5e3c6dfce3b6ddf44ddb692d799ec7697b9312adc7a60f70784de"
+    ),
+    "county-yields-40-wheat.json": (
+        "5a11a0527eb19b1e7a5068cdb4041b2718c979c0f7ee989833d7091df05161f0"
+    ),
+    "nass.cotton.txt": "405f4c96cd419971e941c9b847b34f732eeda3b602f2509e76d1e762b38e3b54",
+}
+CROPS = ("corn", "soybeans", "wheat")
+_COMBINED_COUNTIES = "998"
+_REFUSALS = {
+    400: "the query is invalid or matches nothing; check its names and values on the website",
+    401: "the key was refused",
+    403: "the key was refused",
+    413: "the query matches more than 50,000 records; narrow it by year or by state",
+    429: "there have been too many requests; wait a few minutes",
+}
+
+
+@reports
+def county_yields(state: str, crop: str) -> pd.DataFrame:
+    """Yields in bushels an acre, by year and county, for `"corn"`, `"soybeans"` or `"wheat"`.
+
+    `state` is such as `"IA"` or `"Iowa"`, and the columns such as `"Adair"`. The figures are the
+    NASS survey's as of June 2026, from a third party's mirror that needs no key.
+    """
+    fips, name = find_state(state)
+    crop = one_of(crop.lower() if isinstance(crop, str) else crop, "crop", CROPS)
+    file_name, address = f"county-yields-{fips}-{crop}.json", COUNTY_ADDRESS.format(fips, crop)
+    return fetch(
+        Remote(
+            f"The file of {name}'s {crop} yields", file_name, address, _counties, address,
+            CHECKSUMS.get(file_name), refusals={404: "NASS has none for that state"},
+        )
+    )  # fmt: skip
+
+
+def _counties(content: bytes) -> pd.DataFrame:
+    try:
+        yields = {
+            place_name(county["name"]): pd.Series(series["values"], dtype=float).rename(int)
+            for code, county in json.loads(content)["counties"].items()
+            for series in county["series"]
+            if code != _COMBINED_COUNTIES
+            and series.get("canonical")
+            and series["statistic"] == "YIELD"
+        }
+        frame = pd.DataFrame(yields).sort_index(axis=1)
+        years = range(frame.index.min(), frame.index.max() + 1)
+    except (ValueError, KeyError, TypeError, AttributeError):
+        raise DataError("It does not hold county yields.") from None
+    index = pd.period_range(str(years[0]), periods=len(years), freq="Y", name="year")
+    return frame.reindex(years).set_axis(index)
+
+
+@reports
+def cotton_yields() -> pd.DataFrame:
+    """Cotton yields in pounds an acre, by year and US state, 1866 to 2011."""
+    name = "nass.cotton.txt"
+    return fetch(
+        Remote(
+            "The file of state cotton yields", name, COTTON_ADDRESS,
+            _states, COTTON_ADDRESS, CHECKSUMS[name],
+        )
+    )  # fmt: skip
+
+
+def _states(content: bytes) -> pd.DataFrame:
+    with Log().listening():  # the notes on the long table would not fit the wide one
+        return to_wide(read(content), "state", "yield")
+
+
+@reports
+def quick_stats(key: str | None = None, **query: Any) -> pd.DataFrame:
+    """The answer to a Quick Stats query, with a column for each place and item.
+
+    `key` is your own, free from NASS; by default the environment variable `NASS_API_KEY`. It never
+    enters a message, a note or the cache. `query` uses the service's names, such as
+    `short_desc="COTTON, UPLAND - YIELD, MEASURED IN LB / ACRE"`, `state_alpha="TX"`,
+    `agg_level_desc="COUNTY"` and `year__GE=1970`. An answer is kept for a day.
+    """
+    key = str(key or os.environ.get("NASS_API_KEY", "")).strip()
+    if not re.fullmatch(r"[\w-]+", key, re.ASCII):
+        raise DataError(
+            "Quick Stats needs your key, of letters, digits and dashes: pass key=, or set "
+            "NASS_API_KEY. NASS gives one free at https://quickstats.nass.usda.gov/api.",
+            "key",
+        )
+    if not query or "format" in query:
+        raise DataError("Give the query's filters, such as commodity_desc='COTTON'.", "query")
+    filters = urlencode(sorted(query.items()), doseq=True)
+    return fetch(
+        Remote(
+            "The Quick Stats answer",
+            f"quickstats-{hashlib.sha256(filters.encode()).hexdigest()[:16]}.json",
+            f"{QUICK_STATS_ADDRESS}?{urlencode({'key': key, 'format': 'JSON'})}&{filters}",
+            _records,
+            "the query's JSON from https://quickstats.nass.usda.gov/api",
+            keeps_for=DAY,
+            refusals=_REFUSALS,
+        )
+    )
+
+
+def _records(content: bytes) -> pd.DataFrame:
+    try:
+        records = pd.DataFrame(json.loads(content)["data"])
+    except (ValueError, KeyError, TypeError):
+        records = None
+    if records is None or not {"year", "short_desc", "Value"} <= set(records.columns):
+        raise DataError("It holds no Quick Stats records: the query may match nothing.")
+    return read(records.to_csv(index=False).encode(), header=1, separator=",")

@@ -1,0 +1,125 @@
+"""The functions that a formula for a new column can use."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ...arrays import Floats
+from ...checks import whole
+from ...errors import DataError
+from ..clock import Clock
+from ..terms import MAX_LAG, shift
+
+#: Functions of each value by itself, with their numbers of arguments.
+POINTWISE: dict[str, tuple[Callable[..., Any], int]] = {
+    "log": (np.log, 1), "ln": (np.log, 1), "log10": (np.log10, 1), "exp": (np.exp, 1),
+    "sqrt": (np.sqrt, 1), "abs": (np.abs, 1), "sign": (np.sign, 1), "floor": (np.floor, 1),
+    "ceil": (np.ceil, 1), "round": (lambda x: np.sign(x) * np.floor(np.abs(x) + 0.5), 1),
+    "sin": (np.sin, 1), "cos": (np.cos, 1), "tan": (np.tan, 1), "atan": (np.arctan, 1),
+    "tanh": (np.tanh, 1), "logistic": (special.expit, 1), "normcdf": (special.ndtr, 1),
+    "loggamma": (special.gammaln, 1), "min": (np.minimum, 2), "max": (np.maximum, 2),
+    "missing": (lambda x: np.isnan(x) * 1.0, 1),
+    "if": (lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no)), 3),
+}  # fmt: skip
+
+
+class OverTime(NamedTuple):
+    """A function of whole series, laid out by a `Clock`.
+
+    `takes` has a letter for each argument: x a series, n a whole number, d a date. Those in
+    capitals may be left out. A function that gives several columns returns them by suffix.
+    """
+
+    function: Callable[..., Floats | dict[str, Floats]]
+    takes: str
+    example: str
+
+
+def _periods(n: int, low: int = 1) -> int:
+    return whole(n, "The number of periods", low, MAX_LAG)
+
+
+def _growth(clock: Clock, x: Floats, n: int = 1) -> Floats:
+    return 100 * (x / shift(x, _periods(n)) - 1)
+
+
+def _weighted(x: Floats, weights: Floats) -> Floats:
+    """Σ weights[j] x(-j), missing unless all of those are known."""
+    means = np.empty(x.shape)
+    means.flat = np.convolve(x.ravel(), weights / weights.sum())[: x.size]
+    means[:, : len(weights) - 1] = np.nan
+    return means
+
+
+def _pdl(clock: Clock, x: Floats, lags: int, degree: int) -> dict[str, Floats]:
+    """TSM (4.13): regressors whose coefficients put those of x(0) to x(-lags) on a polynomial."""
+    degree = whole(degree, "The degree", 0, min(_periods(lags), 4))
+    distance = np.arange(lags + 1.0, 0, -1)
+    return {str(i): _weighted(x, distance**i) for i in range(degree + 1)}
+
+
+def _seasons(clock: Clock, period: int | None = None) -> dict[str, Floats]:
+    """A dummy for every season but the first, which the intercept stands for."""
+    if period is None:
+        season, every = clock.seasons()
+    else:
+        every = list(range(1, whole(period, "The number of seasons", 2, 366) + 1))
+        season = np.arange(len(clock.dates)) % period + 1.0
+    return {str(number): (season == number) * 1.0 for number in every[1:]}
+
+
+def _known(x: Floats) -> Floats:
+    known = x[~np.isnan(x)]
+    if len(known) < 2:
+        raise DataError("A mean or standard deviation needs at least two values.", "formula")
+    return known
+
+
+def _standardise(clock: Clock, x: Floats) -> Floats:
+    known = _known(x)
+    if np.ptp(known) == 0:
+        raise DataError("A constant series cannot be standardised.", "formula")
+    return (x - known.mean()) / known.std(ddof=1)
+
+
+def _cumsum(clock: Clock, x: Floats) -> Floats:
+    """From the first value on; a later gap leaves the rest unknown."""
+    started = np.logical_or.accumulate(~np.isnan(x), axis=1)
+    return np.where(started, np.cumsum(np.where(started, x, 0.0), axis=1), np.nan)
+
+
+def _interpolate(clock: Clock, x: Floats) -> Floats:
+    return pd.DataFrame(x.T).interpolate(limit_area="inside").to_numpy().T
+
+
+def _dummy(clock: Clock, start: int, stop: int | None) -> Floats:
+    values = np.zeros(len(clock.dates))
+    values[start:stop] = 1.0
+    return values
+
+
+OVER_TIME = {
+    "lag": OverTime(lambda _, x, n=1: shift(x, _periods(n, -MAX_LAG)), "xN", "lag(x, 4)"),
+    "diff": OverTime(lambda _, x, n=1: x - shift(x, _periods(n)), "xN", "diff(x)"),
+    "sdiff": OverTime(
+        lambda clock, x, n=None: x - shift(x, clock.period() if n is None else _periods(n)),
+        "xN",
+        "sdiff(x)",
+    ),
+    "growth": OverTime(_growth, "xN", "growth(x, 12)"),
+    "movavg": OverTime(lambda _, x, n: _weighted(x, np.ones(_periods(n))), "xn", "movavg(x, 4)"),
+    "pdl": OverTime(_pdl, "xnn", "pdl(x, 8, 2)"),
+    "cumsum": OverTime(_cumsum, "x", "cumsum(x)"),
+    "interpolate": OverTime(_interpolate, "x", "interpolate(x)"),
+    "mean": OverTime(lambda _, x: np.array(_known(x).mean()), "x", "mean(x)"),
+    "sd": OverTime(lambda _, x: np.array(_known(x).std(ddof=1)), "x", "sd(x)"),
+    "standardise": OverTime(_standardise, "x", "standardise(x)"),
+    "standardize": OverTime(_standardise, "x", "standardize(x)"),
+    "trend": OverTime(lambda clock: np.arange(1.0, len(clock.dates) + 1), "", "trend()"),
+    "seasons": OverTime(_seasons, "N", "seasons()"),
+    "step": OverTime(lambda c, date: _dummy(c, c.within(date)[0], None), "d", "step('1973Q4')"),
+    "impulse": OverTime(lambda c, date: _dummy(c, *c.within(date)), "d", "impulse('1973Q4')"),
+}

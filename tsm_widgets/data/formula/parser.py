@@ -1,0 +1,155 @@
+"""From the text of a formula to its tree, by recursive descent."""
+
+import re
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+from ...errors import SpecificationError
+from .tree import KEYWORDS, NAME, Call, Chain, Name, Node, Number, Text, Unary
+
+MAX_LENGTH = 2000
+MAX_DEPTH = 50
+
+_TOKEN = re.compile(
+    rf"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
+    |(?P<name>{NAME})|`(?P<quoted>(?:[^`]|``)+)`|(?P<text>"[^"]*"|'[^']*')
+    |(?P<operator>\*\*|[<>=!]=|&&|\|\||[-−+*/^<>=(),&|!])|(?P<end>\Z)|(?P<stray>.))""",
+    re.VERBOSE | re.DOTALL,
+)
+_SPELLINGS = {"**": "^", "−": "-", "&": "and", "&&": "and", "|": "or", "||": "or", "!": "not"}
+_COMPARISONS = ("<", "<=", ">", ">=", "==", "!=")
+
+
+class _Token(NamedTuple):
+    kind: str
+    value: str
+    at: int
+
+
+def _tokens(text: str) -> list[_Token]:
+    tokens = []
+    for match in _TOKEN.finditer(text):
+        kind = str(match.lastgroup)
+        value, at = match[kind], match.start(kind)
+        if kind == "operator" or (kind == "name" and value in KEYWORDS):
+            kind, value = "operator", _SPELLINGS.get(value, value)
+        elif kind == "quoted":
+            kind, value = "name", value.replace("``", "`")
+        tokens.append(_Token(kind, value, at))
+    return tokens
+
+
+class _Parser:
+    def __init__(self, text: Any) -> None:
+        if not isinstance(text, str):
+            raise SpecificationError(f"A formula is text, not a {type(text).__name__}.", "formula")
+        if len(text) > MAX_LENGTH:
+            raise SpecificationError(
+                f"The formula has {len(text):,} characters, past the limit of {MAX_LENGTH:,}. "
+                "Build it in steps.",
+                "formula",
+            )
+        self.tokens, self.position, self.depth = _tokens(text), 0, 0
+
+    @property
+    def next(self) -> _Token:
+        return self.tokens[self.position]
+
+    def take(self, *operators: str) -> str | None:
+        if self.next.kind != "operator" or self.next.value not in operators:
+            return None
+        self.position += 1
+        return self.tokens[self.position - 1].value
+
+    def fail(self, wanted: str) -> SpecificationError:
+        token = self.next
+        if token.kind == "end":
+            return SpecificationError(f"The formula ends where it needs {wanted}.", "formula")
+        advice = ""
+        if token.value == "=":
+            advice = " To compare, write ==."
+        elif token.value in _COMPARISONS:
+            advice = " Join two comparisons with 'and'."
+        elif token.kind != "operator":
+            advice = " Write a product with *, and a name with spaces or signs in `backticks`."
+        return SpecificationError(
+            f"The formula has {token.value!r} at character {token.at + 1}, where it needs "
+            f"{wanted}.{advice}",
+            "formula",
+        )
+
+    def finish(self) -> None:
+        if self.next.kind != "end":
+            raise self.fail("an operator")
+
+    def deeper(self, rule: Callable[[], Node]) -> Node:
+        self.depth += 1
+        if self.depth > MAX_DEPTH:
+            raise SpecificationError(
+                f"The formula is nested past the limit of {MAX_DEPTH} levels. Build it in steps.",
+                "formula",
+            )
+        node = rule()
+        self.depth -= 1
+        return node
+
+    def expression(self, level: int = 0) -> Node:
+        """The levels run from the loosest operators to the tightest."""
+        operators = (("or",), ("and",), _COMPARISONS, ("+", "-"), ("*", "/"))[level]
+        if operators is _COMPARISONS and self.take("not"):
+            return Unary("not", self.deeper(lambda: self.expression(level)))
+        rest: list[tuple[str, Node]] = []
+        first = self.signed() if level == 4 else self.expression(level + 1)
+        while not (rest and operators is _COMPARISONS) and (operator := self.take(*operators)):
+            rest.append((operator, self.signed() if level == 4 else self.expression(level + 1)))
+        return Chain(first, tuple(rest)) if rest else first
+
+    def signed(self) -> Node:
+        """-x^2 is -(x^2), and 2^3^2 is 2^(3^2), as in mathematics."""
+        if sign := self.take("-", "+"):
+            return Unary(sign, self.deeper(self.signed))
+        base = self.atom()
+        return Chain(base, (("^", self.deeper(self.signed)),)) if self.take("^") else base
+
+    def atom(self) -> Node:
+        kind, value, _ = self.next
+        if self.take("("):
+            inner = self.deeper(self.expression)
+            self.close()
+            return inner
+        if kind not in ("number", "text", "name"):
+            raise self.fail("a number, a name or '('")
+        self.position += 1
+        if kind != "name":
+            return Number(float(value)) if kind == "number" else Text(value[1:-1])
+        if not self.take("("):
+            return Name(value)
+        arguments = []
+        if not self.take(")"):
+            arguments.append(self.deeper(self.expression))
+            while self.take(","):
+                arguments.append(self.deeper(self.expression))
+            self.close()
+        return Call(value, tuple(arguments))
+
+    def close(self) -> None:
+        if not self.take(")"):
+            raise self.fail("')'")
+
+
+def parse(text: str) -> Node:
+    parser = _Parser(text)
+    node = parser.expression()
+    parser.finish()
+    return node
+
+
+def parse_equation(text: str) -> tuple[Node, Node]:
+    """The two sides of `left = right`."""
+    parser = _Parser(text)
+    left = parser.expression()
+    if not parser.take("="):
+        raise parser.fail("'=', as in lx = log(x)")
+    right = parser.expression()
+    parser.finish()
+    return left, right

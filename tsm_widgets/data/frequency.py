@@ -1,0 +1,96 @@
+"""Changing a table to a lower frequency."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import listing, one_of
+from ..errors import DataError
+from . import frames
+from .calendar import completed, frequency, has_dates, index_name, is_years, label
+from .dates.parts import as_dates
+from .log import Log, reports
+from .timeline import in_time_order, on_its_dates
+
+#: pandas' name for each frequency, and its length in days.
+FREQUENCIES = {
+    "annual": ("Y", 365), "quarterly": ("Q", 91), "monthly": ("M", 30), "weekly": ("W", 7),
+    "daily": ("D", 1),
+}  # fmt: skip
+METHODS = ("last", "mean", "sum")
+_MONTHS = {"annual": 12, "half-yearly": 6, "quarterly": 3, "monthly": 1}
+
+
+@reports
+def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
+    """`data` by year, quarter, month, week or day: each period's last value, mean or sum.
+
+    From months or quarters, a mean or sum needs every value of its period, and `"last"` the final
+    one. From days or weeks, they use the values that there are, since markets close. A week is
+    dated by its Sunday.
+
+    >>> yearly = tsm.change_frequency(tsm.datasets.load("airline"), "annual", "sum")
+    >>> float(yearly.loc["1949", "passengers"])
+    1520.0
+    """
+    to, how = one_of(to, "to", tuple(FREQUENCIES)), one_of(how, "how", METHODS)
+    frame, log = on_its_dates(frames.as_frame(data)), Log.current()
+    is_panel = frame.index.nlevels == 2
+    frame = frame.sort_index() if is_panel else in_time_order(frame).frame
+    times = frame.index.get_level_values(-1)
+    distinct = times.unique().sort_values()
+    if not has_dates(times):
+        raise DataError("The data have no dates, so they have no frequency to change.", "to")
+    kind = frequency(distinct)[0]
+    stamps = _stamps(times, kind, to)
+    names = frames.numeric_names(frame)
+    if others := [name for name in frame.columns if name not in names]:
+        log.note(f"Left out, as they are not numbers: {listing(others)}.")
+    periods = stamps.to_period(FREQUENCIES[to][0])
+    keys = [frame.index.get_level_values(0), periods] if is_panel else [periods]
+    values = frame[names].astype(float)
+    if kind in _MONTHS and how == "last":
+        months = _MONTHS[to]
+        values[np.asarray((stamps.month - 1) % months < months - _MONTHS[kind])] = np.nan
+    groups = values.groupby(keys)
+    result, counts = groups.agg(how), groups.count()
+    needed = _MONTHS[to] // _MONTHS[kind] if kind in _MONTHS and how != "last" else 1
+    if ((counts > 0) & (counts < needed)).any(axis=None):
+        log.note(f"A period with some of its values missing has no {how}.")
+    if kind not in _MONTHS:
+        _doubt_ends(completed(distinct), to, how, log)
+    return _relabelled(result.where(counts >= needed), to)
+
+
+def _stamps(times: pd.Index, kind: str, to: str) -> pd.DatetimeIndex:
+    if not is_years(times):
+        stamps = times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times
+        stamps = stamps.tz_localize(None)
+        steps = np.diff(stamps.unique().sort_values().to_numpy()) / np.timedelta64(1, "D")
+        if len(steps) and np.median(steps) < 0.9 * FREQUENCIES[to][1]:
+            return stamps
+    raise DataError(
+        f"The data are {kind}, so they cannot be made {to}: choose a lower frequency.", "to"
+    )
+
+
+def _doubt_ends(dates: pd.Index, to: str, how: str, log: Log) -> None:
+    """Daily data that start or stop well inside a period give that period only a part."""
+    stamps = dates.to_timestamp() if isinstance(dates, pd.PeriodIndex) else dates.tz_localize(None)
+    first, last = stamps[[0, -1]].to_period(FREQUENCIES[to][0])
+    step = (stamps[1:] - stamps[:-1]).median()
+    slack = step + pd.Timedelta(days={"daily": 0, "weekly": 2}.get(to, 3))
+    late = stamps[0] - first.start_time > slack and how != "last"
+    if partial := [first] * late + [last] * (last.end_time - stamps[-1] > slack):
+        log.doubt(f"The data cover only part of {listing(map(label, partial), quote=False)}.")
+
+
+def _relabelled(result: pd.DataFrame, to: str) -> pd.DataFrame:
+    periods = result.index.get_level_values(-1)
+    if to in ("weekly", "daily"):
+        periods = as_dates(periods.asfreq("D").to_timestamp().to_numpy())
+    periods = periods.rename(index_name(periods))
+    if result.index.nlevels == 1:
+        return result.set_axis(periods)
+    return result.set_axis(pd.MultiIndex.from_arrays([result.index.get_level_values(0), periods]))

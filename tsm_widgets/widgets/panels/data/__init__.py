@@ -1,0 +1,5 @@
+"""The Data tab."""
+
+from .panel import DataPanel
+
+__all__ = ["DataPanel"]

@@ -1,0 +1,190 @@
+"""The ways in which data come in: an example, a file, pasted text or a download."""
+
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as ipw
+
+from ....data.datasets.examples import entries
+from ....data.datasets.states import STATES
+from ....data.datasets.usda import CROPS
+from ....data.reading.options import Findings
+from ....errors import DataError, TsmError
+from ....session import sources
+from ....session.sources import File, Source
+from ...forms.fields import Field, Values, choice, text
+from ...forms.form import Section
+from ...parts import Fold, box, show
+from ...upload import Upload
+from .overrides import Overrides, with_answer
+
+if TYPE_CHECKING:
+    from .panel import DataPanel
+
+_MERGES = {
+    "Replace these": "",
+    "Merge: all dates": "outer",
+    "Merge: shared dates": "inner",
+    "Merge: these dates": "left",
+}
+#: Past this, pasted text would not fit in one of Jupyter's messages.
+_MOST_PASTED = 2_000_000
+
+
+def _downloads() -> Section:
+    def only(*names: str) -> Callable[[Values], bool]:
+        return lambda values: values["service"] in names
+
+    services = {
+        "FRED": "fred", "County yields": "county_yields", "State cotton yields": "cotton_yields",
+        "USDA Quick Stats": "quick_stats",
+    }  # fmt: skip
+    key = ipw.Password(description="Key", tooltip="Your free NASS key; it is never saved or shown")
+    return Section("", [
+        choice("service", "From", "Where to download from; a copy is kept for later", services),
+        text("series", "Code", "The series' code on FRED", "Such as UNRATE", shown=only("fred")),
+        text("item", "Data item", "As Quick Stats writes it",
+             "COTTON, UPLAND - YIELD, MEASURED IN LB / ACRE", shown=only("quick_stats")),
+        choice("state", "State", "The state whose figures to get",
+               {name: code for code, (_, name) in STATES.items()},
+               shown=only("county_yields", "quick_stats")),
+        choice("crop", "Crop", "The crop whose yields to get", {c.title(): c for c in CROPS},
+               shown=only("county_yields")),
+        choice("level", "Level", "A column for each county, or one for the state",
+               {"Counties": "COUNTY", "State": "STATE"}, shown=only("quick_stats")),
+        Field("key", key, shown=only("quick_stats")),
+    ])  # fmt: skip
+
+
+class Opening:
+    def __init__(self, panel: "DataPanel") -> None:
+        self.panel, self.session, desk = panel, panel.session, panel.desk
+        examples = {"Choose…": ""} | {entry["title"]: name for name, entry in entries().items()}
+        self.choices = panel.form(Section("", [
+            choice("how", "New data", "Whether the next data replace these or join them by date",
+                   _MERGES),
+            choice("example", "Example", "Data that come with tsm", examples),
+        ]), changed=self._example_chosen)  # fmt: skip
+        self.upload = Upload(
+            desk.guard(lambda name, content: self._open_file(File(name, content))),
+            desk.guard(panel.complain),
+        )
+        self.pasted = ipw.Textarea(
+            placeholder="Copy cells, with their names, and paste them here",
+            tooltip="Cells from a spreadsheet, or any table as text",
+            rows=4,
+        )
+        self.use = ipw.Button(description="Use this text", tooltip="Read it as a file is read")
+        self.download = panel.form(_downloads(), changed=lambda: None)
+        self.download.write({"state": "IA"})
+        self.get = ipw.Button(description="Download", tooltip="Fetch the data")
+        self.overrides = Overrides()
+        self.options = panel.form(self.overrides.section, changed=self._options_changed)
+        desk.on_click(self.use, self._paste)
+        desk.on_click(self.get, self._download)
+        self.widgets = [
+            self.choices,
+            self.upload,
+            self.options,
+            Fold("Paste", [self.pasted, box("tsm-row", self.use)]),
+            Fold("Download", [self.download, box("tsm-row", self.get)]),
+        ]
+        #: The file in hand, its options, what it is merged into, and what it last gave.
+        self._file: File | None = None
+        self._given: dict[str, Any] = {}
+        self._into: tuple[Source, str] = self.session.source, ""
+        self._result: Source | None = None
+        self._found, self._key = Findings(), ""
+        show(self.options, False)
+
+    def adopt(self, file: File, source: Source | None) -> None:
+        """Take over a file that was read at the start; with no `source`, that raised a question."""
+        if source is None or not isinstance(source.log, Findings):
+            self._open_file(file)
+            return
+        self._file, self._result, self._found = file, source, source.log
+        self.show_findings()
+
+    def follow_session(self) -> None:
+        """Once the data have moved on from a file, its options no longer apply."""
+        if self.session.source is not self._result:
+            self._file = self._result = None
+            show(self.options, False)
+
+    def _load(self, label: str, load: Callable[[], Source]) -> None:
+        base, how = self._into
+
+        def work(_: Any) -> Source:
+            return base.merged_with(load(), how) if how else load()
+
+        def done(source: Source) -> None:
+            again, self._result = self._result is self.session.source, source
+            (self.session.revise if how or again else self.session.open)(source)
+
+        self.panel.run(label, work, done)
+
+    def _start(self, file: File | None) -> None:
+        self._file, self._result, self._given = file, None, {}
+        self._into = self.session.source, self.choices.read()["how"]
+        show(self.options, False)
+
+    def _example_chosen(self) -> None:
+        if name := self.choices.read()["example"]:
+            self._start(None)
+            self.choices.write({"example": ""})
+            self._load("Loading", partial(sources.from_example, name))
+
+    def _download(self) -> None:
+        values = self.download.read()
+        service, query = values.pop("service"), {}
+        if service == "quick_stats":
+            # Out of the widget at once, since a notebook can save its widgets' values.
+            self._key = values["key"] or self._key
+            self.download.write({"key": ""})
+            self.download.fields["key"].control.placeholder = "Kept for now" * bool(self._key)
+            item = values["item"].strip() or self.download.fields["item"].control.placeholder
+            query = {"key": self._key, "short_desc": item, "state_alpha": values["state"]}
+            query["agg_level_desc"], values = values["level"], {}
+        self._start(None)
+        self._load(
+            "Downloading", partial(sources.from_download, service, *values.values(), **query)
+        )
+
+    def _paste(self) -> None:
+        if len(self.pasted.value) > _MOST_PASTED:
+            self.panel.complain(DataError("That is too much to paste. Save it as a file."))
+        else:
+            content = (self.pasted.value.rstrip("\n") + "\n").encode(errors="replace")
+            self._open_file(File("pasted text", content, pasted=True))
+
+    def _open_file(self, file: File) -> None:
+        self._start(file)
+        self._read({})
+
+    def _options_changed(self) -> None:
+        try:
+            options = self.overrides.read(self.options)
+        except TsmError as error:
+            self.panel.complain(error)
+            return
+        # What was said of one sheet is not true of another.
+        if options.get("sheet") != self._given.get("sheet"):
+            options = {"sheet": options["sheet"]} if "sheet" in options else {}
+        self._read(options)
+
+    def answer(self, answer: Mapping[str, Any]) -> None:
+        self._read(with_answer(self._given, answer))
+
+    def _read(self, options: dict[str, Any]) -> None:
+        if (file := self._file) is not None:
+            self._given, self._found = options, Findings()
+            self._load(f"Reading {file.name}", partial(file.read, options, self._found))
+
+    def show_findings(self) -> tuple[str, list[list[str]]] | None:
+        """Offer the options that the last reading showed to apply; give its name and first rows."""
+        if self._file is None:
+            return None
+        self.overrides.write(self.options, self._given, self._found)
+        show(self.options, True)
+        return self._file.name, self._found.preview

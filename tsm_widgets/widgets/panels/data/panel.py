@@ -1,0 +1,102 @@
+"""The Data tab: open data, see how they were understood, change them and export them."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from pathlib import PurePath
+
+import ipywidgets as ipw
+import pandas as pd
+
+from ....data.writing import as_csv, as_xlsx
+from ....errors import Question
+from ....report.tables import Table
+from ....session import code
+from ...desk import Desk
+from ...forms.fields import hint
+from ...grid import DataGrid
+from ...parts import box, close_tree, show, styled
+from ..panel import Panel
+from .changing import Changing
+from .opening import Opening
+
+# The last sentence of a question names Python's arguments; here buttons stand for them.
+_FOR_PYTHON = re.compile(r" (Pass|Mend the file,) [^.]*?\w=.*$")
+
+
+class DataPanel(Panel):
+    watches = ("source",)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.opening, self.changing = Opening(self), Changing(self)
+        self.undo = ipw.Button(description="Undo", tooltip="Go back to the data as they were")
+        desk.on_click(self.undo, self.session.undo)
+        self.exports = {}
+        for suffix, encode in (("csv", as_csv), ("xlsx", as_xlsx)):
+            self.exports[suffix] = button = ipw.Button(
+                description=f"Save as {suffix.replace('csv', 'CSV')}", tooltip="Download these data"
+            )
+            desk.on_click(button, partial(self._export, suffix, encode))
+        self.answers, self.preview = box("tsm-answers"), styled(ipw.HTML(), "tsm-scroll")
+        self.about, self.notes, self.grid = hint(""), ipw.HTML(), DataGrid()
+        actions = box("tsm-row", self.undo, *self.exports.values())
+        self.lay_out(
+            [*self.opening.widgets, *self.changing.widgets],
+            [self.about, self.grid, actions, self.notes],
+            below_error=[self.answers, self.preview],
+        )
+        self.complain(None)
+
+    def refresh(self) -> None:
+        source = self.session.source
+        self.opening.follow_session()
+        self.changing.follow_session()
+        self.complain(None)
+        self.about.say(source.about)
+        self.notice.say(" ".join(source.log.doubts))
+        notes = "".join(f"<li>{escape(note)}</li>" for note in source.log.notes)
+        self.notes.value = f'<ul class="tsm-notes">{notes}</ul>' * bool(notes)
+        self.undo.disabled = not self.session.earlier
+        self.grid.show(source.frame)
+        self.code.text = code.script(source, None)
+
+    def blame(self, argument: str | None, text: str) -> bool:
+        self.changing.error.say(text if argument == "formula" else "")
+        return super().blame(argument, text) or (argument == "formula" and bool(text))
+
+    def complain(self, error: Exception | None) -> None:
+        file = self.opening.show_findings()
+        super().complain(error)
+        old, answers = self.answers.children, error.answers if isinstance(error, Question) else {}
+        self.answers.children = [
+            ipw.Button(description=label, button_style="primary", tooltip=label)
+            for label in answers
+        ]
+        for button, answer in zip(self.answers.children, answers.values(), strict=True):
+            self.desk.on_click(button, partial(self.opening.answer, answer))
+        for button in old:
+            close_tree(button)
+        if answers:
+            self.error.say(_FOR_PYTHON.sub("", self.error.text))
+        failed = error is not None and file is not None and bool(self.error.text)
+        self.preview.value = _first_rows(*file) if file and failed else ""
+        show(self.answers, bool(answers))
+        show(self.preview, failed)
+        # The data in hand are as good as they were.
+        self.results.remove_class("tsm-stale")
+        show(self.results, not self.preview.value)
+
+    def _export(self, suffix: str, encode: Callable[[pd.DataFrame], bytes]) -> None:
+        source = self.session.source
+        name = f"{PurePath(source.name).stem}.{suffix}"
+        self.run("Saving", lambda _: encode(source.frame), partial(self.desk.bridge.download, name))
+
+
+def _first_rows(name: str, rows: list[list[str]]) -> str:
+    cells = tuple((str(i), *(cell[:40] for cell in row)) for i, row in enumerate(rows, 1))
+    if not cells:
+        return ""
+    table = Table(cells, left=tuple(range(len(cells[0])))).to_html()
+    return f'<p class="tsm-note">The first rows of {escape(name)}, as they stand:</p>{table}'
