@@ -26,7 +26,7 @@ def test_a_european_file_is_settled_by_a_click_fitted_and_exported(bench, tmp_pa
     bench.tab("Model")
     expect(bench.text("Constant mean model of Preis für Öl")).to_be_visible()
     assert float(bench.cell("mean").inner_text()) == pytest.approx(prices.mean(), abs=0.006)
-    bench.app.locator(".noUi-handle").first.press("ArrowRight")
+    bench.app.locator(".noUi-handle:visible").first.press("ArrowRight")
     bench.button("Estimate").click()
     expect(bench.cell("ar1")).to_be_visible()
     slope = np.polyfit(prices[:-1], prices[1:], 1)[0]

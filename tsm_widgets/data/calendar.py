@@ -125,7 +125,7 @@ def completed(index: pd.Index) -> pd.Index:
 
     Daily and finer data are left alone: their gaps are weekends, holidays and nights.
     """
-    if len(index) < 3:
+    if len(index) < 3 or not (index.is_monotonic_increasing and index.is_unique):
         return index
     if isinstance(index, pd.PeriodIndex):
         skips = index.asi8[-1] - index.asi8[0] >= len(index)

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..data import datasets, frames
+from ..data.calendar import completed
 from ..data.datasets.examples import downloads, entries, load
 from ..data.log import Log
 from ..data.reading.content import load as load_content
@@ -76,11 +77,15 @@ class Source:
         model = _MODELS.get(self.example or "")
         if model is not None and model.y in self.columns:
             return model
+        first, *others = self.columns
         # A column that only counts the rows is not what anyone came to model.
-        counts = (
-            np.diff(self.frame[self.columns[0]].to_numpy(float, na_value=np.nan), axis=0) == 1
-        ).all()
-        return Equation(self.columns[int(counts and len(self.columns) > 1)])
+        counts = bool(others) and bool(
+            (self.frame[first].astype(float).diff()[1:] == 1).all(axis=None)
+        )
+        name = others[0] if counts else first
+        known = np.flatnonzero(self.frame[name].notna())
+        whole = (np.diff(known) == 1).all() and len(completed(self.frame.index)) == len(self.frame)
+        return Equation(name, method="conditional" if whole else "exact")
 
     def _after(self, frame: pd.DataFrame, step: str, log: Log) -> "Source":
         return replace(self, frame=frame, steps=(*self.steps, f"data = {step}"), log=log)

@@ -48,8 +48,8 @@ def _growth(clock: Clock, x: Floats, n: int = 1) -> Floats:
 
 def _weighted(x: Floats, weights: Floats) -> Floats:
     """Σ weights[j] x(-j), missing unless all of those are known."""
-    means = np.empty(x.shape)
-    means.flat = np.convolve(x.ravel(), weights / weights.sum())[: x.size]
+    flat = np.convolve(x.ravel(), weights / weights.sum())[: x.size]
+    means = np.asarray(flat, dtype=float).reshape(x.shape)
     means[:, : len(weights) - 1] = np.nan
     return means
 
@@ -67,7 +67,7 @@ def _seasons(clock: Clock, period: int | None = None) -> dict[str, Floats]:
         season, every = clock.seasons()
     else:
         every = list(range(1, whole(period, "The number of seasons", 2, 366) + 1))
-        season = np.arange(len(clock.dates)) % period + 1.0
+        season = np.arange(len(clock.dates), dtype=float) % period + 1
     return {str(number): (season == number) * 1.0 for number in every[1:]}
 
 

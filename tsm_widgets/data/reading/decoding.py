@@ -61,7 +61,7 @@ def _detect(content: bytes, log: Log) -> str:
             return "utf-8"  # with a stray byte, whose line the caller will name
         guess = _code_page(content)
         (log.note if guess == "cp1252" else log.doubt)(
-            f"The text is not UTF-8, and was read as {guess}. If names look wrong, give the encoding."
+            f"The text is not UTF-8 and was read as {guess}. If it looks wrong, give its encoding."
         )
         return guess
     return "utf-8"

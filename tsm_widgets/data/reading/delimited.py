@@ -69,7 +69,7 @@ def _share_of_data(rows: list[list[str]]) -> float:
     """How much of the rows of the usual width is numbers and dates."""
     width = Counter(map(len, rows)).most_common(1)[0][0]
     shares = [
-        np.mean([kind_of(cell.strip()) != WORD for cell in row[:30] if cell.strip()] or [0])
+        np.mean([kind_of(cell.strip()) != WORD for cell in row[:30] if cell.strip()] or [False])
         for row in rows
         if len(row) == width > 1
     ]

@@ -17,7 +17,8 @@ from .options import Options, check_size
 
 _HEAD, _WIDE = 200, 80
 _REMARK = re.compile(
-    r"(?i)(sources?|notes?|footnotes?|quelle|data from|last updated|copyright)\b|©|#(?![a-z/0]+[!?]?( |$))"
+    r"(?i)(sources?|notes?|footnotes?|quelle|data from|last updated|copyright)\b"
+    r"|©|#(?![a-z/0]+[!?]?( |$))"
     r"|(\*+|[(\[]?\w[)\]]) ?[^\W\d]{2}"
 )
 

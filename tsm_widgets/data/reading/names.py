@@ -24,7 +24,7 @@ def is_date_header(name: str) -> bool:
 
 
 def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]]:
-    """The names for `data`, which begin at `start`, and the positions of the rows that give them."""
+    """The names for `data`, which begin at `start`, and the positions of their rows."""
     in_use = [j for j, column in enumerate(data.columns) if column.filled.any()]
     block: dict[int, list[str]] = {}
     for i in range(start - 1, max(start - 13, -1), -1):

@@ -79,7 +79,8 @@ class ExplorePanel(Panel):
             if new != name
         ]
         every = source.columns[:_MOST_DESCRIBED]
-        self.all.header.description = f"Statistics of {'all the' if every == source.columns else f'the first {len(every)}'} series"
+        which = "all the" if every == source.columns else f"the first {len(every)}"
+        self.all.header.description = f"Statistics of {which} series"
         skip = bool(values.get("holidays"))
 
         def work(_: Any) -> Any:

@@ -108,7 +108,7 @@ class Opening:
 
     def follow_session(self) -> None:
         """Once the data have moved on from a file, its options no longer apply."""
-        if self.session.source is not self._result:
+        if self.session.source is not (self._result or self._into[0]):
             self._file = self._result = None
             show(self.options, False)
 
@@ -166,6 +166,7 @@ class Opening:
         try:
             options = self.overrides.read(self.options)
         except TsmError as error:
+            self.panel.withdraw()
             self.panel.complain(error)
             return
         # What was said of one sheet is not true of another.
