@@ -23,6 +23,7 @@ from .estimation.fit import Fit
 from .estimation.forecast import Forecast
 from .estimation.model import Model
 from .models.equation import Equation
+from .models.jumps import JumpModel, moving_average_rmse
 from .models.variance.garch import GARCH
 
 if TYPE_CHECKING:
@@ -41,6 +42,7 @@ __all__ = [
     "EstimationError",
     "Fit",
     "Forecast",
+    "JumpModel",
     "Model",
     "SpecificationError",
     "TsmError",
@@ -50,6 +52,7 @@ __all__ = [
     "datasets",
     "generate",
     "merge",
+    "moving_average_rmse",
     "plot",
     "read",
     "stats",

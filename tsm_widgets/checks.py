@@ -50,6 +50,15 @@ def one_of(value: Any, name: str, options: Sequence[T]) -> T:
     raise SpecificationError(f"{name} must be {listing(options, 'or')}, not {value!r}.", name)
 
 
+def series_name(y: Any) -> str | None:
+    if not isinstance(y, str | None):
+        raise SpecificationError(
+            f"y is the name of a column, not a {type(y).__name__}. The data go to the model's fit.",
+            "y",
+        )
+    return None if y is None else str(y)
+
+
 def names(value: Any, name: str) -> tuple[str, ...]:
     """One variable name or several, as a tuple."""
     if value is None:

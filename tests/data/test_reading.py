@@ -61,6 +61,14 @@ def workbook(*rows):
         ("price,x\n1950,5\n1873,6\n1999,7\n", {"price": {"0": 1950, "1": 1873, "2": 1999}, "x": {"0": 5, "1": 6, "2": 7}}),
         ("date,x\nNov-99,5\nDec-99,6\nJan-00,7\n", {"x": {"1999-11": 5, "1999-12": 6, "2000-01": 7}}),
         ("3 2 // a comment\n1 2\n3 .\n5\n6\n", {"v1": {"0": 1, "1": 3, "2": 5}, "v2": {"0": 2, "1": None, "2": 6}}),
+        ("year,gdp\n2018a,99\n2019,100\n2020 (p),101\n", {"gdp": {"2018": 99, "2019": 100, "2020": 101}}),
+        ("year,2022,2023,2024\n2019,1,2,3\n", {str(2021 + i): {"2019": i} for i in (1, 2, 3)}),
+        ("date,x\n19903,1\n19904,2\n19911,3\n", {"x": {"1990Q3": 1, "1990Q4": 2, "1991Q1": 3}}),
+        ("date,x\n199003,1\n199004,2\n199101,3\n", {"x": {"1990Q3": 1, "1990Q4": 2, "1991Q1": 3}}),
+        ("Year,Quarter,x\n2019,III,1\n,IV,2\n2020,I,3\n", {"x": {"2019Q3": 1, "2019Q4": 2, "2020Q1": 3}}),
+        ("Title,CPI\nCDID,D7BT\nPreUnit,\nNext release,21 June 2023\nImportant notes,\n2020 JAN,1\n2020 FEB,2\n", {"CPI": {"2020-01": 1, "2020-02": 2}}),
+        ("NA\n1.2\n1.3\n", {"v1": {"0": None, "1": 1.2, "2": 1.3}}),
+        ("Date,In,,Out,\n,A,B,A,B\n2019,1,2,3,4\n", {"In A": {"2019": 1}, "In B": {"2019": 2}, "Out A": {"2019": 3}, "Out B": {"2019": 4}}),
         # Yahoo's download, and yfinance's two layouts.
         ("Date,Close,Adj Close\n2020-01-02,5,4\n2020-01-03,null,null\n",
          {"Close": {"2020-01-02": 5, "2020-01-03": None}, "Adj Close": {"2020-01-02": 4, "2020-01-03": None}}),
@@ -93,6 +101,7 @@ STRAY = "year,x\n1990,1\n1991,oops\n1992,3\n"
     [
         (MONTHS, "day or the month first, such as '01/02/2020'", {"dayfirst": True}, "2020-02", 2),
         (MONTHS, "dayfirst=", {"dayfirst": False}, "2020-01-02", 2),
+        ("date,x\n24/03/11,1\n24/03/12,2\n24/03/13,3\n", "could have the year first", {"dayfirst": True}, "2012", 2),
         (REPEATED, "1991 is the date of rows 3 to 4", {"duplicates": "first"}, "1991", 2),
         (REPEATED, "duplicates=", {"duplicates": "last"}, "1991", 4),
         (REPEATED, "duplicates=", {"duplicates": "mean"}, "1991", 3),
@@ -125,6 +134,7 @@ def test_a_question_says_what_and_where_and_its_answer_settles_it(
     ("source", "message"),
     [
         ("year;x\n1990;1.234\n", "read as a decimal mark"),
+        ("year,x\n1990,1.5\n1991,-99.99\n", "often stands for a missing value"),
         ("x\n1\n2\n\n4\n", "Row 4 is empty"),
         ("year,x,y\n1990,1,2\n1991,3,4\n1992,5", "last cells are absent from row 4"),
         ("год;Объём производства товаров и услуг\n1;5\n2;6\n".encode("cp1251"), "read as cp1251"),
@@ -133,6 +143,21 @@ def test_a_question_says_what_and_where_and_its_answer_settles_it(
 def test_an_assumption_that_matters_is_a_warning(source, message):
     with pytest.warns(tsm.DataWarning, match=message):
         tsm.read(source)
+
+
+@pytest.mark.parametrize("last", ["2021 (p),3.5 (p)", "2021¹,3.5²", "2021 1/,3.5 e", "2021p,3.5p"])
+def test_a_provisional_row_is_no_footnote(last):
+    with pytest.warns(tsm.DataWarning, match="Flags were dropped .* in row 4"):
+        frame = tsm.read(f"year,x\n2019,1\n2020,2\n{last}\n")
+    assert cells(frame) == {"x": {"2019": 1, "2020": 2, "2021": 3.5}}
+
+
+@pytest.mark.parametrize(
+    "text", ["year,x\n2019,1\n2020,2\n2021 est,3 est\n", "a,b\n1,2\n3,4\n5 kg,6 kg\n"]
+)
+def test_a_last_row_that_starts_with_figures_is_never_dropped(text):
+    with pytest.raises(tsm.DataError, match="row 4"):
+        tsm.read(text)
 
 
 def test_overrides():

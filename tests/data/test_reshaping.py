@@ -58,6 +58,7 @@ def test_long_to_wide_matches_pivot():
     expected = long.pivot(columns="firm")
     np.testing.assert_array_equal(wide, expected)
     assert list(wide)[9:11] == ["inv: 10", "value: 1"]
+    pd.testing.assert_frame_equal(tsm.as_panel(long, "firm", "year"), tsm.as_panel(long, "firm"))
     flat = long.reset_index().astype({"year": str})
     np.testing.assert_array_equal(tsm.to_wide(flat, "firm", time="year"), expected)
 

@@ -189,3 +189,17 @@ def test_a_bad_upload_loses_nothing(drive):
     user.bench.wait()
     assert user.errors
     assert user.bench.fit.nobs == 131
+
+
+def test_another_family_works_in_every_tab(drive):
+    user = drive(tsm.datasets.load("nile"))
+    user.set(family="JumpModel")
+    user.set(jumps="bernoulli")
+    assert user.bench.fit.model == tsm.JumpModel("flow", jumps="bernoulli")
+    assert [bool(view.chart.layers) for view in user.model.own_charts.children] == [True] * 3
+    for title in ("Diagnose", "Forecast", "Simulate"):
+        run(user.tab(title).code.text, data=user.bench.data)
+        assert user.errors == ""
+    user.tab("Model")
+    user.bench.model = tsm.Equation("flow", ar=1)
+    assert (user.field("family").get(), user.field("ar").get()) == ("Equation", 1)

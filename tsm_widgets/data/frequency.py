@@ -28,7 +28,7 @@ def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
 
     From months or quarters, a mean or sum needs every value of its period, and `"last"` the final
     one. From days or weeks, they use the values that there are, since markets close. A week is
-    dated by its Sunday.
+    dated by its Sunday, which also aligns weekly data that are dated by other days.
 
     >>> yearly = tsm.change_frequency(tsm.datasets.load("airline"), "annual", "sum")
     >>> float(yearly.loc["1949", "passengers"])
@@ -68,7 +68,7 @@ def _stamps(times: pd.Index, kind: str, to: str) -> pd.DatetimeIndex:
         stamps = times.to_timestamp() if isinstance(times, pd.PeriodIndex) else times
         stamps = stamps.tz_localize(None)
         steps = np.diff(stamps.unique().sort_values().to_numpy()) / np.timedelta64(1, "D")
-        if len(steps) and np.median(steps) < 0.9 * FREQUENCIES[to][1]:
+        if len(steps) and (np.median(steps) < 0.9 * FREQUENCIES[to][1] or kind == to == "weekly"):
             return stamps
     raise DataError(
         f"The data are {kind}, so they cannot be made {to}: choose a lower frequency.", "to"
@@ -82,6 +82,10 @@ def _doubt_ends(dates: pd.Index, to: str, how: str, log: Log) -> None:
     step = (stamps[1:] - stamps[:-1]).median()
     slack = step + pd.Timedelta(days={"daily": 0, "weekly": 2}.get(to, 3))
     late = stamps[0] - first.start_time > slack and how != "last"
+    if how != "last" and (gaps := stamps[1:] - stamps[:-1] > step + pd.Timedelta(days=10)).any():
+        log.doubt(
+            f"The data have a long gap after {label(stamps[gaps.argmax()])}, so a {how} is partial."
+        )
     if partial := [first] * late + [last] * (last.end_time - stamps[-1] > slack):
         log.doubt(f"The data cover only part of {listing(map(label, partial), quote=False)}.")
 

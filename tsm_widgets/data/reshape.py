@@ -33,11 +33,12 @@ def merge(*tables: Any, how: str = "outer") -> pd.DataFrame:
         raise DataError("merge needs two tables or more, each as an argument of its own.")
     parts = [_by_date(table, number) for number, table in enumerate(tables, 1)]
     kinds = [frequency(part.index)[0] for part in parts if len(part) > 2]
+    shown = kinds if len(set(kinds)) > 1 else [f"indexed by {part.index.dtype}" for part in parts]
     if len({part.index.dtype if part.index.dtype.kind == "O" else None for part in parts}) > 1 or (
         len(set(kinds)) > 1
     ):
         raise DataError(
-            f"The tables are {listing(kinds, quote=False)}. Give them one frequency first, with "
+            f"The tables are {listing(shown, quote=False)}. Give them one frequency first, with "
             "tsm.change_frequency."
         )
     if len({getattr(part.index, "tz", None) is None for part in parts}) > 1:
@@ -78,6 +79,8 @@ def _flat(data: Any) -> pd.DataFrame:
 
 def _keyed(frame: pd.DataFrame, unit: str, time: str | None, argument: str) -> pd.DataFrame:
     """`frame` on a unique, sorted index of units and times."""
+    if time is not None and time not in frame.columns and time == frame.index.name:
+        time = None
     for name, which in ((unit, argument), (time, "time")):
         if name is not None and name not in frame.columns:
             raise frames.no_such_column(str(name), frame, which)

@@ -51,7 +51,9 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     flat = frame.reset_index(allow_duplicates=True)
     for j, dtype in enumerate(flat.dtypes):
         if isinstance(dtype, pd.PeriodDtype):
-            flat.isetitem(j, flat.iloc[:, j].astype(str))
+            # A fiscal quarter's label would be read back as the calendar's.
+            periods, plain = flat.iloc[:, j], str(dtype)[7:-1] in ("Y-DEC", "Q-DEC", "M")
+            flat.isetitem(j, periods.astype(str) if plain else periods.dt.start_time)
     return flat
 
 

@@ -163,6 +163,13 @@ class Fit:
         """The variance of each residual, given the past."""
         return self._by_date(self._paths.variance, "variance")
 
+    @property
+    def _rivalry(self) -> str:
+        rival = self._optimum.rival
+        if rival is None or rival < self.loglik - 2:
+            return ""
+        return f"The likelihood has another local maximum, only {self.loglik - rival:.2f} lower."
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to distrust this fit, a sentence or two each."""
@@ -187,6 +194,8 @@ class Fit:
                 f"Not identified at these estimates: {listing(flat, quote=False)}. The likelihood "
                 "has no clear peak there, so no standard errors are given. Simplify the model."
             )
+        if self._problem.warns_of_rivals and self._rivalry:
+            found.append(f"{self._rivalry} Its estimates may differ widely from these.")
         return (*found, *self._problem.cautions(self._optimum.theta, self._cov_kind))
 
     def summary(self) -> Report:
@@ -208,7 +217,7 @@ class Fit:
         It starts where the sample starts, from the same earlier values, with the same regressors.
         """
         length = whole(self.nobs if length is None else length, "length", 1, MAX_LENGTH)
-        shocks = self._law.draw(generator(seed), length)
+        shocks = self._problem.draw(self._optimum.theta, generator(seed), length)
         return self._problem.simulate(self._optimum.theta, shocks)
 
     def __repr__(self) -> str:

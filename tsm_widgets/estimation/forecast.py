@@ -1,6 +1,7 @@
 """Forecasts of a series and of its variance."""
 
 from dataclasses import dataclass
+from typing import Any, Protocol
 
 import pandas as pd
 
@@ -9,9 +10,16 @@ from ..checks import probability
 from ..data.calendar import label
 from ..report.numbers import number
 from ..report.tables import Report, Table
-from .problem import Law
 
 _ROWS_SHOWN = 60
+
+
+class Spread(Protocol):
+    """The distribution of a forecast's errors over their `se`: one for all steps, or one each."""
+
+    name: str
+
+    def quantile(self, probability: float) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -22,7 +30,7 @@ class Forecast:
     _mean: Floats
     _se: Floats
     _variance: Floats
-    _law: Law
+    _law: Spread
     #: The series up to the forecast's origin, and whatever is known of it afterwards.
     _before: pd.Series
     _after: pd.Series

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
@@ -32,6 +32,9 @@ class Model(Spec, ABC):
     `fixed={name: value}` holds parameters at values, and `bounds={name: (low, high)}` keeps them
     within limits, with None for an open end.
     """
+
+    #: A family whose fits say more has a subclass.
+    _fit_type: ClassVar[type[Fit]] = Fit
 
     fixed: Mapping[str, float] = field(default=FrozenDict(), kw_only=True)
     bounds: Mapping[str, tuple[float | None, float | None]] = field(
@@ -86,4 +89,4 @@ class Model(Spec, ABC):
         # The search tries points where the recursions overflow, and steps back from them.
         with np.errstate(all="ignore"):
             optimum = Search(problem, region, progress).run(region.admit(given, "start"))
-        return Fit(self, problem, region, optimum, cov)
+        return self._fit_type(self, problem, region, optimum, cov)

@@ -64,6 +64,8 @@ class Problem(ABC):
     exogenous: Sequence[str] = ()
     #: Whether the model lets the variance change with the past.
     heteroscedastic = False
+    #: Whether a close second maximum tells another story, and so deserves a warning, not a note.
+    warns_of_rivals = False
     #: Why the criterion may be undefined at a point within the linear limits.
     undefined_where = "the likelihood is not finite"
 
@@ -114,9 +116,13 @@ class Problem(ABC):
     @abstractmethod
     def law(self, theta: Floats) -> Law: ...
 
+    def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
+        """All the randomness of a simulation: by default, a unit-variance shock for each period."""
+        return self.law(theta).draw(rng, length)
+
     @abstractmethod
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
-        """The series, from the sample's start, that these unit-variance shocks produce."""
+        """The series, from the sample's start, that these shocks produce."""
 
     @abstractmethod
     def forecast(self, theta: Floats, steps: int, future: Any) -> "Forecast": ...

@@ -14,12 +14,9 @@ if TYPE_CHECKING:
 
 def summarise(fit: "Fit") -> Report:
     about = fit._problem.describe(fit._optimum.theta)
-    index, rival = fit._problem.index, fit._optimum.rival
-    notes = list(about.notes)
-    if rival is not None and rival > fit.loglik - 2:
-        notes.append(
-            f"The likelihood has another local maximum, only {fit.loglik - rival:.2f} lower."
-        )
+    index, notes = fit._problem.index, list(about.notes)
+    if fit._rivalry and not fit._problem.warns_of_rivals:
+        notes.append(fit._rivalry)
     facts = (
         *zip(("Mean", "Variance"), about.equations, strict=False),
         ("Sample", f"{label(index[0])} to {label(index[-1])}, {count(fit.nobs, 'observation')}"),

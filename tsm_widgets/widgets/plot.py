@@ -8,6 +8,8 @@ from ..checks import one_of
 from ..estimation import charts
 from ..estimation.fit import Fit
 from ..estimation.forecast import Forecast
+from ..models.jumps.charts import jumps_chart, lengths_chart, level_chart
+from ..models.jumps.fit import JumpFit
 from ..report.charts import Chart
 from ..stats import charts as descriptive
 from .chart import LiveChart
@@ -46,6 +48,12 @@ def _(subject: Fit) -> Builders:
 
 
 @builders.register
+def _(subject: JumpFit) -> Builders:
+    own: Builders = {"level": level_chart, "jumps": jumps_chart, "lengths": lengths_chart}
+    return own | builders.dispatch(Fit)(subject)
+
+
+@builders.register
 def _(subject: Forecast) -> Builders:
     return {"fan": charts.fan_chart}
 
@@ -61,6 +69,7 @@ def plot(subject: Any, kind: str | None = None) -> Any:
         For data, `"line"`, or with two columns `"scatter"` or `"ccf"`. For a fit, `"fitted"`,
         `"residuals"` or `"volatility"`. For either, `"acf"`, `"pacf"`, `"acf_squares"`, `"qq"`,
         `"histogram"` or `"spectrum"`. For a forecast, `"fan"`. The first of each is the default.
+        A jump model's fit has `"level"`, `"jumps"` and `"lengths"` before those.
 
     Examples
     --------

@@ -19,6 +19,9 @@ _NAMES = (
 )
 MONTHS = {name: number for number, names in enumerate(_NAMES, 1) for name in names.split()}
 
+#: What statistical offices put after a provisional, estimated or footnoted figure.
+FLAG = r"[aepr]| [abcdefprsu]{1,2}| ?(?:\([a-z]\)|\[[a-z]\]|[*†¹²³⁴⁵]{1,2})| [1-9]/"
+
 _YEAR = r"(?P<year>[12]\d{3})"
 _ANY_YEAR = r"(?P<year>[12]\d{3}|\d\d)"
 _MONTH, _DAY = r"(?P<month>\d\d?)", r"(?P<day>\d\d?)"
@@ -40,7 +43,7 @@ class Form(NamedTuple):
 
     @property
     def anchored(self) -> str:
-        return rf"^(?:{self.pattern}) ?\*?$"
+        return rf"^(?:{self.pattern})(?:{FLAG})?$"
 
 
 FORMS = (
@@ -52,6 +55,7 @@ FORMS = (
     Form("quarter", rf"{_YEAR}{_GAP}q(?:tr)?0?(?P<part>\d)(?: \[\w+\])?", "quarters"),
     Form("quarter", rf"q(?P<part>\d){_GAP}{_ANY_YEAR}", "quarters"),
     Form("quarter", rf"(?P<part>\d)q{_GAP}{_ANY_YEAR}", "quarters"),
+    Form("quarter", rf"{_YEAR}{_GAP}(?P<roman>iv|i{{1,3}})", "quarters"),
     Form("month", rf"{_YEAR}{_GAP}m{_MONTH}(?: \[\w+\])?", "months"),
     Form("month", rf"{_NAME}{_GAP}'?{_ANY_YEAR}", "months"),
     Form("month", rf"{_YEAR}{_GAP}{_NAME}", "months"),
@@ -62,7 +66,8 @@ FORMS = (
     Form("year", rf"{_YEAR}(?:\.0)?", "years", True),
     Form("point", rf"{_YEAR}(?:[.,](?P<part>\d+))?", "years and periods", True),
     Form("day", rf"{_YEAR}(?P<month>[01]\d)(?P<day>[0-3]\d)", "year-month-day", True),
-    Form("month", rf"{_YEAR}(?P<month>[01]\d)", "months", True),
+    Form("part", rf"{_YEAR}(?P<part>[01]\d)", "years and periods", True),
+    Form("quarter", r"(?P<year>(?:19|20)\d\d)(?P<part>[1-4])", "quarters", True),
     Form("month", r"(?P<month>[01]\d)\." + _YEAR, "months", True),
     Form("serial", r"(?P<serial>[1-7]?\d{4}(?:\.\d+)?|\d{3})", "spreadsheet serial numbers", True),
 )  # fmt: skip

@@ -1,5 +1,6 @@
 """Reading a column of dates, all written one way."""
 
+import re
 from collections import Counter
 from collections.abc import Callable, Sequence
 
@@ -40,7 +41,9 @@ def usual_form(text: pa.Array) -> Form | None:
         return None
     if best.kind == "serial":
         # Small numbers count rows; a run of serials reaches 1927 at least.
-        serials = [float(cell.rstrip("* ")) for cell in cells if best in forms_of(cell)]
+        serials = [
+            float(re.findall(r"[\d.]+", cell)[0]) for cell in cells if best in forms_of(cell)
+        ]
         return best if max(serials) >= 10_000 and min(serials) > 366 else None
     return best
 

@@ -111,7 +111,8 @@ class Parts:
         if kind == "month":
             return self.periods(years, self.months(), 12)
         if kind == "quarter":
-            return self.periods(years, self.whole("part"), 4)
+            roman = self.looked_up("roman", ("", "i", "ii", "iii", "iv").index)
+            return self.periods(years, self.whole("part") + roman, 4)
         if kind == "dashed" and (crop_years := self._crop_years(years)) is not None:
             return crop_years
         return self._after_a_point(years) if kind == "point" else self._numbered(years, kind)
@@ -126,10 +127,26 @@ class Parts:
                 dayfirst = True  # nobody writes month.day.year
             else:
                 raise self._which_first(a, b)
+            self._rule_out_year_first(a, b, dayfirst)
         order = "day" if dayfirst else "month"
         self.require((b if dayfirst else a) <= 12, f"cannot have its {order} first, as others do")
         self.log.note(f"The dates have the {order} first.")
         return self.days(b, a) if dayfirst else self.days(a, b)
+
+    def _rule_out_year_first(self, a: Ints, b: Ints, dayfirst: bool) -> None:
+        """24/03/11 could be 11 March 2024: ask, if the rows run better that way."""
+        last = self.whole("year")
+        if len(a) < 3 or last.max() > 31 or last.min() < 1 or b.max() > 12:
+            return
+        month, day = (b, a) if dayfirst else (a, b)
+        as_read, other = np.diff(372 * last + 31 * month + day), np.diff(372 * a + 31 * b + last)
+        in_order = [(steps > 0).all() or (steps < 0).all() for steps in (as_read, other)]
+        if in_order[1] and (not in_order[0] or abs(other.sum()) < abs(as_read.sum())):
+            raise Question(
+                f"Dates such as {self.example} could have the year first. If they do, write the "
+                "years in full. Pass dayfirst=True or dayfirst=False if the year comes last.",
+                {"Day first": {"dayfirst": True}, "Month first": {"dayfirst": False}},
+            )
 
     def _which_first(self, a: Ints, b: Ints) -> Question:
         hint = ""

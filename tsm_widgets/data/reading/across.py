@@ -10,7 +10,7 @@ from ..dates.forms import forms_of
 from ..log import Log
 from .cells import WORD, Column, Grid, kind_of
 from .layout import Table, body_rows, note_left_out
-from .names import key_of, tidy_names
+from .names import is_date_header, key_of, tidy_names
 from .options import Options, check_size
 
 _HEAD = 30
@@ -23,6 +23,8 @@ def find_across(grid: Grid, options: Options, log: Log) -> Table | None:
             continue
         row = grid.row(i)
         dated = _dated_cells(row, forced=options.layout == "across")
+        if dated and options.layout is None and _has_dates_below(grid, i, row[: dated[0]]):
+            break
         if dated:
             return _turned(grid, i, dated, log)
         # Below a full row of names, years in a row are values.
@@ -33,6 +35,12 @@ def find_across(grid: Grid, options: Options, log: Log) -> Table | None:
     if options.layout == "across":
         raise DataError("No row of dates was found for the series to run across.", "layout")
     return None
+
+
+def _has_dates_below(grid: Grid, header: int, labels: list[str]) -> bool:
+    """Whether a label such as "year" heads a column of dates, so that the others are only names."""
+    below = grid.row(header + 1)
+    return any(is_date_header(name) and forms_of(below[j]) for j, name in enumerate(labels))
 
 
 def _dated_cells(row: list[str], forced: bool) -> list[int]:

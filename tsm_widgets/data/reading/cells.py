@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 
 from ...arrays import Bools, Floats, Ints
 from ..dates import is_date
+from ..dates.forms import FLAG
 
 _MARKS = (
     ". .. ... … - -- --- – — : ? * na n/a n.a. n.a n.d. nd nan .nan -nan null none <na> missing "
@@ -23,7 +24,7 @@ CURRENCY = (
 )
 _NUMBER = re.compile(
     rf"[(+\-−–]?\s*{CURRENCY}?\s*[(+\-−–]?(?:\d(?:[\d.,'’]|[^\S\t](?=\d{{3}}(?!\d)))*|[.,]\d+)(?:[eE][+-]?\d+)?"
-    rf"\s*(?:{CURRENCY}|%)?[)-]?\s*[%*†]?"
+    rf"\s*(?:{CURRENCY}|%)?[)-]?\s*%?(?:{FLAG})?"
 )
 
 EMPTY, MARK, DATUM, WORD = range(4)

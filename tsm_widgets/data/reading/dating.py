@@ -98,6 +98,7 @@ class Dating:
     def _divides(self, years: str, part: str) -> bool:
         """Whether `part` changes within a year, and so is not just another count of the years."""
         year, within = ([str(cell) for cell in self.source(name)[:2000]] for name in (years, part))
+        year = _filled_down(pa.array(year)).to_pylist()
         return len(set(zip(year, within, strict=True))) > len(set(year)) or len(set(year)) < 3
 
     def _try(self, columns: Sequence[str], named: bool) -> pd.Index | None:
@@ -162,9 +163,15 @@ def _joined(names: Sequence[str], cells: Sequence[pa.Array]) -> pa.Array:
     if len(cells) == 1:
         return cells[0]
     cells = [pc.cast(each, pa.string()) for each in cells]
+    cells[0] = _filled_down(cells[0])
     numbered = all(re.fullmatch(r"\d*", cell) for cell in cells[1][:50].to_pylist())
     between = "-" if len(cells) == 3 else _WITHIN.get(key_of(names[1]), ":") if numbered else " "
     return pc.binary_join_element_wise(*cells, between)
+
+
+def _filled_down(years: pa.Array) -> pa.Array:
+    """A year is often written only beside its first period."""
+    return pc.fill_null_forward(pc.if_else(pc.equal(years, ""), None, years)).fill_null("")
 
 
 def _early_years(name: str, text: pa.Array) -> pd.Index | None:

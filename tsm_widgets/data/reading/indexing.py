@@ -26,7 +26,7 @@ def indexed(
                 f"Each date repeats for several values of {unit!r}. tsm.to_wide gives each its own "
                 "column, and tsm.as_panel declares a panel."
             )
-            return frame.sort_index(kind="stable").sort_values(unit, kind="stable")
+            return frame.sort_index(kind="stable")
         frame = _without_repeats(frame, rows, duplicates, log)
     if not frame.index.is_monotonic_increasing:
         log.note("The rows were put in time order.")

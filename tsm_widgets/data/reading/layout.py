@@ -113,6 +113,8 @@ def _first_data_row(head: list[list[str]], widths: Ints | None) -> int:
         if any(map(is_date_header, head[start - 1])):
             break
         start -= 1
+    while start and not names[:start].any() and set(kinds[start - 1, numeric]) == {MARK}:
+        start -= 1
     return start
 
 
@@ -144,7 +146,8 @@ def _is_footnote(grid: Grid, start: int, position: int) -> bool:
     words, data = kinds.count(WORD), kinds.count(DATUM)
     if _REMARK.match(" ".join(cells[:2])) and (words or not data or ":" in cells[0]):
         return True
-    if kind_of(cells[0]) != WORD:
+    figures = len(cells) > 1 and all(re.match(r"\W?\d", cell) for cell in cells[:2])
+    if kind_of(cells[0]) != WORD or figures:
         return False
     apart = bool(grid.rows[position] > grid.rows[position - 1] + 1)
     if len(cells) == 1:

@@ -26,6 +26,11 @@ def is_date_header(name: str) -> bool:
 def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]]:
     """The names for `data`, which begin at `start`, and the positions of their rows."""
     in_use = [j for j, column in enumerate(data.columns) if column.filled.any()]
+    above = {key_of(grid.row(i)[in_use[0]]): i for i in range(max(start - 12, 0), start)}
+    if len(above) > 2 and not above.keys() & set(DATE_HEADERS):
+        for i in (above[key] for key in _NAMING if key in above):
+            if _is_complete(grid.row(i), in_use[1:]):
+                return grid.row(i), [i]
     block: dict[int, list[str]] = {}
     for i in range(start - 1, max(start - 13, -1), -1):
         row = grid.row(i)
@@ -46,14 +51,18 @@ def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]
     names = [block[chosen][j] for j in in_use if block[chosen][j]]
     # Names repeat under a row of groups, as "Close" does over several tickers.
     rows = sorted(block)[-2:] if len(block) > 1 else [chosen - 1, chosen]
-    if len(set(names)) == len(names) or rows[0] < 0 or not any(grid.row(rows[0])[1:]):
+    spanning = len(names) < len(in_use) - 1 and chosen + 1 in block
+    if (
+        (len(set(names)) == len(names) and not spanning)
+        or rows[0] < 0
+        or not any(grid.row(rows[0])[1:])
+    ):
         return block[chosen], [chosen]
     joined, group = [], ""
     for j, (above, name) in enumerate(zip(*map(grid.row, rows), strict=True)):
         group = above or group
-        joined.append(
-            name if is_date_header(name) or j not in in_use else f"{group} {name}".strip()
-        )
+        alone = is_date_header(name) or j not in in_use
+        joined.append(name if alone else f"{group} {name}".strip())
     return joined, rows
 
 
@@ -72,10 +81,6 @@ def _choose(block: dict[int, list[str]], in_use: list[int]) -> int:
     for i, row in block.items():
         if any(is_date_header(row[j]) for j in in_use):
             return i
-    for key in _NAMING:
-        for i, row in block.items():
-            if key_of(row[in_use[0]]) == key and len(block) > 2:
-                return i
     plain = [i for i, row in block.items() if not all(_UNITS.fullmatch(row[j]) for j in in_use)]
     complete = [i for i in plain if _is_complete(block[i], in_use[1:])]
     return next(iter(complete or plain or block))

@@ -10,6 +10,7 @@ import pyarrow.compute as pc
 from ...arrays import Floats, Ints
 from ...checks import listing
 from ...errors import DataError, Question
+from ..dates.forms import FLAG
 from ..log import Log
 from .cells import CURRENCY, MISSING, Column, mask
 from .options import Options
@@ -23,11 +24,13 @@ _VALID = {
 _INFINITE = r"^[+-]?(?i:inf|infinity|nan)$"
 _OTHER = {".": ",", ",": "."}
 _FULL_WIDTH = str.maketrans("０１２３４５６７８９．，－＋％", "0123456789.,-+%")
+_FLAGGED = rf"(\d[)%]?)(?:{FLAG})$"
+_SENTINELS = (-99.99, -999.0, -9999.0, -99999.0)
 _TIDYING = (
     (r"[\p{Zs}\x{200B}]+", " "),
     ("[−–]", "-"),
     (rf"^([(+-]?) ?{CURRENCY} ?([(+-]?[\d.,])", r"\1\2"),
-    (r"(\d\)?) ?[*†]$", r"\1"),
+    (_FLAGGED, r"\1"),
     (rf"(\d\)?) ?(?:{CURRENCY}|%)([)-]?)$", r"\1\2"),
     (r"^\(([\d.,][^()]*)\)$|^([\d.,][\d.,' ]*)-$", r"-\1\2"),
     (r"^(?i:true)$", "1"),
@@ -72,6 +75,7 @@ class Numerals:
             values = _cast(self.text)
         self.words = np.zeros(len(rows), dtype=bool)
         self.signs = False
+        self.flagged: str | None = None
         #: The values, under the decimal mark with which the cells needed no other work.
         self.quick: dict[str, Floats] = {}
         if values is not None:
@@ -86,6 +90,9 @@ class Numerals:
         tidy = _tidied(coded.dictionary)
         valid = pc.match_substring_regex(tidy, "|".join([*_VALID.values(), _INFINITE]))
         self.signs = bool(pc.any(pc.and_(valid, pc.match_substring(coded.dictionary, "%"))).as_py())
+        flags = pc.and_(valid, pc.match_substring_regex(coded.dictionary, _FLAGGED))
+        if (flagged := mask(flags.take(coded.indices))).any():
+            self.flagged = self.cell(int(flagged.argmax()))
         self.words = mask(pc.invert(valid).take(coded.indices))
         self.text = pc.if_else(valid, tidy, None).take(coded.indices)
 
@@ -184,7 +191,8 @@ def convert(
         if (each := numerals.get(name)) is None:
             converted[name] = pc.if_else(column.filled, column.text, None).to_pandas()
         else:
-            converted[name] = each.values(options.decimal or each.decimal or usual)
+            converted[name] = values = each.values(options.decimal or each.decimal or usual)
+            _doubt_codes(each, values, log)
     _note_marks(list(numerals.values()), log)
     if usual == ",":
         log.note("The decimal mark is a comma.")
@@ -218,6 +226,18 @@ def _usual_decimal(numerals: list[Numerals], separator: str | None, log: Log) ->
         "Pass decimal='.' or decimal=','.",
         {"Decimal point": {"decimal": "."}, "Decimal comma": {"decimal": ","}},
     )
+
+
+def _doubt_codes(numerals: Numerals, values: Floats, log: Log) -> None:
+    name = numerals.name
+    if numerals.flagged:
+        log.doubt(f"Flags were dropped from numbers in {name!r}, such as {numerals.flagged}.")
+    lowest = np.fmin.reduce(values)
+    if lowest in _SENTINELS and not (values[values > lowest] < 0.8 * lowest).any():
+        log.doubt(
+            f"{name!r} has {lowest:g}, which often stands for a missing value. If it does here, "
+            f"pass missing=['{lowest:g}']."
+        )
 
 
 def _note_marks(numerals: list[Numerals], log: Log) -> None:

@@ -81,19 +81,13 @@ class Equation(Model):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.y, str | None):
-            raise SpecificationError(
-                f"y is the name of a column, not a {type(self.y).__name__}. The data go to fit: "
-                "tsm.Equation('name').fit(data).",
-                "y",
-            )
         if not isinstance(self.variance, GARCH | None):
             raise SpecificationError(
                 f"variance must be None or a part such as tsm.GARCH(), not {self.variance!r}.",
                 "variance",
             )
         self._set(
-            y=None if self.y is None else str(self.y),
+            y=checks.series_name(self.y),
             ar=checks.whole(self.ar, "ar", 0, MAX_ORDER),
             d=checks.whole(self.d, "d", 0, 3),
             ma=checks.whole(self.ma, "ma", 0, MAX_ORDER),

@@ -1,5 +1,6 @@
 """The form of each model family."""
 
 from .equation import EQUATION
+from .jumps import JUMPS
 
-FAMILIES = (EQUATION,)
+FAMILIES = (EQUATION, JUMPS)

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import ipywidgets as ipw
 
 from ...estimation.model import Model
+from ...report.charts import Chart
 from ..parts import Fold, Message, box, show
 from .fields import Field, Values
 
@@ -31,6 +32,8 @@ class Family:
     build: Callable[[Values], Model]
     #: From a model, and the seasonal period of the data, to the values of all the fields.
     values_of: Callable[[Any, int], Values]
+    #: Charts of a fit that only this family has.
+    charts: Sequence[Callable[[Any], Chart]] = ()
 
 
 class Form(ipw.Box):

@@ -46,6 +46,7 @@ class ForecastPanel(FitPanel):
         self.fan, self.volatility = LiveChart(height=300), LiveChart(height=170)
         self.table = styled(ipw.HTML(), "tsm-scroll")
         self.forecast: Forecast | None = None
+        self._source: object = None
         self.lay_out(
             [self.about, self.options, self.regressors, box("tsm-actions", self.save)],
             [self.fan, self.volatility, self.table],
@@ -98,11 +99,15 @@ class ForecastPanel(FitPanel):
         super().complain(error)
         self.save.disabled = error is not None
         if self.forecast is None:
+            self.results.remove_class("tsm-stale")
             self.fan.clear("The forecast needs the values asked for at the side." * bool(error))
 
     def present(self, result: Result) -> None:
         fit, options = result.fit, self.options.read()
         steps, level = options["steps"], options["level"]
+        if result.source is not self._source:  # values typed for other data may be in other units
+            self._source = result.source
+            self._ask_for(())
         self._ask_for(fit._problem.exogenous)
         future = self._future(steps)
         show(self.volatility, fit._problem.heteroscedastic)

@@ -22,10 +22,10 @@ from ..chart import LiveChart
 from ..desk import Desk
 from ..forms import FAMILIES
 from ..forms.fields import choice, hint, text
-from ..forms.form import Family, Section
+from ..forms.form import Family, Form, Section
 from ..forms.values import ValuesTable
 from ..parts import box, sentence, set_class, show, styled
-from .panel import Panel
+from .panel import Panel, draw_all
 from .verdicts import verdicts_html
 
 #: A change refits at once while fits take less processor time than this.
@@ -46,8 +46,13 @@ def _sample_section() -> Section:
 class ModelPanel(Panel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.family: Family = FAMILIES[0]
-        self.specification = self.form(*self.family.sections(), changed=self._edited)
+        families = {family.label: family.model_type.__name__ for family in FAMILIES}
+        self.chooser = self.form(
+            Section("", [choice("family", "Family", "The kind of model", families)]),
+            changed=self._family_chosen,
+        )
+        self._holder, self._family_forms = box("tsm-column"), dict[str, Form]()
+        self.own_charts = box("tsm-pair")
         self.options = self.form(_sample_section(), changed=self._edited)
         self.values = ValuesTable(desk.by_user(self._edited))
         self.button = ipw.Button(
@@ -67,8 +72,8 @@ class ModelPanel(Panel):
         actions = box("tsm-actions", self.button, self.live)
         below = box("tsm-row", hint("Drag to set the sample. Shift-drag to zoom."), self.whole)
         self.lay_out(
-            [self.specification, self.options, self.values, actions],
-            [self.chart, below, self.estimates, self.verdicts, self.facts],
+            [self.chooser, self._holder, self.options, self.values, actions],
+            [self.chart, below, self.estimates, self.verdicts, self.own_charts, self.facts],
             [self.equation, self.legend],
         )
         desk.on_click(self.button, self._pressed)
@@ -91,6 +96,7 @@ class ModelPanel(Panel):
             index = in_time_order(source.frame).frame.index
         self._index = index
         columns = source.frame.columns
+        self._show_family(next(f for f in FAMILIES if isinstance(request.model, f.model_type)))
         self.specification.write(
             self.family.values_of(request.model, frequency(index)[1]), source.columns
         )
@@ -101,9 +107,34 @@ class ModelPanel(Panel):
         self.values.write(request.model, request.start, request.model._parameter_names(columns))
         if self.session.result is None:
             self.chart.clear()
+            self._draw_own([])
             self.estimates.value = self.verdicts.value = self.facts.value = self.code.text = ""
         self._typeset(request.model)
         self.estimate()
+
+    def _show_family(self, family: Family) -> None:
+        """Put the family's form in place, building it when it is first wanted."""
+        name = family.model_type.__name__
+        if name not in self._family_forms:
+            self._family_forms[name] = Form(family.sections(), self.desk.by_user(self._edited))
+        self.family, self.specification = family, self._family_forms[name]
+        self.forms[2:] = self._holder.children = [self.specification]
+        self.chooser.write({"family": name})
+
+    def _family_chosen(self) -> None:
+        name, request = self.chooser.read()["family"], self.session.request
+        model_type: Any = next(f.model_type for f in FAMILIES if f.model_type.__name__ == name)
+        model = model_type(self.specification.fields["y"].get())
+        self.session.request = replace(request, model=model, start={})
+
+    def _draw_own(self, charts: list[Chart]) -> None:
+        views = list(self.own_charts.children)
+        views += [LiveChart(height=190) for _ in range(len(charts) - len(views))]
+        show(self.own_charts, bool(charts))  # first: bqplot cannot lay out a new figure unseen
+        self.own_charts.children = views
+        draw_all(views[: len(charts)], charts)
+        for i, view in enumerate(views):
+            show(view, i < len(charts))
 
     def _read(self) -> bool:
         """Put the form's request in the session, or say what is wrong with it."""
@@ -158,19 +189,25 @@ class ModelPanel(Panel):
     def estimate(self) -> None:
         source, request = self.session.source, self.session.request
         show(self.whole, request.sample is not None)
+        builders = (fit_chart, *self.family.charts)
 
-        def work(progress: Reporter) -> tuple[Result, Chart, list[str]]:
+        def work(progress: Reporter) -> tuple[Result, list[Chart], list[str]]:
             result = request.run(source, progress)
             summary = result.fit.summary()
             numbers = replace(summary, facts=(), notes=())
             facts = replace(summary, title="", tables=(), warnings=())
             html = [numbers._repr_html_(), facts._repr_html_()]
-            return result, fit_chart(result.fit), [*html, verdicts_html(diagnose(result.fit))]
+            return (
+                result,
+                [build(result.fit) for build in builders],
+                [*html, verdicts_html(diagnose(result.fit))],
+            )
 
-        def done(outcome: tuple[Result, Chart, list[str]]) -> None:
-            result, chart, html = outcome
+        def done(outcome: tuple[Result, list[Chart], list[str]]) -> None:
+            result, (chart, *own), html = outcome
             self._seconds = job.seconds
             self.chart.draw(chart)
+            self._draw_own(own)
             self.estimates.value, self.facts.value, self.verdicts.value = html
             self.values.show_estimates(result.fit.params.to_dict())
             self.code.text = code.script(source, request, "print(fit.summary())")

@@ -1,0 +1,208 @@
+"""A jump model on a series: the mixture filter's likelihood, or the marginal one."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...checks import whole
+from ...data import frames
+from ...data.calendar import extended, label
+from ...data.timeline import Sample, in_time_order, sample_rows
+from ...errors import DataError
+from ...estimation.forecast import Forecast
+from ...estimation.problem import Description, Paths, Problem
+from ...kernels.jumps import marginal_terms, mixture_filter
+from ...report.numbers import count
+from ..laws import Normal
+from .outlook import Outlook
+from .process import JumpProcess
+from .starts import starts_for
+
+if TYPE_CHECKING:
+    from .spec import JumpModel
+
+MAX_ROWS, MAX_STEPS = 20_000, 1000
+#: The likelihood grows without limit as the noise vanishes, so its variance has this floor, as a
+#: share of the variance of the changes.
+NOISE_FLOOR = 1e-3
+#: Smoothing looks this many periods each way.
+REACH = 150
+_NO_EARLIER_COUNT = np.array([[1.0], [0.0]])
+
+
+class JumpProblem(Problem):
+    """`y` is the sample, after the one earlier value that both likelihoods take as given."""
+
+    mean_parameters = ("drift",)
+    warns_of_rivals = True
+
+    def __init__(self, model: "JumpModel", data: Any, sample: Sample | None) -> None:
+        frame, self.notes, self.doubts = in_time_order(frames.as_frame(data, model.y))
+        name = frames.only_series(frame) if model.y is None else model.y
+        self.model = model
+        self.series = pd.Series(frames.column(frame, name, "y"), frame.index, name=name)
+        low, high = sample_rows(frame.index, sample)
+        known = np.flatnonzero(self.series.notna())
+        known = known[(known >= low - 1) & (known < high)]
+        if not 12 <= len(known) <= MAX_ROWS:
+            raise DataError(
+                f"A jump model takes from 12 to {MAX_ROWS:,} observations, and the sample has "
+                f"{len(known):,}.",
+                "sample",
+            )
+        self.first, self.stop = int(known[0]) + 1, int(known[-1]) + 1
+        self.y = np.array(self.series.iloc[self.first - 1 : self.stop])
+        self.observed = ~np.isnan(self.y[1:])
+        self.index = frame.index[known[1:]]
+        self.changes = np.diff(self.y[~np.isnan(self.y)])
+        if model.method == "marginal" and not self.observed.all():
+            gap = frame.index[self.first + self.observed.argmin()]
+            raise DataError(
+                f"{name!r} is missing at {label(gap)}. "
+                "Use method='filter', which skips missing values, or a sample without them.",
+                "sample",
+            )
+        if not self.changes.std() > 1e-14 * np.nanmax(np.abs(self.y)):
+            raise DataError(f"{name!r} changes by a constant, so there is nothing to model.", "y")
+        self.parameters = model._parameters(NOISE_FLOOR * self.changes.var(), self.changes.std())
+
+    def process(self, theta: Floats) -> JumpProcess:
+        return JumpProcess(self.model.jumps == "poisson", *theta.tolist())
+
+    def starts(self) -> Iterator[Floats]:
+        return (start[: len(self.parameters)] for start in starts_for(self.changes))
+
+    def _filter(self, theta: Floats, y: Floats, mark: int | None = None) -> tuple[Floats, ...]:
+        """The stack of terms, the final state, and the moments of μ + ρJ before each period."""
+        process, width = self.process(theta), 7 if mark is None else 9
+        weights, out, ahead = process.weights(), np.empty((width, len(y))), np.zeros((2, len(y)))
+        state = np.zeros((weights.shape[1], 3, width))
+        mixture_filter(process.theta, weights, y, -1 if mark is None else mark, state, ahead, out)
+        return out, state[:, :, 0], ahead
+
+    def _stack(self, theta: Floats) -> Floats:
+        model = self.model
+        if model.method == "filter":
+            return self._filter(theta, self.y)[0][: 1 + len(theta), 1:][:, self.observed]
+        process, out = self.process(theta), np.empty((7, len(self.changes)))
+        weights = process.weights(model.max_jumps)
+        earlier = weights if model.carryover else _NO_EARLIER_COUNT
+        marginal_terms(process.theta, weights, earlier, 2 - model.as_published, self.changes, out)
+        return out[: 1 + len(theta)]
+
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        sums = self._stack(theta).sum(axis=1)
+        return float(sums[0]), sums[1:]
+
+    def terms(self, theta: Floats) -> Floats:
+        return self._stack(theta)[0]
+
+    def scores(self, theta: Floats) -> Floats:
+        return self._stack(theta)[1:]
+
+    def paths(self, theta: Floats) -> Paths:
+        process, actual = self.process(theta), self.y[1:][self.observed]
+        if self.model.method == "marginal":
+            variance = np.full(len(actual), process.change_variance)
+            return Paths(actual, self.changes - process.change_mean, variance)
+        mean, variance = self._filter(theta, self.y)[2][:, 1:][:, self.observed]
+        residuals = actual - mean - process.drift - process.step_mean
+        return Paths(actual, residuals, variance + process.step_variance + process.noise_var)
+
+    def smoothed(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The level, and the chance of a jump, at each observed date given the whole series.
+
+        Both are derivatives of the log-likelihood L. By Tweedie's formula the level is
+        y + σ² dL/dy, and the chance of no jump is the derivative by the log of its prior chance.
+        """
+        rows = np.flatnonzero(~np.isnan(self.y))
+        slopes = np.empty((len(rows) - 1, 2))
+        for i, t in enumerate(rows[1:]):
+            start = int(rows[max(i - REACH, 0)])
+            window = self._filter(theta, self.y[start : t + REACH], int(t) - start)[0]
+            slopes[i] = window[7:].sum(axis=1)
+        level = self.y[rows[1:]] + self.process(theta).noise_var * slopes[:, 0]
+        return level, np.clip(1 - slopes[:, 1], 0.0, 1.0)
+
+    def history(self) -> pd.Series:
+        return self.series.copy()
+
+    def law(self, theta: Floats) -> Normal:
+        """Only a yardstick for the residuals, whose own law is a mixture that varies by date."""
+        return Normal()
+
+    def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
+        return self.process(theta).draw(rng, length + 1)
+
+    def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
+        path = self.process(theta).path(self.y[0], shocks)
+        return pd.Series(
+            path, extended(self.series.index, self.first, len(path)), name=self.series.name
+        )
+
+    def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
+        if future is not None:
+            raise DataError("The model has no regressors, so it takes no future values.", "future")
+        process, steps = self.process(theta), whole(steps, "steps", 1, MAX_STEPS)
+        outlook = Outlook(process, self._filter(theta, self.y)[1], steps)
+        shock = np.full(steps, process.step_variance + process.noise_var)
+        before, after = self.series.iloc[: self.stop], self.series.iloc[self.stop :][:steps]
+        dates = extended(self.series.index, self.stop, steps)
+        return Forecast(dates, outlook.mean, outlook.se, shock, outlook, before, after)
+
+    def describe(self, theta: Floats) -> Description:
+        model, process, notes = self.model, self.process(theta), list(self.notes)
+        share = 1 - 2 * process.noise_var / process.change_variance
+        notes.append(f"Jumps make {share:.0%} of the variance of the changes.")
+        if skipped := int((~self.observed).sum()):
+            notes.append(f"The likelihood skips {count(skipped, 'missing observation')}.")
+        method = "maximum likelihood by the mixture Kalman filter"
+        if model.method == "marginal":
+            method = "marginal maximum likelihood" + ", as published" * model.as_published
+            notes.append(
+                "The marginal likelihood treats the changes as independent, which they are not: "
+                "its standard errors are rough, and its criteria compare only with its own kind."
+            )
+        step = "drift + J" + " + carryover J(-1)" * model.carryover
+        return Description(
+            f"{model.jumps.title()} jump model of {self.series.name}",
+            (
+                f"{self.series.name} = level + noise; level = level(-1) + {step}",
+                "noise_var; J sums jump_rate jumps a period, each N(jump_mean, jump_var)",
+            ),
+            method,
+            "conditions on 1 earlier observation",
+            notes,
+        )
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from self.doubts
+        process, n = self.process(theta), len(self.changes)
+        if "jump_rate" not in self.model.fixed and process.jump_rate * n < 3:
+            yield (
+                f"The fit expects {process.jump_rate * n:.1f} jumps in the whole sample, so their "
+                "rate and size are weakly identified, and their standard errors mislead."
+            )
+        if "jump_rate" not in self.model.fixed and process.jump_rate > 2:
+            yield (
+                "With over two jumps a period the level is nearly a Gaussian random walk, so their "
+                "rate and size are weakly identified."
+            )
+        loose = self.model.carryover and "carryover" not in self.model.fixed
+        if loose and self.model.method == "marginal" and abs(process.carryover) < 0.05:
+            yield (
+                "Near zero, the marginal likelihood cannot tell carryover from drift, so its "
+                "estimate and standard error mislead. Use method='filter'."
+            )
+        correlation = np.corrcoef(self.changes[1:], self.changes[:-1])[0, 1]
+        highest = 0.5 * self.model.carryover
+        if correlation > highest + 1.645 / math.sqrt(n):
+            advice = "Try an ARIMA model." if highest else "Try carryover=True."
+            yield (
+                f"The changes have an autocorrelation of {correlation:.2f}, and this model cannot "
+                f"give more than {highest:g}. {advice}"
+            )

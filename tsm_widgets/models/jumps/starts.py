@@ -1,0 +1,24 @@
+"""Starting values. The likelihood is a mixture's, with a maximum for each story of the jumps."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ...arrays import Floats
+
+# Pairs of a jump rate and the noise's share of the variance of the changes.
+_STORIES = ((0.25, 0.4), (0.05, 0.7), (0.6, 0.1), (0.9, 0.7), (0.3, 0.03))
+
+
+def starts_for(changes: Floats) -> Iterator[Floats]:
+    mean, variance, centre = changes.mean(), changes.var(), np.median(changes)
+    carryover = 0.3 * (np.corrcoef(changes[1:], changes[:-1])[0, 1] > 0)
+    for rate, share in _STORIES:
+        size = np.clip((mean - centre) / rate, -(variance**0.5), variance**0.5)
+        spread = (1 - share) * variance / rate
+        yield np.array([mean - rate * size, size, share * variance / 2, spread, rate, carryover])
+    # Rare jumps, as large as the largest fall or rise.
+    rate = min(2 / len(changes), 0.1)
+    for size in (changes.min() - centre, changes.max() - centre):
+        noise = 0.4 * variance
+        yield np.array([mean - rate * size, 0.8 * size, noise, 0.1 * variance, rate, carryover])
