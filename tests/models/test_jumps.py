@@ -152,14 +152,29 @@ def test_the_filter_matches_its_plain_statement(rng, jumps):
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_what_merging_histories_costs_against_enumeration(seed):
-    """The filter is an approximation. These are the bounds on its error that the docs state."""
+def test_short_series_against_enumeration(seed):
+    """The filter merges histories, and the smoother samples them; the docs state both errors."""
     y = generate(np.random.default_rng(seed), 12, False, **TRUTH)
     loglik, level, chance = enumerate_counts(y, **TRUTH)
     fit = tsm.JumpModel(jumps="bernoulli", carryover=True, fixed=TRUTH).fit(y)
     assert fit.loglik == pytest.approx(loglik, abs=0.14)
-    np.testing.assert_allclose(fit.level, level, atol=0.1 * TRUTH["noise_var"] ** 0.5)
-    np.testing.assert_allclose(fit.jump_probability, chance, atol=0.05)
+    np.testing.assert_allclose(fit.level, level, atol=0.03 * TRUTH["noise_var"] ** 0.5)
+    np.testing.assert_allclose(fit.jump_probability, chance, atol=0.02)
+
+
+def test_the_niles_jumps_against_every_history_with_up_to_three():
+    """With jumps of one size, each history is a regression on a constant."""
+    y = tsm.datasets.load("nile")["flow"].to_numpy()
+    fit = tsm.JumpModel(jumps="bernoulli", fixed=named(0, -316, 16_450, 0, 0.006)).fit(y)
+    histories = [h for k in range(4) for h in itertools.combinations(range(1, 100), k)]
+    counts = np.zeros((len(histories), 100))
+    for row, dates in zip(counts, histories, strict=True):
+        row[list(dates)] = 1
+    errors = y + 316 * counts.cumsum(axis=1)
+    weights = np.exp(-50 * errors.var(axis=1) / 16_450) * (0.006 / 0.994) ** counts.sum(axis=1)
+    level = np.average(y - errors + errors.mean(axis=1, keepdims=True), 0, weights)
+    np.testing.assert_allclose(fit.jump_probability, np.average(counts, 0, weights)[1:], atol=0.02)
+    np.testing.assert_allclose(fit.level, level[1:], atol=0.02 * 316)
 
 
 @pytest.mark.parametrize("method", ["filter", "marginal"])

@@ -60,11 +60,11 @@ def marginal_terms(
 
 
 @kernel
-def _carry(theta: Floats, q: int, y: float, moved: float, sums: Floats, new: Floats) -> None:
+def _carry(theta: Floats, q: int, y: float, sums: Floats, new: Floats) -> None:
     """The stacks of the mean and variance of μ + ρJ, given y and this period's count q.
 
     Rows 1 and 2 of `sums` are the stacks of R, the mean of v/F over the earlier counts, and of G,
-    the mean of 1/F less the variance of v/F. `moved` is y's derivative in column 7.
+    the mean of 1/F less the variance of v/F.
     """
     mean, noise, spread, rho = theta[1], theta[2], theta[3], theta[5]
     gain, r, g = rho * q * spread - noise, sums[1, 0], sums[2, 0]
@@ -72,14 +72,14 @@ def _carry(theta: Floats, q: int, y: float, moved: float, sums: Floats, new: Flo
     new[2, 0] = noise + rho * rho * q * spread - gain * gain * g
     for j in range(1, new.shape[1]):
         by_gain = (j == 4) * rho * q + (j == 6) * q * spread - (j == 3)
-        new[1, j] = (j == 2) * rho * q + (j == 6) * q * mean + (j == 7) * moved
+        new[1, j] = (j == 2) * rho * q + (j == 6) * q * mean
         new[1, j] += by_gain * r + gain * sums[1, j]
         new[2, j] = (j == 3) + (j == 4) * rho * rho * q + (j == 6) * 2.0 * rho * q * spread
         new[2, j] -= 2.0 * gain * by_gain * g + gain * gain * sums[2, j]
 
 
 @kernel
-def _observe(theta: Floats, q: int, y: float, moved: float, state: Floats, sums: Floats) -> float:
+def _observe(theta: Floats, q: int, y: float, state: Floats, sums: Floats) -> float:
     """Fill `sums` with the stacks of y's density given the count q, and of R and G.
 
     The density is short of a factor exp(-x/2), where x is returned.
@@ -100,7 +100,7 @@ def _observe(theta: Floats, q: int, y: float, moved: float, state: Floats, sums:
         sums[1, 0] += mass * r
         sums[2, 0] += mass * (g - r * r)
         for j in range(1, sums.shape[1]):
-            dv = (j == 7) * moved - state[i, 1, j] - (j == 1) - (j == 2) * q
+            dv = -state[i, 1, j] - (j == 1) - (j == 2) * q
             df = state[i, 2, j] + (j == 3) + (j == 4) * q
             dmass = state[i, 0, j] * density + mass * (0.5 * (r * r - g) * df - r * dv)
             dr = g * (dv - r * df)
@@ -142,34 +142,32 @@ def _skip(theta: Floats, q: int, merged: Floats, new: Floats) -> None:
 
 @kernel
 def mixture_filter(
-    theta: Floats, weights: Floats, y: Floats, mark: int, state: Floats, ahead: Floats, out: Floats
+    theta: Floats, weights: Floats, y: Floats, state: Floats, ahead: Floats, out: Floats
 ) -> None:
     """The mixture Kalman filter, which keeps one normal for each latest count, given y[0].
 
     `state[q]` ends as the stacks of that count's probability, and of the mean and variance of
-    μ + ρJ. `ahead` gets the mixture's mean and variance before each period. If `out` has nine
-    rows, the last two are derivatives by y[`mark`] and by the log probability of no jump then.
+    μ + ρJ. `ahead` gets the mixture's mean and variance before each period.
     """
     counts, width = weights.shape[1], out.shape[0]
     new, sums = np.zeros((counts, 3, width)), np.zeros((3, width))
     distance = np.zeros(counts)
     for t in range(len(y)):
-        moved, seen = 1.0 * (t == mark), t > 0 and not math.isnan(y[t])
+        seen = t > 0 and not math.isnan(y[t])
         if t > 0:
             _merge(state, sums)
             ahead[0, t], ahead[1, t] = sums[1, 0], sums[2, 0]
         nearest = math.inf
         for q in range(counts):
-            distance[q] = _observe(theta, q, y[t], moved, state, sums) if seen else 0.0
+            distance[q] = _observe(theta, q, y[t], state, sums) if seen else 0.0
             if seen or t == 0:
-                _carry(theta, q, y[t], moved, sums, new[q])
+                _carry(theta, q, y[t], sums, new[q])
             else:
                 _skip(theta, q, sums, new[q])
             density = sums[0, 0] if seen else 1.0
             for j in range(width):
                 new[q, 0, j] = weights[0, q] * (sums[0, j] if seen else 1.0 * (j == 0))
                 new[q, 0, j] += density * ((j == 5) * weights[1, q])
-                new[q, 0, j] += density * (j == 8) * (q == 0) * moved * weights[0, q]
             if weights[0, q] > 0.0:
                 nearest = min(nearest, distance[q])
         for j in range(width):

@@ -20,6 +20,7 @@ from ...report.numbers import count
 from ..laws import Normal
 from .outlook import Outlook
 from .process import JumpProcess
+from .smoothing import smooth
 from .starts import starts_for
 
 if TYPE_CHECKING:
@@ -29,8 +30,6 @@ MAX_ROWS, MAX_STEPS = 20_000, 1000
 #: The likelihood grows without limit as the noise vanishes, so its variance has this floor, as a
 #: share of the variance of the changes.
 NOISE_FLOOR = 1e-3
-#: Smoothing looks this many periods each way.
-REACH = 150
 _NO_EARLIER_COUNT = np.array([[1.0], [0.0]])
 
 
@@ -76,18 +75,18 @@ class JumpProblem(Problem):
     def starts(self) -> Iterator[Floats]:
         return (start[: len(self.parameters)] for start in starts_for(self.changes))
 
-    def _filter(self, theta: Floats, y: Floats, mark: int | None = None) -> tuple[Floats, ...]:
+    def _filter(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """The stack of terms, the final state, and the moments of μ + ρJ before each period."""
-        process, width = self.process(theta), 7 if mark is None else 9
-        weights, out, ahead = process.weights(), np.empty((width, len(y))), np.zeros((2, len(y)))
-        state = np.zeros((weights.shape[1], 3, width))
-        mixture_filter(process.theta, weights, y, -1 if mark is None else mark, state, ahead, out)
+        process, n = self.process(theta), len(self.y)
+        weights, out, ahead = process.weights(), np.empty((7, n)), np.zeros((2, n))
+        state = np.zeros((weights.shape[1], 3, 7))
+        mixture_filter(process.theta, weights, self.y, state, ahead, out)
         return out, state[:, :, 0], ahead
 
     def _stack(self, theta: Floats) -> Floats:
         model = self.model
         if model.method == "filter":
-            return self._filter(theta, self.y)[0][: 1 + len(theta), 1:][:, self.observed]
+            return self._filter(theta)[0][: 1 + len(theta), 1:][:, self.observed]
         process, out = self.process(theta), np.empty((7, len(self.changes)))
         weights = process.weights(model.max_jumps)
         earlier = weights if model.carryover else _NO_EARLIER_COUNT
@@ -109,24 +108,13 @@ class JumpProblem(Problem):
         if self.model.method == "marginal":
             variance = np.full(len(actual), process.change_variance)
             return Paths(actual, self.changes - process.change_mean, variance)
-        mean, variance = self._filter(theta, self.y)[2][:, 1:][:, self.observed]
+        mean, variance = self._filter(theta)[2][:, 1:][:, self.observed]
         residuals = actual - mean - process.drift - process.step_mean
         return Paths(actual, residuals, variance + process.step_variance + process.noise_var)
 
     def smoothed(self, theta: Floats) -> tuple[Floats, Floats]:
-        """The level, and the chance of a jump, at each observed date given the whole series.
-
-        Both are derivatives of the log-likelihood L. By Tweedie's formula the level is
-        y + σ² dL/dy, and the chance of no jump is the derivative by the log of its prior chance.
-        """
-        rows = np.flatnonzero(~np.isnan(self.y))
-        slopes = np.empty((len(rows) - 1, 2))
-        for i, t in enumerate(rows[1:]):
-            start = int(rows[max(i - REACH, 0)])
-            window = self._filter(theta, self.y[start : t + REACH], int(t) - start)[0]
-            slopes[i] = window[7:].sum(axis=1)
-        level = self.y[rows[1:]] + self.process(theta).noise_var * slopes[:, 0]
-        return level, np.clip(1 - slopes[:, 1], 0.0, 1.0)
+        level, chance = smooth(self.process(theta), self.y)
+        return level[1:][self.observed], chance[1:][self.observed]
 
     def history(self) -> pd.Series:
         return self.series.copy()
@@ -148,7 +136,7 @@ class JumpProblem(Problem):
         if future is not None:
             raise DataError("The model has no regressors, so it takes no future values.", "future")
         process, steps = self.process(theta), whole(steps, "steps", 1, MAX_STEPS)
-        outlook = Outlook(process, self._filter(theta, self.y)[1], steps)
+        outlook = Outlook(process, self._filter(theta)[1], steps)
         shock = np.full(steps, process.step_variance + process.noise_var)
         before, after = self.series.iloc[: self.stop], self.series.iloc[self.stop :][:steps]
         dates = extended(self.series.index, self.stop, steps)
