@@ -21,7 +21,9 @@ from .errors import (
 )
 from .estimation.fit import Fit
 from .estimation.forecast import Forecast
+from .estimation.long_run import HAC
 from .estimation.model import Model
+from .experiments.bootstrap import bootstrap
 from .models.equation import Equation
 from .models.jumps import JumpModel, moving_average_rmse
 from .models.variance.garch import GARCH
@@ -34,6 +36,7 @@ __version__ = "0.1.0"
 
 __all__ = [
     "GARCH",
+    "HAC",
     "Cancelled",
     "DataError",
     "DataWarning",
@@ -48,6 +51,7 @@ __all__ = [
     "TsmError",
     "Workbench",
     "as_panel",
+    "bootstrap",
     "change_frequency",
     "datasets",
     "generate",

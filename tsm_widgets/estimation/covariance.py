@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..arrays import Bools, Floats
+from .long_run import HAC, KERNELS, long_run_sum
 from .metric import metric_at
 from .parameters import Region
 from .problem import Problem
@@ -27,9 +28,10 @@ class Covariance(NamedTuple):
     binding: list[str]
     #: Parameters along which the criterion is flat, or does not curve downwards.
     unidentified: list[str]
+    description: str
 
 
-def covariance(problem: Problem, region: Region, theta: Floats, kind: str) -> Covariance:
+def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC) -> Covariance:
     basis, units, resolution = metric_at(problem, region, theta)
     slack = region.rows @ theta - region.floors
     binding = np.flatnonzero(slack <= 1e-7 * (np.abs(region.rows) @ units))
@@ -39,7 +41,16 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str) -> Co
     basis[pinned] = 0.0
 
     inverse, flat = _inverse(_curvature(problem, theta, basis, resolution))
-    if kind != "standard":
+    words = KINDS[kind] if isinstance(kind, str) else ""
+    if isinstance(kind, HAC):
+        moving = basis.any(axis=1)
+        total, bandwidth = np.zeros((0, 0)), 0.0
+        if moving.any():
+            total, bandwidth = long_run_sum(problem.scores(theta)[moving], kind)
+        inverse = inverse @ (basis[moving].T @ total @ basis[moving]) @ inverse
+        words = f"HAC, {KERNELS[kind.kernel].title} kernel, bandwidth {bandwidth:.4g}"
+        words += " (Andrews)" * isinstance(kind.bandwidth, str) + ", pre-whitened" * kind.prewhiten
+    elif kind != "standard":
         scores = basis.T @ problem.scores(theta)
         outer = scores @ scores.T
         if kind == "robust":
@@ -55,6 +66,7 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str) -> Co
         matrix,
         [region.texts[i] for i in binding],
         [region.names[i] for i in np.flatnonzero(lost)],
+        words,
     )
 
 

@@ -15,6 +15,7 @@ from ..report.numbers import count
 from ..report.tables import Report
 from .covariance import Covariance, covariance
 from .forecast import Forecast
+from .long_run import HAC
 from .measures import measures
 from .parameters import Region
 from .problem import Law, Paths, Problem
@@ -44,7 +45,7 @@ class Fit:
     _problem: Problem
     _region: Region
     _optimum: Optimum
-    _cov_kind: str
+    _cov_kind: str | HAC
 
     @cached_property
     def _covariance(self) -> Covariance:
@@ -164,6 +165,10 @@ class Fit:
         return self._by_date(self._paths.variance, "variance")
 
     @property
+    def _cov_name(self) -> str:
+        return self._cov_kind if isinstance(self._cov_kind, str) else "hac"
+
+    @property
     def _rivalry(self) -> str:
         rival = self._optimum.rival
         if rival is None or rival < self.loglik - 2:
@@ -196,7 +201,7 @@ class Fit:
             )
         if self._problem.warns_of_rivals and self._rivalry:
             found.append(f"{self._rivalry} Its estimates may differ widely from these.")
-        return (*found, *self._problem.cautions(self._optimum.theta, self._cov_kind))
+        return (*found, *self._problem.cautions(self._optimum.theta, self._cov_name))
 
     def summary(self) -> Report:
         """The estimates and measures of fit: text when printed, a table in a notebook."""

@@ -7,14 +7,16 @@ from typing import Any, ClassVar, NamedTuple
 
 import numpy as np
 
+from ..arrays import Floats
 from ..checks import one_of
 from ..data.timeline import Sample
 from ..sampling.progress import Reporter, reporter
 from .covariance import KINDS
 from .fit import Fit
+from .long_run import HAC
 from .parameters import Region, checked_bounds, checked_values
 from .problem import Problem
-from .search import Search
+from .search import Optimum, Search
 from .spec import FrozenDict, Spec
 
 
@@ -55,12 +57,19 @@ class Model(Spec, ABC):
     @abstractmethod
     def _typeset(self, columns: Container[str]) -> Typeset: ...
 
+    def _refit(self, data: Any, sample: Sample, theta: Floats) -> Optimum:
+        """One local search on other data, from `theta` or as near as their limits allow."""
+        problem = self._bind(data, sample)
+        region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)
+        with np.errstate(all="ignore"):
+            return Search(problem, region, None).run(dict(enumerate(region.clip(theta))))
+
     def fit(
         self,
         data: Any,
         *,
         sample: Sample | None = None,
-        cov: str = "robust",
+        cov: str | HAC = "robust",
         start: Mapping[str, float] | None = None,
         progress: Reporter | None = None,
     ) -> Fit:
@@ -74,13 +83,13 @@ class Model(Spec, ABC):
             The first and last observation to explain, such as `("1985", "1990")`; None leaves an
             end open. Lags may reach back before the sample.
         cov
-            `"robust"` (the sandwich), `"standard"` (the inverse Hessian) or `"opg"`.
+            `"robust"` (the sandwich), `"standard"` (the inverse Hessian), `"opg"` or a `HAC`.
         start
             Starting values by name. With any given, there is one local search from there.
         progress
             A function called with a `Progress` at each iteration. It may raise `Cancelled`.
         """
-        cov = one_of(cov, "cov", tuple(KINDS))
+        cov = cov if isinstance(cov, HAC) else one_of(cov, "cov", tuple(KINDS))
         progress = reporter(progress)
         problem = self._bind(data, sample)
         region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)

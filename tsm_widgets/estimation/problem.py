@@ -56,6 +56,8 @@ class Problem(ABC):
     inequalities: Sequence[Inequality] = ()
     #: The dates of the observations in the criterion.
     index: pd.Index
+    #: The rows of the data that the criterion spans, skipped ones included.
+    rows: slice
     #: Parameters of the conditional mean, and those among them that cost a Q test a degree of
     #: freedom each.
     mean_parameters: Sequence[str] = ()
@@ -112,6 +114,11 @@ class Problem(ABC):
     @abstractmethod
     def history(self) -> pd.Series:
         """The dependent variable, by its name, in and out of the sample."""
+
+    def columns(self) -> dict[Any, Floats]:
+        """Every column that the model uses, by name. The arrays are not to be changed."""
+        history = self.history()
+        return {history.name: history.to_numpy()}
 
     @abstractmethod
     def law(self, theta: Floats) -> Law: ...

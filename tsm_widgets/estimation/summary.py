@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 from ..data.calendar import label
 from ..report.numbers import count, decimals, number, pvalue
 from ..report.tables import Report, Table
-from .covariance import KINDS
 
 if TYPE_CHECKING:
     from .fit import Fit
@@ -21,7 +20,7 @@ def summarise(fit: "Fit") -> Report:
         *zip(("Mean", "Variance"), about.equations, strict=False),
         ("Sample", f"{label(index[0])} to {label(index[-1])}, {count(fit.nobs, 'observation')}"),
         ("Method", about.method),
-        ("Covariance", KINDS[fit._cov_kind]),
+        ("Covariance", fit._covariance.description),
         ("Pre-sample", about.presample),
     )
     return Report(about.title, facts, (_estimates(fit), _measures(fit)), fit.warnings, tuple(notes))

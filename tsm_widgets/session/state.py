@@ -8,6 +8,7 @@ from traitlets import HasTraits, Instance, List, Unicode
 from ..data.calendar import frequency
 from ..data.timeline import Sample
 from ..estimation.fit import Fit
+from ..estimation.long_run import HAC
 from ..estimation.model import Model
 from ..models.equation import Equation
 from ..sampling.progress import Reporter
@@ -22,7 +23,7 @@ class Request:
 
     model: Model
     sample: Sample | None = None
-    cov: str = "robust"
+    cov: str | HAC = "robust"
     start: Mapping[str, float] = field(default_factory=dict)
 
     def run(self, source: Source, progress: Reporter | None = None) -> "Result":

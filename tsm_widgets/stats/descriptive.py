@@ -10,6 +10,7 @@ from ..checks import whole
 from ..data import frames
 from ..data.timeline import in_time_order
 from ..errors import DataError
+from ..estimation.long_run import KERNELS
 from ..estimation.measures import shape
 from .subject import subject_of
 
@@ -87,8 +88,7 @@ def spectrum(x: Any, lags: int | None = None) -> pd.DataFrame:
     centred, n = subject.values - subject.values.mean(), len(subject.values)
     lags = min(round(3 * math.sqrt(n)), n - 1) if lags is None else whole(lags, "lags", 1, n - 1)
     covariances = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * n)) ** 2)[:lags] / n
-    z = np.arange(lags) / lags
-    weighted = covariances * np.where(z <= 0.5, 1 - 6 * z**2 + 6 * z**3, 2 * (1 - z) ** 3)
+    weighted = covariances * KERNELS["parzen"].weight(np.arange(lags, dtype=float) / lags)
     columns = {
         "periodogram": np.abs(np.fft.rfft(centred)) ** 2 / n,
         "smoothed": 2 * np.fft.rfft(weighted, n).real - weighted[0],

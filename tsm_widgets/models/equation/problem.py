@@ -50,7 +50,8 @@ class EquationProblem(Problem):
         self.heteroscedastic = model.variance is not None
         self.at_arma, self.at_variance = len(regression), len(self.mean_parameters)
         self.at_shape = self.at_variance + len(variance.parameters)
-        self.observed = ~design.missing[design.first : design.stop]
+        self.rows = slice(design.first, design.stop)
+        self.observed = ~design.missing[self.rows]
         self._check_size()
         #: The differenced series and regressors, and the regressors of the variance.
         self.y, self.x = design.differenced()
@@ -199,6 +200,9 @@ class EquationProblem(Problem):
         u, h = self._defined(theta)
         actual = self.design.y[self.design.first : self.design.stop][self.observed]
         return Paths(actual, u[0].copy(), h[0].copy())
+
+    def columns(self) -> dict[Any, Floats]:
+        return dict(self.design.columns)
 
     def history(self) -> pd.Series:
         return pd.Series(self.design.y, self.design.index, name=self.design.name, copy=True)

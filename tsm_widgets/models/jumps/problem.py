@@ -54,6 +54,7 @@ class JumpProblem(Problem):
                 "sample",
             )
         self.first, self.stop = int(known[0]) + 1, int(known[-1]) + 1
+        self.rows = slice(self.first, self.stop)
         self.y = np.array(self.series.iloc[self.first - 1 : self.stop])
         self.observed = ~np.isnan(self.y[1:])
         self.index = frame.index[known[1:]]
@@ -153,7 +154,7 @@ class JumpProblem(Problem):
             method = "marginal maximum likelihood" + ", as published" * model.as_published
             notes.append(
                 "The marginal likelihood treats the changes as independent, which they are not: "
-                "its standard errors are rough, and its criteria compare only with its own kind."
+                "use HAC or bootstrap standard errors, and compare its criteria with no other's."
             )
         step = "drift + J" + " + carryover J(-1)" * model.carryover
         return Description(

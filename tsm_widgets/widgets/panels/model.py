@@ -21,8 +21,9 @@ from ...stats.diagnosis import diagnose
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms import FAMILIES
-from ..forms.fields import choice, hint, text
+from ..forms.fields import choice, hint
 from ..forms.form import Family, Form, Section
+from ..forms.options import covariance_from, covariance_values, sample_section
 from ..forms.values import ValuesTable
 from ..parts import box, sentence, set_class, show, styled
 from .panel import Panel, draw_all
@@ -30,17 +31,6 @@ from .verdicts import verdicts_html
 
 #: A change refits at once while fits take less processor time than this.
 LIVE_SECONDS = 0.2
-_COVARIANCES = {"Robust (sandwich)": "robust", "Standard (Hessian)": "standard", "OPG": "opg"}
-
-
-def _sample_section() -> Section:
-    advice = "Or drag across the chart."
-    return Section("Sample and standard errors", [
-        text("first", "From", f"The first observation to explain. {advice}", argument="sample"),
-        text("last", "To", f"The last observation; forecasts start after it. {advice}"),
-        choice("cov", "Std. errors", "Robust errors hold even if the errors' distribution is "
-               "wrong. Most programs report the standard ones.", _COVARIANCES),
-    ], lambda values: values["first"] or values["last"] or values["cov"] != "robust")  # fmt: skip
 
 
 class ModelPanel(Panel):
@@ -53,7 +43,7 @@ class ModelPanel(Panel):
         )
         self._holder, self._family_forms = box("tsm-column"), dict[str, Form]()
         self.own_charts = box("tsm-pair")
-        self.options = self.form(_sample_section(), changed=self._edited)
+        self.options = self.form(sample_section(), changed=self._edited)
         self.values = ValuesTable(desk.by_user(self._edited))
         self.button = ipw.Button(
             description="Estimate", button_style="primary", tooltip="Estimate the model"
@@ -101,7 +91,7 @@ class ModelPanel(Panel):
             self.family.values_of(request.model, frequency(index)[1]), source.columns
         )
         ends = ["" if end is None else str(end) for end in request.sample or (None, None)]
-        self.options.write({"first": ends[0], "last": ends[1], "cov": request.cov})
+        self.options.write({"first": ends[0], "last": ends[1], **covariance_values(request.cov)})
         for name, row in (("first", 0), ("last", -1)):
             self.options.fields[name].control.placeholder = label(index[row])
         self.values.write(request.model, request.start, request.model._parameter_names(columns))
@@ -139,7 +129,9 @@ class ModelPanel(Panel):
     def _read(self) -> bool:
         """Put the form's request in the session, or say what is wrong with it."""
         source = self.session.source
+        options = self.options.read()
         try:
+            cov = covariance_from(options)
             model = self.family.build(self.specification.read())
             self._typeset(model)
             model, start = self.values.apply(model, model._parameter_names(source.frame.columns))
@@ -147,9 +139,8 @@ class ModelPanel(Panel):
             self.withdraw()
             self.complain(error)
             return False
-        options = self.options.read()
         ends = self._as_label(options["first"].strip()), self._as_label(options["last"].strip())
-        request = Request(model, None if ends == (None, None) else ends, options["cov"], start)
+        request = Request(model, None if ends == (None, None) else ends, cov, start)
         self._shown = source, request
         self.session.request = request
         return True

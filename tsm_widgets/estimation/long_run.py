@@ -1,0 +1,119 @@
+"""The long-run variance of autocorrelated series (TSM §11.3)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from .. import checks
+from ..arrays import Floats
+from ..errors import EstimationError, SpecificationError
+from .spec import Spec
+
+
+def _quadratic_spectral(z: Floats) -> Floats:
+    angle = 1.2 * math.pi * np.maximum(z, 1e-4)
+    return np.where(z == 0, 1.0, 3 / angle**2 * (np.sin(angle) / angle - np.cos(angle)))
+
+
+class Kernel(NamedTuple):
+    title: str
+    weight: Callable[[Floats], Floats]
+    #: Andrews' (1991) characteristic exponent and constant.
+    order: int
+    constant: float
+
+
+KERNELS = {
+    "bartlett": Kernel("Bartlett", lambda z: np.maximum(1 - z, 0), 1, 1.1447),
+    "parzen": Kernel(
+        "Parzen",
+        lambda z: np.where(z <= 0.5, 1 - 6 * z**2 + 6 * z**3, 2 * np.maximum(1 - z, 0) ** 3),
+        2, 2.6614,
+    ),
+    "qs": Kernel("quadratic spectral", _quadratic_spectral, 2, 1.3221),
+    "tukey_hanning": Kernel(
+        "Tukey-Hanning", lambda z: (1 + np.cos(np.pi * np.minimum(z, 1))) / 2, 2, 1.7462
+    ),
+}  # fmt: skip
+
+
+@dataclass(frozen=True, repr=False)
+class HAC(Spec):
+    """A covariance that allows for heteroscedasticity and autocorrelation: `fit(cov=tsm.HAC())`.
+
+    Parameters
+    ----------
+    kernel
+        `"parzen"`, `"bartlett"`, `"qs"` (quadratic spectral) or `"tukey_hanning"`.
+    bandwidth
+        `"andrews"`, or a number B. Lag j has the kernel's weight at j/B, so Bartlett's with B is
+        Newey and West's estimator with B - 1 lags.
+    prewhiten
+        Apply the kernel to the residuals of a VAR(1), and recolour.
+
+    Examples
+    --------
+    >>> data = tsm.datasets.load("us_growth")
+    >>> fit = tsm.Equation("dcons", x="ddpi").fit(data, cov=tsm.HAC("bartlett", 5))
+    """
+
+    _positional = 2
+
+    kernel: str = "parzen"
+    bandwidth: float | str = "andrews"
+    prewhiten: bool = False
+
+    def __post_init__(self) -> None:
+        self._set(
+            kernel=checks.one_of(self.kernel, "kernel", tuple(KERNELS)),
+            prewhiten=checks.flag(self.prewhiten, "prewhiten"),
+        )
+        if self.bandwidth != "andrews":
+            what = "bandwidth, unless it is 'andrews',"
+            self._set(bandwidth=checks.finite(self.bandwidth, what, "bandwidth"))
+            if not float(self.bandwidth) > 0:
+                raise SpecificationError("bandwidth must be above 0.", "bandwidth")
+
+
+def long_run_sum(rows: Floats, hac: HAC, weights: Floats | None = None) -> tuple[Floats, float]:
+    """Σ_t Σ_s k((t - s)/B) g_t g_s' over the columns g of `rows`, as they are; and the B used.
+
+    `weights` are each row's say in Andrews' bandwidth. By default they standardise the rows, so
+    that the result does not depend on their units.
+    """
+    sizes = np.sqrt(np.square(rows).mean(axis=1))
+    sizes[sizes == 0] = 1.0
+    scaled, colour = rows / sizes[:, None], np.diag(sizes)
+    if hac.prewhiten:
+        transition = np.linalg.lstsq(scaled[:, :-1].T, scaled[:, 1:].T, rcond=1e-10)[0].T
+        scaled = scaled[:, 1:] - transition @ scaled[:, :-1]
+        if np.linalg.cond(np.eye(len(rows)) - transition) > 1e10:
+            raise EstimationError("The scores have a unit root: do without pre-whitening.", "cov")
+        colour = colour @ np.linalg.inv(np.eye(len(rows)) - transition)
+    kernel, n = KERNELS[hac.kernel], scaled.shape[1]
+    if isinstance(hac.bandwidth, str):
+        bandwidth = _andrews(scaled, kernel, 1.0 if weights is None else weights * sizes**4)
+    else:
+        bandwidth = hac.bandwidth
+    window = kernel.weight(np.arange(n) / max(bandwidth, 1e-12))
+    circular = np.fft.rfft(np.concatenate([window, [0.0], window[:0:-1]]))
+    smoothed = np.fft.irfft(np.fft.rfft(scaled, 2 * n) * circular)[:, :n]
+    total = colour @ (scaled @ smoothed.T) @ colour.T
+    return (total + total.T) / 2, bandwidth
+
+
+def _andrews(rows: Floats, kernel: Kernel, weights: Floats | float) -> float:
+    """The plug-in bandwidth from an AR(1) with an intercept for each row (TSM 11.2, 11.3)."""
+    before, after = (
+        part - part.mean(axis=1, keepdims=True) for part in (rows[:, :-1], rows[:, 1:])
+    )
+    rho = (before * after).sum(axis=1) / np.maximum(np.square(before).sum(axis=1), 1e-300)
+    variance = np.square(after - rho[:, None] * before).mean(axis=1)
+    rho = np.clip(rho, -0.999, 0.999)
+    level = weights * variance**2 / (1 - rho) ** 4
+    steepness = 2 * rho / ((1 - rho) * (1 + rho if kernel.order == 1 else 1 - rho))
+    alpha = float((level * steepness**2).sum() / max(level.sum(), 1e-300))
+    return kernel.constant * (alpha * rows.shape[1]) ** (1 / (2 * kernel.order + 1))

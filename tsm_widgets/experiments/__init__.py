@@ -1,0 +1,1 @@
+"""Experiments on any model, written against the contract."""
