@@ -53,7 +53,6 @@ def workbook(*rows):
         ('year,x\n1990,"(1,200.5)"\n1991,−3\n1992*,4.5-\n', {"x": {"1990": -1200.5, "1991": -3, "1992": -4.5}}),
         ('year,x\n1990,"1,23,456"\n', {"x": {"1990": 123456}}),
         ("year;x;y\n1990;1.234;0,5\n", {"x": {"1990": 1234}, "y": {"1990": 0.5}}),
-        ("year,x\n0622,5\n0623,6\n".replace("\n0", "\n"), {"x": {"0622": 5, "0623": 6}}),
         ("year,month,day,x\n2020,1,2,5\n2020,1,3,6\n", {"x": {"2020-01-02": 5, "2020-01-03": 6}}),
         ("date,time,x\n2020-01-02,9:30,5\n", {"x": {"2020-01-02 09:30:00": 5}}),
         ("date,x\n1/13/2020 12:05 AM,5\n1/13/2020 1:00 PM,6\n", {"x": {"2020-01-13 00:05:00": 5, "2020-01-13 13:00:00": 6}}),
@@ -158,6 +157,10 @@ def test_a_provisional_row_is_no_footnote(last):
 def test_a_last_row_that_starts_with_figures_is_never_dropped(text):
     with pytest.raises(tsm.DataError, match="row 4"):
         tsm.read(text)
+
+
+def test_years_before_1000():
+    assert list(tsm.read("year,x\n622,5\n623,6\n").index.year) == [622, 623]
 
 
 def test_overrides():

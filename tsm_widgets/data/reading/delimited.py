@@ -13,7 +13,7 @@ from pyarrow import csv as arrow_csv
 
 from ...errors import DataError
 from .cells import CURRENCY, DATUM, WORD, Column, Grid, kind_of, mask
-from .options import MAX_ROWS, Findings, Options, check_size
+from .options import MAX_COLUMNS, MAX_ROWS, Findings, Options, check_size
 
 _HEAD_BYTES, _HEAD_LINES = 1 << 22, 200
 # Stands in for the separator of a file with one column.
@@ -37,7 +37,10 @@ def to_grid(text: bytes, options: Options, found: Findings) -> Grid:
     widths = Counter(len(row) for row in _split(_head(text), separator) if any(row))
     if not widths:
         raise DataError("The file is empty.")
-    check_size(columns=max(widths) - 1)
+    if max(widths) - 1 > MAX_COLUMNS:  # the line may have been cut, so its width is not known
+        raise DataError(
+            f"The table is past the limit of {MAX_COLUMNS:,} columns. Keep only those that you need."
+        )
     if separator in _NAMES:
         found.note(f"The columns are separated by {_NAMES[separator]}.")
     grid = _parse(text, separator, widths.most_common(1)[0][0])

@@ -41,8 +41,11 @@ _SPACED = r"^[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
 
 def _cast(text: pa.Array) -> Floats | None:
     try:
-        # Arrow goes on to the end after a fault, slowly; so the start is tried by itself.
-        pc.cast(text[:500], pa.float64())
+        # Arrow goes on to the end after a fault, slowly; so a sample is tried first.
+        if len(text) > 10_000:
+            pc.cast(
+                text.take(np.random.default_rng(0).integers(len(text), size=5000)), pa.float64()
+            )
         return pc.cast(text, pa.float64()).to_numpy(zero_copy_only=False)
     except pa.ArrowInvalid:
         return None
