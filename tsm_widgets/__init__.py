@@ -25,6 +25,7 @@ from .estimation.long_run import HAC
 from .estimation.model import Model
 from .experiments.bootstrap import bootstrap
 from .models.equation import Equation
+from .models.equation.outliers import detect_outliers
 from .models.jumps import JumpModel, moving_average_rmse
 from .models.variance.garch import GARCH
 
@@ -54,6 +55,7 @@ __all__ = [
     "bootstrap",
     "change_frequency",
     "datasets",
+    "detect_outliers",
     "generate",
     "merge",
     "moving_average_rmse",

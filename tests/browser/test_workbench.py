@@ -141,3 +141,20 @@ def test_the_first_run_says_that_it_is_compiling(page, tmp_path):
         expect(bench.text("Compiling for this computer")).to_be_visible()
         bench.opened()
         page.goto("about:blank")
+
+
+def test_the_niles_jump_by_two_families(in_voila):
+    bench = in_voila
+    bench.tab("Data")
+    bench.choose("Example", "Flow of the Nile")
+    expect(bench.text("1871 to 1970")).to_be_visible()
+    bench.tab("Diagnose")
+    expect(bench.text("ARIMA(0,1,1) model of flow")).to_be_visible()
+    expect(bench.cell("Ljung-Box", 3)).to_have_text("χ²(9)")
+    bench.button("Outliers and level shifts").click()
+    bench.button("Search").click()
+    expect(bench.cell("1899")).to_have_text("level shift")
+    bench.tab("Model")
+    bench.choose("Family", "Permanent jumps")
+    expect(bench.cell("jump_mean")).to_have_text(re.compile(r"^-316\."))
+    expect(bench.chart("Probability of a jump")).to_be_visible()

@@ -214,3 +214,11 @@ def test_hac_errors_and_the_bootstrap_by_form(drive, growth):
     user.set(replications=20)
     user.press(simulate.start)
     assert run(simulate.code.text, data=growth)["refits"]._repr_html_() == simulate.table.value
+
+
+def test_outliers_by_form(drive):
+    user = drive(tsm.datasets.load("nile"))
+    diagnose = user.tab("Diagnose")
+    user.press(diagnose.outliers.button)
+    repeated = run(diagnose.code.text, data=user.bench.data)["outliers"]
+    assert "1899" in repeated._repr_html_() == diagnose.outliers.found.children[0].value

@@ -39,7 +39,7 @@ def to_grid(text: bytes, options: Options, found: Findings) -> Grid:
         raise DataError("The file is empty.")
     if max(widths) - 1 > MAX_COLUMNS:  # the line may have been cut, so its width is not known
         raise DataError(
-            f"The table is past the limit of {MAX_COLUMNS:,} columns. Keep only those that you need."
+            f"The table is past the limit of {MAX_COLUMNS:,} columns. Keep only those you need."
         )
     if separator in _NAMES:
         found.note(f"The columns are separated by {_NAMES[separator]}.")

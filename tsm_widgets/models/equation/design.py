@@ -154,9 +154,18 @@ class Design:
         return coefficients
 
     def columns_for(
-        self, start: int, length: int, future: Any, *, forecasting: bool
+        self,
+        start: int,
+        length: int,
+        future: Any,
+        *,
+        forecasting: bool,
+        known: Mapping[str, Floats] | None = None,
     ) -> tuple[dict[str, Floats], pd.Index]:
-        """The columns, complete wherever `length` rows from `start` need them, and those dates."""
+        """The columns, complete wherever `length` rows from `start` need them, and those dates.
+
+        `known` are columns whose future follows from a rule.
+        """
         every = (*self.regressors, *self.variance_regressors)
         terms = [each.term for each in every if each.term and not self.is_own_lag(each)]
         reach = max((-term.lag for term in terms), default=0)
@@ -166,8 +175,10 @@ class Design:
             name: np.append(values, np.full(size - len(values), np.nan))
             for name, values in self.columns.items()
         }
+        for name, values in (known or {}).items():
+            columns[name][: len(values)] = values
         if future is not None:
-            needed = {term.column for term in terms}
+            needed = {term.column for term in terms} - set(known or ())
             dates = with_future(columns, needed, self.index, dates, start, future)
         for term in terms:
             gaps = np.isnan(shift(columns[term.column], term.lag)[start : start + length])

@@ -216,9 +216,11 @@ class EquationProblem(Problem):
     @abstractmethod
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats: ...
 
-    def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
+    def forecast(
+        self, theta: Floats, steps: int, future: Any, known: dict[str, Floats] | None = None
+    ) -> Forecast:
         stop, history = self.design.stop, self.history()
-        columns, dates = self.design.columns_for(stop, steps, future, forecasting=True)
+        columns, dates = self.design.columns_for(stop, steps, future, forecasting=True, known=known)
         with np.errstate(all="ignore"):
             mean, mse, variance = self._outlook(theta, steps, columns)
         _check_path(mean + mse, "forecast", variance)

@@ -15,6 +15,7 @@ from ..desk import Desk
 from ..forms.fields import Count, hint, switch
 from ..forms.form import Section
 from ..parts import box
+from .outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all
 from .verdicts import verdicts_html
 
@@ -35,9 +36,10 @@ class DiagnosePanel(FitPanel):
             "The tests, correlograms and Q-Q chart use the standardised residuals. "
             "Verdicts are at the 5% level."
         )
+        self.outliers = OutlierSearch(self)
         self.lay_out(
             [],
-            [self.verdicts, box("tsm-pair", *self.charts), self.table, explanation],
+            [self.verdicts, box("tsm-pair", *self.charts), self.table, explanation, self.outliers],
             [box("tsm-toolbar", self.about, self.options)],
         )
 
@@ -53,6 +55,7 @@ class DiagnosePanel(FitPanel):
             ]
 
         def done(outcome: Any) -> None:
+            self.outliers.forget()
             verdicts, charts = outcome
             self.verdicts.value = verdicts_html(verdicts)
             self.table.value = as_table(verdicts).to_html()

@@ -1,0 +1,68 @@
+"""The search for outliers, on the Diagnose tab."""
+
+from typing import Any
+
+import ipywidgets as ipw
+
+from ...models.equation.outliers import KINDS, Outliers, detect_outliers
+from ...report.charts import FAINT, Chart, line
+from ...session import code
+from ..chart import LiveChart
+from ..forms.fields import choice, switch
+from ..forms.form import Section
+from ..parts import Fold, Message, box, close_tree, sentence
+from ..worker import Job
+from .panel import Panel
+
+_TOOLTIPS = {
+    "additive": "One odd value",
+    "level_shift": "A step that stays",
+    "transient": "A step that dies away",
+    "innovative": "A large shock, passed on by the model's own dynamics",
+}
+
+
+class OutlierSearch(Fold):
+    def __init__(self, panel: Panel) -> None:
+        self.panel = panel
+        self.options = panel.form(Section("", [
+            choice("critical", "Past t", "Lower values find more outliers, and more false ones",
+                   {f"{value:g}": value for value in (3.0, 3.5, 4.0)}),
+            *(switch(kind, kind.replace("_", " ").capitalize(), _TOOLTIPS[kind]) for kind in KINDS),
+        ]), changed=self.forget)  # fmt: skip
+        self.options.write({"critical": 3.5} | dict.fromkeys(KINDS, True))
+        self.button = ipw.Button(description="Search", tooltip="Find them, and refit with them")
+        panel.desk.on_click(self.button, self._search)
+        self.error, self.found = Message(), box("tsm-column")
+        super().__init__(
+            "Outliers and level shifts",
+            [box("tsm-toolbar", self.options, self.button), self.error, self.found],
+        )
+
+    def forget(self, *new: ipw.Widget) -> None:
+        self.panel.desk.worker.withdraw("outliers")
+        self.error.say()
+        old, self.found.children = self.found.children, new
+        for widget in old:
+            close_tree(widget)
+
+    def _search(self) -> None:
+        if (result := self.panel.session.result) is None:
+            return
+        values = self.options.read()
+        options = {"critical": values["critical"], "kinds": [k for k in KINDS if values[k]]}
+
+        def work(progress: Any) -> Outliers:
+            return detect_outliers(result.fit, **options, progress=progress)
+
+        def done(outliers: Outliers) -> None:
+            actual = line(result.fit._problem.history(), "actual", FAINT)
+            chart = Chart("Without the outliers", (actual, line(outliers.adjusted, "adjusted")))
+            self.forget(ipw.HTML(outliers._repr_html_()), LiveChart(chart, height=200))
+            search = code.call("outliers = tsm.detect_outliers", "fit", **options)
+            self.panel.code.text = code.script(
+                result.source, result.request, search, "print(outliers, outliers.fit)"
+            )
+
+        job = Job("Finding outliers", work, done, lambda error: self.error.say(sentence(error)))
+        self.panel.desk.worker.submit("outliers", job)
