@@ -110,7 +110,9 @@ def _first_data_row(head: list[list[str]], widths: Ints | None) -> int:
         marks = (kinds[start - 1, numeric] == MARK).any()
         if not (filled[start - 1] or (marks and not wordy[start - 1])):
             break
-        if any(map(is_date_header, head[start - 1])):
+        # With neither a date nor a number, a row of dashes gives units, not missing values.
+        units = not filled[start - 1] and is_date_header(head[start - 2][key])
+        if units or any(map(is_date_header, head[start - 1])):
             break
         start -= 1
     while start and not names[:start].any() and set(kinds[start - 1, numeric]) == {MARK}:
