@@ -31,7 +31,9 @@ from .experiments.selection import select_order, select_regressors
 from .models.equation import Custom, Equation, ErrorCorrection, Nonlinear
 from .models.equation.outliers import detect_outliers
 from .models.jumps import JumpModel, best_moving_average, moving_average_rmse, simulated_basis
+from .models.panel import Panel
 from .models.regimes.spec import Markov, SmoothTransition, Threshold
+from .models.regression import Regression
 from .models.variance.spec import EGARCH, GARCH
 from .models.yields import (
     YieldModel,
@@ -70,6 +72,8 @@ __all__ = [
     "Markov",
     "Model",
     "Nonlinear",
+    "Panel",
+    "Regression",
     "SmoothTransition",
     "SpecificationError",
     "Threshold",

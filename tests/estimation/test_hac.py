@@ -1,34 +1,56 @@
 import numpy as np
 import pytest
+from scipy.linalg import solve_discrete_lyapunov
 
 import tsm_widgets as tsm
 from tests.reference import Case
-from tsm_widgets.estimation.long_run import KERNELS, long_run_sum
+from tsm_widgets.estimation.long_run import KERNELS, one_sided_sum
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("name", ["hac_fixed_juice", "hac_fixed_prewhite_juice"])
 def test_fixed_bandwidths(name, kernel):
-    case = Case(name)
+    case, x = Case(name), ["fdd", "fdd_1"]
     hac = tsm.HAC(kernel, 8, prewhiten="prewhite" in name)
     # With sigma2 held, the scores that are pre-whitened together are least squares' own.
-    model = tsm.Equation("dprice", x=["fdd", "fdd_1"], intercept="constant", fixed={"sigma2": 1})
-    fit = model.fit(case.data, cov=hac)
-    case.check(f"se_{kernel}", fit.std_errors)
-    assert "bandwidth 8" in fit.summary()
+    equation = tsm.Equation("dprice", x=x, intercept="constant", fixed={"sigma2": 1})
+    for model in (tsm.Regression("dprice", x), equation):
+        fit = model.fit(case.data, cov=hac)
+        case.check("coef", fit.params)
+        case.check(f"se_{kernel}", fit.std_errors)
+        assert "bandwidth 8" in fit.summary()
 
 
 @pytest.mark.parametrize("kernel", KERNELS)
 @pytest.mark.parametrize("name", ["hac_andrews_us", "hac_andrews_prewhite_us"])
-def test_andrews_bandwidth_with_rs_weights(name, kernel):
-    case = Case(name)
-    x = np.array([np.ones(len(case.data)), case.data["ddpi"], case.data["tbill"]])
-    bread, y = np.linalg.inv(x @ x.T), case.data["dcons"].to_numpy()
-    hac = tsm.HAC(kernel, prewhiten="prewhite" in name)
-    meat, bandwidth = long_run_sum(x * (y - bread @ x @ y @ x), hac, np.array([0.0, 1, 1]))
-    case.check(f"bandwidth_{kernel}", bandwidth)
-    errors = np.sqrt((bread @ meat @ bread).diagonal())
-    case.check(f"se_{kernel}", dict(zip(("const", "ddpi", "tbill"), errors, strict=True)))
+def test_andrews_bandwidth_as_in_r_and_in_tsm(name, kernel):
+    case, model = Case(name), tsm.Regression("dcons", ["ddpi", "tbill"])
+    fit = model.fit(case.data, cov=tsm.HAC(kernel, prewhiten="prewhite" in name))
+    case.check(f"se_{kernel}", fit.std_errors)
+    assert f"bandwidth {case.expected[f'bandwidth_{kernel}']:.4g} " in fit._covariance.description
+    fit = model.fit(case.data, cov=tsm.HAC(kernel, "andrews", "prewhite" in name, "tsm"))
+    case.check(f"se_{kernel}_tsm", fit.std_errors)
+    whole = max(int(case.expected[f"bandwidth_{kernel}_tsm_unrounded"]), 1)
+    assert f"bandwidth {whole} " in fit._covariance.description
+
+
+def test_a_gap_keeps_the_lengths_of_lags(growth):
+    growth.iloc[50:53, 0] = np.nan
+    fit = tsm.Regression("dcons", "ddpi").fit(growth, cov=tsm.HAC("bartlett", 6))
+    t = np.flatnonzero(growth["dcons"].notna())
+    x = np.array([np.ones(len(t)), growth["ddpi"].iloc[t]])
+    g, bread = x * fit.residuals.to_numpy(), np.linalg.inv(x @ x.T)
+    weights = np.maximum(1 - np.abs(t - t[:, None]) / 6, 0)
+    np.testing.assert_allclose(fit.cov, bread @ g @ weights @ g.T @ bread, rtol=1e-10)
+
+
+def test_the_one_sided_sum_of_a_var_is_its_closed_form(rng):
+    a, w = np.array([[0.7, 0.2], [-0.1, 0.4]]), rng.standard_normal((400_000, 2))
+    for t in range(1, len(w)):
+        w[t] += a @ w[t - 1]
+    exact = solve_discrete_lyapunov(a, np.eye(2)) @ np.linalg.inv(np.eye(2) - a.T)
+    found = one_sided_sum(w.T * [[1], [50]], tsm.HAC("bartlett", 2, prewhiten=True)) / len(w)
+    np.testing.assert_allclose(found / np.outer([1, 50], [1, 50]), exact, atol=0.12)
 
 
 def test_the_default_does_not_depend_on_units(growth):

@@ -11,6 +11,17 @@ from .timeline import in_time_order, on_its_dates, sample_rows
 MAX_CELLS = 50_000_000
 
 
+def _periods(seen: pd.Index) -> pd.Index:
+    """With those that no unit has. Numbered waves have such gaps if most are one step apart."""
+    if seen.dtype.kind not in "iu" or len(seen) < 3:
+        return completed(seen)
+    steps = np.diff(seen.to_numpy(dtype=np.int64))
+    step, span = int(np.gcd.reduce(steps)), int(steps.sum())
+    if (steps == step).mean() < 0.5 or span > 10 * step * len(seen):
+        return seen
+    return pd.Index(seen[0] + np.arange(0, span + 1, step), name=seen.name)
+
+
 class Clock:
     """Values go to an array with a row for each unit and a column for each period, and back."""
 
@@ -19,7 +30,7 @@ class Clock:
         if isinstance(index, pd.MultiIndex) and index.nlevels == 2 and index.is_unique:
             self.units = pd.factorize(index.get_level_values(0), use_na_sentinel=False)[0]
             times = index.get_level_values(1)
-            self.dates = completed(times.unique().sort_values())
+            self.dates = _periods(times.unique().sort_values())
             self.times = self.dates.get_indexer(times)
         else:
             marked = on_its_dates(frame).iloc[:, :0].assign(row=np.arange(len(frame), dtype=float))

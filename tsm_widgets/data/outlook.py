@@ -1,6 +1,6 @@
 """Future values of regressors, placed on the dates that they belong to."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,12 +11,47 @@ from ..checks import listing
 from ..errors import DataError
 from . import frames
 from .calendar import extended, frequency, has_dates, label
+from .terms import Term, shift
 from .timeline import in_time_order, on_its_dates
 
 _PERIODS = {"annual": "Y", "quarterly": "Q", "monthly": "M", "daily": "D"}
 
 
-def with_future(
+def columns_ahead(
+    given: Mapping[str, Floats], index: pd.Index, terms: Sequence[Term], start: int, length: int,
+    future: Any, *, forecasting: bool, known: Mapping[str, Floats] | None = None,
+) -> tuple[dict[str, Floats], pd.Index]:  # fmt: skip
+    """Copies of the columns that have `terms` for `length` rows from `start`, and those dates.
+
+    `known` are columns whose future follows from a rule.
+    """
+    reach = max((-term.lag for term in terms), default=0)
+    dates = extended(index, start, length + max(reach, 0))
+    size = max(len(index), start + len(dates))
+    columns = {
+        name: np.append(values, np.full(size - len(values), np.nan))
+        for name, values in given.items()
+    }
+    for name, values in (known or {}).items():
+        columns[name][: len(values)] = values
+    if future is not None:
+        needed = {term.column for term in terms} - set(known or ())
+        dates = _with_future(columns, needed, index, dates, start, future)
+    for term in terms:
+        gaps = np.isnan(shift(columns[term.column], term.lag)[start : start + length])
+        if gaps.any():
+            rows = np.flatnonzero(gaps) + start - term.lag
+            where = listing(map(label, index[:start].append(dates)[rows]), quote=False, most=6)
+            way_out = (
+                "Give those values in future=, add those rows to the data, or forecast fewer steps."
+                if forecasting
+                else "Add those rows to the data, or simulate a shorter series."
+            )
+            raise DataError(f"{term.column!r} has no value at {where}. {way_out}", "future")
+    return columns, dates[:length]
+
+
+def _with_future(
     columns: dict[str, Floats],
     needed: Collection[str],
     index: pd.Index,

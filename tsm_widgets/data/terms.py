@@ -9,7 +9,7 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import SpecificationError
 
-MAX_LAG = 1000
+MAX_LAG, MAX_REGRESSORS = 1000, 500
 _LAGS = re.compile(r"\s*([+-]?\d{1,9})\s*(?:to\s*([+-]?\d{1,9})\s*)?\)\s*")
 
 

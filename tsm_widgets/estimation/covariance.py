@@ -15,8 +15,10 @@ KINDS = {
     "robust": "robust (sandwich of the Hessian and the outer product of scores)",
     "standard": "standard (inverse of the observed Hessian)",
     "opg": "outer product of scores",
+    "hc1": "robust (White's, times n over the degrees of freedom)",
+    "cluster": "clustered by unit",
 }
-_GMM_KINDS = {
+_GMM_KINDS = KINDS | {
     "robust": "robust (sandwich)",
     "standard": "standard (taking the weights as efficient)",
 }
@@ -33,6 +35,8 @@ class Covariance(NamedTuple):
     #: Parameters along which the criterion is flat, or does not curve downwards.
     unidentified: list[str]
     description: str
+    #: Of the t distribution that goes with it.
+    df: float = math.inf
 
 
 def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC) -> Covariance:
@@ -41,6 +45,8 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC)
     basis, units, resolution = metric_at(problem, region, theta)
     slack = region.rows @ theta - region.floors
     binding = np.flatnonzero(slack <= 1e-7 * (np.abs(region.rows) @ units))
+    if problem.equalities is not None:
+        basis = basis @ _null_space(problem.equalities @ basis)
     if len(binding):
         basis = basis @ _null_space(region.rows[binding] @ basis)
     pinned = (units > 0) & (np.linalg.norm(basis, axis=1) < 1e-7 * units)
@@ -48,37 +54,12 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC)
     basis[pinned] = 0.0
 
     kind = kind if problem.has_dated_scores else "standard"
-    if problem.is_likelihood and not problem.is_least_squares:
-        inverse, flat = _inverse(_curvature(problem, theta, basis, resolution))
+    if kind == "robust" and problem.long_run is not None:
+        kind = problem.long_run
+    if kind == "standard" and (own := problem.classical(theta, basis)):
+        (inverse, flat), words = _inverse(own[0]), own[1]
     else:
-        inverse, flat = _inverse(basis.T @ problem.information(theta) @ basis)
-        if kind == "robust" and problem.long_run is not None:
-            kind = problem.long_run
-    words = (KINDS if problem.is_likelihood else _GMM_KINDS)[kind] if isinstance(kind, str) else ""
-    if problem.is_least_squares and kind == "standard":
-        n = len(problem.index)
-        df = n - sum(region.names[i] in problem.mean_parameters for i in region.free)
-        inverse, words = (
-            inverse * n / df,
-            f"standard (Gauss-Newton, with {df:,} degrees of freedom)",
-        )
-    elif problem.is_least_squares and kind == "robust":
-        words = "robust (White's, with the Gauss-Newton matrix)"
-    if isinstance(kind, HAC):
-        moving = basis.any(axis=1)
-        total, bandwidth = np.zeros((0, 0)), 0.0
-        if moving.any():
-            total, bandwidth = long_run_sum(problem.scores(theta)[moving], kind)
-        inverse = inverse @ (basis[moving].T @ total @ basis[moving]) @ inverse
-        words = f"HAC, {kind._words(bandwidth)}"
-    elif kind != "standard":
-        scores = basis.T @ problem.scores(theta)
-        outer = scores @ scores.T
-        if kind == "robust":
-            inverse = inverse @ outer @ inverse
-        else:
-            inverse, also_flat = _inverse(outer)
-            flat = np.hstack([flat, also_flat])
+        inverse, flat, words = _sandwich(problem, region, theta, basis, resolution, kind)
     matrix = basis @ inverse @ basis.T
     matrix = (matrix + matrix.T) / 2
     lost = _involved(basis, flat)
@@ -88,11 +69,51 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC)
         [region.texts[i] for i in binding],
         [region.names[i] for i in np.flatnonzero(lost)],
         words,
+        problem.degrees_of_freedom(kind if isinstance(kind, str) else "hac"),
     )
 
 
+def _sandwich(
+    problem: Problem, region: Region, theta: Floats, basis: Floats, resolution: float,
+    kind: str | HAC,
+) -> tuple[Floats, Floats, str]:  # fmt: skip
+    """The covariance along `basis`, the directions that it leaves out, and its description."""
+    curvature, n = problem.curvature(theta, basis), len(problem.index)
+    if curvature is None:
+        curvature = _curvature(problem, theta, basis, resolution)
+    inverse, flat = _inverse(curvature)
+    if isinstance(kind, HAC):
+        kind, moving = kind._by_default(problem.hac_weighting), basis.any(axis=1)
+        total, bandwidth = np.zeros((0, 0)), 0.0
+        if moving.any():
+            constant = np.isin(region.names, ("const", "mean"))[moving]
+            scores = problem.by_date(problem.scores(theta)[moving])
+            total, bandwidth = long_run_sum(scores, kind, constant)
+        inverse = inverse @ (basis[moving].T @ total @ basis[moving]) @ inverse
+        return inverse, flat, f"HAC, {kind._words(bandwidth)}"
+    words = (KINDS if problem.is_likelihood else _GMM_KINDS)[kind]
+    if kind == "standard":
+        if not problem.is_least_squares:
+            return inverse, flat, words
+        df = n - sum(region.names[i] in problem.mean_parameters for i in region.free)
+        return inverse * n / df, flat, f"standard (Gauss-Newton, with {df:,} degrees of freedom)"
+    scores = basis.T @ problem.scores(theta)
+    scores = problem.by_cluster(scores) if kind == "cluster" else scores
+    outer = scores @ scores.T
+    if kind == "opg":
+        inverse, also_flat = _inverse(outer)
+        return inverse, np.hstack([flat, also_flat]), words
+    if kind == "hc1":
+        outer *= n / problem.degrees_of_freedom(kind)
+    elif kind == "robust" and problem.is_closed_form:
+        words = "robust (White's, with no correction for degrees of freedom)"
+    elif kind == "robust" and problem.is_least_squares:
+        words = "robust (White's, with the Gauss-Newton matrix)"
+    return inverse @ outer @ inverse, flat, words
+
+
 def _null_space(rows: Floats) -> Floats:
-    _, values, vectors = np.linalg.svd(rows / np.linalg.norm(rows, axis=1, keepdims=True))
+    _, values, vectors = np.linalg.svd(rows / (np.linalg.norm(rows, axis=1)[:, None] + 1e-300))
     return vectors[int((values > 1e-12).sum()) :].T
 
 

@@ -11,9 +11,9 @@ from scipy import special
 
 from ..arrays import Floats
 from ..checks import generator, listing, probability, whole
-from ..errors import EstimationError
+from ..errors import EstimationError, SpecificationError
 from ..report.numbers import count
-from ..report.tables import Report, Reported
+from ..report.tables import Report, Reported, Table
 from .covariance import Covariance, covariance
 from .forecast import Forecast
 from .long_run import HAC
@@ -21,7 +21,7 @@ from .measures import measures
 from .parameters import Region
 from .problem import Law, Paths, Problem
 from .search import Optimum
-from .summary import summarise
+from .summary import measures_table, summarise
 
 if TYPE_CHECKING:
     from .model import Model
@@ -103,9 +103,15 @@ class Fit(Reported):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided tests that each parameter is zero, from the normal distribution."""
-        ratios = np.abs(self._optimum.theta / self._errors)
-        return self._by_name(2 * special.ndtr(-ratios), "pvalue")
+        """Two-sided tests that each parameter is zero, by z or t as the summary says."""
+        ratios, df = -np.abs(self._optimum.theta / self._errors), self._covariance.df
+        tails = special.ndtr(ratios) if df == math.inf else special.stdtr(df, ratios)
+        return self._by_name(2 * tails, "pvalue")
+
+    def _critical(self, level: float) -> float:
+        """How many standard errors an interval reaches each way."""
+        upper, df = 0.5 + probability(level, "level") / 2, self._covariance.df
+        return special.ndtri(upper) if df == math.inf else special.stdtrit(df, upper)
 
     @property
     def cov(self) -> pd.DataFrame:
@@ -115,7 +121,7 @@ class Fit(Reported):
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
         """Confidence intervals for the parameters: columns `lower` and `upper`."""
-        reach = special.ndtri(0.5 + probability(level, "level") / 2) * self.std_errors
+        reach = self._critical(level) * self.std_errors
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
 
     @property
@@ -147,7 +153,9 @@ class Fit(Reported):
 
     @property
     def _size(self) -> float:
-        return len(self._region.free) + self._problem.earlier_parameters
+        problem = self._problem
+        tied = 0 if problem.equalities is None else len(problem.equalities)
+        return len(self._region.free) - tied + problem.earlier_parameters + problem.concentrated
 
     def _criterion(self, penalty: float) -> float:
         return -2 * self.loglik + penalty * self._size
@@ -191,6 +199,14 @@ class Fit(Reported):
     def _tested(self) -> tuple[Floats, str]:
         """What tests of residuals take, and its name. Under the model it follows `_law`."""
         return self.std_residuals.to_numpy(), "the standardised residuals"
+
+    @property
+    def _in_order(self) -> tuple[Floats, str]:
+        """What tests of dependence over time take."""
+        return self._tested
+
+    def _relation(self) -> tuple[pd.DataFrame, str]:
+        raise SpecificationError("This test takes a DataFrame, or the fit of a Regression.")
 
     @property
     def fitted(self) -> pd.Series:
@@ -256,6 +272,10 @@ class Fit(Reported):
         if self._problem.warns_of_rivals and self._rivalry:
             found.append(f"{self._rivalry} Its estimates may differ widely from these.")
         return (*found, *self._cautions)
+
+    def _tables(self) -> list[Table]:
+        """Those that follow the estimates in the summary."""
+        return [*self._problem.tables(self._optimum.theta), measures_table(self)]
 
     def summary(self) -> Report:
         """The estimates and measures of fit: text when printed, a table in a notebook."""

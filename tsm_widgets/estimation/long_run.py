@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
 from .. import checks
-from ..arrays import Floats
+from ..arrays import Bools, Floats
 from ..errors import EstimationError, SpecificationError
 from .spec import Spec
 
@@ -41,6 +41,7 @@ KERNELS = {
     ),
 }  # fmt: skip
 RULES = {"andrews": "Andrews", "newey_west": "Newey-West"}
+WEIGHTINGS = {"standardised": "on standardised scores", "r": "as in R", "tsm": "as in TSM"}
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,6 +57,10 @@ class HAC(Spec):
         j/B, so Bartlett's with B is Newey and West's estimator with B - 1 lags.
     prewhiten
         Apply the kernel to the residuals of a VAR(1), and recolour.
+    weighting
+        Each score's say in a rule. `"r"` gives the constant's none and the others' the same, as
+        R's sandwich package does; it is the default for a `Regression`. `"standardised"`, the
+        default elsewhere, does not depend on units. `"tsm"` follows TSM, and rounds B down.
 
     Examples
     --------
@@ -68,52 +73,99 @@ class HAC(Spec):
     kernel: str = "parzen"
     bandwidth: float | str = "andrews"
     prewhiten: bool = False
+    weighting: str | None = None
 
     def __post_init__(self) -> None:
         self._set(
             kernel=checks.one_of(self.kernel, "kernel", tuple(KERNELS)),
             prewhiten=checks.flag(self.prewhiten, "prewhiten"),
+            weighting=checks.one_of(self.weighting, "weighting", (None, *WEIGHTINGS)),
         )
         if not (isinstance(self.bandwidth, str) and self.bandwidth in RULES):
             what = "bandwidth, unless it is 'andrews' or 'newey_west',"
             self._set(bandwidth=checks.finite(self.bandwidth, what, "bandwidth"))
             if not float(self.bandwidth) > 0:
                 raise SpecificationError("bandwidth must be above 0.", "bandwidth")
+            if self.weighting:
+                raise SpecificationError("weighting is for a bandwidth by rule.", "weighting")
+
+    def _by_default(self, weighting: str | None) -> "HAC":
+        unset = isinstance(self.bandwidth, str) and self.weighting is None
+        return replace(self, weighting=weighting) if unset else self
 
     def _words(self, bandwidth: float) -> str:
-        rule = f" ({RULES[self.bandwidth]})" if isinstance(self.bandwidth, str) else ""
+        like = f", {WEIGHTINGS[self.weighting]}" if self.weighting else ""
+        rule = f" ({RULES[self.bandwidth]}{like})" if isinstance(self.bandwidth, str) else ""
         whitened = ", pre-whitened" * self.prewhiten
         return f"{KERNELS[self.kernel].title} kernel, bandwidth {bandwidth:.4g}{rule}{whitened}"
 
 
-def long_run_sum(rows: Floats, hac: HAC, weights: Floats | None = None) -> tuple[Floats, float]:
+def long_run_sum(rows: Floats, hac: HAC, constant: Bools | None = None) -> tuple[Floats, float]:
     """Σ_t Σ_s k((t - s)/B) g_t g_s' over the columns g of `rows`, as they are; and the B used.
 
-    `weights` are each row's say in an automatic bandwidth. By default they standardise the rows, so
-    that the result does not depend on their units.
+    `constant` marks the row that is an intercept's score.
     """
-    sizes = np.sqrt(np.square(rows).mean(axis=1))
-    sizes[sizes == 0] = 1.0
-    scaled, colour = rows / sizes[:, None], np.diag(sizes)
-    if hac.prewhiten:
-        transition = np.linalg.lstsq(scaled[:, :-1].T, scaled[:, 1:].T, rcond=1e-10)[0].T
-        scaled = scaled[:, 1:] - transition @ scaled[:, :-1]
-        if np.linalg.cond(np.eye(len(rows)) - transition) > 1e10:
-            raise EstimationError("The scores have a unit root: do without pre-whitening.", "cov")
-        colour = colour @ np.linalg.inv(np.eye(len(rows)) - transition)
-    kernel, n = KERNELS[hac.kernel], scaled.shape[1]
-    if hac.bandwidth == "newey_west":
-        mixture = scaled.sum(axis=0) if weights is None else (weights * sizes) @ scaled
-        bandwidth = _newey_west(mixture, kernel, rows.shape[1], hac.prewhiten)
-    elif isinstance(hac.bandwidth, str):
-        bandwidth = _andrews(scaled, kernel, 1.0 if weights is None else weights * sizes**4)
-    else:
-        bandwidth = hac.bandwidth
-    window = kernel.weight(np.arange(n) / max(bandwidth, 1e-12))
-    circular = np.fft.rfft(np.concatenate([window, [0.0], window[:0:-1]]))
-    smoothed = np.fft.irfft(np.fft.rfft(scaled, 2 * n) * circular)[:, :n]
-    total = colour @ (scaled @ smoothed.T) @ colour.T
-    return (total + total.T) / 2, bandwidth
+    white = _Whitened.of(rows, hac, constant)
+    total = white.colour @ white.products(both_sides=True) @ white.colour.T
+    return (total + total.T) / 2, white.bandwidth
+
+
+def one_sided_sum(rows: Floats, hac: HAC) -> Floats:
+    """The same over t ≤ s alone. Its pre-whitened form is Hansen's (1992)."""
+    white = _Whitened.of(rows, hac, None)
+    total = white.colour @ white.products(both_sides=False) @ white.colour.T
+    return total - white.colour @ white.transition @ (rows / white.sizes[:, None]) @ rows.T
+
+
+class _Whitened(NamedTuple):
+    """Rows divided by their `sizes`, less `transition` times their lag; `colour` undoes both."""
+
+    rows: Floats
+    sizes: Floats
+    transition: Floats
+    colour: Floats
+    kernel: Kernel
+    bandwidth: float
+
+    @classmethod
+    def of(cls, rows: Floats, hac: HAC, constant: Bools | None) -> "_Whitened":
+        sizes = np.sqrt(np.square(rows).mean(axis=1))
+        sizes[sizes == 0] = 1.0
+        scaled, colour = rows / sizes[:, None], np.diag(sizes)
+        transition, kernel = np.zeros(colour.shape), KERNELS[hac.kernel]
+        if hac.prewhiten:
+            transition = np.linalg.lstsq(scaled[:, :-1].T, scaled[:, 1:].T, rcond=1e-10)[0].T
+            scaled = scaled[:, 1:] - transition @ scaled[:, :-1]
+            if np.linalg.cond(np.eye(len(rows)) - transition) > 1e10:
+                raise EstimationError(
+                    "The scores have a unit root: do without pre-whitening.", "cov"
+                )
+            colour = colour @ np.linalg.inv(np.eye(len(rows)) - transition)
+        if not isinstance(hac.bandwidth, str):
+            return cls(scaled, sizes, transition, colour, kernel, hac.bandwidth)
+        weights, as_tsm = _weights(rows, hac, constant), hac.weighting == "tsm"
+        if hac.bandwidth == "andrews":
+            bandwidth = _andrews(scaled, kernel, 1.0 if weights is None else weights * sizes**4)
+        else:
+            mixture = scaled.sum(axis=0) if weights is None else (weights * sizes) @ scaled
+            short = kernel.order == 2 if as_tsm else hac.prewhiten
+            bandwidth = _newey_west(mixture, kernel, rows.shape[1], 3 if short else 4)
+        bandwidth = max(math.floor(bandwidth), 1) if as_tsm else bandwidth
+        return cls(scaled, sizes, transition, colour, kernel, bandwidth)
+
+    def products(self, *, both_sides: bool) -> Floats:
+        n = self.rows.shape[1]
+        window = self.kernel.weight(np.arange(n) / max(self.bandwidth, 1e-12))
+        circular = np.fft.rfft(np.concatenate([window, [0.0], both_sides * window[:0:-1]]))
+        return np.fft.irfft(np.fft.rfft(self.rows, 2 * n) * circular)[:, :n] @ self.rows.T
+
+
+def _weights(rows: Floats, hac: HAC, constant: Bools | None) -> Floats | None:
+    if hac.weighting == "tsm":
+        return 1 / np.maximum(rows.var(axis=1), 1e-300)
+    if hac.weighting == "r":
+        return np.ones(len(rows)) - (0 if constant is None or constant.all() else constant)
+    return None
 
 
 def _andrews(rows: Floats, kernel: Kernel, weights: Floats | float) -> float:
@@ -130,9 +182,9 @@ def _andrews(rows: Floats, kernel: Kernel, weights: Floats | float) -> float:
     return kernel.constant * (alpha * rows.shape[1]) ** (1 / (2 * kernel.order + 1))
 
 
-def _newey_west(values: Floats, kernel: Kernel, n: int, prewhitened: bool) -> float:
-    """The bandwidth from the first few autocovariances (TSM 11.4)."""
-    lags = min(int((3 if prewhitened else 4) * (n / 100) ** kernel.rate), len(values) - 1)
+def _newey_west(values: Floats, kernel: Kernel, n: int, pilot: int) -> float:
+    """The bandwidth from the first few autocovariances (TSM 11.4, 11.5)."""
+    lags = min(int(pilot * (n / 100) ** kernel.rate), len(values) - 1)
     products = np.correlate(np.append(values, np.zeros(lags)), values)
     level = 2 * products.sum() - products[0]
     steepness = 2 * products @ np.arange(lags + 1.0) ** kernel.order

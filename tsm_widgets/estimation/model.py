@@ -56,6 +56,10 @@ class Model(Spec, ABC):
     def _parameter_names(self, columns: Container[str]) -> list[str]:
         """The parameters' names on data with these columns."""
 
+    def _names_in(self, frame: pd.DataFrame) -> list[str]:
+        """The same, with those that depend on the data's values, such as dummies."""
+        return self._parameter_names(frame.columns)
+
     @abstractmethod
     def _typeset(self, columns: Container[str]) -> Typeset: ...
 
@@ -114,6 +118,7 @@ class Model(Spec, ABC):
             end open. Lags may reach back before the sample.
         cov
             `"robust"` (the sandwich), `"standard"` (the inverse Hessian), `"opg"` or a `HAC`.
+            A `Regression` or a `Panel` also takes `"hc1"`, and a `Panel` takes `"cluster"`.
         start
             Starting values by name. With any given, there is one local search from there.
         search, seed
@@ -132,6 +137,12 @@ class Model(Spec, ABC):
         region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)
         given = {} if start is None else checked_values(start, "start")
         given = {name: value for name, value in given.items() if name not in self.fixed}
+        if problem.is_closed_form and (given or wide):
+            raise SpecificationError(
+                "These estimates come from a formula, so there is no search to start or widen. "
+                "To hold a coefficient at a value, fix it.",
+                "start" if given else "search",
+            )
         # The search tries points where the recursions overflow, and steps back from them.
         with np.errstate(all="ignore"):
             problem, optimum = self._solve(problem, region, region.admit(given, "start"), progress)
@@ -148,4 +159,8 @@ class Model(Spec, ABC):
             )
         if cov != "robust" and not problem.has_standard_errors:
             raise SpecificationError("This method has no standard errors to choose among.", "cov")
+        if isinstance(cov, str):
+            one_of(cov, "cov", problem.covariances)
+        else:
+            problem.by_date(np.zeros((1, len(problem.index))))  # which refuses rows in no order
         return self._fit_type(self, problem, region, optimum, cov)

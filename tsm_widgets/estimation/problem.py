@@ -1,5 +1,6 @@
 """The contract: what a model family supplies, once it is bound to data."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
@@ -34,6 +35,10 @@ class Description(NamedTuple):
     method: str
     presample: str
     notes: Sequence[str] = ()
+    #: What each of the `equations` is of.
+    headings: Sequence[str] = ("Mean", "Variance", "Regimes")
+    #: The observations in words, if their first and last labels do not say it.
+    sample: str = ""
 
 
 class Law(ABC):
@@ -83,6 +88,17 @@ class Problem(ABC):
     has_dated_scores = True
     #: Whether to use `information` for the Hessian, and degrees of freedom, as least squares does.
     is_least_squares = False
+    #: Whether the estimates come from a formula, so that there is no search to start or widen.
+    is_closed_form = False
+    #: Whether the rows are known to follow each other in time.
+    is_time_series = True
+    #: The values of `cov` that apply, besides a `HAC`; and a HAC's default `weighting`.
+    covariances: Sequence[str] = ("robust", "standard", "opg")
+    hac_weighting: str | None = None
+    #: Rows whose products with `theta` the model holds at values of its own.
+    equalities: Floats | None = None
+    #: How many variances were estimated by formula, and so are not among the parameters.
+    concentrated = 0
     #: The step, in standard errors, for a Hessian that has kinks or noise at a finer one.
     coarse_step = 0.0
     #: Parameters with no derivative, which the model's `_solve` finds by a search of its own.
@@ -141,6 +157,28 @@ class Problem(ABC):
         """A positive semi-definite guess at minus the Hessian. It sets the optimiser's units."""
         scores = self.scores(theta)
         return scores @ scores.T
+
+    def curvature(self, theta: Floats, basis: Floats) -> Floats | None:
+        """What stands for minus the Hessian along the columns of `basis`, if not its estimate."""
+        if self.is_likelihood and not self.is_least_squares:
+            return None
+        return basis.T @ self.information(theta) @ basis
+
+    def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str] | None:
+        """If `cov="standard"` is not the inverse of the curvature: what it inverts, in words."""
+        return None
+
+    def degrees_of_freedom(self, cov: str) -> float:
+        """Those of the t distribution for ratios of estimates to these standard errors."""
+        return math.inf
+
+    def by_date(self, scores: Floats) -> Floats:
+        """Columns by observation as columns by period, with none left out."""
+        return scores
+
+    def by_cluster(self, scores: Floats) -> Floats:
+        """Their sums within the groups that `cov="cluster"` takes as independent."""
+        raise NotImplementedError
 
     def barrier(self, theta: Floats) -> tuple[float, Floats] | None:
         """If the criterion has a curved edge: a function that is -inf there, and its gradient."""

@@ -17,18 +17,19 @@ def summarise(fit: "Fit") -> Report:
     index, notes = fit._problem.index, list(about.notes)
     if fit._rivalry and not fit._problem.warns_of_rivals:
         notes.append(fit._rivalry)
+    span = about.sample or f"{label(index[0])} to {label(index[-1])}"
     facts = (
-        *zip(("Mean", "Variance", "Regimes"), about.equations, strict=False),
-        ("Sample", f"{label(index[0])} to {label(index[-1])}, {count(fit.nobs, 'observation')}"),
+        *zip(about.headings, about.equations, strict=False),
+        ("Sample", f"{span}, {count(fit.nobs, 'observation')}"),
         ("Method", about.method),
         ("Covariance", fit._covariance.description),
         ("Pre-sample", about.presample),
     )
-    tables = _estimates(fit), *fit._problem.tables(fit._optimum.theta), _measures(fit)
-    return Report(about.title, facts, tables, fit.warnings, tuple(notes))
+    stated, tables = tuple(fact for fact in facts if fact[1]), (*_estimates(fit), *fit._tables())
+    return Report(about.title, stated, tables, fit.warnings, tuple(notes))
 
 
-def _estimates(fit: "Fit") -> Table:
+def _estimates(fit: "Fit") -> list[Table]:
     rows = []
     columns = (fit._problem.parameters, fit.params, fit.std_errors, fit.pvalues)
     for parameter, estimate, error, p in zip(*columns, strict=True):
@@ -39,16 +40,22 @@ def _estimates(fit: "Fit") -> Table:
         else:
             inference = (number(error, 4), "", "")
         rows.append((parameter.name, number(estimate), *inference))
-    return Table(tuple(rows), ("Parameter", "Estimate", "Std. error", "z", "p-value"))
+    ratio = "z" if fit._covariance.df == math.inf else "t"
+    header = "Parameter", "Estimate", "Std. error", ratio, "p-value"
+    return [Table(tuple(rows), header)] * bool(rows)
 
 
-def _measures(fit: "Fit") -> Table:
+def criteria_rows(fit: "Fit") -> list[tuple[str, str]]:
+    criteria = {"Log-likelihood": fit.loglik, "AIC": fit.aic, "BIC": fit.bic, "HQC": fit.hqc}
+    return [(name, decimals(value)) for name, value in criteria.items()]
+
+
+def measures_table(fit: "Fit") -> Table:
     found = fit.measures
     left = []
     if fit._problem.is_likelihood:
-        criteria = {"Log-likelihood": fit.loglik, "AIC": fit.aic, "BIC": fit.bic, "HQC": fit.hqc}
-        left = [(name, decimals(value)) for name, value in criteria.items()]
-    elif fit._j_test:
+        left = criteria_rows(fit)
+    elif fit._j_test and not fit._problem.is_closed_form:
         statistic, df, p = fit._j_test
         left = [(f"J test, χ²({df})", decimals(statistic)), ("Its p-value", pvalue(p))]
     if fit._problem.has_fitted_values:
@@ -60,7 +67,7 @@ def _measures(fit: "Fit") -> Table:
         ("Skewness", decimals(found["skewness"])),
         ("Kurtosis", decimals(found["kurtosis"])),
         ("Jarque-Bera", decimals(found["jarque_bera"], 2)),
-        ("Durbin-Watson", decimals(found["durbin_watson"])),
+        *[("Durbin-Watson", decimals(found["durbin_watson"]))] * fit._problem.is_time_series,
     )
     cells = tuple(a + b for a, b in zip_longest(left, right, fillvalue=("", "")))
     return Table(cells, ("Fit", "", "Residuals", ""), left=(0, 2))

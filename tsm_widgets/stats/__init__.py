@@ -7,6 +7,7 @@ from .forecast_tests import diebold_mariano, encompassing
 from .integration.adequacy import bootstrap_i0
 from .integration.battery import stationarity
 from .integration.breaks import zivot_andrews
+from .integration.cointegration import engle_granger, phillips_ouliaris
 from .integration.long_memory import gph, local_whittle, moulines_soulier, skip_sampling
 from .integration.short_memory import (
     harris_mccabe_leybourne,
@@ -34,6 +35,7 @@ __all__ = [
     "dfgls",
     "diebold_mariano",
     "encompassing",
+    "engle_granger",
     "ers",
     "gph",
     "harris_mccabe_leybourne",
@@ -49,6 +51,7 @@ __all__ = [
     "mcleod_li",
     "moulines_soulier",
     "pacf",
+    "phillips_ouliaris",
     "phillips_perron",
     "rescaled_range",
     "rescaled_variance",

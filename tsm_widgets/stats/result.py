@@ -60,6 +60,14 @@ def chi_squared(statistic: float, df: int, **about: Any) -> TestResult:
     )
 
 
+def f_ratio(statistic: float, df: int, left: float, **about: Any) -> TestResult:
+    """With infinitely many degrees of freedom `left`, the χ² test of `df` times the statistic."""
+    if left == np.inf:
+        return chi_squared(statistic * df, df, **about)
+    tail, name = float(special.fdtrc(df, left, max(statistic, 0.0))), f"F({df}, {left:.0f})"
+    return TestResult(statistic=float(statistic), pvalue=tail, df=df, distribution=name, **about)
+
+
 def simulated(statistic: float, run: Run, upper: bool = True) -> dict[str, Any]:
     """The fields of a test, from its statistics under the null. `upper` rejects when large."""
     sign = 1 if upper else -1

@@ -43,9 +43,10 @@ def subject_of(x: Any, *, ordered: bool = True) -> Subject:
     if isinstance(x, Fit):
         if np.isnan(x._paths.residuals).any():
             raise DataError("This model has no residuals. Give it a function for them too.")
-        period = frequency(x._problem.index)[1]
-        arma = x._free(x._problem.arma_parameters)
-        return Subject(*x._tested, x._problem.index, period, arma)
+        arma, index = x._free(x._problem.arma_parameters), x._problem.index
+        if not ordered:
+            return Subject(*x._tested, index, 1, arma)
+        return Subject(*x._in_order, index, frequency(index)[1], arma)
     frame = frames.as_frame(x)
     name = frames.only_series(frame)
     if ordered:

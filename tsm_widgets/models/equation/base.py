@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...errors import DataError
+from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Region
 from ...estimation.problem import Description, Problem
@@ -23,7 +24,6 @@ from . import cautions, forecasting, wording
 from .design import Design
 from .forecasting import Outlook, Source
 from .layout import Layout
-from .regressors import check_rank
 from .starts import MeanStarts
 
 MAX_CELLS = 100_000_000
@@ -120,7 +120,8 @@ class OnDesign(Problem):
         if free:
             matrix = np.array(rows)[free]
             known = np.isfinite(matrix).all(axis=0) & self.observed
-            check_rank(matrix[:, known], [names[j] for j in free], argument, differenced)
+            where = "in the sample" + ", after differencing" * differenced
+            check_rank(matrix[:, known], [names[j] for j in free], argument, where)
 
     @cached_property
     def _mean_starts(self) -> MeanStarts:
@@ -258,7 +259,7 @@ class OnDesign(Problem):
         if cov != "standard" and self.has_dated_scores:
             _, h, slopes = self.sensitivities(theta)
             rows = zip(self.mean_parameters, slopes / np.sqrt(h), strict=True)
-            yield from cautions.about_leverage(
+            yield from about_leverage(
                 {name: row for name, row in rows if name not in self.model.fixed}
             )
 

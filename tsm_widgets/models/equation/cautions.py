@@ -1,13 +1,12 @@
 """Warnings about an estimated equation."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from ...arrays import Floats
-from ...checks import listing
 from ...kernels.arma import inside_unit_circle
 from .design import Design
 from .lags import AR, MA, Lags
@@ -89,23 +88,4 @@ def about_memory(model: "Equation", d: float) -> Iterator[str]:
         yield (
             "With d of 0.5 or more the series is not stationary and has no mean: mean is only "
             "where it starts."
-        )
-
-
-def about_leverage(sensitivities: Mapping[str, Floats]) -> Iterator[str]:
-    """Each row holds the residuals' derivatives by one parameter.
-
-    Where a few observations carry a parameter, it fits their residuals away, and the scores show
-    too little variance. A dummy for one date does that, and so does a step once differenced.
-    """
-    few = []
-    for name, row in sensitivities.items():
-        weights = np.square(row / (np.abs(row).max() or 1.0))
-        if len(row) >= 25 and weights.any() and weights.sum() ** 2 < 4 * weights @ weights:
-            few.append(name)
-    if few:
-        yield (
-            f"The estimate of {listing(few)} rests on very few observations (a dummy, a "
-            "differenced step or an outlier), so its robust, HAC or OPG standard error is not "
-            "valid. Use cov='standard' to test it."
         )

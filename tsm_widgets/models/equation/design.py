@@ -10,8 +10,8 @@ import pandas as pd
 from ...arrays import Bools, Floats
 from ...checks import listing
 from ...data import frames
-from ...data.calendar import extended, label
-from ...data.outlook import with_future
+from ...data.calendar import label
+from ...data.outlook import columns_ahead
 from ...data.terms import Term, shift
 from ...data.timeline import Sample, in_time_order, sample_rows
 from ...errors import DataError
@@ -191,34 +191,8 @@ class Design:
         forecasting: bool,
         known: Mapping[str, Floats] | None = None,
     ) -> tuple[dict[str, Floats], pd.Index]:
-        """The columns, complete wherever `length` rows from `start` need them, and those dates.
-
-        `known` are columns whose future follows from a rule.
-        """
-        terms = self.drivers
-        reach = max((-term.lag for term in terms), default=0)
-        dates = extended(self.index, start, length + max(reach, 0))
-        size = max(len(self.index), start + len(dates))
-        columns = {
-            name: np.append(values, np.full(size - len(values), np.nan))
-            for name, values in self.columns.items()
-        }
-        for name, values in (known or {}).items():
-            columns[name][: len(values)] = values
-        if future is not None:
-            needed = {term.column for term in terms} - set(known or ())
-            dates = with_future(columns, needed, self.index, dates, start, future)
-        for term in terms:
-            gaps = np.isnan(shift(columns[term.column], term.lag)[start : start + length])
-            if gaps.any():
-                rows = np.flatnonzero(gaps) + start - term.lag
-                labels = self.index[:start].append(dates)
-                where = listing(map(label, labels[rows]), quote=False, most=6)
-                way_out = (
-                    "Give those values in future=, add those rows to the data, or forecast "
-                    "fewer steps."
-                    if forecasting
-                    else "Add those rows to the data, or simulate a shorter series."
-                )
-                raise DataError(f"{term.column!r} has no value at {where}. {way_out}", "future")
-        return columns, dates[:length]
+        """The columns, complete wherever `length` rows from `start` need them, and those dates."""
+        return columns_ahead(
+            self.columns, self.index, self.drivers, start, length, future,
+            forecasting=forecasting, known=known,
+        )  # fmt: skip

@@ -10,6 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...data.terms import shift
 from ...errors import SpecificationError
+from ...estimation.collinearity import check_rank
 from ...estimation.gmm import Moments
 from ...estimation.long_run import long_run_sum
 from ...estimation.parameters import Region
@@ -18,7 +19,6 @@ from ...estimation.search import Optimum, Search
 from ...report.numbers import count
 from ...sampling.progress import Reporter
 from .general.problem import GraphProblem
-from .regressors import check_rank
 
 MAX_ROUNDS = 100
 _TITLES = {
@@ -52,7 +52,7 @@ class InstrumentedProblem(Moments, GraphProblem):
                 "instruments",
             )
         matrix = np.array(list(rows.values()))
-        check_rank(matrix, list(rows), "instruments", False)
+        check_rank(matrix, list(rows), "instruments")
         return np.linalg.qr(matrix.T)[0].T
 
     def _shocks(self, theta: Floats) -> Floats:

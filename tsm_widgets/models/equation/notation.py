@@ -5,12 +5,12 @@ from typing import Any
 
 from ...estimation.model import Typeset
 from ..regimes.spec import Markov, SmoothTransition
+from ..styles import Latex, Text
 from ..variance.spec import EGARCH
 from .lags import AR, MA
 from .layout import Layout
 from .parts import Relation
 from .regressors import LEVEL, SHOCK, STRUCTURAL, VARIANCE, VARIANCE_LEVEL, VARIANCE_SHOCK
-from .styles import Latex, Text
 
 _LAWS = {"normal": "N", "t": r"t_{\nu}", "skew_t": r"t_{\nu,\xi}", "ged": r"\mathrm{GED}_{\nu}"}
 

@@ -1,16 +1,19 @@
 """The nonlinear parts of the mean (TSM §4.3 to §4.6): what they are, and their parameters."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from ... import checks
 from ...data.formula import Node, parse
 from ...data.formula.tree import Name
 from ...data.terms import MAX_LAG, Term, expand
 from ...errors import SpecificationError
-from ...estimation.coded import Formula
+from ...estimation.coded import Formula, Source
+from ...estimation.graph import Expr
 from ...estimation.parameters import Parameter
 from ...estimation.spec import Spec
 
@@ -69,6 +72,14 @@ class Relation(NamedTuple):
 
     def name(self, what: str) -> str:
         return f"ec{self.number}_{what}"
+
+    def gap(self, source: Source, p: Mapping[str, Expr], lag: int) -> Expr:
+        if self.formula:
+            return self.formula.build(source, p, {}, lag)
+        first, *others = (source.term(Term(name, own + lag)) for name, own in self.terms)
+        for term, series in zip(self.terms[1:], others, strict=True):
+            first -= p[self.name(term.name)] * series
+        return first - p.get(self.name("const"), 0.0)
 
 
 @dataclass(frozen=True, repr=False)
@@ -147,6 +158,22 @@ class ErrorCorrection(Spec):
                 "adjustment",
             )
         return formula
+
+    def _pull(
+        self, relation: Relation, z: Any, p: Mapping[str, Expr], source: Source,
+        coded: Formula | None,
+    ) -> Expr:  # fmt: skip
+        """The term that the gap `z` adds."""
+        if coded:
+            return coded.build(source, p, {"gap": z})
+        zeta = p.get(f"zeta{relation.number}")
+        shapes = {
+            "linear": lambda: z,
+            "exponential": lambda: z * (1 - np.exp(-(z * z * zeta))),
+            "asymmetric": lambda: z + np.abs(z) * zeta,
+            "cubic": lambda: (z - zeta) * z * z,
+        }
+        return p[f"loading{relation.number}"] * shapes[self.adjustment]()
 
     def _parameters(self, relation: Relation, d: float | str) -> list[Parameter]:
         i, found = relation.number, []

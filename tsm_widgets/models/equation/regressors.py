@@ -1,14 +1,10 @@
 """An equation's regressors: their names, their types, and whether the data can tell them apart."""
 
-from collections.abc import Container, Sequence
+from collections.abc import Container
 from typing import TYPE_CHECKING, NamedTuple
 
-import numpy as np
-
-from ...arrays import Floats
-from ...checks import listing
-from ...data.terms import Term, expand
-from ...errors import DataError, SpecificationError
+from ...data.terms import MAX_REGRESSORS, Term, expand
+from ...errors import SpecificationError
 
 if TYPE_CHECKING:
     from .spec import Equation
@@ -18,7 +14,6 @@ LEVEL, STRUCTURAL, SHOCK, VARIANCE, VARIANCE_LEVEL, VARIANCE_SHOCK = range(1, 7)
 IN_VARIANCE = {VARIANCE: "x", VARIANCE_LEVEL: "x_level", VARIANCE_SHOCK: "x_shock"}
 ARGUMENTS = {LEVEL: "x", STRUCTURAL: "x_structural", SHOCK: "x_shock"}
 ARGUMENTS |= dict.fromkeys(IN_VARIANCE, "variance")
-MAX_REGRESSORS = 500
 
 
 class Regressor(NamedTuple):
@@ -63,26 +58,3 @@ def check_own_lag(term: Term, argument: str, method: str) -> None:
         likelihood = f"the {method.replace('w', 'W')} likelihood (use ar terms)"
         where = "the variance" if argument == "variance" else likelihood
         raise SpecificationError(f"Lags of {y!r} cannot be regressors in {where}.", argument)
-
-
-def check_rank(rows: Floats, names: Sequence[str], argument: str, differenced: bool) -> None:
-    """Refuse regressors, one to a row, that are zero or collinear over the sample."""
-    where = "in the sample" + ", after differencing" * differenced
-    lengths = np.linalg.norm(rows, axis=1)
-    if not lengths.all():
-        raise DataError(
-            f"{names[int(lengths.argmin())]!r} is zero throughout {where}, so its coefficient "
-            "cannot be estimated. Drop it.",
-            argument,
-        )
-    if len(rows) < 2:
-        return
-    _, sizes, directions = np.linalg.svd(np.linalg.qr((rows / lengths[:, None]).T, mode="r"))
-    if sizes[-1] < 1e-7:
-        weights = np.abs(directions[-1])
-        involved = [name for name, w in zip(names, weights, strict=True) if w > 1e-4]
-        raise DataError(
-            f"{listing(involved)} are collinear {where}: each is a combination of the others, or "
-            "all but. Drop one of them.",
-            argument,
-        )

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING, Any
 
 from ...data.calendar import label
 from ...report.numbers import count
+from ..styles import Text
 from ..variance.spec import PRESAMPLE
 from .layout import Layout
 from .notation import Writer
-from .styles import Text
 
 if TYPE_CHECKING:
     from .spec import Equation

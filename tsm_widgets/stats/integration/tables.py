@@ -1,4 +1,4 @@
-"""P-values from published surfaces, and from quantiles that scripts/null_tables.py simulates."""
+"""P-values from published surfaces, and from quantiles that the scripts simulate."""
 
 import csv
 from functools import cache
@@ -16,12 +16,13 @@ SIZES = (0.1, 0.05, 0.01)
 @cache
 def _tables() -> tuple[Floats, dict[str, Floats]]:
     """The normal scores of the probabilities; and by test, rows of a length and its quantiles."""
-    text = Path(__file__).with_name("quantiles.csv").read_text(encoding="utf-8")
-    header, *rows = csv.reader(text.splitlines())
-    tables = {
-        name: np.array([row[1:] for row in rows if row[0] == name], dtype=float)
-        for name in {row[0] for row in rows}
-    }
+    grouped: dict[str, list[list[str]]] = {}
+    for file in ("quantiles.csv", "cointegration.csv"):
+        text = Path(__file__).with_name(file).read_text(encoding="utf-8")
+        header, *rows = csv.reader(text.splitlines())
+        for name, *row in rows:
+            grouped.setdefault(name, []).append(row)
+    tables = {name: np.array(rows, dtype=float) for name, rows in grouped.items()}
     return special.ndtri(np.array(header[2:], dtype=float)), tables
 
 

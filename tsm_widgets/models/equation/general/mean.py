@@ -161,30 +161,14 @@ class Mean:
         return -(p["sps_alpha"] + p["sps_beta"] * logistic(outside)) * last
 
     def gap(self, p: Values, relation: Relation, lag: int) -> Expr:
-        canvas = self.canvas
-        if relation.formula:
-            return relation.formula.build(canvas, p, {}, lag)
-        if not relation.terms:
+        if not (relation.formula or relation.terms):
             return self.level(p).left.lag(lag)
-        first, *others = (canvas.term(Term(name, own + lag)) for name, own in relation.terms)
-        for term, series in zip(relation.terms[1:], others, strict=True):
-            first -= p[relation.name(term.name)] * series
-        return first - p.get(relation.name("const"), 0.0)
+        return relation.gap(self.canvas, p, lag)
 
     def _correction(self, p: Values, relation: Relation) -> Expr:
         part: Any = self.model.error_correction
-        z: Any = self.gap(p, relation, part.lag)
-        zeta = p.get(f"zeta{relation.number}")
-        if self.layout.adjustment:
-            term = self.layout.adjustment.build(self.canvas, p, {"gap": z})
-        else:
-            shapes = {
-                "linear": lambda: z,
-                "exponential": lambda: z * (1 - np.exp(-(z * z * zeta))),
-                "asymmetric": lambda: z + np.abs(z) * zeta,
-                "cubic": lambda: (z - zeta) * z * z,
-            }
-            term = p[f"loading{relation.number}"] * shapes[part.adjustment]()
+        z = self.gap(p, relation, part.lag)
+        term = part._pull(relation, z, p, self.canvas, self.layout.adjustment)
         if not part.fractional:
             return term
         term = where(self.canvas.since(self.rows[relation.number]), term, 0.0)

@@ -3,9 +3,9 @@
 import re
 from collections.abc import Container
 
-from ...data.formula.functions import OVER_TIME, POINTWISE
-from ...data.formula.tree import Call, Chain, Name, Node, Number, Unary, quoted
-from ...data.formula.tree import Text as Quotation
+from ..data.formula.functions import OVER_TIME, POINTWISE
+from ..data.formula.tree import Call, Chain, Name, Node, Number, Unary, quoted
+from ..data.formula.tree import Text as Quotation
 
 _GREEK = {
     "mean": r"\mu", "const": "c", "trend": r"\tau", "sigma2": r"\sigma^2", "omega": r"\omega",

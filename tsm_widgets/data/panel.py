@@ -1,0 +1,86 @@
+"""A panel's variables: rows by unit and then by period, with lags that stay in their unit."""
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import DataError
+from . import frames
+from .clock import Clock
+from .reshape import as_panel
+from .terms import Term
+from .timeline import Ordered, Sample, sample_rows
+from .variables import Variables
+
+
+def keyed(data: Any, unit: str | None, time: str | None) -> pd.DataFrame:
+    """As `as_panel`, but the keys have names and stay among the columns."""
+    frame = frames.as_frame(data)
+    if frame.index.nlevels == 2:
+        keys = [str(n or k) for n, k in zip(frame.index.names, ("unit", "time"), strict=True)]
+        frame = frame.drop(columns=keys, errors="ignore").rename_axis(keys).reset_index()
+        unit = unit or keys[time == keys[0]]
+        time = time or keys[unit != keys[1]]
+    if unit is None:
+        raise DataError("Name the column that tells the units apart, with unit=.", "unit")
+    if unit == time:
+        raise DataError("unit and time must be different columns.", "time")
+    row = "row " + max(frame.columns, key=len, default="")
+    if unit not in frame.columns and unit == frame.index.name:
+        frame = frame.reset_index()
+    order = as_panel(frame.assign(**{row: np.arange(len(frame))}), unit, time)[row]
+    index = order.index.set_names([unit, time or order.index.names[1] or "time"])
+    return (frame if order.is_monotonic_increasing else frame.iloc[order]).set_axis(index)
+
+
+class PanelVariables(Variables):
+    def __init__(self, frame: pd.DataFrame, y: str | None, lists: Mapping[str, Sequence[Term]]):
+        """`frame` is from `keyed`."""
+        super().__init__(frame, y, lists)
+        self.clock, self.is_time_series = Clock(frame), False
+        self.units, self.times = self.clock.units, self.clock.times
+        if any(term.lag for term in self.terms):
+            self.need_periods("Lags")
+
+    def need_periods(self, what: str) -> None:
+        dates = self.clock.dates
+        if pd.api.types.is_string_dtype(dates) and not getattr(dates, "ordered", False):
+            raise DataError(
+                f"{what} need the order of the periods, and these are text, such as {dates[0]!r}. "
+                "Give them as numbers or dates.",
+                "time",
+            )
+
+    def _arranged(self, frame: pd.DataFrame, timed: bool) -> Ordered:
+        return Ordered(frame)
+
+    @cached_property
+    def _grid(self) -> Ints:
+        grid = np.full(self.clock.shape, -1, dtype=np.int64)
+        grid[self.units, self.times] = np.arange(len(self.index))
+        return grid
+
+    def source(self, lag: int, rows: Ints) -> Ints:
+        times, periods = self.times[rows] - lag, self.clock.shape[1]
+        found = self._grid[self.units[rows], times.clip(0, periods - 1)]
+        return np.where((times >= 0) & (times < periods), found, -1)
+
+    def time(self, rows: Ints) -> Floats:
+        return self.times[rows] + 1.0
+
+    def follows(self, rows: Ints) -> Bools:
+        return (np.diff(self.units[rows]) == 0) & (np.diff(self.times[rows]) == 1)
+
+    def _rows_of(self, sample: Sample | None) -> Ints:
+        first, stop = sample_rows(self.clock.dates, sample)
+        return np.flatnonzero((self.times >= first) & (self.times < stop))
+
+    def of_unit(self, row: int) -> Variables:
+        """The unit of that row, as a time series over all the panel's periods."""
+        rows = self._grid[self.units[row]]
+        columns = {name: np.append(values, np.nan)[rows] for name, values in self.columns.items()}
+        return Variables(pd.DataFrame(columns, self.clock.dates), self.name, self.lists)

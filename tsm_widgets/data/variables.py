@@ -1,0 +1,156 @@
+"""A series, the columns that explain it, and the rows that have them all."""
+
+import copy
+from collections.abc import Container, Iterable, Mapping, Sequence
+from typing import Any, Self
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Floats, Ints
+from ..checks import listing
+from ..errors import DataError, SpecificationError
+from . import frames
+from .calendar import has_dates, label
+from .terms import MAX_REGRESSORS, Term, expand
+from .timeline import Ordered, Sample, in_time_order, on_its_dates, sample_rows
+
+MAX_CELLS = 200_000_000
+
+
+def terms_of(texts: Iterable[str], columns: Container[str], argument: str) -> list[Term]:
+    found: dict[Term, None] = {}
+    for text in texts:
+        for term in expand(text, columns, argument):
+            if term in found:
+                raise SpecificationError(f"{argument} has {term.name!r} twice.", argument)
+            found[term] = None
+        if len(found) > MAX_REGRESSORS:
+            raise SpecificationError(f"{argument} takes at most {MAX_REGRESSORS} terms.", argument)
+    return list(found)
+
+
+class Variables:
+    """`lists` has the terms by the argument that names them. `choose` sets the rows `used`.
+
+    The rows may be a cross-section. Only lags, or a model that is `timed`, need them in order.
+    """
+
+    used: Ints
+
+    def __init__(
+        self, data: Any, y: str | None, lists: Mapping[str, Sequence[Term]], *, timed: bool = False
+    ) -> None:
+        frame = frames.as_frame(data, y)
+        self.lists, self.terms = lists, [term for terms in lists.values() for term in terms]
+        timed = timed or any(term.lag for term in self.terms)
+        self.is_ordered = True
+        frame, notes, warnings = self._arranged(frame, timed)
+        self.index, self.name = frame.index, frames.only_series(frame) if y is None else y
+        self.is_time_series = self.is_ordered and (timed or _is_dated(frame))
+        self.notes, self.warnings = list(notes), list(warnings) * self.is_time_series
+        self.columns = {self.name: frames.column(frame, self.name, "y")}
+        if len(frame) * (len(self.terms) + 1) > MAX_CELLS:
+            raise DataError(f"The variables are past the limit of {MAX_CELLS:,} values.", "x")
+        for argument, terms in lists.items():
+            for term in terms:
+                if term.column == self.name and term.lag <= 0:
+                    raise SpecificationError(
+                        f"{term.name!r} cannot explain {self.name!r}: only its earlier values "
+                        f"can, such as {self.name + '(-1)'!r}.",
+                        argument,
+                    )
+                if term.column not in self.columns:
+                    self.columns[term.column] = frames.column(frame, term.column, argument)
+
+    def _arranged(self, frame: pd.DataFrame, timed: bool) -> Ordered:
+        try:
+            return in_time_order(frame)
+        except DataError as error:
+            if timed:
+                raise DataError(f"{error} For lags within units, use tsm.Panel.", "data") from None
+        self.is_ordered = False
+        return Ordered(frame, ("Dates repeat or are missing, so the rows are pooled.",))
+
+    def source(self, lag: int, rows: Ints) -> Ints:
+        """The rows so many periods earlier; -1 where there is none."""
+        found = rows - lag
+        return np.where((found >= 0) & (found < len(self.index)), found, -1)
+
+    def values(self, term: Term, rows: Ints) -> Floats:
+        values = self.columns[term.column]
+        if not term.lag:
+            return values[rows]
+        return np.append(values, np.nan)[self.source(term.lag, rows)]
+
+    def matrix(self, terms: Sequence[Term], rows: Ints) -> Floats:
+        out = np.empty((len(terms), len(rows)))
+        for row, term in zip(out, terms, strict=True):
+            row[:] = self.values(term, rows)
+        return out
+
+    def time(self, rows: Ints) -> Floats:
+        """The trend: 1 in the data's first period."""
+        return rows.astype(float) + 1
+
+    def follows(self, rows: Ints) -> Bools:
+        """For each row but the first, whether the one before it is the period before."""
+        return self.source(1, rows[1:]) == rows[:-1]
+
+    def _rows_of(self, sample: Sample | None) -> Ints:
+        return np.arange(*sample_rows(self.index, sample), dtype=np.int64)
+
+    def choose(self, sample: Sample | None, unbroken: str = "") -> Self:
+        """Keep the complete rows. `unbroken` names a method that can have no gaps among them."""
+        rows = self._rows_of(sample)
+        needed = dict.fromkeys([Term(self.name), *self.terms])
+        absent = {term: np.isnan(self.values(term, rows)) for term in needed}
+        missing = np.logical_or.reduce(list(absent.values()))
+        if missing.all():
+            empty = [term.name for term, gaps in absent.items() if gaps.all()]
+            raise DataError(
+                f"The sample has no value of {listing(empty)}."
+                if empty
+                else f"No row of the sample has all of {listing(t.name for t in absent)}.",
+                "sample",
+            )
+        self.used = rows[~missing]
+        if missing.any():
+            lacking = listing(term.name for term, gaps in absent.items() if gaps.any())
+            self._account(rows[missing], lacking, unbroken)
+        y = self.columns[self.name][self.used]
+        if np.ptp(y) <= 1e-14 * np.abs(y).max():
+            raise DataError(
+                f"{self.name!r} is constant in the sample, so there is nothing to explain.", "y"
+            )
+        return self
+
+    def _account(self, lost: Ints, lacking: str, unbroken: str) -> None:
+        rows = f"{len(lost):,} row{'s' * (len(lost) > 1)}"
+        self.notes.append(f"The sample was trimmed by {rows}, for missing values of {lacking}.")
+        inside = lost[(lost > self.used[0]) & (lost < self.used[-1])]
+        if not len(inside) or not self.is_time_series:
+            return
+        where = listing(map(label, self.index[inside]), quote=False, most=4)
+        if unbroken:
+            raise DataError(
+                f"A value is missing at {where}, and {unbroken} cannot skip it. Choose a sample "
+                "without gaps; fill them in; or, if they are market holidays, drop those rows "
+                "with data.dropna().",
+                "sample",
+            )
+        self.warnings.append(
+            f"The sample skips {where}, where values are missing. Lags do not cross such a gap. "
+            "If those are market holidays, drop their rows with data.dropna()."
+        )
+
+    def with_series(self, values: Floats) -> Self:
+        """The same, with other values of the series."""
+        other = copy.copy(self)
+        other.columns = self.columns | {self.name: values}
+        return other
+
+
+def _is_dated(frame: pd.DataFrame) -> bool:
+    dates = on_its_dates(frame).index
+    return has_dates(dates) and dates.is_unique

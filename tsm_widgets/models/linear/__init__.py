@@ -1,0 +1,1 @@
+"""Linear estimators in closed form, which regressions and panels share."""

@@ -1,0 +1,86 @@
+"""A regression run forwards, with its own lags among the regressors."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Ints
+from ...data.calendar import label
+from ...data.variables import Variables
+from ...errors import DataError
+from ...estimation.forecast import Forecast
+from ...kernels.arma import inside_unit_circle
+from ...kernels.feedback import feed_back
+from ..equation.forecasting import check_path
+from ..filters import filtered
+from ..laws import Normal
+from ..rows import Regressors
+
+
+def polynomial(regressors: Regressors, b: Floats, name: str) -> Floats:
+    """The coefficients of 1 - b₁L - ..., over the lags of the series."""
+    own = regressors.own(name)
+    found = np.zeros(max(own.values(), default=0) + 1)
+    found[0], found[list(own.values())] = 1.0, -b[list(own)]
+    return found
+
+
+def check_origin(variables: Variables, lags: list[int], rows: Ints) -> None:
+    """Refuse to run on from a gap in the series."""
+    y = variables.columns[variables.name]
+    for lag in lags:
+        sources = np.setdiff1d(variables.source(lag, rows), rows)
+        if len(gaps := sources[np.isnan(y[sources])]):
+            raise DataError(
+                f"{variables.name!r} is missing at {label(variables.index[gaps[0]])}, which its "
+                "lags need. Fill it in, or end the sample earlier.",
+                "steps",
+            )
+
+
+def generated(
+    regressors: Regressors, b: Floats, variables: Variables, rows: Ints, errors: Floats
+) -> Floats:
+    own, y = regressors.own(variables.name), variables.columns[variables.name].copy()
+    check_origin(variables, list(own.values()), rows)
+    sources = np.array([variables.source(lag, rows) for lag in own.values()], np.int64)
+    drive = regressors.exogenous_part(b, variables, rows) + errors
+    feed_back(y, rows, drive, b[list(own)], sources.reshape(len(own), len(rows)))
+    check_path(y[rows], "path")
+    return y[rows]
+
+
+def forecast(
+    regressors: Regressors, b: Floats, known: Variables, later: Variables, expected: Floats,
+    variance: float, *, persistence: Floats | None = None, lasting: float = 0.0,
+    notes: tuple[str, ...] = (),
+) -> Forecast:  # fmt: skip
+    """`expected` are the errors to come, whose shocks have this `variance`.
+
+    `persistence` is their AR polynomial, and `lasting` the variance of an error that they share.
+    """
+    rows, steps = later.used, len(later.used)
+    mean, below = (
+        generated(regressors, b, later, rows, expected),
+        polynomial(regressors, b, known.name),
+    )
+    below = below if persistence is None else np.convolve(below, persistence)
+    with np.errstate(all="ignore"):
+        response = filtered([1.0], below, np.eye(1, steps)[0])
+        se = np.sqrt(variance * np.cumsum(response**2) + lasting * np.cumsum(response) ** 2)
+    check_path(se, "forecast")
+    history = pd.Series(known.columns[known.name], known.index, name=known.name, copy=True)
+    before, after = history.iloc[: rows[0]], history.iloc[rows[0] : rows[-1] + 1]
+    spread = np.full(steps, variance)
+    return Forecast(later.index[rows], mean, se, spread, Normal(), before, after, "mean", notes)
+
+
+def about_feedback(regressors: Regressors, b: Floats, name: str, n: int) -> Iterator[str]:
+    own = polynomial(regressors, b, name)[1:]
+    scaled = own / (1 - min(2 / n, 0.1)) ** np.arange(1, len(own) + 1)
+    if not inside_unit_circle(scaled, 1.0, np.empty(len(own))):
+        yield (
+            f"With its own lags as regressors, {name!r} is not stationary, or nearly not. Their "
+            "standard errors are not valid. Consider differencing."
+        )

@@ -1,0 +1,117 @@
+"""Least squares, 2SLS and linear GMM, each reduced to a small system by orthogonal steps."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...estimation.collinearity import check_rank, triangle
+from ...estimation.parameters import Region
+
+
+class Instruments(NamedTuple):
+    #: The positions of the endogenous regressors.
+    endogenous: Sequence[int]
+    #: The excluded instruments, one to a row.
+    excluded: Floats
+    names: Sequence[str]
+
+
+class Table:
+    """Regressors `x`, one to a row, and `y`, after `absorbed` effects were swept out of both."""
+
+    def __init__(
+        self, names: Sequence[str], x: Floats, y: Floats, instruments: Instruments | None = None,
+        absorbed: int = 0,
+    ) -> None:  # fmt: skip
+        self.names, self.x, self.y = names, x, y
+        self.instruments, self.absorbed = instruments, absorbed
+
+    @cached_property
+    def r(self) -> Floats:
+        """The triangle of the regressors and y together."""
+        return triangle(np.vstack([self.x, self.y]))
+
+    def rss(self, b: Floats) -> float:
+        """An exact fit gets what rounding would leave."""
+        left = self.r @ np.append(b, -1.0)
+        return max(float(left @ left), 1e-32 * float(self.r[:, -1] @ self.r[:, -1]), 1e-300)
+
+    @property
+    def exogenous(self) -> list[int]:
+        endogenous = self.instruments.endogenous if self.instruments else ()
+        return [i for i in range(len(self.x)) if i not in endogenous]
+
+    @cached_property
+    def z(self) -> Floats:
+        """Orthonormal rows that span the instruments; the first span the exogenous regressors."""
+        assert self.instruments is not None
+        own = basis(self.x[self.exogenous])
+        names = ["the exogenous regressors"] * len(own) + list(self.instruments.names)
+        q, r = np.linalg.qr(np.vstack([own, self.instruments.excluded]).T)
+        check_rank(r.T, names, "instruments")
+        return q.T
+
+
+class System(NamedTuple):
+    """The estimates make `root @ b` nearest to `target`. `lever` times residuals are scores."""
+
+    root: Floats
+    target: Floats
+    lever: Floats
+
+    @classmethod
+    def of(cls, table: Table, z: Floats | None = None) -> "System":
+        """Least squares; or, given whitened instruments, their estimator."""
+        if z is None:
+            return cls(table.r[:, :-1], table.r[:, -1], table.x)
+        root = z @ table.x.T
+        return cls(root, z @ table.y, root.T @ z)
+
+    def solve(self, region: Region, ties: Floats | None = None) -> Floats:
+        """With the region's fixed values and bounds, or with `ties` from `restrictions.as_rows`."""
+        b, free = np.zeros(len(region.names)), region.free
+        b[list(region.fixed)] = list(region.fixed.values())
+        if not len(free):
+            return b
+        sizes = np.linalg.norm(self.root[:, free], axis=0)
+        root, target = self.root[:, free] / sizes, self.target - self.root @ b
+        if ties is None:
+            found = _least(root, target)
+        else:
+            rows = ties[:, free] / sizes
+            lengths = np.linalg.norm(rows, axis=1)
+            q, r = np.linalg.qr((rows / lengths[:, None]).T, mode="complete")
+            known = q[:, : len(rows)] @ np.linalg.solve(r[: len(rows)].T, -ties[:, -1] / lengths)
+            rest = q[:, len(rows) :]
+            found = known + rest @ _least(root @ rest, target - root @ known)
+        low, high = region.lower[free] * sizes, region.upper[free] * sizes
+        if ((found < low) | (found > high)).any():
+            from scipy.optimize import lsq_linear
+
+            unit = np.linalg.norm(target) or 1.0
+            limits = low / unit, high / unit
+            found = unit * lsq_linear(root, target / unit, limits, "bvls", tol=1e-14).x
+        b[free] = found / sizes
+        return region.clip(b)
+
+
+def _least(columns: Floats, target: Floats) -> Floats:
+    from scipy.linalg import solve_triangular
+
+    if not (k := columns.shape[1]):
+        return np.empty(0)
+    r = triangle(np.vstack([columns.T, target]))
+    return solve_triangular(r[:k, :k], r[:k, k])
+
+
+def basis(rows: Floats, sizes: Floats | None = None) -> Floats:
+    """Orthonormal rows that span `rows`, but for what is only rounding beside `sizes`."""
+    if not len(rows):
+        return rows
+    q, r = np.linalg.qr(rows.T)
+    sizes = np.linalg.norm(r, axis=0) if sizes is None else sizes
+    turn, values, _ = np.linalg.svd(r / np.where(sizes > 0, sizes, 1.0), full_matrices=False)
+    return turn[:, values > 1e-10].T @ q.T

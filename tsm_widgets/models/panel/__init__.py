@@ -1,0 +1,5 @@
+"""Linear models for panels."""
+
+from .spec import Panel
+
+__all__ = ["Panel"]

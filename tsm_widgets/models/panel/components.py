@@ -1,0 +1,73 @@
+"""The variances of random effects and of the errors beside them (TSM §3.3)."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...errors import DataError
+from ...estimation.collinearity import check_rank, triangle
+from ...estimation.parameters import Parameter, Region
+from ..linear.system import System
+from .levels import Levels
+
+
+class Components(NamedTuple):
+    #: Of the errors v, and of the effects η.
+    within: float
+    between: float
+
+    def shares(self, sizes: Ints) -> Floats:
+        """How much of each unit's mean the transformation takes out."""
+        return 1 - (1 + sizes * self.between / self.within) ** -0.5
+
+
+def estimated(levels: Levels) -> Components:
+    """`between` may come out below zero."""
+    units, model = levels.units, levels.model
+    between = levels.left(np.sqrt(units.sizes) * units.means(levels.stack))
+    n, spare = len(units.codes), len(units) - len(between.span)
+    if spare < 1 or levels.within_df < 1 or levels.within.rss < 1e-26 * levels.sizes[-1] ** 2:
+        raise DataError(
+            "Random effects need more units than regressors, and errors that vary within units. "
+            "Use fewer regressors, or other effects.",
+            "effects",
+        )
+    if model.effects == "random_ml":
+        return _by_likelihood(levels)
+    if model.components == "tsm":
+        within = levels.within.rss / (n - len(units))
+        return Components(within, (between.rss - len(units) * within) / n)
+    # Swamy and Arora (1972), in Baltagi and Chang's (1994) form for unbalanced panels.
+    within = levels.within.rss / levels.within_df
+    explained = float(np.square(between.span).sum(axis=0) @ units.sizes)
+    return Components(within, (between.rss - spare * within) / (n - explained))
+
+
+def _by_likelihood(levels: Levels) -> Components:
+    """A search over the ratio τ of the variances. Units of one length share a triangle."""
+    from scipy.optimize import minimize_scalar
+
+    units, model, n = levels.units, levels.model, len(levels.units.codes)
+    region = Region([Parameter(name) for name in levels.names], (), model.fixed, model.bounds)
+    check_rank(levels.stack[levels.free], [levels.names[i] for i in levels.free], "x")
+    lengths, counts = np.unique(units.sizes, return_counts=True)
+    means, inside = units.means(levels.stack), triangle(levels.demeaned)
+    across = [triangle(means[:, units.sizes == length]) for length in lengths]
+
+    def variance(ratio: float) -> float:
+        weights = np.sqrt(lengths / (1 + lengths * ratio))
+        r = np.vstack([inside, *(w * part for w, part in zip(weights, across, strict=True))])
+        left = r @ np.append(System(r[:, :-1], r[:, -1], r).solve(region), -1.0)
+        return float(left @ left) / n
+
+    def cost(log_ratio: float) -> float:
+        ratio = math.exp(log_ratio)
+        return n * math.log(variance(ratio)) + float(counts @ np.log1p(lengths * ratio))
+
+    # The profile can have two peaks, so a grid comes first.
+    best = min(np.arange(-20.0, 45.0), key=cost)
+    found = minimize_scalar(cost, bounds=(best - 1, best + 1), options={"xatol": 1e-9}).x
+    ratio = math.exp(found) if cost(found) < cost(-math.inf) - 1e-9 else 0.0
+    return Components(variance(ratio), ratio * variance(ratio))

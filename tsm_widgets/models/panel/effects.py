@@ -1,0 +1,137 @@
+"""A fitted panel in levels: its effects, and what it predicts and simulates (TSM §13.8)."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...checks import listing
+from ...data.calendar import label
+from ...data.panel import keyed
+from ...errors import DataError
+from ...estimation.forecast import Forecast
+from ..linear import dynamics
+from ..prediction import terms_in, trend_in
+from ..rows import ahead
+from .components import Components
+from .levels import factors
+from .notation import SWEPT
+
+if TYPE_CHECKING:
+    from .problem import PanelProblem
+
+
+class Effects:
+    """y = regressors + `shifts` + `of_units` + v, where the shifts are dummies and time effects."""
+
+    def __init__(self, problem: "PanelProblem", theta: Floats) -> None:
+        levels, kind = problem.levels, problem.model.effects
+        self.problem, self.levels, units = problem, levels, levels.units
+        self.slopes, errors = theta[: len(levels.regressors.names)], problem.level_errors(theta)
+        self.labels = problem.level_index.get_level_values(0)[units.lasts]
+        self.dates = problem.variables.clock.dates[levels.periods.labels].rename(levels.time_name)
+        #: By what they are dummies of.
+        self.shifts: dict[str, pd.Series] = {}
+        rest = list(theta[len(self.slopes) :])
+        for each in levels.dummies:
+            size = len(each.labels) - each.base
+            self.shifts[each.name] = pd.Series([0.0] * each.base + rest[:size], each.labels)
+            rest = rest[size:]
+        if problem.two_way is not None:
+            found = problem.two_way.time_effects(errors)
+            self.shifts[levels.time_name] = pd.Series(found, self.dates)
+            errors = errors - levels.periods.spread(found)
+        means, self.within = units.means(errors), units.within(errors)
+        spare = len(errors) - len(units) - problem.rank * (kind != "between")
+        spare -= max(problem.table.absorbed - len(units), 0)
+        inside = float(self.within @ self.within) / max(spare, 1)
+        self.is_random = kind not in (*SWEPT, "pooled")
+        if kind == "pooled":
+            self.variances = Components(problem.table.rss(theta) / problem.df, 0.0)
+        elif kind == "between":
+            across = problem.table.rss(theta) / problem.df - inside * (1 / units.sizes).mean()
+            self.variances = Components(inside, max(across, 0.0))
+        else:
+            self.variances = problem.components or Components(inside, math.inf)
+        # A random effect is shrunk to its best linear predictor.
+        noise = self.variances.within / units.sizes
+        self.trust = 1 - noise / (noise + self.variances.between + 1e-300)
+        self.of_units = self.trust * means
+
+    def _shifted(self, given: dict[str, pd.Index]) -> Any:
+        total: Any = 0.0
+        for name, effects in self.shifts.items():
+            found = effects.index.get_indexer(given[name])
+            if (found < 0).any():
+                raise DataError(
+                    f"The fit has no effect for {name} = {label(given[name][found.argmin()])}.",
+                    "data",
+                )
+            total = total + effects.to_numpy()[found]
+        return total
+
+    def _in_sample(self) -> Floats:
+        used = self.problem.used
+        return self._shifted({name: labels[used] for name, labels in self.problem.given.items()})
+
+    def predict(self, data: Any) -> pd.Series:
+        problem, regressors = self.problem, self.levels.regressors
+        if data is None:
+            found = self.slopes @ self.levels.stack[: len(self.slopes)] + self._in_sample()
+            effects = self.levels.units.spread(self.of_units)
+            return pd.Series(found + effects, problem.level_index.view(), name="predicted")
+        frame = keyed(data, problem.model.unit, problem.model.time)
+        units, times = (frame.index.get_level_values(i) for i in (0, 1))
+        first = [np.ones(len(frame))] * regressors.intercept
+        if regressors.trend:
+            first.append(trend_in(frame, times, problem.variables.clock.dates))
+        found = self.slopes @ np.vstack([*first, terms_in(frame, regressors.terms)])
+        known = self.labels.get_indexer(units)
+        if (known < 0).any() and problem.model.effects in SWEPT:
+            raise DataError(f"The fit has no effect for the unit {units[known.argmin()]}.", "data")
+        labels = (each for _, each in factors(problem.model, frame))
+        shifts = self._shifted(dict(zip(problem.given, labels, strict=False)))
+        effects = np.append(self.of_units, 0.0)[known]
+        return pd.Series(found + shifts + effects, frame.index, name="predicted")
+
+    def simulate(self, shocks: Floats) -> Floats:
+        """Fixed effects are kept, and random ones drawn afresh."""
+        problem, (within, between) = self.problem, self.variances
+        n = len(problem.used)
+        effects = math.sqrt(between) * shocks[n:] if self.is_random else self.of_units
+        errors = self._in_sample() + self.levels.units.spread(effects) + within**0.5 * shocks[:n]
+        regressors = self.levels.regressors
+        return dynamics.generated(regressors, self.slopes, problem.variables, problem.used, errors)
+
+    def _position(self, unit: Any) -> int:
+        found = np.flatnonzero(self.labels.astype(str) == str(unit).removesuffix(".0"))
+        if unit is None or not len(found):
+            raise DataError(
+                f"Say which unit to forecast, with unit=. The sample has "
+                f"{listing(self.labels[:7], quote=False)}{' and more' * (len(self.labels) > 7)}.",
+                "unit",
+            )
+        return int(found[0])
+
+    def forecast(self, steps: int, future: Any, unit: Any) -> Forecast:
+        problem, levels, i = self.problem, self.levels, self._position(unit)
+        problem.variables.need_periods("Forecasts")
+        row = problem.used[levels.units.lasts[i]]
+        known, start = problem.variables.of_unit(row), int(problem.variables.times[row]) + 1
+        later = ahead(known, levels.regressors.terms, start, steps, future, forecasting=True)
+        given = {name: labels[np.full(steps, row)] for name, labels in problem.given.items()}
+        notes = [f"For {levels.unit_name} {self.labels[i]}."]
+        if levels.time_name in given:
+            latest = np.searchsorted(levels.periods.labels, later.used, side="right") - 1
+            given[levels.time_name] = self.dates[latest]
+            notes.append("Past the sample, the time effect stays at its last value.")
+        expected = np.zeros(steps) + self._shifted(given) + self.of_units[i]
+        lasting = self.trust[i] * self.variances.within / levels.units.sizes[i]
+        if lasting:
+            notes.append("The standard errors allow for the error in the unit's effect.")
+        return dynamics.forecast(
+            levels.regressors, self.slopes, known, later, expected, self.variances.within,
+            lasting=lasting, notes=tuple(notes),
+        )  # fmt: skip

@@ -1,0 +1,169 @@
+"""What a fitted panel can say, beyond any fit."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...checks import whole
+from ...errors import DataError, SpecificationError, TsmError
+from ...estimation.fit import MAX_STEPS
+from ...estimation.forecast import Forecast
+from ...report.numbers import decimals
+from ...report.tables import Table
+from ...stats import durbin_watson
+from ...stats.residual_tests import jarque_bera
+from ...stats.result import TestResult
+from ..linear.fit import LinearFit
+from . import tests
+from .effects import Effects
+from .problem import PanelProblem
+
+
+class PanelFit(LinearFit):
+    _problem: PanelProblem
+
+    @cached_property
+    def _effects(self) -> Effects:
+        return Effects(self._problem, self._optimum.theta)
+
+    @property
+    def _tested(self) -> tuple[Floats, str]:
+        """The residuals in levels, less their units' means, each with the variance of an error."""
+        units = self._problem.levels.units
+        sizes = units.sizes[units.codes]
+        found = self._effects.within[sizes > 1] / np.sqrt(1 - 1 / sizes[sizes > 1])
+        return found / (found.std() or 1.0), "the within residuals"
+
+    @property
+    def _in_order(self) -> tuple[Floats, str]:
+        raise DataError(
+            "This test would run from one unit into the next. A panel's test of autocorrelation "
+            "is fit.tests['bhargava']."
+        )
+
+    @property
+    def measures(self) -> pd.Series:
+        """The measures of fit, with `r_squared_within`. `durbin_watson` is Bhargava's."""
+        problem, found, within = self._problem, super().measures, self._effects.within
+        y = problem.levels.stack[-1]
+        y = (problem.two_way or problem.levels.units).within(y)
+        found["r_squared_within"] = 1 - within @ within / (y @ y) if y.any() else math.nan
+        found["durbin_watson"] = durbin_watson.statistic(within, problem.in_step)
+        found["sigma"] = math.sqrt(problem.table.rss(self._optimum.theta) / problem.df)
+        return found
+
+    def _before_tests(self) -> list[Table]:
+        *others, last = super()._before_tests()
+        row = "Within R²", decimals(self.measures["r_squared_within"], 4)
+        rows = [cells for cells in last.rows if cells[0]]
+        shown = [
+            *(cells[:2] for cells in rows),
+            *[row] * (self._problem.model.effects != "between"),
+        ]
+        right = [cells[2:] for cells in last.rows[:2]] + [("", "")] * len(shown)
+        return [
+            *others,
+            replace(last, rows=tuple(a + b for a, b in zip(shown, right, strict=False))),
+        ]
+
+    def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
+        problem, about = self._problem, self._about
+        levels, effects = problem.levels, problem.model.effects
+        slopes = [i for i in problem.free if levels.regressors.intercept <= i]
+        if slopes := [i for i in slopes if i < len(levels.regressors.names)]:
+            yield "f", self._joint(slopes, "F of the regression", "the slopes")
+        yield from self._instrument_tests()
+        plain = not levels.excluded and levels.unit_name not in problem.given
+        if plain and (effects == "pooled" or problem.components):
+            yield "breusch_pagan", tests.breusch_pagan(levels, **about)
+        if not levels.excluded and (effects == "fixed" or levels.unit_name in problem.given):
+            yield from self._effects_tests()
+        with contextlib.suppress(TsmError):  # random effects may be beyond these data
+            if found := self._hausman():
+                yield "hausman", found
+        lagged = levels.regressors.own(problem.variables.name)
+        if effects not in ("differences", "between") and not lagged and not levels.excluded:
+            with contextlib.suppress(TsmError):
+                problem.variables.need_periods("This")
+                yield "bhargava", tests.bhargava(problem, **about)
+        with contextlib.suppress(TsmError):
+            yield "jarque_bera", replace(jarque_bera(self), null="the within errors are normal")
+
+    def _effects_tests(self) -> Iterator[tuple[str, TestResult]]:
+        problem = self._problem
+        if problem.model.effects == "fixed":
+            yield from tests.effects_tests(problem, **self._about).items()
+            return
+        own = f"{problem.levels.unit_name}="
+        chosen = [i for i in problem.free if problem.levels.names[i].startswith(own)]
+        if chosen and problem.levels.dummies[0].base:
+            yield "unit_effects", self._joint(chosen, "F of unit effects", "the units' dummies")
+
+    def _hausman(self) -> TestResult | None:
+        problem: Any = self._problem
+        if problem.model.effects == "fixed":
+            problem = problem.again(replace(problem.model, effects="random"), problem.variables)
+        return tests.hausman(problem, **self._about) if problem.components else None
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason to distrust this fit, a sentence or two each."""
+        found, effects = super().warnings, self._problem.model.effects
+        rejected = {key for key, test in self._tests.items() if test.pvalue < 0.01}
+        correlated = "bhargava" in rejected or (effects == "pooled" and "breusch_pagan" in rejected)
+        if correlated and self._cov_name not in ("cluster", "hac"):
+            found += (
+                "The errors are correlated within units, which these standard errors ignore. Use "
+                "cov='cluster'.",
+            )
+        if "hausman" in rejected and self._problem.components:
+            found += (
+                "The Hausman test finds the effects correlated with the regressors, which biases "
+                "these estimates. Use effects='fixed'.",
+            )
+        return found
+
+    @property
+    def unit_effects(self) -> pd.Series:
+        """Each unit's effect: its estimate if fixed, or its best linear predictor if random."""
+        if self._problem.model.effects == "pooled":
+            raise SpecificationError("A pooled regression has no effects.", "effects")
+        return pd.Series(self._effects.of_units, self._effects.labels, name="effect", copy=True)
+
+    @property
+    def time_effects(self) -> pd.Series:
+        """Each period's effect, against the first."""
+        found = self._effects.shifts.get(self._problem.levels.time_name)
+        if found is None:
+            raise SpecificationError("Time effects take dummies='time'.", "dummies")
+        return (found - found.iloc[0]).rename("effect")
+
+    @property
+    def variance_components(self) -> pd.Series:
+        """The variances of the errors, `sigma2_v`, and of random effects, `sigma2_eta`."""
+        if self._problem.components is None:
+            raise SpecificationError("Only random effects have a variance.", "effects")
+        return pd.Series(self._problem.components, ["sigma2_v", "sigma2_eta"], name="variance")
+
+    def predict(self, data: Any = None) -> pd.Series:
+        """The expected level, with the effects, by unit and period: in `data`, or in the sample."""
+        return self._effects.predict(data)
+
+    def forecast(self, steps: int, *, future: Any = None, unit: Any = None) -> Forecast:
+        """Forecast one `unit`, from the last period in which it is in the sample."""
+        return self._effects.forecast(whole(steps, "steps", 1, MAX_STEPS), future, unit)
+
+    def simulate(self, length: int | None = None, *, seed: Any = None) -> pd.Series:
+        """The sample's rows, in levels, with normal errors. Random effects are drawn afresh."""
+        if length is not None:
+            raise SpecificationError(
+                "A panel is simulated on its own rows: give no length.", "length"
+            )
+        return super().simulate(seed=seed)

@@ -1,0 +1,230 @@
+"""A panel regression on its data."""
+
+import math
+from collections.abc import Iterator, Mapping
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Ints
+from ...checks import listing
+from ...data.calendar import label
+from ...data.panel import PanelVariables
+from ...errors import DataError, SpecificationError
+from ...estimation.forecast import Forecast
+from ...estimation.problem import Description, Paths, Problem
+from ...report.numbers import count, decimals, number
+from ...report.tables import Table as Shown
+from ..linear.problem import LinearProblem
+from ..linear.system import Instruments, Table
+from ..regression.notation import assumptions
+from ..rows import OnRows
+from ..styles import Text
+from . import notation
+from .components import Components, estimated
+from .effects import Effects
+from .levels import Levels
+from .notation import EFFECTS, SWEPT
+from .sweeps import Groups, TwoWay
+
+if TYPE_CHECKING:
+    from .spec import Panel
+
+FEW_CLUSTERS = 30
+
+
+class PanelProblem(OnRows, LinearProblem):
+    """The rows `used` are those in levels. The regression is on the positions `kept` of them."""
+
+    covariances = "robust", "standard", "hc1", "cluster"
+    variables: PanelVariables
+    components: Components | None = None
+    two_way: TwoWay | None = None
+
+    def __init__(self, model: "Panel", variables: PanelVariables, given: Mapping[str, pd.Index]):
+        self.model, self.given = model, given
+        self.levels = levels = Levels(model, variables, given)
+        OnRows.__init__(self, variables, variables.used, levels.regressors.terms)
+        self.level_index, self.in_step = self.index, variables.follows(self.used)
+        if model.trend or model.effects in ("differences", "orthogonal"):
+            variables.need_periods("Trends, differences and deviations")
+        self.kept, stack, absorbed = self._transformed()
+        if len(self.kept) < len(self.used):
+            self.index = self.index[self.kept]
+        if model.effects == "between":
+            self.index = self.index.get_level_values(0)
+        self.follows, k = variables.follows(self.used[self.kept]), len(levels.names)
+        self._check_variation(stack)
+        names = [term.name for term in levels.excluded]
+        own = Instruments(levels.endogenous, stack[k:-1], names) if names else None
+        where = "in the sample" if model.effects == "pooled" else "once the data are transformed"
+        self.take(Table(levels.names, stack[:k], stack[-1], own, absorbed), model.fixed, (), where)
+        self.is_likelihood &= model.effects != "random"
+        self.concentrated = 1 + (self.components is not None)
+
+    def again(self, model: Any, variables: Any) -> Problem:
+        return PanelProblem(model, variables, self.given)
+
+    def _transformed(self) -> tuple[Ints, Floats, int]:
+        """The positions kept, the transformed stack, and how many effects it absorbs."""
+        levels, effects = self.levels, self.model.effects
+        units, stack, every = levels.units, levels.stack, np.arange(len(self.used))
+        if effects == "pooled":
+            return every, stack, 0
+        if levels.is_two_way:
+            self.two_way = TwoWay(units, levels.periods)
+            return every, self.two_way.within(stack), self.two_way.size
+        if effects == "fixed":
+            return every, levels.demeaned, len(units)
+        if effects == "between":
+            return units.lasts, units.means(stack), 0
+        if effects in SWEPT:
+            kept = np.flatnonzero(self.in_step) + 1
+            if not len(kept) and effects == "differences":
+                raise DataError("No unit is seen in two periods in a row.", "effects")
+            changes = kept, stack[:, kept] - stack[:, kept - 1]
+            kept, moved = changes if effects == "differences" else units.forward(stack)
+            for row, term in enumerate(levels.excluded, len(levels.names)):
+                if term.column == self.variables.name:  # as Anderson and Hsiao (1981) use them
+                    moved[row] = stack[row, kept]
+            return kept, moved, 0
+        found = estimated(levels)
+        self.components = found._replace(between=max(found.between, 0.0))
+        return every, units.within(stack, self.components.shares(units.sizes)), 0
+
+    def _check_variation(self, stack: Floats) -> None:
+        if self.model.effects not in SWEPT:
+            return
+        levels, flat = self.levels, np.linalg.norm(stack, axis=1) <= 1e-11 * self.levels.sizes
+        names = [*levels.names, *(term.name for term in levels.excluded), self.variables.name]
+        stack[flat] = 0.0
+        lost = [names[i] for i in np.flatnonzero(flat) if names[i] not in self.model.fixed]
+        if lost:
+            raise DataError(
+                f"The effects leave nothing of {listing(lost)}, which does not vary within units"
+                f"{', or only with the period' * levels.is_two_way}. Drop it, or use other "
+                "effects.",
+                "x",
+            )
+
+    @property
+    def _jacobian(self) -> Floats:
+        """Each unit's term for the variance of its effect."""
+        found: Any = self.components
+        return np.log1p(-found.shares(self.levels.units.sizes))
+
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        value, gradient = super().objective(theta)
+        return value + (self._jacobian.sum() if self.model.effects == "random_ml" else 0), gradient
+
+    def terms(self, theta: Floats) -> Floats:
+        if self.model.effects != "random_ml":
+            return super().terms(theta)
+        units = self.levels.units
+        return super().terms(theta) + units.spread(self._jacobian / units.sizes)
+
+    def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str]:
+        if self.model.effects == "random_ml":
+            return self.curvature(theta, basis), "standard (inverse of the information)"
+        return super().classical(theta, basis)
+
+    def degrees_of_freedom(self, cov: str) -> float:
+        if cov in ("cluster", "hac"):
+            return max(len(self._groups(cov == "cluster")) - 1, 1)
+        return math.inf if self.model.effects == "random_ml" and cov != "hc1" else self.df
+
+    def _groups(self, by_unit: bool) -> Groups:
+        labels = self.variables.units if by_unit else self.variables.times
+        return Groups(labels[self.used[self.kept]])
+
+    def by_cluster(self, scores: Floats) -> Floats:
+        return self._groups(True).sums(scores)
+
+    def by_date(self, scores: Floats) -> Floats:
+        """Summed over the units, which is Driscoll and Kraay's (1998) estimator."""
+        self.variables.need_periods("HAC standard errors")
+        periods = self._groups(False)
+        if self.model.effects == "between" or len(periods) < 5:
+            raise SpecificationError(
+                "HAC errors need many periods in the regression. Use cov='cluster'.", "cov"
+            )
+        out = np.zeros((len(scores), np.ptp(periods.labels) + 1))
+        out[:, periods.labels - periods.labels[0]] = periods.sums(scores)
+        return out
+
+    def level_errors(self, theta: Floats) -> Floats:
+        return self.levels.stack[-1] - theta @ self.levels.stack[: len(theta)]
+
+    def paths(self, theta: Floats) -> Paths:
+        found, y = super().paths(theta), self.levels.stack[-1]
+        if self.components is not None:
+            return Paths(y, self.level_errors(theta), np.full(len(y), sum(self.components)))
+        return found._replace(actual=y) if self.model.effects == "fixed" else found
+
+    def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
+        """A shock for each row in levels, and then one for each unit."""
+        return rng.standard_normal(len(self.used) + len(self.levels.units))
+
+    def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
+        y = Effects(self, theta).simulate(shocks)
+        return pd.Series(y, self.level_index.view(), name=self.variables.name)
+
+    def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
+        return Effects(self, theta).forecast(steps, future, None)
+
+    def describe(self, theta: Floats) -> Description:
+        model, levels, name = self.model, self.levels, self.variables.name
+        sizes, dates = levels.units.sizes, self.variables.clock.dates[levels.periods.labels]
+        lengths = " to ".join(dict.fromkeys(f"{size:,}" for size in (sizes.min(), sizes.max())))
+        method = EFFECTS[model.effects] + ", with time effects" * levels.is_two_way
+        if model.effects == "random":
+            method += f", {'TSM' if model.components == 'tsm' else 'Swamy and Arora'}'s variances"
+        return Description(
+            f"Panel regression of {name}",
+            (notation.equation(Text(), model, levels.regressors, name), assumptions(model)),
+            method + ", by 2SLS" * bool(model.instruments),
+            "lags come from the unit's own data, and do not cross a gap",
+            self.variables.notes,
+            ("Equation", "With"),
+            f"{count(len(sizes), 'unit')} of {lengths} periods, "
+            f"{label(dates[0])} to {label(dates[-1])}",
+        )
+
+    def tables(self, theta: Floats) -> list[Shown]:
+        if (found := self.components) is None:
+            return []
+        rows = (
+            ("Of the errors", number(found.within)),
+            ("Of the effects", number(found.between)),
+            ("The effects' share", decimals(found.between / sum(found), 4)),
+            ("Mean θ", decimals(found.shares(self.levels.units.sizes).mean(), 4)),
+        )
+        return [Shown(rows, ("Variance", ""))]
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from super().cautions(theta, cov)
+        model, levels, n = self.model, self.levels, len(self.index)
+        own = set(levels.regressors.own(self.variables.name))
+        mended = own & set(levels.endogenous) and model.effects in ("differences", "orthogonal")
+        if own and not mended and (model.effects != "pooled" or levels.unit_name in self.given):
+            yield (
+                f"Lags of {self.variables.name!r} are correlated with the units' effects, which "
+                "biases these estimates unless the periods are many (Nickell 1981). Use "
+                "effects='differences', with the lag endogenous and an earlier lag as instrument."
+            )
+        if self.components is not None and not self.components.between:
+            yield "The effects' variance is estimated at zero or less, so this is pooled OLS."
+        if cov == "robust" and (spent := 1 - self.df / n) > 0.095 and model.effects == "fixed":
+            yield (
+                f"White's standard errors ignore the {self.table.absorbed:,} effects, and so are "
+                f"about {1 - math.sqrt(1 - spent):.0%} too small. Use cov='cluster'."
+            )
+        if cov in ("cluster", "hac") and (few := self.degrees_of_freedom(cov) + 1) < FEW_CLUSTERS:
+            kind, of = ("Clustered", "units") if cov == "cluster" else ("HAC", "periods")
+            yield f"{kind} standard errors tend to be too small with only {few} {of}."
+        if self.two_way is not None and self.two_way.islands > 1:
+            yield (
+                f"The units fall into {self.two_way.islands} sets with no period in common. The "
+                "slopes are right, but the effects do not compare between sets."
+            )

@@ -1,0 +1,126 @@
+"""Tests between kinds of effects (TSM §3.4). All take the errors v to be independent and alike."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...estimation.collinearity import triangle
+from ...stats import durbin_watson
+from ...stats.result import TestResult, chi_squared, f_ratio
+from ..linear.system import basis
+from .levels import Left, Levels
+
+if TYPE_CHECKING:
+    from .problem import PanelProblem
+
+
+def breusch_pagan(levels: Levels, **about: Any) -> TestResult:
+    """On pooled residuals, in Baltagi and Li's (1990) form for unbalanced panels."""
+    pooled, sizes = levels.left(levels.stack), levels.units.sizes.astype(float)
+    ratio = np.square(levels.units.sums(pooled.residuals)).sum() / pooled.rss
+    statistic = sizes.sum() ** 2 / (2 * sizes @ (sizes - 1)) * (ratio - 1) ** 2
+    words = {"name": "Breusch-Pagan", "null": "the units have no effects"}
+    return chi_squared(statistic, 1, **words, **about)
+
+
+def _within(problem: "PanelProblem") -> tuple[Left, int]:
+    """The regression with fixed effects, and its degrees of freedom."""
+    levels = problem.levels
+    if problem.two_way is None:
+        return levels.within, levels.within_df
+    found = levels.left(problem.two_way.within(levels.stack))
+    return found, len(problem.used) - problem.two_way.size - len(found.span)
+
+
+def effects_tests(problem: "PanelProblem", **about: Any) -> dict[str, TestResult]:
+    levels, (full, left), n = problem.levels, _within(problem), len(problem.used)
+    if problem.two_way is None:
+        smaller = {"unit": (levels.left(levels.stack, centred=True), 1)}
+    else:
+        smaller = {
+            "unit": (levels.left(levels.periods.within(levels.stack)), len(levels.periods)),
+            "time": (levels.within, len(levels.units)),
+        }
+    found = {}
+    for key, (other, absorbed) in smaller.items():
+        if left > 0 and (df := n - absorbed - len(other.span) - left) > 0:
+            ratio, of = (
+                (other.rss / full.rss - 1) * left / df,
+                "units" if key == "unit" else "periods",
+            )
+            words = {"name": f"F of {key} effects", "null": f"the {of}' effects are all equal"}
+            found[f"{key}_effects"] = f_ratio(ratio, df, left, **words, **about)
+    return found
+
+
+def bhargava(problem: "PanelProblem", **about: Any) -> TestResult:
+    (found, df), spare = _within(problem), len(problem.used) - len(problem.levels.units)
+    return durbin_watson.test(
+        found.residuals, problem.in_step, found.span, max(df, 1), (df + len(found.span)) / spare,
+        name="Bhargava-Franzini-Narendranathan", **about,
+    )  # fmt: skip
+
+
+def _slopes(levels: Levels, stack: Floats, chosen: list[int]) -> tuple[Floats, Floats]:
+    """The `chosen` slopes, and their covariance over s², with the other regressors swept out."""
+    k, left = len(levels.names), levels.left(stack)
+    y = stack[-1] - np.array([levels.model.fixed.get(n, 0.0) for n in levels.names]) @ stack[:k]
+    x = stack[:k] / levels.sizes[:k, None].clip(1e-300)
+    if levels.excluded:
+        rows = [i for i in range(len(stack) - 1) if i not in levels.endogenous]
+        z = basis(stack[rows], levels.sizes[rows])
+        x = x @ z.T @ z
+    others = [i for i in levels.free if i not in chosen]
+    span = basis(x[others], np.ones(len(others)))
+    r = triangle(np.vstack([span, x[chosen], y - left.residuals]))[len(span) :, len(span) :]
+    inverse = np.linalg.inv(r[: len(chosen), :-1])
+    return inverse @ r[: len(chosen), -1], inverse @ inverse.T
+
+
+def hausman(problem: "PanelProblem", **about: Any) -> TestResult | None:
+    """`problem` has random effects. The contrast is in the slopes that both estimators have."""
+    levels, components = problem.levels, problem.components
+    assert components is not None
+    first, units = len(levels.regressors.names) - len(levels.regressors.terms), levels.units
+    by_period = levels.periods.within(levels.stack[: len(levels.regressors.names)])
+    chosen = [
+        i
+        for i in levels.free
+        if first <= i < len(by_period)
+        and np.linalg.norm(by_period[i]) > 1e-10 * levels.sizes[i]
+        and _is_identified_within(levels, i)
+    ]
+    if not chosen:
+        return None
+    quasi = units.within(levels.stack, components.shares(units.sizes))
+    (fixed, wide), (random, narrow) = (_slopes(levels, s, chosen) for s in (levels.demeaned, quasi))
+    variance, gap = levels.within.rss / levels.within_df, fixed - random
+    own = components.within if problem.model.effects == "random_ml" else None
+    own = own or levels.left(quasi).rss / problem.df
+    statistic, df = _quadratic(gap, variance * wide - own * narrow, variance * wide)
+    details: tuple[tuple[str, str], ...] = ()
+    if not statistic > 0:
+        statistic, df = _quadratic(gap, variance * (wide - narrow), variance * wide)
+        details = (("Covariances", "both on the within variance, as the usual form is negative"),)
+    null = "the effects are uncorrelated with the regressors"
+    return (
+        chi_squared(statistic, df, name="Hausman", null=null, details=details, **about)
+        if df
+        else None
+    )
+
+
+def _is_identified_within(levels: Levels, i: int) -> bool:
+    r, others = levels.within_triangle, [j for j in levels.free if j != i]
+    span = basis(r[others], levels.sizes[others])
+    return bool(np.linalg.norm(r[i] - span @ r[i] @ span) > 1e-9 * levels.sizes[i])
+
+
+def _quadratic(gap: Floats, variance: Floats, scale: Floats) -> tuple[float, int]:
+    """On the directions in which `variance` is not zero beside `scale`, and how many they are."""
+    from scipy.linalg import eigh
+
+    values, vectors = eigh(variance, scale)
+    kept = np.abs(values) > 1e-10
+    return float(np.square(gap @ vectors[:, kept]) @ (1 / values[kept])), int(kept.sum())

@@ -1,0 +1,210 @@
+"""Fully modified and dynamic least squares (TSM §2.4).
+
+Phillips and Hansen (1990); Saikkonen (1991); Stock and Watson (1993).
+"""
+
+import math
+from collections.abc import Iterator
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...checks import listing
+from ...data.terms import Term
+from ...data.variables import Variables
+from ...errors import DataError, SpecificationError
+from ...estimation.collinearity import check_rank, triangle
+from ...estimation.forecast import Forecast
+from ...estimation.long_run import HAC, long_run_sum, one_sided_sum
+from ...estimation.problem import Description, Paths
+from ...report.numbers import count
+from ...sampling.resampling import Sieve
+from ...stats.integration.series import long_run_variance
+from ..filters import filtered
+from ..linear import dynamics
+from ..linear.system import Table, basis
+from .problem import RegressionProblem
+
+if TYPE_CHECKING:
+    from .spec import Regression
+
+MOST_LAGS, FEWEST, _MOST_CELLS = 50, 15, 50_000_000
+
+
+class CointegratingProblem(RegressionProblem):
+    """Its residuals are the gaps from the long-run relation, which an autoregression carries on."""
+
+    covariances = ("robust", "standard")
+    hac_weighting = None
+    remedies = RegressionProblem.remedies | {
+        "Autocorrelation": "That is usual for gaps from an equilibrium, and is allowed for."
+    }
+
+    def __init__(self, model: "Regression", variables: Variables) -> None:
+        self.hac = model.long_run or HAC("bartlett", "newey_west")
+        terms, rows = variables.lists["x"], variables.used
+        if own := [term.name for term in terms if term.column == variables.name]:
+            raise SpecificationError(
+                f"A long-run relation has no lags of its own series. Drop {listing(own)}.", "x"
+            )
+        #: The regressors that wander. One with only two values is a dummy.
+        self.walks = [t for t in terms if len(np.unique(variables.values(t, rows))) > 2]
+        if not self.walks:
+            raise SpecificationError("Cointegration takes a regressor that is not a dummy.", "x")
+        self._check_length(len(rows), len(terms) + 2)
+        super().__init__(model, variables)
+        self.is_likelihood, self.long_run = False, self.hac
+
+    def _check_length(self, n: int, coefficients: int) -> None:
+        if n < max(FEWEST, coefficients + 5):
+            raise DataError(
+                f"{count(n, 'observation')} are too few for this cointegrating regression. Use "
+                "more data, or fewer regressors, leads and lags.",
+                "sample",
+            )
+
+    def changes(self, lag: int, rows: Ints) -> Floats:
+        now, before = (
+            self.variables.matrix([Term(t.column, t.lag + lag + i) for t in self.walks], rows)
+            for i in (0, 1)
+        )
+        return now - before
+
+    def long_run_errors(self, theta: Floats) -> tuple[float, float]:
+        """The variance that scales the standard covariance, and its bandwidth."""
+        return long_run_variance(self.residuals(theta), self.hac)
+
+    def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str]:
+        variance, bandwidth = self.long_run_errors(theta)
+        words = f"long-run variance, {self.hac._words(bandwidth)}"
+        return self.curvature(theta, basis) * self.unit / variance, words
+
+    def paths(self, theta: Floats) -> Paths:
+        x, y = self.levels(self.used)
+        gaps = y - theta @ x
+        return Paths(y, gaps, np.full(len(y), gaps @ gaps / (len(y) - self.rank)))
+
+    def _dynamics(self, theta: Floats) -> tuple[Floats, Floats, float]:
+        """The gaps, their AR polynomial and the variance of its shocks."""
+        gaps = self.paths(theta).residuals
+        sieve = Sieve.of(gaps)
+        return gaps, np.append(1.0, -sieve.weights), float(sieve.shocks.var())
+
+    def errors(self, theta: Floats, shocks: Floats) -> Floats:
+        gaps, below, variance = self._dynamics(theta)
+        return _carried_on(gaps[len(below) - 2 :: -1], below, shocks * math.sqrt(variance))
+
+    def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
+        gaps, below, variance = self._dynamics(theta)
+        note = f"The gap from the long-run relation follows a fitted AR({len(below) - 1})."
+        return dynamics.forecast(
+            self.regressors, theta, self.variables, self.future(steps, future),
+            _carried_on(gaps, below, np.zeros(steps)), variance, persistence=below, notes=(note,),
+        )  # fmt: skip
+
+    def describe(self, theta: Floats) -> Description:
+        found = super().describe(theta)
+        notes = [*found.notes, "The residuals are the gaps from the long-run relation."]
+        if dummies := [term.name for term in self.regressors.terms if term not in self.walks]:
+            notes.append(f"With only two values, {listing(dummies)} counts as deterministic.")
+        title = f"Cointegrating regression of {self.variables.name}"
+        return found._replace(title=title, presample="changes come from the data", notes=notes)
+
+
+def _carried_on(past: Floats, below: Floats, shocks: Floats) -> Floats:
+    """The autoregression that follows `past`."""
+    start = past[len(past) - len(below) + 1 :]
+    implied = np.convolve(start, below)[: len(start)] if len(start) else start
+    return filtered([1.0], below, np.append(implied, shocks))[len(start) :]
+
+
+class ModifiedProblem(CointegratingProblem):
+    """OLS residuals give the corrections for endogeneity and autocorrelation."""
+
+    has_dated_scores = False
+
+    def __init__(self, model: "Regression", variables: Variables) -> None:
+        super().__init__(model, variables)
+        root, target, _ = self.system
+        sizes = np.linalg.norm(root, axis=0).clip(1e-300)
+        shift = np.linalg.lstsq((root / sizes).T, self.bias / sizes, rcond=1e-13)[0]
+        self.system = self.system._replace(target=target - shift)
+
+    def _table(self, rows: Ints) -> tuple[Ints, Table]:
+        x, y = self.levels(rows)
+        span, changes = basis(x), self.changes(0, rows[1:])
+        if self.model.trend:  # the slope of each regressor's own trend is its drift
+            t = np.arange(len(rows)) - (len(rows) - 1) / 2 if self.model.intercept else x[0]
+            changes -= (self.variables.matrix(self.walks, rows) @ t / (t @ t))[:, None]
+        names = [term.name for term in self.walks]
+        if not self.model.restrictions and not self.model.fixed:
+            check_rank(x, self.names, "x")
+        check_rank(changes, names, "x", "in their changes")
+        sizes = np.linalg.norm(changes, axis=1)
+        w = np.vstack([(y - span @ y @ span)[1:], changes / sizes[:, None]])
+        (both, self.bandwidth), one = long_run_sum(w, self.hac), one_sided_sum(w, self.hac)
+        h = np.linalg.solve(both[1:, 1:], both[1:, 0])
+        self.variance = float(both[0, 0] - both[0, 1:] @ h) / w.shape[1]
+        if not self.variance > 0:
+            raise DataError(
+                "The long-run variance comes out as zero or less. Use a smaller bandwidth, or "
+                "Bartlett's or Parzen's kernel.",
+                "long_run",
+            )
+        self.bias = np.zeros(len(x))
+        self.bias[[self.names.index(n) for n in names]] = sizes * (one[1:, 0] - one[1:, 1:] @ h)
+        return rows[1:], Table(self.names, x[:, 1:], y[1:] - h @ w[1:])
+
+    def long_run_errors(self, theta: Floats) -> tuple[float, float]:
+        return self.variance, self.bandwidth
+
+
+class DynamicProblem(CointegratingProblem):
+    """The changes' leads and lags are swept out, so only the long-run coefficients remain."""
+
+    def _swept(self, leads: int, lags: int, rows: Ints) -> tuple[Ints, Floats]:
+        """The rows that have these changes, and the changes from the furthest lead on."""
+        size = (leads + lags + 1) * len(self.walks)
+        if size * len(rows) > _MOST_CELLS:
+            raise DataError(f"The leads and lags are past {_MOST_CELLS:,} values.", "lags")
+        changes = np.vstack([self.changes(lag, rows) for lag in range(-leads, lags + 1)])
+        known = ~np.isnan(changes).any(axis=0)
+        self._check_length(int(known.sum()), size + len(self.names))
+        return rows[known], changes[:, known]
+
+    def _candidates(self, rows: Ints) -> Iterator[tuple[float, int, int]]:
+        model, n, k = self.model, len(rows), len(self.walks)
+        usual = min(math.ceil(12 * (n / 100) ** 0.25), max((n // (4 * k) - 1) // 2, 0), MOST_LAGS)
+        self.most = usual if model.max_lags is None else model.max_lags
+        leads, lags = (
+            [given] if isinstance(given, int) else range(self.most + 1)
+            for given in (model.leads, model.lags)
+        )
+        rows, changes = self._swept(leads[-1], lags[-1], rows)
+        x, y = self.levels(rows)
+        r, n = triangle(np.vstack([changes, x, y])).T, len(rows)
+        penalty = {"aic": 2, "bic": math.log(n), "hqc": 2 * math.log(math.log(n))}[self.criterion]
+        for lead, lag in product(leads, lags):
+            own = r[k * (leads[-1] - lead) : k * (leads[-1] + lag + 1)]
+            left = triangle(np.vstack([own, r[len(changes) :]]))[-1, -1] ** 2
+            yield n * math.log(max(left, 1e-300)) + penalty * len(own), lead, lag
+
+    def _table(self, rows: Ints) -> tuple[Ints, Table]:
+        self.leads: int
+        self.lags: int
+        given: Any = self.model.leads, self.model.lags
+        self.criterion = next((each for each in given if isinstance(each, str)), "bic")
+        self.is_chosen = not all(isinstance(each, int) for each in given)
+        self.leads, self.lags = min(self._candidates(rows))[1:] if self.is_chosen else given
+        rows, changes = self._swept(self.leads, self.lags, rows)
+        span, (x, y) = basis(changes), self.levels(rows)
+        swept = x - x @ span.T @ span
+        swept[np.linalg.norm(swept, axis=1) < 1e-9 * np.linalg.norm(x, axis=1)] = 0.0
+        return rows, Table(self.names, swept, y - span @ y @ span, absorbed=len(span))
+
+    def method(self) -> str:
+        how = f", by {self.criterion.upper()} from 0 to {self.most}" if self.is_chosen else ""
+        changes = f"{count(self.leads, 'lead')} and {count(self.lags, 'lag')} of the changes"
+        return f"{super().method()}, with {changes}{how}"

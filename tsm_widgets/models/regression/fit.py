@@ -1,0 +1,136 @@
+"""What a fitted regression can say, beyond any fit."""
+
+import contextlib
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...data.terms import Term
+from ...errors import SpecificationError, TsmError
+from ...stats import durbin_watson
+from ...stats.integration.cointegration import engle_granger, phillips_ouliaris
+from ...stats.result import TestResult
+from ..linear.fit import LinearFit
+from ..prediction import regressors_in
+from .cointegrating import CointegratingProblem
+from .problem import RegressionProblem
+
+
+class RegressionFit(LinearFit):
+    _problem: RegressionProblem
+
+    @property
+    def _in_order(self) -> tuple[Floats, str]:
+        self._problem.need_order("This")
+        return self._tested
+
+    def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
+        problem = self._problem
+        if problem.ties is None:
+            yield from self._slope_tests()
+        else:
+            yield from self._restriction_test(problem.ties)
+        yield from self._instrument_tests()
+        lagged = problem.regressors.own(problem.variables.name)
+        if problem.is_time_series and problem.is_likelihood and not lagged:
+            given = self._paths.residuals, problem.follows, problem.span(), problem.df
+            yield "durbin_watson", durbin_watson.test(*given, name="Durbin-Watson", **self._about)
+        if isinstance(problem, CointegratingProblem):
+            for test in (engle_granger, phillips_ouliaris):
+                with contextlib.suppress(TsmError):  # called by name, it says why not
+                    yield test.__name__, test(self)
+
+    def _slope_tests(self) -> Iterator[tuple[str, TestResult]]:
+        problem, regressors = self._problem, self._problem.regressors
+        slopes = [i for i in problem.free if i >= regressors.intercept]
+        if slopes:
+            yield "f", self._joint(slopes, "F of the regression", "the slopes")
+        own, first = regressors.own(problem.variables.name), regressors.intercept + regressors.trend
+        outside = [i for i in slopes if i >= first and i not in own and not self._is_seasonal(i)]
+        if outside and outside != slopes:
+            what = "the slopes but those of trend, seasons and own lags"
+            yield "f_exogenous", self._joint(outside, "F of the other series", what)
+
+    def _is_seasonal(self, i: int) -> bool:
+        """Whether a regressor has two values, the higher at regular intervals."""
+        x = self._problem.table.x[i]
+        at = np.flatnonzero(x == x.max())
+        regular = len(at) > 2 and len(set(np.diff(self._problem.used[at]))) == 1
+        whole = regular and at[1] - at[0] > max(1, at[0], len(x) - 1 - at[-1])
+        return bool(self._problem.is_time_series and whole and len(np.unique(x)) == 2)
+
+    def _restriction_test(self, ties: Floats) -> Iterator[tuple[str, TestResult]]:
+        model: Any = self.model
+        free = replace(model, restrictions=())
+        with contextlib.suppress(TsmError):  # without them it may not be identified
+            problem = self._problem.again(free, self._problem.variables)
+            other = free._refit(problem, None, self._cov_kind)
+            gaps, null = ties @ np.append(other._optimum.theta, 1.0), "; ".join(model.restrictions)
+            yield "restrictions", other._wald(ties[:, :-1], gaps, name="Restrictions", null=null)
+
+    def _relation(self) -> tuple[pd.DataFrame, str]:
+        """The series and its regressors, for a test of cointegration; and the test's trend."""
+        problem, model = self._problem, self._problem.model
+        variables, terms = problem.variables, problem.regressors.terms
+        if problem.regressors.own(variables.name) or (model.trend and not model.intercept):
+            raise SpecificationError(
+                "The tables are for a relation with no lags of its own series, and with a "
+                "constant if it has a trend."
+            )
+        if model.fixed or model.restrictions:
+            raise SpecificationError(
+                "The tables are for a relation with free coefficients. Put the known part in one "
+                "column, and test that with the other series."
+            )
+        problem.need_order("This test")
+        rows, terms = (
+            np.arange(variables.used[0], variables.used[-1] + 1),
+            [Term(variables.name), *terms],
+        )
+        frame = pd.DataFrame(
+            variables.matrix(terms, rows).T, variables.index[rows], [t.name for t in terms]
+        )
+        return frame, "c" * model.intercept + "t" * model.trend or "n"
+
+    @cached_property
+    def warnings(self) -> tuple[str, ...]:
+        """Every reason to distrust this fit, a sentence or two each."""
+        found = super().warnings
+        long_run = isinstance(self._problem, CointegratingProblem)
+        keys = ("engle_granger", "phillips_ouliaris") if long_run else ()
+        tests = [self._tests[key] for key in keys if key in self._tests]
+        if tests and min(test.pvalue for test in tests) > 0.1:
+            found += (
+                "Neither the Engle-Granger nor the Phillips-Ouliaris test finds cointegration at "
+                "10%. Without it, these estimates are spurious.",
+            )
+        return found
+
+    def _rows(self, data: Any) -> tuple[Floats, pd.Index]:
+        problem = self._problem
+        if data is None:
+            return problem.levels(problem.used)[0], problem.index.view()
+        return regressors_in(data, problem.regressors, problem.variables)
+
+    def predict(self, data: Any = None) -> pd.Series:
+        """The expected value at each row of `data`, or of the sample. Lags come from `data`."""
+        x, index = self._rows(data)
+        return pd.Series(self._optimum.theta @ x, index, name="predicted")
+
+    def prediction_interval(self, data: Any = None, level: float = 0.95) -> pd.DataFrame:
+        """For a new observation: `predicted`, `se`, `lower` and `upper`.
+
+        Unlike a forecast's interval, it allows for the error in the coefficients. It takes the
+        errors to be normal, with one variance.
+        """
+        x, index = self._rows(data)
+        uncertain = np.einsum("it,it->t", np.nan_to_num(self._covariance.matrix) @ x, x)
+        mean, se = self._optimum.theta @ x, np.sqrt(uncertain + self._paths.variance[0])
+        reach = self._critical(level) * se
+        columns = {"predicted": mean, "se": se, "lower": mean - reach, "upper": mean + reach}
+        return pd.DataFrame(columns, index)

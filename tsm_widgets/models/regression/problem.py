@@ -1,0 +1,111 @@
+"""A regression on its data."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Ints
+from ...data.variables import Variables
+from ...estimation.forecast import Forecast
+from ...estimation.problem import Description
+from ...stats import durbin_watson
+from ..linear import dynamics
+from ..linear.problem import LinearProblem
+from ..linear.system import Instruments, Table
+from ..rows import OnRows, Regressors, distinct
+from ..styles import Text
+from . import notation
+
+if TYPE_CHECKING:
+    from .spec import Regression
+
+
+class RegressionProblem(OnRows, LinearProblem):
+    hac_weighting: str | None = "r"
+    remedies = {  # noqa: RUF012
+        "Autocorrelation": "Add lags, or use HAC standard errors.",
+        "Volatility clustering": "Keep robust standard errors, or try a dynamic equation's GARCH.",
+        "Normality": "Look for outliers. In a large sample the tests on coefficients still hold.",
+    }
+
+    def __init__(self, model: "Regression", variables: Variables) -> None:
+        self.model, self.variables, self.long_run = model, variables, model.long_run
+        self.regressors = Regressors(model.intercept, model.trend, variables.lists["x"])
+        self.names = distinct(self.regressors.names)
+        used, table = self._table(variables.used)
+        OnRows.__init__(self, variables, used, self.regressors.terms)
+        self.follows = variables.follows(used) & variables.is_ordered
+        self.take(table, model.fixed, model.restrictions)
+        if model._method == "gmm":
+            self.covariances = "robust", "standard"
+
+    def levels(self, rows: Ints) -> tuple[Floats, Floats]:
+        y = self.variables.columns[self.variables.name][rows]
+        return self.regressors.matrix(self.variables, rows), y
+
+    def _table(self, rows: Ints) -> tuple[Ints, Table]:
+        """The rows to explain, and what to regress on them."""
+        lists, given = self.variables.lists, None
+        if excluded := lists["instruments"]:
+            endogenous = [self.names.index(term.name) for term in lists["endogenous"]]
+            z = self.variables.matrix(excluded, rows)
+            given = Instruments(endogenous, z, [term.name for term in excluded])
+        return rows, Table(self.names, *self.levels(rows), given)
+
+    def degrees_of_freedom(self, cov: str) -> float:
+        return self.df if self.model._method in ("ols", "2sls") else math.inf
+
+    def errors(self, theta: Floats, shocks: Floats) -> Floats:
+        return shocks * math.sqrt(self.table.rss(theta) / self.df)
+
+    def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
+        variables, rows = self.stretch(len(shocks))
+        y = dynamics.generated(self.regressors, theta, variables, rows, self.errors(theta, shocks))
+        return pd.Series(y, variables.index[rows], name=variables.name)
+
+    def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
+        later, variance = self.future(steps, future), self.table.rss(theta) / self.df
+        notes = ("The endogenous regressors are taken as set from outside.",)
+        return dynamics.forecast(
+            self.regressors, theta, self.variables, later, np.zeros(steps), variance,
+            notes=notes * bool(self.model.endogenous),
+        )  # fmt: skip
+
+    def method(self) -> str:
+        words = notation.METHODS[self.model._method]
+        if self.model._method == "gmm":
+            words += ", with HAC weights" if self.long_run else ", with White's weights"
+        return words
+
+    def describe(self, theta: Floats) -> Description:
+        model, name = self.model, self.variables.name
+        lagged = any(term.lag for term in self.variables.terms)
+        return Description(
+            f"Regression of {name}",
+            (notation.equation(Text(), model, self.regressors, name), notation.assumptions(model)),
+            self.method(),
+            "lags come from the data" if lagged else "none needed",
+            self.variables.notes,
+            ("Equation", "With"),
+            "" if self.variables.is_ordered else "pooled rows",
+        )
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from self.variables.warnings
+        yield from super().cautions(theta, cov)
+        yield from dynamics.about_feedback(
+            self.regressors, theta, self.variables.name, len(self.used)
+        )
+        if self.is_time_series and self.regressors.terms and self.model._method == "ols":
+            y, residuals = self.table.y, self.residuals(theta)
+            explained = 1 - residuals.var() / y.var()
+            watson = durbin_watson.statistic(residuals, self.follows)
+            if watson < min(explained, 0.5) and explained < 1 - 1e-12:
+                yield (
+                    f"R² is above the Durbin-Watson statistic of {watson:.2f}, the mark of a "
+                    "spurious regression. These standard errors are far too small. Difference the "
+                    "series; or test for cointegration, and then use method='fmols' or 'dols'."
+                )

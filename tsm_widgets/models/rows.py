@@ -1,0 +1,153 @@
+"""What the families that regress on a table's rows have in common."""
+
+import copy
+from collections import Counter
+from collections.abc import Container, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats, Ints
+from ..data.outlook import columns_ahead
+from ..data.terms import Term
+from ..data.variables import Variables, terms_of
+from ..errors import DataError, SpecificationError
+from ..estimation.model import Model
+from ..estimation.problem import Problem
+
+
+class Regressors(NamedTuple):
+    """A constant, a trend and terms, in that order."""
+
+    intercept: bool
+    trend: bool
+    terms: Sequence[Term]
+
+    @property
+    def names(self) -> list[str]:
+        return ["const"] * self.intercept + ["trend"] * self.trend + [t.name for t in self.terms]
+
+    def matrix(self, variables: Variables, rows: Ints) -> Floats:
+        out, first = np.ones((len(self.names), len(rows))), self.intercept + self.trend
+        if self.trend:
+            out[first - 1] = variables.time(rows)
+        for row, term in zip(out[first:], self.terms, strict=True):
+            row[:] = variables.values(term, rows)
+        return out
+
+    def own(self, name: str) -> dict[int, int]:
+        """The lags of the series `name`, by their positions."""
+        terms = enumerate(self.terms, self.intercept + self.trend)
+        return {i: term.lag for i, term in terms if term.column == name}
+
+    def exogenous_part(self, b: Floats, variables: Variables, rows: Ints) -> Floats:
+        """The regression without the series' own lags."""
+        x = self.matrix(variables, rows)
+        x[list(self.own(variables.name))] = 0.0
+        return b @ x
+
+
+def distinct(names: Sequence[str]) -> list[str]:
+    for name, times in Counter(names).items():
+        if times > 1:
+            raise SpecificationError(
+                f"Two parameters would be called {name!r}. Rename the column, or drop it.", "x"
+            )
+    return list(names)
+
+
+def ahead(
+    variables: Variables, terms: Iterable[Term], start: int, length: int, future: Any,
+    *, forecasting: bool,
+) -> Variables:  # fmt: skip
+    """`variables` with the regressors in place for `length` rows from `start`, which are `used`."""
+    drivers = [term for term in terms if term.column != variables.name]
+    other = copy.copy(variables)
+    other.columns, dates = columns_ahead(
+        variables.columns, variables.index, drivers, start, length, future, forecasting=forecasting
+    )
+    beyond = len(other.columns[other.name]) - start - length
+    padding = dates[np.full(beyond, length - 1)]
+    other.index = variables.index[:start].append(dates).append(padding)
+    other.used = np.arange(start, start + length, dtype=np.int64)
+    return other
+
+
+class OnRows(Problem):
+    """A problem on the rows `used` of some `variables`."""
+
+    def __init__(self, variables: Variables, used: Ints, terms: Sequence[Term]) -> None:
+        self.variables, self.used, self.drivers = variables, used, terms
+        self.index, self.rows = variables.index[used], slice(int(used[0]), int(used[-1]) + 1)
+        self.is_time_series = variables.is_time_series
+        columns = dict.fromkeys(term.column for term in terms)
+        self.exogenous = [name for name in columns if name != variables.name]
+
+    def again(self, model: Any, variables: Any) -> Problem:
+        """Another model of this family, or other values, on the same rows."""
+        kind: Any = type(self)
+        return kind(model, variables)
+
+    def history(self) -> pd.Series:
+        name = self.variables.name
+        return pd.Series(self.variables.columns[name], self.variables.index, name=name, copy=True)
+
+    def columns(self) -> dict[Any, Floats]:
+        return dict(self.variables.columns)
+
+    def need_order(self, what: str, argument: str | None = None) -> None:
+        if not self.variables.is_ordered:
+            raise DataError(
+                f"{what} needs rows in time order, and these data's dates repeat or are missing.",
+                argument,
+            )
+
+    def by_date(self, scores: Floats) -> Floats:
+        """A gap has no score, so that lags keep their lengths (Datta and Du 2012)."""
+        self.need_order("A HAC covariance", "cov")
+        out = np.zeros((len(scores), self.rows.stop - self.rows.start))
+        out[:, self.used - self.rows.start] = scores
+        return out
+
+    def stretch(self, length: int) -> tuple[Variables, Ints]:
+        """The first `length` rows of a simulation, which may run on past the sample."""
+        if (more := length - len(self.used)) <= 0:
+            return self.variables, self.used[:length]
+        self.need_order("A simulation longer than the sample", "length")
+        later = ahead(self.variables, self.drivers, self.rows.stop, more, None, forecasting=False)
+        return later, np.append(self.used, later.used)
+
+    def future(self, steps: int, future: Any) -> Variables:
+        self.need_order("A forecast, unlike a prediction,", "steps")
+        return ahead(self.variables, self.drivers, self.rows.stop, steps, future, forecasting=True)
+
+    def redrawn(self, theta: Floats, rng: np.random.Generator) -> Floats:
+        """The series' whole column, with simulated values in the sample."""
+        y = self.variables.columns[self.variables.name].copy()
+        y[self.used] = self.simulate(theta, self.draw(theta, rng, len(self.used)))
+        return y
+
+    def sampled(self, theta: Floats, rng: np.random.Generator) -> pd.Series:
+        y = pd.Series(self.redrawn(theta, rng), self.variables.index, name=self.variables.name)
+        return y.iloc[self.rows]
+
+
+@dataclass(frozen=True, repr=False)
+class RowModel(Model):
+    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
+        return problem.again(self, problem.variables.with_series(problem.redrawn(theta, rng)))
+
+    def _terms(self, columns: Container[str], *arguments: str) -> dict[str, list[Term]]:
+        return {name: terms_of(getattr(self, name), columns, name) for name in arguments}
+
+    def _candidates(self, columns: Container[str]) -> list[str]:
+        return [term.name for term in self._terms(columns, "x")["x"]]
+
+    def _without(self, dropped: Container[str], columns: Container[str]) -> Self:
+        kept: dict[str, Any] = {"x": [n for n in self._candidates(columns) if n not in dropped]}
+        for field in ("fixed", "bounds"):
+            given: Mapping[str, Any] = getattr(self, field)
+            kept[field] = {name: value for name, value in given.items() if name not in dropped}
+        return replace(self, **kept)

@@ -1,0 +1,56 @@
+"""A fit whose family has tests of its own, which its summary lists."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ..estimation.fit import Fit
+from ..report.numbers import decimals
+from ..report.tables import Table
+from ..stats.result import TestResult, f_ratio
+
+
+class TestedFit(Fit):
+    __test__ = False  # for pytest, which collects classes by their names
+
+    def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
+        return iter(())
+
+    @cached_property
+    def _tests(self) -> dict[str, TestResult]:
+        with np.errstate(all="ignore"):
+            return {key: test for key, test in self._own_tests() if test.pvalue == test.pvalue}
+
+    @property
+    def tests(self) -> dict[str, TestResult]:
+        """The tests in the summary, by name."""
+        return dict(self._tests)
+
+    @property
+    def _about(self) -> dict[str, Any]:
+        return {"subject": f"the model of {self._problem.history().name}", "nobs": self.nobs}
+
+    def _wald(self, rows: np.ndarray, gaps: np.ndarray, **words: Any) -> TestResult:
+        """That the `gaps`, which are `rows` times the estimates less a constant, are zero."""
+        used = np.flatnonzero(rows.any(axis=0))
+        variance = rows[:, used] @ self._covariance.matrix[np.ix_(used, used)] @ rows[:, used].T
+        sizes, statistic = np.sqrt(variance.diagonal()), np.nan
+        if np.isfinite(scaled := variance / sizes / sizes[:, None]).all():
+            values, vectors = np.linalg.eigh(scaled)
+            if values[0] > 1e-13:
+                statistic = float(np.square(gaps / sizes @ vectors) @ (1 / values))
+        df = len(rows)
+        return f_ratio(statistic / df, df, self._covariance.df, **words, **self._about)
+
+    def _before_tests(self) -> list[Table]:
+        return super()._tables()
+
+    def _tables(self) -> list[Table]:
+        rows = tuple(
+            (test.name, test.null, decimals(test.statistic), test.distribution, test._pvalue_text)
+            for test in self._tests.values()
+        )
+        header = "Test", "Null hypothesis", "Statistic", "Distribution", "p-value"
+        return [*self._before_tests(), *[Table(rows, header, left=(0, 1))] * bool(rows)]

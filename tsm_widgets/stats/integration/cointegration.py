@@ -1,0 +1,124 @@
+"""Tests of no cointegration, on the residuals of a regression in levels (TSM §2.4)."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...checks import listing, one_of
+from ...data import frames
+from ...data.calendar import label
+from ...data.timeline import in_time_order
+from ...errors import DataError, SpecificationError
+from ...estimation.collinearity import check_rank
+from ...estimation.fit import Fit
+from ...estimation.long_run import HAC
+from ..result import TestResult
+from . import series, tables
+from .regression import LagRule, Regression
+from .result import UnitRootResult
+from .series import TERMS, TREND_WORDS
+
+FEWEST, MOST_REGRESSORS = 20, 11
+
+
+class Gaps(NamedTuple):
+    """The residuals, and what their tables go by."""
+
+    values: Floats
+    names: list[str]
+    trend: str
+
+    @classmethod
+    def of(cls, x: Any, trend: str | None) -> "Gaps":
+        if isinstance(x, Fit):
+            if trend is not None:
+                raise SpecificationError("A fit's trend is its model's.", "trend")
+            x, trend = x._relation()
+        trend = one_of("c" if trend is None else trend, "trend", tuple(TERMS))
+        frame = in_time_order(frames.as_frame(x)).frame
+        names = frames.numeric_names(frame)
+        if not 2 <= len(names) <= MOST_REGRESSORS + 1:
+            raise DataError(
+                f"This takes from 2 to {MOST_REGRESSORS + 1} series, with the one to explain "
+                f"first, not {len(names)}."
+            )
+        levels = np.array([frames.column(frame, name) for name in names])
+        rows = np.flatnonzero(~np.isnan(levels).any(axis=0))
+        if not FEWEST <= len(rows) <= series.MOST:
+            raise DataError(
+                f"This takes from {FEWEST} to {series.MOST:,} observations, not {len(rows):,}."
+            )
+        if (gaps := np.diff(rows) > 1).any():
+            where = label(frame.index[rows[gaps.argmax()] + 1])
+            raise DataError(f"A value is missing at {where}. Use a stretch without gaps.")
+        for name, values in zip(names, levels[:, rows], strict=True):
+            if len(np.unique(values)) < 3 or np.ptp(np.diff(values)) <= 1e-13 * np.ptp(values):
+                raise DataError(
+                    f"{name!r} is a dummy or a straight line, and the tables are for series with "
+                    "unit roots. Leave it out."
+                )
+        every = np.vstack([series.deterministic(len(rows), trend), levels[::-1, rows]])
+        check_rank(every, [*("const", "trend")[: TERMS[trend]], *names[::-1]], "x")
+        q, r = np.linalg.qr(every.T)
+        return cls(q[:, -1] * np.sign(r[-1, -1]), names, trend)
+
+    def tabulated(self, kind: str, statistic: float) -> dict[str, Any]:
+        table = f"{kind}_{self.trend}_{len(self.names) - 1}"
+        return tables.tabulated(table, statistic, len(self.values))
+
+    def about(self, name: str, found: Regression) -> dict[str, Any]:
+        subject = f"{self.names[0]} on {listing(self.names[1:], quote=False)}"
+        return {"name": name, "null": "no cointegration", "subject": subject, "nobs": found.nobs}
+
+    def result(self, name: str, ratio: float, found: Regression, *more: Any, **fields: Any) -> Any:
+        details = ("Terms", TREND_WORDS[self.trend]), *more, ("Observations", f"{found.nobs:,}")
+        return UnitRootResult(
+            **self.about(name, found), **self.tabulated("tau", ratio), details=details,
+            _table=found.table, **fields,
+        )  # fmt: skip
+
+
+def engle_granger(
+    x: Any, trend: str | None = None, lags: int | str = "aic", *, max_lags: int | None = None
+) -> UnitRootResult:
+    """The ADF test on the residuals of the first series regressed on the others.
+
+    `x` is a DataFrame, with `trend` `"n"`, `"c"` (the default) or `"ct"`; or a `Regression`'s fit,
+    for its variables and terms. `lags` and `max_lags` are as in `adf`. The tables are for series
+    with no drift, unless there is a trend.
+
+    >>> prices = tsm.datasets.load("ppp_italy")
+    >>> print(f"{tsm.stats.engle_granger(prices, lags=4).statistic:.2f}")
+    -2.00
+    """
+    gaps = Gaps.of(x, trend)
+    rule = LagRule.checked(lags, max_lags, len(gaps.values), 0)
+    found = Regression.of(gaps.values, "n", rule.choose(gaps.values, "n"))
+    words = "Lags", rule.words(found.lags)
+    return gaps.result("Engle-Granger", found.ratio, found, words, lags=found.lags)
+
+
+def phillips_ouliaris(
+    x: Any, trend: str | None = None, lags: int | None = None, *, long_run: HAC | None = None
+) -> UnitRootResult:
+    """Z(t): the Phillips-Perron test on the residuals that `engle_granger` tests.
+
+    `lags` and `long_run` are as in `kpss`. Z(α) is `related["z_alpha"]`.
+
+    >>> prices = tsm.datasets.load("ppp_italy")
+    >>> print(f"{tsm.stats.phillips_ouliaris(prices, lags=6).statistic:.2f}")
+    -1.88
+    """
+    gaps = Gaps.of(x, trend)
+    found = Regression.of(gaps.values, "n", 0)
+    (level, change), n = found.rows, found.nobs
+    hac, squares = series.window(lags, long_run, n), float(level @ level)
+    slope = float(level @ change) / squares
+    shocks = change - slope * level
+    variance, bandwidth = series.long_run_variance(shocks, hac)
+    slope -= (n * variance - shocks @ shocks) / 2 / squares
+    z_alpha = TestResult(**gaps.about("Z(α)", found), **gaps.tabulated("alpha", n * slope))
+    ratio, words = slope * math.sqrt(squares / variance), ("Long run", hac._words(bandwidth))
+    return gaps.result("Phillips-Ouliaris", ratio, found, words, related={"z_alpha": z_alpha})
