@@ -28,12 +28,14 @@ from .experiments.bootstrap import bootstrap
 from .experiments.calibration import calibration_test
 from .experiments.rolling import compare_forecasts
 from .experiments.selection import select_order, select_regressors
+from .models.discrete import Discrete
 from .models.equation import Custom, Equation, ErrorCorrection, Nonlinear
 from .models.equation.outliers import detect_outliers
 from .models.jumps import JumpModel, best_moving_average, moving_average_rmse, simulated_basis
 from .models.panel import Panel
 from .models.regimes.spec import Markov, SmoothTransition, Threshold
 from .models.regression import Regression
+from .models.state_space import Matrices, StateSpace
 from .models.variance.spec import EGARCH, GARCH
 from .models.yields import (
     YieldModel,
@@ -61,6 +63,7 @@ __all__ = [
     "Custom",
     "DataError",
     "DataWarning",
+    "Discrete",
     "DownloadError",
     "Equation",
     "ErrorCorrection",
@@ -70,12 +73,14 @@ __all__ = [
     "JumpApp",
     "JumpModel",
     "Markov",
+    "Matrices",
     "Model",
     "Nonlinear",
     "Panel",
     "Regression",
     "SmoothTransition",
     "SpecificationError",
+    "StateSpace",
     "Threshold",
     "TsmError",
     "UnitRootApp",

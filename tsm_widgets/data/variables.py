@@ -39,8 +39,10 @@ class Variables:
     used: Ints
 
     def __init__(
-        self, data: Any, y: str | None, lists: Mapping[str, Sequence[Term]], *, timed: bool = False
-    ) -> None:
+        self, data: Any, y: str | None, lists: Mapping[str, Sequence[Term]], *, timed: bool = False,
+        others: Sequence[str] = (),
+    ) -> None:  # fmt: skip
+        """`others` are more series to explain."""
         frame = frames.as_frame(data, y)
         self.lists, self.terms = lists, [term for terms in lists.values() for term in terms]
         timed = timed or any(term.lag for term in self.terms)
@@ -49,7 +51,8 @@ class Variables:
         self.index, self.name = frame.index, frames.only_series(frame) if y is None else y
         self.is_time_series = self.is_ordered and (timed or _is_dated(frame))
         self.notes, self.warnings = list(notes), list(warnings) * self.is_time_series
-        self.columns = {self.name: frames.column(frame, self.name, "y")}
+        self.series = [self.name, *others]
+        self.columns = {name: frames.column(frame, name, "y") for name in self.series}
         if len(frame) * (len(self.terms) + 1) > MAX_CELLS:
             raise DataError(f"The variables are past the limit of {MAX_CELLS:,} values.", "x")
         for argument, terms in lists.items():
@@ -88,6 +91,9 @@ class Variables:
         for row, term in zip(out, terms, strict=True):
             row[:] = self.values(term, rows)
         return out
+
+    def lacks(self, terms: Sequence[Term], rows: Ints) -> Bools:
+        return np.isnan(self.matrix(terms, rows).sum(axis=0))
 
     def time(self, rows: Ints) -> Floats:
         """The trend: 1 in the data's first period."""

@@ -18,7 +18,8 @@ _ROWS_SHOWN = 60
 class Spread(Protocol):
     """The distribution of a forecast's errors over their `se`: one for all steps, or one each."""
 
-    name: str
+    @property
+    def name(self) -> str: ...
 
     def quantile(self, probability: float) -> Any: ...
 
@@ -84,7 +85,7 @@ class Forecast:
     def interval(self, level: float = 0.95) -> pd.DataFrame:
         """Columns `lower` and `upper`, with equal chances below and above."""
         tail = (1 - probability(level, "level")) / 2
-        lower, upper = (self._mean + self._law.quantile(p) * self._se for p in (tail, 1 - tail))
+        lower, upper = (self.quantile(p).to_numpy() for p in (tail, 1 - tail))
         return pd.DataFrame({"lower": lower, "upper": upper}, self._index.view())
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:

@@ -10,10 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
+from ..data.clock import Clock
 from ..data.outlook import columns_ahead
 from ..data.terms import Term
 from ..data.variables import Variables, terms_of
 from ..errors import DataError, SpecificationError
+from ..estimation.graph import Expr, Graph
 from ..estimation.model import Model
 from ..estimation.problem import Problem
 
@@ -47,6 +49,24 @@ class Regressors(NamedTuple):
         x = self.matrix(variables, rows)
         x[list(self.own(variables.name))] = 0.0
         return b @ x
+
+
+class RowSource:
+    """Where a formula finds its data, on some rows."""
+
+    def __init__(self, variables: Variables, rows: Ints) -> None:
+        self.variables, self.rows, self.graph = variables, rows, Graph(len(rows))
+
+    def term(self, term: Term) -> Expr:
+        return self.graph.series(self.variables.values(term, self.rows), term)
+
+    @property
+    def time(self) -> Expr:
+        return self.graph.series(self.variables.time(self.rows), "time")
+
+    def times_of(self, date: str) -> tuple[int, int]:
+        first, stop = Clock(pd.DataFrame(index=self.variables.index)).within(date)
+        return first + 1, stop
 
 
 def distinct(names: Sequence[str]) -> list[str]:

@@ -41,7 +41,7 @@ class Subject(NamedTuple):
 def subject_of(x: Any, *, ordered: bool = True) -> Subject:
     """Missing values at the ends are dropped; inside, only if the order does not matter."""
     if isinstance(x, Fit):
-        if np.isnan(x._paths.residuals).any():
+        if np.isnan(x._tested[0]).any():
             raise DataError("This model has no residuals. Give it a function for them too.")
         arma, index = x._free(x._problem.arma_parameters), x._problem.index
         if not ordered:

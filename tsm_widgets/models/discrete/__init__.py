@@ -1,0 +1,5 @@
+"""Models of binary, ordered and count data."""
+
+from .spec import Discrete
+
+__all__ = ["Discrete"]

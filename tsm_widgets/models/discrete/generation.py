@@ -1,0 +1,147 @@
+"""A discrete model run forwards: simulations, and forecasts that are exact or by Monte Carlo."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats, Ints
+from ...checks import generator, probability, whole
+from ...data.variables import Variables
+from ...errors import EstimationError, SpecificationError
+from ...estimation.forecast import Forecast
+from ...kernels import discrete as kernel
+from ...sampling.progress import Progress, Reporter
+from ..linear.dynamics import check_origin
+from .index import Index
+from .outcomes import Ordered, Predictive
+
+if TYPE_CHECKING:
+    from .problem import DiscreteProblem
+
+REPLICATIONS, MAX_DRAWS, MOST_COLUMNS = 10_000, 5_000_000, 200
+
+
+class Runner:
+    """Paths over `rows`. `before` has the index's last values, the latest first."""
+
+    def __init__(
+        self, problem: "DiscreteProblem", theta: Floats, variables: Variables, rows: Ints,
+        before: Floats,
+    ) -> None:  # fmt: skip
+        index, self.problem, self.theta = Index(problem.layout, variables, rows), problem, theta
+        check_origin(variables, list(index.own.values()), rows)
+        self.own, self.sides, self.rows = index.own, index.sides(theta), rows
+        self.y, self.ar = (
+            variables.columns[variables.name],
+            np.array([theta[problem.layout.ar], before]),
+        )
+        sources = [variables.source(lag, rows) for lag in index.own.values()]
+        self.sources = np.array(sources, np.int64).reshape(-1, len(rows))
+        with np.errstate(all="ignore"):
+            self.given = problem.predictive(theta, index.drive(theta, exogenous=True), self.sides)
+
+    def paths(self, uniforms: Floats) -> Floats:
+        """The index and the series, by path and period, from as many uniforms."""
+        outcome: Any = self.given.outcome
+        noise, out = uniforms.copy(), np.empty(uniforms.shape)
+        if isinstance(outcome, Ordered):
+            kind, shape, noise[0] = kernel.ORDERED, outcome.cuts, outcome.link.quantile(noise[0])
+        else:
+            kind = kernel.LINEAR if outcome.linear else kernel.EXPONENTIAL
+            shape = np.array([outcome.alpha or 0.0, outcome.power])
+        given = np.array(np.broadcast_arrays(*self.given[1:]))
+        kernel.discrete_paths(
+            self.y.copy(), self.rows, self.sources, self.theta[list(self.own)],
+            self.problem.model.log_lags, self.ar, given, kind, shape.copy(), outcome.values,
+            noise, out,
+        )  # fmt: skip
+        if (broken := np.isnan(out.sum(axis=(0, 1)) + given[1])).any():
+            raise EstimationError(
+                f"The path breaks down at step {broken.argmax() + 1:,}: a mean or a scale turns "
+                f"negative, or a count's mean passes {kernel.LARGEST_MEAN:,.0f}. Ask for fewer "
+                "steps, or change the model.",
+                "steps",
+            )
+        return out
+
+
+def mass_table(found: Predictive, index: pd.Index, most: float) -> pd.DataFrame:
+    """A column for each category, or for each count up to `most`. Paths are averaged."""
+    values = found.outcome.values
+    if not isinstance(found.outcome, Ordered):
+        if most >= MOST_COLUMNS or (most + 1) * np.size(found.z) > 40 * MAX_DRAWS:
+            raise SpecificationError(
+                f"The counts run to {most:,.0f}, too far to list. Use their means and intervals."
+            )
+        values = np.arange(most + 1)
+    masses = [np.atleast_2d(found.mass(j)).mean(axis=0) for j in range(len(values))]
+    labels = pd.Index(values.astype(int) if (values % 1 == 0).all() else values, name="value")
+    return pd.DataFrame(np.transpose(masses), index, labels)
+
+
+@dataclass(frozen=True)
+class Values:
+    """The distribution of each step: exact for the first `known`, and then that of the `paths`."""
+
+    predictive: Predictive
+    paths: Floats
+    known: int
+
+    @property
+    def name(self) -> str:
+        return "exact" if self.known >= self.paths.shape[1] else "simulated"
+
+    def quantile(self, level: float) -> Floats:
+        exact = self.predictive._replace(z=self.predictive.z[0]).quantile(level)
+        drawn = np.quantile(self.paths, level, axis=0, method="inverted_cdf")
+        return np.where(np.arange(len(exact)) < self.known, exact, drawn)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class DiscreteForecast(Forecast):
+    """Its quantiles are values that the outcome can take, so intervals cover at least as asked."""
+
+    _law: Values
+
+    def quantile(self, level: float) -> pd.Series:
+        return self._series(self._law.quantile(probability(level, "level")), "quantile")
+
+    def expected_shortfall(self, level: float = 0.99) -> pd.Series:
+        raise SpecificationError("Expected shortfall is for returns, not for a discrete outcome.")
+
+    @property
+    def probabilities(self) -> pd.DataFrame:
+        """By date and value. Counts run as far as the 99.9% point."""
+        return mass_table(self._law.predictive, self._index.view(), self.quantile(0.999).max())
+
+
+def forecast(
+    problem: "DiscreteProblem", theta: Floats, steps: int, future: Any,
+    replications: int | None = None, seed: Any = None, progress: Reporter | None = None,
+) -> Forecast:  # fmt: skip
+    later, history = problem.future(steps, future), problem.history()
+    before = problem.z.values(theta)[::-1][: problem.model.ar]
+    runner, most = Runner(problem, theta, later, later.used, before), MAX_DRAWS // steps
+    known = min(runner.own.values(), default=steps)
+    if not runner.own and (replications is not None or seed is not None):
+        name = "seed" if replications is None else "replications"
+        raise SpecificationError(f"With no lags of the outcome this is exact: drop {name}.", name)
+    paths = min(REPLICATIONS, most) if replications is None else replications
+    paths, rng = whole(paths, "replications", 100, most), generator(0 if seed is None else seed)
+    paths, batch, parts = paths if known < steps else 1, max(20_000 // steps, 1), []
+    for done in range(0, paths, batch):
+        if progress is not None:
+            progress(Progress("Simulating", done, paths))
+        parts.append(runner.paths(rng.random((2, min(batch, paths - done), steps))))
+    z, y = np.concatenate(parts, axis=1)
+    found = runner.given._replace(z=z)
+    # Each step's own draw is averaged exactly, which leaves less noise than the paths have.
+    means, variances = found.moments()
+    variance, start = variances.mean(axis=0), problem.rows.stop
+    se, spread = np.sqrt(variance + means.var(axis=0)), Values(found, y, known)
+    return DiscreteForecast(
+        later.index[later.used], means.mean(axis=0), se, variance, spread, history.iloc[:start],
+        history.iloc[start : start + steps], "mean", (f"From {paths:,} paths.",) * (paths > 1),
+    )  # fmt: skip

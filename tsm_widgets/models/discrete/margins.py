@@ -1,0 +1,89 @@
+"""Average marginal effects, with standard errors by the delta method."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ...arrays import Floats
+from ...data.terms import Term
+
+if TYPE_CHECKING:
+    from .problem import DiscreteProblem
+
+_STEP = 1e-5
+
+
+class Margins:
+    """A regressor acts through three indices: z's, the scale's and the certain zeros'."""
+
+    def __init__(self, problem: "DiscreteProblem", as_changes: bool) -> None:
+        layout, self.problem = problem.layout, problem
+        groups = layout.regressors.terms, layout.scalers.terms, layout.inflaters.terms
+        self.terms: list[Term] = list(dict.fromkeys(term for terms in groups for term in terms))
+        self.places = [
+            [layout.names.index(prefix + t.name) if t in terms else -1 for t in self.terms]
+            for terms, prefix in zip(groups, ("", "scale_", "zero_"), strict=True)
+        ]
+        self.x = problem.variables.matrix(self.terms, problem.used)
+        self.jumps = [as_changes and np.isin(row, (0, 1)).all() for row in self.x]
+        #: Those that enter as log(1 + x).
+        self.logged = [
+            problem.model.log_lags and t.column == problem.variables.name for t in self.terms
+        ]
+
+    def _responses(self, theta: Floats, indices: list[Any]) -> Floats:
+        """Each category's probability, or for other outcomes the mean alone."""
+        found = self.problem.predictive(theta, indices[0], indices[1:])
+        if not self.problem.model._is_ordered:
+            return found.moments()[0][None]
+        return np.diff([found.cdf(j) for j in range(-1, len(self.problem.values))], axis=0)
+
+    def _moved(self, theta: Floats, indices: list[Any], by: Any) -> Floats:
+        return self._responses(theta, [a + b for a, b in zip(indices, by, strict=True)])
+
+    def at(self, theta: Floats) -> Floats:
+        """A row for each regressor."""
+        z, weights = self.problem.z.values(theta), np.append(theta, 0.0)[self.places].T
+        indices, slopes = [z, *self.problem.z.sides(theta)], dict[int, Floats]()
+        for j in np.flatnonzero(weights.any(axis=0)).tolist():
+            step = _STEP * (z if j == 0 and self.problem.model.mean == "linear" else 1.0)
+            up, down = (
+                self._moved(theta, indices, [s * step * (i == j) for i in range(3)])
+                for s in (1, -1)
+            )
+            slopes[j] = (up - down) / (2 * step)
+        found = np.zeros((len(self.terms), len(self._responses(theta, indices))))
+        means = {j: slope.mean(axis=1) for j, slope in slopes.items()}
+        for row, x, own, jumps, logged in zip(
+            found, self.x, weights, self.jumps, self.logged, strict=True
+        ):
+            if jumps:
+                gaps = (np.log1p(end) - np.log1p(x) if logged else end - x for end in (1, 0))
+                on, off = (self._moved(theta, indices, np.outer(own, gap)) for gap in gaps)
+                row += (on - off).mean(axis=1)
+            elif logged and slopes:
+                row += own[0] * (slopes.get(0, 0 * x[None]) / (1 + x)).mean(axis=1)
+            else:
+                row += sum(own[j] * mean for j, mean in means.items())
+        return found
+
+    def table(self, theta: Floats, covariance: Floats) -> pd.DataFrame:
+        effects = self.at(theta).ravel()
+        known = np.flatnonzero(covariance.diagonal() > 0)
+        sizes = np.sqrt(covariance.diagonal()[known])
+        # Along the covariance's own axes, so that a step is small even if regressors are collinear.
+        values, vectors = np.linalg.eigh(covariance[np.ix_(known, known)] / sizes / sizes[:, None])
+        steps = np.zeros((len(known), len(theta)))
+        steps[:, known] = 0.01 * (sizes[:, None] * vectors * np.sqrt(values.clip(0))).T
+        moves = [(self.at(theta + step) - self.at(theta - step)).ravel() / 0.02 for step in steps]
+        errors = np.sqrt(np.square(np.reshape(moves, (len(known), len(effects)))).sum(axis=0))
+        errors[errors == 0] = np.nan
+        index = pd.Index([term.name for term in self.terms], name="regressor")
+        if self.problem.model._is_ordered:
+            values = self.problem.values
+            labels = values.astype(int) if (values % 1 == 0).all() else values
+            index = pd.MultiIndex.from_product([index, labels], names=["regressor", "value"])
+        pvalues = 2 * special.ndtr(-np.abs(effects / errors))
+        return pd.DataFrame({"effect": effects, "std_error": errors, "pvalue": pvalues}, index)

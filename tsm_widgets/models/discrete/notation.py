@@ -1,0 +1,92 @@
+"""A discrete model in words and symbols."""
+
+from typing import TYPE_CHECKING
+
+from ..styles import Latex, Text
+from ..sums import right_side, written
+from .layout import Layout
+
+if TYPE_CHECKING:
+    from .spec import Discrete
+
+KINDS = {
+    "probit": "Probit", "logit": "Logit", "ordered_probit": "Ordered probit",
+    "ordered_logit": "Ordered logit", "poisson": "Poisson", "negbin1": "Negative binomial I",
+    "negbin2": "Negative binomial II",
+}  # fmt: skip
+
+
+def _index(style: Text, layout: Layout, y: str) -> str:
+    model, (intercept, trend, terms) = layout.model, layout.regressors
+    logged = [term for term in terms if term.column == y and model.log_lags]
+    found = right_side(style, intercept, trend, [term for term in terms if term not in logged])
+    found += [
+        f"{style.slope(t.name)}{style.times}{style.word('log')}(1 + {style.column(*t)})"
+        for t in logged
+    ]
+    if layout.plan:
+        part = layout.plan.part
+        for i in range(1, len(layout.plan.relations) + 1):
+            gap = style.series(style.word(f"gap{i}"), part.lag)
+            pull = gap if part.adjustment == "linear" else f"f({gap})"
+            found.append(
+                (style.parameter("loading", i) + style.times) * (not layout.plan.coded) + pull
+            )
+    lags = [
+        style.parameter("ar", j) + style.times + style.series("z", j)
+        for j in range(1, model.ar + 1)
+    ]
+    found += lags if len(lags) < 4 else [lags[0], style.dots, lags[-1]]
+    return f"{style.series('z')} = {' + '.join(found) or 0}"
+
+
+def _link(style: Text, name: str) -> str:
+    words = {"probit": ("Φ", r"\Phi"), "logit": ("Λ", r"\Lambda"), "chi_squared": ("F", r"F_\nu")}
+    return words[name][isinstance(style, Latex)]
+
+
+def _outcome(style: Text, model: "Discrete", y: str) -> str:
+    z, over, is_latex = style.series("z"), f" / {style.series('s')}", isinstance(style, Latex)
+    over *= bool(model.scale_x)
+    if model._is_count:
+        m, a = style.series("m"), style.parameter("alpha") + style.times
+        mean = z + over if model.mean == "linear" else f"{style.word('exp')}({z}{over})"
+        spread = {"poisson": "", "negbin1": f"(1 + {a.strip()})", "negbin2": f"(1 + {a}{m})"}
+        between = r",\quad " if is_latex else ", "
+        variance = f"{style.word('Var')} = {m} {spread[model.kind]}".strip()
+        return f"E({style.column(y)}) = {m} = {mean}{between}{variance}"
+    link = _link(style, model.kind.split("_")[-1] if model.latent == "normal" else model.latent)
+    if not model._is_ordered:
+        return f"P({style.column(y)} = 1) = {link}({z}{over})"
+    gap = f"{z} - " + (r"\mathrm{cut}_j" if is_latex else "cut j")
+    category = r"\text{category } j" if is_latex else "category j"
+    gap = f"({gap}){over}" if over else gap
+    return f"P({style.column(y)} {style.sign('>')} {category}) = {link}({gap})"
+
+
+def lines(style: Text, layout: Layout, y: str) -> dict[str, str]:
+    """By what each is of."""
+    model = layout.model
+    found = {"Outcome": _outcome(style, model, y), "Index": _index(style, layout, y)}
+    if model.scale_x:
+        w = " + ".join(written(style, layout.scalers.terms, "scale_"))
+        forms = {"exponential": f"{style.word('exp')}({w})", "sd": f"1 + {w}"}
+        found["Scale"] = f"{style.series('s', 0, model.scale == 'variance')} = "
+        found["Scale"] += forms.get(model.scale, forms["sd"])
+    if model._is_inflated:
+        w = " + ".join(
+            [style.slope("zero_const"), *written(style, layout.inflaters.terms, "zero_")]
+        )
+        name = r"\text{a certain zero}" if isinstance(style, Latex) else "a certain zero"
+        found["Zeros"] = f"P({name}) = {_link(style, model._zero_link)}({w})"
+    return found
+
+
+def legend(model: "Discrete") -> str:
+    found = []
+    if model.latent == "chi_squared":
+        found.append("F is the χ² distribution function, standardised.")
+    if part := model.error_correction:
+        relations = (each if isinstance(each, str) else ", ".join(each) for each in part._listed)
+        found.append(f"The gaps are of {'; '.join(relations)}, with {part.adjustment} adjustment.")
+    return " ".join(found)

@@ -1,0 +1,178 @@
+"""An outcome's distribution, given its index z and scale s (TSM §4.7, §6.3, §10.1.8 to 10.1.10).
+
+Outcomes are coded 0, 1, 2 and so on; `values` has what the categories' codes stand for.
+"""
+
+from abc import ABC, abstractmethod
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import special
+
+from ...arrays import Floats
+from .links import ChiSquared, Link
+
+
+class Terms(NamedTuple):
+    """Log probabilities, and their derivatives."""
+
+    value: Floats
+    by_index: Floats
+    by_log_scale: Floats
+    #: A row for each of the outcome's own parameters.
+    by_shape: list[Floats]
+
+
+class Outcome(ABC):
+    #: The first is the one that zero inflation adds to.
+    values: Floats
+
+    @abstractmethod
+    def terms(self, y: Any, z: Any, s: Any) -> Terms: ...
+
+    @abstractmethod
+    def cdf(self, y: Any, z: Any, s: Any) -> Any:
+        """For codes from -1 up."""
+
+    @abstractmethod
+    def moments(self, z: Any, s: Any) -> tuple[Any, Any]:
+        """The mean and the variance."""
+
+
+class Ordered(Outcome):
+    """P(y > j) = F((z - cuts[j]) / s). A binary outcome has one cut, at 0."""
+
+    def __init__(self, link: Link, cuts: Floats, values: Floats, *, free: bool) -> None:
+        self.link, self.cuts, self.values, self.free = link, cuts, values, free
+        self.edges = np.concatenate([[-np.inf], cuts, [np.inf]])
+
+    def ends(self, y: Any, z: Any, s: Any) -> tuple[Any, Any]:
+        return (z - self.edges[y + 1]) / s, (z - self.edges[y]) / s
+
+    def terms(self, y: Any, z: Any, s: Any) -> Terms:
+        link = self.link
+        if not self.free and not isinstance(link, ChiSquared):
+            signs = (2.0 * y - 1) / s
+            value = link.log_cdf(v := signs * z)
+            ratio = np.exp(link.log_density(v) - value)
+            return Terms(value, signs * ratio, -v * ratio, [])
+        low, high = self.ends(y, z, s)
+        value = link.log_between(low, high)
+        below, above = (np.exp(link.log_density(end) - value) for end in (low, high))
+        stretch = np.where(below > 0, low * below, 0) - np.where(above > 0, high * above, 0)
+        cuts = range(len(self.cuts) * self.free)
+        by_shape = [((y == j) * below - (y == j + 1) * above) / s for j in cuts]
+        if isinstance(link, ChiSquared):  # the incomplete gamma has no closed-form slope
+            step = 2e-5 * link.half
+            up, down = (ChiSquared(2 * link.half + d).log_between(low, high) for d in (step, -step))
+            by_shape.append(np.nan_to_num((up - down) / (2 * step), posinf=0.0, neginf=0.0))
+        return Terms(value, (above - below) / s, stretch, by_shape)
+
+    def cdf(self, y: Any, z: Any, s: Any) -> Any:
+        return 1 - self.link.cdf((z - self.edges[y + 1]) / s)
+
+    def moments(self, z: Any, s: Any) -> tuple[Any, Any]:
+        above, steps = self.values - self.values[0], range(len(self.cuts))
+        chances = [self.link.cdf((z - cut) / s) for cut in self.cuts]
+        mean, square = (sum(np.diff(above**p)[j] * chances[j] for j in steps) for p in (1, 2))
+        return self.values[0] + mean, np.maximum(square - mean * mean, 1e-300)
+
+
+def _log_ratio(u: Floats) -> tuple[Floats, Floats]:
+    """log(1 + u)/u - 1 and its slope, by their series where they would cancel."""
+    series = np.polynomial.Polynomial([0.0, *((-1) ** j / (j + 1) for j in range(1, 10))])
+    value = np.where(u < 0.01, series(u), np.log1p(u) / u - 1)
+    return value, np.where(u < 0.01, series.deriv()(u), -(u / (1 + u) + value) / u)
+
+
+def _rising(y: Floats, a: Any) -> tuple[Floats, Floats]:
+    """Σ log(1 + j a) over j < y, and its slope in a. Stirling's series serves as a nears 0."""
+    u, v = a * y, np.divide(1.0, a)
+    (g, slope), b = _log_ratio(u), a / (1 + u)
+    near = y * g + (y - 0.5) * np.log1p(u)
+    near_slope = y * y * slope + (y - 0.5) * y / (1 + u)
+    for power, weight in ((1, 1 / 12), (3, -1 / 360), (5, 1 / 1260)):
+        near += weight * (b**power - a**power)
+        near_slope += weight * power * (b ** (power - 1) / (1 + u) ** 2 - a ** (power - 1))
+    if np.all(a < 0.02):
+        return near, near_slope
+    far = special.gammaln(y + v) - special.gammaln(v) - y * np.log(v)
+    far_slope = v * (y - v * (special.psi(y + v) - special.psi(v)))
+    return np.where(a < 0.02, near, far), np.where(a < 0.02, near_slope, far_slope)
+
+
+class Count(Outcome):
+    """The variance is φ (1 + alpha φ^(1 - power)) for the mean φ. Poisson's `alpha` is None."""
+
+    values = np.zeros(1)
+
+    def __init__(self, alpha: float | None, power: int, *, linear: bool) -> None:
+        self.alpha, self.power, self.linear = alpha, power, linear
+
+    def mean(self, z: Any, s: Any) -> Any:
+        return np.where(z > 0, z / s, np.nan) if self.linear else np.exp(z / s)
+
+    def dispersion(self, mean: Any) -> Any:
+        return (self.alpha or 0.0) / mean if self.power else np.float64(self.alpha or 0.0)
+
+    def terms(self, y: Any, z: Any, s: Any) -> Terms:
+        mean, by_shape = self.mean(z, s), []
+        value = y * (np.log(mean) if self.linear else z / s) - mean - special.gammaln(y + 1.0)
+        by_log_mean = y - mean
+        if self.alpha is not None:
+            a = self.dispersion(mean)
+            (rising, by_a), (g, slope) = _rising(y, a), _log_ratio(a * mean)
+            value += rising - mean * g - y * np.log1p(a * mean)
+            by_a -= mean * mean * slope + y * mean / (1 + a * mean)
+            by_log_mean = by_log_mean / (1 + a * mean) - self.power * a * by_a
+            by_shape.append(by_a / mean**self.power)
+        by_index = by_log_mean / (z if self.linear else s)
+        return Terms(value, by_index, -by_index * z, by_shape)
+
+    def cdf(self, y: Any, z: Any, s: Any) -> Any:
+        mean, k = self.mean(z, s), np.maximum(y, 0)
+        found = special.pdtr(k, mean)
+        if self.alpha:
+            a = self.dispersion(mean)
+            spread = special.betainc(1 / a, k + 1.0, 1 / (1 + a * mean))
+            found = np.where(a * mean > 1e-8, spread, found)
+        return found * (y >= 0)
+
+    def moments(self, z: Any, s: Any) -> tuple[Any, Any]:
+        mean = self.mean(z, s)
+        return mean, mean * (1 + (self.alpha or 0.0) * mean ** (1 - self.power))
+
+
+class Predictive(NamedTuple):
+    """The distribution of each observation. `zero` is its chance of a certain zero (TSM §4.7.5)."""
+
+    outcome: Outcome
+    z: Any
+    s: Any
+    zero: Any
+
+    def moments(self) -> tuple[Floats, Floats]:
+        mean, variance = self.outcome.moments(self.z, self.s)
+        above, rest = mean - self.outcome.values[0], 1 - self.zero
+        return mean - self.zero * above, rest * (variance + self.zero * above * above)
+
+    def cdf(self, y: Any) -> Floats:
+        return self.zero * (y >= 0) + (1 - self.zero) * self.outcome.cdf(y, self.z, self.s)
+
+    def mass(self, y: int) -> Floats:
+        with np.errstate(all="ignore"):
+            own = self.outcome.terms(np.full(np.shape(self.z), y), self.z, self.s).value
+        return self.zero * (y == 0) + (1 - self.zero) * np.exp(own)
+
+    def quantile(self, probability: float) -> Floats:
+        """The least value whose distribution function reaches `probability`."""
+        mean, variance = self.moments()
+        low, is_count = np.full(mean.shape, -1), isinstance(self.outcome, Count)
+        most = mean + np.sqrt(variance / (1 - probability)) + 1  # by Chebyshev's inequality
+        high = (
+            most.clip(max=2.0**62).astype(np.int64) if is_count else low + len(self.outcome.values)
+        )
+        while (high - low > 1).any():
+            below = self.cdf(middle := (low + high) // 2) < probability
+            low, high = np.where(below, middle, low), np.where(below, high, middle)
+        return high.astype(float) if is_count else self.outcome.values[high]

@@ -1,0 +1,199 @@
+"""A discrete model on its data."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...data.variables import Variables
+from ...errors import DataError, SpecificationError
+from ...estimation.collinearity import about_leverage, check_rank
+from ...estimation.forecast import Forecast
+from ...estimation.problem import Description, Law, Paths
+from ...report.numbers import count
+from ..laws import Normal
+from ..rows import OnRows
+from ..styles import Text
+from . import coding, generation, notation, starts
+from .index import Index
+from .layout import NU, Layout
+from .outcomes import Predictive
+
+if TYPE_CHECKING:
+    from .spec import Discrete
+
+
+class DiscreteProblem(OnRows):
+    undefined_where = "the index is not stationary, or some observation has no probability"
+    remedies = {"Autocorrelation": "Add lags of the outcome, or of the index."}  # noqa: RUF012
+
+    def __init__(self, model: "Discrete", variables: Variables) -> None:
+        self.model, self.values = model, np.array([0.0, 1.0])
+        if model._is_ordered:
+            self.y, self.values = coding.ordered(variables, model.categories)
+        else:
+            self.y = coding.counts(variables) if model._is_count else coding.binary(variables)
+        self.layout = layout = Layout(model, variables.columns, len(self.values))
+        super().__init__(variables, variables.used, [t for ts in layout.lists.values() for t in ts])
+        self.parameters, self.inequalities = layout.parameters, layout.inequalities
+        self.mean_parameters, self.arma_parameters = (
+            layout.names[: layout.ar.stop],
+            layout.names[layout.ar],
+        )
+        self.nuisance = layout.names[layout.zero] + [
+            n for n in layout.names if n in ("alpha", "nu")
+        ]
+        has_kinks = layout.plan is not None and layout.plan.has_kinks
+        self.coarse_step = 0.25 if has_kinks else 0.01 * (model.latent == "chi_squared")
+        self.z = Index(layout, variables, self.used)
+        self._check()
+
+    def _check(self) -> None:
+        model, layout, index = self.model, self.layout, self.z
+        if len(self.used) <= (size := len(layout.names) - len(model.fixed)):
+            raise DataError(
+                f"{count(len(self.used), 'observation')} cannot estimate {size} parameters. Use "
+                "more data or a smaller model.",
+                "sample",
+            )
+        if model.log_lags and not (index.own and np.isfinite(index.x).all()):
+            raise SpecificationError("log_lags is for lags of the count among x.", "log_lags")
+        if model.ar and not (layout.regressors.terms or layout.plan or model.trend):
+            raise SpecificationError(
+                "With no regressors the index never moves, so its lags say nothing. Add some, "
+                f"such as {self.variables.name + '(-1)'!r}.",
+                "ar",
+            )
+        if model._is_inflated and self.y.all():
+            raise DataError(f"{self.variables.name!r} has no zeros to inflate.", "zero_inflated")
+        free_cuts = model._is_ordered and not any(name.startswith("cut") for name in model.fixed)
+        for rows, place, argument, implied in (
+            (index.x, layout.slopes, "x", ["the cuts"] * free_cuts),
+            (index.scalers, layout.scale, "scale_x", ["the latent error's own scale"]),
+            (index.inflaters, layout.zero, "zero_x", []),
+        ):
+            free = [i for i, name in enumerate(layout.names[place]) if name not in model.fixed]
+            if free:
+                matrix = np.vstack([np.ones((len(implied), len(self.used))), rows[free]])
+                check_rank(matrix, [*implied, *(layout.names[place][i] for i in free)], argument)
+
+    def starts(self) -> Iterator[Floats]:
+        return starts.starts(self)
+
+    def predictive(self, theta: Floats, z: Any = None, sides: Any = None) -> Predictive:
+        """In the sample, or at other values of the index and of `Index.sides`."""
+        layout, (scale, zero) = self.layout, sides or self.z.sides(theta)
+        outcome, z = layout.outcome(theta, self.values), self.z.values(theta) if z is None else z
+        return Predictive(outcome, z, layout.scaled(scale)[0], layout.chance_of_zero(zero))
+
+    def pieces(self, theta: Floats) -> tuple[Floats, list[tuple[Any, Floats]]]:
+        """The terms; and for each group of parameters, rows and a factor that give its scores."""
+        layout, z, (scale, zero) = self.layout, self.z.values(theta), self.z.sides(theta)
+        s, slope = layout.scaled(scale)
+        with np.errstate(all="ignore"):
+            value, by_index, by_scale, by_shape = layout.outcome(theta, self.values).terms(
+                self.y, z, s
+            )
+        share, by_zero = np.ones(len(z)), np.zeros(len(z))
+        if self.model._is_inflated:
+            link = layout.zero_link
+            certain, other, density = (
+                link.log_cdf(zero),
+                link.log_cdf(-zero),
+                link.log_density(zero),
+            )
+            drawn = other + value
+            value = np.where(self.y == 0, np.logaddexp(certain, drawn), drawn)
+            share = np.exp(drawn - value)
+            by_index, by_scale = by_index * share, by_scale * share
+            by_zero = (1 - share) * np.exp(density - certain) - share * np.exp(density - other)
+        return value, [
+            (self.z.slopes(theta, z), by_index),
+            (self.z.scalers, by_scale * slope),
+            (self.z.inflaters, by_zero),
+            (np.reshape(by_shape, (-1, len(z))), share),
+        ]
+
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        value, groups = self.pieces(theta)
+        gradient = np.concatenate([rows @ factor for rows, factor in groups])
+        return float(value.sum()) if np.isfinite(gradient).all() else -math.inf, gradient
+
+    def terms(self, theta: Floats) -> Floats:
+        return self.pieces(theta)[0]
+
+    def scores(self, theta: Floats) -> Floats:
+        return np.vstack([rows * factor for rows, factor in self.pieces(theta)[1]])
+
+    def paths(self, theta: Floats) -> Paths:
+        mean, variance = self.predictive(theta).moments()
+        y = self.variables.columns[self.variables.name][self.used]
+        return Paths(y, y - mean, variance)
+
+    def law(self, theta: Floats) -> Law:
+        """That of the quantile residuals."""
+        return Normal()
+
+    def probabilities(self, theta: Floats) -> Floats:
+        """Spread across each jump, by the same uniforms every time (Dunn and Smyth 1996)."""
+        # A seed of its own, so that it is not the one with which a user drew the data.
+        found, u = self.predictive(theta), np.random.default_rng([1996, 236]).random(len(self.y))
+        return u * found.cdf(self.y) + (1 - u) * found.cdf(self.y - 1)
+
+    def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
+        """Two uniforms for each period."""
+        return rng.random((2, length))
+
+    def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
+        variables, rows = self.stretch(shocks.shape[1])
+        before = np.full(self.model.ar, self.z.level(theta))
+        y = generation.Runner(self, theta, variables, rows, before).paths(shocks[:, None])[1][0]
+        return pd.Series(y, variables.index[rows], name=variables.name)
+
+    def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
+        return generation.forecast(self, theta, steps, future)
+
+    def describe(self, theta: Floats) -> Description:
+        model, name = self.model, self.variables.name
+        lines = notation.lines(Text(), self.layout, name) | {"Where": notation.legend(model)}
+        title = notation.KINDS[model.kind] + f" model of {name}"
+        extras = ["zero inflation"] * model._is_inflated + ["a scale"] * bool(model.scale_x)
+        lagged = any(term.lag for term in self.drivers)
+        presample = "lags come from the data" if lagged else "none needed"
+        return Description(
+            title + f", with {' and '.join(extras)}" * bool(extras),
+            list(lines.values()),
+            "maximum likelihood",
+            "the index starts at the mean that the sample implies" if model.ar else presample,
+            self.variables.notes,
+            list(lines),
+            "" if self.variables.is_ordered else "pooled rows",
+        )
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from self.variables.warnings
+        model, layout, found = self.model, self.layout, self.predictive(theta)
+        if cov != "standard":
+            rows = zip(layout.regressors.names, self.z.x, strict=True)
+            yield from about_leverage({n: row for n, row in rows if n not in model.fixed})
+        if model._is_inflated and found.zero.mean() < 1e-4:
+            yield "The data have no excess zeros, so the zero_ estimates mean nothing. Drop them."
+        elif model._is_inflated and np.abs(found.zero - 0.5).max() > 0.5 - 1e-9:
+            yield (
+                "Some observations have a chance of a certain zero that is all but 0 or 1. Check "
+                "that the zero_ estimates are not running off to infinity."
+            )
+        if model.kind.startswith("negbin") and theta[-1] == 0 and "alpha" not in model.fixed:
+            yield "The counts are not overdispersed, so this is the Poisson model."
+        if model.latent == "chi_squared" and theta[-1] >= NU.upper:
+            yield "The link shows no skew this way. Use the plain probit, or reverse the outcome."
+        own = theta[list(self.z.own)]
+        if model._is_count and len(own):
+            unbounded = model.mean == "exponential" and not model.log_lags
+            if own.sum() > 0 if unbounded else own.sum() + theta[layout.ar].sum() >= 1:
+                yield "With these lags the counts are explosive, in the long run." + (
+                    " Use log_lags=True, or mean='linear'." * unbounded
+                )

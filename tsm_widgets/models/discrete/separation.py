@@ -1,0 +1,90 @@
+"""Regressors that predict some outcomes without fail, so that the likelihood has no maximum.
+
+That is so if a direction d raises some observations' probabilities and lowers none (Albert and
+Anderson 1984). Only those that the search left near certainty can rise, so d is in the null space
+of the others, which is seldom there; if it is, a linear programme decides.
+"""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...checks import listing
+from ...errors import DataError
+from ...estimation.collinearity import triangle
+from ...estimation.parameters import Region
+from ...estimation.search import Optimum
+
+if TYPE_CHECKING:
+    from .problem import DiscreteProblem
+
+_NEARLY, _ROWS = 1e-4, 2000
+
+
+def _conditions(problem: "DiscreteProblem", optimum: Optimum) -> tuple[Floats, Bools, Any] | None:
+    """Columns c that need c'd ≥ 0, those for which it may be above 0, and their observations."""
+    model, y, found = problem.model, problem.y, problem.predictive(optimum.theta)
+    if model._is_count:
+        if model.mean == "linear" or y.all():
+            return None
+        return (
+            -problem.z.slopes(optimum.theta, found.z)[problem.layout.slopes],
+            y == 0,
+            np.arange(len(y)),
+        )
+    outcome: Any = found.outcome
+    low, high = outcome.ends(y, found.z, found.s)
+    has_lower, has_upper = np.flatnonzero(y > 0), np.flatnonzero(y < len(outcome.cuts))
+    doubts = np.append(1 - outcome.link.cdf(high[has_lower]), outcome.link.cdf(low[has_upper]))
+    if not (sure := (doubts < _NEARLY) | (not optimum.converged)).any():
+        return None
+    x = problem.z.slopes(optimum.theta, found.z)[problem.layout.slopes]
+    cuts = np.eye(len(outcome.cuts))[: len(outcome.cuts) * model._is_ordered]
+    above = np.vstack([x[:, has_lower], -cuts[:, y[has_lower] - 1]])
+    below = np.vstack([-x[:, has_upper], cuts[:, y[has_upper]]])
+    return np.hstack([above, below]), sure, np.append(has_lower, has_upper)
+
+
+def _gains(rows: Floats, sure: Bools) -> Floats | None:
+    """c'd for the `sure` columns, along a direction that separates, if there is one."""
+    from scipy.optimize import linprog
+
+    r = np.vstack([triangle(rows[:, ~sure]), np.zeros((len(rows), len(rows)))])
+    _, sizes, directions = np.linalg.svd(r)
+    if not (flat := sizes < 1e-9 * rows.shape[1] ** 0.5).any():
+        return None
+    along = directions[flat] @ rows[:, sure]
+    held = np.arange(0, along.shape[1], -(-along.shape[1] // _ROWS))
+    while True:  # on a few of the conditions, and then with those that the answer breaks
+        found = linprog(-along.mean(axis=1), -along[:, held].T, np.zeros(len(held)), bounds=(-1, 1))
+        gains = found.x @ along if found.success else np.zeros(1)
+        broken = np.setdiff1d(np.flatnonzero(gains < -1e-9), held)
+        if not len(broken):
+            return gains if gains.max() > 1e-6 and gains.min() > -1e-6 * gains.max() else None
+        held = np.append(held, broken[np.argsort(gains[broken])[:_ROWS]])
+
+
+def check(problem: "DiscreteProblem", region: Region, optimum: Optimum) -> None:
+    if (conditions := _conditions(problem, optimum)) is None:
+        return
+    (rows, sure, observations), model, layout = conditions, problem.model, problem.layout
+    names = (layout.regressors.names + layout.names[layout.shape])[: len(rows)]
+    rows = rows / np.sqrt(np.square(rows).mean(axis=1, keepdims=True)).clip(1e-300)
+    kept = [i for i, name in enumerate(names) if name not in (*model.fixed, *model.bounds)]
+    if not kept or (gains := _gains(rows[kept], sure)) is None:
+        return
+    terms = range(layout.regressors.intercept, len(layout.regressors.names))
+    for i in [i for i in kept if i in terms]:
+        fewer = [j for j in kept if j != i]
+        if fewer and (found := _gains(rows[fewer], sure)) is not None:
+            kept, gains = fewer, found
+    guilty = [names[i] for i in kept if i in terms]
+    size = len(np.unique(observations[sure][gains > 1e-6]))
+    what = "a count of zero" if model._is_count else f"{problem.variables.name!r}"
+    raise DataError(
+        f"Separation: {listing(guilty)} {'together predict' if len(guilty) > 1 else 'predicts'} "
+        f"{what} perfectly in {size:,} of {len(problem.y):,} observations, so the estimates would "
+        "be infinite. Drop a regressor, drop those observations, or merge categories.",
+        "x",
+    )

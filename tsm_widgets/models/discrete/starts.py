@@ -1,0 +1,63 @@
+"""Starting values: the outcome's own distribution, and then the model without its extras."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import TsmError
+from .links import LINKS
+
+if TYPE_CHECKING:
+    from .problem import DiscreteProblem
+
+_PLAIN: Mapping[str, Any] = {
+    "latent": "normal", "zero_inflated": False, "zero_x": (), "zero_link": None, "scale_x": (),
+    "scale": "exponential", "ar": 0, "error_correction": None,
+}  # fmt: skip
+
+
+def _marginal(problem: "DiscreteProblem") -> dict[str, float]:
+    model, y = problem.model, problem.y
+    if model._is_count:
+        mean, excess = float(y.mean()), max(y.var() / y.mean() - 1, 0.2) / 2
+        alpha = excess if model.kind == "negbin1" else excess / mean
+        if model.mean == "linear" and not model.intercept:
+            sizes = problem.z.x.mean(axis=1) * len(problem.z.x)
+            names = problem.layout.regressors.names
+            return dict(zip(names, mean / sizes, strict=True)) | {"alpha": alpha}
+        return {"const": mean if model.mean == "linear" else math.log(mean), "alpha": alpha}
+    shares = np.cumsum(np.bincount(y))[:-1] / len(y)
+    cuts = LINKS[model.kind.removeprefix("ordered_")].quantile(shares)
+    return {"const": -cuts[0]} | {f"cut{j}": cut for j, cut in enumerate(cuts, 1)}
+
+
+def _without_extras(problem: "DiscreteProblem") -> dict[str, float]:
+    model, guess = problem.model, _marginal(problem)
+    if all(getattr(model, name) == value for name, value in _PLAIN.items()):
+        return guess
+    names = problem.layout.regressors.names
+    kept = {name: value for name, value in model.fixed.items() if name in names}
+    plain = replace(model, **_PLAIN, fixed=kept, bounds={})
+    with contextlib.suppress(TsmError):
+        guess |= plain._refit(problem.again(plain, problem.variables), None).params.to_dict()
+    return guess
+
+
+def starts(problem: "DiscreteProblem") -> Iterator[Floats]:
+    model, layout, guess = problem.model, problem.layout, _without_extras(problem)
+    zeros = float((problem.y == 0).mean())
+    pulls = problem.z.correction.starts() if problem.z.correction else [{}]
+    memories = (0.0, 0.5, 0.9) if model.ar else (0.0,)
+    shares = (0.3, 0.8) if model._is_inflated else (0.0,)
+    shapes = (300.0, 30.0) if model.latent == "chi_squared" else (0.0,)
+    for pull, memory, share, nu in product(pulls, memories, shares, shapes):
+        own = {"ar1": memory, "nu": nu, "zero_const": layout.zero_link.quantile(share * zeros)}
+        theta = np.array([(guess | own | pull).get(name, 0.0) for name in layout.names])
+        theta[layout.slopes] = [guess.get(n, 0.0) * (1 - memory) for n in layout.regressors.names]
+        yield theta

@@ -1,0 +1,178 @@
+"""What a fitted state-space model can say, beyond any fit."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ...arrays import Floats
+from ...checks import generator, listing, one_of, probability, whole
+from ...errors import DataError, SpecificationError
+from ...estimation.fit import MAX_LENGTH, MAX_STEPS, Fit
+from ...estimation.forecast import Forecast
+from ...estimation.problem import Paths
+from ...estimation.summary import criteria_rows
+from ...report.tables import Table
+from .kalman import Moments
+from .problem import StateSpaceProblem
+
+KINDS = ("smoothed", "filtered", "predicted")
+
+
+class StateSpaceFit(Fit):
+    """With several series, the residuals, fitted values and the like have a column for each."""
+
+    _problem: StateSpaceProblem
+
+    @property
+    def _series(self) -> list[str]:
+        return self._problem.variables.series
+
+    @cached_property
+    def _paths(self) -> Paths:
+        found = self._problem.every_path(self._optimum.theta)
+        return found if len(self._series) > 1 else Paths(*(each[:, 0] for each in found))
+
+    def _by_date(self, values: Floats, name: str) -> Any:
+        if values.ndim == 1:
+            return super()._by_date(values, name)
+        return pd.DataFrame(values, self._problem.index.view(), self._series, copy=True)
+
+    @property
+    def _tested(self) -> tuple[Floats, str]:
+        if len(self._series) > 1:
+            raise DataError("The model has several series. Use one of fit.std_residuals' columns.")
+        return super()._tested
+
+    def _tables(self) -> list[Table]:
+        if len(self._series) == 1:
+            return super()._tables()
+        return [Table(tuple(criteria_rows(self)), ("Fit", ""))]
+
+    @property
+    def _curvature_warnings(self) -> list[str]:
+        """A variance of zero is a usual finding, so it gets its own words."""
+        found, binding = super()._curvature_warnings, self._asymptotic.binding
+        zeros = [text.removesuffix(" ≥ 0") for text in binding if text.startswith("var_")]
+        if zeros and len(zeros) == len(binding):
+            found[0] = (
+                f"{listing(zeros, quote=False)}: estimated at the bound of 0, so there is no such "
+                "disturbance, and no standard error for it. The others treat it as fixed."
+            )
+        return found
+
+    @property
+    def diffuse_loglik(self) -> float:
+        """Durbin and Koopman's: it has a term for each observation that `loglik` takes as given."""
+        return self.loglik + self._problem.innovations(self._optimum.theta).diffuse_part
+
+    @cached_property
+    def _smoothed(self) -> tuple[Moments, Moments]:
+        problem = self._problem
+        return problem.kalman.smoothed(problem.y, problem.builder.at(self._optimum.theta))
+
+    def _named(self, word: str) -> list[str]:
+        return [word] if len(self._series) == 1 else [f"{word}_{name}" for name in self._series]
+
+    def _read(self, moments: Moments) -> tuple[Floats, Floats, Floats, Floats]:
+        """The means and variances of the readings, and then those of the signals."""
+        problem, more = (
+            self._problem,
+            ((0, 0), (0, 0), (0, moments.mean.shape[1] - self._problem.structure.size)),
+        )
+        system = problem.builder.at(self._optimum.theta)
+        own = moments.read(np.pad([list(problem.structure.readings.values())], more))
+        signal, variance = moments.read(np.pad(system.design, more))
+        lacking = problem.variables.lacks(problem.structure.terms, problem.used)
+        signal[lacking] = variance[lacking] = np.nan
+        return *own, signal + system.intercept, variance
+
+    def _frames(self, means: Any, variances: Any, names: list[str]) -> list[pd.DataFrame]:
+        arrays = np.hstack(means), np.sqrt(np.hstack(variances))
+        return [pd.DataFrame(each, self._problem.dates.view(), names) for each in arrays]
+
+    def _states(self, kind: str) -> list[pd.DataFrame]:
+        problem = self._problem
+        if one_of(kind, "kind", KINDS) == "smoothed":
+            moments = self._smoothed[0]
+        else:
+            moments = getattr(problem.kalman, kind)(
+                problem.y, problem.builder.at(self._optimum.theta)
+            )
+        found = self._read(moments)
+        return self._frames(
+            found[::2], found[1::2], [*problem.structure.readings, *self._named("signal")]
+        )
+
+    def states(self, kind: str = "smoothed") -> pd.DataFrame:
+        """Each component by date, and the `signal`, which is the series less its noise.
+
+        They are `"smoothed"`, given the whole sample; `"filtered"`, given the data to that date; or
+        `"predicted"`, given those before it. One that those data cannot yet fix is NaN.
+        """
+        return self._states(kind)[0]
+
+    def state_std_errors(self, kind: str = "smoothed") -> pd.DataFrame:
+        """Those of `states`, with the parameters taken as known."""
+        return self._states(kind)[1]
+
+    def _disturbances(self) -> list[pd.DataFrame]:
+        """Their means and standard errors, and the standard deviations that they had beforehand."""
+        problem, (states, shocks) = self._problem, self._smoothed
+        system, names = problem.builder.at(self._optimum.theta), self._named("irregular")
+        (signal, unsure), (moved, doubt) = self._read(states)[2:], self._read(shocks)[:2]
+        unsure[np.isnan(problem.y)] = np.nan
+        weights, n = np.array(list(problem.structure.readings.values())), len(signal)
+        prior = (
+            np.diagonal(system.noise, 0, 1, 2),
+            (weights @ system.variance * weights).sum(axis=2),
+        )
+        names += problem.structure.readings
+        before = [np.broadcast_to(each, (n, each.shape[1])) for each in prior]
+        found = self._frames([problem.y - signal, moved], [unsure, doubt], names)
+        return [*found, self._frames(before, before, names)[1]]
+
+    def disturbances(self, standardised: bool = False) -> pd.DataFrame:
+        """The smoothed `irregular`, and what moves each component from that date to the next.
+
+        `standardised` gives Harvey and Koopman's (1992) auxiliary residuals: a large irregular
+        marks an outlier, and a large level disturbance a break.
+        """
+        mean, error, prior = self._disturbances()
+        explained = prior**2 - error**2
+        return mean / explained.where(explained > 1e-12 * prior**2) ** 0.5 if standardised else mean
+
+    def disturbance_std_errors(self) -> pd.DataFrame:
+        """How far the true disturbances may be from the smoothed ones."""
+        return self._disturbances()[1]
+
+    def band(self, name: str, level: float = 0.95, kind: str = "smoothed") -> pd.DataFrame:
+        """A column of `states(kind)`, with `lower` and `upper`. `kind` may be `"disturbance"`."""
+        kind = one_of(kind, "kind", (*KINDS, "disturbance"))
+        mean, error = self._disturbances()[:2] if kind == "disturbance" else self._states(kind)
+        name = one_of(name, "name", list(mean))
+        reach = special.ndtri(0.5 + probability(level, "level") / 2) * error[name]
+        return pd.DataFrame(
+            {name: mean[name], "lower": mean[name] - reach, "upper": mean[name] + reach}
+        )
+
+    def forecast(self, steps: int, *, future: Any = None, series: str | None = None) -> Forecast:
+        """Forecast the `steps` periods after the sample. Of several series, name one."""
+        names = self._series
+        if series is None and len(names) > 1:
+            raise SpecificationError(
+                f"Say which series to forecast: {listing(names, 'or')}.", "series"
+            )
+        which = 0 if series is None else names.index(one_of(series, "series", names))
+        steps = whole(steps, "steps", 1, MAX_STEPS)
+        return self._problem.forecast(self._optimum.theta, steps, future, which)
+
+    def simulate(self, length: int | None = None, *, seed: Any = None) -> Any:
+        """A draw from the sample's first date on, from the smoothed state at that date."""
+        problem, theta = self._problem, self._optimum.theta
+        length = whole(len(problem.y) if length is None else length, "length", 1, MAX_LENGTH)
+        shocks = problem.draw(theta, generator(seed), max(length, len(problem.y)))
+        found = pd.DataFrame(*problem.generate(theta, shocks), self._series).iloc[:length]
+        return found if len(self._series) > 1 else found[self._series[0]]

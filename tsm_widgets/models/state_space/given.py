@@ -1,0 +1,173 @@
+"""The system that the user's `Matrices` describe, on data."""
+
+from collections.abc import Container, Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...data.formula.tree import Name
+from ...data.variables import Variables
+from ...errors import SpecificationError
+from ...estimation.coded import Formula
+from ...estimation.parameters import Parameter
+from ...estimation.tape import Tape
+from ..rows import RowSource
+from .matrices import SHAPES, VARIANCES, Matrices
+from .system import STEP, Builder, Structure, System, stationary
+
+_OF_THE_SERIES = ("design", "intercept", "noise_variance")
+
+
+class Given(Structure):
+    def __init__(self, matrices: Matrices, columns: Container[str]) -> None:
+        self.matrices, self.size = matrices, len(matrices.transition)
+        self.readings = dict(zip(matrices._states, np.eye(self.size), strict=True))
+        self.formulas = {
+            (name, i, j): Formula(tree, columns, name) for name, i, j, tree in matrices._formulas()
+        }
+        #: Where each parameter first appears.
+        self.homes: dict[str, tuple[str, int, int]] = {}
+        for place, formula in self.formulas.items():
+            self.homes |= {n: place for n in formula.parameters if n not in self.homes}
+        self.variances = {
+            formula.tree.name: (name, i)
+            for (name, i, j), formula in self.formulas.items()
+            if name in VARIANCES and i == j and isinstance(formula.tree, Name)
+        }
+        self.parameters = [
+            Parameter(name, 0.0, testable=False) if name in self.variances else Parameter(name)
+            for name in self.homes
+        ]
+        self.terms, self.state_terms = (
+            list(
+                {
+                    t: 0
+                    for (n, *_), f in self.formulas.items()
+                    for t in f.terms
+                    if (n in _OF_THE_SERIES) == own
+                }
+            )
+            for own in (True, False)
+        )
+
+    def on(self, variables: Variables, rows: Ints) -> Builder:
+        return _Filled(self, variables, rows)
+
+    def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[Floats]:
+        spreads = [float(np.diff(each[~np.isnan(each)]).var()) or 1.0 for each in y.T]
+
+        def guess(name: str, share: float, memory: float) -> float:
+            matrix, i, j = self.homes[name]
+            if name in self.variances:
+                matrix, i = self.variances[name]
+                return (
+                    spreads[i] * (1 - share) / 2
+                    if matrix == "noise_variance"
+                    else spreads[0] * share
+                )
+            if matrix in VARIANCES and i == j:  # such as a standard deviation, squared
+                return (
+                    (spreads[0] * share) ** 0.5
+                    if "exp" not in repr(self.formulas[matrix, i, j].tree)
+                    else 0.0
+                )
+            if matrix == "intercept" and isinstance(self.formulas[matrix, i, j].tree, Name):
+                return float(np.nanmean(y[:, j]))
+            if matrix == "design":
+                return (spreads[i] / spreads[0]) ** 0.5
+            return (memory if i == j else 0.05) if matrix == "transition" else 0.0
+
+        ways = (0.1, 0.5), (0.5, 0.9), (0.003, 0.1), (0.9, -0.3)
+        return [np.array([guess(name, *way) for name in self.homes]) for way in ways]
+
+
+class _Filled(RowSource, Builder):
+    def __init__(self, structure: Given, variables: Variables, rows: Ints) -> None:
+        super().__init__(variables, rows)
+        self.matrices = matrices = structure.matrices
+        p = {name: self.graph.parameter(i) for i, name in enumerate(structure.homes)}
+        self.entries = {
+            at: formula.build(self, p, {}) for at, formula in structure.formulas.items()
+        }
+        self.tape = Tape(self.graph, self.entries.values(), len(p)) if self.entries else None
+        #: Rows where a variable is missing, and the series is skipped.
+        self.skipped = variables.lacks(structure.terms, rows)
+        sizes = {"m": structure.size, "p": len(matrices.design), "1": 1}
+        self.numbers = {}
+        for name, shape in SHAPES.items():
+            varies = any(not e.node.scalar for (n, *_), e in self.entries.items() if n == name)
+            found = np.zeros((len(rows) if varies else 1, *(sizes[k] for k in shape)))
+            if grid := getattr(matrices, name):
+                found[:] = [[0.0 if isinstance(v, str) else v for v in row] for row in grid]
+            self.numbers[name] = found
+        self.diffuse = self._diffuse()
+
+    def _diffuse(self) -> Bools:
+        from scipy.sparse.csgraph import connected_components
+
+        matrices, known = self.matrices, self.numbers["transition"][0]
+        coded, varying = np.zeros((2, *known.shape), dtype=bool)
+        for (name, i, j), entry in self.entries.items():
+            if name == "transition":
+                coded[i, j], varying[i, j] = True, not entry.node.scalar
+        feeds, found = coded | (known != 0), np.isin(matrices._states, matrices.diffuse or ())
+        if matrices.initial_variance is not None:
+            return found
+        count, groups = connected_components(feeds, connection="strong")
+        wanders = np.zeros(len(known), dtype=bool)
+        for own in (groups == group for group in range(count)):
+            at = np.ix_(own, own)
+            unit_root = (
+                not coded[at].any() and np.abs(np.linalg.eigvals(known[at])).max() > 1 - 1e-6
+            )
+            wanders[own] = unit_root or varying[at].any()
+        wanders |= found
+        for _ in known:
+            wanders |= feeds[:, wanders].any(axis=1)
+        if matrices.diffuse is not None and (wanders != found).any():
+            raise SpecificationError(
+                f"{matrices._states[(wanders != found).argmax()]!r} is not stationary. List it in "
+                "diffuse, or give an initial_variance.",
+                "diffuse",
+            )
+        return wanders
+
+    def _system(self, entries: Sequence[np.ndarray]) -> System:
+        found = {n: a.astype(np.result_type(float, *entries)) for n, a in self.numbers.items()}
+        for (name, i, j), values in zip(self.entries, entries, strict=True):
+            if name in _OF_THE_SERIES and len(found[name]) > 1:
+                values = np.where(self.skipped, 0.0, values)
+            found[name][:, i, j] = values[: len(found[name])]
+        transition, drift = found["transition"], found["state_intercept"][:, 0]
+        mean, spread = found["initial_mean"][0, 0], found["initial_variance"][0]
+        rest, at = ~self.diffuse, np.ix_(~self.diffuse, ~self.diffuse)
+        if self.matrices.initial_variance is None and np.isfinite(own := transition[0][at]).all():
+            spread[at] = stationary(own, found["state_variance"][0][at])
+            if self.matrices.initial_mean is None and np.isfinite(spread).all():
+                mean[rest] = np.linalg.solve(np.eye(len(own)) - own, drift[0, rest])
+        cross = None if self.matrices.cross_covariance is None else found["cross_covariance"]
+        system = System(
+            found["intercept"][:, 0], found["design"], found["noise_variance"], drift, transition,
+            found["state_variance"], self.diffuse, mean, spread, cross,
+        )  # fmt: skip
+        if _is_a_variance(system.joint().real) and _is_a_variance(spread[at].real[None]):
+            return system
+        return system._replace(noise=system.noise * np.nan)
+
+    def at(self, theta: np.ndarray) -> System:
+        run: Any = self.tape.run(theta) if self.tape else {}
+        return self._system([run[entry] for entry in self.entries.values()])
+
+    def nudged(self, theta: Floats, positions: Sequence[int]) -> Iterator[System]:
+        if self.tape:
+            run, entries = self.tape.run(theta), list(self.entries.values())
+            values, slopes = np.array([run[entry] for entry in entries]), run.slopes(entries, 0)
+            yield from (self._system(list(values + 1j * STEP * slopes[:, i])) for i in positions)
+
+
+def _is_a_variance(matrices: Floats) -> bool:
+    if not np.isfinite(matrices).all():
+        return False
+    sizes = np.sqrt(np.abs(np.diagonal(matrices, 0, 1, 2))).clip(1e-100)
+    return bool((np.linalg.eigvalsh(matrices / sizes[:, None] / sizes[:, :, None]) > -1e-9).all())

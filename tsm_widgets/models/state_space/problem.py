@@ -1,0 +1,233 @@
+"""A state-space model on its data."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...checks import listing
+from ...errors import DataError
+from ...estimation.collinearity import about_leverage, check_rank
+from ...estimation.forecast import Forecast
+from ...estimation.parameters import Region
+from ...estimation.problem import Description, Law, Paths
+from ...kernels.feedback import run_states
+from ...report.numbers import count
+from ..equation.forecasting import check_path
+from ..laws import Normal
+from ..rows import OnRows
+from ..styles import Text
+from . import notation
+from .kalman import Innovations, Kalman
+from .observations import Observations, check_size
+from .system import STEP, Structure, System
+
+if TYPE_CHECKING:
+    from .spec import StateSpace
+
+
+class StateSpaceProblem(OnRows):
+    """The likelihood is that of the later observations, given those that fix the diffuse states."""
+
+    undefined_where = (
+        "a variance is negative, an observation has none, or a state that should be stationary "
+        "is not"
+    )
+    remedies = {  # noqa: RUF012
+        "Autocorrelation": "Add a component: a slope, a seasonal, a cycle or ARMA terms.",
+        "Volatility clustering": "Take logs, or try a dynamic equation's GARCH.",
+        "Normality": "Look in the smoothed disturbances for outliers and breaks.",
+    }
+
+    def __init__(self, model: "StateSpace", structure: Structure, observations: Observations):
+        variables, rows, self.y, _ = self.observations = observations
+        super().__init__(variables, rows, [*structure.terms, *structure.state_terms])
+        self.model, self.structure, self.parameters = model, structure, structure.parameters
+        self.builder, self.dates = structure.on(variables, rows), self.index
+        self.names = names = [parameter.name for parameter in self.parameters]
+        self.free = [i for i, name in enumerate(names) if name not in model.fixed]
+        # Harvey (1989): the Q test loses a degree of freedom for each but one of these.
+        slopes = {"const", *(term.name for term in structure.terms)}
+        self.mean_parameters = [name for name in names if name in slopes]
+        self.arma_parameters = [names[i] for i in self.free if names[i] not in slopes][1:]
+        self.nuisance = [name for name in names if name.startswith(("var_", "cycle_"))]
+        self._starts = structure.starts(variables, rows, self.y)
+        typical = dict(zip(names, self._starts[0], strict=True)) | dict(model.fixed)
+        with np.errstate(all="ignore"):
+            self._set_out(np.array([typical[name] for name in names]))
+
+    def _set_out(self, theta: Floats) -> None:
+        """Find the units, and which observations count, at a typical point."""
+        self.kalman = Kalman(self.y, self.builder.at(theta))
+        found = self.innovations(theta)
+        self.counted = np.flatnonzero(found.counted.any(axis=1))
+        self.spent = int((~np.isnan(self.y)).sum() - found.counted.sum())
+        self.index, self.pattern = self.dates[self.counted], found.counted
+        if found.counted.sum() <= len(self.free) + 1:
+            raise DataError(
+                f"The sample is too short: the diffuse states use up {self.spent} observations, "
+                f"which leaves {found.counted.sum()} for {count(len(self.free), 'parameter')}.",
+                "sample",
+            )
+        if not found.is_settled:
+            raise DataError(
+                "The data cannot tell the diffuse states apart. A varying regressor may repeat "
+                "another component, a season may never be observed, or a state may not reach the "
+                "series.",
+                "matrices" if self.model.matrices else "x_varying",
+            )
+        if not self.model.matrices and np.isfinite(found.terms).all():
+            self._check_regressors(theta)
+
+    def _sensitivities(self, theta: Floats) -> dict[str, Floats]:
+        """What is left of each free regressor, once the filter has been over it."""
+        own = [i for i in self.free if self.names[i] in self.mean_parameters]
+        moved = (self.kalman.innovations(self.y, each) for each in self.builder.nudged(theta, own))
+        rows = (each.errors.imag[self.counted, 0] / STEP for each in moved)
+        return dict(zip((self.names[i] for i in own), rows, strict=True))
+
+    def _check_regressors(self, theta: Floats) -> None:
+        left, terms = self._sensitivities(theta), {t.name: t for t in self.structure.terms}
+        for name in left.keys() & terms.keys():
+            size = np.nanmax(np.abs(self.variables.values(terms[name], self.used)))
+            if np.abs(left[name]).max() <= 1e-9 * size:
+                raise DataError(
+                    f"{name!r} is a pattern that the components already have. Drop it.",
+                    "x",
+                )
+        if left:
+            check_rank(np.array([*left.values()]), list(left), "x", "beside the components")
+
+    def innovations(self, theta: Floats) -> Innovations:
+        return self.kalman.innovations(self.y, self.builder.at(theta))
+
+    def _nudged(self, theta: Floats) -> list[Innovations]:
+        return [self.kalman.innovations(self.y, s) for s in self.builder.nudged(theta, self.free)]
+
+    def starts(self) -> Iterator[Floats]:
+        return iter(self._starts[: len(self._starts) // 2])
+
+    def spare_starts(self) -> Iterator[Floats]:
+        return iter(self._starts[len(self._starts) // 2 :])
+
+    def may_have_rivals(self, theta: Floats) -> bool:
+        return len(self.arma_parameters) > 1
+
+    def canonical(self, theta: Floats, region: Region) -> Floats:
+        return self.structure.canonical(theta, region)
+
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        found, gradient = self._nudged(theta) or [self.innovations(theta)], np.zeros(len(theta))
+        totals = np.array([each.terms.sum() for each in found])
+        gradient[self.free] = totals.imag[: len(self.free)] / STEP
+        defined = np.isfinite(totals).all() and np.array_equal(found[0].counted, self.pattern)
+        return float(totals[0].real) if defined else -math.inf, gradient
+
+    def terms(self, theta: Floats) -> Floats:
+        return self.innovations(theta).terms[self.counted]
+
+    def scores(self, theta: Floats) -> Floats:
+        found = np.zeros((len(theta), len(self.counted)))
+        for i, each in zip(self.free, self._nudged(theta), strict=True):
+            found[i] = each.terms.imag[self.counted] / STEP
+        return found
+
+    def information(self, theta: Floats) -> Floats:
+        """Harvey's (1989) form, from the slopes of the errors and of their variances."""
+        rows = np.zeros((len(theta), 2, *self.y.shape))
+        for i, (errors, variances, *_) in zip(self.free, self._nudged(theta), strict=True):
+            rows[i] = errors.imag / variances.real**0.5, variances.imag / variances.real / 2**0.5
+        rows = rows.reshape(len(theta), -1) / STEP
+        return rows @ rows.T
+
+    def by_date(self, scores: Floats) -> Floats:
+        out = np.zeros((len(scores), len(self.y)))
+        out[:, self.counted] = scores
+        return out[:, self.counted[0] :]
+
+    def predictions(self, y: Floats, system: System) -> tuple[Floats, Floats]:
+        """Each series' mean and variance, given the earlier dates."""
+        system = system.uncorrelated()
+        mean, variance = self.kalman.predicted(y, system).read(system.design)
+        return mean + system.intercept, variance + np.diagonal(system.noise, 0, 1, 2)
+
+    def every_path(self, theta: Floats) -> Paths:
+        """With a column for each series."""
+        mean, variance = self.predictions(self.y, self.builder.at(theta))
+        return Paths(*(each[self.counted] for each in (self.y, self.y - mean, variance)))
+
+    def paths(self, theta: Floats) -> Paths:
+        return Paths(*(each[:, 0] for each in self.every_path(theta)))
+
+    def law(self, theta: Floats) -> Law:
+        return Normal()
+
+    def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
+        """A row for each period: the series' disturbances, and then the states'."""
+        check_size(length // 10, self.structure, "length")
+        return rng.standard_normal((length, self.y.shape[1] + self.structure.size))
+
+    def generate(self, theta: Floats, shocks: Floats) -> tuple[Floats, pd.Index]:
+        """From the first period's smoothed state."""
+        smoothed = self.kalman.smoothed(self.y, self.builder.at(theta))[0]
+        (variables, rows), p = self.stretch(len(shocks)), self.y.shape[1]
+        system, states = self.structure.on(variables, rows).at(theta), np.empty(shocks[:, p:].shape)
+        states[0] = smoothed.mean[0, : self.structure.size]
+        joint = system.joint()
+        check_path(joint.sum(axis=(1, 2)), "simulation")
+        sizes = np.sqrt(np.diagonal(joint, 0, 1, 2)).clip(1e-100)[:, :, None]
+        values, vectors = np.linalg.eigh(joint / sizes / sizes.transpose(0, 2, 1))
+        root = sizes * vectors * np.sqrt(values.clip(0))[:, None] @ vectors.transpose(0, 2, 1)
+        noise = (root @ shocks[:, :, None])[:, :, 0]
+        run_states(np.ascontiguousarray(system.transition), system.drift + noise[:, p:], states)
+        y = system.intercept + (system.design @ states[:, :, None])[:, :, 0] + noise[:, :p]
+        check_path(y.sum(axis=1), "simulation")
+        y[variables.lacks(self.structure.terms, rows)] = np.nan
+        return y, variables.index[rows]
+
+    def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
+        y, dates = self.generate(theta, shocks)
+        return pd.Series(y[:, 0], dates, name=self.variables.name)
+
+    def forecast(self, theta: Floats, steps: int, future: Any, series: int = 0) -> Forecast:
+        check_size(len(self.y) + steps, self.structure, "steps")
+        later, stop, name = (
+            self.future(steps, future),
+            self.rows.stop,
+            self.variables.series[series],
+        )
+        system = self.structure.on(later, np.append(self.used, later.used)).at(theta)
+        y = np.pad(self.y, ((0, steps), (0, 0)), constant_values=np.nan)
+        mean, mse = (each[-steps:] for each in self.predictions(y, system))
+        check_path(mean[:, series] + mse[:, series], "forecast")
+        y[-steps:] = mean  # any values would do, for the variance one step ahead
+        variance = self.predictions(y, system)[1][-steps:, series]
+        history = pd.Series(
+            self.variables.columns[name], self.variables.index, name=name, copy=True
+        )
+        return Forecast(
+            later.index[later.used], mean[:, series], np.sqrt(mse[:, series]), variance, Normal(),
+            history.iloc[:stop], history.iloc[stop : stop + steps],
+        )  # fmt: skip
+
+    def describe(self, theta: Floats) -> Description:
+        variables = self.variables
+        y = tuple(variables.series) if len(variables.series) > 1 else variables.name
+        lines = notation.lines(Text(), self.model, variables.columns, y)
+        start = f"exact diffuse, which takes {count(self.spent, 'observation')} as given"
+        return Description(
+            f"State-space model of {listing(variables.series, quote=False)}",
+            list(lines.values()),
+            "maximum likelihood, by the Kalman filter",
+            start if self.spent else "the states start from their stationary or given distribution",
+            self.observations.notes,
+            list(lines),
+        )
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from self.variables.warnings
+        if cov != "standard" and not self.model.matrices:
+            yield from about_leverage(self._sensitivities(theta))
