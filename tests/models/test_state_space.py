@@ -130,9 +130,15 @@ class Joint:
         for t in range(n):
             self.states.append(state)
             self.y.append(
-                [[1, 1], [x[t], -0.5]] @ state + np.outer([0, 3], one) + self.shocks[t, :2]
+                [[1, 1], [x[t] * (t > 0), -0.5]] @ state
+                + np.outer([0, 3], one)
+                + self.shocks[t, :2]
             )
-            state = [[1, 0], [0, 0.6]] @ state + np.outer([0.1, 0.2], one) + self.shocks[t, 2:]
+            state = (
+                [[1 + x[t] / 9, 0], [0, 0.6]] @ state
+                + np.outer([0.1, 0.2], one)
+                + self.shocks[t, 2:]
+            )
         self.values, self.y = data[["a", "b"]].to_numpy(), np.array(self.y)
 
     def given(self, wanted, until):
@@ -154,28 +160,28 @@ class Joint:
 @pytest.mark.parametrize("cross", [None, [[0.1, -0.1], [0.0, 0.3]]])
 def test_matrices_against_the_joint_normal(rng, cross):
     data = pd.DataFrame(rng.normal(1, 2, (14, 3)), columns=["a", "b", "x"])
-    data.iloc[[0, 5, 8], 0] = data.iloc[[3, 5], 1] = data.iloc[-2:, :2] = np.nan
+    data.iloc[[0, 1, 5, 8], 0] = data.iloc[[1, 3, 5], 1] = data.iloc[-2:, :2] = np.nan
     own = tsm.Matrices(
-        "1, 0; 0, phi", [[1, 1], ["x", -0.5]], "0.3, 0.1; 0.1, 1",
+        "1 + x / 9, 0; 0, phi", [[1, 1], ["x * (trend() > 1)", -0.5]], "0.3, 0.1; 0.1, 1",
         np.array([[0.5, 0.2], [0.2, 0.4]]),
         intercept=[0, 3], state_intercept=[0.1, 0.2], cross_covariance=cross, states=["walk", "ar"],
     )  # fmt: skip
     fit = tsm.StateSpace(["a", "b"], matrices=own, fixed={"phi": 0.6}).fit(data)
     joint, close = Joint(data, cross or np.zeros((2, 2))), {"rtol": 1e-4, "atol": 1e-5}
-    assert fit.loglik == pytest.approx(joint.loglik()[1:].sum(), abs=1e-4)
+    assert fit.loglik == pytest.approx(np.delete(joint.loglik(), 1).sum(), abs=1e-4)
     assert fit.diffuse_loglik == pytest.approx(joint.loglik().sum() + np.log(1e7) / 2, abs=1e-4)
     for kind, ahead in (("smoothed", 99), ("filtered", 1), ("predicted", 0)):
         found = np.array([fit.states(kind), fit.state_std_errors(kind)])[:, :, :2]
-        for t in range(kind == "predicted", 12):
+        for t in range(max(3 - ahead, 0), 12):
             np.testing.assert_allclose(
                 found[:, t], joint.given(joint.states[t], t + ahead), **close
             )
-    assert fit.states("predicted").iloc[0].isna().tolist() == [True, False, True, True]
+    assert fit.states("filtered").iloc[0].isna().tolist() == [True, False, True, False]
     found = np.array([fit.disturbances(), fit.disturbance_std_errors()])
     for t in range(12):
         expected = np.where(np.isnan(found[:, t]), np.nan, joint.given(joint.shocks[t], 99))
         np.testing.assert_allclose(found[:, t], expected, **close)
-    assert np.isnan(found[0]).sum() == 5
+    assert np.isnan(found[0]).sum() == 7
     forecast = fit.forecast(2, series="b")
     np.testing.assert_allclose(
         [forecast.mean, forecast.se], joint.given(joint.y[-2:, 1], 99), **close

@@ -81,7 +81,7 @@ def test_reshaping_merging_pasting_and_undo(drive):
     panel = user.tab("Data")
     shape = panel.changing.shape.fields
     user.set(example="grunfeld")
-    assert "tsm.to_wide" in user.desk.session.failure
+    assert isinstance(user.bench.fit.model, tsm.Panel)
     user.set(action="panel", unit="firm")
     user.press(panel.changing.apply)
     assert "panel of 10 units" in user.bench._heading.value

@@ -17,10 +17,12 @@ def run(code, **names):
     return names
 
 
-@pytest.mark.parametrize("name", tsm.datasets.catalogue().query("bundled").index.drop("grunfeld"))
+@pytest.mark.parametrize("name", tsm.datasets.catalogue().query("bundled").index)
 def test_every_example_opens_on_a_sound_fit(name):
     source = from_example(name)
-    assert Request(source.first_model()).run(source).fit.warnings == ()
+    warnings = Request(source.first_model()).run(source).fit.warnings
+    lessons = {"grunfeld": "cov='cluster'", "ppp_italy": "spurious"}  # as the textbooks find
+    assert [lessons.get(name, "none") in each for each in warnings] == [True] * (name in lessons)
 
 
 def test_the_form_holds_any_model(drive, rng):

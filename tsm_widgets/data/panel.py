@@ -10,11 +10,14 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import DataError
 from . import frames
+from .calendar import has_dates
 from .clock import Clock
 from .reshape import as_panel
 from .terms import Term
-from .timeline import Ordered, Sample, sample_rows
+from .timeline import Ordered, Sample, on_its_dates, sample_rows
 from .variables import Variables
+
+_KEYS_TRIED = 20
 
 
 def keyed(data: Any, unit: str | None, time: str | None) -> pd.DataFrame:
@@ -35,6 +38,26 @@ def keyed(data: Any, unit: str | None, time: str | None) -> pd.DataFrame:
     order = as_panel(frame.assign(**{row: np.arange(len(frame))}), unit, time)[row]
     index = order.index.set_names([unit, time or order.index.names[1] or "time"])
     return (frame if order.is_monotonic_increasing else frame.iloc[order]).set_axis(index)
+
+
+def likely_keys(frame: pd.DataFrame) -> tuple[str | None, str | None] | None:
+    """The `unit` and `time` of what looks like a panel, for a form to begin with."""
+    if frame.index.nlevels == 2:
+        return None, None
+    dates = on_its_dates(frame).index
+    labels = [
+        name
+        for name, values in list(frame.items())[:_KEYS_TRIED]
+        if 1 < values.nunique() <= len(frame) / 2
+        and (values.dtype.kind != "f" or (values % 1 == 0).all())
+    ]
+    times: dict[str | None, Any] = {None: dates} if has_dates(dates) else {}
+    times = times or {n: frame[n] for n in labels if n.lower() in ("t", "time", "period", "wave")}
+    for time, periods in times.items():
+        for unit in labels if not periods.is_unique else ():
+            if pd.MultiIndex.from_arrays([frame[unit], periods]).is_unique:
+                return unit, time
+    return None
 
 
 class PanelVariables(Variables):

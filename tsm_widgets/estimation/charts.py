@@ -6,12 +6,36 @@ import numpy as np
 import pandas as pd
 
 from ..errors import SpecificationError
-from ..report.charts import BLUE, FAINT, GREEN, GREY, PALETTE, VERMILION, Chart, Layer, band, line
+from ..report.charts import (
+    BLUE,
+    FAINT,
+    GREEN,
+    GREY,
+    PALETTE,
+    VERMILION,
+    Chart,
+    Layer,
+    band,
+    diagonal,
+    line,
+    points,
+)
 from .fit import Fit
 from .forecast import Forecast
 
 
+def scatter_chart(fit: Fit) -> Chart:
+    actual, residuals, _ = fit._paths
+    layers = (
+        diagonal(actual - residuals, "a perfect fit"),
+        points(actual - residuals, actual, "actual"),
+    )
+    return Chart(f"{fit._problem.history().name}: actual against fitted", layers, "Fitted")
+
+
 def fit_chart(fit: Fit) -> Chart:
+    if not fit._problem.is_time_series:
+        return scatter_chart(fit)
     history = fit._problem.history()
     fitted = fit.fitted.reindex(history.index) if history.index.is_unique else fit.fitted
     reach = 2 * np.sqrt(fit.variance)
@@ -27,6 +51,9 @@ def fit_chart(fit: Fit) -> Chart:
 
 
 def residual_chart(fit: Fit) -> Chart:
+    if not fit._problem.is_time_series:
+        actual, residuals, _ = fit._paths
+        return Chart("Residuals", (points(actual - residuals, residuals, "residual"),), "Fitted")
     reach = 2 * np.sqrt(fit.variance)
     layers = band(-reach, reach, "±2 s.d.", VERMILION), line(fit.residuals, "residual")
     return Chart("Residuals", layers)
@@ -85,10 +112,20 @@ def volatility_forecast_chart(fit: Fit, forecast: Forecast) -> Chart:
     return Chart("Forecast of volatility", layers)
 
 
-def simulation_chart(fit: Fit, simulated: pd.Series) -> Chart:
+def simulation_chart(fit: Fit, simulated: pd.Series | pd.DataFrame) -> Chart:
+    """Of several series, the first. Rows that are not a time series compare by their quantiles."""
     history = fit._problem.history()
-    layers = line(history, "actual", BLUE), line(simulated, "simulated", VERMILION)
-    return Chart(f"{history.name}: actual and simulated", layers)
+    drawn = simulated.iloc[:, 0] if simulated.ndim == 2 else simulated
+    if fit._problem.is_time_series:
+        layers = line(history, "actual", BLUE), line(drawn, "simulated", VERMILION)
+        return Chart(f"{history.name}: actual and simulated", layers)
+    levels = pd.Index((np.arange(200) + 0.5) / 200)
+    actual, own = (
+        pd.Series(np.nanquantile(values, levels, method="inverted_cdf"), levels)
+        for values in (history.to_numpy()[getattr(fit._problem, "used", ...)], drawn)
+    )
+    layers = line(actual, "actual", BLUE), line(own, "simulated", VERMILION)
+    return Chart(f"{history.name}: actual and simulated quantiles", layers, "Share below")
 
 
 def trace_chart(trace: Sequence[float]) -> Chart:

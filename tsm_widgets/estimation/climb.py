@@ -17,7 +17,7 @@ Objective = Callable[[Floats], tuple[float, Floats]]
 # or a flat ridge stops the search short of it.
 _CONVERGED = 1e-12
 _CLOSE_ENOUGH = 1e-6
-_RESTARTS = 4
+_RESTARTS, _MUCH = 4, 0.02
 
 
 class Summit(NamedTuple):
@@ -33,17 +33,22 @@ def climb(
     region: Region,
     start: Floats,
     report: Callable[[float], None],
+    scoring: int = 0,
 ) -> Summit:
-    """Maximise from the feasible point `start`, renewing the metric whenever progress stalls."""
+    """Maximise from the feasible point `start`, renewing the metric whenever progress stalls.
+
+    For up to `scoring` steps at first, while they gain much, it is renewed at every one.
+    """
     points, state = np.zeros((qn.WORK + 1, len(start))), np.zeros(qn.LENGTH + 1)
     points[qn.THETA], points[qn.LOWER], points[qn.UPPER] = start, region.lower, region.upper
     state[qn.VALUE], points[qn.GRADIENT] = objective(start)
-    for _ in range(_RESTARTS):
+    restarts = _RESTARTS
+    while restarts:
         factor, units, resolution = metric(points[qn.THETA].copy())
         before = state[qn.VALUE]
         state[qn.AIM] = max(_CONVERGED, (10 * resolution) ** 2)
         state[qn.NOISE] = 1e-12 + 10 * resolution
-        state[qn.STEPS_LEFT] = 60 + 15 * len(region.free)
+        state[qn.STEPS_LEFT] = 1 if scoring else 60 + 15 * len(region.free)
         search = factor, region.rows, region.floors, points, state
         status = qn.set_out(*search)
         while status < qn.ARRIVED:
@@ -53,8 +58,10 @@ def climb(
                 value, points[qn.SEEN] = objective(points[qn.TRIAL].copy())
                 status = qn.advance(*search, value)
             report(state[qn.VALUE])
-        if status == qn.ARRIVED or state[qn.VALUE] - before < 1e-9:
+        if status == qn.ARRIVED or (state[qn.VALUE] - before < 1e-9 and not scoring):
             break
+        restarts -= not scoring
+        scoring = max(scoring - 1, 0) * bool(state[qn.VALUE] - before > _MUCH)
     limited = bool(state[qn.LIMITED])
     # The last, tiny step puts a parameter exactly on its bound.
     theta = points[qn.TRIAL if limited and status == qn.ARRIVED else qn.THETA].copy()

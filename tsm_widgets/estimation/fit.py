@@ -205,6 +205,14 @@ class Fit(Reported):
         """What tests of dependence over time take."""
         return self._tested
 
+    def _findings(self) -> list[tuple[Any, str, str, tuple[Any, ...]]]:
+        """What the family's own tests say: each a tone, a finding, advice and the tests."""
+        return []
+
+    def _choice(self) -> tuple[str, list[Any]] | None:
+        """If a forecast is of one among several: the argument that picks it, and its values."""
+        return None
+
     def _relation(self) -> tuple[pd.DataFrame, str]:
         raise SpecificationError("This test takes a DataFrame, or the fit of a Regression.")
 

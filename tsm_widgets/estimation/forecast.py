@@ -98,18 +98,19 @@ class Forecast:
         losses = [self.value_at_risk(risk), self.expected_shortfall(risk)] if risk else []
         return pd.concat([self.to_frame(level), *losses], axis=1)
 
-    def _report(self, level: float = 0.95, risk: float = 0.0) -> Report:
-        frame = self._frame(level, risk).iloc[:_ROWS_SHOWN]
+    def _columns(self, level: float, risk: float) -> pd.DataFrame:
+        """The frame, under the headings of its table."""
         percent = f"{100 * level:g}%"
-        header = [
-            "",
-            "Forecast" if self._centre == "mean" else "Median",
-            "Std. error",
-            f"Lower {percent}",
-            f"Upper {percent}",
-            "Shock var.",
-            *[f"VaR {100 * risk:g}%", "Shortfall"] * bool(risk),
-        ]
+        headings = {
+            "mean": "Forecast", "median": "Median", "se": "Std. error", "variance": "Shock var.",
+            "lower": f"Lower {percent}", "upper": f"Upper {percent}",
+            "value_at_risk": f"VaR {100 * risk:g}%", "expected_shortfall": "Shortfall",
+        }  # fmt: skip
+        return self._frame(level, risk).rename(columns=headings)
+
+    def _report(self, level: float = 0.95, risk: float = 0.0) -> Report:
+        frame = self._columns(level, risk).iloc[:_ROWS_SHOWN]
+        header = ["", *frame.columns]
         rows = [[label(date), *map(number, values)] for date, *values in frame.itertuples()]
         if self._after.notna().any():
             header.append("Actual")

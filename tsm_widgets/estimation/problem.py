@@ -101,6 +101,8 @@ class Problem(ABC):
     concentrated = 0
     #: The step, in standard errors, for a Hessian that has kinks or noise at a finer one.
     coarse_step = 0.0
+    #: How many steps of the method of scoring may begin a climb, where `information` is cheap.
+    scoring_steps = 0
     #: Parameters with no derivative, which the model's `_solve` finds by a search of its own.
     discrete: Sequence[str] = ()
     #: Parameters that are not identified once the part that they belong to is taken out.
@@ -109,6 +111,8 @@ class Problem(ABC):
     incomparable = ""
     #: The parameters of an earlier stage, which the information criteria count too.
     earlier_parameters = 0.0
+    #: The usual checks of residuals that apply.
+    topics: Sequence[str] = ("Autocorrelation", "Volatility clustering", "Normality")
     #: What to try when a check of the residuals fails, by topic, if not the usual.
     remedies: ClassVar[Mapping[str, str]] = {}
     #: For GMM: the conditions beyond one for each free parameter, and how they are correlated.
@@ -194,6 +198,14 @@ class Problem(ABC):
     @abstractmethod
     def history(self) -> pd.Series:
         """The dependent variable, by its name, in and out of the sample."""
+
+    def timeline(self) -> pd.Index | None:
+        """The periods among which a sample is chosen, if the rows are in time."""
+        return self.history().index if self.is_time_series else None
+
+    def span(self) -> tuple[Any, Any] | None:
+        """The `sample` that gives a smaller model these rows, if there is one."""
+        return self.index[0], self.index[-1]
 
     def columns(self) -> dict[Any, Floats]:
         """Every column that the model uses, by name. The arrays are not to be changed."""

@@ -146,7 +146,7 @@ class Search:
         if len(region.free) == 0:
             return Summit(start, problem.objective(start)[0], True)
         objective = problem.compiled() or problem.objective
-        summit = climb(objective, self._metric, region, start, self._report)
+        summit = climb(objective, self._metric, region, start, self._report, problem.scoring_steps)
         if (tidy := problem.canonical(summit.theta, region)) is not summit.theta:
             summit = climb(objective, self._metric, region, tidy, self._report)
             summit = summit._replace(theta=problem.canonical(summit.theta, region))

@@ -117,6 +117,11 @@ class OnRows(Problem):
     def columns(self) -> dict[Any, Floats]:
         return dict(self.variables.columns)
 
+    def span(self) -> tuple[Any, Any] | None:
+        index = self.variables.index
+        ordered = self.variables.is_ordered and index.is_unique
+        return (index[self.used[0]], index[self.used[-1]]) if ordered else None
+
     def need_order(self, what: str, argument: str | None = None) -> None:
         if not self.variables.is_ordered:
             raise DataError(

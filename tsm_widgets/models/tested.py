@@ -11,6 +11,42 @@ from ..report.numbers import decimals
 from ..report.tables import Table
 from ..stats.result import TestResult, f_ratio
 
+# By test: the tone, the finding and the advice if it rejects at 5%; and the finding if it does not.
+_READINGS = {
+    "sargan": (
+        "bad", "The instruments disagree.", "Some are not valid, or the equation is wrong.",
+        "No sign that an instrument is invalid.",
+    ),
+    "durbin_wu_hausman": (
+        "neutral", "The regressors are endogenous.", "Keep the instruments.",
+        "No sign of endogeneity, so least squares may do, and is more precise.",
+    ),
+    "engle_granger": (
+        "good", "The series are cointegrated.", "", "No evidence that the series are cointegrated.",
+    ),
+    "breusch_pagan": (
+        "neutral", "The units differ.", "A pooled regression would miss that.",
+        "No sign that the units differ.",
+    ),
+    "unit_effects": (
+        "neutral", "The units differ.", "A pooled regression would miss that.",
+        "No sign that the units differ.",
+    ),
+    "hausman": (
+        "neutral", "The effects are correlated with the regressors.", "Prefer fixed effects.",
+        "Fixed and random effects agree, so random ones will do.",
+    ),
+    "bhargava": (
+        "bad", "The errors are autocorrelated within units.", "Cluster the standard errors.",
+        "No sign of autocorrelation within units.",
+    ),
+    "overdispersion": (
+        "bad", "The counts vary more than Poisson's law allows.", "Try a negative binomial.",
+        "No sign of overdispersion.",
+    ),
+}  # fmt: skip
+_READINGS["j"] = _READINGS["sargan"]
+
 
 class TestedFit(Fit):
     __test__ = False  # for pytest, which collects classes by their names
@@ -27,6 +63,19 @@ class TestedFit(Fit):
     def tests(self) -> dict[str, TestResult]:
         """The tests in the summary, by name."""
         return dict(self._tests)
+
+    def _findings(self) -> list[tuple[Any, str, str, tuple[Any, ...]]]:
+        found: list[tuple[Any, str, str, tuple[Any, ...]]] = []
+        for key in filter(_READINGS.__contains__, self._tests):
+            (tone, finding, advice, otherwise), test = _READINGS[key], self._tests[key]
+            if test.pvalue >= 0.05:
+                tone, finding, advice = (
+                    {"bad": "good", "good": "bad"}.get(tone, tone),
+                    otherwise,
+                    "",
+                )
+            found.append((tone, finding, advice, (test,)))
+        return found
 
     @property
     def _about(self) -> dict[str, Any]:

@@ -57,6 +57,15 @@ def band(lower: pd.Series, upper: pd.Series, label: str, colour: str = BLUE) -> 
     return Layer("band", lower.index, lower.to_numpy(), label, colour, upper.to_numpy())
 
 
+def points(x: Floats, y: Floats, label: str, colour: str = BLUE) -> Layer:
+    return Layer("points", pd.Index(x, dtype=float), np.asarray(y, dtype=float), label, colour)
+
+
+def diagonal(values: Floats, label: str) -> Layer:
+    ends = np.array([np.nanmin(values), np.nanmax(values)], dtype=float)
+    return Layer("dashes", pd.Index(ends), ends, label, VERMILION)
+
+
 def is_dated(x: pd.Index) -> bool:
     """Whether `x` needs a calendar axis. Years do not: they are plain numbers."""
     if isinstance(x, pd.PeriodIndex):

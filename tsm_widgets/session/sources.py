@@ -13,30 +13,39 @@ from ..data import datasets, frames
 from ..data.calendar import completed
 from ..data.datasets.examples import downloads, entries, load
 from ..data.log import Log
+from ..data.panel import likely_keys
 from ..data.reading.content import load as load_content
 from ..data.reading.options import Findings, Options
 from ..data.reading.read import understand
 from ..data.reshape import merge
 from ..errors import DataError
 from ..estimation.model import Model
+from ..models.discrete import Discrete
 from ..models.equation import Equation
 from ..models.jumps import simulated_basis
+from ..models.panel import Panel
+from ..models.regression import Regression
 from ..report.numbers import count
 from .code import call
 
 OPENING_EXAMPLE = "airline"
 
 # A sensible first model for each example. DEM/GBP starts plain, so that its tests ask for GARCH.
-_MODELS = {
+_MODELS: dict[str, Any] = {
     "airline": Equation(
         "log_passengers", d=1, ma=1, seasonal=(0, 1, 1, 12), intercept=None, method="exact"
     ),
+    "biochemists": Discrete("art", ["female", "married", "kid5", "phd", "ment"], "poisson"),
+    "grunfeld": Panel("inv", ["value", "capital"], "firm"),
     "hamilton_gnp": Equation("growth", ar=2),
     "india_crops": Equation("wheat_yield", d=1, ma=1),
     "lake_huron": Equation("level", ar=1, ma=1, method="exact"),
     "lynx": Equation("log_lynx", ar=2),
+    "mroz": Discrete("inlf", ["nwifeinc", "educ", "exper", "age", "kidslt6"]),
     "nelson_plosser": Equation("realgnp", ar=1, d=1),
     "nile": Equation("flow", d=1, ma=1, intercept=None, method="exact"),
+    "pension": Discrete("stocks", ["choice", "age", "educ", "prftshr"], "ordered_probit"),
+    "ppp_italy": Regression("p", ["s", "pf"], method="dols"),
     "uk_drivers": Equation("log_drivers", 1, 0, 1, seasonal=(0, 1, 1, 12), method="exact"),
     "us_consumption": Equation("cons", ar=2, d=1),
     "us_gdp": Equation("gdp_per_capita", ar=1, d=1),
@@ -89,6 +98,9 @@ class Source:
         model, name = _MODELS.get(self.example or ""), series or self.first_series()
         if model is not None and model.y == name and series is None:
             return model
+        if keys := likely_keys(self.frame):
+            others = (each for each in self.columns if each not in keys and each.lower() != "year")
+            return Panel(series or next(others, name), (), *keys)
         known = np.flatnonzero(self.frame[name].notna())
         whole = (np.diff(known) == 1).all() and len(completed(self.frame.index)) == len(self.frame)
         return Equation(name, method="conditional" if whole else "exact")

@@ -29,12 +29,14 @@ def _equals(value: str) -> str:
 
 
 def diagnose(fit: Fit, lags: int | None = None) -> list[Verdict]:
-    verdicts = []
+    verdicts = [Verdict(*finding) for finding in fit._findings()]
     for topic, check in (
         ("Autocorrelation", _autocorrelation),
         ("Volatility clustering", _volatility),
         ("Normality", _normality),
     ):
+        if topic not in fit._problem.topics:
+            continue
         try:
             verdict = check(fit, lags)
             if verdict.advice:

@@ -12,6 +12,9 @@ from ..estimation.fit import Fit
 from ..estimation.forecast import Forecast
 from ..experiments.calibration import Calibration
 from ..experiments.rolling import Race
+from ..models.discrete import charts as discrete
+from ..models.discrete.fit import DiscreteFit
+from ..models.discrete.generation import DiscreteForecast
 from ..models.equation import charts as equation
 from ..models.equation.fit import EquationFit
 from ..models.jumps.charts import (
@@ -23,6 +26,10 @@ from ..models.jumps.charts import (
 )
 from ..models.jumps.fit import JumpFit
 from ..models.jumps.moving_average import BestLength
+from ..models.panel import charts as panel
+from ..models.panel.fit import PanelFit
+from ..models.state_space import charts as states
+from ..models.state_space.fit import StateSpaceFit
 from ..models.yields import charts as yields
 from ..models.yields.fit import YieldFit
 from ..report.charts import Chart
@@ -32,7 +39,17 @@ from .chart import LiveChart
 
 Builders = dict[str, Callable[..., Chart]]
 
-_OPTIONS = ("lags", "year", "coverage", "expected", "contract", "since", "trend", "level")
+_OPTIONS: tuple[str, ...] = (
+    "lags",
+    "year",
+    "coverage",
+    "expected",
+    "contract",
+    "since",
+    "trend",
+    "level",
+)
+_OPTIONS += ("state", "given")
 _DESCRIPTIVE: Builders = {
     "acf": descriptive.correlogram,
     "pacf": partial(descriptive.correlogram, kind="pacf"),
@@ -93,6 +110,39 @@ def _(subject: YieldFit) -> Builders:
     return own | builders.dispatch(Fit)(subject)
 
 
+@builders.register
+def _(subject: PanelFit) -> Builders:
+    return {
+        "periods": panel.periods_chart,
+        "fitted": charts.scatter_chart,
+        "residuals": charts.residual_chart,
+        "effects": panel.effects_chart,
+        "time_effects": panel.time_effects_chart,
+        **{kind: _DESCRIPTIVE[kind] for kind in ("qq", "histogram")},
+    }
+
+
+@builders.register
+def _(subject: DiscreteFit) -> Builders:
+    return {
+        "fitted": discrete.fit_chart,
+        "frequencies": discrete.frequencies_chart,
+        "calibration": discrete.calibration_chart,
+        "residuals": discrete.generalised_chart,
+        **_DESCRIPTIVE,
+    }
+
+
+@builders.register
+def _(subject: StateSpaceFit) -> Builders:
+    own: Builders = {"signal": states.signal_chart, "state": states.state_chart}
+    own["auxiliary"] = states.auxiliary_chart
+    several = len(subject._series) > 1
+    return own | (
+        {"residuals": states.errors_chart} if several else builders.dispatch(Fit)(subject)
+    )
+
+
 @builders.register(list)
 @builders.register(dict)
 def _(subject: Any) -> Builders:
@@ -122,6 +172,12 @@ def _(subject: Forecast) -> Builders:
     return {"fan": charts.fan_chart}
 
 
+@builders.register
+def _(subject: DiscreteForecast) -> Builders:
+    own: Builders = {"fan": charts.fan_chart, "probabilities": discrete.probabilities_chart}
+    return dict(reversed(own.items())) if subject._has_categories else own
+
+
 def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
     """A live chart, as a widget: hover for values, drag to zoom, and export from its corner.
 
@@ -140,10 +196,14 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
         A jump model's fit has `"level"`, `"jumps"`, `"lengths"` and `"density"` before those,
         and a yield model's has `"yields"`, `"density"` and `"rates"`. A list of yield fits, or a
         dict of them by name, has `"rates"` and `"density"`.
+        A panel's fit has `"periods"`, `"effects"` and `"time_effects"`; a discrete model's,
+        `"frequencies"` and `"calibration"`, and its forecast `"probabilities"`; and a state-space
+        model's, `"signal"`, `"state"` and `"auxiliary"`.
     options
         `lags` for a correlogram, a spectrum or a response; `level` for risk;
         `year`, `coverage` and `expected` for a yield's
-        density; `coverage`, `contract` and `since`, the first year, for rates; `trend` for memory.
+        density; `coverage`, `contract` and `since`, the first year, for rates; `trend` for memory;
+        for a state, its name as `state`, its kind as `given`, and `level`.
 
     Examples
     --------

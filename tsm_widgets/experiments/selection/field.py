@@ -47,7 +47,7 @@ class Field:
         if not problem.is_likelihood:
             raise SpecificationError("Information criteria need a likelihood.", "method")
         self.index, self.name, n = problem.index, problem.history().name, len(problem.index)
-        self.sample = self.index[0], self.index[-1]
+        self.sample = problem.span() or sample
         usual = max(10, 2 * frequency(self.index)[1], len(problem.arma_parameters) + 5)
         self.lags = min(usual, n // 2) if lags is None else whole(lags, "lags", 1, min(n - 1, 5000))
 
@@ -76,7 +76,8 @@ class Field:
             ):
                 best = fit
         scores = {name: getattr(best, name) for name in ("loglik", *CRITERIA, "converged")}
-        testable = self.lags > best._free(problem.arma_parameters)
+        testable = "Autocorrelation" in problem.topics
+        testable &= self.lags > best._free(problem.arma_parameters)
         scores["q_pvalue"] = ljung_box(best, self.lags).pvalue if testable else math.nan
         params = dict(zip(best._region.names, best._optimum.theta.tolist(), strict=True))
         return Entry(model, best._optimum, params, scores, best.loglik > own.loglik + SAME)
@@ -89,7 +90,8 @@ class Field:
 
     @property
     def facts(self) -> tuple[tuple[str, str], ...]:
-        first, last = map(label, self.sample)
+        ends = zip(self.sample or (None, None), ("the start", "the end"), strict=True)
+        first, last = (otherwise if end is None else label(end) for end, otherwise in ends)
         return (("Sample", f"{first} to {last} ({len(self.index):,} observations), for all"),)
 
 

@@ -116,6 +116,20 @@ class DiscreteForecast(Forecast):
         """By date and value. Counts run as far as the 99.9% point."""
         return mass_table(self._law.predictive, self._index.view(), self.quantile(0.999).max())
 
+    @property
+    def _has_categories(self) -> bool:
+        return isinstance(self._law.predictive.outcome, Ordered)
+
+    def _frame(self, level: float, risk: float) -> pd.DataFrame:
+        chances = (
+            [self.probabilities.rename(columns="P({:g})".format)] if self._has_categories else []
+        )
+        return pd.concat([super()._frame(level, risk), *chances], axis=1)
+
+    def _columns(self, level: float, risk: float) -> pd.DataFrame:
+        shown = super()._columns(level, risk).drop(columns="Shock var.")
+        return shown.filter(regex=r"^(Forecast|P\()") if self._has_categories else shown
+
 
 def forecast(
     problem: "DiscreteProblem", theta: Floats, steps: int, future: Any,

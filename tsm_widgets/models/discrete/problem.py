@@ -49,6 +49,7 @@ class DiscreteProblem(OnRows):
         has_kinks = layout.plan is not None and layout.plan.has_kinks
         self.coarse_step = 0.25 if has_kinks else 0.01 * (model.latent == "chi_squared")
         self.z = Index(layout, variables, self.used)
+        self.topics = ("Autocorrelation",) * self.is_time_series
         self._check()
 
     def _check(self) -> None:

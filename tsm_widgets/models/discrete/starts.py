@@ -49,6 +49,15 @@ def _without_extras(problem: "DiscreteProblem") -> dict[str, float]:
     return guess
 
 
+def _about_fixed_cuts(values: Floats, names: list[str], fixed: Mapping[str, float]) -> Floats:
+    """The free cuts, moved so that they stay in order with the fixed ones."""
+    cuts = np.array([name.startswith("cut") for name in names], dtype=bool)
+    if not (held := [i for i in np.flatnonzero(cuts) if names[i] in fixed]):
+        return values
+    shifts = np.interp(values, values[held], [fixed[names[i]] - values[i] for i in held])
+    return values + cuts * shifts
+
+
 def starts(problem: "DiscreteProblem") -> Iterator[Floats]:
     model, layout, guess = problem.model, problem.layout, _without_extras(problem)
     zeros = float((problem.y == 0).mean())
@@ -59,5 +68,8 @@ def starts(problem: "DiscreteProblem") -> Iterator[Floats]:
     for pull, memory, share, nu in product(pulls, memories, shares, shapes):
         own = {"ar1": memory, "nu": nu, "zero_const": layout.zero_link.quantile(share * zeros)}
         theta = np.array([(guess | own | pull).get(name, 0.0) for name in layout.names])
+        theta[layout.shape] = _about_fixed_cuts(
+            theta[layout.shape], layout.names[layout.shape], model.fixed
+        )
         theta[layout.slopes] = [guess.get(n, 0.0) * (1 - memory) for n in layout.regressors.names]
         yield theta

@@ -68,7 +68,7 @@ def tests(problem: "LinearProblem", b: Floats, **about: Any) -> Iterator[tuple[s
     x, excluded = table.x[endogenous], len(given.names)
     along = x @ table.z.T
     errors = x - along @ table.z
-    own, u = problem.span(), problem.residuals(b)
+    own, u = problem.regressor_span(), problem.residuals(b)
     u = u - own @ u @ own
     added = basis(errors - errors @ own.T @ own, np.linalg.norm(x, axis=1))
     gain, df = float(np.square(added @ u).sum()), len(added)

@@ -166,7 +166,7 @@ class LinearProblem(Problem):
     def law(self, theta: Floats) -> Law:
         return Normal()
 
-    def span(self) -> Floats:
+    def regressor_span(self) -> Floats:
         """Orthonormal rows that span the free part of the regression."""
         return basis(self.directions.T @ self.table.x)
 

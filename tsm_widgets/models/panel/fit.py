@@ -156,6 +156,9 @@ class PanelFit(LinearFit):
         """The expected level, with the effects, by unit and period: in `data`, or in the sample."""
         return self._effects.predict(data)
 
+    def _choice(self) -> tuple[str, list[Any]]:
+        return "unit", self._effects.labels.tolist()
+
     def forecast(self, steps: int, *, future: Any = None, unit: Any = None) -> Forecast:
         """Forecast one `unit`, from the last period in which it is in the sample."""
         return self._effects.forecast(whole(steps, "steps", 1, MAX_STEPS), future, unit)

@@ -38,6 +38,7 @@ class PanelProblem(OnRows, LinearProblem):
     """The rows `used` are those in levels. The regression is on the positions `kept` of them."""
 
     covariances = "robust", "standard", "hc1", "cluster"
+    topics = ()
     variables: PanelVariables
     components: Components | None = None
     two_way: TwoWay | None = None
@@ -65,6 +66,13 @@ class PanelProblem(OnRows, LinearProblem):
 
     def again(self, model: Any, variables: Any) -> Problem:
         return PanelProblem(model, variables, self.given)
+
+    def timeline(self) -> pd.Index:
+        return self.variables.clock.dates
+
+    def span(self) -> tuple[Any, Any]:
+        first, last = self.timeline()[self.levels.periods.labels[[0, -1]]]
+        return first, last
 
     def _transformed(self) -> tuple[Ints, Floats, int]:
         """The positions kept, the transformed stack, and how many effects it absorbs."""

@@ -38,7 +38,7 @@ class RegressionFit(LinearFit):
         yield from self._instrument_tests()
         lagged = problem.regressors.own(problem.variables.name)
         if problem.is_time_series and problem.is_likelihood and not lagged:
-            given = self._paths.residuals, problem.follows, problem.span(), problem.df
+            given = self._paths.residuals, problem.follows, problem.regressor_span(), problem.df
             yield "durbin_watson", durbin_watson.test(*given, name="Durbin-Watson", **self._about)
         if isinstance(problem, CointegratingProblem):
             for test in (engle_granger, phillips_ouliaris):

@@ -39,6 +39,7 @@ class RegressionProblem(OnRows, LinearProblem):
         OnRows.__init__(self, variables, used, self.regressors.terms)
         self.follows = variables.follows(used) & variables.is_ordered
         self.take(table, model.fixed, model.restrictions)
+        self.topics = self.topics if self.is_time_series else ("Normality",)
         if model._method == "gmm":
             self.covariances = "robust", "standard"
 

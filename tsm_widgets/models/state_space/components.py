@@ -141,7 +141,7 @@ class Components(Structure):
     def on(self, variables: Variables, rows: Ints) -> Builder:
         return _Assembly(self, variables, rows)
 
-    def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[Floats]:
+    def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[list[Floats]]:
         return starts.of_components(self, _Assembly(self, variables, rows), y[:, 0])
 
     def canonical(self, theta: Floats, region: Region) -> Floats:

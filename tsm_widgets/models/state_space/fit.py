@@ -1,5 +1,6 @@
 """What a fitted state-space model can say, beyond any fit."""
 
+import contextlib
 from functools import cached_property
 from typing import Any
 
@@ -9,12 +10,13 @@ from scipy import special
 
 from ...arrays import Floats
 from ...checks import generator, listing, one_of, probability, whole
-from ...errors import DataError, SpecificationError
+from ...errors import DataError, SpecificationError, TsmError
 from ...estimation.fit import MAX_LENGTH, MAX_STEPS, Fit
 from ...estimation.forecast import Forecast
 from ...estimation.problem import Paths
 from ...estimation.summary import criteria_rows
 from ...report.tables import Table
+from ...stats.residual_tests import ljung_box
 from .kalman import Moments
 from .problem import StateSpaceProblem
 
@@ -45,6 +47,20 @@ class StateSpaceFit(Fit):
         if len(self._series) > 1:
             raise DataError("The model has several series. Use one of fit.std_residuals' columns.")
         return super()._tested
+
+    def _choice(self) -> tuple[str, list[Any]] | None:
+        return ("series", self._series) if len(self._series) > 1 else None
+
+    def _findings(self) -> list[tuple[Any, str, str, tuple[Any, ...]]]:
+        found: list[tuple[Any, str, str, tuple[Any, ...]]] = []
+        for name in self._series if len(self._series) > 1 else ():
+            with contextlib.suppress(TsmError):  # too few for a test
+                test = ljung_box(self.std_residuals[name].dropna().to_numpy())
+                left, tone = ("", "bad") if test.pvalue < 0.05 else ("no sign of ", "good")
+                found.append(
+                    (tone, f"The residuals of {name} have {left}autocorrelation.", "", (test,))
+                )
+        return found
 
     def _tables(self) -> list[Table]:
         if len(self._series) == 1:

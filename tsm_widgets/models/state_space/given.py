@@ -54,7 +54,7 @@ class Given(Structure):
     def on(self, variables: Variables, rows: Ints) -> Builder:
         return _Filled(self, variables, rows)
 
-    def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[Floats]:
+    def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[list[Floats]]:
         spreads = [float(np.diff(each[~np.isnan(each)]).var()) or 1.0 for each in y.T]
 
         def guess(name: str, share: float, memory: float) -> float:
@@ -79,7 +79,7 @@ class Given(Structure):
             return (memory if i == j else 0.05) if matrix == "transition" else 0.0
 
         ways = (0.1, 0.5), (0.5, 0.9), (0.003, 0.1), (0.9, -0.3)
-        return [np.array([guess(name, *way) for name in self.homes]) for way in ways]
+        return [[np.array([guess(name, *way) for name in self.homes])] for way in ways]
 
 
 class _Filled(RowSource, Builder):
@@ -101,7 +101,10 @@ class _Filled(RowSource, Builder):
             if grid := getattr(matrices, name):
                 found[:] = [[0.0 if isinstance(v, str) else v for v in row] for row in grid]
             self.numbers[name] = found
-        self.diffuse = self._diffuse()
+        self.diffuse, noise = self._diffuse(), enumerate(matrices.noise_variance or ())
+        self.is_correlated = matrices.cross_covariance is not None or any(
+            any(row[:i]) for i, row in noise
+        )
 
     def _diffuse(self) -> Bools:
         from scipy.sparse.csgraph import connected_components
@@ -146,14 +149,14 @@ class _Filled(RowSource, Builder):
             spread[at] = stationary(own, found["state_variance"][0][at])
             if self.matrices.initial_mean is None and np.isfinite(spread).all():
                 mean[rest] = np.linalg.solve(np.eye(len(own)) - own, drift[0, rest])
-        cross = None if self.matrices.cross_covariance is None else found["cross_covariance"]
+        cross = found["cross_covariance"] if self.is_correlated else None
         system = System(
             found["intercept"][:, 0], found["design"], found["noise_variance"], drift, transition,
             found["state_variance"], self.diffuse, mean, spread, cross,
         )  # fmt: skip
         if _is_a_variance(system.joint().real) and _is_a_variance(spread[at].real[None]):
             return system
-        return system._replace(noise=system.noise * np.nan)
+        return system._replace(variance=system.variance * np.nan, first_variance=spread * np.nan)
 
     def at(self, theta: np.ndarray) -> System:
         run: Any = self.tape.run(theta) if self.tape else {}

@@ -145,11 +145,45 @@ class Kalman:
         """The states and their disturbances, given all the observations."""
         found = self._model(y, system).smooth()
         states = self._moments(found.smoothed_state, found.smoothed_state_cov)
+        shocks = self._moments(
+            found.smoothed_state_disturbance, found.smoothed_state_disturbance_cov
+        )
+        if len(system.transition) > 1 and found.nobs_diffuse > 1:
+            self._smooth_again(self.filtered(y, system), system.uncorrelated(), states, shocks)
         if system.cross is None:
-            shocks = found.smoothed_state_disturbance, found.smoothed_state_disturbance_cov
-            return states, self._moments(*shocks)
+            return states, shocks
         own = slice(-len(system.diffuse), None)
         return states, Moments(states.mean[:, own], *(each[:, own, own] for each in states[1:]))
+
+    def _smooth_again(
+        self, known: Moments, system: System, states: Moments, shocks: Moments
+    ) -> None:
+        """While states are diffuse, statsmodels 0.15 smooths with the wrong date's transition.
+
+        So those dates are redone: the next state is an exact observation of this one and its shock.
+        """
+        from scipy.linalg import block_diag
+
+        m, n = len(self.units), len(known.mean)
+        drifts, variances = (
+            np.broadcast_to(a, (n, *a.shape[1:])) for a in (system.drift, system.variance)
+        )
+        for t in range(len(known.unknown) - 2, -1, -1):
+            mean, effect = np.append(known.mean[t], np.zeros(m)), np.zeros((2 * m, m))
+            variance = block_diag(known.variance[t], variances[t])
+            unknown = np.pad(known.unknown[t], (0, m))
+            for i, row in enumerate(np.hstack([system.transition[t], np.eye(m)])):
+                least = _TOLERANCE * self.units[i] ** 2
+                along = unknown @ row if row @ unknown @ row > least else variance @ row
+                if along @ row > least / 1e4:
+                    gain = along / (along @ row)
+                    mean += gain * (states.mean[t + 1, i] - drifts[t, i] - row @ mean)
+                    effect += np.outer(gain, np.eye(m)[i] - row @ effect)
+                    kept = np.eye(2 * m) - np.outer(gain, row)
+                    variance, unknown = kept @ variance @ kept.T, kept @ unknown @ kept.T
+            variance += effect @ states.variance[t + 1] @ effect.T
+            states.mean[t], shocks.mean[t] = mean[:m], mean[m:]
+            states.variance[t], shocks.variance[t] = variance[:m, :m], variance[m:, m:]
 
 
 def _unknown(found: Any) -> Floats:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from itertools import islice
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -32,6 +33,8 @@ if TYPE_CHECKING:
 class StateSpaceProblem(OnRows):
     """The likelihood is that of the later observations, given those that fix the diffuse states."""
 
+    scoring_steps = 60
+    _last: tuple[Any, list[Innovations]] = None, []
     undefined_where = (
         "a variance is negative, an observation has none, or a state that should be stationary "
         "is not"
@@ -54,10 +57,15 @@ class StateSpaceProblem(OnRows):
         self.mean_parameters = [name for name in names if name in slopes]
         self.arma_parameters = [names[i] for i in self.free if names[i] not in slopes][1:]
         self.nuisance = [name for name in names if name.startswith(("var_", "cycle_"))]
+        self.topics = self.topics if len(variables.series) == 1 else ()
         self._starts = structure.starts(variables, rows, self.y)
-        typical = dict(zip(names, self._starts[0], strict=True)) | dict(model.fixed)
         with np.errstate(all="ignore"):
-            self._set_out(np.array([typical[name] for name in names]))
+            self._set_out(self._held(self._starts[0][0]))
+
+    def _held(self, theta: Floats) -> Floats:
+        return np.array(
+            [self.model.fixed.get(*each) for each in zip(self.names, theta, strict=True)]
+        )
 
     def _set_out(self, theta: Floats) -> None:
         """Find the units, and which observations count, at a typical point."""
@@ -105,13 +113,29 @@ class StateSpaceProblem(OnRows):
         return self.kalman.innovations(self.y, self.builder.at(theta))
 
     def _nudged(self, theta: Floats) -> list[Innovations]:
-        return [self.kalman.innovations(self.y, s) for s in self.builder.nudged(theta, self.free)]
+        """A run for each free parameter. The last are kept: a search asks twice at a point."""
+        at, found = self._last
+        if not np.array_equal(at, theta):
+            systems = self.builder.nudged(theta, self.free)
+            runs = (self.kalman.innovations(self.y, system) for system in systems)
+            found = list(islice(runs, 1))
+            defined = found and np.isfinite(found[0].terms).all()
+            found += runs if defined else found * (len(self.free) - 1)
+            self._last = theta.copy(), found
+        return found
+
+    def _highest(self, group: list[Floats]) -> Floats:
+        if len(group) == 1:
+            return group[0]
+        return max(
+            group, key=lambda theta: np.nan_to_num(self.terms(self._held(theta)).sum(), nan=-np.inf)
+        )
 
     def starts(self) -> Iterator[Floats]:
-        return iter(self._starts[: len(self._starts) // 2])
+        return map(self._highest, self._starts[:2])
 
     def spare_starts(self) -> Iterator[Floats]:
-        return iter(self._starts[len(self._starts) // 2 :])
+        return map(self._highest, self._starts[2:])
 
     def may_have_rivals(self, theta: Floats) -> bool:
         return len(self.arma_parameters) > 1

@@ -33,6 +33,7 @@ class System(NamedTuple):
     diffuse: Bools
     first_mean: np.ndarray
     first_variance: np.ndarray
+    #: None if each series' ε is uncorrelated with all else.
     cross: np.ndarray | None = None
 
     def joint(self) -> np.ndarray:
@@ -46,7 +47,7 @@ class System(NamedTuple):
         return out
 
     def uncorrelated(self) -> "System":
-        """With ε and η among the states, after α, if they are correlated with each other."""
+        """With ε and η among the states, after α, if ε has correlations."""
         if self.cross is None:
             return self
         (p, m), joint = self.design.shape[1:], self.joint()
@@ -92,8 +93,8 @@ class Structure(ABC):
     def on(self, variables: Variables, rows: Ints) -> "Builder": ...
 
     @abstractmethod
-    def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[Floats]:
-        """The likeliest first. `y` has a column for each series."""
+    def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[list[Floats]]:
+        """In groups, of which only the highest is searched from. `y` has a column a series."""
 
     def canonical(self, theta: Floats, region: Region) -> Floats:
         return theta

@@ -8,7 +8,7 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...data.terms import expand, with_lags
-from ..parts import Message, box, close_tree, styled
+from ..parts import Message, box, close_tree, show, styled
 
 Values = Mapping[str, Any]
 
@@ -16,7 +16,8 @@ Values = Mapping[str, Any]
 class Field:
     """`shown` says, from all the form's values, whether the field applies.
 
-    An error about `argument` (by default the field's name) appears beneath it.
+    An error about `argument` (by default the field's name) appears beneath it. With `keys`, it is
+    offered the columns of text and the index's names too.
     """
 
     def __init__(
@@ -27,7 +28,9 @@ class Field:
         *,
         shown: Callable[[Values], object] = lambda _: True,
         argument: str | None = None,
+        keys: bool = False,
     ) -> None:
+        self.keys = keys
         self.name, self.control, self.widget = name, control, widget or control
         self.shown, self.argument = shown, argument or name
         self.changed: Callable[[], None] = lambda: None
@@ -212,6 +215,14 @@ class Terms(Field):
             terms = expand(written, self.columns)
             ends = dict.fromkeys((terms[0].lag, terms[-1].lag))
             self._add(terms[0].column, " to ".join(map(str, ends)))
+
+
+class Several(Terms):
+    """Columns with no lags: choose one to add it."""
+
+    def _add(self, column: str, lags: str) -> None:
+        super()._add(column, lags)
+        show(self.entries[-1][1], False)
 
 
 def hint(words: str) -> Message:

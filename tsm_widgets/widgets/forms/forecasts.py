@@ -1,10 +1,11 @@
-"""The options of an equation's forecast."""
+"""The options of a forecast."""
 
 from typing import Any
 
+from ...models.discrete.fit import DiscreteFit
 from ...models.equation.forecasting import REPLICATIONS
 from ...models.regimes.spec import Markov
-from .fields import Count, Values, choice, switch
+from .fields import Count, Field, Values, choice, switch
 from .form import Section
 
 DEFAULTS = {"replications": REPLICATIONS}
@@ -12,6 +13,18 @@ DEFAULTS = {"replications": REPLICATIONS}
 
 def _is_simulated(values: Values) -> bool:
     return values["method"] == "monte_carlo"
+
+
+def path_fields(**more: Any) -> list[Field]:
+    return [
+        Count("replications", "Paths", "How many futures to simulate", 100, 20_000, 10**6, **more),
+        Count("seed", "Seed", "The same seed gives the same paths", 0, 50, 2**31 - 1, **more),
+    ]
+
+
+def draws_paths(fit: Any) -> bool:
+    """Whether a discrete outcome's own lags make its forecast a simulation."""
+    return isinstance(fit, DiscreteFit) and bool(fit._problem.z.own)
 
 
 def section() -> Section:
@@ -25,10 +38,7 @@ def section() -> Section:
                shocks, shown=_is_simulated),
         choice("centre", "Show", "The median exists even where the mean does not",
                {"The mean": "mean", "The median": "median"}, shown=_is_simulated),
-        Count("replications", "Paths", "How many futures to simulate", 100, 20_000, 1_000_000,
-              shown=_is_simulated),
-        Count("seed", "Seed", "The same seed gives the same paths", 0, 50, 2**31 - 1,
-              shown=_is_simulated),
+        *path_fields(shown=_is_simulated),
         choice("risk", "Value at risk", "For returns: the loss that is exceeded only with the "
                "remaining chance, and the mean loss when it is", risks),
         switch("responses", "Responses to a shock", "Impulse and step responses, and news impact"),

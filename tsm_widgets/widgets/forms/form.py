@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import ipywidgets as ipw
+import pandas as pd
 
 from ...estimation.charts import fit_chart
 from ...estimation.model import Model
-from ...report.charts import Chart
 from ...stats.diagnosis import Verdict, diagnose
 from ..parts import Fold, Message, box, show
 from .fields import Field, Values
@@ -21,6 +21,31 @@ class Section(NamedTuple):
     title: str
     fields: Sequence[Field]
     opens: Callable[[Values], object] = lambda _: True
+
+
+class Findings(NamedTuple):
+    """Charts and reports; the Python for them; and a table to download."""
+
+    pieces: Sequence[Any]
+    code: Sequence[str]
+    table: pd.DataFrame | None = None
+
+
+class Study(NamedTuple):
+    """More that a family's fits can show, on the Diagnose tab."""
+
+    title: str
+    fields: Callable[[], Sequence[Field]]
+    run: Callable[[Any, Values], Findings]
+    applies: Callable[[Any], object] = lambda _: True
+
+
+COVARIANCES = {"Robust (sandwich)": "robust", "Standard (Hessian)": "standard", "OPG": "opg"}
+
+
+def _usual_checks(fit: Any) -> list[str]:
+    roots = ["roots"] * bool(fit._problem.inverse_roots(fit._optimum.theta))
+    return ["residuals", "volatility", "acf", "pacf", "acf_squares", "qq", *roots]
 
 
 @dataclass(frozen=True)
@@ -35,12 +60,19 @@ class Family:
     #: From a model, and the seasonal period of the data, to the values of all the fields.
     values_of: Callable[[Any, int], Values]
     #: Charts of a fit. The first is of the series, and dragging across it sets the sample.
-    #: Another gives None where it does not apply.
-    charts: Sequence[Callable[[Any], Chart | None]] = (fit_chart,)
+    #: Another gives None where it does not apply, or a list.
+    charts: Sequence[Callable[[Any], Any]] = (fit_chart,)
     #: What the usual tests say of a fit.
     diagnose: Callable[[Any], list[Verdict]] = diagnose
-    #: From a series' name to the model to begin with, if that is not `model_type` of it.
-    first: Callable[[str], Model] | None = None
+    #: From a series' name, the data and the last model's regressors to the model to begin with,
+    #: if that is not `model_type` of the name.
+    first: Callable[[str, pd.DataFrame, Sequence[str]], Model] | None = None
+    #: The kinds of standard error besides HAC, by their labels; and whether there is a search.
+    covariances: Callable[[], Mapping[str, str]] = COVARIANCES.copy
+    searches: bool = True
+    #: The kinds of `tsm.plot` that the Diagnose tab draws of a fit.
+    checks: Callable[[Any], Sequence[str]] = _usual_checks
+    study: Study | None = None
 
 
 class Form(ipw.Box):

@@ -6,14 +6,10 @@ from typing import Any
 from ...errors import SpecificationError
 from ...estimation.long_run import HAC, KERNELS, RULES
 from .fields import Count, Field, Values, choice, switch, text
-from .form import Section
-
-_COVARIANCES = {
-    "Robust (sandwich)": "robust", "Standard (Hessian)": "standard", "OPG": "opg", "HAC": "hac",
-}  # fmt: skip
+from .form import COVARIANCES, Section
 
 
-def sample_section() -> Section:
+def sample_section(searches: Callable[[], bool] = lambda: True) -> Section:
     def is_hac(values: Values) -> bool:
         return values["cov"] == "hac"
 
@@ -25,11 +21,11 @@ def sample_section() -> Section:
         text("first", "From", f"The first observation to explain. {advice}", argument="sample"),
         text("last", "To", f"The last observation; forecasts start after it. {advice}"),
         choice("cov", "Std. errors", "Robust errors hold even if the errors' distribution is "
-               "wrong, and HAC ones if they are autocorrelated too", _COVARIANCES),
+               "wrong, and HAC ones if they are autocorrelated too", COVARIANCES | {"HAC": "hac"}),
         *hac_fields(is_hac),
         choice("search", "Search", "A global search also climbs from 40 random jumps, in case the "
                "usual starts miss the highest maximum", {"Usual starts": "local",
-               "Global": "global"}),
+               "Global": "global"}, shown=lambda _: searches()),
     ], is_unusual)  # fmt: skip
 
 
@@ -42,6 +38,11 @@ def hac_fields(shown: Callable[[Values], bool], label: str = "Kernel") -> list[F
         choice("rule", "Rule", "Andrews' bandwidth suits an AR(1); Newey and West's assumes less",
                {title: name for name, title in RULES.items()},
                shown=lambda values: shown(values) and not values["bandwidth"].strip()),
+        choice("weighting", "Its weights", "Each score's say in the rule. R's depend on the "
+               "regressors' units; TSM also rounds the bandwidth down.",
+               {"As suits the model": "", "Standardised": "standardised", "As in R": "r",
+                "As in TSM": "tsm"},
+               shown=lambda values: shown(values) and not values["bandwidth"].strip()),
         switch("prewhiten", "Pre-whiten", "Filter by a VAR(1) first", shown=shown),
     ]  # fmt: skip
 
@@ -49,12 +50,13 @@ def hac_fields(shown: Callable[[Values], bool], label: str = "Kernel") -> list[F
 def hac_from(values: Values) -> HAC:
     bandwidth: Any = typed_number(values, "bandwidth")
     bandwidth = values["rule"] if bandwidth is None else bandwidth
-    return HAC(values["kernel"], bandwidth, values["prewhiten"])
+    return HAC(values["kernel"], bandwidth, values["prewhiten"], values.get("weighting") or None)
 
 
 def hac_values(hac: HAC) -> dict[str, Any]:
     rule, typed = (hac.bandwidth, "") if hac.bandwidth in RULES else ("andrews", str(hac.bandwidth))
-    return {"kernel": hac.kernel, "bandwidth": typed, "rule": rule, "prewhiten": hac.prewhiten}
+    same = {"kernel": hac.kernel, "prewhiten": hac.prewhiten, "weighting": hac.weighting or ""}
+    return same | {"bandwidth": typed, "rule": rule}
 
 
 def covariance_from(values: Values) -> str | HAC:

@@ -42,15 +42,22 @@ class Card(ipw.Box):
         self.add_class("tsm-column")
         panel.cards.append(self)
 
-    def run(self, label: str, work: Callable[[Reporter], Pieces], quiet: bool = False) -> None:
+    def run(
+        self, label: str, work: Callable[[Reporter], Any], quiet: bool = False,
+        then: Callable[[Any], Pieces] = lambda pieces: pieces,
+    ) -> None:  # fmt: skip
         """With `quiet`, the work's doubts are left for another card to show.
 
-        Where the work's progress has a result so far, that is pieces too.
+        The work gives pieces, or what `then` makes pieces of. A result so far is pieces too.
         """
-        self._last = label, work, quiet
+        self._last = label, work, quiet, then
         self._settle("", stale=True)
         self.waiting.say(f"{label}…" * (not self.text.value and not self.charts.children))
-        job = Job(label, partial(_with_doubts, work, quiet), self.draw, self._failed, self.draw)
+
+        def done(outcome: tuple[list[Report], Any]) -> None:
+            self.draw([*outcome[0], *then(outcome[1])])
+
+        job = Job(label, partial(_with_doubts, work, quiet), done, self._failed, self.draw)
         self.panel.desk.worker.submit(self._lane, job)
 
     def clear(self) -> None:
@@ -80,12 +87,11 @@ class Card(ipw.Box):
         draw_in(self.charts, [p for p in pieces if isinstance(p, Chart)], self._height)
 
 
-def _with_doubts(work: Callable[[Reporter], Pieces], quiet: bool, progress: Reporter) -> Pieces:
+def _with_doubts(work: Any, quiet: bool, progress: Reporter) -> tuple[list[Report], Any]:
     with Log().listening() as log:
-        pieces = work(progress)
-    if quiet or not log.doubts:
-        return pieces
-    return [Report("", warnings=tuple(dict.fromkeys(log.doubts))), *pieces]
+        found = work(progress)
+    doubts = () if quiet else tuple(dict.fromkeys(log.doubts))
+    return [Report("", warnings=doubts)] * bool(doubts), found
 
 
 def draw_in(holder: ipw.Box, charts: Sequence[Chart], height: int) -> None:

@@ -4,20 +4,27 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from ...estimation.charts import residual_chart, roots_chart, volatility_chart
 from ...session import code
 from ...session.state import Result
-from ...stats.charts import correlogram, qq_chart
 from ...stats.diagnosis import as_table, diagnose
 from ...stats.residual_tests import MAX_ARCH_LAGS
 from ..chart import LiveChart
 from ..desk import Desk
+from ..forms import family_of
 from ..forms.fields import Count, hint, switch
-from ..forms.form import Section
+from ..forms.form import Section, Study
 from ..parts import box, show
+from ..plot import builders
 from .outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all
+from .study import StudyFold
 from .verdicts import verdicts_html
+
+_TESTS = {
+    "Autocorrelation": ("ljung_box", "box_pierce"),
+    "Volatility clustering": ("mcleod_li", "arch_lm"),
+    "Normality": ("jarque_bera",),
+}
 
 
 class DiagnosePanel(FitPanel):
@@ -32,46 +39,67 @@ class DiagnosePanel(FitPanel):
         self.options.write({"usual": True, "lags": 12})
         self.verdicts, self.table = ipw.HTML(), ipw.HTML()
         self.charts = [LiveChart(height=190) for _ in range(7)]
-        explanation = hint(
+        self.studies, self._folds = dict[str, StudyFold](), box("tsm-column")
+        self._lines = [""]
+        self.explanation = hint(
             "The tests, correlograms and Q-Q chart use the standardised residuals. "
             "Verdicts are at the 5% level."
         )
         self.outliers = OutlierSearch(self)
         self.lay_out(
             [],
-            [self.verdicts, box("tsm-pair", *self.charts), self.table, explanation, self.outliers],
+            [self.verdicts, box("tsm-pair", *self.charts), self.table, self.explanation,
+             self.outliers, self._folds],
             [box("tsm-toolbar", self.about, self.options)],
-        )
+        )  # fmt: skip
 
     def present(self, result: Result) -> None:
-        fit, lags = result.fit, self.options.read().get("lags")
+        fit, lags, family = result.fit, self.options.read().get("lags"), family_of(result.fit.model)
+        kinds, topics = (
+            {kind: builders(fit)[kind] for kind in family.checks(fit)},
+            fit._problem.topics,
+        )
+        show(self.options, "Autocorrelation" in topics)
+        show(self.explanation, "Volatility clustering" in topics)
+        show(self.outliers, family.study is None)
+        calls = (
+            code.call(f"tsm.stats.{name}", "fit", lags=None if topic == "Normality" else lags)
+            for topic in topics
+            for name in _TESTS[topic]
+        )
+        tests = [f"print({call})" for call in calls]
+        first, *others = kinds
+        self._lines = [
+            code.script(result.source, result.request, *tests),
+            *["print(*fit.tests.values(), sep='\\n\\n')"] * bool(getattr(fit, "tests", ())),
+            f"tsm.plot(fit, {first!r})  # or {', '.join(map(repr, others))}",
+        ]
+        self._follow(family.study if family.study and family.study.applies(fit) else None, result)
 
         def work(_: Any) -> Any:
             return diagnose(fit, lags), [
-                residual_chart(fit),
-                volatility_chart(fit),
-                *(attempt(correlogram, fit, lags, kind) for kind in ("acf", "pacf", "squares")),
-                attempt(qq_chart, fit),
-                *([roots_chart(fit)] if fit._problem.inverse_roots(fit._optimum.theta) else []),
+                attempt(build, fit, *[lags] * ("acf" in kind)) for kind, build in kinds.items()
             ]
 
         def done(outcome: Any) -> None:
             self.outliers.forget()
             verdicts, charts = outcome
             self.verdicts.value = verdicts_html(verdicts)
-            self.table.value = as_table(verdicts).to_html()
-            show(self.charts[-1], len(charts) == len(self.charts))
+            self.table.value = as_table(verdicts).to_html() * bool(verdicts)
+            for i, view in enumerate(self.charts):
+                show(view, i < len(charts))
             draw_all(self.charts[: len(charts)], charts)
-            tests = (
-                f"print({code.call(f'tsm.stats.{name}', 'fit', lags=lags)})"
-                for name in ("ljung_box", "box_pierce", "mcleod_li", "arch_lm")
-            )
-            self.code.text = code.script(
-                result.source,
-                result.request,
-                *tests,
-                "print(tsm.stats.jarque_bera(fit))",
-                "tsm.plot(fit, 'residuals')  # or 'volatility', 'acf', 'pacf', 'qq', 'roots'",
-            )
+            self._write_code()
 
         self.run("Testing", work, done)
+
+    def _follow(self, study: Study | None, result: Result) -> None:
+        if study is not None and study.title not in self.studies:
+            self.studies[study.title] = StudyFold(self, study, self._write_code)
+            self._folds.children = list(self.studies.values())
+        for fold in self.studies.values():
+            fold.follow(result if fold.study is study else None)
+
+    def _write_code(self) -> None:
+        more = [line for fold in self.studies.values() for line in fold.found.code]
+        self.code.text = "\n".join([*self._lines[:-1], *more, self._lines[-1]])

@@ -7,10 +7,12 @@ from html import escape
 from typing import Any
 
 import ipywidgets as ipw
+import pandas as pd
 
 from ...data.log import Log
+from ...data.writing import as_csv
 from ...errors import DataError
-from ...estimation.charts import fan_chart, volatility_forecast_chart
+from ...estimation.charts import volatility_forecast_chart
 from ...estimation.fit import MAX_STEPS
 from ...estimation.forecast import Forecast
 from ...models.equation.fit import EquationFit
@@ -20,37 +22,52 @@ from ...session.state import Result
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms import forecasts
-from ..forms.fields import Count, choice, hint
-from ..forms.form import Section
+from ..forms.fields import Column, Count, Values, choice, hint
+from ..forms.form import Findings, Section
 from ..parts import Fold, Message, box, close_tree, show, styled
 from ..plot import builders
 from .card import draw_in
-from .panel import FitPanel
+from .panel import FitPanel, draw_all
+from .predictions import predictions, typical
 
 _LEVELS = {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
+_MOST_CHOICES = 2000
+_FOR_STEPS = (
+    "Give a value for each step, separated by spaces, or one value for them all. Left empty, a "
+    "regressor comes from the rows after the sample."
+)
+_FOR_CASES = (
+    "Give one value, or several separated by spaces. Left empty, a regressor is at its mean."
+)
 
 
 class ForecastPanel(FitPanel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
+        #: "choice" if the forecast is of one among several, and "cases" if the rows have no time.
+        self._mode = ""
         self.options = self.form(Section("", [
-            Count("steps", "Steps ahead", "How many periods to forecast", 1, 60, MAX_STEPS),
+            Column("which", "Of", "The unit or the series to forecast",
+                   shown=lambda _: self._mode == "choice"),
+            Column("along", "Chart along", "The regressor that varies in the chart",
+                   shown=lambda _: self._mode == "cases"),
+            Count("steps", "Steps ahead", "How many periods to forecast", 1, 60, MAX_STEPS,
+                  shown=lambda _: self._mode != "cases"),
             choice("level", "Interval", "The chance that the outcome falls in the widest band",
                    _LEVELS),
         ]))  # fmt: skip
         self.options.write({"steps": 24, "level": 0.95})
         self.how = self.form(forecasts.section())
         self.how.write(forecasts.DEFAULTS)
+        self.draws = self.form(Section("", forecasts.path_fields()))
+        self.draws.write(forecasts.DEFAULTS)
         self.more = box("tsm-column")
         self.responses = box("tsm-pair")
         self.paths: dict[str, ipw.Text] = {}
         self.path_rows, self.path_error = box("tsm-column"), Message()
-        advice = hint(
-            "Give a value for each step, separated by spaces, or one value for them all. "
-            "Left empty, a regressor comes from the rows after the sample."
-        )
+        self.advice = hint("")
         self.regressors = Fold(
-            "Future regressors", [advice, self.path_rows, self.path_error], is_open=True
+            "The regressors' values", [self.advice, self.path_rows, self.path_error], is_open=True
         )
         self.save = ipw.Button(description="Download as CSV", tooltip="Save the forecast's table")
         desk.on_click(self.save, self._download)
@@ -58,8 +75,10 @@ class ForecastPanel(FitPanel):
         self.table = styled(ipw.HTML(), "tsm-scroll")
         self.forecast: Forecast | None = None
         self._source: object = None
+        self._table: pd.DataFrame | None = None
+        actions = box("tsm-actions", self.save)
         self.lay_out(
-            [self.about, self.options, self.how, self.regressors, box("tsm-actions", self.save)],
+            [self.about, self.options, self.how, self.draws, self.regressors, actions],
             [self.fan, self.volatility, self.more, self.responses, self.table],
         )
 
@@ -82,20 +101,22 @@ class ForecastPanel(FitPanel):
         for row in old:
             close_tree(row)
 
+    def _typed(self, name: str) -> list[Any]:
+        try:
+            # A comma counts as a separator only before a space, so 1,5 is refused, not split.
+            return [float(word) for word in re.split(r",?\s+|;", self.paths[name].value) if word]
+        except ValueError:
+            raise DataError(
+                f"The values of {name!r} must be numbers such as 1.5, separated by spaces.",
+                "future",
+            ) from None
+
     def _future(self, steps: int) -> dict[str, list[float | None]] | None:
-        future: dict[str, list[float | None]] = {}
-        for name, entry in self.paths.items():
-            try:
-                # A comma counts as a separator only before a space, so 1,5 is refused, not split.
-                values = [float(word) for word in re.split(r",?\s+|;", entry.value) if word]
-            except ValueError:
-                raise DataError(
-                    f"The future values of {name!r} must be numbers such as 1.5, separated by "
-                    "spaces.",
-                    "future",
-                ) from None
-            if values:
-                future[name] = [*values] * (steps if len(values) == 1 else 1)
+        future = {
+            name: values * (steps if len(values) == 1 else 1)
+            for name in self.paths
+            if (values := self._typed(name))
+        }
         longest = max(map(len, future.values()), default=0)
         return {
             name: path + [None] * (longest - len(path)) for name, path in future.items()
@@ -109,41 +130,62 @@ class ForecastPanel(FitPanel):
     def complain(self, error: Exception | None) -> None:
         super().complain(error)
         self.save.disabled = error is not None
-        if self.forecast is None:
+        if self._table is None:
             self.results.remove_class("tsm-stale")
             self.fan.clear("The forecast needs the values asked for at the side." * bool(error))
 
-    def present(self, result: Result) -> None:
-        fit, options = result.fit, self.options.read()
-        steps, level = options["steps"], options["level"]
+    def _arrange(self, result: Result) -> dict[str, Any]:
+        """Show the controls that this fit takes, and return the argument that picks its series."""
+        fit, which = result.fit, result.fit._choice()
         if result.source is not self._source:  # values typed for other data may be in other units
             self._source = result.source
             self._ask_for(())
         self._ask_for(fit._problem.exogenous)
-        future = self._future(steps)
+        self._mode = "choice" if which else "" if fit._problem.is_time_series else "cases"
+        labels = {str(each): each for each in which[1][:_MOST_CHOICES]} if which else {}
+        self.options.write({}, {"which": list(labels), "along": fit._problem.exogenous})
+        means = typical(fit) if self._mode == "cases" else {}
+        for name, entry in self.paths.items():
+            entry.placeholder = f"{means[name]:g}" if means else ""
+        self.advice.say(_FOR_CASES if self._mode == "cases" else _FOR_STEPS)
         show(self.volatility, fit._problem.heteroscedastic)
-        is_equation = isinstance(fit, EquationFit)
-        show(self.how, is_equation)
-        how = self.how.read() if is_equation else {}
-        asked, risk = forecasts.arguments(how), how.get("risk", 0)
+        show(self.how, isinstance(fit, EquationFit))
+        show(self.draws, forecasts.draws_paths(fit))
+        return {which[0]: labels[self.options.read()["which"]]} if which else {}
+
+    def present(self, result: Result) -> None:
+        fit, asked, options = result.fit, self._arrange(result), self.options.read()
+        if self._mode == "cases":
+            self._predict(result, options)
+            return
+        steps, level = options["steps"], options["level"]
+        future, is_equation = self._future(steps), isinstance(fit, EquationFit)
+        is_drawn = is_equation or forecasts.draws_paths(fit)
+        how = (self.how if is_equation else self.draws).read() if is_drawn else {}
+        asked, risk = asked | forecasts.arguments(how), how.get("risk", 0)
         extra = forecasts.extra_charts(fit, how, steps)
 
         def work(progress: Reporter) -> Any:
-            watched = {"progress": progress} if is_equation else {}
+            watched = {"progress": progress} if is_drawn else {}
             with Log().listening() as log:
                 forecast = fit.forecast(steps, future=future, **asked, **watched)
             report = forecast._report(level, risk)
             report = replace(report, warnings=(*log.doubts, *report.warnings))
-            fan = fan_chart(forecast, sorted({level, 0.8, 0.5}))
+            kind, build = next(iter(builders(forecast).items()))
+            fan = build(forecast, *[sorted({level, 0.8, 0.5})] * (kind == "fan"))
             charts = {kind: builders(fit)[kind](fit, **given) for kind, given in extra.items()}
-            return forecast, fan, volatility_forecast_chart(fit, forecast), report, charts
+            if fit._problem.heteroscedastic:
+                charts["volatility"] = volatility_forecast_chart(fit, forecast)
+            return forecast, fan, report, charts, forecast._frame(level, risk)
 
         def done(outcome: Any) -> None:
-            self.forecast, fan, volatility, report, charts = outcome
+            self.forecast, fan, report, charts, table = outcome
+            self._table = table.rename_axis("period")
+            if "volatility" in charts:
+                self.volatility.draw(charts.pop("volatility"))
             draw_in(self.more, [charts.pop("risk")] if risk else [], 220)
             draw_in(self.responses, list(charts.values()), 190)
             self.fan.draw(fan)
-            self.volatility.draw(volatility)
             self.table.value = report._repr_html_()
             self.code.text = code.script(
                 result.source,
@@ -161,8 +203,20 @@ class ForecastPanel(FitPanel):
 
         self.run("Forecasting", work, done)
 
+    def _predict(self, result: Result, options: Values) -> None:
+        typed = {name: values for name in self.paths if (values := self._typed(name))}
+
+        def done(found: Findings) -> None:
+            (report, *chart), self.forecast, self._table = found.pieces, None, found.table
+            for holder in (self.more, self.responses):
+                draw_in(holder, [], 190)
+            draw_all([self.fan], chart or ["With no regressors there is nothing to vary."])
+            self.table.value = report._repr_html_()
+            self.code.text = code.script(result.source, result.request, *found.code)
+
+        along, level = options["along"], options["level"]
+        self.run("Predicting", lambda _: predictions(result.fit, typed, along, level), done)
+
     def _download(self) -> None:
-        if self.forecast is not None and self.session.result is not None:
-            risk = self.how.read()["risk"] * isinstance(self.fit, EquationFit)
-            table = self.forecast._frame(self.options.read()["level"], risk).rename_axis("period")
-            self.desk.bridge.download("forecast.csv", table.to_csv().encode())
+        if self._table is not None and self.session.result is not None:
+            self.desk.bridge.download("forecast.csv", as_csv(self._table))

@@ -8,11 +8,13 @@ from typing import Any
 
 import ipywidgets as ipw
 import numpy as np
+import pandas as pd
 
 from ...data.calendar import frequency, label
 from ...data.timeline import in_time_order
 from ...errors import Cancelled, TsmError
 from ...estimation.charts import trace_chart
+from ...estimation.long_run import HAC
 from ...estimation.model import Model
 from ...report.charts import Chart, positions
 from ...sampling.progress import Reporter
@@ -48,8 +50,8 @@ class ModelPanel(Panel):
         )
         show(self.chooser, len(families) > 1)
         self._holder, self._family_forms = box("tsm-column"), dict[str, Form]()
-        self.own_charts = box("tsm-pair")
-        self.options = self.form(sample_section(), changed=self._edited)
+        self.own_charts, self.family = box("tsm-pair"), self.families[0]
+        self.options = self.form(sample_section(lambda: self.family.searches), changed=self._edited)
         self.values = ValuesTable(desk.by_user(self._edited))
         self.button = ipw.Button(
             description="Estimate", button_style="primary", tooltip="Estimate the model"
@@ -68,7 +70,8 @@ class ModelPanel(Panel):
         self.estimates, self.verdicts, self.facts = ipw.HTML(), ipw.HTML(), ipw.HTML()
         self.facts.add_class("tsm-facts")
         actions = box("tsm-actions", self.button, self.live)
-        below = box("tsm-row", hint("Drag to set the sample. Shift-drag to zoom."), self.whole)
+        self.drag = hint("Drag to set the sample. Shift-drag to zoom.")
+        below = box("tsm-row", self.drag, self.whole)
         self.lay_out(
             [self.chooser, self._holder, self.options, self.values, actions],
             [self.chart, below, self.estimates, self.verdicts, self.own_charts, self.facts],
@@ -79,7 +82,7 @@ class ModelPanel(Panel):
         desk.on_value(self.live, self._edited)
         desk.watch("source", self._follow_session)
         desk.watch("request", self._follow_session)
-        self._seconds = 0.0
+        self._seconds, self._drags = 0.0, True
         self._shown: tuple[Any, Request] | None = None
         self._follow_session()
 
@@ -89,27 +92,40 @@ class ModelPanel(Panel):
         if self._shown == (source, request):
             return
         self._shown, self._seconds = (source, request), 0.0
-        index = source.frame.index
+        index = source.frame.index.get_level_values(-1)
         with contextlib.suppress(TsmError):  # the fit will say what is wrong with the dates
             index = in_time_order(source.frame).frame.index
-        self._index = index
-        columns = source.frame.columns
+        self._set_timeline(index)
         self._show_family(next(f for f in self.families if isinstance(request.model, f.model_type)))
+        keys = list(dict.fromkeys([*filter(None, source.frame.index.names), *source.frame.columns]))
+        fields = self.specification.fields.items()
         self.specification.write(
-            self.family.values_of(request.model, frequency(index)[1]), source.columns
+            self.family.values_of(request.model, frequency(index)[1]),
+            {name: keys if field.keys else source.columns for name, field in fields},
         )
+        self._offer_covariances(request.cov)
         ends = ["" if end is None else str(end) for end in request.sample or (None, None)]
         self.options.write({"first": ends[0], "last": ends[1], **covariance_values(request.cov)})
         self.options.write({"search": request.search})
-        for name, row in (("first", 0), ("last", -1)):
-            self.options.fields[name].control.placeholder = label(index[row])
-        self.values.write(request.model, request.start, request.model._parameter_names(columns))
+        self.values.write(request.model, request.start, request.model._names_in(source.frame))
         if self.session.result is None:
             self.chart.clear()
             draw_in(self.own_charts, [], 190)
             self.estimates.value = self.verdicts.value = self.facts.value = self.code.text = ""
         self._typeset(request.model)
         self.estimate()
+
+    def _set_timeline(self, index: pd.Index) -> None:
+        self._index = index
+        for name, row in (("first", 0), ("last", -1)):
+            self.options.fields[name].control.placeholder = label(index[row])
+
+    def _offer_covariances(self, current: str | HAC) -> None:
+        offered = {**self.family.covariances(), "HAC": "hac"}
+        if isinstance(current, str) and current not in offered.values():
+            offered[current] = current  # which the fit will refuse, in words
+        with self.options.quietly():
+            self.options.fields["cov"].control.options = offered
 
     def _show_family(self, family: Family) -> None:
         """Put the family's form in place, building it when it is first wanted."""
@@ -123,8 +139,15 @@ class ModelPanel(Panel):
     def _family_chosen(self) -> None:
         name, request = self.chooser.read()["family"], self.session.request
         family: Any = next(f for f in self.families if f.model_type.__name__ == name)
-        model = (family.first or family.model_type)(self.specification.fields["y"].get())
-        self.session.request = replace(request, model=model, start={})
+        y, frame = self.specification.fields["y"].get(), self.session.source.frame
+        x = getattr(request.model, "x", ())
+        model = family.first(y, frame, x) if family.first else family.model_type(y)
+        usable = isinstance(request.cov, HAC) or request.cov in family.covariances().values()
+        cov, search = (
+            request.cov if usable else "robust",
+            request.search if family.searches else "local",
+        )
+        self.session.request = Request(model, request.sample, cov, search=search)
 
     def _read(self) -> bool:
         """Put the form's request in the session, or say what is wrong with it."""
@@ -134,14 +157,18 @@ class ModelPanel(Panel):
             cov = covariance_from(options)
             model = self.family.build(self.specification.read())
             self._typeset(model)
-            model, start = self.values.apply(model, model._parameter_names(source.frame.columns))
+            model, start = self.values.apply(model, model._names_in(source.frame))
         except TsmError as error:
             self.withdraw()
             self.complain(error)
             return False
         ends = self._as_label(options["first"].strip()), self._as_label(options["last"].strip())
         request = Request(
-            model, None if ends == (None, None) else ends, cov, start, options["search"]
+            model,
+            None if ends == (None, None) else ends,
+            cov,
+            start,
+            options.get("search", "local"),
         )
         self._shown = source, request
         self.session.request = request
@@ -192,15 +219,17 @@ class ModelPanel(Panel):
             numbers = replace(summary, facts=(), notes=())
             facts = replace(summary, title="", tables=(), warnings=())
             html = [numbers._repr_html_(), facts._repr_html_()]
-            return (
-                result,
-                [chart for build in builders if (chart := build(result.fit))],
-                [*html, verdicts_html(diagnose(result.fit))],
-            )
+            built = (build(result.fit) or [] for build in builders)
+            charts = [c for each in built for c in (each if isinstance(each, list) else [each])]
+            return result, charts, [*html, verdicts_html(diagnose(result.fit))]
 
         def done(outcome: tuple[Result, list[Chart], list[str]]) -> None:
             result, (chart, *own), html = outcome
             self._seconds = job.seconds
+            if (timeline := result.fit._problem.timeline()) is not None:
+                self._set_timeline(timeline)
+            self._drags = timeline is not None
+            show(self.drag, self._drags)
             self.chart.draw(chart)
             draw_in(self.own_charts, own, 190)
             self.estimates.value, self.facts.value, self.verdicts.value = html
@@ -243,7 +272,7 @@ class ModelPanel(Panel):
     def _dragged(self, low: float, high: float) -> None:
         x = positions(self._index)
         inside = self._index[np.searchsorted(x, low) : np.searchsorted(x, high, side="right")]
-        if len(inside):
+        if len(inside) and self._drags:
             self._set_sample(label(inside[0]), label(inside[-1]))
 
     def _set_sample(self, first: str, last: str) -> None:

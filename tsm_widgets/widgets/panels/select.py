@@ -78,6 +78,8 @@ class SelectPanel(Panel):
             offered = tuple(request.model._candidates(source.frame.columns))
             with self.options.quietly():
                 self.options.fields["keep"].control.options = offered
+                if offered and not hasattr(request.model, "ma"):
+                    self.options.fields["among"].set("subsets")
             options = self.options.read()
         if self._asked != (source, self._family, options):
             self._asked = source, self._family, options
@@ -86,7 +88,8 @@ class SelectPanel(Panel):
 
     @property
     def _sample(self) -> Any:
-        return tuple(map(code.as_label, self.selection._field.sample))
+        ends = self.selection._field.sample
+        return ends and tuple(None if end is None else code.as_label(end) for end in ends)
 
     def _search(self) -> None:
         source, (model, sample), options = self._asked

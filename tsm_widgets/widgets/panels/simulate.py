@@ -55,12 +55,13 @@ class SimulatePanel(FitPanel):
     def present(self, result: Result) -> None:
         fit, options = result.fit, self.options.read()
         arguments = {"length": options.get("length"), "seed": options["seed"]}
+        plot = ["tsm.plot(simulated)"] * fit._problem.is_time_series
 
         def done(chart: Any) -> None:
             self.chart.draw(chart)
             self.table.value = ""
             line = code.call("simulated = fit.simulate", **arguments)
-            self.code.text = code.script(result.source, result.request, line, "tsm.plot(simulated)")
+            self.code.text = code.script(result.source, result.request, line, *plot)
 
         self.run("Simulating", lambda _: simulation_chart(fit, fit.simulate(**arguments)), done)
 

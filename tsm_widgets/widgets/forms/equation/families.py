@@ -107,7 +107,7 @@ def _transition(fit: Any) -> Chart | None:
     return charts.transition_chart(fit) if by_a_variable else None
 
 
-def _autoregression(y: str) -> Nonlinear:
+def _autoregression(y: str, *_: Any) -> Nonlinear:
     return Nonlinear(f"{quoted(y)} = b0 + b1 * {quoted(y)}(-1)")
 
 

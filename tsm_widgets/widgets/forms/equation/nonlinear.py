@@ -1,5 +1,6 @@
 """The nonlinear parts of the mean, and error correction."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ....data.formula import quoted
@@ -8,7 +9,7 @@ from ....data.terms import MAX_LAG, Term, expand
 from ....errors import SpecificationError
 from ....models.equation.parts import ADJUSTMENTS, MOVING_AVERAGES, ErrorCorrection, parsed, split
 from ....models.equation.spec import MAX_ORDER, Equation
-from ..fields import Count, Terms, Values, choice, switch, text
+from ..fields import Count, Field, Terms, Values, choice, switch, text
 from ..form import Section
 
 _NAMES = "A name that is not a column is a parameter."
@@ -33,9 +34,23 @@ def _corrects(values: Values) -> bool:
     return values["gap"] != "none"
 
 
+def adjustment_fields(
+    shown: Callable[[Values], object], may_centre: Callable[[Values], object] | None = None
+) -> list[Field]:
+    shapes = {"Linear": "linear", "Exponential (ESTAR)": "exponential", "Asymmetric": "asymmetric"}
+    return [
+        Count("lag", "Lag", "How long ago the gap is measured", 1, 6, MAX_LAG, shown=shown),
+        choice("shape", "Adjustment", "How the pull depends on the size and sign of the gap",
+               shapes | {"Cubic": "cubic", "A formula": "formula"}, shown=shown),
+        text("adjustment", "Its formula", f"In gap. {_NAMES}", _USUAL_ADJUSTMENT,
+             shown=lambda values: shown(values) and values["shape"] == "formula"),
+        switch("constant", "A constant in the relation", "A nonlinear adjustment usually needs "
+               "one, to centre the gap", shown=may_centre or shown),
+    ]  # fmt: skip
+
+
 def correction_section() -> Section:
     gaps = {"None": "none", "Other series": "columns", "Its own mean": "own", "Typed": "typed"}
-    shapes = {"Linear": "linear", "Exponential (ESTAR)": "exponential", "Asymmetric": "asymmetric"}
     return Section("Error correction", [
         choice("gap", "Towards", "The equilibrium that the series is drawn to: a relation with "
                "other series, its own mean, or any relations that you type", gaps),
@@ -45,14 +60,7 @@ def correction_section() -> Section:
         text("relation", "Relations", "Each is a list of columns, such as c, y, or a formula for "
              "the gap. Put ; between relations.", "c, y; r - a * p",
              shown=lambda values: values["gap"] == "typed"),
-        Count("lag", "Lag", "How long ago the gap is measured", 1, 6, MAX_LAG, shown=_corrects),
-        choice("shape", "Adjustment", "How the pull depends on the size and sign of the gap",
-               shapes | {"Cubic": "cubic", "A formula": "formula"}, shown=_corrects),
-        text("adjustment", "Its formula", f"In gap. {_NAMES}", _USUAL_ADJUSTMENT,
-             shown=lambda values: _corrects(values) and values["shape"] == "formula"),
-        switch("constant", "A constant in the relation", "A nonlinear adjustment usually needs "
-               "one, to centre the gap", shown=lambda values: values["gap"] in ("columns",
-               "typed")),
+        *adjustment_fields(_corrects, lambda values: values["gap"] in ("columns", "typed")),
         switch("fractional", "Fractional cointegration", "Let the gap itself have long memory",
                shown=lambda v: _corrects(v) and (v["d"] or v["memory"] != "none")),
     ], _corrects)  # fmt: skip
@@ -85,19 +93,21 @@ def _relation(values: Values) -> Any:
     return found[0] if len(found) == 1 else found
 
 
+def correction(values: Values) -> ErrorCorrection:
+    shape = values["shape"]
+    return ErrorCorrection(
+        _relation(values),
+        values["lag"],
+        adjustment=shape
+        if shape in ADJUSTMENTS
+        else values["adjustment"].strip() or _USUAL_ADJUSTMENT,
+        constant=values.get("constant", False),
+        fractional=values.get("fractional", False),
+    )
+
+
 def arguments(values: Values) -> dict[str, Any]:
-    average, part = values["average"], None
-    if _corrects(values):
-        shape = values["shape"]
-        part = ErrorCorrection(
-            _relation(values),
-            values["lag"],
-            adjustment=shape
-            if shape in ADJUSTMENTS
-            else values["adjustment"].strip() or _USUAL_ADJUSTMENT,
-            constant=values.get("constant", False),
-            fractional=values.get("fractional", False),
-        )
+    average, part = values["average"], correction(values) if _corrects(values) else None
     if average == "formula":
         average = values["nonlinear_ma"].strip() or _USUAL_MA
     return {
@@ -115,6 +125,16 @@ def _written(relation: Any) -> str:
     return ", ".join(Term(quoted(column), lag).name for column, lag in terms)
 
 
+def correction_values(given: ErrorCorrection | None) -> dict[str, Any]:
+    part = given or ErrorCorrection()
+    coded = part.adjustment not in ADJUSTMENTS
+    return {
+        "relation": "; ".join(map(_written, part._listed)), "lag": part.lag,
+        "shape": "formula" if coded else part.adjustment, "adjustment": part.adjustment * coded,
+        "constant": part.constant,
+    }  # fmt: skip
+
+
 def values_of(model: Equation) -> dict[str, Any]:
     part, average = model.error_correction or ErrorCorrection(), model.nonlinear_ma or "none"
     listed, coded_ma = part._listed, average not in (*MOVING_AVERAGES, "none")
@@ -122,12 +142,9 @@ def values_of(model: Equation) -> dict[str, Any]:
     gap = (
         "columns" if simple else "typed" if listed else "own" if model.error_correction else "none"
     )
-    coded = part.adjustment not in ADJUSTMENTS
-    return {
+    return correction_values(part) | {
         "component": model.component or "", "bilinear": model.bilinear,
         "average": "formula" if coded_ma else average, "nonlinear_ma": average * coded_ma,
-        "gap": gap, "partners": listed[0][1:] if simple else (),
-        "relation": "" if simple else "; ".join(map(_written, listed)),
-        "shape": "formula" if coded else part.adjustment, "adjustment": part.adjustment * coded,
-        "lag": part.lag, "constant": part.constant, "fractional": part.fractional,
+        "gap": gap, "partners": listed[0][1:] if simple else (), "fractional": part.fractional,
+        **({"relation": ""} if simple else {}),
     }  # fmt: skip

@@ -1,0 +1,149 @@
+"""The form of `Discrete`."""
+
+import re
+from collections.abc import Sequence
+from typing import Any
+
+import pandas as pd
+
+from ...data import frames
+from ...errors import SpecificationError
+from ...models.discrete import Discrete, charts
+from ...models.discrete.notation import KINDS
+from ...models.discrete.spec import MAX_AR
+from ...report.tables import Report
+from ...session import code
+from .equation import nonlinear
+from .fields import Column, Count, Field, Terms, Values, choice, switch, text
+from .form import Family, Findings, Section, Study
+from .regression import regressor_fields
+
+_SAME = (
+    "y", "x", "kind", "intercept", "trend", "latent", "mean", "zero_x", "scale_x", "scale", "ar",
+    "log_lags",
+)  # fmt: skip
+
+
+def _is_ordered(values: Values) -> bool:
+    return values["kind"].startswith("ordered")
+
+
+def _is_count(values: Values) -> bool:
+    return not values["kind"].endswith("it")
+
+
+def _may_inflate(values: Values) -> bool:
+    return _is_ordered(values) or _is_count(values)
+
+
+def _inflates(values: Values) -> bool:
+    return _may_inflate(values) and values["zero_inflated"]
+
+
+def _sections() -> list[Section]:
+    return [
+        Section("", [
+            Column("y", "Outcome", "The dependent variable: 0 or 1, a category, or a count"),
+            choice("kind", "Kind", "Probit and logit are for 0 or 1. The negative binomials allow "
+                   "counts more variance than Poisson does.", {v: k for k, v in KINDS.items()}),
+            choice("latent", "Link", "A chi-squared link is skewed, by an amount that is estimated",
+                   {"Normal": "normal", "Chi-squared": "chi_squared"},
+                   shown=lambda values: "probit" in values["kind"]),
+            choice("mean", "Mean", "How the count's mean depends on the index",
+                   {"Exponential": "exponential", "Linear": "linear"}, shown=_is_count),
+            text("categories", "Categories", "The outcome's values in rising order, if they are "
+                 "not evenly spaced whole numbers", "From the data", shown=_is_ordered),
+            *regressor_fields(lambda values: not _is_ordered(values)),
+        ]),
+        Section("Excess zeros and scale", [
+            switch("zero_inflated", "Zero inflation", "Some observations are zero for certain",
+                   shown=_may_inflate),
+            Terms("zero_x", "Zeros on", "What the chance of a certain zero depends on",
+                  shown=_inflates),
+            choice("zero_link", "Their link", "For the chance of a certain zero",
+                   {"As suits the model": "", "Logit": "logit", "Probit": "probit"},
+                   shown=_inflates),
+            Terms("scale_x", "Scale on", "Heteroscedasticity: what the index's divisor depends on"),
+            choice("scale", "Its form", "What is linear in those variables",
+                   {"The log scale": "exponential", "The variance": "variance", "The scale": "sd"},
+                   shown=lambda values: values["scale_x"]),
+        ], lambda values: values["zero_inflated"] or values["scale_x"]),
+        Section("Dynamics", [
+            Count("ar", "Index lags", "How many of its own lags the index has", 0, 4, MAX_AR),
+            switch("log_lags", "Own lags as log(1 + y)", "Keeps an exponential mean from exploding",
+                   shown=lambda values: _is_count(values) and values["y"] in values["x"]),
+            text("relation", "Relations", "Error correction: each is a list of other columns, such "
+                 "as a, b, or a formula for the gap. Put ; between relations.", "a, b; r - k * p"),
+            *nonlinear.adjustment_fields(lambda values: values["relation"].strip()),
+        ], lambda values: values["ar"] or values["relation"] or values["log_lags"]),
+    ]  # fmt: skip
+
+
+def _categories(typed: str) -> list[float]:
+    try:
+        return [float(word) for word in re.split(r"[,;\s]+", typed) if word]
+    except ValueError:
+        raise SpecificationError("List numbers, such as 1, 2, 5.", "categories") from None
+
+
+def _build(values: Values) -> Discrete:
+    corrects = values["relation"].strip()
+    return Discrete(
+        **{name: values[name] for name in _SAME if name in values},
+        categories=_categories(values.get("categories", "")),
+        zero_inflated=values.get("zero_inflated", False) and not values["zero_x"],
+        zero_link=values.get("zero_link") or None,
+        error_correction=nonlinear.correction({**values, "gap": "typed"}) if corrects else None,
+    )
+
+
+def _values_of(model: Discrete, period: int) -> Values:
+    return {name: getattr(model, name) for name in _SAME} | {
+        "categories": ", ".join(f"{value:.15g}" for value in model.categories),
+        "zero_inflated": model._is_inflated,
+        "zero_link": model.zero_link or "",
+        **nonlinear.correction_values(model.error_correction),
+    }
+
+
+def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Discrete:
+    """Of `y` if it is discrete, or else of the first column that is."""
+    for name in (y, *frames.numeric_names(frame)[:50]):
+        values = frame[name].dropna().astype(float)
+        if values.nunique() > 1 and ((values % 1 == 0) & (values >= 0)).all(axis=None):
+            kind = "probit" if values.max() == 1 else "poisson"
+            return Discrete(name, [each for each in x if each != name], kind)
+    return Discrete(y, x)
+
+
+def _checks(fit: Any) -> list[str]:
+    return ["residuals", "qq", "calibration", *["acf"] * fit._problem.is_time_series]
+
+
+def _margin_fields() -> list[Field]:
+    ways = {"By its slope": "slope", "From 0 to 1": "change"}
+    return [choice("dummies", "A dummy", "How a regressor that is 0 or 1 is moved", ways)]
+
+
+def _margins(fit: Any, values: Values) -> Findings:
+    return Findings(
+        [Report("", tables=(fit._margins_table(values["dummies"]),))],
+        [f"print({code.call('fit.marginal_effects', repr(values['dummies']))})"],
+        fit.marginal_effects(values["dummies"]),
+    )
+
+
+def _has_regressors(fit: Any) -> object:
+    return fit.model.x or fit.model.scale_x or fit.model.zero_x
+
+
+def _more_charts(fit: Any) -> Any:
+    is_binary = fit.model.kind in ("probit", "logit")
+    return [charts.calibration_chart(fit), *([] if is_binary else [charts.frequencies_chart(fit)])]
+
+
+DISCRETE = Family(
+    "Discrete data", Discrete, _sections, _build, _values_of, (charts.fit_chart, _more_charts),
+    first=_first, checks=_checks,
+    study=Study("Marginal effects", _margin_fields, _margins, _has_regressors),
+)  # fmt: skip

@@ -1,0 +1,62 @@
+"""For a fit that has no time to forecast: what it predicts at chosen values of its regressors."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import DataError
+from ...models.discrete.charts import lines_of
+from ...report.charts import VERMILION, Chart, band, line
+from ...report.frames import frame_report
+from ...session import code
+from ..forms.form import Findings
+
+
+def typical(fit: Any) -> dict[str, float]:
+    """Each regressor's mean in the sample, to the digits that the form shows."""
+    problem, columns = fit._problem, fit._problem.variables.columns
+    return {name: float(f"{columns[name][problem.used].mean():.6g}") for name in problem.exogenous}
+
+
+def _call(fit: Any, level: float) -> tuple[str, dict[str, float]]:
+    if hasattr(fit, "prediction_interval"):
+        return "prediction_interval", {"level": level}
+    return "predict" if fit.model._is_count else "probabilities", {}
+
+
+def predictions(
+    fit: Any, typed: Mapping[str, list[Any]], along: str | None, level: float
+) -> Findings:
+    """A table at the `typed` values, and a chart `along` one regressor from the first of them."""
+    size, (name, options) = max(map(len, typed.values()), default=1), _call(fit, level)
+    if any(len(values) not in (1, size) for values in typed.values()):
+        raise DataError("Give each regressor one value, or as many as the others.", "future")
+    cases = {
+        k: typed.get(k, [v]) * (size // len(typed.get(k, [v]))) for k, v in typical(fit).items()
+    }
+    given = pd.DataFrame(cases, pd.RangeIndex(1, size + 1, name="Case"))
+    found = pd.DataFrame(getattr(fit, name)(given, **options))
+    table = found.rename(columns="P({:g})".format) if name == "probabilities" else found
+    note = "Regressors that are not listed are at their means."
+    pieces: list[Any] = [
+        frame_report(pd.concat([given[list(typed)], table], axis=1), "Predictions", note)
+    ]
+    if along is not None:
+        seen = fit._problem.variables.columns[along][fit._problem.used]
+        grid = given.iloc[[0] * 60].set_axis(np.linspace(seen.min(), seen.max(), 60))
+        curve = pd.DataFrame(getattr(fit, name)(grid.assign(**{along: grid.index}), **options))
+        layers = (
+            lines_of(curve)
+            if name == "probabilities"
+            else (line(curve["predicted"], "predicted", VERMILION),)
+        )
+        if "lower" in curve:
+            layers = (band(curve["lower"], curve["upper"], f"{100 * level:g}%", VERMILION), *layers)
+        pieces.append(
+            Chart(f"{fit._problem.variables.name} as {along} alone varies", layers, along)
+        )
+    data = repr(cases) if cases else "data.iloc[:1]"
+    shown = code.call(f"predicted = fit.{name}", data, **options)
+    return Findings(pieces, [shown, "print(predicted)"], pd.concat([given, table], axis=1))
