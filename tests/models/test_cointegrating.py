@@ -87,6 +87,18 @@ def test_forecasts_carry_the_gap_on(rng):
     assert simulated.autocorr() == pytest.approx(0.5, abs=0.03)
 
 
+@pytest.mark.parametrize("method", ["fmols", "dols"])
+def test_a_regressors_drift_does_not_bias_predictions(rng, method):
+    data = cointegrated(rng, 3000)
+    data += np.outer(np.arange(3000), [6, 3])
+    fit = tsm.Regression("y", "x", method=method).fit(data, sample=(None, 2949))
+    truth = 1 + 2 * data["x"]
+    assert method == "fmols" or abs(fit.params["const"] - 1) > 2
+    assert (fit.predict(data) - truth).abs().max() < 0.3
+    assert fit.forecast(50).mean[2999] == pytest.approx(truth[2999], abs=0.3)
+    assert abs(tsm.bootstrap(fit, 30, seed=1).bias["const"]) < 0.3
+
+
 def test_residual_tests(prices):
     case, fit = Case("eg_po_ppp"), tsm.Regression("p", ["s", "pf"]).fit(prices)
     for subject in (prices, fit):

@@ -27,7 +27,7 @@ def measures(paths: Paths, tested: Floats, mean_parameters: float) -> dict[str, 
     return {
         "rss": rss,
         "r_squared": r_squared,
-        "adj_r_squared": 1 - (1 - r_squared) * (n - 1) / (n - mean_parameters),
+        "adj_r_squared": 1 - (1 - r_squared) * (n - 1) / (n - max(mean_parameters, 1)),
         "residual_sd": math.sqrt(rss / n),
         "skewness": skewness,
         "kurtosis": kurtosis,

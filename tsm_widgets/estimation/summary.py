@@ -63,7 +63,9 @@ def measures_table(fit: "Fit") -> Table:
         left.append(("Adjusted R²", decimals(found["adj_r_squared"], 4)))
     right = (
         ("Sum of squares", number(found["rss"])),
-        ("Residual s.d.", number(found["residual_sd"])),
+        ("Standard error, s", number(found["sigma"]))
+        if "sigma" in found
+        else ("Residual s.d.", number(found["residual_sd"])),
         ("Skewness", decimals(found["skewness"])),
         ("Kurtosis", decimals(found["kurtosis"])),
         ("Jarque-Bera", decimals(found["jarque_bera"], 2)),

@@ -73,7 +73,9 @@ def qq_chart(x: Any) -> Chart:
         Layer("dashes", pd.Index(ends), ends, f"if {law}", VERMILION),
         Layer("points", pd.Index(expected), values[ranks], "observed"),
     )
-    of = "residuals" if isinstance(x, Fit) else subject.name
+    of = subject.name
+    if isinstance(x, Fit):
+        of = of.removeprefix("the ").removeprefix("standardised ")
     return Chart(f"Q-Q of {of}", layers, f"Quantile of the {law} distribution")
 
 

@@ -74,4 +74,4 @@ def generalised_chart(fit: DiscreteFit) -> Chart:
 
 def probabilities_chart(forecast: DiscreteForecast) -> Chart:
     layers = lines_of(forecast.probabilities.iloc[:, : None if forecast._has_categories else 7])
-    return Chart(f"Forecast of {forecast._before.name}: probabilities", layers)
+    return Chart(f"Forecast of {forecast._before.name}", layers, y_label="Probability")

@@ -15,7 +15,8 @@ from ...checks import whole
 from ...errors import DataError, SpecificationError, TsmError
 from ...estimation.fit import MAX_STEPS
 from ...estimation.forecast import Forecast
-from ...report.numbers import decimals
+from ...estimation.summary import criteria_rows
+from ...report.numbers import decimals, number
 from ...report.tables import Table
 from ...stats import durbin_watson
 from ...stats.residual_tests import jarque_bera
@@ -60,18 +61,19 @@ class PanelFit(LinearFit):
         return found
 
     def _before_tests(self) -> list[Table]:
-        *others, last = super()._before_tests()
-        row = "Within R²", decimals(self.measures["r_squared_within"], 4)
-        rows = [cells for cells in last.rows if cells[0]]
-        shown = [
-            *(cells[:2] for cells in rows),
-            *[row] * (self._problem.model.effects != "between"),
-        ]
-        right = [cells[2:] for cells in last.rows[:2]] + [("", "")] * len(shown)
-        return [
-            *others,
-            replace(last, rows=tuple(a + b for a, b in zip(shown, right, strict=False))),
-        ]
+        problem, found = self._problem, self.measures
+        titles = {
+            "r_squared": "R²",
+            "adj_r_squared": "Adjusted R²",
+            "r_squared_within": "Within R²",
+        }
+        right = [(title, decimals(found[key], 4)) for key, title in titles.items()]
+        right.append(("Standard error, s", number(found["sigma"])))
+        rows: tuple[tuple[str, ...], ...] = tuple(right)
+        if problem.is_likelihood:
+            rows = tuple(a + b for a, b in zip(criteria_rows(self), right, strict=True))
+        header = ("Fit", "", "", "")[: len(rows[0])]
+        return [*problem.tables(self._optimum.theta), Table(rows, header, left=(0, 2))]
 
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
         problem, about = self._problem, self._about

@@ -38,9 +38,6 @@ class CointegratingProblem(RegressionProblem):
 
     covariances = ("robust", "standard")
     hac_weighting = None
-    remedies = RegressionProblem.remedies | {
-        "Autocorrelation": "That is usual for gaps from an equilibrium, and is allowed for."
-    }
 
     def __init__(self, model: "Regression", variables: Variables) -> None:
         self.hac = model.long_run or HAC("bartlett", "newey_west")
@@ -55,7 +52,7 @@ class CointegratingProblem(RegressionProblem):
             raise SpecificationError("Cointegration takes a regressor that is not a dummy.", "x")
         self._check_length(len(rows), len(terms) + 2)
         super().__init__(model, variables)
-        self.is_likelihood, self.long_run = False, self.hac
+        self.is_likelihood, self.long_run, self.topics = False, self.hac, ()
 
     def _check_length(self, n: int, coefficients: int) -> None:
         if n < max(FEWEST, coefficients + 5):
@@ -81,36 +78,60 @@ class CointegratingProblem(RegressionProblem):
         words = f"long-run variance, {self.hac._words(bandwidth)}"
         return self.curvature(theta, basis) * self.unit / variance, words
 
+    def _corrections(self, theta: Floats) -> Floats:
+        """The part of each gap that the regressors' changes explain."""
+        x, y = self.levels(self.used)
+        return y - theta @ x - self.residuals(theta)
+
+    def offset(self, theta: Floats) -> float:
+        return float(self._corrections(theta).mean())
+
     def paths(self, theta: Floats) -> Paths:
         x, y = self.levels(self.used)
-        gaps = y - theta @ x
+        gaps = y - theta @ x - self.offset(theta)
         return Paths(y, gaps, np.full(len(y), gaps @ gaps / (len(y) - self.rank)))
 
-    def _dynamics(self, theta: Floats) -> tuple[Floats, Floats, float]:
-        """The gaps, their AR polynomial and the variance of its shocks."""
-        gaps = self.paths(theta).residuals
-        sieve = Sieve.of(gaps)
-        return gaps, np.append(1.0, -sieve.weights), float(sieve.shocks.var())
+    def _explained(self, theta: Floats) -> Floats:
+        """The corrections that a simulation keeps, so that its regressors are endogenous too."""
+        return self._corrections(theta)
 
     def errors(self, theta: Floats, shocks: Floats) -> Floats:
-        gaps, below, variance = self._dynamics(theta)
-        return _carried_on(gaps[len(below) - 2 :: -1], below, shocks * math.sqrt(variance))
+        explained = self._explained(theta)
+        left, kept = (
+            self.paths(theta).residuals + self.offset(theta) - explained,
+            explained[: len(shocks)],
+        )
+        below, variance = _autoregression(left)
+        drawn = _carried_on(left[::-1], below, shocks * math.sqrt(variance))
+        return drawn + np.pad(kept, (0, len(shocks) - len(kept)), "mean")
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
-        gaps, below, variance = self._dynamics(theta)
+        gaps = self.paths(theta).residuals
+        below, variance = _autoregression(gaps)
+        expected = self.offset(theta) + _carried_on(gaps, below, np.zeros(steps))
         note = f"The gap from the long-run relation follows a fitted AR({len(below) - 1})."
         return dynamics.forecast(
-            self.regressors, theta, self.variables, self.future(steps, future),
-            _carried_on(gaps, below, np.zeros(steps)), variance, persistence=below, notes=(note,),
+            self.regressors, theta, self.variables, self.future(steps, future), expected, variance,
+            persistence=below, notes=(note,),
         )  # fmt: skip
 
     def describe(self, theta: Floats) -> Description:
         found = super().describe(theta)
-        notes = [*found.notes, "The residuals are the gaps from the long-run relation."]
+        notes = [
+            *found.notes,
+            f"The residuals are the gaps from the long-run relation, less "
+            f"{self.offset(theta):.4g}, which is the mean effect of the regressors' changes.",
+        ]
         if dummies := [term.name for term in self.regressors.terms if term not in self.walks]:
             notes.append(f"With only two values, {listing(dummies)} counts as deterministic.")
         title = f"Cointegrating regression of {self.variables.name}"
         return found._replace(title=title, presample="changes come from the data", notes=notes)
+
+
+def _autoregression(values: Floats) -> tuple[Floats, float]:
+    """Its polynomial, and the variance of its shocks."""
+    sieve = Sieve.of(values)
+    return np.append(1.0, -sieve.weights), float(sieve.shocks.var())
 
 
 def _carried_on(past: Floats, below: Floats, shocks: Floats) -> Floats:
@@ -159,6 +180,14 @@ class ModifiedProblem(CointegratingProblem):
 
     def long_run_errors(self, theta: Floats) -> tuple[float, float]:
         return self.variance, self.bandwidth
+
+    def _explained(self, theta: Floats) -> Floats:
+        """Its own correction is right only in the long run, so this one is by recent changes."""
+        n, gaps = len(self.used), self.paths(theta).residuals
+        lags = range(min(int(n ** (1 / 3)), n // (8 * len(self.walks)), 12) + 1)
+        changes = np.vstack([self.changes(lag, self.used) for lag in lags])
+        span = basis(np.nan_to_num(changes - np.nanmean(changes, axis=1, keepdims=True)))
+        return span @ gaps @ span + self.offset(theta)
 
 
 class DynamicProblem(CointegratingProblem):

@@ -120,7 +120,8 @@ class RegressionFit(LinearFit):
     def predict(self, data: Any = None) -> pd.Series:
         """The expected value at each row of `data`, or of the sample. Lags come from `data`."""
         x, index = self._rows(data)
-        return pd.Series(self._optimum.theta @ x, index, name="predicted")
+        theta = self._optimum.theta
+        return pd.Series(theta @ x + self._problem.offset(theta), index, name="predicted")
 
     def prediction_interval(self, data: Any = None, level: float = 0.95) -> pd.DataFrame:
         """For a new observation: `predicted`, `se`, `lower` and `upper`.
@@ -130,7 +131,7 @@ class RegressionFit(LinearFit):
         """
         x, index = self._rows(data)
         uncertain = np.einsum("it,it->t", np.nan_to_num(self._covariance.matrix) @ x, x)
-        mean, se = self._optimum.theta @ x, np.sqrt(uncertain + self._paths.variance[0])
+        mean, se = self.predict(data).to_numpy(), np.sqrt(uncertain + self._paths.variance[0])
         reach = self._critical(level) * se
         columns = {"predicted": mean, "se": se, "lower": mean - reach, "upper": mean + reach}
         return pd.DataFrame(columns, index)

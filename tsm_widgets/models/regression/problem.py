@@ -59,6 +59,10 @@ class RegressionProblem(OnRows, LinearProblem):
     def degrees_of_freedom(self, cov: str) -> float:
         return self.df if self.model._method in ("ols", "2sls") else math.inf
 
+    def offset(self, theta: Floats) -> float:
+        """What a prediction adds to the regression."""
+        return 0.0
+
     def errors(self, theta: Floats, shocks: Floats) -> Floats:
         return shocks * math.sqrt(self.table.rss(theta) / self.df)
 

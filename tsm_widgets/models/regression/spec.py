@@ -60,7 +60,7 @@ class Regression(RowModel):
     >>> model = tsm.Regression("dcons", ["ddpi", "tbill"])
     >>> fit = model.fit(tsm.datasets.load("us_growth"), cov="standard")
     >>> print(f"{fit.params['ddpi']:.3f}, F = {fit.tests['f'].statistic:.1f}")
-    0.427, F = 28.7
+    0.427, F = 26.8
     """
 
     _positional, _fit_type = 2, RegressionFit

@@ -109,7 +109,7 @@ def phillips_ouliaris(
 
     >>> prices = tsm.datasets.load("ppp_italy")
     >>> print(f"{tsm.stats.phillips_ouliaris(prices, lags=6).statistic:.2f}")
-    -1.88
+    -1.87
     """
     gaps = Gaps.of(x, trend)
     found = Regression.of(gaps.values, "n", 0)

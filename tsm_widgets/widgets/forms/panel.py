@@ -28,9 +28,9 @@ def _sections() -> list[Section]:
         Section("", [
             Column("y", "Explain", "The dependent variable"),
             Column("unit", "Unit", "The column that says which firm, person or country a row is",
-                   {"From the index": None}, keys=True),
+                   {"From the index": ""}, keys=True),
             Column("time", "Period", "The column that says which period a row is",
-                   {"The data's dates": None}, keys=True),
+                   {"The data's dates": ""}, keys=True),
             choice("effects", "Effects", "Fixed effects may be correlated with the regressors. "
                    "Random ones may not, but are more precise.", _EFFECTS),
             choice("components", "Variances", "TSM's formulas leave out the degrees of freedom",
@@ -47,6 +47,7 @@ def _sections() -> list[Section]:
 
 def _build(values: Values) -> Panel:
     same = {name: values[name] for name in _SAME if name in values}
+    same |= {name: values[name] or None for name in ("unit", "time")}
     return Panel(**same, **with_endogenous(values))
 
 

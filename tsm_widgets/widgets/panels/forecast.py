@@ -15,6 +15,7 @@ from ...errors import DataError
 from ...estimation.charts import volatility_forecast_chart
 from ...estimation.fit import MAX_STEPS
 from ...estimation.forecast import Forecast
+from ...models.discrete import Discrete
 from ...models.equation.fit import EquationFit
 from ...sampling.progress import Reporter
 from ...session import code
@@ -45,7 +46,7 @@ class ForecastPanel(FitPanel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         #: "choice" if the forecast is of one among several, and "cases" if the rows have no time.
-        self._mode = ""
+        self._mode, self._has_interval = "", True
         self.options = self.form(Section("", [
             Column("which", "Of", "The unit or the series to forecast",
                    shown=lambda _: self._mode == "choice"),
@@ -54,7 +55,7 @@ class ForecastPanel(FitPanel):
             Count("steps", "Steps ahead", "How many periods to forecast", 1, 60, MAX_STEPS,
                   shown=lambda _: self._mode != "cases"),
             choice("level", "Interval", "The chance that the outcome falls in the widest band",
-                   _LEVELS),
+                   _LEVELS, shown=lambda _: self._has_interval),
         ]))  # fmt: skip
         self.options.write({"steps": 24, "level": 0.95})
         self.how = self.form(forecasts.section())
@@ -142,6 +143,9 @@ class ForecastPanel(FitPanel):
             self._ask_for(())
         self._ask_for(fit._problem.exogenous)
         self._mode = "choice" if which else "" if fit._problem.is_time_series else "cases"
+        self._has_interval = not isinstance(fit.model, Discrete) or (
+            fit.model._is_count and self._mode != "cases"
+        )
         labels = {str(each): each for each in which[1][:_MOST_CHOICES]} if which else {}
         self.options.write({}, {"which": list(labels), "along": fit._problem.exogenous})
         means = typical(fit) if self._mode == "cases" else {}
@@ -158,7 +162,7 @@ class ForecastPanel(FitPanel):
         if self._mode == "cases":
             self._predict(result, options)
             return
-        steps, level = options["steps"], options["level"]
+        steps, level = options["steps"], options.get("level", 0.95)
         future, is_equation = self._future(steps), isinstance(fit, EquationFit)
         is_drawn = is_equation or forecasts.draws_paths(fit)
         how = (self.how if is_equation else self.draws).read() if is_drawn else {}
@@ -214,7 +218,7 @@ class ForecastPanel(FitPanel):
             self.table.value = report._repr_html_()
             self.code.text = code.script(result.source, result.request, *found.code)
 
-        along, level = options["along"], options["level"]
+        along, level = options["along"], options.get("level", 0.95)
         self.run("Predicting", lambda _: predictions(result.fit, typed, along, level), done)
 
     def _download(self) -> None:

@@ -55,7 +55,12 @@ def predictions(
         if "lower" in curve:
             layers = (band(curve["lower"], curve["upper"], f"{100 * level:g}%", VERMILION), *layers)
         pieces.append(
-            Chart(f"{fit._problem.variables.name} as {along} alone varies", layers, along)
+            Chart(
+                f"{fit._problem.variables.name} as {along} alone varies",
+                layers,
+                along,
+                "Probability" * (name == "probabilities"),
+            )
         )
     data = repr(cases) if cases else "data.iloc[:1]"
     shown = code.call(f"predicted = fit.{name}", data, **options)
