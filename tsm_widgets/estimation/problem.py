@@ -60,7 +60,7 @@ class Problem(ABC):
     """A criterion to maximise, as a sum over observations.
 
     `theta` always holds every parameter, fixed ones included, in the data's own units. A problem
-    keeps private copies of its data and no other state, so threads can share it.
+    keeps private copies of its data, and at most its last result besides, so threads can share it.
     """
 
     parameters: Sequence[Parameter]

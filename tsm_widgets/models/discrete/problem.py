@@ -28,6 +28,7 @@ if TYPE_CHECKING:
 
 class DiscreteProblem(OnRows):
     undefined_where = "the index is not stationary, or some observation has no probability"
+    _last: tuple[Any, Any] = None, None
     remedies = {"Autocorrelation": "Add lags of the outcome, or of the index."}  # noqa: RUF012
 
     def __init__(self, model: "Discrete", variables: Variables) -> None:
@@ -51,6 +52,10 @@ class DiscreteProblem(OnRows):
         self.z = Index(layout, variables, self.used)
         self.topics = ("Autocorrelation",) * self.is_time_series
         self._check()
+        #: Whether it is a generalised linear model, whose Hessian has a closed form.
+        self.is_plain = model.mean == "exponential" and layout.slopes.stop == len(layout.names)
+        self.is_plain &= not model._is_ordered
+        self.scoring_steps = 20 * self.is_plain
 
     def _check(self) -> None:
         model, layout, index = self.model, self.layout, self.z
@@ -92,6 +97,12 @@ class DiscreteProblem(OnRows):
 
     def pieces(self, theta: Floats) -> tuple[Floats, list[tuple[Any, Floats]]]:
         """The terms; and for each group of parameters, rows and a factor that give its scores."""
+        at, found = self._last
+        if not np.array_equal(at, theta):
+            self._last = theta.copy(), (found := self._pieces(theta))
+        return found
+
+    def _pieces(self, theta: Floats) -> tuple[Floats, list[tuple[Any, Floats]]]:
         layout, z, (scale, zero) = self.layout, self.z.values(theta), self.z.sides(theta)
         s, slope = layout.scaled(scale)
         with np.errstate(all="ignore"):
@@ -124,10 +135,28 @@ class DiscreteProblem(OnRows):
         return float(value.sum()) if np.isfinite(gradient).all() else -math.inf, gradient
 
     def terms(self, theta: Floats) -> Floats:
-        return self.pieces(theta)[0]
+        return self.pieces(theta)[0].copy()
 
     def scores(self, theta: Floats) -> Floats:
         return np.vstack([rows * factor for rows, factor in self.pieces(theta)[1]])
+
+    def _bends(self, theta: Floats) -> Floats:
+        """Minus each term's second derivative by the index."""
+        slope = self.pieces(theta)[1][0][1]
+        if self.model.kind == "probit":
+            return slope * (slope + self.z.values(theta))
+        return np.abs(slope) - slope * slope if self.model.kind == "logit" else self.y - slope
+
+    def information(self, theta: Floats) -> Floats:
+        if not self.is_plain:
+            return super().information(theta)
+        return self.z.x * self._bends(theta) @ self.z.x.T
+
+    def curvature(self, theta: Floats, basis: Floats) -> Floats | None:
+        if not self.is_plain:
+            return None
+        along = basis.T @ self.z.x
+        return along * self._bends(theta) @ along.T
 
     def paths(self, theta: Floats) -> Paths:
         mean, variance = self.predictive(theta).moments()
