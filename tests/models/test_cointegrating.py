@@ -143,3 +143,15 @@ def test_refusals(prices):
     for call in (tsm.Regression("p", "s", method="dols").fit, tsm.stats.phillips_ouliaris):
         with pytest.raises(tsm.DataError, match="1980-03"):
             call(prices)
+
+
+def test_leads_stay_in_the_sample_and_forecasts_follow_it(prices):
+    model = tsm.Regression("p", "s", method="dols", leads=3, lags=1)
+    fit, cut = model.fit(prices, sample=(None, "1985-12")), model.fit(prices.loc[:"1985-12"])
+    assert fit.params.equals(cut.params) and str(fit.forecast(1).mean.index[0]) == "1986-01"
+
+
+@pytest.mark.parametrize("test", ["adf", "phillips_perron", "dfgls", "ers", "zivot_andrews"])
+def test_unit_root_tests_do_not_pass_for_cointegration_tests(prices, test):
+    found = getattr(tsm.stats, test)(tsm.Regression("p", "s").fit(prices))
+    assert "engle_granger" in found.warnings[-1]

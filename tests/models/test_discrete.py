@@ -291,3 +291,17 @@ def test_refusals(articles, y, options, words):
     data = articles.assign(less=articles["art"] - 1, more=articles["art"] + 1, one=1)
     with pytest.raises(tsm.TsmError, match=words):
         tsm.Discrete(y, **options).fit(data)
+
+
+def test_a_bound_ends_separation_only_on_its_own_side(mroz):
+    mroz["idle"] = (mroz["inlf"] == 0) & (mroz["age"] > 55)
+    with pytest.raises(tsm.DataError, match="'idle' predicts"):
+        tsm.Discrete("inlf", "idle", bounds={"idle": (None, 0)}).fit(mroz)
+    assert tsm.Discrete("inlf", "idle", bounds={"idle": (-2, None)}).fit(mroz).params["idle"] == -2
+
+
+def test_comparisons_of_likelihoods(articles):
+    poisson, negbin = (tsm.Discrete("art", "ment", k).fit(articles) for k in ("poisson", "negbin2"))
+    assert "halve it" in tsm.stats.likelihood_ratio(poisson, negbin).warnings[0]
+    with pytest.raises(tsm.SpecificationError, match="densities"):
+        tsm.stats.vuong(poisson, tsm.Regression("art", "ment").fit(articles))

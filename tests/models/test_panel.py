@@ -251,3 +251,53 @@ def test_refusals(rng, model, words):
     data = drawn(rng)
     with pytest.raises(tsm.TsmError, match=words):
         model.fit(data.assign(wave="wave " + data["t"].astype(str)))
+
+
+def test_a_dummy_of_one_cluster_has_no_clustered_error(rng):
+    data = drawn(rng, 40, 40)
+    for dummies, cov in (("unit", "cluster"), ("time", tsm.HAC())):
+        fit = panel(effects="pooled", dummies=dummies).fit(data, cov=cov)
+        assert list(fit.std_errors.dropna().index) == ["x"] and "rests on" in " ".join(fit.warnings)
+    fit = panel(effects="pooled", dummies=["time", "g"]).fit(data, cov="cluster")
+    assert (
+        fit.std_errors.notna().all() and "dependence" in tsm.bootstrap(fit, 3, seed=1).warnings[0]
+    )
+
+
+def test_anderson_and_hsiao_take_three_periods(rng):
+    data = drawn(rng, 200, 3, kept=1.0)
+    y = data.pivot(index="t", columns="i", values="y").to_numpy()
+    fit = panel("y(-1)", "differences", endogenous="y(-1)", instruments="y(-2)").fit(data)
+    assert fit.params.item() == pytest.approx(y[0] @ (y[2] - y[1]) / (y[0] @ (y[1] - y[0])))
+
+
+@pytest.mark.parametrize(("noise", "wander"), [(1, 0), (0, 1), (1, 1)])
+def test_differences_allow_for_noise_and_for_random_walks(rng, noise, wander):
+    data = drawn(rng, 400, 14, kept=1.0).sort_index()
+    data["y"] = data["x"] + noise * data["z1"] + wander * data.groupby("i")["z2"].cumsum()
+    fit = panel(effects="differences").fit(data, sample=(None, 12))
+    assert ("cov='cluster'" in " ".join(fit.warnings)) == bool(noise)
+    forecasts = [fit.forecast(2, unit=i) for i in range(400)]
+    errors = data.query("t > 12")["y"].to_numpy().reshape(-1, 2) - [f.mean for f in forecasts]
+    # The local level's steady state; or, with noise alone, the error of a mean.
+    doubt = (5**0.5 - 1) / 2 * noise if wander else 1 / 12
+    expected = np.sqrt(doubt + noise + wander * np.array([1, 2]))
+    np.testing.assert_allclose([errors.std(axis=0), forecasts[0].se], [expected] * 2, rtol=0.12)
+    changes = fit.simulate(seed=1).groupby("i").diff() - data["x"].diff().to_numpy()[data["t"] < 13]
+    assert changes.var() == pytest.approx(2 * noise + wander, rel=0.08)
+
+
+def test_predictions_take_no_lag_across_periods_that_are_left_out(rng):
+    data = drawn(rng, kept=1.0)
+    fit, some = panel("x(-1)").fit(data), data[data["t"].isin([1, 5, 6])]
+    found = fit.predict(some).dropna()
+    assert set(found.index.get_level_values("t")) == {6}
+    np.testing.assert_allclose(found, fit.predict()[found.index])
+    assert panel("x(-1)").fit(data.query("t != 4").astype({"t": "category"})).nobs == 60 * 5
+
+
+def test_subsets_share_the_rows_of_the_largest(rng):
+    data = drawn(rng)
+    search = tsm.select_regressors(panel(["x(0 to -1)", "z1"]), data)
+    before = data.assign(t=data["t"] + 1)[["i", "t"]]
+    assert search.table["bic"]["x"] == pytest.approx(panel().fit(data.merge(before)).bic)

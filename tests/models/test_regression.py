@@ -252,3 +252,15 @@ def test_options_that_would_do_nothing_are_refused(wages, options):
     with pytest.raises(tsm.SpecificationError) as error:
         tsm.Regression("lwage", X).fit(wages, **options)
     assert error.value.argument == next(iter(options))
+
+
+@pytest.mark.parametrize("stamps", [False, True])
+def test_predictions_take_lags_on_the_fitted_calendar(growth, stamps):
+    growth = growth.to_timestamp() if stamps else growth
+    fit = tsm.Regression("dcons", "ddpi(-1)").fit(growth)
+    assert (
+        fit.predict(growth.iloc[::4]).isna().all()
+        and fit.predict(growth.iloc[[3, 50]]).isna().all()
+    )
+    assert fit.predict(growth.iloc[[3, 50, 51]]).iloc[-1] == pytest.approx(fit.fitted.iloc[50])
+    assert fit.predict({"ddpi": [1.0, 2.0]}).iloc[-1] == pytest.approx(fit.params.sum())

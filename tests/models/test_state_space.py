@@ -302,3 +302,51 @@ def test_refusals(nile, options, words):
 def test_bad_matrices(arguments, words):
     with pytest.raises(tsm.SpecificationError, match=words):
         tsm.Matrices(*arguments)
+
+
+@pytest.mark.parametrize(("period", "harmonics"), [(52, 3), (24, 4), (52, 6), (365.25, 5)])
+def test_nearly_collinear_diffuse_states_against_gls(rng, period, harmonics):
+    t = np.arange(n := int(3 * period) + 100)
+    walk, x = 0.01 * np.minimum.outer(t, t), np.log(t + 100.0)
+    y = (
+        1e4
+        + 3 * np.sin(2 * np.pi * t / period)
+        + rng.normal(0, 0.1, n).cumsum()
+        + rng.normal(size=n)
+    )
+    angles = 2 * np.pi * np.outer(t, np.arange(1, harmonics + 1)) / period
+    design = np.column_stack([t**0, t, x, np.cos(angles), np.sin(angles)])
+    q, inverse = np.linalg.qr(design)[0], np.linalg.inv(walk + np.eye(n))
+    left = inverse - inverse @ q @ np.linalg.solve(q.T @ inverse @ q, q.T @ inverse)
+    centred = y - 1e4
+    logs = np.linalg.slogdet(design.T @ inverse @ design)[1] - np.linalg.slogdet(inverse)[1]
+
+    fixed = {"var_slope": 0, "var_seasonal": 0, "var_x": 0}
+    model = tsm.StateSpace("y", True, True, period, harmonics=harmonics, x_varying="x", fixed=fixed)
+    data = pd.DataFrame({"y": y, "x": x})
+    fit = replace(model, fixed=fixed | {"var_irregular": 1, "var_level": 0.01}).fit(data)
+    expected = -0.5 * (n * np.log(2 * np.pi) + logs + centred @ left @ centred)
+    assert fit.diffuse_loglik == pytest.approx(expected, abs=1e-4)
+    assert fit.nobs == n - design.shape[1] and 0.8 < fit.measures["residual_sd"] < 2
+    np.testing.assert_allclose(fit.disturbances()["irregular"], left @ centred, atol=1e-5)
+    np.testing.assert_allclose(
+        fit.state_std_errors()["signal"] ** 2, 1 - left.diagonal(), atol=1e-6
+    )
+    free = model.fit(data)
+    assert free.converged and fit.loglik < free.loglik < fit.loglik + 6
+    assert free.params["var_irregular"] == pytest.approx(1, abs=3 * free.std_errors.iloc[0])
+
+
+def test_a_regressor_or_a_slope_that_dwarfs_the_noise(nile, rng):
+    x, model = rng.standard_normal(100), tsm.StateSpace("flow", slope=True, x="x")
+    fit = model.fit(nile.assign(x=x))
+    other = model.fit(nile.assign(x=x, flow=nile["flow"] + 1e8 * x + 1e8 * np.arange(100)))
+    np.testing.assert_allclose(other.params - [1e8, 0, 0, 0], fit.params, rtol=1e-3, atol=1e-3)
+
+
+def test_matrices_with_no_parameters_or_with_log_variances(nile):
+    expected = tsm.StateSpace("flow").fit(nile)
+    known = tsm.Matrices(1, 1, *expected.params[["var_level", "var_irregular"]])
+    assert "-632.546" in tsm.StateSpace("flow", matrices=known).fit(nile).summary()
+    fit = tsm.StateSpace("flow", matrices=tsm.Matrices(1, 1, "exp(a)", "exp(b)")).fit(nile * 1e3)
+    np.testing.assert_allclose(np.exp(fit.params)[::-1] / 1e6, expected.params, rtol=1e-4)

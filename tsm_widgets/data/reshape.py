@@ -92,6 +92,8 @@ def _keyed(frame: pd.DataFrame, unit: str, time: str | None, argument: str) -> p
             )
     else:
         times = pd.Index(frame[time])
+        if isinstance(times, pd.CategoricalIndex) and times.categories.dtype.kind in "iuf":
+            times = times.astype(float)
         dates = dates_or_none(times)
         times = _whole(times) if dates is None else dates
     index = pd.MultiIndex.from_arrays([_whole(pd.Index(frame[unit])), times])

@@ -106,10 +106,12 @@ class Variables:
     def _rows_of(self, sample: Sample | None) -> Ints:
         return np.arange(*sample_rows(self.index, sample), dtype=np.int64)
 
-    def choose(self, sample: Sample | None, unbroken: str = "") -> Self:
+    def choose(
+        self, sample: Sample | None, unbroken: str = "", optional: Container[Term] = ()
+    ) -> Self:
         """Keep the complete rows. `unbroken` names a method that can have no gaps among them."""
         rows = self._rows_of(sample)
-        needed = dict.fromkeys([Term(self.name), *self.terms])
+        needed = dict.fromkeys([Term(self.name), *(t for t in self.terms if t not in optional)])
         absent = {term: np.isnan(self.values(term, rows)) for term in needed}
         missing = np.logical_or.reduce(list(absent.values()))
         if missing.all():
@@ -149,6 +151,12 @@ class Variables:
             f"The sample skips {where}, where values are missing. Lags do not cross such a gap. "
             "If those are market holidays, drop their rows with data.dropna()."
         )
+
+    def with_terms(self, lists: Mapping[str, Sequence[Term]]) -> Self:
+        """The same rows, with fewer terms."""
+        other = copy.copy(self)
+        other.lists = {**self.lists, **lists}
+        return other
 
     def with_series(self, values: Floats) -> Self:
         """The same, with other values of the series."""

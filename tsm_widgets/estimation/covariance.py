@@ -63,13 +63,16 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC)
     matrix = basis @ inverse @ basis.T
     matrix = (matrix + matrix.T) / 2
     lost = _involved(basis, flat)
-    matrix[pinned | lost, :] = matrix[:, pinned | lost] = np.nan
+    name = kind if isinstance(kind, str) else "hac"
+    blank = pinned | lost
+    blank[[region.names.index(each) for each in problem.unmeasured(name)]] = True
+    matrix[blank, :] = matrix[:, blank] = np.nan
     return Covariance(
         matrix,
         [region.texts[i] for i in binding],
         [region.names[i] for i in np.flatnonzero(lost)],
         words,
-        problem.degrees_of_freedom(kind if isinstance(kind, str) else "hac"),
+        problem.degrees_of_freedom(name),
     )
 
 
@@ -78,7 +81,7 @@ def _sandwich(
     kind: str | HAC,
 ) -> tuple[Floats, Floats, str]:  # fmt: skip
     """The covariance along `basis`, the directions that it leaves out, and its description."""
-    curvature, n = problem.curvature(theta, basis), len(problem.index)
+    curvature = problem.curvature(theta, basis)
     if curvature is None:
         curvature = _curvature(problem, theta, basis, resolution)
     inverse, flat = _inverse(curvature)
@@ -95,6 +98,7 @@ def _sandwich(
     if kind == "standard":
         if not problem.is_least_squares:
             return inverse, flat, words
+        n = len(problem.index)
         df = n - sum(region.names[i] in problem.mean_parameters for i in region.free)
         return inverse * n / df, flat, f"standard (Gauss-Newton, with {df:,} degrees of freedom)"
     scores = basis.T @ problem.scores(theta)
@@ -104,7 +108,7 @@ def _sandwich(
         inverse, also_flat = _inverse(outer)
         return inverse, np.hstack([flat, also_flat]), words
     if kind == "hc1":
-        outer *= n / problem.degrees_of_freedom(kind)
+        outer *= len(problem.index) / problem.degrees_of_freedom(kind)
     elif kind == "robust" and problem.is_closed_form:
         words = "robust (White's, with no correction for degrees of freedom)"
     elif kind == "robust" and problem.is_least_squares:

@@ -13,7 +13,6 @@ from ..checks import generator, one_of
 from ..data.timeline import Sample
 from ..errors import SpecificationError
 from ..sampling.progress import Reporter, reporter
-from .covariance import KINDS
 from .fit import Fit
 from .long_run import HAC
 from .parameters import Region, checked_bounds, checked_values
@@ -71,6 +70,10 @@ class Model(Spec, ABC):
         """This model with those of its `_candidates` left out."""
         return self
 
+    def _bind_like(self, larger: Problem, data: Any, sample: Sample | None) -> Problem:
+        """On the rows of a larger model of this family, whose `span` is `sample`."""
+        return self._bind(data, sample)
+
     def _solve(
         self,
         problem: Problem,
@@ -126,7 +129,6 @@ class Model(Spec, ABC):
         progress
             A function called with a `Progress` at each iteration. It may raise `Cancelled`.
         """
-        cov = cov if isinstance(cov, HAC) else one_of(cov, "cov", tuple(KINDS))
         progress, wide = (
             reporter(progress),
             one_of(search, "search", ("local", "global")) == "global",
@@ -134,6 +136,10 @@ class Model(Spec, ABC):
         if seed is not None and not wide:
             raise SpecificationError("seed is for search='global'.", "seed")
         problem = self._bind(data, sample)
+        if isinstance(cov, HAC):
+            problem.by_date(np.zeros((1, len(problem.index))))  # which refuses rows in no order
+        else:
+            cov = one_of(cov, "cov", problem.covariances)
         region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)
         given = {} if start is None else checked_values(start, "start")
         given = {name: value for name, value in given.items() if name not in self.fixed}
@@ -159,8 +165,4 @@ class Model(Spec, ABC):
             )
         if cov != "robust" and not problem.has_standard_errors:
             raise SpecificationError("This method has no standard errors to choose among.", "cov")
-        if isinstance(cov, str):
-            one_of(cov, "cov", problem.covariances)
-        else:
-            problem.by_date(np.zeros((1, len(problem.index))))  # which refuses rows in no order
         return self._fit_type(self, problem, region, optimum, cov)

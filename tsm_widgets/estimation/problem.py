@@ -107,6 +107,10 @@ class Problem(ABC):
     discrete: Sequence[str] = ()
     #: Parameters that are not identified once the part that they belong to is taken out.
     nuisance: Sequence[str] = ()
+    #: Those that are then on a limit.
+    edges: Sequence[str] = ()
+    #: Whether the likelihood is of probabilities, and not of densities.
+    has_masses = False
     #: Why the likelihood is not that of the dependent variable, if it is not.
     incomparable = ""
     #: The parameters of an earlier stage, which the information criteria count too.
@@ -175,6 +179,10 @@ class Problem(ABC):
     def degrees_of_freedom(self, cov: str) -> float:
         """Those of the t distribution for ratios of estimates to these standard errors."""
         return math.inf
+
+    def unmeasured(self, cov: str) -> Sequence[str]:
+        """The parameters for which this kind of standard error says nothing."""
+        return ()
 
     def by_date(self, scores: Floats) -> Floats:
         """Columns by observation as columns by period, with none left out."""

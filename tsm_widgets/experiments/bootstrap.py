@@ -36,6 +36,14 @@ class Bootstrap(Reported):
         return len(self._run.failures)
 
     @property
+    def warnings(self) -> tuple[str, ...]:
+        doubt = (
+            "The simulated errors follow the model, so these standard errors ignore the dependence "
+            "that the fit's own allow for."
+        )
+        return self._run.warnings + (doubt,) * (self.fit._cov_name in ("cluster", "hac"))
+
+    @property
     def std_errors(self) -> pd.Series:
         errors = self.draws.std().rename("std_error")
         return errors.mask(errors.index.isin(self.fit.model.fixed))
@@ -57,7 +65,7 @@ class Bootstrap(Reported):
         )
         header = ("Parameter", "Estimate", "Bias", "Std. error", "2.5%", "97.5%")
         title = f"Bootstrap of {len(self._run.results):,} series simulated from the fit"
-        return Report(title, (), (Table(rows, header),), self._run.warnings)
+        return Report(title, (), (Table(rows, header),), self.warnings)
 
 
 def _refit(fit: Fit, rng: np.random.Generator) -> Floats:
@@ -74,8 +82,8 @@ def bootstrap(
 ) -> Bootstrap:
     """Simulate the fitted model again and again, and refit each series from the estimates.
 
-    The result has `draws`, `std_errors`, `bias`, `interval(level)` and `failed`. A seed gives the
-    same draws on any `executor`; by default there is a thread for each core.
+    The result has `draws`, `std_errors`, `bias`, `interval(level)`, `failed` and `warnings`. A seed
+    gives the same draws on any `executor`; by default there is a thread for each core.
 
     >>> fit = tsm.Equation("level", ar=1).fit(tsm.datasets.load("lake_huron"))
     >>> tsm.bootstrap(fit, 99, seed=1).draws.shape

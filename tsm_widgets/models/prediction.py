@@ -8,9 +8,9 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..data import frames
-from ..data.calendar import extended, has_dates, label
+from ..data.calendar import extended, frequency, has_dates, label
 from ..data.clock import Clock
-from ..data.terms import Term, shift
+from ..data.terms import Term
 from ..data.variables import Variables
 from ..errors import DataError
 from .rows import Regressors
@@ -18,16 +18,38 @@ from .rows import Regressors
 _FURTHEST = 10_000
 
 
-def terms_in(frame: pd.DataFrame, terms: Sequence[Term]) -> Floats:
+def _places(dates: pd.Index, timeline: pd.Index) -> Floats:
+    """Where rising `dates` fall on the fitted data's `timeline`, in its own steps."""
+    is_counted = isinstance(dates, pd.PeriodIndex) and dates.freqstr[0] in "YAQMW"
+    if (
+        dates.dtype == timeline.dtype
+        and len(timeline) > 1
+        and (is_counted or dates.dtype.kind == "i")
+    ):
+        own, known = (each.asi8 if is_counted else each.to_numpy() for each in (dates, timeline))
+        if is_counted or np.isin(own, known).all() or len(set(np.diff(own))) > 1:
+            return (own - known[0]) / np.median(np.diff(known))
+    found = extended(timeline, 0, len(timeline) + _FURTHEST).get_indexer(dates)
+    if (found >= 0).all():
+        return found * 1.0
+    kinds = [frequency(each)[0] for each in (dates, timeline)]
+    if kinds[0] not in (kinds[1], "undated"):
+        raise DataError(f"Lags need {kinds[1]} rows, like the fitted data, not {kinds[0]}.", "data")
+    return np.arange(float(len(dates)))
+
+
+def terms_in(frame: pd.DataFrame, terms: Sequence[Term], timeline: pd.Index) -> Floats:
     """A row for each term, in the frame's order. A column named as a lag stands for that lag."""
-    out = np.empty((len(terms), len(frame)))
-    clock = Clock(frame) if any(t.lag and t.name not in frame.columns for t in terms) else None
+    out, clock = np.empty((len(terms), len(frame))), None
     for row, term in zip(out, terms, strict=True):
-        if clock is None or term.name in frame.columns:
+        if not term.lag or term.name in frame.columns:
             row[:] = frames.column(frame, term.name, "data")
-        else:
-            grid = clock.spread(frames.column(frame, term.column, "data"))
-            row[:] = clock.gather(shift(grid, term.lag))
+            continue
+        clock = clock or Clock(frame)
+        places = _places(clock.dates, timeline)
+        grid = clock.spread(frames.column(frame, term.column, "data"))
+        earlier = pd.Index(places).get_indexer(places - term.lag)
+        row[:] = clock.gather(np.where(earlier < 0, np.nan, grid[:, earlier]))
     return out
 
 
@@ -59,4 +81,4 @@ def regressors_in(data: Any, regressors: Regressors, fitted: Variables) -> tuple
     first = [np.ones(len(frame))] * regressors.intercept
     if regressors.trend:
         first.append(trend_in(frame, frame.index, fitted.index))
-    return np.vstack([*first, terms_in(frame, regressors.terms)]), frame.index
+    return np.vstack([*first, terms_in(frame, regressors.terms, fitted.index)]), frame.index

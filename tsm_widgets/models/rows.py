@@ -13,6 +13,7 @@ from ..arrays import Floats, Ints
 from ..data.clock import Clock
 from ..data.outlook import columns_ahead
 from ..data.terms import Term
+from ..data.timeline import Sample
 from ..data.variables import Variables, terms_of
 from ..errors import DataError, SpecificationError
 from ..estimation.graph import Expr, Graph
@@ -163,6 +164,10 @@ class OnRows(Problem):
 class RowModel(Model):
     def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
         return problem.again(self, problem.variables.with_series(problem.redrawn(theta, rng)))
+
+    def _bind_like(self, larger: Any, data: Any, sample: Sample | None) -> Problem:
+        variables = larger.variables
+        return larger.again(self, variables.with_terms(self._terms(variables.columns, "x")))
 
     def _terms(self, columns: Container[str], *arguments: str) -> dict[str, list[Term]]:
         return {name: terms_of(getattr(self, name), columns, name) for name in arguments}

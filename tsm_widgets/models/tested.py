@@ -45,7 +45,7 @@ _READINGS = {
         "No sign of overdispersion.",
     ),
 }  # fmt: skip
-_READINGS["j"] = _READINGS["sargan"]
+_READINGS |= {"j": _READINGS["sargan"], "autocorrelation": _READINGS["bhargava"]}
 
 
 class TestedFit(Fit):

@@ -18,6 +18,10 @@ def _check_pair(fit: Any, other: Any) -> tuple[str, ...]:
     for each in (fit, other):
         if not isinstance(each, Fit) or not each._problem.is_likelihood:
             raise SpecificationError("This test takes two fits that each have a likelihood.")
+    if fit._problem.has_masses != other._problem.has_masses:
+        raise SpecificationError(
+            "One likelihood is of probabilities and the other of densities, so they do not compare."
+        )
     first, second = fit._problem.index, other._problem.index
     if not first.equals(second):
         spans = (f"{label(x[0])} to {label(x[-1])} ({len(x):,})" for x in (first, second))
@@ -68,6 +72,11 @@ def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
         doubts += (
             f"The smaller model leaves {listing(lost, most=4)} unidentified, so the statistic is "
             "not χ², and this p-value is too small.",
+        )
+    elif large._free(edge := [n for n in large._problem.edges if n not in small._region.names]):
+        doubts += (
+            f"The smaller model puts {listing(edge, most=4)} on a limit, so this p-value is too "
+            "large: for one such parameter, halve it.",
         )
     return chi_squared(
         max(statistic, 0.0),

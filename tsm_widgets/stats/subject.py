@@ -24,6 +24,8 @@ class Subject(NamedTuple):
     #: The seasonal period of its dates, and the ARMA coefficients estimated to get it.
     period: int = 1
     fitted_arma: int = 0
+    #: Whether it is what a regression on other series left.
+    is_regressed: bool = False
 
     def lags(self, given: Any, default: int, most: int | None = None) -> int:
         """The number of lags asked for, or `default` if the series is long enough for it."""
@@ -46,7 +48,7 @@ def subject_of(x: Any, *, ordered: bool = True) -> Subject:
         arma, index = x._free(x._problem.arma_parameters), x._problem.index
         if not ordered:
             return Subject(*x._tested, index, 1, arma)
-        return Subject(*x._in_order, index, frequency(index)[1], arma)
+        return Subject(*x._in_order, index, frequency(index)[1], arma, bool(x._problem.exogenous))
     frame = frames.as_frame(x)
     name = frames.only_series(frame)
     if ordered:

@@ -137,10 +137,11 @@ def _(subject: DiscreteFit) -> Builders:
 def _(subject: StateSpaceFit) -> Builders:
     own: Builders = {"signal": states.signal_chart, "state": states.state_chart}
     own["auxiliary"] = states.auxiliary_chart
-    several = len(subject._series) > 1
-    return own | (
-        {"residuals": states.errors_chart} if several else builders.dispatch(Fit)(subject)
-    )
+    if len(subject._series) > 1:
+        return own | {"residuals": states.errors_chart}
+    usual = builders.dispatch(Fit)(subject)
+    sized = ("fitted", "residuals", "volatility")
+    return own | usual | {kind: partial(states.informed, usual[kind]) for kind in sized}
 
 
 @builders.register(list)

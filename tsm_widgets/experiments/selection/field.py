@@ -43,7 +43,7 @@ class Field:
 
     def __init__(self, largest: Model, data: Any, sample: Sample | None, lags: Any) -> None:
         self.frame = frames.as_frame(data, getattr(largest, "y", None)).copy()
-        problem = largest._bind(self.frame, sample)
+        problem = self.largest = largest._bind(self.frame, sample)
         if not problem.is_likelihood:
             raise SpecificationError("Information criteria need a likelihood.", "method")
         self.index, self.name, n = problem.index, problem.history().name, len(problem.index)
@@ -53,7 +53,7 @@ class Field:
 
     def enter(self, model: Model, starts: Iterable[Mapping[str, float]] = ()) -> Entry:
         """The highest of the model's own search and one from each of `starts`, padded with 0."""
-        problem = model._bind(self.frame, self.sample)
+        problem = model._bind_like(self.largest, self.frame, self.sample)
         if len(problem.index) != len(self.index):
             raise DataError(
                 "A regressor has gaps, so the models would explain different observations. Fill "
@@ -84,7 +84,7 @@ class Field:
 
     def fit_of(self, entry: Entry) -> Fit:
         model = entry.model
-        problem = model._bind(self.frame, self.sample)
+        problem = model._bind_like(self.largest, self.frame, self.sample)
         region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
         return model._fit_type(model, problem, region, entry.optimum, "robust")
 

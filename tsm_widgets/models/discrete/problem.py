@@ -29,6 +29,7 @@ if TYPE_CHECKING:
 class DiscreteProblem(OnRows):
     undefined_where = "the index is not stationary, or some observation has no probability"
     _last: tuple[Any, Any] = None, None
+    has_masses = True
     remedies = {"Autocorrelation": "Add lags of the outcome, or of the index."}  # noqa: RUF012
 
     def __init__(self, model: "Discrete", variables: Variables) -> None:
@@ -44,9 +45,9 @@ class DiscreteProblem(OnRows):
             layout.names[: layout.ar.stop],
             layout.names[layout.ar],
         )
-        self.nuisance = layout.names[layout.zero] + [
-            n for n in layout.names if n in ("alpha", "nu")
-        ]
+        self.edges = [name for name in layout.names[layout.shape] if name in ("alpha", "nu")]
+        self.edges += layout.names[layout.zero][:1]
+        self.nuisance = layout.names[layout.zero][1:]
         has_kinks = layout.plan is not None and layout.plan.has_kinks
         self.coarse_step = 0.25 if has_kinks else 0.01 * (model.latent == "chi_squared")
         self.z = Index(layout, variables, self.used)

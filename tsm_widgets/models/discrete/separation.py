@@ -46,8 +46,8 @@ def _conditions(problem: "DiscreteProblem", optimum: Optimum) -> tuple[Floats, B
     return np.hstack([above, below]), sure, np.append(has_lower, has_upper)
 
 
-def _gains(rows: Floats, sure: Bools) -> Floats | None:
-    """c'd for the `sure` columns, along a direction that separates, if there is one."""
+def _gains(rows: Floats, sure: Bools, signs: Floats) -> Floats | None:
+    """c'd for the `sure` columns, along a d that separates and has these `signs` where not 0."""
     from scipy.optimize import linprog
 
     r = np.vstack([triangle(rows[:, ~sure]), np.zeros((len(rows), len(rows)))])
@@ -57,7 +57,8 @@ def _gains(rows: Floats, sure: Bools) -> Floats | None:
     along = directions[flat] @ rows[:, sure]
     held = np.arange(0, along.shape[1], -(-along.shape[1] // _ROWS))
     while True:  # on a few of the conditions, and then with those that the answer breaks
-        found = linprog(-along.mean(axis=1), -along[:, held].T, np.zeros(len(held)), bounds=(-1, 1))
+        limits = np.hstack([along[:, held], directions[flat] * signs]).T
+        found = linprog(-along.mean(axis=1), -limits, np.zeros(len(limits)), bounds=(-1, 1))
         gains = found.x @ along if found.success else np.zeros(1)
         broken = np.setdiff1d(np.flatnonzero(gains < -1e-9), held)
         if not len(broken):
@@ -71,13 +72,16 @@ def check(problem: "DiscreteProblem", region: Region, optimum: Optimum) -> None:
     (rows, sure, observations), model, layout = conditions, problem.model, problem.layout
     names = (layout.regressors.names + layout.names[layout.shape])[: len(rows)]
     rows = rows / np.sqrt(np.square(rows).mean(axis=1, keepdims=True)).clip(1e-300)
-    kept = [i for i, name in enumerate(names) if name not in (*model.fixed, *model.bounds)]
-    if not kept or (gains := _gains(rows[kept], sure)) is None:
+    at = [region.names.index(name) for name in names]
+    rises, falls = region.upper[at] == np.inf, region.lower[at] == -np.inf
+    kept = [i for i in np.flatnonzero(rises | falls) if names[i] not in model.fixed]
+    signs = 1.0 * rises - falls
+    if not kept or (gains := _gains(rows[kept], sure, signs[kept])) is None:
         return
     terms = range(layout.regressors.intercept, len(layout.regressors.names))
     for i in [i for i in kept if i in terms]:
         fewer = [j for j in kept if j != i]
-        if fewer and (found := _gains(rows[fewer], sure)) is not None:
+        if fewer and (found := _gains(rows[fewer], sure, signs[fewer])) is not None:
             kept, gains = fewer, found
     guilty = [names[i] for i in kept if i in terms]
     size = len(np.unique(observations[sure][gains > 1e-6]))

@@ -54,11 +54,12 @@ def generated(
 def forecast(
     regressors: Regressors, b: Floats, known: Variables, later: Variables, expected: Floats,
     variance: float, *, persistence: Floats | None = None, lasting: float = 0.0,
-    notes: tuple[str, ...] = (),
+    wander: float = 0.0, notes: tuple[str, ...] = (),
 ) -> Forecast:  # fmt: skip
     """`expected` are the errors to come, whose shocks have this `variance`.
 
-    `persistence` is their AR polynomial, and `lasting` the variance of an error that they share.
+    `persistence` is their AR polynomial, and `lasting` the variance of an error that they share,
+    which takes steps of variance `wander`.
     """
     rows, steps = later.used, len(later.used)
     mean, below = (
@@ -68,11 +69,12 @@ def forecast(
     below = below if persistence is None else np.convolve(below, persistence)
     with np.errstate(all="ignore"):
         response = filtered([1.0], below, np.eye(1, steps)[0])
-        se = np.sqrt(variance * np.cumsum(response**2) + lasting * np.cumsum(response) ** 2)
+        summed = np.cumsum(response) ** 2
+        se = np.sqrt(np.cumsum(variance * response**2 + wander * summed) + lasting * summed)
     check_path(se, "forecast")
     history = pd.Series(known.columns[known.name], known.index, name=known.name, copy=True)
     before, after = history.iloc[: rows[0]], history.iloc[rows[0] : rows[-1] + 1]
-    spread = np.full(steps, variance)
+    spread = np.full(steps, variance + wander)
     return Forecast(later.index[rows], mean, se, spread, Normal(), before, after, "mean", notes)
 
 

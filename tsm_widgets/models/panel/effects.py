@@ -56,9 +56,19 @@ class Effects:
         else:
             self.variances = problem.components or Components(inside, math.inf)
         # A random effect is shrunk to its best linear predictor.
-        noise = self.variances.within / units.sizes
-        self.trust = 1 - noise / (noise + self.variances.between + 1e-300)
-        self.of_units = self.trust * means
+        doubt = self.variances.within / units.sizes
+        self.trust = 1 - doubt / (doubt + self.variances.between + 1e-300)
+        self.of_units, self.errors = self.trust * means, errors
+        #: The variance of a step in a unit's effect. Only differences allow it to be a random walk.
+        self.wander = 0.0
+        if kind == "differences":
+            changes = problem.residuals(theta)
+            products, total = (
+                (changes[1:] * changes[:-1])[problem.follows],
+                changes.var() + changes.mean() ** 2,
+            )
+            noise = float(np.clip(-products.mean() if len(products) else total, 0, total / 2))
+            self.variances, self.wander = Components(noise, math.inf), total - 2 * noise
 
     def _shifted(self, given: dict[str, pd.Index]) -> Any:
         total: Any = 0.0
@@ -87,7 +97,9 @@ class Effects:
         first = [np.ones(len(frame))] * regressors.intercept
         if regressors.trend:
             first.append(trend_in(frame, times, problem.variables.clock.dates))
-        found = self.slopes @ np.vstack([*first, terms_in(frame, regressors.terms)])
+        found = self.slopes @ np.vstack(
+            [*first, terms_in(frame, regressors.terms, problem.timeline())]
+        )
         known = self.labels.get_indexer(units)
         if (known < 0).any() and problem.model.effects in SWEPT:
             raise DataError(f"The fit has no effect for the unit {units[known.argmin()]}.", "data")
@@ -100,9 +112,11 @@ class Effects:
         """Fixed effects are kept, and random ones drawn afresh."""
         problem, (within, between) = self.problem, self.variances
         n = len(problem.used)
-        effects = math.sqrt(between) * shocks[n:] if self.is_random else self.of_units
+        effects = math.sqrt(between) * shocks[2 * n :] if self.is_random else self.of_units
+        gaps = np.diff(problem.variables.times[problem.used], prepend=0).clip(0)
+        walks = self.levels.units.within(np.cumsum(np.sqrt(self.wander * gaps) * shocks[n : 2 * n]))
         errors = self._in_sample() + self.levels.units.spread(effects) + within**0.5 * shocks[:n]
-        regressors = self.levels.regressors
+        regressors, errors = self.levels.regressors, errors + walks
         return dynamics.generated(regressors, self.slopes, problem.variables, problem.used, errors)
 
     def _position(self, unit: Any) -> int:
@@ -114,6 +128,19 @@ class Effects:
                 "unit",
             )
         return int(found[0])
+
+    def _latest(self, i: int) -> tuple[float, float]:
+        """A unit's effect in its last period, and the variance of that estimate."""
+        units, noise = self.levels.units, self.variances.within
+        if not self.wander:
+            return self.of_units[i], self.trust[i] * noise / units.sizes[i]
+        own = units.codes == i
+        effect, *later = self.errors[own]
+        doubt, gaps = noise, np.diff(self.problem.variables.times[self.problem.used[own]])
+        for error, gap in zip(later, gaps, strict=True):
+            gain = 1 - noise / (doubt + gap * self.wander + noise)
+            effect, doubt = effect + gain * (error - effect), gain * noise
+        return effect, doubt
 
     def forecast(self, steps: int, future: Any, unit: Any) -> Forecast:
         problem, levels, i = self.problem, self.levels, self._position(unit)
@@ -127,11 +154,13 @@ class Effects:
             latest = np.searchsorted(levels.periods.labels, later.used, side="right") - 1
             given[levels.time_name] = self.dates[latest]
             notes.append("Past the sample, the time effect stays at its last value.")
-        expected = np.zeros(steps) + self._shifted(given) + self.of_units[i]
-        lasting = self.trust[i] * self.variances.within / levels.units.sizes[i]
+        effect, lasting = self._latest(i)
+        expected = np.zeros(steps) + self._shifted(given) + effect
+        if self.wander:
+            notes.append("The unit's effect is a random walk, so its latest periods count most.")
         if lasting:
             notes.append("The standard errors allow for the error in the unit's effect.")
         return dynamics.forecast(
             levels.regressors, self.slopes, known, later, expected, self.variances.within,
-            lasting=lasting, notes=tuple(notes),
+            lasting=lasting, wander=self.wander, notes=tuple(notes),
         )  # fmt: skip

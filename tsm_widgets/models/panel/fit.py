@@ -46,7 +46,7 @@ class PanelFit(LinearFit):
     def _in_order(self) -> tuple[Floats, str]:
         raise DataError(
             "This test would run from one unit into the next. A panel's test of autocorrelation "
-            "is fit.tests['bhargava']."
+            "is in fit.tests."
         )
 
     @property
@@ -90,6 +90,8 @@ class PanelFit(LinearFit):
         with contextlib.suppress(TsmError):  # random effects may be beyond these data
             if found := self._hausman():
                 yield "hausman", found
+        if effects == "differences":
+            yield "autocorrelation", tests.autocorrelation(problem, self._paths.residuals, **about)
         lagged = levels.regressors.own(problem.variables.name)
         if effects not in ("differences", "between") and not lagged and not levels.excluded:
             with contextlib.suppress(TsmError):
@@ -119,7 +121,11 @@ class PanelFit(LinearFit):
         """Every reason to distrust this fit, a sentence or two each."""
         found, effects = super().warnings, self._problem.model.effects
         rejected = {key for key, test in self._tests.items() if test.pvalue < 0.01}
-        correlated = "bhargava" in rejected or (effects == "pooled" and "breusch_pagan" in rejected)
+        correlated = rejected & {
+            "bhargava",
+            "autocorrelation",
+            "breusch_pagan" * (effects == "pooled"),
+        }
         if correlated and self._cov_name not in ("cluster", "hac"):
             found += (
                 "The errors are correlated within units, which these standard errors ignore. Use "

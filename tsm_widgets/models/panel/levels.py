@@ -87,7 +87,7 @@ class Levels:
         self.stack = np.vstack([
             self.regressors.matrix(variables, rows),
             *(d.codes == np.arange(d.base, len(d.labels))[:, None] for d in self.dummies),
-            variables.matrix(self.excluded, rows),
+            np.nan_to_num(variables.matrix(self.excluded, rows)),  # gaps are dropped later
             variables.columns[variables.name][rows],
         ])  # fmt: skip
         self.free = [i for i, name in enumerate(self.names) if name not in model.fixed]

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -93,10 +94,13 @@ class PanelProblem(OnRows, LinearProblem):
                 raise DataError("No unit is seen in two periods in a row.", "effects")
             changes = kept, stack[:, kept] - stack[:, kept - 1]
             kept, moved = changes if effects == "differences" else units.forward(stack)
-            for row, term in enumerate(levels.excluded, len(levels.names)):
-                if term.column == self.variables.name:  # as Anderson and Hsiao (1981) use them
-                    moved[row] = stack[row, kept]
-            return kept, moved, 0
+            in_levels = self.model._in_levels(levels.excluded, self.variables.name)
+            own = [len(levels.names) + levels.excluded.index(term) for term in in_levels]
+            moved[own] = stack[own][:, kept]
+            known = ~self.variables.lacks(in_levels, self.used[kept])
+            if not known.any():
+                raise DataError("No unit has enough periods for these instruments.", "instruments")
+            return kept[known], moved[:, known], 0
         found = estimated(levels)
         self.components = found._replace(between=max(found.between, 0.0))
         return every, units.within(stack, self.components.shares(units.sizes)), 0
@@ -146,6 +150,30 @@ class PanelProblem(OnRows, LinearProblem):
         labels = self.variables.units if by_unit else self.variables.times
         return Groups(labels[self.used[self.kept]])
 
+    def _resting(self, cov: str, most: int) -> list[str]:
+        """The coefficients that rest on no more than so many units, or for HAC, periods."""
+        if cov not in ("cluster", "hac"):
+            return []
+        levels = self.levels
+        groups, k = (
+            levels.units if cov == "cluster" else levels.periods,
+            len(levels.regressors.names),
+        )
+        present = (groups.sums(np.abs(levels.stack[:k])) > 0).sum(axis=1)
+        found = [name for name, n in zip(levels.names, present, strict=False) if n <= most]
+        for each in levels.dummies:
+            counts = np.bincount(np.unique(each.codes * len(groups) + groups.codes) // len(groups))
+            few = (counts <= most) | (each.base and counts[0] <= most)
+            found += [
+                *compress(each.names, few[each.base :]),
+                *["const"] * bool(each.base and few[0]),
+            ]
+        return [n for n in levels.names if n in found and n not in self.model.fixed]
+
+    def unmeasured(self, cov: str) -> list[str]:
+        """A dummy's scores sum to zero within its own cluster."""
+        return self._resting(cov, 1)
+
     def by_cluster(self, scores: Floats) -> Floats:
         return self._groups(True).sums(scores)
 
@@ -171,8 +199,8 @@ class PanelProblem(OnRows, LinearProblem):
         return found._replace(actual=y) if self.model.effects == "fixed" else found
 
     def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
-        """A shock for each row in levels, and then one for each unit."""
-        return rng.standard_normal(len(self.used) + len(self.levels.units))
+        """Two shocks for each row in levels, and then one for each unit."""
+        return rng.standard_normal(2 * len(self.used) + len(self.levels.units))
 
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
         y = Effects(self, theta).simulate(shocks)
@@ -231,6 +259,12 @@ class PanelProblem(OnRows, LinearProblem):
         if cov in ("cluster", "hac") and (few := self.degrees_of_freedom(cov) + 1) < FEW_CLUSTERS:
             kind, of = ("Clustered", "units") if cov == "cluster" else ("HAC", "periods")
             yield f"{kind} standard errors tend to be too small with only {few} {of}."
+        if few_of := self._resting(cov, 3):
+            yield (
+                f"The estimate of {listing(few_of, most=4)} rests on three "
+                f"{'units' if cov == 'cluster' else 'periods'} or fewer, so this kind of standard "
+                "error is not valid for it. With one, none is given. Use cov='robust' to test it."
+            )
         if self.two_way is not None and self.two_way.islands > 1:
             yield (
                 f"The units fall into {self.two_way.islands} sets with no period in common. The "

@@ -119,7 +119,14 @@ class Panel(RowModel):
         frame = keyed(data, self.unit, self.time)
         terms = self._terms(frame.columns, "x", "endogenous", "instruments")
         instruments.check(terms, self.fixed)
-        return PanelVariables(frame, self.y, terms).choose(sample), dict(factors(self, frame))
+        variables = PanelVariables(frame, self.y, terms)
+        optional = self._in_levels(terms["instruments"], variables.name)
+        return variables.choose(sample, optional=optional), dict(factors(self, frame))
+
+    def _in_levels(self, instruments: Sequence[Term], y: str) -> list[Term]:
+        """Those that are not transformed, as Anderson and Hsiao (1981) use them."""
+        moves = self.effects in ("differences", "orthogonal")
+        return [term for term in instruments if moves and term.column == y]
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
         return PanelProblem(self, *self._prepared(data, sample))

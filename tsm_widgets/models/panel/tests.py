@@ -7,6 +7,7 @@ import numpy as np
 from ...arrays import Floats
 from ...estimation.collinearity import triangle
 from ...stats import durbin_watson
+from ...stats.integration.tables import normal
 from ...stats.result import TestResult, chi_squared, f_ratio
 from ..linear.system import basis
 from .levels import Left, Levels
@@ -60,6 +61,14 @@ def bhargava(problem: "PanelProblem", **about: Any) -> TestResult:
         found.residuals, problem.in_step, found.span, max(df, 1), (df + len(found.span)) / spare,
         name="Bhargava-Franzini-Narendranathan", **about,
     )  # fmt: skip
+
+
+def autocorrelation(problem: "PanelProblem", residuals: Floats, **about: Any) -> TestResult:
+    """Of differenced residuals, at lag 1: their products' sum over its robust standard error."""
+    products = (residuals[1:] * residuals[:-1])[problem.follows]
+    found = normal(products.sum() / np.sqrt(products @ products), two_sided=True)
+    null = "the differenced errors are uncorrelated"
+    return TestResult(name="Autocorrelation", null=null, **found, **about)
 
 
 def _slopes(levels: Levels, stack: Floats, chosen: list[int]) -> tuple[Floats, Floats]:

@@ -25,6 +25,7 @@ from ...stats.integration.series import long_run_variance
 from ..filters import filtered
 from ..linear import dynamics
 from ..linear.system import Table, basis
+from ..rows import ahead
 from .problem import RegressionProblem
 
 if TYPE_CHECKING:
@@ -106,12 +107,14 @@ class CointegratingProblem(RegressionProblem):
         return drawn + np.pad(kept, (0, len(shocks) - len(kept)), "mean")
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
-        gaps = self.paths(theta).residuals
-        below, variance = _autoregression(gaps)
+        """From the end of the sample, though leads leave its last rows out of the regression."""
+        (x, y), stop = self.levels(self.variables.used), int(self.variables.used[-1]) + 1
+        later = ahead(self.variables, self.drivers, stop, steps, future, forecasting=True)
+        below, variance = _autoregression(gaps := y - theta @ x - self.offset(theta))
         expected = self.offset(theta) + _carried_on(gaps, below, np.zeros(steps))
         note = f"The gap from the long-run relation follows a fitted AR({len(below) - 1})."
         return dynamics.forecast(
-            self.regressors, theta, self.variables, self.future(steps, future), expected, variance,
+            self.regressors, theta, self.variables, later, expected, variance,
             persistence=below, notes=(note,),
         )  # fmt: skip
 
@@ -199,7 +202,7 @@ class DynamicProblem(CointegratingProblem):
         if size * len(rows) > _MOST_CELLS:
             raise DataError(f"The leads and lags are past {_MOST_CELLS:,} values.", "lags")
         changes = np.vstack([self.changes(lag, rows) for lag in range(-leads, lags + 1)])
-        known = ~np.isnan(changes).any(axis=0)
+        known = ~np.isnan(changes).any(axis=0) & (rows + leads <= rows[-1])
         self._check_length(int(known.sum()), size + len(self.names))
         return rows[known], changes[:, known]
 

@@ -1,19 +1,24 @@
 """Charts of a fitted state-space model."""
 
+from collections.abc import Callable
+from dataclasses import replace
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from scipy import special
 
 from ...checks import one_of, probability
 from ...report.charts import GREY, PALETTE, VERMILION, Chart, Layer, band, line
-from .fit import KINDS, StateSpaceFit
+from .fit import KINDS, WILD, StateSpaceFit
 
 MOST_CHARTS = 8
 
 
 def _banded(mean: pd.Series, error: pd.Series, level: float) -> tuple[Layer, Layer]:
+    """An early estimate that is far vaguer than the rest would flatten the chart."""
+    mean = mean.mask(error.gt(WILD * error.median()) & (np.arange(len(mean)) < len(mean) / 3))
     reach = special.ndtri(0.5 + probability(level, "level") / 2) * error
     around = band(mean - reach, mean + reach, f"{100 * level:g}%", VERMILION)
     return around, line(mean, str(mean.name), VERMILION)
@@ -65,6 +70,13 @@ def _scores_chart(title: str, frame: pd.DataFrame) -> Chart:
     pairs = zip(frame.dropna(axis=1, how="all").items(), cycle(PALETTE))
     lines = [line(values, str(name), colour) for (name, values), colour in pairs]
     return Chart(title, (band(-two, two, "±2", GREY), *lines[: len(PALETTE)]))
+
+
+def informed(build: Callable[[Any], Chart], fit: StateSpaceFit) -> Chart:
+    """A chart of any fit, without the first, wild predictions."""
+    other = replace(fit)
+    vars(other)["_paths"] = fit._informed
+    return build(other)
 
 
 def auxiliary_chart(fit: StateSpaceFit) -> Chart:

@@ -13,6 +13,7 @@ from ...checks import generator, listing, one_of, probability, whole
 from ...errors import DataError, SpecificationError, TsmError
 from ...estimation.fit import MAX_LENGTH, MAX_STEPS, Fit
 from ...estimation.forecast import Forecast
+from ...estimation.measures import measures
 from ...estimation.problem import Paths
 from ...estimation.summary import criteria_rows
 from ...report.tables import Table
@@ -21,6 +22,8 @@ from .kalman import Moments
 from .problem import StateSpaceProblem
 
 KINDS = ("smoothed", "filtered", "predicted")
+#: A standard error so many times the usual one belongs to an estimate that says next to nothing.
+WILD = 5
 
 
 class StateSpaceFit(Fit):
@@ -36,6 +39,22 @@ class StateSpaceFit(Fit):
     def _paths(self) -> Paths:
         found = self._problem.every_path(self._optimum.theta)
         return found if len(self._series) > 1 else Paths(*(each[:, 0] for each in found))
+
+    @property
+    def _informed(self) -> Paths:
+        """Without early predictions from so little that their errors would swamp the rest."""
+        paths = self._paths
+        wild = paths.variance > WILD**2 * np.nanmedian(paths.variance, axis=0)
+        wild[max(20 * self._problem.spent, len(wild) // 3) :] = False
+        return Paths(paths.actual, *(np.where(wild, np.nan, each) for each in paths[1:]))
+
+    @property
+    def measures(self) -> pd.Series:
+        """Those of any fit, without first predictions that are far vaguer than the rest."""
+        tested, paths = self._tested[0], self._informed
+        kept = Paths(*(each[~np.isnan(paths.residuals)] for each in paths))
+        size = self._free(self._problem.mean_parameters)
+        return pd.Series(measures(kept, tested, size), name="measure")
 
     def _by_date(self, values: Floats, name: str) -> Any:
         if values.ndim == 1:
@@ -92,15 +111,15 @@ class StateSpaceFit(Fit):
     def _named(self, word: str) -> list[str]:
         return [word] if len(self._series) == 1 else [f"{word}_{name}" for name in self._series]
 
+    @property
+    def _readings(self) -> Floats:
+        return np.array([list(self._problem.structure.readings.values())])
+
     def _read(self, moments: Moments) -> tuple[Floats, Floats, Floats, Floats]:
         """The means and variances of the readings, and then those of the signals."""
-        problem, more = (
-            self._problem,
-            ((0, 0), (0, 0), (0, moments.mean.shape[1] - self._problem.structure.size)),
-        )
-        system = problem.builder.at(self._optimum.theta)
-        own = moments.read(np.pad([list(problem.structure.readings.values())], more))
-        signal, variance = moments.read(np.pad(system.design, more))
+        problem = self._problem
+        system, own = problem.builder.at(self._optimum.theta), moments.read(self._readings)
+        signal, variance = moments.read(system.design)
         lacking = problem.variables.lacks(problem.structure.terms, problem.used)
         signal[lacking] = variance[lacking] = np.nan
         return *own, signal + system.intercept, variance
@@ -138,9 +157,12 @@ class StateSpaceFit(Fit):
         """Their means and standard errors, and the standard deviations that they had beforehand."""
         problem, (states, shocks) = self._problem, self._smoothed
         system, names = problem.builder.at(self._optimum.theta), self._named("irregular")
-        (signal, unsure), (moved, doubt) = self._read(states)[2:], self._read(shocks)[:2]
+        (signal, unsure), weights, n = self._read(states)[2:], self._readings, len(problem.y)
+        if system.cross is None:
+            moved, doubt = shocks.read(weights)
+        else:  # they are the last of the states
+            moved, doubt = states.read(weights, len(states.units) - weights.shape[2])
         unsure[np.isnan(problem.y)] = np.nan
-        weights, n = np.array(list(problem.structure.readings.values())), len(signal)
         prior = (
             np.diagonal(system.noise, 0, 1, 2),
             (weights @ system.variance * weights).sum(axis=2),

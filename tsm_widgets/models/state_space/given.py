@@ -1,12 +1,13 @@
 """The system that the user's `Matrices` describe, on data."""
 
+import math
 from collections.abc import Container, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ...data.formula.tree import Name
+from ...data.formula.tree import Call, Name
 from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation.coded import Formula
@@ -66,11 +67,10 @@ class Given(Structure):
                     if matrix == "noise_variance"
                     else spreads[0] * share
                 )
-            if matrix in VARIANCES and i == j:  # such as a standard deviation, squared
+            if matrix in VARIANCES and i == j:  # a log variance, or a standard deviation
+                tree, size = self.formulas[matrix, i, j].tree, spreads[0] * share
                 return (
-                    (spreads[0] * share) ** 0.5
-                    if "exp" not in repr(self.formulas[matrix, i, j].tree)
-                    else 0.0
+                    math.log(size) if isinstance(tree, Call) and tree.name == "exp" else size**0.5
                 )
             if matrix == "intercept" and isinstance(self.formulas[matrix, i, j].tree, Name):
                 return float(np.nanmean(y[:, j]))

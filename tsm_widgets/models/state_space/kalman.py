@@ -1,7 +1,8 @@
-"""statsmodels' Kalman filter and smoother, with an exact diffuse start.
+"""statsmodels' Kalman filter and smoother, given an exact diffuse start by augmentation.
 
-Its tolerances are absolute, and it passes over an observation whose variance is below them. So it
-is given series and states of about unit size, and such an observation makes the result undefined.
+statsmodels' own diffuse recursions lose their digits where the first rows are nearly collinear, as
+a few harmonics of a long period are, and smooth with the wrong date's transition. So it runs from a
+proper prior, to which `kernels.diffuse` adds a flat one; the sum of the two is flat.
 """
 
 import math
@@ -9,10 +10,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Bools, Floats
+from ...arrays import Bools, Floats, Ints
+from ...kernels import diffuse
 from .system import System
 
-_TOLERANCE = 1e-10
+#: The filter passes over an observation with a variance below this, so it gets large numbers.
+_TOLERANCE, _SIZE = 1e-10, 1e4
 
 
 class Innovations(NamedTuple):
@@ -33,160 +36,188 @@ class Innovations(NamedTuple):
 
 
 class Moments(NamedTuple):
-    """By date. `unknown` is the diffuse part of the variance, for as long as there is one."""
+    """By date, in the filter's `units`. Each column of `doubts` adds its square to the variance.
 
+    The states may be anywhere along the columns of `unknown`.
+    """
+
+    units: Floats
     mean: Floats
     variance: Floats
+    doubts: Floats
     unknown: Floats
 
-    def read(self, weights: Floats) -> tuple[Floats, Floats]:
-        """Means and variances of combinations. `weights` runs by date, combination and state."""
+    def read(self, weights: Floats, first: int = 0) -> tuple[Floats, Floats]:
+        """Means and variances of combinations, which run by date, combination and state."""
+        rest = len(self.units) - first - weights.shape[2]
+        weights = np.pad(weights, ((0, 0), (0, 0), (first, rest))) * self.units
         mean = (weights @ self.mean[:, :, None])[:, :, 0]
         variance = (weights @ self.variance * weights).sum(axis=2).clip(0)
-        early = weights[: len(self.unknown)]
-        whole = (early @ self.unknown[:1] * early).sum(axis=2)
-        vague = (early @ self.unknown * early).sum(axis=2) > 1e-9 * (whole + 1e-200)
-        mean[: len(vague)][vague] = variance[: len(vague)][vague] = np.nan
+        variance += np.square(weights @ self.doubts).sum(axis=2)
+        size = np.abs(self.unknown).max(axis=(1, 2), initial=1e-3)[:, None]
+        faint = 2 * diffuse.UNSEEN * size * np.abs(weights).max(axis=(0, 2))
+        vague = np.linalg.norm(weights @ self.unknown, axis=2) > faint
+        mean[vague] = variance[vague] = np.nan
         return mean, variance
+
+
+class _Run(NamedTuple):
+    """The ordinary filter's output, and the augmentation's."""
+
+    found: Any
+    errors: np.ndarray
+    weights: np.ndarray
+    status: Ints
+    is_settled: bool
+    a: Floats
+    r: Floats
 
 
 class Kalman:
     def __init__(self, y: Floats, system: System) -> None:
-        """`y` has a column for each series. `system` is a typical one, which sets the units."""
+        """`y` has a column for each series. `system` is a typical one.
+
+        It sets the units, and which observations fix the diffuse states.
+        """
         sizes = [np.diff(each[~np.isnan(each)]) for each in y.T]
-        self.scales = np.array([float(np.sqrt(np.mean(each**2))) or 1.0 for each in sizes])
-        system = system.uncorrelated()
-        self.order = np.argsort(~system.diffuse, kind="stable")
-        weights = (np.abs(system.design) / self.scales[:, None]).max(axis=(0, 1))
-        moves = np.abs(system.transition).max(axis=0)
+        self.scales = np.array([float(np.sqrt(np.mean(each**2))) or 1.0 for each in sizes]) / _SIZE
+        whole = system.uncorrelated()
+        weights = (np.abs(whole.design) / self.scales[:, None]).max(axis=(0, 1))
+        moves = np.abs(whole.transition).max(axis=0)
         for _ in weights:  # a state that the series see only through others
             if not weights.all():
                 weights = np.where(weights > 0, weights, (weights[:, None] * moves).max(axis=0))
         self.units = 1 / np.where(weights > 0, weights, 1 / self.scales[0])
+        seen = diffuse.UNDECIDED if system.diffuse.any() else diffuse.COUNTED
+        self.status = np.where(np.isnan(y), diffuse.MISSING, seen)
+        run = self._run(y, system, "_filter")
+        self.status, pivots = run.status, -np.log(run.weights.real[run.status == diffuse.SPENT])
+        #: Where some direction is barely seen, rounding moves weight between the observation that
+        #: is spent on it and the next. So the total of those that are spent is held at this.
+        self.held = pivots.sum() if pivots.min(initial=0.0) < math.log(1e-8) else None
 
-    def _model(self, y: Floats, system: System) -> Any:
+    def _scaled(self, system: System) -> System:
+        s, a, b = system.uncorrelated(), self.scales, self.units
+        noise, variance = s.noise / (a * a[:, None]), s.variance / (b * b[:, None])
+        first = np.where(s.diffuse | s.diffuse[:, None], 0.0, s.first_variance) / (b * b[:, None])
+        # Any proper prior would do. One of the disturbances' size costs no digits.
+        size = max(each.real.max() for each in (noise, variance, first))
+        return System(
+            s.intercept / a, s.design * (b / a[:, None]), noise, s.drift / b,
+            s.transition * (b / b[:, None]), variance, s.diffuse, s.first_mean / b,
+            first + np.diag(s.diffuse * size),
+        )  # fmt: skip
+
+    def _model(self, y: Floats, s: System) -> Any:
         from statsmodels.tsa.statespace.initialization import Initialization
         from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
-        s, o = system.uncorrelated(), self.order
-        a, b, m, d = self.scales, self.units[o], len(o), int(s.diffuse.sum())
+        m = len(self.units)
         matrices = {
-            "obs_intercept": s.intercept / a,
-            "design": s.design[:, :, o] * (b / a[:, None]),
-            "obs_cov": s.noise / (a * a[:, None]),
-            "state_intercept": s.drift[:, o] / b,
-            "transition": s.transition[:, o[:, None], o] * (b / b[:, None]),
-            "selection": np.eye(m)[None],
-            "state_cov": s.variance[:, o[:, None], o] / (b * b[:, None]),
-        }
+            "obs_intercept": s.intercept, "design": s.design, "obs_cov": s.noise,
+            "state_intercept": s.drift, "transition": s.transition, "selection": np.eye(m)[None],
+            "state_cov": s.variance,
+        }  # fmt: skip
         kind = np.result_type(*matrices.values(), s.first_mean, s.first_variance)
-        start = Initialization(m)
-        if d:
-            start.set((0, d), "diffuse")
-        if d < m:
-            spread = (s.first_variance[o[:, None], o] / (b * b[:, None]))[d:, d:].astype(kind)
-            centre = (s.first_mean[o] / b)[d:].astype(kind)
-            start.set((d, m), "known", constant=centre, stationary_cov=spread)
+        centre, spread = s.first_mean.astype(kind), s.first_variance.astype(kind)
+        start = Initialization(m, "known", constant=centre, stationary_cov=spread)
         # With no tolerance it never takes the filter to have settled, which would cost derivatives.
-        model = KalmanSmoother(len(a), m, initialization=start, tolerance=0.0, dtype=kind)
-        model.bind(np.ascontiguousarray(y / a, kind))
+        model = KalmanSmoother(y.shape[1], m, initialization=start, tolerance=0.0, dtype=kind)
+        model.bind(np.ascontiguousarray(y / self.scales, kind))
         for name, array in matrices.items():
             model[name] = np.asfortranarray(np.moveaxis(array, 0, -1), kind)
         model.filter_univariate = True
         return model
 
-    def innovations(self, y: Floats, system: System) -> Innovations:
-        # The public `filter` copies every output, which takes longer than the filter itself.
-        found, seen = self._model(y, system)._filter(), ~np.isnan(y)
-        packed = np.arange(y.shape[1]) < seen.sum(axis=1, keepdims=True)
-        given = np.asarray(found.forecast_error).T
-        errors, variances, vague = np.zeros((3, *y.shape), given.dtype)
-        errors[seen] = given[packed]
-        variances[seen] = np.diagonal(found.forecast_error_cov)[packed]
-        vague[seen] = np.diagonal(found.forecast_error_diffuse_cov)[packed]
-        spent = vague.real > _TOLERANCE
-        counted, scales = seen & ~spent, np.broadcast_to(self.scales, y.shape)
-        variances[variances.real <= _TOLERANCE] = np.nan
-        part = -0.5 * np.log(2 * math.pi * vague.real[spent] * scales[spent] ** 2).sum()
-        part += np.log(self.units[: len(system.diffuse)][system.diffuse]).sum()
-        left = np.abs(np.asarray(found.predicted_diffuse_state_cov)[:, :, -1]).max()
-        return Innovations(
-            np.where(counted, errors * scales, 0.0), np.where(counted, variances * scales**2, 1.0),
-            counted, part if spent.sum() == system.diffuse.sum() else math.nan, bool(left < 1e-5),
-        )  # fmt: skip
-
-    def _moments(self, mean: Floats, variance: Floats, unknown: Floats | None = None) -> Moments:
-        back, sizes = np.argsort(self.order), self.units * self.units[:, None]
-        unknown = variance[:, :, :0] if unknown is None else unknown
-        spreads = (
-            np.moveaxis(each, -1, 0)[:, back[:, None], back] * sizes for each in (variance, unknown)
+    def _run(self, y: Floats, system: System, method: str) -> _Run:
+        """`"_filter"` is the quick method: the public ones copy every output."""
+        s, seen, (n, p) = self._scaled(system), ~np.isnan(y), y.shape
+        model = self._model(y, s)
+        raw = model._filter()
+        packed, m = np.arange(p) < seen.sum(axis=1, keepdims=True), len(self.units)
+        errors, weights, gains = (
+            np.zeros((n, p), complex),
+            np.ones((n, p), complex),
+            np.zeros((n, p, m), complex),
         )
-        return Moments(mean.T[:, back] * self.units, *spreads)
+        variances = np.diagonal(raw.forecast_error_cov)[packed]
+        least = max(_TOLERANCE, 1e-14 * s.first_variance.real.max())
+        errors[seen], gains[seen] = (
+            np.transpose(raw.forecast_error)[packed],
+            np.transpose(raw.kalman_gain)[packed],
+        )
+        weights[seen] = np.where(
+            variances.real > least, 1 / np.where(variances, variances, 1), np.nan
+        )
+        status = np.where(seen, diffuse.COUNTED, diffuse.MISSING).copy(order="C")
+        status[: len(self.status)] = self.status
+        a, kept = np.eye(m, dtype=complex)[:, s.diffuse].copy(), n * (method != "_filter")
+        d = a.shape[1]
+        kept_a, kept_r = np.zeros((kept, 2, m, d), complex), np.zeros((kept, 2, d, d + 2), complex)
+        z, move = (np.ascontiguousarray(each, complex) for each in (s.design, s.transition))
+        rank = (
+            diffuse.augment(z, move, gains, errors, weights, status, a, kept_a, kept_r) if d else 0
+        )
+        if rank < 0:
+            weights[:] = np.nan
+        found = None if method == "_filter" else getattr(model, method)()
+        is_settled = not (np.abs(a[:, max(rank, 0) :]) > 1e-9).any()
+        return _Run(found, errors, weights, status, is_settled, kept_a.real, kept_r.real)
+
+    def innovations(self, y: Floats, system: System) -> Innovations:
+        run, scales = self._run(y, system, "_filter"), np.broadcast_to(self.scales, y.shape)
+        counted, spent = run.status == diffuse.COUNTED, run.status == diffuse.SPENT
+        errors = np.where(counted, run.errors * scales, 0.0)
+        variances, pivots = (
+            np.where(counted, scales**2 / run.weights, 1.0),
+            -np.log(run.weights[spent]).sum(),
+        )
+        if self.held is not None and counted.any():
+            first, stray = np.unravel_index(counted.argmax(), y.shape), np.exp(pivots - self.held)
+            errors[first], variances[first], pivots = (
+                errors[first] * stray**0.5,
+                variances[first] * stray,
+                self.held,
+            )
+        part = -0.5 * (pivots.real + np.log(2 * math.pi * scales[spent] ** 2).sum())
+        part += np.log(self.units[: len(system.diffuse)][system.diffuse]).sum()
+        if not any(np.iscomplexobj(each) for each in system if each is not None):
+            errors, variances = errors.real, variances.real
+        is_whole = spent.sum() == system.diffuse.sum()
+        return Innovations(
+            errors, variances, counted, part if is_whole else math.nan, run.is_settled
+        )
+
+    def _moments(self, mean: Floats, variance: Floats, a: Floats, r: Floats) -> Moments:
+        """From those for δ = 0, their slopes `a` in δ, and the regression `r` for δ."""
+        d, weights = a.shape[2], r[:, None, :, -1]
+        known = weights > 0
+        along = a @ np.linalg.inv(r[:, :, :d] + np.eye(d)) * known
+        mean = mean.T + (along @ r[:, :, d : d + 1])[:, :, 0]
+        doubts = along / np.sqrt(np.where(known, weights, 1.0))
+        return Moments(self.units, mean, np.moveaxis(variance, -1, 0), doubts, a * ~known)
 
     def predicted(self, y: Floats, system: System) -> Moments:
         """Each state, given the observations before it."""
-        found = self._model(y, system).filter()
-        unknown = _unknown(found)
-        return self._moments(
-            found.predicted_state[:, :-1], found.predicted_state_cov[..., :-1], unknown
-        )
+        found, *_, a, r = self._run(y, system, "filter")
+        mean, variance = found.predicted_state[:, :-1], found.predicted_state_cov[..., :-1]
+        return self._moments(mean, variance, a[:, 0], r[:, 0])
 
     def filtered(self, y: Floats, system: System) -> Moments:
-        found = self._model(y, system).filter()
-        unknown = _unknown(found).copy()
-        design = np.broadcast_to(found.design, (*found.design.shape[:2], len(y)))
-        for t, i in np.argwhere(~np.isnan(y[: unknown.shape[2]])):
-            gain = unknown[:, :, t] @ design[i, :, t]
-            if (size := gain @ design[i, :, t]) > _TOLERANCE:
-                unknown[:, :, t] -= np.outer(gain, gain) / size
-        return self._moments(found.filtered_state, found.filtered_state_cov, unknown)
+        found, *_, a, r = self._run(y, system, "filter")
+        return self._moments(found.filtered_state, found.filtered_state_cov, a[:, 1], r[:, 1])
 
     def smoothed(self, y: Floats, system: System) -> tuple[Moments, Moments]:
-        """The states and their disturbances, given all the observations."""
-        found = self._model(y, system).smooth()
-        states = self._moments(found.smoothed_state, found.smoothed_state_cov)
-        shocks = self._moments(
-            found.smoothed_state_disturbance, found.smoothed_state_disturbance_cov
+        """The states and their disturbances, given all the observations (de Jong 1991)."""
+        found, *_, a, r = self._run(y, system, "smooth")
+        s, last = self._scaled(system), r[-1:, 1]
+        # The smoother's r(t) falls by N(t) A(t + 1) δ.
+        later = np.moveaxis(found.scaled_smoothed_estimator_cov, -1, 0) @ s.transition @ a[:, 1]
+        pulled = (
+            np.moveaxis(found.filtered_state_cov, -1, 0) @ s.transition.transpose(0, 2, 1) @ later
         )
-        if len(system.transition) > 1 and found.nobs_diffuse > 1:
-            self._smooth_again(self.filtered(y, system), system.uncorrelated(), states, shocks)
-        if system.cross is None:
-            return states, shocks
-        own = slice(-len(system.diffuse), None)
-        return states, Moments(states.mean[:, own], *(each[:, own, own] for each in states[1:]))
-
-    def _smooth_again(
-        self, known: Moments, system: System, states: Moments, shocks: Moments
-    ) -> None:
-        """While states are diffuse, statsmodels 0.15 smooths with the wrong date's transition.
-
-        So those dates are redone: the next state is an exact observation of this one and its shock.
-        """
-        from scipy.linalg import block_diag
-
-        m, n = len(self.units), len(known.mean)
-        drifts, variances = (
-            np.broadcast_to(a, (n, *a.shape[1:])) for a in (system.drift, system.variance)
+        states = self._moments(
+            found.smoothed_state, found.smoothed_state_cov, a[:, 1] - pulled, last
         )
-        for t in range(len(known.unknown) - 2, -1, -1):
-            mean, effect = np.append(known.mean[t], np.zeros(m)), np.zeros((2 * m, m))
-            variance = block_diag(known.variance[t], variances[t])
-            unknown = np.pad(known.unknown[t], (0, m))
-            for i, row in enumerate(np.hstack([system.transition[t], np.eye(m)])):
-                least = _TOLERANCE * self.units[i] ** 2
-                along = unknown @ row if row @ unknown @ row > least else variance @ row
-                if along @ row > least / 1e4:
-                    gain = along / (along @ row)
-                    mean += gain * (states.mean[t + 1, i] - drifts[t, i] - row @ mean)
-                    effect += np.outer(gain, np.eye(m)[i] - row @ effect)
-                    kept = np.eye(2 * m) - np.outer(gain, row)
-                    variance, unknown = kept @ variance @ kept.T, kept @ unknown @ kept.T
-            variance += effect @ states.variance[t + 1] @ effect.T
-            states.mean[t], shocks.mean[t] = mean[:m], mean[m:]
-            states.variance[t], shocks.variance[t] = variance[:m, :m], variance[m:, m:]
-
-
-def _unknown(found: Any) -> Floats:
-    if not found.nobs_diffuse:
-        return found.predicted_state_cov[:, :, :0]
-    return found.predicted_diffuse_state_cov[:, :, : found.nobs_diffuse]
+        shocks = found.smoothed_state_disturbance, found.smoothed_state_disturbance_cov
+        return states, self._moments(*shocks, -s.variance @ later, last)

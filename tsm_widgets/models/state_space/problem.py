@@ -56,7 +56,8 @@ class StateSpaceProblem(OnRows):
         slopes = {"const", *(term.name for term in structure.terms)}
         self.mean_parameters = [name for name in names if name in slopes]
         self.arma_parameters = [names[i] for i in self.free if names[i] not in slopes][1:]
-        self.nuisance = [name for name in names if name.startswith(("var_", "cycle_"))]
+        self.nuisance = [name for name in names if name.startswith("cycle_")]
+        self.edges = [each.name for each in self.parameters if each.lower == 0]
         self.topics = self.topics if len(variables.series) == 1 else ()
         self._starts = structure.starts(variables, rows, self.y)
         with np.errstate(all="ignore"):
@@ -164,7 +165,7 @@ class StateSpaceProblem(OnRows):
         rows = np.zeros((len(theta), 2, *self.y.shape))
         for i, (errors, variances, *_) in zip(self.free, self._nudged(theta), strict=True):
             rows[i] = errors.imag / variances.real**0.5, variances.imag / variances.real / 2**0.5
-        rows = rows.reshape(len(theta), -1) / STEP
+        rows = rows.reshape(len(theta), 2 * self.y.size) / STEP
         return rows @ rows.T
 
     def by_date(self, scores: Floats) -> Floats:
@@ -199,7 +200,7 @@ class StateSpaceProblem(OnRows):
         smoothed = self.kalman.smoothed(self.y, self.builder.at(theta))[0]
         (variables, rows), p = self.stretch(len(shocks)), self.y.shape[1]
         system, states = self.structure.on(variables, rows).at(theta), np.empty(shocks[:, p:].shape)
-        states[0] = smoothed.mean[0, : self.structure.size]
+        states[0] = (smoothed.units * smoothed.mean[0])[: self.structure.size]
         joint = system.joint()
         check_path(joint.sum(axis=(1, 2)), "simulation")
         sizes = np.sqrt(np.diagonal(joint, 0, 1, 2)).clip(1e-100)[:, :, None]

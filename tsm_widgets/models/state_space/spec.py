@@ -161,6 +161,10 @@ class StateSpace(RowModel):
         variables = Variables(frame, names[0], lists, timed=True, others=names[1:])
         return StateSpaceProblem(self, structure, Observations.of(variables, structure, sample))
 
+    def _bind_like(self, larger: Any, data: Any, sample: Sample | None) -> Problem:
+        seen = larger.observations
+        return StateSpaceProblem(self, self._structure(seen.variables.columns), seen)
+
     def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
         seen = problem.observations
         drawn = problem.generate(theta, problem.draw(theta, rng, len(seen.rows)))[0]

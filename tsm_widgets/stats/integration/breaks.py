@@ -102,6 +102,6 @@ def zivot_andrews(
         break_date=date,
     )
     return bootstrapped(
-        result, y, partial(_least, dummies, rule), replications,
+        result, subject, partial(_least, dummies, rule), replications,
         scheme=scheme, block=block, seed=seed, executor=executor, progress=progress,
     )  # fmt: skip

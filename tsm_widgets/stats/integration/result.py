@@ -15,6 +15,12 @@ from ...report.tables import Report, Table
 from ...sampling.resampling import resampler
 from ...sampling.runner import replicate
 from ..result import TestResult, simulated
+from ..subject import Subject
+
+_REGRESSED = (
+    "The p-value ignores the regressors. If they wander it is far too small: to test for "
+    "cointegration, use tsm.stats.engle_granger."
+)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -57,7 +63,7 @@ def _on_a_walk(
 
 def bootstrapped(
     result: UnitRootResult,
-    y: Floats,
+    subject: Subject,
     statistics: Callable[[Floats], Any],
     replications: int | None,
     **options: Any,
@@ -66,11 +72,12 @@ def bootstrapped(
 
     `statistics` gives the test's own, then the related ones, of which only Φ rejects when large.
     """
+    y, caution = subject.values, (_REGRESSED,) * subject.is_regressed
     if replications is None:
         for name, value in options.items():
             if value is not None and name != "progress":
                 raise SpecificationError(f"{name} is for the bootstrap: give replications.", name)
-        return result
+        return replace(result, warnings=result.warnings + caution)
     scheme = resampler(np.diff(y), options.pop("scheme") or "sieve", options.pop("block"))
     task = partial(_on_a_walk, statistics, y[0], scheme.draw)
     run = replicate(task, replications, "Resampling", **options)
@@ -86,5 +93,6 @@ def bootstrapped(
             "from a unit root, where the bootstrap has little power. See what KPSS says."
         )
         first = replace(first, warnings=(*first.warnings, doubt))
+    first = replace(first, warnings=first.warnings + caution)
     details = (*result.details, ("Bootstrap", scheme.words))
     return replace(first, related=dict(zip(result.related, related, strict=True)), details=details)

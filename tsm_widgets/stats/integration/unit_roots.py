@@ -95,7 +95,7 @@ def adf(
         related=related,
     )
     return bootstrapped(
-        result, y, partial(_adf, trend, rule), replications,
+        result, subject, partial(_adf, trend, rule), replications,
         scheme=scheme, block=block, seed=seed, executor=executor, progress=progress,
     )  # fmt: skip
 
@@ -142,7 +142,7 @@ def phillips_perron(
         **fields, **tables.dickey_fuller(ratio, trend, found.nobs), related={"z_alpha": z_alpha}
     )
     return bootstrapped(
-        result, y, partial(_phillips_perron, trend, hac), replications,
+        result, subject, partial(_phillips_perron, trend, hac), replications,
         scheme=scheme, block=block, seed=seed, executor=executor, progress=progress,
     )  # fmt: skip
 
@@ -185,7 +185,7 @@ def dfgls(
         lags=found.lags,
     )
     return bootstrapped(
-        result, y, partial(_dfgls, trend, rule), replications,
+        result, subject, partial(_dfgls, trend, rule), replications,
         scheme=scheme, block=block, seed=seed, executor=executor, progress=progress,
     )  # fmt: skip
 
@@ -240,6 +240,6 @@ def ers(
         lags=found.lags if long_run is None else None,
     )
     return bootstrapped(
-        result, y, partial(_ers, trend, rule, as_urca), replications,
+        result, subject, partial(_ers, trend, rule, as_urca), replications,
         scheme=scheme, block=block, seed=seed, executor=executor, progress=progress,
     )  # fmt: skip
