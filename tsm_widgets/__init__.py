@@ -35,7 +35,9 @@ from .models.jumps import JumpModel, best_moving_average, moving_average_rmse, s
 from .models.panel import Panel
 from .models.regimes.spec import Markov, SmoothTransition, Threshold
 from .models.regression import Regression
+from .models.simultaneous import Simultaneous
 from .models.state_space import Matrices, StateSpace
+from .models.system import BEKK, CCC, DCC, System, vecm
 from .models.variance.spec import EGARCH, GARCH
 from .models.yields import (
     YieldModel,
@@ -55,6 +57,9 @@ if TYPE_CHECKING:
 __version__ = "0.1.0"
 
 __all__ = [
+    "BEKK",
+    "CCC",
+    "DCC",
     "EGARCH",
     "GARCH",
     "HAC",
@@ -78,9 +83,11 @@ __all__ = [
     "Nonlinear",
     "Panel",
     "Regression",
+    "Simultaneous",
     "SmoothTransition",
     "SpecificationError",
     "StateSpace",
+    "System",
     "Threshold",
     "TsmError",
     "UnitRootApp",
@@ -109,6 +116,7 @@ __all__ = [
     "simulated_basis",
     "stats",
     "to_wide",
+    "vecm",
     "write",
 ]
 

@@ -61,9 +61,15 @@ def likely_keys(frame: pd.DataFrame) -> tuple[str | None, str | None] | None:
 
 
 class PanelVariables(Variables):
-    def __init__(self, frame: pd.DataFrame, y: str | None, lists: Mapping[str, Sequence[Term]]):
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        y: str | None,
+        lists: Mapping[str, Sequence[Term]],
+        others: Sequence[str] = (),
+    ):
         """`frame` is from `keyed`."""
-        super().__init__(frame, y, lists)
+        super().__init__(frame, y, lists, others=others)
         self.clock, self.is_time_series = Clock(frame), False
         self.units, self.times = self.clock.units, self.clock.times
         if any(term.lag for term in self.terms):

@@ -80,6 +80,15 @@ def on_its_dates(frame: pd.DataFrame) -> pd.DataFrame:
     return frame if dates is None else frame.set_axis(dates)
 
 
+def without_dates(frame: pd.DataFrame) -> list[str]:
+    """The columns of numbers, but for one that only gives the rows' dates."""
+    names = [name for name, dtype in frame.dtypes.items() if dtype.kind in "biuf"]
+    dating = [
+        n for n in names if n.lower() in DATE_HEADERS and _date_column(frame[[n]]) is not None
+    ]
+    return [name for name in names if name not in dating]
+
+
 def _dated(frame: pd.DataFrame) -> pd.DataFrame:
     """Use dates held as text in the index, or in a column that the row numbers contradict."""
     index = frame.index

@@ -107,11 +107,18 @@ class Variables:
         return np.arange(*sample_rows(self.index, sample), dtype=np.int64)
 
     def choose(
-        self, sample: Sample | None, unbroken: str = "", optional: Container[Term] = ()
-    ) -> Self:
-        """Keep the complete rows. `unbroken` names a method that can have no gaps among them."""
+        self, sample: Sample | None, unbroken: str = "", optional: Container[Term] = (),
+        also: Sequence[Term] = (),
+    ) -> Self:  # fmt: skip
+        """Keep the complete rows. `unbroken` names a method that can have no gaps among them.
+
+        `also` are needed too, but the first rows that their lags use up are no loss to report.
+        """
         rows = self._rows_of(sample)
-        needed = dict.fromkeys([Term(self.name), *(t for t in self.terms if t not in optional)])
+        if not len(rows := rows[rows >= max((term.lag for term in also), default=0)]):
+            raise DataError("The lags use up the whole sample. Use more data.", "sample")
+        listed = (term for term in self.terms if term not in optional)
+        needed = dict.fromkeys([*map(Term, self.series), *listed, *also])
         absent = {term: np.isnan(self.values(term, rows)) for term in needed}
         missing = np.logical_or.reduce(list(absent.values()))
         if missing.all():
@@ -126,11 +133,11 @@ class Variables:
         if missing.any():
             lacking = listing(term.name for term, gaps in absent.items() if gaps.any())
             self._account(rows[missing], lacking, unbroken)
-        y = self.columns[self.name][self.used]
-        if np.ptp(y) <= 1e-14 * np.abs(y).max():
-            raise DataError(
-                f"{self.name!r} is constant in the sample, so there is nothing to explain.", "y"
-            )
+        for name in self.series:
+            if np.ptp(y := self.columns[name][self.used]) <= 1e-14 * np.abs(y).max():
+                raise DataError(
+                    f"{name!r} is constant in the sample, so there is nothing to explain.", "y"
+                )
         return self
 
     def _account(self, lost: Ints, lacking: str, unbroken: str) -> None:
@@ -158,10 +165,10 @@ class Variables:
         other.lists = {**self.lists, **lists}
         return other
 
-    def with_series(self, values: Floats) -> Self:
+    def with_series(self, *values: Floats) -> Self:
         """The same, with other values of the series."""
         other = copy.copy(self)
-        other.columns = self.columns | {self.name: values}
+        other.columns = self.columns | dict(zip(self.series, values, strict=True))
         return other
 
 

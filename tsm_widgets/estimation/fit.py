@@ -205,6 +205,10 @@ class Fit(Reported):
         """What tests of dependence over time take."""
         return self._tested
 
+    def _together(self, ordered: bool) -> Floats:
+        """What tests of several series' residuals take: a column for each."""
+        return (self._in_order if ordered else self._tested)[0][:, None]
+
     def _findings(self) -> list[tuple[Any, str, str, tuple[Any, ...]]]:
         """What the family's own tests say: each a tone, a finding, advice and the tests."""
         return []
@@ -257,6 +261,11 @@ class Fit(Reported):
             )
         return found
 
+    @property
+    def _is_crowded(self) -> bool:
+        estimated = len(self._region.free)
+        return bool(estimated) and self.nobs < max(5 * estimated, 25)
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Every reason to distrust this fit, a sentence or two each."""
@@ -266,7 +275,7 @@ class Fit(Reported):
                 "The search did not converge, so these are not the best estimates. "
                 "Try a smaller model or other starting values."
             )
-        if estimated and self.nobs < max(5 * estimated, 25):
+        if self._is_crowded:
             found.append(
                 f"{count(self.nobs, 'observation')} are too few for "
                 f"{count(estimated, 'parameter')}: standard errors and tests are unreliable."
@@ -280,6 +289,10 @@ class Fit(Reported):
         if self._problem.warns_of_rivals and self._rivalry:
             found.append(f"{self._rivalry} Its estimates may differ widely from these.")
         return (*found, *self._cautions)
+
+    def _place(self, name: str) -> tuple[str, str]:
+        """The heading of a parameter's table in the summary, and its name there."""
+        return "Parameter", name
 
     def _tables(self) -> list[Table]:
         """Those that follow the estimates in the summary."""

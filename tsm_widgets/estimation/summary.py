@@ -41,8 +41,13 @@ def _estimates(fit: "Fit") -> list[Table]:
             inference = (number(error, 4), "", "")
         rows.append((parameter.name, number(estimate), *inference))
     ratio = "z" if fit._covariance.df == math.inf else "t"
-    header = "Parameter", "Estimate", "Std. error", ratio, "p-value"
-    return [Table(tuple(rows), header)] * bool(rows)
+    header = "Estimate", "Std. error", ratio, "p-value"
+    groups: dict[str, list[tuple[str, ...]]] = {}
+    for name, *cells in rows:
+        group, short = fit._place(name)
+        groups.setdefault(group, []).append((short, *cells))
+    ordered = sorted(groups.items(), key=lambda group: group[0] == "Parameter")
+    return [Table(tuple(own), (group, *header)) for group, own in ordered]
 
 
 def criteria_rows(fit: "Fit") -> list[tuple[str, str]]:

@@ -1,5 +1,6 @@
 """A graph made ready to run: its values, a gradient by one backward pass, and slopes forwards."""
 
+import copy
 from collections.abc import Iterable, Sequence
 from functools import cached_property
 from typing import Any
@@ -102,6 +103,15 @@ class Tape:
         self.steps = np.array([self._step(i) for i in self.order], np.int64).reshape(-1, 10)
         self.first_cells = self.steps[:, 1].copy()
         self.moved = np.array([self.moved_by[i] != 0 for i in self.order], dtype=bool)
+        self._after: dict[frozenset[int], Ints] = {}
+
+    def with_data(self, series: Sequence[Expr], values: Iterable[Floats]) -> "Tape":
+        """The same recursions on other values of some of the graph's `series`."""
+        other = copy.copy(self)
+        other.given = self.given.copy()
+        for expr, own in zip(series, values, strict=True):
+            other.given[self.places[expr.key[0]]] = own
+        return other
 
     def _allot(self) -> None:
         """The parameters' cells come first, then a 0 and a 1, then the data's."""
@@ -179,11 +189,14 @@ class Tape:
     def after(self, inputs: Sequence[Expr]) -> Ints:
         """The steps that change with the inputs, in an order that suits one column at a time."""
         changed, chosen = {each.key[0] for each in inputs}, []
+        if (key := frozenset(changed)) in self._after:
+            return self._after[key]
         for group in schedule.groups(self.nodes):
             if any(j in changed for i in group for j, _ in self.nodes[i].operands):
                 changed.update(group)
                 chosen += group
-        return np.array([self._step(i) for i in chosen], np.int64).reshape(-1, 10)
+        steps = np.array([self._step(i) for i in chosen], np.int64).reshape(-1, 10)
+        return self._after.setdefault(key, steps)
 
 
 class Run:
@@ -203,6 +216,18 @@ class Run:
             np.add.at(of, at + (np.arange(start, tape.length) - lag).clip(0), 1.0)
         else:
             of[at + start : at + tape.length] = 1.0
+        return self._pulled(of)
+
+    def weighted_gradient(self, exprs: Sequence[Expr], weights: Floats) -> Floats:
+        """By the parameters, of the sum of `exprs` times rows of `weights` for the last columns."""
+        tape, of = self.tape, np.zeros(self.tape.cells)
+        for expr, row in zip(exprs, weights, strict=True):
+            at, lag = tape._reading(expr.key)
+            np.add.at(of, at + (np.arange(tape.length - len(row), tape.length) - lag).clip(0), row)
+        return self._pulled(of).parameters
+
+    def _pulled(self, of: Floats) -> "Run":
+        tape = self.tape
         for stage in reversed(tape.stages):
             if not isinstance(stage, _Wide):
                 op.pull(tape.steps, stage, tape.moved, tape.length, self.cells, of)

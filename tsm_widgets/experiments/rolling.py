@@ -105,6 +105,12 @@ def _forecast(
 
 
 def _series_of(frame: pd.DataFrame, rivals: Mapping[str, Any]) -> str:
+    if any(
+        hasattr(rival._fit_type, "residual_cov")
+        for rival in rivals.values()
+        if isinstance(rival, Model)
+    ):
+        raise SpecificationError("The rivals must be models of one series, not systems.", "rivals")
     named = {getattr(rival, "y", None) for rival in rivals.values()} - {None}
     if not named and frame.shape[1] > 1:  # a formula finds its series among the columns
         models = (rival for rival in rivals.values() if hasattr(rival, "formula"))

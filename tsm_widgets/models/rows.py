@@ -84,7 +84,7 @@ def ahead(
     *, forecasting: bool,
 ) -> Variables:  # fmt: skip
     """`variables` with the regressors in place for `length` rows from `start`, which are `used`."""
-    drivers = [term for term in terms if term.column != variables.name]
+    drivers = [term for term in terms if term.column not in variables.series]
     other = copy.copy(variables)
     other.columns, dates = columns_ahead(
         variables.columns, variables.index, drivers, start, length, future, forecasting=forecasting
@@ -104,7 +104,7 @@ class OnRows(Problem):
         self.index, self.rows = variables.index[used], slice(int(used[0]), int(used[-1]) + 1)
         self.is_time_series = variables.is_time_series
         columns = dict.fromkeys(term.column for term in terms)
-        self.exogenous = [name for name in columns if name != variables.name]
+        self.exogenous = [name for name in columns if name not in variables.series]
 
     def again(self, model: Any, variables: Any) -> Problem:
         """Another model of this family, or other values, on the same rows."""

@@ -40,6 +40,10 @@ _READINGS = {
         "bad", "The errors are autocorrelated within units.", "Cluster the standard errors.",
         "No sign of autocorrelation within units.",
     ),
+    "diagonal": (
+        "neutral", "The equations' errors are correlated.", "So estimating them together gains.",
+        "No sign that the equations' errors are correlated, so least squares on each may do.",
+    ),
     "overdispersion": (
         "bad", "The counts vary more than Poisson's law allows.", "Try a negative binomial.",
         "No sign of overdispersion.",

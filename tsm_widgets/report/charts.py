@@ -49,6 +49,15 @@ class Chart:
             object.__setattr__(self, "x_label", "Observation")
 
 
+@dataclass(frozen=True, eq=False)
+class Multiples:
+    """Small charts in a grid, row by row."""
+
+    title: str
+    charts: tuple[Chart, ...]
+    columns: int
+
+
 def line(series: pd.Series, label: str, colour: str = BLUE) -> Layer:
     return Layer("line", series.index, series.to_numpy(dtype=float), label, colour)
 

@@ -1,5 +1,6 @@
 """Hypothesis tests and descriptive statistics, each on a series or on a fit's residuals."""
 
+from .cointegration.johansen import johansen
 from .correlation import acf, pacf
 from .descriptive import ccf, describe, spectrum
 from .distribution_tests import chi_squared_fit, ks_fit, ks_two_sample
@@ -19,6 +20,7 @@ from .integration.short_memory import (
 from .integration.unit_roots import adf, dfgls, ers, phillips_perron
 from .likelihood_tests import likelihood_ratio, vuong
 from .moment_tests import j_test
+from .multivariate import doornik_hansen, granger, multivariate_arch, portmanteau
 from .residual_tests import arch_lm, box_pierce, jarque_bera, ljung_box, mcleod_li
 from .result import TestResult
 
@@ -34,13 +36,16 @@ __all__ = [
     "describe",
     "dfgls",
     "diebold_mariano",
+    "doornik_hansen",
     "encompassing",
     "engle_granger",
     "ers",
     "gph",
+    "granger",
     "harris_mccabe_leybourne",
     "j_test",
     "jarque_bera",
+    "johansen",
     "kpss",
     "ks_fit",
     "ks_two_sample",
@@ -50,9 +55,11 @@ __all__ = [
     "local_whittle",
     "mcleod_li",
     "moulines_soulier",
+    "multivariate_arch",
     "pacf",
     "phillips_ouliaris",
     "phillips_perron",
+    "portmanteau",
     "rescaled_range",
     "rescaled_variance",
     "skip_sampling",

@@ -4,8 +4,10 @@ from typing import Literal, NamedTuple
 
 from ..errors import TsmError
 from ..estimation.fit import Fit
+from ..estimation.joint import Joint
 from ..report.numbers import decimals, pvalue
 from ..report.tables import Table
+from .multivariate import doornik_hansen, multivariate_arch, portmanteau
 from .residual_tests import arch_lm, box_pierce, jarque_bera, ljung_box, mcleod_li
 from .result import TestResult
 
@@ -38,13 +40,40 @@ def diagnose(fit: Fit, lags: int | None = None) -> list[Verdict]:
         if topic not in fit._problem.topics:
             continue
         try:
-            verdict = check(fit, lags)
+            is_joint = isinstance(fit._problem, Joint)
+            verdict = _together(topic, fit, lags) if is_joint else check(fit, lags)
             if verdict.advice:
                 verdict = verdict._replace(advice=fit._problem.remedies.get(topic, verdict.advice))
             verdicts.append(verdict)
         except TsmError as error:
             verdicts.append(Verdict("neutral", f"{topic} was not tested.", str(error)))
     return verdicts
+
+
+def _together(topic: str, fit: Fit, lags: int | None) -> Verdict:
+    """Of several equations' residuals."""
+    if topic == "Autocorrelation":
+        test, good = portmanteau(fit, lags), "No sign of autocorrelation in the residuals."
+        bad = "The residuals are correlated over time.", "Add lags."
+    elif topic == "Volatility clustering":
+        test, good = multivariate_arch(fit), "No sign of volatility clustering."
+        advice = "Try DCC or BEKK, or higher orders." if fit._problem.heteroscedastic else ""
+        bad = "Volatility comes in clusters.", advice or "Keep robust standard errors, or model it."
+    else:
+        test, good = doornik_hansen(fit), "The residuals look normal."
+        bad = "The residuals are not normal.", "Keep robust standard errors, and look for outliers."
+        if fit._law.name != "normal" and test.pvalue < LEVEL:
+            return Verdict(
+                "neutral",
+                f"The residuals are not normal, as {fit._law.name} errors allow.",
+                "",
+                (test,),
+            )
+    return (
+        Verdict("good", good, "", (test,))
+        if test.pvalue >= LEVEL
+        else Verdict("bad", *bad, (test,))
+    )
 
 
 def _autocorrelation(fit: Fit, lags: int | None) -> Verdict:

@@ -153,3 +153,15 @@ def parse_equation(text: str) -> tuple[Node, Node]:
     right = parser.expression()
     parser.finish()
     return left, right
+
+
+def parsed(text: Any, argument: str) -> Node:
+    try:
+        return parse(text)
+    except SpecificationError as error:
+        raise SpecificationError(str(error), argument) from None
+
+
+def split(formulas: str) -> list[str]:
+    """At the semicolons that are not in a name."""
+    return [each.strip() for each in re.findall(r"(?:`[^`]*`|[^;])+", formulas) if each.strip()]

@@ -14,11 +14,13 @@ from ...data.calendar import frequency, label
 from ...data.timeline import Sample
 from ...errors import DataError, EstimationError, SpecificationError
 from ...estimation.fit import Fit
+from ...estimation.joint import Joint
 from ...estimation.model import Model
 from ...estimation.parameters import Region
 from ...estimation.search import Optimum
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Reported
+from ...stats.multivariate import portmanteau
 from ...stats.residual_tests import ljung_box
 
 CRITERIA = ("aic", "bic", "hqc")
@@ -42,13 +44,23 @@ class Field:
     """The sample is the one that the `largest` model can explain."""
 
     def __init__(self, largest: Model, data: Any, sample: Sample | None, lags: Any) -> None:
-        self.frame = frames.as_frame(data, getattr(largest, "y", None)).copy()
+        y = getattr(largest, "y", None)
+        self.frame = frames.as_frame(data, y if isinstance(y, str) else None).copy()
         problem = self.largest = largest._bind(self.frame, sample)
         if not problem.is_likelihood:
             raise SpecificationError("Information criteria need a likelihood.", "method")
         self.index, self.name, n = problem.index, problem.history().name, len(problem.index)
         self.sample = problem.span() or sample
-        usual = max(10, 2 * frequency(self.index)[1], len(problem.arma_parameters) + 5)
+        #: A system's Q test is the portmanteau, with this many correlations at each lag.
+        self.pairs = 1
+        if isinstance(problem, Joint):
+            self.name, self.pairs = (
+                listing(problem.series, quote=False),
+                len(problem.equations) ** 2,
+            )
+        usual = max(
+            10, 2 * frequency(self.index)[1], len(problem.arma_parameters) // self.pairs + 5
+        )
         self.lags = min(usual, n // 2) if lags is None else whole(lags, "lags", 1, min(n - 1, 5000))
 
     def enter(self, model: Model, starts: Iterable[Mapping[str, float]] = ()) -> Entry:
@@ -77,8 +89,9 @@ class Field:
                 best = fit
         scores = {name: getattr(best, name) for name in ("loglik", *CRITERIA, "converged")}
         testable = "Autocorrelation" in problem.topics
-        testable &= self.lags > best._free(problem.arma_parameters)
-        scores["q_pvalue"] = ljung_box(best, self.lags).pvalue if testable else math.nan
+        testable &= self.lags * self.pairs > best._free(problem.arma_parameters)
+        test = portmanteau if self.pairs > 1 else ljung_box
+        scores["q_pvalue"] = test(best, self.lags).pvalue if testable else math.nan
         params = dict(zip(best._region.names, best._optimum.theta.tolist(), strict=True))
         return Entry(model, best._optimum, params, scores, best.loglik > own.loglik + SAME)
 

@@ -12,6 +12,7 @@ from ...checks import listing, whole
 from ...data.timeline import Sample
 from ...errors import Cancelled, SpecificationError, TsmError
 from ...estimation.fit import Fit
+from ...estimation.joint import Joint
 from ...estimation.model import Model
 from ...report.tables import Report, Table
 from ...sampling.progress import Progress, Reporter, reporter
@@ -68,13 +69,17 @@ def _with_factor(params: Mapping[str, float], order: Order, roots: list[Any]) ->
     return start
 
 
-def _starts(order: Order, entries: Mapping[Order, Entry]) -> Iterator[Mapping[str, float]]:
+def _starts(
+    order: Order, entries: Mapping[Order, Entry], is_joint: bool
+) -> Iterator[Mapping[str, float]]:
     p, q = order
     for nested in ((p - 1, q), (p, q - 1)):
         if nested in entries:
             yield entries[nested].params
+    if is_joint:
+        return  # a system has no one polynomial to add a factor to
     if any("[" in name for entry in entries.values() for name in entry.params):
-        return  # with regimes there is no one polynomial to add a factor to
+        return  # nor has a model with regimes
     if (smaller := (p - 1, q - 1)) in entries:
         for root in (0.95, -0.95):
             yield _with_factor(entries[smaller].params, smaller, [root])
@@ -106,12 +111,14 @@ def _doubts(selection: OrderSelection) -> Iterator[str]:
 
 
 def select_order(
-    model: Model, data: Any, max_ar: int = 3, max_ma: int = 3, *, max_total: int | None = None,
-    sample: Sample | None = None, lags: int | None = None, progress: Reporter | None = None,
+    model: Model, data: Any, max_ar: int = 3, max_ma: int | None = None, *,
+    max_total: int | None = None, sample: Sample | None = None, lags: int | None = None,
+    progress: Reporter | None = None,
 ) -> OrderSelection:  # fmt: skip
     """Fit `model` with every AR order to `max_ar` and MA order to `max_ma`, all on one sample.
 
-    `max_total` limits their sum, and `lags` is for the residuals' Ljung-Box test. Each search also
+    `max_ma` is by default 3, or 0 for a `System`. `max_total` limits their sum,
+    and `lags` is for the residuals' Ljung-Box test. Each search also
     starts from the smaller models' estimates, so it never ends below theirs. The result has a
     `table`, `best(criterion="bic")` and `fit(ar, ma)`. Cancelling keeps the finished cells.
 
@@ -123,10 +130,14 @@ def select_order(
     if not hasattr(base, "ma"):
         raise SpecificationError(f"A {type(model).__name__} has no ARMA orders to choose.", "model")
     for argument in ("fixed", "bounds"):
-        if held := [n for n in getattr(model, argument) if re.fullmatch(r"(ar|ma)\d+", n)]:
+        if held := [
+            n for n in getattr(model, argument) if re.fullmatch(r"(ar|ma)\d+|.+:(ar|ma)\d+_.+", n)
+        ]:
             raise SpecificationError(
                 f"Free {listing(held)} first: not every cell has it.", argument
             )
+    if max_ma is None:
+        max_ma = 0 if isinstance(getattr(base, "y", None), tuple) else 3
     ps, qs = (whole(n, name, 0, MAX_ORDER) for n, name in ((max_ar, "max_ar"), (max_ma, "max_ma")))
     total = ps + qs if max_total is None else whole(max_total, "max_total", 0, 2 * MAX_ORDER)
     orders = [(p, q) for p in range(ps + 1) for q in range(qs + 1) if p + q <= total]
@@ -142,7 +153,7 @@ def select_order(
             progress(Progress("Fitting", len(entries) + len(failures), len(orders), None, so_far))
 
     def starts(order: Order) -> Iterator[Mapping[str, float]]:
-        for start in _starts(order, entries):
+        for start in _starts(order, entries, isinstance(field.largest, Joint)):
             tell()
             yield start
 

@@ -48,7 +48,7 @@ class Correction(RowSource):
     def starts(self) -> Iterator[dict[str, float]]:
         """Each relation by least squares, with a small loading of either sign."""
         plan = self.plan
-        guess = {each.name: 1.0 for each in plan.parameters}
+        guess = {each.name: float(not each.name.endswith("_trend")) for each in plan.parameters}
         for relation in plan.relations:
             if relation.terms:
                 lagged = [Term(name, lag + plan.part.lag) for name, lag in relation.terms]

@@ -94,6 +94,8 @@ def _of_parts(model: "Equation") -> Iterator[tuple[str, str]]:
     if model.bilinear and not model.ar:
         yield "bilinear terms multiply the AR lags, so they need ar of at least 1.", "bilinear"
     if part := model.error_correction:
+        if part.rank:
+            yield "rank is for a System. Name the relation's columns.", "rank"
         if part.fractional and not (isinstance(model.d, str) or model.d > 0):
             yield "Fractional cointegration needs d above 0, or estimated.", "fractional"
         repeats = model.ar >= part.lag and model.d == 0

@@ -6,18 +6,18 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...checks import one_of, probability, whole
+from ...checks import probability, whole
 from ...errors import SpecificationError
-from ...estimation.fit import MAX_STEPS, Fit
+from ...estimation.fit import MAX_STEPS
 from ...estimation.forecast import Forecast
 from ...sampling.progress import Reporter
+from ..regimes.fit import RegimeFit
 from . import forecasting
 from .base import OnDesign
 from .general.markov import MarkovProblem
-from .general.switching import SwitchingProblem
 
 
-class EquationFit(Fit):
+class EquationFit(RegimeFit):
     _problem: OnDesign
 
     @property
@@ -85,10 +85,6 @@ class EquationFit(Fit):
         pairs = zip(problem.values(theta), problem.laws(theta), strict=True)
         return [getattr(problem.recursion, name)(*pair, *arguments) for pair in pairs]
 
-    @property
-    def _regimes(self) -> pd.Index:
-        return pd.RangeIndex(1, len(self._problem.layout.names) + 1, name="regime")
-
     def _one_or_each(self, name: str) -> Any:
         found = self._of_the_variance(name)
         return found[0] if len(found) == 1 else pd.Series(found, self._regimes, name=name)
@@ -131,27 +127,3 @@ class EquationFit(Fit):
     def expected_shortfall(self, level: float = 0.99) -> pd.Series:
         """The mean of the losses beyond the value at risk."""
         return self._loss("tail_mean", level, "expected_shortfall")
-
-    def regime_probabilities(self, kind: str = "smoothed") -> pd.DataFrame:
-        """By date and regime: `"smoothed"`, given the whole sample; `"filtered"`, given the data
-        to that date; or `"predicted"`, given those before it. Observed regimes give their weights.
-        """
-        if not isinstance(self._problem, SwitchingProblem):
-            raise SpecificationError("The model has no regimes.", "regimes")
-        kind = one_of(kind, "kind", ("smoothed", "filtered", "predicted"))
-        found = self._problem.chances(self._optimum.theta, kind)
-        return pd.DataFrame(found.T, self._problem.index.view(), self._regimes)
-
-    @property
-    def transition_matrix(self) -> pd.DataFrame:
-        """From each row's regime to each column's; with explained switching, the sample's mean."""
-        if not isinstance(self._problem, MarkovProblem):
-            raise SpecificationError("Only Markov regimes have transitions.", "regimes")
-        moves = self._problem.moves(self._optimum.theta).mean(axis=2)
-        return pd.DataFrame(moves, self._regimes.rename("from"), self._regimes.rename("to"))
-
-    @property
-    def durations(self) -> pd.Series:
-        """How many periods each regime is expected to last."""
-        staying = self.transition_matrix.to_numpy().diagonal()
-        return pd.Series(1 / (1 - staying), self._regimes, name="duration")

@@ -34,6 +34,11 @@ class Plan(NamedTuple):
     seed: Any = None
     progress: Reporter | None = None
 
+    @property
+    def note(self) -> str:
+        shocks = _SHOCK_WORDS[self.shocks]
+        return f"From {self.replications:,} simulated paths, with {shocks} shocks."
+
 
 class Outlook(NamedTuple):
     mean: Floats
@@ -108,12 +113,12 @@ class Empirical:
         return self._scaled(lowest.mean(axis=0), "tail_mean", probability)
 
 
-def _settled(problem: "OnDesign", steps: int, plan: Plan) -> Plan:
+def settled(is_linear: bool, steps: int, plan: Plan) -> Plan:
     shocks, centre = one_of(plan.shocks, "shocks", SHOCKS), plan.centre
     centre = one_of(centre, "centre", ("mean", "median"))
     drawn = [name for name in ("replications", "seed") if getattr(plan, name) is not None]
     drawn += ["shocks"] * (shocks != "model") + ["centre"] * (centre != "mean")
-    usual = "analytic" if problem.is_linear and not drawn else "monte_carlo"
+    usual = "analytic" if is_linear and not drawn else "monte_carlo"
     method = one_of(plan.method, "method", (None, *METHODS)) or usual
     if method == "analytic" and drawn:
         raise SpecificationError(f"{drawn[0]} is for method='monte_carlo'.", drawn[0])
@@ -158,7 +163,11 @@ def forecast(
     problem: "OnDesign", theta: Floats, steps: int, future: Any, plan: Plan,
     known: dict[str, Floats] | None = None,
 ) -> Forecast:  # fmt: skip
-    plan, stop, history = _settled(problem, steps, plan), problem.design.stop, problem.history()
+    plan, stop, history = (
+        settled(problem.is_linear, steps, plan),
+        problem.design.stop,
+        problem.history(),
+    )
     columns, dates = problem.design.columns_for(stop, steps, future, forecasting=True, known=known)
     source = cache(lambda: problem.source(theta, steps, columns))
     simulated = cache(lambda: _simulated(problem, theta, source(), steps, plan))
@@ -188,8 +197,7 @@ def _averaged(paths: Simulated, first: Mixture | None, plan: Plan) -> Outlook:
         mean, mse = paths.mean.mean(axis=0), paths.mean.var(axis=0, ddof=1) + variance
         mean[0], mse[0] = first.mean[0], first.variance[0]
         variance[0] = (first.weights * first.variances).sum()
-    note = f"From {plan.replications:,} simulated paths, with {_SHOCK_WORDS[plan.shocks]} shocks."
-    return Outlook(mean, mse, variance, True, (note,))
+    return Outlook(mean, mse, variance, True, (plan.note,))
 
 
 def check_path(values: Floats, what: str, variance: Floats | None = None) -> None:

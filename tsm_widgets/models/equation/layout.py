@@ -11,6 +11,7 @@ from ...errors import SpecificationError
 from ...estimation.coded import Formula
 from ...estimation.parameters import Inequality, Parameter
 from ..laws import LAWS
+from ..regimes.numbering import copies, in_each_regime
 from ..regimes.spec import Markov, Observed
 from ..variance.process import ConstantVariance
 from .first import First
@@ -146,24 +147,9 @@ class Layout:
 
     def _spread(self) -> None:
         """Give each regime its own copy of what switches."""
-        regimes = self.model.regimes
-        count = regimes.regimes if regimes else 1
+        own, regimes = [each for each, _ in self.own], self.model.regimes
         #: For each regime, the full name of each of its parameters.
-        self.names = [
-            {
-                p.name: f"{p.name}[{j + 1}]" if p.name in self.switching else p.name
-                for p, _ in self.own
-            }
-            for j in range(count)
-        ]
-        self.parameters = [each for each, _ in self.own]
-        if regimes:
-            self.parameters = [
-                each._replace(name=names[each.name])
-                for each in self.parameters
-                for names in self.names[: count if each.name in self.switching else 1]
-            ]
-            self.parameters += regimes._parameters(self.columns)
+        self.names, self.parameters = copies(own, self.switching, regimes, self.columns)
         self.position = {each.name: i for i, each in enumerate(self.parameters)}
         if len(self.position) < len(self.parameters) or len(self.names[0]) < len(self.own):
             twice = Counter(each.name for each in (*self.parameters, *(p for p, _ in self.own)))
@@ -195,13 +181,7 @@ class Layout:
                 own.append(Inequality({"d": 1, name: -1}, 0.0, f"{name} ≤ d"))
         if not model.regimes:
             return own
-        limits = list(model.regimes._inequalities)
-        for weights, floor, text in own:
-            differs = not self.switching.isdisjoint(weights)
-            for j, names in enumerate(self.names[: None if differs else 1], 1):
-                renamed = {names[name]: weight for name, weight in weights.items()}
-                limits.append(Inequality(renamed, floor, text + f" in regime {j}" * differs))
-        return limits
+        return [*model.regimes._inequalities, *in_each_regime(own, self.names)]
 
     @property
     def instruments(self) -> list[Term]:

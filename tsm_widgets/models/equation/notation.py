@@ -150,6 +150,8 @@ class Writer:
                     f" - {style.named(relation.name(t.name))}{self.by}{style.column(*t)}"
                     for t in relation.terms[1:]
                 )
+                if model.error_correction and model.error_correction.trend:
+                    gap += f" - {style.named(relation.name('trend'))}{self.by}t"
                 if relation.name("const") in self.layout.names[0]:
                     gap += f" - {style.named(relation.name('const'))}"
             yield f"{style.series(self._gap(relation))} = {gap}"

@@ -1,6 +1,5 @@
 """The nonlinear parts of the mean (TSM §4.3 to §4.6): what they are, and their parameters."""
 
-import re
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any, NamedTuple
@@ -8,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ... import checks
-from ...data.formula import Node, parse
+from ...data.formula import parse
+from ...data.formula.parser import parsed, split
 from ...data.formula.tree import Name
 from ...data.terms import MAX_LAG, Term, expand
 from ...errors import SpecificationError
@@ -36,18 +36,6 @@ MOVING_AVERAGES = {
         Parameter("g_edge", 0.0, open_below=True, testable=False),
     ),
 }
-
-
-def parsed(text: Any, argument: str) -> Node:
-    try:
-        return parse(text)
-    except SpecificationError as error:
-        raise SpecificationError(str(error), argument) from None
-
-
-def split(formulas: str) -> list[str]:
-    """At the semicolons that are not in a name."""
-    return [each.strip() for each in re.findall(r"(?:`[^`]*`|[^;])+", formulas) if each.strip()]
 
 
 def preset_or_formula(text: Any, argument: str, presets: Sequence[str]) -> str:
@@ -79,6 +67,8 @@ class Relation(NamedTuple):
         first, *others = (source.term(Term(name, own + lag)) for name, own in self.terms)
         for term, series in zip(self.terms[1:], others, strict=True):
             first -= p[self.name(term.name)] * series
+        if self.name("trend") in p and Term("trend") not in self.terms:
+            first -= p[self.name("trend")] * (source.time - lag)
         return first - p.get(self.name("const"), 0.0)
 
 
@@ -95,10 +85,15 @@ class ErrorCorrection(Spec):
     adjustment
         f(z): `"linear"`; `"exponential"`, z (1 - exp(-ζz²)), which gives ESTAR; `"asymmetric"`,
         z + ζ|z|; `"cubic"`, (z - ζ) z²; or a formula in `gap`, which then has no loading.
-    constant
-        Take a constant, `ec1_const`, from a relation of columns. A nonlinear f usually needs one.
+    constant, trend
+        Take `ec1_const`, or `ec1_trend` times t, from a relation of columns. A nonlinear f usually
+        needs the constant.
     fractional
-        Apply (1 - L)^(d - `ec1_d`) to the term: fractional cointegration.
+        Apply (1 - L)^(d - `ec1_d`) to the term: fractional cointegration. With a `rank`,
+        `"generalised"` applies it to each series with its own d.
+    rank
+        In a `System`, in place of `relation`: so many relations among its own series, each less
+        its trend and `x`. Relation i has the i-th series, and those after the first `rank`.
 
     Examples
     --------
@@ -115,7 +110,9 @@ class ErrorCorrection(Spec):
     _: KW_ONLY
     adjustment: str = "linear"
     constant: bool = False
-    fractional: bool = False
+    fractional: bool | str = False
+    trend: bool = False
+    rank: int | None = None
 
     def __post_init__(self) -> None:
         self._set(
@@ -123,11 +120,20 @@ class ErrorCorrection(Spec):
             lag=checks.whole(self.lag, "lag", 1, MAX_LAG),
             adjustment=preset_or_formula(self.adjustment, "adjustment", ADJUSTMENTS),
             constant=checks.flag(self.constant, "constant"),
-            fractional=checks.flag(self.fractional, "fractional"),
+            trend=checks.flag(self.trend, "trend"),
+            rank=None if self.rank is None else checks.whole(self.rank, "rank", 1, MAX_RELATIONS),
         )
-        if self.constant and not any(isinstance(each, tuple) for each in self._listed):
-            raise SpecificationError("constant is for a relation of columns.", "constant")
-        if len(self._listed) > 1 and self.adjustment not in ADJUSTMENTS:
+        if self.fractional != "generalised":
+            self._set(fractional=checks.flag(self.fractional, "fractional"))
+        elif not self.rank:
+            raise SpecificationError("Generalised cointegration needs a rank.", "fractional")
+        if self.rank and self.relation:
+            raise SpecificationError("Give a relation or a rank, not both.", "rank")
+        has_columns = self.rank or any(isinstance(each, tuple) for each in self._listed)
+        for name in ("constant", "trend"):
+            if getattr(self, name) and not has_columns:
+                raise SpecificationError(f"{name} is for a relation of columns.", name)
+        if max(len(self._listed), self.rank or 0) > 1 and self.adjustment not in ADJUSTMENTS:
             raise SpecificationError("A coded adjustment takes one relation.", "adjustment")
 
     @property
@@ -185,6 +191,8 @@ class ErrorCorrection(Spec):
             found.append(Parameter(f"zeta{i}"))
         if self.constant and relation.terms:
             found.append(Parameter(relation.name("const")))
+        if self.trend and relation.terms:
+            found.append(Parameter(relation.name("trend")))
         found += [Parameter(relation.name(term.name)) for term in relation.terms[1:]]
         if self.fractional:
             found.append(Parameter(relation.name("d"), 0.0, 3.0 if isinstance(d, str) else d, 0.3))

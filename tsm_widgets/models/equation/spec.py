@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 from ... import checks
+from ...data.formula.parser import parsed
 from ...data.timeline import Sample
 from ...errors import SpecificationError
 from ...estimation.long_run import HAC
@@ -21,7 +22,7 @@ from .design import Design
 from .lags import Lags
 from .layout import Layout
 from .notation import typeset
-from .parts import MOVING_AVERAGES, ErrorCorrection, parsed, preset_or_formula
+from .parts import MOVING_AVERAGES, ErrorCorrection, preset_or_formula
 from .regressors import ARGUMENTS, IN_VARIANCE, regressors_of
 
 MAX_ORDER, MAX_PRESAMPLE_TERMS = 100, 3
@@ -127,7 +128,7 @@ class Equation(SingleEquation):
         self._set(
             y=checks.series_name(self.y),
             ar=checks.whole(self.ar, "ar", 0, MAX_ORDER),
-            d=_difference(self.d),
+            d=checked_difference(self.d),
             ma=checks.whole(self.ma, "ma", 0, MAX_ORDER),
             seasonal=_seasonal(self.seasonal),
             intercept=checks.one_of(self.intercept, "intercept", ("mean", "constant", None)),
@@ -218,7 +219,7 @@ class Equation(SingleEquation):
         return typeset(Layout(self, columns, None))
 
 
-def _difference(d: Any) -> float | str:
+def checked_difference(d: Any) -> float | str:
     if isinstance(d, str) and d == "estimate":
         return "estimate"
     if isinstance(d, str) or not -1 < checks.finite(d, "d", "d") <= 3:

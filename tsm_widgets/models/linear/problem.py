@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...checks import listing
 from ...errors import DataError, EstimationError
+from ...estimation import restrictions
 from ...estimation.collinearity import COLLINEAR, about_leverage, check_rank, triangle
 from ...estimation.long_run import long_run_sum
 from ...estimation.parameters import Parameter, Region
@@ -18,7 +19,7 @@ from ...estimation.problem import Law, Paths, Problem
 from ...estimation.search import Optimum
 from ...report.numbers import count
 from ..laws import Normal
-from . import instruments, restrictions
+from . import instruments
 from .system import System, Table, basis
 
 

@@ -9,6 +9,7 @@ from ...data import frames
 from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError
+from ...estimation import restrictions
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
 from ...estimation.parameters import Region
@@ -16,7 +17,7 @@ from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
 from ...stats.integration.regression import CRITERIA
-from ..linear import instruments, restrictions
+from ..linear import instruments
 from ..rows import Regressors, RowModel, distinct
 from ..styles import Latex
 from ..sums import typeset

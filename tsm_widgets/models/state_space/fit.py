@@ -67,6 +67,9 @@ class StateSpaceFit(Fit):
             raise DataError("The model has several series. Use one of fit.std_residuals' columns.")
         return super()._tested
 
+    def _together(self, ordered: bool) -> Floats:
+        return pd.DataFrame(self.std_residuals).dropna().to_numpy()
+
     def _choice(self) -> tuple[str, list[Any]] | None:
         return ("series", self._series) if len(self._series) > 1 else None
 

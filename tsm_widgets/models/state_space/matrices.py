@@ -6,10 +6,10 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ... import checks
+from ...data.formula.parser import parsed, split
 from ...data.formula.tree import Node
 from ...errors import SpecificationError
 from ...estimation.spec import Spec
-from ..equation.parts import parsed, split
 from .system import MOST_STATES
 
 Entry = float | str

@@ -106,7 +106,7 @@ class Recursion(ABC):
 
         if spec._in_weights:
             s = p["omega"] / (1 - graph.total(self.betas(p)))
-            if spec.x:
+            if given.direct.key != graph.zero.key:
                 s = self._fed_back(p, given, p["omega"] + given.direct, s)
             s = s + graph.convolve(self._weights(p, given.u), news(1), spec.truncation)
         else:

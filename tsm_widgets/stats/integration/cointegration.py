@@ -9,7 +9,7 @@ from ...arrays import Floats
 from ...checks import listing, one_of
 from ...data import frames
 from ...data.calendar import label
-from ...data.timeline import in_time_order
+from ...data.timeline import in_time_order, without_dates
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import check_rank
 from ...estimation.fit import Fit
@@ -38,7 +38,7 @@ class Gaps(NamedTuple):
             x, trend = x._relation()
         trend = one_of("c" if trend is None else trend, "trend", tuple(TERMS))
         frame = in_time_order(frames.as_frame(x)).frame
-        names = frames.numeric_names(frame)
+        names = without_dates(frame)
         if not 2 <= len(names) <= MOST_REGRESSORS + 1:
             raise DataError(
                 f"This takes from 2 to {MOST_REGRESSORS + 1} series, with the one to explain "

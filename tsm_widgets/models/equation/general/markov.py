@@ -8,9 +8,9 @@ import numpy as np
 from ....arrays import Floats
 from ....estimation.parameters import Region
 from ....estimation.problem import Paths
-from ....report.numbers import decimals
 from ....report.tables import Table
 from ...mixture import Mixture
+from ...regimes.numbering import renumbered, transition_table
 from ...regimes.spec import Markov
 from ..base import Sensitivities
 from ..forecasting import Outlook
@@ -117,35 +117,10 @@ class MarkovProblem(SwitchingProblem):
 
     def canonical(self, theta: Floats, region: Region) -> Floats:
         """Number the regimes by rising intercept, or variance, if the user's values allow that."""
-        order = np.argsort(self._rank(theta), kind="stable").tolist()
-        if order == sorted(order):
-            return theta
-        spec, at, tidy = self.spec, self.layout.position, theta.copy()
-        for new, old in enumerate(order):
-            for name in self.layout.switching:
-                tidy[at[self.layout.names[new][name]]] = theta[at[self.layout.names[old][name]]]
-        terms = spec._terms(self.layout.columns)
-        blocks = [[f"{'logit' if terms else 'p'}{i}{j}" for i, j in spec._moves]]
-        blocks += [[spec._slope(i, j, term) for i, j in spec._moves] for term in terms]
-        for names in blocks:
-            cells = [at[name] for name in names]
-            table = theta[cells].reshape(spec.regimes, -1)
-            last = np.zeros(spec.regimes) if terms else 1 - table.sum(axis=1)
-            table = np.column_stack([table, last])[np.ix_(order, order)]
-            tidy[cells] = (table[:, :-1] - table[:, -1:] * bool(terms)).ravel()
-        kept = all(np.isclose(tidy[i], value, 1e-12, 0) for i, value in region.fixed.items())
-        clipped = region.clip(tidy)
-        clipped[list(region.fixed)] = list(region.fixed.values())
-        return clipped if kept and np.allclose(clipped, tidy, 1e-9, 1e-12) else theta
+        return renumbered(self.spec, self.layout, theta, self._rank(theta), region)
 
     def tables(self, theta: Floats) -> list[Table]:
-        moves, shares = self.moves(theta).mean(axis=2), self.chances(theta).mean(axis=1)
-        rows = tuple(
-            (f"Regime {i + 1}", *(decimals(p, 4) for p in row), _duration(row[i]), f"{share:.1%}")
-            for i, (row, share) in enumerate(zip(moves, shares, strict=True))
-        )
-        title = "From, on average" if self.spec.x else "From"
-        return [Table(rows, (title, *(f"To {j + 1}" for j in range(len(rows))), "Lasts", "Share"))]
+        return [transition_table(self.spec, self.moves(theta), self.chances(theta))]
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
         yield from super().cautions(theta, cov)
@@ -161,7 +136,3 @@ class MarkovProblem(SwitchingProblem):
                 f"The regimes raise the log-likelihood by only {max(gain, 0):.1f}, which chance "
                 "alone often gives. The usual tests of their differences are not valid."
             )
-
-
-def _duration(staying: float) -> str:
-    return "for ever" if staying > 1 - 1e-7 else decimals(1 / (1 - staying), 1)

@@ -2,14 +2,14 @@
 
 import math
 from collections.abc import Iterator
-from itertools import combinations, permutations, product
+from itertools import permutations, product
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ....arrays import Floats
 from ....data.terms import Term
-from ...regimes.weights import weights
+from ...regimes.guesses import likely_transitions, smoothed, transition_guesses
 from ...variance.recursion import Exponential
 from ..starts import least_squares
 
@@ -80,38 +80,19 @@ class Step:
         return problem.height(near), problem.region.clip(near)
 
 
-def _smoothed(values: Floats, reach: int) -> Floats:
-    reach = min(reach, (len(values) - 1) // 2)
-    window = np.bartlett(2 * reach + 3)[1:-1]
-    return np.convolve(values, window, "same") / np.convolve(np.ones(len(values)), window, "same")
-
-
 def _signals(problem: "MarkovProblem", step: Step) -> Iterator[Floats]:
     """Series whose high and low values may mark the regimes."""
     z, switching = step.z, problem.layout.switching
     level = problem.y[-len(z) :]
     if not switching.isdisjoint(("mean", "const", "trend")):
-        yield from (level, _smoothed(level, 3), z)
+        yield from (level, smoothed(level, 3), z)
     if problem._switches("variance") or problem._switches("errors"):
         sizes = np.abs(z) * np.sqrt(step.h)
-        yield from (_smoothed(sizes, 10), _smoothed(np.abs(z), 1))
+        yield from (smoothed(sizes, 10), smoothed(np.abs(z), 1))
     for name in sorted(switching & step.rows.keys() - {"mean", "const", "trend"})[:2]:
         row = step.rows[name] - step.rows[name].mean()
-        yield _smoothed(z * row, 8) / (_smoothed(row * row, 8) + 1e-3 * row.var() + 1e-300)
+        yield smoothed(z * row, 8) / (smoothed(row * row, 8) + 1e-3 * row.var() + 1e-300)
     yield np.arange(len(z), dtype=float)
-
-
-def _transitions(problem: "MarkovProblem", regime: np.ndarray) -> dict[str, float]:
-    spec = problem.spec
-    counts = np.ones((spec.regimes, spec.regimes))
-    np.add.at(counts, (regime[:-1], regime[1:]), 1.0)
-    moves = 0.6 * counts / counts.sum(axis=1, keepdims=True) + 0.38 * np.eye(spec.regimes)
-    moves += 0.02 / spec.regimes
-    if spec.x:
-        return {
-            f"logit{i}{j}": math.log(moves[i - 1, j - 1] / moves[i - 1, -1]) for i, j in spec._moves
-        }
-    return {f"p{i}{j}": moves[i - 1, j - 1] for i, j in spec._moves}
 
 
 def _numberings(problem: "MarkovProblem") -> list[tuple[int, ...]]:
@@ -134,7 +115,7 @@ def of_a_chain(problem: "MarkovProblem") -> Iterator[Floats]:
         splits = (even, even**2.3, 1 - even[::-1] ** 2.3)[: 3 if k < 2 else 1]
         for cuts, numbers in product(splits, _numberings(problem)):
             regime = np.take(numbers, np.searchsorted(np.quantile(signal, cuts), signal))
-            more = _transitions(problem, regime)
+            more = likely_transitions(problem.spec, regime)
             # What the step cannot move is set apart at random, or the regimes would stay alike.
             for each, names in product(unmoved, layout.names):
                 more[names[each.name]] = step.base[each.name] * rng.uniform(0.85, 1.05)
@@ -142,18 +123,7 @@ def of_a_chain(problem: "MarkovProblem") -> Iterator[Floats]:
 
 
 def of_a_transition(problem: "ObservedProblem") -> Iterator[Floats]:
-    spec, step, by, fixed = problem.spec, Step(problem), problem.by, problem.model.fixed
-    places = np.quantile(by, np.linspace(0.05, 0.95, 8 if spec.double else 19))
-    canvas, movers = problem.circuit.canvas, spec._movers(problem.layout.columns)
+    spec, step, canvas = problem.spec, Step(problem), problem.circuit.canvas
+    movers = spec._movers(problem.layout.columns)
     x: dict[Term, Floats] = {term: canvas.values(term)[problem.column :] for term in movers}
-    found = []
-    for speed in (1.5, 5.0, 20.0):
-        tried = []
-        for locations in combinations(places.tolist(), 1 + spec.double):
-            own = {each.name: 0.0 for each in spec._parameters(problem.layout.columns)}
-            own |= dict(zip(spec._locations, locations, strict=True))
-            own["speed"] = speed / float(by.std()) ** (1 + spec.double)
-            own |= {name: fixed[name] for name in own if name in fixed}
-            tried.append(step.start(np.array(weights(spec, own, by, x)), own))
-        found += sorted(tried, key=lambda each: -each[0])[:2]
-    return (theta for _, theta in sorted(found, key=lambda each: -each[0]))
+    return transition_guesses(spec, problem.by, x, problem.model.fixed, step.start)

@@ -83,8 +83,11 @@ def _corrections(problem: "GraphProblem") -> Iterator[Guess]:
                     for name, lag in relation.terms
                 )
                 rows = np.array([np.ones(len(first)), *others])
-                slopes = least_squares(first, rows)
                 names = ["const", *(term.name for term in relation.terms[1:])]
+                if part.trend:
+                    time = np.arange(design.first, design.stop) + 1.0 - part.lag
+                    rows, names = np.vstack([rows, time]), [*names, "trend"]
+                slopes = least_squares(first, rows)
                 guess |= {relation.name(n): b for n, b in zip(names, slopes.tolist(), strict=True)}
                 gaps = first - slopes @ rows
             spread, kind, i = float(gaps.var()) or 1.0, part and part.adjustment, relation.number

@@ -4,10 +4,11 @@ from collections.abc import Callable
 from typing import Any
 
 from ....data.formula import quoted
+from ....data.formula.parser import parsed, split
 from ....data.formula.tree import Call, Name
 from ....data.terms import MAX_LAG, Term, expand
 from ....errors import SpecificationError
-from ....models.equation.parts import ADJUSTMENTS, MOVING_AVERAGES, ErrorCorrection, parsed, split
+from ....models.equation.parts import ADJUSTMENTS, MOVING_AVERAGES, ErrorCorrection
 from ....models.equation.spec import MAX_ORDER, Equation
 from ..fields import Count, Field, Terms, Values, choice, switch, text
 from ..form import Section

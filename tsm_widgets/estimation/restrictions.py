@@ -6,32 +6,36 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
-from ...checks import listing, suggestion
-from ...data.formula.tree import Call, Chain, Name, Node, Number, Unary
-from ...data.terms import Term
-from ...errors import SpecificationError
-from ..equation.parts import parsed, split
+from ..arrays import Floats
+from ..checks import listing, suggestion
+from ..data.formula.parser import parsed, split
+from ..data.formula.tree import Call, Chain, Name, Node, Number, Unary
+from ..data.terms import Term
+from ..errors import SpecificationError
 
 ARGUMENT = "restrictions"
 
 
-def sides(text: str) -> list[Node]:
-    parts = re.findall(r"(?:`[^`]*`|[^=])+", text)
-    if len(parts) != 2:
+def halves(text: str) -> list[str]:
+    """The text on each side of its = signs, which do not count those of ==, <=, >= and !=."""
+    return re.findall(r"(?:`[^`]*`|[<>=!]=|[^=])+", text)
+
+
+def sides(text: str, argument: str = ARGUMENT) -> list[Node]:
+    if len(parts := halves(text.replace("==", "="))) != 2:
         raise SpecificationError(
-            f"A restriction is an equation, such as 'a + b = 1', not {text!r}.", ARGUMENT
+            f"Each of the {argument} is an equation, such as 'a + b = 1', not {text!r}.", argument
         )
-    return [parsed(part, ARGUMENT) for part in parts]
+    return [parsed(part, argument) for part in parts]
 
 
-def checked(given: Any) -> tuple[str, ...]:
+def checked(given: Any, argument: str = ARGUMENT) -> tuple[str, ...]:
     texts = [] if given is None else given if isinstance(given, list | tuple) else [given]
     if not all(isinstance(text, str) for text in texts):
-        raise SpecificationError("restrictions are text, such as 'a + b = 1'.", ARGUMENT)
+        raise SpecificationError(f"{argument} are text, such as 'a + b = 1'.", argument)
     found = tuple(each for text in texts for each in split(text))
     for text in found:
-        sides(text)
+        sides(text, argument)
     return found
 
 
@@ -70,9 +74,14 @@ def _form(node: Node, names: Sequence[str]) -> Floats:
     )
 
 
+def difference(text: str, names: Sequence[str]) -> Floats:
+    """The left side less the right: the weight of each name, and last a constant."""
+    return np.subtract(*(_form(side, names) for side in sides(text)))
+
+
 def as_rows(texts: Sequence[str], names: Sequence[str], fixed: Mapping[str, float]) -> Floats:
     """A row for each, which is 0 against the coefficients and a 1. Fixed ones are put in."""
-    rows = np.array([np.subtract(*(_form(s, names) for s in sides(t))) for t in texts])
+    rows = np.array([difference(text, names) for text in texts])
     for i, name in enumerate(names):
         if name in fixed:
             rows[:, -1] += rows[:, i] * fixed[name]

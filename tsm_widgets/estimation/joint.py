@@ -1,0 +1,115 @@
+"""The contract of a model of several series, and its forecasts."""
+
+from abc import abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..checks import one_of
+from ..errors import SpecificationError
+from .forecast import Forecast
+from .problem import Problem
+
+
+class Joint(Problem):
+    """Its `paths` have a column for each equation, and it simulates a DataFrame of its `series`."""
+
+    equations: Sequence[str]
+    series: Sequence[str]
+    #: For each parameter of one equation: that equation, and the parameter's name within it.
+    places: Mapping[str, tuple[str, str]]
+
+    @abstractmethod
+    def error_covariances(self, theta: Floats) -> Floats:
+        """The errors' covariance matrix at each date, or one for all."""
+
+    @abstractmethod
+    def responses(self, theta: Floats, steps: int, regime: int | None) -> tuple[Floats, Floats]:
+        """By lag, series and equation, the effects of unit errors; and their covariance matrix."""
+
+    @abstractmethod
+    def resampled(self, theta: Floats, rng: np.random.Generator) -> "Joint":
+        """This model on series generated from whole rows of its own residuals."""
+
+    def probabilities(self, theta: Floats) -> Floats:
+        raise SpecificationError("This test takes a model of one series.", "fit")
+
+    def change_cdf(self, theta: Floats, x: Floats, rng: np.random.Generator, series: int) -> Floats:
+        return self.probabilities(theta)
+
+
+def by_date(matrices: Floats, dates: pd.Index, names: Sequence[str]) -> pd.DataFrame:
+    """Square matrices stacked, so that `.loc[date]` is one."""
+    rows = np.broadcast_to(matrices, (len(dates), len(names), len(names))).reshape(-1, len(names))
+    index = pd.MultiIndex.from_product([dates.to_flat_index(), names], names=[dates.name, None])
+    return pd.DataFrame(rows, index, list(names), copy=True)
+
+
+def correlations(matrices: Floats, dates: pd.Index, names: Sequence[str]) -> pd.DataFrame:
+    """A column for each pair."""
+    sizes, (i, j) = np.sqrt(np.diagonal(matrices, 0, 1, 2)), np.triu_indices(len(names), 1)
+    found = np.broadcast_to(matrices[:, i, j] / sizes[:, i] / sizes[:, j], (len(dates), len(i)))
+    pairs = pd.MultiIndex.from_arrays([[names[k] for k in each.tolist()] for each in (i, j)])
+    return pd.DataFrame(found, dates.view(), pairs, copy=True)
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class JointForecast:
+    """A forecast of several series. `forecast[name]` is one series' own `Forecast`."""
+
+    _parts: Mapping[str, Forecast]
+    _covariances: Floats
+
+    def __getitem__(self, name: str) -> Forecast:
+        return self._parts[one_of(name, "The series", list(self._parts))]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._parts)
+
+    def _each(self, member: str, *arguments: Any) -> pd.DataFrame:
+        found = {name: getattr(part, member) for name, part in self._parts.items()}
+        return pd.concat({k: v(*arguments) if arguments else v for k, v in found.items()}, axis=1)
+
+    @property
+    def mean(self) -> pd.DataFrame:
+        return self._each("mean")
+
+    @property
+    def se(self) -> pd.DataFrame:
+        return self._each("se")
+
+    @property
+    def variance(self) -> pd.DataFrame:
+        """The expected variance of each period's own shock."""
+        return self._each("variance")
+
+    @property
+    def covariances(self) -> pd.DataFrame:
+        """The expected covariance matrix of each period's shocks: `.loc[date]` is one."""
+        return by_date(self._covariances, self.mean.index, list(self._parts))
+
+    @property
+    def correlations(self) -> pd.DataFrame:
+        """Those of `covariances`, with a column for each pair."""
+        return correlations(self._covariances, self.mean.index, list(self._parts))
+
+    def quantile(self, level: float) -> pd.DataFrame:
+        return self._each("quantile", level)
+
+    def interval(self, level: float = 0.95) -> pd.DataFrame:
+        """Columns `lower` and `upper` under each series."""
+        return self._each("interval", level)
+
+    def to_frame(self, level: float = 0.95) -> pd.DataFrame:
+        """Everything in one table."""
+        return self._each("to_frame", level)
+
+    def __repr__(self) -> str:
+        return "\n\n".join(map(repr, self._parts.values()))
+
+    def _repr_html_(self) -> str:
+        return "".join(part._repr_html_() for part in self._parts.values())

@@ -1,0 +1,1 @@
+"""What the fits of several series share: their tables, responses to shocks and charts."""

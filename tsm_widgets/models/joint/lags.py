@@ -1,0 +1,53 @@
+"""The algebra of vector lag polynomials, and forecasts made of it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...data.variables import Variables
+from ...estimation.forecast import Forecast
+from ...estimation.joint import JointForecast
+
+
+def companion_roots(lags: Floats) -> np.ndarray:
+    """The inverse roots of I - Σ lags[i] L^(i+1), the largest first."""
+    if not len(lags):
+        return np.zeros(0, dtype=complex)
+    companion = np.eye(len(lags) * lags.shape[1], k=-lags.shape[1])
+    companion[: lags.shape[1]] = np.hstack(list(lags))
+    roots = np.linalg.eigvals(companion).astype(complex)
+    return roots[np.argsort(-np.abs(roots), kind="stable")]
+
+
+def whitened(rows: Floats, covariances: Floats) -> Floats:
+    """Each row times the inverse Cholesky factor of its own covariance matrix, or of all's."""
+    return (np.linalg.inv(np.linalg.cholesky(covariances)) @ rows[:, :, None])[:, :, 0]
+
+
+def error_variances(effects: Floats, covariances: Floats) -> Floats:
+    """By step and series, of the forecast errors that shocks with these covariances add up to."""
+    if (covariances == covariances[0]).all():
+        return np.cumsum((effects @ covariances[0] * effects).sum(axis=2), axis=0)
+    products = (effects[:, :, :, None] * effects[:, :, None]).reshape(*effects.shape[:2], -1)
+    found, flat = np.zeros(effects.shape[:2]), covariances.reshape(len(covariances), -1)
+    for lag, each in enumerate(products):
+        found[lag:] += flat[: len(flat) - lag] @ each.T
+    return found
+
+
+def joint_forecast(
+    problem: Any, later: Variables, mean: Floats, mse: Floats, covariances: Floats,
+    laws: Sequence[Any], notes: tuple[str, ...] = (), centre: str = "mean",
+) -> JointForecast:  # fmt: skip
+    """The arrays have a row for each of the rows that `later` uses."""
+    parts, stop, variables = {}, problem.rows.stop, problem.variables
+    for j, name in enumerate(problem.series):
+        history = pd.Series(variables.columns[name], variables.index, name=name, copy=True)
+        parts[name] = Forecast(
+            later.index[later.used], mean[:, j], np.sqrt(mse[:, j]), covariances[:, j, j], laws[j],
+            history.iloc[:stop], history.iloc[stop : stop + len(mean)], centre, notes,
+        )  # fmt: skip
+    return JointForecast(parts, covariances)

@@ -1,0 +1,42 @@
+"""What a fit can say of its regimes."""
+
+from typing import Any
+
+import pandas as pd
+
+from ...checks import one_of
+from ...errors import SpecificationError
+from ...estimation.fit import Fit
+from .spec import Markov
+
+
+class RegimeFit(Fit):
+    _problem: Any
+
+    @property
+    def _regimes(self) -> pd.Index:
+        return pd.RangeIndex(1, len(self._problem.layout.names) + 1, name="regime")
+
+    def regime_probabilities(self, kind: str = "smoothed") -> pd.DataFrame:
+        """By date and regime: `"smoothed"`, given the whole sample; `"filtered"`, given the data
+        to that date; or `"predicted"`, given those before it. Observed regimes give their weights.
+        """
+        if not self._problem.model.regimes:
+            raise SpecificationError("The model has no regimes.", "regimes")
+        kind = one_of(kind, "kind", ("smoothed", "filtered", "predicted"))
+        found = self._problem.chances(self._optimum.theta, kind)
+        return pd.DataFrame(found.T, self._problem.index.view(), self._regimes)
+
+    @property
+    def transition_matrix(self) -> pd.DataFrame:
+        """From each row's regime to each column's; with explained switching, the sample's mean."""
+        if not isinstance(self._problem.model.regimes, Markov):
+            raise SpecificationError("Only Markov regimes have transitions.", "regimes")
+        moves = self._problem.moves(self._optimum.theta).mean(axis=2)
+        return pd.DataFrame(moves, self._regimes.rename("from"), self._regimes.rename("to"))
+
+    @property
+    def durations(self) -> pd.Series:
+        """How many periods each regime is expected to last."""
+        staying = self.transition_matrix.to_numpy().diagonal()
+        return pd.Series(1 / (1 - staying), self._regimes, name="duration")

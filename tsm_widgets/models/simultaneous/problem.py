@@ -1,0 +1,355 @@
+"""Simultaneous equations on their data."""
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...checks import listing
+from ...data.calendar import label
+from ...errors import DataError, SpecificationError
+from ...estimation import restrictions
+from ...estimation.collinearity import check_rank
+from ...estimation.joint import Joint
+from ...estimation.parameters import Parameter
+from ...estimation.problem import Description, Paths
+from ..joint.lags import companion_roots, error_variances, joint_forecast
+from ..laws import Normal
+from ..linear.system import System, basis
+from ..panel.sweeps import Groups, TwoWay
+from ..rows import OnRows
+from . import dynamics
+from .structure import Structure
+
+if TYPE_CHECKING:
+    from .spec import Simultaneous
+
+METHODS = {
+    "sur": "seemingly unrelated regressions", "3sls": "three-stage least squares",
+    "fiml": "full-information maximum likelihood", "gmm": "system GMM",
+}  # fmt: skip
+
+
+class SimultaneousProblem(OnRows, Joint):
+    is_closed_form = True
+    variables: Any
+    #: The covariance matrix of the residuals of the equations on their own.
+    first_spread: Floats
+
+    def __init__(self, model: "Simultaneous", variables: Any) -> None:
+        self.model, self.structure = model, (structure := Structure(model, variables.columns))
+        super().__init__(variables, variables.used, structure.exogenous.terms)
+        self.equations, self.series, self.places = (
+            structure.equations,
+            structure.series,
+            structure.places,
+        )
+        self.parameters, self.mean_parameters = [*map(Parameter, structure.names)], structure.names
+        self.n, method = len(self.used), model._method
+        self.levels = structure.values(variables, self.used)
+        self._check_identities()
+        self.values, self.absorbed = self._swept(self.levels)
+        #: The observations that the fixed effects leave.
+        self.left = self.n - self.absorbed
+        self.inflation = math.sqrt(self.n / max(self.left, 1))
+        self.z = self._instruments()
+        self.ties = None
+        if model.restrictions:
+            self.ties = restrictions.as_rows(model.restrictions, structure.names, model.fixed)
+            self.equalities = self.ties[:, :-1]
+        self.is_likelihood = method == "fiml" or (method == "sur" and model.iterate)
+        self.concentrated = len(self.equations) * (len(self.equations) + 1) // 2
+        self.earlier_parameters = self.absorbed * len(self.equations)
+        self.covariances = ("robust", "standard", *["cluster"] * bool(model.effects))
+        self.long_run = model.long_run
+        self.topics = self.topics if self.is_time_series else ("Normality",)
+        self.arma_parameters = [
+            f"{name}:{term.name}"
+            for name, own in zip(self.equations, structure.regressors, strict=True)
+            for term in own.terms
+            if term.lag and term.column in self.series
+        ]
+        if method in ("3sls", "gmm"):
+            free = len(structure.names) - len(model.fixed) - len(model.restrictions)
+            self.overidentification = max(len(self.equations) * len(self.z) - free, 0)
+
+    def _check_identities(self) -> None:
+        rows = self.structure.matrix(np.zeros(len(self.parameters)))[len(self.equations) :]
+        for text, row in zip(self.model.identities, rows, strict=True):
+            gaps = np.abs(row @ self.levels)
+            if gaps.max() > 1e-4 * (np.abs(row) @ np.abs(self.levels)).max():
+                raise DataError(
+                    f"The identity {text!r} does not hold: it is out by {gaps.max():.6g} at "
+                    f"{label(self.index[gaps.argmax()])}.",
+                    "identities",
+                )
+
+    def _swept(self, values: Floats) -> tuple[Floats, int]:
+        if not (effects := self.model.effects):
+            return values, 0
+        self.units, periods = (
+            Groups(each[self.used]) for each in (self.variables.units, self.variables.times)
+        )
+        sweep: Any = (
+            TwoWay(self.units, periods)
+            if effects == "both"
+            else self.units
+            if effects == "unit"
+            else periods
+        )
+        found = sweep.within(values)
+        found[np.linalg.norm(found, axis=1) <= 1e-11 * np.linalg.norm(values, axis=1)] = 0.0
+        return found, sweep.size if effects == "both" else len(sweep)
+
+    def _instruments(self) -> Floats:
+        """Orthonormal rows. For SUR they span all the regressors."""
+        structure, where = (
+            self.structure,
+            "once the effects are out" if self.absorbed else "in the sample",
+        )
+        for j, name in enumerate(self.equations):
+            own = [
+                k
+                for n, i, k in zip(structure.names, structure.row, structure.column, strict=True)
+                if i == j and n not in self.model.fixed
+            ]
+            if self.left < len(own) + len(self.equations):
+                raise DataError(
+                    f"{self.n} observations are too few for the equation {name!r}.", "sample"
+                )
+            if not self.model.restrictions:
+                check_rank(
+                    self.values[own], [structure.variables[k] for k in own], "equations", where
+                )
+        if self.model._method == "sur":
+            return basis(self.values[np.unique(structure.column)])
+        z = basis(self.values[len(structure.endogenous) :])
+        if len(z) >= self.left and self.model._method != "fiml":
+            raise DataError(
+                f"{self.n} observations are too few for so many instruments.", "instruments"
+            )
+        return z
+
+    def weigh(self, whitening: Floats) -> None:
+        structure, along = self.structure, self.z @ self.values.T
+        slopes = [
+            along[:, structure.column] * (structure.row == j) for j in range(len(self.equations))
+        ]
+        root = whitening @ np.vstack(slopes)
+        self.system = System(
+            root, whitening @ along[:, structure.explained].T.ravel(), root.T @ whitening
+        )
+
+    def residuals(self, b: Floats) -> Floats:
+        return self.structure.matrix(b)[: len(self.equations)] @ self.values
+
+    def error_covariances(self, theta: Floats) -> Floats:
+        u = self.residuals(theta)
+        return (u @ u.T)[None] / self.left
+
+    def inverse_root(self, b: Floats) -> Floats:
+        spread = self.error_covariances(b)[0]
+        sizes = np.sqrt(spread.diagonal())
+        exact = sizes <= 1e-10 * self.values[self.structure.explained].std(axis=1)
+        if exact.any() or np.linalg.eigvalsh(spread / sizes / sizes[:, None])[0] < 1e-12:
+            raise DataError(
+                f"The equation {self.equations[int(exact.argmax())]!r} fits exactly. Give it as "
+                "an identity."
+                if exact.any()
+                else (
+                    "The equations' residuals are linearly dependent, as with shares that add up "
+                    "to 1. Drop one equation."
+                ),
+                "equations",
+            )
+        return np.linalg.inv(np.linalg.cholesky(spread))
+
+    def _purged(self, b: Floats) -> Floats:
+        """Each coefficient's regressor, less for FIML its part in the errors."""
+        structure, values = self.structure, self.values
+        if self.model._method == "fiml":
+            values = values.copy()
+            values[: len(self.series)] -= structure.reduced(b, "FIML")[1] @ self.residuals(b)
+        return values[structure.column]
+
+    def linearised(self, b: Floats) -> tuple[Floats, Floats]:
+        """For a likelihood: the whitened regressors and errors, along a basis of the variables."""
+        white, x = self.inverse_root(b), self._purged(b)
+        q = np.linalg.qr(x.T)[0]
+        root = white[:, self.structure.row][:, None] * (x @ q).T
+        return root.reshape(-1, len(b)), (white @ self.residuals(b) @ q).ravel()
+
+    def terms(self, theta: Floats) -> Floats:
+        if not self.is_likelihood:
+            return np.full(self.n, self.objective(theta)[0] / self.n)
+        white, size = self.inverse_root(theta), len(self.equations)
+        constant = np.log(white.diagonal()).sum() - size * math.log(2 * math.pi) / 2
+        if self.model._method == "fiml":
+            constant += np.linalg.slogdet(self.structure.matrix(theta)[:, : len(self.series)])[1]
+        return (
+            constant * self.left / self.n - np.square(white @ self.residuals(theta)).sum(axis=0) / 2
+        )
+
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        if self.is_likelihood:
+            return float(self.terms(theta).sum()), self.scores(theta).sum(axis=1) / self.inflation
+        left = self.system.target - self.system.root @ theta
+        return -float(left @ left) / 2, self.system.root.T @ left
+
+    def scores(self, theta: Floats) -> Floats:
+        """With fixed effects they are scaled up, for the residuals' lost degrees of freedom."""
+        u = self.residuals(theta) * self.inflation
+        if self.is_likelihood:
+            white = self.inverse_root(theta)
+            return self._purged(theta) * (white.T @ white @ u)[self.structure.row]
+        levers = np.split(self.system.lever, len(u), axis=1)
+        return sum(lever @ self.z * own for lever, own in zip(levers, u, strict=True))  # type: ignore[return-value]
+
+    def by_cluster(self, scores: Floats) -> Floats:
+        return self.units.sums(scores) / self.inflation
+
+    def by_date(self, scores: Floats) -> Floats:
+        if self.model.effects:
+            raise SpecificationError("On a panel, use cov='cluster' in place of a HAC.", "cov")
+        return super().by_date(scores)
+
+    def information(self, theta: Floats) -> Floats:
+        root = self.linearised(theta)[0] if self.is_likelihood else self.system.root
+        return root.T @ root
+
+    def curvature(self, theta: Floats, basis: Floats) -> Floats:
+        return basis.T @ self.information(theta) @ basis
+
+    def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str] | None:
+        words = (
+            "taking the weights as efficient"
+            if self.model._method == "gmm"
+            else f"dividing by {self.left:,}"
+        )
+        return self.curvature(theta, basis), f"standard ({words})"
+
+    def starts(self) -> Iterator[Floats]:
+        return iter(())
+
+    def paths(self, theta: Floats) -> Paths:
+        u, variances = self.residuals(theta).T, self.error_covariances(theta)[0].diagonal()
+        return Paths(
+            self.levels[self.structure.explained].T, u, np.broadcast_to(variances, u.shape)
+        )
+
+    def timeline(self) -> pd.Index | None:
+        return self.variables.clock.dates if self.model.effects else super().timeline()
+
+    def law(self, theta: Floats) -> Normal:
+        return Normal()
+
+    def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
+        return rng.standard_normal((len(self.equations), length))
+
+    def coloured(self, theta: Floats, shocks: Floats) -> Floats:
+        return np.linalg.cholesky(self.error_covariances(theta)[0]) @ shocks
+
+    def _solved(self, theta: Floats, what: str) -> dynamics.Solved:
+        return dynamics.Solved(self.structure, *self.structure.reduced(theta, what))
+
+    def _generated(self, theta: Floats, errors: Floats) -> tuple[Any, Any, Floats]:
+        if self.model.effects and errors.shape[1] != self.n:
+            raise SpecificationError("A panel is simulated whole. Leave out the length.", "length")
+        variables, rows = self.stretch(errors.shape[1])
+        if self.model.effects:  # with the effects as they were estimated
+            matrix = self.structure.matrix(theta)[: len(errors)]
+            errors = errors + matrix @ (self.levels - self.values)
+        return variables, rows, self._solved(theta, "A simulation").run(variables, rows, errors)
+
+    def simulate(self, theta: Floats, shocks: Floats) -> pd.DataFrame:
+        variables, rows, columns = self._generated(theta, self.coloured(theta, shocks))
+        return pd.DataFrame(columns[:, rows].T, variables.index[rows], list(self.series))
+
+    def on_errors(self, theta: Floats, errors: Floats) -> "SimultaneousProblem":
+        return type(self)(
+            self.model, self.variables.with_series(*self._generated(theta, errors)[2])
+        )
+
+    def resampled(self, theta: Floats, rng: np.random.Generator) -> "SimultaneousProblem":
+        u = self.residuals(theta).T * self.inflation
+        return self.on_errors(theta, rng.choice(u - u.mean(axis=0), self.n).T)
+
+    def responses(self, theta: Floats, steps: int, regime: int | None) -> tuple[Floats, Floats]:
+        return self._solved(theta, "A response").effects(steps), self.error_covariances(theta)[0]
+
+    def forecast(self, theta: Floats, steps: int, future: Any) -> Any:
+        if self.model.effects:
+            raise SpecificationError(
+                "Simultaneous equations on a panel have no forecasts.", "effects"
+            )
+        solved, later = self._solved(theta, "A forecast"), self.future(steps, future)
+        mean = solved.run(later, later.used, np.zeros((len(self.equations), steps)))[
+            :, later.used
+        ].T
+        effects, spread = solved.effects(steps), self.error_covariances(theta)
+        own = np.broadcast_to(effects[0] @ spread @ effects[0].T, (steps, *[len(self.series)] * 2))
+        mse = error_variances(effects, spread)
+        return joint_forecast(self, later, mean, mse, own, [Normal()] * len(self.series))
+
+    def inverse_roots(self, theta: Floats) -> dict[str, np.ndarray]:
+        lags: Any = [] if self.structure.incomplete else self._solved(theta, "").lags
+        return {"Levels": companion_roots(np.array(lags))} if len(lags) else {}
+
+    def describe(self, theta: Floats) -> Description:
+        model, structure = self.model, self.structure
+        method = "iterated " * model.iterate + METHODS[model._method]
+        if model._method == "gmm":
+            method += ", with " + (
+                "weights clustered by unit"
+                if model.effects
+                else "HAC weights"
+                if model.long_run
+                else "White's weights"
+            )
+        if model.effects:
+            method += f", with {model.effects.replace('both', 'unit and time')} effects"
+        pooled = "" if self.variables.is_ordered else "pooled rows"
+        lagged = any(term.lag for term in self.variables.terms)
+        return Description(
+            f"Simultaneous equations for {listing(self.equations, quote=False, most=6)}",
+            ("; ".join(model.identities), structure.roles, "; ".join(model.restrictions)),
+            method, "lags come from the data" if lagged else "none needed", self.variables.notes,
+            ("Identities", "Variables", "Restrictions"),
+            f"{len(self.units):,} units" if model.effects else pooled,
+        )  # fmt: skip
+
+    def _weak(self) -> Iterator[str]:
+        structure, size = self.structure, len(self.structure.endogenous)
+        for j, name in enumerate(self.equations):
+            own = structure.column[structure.row == j]
+            inside, given = self.values[own[own < size]], basis(self.values[own[own >= size]])
+            if len(inside) and (excluded := len(self.z) - len(given)) >= len(inside):
+                net = basis(inside - inside @ given.T @ given)
+                square = min(np.linalg.svd(net @ self.z.T, compute_uv=False).min() ** 2, 1 - 1e-15)
+                if (ratio := (self.left - len(self.z)) / excluded * square / (1 - square)) < 10:
+                    yield f"{name} ({ratio:.1f})"
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from self.variables.warnings
+        structure, sur = self.structure, self.model._method == "sur"
+        inside = list(dict.fromkeys(t.name for t in structure.read if t in structure.endogenous))
+        if sur and inside:
+            yield (
+                f"SUR takes {listing(inside)} as exogenous, though the system explains it. Unless "
+                "the errors are uncorrelated, use method='3sls'."
+            )
+        if not sur and (weak := list(self._weak())):
+            yield (
+                f"The instruments are weak for {listing(weak, quote=False)}: Cragg and Donald's F "
+                "is below 10, so estimates are biased and tests unreliable."
+            )
+        if self.model.effects in ("unit", "both") and self.arma_parameters:
+            yield (
+                "With unit effects, the coefficients of the series' own lags are biased unless "
+                "there are many periods."
+            )
+        if np.abs(self.inverse_roots(theta).get("Levels", 0.0)).max() > 1 + 1e-7:
+            yield "The system is not stable, so responses and forecasts grow without limit."

@@ -1,0 +1,119 @@
+"""Least generalised variance, TSM (10.17): the Gaussian likelihood, with Σ concentrated out."""
+
+import math
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...estimation.tape import Run
+from . import starts
+from .layout import LINEAR
+from .problem import SystemProblem
+
+
+class ConcentratedProblem(SystemProblem):
+    covariances = ("robust", "standard", "opg", "hc1")
+    scoring_steps = 10
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        layout, fixed = self.layout, self.model.fixed
+        self.concentrated = self.size * (self.size + 1) // 2
+        self.spare = self.n - sum(name not in fixed for name in self.places) / self.size
+        self.correction = self.n / self.spare if self.model.df_correction else 1.0
+        linear = {*layout.spread(*LINEAR, "relation"), *fixed}
+        #: Whether it is a VAR or a VECM, whose standard errors textbooks give by formula.
+        self.is_textbook = layout.is_linear and linear.issuperset(layout.position)
+        part = self.model.error_correction
+        self.has_one_maximum = self.is_textbook and not (part and (fixed or not part.rank))
+
+    def _outputs(self) -> list[Any]:
+        return [*self.circuit.states[0].u, *self.circuit.means[0].gaps]
+
+    def _shocks(self, run: Run) -> tuple[Floats, Any]:
+        """A row for each series, and the Cholesky factor of their mean products."""
+        u = self.read(run, self.circuit.states[0].u)
+        try:
+            return u, np.linalg.cholesky(u @ u.T / self.n)
+        except np.linalg.LinAlgError:
+            return u, np.full((self.size, self.size), np.nan)
+
+    def _constant(self, root: Floats) -> float:
+        return -float(np.log(root.diagonal()).sum()) - self.size * math.log(2 * math.pi) / 2
+
+    def _evaluated(self, run: Run) -> tuple[float, Floats]:
+        u, root = self._shocks(run)
+        if not math.isfinite(value := self.n * (self._constant(root) - self.size / 2)):
+            return value, np.zeros(len(self.parameters))
+        inverse = np.linalg.inv(root)
+        return value, run.weighted_gradient(self.circuit.states[0].u, -inverse.T @ inverse @ u)
+
+    def terms(self, theta: Floats) -> Floats:
+        u, root = self._shocks(self.tape.run(theta))
+        return self._constant(root) - np.square(np.linalg.inv(root) @ u).sum(axis=0) / 2
+
+    def _white(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The whitened shocks, and by parameter their slopes."""
+        u, root = self._shocks(run := self.tape.run(theta))
+        inverse, by = np.linalg.inv(root), run.slopes(self.circuit.states[0].u, self.column)
+        return inverse @ u, inverse @ by.transpose(1, 0, 2)
+
+    def scores(self, theta: Floats) -> Floats:
+        u, by = self._white(theta)
+        return -(by * u).sum(axis=1)
+
+    def information(self, theta: Floats) -> Floats:
+        by = self._white(theta)[1].reshape(len(theta), self.size * self.n)
+        return by @ by.T
+
+    def curvature(self, theta: Floats, basis: Floats) -> Floats | None:
+        return basis.T @ self.information(theta) @ basis if self.is_textbook else None
+
+    def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str] | None:
+        if not (self.is_textbook or self.model.df_correction):
+            return None
+        found, words = self.information(theta), "Gauss-Newton"
+        relations, loadings, rest = (
+            [
+                self.layout.position[n]
+                for n in self.layout.spread(*groups)
+                if n not in self.model.fixed
+            ]
+            for groups in (["relation"], ["loadings"], set(LINEAR) - {"loadings"})
+        )
+        if relations and self.is_textbook:
+            # Johansen's: the vectors given the loadings, and all the rest given the vectors.
+            across, others = found[np.ix_(rest, relations)], [*loadings, *rest]
+            sizes = np.sqrt(found.diagonal()[rest])[:, None]
+            scaled = np.linalg.pinv(found[np.ix_(rest, rest)] / sizes / sizes.T, hermitian=True)
+            found[np.ix_(relations, relations)] -= (across / sizes).T @ scaled @ (across / sizes)
+            found[np.ix_(relations, others)] = found[np.ix_(others, relations)] = 0.0
+            words = "Johansen's"
+        divisor = f"{self.spare:,.6g} degrees of freedom" if self.model.df_correction else "n"
+        return (
+            basis.T @ found @ basis / self.correction,
+            f"standard ({words}, dividing by {divisor})",
+        )
+
+    def degrees_of_freedom(self, cov: str) -> float:
+        return self.spare if self.model.df_correction or cov == "hc1" else math.inf
+
+    def starts(self) -> Iterator[Floats]:
+        return starts.of_a_mean(self)
+
+    def spare_starts(self) -> Iterator[Floats]:
+        return starts.of_a_mean(self, spare=True)
+
+    def may_have_rivals(self, theta: Floats) -> bool:
+        return not self.has_one_maximum and bool(
+            self.model.ar or self.layout.coded or self.layout.relations
+        )
+
+    def moments(self, theta: Floats) -> tuple[Floats, Floats]:
+        u = self.read(self.tape.run(theta), self.circuit.states[0].u)
+        return u.T, self.correction * (u @ u.T)[None] / self.n
+
+    def colour(self, theta: Floats) -> Floats:
+        return np.linalg.cholesky(self.moments(theta)[1][0])

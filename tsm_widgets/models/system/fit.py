@@ -1,0 +1,131 @@
+"""What a fitted system can say, beyond any fit of several series."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import checks
+from ...errors import SpecificationError
+from ...estimation.fit import MAX_STEPS
+from ...estimation.joint import JointForecast
+from ...sampling.progress import Reporter
+from ...stats.result import TestResult
+from ..equation.forecasting import Plan
+from ..joint.fit import JointFit
+from ..regimes.fit import RegimeFit
+from . import polynomials
+from .covariances import persistence
+from .problem import SystemProblem
+
+
+class SystemFit(JointFit, RegimeFit):
+    _problem: SystemProblem
+
+    def forecast(  # type: ignore[override]
+        self, steps: int, *, future: Any = None, method: str | None = None,
+        replications: int | None = None, shocks: str = "model", centre: str = "mean",
+        seed: Any = None, progress: Reporter | None = None,
+    ) -> JointForecast:  # fmt: skip
+        """Forecast every series. The options are those of an `Equation`'s fit.
+
+        The result has DataFrames `mean`, `se`, `variance`, `interval(level)`, `covariances` and
+        `correlations`; `result[name]` is one series' own `Forecast`.
+        """
+        plan = Plan(method, replications, shocks, centre, seed, progress)
+        steps = checks.whole(steps, "steps", 1, MAX_STEPS)
+        return self._problem.forecast(self._optimum.theta, steps, future, plan)
+
+    def _regime(self, regime: int | None) -> int | None:
+        if regime is None:
+            return None
+        if not self._problem.model.regimes:
+            raise SpecificationError("The model has no regimes.", "regime")
+        return checks.whole(regime, "regime", 1, len(self._regimes)) - 1
+
+    def _values(self, *groups: str) -> tuple[list[dict[str, Any]], dict[str, Any]]:
+        if self._problem.layout.switches(*groups):
+            raise SpecificationError("These differ between regimes. Read them from params.")
+        return self._problem.regimes(self._optimum.theta)[0]
+
+    @property
+    def _relations(self) -> pd.Index:
+        if not (relations := self._problem.layout.relations):
+            raise SpecificationError("The model has no error correction.", "error_correction")
+        return pd.RangeIndex(1, len(relations) + 1, name="relation")
+
+    @property
+    def alpha(self) -> pd.DataFrame:
+        """The loadings, by equation and relation."""
+        found = [[p[f"loading{i}"] for i in self._relations] for p in self._values("loadings")[0]]
+        return pd.DataFrame(found, list(self._problem.series), self._relations)
+
+    @property
+    def beta(self) -> pd.DataFrame:
+        """The relations' weights, a column each. Their signs are opposite to those of `ec1_…`."""
+        layout, shared, columns = self._problem.layout, self._values("relation")[1], self._relations
+        if any(each.formula for each in layout.relations):
+            raise SpecificationError("A relation that is a formula has no vector.", "relation")
+        found = [
+            {t.name: b for t, b in each.items()} for each in polynomials.vectors(layout, shared)
+        ]
+        for relation, own in zip(layout.relations, found, strict=True):
+            own |= {
+                n: -shared[relation.name(n)]
+                for n in ("const", "trend")
+                if relation.name(n) in shared
+            }
+        names = list(
+            dict.fromkeys(
+                [*(own and next(iter(own)) for own in found), *(n for own in found for n in own)]
+            )
+        )
+        return pd.DataFrame(found, columns, names).fillna(0.0).T
+
+    @property
+    def gaps(self) -> pd.DataFrame:
+        """The value of each relation, by date."""
+        problem, columns, _ = self._problem, self._relations, self._values("relation")
+        found = problem.read(problem.tape.run(self._optimum.theta), problem.circuit.means[0].gaps)
+        return pd.DataFrame(found.T, problem.index.view(), columns)
+
+    @property
+    def persistence(self) -> float:
+        """The largest root of the variances' recursion. Below 1, they are stationary."""
+        if not self._problem.model.variance:
+            raise SpecificationError("A constant variance has no persistence.")
+        return persistence(self._problem.layout, self._values("variance")[0], self._law)
+
+    def _granger(self, cause: Any, effect: Any) -> TestResult:
+        problem, layout = self._problem, self._problem.layout
+        causes = [checks.one_of(n, "cause", problem.series) for n in checks.names(cause, "cause")]
+        effects = [name for name in problem.series if name not in causes]
+        if effect is not None:
+            effects = [checks.one_of(n, "effect", effects) for n in checks.names(effect, "effect")]
+        if not (causes and effects):
+            raise SpecificationError(
+                "Name a cause, and leave another series for its effect.", "cause"
+            )
+        if any(term.column in causes for each in layout.coded for term in each.terms):
+            raise SpecificationError("A formula reads the cause. Test its parameters.", "cause")
+        orders = [f"{g}{i + 1}" for g in ("ar", "ma") for i in range(getattr(problem.model, g))]
+        short = [f"{lag}_{name}" for lag in orders for name in causes]
+        short += [term.name for term in layout.x["x_structural"] if term.column in causes]
+        short += [
+            f"loading{r.number}"
+            for r in layout.relations
+            if any(t.column in causes for t in r.terms)
+        ]
+        named = {full[f"{y}:{name}"] for full in layout.names for y in effects for name in short}
+        at = sorted(layout.position[name] for name in named if name not in self.model.fixed)
+        if not at or any(self.model.fixed.get(name) for name in named):
+            raise SpecificationError(
+                "The model does not estimate all of that effect, so there is nothing to test.",
+                "cause",
+            )
+        null = (
+            f"{checks.listing(causes, quote=False)} {'does' if len(causes) == 1 else 'do'} not "
+            f"help to predict {checks.listing(effects, 'or', quote=False)}"
+        )
+        rows = np.eye(len(layout.position))[at]
+        return self._wald(rows, self._optimum.theta[at], name="Granger causality", null=null)

@@ -1,0 +1,117 @@
+"""Forecasts of a system, analytic and by Monte Carlo (TSM §9.5)."""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import SpecificationError
+from ...estimation.joint import JointForecast
+from ...sampling.progress import Progress
+from ..equation.forecasting import Empirical, Plan, check_path, settled
+from ..joint.lags import error_variances, joint_forecast
+from ..regimes.spec import Markov
+from ..variance.recursion import recursion_of
+from ..variance.spec import EGARCH
+from . import laws
+from .covariances import bekk_matrices, correlation
+from .generation import Generator, Simulated, squared
+from .parts import BEKK
+
+if TYPE_CHECKING:
+    from .problem import SystemProblem
+
+
+def _simulated(generator: Generator, plan: Plan) -> Simulated:
+    problem, theta, rng, steps = generator.problem, generator.theta, plan.seed, generator.steps
+    errors = problem.model.errors if plan.shocks == "model" else "normal"
+    total, parts, batch = plan.replications or 0, [], max(10_000 // steps, 1)
+    pool, chances = problem.shock_pool(theta)
+    for done in range(0, total, batch):
+        if plan.progress is not None:
+            plan.progress(Progress("Simulating", done, total))
+        shape = min(batch, total - done), steps
+        if plan.shocks == "resampled":
+            draws = np.moveaxis(rng.choice(pool, shape, p=chances), 2, 0)
+        else:
+            draws = laws.draws(errors, sum(problem.shape(theta)), rng, (problem.size, *shape))
+        parts.append(generator.paths(draws, rng.random(shape), rng.random(shape[0])))
+    y, mean = (np.concatenate([part[k] for part in parts], axis=1) for k in (0, 1))
+    return Simulated(
+        y,
+        mean,
+        np.average([part.covariances for part in parts], 0, [part.y.shape[1] for part in parts]),
+    )
+
+
+def _expected(problem: "SystemProblem", theta: Floats, calm: Floats) -> Floats | None:
+    """The shocks' covariance matrices, from those with no further shocks, if there is a formula."""
+    spec, layout, (own, shared) = problem.model.variance, problem.layout, problem.regimes(theta)[0]
+    if len(calm) == 1 or not (spec or layout.switches("variance", "correlation")):
+        return calm
+    if spec is None or problem.model.regimes:
+        return None
+    if isinstance(spec, BEKK):
+        (a, b), found = bekk_matrices(layout, own), calm.copy()
+        for t in range(1, len(calm)):
+            found[t] += sum(m @ found[t - i] @ m.T for i, m in enumerate(a[:t], 1))
+            found[t] += sum(m @ (found[t - i] - calm[t - i]) @ m.T for i, m in enumerate(b[:t], 1))
+        return found
+    law = problem.law(theta)
+    if spec.spillover or (isinstance(spec.margins, EGARCH) and isinstance(law, laws.GedMargin)):
+        return None
+    each = [
+        recursion_of(spec.margins).expected(p, law, calm[:, j, j].copy()) for j, p in enumerate(own)
+    ]
+    if any(variances is None for variances in each):
+        return None
+    # Engle and Sheppard (2001): the correlations return to C at the rate of Q.
+    sizes, first = np.sqrt(np.array(each)).T, np.sqrt(calm[0].diagonal())
+    flat = np.array([[e] for row in correlation(layout.series, shared) for e in row])
+    kept = (shared.get("dcc_alpha", 0.0) + shared.get("dcc_beta", 0.0)) ** np.arange(len(calm))
+    kept, constant = kept[:, None, None], squared(flat, problem.size)
+    now = calm[0] / first / first[:, None]
+    return (kept * now + (1 - kept) * constant) * sizes[:, None] * sizes[:, :, None]
+
+
+def forecast(
+    problem: "SystemProblem", theta: Floats, steps: int, future: Any, plan: Plan
+) -> JointForecast:
+    model, is_linear = problem.model, problem.layout.is_linear
+    plan, later = settled(is_linear, steps * problem.size, plan), problem.future(steps, future)
+    generator = Generator(problem, problem.presamples(theta), later, problem.rows.stop, steps)
+    generator, notes = generator.at(theta), []
+    simulated = cache(lambda: _simulated(generator, plan))
+    with np.errstate(all="ignore"):
+        if plan.method == "monte_carlo":
+            y, means, covariances = simulated()
+            mean = means.mean(axis=1).T
+            mse = means.var(axis=1, ddof=1).T + np.diagonal(covariances, 0, 1, 2)
+            check_path((mean + mse).sum(axis=1), "forecast")
+            spreads = [
+                Empirical(*each, None) for each in zip(y, mean.T, np.sqrt(mse).T, strict=True)
+            ]
+            return joint_forecast(
+                problem, later, mean, mse, covariances, spreads, (plan.note,), plan.centre
+            )
+        if isinstance(model.regimes, Markov) or (model._margins and model._margins.in_mean):
+            raise SpecificationError(
+                "With Markov regimes, or a variance in the mean, use method='monte_carlo'.",
+                "method",
+            )
+        calm = generator.calm()
+        if (expected := _expected(problem, theta, calm.covariances)) is None:
+            expected = simulated().covariances
+            notes.append(f"The shocks' covariances are means over {plan.replications:,} paths.")
+        elif model._margins and steps > 1:
+            notes.append("Beyond one step, the covariances between series are approximations.")
+        if not is_linear:
+            notes.append(
+                "The model is not linear, so beyond one step this path with no shocks, and its "
+                "standard errors, are approximations. Monte Carlo forecasts are not."
+            )
+        mse = error_variances(generator.responses(np.sqrt(expected[0].diagonal())), expected)
+    check_path((calm.y[:, 0].T + mse).sum(axis=1), "forecast")
+    spreads = [problem.law(theta)] * problem.size  # type: ignore[list-item]
+    return joint_forecast(problem, later, calm.y[:, 0].T, mse, expected, spreads, tuple(notes))

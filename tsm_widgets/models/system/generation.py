@@ -1,0 +1,93 @@
+"""A system run forwards: simulations, and responses to shocks."""
+
+import copy
+from collections.abc import Sequence
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...data.variables import Variables
+from ...errors import SpecificationError
+from ...estimation.tape import Run, Tape
+from ..equation.general.generation import MAX_FRACTIONAL_ROWS
+from .circuit import Circuit
+
+if TYPE_CHECKING:
+    from .problem import SystemProblem
+
+
+def squared(lower: Floats, size: int) -> Floats:
+    """From a row for each element of a lower triangle, to a symmetric matrix for each column."""
+    out, (i, j) = np.empty((lower.shape[1], size, size)), np.tril_indices(size)
+    out[:, i, j] = out[:, j, i] = lower.T
+    return out
+
+
+class Simulated(NamedTuple):
+    #: By series, path and step: the values, and their means given the path so far and its regime.
+    y: Floats
+    mean: Floats
+    #: By step, the mean of the paths' covariance matrices.
+    covariances: Floats
+
+
+class Generator:
+    """Paths of `steps` rows from row `start`, after the data. `at` sets the parameters."""
+
+    theta: Floats
+    run: Run
+
+    def __init__(
+        self, problem: "SystemProblem", presample: Sequence[Floats] | None, variables: Variables,
+        start: int, steps: int, regime: int | None = None,
+    ) -> None:  # fmt: skip
+        self.problem, self.start, self.steps, layout = problem, start, steps, problem.layout
+        if layout.is_fractional and start + steps > MAX_FRACTIONAL_ROWS // problem.size:
+            raise SpecificationError(
+                f"This fractional system can be run over {MAX_FRACTIONAL_ROWS // problem.size:,} "
+                "rows at most, counting the data. Use fewer.",
+                "steps",
+            )
+        self.circuit = circuit = Circuit(
+            layout, variables, problem.rows.start, start + steps, presample, start, regime
+        )
+        self.outputs = [*circuit.y, *circuit.predictions, *(e for r in circuit.matrix for e in r)]
+        self.tape = Tape(circuit.graph, self.outputs, len(layout.parameters))
+
+    def at(self, theta: Floats) -> "Generator":
+        other = copy.copy(self)
+        other.theta, other.run = theta, self.tape.run(theta)
+        return other
+
+    @cached_property
+    def _given(self) -> tuple[Floats, Floats]:
+        problem = self.problem
+        return problem.colour(self.theta), problem.first_chances(self.theta, self.start)
+
+    def paths(self, draws: Floats, uniforms: Floats, first: Floats) -> Simulated:
+        """`draws` run by series, path and step. The others, by path, choose the regimes."""
+        circuit, size, (colour, chances) = self.circuit, len(draws), self._given
+        inputs, noise = list(circuit.draws), np.zeros((size + 1, len(first), self.steps + 1))
+        noise[:size, :, 1:] = np.tensordot(colour, draws, 1)
+        if len(chances) > 1:
+            inputs.append(circuit.choice)
+            noise[-1] = np.column_stack([np.searchsorted(np.cumsum(chances)[:-1], first), uniforms])
+        found = self.run.replicate(inputs, noise[: len(inputs)], self.outputs)[:, :, 1:]
+        spread = colour @ squared(found[2 * size :].mean(axis=1), size) @ colour.T
+        return Simulated(found[:size], found[size : 2 * size], spread)
+
+    def calm(self) -> Simulated:
+        """With no shocks."""
+        return self.paths(np.zeros((self.problem.size, 1, self.steps)), np.zeros(0), np.zeros(1))
+
+    def responses(self, sizes: Floats) -> Floats:
+        """By lag, series and shock: half the gap between these shocks up and down, per unit."""
+        size, inputs = len(sizes), [*self.circuit.pushes, *self.circuit.draws]
+        noise = np.zeros((2 * size, 2 * size, self.steps))  # with no draws left from earlier paths
+        noise[:size, :, 0] = np.hstack([np.diag(sizes), -np.diag(sizes)])
+        found = self.run.replicate(inputs, noise, self.circuit.y).transpose(2, 0, 1)
+        found = (found[:, :, :size] - found[:, :, size:]) / (2 * sizes)
+        found[0] = np.eye(size)
+        return found

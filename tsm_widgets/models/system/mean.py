@@ -1,0 +1,178 @@
+"""A system's mean, TSM (5.1) to (5.7): from the series to their shocks."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...data.clock import Clock
+from ...data.seasons import centred_seasons
+from ...data.terms import Term, shift
+from ...data.variables import Variables
+from ...estimation.graph import Expr, Graph, where
+from ..equation.general.mean import Peeled
+from ..equation.parts import Relation
+from .layout import Layout
+
+Values = Mapping[str, Any]
+
+
+class Sheet:
+    """A graph whose columns are the rows up to `stop`, from before any that a recursion uses.
+
+    The sample begins at `first`. If `generating`, the series are left to be defined.
+    """
+
+    def __init__(
+        self, layout: Layout, variables: Variables, first: int, stop: int, generating: bool
+    ) -> None:
+        self.variables, self.stop, margins = variables, stop, layout.model._margins
+        self.start = first - max(term.lag for term in layout.earlier)
+        if layout.is_fractional:
+            self.start = 0
+        if margins and margins.memory:
+            self.start = min(self.start, first - margins.truncation)
+        self.start -= 2
+        self.first, self.graph = first, Graph(stop - self.start)
+        self.observed = [self.graph.series(self.values(Term(name))) for name in layout.series]
+        own = [self.graph.later() if generating else each for each in self.observed]
+        self.y, self.sampled = dict(zip(layout.series, own, strict=True)), self.since(first)
+
+    def values(self, term: Term, variables: Variables | None = None) -> Floats:
+        column = (variables or self.variables).columns[term.column]
+        known = shift(column, term.lag)[max(self.start, 0) : self.stop]
+        return np.append(np.full(max(-self.start, 0), np.nan), known)
+
+    def term(self, term: Term) -> Expr:
+        if term.column in self.y:
+            return self.y[term.column].lag(term.lag)
+        return self.graph.series(self.values(term), term)
+
+    def filled(self, term: Term) -> Expr:
+        """The same, with its first value for any that are missing before the sample."""
+        return where(
+            self.sampled,
+            self.term(term),
+            self.graph.series(pd.Series(self.values(term)).bfill().to_numpy()),
+        )
+
+    @property
+    def rows(self) -> Any:
+        return np.arange(self.start, self.stop)
+
+    def since(self, row: int) -> Expr:
+        return self.graph.series((self.rows >= row) * 1.0, ("since", row))
+
+    def complete(self, terms: Sequence[Term]) -> Expr:
+        """1 from as far before the sample as these have no gap."""
+        lacking = np.isnan(sum(self.values(term) for term in terms))[: self.first - self.start]
+        return self.since(self.start + int(np.flatnonzero(lacking)[-1]) + 1)
+
+    @property
+    def time(self) -> Expr:
+        return self.graph.series(self.rows + 1.0, "time")
+
+    def times_of(self, date: str) -> tuple[int, int]:
+        first, stop = Clock(pd.DataFrame(index=self.variables.index)).within(date)
+        return first + 1, stop
+
+    def regression(self, terms: Sequence[Term], p: Values, prefix: str = "") -> Expr:
+        return self.graph.total(p[prefix + term.name] * self.term(term) for term in terms)
+
+
+class Mean:
+    """One regime's. `own` has each equation's parameters, and `shared` the rest."""
+
+    def __init__(self, sheet: Sheet, layout: Layout, own: Sequence[Values], shared: Values) -> None:
+        self.sheet, self.layout, self.own, self.shared = sheet, layout, own, shared
+        self.model, self.graph = layout.model, sheet.graph
+        self.ds = [layout.d_of(j, own, shared) for j in range(len(own))]
+        self.levels = [self._level(*each) for each in zip(layout.series, own, self.ds, strict=True)]
+        #: The relations' values at each date.
+        self.gaps = [self._gap(relation, 0) for relation in layout.relations]
+
+    def _level(self, name: str, p: Values, d: Any) -> Peeled:
+        """The series less all that is measured in its own level."""
+        sheet, model, found = self.sheet, self.model, Peeled(self.sheet.y[name])
+        if formula := self.layout.formulas.get(name):
+            found = found.less(formula.build(sheet, self.shared, {}))
+        found = found.less(sheet.regression(self.layout.x["x"], p))
+        if model.trend and model.intercept != "constant":
+            found = found.less(p["trend"] * sheet.time)
+        drifts = isinstance(d, int) and d > 0
+        return found.less(p["mean"]) if model.intercept == "mean" and not drifts else found
+
+    def _differenced(self, d: Any, series: Expr, known: Expr) -> Expr:
+        """(1 - L)^d, on a series that is zero until `known`."""
+        series = where(known, series, 0.0)
+        return series + self.graph.convolve(self.graph.binomial(d), series)
+
+    def _centred(self, found: Peeled, p: Values, d: Any) -> Peeled:
+        """w, to which the AR terms apply."""
+        if not isinstance(d, int):
+            found = found.less(0.0, self.sheet.complete(self.layout.level_terms))
+            return found.less(-self.graph.convolve(self.graph.binomial(d), found.left))
+        for _ in range(d):
+            found = found.less(found.left.lag(1))
+        return found.less(p["mean"]) if self.model.intercept == "mean" and d else found
+
+    def _gap(self, relation: Relation, lag: int) -> Expr:
+        part: Any = self.model.error_correction
+        if not part.rank:
+            return relation.gap(self.sheet, self.shared, lag)
+        levels = [each.left for each in self.levels]
+        if part.fractional == "generalised":
+            known, b = self.sheet.complete(self.layout.level_terms), self.shared[relation.name("d")]
+            levels = [
+                self._differenced(d - b, e, known) for d, e in zip(self.ds, levels, strict=True)
+            ]
+        return relation.gap(_Levels(self.sheet, levels), self.shared, lag)  # type: ignore[arg-type]
+
+    def _correction(self, j: int) -> Iterator[Expr]:
+        part: Any = self.model.error_correction
+        for relation in self.layout.relations:
+            name, z = f"loading{relation.number}", self._gap(relation, part.lag)
+            p = {**self.shared, name: self.graph.one}
+            pull = part._pull(relation, z, p, self.sheet, self.layout.adjustment)
+            if part.fractional is True:
+                known = self.sheet.complete(self.layout.gap_terms)
+                pull = self._differenced(self.ds[j] - p[relation.name("d")], pull, known)
+            yield self.own[j][name] * pull
+
+    def _lagged(self, p: Values, prefix: str, order: int, series: Sequence[Expr]) -> Iterator[Expr]:
+        for lag in range(1, order + 1):
+            for name, each in zip(self.layout.series, series, strict=True):
+                yield p[f"{prefix}{lag}_{name}"] * each.lag(lag)
+
+    def shocks(self, variances: Sequence[Expr]) -> list[Peeled]:
+        sheet, model, layout, graph = self.sheet, self.model, self.layout, self.graph
+        w = [self._centred(*each) for each in zip(self.levels, self.own, self.ds, strict=True)]
+        seasons = centred_seasons(sheet.variables.index, model.seasons, sheet.rows)
+        dummies = [graph.series(row, ("season", i)) for i, row in enumerate(seasons)]
+        v, shocks = [graph.later() for _ in w], []
+        for j, (found, p) in enumerate(zip(w, self.own, strict=True)):
+            terms = [*self._lagged(p, "ar", model.ar, [each.left for each in w])]
+            terms += [p[f"season{i}"] * dummy for i, dummy in enumerate(dummies, 1)]
+            if model.intercept == "constant":
+                terms += [p["const"], *([p["trend"] * sheet.time] if model.trend else [])]
+            terms += [sheet.regression(layout.x["x_structural"], p), *self._correction(j)]
+            found = found.less(graph.total([*terms, *self._lagged(p, "ma", model.ma, v)]))
+            v[j].define(where(sheet.sampled, found.left, 0.0))
+            found = found.less(sheet.regression(layout.x["x_shock"], p))
+            if model._margins and (kind := model._margins.in_mean):
+                risk: Any = variances[j]
+                found = found.less(p["in_mean"] * (risk if kind == "variance" else np.sqrt(risk)))
+            shocks.append(found)
+        return shocks
+
+
+class _Levels:
+    """A source in which the series' names stand for their levels."""
+
+    def __init__(self, sheet: Sheet, levels: Sequence[Expr]) -> None:
+        self.levels, self.time = dict(zip(sheet.y, levels, strict=True)), sheet.time
+
+    def term(self, term: Term) -> Expr:
+        return self.levels[term.column].lag(term.lag)

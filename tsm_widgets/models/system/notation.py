@@ -1,0 +1,143 @@
+"""A system written out, in words and in LaTeX."""
+
+from collections.abc import Sequence
+
+from ...checks import listing
+from ...estimation.model import Typeset
+from ...estimation.problem import Description
+from ..laws import LAWS
+from ..regimes.spec import Markov
+from ..styles import Latex, Text
+from ..variance.spec import PRESAMPLE
+from .layout import Layout, solved_for
+from .parts import BEKK, DCC
+
+_TEXT = {
+    "y": "y", "mean": "mean", "trend": "trend t", "const": "const", "seasons": "seasons",
+    "x": "b x", "x_structural": "b x_structural", "x_shock": "b x_shock", "u": "u", "g": "g",
+    "ar": "ar(L)", "ma": "ma(L)", "delta": "(1 - L)", "loading": "loadings", "in_mean": "in_mean h",
+}  # fmt: skip
+_LATEX = {
+    "y": r"\mathbf{y}_t", "mean": r"\mu", "trend": r"\tau t", "const": "c", "seasons": "D_t",
+    "x": r"\Pi_1 x_{1t}", "x_structural": r"\Pi_2 x_{2t}", "x_shock": r"\Pi_3 x_{3t}",
+    "u": r"\mathbf{u}_t", "g": "g_t", "ar": r"\Phi(L)", "ma": r"\Theta(L)", "delta": r"\Delta",
+    "loading": r"\alpha", "in_mean": r"\kappa h_t",
+}  # fmt: skip
+
+
+def title(layout: Layout) -> str:
+    model, part = layout.model, layout.model.error_correction
+    name = f"VARMA({model.ar},{model.ma})" if model.ma else f"VAR({model.ar})"
+    if part:
+        name = f"VECM of rank {len(layout.relations)}"
+        name = "generalised fractional " * (part.fractional == "generalised") + name
+    elif any(isinstance(d, int) and d for d in model._ds):
+        name += " in differences"
+    if layout.is_fractional and "fractional" not in name:
+        name = f"fractional {name}"
+    if model.formulas:
+        name = "nonlinear system"
+    if model.variance:
+        name = model.variance._title if name == "VAR(0)" else f"{name} with {model.variance._title}"
+    name = f"{model.regimes._title} {name}" if model.regimes else name
+    return f"{name[0].upper()}{name[1:]} for {listing(model.y, quote=False, most=6)}"
+
+
+def _bracketed(parts: Sequence[str], sign: str) -> str:
+    return f"({f' {sign} '.join(parts)})" if len(parts) > 1 else parts[0]
+
+
+def _mean(layout: Layout, style: Text) -> list[str]:
+    model, part = layout.model, layout.model.error_correction
+    s, on_right = _LATEX if isinstance(style, Latex) else _TEXT, model.intercept == "constant"
+    drifts = all(isinstance(d, int) and d > 0 for d in model._ds)
+    has = {
+        "y": True, "g": model.formulas, "mean": model.intercept == "mean" and not drifts,
+        "trend": model.trend and not on_right, "x": model.x,
+    }  # fmt: skip
+    level = left = _bracketed([s[name] for name in has if has[name]], "-")
+    if any(model._ds):
+        same = len(set(model._ds)) == 1 and model._ds[0] != "estimate"
+        left = f"{style.power(s['delta'], model._ds[0] if same else 'd')} {left}"
+    if model.intercept == "mean" and drifts:
+        left = f"({left} - {s['mean']})"
+    has = {
+        "const": on_right, "trend": model.trend and on_right, "seasons": model.seasons,
+        "x_structural": model.x_structural,
+    }  # fmt: skip
+    right, lines = [s[name] for name in has if has[name]], []
+    if part:
+        gap = style.series("Z", part.lag)
+        gap = gap if part.adjustment == "linear" else f"f({gap})"
+        fractional = style.power(s["delta"], "d-b") + " "
+        right.append(f"{s['loading']} {fractional * (part.fractional is True)}{gap}")
+        if part.rank:
+            beta = r"\beta'" if s is _LATEX else "beta'"
+            rest = f" - {s['const']}" * part.constant + f" - {s['trend']}" * part.trend
+            inside = fractional * (part.fractional == "generalised") + level
+            lines.append(f"{style.series('Z')} = {beta} {inside}{rest}")
+    has = {
+        "x_shock": model.x_shock,
+        "in_mean": model._margins and model._margins.in_mean,
+        "u": True,
+    }
+    shock = [s[name] for name in has if has[name]]
+    right += [f"{s['ma']} {_bracketed(shock, '+')}"] if model.ma else shock
+    for name, tree in solved_for(model.formulas, model.y).items():
+        lines.append(f"g[{style.named(name)}] = {style.formula(tree, layout.columns)}")
+    return [f"{(s['ar'] + ' ') * bool(model.ar)}{left} = {' + '.join(right)}", *lines]
+
+
+def _words(layout: Layout) -> tuple[str, str]:
+    """About the errors, and about the regimes."""
+    model, spec, regimes = layout.model, layout.model.variance, layout.model.regimes
+    errors = f"multivariate {LAWS[model.errors].name}, with "
+    errors += spec._title if spec else "a constant covariance matrix"
+    errors += " and spillovers" * bool(getattr(spec, "spillover", None))
+    if not regimes:
+        return errors, ""
+    groups = dict.fromkeys(e.group for e in layout.own if e.parameter.name in layout.switching)
+    how = "by a Markov chain" if isinstance(regimes, Markov) else f"smoothly with {regimes.by}"
+    return errors, f"{listing(groups, quote=False)} switch {how}"
+
+
+def describe(layout: Layout, notes: Sequence[str]) -> Description:
+    model, rules = layout.model, []
+    rules += ["lags come from the data"] * any(term.lag for term in layout.earlier)
+    rules += ["the fractional filters start with the data"] * layout.is_fractional
+    rules += ["earlier shocks are zero"] * bool(model.ma)
+    if model._margins:
+        rule = model._margins.presample
+        rule = "variance" if rule == "mean_square" and model._margins.in_mean else rule
+        rules.append(PRESAMPLE.get(rule, f"u² and h equal {rule}"))  # type: ignore[arg-type]
+    rules += ["Q equals C"] * isinstance(model.variance, DCC)
+    rules += ["uu' and H equal the residuals' mean products"] * isinstance(model.variance, BEKK)
+    method = "conditional maximum likelihood"
+    if model._method == "lgv":
+        method = "least generalised variance (Gaussian maximum likelihood)"
+    equations = "; ".join(_mean(layout, Text())), *_words(layout)
+    headings = "Mean", "Errors", "Regimes"
+    return Description(
+        title(layout), equations, method, "; ".join(rules) or "none needed", notes, headings
+    )
+
+
+def typeset(layout: Layout) -> Typeset:
+    style, spec = Latex(), layout.model.variance
+    lines, u = _mean(layout, style), r"\mathbf{u}"
+    if isinstance(spec, BEKK):
+        more = r" + \cdots" * (spec.arch > 1 or spec.garch > 1 or bool(spec.x))
+        carried = " + B H_{t-1} B'" * bool(spec.garch)
+        lines.append(f"H_t = CC' + A {u}_{{t-1}} {u}_{{t-1}}' A'{carried}{more}")
+    elif isinstance(spec, DCC):
+        lines.append(
+            r"H_t = D_t R_t D_t,\quad Q_t = (1 - \alpha - \beta) C + "
+            r"\alpha\, e_{t-1} e_{t-1}' + \beta\, Q_{t-1}"
+        )
+    elif spec:
+        lines.append("H_t = D_t C D_t")
+    errors, regimes = _words(layout)
+    words = [f"y is {listing(layout.series, quote=False)}.", f"The errors are {errors}."]
+    words += [f"The {regimes}."] * bool(regimes)
+    words += [f"{symbol} is {name}." for name, symbol in style.legend.items()]
+    return Typeset(tuple(lines), " ".join(words))

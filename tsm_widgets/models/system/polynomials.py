@@ -1,0 +1,70 @@
+"""A system's coefficients as matrices, and the roots of its lag polynomials."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ..joint.lags import companion_roots
+from .covariances import coefficients
+from .layout import Layout
+
+Values = Mapping[str, Any]
+
+
+def matrices(layout: Layout, own: Sequence[Values], prefix: str) -> Floats:
+    """Of `"ar"` or `"ma"`: by lag, equation and series."""
+    lags, size = range(1, getattr(layout.model, prefix) + 1), len(own)
+    found = [coefficients(layout.series, own, f"{prefix}{lag}") for lag in lags]
+    return np.array(found, dtype=float).reshape(-1, size, size)
+
+
+def vectors(layout: Layout, shared: Values) -> list[dict[Any, float]]:
+    """For each relation of columns, the weight of each of its terms."""
+    return [
+        {term: -shared[each.name(term.name)] if i else 1.0 for i, term in enumerate(each.terms)}
+        for each in layout.relations
+    ]
+
+
+def _in_levels(layout: Layout, own: Sequence[Values], shared: Values) -> Floats | None:
+    """The lag matrices of the series themselves, if they enter other than by the AR terms."""
+    model, series = layout.model, layout.series
+    part: Any = model.error_correction
+    direct = [
+        (j, term, p[term.name]) for j, p in enumerate(own) for term in layout.x["x_structural"]
+    ]
+    for relation, vector in zip(layout.relations, vectors(layout, shared), strict=True):
+        for j, p in enumerate(own):
+            loading = p[f"loading{relation.number}"]
+            direct += [
+                (j, t._replace(lag=t.lag + part.lag), loading * b) for t, b in vector.items()
+            ]
+    if not (direct := [each for each in direct if each[1].column in series]):
+        return None
+    size, ar = len(own), np.concatenate([np.eye(len(own))[None], -matrices(layout, own, "ar")])
+    found = np.zeros((max(len(ar) + max(model._ds), *(e[1].lag + 1 for e in direct)), size, size))
+    found[: len(ar)] = ar
+    for k, d in enumerate(model._ds):
+        for _ in range(d):
+            found[1:, :, k] = np.diff(found[:, :, k], axis=0)
+    for j, term, value in direct:
+        found[term.lag, j, series.index(term.column)] -= value
+    return -found[1:]
+
+
+def inverse_roots(
+    layout: Layout, regimes: Sequence[tuple[Sequence[Values], Values]]
+) -> dict[str, np.ndarray]:
+    """`"Levels"` are those of the series themselves, a VECM's unit roots among them."""
+    found, part = {}, layout.model.error_correction
+    plain = not (layout.is_fractional or layout.coded or (part and part.adjustment != "linear"))
+    for j, (own, shared) in enumerate(regimes, 1):
+        levels = _in_levels(layout, own, shared) if plain else None
+        lags = {"AR": matrices(layout, own, "ar")} if levels is None else {"Levels": levels}
+        for name, each in (lags | {"MA": -matrices(layout, own, "ma")}).items():
+            groups = ("ma",) if name == "MA" else ("ar", "x", "loadings", "relation")
+            if len(each):
+                found[name + f"[{j}]" * layout.switches(*groups)] = companion_roots(each)
+    return found

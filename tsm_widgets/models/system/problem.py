@@ -1,0 +1,343 @@
+"""The conditional likelihood of any system."""
+
+import copy
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ...arrays import Floats
+from ...data.terms import Term
+from ...data.variables import Variables
+from ...estimation.joint import Joint
+from ...estimation.parameters import Region
+from ...estimation.problem import Description, Paths
+from ...estimation.search import Optimum, Search
+from ...estimation.tape import Run, Tape
+from ...sampling.progress import Reporter
+from ..equation.forecasting import Plan, check_path
+from ..joint.lags import companion_roots, whitened
+from ..laws import ShockLaw
+from ..rows import OnRows
+from ..variance.recursion import recursion_of
+from . import cautions, forecasting, laws, notation, polynomials, starts
+from .circuit import Circuit
+from .generation import Generator, squared
+from .layout import OF_THE_MEAN, Layout
+from .parts import BEKK
+
+if TYPE_CHECKING:
+    from .spec import System
+
+_BUILT = ("circuit", "tape", "_generators")
+
+
+class SystemProblem(OnRows, Joint):
+    undefined_where = (
+        "the MA part is not invertible, the covariance matrix is not positive definite, or a "
+        "recursion or formula is not finite"
+    )
+    progress: Reporter | None = None
+    #: Whether the first start is known to be the best.
+    has_one_maximum = False
+
+    def __init__(self, model: "System", variables: Variables) -> None:
+        self.model, self.layout = model, Layout(model, variables.columns)
+        layout = self.layout
+        super().__init__(variables, variables.used, [*variables.terms, *layout.earlier])
+        self.parameters, self.inequalities = layout.parameters, layout.inequalities
+        self.equations = self.series = model.y
+        self.n, self.size = len(self.used), len(model.y)
+        self.actual = variables.matrix([*map(Term, model.y)], self.used).T
+        self.places = {
+            full: (equation, short + full[len(each.name) :])
+            for each, _, equation, short in layout.own
+            for full in (names[each.name] for names in layout.names)
+            if equation
+        }
+        self.mean_parameters = layout.spread(*OF_THE_MEAN)
+        self.arma_parameters = layout.spread("ar", "ma", "loadings")
+        self.heteroscedastic, part = bool(model.variance), model.error_correction
+        kinks = any(each.has_kinks for each in layout.coded)
+        kinks |= bool(part and part.adjustment == "asymmetric")
+        margins = model._margins
+        pointed = model.errors == "ged" or bool(margins and getattr(margins, "power", 1) != 2)
+        self.coarse_step = 0.25 if kinks else 0.02 * pointed
+        cautions.check_data(self)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Another process builds the graphs again."""
+        return {name: value for name, value in vars(self).items() if name not in _BUILT}
+
+    def again(self, model: Any, variables: Any) -> "SystemProblem":
+        return model._on(variables)
+
+    def simpler(self, **changes: Any) -> tuple["SystemProblem", dict[str, float]]:
+        """A smaller model on the same rows, with such fixed values as it has; and its estimates."""
+        model = replace(self.model, fixed={}, bounds={}, **changes)
+        names = Layout(model, self.variables.columns).position
+        kept: dict[str, Any] = {
+            field: {k: v for k, v in getattr(self.model, field).items() if k in names}
+            for field in ("fixed", "bounds")
+        }
+        problem = (model := replace(model, **kept))._on(self.variables)
+        region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
+        return problem, dict(
+            zip(names, problem.solve(region, {}, self.progress).theta, strict=True)
+        )
+
+    @cached_property
+    def plain(self) -> tuple["SystemProblem", dict[str, float]]:
+        """The same mean, by least generalised variance."""
+        return self.simpler(variance=None, errors="normal", regimes=None, method=None)
+
+    @cached_property
+    def held(self) -> list[Floats] | None:
+        """The pre-sample covariance matrix, unless it moves with the parameters."""
+        margins = self.model._margins
+        if not margins or (margins.presample == "mean_square" and not margins.in_mean):
+            return None
+        if not isinstance(margins.presample, str):
+            return [np.eye(self.size) * margins.presample]
+        problem, values = self.plain
+        u = problem.paths(problem.vector(values)).residuals
+        weights = (
+            0.94 ** np.arange(min(75, self.n))
+            if margins.presample == "backcast"
+            else np.ones(self.n)
+        )
+        return [u[: len(weights)].T * weights @ u[: len(weights)] / weights.sum()]
+
+    @cached_property
+    def circuit(self) -> Circuit:
+        return Circuit(self.layout, self.variables, self.rows.start, self.rows.stop, self.held)
+
+    def _outputs(self) -> list[Any]:
+        circuit = self.circuit
+        found = [circuit.term, *circuit.weights, *(z for mean in circuit.means for z in mean.gaps)]
+        for u, spread, _ in circuit.states:
+            found += [*u, *(each for row in spread.matrix for each in row)]
+        return found + [row[-1] for each in circuit.presamples for row in each]
+
+    @cached_property
+    def tape(self) -> Tape:
+        return Tape(self.circuit.graph, self._outputs(), len(self.parameters))
+
+    @property
+    def column(self) -> int:
+        """That of the first observation."""
+        return self.rows.start - self.circuit.sheet.start
+
+    def read(self, run: Run, exprs: Any) -> Floats:
+        """Each of them over the sample."""
+        return np.array([run[each][self.column :] for each in exprs])
+
+    def vector(self, values: Mapping[str, float]) -> Floats:
+        """From values by full or plain name. Fixed values win, and what is left out is zero."""
+        plain = {full: name for names in self.layout.names for name, full in names.items()}
+        given = {**values, **self.model.fixed}
+        return np.array(
+            [given.get(n, given.get(plain.get(n, n), 0.0)) for n in self.layout.position]
+        )
+
+    def regimes(self, theta: Floats) -> list[tuple[list[dict[str, Any]], dict[str, Any]]]:
+        return [self.layout.sorted(theta, j) for j in range(len(self.layout.names))]
+
+    def is_admissible(self, theta: Floats) -> bool:
+        margins = self.model._margins
+        edged = margins and (recursion := recursion_of(margins)).is_edged
+        for own, _ in self.regimes(theta) if self.model.ma or edged else ():
+            roots = companion_roots(-polynomials.matrices(self.layout, own, "ma"))
+            if np.abs(roots).max(initial=0) >= 1 or (
+                edged and any(recursion.room(p).min() <= 0 for p in own)
+            ):
+                return False
+        return True
+
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        if np.isfinite(theta).all() and self.is_admissible(theta):
+            value, gradient = self._evaluated(self.tape.run(theta))
+            if math.isfinite(value) and np.isfinite(gradient).all():
+                return value, gradient
+        return -math.inf, np.zeros(len(theta))
+
+    def _evaluated(self, run: Run) -> tuple[float, Floats]:
+        term = self.circuit.term
+        return float(run[term][self.column :].sum()), run.gradient(term, self.column).parameters
+
+    def terms(self, theta: Floats) -> Floats:
+        return self.tape.run(theta)[self.circuit.term][self.column :].copy()
+
+    def scores(self, theta: Floats) -> Floats:
+        return self.tape.run(theta).slopes([self.circuit.term], self.column)[0]
+
+    def information(self, theta: Floats) -> Floats:
+        """Gauss and Newton's for the mean, which unlike the scores does not feel outliers."""
+        state, at = self.circuit.states[0], [self.layout.position[n] for n in self.mean_parameters]
+        by = self.tape.run(theta).slopes([self.circuit.term, *state.u], self.column)
+        found = by[0] @ by[0].T
+        found[at, :] = found[:, at] = 0.0
+        inverse = np.linalg.inv(np.linalg.cholesky(self.error_covariances(theta)))
+        white = (inverse @ by[1:, at].transpose(2, 0, 1)).reshape(self.n * self.size, len(at))
+        found[np.ix_(at, at)] = white.T @ white
+        return found
+
+    def starts(self) -> Iterator[Floats]:
+        return starts.of_a_likelihood(self)
+
+    def spare_starts(self) -> Iterator[Floats]:
+        return starts.of_a_likelihood(self, spare=True)
+
+    def may_have_rivals(self, theta: Floats) -> bool:
+        return isinstance(self.model.variance, BEKK) and not self.model.variance.diagonal
+
+    def solve(
+        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+    ) -> Optimum:
+        self.region, self.progress = region.holding(start), progress
+        try:
+            return Search(self, region, progress).run(start)
+        finally:
+            self.progress = None
+
+    def state_paths(self, run: Run) -> tuple[Floats, Floats]:
+        """By state and date: the shocks, and their covariance matrices."""
+        states = self.circuit.states
+        u = np.array([self.read(run, state.u).T for state in states])
+        flat = [self.read(run, [e for row in s.spread.matrix for e in row]) for s in states]
+        return u, np.array([squared(each, self.size) for each in flat])
+
+    def moments(self, theta: Floats) -> tuple[Floats, Floats]:
+        """The one-step errors, and their covariance matrices."""
+        u, h = self.state_paths(self.tape.run(theta))
+        return u[0], h[0]
+
+    def error_covariances(self, theta: Floats) -> Floats:
+        return self.moments(theta)[1]
+
+    def paths(self, theta: Floats) -> Paths:
+        u, h = self.moments(theta)
+        return Paths(self.actual, u, np.broadcast_to(np.diagonal(h, 0, 1, 2), u.shape))
+
+    def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
+        """The probability, or the weight, of each regime at each date."""
+        return self.read(self.tape.run(theta), self.circuit.weights)
+
+    def shape(self, theta: Floats) -> list[float]:
+        return [] if self.model.errors == "normal" else [float(theta[self.layout.position["nu"]])]
+
+    def law(self, theta: Floats) -> ShockLaw:
+        return laws.margin(self.model.errors, self.size, *self.shape(theta))
+
+    def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
+        """A row for each series, and two for the regimes: their moves, and the first."""
+        shocks = laws.draws(self.model.errors, sum(self.shape(theta)), rng, (self.size, length))
+        return np.vstack([shocks, rng.random((2, length))])
+
+    def shock_pool(self, theta: Floats) -> tuple[Floats, Floats | None]:
+        """Centred rows with the identity for their covariances; and their chances, if unequal."""
+        return standardised(whitened(*self.moments(theta)), np.full(self.n, 1 / self.n)), None
+
+    def presamples(self, theta: Floats) -> Sequence[Floats] | None:
+        if self.held or not self.model.variance:
+            return self.held
+        u = self.state_paths(self.tape.run(theta))[0]
+        return list(u.transpose(0, 2, 1) @ u / self.n)
+
+    def colour(self, theta: Floats) -> Floats:
+        """What multiplies the draws, if the parameters do not give the covariances."""
+        return np.eye(self.size)
+
+    def first_chances(self, theta: Floats, start: int) -> Floats:
+        """Of the hidden regimes, in the period before row `start`."""
+        return np.ones(1)
+
+    @cached_property
+    def _generators(self) -> dict[Any, Generator]:
+        return {}
+
+    def _generator(self, theta: Floats, key: Any, *arguments: Any) -> Generator:
+        """A bootstrap asks for the same few again and again. The pre-sample is built into them."""
+        if self.model.variance or key not in self._generators:
+            if len(self._generators) > 4:
+                self._generators.clear()
+            self._generators[key] = found = Generator(self, self.presamples(theta), *arguments)
+            return found
+        return self._generators.get(key) or self._generator(theta, key, *arguments)
+
+    def generated(self, theta: Floats, shocks: Floats) -> Floats:
+        """A row for each series, from the sample's start."""
+        length, start = shocks.shape[1], self.rows.start
+        generator = self._generator(theta, length, self.stretch(length)[0], start, length)
+        found = generator.at(theta).paths(
+            shocks[: self.size, None], shocks[None, -2], shocks[-1, :1]
+        )
+        check_path(found.y[:, 0].sum(axis=0), "simulation")
+        return found.y[:, 0]
+
+    def simulate(self, theta: Floats, shocks: Floats) -> pd.DataFrame:
+        variables, rows = self.stretch(shocks.shape[1])
+        return pd.DataFrame(
+            self.generated(theta, shocks).T, variables.index[rows], list(self.series)
+        )
+
+    def on_values(self, values: Floats) -> "SystemProblem":
+        """This model on other values of the series in the sample."""
+        columns = np.array([self.variables.columns[name] for name in self.series])
+        columns[:, self.rows] = values
+        variables = self.variables.with_series(*columns)
+        if self.held or self.model.regimes:
+            return self.again(self.model, variables)
+        other, sheet = copy.copy(self), self.circuit.sheet
+        vars(other).pop("plain", None)
+        data = (sheet.values(Term(name), variables) for name in self.series)
+        other.variables, other.actual = variables, values.T
+        # They share the graphs, so a response is from the end of the real sample.
+        other.circuit, other._generators = self.circuit, self._generators
+        other.tape = self.tape.with_data(sheet.observed, data)
+        return other
+
+    def resampled(self, theta: Floats, rng: np.random.Generator) -> "SystemProblem":
+        pool, chances = self.shock_pool(theta)
+        shocks = np.vstack([rng.choice(pool, self.n, p=chances).T, rng.random((2, self.n))])
+        return self.on_values(self.generated(theta, shocks))
+
+    def responses(self, theta: Floats, steps: int, regime: int | None) -> tuple[Floats, Floats]:
+        spread = self.error_covariances(theta).mean(axis=0)
+        if regime is not None:
+            chances, every = self.chances(theta)[regime], self.state_paths(self.tape.run(theta))[1]
+            spread = np.average(every[regime % len(every)], 0, chances + 1e-300)
+        held, stop = copy.copy(self.variables), self.rows.stop
+        key = steps, regime
+        if (
+            self.model.variance or key not in self._generators
+        ):  # the regressors stay where they were
+            size = max(stop + steps + 1000, len(held.index))
+            held.columns = {
+                name: pd.Series(values).reindex(range(size)).ffill().to_numpy()
+                for name, values in held.columns.items()
+            }
+        generator = self._generator(theta, key, held, stop, steps, regime)
+        return generator.at(theta).responses(np.sqrt(spread.diagonal())), spread
+
+    def forecast(self, theta: Floats, steps: int, future: Any, plan: Plan | None = None) -> Any:
+        return forecasting.forecast(self, theta, steps, future, plan or Plan())
+
+    def inverse_roots(self, theta: Floats) -> dict[str, np.ndarray]:
+        return polynomials.inverse_roots(self.layout, self.regimes(theta))
+
+    def describe(self, theta: Floats) -> Description:
+        return notation.describe(self.layout, [*self.variables.notes, *cautions.notes(self, theta)])
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from self.variables.warnings
+        yield from cautions.cautions(self, theta, cov)
+
+
+def standardised(rows: Floats, chances: Floats) -> Floats:
+    centred = rows - chances @ rows
+    return whitened(centred, (centred.T * chances @ centred)[None])

@@ -1,0 +1,206 @@
+"""The specification of a system of dynamic equations."""
+
+from collections.abc import Container, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
+
+import numpy as np
+
+from ... import checks
+from ...arrays import Floats
+from ...data import frames
+from ...data.formula.parser import split
+from ...data.seasons import MAX_PERIOD
+from ...data.timeline import Sample
+from ...data.variables import Variables
+from ...errors import SpecificationError
+from ...estimation.model import Model, Typeset
+from ...estimation.parameters import Region
+from ...estimation.problem import Problem
+from ...estimation.search import Optimum
+from ...sampling.progress import Reporter
+from ..equation.parts import ErrorCorrection
+from ..equation.spec import checked_difference
+from ..regimes.spec import Markov, SmoothTransition
+from ..variance.spec import Volatility
+from . import notation
+from .concentrated import ConcentratedProblem
+from .fit import SystemFit
+from .layout import Layout, solved_for
+from .parts import BEKK, CCC
+from .problem import SystemProblem
+from .switching import HiddenProblem, TransitionProblem
+
+MAX_SERIES, MAX_ORDER = 20, 48
+_LISTS = ("x", "x_structural", "x_shock")
+
+
+@dataclass(frozen=True, repr=False)
+class System(Model):
+    """Φ(L) Δ^d (y - mean - trend t - Π x) = const + Π x_structural + α f(Z) + Θ(L) (Π x_shock + u).
+
+    The arguments are those of `Equation`, for a list `y` of series. The coefficient of b's first
+    lag in a's equation is `a:ar1_b`; `fixed` holds any such one, as in `{"a:ar1_b": 0}`.
+
+    Parameters
+    ----------
+    d, tie_d
+        A number or `"estimate"`, or a list with one for each series. `tie_d` estimates one for all.
+    intercept, trend
+        With `"constant"`, both are on the right, as in a textbook VAR.
+    seasons
+        The period of centred seasonal dummies, which are on the right.
+    formulas
+        Equations such as `"a = k * b(-1)^g"`, in lags and regressors. The rest of the model applies
+        to what they leave. A name that is not a column is a parameter, which they may share.
+    error_correction
+        `ErrorCorrection(rank=1)` with `d=1` is a VECM. Relations may also be given.
+    variance, errors
+        `CCC()`, `DCC()` or `BEKK()`; and multivariate `"normal"`, `"t"` or `"ged"`.
+    regimes
+        `Markov` or `SmoothTransition`. `switch` also takes `"loadings"`, `"relation"` and
+        `"correlation"`.
+    method
+        `"lgv"`, least generalised variance, is Gaussian likelihood with the errors' covariances
+        concentrated out; it is the default where it applies. `"conditional"` has them as
+        parameters.
+    df_correction
+        With `"lgv"`, divide the residuals' products by n - k, and use t and F distributions.
+
+    Examples
+    --------
+    >>> model = tsm.System(["dinv", "dinc", "dcons"], ar=2, intercept="constant")
+    >>> fit = model.fit(tsm.datasets.load("west_germany"))
+    >>> print(f"{fit.params['dcons:ar1_dinc']:.3f}")
+    0.225
+    """
+
+    _positional, _fit_type = 1, SystemFit
+
+    y: Sequence[str]
+    _: KW_ONLY
+    ar: int = 0
+    d: Any = 0
+    ma: int = 0
+    tie_d: bool = False
+    intercept: str | None = "mean"
+    trend: bool = False
+    seasons: int | None = None
+    x: Sequence[str] = ()
+    x_structural: Sequence[str] = ()
+    x_shock: Sequence[str] = ()
+    formulas: Sequence[str] = ()
+    error_correction: ErrorCorrection | None = None
+    variance: CCC | BEKK | None = None
+    errors: str = "normal"
+    regimes: Markov | SmoothTransition | None = None
+    method: str | None = None
+    df_correction: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        y, listed = checks.names(self.y, "y"), isinstance(self.d, list | tuple)
+        if not 1 <= len(y) <= MAX_SERIES or len(set(y)) < len(y):
+            raise SpecificationError(f"y takes from 1 to {MAX_SERIES} different series.", "y")
+        if listed and len(self.d) != len(y):
+            raise SpecificationError(f"d is one value, or {len(y)}: one for each series.", "d")
+        given = CCC(self.variance) if isinstance(self.variance, Volatility) else self.variance
+        formulas = [t for text in checks.names(self.formulas, "formulas") for t in split(text)]
+        self._set(
+            y=y,
+            d=tuple(map(checked_difference, self.d)) if listed else checked_difference(self.d),
+            intercept=checks.one_of(self.intercept, "intercept", ("mean", "constant", None)),
+            formulas=tuple(formulas),
+            variance=given,
+            errors=checks.one_of(self.errors, "errors", ("normal", "t", "ged")),
+            method=checks.one_of(self.method, "method", (None, "lgv", "conditional")),
+            **{n: checks.whole(getattr(self, n), n, 0, MAX_ORDER) for n in ("ar", "ma")},
+            **{n: checks.flag(getattr(self, n), n) for n in ("tie_d", "trend", "df_correction")},
+            **{n: checks.names(getattr(self, n), n) for n in _LISTS},
+        )
+        if self.seasons is not None:
+            self._set(seasons=checks.whole(self.seasons, "seasons", 2, MAX_PERIOD))
+        solved_for(self.formulas, y)
+        for name, kind, examples in (
+            ("variance", CCC | BEKK, "tsm.CCC(), tsm.DCC() or tsm.BEKK()"),
+            ("regimes", Markov | SmoothTransition, "tsm.Markov() or tsm.SmoothTransition(by)"),
+            ("error_correction", ErrorCorrection, "tsm.ErrorCorrection(rank=1)"),
+        ):
+            if not isinstance(part := getattr(self, name), kind | None):
+                raise SpecificationError(
+                    f"In a System, {name} is None or such as {examples}, not {part!r}.", name
+                )
+        self._check_combinations()
+        if self.error_correction:
+            self._check_correction(self.error_correction)
+
+    def _check_combinations(self) -> None:
+        regimes, lgv = self.regimes, self._method == "lgv"
+        for is_wrong, argument, message in (
+            (self.tie_d and self._ds.count("estimate") < 2, "tie_d",
+             "tie_d is for two or more series whose d is 'estimate'."),
+            (lgv and not self._is_plain, "method",
+             "method='lgv' needs normal errors, a constant variance and no regimes."),
+            (self.df_correction and not lgv, "df_correction",
+             "df_correction is for method='lgv': normal errors, a constant variance, no regimes."),
+            (getattr(regimes, "hamilton", False), "hamilton",
+             "Hamilton's form is for one equation. Let the intercepts switch."),
+            (getattr(regimes, "shared_past", False), "shared_past",
+             "In a System, each regime's recursion runs on its own past."),
+        ):  # fmt: skip
+            if is_wrong:
+                raise SpecificationError(message, argument)
+
+    def _check_correction(self, part: ErrorCorrection) -> None:
+        if not (part.rank or part.relation):
+            raise SpecificationError("In a System, give a rank or the relations.", "rank")
+        if part.rank and part.rank >= len(self.y):
+            raise SpecificationError(
+                f"The rank must be below the number of series, {len(self.y)}. At full rank, fit a "
+                "VAR in levels.",
+                "rank",
+            )
+        if (part.rank or part.fractional) and any(d != "estimate" and d <= 0 for d in self._ds):
+            raise SpecificationError("Cointegrated series need a d above 0, such as d=1.", "d")
+
+    @property
+    def _ds(self) -> tuple[Any, ...]:
+        return self.d if isinstance(self.d, tuple) else (self.d,) * len(self.y)
+
+    @property
+    def _is_plain(self) -> bool:
+        return self.errors == "normal" and not (self.variance or self.regimes)
+
+    @property
+    def _method(self) -> str:
+        return self.method or ("lgv" if self._is_plain else "conditional")
+
+    @property
+    def _margins(self) -> Volatility | None:
+        return self.variance.margins if isinstance(self.variance, CCC) else None
+
+    def _on(self, variables: Variables) -> SystemProblem:
+        kind: Any = ConcentratedProblem if self._method == "lgv" else SystemProblem
+        if self.regimes:
+            kind = HiddenProblem if isinstance(self.regimes, Markov) else TransitionProblem
+        return kind(self, variables)
+
+    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+        frame = frames.as_frame(data, self.y[0])
+        layout = Layout(self, frame.columns)
+        variables = Variables(frame, self.y[0], layout.lists, timed=True, others=self.y[1:])
+        return self._on(variables.choose(sample, "a System", also=layout.earlier))
+
+    def _parameter_names(self, columns: Container[str]) -> list[str]:
+        return list(Layout(self, columns).position)
+
+    def _typeset(self, columns: Container[str]) -> Typeset:
+        return notation.typeset(Layout(self, columns))
+
+    def _solve(
+        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+    ) -> tuple[Problem, Optimum]:
+        return problem, problem.solve(region, start, progress)
+
+    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
+        return problem.on_values(problem.generated(theta, problem.draw(theta, rng, problem.n)))

@@ -1,0 +1,255 @@
+"""Where the search for a system begins: least squares for what is linear, then the covariances."""
+
+import contextlib
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from itertools import product
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...data.calendar import label
+from ...data.seasons import centred_seasons
+from ...data.terms import Term
+from ...errors import EstimationError, TsmError
+from ...stats.cointegration.reduced_rank import Moments
+from ..equation import Equation
+from ..laws import LAWS
+from ..variance.recursion import recursion_of
+from ..variance.spec import EGARCH
+from .layout import LINEAR, Layout, pair
+from .parts import BEKK
+
+if TYPE_CHECKING:
+    from .problem import SystemProblem
+
+
+def settled(
+    problem: "SystemProblem", theta: Floats, groups: Sequence[str], spread: Floats | None = None,
+    weights: Floats | None = None,
+) -> Floats:  # fmt: skip
+    """Gauss-Newton steps on these groups' parameters. `weights` are for each state's dates."""
+    region, layout, states = problem.region, problem.layout, problem.circuit.states
+    theta = region.clip(theta)
+    theta[list(region.fixed)] = list(region.fixed.values())
+    free = [i for n in layout.spread(*groups) if (i := layout.position[n]) not in region.fixed]
+    shocks, shape = [u for state in states for u in state.u], (len(states), problem.size, problem.n)
+    roots = np.ones((1, 1, 1)) if weights is None else np.sqrt(weights)[:, None]
+    white, before, last = None, math.inf, theta
+    for _ in range(6 * bool(free)):
+        u = problem.read(run := problem.tape.run(theta), shocks).reshape(shape) * roots
+        if white is None:
+            if not np.isfinite(u).all():
+                return theta
+            sizes = np.diag(np.square(u[0]).mean(axis=1) + 1e-300)
+            white = np.linalg.inv(np.linalg.cholesky(sizes if spread is None else spread))
+        size = float(np.square(u := white @ u).sum())
+        if not size < before * (1 - 1e-9):
+            return theta if size <= before * (1 + 1e-12) else last
+        by = run.slopes(shocks, problem.column)[:, free].transpose(1, 0, 2)
+        by = (white @ (by.reshape(len(free), *shape) * roots)).reshape(len(free), -1)
+        lengths = np.linalg.norm(by, axis=1) + 1e-300
+        if not np.isfinite(by := by / lengths[:, None]).all():
+            return theta
+        last, before, theta = theta, size, theta.copy()
+        theta[free] -= (
+            np.linalg.solve(by @ by.T + 1e-14 * np.eye(len(free)), by @ u.ravel()) / lengths
+        )
+        theta = region.clip(theta)
+    return theta
+
+
+def _johansen(problem: "SystemProblem") -> dict[str, float]:
+    """The vectors that are the likeliest if the system is a plain VECM."""
+    model, variables, rows = problem.model, problem.variables, problem.used
+    part: Any = model.error_correction
+
+    def levels(lag: int) -> Floats:
+        found = variables.matrix([Term(name, lag) for name in model.y], rows)
+        return np.where(np.isnan(found), problem.actual[:1].T, found)
+
+    ones, time = np.ones(problem.n), variables.time(rows)
+    inside = {"const": ones} if part.constant else {}
+    inside |= {"trend": time - part.lag} if part.trend else {}
+    free = [ones] * bool(model.intercept and not part.constant)
+    free += [time] * (model.trend and not part.trend)
+    free += [*centred_seasons(variables.index, model.seasons, rows)]
+    free += [*variables.matrix([t for terms in problem.layout.x.values() for t in terms], rows)]
+    changes = [levels(lag) - levels(lag + 1) for lag in range(model.ar + 1)]
+    short_run = np.vstack([np.empty((0, problem.n)), *free, *changes[1:]])
+    moments = Moments.of(changes[0], np.vstack([levels(part.lag), *inside.values()]), short_run)
+    found, names = moments.solve()[1][:, : part.rank], [*model.y[part.rank :], *inside]
+    beta = found @ np.linalg.inv(found[: part.rank])
+    cells = {
+        f"ec{i + 1}_{n}": (k, i) for k, n in enumerate(names, part.rank) for i in range(part.rank)
+    }
+    if held := {cells[name]: -value for name, value in model.fixed.items() if name in cells}:
+        beta = _switched(moments, beta, held)
+    return {name: -beta[cell] for name, cell in cells.items()}
+
+
+def _switched(moments: Moments, beta: Floats, held: Mapping[tuple[int, int], float]) -> Floats:
+    """Johansen's switching algorithm: each vector in turn, given the others and its held cells."""
+    (size, rank), before = beta.shape, math.inf
+    for _ in range(500):
+        for i in range(rank):
+            known = [held.get((k, i), float(k == i)) for k in range(size)]
+            free = [k for k in range(rank, size) if (k, i) not in held]
+            others = np.delete(beta, i, axis=1) if rank > 1 else None
+            found = moments.solve(np.column_stack([known, np.eye(size)[:, free]]), others)[1][:, 0]
+            beta[:, i] = found / found[i]
+        if not before - (before := moments.deviance(beta)) > 1e-7:
+            break
+    return beta
+
+
+def _static(problem: "SystemProblem") -> dict[str, float]:
+    """Each relation of columns, by a regression in levels; and a ζ on the scale of its gap."""
+    variables, found = problem.variables, dict[str, float]()
+    part: Any = problem.model.error_correction
+    for relation in problem.layout.relations:
+        size, rows = 1.0, problem.used - part.lag
+        if relation.terms:
+            first, *others = variables.matrix(relation.terms, rows)
+            x = np.array([*others, *[variables.time(rows)] * part.trend, np.ones(len(rows))]).T
+            b = np.linalg.lstsq(x, first, rcond=None)[0]
+            names = [*(term.name for term in relation.terms[1:]), *["trend"] * part.trend, "const"]
+            found |= dict(zip(map(relation.name, names), b, strict=True))
+            size = float((first - x @ b).var()) or 1.0
+        found[f"zeta{relation.number}"] = (part.adjustment == "exponential") / size
+    return found
+
+
+def _guesses(problem: "SystemProblem") -> Iterator[dict[str, float]]:
+    """For what the residuals are not linear in."""
+    model, layout, part = problem.model, problem.layout, problem.model.error_correction
+    base = _static(problem)
+    for y, d, values in zip(model.y, model._ds, problem.actual.T, strict=True):
+        if y not in layout.formulas:
+            changes = np.diff(values, d if isinstance(d, int) else 0)
+            base[f"{y}:mean"] = changes.mean() if len(changes) else 0.0
+    vectors: list[dict[str, float]] = [{}]
+    if part and part.rank:
+        with contextlib.suppress(np.linalg.LinAlgError):
+            vectors = [_johansen(problem), *[{}] * (not problem.has_one_maximum)]
+    coded = [name for each in layout.coded for name in each.parameters]
+    orders = (0.1, 0.4, 0.7, 1.0, 1.4) if "estimate" in model._ds else (1.0,)
+    shares = (0.5, 0.95) if part and part.fractional else (1.0,)
+    for own, d, share, c in product(
+        vectors, orders, shares, (0.1, 1.0, 0.5, -0.5)[: 4 if coded else 1]
+    ):
+        least = min(d if each == "estimate" else each for each in model._ds)
+        found = base | own | dict.fromkeys(coded, c)
+        found |= {
+            name: share * least if name.startswith("ec") and ":" not in name else d
+            for name in layout.spread("d")
+        }
+        yield found
+
+
+def of_a_mean(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floats]:
+    if problem.has_one_maximum and spare:
+        return
+    found = [settled(problem, problem.vector(each), LINEAR) for each in _guesses(problem)]
+    if len(found) > 1:
+        found.sort(key=lambda theta: -problem.objective(theta)[0])
+    undefined = ~np.isfinite(problem.moments(found[0])[0].sum(axis=1))
+    if undefined.any():
+        raise EstimationError(
+            f"The model has no finite value at {label(problem.index[undefined.argmax()])}, from "
+            "any "
+            "of the starting values. Look for the log or a power of a number that is not positive, "
+            "or a division by zero; or give starting values.",
+            "formulas" if problem.model.formulas else "start",
+        )
+    if not spare:
+        yield found[0]
+        return
+    yield from found[1:3]
+    # With the dynamics left to the MA part; and with AR and MA roots that all but cancel.
+    for root in (0.0, 0.9, -0.9) if problem.model.ar and problem.model.ma else ():
+        own = {
+            f"{y}:{name}_{y}": value
+            for y in problem.series
+            for name, value in (("ar1", 0.95 * root), ("ma1", -root))
+        }
+        first = problem.vector(next(_guesses(problem)) | own)
+        yield settled(problem, first, [group for group in LINEAR if group != "ar"])
+
+
+def _correlations(series: Sequence[str], spread: Floats) -> dict[str, float]:
+    sizes = np.sqrt(spread.diagonal())
+    pairs = ((i, j) for i in range(len(series)) for j in range(i))
+    return {pair(series[j], series[i]): spread[i, j] / sizes[i] / sizes[j] for i, j in pairs}
+
+
+def rescaled(
+    layout: Layout, values: Mapping[str, float], old: Floats, new: Floats
+) -> dict[str, float]:
+    """The parameters that would take the covariance matrix from about `old` to about `new`."""
+    found, margins = _correlations(layout.series, new), layout.model._margins
+    for y, ratio in zip(layout.series, new.diagonal() / old.diagonal(), strict=True):
+        powers = {f"{y}:{name}": 1.0 for name in ("sigma2", "omega")}
+        powers |= {f"{y}:c_{other}": 0.5 for other in layout.series}
+        found |= {name: values[name] * ratio**p for name, p in powers.items() if name in values}
+        if isinstance(margins, EGARCH):
+            left = 1 - values.get(f"{y}:beta1", 0.0)
+            found[f"{y}:omega"] = values[f"{y}:omega"] + left * math.log(ratio)
+    return found
+
+
+def _margins(problem: "SystemProblem", u: Floats) -> tuple[dict[str, float], Floats]:
+    """Each series' own variance model, on its residuals; and the standardised residuals."""
+    spec: Any = problem.model._margins
+    alone = Equation(
+        "u", intercept=None, variance=replace(spec, in_mean=None, x=(), x_level=(), x_shock=())
+    )
+    found, z = dict[str, float](), u / u.std(axis=0)
+    for j, y in enumerate(problem.series):
+        own = next(recursion_of(spec).starts(float(u[:, j].var())))
+        with contextlib.suppress(TsmError):
+            fit = alone.fit(u[:, j])
+            own, z[:, j] = fit.params.to_dict(), fit.std_residuals
+        found |= {f"{y}:{name}": value for name, value in own.items()}
+    return found, z
+
+
+def _bekk(problem: "SystemProblem", spread: Floats, alpha: float, beta: float) -> dict[str, float]:
+    spec: Any = problem.model.variance
+    beta *= bool(spec.garch)
+    found, root = dict[str, float](), np.linalg.cholesky((1 - alpha - beta) * spread)
+    for y, row in zip(problem.series, root, strict=True):
+        found |= {f"{y}:c_{other}": c for other, c in zip(problem.series, row, strict=True)}
+        for letter, order, total in (("a", spec.arch, alpha), ("b", spec.garch, beta)):
+            found |= {f"{y}:{letter}{i + 1}_{y}": math.sqrt(total / order) for i in range(order)}
+        for term in problem.layout.variance_x["x"]:  # at zero they have no slope
+            size = np.square(problem.variables.values(term, problem.used)).mean() ** 0.5
+            found[f"{y}:var_{term.name}"] = 0.3 * np.linalg.norm(row) / size
+    return found
+
+
+def of_a_likelihood(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floats]:
+    model, (plain, values) = problem.model, problem.plain
+    u, (spread,) = plain.moments(plain.vector(values))
+    law, spec = LAWS[model.errors], model.variance
+    values = values | {p.name: start for p, start in zip(law.parameters, law.start, strict=True)}
+    values |= {f"{y}:sigma2": spread[j, j] for j, y in enumerate(model.y)}
+    guesses = [_correlations(model.y, spread)] * (not spare)
+    if isinstance(spec, BEKK):
+        pairs = ((0.03, 0.96), (0.2, 0.5)) if spare else ((0.08, 0.88),)
+        guesses = [_bekk(problem, spread, *each) for each in pairs]
+        if not (spec.diagonal or spare):
+            guesses = [problem.simpler(variance=replace(spec, diagonal=True))[1]]
+    elif spec:
+        own, z = _margins(problem, u)
+        own |= _correlations(model.y, z.T @ z)
+        pairs = ((0.01, 0.98), (0.1, 0.5)) if spare else ((0.03, 0.93),)
+        guesses = [own | {"dcc_alpha": alpha, "dcc_beta": beta} for alpha, beta in pairs]
+        if spare:  # with margins that are not on a limit
+            for j, y in enumerate(model.y):
+                usual = next(recursion_of(spec.margins).starts(spread[j, j]))
+                guesses[-1] |= {f"{y}:{name}": value for name, value in usual.items()}
+            guesses = guesses[0 if "dcc_alpha" in problem.layout.position else 1 :]
+    return (problem.vector(values | each) for each in guesses)

@@ -1,0 +1,203 @@
+"""Systems with regimes: hidden ones, and those that a variable decides."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import DataError, SpecificationError
+from ...estimation.parameters import Region
+from ...report.numbers import count
+from ...report.tables import Table
+from ..joint.lags import whitened
+from ..regimes import chain
+from ..regimes.guesses import likely_transitions, smoothed, transition_guesses
+from ..regimes.numbering import renumbered, transition_table
+from . import starts
+from .layout import LINEAR
+from .problem import SystemProblem, standardised
+
+
+class SwitchingProblem(SystemProblem):
+    warns_of_rivals = True
+    spec: Any
+
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        self.spec = self.model.regimes
+        own = {full for names in self.layout.names for full in names.values()}
+        self.nuisance = [each.name for each in self.parameters if each.name not in own]
+
+    @cached_property
+    def single(self) -> tuple[SystemProblem, Floats, dict[str, float]]:
+        """The model with one regime, and its estimates."""
+        problem, values = self.simpler(regimes=None, method="conditional")
+        return problem, problem.vector(values), values
+
+    def spare_starts(self) -> Iterator[Floats]:
+        return iter(())
+
+    def _fitted(self, weights: Floats, own: dict[str, float]) -> tuple[float, Floats]:
+        """A start, and its height, at which each regime fits the dates that it has `weights` on."""
+        problem, estimates, values = self.single
+        spread = problem.error_covariances(estimates).mean(axis=0)
+        states = len(self.circuit.states)
+        theta = starts.settled(
+            self, self.vector(values | own), LINEAR, spread, weights if states > 1 else None
+        )
+        shocks = self.state_paths(self.tape.run(theta))[0]
+        for j, (names, w) in enumerate(zip(self.layout.names, weights, strict=True)):
+            u = shocks[j % states]
+            own_spread = 0.9 * (u.T * w @ u) / (w.sum() + 1e-9) + 0.1 * spread
+            for name, value in starts.rescaled(self.layout, values, spread, own_spread).items():
+                if name in self.layout.switching and names[name] not in self.model.fixed:
+                    theta[self.layout.position[names[name]]] = value
+        return self.objective(theta := self.region.clip(theta))[0], theta
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from super().cautions(theta, cov)
+        needed = 5 + self.size + 2 * len(self.layout.switching) / self.size
+        for j, size in enumerate(self.chances(theta).sum(axis=1), 1):
+            if size < needed:
+                yield (
+                    f"Regime {j} holds only about {count(round(size), 'observation')}, so its own "
+                    "parameters are poorly known. It may stand for outliers."
+                )
+        problem, estimates, _ = self.single
+        gain = self.objective(theta)[0] - problem.objective(estimates)[0]
+        if gain < 2 + 1.5 * len(self.layout.switching) * (self.spec.regimes - 1):
+            yield (
+                f"The regimes raise the log-likelihood by only {max(gain, 0):.1f}, which chance "
+                "alone often gives. The usual tests of their differences are not valid."
+            )
+
+
+class TransitionProblem(SwitchingProblem):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        driver, variables = self.spec._driver(self.layout.columns), self.variables
+        self.by = variables.values(driver, self.used) if driver else variables.time(self.used)
+        if not (spread := float(self.by.std())):
+            raise DataError(f"{self.spec.by!r} is constant, so it cannot decide a regime.", "by")
+        unit, ends = (
+            spread ** (1 + self.spec.double),
+            {"lower": self.by.min(), "upper": self.by.max()},
+        )
+        limits = {"speed": {"upper": max(500, self.n) / unit, "scale": 10 / unit}}
+        limits |= {
+            name: ends | {"scale": spread} for name in self.spec._locations if not self.spec.x
+        }
+        given = {*self.model.fixed, *self.model.bounds}
+        self.parameters = [
+            each if each.name in given else each._replace(**limits.get(each.name, {}))
+            for each in self.parameters
+        ]
+
+    def starts(self) -> Iterator[Floats]:
+        movers = self.spec._movers(self.layout.columns)
+        x = {term: self.variables.values(term, self.used) for term in movers}
+        return iter(
+            list(transition_guesses(self.spec, self.by, x, self.model.fixed, self._fitted))[:3]
+        )
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+        yield from super().cautions(theta, cov)
+        if (
+            np.abs(self.chances(theta)[1] - 0.5) < 0.45
+        ).sum() < 3 and "speed" not in self.model.fixed:
+            yield (
+                "The transition is abrupt, so its speed and location have no valid standard errors."
+            )
+
+
+class HiddenProblem(SwitchingProblem):
+    def _outputs(self) -> list[Any]:
+        moves = (each for row in self.circuit.moves for each in row)
+        return [*super()._outputs(), *self.circuit.filter.filtered, *moves]
+
+    def information(self, theta: Floats) -> Floats:
+        scores = self.scores(theta)
+        return scores @ scores.T
+
+    def starts(self) -> Iterator[Floats]:
+        """Regimes guessed from the residuals' level, size or direction, or from the date."""
+        problem, estimates, _ = self.single
+        u, regimes = problem.moments(estimates)[0], self.spec.regimes
+        z, y = u / u.std(axis=0), (self.actual - self.actual.mean(axis=0)) / self.actual.std(axis=0)
+        axes = np.linalg.svd(z, full_matrices=False)[0].T
+        signs = [np.linalg.svd(y, full_matrices=False)[0][:, 0], axes[0], axes[-1]]
+        signs += [np.square(axes).sum(axis=0), axes[0] ** 2 - axes[-1] ** 2]
+        signs += [np.append(0.0, (z[1:] * z[:-1]).sum(axis=1)), np.arange(self.n, dtype=float)]
+        found = []
+        for guide in (smoothed(each, reach) for each in signs for reach in (1, 6)):
+            for power in (1.0, 0.4, 2.2):
+                edges = np.quantile(guide, (np.arange(1, regimes) / regimes) ** power)
+                regime = np.searchsorted(edges, guide)
+                weights = 0.98 * (regime == np.arange(regimes)[:, None]) + 0.01
+                found.append(self._fitted(weights, likely_transitions(self.spec, regime)))
+        # The best few, and the best of each kind of guess.
+        ranked = sorted(range(len(found)), key=lambda i: -found[i][0])
+        kinds = {i // 6: i for i in reversed(ranked)}
+        chosen = [i for i in ranked if i in ranked[:2] or i in kinds.values()]
+        return (found[i][1] for i in chosen[:6])
+
+    def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
+        run, filter_ = self.tape.run(theta), self.circuit.filter
+        if kind != "smoothed":
+            return self.read(run, getattr(filter_, kind))
+        # Fisher's identity: this equals Kim's backward recursion, TSM (8.6).
+        slopes = run.gradient(self.circuit.term, self.column)
+        found = self.read(run, filter_.joint) * self.read(slopes, filter_.joint)
+        return (found / found.sum(axis=0)).clip(0, 1)
+
+    def moves(self, theta: Floats) -> Floats:
+        """The transition matrix at each date, which is the last axis."""
+        run = self.tape.run(theta)
+        return np.array([self.read(run, row) for row in self.circuit.moves])
+
+    def moments(self, theta: Floats) -> tuple[Floats, Floats]:
+        u, h = self.state_paths(self.tape.run(theta))
+        chances = self.chances(theta, "predicted")[:, :, None]
+        apart = u - (errors := (chances * u).sum(axis=0))
+        return errors, (chances[..., None] * (h + apart[..., None] * apart[:, :, None])).sum(axis=0)
+
+    def shock_pool(self, theta: Floats) -> tuple[Floats, Floats | None]:
+        pairs = zip(*self.state_paths(self.tape.run(theta)), strict=True)
+        chances = self.chances(theta).ravel() / self.n
+        return standardised(np.vstack([whitened(*each) for each in pairs]), chances), chances
+
+    def first_chances(self, theta: Floats, start: int) -> Floats:
+        if start > self.rows.start:
+            return self.chances(theta, "filtered")[:, -1]
+        return np.array(chain.long_run(self.moves(theta)[:, :, 0].tolist()))
+
+    def responses(self, theta: Floats, steps: int, regime: int | None) -> tuple[Floats, Floats]:
+        if regime is None:
+            raise SpecificationError(
+                "With Markov regimes a response depends on the regime. Give one, as in regime=1.",
+                "regime",
+            )
+        return super().responses(theta, steps, regime)
+
+    def is_spurious(self, theta: Floats) -> bool:
+        """A regime with its own covariances can fit a few observations as closely as it likes."""
+        least = (
+            self.size
+            + 3
+            + len(self.layout.switching.intersection(self.layout._in(*LINEAR))) / self.size
+        )
+        return self.layout.switches("variance") and self.chances(theta).sum(axis=1).min() < least
+
+    def canonical(self, theta: Floats, region: Region) -> Floats:
+        """Number the regimes by the first equation's intercept, or else by rising variance."""
+        layout = self.layout
+        first = next(each for each in layout.own if each.parameter.name in layout.switching)
+        rank = theta[[layout.position[names[first.parameter.name]] for names in layout.names]]
+        if first.group != "intercept" and layout.switches("variance"):
+            rank = np.median(self.state_paths(self.tape.run(theta))[1][:, :, 0, 0], axis=1)
+        return renumbered(self.spec, layout, theta, rank, region)
+
+    def tables(self, theta: Floats) -> list[Table]:
+        return [transition_table(self.spec, self.moves(theta), self.chances(theta))]

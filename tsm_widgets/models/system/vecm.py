@@ -1,0 +1,41 @@
+"""From Johansen's tests to the model that they are about."""
+
+from typing import Any
+
+import pandas as pd
+
+from ...errors import SpecificationError
+from ...estimation.fit import Fit
+from ...estimation.long_run import HAC
+from ...stats.cointegration.johansen import Johansen
+from ..equation.parts import ErrorCorrection
+from .spec import System
+
+
+def model_of(tests: Any, rank: int | None = None) -> System:
+    if not isinstance(tests, Johansen):
+        raise SpecificationError("vecm takes the result of tsm.stats.johansen.", "tests")
+    design = tests._design
+    inside = {"constant": design.trend == "rc", "trend": design.trend == "rt"}
+    return System(
+        design.variables.series, ar=tests.lags, d=1, seasons=design.seasons,
+        intercept=None if design.trend in ("n", "rc") else "constant", trend=design.trend == "ct",
+        x_structural=[term.name for term in design.x],
+        error_correction=ErrorCorrection(rank=tests._checked(rank), **inside),  # type: ignore[arg-type]
+    )  # fmt: skip
+
+
+def vecm(tests: Any, rank: int | None = None, *, cov: str | HAC = "standard") -> Fit:
+    """Fit the `System` that `tsm.stats.johansen` tested, at this rank or at the one that it found.
+
+    The fit has `beta`, `alpha` and `gaps`. Its `model` can be changed and fitted like any other.
+
+    >>> tests = tsm.stats.johansen(tsm.datasets.load("denmark"), 1, "rc", seasons=4)
+    >>> tsm.vecm(tests, 1).beta[1].round(2).tolist()
+    [1.0, -1.03, 5.21, -4.22, -6.06]
+    """
+    model, variables = model_of(tests, rank), tests._design.variables
+    first, last = variables.index[variables.used[[0, -1]]]
+    return model.fit(
+        pd.DataFrame(variables.columns, variables.index), sample=(first, last), cov=cov
+    )

@@ -1,0 +1,1 @@
+"""Johansen's analysis of a cointegrated VAR (TSM §14.2)."""

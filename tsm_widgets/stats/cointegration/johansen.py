@@ -1,0 +1,276 @@
+"""Johansen's tests of the cointegrating rank, and of restrictions at a chosen rank."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ... import checks
+from ...arrays import Floats
+from ...data import frames
+from ...data.calendar import label
+from ...data.seasons import MAX_PERIOD
+from ...data.terms import Term
+from ...data.timeline import Sample, without_dates
+from ...data.variables import Variables, terms_of
+from ...errors import DataError, SpecificationError
+from ...estimation import restrictions as linear
+from ...report.numbers import count, decimals, pvalue
+from ...report.tables import Report, Reported, Table
+from ...sampling.progress import Reporter
+from ..integration.regression import CRITERIA
+from ..result import TestResult, chi_squared
+from . import doornik
+from .design import Design
+from .minimal import Minimal, search
+from .reduced_rank import Moments
+
+MOST_SERIES, MOST_LAGS = 12, 48
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Johansen(Reported):
+    """What `tsm.stats.johansen` returns."""
+
+    _design: Design
+    _moments: Moments
+    #: The lagged changes, which are one fewer than the VAR's order.
+    lags: int
+    #: The criteria by number of lags, on one sample, if the lags were chosen.
+    lag_table: pd.DataFrame | None
+    _rule: str
+
+    @property
+    def nobs(self) -> int:
+        return self._moments.n
+
+    @property
+    def _series(self) -> list[str]:
+        return self._design.variables.series
+
+    @cached_property
+    def _table(self) -> pd.DataFrame:
+        values, case = self._moments.solve()[0], self._design.trend
+        largest, df = -self.nobs * np.log1p(-values), self.nobs - self._design.width(self.lags)
+        trace, trends = np.cumsum(largest[::-1])[::-1], range(len(values), 0, -1)
+
+        def tails(statistics: Floats, **how: Any) -> list[float]:
+            return [
+                doornik.pvalue(s, case, m, **how) for s, m in zip(statistics, trends, strict=True)
+            ]
+
+        found = {
+            "eigenvalue": values, "trace": trace, "trace_pvalue": tails(trace, trace=True, df=df),
+            "trace_asymptotic_pvalue": tails(trace, trace=True), "max_eigen": largest,
+            "max_eigen_pvalue": tails(largest, trace=False),
+        }  # fmt: skip
+        return pd.DataFrame(found).rename_axis("rank")
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By the rank under the null. `trace_pvalue` is corrected for the sample's size."""
+        return self._table.copy()
+
+    @property
+    def rank(self) -> int:
+        """The first that the trace test does not reject at 5%."""
+        return int(np.append(self._table["trace_pvalue"] > 0.05, True).argmax())
+
+    def _checked(self, rank: int | None) -> int:
+        if rank is None and not 0 < self.rank < len(self._series):
+            raise SpecificationError(
+                f"The trace test gives a rank of {self.rank}, so there are no relations to "
+                "estimate. To go on all the same, give a rank.",
+                "rank",
+            )
+        return checks.whole(self.rank if rank is None else rank, "rank", 1, len(self._series) - 1)
+
+    def _vectors(self, rank: int | None) -> Floats:
+        found = self._moments.solve()[1][:, : (rank := self._checked(rank))]
+        return np.vstack([np.eye(rank), found[rank:] @ np.linalg.inv(found[:rank])])
+
+    def beta(self, rank: int | None = None) -> pd.DataFrame:
+        """The cointegrating vectors, with the first series' block made the identity."""
+        found = self._vectors(rank)
+        return pd.DataFrame(found, self._design.names, _numbered(found))
+
+    def alpha(self, rank: int | None = None) -> pd.DataFrame:
+        """Their loadings."""
+        found = self._moments.loadings(self._vectors(rank))
+        return pd.DataFrame(found, self._series, _numbered(found))
+
+    def gaps(self, rank: int | None = None) -> pd.DataFrame:
+        """The value of each relation, by date."""
+        variables, beta = self._design.variables, self._vectors(rank)
+        found = self._design.in_relations(variables.used).T @ beta
+        return pd.DataFrame(found, variables.index[variables.used], _numbered(beta))
+
+    def test(self, restrictions: Any, rank: int | None = None, *, on: str = "all") -> TestResult:
+        """A likelihood-ratio test of equations such as `"LRM + LRY = 0; IDE = 0"`.
+
+        The names stand for the series' weights. The equations hold `on` `"all"` the vectors; for
+        some `"one"` in their span; or for the `"loadings"`, where `"IDE = 0"` is weak exogeneity.
+        """
+        on, rank = checks.one_of(on, "on", ("all", "one", "loadings")), self._checked(rank)
+        texts, moments = linear.checked(restrictions), self._moments
+        names = self._series if on == "loadings" else self._design.names
+        if not texts or (rows := linear.as_rows(texts, names, {}))[:, -1].any():
+            raise SpecificationError(
+                "A vector has no scale of its own, so write equations with no constant term, such "
+                "as 'a + b = 0'.",
+                "restrictions",
+            )
+        rows, room = rows[:, :-1], len(names) - (1 if on == "one" else rank)
+        df = len(rows) - rank + 1 if on == "one" else len(rows) * rank
+        if len(rows) > room or df < 1:
+            raise SpecificationError(
+                f"At rank {rank} this takes from {rank if on == 'one' else 1} to {room} equations.",
+                "restrictions",
+            )
+        if on == "loadings":
+            deviance = moments.with_loadings_in(rows, rank)
+        else:
+            space = moments.null_space(rows)
+            beta = moments.with_one_in(space, rank) if on == "one" else moments.solve(space)[1]
+            deviance = moments.deviance(beta[:, :rank])
+        words = {
+            "all": "in every relation",
+            "one": "in some relation",
+            "loadings": "in the loadings",
+        }
+        return chi_squared(
+            max(deviance - moments.deviance(moments.solve()[1][:, :rank]), 0.0), df,
+            name="Likelihood-ratio", null=f"{'; '.join(texts)} {words[on]}", nobs=self.nobs,
+            subject=f"the cointegrating space of rank {rank}",
+        )  # fmt: skip
+
+    def minimal(
+        self, rank: int | None = None, size: float = 0.05, *, progress: Reporter | None = None
+    ) -> Minimal:
+        """Davidson's (1998) search for the sets that are cointegrated and have no such subset."""
+        size = checks.probability(size, "size")
+        return search(self._design, self._moments, self._checked(rank), size, progress)
+
+    @property
+    def _verdict(self) -> str:
+        if self.rank == len(self._series):
+            return "Every rank is rejected: the series look stationary, and need no VECM."
+        return f"The trace test finds {count(self.rank, 'cointegrating relation')} at the 5% level."
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = list(self._design.variables.warnings)
+        if self._design.x:
+            found.append("The p-values ignore x. They are wrong if it trends, wanders or steps.")
+        for name, column in (
+            ("asymptotic trace", "trace_asymptotic"),
+            ("maximum-eigenvalue", "max_eigen"),
+        ):
+            other = int(np.append(self._table[f"{column}_pvalue"] > 0.05, True).argmax())
+            found += [f"The {name} test gives a rank of {other}."] * (other != self.rank)
+        return tuple(found)
+
+    def summary(self) -> Report:
+        design, variables = self._design, self._design.variables
+        first, last = map(label, variables.index[variables.used[[0, -1]]])
+        more = [f"{design.seasons} centred seasons"] * bool(design.seasons) + [
+            t.name for t in design.x
+        ]
+        facts = (
+            ("Finding", self._verdict),
+            (
+                "Case",
+                f"{list(doornik.CASES).index(design.trend) + 1}, {doornik.CASES[design.trend]}",
+            ),
+            ("Lagged changes", f"{self.lags}{self._rule}, so a VAR({self.lags + 1}) in levels"),
+            *[("Also", checks.listing(more, quote=False))] * bool(more),
+            ("Sample", f"{first} to {last}, {count(self.nobs, 'observation')}"),
+        )
+        rows = tuple(
+            (
+                str(rank),
+                decimals(value, 5),
+                decimals(trace),
+                pvalue(p),
+                pvalue(limit),
+                decimals(most),
+                pvalue(q),
+            )
+            for rank, value, trace, p, limit, most, q in self._table.itertuples()
+        )
+        header = "Rank", "Eigenvalue", "Trace", "p-value", "Asymptotic", "Max. eigen.", "p-value"
+        title = f"Johansen's tests on {checks.listing(self._series, quote=False)}"
+        return Report(title, facts, (Table(rows, header),), self.warnings)
+
+
+def _numbered(matrix: Floats) -> pd.Index:
+    return pd.RangeIndex(1, matrix.shape[1] + 1, name="relation")
+
+
+def _criteria(design: Design, most: int) -> pd.DataFrame:
+    """Of the VAR in levels, with each number of lagged changes, on the sample of the longest."""
+    rows, size, found = design.variables.used, len(design.variables.series), []
+    n, penalties = len(rows), np.array([2, math.log(len(rows)), 2 * math.log(math.log(len(rows)))])
+    for lags in range(most + 1):
+        moments = design.moments(lags, rows)
+        deviance = moments.deviance(np.eye(len(design.names))) + n * size * math.log(
+            2 * math.pi * math.e / n
+        )
+        found.append(deviance + penalties * size * (design.width(lags) + (size + 1) / 2))
+    return pd.DataFrame(found, columns=list(CRITERIA)).rename_axis("lags")
+
+
+def johansen(
+    data: Any, lags: int | str = "bic", trend: str = "c", *, seasons: int | None = None,
+    x: Sequence[str] = (), max_lags: int | None = None, sample: Sample | None = None,
+) -> Johansen:  # fmt: skip
+    """The trace and maximum-eigenvalue tests of the cointegrating rank of a DataFrame's columns.
+
+    Parameters
+    ----------
+    lags
+        The lagged changes, which is the VAR's order less one; or `"aic"`, `"bic"` or `"hqc"`, to
+        choose up to `max_lags`.
+    trend
+        Johansen's five cases: `"n"`, none; `"rc"`, a constant restricted to the relations; `"c"`,
+        a free one; `"rt"`, that and a restricted trend; `"ct"`, both free.
+    seasons, x
+        The period of centred seasonal dummies; and columns that are regressors, not series.
+
+    The result has a `table`, the `rank`, and at any rank `beta`, `alpha`, `gaps`, `test` and
+    `minimal`. `tsm.vecm` estimates its model.
+
+    >>> found = tsm.stats.johansen(tsm.datasets.load("denmark"), 1, "rc", seasons=4)
+    >>> print(f"{found.table['trace'][0]:.2f}")
+    49.14
+    """
+    frame, trend = frames.as_frame(data), checks.one_of(trend, "trend", tuple(doornik.CASES))
+    seasons = None if seasons is None else checks.whole(seasons, "seasons", 2, MAX_PERIOD)
+    terms = terms_of(checks.names(x, "x"), frame.columns, "x")
+    series = [n for n in without_dates(frame) if n not in {term.column for term in terms}]
+    if not 2 <= len(series) <= MOST_SERIES:
+        raise DataError(f"This takes from 2 to {MOST_SERIES} series, not {len(series)}.", "y")
+
+    def designed(lags: int) -> Design:
+        variables = Variables(frame, series[0], {"x": terms}, timed=True, others=series[1:])
+        lagged = [Term(name, lag) for name in series for lag in range(lags + 2)]
+        return Design(variables.choose(sample, "this test", also=lagged), trend, seasons, terms)
+
+    table, rule = None, ""
+    if isinstance(lags, str):
+        criterion, plain = checks.one_of(lags, "lags", CRITERIA), designed(0)
+        n = len(plain.variables.used)
+        usual = min(
+            int(4 * (n / 100) ** 0.25) + 2, max((n // 3 - plain.width(0)) // len(series), 0)
+        )
+        most = usual if max_lags is None else checks.whole(max_lags, "max_lags", 0, MOST_LAGS)
+        table = _criteria(designed(most), most)
+        lags, rule = int(table[criterion].argmin()), f", by {criterion.upper()} from 0 to {most}"
+    elif max_lags is not None:
+        raise SpecificationError("max_lags is for lags chosen by a criterion.", "max_lags")
+    design = designed(lags := checks.whole(lags, "lags", 0, MOST_LAGS))
+    return Johansen(design, design.moments(lags, design.variables.used), lags, table, rule)

@@ -1,0 +1,147 @@
+"""Tests on the residuals of several series together, and of Granger causality.
+
+Each residual test takes a DataFrame or a system's fit. Of a fit whose covariances change, it tests
+the residuals times the inverse Cholesky factor of each date's.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..arrays import Floats
+from ..checks import listing, whole
+from ..data import frames
+from ..data.calendar import frequency, label
+from ..data.timeline import in_time_order, without_dates
+from ..errors import DataError, SpecificationError
+from ..estimation.collinearity import check_rank
+from ..estimation.fit import Fit
+from ..estimation.measures import shape
+from .result import TestResult, chi_squared
+from .subject import MAX_LAGS
+
+
+class Columns(NamedTuple):
+    values: Floats
+    name: str
+    period: int = 1
+    #: The coefficients of lags that were estimated to get them.
+    fitted: int = 0
+
+    @classmethod
+    def of(cls, x: Any, *, ordered: bool = True) -> "Columns":
+        if isinstance(x, Fit):
+            period, problem = frequency(x._problem.index)[1], x._problem
+            found = cls(
+                x._together(ordered), "the residuals", period, x._free(problem.arma_parameters)
+            )
+            names = [f"residual {i + 1}" for i in range(found.values.shape[1])]
+        else:
+            frame = frames.as_frame(x)
+            frame = in_time_order(frame).frame if ordered else frame
+            names = without_dates(frame)
+            values = (
+                np.array([frames.column(frame, name) for name in names]).reshape(-1, len(frame)).T
+            )
+            rows = np.flatnonzero(~np.isnan(values).any(axis=1))
+            if ordered and (gaps := np.diff(rows) > 1).any():
+                raise DataError(
+                    f"A value is missing at {label(frame.index[rows[gaps.argmax()] + 1])}."
+                )
+            found = cls(values[rows], listing(names, quote=False), frequency(frame.index)[1])
+        n, size = found.values.shape
+        if not size or n < max(size + 2, 8):
+            raise DataError(f"{n} observations of {size} series are too few for this.")
+        check_rank(np.vstack([np.ones(n), found.values.T]), ["a constant", *names], "x")
+        return found
+
+    @property
+    def white(self) -> Floats:
+        """Centred, with the identity for their covariance matrix."""
+        return np.linalg.qr(self.values - self.values.mean(axis=0))[0] * len(self.values) ** 0.5
+
+    def result(self, name: str, null: str, statistic: float, df: int) -> TestResult:
+        about = {"subject": self.name, "nobs": len(self.values)}
+        return chi_squared(statistic, df, name=name, null=null, **about)
+
+
+def portmanteau(x: Any, lags: int | None = None) -> TestResult:
+    """Hosking's test of auto- and cross-correlation: n² Σ tr(C_j' C_0⁻¹ C_j C_0⁻¹) / (n - j).
+
+    On a fit, each estimated AR, MA or loading coefficient costs a degree of freedom.
+
+    >>> data = tsm.datasets.load("west_germany")
+    >>> tsm.stats.portmanteau(tsm.System(list(data), ar=2).fit(data), 12).df
+    90
+    """
+    found = Columns.of(x)
+    z, (n, size) = found.white, found.values.shape
+    usual = max(min(max(10, 2 * found.period), n // 5), found.fitted // size**2 + 3)
+    lags = min(usual, n - 1) if lags is None else whole(lags, "lags", 1, min(n - 1, MAX_LAGS))
+    if (df := size**2 * lags - found.fitted) < 1:
+        raise SpecificationError(f"lags must exceed the model's {found.fitted // size**2}.", "lags")
+    statistic = sum(np.square(z[j:].T @ z[:-j]).sum() / (n - j) for j in range(1, lags + 1))
+    return found.result(
+        "Portmanteau", f"no auto- or cross-correlation to lag {lags}", statistic, df
+    )
+
+
+def multivariate_arch(x: Any, lags: int | None = None) -> TestResult:
+    """The LM test of the squares and products on their lags (Lütkepohl 2005, §16.5).
+
+    >>> tsm.stats.multivariate_arch(tsm.datasets.load("west_germany"), 1).df
+    36
+    """
+    found = Columns.of(x)
+    u, (n, size) = found.values / found.values.std(axis=0), found.values.shape
+    i, j = np.triu_indices(size)
+    if (most := min(n // (2 * len(i) + 1), 2000 // len(i))) < 1:
+        raise DataError(f"{n} observations are too few for the {len(i)} squares and products.")
+    lags = max(min(most // 5, 5), 1) if lags is None else whole(lags, "lags", 1, most)
+    products = u[:, i] * u[:, j]
+    sides = products[lags:], np.hstack([products[lags - k : -k] for k in range(1, lags + 1)])
+    now, before = (np.linalg.qr(each - each.mean(axis=0))[0] for each in sides)
+    statistic, null = (n - lags) * np.square(now.T @ before).sum(), f"no ARCH effects to lag {lags}"
+    return found.result("Multivariate ARCH-LM", null, statistic, lags * len(i) ** 2)
+
+
+def _normal_scores(values: Floats) -> tuple[float, float]:
+    """The skewness by D'Agostino's transformation, and the kurtosis by Wilson and Hilferty's."""
+    n, (skewness, kurtosis, _) = float(len(values)), shape(values)
+    beta = 3 * (n * n + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
+    square = math.sqrt(2 * (beta - 1)) - 1
+    y = skewness * math.sqrt((square - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
+    unit = (n + 5) * (n + 7) / (6 * (n - 3) * (n + 1) * (n * n + 15 * n - 4))
+    alpha = unit * ((n - 2) * (n * n + 27 * n - 70) + skewness**2 * (n - 7) * (n * n + 2 * n - 5))
+    chi = (kurtosis - 1 - skewness**2) * unit * (n**3 + 37 * n * n + 11 * n - 313)
+    second = (math.cbrt(chi / (2 * alpha)) - 1 + 1 / (9 * alpha)) * math.sqrt(9 * alpha)
+    return math.asinh(y) / math.sqrt(math.log(square) / 2), second
+
+
+def doornik_hansen(x: Any) -> TestResult:
+    """Doornik and Hansen's (2008) test of joint normality. It does not depend on the series' order.
+
+    >>> tsm.stats.doornik_hansen(tsm.datasets.load("west_germany")).df
+    6
+    """
+    found = Columns.of(x, ordered=False)
+    scaled = (found.values - found.values.mean(axis=0)) / found.values.std(axis=0)
+    left, _, right = np.linalg.svd(scaled, full_matrices=False)
+    statistic = np.square([_normal_scores(each) for each in (left @ right).T]).sum()
+    return found.result("Doornik-Hansen", "joint normality", statistic, 2 * len(right))
+
+
+def granger(fit: Any, cause: Any, effect: Any = None) -> TestResult:
+    """Wald's test that the past of `cause` does not help to predict `effect`, in a `System`.
+
+    Each is a series or several; `effect` is by default all the others. The test has the fit's
+    covariance, and covers AR and MA terms, and the loadings of relations that hold a cause.
+
+    >>> data = tsm.datasets.load("west_germany")
+    >>> tsm.stats.granger(tsm.System(list(data), ar=2).fit(data), "dinc", "dcons").pvalue < 0.01
+    True
+    """
+    if not hasattr(fit, "_granger"):
+        raise SpecificationError("This test takes the fit of a System.", "fit")
+    return fit._granger(cause, effect)
