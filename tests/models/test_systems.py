@@ -50,7 +50,7 @@ def recovers(fit, truth):
 def test_one_equation_is_an_equation(options):
     data = tsm.datasets.load("dem_gbp").iloc[:600]
     data = data.assign(z=np.random.default_rng(0).random(600))
-    if "error_correction" in options or options.get("d") == 1:
+    if "error_correction" in options or "ma" in options:
         data["ret"] = data["ret"].ewm(alpha=0.1).mean() + data["z"] / 20
     one, fit = tsm.Equation("ret", **options).fit(data), tsm.System(["ret"], **options).fit(data)
     assert fit.nobs == one.nobs and fit.loglik == pytest.approx(one.loglik, abs=1e-5)

@@ -1,4 +1,4 @@
-"""Regression, panels, discrete data and state space, through the workbench's controls."""
+"""The families besides the dynamic equation, through the workbench's controls."""
 
 import numpy as np
 import pytest
@@ -12,6 +12,9 @@ GAP = tsm.ErrorCorrection(["dcons", "ddpi"], 2, adjustment="cubic", constant=Tru
 FACTOR = tsm.Matrices(
     "phi", "1; loading", "q", "h1, h2", intercept="m1, m2 + k * tbill", states=["common"]
 )
+EC = tsm.ErrorCorrection
+THREE, PAIR = ["dinv", "dinc", "dcons"], ["dcons", "ddpi"]
+KEYNES = [tsm.Regression("C", ["X", "C(-1)"]), tsm.Regression("I", ["X", "K1"], trend=True)]
 MODELS = [
     ("us_growth", tsm.Regression("dcons", ["dcons(-1)"], trend=True, restrictions="trend = 0")),
     ("mroz", tsm.Regression("lwage", ["exper", "educ"], method="2sls", **WAGES)),
@@ -37,6 +40,28 @@ MODELS = [
     ("nile", tsm.StateSpace("flow", spline=True)),
     ("us_growth", tsm.StateSpace("dcons", x=["tbill"], x_varying=["ddpi"])),
     ("us_growth", tsm.StateSpace(["dcons", "ddpi"], matrices=FACTOR)),
+    ("west_germany", tsm.System(THREE, ar=2, intercept="constant", df_correction=True)),
+    ("west_germany", tsm.System(THREE[1:], ma=1, trend=True, seasons=4, x=["dinv"], errors="t")),
+    ("west_germany", tsm.System(THREE, d=[0, "estimate", "estimate"], tie_d=True,
+                                method="conditional")),
+    ("west_germany", tsm.System(THREE[1:], formulas="dcons = k * tanh(dinc(-1))")),
+    ("west_germany", tsm.System(THREE[1:],
+                                regimes=tsm.Markov(switch=["intercept", "correlation"]))),
+    ("us_growth", tsm.System(PAIR, ar=1, regimes=tsm.SmoothTransition("ddpi(-1)"))),
+    ("us_growth", tsm.System(PAIR, variance=tsm.DCC(tsm.GARCH(asymmetric=True), "shocks"))),
+    ("us_growth", tsm.System(PAIR, variance=tsm.CCC(tsm.GARCH(1, 0)), errors="ged")),
+    ("us_growth", tsm.System(PAIR, variance=tsm.BEKK(diagonal=True, x=["tbill"]))),
+    ("us_growth", tsm.System(PAIR, d=1, intercept=None,
+                             error_correction=EC(PAIR, adjustment="asymmetric", constant=True))),
+    ("denmark", tsm.System(["LRM", "LRY", "IBO"], d=1, error_correction=EC(rank=2, trend=True))),
+    ("denmark", tsm.System(["IBO", "IDE"], d=0.9,
+                           error_correction=EC(rank=1, fractional="generalised"))),
+    ("klein", tsm.Simultaneous(KEYNES, method="fiml", identities="X = C + I + G")),
+    ("klein", tsm.Simultaneous({"one": KEYNES[0], "two": KEYNES[1]}, iterate=True,
+                               restrictions="`one:X` = 2 * `two:X`")),
+    ("us_growth", tsm.Simultaneous([tsm.Regression("dcons", ["ddpi"]),
+                                    tsm.Regression("ddpi", ["ddpi(-1)", "tbill"])],
+                                   method="gmm", long_run=HAC)),
 ]  # fmt: skip
 
 
@@ -75,7 +100,11 @@ def test_a_model_goes_through_its_form_and_every_tab(drive, name, model):
     assert not app.errors and "<table" in panel.table.value
     found = rerun(panel, data)
     shown = found["forecast"].mean if "forecast" in found else found["predicted"]
+    shown = shown.iloc[:, 0] if "forecast" in found and shown.ndim == 2 else shown
     assert np.isin(np.ravel(shown), panel._table).all()
+    for fold in panel.studies.folds.values():
+        app.press(fold.header)
+        assert fold.found.pieces and "responses" in rerun(panel, data)
 
     panel = app.tab("Simulate")
     assert not app.errors and len(rerun(panel, data)["simulated"]) >= app.bench.fit.nobs

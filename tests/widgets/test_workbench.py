@@ -22,6 +22,7 @@ def test_every_example_opens_on_a_sound_fit(name):
     source = from_example(name)
     warnings = Request(source.first_model()).run(source).fit.warnings
     lessons = {"grunfeld": "cov='cluster'", "ppp_italy": "spurious"}  # as the textbooks find
+    lessons["klein"] = "instruments are weak"
     assert [lessons.get(name, "none") in each for each in warnings] == [True] * (name in lessons)
 
 

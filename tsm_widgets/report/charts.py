@@ -1,6 +1,6 @@
 """Charts as plain data, for any renderer."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -56,6 +56,11 @@ class Multiples:
     title: str
     charts: tuple[Chart, ...]
     columns: int
+
+    @property
+    def apart(self) -> list[Chart]:
+        """Each with a title that stands alone."""
+        return [replace(each, title=f"{each.title}: {self.title.lower()}") for each in self.charts]
 
 
 def line(series: pd.Series, label: str, colour: str = BLUE) -> Layer:

@@ -25,6 +25,8 @@ from ..models.equation import Equation
 from ..models.jumps import simulated_basis
 from ..models.panel import Panel
 from ..models.regression import Regression
+from ..models.simultaneous import Simultaneous
+from ..models.system import System
 from ..report.numbers import count
 from .code import call
 
@@ -36,9 +38,18 @@ _MODELS: dict[str, Any] = {
         "log_passengers", d=1, ma=1, seasonal=(0, 1, 1, 12), intercept=None, method="exact"
     ),
     "biochemists": Discrete("art", ["female", "married", "kid5", "phd", "ment"], "poisson"),
+    "denmark": System(["LRM", "LRY", "IBO", "IDE"], ar=1, d=1),
     "grunfeld": Panel("inv", ["value", "capital"], "firm"),
     "hamilton_gnp": Equation("growth", ar=2),
     "india_crops": Equation("wheat_yield", d=1, ma=1),
+    "klein": Simultaneous(
+        [
+            Regression("C", ["P", "P1", "W"]),
+            Regression("I", ["P", "P1", "K1"]),
+            Regression("Wp", ["X", "X1", "A"]),
+        ],
+        identities="P = X - Tax - Wp; W = Wp + Wg; X = C + I + G",
+    ),
     "lake_huron": Equation("level", ar=1, ma=1, method="exact"),
     "lynx": Equation("log_lynx", ar=2),
     "mroz": Discrete("inlf", ["nwifeinc", "educ", "exper", "age", "kidslt6"]),
@@ -50,9 +61,15 @@ _MODELS: dict[str, Any] = {
     "us_consumption": Equation("cons", ar=2, d=1),
     "us_gdp": Equation("gdp_per_capita", ar=1, d=1),
     "us_growth": Equation("dcons", ar=2, x=["ddpi"]),
+    "west_germany": System(["dinv", "dinc", "dcons"], ar=2, intercept="constant"),
     "www_usage": Equation("users", 1, 1, 1, intercept=None, method="exact"),
     "yen_monthly": Equation("jpy_per_usd", d=1, ma=1),
 }
+
+
+def _explained(model: Any) -> list[str]:
+    y = model.y if hasattr(model, "y") else [each.y for each in model.equations]
+    return [y] if isinstance(y, str) else list(y)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +102,8 @@ class Source:
 
     def first_series(self) -> str:
         model = _MODELS.get(self.example or "")
-        if model is not None and model.y in self.columns:
-            return str(model.y)
+        if model is not None and (y := _explained(model)[0]) in self.columns:
+            return y
         first, *others = self.columns
         # A column that only counts the rows is not what anyone came to model.
         counts = bool(others) and bool(
@@ -96,7 +113,7 @@ class Source:
 
     def first_model(self, series: str | None = None) -> Model:
         model, name = _MODELS.get(self.example or ""), series or self.first_series()
-        if model is not None and model.y == name and series is None:
+        if model is not None and series is None and set(_explained(model)) <= set(self.columns):
             return model
         if keys := likely_keys(self.frame):
             others = (each for each in self.columns if each not in keys and each.lower() != "year")

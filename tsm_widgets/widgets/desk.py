@@ -28,6 +28,8 @@ class Desk:
         self.session = session
         self.lock = threading.RLock()
         self.worker = Worker(self.lock, self._show_job)
+        #: The app puts its own here.
+        self.open_tab: Callable[[str], None] = lambda _: None
         self.bridge = styled(Bridge(), "tsm-hidden")
         self.bridge.on_msg(self.guard(self._page_is_ready))
         self.activity, self.error = Message("tsm-activity"), Message()

@@ -9,7 +9,7 @@ from typing import Any
 
 import anywidget
 import ipywidgets as ipw
-from traitlets import Unicode
+from traitlets import List, Unicode
 
 from ..errors import Cancelled, TsmError
 
@@ -107,6 +107,14 @@ class Fold(ipw.Box):
         show(self.body, is_open)
         if is_open:
             self.on_open()
+
+
+class Choices(anywidget.AnyWidget):
+    """Rows of headings, which are text, and of buttons."""
+
+    _esm = static("choices.js")
+    rows: List = List().tag(sync=True)
+    chosen = Unicode().tag(sync=True)
 
 
 class Code(anywidget.AnyWidget):

@@ -10,6 +10,7 @@ from ..errors import SpecificationError
 from ..estimation import charts
 from ..estimation.fit import Fit
 from ..estimation.forecast import Forecast
+from ..estimation.joint import JointForecast
 from ..experiments.calibration import Calibration
 from ..experiments.rolling import Race
 from ..models.discrete import charts as discrete
@@ -17,6 +18,9 @@ from ..models.discrete.fit import DiscreteFit
 from ..models.discrete.generation import DiscreteForecast
 from ..models.equation import charts as equation
 from ..models.equation.fit import EquationFit
+from ..models.joint import charts as joint
+from ..models.joint.fit import JointFit
+from ..models.joint.responses import Responses
 from ..models.jumps.charts import (
     density_chart,
     jumps_chart,
@@ -30,14 +34,16 @@ from ..models.panel import charts as panel
 from ..models.panel.fit import PanelFit
 from ..models.state_space import charts as states
 from ..models.state_space.fit import StateSpaceFit
+from ..models.system.fit import SystemFit
 from ..models.yields import charts as yields
 from ..models.yields.fit import YieldFit
-from ..report.charts import Chart
+from ..report.charts import Multiples
 from ..stats import charts as descriptive
 from ..stats.integration.charts import memory_chart
 from .chart import LiveChart
+from .multiples import ChartGrid
 
-Builders = dict[str, Callable[..., Chart]]
+Builders = dict[str, Callable[..., Any]]
 
 _OPTIONS: tuple[str, ...] = (
     "lags",
@@ -144,6 +150,38 @@ def _(subject: StateSpaceFit) -> Builders:
     return own | usual | {kind: partial(states.informed, usual[kind]) for kind in sized}
 
 
+@builders.register
+def _(subject: JointFit) -> Builders:
+    return {
+        "fitted": joint.fit_charts,
+        "residuals": joint.residual_charts,
+        "volatility": joint.volatility_charts,
+        "correlations": joint.correlation_charts,
+        "acf": joint.correlograms,
+        "roots": charts.roots_chart,
+        "shares": joint.decomposition_charts,
+    }
+
+
+@builders.register
+def _(subject: SystemFit) -> Builders:
+    own: Builders = {
+        "gaps": lambda fit: joint.gap_charts(fit.gaps),
+        "regimes": equation.regimes_chart,
+    }
+    return builders.dispatch(JointFit)(subject) | own
+
+
+@builders.register
+def _(subject: Responses) -> Builders:
+    return {"responses": joint.response_charts}
+
+
+@builders.register
+def _(subject: JointForecast) -> Builders:
+    return {"fan": joint.fan_charts}
+
+
 @builders.register(list)
 @builders.register(dict)
 def _(subject: Any) -> Builders:
@@ -200,8 +238,11 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
         A panel's fit has `"periods"`, `"effects"` and `"time_effects"`; a discrete model's,
         `"frequencies"` and `"calibration"`, and its forecast `"probabilities"`; and a state-space
         model's, `"signal"`, `"state"` and `"auxiliary"`.
+        A fit of several equations has small multiples of `"fitted"`, `"residuals"`,
+        `"volatility"`, `"correlations"`, `"acf"`, variance `"shares"` and `"gaps"`; and one chart
+        of `"roots"` or `"regimes"`. Its forecast and its impulse responses are drawn so too.
     options
-        `lags` for a correlogram, a spectrum or a response; `level` for risk;
+        `lags` for a correlogram, a spectrum or a response; `level` for risk or bands;
         `year`, `coverage` and `expected` for a yield's
         density; `coverage`, `contract` and `since`, the first year, for rates; `trend` for memory;
         for a state, its name as `state`, its kind as `given`, and `level`.
@@ -217,4 +258,5 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
     for name in options.keys() - offered:
         takes = f"takes {listing(offered)}" if offered else "has no options"
         raise SpecificationError(f"The {kind!r} chart {takes}; it has no {name!r}.", name)
-    return LiveChart(kinds[kind](subject, **options), height=300)
+    found = kinds[kind](subject, **options)
+    return ChartGrid(found) if isinstance(found, Multiples) else LiveChart(found, height=300)

@@ -8,6 +8,8 @@ import pandas as pd
 from ...errors import SpecificationError
 from ...estimation import charts
 from ...report.charts import BLUE, FAINT, GREEN, GREY, ORANGE, PINK, VERMILION, Chart, Layer, line
+from ..regimes.fit import RegimeFit
+from ..regimes.spec import Markov
 from .fit import EquationFit
 from .general.switching import ObservedProblem
 
@@ -33,9 +35,9 @@ def fit_chart(fit: EquationFit) -> Chart:
     return replace(chart, layers=(*shades, *chart.layers[1:]))
 
 
-def regimes_chart(fit: EquationFit) -> Chart:
+def regimes_chart(fit: RegimeFit) -> Chart:
     chances = fit.regime_probabilities()
-    hidden = not isinstance(fit._problem, ObservedProblem)
+    hidden = isinstance(fit._problem.model.regimes, Markov)
     if chances.shape[1] > 2:
         layers = [line(chances[j], f"regime {j}", _OF_REGIMES[j - 1]) for j in chances]
         return Chart("Smoothed probabilities" if hidden else "Regimes", tuple(layers))

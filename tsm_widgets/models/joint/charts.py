@@ -1,5 +1,7 @@
 """Charts of fits of several series. Most come as small multiples."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
@@ -19,6 +21,7 @@ from ...report.charts import (
     line,
     points,
 )
+from ...stats.charts import correlogram
 from .fit import JointFit
 from .responses import Responses
 
@@ -70,26 +73,33 @@ def residual_charts(fit: JointFit) -> Multiples:
     return _multiples("Residuals", charts)
 
 
+def correlograms(fit: JointFit, lags: int | None = None) -> Multiples:
+    charts = [
+        replace(correlogram(own, lags), title=name) for name, own in fit.std_residuals.items()
+    ]
+    return _multiples("Residual correlogram", charts)
+
+
 def volatility_charts(fit: JointFit) -> Multiples:
     charts = [
         Chart(name, (line(each, "s.d.", VERMILION),))
         for name, each in np.sqrt(fit.variance).items()
     ]
-    return _multiples("Conditional standard deviations", charts)
+    return _multiples("Conditional s.d.", charts)
 
 
 def correlation_charts(fit: JointFit) -> Multiples:
     if not (pairs := list(fit.correlations.items())):
         raise SpecificationError("One series has no correlations.", "kind")
     return _multiples(
-        "Conditional correlations",
+        "Correlation",
         [Chart(f"{a} and {b}", (line(each, "correlation"),)) for (a, b), each in pairs],
     )
 
 
 def gap_charts(gaps: pd.DataFrame) -> Multiples:
     return _multiples(
-        "Gaps from equilibrium",
+        "Gap from equilibrium",
         [Chart(f"Relation {i}", (line(z, "gap"),)) for i, z in gaps.items()],
     )
 
@@ -118,6 +128,10 @@ def share_charts(shares: pd.DataFrame) -> Multiples:
     names = shares.columns.unique("series")
     charts = [Chart(name, _lines(shares[name]), "Step") for name in names]
     return _multiples("Each shock's share of the forecast error variance", charts)
+
+
+def decomposition_charts(fit: JointFit, lags: int = 20) -> Multiples:
+    return share_charts(fit.variance_decomposition(lags))
 
 
 def fan_charts(forecast: JointForecast) -> Multiples:

@@ -276,7 +276,7 @@ class SystemProblem(OnRows, Joint):
         found = generator.at(theta).paths(
             shocks[: self.size, None], shocks[None, -2], shocks[-1, :1]
         )
-        check_path(found.y[:, 0].sum(axis=0), "simulation")
+        check_path(np.abs(found.y[:, 0]).max(axis=0), "simulation")
         return found.y[:, 0]
 
     def simulate(self, theta: Floats, shocks: Floats) -> pd.DataFrame:

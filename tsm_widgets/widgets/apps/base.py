@@ -68,7 +68,12 @@ class App(ipw.Box):
             self._show_heading()
         self._tabs.observe(desk.by_user(self._show_tab), "selected_index")
         desk.watch("source", self._show_heading)
+        desk.open_tab = self._open_tab
         desk.settle()
+
+    def _open_tab(self, title: str) -> None:
+        if title in self._tabs.titles:
+            self._tabs.selected_index = self._tabs.titles.index(title)
 
     def _panel(self, title: str) -> Any:
         """A tab's panel, built when it is first wanted."""

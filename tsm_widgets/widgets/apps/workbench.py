@@ -1,5 +1,6 @@
 """The workbench: every general panel, in tabs."""
 
+from ..panels.cointegration import CointegrationPanel
 from ..panels.data import DataPanel
 from ..panels.diagnose import DiagnosePanel
 from ..panels.explore import ExplorePanel
@@ -35,6 +36,7 @@ class Workbench(App):
         ("Data", DataPanel),
         ("Explore", ExplorePanel),
         ("Is it stationary?", StationarityPanel),
+        ("Cointegration", CointegrationPanel),
         ("Model", ModelPanel),
         ("Select", SelectPanel),
         ("Diagnose", DiagnosePanel),

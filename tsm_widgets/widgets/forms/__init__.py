@@ -6,10 +6,23 @@ from .form import Family
 from .jumps import JUMPS
 from .panel import PANEL
 from .regression import REGRESSION
+from .simultaneous import SIMULTANEOUS
 from .state_space import STATE_SPACE
+from .system import SYSTEM
 from .yields import YIELDS
 
-FAMILIES = (EQUATION, NONLINEAR, REGRESSION, PANEL, DISCRETE, STATE_SPACE, JUMPS, YIELDS)
+FAMILIES = (
+    EQUATION,
+    NONLINEAR,
+    SYSTEM,
+    REGRESSION,
+    SIMULTANEOUS,
+    PANEL,
+    DISCRETE,
+    STATE_SPACE,
+    JUMPS,
+    YIELDS,
+)
 
 
 def family_of(model: object) -> Family:

@@ -1,5 +1,6 @@
 """The options of a forecast."""
 
+from collections.abc import Callable
 from typing import Any
 
 from ...models.discrete.fit import DiscreteFit
@@ -27,7 +28,7 @@ def draws_paths(fit: Any) -> bool:
     return isinstance(fit, DiscreteFit) and bool(fit._problem.z.own)
 
 
-def section() -> Section:
+def section(is_single: Callable[[Values], bool]) -> Section:
     methods = {"As suits the model": "", "Analytic": "analytic", "Monte Carlo": "monte_carlo"}
     shocks = {"The model's": "model", "Normal": "normal", "Resampled": "resampled"}
     risks = {"No": 0.0} | {f"{100 * level:g}%": level for level in (0.95, 0.975, 0.99)}
@@ -41,7 +42,8 @@ def section() -> Section:
         *path_fields(shown=_is_simulated),
         choice("risk", "Value at risk", "For returns: the loss that is exceeded only with the "
                "remaining chance, and the mean loss when it is", risks),
-        switch("responses", "Responses to a shock", "Impulse and step responses, and news impact"),
+        switch("responses", "Responses to a shock", "Impulse and step responses, and news impact",
+               shown=is_single),
     ])  # fmt: skip
 
 

@@ -32,12 +32,14 @@ class Findings(NamedTuple):
 
 
 class Study(NamedTuple):
-    """More that a family's fits can show, on the Diagnose tab."""
+    """More that a family's fits can show. `run` gets the fields' values, and `progress`."""
 
     title: str
     fields: Callable[[], Sequence[Field]]
     run: Callable[[Any, Values], Findings]
     applies: Callable[[Any], object] = lambda _: True
+    #: The fields that a fit has no use for.
+    hides: Callable[[Any], Sequence[str]] = lambda _: ()
 
 
 COVARIANCES = {"Robust (sandwich)": "robust", "Standard (Hessian)": "standard", "OPG": "opg"}
@@ -72,7 +74,9 @@ class Family:
     searches: bool = True
     #: The kinds of `tsm.plot` that the Diagnose tab draws of a fit.
     checks: Callable[[Any], Sequence[str]] = _usual_checks
+    #: On the Diagnose tab, and on the Forecast tab.
     study: Study | None = None
+    outlook: Study | None = None
 
 
 class Form(ipw.Box):

@@ -86,6 +86,13 @@ class ValuesTable(Fold):
             self.set_open(True)
         self._draw()
 
+    def toggle_zero(self, name: str) -> None:
+        """Fix a parameter at zero, or free it."""
+        if not self._entries.pop(name, Entry()).fixed:
+            self._entries[name] = Entry("0", True)
+        self._close_rows([name] * (name in self.rows))
+        self._changed()
+
     def show_estimates(self, estimates: Mapping[str, float]) -> None:
         self._estimates = estimates
         self._draw()

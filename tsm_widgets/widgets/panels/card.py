@@ -9,10 +9,11 @@ import ipywidgets as ipw
 
 from ...data.log import Log
 from ...errors import Cancelled
-from ...report.charts import Chart
+from ...report.charts import Chart, Multiples
 from ...report.tables import Answer, Report
 from ...sampling.progress import Reporter
 from ..chart import LiveChart
+from ..multiples import ChartGrid
 from ..parts import Message, box, sentence, set_class, show, styled
 from ..worker import Job
 from .panel import Panel
@@ -30,8 +31,11 @@ class Card(ipw.Box):
         heading = styled(ipw.HTML(f"<h4>{escape(title)}</h4>"), "tsm-report")
         self.error, self.waiting = Message(), Message("tsm-hint")
         self.charts, self.text = box("tsm-pair"), styled(ipw.HTML(), "tsm-wide")
+        self.grid = ChartGrid()
         self._above, self.answer = Answer if words_first else (), ipw.HTML()
-        self.body = box("tsm-results", *[self.answer] * words_first, self.charts, self.text)
+        self.body = box(
+            "tsm-results", *[self.answer] * words_first, self.charts, self.grid, self.text
+        )
         self.again = ipw.Button(description="Start again", tooltip="Redo the cancelled work")
         self._last: Any = None
         panel.desk.on_click(self.again, lambda: self.run(*self._last))
@@ -81,7 +85,8 @@ class Card(ipw.Box):
 
     def draw(self, pieces: Pieces) -> None:
         self._settle("", stale=False)
-        words = [p for p in pieces if not isinstance(p, Chart)]
+        words = [p for p in pieces if not isinstance(p, Chart | Multiples)]
+        self.grid.draw(next((p for p in pieces if isinstance(p, Multiples)), None))
         self.answer.value = "".join(p._repr_html_() for p in words if isinstance(p, self._above))
         self.text.value = "".join(p._repr_html_() for p in words if not isinstance(p, self._above))
         draw_in(self.charts, [p for p in pieces if isinstance(p, Chart)], self._height)

@@ -4,6 +4,8 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from ...estimation.joint import Joint
+from ...report.charts import Multiples
 from ...session import code
 from ...session.state import Result
 from ...stats.diagnosis import as_table, diagnose
@@ -12,12 +14,12 @@ from ..chart import LiveChart
 from ..desk import Desk
 from ..forms import family_of
 from ..forms.fields import Count, hint, switch
-from ..forms.form import Section, Study
+from ..forms.form import Section
 from ..parts import box, show
 from ..plot import builders
 from .outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all
-from .study import StudyFold
+from .study import Studies
 from .verdicts import verdicts_html
 
 _TESTS = {
@@ -25,6 +27,10 @@ _TESTS = {
     "Volatility clustering": ("mcleod_li", "arch_lm"),
     "Normality": ("jarque_bera",),
 }
+_JOINT_TESTS = dict(
+    zip(_TESTS, (["portmanteau"], ["multivariate_arch"], ["doornik_hansen"]), strict=True)
+)
+_WITHOUT_LAGS = ("jarque_bera", "multivariate_arch", "doornik_hansen")
 
 
 class DiagnosePanel(FitPanel):
@@ -39,7 +45,8 @@ class DiagnosePanel(FitPanel):
         self.options.write({"usual": True, "lags": 12})
         self.verdicts, self.table = ipw.HTML(), ipw.HTML()
         self.charts = [LiveChart(height=190) for _ in range(7)]
-        self.studies, self._folds = dict[str, StudyFold](), box("tsm-column")
+        self._folds, self._grid = Studies(self, self._write_code), box("tsm-pair", *self.charts)
+        self.studies = self._folds.folds
         self._lines = [""]
         self.explanation = hint(
             "The tests, correlograms and Q-Q chart use the standardised residuals. "
@@ -48,7 +55,7 @@ class DiagnosePanel(FitPanel):
         self.outliers = OutlierSearch(self)
         self.lay_out(
             [],
-            [self.verdicts, box("tsm-pair", *self.charts), self.table, self.explanation,
+            [self.verdicts, self._grid, self.table, self.explanation,
              self.outliers, self._folds],
             [box("tsm-toolbar", self.about, self.options)],
         )  # fmt: skip
@@ -62,10 +69,11 @@ class DiagnosePanel(FitPanel):
         show(self.options, "Autocorrelation" in topics)
         show(self.explanation, "Volatility clustering" in topics)
         show(self.outliers, family.study is None)
+        names = _JOINT_TESTS if isinstance(fit._problem, Joint) else _TESTS
         calls = (
-            code.call(f"tsm.stats.{name}", "fit", lags=None if topic == "Normality" else lags)
+            code.call(f"tsm.stats.{name}", "fit", lags=None if name in _WITHOUT_LAGS else lags)
             for topic in topics
-            for name in _TESTS[topic]
+            for name in names[topic]
         )
         tests = [f"print({call})" for call in calls]
         first, *others = kinds
@@ -74,18 +82,22 @@ class DiagnosePanel(FitPanel):
             *["print(*fit.tests.values(), sep='\\n\\n')"] * bool(getattr(fit, "tests", ())),
             f"tsm.plot(fit, {first!r})  # or {', '.join(map(repr, others))}",
         ]
-        self._follow(family.study if family.study and family.study.applies(fit) else None, result)
+        self._folds.follow(family.study, result)
 
         def work(_: Any) -> Any:
-            return diagnose(fit, lags), [
+            built = (
                 attempt(build, fit, *[lags] * ("acf" in kind)) for kind, build in kinds.items()
-            ]
+            )
+            charts = (each.apart[:8] if isinstance(each, Multiples) else [each] for each in built)
+            return diagnose(fit, lags), [chart for each in charts for chart in each]
 
         def done(outcome: Any) -> None:
             self.outliers.forget()
             verdicts, charts = outcome
             self.verdicts.value = verdicts_html(verdicts)
             self.table.value = as_table(verdicts).to_html() * bool(verdicts)
+            self.charts += [LiveChart(height=190) for _ in charts[len(self.charts) :]]
+            self._grid.children = self.charts
             for i, view in enumerate(self.charts):
                 show(view, i < len(charts))
             draw_all(self.charts[: len(charts)], charts)
@@ -93,13 +105,5 @@ class DiagnosePanel(FitPanel):
 
         self.run("Testing", work, done)
 
-    def _follow(self, study: Study | None, result: Result) -> None:
-        if study is not None and study.title not in self.studies:
-            self.studies[study.title] = StudyFold(self, study, self._write_code)
-            self._folds.children = list(self.studies.values())
-        for fold in self.studies.values():
-            fold.follow(result if fold.study is study else None)
-
     def _write_code(self) -> None:
-        more = [line for fold in self.studies.values() for line in fold.found.code]
-        self.code.text = "\n".join([*self._lines[:-1], *more, self._lines[-1]])
+        self.code.text = "\n".join([*self._lines[:-1], *self._folds.code, self._lines[-1]])

@@ -15,14 +15,16 @@ from ...errors import DataError
 from ...estimation.charts import volatility_forecast_chart
 from ...estimation.fit import MAX_STEPS
 from ...estimation.forecast import Forecast
+from ...estimation.joint import Joint
 from ...models.discrete import Discrete
 from ...models.equation.fit import EquationFit
+from ...models.system.fit import SystemFit
 from ...sampling.progress import Reporter
 from ...session import code
 from ...session.state import Result
 from ..chart import LiveChart
 from ..desk import Desk
-from ..forms import forecasts
+from ..forms import family_of, forecasts
 from ..forms.fields import Column, Count, Values, choice, hint
 from ..forms.form import Findings, Section
 from ..parts import Fold, Message, box, close_tree, show, styled
@@ -30,6 +32,7 @@ from ..plot import builders
 from .card import draw_in
 from .panel import FitPanel, draw_all
 from .predictions import predictions, typical
+from .study import Studies
 
 _LEVELS = {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
 _MOST_CHOICES = 2000
@@ -46,7 +49,8 @@ class ForecastPanel(FitPanel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         #: "choice" if the forecast is of one among several, and "cases" if the rows have no time.
-        self._mode, self._has_interval = "", True
+        self._mode, self._has_interval, self._is_joint = "", True, False
+        self._result: Result | None = None
         self.options = self.form(Section("", [
             Column("which", "Of", "The unit or the series to forecast",
                    shown=lambda _: self._mode == "choice"),
@@ -58,7 +62,7 @@ class ForecastPanel(FitPanel):
                    _LEVELS, shown=lambda _: self._has_interval),
         ]))  # fmt: skip
         self.options.write({"steps": 24, "level": 0.95})
-        self.how = self.form(forecasts.section())
+        self.how = self.form(forecasts.section(lambda _: not self._is_joint))
         self.how.write(forecasts.DEFAULTS)
         self.draws = self.form(Section("", forecasts.path_fields()))
         self.draws.write(forecasts.DEFAULTS)
@@ -77,10 +81,12 @@ class ForecastPanel(FitPanel):
         self.forecast: Forecast | None = None
         self._source: object = None
         self._table: pd.DataFrame | None = None
+        self.studies, self._script = Studies(self, self._write_code), ""
         actions = box("tsm-actions", self.save)
         self.lay_out(
             [self.about, self.options, self.how, self.draws, self.regressors, actions],
             [self.fan, self.volatility, self.more, self.responses, self.table],
+            [self.studies],
         )
 
     def _ask_for(self, columns: Sequence[str]) -> None:
@@ -153,7 +159,12 @@ class ForecastPanel(FitPanel):
             entry.placeholder = f"{means[name]:g}" if means else ""
         self.advice.say(_FOR_CASES if self._mode == "cases" else _FOR_STEPS)
         show(self.volatility, fit._problem.heteroscedastic)
-        show(self.how, isinstance(fit, EquationFit))
+        show(self.how, isinstance(fit, EquationFit | SystemFit))
+        self._is_joint = isinstance(fit._problem, Joint)
+        self.how.write({})
+        if result is not self._result:
+            self._result, self._script = result, code.script(result.source, result.request)
+            self.studies.follow(family_of(fit.model).outlook, result)
         show(self.draws, forecasts.draws_paths(fit))
         return {which[0]: labels[self.options.read()["which"]]} if which else {}
 
@@ -163,21 +174,25 @@ class ForecastPanel(FitPanel):
             self._predict(result, options)
             return
         steps, level = options["steps"], options.get("level", 0.95)
-        future, is_equation = self._future(steps), isinstance(fit, EquationFit)
+        future, is_equation = self._future(steps), isinstance(fit, EquationFit | SystemFit)
+        series = asked.pop("", None)
         is_drawn = is_equation or forecasts.draws_paths(fit)
         how = (self.how if is_equation else self.draws).read() if is_drawn else {}
         asked, risk = asked | forecasts.arguments(how), how.get("risk", 0)
-        extra = forecasts.extra_charts(fit, how, steps)
+        extra = {} if series else forecasts.extra_charts(fit, how, steps)
 
         def work(progress: Reporter) -> Any:
             watched = {"progress": progress} if is_drawn else {}
             with Log().listening() as log:
-                forecast = fit.forecast(steps, future=future, **asked, **watched)
+                every: Any = fit.forecast(steps, future=future, **asked, **watched)
+            forecast = every[series] if series else every
             report = forecast._report(level, risk)
             report = replace(report, warnings=(*log.doubts, *report.warnings))
             kind, build = next(iter(builders(forecast).items()))
             fan = build(forecast, *[sorted({level, 0.8, 0.5})] * (kind == "fan"))
             charts = {kind: builders(fit)[kind](fit, **given) for kind, given in extra.items()}
+            others = [name for name in every if name != series][:12] if series else []
+            charts |= {f"of {name}": build(every[name], [level]) for name in others}
             if fit._problem.heteroscedastic:
                 charts["volatility"] = volatility_forecast_chart(fit, forecast)
             return forecast, fan, report, charts, forecast._frame(level, risk)
@@ -187,16 +202,17 @@ class ForecastPanel(FitPanel):
             self._table = table.rename_axis("period")
             if "volatility" in charts:
                 self.volatility.draw(charts.pop("volatility"))
-            draw_in(self.more, [charts.pop("risk")] if risk else [], 220)
+            draw_in(self.more, [charts.pop("risk")] if "risk" in charts else [], 220)
             draw_in(self.responses, list(charts.values()), 190)
             self.fan.draw(fan)
             self.table.value = report._repr_html_()
-            self.code.text = code.script(
+            of = f"forecast[{series!r}]" if series else "forecast"
+            self._script = code.script(
                 result.source,
                 result.request,
                 code.call("forecast = fit.forecast", str(steps), future=future, **asked),
                 f"print(forecast.to_frame({level}))",
-                *[f"print(forecast.value_at_risk({risk}), forecast.expected_shortfall({risk}))"]
+                *[f"print({of}.value_at_risk({risk}), {of}.expected_shortfall({risk}))"]
                 * bool(risk),
                 *(
                     code.call("tsm.plot", "fit", repr(kind), **given)
@@ -204,8 +220,12 @@ class ForecastPanel(FitPanel):
                 ),
                 "tsm.plot(forecast)",
             )
+            self._write_code()
 
         self.run("Forecasting", work, done)
+
+    def _write_code(self) -> None:
+        self.code.text = "\n".join([self._script, *self.studies.code])
 
     def _predict(self, result: Result, options: Values) -> None:
         typed = {name: values for name in self.paths if (values := self._typed(name))}

@@ -29,6 +29,7 @@ from ..forms.options import covariance_from, covariance_values, sample_section
 from ..forms.values import ValuesTable
 from ..parts import box, mathematics, sentence, set_class, show, styled
 from .card import draw_in
+from .coefficients import CoefficientGrid
 from .panel import Panel
 from .verdicts import verdicts_html
 
@@ -50,9 +51,12 @@ class ModelPanel(Panel):
         )
         show(self.chooser, len(families) > 1)
         self._holder, self._family_forms = box("tsm-column"), dict[str, Form]()
+        #: Of a system's other series.
+        self.other_charts = box("tsm-pair")
         self.own_charts, self.family = box("tsm-pair"), self.families[0]
         self.options = self.form(sample_section(lambda: self.family.searches), changed=self._edited)
         self.values = ValuesTable(desk.by_user(self._edited))
+        self.coefficients = CoefficientGrid(desk.guard(self.values.toggle_zero))
         self.button = ipw.Button(
             description="Estimate", button_style="primary", tooltip="Estimate the model"
         )
@@ -74,7 +78,16 @@ class ModelPanel(Panel):
         below = box("tsm-row", self.drag, self.whole)
         self.lay_out(
             [self.chooser, self._holder, self.options, self.values, actions],
-            [self.chart, below, self.estimates, self.verdicts, self.own_charts, self.facts],
+            [
+                self.chart,
+                below,
+                self.other_charts,
+                self.coefficients,
+                self.estimates,
+                self.verdicts,
+                self.own_charts,
+                self.facts,
+            ],
             [self.equation, self.legend, self.trace],
         )
         desk.on_click(self.button, self._pressed)
@@ -111,6 +124,8 @@ class ModelPanel(Panel):
         if self.session.result is None:
             self.chart.clear()
             draw_in(self.own_charts, [], 190)
+            draw_in(self.other_charts, [], 150)
+            self.coefficients.draw(None, request.model)
             self.estimates.value = self.verdicts.value = self.facts.value = self.code.text = ""
         self._typeset(request.model)
         self.estimate()
@@ -139,7 +154,10 @@ class ModelPanel(Panel):
     def _family_chosen(self) -> None:
         name, request = self.chooser.read()["family"], self.session.request
         family: Any = next(f for f in self.families if f.model_type.__name__ == name)
-        y, frame = self.specification.fields["y"].get(), self.session.source.frame
+        fields, frame = self.specification.fields, self.session.source.frame
+        y = fields.get("y", fields.get("equations")).peek()  # type: ignore[union-attr]
+        if isinstance(y, list):
+            y = next(iter(y), self.session.source.first_series())
         x = getattr(request.model, "x", ())
         model = family.first(y, frame, x) if family.first else family.model_type(y)
         usable = isinstance(request.cov, HAC) or request.cov in family.covariances().values()
@@ -187,6 +205,7 @@ class ModelPanel(Panel):
         if not self._read():
             return
         show(self.whole, self.session.request.sample is not None)
+        self.coefficients.draw(self.fit, self.model)
         if self.session.is_current:
             self.withdraw()
             self.complain(None)
@@ -213,25 +232,27 @@ class ModelPanel(Panel):
         builders = self.family.charts
         diagnose = self.family.diagnose
 
-        def work(progress: Reporter) -> tuple[Result, list[Chart], list[str]]:
+        def work(progress: Reporter) -> tuple[Result, list[list[Chart]], list[str]]:
             result = request.run(source, progress)
             summary = result.fit.summary()
             numbers = replace(summary, facts=(), notes=())
             facts = replace(summary, title="", tables=(), warnings=())
             html = [numbers._repr_html_(), facts._repr_html_()]
             built = (build(result.fit) or [] for build in builders)
-            charts = [c for each in built for c in (each if isinstance(each, list) else [each])]
+            charts = [each if isinstance(each, list) else [each] for each in built]
             return result, charts, [*html, verdicts_html(diagnose(result.fit))]
 
-        def done(outcome: tuple[Result, list[Chart], list[str]]) -> None:
-            result, (chart, *own), html = outcome
+        def done(outcome: tuple[Result, list[list[Chart]], list[str]]) -> None:
+            result, ((chart, *others), *own), html = outcome
             self._seconds = job.seconds
             if (timeline := result.fit._problem.timeline()) is not None:
                 self._set_timeline(timeline)
             self._drags = timeline is not None
             show(self.drag, self._drags)
             self.chart.draw(chart)
-            draw_in(self.own_charts, own, 190)
+            draw_in(self.other_charts, others, 150)
+            draw_in(self.own_charts, [each for group in own for each in group], 190)
+            self.coefficients.draw(result.fit, request.model)
             self.estimates.value, self.facts.value, self.verdicts.value = html
             self.values.show_estimates(result.fit.params.to_dict())
             self.code.text = code.script(source, request, "print(fit.summary())")

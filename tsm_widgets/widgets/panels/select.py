@@ -4,9 +4,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import anywidget
 import ipywidgets as ipw
-from traitlets import List, Unicode
 
 from ...errors import Cancelled
 from ...experiments.selection import select_order, select_regressors
@@ -18,18 +16,10 @@ from ...session import code
 from ..desk import Desk
 from ..forms.fields import Count, Field, choice, hint
 from ..forms.form import Section
-from ..parts import Message, box, static
+from ..parts import Choices, Message, box
 from .panel import Panel
 
 _MEASURES = {"BIC": "bic", "AIC": "aic", "HQC": "hqc", "Ljung-Box p-value": "q_pvalue"}
-
-
-class Choices(anywidget.AnyWidget):
-    """Rows of headings, which are text, and of buttons."""
-
-    _esm = static("choices.js")
-    rows: List = List().tag(sync=True)
-    chosen = Unicode().tag(sync=True)
 
 
 class SelectPanel(Panel):
@@ -78,6 +68,8 @@ class SelectPanel(Panel):
             offered = tuple(request.model._candidates(source.frame.columns))
             with self.options.quietly():
                 self.options.fields["keep"].control.options = offered
+                if isinstance(getattr(request.model, "y", None), tuple) and self._asked is None:
+                    self.options.fields["max_ma"].set(0)  # a VARMA grid is slow, and seldom wanted
                 if offered and not hasattr(request.model, "ma"):
                     self.options.fields["among"].set("subsets")
             options = self.options.read()

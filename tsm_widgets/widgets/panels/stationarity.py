@@ -40,6 +40,7 @@ class StationarityPanel(Panel):
         if source is self._source and name == self._series:
             return
         self._source, self._series = source, name
+        name = name[0] if isinstance(name, tuple) else name
         name = name if name in source.columns else source.first_series()
         y = source.frame[name].dropna().astype(float)
         trends = len(y) > 2 and y.nunique() > 1 and abs(y.corr(y * 0 + list(range(len(y))))) > 0.8
@@ -53,6 +54,8 @@ class StationarityPanel(Panel):
         if values["of"] == "residuals":
             if result is None:
                 raise TsmError("There is no estimate yet, so there are no residuals to test.", "of")
+            if result.fit.std_residuals.ndim == 2:
+                raise TsmError("A system has several series of residuals. Test a series.", "of")
             opening = code.script(result.source, result.request, "y = fit")
             return result.fit, result.fit.std_residuals, [opening]
         chosen = Chosen.of(source, values)

@@ -1,12 +1,14 @@
-"""A family's own further results, folded away on the Diagnose tab."""
+"""A family's own further results, folded away."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import ipywidgets as ipw
 
 from ...data.writing import as_csv
 from ...session.state import Result
+from ..forms.fields import Values
 from ..forms.form import Findings, Form, Section, Study
 from ..parts import Fold, box, show
 from .card import Card
@@ -18,7 +20,10 @@ class StudyFold(Fold):
 
     def __init__(self, panel: Panel, study: Study, tell: Callable[[], None]) -> None:
         self.panel, self.study, self._tell = panel, study, tell
-        self.options = Form([Section("", study.fields())], panel.desk.by_user(self._run))
+        fields, self._hidden = study.fields(), list[str]()
+        for field in fields:
+            field.shown = partial(self._shows, field.name, field.shown)
+        self.options = Form([Section("", fields)], panel.desk.by_user(self._run))
         self.save = ipw.Button(description="Download as CSV", tooltip="Save all of these numbers")
         self.card, self.found = Card(panel, height=190), Findings((), ())
         self._result: Result | None = None
@@ -26,8 +31,13 @@ class StudyFold(Fold):
         self.on_open = panel.desk.by_user(self._run)
         panel.desk.on_click(self.save, self._download)
 
+    def _shows(self, name: str, shown: Callable[[Values], object], values: Values) -> object:
+        return name not in self._hidden and shown(values)
+
     def follow(self, result: Result | None) -> None:
         self._result, self.found = result, Findings((), ())
+        self._hidden = list(self.study.hides(result.fit)) if result else []
+        self.options.write({})
         show(self, result is not None)
         self.card.clear()
         self._run()
@@ -44,9 +54,34 @@ class StudyFold(Fold):
             self._tell()
             return found.pieces
 
-        self.card.run("Working", lambda _: self.study.run(result.fit, values), then=keep)
+        self.card.run(
+            "Working",
+            lambda tell: self.study.run(result.fit, values | {"progress": tell}),
+            then=keep,
+        )
 
     def _download(self) -> None:
         if self.found.table is not None:
             name = self.study.title.lower().replace(" ", "_")
             self.panel.desk.bridge.download(f"{name}.csv", as_csv(self.found.table))
+
+
+class Studies(ipw.Box):
+    """The fold of the current fit's study, built when it is first wanted."""
+
+    def __init__(self, panel: Panel, tell: Callable[[], None]) -> None:
+        super().__init__()
+        self.add_class("tsm-column")
+        self.panel, self._tell, self.folds = panel, tell, dict[str, StudyFold]()
+
+    def follow(self, study: Study | None, result: Result) -> None:
+        study = study if study and study.applies(result.fit) else None
+        if study is not None and study.title not in self.folds:
+            self.folds[study.title] = StudyFold(self.panel, study, self._tell)
+            self.children = list(self.folds.values())
+        for fold in self.folds.values():
+            fold.follow(result if fold.study is study else None)
+
+    @property
+    def code(self) -> list[str]:
+        return [line for fold in self.folds.values() for line in fold.found.code]

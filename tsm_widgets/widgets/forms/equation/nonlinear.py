@@ -47,7 +47,18 @@ def adjustment_fields(
              shown=lambda values: shown(values) and values["shape"] == "formula"),
         switch("constant", "A constant in the relation", "A nonlinear adjustment usually needs "
                "one, to centre the gap", shown=may_centre or shown),
+        switch("gap_trend", "A trend in the relation", "Let the equilibrium drift",
+               shown=may_centre or shown),
     ]  # fmt: skip
+
+
+def relation_field() -> Field:
+    tooltip = (
+        "Each is a list of columns, such as c, y, or a formula for the gap. Put ; between them."
+    )
+    return text(
+        "relation", "Relations", tooltip, "c, y; r - a * p", shown=lambda v: v["gap"] == "typed"
+    )
 
 
 def correction_section() -> Section:
@@ -58,9 +69,7 @@ def correction_section() -> Section:
         Terms("partners", "Series", "The other series of the long-run relation",
               argument="relation",
               shown=lambda values: values["gap"] == "columns"),
-        text("relation", "Relations", "Each is a list of columns, such as c, y, or a formula for "
-             "the gap. Put ; between relations.", "c, y; r - a * p",
-             shown=lambda values: values["gap"] == "typed"),
+        relation_field(),
         *adjustment_fields(_corrects, lambda values: values["gap"] in ("columns", "typed")),
         switch("fractional", "Fractional cointegration", "Let the gap itself have long memory",
                shown=lambda v: _corrects(v) and (v["d"] or v["memory"] != "none")),
@@ -80,7 +89,7 @@ def _typed_relation(typed: str) -> Any:
 
 
 def _relation(values: Values) -> Any:
-    if values["gap"] == "own":
+    if values["gap"] in ("own", "rank"):
         return ()
     if values["gap"] == "columns":
         if not values["partners"]:
@@ -104,6 +113,8 @@ def correction(values: Values) -> ErrorCorrection:
         else values["adjustment"].strip() or _USUAL_ADJUSTMENT,
         constant=values.get("constant", False),
         fractional=values.get("fractional", False),
+        trend=values.get("gap_trend", False),
+        rank=values.get("rank"),
     )
 
 
@@ -132,7 +143,7 @@ def correction_values(given: ErrorCorrection | None) -> dict[str, Any]:
     return {
         "relation": "; ".join(map(_written, part._listed)), "lag": part.lag,
         "shape": "formula" if coded else part.adjustment, "adjustment": part.adjustment * coded,
-        "constant": part.constant,
+        "constant": part.constant, "gap_trend": part.trend,
     }  # fmt: skip
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ....data.terms import MAX_LAG, Term, expand
-from ....models.regimes.spec import MAX_REGIMES, Markov, Regimes, SmoothTransition, Threshold
+from ....models.regimes.spec import MAX_REGIMES, Markov, SmoothTransition, Threshold
 from ..fields import Column, Count, Terms, Values, choice, switch, text
 from ..form import Section
 from ..options import typed_number
@@ -50,12 +50,12 @@ def _among(*kinds: str) -> Callable[[Values], bool]:
 _any, _observed = _among("markov", "smooth", "threshold"), _among("smooth", "threshold")
 
 
-def _chooses(values: Values) -> bool:
+def chooses(values: Values) -> bool:
     return _any(values) and not (_observed(values) and values["whole_mean"])
 
 
 def _offers(has: Callable[[Values], object]) -> Callable[[Values], object]:
-    return lambda values: _chooses(values) and has(values)
+    return lambda values: chooses(values) and has(values)
 
 
 def section() -> Section:
@@ -74,7 +74,7 @@ def section() -> Section:
                  "Let this differ between regimes", shown=_offers(has))
           for group, (label, has) in _GROUPS.items()),
         text("switch", "Also switch", "Single parameters, by the names in the table, with commas",
-             "such as ar1, omega", shown=_chooses),
+             "such as ar1, omega", shown=chooses),
         switch("hamilton", "Hamilton's form", "Measure each lag from the mean, and ARCH's by the "
                "scale, of its own date's regime. A change of regime then acts at once.",
                shown=lambda v: v["regimes"] == "markov" and "formula" not in v
@@ -95,7 +95,7 @@ def section() -> Section:
     ], _any)  # fmt: skip
 
 
-def part(values: Values, y: str) -> Regimes | None:
+def part(values: Values, y: str) -> Any:
     kind, chosen = values["regimes"], None
     if kind == "none":
         return None

@@ -1,0 +1,87 @@
+"""What the forms of several equations share: their charts, and the study of responses."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from ...models.joint import charts
+from ...models.regimes.spec import MAX_REGIMES, Markov
+from ...report.charts import Chart
+from ...report.frames import frame_report
+from ...session import code
+from .fields import Count, Field, Values, choice, switch, text
+from .form import Findings, Study
+
+_SHOWN = {"Orthogonal shocks": "orthogonal", "Unit shocks": "unit", "Variance shares": "shares"}
+
+
+def fitted(fit: Any) -> list[Chart]:
+    return charts.fit_charts(fit).apart[:12]
+
+
+def checks(fit: Any) -> list[str]:
+    roots = ["roots"] * bool(fit._problem.inverse_roots(fit._optimum.theta))
+    return ["residuals", *["acf"] * fit._problem.is_time_series, *roots]
+
+
+def _traces(values: Values) -> bool:
+    return values["kind"] != "shares"
+
+
+def _fields() -> list[Field]:
+    fields = [
+        choice("kind", "Show", "An orthogonal shock is of one s.d., and moves the later series in "
+               "the order at once. Shares are of the forecast error variance.", _SHOWN),
+        Count("steps", "Lags", "How far ahead to follow a shock", 1, 60, 1000),
+        switch("cumulative", "Cumulated", "Add up the effects", shown=_traces),
+        switch("bands", "Bootstrap bands", "95% bands, from refits to resampled residuals",
+               shown=_traces),
+        Count("replications", "Refits", "How many series to refit", 19, 999, 100_000,
+              shown=lambda values: _traces(values) and values["bands"]),
+        text("order", "Order", "The equations, with commas: each shock moves only those after it "
+             "at once", "as in the model", shown=lambda values: values["kind"] != "unit"),
+        choice("regime", "In regime", "For a model with regimes: the one to stay in",
+               {"As it comes": 0} | {str(i + 1): i + 1 for i in range(MAX_REGIMES)}),
+    ]  # fmt: skip
+    fields[1].set(20)
+    fields[4].set(199)
+    return fields
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    names = [" ".join([f"{shock} → {series}", *end]) for *end, series, shock in table.columns]
+    return table.set_axis(names, axis=1)
+
+
+def _responses(fit: Any, values: Values) -> Findings:
+    order = [name.strip() for name in values.get("order", "").split(",") if name.strip()]
+    hidden = isinstance(getattr(fit.model, "regimes", None), Markov)
+    options = {"order": order or None, "regime": values.get("regime") or (1 if hidden else None)}
+    steps = values["steps"]
+    if not _traces(values):
+        shares = fit.variance_decomposition(steps, **options)
+        last = shares.iloc[-1].unstack(sort=False).rename_axis("Series, by shock")
+        line = code.call("shares = fit.variance_decomposition", str(steps), **options)
+        pieces = [charts.share_charts(shares), frame_report(last, f"The shares at step {steps}")]
+        return Findings(pieces, [line, "print(shares)"], _flat(shares))
+    options |= {
+        "kind": "unit" if values["kind"] == "unit" else None,
+        "cumulative": values["cumulative"] or None,
+    }
+    options |= {"replications": values["replications"], "seed": 1} if values["bands"] else {}
+    given = {name: value for name, value in options.items() if value is not None}
+    found = fit.impulse_response(steps, **given, progress=values["progress"])
+    tables = [found.table, *([found.interval()] if values["bands"] else [])]
+    line = code.call("responses = fit.impulse_response", str(steps), **given)
+    pieces = [
+        charts.response_charts(found),
+        replace(found.summary(), title="", tables=(), notes=()),
+    ]
+    return Findings(pieces, [line, "tsm.plot(responses)"], pd.concat(map(_flat, tables), axis=1))
+
+
+RESPONSES = Study(
+    "Impulse responses", _fields, _responses,
+    hides=lambda fit: () if getattr(fit.model, "regimes", None) else ("regime",),
+)  # fmt: skip

@@ -1,0 +1,242 @@
+"""The form of `System`."""
+
+import contextlib
+from collections.abc import Callable, Sequence
+from types import SimpleNamespace
+from typing import Any
+
+import pandas as pd
+
+from ...data import frames
+from ...data.seasons import MAX_PERIOD
+from ...errors import SpecificationError
+from ...models.equation.charts import regimes_chart
+from ...models.equation.parts import MAX_RELATIONS
+from ...models.joint import charts
+from ...models.system import BEKK, CCC, DCC, System
+from ...models.variance.spec import GARCH
+from ...report.charts import Chart
+from ...report.numbers import decimals, pvalue
+from ...report.tables import Report, Table
+from ...stats.multivariate import granger
+from . import joint
+from .equation import mean, nonlinear, regimes, variance
+from .fields import Count, Field, Several, Values, choice, switch, text
+from .form import Family, Findings, Section, Study
+
+_LISTS = ("x", "x_structural", "x_shock")
+_NOT_OFFERED = ("hamilton", "shared_past", "trim", "switch_errors")
+
+
+def likely_series(y: Any, frame: pd.DataFrame) -> list[str]:
+    """The model's series if it has several; or else a few of the data's."""
+    columns = frames.numeric_names(frame)
+    given = [name for name in ([y] if isinstance(y, str) else y or ()) if name in columns]
+    return (
+        given
+        if len(given) > 1
+        else list(dict.fromkeys([*given, *columns]))[: 4 if len(columns) < 5 else 2]
+    )
+
+
+def _adapted(
+    fields: Sequence[Field], shown: dict[str, Callable[[Values], object]],
+    options: dict[str, dict[str, str | None]],
+) -> list[Field]:  # fmt: skip
+    """An equation's fields, with more conditions on showing them; and choices added or dropped."""
+    for field in fields:
+        if condition := shown.get(field.name):
+            field.shown = lambda v, old=field.shown, new=condition: new(v) and old(v)  # type: ignore[misc]
+        if field.name in options:
+            offered = dict(field.control.options) | options[field.name]
+            field.control.options = {
+                label: value for label, value in offered.items() if value is not None
+            }
+    return [field for field in fields if field.name not in _NOT_OFFERED]
+
+
+def _has_margins(values: Values) -> bool:
+    return variance.is_modelled(values) and not values["variance"].endswith("bekk")
+
+
+def _is_plain(values: Values) -> bool:
+    return (values["variance"], values["errors"], values["regimes"]) == (
+        "constant",
+        "normal",
+        "none",
+    )
+
+
+def _corrects(values: Values) -> bool:
+    return values["gap"] != "none"
+
+
+def _variance_section() -> Section:
+    kinds: Any = {"BEKK": "bekk", "Diagonal BEKK": "diagonal_bekk"}
+    hidden: Any = dict.fromkeys(
+        ("in_mean", "more", "variance_level", "variance_shock", "presample", "before"), _has_margins
+    )
+    first, *rest = _adapted(
+        variance.fields(), hidden, {"variance": kinds, "errors": {"Skewed t": None}}
+    )
+    return Section("Variance and errors", [
+        first,
+        choice("correlations", "Correlations", "DCC lets them move with the latest shocks",
+               {"Dynamic (DCC)": "dcc", "Constant (CCC)": "ccc"}, shown=_has_margins),
+        choice("spillover", "Spillovers", "Let the other series move each variance",
+               {"None": "", "Their shocks": "shocks", "Shocks and variances": "all"},
+               shown=_has_margins),
+        *rest,
+        choice("method", "Method", "Both give the same coefficients. The second also has standard "
+               "errors for the variances.",
+               {"Least generalised variance": "", "Full likelihood": "conditional", },
+               shown=_is_plain),
+        switch("df_correction", "Divide by n − k", "Correct for degrees of freedom, as gretl and "
+               "statsmodels do for a VAR",
+               shown=lambda values: _is_plain(values) and not values["method"]),
+    ])  # fmt: skip
+
+
+def _sections() -> list[Section]:
+    switching = regimes.section()
+    fields = _adapted(switching.fields, {}, {"regimes": {"Threshold": None}})
+    for field in (each for each in fields if each.name == "switch_nonlinear"):
+        field.shown = lambda v: (
+            regimes.chooses(v) and (v["formulas"] or (_corrects(v) and v["shape"] != "linear"))
+        )
+    return [
+        Section("", [Several("y", "Series", "The series to explain together")]),
+        Section("Mean", [
+            *_adapted(mean.order_fields(), {}, {"memory": {"By series": "each"}}),
+            text("orders", "Each d", "A number or 'estimate' for each series, with commas",
+                 "1, estimate", argument="d", shown=lambda values: values["memory"] == "each"),
+            switch("tie_d", "The same d for all", "Estimate one d for the series together",
+                   shown=lambda values: values["memory"] in ("estimate", "each")),
+            choice("intercept", "Intercept", "Mean estimates the series' levels or drifts, and "
+                   "Constant a textbook VAR's constants",
+                   {"Mean": "mean", "Constant": "constant", "None": "none"}),
+            switch("trend", "Linear trend", "Beside a constant it is on the right-hand side; "
+                   "otherwise, in the levels"),
+            switch("seasonal", "Seasonal dummies", "Centred, so that they add no drift"),
+            Count("seasons", "Period", "4 for quarters, 12 for months", 2, 12, MAX_PERIOD,
+                  shown=lambda values: values["seasonal"]),
+            text("formulas", "Formulas", "Nonlinear equations in lags and regressors, with ; "
+                 "between. A name that is not a column is a parameter.", "a = k * b(-1)^g"),
+        ]),
+        mean.regressors(),
+        Section("Error correction", [
+            choice("gap", "Towards", "A VECM estimates so many relations among its series. Typed "
+                   "ones may have other columns.",
+                   {"None": "none", "Relations of a rank": "rank", "Typed": "typed"}),
+            Count("rank", "Rank", "The number of long-run relations", 1, 4, MAX_RELATIONS,
+                  shown=lambda values: values["gap"] == "rank"),
+            nonlinear.relation_field(),
+            *nonlinear.adjustment_fields(_corrects),
+            choice("fractional", "Fractional", "Let the gaps have long memory. Generalised "
+                   "differences each series by its own d.",
+                   {"No": False, "Regular": True, "Generalised": "generalised"}, shown=_corrects),
+        ], _corrects),
+        _variance_section(),
+        switching._replace(fields=fields),
+    ]  # fmt: skip
+
+
+def _orders(values: Values) -> dict[str, Any]:
+    found = mean.orders(values)
+    if values["memory"] == "each":
+        words = [word.strip() for word in values["orders"].split(",")]
+        try:
+            found["d"] = [word if word == "estimate" else float(word) for word in words]
+        except ValueError:
+            raise SpecificationError("Give a number or 'estimate' for each series.", "d") from None
+    return found
+
+
+def _variance(values: Values) -> CCC | BEKK | None:
+    if _has_margins(values):
+        kind = DCC if values["correlations"] == "dcc" else CCC
+        return kind(variance.arguments(values)["variance"], values["spillover"] or None)
+    if not variance.is_modelled(values):
+        return None
+    return BEKK(
+        values["arch"],
+        values["garch"],
+        diagonal=values["variance"] != "bekk",
+        x=values["variance_x"],
+    )
+
+
+def _build(values: Values) -> System:
+    same = ("tie_d", "trend", "seasons", "errors", "df_correction", *_LISTS)
+    return System(
+        values["y"], **_orders(values), **{name: values[name] for name in same if name in values},
+        intercept=None if values["intercept"] == "none" else values["intercept"],
+        formulas=values["formulas"].strip() or (), method=values.get("method") or None,
+        error_correction=nonlinear.correction(values) if _corrects(values) else None,
+        variance=_variance(values), regimes=regimes.part(values, next(iter(values["y"]), "")),
+    )  # fmt: skip
+
+
+def _values_of(model: System, period: int) -> Values:
+    part, spec, each = model.error_correction, model.variance, isinstance(model.d, tuple)
+    margins = GARCH(spec.arch, spec.garch, x=spec.x) if isinstance(spec, BEKK) else model._margins
+    found = mean.order_values(model) | nonlinear.correction_values(part) | regimes.values_of(model)
+    found |= variance.values_of(SimpleNamespace(variance=margins, errors=model.errors))
+    if isinstance(spec, BEKK):
+        found["variance"] = "diagonal_" * spec.diagonal + "bekk"
+    found |= {
+        name: getattr(model, name) for name in ("y", "tie_d", "trend", "df_correction", *_LISTS)
+    }
+    found |= {
+        "memory": "each" if each else found["memory"], "orders": ", "
+        "".join(map(str, model._ds)) * each,
+        "intercept": model.intercept or "none", "formulas": "; ".join(model.formulas),
+        "seasonal": bool(model.seasons),
+        "seasons": model.seasons or (period if 1 < period <= MAX_PERIOD else 4),
+        "gap": "none" if part is None else "rank" if part.rank else "typed",
+        "rank": (part and part.rank) or 1, "fractional": part.fractional if part else False,
+        "correlations": "ccc" if type(spec) is CCC else "dcc",
+        "spillover": getattr(spec, "spillover", None) or "",
+        "method": "conditional" * (model.method == "conditional"),
+    }  # fmt: skip
+    return {name: value for name, value in found.items() if name not in _NOT_OFFERED}
+
+
+def _own_charts(fit: Any) -> list[Chart]:
+    model, found = fit.model, []
+    if model.variance and len(model.y) > 1:
+        found += charts.correlation_charts(fit).apart[:10]
+    if model.error_correction and not fit._problem.layout.switches("relation"):
+        found += charts.gap_charts(fit.gaps).apart
+    return found + ([regimes_chart(fit)] if model.regimes else [])
+
+
+def _first_charts(fit: Any) -> list[Chart]:
+    """Of returns, the volatility says more than the fitted values."""
+    return charts.volatility_charts(fit).apart[:12] if fit.model.variance else joint.fitted(fit)
+
+
+def _granger(fit: Any, _: Values) -> Findings:
+    series, rows, tests = fit.model.y, [], {}
+    for cause in series:
+        others = [name for name in series if name != cause]
+        for effect in [*others, *[None] * (len(others) > 1)]:
+            with contextlib.suppress(SpecificationError):  # what is fixed has no test
+                tests[cause, effect or "all the others"] = granger(fit, cause, effect)
+    for (cause, effect), test in tests.items():
+        rows.append(
+            (cause, effect, decimals(test.statistic), test.distribution, pvalue(test.pvalue))
+        )
+    header = "The past of", "Helps to predict", "Statistic", "Distribution", "p-value"
+    note = "A small p-value says that it helps." if rows else "No such effect is estimated."
+    report = Report("", tables=(Table(tuple(rows), header, left=(0, 1)),), notes=(note,))
+    lines = [f"print(tsm.stats.granger(fit, {c!r}, {e!r}))" for c, e in tests if e in series]
+    return Findings([report], lines[:1])
+
+
+SYSTEM = Family(
+    "System (VAR, VECM, DCC)", System, _sections, _build, _values_of, (_first_charts, _own_charts),
+    first=lambda y, frame, _: System(likely_series(y, frame), ar=1), checks=joint.checks,
+    study=Study("Granger causality", list, _granger, lambda fit: len(fit.model.y) > 1),
+    outlook=joint.RESPONSES,
+)  # fmt: skip

@@ -1,0 +1,38 @@
+"""Small charts in a grid."""
+
+from html import escape
+from typing import Any
+
+import ipywidgets as ipw
+
+from ..report.charts import Multiples
+from .chart import LiveChart
+from .parts import box, show, styled
+
+
+class ChartGrid(ipw.Box):
+    def __init__(self, multiples: Multiples | None = None) -> None:
+        self.heading, self.grid = styled(ipw.HTML(), "tsm-report"), box("tsm-multiples")
+        super().__init__([self.heading, self.grid])
+        self.add_class("tsm-column")
+        self.draw(multiples)
+
+    def draw(self, multiples: Multiples | None) -> None:
+        self.multiples, views = multiples, list(self.grid.children)
+        show(self, multiples is not None)  # first: bqplot cannot lay out a new figure unseen
+        if multiples is None:
+            return
+        self.heading.value = f"<h4>{escape(multiples.title)}</h4>"
+        self.grid.layout.display = "grid"
+        self.grid.layout.grid_template_columns = f"repeat({multiples.columns}, minmax(0, 1fr))"
+        self.grid.layout.grid_gap = "6px 8px"
+        views += [LiveChart(height=150) for _ in multiples.charts[len(views) :]]
+        self.grid.children = views
+        for i, view in enumerate(views):
+            if i < len(multiples.charts):
+                view.draw(multiples.charts[i])
+            show(view, i < len(multiples.charts))
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        title = self.multiples.title if self.multiples else ""
+        return super()._repr_mimebundle_(**kwargs) | {"text/plain": f"Charts: {title}"}

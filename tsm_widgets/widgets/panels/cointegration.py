@@ -1,0 +1,177 @@
+"""The Cointegration tab: from the rank tests to a VECM."""
+
+from typing import Any
+
+import ipywidgets as ipw
+
+from ...data.calendar import frequency
+from ...data.seasons import MAX_PERIOD
+from ...errors import DataError, TsmError
+from ...models.joint.charts import gap_charts
+from ...models.system.vecm import model_of
+from ...report.frames import frame_report
+from ...report.tables import Report
+from ...sampling.progress import Reporter
+from ...session import code
+from ...session.state import Request
+from ...stats.cointegration.doornik import CASES
+from ...stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
+from ..desk import Desk
+from ..forms.fields import Count, Several, Terms, choice, hint, switch, text
+from ..forms.form import Section
+from ..forms.system import likely_series
+from ..parts import box
+from .card import Card, Pieces
+from .panel import Panel
+
+_RULES = {"By BIC": "bic", "By AIC": "aic", "By HQC": "hqc", "As given": "given"}
+_ON = {"Every relation": "all", "Some relation": "one", "The loadings": "loadings"}
+_CASES = dict(
+    zip(
+        ("None", "Restricted constant", "Constant", "Restricted trend", "Trend"), CASES, strict=True
+    )
+)
+
+
+def _sections() -> list[Section]:
+    return [
+        Section("", [
+            Several("y", "Series", "Series that wander, and may do so together"),
+            choice("trend", "Case", "What is restricted is only in the long-run relations. A "
+                   "constant lets the series drift.", _CASES),
+            choice("rule", "Lags", "How to choose the number of lagged changes", _RULES),
+            Count("lags", "Lagged changes", "The VAR's order less one", 0, 8, MOST_LAGS,
+                  shown=lambda values: values["rule"] == "given"),
+            switch("seasonal", "Seasonal dummies", "Centred, so that they add no drift"),
+            Count("seasons", "Period", "4 for quarters, 12 for months", 2, 12, MAX_PERIOD,
+                  shown=lambda values: values["seasonal"]),
+            switch("found", "The rank that the test finds", "Untick this to choose the rank"),
+            Count("rank", "Rank", "The number of long-run relations", 1, 4, MOST_SERIES - 1,
+                  shown=lambda values: not values["found"]),
+        ]),
+        Section("Regressors and sample", [
+            Terms("x", "Regressors", "Variables in the short run only, such as dummies"),
+            text("first", "From", "The first observation to explain", "the start",
+                 argument="sample"),
+            text("last", "To", "The last observation to explain", "the end"),
+        ], lambda _: False),
+        Section("Test the relations", [
+            text("restrictions", "Restrictions", "Equations in the series' weights, with ; between",
+                 "a + b = 0; c = 0"),
+            choice("on", "They hold for", "A zero loading makes a series weakly exogenous", _ON),
+            switch("minimal", "Find the irreducible relations", "Davidson's MINIMAL: the sets that "
+                   "are cointegrated and have no such subset"),
+        ], lambda _: False),
+    ]  # fmt: skip
+
+
+class CointegrationPanel(Panel):
+    watches = ("source",)
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self._source: object = None
+        self.request: Request | None = None
+        self.options = self.form(*_sections())
+        self.button = ipw.Button(
+            description="Estimate the VECM", button_style="primary", disabled=True,
+            tooltip="Open this model on the Model tab",
+        )  # fmt: skip
+        desk.on_click(self.button, self._hand_over)
+        self.tests, self.relations, self.more = Card(self), Card(self), Card(self)
+        advice = hint("Read down the ranks, and stop at the first that is not rejected.")
+        self.lay_out(
+            [self.options, advice, box("tsm-actions", self.button)],
+            [self.tests, self.more, self.relations],
+        )
+
+    def _follow_session(self) -> None:
+        if (source := self.session.source) is not self._source:
+            self._source, period = source, frequency(source.frame.index.get_level_values(-1))[1]
+            fresh = {
+                "y": likely_series(getattr(self.model, "y", None), source.frame), "trend": "c",
+                "lags": 1,
+                "seasons": period if 1 < period <= MAX_PERIOD else 4, "found": True, "x": (),
+                "seasonal": False, "first": "", "last": "", "restrictions": "",
+            }  # fmt: skip
+            self.options.write(fresh, source.columns)
+
+    def refresh(self) -> None:
+        self._follow_session()
+        self.request, self.button.disabled, source = None, True, self.session.source
+        try:
+            values = self.options.read()
+            if len(set(values["y"])) < 2:
+                raise DataError("Cointegration is between two series or more.", "y")
+        except TsmError as error:
+            self.withdraw()
+            self.complain(error)
+            return
+        self.complain(None)
+        numbered = source.frame.index.dtype.kind in "iu"
+        typed = values["first"].strip(), values["last"].strip()
+        ends: Any = tuple(
+            int(end) if numbered and end.isdecimal() else end or None for end in typed
+        )
+        columns = list(dict.fromkeys([*values["y"], *self.options.fields["x"].peek()]))
+        options = {
+            "lags": values.get("lags", values["rule"]), "trend": values["trend"],
+            "seasons": values.get("seasons"),
+            "x": values["x"] or None, "sample": ends if any(typed) else None,
+        }  # fmt: skip
+        lines = [
+            code.call("tests = tsm.stats.johansen", f"data[{columns!r}]", **options),
+            "print(tests)",
+        ]
+        self.code.text = code.script(source, None, *lines)
+        for card in (self.relations, self.more):
+            card.clear()
+
+        def found(tests: Any) -> Pieces:
+            rank = values.get("rank", tests.rank)
+            if "rank" in values or 0 < rank < len(tests.table):
+                self._at_rank(tests, rank, values, options["sample"])
+            else:
+                advice = "To estimate a VECM all the same, choose a rank at the side."
+                self.relations.draw([Report("", notes=(advice,))])
+            lags = (
+                []
+                if tests.lag_table is None
+                else [frame_report(tests.lag_table.rename(columns=str.upper), "Choosing the lags")]
+            )
+            return [tests, *lags]
+
+        self.tests.run("Testing", lambda _: johansen(source.frame[columns], **options), then=found)
+
+    def _at_rank(self, tests: Any, rank: int, values: dict[str, Any], sample: Any) -> None:
+        def relations(_: Reporter) -> Pieces:
+            tables = {
+                "The relations (β)": tests.beta(rank),
+                "Their loadings (α)": tests.alpha(rank),
+            }
+            return [
+                gap_charts(tests.gaps(rank)),
+                *(frame_report(t.T, title) for title, t in tables.items()),
+            ]
+
+        def offer(pieces: Pieces) -> Pieces:
+            self.request = Request(model_of(tests, rank), sample, "standard")
+            self.button.disabled = False
+            return pieces
+
+        typed, on, minimal = values["restrictions"].strip(), values["on"], values["minimal"]
+
+        def more(progress: Reporter) -> Pieces:
+            found = [tests.test(typed, rank, on=on)] if typed else []
+            return found + ([tests.minimal(rank, progress=progress)] if minimal else [])
+
+        self.relations.run("Estimating", relations, then=offer)
+        self.more.run("Testing", more)
+        lines = [f"print(tests.test({typed!r}, {rank}, on={on!r}))"] * bool(typed)
+        lines += [f"print(tests.minimal({rank}))"] * minimal
+        self.code.text = "\n".join([self.code.text, *lines, f"fit = tsm.vecm(tests, {rank})"])
+
+    def _hand_over(self) -> None:
+        if self.request is not None:
+            self.desk.open_tab("Model")
+            self.session.request = self.request
