@@ -23,6 +23,7 @@ GROWTH, DANISH = ["dinv", "dinc", "dcons"], ["LRM", "LRY", "IBO", "IDE"]
         ("sur_klein", {}),
         ("3sls_klein", {"instruments": OUTSIDE}),
         ("3sls_klein", {"identities": IDENTITIES}),
+        ("3sls_klein", {"identities": IDENTITIES.replace("X = C + I + G", "C + I + G = X")}),
         ("fiml_klein", {"identities": IDENTITIES, "method": "fiml"}),
     ],
 )
@@ -142,6 +143,32 @@ def test_restrictions_are_those_of_the_general_search(rank, text, on, fixed):
     assert found.df == len(fixed)
 
 
+def test_a_bounded_vecm_ends_on_the_likelier_bound():
+    data = tsm.datasets.load("denmark")
+    model = tsm.vecm(tsm.stats.johansen(data, 1, "rc", seasons=4), 1).model
+    bounded = replace(model, bounds={"ec1_IDE": (-2, 2)}).fit(data)
+    assert bounded.loglik == pytest.approx(replace(model, fixed={"ec1_IDE": 2}).fit(data).loglik)
+
+
+def test_causality_in_a_vecm_does_not_depend_on_the_series_order():
+    data = tsm.datasets.load("denmark")
+    fits = [tsm.vecm(tsm.stats.johansen(each, 1), 2) for each in (data, data[DANISH[::-1]])]
+    one, other = (tsm.stats.granger(fit, "IDE", "LRM") for fit in fits)
+    assert (one.statistic, one.df) == (pytest.approx(other.statistic), 2)
+    assert tsm.stats.granger(fits[0], DANISH[1:]).df == 5
+    with pytest.raises(tsm.TsmError, match="johansen"):
+        tsm.stats.likelihood_ratio(fits[0], tsm.vecm(tsm.stats.johansen(data, 1), 1))
+
+
+def test_one_equation_on_a_panel_is_a_panel():
+    data = tsm.datasets.load("grunfeld")
+    fit = tsm.Simultaneous([R("inv", ["value"])], unit="firm", effects="unit").fit(
+        data, cov="cluster"
+    )
+    other = tsm.Panel("inv", ["value"], "firm").fit(data, cov="cluster")
+    assert_allclose(fit.pvalues, other.pvalues[["value"]])
+
+
 def test_minimal_finds_the_irreducible_sets():
     rng = np.random.default_rng(3)
     walks = rng.standard_normal((2, 800)).cumsum(axis=1)
@@ -255,12 +282,13 @@ def test_fixed_effects_are_dummies(method, effects):
     data["q"] += data["firm"] ** 2 / 20
     keys = ["firm", "t"][: 1 + (effects == "both")]
     dummies = pd.get_dummies(data[keys].astype(str), drop_first=True, dtype=float)
+    both = MARKET | ({"supply": R("p", ["cost", "rain"])} if method == "sur" else {})
     given = {"method": method, "instruments": SHIFTERS * (method != "sur")}
-    fit = tsm.Simultaneous(MARKET, unit="firm", time="t", effects=effects, **given).fit(
+    fit = tsm.Simultaneous(both, unit="firm", time="t", effects=effects, **given).fit(
         data, cov="standard"
     )
     given["instruments"] += list(dummies) * (method != "sur")
-    wide = {name: R("q", [*each.x, *dummies]) for name, each in MARKET.items()}
+    wide = {name: R(each.y, [*each.x, *dummies]) for name, each in both.items()}
     other = tsm.Simultaneous(wide, **given).fit(
         data.join(dummies).drop(columns="t").reset_index(drop=True), cov="standard"
     )

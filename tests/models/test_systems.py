@@ -379,6 +379,38 @@ def test_bootstrap_bands_have_the_width_that_theory_gives():
     assert pickle.loads(pickle.dumps(fit)).forecast(2).mean.equals(fit.forecast(2).mean)
 
 
+@pytest.mark.parametrize(("family", "y"), [(tsm.Equation, "ret"), (tsm.System, ["ret"])])
+def test_fixing_the_estimates_keeps_the_likelihood_with_a_variance_in_the_mean(family, y):
+    data, model = tsm.datasets.load("dem_gbp"), family(y, variance=tsm.GARCH(in_mean="sd"))
+    fit = model.fit(data)
+    assert replace(model, fixed=fit.params).fit(data).loglik == pytest.approx(fit.loglik, abs=1e-8)
+
+
+def test_the_default_search_tries_each_series_high_and_low_d():
+    u = noise(600, 11)
+    u[:, 1] = np.convolve(0.93 ** np.arange(600), u[:, 1])[:600]
+    data = frame(np.column_stack([filtered(-1.2, u[:, 0]), filtered(-0.1, u[:, 1])]))
+    fit = tsm.System(AB, ar=1, d="estimate", intercept=None).fit(data)
+    recovers(fit, {"a:d": 1.2, "b:d": 0.1, "b:ar1_b": 0.93})
+
+
+def test_a_var_written_in_other_ways_is_the_same():
+    data, options = frame(noise(30, 3)), {"intercept": "constant", "df_correction": True}
+    fit = tsm.System(AB, ar=1, **options).fit(data, cov="standard")
+    lagged = tsm.System(AB, x_structural=["a(-1)", "b(-1)"], **options)
+    assert tsm.stats.portmanteau(lagged.fit(data), 5).df == tsm.stats.portmanteau(fit, 5).df
+    formulas = "a = k * a(-1) + l * b(-1); b = m * a(-1) + n * b(-1)"
+    coded = tsm.System(AB, formulas=formulas, **options).fit(data, cov="standard")
+    assert coded.std_errors["k"] == pytest.approx(fit.std_errors["a:ar1_a"], rel=1e-5)
+    assert tsm.select_regressors(lagged, data).best().model == tsm.System(AB, **options)
+
+
+def test_responses_do_not_read_past_the_sample():
+    data, model = frame(noise(200, 4, 3)), tsm.System(AB, formulas="a = k * a(-1) * c")
+    fits = model.fit(data, sample=(None, 149)), model.fit(data[:150])
+    assert_allclose(*(fit.impulse_response(4).table for fit in fits))
+
+
 def test_units_do_not_matter():
     data = tsm.datasets.load("denmark")
     model, units = (
@@ -422,6 +454,10 @@ def walks():
         (lambda d: tsm.System(AB).fit(d).impulse_response().interval(), "replications"),
         (lambda d: tsm.compare_forecasts(d, {"var": tsm.System(AB)}), "one series"),
         (lambda d: tsm.Simultaneous([R("a", "b"), R("a", "c")]), "Name them"),
+        (
+            lambda d: tsm.Simultaneous({"d": R("a", "b"), "s": R("a", ["b", "x"])}).fit(d),
+            "Name the instruments",
+        ),
         (
             lambda d: tsm.Simultaneous([R("a", ["b", "x"]), R("b", "a")], method="3sls").fit(d),
             "'a' is not identified",

@@ -21,9 +21,13 @@ def run(code, **names):
 def test_every_example_opens_on_a_sound_fit(name):
     source = from_example(name)
     warnings = Request(source.first_model()).run(source).fit.warnings
-    lessons = {"grunfeld": "cov='cluster'", "ppp_italy": "spurious"}  # as the textbooks find
-    lessons["klein"] = "instruments are weak"
-    assert [lessons.get(name, "none") in each for each in warnings] == [True] * (name in lessons)
+    # As the textbooks find.
+    lessons = {
+        "grunfeld": ["cov='cluster'"],
+        "ppp_italy": ["spurious"],
+        "klein": ["J test", "weak"],
+    }
+    assert all(words in each for words, each in zip(lessons.get(name, []), warnings, strict=True))
 
 
 def test_the_form_holds_any_model(drive, rng):

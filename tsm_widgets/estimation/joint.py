@@ -22,6 +22,8 @@ class Joint(Problem):
     series: Sequence[str]
     #: For each parameter of one equation: that equation, and the parameter's name within it.
     places: Mapping[str, tuple[str, str]]
+    #: The cointegrating rank that the model imposes, if it does.
+    rank = 0
 
     @abstractmethod
     def error_covariances(self, theta: Floats) -> Floats:

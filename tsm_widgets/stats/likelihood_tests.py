@@ -38,7 +38,8 @@ def _check_pair(fit: Any, other: Any) -> tuple[str, ...]:
 
 
 def _subject(fit: Fit) -> str:
-    return f"two models of {fit._problem.history().name}"
+    series = getattr(fit._problem, "series", None) or [fit._problem.history().name]
+    return f"two models of {listing(series, quote=False)}"
 
 
 def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
@@ -53,6 +54,10 @@ def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
     5.93
     """
     doubts = _check_pair(fit, other)
+    if getattr(fit._problem, "rank", 0) != getattr(other._problem, "rank", 0):
+        raise SpecificationError(
+            "Between cointegrating ranks the statistic is not χ². Use tsm.stats.johansen."
+        )
     small, large = sorted((fit, other), key=lambda each: each._size)
     df, statistic = large._size - small._size, 2 * (large.loglik - small.loglik)
     if df < 1 or df % 1:

@@ -136,7 +136,7 @@ def granger(fit: Any, cause: Any, effect: Any = None) -> TestResult:
     """Wald's test that the past of `cause` does not help to predict `effect`, in a `System`.
 
     Each is a series or several; `effect` is by default all the others. The test has the fit's
-    covariance, and covers AR and MA terms, and the loadings of relations that hold a cause.
+    covariance, and covers AR and MA terms, and a cause's weight in the error correction.
 
     >>> data = tsm.datasets.load("west_germany")
     >>> tsm.stats.granger(tsm.System(list(data), ar=2).fit(data), "dinc", "dcons").pvalue < 0.01

@@ -70,6 +70,10 @@ def select_regressors(
             "keep",
         )
     free = [name for name in every if name not in kept]
+    if hasattr(model, "equations"):
+        raise SpecificationError(
+            "Choose regressors equation by equation, on each Regression.", "model"
+        )
     if not free:
         raise SpecificationError("The model has no regressors to choose among. Add some.", "keep")
     if len(free) > MAX_CANDIDATES:

@@ -104,7 +104,9 @@ def _held(design: Design, model: "Equation") -> float | None:
     if rule in (None, "mean_square") or isinstance(rule, float):
         return rule if isinstance(rule, float) else None
     plain = replace(model, variance=None, errors="normal", regimes=None)
-    problem, theta = _estimated(design, plain)
+    # Fixed values would be out of place without the variance's term, and inflate the residuals.
+    free = model.variance and model.variance.in_mean
+    problem, theta = _estimated(design, replace(plain, fixed={}, bounds={}) if free else plain)
     squares = problem.paths(theta).residuals[: 75 if rule == "backcast" else None] ** 2
     weights = 0.94 ** np.arange(len(squares)) if rule == "backcast" else None
     return float(np.average(squares, weights=weights))

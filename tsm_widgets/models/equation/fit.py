@@ -65,7 +65,10 @@ class EquationFit(RegimeFit):
             )
         size = design.stop + count
         columns = {  # the regressors stay where they last were
-            name: pd.Series(values).reindex(range(max(size, len(values)) + 1000)).ffill().to_numpy()
+            name: pd.Series(values[: design.stop])
+            .reindex(range(max(size, len(values)) + 1000))
+            .ffill()
+            .to_numpy()
             for name, values in design.columns.items()
         }
         with np.errstate(all="ignore"):

@@ -121,7 +121,11 @@ def response_charts(responses: Responses, level: float = 0.95) -> Multiples:
             )
         charts.append(Chart(f"{shock} → {name}", tuple(layers), "Lag"))
     shocks = len(responses._problem.equations)
-    return _multiples(responses._title, charts, shocks if shocks <= 4 else 3)
+    return _multiples(
+        responses._title + f", with {100 * level:g}% bands" * (ends is not None),
+        charts,
+        shocks if shocks <= 4 else 3,
+    )
 
 
 def share_charts(shares: pd.DataFrame) -> Multiples:

@@ -1,6 +1,7 @@
 """The steps of each estimator. All are least squares on whitened moments."""
 
 import copy
+from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -62,7 +63,10 @@ def _scored(problem: "SimultaneousProblem", region: Region, b: Floats) -> tuple[
 
 
 def estimate(
-    problem: "SimultaneousProblem", region: Region, progress: Reporter | None
+    problem: "SimultaneousProblem",
+    region: Region,
+    start: Mapping[int, float],
+    progress: Reporter | None,
 ) -> tuple["SimultaneousProblem", Optimum]:
     model, problem = problem.model, copy.copy(problem)
     if not len(region.names):
@@ -82,6 +86,8 @@ def estimate(
             problem.weigh(_whitening(problem, b))
             before, b = b, problem.system.solve(region, problem.ties)
             length = float(np.square(problem.system.root @ (b - before)).sum())
+        if not done:
+            b[list(start)] = list(start.values())
         if done and length < _SETTLED:
             break
         if progress is not None:

@@ -12,13 +12,14 @@ from ...checks import listing
 from ...data.calendar import label
 from ...errors import DataError, SpecificationError
 from ...estimation import restrictions
-from ...estimation.collinearity import check_rank
+from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.joint import Joint
 from ...estimation.parameters import Parameter
 from ...estimation.problem import Description, Paths
 from ..joint.lags import companion_roots, error_variances, joint_forecast
 from ..laws import Normal
 from ..linear.system import System, basis
+from ..panel.problem import FEW_CLUSTERS
 from ..panel.sweeps import Groups, TwoWay
 from ..rows import OnRows
 from . import dynamics
@@ -34,7 +35,6 @@ METHODS = {
 
 
 class SimultaneousProblem(OnRows, Joint):
-    is_closed_form = True
     variables: Any
     #: The covariance matrix of the residuals of the equations on their own.
     first_spread: Floats
@@ -61,6 +61,7 @@ class SimultaneousProblem(OnRows, Joint):
             self.ties = restrictions.as_rows(model.restrictions, structure.names, model.fixed)
             self.equalities = self.ties[:, :-1]
         self.is_likelihood = method == "fiml" or (method == "sur" and model.iterate)
+        self.is_closed_form = method != "fiml" or self.ties is not None
         self.concentrated = len(self.equations) * (len(self.equations) + 1) // 2
         self.earlier_parameters = self.absorbed * len(self.equations)
         self.covariances = ("robust", "standard", *["cluster"] * bool(model.effects))
@@ -208,7 +209,12 @@ class SimultaneousProblem(OnRows, Joint):
         levers = np.split(self.system.lever, len(u), axis=1)
         return sum(lever @ self.z * own for lever, own in zip(levers, u, strict=True))  # type: ignore[return-value]
 
+    def degrees_of_freedom(self, cov: str) -> float:
+        return len(self.units) - 1 if cov == "cluster" else math.inf
+
     def by_cluster(self, scores: Floats) -> Floats:
+        if len(self.units) < 2:
+            raise SpecificationError("Clustering needs more than one unit.", "cov")
         return self.units.sums(scores) / self.inflation
 
     def by_date(self, scores: Floats) -> Floats:
@@ -334,6 +340,13 @@ class SimultaneousProblem(OnRows, Joint):
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
         yield from self.variables.warnings
+        if cov == "cluster" and len(self.units) < FEW_CLUSTERS:
+            yield (
+                f"Clustered standard errors tend to be too small with only {len(self.units)} units."
+            )
+        if cov != "standard":
+            used = np.unique(self.structure.column)
+            yield from about_leverage({self.structure.variables[k]: self.values[k] for k in used})
         structure, sur = self.structure, self.model._method == "sur"
         inside = list(dict.fromkeys(t.name for t in structure.read if t in structure.endogenous))
         if sur and inside:

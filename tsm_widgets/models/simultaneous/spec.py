@@ -46,7 +46,7 @@ class Simultaneous(Model):
         Gaussian `"fiml"`; or `"gmm"`.
     instruments
         All the exogenous variables. The constant is added, and other regressors are endogenous. By
-        default, all that is not on the left of an equation or identity is exogenous.
+        default, all that no equation explains and no identity has alone on a side is exogenous.
     identities
         Exact linear equations, such as `"Y = C + I + G"`, which FIML and forecasts need.
     iterate
@@ -128,6 +128,7 @@ class Simultaneous(Model):
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
         frame = keyed(data, self.unit, self.time) if self.effects else frames.as_frame(data)
         structure = Structure(self, frame.columns)
+        structure.check_enough()
         first, *others = structure.series
         if self.effects:
             variables: Variables = PanelVariables(frame, first, structure.lists(), others)
@@ -139,7 +140,7 @@ class Simultaneous(Model):
     def _solve(
         self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        return estimate(problem, region, progress)
+        return estimate(problem, region, start, progress)
 
     def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
         return problem.on_errors(

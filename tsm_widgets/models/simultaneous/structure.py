@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 
 
 def _identity(text: str, columns: Container[str]) -> tuple[Term | None, dict[Term, float], float]:
-    """The variable alone on its left, if any; and the weights and the constant that add up to 0."""
+    """The variable alone on a side, if any; and the weights and the constant that add up to 0."""
     sides = restrictions.sides(text, "identities")
     formulas = [Formula(side, columns, "identities") for side in sides]
     if unknown := [name for each in formulas for name in each.parameters]:
@@ -36,7 +36,7 @@ def _identity(text: str, columns: Container[str]) -> tuple[Term | None, dict[Ter
         raise SpecificationError(
             f"An identity must be linear, and {text!r} is not.", "identities"
         ) from None
-    left = Term(sides[0].name) if isinstance(sides[0], Name) else None
+    left = next((Term(side.name) for side in sides if isinstance(side, Name)), None)
     return left, dict(zip(terms, weights, strict=True)), constant
 
 
@@ -87,6 +87,13 @@ class Structure:
         self.column = np.array([self.variables.index(n) for _, n in self.places.values()], np.int64)
         self.explained = [self.variables.index(term.name) for term in self.left]
 
+    def check_enough(self) -> None:
+        """With too few, something that the system determines would pass for exogenous."""
+        if len(self.endogenous) < len(self.left) + len(self.identities):
+            raise SpecificationError(
+                f"{self.incomplete} List only exogenous ones there.", "instruments"
+            )
+
     def lists(self) -> dict[str, list[Term]]:
         """Besides the current values of the series."""
         lagged = [term for term in self.endogenous if term.lag]
@@ -122,9 +129,7 @@ class Structure:
         if len(names) == rows:
             return ""
         way_out = (
-            "Add identities, or more instruments."
-            if len(names) > rows
-            else "Drop some, or name the instruments."
+            "Add identities, or more instruments." if len(names) > rows else "Name the instruments."
         )
         return (
             f"There are {rows} equations and identities for {len(names)} endogenous variables: "

@@ -14,6 +14,7 @@ from ..variance.recursion import recursion_of
 from .covariances import persistence
 from .layout import OF_THE_MEAN
 from .parts import BEKK
+from .polynomials import vectors
 
 if TYPE_CHECKING:
     from .problem import SystemProblem
@@ -21,7 +22,8 @@ if TYPE_CHECKING:
 
 def _check_deterministic(problem: "SystemProblem") -> None:
     model, part = problem.model, problem.model.error_correction
-    if not part or part.adjustment != "linear" or problem.layout.is_fractional or model.fixed:
+    held = any(name.endswith(("const", "mean", "trend")) for name in model.fixed)
+    if not part or part.adjustment != "linear" or problem.layout.is_fractional or held:
         return
     for name, is_free, way_out in (
         ("constant", model.intercept, "intercept=None"),
@@ -133,6 +135,15 @@ def cautions(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[str]
         yield f"The covariances' persistence is {found:.4f}, not below 1: they are not stationary."
     if shared.get("dcc_alpha", 1.0) < 1e-9 and "dcc_beta" not in model.fixed:
         yield "The correlations do not move, so dcc_beta is not identified. Use tsm.CCC()."
+    for vector in vectors(layout, shared):
+        sizes = [
+            abs(b) * problem.variables.values(t, problem.used - 1).std() for t, b in vector.items()
+        ]
+        if sizes and max(sizes) > 1e3 * sizes[0]:
+            yield (
+                f"{next(iter(vector)).name} has almost no weight in its relation, so the others' "
+                "are huge and their standard errors are not valid. Put another series first."
+            )
     for relation in layout.relations:
         if len(relation.terms) > 0 and shared.get(relation.name("d"), 1.0) < 0.05:
             yield (

@@ -21,13 +21,16 @@ class ConcentratedProblem(SystemProblem):
         super().__init__(*arguments)
         layout, fixed = self.layout, self.model.fixed
         self.concentrated = self.size * (self.size + 1) // 2
-        self.spare = self.n - sum(name not in fixed for name in self.places) / self.size
+        counted = set(layout.position) - set(layout.spread("relation"))
+        self.spare = self.n - len(counted - set(fixed)) / self.size
         self.correction = self.n / self.spare if self.model.df_correction else 1.0
         linear = {*layout.spread(*LINEAR, "relation"), *fixed}
         #: Whether it is a VAR or a VECM, whose standard errors textbooks give by formula.
         self.is_textbook = layout.is_linear and linear.issuperset(layout.position)
         part = self.model.error_correction
-        self.has_one_maximum = self.is_textbook and not (part and (fixed or not part.rank))
+        self.has_one_maximum = self.is_textbook and not (
+            part and (fixed or self.model.bounds or not part.rank)
+        )
 
     def _outputs(self) -> list[Any]:
         return [*self.circuit.states[0].u, *self.circuit.means[0].gaps]
@@ -83,7 +86,12 @@ class ConcentratedProblem(SystemProblem):
             ]
             for groups in (["relation"], ["loadings"], set(LINEAR) - {"loadings"})
         )
-        if relations and self.is_textbook:
+        # Blocks would hide a direction in which the likelihood is flat.
+        if (
+            self.rank
+            and self.is_textbook
+            and np.linalg.eigvalsh(basis.T @ found @ basis).min(initial=1) > 1e-4
+        ):
             # Johansen's: the vectors given the loadings, and all the rest given the vectors.
             across, others = found[np.ix_(rest, relations)], [*loadings, *rest]
             sizes = np.sqrt(found.diagonal()[rest])[:, None]
@@ -105,6 +113,9 @@ class ConcentratedProblem(SystemProblem):
 
     def spare_starts(self) -> Iterator[Floats]:
         return starts.of_a_mean(self, spare=True)
+
+    def starts_beside(self, theta: Floats) -> Iterator[Floats]:
+        return starts.with_other_orders(self, theta)
 
     def may_have_rivals(self, theta: Floats) -> bool:
         return not self.has_one_maximum and bool(

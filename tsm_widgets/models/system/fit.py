@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ... import checks
@@ -14,7 +13,7 @@ from ...stats.result import TestResult
 from ..equation.forecasting import Plan
 from ..joint.fit import JointFit
 from ..regimes.fit import RegimeFit
-from . import polynomials
+from . import causality, polynomials
 from .covariances import persistence
 from .problem import SystemProblem
 
@@ -97,35 +96,5 @@ class SystemFit(JointFit, RegimeFit):
         return persistence(self._problem.layout, self._values("variance")[0], self._law)
 
     def _granger(self, cause: Any, effect: Any) -> TestResult:
-        problem, layout = self._problem, self._problem.layout
-        causes = [checks.one_of(n, "cause", problem.series) for n in checks.names(cause, "cause")]
-        effects = [name for name in problem.series if name not in causes]
-        if effect is not None:
-            effects = [checks.one_of(n, "effect", effects) for n in checks.names(effect, "effect")]
-        if not (causes and effects):
-            raise SpecificationError(
-                "Name a cause, and leave another series for its effect.", "cause"
-            )
-        if any(term.column in causes for each in layout.coded for term in each.terms):
-            raise SpecificationError("A formula reads the cause. Test its parameters.", "cause")
-        orders = [f"{g}{i + 1}" for g in ("ar", "ma") for i in range(getattr(problem.model, g))]
-        short = [f"{lag}_{name}" for lag in orders for name in causes]
-        short += [term.name for term in layout.x["x_structural"] if term.column in causes]
-        short += [
-            f"loading{r.number}"
-            for r in layout.relations
-            if any(t.column in causes for t in r.terms)
-        ]
-        named = {full[f"{y}:{name}"] for full in layout.names for y in effects for name in short}
-        at = sorted(layout.position[name] for name in named if name not in self.model.fixed)
-        if not at or any(self.model.fixed.get(name) for name in named):
-            raise SpecificationError(
-                "The model does not estimate all of that effect, so there is nothing to test.",
-                "cause",
-            )
-        null = (
-            f"{checks.listing(causes, quote=False)} {'does' if len(causes) == 1 else 'do'} not "
-            f"help to predict {checks.listing(effects, 'or', quote=False)}"
-        )
-        rows = np.eye(len(layout.position))[at]
-        return self._wald(rows, self._optimum.theta[at], name="Granger causality", null=null)
+        rows, null = causality.restrictions(self._problem, self._optimum.theta, cause, effect)
+        return self._wald(rows, rows @ self._optimum.theta, name="Granger causality", null=null)

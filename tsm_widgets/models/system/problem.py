@@ -60,7 +60,14 @@ class SystemProblem(OnRows, Joint):
             if equation
         }
         self.mean_parameters = layout.spread(*OF_THE_MEAN)
-        self.arma_parameters = layout.spread("ar", "ma", "loadings")
+        lags = [term.name for term in layout.x["x_structural"] if term.column in model.y]
+        own = (full[f"{y}:{name}"] for full in layout.names for y in model.y for name in lags)
+        self.arma_parameters = [*layout.spread("ar", "ma", "loadings"), *dict.fromkeys(own)]
+        self.nuisance = [
+            *layout.spread("relation"),
+            *(n for n in layout.position if n.startswith(("zeta", "dcc_beta"))),
+        ]
+        self.rank = (model.error_correction and model.error_correction.rank) or 0
         self.heteroscedastic, part = bool(model.variance), model.error_correction
         kinks = any(each.has_kinks for each in layout.coded)
         kinks |= bool(part and part.adjustment == "asymmetric")
@@ -78,10 +85,10 @@ class SystemProblem(OnRows, Joint):
 
     def simpler(self, **changes: Any) -> tuple["SystemProblem", dict[str, float]]:
         """A smaller model on the same rows, with such fixed values as it has; and its estimates."""
-        model = replace(self.model, fixed={}, bounds={}, **changes)
+        model = replace(self.model, **changes)
         names = Layout(model, self.variables.columns).position
         kept: dict[str, Any] = {
-            field: {k: v for k, v in getattr(self.model, field).items() if k in names}
+            field: {k: v for k, v in getattr(model, field).items() if k in names}
             for field in ("fixed", "bounds")
         }
         problem = (model := replace(model, **kept))._on(self.variables)
@@ -93,7 +100,10 @@ class SystemProblem(OnRows, Joint):
     @cached_property
     def plain(self) -> tuple["SystemProblem", dict[str, float]]:
         """The same mean, by least generalised variance."""
-        return self.simpler(variance=None, errors="normal", regimes=None, method=None)
+        margins = self.model._margins
+        # Fixed values would be out of place without the variance's term, and inflate the residuals.
+        freed: Any = {"fixed": {}, "bounds": {}} if margins and margins.in_mean else {}
+        return self.simpler(variance=None, errors="normal", regimes=None, method=None, **freed)
 
     @cached_property
     def held(self) -> list[Floats] | None:
@@ -313,12 +323,11 @@ class SystemProblem(OnRows, Joint):
             spread = np.average(every[regime % len(every)], 0, chances + 1e-300)
         held, stop = copy.copy(self.variables), self.rows.stop
         key = steps, regime
-        if (
-            self.model.variance or key not in self._generators
-        ):  # the regressors stay where they were
+        if self.model.variance or key not in self._generators:
+            # The regressors stay where they last were in the sample.
             size = max(stop + steps + 1000, len(held.index))
             held.columns = {
-                name: pd.Series(values).reindex(range(size)).ffill().to_numpy()
+                name: pd.Series(values[:stop]).reindex(range(size)).ffill().to_numpy()
                 for name, values in held.columns.items()
             }
         generator = self._generator(theta, key, held, stop, steps, regime)

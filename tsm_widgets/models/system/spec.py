@@ -1,7 +1,7 @@
 """The specification of a system of dynamic equations."""
 
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,8 @@ from ...data.seasons import MAX_PERIOD
 from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError
+from ...estimation.fit import Fit
+from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
 from ...estimation.parameters import Region
 from ...estimation.problem import Problem
@@ -194,6 +196,19 @@ class System(Model):
     def _parameter_names(self, columns: Container[str]) -> list[str]:
         return list(Layout(self, columns).position)
 
+    def _candidates(self, columns: Container[str]) -> list[str]:
+        return [term.name for terms in Layout(self, columns).x.values() for term in terms]
+
+    def _without(self, dropped: Container[str], columns: Container[str]) -> "System":
+        lists = Layout(self, columns).x.items()
+        kept: dict[str, Any] = {
+            n: [t.name for t in terms if t.name not in dropped] for n, terms in lists
+        }
+        names = replace(self, **kept)._parameter_names(columns)
+        for field in ("fixed", "bounds"):
+            kept[field] = {k: v for k, v in getattr(self, field).items() if k in names}
+        return replace(self, **kept)
+
     def _typeset(self, columns: Container[str]) -> Typeset:
         return notation.typeset(Layout(self, columns))
 
@@ -201,6 +216,10 @@ class System(Model):
         self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
         return problem, problem.solve(region, start, progress)
+
+    def _refit(self, problem: Any, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
+        # A climb from another sample's cointegrating vectors may never reach these.
+        return super()._refit(problem, None if problem.has_one_maximum else theta, cov)
 
     def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
         return problem.on_values(problem.generated(theta, problem.draw(theta, rng, problem.n)))

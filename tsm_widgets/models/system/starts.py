@@ -85,9 +85,18 @@ def _johansen(problem: "SystemProblem") -> dict[str, float]:
     cells = {
         f"ec{i + 1}_{n}": (k, i) for k, n in enumerate(names, part.rank) for i in range(part.rank)
     }
-    if held := {cells[name]: -value for name, value in model.fixed.items() if name in cells}:
-        beta = _switched(moments, beta, held)
-    return {name: -beta[cell] for name, cell in cells.items()}
+    held = {cells[name]: -value for name, value in model.fixed.items() if name in cells}
+    for _ in cells:  # with each bound that the vectors pass held too
+        beta = _switched(moments, beta, held) if held else beta
+        own = {name: -beta[cell] for name, cell in cells.items()}
+        kept = dict(
+            zip(problem.layout.position, problem.region.clip(problem.vector(own)), strict=True)
+        )
+        passed = {cells[n]: -kept[n] for n in own if n in model.bounds and kept[n] != own[n]}
+        if not passed.keys() - held.keys():
+            break
+        held |= passed
+    return own
 
 
 def _switched(moments: Moments, beta: Floats, held: Mapping[tuple[int, int], float]) -> Floats:
@@ -177,6 +186,18 @@ def of_a_mean(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floa
         }
         first = problem.vector(next(_guesses(problem)) | own)
         yield settled(problem, first, [group for group in LINEAR if group != "ar"])
+
+
+def with_other_orders(problem: "SystemProblem", theta: Floats) -> Iterator[Floats]:
+    """An AR root near 1 can stand for a unit of d, so each d has a low and a high maximum."""
+    names = [name for name in problem.layout.spread("d") if name.rpartition(":")[2] == "d"]
+    every = [problem.layout.position[name] for name in names if name not in problem.model.fixed]
+    for moved in (
+        [*([i] for i in every[:6]), *[every] * (len(every) > 1)] if problem.model.ar else ()
+    ):
+        start = theta.copy()
+        start[moved] += np.where(theta[moved] < 0.6, 1.0, -1.0)
+        yield settled(problem, start, [group for group in LINEAR if group != "intercept"])
 
 
 def _correlations(series: Sequence[str], spread: Floats) -> dict[str, float]:

@@ -28,7 +28,10 @@ class SwitchingProblem(SystemProblem):
         super().__init__(*arguments)
         self.spec = self.model.regimes
         own = {full for names in self.layout.names for full in names.values()}
-        self.nuisance = [each.name for each in self.parameters if each.name not in own]
+        self.nuisance = [
+            *self.nuisance,
+            *(name for name in self.layout.position if name not in own),
+        ]
 
     @cached_property
     def single(self) -> tuple[SystemProblem, Floats, dict[str, float]]:

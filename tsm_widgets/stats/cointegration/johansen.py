@@ -25,7 +25,7 @@ from ...sampling.progress import Reporter
 from ..integration.regression import CRITERIA
 from ..result import TestResult, chi_squared
 from . import doornik
-from .design import Design
+from .design import RESTRICTED, Design
 from .minimal import Minimal, search
 from .reduced_rank import Moments
 
@@ -164,6 +164,11 @@ class Johansen(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         found = list(self._design.variables.warnings)
+        current = {term.column for term in self._design.x if not term.lag}
+        if lagged := sorted({term.column for term in self._design.x} - current):
+            found.append(
+                f"x has lags of {checks.listing(lagged)}, so that is not among the series tested."
+            )
         if self._design.x:
             found.append("The p-values ignore x. They are wrong if it trends, wanders or steps.")
         for name, column in (
@@ -252,6 +257,10 @@ def johansen(
     seasons = None if seasons is None else checks.whole(seasons, "seasons", 2, MAX_PERIOD)
     terms = terms_of(checks.names(x, "x"), frame.columns, "x")
     series = [n for n in without_dates(frame) if n not in {term.column for term in terms}]
+    if clash := set(series) & set(RESTRICTED.get(trend, ())):
+        raise DataError(
+            f"Rename the series {clash.pop()!r}: the relations have a term of that name.", "y"
+        )
     if not 2 <= len(series) <= MOST_SERIES:
         raise DataError(f"This takes from 2 to {MOST_SERIES} series, not {len(series)}.", "y")
 

@@ -89,7 +89,7 @@ def _variance_section() -> Section:
         *rest,
         choice("method", "Method", "Both give the same coefficients. The second also has standard "
                "errors for the variances.",
-               {"Least generalised variance": "", "Full likelihood": "conditional", },
+               {"Concentrated (LGV)": "", "Full likelihood": "conditional", },
                shown=_is_plain),
         switch("df_correction", "Divide by n − k", "Correct for degrees of freedom, as gretl and "
                "statsmodels do for a VAR",
@@ -235,7 +235,7 @@ def _granger(fit: Any, _: Values) -> Findings:
 
 
 SYSTEM = Family(
-    "System (VAR, VECM, DCC)", System, _sections, _build, _values_of, (_first_charts, _own_charts),
+    "System of series", System, _sections, _build, _values_of, (_first_charts, _own_charts),
     first=lambda y, frame, _: System(likely_series(y, frame), ar=1), checks=joint.checks,
     study=Study("Granger causality", list, _granger, lambda fit: len(fit.model.y) > 1),
     outlook=joint.RESPONSES,

@@ -1,0 +1,75 @@
+"""The restrictions under which some series do not help to predict others."""
+
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...checks import listing, names, one_of
+from ...errors import SpecificationError
+from ..linear.system import basis
+from .polynomials import vectors
+from .problem import SystemProblem
+
+
+def _channels(
+    problem: SystemProblem, shared: dict[str, Any], causes: Sequence[str]
+) -> Iterator[dict[str, float]]:
+    """Sums of one equation's coefficients, each of which carries a cause's past."""
+    model, layout, part = problem.model, problem.layout, problem.model.error_correction
+    for group in ("ar", "ma"):
+        for lag in range(1, getattr(model, group) + 1):
+            yield from ({f"{group}{lag}_{name}": 1.0} for name in causes)
+    yield from ({term.name: 1.0} for term in layout.x["x_structural"] if term.column in causes)
+    found = vectors(layout, shared)
+    for term in dict.fromkeys(term for each in found for term in each if term.column in causes):
+        weights = {f"loading{i}": each[term] for i, each in enumerate(found, 1) if each.get(term)}
+        if part and part.adjustment == "linear" and not part.fractional:
+            yield weights  # the vectors converge so fast that they count as known
+        else:
+            yield from ({name: 1.0} for name in weights)
+
+
+def restrictions(
+    problem: SystemProblem, theta: Floats, cause: Any, effect: Any
+) -> tuple[Floats, str]:
+    """Rows whose products with `theta` are zero under the null; and that null in words."""
+    model, layout = problem.model, problem.layout
+    causes = [one_of(name, "cause", problem.series) for name in names(cause, "cause")]
+    effects = [name for name in problem.series if name not in causes]
+    if effect is not None:
+        effects = [one_of(name, "effect", effects) for name in names(effect, "effect")]
+    if not (causes and effects):
+        raise SpecificationError("Name a cause, and leave another series for its effect.", "cause")
+    read = [*(term for each in layout.coded for term in each.terms), *layout.lists["regimes"]]
+    if any(term.column in causes for term in read):
+        raise SpecificationError(
+            "A formula or the regimes read the cause, so this test does not cover its effect.",
+            "cause",
+        )
+    rows = np.zeros((0, len(theta)))
+    for full, (_, shared) in zip(layout.names, problem.regimes(theta), strict=True):
+        for channel in _channels(problem, shared, causes):
+            block = np.zeros((len(effects), len(theta)))
+            for row, y in zip(block, effects, strict=True):
+                row[[layout.position[full[f"{y}:{n}"]] for n in channel]] = list(channel.values())
+            rows = np.vstack([rows, block])
+    fixed = [layout.position[name] for name in model.fixed]
+    is_imposed = (rows[:, fixed] * theta[fixed]).any()
+    rows[:, fixed] = 0.0
+    if is_imposed or not len(rows := rows[rows.any(axis=1)]):
+        raise SpecificationError(
+            "The model does not estimate all of that effect, so there is nothing to test.", "cause"
+        )
+    kept: list[Floats] = []
+    for row in rows:  # several causes may act through one loading
+        sharing = [each for each in kept if each @ row]
+        if not sharing or len(basis(np.array([*kept, row]))) > len(kept):
+            kept.append(row)
+    verb = "does" if len(causes) == 1 else "do"
+    null = (
+        f"{listing(causes, quote=False)} {verb} not help to predict "
+        f"{listing(effects, 'or', quote=False)}"
+    )
+    return np.array(kept), null
