@@ -11,6 +11,7 @@ from scipy import integrate, special, stats
 
 import tsm_widgets as tsm
 from tsm_widgets.models.system import laws
+from tsm_widgets.models.system.concentrated import ConcentratedProblem
 
 EC, R, AB = tsm.ErrorCorrection, tsm.Regression, ["a", "b"]
 
@@ -409,6 +410,27 @@ def test_responses_do_not_read_past_the_sample():
     data, model = frame(noise(200, 4, 3)), tsm.System(AB, formulas="a = k * a(-1) * c")
     fits = model.fit(data, sample=(None, 149)), model.fit(data[:150])
     assert_allclose(*(fit.impulse_response(4).table for fit in fits))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"ar": 2, "d": [0, 1, 2], "seasons": 3, "x_shock": ["z"], "x_structural": ["a(-4)"]},
+        {"d": 1, "ar": 1, "error_correction": EC(lag=2, rank=2, trend=True)},
+        {"d": 1, "intercept": None, "error_correction": EC(rank=1, constant=True)},
+        {"intercept": "constant", "trend": True},
+    ],
+    ids=str,
+)
+def test_matrix_algebra_and_the_graph_agree(options):
+    data = frame(noise(60, 2, 3).cumsum(axis=0)).assign(z=np.sin(np.arange(60)))
+    quick = tsm.System(["a", "b", "c"], **options)._bind(data, None)
+    graph = ConcentratedProblem(quick.model, quick.variables)
+    assert type(quick) is not type(graph)
+    theta = np.random.default_rng(0).uniform(-0.3, 0.3, len(quick.parameters))
+    for name in ("terms", "scores", "information"):
+        assert_allclose(getattr(quick, name)(theta), getattr(graph, name)(theta), 1e-8, 1e-8)
+    assert_allclose(quick.objective(theta)[1], graph.objective(theta)[1], 1e-8, 1e-8)
 
 
 def test_units_do_not_matter():

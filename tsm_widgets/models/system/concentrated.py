@@ -35,9 +35,15 @@ class ConcentratedProblem(SystemProblem):
     def _outputs(self) -> list[Any]:
         return [*self.circuit.states[0].u, *self.circuit.means[0].gaps]
 
+    def _residuals(self, theta: Floats) -> Floats:
+        """A row for each series."""
+        return self.read(self.tape.run(theta), self.circuit.states[0].u)
+
     def _shocks(self, run: Run) -> tuple[Floats, Any]:
-        """A row for each series, and the Cholesky factor of their mean products."""
-        u = self.read(run, self.circuit.states[0].u)
+        return self._rooted(self.read(run, self.circuit.states[0].u))
+
+    def _rooted(self, u: Floats) -> tuple[Floats, Any]:
+        """With the Cholesky factor of their mean products."""
         try:
             return u, np.linalg.cholesky(u @ u.T / self.n)
         except np.linalg.LinAlgError:
@@ -54,7 +60,9 @@ class ConcentratedProblem(SystemProblem):
         return value, run.weighted_gradient(self.circuit.states[0].u, -inverse.T @ inverse @ u)
 
     def terms(self, theta: Floats) -> Floats:
-        u, root = self._shocks(self.tape.run(theta))
+        u, root = self._rooted(self._residuals(theta))
+        if not np.isfinite(root).all():
+            return np.full(self.n, np.nan)
         return self._constant(root) - np.square(np.linalg.inv(root) @ u).sum(axis=0) / 2
 
     def _white(self, theta: Floats) -> tuple[Floats, Floats]:
@@ -123,7 +131,7 @@ class ConcentratedProblem(SystemProblem):
         )
 
     def moments(self, theta: Floats) -> tuple[Floats, Floats]:
-        u = self.read(self.tape.run(theta), self.circuit.states[0].u)
+        u = self._residuals(theta)
         return u.T, self.correction * (u @ u.T)[None] / self.n
 
     def colour(self, theta: Floats) -> Floats:

@@ -25,7 +25,7 @@ from ..equation.parts import ErrorCorrection
 from ..equation.spec import checked_difference
 from ..regimes.spec import Markov, SmoothTransition
 from ..variance.spec import Volatility
-from . import notation
+from . import notation, plain
 from .concentrated import ConcentratedProblem
 from .fit import SystemFit
 from .layout import Layout, solved_for
@@ -183,6 +183,8 @@ class System(Model):
 
     def _on(self, variables: Variables) -> SystemProblem:
         kind: Any = ConcentratedProblem if self._method == "lgv" else SystemProblem
+        if self._method == "lgv" and plain.applies(self):
+            kind = plain.PlainProblem
         if self.regimes:
             kind = HiddenProblem if isinstance(self.regimes, Markov) else TransitionProblem
         return kind(self, variables)

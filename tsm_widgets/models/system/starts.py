@@ -61,7 +61,7 @@ def settled(
     return theta
 
 
-def _johansen(problem: "SystemProblem") -> dict[str, float]:
+def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
     """The vectors that are the likeliest if the system is a plain VECM."""
     model, variables, rows = problem.model, problem.variables, problem.used
     part: Any = model.error_correction
@@ -142,7 +142,7 @@ def _guesses(problem: "SystemProblem") -> Iterator[dict[str, float]]:
     vectors: list[dict[str, float]] = [{}]
     if part and part.rank:
         with contextlib.suppress(np.linalg.LinAlgError):
-            vectors = [_johansen(problem), *[{}] * (not problem.has_one_maximum)]
+            vectors = [johansen_vectors(problem), *[{}] * (not problem.has_one_maximum)]
     coded = [name for each in layout.coded for name in each.parameters]
     orders = (0.1, 0.4, 0.7, 1.0, 1.4) if "estimate" in model._ds else (1.0,)
     shares = (0.5, 0.95) if part and part.fractional else (1.0,)
