@@ -7,12 +7,12 @@ import ipywidgets as ipw
 
 from ..report.charts import Multiples
 from .chart import LiveChart
-from .parts import box, show, styled
+from .parts import set_class, show, styled
 
 
 class ChartGrid(ipw.Box):
     def __init__(self, multiples: Multiples | None = None) -> None:
-        self.heading, self.grid = styled(ipw.HTML(), "tsm-report"), box("tsm-multiples")
+        self.heading, self.grid = styled(ipw.HTML(), "tsm-report"), ipw.Box()
         super().__init__([self.heading, self.grid])
         self.add_class("tsm-column")
         self.draw(multiples)
@@ -24,7 +24,9 @@ class ChartGrid(ipw.Box):
             return
         self.heading.value = f"<h4>{escape(multiples.title)}</h4>"
         self.grid.layout.display = "grid"
-        self.grid.layout.grid_template_columns = f"repeat({multiples.columns}, minmax(0, 1fr))"
+        width = f"max(185px, calc(100% / {multiples.columns} - 9px))"
+        self.grid.layout.grid_template_columns = f"repeat(auto-fill, minmax({width}, 1fr))"
+        set_class(self.grid, "tsm-crowded", multiples.columns > 2)  # which has no room for legends
         self.grid.layout.grid_gap = "6px 8px"
         views += [LiveChart(height=150) for _ in multiples.charts[len(views) :]]
         self.grid.children = views

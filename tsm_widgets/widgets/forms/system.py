@@ -204,16 +204,19 @@ def _values_of(model: System, period: int) -> Values:
 
 def _own_charts(fit: Any) -> list[Chart]:
     model, found = fit.model, []
-    if model.variance and len(model.y) > 1:
-        found += charts.correlation_charts(fit).apart[:10]
+    if model.variance:
+        found += charts.volatility_charts(fit).apart[1:12]
     if model.error_correction and not fit._problem.layout.switches("relation"):
         found += charts.gap_charts(fit.gaps).apart
     return found + ([regimes_chart(fit)] if model.regimes else [])
 
 
 def _first_charts(fit: Any) -> list[Chart]:
-    """Of returns, the volatility says more than the fitted values."""
-    return charts.volatility_charts(fit).apart[:12] if fit.model.variance else joint.fitted(fit)
+    """Of returns, the volatility and the correlations say more than the fitted values."""
+    if not fit.model.variance:
+        return joint.fitted(fit)
+    pairs = charts.correlation_charts(fit).apart[:10] if len(fit.model.y) > 1 else []
+    return [charts.volatility_charts(fit).apart[0], *pairs]
 
 
 def _granger(fit: Any, _: Values) -> Findings:

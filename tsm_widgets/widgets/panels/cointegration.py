@@ -40,7 +40,7 @@ def _sections() -> list[Section]:
             choice("trend", "Case", "What is restricted is only in the long-run relations. A "
                    "constant lets the series drift.", _CASES),
             choice("rule", "Lags", "How to choose the number of lagged changes", _RULES),
-            Count("lags", "Lagged changes", "The VAR's order less one", 0, 8, MOST_LAGS,
+            Count("lags", "How many", "Lagged changes: the VAR's order less one", 0, 8, MOST_LAGS,
                   shown=lambda values: values["rule"] == "given"),
             switch("seasonal", "Seasonal dummies", "Centred, so that they add no drift"),
             Count("seasons", "Period", "4 for quarters, 12 for months", 2, 12, MAX_PERIOD,
