@@ -12,17 +12,16 @@ from ...checks import listing
 from ...data.calendar import label
 from ...errors import DataError, SpecificationError
 from ...estimation import restrictions
-from ...estimation.collinearity import about_leverage, check_rank
+from ...estimation.collinearity import check_rank
 from ...estimation.joint import Joint
 from ...estimation.parameters import Parameter
 from ...estimation.problem import Description, Paths
 from ..joint.lags import companion_roots, error_variances, joint_forecast
 from ..laws import Normal
 from ..linear.system import System, basis
-from ..panel.problem import FEW_CLUSTERS
 from ..panel.sweeps import Groups, TwoWay
 from ..rows import OnRows
-from . import dynamics
+from . import cautions, dynamics
 from .structure import Structure
 
 if TYPE_CHECKING:
@@ -327,42 +326,5 @@ class SimultaneousProblem(OnRows, Joint):
             f"{len(self.units):,} units" if model.effects else pooled,
         )  # fmt: skip
 
-    def _weak(self) -> Iterator[str]:
-        structure, size = self.structure, len(self.structure.endogenous)
-        for j, name in enumerate(self.equations):
-            own = structure.column[structure.row == j]
-            inside, given = self.values[own[own < size]], basis(self.values[own[own >= size]])
-            if len(inside) and (excluded := len(self.z) - len(given)) >= len(inside):
-                net = basis(inside - inside @ given.T @ given)
-                square = min(np.linalg.svd(net @ self.z.T, compute_uv=False).min() ** 2, 1 - 1e-15)
-                if (ratio := (self.left - len(self.z)) / excluded * square / (1 - square)) < 10:
-                    yield f"{name} ({ratio:.1f})"
-
     def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
-        yield from self.variables.warnings
-        if cov == "cluster" and len(self.units) < FEW_CLUSTERS:
-            yield (
-                f"Clustered standard errors tend to be too small with only {len(self.units)} units."
-            )
-        if cov != "standard":
-            used = np.unique(self.structure.column)
-            yield from about_leverage({self.structure.variables[k]: self.values[k] for k in used})
-        structure, sur = self.structure, self.model._method == "sur"
-        inside = list(dict.fromkeys(t.name for t in structure.read if t in structure.endogenous))
-        if sur and inside:
-            yield (
-                f"SUR takes {listing(inside)} as exogenous, though the system explains it. Unless "
-                "the errors are uncorrelated, use method='3sls'."
-            )
-        if not sur and (weak := list(self._weak())):
-            yield (
-                f"The instruments are weak for {listing(weak, quote=False)}: Cragg and Donald's F "
-                "is below 10, so estimates are biased and tests unreliable."
-            )
-        if self.model.effects in ("unit", "both") and self.arma_parameters:
-            yield (
-                "With unit effects, the coefficients of the series' own lags are biased unless "
-                "there are many periods."
-            )
-        if np.abs(self.inverse_roots(theta).get("Levels", 0.0)).max() > 1 + 1e-7:
-            yield "The system is not stable, so responses and forecasts grow without limit."
+        return cautions.cautions(self, theta, cov)

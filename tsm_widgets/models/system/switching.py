@@ -10,11 +10,11 @@ from ...arrays import Floats
 from ...errors import DataError, SpecificationError
 from ...estimation.parameters import Region
 from ...report.numbers import count
-from ...report.tables import Table
 from ..joint.lags import whitened
 from ..regimes import chain
 from ..regimes.guesses import likely_transitions, smoothed, transition_guesses
-from ..regimes.numbering import renumbered, transition_table
+from ..regimes.hidden import Hidden
+from ..regimes.numbering import renumbered
 from . import starts
 from .layout import LINEAR
 from .problem import SystemProblem, standardised
@@ -115,15 +115,7 @@ class TransitionProblem(SwitchingProblem):
             )
 
 
-class HiddenProblem(SwitchingProblem):
-    def _outputs(self) -> list[Any]:
-        moves = (each for row in self.circuit.moves for each in row)
-        return [*super()._outputs(), *self.circuit.filter.filtered, *moves]
-
-    def information(self, theta: Floats) -> Floats:
-        scores = self.scores(theta)
-        return scores @ scores.T
-
+class HiddenProblem(Hidden, SwitchingProblem):
     def starts(self) -> Iterator[Floats]:
         """Regimes guessed from the residuals' level, size or direction, or from the date."""
         problem, estimates, _ = self.single
@@ -145,20 +137,6 @@ class HiddenProblem(SwitchingProblem):
         kinds = {i // 6: i for i in reversed(ranked)}
         chosen = [i for i in ranked if i in ranked[:2] or i in kinds.values()]
         return (found[i][1] for i in chosen[:6])
-
-    def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
-        run, filter_ = self.tape.run(theta), self.circuit.filter
-        if kind != "smoothed":
-            return self.read(run, getattr(filter_, kind))
-        # Fisher's identity: this equals Kim's backward recursion, TSM (8.6).
-        slopes = run.gradient(self.circuit.term, self.column)
-        found = self.read(run, filter_.joint) * self.read(slopes, filter_.joint)
-        return (found / found.sum(axis=0)).clip(0, 1)
-
-    def moves(self, theta: Floats) -> Floats:
-        """The transition matrix at each date, which is the last axis."""
-        run = self.tape.run(theta)
-        return np.array([self.read(run, row) for row in self.circuit.moves])
 
     def moments(self, theta: Floats) -> tuple[Floats, Floats]:
         u, h = self.state_paths(self.tape.run(theta))
@@ -201,6 +179,3 @@ class HiddenProblem(SwitchingProblem):
         if first.group != "intercept" and layout.switches("variance"):
             rank = np.median(self.state_paths(self.tape.run(theta))[1][:, :, 0, 0], axis=1)
         return renumbered(self.spec, layout, theta, rank, region)
-
-    def tables(self, theta: Floats) -> list[Table]:
-        return [transition_table(self.spec, self.moves(theta), self.chances(theta))]

@@ -8,9 +8,9 @@ import numpy as np
 from ....arrays import Floats
 from ....estimation.parameters import Region
 from ....estimation.problem import Paths
-from ....report.tables import Table
 from ...mixture import Mixture
-from ...regimes.numbering import renumbered, transition_table
+from ...regimes.hidden import Hidden
+from ...regimes.numbering import renumbered
 from ...regimes.spec import Markov
 from ..base import Sensitivities
 from ..forecasting import Outlook
@@ -18,38 +18,11 @@ from . import markov_forecast, regime_starts
 from .switching import SwitchingProblem
 
 
-class MarkovProblem(SwitchingProblem):
-    warns_of_rivals = True
-
+class MarkovProblem(Hidden, SwitchingProblem):
     @property
     def spec(self) -> Markov:
         assert isinstance(self.model.regimes, Markov)
         return self.model.regimes
-
-    def _outputs(self) -> list[Any]:
-        moves = (each for row in self.circuit.moves for each in row)
-        return [*super()._outputs(), *self.circuit.filter.filtered, *moves]
-
-    def information(self, theta: Floats) -> Floats:
-        scores = self.scores(theta)
-        return scores @ scores.T
-
-    def _by_regime(self, by_state: Floats) -> Floats:
-        return by_state.reshape(self.spec.regimes, -1, by_state.shape[1]).sum(axis=1)
-
-    def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
-        run, chain = self.tape.run(theta), self.circuit.filter
-        if kind != "smoothed":
-            return self._by_regime(self.read(run, getattr(chain, kind)))
-        # Fisher's identity: this equals Kim's backward recursion, TSM (8.6).
-        slopes = run.gradient(self.circuit.term, self.column)
-        found = self._by_regime(self.read(run, chain.joint) * self.read(slopes, chain.joint))
-        return (found / found.sum(axis=0)).clip(0, 1)
-
-    def moves(self, theta: Floats) -> Floats:
-        """The transition matrix at each date, which is the last axis."""
-        run = self.tape.run(theta)
-        return np.array([self.read(run, row) for row in self.circuit.moves])
 
     def _about_zero(self, theta: Floats) -> Mixture:
         """The predictive distribution, less the value that came."""
@@ -118,9 +91,6 @@ class MarkovProblem(SwitchingProblem):
     def canonical(self, theta: Floats, region: Region) -> Floats:
         """Number the regimes by rising intercept, or variance, if the user's values allow that."""
         return renumbered(self.spec, self.layout, theta, self._rank(theta), region)
-
-    def tables(self, theta: Floats) -> list[Table]:
-        return [transition_table(self.spec, self.moves(theta), self.chances(theta))]
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
         yield from super().cautions(theta, cov)

@@ -1,0 +1,57 @@
+"""What is doubtful about the estimates of simultaneous equations."""
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Floats
+from ...checks import listing
+from ...estimation.collinearity import about_leverage
+from ..linear.system import basis
+from ..panel.problem import FEW_CLUSTERS
+
+if TYPE_CHECKING:
+    from .problem import SimultaneousProblem
+
+
+def _weak(problem: "SimultaneousProblem") -> Iterator[str]:
+    structure, size = problem.structure, len(problem.structure.endogenous)
+    for j, name in enumerate(problem.equations):
+        own = structure.column[structure.row == j]
+        inside, given = problem.values[own[own < size]], basis(problem.values[own[own >= size]])
+        if len(inside) and (excluded := len(problem.z) - len(given)) >= len(inside):
+            net = basis(inside - inside @ given.T @ given)
+            square = min(np.linalg.svd(net @ problem.z.T, compute_uv=False).min() ** 2, 1 - 1e-15)
+            if (ratio := (problem.left - len(problem.z)) / excluded * square / (1 - square)) < 10:
+                yield f"{name} ({ratio:.1f})"
+
+
+def cautions(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Iterator[str]:
+    yield from problem.variables.warnings
+    if cov == "cluster" and len(problem.units) < FEW_CLUSTERS:
+        yield (
+            f"Clustered standard errors tend to be too small with only {len(problem.units)} units."
+        )
+    if cov != "standard":
+        used = np.unique(problem.structure.column)
+        yield from about_leverage({problem.structure.variables[k]: problem.values[k] for k in used})
+    structure, sur = problem.structure, problem.model._method == "sur"
+    inside = list(dict.fromkeys(t.name for t in structure.read if t in structure.endogenous))
+    if sur and inside:
+        yield (
+            f"SUR takes {listing(inside)} as exogenous, though the system explains it. Unless "
+            "the errors are uncorrelated, use method='3sls'."
+        )
+    if not sur and (weak := list(_weak(problem))):
+        yield (
+            f"The instruments are weak for {listing(weak, quote=False)}: Cragg and Donald's F "
+            "is below 10, so estimates are biased and tests unreliable."
+        )
+    if problem.model.effects in ("unit", "both") and problem.arma_parameters:
+        yield (
+            "With unit effects, the coefficients of the series' own lags are biased unless "
+            "there are many periods."
+        )
+    if np.abs(problem.inverse_roots(theta).get("Levels", 0.0)).max() > 1 + 1e-7:
+        yield "The system is not stable, so responses and forecasts grow without limit."
