@@ -30,3 +30,12 @@ def test_from_the_danish_data_to_a_vecm_s_responses(in_voila):
     with bench.page.expect_download() as download:
         bench.button("Download as CSV").last.click()
     assert "IBO → LRM upper" in download.value.path().read_text(encoding="utf-8-sig")
+
+
+def test_small_multiples_in_a_cell(in_lab, page):
+    fit = "tsm.System(['dinv', 'dinc', 'dcons'], ar=2).fit(tsm.datasets.load('west_germany'))"
+    in_lab(f"tsm.plot({fit}.impulse_response(8))")
+    charts = page.locator(".tsm-chart")
+    expect(charts).to_have_count(9)
+    first, third, fourth = (charts.nth(i).bounding_box() for i in (0, 2, 3))
+    assert first["y"] == third["y"] < fourth["y"] and first["x"] == fourth["x"] < third["x"]

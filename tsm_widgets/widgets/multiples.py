@@ -13,8 +13,9 @@ from .parts import set_class, show, styled
 class ChartGrid(ipw.Box):
     def __init__(self, multiples: Multiples | None = None) -> None:
         self.heading, self.grid = styled(ipw.HTML(), "tsm-report"), ipw.Box()
-        super().__init__([self.heading, self.grid])
-        self.add_class("tsm-column")
+        # Alone in a cell it has no stylesheet of ours.
+        super().__init__([self.heading, self.grid], layout=ipw.Layout(flex_flow="column"))
+        self.add_class("tsm-multiples")
         self.draw(multiples)
 
     def draw(self, multiples: Multiples | None) -> None:
