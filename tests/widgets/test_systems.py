@@ -19,6 +19,16 @@ def test_the_grid_holds_a_coefficient_at_zero_and_frees_it(drive):
         assert (cells.rows[3][1]["text"] == "= 0") == bool(fixed)
 
 
+def test_a_var_s_corrected_robust_errors_are_those_of_its_regressions(drive):
+    import statsmodels.api as sm
+
+    data = tsm.datasets.load("west_germany")
+    app = drive(data, tsm.System(THREE, ar=1, intercept="constant"))
+    app.set(cov="hc1")
+    other = sm.OLS(data["dinv"], sm.add_constant(data.shift()), missing="drop").fit(cov_type="HC1")
+    assert app.bench.fit.std_errors.iloc[:4].tolist() == pytest.approx(other.bse.tolist())
+
+
 def test_from_the_rank_test_to_the_vecm_and_its_responses(drive):
     data = tsm.datasets.load("denmark")
     app = drive(data)

@@ -22,7 +22,7 @@ from ...stats.multivariate import granger
 from . import joint
 from .equation import mean, nonlinear, regimes, variance
 from .fields import Count, Field, Several, Values, choice, switch, text
-from .form import Family, Findings, Section, Study
+from .form import COVARIANCES, Family, Findings, Section, Study
 
 _LISTS = ("x", "x_structural", "x_shock")
 _NOT_OFFERED = ("hamilton", "shared_past", "trim", "switch_errors")
@@ -241,5 +241,5 @@ SYSTEM = Family(
     "System of series", System, _sections, _build, _values_of, (_first_charts, _own_charts),
     first=lambda y, frame, _: System(likely_series(y, frame), ar=1), checks=joint.checks,
     study=Study("Granger causality", list, _granger, lambda fit: len(fit.model.y) > 1),
-    outlook=joint.RESPONSES,
+    outlook=joint.RESPONSES, covariances=lambda: COVARIANCES | {"Robust, n − k (HC1)": "hc1"},
 )  # fmt: skip
