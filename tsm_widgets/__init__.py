@@ -26,7 +26,10 @@ from .estimation.long_run import HAC
 from .estimation.model import Model
 from .experiments.bootstrap import bootstrap
 from .experiments.calibration import calibration_test
-from .experiments.rolling import compare_forecasts
+from .experiments.ex_post import ex_post
+from .experiments.grid import criterion_grid
+from .experiments.race import compare_forecasts
+from .experiments.rolling import rolling
 from .experiments.selection import select_order, select_regressors
 from .models.discrete import Discrete
 from .models.equation import Custom, Equation, ErrorCorrection, Nonlinear
@@ -100,8 +103,10 @@ __all__ = [
     "change_frequency",
     "compare_forecasts",
     "compare_yields",
+    "criterion_grid",
     "datasets",
     "detect_outliers",
+    "ex_post",
     "generate",
     "harvest_basis",
     "merge",
@@ -111,6 +116,7 @@ __all__ = [
     "rate_cross_validation",
     "rating_game",
     "read",
+    "rolling",
     "select_order",
     "select_regressors",
     "simulated_basis",

@@ -9,6 +9,8 @@ from ..arrays import Floats
 from ..checks import listing, suggestion
 from ..errors import DataError
 
+_COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
+
 
 def as_frame(data: Any, name: str | None = None) -> pd.DataFrame:
     """`data` as a DataFrame with text column names. A lone series is called `name`."""
@@ -28,6 +30,13 @@ def as_frame(data: Any, name: str | None = None) -> pd.DataFrame:
     if len(frame) == 0:
         raise DataError("The data have no rows.", "data")
     return frame
+
+
+def kept(data: Any) -> Any:
+    """`data` as they are now, safe from later changes. pandas 3 copies only what is changed."""
+    if isinstance(data, pd.DataFrame | pd.Series):
+        return data.copy(deep=not _COPIES_ON_WRITE)
+    return as_frame(data).copy() if isinstance(data, dict) else np.array(data)
 
 
 def _one_series(data: Any) -> Any:

@@ -131,6 +131,8 @@ def _as_label(index: pd.Index, end: Any) -> Any:
         return None
     if index.dtype.kind in "iuf":
         return float(end)
+    if isinstance(index, pd.PeriodIndex) and isinstance(end, pd.Period) and end.freq == index.freq:
+        return end
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
         if isinstance(end, Real | pd.Period):
             end = str(end)

@@ -4,8 +4,12 @@ import math
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ..arrays import Bools, Floats
+from ..checks import one_of, probability
+from ..errors import SpecificationError
+from . import kvb
 from .long_run import HAC, long_run_sum
 from .metric import metric_at
 from .parameters import Region
@@ -17,6 +21,7 @@ KINDS = {
     "opg": "outer product of scores",
     "hc1": "robust (White's, times n over the degrees of freedom)",
     "cluster": "clustered by unit",
+    "kvb": "KVB (Bartlett kernel over the whole sample, with its own distribution)",
 }
 _GMM_KINDS = KINDS | {
     "robust": "robust (sandwich)",
@@ -37,9 +42,71 @@ class Covariance(NamedTuple):
     description: str
     #: Of the t distribution that goes with it.
     df: float = math.inf
+    #: Whether ratios follow KVB's distribution instead.
+    is_kvb: bool = False
+
+    def tails(self, ratios: Floats) -> Floats:
+        """Two-sided p-values for ratios of estimates to these standard errors."""
+        if self.is_kvb:
+            return kvb.ratio_tails(ratios)
+        low = -np.abs(ratios)
+        return 2 * (special.ndtr(low) if self.df == math.inf else special.stdtr(self.df, low))
+
+    def critical(self, level: float) -> float:
+        """How many standard errors an interval reaches each way."""
+        upper = 0.5 + probability(level, "level") / 2
+        if self.is_kvb:
+            return kvb.critical_ratio(1 - level)
+        return special.ndtri(upper) if self.df == math.inf else special.stdtrit(self.df, upper)
 
 
-def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC) -> Covariance:
+class Directions(NamedTuple):
+    """The ways in which the estimates were free to move."""
+
+    #: A column for each, about a standard error long.
+    basis: Floats
+    resolution: float
+    #: The limits that bind, in words; and the parameters that they, or being discrete, hold.
+    binding: list[str]
+    pinned: Bools
+
+
+def checked(problem: Problem, kind: object) -> str | HAC:
+    if not isinstance(kind, HAC):
+        kind = one_of(kind, "cov", (*problem.covariances, "kvb"))
+    if isinstance(kind, HAC) or kind == "kvb":
+        problem.by_date(np.zeros((1, len(problem.index))))  # which refuses rows in no order
+    for is_wrong, message in (
+        (kind not in ("robust", "standard") and not problem.has_dated_scores,
+         "This method has only the standard covariance."),
+        (kind == "opg" and not problem.is_likelihood,
+         "cov='opg' needs a likelihood, and this method has none."),
+        (kind != "robust" and not problem.has_standard_errors,
+         "This method has no standard errors to choose among."),
+    ):  # fmt: skip
+        if is_wrong:
+            raise SpecificationError(message, "cov")
+    return kind
+
+
+def in_effect(problem: Problem, kind: str | HAC) -> str | HAC:
+    kind = kind if problem.has_dated_scores else "standard"
+    return problem.long_run if kind == "robust" and problem.long_run is not None else kind
+
+
+def outer_sum(problem: Problem, terms: Floats, kind: str | HAC) -> Floats:
+    """The variance of the sum of the columns of `terms`, one for each observation."""
+    if kind == "kvb":
+        dated = problem.by_date(terms)
+        sums = (dated - dated.mean(axis=1, keepdims=True)).cumsum(axis=1)
+        return 2 * sums @ sums.T / sums.shape[1]
+    if isinstance(kind, HAC):
+        return long_run_sum(problem.by_date(terms), kind)[0]
+    terms = problem.by_cluster(terms) if kind == "cluster" else terms
+    return terms @ terms.T
+
+
+def directions(problem: Problem, region: Region, theta: Floats) -> Directions:
     discrete = [i for i in region.free if region.names[i] in problem.discrete]
     region = region.holding({i: theta[i] for i in discrete})
     basis, units, resolution = metric_at(problem, region, theta)
@@ -52,10 +119,12 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC)
     pinned = (units > 0) & (np.linalg.norm(basis, axis=1) < 1e-7 * units)
     pinned[discrete] = True
     basis[pinned] = 0.0
+    return Directions(basis, resolution, [region.texts[i] for i in binding], pinned)
 
-    kind = kind if problem.has_dated_scores else "standard"
-    if kind == "robust" and problem.long_run is not None:
-        kind = problem.long_run
+
+def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC) -> Covariance:
+    basis, resolution, binding, pinned = directions(problem, region, theta)
+    kind = in_effect(problem, kind)
     if kind == "standard" and (own := problem.classical(theta, basis)):
         (inverse, flat), words = _inverse(own[0]), own[1]
     else:
@@ -63,16 +132,17 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC)
     matrix = basis @ inverse @ basis.T
     matrix = (matrix + matrix.T) / 2
     lost = _involved(basis, flat)
-    name = kind if isinstance(kind, str) else "hac"
+    name = kind if isinstance(kind, str) and kind != "kvb" else "hac"
     blank = pinned | lost
     blank[[region.names.index(each) for each in problem.unmeasured(name)]] = True
     matrix[blank, :] = matrix[:, blank] = np.nan
     return Covariance(
         matrix,
-        [region.texts[i] for i in binding],
+        binding,
         [region.names[i] for i in np.flatnonzero(lost)],
         words,
-        problem.degrees_of_freedom(name),
+        math.inf if kind == "kvb" else problem.degrees_of_freedom(name),
+        kind == "kvb",
     )
 
 
@@ -81,10 +151,7 @@ def _sandwich(
     kind: str | HAC,
 ) -> tuple[Floats, Floats, str]:  # fmt: skip
     """The covariance along `basis`, the directions that it leaves out, and its description."""
-    curvature = problem.curvature(theta, basis)
-    if curvature is None:
-        curvature = _curvature(problem, theta, basis, resolution)
-    inverse, flat = _inverse(curvature)
+    inverse, flat = _inverse(curvature(problem, theta, basis, resolution))
     if isinstance(kind, HAC):
         kind, moving = kind._by_default(problem.hac_weighting), basis.any(axis=1)
         total, bandwidth = np.zeros((0, 0)), 0.0
@@ -101,9 +168,7 @@ def _sandwich(
         n = len(problem.index)
         df = n - sum(region.names[i] in problem.mean_parameters for i in region.free)
         return inverse * n / df, flat, f"standard (Gauss-Newton, with {df:,} degrees of freedom)"
-    scores = basis.T @ problem.scores(theta)
-    scores = problem.by_cluster(scores) if kind == "cluster" else scores
-    outer = scores @ scores.T
+    outer = outer_sum(problem, basis.T @ problem.scores(theta), kind)
     if kind == "opg":
         inverse, also_flat = _inverse(outer)
         return inverse, np.hstack([flat, also_flat]), words
@@ -121,8 +186,10 @@ def _null_space(rows: Floats) -> Floats:
     return vectors[int((values > 1e-12).sum()) :].T
 
 
-def _curvature(problem: Problem, theta: Floats, basis: Floats, resolution: float) -> Floats:
-    """Minus the Hessian along the columns of `basis`, from differences of the analytic gradient."""
+def curvature(problem: Problem, theta: Floats, basis: Floats, resolution: float) -> Floats:
+    """Minus the Hessian along the columns of `basis`: by default, from the analytic gradient."""
+    if (own := problem.curvature(theta, basis)) is not None:
+        return own
     gradient = problem.objective(theta)[1]
     size = max(1e-6, math.sqrt(resolution))
     changes = np.zeros((basis.shape[1], len(theta)))
@@ -137,8 +204,15 @@ def _curvature(problem: Problem, theta: Floats, basis: Floats, resolution: float
             if math.isfinite(value):
                 changes[j] = (gradient - moved) / step
                 break
-    curvature = np.nan_to_num(changes @ basis, posinf=0.0, neginf=0.0)
-    return (curvature + curvature.T) / 2
+    found = np.nan_to_num(changes @ basis, posinf=0.0, neginf=0.0)
+    return (found + found.T) / 2
+
+
+def whitened(problem: Problem, theta: Floats, free: Directions) -> Floats:
+    """Columns along which the curvature is the identity. Flat directions are left out."""
+    values, vectors = np.linalg.eigh(curvature(problem, theta, free.basis, free.resolution))
+    curved = values > _FLAT
+    return free.basis @ vectors[:, curved] / np.sqrt(values[curved])
 
 
 def _inverse(matrix: Floats) -> tuple[Floats, Floats]:

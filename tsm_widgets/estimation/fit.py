@@ -1,27 +1,30 @@
 """The result of estimating any model."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 from scipy import special
 
 from ..arrays import Floats
-from ..checks import generator, listing, probability, whole
+from ..checks import generator, listing, whole
+from ..data.timeline import Sample
 from ..errors import EstimationError, SpecificationError
 from ..report.numbers import count
 from ..report.tables import Report, Reported, Table
-from .covariance import Covariance, covariance
+from .covariance import Covariance, Directions, checked, covariance, directions, whitened
 from .forecast import Forecast
 from .long_run import HAC
 from .measures import measures
 from .parameters import Region
-from .problem import Law, Paths, Problem
+from .problem import Problem
 from .search import Optimum
+from .shocks import Law, Paths
 from .summary import measures_table, summarise
+from .testable import trending
 
 if TYPE_CHECKING:
     from .model import Model
@@ -33,6 +36,13 @@ MAX_LENGTH = 10_000_000
 @lru_cache(maxsize=256)
 def _labels(names: tuple[str, ...]) -> pd.Index:
     return pd.Index(names)
+
+
+class Origin(NamedTuple):
+    """What `fit` was given."""
+
+    data: Any
+    sample: Sample | None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -47,6 +57,49 @@ class Fit(Reported):
     _region: Region
     _optimum: Optimum
     _cov_kind: str | HAC
+    _given: Origin | None = None
+
+    def with_cov(self, cov: str | HAC) -> Self:
+        """The same estimates with another covariance, as `fit` takes it. Nothing is refitted.
+
+        >>> fit = tsm.Equation("dcons", x="ddpi").fit(tsm.datasets.load("us_growth"))
+        >>> fit.with_cov("kvb").params.equals(fit.params)
+        True
+        """
+        return replace(self, _cov_kind=checked(self._problem, cov))
+
+    @property
+    def _origin(self) -> Origin:
+        """A fit from a search or a simulation knows only the columns that it uses."""
+        problem = self._problem
+        return self._given or Origin(
+            pd.DataFrame(problem.columns(), problem.history().index), problem.span()
+        )
+
+    def _again(self, sample: Sample | None, model: "Model | None" = None) -> "Fit":
+        """On another sample, or with other fixed values. The search starts from these estimates."""
+        model, data = model or self.model, self._origin.data
+        problem = model._bind(data, sample)
+        same = tuple(each.name for each in problem.parameters) == self._region.names
+        for start in [self._optimum.theta] * (same and not problem.discrete) + [None]:
+            try:
+                found = model._refit(problem, start, self._cov_kind)
+            except EstimationError:
+                if start is None:
+                    raise
+            else:
+                if found.converged:
+                    return replace(found, _given=Origin(data, sample))
+        raise EstimationError("The search did not converge.")
+
+    @cached_property
+    def _directions(self) -> Directions:
+        return directions(self._problem, self._region, self._optimum.theta)
+
+    @cached_property
+    def _axes(self) -> Floats:
+        """The estimates' errors are about these columns times their products with the gradient."""
+        return whitened(self._problem, self._optimum.theta, self._directions)
 
     @cached_property
     def _asymptotic(self) -> Covariance:
@@ -103,15 +156,8 @@ class Fit(Reported):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Two-sided tests that each parameter is zero, by z or t as the summary says."""
-        ratios, df = -np.abs(self._optimum.theta / self._errors), self._covariance.df
-        tails = special.ndtr(ratios) if df == math.inf else special.stdtr(df, ratios)
-        return self._by_name(2 * tails, "pvalue")
-
-    def _critical(self, level: float) -> float:
-        """How many standard errors an interval reaches each way."""
-        upper, df = 0.5 + probability(level, "level") / 2, self._covariance.df
-        return special.ndtri(upper) if df == math.inf else special.stdtrit(df, upper)
+        """Two-sided tests that each parameter is zero, by z, t or KVB's t* as the summary says."""
+        return self._by_name(self._covariance.tails(self._optimum.theta / self._errors), "pvalue")
 
     @property
     def cov(self) -> pd.DataFrame:
@@ -121,7 +167,7 @@ class Fit(Reported):
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
         """Confidence intervals for the parameters: columns `lower` and `upper`."""
-        reach = self._critical(level) * self.std_errors
+        reach = self._covariance.critical(level) * self.std_errors
         return pd.DataFrame({"lower": self.params - reach, "upper": self.params + reach})
 
     @property
@@ -209,6 +255,11 @@ class Fit(Reported):
         """What tests of several series' residuals take: a column for each."""
         return (self._in_order if ordered else self._tested)[0][:, None]
 
+    @property
+    def _about(self) -> dict[str, Any]:
+        """The fields that every test of this fit shares."""
+        return {"subject": f"the model of {self._problem.history().name}", "nobs": self.nobs}
+
     def _findings(self) -> list[tuple[Any, str, str, tuple[Any, ...]]]:
         """What the family's own tests say: each a tone, a finding, advice and the tests."""
         return []
@@ -233,7 +284,8 @@ class Fit(Reported):
 
     @property
     def _cov_name(self) -> str:
-        return self._cov_kind if isinstance(self._cov_kind, str) else "hac"
+        kind = self._cov_kind
+        return kind if isinstance(kind, str) and kind != "kvb" else "hac"
 
     @property
     def _rivalry(self) -> str:
@@ -285,6 +337,10 @@ class Fit(Reported):
             found.append(
                 "The J test rejects the moment conditions: no parameters satisfy them all, so "
                 "these estimates are a compromise that depends on the weights."
+            )
+        if self._cov_kind == "kvb" and (drifting := trending(self._problem)):
+            found.append(
+                f"KVB's p-values are for regressors that do not drift, and {drifting}. Use a HAC."
             )
         if self._problem.warns_of_rivals and self._rivalry:
             found.append(f"{self._rivalry} Its estimates may differ widely from these.")

@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ..arrays import Floats
-from .problem import Paths
+from .shocks import Paths
 
 
 def shape(values: Floats) -> tuple[float, float, float]:

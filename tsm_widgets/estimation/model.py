@@ -10,10 +10,12 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..checks import generator, one_of
+from ..data.frames import kept
 from ..data.timeline import Sample
 from ..errors import SpecificationError
 from ..sampling.progress import Reporter, reporter
-from .fit import Fit
+from . import covariance
+from .fit import Fit, Origin
 from .long_run import HAC
 from .parameters import Region, checked_bounds, checked_values
 from .problem import Problem
@@ -94,7 +96,7 @@ class Model(Spec, ABC):
     def _refit(self, problem: Problem, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
         """One local search from as near `theta` as the limits allow; with None, a whole search."""
         region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)
-        start = {} if theta is None else dict(enumerate(region.clip(theta).tolist()))
+        start = {} if theta is None else dict(enumerate(region.clip(theta).tolist())) | region.fixed
         with np.errstate(all="ignore"):
             problem, optimum = self._solve(problem, region, start, None)
         return self._fit_type(self, problem, region, optimum, cov)
@@ -120,8 +122,8 @@ class Model(Spec, ABC):
             The first and last observation to explain, such as `("1985", "1990")`; None leaves an
             end open. Lags may reach back before the sample.
         cov
-            `"robust"` (the sandwich), `"standard"` (the inverse Hessian), `"opg"` or a `HAC`.
-            A `Regression` or a `Panel` also takes `"hc1"`, and a `Panel` takes `"cluster"`.
+            `"robust"` (the sandwich), `"standard"` (the inverse Hessian), `"opg"`, `"kvb"` or a
+            `HAC`. A `Regression` or a `Panel` also takes `"hc1"`, and a `Panel` takes `"cluster"`.
         start
             Starting values by name. With any given, there is one local search from there.
         search, seed
@@ -136,10 +138,7 @@ class Model(Spec, ABC):
         if seed is not None and not wide:
             raise SpecificationError("seed is for search='global'.", "seed")
         problem = self._bind(data, sample)
-        if isinstance(cov, HAC):
-            problem.by_date(np.zeros((1, len(problem.index))))  # which refuses rows in no order
-        else:
-            cov = one_of(cov, "cov", problem.covariances)
+        cov = covariance.checked(problem, cov)
         region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)
         given = {} if start is None else checked_values(start, "start")
         given = {name: value for name, value in given.items() if name not in self.fixed}
@@ -157,12 +156,4 @@ class Model(Spec, ABC):
             if wide:
                 rng = generator(0 if seed is None else seed)
                 optimum = Search(problem, region, progress).widen(optimum, rng)
-        if cov not in ("robust", "standard") and not problem.has_dated_scores:
-            raise SpecificationError("This method has only the standard covariance.", "cov")
-        if cov == "opg" and not problem.is_likelihood:
-            raise SpecificationError(
-                "cov='opg' needs a likelihood, and this method has none.", "cov"
-            )
-        if cov != "robust" and not problem.has_standard_errors:
-            raise SpecificationError("This method has no standard errors to choose among.", "cov")
-        return self._fit_type(self, problem, region, optimum, cov)
+        return self._fit_type(self, problem, region, optimum, cov, Origin(kept(data), sample))

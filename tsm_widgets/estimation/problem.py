@@ -1,7 +1,7 @@
 """The contract: what a model family supplies, once it is bound to data."""
 
 import math
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
 
@@ -13,18 +13,11 @@ from ..report.tables import Table
 from .compiled import Compiled
 from .long_run import HAC
 from .parameters import Inequality, Parameter
+from .testable import Testable
 
 if TYPE_CHECKING:
     from .forecast import Forecast
     from .parameters import Region
-
-
-class Paths(NamedTuple):
-    """The dependent variable, its one-step errors and their variances, on `Problem.index`."""
-
-    actual: Floats
-    residuals: Floats
-    variance: Floats
 
 
 class Description(NamedTuple):
@@ -41,22 +34,7 @@ class Description(NamedTuple):
     sample: str = ""
 
 
-class Law(ABC):
-    """A distribution of shocks with mean 0 and variance 1, at given shape parameters."""
-
-    name: str
-
-    @abstractmethod
-    def cdf(self, z: Any) -> Any: ...
-
-    @abstractmethod
-    def quantile(self, probability: Any) -> Any: ...
-
-    @abstractmethod
-    def draw(self, rng: np.random.Generator, size: int) -> Floats: ...
-
-
-class Problem(ABC):
+class Problem(Testable):
     """A criterion to maximise, as a sum over observations.
 
     `theta` always holds every parameter, fixed ones included, in the data's own units. A problem
@@ -65,10 +43,6 @@ class Problem(ABC):
 
     parameters: Sequence[Parameter]
     inequalities: Sequence[Inequality] = ()
-    #: The dates of the observations in the criterion.
-    index: pd.Index
-    #: The rows of the data that the criterion spans, skipped ones included.
-    rows: slice
     #: Parameters of the conditional mean, and those among them that cost a Q test a degree of
     #: freedom each.
     mean_parameters: Sequence[str] = ()
@@ -92,7 +66,7 @@ class Problem(ABC):
     is_closed_form = False
     #: Whether the rows are known to follow each other in time.
     is_time_series = True
-    #: The values of `cov` that apply, besides a `HAC`; and a HAC's default `weighting`.
+    #: The values of `cov` that apply, besides a `HAC` and "kvb"; and a HAC's default `weighting`.
     covariances: Sequence[str] = ("robust", "standard", "opg")
     hac_weighting: str | None = None
     #: Rows whose products with `theta` the model holds at values of its own.
@@ -192,6 +166,11 @@ class Problem(ABC):
         """Their sums within the groups that `cov="cluster"` takes as independent."""
         raise NotImplementedError
 
+    @property
+    def has_sample_variance(self) -> bool:
+        """Whether the variance in `paths` is the residuals' own, and not a parameter."""
+        return bool(self.concentrated)
+
     def barrier(self, theta: Floats) -> tuple[float, Floats] | None:
         """If the criterion has a curved edge: a function that is -inf there, and its gradient."""
         return None
@@ -199,13 +178,6 @@ class Problem(ABC):
     def canonical(self, theta: Floats, region: "Region") -> Floats:
         """Among points of equal likelihood, the one to report."""
         return theta
-
-    @abstractmethod
-    def paths(self, theta: Floats) -> Paths: ...
-
-    @abstractmethod
-    def history(self) -> pd.Series:
-        """The dependent variable, by its name, in and out of the sample."""
 
     def timeline(self) -> pd.Index | None:
         """The periods among which a sample is chosen, if the rows are in time."""
@@ -219,9 +191,6 @@ class Problem(ABC):
         """Every column that the model uses, by name. The arrays are not to be changed."""
         history = self.history()
         return {history.name: history.to_numpy()}
-
-    @abstractmethod
-    def law(self, theta: Floats) -> Law: ...
 
     def probabilities(self, theta: Floats) -> Floats:
         """Each observation's distribution function, given the past, at its value."""

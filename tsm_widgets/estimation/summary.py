@@ -40,7 +40,7 @@ def _estimates(fit: "Fit") -> list[Table]:
         else:
             inference = (number(error, 4), "", "")
         rows.append((parameter.name, number(estimate), *inference))
-    ratio = "z" if fit._covariance.df == math.inf else "t"
+    ratio = "t*" if fit._covariance.is_kvb else "z" if fit._covariance.df == math.inf else "t"
     header = "Estimate", "Std. error", ratio, "p-value"
     groups: dict[str, list[tuple[str, ...]]] = {}
     for name, *cells in rows:

@@ -1,205 +1,165 @@
-"""Forecasts from a moving origin, each made with only the data then known."""
+"""Estimates on a moving or a growing window."""
 
-import contextlib
-import math
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
-from numbers import Integral
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from ..checks import listing, whole
-from ..data import frames
-from ..data.calendar import has_dates, label
-from ..data.timeline import Sample, in_time_order, sample_rows
-from ..errors import Cancelled, DataError, EstimationError, SpecificationError, TsmError
-from ..estimation.model import Model
-from ..report.charts import GREY, PALETTE, Chart, line
-from ..report.numbers import count, decimals, number, pvalue
+from ..checks import flag, listing, whole
+from ..data.calendar import label
+from ..errors import Cancelled, DataError, EstimationError
+from ..estimation.covariance import Covariance
+from ..estimation.fit import Fit
+from ..report.charts import GREY, Chart, Layer, Multiples, band, line
+from ..report.numbers import count, number
 from ..report.tables import Report, Reported, Table
 from ..sampling.progress import Reporter
-from ..sampling.runner import run_each
-from ..stats.forecast_tests import diebold_mariano
+from ..sampling.runner import Run, run_each
+from ..stats.subject_fit import checked_fit, parameter_names
 
-MOST_ORIGINS = 5000
+MOST_WINDOWS, MOST_CHARTS = 10_000, 12
+
+
+class _Estimates(NamedTuple):
+    params: pd.Series
+    std_errors: pd.Series
+    #: Without its matrix: it gives the critical values.
+    covariance: Covariance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Race(Reported):
-    """What `tsm.compare_forecasts` returns."""
+class Rolling(Reported):
+    """What `tsm.rolling` returns. Its tables are by the last date of each window."""
 
-    _actual: pd.Series
-    _forecasts: pd.DataFrame
-    steps: int
-    warnings: tuple[str, ...]
+    fit: Fit
+    window: int
+    recursive: bool
+    _dates: pd.Index
+    _run: Run
 
-    @property
-    def forecasts(self) -> pd.DataFrame:
-        """A column for each rival, by the date forecast."""
-        return self._forecasts.copy()
-
-    @property
-    def errors(self) -> pd.DataFrame:
-        """Actual less forecast, on the dates for which every rival has a forecast."""
-        errors = self._forecasts.rsub(self._actual, axis=0)
-        return errors.mask(errors.isna().any(axis=1), axis=0)
+    def _table(self, member: str) -> pd.DataFrame:
+        found = {i: getattr(each, member) for i, each in self._run.results.items()}
+        table = pd.DataFrame(found, dtype=float).T
+        return table.reindex(range(len(self._dates)), columns=self._names).set_axis(self._dates)
 
     @property
-    def table(self) -> pd.DataFrame:
-        """Each rival's `rmse`, `mae` and `bias`, and its Diebold-Mariano test against the first."""
-        errors = self.errors
-        measures = {"rmse": (errors**2).mean() ** 0.5, "mae": errors.abs().mean()}
-        table = pd.DataFrame(measures | {"bias": -errors.mean(), "dm": np.nan, "pvalue": np.nan})
-        for name in errors.columns[1:]:
-            with contextlib.suppress(TsmError):  # equal forecasts, or too few of them
-                test = diebold_mariano(errors[name], errors.iloc[:, 0], steps=self.steps)
-                table.loc[name, ["dm", "pvalue"]] = test.statistic, test.pvalue
-        return table
+    def _names(self) -> list[str]:
+        return [name for name in self.fit._region.names if name not in self.fit.model.fixed]
+
+    @property
+    def params(self) -> pd.DataFrame:
+        return self._table("params")
+
+    @property
+    def std_errors(self) -> pd.DataFrame:
+        return self._table("std_errors")
+
+    def interval(self, level: float = 0.95) -> pd.DataFrame:
+        """Each window's own intervals: columns `lower` and `upper` under each parameter."""
+        laws = {i: each.covariance for i, each in self._run.results.items()}
+        alike = {(law.df, law.is_kvb): law for law in laws.values()}
+        points = {key: law.critical(level) for key, law in alike.items()}
+        factors = np.full(len(self._dates), np.nan)
+        factors[list(laws)] = [points[law.df, law.is_kvb] for law in laws.values()]
+        centre, reach = self.params, self.std_errors.mul(factors, axis=0)
+        both = {"lower": centre - reach, "upper": centre + reach}
+        return pd.concat(both, axis=1).swaplevel(axis=1)[self._names]
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        found = list(self._run._replace(failures={}).warnings)
+        if failures := list(self._run.failures.values()):
+            found.append(f"{count(len(failures), 'window')} could not be fitted. {failures[0]}")
+        blank = (self.std_errors.isna() & self.params.notna()).any() & self.fit.std_errors.notna()
+        if blank.any():
+            found.append(
+                "In some windows there is no standard error for "
+                f"{listing(blank.index[blank], most=6)}, "
+                "being on a limit or not identified."
+            )
+        return (*found, *filter(None, [self.fit._problem.moving_origin]))
 
     def summary(self) -> Report:
-        dates, first = self.errors.dropna().index, self._forecasts.columns[0]
+        whole_sample = self.fit.params
         rows = tuple(
             (
                 name,
-                *(number(x, 5) for x in sizes),
-                *(("", "") if math.isnan(p) else (decimals(dm, 2), pvalue(p))),
+                *(
+                    number(x, 4)
+                    for x in (whole_sample[name], path.min(), path.median(), path.max())
+                ),
             )
-            for name, *sizes, dm, p in self.table.itertuples()
+            for name, path in self.params.items()
         )
-        span = f"{label(dates[0])} to {label(dates[-1])}, {count(len(dates), 'forecast')}"
+        size = f"{'from ' * self.recursive}{count(self.window, 'period')}"
+        ends = f"{label(self._dates[0])} to {label(self._dates[-1])}"
         return Report(
-            f"Forecasts of {self._actual.name}, {count(self.steps, 'step')} ahead, out of sample",
-            (("Dates", span),),
-            (Table(rows, ("Forecast", "RMSE", "MAE", "Bias", "Diebold-Mariano", "p-value")),),
+            f"{'Recursive' if self.recursive else 'Rolling'} estimates of "
+            f"{self.fit._about['subject']}",
+            (("Windows", f"{len(self._run.results):,} of {size}, ending {ends}"),),
+            (Table(rows, ("Parameter", "Whole sample", "Least", "Median", "Greatest")),),
             self.warnings,
-            (f"Each test is against the first row, {first}. Below zero, the rival is better.",),
+            (
+                "Windows overlap, so the paths are smooth even by chance: tsm.stats.sup_lm is "
+                "the test.",
+            ),
         )
 
-    def _chart(self) -> Chart:
-        """Running sums show whether a lead was steady, or came from one episode."""
-        squares = self.errors.dropna() ** 2
-        sums = squares.sub(squares.iloc[:, 0], axis=0).cumsum()
-        colours = (GREY, *PALETTE[:-1] * len(sums.columns))
-        layers = (line(sums[name], name, c) for name, c in zip(sums.columns, colours, strict=False))
-        return Chart("Squared errors so far, less the first's (lower is better)", tuple(layers))
+    def _chart(self, parameters: Any = None, level: float = 0.95) -> Multiples:
+        names, params, ends = self._names[:MOST_CHARTS], self.params, self.interval(level)
+        if parameters is not None:
+            names = parameter_names(self.fit, parameters, self._names, "is fixed")
+        charts = []
+        for name in names:
+            path = params[name].dropna()
+            lower, upper = (ends[name][end].reindex(path.index).fillna(path) for end in ends[name])
+            guide = np.full(2, self.fit.params[name])
+            layers = (
+                band(lower, upper, f"{100 * level:g}%"), line(params[name], "estimate"),
+                Layer("dashes", self._dates[[0, -1]], guide, "whole sample", GREY),
+            )  # fmt: skip
+            charts.append(Chart(name, layers))
+        title = f"{'Recursive' if self.recursive else 'Rolling'} estimates"
+        return Multiples(title, tuple(charts), min(len(charts), 3 if len(charts) != 4 else 2))
 
 
-def _forecast(
-    frame: pd.DataFrame, y: str, rivals: list[Any], rows: range, first: int, steps: int, number: int
-) -> float:
-    rival, stop = rivals[number % len(rivals)], rows[number // len(rivals)] - steps + 1
-    if not isinstance(rival, Model):
-        if stop - rival < first:
-            raise DataError(f"There are not yet {rival} values to average.")
-        return float(frame[y].iloc[stop - rival : stop].mean(skipna=False))
-    known = frame.iloc[first : stop + steps].copy()
-    known.iloc[stop - first :, known.columns.get_loc(y)] = np.nan
-    fit = rival.fit(known, sample=(None, known.index[stop - first - 1]))
-    if not fit.converged:
-        raise EstimationError("The search did not converge.")
-    # Where the latest values are missing, the forecast starts further back.
-    return float(fit.forecast(len(known) - fit._problem.rows.stop).mean.iloc[-1])
+def _estimate(fit: Fit, spans: list[tuple[Any, Any]], number: int) -> _Estimates:
+    found = fit._again(spans[number])
+    return _Estimates(
+        found.params, found.std_errors, found._covariance._replace(matrix=np.empty(0))
+    )
 
 
-def _series_of(frame: pd.DataFrame, rivals: Mapping[str, Any]) -> str:
-    if any(
-        hasattr(rival._fit_type, "residual_cov")
-        for rival in rivals.values()
-        if isinstance(rival, Model)
-    ):
-        raise SpecificationError("The rivals must be models of one series, not systems.", "rivals")
-    named = {getattr(rival, "y", None) for rival in rivals.values()} - {None}
-    if not named and frame.shape[1] > 1:  # a formula finds its series among the columns
-        models = (rival for rival in rivals.values() if hasattr(rival, "formula"))
-        named = {model._bind(frame, None).history().name for model in models}
-    if len(named) > 1:
-        raise SpecificationError(
-            f"The models are of {listing(sorted(map(str, named)))}, not of one series.", "rivals"
-        )
-    return str(named.pop()) if named else frames.only_series(frame)
-
-
-def compare_forecasts(
-    data: Any,
-    rivals: Mapping[str, Model | int],
-    *,
-    period: Sample | None = None,
-    steps: int = 1,
-    executor: Any = None,
+def rolling(
+    fit: Fit, window: int, *, recursive: bool = False, step: int = 1, executor: Any = None,
     progress: Reporter | None = None,
-) -> Race:
-    """Forecast each date of `period` from the data up to `steps` before it, refitting every time.
+) -> Rolling:  # fmt: skip
+    """Refit the model on every `window` periods of its sample, moving on by `step` each time.
 
-    `rivals` maps names to models; a whole number stands for the mean of that many last values.
-    `period` is a pair (first, last), by default the second half of the series. Regressors are taken
-    as known. The result has `forecasts`, `errors` and `table`, whose tests are against the first.
+    With `recursive=True` the start stays put, and `window` is the first length. The result has
+    `params`, `std_errors` and `interval(level)` by each window's last date; `tsm.plot` draws them.
 
-    >>> rivals = {"last": 1, "ten": 10, "IMA": tsm.Equation(d=1, ma=1, intercept=None)}
-    >>> race = tsm.compare_forecasts(tsm.datasets.load("nile"), rivals)
-    >>> race.table["rmse"].idxmax()
-    'last'
+    >>> fit = tsm.Regression("dcons", "ddpi").fit(tsm.datasets.load("us_growth"))
+    >>> tsm.rolling(fit, 60).params.shape
+    (144, 2)
     """
-    if not isinstance(rivals, Mapping) or not rivals:
-        raise SpecificationError(
-            "rivals maps names to models or lengths, as in {'last': 1}.", "rivals"
-        )
-    for name, rival in rivals.items():
-        if not isinstance(rival, Model | Integral) or (
-            not isinstance(rival, Model) and int(rival) < 1
-        ):
-            raise SpecificationError(
-                f"{name!r} must be a model, or a length of 1 or more.", "rivals"
-            )
-    wanted = next((y for rival in rivals.values() if (y := getattr(rival, "y", None))), None)
-    frame = in_time_order(frames.as_frame(data, wanted)).frame
-    y, steps = _series_of(frame, rivals), whole(steps, "steps", 1, 1000)
-    frame = frame.assign(**{y: frames.column(frame, y)})
-    known = np.flatnonzero(frame[y].notna())
-    if len(known) < steps + 2:
-        raise DataError(f"{y!r} has {count(len(known), 'value')}, too few for this.", "steps")
-    low, high = (
-        (known[len(known) // 2], len(frame)) if period is None else sample_rows(frame.index, period)
-    )
-    rows = range(max(low, known[0] + steps), min(high, known[-1] + 1))
-    if not 0 < len(rows) <= MOST_ORIGINS:
+    periods, recursive = checked_fit(fit)._problem.periods(), flag(recursive, "recursive")
+    if len(periods) < 3 or not len(fit._region.free):
+        raise DataError("This needs three or more periods, and a parameter to estimate.", "fit")
+    window = whole(window, "window", 2, len(periods) - 1)
+    ends = range(len(periods), window - 1, -whole(step, "step", 1, len(periods) - window))[::-1]
+    if len(ends) > MOST_WINDOWS:
         raise DataError(
-            f"The period must hold 1 to {MOST_ORIGINS:,} dates to forecast, not {len(rows):,}.",
-            "period",
+            f"{len(ends):,} windows are past the limit of {MOST_WINDOWS:,}. Raise the step.", "step"
         )
-    if frame.index.dtype.kind == "O" and not has_dates(
-        frame.index
-    ):  # labels that are not dates cannot name a sample
-        frame = frame.reset_index(drop=True)
-    named = [_of(rival, y) for rival in rivals.values()]
-    task = partial(_forecast, frame, y, named, rows, int(known[0]), steps)
-    run = run_each(
-        task, len(rows) * len(named), "Forecasting", executor=executor, progress=progress
-    )
-    values = np.full((len(rows), len(named)), np.nan)
-    values.flat[list(run.results)] = list(run.results.values())
-    actual = frame[y].iloc[rows.start : rows.stop]
-    warnings = [*run._replace(failures={}).warnings]
-    for i, name in enumerate(rivals):
-        if reasons := [why for number, why in run.failures.items() if number % len(named) == i]:
-            warnings.append(
-                f"{name} failed on {count(len(reasons), 'date')}, which all skip. {reasons[0]}"
-            )
-    race = Race(
-        actual, pd.DataFrame(values, actual.index, list(map(str, rivals))), steps, tuple(warnings)
-    )
-    if race.errors.dropna().empty:
-        raise (
-            Cancelled
-            if run.cancelled
-            else DataError(
-                " ".join(["No date has a forecast from every rival.", *warnings]), "period"
-            )
-        )
-    return race
-
-
-def _of(rival: Any, y: str) -> Any:
-    return replace(rival, y=y) if isinstance(rival, Model) else int(rival)  # type: ignore[call-arg]
+    spans = [(periods[0 if recursive else end - window], periods[end - 1]) for end in ends]
+    result = partial(Rolling, fit, window, recursive, periods[np.array(ends) - 1])
+    options = {"executor": executor, "progress": progress, "interim": result}
+    run = run_each(partial(_estimate, fit, spans), len(spans), "Refitting", **options)
+    if run.results:
+        return result(run)
+    if run.cancelled:
+        raise Cancelled
+    raise EstimationError(f"No window could be fitted. {run.failures[0]}", "window")

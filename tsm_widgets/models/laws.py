@@ -10,7 +10,7 @@ from scipy import special
 from ..arrays import Floats
 from ..estimation.graph import where
 from ..estimation.parameters import Parameter
-from ..estimation.problem import Law
+from ..estimation.shocks import Law
 from ..kernels.densities import normal_loglik, student_loglik
 
 
@@ -40,6 +40,9 @@ class ShockLaw(Law):
 
     def log_density(self, z: Floats) -> Floats:
         return self.term(z, 1.0, self.shape)
+
+    def pull(self, z: Floats) -> Floats:
+        return (self.log_density(z - 1e-5) - self.log_density(z + 1e-5)) / 2e-5
 
     def tail_mean(self, probability: float) -> float:
         """The mean of the lowest `probability` of the distribution."""
@@ -72,6 +75,9 @@ class Normal(ShockLaw):
     @staticmethod
     def term(u: Any, h: Any, shape: Any) -> Any:
         return -0.5 * (math.log(2 * math.pi) + np.log(h)) - 0.5 / h * (u * u)
+
+    def pull(self, z: Floats) -> Floats:
+        return z
 
     def cdf(self, z: Any) -> Any:
         return special.ndtr(z)
@@ -144,7 +150,7 @@ def _skew_moments(nu: Any, xi: Any) -> tuple[Any, Any]:
 class SkewedStudent(ShockLaw):
     """Fernández and Steel's: a t stretched by xi on the right and shrunk by it on the left."""
 
-    name = "skewed t"
+    name, is_symmetric = "skewed t", False
     parameters = (*Student.parameters, Parameter("xi", 0.02, 50.0, scale=0.5, testable=False))
     start = (8.0, 1.0)
 

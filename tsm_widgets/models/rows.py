@@ -12,6 +12,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..data.clock import Clock
 from ..data.outlook import columns_ahead
+from ..data.panel import PanelVariables
 from ..data.terms import Term
 from ..data.timeline import Sample
 from ..data.variables import Variables, terms_of
@@ -99,6 +100,8 @@ def ahead(
 class OnRows(Problem):
     """A problem on the rows `used` of some `variables`."""
 
+    model: Any
+
     def __init__(self, variables: Variables, used: Ints, terms: Sequence[Term]) -> None:
         self.variables, self.used, self.drivers = variables, used, terms
         self.index, self.rows = variables.index[used], slice(int(used[0]), int(used[-1]) + 1)
@@ -129,6 +132,36 @@ class OnRows(Problem):
                 f"{what} needs rows in time order, and these data's dates repeat or are missing.",
                 argument,
             )
+
+    def explained(self) -> Sequence[str]:
+        return self.variables.series
+
+    def positions(self) -> Ints:
+        return self.used
+
+    def periods(self) -> pd.Index:
+        if not isinstance(panel := self.variables, PanelVariables):
+            self.need_order("A window")
+            return super().periods()
+        panel.need_periods("Windows")
+        return panel.clock.dates[np.unique(panel.times[self.used])]
+
+    def need_sequence(self, what: str) -> None:
+        if isinstance(self.variables, PanelVariables):
+            raise SpecificationError(
+                f"{what} is for one run of observations in time, and a panel has one for each "
+                "unit. fit.tests has the panel's own tests; for a break, add the regressors times "
+                "a dummy, and use tsm.stats.wald."
+            )
+        self.need_order(what)
+
+    def explanatory(self) -> dict[str, Floats]:
+        return self.values_of(self.drivers, getattr(self.model, "trend", False))
+
+    def values_of(self, terms: Iterable[Term], trend: bool) -> dict[str, Floats]:
+        rows = self.positions()
+        found = {term.name: self.variables.values(term, rows) for term in terms}
+        return ({"trend": self.variables.time(rows)} if trend else {}) | found
 
     def by_date(self, scores: Floats) -> Floats:
         """A gap has no score, so that lags keep their lengths (Datta and Du 2012)."""

@@ -7,9 +7,8 @@ from typing import Any
 import numpy as np
 
 from ..estimation.fit import Fit
-from ..report.numbers import decimals
 from ..report.tables import Table
-from ..stats.result import TestResult, f_ratio
+from ..stats.result import TestResult, table_of
 
 # By test: the tone, the finding and the advice if it rejects at 5%; and the finding if it does not.
 _READINGS = {
@@ -81,29 +80,8 @@ class TestedFit(Fit):
             found.append((tone, finding, advice, (test,)))
         return found
 
-    @property
-    def _about(self) -> dict[str, Any]:
-        return {"subject": f"the model of {self._problem.history().name}", "nobs": self.nobs}
-
-    def _wald(self, rows: np.ndarray, gaps: np.ndarray, **words: Any) -> TestResult:
-        """That the `gaps`, which are `rows` times the estimates less a constant, are zero."""
-        used = np.flatnonzero(rows.any(axis=0))
-        variance = rows[:, used] @ self._covariance.matrix[np.ix_(used, used)] @ rows[:, used].T
-        sizes, statistic = np.sqrt(variance.diagonal()), np.nan
-        if np.isfinite(scaled := variance / sizes / sizes[:, None]).all():
-            values, vectors = np.linalg.eigh(scaled)
-            if values[0] > 1e-13:
-                statistic = float(np.square(gaps / sizes @ vectors) @ (1 / values))
-        df = len(rows)
-        return f_ratio(statistic / df, df, self._covariance.df, **words, **self._about)
-
     def _before_tests(self) -> list[Table]:
         return super()._tables()
 
     def _tables(self) -> list[Table]:
-        rows = tuple(
-            (test.name, test.null, decimals(test.statistic), test.distribution, test._pvalue_text)
-            for test in self._tests.values()
-        )
-        header = "Test", "Null hypothesis", "Statistic", "Distribution", "p-value"
-        return [*self._before_tests(), *[Table(rows, header, left=(0, 1))] * bool(rows)]
+        return [*self._before_tests(), *[table_of(self._tests.values())] * bool(self._tests)]

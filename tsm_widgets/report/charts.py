@@ -8,23 +8,27 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..data.calendar import has_dates
+from .numbers import number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart on white and on black.
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, GREY = PALETTE = (
     "#0a7cc1", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8c8c8c",
 )  # fmt: skip
 FAINT = GREY + "66"
+# Six steps of the viridis scale, from low to high.
+_HEAT = "#482878", "#3e4a89", "#2a788e", "#22a884", "#7ad151", "#fde725"
 
 
 @dataclass(frozen=True, eq=False)
 class Layer:
     """One thing drawn. A band runs from `y` up to `upper`; NaN leaves a gap.
 
-    `x` rises, except in a layer of points. Marks are a few large points.
+    `x` rises, except in a layer of points. Marks are a few large points. Tiles are filled
+    rectangles, each given by its four corners in turn.
     A layer with no label stays out of the legend.
     """
 
-    kind: Literal["line", "dashes", "band", "bars", "points", "marks"]
+    kind: Literal["line", "dashes", "band", "bars", "points", "marks", "tiles"]
     x: pd.Index
     y: Floats
     label: str = ""
@@ -80,6 +84,25 @@ def diagonal(values: Floats, label: str) -> Layer:
     return Layer("dashes", pd.Index(ends), ends, label, VERMILION)
 
 
+def heat_map(across: Floats, up: Floats, values: Floats) -> list[Layer]:
+    """A tile around each point, in bands that get narrower towards the highest values."""
+    x, y = (np.concatenate([a[:1], (a[1:] + a[:-1]) / 2, a[-1:]]) for a in (across, up))
+    known, layers = values[np.isfinite(values)], []
+    if not len(known):
+        return []
+    cuts = np.unique(np.quantile(known, [0, 0.3, 0.55, 0.75, 0.88, 0.96]))
+    bands = np.where(np.isfinite(values), np.searchsorted(cuts, values, "right") - 1, -1)
+    digits = 3 + max(int(np.log10(np.abs(known).max() / np.ptp(known))), 0) if np.ptp(known) else 3
+    for k, colour in enumerate(_HEAT[-len(cuts) :]):
+        i, j = np.nonzero(bands == k)
+        corners = np.ravel(x[[i, i, i + 1, i + 1]], "F"), np.ravel(y[[j, j + 1, j + 1, j]], "F")
+        name = f"from {number(cuts[k], digits)}"
+        layers += [
+            Layer("tiles", pd.Index(corners[0]), corners[1], name, colour, None, values[i, j])
+        ] * bool(len(i))
+    return layers
+
+
 def is_dated(x: pd.Index) -> bool:
     """Whether `x` needs a calendar axis. Years do not: they are plain numbers."""
     if isinstance(x, pd.PeriodIndex):
@@ -102,6 +125,8 @@ def positions(x: pd.Index) -> Floats:
 
 def visible(layer: Layer, x: Floats, span: tuple[float, float], most: int) -> Ints:
     """The rows to draw in `span`: about `most` at most, and each stretch keeps its extremes."""
+    if layer.kind == "tiles":
+        return np.arange(len(x))
     if layer.kind in ("points", "marks"):
         rows = np.flatnonzero((x >= span[0]) & (x <= span[1]) & np.isfinite(layer.y))
     else:

@@ -11,7 +11,9 @@ def image(
     chart: Chart, file_format: str = "png", dpi: int = 200, span: tuple[float, float] | None = None
 ) -> bytes:
     """The chart, or the part of it within `span`, as a PNG, SVG or PDF file."""
-    from matplotlib.figure import Figure  # slow to import, and seldom needed
+    # These are slow to import, and seldom needed.
+    from matplotlib.collections import PolyCollection
+    from matplotlib.figure import Figure
 
     figure = Figure(figsize=(8, 3.6), layout="constrained")
     axes = figure.add_subplot()
@@ -24,6 +26,10 @@ def image(
         drawn: object
         if layer.upper is not None:
             drawn = axes.fill_between(x, y, layer.upper[rows], color=layer.colour, alpha=0.2, lw=0)
+        elif layer.kind == "tiles":
+            corners = np.column_stack([x, y]).reshape(-1, 4, 2)
+            drawn = axes.add_collection(PolyCollection(list(corners), color=layer.colour, lw=0.3))
+            axes.autoscale_view()
         elif layer.kind == "bars":
             drawn = axes.bar(x, y, width=bar_width(layer.x), color=layer.colour)
         else:

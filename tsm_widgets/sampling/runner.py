@@ -54,11 +54,12 @@ def run_each(
     *,
     executor: Any = None,
     progress: Reporter | None = None,
+    interim: Callable[[Run], Any] | None = None,
 ) -> Run:
     """`task(0)` to `task(total - 1)`. One that raises a TsmError counts as failed.
 
     Cancelling, or Ctrl-C, keeps those that are finished. `executor` is anything with `submit`; by
-    default, a thread for each core.
+    default, a thread for each core. `interim` makes a result of the run so far.
     """
     progress = reporter(progress)
     if executor is not None and not hasattr(executor, "submit"):
@@ -77,7 +78,8 @@ def run_each(
                 results.update(done.results)
                 failures.update(done.failures)
                 if progress is not None:
-                    progress(Progress(stage, len(results) + len(failures), total))
+                    so_far = interim and partial(interim, Run(results, failures, False))
+                    progress(Progress(stage, len(results) + len(failures), total, None, so_far))
             return Run(results, failures, False)
         except (Cancelled, KeyboardInterrupt):
             return Run(results, failures, True)

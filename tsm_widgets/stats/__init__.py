@@ -22,17 +22,40 @@ from .likelihood_tests import likelihood_ratio, vuong
 from .moment_tests import j_test
 from .multivariate import doornik_hansen, granger, multivariate_arch, portmanteau
 from .residual_tests import arch_lm, box_pierce, jarque_bera, ljung_box, mcleod_li
+from .restriction_tests import delta_method, lagrange_multiplier, wald
 from .result import TestResult
+from .specification.consistent import bierens
+from .specification.diagnostics import (
+    added_variables,
+    autocorrelation,
+    breusch_pagan,
+    common_factors,
+    heteroscedasticity,
+    neglected_arch,
+    reset,
+    white,
+)
+from .specification.information import information_matrix
+from .stability.partial_sums import cusum_of_squares, nyblom_hansen, sup_lm
+from .stability.splits import chow, sup_wald
 
 __all__ = [
     "TestResult",
     "acf",
+    "added_variables",
     "adf",
     "arch_lm",
+    "autocorrelation",
+    "bierens",
     "bootstrap_i0",
     "box_pierce",
+    "breusch_pagan",
     "ccf",
     "chi_squared_fit",
+    "chow",
+    "common_factors",
+    "cusum_of_squares",
+    "delta_method",
     "describe",
     "dfgls",
     "diebold_mariano",
@@ -43,12 +66,15 @@ __all__ = [
     "gph",
     "granger",
     "harris_mccabe_leybourne",
+    "heteroscedasticity",
+    "information_matrix",
     "j_test",
     "jarque_bera",
     "johansen",
     "kpss",
     "ks_fit",
     "ks_two_sample",
+    "lagrange_multiplier",
     "likelihood_ratio",
     "ljung_box",
     "lobato_robinson",
@@ -56,15 +82,22 @@ __all__ = [
     "mcleod_li",
     "moulines_soulier",
     "multivariate_arch",
+    "neglected_arch",
+    "nyblom_hansen",
     "pacf",
     "phillips_ouliaris",
     "phillips_perron",
     "portmanteau",
     "rescaled_range",
     "rescaled_variance",
+    "reset",
     "skip_sampling",
     "spectrum",
     "stationarity",
+    "sup_lm",
+    "sup_wald",
     "vuong",
+    "wald",
+    "white",
     "zivot_andrews",
 ]

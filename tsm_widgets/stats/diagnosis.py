@@ -5,11 +5,11 @@ from typing import Literal, NamedTuple
 from ..errors import TsmError
 from ..estimation.fit import Fit
 from ..estimation.joint import Joint
-from ..report.numbers import decimals, pvalue
+from ..report.numbers import pvalue
 from ..report.tables import Table
 from .multivariate import doornik_hansen, multivariate_arch, portmanteau
 from .residual_tests import arch_lm, box_pierce, jarque_bera, ljung_box, mcleod_li
-from .result import TestResult
+from .result import TestResult, table_of
 
 LEVEL = 0.05
 
@@ -113,10 +113,4 @@ def _normality(fit: Fit, lags: int | None) -> Verdict:
 
 
 def as_table(verdicts: list[Verdict]) -> Table:
-    rows = tuple(
-        (test.name, test.null, decimals(test.statistic), test.distribution, pvalue(test.pvalue))
-        for verdict in verdicts
-        for test in verdict.tests
-    )
-    header = ("Test", "Null hypothesis", "Statistic", "Distribution", "p-value")
-    return Table(rows, header, left=(0, 1))
+    return table_of(test for verdict in verdicts for test in verdict.tests)

@@ -10,6 +10,7 @@ from ..checks import listing, one_of
 from ..data.calendar import label
 from ..errors import DataError, SpecificationError
 from ..estimation.fit import Fit
+from ..estimation.joint import Joint
 from .result import TestResult, chi_squared
 
 
@@ -38,8 +39,7 @@ def _check_pair(fit: Any, other: Any) -> tuple[str, ...]:
 
 
 def _subject(fit: Fit) -> str:
-    series = getattr(fit._problem, "series", None) or [fit._problem.history().name]
-    return f"two models of {listing(series, quote=False)}"
+    return f"two models of {listing(fit._problem.explained(), quote=False)}"
 
 
 def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
@@ -54,7 +54,12 @@ def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
     5.93
     """
     doubts = _check_pair(fit, other)
-    if getattr(fit._problem, "rank", 0) != getattr(other._problem, "rank", 0):
+    if (
+        len(
+            {each._problem.rank if isinstance(each._problem, Joint) else 0 for each in (fit, other)}
+        )
+        > 1
+    ):
         raise SpecificationError(
             "Between cointegrating ranks the statistic is not χ². Use tsm.stats.johansen."
         )

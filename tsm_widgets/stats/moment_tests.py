@@ -15,6 +15,5 @@ def j_test(fit: Fit) -> TestResult:
     if not isinstance(fit, Fit) or fit._j_test is None:
         raise SpecificationError("The J test takes a GMM fit with more conditions than parameters.")
     statistic, df, _ = fit._j_test
-    null, name = "All the moment conditions hold.", fit._problem.history().name
-    about = {"name": "Hansen's J", "null": null, "subject": f"the model of {name}"}
-    return chi_squared(statistic, df, nobs=fit.nobs, **about)
+    words = {"name": "Hansen's J", "null": "All the moment conditions hold."}
+    return chi_squared(statistic, df, **words, **fit._about)

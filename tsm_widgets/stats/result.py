@@ -1,6 +1,6 @@
 """The outcome of a hypothesis test."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -51,6 +51,15 @@ class TestResult(Reported):
             (Table((row + points,), ("Statistic", "Distribution", "p-value", *sizes), left=()),),
             self.warnings,
         )
+
+
+def table_of(tests: Iterable[TestResult]) -> Table:
+    rows = tuple(
+        (test.name, test.null, decimals(test.statistic), test.distribution, test._pvalue_text)
+        for test in tests
+    )
+    header = "Test", "Null hypothesis", "Statistic", "Distribution", "p-value"
+    return Table(rows, header, left=(0, 1))
 
 
 def chi_squared(statistic: float, df: int, **about: Any) -> TestResult:

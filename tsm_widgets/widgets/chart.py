@@ -169,6 +169,8 @@ class LiveChart(ipw.Box):
 
     def _readout(self, at: float, height: float) -> dict[str, Any] | None:
         """The values at the observation nearest to the pointer, from the unthinned data."""
+        if any(layer.kind == "tiles" for layer in self.chart.layers):
+            return self._tile_at(at, height)
         layers = zip(self.chart.layers, self._positions, strict=True)
         found = [(layer, x) for layer, x in layers if layer.label and len(x) > 2 * _is_guide(layer)]
         if not found:
@@ -185,6 +187,18 @@ class LiveChart(ipw.Box):
                 rows.append([layer.label, layer.colour, text])
         heading = f"{moment:.6g}" if isinstance(moment, float) else label(moment)
         return {"x": float(where), "heading": f"{self.chart.x_label} {heading}", "rows": rows}
+
+    def _tile_at(self, at: float, height: float) -> dict[str, Any] | None:
+        up = self._scales["y"].min + height * (self._scales["y"].max - self._scales["y"].min)
+        for layer, x in zip(self.chart.layers, self._positions, strict=True):
+            if layer.kind == "tiles" and layer.stands_for is not None:
+                y = layer.y
+                inside = (x[::4] <= at) & (at <= x[2::4]) & (y[::4] <= up) & (up <= y[2::4])
+                for value in layer.stands_for[inside][:1]:
+                    heading = f"{self.chart.x_label} {at:.4g}, {self.chart.y_label} {up:.4g}"
+                    rows = [["nearest point", layer.colour, f"{value:.7g}"]]
+                    return {"x": at, "heading": heading, "rows": rows}
+        return None
 
     def _nearest(self, layer: Layer, x: Floats, at: float, height: float) -> int:
         """`height` is the pointer's, as a share of the plot's; it matters only among points."""
@@ -223,6 +237,9 @@ def _padded(low: float, high: float, share: float = 0.0) -> tuple[float, float]:
 
 def _outline(layer: Layer, x: Floats, span: tuple[float, float]) -> tuple[Floats, Floats]:
     """The path that draws a layer: for bands and bars, the edge of the shape to fill."""
+    if layer.kind == "tiles":
+        across, up = (np.insert(v, range(4, len(v), 4), np.nan) for v in (x, layer.y))
+        return np.nan_to_num(across, nan=x[0]), up
     rows = visible(layer, x, span, MOST_POINTS)
     known = np.flatnonzero(np.isfinite(layer.y[rows]))
     rows = rows[: known[-1] + 1] if len(known) else rows[:0]  # bqplot cannot end a line on NaN
@@ -236,8 +253,8 @@ def _outline(layer: Layer, x: Floats, span: tuple[float, float]) -> tuple[Floats
 
 
 def _style(layer: Layer, points: int) -> dict[str, Any]:
-    filled = layer.kind in ("band", "bars")
-    width = {"band": 0, "points": 0, "marks": 0, "bars": 0.5}.get(
+    filled = layer.kind in ("band", "bars", "tiles")
+    width = {"band": 0, "tiles": 0, "points": 0, "marks": 0, "bars": 0.5}.get(
         layer.kind, 1.6 if points < 500 else 1.0
     )
     return {
@@ -246,7 +263,7 @@ def _style(layer: Layer, points: int) -> dict[str, Any]:
         "line_style": "dashed" if layer.kind == "dashes" else "solid",
         "fill": "inside" if filled else "none",
         "fill_colors": [layer.colour],
-        "fill_opacities": [0.18 if layer.kind == "band" else 0.9],
+        "fill_opacities": [{"band": 0.18, "tiles": 1.0}.get(layer.kind, 0.9)],
         "marker": "circle" if layer.kind in ("points", "marks") else None,
         "marker_size": 80 if layer.kind == "marks" else 18,
     }

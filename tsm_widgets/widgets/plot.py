@@ -12,7 +12,10 @@ from ..estimation.fit import Fit
 from ..estimation.forecast import Forecast
 from ..estimation.joint import JointForecast
 from ..experiments.calibration import Calibration
-from ..experiments.rolling import Race
+from ..experiments.ex_post import ExPost
+from ..experiments.grid import Grid
+from ..experiments.race import Race
+from ..experiments.rolling import Rolling
 from ..models.discrete import charts as discrete
 from ..models.discrete.fit import DiscreteFit
 from ..models.discrete.generation import DiscreteForecast
@@ -40,6 +43,7 @@ from ..models.yields.fit import YieldFit
 from ..report.charts import Multiples
 from ..stats import charts as descriptive
 from ..stats.integration.charts import memory_chart
+from ..stats.stability.result import StabilityTest
 from .chart import LiveChart
 from .multiples import ChartGrid
 
@@ -55,7 +59,7 @@ _OPTIONS: tuple[str, ...] = (
     "trend",
     "level",
 )
-_OPTIONS += ("state", "given")
+_OPTIONS += ("state", "given", "parameters")
 _DESCRIPTIVE: Builders = {
     "acf": descriptive.correlogram,
     "pacf": partial(descriptive.correlogram, kind="pacf"),
@@ -202,6 +206,26 @@ def _(subject: Calibration) -> Builders:
 
 
 @builders.register
+def _(subject: StabilityTest) -> Builders:
+    return {"path": StabilityTest._chart}
+
+
+@builders.register
+def _(subject: Rolling) -> Builders:
+    return {"paths": Rolling._chart}
+
+
+@builders.register
+def _(subject: ExPost) -> Builders:
+    return {"forecasts": ExPost._chart}
+
+
+@builders.register
+def _(subject: Grid) -> Builders:
+    return {"grid": Grid._chart}
+
+
+@builders.register
 def _(subject: Race) -> Builders:
     return {"losses": Race._chart}
 
@@ -223,8 +247,9 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
     Parameters
     ----------
     subject
-        A Series, DataFrame or array; a `Fit`; a `Forecast`; or the result of
-        `best_moving_average`, `calibration_test` or `compare_forecasts`.
+        A Series, DataFrame or array; a `Fit`; a `Forecast`; a test of stability; or the result of
+        `best_moving_average`, `calibration_test`, `compare_forecasts`, `criterion_grid`, `ex_post`
+        or `rolling`.
     kind
         For data, `"line"`, or with two columns `"scatter"` or `"ccf"`. For a fit, `"fitted"`,
         `"residuals"`, `"volatility"` or `"roots"`. For either, `"acf"`, `"pacf"`, `"acf_squares"`,
@@ -245,7 +270,8 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
         `lags` for a correlogram, a spectrum or a response; `level` for risk or bands;
         `year`, `coverage` and `expected` for a yield's
         density; `coverage`, `contract` and `since`, the first year, for rates; `trend` for memory;
-        for a state, its name as `state`, its kind as `given`, and `level`.
+        for a state, its name as `state`, its kind as `given`, and `level`; for rolling estimates,
+        `parameters` and `level`.
 
     Examples
     --------

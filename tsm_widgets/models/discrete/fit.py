@@ -145,9 +145,7 @@ class DiscreteFit(TestedFit):
         """
         as_changes = one_of(dummies, "dummies", ("slope", "change")) == "change"
         with np.errstate(all="ignore"):
-            found = Margins(self._problem, as_changes).table(
-                self._optimum.theta, self._covariance.matrix
-            )
+            found = Margins(self._problem, as_changes).table(self._optimum.theta, self._covariance)
         if self._asymptotic.unidentified:
             found[["std_error", "pvalue"]] = np.nan
         return found

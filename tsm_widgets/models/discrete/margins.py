@@ -4,10 +4,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
 from ...arrays import Floats
 from ...data.terms import Term
+from ...estimation.covariance import Covariance
 
 if TYPE_CHECKING:
     from .problem import DiscreteProblem
@@ -69,8 +69,8 @@ class Margins:
                 row += sum(own[j] * mean for j, mean in means.items())
         return found
 
-    def table(self, theta: Floats, covariance: Floats) -> pd.DataFrame:
-        effects = self.at(theta).ravel()
+    def table(self, theta: Floats, given: Covariance) -> pd.DataFrame:
+        effects, covariance = self.at(theta).ravel(), given.matrix
         known = np.flatnonzero(covariance.diagonal() > 0)
         sizes = np.sqrt(covariance.diagonal()[known])
         # Along the covariance's own axes, so that a step is small even if regressors are collinear.
@@ -85,5 +85,5 @@ class Margins:
             values = self.problem.values
             labels = values.astype(int) if (values % 1 == 0).all() else values
             index = pd.MultiIndex.from_product([index, labels], names=["regressor", "value"])
-        pvalues = 2 * special.ndtr(-np.abs(effects / errors))
+        pvalues = given.tails(effects / errors)
         return pd.DataFrame({"effect": effects, "std_error": errors, "pvalue": pvalues}, index)

@@ -1,5 +1,6 @@
 """A discrete model on its data."""
 
+import copy
 import math
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
@@ -12,8 +13,11 @@ from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
-from ...estimation.problem import Description, Law, Paths
+from ...estimation.problem import Description
+from ...estimation.shocks import Law, Paths
+from ...estimation.testable import Auxiliary, Part
 from ...report.numbers import count
+from ..lagged import in_relations
 from ..laws import Normal
 from ..rows import OnRows
 from ..styles import Text
@@ -29,7 +33,7 @@ if TYPE_CHECKING:
 class DiscreteProblem(OnRows):
     undefined_where = "the index is not stationary, or some observation has no probability"
     _last: tuple[Any, Any] = None, None
-    has_masses = True
+    has_masses, has_iid_shocks = True, False
     remedies = {"Autocorrelation": "Add lags of the outcome, or of the index."}  # noqa: RUF012
 
     def __init__(self, model: "Discrete", variables: Variables) -> None:
@@ -48,6 +52,9 @@ class DiscreteProblem(OnRows):
         self.edges = [name for name in layout.names[layout.shape] if name in ("alpha", "nu")]
         self.edges += layout.names[layout.zero][:1]
         self.nuisance = layout.names[layout.zero][1:]
+        self.superconsistent = in_relations(
+            layout.names, layout.plan.relations if layout.plan else ()
+        )
         has_kinks = layout.plan is not None and layout.plan.has_kinks
         self.coarse_step = 0.25 if has_kinks else 0.01 * (model.latent == "chi_squared")
         self.z = Index(layout, variables, self.used)
@@ -163,6 +170,34 @@ class DiscreteProblem(OnRows):
         mean, variance = self.predictive(theta).moments()
         y = self.variables.columns[self.variables.name][self.used]
         return Paths(y, y - mean, variance)
+
+    def signal(self, theta: Floats) -> Floats:
+        return self.z.values(theta)
+
+    def mean_response(self, theta: Floats) -> Floats:
+        mean = self.predictive(theta).moments()[0]
+        return mean if self.model.mean == "exponential" else np.ones(len(mean))
+
+    def normalised(self, theta: Floats, part: Part) -> Floats:
+        """For categories, the generalised residuals: the scores of the index and of the scale."""
+        if self.model._is_count:
+            return super().normalised(theta, part)
+        return self.pieces(theta)[1][part == "variance"][1][:, None]
+
+    def auxiliary(self, theta: Floats, basis: Floats, part: Part) -> Auxiliary:
+        """For categories, a residual for each: (1[y = j] - p) / √p (Murphy 1996)."""
+        if self.model._is_count:
+            return super().auxiliary(theta, basis, part)
+        found = []
+        for code in range(len(self.values)):
+            other = copy.copy(self)
+            other.y, other._last = np.full_like(self.y, code), (None, None)
+            root = np.exp(other.terms(theta) / 2).clip(1e-100)[:, None]
+            slopes, loadings = other.scores(theta).T @ basis, other.normalised(theta, part)
+            residuals = (self.y == code)[:, None] / root - root
+            found.append([np.nan_to_num(x) for x in (residuals, root * slopes, root * loadings)])
+        residuals, slopes, loadings = (np.stack(each, 1) for each in zip(*found, strict=True))
+        return Auxiliary(residuals[:, :, 0], slopes, loadings, is_scaled=True)
 
     def law(self, theta: Floats) -> Law:
         """That of the quantile residuals."""

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
+from ...data.terms import Term, shift
 from ...errors import DataError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
@@ -17,6 +18,7 @@ from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
 from ...report.numbers import count
 from ...sampling.progress import Reporter
+from ..lagged import in_relations, tied_lags
 from ..laws import LAWS, ShockLaw
 from ..mixture import Mixture
 from ..variance.recursion import recursion_of
@@ -27,6 +29,7 @@ from .layout import Layout
 from .starts import MeanStarts
 
 MAX_CELLS = 100_000_000
+_GIVEN = "x_structural", "x_shock"
 _METHODS = {"least_squares": "least squares", "whittle": "Whittle likelihood"}
 
 
@@ -55,6 +58,8 @@ class OnDesign(Problem):
         self.mean_parameters = layout.spread(layout.of_the_mean)
         self.arma_parameters = [layout.names[0][p.name] for p, g in layout.own if g in ("ar", "ma")]
         self.arma_parameters += [layout.names[0]["d"]] if model.d == "estimate" else []
+        if layout.relations:
+            self.superconsistent = in_relations(layout.position, layout.relations)
         self.exogenous = list(dict.fromkeys(term.column for term in design.drivers))
         self.heteroscedastic = model.variance is not None or "sigma2" in layout.switching
         self.is_least_squares = model.method == "least_squares"
@@ -163,6 +168,33 @@ class OnDesign(Problem):
         """The standardised shocks that the sample may have had, and the chance of each."""
         _, u, h = self.paths(theta)
         return u / np.sqrt(h), np.full(len(u), 1 / len(u))
+
+    def _term(self, term: Term, differenced: bool = True) -> Floats:
+        values = self.design.columns[term.column]
+        if differenced:
+            values = np.append(np.full(self.lags.lost, np.nan), self.lags.difference(values))
+        return shift(values, term.lag)[self.positions()]
+
+    def explanatory(self) -> dict[str, Floats]:
+        design, model = self.design, self.model
+        own = [Term(design.name, lag) for lag in range(1, model.ar + 1)]
+        found = {term.name: self._term(term) for term in own}
+        if model.trend and not self.lags.lost:
+            found["trend"] = self.positions().astype(float) + 1
+        inputs = (each for each in design.inputs if each[1] not in ("variance", "instruments"))
+        levels = bool(model.error_correction)
+        return found | {
+            term.name: self._term(term, argument == "x" or (levels and argument not in _GIVEN))
+            for term, argument, _ in inputs
+            if term != Term(design.name)
+        }
+
+    def common_factors(self, lags: int | None) -> dict[str, Floats]:
+        terms = [term for term, argument, _ in self.design.inputs if argument == "x"]
+        return tied_lags(terms, self.model.ar, lags, self._term)
+
+    def signal(self, theta: Floats) -> Floats:
+        return self._term(Term(self.design.name)) - self.paths(theta).residuals
 
     def columns(self) -> dict[Any, Floats]:
         return dict(self.design.columns)

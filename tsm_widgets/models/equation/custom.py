@@ -18,9 +18,11 @@ from ...errors import DataError, SpecificationError
 from ...estimation.graph import Expr, Graph
 from ...estimation.model import Typeset
 from ...estimation.parameters import Parameter, checked_values
-from ...estimation.problem import Description, Paths, Problem
+from ...estimation.problem import Description, Problem
 from ...estimation.search import Search
+from ...estimation.shocks import Paths
 from ...estimation.tape import Tape
+from ...estimation.testable import Part
 from ..laws import Normal
 from ..variance.spec import Volatility
 from .binding import SingleEquation, bind
@@ -180,7 +182,8 @@ class Custom(SingleEquation):
 
 
 class _Likelihood(Problem):
-    coarse_step = 1e-3
+    coarse_step, is_endogenous, has_iid_shocks = 1e-3, True, False
+    has_sample_variance = True
 
     def __init__(self, model: Custom, frame: pd.DataFrame, sample: Sample | None) -> None:
         self.called = _Called(model, "loglik", frame)
@@ -192,6 +195,11 @@ class _Likelihood(Problem):
         p = {name: graph.parameter(i) for i, name in enumerate(model.parameters)}
         self.term = self.called.node(graph, p, self.rows.start, self.rows.stop)
         self.tape = Tape(graph, [self.term], len(p))
+
+    def refusal(self, part: Part) -> str:
+        if part in ("stability", "fixed") or self.errors:
+            return ""
+        return "This model has no residuals. Give it a function for them too."
 
     def starts(self) -> Iterator[Floats]:
         yield np.array([self.called.start[each.name] for each in self.parameters])

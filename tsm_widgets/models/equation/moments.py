@@ -31,14 +31,16 @@ _TITLES = {
 class InstrumentedProblem(Moments, GraphProblem):
     """A last condition, weighted apart from the others, makes `sigma2` the mean squared shock."""
 
+    is_endogenous = True
+
+    def explanatory(self) -> dict[str, Floats]:
+        columns, terms = self.design.columns, self.layout.instruments
+        return {t.name: shift(columns[t.column], t.lag)[self.rows] for t in terms}
+
     @cached_property
     def instruments(self) -> Floats:
         """Orthonormal rows that span them."""
-        design, model, n = self.design, self.model, len(self.index)
-        rows = {
-            t.name: shift(design.columns[t.column], t.lag)[self.rows]
-            for t in self.layout.instruments
-        }
+        model, n, rows = self.model, len(self.index), self.explanatory()
         if model.intercept or self.layout.first or (model.trend and self.lags.lost):
             rows["the constant"] = np.ones(n)
         if model.trend and not self.lags.lost:

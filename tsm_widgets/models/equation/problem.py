@@ -13,7 +13,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import EstimationError
-from ...estimation.problem import Paths
+from ...estimation.shocks import Paths
 from ...kernels.densities import add_products
 from ..laws import ShockLaw
 from ..variance.process import VarianceProcess

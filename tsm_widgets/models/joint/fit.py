@@ -13,7 +13,7 @@ from ...errors import SpecificationError
 from ...estimation import joint
 from ...estimation.fit import MAX_STEPS
 from ...estimation.measures import measures
-from ...estimation.problem import Paths
+from ...estimation.shocks import Paths
 from ...estimation.summary import criteria_rows
 from ...report.numbers import count, decimals, number
 from ...report.tables import Table

@@ -18,7 +18,9 @@ from ...errors import DataError, SpecificationError
 from ...estimation.compiled import Compiled
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Region
-from ...estimation.problem import Description, Paths, Problem
+from ...estimation.problem import Description, Problem
+from ...estimation.shocks import Paths
+from ...estimation.testable import Part
 from ...kernels.jumps import filter_criterion, marginal_criterion, marginal_terms, mixture_filter
 from ...report.numbers import count
 from ..laws import Normal
@@ -40,7 +42,7 @@ class JumpProblem(Problem):
     """`y` is the sample, after the one earlier value that both likelihoods take as given."""
 
     mean_parameters = ("drift",)
-    warns_of_rivals = True
+    warns_of_rivals, has_iid_shocks = True, False
 
     def __init__(self, model: "JumpModel", data: Any, sample: Sample | None) -> None:
         frame, self.notes, self.doubts = in_time_order(frames.as_frame(data, model.y))
@@ -96,6 +98,17 @@ class JumpProblem(Problem):
         other = copy.copy(self)
         other._take(np.append(self.y[0], np.where(self.observed, values, np.nan)))
         return other
+
+    def refusal(self, part: Part) -> str:
+        if self.model.method == "filter":
+            return ""
+        return (
+            "This method treats the changes as independent, which they are not, so the test is "
+            "not valid. Use method='filter'."
+        )
+
+    def signal(self, theta: Floats) -> Floats:
+        return super().signal(theta) - self.last_values()
 
     def process(self, theta: Floats) -> JumpProcess:
         return JumpProcess(self.model.jumps == "poisson", *theta.tolist())

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...stats import durbin_watson
+from ...stats.restriction_tests import wald_test
 from ...stats.result import TestResult
 from ..tested import TestedFit
 from . import instruments
@@ -29,7 +30,9 @@ class LinearFit(TestedFit):
         rows = np.eye(len(self._optimum.theta))[list(chosen)]
         robust = ", robust" * (self._cov_name != "standard" and self._problem.has_dated_scores)
         name = (name if self._covariance.df < math.inf else name.replace("F", "Wald", 1)) + robust
-        return self._wald(rows, rows @ self._optimum.theta, name=name, null=f"{what} are all zero")
+        return wald_test(
+            self, rows, rows @ self._optimum.theta, name=name, null=f"{what} are all zero"
+        )
 
     def _instrument_tests(self) -> Iterator[tuple[str, TestResult]]:
         if self._problem.table.instruments:

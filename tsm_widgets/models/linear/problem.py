@@ -15,8 +15,9 @@ from ...estimation import restrictions
 from ...estimation.collinearity import COLLINEAR, about_leverage, check_rank, triangle
 from ...estimation.long_run import long_run_sum
 from ...estimation.parameters import Parameter, Region
-from ...estimation.problem import Law, Paths, Problem
+from ...estimation.problem import Problem
 from ...estimation.search import Optimum
+from ...estimation.shocks import Law, Paths
 from ...report.numbers import count
 from ..laws import Normal
 from . import instruments
@@ -44,6 +45,7 @@ class LinearProblem(Problem):
         self.table, self.mean_parameters = table, table.names
         self.parameters = [Parameter(name) for name in table.names]
         self.earlier_parameters, self.is_likelihood = table.absorbed, table.instruments is None
+        self.is_endogenous = table.instruments is not None
         self.free = [i for i, name in enumerate(table.names) if name not in fixed]
         self.ties = restrictions.as_rows(tied, table.names, fixed) if tied else None
         self.equalities = None if self.ties is None else self.ties[:, :-1]
@@ -166,6 +168,11 @@ class LinearProblem(Problem):
 
     def law(self, theta: Floats) -> Law:
         return Normal()
+
+    def explanatory(self) -> dict[str, Floats]:
+        table, given = self.table, self.table.instruments
+        found = {table.names[i]: table.x[i] for i in table.exogenous if table.names[i] != "const"}
+        return found | (dict(zip(given.names, given.excluded, strict=True)) if given else {})
 
     def regressor_span(self) -> Floats:
         """Orthonormal rows that span the free part of the regression."""

@@ -1,7 +1,7 @@
 """A panel regression on its data."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import compress
 from typing import TYPE_CHECKING, Any
 
@@ -11,10 +11,13 @@ import pandas as pd
 from ...arrays import Floats, Ints
 from ...checks import listing
 from ...data.calendar import label
-from ...data.panel import PanelVariables
+from ...data.panel import PanelVariables, keyed
+from ...data.terms import Term
 from ...errors import DataError, SpecificationError
 from ...estimation.forecast import Forecast
-from ...estimation.problem import Description, Paths, Problem
+from ...estimation.problem import Description, Problem
+from ...estimation.shocks import Paths
+from ...estimation.testable import Part
 from ...report.numbers import count, decimals, number
 from ...report.tables import Table as Shown
 from ..linear.problem import LinearProblem
@@ -35,7 +38,7 @@ if TYPE_CHECKING:
 FEW_CLUSTERS = 30
 
 
-class PanelProblem(OnRows, LinearProblem):
+class PanelProblem(LinearProblem, OnRows):
     """The rows `used` are those in levels. The regression is on the positions `kept` of them."""
 
     covariances = "robust", "standard", "hc1", "cluster"
@@ -74,6 +77,42 @@ class PanelProblem(OnRows, LinearProblem):
     def span(self) -> tuple[Any, Any]:
         first, last = self.timeline()[self.levels.periods.labels[[0, -1]]]
         return first, last
+
+    def refusal(self, part: Part) -> str:
+        effects = self.model.effects
+        if part not in {"pooled": (), "fixed": ("variance",)}.get(effects, ("mean", "variance")):
+            return ""
+        return (
+            f"With effects={effects!r} the residuals are not the errors, so this test is not "
+            "valid. It takes a pooled regression, or for the mean, fixed effects."
+        )
+
+    def variables_in(self, data: Any, lists: Mapping[str, Sequence[Term]]) -> PanelVariables:
+        frame = keyed(data, self.model.unit, self.model.time)
+        return PanelVariables(frame, self.variables.name, lists)
+
+    def signal(self, theta: Floats) -> Floats:
+        """Without the effects, whose estimates contain the errors."""
+        return theta @ self.levels.stack[: len(theta)]
+
+    def explanatory(self) -> dict[str, Floats]:
+        """Without the dummies, and in levels."""
+        levels = self.levels
+        inner = [levels.names[i] for i in levels.endogenous]
+        terms = [term for term in (*self.drivers, *levels.excluded) if term.name not in inner]
+        return self.values_of(terms, self.model.trend)
+
+    def swept(self, rows: Floats) -> Floats:
+        if self.model.effects != "fixed":
+            return rows
+        if np.isnan(rows).any():
+            raise DataError(
+                "The variables are missing in some rows. Fit the model without those rows.",
+                "variables",
+            )
+        found = (self.two_way or self.levels.units).within(rows)
+        found[np.linalg.norm(found, axis=1) <= 1e-11 * np.linalg.norm(rows, axis=1)] = 0.0
+        return found
 
     def _transformed(self) -> tuple[Ints, Floats, int]:
         """The positions kept, the transformed stack, and how many effects it absorbs."""

@@ -11,7 +11,7 @@ from .numbering import transition_table
 
 
 class Hidden(Problem):
-    warns_of_rivals = True
+    warns_of_rivals, has_iid_shocks = True, False
     circuit: Any
     column: Any
     model: Any

@@ -18,7 +18,9 @@ from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import check_rank, triangle
 from ...estimation.forecast import Forecast
 from ...estimation.long_run import HAC, long_run_sum, one_sided_sum
-from ...estimation.problem import Description, Paths
+from ...estimation.problem import Description
+from ...estimation.shocks import Paths
+from ...estimation.testable import Part
 from ...report.numbers import count
 from ...sampling.resampling import Sieve
 from ...stats.integration.series import long_run_variance
@@ -54,6 +56,12 @@ class CointegratingProblem(RegressionProblem):
         self._check_length(len(rows), len(terms) + 2)
         super().__init__(model, variables)
         self.is_likelihood, self.long_run, self.topics = False, self.hac, ()
+
+    def refusal(self, part: Part) -> str:
+        return (
+            "A cointegrating regression has wandering regressors and lets its errors be "
+            "autocorrelated, so this test is not valid. Test an error-correction model instead."
+        )
 
     def _check_length(self, n: int, coefficients: int) -> None:
         if n < max(FEWEST, coefficients + 5):

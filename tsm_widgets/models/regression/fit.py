@@ -14,6 +14,7 @@ from ...data.terms import Term
 from ...errors import SpecificationError, TsmError
 from ...stats import durbin_watson
 from ...stats.integration.cointegration import engle_granger, phillips_ouliaris
+from ...stats.restriction_tests import wald_test
 from ...stats.result import TestResult
 from ..linear.fit import LinearFit
 from ..prediction import regressors_in
@@ -71,7 +72,10 @@ class RegressionFit(LinearFit):
             problem = self._problem.again(free, self._problem.variables)
             other = free._refit(problem, None, self._cov_kind)
             gaps, null = ties @ np.append(other._optimum.theta, 1.0), "; ".join(model.restrictions)
-            yield "restrictions", other._wald(ties[:, :-1], gaps, name="Restrictions", null=null)
+            yield (
+                "restrictions",
+                wald_test(other, ties[:, :-1], gaps, name="Restrictions", null=null),
+            )
 
     def _relation(self) -> tuple[pd.DataFrame, str]:
         """The series and its regressors, for a test of cointegration; and the test's trend."""
@@ -132,6 +136,6 @@ class RegressionFit(LinearFit):
         x, index = self._rows(data)
         uncertain = np.einsum("it,it->t", np.nan_to_num(self._covariance.matrix) @ x, x)
         mean, se = self.predict(data).to_numpy(), np.sqrt(uncertain + self._paths.variance[0])
-        reach = self._critical(level) * se
+        reach = self._covariance._replace(is_kvb=False).critical(level) * se
         columns = {"predicted": mean, "se": se, "lower": mean - reach, "upper": mean + reach}
         return pd.DataFrame(columns, index)

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .spec import Regression
 
 
-class RegressionProblem(OnRows, LinearProblem):
+class RegressionProblem(LinearProblem, OnRows):
     hac_weighting: str | None = "r"
     remedies = {  # noqa: RUF012
         "Autocorrelation": "Add lags, or use HAC standard errors.",

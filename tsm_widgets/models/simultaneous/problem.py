@@ -15,7 +15,9 @@ from ...estimation import restrictions
 from ...estimation.collinearity import check_rank
 from ...estimation.joint import Joint
 from ...estimation.parameters import Parameter
-from ...estimation.problem import Description, Paths
+from ...estimation.problem import Description
+from ...estimation.shocks import Paths
+from ...estimation.testable import Part
 from ..joint.lags import companion_roots, error_variances, joint_forecast
 from ..laws import Normal
 from ..linear.system import System, basis
@@ -60,6 +62,7 @@ class SimultaneousProblem(OnRows, Joint):
             self.ties = restrictions.as_rows(model.restrictions, structure.names, model.fixed)
             self.equalities = self.ties[:, :-1]
         self.is_likelihood = method == "fiml" or (method == "sur" and model.iterate)
+        self.is_endogenous = method != "sur"
         self.is_closed_form = method != "fiml" or self.ties is not None
         self.concentrated = len(self.equations) * (len(self.equations) + 1) // 2
         self.earlier_parameters = self.absorbed * len(self.equations)
@@ -75,6 +78,13 @@ class SimultaneousProblem(OnRows, Joint):
         if method in ("3sls", "gmm"):
             free = len(structure.names) - len(model.fixed) - len(model.restrictions)
             self.overidentification = max(len(self.equations) * len(self.z) - free, 0)
+
+    def refusal(self, part: Part) -> str:
+        words = "With fixed effects the residuals are not the errors, so this test is not valid."
+        return words * bool(self.model.effects and part in ("mean", "variance"))
+
+    def explanatory(self) -> dict[str, Floats]:
+        return self.values_of(self.drivers, self.structure.exogenous.trend)
 
     def _check_identities(self) -> None:
         rows = self.structure.matrix(np.zeros(len(self.parameters)))[len(self.equations) :]

@@ -14,7 +14,7 @@ from ...errors import DataError, SpecificationError, TsmError
 from ...estimation.fit import MAX_LENGTH, MAX_STEPS, Fit
 from ...estimation.forecast import Forecast
 from ...estimation.measures import measures
-from ...estimation.problem import Paths
+from ...estimation.shocks import Paths
 from ...estimation.summary import criteria_rows
 from ...report.tables import Table
 from ...stats.residual_tests import ljung_box

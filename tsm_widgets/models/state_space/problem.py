@@ -1,20 +1,23 @@
 """A state-space model on its data."""
 
+import copy
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import islice
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...checks import listing
 from ...errors import DataError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Region
-from ...estimation.problem import Description, Law, Paths
+from ...estimation.problem import Description
+from ...estimation.shocks import Law, Paths
+from ...estimation.testable import Part
 from ...kernels.feedback import run_states
 from ...report.numbers import count
 from ..equation.forecasting import check_path
@@ -62,6 +65,22 @@ class StateSpaceProblem(OnRows):
         self._starts = structure.starts(variables, rows, self.y)
         with np.errstate(all="ignore"):
             self._set_out(self._held(self._starts[0][0]))
+
+    def refusal(self, part: Part) -> str:
+        if part in ("stability", "fixed") or len(self.variables.series) == 1:
+            return ""
+        return "This test takes a state-space model of one series."
+
+    def positions(self) -> Ints:
+        return self.used[self.counted]
+
+    def signal(self, theta: Floats) -> Floats:
+        return super().signal(theta) - (self.last_values() if self.spent else 0.0)
+
+    def freed(self, names: Sequence[str]) -> Self:
+        other = copy.copy(self)
+        other.free, other._last = [*self.free, *map(self.names.index, names)], (None, [])
+        return other
 
     def _held(self, theta: Floats) -> Floats:
         return np.array(

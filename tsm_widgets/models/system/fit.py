@@ -9,6 +9,7 @@ from ...errors import SpecificationError
 from ...estimation.fit import MAX_STEPS
 from ...estimation.joint import JointForecast
 from ...sampling.progress import Reporter
+from ...stats.restriction_tests import wald_test
 from ...stats.result import TestResult
 from ..equation.forecasting import Plan
 from ..joint.fit import JointFit
@@ -97,4 +98,6 @@ class SystemFit(JointFit, RegimeFit):
 
     def _granger(self, cause: Any, effect: Any) -> TestResult:
         rows, null = causality.restrictions(self._problem, self._optimum.theta, cause, effect)
-        return self._wald(rows, rows @ self._optimum.theta, name="Granger causality", null=null)
+        return wald_test(
+            self, rows, rows @ self._optimum.theta, name="Granger causality", null=null
+        )

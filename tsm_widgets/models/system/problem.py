@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,12 +15,14 @@ from ...data.terms import Term
 from ...data.variables import Variables
 from ...estimation.joint import Joint
 from ...estimation.parameters import Region
-from ...estimation.problem import Description, Paths
+from ...estimation.problem import Description
 from ...estimation.search import Optimum, Search
+from ...estimation.shocks import Paths
 from ...estimation.tape import Run, Tape
 from ...sampling.progress import Reporter
 from ..equation.forecasting import Plan, check_path
 from ..joint.lags import companion_roots, whitened
+from ..lagged import tied_lags
 from ..laws import ShockLaw
 from ..rows import OnRows
 from ..variance.recursion import recursion_of
@@ -67,6 +69,7 @@ class SystemProblem(OnRows, Joint):
             *layout.spread("relation"),
             *(n for n in layout.position if n.startswith(("zeta", "dcc_beta"))),
         ]
+        self.superconsistent = layout.spread("relation")
         self.rank = (model.error_correction and model.error_correction.rank) or 0
         self.heteroscedastic, part = bool(model.variance), model.error_correction
         kinks = any(each.has_kinks for each in layout.coded)
@@ -75,6 +78,37 @@ class SystemProblem(OnRows, Joint):
         pointed = model.errors == "ged" or bool(margins and getattr(margins, "power", 1) != 2)
         self.coarse_step = 0.25 if kinks else 0.02 * pointed
         cautions.check_data(self)
+
+    def _changes(self, term: Term, d: Any) -> Floats:
+        order = d if isinstance(d, int) else 0
+        terms = [Term(term.column, term.lag + order - i) for i in range(order + 1)]
+        return np.diff(self.variables.matrix(terms, self.used), order, axis=0)[0]
+
+    def explanatory(self) -> dict[str, Floats]:
+        model, x = self.model, self.layout.x
+        orders, least = dict(zip(model.y, model._ds, strict=True)), self._least_d
+        own = [Term(y, lag) for lag in range(1, model.ar + 1) for y in model.y]
+        coded = [term for each in self.layout.coded for term in each.terms]
+        found = {term.name: self._changes(term, orders[term.column]) for term in own}
+        found |= {term.name: self._changes(term, least) for term in x["x"]}
+        given = [
+            *x["x_structural"],
+            *x["x_shock"],
+            *(t for t in coded if t.lag or t.column not in orders),
+        ]
+        return found | self.values_of(given, model.trend)
+
+    @property
+    def _least_d(self) -> int:
+        return min(d if isinstance(d, int) else 0 for d in self.model._ds)
+
+    def common_factors(self, lags: int | None) -> dict[str, Floats]:
+        changes = partial(self._changes, d=self._least_d)
+        return tied_lags(self.layout.x["x"], self.model.ar, lags, changes)
+
+    def signal(self, theta: Floats) -> Floats:
+        changes = map(self._changes, map(Term, self.model.y), self.model._ds)
+        return np.column_stack(list(changes)) - self.paths(theta).residuals
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process builds the graphs again."""

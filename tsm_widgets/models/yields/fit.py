@@ -217,7 +217,7 @@ class YieldFit(Fit):
         matrix, fixed = np.cov(draws.T), list(self._region.fixed)
         matrix[fixed, :] = matrix[:, fixed] = 0.0
         words = f"bootstrap of {len(draws)} series with a fixed seed, since a limit binds"
-        return found._replace(matrix=matrix, description=words)
+        return found._replace(matrix=matrix, description=words, is_kvb=False)
 
     @property
     def _curvature_warnings(self) -> list[str]:

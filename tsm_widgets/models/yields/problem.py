@@ -1,8 +1,9 @@
 """What all yield models share: years that are independent, each with its own distribution."""
 
+import copy
 from abc import abstractmethod
-from collections.abc import Iterator, Sequence
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -10,13 +11,17 @@ from scipy import special
 
 from ...arrays import Floats
 from ...data.calendar import extended
+from ...data.terms import Term
+from ...data.variables import Variables
 from ...errors import DataError, EstimationError
 from ...estimation.forecast import Forecast
-from ...estimation.problem import Description, Paths, Problem
+from ...estimation.problem import Description, Problem
+from ...estimation.shocks import Paths
+from ...estimation.testable import Part
 from ...report.numbers import count
 from ..laws import Normal
 from .distributions import Distribution
-from .record import FEWEST_YEARS, MOST_YEARS, Record
+from .record import FEWEST_YEARS, MOST_YEARS, Record, by_year
 
 if TYPE_CHECKING:
     from .spec import YieldModel
@@ -35,6 +40,8 @@ class _Spread(NamedTuple):
 
 class YieldProblem(Problem):
     warns_of_rivals = heteroscedastic = True
+    has_iid_shocks = False
+    moving_origin = "The parameters are those of each window's last year, so they follow the trend."
     remedies: ClassVar = {
         "Autocorrelation": "Good and bad years come in runs, or the trend needs more freedom.",
         "Volatility clustering": "Try a spread that changes in another way, or a later start.",
@@ -58,6 +65,32 @@ class YieldProblem(Problem):
     @property
     def index(self) -> pd.Index:
         return self.record.history.index[self.record.rows]
+
+    def refusal(self, part: Part) -> str:
+        if part == "stability":
+            return (
+                "A yield model's parameters are trends, measured from the sample's last year, so "
+                "tests of their constancy are not valid. Compare a trend with more freedom."
+            )
+        if self.model.method in ("two_stage", "rma"):
+            return (
+                "This test cannot allow for a trend that was estimated in an earlier stage. Use "
+                "method='time_varying'."
+            )
+        return ""
+
+    def variables_in(self, data: Any, lists: Mapping[str, Sequence[Term]]) -> Variables:
+        return Variables(by_year(data, self.name)[0], self.name, lists)
+
+    def explanatory(self) -> dict[str, Floats]:
+        return {"year": self.years}
+
+    def carried(self, wider: Any) -> Self:
+        other = copy.copy(self)
+        other.record, other.years, other.y, other.rows = (
+            wider.record, wider.years, wider.y, wider.rows
+        )  # fmt: skip
+        return other
 
     def check_scatter(self, errors: Floats, values: Floats) -> float:
         """The root mean square of `errors`, which are `values` less their trend."""

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....arrays import Floats
 from ....estimation.parameters import Region
-from ....estimation.problem import Paths
+from ....estimation.shocks import Paths
 from ...mixture import Mixture
 from ...regimes.hidden import Hidden
 from ...regimes.numbering import renumbered

@@ -12,8 +12,9 @@ from ....arrays import Floats
 from ....data.calendar import label
 from ....errors import EstimationError, SpecificationError
 from ....estimation.parameters import Region
-from ....estimation.problem import Paths, Problem
+from ....estimation.problem import Problem
 from ....estimation.search import Optimum, Search
+from ....estimation.shocks import Paths
 from ....estimation.tape import Run, Tape
 from ....sampling.progress import Reporter
 from .. import wording
@@ -51,6 +52,7 @@ class GraphProblem(OnDesign):
         model, first = self.model, layout.first
         self.is_linear = layout.is_linear(design.name)
         self.has_fitted_values = first is None or first.is_additive
+        self.is_endogenous |= not self.has_fitted_values
         # A maximum often sits on a corner, whose curvature a fine step would take for the whole.
         pointed = model.errors == "ged" or (
             model.variance and getattr(model.variance, "power", 1) != 2

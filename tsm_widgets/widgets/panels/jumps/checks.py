@@ -6,7 +6,7 @@ from typing import Any
 
 from ....data.calendar import label
 from ....experiments.calibration import calibration_test
-from ....experiments.rolling import MOST_ORIGINS, compare_forecasts
+from ....experiments.race import MOST_ORIGINS, compare_forecasts
 from ....models.equation import Equation
 from ....models.equation.outliers import detect_outliers
 from ....models.jumps.lengths import MAX_LENGTH

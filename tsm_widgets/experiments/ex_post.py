@@ -1,0 +1,186 @@
+"""One-step forecasts of the data after a sample, and tests of stability from them (TSM §9.4)."""
+
+import contextlib
+import math
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..arrays import Floats
+from ..data.calendar import label
+from ..errors import DataError, TsmError
+from ..estimation.fit import Fit
+from ..estimation.measures import shape
+from ..report.charts import BLUE, VERMILION, Chart, Multiples, band, line
+from ..report.numbers import count, number
+from ..report.tables import Report, Reported, Table
+from ..stats.result import TestResult, chi_squared, f_ratio, table_of
+from ..stats.stability.partial_sums import drift_doubts
+from ..stats.stability.splits import (
+    chow,
+    coefficients,
+    is_plain_least_squares,
+    rows_before,
+    sum_of_squares,
+)
+from ..stats.subject_fit import checked_fit
+
+_SAME = "the model holds in the forecast period too"
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class ExPost(Reported):
+    """What `tsm.ex_post` returns. `fit` is on the earlier data, and makes the forecasts."""
+
+    fit: Fit
+    #: The same estimates, carried on through the later data.
+    _later: Fit
+
+    @cached_property
+    def _errors(self) -> tuple[Floats, Floats, Floats]:
+        """At every date, with a column for each equation: errors, variances and whitened errors."""
+        problem, theta = self._later._problem, self.fit._optimum.theta
+        (u, h), white = problem._columns(theta), problem.whitening(theta)
+        if problem.has_sample_variance:
+            h[:] = self.fit._problem._columns(theta)[1][-1]
+            white = self.fit._problem.whitening(theta)[-1:]
+        return u, h, (white @ u[:, :, None])[:, :, 0]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """By date: `actual`, `forecast`, `error` and its `se`; in a system, under each equation."""
+        (u, h, _), problem, n = self._errors, self._later._problem, self.fit.nobs
+        actual = self._later._paths.actual.reshape(u.shape)
+        forecast = actual - u if problem.has_fitted_values else u * np.nan
+        columns = {"actual": actual, "forecast": forecast, "error": u, "se": np.sqrt(h)}
+        each = [
+            pd.DataFrame({k: v[n:, j] for k, v in columns.items()}, problem.index[n:], copy=True)
+            for j in range(u.shape[1])
+        ]
+        names = getattr(problem, "equations", None)
+        return pd.concat(each, axis=1, keys=names) if names else each[0]
+
+    def _normal_scores(self) -> Floats | None:
+        """The errors, made standard normal under the model where that can be done."""
+        later, z = self._later, self._errors[2]
+        problem = later._problem
+        if problem.has_sample_variance or (problem.has_iid_shocks and later._law.name == "normal"):
+            return z
+        with contextlib.suppress(TsmError):  # a system's, or a jump model's
+            chances = problem.probabilities(later._optimum.theta)
+            return special.ndtri(chances.clip(1e-15, 1 - 1e-15))[:, None]
+        return None
+
+    def _forecast_tests(self, **about: Any) -> Iterator[tuple[str, TestResult]]:
+        n, doubts = self.fit.nobs, drift_doubts(self.fit)
+        if (z := self._normal_scores()) is not None:
+            is_odd = any(shape(each)[2] > special.chdtri(2, 0.01 / len(z.T)) for each in z[:n].T)
+            odd = "Forecast test I needs the errors' distribution to be right, and it is not."
+            words = {"name": "Forecast test I", "warnings": doubts + (odd,) * is_odd}
+            yield "forecast_1", chi_squared(np.square(z[n:]).sum(), z[n:].size, **words, **about)
+        before, after = np.split(np.square(self._errors[2]).sum(axis=1), [n])
+        if len(after) >= 10:
+            ratio = (after.mean() - before.mean()) / math.sqrt(
+                after.var() / len(after) + before.var() / n
+            )
+            few = "Forecast test II needs a long forecast period: below 50 it rejects too often."
+            yield "forecast_2", TestResult(
+                name="Forecast test II", statistic=float(ratio), df=None, distribution="N(0, 1)",
+                pvalue=float(2 * special.ndtr(-abs(ratio))),
+                warnings=doubts + (few,) * (len(after) < 50), **about,
+            )  # fmt: skip
+
+    def _chow_tests(self, **about: Any) -> Iterator[tuple[str, TestResult]]:
+        fit, index = self.fit, self._later._problem.index
+        with contextlib.suppress(TsmError):  # the later period may be too short to fit alone
+            whole = fit._again((fit._problem.periods()[0], index[-1])).with_cov("standard")
+            q, left, before = (
+                whole.nobs - fit.nobs,
+                fit.nobs - coefficients(fit),
+                sum_of_squares(fit),
+            )
+            ratio = (sum_of_squares(whole) - before) / q / (before / left)
+            yield "chow_forecast", f_ratio(ratio, q, left, name="Chow's prediction", **about)
+            yield "chow", chow(whole, index[fit.nobs])
+
+    @cached_property
+    def _tests(self) -> dict[str, TestResult]:
+        about = self.fit._about | {"null": _SAME, "nobs": self._later.nobs}
+        found = dict(self._forecast_tests(**about))
+        return found | dict(self._chow_tests(**about) if is_plain_least_squares(self.fit) else ())
+
+    @property
+    def tests(self) -> dict[str, TestResult]:
+        """`forecast_1` and `forecast_2`; after least squares, `chow_forecast` and `chow` too."""
+        return dict(self._tests)
+
+    def _parts(self) -> dict[str, pd.DataFrame]:
+        table = self.table
+        if table.columns.nlevels == 1:
+            return {str(self.fit._problem.history().name): table}
+        return {name: table[name] for name in table.columns.unique(0)}
+
+    def summary(self) -> Report:
+        index, n, rows = self._later._problem.index, self.fit.nobs, []
+        for j, (name, part) in enumerate(self._parts().items()):
+            own, errors = self._errors[0][:n, j], part["error"]
+            sizes = own @ own / n, (errors**2).mean()
+            cells = (*np.sqrt(sizes), errors.abs().mean(), -errors.mean())
+            rows.append((name, *(number(each, 4) for each in cells)))
+        header = "Series", "RMSE in sample", "RMSE of forecasts", "MAE", "Bias"
+        later = f"{label(index[n])} to {label(index[-1])}, {count(len(index) - n, 'forecast')}"
+        return Report(
+            f"One-step forecasts from {self.fit._about['subject']}, without refitting",
+            (("Estimated on", f"{label(index[0])} to {label(index[n - 1])}"), ("Dates", later)),
+            (Table(tuple(rows), header), *[table_of(self._tests.values())] * bool(self._tests)),
+            tuple(dict.fromkeys(text for test in self._tests.values() for text in test.warnings)),
+        )
+
+    def _chart(self) -> Chart | Multiples:
+        charts = []
+        for name, part in self._parts().items():
+            centre, reach = part["forecast"], 2 * part["se"]
+            layers = (
+                band(centre - reach, centre + reach, "±2 s.e.", VERMILION),
+                line(part["actual"], "actual", BLUE), line(centre, "forecast", VERMILION),
+            )  # fmt: skip
+            charts.append(Chart(name, layers))
+        if len(charts) > 1:
+            return Multiples("One-step forecasts", tuple(charts), 2)
+        return replace(charts[0], title=f"One-step forecasts of {charts[0].title}")
+
+
+def ex_post(fit: Fit, since: Any = None) -> ExPost:
+    """Forecast each observation after the sample, one step ahead, with the same estimates.
+
+    With `since`, a date within the sample, the model is first refitted on the dates before it, and
+    the rest of the sample is forecast. The result has a `table` and `tests`; `tsm.plot` draws it.
+
+    >>> fit = tsm.Regression("dcons", "ddpi").fit(tsm.datasets.load("us_growth"))
+    >>> list(tsm.ex_post(fit, "1990Q1").tests)
+    ['forecast_1', 'forecast_2', 'chow_forecast', 'chow']
+    """
+    problem = checked_fit(fit, "mean")._problem
+    problem.need_sequence("A forecast")
+    first, last = problem.periods()[0], None if since is None else problem.index[-1]
+    if since is not None:
+        fit = fit._again((first, problem.index[rows_before(problem.index, since, "since") - 1]))
+    wider = fit._problem.carried(fit.model._bind(fit._origin.data, (first, last)))
+    if len(wider.index) <= fit.nobs:
+        raise DataError(
+            "The data end with the sample. Give since=, the first date to forecast.", "since"
+        )
+    if tuple(each.name for each in wider.parameters) != fit._region.names:
+        raise DataError("The later data have an outcome that the sample has not.", "since")
+    later = replace(fit, _problem=wider)
+    with np.errstate(all="ignore"):
+        if not np.isfinite(later._paths.residuals).all():
+            raise DataError(
+                "At these estimates the model is not defined on the later data.", "since"
+            )
+    return ExPost(fit, later)

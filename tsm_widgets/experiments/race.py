@@ -1,0 +1,255 @@
+"""Forecasts from a moving origin, each made with only the data then known."""
+
+import contextlib
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from numbers import Integral
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ..checks import listing, one_of, probability, series_name, whole
+from ..data import frames
+from ..data.calendar import has_dates, label
+from ..data.timeline import Sample, in_time_order, sample_rows
+from ..errors import Cancelled, DataError, EstimationError, SpecificationError, TsmError
+from ..estimation.model import Model
+from ..report.charts import GREY, PALETTE, Chart, line
+from ..report.numbers import count, decimals, number, pvalue
+from ..report.tables import Report, Reported, Table
+from ..sampling.progress import Reporter
+from ..sampling.runner import run_each
+from ..stats.forecast_tests import diebold_mariano
+
+MOST_ORIGINS = 5000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Race(Reported):
+    """What `tsm.compare_forecasts` returns."""
+
+    _actual: pd.Series
+    _forecasts: pd.DataFrame
+    _inside: pd.DataFrame
+    steps: int
+    level: float
+    warnings: tuple[str, ...]
+
+    @property
+    def forecasts(self) -> pd.DataFrame:
+        """A column for each rival, by the date forecast."""
+        return self._forecasts.copy()
+
+    @property
+    def errors(self) -> pd.DataFrame:
+        """Actual less forecast, on the dates for which every rival has a forecast."""
+        errors = self._forecasts.rsub(self._actual, axis=0)
+        return errors.mask(errors.isna().any(axis=1), axis=0)
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """Each rival's `rmse`, `mae`, `bias` and `coverage`, and its test against the first."""
+        errors = self.errors
+        measures = {"rmse": (errors**2).mean() ** 0.5, "mae": errors.abs().mean()}
+        measures |= {"bias": -errors.mean(), "coverage": self._inside.mask(errors.isna()).mean()}
+        table = pd.DataFrame(measures | {"dm": np.nan, "pvalue": np.nan})
+        for name in errors.columns[1:]:
+            with contextlib.suppress(TsmError):  # equal forecasts, or too few of them
+                test = diebold_mariano(errors[name], errors.iloc[:, 0], steps=self.steps)
+                table.loc[name, ["dm", "pvalue"]] = test.statistic, test.pvalue
+        return table
+
+    def summary(self) -> Report:
+        dates, first = self.errors.dropna().index, self._forecasts.columns[0]
+        rows = tuple(
+            (
+                name,
+                *(number(x, 5) for x in sizes),
+                "" if math.isnan(covered) else f"{covered:.1%}",
+                *(("", "") if math.isnan(p) else (decimals(dm, 2), pvalue(p))),
+            )
+            for name, *sizes, covered, dm, p in self.table.itertuples()
+        )
+        inside = f"In {100 * self.level:g}% interval"
+        header = "Forecast", "RMSE", "MAE", "Bias", inside, "Diebold-Mariano", "p-value"
+        span = f"{label(dates[0])} to {label(dates[-1])}, {count(len(dates), 'forecast')}"
+        return Report(
+            f"Forecasts of {self._actual.name}, {count(self.steps, 'step')} ahead, out of sample",
+            (("Dates", span),),
+            (Table(rows, header),),
+            self.warnings,
+            (f"Each test is against the first row, {first}. Below zero, the rival is better.",),
+        )
+
+    def _chart(self) -> Chart:
+        """Running sums show whether a lead was steady, or came from one episode."""
+        squares = self.errors.dropna() ** 2
+        sums = squares.sub(squares.iloc[:, 0], axis=0).cumsum()
+        colours = (GREY, *PALETTE[:-1] * len(sums.columns))
+        layers = (line(sums[name], name, c) for name, c in zip(sums.columns, colours, strict=False))
+        return Chart("Squared errors so far, less the first's (lower is better)", tuple(layers))
+
+
+class _Plan(NamedTuple):
+    frame: pd.DataFrame
+    y: str
+    rivals: list[Any]
+    #: The rows to forecast, and the first with a value.
+    rows: range
+    first: int
+    steps: int
+    window: int | None
+    level: float
+
+    def forecast(self, number: int) -> tuple[float, float, float]:
+        """With the ends of its interval, if it has one."""
+        row, which = divmod(number, len(self.rivals))
+        rival, stop = self.rivals[which], self.rows[row] - self.steps + 1
+        if not isinstance(rival, Model):
+            if stop - rival < self.first:
+                raise DataError(f"There are not yet {rival} values to average.")
+            mean = self.frame[self.y].iloc[stop - rival : stop].mean(skipna=False)
+            return float(mean), math.nan, math.nan
+        first = max(self.first, stop - (self.window or stop))
+        known = self.frame.iloc[first : stop + self.steps].copy()
+        for name in _explained(rival, self.frame):
+            known[name] = known[name].where(np.arange(len(known)) < stop - first)
+        fit = rival.fit(known, sample=(None, known.index[stop - first - 1]))
+        if not fit.converged:
+            raise EstimationError("The search did not converge.")
+        # Where the latest values are missing, the forecast starts further back.
+        ahead, argument = len(known) - fit._problem.rows.stop, (fit._choice() or [None])[0]
+        found: Any = fit.forecast(ahead, **({argument: self.y} if argument else {}))
+        found = found[self.y] if argument == "" else found
+        lower, upper = found.interval(self.level).iloc[-1]
+        return float(found.mean.iloc[-1]), float(lower), float(upper)
+
+
+def _explained(model: Model, frame: pd.DataFrame) -> Sequence[str]:
+    """Empty for a model that takes whatever series it is given."""
+    if y := getattr(model, "y", None):
+        return [y] if isinstance(y, str) else y
+    try:
+        return model._bind(frame, None).explained()
+    except TsmError:
+        if y is None and hasattr(model, "y"):
+            return ()
+        raise
+
+
+def _series_of(frame: pd.DataFrame, rivals: Mapping[str, Any], series: str | None) -> str:
+    models = (rival for rival in rivals.values() if isinstance(rival, Model))
+    each = list(filter(None, (_explained(model, frame) for model in models)))
+    if not each:
+        return series or frames.only_series(frame)
+    shared = [name for name in each[0] if all(name in names for names in each)]
+    if not shared:
+        every = sorted({name for names in each for name in names})
+        raise SpecificationError(
+            f"The models are of {listing(every)}, not of one series.", "rivals"
+        )
+    if series is None and len(shared) > 1:
+        raise SpecificationError(
+            f"Say which series to forecast: {listing(shared, 'or')}.", "series"
+        )
+    return shared[0] if series is None else one_of(series, "series", shared)
+
+
+def compare_forecasts(
+    data: Any,
+    rivals: Mapping[str, Model | int],
+    *,
+    period: Sample | None = None,
+    steps: int = 1,
+    window: int | None = None,
+    level: float = 0.95,
+    series: str | None = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> Race:
+    """Forecast each date of `period` from the data up to `steps` before it, refitting every time.
+
+    `rivals` maps names to models; a whole number stands for the mean of that many last values.
+    `period` is a pair (first, last), by default the second half of the series. Regressors are taken
+    as known. With `window`, each fit has only so many latest rows. `level` is that of the intervals
+    whose coverage is counted, and `series` chooses among those of a system.
+
+    The result has `forecasts`, `errors` and `table`, whose tests are against the first rival.
+
+    >>> rivals = {"last": 1, "ten": 10, "IMA": tsm.Equation(d=1, ma=1, intercept=None)}
+    >>> race = tsm.compare_forecasts(tsm.datasets.load("nile"), rivals)
+    >>> race.table["rmse"].idxmax()
+    'last'
+    """
+    if not isinstance(rivals, Mapping) or not rivals:
+        raise SpecificationError(
+            "rivals maps names to models or lengths, as in {'last': 1}.", "rivals"
+        )
+    for name, rival in rivals.items():
+        if not isinstance(rival, Model | Integral) or (
+            not isinstance(rival, Model) and int(rival) < 1
+        ):
+            raise SpecificationError(
+                f"{name!r} must be a model, or a length of 1 or more.", "rivals"
+            )
+    listed = (series_name(series), *(getattr(rival, "y", None) for rival in rivals.values()))
+    wanted = next((y for y in listed if isinstance(y, str)), None)
+    window = None if window is None else whole(window, "window", 5, 10**9)
+    frame = in_time_order(frames.as_frame(data, wanted)).frame
+    y, steps = _series_of(frame, rivals, series), whole(steps, "steps", 1, 1000)
+    frame = frame.assign(**{y: frames.column(frame, y)})
+    known = np.flatnonzero(frame[y].notna())
+    if len(known) < steps + 2:
+        raise DataError(f"{y!r} has {count(len(known), 'value')}, too few for this.", "steps")
+    low, high = (
+        (known[len(known) // 2], len(frame)) if period is None else sample_rows(frame.index, period)
+    )
+    rows = range(max(low, known[0] + steps), min(high, known[-1] + 1))
+    if not 0 < len(rows) <= MOST_ORIGINS:
+        raise DataError(
+            f"The period must hold 1 to {MOST_ORIGINS:,} dates to forecast, not {len(rows):,}.",
+            "period",
+        )
+    if frame.index.dtype.kind == "O" and not has_dates(
+        frame.index
+    ):  # labels that are not dates cannot name a sample
+        frame = frame.reset_index(drop=True)
+    named = [_of(rival, y) for rival in rivals.values()]
+    task = _Plan(
+        frame, y, named, rows, int(known[0]), steps, window, probability(level, "level")
+    ).forecast
+    run = run_each(
+        task, len(rows) * len(named), "Forecasting", executor=executor, progress=progress
+    )
+    values = np.full((len(rows) * len(named), 3), np.nan)
+    values[list(run.results)] = np.reshape(list(run.results.values()), (-1, 3))
+    actual = frame[y].iloc[rows.start : rows.stop]
+    warnings = [*run._replace(failures={}).warnings]
+    for i, name in enumerate(rivals):
+        if reasons := [why for number, why in run.failures.items() if number % len(named) == i]:
+            warnings.append(
+                f"{name} failed on {count(len(reasons), 'date')}, which all skip. {reasons[0]}"
+            )
+    means, lower, upper = (
+        pd.DataFrame(each.reshape(len(rows), -1), actual.index, list(map(str, rivals)))
+        for each in values.T
+    )
+    inside = (lower.le(actual, axis=0) & upper.ge(actual, axis=0)).astype(float).mask(lower.isna())
+    race = Race(actual, means, inside, steps, level, tuple(warnings))
+    if race.errors.dropna().empty:
+        raise (
+            Cancelled
+            if run.cancelled
+            else DataError(
+                " ".join(["No date has a forecast from every rival.", *warnings]), "period"
+            )
+        )
+    return race
+
+
+def _of(rival: Any, y: str) -> Any:
+    if not isinstance(rival, Model):
+        return int(rival)
+    return rival if getattr(rival, "y", y) else replace(rival, y=y)  # type: ignore[call-arg]

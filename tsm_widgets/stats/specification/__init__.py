@@ -1,0 +1,1 @@
+"""Tests of whether a fitted model is well specified, written once against the contract."""

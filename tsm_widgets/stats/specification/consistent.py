@@ -1,0 +1,160 @@
+"""Bierens' consistent tests, on residuals or scores, static or dynamic (TSM §12.7)."""
+
+import math
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from ...arrays import Floats
+from ...checks import finite, generator, listing, one_of, whole
+from ...errors import DataError, SpecificationError
+from ...estimation.fit import Fit
+from ...sampling.progress import Progress, Reporter, reporter
+from ...sampling.runner import Run
+from ..result import TestResult, chi_squared, simulated
+from ..subject_fit import checked_fit, dependence, doubts_of, independent, parameter_names
+from . import variables as offered
+from .forms import MOST_CELLS, Targets
+
+FORMS = {"average": "average", "exp": "exponential", "sup": "sup"}
+#: How many test functions stand for the integral, and the range of each one's exponent.
+POINTS, SPREAD = 100, 3.0
+BOUND = (2.0, 0.2, 0.5, 0.1)
+
+
+def _arguments(fit: Fit, variables: Any, dynamic: int) -> tuple[Floats, str]:
+    """The bounded series, one to a row, that the exponent weights; and their names."""
+    if variables is not None:
+        named = offered.chosen(fit, variables)
+    else:
+        named = offered.explanatory(fit) if fit._problem.explanatory() or not dynamic else {}
+    words, rows = listing(named, quote=False, most=5), list(named.values())
+    if not dynamic:
+        return np.arctan(list(map(offered.standardised, rows))), words
+    fit._problem.need_sequence("A dynamic test")
+    if variables is None:
+        u, h = fit._problem._columns(fit._optimum.theta)
+        rows += offered.lagged(fit, u / np.sqrt(h), 1, np.nan).values()
+        words = listing([*named, "the residuals"], quote=False, most=5)
+    n = 2 * fit.nobs
+    bounded = np.fft.rfft(np.nan_to_num(np.arctan(list(map(offered.standardised, rows)))), n)
+    weights = np.fft.rfft(np.arange(1.0, fit.nobs + 1) ** -np.arange(2.0, dynamic + 2)[:, None], n)
+    found = np.fft.irfft(bounded[:, None] * weights, n)[:, :, : fit.nobs]
+    return found.reshape(-1, fit.nobs), f"the whole past of {words}"
+
+
+def _targets(fit: Fit, scores: Any) -> tuple[Targets, str]:
+    problem, names = fit._problem, fit._region.names
+    if scores is False:
+        return Targets.of(fit, lambda theta: problem.normalised(theta, "mean")), "the residuals"
+    if scores is True:
+        weights, words = fit._axes.T, "the scores"
+    else:
+        moving = [name for name, row in zip(names, fit._axes, strict=True) if row.any()]
+        chosen = parameter_names(fit, scores, moving, "is fixed, or on a limit")
+        weights = np.eye(len(names))[list(map(names.index, chosen))]
+        words = f"the score{'s' * (len(chosen) > 1)} of {listing(chosen, quote=False, most=5)}"
+    if not 0 < 10 * len(weights) <= fit.nobs:
+        raise DataError(
+            f"{len(weights)} scores do not suit {fit.nobs:,} observations. Name a few parameters.",
+            "scores",
+        )
+    return Targets.of(fit, lambda theta: (weights @ problem.scores(theta)).T), words
+
+
+def _combined(values: Floats, form: str) -> Floats:
+    if form == "exp":
+        return 2 * (special.logsumexp(values / 2, axis=0) - math.log(len(values)))
+    return values.max(axis=0) if form == "sup" else values.mean(axis=0)
+
+
+def _settings(bound: Any, replications: Any, seed: Any) -> tuple[float, ...]:
+    if bound is False:
+        return ()
+    if replications is not None or seed is not None:
+        raise SpecificationError("With a bound there are no replications, and no seed.", "bound")
+    if bound is not True and not (isinstance(bound, tuple | list) and len(bound) == 4):
+        raise SpecificationError(f"bound is True, False or four numbers such as {BOUND}.", "bound")
+    found = BOUND if bound is True else tuple(finite(x, "Each of bound", "bound") for x in bound)
+    if not (found[0] > 0 and 0 < found[1] < 1 and all(0 <= x <= 2 for x in found[2:])):
+        raise SpecificationError(
+            "bound takes a positive factor, a power of n between 0 and 1, and two from 0 to 2.",
+            "bound",
+        )
+    return found
+
+
+def bierens(
+    fit: Fit, variables: Any = None, *, scores: Any = False, dynamic: int = 0, form: str = "exp",
+    bound: Any = False, replications: int | None = None, seed: Any = None,
+    progress: Reporter | None = None,
+) -> TestResult:  # fmt: skip
+    """A test with power against any function of some variables that the model has missed.
+
+    Parameters
+    ----------
+    variables
+        Columns of the fit's data; by default, the model's own explanatory variables.
+    scores
+        Test all the scores (True), or those of the parameters named, in place of the residuals.
+    dynamic
+        From 1 to 4: let every earlier value count, through so many lag patterns. The default
+        variables then include the residuals.
+    form
+        How the statistics of the test functions combine: `"average"`, `"exp"` or `"sup"`.
+    bound, replications, seed
+        By default the p-value is Hansen's (1996), from 999 draws. With `bound=True`, or TSM's
+        (γ, ρ1, ρ2, ρ3), it is Bierens' χ² rule, which needs none but has less power.
+
+    Examples
+    --------
+    >>> fit = tsm.Equation("log_lynx", ar=2).fit(tsm.datasets.load("lynx"))
+    >>> tsm.stats.bierens(fit, seed=1).pvalue < 0.05
+    True
+    """
+    problem, progress = checked_fit(fit, "mean")._problem, reporter(progress)
+    form, limits = one_of(form, "form", tuple(FORMS)), _settings(bound, replications, seed)
+    x, against = _arguments(fit, variables, whole(dynamic, "dynamic", 0, 4))
+    (targets, of), kind = _targets(fit, scores), dependence(fit)
+    size = len(problem.by_cluster(x[:1]).T) if kind == "cluster" else fit.nobs
+    draws = 999 if replications is None else replications
+    draws = 0 if limits else whole(draws, "replications", 19, max(MOST_CELLS // size, 19))
+    signs = np.ones((size, 1 + draws), dtype=np.float32)
+    signs[:, 1:] -= 2 * generator(seed).integers(2, size=(size, draws), dtype=np.int8)
+    # The same points every time, so that the statistic does not depend on the seed.
+    points = np.random.default_rng(1990).uniform(-1, 1, (POINTS if len(x) > 1 else 2, len(x)))
+    points[:2] = [[1.0], [-1.0]]
+    found, ranks = [], []
+    for point in points:
+        exponent = point @ x
+        if not (reach := np.nanmax(exponent) - np.nanmin(exponent)) > 1e-9:
+            continue
+        terms = targets.terms(problem.swept(np.exp(SPREAD * exponent / reach)[None]))
+        if kind == "cluster" and len(terms):
+            terms = independent(sums := problem.by_cluster(terms), 1e-6) @ sums
+        found.append(np.square(terms.astype(np.float32) @ signs).sum(axis=0, dtype=float))
+        ranks.append(len(terms))
+        if progress is not None:
+            progress(Progress("Trying test functions", len(found), len(points)))
+    if not any(ranks[:1]):
+        raise DataError(
+            "The model already fits every function of these variables, as it does a dummy's.",
+            "variables",
+        )
+    statistics = _combined(np.array(found), form)
+    doubt = "The test takes the errors to be uncorrelated, which the fit's covariance does not."
+    words: dict[str, Any] = {
+        "name": f"{'Dynamic ' * bool(dynamic)}{'Score' if scores else 'Bierens'} ({FORMS[form]})",
+        "null": f"{of} cannot be predicted from {against}",
+        "warnings": doubts_of(fit) + (doubt,) * (kind not in (None, "cluster")),
+    } | fit._about
+    if not limits:
+        run = Run(dict(enumerate(statistics[1:])), {}, False)
+        return TestResult(**simulated(statistics[0], run) | words)
+    margin = limits[0] * fit.nobs ** limits[1] * ranks[0] ** limits[2]
+    margin *= 1 + (form == "sup" and len(x) > 1) * len(x) ** limits[3]
+    first, is_past = found[0][0], statistics[0] - found[0][0] > margin
+    rule = f"{statistics[0]:.3f} is {'not ' * (not is_past)}past the first function's {first:.3f}"
+    details = (("Bound", f"{rule} by {margin:.3f}"),)
+    return chi_squared(statistics[0] if is_past else first, ranks[0], details=details, **words)

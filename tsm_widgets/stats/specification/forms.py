@@ -1,0 +1,165 @@
+"""The forms of a test against added variables: LM, F, conditional moment and moment."""
+
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ...checks import one_of
+from ...errors import DataError, SpecificationError
+from ...estimation.fit import Fit
+from ...estimation.long_run import HAC
+from ...estimation.testable import Part, slopes_along
+from ..result import TestResult, chi_squared, f_ratio
+from ..subject_fit import (
+    dependence,
+    doubts_of,
+    independent,
+    kept_share,
+    kind_words,
+    need_scores,
+    sum_test,
+)
+
+FORMS = ("lm", "f", "cm", "m")
+MOST_CELLS = 100_000_000
+
+
+class Alternative(NamedTuple):
+    name: str
+    null: str
+    part: Part
+    #: By name, on the observations. Those at which one is missing are left out of the test.
+    variables: Mapping[str, Floats]
+    #: Whether the null itself says that the terms are uncorrelated, so that no HAC is wanted.
+    is_about_dependence: bool = False
+
+
+def check_size(fit: Fit, variables: int) -> None:
+    equations = fit._paths.residuals.size // fit.nobs
+    if not 0 < 3 * variables <= fit.nobs or variables * equations**2 * fit.nobs > MOST_CELLS:
+        raise DataError(
+            f"{variables:,} test variables are too many for {fit.nobs:,} observations of this "
+            "model. Use fewer lags or variables.",
+            "lags",
+        )
+
+
+def run(fit: Fit, alternative: Alternative, form: str | None) -> TestResult:
+    problem, form = fit._problem, one_of(form, "form", (None, *FORMS))
+    form = form or ("cm" if problem.is_endogenous else "lm")
+    check_size(fit, len(alternative.variables))
+    w = problem.swept(np.array(list(alternative.variables.values()), dtype=float))
+    if 3 * len(w) > (known := int(np.isfinite(w).all(axis=0).sum())):
+        raise DataError(f"The test variables are known at only {known} observations.", "variables")
+    kind = dependence(fit)
+    if alternative.is_about_dependence and kind != "cluster":
+        kind = None
+    if form == "m" and kind is None:
+        kind = HAC()
+    with np.errstate(all="ignore"):
+        if form in ("cm", "m"):
+            return _moments(fit, alternative, w, kind)
+        if problem.is_endogenous:
+            raise SpecificationError(
+                "The LM and F forms need regressors that are independent of the error, which "
+                "instruments, an implicit formula or a custom likelihood leave in doubt. Use "
+                "form='cm'.",
+                "form",
+            )
+        return _regression(fit, alternative, w, kind, form == "f")
+
+
+def _words(fit: Fit, alternative: Alternative, form: str, kind: Any, lost: int) -> dict[str, Any]:
+    dropped = f"{lost:,} repeat the model's own or each other, and were left out"
+    return {
+        "name": f"{alternative.name} ({form}, {kind_words(kind)})", "null": alternative.null,
+        "warnings": doubts_of(fit), "details": (("Conditions", dropped),) * bool(lost),
+    }  # fmt: skip
+
+
+def _nothing_new() -> DataError:
+    return DataError(
+        "The test variables are constant, or the model already has them, so there is nothing to "
+        "test.",
+        "variables",
+    )
+
+
+def _regression(
+    fit: Fit, alternative: Alternative, w: Floats, kind: str | HAC | None, as_f: bool
+) -> TestResult:
+    """The residuals on their derivatives and the test variables (Wooldridge 1990)."""
+    known = np.isfinite(w).all(axis=0)
+    found = fit._problem.auxiliary(fit._optimum.theta, fit._directions.basis, alternative.part)
+    n, k = found.residuals[known].shape
+    r, slopes = found.residuals[known].ravel(), found.slopes[known].reshape(n * k, -1).T
+    x = np.einsum("tka,qt->aqtk", found.loadings[known], w[:, known]).reshape(-1, n * k)
+    x /= np.linalg.norm(x, axis=1, keepdims=True).clip(1e-300)
+    span = independent(slopes, 1e-6) @ slopes if len(slopes) else slopes
+    for _ in range(2):  # the second pass takes out the first's rounding
+        r, x = r - span @ r @ span, x - x @ span.T @ span
+    added = independent(x, 1e-6) @ x
+    if not (q := len(added)):
+        raise _nothing_new()
+    total, lost, spare = added @ r, len(x) - q, n * k * kept_share(fit)
+    if not r @ r > 1e-20 * n:
+        raise DataError("The residuals, or their squares, are constant.", "fit")
+    if as_f:
+        if k > 1 or not found.is_even:
+            raise SpecificationError(
+                "The F form is for one equation whose standardised errors are alike at every "
+                "date. Use form='lm'.",
+                "form",
+            )
+        left, words = round(spare) - len(span) - q, _words(fit, alternative, "F", "standard", lost)
+        statistic = total @ total / q / (max(r @ r - total @ total, 1e-300) / left)
+        return f_ratio(statistic, q, left, **words, **fit._about)
+    is_classical = fit._cov_name in ("standard", "opg") or alternative.part == "variance"
+    if kind is None and is_classical and found.is_even:
+        statistic = total @ total / (1.0 if found.is_scaled else r @ r / spare)
+        words = _words(fit, alternative, "LM", "standard", lost)
+        return chi_squared(statistic, q, **words, **fit._about)
+    terms = np.zeros((q, fit.nobs))
+    terms[:, known] = (added * r).reshape(q, n, k).sum(axis=2)
+    return sum_test(fit, total, terms, kind, **_words(fit, alternative, "LM", kind, lost))
+
+
+class Targets(NamedTuple):
+    """Series whose mean is zero given the past, and what estimation does to their sums."""
+
+    #: By observation and series; their slopes along the fit's axes; and the scores along those.
+    values: Floats
+    slopes: Floats
+    scores: Floats
+
+    @classmethod
+    def of(cls, fit: Fit, function: Any) -> "Targets":
+        need_scores(fit)
+        theta, axes = fit._optimum.theta, fit._axes
+        values = function(theta)
+        if values.size * axes.shape[1] > MOST_CELLS:
+            raise DataError("The model and the sample are too large for this test.", "fit")
+        return cls(values, slopes_along(function, theta, axes), axes.T @ fit._problem.scores(theta))
+
+    def terms(self, w: Floats) -> Floats:
+        """Orthonormal rows that span their covariances with `w`, corrected for estimation."""
+        known, n = np.isfinite(w).all(axis=0), w.shape[1]
+        centred = np.where(known, w - w[:, known].mean(axis=1, keepdims=True), 0.0)
+        centred[np.abs(centred).max(axis=1) <= 1e-13 * np.abs(w[:, known]).max(axis=1)] = 0.0
+        raw = (centred[:, None] * (self.values - self.values.mean(axis=0)).T).reshape(-1, n)
+        effects = (centred @ self.slopes.reshape(n, -1)).reshape(len(raw), len(self.scores))
+        terms = raw + effects @ self.scores
+        terms /= np.linalg.norm(raw, axis=1, keepdims=True).clip(1e-300)
+        return independent(terms, 1e-4) @ terms
+
+
+def _moments(fit: Fit, alternative: Alternative, w: Floats, kind: str | HAC | None) -> TestResult:
+    """Newey's (1985) and Tauchen's (1985) test."""
+    targets = Targets.of(fit, lambda theta: fit._problem.normalised(theta, alternative.part))
+    if not len(terms := targets.terms(w)):
+        raise _nothing_new()
+    lost = len(w) * targets.values.shape[1] - len(terms)
+    words = _words(fit, alternative, "CM" if kind in (None, "cluster") else "M", kind, lost)
+    return sum_test(fit, terms.sum(axis=1), terms, kind, **words)

@@ -1,0 +1,79 @@
+"""The variables that a model is tested against, on its observations."""
+
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...checks import names
+from ...data import frames
+from ...data.terms import shift
+from ...data.variables import terms_of
+from ...errors import DataError, SpecificationError
+from ...estimation.fit import Fit
+
+Named = dict[str, Floats]
+
+
+def chosen(fit: Fit, variables: Any) -> Named:
+    """Columns of the data that the model was fitted to, with lags as for regressors."""
+    problem, data = fit._problem, fit._origin.data
+    series = problem.explained()
+    columns = frames.as_frame(data, series[0]).columns
+    if not (terms := terms_of(names(variables, "variables"), columns, "variables")):
+        raise SpecificationError("Name at least one variable.", "variables")
+    for term in terms:
+        if term.column in series and term.lag <= 0:
+            raise SpecificationError(
+                f"The model explains {term.column!r}, so only its earlier values can be tested, "
+                f"such as {term.column + '(-1)'!r}.",
+                "variables",
+            )
+    found = problem.variables_in(data, {"variables": terms})
+    return {term.name: found.values(term, problem.positions()) for term in terms}
+
+
+def explanatory(fit: Fit) -> Named:
+    found = {k: v for k, v in fit._problem.explanatory().items() if _varies(v)}
+    if not found:
+        raise SpecificationError(
+            "The model has no regressors or lags to test against. Name some variables.", "variables"
+        )
+    return found
+
+
+def _varies(values: Floats) -> bool:
+    known = values[~np.isnan(values)]
+    return len(known) > 1 and bool(np.ptp(known) > 1e-9 * np.abs(known).max())
+
+
+def standardised(values: Floats) -> Floats:
+    return (values - np.nanmean(values)) / (np.nanstd(values) or 1.0)
+
+
+def fitted(fit: Fit) -> list[Floats]:
+    """Each equation's. With instruments, their part that the exogenous variables explain."""
+    problem = fit._problem
+    signal = problem.signal(fit._optimum.theta).reshape(fit.nobs, -1)
+    if problem.is_endogenous:
+        z = np.array([np.ones(fit.nobs), *map(standardised, explanatory(fit).values())]).T
+        known = np.isfinite(z.sum(axis=1) + signal.sum(axis=1))
+        signal = z @ np.linalg.lstsq(z[known], signal[known], rcond=None)[0]
+    noise = np.sqrt(np.median(fit._paths.variance.reshape(fit.nobs, -1), axis=0))
+    pairs = zip(signal.T, noise * (not problem.has_masses), strict=False)
+    if not (found := [f for f, size in pairs if _varies(f) and np.nanstd(f) > 1e-8 * size]):
+        raise DataError("The fitted values are constant, so there is nothing to test against.")
+    return found
+
+
+def lagged(fit: Fit, columns: Floats, lags: int, before: float) -> Named:
+    """Of series on the observations. A lag that reaches past them, or into a gap, is `before`."""
+    rows = fit._problem.positions()
+    rows = rows - rows[0]
+    spread = np.full((columns.shape[1], rows[-1] + 1), np.nan)
+    spread[:, rows] = columns.T
+    return {
+        f"{j}(-{lag})": np.nan_to_num(shift(series, lag)[rows], nan=before)
+        for lag in range(1, lags + 1)
+        for j, series in enumerate(spread)
+    }

@@ -1,0 +1,1 @@
+"""Tests of whether a model's parameters stay the same through its sample."""

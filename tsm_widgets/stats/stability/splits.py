@@ -1,0 +1,161 @@
+"""Tests that refit the model on each side of a date (TSM §8.5, §9.4)."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...checks import listing, whole
+from ...data.calendar import label
+from ...data.timeline import sample_rows
+from ...errors import Cancelled, DataError, EstimationError, TsmError
+from ...estimation.fit import Fit
+from ...estimation.long_run import HAC
+from ...report.numbers import count
+from ...sampling.progress import Reporter
+from ...sampling.runner import run_each
+from ..restriction_tests import wald_statistic
+from ..result import TestResult, f_ratio
+from ..subject_fit import dependence, doubts_of, kind_words, parameter_names
+from .partial_sums import LEFT_OUT, drift_doubts, null_of, steady_parameters
+from .result import Candidates, StabilityTest
+
+MOST_DATES = 400
+
+
+def rows_before(index: pd.Index, date: Any, argument: str) -> int:
+    """How many of the dates come before this one, which must leave some on each side."""
+    try:
+        found = sample_rows(index, (date, None))[0]
+    except DataError:
+        found = 0
+    if not found:
+        raise DataError(
+            f"{argument} must be from {label(index[1])} to {label(index[-1])}, not {date!r}.",
+            argument,
+        )
+    return found
+
+
+def is_plain_least_squares(fit: Fit) -> bool:
+    problem = fit._problem
+    return problem.is_least_squares and problem.is_likelihood and not problem.incomparable
+
+
+def sum_of_squares(fit: Fit) -> float:
+    return float(fit._paths.residuals @ fit._paths.residuals)
+
+
+def coefficients(fit: Fit) -> int:
+    """How many a least-squares fit estimated, without its variance."""
+    tied = 0 if fit._problem.equalities is None else len(fit._problem.equalities)
+    return fit._free(fit._problem.mean_parameters) - tied
+
+
+class _Split:
+    """The Wald statistic of a change after so many observations."""
+
+    def __init__(self, fit: Fit, parameters: Any) -> None:
+        offered = steady_parameters(fit)
+        usual = [p.name for p in fit._problem.parameters if p.testable and p.name in offered]
+        given = (usual or offered) if parameters is None else parameters
+        self.chosen = parameter_names(fit, given, offered, LEFT_OUT)
+        # KVB's distribution is not that of two separate estimates.
+        self.fit = fit = fit.with_cov(HAC()) if fit._cov_kind == "kvb" else fit
+        plain = is_plain_least_squares(fit) and not fit._problem.discrete
+        self.is_classical = plain and parameters is None and fit._cov_name == "standard"
+        self.df = coefficients(fit) if self.is_classical else len(self.chosen)
+        self.left = fit.nobs - 2 * self.df if self.is_classical else np.inf
+        self.kind = "classical" if fit._cov_name == "standard" else kind_words(dependence(fit))
+
+    def __call__(self, size: int) -> float:
+        fit, index = self.fit, self.fit._problem.index
+        spans = (fit._problem.periods()[0], index[size - 1]), (index[size], index[-1])
+        parts = []
+        for span in spans:
+            try:
+                parts.append(fit._again(span))
+            except TsmError as error:
+                where = f"From {label(span[0])} to {label(span[1])} the model cannot be fitted."
+                raise EstimationError(f"{where} {error}", "date") from None
+        if self.is_classical:
+            apart = sum(map(sum_of_squares, parts))
+            return max(sum_of_squares(fit) - apart, 0.0) / (apart / self.left)
+        first, second = (each.params.reindex(self.chosen).to_numpy() for each in parts)
+        variance = sum(each.cov.reindex(self.chosen, columns=self.chosen) for each in parts)
+        if np.isnan(statistic := wald_statistic(first - second, np.asarray(variance))):
+            raise EstimationError(
+                f"On one side of {label(index[size])}, some of {listing(self.chosen, most=6)} are "
+                "tied, on a limit or not identified. Name other parameters, or use "
+                "tsm.stats.sup_lm, which refits nothing.",
+                "parameters",
+            )
+        return statistic
+
+    def doubts(self, shortest: int) -> tuple[str, ...]:
+        words = (
+            f"With as few as {shortest} observations on one side, this version rejects a true "
+            "model too often. Prefer tsm.stats.sup_lm."
+        )
+        return (words,) * (not self.is_classical and shortest < 40 * len(self.fit._region.free))
+
+
+def chow(fit: Fit, date: Any, parameters: Any = None) -> TestResult:
+    """Do the parameters change at a known `date`, which is the first observation after the break?
+
+    After least squares with `cov="standard"` it is Chow's F. Otherwise it is Wald's test between
+    two separate fits (Andrews and Fair 1988), by default of all but a constant variance and the
+    errors' shape.
+
+    >>> fit = tsm.Regression("flow").fit(tsm.datasets.load("nile"), cov="standard")
+    >>> print(f"{tsm.stats.chow(fit, 1899).statistic:.2f}")
+    75.93
+    """
+    split, index = _Split(fit, parameters), fit._problem.index
+    size = rows_before(index, date, "date")
+    null = f"{null_of(split.chosen)} across a break at {label(index[size])}"
+    words = {"name": f"Chow, {split.kind}", "null": null}
+    doubts = doubts_of(fit) + split.doubts(min(size, fit.nobs - size))
+    statistic = split(size) / split.df
+    return f_ratio(statistic, split.df, split.left, warnings=doubts, **words, **fit._about)
+
+
+def _at(split: _Split, sizes: Any, number: int) -> float:
+    return split(int(sizes[number]))
+
+
+def sup_wald(
+    fit: Fit, parameters: Any = None, *, trim: float = 0.15, step: int | None = None,
+    executor: Any = None, progress: Reporter | None = None,
+) -> StabilityTest:  # fmt: skip
+    """The largest of `chow`'s statistics, as a χ², over dates not within `trim` of either end.
+
+    It tries every `step`-th date: by default every one, or about 400 in a long sample. The result
+    has the statistic's `path`, and the `date` of its peak.
+
+    >>> fit = tsm.Regression("flow").fit(tsm.datasets.load("nile"), cov="standard")
+    >>> print(tsm.stats.sup_wald(fit).date)
+    1899
+    """
+    split = _Split(fit, parameters)
+    least = len(fit._region.free) + 2
+    every = len(Candidates.within(fit.nobs, trim, least).sizes)
+    step = -(-every // MOST_DATES) if step is None else whole(step, "step", 1, fit.nobs)
+    sizes = Candidates.within(fit.nobs, trim, least, step).sizes
+    task = partial(_at, split, sizes)
+    run = run_each(task, len(sizes), "Trying dates", executor=executor, progress=progress)
+    if run.cancelled:
+        raise Cancelled
+    reason = next(iter(run.failures.values()), "")
+    if 2 * len(run.results) <= len(sizes):
+        raise EstimationError(f"Most dates could not be tested. {reason}", "parameters")
+    values = [run.results.get(i, np.nan) for i in range(len(sizes))]
+    path = pd.Series(values, fit._problem.index[sizes], name="Wald")
+    skipped = f"{count(len(run.failures), 'date')} could not be tested. {reason}"
+    return StabilityTest(
+        name=f"Sup-Wald, {split.kind}", null=null_of(split.chosen), path=path, date=path.idxmax(),
+        warnings=drift_doubts(fit) + split.doubts(int(sizes[0])) + (skipped,) * bool(reason),
+        details=(("Dates tried", f"one in {step}"),) * (step > 1),
+        **Candidates(sizes, fit.nobs).fields(float(path.max()), split.df), **fit._about,
+    )  # fmt: skip

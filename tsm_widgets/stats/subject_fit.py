@@ -1,0 +1,106 @@
+"""What the tests of a fit's parameters and specification have in common."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats
+from ..checks import listing, names, suggestion
+from ..errors import SpecificationError
+from ..estimation import kvb
+from ..estimation.covariance import in_effect, outer_sum
+from ..estimation.fit import Fit
+from ..estimation.long_run import HAC
+from ..estimation.testable import Part
+from .result import TestResult, chi_squared
+
+
+def checked_fit(fit: Any, part: Part | None = None) -> Fit:
+    if not isinstance(fit, Fit):
+        raise SpecificationError("This takes a fit, as from model.fit(data).", "fit")
+    if part and (reason := fit._problem.refusal(part)):
+        raise SpecificationError(reason, "fit")
+    return fit
+
+
+def need_scores(fit: Fit) -> None:
+    if not (fit._problem.has_dated_scores and fit._problem.has_standard_errors):
+        raise SpecificationError(
+            "This test needs each observation's score, and this method of estimation has none. "
+            "Fit the model by another.",
+            "fit",
+        )
+
+
+def doubts_of(fit: Fit) -> tuple[str, ...]:
+    words = "The search did not converge, and the test takes the estimates to be the maximum."
+    return (words,) * (not fit.converged)
+
+
+def parameter_names(fit: Fit, given: Any, offered: Sequence[str], others: str) -> list[str]:
+    """Some of `offered`. `others` says why the model's remaining parameters are not."""
+    chosen = list(dict.fromkeys(names(given, "parameters")))
+    if not chosen:
+        raise SpecificationError("Name at least one parameter.", "parameters")
+    for name in chosen:
+        if name not in offered:
+            why = others if name in fit._region.names else "is not a parameter"
+            raise SpecificationError(
+                f"{name!r} {why}.{suggestion(name, offered)} Choose from {listing(offered)}.",
+                "parameters",
+            )
+    return chosen
+
+
+def dependence(fit: Fit) -> str | HAC | None:
+    """The fit's covariance, if that lets the observations depend on each other."""
+    kind = in_effect(fit._problem, fit._cov_kind)
+    return kind if isinstance(kind, HAC) or kind in ("cluster", "kvb") else None
+
+
+def kind_words(kind: str | HAC | None) -> str:
+    words = {"cluster": "clustered", "kvb": "KVB", "standard": "classical"}
+    return "HAC" if isinstance(kind, HAC) else words.get(kind or "", "robust")
+
+
+def independent(rows: Floats, least: float) -> Floats:
+    """Weights that make orthonormal rows of `rows`, without directions shorter than `least`."""
+    _, values, vectors = np.linalg.svd(np.linalg.qr(rows.T, mode="r"), full_matrices=False)
+    return vectors[values > least] / values[values > least, None]
+
+
+def variance_score(fit: Fit) -> Floats | None:
+    """That of a variance which least squares concentrated out, in units of its standard error."""
+    if fit._problem.concentrated != 1 or not fit._problem.is_least_squares:
+        return None
+    squares = fit._paths.residuals**2
+    return (squares / squares.mean() - 1) / np.sqrt(2 * len(squares))
+
+
+def kept_share(fit: Fit) -> float:
+    """The share of the observations that fixed effects leave."""
+    return 1 - fit._problem.earlier_parameters * fit._problem.is_least_squares / fit.nobs
+
+
+def sum_test(
+    fit: Fit, total: Floats, terms: Floats, kind: str | HAC | None, **words: Any
+) -> TestResult:
+    """That `total` has mean zero, where it varies as the sum of the columns of `terms` does."""
+    values, vectors = np.linalg.eigh(outer_sum(fit._problem, terms, kind or "robust"))
+    if not values[0] > 1e-10 * values[-1]:
+        raise SpecificationError(
+            f"The {kind_words(kind)} variance of {len(total)} conditions is singular in these "
+            "data. Test fewer, or use another covariance.",
+            "fit",
+        )
+    statistic = float(np.square(total @ vectors) @ (1 / values))
+    statistic *= 1.0 if kind == "cluster" else kept_share(fit)
+    return quadratic(statistic, len(total), kind == "kvb", **words, **fit._about)
+
+
+def quadratic(statistic: float, df: int, is_kvb: bool, **words: Any) -> TestResult:
+    if not is_kvb:
+        return chi_squared(statistic, df, **words)
+    tail = kvb.tail(statistic, df)
+    return TestResult(statistic=statistic, pvalue=tail, df=df, distribution=f"KVB({df})", **words)
