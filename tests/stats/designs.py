@@ -44,6 +44,7 @@ def errors_of(fault, s, x, e, late, frame):
         "omitted": lambda: e + 0.25 * s * frame["w"].to_numpy(),
         "break": lambda: e + 0.6 * s * late,
         "variance break": lambda: e * (1 + 0.6 * s * late),
+        "end": lambda: e * (1 + s * (np.arange(len(e)) >= len(e) - 10)),
         "lag": lambda: e + 0.3 * s * np.roll(x, 1),
         "slope": lambda: e + 0.25 * s * x,
     }[fault]()
@@ -163,7 +164,7 @@ def gap(fault, rng, s):
 
 
 def rivals(fault, rng, s):
-    frame, x, e, _ = parts(rng, 200)
+    frame, _, e, _ = parts(rng, 200)
     frame["y"] = (1 + s) * frame["w"] + frame["other"] + e
     return [tsm.Regression("y", name).fit(frame) for name in ("w", "other")]
 
@@ -292,7 +293,7 @@ DESIGNS = [
     *_on("sup_wald", "break", lambda f: stats.sup_wald(f, step=f.nobs // 20), "OLS, classical; "
     "OLS; probit", 0.25),
     *_on("cusum_of_squares", "variance break", stats.cusum_of_squares, "OLS; ARMAX"),
-    *_on("forecast test I", "variance break", held_back("forecast_1", 100), "OLS"),
+    *_on("forecast test I", "end", held_back("forecast_1", 190), "OLS"),
     *_on("forecast test II", "variance break", held_back("forecast_2", 100), "OLS"),
     *_on("Chow's prediction", "variance break", held_back("chow_forecast", 100), "OLS"),
     *_on("criterion_grid, Davies", "", davies, "threshold", 0.25),

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
-from tests.widgets.test_families import MODELS, load
+from tests.widgets.test_families import EC, MODELS, load
 from tsm_widgets import stats
 from tsm_widgets.stats.battery import battery
 from tsm_widgets.widgets.plot import builders
@@ -36,13 +36,13 @@ FAMILIES = [
     equation(ar=1, regimes=tsm.Markov()),
     equation(ar=1, regimes=tsm.Threshold("ddpi(-1)")),
     ("airline", tsm.Equation("passengers", d=1, ma=1, seasonal=(0, 1, 1, 12), intercept=None)),
-    ("us_consumption", tsm.Equation("cons", d=1, error_correction=tsm.ErrorCorrection(["cons", "dpi"]))),
+    ("us_consumption", tsm.Equation("cons", d=1, error_correction=EC(["cons", "dpi"]))),
     ("us_consumption", tsm.Nonlinear("cons = a + b * dpi^g")),
     ("us_growth", tsm.Custom("dcons", {"a": 0.5, "b": 0.5, "log_var": 0.0}, loglik=gaussian)),
     ("us_growth", tsm.Regression("dcons", ["ddpi", "tbill"])),
     ("us_growth", tsm.Discrete("falls", ["ddpi", "falls(-1)"])),
     ("grunfeld", tsm.Panel("inv", ["value", "capital"], "firm")),
-    ("grunfeld", tsm.Simultaneous([tsm.Regression("inv", "value"), tsm.Regression("capital", "value")],
+    ("grunfeld", tsm.Simultaneous([tsm.Regression(y, "value") for y in ("inv", "capital")],
                                   unit="firm", effects="unit")),
     ("nelson_plosser", tsm.JumpModel("M")),
     ("nelson_plosser", tsm.JumpModel("M", jumps="bernoulli", method="gmm")),
@@ -67,6 +67,10 @@ def late(fit):
 def held(fit):
     fixed = {**fit.model.fixed, first(fit): float(fit.params[first(fit)])}
     return fit._again(fit._origin.sample, replace(fit.model, fixed=fixed))
+
+
+def with_noise(fit, **options):
+    return stats.added_variables(fit, "noise", **options)
 
 
 def few_dates(fit):
@@ -103,7 +107,7 @@ TESTS = {
         for form in ("lm", "f", "cm")
     },
     **{
-        f"added_variables {to} {form}": functools.partial(stats.added_variables, variables="noise", to=to, form=form)
+        f"added_variables {to} {form}": functools.partial(with_noise, to=to, form=form)
         for to in ("mean", "variance")
         for form in (None, "m")
     },

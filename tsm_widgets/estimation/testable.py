@@ -152,15 +152,22 @@ class Testable(ABC):
         u, h = self._columns(theta)
         return u / np.sqrt(h) if part == "mean" else u * u / h - 1
 
+    def normal_scores(self, theta: Floats) -> Floats | None:
+        """Where the shocks are not alike at every date: quantile residuals, if those are."""
+        return None
+
     def mean_response(self, theta: Floats) -> Floats:
         """How far each fitted value moves with a variable that is added to the model."""
         return np.ones(len(self.index))
 
-    def auxiliary(self, theta: Floats, basis: Floats, part: Part) -> Auxiliary:
-        """A variable adds to the conditional mean, or to the log of the variance."""
+    def auxiliary(self, theta: Floats, basis: Floats, part: Part, plain: bool) -> Auxiliary:
+        """A variable adds to the conditional mean, or to the log of the variance.
+
+        With `plain`, the scores are those of a normal law, whatever the model's own.
+        """
         (u, h), law = self._columns(theta), self.law(theta)
         (n, k), z = u.shape, u / np.sqrt(h)
-        by_law = self.has_iid_shocks and k == 1
+        by_law = self.has_iid_shocks and k == 1 and not plain
 
         def both(at: Floats) -> Floats:
             errors, variances = self._columns(at)
@@ -174,11 +181,13 @@ class Testable(ABC):
             residuals = pull if k == 1 else (white @ u[:, :, None])[:, :, 0]
             slopes = np.concatenate([white @ by_u, *[by_h, ones] * skewed], axis=2)
             return Auxiliary(residuals, slopes, white * self.mean_response(theta)[:, None, None])
-        excess = z * pull - 1
+        scores = self.normal_scores(theta)
+        excess = (z * pull if scores is None else scores[:, None] ** 2) - 1
         white = np.linalg.inv(np.linalg.cholesky(np.cov(excess.T).reshape(k, k))).astype(float)
         white /= np.abs(white).max()
         slopes = np.concatenate([ones, by_h, *[by_u / np.sqrt(h)[:, :, None]] * skewed], axis=2)
-        return Auxiliary(excess @ white.T, white @ slopes, white @ ones, self.has_iid_shocks)
+        is_even = self.has_iid_shocks or scores is not None
+        return Auxiliary(excess @ white.T, white @ slopes, white @ ones, is_even)
 
 
 def trending(problem: Testable) -> str:

@@ -81,10 +81,15 @@ class ExPost(Reported):
         if (z := self._normal_scores()) is not None:
             is_odd = any(shape(each)[2] > special.chdtri(2, 0.01 / len(z.T)) for each in z[:n].T)
             odd = "Forecast test I needs the errors' distribution to be right, and it is not."
-            words = {"name": "Forecast test I", "warnings": doubts + (odd,) * is_odd}
+            long = (
+                "Forecast test I is for a short forecast period. Past a tenth of the sample it "
+                "rejects too often."
+            )
+            own = (odd,) * is_odd + (long,) * (10 * len(z[n:]) > n)
+            words = {"name": "Forecast test I", "warnings": doubts + own}
             yield "forecast_1", chi_squared(np.square(z[n:]).sum(), z[n:].size, **words, **about)
         before, after = np.split(np.square(self._errors[2]).sum(axis=1), [n])
-        if len(after) >= 10:
+        if len(after) >= 20:
             ratio = (after.mean() - before.mean()) / math.sqrt(
                 after.var() / len(after) + before.var() / n
             )

@@ -93,12 +93,12 @@ class Rolling(Reported):
             )
             for name, path in self.params.items()
         )
-        size = f"{'from ' * self.recursive}{count(self.window, 'period')}"
+        size = f"{'the first' if self.recursive else 'each'} of {count(self.window, 'period')}"
         ends = f"{label(self._dates[0])} to {label(self._dates[-1])}"
         return Report(
             f"{'Recursive' if self.recursive else 'Rolling'} estimates of "
             f"{self.fit._about['subject']}",
-            (("Windows", f"{len(self._run.results):,} of {size}, ending {ends}"),),
+            (("Windows", f"{len(self._run.results):,}, {size}, ending {ends}"),),
             (Table(rows, ("Parameter", "Whole sample", "Least", "Median", "Greatest")),),
             self.warnings,
             (

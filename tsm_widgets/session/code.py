@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from ..data.calendar import label
 from ..estimation.fit import Fit
+from ..estimation.model import Model
 
 if TYPE_CHECKING:
     from .sources import Source
@@ -22,23 +23,27 @@ def call(head: str, *arguments: str, **options: Any) -> str:
     return f"{head}(\n" + "".join(f"    {part},\n" for part in parts) + ")"
 
 
+def constructor(model: Model, lead: str = "") -> str:
+    return call(f"{lead}tsm.{type(model).__name__}", *model._arguments())
+
+
+def estimation(request: "Request", model: str = "model", fit: str = "fit") -> list[str]:
+    """The lines that give these two names their values."""
+    options = {
+        "sample": request.sample, "cov": None if request.cov == "robust" else request.cov,
+        "start": dict(request.start) or None,
+        "search": None if request.search == "local" else request.search,
+    }  # fmt: skip
+    return [
+        constructor(request.model, f"{model} = "),
+        call(f"{fit} = {model}.fit", "data", **options),
+    ]
+
+
 def script(source: "Source", request: "Request | None", *lines: str) -> str:
     """Load the data, estimate `request` if there is one, and go on with `lines`."""
-    steps = ["import tsm_widgets as tsm", "", source.code]
-    if request is not None:
-        model, cov = request.model, None if request.cov == "robust" else request.cov
-        steps += [
-            call(f"model = tsm.{type(model).__name__}", *model._arguments()),
-            call(
-                "fit = model.fit",
-                "data",
-                sample=request.sample,
-                cov=cov,
-                start=dict(request.start) or None,
-                search=None if request.search == "local" else request.search,
-            ),
-        ]
-    return "\n".join([*steps, *lines])
+    steps = estimation(request) if request is not None else []
+    return "\n".join(["import tsm_widgets as tsm", "", source.code, *steps, *lines])
 
 
 def as_label(moment: Any) -> int | str:

@@ -1,10 +1,10 @@
 """The state that every panel watches."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-from traitlets import Callable, HasTraits, Instance, List, Unicode
+from traitlets import Callable, HasTraits, Instance, List, Unicode, observe
 
 from ..data.calendar import frequency
 from ..data.timeline import Sample
@@ -14,7 +14,7 @@ from ..estimation.model import Model
 from ..sampling.progress import Reporter
 from .sources import Source
 
-UNDO_STEPS = 20
+UNDO_STEPS, RECENT_FITS = 20, 12
 
 
 @dataclass(frozen=True)
@@ -27,7 +27,16 @@ class Request:
     start: Mapping[str, float] = field(default_factory=dict)
     search: str = "local"
 
-    def run(self, source: Source, progress: Reporter | None = None) -> "Result":
+    def changes_only_cov(self, source: Source, last: "Result | None") -> bool:
+        if last is None or last.source is not source or last.request == self:
+            return False
+        return replace(last.request, cov=self.cov) == self
+
+    def run(
+        self, source: Source, progress: Reporter | None = None, last: "Result | None" = None
+    ) -> "Result":
+        if last is not None and self.changes_only_cov(source, last):
+            return Result(source, self, last.fit.with_cov(self.cov))
         options: Any = {"sample": self.sample, "cov": self.cov, "start": self.start}
         fit = self.model.fit(source.frame, **options, search=self.search, progress=progress)
         return Result(source, self, fit)
@@ -54,6 +63,22 @@ class Session(HasTraits):
 
     #: The data and requests before each change of data, the latest last.
     earlier: List = List()
+
+    #: The latest results on these data, each of another model or sample, the latest first.
+    recent: List = List()
+
+    @observe("result")
+    def _remember(self, change: Any) -> None:
+        def key(result: Result) -> tuple[Model, Sample | None]:
+            return result.request.model, result.request.sample
+
+        if (new := change.new) is None:
+            self.recent = []
+            return
+        others = [
+            each for each in self.recent if each.source is new.source and key(each) != key(new)
+        ]
+        self.recent = [new, *others[: RECENT_FITS - 1]]
 
     def open(self, source: Source, request: Request | None = None) -> None:
         """Start afresh on other data."""

@@ -184,10 +184,10 @@ class DiscreteProblem(OnRows):
             return super().normalised(theta, part)
         return self.pieces(theta)[1][part == "variance"][1][:, None]
 
-    def auxiliary(self, theta: Floats, basis: Floats, part: Part) -> Auxiliary:
+    def auxiliary(self, theta: Floats, basis: Floats, part: Part, plain: bool) -> Auxiliary:
         """For categories, a residual for each: (1[y = j] - p) / √p (Murphy 1996)."""
         if self.model._is_count:
-            return super().auxiliary(theta, basis, part)
+            return super().auxiliary(theta, basis, part, plain)
         found = []
         for code in range(len(self.values)):
             other = copy.copy(self)

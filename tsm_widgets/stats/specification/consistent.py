@@ -13,13 +13,21 @@ from ...estimation.fit import Fit
 from ...sampling.progress import Progress, Reporter, reporter
 from ...sampling.runner import Run
 from ..result import TestResult, chi_squared, simulated
-from ..subject_fit import checked_fit, dependence, doubts_of, independent, parameter_names
+from ..subject_fit import (
+    checked_fit,
+    dependence,
+    doubts_of,
+    independent,
+    parameter_names,
+    variance_score,
+)
 from . import variables as offered
 from .forms import MOST_CELLS, Targets
 
 FORMS = {"average": "average", "exp": "exponential", "sup": "sup"}
 #: How many test functions stand for the integral, and the range of each one's exponent.
 POINTS, SPREAD = 100, 3.0
+MOST_SCORES = 20
 BOUND = (2.0, 0.2, 0.5, 0.1)
 
 
@@ -48,19 +56,39 @@ def _targets(fit: Fit, scores: Any) -> tuple[Targets, str]:
     problem, names = fit._problem, fit._region.names
     if scores is False:
         return Targets.of(fit, lambda theta: problem.normalised(theta, "mean")), "the residuals"
+    moving = [name for name, row in zip(names, fit._axes, strict=True) if row.any()]
+    own = ["sigma2"] * (variance_score(fit) is not None)
     if scores is True:
         weights, words = fit._axes.T, "the scores"
     else:
-        moving = [name for name, row in zip(names, fit._axes, strict=True) if row.any()]
-        chosen = parameter_names(fit, scores, moving, "is fixed, or on a limit")
-        weights = np.eye(len(names))[list(map(names.index, chosen))]
+        chosen = parameter_names(fit, scores, moving + own, "is fixed, or on a limit")
+        own = [name for name in own if name in chosen]
+        weights = np.eye(len(names))[[names.index(name) for name in chosen if name in moving]]
         words = f"the score{'s' * (len(chosen) > 1)} of {listing(chosen, quote=False, most=5)}"
-    if not 0 < 10 * len(weights) <= fit.nobs:
+    if not 0 < (size := len(weights) + len(own)) <= min(fit.nobs // 10, MOST_SCORES):
         raise DataError(
-            f"{len(weights)} scores do not suit {fit.nobs:,} observations. Name a few parameters.",
-            "scores",
+            f"{size} scores do not suit {fit.nobs:,} observations. Name a few parameters.", "scores"
         )
-    return Targets.of(fit, lambda theta: (weights @ problem.scores(theta)).T), words
+
+    def values(theta: Floats) -> Floats:
+        of_variance = [problem.normalised(theta, "variance")] if own else []
+        return np.hstack([(weights @ problem.scores(theta)).T, *of_variance])
+
+    return Targets.of(fit, values), words
+
+
+def _resampled(terms: Floats, counts: Any) -> Floats:
+    """The statistic of orthonormal terms, and then those of their resamples under the null.
+
+    Each resample has its own variance, which carries over the effect of skewed terms.
+    """
+    centred, k = terms - terms.mean(axis=1, keepdims=True), len(terms)
+    i, j = np.tril_indices(k)
+    sums = (np.vstack([centred, centred[i] * centred[j]]).astype(np.float32) @ counts).T
+    variances = np.empty((len(sums), k, k))
+    variances[:, i, j] = variances[:, j, i] = sums[:, k:]
+    solved = np.linalg.solve(variances + 1e-7 * np.eye(k), sums[:, :k, None])[:, :, 0]
+    return np.append(np.square(terms.sum(axis=1)).sum(), (sums[:, :k] * solved).sum(axis=1))
 
 
 def _combined(values: Floats, form: str) -> Floats:
@@ -104,7 +132,7 @@ def bierens(
     form
         How the statistics of the test functions combine: `"average"`, `"exp"` or `"sup"`.
     bound, replications, seed
-        By default the p-value is Hansen's (1996), from 999 draws. With `bound=True`, or TSM's
+        By default the p-value is from 999 resamples of the terms. With `bound=True`, or TSM's
         (γ, ρ1, ρ2, ρ3), it is Bierens' χ² rule, which needs none but has less power.
 
     Examples
@@ -120,8 +148,9 @@ def bierens(
     size = len(problem.by_cluster(x[:1]).T) if kind == "cluster" else fit.nobs
     draws = 999 if replications is None else replications
     draws = 0 if limits else whole(draws, "replications", 19, max(MOST_CELLS // size, 19))
-    signs = np.ones((size, 1 + draws), dtype=np.float32)
-    signs[:, 1:] -= 2 * generator(seed).integers(2, size=(size, draws), dtype=np.int8)
+    counts, rng = np.empty((size, draws), dtype=np.float32, order="F"), generator(seed)
+    for column in counts.T:
+        column[:] = np.bincount(rng.integers(size, size=size), minlength=size)
     # The same points every time, so that the statistic does not depend on the seed.
     points = np.random.default_rng(1990).uniform(-1, 1, (POINTS if len(x) > 1 else 2, len(x)))
     points[:2] = [[1.0], [-1.0]]
@@ -133,7 +162,7 @@ def bierens(
         terms = targets.terms(problem.swept(np.exp(SPREAD * exponent / reach)[None]))
         if kind == "cluster" and len(terms):
             terms = independent(sums := problem.by_cluster(terms), 1e-6) @ sums
-        found.append(np.square(terms.astype(np.float32) @ signs).sum(axis=0, dtype=float))
+        found.append(_resampled(terms, counts))
         ranks.append(len(terms))
         if progress is not None:
             progress(Progress("Trying test functions", len(found), len(points)))

@@ -62,7 +62,8 @@ def neglected_arch(fit: Fit, lags: int | None = None, *, form: str | None = None
     problem = checked_fit(fit, "variance")._problem
     problem.need_sequence("A test of ARCH")
     (u, h), lags = problem._columns(fit._optimum.theta), _lags(fit, lags, 4)
-    past = offered.lagged(fit, u * u / h, lags, np.nan)
+    scores = problem.normal_scores(fit._optimum.theta)
+    past = offered.lagged(fit, u * u / h if scores is None else scores[:, None] ** 2, lags, np.nan)
     null = f"no {'more ' * problem.heteroscedastic}ARCH effects up to lag {lags}"
     return run(fit, Alternative("Neglected ARCH", null, "variance", past, True), form)
 

@@ -59,6 +59,10 @@ def run(fit: Fit, alternative: Alternative, form: str | None) -> TestResult:
     if form == "m" and kind is None:
         kind = HAC()
     with np.errstate(all="ignore"):
+        # A sample says too little of the variance of products of squares. Li and Mak (1994) take
+        # the one that independent shocks imply.
+        if form == "cm" and alternative.is_about_dependence and alternative.part == "variance":
+            return _regression(fit, alternative, w, kind, "CM")
         if form in ("cm", "m"):
             return _moments(fit, alternative, w, kind)
         if problem.is_endogenous:
@@ -68,7 +72,7 @@ def run(fit: Fit, alternative: Alternative, form: str | None) -> TestResult:
                 "form='cm'.",
                 "form",
             )
-        return _regression(fit, alternative, w, kind, form == "f")
+        return _regression(fit, alternative, w, kind, form.upper())
 
 
 def _words(fit: Fit, alternative: Alternative, form: str, kind: Any, lost: int) -> dict[str, Any]:
@@ -88,11 +92,12 @@ def _nothing_new() -> DataError:
 
 
 def _regression(
-    fit: Fit, alternative: Alternative, w: Floats, kind: str | HAC | None, as_f: bool
+    fit: Fit, alternative: Alternative, w: Floats, kind: str | HAC | None, form: str
 ) -> TestResult:
     """The residuals on their derivatives and the test variables (Wooldridge 1990)."""
     known = np.isfinite(w).all(axis=0)
-    found = fit._problem.auxiliary(fit._optimum.theta, fit._directions.basis, alternative.part)
+    at = fit._optimum.theta, fit._directions.basis
+    found = fit._problem.auxiliary(*at, alternative.part, form == "CM")
     n, k = found.residuals[known].shape
     r, slopes = found.residuals[known].ravel(), found.slopes[known].reshape(n * k, -1).T
     x = np.einsum("tka,qt->aqtk", found.loadings[known], w[:, known]).reshape(-1, n * k)
@@ -106,24 +111,24 @@ def _regression(
     total, lost, spare = added @ r, len(x) - q, n * k * kept_share(fit)
     if not r @ r > 1e-20 * n:
         raise DataError("The residuals, or their squares, are constant.", "fit")
-    if as_f:
+    if form == "F":
         if k > 1 or not found.is_even:
             raise SpecificationError(
-                "The F form is for one equation whose standardised errors are alike at every "
-                "date. Use form='lm'.",
+                "The F form is not for systems, categories or errors whose shape varies. Use "
+                "form='lm'.",
                 "form",
             )
         left, words = round(spare) - len(span) - q, _words(fit, alternative, "F", "standard", lost)
         statistic = total @ total / q / (max(r @ r - total @ total, 1e-300) / left)
         return f_ratio(statistic, q, left, **words, **fit._about)
     is_classical = fit._cov_name in ("standard", "opg") or alternative.part == "variance"
-    if kind is None and is_classical and found.is_even:
+    if kind is None and (is_classical or found.is_scaled) and found.is_even:
         statistic = total @ total / (1.0 if found.is_scaled else r @ r / spare)
-        words = _words(fit, alternative, "LM", "standard", lost)
+        words = _words(fit, alternative, form, "standard", lost)
         return chi_squared(statistic, q, **words, **fit._about)
     terms = np.zeros((q, fit.nobs))
     terms[:, known] = (added * r).reshape(q, n, k).sum(axis=2)
-    return sum_test(fit, total, terms, kind, **_words(fit, alternative, "LM", kind, lost))
+    return sum_test(fit, total, terms, kind, **_words(fit, alternative, form, kind, lost))
 
 
 class Targets(NamedTuple):

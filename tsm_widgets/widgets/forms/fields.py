@@ -225,5 +225,13 @@ class Several(Terms):
         show(self.entries[-1][1], False)
 
 
+class Picks(Several):
+    """The same, but one that is no longer on offer goes."""
+
+    def offer(self, columns: Sequence[str]) -> None:
+        super().offer(columns)
+        self.set([name for name in self.peek() if name in columns])
+
+
 def hint(words: str) -> Message:
     return Message("tsm-hint", words)

@@ -32,7 +32,10 @@ class Findings(NamedTuple):
 
 
 class Study(NamedTuple):
-    """More that a family's fits can show. `run` gets the fields' values, and `progress`."""
+    """More that a family's fits can show. `run` gets the fields' values and `progress`.
+
+    It also gets `earlier`: the other recent results on the same data, by their labels.
+    """
 
     title: str
     fields: Callable[[], Sequence[Field]]
@@ -40,6 +43,9 @@ class Study(NamedTuple):
     applies: Callable[[Any], object] = lambda _: True
     #: The fields that a fit has no use for.
     hides: Callable[[Any], Sequence[str]] = lambda _: ()
+    #: By field, what it offers: "columns", "parameters" or "earlier".
+    offers: Mapping[str, str] = {}
+    height: int = 190
 
 
 COVARIANCES = {"Robust (sandwich)": "robust", "Standard (Hessian)": "standard", "OPG": "opg"}

@@ -21,7 +21,8 @@ def sample_section(searches: Callable[[], bool] = lambda: True) -> Section:
         text("first", "From", f"The first observation to explain. {advice}", argument="sample"),
         text("last", "To", f"The last observation; forecasts start after it. {advice}"),
         choice("cov", "Std. errors", "Robust errors hold even if the errors' distribution is "
-               "wrong, and HAC ones if they are autocorrelated too", COVARIANCES | {"HAC": "hac"}),
+               "wrong, and HAC or KVB ones if they are autocorrelated too. KVB needs no bandwidth.",
+               COVARIANCES | {"HAC": "hac", "KVB": "kvb"}),
         *hac_fields(is_hac),
         choice("search", "Search", "A global search also climbs from 40 random jumps, in case the "
                "usual starts miss the highest maximum", {"Usual starts": "local",

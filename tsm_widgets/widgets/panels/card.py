@@ -15,6 +15,7 @@ from ...sampling.progress import Reporter
 from ..chart import LiveChart
 from ..multiples import ChartGrid
 from ..parts import Message, box, sentence, set_class, show, styled
+from ..verdicts import Verdicts
 from ..worker import Job
 from .panel import Panel
 
@@ -32,7 +33,7 @@ class Card(ipw.Box):
         self.error, self.waiting = Message(), Message("tsm-hint")
         self.charts, self.text = box("tsm-pair"), styled(ipw.HTML(), "tsm-wide")
         self.grid = ChartGrid()
-        self._above, self.answer = Answer if words_first else (), ipw.HTML()
+        self._above, self.answer = (Answer, Verdicts) if words_first else (), ipw.HTML()
         self.body = box(
             "tsm-results", *[self.answer] * words_first, self.charts, self.grid, self.text
         )
@@ -61,7 +62,7 @@ class Card(ipw.Box):
         def done(outcome: tuple[list[Report], Any]) -> None:
             self.draw([*outcome[0], *then(outcome[1])])
 
-        job = Job(label, partial(_with_doubts, work, quiet), done, self._failed, self.draw)
+        job = Job(label, partial(_with_doubts, work, quiet), done, self.fail, self.draw)
         self.panel.desk.worker.submit(self._lane, job)
 
     def clear(self) -> None:
@@ -77,7 +78,7 @@ class Card(ipw.Box):
         show(self._offer, False)
         set_class(self.body, "tsm-waiting", stale)
 
-    def _failed(self, error: Exception) -> None:
+    def fail(self, error: Exception) -> None:
         """What was here answered another question, so it goes."""
         self.draw([])
         self.error.say(sentence(error))

@@ -1,4 +1,4 @@
-"""The Diagnose tab: is anything left in the residuals?"""
+"""The Diagnose tab: is anything left in the residuals, and does the model hold throughout?"""
 
 from typing import Any
 
@@ -8,6 +8,7 @@ from ...estimation.joint import Joint
 from ...report.charts import Multiples
 from ...session import code
 from ...session.state import Result
+from ...stats.battery import battery
 from ...stats.diagnosis import as_table, diagnose
 from ...stats.residual_tests import MAX_ARCH_LAGS
 from ..chart import LiveChart
@@ -15,12 +16,13 @@ from ..desk import Desk
 from ..forms import family_of
 from ..forms.fields import Count, hint, switch
 from ..forms.form import Section
+from ..forms.inference import STUDIES
 from ..parts import box, show
 from ..plot import builders
+from ..verdicts import verdicts_html
 from .outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all
 from .study import Studies
-from .verdicts import verdicts_html
 
 _TESTS = {
     "Autocorrelation": ("ljung_box", "box_pierce"),
@@ -46,17 +48,17 @@ class DiagnosePanel(FitPanel):
         self.verdicts, self.table = ipw.HTML(), ipw.HTML()
         self.charts = [LiveChart(height=190) for _ in range(7)]
         self._folds, self._grid = Studies(self, self._write_code), box("tsm-pair", *self.charts)
-        self.studies = self._folds.folds
-        self._lines = [""]
+        self.studies, self.inference = self._folds.folds, Studies(self, self._write_code)
+        self._lines, self._checks = [""], list[str]()
         self.explanation = hint(
-            "The tests, correlograms and Q-Q chart use the standardised residuals. "
-            "Verdicts are at the 5% level."
+            "The correlograms, the Q-Q chart and their tests use the standardised residuals. "
+            "Verdicts are at the 5% level, so one test in twenty rejects by chance."
         )
         self.outliers = OutlierSearch(self)
         self.lay_out(
             [],
             [self.verdicts, self._grid, self.table, self.explanation,
-             self.outliers, self._folds],
+             self.outliers, self._folds, self.inference],
             [box("tsm-toolbar", self.about, self.options)],
         )  # fmt: skip
 
@@ -82,18 +84,21 @@ class DiagnosePanel(FitPanel):
             *["print(*fit.tests.values(), sep='\\n\\n')"] * bool(getattr(fit, "tests", ())),
             f"tsm.plot(fit, {first!r})  # or {', '.join(map(repr, others))}",
         ]
-        self._folds.follow(family.study, result)
+        self._folds.follow(result, family.study)
+        self.inference.follow(result, *STUDIES)
 
         def work(_: Any) -> Any:
             built = (
                 attempt(build, fit, *[lags] * ("acf" in kind)) for kind, build in kinds.items()
             )
             charts = (each.apart[:8] if isinstance(each, Multiples) else [each] for each in built)
-            return diagnose(fit, lags), [chart for each in charts for chart in each]
+            return diagnose(fit, lags), battery(fit), [chart for each in charts for chart in each]
 
         def done(outcome: Any) -> None:
             self.outliers.forget()
-            verdicts, charts = outcome
+            usual, further, charts = outcome
+            verdicts = [*usual, *further.values()]
+            self._checks = [f"print(tsm.stats.{name}(fit))" for name in further]
             self.verdicts.value = verdicts_html(verdicts)
             self.table.value = as_table(verdicts).to_html() * bool(verdicts)
             self.charts += [LiveChart(height=190) for _ in charts[len(self.charts) :]]
@@ -106,4 +111,5 @@ class DiagnosePanel(FitPanel):
         self.run("Testing", work, done)
 
     def _write_code(self) -> None:
-        self.code.text = "\n".join([*self._lines[:-1], *self._folds.code, self._lines[-1]])
+        more = [*self._checks, *self._folds.code, *self.inference.code]
+        self.code.text = "\n".join([*self._lines[:-1], *more, self._lines[-1]])

@@ -164,7 +164,7 @@ class ForecastPanel(FitPanel):
         self.how.write({})
         if result is not self._result:
             self._result, self._script = result, code.script(result.source, result.request)
-            self.studies.follow(family_of(fit.model).outlook, result)
+            self.studies.follow(result, family_of(fit.model).outlook)
         show(self.draws, forecasts.draws_paths(fit))
         return {which[0]: labels[self.options.read()["which"]]} if which else {}
 

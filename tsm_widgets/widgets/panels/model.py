@@ -28,10 +28,10 @@ from ..forms.form import Family, Form, Section
 from ..forms.options import covariance_from, covariance_values, sample_section
 from ..forms.values import ValuesTable
 from ..parts import box, mathematics, sentence, set_class, show, styled
+from ..verdicts import verdicts_html
 from .card import draw_in
 from .coefficients import CoefficientGrid
 from .panel import Panel
-from .verdicts import verdicts_html
 
 #: A change refits at once while fits take less processor time than this.
 LIVE_SECONDS = 0.2
@@ -136,7 +136,7 @@ class ModelPanel(Panel):
             self.options.fields[name].control.placeholder = label(index[row])
 
     def _offer_covariances(self, current: str | HAC) -> None:
-        offered = {**self.family.covariances(), "HAC": "hac"}
+        offered = {**self.family.covariances(), "HAC": "hac", "KVB": "kvb"}
         if isinstance(current, str) and current not in offered.values():
             offered[current] = current  # which the fit will refuse, in words
         with self.options.quietly():
@@ -160,7 +160,10 @@ class ModelPanel(Panel):
             y = next(iter(y), self.session.source.first_series())
         x = getattr(request.model, "x", ())
         model = family.first(y, frame, x) if family.first else family.model_type(y)
-        usable = isinstance(request.cov, HAC) or request.cov in family.covariances().values()
+        usable = isinstance(request.cov, HAC) or request.cov in (
+            "kvb",
+            *family.covariances().values(),
+        )
         cov, search = (
             request.cov if usable else "robust",
             request.search if family.searches else "local",
@@ -230,10 +233,10 @@ class ModelPanel(Panel):
         show(self.whole, request.sample is not None)
         self.notice.say()
         builders = self.family.charts
-        diagnose = self.family.diagnose
+        diagnose, last = self.family.diagnose, self.session.result
 
         def work(progress: Reporter) -> tuple[Result, list[list[Chart]], list[str]]:
-            result = request.run(source, progress)
+            result = request.run(source, progress, last)
             summary = result.fit.summary()
             numbers = replace(summary, facts=(), notes=())
             facts = replace(summary, title="", tables=(), warnings=())
@@ -244,7 +247,8 @@ class ModelPanel(Panel):
 
         def done(outcome: tuple[Result, list[list[Chart]], list[str]]) -> None:
             result, ((chart, *others), *own), html = outcome
-            self._seconds = job.seconds
+            if not request.changes_only_cov(source, last):  # which says nothing of the speed
+                self._seconds = job.seconds
             if (timeline := result.fit._problem.timeline()) is not None:
                 self._set_timeline(timeline)
             self._drags = timeline is not None

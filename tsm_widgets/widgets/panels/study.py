@@ -1,18 +1,29 @@
 """A family's own further results, folded away."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 import ipywidgets as ipw
 
 from ...data.writing import as_csv
+from ...errors import TsmError
 from ...session.state import Result
 from ..forms.fields import Values
 from ..forms.form import Findings, Form, Section, Study
 from ..parts import Fold, box, show
 from .card import Card
 from .panel import Panel
+
+
+def _labelled(recent: Sequence[Result], current: Result) -> dict[str, Result]:
+    def label(result: Result) -> str:
+        ends = [str(end or "") for end in result.request.sample or ()]
+        return repr(result.request.model).removeprefix("tsm.") + f", {' to '.join(ends)}" * bool(
+            ends
+        )
+
+    return {label(each): each for each in recent if label(each) != label(current)}
 
 
 class StudyFold(Fold):
@@ -25,8 +36,9 @@ class StudyFold(Fold):
             field.shown = partial(self._shows, field.name, field.shown)
         self.options = Form([Section("", fields)], panel.desk.by_user(self._run))
         self.save = ipw.Button(description="Download as CSV", tooltip="Save all of these numbers")
-        self.card, self.found = Card(panel, height=190), Findings((), ())
+        self.card, self.found = Card(panel, height=study.height, words_first=True), Findings((), ())
         self._result: Result | None = None
+        self._earlier: dict[str, Result] = {}
         super().__init__(study.title, [box("tsm-toolbar", self.options, self.save), self.card])
         self.on_open = panel.desk.by_user(self._run)
         panel.desk.on_click(self.save, self._download)
@@ -37,7 +49,12 @@ class StudyFold(Fold):
     def follow(self, result: Result | None) -> None:
         self._result, self.found = result, Findings((), ())
         self._hidden = list(self.study.hides(result.fit)) if result else []
-        self.options.write({})
+        offered: dict[str, Sequence[str]] = {}
+        if result is not None and self.study.offers:
+            self._earlier = _labelled(self.panel.session.recent, result)
+            offered = {"columns": result.source.columns, "earlier": list(self._earlier)}
+            offered["parameters"] = result.fit._region.names
+        self.options.write({}, {k: offered[v] for k, v in self.study.offers.items() if offered})
         show(self, result is not None)
         self.card.clear()
         self._run()
@@ -46,7 +63,12 @@ class StudyFold(Fold):
         show(self.save, False)
         if (result := self._result) is None or not self.is_open:
             return
-        values = self.options.read()
+        try:
+            values = self.options.read() | {"earlier": self._earlier}
+        except TsmError as error:
+            self.card.withdraw()
+            self.card.fail(error)
+            return
 
         def keep(found: Findings) -> Any:
             self.found = found
@@ -67,20 +89,21 @@ class StudyFold(Fold):
 
 
 class Studies(ipw.Box):
-    """The fold of the current fit's study, built when it is first wanted."""
+    """The folds of the current fit's studies, each built when it is first wanted."""
 
     def __init__(self, panel: Panel, tell: Callable[[], None]) -> None:
         super().__init__()
         self.add_class("tsm-column")
         self.panel, self._tell, self.folds = panel, tell, dict[str, StudyFold]()
 
-    def follow(self, study: Study | None, result: Result) -> None:
-        study = study if study and study.applies(result.fit) else None
-        if study is not None and study.title not in self.folds:
-            self.folds[study.title] = StudyFold(self.panel, study, self._tell)
+    def follow(self, result: Result, *studies: Study | None) -> None:
+        wanted = {each.title: each for each in studies if each and each.applies(result.fit)}
+        for title in (title for title in wanted if title not in self.folds):
+            self.folds[title] = StudyFold(self.panel, wanted[title], self._tell)
             self.children = list(self.folds.values())
-        for fold in self.folds.values():
-            fold.follow(result if fold.study is study else None)
+        show(self, bool(wanted))
+        for title, fold in self.folds.items():
+            fold.follow(result if fold.study is wanted.get(title) else None)
 
     @property
     def code(self) -> list[str]:

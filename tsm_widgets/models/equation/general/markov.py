@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from scipy import special
 
 from ....arrays import Floats
 from ....estimation.parameters import Region
@@ -41,6 +42,9 @@ class MarkovProblem(Hidden, SwitchingProblem):
 
     def probabilities(self, theta: Floats) -> Floats:
         return self._about_zero(theta).cdf(0.0)
+
+    def normal_scores(self, theta: Floats) -> Floats:
+        return special.ndtri(self.probabilities(theta).clip(1e-15, 1 - 1e-15))
 
     def sensitivities(self, theta: Floats) -> Sensitivities:
         _, u, h = self.paths(theta)

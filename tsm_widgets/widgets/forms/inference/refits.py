@@ -1,0 +1,188 @@
+"""The forms of the studies that refit many times: grids, windows and forecasts."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .... import stats
+from ....errors import SpecificationError
+from ....experiments.ex_post import ex_post
+from ....experiments.grid import around, criterion_grid
+from ....experiments.race import compare_forecasts
+from ....experiments.rolling import rolling
+from ....sampling.progress import Progress, Reporter
+from ....session import code
+from ...parts import styled
+from ..fields import Column, Count, Field, Picks, Values, choice, switch, text
+from ..form import Findings, Study
+from ..options import typed_number
+from .tests import PLAIN, date_or, whole_or_none
+
+
+def _drawing(tell: Reporter, chart: Callable[[Any], Any]) -> Reporter:
+    """So that the result so far is drawn as it comes."""
+
+    def progress(step: Progress) -> None:
+        so_far = step.so_far
+        tell(step._replace(so_far=so_far and (lambda: [chart(so_far())])))
+
+    return progress
+
+
+def _flat(table: pd.DataFrame) -> pd.DataFrame:
+    if table.columns.nlevels == 1:
+        return table
+    return table.set_axis([" ".join(names) for names in table.columns], axis=1)
+
+
+def _grid_fields() -> list[Field]:
+    def ends(key: str, **more: Any) -> list[Field]:
+        return [
+            text(f"{key}_{name}", name.title(), "Left empty, three standard errors from the "
+                 "estimate", "usual", **more)
+            for name in ("from", "to")
+        ]  # fmt: skip
+
+    statistics = {"The criterion": "", "Wald statistic": "wald"} | PLAIN
+    fields = [
+        Column("across", "Parameter", "The parameter to hold at each value"),
+        *ends("across"),
+        Column("up", "And", "A second parameter, for a map", {"None": ""}),
+        *ends("up", shown=lambda values: values["up"]),
+        Count("points", "Points", "How many values of each parameter", 3, 60, 1000),
+        choice("statistic", "Plot", "What to record at each point", statistics),
+        switch("refit", "Refit the others", "Otherwise they stay at their estimates",
+               shown=lambda values: not values["statistic"]),
+        text("formulas", "Restrictions", "In the parameters' names, with semicolons between",
+             shown=lambda values: values["statistic"] == "wald"),
+    ]  # fmt: skip
+    fields[6].set(21)
+    fields[8].set(True)
+    styled(fields[-1].widget, "tsm-long")
+    return fields
+
+
+def _range(fit: Any, values: Values, key: str) -> list[Any]:
+    ends = [typed_number(values, f"{key}_{name}") for name in ("from", "to")]
+    usual = around(fit, values[key], 2).tolist() if None in ends else ends
+    return [own if end is None else end for end, own in zip(ends, usual, strict=True)]
+
+
+def _grid(fit: Any, values: Values) -> Findings:
+    if values["up"] == values["across"]:
+        raise SpecificationError("Choose two different parameters.", "up")
+    spans = {
+        values[k]: (*_range(fit, values, k), values["points"])
+        for k in ("across", "up")
+        if values[k]
+    }
+    name, statistic, shown = values["statistic"], None, []
+    if name:
+        statistic = values["formulas"] if name == "wald" else getattr(stats, name)
+        shown = [repr(statistic) if name == "wald" else f"tsm.stats.{name}"]
+    options = {} if values.get("refit", True) else {"refit": False}
+    progress = _drawing(values["progress"], lambda grid: grid._chart())
+    grid = {name: np.linspace(*span) for name, span in spans.items()}
+    found = criterion_grid(fit, grid, statistic, **options, progress=progress)
+    axes = ", ".join(f"{name!r}: np.linspace{span!r}" for name, span in spans.items())
+    line = code.call("grid = tsm.criterion_grid", "fit", f"{{{axes}}}", *shown, **options)
+    table = pd.DataFrame(found.values).rename(columns=str)
+    lines = ["import numpy as np", line, "print(grid)", "tsm.plot(grid)"]
+    return Findings([found._chart(), found], lines, table)
+
+
+def _rolling_fields() -> list[Field]:
+    return [
+        choice("recursive", "Windows", "A rolling window moves on; a recursive one only grows",
+               {"Rolling": False, "Recursive": True}),
+        text("window", "Length", "The periods in each window, or in the first", "a third"),
+        text("step", "Step", "The periods between one window's end and the next's", "usual"),
+        Picks("parameters", "Show", "Choose none for the first twelve"),
+    ]  # fmt: skip
+
+
+def _rolling(fit: Any, values: Values) -> Findings:
+    periods, shown = len(fit._problem.periods()), values["parameters"] or None
+    window, step = (whole_or_none(values, name) for name in ("window", "step"))
+    window = max(periods // 3, 2) if window is None else window
+    options: dict[str, Any] = {"step": 1 + periods // 300 if step is None else step}
+    options |= {"recursive": True} if values["recursive"] else {}
+    progress = _drawing(values["progress"], lambda paths: paths._chart(shown))
+    found = rolling(fit, window, **options, progress=progress)
+    lines = [
+        code.call("paths = tsm.rolling", "fit", repr(window), **options),
+        code.call("tsm.plot", "paths", parameters=shown),
+    ]
+    table = pd.concat([found.params, found.std_errors.add_suffix(" std_error")], axis=1)
+    return Findings([found._chart(shown), found], lines, table)
+
+
+def _evaluation_fields() -> list[Field]:
+    def refits(values: Values) -> bool:
+        return values["refits"]
+
+    rivals = Picks("rivals", "Rivals", "Models estimated earlier on these data", shown=refits)
+    styled(rivals.widget, "tsm-long")
+    return [
+        choice("refits", "Estimate", "Once gives one-step forecasts and tests of stability. At "
+               "each date gives a race between models.", {"Once": False, "At each date": True}),
+        text("since", "From", "The first date to forecast. Left empty: the data after the sample, "
+             "or else its last part.", "usual"),
+        Count("steps", "Steps ahead", "How far each forecast looks", 1, 12, 1000, shown=refits),
+        text("window", "Window", "How many of the latest rows each fit has", "all", shown=refits),
+        text("series", "Of", "Which of the model's series to forecast", "the first", shown=refits),
+        rivals,
+    ]  # fmt: skip
+
+
+def _race(fit: Any, values: Values) -> Findings:
+    problem, since = fit._problem, date_or(fit, values["since"], 1 - min(0.25, 100 / fit.nobs))
+    rivals = {"this model": fit.model}
+    rivals |= {name: values["earlier"][name].request.model for name in values["rivals"]}
+    rivals["last value"] = 1
+    several = len(problem.explained()) > 1
+    options = {
+        "period": (since, code.as_label(problem.index[-1])), "steps": values["steps"],
+        "window": whole_or_none(values, "window"),
+        "series": (values["series"].strip() or problem.explained()[0]) if several else None,
+    }  # fmt: skip
+    data, rows = fit._origin.data, "data"
+    if start := (fit._origin.sample or [None])[0]:  # the data before the sample stay out
+        start = code.as_label(problem.periods()[0])
+        data, rows = data.loc[start:], f"data.loc[{start!r}:]"
+    race = compare_forecasts(data, rivals, **options, progress=values["progress"])
+    line = code.call("race = tsm.compare_forecasts", rows, "rivals", **options)
+    lines = [f"rivals = {rivals!r}", line, "print(race)", "tsm.plot(race)"]
+    return Findings([race._chart(), race], lines, race.forecasts)
+
+
+def _evaluation(fit: Any, values: Values) -> Findings:
+    problem = fit._problem
+    problem.need_sequence("A forecast")
+    if values["refits"]:
+        return _race(fit, values)
+    has_later = problem.history().iloc[problem.rows.stop :].notna().any()
+    since = (
+        None if has_later and not values["since"].strip() else date_or(fit, values["since"], 0.92)
+    )
+    found = ex_post(fit, since)
+    lines = [
+        code.call("later = tsm.ex_post", "fit", since=since),
+        "print(later)",
+        "tsm.plot(later)",
+    ]
+    return Findings([found._chart(), found], lines, _flat(found.table))
+
+
+GRID = Study(
+    "Criterion plot", _grid_fields, _grid, height=300,
+    offers={"across": "parameters", "up": "parameters"},
+)  # fmt: skip
+ROLLING = Study("Rolling estimates", _rolling_fields, _rolling, offers={"parameters": "parameters"})
+EVALUATION = Study(
+    "Forecast evaluation", _evaluation_fields, _evaluation, offers={"rivals": "earlier"},
+    height=240,
+    hides=lambda fit: ("series",) * (len(fit._problem.explained()) == 1),
+)  # fmt: skip
