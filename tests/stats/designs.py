@@ -203,15 +203,15 @@ class Design(NamedTuple):
     #: The share of the usual number of replications that it gets.
     share: float = 1.0
 
-    def rejections(self, strength, replications):
-        """How many of so many samples were tested, and the share rejected at 5%."""
+    def pvalues(self, strength, replications):
+        """Of those of so many samples that could be tested."""
         found = []
         for i in range(replications):
             try:
                 found.append(self.run(self.draw(np.random.default_rng([2017, i]), strength)).pvalue)
             except tsm.TsmError:
                 continue
-        return len(found), float(np.mean(np.array(found) <= 0.05))
+        return np.array(found)
 
 
 MODELS = {

@@ -17,8 +17,9 @@ from tests.stats.designs import DESIGNS
 def cell(replications, number):
     design = DESIGNS[number]
     asked = int(replications * design.share)
-    (tested, size), (_, power) = design.rejections(0, asked), design.rejections(1, asked // 4)
-    note = f" ({tested:,} samples)" * (tested < 0.98 * replications)
+    true, false = design.pvalues(0, asked), design.pvalues(1, asked // 4)
+    size, power = (true <= 0.05).mean(), (false <= 0.05).mean()
+    note = f" ({len(true):,} samples)" * (len(true) < 0.98 * replications)
     return design.test, f"{design.model}: **{100 * size:.1f}**, {100 * power:.0f}{note}"
 
 

@@ -71,8 +71,6 @@ class Problem(Testable):
     hac_weighting: str | None = None
     #: Rows whose products with `theta` the model holds at values of its own.
     equalities: Floats | None = None
-    #: How many variances were estimated by formula, and so are not among the parameters.
-    concentrated = 0
     #: The step, in standard errors, for a Hessian that has kinks or noise at a finer one.
     coarse_step = 0.0
     #: How many steps of the method of scoring may begin a climb, where `information` is cheap.
@@ -165,11 +163,6 @@ class Problem(Testable):
     def by_cluster(self, scores: Floats) -> Floats:
         """Their sums within the groups that `cov="cluster"` takes as independent."""
         raise NotImplementedError
-
-    @property
-    def has_sample_variance(self) -> bool:
-        """Whether the variance in `paths` is the residuals' own, and not a parameter."""
-        return bool(self.concentrated)
 
     def barrier(self, theta: Floats) -> tuple[float, Floats] | None:
         """If the criterion has a curved edge: a function that is -inf there, and its gradient."""

@@ -61,6 +61,8 @@ class Testable(ABC):
     is_endogenous = False
     #: Whether the standardised residuals follow `law` at every date.
     has_iid_shocks = True
+    #: How many variances were estimated by formula, and so are not among the parameters.
+    concentrated = 0
     #: The coefficients of cointegrating relations, which tests of constancy leave out.
     superconsistent: Sequence[str] = ()
     #: How the parameters' meaning changes with the sample, if it does.
@@ -79,6 +81,11 @@ class Testable(ABC):
     @abstractmethod
     def history(self) -> pd.Series:
         """The dependent variable, by its name, in and out of the sample."""
+
+    @property
+    def has_sample_variance(self) -> bool:
+        """Whether the variance in `paths` is the residuals' own, and not a parameter."""
+        return bool(self.concentrated)
 
     def explained(self) -> Sequence[str]:
         """The columns that the model explains."""
@@ -148,9 +155,13 @@ class Testable(ABC):
         return u.reshape(len(u), -1), np.array(h).reshape(len(u), -1)
 
     def normalised(self, theta: Floats, part: Part) -> Floats:
-        """What a moment test correlates with its variables: a column for each equation."""
+        """What a moment test correlates with its variables: a column for each equation.
+
+        Its level and scale do not matter.
+        """
         u, h = self._columns(theta)
-        return u / np.sqrt(h) if part == "mean" else u * u / h - 1
+        z = u if self.has_sample_variance else u / np.sqrt(h)
+        return z if part == "mean" else z * z
 
     def normal_scores(self, theta: Floats) -> Floats | None:
         """Where the shocks are not alike at every date: quantile residuals, if those are."""
