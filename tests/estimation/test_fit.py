@@ -88,7 +88,7 @@ def test_the_sample_names_the_explained_rows_and_lags_reach_back(huron):
         ({"sample": "1900"}, "a pair"),
         ({"sample": ("1990", "1999")}, "no observations. The data run from 1875 to 1972"),
         ({"sample": ("soon", None)}, "not understood"),
-        ({"cov": "white"}, "'robust', 'standard' or 'opg'"),
+        ({"cov": "white"}, "'standard', 'opg' or 'kvb'"),
         ({"start": [1, 2]}, "maps parameter names"),
         ({"progress": "yes"}, "must be a function"),
     ],

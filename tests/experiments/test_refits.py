@@ -183,3 +183,67 @@ def test_a_race_counts_coverage_on_a_moving_window_with_a_system_among_the_rival
     assert np.isnan(race.table.loc["last", "coverage"])
     with pytest.raises(tsm.SpecificationError, match="Say which series"):
         tsm.compare_forecasts(pair, {"VAR": rivals["VAR"]})
+
+
+PAIR = [tsm.Regression("dcons", "ddpi"), tsm.Regression("ddpi", ["ddpi(-1)", "tbill"])]
+
+
+@pytest.mark.parametrize("method", ["sur", "3sls", "gmm"])
+def test_simultaneous_equations_are_really_refitted(method):
+    model = tsm.Simultaneous(PAIR, method=method)
+    fit = model.fit(DATA)
+    assert_allclose(
+        tsm.rolling(fit, 100, step=50).params.iloc[-1],
+        model.fit(DATA, sample=("1976", None)).params,
+        rtol=1e-5,
+    )
+    assert (tsm.bootstrap(fit, 19, seed=1).std_errors > 0.3 * fit.std_errors).all()
+    assert np.ptp(fit.impulse_response(1, replications=19, seed=1).interval().iloc[-1, :]) > 0
+
+
+def test_a_window_finds_the_maximum_that_a_direct_fit_does():
+    model = tsm.Equation("dcons", ar=1, ma=1, x="ddpi")
+    last = tsm.rolling(model.fit(DATA), 141, step=60).params.iloc[-1]
+    assert_allclose(last, model.fit(DATA, sample=(DATA.index[-141], None)).params)
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        tsm.Equation("dcons", variance=tsm.GARCH(), fixed={"alpha1": 0.02, "beta1": 0.975}),
+        tsm.Equation("dcons", variance=tsm.EGARCH(), fixed={"alpha1": 0.02, "beta1": 0.99}),
+        tsm.System(["dcons", "ddpi"], variance=tsm.CCC(), fixed={"dcons:beta1": 0.97}),
+        tsm.Simultaneous(PAIR, method="3sls"),
+    ],
+    ids=repr,
+)
+def test_an_ex_post_forecast_knows_nothing_of_its_own_date_or_later_ones(model):
+    later = DATA.copy()
+    later.loc["1980":, ["dcons", "ddpi"]] *= 10
+    fit = model.fit(later, sample=(None, "1979Q4"))
+    row, forecast = tsm.ex_post(fit).table.iloc[0], fit.forecast(1)
+    if isinstance(row.index, pd.MultiIndex):
+        row, forecast = row["dcons"], forecast["dcons"]
+    assert_allclose(row[["forecast", "se"]], [forecast.mean.item(), forecast.se.item()], rtol=1e-6)
+
+
+def test_a_selected_fit_keeps_its_data_and_its_rows():
+    chosen = tsm.select_order(tsm.Equation("dcons"), DATA, 1, 0).fit(1, 0)
+    assert tsm.stats.added_variables(chosen, "tbill").df == 1
+    gaps = DATA.assign(tbill=DATA["tbill"].mask(DATA.index.year == 1970))
+    chosen = tsm.select_regressors(MODEL, gaps).best("bic")
+    with pytest.raises(tsm.TsmError, match="only its rivals lacked"):
+        tsm.stats.chow(chosen, "1980Q1")
+
+
+def test_a_slice_keeps_to_the_restrictions():
+    fit = tsm.Regression("dcons", ["ddpi", "tbill"], restrictions="ddpi + tbill = 0.4").fit(DATA)
+    grid = tsm.criterion_grid(fit, {"ddpi": [0.3, 0.5], "tbill": [-0.1, 0.1]}, refit=False)
+    assert grid.values.isna().to_numpy().tolist() == [[True, False], [False, True]]
+
+
+def test_row_numbers_past_a_float_s_digits_split_at_the_right_row():
+    huge = DATA.set_axis(17 * 10**17 + 1 + 100 * np.arange(len(DATA)))
+    assert tsm.stats.chow(MODEL.fit(huge), int(huge.index[95])).statistic == pytest.approx(
+        5.06951803286
+    )

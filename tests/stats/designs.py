@@ -71,7 +71,7 @@ def dependent(cov, fault, rng, s):
     """Autocorrelated even under the null, as is the variable that the model lacks."""
     frame, x, e, late = parts(rng, 400)
     frame["w"] = ar(frame["w"], 0.5)
-    frame["y"] = 2 + x + errors_of(fault, s, x, ar(e, 0.5), late, frame)
+    frame["y"] = 2 + x + errors_of(fault, s * 1.3, x, ar(e, 0.5), late, frame)
     return tsm.Regression("y", ["x", "other"]).fit(frame, cov=cov)
 
 

@@ -69,7 +69,8 @@ def test_a_null_on_a_limit_is_flagged():
         ("dpi = 0", "Did you mean 'ddpi'"), ("ddpi = 0; 2 * ddpi = 1", "repeat or contradict"),
         ("log(tbill) = 0", "no finite value"), ("ddpi = 1 = 2", "is an equation"),
         ("", "Give from 1"),
-        (3, "are text"), ("lag(ddpi)", "no lags or dates"), ("1 = 1", "repeat or contradict"),
+        (3, "are text"), ("ddpi > 0", "not inequalities"), ("lag(ddpi)", "no lags or dates"),
+        ("1 = 1", "repeat or contradict"),
         ("__import__('os')", "no function"),
     ],
 )  # fmt: skip
@@ -170,3 +171,16 @@ def test_a_covariance_that_does_not_apply_is_refused():
     with pytest.raises(tsm.SpecificationError, match="cov must be"):
         MODEL.fit(DATA).with_cov("cluster")
     assert "do not drift" in tsm.Regression("dcons", trend=True).fit(DATA, cov="kvb").warnings[0]
+
+
+def test_a_fixed_value_inside_a_restriction_is_not_tested():
+    model = tsm.Regression(
+        "dcons", ["ddpi", "tbill"], restrictions="ddpi + tbill = 0.8", fixed={"ddpi": 0.7}
+    )
+    with pytest.raises(tsm.SpecificationError, match="ties a tested parameter"):
+        stats.lagrange_multiplier(model.fit(DATA))
+
+
+def test_laplace_errors_leave_the_mean_s_standard_error_in_doubt():
+    fit = tsm.Equation(errors="ged").fit(np.random.default_rng(5).laplace(size=600))
+    assert any("comes to a point" in text for text in fit.warnings)

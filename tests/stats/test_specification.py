@@ -155,6 +155,8 @@ def test_fixed_effects_give_the_f_of_explicit_dummies():
     fit = tsm.Panel("inv", "value", "firm", "year").fit(data.sample(frac=1, random_state=1))
     found = stats.added_variables(fit, "capital", form="f")
     assert_allclose([found.statistic, found.pvalue], large.compare_f_test(small)[:2], rtol=1e-7)
+    with pytest.raises(tsm.SpecificationError, match="Nickell"):
+        stats.added_variables(fit, "inv(-1)")
 
 
 @pytest.mark.filterwarnings("ignore:The design matrix")

@@ -1,6 +1,6 @@
 """Rows in time order, and the rows that a sample names."""
 
-from numbers import Real
+from numbers import Integral, Real
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -130,7 +130,7 @@ def _as_label(index: pd.Index, end: Any) -> Any:
     if end is None:
         return None
     if index.dtype.kind in "iuf":
-        return float(end)
+        return end if isinstance(end, Integral) else float(end)
     if isinstance(index, pd.PeriodIndex) and isinstance(end, pd.Period) and end.freq == index.freq:
         return end
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):

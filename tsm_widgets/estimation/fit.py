@@ -12,7 +12,7 @@ from scipy import special
 from ..arrays import Floats
 from ..checks import generator, listing, whole
 from ..data.timeline import Sample
-from ..errors import EstimationError, SpecificationError
+from ..errors import DataError, EstimationError, SpecificationError
 from ..report.numbers import count
 from ..report.tables import Report, Reported, Table
 from .covariance import Covariance, Directions, checked, covariance, directions, whitened
@@ -70,27 +70,46 @@ class Fit(Reported):
 
     @property
     def _origin(self) -> Origin:
-        """A fit from a search or a simulation knows only the columns that it uses."""
+        """A fit of a simulated series knows only the columns that it uses."""
         problem = self._problem
         return self._given or Origin(
             pd.DataFrame(problem.columns(), problem.history().index), problem.span()
         )
 
+    def _rebound(self, sample: Sample | None, model: "Model | None" = None) -> Problem:
+        problem = (model or self.model)._bind(self._origin.data, sample)
+        own, rows = self._problem, problem.positions()
+        if len(own.index) < own.rows.stop - own.rows.start and own.is_time_series:
+            inside = rows[(rows >= own.positions()[0]) & (rows < own.rows.stop)]
+            if not np.isin(inside, own.positions()).all():
+                raise DataError(
+                    "This fit leaves out rows that only its rivals lacked, so it cannot be "
+                    "refitted alike. Fit its model to the data first.",
+                    "fit",
+                )
+        return problem
+
     def _again(self, sample: Sample | None, model: "Model | None" = None) -> "Fit":
-        """On another sample, or with other fixed values. The search starts from these estimates."""
-        model, data = model or self.model, self._origin.data
-        problem = model._bind(data, sample)
+        """On another sample, as `fit` would do it; or, if that fails, from these estimates.
+
+        With other fixed values it is the better of the two.
+        """
+        problem, found = self._rebound(sample, model), list[Fit]()
+        failure = EstimationError("The search did not converge.")
         same = tuple(each.name for each in problem.parameters) == self._region.names
-        for start in [self._optimum.theta] * (same and not problem.discrete) + [None]:
+        searches = same and not (problem.discrete or problem.is_closed_form)
+        for start in [None, *[self._optimum.theta] * searches]:
+            if found and model is None:
+                break
             try:
-                found = model._refit(problem, start, self._cov_kind)
-            except EstimationError:
-                if start is None:
-                    raise
-            else:
-                if found.converged:
-                    return replace(found, _given=Origin(data, sample))
-        raise EstimationError("The search did not converge.")
+                if (fit := (model or self.model)._refit(problem, start, self._cov_kind)).converged:
+                    found.append(fit)
+            except EstimationError as error:
+                failure = error
+        if not found:
+            raise failure
+        best = max(found, key=lambda fit: fit._optimum.value)
+        return replace(best, _given=Origin(self._origin.data, sample))
 
     @cached_property
     def _directions(self) -> Directions:

@@ -58,4 +58,4 @@ def tail(statistic: float, q: int) -> float:
 def critical_ratio(size: float) -> float:
     from scipy.optimize import brentq
 
-    return brentq(lambda ratio: ratio_tails(ratio) - size, 0.0, 1e3)
+    return brentq(lambda ratio: ratio_tails(ratio) - min(size, 1 - 1e-9), 0.0, 1e3)

@@ -141,9 +141,13 @@ class Testable(ABC):
         """This problem, with the scores of these fixed parameters too."""
         return self
 
-    def carried(self, wider: Any) -> Any:
-        """The problem on a longer sample, with parameters that mean the same."""
+    def carried(self, wider: Any, theta: Floats) -> Any:
+        """`wider`, the problem on a longer sample, with this one's origin and pre-sample values."""
         return wider
+
+    def impact(self, theta: Floats) -> Floats | None:
+        """If the residuals are not the series' own one-step errors: the matrix that gives those."""
+        return None
 
     def whitening(self, theta: Floats) -> Floats:
         """For each date, the matrix that gives the errors a unit covariance."""
@@ -164,7 +168,7 @@ class Testable(ABC):
         return z if part == "mean" else z * z
 
     def normal_scores(self, theta: Floats) -> Floats | None:
-        """Where the shocks are not alike at every date: quantile residuals, if those are."""
+        """Quantile residuals, where they suit a test of the variance better than the scores do."""
         return None
 
     def mean_response(self, theta: Floats) -> Floats:
@@ -193,7 +197,7 @@ class Testable(ABC):
             slopes = np.concatenate([white @ by_u, *[by_h, ones] * skewed], axis=2)
             return Auxiliary(residuals, slopes, white * self.mean_response(theta)[:, None, None])
         scores = self.normal_scores(theta)
-        excess = (z * pull if scores is None else scores[:, None] ** 2) - 1
+        excess = (z * pull if scores is None else scores.reshape(n, k) ** 2) - 1
         white = np.linalg.inv(np.linalg.cholesky(np.cov(excess.T).reshape(k, k))).astype(float)
         white /= np.abs(white).max()
         slopes = np.concatenate([ones, by_h, *[by_u / np.sqrt(h)[:, :, None]] * skewed], axis=2)

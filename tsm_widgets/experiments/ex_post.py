@@ -28,7 +28,7 @@ from ..stats.stability.splits import (
     rows_before,
     sum_of_squares,
 )
-from ..stats.subject_fit import checked_fit
+from ..stats.subject_fit import checked_fit, dependence
 
 _SAME = "the model holds in the forecast period too"
 
@@ -46,24 +46,33 @@ class ExPost(Reported):
         """At every date, with a column for each equation: errors, variances and whitened errors."""
         problem, theta = self._later._problem, self.fit._optimum.theta
         (u, h), white = problem._columns(theta), problem.whitening(theta)
+        own = self.fit._problem
         if problem.has_sample_variance:
-            h[:] = self.fit._problem._columns(theta)[1][-1]
-            white = self.fit._problem.whitening(theta)[-1:]
+            h[:], white = own._columns(theta)[1][-1], own.whitening(theta)[-1:]
         return u, h, (white @ u[:, :, None])[:, :, 0]
+
+    @cached_property
+    def _every_date(self) -> dict[str, pd.DataFrame]:
+        """By series."""
+        (u, h, _), problem, theta = self._errors, self._later._problem, self.fit._optimum.theta
+        if (impact := problem.impact(theta)) is not None:
+            spread = impact @ np.linalg.inv(self.fit._problem.whitening(theta)[-1])
+            u, h = u @ impact.T, np.tile(np.square(spread).sum(axis=1), (len(u), 1))
+        found, known = {}, 1.0 if problem.has_fitted_values else np.nan
+        for name, error, variance in zip(problem.explained(), u.T, h.T, strict=True):
+            actual = problem.columns()[name][problem.positions()]
+            columns = {"actual": actual, "forecast": known * (actual - error), "error": error}
+            found[name] = pd.DataFrame(columns | {"se": np.sqrt(variance)}, problem.index)
+        return found
+
+    def _parts(self) -> dict[str, pd.DataFrame]:
+        return {name: part.iloc[self.fit.nobs :].copy() for name, part in self._every_date.items()}
 
     @property
     def table(self) -> pd.DataFrame:
-        """By date: `actual`, `forecast`, `error` and its `se`; in a system, under each equation."""
-        (u, h, _), problem, n = self._errors, self._later._problem, self.fit.nobs
-        actual = self._later._paths.actual.reshape(u.shape)
-        forecast = actual - u if problem.has_fitted_values else u * np.nan
-        columns = {"actual": actual, "forecast": forecast, "error": u, "se": np.sqrt(h)}
-        each = [
-            pd.DataFrame({k: v[n:, j] for k, v in columns.items()}, problem.index[n:], copy=True)
-            for j in range(u.shape[1])
-        ]
-        names = getattr(problem, "equations", None)
-        return pd.concat(each, axis=1, keys=names) if names else each[0]
+        """By date: `actual`, `forecast`, `error` and its `se`; in a system, under each series."""
+        parts = self._parts()
+        return pd.concat(parts, axis=1) if len(parts) > 1 else parts.popitem()[1]
 
     def _normal_scores(self) -> Floats | None:
         """The errors, made standard normal under the model where that can be done."""
@@ -117,23 +126,22 @@ class ExPost(Reported):
     def _tests(self) -> dict[str, TestResult]:
         about = self.fit._about | {"null": _SAME, "nobs": self._later.nobs}
         found = dict(self._forecast_tests(**about))
-        return found | dict(self._chow_tests(**about) if is_plain_least_squares(self.fit) else ())
+        found |= dict(self._chow_tests(**about) if is_plain_least_squares(self.fit) else ())
+        doubt = (
+            "These tests take the errors to be uncorrelated, which the fit's covariance does not."
+        )
+        doubts = (doubt,) * (dependence(self.fit) is not None)
+        return {key: replace(test, warnings=test.warnings + doubts) for key, test in found.items()}
 
     @property
     def tests(self) -> dict[str, TestResult]:
         """`forecast_1` and `forecast_2`; after least squares, `chow_forecast` and `chow` too."""
         return dict(self._tests)
 
-    def _parts(self) -> dict[str, pd.DataFrame]:
-        table = self.table
-        if table.columns.nlevels == 1:
-            return {str(self.fit._problem.history().name): table}
-        return {name: table[name] for name in table.columns.unique(0)}
-
     def summary(self) -> Report:
         index, n, rows = self._later._problem.index, self.fit.nobs, []
-        for j, (name, part) in enumerate(self._parts().items()):
-            own, errors = self._errors[0][:n, j], part["error"]
+        for name, part in self._every_date.items():
+            own, errors = part["error"].iloc[:n], part["error"].iloc[n:]
             sizes = own @ own / n, (errors**2).mean()
             cells = (*np.sqrt(sizes), errors.abs().mean(), -errors.mean())
             rows.append((name, *(number(each, 4) for each in cells)))
@@ -175,7 +183,7 @@ def ex_post(fit: Fit, since: Any = None) -> ExPost:
     first, last = problem.periods()[0], None if since is None else problem.index[-1]
     if since is not None:
         fit = fit._again((first, problem.index[rows_before(problem.index, since, "since") - 1]))
-    wider = fit._problem.carried(fit.model._bind(fit._origin.data, (first, last)))
+    wider = fit._problem.carried(fit._rebound((first, last)), fit._optimum.theta)
     if len(wider.index) <= fit.nobs:
         raise DataError(
             "The data end with the sample. Give since=, the first date to forecast.", "since"

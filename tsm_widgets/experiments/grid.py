@@ -195,12 +195,14 @@ def _value(
         region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
         theta = fit._optimum.theta.copy()
         theta[list(region.fixed)] = list(region.fixed.values())
+        ties, move = problem.equalities, theta - fit._optimum.theta
+        is_tied = ties is None or (np.abs(ties @ move) <= 1e-9 * np.abs(ties) @ np.abs(theta)).all()
         with np.errstate(all="ignore"):
-            value = problem.objective(theta)[0] if region.holds(theta) else math.nan
+            value = problem.objective(theta)[0] if is_tied and region.holds(theta) else math.nan
     if not isinstance(value, Real | TestResult):
         raise SpecificationError("statistic must return a number or a test.", "statistic")
     if not math.isfinite(value.statistic if isinstance(value, TestResult) else value):
-        raise EstimationError("It is not defined there.")
+        raise EstimationError("It is not defined there, or a limit or restriction is broken.")
     return value
 
 

@@ -1,5 +1,6 @@
 """Wald and LM tests of a fit's parameters, and the delta method (TSM §12.1, §12.2)."""
 
+import re
 from collections.abc import Mapping
 from typing import Any
 
@@ -119,6 +120,11 @@ def wald(fit: Fit, restrictions: Any) -> TestResult:
     'ar1 = 0; ar2 = 0'
     """
     texts = _texts(checked_fit(fit), restrictions, "restrictions")
+    if any(re.search("[<>]|!=", re.sub("`[^`]*`", "", text)) for text in texts):
+        raise SpecificationError(
+            "Wald's test is of equations, not inequalities. For one side, halve the p-value.",
+            "restrictions",
+        )
     texts = [t if len(typed.halves(t.replace("==", "="))) > 1 else f"{t} = 0" for t in texts]
     trees: list[Node] = [Chain(a, (("-", b),)) for a, b in map(typed.sides, texts)]
     gaps, slopes = _at_estimates(fit, trees, "restrictions")
@@ -173,6 +179,14 @@ def _freed(fit: Fit, parameters: Any) -> list[str]:
     chosen = parameter_names(fit, given, list(fixed), "is not fixed, so test it with wald")
     if sharp := [name for name in chosen if name in fit._problem.discrete]:
         raise SpecificationError(f"{listing(sharp)} has no score to test.", "parameters")
+    names = fit._region.names
+    for text in getattr(fit.model, "restrictions", ()):
+        if typed.difference(text, names)[list(map(names.index, chosen))].any():
+            raise SpecificationError(
+                f"The restriction {text!r} ties a tested parameter to others. Compare two fits "
+                "with tsm.stats.likelihood_ratio.",
+                "parameters",
+            )
     if lost := fit._asymptotic.unidentified:
         raise SpecificationError(
             f"The fixed values leave {listing(lost, most=4)} unidentified, so the statistic is "
@@ -216,8 +230,8 @@ def lagrange_multiplier(fit: Fit, parameters: Any = None) -> TestResult:
         share = kept_share(fit) if problem.is_likelihood else 1.0
         return chi_squared(share * total @ np.linalg.solve(left, total), q, **words, **fit._about)
     raise SpecificationError(
-        f"At these values the criterion has no clear peak in {listing(chosen, most=4)}. Either "
-        "they are not identified there, or the values are far from the best: compare two fits "
-        "with tsm.stats.likelihood_ratio.",
+        f"At these values the criterion has no clear peak in {listing(chosen, most=4)}. They may "
+        "not be identified there, or be far from the best, or, like Whittle's mean, not be part of "
+        "the criterion.",
         "parameters",
     )

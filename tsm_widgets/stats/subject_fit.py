@@ -40,9 +40,12 @@ def doubts_of(fit: Fit) -> tuple[str, ...]:
 
 def parameter_names(fit: Fit, given: Any, offered: Sequence[str], others: str) -> list[str]:
     """Some of `offered`. `others` says why the model's remaining parameters are not."""
-    chosen = list(dict.fromkeys(names(given, "parameters")))
+    try:
+        chosen = list(dict.fromkeys(names(given, "parameters")))
+    except SpecificationError:
+        chosen = []
     if not chosen:
-        raise SpecificationError("Name at least one parameter.", "parameters")
+        raise SpecificationError(f"Name one or more of {listing(offered)}.", "parameters")
     for name in chosen:
         if name not in offered:
             why = others if name in fit._region.names else "is not a parameter"

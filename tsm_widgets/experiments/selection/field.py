@@ -13,7 +13,7 @@ from ...data import frames
 from ...data.calendar import frequency, label
 from ...data.timeline import Sample
 from ...errors import DataError, EstimationError, SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, Origin
 from ...estimation.joint import Joint
 from ...estimation.model import Model
 from ...estimation.parameters import Region
@@ -99,7 +99,8 @@ class Field:
         model = entry.model
         problem = model._bind_like(self.largest, self.frame, self.sample)
         region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
-        return model._fit_type(model, problem, region, entry.optimum, "robust")
+        origin = Origin(self.frame, self.sample)
+        return model._fit_type(model, problem, region, entry.optimum, "robust", origin)
 
     @property
     def facts(self) -> tuple[tuple[str, str], ...]:

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ...arrays import Floats
 from ...data.variables import Variables
@@ -177,6 +178,10 @@ class DiscreteProblem(OnRows):
     def mean_response(self, theta: Floats) -> Floats:
         mean = self.predictive(theta).moments()[0]
         return mean if self.model.mean == "exponential" else np.ones(len(mean))
+
+    def normal_scores(self, theta: Floats) -> Floats | None:
+        chances = self.probabilities(theta).clip(1e-15, 1 - 1e-15)
+        return special.ndtri(chances) if self.model._is_count else None
 
     def normalised(self, theta: Floats, part: Part) -> Floats:
         """For categories, the generalised residuals: the scores of the index and of the scale."""

@@ -276,6 +276,11 @@ class OnDesign(Problem):
         yield from cautions.about_feedback(self.design, np.append(beta, arma))
         if self.model.d == "estimate":
             yield from cautions.about_memory(self.model, values["d"])
+        if self.model.errors == "ged" and law.shape[0] < 1.1 and self.mean_parameters:
+            yield (
+                "With nu this low the density comes to a point, so the standard errors of the "
+                "mean's parameters may be far too small. Use tsm.bootstrap."
+            )
         if self.recursion:
             yield from self.recursion.cautions(values, law, n)
 

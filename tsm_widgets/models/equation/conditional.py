@@ -71,6 +71,12 @@ class ConditionalProblem(StackProblem):
         state[2, first - self.lags.ar_span :] = w[: known - first + self.lags.ar_span]
         state[3, first:] = u[: known - first] + regression[2, first:]
 
+    def carried(self, wider: Any, theta: Floats) -> Any:
+        if self.heteroscedastic:
+            squares = self.paths(theta).residuals ** 2
+            wider.process.held = self.process.held or float(squares.mean())
+        return wider
+
     def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> Source:
         held = self.process.held
         return GraphProblem(self.design, self.layout, held, None).source(theta, steps, columns)

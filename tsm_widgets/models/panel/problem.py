@@ -88,6 +88,13 @@ class PanelProblem(LinearProblem, OnRows):
         )
 
     def variables_in(self, data: Any, lists: Mapping[str, Sequence[Term]]) -> PanelVariables:
+        own = (term for terms in lists.values() for term in terms)
+        if self.model.effects == "fixed" and self.variables.name in (each.column for each in own):
+            raise SpecificationError(
+                "Fixed effects correlate the series' lags with the residuals (Nickell 1981), so "
+                "the test would reject a true model. Use differences, with instruments.",
+                "variables",
+            )
         frame = keyed(data, self.model.unit, self.model.time)
         return PanelVariables(frame, self.variables.name, lists)
 

@@ -79,14 +79,17 @@ def estimate(
     problem.weigh(np.eye(len(problem.equations) * len(problem.z)))
     b, length = problem.system.solve(region, problem.ties), 0.0
     problem.first_spread = problem.error_covariances(b)[0]
-    for done in range(MOST_STEPS if model.iterate or problem.is_likelihood else 1):
+    iterates = model.iterate or problem.is_likelihood
+    for done in range(MOST_STEPS if iterates else 1):
         if done and problem.is_likelihood:
-            b, length = _scored(problem, region, b)
+            before, (b, length) = b, _scored(problem, region, b)
+            if b is before:  # every later step would fail alike
+                break
         else:
             problem.weigh(_whitening(problem, b))
             before, b = b, problem.system.solve(region, problem.ties)
             length = float(np.square(problem.system.root @ (b - before)).sum())
-        if not done:
+        if iterates and not done:
             b[list(start)] = list(start.values())
         if done and length < _SETTLED:
             break

@@ -292,6 +292,9 @@ class SimultaneousProblem(OnRows, Joint):
         u = self.residuals(theta).T * self.inflation
         return self.on_errors(theta, rng.choice(u - u.mean(axis=0), self.n).T)
 
+    def impact(self, theta: Floats) -> Floats:
+        return self._solved(theta, "A forecast").effects(1)[0]
+
     def responses(self, theta: Floats, steps: int, regime: int | None) -> tuple[Floats, Floats]:
         return self._solved(theta, "A response").effects(steps), self.error_covariances(theta)[0]
 

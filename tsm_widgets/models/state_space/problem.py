@@ -75,7 +75,10 @@ class StateSpaceProblem(OnRows):
         return self.used[self.counted]
 
     def signal(self, theta: Floats) -> Floats:
-        return super().signal(theta) - (self.last_values() if self.spent else 0.0)
+        found = super().signal(theta) - (self.last_values() if self.spent else 0.0)
+        # The first predictions share the errors of the diffuse states' estimates.
+        found[: min(5 * self.spent, len(found) // 3)] = np.nan
+        return found
 
     def freed(self, names: Sequence[str]) -> Self:
         other = copy.copy(self)

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from scipy import special
 
 from ...arrays import Floats
 from ...data.terms import Term
@@ -291,6 +292,16 @@ class SystemProblem(OnRows, Joint):
             return self.held
         u = self.state_paths(self.tape.run(theta))[0]
         return list(u.transpose(0, 2, 1) @ u / self.n)
+
+    def carried(self, wider: Any, theta: Floats) -> Any:
+        wider.held = self.presamples(theta)
+        return wider
+
+    def normal_scores(self, theta: Floats) -> Floats | None:
+        if self.model.errors == "normal" or not self.has_iid_shocks:
+            return None
+        _, u, h = self.paths(theta)
+        return special.ndtri(self.law(theta).cdf(u / np.sqrt(h)).clip(1e-15, 1 - 1e-15))
 
     def colour(self, theta: Floats) -> Floats:
         """What multiplies the draws, if the parameters do not give the covariances."""

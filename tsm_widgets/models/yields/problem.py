@@ -85,7 +85,7 @@ class YieldProblem(Problem):
     def explanatory(self) -> dict[str, Floats]:
         return {"year": self.years}
 
-    def carried(self, wider: Any) -> Self:
+    def carried(self, wider: Any, theta: Floats) -> Self:
         other = copy.copy(self)
         other.record, other.years, other.y, other.rows = (
             wider.record, wider.years, wider.y, wider.rows

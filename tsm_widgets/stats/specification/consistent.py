@@ -173,8 +173,9 @@ def bierens(
         )
     statistics = _combined(np.array(found), form)
     doubt = "The test takes the errors to be uncorrelated, which the fit's covariance does not."
+    family = "Bierens" if scores is False else "Score"
     words: dict[str, Any] = {
-        "name": f"{'Dynamic ' * bool(dynamic)}{'Score' if scores else 'Bierens'} ({FORMS[form]})",
+        "name": f"{'Dynamic ' * bool(dynamic)}{family} ({FORMS[form]})",
         "null": f"{of} cannot be predicted from {against}",
         "warnings": doubts_of(fit) + (doubt,) * (kind not in (None, "cluster")),
     } | fit._about

@@ -63,7 +63,9 @@ def neglected_arch(fit: Fit, lags: int | None = None, *, form: str | None = None
     problem.need_sequence("A test of ARCH")
     (u, h), lags = problem._columns(fit._optimum.theta), _lags(fit, lags, 4)
     scores = problem.normal_scores(fit._optimum.theta)
-    past = offered.lagged(fit, u * u / h if scores is None else scores[:, None] ** 2, lags, np.nan)
+    past = offered.lagged(
+        fit, u * u / h if scores is None else scores.reshape(u.shape) ** 2, lags, np.nan
+    )
     null = f"no {'more ' * problem.heteroscedastic}ARCH effects up to lag {lags}"
     return run(fit, Alternative("Neglected ARCH", null, "variance", past, True), form)
 

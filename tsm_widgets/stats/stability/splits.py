@@ -26,6 +26,8 @@ MOST_DATES = 400
 
 def rows_before(index: pd.Index, date: Any, argument: str) -> int:
     """How many of the dates come before this one, which must leave some on each side."""
+    if not index.is_unique:
+        raise DataError("The rows' labels repeat, so they cannot name a date.", argument)
     try:
         found = sample_rows(index, (date, None))[0]
     except DataError:
@@ -62,7 +64,9 @@ class _Split:
         given = (usual or offered) if parameters is None else parameters
         self.chosen = parameter_names(fit, given, offered, LEFT_OUT)
         # KVB's distribution is not that of two separate estimates.
-        self.fit = fit = fit.with_cov(HAC()) if fit._cov_kind == "kvb" else fit
+        self.fit = fit = (
+            fit.with_cov(HAC(weighting="standardised")) if fit._cov_kind == "kvb" else fit
+        )
         plain = is_plain_least_squares(fit) and not fit._problem.discrete
         self.is_classical = plain and parameters is None and fit._cov_name == "standard"
         self.df = coefficients(fit) if self.is_classical else len(self.chosen)

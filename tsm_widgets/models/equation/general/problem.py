@@ -48,7 +48,7 @@ class GraphProblem(OnDesign):
         self, design: Design, layout: Layout, held: float | None, simpler: Simpler | None
     ) -> None:
         super().__init__(design, layout)
-        self.held, self._simpler = held, simpler
+        self.held, self._simpler = None if held is None else [held], simpler
         model, first = self.model, layout.first
         self.is_linear = layout.is_linear(design.name)
         self.has_fitted_values = first is None or first.is_additive
@@ -79,8 +79,7 @@ class GraphProblem(OnDesign):
 
     @cached_property
     def circuit(self) -> Circuit:
-        design, held = self.design, None if self.held is None else [self.held]
-        return Circuit(design, self.layout, design.stop, design.columns, held)
+        return Circuit(self.design, self.layout, self.design.stop, self.design.columns, self.held)
 
     @cached_property
     def column(self) -> int:
@@ -220,8 +219,12 @@ class GraphProblem(OnDesign):
 
     def presamples(self, theta: Floats) -> list[float] | None:
         if self.held is not None or not self.model.variance:
-            return None if self.held is None else [self.held]
+            return self.held
         return [float(each[0]) for each in self.read(self.tape.run(theta), self.circuit.presamples)]
+
+    def carried(self, wider: Any, theta: Floats) -> Any:
+        wider.held = self.presamples(theta)
+        return wider
 
     def _generator(
         self, theta: Floats, start: int, steps: int, columns: dict[str, Floats], **more: Any
