@@ -1,7 +1,13 @@
-"""The whole GARCH(1,1) call on DEM/GBP, from specification to robust standard errors."""
+"""The whole GARCH(1,1) call on DEM/GBP, from specification to robust standard errors; and its
+bootstrap.
+"""
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
+import numpy as np
+import pandas as pd
 from arch import arch_model
 
 import tsm_widgets as tsm
@@ -22,3 +28,34 @@ def races() -> Iterator[Race]:
         "arch",
         lambda: arch_model(data["ret"]).fit(disp="off").std_err,
     )
+    yield _bootstrap(data["ret"])
+    yield _threads(data["ret"])
+
+
+def _bootstrap(returns: pd.Series) -> Race:
+    """Each refits, from the estimates, 199 series of resampled residuals, with standard errors."""
+    ours = tsm.Equation(variance=tsm.GARCH()).fit(returns)
+    theirs, rng = arch_model(returns).fit(disp="off"), np.random.default_rng(1)
+    # arch's own simulator is a Python loop, so its series are made beforehand, and not timed.
+    series = [ours.simulate(shocks="simple", seed=rng).to_numpy() for _ in range(199)]
+
+    def with_arch() -> list[pd.Series]:
+        start = theirs.params.to_numpy()
+        return [arch_model(y).fit(disp="off", starting_values=start).std_err for y in series]
+
+    with ThreadPoolExecutor(1) as one:
+        return race(
+            "199 GARCH bootstrap refits",
+            lambda: tsm.bootstrap(ours, 199, shocks="simple", seed=1, executor=one, progress=False),
+            "arch", with_arch, rounds=3, repeats=1,
+        )  # fmt: skip
+
+
+def _threads(returns: pd.Series) -> Race:
+    fit = tsm.Equation(variance=tsm.GARCH()).fit(returns)
+    with ThreadPoolExecutor(1) as one, ThreadPoolExecutor(2) as two:
+        run = partial(tsm.bootstrap, fit, 1999, seed=1, progress=False)
+        return race(
+            "1,999 of them on two threads", lambda: run(executor=two), "one thread",
+            lambda: run(executor=one), rounds=7, repeats=1,
+        )  # fmt: skip

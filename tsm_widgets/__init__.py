@@ -24,10 +24,12 @@ from .estimation.fit import Fit
 from .estimation.forecast import Forecast
 from .estimation.long_run import HAC
 from .estimation.model import Model
-from .experiments.bootstrap import bootstrap
+from .estimation.schemes import Shocks
+from .experiments.bootstrap import bootstrap, subsample
 from .experiments.calibration import calibration_test
 from .experiments.ex_post import ex_post
 from .experiments.grid import criterion_grid
+from .experiments.monte_carlo import EDF, monte_carlo
 from .experiments.race import compare_forecasts
 from .experiments.rolling import rolling
 from .experiments.selection import select_order, select_regressors
@@ -63,6 +65,7 @@ __all__ = [
     "BEKK",
     "CCC",
     "DCC",
+    "EDF",
     "EGARCH",
     "GARCH",
     "HAC",
@@ -86,6 +89,7 @@ __all__ = [
     "Nonlinear",
     "Panel",
     "Regression",
+    "Shocks",
     "Simultaneous",
     "SmoothTransition",
     "SpecificationError",
@@ -110,6 +114,7 @@ __all__ = [
     "generate",
     "harvest_basis",
     "merge",
+    "monte_carlo",
     "moving_average_rmse",
     "plot",
     "rate_counties",
@@ -121,6 +126,7 @@ __all__ = [
     "select_regressors",
     "simulated_basis",
     "stats",
+    "subsample",
     "to_wide",
     "vecm",
     "write",

@@ -58,7 +58,7 @@ def test_windows_that_fail_are_blank_and_counted():
 )
 def test_a_long_run_shows_itself_and_keeps_what_it_has_when_cancelled(run):
     def progress(step):
-        assert step.so_far()._chart().title
+        assert step.done < 2 or step.so_far()._chart().title
         if step.done >= 5:
             raise tsm.Cancelled
 

@@ -37,6 +37,8 @@ class Variables:
     """
 
     used: Ints
+    #: Whether `used` is a resample, in which rows repeat and are out of order.
+    is_shuffled = False
 
     def __init__(
         self, data: Any, y: str | None, lists: Mapping[str, Sequence[Term]], *, timed: bool = False,

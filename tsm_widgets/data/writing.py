@@ -34,7 +34,10 @@ def save(content: bytes, path: Path) -> None:
     draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
         try:
-            draft.write_bytes(content)
+            with draft.open("wb") as file:
+                file.write(content)
+                file.flush()
+                os.fsync(file.fileno())
             draft.replace(path)
         finally:
             draft.unlink(missing_ok=True)

@@ -64,7 +64,7 @@ class Formula:
     ) -> None:  # fmt: skip
         self.tree, self.columns, self.argument = tree, columns, argument
         self.reserved = {k: v for k, v in (reserved or {}).items() if k not in columns}
-        self.uses: set[str] = set()
+        self.uses, self.is_timed = set[str](), False
         seen = _Recorder()
         self.build(seen, seen, dict.fromkeys(self.reserved, seen.graph.parameter(-1)))
         self.parameters, self.terms = list(seen), list(seen.terms)
@@ -133,6 +133,7 @@ class Formula:
                     raise self._fault(f"{name}() takes {count}, not {len(arguments)} arguments.")
                 return (where if name == "if" else function)(*(value(a, lag) for a in arguments))
             time = source.time - lag
+            self.is_timed |= name in ("trend", "step", "impulse")
             match name, arguments:
                 case "trend", ():
                     return time

@@ -28,7 +28,7 @@ _GMM_KINDS = KINDS | {
     "standard": "standard (taking the weights as efficient)",
 }
 # In whitened coordinates an informative direction has a curvature near 1.
-_FLAT = 1e-4
+FLAT = 1e-4
 
 
 class Covariance(NamedTuple):
@@ -211,14 +211,14 @@ def curvature(problem: Problem, theta: Floats, basis: Floats, resolution: float)
 def whitened(problem: Problem, theta: Floats, free: Directions) -> Floats:
     """Columns along which the curvature is the identity. Flat directions are left out."""
     values, vectors = np.linalg.eigh(curvature(problem, theta, free.basis, free.resolution))
-    curved = values > _FLAT
+    curved = values > FLAT
     return free.basis @ vectors[:, curved] / np.sqrt(values[curved])
 
 
 def _inverse(matrix: Floats) -> tuple[Floats, Floats]:
     """The inverse on the directions of positive curvature, and the other directions."""
     values, vectors = np.linalg.eigh(matrix)
-    curved = values > _FLAT
+    curved = values > FLAT
     return (vectors[:, curved] / values[curved]) @ vectors[:, curved].T, vectors[:, ~curved]
 
 

@@ -21,6 +21,8 @@ from .long_run import HAC
 from .measures import measures
 from .parameters import Region
 from .problem import Problem
+from .process import FromFit
+from .schemes import Shocks
 from .search import Optimum
 from .shocks import Law, Paths
 from .summary import measures_table, summarise
@@ -30,7 +32,6 @@ if TYPE_CHECKING:
     from .model import Model
 
 MAX_STEPS = 10_000
-MAX_LENGTH = 10_000_000
 
 
 @lru_cache(maxsize=256)
@@ -57,7 +58,8 @@ class Fit(Reported):
     _region: Region
     _optimum: Optimum
     _cov_kind: str | HAC
-    _given: Origin | None = None
+    #: For a simulated series, it is the fit that this came from.
+    _given: "Origin | Fit | None" = None
 
     def with_cov(self, cov: str | HAC) -> Self:
         """The same estimates with another covariance, as `fit` takes it. Nothing is refitted.
@@ -68,13 +70,16 @@ class Fit(Reported):
         """
         return replace(self, _cov_kind=checked(self._problem, cov))
 
-    @property
+    @cached_property
     def _origin(self) -> Origin:
-        """A fit of a simulated series knows only the columns that it uses."""
-        problem = self._problem
-        return self._given or Origin(
-            pd.DataFrame(problem.columns(), problem.history().index), problem.span()
-        )
+        problem, given = self._problem, self._given
+        if isinstance(given, Origin):
+            return given
+        if given is None:
+            return Origin(pd.DataFrame(problem.columns(), problem.history().index), problem.span())
+        frame, columns = given._problem.arranged(given._origin.data), problem.columns()
+        series = {name: columns[name] for name in problem.explained()}
+        return Origin(frame.assign(**series), given._origin.sample)
 
     def _rebound(self, sample: Sample | None, model: "Model | None" = None) -> Problem:
         problem = (model or self.model)._bind(self._origin.data, sample)
@@ -149,13 +154,18 @@ class Fit(Reported):
         """How many of these parameters were estimated."""
         return sum(name not in self.model.fixed for name in names)
 
-    def _replica(self, rng: np.random.Generator) -> "Fit":
-        """The fit, from these estimates, of a series simulated from them."""
-        model, theta = self.model, self._optimum.theta
-        replica = model._refit(model._resample(self._problem, theta, rng), theta, self._cov_kind)
+    def _replica(self, rng: np.random.Generator, noise: Floats | None = None) -> "Fit":
+        """The fit of a series simulated from these estimates."""
+        return self._refitted(self.model._resample(self._problem, self._optimum.theta, rng, noise))
+
+    def _refitted(self, problem: Problem) -> "Fit":
+        """On other values of the series, by one search from these estimates."""
+        if tuple(each.name for each in problem.parameters) != self._region.names:
+            raise EstimationError("The sample lacks a category or a group that the data have.")
+        replica = self.model._refit(problem, self._optimum.theta, self._cov_kind)
         if not replica.converged:
             raise EstimationError("The search did not converge.")
-        return replica
+        return replace(replica, _given=self)
 
     def _by_name(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, _labels(self._region.names).view(), name=name, copy=True)
@@ -386,11 +396,14 @@ class Fit(Reported):
         steps = whole(steps, "steps", 1, MAX_STEPS)
         return self._problem.forecast(self._optimum.theta, steps, future)
 
-    def simulate(self, length: int | None = None, *, seed: Any = None) -> pd.Series:
+    def simulate(
+        self, length: int | None = None, *, shocks: str | Shocks = "model",
+        presample: int | str = 0, seed: Any = None,
+    ) -> Any:  # fmt: skip
         """A series drawn from the fitted model, as long as the sample unless told otherwise.
 
         It starts where the sample starts, from the same earlier values, with the same regressors.
+        `shocks` is a `Shocks`, or its kind. `presample` discards so many periods first; or with
+        `"stationary"`, gives a fractional series its infinite past.
         """
-        length = whole(self.nobs if length is None else length, "length", 1, MAX_LENGTH)
-        shocks = self._problem.draw(self._optimum.theta, generator(seed), length)
-        return self._problem.simulate(self._optimum.theta, shocks)
+        return FromFit(self, length, Shocks._of(shocks), presample).series(generator(seed))

@@ -37,6 +37,10 @@ class Joint(Problem):
     def resampled(self, theta: Floats, rng: np.random.Generator) -> "Joint":
         """This model on series generated from whole rows of its own residuals."""
 
+    @property
+    def noise_rows(self) -> int:
+        return len(self.equations)
+
     def whitening(self, theta: Floats) -> Floats:
         inverse = np.linalg.inv(np.linalg.cholesky(self.error_covariances(theta)))
         return np.broadcast_to(inverse, (len(self.index), *inverse.shape[1:]))

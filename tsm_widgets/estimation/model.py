@@ -1,14 +1,14 @@
 """What every model is, and how any of them is fitted."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Container, Mapping
-from dataclasses import dataclass, field
-from typing import Any, ClassVar, NamedTuple
+from collections.abc import Callable, Container, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any, ClassVar, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..checks import generator, one_of
 from ..data.frames import kept
 from ..data.timeline import Sample
@@ -19,8 +19,11 @@ from .fit import Fit, Origin
 from .long_run import HAC
 from .parameters import Region, checked_bounds, checked_values
 from .problem import Problem
+from .process import Process
+from .schemes import Shocks
 from .search import Optimum, Search
 from .spec import FrozenDict, Spec
+from .stated import Stated, process_of
 
 
 class Typeset(NamedTuple):
@@ -86,12 +89,95 @@ class Model(Spec, ABC):
         """Estimate. An estimator in several steps returns the problem of its last."""
         return problem, Search(problem, region, progress).run(start)
 
-    def _resample(self, problem: Problem, theta: Floats, rng: np.random.Generator) -> Problem:
+    @abstractmethod
+    def _resample(
+        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> Problem:
         """This model on a series simulated from `theta`, with the data's gaps and regressors."""
-        rows, columns, simulated = problem.rows, problem.columns(), problem.sampled(theta, rng)
-        y = columns[simulated.name] = columns[simulated.name].copy()
-        y[rows] = np.where(np.isnan(y[rows]), np.nan, simulated)
-        return self._bind(pd.DataFrame(columns), (rows.start, rows.stop - 1))
+
+    def _reshuffle(self, fit: Fit, pick: Callable[[int], Ints]) -> Problem:
+        """This model on its observations, of which `pick` chooses as many as it is told."""
+        raise SpecificationError(
+            "Whole observations can be resampled only where each is explained by its own row, as "
+            "in a Regression. Resample the residuals, or use tsm.subsample.",
+            "shocks",
+        )
+
+    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> Problem:
+        """On the fitted values plus `errors`, with the data's own lags on the right."""
+        raise SpecificationError(
+            "The static bootstrap is for regressions, plain VARs, and equations that are "
+            "conditional on their past and have no regimes.",
+            "static",
+        )
+
+    def _explains(self, columns: Container[str]) -> Sequence[str]:
+        """The names of the series, on data with these columns."""
+        y = getattr(self, "y", None) or "y"
+        return [y] if isinstance(y, str) else y
+
+    @property
+    def _variances(self) -> Mapping[str, Any]:
+        """Those that a simulation needs and a fit has by formula, with their defaults."""
+        return {}
+
+    @property
+    def _has_memory(self) -> bool:
+        """Whether its variance has a recursion."""
+        return bool(getattr(self, "variance", None))
+
+    def _generating(self) -> Self:
+        """Without the choices that are only about estimation."""
+        return replace(self, y=self._explains(())[0]) if getattr(self, "y", "") is None else self  # type: ignore[call-arg]
+
+    def _resting_level(self, name: str, values: Mapping[str, float]) -> float:
+        """A series' values before a simulation, unless they are given."""
+        return 0.0
+
+    def _stand_in(
+        self, rng: np.random.Generator, size: int, level: float, values: Mapping[str, float]
+    ) -> Floats:
+        """Values of the series that the model can be bound to."""
+        return level + (1 + abs(level)) * rng.uniform(0.1, 1.0, size)
+
+    def _stand_in_length(self, enough: int, wanted: int) -> int:
+        return max(enough, 2000 * self._has_memory)
+
+    def _bind_stand_in(self, frame: pd.DataFrame) -> Problem:
+        return self._bind(frame, None)
+
+    def _source(self, given: Stated) -> Process:
+        return process_of(self, given)
+
+    def simulate(
+        self, length: int | None = None, *, params: Mapping[str, Any] | None = None,
+        data: Any = None, initial: float | None = None, shocks: str | Shocks = "model",
+        presample: int | str = 0, seed: Any = None,
+    ) -> Any:  # fmt: skip
+        """A series from stated parameters; or a DataFrame of several.
+
+        Parameters
+        ----------
+        length, data
+            `data` has the regressors, and the dates. The length is by default what they allow.
+        params
+            Every parameter that is not `fixed`. `sigma2` is 1 unless given, also where a fit would
+            have it by formula; in a system it may then be a matrix. A panel takes `effect_var` too.
+        initial
+            The series before the first period: by default its `mean`, or else 0.
+        shocks
+            A `Shocks`, or its kind.
+        presample
+            So many more periods are simulated first, and discarded. `"stationary"` gives a
+            fractional series its infinite past.
+
+        Examples
+        --------
+        >>> tsm.Equation(ar=1).simulate(200, params={"mean": 0, "ar1": 0.8}, seed=1).shape
+        (200,)
+        """
+        given = Stated(length, params, data, initial, Shocks._of(shocks), presample)
+        return self._source(given).series(generator(seed))
 
     def _refit(self, problem: Problem, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
         """One local search from as near `theta` as the limits allow; with None, a whole search."""

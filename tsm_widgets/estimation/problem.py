@@ -13,7 +13,7 @@ from ..report.tables import Table
 from .compiled import Compiled
 from .long_run import HAC
 from .parameters import Inequality, Parameter
-from .testable import Testable
+from .simulable import Simulable
 
 if TYPE_CHECKING:
     from .forecast import Forecast
@@ -34,7 +34,7 @@ class Description(NamedTuple):
     sample: str = ""
 
 
-class Problem(Testable):
+class Problem(Simulable):
     """A criterion to maximise, as a sum over observations.
 
     `theta` always holds every parameter, fixed ones included, in the data's own units. A problem
@@ -47,10 +47,6 @@ class Problem(Testable):
     #: freedom each.
     mean_parameters: Sequence[str] = ()
     arma_parameters: Sequence[str] = ()
-    #: The columns whose future values a forecast needs.
-    exogenous: Sequence[str] = ()
-    #: Whether the model lets the variance change with the past.
-    heteroscedastic = False
     #: Whether a close second maximum tells another story, and so deserves a warning, not a note.
     warns_of_rivals = False
     #: Whether the criterion is a log-likelihood. If not, it is minus half a GMM distance.
@@ -189,18 +185,6 @@ class Problem(Testable):
         """Each observation's distribution function, given the past, at its value."""
         paths = self.paths(theta)
         return self.law(theta).cdf(paths.residuals / np.sqrt(paths.variance))
-
-    def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
-        """All the randomness of a simulation: by default, a unit-variance shock for each period."""
-        return self.law(theta).draw(rng, length)
-
-    @abstractmethod
-    def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
-        """The series, from the sample's start, that these shocks produce."""
-
-    def sampled(self, theta: Floats, rng: np.random.Generator) -> pd.Series:
-        """A simulation of all the rows that the criterion spans."""
-        return self.simulate(theta, self.draw(theta, rng, self.rows.stop - self.rows.start))
 
     def change_cdf(self, theta: Floats, x: Floats, rng: np.random.Generator, series: int) -> Floats:
         """The model's distribution of the sample's changes: by default, from so many `series`."""

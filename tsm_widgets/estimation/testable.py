@@ -9,9 +9,11 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..checks import listing
+from ..data import frames
 from ..data.terms import Term
+from ..data.timeline import in_time_order
 from ..data.variables import Variables
-from ..errors import EstimationError, SpecificationError
+from ..errors import DataError, EstimationError, SpecificationError
 from .shocks import Law, Paths
 
 #: What a test asks about: the conditional mean or variance, change over time, or fixed values.
@@ -109,9 +111,17 @@ class Testable(ABC):
         """The dates of the sample, each once, as `sample=` takes them."""
         return self.history().index[self.rows]
 
+    def arranged(self, data: Any) -> pd.DataFrame:
+        """The data that the model was bound to, on the rows of `history`."""
+        frame = frames.as_frame(data, self.explained()[0])
+        try:
+            return in_time_order(frame).frame
+        except DataError:
+            return frame
+
     def variables_in(self, data: Any, lists: Mapping[str, Sequence[Term]]) -> Variables:
-        """More columns of the data that the model was bound to, on the rows of `history`."""
-        return Variables(data, str(self.history().name), lists)
+        """More columns of the data that the model was bound to."""
+        return Variables(self.arranged(data), self.explained()[0], lists)
 
     def explanatory(self) -> dict[str, Floats]:
         """The variables known before each error that the mean depends on, without a constant."""

@@ -18,8 +18,9 @@ from ..report.tables import Report, Reported, Table
 from ..sampling.progress import Reporter
 from ..sampling.runner import Run, run_each
 from ..stats.subject_fit import checked_fit, parameter_names
+from .charts import MOST_CHARTS, side_by_side
 
-MOST_WINDOWS, MOST_CHARTS = 10_000, 12
+MOST_WINDOWS = 10_000
 
 
 class _Estimates(NamedTuple):
@@ -122,7 +123,7 @@ class Rolling(Reported):
             )  # fmt: skip
             charts.append(Chart(name, layers))
         title = f"{'Recursive' if self.recursive else 'Rolling'} estimates"
-        return Multiples(title, tuple(charts), min(len(charts), 3 if len(charts) != 4 else 2))
+        return side_by_side(title, charts)
 
 
 def _estimate(fit: Fit, spans: list[tuple[Any, Any]], number: int) -> _Estimates:

@@ -2,7 +2,7 @@
 
 Each kernel keeps to one signature (C-contiguous, writable float64 and int64 arrays) and to plain
 loops, so that it compiles quickly and once. A kernel calls only kernels of its own file, because
-numba's cache does not notice a change in another.
+numba's cache does not notice a change in another; `refits.py` says how it is the exception.
 
 A "stack" is a series with its derivatives: row 0 holds the values, and row 1 + j their
 derivatives with respect to parameter j.

@@ -2,7 +2,7 @@
 
 import copy
 from collections import Counter
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple, Self
 
@@ -12,7 +12,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..data.clock import Clock
 from ..data.outlook import columns_ahead
-from ..data.panel import PanelVariables
+from ..data.panel import PanelVariables, keyed
 from ..data.terms import Term
 from ..data.timeline import Sample
 from ..data.variables import Variables, terms_of
@@ -148,10 +148,13 @@ class OnRows(Problem):
 
     def need_sequence(self, what: str) -> None:
         if isinstance(self.variables, PanelVariables):
+            advice = (
+                " fit.tests has the panel's own tests; for a break, add the regressors times a "
+                "dummy, and use tsm.stats.wald."
+            )
             raise SpecificationError(
                 f"{what} is for one run of observations in time, and a panel has one for each "
-                "unit. fit.tests has the panel's own tests; for a break, add the regressors times "
-                "a dummy, and use tsm.stats.wald."
+                f"unit.{advice * ('test' in what)}"
             )
         self.need_order(what)
 
@@ -166,6 +169,8 @@ class OnRows(Problem):
     def by_date(self, scores: Floats) -> Floats:
         """A gap has no score, so that lags keep their lengths (Datta and Du 2012)."""
         self.need_order("A HAC covariance", "cov")
+        if self.variables.is_shuffled:
+            return scores
         out = np.zeros((len(scores), self.rows.stop - self.rows.start))
         out[:, self.used - self.rows.start] = scores
         return out
@@ -182,21 +187,64 @@ class OnRows(Problem):
         self.need_order("A forecast, unlike a prediction,", "steps")
         return ahead(self.variables, self.drivers, self.rows.stop, steps, future, forecasting=True)
 
-    def redrawn(self, theta: Floats, rng: np.random.Generator) -> Floats:
+    @property
+    def sample_length(self) -> int:
+        return len(self.used)
+
+    def simulated_rows(self, length: int) -> Ints:
+        return self.stretch(length)[1]
+
+    def check_length(self, length: int) -> None:
+        if isinstance(self.variables, PanelVariables) and length != len(self.used):
+            raise SpecificationError(
+                "A panel is simulated on its own rows: give no length.", "length"
+            )
+
+    def arranged(self, data: Any) -> pd.DataFrame:
+        if isinstance(self.variables, PanelVariables):
+            return keyed(data, self.model.unit, self.model.time)
+        return super().arranged(data)
+
+    def redrawn(self, theta: Floats, rng: np.random.Generator, noise: Floats | None) -> Floats:
         """The series' whole column, with simulated values in the sample."""
         y = self.variables.columns[self.variables.name].copy()
-        y[self.used] = self.simulate(theta, self.draw(theta, rng, len(self.used)))
+        y[self.used] = self.simulate(theta, self.drawn(theta, rng, noise))
         return y
 
-    def sampled(self, theta: Floats, rng: np.random.Generator) -> pd.Series:
-        y = pd.Series(self.redrawn(theta, rng), self.variables.index, name=self.variables.name)
+    def sampled(
+        self, theta: Floats, rng: np.random.Generator, noise: Floats | None = None
+    ) -> pd.Series:
+        y = pd.Series(
+            self.redrawn(theta, rng, noise), self.variables.index, name=self.variables.name
+        )
         return y.iloc[self.rows]
+
+
+def reshuffled(model: Any, fit: Any, pick: Callable[[int], Ints]) -> Problem:
+    """Each row keeps its own lags. A panel's units are taken whole, and numbered afresh."""
+    problem, variables = fit._problem, copy.copy(fit._problem.variables)
+    if not isinstance(variables, PanelVariables):
+        variables.used, variables.is_shuffled = problem.used[pick(len(problem.used))], True
+        return problem.again(model, variables)
+    frame, present = problem.arranged(fit._origin.data), np.unique(variables.units[problem.used])
+    chosen = present[pick(len(present))]
+    starts, stops = (np.searchsorted(variables.units, chosen, side) for side in ("left", "right"))
+    sizes = stops - starts
+    units = np.repeat(np.arange(len(chosen)), sizes)
+    frame = frame.iloc[np.arange(len(units)) + (starts - sizes.cumsum() + sizes)[units]]
+    times, names = frame.index.get_level_values(1), frame.index.names
+    index = pd.MultiIndex.from_arrays([units, times], names=names)
+    return model._bind(frame.set_axis(index), fit._origin.sample)
 
 
 @dataclass(frozen=True, repr=False)
 class RowModel(Model):
-    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
-        return problem.again(self, problem.variables.with_series(problem.redrawn(theta, rng)))
+    def _resample(
+        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> Problem:
+        return problem.again(
+            self, problem.variables.with_series(problem.redrawn(theta, rng, noise))
+        )
 
     def _bind_like(self, larger: Any, data: Any, sample: Sample | None) -> Problem:
         variables = larger.variables

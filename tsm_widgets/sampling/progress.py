@@ -1,5 +1,7 @@
 """How long work reports, and how it is stopped."""
 
+import sys
+import time
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
@@ -27,12 +29,51 @@ class Progress(NamedTuple):
 Reporter = Callable[[Progress], object]
 
 
+class Bar:
+    """A progress bar, in a terminal or a notebook, that appears after `delay` seconds."""
+
+    def __init__(self, delay: float = 0.0) -> None:
+        self.shows_at = time.monotonic() + delay
+        self.bar: Any = None
+
+    def __call__(self, step: Progress) -> None:
+        if self.bar is None and time.monotonic() >= self.shows_at:
+            from tqdm.auto import tqdm  # slow to import
+
+            self.bar = tqdm(
+                desc=step.stage, total=step.total, initial=step.done, unit="", leave=False
+            )
+        if self.bar is not None:
+            self.bar.desc, self.bar.total = step.stage, step.total
+            self.bar.update(step.done - self.bar.n)
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.close()
+        self.bar = None
+
+    __del__ = close
+
+
 def reporter(progress: Any) -> Reporter | None:
     if progress is None or progress is False:
         return None
+    if progress is True:
+        return Bar()
     if not callable(progress):
         raise SpecificationError(
-            f"progress must be a function of one argument, such as print, not {progress!r}.",
+            "progress must be True, for a bar, or a function of one argument, such as print, not "
+            f"{progress!r}.",
             "progress",
         )
     return progress
+
+
+def watched(progress: Any) -> Reporter | None:
+    """For long runs: by default a bar after two seconds, if anyone is there to see it."""
+    kernel = getattr(
+        getattr(sys.modules.get("IPython"), "get_ipython", lambda: None)(), "kernel", None
+    )
+    if progress is None and (kernel is not None or (sys.stderr and sys.stderr.isatty())):
+        return Bar(2.0)
+    return reporter(progress)

@@ -21,11 +21,17 @@ def circular_blocks(rng: np.random.Generator, n: int, block: int) -> Ints:
     return ((starts[:, None] + np.arange(block)) % n).ravel()[:n]
 
 
-def stationary_blocks(rng: np.random.Generator, n: int, block: int) -> Ints:
+def stationary_blocks(rng: np.random.Generator, n: int, block: int, length: int = 0) -> Ints:
     """The same, in runs whose lengths are geometric with mean `block` (Politis and Romano 1994)."""
-    t = np.arange(n)
-    began = np.maximum.accumulate(np.where(rng.random(n) < 1 / block, t, 0))
-    return (rng.integers(n, size=n)[began] + t - began) % n
+    t = np.arange(length or n)
+    began = np.maximum.accumulate(np.where(rng.random(len(t)) < 1 / block, t, 0))
+    return (rng.integers(n, size=len(t))[began] + t - began) % n
+
+
+def moving_blocks(rng: np.random.Generator, n: int, block: int, length: int) -> Ints:
+    """`length` positions among `n`, in runs of `block` that do not wrap (Künsch 1989)."""
+    starts = rng.integers(n - block + 1, size=-(-length // block))
+    return (starts[:, None] + np.arange(block)).ravel()[:length]
 
 
 class Sieve(NamedTuple):
@@ -35,8 +41,8 @@ class Sieve(NamedTuple):
     shocks: Floats
 
     @classmethod
-    def of(cls, values: Floats, most: int | None = None) -> "Sieve":
-        """By Burg's method, which is always stationary, with up to 2 n^(1/3) lags chosen by AIC."""
+    def of(cls, values: Floats, most: int | None = None, penalty: float = 2.0) -> "Sieve":
+        """By Burg's method, which is always stationary: by default up to 2 n^(1/3) lags, by AIC."""
         x, n = values - values.mean(), len(values)
         most = min(int(2 * n ** (1 / 3)), n // 4) if most is None else most
         ahead = behind = x / (np.abs(x).max() or 1.0)
@@ -47,7 +53,7 @@ class Sieve(NamedTuple):
             partial = 2 * (ahead @ behind) / (ahead @ ahead + behind @ behind + 1e-300)
             ahead, behind = ahead - partial * behind, behind - partial * ahead
             weights = np.append(weights - partial * weights[::-1], partial)
-            aic += n * math.log(max(1 - partial**2, 1e-300)) + 2
+            aic += n * math.log(max(1 - partial**2, 1e-300)) + penalty
             if aic < least:
                 best, least = weights, aic
         shocks = np.convolve(x, np.append(1.0, -best), "valid")

@@ -1,12 +1,12 @@
 """Running one task many times: seeded replications, or once for each of many things."""
 
 import contextlib
-import os
+import pickle
 import time
 from collections import Counter, deque
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
-from functools import partial
+from collections.abc import Callable, Iterable
+from concurrent.futures import BrokenExecutor
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,11 +14,11 @@ import numpy as np
 from ..checks import generator, whole
 from ..errors import Cancelled, EstimationError, SpecificationError, TsmError
 from ..report.numbers import count
-from .progress import Progress, Reporter, reporter
+from .checkpoint import Checkpoint
+from .pools import pool_for
+from .progress import Bar, Progress, Reporter, reporter
 
 MAX_REPLICATIONS = 1_000_000
-# Tasks go out in chunks of about this long: short enough to cancel, long enough to be cheap.
-_CHUNK_SECONDS = 0.02
 
 
 class Run(NamedTuple):
@@ -27,84 +27,142 @@ class Run(NamedTuple):
     results: dict[int, Any]
     failures: dict[int, str]
     cancelled: bool
+    #: Why it stopped, if no one asked it to.
+    fault: str = ""
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found = ["The run was cancelled; these are the results that it had."] * self.cancelled
+        why = self.fault or "The run was cancelled"
+        found = [f"{why}; these are the results that it had."] * self.cancelled
         for reason, _ in Counter(self.failures.values()).most_common(1):
             failed = count(len(self.failures), "replication")
             found.append(f"{failed} failed, most often thus: {reason}")
         return tuple(found)
 
 
-def _chunk(task: Callable[[int], Any], numbers: range) -> tuple[Run, float]:
+def _chunk(task: Any, numbers: range) -> tuple[Run, float]:
+    """A task with a `batch` method does many at once, and gives None for those that it leaves."""
     run, began = Run({}, {}, False), time.perf_counter()
-    for number in numbers:
+    together = task.batch(numbers) if hasattr(task, "batch") else [None] * len(numbers)
+    for number, found in zip(numbers, together, strict=True):
         try:
-            run.results[number] = task(number)
+            run.results[number] = task(number) if found is None else found
         except TsmError as error:
             run.failures[number] = str(error)
     return run, (time.perf_counter() - began) / len(numbers)
 
 
 def run_each(
-    task: Callable[[int], Any],
-    total: int,
-    stage: str,
-    *,
-    executor: Any = None,
-    progress: Reporter | None = None,
-    interim: Callable[[Run], Any] | None = None,
-) -> Run:
+    task: Callable[[int], Any], total: int, stage: str, *, executor: Any = None,
+    progress: Reporter | None = None, interim: Callable[[Run], Any] | None = None,
+    checkpoint: Checkpoint | None = None,
+) -> Run:  # fmt: skip
     """`task(0)` to `task(total - 1)`. One that raises a TsmError counts as failed.
 
-    Cancelling, or Ctrl-C, keeps those that are finished. `executor` is anything with `submit`; by
-    default, a thread for each core. `interim` makes a result of the run so far.
+    Cancelling, or Ctrl-C, keeps those that are finished, which are always the first so many.
+    `interim` makes a result of the run so far.
     """
-    progress = reporter(progress)
-    if executor is not None and not hasattr(executor, "submit"):
-        raise SpecificationError("executor must be a concurrent.futures.Executor.", "executor")
-    cores, (results, failures, _) = os.cpu_count() or 1, Run({}, {}, False)
-    start, size, pending = 0, 1, deque[Any]()
-    with contextlib.nullcontext(executor) if executor else ThreadPoolExecutor(cores) as pool:
+    progress, run = reporter(progress), Run({}, {}, False)
+    if checkpoint is not None:
+        checkpoint.restore(
+            run.results, run.failures, total, lambda i: _chunk(task, range(i, i + 1))[0]
+        )
+    start, size, pending = len(run.results) + len(run.failures), 1, deque[Any]()
+    with pool_for(executor, task) as pool:
         try:
             while start < total or pending:
                 # Only so much is queued, which bounds both memory and the wait after Cancel.
-                while len(pending) < 16 * cores and start < total:
+                while len(pending) < 4 * pool.workers and start < total:
                     numbers = range(start, start := min(start + size, total))
-                    pending.append(pool.submit(_chunk, task, numbers))
-                done, seconds = pending.popleft().result()
-                size = int(min(_CHUNK_SECONDS / (seconds + 1e-6), 1000, total / 50)) + 1
-                results.update(done.results)
-                failures.update(done.failures)
+                    pending.append(pool.submit(_chunk, numbers))
+                done, seconds = _result(pending.popleft())
+                size = (
+                    int(min(pool.seconds / (seconds + 1e-6), 1000, total / (12 * pool.workers))) + 1
+                )
+                run.results.update(done.results)
+                run.failures.update(done.failures)
+                if checkpoint is not None and checkpoint.is_due:
+                    checkpoint.save(run.results, run.failures)
                 if progress is not None:
-                    so_far = interim and partial(interim, Run(results, failures, False))
-                    progress(Progress(stage, len(results) + len(failures), total, None, so_far))
-            return Run(results, failures, False)
+                    so_far = (lambda: interim(run)) if interim and len(run.results) > 1 else None
+                    finished = len(run.results) + len(run.failures)
+                    progress(Progress(stage, finished, total, None, so_far))
+            return run
         except (Cancelled, KeyboardInterrupt):
-            return Run(results, failures, True)
+            return _unbroken(run)._replace(cancelled=True)
+        except BrokenExecutor:
+            if not run.results:
+                raise EstimationError("The executor's workers died.", "executor") from None
+            return run._replace(cancelled=True, fault="A worker died")
         finally:
             for future in pending:
-                future.cancel()
+                with contextlib.suppress(Exception):  # a cluster may be gone
+                    future.cancel()
+            if isinstance(progress, Bar):
+                progress.close()
+            if checkpoint is not None:
+                checkpoint.save(*_unbroken(run)[:2])
 
 
-def _seeded(task: Callable[[np.random.Generator], Any], entropy: int, number: int) -> Any:
-    return task(np.random.default_rng(np.random.SeedSequence(entropy, spawn_key=(number,))))
+def _result(future: Any) -> tuple[Run, float]:
+    try:
+        return future.result()
+    except (pickle.PicklingError, AttributeError, TypeError) as error:
+        if "pickle" not in str(error).lower() and "local object" not in str(error):
+            raise
+        raise SpecificationError(
+            "This executor cannot send a lambda or a nested function to its workers. Define it in "
+            "a module, or use threads or Dask.",
+            "executor",
+        ) from error
+
+
+def _unbroken(run: Run) -> Run:
+    """Ctrl-C may come between a chunk's results and its failures."""
+    stop = 0
+    while stop in run.results or stop in run.failures:
+        stop += 1
+    if stop == len(run.results) + len(run.failures):
+        return run
+    return run._replace(results={i: each for i, each in run.results.items() if i < stop})
+
+
+@dataclass(frozen=True)
+class Seeded:
+    """Each replication has a generator of its own, so no executor or order changes its draws."""
+
+    #: One for each replication in turn, and then round again.
+    tasks: tuple[Any, ...]
+    entropy: int
+
+    def _generator(self, number: int) -> np.random.Generator:
+        return np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=(number,)))
+
+    def __call__(self, number: int) -> Any:
+        return self.tasks[number % len(self.tasks)](self._generator(number))
+
+    def batch(self, numbers: range) -> Iterable[Any]:
+        together = getattr(self.tasks[0], "batch", None) if len(self.tasks) == 1 else None
+        return together(list(map(self._generator, numbers))) if together else [None] * len(numbers)
 
 
 def replicate(
-    task: Callable[[np.random.Generator], Any],
-    replications: int,
-    stage: str,
-    *,
-    seed: Any = None,
-    executor: Any = None,
-    progress: Reporter | None = None,
-) -> Run:
-    """Each replication has a generator of its own, so no executor or order changes its draws."""
-    replications = whole(replications, "replications", 2, MAX_REPLICATIONS)
-    seeded = partial(_seeded, task, int(generator(seed).integers(2**63)))
-    run = run_each(seeded, replications, stage, executor=executor, progress=progress)
+    task: Any, replications: int, stage: str, *, seed: Any = None, executor: Any = None,
+    progress: Reporter | None = None, interim: Callable[[Run], Any] | None = None,
+    checkpoint: Any = None,
+) -> Run:  # fmt: skip
+    """So many calls of `task(rng)`; or of each of a tuple of tasks, which take turns.
+
+    With a `checkpoint`, which is a path, the results must be vectors of one length.
+    """
+    tasks = task if type(task) is tuple else (task,)
+    total = len(tasks) * whole(replications, "replications", 2, MAX_REPLICATIONS // len(tasks))
+    entropy = int(generator(seed).integers(2**63))
+    if checkpoint is not None:
+        checkpoint = Checkpoint(checkpoint, entropy, seed is None)
+        entropy = checkpoint.entropy
+    options = {"executor": executor, "progress": progress, "interim": interim}
+    run = run_each(Seeded(tasks, entropy), total, stage, checkpoint=checkpoint, **options)
     if len(run.results) < 2:
         if run.cancelled:
             raise Cancelled

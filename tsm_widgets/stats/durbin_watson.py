@@ -38,5 +38,6 @@ def test(
         p = float(special.betainc(size * mean, size * (1 - mean), min(found / 4, 1.0)))
     return TestResult(
         null="no positive autocorrelation at lag 1", statistic=found, pvalue=p, df=None,
+        _is_lower_tailed=True,
         distribution=f"beta, mean {4 * mean:.2f}", **about,
     )  # fmt: skip

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -34,6 +35,14 @@ from .subject_fit import (
 MOST_FUNCTIONS = 500
 
 
+@dataclass(frozen=True, repr=False, kw_only=True, eq=False)
+class WaldTest(TestResult):
+    """With its parts, so that a bootstrap can centre it."""
+
+    _gaps: Floats
+    _variance: Floats
+
+
 def _variance(fit: Fit, slopes: Floats) -> Floats:
     used = np.flatnonzero(slopes.any(axis=0))
     return slopes[:, used] @ fit._covariance.matrix[np.ix_(used, used)] @ slopes[:, used].T
@@ -52,10 +61,13 @@ def wald_statistic(gaps: Floats, variance: Floats) -> float:
 
 def wald_test(fit: Fit, slopes: Floats, gaps: Floats, **words: Any) -> TestResult:
     """That the `gaps`, whose derivatives by the parameters are `slopes`, are zero."""
-    statistic, df = wald_statistic(gaps, _variance(fit, slopes)), len(gaps)
+    variance, df = _variance(fit, slopes), len(gaps)
+    statistic = wald_statistic(gaps, variance)
     if fit._covariance.is_kvb:
-        return quadratic(statistic, df, True, **words, **fit._about)
-    return f_ratio(statistic / df, df, fit._covariance.df, **words, **fit._about)
+        found = quadratic(statistic, df, True, **words, **fit._about)
+    else:
+        found = f_ratio(statistic / df, df, fit._covariance.df, **words, **fit._about)
+    return WaldTest(**vars(found), _gaps=gaps, _variance=variance)
 
 
 def _texts(fit: Fit, given: Any, argument: str) -> list[str]:

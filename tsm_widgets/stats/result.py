@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import special
@@ -35,6 +35,17 @@ class TestResult(Reported):
     bound: str = ""
     #: How it was computed: pairs of a heading and words.
     details: tuple[tuple[str, str], ...] = ()
+    _is_lower_tailed: bool = False
+
+    @property
+    def _tail(self) -> Literal["upper", "lower", "both"]:
+        """Where the evidence against the null lies."""
+        points = [value for _, value in sorted(self.critical_values.items())]
+        if self._is_lower_tailed or (len(points) > 1 and points[0] < points[-1]):
+            return "lower"
+        return (
+            "both" if self.distribution == "N(0, 1)" or self.distribution[:2] == "t(" else "upper"
+        )
 
     @property
     def _pvalue_text(self) -> str:

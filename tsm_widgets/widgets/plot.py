@@ -11,9 +11,11 @@ from ..estimation import charts
 from ..estimation.fit import Fit
 from ..estimation.forecast import Forecast
 from ..estimation.joint import JointForecast
+from ..experiments.bootstrap.result import Bootstrap
 from ..experiments.calibration import Calibration
 from ..experiments.ex_post import ExPost
 from ..experiments.grid import Grid
+from ..experiments.monte_carlo.result import MonteCarlo
 from ..experiments.race import Race
 from ..experiments.rolling import Rolling
 from ..models.discrete import charts as discrete
@@ -211,6 +213,16 @@ def _(subject: StabilityTest) -> Builders:
 
 
 @builders.register
+def _(subject: Bootstrap) -> Builders:
+    return {"histograms": Bootstrap._chart}
+
+
+@builders.register
+def _(subject: MonteCarlo) -> Builders:
+    return {"histograms": MonteCarlo._chart, "pvalues": MonteCarlo._pvalue_chart}
+
+
+@builders.register
 def _(subject: Rolling) -> Builders:
     return {"paths": Rolling._chart}
 
@@ -248,8 +260,8 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
     ----------
     subject
         A Series, DataFrame or array; a `Fit`; a `Forecast`; a test of stability; or the result of
-        `best_moving_average`, `calibration_test`, `compare_forecasts`, `criterion_grid`, `ex_post`
-        or `rolling`.
+        `best_moving_average`, `calibration_test`, `compare_forecasts`, `criterion_grid`, `ex_post`,
+        `rolling`, `bootstrap`, `subsample` or `monte_carlo`, which also has `"pvalues"`.
     kind
         For data, `"line"`, or with two columns `"scatter"` or `"ccf"`. For a fit, `"fitted"`,
         `"residuals"`, `"volatility"` or `"roots"`. For either, `"acf"`, `"pacf"`, `"acf_squares"`,
@@ -271,7 +283,7 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
         `year`, `coverage` and `expected` for a yield's
         density; `coverage`, `contract` and `since`, the first year, for rates; `trend` for memory;
         for a state, its name as `state`, its kind as `given`, and `level`; for rolling estimates,
-        `parameters` and `level`.
+        `parameters` and `level`; for a bootstrap, `parameters`.
 
     Examples
     --------

@@ -218,6 +218,14 @@ class DiscreteProblem(OnRows):
         """Two uniforms for each period."""
         return rng.random((2, length))
 
+    @property
+    def noise_rows(self) -> int:
+        raise SpecificationError(
+            "Discrete outcomes are drawn from the model's probabilities, so there are no shocks to "
+            "choose. A bootstrap may resample whole 'observations'.",
+            "shocks",
+        )
+
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
         variables, rows = self.stretch(shocks.shape[1])
         before = np.full(self.model.ar, self.z.level(theta))

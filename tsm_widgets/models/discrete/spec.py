@@ -1,14 +1,17 @@
 """The specification of a model of binary, ordered or count data (TSM §4.7, §6.3)."""
 
 import contextlib
+import re
 from collections.abc import Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from ... import checks
+from ...arrays import Floats
 from ...data import frames
 from ...data.timeline import Sample
 from ...data.variables import Variables
@@ -19,7 +22,7 @@ from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
 from ..equation.parts import ErrorCorrection
-from ..rows import RowModel
+from ..rows import RowModel, reshuffled
 from ..styles import Latex
 from ..sums import typeset
 from . import coding, notation, separation
@@ -142,6 +145,16 @@ class Discrete(RowModel):
     @property
     def _zero_link(self) -> str:
         return self.zero_link or ("probit" if self.kind == "ordered_probit" else "logit")
+
+    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
+        return super()._reshuffle(fit, pick) if self.ar else reshuffled(self, fit, pick)
+
+    def _stand_in(
+        self, rng: np.random.Generator, size: int, level: float, values: Mapping[str, float]
+    ) -> Floats:
+        cuts = sum(re.fullmatch(r"cut\d+", name) is not None for name in values)
+        outcomes = self.categories or range(max(cuts * self._is_ordered, 1) + 1 + self._is_count)
+        return rng.permutation(np.resize(np.array(outcomes, dtype=float), size))
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
         return Layout(self, columns, max(len(self.categories), 2)).names

@@ -1,8 +1,8 @@
 """What every way of estimating an equation shares: its data, their checks, and its description."""
 
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping
-from functools import cached_property
+from collections.abc import Callable, Iterator, Mapping
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,14 +10,16 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...data.terms import Term, shift
-from ...errors import DataError
+from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Region
 from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
 from ...report.numbers import count
+from ...sampling.fractional import presample_loadings
 from ...sampling.progress import Reporter
+from ..filters import convolved
 from ..lagged import in_relations, tied_lags
 from ..laws import LAWS, ShockLaw
 from ..mixture import Mixture
@@ -25,6 +27,7 @@ from ..variance.recursion import recursion_of
 from . import cautions, forecasting, wording
 from .design import Design
 from .forecasting import Outlook, Source
+from .lags import AR
 from .layout import Layout
 from .starts import MeanStarts
 
@@ -154,7 +157,47 @@ class OnDesign(Problem):
 
     @property
     def actual(self) -> Floats:
-        return self.design.y[self.rows][self.observed]
+        found = self.design.y[self.rows][self.observed]
+        return found if self.design.shift is None else found + self.design.shift
+
+    @property
+    def is_static(self) -> bool:
+        """Whether each observation is explained by its own row, whatever its date."""
+        model, design = self.model, self.design
+        parts = model.variance, model.regimes, model.trend, model.nonlinear_ma, model._is_fractional
+        formulas = filter(
+            None, (getattr(self.layout.first, "formula", None), self.layout.component)
+        )
+        coded = any(each.uses or each.is_timed for each in formulas) or not self.has_fitted_values
+        lagged = self.lags.count or self.lags.lost or any(each.term.lag for each in design.inputs)
+        return not (any(parts) or coded or lagged or model.weights)
+
+    def stationary_start(self, theta: Floats) -> tuple[int, Callable[[int], Floats] | None]:
+        model, values = self.model, self.values(theta)[0]
+        if model.method == "exact":
+            return 0, None
+        d = float(values.get("d", model.d))
+        if not (model._is_fractional and self.is_linear) or model.variance or model.regimes:
+            return super().stationary_start(theta)
+        if (
+            not abs(d) < 0.5
+            or self.design.first > self.design.lead
+            or not self.lags.is_stable(self.arma(values), AR)
+        ):
+            raise SpecificationError(
+                "A stationary start needs d between -0.5 and 0.5, a stationary AR part, and a "
+                "sample that begins with the data.",
+                "presample",
+            )
+        response = partial(self.lags.response, self.arma(values))
+        return 500 * bool(self.lags.count), partial(_far_past, d, values["sigma2"], response)
+
+    def rebased(self, values: Floats, burn: int) -> Floats:
+        design = self.design
+        feeds_back = any(each.term.column == design.name for each in design.inputs)
+        if not self.lags.lost or feeds_back:
+            return values
+        return values + design.y[design.first - 1] - values[burn - 1]
 
     @abstractmethod
     def sensitivities(self, theta: Floats) -> Sensitivities: ...
@@ -299,6 +342,16 @@ class OnDesign(Problem):
             yield from about_leverage(
                 {name: row for name, row in rows if name not in self.model.fixed}
             )
+
+
+def _far_past(d: float, variance: float, response: Callable[[int], Floats], length: int) -> Floats:
+    """The effects of all the shocks before a fractional series, through its ARMA part."""
+    if length > 200_000:
+        raise SpecificationError("A stationary start takes up to 200,000 periods.", "length")
+    weights = variance**0.5 * response(length)
+    return np.column_stack(
+        [convolved(each, weights)[:length] for each in presample_loadings(d, length).T]
+    )
 
 
 def invites_rivals(u: Floats, h: Floats) -> bool:

@@ -1,6 +1,6 @@
 """From a design to the problem that estimates it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
+from ...estimation.fit import Fit
 from ...estimation.model import Model
 from ...estimation.parameters import Region
 from ...estimation.problem import Problem
@@ -51,14 +52,32 @@ class SingleEquation(Model):
         finally:  # a fit keeps its problem, which must not keep the caller's function
             problem.design.progress = problem.progress = None
 
-    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
-        if not problem.layout.coded and not problem.layout.component:
-            return super()._resample(problem, theta, rng)
-        # A formula may name a date.
-        columns, design = problem.columns(), problem.design
-        columns[design.name] = columns[design.name].copy()
-        columns[design.name][problem.rows] = problem.sampled(theta, rng)
-        return self._bind(pd.DataFrame(columns, design.index), design.span)
+    def _resample(
+        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> Problem:
+        y = problem.design.y.copy()
+        y[problem.rows] = np.where(
+            np.isnan(y[problem.rows]), np.nan, problem.sampled(theta, rng, noise)
+        )
+        return bind(problem.design.with_series(y))
+
+    def _reshuffle(self, fit: Fit, pick: Callable[[int], Ints]) -> Problem:
+        problem: Any = fit._problem
+        if not problem.is_static:
+            return super()._reshuffle(fit, pick)
+        rows = problem.positions()[pick(fit.nobs)]
+        return self._bind(pd.DataFrame({k: v[rows] for k, v in problem.columns().items()}), None)
+
+    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> Problem:
+        design = problem.design
+        if design.exact or problem.model.regimes or not problem.has_fitted_values:
+            return super()._with_errors(problem, theta, errors)
+        shift = errors[0] - problem.paths(theta).residuals + problem.actual - design.y[problem.rows]
+        return bind(design.with_series(design.y, shift))
+
+    def _resting_level(self, name: str, values: Mapping[str, float]) -> float:
+        lags = getattr(self, "_lags", None)
+        return 0.0 if lags and lags.lost else values.get("mean", values.get("mean[1]", 0.0))
 
 
 def bind(design: Design, layout: Layout | None = None) -> OnDesign:

@@ -1,17 +1,21 @@
 """The conditional likelihood: the first values are taken as given, and earlier shocks as zero."""
 
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats, Ints
+from ...estimation.parameters import Region
+from ...estimation.simulable import Batch
 from ...kernels.arma import arma_path, arma_residuals
 from . import wording
 from .forecasting import Outlook, Source
 from .general.problem import GraphProblem
 from .lags import MA
 from .problem import StackProblem
+from .refits import Refits
 from .regressors import LEVEL
 
 
@@ -26,6 +30,8 @@ class ConditionalProblem(StackProblem):
         ar, ma = self.lags.stacks(theta[self.at_arma :])
         u = np.zeros((1 + self.at_variance, len(self.observed)))
         arma_residuals(theta, self.y, self.x, self._kinds, ar, ma, w, u)
+        if self.design.shift is not None:
+            u[0] += self.design.shift
         return u
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats] | None:
@@ -70,6 +76,13 @@ class ConditionalProblem(StackProblem):
         state[1] = state[0] - regression[LEVEL - 1]
         state[2, first - self.lags.ar_span :] = w[: known - first + self.lags.ar_span]
         state[3, first:] = u[: known - first] + regression[2, first:]
+
+    def batch(self, theta: Floats, region: Region, axes: Callable[[], Floats]) -> Batch | None:
+        design, rule = self.design, self.model._presample
+        feeds_back = any(each.term.column == design.name for each in design.inputs)
+        if feeds_back or self.is_least_squares or (isinstance(rule, str) and rule != "mean_square"):
+            return None
+        return Refits(self, theta, region, axes())
 
     def carried(self, wider: Any, theta: Floats) -> Any:
         if self.heteroscedastic:

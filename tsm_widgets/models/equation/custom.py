@@ -162,8 +162,21 @@ class Custom(SingleEquation):
             return problem, Search(problem, region, progress).run(start)
         return super()._solve(problem, region, start, progress)
 
-    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> NoReturn:
+    def _resample(self, problem: Any, theta: Floats, rng: Any, noise: Any) -> NoReturn:
         raise SpecificationError(_UNSOLVED)
+
+    def _source(self, given: Any) -> NoReturn:
+        raise SpecificationError(_UNSOLVED)
+
+    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> NoReturn:
+        raise SpecificationError(_UNSOLVED)
+
+    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
+        """Whether the function reads only each row's own values is for its author to know."""
+        frame = fit._problem.arranged(fit._origin.data).iloc[
+            fit._problem.positions()[pick(fit.nobs)]
+        ]
+        return self._bind(frame.reset_index(drop=True), None)
 
     @property
     def _fit_type(self) -> Any:  # type: ignore[override]

@@ -1,5 +1,6 @@
 """An equation's data: which rows it explains, and its regressors in any stretch of time."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
@@ -26,6 +27,9 @@ if TYPE_CHECKING:
 
 class Design:
     """Rows `first` to `stop` are explained. The `lead` rows before them start the recursions."""
+
+    #: In a static bootstrap: what is added to each observation, but not to its lags.
+    shift: Floats | None = None
 
     def __init__(
         self, model: "Equation", data: Any, sample: Sample | None, first: First | None = None
@@ -58,6 +62,12 @@ class Design:
         self.skips_gaps = model.method == "exact" and not model._is_fractional
         self.lead = self.lags.lost + (0 if self.exact else self.lags.ar_span)
         self._choose_rows(*sample_rows(self.index, sample))
+
+    def with_series(self, y: Floats, shift: Floats | None = None) -> "Design":
+        other = copy.copy(self)
+        other.y, other.columns, other.estimates = y, self.columns | {self.name: y}, {}
+        other.shift = shift
+        return other
 
     @property
     def drivers(self) -> list[Term]:

@@ -17,12 +17,13 @@ from ...data.terms import Term, shift
 from ...data.timeline import Sample, in_time_order
 from ...errors import DataError, SpecificationError
 from ...estimation.coded import Formula
-from ...estimation.fit import MAX_LENGTH
 from ...estimation.graph import Expr, Graph, where
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
-from ...estimation.parameters import Region
+from ...estimation.parameters import Region, checked_values
 from ...estimation.problem import Problem
+from ...estimation.process import MAX_LENGTH, Process, discarded
+from ...estimation.stated import Stated, all_given, need_drawn
 from ...estimation.tape import Tape
 from ..laws import LAWS
 from ..regimes.spec import Regimes
@@ -160,47 +161,71 @@ class Nonlinear(SingleEquation):
     def _typeset(self, columns: Container[str]) -> Typeset:
         return typeset(self._layout(columns))
 
-    def simulate(
-        self, length: int, *, data: Any = None, initial: float = 0.0, seed: Any = None
-    ) -> pd.Series:
-        """A series from `series = formula`, with every parameter `fixed`, and `sigma2` if not 1.
+    def _explains(self, columns: Container[str]) -> list[str]:
+        if self.y is None:
+            raise SpecificationError("Name the series that the formula explains, with y=.", "y")
+        return [self.y]
 
-        Before it starts, the series is `initial` and the shocks are zero. `data` has regressors.
-        """
-        length, initial = (
-            checks.whole(length, "length", 1, MAX_LENGTH),
-            checks.finite(initial, "initial", "initial"),
+    def _source(self, given: Stated) -> Process:
+        plain = replace(self, fixed={}, bounds={}, errors="normal") == Nonlinear(self.formula)
+        return _Rehearsed(self, given) if self._is_solved and plain else super()._source(given)
+
+
+class _Rehearsed(Process):
+    """`series = formula` alone, which may have the `shock` anywhere in it."""
+
+    def __init__(self, model: Nonlinear, given: Stated) -> None:
+        need_drawn(given.shocks)
+        self.burn, self.initial = (
+            discarded(given.presample),
+            checks.finite(given.initial or 0, "initial", "initial"),
         )
-        if not self._is_solved or replace(self, fixed={}, errors="normal") != Nonlinear(
-            self.formula
-        ):
-            raise SpecificationError(
-                "This simulates 'series = formula' with independent shocks, and no other part. "
-                "For the rest, simulate a fit."
+        frame = None if given.data is None else in_time_order(frames.as_frame(given.data)).frame
+        self.layout = layout = model._layout(
+            {*(() if frame is None else frame.columns), str(model.y)}
+        )
+        first: Any = layout.first
+        self.skipped = max([0, *(t.lag for t in first.terms if t.column != model.y)])
+        length = given.length
+        if length is None and frame is not None:
+            length = len(frame) - self.skipped - self.burn
+        self.total = self.burn + checks.whole(length, "length", 1, MAX_LENGTH)
+        index = pd.RangeIndex(1 - self.burn, 1 + self.total - self.burn, name="obs")
+        self.frame = pd.DataFrame(index=index) if frame is None else frame
+        values = {**model.fixed, **checked_values(given.params, "params")}
+        self.truth = all_given(layout.position, values)
+        Region(layout.parameters, (), {}, {}).admit(self.truth, "params")
+        kind = LAWS[model.errors]
+        self.law, self.noise = kind(*(self.truth[each.name] for each in kind.parameters)), None
+        if given.shocks.kind != "model":
+            self.noise = given.shocks._drawing(
+                1, self.truth, lambda: self.frame.iloc[self.skipped :]
             )
-        frame = (
-            pd.DataFrame(index=range(length))
-            if data is None
-            else in_time_order(frames.as_frame(data)).frame
+
+    def _values(self, rng: np.random.Generator) -> pd.Series:
+        shocks = self.noise(rng, self.total)[0] if self.noise else self.law.draw(rng, self.total)
+        rehearsal = _Rehearsal(self.layout, self.frame, self.skipped, self.total)
+        return rehearsal.run(dict(self.truth), self.truth["sigma2"] ** 0.5 * shocks, self.initial)
+
+    def series(self, rng: np.random.Generator) -> pd.Series:
+        return self._values(rng).iloc[self.burn :]
+
+    def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample]:
+        found = self._values(rng)
+        return self.frame.assign(**{str(found.name): found}), (
+            found.index[self.burn],
+            found.index[-1],
         )
-        layout = self._layout({*frame.columns, str(self.y)})
-        values = {"sigma2": 1.0, **self.fixed}
-        Region(layout.parameters, (), values, {})
-        if lacking := [name for name in layout.position if name not in values]:
-            raise SpecificationError(f"Give {checks.listing(lacking)} in fixed.", "fixed")
-        law = LAWS[self.errors](*(values[each.name] for each in LAWS[self.errors].parameters))
-        shocks = values["sigma2"] ** 0.5 * law.draw(checks.generator(seed), length)
-        return _Rehearsal(layout, frame, length).run(values, shocks, initial)
 
 
 class _Rehearsal:
     """A formula's source of data when the series is only generated."""
 
-    def __init__(self, layout: Layout, frame: pd.DataFrame, length: int) -> None:
+    def __init__(self, layout: Layout, frame: pd.DataFrame, skipped: int, length: int) -> None:
         first: Any = layout.first
         self.first = first
         self.name, self.frame, self.graph = layout.model.y, frame, Graph(1 + length)
-        self.skipped = max([0, *(t.lag for t in self.first.terms if t.column != self.name)])
+        self.skipped = skipped
         self.rows = slice(self.skipped, self.skipped + length)
         if len(frame) < self.rows.stop:
             raise DataError(

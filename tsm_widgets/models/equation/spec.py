@@ -3,7 +3,7 @@
 import re
 from collections.abc import Container, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from typing import Any, Self
 
 from ... import checks
 from ...data.formula.parser import parsed
@@ -190,6 +190,11 @@ class Equation(SingleEquation):
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
         return bind(Design(self, data, sample))
+
+    def _generating(self) -> Self:
+        plain: dict[str, Any] = {"instruments": (), "gmm": "two_step", "weights": None}
+        method = "exact" if self.method == "exact" else "conditional"
+        return replace(super()._generating(), method=method, **plain)
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
         return list(Layout(self, columns, None).position)

@@ -187,6 +187,13 @@ class JumpProblem(Problem):
     def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
         return self.process(theta).draw(rng, length + 1)
 
+    def pool(self, theta: Floats) -> Floats:
+        raise SpecificationError(
+            "The residuals mix noise and jumps, so they cannot stand for either. Draw the shocks "
+            "from the model, or give the noise another law.",
+            "shocks",
+        )
+
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
         path = self.process(theta).path(self.y[0], shocks)
         return pd.Series(

@@ -1,28 +1,29 @@
 """The specification of a jump model."""
 
 from collections.abc import Container, Mapping
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ... import checks
 from ...arrays import Floats
 from ...data.timeline import Sample
 from ...errors import SpecificationError
-from ...estimation.fit import MAX_LENGTH
 from ...estimation.gmm import efficient
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
-from ...estimation.parameters import Parameter, Region
+from ...estimation.parameters import Parameter, Region, checked_values
 from ...estimation.problem import Problem
+from ...estimation.process import Process
 from ...estimation.search import Optimum, Search
+from ...estimation.stated import Stated
 from ...sampling.progress import Reporter
 from .fit import JumpFit
 from .moments import JumpMoments, first_step
 from .problem import JumpProblem
 from .process import JumpProcess
+from .stated import StatedJumps
 
 MAX_RATE = 5.0
 
@@ -128,11 +129,9 @@ class JumpModel(Model):
             )
         return JumpProcess(self.jumps == "poisson", *(self.fixed[name] for name in region.names))
 
-    def simulate(self, length: int, *, seed: Any = None) -> pd.Series:
-        """A series that starts at 0, from a model whose parameters are all `fixed`."""
-        process, length = self._process, checks.whole(length, "length", 2, MAX_LENGTH)
-        values = np.append(0.0, process.path(0.0, process.draw(checks.generator(seed), length)))
-        return pd.Series(values, pd.RangeIndex(1, length + 1, name="obs"), name=self.y or "y")
+    def _source(self, given: Stated) -> Process:
+        values = {**self.fixed, **checked_values(given.params, "params")}
+        return StatedJumps(replace(self, fixed=values, bounds={})._process, self.y or "y", given)
 
     def _bind(self, data: Any, sample: Sample | None) -> JumpProblem:
         return JumpProblem(self, data, sample)
@@ -145,8 +144,10 @@ class JumpModel(Model):
         theta = first_step(problem, Search(problem, region, progress).run(start))
         return efficient(JumpMoments(problem, region, theta), region, theta, progress)
 
-    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
-        shocks = problem.draw(theta, rng, len(problem.observed))
+    def _resample(
+        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> Problem:
+        shocks = problem.drawn(theta, rng, noise)
         return problem.with_values(problem.process(theta).path(problem.y[0], shocks))
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:

@@ -4,7 +4,7 @@ import copy
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
@@ -173,6 +173,16 @@ class LinearProblem(Problem):
         table, given = self.table, self.table.instruments
         found = {table.names[i]: table.x[i] for i in table.exogenous if table.names[i] != "const"}
         return found | (dict(zip(given.names, given.excluded, strict=True)) if given else {})
+
+    def with_errors(self, theta: Floats, errors: Floats) -> Any:
+        other, table = copy.copy(self), self.table
+        y = theta @ table.x + errors[0]
+        other.table = Table(table.names, table.x, y, table.instruments, table.absorbed)
+        other.system, other.is_weighted = (
+            System.of(other.table, table.z if table.instruments else None),
+            False,
+        )
+        return other
 
     def regressor_span(self) -> Floats:
         """Orthonormal rows that span the free part of the regression."""

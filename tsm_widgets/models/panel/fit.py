@@ -170,11 +170,3 @@ class PanelFit(LinearFit):
     def forecast(self, steps: int, *, future: Any = None, unit: Any = None) -> Forecast:
         """Forecast one `unit`, from the last period in which it is in the sample."""
         return self._effects.forecast(whole(steps, "steps", 1, MAX_STEPS), future, unit)
-
-    def simulate(self, length: int | None = None, *, seed: Any = None) -> pd.Series:
-        """The sample's rows, in levels, with normal errors. Random effects are drawn afresh."""
-        if length is not None:
-            raise SpecificationError(
-                "A panel is simulated on its own rows: give no length.", "length"
-            )
-        return super().simulate(seed=seed)

@@ -9,17 +9,19 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints
-from ...checks import listing
+from ...checks import finite, listing
 from ...data.calendar import label
-from ...data.panel import PanelVariables, keyed
+from ...data.panel import PanelVariables
 from ...data.terms import Term
 from ...errors import DataError, SpecificationError
 from ...estimation.forecast import Forecast
 from ...estimation.problem import Description, Problem
+from ...estimation.schemes import Shocks
 from ...estimation.shocks import Paths
 from ...estimation.testable import Part
 from ...report.numbers import count, decimals, number
 from ...report.tables import Table as Shown
+from ...sampling.noise import Noise
 from ..linear.problem import LinearProblem
 from ..linear.system import Instruments, Table
 from ..regression.notation import assumptions
@@ -30,6 +32,7 @@ from .components import Components, estimated
 from .effects import Effects
 from .levels import Levels
 from .notation import EFFECTS, SWEPT
+from .resampling import TwoStage
 from .sweeps import Groups, TwoWay
 
 if TYPE_CHECKING:
@@ -46,6 +49,7 @@ class PanelProblem(LinearProblem, OnRows):
     variables: PanelVariables
     components: Components | None = None
     two_way: TwoWay | None = None
+    stated_variances: Components | None = None
 
     def __init__(self, model: "Panel", variables: PanelVariables, given: Mapping[str, pd.Index]):
         self.model, self.given = model, given
@@ -95,8 +99,7 @@ class PanelProblem(LinearProblem, OnRows):
                 "the test would reject a true model. Use differences, with instruments.",
                 "variables",
             )
-        frame = keyed(data, self.model.unit, self.model.time)
-        return PanelVariables(frame, self.variables.name, lists)
+        return PanelVariables(self.arranged(data), self.variables.name, lists)
 
     def signal(self, theta: Floats) -> Floats:
         """Without the effects, whose estimates contain the errors."""
@@ -248,8 +251,28 @@ class PanelProblem(LinearProblem, OnRows):
         """Two shocks for each row in levels, and then one for each unit."""
         return rng.standard_normal(2 * len(self.used) + len(self.levels.units))
 
+    def with_noise(self, draws: Floats, noise: Floats) -> Floats:
+        """A second row, of resampled effects, leaves nothing to draw."""
+        n = len(self.used)
+        draws[:n] = noise[0]
+        if len(noise) > 1:
+            draws[n : 2 * n], draws[2 * n :] = 0.0, noise[1, self.levels.units.lasts]
+        return draws
+
+    def resampler(self, theta: Floats, shocks: Shocks, spent: float) -> Noise:
+        return TwoStage(Effects(self, theta), shocks)
+
+    def stated(self, theta: Floats, variances: dict[str, Any]) -> None:
+        found = [finite(variances[name], name, "params") for name in ("sigma2", "effect_var")]
+        if min(found) < 0:
+            raise SpecificationError("sigma2 and effect_var cannot be negative.", "params")
+        self.stated_variances = Components(*found)
+
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
-        y = Effects(self, theta).simulate(shocks)
+        effects = Effects(self, theta)
+        if self.stated_variances:
+            effects.variances, effects.is_random = self.stated_variances, True
+        y = effects.simulate(shocks)
         return pd.Series(y, self.level_index.view(), name=self.variables.name)
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:

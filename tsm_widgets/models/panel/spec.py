@@ -19,7 +19,7 @@ from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
 from ..linear import instruments
 from ..regression.notation import assumptions
-from ..rows import Regressors, RowModel, distinct
+from ..rows import Regressors, RowModel, distinct, reshuffled
 from ..sums import typeset
 from . import notation
 from .fit import PanelFit
@@ -122,6 +122,20 @@ class Panel(RowModel):
         variables = PanelVariables(frame, self.y, terms)
         optional = self._in_levels(terms["instruments"], variables.name)
         return variables.choose(sample, optional=optional), dict(factors(self, frame))
+
+    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
+        return reshuffled(self, fit, pick)
+
+    @property
+    def _variances(self) -> Mapping[str, Any]:
+        return {"sigma2": 1.0, "effect_var": float(self.effects != "pooled")}
+
+    def _generating(self) -> "Panel":
+        swept = self.effects in SWEPT
+        return Panel(
+            self.y or "y", self.x, self.unit, time=self.time, effects="pooled", trend=self.trend,
+            intercept=self.intercept and not swept, dummies=() if swept else self.dummies,
+        )  # fmt: skip
 
     def _in_levels(self, instruments: Sequence[Term], y: str) -> list[Term]:
         """Those that are not transformed, as Anderson and Hsiao (1981) use them."""

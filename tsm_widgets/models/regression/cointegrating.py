@@ -63,6 +63,12 @@ class CointegratingProblem(RegressionProblem):
             "autocorrelated, so this test is not valid. Test an error-correction model instead."
         )
 
+    def pool(self, theta: Floats) -> Floats:
+        """What the autoregression of the errors leaves, since a simulation puts that back."""
+        left = self.paths(theta).residuals + self.offset(theta) - self._explained(theta)
+        below, variance = _autoregression(left)
+        return np.convolve(left, below)[None, : len(left)] / math.sqrt(variance)
+
     def _check_length(self, n: int, coefficients: int) -> None:
         if n < max(FEWEST, coefficients + 5):
             raise DataError(

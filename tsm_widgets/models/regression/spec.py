@@ -5,6 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ... import checks
+from ...arrays import Floats
 from ...data import frames
 from ...data.timeline import Sample
 from ...data.variables import Variables
@@ -18,7 +19,7 @@ from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
 from ...stats.integration.regression import CRITERIA
 from ..linear import instruments
-from ..rows import Regressors, RowModel, distinct
+from ..rows import Regressors, RowModel, distinct, reshuffled
 from ..styles import Latex
 from ..sums import typeset
 from . import notation
@@ -119,6 +120,23 @@ class Regression(RowModel):
     @property
     def _method(self) -> str:
         return self.method or ("2sls" if self.endogenous or self.instruments else "ols")
+
+    @property
+    def _variances(self) -> Mapping[str, Any]:
+        return {"sigma2": 1.0}
+
+    def _generating(self) -> "Regression":
+        return Regression(self.y or "y", self.x, intercept=self.intercept, trend=self.trend)
+
+    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> Problem:
+        if self._method in _PROBLEMS:
+            return super()._with_errors(problem, theta, errors)
+        return problem.with_errors(theta, errors)
+
+    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
+        if self._method in _PROBLEMS:
+            return super()._reshuffle(fit, pick)
+        return reshuffled(self, fit, pick)
 
     def _regressors(self, columns: Container[str]) -> Regressors:
         return Regressors(self.intercept, self.trend, self._terms(columns, "x")["x"])

@@ -264,6 +264,9 @@ class SimultaneousProblem(OnRows, Joint):
     def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
         return rng.standard_normal((len(self.equations), length))
 
+    def pool(self, theta: Floats) -> Floats:
+        return super().pool(theta) * self.inflation
+
     def coloured(self, theta: Floats, shocks: Floats) -> Floats:
         return np.linalg.cholesky(self.error_covariances(theta)[0]) @ shocks
 
@@ -341,3 +344,10 @@ class SimultaneousProblem(OnRows, Joint):
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
         return cautions.cautions(self, theta, cov)
+
+
+class StandIn(SimultaneousProblem):
+    """On values of the series that a simulation will replace, and which keep no identity."""
+
+    def _check_identities(self) -> None:
+        pass

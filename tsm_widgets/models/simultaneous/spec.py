@@ -1,10 +1,11 @@
 """The specification of simultaneous equations."""
 
 from collections.abc import Container, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from ... import checks
 from ...arrays import Floats
@@ -22,11 +23,12 @@ from ...estimation.search import Optimum
 from ...estimation.spec import FrozenDict
 from ...sampling.progress import Reporter
 from ..regression import Regression
+from ..rows import reshuffled
 from ..styles import Latex
 from ..sums import typeset
 from .estimators import estimate
 from .fit import SimultaneousFit
-from .problem import METHODS, SimultaneousProblem
+from .problem import METHODS, SimultaneousProblem, StandIn
 from .structure import Structure
 
 MAX_EQUATIONS = 50
@@ -126,6 +128,9 @@ class Simultaneous(Model):
         return typeset(style, structure.written(style), structure.roles)
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
+        return SimultaneousProblem(self, self._variables(data, sample))
+
+    def _variables(self, data: Any, sample: Sample | None) -> Variables:
         frame = keyed(data, self.unit, self.time) if self.effects else frames.as_frame(data)
         structure = Structure(self, frame.columns)
         structure.check_enough()
@@ -135,17 +140,37 @@ class Simultaneous(Model):
         else:
             timed = any(each.trend for each in self._named.values())
             variables = Variables(frame, first, structure.lists(), timed=timed, others=others)
-        return SimultaneousProblem(self, variables.choose(sample))
+        return variables.choose(sample)
 
     def _solve(
         self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
         return estimate(problem, region, start, progress)
 
-    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
-        return problem.on_errors(
-            theta, problem.coloured(theta, problem.draw(theta, rng, problem.n))
-        )
+    def _resample(
+        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> Problem:
+        return problem.on_errors(theta, problem.coloured(theta, problem.drawn(theta, rng, noise)))
+
+    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
+        return reshuffled(self, fit, pick)
+
+    @property
+    def _variances(self) -> Mapping[str, Any]:
+        return {"sigma2": 1.0}
+
+    def _explains(self, columns: Container[str]) -> Sequence[str]:
+        return Structure(self, columns).series
+
+    def _generating(self) -> "Simultaneous":
+        if self.effects:
+            raise SpecificationError(
+                "With fixed effects, simulate a fit, which has them.", "effects"
+            )
+        return replace(self, restrictions=())
+
+    def _bind_stand_in(self, frame: pd.DataFrame) -> Problem:
+        return StandIn(self, self._variables(frame, None))
 
 
 def _equations(given: Any) -> Any:

@@ -9,9 +9,9 @@ import pandas as pd
 from scipy import special
 
 from ...arrays import Floats
-from ...checks import generator, listing, one_of, probability, whole
+from ...checks import listing, one_of, probability, whole
 from ...errors import DataError, SpecificationError, TsmError
-from ...estimation.fit import MAX_LENGTH, MAX_STEPS, Fit
+from ...estimation.fit import MAX_STEPS, Fit
 from ...estimation.forecast import Forecast
 from ...estimation.measures import measures
 from ...estimation.shocks import Paths
@@ -209,11 +209,3 @@ class StateSpaceFit(Fit):
         which = 0 if series is None else names.index(one_of(series, "series", names))
         steps = whole(steps, "steps", 1, MAX_STEPS)
         return self._problem.forecast(self._optimum.theta, steps, future, which)
-
-    def simulate(self, length: int | None = None, *, seed: Any = None) -> Any:
-        """A draw from the sample's first date on, from the smoothed state at that date."""
-        problem, theta = self._problem, self._optimum.theta
-        length = whole(len(problem.y) if length is None else length, "length", 1, MAX_LENGTH)
-        shocks = problem.draw(theta, generator(seed), max(length, len(problem.y)))
-        found = pd.DataFrame(*problem.generate(theta, shocks), self._series).iloc[:length]
-        return found if len(self._series) > 1 else found[self._series[0]]

@@ -11,7 +11,7 @@ import pandas as pd
 
 from ...arrays import Floats, Ints
 from ...checks import listing
-from ...errors import DataError
+from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Region
@@ -235,9 +235,26 @@ class StateSpaceProblem(OnRows):
         y[variables.lacks(self.structure.terms, rows)] = np.nan
         return y, variables.index[rows]
 
-    def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
-        y, dates = self.generate(theta, shocks)
-        return pd.Series(y[:, 0], dates, name=self.variables.name)
+    @property
+    def noise_rows(self) -> int:
+        return self.y.shape[1] + self.structure.size
+
+    def with_noise(self, draws: Floats, noise: Floats) -> Floats:
+        return noise.T
+
+    def pool(self, theta: Floats) -> Floats:
+        raise SpecificationError(
+            "The residuals mix all the components' disturbances, so they cannot stand for any. "
+            "Draw the shocks from the model, or from another law.",
+            "shocks",
+        )
+
+    def simulate(self, theta: Floats, shocks: Floats) -> Any:
+        padded = np.pad(shocks, ((0, max(len(self.y) - len(shocks), 0)), (0, 0)))
+        found = pd.DataFrame(*self.generate(theta, padded), self.variables.series).iloc[
+            : len(shocks)
+        ]
+        return found if found.shape[1] > 1 else found[self.variables.name]
 
     def forecast(self, theta: Floats, steps: int, future: Any, series: int = 0) -> Forecast:
         check_size(len(self.y) + steps, self.structure, "steps")

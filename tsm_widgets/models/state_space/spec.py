@@ -1,7 +1,7 @@
 """The specification of a state-space model (TSM §14.4)."""
 
 import dataclasses
-from collections.abc import Container, Sequence
+from collections.abc import Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
@@ -165,8 +165,19 @@ class StateSpace(RowModel):
         seen = larger.observations
         return StateSpaceProblem(self, self._structure(seen.variables.columns), seen)
 
-    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
+    def _resample(
+        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> Problem:
         seen = problem.observations
-        drawn = problem.generate(theta, problem.draw(theta, rng, len(seen.rows)))[0]
+        drawn = problem.generate(theta, problem.drawn(theta, rng, noise))[0]
         y = np.where(np.isnan(seen.y), np.nan, drawn)
-        return StateSpaceProblem(self, problem.structure, seen._replace(y=y))
+        columns = np.array([seen.variables.columns[name] for name in seen.variables.series])
+        columns[:, seen.rows] = y.T
+        again = seen._replace(y=y, variables=seen.variables.with_series(*columns))
+        return StateSpaceProblem(self, problem.structure, again)
+
+    def _stand_in(
+        self, rng: np.random.Generator, size: int, level: float, values: Mapping[str, float]
+    ) -> Floats:
+        """All but constant, since the states start from their smoothed values."""
+        return level + (1 + abs(level)) * 1e-9 * rng.standard_normal(size)

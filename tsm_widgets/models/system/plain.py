@@ -1,5 +1,6 @@
 """The VAR and the VECM by matrix algebra, which is far quicker than a graph for many lags."""
 
+import copy
 from collections.abc import Iterator
 from typing import Any
 
@@ -89,6 +90,12 @@ class PlainProblem(ConcentratedProblem):
     def on_values(self, values: Floats) -> SystemProblem:
         other: Any = super().on_values(values)
         other._load()
+        return other
+
+    def with_errors(self, theta: Floats, errors: Floats) -> "PlainProblem":
+        other, shift = copy.copy(self), errors - self._residuals(theta)
+        other.w, other.actual = self.w.copy(), self.actual + shift.T
+        other.w[0] += shift
         return other
 
     def _regression(self, theta: Floats) -> tuple[Floats, Floats]:

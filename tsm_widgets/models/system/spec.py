@@ -223,5 +223,20 @@ class System(Model):
         # A climb from another sample's cointegrating vectors may never reach these.
         return super()._refit(problem, None if problem.has_one_maximum else theta, cov)
 
-    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
-        return problem.on_values(problem.generated(theta, problem.draw(theta, rng, problem.n)))
+    def _resample(
+        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> Problem:
+        return problem.on_values(problem.generated(theta, problem.drawn(theta, rng, noise)))
+
+    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> Problem:
+        if not isinstance(problem, plain.PlainProblem):
+            return super()._with_errors(problem, theta, errors)
+        return problem.with_errors(theta, errors)
+
+    @property
+    def _variances(self) -> Mapping[str, Any]:
+        return {"sigma2": 1.0} if self._method == "lgv" else {}
+
+    def _resting_level(self, name: str, values: Mapping[str, float]) -> float:
+        d = self._ds[list(self.y).index(name)]
+        return 0.0 if isinstance(d, int) and d else values.get(f"{name}:mean", 0.0)

@@ -1,7 +1,7 @@
 """Systems with regimes: hidden ones, and those that a variable decides."""
 
 from collections.abc import Iterator
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -9,7 +9,9 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import DataError, SpecificationError
 from ...estimation.parameters import Region
+from ...estimation.schemes import Shocks
 from ...report.numbers import count
+from ...sampling.noise import Noise
 from ..joint.lags import whitened
 from ..regimes import chain
 from ..regimes.guesses import likely_transitions, smoothed, transition_guesses
@@ -144,6 +146,14 @@ class HiddenProblem(Hidden, SwitchingProblem):
         apart = u - (errors := (chances * u).sum(axis=0))
         return errors, (chances[..., None] * (h + apart[..., None] * apart[:, :, None])).sum(axis=0)
 
+    def resampler(self, theta: Floats, shocks: Shocks, spent: float) -> Noise:
+        if shocks != Shocks("simple"):
+            raise SpecificationError(
+                "With hidden regimes a date has no one shock, so only 'simple' resampling applies.",
+                "shocks",
+            )
+        return partial(_chosen, *self.shock_pool(theta))
+
     def shock_pool(self, theta: Floats) -> tuple[Floats, Floats | None]:
         pairs = zip(*self.state_paths(self.tape.run(theta)), strict=True)
         chances = self.chances(theta).ravel() / self.n
@@ -179,3 +189,7 @@ class HiddenProblem(Hidden, SwitchingProblem):
         if first.group != "intercept" and layout.switches("variance"):
             rank = np.median(self.state_paths(self.tape.run(theta))[1][:, :, 0, 0], axis=1)
         return renumbered(self.spec, layout, theta, rank, region)
+
+
+def _chosen(pool: Floats, chances: Floats | None, rng: np.random.Generator, length: int) -> Floats:
+    return rng.choice(pool, length, p=chances).T

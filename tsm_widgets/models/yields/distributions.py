@@ -11,7 +11,7 @@ from scipy import special
 
 from ...checks import generator, whole
 from ...errors import SpecificationError
-from ...estimation.fit import MAX_LENGTH
+from ...estimation.process import MAX_LENGTH
 from ...report.numbers import number
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)

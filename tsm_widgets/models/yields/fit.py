@@ -15,8 +15,8 @@ from ...errors import SpecificationError, TsmError
 from ...estimation.covariance import Covariance
 from ...estimation.fit import Fit
 from ...estimation.forecast import Forecast
-from ...experiments.bootstrap import bootstrap
 from ...sampling.progress import Reporter
+from ...sampling.runner import replicate
 from .contracts import AREA_COVERAGES, COVERAGES, Contract, positive
 from .distributions import Distribution
 from .intervals import RateInterval, rate_interval
@@ -205,13 +205,18 @@ class YieldFit(Fit):
         binding = self._asymptotic.binding
         return any(text.startswith(("β ≥", "beta ≥ 1", "alpha ≥ 1", "scale ≥")) for text in binding)
 
+    def _refit(self, rng: np.random.Generator) -> Floats:
+        return self._replica(rng)._optimum.theta
+
     @cached_property
     def _covariance(self) -> Covariance:
         found = self._asymptotic
         if not self._is_irregular:
             return found
         try:
-            draws = bootstrap(self, _REFITS, seed=0).draws.to_numpy()
+            draws = np.array(
+                [*replicate(self._refit, _REFITS, "Refitting", seed=0).results.values()]
+            )
         except TsmError:
             return found._replace(matrix=found.matrix * np.nan, description="none")
         matrix, fixed = np.cov(draws.T), list(self._region.fixed)

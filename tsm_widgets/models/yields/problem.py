@@ -2,7 +2,7 @@
 
 import copy
 from abc import abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -11,8 +11,6 @@ from scipy import special
 
 from ...arrays import Floats
 from ...data.calendar import extended
-from ...data.terms import Term
-from ...data.variables import Variables
 from ...errors import DataError, EstimationError
 from ...estimation.forecast import Forecast
 from ...estimation.problem import Description, Problem
@@ -79,8 +77,8 @@ class YieldProblem(Problem):
             )
         return ""
 
-    def variables_in(self, data: Any, lists: Mapping[str, Sequence[Term]]) -> Variables:
-        return Variables(by_year(data, self.name)[0], self.name, lists)
+    def arranged(self, data: Any) -> pd.DataFrame:
+        return by_year(data, self.name)[0]
 
     def explanatory(self) -> dict[str, Floats]:
         return {"year": self.years}
@@ -170,10 +168,22 @@ class YieldProblem(Problem):
         index = extended(self.record.history.index, self.rows.start, len(shocks))
         return pd.Series(values, index, name=self.name)
 
-    def redrawn(self, theta: Floats, rng: np.random.Generator) -> Record:
+    def with_noise(self, draws: Floats, noise: Floats) -> Floats:
+        """The shocks are normal scores."""
+        return special.ndtr(noise[0]).clip(1e-12, 1 - 1e-12)
+
+    def pool(self, theta: Floats) -> Floats:
+        return self.normal_scores(theta)[None]
+
+    def redrawn(
+        self, theta: Floats, rng: np.random.Generator, noise: Floats | None = None
+    ) -> Record:
         """The sample's years, with yields drawn from the model."""
-        y = self._distribution(theta, self.years).simulate(len(self.y), seed=rng)
-        return self.record._replace(y=y)
+        found = self._distribution(theta, self.years)
+        if noise is None:
+            return self.record._replace(y=found.simulate(len(self.y), seed=rng))
+        chances = self.drawn(theta, rng, noise)[self.record.rows - self.rows.start]
+        return self.record._replace(y=found.quantile(chances))
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
         if future is not None:

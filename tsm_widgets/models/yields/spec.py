@@ -6,6 +6,7 @@ from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any, cast
 
 import numpy as np
+import pandas as pd
 
 from ... import checks
 from ...arrays import Floats
@@ -202,8 +203,26 @@ class YieldModel(Model):
         with np.errstate(all="ignore"):
             return cast(YieldFit, self._refit(self._on(record), None))
 
-    def _resample(self, problem: Any, theta: Floats, rng: np.random.Generator) -> Problem:
-        return self._on(problem.redrawn(theta, rng))
+    def _resample(
+        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> Problem:
+        return self._on(problem.redrawn(theta, rng, noise))
+
+    def _generating(self) -> "YieldModel":
+        if self.method in ("two_stage", "rma"):
+            raise SpecificationError(
+                "This method's trend is no parameter. Simulate a fit.", "method"
+            )
+        return super()._generating()
+
+    def _stand_in_length(self, enough: int, wanted: int) -> int:
+        """The parameters are those of the last year."""
+        return wanted
+
+    def _bind_stand_in(self, frame: pd.DataFrame) -> Problem:
+        problem = self._bind(frame, None)
+        problem.inequalities = ()  # which keep the support around the data
+        return problem
 
     def _refit(self, problem: Any, theta: Floats | None, cov: str | HAC = "robust") -> Any:
         """A new first stage can move the second's support past the old estimates."""

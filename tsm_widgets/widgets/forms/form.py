@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...estimation.charts import fit_chart
 from ...estimation.model import Model
+from ...sampling.progress import Progress, Reporter
 from ...stats.diagnosis import Verdict, diagnose
 from ..parts import Fold, Message, box, show
 from .fields import Field, Values
@@ -31,10 +32,21 @@ class Findings(NamedTuple):
     table: pd.DataFrame | None = None
 
 
+def drawing(tell: Reporter, pieces: Callable[[Any], Sequence[Any]]) -> Reporter:
+    """So that the result so far is shown as it comes."""
+
+    def progress(step: Progress) -> None:
+        so_far = step.so_far
+        tell(step._replace(so_far=so_far and (lambda: pieces(so_far()))))
+
+    return progress
+
+
 class Study(NamedTuple):
     """More that a family's fits can show. `run` gets the fields' values and `progress`.
 
-    It also gets `earlier`: the other recent results on the same data, by their labels.
+    It also gets `earlier`: the other recent results on the same data, by their labels;
+    and the panel's `shared_values`.
     """
 
     title: str

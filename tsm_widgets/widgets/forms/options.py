@@ -96,6 +96,11 @@ def typed_number(values: Values, name: str) -> float | None:
         raise SpecificationError(f"{typed!r} is not a number, such as 1.5.", name) from None
 
 
+def whole_or_none(values: Values, name: str) -> Any:
+    found = typed_number(values, name)
+    return int(found) if found is not None and found.is_integer() else found
+
+
 def whole_numbers(typed: str, argument: str, highest: int, most: int) -> list[int]:
     words = typed.replace(",", " ").split()
     if len(words) > most or not all(

@@ -39,6 +39,7 @@ class Card(ipw.Box):
         )
         self.again = ipw.Button(description="Start again", tooltip="Redo the cancelled work")
         self._last: Any = None
+        self._is_partial = False
         panel.desk.on_click(self.again, lambda: self.run(*self._last))
         self._offer = box("tsm-row", self.again)
         show(self._offer, False)
@@ -62,7 +63,12 @@ class Card(ipw.Box):
         def done(outcome: tuple[list[Report], Any]) -> None:
             self.draw([*outcome[0], *then(outcome[1])])
 
-        job = Job(label, partial(_with_doubts, work, quiet), done, self.fail, self.draw)
+        def so_far(pieces: Pieces) -> None:
+            self.draw(pieces)
+            self._is_partial = True
+
+        self._is_partial = False
+        job = Job(label, partial(_with_doubts, work, quiet), done, self.fail, so_far)
         self.panel.desk.worker.submit(self._lane, job)
 
     def clear(self) -> None:
@@ -79,9 +85,12 @@ class Card(ipw.Box):
         set_class(self.body, "tsm-waiting", stale)
 
     def fail(self, error: Exception) -> None:
-        """What was here answered another question, so it goes."""
-        self.draw([])
-        self.error.say(sentence(error))
+        """What was here answered another question, so it goes; but a result so far stays."""
+        if isinstance(error, Cancelled) and self._is_partial:
+            self.error.say("Cancelled. This is what was finished.")
+        else:
+            self.draw([])
+            self.error.say(sentence(error))
         show(self._offer, isinstance(error, Cancelled))
 
     def draw(self, pieces: Pieces) -> None:

@@ -60,6 +60,10 @@ class Panel(ipw.Box):
         self.forms.append(Form(sections, self.desk.by_user(changed or self.refresh)))
         return self.forms[-1]
 
+    def shared_values(self) -> dict[str, Any]:
+        """What the panel's own controls add to those of each of its studies."""
+        return {}
+
     def set_showing(self, showing: bool) -> None:
         self._showing = showing
         if showing and self._behind:

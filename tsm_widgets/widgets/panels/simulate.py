@@ -5,16 +5,18 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...estimation.charts import simulation_chart
-from ...estimation.fit import MAX_LENGTH
-from ...experiments.bootstrap import bootstrap
+from ...estimation.process import MAX_LENGTH
 from ...session import code
 from ...session.state import Result
 from ..chart import LiveChart
 from ..desk import Desk
-from ..forms.fields import Count, hint, switch
+from ..forms.fields import Count, hint, switch, text
 from ..forms.form import Section
+from ..forms.options import whole_or_none
+from ..forms.simulation import BOOTSTRAP, EXPERIMENT, shocks_from, shocks_section
 from ..parts import box
 from .panel import FitPanel
+from .study import Studies
 
 
 class SimulatePanel(FitPanel):
@@ -23,56 +25,59 @@ class SimulatePanel(FitPanel):
         self.options = self.form(Section("", [
             switch("usual", "As long as the sample", "Simulate as many periods as were fitted"),
             Count("length", "Length", "How many periods to simulate", 1, 1000, MAX_LENGTH,
-                  shown=lambda values: not values["usual"], argument="steps"),
+                  shown=lambda values: not values["usual"]),
             Count("seed", "Seed", "The same seed gives the same shocks", 0, 50, 2**31 - 1),
-        ]))  # fmt: skip
+            switch("stationary", "Stationary start", "Give a fractional series its infinite past",
+                   shown=lambda _: self._is_fractional),
+            text("presample", "Discard", "So many first periods, so that the start is random", "0",
+                 shown=lambda values: not (values["stationary"] and self._is_fractional)),
+        ]), shocks_section())  # fmt: skip
         self.options.write({"usual": True, "length": 500, "seed": 1})
         again = ipw.Button(description="Draw again", tooltip="Simulate with the next seed")
         seed = self.options.fields["seed"]
         desk.on_click(again, lambda: seed.set(seed.get() + 1))
-        self.chart, self.table = LiveChart(height=340), ipw.HTML()
-        self.refits = self.form(Section("Bootstrap", [
-            Count("replications", "Series", "How many simulated series to refit", 2, 2000, 100_000),
-        ]), changed=lambda: None)  # fmt: skip
-        self.refits.write({"replications": 499})
-        self.start = ipw.Button(
-            description="Refit them", tooltip="Standard errors and intervals from the refits"
+        self.chart, self.studies, self._script = (
+            LiveChart(height=280),
+            Studies(self, self._write_code),
+            "",
         )
-        desk.on_click(self.start, self._bootstrap)
-        explanation = hint("The series starts where the sample starts, with the same regressors.")
-        self.lay_out(
-            [
-                self.about,
-                self.options,
-                explanation,
-                box("tsm-row", again),
-                self.refits,
-                box("tsm-row", self.start),
-            ],
-            [self.chart, self.table],
+        explanation = hint(
+            "The series starts where the sample starts, with the same regressors. The bootstrap "
+            "and the experiment use these shocks and this seed too."
         )
+        side = [self.about, self.options, box("tsm-row", again), explanation]
+        self.lay_out(side, [self.chart, self.studies])
+
+    @property
+    def _is_fractional(self) -> bool:
+        return bool(getattr(self.fit and self.fit.model, "_is_fractional", False))
+
+    def shared_values(self) -> dict[str, Any]:
+        values = self.options.read()
+        presample = "stationary" if values.get("stationary") else whole_or_none(values, "presample")
+        return {
+            "shocks": shocks_from(values),
+            "presample": presample or None,
+            "seed": values["seed"],
+        }
 
     def present(self, result: Result) -> None:
-        fit, options = result.fit, self.options.read()
-        arguments = {"length": options.get("length"), "seed": options["seed"]}
+        self.options.write({})
+        fit, given = (
+            result.fit,
+            {"length": self.options.read().get("length")} | self.shared_values(),
+        )
+        arguments = {name: value for name, value in given.items() if value is not None}
         plot = ["tsm.plot(simulated)"] * fit._problem.is_time_series
+        self.studies.follow(result, BOOTSTRAP, EXPERIMENT)
 
         def done(chart: Any) -> None:
             self.chart.draw(chart)
-            self.table.value = ""
             line = code.call("simulated = fit.simulate", **arguments)
-            self.code.text = code.script(result.source, result.request, line, *plot)
+            self._script = code.script(result.source, result.request, line, *plot)
+            self._write_code()
 
         self.run("Simulating", lambda _: simulation_chart(fit, fit.simulate(**arguments)), done)
 
-    def _bootstrap(self) -> None:
-        if (result := self.session.result) is None:
-            return
-        arguments = self.refits.read() | {"seed": self.options.read()["seed"]}
-
-        def done(outcome: Any) -> None:
-            self.table.value = outcome._repr_html_()
-            line = code.call("refits = tsm.bootstrap", "fit", **arguments)
-            self.code.text = code.script(result.source, result.request, line, "print(refits)")
-
-        self.run("Refitting", lambda tell: bootstrap(result.fit, **arguments, progress=tell), done)
+    def _write_code(self) -> None:
+        self.code.text = "\n".join([self._script, *self.studies.code])

@@ -64,7 +64,7 @@ class StudyFold(Fold):
         if (result := self._result) is None or not self.is_open:
             return
         try:
-            values = self.options.read() | {"earlier": self._earlier}
+            values = self.options.read() | {"earlier": self._earlier} | self.panel.shared_values()
         except TsmError as error:
             self.card.withdraw()
             self.card.fail(error)

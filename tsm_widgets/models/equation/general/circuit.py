@@ -142,6 +142,8 @@ class Circuit:
         # Before the sample, the variable that gives the weights may have no value.
         canvas.feedback.blend(lambda parts: where(canvas.sampled, self._weighted(parts), parts[0]))
         u = self._weighted([each.left for each in shocks])
+        if (shift := canvas.design.shift) is not None:
+            u = u + self.graph.series(np.pad(shift, (self.graph.length - len(shift), 0)))
         switches = any(
             g == "variance" and p.name in self.layout.switching for p, g in self.layout.own
         )

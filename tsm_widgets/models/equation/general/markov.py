@@ -43,6 +43,10 @@ class MarkovProblem(Hidden, SwitchingProblem):
     def probabilities(self, theta: Floats) -> Floats:
         return self._about_zero(theta).cdf(0.0)
 
+    def pool(self, theta: Floats) -> Floats:
+        """Quantile residuals, since the one-step errors are mostly changes of regime."""
+        return self.law(theta).quantile(self.probabilities(theta).clip(1e-15, 1 - 1e-15))[None]
+
     def normal_scores(self, theta: Floats) -> Floats:
         return special.ndtri(self.probabilities(theta).clip(1e-15, 1 - 1e-15))
 

@@ -1,6 +1,5 @@
 """The forms of the studies that refit many times: grids, windows and forecasts."""
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -12,23 +11,12 @@ from ....experiments.ex_post import ex_post
 from ....experiments.grid import around, criterion_grid
 from ....experiments.race import compare_forecasts
 from ....experiments.rolling import rolling
-from ....sampling.progress import Progress, Reporter
 from ....session import code
 from ...parts import styled
 from ..fields import Column, Count, Field, Picks, Values, choice, switch, text
-from ..form import Findings, Study
-from ..options import typed_number
-from .tests import PLAIN, date_or, whole_or_none
-
-
-def _drawing(tell: Reporter, chart: Callable[[Any], Any]) -> Reporter:
-    """So that the result so far is drawn as it comes."""
-
-    def progress(step: Progress) -> None:
-        so_far = step.so_far
-        tell(step._replace(so_far=so_far and (lambda: [chart(so_far())])))
-
-    return progress
+from ..form import Findings, Study, drawing
+from ..options import typed_number, whole_or_none
+from .tests import PLAIN, date_or
 
 
 def _flat(table: pd.DataFrame) -> pd.DataFrame:
@@ -83,7 +71,7 @@ def _grid(fit: Any, values: Values) -> Findings:
         statistic = values["formulas"] if name == "wald" else getattr(stats, name)
         shown = [repr(statistic) if name == "wald" else f"tsm.stats.{name}"]
     options = {} if values.get("refit", True) else {"refit": False}
-    progress = _drawing(values["progress"], lambda grid: grid._chart())
+    progress = drawing(values["progress"], lambda grid: [grid._chart()])
     grid = {name: np.linspace(*span) for name, span in spans.items()}
     found = criterion_grid(fit, grid, statistic, **options, progress=progress)
     axes = ", ".join(f"{name!r}: np.linspace{span!r}" for name, span in spans.items())
@@ -109,7 +97,7 @@ def _rolling(fit: Any, values: Values) -> Findings:
     window = max(periods // 3, 2) if window is None else window
     options: dict[str, Any] = {"step": 1 + periods // 300 if step is None else step}
     options |= {"recursive": True} if values["recursive"] else {}
-    progress = _drawing(values["progress"], lambda paths: paths._chart(shown))
+    progress = drawing(values["progress"], lambda paths: [paths._chart(shown)])
     found = rolling(fit, window, **options, progress=progress)
     lines = [
         code.call("paths = tsm.rolling", "fit", repr(window), **options),

@@ -14,7 +14,7 @@ from ....stats.stability.result import StabilityTest
 from ...verdicts import Verdicts
 from ..fields import Count, Field, Picks, Terms, Values, choice, switch, text
 from ..form import Findings, Study
-from ..options import typed_number
+from ..options import whole_or_none
 
 #: Those that need nothing but the fit come first.
 PLAIN = {
@@ -75,11 +75,6 @@ def _fields() -> list[Field]:
     ]  # fmt: skip
     fields[3].set(3)
     return fields
-
-
-def whole_or_none(values: Values, name: str) -> Any:
-    found = typed_number(values, name)
-    return int(found) if found is not None and found.is_integer() else found
 
 
 def date_or(fit: Any, typed: str, share: float) -> Any:

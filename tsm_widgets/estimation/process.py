@@ -1,0 +1,145 @@
+"""A model at given parameters, as a source of simulated data (TSM §13.6)."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Floats
+from ..checks import whole
+from ..data import frames
+from ..data.calendar import extended
+from ..data.timeline import Sample
+from ..errors import SpecificationError
+from ..sampling.noise import Noise
+from .schemes import RESAMPLED, Shocks
+
+if TYPE_CHECKING:
+    from .fit import Fit
+
+MAX_LENGTH, MOST_DISCARDED = 10_000_000, 100_000
+
+
+class Process(ABC):
+    #: The parameters' values.
+    truth: Mapping[str, float]
+
+    @abstractmethod
+    def series(self, rng: np.random.Generator) -> Any:
+        """A Series, or a DataFrame of several."""
+
+    @abstractmethod
+    def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample | None]:
+        """The same with the other columns and the earlier rows, and its `sample` among those."""
+
+
+def noise_of(fit: "Fit", shocks: Shocks, theta: Floats | None = None) -> Noise | None:
+    """None for the model's own law."""
+    problem, estimates = fit._problem, fit._optimum.theta
+    if shocks.kind == "observations":
+        raise SpecificationError("Whole observations are resampled only in a bootstrap.", "shocks")
+    if shocks.kind == "model":
+        return None
+    if shocks.kind in RESAMPLED:
+        spent = fit._free(problem.mean_parameters) / problem.noise_rows
+        return problem.resampler(estimates, shocks, spent)
+
+    def frame() -> pd.DataFrame:
+        found, rows = (
+            problem.arranged(fit._origin.data),
+            problem.simulated_rows(problem.sample_length),
+        )
+        found = found.iloc[np.append(rows, np.arange(rows[-1] + 1, len(found)))]
+        return found.drop(columns=list(problem.explained()))
+
+    values = dict(zip(fit._region.names, estimates if theta is None else theta, strict=True))
+    return shocks._drawing(problem.noise_rows, values, frame)
+
+
+def discarded(presample: Any) -> int:
+    if isinstance(presample, str) and presample != "stationary":
+        raise SpecificationError(
+            f"presample is a number of periods to discard, or 'stationary', not {presample!r}.",
+            "presample",
+        )
+    return whole(presample, "presample", 0, MOST_DISCARDED)
+
+
+class FromFit(Process):
+    """From the first observation on. `spread` is the errors' covariance, if no parameter is."""
+
+    def __init__(
+        self, fit: "Fit", length: int | None, shocks: Shocks, presample: Any,
+        theta: Floats | None = None, spread: Floats | None = None,
+    ) -> None:  # fmt: skip
+        self.fit, self.problem = fit, (problem := fit._problem)
+        self.theta = fit._optimum.theta if theta is None else theta
+        self.truth = dict(zip(fit._region.names, self.theta.tolist(), strict=True))
+        self.noise, past = noise_of(fit, shocks, self.theta), None
+        if isinstance(presample, str) and presample == "stationary":
+            self.burn, past = problem.stationary_start(self.theta)
+        else:
+            self.burn = discarded(presample)
+        if self.burn:
+            problem.need_sequence("A random pre-sample")
+        if length is None:
+            length = max(problem.sample_length - self.burn * bool(problem.exogenous), 1)
+        self.total = self.burn + whole(length, "length", 1, MAX_LENGTH)
+        problem.check_length(self.total)
+        self.loadings = None if past is None else past(self.total)
+        self.colour = (
+            None
+            if spread is None
+            else problem.whitening(self.theta)[0] @ np.linalg.cholesky(spread)
+        )
+
+    def _values(self, rng: np.random.Generator) -> Any:
+        """With the discarded periods."""
+        problem, theta = self.problem, self.theta
+        noise = self.noise(rng, self.total) if self.noise else None
+        if self.colour is not None:
+            noise = self.colour @ (
+                rng.standard_normal((len(self.colour), self.total)) if noise is None else noise
+            )
+        draws = problem.draw(theta, rng, self.total)
+        found = problem.simulate(
+            theta, draws if noise is None else problem.with_noise(draws, noise)
+        )
+        if self.loadings is not None:
+            found += self.loadings @ rng.standard_normal(self.loadings.shape[1])
+        if self.burn:
+            found.iloc[:] = problem.rebased(found.to_numpy(), self.burn)
+        return found
+
+    def series(self, rng: np.random.Generator) -> Any:
+        found = self._values(rng)
+        return found.iloc[self.burn :] if self.burn else found
+
+    @cached_property
+    def _frame(self) -> tuple[pd.DataFrame, Any, Sample | None]:
+        problem, (data, sample) = self.problem, self.fit._origin
+        frame, rows = problem.arranged(data), problem.simulated_rows(self.total)
+        if isinstance(frame.index, pd.MultiIndex):
+            return frame, rows, sample
+        if not frame.index.is_unique or frame.index.hasnans:
+            return frame.iloc[rows], np.arange(len(rows)), None
+        labels = frame.index[: rows[0]].append(
+            extended(frame.index, rows[0], rows[-1] + 1 - rows[0])
+        )
+        if len(labels) > len(frame):
+            frame = frame.reset_index(drop=True).reindex(range(len(labels))).set_axis(labels)
+        return frame, rows, (frame.index[rows[self.burn]], frame.index[rows[-1]])
+
+    def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample | None]:
+        (frame, rows, sample), values = self._frame, self._values(rng).to_numpy()
+        frame = frame.copy(deep=False)
+        for name, own in zip(
+            self.problem.explained(), values.reshape(len(rows), -1).T, strict=True
+        ):
+            column = frames.column(frame, name).copy()
+            column[rows], column[rows[-1] + 1 :] = own, np.nan
+            frame[name] = column
+        return frame, sample

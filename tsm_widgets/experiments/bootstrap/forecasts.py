@@ -1,0 +1,65 @@
+"""Forecasts that allow for the error in the estimates (Pascual, Romo and Ruiz 2004)."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...data.log import Log
+from ...errors import EstimationError, TsmError
+from ...estimation.fit import Fit
+from ...estimation.forecast import Forecast
+from ...estimation.joint import JointForecast
+
+_POINTS = 20_000
+
+
+class Mixed:
+    """The quantiles of values, a row each, as errors about `mean` in units of `se`."""
+
+    name = "bootstrap"
+
+    def __init__(self, values: Floats, mean: Floats, se: Floats) -> None:
+        self.values = (np.sort(values, axis=0) - mean) / np.where(se > 0, se, 1.0)
+
+    def quantile(self, probability: float) -> Floats:
+        return self.values[min(int(probability * len(self.values)), len(self.values) - 1)]
+
+
+def _mixed(own: Forecast, others: list[Forecast], lost: int) -> Forecast:
+    """Each forecast gives its quantiles at some of a set of evenly spread levels."""
+    size = len(others) * max(min(_POINTS, 5_000_000 // len(own._mean)) // len(others), 1)
+    levels = (np.arange(size).reshape(-1, len(others)).T + 0.5) / size
+    rows = [
+        each._mean + each._se * each._law.quantile(level)
+        for each, some in zip(others, levels, strict=True)
+        for level in some.tolist()
+    ]
+    se = np.sqrt(np.mean([each._se**2 + (each._mean - own._mean) ** 2 for each in others], axis=0))
+    note = f"The intervals and se allow for the estimates' error, by {len(others):,} draws of them."
+    note += f" {lost:,} more gave no forecast." * bool(lost)
+    law = Mixed(np.array(rows), own._mean, se)
+    return Forecast(
+        own._index, own._mean, se, own._variance, law, own._before, own._after, "mean", (note,)
+    )
+
+
+def uncertain_forecast(fit: Fit, draws: Floats, steps: int, options: dict[str, Any]) -> Any:
+    """Every draw forecasts from the real data."""
+    own: Any = fit.forecast(steps, **options)
+    others: list[Any] = []
+    for theta in draws:
+        try:
+            with Log().listening(), np.errstate(all="ignore"):
+                moved = replace(fit, _optimum=fit._optimum._replace(theta=theta.copy()))
+                others.append(moved.forecast(steps, **options))
+        except TsmError:
+            continue
+    if 2 * len(others) < len(draws):
+        raise EstimationError("Most of the draws give no forecast.")
+    lost = len(draws) - len(others)
+    if not isinstance(own, JointForecast):
+        return _mixed(own, others, lost)
+    parts = {name: _mixed(own[name], [each[name] for each in others], lost) for name in own}
+    return replace(own, _parts=parts)

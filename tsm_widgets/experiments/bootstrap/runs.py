@@ -1,0 +1,211 @@
+"""The calls that run a bootstrap or subsampling, and what they refuse."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...checks import flag, whole
+from ...errors import Cancelled, DataError, EstimationError, SpecificationError
+from ...estimation.fit import Fit
+from ...estimation.schemes import Shocks
+from ...estimation.testable import trending
+from ...sampling.progress import watched
+from ...sampling.runner import replicate, run_each
+from ...stats.restriction_tests import WaldTest
+from ...stats.result import TestResult
+from ...stats.subject_fit import checked_fit, dependence
+from ..rolling import MOST_WINDOWS
+from ..statistics import Statistics, checked, named
+from .replicas import Replication, Resampling, measured, results_of
+from .result import Bootstrap, Plan
+
+# Words by which a null hypothesis is known to be about these.
+_NORMALITY, _VARIANCE = ("normal",), ("variance", "ARCH", "squares")
+
+
+def check_null(name: str, test: Any, shocks: Shocks, static: bool, fit: Fit) -> None:
+    """A bootstrap p-value needs the null hypothesis to be true of the simulated data."""
+    if isinstance(test, WaldTest):
+        return
+    null, kind = test.null if isinstance(test, TestResult) else "", shocks.kind
+    is_normal = kind == "normal" or (kind == "model" and fit._law.name == "normal")
+    keeps_variance = kind == "wild" or shocks._keeps_dependence or static
+    for is_wrong, why in (
+        (kind == "observations", "Resampled observations impose no null hypothesis, so only Wald "
+        "tests apply."),
+        (any(w in null for w in _NORMALITY) and not is_normal, "Its null hypothesis needs normal "
+        "shocks."),
+        (any(w in null for w in _VARIANCE) and keeps_variance and kind != "fourier",
+         "These shocks keep the residuals' changing variance, so its null hypothesis is not "
+         "imposed."),
+        ("correlation" in null and "squares" not in null and shocks._keeps_dependence,
+         "These shocks keep the residuals' autocorrelation, so its null hypothesis is not "
+         "imposed."),
+    ):  # fmt: skip
+        if is_wrong:
+            raise SpecificationError(f"{name!r} cannot be bootstrapped so. {why}", "tests")
+
+
+def _observed(fit: Fit, statistics: Statistics, shocks: Shocks, static: bool) -> list[Any]:
+    found = [checked(name, function(fit)) for name, function in statistics.items()]
+    for name, test in zip(statistics, found, strict=True):
+        check_null(name, test, shocks, static, fit)
+    return found
+
+
+def _unvaried(fit: Fit, shocks: Shocks, static: bool) -> tuple[str, ...]:
+    """The parameters whose sampling error these shocks do not reproduce."""
+    problem, names = fit._problem, fit._region.names
+    if shocks.kind not in ("wild", "fourier") and not (static and problem.heteroscedastic):
+        return ()
+    valid = set(problem.mean_parameters) - set(
+        problem.arma_parameters if shocks.kind == "fourier" else ()
+    )
+    if shocks.kind == "fourier":
+        valid -= {
+            n
+            for n in names
+            for y in problem.explained()
+            if n.rpartition(":")[2].startswith(f"{y}(-")
+        }
+    return tuple(name for name in names if name not in valid and name not in fit.model.fixed)
+
+
+def _doubts(fit: Fit, shocks: Shocks) -> tuple[str, ...]:
+    problem, is_whole = fit._problem, shocks.kind == "observations"
+    by_unit = fit._cov_name == "cluster" and (
+        is_whole or (shocks.kind == "wild" and not shocks.block)
+    )
+    dependent = (
+        "These shocks ignore the dependence that the fit's own standard errors allow for. Try "
+        "'stationary' blocks, or in a panel 'wild' shocks or whole 'observations'."
+    )
+    fixed = (
+        "The endogenous regressors are held fixed, so the replications do not have the bias of "
+        "instrumental variables. shocks='observations' would."
+    )
+    is_held = problem.is_endogenous and problem.has_fitted_values and len(problem.explained()) == 1
+    ignores = dependence(fit) is not None and not (shocks._keeps_dependence or by_unit)
+    unsure = "The fit's own search did not converge."
+    return (
+        (dependent,) * ignores
+        + (fixed,) * (is_held and not is_whole)
+        + (unsure,) * (not fit.converged)
+    )
+
+
+def bootstrap(
+    fit: Fit, replications: int = 999, *, shocks: str | Shocks = "model", tests: Any = None,
+    static: bool = False, double: bool = False, seed: Any = None, executor: Any = None,
+    progress: Any = None, checkpoint: Any = None,
+) -> Bootstrap:  # fmt: skip
+    """Simulate the fitted model again and again, and refit each series from the estimates.
+
+    Parameters
+    ----------
+    shocks
+        A `Shocks`, or its kind, such as `"wild"`.
+    tests
+        Restrictions for Wald tests, or functions from a fit to a test: one, a list, or a dict.
+    static
+        Add the resampled residuals to the fitted values, and keep the data's own lags.
+    double
+        Refit a second generation too, for the p-values of the fast double bootstrap.
+    seed, executor
+        A seed gives the same draws on any `concurrent.futures.Executor` or Dask `Client`. By
+        default there is a thread for each core.
+    progress
+        True for a bar, False for none, or a function. By default a long run shows a bar.
+    checkpoint
+        A file that keeps what is finished. The same call resumes from it.
+
+    The result has `draws`, `std_errors`, `bias`, `corrected`, `interval(level, kind)`, `pvalues`,
+    `tests`, `forecast(steps)`, `failed` and `warnings`.
+
+    >>> fit = tsm.Equation("level", ar=1).fit(tsm.datasets.load("lake_huron"))
+    >>> tsm.bootstrap(fit, 99, seed=1).draws.shape
+    (99, 3)
+    """
+    fit, shocks, statistics = checked_fit(fit), Shocks._of(shocks), named(tests, "tests")
+    static, double = flag(static, "static"), flag(double, "double")
+    if double and shocks.kind == "observations":
+        raise SpecificationError("The double bootstrap takes shocks, not observations.", "double")
+    resampling, observed = (
+        Resampling(fit, shocks, static),
+        _observed(fit, statistics, shocks, static),
+    )
+    title = "Fast double bootstrap" if double else "Bootstrap"
+    words = shocks._words(fit.nobs) + ", added to the fitted values" * static
+    tested = dict(zip(statistics, observed, strict=True))
+    plan = Plan(
+        title,
+        ("Shocks", words),
+        tested,
+        double,
+        _unvaried(fit, shocks, static),
+        _doubts(fit, shocks),
+    )
+    result, task = (
+        partial(Bootstrap, fit, plan),
+        Replication(resampling, statistics, observed, double),
+    )
+    options = {"seed": seed, "executor": executor, "progress": watched(progress), "interim": result}
+    return result(replicate(task, replications, "Refitting", checkpoint=checkpoint, **options))
+
+
+def _window(
+    fit: Fit, statistics: Statistics, observed: list[Any], spans: list[Any], number: int
+) -> Floats:
+    found = fit._again(spans[number])
+    if found._region.names != fit._region.names:
+        raise EstimationError("The window lacks a category or a group that the data have.")
+    own = measured(found, fit, results_of(statistics, found), observed)
+    return np.append(found._optimum.theta, own)
+
+
+def subsample(
+    fit: Fit, length: int, *, step: int = 1, tests: Any = None, executor: Any = None,
+    progress: Any = None,
+) -> Bootstrap:  # fmt: skip
+    """Inference from refits to every run of `length` periods, which needs no model of the shocks.
+
+    The data must be stationary, and `length` small beside the sample. The estimates' deviations
+    are scaled by √(length / n). `tests` are Wald tests. The result is like `bootstrap`'s.
+
+    >>> fit = tsm.Regression("dcons", "ddpi").fit(tsm.datasets.load("us_growth"))
+    >>> len(tsm.subsample(fit, 30).draws)
+    174
+    """
+    periods, statistics = checked_fit(fit)._problem.periods(), named(tests, "tests")
+    if fit._problem.moving_origin:
+        raise SpecificationError(f"Subsampling does not apply. {fit._problem.moving_origin}", "fit")
+    length = whole(length, "length", 2, max(len(periods) // 2, 2))
+    starts = range(0, len(periods) - length + 1, whole(step, "step", 1, len(periods)))
+    if not 10 <= len(starts) <= MOST_WINDOWS:
+        raise DataError(f"It takes 10 to {MOST_WINDOWS:,} windows, not {len(starts):,}.", "step")
+    observed = _observed(fit, statistics, Shocks("observations"), False)
+    drifting = trending(fit._problem)
+    doubts = (f"Subsampling needs regressors that do not drift, and {drifting}.",) * bool(drifting)
+    tested, windows = (
+        dict(zip(statistics, observed, strict=True)),
+        ("Windows", f"of {length:,} periods"),
+    )
+    result = partial(
+        Bootstrap,
+        fit,
+        Plan("Subsampling", windows, tested, False, (), doubts, length / len(periods)),
+    )
+    spans = [(periods[start], periods[start + length - 1]) for start in starts]
+    options = {"executor": executor, "progress": watched(progress), "interim": result}
+    run = run_each(
+        partial(_window, fit, statistics, observed, spans), len(spans), "Refitting", **options
+    )
+    if len(run.results) > 1:
+        return result(run)
+    if run.cancelled:
+        raise Cancelled
+    raise EstimationError(
+        f"The windows could not be fitted. {next(iter(run.failures.values()))}", "length"
+    )

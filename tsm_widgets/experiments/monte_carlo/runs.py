@@ -1,0 +1,179 @@
+"""The call that runs an experiment, and one replication of it."""
+
+import contextlib
+import math
+from collections.abc import Sequence
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...checks import whole
+from ...errors import EstimationError, SpecificationError, TsmError
+from ...estimation.long_run import HAC
+from ...estimation.model import Model
+from ...estimation.process import MAX_LENGTH, Process
+from ...estimation.schemes import Shocks
+from ...estimation.stated import Stated
+from ...sampling.progress import watched
+from ...sampling.runner import replicate
+from ..bootstrap.replicas import Resampling, errors_of, measured, results_of
+from ..bootstrap.runs import check_null
+from ..statistics import Statistics, checked, named, tail_of, value_of
+from .result import Layout, MonteCarlo
+from .sources import estimated, process_for
+
+MOST_SIZES, _TRIALS = 50, 20
+
+
+class _Replication:
+    """Its record is the estimates, the t ratios and statistics, and the p-values of those.
+
+    At warp speed, the ratios and statistics of one bootstrap sample follow.
+    """
+
+    parameters: Sequence[str] = ()
+
+    def __init__(
+        self, process: Process, model: Model | None, cov: str | HAC, statistics: Statistics,
+        warp: Shocks | None,
+    ) -> None:  # fmt: skip
+        self.process, self.model, self.cov = process, model, cov
+        self.statistics, self.warp = statistics, warp
+
+    def subject(self, rng: np.random.Generator) -> Any:
+        if self.model is None:
+            return self.process.series(rng)
+        data, sample = self.process.data(rng)
+        if not (fit := self.model.fit(data, sample=sample, cov=self.cov)).converged:
+            raise EstimationError("The search did not converge.")
+        return fit
+
+    def trial(self) -> tuple[Any, list[Any]]:
+        """The first sample that works, from seeds of its own, and its statistics."""
+        for seed in range(1, _TRIALS):
+            with contextlib.suppress(TsmError):
+                return self._tried(seed)
+        return self._tried(0)
+
+    def _tried(self, seed: int) -> tuple[Any, list[Any]]:
+        subject = self.subject(np.random.default_rng(seed))
+        return subject, [checked(name, each(subject)) for name, each in self.statistics.items()]
+
+    def __call__(self, rng: np.random.Generator) -> Floats:
+        subject = self.subject(rng)
+        results = results_of(self.statistics, subject)
+        values = [math.nan if each is None else value_of(each) for each in results]
+        pvalues = [getattr(each, "pvalue", math.nan) for each in results]
+        if self.model is None:
+            return np.array([*values, *pvalues])
+        if subject._region.names != self.parameters:
+            raise EstimationError("The sample lacks a category or a group that others have.")
+        theta, truth = subject._optimum.theta, self.process.truth
+        ratios = (theta - [truth.get(name, math.nan) for name in self.parameters]) / errors_of(
+            subject
+        )
+        found = [theta, ratios, values, subject._asymptotic.tails(ratios), pvalues]
+        if self.warp is not None:
+            replica = Resampling(subject, self.warp, False)(rng)
+            found.append(measured(replica, subject, results_of(self.statistics, replica), results))
+        return np.concatenate(found)
+
+
+def _sizes(given: Any) -> list[Any]:
+    listed = (
+        list(given[: MOST_SIZES + 1])
+        if isinstance(given, list | tuple | range | np.ndarray)
+        else [given]
+    )
+    if not 0 < len(listed) <= MOST_SIZES:
+        raise SpecificationError(f"Give from 1 to {MOST_SIZES} sizes.", "sizes")
+    return (
+        [None]
+        if given is None
+        else sorted({whole(each, "sizes", 2, MAX_LENGTH) for each in listed})
+    )
+
+
+def monte_carlo(
+    source: Any, model: Any = "same", *, sizes: Any = None, replications: int = 1000,
+    params: Any = None, data: Any = None, shocks: str | Shocks = "model", presample: int | str = 0,
+    cov: str | HAC | None = None, statistics: Any = None, warp: str | Shocks | None = None,
+    seed: Any = None, executor: Any = None, progress: Any = None, checkpoint: Any = None,
+) -> MonteCarlo:  # fmt: skip
+    """Generate samples from one model, estimate another on each, and record what comes out.
+
+    Parameters
+    ----------
+    source
+        A fit; a model, whose parameters are in `params` or `fixed`; or a function of a numpy
+        generator and a size, which returns data.
+    model, cov
+        What to estimate: by default the source's model, or with None nothing.
+    sizes, replications
+        One length of sample or several, by default the fit's; and how many samples of each.
+    params
+        The true values. They replace a fit's estimates, and give a function's their bias.
+    data, shocks, presample
+        As for `Model.simulate`. `data` may be a function like `source`, for fresh regressors.
+    statistics
+        Restrictions for Wald tests; or functions that give a test or a number, from each fit or,
+        if nothing is estimated, each series. One, a list, or a dict by name.
+    warp
+        Shocks for one bootstrap sample in each replication, which evaluates the bootstrap tests.
+    seed, executor, progress, checkpoint
+        As for `bootstrap`.
+
+    The result has `estimates`, `statistics`, `pvalues`, `moments`, `quantiles()`, `rejections()`
+    and `edf()`. `tsm.plot` draws its histograms and p-values.
+
+    >>> model, truth = tsm.Equation(ar=1), {"mean": 0, "ar1": 0.9}
+    >>> found = tsm.monte_carlo(model, params=truth, sizes=[50, 100], replications=200, seed=1)
+    >>> bool(found.moments.loc[(50, "ar1"), "bias"] < found.moments.loc[(100, "ar1"), "bias"] < 0)
+    True
+    """
+    model, functions = estimated(source, model), named(statistics, "statistics")
+    shocks, warp = Shocks._of(shocks), None if warp is None else Shocks._of(warp)
+    if model is None and (not functions or warp or cov):
+        raise SpecificationError(
+            "With no model to estimate, give statistics of the data, and no cov or warp.", "model"
+        )
+    cov = cov or getattr(source, "_cov_kind", "robust")
+    processes = [
+        process_for(source, Stated(n, params, data, None, shocks, presample)) for n in _sizes(sizes)
+    ]
+    tasks = tuple(_Replication(each, model, cov, functions, warp) for each in processes)
+    (subject, results), lengths = tasks[-1].trial(), _sizes(sizes)
+    names = () if model is None else subject._region.names
+    for task in tasks:
+        task.parameters = names
+    if warp is not None:
+        Resampling(subject, warp, False)  # which may refuse
+        for name, test in zip(functions, results, strict=True):
+            check_null(name, test, warp, False, subject)
+    if lengths == [None]:
+        lengths = [len(processes[0].series(np.random.default_rng(0)))]
+    layout = Layout(
+        tuple(lengths), names, dict(processes[0].truth),
+              () if model is None else tuple(model.fixed),
+        {name: tail_of(each) for name, each in zip(functions, results, strict=True)},
+        warp is not None, _facts(source, model, shocks, warp, lengths[0]),
+    )  # fmt: skip
+    result = partial(MonteCarlo, layout)
+    options = {"seed": seed, "executor": executor, "progress": watched(progress), "interim": result}
+    return result(replicate(tasks, replications, "Simulating", checkpoint=checkpoint, **options))
+
+
+def _facts(
+    source: Any, model: Model | None, shocks: Shocks, warp: Shocks | None, n: int
+) -> tuple[tuple[str, str], ...]:
+    own = getattr(source, "model", source)
+    is_model = isinstance(own, Model)
+    found = {
+        "Generated by": repr(own) if is_model else f"the function {getattr(own, '__name__', '')}",
+        "Shocks": shocks._words(n) * is_model,
+        "Estimated": "" if model is None else repr(model),
+        "Bootstrap": "" if warp is None else warp._words(n),
+    }
+    return tuple((name, words) for name, words in found.items() if words)

@@ -1,0 +1,92 @@
+"""Where an experiment's data come from: a fit, a model with stated parameters, or a function."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...data import frames
+from ...data.timeline import Sample
+from ...errors import SpecificationError
+from ...estimation.fit import Fit
+from ...estimation.model import Model
+from ...estimation.parameters import Region, checked_values
+from ...estimation.process import FromFit, Process
+from ...estimation.schemes import Shocks
+from ...estimation.stated import Stated
+
+
+class _Called(Process):
+    def __init__(self, function: Callable[..., Any], size: int, truth: Mapping[str, float]) -> None:
+        self.function, self.size, self.truth = function, size, truth
+
+    def series(self, rng: np.random.Generator) -> Any:
+        return self.function(rng, self.size)
+
+    def data(self, rng: np.random.Generator) -> tuple[Any, Sample | None]:
+        return self.series(rng), None
+
+
+class _FreshRegressors(Process):
+    def __init__(self, model: Model, given: Stated) -> None:
+        self.model, self.given = model, given
+        self.truth = self._drawn(np.random.default_rng(0)).truth
+
+    def _drawn(self, rng: np.random.Generator) -> Process:
+        data = frames.as_frame(self.given.data(rng, self.given.length))
+        return self.model._source(self.given._replace(length=None, data=data))
+
+    def series(self, rng: np.random.Generator) -> Any:
+        return self._drawn(rng).series(rng)
+
+    def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample | None]:
+        return self._drawn(rng).data(rng)
+
+
+def _from_fit(fit: Fit, given: Stated) -> Process:
+    problem, theta, spread = fit._problem, fit._optimum.theta.copy(), None
+    if values := checked_values(given.params, "params"):
+        for i, value in Region(problem.parameters, (), {}, {}).admit(values, "params").items():
+            theta[i] = value
+        if isinstance(problem.index, pd.MultiIndex):
+            raise SpecificationError(
+                "State a panel's parameters on its model, not its fit.", "params"
+            )
+        if problem.has_sample_variance:  # which would otherwise move with the parameters
+            root = np.linalg.inv(problem.whitening(fit._optimum.theta)[0])
+            spread = root @ root.T
+    return FromFit(fit, given.length, given.shocks, given.presample, theta, spread)
+
+
+def process_for(source: Any, given: Stated) -> Process:
+    if isinstance(source, Model):
+        return _FreshRegressors(source, given) if callable(given.data) else source._source(given)
+    if given.data is not None:
+        raise SpecificationError(
+            "data are the regressors of a model with stated parameters.", "data"
+        )
+    if isinstance(source, Fit):
+        return _from_fit(source, given)
+    if not callable(source):
+        raise SpecificationError(
+            "The source is a fit, a model, or a function of a generator and a size.", "source"
+        )
+    if given.length is None or given.shocks != Shocks() or given.presample:
+        raise SpecificationError(
+            "A function takes sizes, and makes its own shocks and pre-sample.", "sizes"
+        )
+    return _Called(source, given.length, checked_values(given.params, "params"))
+
+
+def estimated(source: Any, model: Any) -> Model | None:
+    if isinstance(model, str) and model == "same":
+        if isinstance(source, Fit):
+            return source.model
+        return replace(source, fixed={}) if isinstance(source, Model) else None
+    if not isinstance(model, Model | None):
+        raise SpecificationError(
+            "model is the model to estimate, 'same', or None for none.", "model"
+        )
+    return model

@@ -1,0 +1,69 @@
+"""The statistics that a bootstrap or a Monte Carlo experiment records of each replication."""
+
+import math
+from collections.abc import Callable, Mapping
+from functools import partial
+from numbers import Real
+from typing import Any, Literal
+
+import numpy as np
+
+from ..errors import SpecificationError
+from ..stats.restriction_tests import WaldTest, wald, wald_statistic
+from ..stats.result import TestResult
+
+Statistics = dict[str, Callable[[Any], Any]]
+Tail = Literal["upper", "lower", "both"]
+MOST_STATISTICS = 100
+
+
+def named(given: Any, argument: str) -> Statistics:
+    """From restrictions or functions: one, a list, or a dict by name."""
+    listed = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
+    pairs = list(given.items()) if isinstance(given, Mapping) else [(None, each) for each in listed]
+    found: Statistics = {}
+    for i, (name, each) in enumerate(pairs, 1):
+        if not (isinstance(each, str) or callable(each)) or i > MOST_STATISTICS:
+            raise SpecificationError(
+                f"{argument} are up to {MOST_STATISTICS} restrictions, or functions such as "
+                "tsm.stats.ljung_box.",
+                argument,
+            )
+        own = (
+            each if isinstance(each, str) else getattr(getattr(each, "func", each), "__name__", "")
+        )
+        name = (own if own.strip("<") == own else "") if name is None else str(name)
+        name = name if name and name not in found else f"{name or 'statistic'} {i}"
+        found[name] = partial(wald, restrictions=each) if isinstance(each, str) else each
+    return found
+
+
+def checked(name: str, result: Any) -> Any:
+    if not isinstance(result, TestResult | Real | np.bool_):
+        raise SpecificationError(
+            f"{name!r} must give a number or a test, not a {type(result).__name__}.", "statistics"
+        )
+    return result
+
+
+def value_of(result: Any) -> float:
+    return float(result.statistic if isinstance(result, TestResult) else result)
+
+
+def tail_of(result: Any) -> Tail:
+    """Where its evidence against the null lies. A plain number's is taken to be above."""
+    return result._tail if isinstance(result, TestResult) else "upper"
+
+
+def extremity(value: Any, tail: Tail) -> Any:
+    return np.abs(value) if tail == "both" else -value if tail == "lower" else value
+
+
+def centred(result: Any, parent: Any) -> float:
+    """A replica's extremity. Wald's is of the restrictions' values in the fit that it came from."""
+    if not isinstance(result, WaldTest):
+        return extremity(value_of(result), tail_of(parent))
+    if result._gaps.shape != parent._gaps.shape:
+        return math.nan
+    found = wald_statistic(result._gaps - parent._gaps, result._variance)
+    return found / len(result._gaps) if result.distribution.startswith("F") else found

@@ -1,0 +1,72 @@
+"""Resampled errors of a panel (TSM §13.8)."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import DataError, SpecificationError
+from ...estimation.schemes import Shocks
+from ...sampling.noise import two_point
+from .effects import Effects
+
+
+class TwoStage:
+    """Each unit draws a donor, and resamples the donor's deviations from its mean.
+
+    Random effects come from the donor too. Wild shocks instead stay with their own rows, and a
+    unit's share one multiplier unless `block` is given, so they keep any dependence within units.
+    """
+
+    def __init__(self, effects: Effects, shocks: Shocks) -> None:
+        if shocks.kind == "wild" and shocks.sieve:
+            raise SpecificationError("A panel's wild shocks need no sieve.", "sieve")
+        units, (within, between) = effects.levels.units, effects.variances
+        self.units, self.shocks, is_pooled = (
+            units,
+            shocks,
+            effects.problem.model.effects == "pooled",
+        )
+        means = effects.means - effects.means.mean() * (not is_pooled)
+        self.means = np.zeros((2, len(units)))
+        if is_pooled:
+            self.means[0] = means / math.sqrt(within)
+        elif effects.is_random and between:
+            self.means[1] = means / means.std()
+        # Deviations from a mean are smaller than the errors, unless that mean is put back.
+        spread = math.sqrt(within) if is_pooled else effects.within.std()
+        self.deviations = effects.within / spread
+        if not spread > 0 or units.sizes.max() < 2:
+            raise DataError("The units have no variation of their own to resample.", "shocks")
+        own = np.split(self.deviations, units.lasts[:-1] + 1)
+        self.donors = [self._donor(each) for each in own] if shocks.kind != "wild" else []
+
+    def _donor(self, values: Floats) -> tuple:
+        n, shocks = len(values), self.shocks
+        if n < 4:
+            shocks = Shocks("simple")
+        elif shocks.block:
+            shocks = replace(shocks, block=min(shocks.block, n // 2))
+        return shocks._resampling(values[None]), n
+
+    def _wild(self, rng: np.random.Generator) -> Floats:
+        units, a = self.units, self.shocks.a or 1.0
+        own = units.spread(two_point(rng, len(units), a))
+        factors = own
+        if block := self.shocks.block:
+            places = np.arange(len(own))
+            places -= (places - (units.lasts + 1 - units.sizes).repeat(units.sizes)) % block
+            factors = two_point(rng, len(own), a)[places]
+        inside, effects = (units.spread(each) for each in self.means)
+        return np.array([(self.deviations + inside) * factors, effects * own])
+
+    def __call__(self, rng: np.random.Generator, length: int) -> Floats:
+        if not self.donors:
+            return self._wild(rng)
+        chosen, parts = rng.integers(len(self.units), size=len(self.units)), []
+        for i, size in zip(chosen.tolist(), self.units.sizes.tolist(), strict=True):
+            noise, most = self.donors[i]
+            parts += [noise(rng, min(most, size - done))[0] for done in range(0, size, most)]
+        inside, effects = (self.units.spread(each[chosen]) for each in self.means)
+        return np.array([np.concatenate(parts) + inside, effects])

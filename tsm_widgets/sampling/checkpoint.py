@@ -1,0 +1,108 @@
+"""A run's results so far, in a file from which it can resume.
+
+The file is a NumPy .npz with no pickle: `about`, a JSON text with the format's `version`, the
+seed's `entropy` and the `failures`; the successes' `numbers`; and their `results`, a row each.
+"""
+
+import io
+import json
+import os
+import time
+import zipfile
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..data.writing import save
+from ..errors import DataError, SpecificationError
+
+VERSION = 1
+EVERY_SECONDS = 2.0
+MOST_BYTES = 4 << 30
+#: How many stored results are worked out again, to see that they are this run's.
+_COMPARED = 12
+
+
+class Checkpoint:
+    def __init__(self, path: Any, entropy: int, takes_any_seed: bool) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise SpecificationError("checkpoint is the path of a file.", "checkpoint")
+        self.path, self.entropy = Path(path).expanduser(), entropy
+        self._results: dict[int, Any] = {}
+        self._failures: dict[int, str] = {}
+        if self.path.exists():
+            self._load()
+            if self.entropy != entropy and not takes_any_seed:
+                raise self._foreign("another seed")
+        self._kept, self._next = len(self._results) + len(self._failures), 0.0
+
+    def _foreign(self, what: str) -> DataError:
+        return DataError(
+            f"{str(self.path)!r} holds a run with {what}. Delete it, or name another file.",
+            "checkpoint",
+        )
+
+    def _load(self) -> None:
+        try:
+            with np.load(self.path, allow_pickle=False) as stored:
+                if sum(each.file_size for each in stored.zip.infolist()) > MOST_BYTES:
+                    raise ValueError
+                about = json.loads(str(stored["about"]))
+                if about["version"] == VERSION:
+                    rows = stored["results"].astype(float)
+                    self._results = dict(zip(stored["numbers"].tolist(), rows, strict=True))
+                    self._failures = {int(i): str(why) for i, why in about["failures"].items()}
+                    self.entropy = abs(int(about["entropy"]))
+            numbers = sorted([*self._results, *self._failures])
+            if numbers != list(range(len(numbers))):
+                raise ValueError
+        except (
+            OSError,
+            EOFError,
+            ValueError,
+            KeyError,
+            TypeError,
+            AttributeError,
+            MemoryError,
+            zipfile.BadZipFile,
+        ):
+            raise DataError(
+                f"{str(self.path)!r} is not a checkpoint, or is damaged. It was left as it is.",
+                "checkpoint",
+            ) from None
+        if about["version"] != VERSION:
+            raise self._foreign("a newer version of the format")
+
+    def restore(
+        self, results: dict[int, Any], failures: dict[int, str], total: int,
+        again: Callable[[int], Any],
+    ) -> None:  # fmt: skip
+        """Code and data cannot be compared, but what they give can."""
+        for number in dict.fromkeys(
+            [*range(min(_COMPARED, self._kept)), *list(self._results)[-1:]]
+        ):
+            old, new = (each.get(number, ()) for each in (self._results, again(number).results))
+            alike = np.shape(old) == np.shape(new)
+            if not (alike and np.allclose(old, new, rtol=1e-6, atol=0.0, equal_nan=True)):
+                raise self._foreign("another model, other data or other options")
+        results.update((i, each) for i, each in self._results.items() if i < total)
+        failures.update((i, why) for i, why in self._failures.items() if i < total)
+        self._results, self._failures = {}, {}
+
+    @property
+    def is_due(self) -> bool:
+        return time.monotonic() >= self._next
+
+    def save(self, results: dict[int, Any], failures: dict[int, str]) -> None:
+        """Whole or not at all; and never so often that it takes a tenth of the time."""
+        if len(results) + len(failures) <= self._kept:
+            return
+        began, content = time.monotonic(), io.BytesIO()
+        about = json.dumps({"version": VERSION, "entropy": self.entropy, "failures": failures})
+        numbers = np.array(list(results), dtype=np.int64)
+        np.savez(content, about=about, numbers=numbers, results=np.array(list(results.values())))
+        self._kept = len(results) + len(failures)
+        save(content.getvalue(), self.path)
+        self._next = time.monotonic() + max(EVERY_SECONDS, 10 * (time.monotonic() - began))

@@ -1,0 +1,217 @@
+"""The forms of the Simulate tab: the shocks, the bootstrap and Monte Carlo experiments."""
+
+from functools import partial
+from typing import Any
+
+from ... import stats
+from ...data.formula.parser import split
+from ...errors import SpecificationError
+from ...estimation.charts import fan_chart
+from ...estimation.joint import JointForecast
+from ...estimation.schemes import RESAMPLED, Shocks
+from ...experiments.bootstrap import bootstrap, subsample
+from ...experiments.monte_carlo import monte_carlo
+from ...session import code
+from ..parts import styled
+from .fields import Column, Count, Field, Picks, Values, choice, switch, text
+from .form import Findings, Section, Study, drawing
+from .options import typed_number, whole_numbers, whole_or_none
+
+_KINDS = {
+    "The model's law": "model", "Normal": "normal", "Stable": "stable", "A formula": "formula",
+    "Resampled": "simple", "Moving blocks": "block", "Random blocks": "stationary",
+    "Wild": "wild", "Fourier": "fourier",
+}  # fmt: skip
+TESTS = (
+    "ljung_box", "autocorrelation", "neglected_arch", "jarque_bera", "reset", "white", "sup_lm",
+    "nyblom_hansen", "cusum_of_squares", "lagrange_multiplier",
+)  # fmt: skip
+_INTERVALS = {
+    "Equal-tail": "equal_tail", "Percentile": "percentile", "Percentile-t": "t",
+    "Symmetric t": "symmetric_t",
+}  # fmt: skip
+
+
+def _is(*kinds: str) -> Any:
+    return lambda values: values["shocks"] in kinds
+
+
+def shocks_section() -> Section:
+    return Section("", [
+        choice("shocks", "Shocks", "Drawn from a law, or resampled from the residuals. Wild shocks "
+               "keep a changing variance, and blocks keep autocorrelation.", _KINDS),
+        text("block", "Block", "The blocks' length, or their mean length", "usual",
+             shown=_is("block", "stationary", "wild")),
+        text("a", "Multiplier", "It is this or minus its inverse: 1.618 keeps the skewness", "1",
+             shown=_is("wild")),
+        switch("sieve", "Inside a sieve", "Resample what an autoregression leaves",
+               shown=_is(*RESAMPLED)),
+        text("alpha", "Tail index", "2 is normal; lower has heavier tails", "1.7",
+             shown=_is("stable")),
+        text("beta", "Skewness", "From -1 to 1", "0", shown=_is("stable")),
+        text("scale", "Scale", "What multiplies the shocks", "1", shown=_is("normal", "stable")),
+        text("formula", "Formula", "In normal(), uniform(), columns and parameters",
+             "normal() * uniform()", shown=_is("formula")),
+    ])  # fmt: skip
+
+
+def shocks_from(values: Values) -> Any:
+    """As the code shows it: None for the default, and the kind if that says it all."""
+    own: dict[str, Any] = {
+        name: typed_number(values, name) for name in ("a", "alpha", "beta", "scale")
+    }
+    kind = values["shocks"]
+    own["block"], own["sieve"] = whole_or_none(values, "block"), values.get("sieve", False)
+    if kind == "stable" and own["alpha"] is None:
+        own["alpha"] = 1.7
+    if kind == "formula":
+        own["formula"] = values["formula"].strip() or "normal() * uniform()"
+    found = Shocks(kind, **own)
+    return (
+        found
+        if any(value is not None and value is not False for value in own.values())
+        else None
+        if kind == "model"
+        else kind
+    )
+
+
+def _statistic_fields() -> list[Field]:
+    formulas = text(
+        "formulas", "Wald tests", "Restrictions, each tested alone, with semicolons between", "none"
+    )
+    styled(formulas.widget, "tsm-medium")
+    tests = Picks("tests", "Other tests", "Tests of the residuals and of stability")
+    tests.offer(TESTS)
+    return [formulas, tests]
+
+
+def _statistics(values: Values) -> tuple[list[Any], str]:
+    """And the same as Python."""
+    typed, names = split(values["formulas"]), values.get("tests", [])
+    shown = ", ".join([*map(repr, typed), *(f"tsm.stats.{name}" for name in names)])
+    return [*typed, *(getattr(stats, name) for name in names)], f"[{shown}]"
+
+
+def _replications(usual: int, **more: Any) -> Field:
+    field = Count(
+        "replications", "Samples", "How many to simulate and refit", 2, 5000, 1_000_000, **more
+    )
+    field.set(usual)
+    return field
+
+
+def _given(options: dict[str, Any]) -> dict[str, Any]:
+    return {
+        name: value for name, value in options.items() if value is not None and value is not False
+    }
+
+
+def _bootstrap_fields() -> list[Field]:
+    def simulates(values: Values) -> bool:
+        return values["method"] in ("model", "static")
+
+    methods = {
+        "Simulating": "model",
+        "Static": "static",
+        "Whole rows": "rows",
+        "Subsampling": "windows",
+    }
+    return [
+        choice("method", "By", "Static keeps the data's own lags. Whole rows, or a panel's units, "
+               "and subsampling use no shocks.", methods),
+        _replications(999, shown=lambda values: values["method"] != "windows"),
+        text("window", "Window", "The periods in each subsample", "usual",
+             shown=lambda values: values["method"] == "windows"),
+        choice("kind", "Intervals", "Those from t ratios usually cover best", _INTERVALS),
+        switch("double", "Fast double", "A second generation of refits checks the p-values",
+               shown=simulates),
+        text("steps", "Forecast", "So many steps, with intervals that allow for the estimates' "
+             "error", "none"),
+        *_statistic_fields(),
+    ]  # fmt: skip
+
+
+def _bootstrap_pieces(kind: str, found: Any) -> list[Any]:
+    return [found._chart(), found.summary(kind)]
+
+
+def _bootstrap(fit: Any, values: Values) -> Findings:
+    (tests, shown), method, kind = _statistics(values), values["method"], values["kind"]
+    progress = drawing(values["progress"], partial(_bootstrap_pieces, kind))
+    function: Any = bootstrap
+    options: dict[str, Any]
+    if method == "windows":
+        periods = len(fit._problem.periods())
+        function, options = subsample, {"step": 1 + periods // 2000}
+        size = whole_or_none(values, "window") or min(round(periods**0.7), periods // 2)
+    else:
+        shocks = "observations" if method == "rows" else values["shocks"]
+        options = {"shocks": shocks, "static": method == "static", "double": values.get("double")}
+        size, options = values["replications"], _given(options | {"seed": values["seed"]})
+    found = function(fit, size, tests=tests, **options, progress=progress)
+    named = [f"tests={shown}"] * bool(tests)
+    lines = [code.call(f"refits = tsm.{function.__name__}", "fit", repr(size), *named, **options)]
+    lines += [f"print(refits.summary({kind!r}))", "tsm.plot(refits)"]
+    pieces = _bootstrap_pieces(kind, found)
+    if (steps := whole_or_none(values, "steps")) is not None:
+        forecast, series = found.forecast(steps), fit._problem.explained()
+        pieces.append(
+            fan_chart(forecast[series[0]] if isinstance(forecast, JointForecast) else forecast)
+        )
+        lines.append(f"tsm.plot(refits.forecast({steps!r}))")
+    return Findings(pieces, lines, found.draws)
+
+
+def _experiment_fields() -> list[Field]:
+    truth = text(
+        "params", "True values", "Such as ar1 = 0.9, with semicolons between", "the estimates"
+    )
+    other = Column("other", "Estimate", "The model to fit to each sample", {"This model": ""})
+    for field in (truth, other):
+        styled(field.widget, "tsm-medium")
+    return [
+        text("sizes", "Sizes", "The lengths of the samples, such as 50 100 200", "the sample's"),
+        _replications(500), truth, other, *_statistic_fields(),
+        choice("warp", "Bootstrap", "Also evaluate this bootstrap's tests, at warp speed",
+               {"None": ""} | {k: v for k, v in _KINDS.items() if v not in ("stable", "formula")}),
+        switch("plots", "p-value plots", "How often each test rejects, at every level"),
+    ]  # fmt: skip
+
+
+def _true_values(typed: str) -> dict[str, float] | None:
+    pairs = (each.replace("`", "").rpartition("=") for each in split(typed))
+    try:
+        return {name.strip(): float(value) for name, _, value in pairs} or None
+    except ValueError:
+        raise SpecificationError(
+            "Write the true values as ar1 = 0.9; mean = 0.", "params"
+        ) from None
+
+
+def _experiment(fit: Any, values: Values) -> Findings:
+    def pieces(found: Any) -> list[Any]:
+        return [found._pvalue_chart() if values["plots"] else found._chart(), found]
+
+    (tests, shown), other = _statistics(values), values["earlier"].get(values["other"])
+    options = _given({
+        "model": other and other.request.model,
+        "sizes": whole_numbers(values["sizes"], "sizes", 1_000_000, 6) or None,
+        "params": _true_values(values["params"]), "warp": values["warp"] or None,
+        **{name: values[name] for name in ("replications", "shocks", "presample", "seed")},
+    })  # fmt: skip
+    found = monte_carlo(
+        fit, statistics=tests, **options, progress=drawing(values["progress"], pieces)
+    )
+    line = code.call(
+        "found = tsm.monte_carlo", "fit", *[f"statistics={shown}"] * bool(tests), **options
+    )
+    plot = code.call("tsm.plot", "found", kind="pvalues" if values["plots"] else None)
+    table = found.estimates.join(found.statistics).reset_index()
+    return Findings(pieces(found), [line, "print(found)", plot], table)
+
+
+BOOTSTRAP = Study("Bootstrap", _bootstrap_fields, _bootstrap, height=240)
+EXPERIMENT = Study(
+    "Monte Carlo experiment", _experiment_fields, _experiment, offers={"other": "earlier"}
+)
