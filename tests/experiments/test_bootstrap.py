@@ -60,6 +60,7 @@ def test_one_kernel_gives_what_the_general_search_does(monkeypatch):
                 intercept="constant",
                 x_structural="ddpi",
                 variance=tsm.GARCH(1, 0, x="tbill"),
+                fixed={"alpha1": 0.1},
             ),
             growth,
             "robust",

@@ -10,6 +10,8 @@ import time
 import tracemalloc
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 
+import nbclient
+import nbformat
 import numpy as np
 import pandas as pd
 import pytest
@@ -18,6 +20,7 @@ from dask.distributed import Client, LocalCluster
 import tsm_widgets as tsm
 from tsm_widgets.sampling.runner import replicate
 
+pytestmark = pytest.mark.xdist_group("runner")  # so that one cluster serves them all
 HURON = tsm.datasets.load("lake_huron")
 FIT = tsm.Equation("level", ar=1).fit(HURON)
 
@@ -63,8 +66,8 @@ def test_a_seed_gives_the_same_draws_on_threads_and_on_a_cluster(model, cluster)
 def test_counties_are_rated_on_a_cluster(cluster):
     crops = tsm.datasets.load("india_crops")[["rice_yield", "wheat_yield"]]
     model = tsm.YieldModel(family="normal")
-    assert str(tsm.rate_counties(crops, model, executor=cluster)) == str(
-        tsm.rate_counties(crops, model)
+    assert str(tsm.rate_counties(model, crops, executor=cluster)) == str(
+        tsm.rate_counties(model, crops)
     )
 
 
@@ -215,3 +218,12 @@ def test_a_long_run_shows_a_bar_in_a_terminal(monkeypatch):
         statistics=lambda _: 0,
     )
     assert "Simulating" in screen.getvalue()
+
+
+def test_a_notebook_gets_a_bar_that_is_a_widget():
+    source = "import tsm_widgets as tsm\nfit = tsm.Equation().fit(tsm.datasets.load('nile'))\n"
+    notebook = nbformat.v4.new_notebook()
+    notebook.cells = [nbformat.v4.new_code_cell(source + "_ = tsm.bootstrap(fit, progress=True)")]
+    (shown,) = nbclient.execute(notebook).cells[0].outputs
+    assert "application/vnd.jupyter.widget-view+json" in shown.data
+    assert "Refitting" in shown.data["text/plain"]

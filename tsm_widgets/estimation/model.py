@@ -1,7 +1,7 @@
 """What every model is, and how any of them is fitted."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Container, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, NamedTuple, Self
 
@@ -111,7 +111,7 @@ class Model(Spec, ABC):
             "static",
         )
 
-    def _explains(self, columns: Container[str]) -> Sequence[str]:
+    def _explains(self, columns: Iterable[str]) -> Sequence[str]:
         """The names of the series, on data with these columns."""
         y = getattr(self, "y", None) or "y"
         return [y] if isinstance(y, str) else y

@@ -121,8 +121,9 @@ class Shocks(Spec):
         usual = math.ceil(n ** (1 / 3)) if self.kind in ("block", "stationary") else 1
         return self.block or usual
 
-    def _words(self, n: int) -> str:
-        block = self._block(n)
+    def _words(self, n: int | None) -> str:
+        """`n` is the number of residuals in a run, if there is just one such."""
+        block = self._block(n) if n else self.block or 1
         words = {
             "model": "drawn from the model's own law",
             "normal": f"normal, with s.d. {self.scale or 1:g}",

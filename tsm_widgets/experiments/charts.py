@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..report.charts import GREY, PALETTE, Chart, Layer, Multiples
+from ..report.charts import GREY, PALETTE, VERMILION, Chart, Layer, Multiples
 
 MOST_CHARTS = 12
 
@@ -26,7 +26,7 @@ def _histogram(title: str, samples: Mapping[str, Any], mark: float, label: str) 
         and np.ptp(ends := np.quantile(every, [0.003, 0.997])) > 1e-12 * np.abs(ends).max()
     ):
         edges = np.linspace(
-            ends[0], ends[1], min(int(2 * math.sqrt(len(every) / len(known))) + 3, 41)
+            ends[0], ends[1], min(int(1.2 * math.sqrt(len(every) / len(known))) + 3, 36)
         )
         x = pd.Index((edges[1:] + edges[:-1]) / 2)
         for (name, values), colour in zip(known.items(), cycle(PALETTE)):
@@ -34,7 +34,15 @@ def _histogram(title: str, samples: Mapping[str, Any], mark: float, label: str) 
             layers.append(Layer("bars" if len(known) == 1 else "line", x, density, name, colour))
             top = max(top, density.max())
     if layers and math.isfinite(mark):
-        layers.append(Layer("dashes", pd.Index([mark, mark]), np.array([0, top]), label, GREY))
+        layers.append(
+            Layer(
+                "dashes",
+                pd.Index([mark, mark]),
+                np.array([0, top]),
+                label,
+                VERMILION if len(known) == 1 else GREY,
+            )
+        )
     return Chart(title, tuple(layers), " ")
 
 

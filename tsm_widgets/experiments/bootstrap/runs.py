@@ -137,7 +137,10 @@ def bootstrap(
         _observed(fit, statistics, shocks, static),
     )
     title = "Fast double bootstrap" if double else "Bootstrap"
-    words = shocks._words(fit.nobs) + ", added to the fitted values" * static
+    words = (
+        shocks._words(fit.nobs if fit._problem.index.nlevels == 1 else None)
+        + ", added to the fitted values" * static
+    )
     tested = dict(zip(statistics, observed, strict=True))
     plan = Plan(
         title,

@@ -1,7 +1,7 @@
 """An equation that is typed as a formula (TSM §4.6.3)."""
 
 import re
-from collections.abc import Container, Sequence
+from collections.abc import Container, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -161,7 +161,7 @@ class Nonlinear(SingleEquation):
     def _typeset(self, columns: Container[str]) -> Typeset:
         return typeset(self._layout(columns))
 
-    def _explains(self, columns: Container[str]) -> list[str]:
+    def _explains(self, columns: Iterable[str]) -> list[str]:
         if self.y is None:
             raise SpecificationError("Name the series that the formula explains, with y=.", "y")
         return [self.y]

@@ -1,6 +1,6 @@
 """The specification of simultaneous equations."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Container, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ import pandas as pd
 from ... import checks
 from ...arrays import Floats
 from ...data import frames
+from ...data.formula.tree import Name
 from ...data.panel import PanelVariables, keyed
 from ...data.timeline import Sample
 from ...data.variables import Variables
@@ -159,8 +160,13 @@ class Simultaneous(Model):
     def _variances(self) -> Mapping[str, Any]:
         return {"sigma2": 1.0}
 
-    def _explains(self, columns: Container[str]) -> Sequence[str]:
-        return Structure(self, columns).series
+    def _explains(self, columns: Iterable[str]) -> Sequence[str]:
+        lefts = (restrictions.sides(text, "identities")[0] for text in self.identities)
+        own = [
+            *(each.y for each in self._named.values()),
+            *(n.name for n in lefts if isinstance(n, Name)),
+        ]
+        return Structure(self, {*columns, *own}).series
 
     def _generating(self) -> "Simultaneous":
         if self.effects:
