@@ -90,7 +90,7 @@ def test_the_sample_names_the_explained_rows_and_lags_reach_back(huron):
         ({"sample": ("soon", None)}, "not understood"),
         ({"cov": "white"}, "'standard', 'opg' or 'kvb'"),
         ({"start": [1, 2]}, "maps parameter names"),
-        ({"progress": "yes"}, "must be a function"),
+        ({"progress": "yes"}, "or a function"),
     ],
 )
 def test_bad_options(huron, options, message):

@@ -231,7 +231,7 @@ def test_subsampling_s_interval_is_scaled_by_the_root(growth):
     ends = np.quantile(means - fit.params["const"], [0.95, 0.05], method="weibull")
     assert_allclose(
         tsm.subsample(fit, 24).interval(0.9).loc["const"],
-        fit.params["const"] - (24 / 203) ** 0.5 * ends,
+        fit.params["const"] - (24 / (203 - 24)) ** 0.5 * ends,
     )
 
 

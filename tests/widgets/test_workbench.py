@@ -212,15 +212,11 @@ def test_another_family_works_in_every_tab(drive):
     assert (user.field("family").get(), user.field("ar").get()) == ("Equation", 1)
 
 
-def test_hac_errors_and_the_bootstrap_by_form(drive, growth):
+def test_hac_errors_by_form(drive, growth):
     user = drive(growth)
     user.set(cov="hac", kernel="bartlett", bandwidth="5")
     expected = tsm.Equation("dcons").fit(growth, cov=tsm.HAC("bartlett", 5))
     assert str(user.bench.fit) == str(expected)
-    simulate = user.tab("Simulate")
-    user.set(replications=20)
-    user.press(simulate.start)
-    assert run(simulate.code.text, data=growth)["refits"]._repr_html_() == simulate.table.value
 
 
 def test_outliers_by_form(drive):

@@ -140,6 +140,10 @@ class FromFit(Process):
             self.problem.explained(), values.reshape(len(rows), -1).T, strict=True
         ):
             column = frames.column(frame, name).copy()
+            if not self.burn and self.fit.nobs < self.problem.sample_length:  # its gaps stay
+                inside = rows[: self.problem.sample_length]
+                gaps = np.pad(np.isnan(column[inside]), (0, len(rows) - len(inside)))
+                own = np.where(gaps, np.nan, own)
             column[rows], column[rows[-1] + 1 :] = own, np.nan
             frame[name] = column
         return frame, sample

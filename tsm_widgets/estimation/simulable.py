@@ -118,6 +118,10 @@ class Simulable(Testable):
         """Take the variances that are not parameters; or give the errors' covariance matrix."""
         return covariance_from(variances["sigma2"], self.noise_rows)
 
+    def at_rest(self, theta: Floats) -> Floats | None:
+        """If its states start from the data: each series' path from zero states, with no shocks."""
+        return None
+
     def rebased(self, values: Floats, burn: int) -> Floats:
         """A simulation whose first rows are to be discarded. A unit root starts afresh after."""
         return values

@@ -25,7 +25,9 @@ from .search import Optimum
 if TYPE_CHECKING:
     from .model import Model
 
-_SIZES = (300, 3000, 12_000)
+_SIZES, _MOST_TRIALS = (300, 3000, 12_000), 40
+#: Shocks with the normal's mean size and mean square, which leave a variance where it rests.
+_EVEN = np.array([1.4007, 0.1951, -1.4007, -0.1951])
 
 
 class Stated(NamedTuple):
@@ -122,6 +124,18 @@ class _Stage:
 
 
 def process_of(model: "Model", given: Stated) -> FromFit:
+    found = _process(model, given)
+    if given.initial is not None and not found.problem.rows.start and found.problem.is_time_series:
+        moved = _process(model, given._replace(initial=given.initial + 1))
+        one, other = (each.series(np.random.default_rng(0)) for each in (found, moved))
+        if np.allclose(one, other, rtol=1e-12):
+            raise SpecificationError(
+                "This model takes no values from before its first period. Drop initial.", "initial"
+            )
+    return found
+
+
+def _process(model: "Model", given: Stated) -> FromFit:
     need_drawn(given.shocks)
     values, extras = split_params(given.params, model._variances)
     values = {**model.fixed, **values}
@@ -138,24 +152,46 @@ def process_of(model: "Model", given: Stated) -> FromFit:
         frame, problem = stage.started(stage.frame(length, burn))
     if problem.heteroscedastic and problem.is_time_series and model._has_memory:
         frame, problem = _tried(stage, frame, problem, theta)
+    if (rest := problem.at_rest(theta)) is not None:
+        stand_in = frame[list(stage.names)].to_numpy()[problem.simulated_rows(len(rest))]
+        frame, problem = stage.started(frame, stand_in + np.nan_to_num(rest))
     spread = problem.stated(theta, extras) if extras else None
     fit = Fit(model, problem, region, Optimum(theta, math.nan, True), "robust", Origin(frame, None))
     length_given = given.length
     if length_given is None:
-        length_given = problem.sample_length - (
-            problem.stationary_start(theta)[0] if is_stationary else burn
-        )
+        burn = problem.stationary_start(theta)[0] if is_stationary else burn
+        if (length_given := problem.sample_length - burn) < 1:
+            raise DataError(
+                f"The pre-sample takes {burn:,} periods, and data has only "
+                f"{problem.sample_length:,}.",
+                "presample",
+            )
     found = FromFit(fit, length_given, given.shocks, given.presample, spread=spread)
     found.truth = {**found.truth, **{k: v for k, v in extras.items() if np.ndim(v) == 0}}
     return found
 
 
 def _tried(stage: _Stage, frame: pd.DataFrame, problem: Problem, theta: Floats) -> Any:
-    """A recursion starts from its sample's mean square, so the sample must be one of its own."""
-    for _ in range(3):
+    """A recursion starts from its sample's mean square, so the sample must be one of its own.
+
+    A first run with all but no shocks removes the stand-in's scale. The next ones rise from there
+    until that mean square settles, or is seen to grow without end.
+    """
+    rng, level, change = np.random.default_rng(0), np.zeros(1), math.inf
+    signs = rng.choice([-1.0, 1.0], (problem.noise_rows, problem.sample_length // 4 + 1))
+    noise = np.kron(signs, _EVEN)[:, : problem.sample_length]
+    for i in range(_MOST_TRIALS):
         try:
-            trial = problem.simulate(theta, problem.drawn(theta, np.random.default_rng(0), None))
+            draws = problem.drawn(theta, np.random.default_rng(0), noise if i else 1e-9 * noise)
+            trial = problem.simulate(theta, draws)
             frame, problem = stage.started(frame, trial.to_numpy().reshape(len(trial), -1))
+            squares = np.square(problem._columns(theta)[0]).mean(axis=0)
         except TsmError:  # an explosive model may still run for fewer periods
+            if i:
+                break
+            continue
+        before, last, level = level, change, np.log(squares + 1e-300)
+        change = float(np.abs(level - before).max())
+        if i > 1 and (change < 0.01 or (i > 2 and change > 0.99 * last)):
             break
     return frame, problem

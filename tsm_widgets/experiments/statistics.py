@@ -1,7 +1,9 @@
 """The statistics that a bootstrap or a Monte Carlo experiment records of each replication."""
 
+import inspect
 import math
 from collections.abc import Callable, Mapping
+from dataclasses import fields
 from functools import partial
 from numbers import Real
 from typing import Any, Literal
@@ -38,12 +40,33 @@ def named(given: Any, argument: str) -> Statistics:
     return found
 
 
-def checked(name: str, result: Any) -> Any:
+def checked(name: str, result: Any, subject: Any) -> Any:
+    """A Wald test of some other model's parameters is not one to centre."""
     if not isinstance(result, TestResult | Real | np.bool_):
         raise SpecificationError(
             f"{name!r} must give a number or a test, not a {type(result).__name__}.", "statistics"
         )
+    if isinstance(result, WaldTest) and result._model is not getattr(subject, "model", None):
+        return TestResult(**{f.name: getattr(result, f.name) for f in fields(TestResult)})
     return result
+
+
+def fingerprint(given: Any) -> str:
+    """The plain values that these functions hold, by which a checkpoint tells them apart."""
+    if isinstance(given, str | int | float):
+        return repr(given)
+    if isinstance(given, Mapping):
+        return fingerprint([*given.items()])
+    if isinstance(given, list | tuple):
+        return f"({','.join(map(fingerprint, given))})"
+    if isinstance(given, partial):
+        return fingerprint([given.func, given.args, given.keywords])
+    if not inspect.isfunction(given) or given.__module__.partition(".")[0] == "tsm_widgets":
+        return ""
+    seen = inspect.getclosurevars(given)
+    held = [*given.__code__.co_consts, *(given.__defaults__ or ())]
+    held += [value for _, value in sorted({**seen.globals, **seen.nonlocals}.items())]
+    return fingerprint([each for each in held if isinstance(each, int | float)])
 
 
 def value_of(result: Any) -> float:

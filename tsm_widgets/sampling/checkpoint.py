@@ -1,9 +1,11 @@
 """A run's results so far, in a file from which it can resume.
 
 The file is a NumPy .npz with no pickle: `about`, a JSON text with the format's `version`, the
-seed's `entropy` and the `failures`; the successes' `numbers`; and their `results`, a row each.
+seed's `entropy`, a digest of the run's `label` and the `failures`; the successes' `numbers`; and
+their `results`, a row each.
 """
 
+import hashlib
 import io
 import json
 import os
@@ -26,16 +28,19 @@ _COMPARED = 12
 
 
 class Checkpoint:
-    def __init__(self, path: Any, entropy: int, takes_any_seed: bool) -> None:
+    def __init__(self, path: Any, entropy: int, takes_any_seed: bool, label: str) -> None:
         if not isinstance(path, str | os.PathLike):
             raise SpecificationError("checkpoint is the path of a file.", "checkpoint")
         self.path, self.entropy = Path(path).expanduser(), entropy
         self._results: dict[int, Any] = {}
         self._failures: dict[int, str] = {}
+        self.label = hashlib.sha256(label.encode(errors="replace")).hexdigest()
         if self.path.exists():
-            self._load()
+            stored = self._load()
             if self.entropy != entropy and not takes_any_seed:
                 raise self._foreign("another seed")
+            if stored != self.label:
+                raise self._foreign("other sizes or statistics")
         self._kept, self._next = len(self._results) + len(self._failures), 0.0
 
     def _foreign(self, what: str) -> DataError:
@@ -44,7 +49,7 @@ class Checkpoint:
             "checkpoint",
         )
 
-    def _load(self) -> None:
+    def _load(self) -> Any:
         try:
             with np.load(self.path, allow_pickle=False) as stored:
                 if sum(each.file_size for each in stored.zip.infolist()) > MOST_BYTES:
@@ -74,6 +79,7 @@ class Checkpoint:
             ) from None
         if about["version"] != VERSION:
             raise self._foreign("a newer version of the format")
+        return about.get("label", self.label)
 
     def restore(
         self, results: dict[int, Any], failures: dict[int, str], total: int,
@@ -100,7 +106,9 @@ class Checkpoint:
         if len(results) + len(failures) <= self._kept:
             return
         began, content = time.monotonic(), io.BytesIO()
-        about = json.dumps({"version": VERSION, "entropy": self.entropy, "failures": failures})
+        about = json.dumps(
+            {"version": VERSION, "entropy": self.entropy, "label": self.label, "failures": failures}
+        )
         numbers = np.array(list(results), dtype=np.int64)
         np.savez(content, about=about, numbers=numbers, results=np.array(list(results.values())))
         self._kept = len(results) + len(failures)

@@ -40,7 +40,8 @@ def _unsealed(function: Any, sealed: _Sealed, numbers: range) -> Any:
 
 @contextlib.contextmanager
 def pool_for(executor: Any, task: Any) -> Iterator[Pool]:
-    if executor is not None and not hasattr(executor, "submit"):
+    can_submit = hasattr(executor, "submit") and not isinstance(executor, type)
+    if not (can_submit or executor is None):
         raise SpecificationError(
             "executor must be a concurrent.futures.Executor or a dask.distributed.Client.",
             "executor",

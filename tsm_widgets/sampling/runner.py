@@ -149,17 +149,18 @@ class Seeded:
 def replicate(
     task: Any, replications: int, stage: str, *, seed: Any = None, executor: Any = None,
     progress: Reporter | None = None, interim: Callable[[Run], Any] | None = None,
-    checkpoint: Any = None,
+    checkpoint: Any = None, label: str = "",
 ) -> Run:  # fmt: skip
     """So many calls of `task(rng)`; or of each of a tuple of tasks, which take turns.
 
-    With a `checkpoint`, which is a path, the results must be vectors of one length.
+    With a `checkpoint`, which is a path, the results must be vectors of one length. It
+    resumes only a run with the same `label`.
     """
     tasks = task if type(task) is tuple else (task,)
     total = len(tasks) * whole(replications, "replications", 2, MAX_REPLICATIONS // len(tasks))
     entropy = int(generator(seed).integers(2**63))
     if checkpoint is not None:
-        checkpoint = Checkpoint(checkpoint, entropy, seed is None)
+        checkpoint = Checkpoint(checkpoint, entropy, seed is None, label)
         entropy = checkpoint.entropy
     options = {"executor": executor, "progress": progress, "interim": interim}
     run = run_each(Seeded(tasks, entropy), total, stage, checkpoint=checkpoint, **options)

@@ -41,6 +41,8 @@ class WaldTest(TestResult):
 
     _gaps: Floats
     _variance: Floats
+    _model: Any
+    _involves: tuple[str, ...]
 
 
 def _variance(fit: Fit, slopes: Floats) -> Floats:
@@ -67,7 +69,8 @@ def wald_test(fit: Fit, slopes: Floats, gaps: Floats, **words: Any) -> TestResul
         found = quadratic(statistic, df, True, **words, **fit._about)
     else:
         found = f_ratio(statistic / df, df, fit._covariance.df, **words, **fit._about)
-    return WaldTest(**vars(found), _gaps=gaps, _variance=variance)
+    used = tuple(np.array(fit._region.names)[slopes.any(axis=0)].tolist())
+    return WaldTest(**vars(found), _gaps=gaps, _variance=variance, _model=fit.model, _involves=used)
 
 
 def _texts(fit: Fit, given: Any, argument: str) -> list[str]:

@@ -1,5 +1,6 @@
 """Forecasts that allow for the error in the estimates (Pascual, Romo and Ruiz 2004)."""
 
+import inspect
 from dataclasses import replace
 from typing import Any
 
@@ -7,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...data.log import Log
-from ...errors import EstimationError, TsmError
+from ...errors import EstimationError, SpecificationError, TsmError
 from ...estimation.fit import Fit
 from ...estimation.forecast import Forecast
 from ...estimation.joint import JointForecast
@@ -27,7 +28,7 @@ class Mixed:
         return self.values[min(int(probability * len(self.values)), len(self.values) - 1)]
 
 
-def _mixed(own: Forecast, others: list[Forecast], lost: int) -> Forecast:
+def _mixed(own: Forecast, others: list[Forecast], more: str) -> Forecast:
     """Each forecast gives its quantiles at some of a set of evenly spread levels."""
     size = len(others) * max(min(_POINTS, 5_000_000 // len(own._mean)) // len(others), 1)
     levels = (np.arange(size).reshape(-1, len(others)).T + 0.5) / size
@@ -38,16 +39,23 @@ def _mixed(own: Forecast, others: list[Forecast], lost: int) -> Forecast:
     ]
     se = np.sqrt(np.mean([each._se**2 + (each._mean - own._mean) ** 2 for each in others], axis=0))
     note = f"The intervals and se allow for the estimates' error, by {len(others):,} draws of them."
-    note += f" {lost:,} more gave no forecast." * bool(lost)
+    note += more
     law = Mixed(np.array(rows), own._mean, se)
     return Forecast(
         own._index, own._mean, se, own._variance, law, own._before, own._after, "mean", (note,)
     )
 
 
-def uncertain_forecast(fit: Fit, draws: Floats, steps: int, options: dict[str, Any]) -> Any:
+def uncertain_forecast(
+    fit: Fit, draws: Floats, steps: int, options: dict[str, Any], is_resampled: bool
+) -> Any:
     """Every draw forecasts from the real data."""
+    can_resample = "shocks" in inspect.signature(fit.forecast).parameters
+    if is_resampled and can_resample and options.get("method") != "analytic":
+        options = {"shocks": "resampled", **options}
     own: Any = fit.forecast(steps, **options)
+    if hasattr(own, "probabilities"):
+        raise SpecificationError("A discrete outcome has no bootstrap forecast. Use the fit's own.")
     others: list[Any] = []
     for theta in draws:
         try:
@@ -59,7 +67,10 @@ def uncertain_forecast(fit: Fit, draws: Floats, steps: int, options: dict[str, A
     if 2 * len(others) < len(draws):
         raise EstimationError("Most of the draws give no forecast.")
     lost = len(draws) - len(others)
+    more = f" {lost:,} more gave no forecast." * bool(lost)
+    if is_resampled and "shocks" not in options:
+        more += " The future errors follow the model's law, and not the residuals."
     if not isinstance(own, JointForecast):
-        return _mixed(own, others, lost)
-    parts = {name: _mixed(own[name], [each[name] for each in others], lost) for name in own}
+        return _mixed(own, others, more)
+    parts = {name: _mixed(own[name], [each[name] for each in others], more) for name in own}
     return replace(own, _parts=parts)

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import SpecificationError, TsmError
+from ...errors import SpecificationError
 from ...estimation.covariance import FLAT
 from ...estimation.fit import Fit
 from ...estimation.process import noise_of
 from ...estimation.schemes import RESAMPLED, Shocks
 from ...sampling.noise import Noise, picks
 from ..statistics import Statistics, centred, checked
+from .nulls import own_pvalues
 
 
 def errors_of(fit: Fit) -> Floats:
@@ -61,8 +62,8 @@ def results_of(statistics: Statistics, fit: Fit) -> list[Any]:
     found = []
     for name, function in statistics.items():
         try:
-            found.append(checked(name, function(fit)))
-        except TsmError:
+            found.append(checked(name, function(fit), fit))
+        except Exception:  # it worked on the first sample, and one fault must not lose the run
             found.append(None)
     return found
 
@@ -81,7 +82,7 @@ def measured(replica: Fit, parent: Fit, results: list[Any], parents: list[Any]) 
 
 
 class Replication:
-    """Its record is the estimates, and then `measured` for each of one or two generations."""
+    """Its record is the estimates, `measured` for one or two generations, and `own_pvalues`."""
 
     def __init__(
         self, resampling: Resampling, statistics: Statistics, observed: list[Any], double: bool
@@ -104,7 +105,7 @@ class Replication:
         if self.double:
             second = Resampling(replica, first.shocks, first.static)(rng)
             found.append(measured(second, replica, results_of(self.statistics, second), results))
-        return np.concatenate(found)
+        return np.concatenate([*found, own_pvalues(results)])
 
     def batch(self, generators: list[np.random.Generator]) -> Iterable[Floats | None]:
         """None for one that ends on a limit or is in doubt, which the general search takes."""

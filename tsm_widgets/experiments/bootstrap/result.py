@@ -11,6 +11,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...checks import listing, one_of, probability
+from ...errors import SpecificationError
 from ...estimation.fit import Fit
 from ...report.charts import Multiples
 from ...report.numbers import decimals, number, pvalue
@@ -21,6 +22,7 @@ from ...stats.subject_fit import parameter_names
 from ..charts import MOST_CHARTS, histograms
 from ..statistics import extremity, tail_of, value_of
 from .forecasts import uncertain_forecast
+from .nulls import false_nulls
 from .replicas import errors_of
 
 INTERVALS = ("equal_tail", "percentile", "t", "symmetric_t")
@@ -37,6 +39,7 @@ class Plan(NamedTuple):
     doubts: tuple[str, ...]
     #: For subsampling: a window's share of the sample.
     share: float = 1.0
+    is_resampled: bool = False
 
 
 def quantiles(values: Floats, levels: Any) -> Any:
@@ -71,11 +74,14 @@ class Bootstrap(Reported):
 
     @cached_property
     def _records(self) -> list[Floats]:
-        """The estimates; and for each generation, the t ratios and then the statistics."""
+        """The estimates; each generation's t ratios and statistics; and the tests' own p-values."""
         size, more = len(self.fit._region.names), len(self._plan.observed)
         width = size + (size + more) * (1 + self._plan.double)
-        rows = np.reshape(list(self._run.results.values()), (-1, width))
-        return np.split(rows, np.cumsum([size, size, more, size]), axis=1)
+        rows = np.reshape(list(self._run.results.values()), (-1, width + more))
+        parts = np.split(rows[:, :width], np.cumsum([size, size, more, size]), axis=1)
+        if (share := self._plan.share) < 1:  # a window has that much in common with the sample
+            parts[1:3] = parts[1] / math.sqrt(1 - share), parts[2] / (1 - share)
+        return [*parts, rows[:, width:]]
 
     @property
     def _is_blank(self) -> Any:
@@ -113,11 +119,28 @@ class Bootstrap(Reported):
                 f"{lost.max():,} of the replications have no ratio or statistic for "
                 f"{names[lost.argmax()]!r}, as on a limit. Its p-value rests on the others."
             )
+        found += false_nulls(list(self._plan.observed), self._records[5])
+        if self.failed > 0.1 * (total + self.failed):
+            found.append("Those that succeeded are a selected set, so distrust all these figures.")
+        with np.errstate(all="ignore"):
+            low, high = np.quantile(self._records[0], [0.1, 0.9], axis=0)
+            spreads = self._records[0].std(axis=0) * ~self._is_blank * (high > low) / (high - low)
+        if wild := np.array(self.fit._region.names)[spreads > 1.2].tolist():
+            found.append(
+                f"A few draws of {listing(wild, most=4)} lie far from the rest, and swell the "
+                "standard error and the bias. Prefer the intervals."
+            )
         return tuple(found)
 
     @property
+    def _ratio(self) -> float:
+        """Of an estimate's variance, or bias, to that of a replication about the estimate."""
+        share = self._plan.share
+        return share / (1 - share) if share < 1 else 1.0
+
+    @property
     def _deviations(self) -> Floats:
-        return (self._records[0] - self.fit._optimum.theta) * math.sqrt(self._plan.share)
+        return (self._records[0] - self.fit._optimum.theta) * math.sqrt(self._ratio)
 
     @property
     def std_errors(self) -> pd.Series:
@@ -125,9 +148,8 @@ class Bootstrap(Reported):
 
     @property
     def bias(self) -> pd.Series:
-        # A bias of order 1/n is n/b times as large in a window of b.
-        share, gap = self._plan.share, self._records[0].mean(axis=0) - self.fit._optimum.theta
-        return self._by_name(gap * (share / (1 - share) if share < 1 else 1), "bias")
+        gap = self._records[0].mean(axis=0) - self.fit._optimum.theta
+        return self._by_name(gap * self._ratio, "bias")
 
     @property
     def corrected(self) -> pd.Series:
@@ -142,6 +164,9 @@ class Bootstrap(Reported):
         or of their sizes, in place of the normal's.
         """
         tail, ratios = (1 - probability(level, "level")) / 2, self._records[1]
+        if (len(ratios) + 1) * tail < 1 - 1e-9 and level > 0.95:
+            needed = math.ceil(1 / tail - 1 - 1e-9)
+            raise SpecificationError(f"That level needs at least {needed:,} replications.", "level")
         if one_of(kind, "kind", INTERVALS) == "percentile":
             reach = quantiles(self._deviations, [tail, 1 - tail])
         elif kind == "equal_tail":
@@ -154,7 +179,7 @@ class Bootstrap(Reported):
         return pd.concat([self._by_name(values, name) for name, values in ends], axis=1)
 
     def _chances(self, observed: Any, part: int, double: bool) -> list[float]:
-        first, second = (np.abs(each) if part == 1 else each for each in self._records[part::2])
+        first, second = (np.abs(each) if part == 1 else each for each in self._records[part:5:2])
         return [
             chance(x, first[:, j], second[:, j] if double else None) for j, x in enumerate(observed)
         ]
@@ -196,10 +221,11 @@ class Bootstrap(Reported):
         """The fit's forecast, with `se` and intervals that allow for the error in the estimates.
 
         It mixes the forecasts from up to 400 of the draws. `options` are those of `fit.forecast`.
+        If the residuals were resampled, so are the future shocks, where the model allows it.
         """
         theta = self.fit._optimum.theta
         draws = np.where(self._is_blank, theta, theta + self._deviations[:400])
-        return uncertain_forecast(self.fit, draws, steps, options)
+        return uncertain_forecast(self.fit, draws, steps, options, self._plan.is_resampled)
 
     def _tables(self, kind: str) -> list[Table]:
         double, fit = self._plan.double, self.fit

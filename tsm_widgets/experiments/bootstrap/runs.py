@@ -9,68 +9,23 @@ from ...arrays import Floats
 from ...checks import flag, whole
 from ...errors import Cancelled, DataError, EstimationError, SpecificationError
 from ...estimation.fit import Fit
-from ...estimation.schemes import Shocks
+from ...estimation.schemes import RESAMPLED, Shocks
 from ...estimation.testable import trending
 from ...sampling.progress import watched
 from ...sampling.runner import replicate, run_each
-from ...stats.restriction_tests import WaldTest
-from ...stats.result import TestResult
 from ...stats.subject_fit import checked_fit, dependence
 from ..rolling import MOST_WINDOWS
-from ..statistics import Statistics, checked, named
+from ..statistics import Statistics, checked, fingerprint, named
+from .nulls import check_null, own_pvalues, unvaried
 from .replicas import Replication, Resampling, measured, results_of
 from .result import Bootstrap, Plan
 
-# Words by which a null hypothesis is known to be about these.
-_NORMALITY, _VARIANCE = ("normal",), ("variance", "ARCH", "squares")
-
-
-def check_null(name: str, test: Any, shocks: Shocks, static: bool, fit: Fit) -> None:
-    """A bootstrap p-value needs the null hypothesis to be true of the simulated data."""
-    if isinstance(test, WaldTest):
-        return
-    null, kind = test.null if isinstance(test, TestResult) else "", shocks.kind
-    is_normal = kind == "normal" or (kind == "model" and fit._law.name == "normal")
-    keeps_variance = kind == "wild" or shocks._keeps_dependence or static
-    for is_wrong, why in (
-        (kind == "observations", "Resampled observations impose no null hypothesis, so only Wald "
-        "tests apply."),
-        (any(w in null for w in _NORMALITY) and not is_normal, "Its null hypothesis needs normal "
-        "shocks."),
-        (any(w in null for w in _VARIANCE) and keeps_variance and kind != "fourier",
-         "These shocks keep the residuals' changing variance, so its null hypothesis is not "
-         "imposed."),
-        ("correlation" in null and "squares" not in null and shocks._keeps_dependence,
-         "These shocks keep the residuals' autocorrelation, so its null hypothesis is not "
-         "imposed."),
-    ):  # fmt: skip
-        if is_wrong:
-            raise SpecificationError(f"{name!r} cannot be bootstrapped so. {why}", "tests")
-
 
 def _observed(fit: Fit, statistics: Statistics, shocks: Shocks, static: bool) -> list[Any]:
-    found = [checked(name, function(fit)) for name, function in statistics.items()]
+    found = [checked(name, function(fit), fit) for name, function in statistics.items()]
     for name, test in zip(statistics, found, strict=True):
         check_null(name, test, shocks, static, fit)
     return found
-
-
-def _unvaried(fit: Fit, shocks: Shocks, static: bool) -> tuple[str, ...]:
-    """The parameters whose sampling error these shocks do not reproduce."""
-    problem, names = fit._problem, fit._region.names
-    if shocks.kind not in ("wild", "fourier") and not (static and problem.heteroscedastic):
-        return ()
-    valid = set(problem.mean_parameters) - set(
-        problem.arma_parameters if shocks.kind == "fourier" else ()
-    )
-    if shocks.kind == "fourier":
-        valid -= {
-            n
-            for n in names
-            for y in problem.explained()
-            if n.rpartition(":")[2].startswith(f"{y}(-")
-        }
-    return tuple(name for name in names if name not in valid and name not in fit.model.fixed)
 
 
 def _doubts(fit: Fit, shocks: Shocks) -> tuple[str, ...]:
@@ -88,10 +43,12 @@ def _doubts(fit: Fit, shocks: Shocks) -> tuple[str, ...]:
     )
     is_held = problem.is_endogenous and problem.has_fitted_values and len(problem.explained()) == 1
     ignores = dependence(fit) is not None and not (shocks._keeps_dependence or by_unit)
+    unscaled = "The fit's scale is kept only if these shocks have variance 1."
     unsure = "The fit's own search did not converge."
     return (
         (dependent,) * ignores
         + (fixed,) * (is_held and not is_whole)
+        + (unscaled,) * (shocks.kind in ("stable", "formula"))
         + (unsure,) * (not fit.converged)
     )
 
@@ -130,6 +87,8 @@ def bootstrap(
     """
     fit, shocks, statistics = checked_fit(fit), Shocks._of(shocks), named(tests, "tests")
     static, double = flag(static, "static"), flag(double, "double")
+    if shocks.scale not in (None, 1):
+        raise SpecificationError("A bootstrap keeps the fit's scale. Drop scale.", "shocks")
     if double and shocks.kind == "observations":
         raise SpecificationError("The double bootstrap takes shocks, not observations.", "double")
     resampling, observed = (
@@ -147,15 +106,17 @@ def bootstrap(
         ("Shocks", words),
         tested,
         double,
-        _unvaried(fit, shocks, static),
+        unvaried(fit, shocks, static),
         _doubts(fit, shocks),
+        is_resampled=shocks.kind in RESAMPLED,
     )
     result, task = (
         partial(Bootstrap, fit, plan),
         Replication(resampling, statistics, observed, double),
     )
     options = {"seed": seed, "executor": executor, "progress": watched(progress), "interim": result}
-    return result(replicate(task, replications, "Refitting", checkpoint=checkpoint, **options))
+    options |= {"checkpoint": checkpoint, "label": fingerprint(statistics)}
+    return result(replicate(task, replications, "Refitting", **options))
 
 
 def _window(
@@ -164,8 +125,9 @@ def _window(
     found = fit._again(spans[number])
     if found._region.names != fit._region.names:
         raise EstimationError("The window lacks a category or a group that the data have.")
-    own = measured(found, fit, results_of(statistics, found), observed)
-    return np.append(found._optimum.theta, own)
+    results = results_of(statistics, found)
+    own = measured(found, fit, results, observed)
+    return np.concatenate([found._optimum.theta, own, own_pvalues(results)])
 
 
 def subsample(
@@ -175,7 +137,7 @@ def subsample(
     """Inference from refits to every run of `length` periods, which needs no model of the shocks.
 
     The data must be stationary, and `length` small beside the sample. The estimates' deviations
-    are scaled by √(length / n). `tests` are Wald tests. The result is like `bootstrap`'s.
+    are scaled by √(length / (n − length)). `tests` are Wald tests. The result is `bootstrap`'s.
 
     >>> fit = tsm.Regression("dcons", "ddpi").fit(tsm.datasets.load("us_growth"))
     >>> len(tsm.subsample(fit, 30).draws)
@@ -191,6 +153,11 @@ def subsample(
     observed = _observed(fit, statistics, Shocks("observations"), False)
     drifting = trending(fit._problem)
     doubts = (f"Subsampling needs regressors that do not drift, and {drifting}.",) * bool(drifting)
+    if length > 0.15 * len(periods):
+        doubts += (
+            f"Each window is {length / len(periods):.0%} of the sample, so they overlap too much: "
+            "the intervals are too narrow, and the p-values too small. Use shorter ones.",
+        )
     tested, windows = (
         dict(zip(statistics, observed, strict=True)),
         ("Windows", f"of {length:,} periods"),

@@ -16,6 +16,7 @@ from ...report.charts import GREY, PALETTE, Chart, Layer, Multiples
 from ...report.numbers import decimals, number
 from ...report.tables import Report, Reported, Table
 from ...sampling.runner import Run
+from ..bootstrap.nulls import false_nulls
 from ..charts import MOST_CHARTS, histograms, side_by_side
 from ..statistics import Tail, extremity
 from .tables import EDF, tails_beyond
@@ -29,6 +30,7 @@ class Layout(NamedTuple):
     statistics: Mapping[str, Tail]
     is_warp: bool
     facts: tuple[tuple[str, str], ...]
+    doubts: tuple[str, ...]
 
 
 def _levels(given: Any) -> list[float]:
@@ -52,6 +54,7 @@ class MonteCarlo(Reported):
     def _records(self) -> list[pd.DataFrame]:
         layout, names = self._layout, list(self._tails)
         columns = [list(layout.parameters), names, names, names * layout.is_warp]
+        columns.append(list(layout.statistics) * layout.is_warp)
         rows = np.reshape(list(self._run.results.values()), (-1, sum(map(len, columns))))
         replication, which = np.divmod(
             np.array(list(self._run.results), dtype=int), len(layout.sizes)
@@ -63,7 +66,7 @@ class MonteCarlo(Reported):
             f"t({name})" for name in {*layout.parameters} - {*known} | {*layout.fixed}
         }
         parts = zip(
-            np.split(rows, np.cumsum([*map(len, columns[:3])]), axis=1), columns, strict=True
+            np.split(rows, np.cumsum([*map(len, columns[:4])]), axis=1), columns, strict=True
         )
         return [
             pd.DataFrame(part, index, own).drop(columns=list(unused & {*own})).sort_index()
@@ -86,7 +89,7 @@ class MonteCarlo(Reported):
     @property
     def pvalues(self) -> pd.DataFrame:
         """Of the statistics that have them. At warp speed, a name with * has the bootstrap's."""
-        _, values, found, replicas = self._records
+        _, values, found, replicas, _ = self._records
         found = found.dropna(axis=1, how="all").copy()
         for name in replicas.columns:
             tail, parts = self._tails[name], []
@@ -103,7 +106,8 @@ class MonteCarlo(Reported):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        found, lost = list(self._run.warnings), self._records[1].isna().sum()
+        found, lost = [*self._run.warnings, *self._layout.doubts], self._records[1].isna().sum()
+        found += false_nulls(list(self._records[4].columns), self._records[4].to_numpy())
         if lost.any():
             found.append(
                 f"{lost.max():,} replications have no value of {lost.idxmax()!r}, as on a limit. "
@@ -171,7 +175,9 @@ class MonteCarlo(Reported):
         """The statistics' distributions, as a table for p-values that can be saved and merged."""
         each = self._each(self._records[1]).items()
         found = {(name, int(n)): own[name].dropna().to_numpy() for n, own in each for name in own}
-        return EDF._of({key: values for key, values in found.items() if len(values)}, self._tails)
+        return EDF._of(
+            {key: values for key, values in found.items() if np.isfinite(values).any()}, self._tails
+        )
 
     def summary(self) -> Report:
         layout, moments, tables = self._layout, self.moments, []

@@ -18,11 +18,11 @@ from ...estimation.schemes import Shocks
 from ...estimation.stated import Stated
 from ...sampling.progress import watched
 from ...sampling.runner import replicate
+from ..bootstrap.nulls import check_null, own_pvalues
 from ..bootstrap.replicas import Resampling, errors_of, measured, results_of
-from ..bootstrap.runs import check_null
-from ..statistics import Statistics, checked, named, tail_of, value_of
+from ..statistics import Statistics, checked, fingerprint, named, tail_of, value_of
 from .result import Layout, MonteCarlo
-from .sources import estimated, process_for
+from .sources import estimated, known_truth, process_for
 
 MOST_SIZES, _TRIALS = 50, 20
 
@@ -30,7 +30,7 @@ MOST_SIZES, _TRIALS = 50, 20
 class _Replication:
     """Its record is the estimates, the t ratios and statistics, and the p-values of those.
 
-    At warp speed, the ratios and statistics of one bootstrap sample follow.
+    At warp speed, the ratios and statistics of one bootstrap sample follow, and its p-values.
     """
 
     parameters: Sequence[str] = ()
@@ -59,7 +59,8 @@ class _Replication:
 
     def _tried(self, seed: int) -> tuple[Any, list[Any]]:
         subject = self.subject(np.random.default_rng(seed))
-        return subject, [checked(name, each(subject)) for name, each in self.statistics.items()]
+        pairs = self.statistics.items()
+        return subject, [checked(name, each(subject), subject) for name, each in pairs]
 
     def __call__(self, rng: np.random.Generator) -> Floats:
         subject = self.subject(rng)
@@ -77,16 +78,14 @@ class _Replication:
         found = [theta, ratios, values, subject._asymptotic.tails(ratios), pvalues]
         if self.warp is not None:
             replica = Resampling(subject, self.warp, False)(rng)
-            found.append(measured(replica, subject, results_of(self.statistics, replica), results))
+            own = results_of(self.statistics, replica)
+            found += [measured(replica, subject, own, results), own_pvalues(own)]
         return np.concatenate(found)
 
 
 def _sizes(given: Any) -> list[Any]:
-    listed = (
-        list(given[: MOST_SIZES + 1])
-        if isinstance(given, list | tuple | range | np.ndarray)
-        else [given]
-    )
+    given = given.tolist() if isinstance(given, np.ndarray) else given
+    listed = list(given[: MOST_SIZES + 1]) if isinstance(given, list | tuple | range) else [given]
     if not 0 < len(listed) <= MOST_SIZES:
         raise SpecificationError(f"Give from 1 to {MOST_SIZES} sizes.", "sizes")
     return (
@@ -140,13 +139,17 @@ def monte_carlo(
             "With no model to estimate, give statistics of the data, and no cov or warp.", "model"
         )
     cov = cov or getattr(source, "_cov_kind", "robust")
-    processes = [
-        process_for(source, Stated(n, params, data, None, shocks, presample)) for n in _sizes(sizes)
-    ]
+    given = Stated(None, params, data, None, shocks, presample)
+    processes = [process_for(source, given._replace(length=n)) for n in _sizes(sizes)]
     tasks = tuple(_Replication(each, model, cov, functions, warp) for each in processes)
     (subject, results), lengths = tasks[-1].trial(), _sizes(sizes)
     names = () if model is None else subject._region.names
+    if clashes := [name for name in functions if name in (*names, *map("t({})".format, names))]:
+        functions = {f"{k} (statistic)" if k in clashes else k: v for k, v in functions.items()}
+    fitted = None if model is None else subject
+    truth, doubts = known_truth(source, processes[0], lengths, given, fitted)
     for task in tasks:
+        task.statistics = functions
         task.parameters = names
     if warp is not None:
         Resampling(subject, warp, False)  # which may refuse
@@ -154,15 +157,18 @@ def monte_carlo(
             check_null(name, test, warp, False, subject)
     if lengths == [None]:
         lengths = [len(processes[0].series(np.random.default_rng(0)))]
+    facts = _facts(source, model, shocks, warp)
+    if fitted is not None and fitted._problem.index.nlevels == 1 and fitted.nobs != lengths[-1]:
+        facts += (("Observations fitted", f"{fitted.nobs:,} at size {lengths[-1]:,}"),)
     layout = Layout(
-        tuple(lengths), names, dict(processes[0].truth),
-              () if model is None else tuple(model.fixed),
+        tuple(lengths), names, truth, () if model is None else tuple(model.fixed),
         {name: tail_of(each) for name, each in zip(functions, results, strict=True)},
-        warp is not None, _facts(source, model, shocks, warp),
+        warp is not None, facts, doubts,
     )  # fmt: skip
     result = partial(MonteCarlo, layout)
     options = {"seed": seed, "executor": executor, "progress": watched(progress), "interim": result}
-    return result(replicate(tasks, replications, "Simulating", checkpoint=checkpoint, **options))
+    options |= {"checkpoint": checkpoint, "label": fingerprint([lengths, functions, source, data])}
+    return result(replicate(tasks, replications, "Simulating", **options))
 
 
 def _facts(

@@ -7,13 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...checks import listing
 from ...data import frames
 from ...data.timeline import Sample
 from ...errors import SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.model import Model
 from ...estimation.parameters import Region, checked_values
-from ...estimation.process import FromFit, Process
+from ...estimation.process import FromFit, Process, discarded
 from ...estimation.schemes import Shocks
 from ...estimation.stated import Stated
 
@@ -31,11 +32,17 @@ class _Called(Process):
 
 class _FreshRegressors(Process):
     def __init__(self, model: Model, given: Stated) -> None:
-        self.model, self.given = model, given
-        self.truth = self._drawn(np.random.default_rng(0)).truth
+        if given.length is None:
+            raise SpecificationError("Give sizes, for the function that draws data.", "sizes")
+        burn = 0 if isinstance(given.presample, str) else discarded(given.presample)
+        self.model, self.given, self.rows = model, given, given.length + burn
+        first = self._drawn(np.random.default_rng(0))
+        series, self.truth = first.series(np.random.default_rng(0)), first.truth
+        if series.index.nlevels == 1:  # the lags take rows too
+            self.rows += max(given.length - len(series), 0)
 
     def _drawn(self, rng: np.random.Generator) -> Process:
-        data = frames.as_frame(self.given.data(rng, self.given.length))
+        data = frames.as_frame(self.given.data(rng, self.rows))
         return self.model._source(self.given._replace(length=None, data=data))
 
     def series(self, rng: np.random.Generator) -> Any:
@@ -90,3 +97,31 @@ def estimated(source: Any, model: Any) -> Model | None:
             "model is the model to estimate, 'same', or None for none.", "model"
         )
     return model
+
+
+def known_truth(
+    source: Any, process: Process, sizes: list[Any], given: Stated, fitted: Any
+) -> tuple[dict[str, float], tuple[str, ...]]:
+    """The true values that hold in every sample, and why any others do not."""
+    truth, shocks = dict(process.truth), given.shocks
+    if isinstance(process, _Called):
+        names = [] if fitted is None else fitted._region.names
+        if unknown := [name for name in truth if name not in names]:
+            raise SpecificationError(
+                f"params has {listing(unknown)}, which the estimated model does not.", "params"
+            )
+    if fitted is None:
+        return truth, ()
+    is_moved = isinstance(source, Fit) and source._problem.moving_origin
+    if is_moved and (given.presample or set(sizes) - {None, source._problem.sample_length}):
+        return {}, (
+            "The parameters are those of the last year, which moves with the size, so the fit's "
+            "are not the true ones. There is no bias or t ratio.",
+        )
+    if shocks.scale not in (None, 1) or (shocks.alpha or 2) < 2:
+        kept = {k: v for k, v in truth.items() if k in fitted._problem.mean_parameters}
+        return kept, (
+            "These shocks do not have variance 1, so only the mean's parameters have true values.",
+        )
+    unsure = "The true values of the variance's parameters hold if the formula has variance 1."
+    return truth, (unsure,) * (shocks.kind == "formula")

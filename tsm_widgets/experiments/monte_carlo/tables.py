@@ -1,8 +1,7 @@
 """Empirical distributions of statistics, by the size of the sample (TSM §13.3).
 
-The file is JSON: `format` is "tsm-edf", `version` is 1,
-and each of `tables` has a statistic's `name`
-and `tail`, the sample's `size`, and the `values` in order.
+The file is JSON: `format` is "tsm-edf", `version` is 1, and each of `tables` has a statistic's
+`name` and `tail`, the sample's `size`, and the `values` in order.
 """
 
 import json
@@ -33,6 +32,12 @@ def tails_beyond(ordered: Floats, values: Any) -> Any:
     return np.where(
         np.isnan(values) | (not len(ordered)), np.nan, (1 + beyond) / (1 + len(ordered))
     )
+
+
+def _file(path: Any) -> Path:
+    if not isinstance(path, str | os.PathLike):
+        raise SpecificationError("path is the name of a file.", "path")
+    return Path(path).expanduser()
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -118,12 +123,12 @@ class EDF(Reported):
             for (name, size), values in self._values.items()
         ]
         content = json.dumps({"format": FORMAT, "version": VERSION, "tables": tables})
-        save(content.encode(), Path(path).expanduser())
+        save(content.encode(), _file(path))
 
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "EDF":
         """What `save` wrote."""
-        file = Path(path).expanduser()
+        file = _file(path)
         try:
             if file.stat().st_size > MOST_BYTES:
                 raise OSError(0, f"it is past the limit of {MOST_BYTES // 10**6} MB")

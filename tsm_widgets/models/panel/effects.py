@@ -109,13 +109,18 @@ class Effects:
         effects = np.append(self.of_units, 0.0)[known]
         return pd.Series(found + shifts + effects, frame.index, name="predicted")
 
+    @property
+    def step_sizes(self) -> Floats:
+        """The s.d. of the move in a unit's effect since its row before."""
+        times = self.problem.variables.times[self.problem.used]
+        return np.sqrt(self.wander * np.diff(times, prepend=0).clip(0))
+
     def simulate(self, shocks: Floats) -> Floats:
         """Fixed effects are kept, and random ones drawn afresh."""
         problem, (within, between) = self.problem, self.variances
         n = len(problem.used)
         effects = math.sqrt(between) * shocks[2 * n :] if self.is_random else self.of_units
-        gaps = np.diff(problem.variables.times[problem.used], prepend=0).clip(0)
-        walks = self.levels.units.within(np.cumsum(np.sqrt(self.wander * gaps) * shocks[n : 2 * n]))
+        walks = self.levels.units.within(np.cumsum(self.step_sizes * shocks[n : 2 * n]))
         errors = self._in_sample() + self.levels.units.spread(effects) + within**0.5 * shocks[:n]
         regressors, errors = self.levels.regressors, errors + walks
         return dynamics.generated(regressors, self.slopes, problem.variables, problem.used, errors)

@@ -251,12 +251,15 @@ class PanelProblem(LinearProblem, OnRows):
         """Two shocks for each row in levels, and then one for each unit."""
         return rng.standard_normal(2 * len(self.used) + len(self.levels.units))
 
+    @property
+    def noise_rows(self) -> int:
+        return 1 + (self.model.effects == "differences")
+
     def with_noise(self, draws: Floats, noise: Floats) -> Floats:
-        """A second row, of resampled effects, leaves nothing to draw."""
-        n = len(self.used)
-        draws[:n] = noise[0]
-        if len(noise) > 1:
-            draws[n : 2 * n], draws[2 * n :] = 0.0, noise[1, self.levels.units.lasts]
+        """Its rows are for the errors; and perhaps the effects' steps, and the effects."""
+        draws[: noise[:2].size] = noise[:2].ravel()
+        if len(noise) > 2:
+            draws[2 * len(self.used) :] = noise[2, self.levels.units.lasts]
         return draws
 
     def resampler(self, theta: Floats, shocks: Shocks, spent: float) -> Noise:

@@ -10,6 +10,7 @@ from ...errors import DataError, SpecificationError
 from ...estimation.schemes import Shocks
 from ...sampling.noise import two_point
 from .effects import Effects
+from .levels import Groups
 
 
 class TwoStage:
@@ -17,28 +18,31 @@ class TwoStage:
 
     Random effects come from the donor too. Wild shocks instead stay with their own rows, and a
     unit's share one multiplier unless `block` is given, so they keep any dependence within units.
+    In first differences it is the errors' changes that are resampled.
     """
 
     def __init__(self, effects: Effects, shocks: Shocks) -> None:
         if shocks.kind == "wild" and shocks.sieve:
             raise SpecificationError("A panel's wild shocks need no sieve.", "sieve")
         units, (within, between) = effects.levels.units, effects.variances
-        self.units, self.shocks, is_pooled = (
-            units,
-            shocks,
-            effects.problem.model.effects == "pooled",
-        )
-        means = effects.means - effects.means.mean() * (not is_pooled)
+        kind, errors = effects.problem.model.effects, effects.errors
+        self.effects, self.shocks = effects, shocks
+        #: In differences, the rows that have a change.
+        self.later = None
+        if kind == "differences":
+            self.later = np.flatnonzero(np.diff(units.codes) == 0) + 1
+            units, errors = Groups(units.codes[self.later]), np.diff(errors)[self.later - 1]
+        self.units, means, inside = units, units.means(errors), units.within(errors)
         self.means = np.zeros((2, len(units)))
-        if is_pooled:
-            self.means[0] = means / math.sqrt(within)
-        elif effects.is_random and between:
-            self.means[1] = means / means.std()
         # Deviations from a mean are smaller than the errors, unless that mean is put back.
-        spread = math.sqrt(within) if is_pooled else effects.within.std()
-        self.deviations = effects.within / spread
-        if not spread > 0 or units.sizes.max() < 2:
+        spread = {"pooled": math.sqrt(within), "differences": 1.0}.get(kind, inside.std())
+        if not spread > 0 or (units.sizes.max() < 2 and self.later is None):
             raise DataError("The units have no variation of their own to resample.", "shocks")
+        if kind in ("pooled", "differences"):
+            self.means[0] = means / spread
+        elif effects.is_random and between:
+            self.means[1] = (means - means.mean()) / means.std()
+        self.deviations = inside / spread
         own = np.split(self.deviations, units.lasts[:-1] + 1)
         self.donors = [self._donor(each) for each in own] if shocks.kind != "wild" else []
 
@@ -62,8 +66,19 @@ class TwoStage:
         return np.array([(self.deviations + inside) * factors, effects * own])
 
     def __call__(self, rng: np.random.Generator, length: int) -> Floats:
-        if not self.donors:
-            return self._wild(rng)
+        """Rows for the errors, the steps in the units' effects, and the effects."""
+        errors, effects = self._borrowed(rng) if self.donors else self._wild(rng)
+        if self.later is None:
+            return np.array([errors, 0 * errors, effects])
+        found, own = np.zeros((3, len(self.effects.errors))), self.effects
+        if own.wander:
+            found[1, self.later] = errors / own.step_sizes[self.later]
+        else:
+            found[0, self.later] = errors / math.sqrt(own.variances.within)
+            found[0] = own.levels.units.within(found[0].cumsum())
+        return found
+
+    def _borrowed(self, rng: np.random.Generator) -> Floats:
         chosen, parts = rng.integers(len(self.units), size=len(self.units)), []
         for i, size in zip(chosen.tolist(), self.units.sizes.tolist(), strict=True):
             noise, most = self.donors[i]

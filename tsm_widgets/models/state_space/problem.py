@@ -217,12 +217,17 @@ class StateSpaceProblem(OnRows):
         check_size(length // 10, self.structure, "length")
         return rng.standard_normal((length, self.y.shape[1] + self.structure.size))
 
-    def generate(self, theta: Floats, shocks: Floats) -> tuple[Floats, pd.Index]:
+    def at_rest(self, theta: Floats) -> Floats:
+        return self.generate(theta, np.zeros((self.sample_length, self.noise_rows)), True)[0]
+
+    def generate(
+        self, theta: Floats, shocks: Floats, from_zero: bool = False
+    ) -> tuple[Floats, pd.Index]:
         """From the first period's smoothed state."""
         smoothed = self.kalman.smoothed(self.y, self.builder.at(theta))[0]
         (variables, rows), p = self.stretch(len(shocks)), self.y.shape[1]
         system, states = self.structure.on(variables, rows).at(theta), np.empty(shocks[:, p:].shape)
-        states[0] = (smoothed.units * smoothed.mean[0])[: self.structure.size]
+        states[0] = (smoothed.units * smoothed.mean[0])[: self.structure.size] * (not from_zero)
         joint = system.joint()
         check_path(joint.sum(axis=(1, 2)), "simulation")
         sizes = np.sqrt(np.diagonal(joint, 0, 1, 2)).clip(1e-100)[:, :, None]
