@@ -61,7 +61,7 @@ def fingerprint(given: Any) -> str:
         return f"({','.join(map(fingerprint, given))})"
     if isinstance(given, partial):
         return fingerprint([given.func, given.args, given.keywords])
-    if not inspect.isfunction(given) or given.__module__.partition(".")[0] == "tsm_widgets":
+    if not inspect.isfunction(given) or str(given.__module__).startswith("tsm_widgets."):
         return ""
     seen = inspect.getclosurevars(given)
     held = [*given.__code__.co_consts, *(given.__defaults__ or ())]
