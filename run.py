@@ -20,7 +20,10 @@ PYTHON = VENV / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
 def install(extras: str) -> None:
     """Install, unless that was done already for this pyproject.toml in this folder."""
     stamp = VENV / "installed.txt"
-    state = hashlib.sha256((ROOT / "pyproject.toml").read_bytes() + os.fsencode(ROOT)).hexdigest()
+    # The extension is copied, not linked, so a new build of it needs installing too.
+    copied = ROOT / "pyproject.toml", ROOT / "labextension" / "prebuilt" / "package.json"
+    contents = b"".join(path.read_bytes() for path in copied)
+    state = hashlib.sha256(contents + os.fsencode(ROOT)).hexdigest()
     if PYTHON.exists() and stamp.exists() and stamp.read_text().startswith(state + extras):
         return
     print("Installing into .venv. The first time, this takes a few minutes.", flush=True)

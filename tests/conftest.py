@@ -19,6 +19,8 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+# No test may touch the copies of the user's own work.
+os.environ["TSM_RECOVERY"] = "off"
 
 
 DATA = Path(os.environ.get("TSM_DATA") or Path(__file__).parents[2] / "shared" / "data").resolve()

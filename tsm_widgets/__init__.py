@@ -27,6 +27,7 @@ from .estimation.model import Model
 from .estimation.schemes import Shocks
 from .experiments.bootstrap import bootstrap, subsample
 from .experiments.calibration import calibration_test
+from .experiments.comparison import compare
 from .experiments.ex_post import ex_post
 from .experiments.grid import criterion_grid
 from .experiments.monte_carlo import EDF, monte_carlo
@@ -51,6 +52,7 @@ from .models.yields import (
     rate_cross_validation,
     rating_game,
 )
+from .session.session import Session
 
 if TYPE_CHECKING:
     from .widgets.apps.crops import CropApp
@@ -89,6 +91,7 @@ __all__ = [
     "Nonlinear",
     "Panel",
     "Regression",
+    "Session",
     "Shocks",
     "Simultaneous",
     "SmoothTransition",
@@ -105,6 +108,7 @@ __all__ = [
     "bootstrap",
     "calibration_test",
     "change_frequency",
+    "compare",
     "compare_forecasts",
     "compare_yields",
     "criterion_grid",

@@ -1,27 +1,25 @@
 """The `tsm` command."""
 
 import argparse
-import logging
+import contextlib
 import os
 import sys
-import threading
-import webbrowser
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import __version__
+from . import __version__, course, hosting, serving
 from .data.reading.options import Findings
 from .errors import Question, TsmError
+from .session.file import decode
 from .session.sources import file_at
 
-_NOTEBOOKS = Path(__file__).parent / "widgets" / "apps"
 APPS = {
     "workbench": "workbench",
     "jumps": "jump app",
     "crops": "crop app",
     "unitroots": "unit-root app",
 }
-_PORT = 8866
+_COMMANDS = ("app", "lab", "notebooks")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -30,87 +28,101 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("--version", action="version", version=f"tsm {__version__}")
     commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    app = commands.add_parser("app", help="serve an app to this computer's browser")
+    app = commands.add_parser("app", help="serve an app to a browser", allow_abbrev=False)
     app.add_argument("name", nargs="?", metavar="APP", help=f"one of: {', '.join(APPS)}")
-    app.add_argument("file", nargs="?", metavar="FILE", help="a data file to open")
-    app.add_argument("--port", type=_port, help=f"default: {_PORT}, or the next free one")
+    app.add_argument("file", nargs="?", metavar="FILE", help="a data file or a saved session")
+    app.add_argument(
+        "--port", type=_number(1, 65535), help=f"default: {serving.PORT}, or the next free one"
+    )
     app.add_argument("--no-browser", action="store_true", help="only print the address")
     app.add_argument("--theme", choices=("light", "dark"), default="light")
+    app.add_argument("--preheat", type=_number(0, 100), default=1, metavar="N",
+                     help="how many pages to keep ready (default: 1)")  # fmt: skip
+    host = app.add_argument_group("hosting for other people")
+    host.add_argument("--host", default="127.0.0.1", metavar="ADDRESS",
+                      help="where to listen; any but loopback implies --hosted")  # fmt: skip
+    host.add_argument("--hosted", action="store_true",
+                      help="treat every user as a stranger, as behind a proxy")  # fmt: skip
+    host.add_argument("--max-upload", type=_number(1, 200), metavar="MB",
+                      help=f"default when hosted: {hosting.UPLOAD_MB}")  # fmt: skip
+    host.add_argument("--max-replications", type=_number(1, 10**6), metavar="N",
+                      help=f"default when hosted: {hosting.REPLICATIONS}")  # fmt: skip
+    commands.add_parser("lab", help="start JupyterLab; what follows goes to it")
+    notebooks = commands.add_parser("notebooks", help="copy the course, overwriting nothing")
+    notebooks.add_argument("folder", metavar="DIR", type=Path)
     return parser
 
 
-def _port(text: str) -> int:
-    if not text.isdecimal() or not 0 < int(text) < 65536:
-        raise argparse.ArgumentTypeError(f"must be a number from 1 to 65535, not {text!r}")
-    return int(text)
+def _number(low: int, high: int) -> Callable[[str], int]:
+    def number(text: str) -> int:
+        if not text.isdecimal() or not low <= int(text) <= high:
+            raise argparse.ArgumentTypeError(f"must be a number from {low} to {high}, not {text!r}")
+        return int(text)
+
+    return number
 
 
 def parse(arguments: Sequence[str]) -> argparse.Namespace:
-    if not arguments or arguments[0] not in ("app", "-h", "--help", "--version"):
+    if not arguments or arguments[0] not in (*_COMMANDS, "-h", "--help", "--version"):
         arguments = ["app", *arguments]
+    if arguments[0] == "lab":
+        return argparse.Namespace(command="lab", arguments=arguments[1:])
     parser = _parser()
     options = parser.parse_args(arguments)
+    if options.command != "app":
+        return options
     if options.name not in APPS:
         if options.file is not None:
             parser.error(f"there is no app called {options.name!r}; choose from {', '.join(APPS)}")
-        options.name, options.file = "workbench", options.name
+        options.name, options.file = None, options.name
+    options.hosted |= not serving.is_loopback(options.host)
     return options
+
+
+def _check(path: str) -> str:
+    """Read the file, so that a fault is told in the terminal. Returns the app that suits it."""
+    file = file_at(path)
+    if file.is_session:
+        saved_by = decode(file.content, os.path.basename(path)).app
+        return saved_by if saved_by in APPS else "workbench"
+    with contextlib.suppress(Question):  # the Data tab will ask it
+        file.read({}, Findings())
+    return "workbench"
+
+
+def _app(options: argparse.Namespace) -> int:
+    os.environ.pop("TSM_OPEN", None)
+    name = "workbench" if options.file is None else _check(options.file)
+    given = {
+        "TSM_OPEN": options.file and os.path.abspath(os.path.expanduser(options.file)),
+        "TSM_MAX_UPLOAD_MB": options.max_upload,
+        "TSM_MAX_REPLICATIONS": options.max_replications,
+    }
+    os.environ.update({variable: str(value) for variable, value in given.items() if value})
+    hosting.check_replications(0)  # a cap that is not a number
+    name = options.name or name
+    return serving.voila(
+        name, APPS[name], host=options.host, port=options.port, hosted=options.hosted,
+        preheat=options.preheat, theme=options.theme,
+        browser=not (options.no_browser or options.hosted),
+    )  # fmt: skip
+
+
+def _notebooks(folder: Path) -> int:
+    for path, copied in course.copy_all(folder.expanduser()).items():
+        print(f"Copied {path}" if copied else f"Left {path} as it was")
+    return 0
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(sys.argv[1:] if arguments is None else arguments)
-    os.environ.pop("TSM_OPEN", None)
-    if options.file is not None:
-        try:
-            file_at(options.file).read({}, Findings())
-        except Question:
-            pass  # the Data tab will ask it
-        except TsmError as error:
-            print(f"tsm: {error}", file=sys.stderr)
-            return 2
-        os.environ["TSM_OPEN"] = os.path.abspath(options.file)
-    return _serve(options)
-
-
-def _serve(options: argparse.Namespace) -> int:
-    import zmq
-    from jupyter_client import KernelManager
-    from tornado.ioloop import IOLoop
-    from traitlets.config import Config
-    from voila.app import Voila
-
-    config = Config()
-    # With no kernel folders, "python3" is this interpreter, whatever else the user has installed.
-    config.KernelSpecManager.kernel_dirs = []
-    # Voila cannot stop a page's kernel when the page closes, so those left alone are culled.
-    config.MappingKernelManager.cull_idle_timeout = 600
-    config.MappingKernelManager.cull_interval = 60
-    if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):
-        config.KernelManager.transport_encryption = "auto"
-    config.VoilaConfiguration.theme = options.theme
-    config.Voila.ip = "127.0.0.1"
-    # Refuse requests for other host names, which a web page could point at this address.
-    config.Voila.tornado_settings = {"allow_remote_access": False}
-    # Tornado warns that Jupyter's ping timeout exceeds its interval. It must: were they equal,
-    # Jupyter would drop the connection at each ping.
-    logging.getLogger("tornado.general").setLevel(logging.ERROR)
-    config.Voila.port = options.port or _PORT
-    config.Voila.port_retries = 0 if options.port else 50
-    config.Voila.open_browser = False
-    config.Voila.log_level = logging.ERROR
-    server = Voila(config=config)
-    server.initialize([str(_NOTEBOOKS / f"{options.name}.ipynb")])
-    server.template_paths.insert(0, str(_NOTEBOOKS))
-
-    def announce() -> None:
-        address = f"http://127.0.0.1:{server.port}/"
-        print(f"The {APPS[options.name]} is at {address}\nPress Ctrl+C to stop.", flush=True)
-        if not options.no_browser:
-            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
-
-    IOLoop.current().add_callback(announce)
-    server.start()
-    return 0
+    try:
+        if options.command == "lab":
+            return serving.lab(options.arguments)
+        return _app(options) if options.command == "app" else _notebooks(options.folder)
+    except TsmError as error:
+        print(f"tsm: {error}", file=sys.stderr)
+        return 2
 
 
 if __name__ == "__main__":

@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import signal, special, stats
 
 import tsm_widgets as tsm
-from tsm_widgets.widgets.plot import builders
+from tsm_widgets.session.charts import builders
 
 RNG = np.random.default_rng
 AR = tsm.Equation(ar=1)

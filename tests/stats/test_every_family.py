@@ -10,8 +10,8 @@ import pytest
 import tsm_widgets as tsm
 from tests.widgets.test_families import EC, MODELS, load
 from tsm_widgets import stats
+from tsm_widgets.session.charts import builders
 from tsm_widgets.stats.battery import battery
-from tsm_widgets.widgets.plot import builders
 
 
 def gaussian(p, data):

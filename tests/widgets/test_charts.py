@@ -7,8 +7,8 @@ import pytest
 import tsm_widgets as tsm
 from tsm_widgets.report.images import image
 from tsm_widgets.report.ticks import date_ticks, number_ticks
+from tsm_widgets.session.charts import builders
 from tsm_widgets.widgets.chart import MOST_POINTS
-from tsm_widgets.widgets.plot import builders
 
 
 def test_every_kind_draws_and_exports(airline):

@@ -8,8 +8,8 @@ from hypothesis import given, settings
 
 import tsm_widgets as tsm
 from tests.models.specifications import data_for, equations
+from tsm_widgets.session.contents import Request
 from tsm_widgets.session.sources import from_example
-from tsm_widgets.session.state import Request
 
 
 def run(code, **names):

@@ -3,18 +3,21 @@
 import io
 import os
 import re
+import shutil
 import uuid
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from ..checks import listing
 from ..errors import DataError
 from . import frames
 from .calendar import has_dates, label
 
-_SHEET_ROWS, _SHEET_COLUMNS, _CELL_LENGTH = 1_048_575, 16_384, 32_767
+_SHEET_ROWS, _SHEET_COLUMNS, CELL_LENGTH = 1_048_575, 16_384, 32_767
 
 
 def write(data: Any, path: str | os.PathLike[str]) -> None:
@@ -22,11 +25,19 @@ def write(data: Any, path: str | os.PathLike[str]) -> None:
 
     >>> tsm.write(tsm.datasets.load("nile"), "nile.xlsx")
     """
-    path = Path(path).expanduser()
-    formats = {".csv": as_csv, ".xlsx": as_xlsx}
-    if path.suffix.lower() not in formats:
-        raise DataError(f"The file's name must end in .csv or .xlsx, unlike {path.name!r}.", "path")
-    save(formats[path.suffix.lower()](frames.as_frame(data)), path)
+    file, suffix = target(path, ("csv", "xlsx"))
+    save((as_csv if suffix == "csv" else as_xlsx)(frames.as_frame(data)), file)
+
+
+def target(path: Any, suffixes: Sequence[str]) -> tuple[Path, str]:
+    """A file to write, and which of the `suffixes` it has."""
+    if not isinstance(path, str | os.PathLike):
+        raise DataError(f"path must be a file's name, not a {type(path).__name__}.", "path")
+    file = Path(path).expanduser()
+    if (suffix := file.suffix.lower()[1:]) not in suffixes:
+        ends = listing((f".{each}" for each in suffixes), "or", quote=False)
+        raise DataError(f"The file's name must end in {ends}, unlike {file.name!r}.", "path")
+    return file, suffix
 
 
 def save(content: bytes, path: Path) -> None:
@@ -35,6 +46,8 @@ def save(content: bytes, path: Path) -> None:
     try:
         try:
             with draft.open("wb") as file:
+                if path.is_file():  # a private file stays private
+                    shutil.copymode(path, draft)
                 file.write(content)
                 file.flush()
                 os.fsync(file.fileno())
@@ -60,17 +73,17 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     return flat
 
 
-def _inert(cell: Any) -> Any:
+def inert(cell: Any) -> Any:
     """A spreadsheet runs a cell that starts like a formula, unless an apostrophe comes first."""
     return f"'{cell}" if isinstance(cell, str) and re.match(r"[\t\r]|\s*[=+\-@]", cell) else cell
 
 
 def as_csv(frame: pd.DataFrame) -> bytes:
     flat = _with_index(frame)
-    flat = flat.set_axis([_inert(str(name)) for name in flat.columns], axis=1)
+    flat = flat.set_axis([inert(str(name)) for name in flat.columns], axis=1)
     for j, dtype in enumerate(flat.dtypes):
         if dtype.kind in "OUT":
-            flat.isetitem(j, flat.iloc[:, j].map(_inert))
+            flat.isetitem(j, flat.iloc[:, j].map(inert))
     # With no dates, a row that is all missing would look like a blank line.
     text = flat.to_csv(index=False, na_rep="NA" * (flat.shape == frame.shape), lineterminator="\n")
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
@@ -105,5 +118,5 @@ def as_xlsx(frame: pd.DataFrame) -> bytes:
                         i, j, moment, day if moment == moment.normalize() else time
                     )
                 else:
-                    sheet.write_string(i, j, label(cell)[:_CELL_LENGTH])
+                    sheet.write_string(i, j, label(cell)[:CELL_LENGTH])
     return buffer.getvalue()

@@ -9,11 +9,13 @@ from .tables import Report, Table
 ROWS_SHOWN = 60
 
 
-def frame_report(frame: pd.DataFrame, title: str = "", *notes: str) -> Report:
-    rows = tuple(
+def frame_report(
+    frame: pd.DataFrame, title: str = "", *notes: str, rows: int = ROWS_SHOWN
+) -> Report:
+    cells = tuple(
         (label(name), *(number(value, 5) for value in values))
-        for name, *values in frame.iloc[:ROWS_SHOWN].itertuples()
+        for name, *values in frame.iloc[:rows].itertuples()
     )
     header = str(frame.index.name or ""), *map(str, frame.columns)
-    cut = (f"These are the first {ROWS_SHOWN} of {len(frame):,} rows.",) * (len(frame) > ROWS_SHOWN)
-    return Report(title, tables=(Table(rows, header),), notes=(*notes, *cut))
+    cut = (f"These are the first {rows} of {len(frame):,} rows.",) * (len(frame) > rows)
+    return Report(title, tables=(Table(cells, header),), notes=(*notes, *cut))

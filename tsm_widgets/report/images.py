@@ -1,22 +1,45 @@
 """Charts as image files, drawn without a browser."""
 
 import io
+from typing import Any
 
 import numpy as np
 
-from .charts import Chart, bar_width, is_dated, positions, visible
+from ..data.writing import save, target
+from .charts import Chart, Multiples, bar_width, is_dated, positions, visible
+
+FORMATS = ("png", "svg", "pdf")
 
 
 def image(
-    chart: Chart, file_format: str = "png", dpi: int = 200, span: tuple[float, float] | None = None
-) -> bytes:
+    chart: Chart | Multiples, file_format: str = "png", dpi: int = 200,
+    span: tuple[float, float] | None = None,
+) -> bytes:  # fmt: skip
     """The chart, or the part of it within `span`, as a PNG, SVG or PDF file."""
-    # These are slow to import, and seldom needed.
-    from matplotlib.collections import PolyCollection
-    from matplotlib.figure import Figure
+    from matplotlib.figure import Figure  # slow to import, and seldom needed
 
-    figure = Figure(figsize=(8, 3.6), layout="constrained")
-    axes = figure.add_subplot()
+    if isinstance(chart, Chart):
+        figure = Figure(figsize=(8, 3.6), layout="constrained")
+        _draw(figure.add_subplot(), chart, span)
+    else:
+        columns = max(min(chart.columns, len(chart.charts)), 1)
+        rows = -(-len(chart.charts) // columns)
+        figure = Figure(figsize=(max(8, 3.2 * columns), 0.4 + 2.3 * rows), layout="constrained")
+        figure.suptitle(chart.title, parse_math=False)
+        for i, each in enumerate(chart.charts):
+            _draw(figure.add_subplot(rows, columns, i + 1), each, None, small=True, legend=i == 0)
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format=file_format, dpi=dpi)
+    return buffer.getvalue()
+
+
+def _draw(
+    axes: Any, chart: Chart, span: tuple[float, float] | None, small: bool = False,
+    legend: bool = True,
+) -> None:  # fmt: skip
+    from matplotlib.collections import PolyCollection
+    from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+
     handles, labels = [], []
     for layer in chart.layers:
         at = positions(layer.x)
@@ -42,14 +65,22 @@ def image(
             labels.append(layer.label)
     if chart.equal_axes:
         axes.set_aspect("equal", "datalim")
+    if chart.layers and is_dated(chart.layers[0].x):
+        axes.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=9 - 3 * small))
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
     # Names are the user's text: a pair of dollar signs in one is not mathematics.
-    axes.set_title(chart.title, loc="left", parse_math=False)
+    axes.set_title(chart.title, loc="left", parse_math=False, fontsize=12 - 2 * small)
     axes.set_xlabel(chart.x_label, parse_math=False)
     axes.set_ylabel(chart.y_label, parse_math=False)
-    if len(labels) > 1:
-        for text in axes.legend(handles, labels, frameon=False).get_texts():
+    if legend and len(labels) > 1:
+        key = axes.legend(handles, labels, frameon=False, fontsize=10 - 2 * small)
+        for text in key.get_texts():
             text.set_parse_math(False)
     axes.spines[["top", "right"]].set_visible(False)
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format=file_format, dpi=dpi)
-    return buffer.getvalue()
+
+
+def save_image(
+    chart: Chart | Multiples, path: Any, span: tuple[float, float] | None = None
+) -> None:
+    file, suffix = target(path, FORMATS)
+    save(image(chart, suffix, span=span), file)

@@ -6,6 +6,8 @@ from dataclasses import dataclass
 from html import escape
 from itertools import zip_longest
 
+from .export import Exportable
+
 WIDTH = 88
 
 
@@ -18,6 +20,8 @@ class Table:
     left: tuple[int, ...] = (0,)
     #: For a heat map: how deeply each cell is coloured, from 0 to 1.
     shades: tuple[tuple[float, ...], ...] = ()
+    #: The rows that have a rule above them.
+    rules: tuple[int, ...] = ()
 
     def to_text(self) -> str:
         rows = [self.header, *self.rows] if self.header else list(self.rows)
@@ -29,29 +33,34 @@ class Table:
             ).rstrip()
             for row in rows
         ]
-        if self.header:
-            lines.insert(1, "-" * (sum(widths) + 3 * (len(widths) - 1)))
+        for row in sorted({*self.rules, *[0] * bool(self.header)}, reverse=True):
+            lines.insert(row + bool(self.header), "-" * (sum(widths) + 3 * (len(widths) - 1)))
         return "\n".join(lines)
 
     def to_html(self) -> str:
         head = f"<thead>{self._html_row(self.header, 'th')}</thead>" if self.header else ""
         shades = self.shades or [()] * len(self.rows)
-        rows = zip(self.rows, shades, strict=True)
-        body = "".join(self._html_row(row, "td", shade) for row, shade in rows)
+        rows = enumerate(zip(self.rows, shades, strict=True))
+        body = "".join(
+            self._html_row(row, "td", shade, i in self.rules) for i, (row, shade) in rows
+        )
         return f'<table class="tsm-table">{head}<tbody>{body}</tbody></table>'
 
-    def _html_row(self, row: tuple[str, ...], tag: str, shades: tuple[float, ...] = ()) -> str:
+    def _html_row(
+        self, row: tuple[str, ...], tag: str, shades: tuple[float, ...] = (), ruled: bool = False
+    ) -> str:
         fills = [f";background:rgb(10 124 193/{0.7 * shade:.2f})" for shade in shades]
         cells = (
             f'<{tag} style="text-align:{"left" if i in self.left else "right"}{fill}">'
             f"{escape(cell)}</{tag}>"
             for i, (cell, fill) in enumerate(zip_longest(row, fills, fillvalue=""))
         )
-        return f"<tr>{''.join(cells)}</tr>"
+        rule = ' style="border-top:1px solid #8888"' * ruled
+        return f"<tr{rule}>{''.join(cells)}</tr>"
 
 
 @dataclass(frozen=True)
-class Report:
+class Report(Exportable):
     """A titled result: facts about it, warnings, tables and notes. Prints, and shows as HTML."""
 
     title: str
@@ -72,6 +81,9 @@ class Report:
         return "\n\n".join(block for block in blocks if block)
 
     __repr__ = __str__
+
+    def _exported(self, suffix: str) -> "Report":
+        return self
 
     def __contains__(self, text: str) -> bool:
         return text in str(self)

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..checks import generator, whole
 from ..errors import Cancelled, EstimationError, SpecificationError, TsmError
+from ..hosting import check_replications
 from ..report.numbers import count
 from .checkpoint import Checkpoint
 from .pools import pool_for
@@ -158,6 +159,7 @@ def replicate(
     """
     tasks = task if type(task) is tuple else (task,)
     total = len(tasks) * whole(replications, "replications", 2, MAX_REPLICATIONS // len(tasks))
+    check_replications(int(replications))
     entropy = int(generator(seed).integers(2**63))
     if checkpoint is not None:
         checkpoint = Checkpoint(checkpoint, entropy, seed is None, label)

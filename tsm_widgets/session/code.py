@@ -8,13 +8,13 @@ from ..estimation.fit import Fit
 from ..estimation.model import Model
 
 if TYPE_CHECKING:
+    from .contents import Request
     from .sources import Source
-    from .state import Request
 
 _WIDTH = 88
 
 
-def call(head: str, *arguments: str, **options: Any) -> str:
+def call(head: str, /, *arguments: str, **options: Any) -> str:
     """`head(arguments, name=value)`, without the options that are None, wrapped if long."""
     parts = [*arguments, *(f"{k}={v!r}" for k, v in options.items() if v is not None)]
     line = f"{head}({', '.join(parts)})"

@@ -14,12 +14,14 @@ from ..data.calendar import completed
 from ..data.datasets.examples import downloads, entries, load
 from ..data.log import Log
 from ..data.panel import likely_keys
+from ..data.reading.content import SESSION_INDEX
 from ..data.reading.content import load as load_content
 from ..data.reading.options import Findings, Options
 from ..data.reading.read import understand
 from ..data.reshape import merge
 from ..errors import DataError
 from ..estimation.model import Model
+from ..hosting import is_hosted
 from ..models.discrete import Discrete
 from ..models.equation import Equation
 from ..models.jumps import simulated_basis
@@ -28,7 +30,7 @@ from ..models.regression import Regression
 from ..models.simultaneous import Simultaneous
 from ..models.system import System
 from ..report.numbers import count
-from .code import call
+from .steps import Origin, Step
 
 OPENING_EXAMPLE = "airline"
 
@@ -76,9 +78,9 @@ def _explained(model: Any) -> list[str]:
 class Source:
     name: str
     frame: pd.DataFrame
-    #: The Python expression that first gave the data, and the statements that changed them since.
-    origin: str | None
-    steps: tuple[str, ...] = ()
+    #: The data as they first came, and what has changed them since.
+    origin: Origin
+    steps: tuple[Step, ...] = ()
     #: What the last step had to say.
     log: Log = field(default_factory=Log)
     about: str = ""
@@ -97,8 +99,13 @@ class Source:
     @property
     def code(self) -> str:
         """Python that leaves the frame in `data`."""
-        given = "# `data` is what the app was given."
-        return "\n".join([f"data = {self.origin}" if self.origin else given, *self.steps])
+        return self.code_with(Origin.expression)
+
+    def code_with(self, spell: Callable[[Origin], str]) -> str:
+        """The same, with the data that first came as `spell` writes them."""
+        first = spell(self.origin)
+        opening = f"data = {first}" if first else "# `data` is what the app was given."
+        return "\n".join([opening, *(f"data = {step.expression(spell)}" for step in self.steps)])
 
     def first_series(self) -> str:
         model = _MODELS.get(self.example or "")
@@ -122,8 +129,8 @@ class Source:
         whole = (np.diff(known) == 1).all() and len(completed(self.frame.index)) == len(self.frame)
         return Equation(name, method="conditional" if whole else "exact")
 
-    def _after(self, frame: pd.DataFrame, step: str, log: Log) -> "Source":
-        return replace(self, frame=frame, steps=(*self.steps, f"data = {step}"), log=log)
+    def _after(self, frame: pd.DataFrame, step: Step, log: Log) -> "Source":
+        return replace(self, frame=frame, steps=(*self.steps, step), log=log)
 
     def then(
         self, function: Callable[..., pd.DataFrame], *arguments: Any, **options: Any
@@ -131,18 +138,17 @@ class Source:
         """The result of `tsm.function(data, ...)`."""
         with Log().listening() as log:
             frame = function(self.frame, *arguments, **options)
-        step = call(f"tsm.{function.__name__}", "data", *map(repr, arguments), **options)
-        return self._after(frame, step, log)
+        return self._after(frame, Step(function.__name__, arguments, options), log)
 
     def without_gaps_in(self, column: str) -> "Source":
         frame = self.frame.dropna(subset=[column])
         log = Log([f"Dropped {count(len(self.frame) - len(frame), 'row')}."])
-        return self._after(frame, call("data.dropna", subset=[column]), log)
+        return self._after(frame, Step("dropna", (), {"subset": [column]}), log)
 
     def merged_with(self, other: "Source", how: str) -> "Source":
         with Log([*other.log.notes], [*other.log.doubts]).listening() as log:
             frame = merge(self.frame, other.frame, how=how)
-        merged = self._after(frame, call("tsm.merge", "data", str(other.origin), how=how), log)
+        merged = self._after(frame, Step("merge", (), {"how": how}, other.origin), log)
         about = f"{self.about} {other.about}".strip()
         return replace(merged, name=f"{self.name} + {other.name}", about=about)
 
@@ -152,21 +158,23 @@ def _credit(entry: Mapping[str, str]) -> str:
 
 
 def from_example(name: str) -> Source:
-    frame, origin = load(name), f"tsm.datasets.load({name!r})"
+    frame = load(name)
+    origin = Origin(frame, Step("datasets.load", (name,)))
     return Source(name, frame, origin, about=_credit(entries()[name]), example=name)
 
 
 def from_preset(crop: str) -> Source:
     about = f"SIMULATED, not real prices: drawn from Lee's (2013) estimates for {crop}."
-    origin = f"tsm.simulated_basis({crop!r}, seed=1)"
-    return Source(f"simulated {crop} basis", simulated_basis(crop, seed=1), origin, about=about)
+    frame = simulated_basis(crop, seed=1)
+    origin = Origin(frame, Step("simulated_basis", (crop,), {"seed": 1}))
+    return Source(f"simulated {crop} basis", frame, origin, about=about)
 
 
 def from_download(name: str, *arguments: str, key: str | None = None, **query: Any) -> Source:
     """The result of `tsm.datasets.name(...)`. A key stays out of the code."""
     with Log().listening() as log:
         frame = getattr(datasets, name)(*arguments, **query, **({"key": key} if key else {}))
-    origin, entry = call(f"tsm.datasets.{name}", *map(repr, arguments), **query), downloads()[name]
+    origin, entry = Origin(frame, Step(f"datasets.{name}", arguments, query)), downloads()[name]
     return Source(
         " ".join(arguments) or entry["title"], frame, origin, log=log, about=_credit(entry)
     )
@@ -182,15 +190,22 @@ class File:
 
     def read(self, options: Mapping[str, Any], found: Findings) -> Source:
         frame = understand(self.content, self.name, Options(**options), found)
-        origin = call(
-            "tsm.read", repr(self.content.decode() if self.pasted else self.name), **options
-        )
-        return Source(os.path.basename(self.name), frame, origin, log=found)
+        step = Step("read", (self.content.decode() if self.pasted else self.name,), options)
+        return Source(os.path.basename(self.name), frame, Origin(frame, step), log=found)
+
+    @property
+    def is_session(self) -> bool:
+        """By its name too, so that a damaged session is not taken for a table."""
+        marked = self.content[:2] == b"PK" and SESSION_INDEX.encode() in self.content[:200]
+        return not self.pasted and (marked or self.name.lower().endswith(".tsm"))
 
 
 def file_at(path: str | os.PathLike[str]) -> File:
-    return File(os.fspath(path), load_content(Path(path)))
+    """A visitor is not told where the host keeps it."""
+    name = os.path.basename(path) if is_hosted() else os.fspath(path)
+    return File(name, load_content(Path(path)))
 
 
 def from_object(data: Any, name: str | None = None) -> Source:
-    return Source("your data", frames.as_frame(data, name).copy(), None)
+    frame = frames.as_frame(data, name).copy()
+    return Source("your data", frame, Origin(frame))

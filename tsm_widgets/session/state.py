@@ -1,56 +1,42 @@
 """The state that every panel watches."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+import re
+import threading
+import time
+from dataclasses import replace
 from typing import Any
 
-from traitlets import Callable, HasTraits, Instance, List, Unicode, observe
+from traitlets import Callable, Dict, HasTraits, Instance, List, Tuple, Unicode, observe, validate
 
 from ..data.calendar import frequency
 from ..data.timeline import Sample
-from ..estimation.fit import Fit
-from ..estimation.long_run import HAC
+from ..errors import SpecificationError
 from ..estimation.model import Model
-from ..sampling.progress import Reporter
+from ..experiments.comparison import title_of
+from .contents import (
+    MAX_FINDINGS,
+    MAX_MODELS,
+    MAX_NAME,
+    MAX_NOTES,
+    Contents,
+    Finding,
+    Request,
+    Result,
+    checked_name,
+)
 from .sources import Source
 
-UNDO_STEPS, RECENT_FITS = 20, 12
+UNDO_STEPS, RECENT_FITS = 50, 12
+#: Changes of the model within so many seconds of each other, as a slider makes, are undone as one.
+ONE_GESTURE = 0.6
+#: So many of the latest steps keep their fits; an older one is estimated again.
+_FITS_KEPT = 5
+#: What counts as a change of the user's.
+WORK = ("source", "request", "models", "findings", "notes", "worksheet")
 
 
-@dataclass(frozen=True)
-class Request:
-    """A model, and the arguments of its `fit`."""
-
-    model: Model
-    sample: Sample | None = None
-    cov: str | HAC = "robust"
-    start: Mapping[str, float] = field(default_factory=dict)
-    search: str = "local"
-
-    def changes_only_cov(self, source: Source, last: "Result | None") -> bool:
-        if last is None or last.source is not source or last.request == self:
-            return False
-        return replace(last.request, cov=self.cov) == self
-
-    def run(
-        self, source: Source, progress: Reporter | None = None, last: "Result | None" = None
-    ) -> "Result":
-        if last is not None and self.changes_only_cov(source, last):
-            return Result(source, self, last.fit.with_cov(self.cov))
-        options: Any = {"sample": self.sample, "cov": self.cov, "start": self.start}
-        fit = self.model.fit(source.frame, **options, search=self.search, progress=progress)
-        return Result(source, self, fit)
-
-
-@dataclass(frozen=True, eq=False)
-class Result:
-    source: Source
-    request: Request
-    fit: Fit
-
-
-class Session(HasTraits):
-    """The data, what is asked of them, and the last good answer."""
+class State(HasTraits):
+    """The data, what is asked of them, the last good answer, and what has been kept."""
 
     source = Instance(Source)
     request = Instance(Request)
@@ -61,11 +47,49 @@ class Session(HasTraits):
     #: From data, and perhaps one of their series, to the model to start with.
     first_model = Callable()
 
-    #: The data and requests before each change of data, the latest last.
+    #: As in `Contents`. They are replaced, never changed in place.
+    models: Dict = Dict()
+    findings = Tuple()
+    notes, worksheet = Unicode(), Unicode()
+
+    #: What Undo and Redo go to, the nearest last.
     earlier: List = List()
+    later: List = List()
 
     #: The latest results on these data, each of another model or sample, the latest first.
     recent: List = List()
+
+    def __init__(self, contents: Contents, first_model: Any = Source.first_model) -> None:
+        #: Held by whoever reads or changes this from more than one thread.
+        self.lock = threading.RLock()
+        self._settled, self._gesture_ends = contents, 0.0
+        super().__init__(first_model=first_model, **vars(contents))
+
+    @property
+    def contents(self) -> Contents:
+        with self.lock:
+            result = self.result if self.is_current else None
+            return Contents(result=result, **{name: getattr(self, name) for name in WORK})
+
+    @validate("notes")
+    def _check_notes(self, proposal: Any) -> str:
+        if len(proposal.value) > MAX_NOTES:
+            raise SpecificationError(f"Notes hold up to {MAX_NOTES:,} characters.", "notes")
+        return proposal.value
+
+    @observe(*WORK, "result")
+    def _record(self, _: Any) -> None:
+        before, self._settled = self._settled, self.contents
+        changed = [name for name in WORK if getattr(before, name) != getattr(self, name)]
+        if not changed:
+            return
+        now, is_edit = time.monotonic(), changed == ["request"]
+        goes_on = is_edit and now < self._gesture_ends
+        self._gesture_ends = now + ONE_GESTURE if is_edit else 0.0
+        if not goes_on:
+            steps = [*self.earlier[1 - UNDO_STEPS :], before]
+            old = [replace(each, result=None) for each in steps[:-_FITS_KEPT]]
+            self.earlier, self.later = [*old, *steps[-_FITS_KEPT:]], []
 
     @observe("result")
     def _remember(self, change: Any) -> None:
@@ -94,22 +118,66 @@ class Session(HasTraits):
             request = Request(self.first_model(source, series))
         self._change(source, request)
 
-    def undo(self) -> None:
-        """Go back to the data before the last change."""
-        if self.earlier:
-            *rest, (source, request) = self.earlier
-            self._change(source, request, rest)
+    def _change(self, source: Source, request: Request) -> None:
+        self.adopt(replace(self.contents, source=source, request=request, result=None))
 
-    def _change(self, source: Source, request: Request, earlier: list | None = None) -> None:
+    def adopt(self, contents: Contents) -> None:
+        """Take all of `contents`, as one step."""
         with self.hold_trait_notifications():
-            kept = [*self.earlier[1 - UNDO_STEPS :], (self.source, self.request)]
-            self.earlier = kept if earlier is None else earlier
-            self.result, self.failure = None, ""
-            self.source = source
-            self.request = request
+            if contents.result is not None or contents.source is not self.source:
+                self.result = contents.result
+            self.failure = ""
+            for name in WORK:
+                setattr(self, name, getattr(contents, name))
+
+    def undo(self) -> None:
+        if self.earlier:
+            self._travel(self.earlier[-1], self.earlier[:-1], [*self.later, self.contents])
+
+    def redo(self) -> None:
+        if self.later:
+            self._travel(self.later[-1], [*self.earlier, self.contents], self.later[:-1])
+
+    def _travel(self, to: Contents, earlier: list[Contents], later: list[Contents]) -> None:
+        self._settled, self._gesture_ends = to, 0.0
+        self.adopt(to)
+        self.earlier, self.later = earlier, later
+
+    def keep(self, result: Result, name: str | None = None) -> str:
+        """Under `name`, in place of any model so called; or else under one of its own."""
+        if name is None:
+            known = (key for key, each in self.models.items() if each.repeats(result))
+            name = next(known, None) or free_name(result, self.models)
+        models = {**self.models, checked_name(name): result}
+        if len(models) > MAX_MODELS:
+            raise SpecificationError(f"A session keeps up to {MAX_MODELS} models. Remove one.")
+        self.models = models
+        return name
+
+    def rename(self, old: str, new: str) -> None:
+        if (new := checked_name(new)) != old and new in self.models:
+            raise SpecificationError(f"Another model is called {new!r}.", "name")
+        self.models = {new if name == old else name: each for name, each in self.models.items()}
+
+    def remove(self, name: str) -> None:
+        self.models = {key: each for key, each in self.models.items() if key != name}
+
+    def note_down(self, finding: Finding) -> None:
+        """In place of one that the same code gave."""
+        others = [each for each in self.findings if not finding.repeats(each)]
+        if len(others) >= MAX_FINDINGS:
+            raise SpecificationError(f"A session keeps up to {MAX_FINDINGS} results. Remove one.")
+        self.findings = (*others, finding)
 
     @property
     def is_current(self) -> bool:
         """Whether the result answers the request on these data."""
-        result = self.result
-        return result is not None and (result.source, result.request) == (self.source, self.request)
+        return self.result is not None and self.result.answers(self.source, self.request)
+
+
+def free_name(result: Result, taken: Any) -> str:
+    """The model's title without its series, numbered if another has it."""
+    title = re.sub(r" model (of|for) .*?(?= with |$)", "", title_of(result.fit), count=1)
+    stem = "".join(filter(str.isprintable, title))[: MAX_NAME - 5].strip() or "Model"
+    names = (stem, *(f"{stem} ({i})" for i in range(2, len(taken) + 3)))
+    return next(name for name in names if name not in taken)

@@ -38,6 +38,9 @@ from .specification.diagnostics import (
 from .specification.information import information_matrix
 from .stability.partial_sums import cusum_of_squares, nyblom_hansen, sup_lm
 from .stability.splits import chow, sup_wald
+from .tools.calculator import calculate
+from .tools.matrices import calculate_matrix
+from .tools.tails import critical_value, tail_probability
 
 __all__ = [
     "TestResult",
@@ -50,10 +53,13 @@ __all__ = [
     "bootstrap_i0",
     "box_pierce",
     "breusch_pagan",
+    "calculate",
+    "calculate_matrix",
     "ccf",
     "chi_squared_fit",
     "chow",
     "common_factors",
+    "critical_value",
     "cusum_of_squares",
     "delta_method",
     "describe",
@@ -96,6 +102,7 @@ __all__ = [
     "stationarity",
     "sup_lm",
     "sup_wald",
+    "tail_probability",
     "vuong",
     "wald",
     "white",

@@ -1,5 +1,6 @@
 """A chart description, drawn live with bqplot."""
 
+import os
 import re
 import threading
 from collections.abc import Callable
@@ -14,7 +15,7 @@ from traitlets import Bool, Dict, Int, Unicode
 from ..arrays import Floats
 from ..data.calendar import label
 from ..report.charts import Chart, Layer, bar_width, is_dated, positions, visible
-from ..report.images import image
+from ..report.images import image, save_image
 from ..report.ticks import date_ticks, number_ticks
 from .parts import sentence, static, styled
 
@@ -73,6 +74,10 @@ class LiveChart(ipw.Box):
 
     def clear(self, notice: str = "") -> None:
         self.draw(_NOTHING, notice)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write what is in view as a .png, .svg or .pdf file."""
+        save_image(self.chart, path, self._zoom)
 
     @property
     def _pixels(self) -> int:

@@ -1,14 +1,15 @@
 """What the panels of one app share: a session, a worker, a status bar and a way to the browser."""
 
-import os
-import threading
 from collections.abc import Callable
 from typing import Any
 
 import anywidget
 import ipywidgets as ipw
+from traitlets import Bool, Unicode
 
-from ..session.state import Session
+from ..hosting import under_voila
+from ..session.sources import File
+from ..session.state import State
 from .parts import Message, box, sentence, set_class, show, static, styled
 from .worker import Job, Worker
 
@@ -18,20 +19,26 @@ class Bridge(anywidget.AnyWidget):
 
     _esm = static("save.js") + static("bridge.js")
     _css = static("style.css")
+    #: Under what name the browser's tab remembers its work across a reload, if it does.
+    slot = Unicode().tag(sync=True)
+    #: Whether the page should say when the kernel stops answering, as Voila itself does not.
+    watchful = Bool().tag(sync=True)
 
     def download(self, name: str, content: bytes) -> None:
         self.send({"name": name}, [content])
 
 
 class Desk:
-    def __init__(self, session: Session) -> None:
-        self.session = session
-        self.lock = threading.RLock()
+    def __init__(self, session: State) -> None:
+        self.session, self.lock = session, session.lock
         self.worker = Worker(self.lock, self._show_job)
         #: The app puts its own here.
         self.open_tab: Callable[[str], None] = lambda _: None
-        self.bridge = styled(Bridge(), "tsm-hidden")
-        self.bridge.on_msg(self.guard(self._page_is_ready))
+        self.open_session: Callable[[File], None] = lambda _: None
+        self.bridge = styled(Bridge(watchful=under_voila()), "tsm-hidden")
+        self.bridge.on_msg(self._from_page)
+        #: Takes the key of the work that the page last showed.
+        self.resume: Callable[[Any], None] = lambda _: None
         self.activity, self.error = Message("tsm-activity"), Message()
         self.bar = ipw.FloatProgress(max=1.0)
         cancel = ipw.Button(description="Cancel", tooltip="Stop the work in progress")
@@ -82,10 +89,17 @@ class Desk:
         changes between the two is lost. So later results wait until the page says that it is ready.
         """
         self.worker.wait(1.5)
-        if os.environ.get("SERVER_SOFTWARE", "").startswith("voila"):
+        if under_voila():
             self.worker.may_deliver.clear()
 
-    def _page_is_ready(self, *_: Any) -> None:
+    def _from_page(self, _: Any, message: dict[str, Any], buffers: Any = None) -> None:
+        if "ping" in message:
+            self.bridge.send({"pong": True})
+        else:
+            self.guard(self._page_is_ready)(message.get("key"))
+
+    def _page_is_ready(self, key: Any) -> None:
+        self.resume(key)
         self.worker.may_deliver.set()
         for widget in (self.busy, self.activity):
             widget.send_state()

@@ -1,11 +1,13 @@
 """Small charts in a grid."""
 
+import os
 from html import escape
 from typing import Any
 
 import ipywidgets as ipw
 
 from ..report.charts import Multiples
+from ..report.images import image, save_image
 from .chart import LiveChart
 from .parts import set_class, show, styled
 
@@ -36,6 +38,13 @@ class ChartGrid(ipw.Box):
                 view.draw(multiples.charts[i])
             show(view, i < len(multiples.charts))
 
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write all the charts in one .png, .svg or .pdf file."""
+        save_image(self.multiples or Multiples("", (), 1), path)
+
     def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        title = self.multiples.title if self.multiples else ""
-        return super()._repr_mimebundle_(**kwargs) | {"text/plain": f"Charts: {title}"}
+        found = super()._repr_mimebundle_(**kwargs)
+        if self.multiples is None:
+            return found
+        picture = image(self.multiples, dpi=80)
+        return found | {"image/png": picture, "text/plain": f"Charts: {self.multiples.title}"}

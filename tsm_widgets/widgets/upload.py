@@ -4,21 +4,27 @@ from collections.abc import Callable
 from typing import Any
 
 import anywidget
-from traitlets import Int
+from traitlets import Int, Unicode
 
 from ..data.reading.content import too_large
 from ..data.reading.options import MAX_BYTES
+from ..hosting import upload_cap
 from .parts import static
 
 
 class Upload(anywidget.AnyWidget):
     _esm = static("upload.js")
-    limit = Int(MAX_BYTES).tag(sync=True)
+    limit, caption = Int().tag(sync=True), Unicode().tag(sync=True)
 
     def __init__(
-        self, received: Callable[[str, bytes], None], refused: Callable[[Exception], None]
+        self,
+        received: Callable[[str, bytes], None],
+        refused: Callable[[Exception], None],
+        caption: str = "Open a file…",
     ) -> None:
-        super().__init__()
+        # The page can change `limit`, so this is the one that counts.
+        self._limit = min(upload_cap() or MAX_BYTES, MAX_BYTES)
+        super().__init__(limit=self._limit, caption=caption)
         self._received, self._refused, self._content = received, refused, bytearray()
         self.on_msg(self._piece)
 
@@ -28,13 +34,13 @@ class Upload(anywidget.AnyWidget):
             self._content = bytearray()
         for buffer in buffers:
             self._content += buffer
-        past = max(size, len(self._content)) > MAX_BYTES
+        past = max(size, len(self._content)) > self._limit
         finished = past or len(self._content) >= size
         self.send({"next": None if finished else len(self._content)})
         if not finished:
             return
         content, self._content = bytes(self._content), bytearray()
         if past:
-            self._refused(too_large(name, size))
+            self._refused(too_large(name, max(size, len(content)), self._limit))
         else:
             self._received(name, content)

@@ -23,7 +23,7 @@ _running = threading.local()
 class Job:
     label: str
     work: Callable[[Reporter], Any]
-    done: Callable[[Any], None]
+    done: Callable[[Any], object]
     failed: Callable[[Exception], None]
     #: Takes unfinished results, from work that has them.
     interim: Callable[[Any], None] | None = None
@@ -100,6 +100,11 @@ class Worker:
         """Block until there is nothing left to do."""
         with self._changed:
             return self._changed.wait_for(lambda: not self._jobs, timeout)
+
+    def is_busy(self, but: str) -> bool:
+        """Whether there is work in any lane whose name does not start with `but`."""
+        with self._changed:
+            return any(not lane.startswith(but) for lane in self._jobs)
 
     def _drop(self, lane: str) -> None:
         if job := self._jobs.pop(lane, None):

@@ -12,17 +12,21 @@ from ...checks import listing, suggestion
 from ...errors import DataError
 from .options import MAX_BYTES, MAX_UNPACKED, Findings, Options
 
+#: The member that makes a zip archive a saved session.
+SESSION_INDEX = "tsm-session.json"
 
-def too_large(name: str, size: int) -> DataError:
+
+def too_large(name: str, size: int, limit: int = MAX_BYTES) -> DataError:
     return DataError(
-        f"{name} is {size / 1e6:,.0f} MB, past the limit of {MAX_BYTES // 10**6} MB. "
+        f"{name} is {-(-size // 10**6):,} MB, past the limit of {limit // 10**6} MB. "
         "Keep only the rows and columns that you need."
     )
 
 
 def too_large_unpacked() -> DataError:
+    limit = "1 GB" if MAX_UNPACKED == 10**9 else f"{MAX_UNPACKED // 10**6} MB"
     return DataError(
-        f"Unpacked, the file is past the limit of {MAX_UNPACKED // 10**9} GB. "
+        f"Unpacked, the file is past the limit of {limit}. "
         "Keep only the rows and columns that you need."
     )
 
@@ -100,6 +104,8 @@ def note_sheet(name: str, found: Findings) -> None:
 
 def from_archive(archive: zipfile.ZipFile, options: Options, found: Findings) -> bytes:
     """The data file of a zip archive, such as the World Bank sends with its metadata."""
+    if SESSION_INDEX in archive.namelist():
+        raise DataError("This is a saved session. Its data are tsm.Session.load(path).data.")
     members = [each for each in archive.infolist() if not each.is_dir() and each.file_size]
     members = [each for each in members if not each.filename.startswith("__MACOSX")]
     if not members:

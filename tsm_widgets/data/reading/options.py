@@ -7,10 +7,11 @@ from typing import Any
 
 from ... import checks
 from ...errors import DataError, SpecificationError
+from ...hosting import upload_cap
 from ..log import Log
 
 MAX_BYTES = 200_000_000
-MAX_UNPACKED = 1_000_000_000
+MAX_UNPACKED = min(1_000_000_000, 10 * (upload_cap() or MAX_BYTES))
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 10_000
 DUPLICATES = ("first", "last", "mean", "keep")

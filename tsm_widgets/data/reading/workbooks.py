@@ -14,7 +14,7 @@ from .cells import DATUM, Column, Grid, kind_of
 from .content import chosen_sheet, note_sheet, pieces
 from .options import MAX_UNPACKED, Findings, Options, check_size
 
-MAX_CELLS = 50_000_000
+MAX_CELLS = MAX_UNPACKED // 20
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 
 

@@ -12,6 +12,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import generator, one_of, whole
 from ...errors import Cancelled, TsmError
+from ...hosting import check_replications
 from ...report.numbers import count, decimals, number, pvalue
 from ...report.tables import Report, Reported, Table
 from ...sampling.progress import Reporter
@@ -168,7 +169,7 @@ def compare_yields(
     check_length(first._yields.years, "The comparison")
     ahead = whole(two_ahead, "two_ahead", 1, first.nobs - 1)
     last = whole(last_years, "last_years", 1, first.nobs - 1)
-    whole(replications, "replications", 2, MAX_REPLICATIONS)
+    check_replications(whole(replications, "replications", 2, MAX_REPLICATIONS))
     rng, options = generator(seed), {"executor": executor, "progress": progress}
     actual, scores, doubts = _out_of_sample(named, ahead, last, **options)
     rows = [_in_sample(fit, first, replications, seed=rng, **options) for fit in named.values()]

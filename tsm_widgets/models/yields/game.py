@@ -11,6 +11,7 @@ from ...arrays import Floats
 from ...checks import generator, whole
 from ...data.timeline import Sample, sample_rows
 from ...errors import Cancelled, DataError, SpecificationError, TsmError
+from ...hosting import check_replications
 from ...report.numbers import count, decimals, pvalue
 from ...report.tables import Report, Reported, Table
 from ...sampling.progress import Reporter
@@ -129,7 +130,7 @@ def rating_game(
     if challenger == incumbent:
         raise SpecificationError("The game needs two different models.", "incumbent")
     terms, rng = Contract.checked(coverage), generator(seed)
-    draws = whole(replications, "replications", 19, 100_000)
+    draws = check_replications(whole(replications, "replications", 19, 100_000))
     frame, dates, names = counties_of(data)
     last = dates[sample_rows(frame.index, sample)[1] - 1]
     first, cases, doubts = last + 1 - whole(years, "years", 1, 100), [], []

@@ -10,6 +10,7 @@ from ...arrays import Floats
 from ...checks import finite, generator, listing, one_of, whole
 from ...errors import DataError, SpecificationError
 from ...estimation.fit import Fit
+from ...hosting import check_replications
 from ...sampling.progress import Progress, Reporter, reporter
 from ...sampling.runner import Run
 from ..result import TestResult, chi_squared, simulated
@@ -148,6 +149,7 @@ def bierens(
     size = len(problem.by_cluster(x[:1]).T) if kind == "cluster" else fit.nobs
     draws = 999 if replications is None else replications
     draws = 0 if limits else whole(draws, "replications", 19, max(MOST_CELLS // size, 19))
+    check_replications(draws)
     counts, rng = np.empty((size, draws), dtype=np.float32, order="F"), generator(seed)
     for column in counts.T:
         column[:] = np.bincount(rng.integers(size, size=size), minlength=size)

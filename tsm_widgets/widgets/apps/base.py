@@ -3,25 +3,26 @@
 import os
 from collections.abc import Sequence
 from dataclasses import replace
-from html import escape
+from pathlib import Path
 from typing import Any, ClassVar, Self
 
 import ipywidgets as ipw
 import pandas as pd
 
 from ...checks import names, one_of
-from ...data.calendar import frequency, label
 from ...data.reading.options import Findings
 from ...errors import Question, SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.model import Model
-from ...report.numbers import count
 from ...session import code, sources
-from ...session.state import Request, Session
+from ...session.contents import CURRENT, Contents, Request
+from ...session.file import decode
+from ...session.session import Session
+from ...session.state import State, free_name
 from ..desk import Desk
 from ..forms import FAMILIES
+from ..header import Header
 from ..panels.panel import Panel
-from ..parts import styled
 
 
 class App(ipw.Box):
@@ -29,6 +30,8 @@ class App(ipw.Box):
 
     _panel_types: ClassVar[Sequence[tuple[str, type[Panel]]]]
     _brand, _example = "tsm", sources.OPENING_EXAMPLE
+    #: As `tsm app` and a saved session call it.
+    _name = "workbench"
     _first_tab = "Model"
     _model_type: ClassVar[Any] = Model
     _first_model: Any = staticmethod(sources.Source.first_model)
@@ -40,34 +43,42 @@ class App(ipw.Box):
         titles = [one_of(title, "tabs", known) for title in names(tabs, "tabs") or known]
         titles = list(dict.fromkeys(titles))
         file = sources.file_at(data) if isinstance(data, str | os.PathLike) else None
-        asking = False
-        try:
-            source = (
-                file.read({}, Findings()) if file else self._source(data, getattr(model, "y", None))
-            )
-        except Question:
-            source, model, asking = self._source(None, None), None, True
-            titles = list(dict.fromkeys(["Data", *titles]))
-        request = Request(self._first_model(source) if model is None else self._checked(model))
-        self._desk = desk = Desk(
-            Session(source=source, request=request, first_model=self._first_model)
-        )
-        self._heading = styled(ipw.HTML(), "tsm-heading")
+        asking, doubts, saved = False, tuple[str, ...](), file is not None and file.is_session
+        if file is not None and saved:
+            contents, _, doubts = decode(file.content, os.path.basename(file.name))
+        elif isinstance(data, Session):
+            contents = data._state.contents
+        else:
+            try:
+                source = (
+                    file.read({}, Findings())
+                    if file
+                    else self._source(data, getattr(model, "y", None))
+                )
+            except Question:
+                source, model, asking = self._source(None, None), None, True
+                titles = list(dict.fromkeys(["Data", *titles]))
+            request = Request(self._first_model(source) if model is None else self._checked(model))
+            contents = Contents(source, request)
+        contents, source = self._suited(contents, model), contents.source
+        self._desk = desk = Desk(State(contents, self._first_model))
         self._panels: dict[str, Panel] = {}
         self._tabs = ipw.Tab([ipw.Box() for _ in titles], titles=titles)
-        super().__init__([self._heading, self._tabs, desk.status])
+        self._header = Header(self)
+        self._header.error.say(" ".join(doubts))
+        if file is not None and saved:
+            self._header.files.came_from(file.name, Path(data).expanduser())
+        super().__init__([self._header, self._tabs, desk.status])
         self.add_class("tsm-app")
         with desk.lock:
             self._panel("Model")  # it does the estimating, even if it is not shown
             doubtful = asking or bool(source.log.doubts)
             first = "Data" if doubtful else self._first_tab
             self._tabs.selected_index = titles.index(first) if first in titles else 0
-            if file is not None and "Data" in titles:
+            if file is not None and not saved and "Data" in titles:
                 self._panel("Data").opening.adopt(file, None if asking else source)
             self._show_tab()
-            self._show_heading()
         self._tabs.observe(desk.by_user(self._show_tab), "selected_index")
-        desk.watch("source", self._show_heading)
         desk.open_tab = self._open_tab
         desk.settle()
 
@@ -82,20 +93,38 @@ class App(ipw.Box):
         return self._panels[title]
 
     def _show_tab(self) -> None:
-        chosen = self._tabs.titles[self._tabs.selected_index]
-        self._tabs.children[self._tabs.selected_index].children = [self._panel(chosen)]
+        chosen, shown = self._current()
+        self._tabs.children[self._tabs.selected_index].children = [shown]
         for title, panel in self._panels.items():
             panel.set_showing(title == chosen)
 
-    def _show_heading(self) -> None:
-        source = self._desk.session.source
-        index = source.frame.index.get_level_values(-1)
-        kind, size = frequency(index)[0], count(len(index), "observation")
-        if source.frame.index.nlevels == 2:
-            size += f" on a panel of {count(source.frame.index.levshape[0], 'unit')}"
-        if kind != "undated":
-            size += f", {kind}, {label(index.min())} to {label(index.max())}"
-        self._heading.value = f"<b>{self._brand}</b> {escape(source.name)} · {escape(size)}"
+    def _current(self) -> tuple[str, Panel]:
+        title = self._tabs.titles[self._tabs.selected_index]
+        return title, self._panel(title)
+
+    def _open_data(self, file: sources.File) -> None:
+        if "Data" not in self._tabs.titles:
+            self._desk.session.open(file.read({}, Findings()))
+            return
+        self._open_tab("Data")
+        self._panel("Data").opening.adopt(file, None)
+
+    def _suited(self, contents: Contents, model: Model | None = None) -> Contents:
+        """With `model` in the form; or with one that this app can show. The last is then kept."""
+        last = contents.request.model
+        has_form = any(isinstance(last, family.model_type) for family in FAMILIES)
+        if model == last or (model is None and has_form and isinstance(last, self._model_type)):
+            return contents
+        models = dict(contents.models)
+        if result := contents.named.get(CURRENT):
+            models[free_name(result, models)] = result
+        new = self._first_model(contents.source) if model is None else self._checked(model)
+        return replace(contents, request=Request(new), result=None, models=models)
+
+    @property
+    def session(self) -> Session:
+        """All of the app's work, to save or export. A change to it shows in the app."""
+        return Session._of(self._desk.session, self._name)
 
     @property
     def data(self) -> pd.DataFrame:

@@ -25,6 +25,7 @@ class CropApp(App):
     tsm.YieldModel('wheat_yield')
     """
 
+    _name = "crops"
     _brand, _example, _model_type = "Crop insurance", "india_crops", YieldModel
     _panel_types = (
         ("Data", DataPanel),

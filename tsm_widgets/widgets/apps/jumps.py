@@ -28,6 +28,7 @@ class JumpApp(App):
     1899
     """
 
+    _name = "jumps"
     _brand, _example, _model_type = "Permanent jumps", "nile", JumpModel
     _panel_types = (
         ("Data", DataPanel),

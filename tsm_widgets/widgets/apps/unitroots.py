@@ -19,6 +19,7 @@ class UnitRootApp(App):
     <tsm.UnitRootApp on us_gdp>
     """
 
+    _name = "unitroots"
     _brand, _example, _first_tab = "Unit roots", "us_gdp", "Shocks"
     _panel_types = (
         ("Shocks", ShocksPanel),

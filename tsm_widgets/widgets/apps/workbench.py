@@ -1,6 +1,7 @@
 """The workbench: every general panel, in tabs."""
 
 from ..panels.cointegration import CointegrationPanel
+from ..panels.compare import ComparePanel
 from ..panels.data import DataPanel
 from ..panels.diagnose import DiagnosePanel
 from ..panels.explore import ExplorePanel
@@ -9,6 +10,7 @@ from ..panels.model import ModelPanel
 from ..panels.select import SelectPanel
 from ..panels.simulate import SimulatePanel
 from ..panels.stationarity import StationarityPanel
+from ..panels.tools import ToolsPanel
 from .base import App
 
 
@@ -18,7 +20,8 @@ class Workbench(App):
     Parameters
     ----------
     data
-        A DataFrame, Series or array, or the path of a file. With none it opens on an example.
+        A DataFrame, Series or array, or the path of a file; or a `Session`, or a .tsm file, to go
+        on from. With none it opens on an example.
     model
         The model to start from.
     tabs
@@ -42,4 +45,6 @@ class Workbench(App):
         ("Diagnose", DiagnosePanel),
         ("Forecast", ForecastPanel),
         ("Simulate", SimulatePanel),
+        ("Compare", ComparePanel),
+        ("Tools", ToolsPanel),
     )

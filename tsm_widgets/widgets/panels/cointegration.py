@@ -13,7 +13,7 @@ from ...report.frames import frame_report
 from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session import code
-from ...session.state import Request
+from ...session.contents import Request
 from ...stats.cointegration.doornik import CASES
 from ...stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
 from ..desk import Desk

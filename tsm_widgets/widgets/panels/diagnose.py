@@ -7,7 +7,8 @@ import ipywidgets as ipw
 from ...estimation.joint import Joint
 from ...report.charts import Multiples
 from ...session import code
-from ...session.state import Result
+from ...session.charts import builders
+from ...session.contents import Result
 from ...stats.battery import battery
 from ...stats.diagnosis import as_table, diagnose
 from ...stats.residual_tests import MAX_ARCH_LAGS
@@ -18,7 +19,6 @@ from ..forms.fields import Count, hint, switch
 from ..forms.form import Section
 from ..forms.inference import STUDIES
 from ..parts import box, show
-from ..plot import builders
 from ..verdicts import verdicts_html
 from .outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all

@@ -21,14 +21,14 @@ from ...models.equation.fit import EquationFit
 from ...models.system.fit import SystemFit
 from ...sampling.progress import Reporter
 from ...session import code
-from ...session.state import Result
+from ...session.charts import builders
+from ...session.contents import Result
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms import family_of, forecasts
 from ..forms.fields import Column, Count, Values, choice, hint
 from ..forms.form import Findings, Section
 from ..parts import Fold, Message, box, close_tree, show, styled
-from ..plot import builders
 from .card import draw_in
 from .panel import FitPanel, draw_all
 from .predictions import predictions, typical

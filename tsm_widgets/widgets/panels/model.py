@@ -17,9 +17,10 @@ from ...estimation.charts import trace_chart
 from ...estimation.long_run import HAC
 from ...estimation.model import Model
 from ...report.charts import Chart, positions
+from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session import code
-from ...session.state import Request, Result
+from ...session.contents import Request, Result
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms import FAMILIES
@@ -41,6 +42,7 @@ TRACE_AFTER = 1.0
 
 class ModelPanel(Panel):
     families: Sequence[Family] = FAMILIES
+    keeps = "model"
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -95,8 +97,10 @@ class ModelPanel(Panel):
         desk.on_value(self.live, self._edited)
         desk.watch("source", self._follow_session)
         desk.watch("request", self._follow_session)
+        desk.watch("result", self._follow_result)
         self._seconds, self._drags = 0.0, True
         self._shown: tuple[Any, Request] | None = None
+        self._drawn: Result | None = None
         self._follow_session()
 
     def _follow_session(self) -> None:
@@ -129,6 +133,13 @@ class ModelPanel(Panel):
             self.estimates.value = self.verdicts.value = self.facts.value = self.code.text = ""
         self._typeset(request.model)
         self.estimate()
+
+    def _follow_result(self) -> None:
+        """One that came from a file or from Undo, for the model that the form already shows."""
+        session = self.session
+        is_shown = self._shown == (session.source, session.request)
+        if is_shown and session.is_current and session.result is not self._drawn:
+            self.estimate()
 
     def _set_timeline(self, index: pd.Index) -> None:
         self._index = index
@@ -222,18 +233,21 @@ class ModelPanel(Panel):
 
     def _pressed(self) -> None:
         if self._read():
-            self.estimate()
+            self.estimate(afresh=self.session.is_current)
+
+    def tables(self, suffix: str) -> list[Report]:
+        return [result.fit.summary()] if (result := self.session.contents.result) else []
 
     def _out_of_date(self, why: str) -> None:
         self.notice.say(why)
         set_class(self.results, "tsm-stale", True)
 
-    def estimate(self) -> None:
+    def estimate(self, afresh: bool = False) -> None:
         source, request = self.session.source, self.session.request
         show(self.whole, request.sample is not None)
         self.notice.say()
         builders = self.family.charts
-        diagnose, last = self.family.diagnose, self.session.result
+        diagnose, last = self.family.diagnose, None if afresh else self.session.result
 
         def work(progress: Reporter) -> tuple[Result, list[list[Chart]], list[str]]:
             result = request.run(source, progress, last)
@@ -247,7 +261,8 @@ class ModelPanel(Panel):
 
         def done(outcome: tuple[Result, list[list[Chart]], list[str]]) -> None:
             result, ((chart, *others), *own), html = outcome
-            if not request.changes_only_cov(source, last):  # which says nothing of the speed
+            # Neither a new covariance nor a result that was at hand says anything of the speed.
+            if result is not last and not request.changes_only_cov(source, last):
                 self._seconds = job.seconds
             if (timeline := result.fit._problem.timeline()) is not None:
                 self._set_timeline(timeline)
@@ -260,7 +275,7 @@ class ModelPanel(Panel):
             self.estimates.value, self.facts.value, self.verdicts.value = html
             self.values.show_estimates(result.fit.params.to_dict())
             self.code.text = code.script(source, request, "print(fit.summary())")
-            self.session.result = result
+            self._drawn = self.session.result = result
 
         def climbing(trace: list[float]) -> None:
             if time.monotonic() - began > TRACE_AFTER:

@@ -8,9 +8,14 @@ import ipywidgets as ipw
 from ...errors import TsmError
 from ...estimation.fit import Fit
 from ...estimation.model import Model
+from ...experiments.comparison import title_of
 from ...report.charts import Chart
+from ...report.tables import Report
 from ...sampling.progress import Reporter
-from ...session.state import Result
+from ...session.code import script
+from ...session.contents import Finding, Result
+from ...session.export.page import picture
+from ..capture import shown
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms.form import Form, Section
@@ -22,6 +27,8 @@ class Panel(ipw.Box):
     """A panel redraws when the session's `watches` change, or, if hidden, when next shown."""
 
     watches: Sequence[str] = ()
+    #: What Keep keeps here: the "model", a "finding" of what is shown, or "" for nothing.
+    keeps = "finding"
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -68,6 +75,31 @@ class Panel(ipw.Box):
         self._showing = showing
         if showing and self._behind:
             self._session_changed()
+
+    def tables(self, suffix: str) -> list[Report]:
+        """What is shown, but for the charts, as it should go in a file of this kind."""
+        return [each for each in shown(self) if isinstance(each, Report)]
+
+    def finding(self, title: str) -> Callable[[], Finding] | None:
+        """What is shown now, if it is up to date. The charts are drawn when that is called."""
+        pieces, text = list(shown(self)), self.code.text
+        is_good = not self._behind and "tsm-stale" not in self.results._dom_classes
+        if self.keeps != "finding" or not (is_good and pieces and text):
+            return None
+        source, opening = self.session.source, script(self.session.source, None) + "\n"
+        uses_data = text.startswith(opening)
+        text = text.removeprefix(opening).removeprefix("import tsm_widgets as tsm\n").strip()
+        if (subject := self.subject()) is not None:
+            title = f"{title}: {subject}"
+        return lambda: Finding(
+            title,
+            source if uses_data else None,
+            text,
+            tuple(each if isinstance(each, Report) else picture(each) for each in pieces),
+        )
+
+    def subject(self) -> str | None:
+        return None
 
     def _session_changed(self) -> None:
         self._behind = not self._showing
@@ -136,6 +168,9 @@ class FitPanel(Panel):
         except TsmError as error:
             self.withdraw()
             self.complain(error)
+
+    def subject(self) -> str | None:
+        return None if self.fit is None else title_of(self.fit)
 
     def present(self, result: Result) -> None:
         """Start the work that shows `result`."""

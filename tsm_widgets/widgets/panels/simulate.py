@@ -7,7 +7,7 @@ import ipywidgets as ipw
 from ...estimation.charts import simulation_chart
 from ...estimation.process import MAX_LENGTH
 from ...session import code
-from ...session.state import Result
+from ...session.contents import Result
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms.fields import Count, hint, switch, text

@@ -8,7 +8,7 @@ import ipywidgets as ipw
 
 from ...data.writing import as_csv
 from ...errors import TsmError
-from ...session.state import Result
+from ...session.contents import Result
 from ..forms.fields import Values
 from ..forms.form import Findings, Form, Section, Study
 from ..parts import Fold, box, show

@@ -1,8 +1,59 @@
+const PING_EVERY = 3000;
+const PINGS_MISSED = 6;
+
+// The tab's own storage outlasts a reload. A browser may forbid it.
+function stored(slot, value) {
+  try {
+    if (value) sessionStorage.setItem(slot, value);
+    return sessionStorage.getItem(slot);
+  } catch {
+    return null;
+  }
+}
+
+async function copy(html) {
+  try {
+    const type = "text/html";
+    await navigator.clipboard.write([new ClipboardItem({ [type]: new Blob([html], { type }) })]);
+  } catch {
+    save("tables.html", html);
+  }
+}
+
+function watch(model, el) {
+  const alarm = document.createElement("div");
+  alarm.className = "tsm-alarm";
+  alarm.setAttribute("role", "alert");
+  alarm.textContent = model.get("slot")
+    ? "Python is not answering. If that lasts, reload the page: your work will come back."
+    : "Python is not answering. If that lasts, reload the page and open what you last saved.";
+  let missed = 0;
+  model.on("msg:custom", ({ pong }) => {
+    if (!pong) return;
+    missed = 0;
+    alarm.remove();
+  });
+  const timer = setInterval(() => {
+    if (++missed > PINGS_MISSED) el.closest(".tsm-app")?.prepend(alarm);
+    try {
+      model.send({ ping: true });
+    } catch {
+      // The connection has closed, which the alarm is about to say.
+    }
+  }, PING_EVERY);
+  return () => clearInterval(timer);
+}
+
 export default {
   initialize({ model }) {
-    model.on("msg:custom", (message, buffers) => save(message.name, buffers[0]));
+    model.on("msg:custom", (message, buffers) => {
+      if (message.name) save(message.name, buffers[0]);
+      if (message.html) copy(message.html);
+      if (message.key) stored(model.get("slot"), message.key);
+    });
   },
-  render({ model }) {
-    model.send({ ready: true });
+  render({ model, el }) {
+    model.send({ ready: true, key: model.get("slot") && stored(model.get("slot")) });
+    if (model.get("watchful")) return watch(model, el);
   },
 };

@@ -4,10 +4,10 @@ export default {
   render({ model, el }) {
     el.classList.add("tsm-upload");
     el.innerHTML =
-      '<button class="jupyter-button" title="Choose a data file, or drop one here"></button>' +
+      '<button class="jupyter-button" title="Choose a file, or drop one here"></button>' +
       '<input type="file" hidden>';
     const [button, input] = el.children;
-    const idle = "Open a file…";
+    const idle = model.get("caption");
     let file = null;
     button.textContent = idle;
 

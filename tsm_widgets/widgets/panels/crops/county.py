@@ -10,7 +10,7 @@ from ....errors import TsmError
 from ....models.yields import YieldModel
 from ....models.yields.fit import YieldFit
 from ....session import code
-from ....session.state import Result
+from ....session.contents import Result
 from ...desk import Desk
 from ...forms.fields import Column, Field, Steps, Values, choice, text
 from ...forms.form import Section

@@ -9,8 +9,8 @@ from ....data.datasets.usda import CROPS
 from ....data.reading.options import Findings
 from ....errors import Question
 from ....session import sources
+from ....session.contents import Request
 from ....session.sources import File, Source
-from ....session.state import Request
 from ...desk import Desk
 from ...forms.fields import choice, hint
 from ...forms.form import Form, Section

@@ -10,7 +10,7 @@ from ....report.numbers import decimals, number
 from ....report.tables import Answer, Report, Table
 from ....sampling.progress import Reporter
 from ....session import code
-from ....session.state import Result
+from ....session.contents import Result
 from ...desk import Desk
 from ...forms.fields import Values, switch, text
 from ...forms.form import Section

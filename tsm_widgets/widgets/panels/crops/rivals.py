@@ -15,7 +15,7 @@ from ....report.numbers import decimals, pvalue
 from ....report.tables import Report, Table
 from ....sampling.progress import Reporter
 from ....session import code
-from ....session.state import Result
+from ....session.contents import Result
 from ...desk import Desk
 from ...forms.fields import Count, switch
 from ...forms.form import Section

@@ -11,6 +11,7 @@ from ....data.datasets.states import STATES
 from ....data.datasets.usda import CROPS
 from ....data.reading.options import Findings
 from ....errors import DataError, TsmError
+from ....hosting import upload_cap
 from ....models.jumps.presets import YEARS
 from ....session import sources
 from ....session.sources import File, Source
@@ -155,13 +156,16 @@ class Opening:
         )
 
     def _paste(self) -> None:
-        if len(self.pasted.value) > _MOST_PASTED:
+        if len(self.pasted.value) > min(_MOST_PASTED, upload_cap() or _MOST_PASTED):
             self.panel.complain(DataError("That is too much to paste. Save it as a file."))
         else:
             content = (self.pasted.value.rstrip("\n") + "\n").encode(errors="replace")
             self._open_file(File("pasted text", content, pasted=True))
 
     def _open_file(self, file: File) -> None:
+        if file.is_session:
+            self.panel.desk.open_session(file)
+            return
         self._start(file)
         self._read({})
 

@@ -26,13 +26,11 @@ _FOR_PYTHON = re.compile(r" (Pass|Mend the file,) [^.]*?\w=.*$")
 
 
 class DataPanel(Panel):
-    watches = ("source",)
+    watches, keeps = ("source",), ""
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         self.opening, self.changing = Opening(self), Changing(self)
-        self.undo = ipw.Button(description="Undo", tooltip="Go back to the data as they were")
-        desk.on_click(self.undo, self.session.undo)
         self.exports = {}
         for suffix, encode in (("csv", as_csv), ("xlsx", as_xlsx)):
             self.exports[suffix] = button = ipw.Button(
@@ -41,7 +39,7 @@ class DataPanel(Panel):
             desk.on_click(button, partial(self._export, suffix, encode))
         self.answers, self.preview = box("tsm-answers"), styled(ipw.HTML(), "tsm-scroll")
         self.about, self.notes, self.grid = hint(""), ipw.HTML(), DataGrid()
-        actions = box("tsm-row", self.undo, *self.exports.values())
+        actions = box("tsm-row", *self.exports.values())
         self.lay_out(
             [*self.opening.widgets, *self.changing.widgets],
             [self.about, self.grid, actions, self.notes],
@@ -58,7 +56,6 @@ class DataPanel(Panel):
         self.notice.say(" ".join(source.log.doubts))
         notes = "".join(f"<li>{escape(note)}</li>" for note in source.log.notes)
         self.notes.value = f'<ul class="tsm-notes">{notes}</ul>' * bool(notes)
-        self.undo.disabled = not self.session.earlier
         self.grid.show(source.frame)
         self.code.text = code.script(source, None)
 

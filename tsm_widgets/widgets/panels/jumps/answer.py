@@ -5,7 +5,7 @@ from typing import Any
 from ....models.jumps import answers
 from ....models.jumps.charts import level_chart
 from ....session import code
-from ....session.state import Result
+from ....session.contents import Result
 from ...desk import Desk
 from ..card import Card
 from ..panel import FitPanel

@@ -8,7 +8,7 @@ from ....models.jumps.moving_average import best_moving_average, sample_of
 from ....report.tables import Report
 from ....sampling.progress import Reporter
 from ....session import code
-from ....session.state import Result
+from ....session.contents import Result
 from ...desk import Desk
 from ...forms.fields import Count, hint, switch
 from ...forms.form import Section

@@ -1,0 +1,309 @@
+"""Any fits, side by side."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ..checks import flag, listing, probability, whole
+from ..data.calendar import label
+from ..data.log import doubt
+from ..errors import SpecificationError, TsmError
+from ..estimation.fit import MAX_STEPS, Fit
+from ..estimation.forecast import Forecast
+from ..estimation.joint import JointForecast
+from ..report.charts import FAINT, GREY, PALETTE, Chart, Layer, band, line
+from ..report.export import Exportable
+from ..report.numbers import decimals, number
+from ..report.tables import Report, Reported, Table
+
+MAX_FITS = 40
+_CRITERIA = {"loglik": "Log-likelihood", "aic": "AIC", "bic": "BIC", "hqc": "HQC"}
+
+
+def title_of(fit: Fit) -> str:
+    return fit._problem.describe(fit._optimum.theta).title
+
+
+def _span(fit: Fit) -> str:
+    index = fit._problem.index
+    stated = fit._problem.describe(fit._optimum.theta).sample
+    return stated or f"{label(index[0])} to {label(index[-1])}"
+
+
+def _explained(fit: Fit) -> str:
+    return ", ".join(map(str, fit._problem.explained()))
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Comparison(Reported, Exportable):
+    """What `compare` returns. In its tables each fit has a column."""
+
+    _fits: Mapping[str, Fit]
+    _stars: bool = True
+    _digits: int = 4
+
+    def _each(self, member: str) -> pd.DataFrame:
+        names = dict.fromkeys(name for fit in self._fits.values() for name in fit.params.index)
+        found = {name: getattr(fit, member) for name, fit in self._fits.items()}
+        return pd.DataFrame(found, list(names))
+
+    @property
+    def params(self) -> pd.DataFrame:
+        """NaN where a model lacks the parameter."""
+        return self._each("params")
+
+    @property
+    def std_errors(self) -> pd.DataFrame:
+        return self._each("std_errors")
+
+    @property
+    def criteria(self) -> pd.DataFrame:
+        """Rows `nobs`, `parameters`, `loglik`, `aic`, `bic` and `hqc`."""
+        found = {
+            name: [fit.nobs, fit._size, *(getattr(fit, each) for each in _CRITERIA)]
+            for name, fit in self._fits.items()
+        }
+        return pd.DataFrame(found, ["nobs", "parameters", *_CRITERIA], dtype=float)
+
+    @cached_property
+    def _obstacles(self) -> tuple[str, ...]:
+        """Why the criteria do not rank the fits."""
+        return tuple(_obstacles(self._fits))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Why the criteria do not compare, if they do not; and each fit's own warnings."""
+        own = (f"{name}: {text}" for name, fit in self._fits.items() for text in fit.warnings)
+        return (*self._obstacles, *own)
+
+    def _ranking(self) -> list[str]:
+        criteria = self.criteria.loc[["aic", "bic", "hqc"]].dropna(axis=1)
+        if self._obstacles or criteria.shape[1] < 2:
+            return []
+        winners: dict[str, list[str]] = {}
+        for key, row in criteria.iterrows():
+            best = listing(row.index[row <= row.min() + 5e-4], quote=False)
+            winners.setdefault(best, []).append(_CRITERIA[key])
+        verdicts = (f"{listing(keys, quote=False)}: {name}" for name, keys in winners.items())
+        lacking = [name for name in self._fits if name not in criteria]
+        left_out = f" No likelihood, so not ranked: {listing(lacking, quote=False)}."
+        return [f"Best by {'. Best by '.join(verdicts)}." + left_out * bool(lacking)]
+
+    def _cells(self, fit: Fit) -> dict[str, tuple[str, str]]:
+        cells = {}
+        columns = fit._problem.parameters, fit.params, fit.std_errors, fit.pvalues
+        for parameter, estimate, error, p in zip(*columns, strict=True):
+            stars = "*" * sum(p < size for size in (0.1, 0.05, 0.01))
+            below = "fixed" if parameter.name in fit.model.fixed else number(error, self._digits)
+            shown = number(estimate, self._digits) + stars * (self._stars and parameter.testable)
+            cells[parameter.name] = shown, f"({below})"
+        return cells
+
+    def _foot(self, shown: Any) -> list[tuple[str, ...]]:
+        fits, criteria = self._fits.values(), self.criteria
+        return [
+            ("Observations", *(f"{fit.nobs:,}" for fit in fits)),
+            ("Parameters", *(f"{fit._size:.4g}" for fit in fits)),
+            *((name, *map(shown, criteria.loc[key])) for key, name in _CRITERIA.items()),
+        ]
+
+    def _facts(self) -> Iterator[tuple[str, str]]:
+        """A fact that all the fits share is stated once."""
+        topics = {
+            "Model": title_of,
+            "Method": lambda fit: fit._problem.describe(fit._optimum.theta).method,
+            "Sample": _span,
+            "Covariance": lambda fit: fit._covariance.description,
+        }
+        found = {
+            topic: {name: tell(fit) for name, fit in self._fits.items()}
+            for topic, tell in topics.items()
+        }
+        shared = [topic for topic, each in found.items() if len(set(each.values())) == 1]
+        for name in self._fits:
+            if own := [each[name] for topic, each in found.items() if topic not in shared]:
+                yield name, "; ".join(own)
+        yield from ((topic, next(iter(found[topic].values()))) for topic in shared)
+
+    def summary(self) -> Report:
+        cells, rows = [self._cells(fit) for fit in self._fits.values()], []
+        for name in self.params.index:
+            above, below = zip(*(each.get(name, ("", "")) for each in cells), strict=True)
+            rows += [(name, *above), ("", *below)]
+        top = ("Explains", *map(_explained, self._fits.values()))
+        body = top, *rows, *self._foot(lambda value: "" if math.isnan(value) else decimals(value))
+        table = Table(body, ("", *self._fits), rules=(1, 1 + len(rows)))
+        key = "Standard errors are in parentheses." + self._stars * (
+            " * p < 0.1, ** p < 0.05, *** p < 0.01, where a test of zero is valid."
+        )
+        notes = (*self._ranking(), key)
+        return Report("Models compared", tuple(self._facts()), (table,), self.warnings, notes)
+
+    def _exported(self, suffix: str) -> Report:
+        """A spreadsheet gets every digit, with each number in a cell of its own."""
+        if suffix not in ("csv", "xlsx"):
+            return self.summary()
+
+        def whole_of(value: float) -> str:
+            return "" if math.isnan(value) else repr(float(value))
+
+        pvalues = self._each("pvalues")
+        for name, fit in self._fits.items():
+            pvalues.loc[[p.name for p in fit._problem.parameters if not p.testable], name] = np.nan
+        kinds = {"estimate": self.params, "std. error": self.std_errors, "p-value": pvalues}
+        rows = [
+            (name, kind, *map(whole_of, frame.loc[name]))
+            for name in pvalues.index
+            for kind, frame in kinds.items()
+        ]
+        rows += [(name, "", *cells) for name, *cells in self._foot(whole_of)]
+        table = Table(tuple(rows), ("Parameter", "Statistic", *self._fits), left=(0, 1))
+        return Report("", tuple(self._facts()), (table,), self.warnings, tuple(self._ranking()))
+
+    def forecast(
+        self, steps: int, *, series: str | None = None, future: Any = None
+    ) -> pd.DataFrame:
+        """The fits' forecasts of one `series`, by default the first fit's, a column for each.
+
+        `future` has the regressors, as for a fit's `forecast`. A fit that cannot forecast the
+        series is left out, with a warning.
+        """
+        found = self._forecasts(steps, series, future)
+        return pd.concat({name: each.mean for name, each in found.items()}, axis=1).sort_index()
+
+    def _forecasts(self, steps: int, series: str | None, future: Any) -> dict[str, Forecast]:
+        steps, found, reasons = whole(steps, "steps", 1, MAX_STEPS), dict[str, Forecast](), []
+        if series is None:
+            series = next(iter(self._fits.values()))._problem.explained()[0]
+        for name, fit in self._fits.items():
+            try:
+                forecast = _forecast_of(fit, series, steps, future)
+                kinds = {each._index.dtype for each in (forecast, *found.values())}
+                if len(kinds) > 1:
+                    raise SpecificationError("Its dates are of another kind than the first fit's.")
+                found[name] = forecast
+            except TsmError as error:
+                reasons.append(f"{name} is left out of the forecasts. {error}")
+        if not found:
+            raise SpecificationError(" ".join(reasons))
+        for reason in reasons:
+            doubt(reason)
+        return found
+
+    def _chart(
+        self, steps: int = 12, series: str | None = None, level: float | None = 0.95,
+        future: Any = None,
+    ) -> Chart:  # fmt: skip
+        found = self._forecasts(steps, series, future)
+        first = next(iter(found.values()))
+        layers = [line(first._before.iloc[-max(4 * steps, 40) :], "actual", GREY)]
+        if first._after.notna().any():
+            layers.append(line(first._after, "what happened", FAINT))
+        for i, (name, each) in enumerate(found.items()):
+            colour, origin = PALETTE[i % 6], each._before.iloc[-1:]
+            if level is not None:
+                ends = each.interval(probability(level, "level"))
+                layers.insert(0, band(ends["lower"], ends["upper"], "", colour))
+            joins = origin.index.dtype == each._index.dtype
+            path = pd.concat([origin, each.mean]) if joins else each.mean
+            layers.append(
+                Layer("line" if i < 6 else "dashes", path.index, path.to_numpy(), name, colour)
+            )
+        bands = "" if level is None else f", with {100 * level:g}% intervals"
+        return Chart(f"Forecasts of {first._before.name}{bands}", tuple(layers))
+
+
+def _forecast_of(fit: Any, series: str, steps: int, future: Any) -> Forecast:
+    choice = fit._choice()
+    if series not in fit._problem.explained():
+        raise SpecificationError(f"It does not explain {series!r}.")
+    if not fit._problem.is_time_series or (choice and choice[0] == "unit"):
+        raise SpecificationError("It is not a model of one series over time.")
+    options = {"series": series} if choice and choice[0] == "series" else {}
+    if future is not None and fit._problem.exogenous:
+        options["future"] = future
+    forecast = fit.forecast(steps, **options)
+    return forecast[series] if isinstance(forecast, JointForecast) else forecast
+
+
+def _in_one_order(fit: Any) -> np.ndarray:
+    actual = fit._paths.actual
+    if actual.ndim == 1:
+        return actual
+    return actual[:, np.argsort(list(fit._problem.explained())[: actual.shape[1]])]
+
+
+def _obstacles(fits: Mapping[str, Fit]) -> Iterator[str]:
+    first, *others = fits.values()
+    if not others:
+        return
+    so = "so their likelihoods and criteria do not compare"
+    if len({frozenset(fit._problem.explained()) for fit in fits.values()}) > 1:
+        series = listing(dict.fromkeys(map(_explained, fits.values())))
+        yield f"The models explain different variables, {series}, {so}."
+    elif not all(fit._problem.index.equals(first._problem.index) for fit in others):
+        span = shared_span(list(fits.values()))
+        advice = f" Estimate them all from {label(span[0])} to {label(span[1])}." if span else ""
+        yield f"The samples differ, {so}.{advice}"
+    elif not all(np.array_equal(_in_one_order(f), _in_one_order(first), True) for f in others):
+        yield f"The models explain different values under one name, {so}."
+    ranked = {name: fit for name, fit in fits.items() if fit._problem.is_likelihood}
+    if len({fit._problem.has_masses for fit in ranked.values()}) > 1:
+        yield f"Some models give probabilities and others densities, {so}."
+    for name, fit in ranked.items():
+        if fit._problem.incomparable:
+            yield f"{name}: {fit._problem.incomparable}"
+
+
+def shared_span(fits: Sequence[Fit]) -> tuple[Any, Any] | None:
+    """The first and last dates that all the fits explain, if they are in time and differ."""
+    first, *others = indexes = [fit._problem.index for fit in fits]
+    if any(index.dtype != first.dtype or index.nlevels > 1 for index in indexes):
+        return None
+    if all(map(first.equals, others)) or not all(fit._problem.is_time_series for fit in fits):
+        return None
+    start, end = max(index[0] for index in indexes), min(index[-1] for index in indexes)
+    return (start, end) if start < end else None
+
+
+def compare(
+    fits: Sequence[Fit] | Mapping[str, Fit], *, stars: bool = True, digits: int = 4
+) -> Comparison:
+    """Fits of any families in one table, with their criteria.
+
+    The result has `params`, `std_errors`, `criteria`, `warnings`, `forecast`, `to_latex`,
+    `to_html`, `to_markdown` and `save`; and `tsm.plot` overlays its forecasts. It names the best
+    fit only if all explain the same observations, and otherwise warns.
+
+    Parameters
+    ----------
+    fits
+        A list, or a dict whose keys head the columns.
+    stars, digits
+        Whether to star the significant estimates, and how many significant digits to show.
+
+    Examples
+    --------
+    >>> data = tsm.datasets.load("lake_huron")
+    >>> fits = {f"AR({p})": tsm.Equation("level", ar=p, method="exact").fit(data) for p in (1, 2)}
+    >>> tsm.compare(fits).criteria.loc["aic"].idxmin()
+    'AR(2)'
+    """
+    if isinstance(fits, list | tuple):
+        fits = {f"({i})": fit for i, fit in enumerate(fits, 1)}
+    if not isinstance(fits, Mapping) or not all(isinstance(fit, Fit) for fit in fits.values()):
+        raise SpecificationError(
+            "compare takes a list or a dict of fits, such as [model.fit(data), other.fit(data)].",
+            "fits",
+        )
+    named = {str(name): fit for name, fit in fits.items()}
+    if not 0 < len(named) <= MAX_FITS or len(named) < len(fits):
+        raise SpecificationError(
+            f"compare takes from 1 to {MAX_FITS} fits, each with a name of its own.", "fits"
+        )
+    return Comparison(named, flag(stars, "stars"), whole(digits, "digits", 1, 15))

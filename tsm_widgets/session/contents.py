@@ -1,0 +1,107 @@
+"""All that a session holds at one moment: one step to undo, or one file."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from typing import Any, NamedTuple
+
+from ..data.timeline import Sample
+from ..errors import SpecificationError
+from ..estimation.fit import Fit
+from ..estimation.long_run import HAC
+from ..estimation.model import Model
+from ..experiments.comparison import MAX_FITS
+from ..report.tables import Report
+from ..sampling.progress import Reporter
+from .sources import Source
+
+#: What the model in the form is called, if it has not been kept under a name.
+CURRENT = "Current"
+MAX_MODELS, MAX_FINDINGS, MAX_NAME, MAX_NOTES = MAX_FITS - 1, 200, 80, 1_000_000
+
+
+@dataclass(frozen=True)
+class Request:
+    """A model, and the arguments of its `fit`."""
+
+    model: Model
+    sample: Sample | None = None
+    cov: str | HAC = "robust"
+    start: Mapping[str, float] = field(default_factory=dict)
+    search: str = "local"
+
+    def changes_only_cov(self, source: Source, last: "Result | None") -> bool:
+        if last is None or last.source is not source or last.request == self:
+            return False
+        return replace(last.request, cov=self.cov) == self
+
+    def run(
+        self, source: Source, progress: Reporter | None = None, last: "Result | None" = None
+    ) -> "Result":
+        if last is not None and last.answers(source, self):
+            return last
+        if last is not None and self.changes_only_cov(source, last):
+            return Result(source, self, last.fit.with_cov(self.cov))
+        options: Any = {"sample": self.sample, "cov": self.cov, "start": self.start}
+        fit = self.model.fit(source.frame, **options, search=self.search, progress=progress)
+        return Result(source, self, fit)
+
+
+@dataclass(frozen=True, eq=False)
+class Result:
+    source: Source
+    request: Request
+    fit: Fit
+
+    def answers(self, source: Source, request: Request) -> bool:
+        return self.source is source and self.request == request
+
+    def repeats(self, other: "Result") -> bool:
+        return self.answers(other.source, other.request)
+
+
+class Picture(NamedTuple):
+    title: str
+    png: bytes
+
+
+@dataclass(frozen=True, eq=False)
+class Finding:
+    """What a tab showed, and the Python that repeats it once `source` is in `data`."""
+
+    title: str
+    source: Source | None
+    code: str
+    pieces: tuple[Report | Picture, ...]
+
+    def repeats(self, other: "Finding") -> bool:
+        return (self.title, self.source, self.code) == (other.title, other.source, other.code)
+
+
+@dataclass(frozen=True, eq=False)
+class Contents:
+    source: Source
+    request: Request
+    #: That of `request` on `source`, if it is known.
+    result: Result | None = None
+    models: Mapping[str, Result] = field(default_factory=dict)
+    findings: tuple[Finding, ...] = ()
+    notes: str = ""
+    #: The matrix calculator's text.
+    worksheet: str = ""
+
+    @property
+    def named(self) -> dict[str, Result]:
+        """The models that were kept, and then the current one unless it is among them."""
+        result = self.result
+        is_new = result is not None and not any(map(result.repeats, self.models.values()))
+        return {**self.models, **({CURRENT: result} if result and is_new else {})}
+
+
+def checked_name(name: Any) -> str:
+    if not isinstance(name, str) or not 0 < len(name.strip()) <= MAX_NAME or not name.isprintable():
+        raise SpecificationError(
+            f"A model's name is one line of up to {MAX_NAME} characters.", "name"
+        )
+    if name.strip() == CURRENT:
+        raise SpecificationError(f"{CURRENT!r} stands for the model in the form.", "name")
+    return name.strip()

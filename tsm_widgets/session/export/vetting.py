@@ -1,0 +1,67 @@
+"""Whether code is of the kind that the tabs write.
+
+A kept result's code may come from a stranger's file, so it is exported as code only if all that
+it can reach is statistics. Anything else is exported as a comment.
+"""
+
+import ast
+import builtins
+
+from ... import stats
+from ...estimation.spec import Spec
+
+_IMPORTS = ("import numpy as np", "from scipy.signal import lfilter", "import tsm_widgets as tsm")
+_GIVEN = {"tsm", "np", "data", "lfilter", "print", "range", "list", "dict", "float", "len", "zip"}
+#: With IPython's, and those that an export defines.
+_PYTHONS = {*dir(builtins), "get_ipython", "display", "exit", "quit", "In", "Out", "base64", "fits"}
+_MEMBERS = """
+    arange best best_moving_average bootstrap calibration_test compare_forecasts compare_yields
+    criterion_grid critical_values default_rng detect_outliers disturbances dropna effects ex_post
+    expected_shortfall fit forecast generate idxmax idxmin iloc impulse_response interval
+    jump_probability length_map linspace loc marginal_effects mean minimal model monte_carlo
+    moving_average_rmse permanent_share plot predict probabilities quantile random rate
+    rate_counties rate_cross_validation rate_interval rating_game reduced_form rolling roots
+    schedule select_order select_regressors signal simulate sort_index standard_normal states
+    statistic stats subsample summary test test_null tests time_effects to_frame value_at_risk
+    values variance_decomposition vecm
+"""
+_ALLOWED = {*_MEMBERS.split(), *stats.__all__}
+_NODES = (
+    ast.Module, ast.Expr, ast.Assign, ast.For, ast.Call, ast.keyword, ast.Starred, ast.Name,
+    ast.Attribute, ast.Subscript, ast.Slice, ast.Constant, ast.List, ast.Tuple, ast.Dict,
+    ast.ListComp, ast.DictComp, ast.comprehension, ast.BinOp, ast.UnaryOp, ast.Compare, ast.Lambda,
+    ast.arguments, ast.arg, ast.expr_context, ast.operator, ast.unaryop, ast.cmpop,
+)  # fmt: skip
+
+
+def _faults(tree: ast.Module) -> list[str]:
+    tree.body = [each for each in tree.body if ast.unparse(each) not in _IMPORTS]
+    nodes, faults = list(ast.walk(tree)), []
+    own = {
+        each.id for each in nodes if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)
+    }
+    own |= {each.arg for each in nodes if isinstance(each, ast.arg)}
+    # Or a name could be used before it is given, when it is still Python's own.
+    own = {name for name in own if name[0] != "_" and name not in _PYTHONS}
+    for node in nodes:
+        if not isinstance(node, _NODES):
+            faults.append(type(node).__name__)
+        elif isinstance(node, ast.Name):
+            if node.id not in own and (node.id not in _GIVEN or isinstance(node.ctx, ast.Store)):
+                faults.append(node.id)
+        elif isinstance(node, ast.Attribute):
+            known = node.attr in _ALLOWED or node.attr in Spec._kinds
+            faults += [node.attr] * (not known or not isinstance(node.ctx, ast.Load))
+        elif isinstance(node, ast.keyword) and node.arg in (None, "checkpoint"):
+            faults.append("checkpoint")
+    return faults
+
+
+def faults(code: str) -> list[str]:
+    """The names in `code` that no tab uses."""
+    if not all(line.isprintable() for line in code.split("\n")):
+        return ["a control character"]
+    try:
+        return _faults(ast.parse(code)) if len(code) < 200_000 else ["its length"]
+    except (SyntaxError, ValueError, RecursionError, MemoryError):
+        return ["its syntax"]

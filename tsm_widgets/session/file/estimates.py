@@ -1,0 +1,94 @@
+"""A fit as its numbers, and back.
+
+A fit is put back at its stored estimates, with no search, if this version finds the same
+likelihood and standard errors there. Otherwise it is estimated again, as a closed form always is.
+"""
+
+import contextlib
+import math
+from collections.abc import Iterable
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import TsmError
+from ...estimation import covariance
+from ...estimation.climb import Summit
+from ...estimation.fit import Fit, Origin
+from ...estimation.parameters import Region
+from ...estimation.search import Optimum
+from ...sampling.progress import Reporter
+from ..contents import Request, Result
+from ..sources import Source
+
+
+def _listed(values: Iterable[float]) -> list[float | None]:
+    return [float(value) if math.isfinite(value) else None for value in values]
+
+
+def _array(values: Any) -> Floats:
+    return np.array(values, dtype=float, ndmin=1)
+
+
+def record(fit: Fit) -> dict[str, Any]:
+    optimum = fit._optimum
+    return {
+        "parameters": list(fit._region.names),
+        "estimates": _listed(optimum.theta),
+        "std_errors": _listed(fit._errors),
+        "criterion": _listed([optimum.value])[0],
+        "converged": fit.converged,
+        "nobs": fit.nobs,
+        "other_maxima": [
+            {"estimates": _listed(each.theta), "criterion": each.value} for each in optimum.rivals
+        ],
+        "summary": str(fit.summary()),
+    }
+
+
+def agrees(fit: Fit, stored: dict[str, Any]) -> bool:
+    """To a thousandth of a standard error, and the standard errors to a thousandth."""
+    if list(fit._region.names) != stored["parameters"] or fit.nobs != stored["nobs"]:
+        return False
+    theta, errors = _array(stored["estimates"]), _array(stored["std_errors"])
+    slack = 1e-3 * np.where(np.isnan(errors), np.abs(theta), errors) + 1e-10 * np.abs(theta)
+    value = _array(_listed([fit._optimum.value]))
+    return bool(
+        not (np.abs(fit._optimum.theta - theta) > slack).any()
+        and np.allclose(_array(_listed(fit._errors)), errors, 1e-3, 0, equal_nan=True)
+        and np.allclose(value, _array(stored["criterion"]), 1e-9, 1e-4, equal_nan=True)
+    )
+
+
+def _put_back(source: Source, request: Request, stored: dict[str, Any]) -> Fit | None:
+    model, theta = request.model, _array(stored["estimates"])
+    problem = model._bind(source.frame, request.sample)
+    region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
+    is_climbed = problem.is_likelihood and problem.has_standard_errors
+    if not is_climbed or problem.is_closed_form or list(region.names) != stored["parameters"]:
+        return None
+    if theta.shape != (len(region.names),) or not np.allclose(region.clip(theta), theta, 1e-9, 0):
+        return None
+    if any(theta[i] != value for i, value in region.fixed.items()):
+        return None
+    rivals = tuple(
+        Summit(_array(each["estimates"]), float(each["criterion"]), True)
+        for each in stored["other_maxima"]
+    )
+    with np.errstate(all="ignore"):
+        value = float(problem.objective(theta)[0])
+    if not math.isfinite(value):
+        return None
+    optimum = Optimum(theta, value, stored["converged"] is True, rivals)
+    cov, given = covariance.checked(problem, request.cov), Origin(source.frame, request.sample)
+    return model._fit_type(model, problem, region, optimum, cov, given)
+
+
+def restore(
+    source: Source, request: Request, stored: dict[str, Any], progress: Reporter | None
+) -> Result:
+    with contextlib.suppress(TsmError, NotImplementedError, np.linalg.LinAlgError):
+        if (fit := _put_back(source, request, stored)) is not None and agrees(fit, stored):
+            return Result(source, request, fit)
+    return request.run(source, progress)

@@ -1,0 +1,225 @@
+"""From the bytes of a file, which may be damaged or a stranger's, to a session's contents."""
+
+import json
+import zipfile
+from typing import Any, NamedTuple, NoReturn
+
+import pandas as pd
+
+from ...data.log import Log
+from ...data.reading.content import SESSION_INDEX, open_zip
+from ...data.reading.options import MAX_UNPACKED
+from ...errors import Cancelled, DataError, TsmError
+from ...estimation.long_run import HAC
+from ...estimation.model import Model
+from ...estimation.parameters import checked_values
+from ...report.tables import Report, Table
+from ...sampling.progress import Progress, Reporter
+from ..contents import (
+    CURRENT,
+    MAX_FINDINGS,
+    MAX_MODELS,
+    MAX_NOTES,
+    Contents,
+    Finding,
+    Picture,
+    Request,
+    Result,
+    checked_name,
+)
+from ..sources import Source
+from ..steps import CHANGES, LOADERS, Origin, Step
+from . import estimates, tables
+from .writing import VERSION
+
+_MAX_INDEX = 50_000_000
+
+
+class Opened(NamedTuple):
+    contents: Contents
+    #: The app that saved it.
+    app: str
+    doubts: tuple[str, ...] = ()
+
+
+def _a(kind: Any, value: Any) -> Any:
+    if not isinstance(value, kind):
+        raise ValueError(f"it has a {type(value).__name__} where none belongs")
+    return value
+
+
+def _texts(values: Any) -> tuple[str, ...]:
+    return tuple(_a(str, value) for value in _a(list, values))
+
+
+def _at(items: list[Any], position: Any) -> Any:
+    if not 0 <= _a(int, position) < len(items):
+        raise ValueError("it refers to data that it lacks")
+    return items[position]
+
+
+def _refuse(word: str) -> NoReturn:
+    raise ValueError(f"it has the number {word}")
+
+
+def _finite(word: str) -> float:
+    return number if abs(number := float(word)) < float("inf") else _refuse(word[:20])
+
+
+def index_of(archive: zipfile.ZipFile) -> dict[str, Any]:
+    with archive.open(SESSION_INDEX) as member:
+        text = member.read(_MAX_INDEX + 1)
+    if len(text) > _MAX_INDEX:
+        raise ValueError("its index is too long")
+    return _a(dict, json.loads(text, parse_constant=_refuse, parse_float=_finite))
+
+
+def _table(stored: dict[str, Any]) -> Table:
+    header, rows = _texts(stored["header"]), tuple(map(_texts, stored["rows"]))
+    if len({*map(len, rows), *[len(header)] * bool(header)}) != 1:
+        raise ValueError("a table is ragged")
+    return Table(rows, header, tuple(_a(int, column) for column in stored["left"]))
+
+
+class _Reader:
+    def __init__(
+        self, archive: zipfile.ZipFile, index: dict[str, Any], progress: Reporter | None
+    ) -> None:
+        self.archive, self.index, self.progress = archive, index, progress
+        self.frames: list[pd.DataFrame] = []
+        self.room = MAX_UNPACKED
+        for about in _a(list, index["tables"]):
+            frame, size = tables.unpack(self.member(about["file"]), about, self.room)
+            self.room -= size
+            self.frames.append(frame)
+        self.sources = list(map(self.source, index["data"]))
+        self.doubts: list[str] = []
+        self.rescued: list[str] = []
+
+    def member(self, name: str) -> bytes:
+        """One that is named again and again counts each time."""
+        self.room -= (size := self.archive.getinfo(name).file_size)
+        if self.room < 0:
+            raise ValueError("it unpacks to too much")
+        with self.archive.open(name) as member:
+            return member.read(size + 1)
+
+    def step(self, stored: dict[str, Any], allowed: tuple[str, ...]) -> Step:
+        if stored["function"] not in allowed:
+            raise ValueError("it has a step that this version does not know")
+        other = None if stored["other"] is None else self.origin(stored["other"])
+        arguments, options = _a(list, stored["arguments"]), _a(dict, stored["options"])
+        return Step(stored["function"], arguments, options, other)
+
+    def origin(self, stored: dict[str, Any]) -> Origin:
+        step = None if stored["step"] is None else self.step(stored["step"], LOADERS)
+        return Origin(_at(self.frames, stored["table"]), step)
+
+    def source(self, stored: dict[str, Any]) -> Source:
+        return Source(
+            _a(str, stored["name"]),
+            _at(self.frames, stored["table"]),
+            self.origin(stored["origin"]),
+            tuple(self.step(each, CHANGES) for each in stored["steps"]),
+            Log(list(_texts(stored["notes"])), list(_texts(stored["doubts"]))),
+            _a(str, stored["about"]),
+            _a(str | None, stored["example"]),
+        )
+
+    def request(self, stored: dict[str, Any]) -> tuple[Source, Request]:
+        sample, cov = _a(list | None, stored["sample"]), _a(str | dict, stored["cov"])
+        if sample is not None:
+            first, last = (_a(str | int | float | None, end) for end in sample)
+            sample = first, last
+        request = Request(
+            Model.from_json(json.dumps(stored["model"])),
+            sample,
+            cov if isinstance(cov, str) else HAC.from_json(json.dumps(cov)),
+            dict(checked_values(stored["start"], "start")),
+            _a(str, stored["search"]),
+        )
+        return _at(self.sources, stored["data"]), request
+
+    def result(self, name: str, stored: dict[str, Any]) -> Result | None:
+        """What this version cannot repeat goes to the notes, as it was saved."""
+        (source, request), numbers = self.request(stored), stored["result"]
+        summary, result = _a(str, numbers["summary"]), None
+        try:
+            result = estimates.restore(source, request, numbers, self.progress)
+            if estimates.agrees(result.fit, numbers):
+                return result
+            doubt = f"This version's estimates of {name!r} differ from those that were saved."
+        except TsmError as error:
+            doubt = f"This version cannot estimate {name!r}. {error}"
+        self.doubts.append(f"{doubt} The saved table is now in the notes.")
+        self.rescued.append(f"{name}, as it was saved:\n{request.model!r}\n\n{summary}")
+        return result
+
+    def piece(self, stored: dict[str, Any]) -> Report | Picture:
+        title = _a(str, stored["title"])
+        if "picture" in stored:
+            if not (png := self.member(stored["picture"])).startswith(b"\x89PNG"):
+                raise ValueError("a chart is not a PNG file")
+            return Picture(title, png)
+        facts = tuple((name, text) for name, text in map(_texts, stored["facts"]))
+        listed = tuple(map(_table, stored["tables"]))
+        return Report(title, facts, listed, _texts(stored["warnings"]), _texts(stored["notes"]))
+
+    def finding(self, stored: dict[str, Any]) -> Finding:
+        source = None if stored["data"] is None else _at(self.sources, stored["data"])
+        pieces = tuple(map(self.piece, stored["pieces"]))
+        return Finding(_a(str, stored["title"]), source, _a(str, stored["code"]), pieces)
+
+    def contents(self) -> Contents:
+        index, listed = self.index, _a(list, self.index["models"])
+        names = [checked_name(each["name"]) for each in listed]
+        if len(set(names)) < len(names) or len(names) > MAX_MODELS:
+            raise ValueError("it has too many models, or two of one name")
+        if len(index["findings"]) > MAX_FINDINGS or len(_a(str, index["notes"])) > MAX_NOTES:
+            raise ValueError("it has too many results or notes")
+        findings, models = tuple(map(self.finding, index["findings"])), {}
+        for i, (name, stored) in enumerate(zip(names, listed, strict=True)):
+            if self.progress:
+                self.progress(Progress("Opening models", i, len(names)))
+            if result := self.result(name, stored):
+                models[name] = result
+        source, request = self.request(index["current"])
+        result = next((each for each in models.values() if each.answers(source, request)), None)
+        if result is None and index["current"]["result"] is not None:
+            result = self.result(CURRENT, index["current"])
+        notes = "\n\n".join(filter(None, [index["notes"], *self.rescued]))[:MAX_NOTES]
+        return Contents(
+            source, request, result, models, findings, notes, _a(str, index["worksheet"])
+        )
+
+
+def decode(content: bytes, name: str, progress: Reporter | None = None) -> Opened:
+    try:
+        archive = open_zip(content)
+        if SESSION_INDEX not in archive.namelist():
+            raise zipfile.BadZipFile
+        index = index_of(archive)
+        if (version := _a(int, index["version"])) > VERSION:
+            raise _Newer
+        if version < 1:
+            raise ValueError("its version is not a real one")
+        reader = _Reader(archive, index, progress)
+        return Opened(reader.contents(), _a(str, index["app"]), tuple(reader.doubts))
+    except _Newer:
+        message = (
+            f"{name} was saved by a newer tsm_widgets, in format {version}; this one reads up to "
+            f"{VERSION}. Upgrade tsm_widgets to open it."
+        )
+    except (Cancelled, MemoryError):
+        raise
+    except Exception as error:  # zipfile, zlib, json and pyarrow each have many of their own
+        reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
+        reason = f" ({reason[:200].rstrip('.')})" * bool(reason)
+        message = f"{name} is not a saved session, or it is damaged{reason}."
+        if isinstance(error, DataError) and "past the limit" in reason:
+            message = f"{name} cannot be opened. {error}"
+    raise DataError(message, "path")
+
+
+class _Newer(Exception):
+    pass

@@ -1,0 +1,76 @@
+"""A DataFrame as a Parquet file, with what Parquet would lose kept beside it."""
+
+import io
+from typing import Any
+
+import pandas as pd
+
+from ...data.reading.content import too_large_unpacked
+from ...data.reading.options import check_size
+from ...errors import DataError
+
+
+def _storable(values: Any) -> Any:
+    """A column of mixed objects becomes numbers if they all are, and otherwise text."""
+    if values.dtype != object:
+        return values
+    kind = pd.api.types.infer_dtype(values)
+    if kind in ("string", "boolean", "date", "empty"):
+        return values
+    if kind in ("integer", "floating", "mixed-integer-float", "decimal"):
+        return pd.to_numeric(values)
+    return values.map(lambda value: None if value is None or value != value else str(value))
+
+
+def pack(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
+    index = frame.index
+    about: dict[str, Any] = {
+        "columns": list(frame.columns),
+        "index": [name if name is None else str(name) for name in index.names],
+        "frequency": index.freqstr if isinstance(index, pd.DatetimeIndex) else None,
+    }
+    flat = frame.set_axis(range(frame.shape[1]), axis=1)
+    for j in (j for j, dtype in enumerate(flat.dtypes) if dtype.kind == "O"):
+        flat[j] = _storable(flat[j])
+    if index.nlevels == 1:
+        flat.index = _storable(index)
+    names = [*about["columns"], *filter(None, about["index"])]
+    is_clash = len(set(names)) < len(names)
+    flat.columns = [f"column {j + 1}" for j in flat.columns] if is_clash else about["columns"]
+    flat.index, flat.attrs = flat.index.set_names(about["index"]), {}
+    buffer = io.BytesIO()
+    try:
+        flat.to_parquet(buffer, engine="pyarrow")
+    except (TypeError, ValueError, NotImplementedError, OverflowError) as error:
+        reason = "; ".join(map(str, error.args))[:300]
+        raise DataError(f"These data cannot be stored ({reason}). Drop that column.") from None
+    return buffer.getvalue(), about
+
+
+def unpack(content: bytes, about: dict[str, Any], room: int) -> tuple[pd.DataFrame, int]:
+    """The frame and its bytes, refused once those pass `room`."""
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    # pandas registers its periods with pyarrow when it first makes its engine.
+    pd.io.parquet.get_engine("pyarrow")
+    file = parquet.ParquetFile(pa.BufferReader(content))
+    stated = file.metadata
+    check_size(stated.num_rows, stated.num_columns - len(about["index"]))
+    if sum(stated.row_group(i).total_byte_size for i in range(stated.num_row_groups)) > room:
+        raise too_large_unpacked()
+    batches, size = [], 0
+    for batch in file.iter_batches(2048):  # a little at a time: a repeated text is stored once
+        batches.append(batch)
+        if (size := size + batch.nbytes) > room:
+            raise too_large_unpacked()
+    frame = pa.Table.from_batches(batches, file.schema_arrow).combine_chunks().to_pandas()
+    if not all(isinstance(name, str) for name in about["columns"]):
+        raise ValueError("a column's name is not text")
+    frame.columns, frame.index = about["columns"], frame.index.set_names(about["index"])
+    if about["frequency"] is not None:
+        try:
+            frame.index = pd.DatetimeIndex(frame.index, freq=about["frequency"])
+        except ValueError:  # one with holidays of its own, or a name that pandas has dropped
+            frame.index = pd.DatetimeIndex(frame.index, freq="infer")
+    return frame, size

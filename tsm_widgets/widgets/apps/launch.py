@@ -1,0 +1,40 @@
+"""What the JupyterLab extension runs in a panel's kernel."""
+
+import contextlib
+import json
+import zipfile
+from typing import Any
+
+from IPython.display import display
+
+from ...session.file.reading import index_of
+from ..parts import sentence
+from .crops import CropApp
+from .jumps import JumpApp
+from .unitroots import UnitRootApp
+from .workbench import Workbench
+
+_APPS = {app._name: app for app in (Workbench, JumpApp, CropApp, UnitRootApp)}
+
+
+def _saved_by(path: str) -> Any:
+    with contextlib.suppress(Exception), zipfile.ZipFile(path) as archive:
+        return _APPS.get(index_of(archive)["app"])
+    return None  # opening it will say what is wrong
+
+
+def launch(request: str) -> None:
+    """`request` is JSON: the `app`, perhaps a `file`, and the `key` of the panel's work."""
+    asked = json.loads(request)
+    path = asked.get("file")
+    kind = (path and _saved_by(path)) or _APPS[asked["app"]]
+    try:
+        app = kind(path)
+    except Exception as error:
+        if path is None:
+            raise
+        app = kind()
+        app._header.error.say(f"{sentence(error)} This is an example in its place.")
+    with app._desk.lock:
+        app._header.files.go_on_from(asked["key"])
+    display(app)

@@ -1,0 +1,109 @@
+"""The data's name; Undo and Redo; and the buttons that open a drawer beneath them."""
+
+from collections.abc import Callable
+from functools import partial
+from html import escape
+from typing import TYPE_CHECKING, Any
+
+import ipywidgets as ipw
+
+from ...data.calendar import frequency, label
+from ...report.numbers import count
+from ...sampling.progress import Reporter
+from ...session.state import WORK
+from ..parts import Message, box, sentence, set_class, show, styled
+from ..worker import Job
+from .exports import Exports
+from .files import Files
+from .keeping import Keeping
+
+if TYPE_CHECKING:
+    from ..apps.base import App
+
+
+class Header(ipw.Box):
+    def __init__(self, app: "App") -> None:
+        self.app, self.desk, self.session = app, app._desk, app._desk.session
+        self.heading = styled(ipw.HTML(), "tsm-heading")
+        self.error, self.news = Message(), Message("tsm-news")
+        self.drawer, self.opened = box("tsm-drawer"), ""
+        self.files, self.keeping, self.exports = Files(self), Keeping(self), Exports(self)
+        actions: dict[str, tuple[Callable[[], object], str]] = {
+            "Undo": (self.session.undo, "Take back the last change"),
+            "Redo": (self.session.redo, "Make that change again"),
+            "Keep": (self.keeping.keep, "Keep this tab's model or results, to compare and report"),
+            "Notes": (partial(self.toggle, "Notes"), "Your notes, and what you have kept"),
+            "Open": (partial(self.toggle, "Open"), "Open a saved session or a data file"),
+            "Save": (
+                self.files.save,
+                "Save the data, the models, what you have kept and the notes",
+            ),
+            "Export": (partial(self.toggle, "Export"), "A notebook, a script, a report or tables"),
+        }
+        self.buttons = {name: self.button(name, *action) for name, action in actions.items()}
+        top = box("tsm-top", self.heading, box("tsm-menu", *self.buttons.values()))
+        super().__init__([top, self.drawer, self.error, self.news])
+        self.add_class("tsm-header")
+        self.desk.watch("source", self._show_heading)
+        for name in ("earlier", "later"):
+            self.desk.watch(name, self._show_steps)
+        for name in WORK:
+            self.desk.watch(name, self.news.say)
+        self._show_heading()
+        self._show_steps()
+        self.unfold("")
+
+    def button(self, name: str, action: Callable[[], object], tooltip: str) -> ipw.Button:
+        button = ipw.Button(description=name, tooltip=tooltip)
+        self.desk.on_click(button, self.attempt(action))
+        return button
+
+    def attempt(self, action: Callable[..., object]) -> Callable[..., None]:
+        """`action`, with any error shown here, and not far below in the status bar."""
+
+        def run(*arguments: Any) -> None:
+            self.error.say()
+            self.news.say()
+            try:
+                action(*arguments)
+            except Exception as error:
+                self.fail(error)
+
+        return run
+
+    def fail(self, error: Exception) -> None:
+        self.error.say(sentence(error))
+
+    def run(
+        self, label: str, work: Callable[[Reporter], Any], done: Callable[[Any], object]
+    ) -> None:
+        """Each label has its own lane, so that an export cannot displace a save."""
+        self.desk.worker.submit(f"header {label}", Job(label, work, done, self.fail))
+
+    def toggle(self, name: str) -> None:
+        self.unfold("" if name == self.opened else name)
+
+    def unfold(self, name: str) -> None:
+        """Show a drawer; or with no name, none."""
+        drawers = {
+            "Notes": self.keeping.drawer, "Open": self.files.opening, "Save": self.files.saving,
+            "Export": self.exports.drawer,
+        }  # fmt: skip
+        self.opened, self.drawer.children = name, drawers[name]() if name else ()
+        show(self.drawer, bool(name))
+        for title, button in self.buttons.items():
+            set_class(button, "tsm-pressed", title == name)
+
+    def _show_steps(self) -> None:
+        self.buttons["Undo"].disabled = not self.session.earlier
+        self.buttons["Redo"].disabled = not self.session.later
+
+    def _show_heading(self) -> None:
+        source = self.session.source
+        index = source.frame.index.get_level_values(-1)
+        kind, size = frequency(index)[0], count(len(index), "observation")
+        if source.frame.index.nlevels == 2:
+            size += f" on a panel of {count(source.frame.index.levshape[0], 'unit')}"
+        if kind != "undated":
+            size += f", {kind}, {label(index.min())} to {label(index.max())}"
+        self.heading.value = f"<b>{self.app._brand}</b> {escape(source.name)} · {escape(size)}"

@@ -1,0 +1,90 @@
+"""Keep, and the drawer of notes and of what has been kept."""
+
+from functools import cached_property, partial
+from html import escape
+from typing import TYPE_CHECKING
+
+import ipywidgets as ipw
+
+from ...errors import SpecificationError
+from ...session.contents import Finding
+from ..forms.fields import hint
+from ..parts import box, close_tree
+
+if TYPE_CHECKING:
+    from .bar import Header
+
+
+class Keeping:
+    def __init__(self, header: "Header") -> None:
+        self.header, self.desk, self.session = header, header.desk, header.session
+        self._kept: object = None
+        for name in ("notes", "models", "findings"):
+            self.desk.watch(name, self._follow_session)
+
+    def settled(self) -> None:
+        if self.desk.worker.is_busy(but="header"):
+            raise SpecificationError("Wait for the work in progress to end, or cancel it.")
+
+    def keep(self) -> None:
+        title, panel = self.header.app._current()
+        self.settled()
+        if panel.keeps == "model":
+            if (result := self.session.contents.result) is None:
+                raise SpecificationError("Estimate the model first.")
+            self.header.news.say(f"Kept as {self.session.keep(result)!r}.")
+        elif not panel.keeps:
+            self.header.news.say("The data are always part of the session.")
+        elif (make := panel.finding(title)) is None:
+            raise SpecificationError("This tab has no result to keep.")
+        else:
+            self.header.run(f"Keeping {title}", lambda _: make(), self._note_down)
+
+    def _note_down(self, finding: Finding) -> None:
+        self.session.note_down(finding)
+        self.header.news.say(f"Kept for the report: {finding.title}.")
+
+    @cached_property
+    def notes(self) -> ipw.Textarea:
+        notes = ipw.Textarea(
+            placeholder="Your notes. They are saved with the session, and open the report.",
+            tooltip="Plain text", rows=7, continuous_update=False,
+        )  # fmt: skip
+
+        def edited(_: object) -> None:
+            self.session.notes = notes.value
+
+        notes.observe(self.desk.guard(edited), "value")
+        return notes
+
+    @cached_property
+    def listed(self) -> ipw.Box:
+        return box("tsm-kept")
+
+    def drawer(self) -> list[ipw.Widget]:
+        self._fill()
+        return [self.notes, self.listed]
+
+    def _follow_session(self) -> None:
+        if self.header.opened == "Notes":
+            self._fill()
+
+    def _forget(self, finding: Finding) -> None:
+        self.session.findings = tuple(each for each in self.session.findings if each is not finding)
+
+    def _fill(self) -> None:
+        session, old = self.session, self.listed.children
+        self.notes.value = session.notes
+        kept = [
+            *((f"Model: {name}", partial(session.remove, name)) for name in session.models),
+            *((each.title, partial(self._forget, each)) for each in session.findings),
+        ]
+        if old and self._kept == (session.models, session.findings):
+            return  # or a click that ends an edit of the notes would land on a closed button
+        self._kept = session.models, session.findings
+        self.listed.children = [
+            box("tsm-row", ipw.HTML(escape(title)), self.header.button("×", remove, "Remove this"))
+            for title, remove in kept
+        ] or [hint("Nothing is kept yet. Keep adds the model, or what another tab shows.")]
+        for row in old:
+            close_tree(row)

@@ -1,0 +1,175 @@
+"""The Compare tab: the models that were kept, side by side."""
+
+from dataclasses import replace
+from functools import partial
+from typing import Any
+
+import ipywidgets as ipw
+
+from ...errors import TsmError
+from ...estimation.fit import MAX_STEPS
+from ...experiments.comparison import Comparison, compare, shared_span
+from ...report.tables import Report
+from ...sampling.progress import Reporter
+from ...session import code
+from ...session.contents import CURRENT, Result
+from ...session.export.program import fits_code
+from ...session.state import free_name
+from ..desk import Desk
+from ..forms.fields import Column, Count, choice, hint, switch
+from ..forms.form import Section
+from ..parts import Message, box, close_tree, sentence, show, styled
+from .card import Card, Pieces
+from .panel import Panel
+
+_LEVELS = {"None": 0.0} | {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
+
+
+class Entry(ipw.Box):
+    """One model in the list."""
+
+    def __init__(self, panel: "ComparePanel", name: str) -> None:
+        desk, is_kept = panel.desk, name != CURRENT
+        self.shown = ipw.Checkbox(name not in panel.hidden, indent=False, tooltip="Show this model")
+        self.name = ipw.Text(
+            name, continuous_update=False, disabled=not is_kept, tooltip="Type to rename it"
+        )
+        desk.on_value(self.shown, lambda: panel.include(name, self.shown.value))
+        desk.on_value(self.name, lambda: panel.rename(name, self.name.value))
+        actions = {
+            "Open": (partial(panel.return_to, name), "Go back to this model and its data"),
+            "×": (partial(panel.session.remove, name), "Remove this model"),
+        } if is_kept else {"Keep": (panel.keep, "Keep the model that is in the form")}  # fmt: skip
+        self.buttons = {
+            k: ipw.Button(description=k, tooltip=tip) for k, (_, tip) in actions.items()
+        }
+        for label, (action, _) in actions.items():
+            desk.on_click(self.buttons[label], action)
+        super().__init__([self.shown, self.name, *self.buttons.values()])
+        styled(self, "tsm-row", "tsm-entry")
+
+
+class ComparePanel(Panel):
+    watches, keeps = ("models", "result", "request"), "model"
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.hidden: set[str] = set()
+        self.entries: dict[str, Entry] = {}
+        self.listed, self.trouble = box("tsm-column"), Message()
+        self.comparison: Comparison | None = None
+        self._recent: dict[str, Result] = {}
+        self._differ, self._series = False, list[str]()
+        self.adding = self.form(Section("", [
+            Column("recent", "Add", "Keep one of the models last estimated on these data",
+                   {"A recent model…": ""}),
+        ]), changed=self._add_recent)  # fmt: skip
+        self.options = self.form(
+            Section("Table", [
+                switch("shared", "Refit on the dates they share", "Criteria compare only on one "
+                       "sample. The models that you kept stay as they are.",
+                       shown=lambda _: self._differ),
+                switch("stars", "Stars", "Mark the estimates significant at 10%, 5% and 1%"),
+                Count("digits", "Digits", "How many significant digits to show", 1, 8, 15),
+            ]),
+            Section("Forecasts", [
+                Column("series", "Of", "The series to forecast",
+                       shown=lambda _: len(self._series) > 1),
+                Count("steps", "Steps ahead", "How many periods to forecast", 1, 60, MAX_STEPS),
+                choice("level", "Intervals", "The chance that the outcome falls in each band",
+                       _LEVELS),
+            ]),
+        )  # fmt: skip
+        self.options.write({"stars": True, "digits": 4, "steps": 12, "level": 0.95})
+        self.table, self.forecasts = Card(self), Card(self, height=280)
+        self.advice = hint("")
+        self.lay_out(
+            [self.listed, self.trouble, self.adding, self.options],
+            [self.advice, self.table, self.forecasts],
+        )
+
+    def include(self, name: str, is_shown: bool) -> None:
+        self.hidden = self.hidden - {name} if is_shown else self.hidden | {name}
+        self.refresh()
+
+    def keep(self) -> None:
+        if result := self.session.contents.result:
+            self.session.keep(result)
+
+    def rename(self, old: str, new: str) -> None:
+        try:
+            self.session.rename(old, new)
+        except TsmError as error:
+            self.trouble.say(sentence(error))
+
+    def return_to(self, name: str) -> None:
+        kept, now = self.session.models[name], self.session.contents
+        self.session.adopt(replace(now, source=kept.source, request=kept.request, result=kept))
+        self.desk.open_tab("Model")
+
+    def _add_recent(self) -> None:
+        if result := self._recent.get(self.adding.read()["recent"]):
+            self.session.keep(result)
+
+    def _list(self, named: dict[str, Result]) -> None:
+        self.hidden &= named.keys()
+        self.trouble.say()
+        old = self.entries
+        self.entries = {
+            name: old[name] if name in old and old[name].name.value == name else Entry(self, name)
+            for name in named
+        }
+        self.listed.children = list(self.entries.values())
+        for entry in set(old.values()) - set(self.entries.values()):
+            close_tree(entry)
+        self._recent = {}
+        for result in self.session.recent:
+            if not any(map(result.repeats, named.values())):
+                self._recent[free_name(result, self._recent)] = result
+        self.adding.write({"recent": ""}, list(self._recent))
+        show(self.adding, bool(self._recent))
+
+    def refresh(self) -> None:
+        self._list(named := self.session.contents.named)
+        chosen = {name: each for name, each in named.items() if name not in self.hidden}
+        fits, self.comparison = [each.fit for each in chosen.values()], None
+        alone = "To compare, press Keep, change the model on the Model tab, and come back."
+        self.advice.say(alone * (len(named) < 2) or "Tick a model." * (not chosen))
+        span = shared_span(fits) if fits else None
+        in_time = [fit for fit in fits if fit._problem.is_time_series]
+        self._differ = span is not None
+        self._series = list(dict.fromkeys(y for fit in in_time for y in fit._problem.explained()))
+        self.options.write({}, {"series": self._series})
+        self.forecasts.withdraw()
+        show(self.forecasts, bool(in_time))
+        if not chosen:
+            self.table.clear()
+            self.code.text = ""
+            return
+        values = self.options.read()
+        sample: Any = tuple(map(code.as_label, span)) if span and values.get("shared") else None
+        look = {"stars": values["stars"], "digits": values["digits"]}
+        ahead = {"steps": values["steps"], "series": values.get("series")}
+        ahead["level"] = values["level"] or None
+
+        def work(progress: Reporter) -> dict[str, Result]:
+            return {
+                name: replace(each.request, sample=sample).run(each.source, progress, each)
+                if sample else each
+                for name, each in chosen.items()
+            }  # fmt: skip
+
+        def found(results: dict[str, Result]) -> Pieces:
+            self.comparison = comparison = compare({k: v.fit for k, v in results.items()}, **look)
+            lines = [code.call("comparison = tsm.compare", "fits", **look), "print(comparison)"]
+            if in_time:
+                self.forecasts.run("Forecasting", lambda _: [comparison._chart(**ahead)])
+                shown: Any = [f"{k}={v!r}" for k, v in ahead.items() if v or k == "level"]
+                lines.append(code.call("tsm.plot", "comparison", *shown))
+            self.code.text = "\n".join([*fits_code(results), *lines])
+            return [comparison]
+
+        self.table.run("Comparing", work, then=found)
+
+    def tables(self, suffix: str) -> list[Report]:
+        return [] if self.comparison is None else [self.comparison._exported(suffix)]

@@ -1,0 +1,84 @@
+"""The Tools tab: a calculator, a matrix calculator, and tail probabilities."""
+
+import ipywidgets as ipw
+
+from ...data.formula import quoted
+from ...data.writing import as_csv
+from ..desk import Desk
+from ..forms.fields import choice, hint
+from ..forms.form import Findings, Section
+from ..forms.tools import TOOLS, symbols
+from ..parts import box, show, styled
+from .card import Card
+from .panel import Panel
+
+
+class ToolsPanel(Panel):
+    watches = ("source", "result", "request", "worksheet")
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk)
+        self.chooser = self.form(
+            Section(
+                "", [choice("tool", "Tool", "What to work out", {name: name for name in TOOLS})]
+            )
+        )
+        self.tools = {
+            name: self.form(Section("", tool.fields()), changed=self._edited)
+            for name, tool in TOOLS.items()
+        }
+        for name, tool in TOOLS.items():
+            self.tools[name].write(tool.defaults)
+        styled(self.tools["Matrices"], "tsm-worksheet")
+        self.advice, self.card, self.found = hint(""), Card(self, height=300), Findings((), ())
+        self.go = ipw.Button(description="Calculate", button_style="primary", tooltip="Work it out")
+        self.save = ipw.Button(description="Download as CSV", tooltip="Save the last result")
+        desk.on_click(self.go, self.refresh)
+        desk.on_click(self.save, self._download)
+        actions = box("tsm-row", self.go, self.save)
+        self.lay_out([self.chooser, *self.tools.values(), actions, self.advice], [self.card])
+
+    @property
+    def chosen(self) -> str:
+        return self.chooser.read()["tool"]
+
+    def subject(self) -> str:
+        return self.chosen.lower()
+
+    def _edited(self) -> None:
+        if self.chosen == "Matrices":
+            self.session.worksheet = self.tools["Matrices"].read()["worksheet"]
+        self.refresh()
+
+    def _example(self) -> str:
+        columns = ", ".join(map(quoted, self.session.source.columns[:3]))
+        lines = [f"X = [1, {columns}]", "M = moments(X)", "eigenvalues(M)"]
+        return "\n".join(lines + ["sqrt(diag(fit.cov))"] * self.session.is_current)
+
+    def refresh(self) -> None:
+        name, contents = self.chosen, self.session.contents
+        for other, form in self.tools.items():
+            show(form, other == name)
+        self.advice.say(TOOLS[name].advice)
+        self.tools["Matrices"].write({"worksheet": contents.worksheet or self._example()})
+        calculator, values = self.tools["Calculator"], self.tools[name].read()
+        for i, symbol in enumerate(symbols(calculator.read())[:2], 1):
+            calculator.fields[f"from{i}"].control.description = f"{symbol} from"
+
+        def done(found: Findings) -> None:
+            self.found, self.code.text = found, "\n".join(found.code)
+            self.card.draw(found.pieces)
+            show(self.save, found.table is not None)
+
+        self.run(
+            "Working", lambda _: TOOLS[name].run(values, contents.source, contents.result), done
+        )
+
+    def blame(self, argument: str | None, text: str) -> bool:
+        for form in self.tools.values():
+            form.error.say()
+        return self.tools[self.chosen].blame(argument, text)
+
+    def _download(self) -> None:
+        if self.found.table is not None:
+            self.desk.bridge.download("calculation.csv", as_csv(self.found.table))
