@@ -1,5 +1,6 @@
 """Variance models and laws of errors, against fGarch and arch, from default starts."""
 
+import numpy as np
 import pytest
 
 import tsm_widgets as tsm
@@ -30,3 +31,20 @@ def test_reference(name, variance, errors):
     if "se_sandwich" in case.expected:
         case.check("variance_first", fit.variance.iloc[0])
         case.check("se_sandwich", model.fit(case.data).std_errors, NAMES)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"variance": tsm.EGARCH(asymmetric=True)}, {"variance": tsm.GARCH(), "errors": "ged"}],
+    ids=["egarch", "ged"],
+)
+def test_the_means_standard_error_does_not_hang_on_the_nearest_corner(dem, options):
+    """Across samples of one process it should vary little, and be near the estimates' spread."""
+    model = tsm.Equation("ret", ar=1, **options)
+    truth = model.fit(dem)
+    fits = [model.fit(truth.simulate(1000, seed=seed).to_frame("ret")) for seed in range(60)]
+    errors = np.array([fit.std_errors["mean"] for fit in fits])
+    misses = np.array([fit.params["mean"] for fit in fits]) - truth.params["mean"]
+    assert np.nanmin(errors) > 0.6 * np.nanmedian(errors)
+    assert np.nanmedian(errors) == pytest.approx(misses.std(), rel=0.25)
+    assert np.mean(np.abs(misses) < 1.96 * errors) >= 0.9

@@ -10,6 +10,7 @@ from ..arrays import Bools, Floats
 from ..checks import one_of, probability
 from ..errors import SpecificationError
 from . import kvb
+from .curvature import curvature
 from .long_run import HAC, long_run_sum
 from .metric import metric_at
 from .parameters import Region
@@ -151,7 +152,7 @@ def _sandwich(
     kind: str | HAC,
 ) -> tuple[Floats, Floats, str]:  # fmt: skip
     """The covariance along `basis`, the directions that it leaves out, and its description."""
-    inverse, flat = _inverse(curvature(problem, theta, basis, resolution))
+    inverse, flat = _inverse(curvature(problem, theta, basis, resolution, kind == "standard"))
     if isinstance(kind, HAC):
         kind, moving = kind._by_default(problem.hac_weighting), basis.any(axis=1)
         total, bandwidth = np.zeros((0, 0)), 0.0
@@ -164,7 +165,8 @@ def _sandwich(
     words = (KINDS if problem.is_likelihood else _GMM_KINDS)[kind]
     if kind == "standard":
         if not problem.is_least_squares:
-            return inverse, flat, words
+            unsteady = "; with this likelihood's corners, robust errors are steadier"
+            return inverse, flat, words + unsteady * (problem.corners == "curved")
         n = len(problem.index)
         df = n - sum(region.names[i] in problem.mean_parameters for i in region.free)
         return inverse * n / df, flat, f"standard (Gauss-Newton, with {df:,} degrees of freedom)"
@@ -184,28 +186,6 @@ def _sandwich(
 def _null_space(rows: Floats) -> Floats:
     _, values, vectors = np.linalg.svd(rows / (np.linalg.norm(rows, axis=1)[:, None] + 1e-300))
     return vectors[int((values > 1e-12).sum()) :].T
-
-
-def curvature(problem: Problem, theta: Floats, basis: Floats, resolution: float) -> Floats:
-    """Minus the Hessian along the columns of `basis`: by default, from the analytic gradient."""
-    if (own := problem.curvature(theta, basis)) is not None:
-        return own
-    gradient = problem.objective(theta)[1]
-    size = max(1e-6, math.sqrt(resolution))
-    changes = np.zeros((basis.shape[1], len(theta)))
-    for j, direction in enumerate(basis.T):
-        if reach := problem.coarse_step:
-            low, high = (problem.objective(theta + s * direction) for s in (-reach, reach))
-            if math.isfinite(low[0] + high[0]):
-                changes[j] = (low[1] - high[1]) / (2 * reach)
-                continue
-        for step in (size, -size):
-            value, moved = problem.objective(theta + step * direction)
-            if math.isfinite(value):
-                changes[j] = (gradient - moved) / step
-                break
-    found = np.nan_to_num(changes @ basis, posinf=0.0, neginf=0.0)
-    return (found + found.T) / 2
 
 
 def whitened(problem: Problem, theta: Floats, free: Directions) -> Floats:

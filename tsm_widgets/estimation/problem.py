@@ -69,6 +69,9 @@ class Problem(Simulable):
     equalities: Floats | None = None
     #: The step, in standard errors, for a Hessian that has kinks or noise at a finer one.
     coarse_step = 0.0
+    #: If the criterion has a corner wherever a residual is zero: "idle" if those add nothing to
+    #: the expected Hessian, as in EGARCH, or else "curved".
+    corners = ""
     #: How many steps of the method of scoring may begin a climb, where `information` is cheap.
     scoring_steps = 0
     #: Parameters with no derivative, which the model's `_solve` finds by a search of its own.

@@ -14,7 +14,8 @@ from ..data.formula.parser import parsed, split
 from ..data.formula.tree import Chain, Node
 from ..errors import SpecificationError
 from ..estimation import restrictions as typed
-from ..estimation.covariance import curvature, in_effect
+from ..estimation.covariance import in_effect
+from ..estimation.curvature import curvature
 from ..estimation.fit import Fit
 from ..estimation.functions import evaluated, with_quotes
 from ..estimation.metric import metric_at

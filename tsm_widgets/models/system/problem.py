@@ -27,6 +27,7 @@ from ..lagged import tied_lags
 from ..laws import ShockLaw
 from ..rows import OnRows
 from ..variance.recursion import recursion_of
+from ..variance.spec import corners_of
 from . import cautions, forecasting, laws, notation, polynomials, starts
 from .circuit import Circuit
 from .generation import Generator, squared
@@ -78,6 +79,7 @@ class SystemProblem(OnRows, Joint):
         margins = model._margins
         pointed = model.errors == "ged" or bool(margins and getattr(margins, "power", 1) != 2)
         self.coarse_step = 0.25 if kinks else 0.02 * pointed
+        self.corners = "" if kinks else corners_of(margins, model.errors)
         cautions.check_data(self)
 
     def _changes(self, term: Term, d: Any) -> Floats:

@@ -243,3 +243,10 @@ class EGARCH(Volatility):
         if self._in_weights:
             found.append(Parameter("amplitude", scale=0.5))
         return [*found, *map(Parameter, regressors)]
+
+
+def corners_of(variance: Any, errors: str) -> str:
+    """As `Problem.corners` has them."""
+    if errors != "ged" and isinstance(variance, EGARCH):
+        return "idle"
+    return "curved" * (errors == "ged" or getattr(variance, "power", 2) != 2)

@@ -8,7 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import whole
 from ...errors import EstimationError, SpecificationError
-from ...estimation.covariance import curvature
+from ...estimation.curvature import curvature
 from ...estimation.fit import Fit
 from ...sampling.progress import Reporter
 from ...sampling.runner import MAX_REPLICATIONS, replicate

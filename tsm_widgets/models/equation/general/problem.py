@@ -17,6 +17,7 @@ from ....estimation.search import Optimum, Search
 from ....estimation.shocks import Paths
 from ....estimation.tape import Run, Tape
 from ....sampling.progress import Reporter
+from ...variance.spec import corners_of
 from .. import wording
 from ..base import OnDesign, Sensitivities, invites_rivals
 from ..design import Design
@@ -63,6 +64,7 @@ class GraphProblem(OnDesign):
         )
         rough = bool(first or model.presample_terms)
         self.coarse_step = 0.25 if layout.has_kinks else 0.02 if pointed else 1e-3 * rough
+        self.corners = "" if layout.has_kinks else corners_of(model.variance, model.errors)
         if not self.has_fitted_values and model.method == "least_squares":
             self.incomparable = (
                 "Least squares leaves out the Jacobian, so its likelihood is not that of "
