@@ -30,6 +30,7 @@ def voila(
     from tornado.ioloop import IOLoop
     from traitlets.config import Config
     from voila.app import Voila
+    from voila.shutdown_kernel_handler import VoilaShutdownKernelHandler
 
     os.environ["TSM_LOCAL"] = "" if hosted else os.getcwd()
     if hosted:  # visitors share the processors
@@ -37,7 +38,10 @@ def voila(
     config = Config()
     # With no kernel folders, "python3" is this interpreter, whatever else the user has installed.
     config.KernelSpecManager.kernel_dirs = []
-    # Voila cannot stop a page's kernel when the page closes, so those left alone are culled.
+    # A closing page asks to stop its kernel, but has no cookie to pass this check with. The
+    # kernel's id, which only that page knows, is proof enough.
+    VoilaShutdownKernelHandler.check_xsrf_cookie = lambda self: None
+    # A page that goes without a word leaves its kernel to be culled.
     config.MappingKernelManager.cull_idle_timeout = 180 if hosted else 600
     config.MappingKernelManager.cull_interval = 30
     if hasattr(KernelManager, "transport_encryption") and zmq.has("curve"):

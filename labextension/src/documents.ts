@@ -41,7 +41,7 @@ class SessionFactory extends ABCWidgetFactory<SessionWidget> {
     const [folder, file] = [PathExt.dirname(context.localPath), PathExt.basename(context.path)];
     const request = { app: "workbench", folder, file, key };
     const content = new AppView(this.app, this.rendermime, request, file);
-    context.model.readOnly = true;
+    context.save = async () => content.save();
     const widget = new DocumentWidget({ content, context });
     widget.toolbar.hide();
     widget.title.icon = icons.workbench;

@@ -15,7 +15,7 @@ import { icons } from "./icons";
 import { newKey } from "./kernel";
 import { AppView, type Request } from "./view";
 
-const [OPEN, OPEN_FILE, COURSE] = ["tsm:open", "tsm:open-file", "tsm:course"];
+const [OPEN, OPEN_FILE, COURSE, SAVE] = ["tsm:open", "tsm:open-file", "tsm:course", "tsm:save"];
 const CATEGORY = "Time Series";
 const DATA_FILE = /\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|dta|gdt|parquet|gz|zip)$/i;
 const apps: Record<string, string> = catalogue.apps;
@@ -41,6 +41,7 @@ function activate(
       const request = { app: name, folder: folder ?? browser.model.path, file, key };
       const label = file ?? apps[name];
       const panel = new MainAreaWidget({ content: new AppView(app, rendermime, request, label) });
+      panel.addClass("tsm-lab-panel");
       panel.id = `tsm-${key}`;
       Object.assign(panel.title, { label, icon: icons[name], closable: true });
       void panels.add(panel);
@@ -64,6 +65,11 @@ function activate(
     icon: ({ name }) => (name ? undefined : icons.course),
     execute: ({ name }) => openNotebook(app, browser.model.path, name as string | undefined),
   });
+  app.commands.addCommand(SAVE, {
+    label: "Save the TSM Session",
+    execute: () => panels.currentWidget?.content.save(),
+  });
+  app.commands.addKeyBinding({ command: SAVE, keys: ["Accel S"], selector: ".tsm-lab-panel" });
 
   const selector = '.jp-DirListing-item[data-isdir="false"]';
   app.contextMenu.addItem({ command: OPEN_FILE, selector, rank: 1.5 });

@@ -40,6 +40,11 @@ export class AppView extends Panel {
     void this.start();
   }
 
+  /** JupyterLab's own Save presses the app's. */
+  save(): void {
+    this.node.querySelector<HTMLElement>(".tsm-save")?.click();
+  }
+
   dispose(): void {
     this.stop();
     super.dispose();

@@ -16,12 +16,13 @@ from ..errors import SpecificationError, TsmError
 from ..estimation.fit import MAX_STEPS, Fit
 from ..estimation.forecast import Forecast
 from ..estimation.joint import JointForecast
-from ..report.charts import FAINT, GREY, PALETTE, Chart, Layer, band, line
+from ..report.charts import FAINT, GREY, PALETTE, Chart, Layer, line
 from ..report.export import Exportable
 from ..report.numbers import decimals, number
 from ..report.tables import Report, Reported, Table
 
 MAX_FITS = 40
+_COLOURS = (*PALETTE[:6], "#7b52ab", "#8c6d31", "#b5b500", "#b3261e")
 _CRITERIA = {"loglik": "Log-likelihood", "aic": "AIC", "bic": "BIC", "hqc": "HQC"}
 
 
@@ -205,15 +206,15 @@ class Comparison(Reported, Exportable):
         if first._after.notna().any():
             layers.append(line(first._after, "what happened", FAINT))
         for i, (name, each) in enumerate(found.items()):
-            colour, origin = PALETTE[i % 6], each._before.iloc[-1:]
+            colour, origin = _COLOURS[i % len(_COLOURS)], each._before.iloc[-1:]
             if level is not None:
                 ends = each.interval(probability(level, "level"))
-                layers.insert(0, band(ends["lower"], ends["upper"], "", colour))
+                layers += [
+                    Layer("dashes", ends.index, ends[end].to_numpy(), "", colour) for end in ends
+                ]
             joins = origin.index.dtype == each._index.dtype
             path = pd.concat([origin, each.mean]) if joins else each.mean
-            layers.append(
-                Layer("line" if i < 6 else "dashes", path.index, path.to_numpy(), name, colour)
-            )
+            layers.append(Layer("line", path.index, path.to_numpy(), name, colour))
         bands = "" if level is None else f", with {100 * level:g}% intervals"
         return Chart(f"Forecasts of {first._before.name}{bands}", tuple(layers))
 

@@ -1,5 +1,6 @@
 """A copy of the work in progress, kept on this computer against a reload or a dead kernel."""
 
+import atexit
 import contextlib
 import os
 import re
@@ -74,10 +75,12 @@ class Recovery:
                 self._timer = threading.Timer(DELAY, self.write)
                 self._timer.daemon = True
                 self._timer.start()
+                atexit.register(self.write)  # Voila stops the kernel as soon as the page is left
 
     def write(self) -> None:
         with self._writing:
             with self.state.lock:
+                atexit.unregister(self.write)
                 self._timer, contents, path = None, self.state.contents, self.path_of(self.key)
             try:
                 if path is not None:

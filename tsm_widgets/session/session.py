@@ -60,11 +60,12 @@ class Session:
     def __init__(self, data: Any) -> None:
         source = _source(data)
         self._state, self._app = State(Contents(source, Request(source.first_model()))), "workbench"
+        self._is_shown = False
 
     @classmethod
-    def _of(cls, state: State, app: str) -> Self:
+    def _of(cls, state: State, app: str, is_shown: bool = False) -> Self:
         session = cls.__new__(cls)
-        session._state, session._app = state, app
+        session._state, session._app, session._is_shown = state, app, is_shown
         return session
 
     @classmethod
@@ -120,8 +121,11 @@ class Session:
         ends: Any = tuple(map(_plain, sample)) if isinstance(sample, tuple | list) else sample
         values = dict(checked_values({} if start is None else start, "start"))
         result = Request(model, ends, cov, values, search).run(self._state.source, progress)
-        with self._state.lock:
-            self._state.keep(result, name)
+        state = self._state
+        with state.lock, state.hold_trait_notifications():
+            state.keep(result, name)
+            if not self._is_shown and result.source is state.source:  # an app will open on it
+                state.request = result.request
         return result.fit
 
     @property
@@ -134,7 +138,10 @@ class Session:
         with self._state.lock:
             if not self._state.models:
                 raise SpecificationError("No model has been kept.", "name")
-            self._state.remove(one_of(name, "name", list(self._state.models)))
+            removed = self._state.models[one_of(name, "name", list(self._state.models))]
+            self._state.remove(name)
+            if not self._is_shown and self._state.result is removed:
+                self._state.result = None
 
     @property
     def notes(self) -> str:

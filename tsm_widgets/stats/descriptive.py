@@ -12,6 +12,8 @@ from ..data.timeline import in_time_order
 from ..errors import DataError
 from ..estimation.long_run import KERNELS
 from ..estimation.measures import shape
+from ..report.numbers import number
+from ..report.tables import Table
 from .subject import subject_of
 
 STATISTICS = ("count", "missing", "mean", "sd", "min", "median", "max", "skewness", "kurtosis")
@@ -94,3 +96,13 @@ def spectrum(x: Any, lags: int | None = None) -> pd.DataFrame:
         "smoothed": 2 * np.fft.rfft(weighted, n).real - weighted[0],
     }
     return pd.DataFrame(columns, pd.Index(np.fft.rfftfreq(n), name="frequency")).iloc[1:]
+
+
+def summary_table(statistics: pd.DataFrame) -> Table:
+    """Of what `describe` gives."""
+    header = ("", "Count", "Missing", "Mean", "S.d.", "Min", "Median", "Max", "Skew", "Kurtosis")
+    rows = tuple(
+        (name, f"{count:,.0f}", f"{missing:,.0f}", *(number(value, 4) for value in rest))
+        for name, count, missing, *rest in statistics.itertuples(name=None)
+    )
+    return Table(rows, header)

@@ -10,10 +10,10 @@ from ...data.log import Log
 from ...errors import TsmError
 from ...experiments.comparison import compare
 from ...report.charts import Chart, Multiples
-from ...report.frames import frame_report
 from ...report.images import image
+from ...report.numbers import count
 from ...report.tables import Report
-from ...stats.descriptive import describe
+from ...stats.descriptive import describe, summary_table
 from ...stats.diagnosis import as_table, diagnose
 from ..charts import builders
 from ..contents import Contents, Picture, Result
@@ -21,11 +21,12 @@ from ..sources import Source
 from .program import as_script, cells
 
 _STYLE = """
-body { max-width: 60em; margin: 2em auto; padding: 0 1em; color: #1a1a1a; background: #fff;
+body { max-width: 70em; margin: 2em auto; padding: 0 1em; color: #1a1a1a; background: #fff;
   font: 15px/1.5 system-ui, sans-serif; overflow-wrap: anywhere; }
 h2 { margin-top: 1.8em; border-bottom: 1px solid #ccc; }
 h4 { margin: 1em 0 .3em; }
-img { display: block; max-width: 100%; margin: 1em 0; break-inside: avoid; }
+img { width: 100%; max-width: 800px; margin: .5em 0; vertical-align: top; break-inside: avoid; }
+@media (min-width: 50em) { img:has(+ img), img + img { width: 49%; } }
 table { margin: .7em 0; border-collapse: collapse; font-size: 14px;
   font-variant-numeric: tabular-nums; overflow-wrap: normal; }
 th { border-bottom: 1px solid #888; }
@@ -44,12 +45,12 @@ def picture(chart: Chart | Multiples) -> Picture:
 
 
 def _data(source: Source) -> Iterator[Report]:
-    size = f"{len(source.frame):,} rows, {source.frame.shape[1]:,} columns"
+    size = f"{count(len(source.frame), 'row')}, {count(source.frame.shape[1], 'column')}"
     facts = ("Size", size), *[("About", source.about)] * bool(source.about)
     yield Report(source.name, facts, warnings=tuple(source.log.doubts))
     with contextlib.suppress(TsmError):
         frame = source.frame[source.columns[:_MOST_DESCRIBED]]
-        yield frame_report(describe(frame))
+        yield Report("", tables=(summary_table(describe(frame)),))
 
 
 def _model(result: Result) -> Iterator[Report | Picture]:

@@ -124,7 +124,7 @@ class App(ipw.Box):
     @property
     def session(self) -> Session:
         """All of the app's work, to save or export. A change to it shows in the app."""
-        return Session._of(self._desk.session, self._name)
+        return Session._of(self._desk.session, self._name, is_shown=True)
 
     @property
     def data(self) -> pd.DataFrame:

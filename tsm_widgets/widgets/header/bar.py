@@ -41,6 +41,7 @@ class Header(ipw.Box):
             "Export": (partial(self.toggle, "Export"), "A notebook, a script, a report or tables"),
         }
         self.buttons = {name: self.button(name, *action) for name, action in actions.items()}
+        self.buttons["Save"].add_class("tsm-save")  # by which JupyterLab's Save finds it
         top = box("tsm-top", self.heading, box("tsm-menu", *self.buttons.values()))
         super().__init__([top, self.drawer, self.error, self.news])
         self.add_class("tsm-header")

@@ -8,12 +8,10 @@ import pandas as pd
 from ...data.formula import quoted
 from ...data.generate import generate
 from ...data.log import Log
-from ...report.numbers import number
-from ...report.tables import Table
 from ...session import code
 from ...session.sources import Source
 from ...stats import charts
-from ...stats.descriptive import describe
+from ...stats.descriptive import describe, summary_table
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms.fields import Column, Count, choice, switch
@@ -88,7 +86,7 @@ class ExplorePanel(Panel):
             with Log().listening() as log:
                 frame = generate(frame, *formulas) if formulas else frame
             shown = frame[titles]
-            table = [_as_table(describe(each)) for each in (shown, source.frame[every])]
+            table = [summary_table(describe(each)) for each in (shown, source.frame[every])]
             return _charts(shown, lags), table, log
 
         def done(outcome: Any) -> None:
@@ -125,12 +123,3 @@ def _charts(shown: pd.DataFrame, lags: int | None) -> list[Any]:
             attempt(charts.cross_correlogram, shown, lags),
         ]
     return drawn
-
-
-def _as_table(statistics: pd.DataFrame) -> Table:
-    header = ("", "Count", "Missing", "Mean", "S.d.", "Min", "Median", "Max", "Skew", "Kurtosis")
-    rows = tuple(
-        (name, f"{count:,.0f}", f"{missing:,.0f}", *(number(value, 4) for value in rest))
-        for name, count, missing, *rest in statistics.itertuples(name=None)
-    )
-    return Table(rows, header)
