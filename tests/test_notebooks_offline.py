@@ -7,6 +7,7 @@ from nbclient import NotebookClient
 from tests.browser.servers import free_port
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["crop_insurance", "unit_roots"])
 def test_with_no_network_a_notebook_runs_on_bundled_data_and_says_so(name, monkeypatch, tmp_path):
     for variable in ("TSM_DATA", "no_proxy", "NO_PROXY", "HTTPS_PROXY"):

@@ -54,7 +54,7 @@ def test_the_manuals_code_runs_and_its_links_lead_somewhere(page, tmp_path, monk
 )
 def test_the_command_line(arguments, file, port):
     options = cli.parse(arguments)
-    assert (options.name, options.file, options.port) == ("workbench", file, port)
+    assert (options.command, options.file, options.port) == ("app", file, port)
 
 
 def test_a_file_that_cannot_be_read_stops_the_command(capsys, tmp_path):

@@ -7,7 +7,7 @@ import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from . import __version__, course, hosting, serving
+from . import __version__, course, hosting, serving, warmup
 from .data.reading.options import Findings
 from .errors import Question, TsmError
 from .session.file import decode
@@ -19,7 +19,7 @@ APPS = {
     "crops": "crop app",
     "unitroots": "unit-root app",
 }
-_COMMANDS = ("app", "lab", "notebooks")
+_COMMANDS = ("app", "lab", "notebooks", "warmup")
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -48,8 +48,9 @@ def _parser() -> argparse.ArgumentParser:
     host.add_argument("--max-replications", type=_number(1, 10**6), metavar="N",
                       help=f"default when hosted: {hosting.REPLICATIONS}")  # fmt: skip
     commands.add_parser("lab", help="start JupyterLab; what follows goes to it")
-    notebooks = commands.add_parser("notebooks", help="copy the course, overwriting nothing")
+    notebooks = commands.add_parser("notebooks", help="copy out the course and the apps' notebooks")
     notebooks.add_argument("folder", metavar="DIR", type=Path)
+    commands.add_parser("warmup", help="compile every kernel now, and not at its first use")
     return parser
 
 
@@ -114,11 +115,20 @@ def _notebooks(folder: Path) -> int:
     return 0
 
 
+def _warmup() -> int:
+    for name, run in warmup.stages():
+        print(f"Compiling for {name}", flush=True)
+        run()
+    return 0
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
     options = parse(sys.argv[1:] if arguments is None else arguments)
     try:
         if options.command == "lab":
             return serving.lab(options.arguments)
+        if options.command == "warmup":
+            return _warmup()
         return _app(options) if options.command == "app" else _notebooks(options.folder)
     except TsmError as error:
         print(f"tsm: {error}", file=sys.stderr)

@@ -7,6 +7,7 @@ from pathlib import Path
 from .errors import DataError
 
 _HERE = Path(__file__).parent
+_APPS = _HERE / "widgets" / "apps"
 
 
 def originals() -> dict[str, Path]:
@@ -35,7 +36,9 @@ def _copy(original: Path, path: Path) -> bool:
 
 
 def copy_all(folder: Path) -> dict[Path, bool]:
+    """With the notebooks that Voila serves as apps, in a folder of their own."""
     paths = {folder / original.name: original for original in originals().values()}
+    paths |= {folder / "apps" / each.name: each for each in sorted(_APPS.glob("*.ipynb"))}
     return {path: _copy(original, path) for path, original in paths.items()}
 
 

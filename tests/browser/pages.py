@@ -6,8 +6,8 @@ from playwright.sync_api import expect
 
 
 class Bench:
-    def __init__(self, page):
-        self.page, self.app = page, page.locator(".tsm-app")
+    def __init__(self, page, selector=".tsm-app"):
+        self.page, self.app = page, page.locator(selector)
 
     def opened(self):
         expect(self.cell("sma1")).to_have_text("-0.556936")
@@ -28,6 +28,9 @@ class Bench:
 
     def button(self, name):
         return self.app.get_by_role("button", name=name, exact=True)
+
+    def menu(self, name):
+        self.app.locator(".tsm-menu").get_by_text(name).click()
 
     def text(self, words):
         return self.app.get_by_text(words).locator("visible=true").first

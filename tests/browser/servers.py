@@ -10,6 +10,10 @@ import sys
 import time
 from pathlib import Path
 
+import psutil
+
+PYTHON = sys.executable
+_RUNNING = {}
 QUIET = ["--disable-background-networking", "--disable-component-update", "--disable-sync"]
 
 
@@ -24,12 +28,13 @@ def serving(command, port, folder, environment=None):
     log = Path(folder) / "server.log"
     with log.open("w") as output:
         process = subprocess.Popen(
-            [sys.executable, "-m", *command],
+            [PYTHON, "-m", *command],
             cwd=folder,
             env=os.environ | (environment or {}),
             stdout=output,
             stderr=output,
         )
+    _RUNNING[Path(folder)] = process
     try:
         deadline = time.monotonic() + 90
         while not _listening(port):
@@ -49,6 +54,30 @@ def _listening(port):
         return probe.connect_ex(("127.0.0.1", port)) == 0
 
 
+def until(condition):
+    deadline = time.monotonic() + 60
+    while not condition():
+        assert time.monotonic() < deadline
+        time.sleep(0.2)
+
+
+def kernel_id(page):
+    return json.loads(page.locator("#jupyter-config-data").text_content())["kernelId"]
+
+
+def kernel_of(folder, kernel):
+    """The process of one kernel of the server that runs in `folder`."""
+    children = psutil.Process(_RUNNING[Path(folder)].pid).children()
+    return next(each for each in children if kernel in " ".join(each.cmdline()))
+
+
+def command(page, label):
+    """Run it from JupyterLab's palette."""
+    page.keyboard.press("Control+Shift+C")
+    page.locator(".lm-CommandPalette-input").fill(label)
+    page.locator(".lm-CommandPalette-item", has_text=label).first.click()
+
+
 def voila(folder, *arguments, environment=None):
     port = free_port()
     command = ["tsm_widgets.cli", *arguments, "--port", str(port), "--no-browser"]
@@ -59,13 +88,14 @@ def lab(folder):
     """JupyterLab with its default limits, and none of the user's settings."""
     port, home = free_port(), Path(folder) / ".jupyter"
     command = [
-        "jupyterlab", "--no-browser", "--allow-root", "--ip=127.0.0.1", f"--port={port}",
+        "tsm_widgets.cli", "lab", "--no-browser", "--allow-root", "--ip=127.0.0.1",
+        f"--port={port}",
         "--IdentityProvider.token=tests", "--LabApp.news_url=None",
         "--LabApp.extension_manager=readonly",
         "--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
     ]  # fmt: skip
     places = ("JUPYTER_CONFIG_DIR", "JUPYTER_DATA_DIR", "JUPYTERLAB_WORKSPACES_DIR")
-    return serving(command, port, folder, dict.fromkeys(places, str(home)))
+    return serving(command, port, folder, dict.fromkeys((*places, "TSM_RECOVERY"), str(home)))
 
 
 def write_notebook(path, source):

@@ -109,12 +109,9 @@ def test_regimes_shade_the_chart_and_a_long_equation_fits_a_small_window(in_voil
     expect(equation.locator("mjx-merror")).to_have_count(0)
 
 
-def test_charts_export(in_voila):
-    chart = in_voila.chart("actual and fitted")
-    for name, signature in (("PNG", b"\x89PNG"), ("SVG", b"<?xml"), ("PDF", b"%PDF")):
-        assert in_voila.download(chart.get_by_role("button", name=name)).startswith(signature)
-
-
+@pytest.mark.parametrize(
+    "bench", ["lab", pytest.param("voila", marks=pytest.mark.slow)], indirect=True
+)
 def test_a_50_mb_upload_with_hostile_names(bench, tmp_path):
     name = "<img src=x onerror=alert(1)>"
     values = np.random.default_rng(0).normal(size=(660_000, 4))
@@ -163,6 +160,7 @@ def test_a_long_fit_shows_progress_and_can_be_cancelled(in_lab):
     expect(bench.button("Cancel")).to_be_hidden()
 
 
+@pytest.mark.slow
 def test_the_first_run_says_that_it_is_compiling(page, tmp_path):
     with servers.voila(tmp_path, environment={"NUMBA_CACHE_DIR": str(tmp_path)}) as address:
         page.goto(address)

@@ -1,6 +1,7 @@
 import pytest
 
 import tsm_widgets as tsm
+from tsm_widgets.session.export.vetting import faults
 
 
 class Driver:
@@ -8,7 +9,7 @@ class Driver:
 
     def __init__(self, *arguments, app=tsm.Workbench, **options):
         self.bench = app(*arguments, **options).wait()
-        self.desk = self.bench._desk
+        self.desk, self.header = self.bench._desk, self.bench._header
         self.model = self.panel = self.bench._panel("Model")
 
     def tab(self, title, **options):
@@ -16,7 +17,8 @@ class Driver:
         if options:
             self.bench._panel(title).options.write(options)
         tabs.selected_index = tabs.titles.index(title)
-        self.panel = self.bench.wait()._panel(title)
+        self._settle()
+        self.panel = self.bench._panel(title)
         return self.panel
 
     def field(self, name):
@@ -25,11 +27,32 @@ class Driver:
     def set(self, **values):
         for name, value in values.items():
             self.field(name).control.value = value
-        self.bench.wait()
+        self._settle()
 
     def press(self, button):
         button.click()
+        self._settle()
+
+    def _settle(self):
+        """Whatever a test does, the code that a tab writes for it must be fit to export."""
         self.bench.wait()
+        for panel in self.bench._panels.values():
+            if panel.keeps == "finding" and panel._showing and panel.finding(""):
+                assert faults(panel.own_code()[1]) == []
+
+    def menu(self, name):
+        self.press(self.header.buttons[name])
+
+    def downloaded(self, action):
+        """The name and the bytes that `action` hands to the browser, if any."""
+        files = []
+        self.desk.bridge.download = lambda *file: files.append(file)
+        action()
+        return files[0] if files else None
+
+    def export(self, name):
+        self.header.unfold("Export")
+        return self.downloaded(lambda: self.press(self.header.exports.buttons[name]))
 
     @property
     def errors(self):

@@ -84,7 +84,7 @@ def test_reshaping_merging_pasting_and_undo(drive):
     assert isinstance(user.bench.fit.model, tsm.Panel)
     user.set(action="panel", unit="firm")
     user.press(panel.changing.apply)
-    assert "panel of 10 units" in user.bench._header.heading.value
+    assert "panel of 10 units" in user.header.heading.value
     user.set(action="wide", values="inv")
     user.press(panel.changing.apply)
     assert user.bench.fit.nobs == 20
@@ -102,7 +102,7 @@ def test_reshaping_merging_pasting_and_undo(drive):
     assert user.bench.data[["passengers", "z"]].to_numpy().tolist() == [[1676, 7], [2042, 8]]
     assert_code_repeats(user)
     for _ in range(3):
-        user.press(user.bench._header.buttons["Undo"])
+        user.menu("Undo")
     assert user.bench.fit.nobs == 131
 
 

@@ -180,7 +180,8 @@ class Comparison(Reported, Exportable):
     def _forecasts(self, steps: int, series: str | None, future: Any) -> dict[str, Forecast]:
         steps, found, reasons = whole(steps, "steps", 1, MAX_STEPS), dict[str, Forecast](), []
         if series is None:
-            series = next(iter(self._fits.values()))._problem.explained()[0]
+            first = min(self._fits.values(), key=lambda fit: not is_over_time(fit))
+            series = first._problem.explained()[0]
         for name, fit in self._fits.items():
             try:
                 forecast = _forecast_of(fit, series, steps, future)
@@ -219,11 +220,15 @@ class Comparison(Reported, Exportable):
         return Chart(f"Forecasts of {first._before.name}{bands}", tuple(layers))
 
 
+def is_over_time(fit: Fit) -> bool:
+    return fit._problem.is_time_series and (fit._choice() or [""])[0] != "unit"
+
+
 def _forecast_of(fit: Any, series: str, steps: int, future: Any) -> Forecast:
     choice = fit._choice()
     if series not in fit._problem.explained():
         raise SpecificationError(f"It does not explain {series!r}.")
-    if not fit._problem.is_time_series or (choice and choice[0] == "unit"):
+    if not is_over_time(fit):
         raise SpecificationError("It is not a model of one series over time.")
     options = {"series": series} if choice and choice[0] == "series" else {}
     if future is not None and fit._problem.exogenous:

@@ -19,15 +19,19 @@ def image(
     from matplotlib.figure import Figure  # slow to import, and seldom needed
 
     if isinstance(chart, Chart):
-        figure = Figure(figsize=(8, 3.6), layout="constrained")
+        figure = Figure(figsize=(8, 3.8), layout="constrained")
         _draw(figure.add_subplot(), chart, span)
     else:
         columns = max(min(chart.columns, len(chart.charts)), 1)
         rows = -(-len(chart.charts) // columns)
         figure = Figure(figsize=(max(8, 3.2 * columns), 0.4 + 2.3 * rows), layout="constrained")
         figure.suptitle(chart.title, parse_math=False)
+        keys = {tuple((k.label, k.colour) for k in each.layers) for each in chart.charts}
         for i, each in enumerate(chart.charts):
-            _draw(figure.add_subplot(rows, columns, i + 1), each, None, small=True, legend=i == 0)
+            axes = figure.add_subplot(rows, columns, i + 1)
+            _draw(
+                axes, each, None, small=True, legend="own" if len(keys) > 1 else "foot" * (i == 0)
+            )
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, dpi=dpi)
     return buffer.getvalue()
@@ -35,7 +39,7 @@ def image(
 
 def _draw(
     axes: Any, chart: Chart, span: tuple[float, float] | None, small: bool = False,
-    legend: bool = True,
+    legend: str = "foot",
 ) -> None:  # fmt: skip
     from matplotlib.collections import PolyCollection
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
@@ -73,7 +77,12 @@ def _draw(
     axes.set_xlabel(chart.x_label, parse_math=False)
     axes.set_ylabel(chart.y_label, parse_math=False)
     if legend and len(labels) > 1:
-        key = axes.legend(handles, labels, frameon=False, fontsize=10 - 2 * small)
+        across = max(min(len(labels), 95 // (max(map(len, labels)) + 8)), 1)
+        place = {"loc": "outside lower center", "ncols": across, "frameon": False}
+        if legend == "foot":
+            key = axes.figure.legend(handles, labels, **place)
+        else:
+            key = axes.legend(handles, labels, frameon=False, fontsize=8)
         for text in key.get_texts():
             text.set_parse_math(False)
     axes.spines[["top", "right"]].set_visible(False)

@@ -8,7 +8,7 @@ import ipywidgets as ipw
 
 from ...errors import TsmError
 from ...estimation.fit import MAX_STEPS
-from ...experiments.comparison import Comparison, compare, shared_span
+from ...experiments.comparison import Comparison, compare, is_over_time, shared_span
 from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session import code
@@ -136,7 +136,7 @@ class ComparePanel(Panel):
         alone = "To compare, press Keep, change the model on the Model tab, and come back."
         self.advice.say(alone * (len(named) < 2) or "Tick a model." * (not chosen))
         span = shared_span(fits) if fits else None
-        in_time = [fit for fit in fits if fit._problem.is_time_series]
+        in_time = [fit for fit in fits if is_over_time(fit)]
         self._differ = span is not None
         self._series = list(dict.fromkeys(y for fit in in_time for y in fit._problem.explained()))
         self.options.write({}, {"series": self._series})

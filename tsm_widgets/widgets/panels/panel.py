@@ -13,8 +13,9 @@ from ...report.charts import Chart
 from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session.code import script
-from ...session.contents import Finding, Result
+from ...session.contents import Finding, Picture, Result
 from ...session.export.page import picture
+from ...session.sources import Source
 from ..capture import shown
 from ..chart import LiveChart
 from ..desk import Desk
@@ -80,23 +81,26 @@ class Panel(ipw.Box):
         """What is shown, but for the charts, as it should go in a file of this kind."""
         return [each for each in shown(self) if isinstance(each, Report)]
 
+    def own_code(self) -> tuple[Source | None, str]:
+        """The data that the code starts from, if any, and the rest of it."""
+        source = self.session.source
+        if (self.code.text + "\n").startswith(opening := script(source, None) + "\n"):
+            return source, self.code.text[len(opening) :].strip()
+        return None, self.code.text.removeprefix("import tsm_widgets as tsm\n").strip()
+
     def finding(self, title: str) -> Callable[[], Finding] | None:
         """What is shown now, if it is up to date. The charts are drawn when that is called."""
-        pieces, text = list(shown(self)), self.code.text
+        pieces, (source, text) = list(shown(self)), self.own_code()
         is_good = not self._behind and "tsm-stale" not in self.results._dom_classes
         if self.keeps != "finding" or not (is_good and pieces and text):
             return None
-        source, opening = self.session.source, script(self.session.source, None) + "\n"
-        uses_data = text.startswith(opening)
-        text = text.removeprefix(opening).removeprefix("import tsm_widgets as tsm\n").strip()
         if (subject := self.subject()) is not None:
             title = f"{title}: {subject}"
-        return lambda: Finding(
-            title,
-            source if uses_data else None,
-            text,
-            tuple(each if isinstance(each, Report) else picture(each) for each in pieces),
-        )
+
+        def drawn() -> tuple[Report | Picture, ...]:
+            return tuple(each if isinstance(each, Report) else picture(each) for each in pieces)
+
+        return lambda: Finding(title, source, text, drawn())
 
     def subject(self) -> str | None:
         return None

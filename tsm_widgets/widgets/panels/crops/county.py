@@ -71,7 +71,7 @@ def with_rivals(result: Result, models: Sequence[YieldModel]) -> list[YieldFit]:
 def rivals_code(result: Result, models: Sequence[YieldModel]) -> str:
     fitting = code.call("rival.fit", "data", sample=result.request.sample)
     listed = "".join(f"    {model!r},\n" for model in rivals_of(result, models))
-    return f"rivals = [\n{listed}]\nfits = [fit] + [{fitting} for rival in rivals]"
+    return f"rivals = [\n{listed}]\nrivals = [fit] + [{fitting} for rival in rivals]"
 
 
 class CountyPanel(FitPanel):

@@ -117,7 +117,7 @@ class RatesPanel(CountyPanel):
             ),
             rivals_code(result, USUAL_RIVALS),
             code.call(
-                "tsm.plot", "fits", "'rates'", coverage=coverage, contract=terms.get("contract")
+                "tsm.plot", "rivals", "'rates'", coverage=coverage, contract=terms.get("contract")
             ),
         ]
         if values["interval"]:

@@ -139,13 +139,13 @@ class RivalsPanel(CountyPanel):
             self.table.run("Comparing", compare, quiet=True)
         lines = [
             rivals_code(result, models),
-            code.call("comparison = tsm.compare_yields", "fits", **options),
+            code.call("comparison = tsm.compare_yields", "rivals", **options),
             "print(comparison)",
         ]
         if values["validate"]:
             self.validation.run("Simulating", validate)
             lines.append(
-                f"print({code.call('tsm.rate_cross_validation', f'fits, {coverage}', **draws)})"
+                f"print({code.call('tsm.rate_cross_validation', f'rivals, {coverage}', **draws)})"
             )
         else:
             self.validation.clear()

@@ -1,0 +1,71 @@
+"""What a wheel holds, and the commands that copy or compile it."""
+
+import json
+import subprocess
+import sys
+import zipfile
+from pathlib import Path
+
+import nbformat
+import pytest
+
+from tsm_widgets import cli, course
+
+ROOT = Path(__file__).parent.parent
+
+
+def test_the_wheel_has_the_course_and_the_extension(tmp_path):
+    command = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", str(tmp_path)]
+    subprocess.run(command, cwd=ROOT, check=True, capture_output=True)
+    wheel = zipfile.ZipFile(next(tmp_path.glob("*.whl")))
+    names = wheel.namelist()
+    inside = {Path(name).name for name in names if name.startswith("tsm_widgets/notebooks/")}
+    assert inside == {path.name for path in (ROOT / "notebooks").glob("*.ipynb")}
+    [package] = [name for name in names if name.endswith("tsm-widgets-lab/package.json")]
+    assert "/data/share/jupyter/labextensions/" in package.replace(".data", "/data", 1)
+    entry = json.loads(wheel.read(package))["jupyterlab"]["_build"]["load"]
+    assert package.replace("package.json", entry) in names
+
+
+def test_the_extension_offers_what_there_is():
+    offered = json.loads((ROOT / "labextension" / "src" / "catalogue.json").read_text())
+    assert list(offered["apps"]) == list(cli.APPS)
+    assert set(offered["notebooks"]) == set(course.originals())
+
+
+def test_the_course_is_copied_and_nothing_is_overwritten(tmp_path, capsys):
+    (tmp_path / "regimes.ipynb").write_text("mine")
+    assert cli.main(["notebooks", str(tmp_path)]) == 0
+    assert (tmp_path / "regimes.ipynb").read_text() == "mine"
+    assert capsys.readouterr().out.count("Left") == 1
+    assert {path.stem for path in (tmp_path / "apps").iterdir()} == set(cli.APPS)
+    for name in course.originals().keys() - {"regimes"}:
+        nbformat.validate(nbformat.read(tmp_path / f"{name}.ipynb", 4))
+    assert cli.main(["notebooks", str(tmp_path / "regimes.ipynb")]) == 2
+    assert "Cannot write" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("arguments", "hosted"),
+    [([], False), (["--host", "::1"], False), (["--hosted"], True), (["--host", "0.0.0.0"], True),
+     (["--host", ""], True)],
+)  # fmt: skip
+def test_any_address_but_loopback_is_hosting(arguments, hosted):
+    assert cli.parse(arguments).hosted is hosted
+
+
+@pytest.mark.slow
+def test_warming_up_compiles_every_kernel(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    check = """if True:
+        import importlib, pkgutil
+        from numba.core.dispatcher import Dispatcher
+        from tsm_widgets import cli, kernels
+        cli.main(["warmup"])
+        for found in pkgutil.iter_modules(kernels.__path__):
+            module = importlib.import_module(f"{kernels.__name__}.{found.name}")
+            for name, each in vars(module).items():
+                if isinstance(each, Dispatcher) and each.targetoptions.get("inline") != "always":
+                    assert each.signatures, name
+    """
+    subprocess.run([sys.executable, "-c", check], check=True)
