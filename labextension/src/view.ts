@@ -42,7 +42,9 @@ export class AppView extends Panel {
 
   /** JupyterLab's own Save presses the app's. */
   save(): void {
-    this.node.querySelector<HTMLElement>(".tsm-save")?.click();
+    const button = this.node.querySelector<HTMLElement>(".tsm-save");
+    button?.focus(); // so that what is being typed counts
+    button?.click();
   }
 
   dispose(): void {
@@ -63,8 +65,9 @@ export class AppView extends Panel {
     this.notice.show();
   }
 
+  /** The kernel stays until the next start, since JupyterLab may still be reconnecting to it. */
   private fail(reason: string): void {
-    this.stop();
+    this.output?.dispose();
     this.say(`${reason} `, "alert");
     const again = this.notice.node.appendChild(document.createElement("button"));
     again.className = "jp-mod-styled jp-mod-accept";
@@ -73,6 +76,7 @@ export class AppView extends Panel {
   }
 
   private async start(): Promise<void> {
+    this.stop();
     this.say(`Starting ${this.name}…`, "status");
     let context: SessionContext | undefined;
     try {
@@ -81,7 +85,7 @@ export class AppView extends Panel {
       this.context = context;
       this.watch(context);
       await this.launch(context);
-      if (this.context === context) this.notice.hide();
+      if (this.context === context && !this.output?.isDisposed) this.notice.hide();
     } catch (error) {
       if (this.isDisposed || this.context !== context) return;
       this.fail(`${this.name} could not start. ${(error as Error).message}`);

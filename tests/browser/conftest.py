@@ -38,11 +38,11 @@ def page(chromium):
     context.set_default_timeout(PATIENCE)
     expect.set_options(timeout=PATIENCE)
     page, errors = context.new_page(), []
-    page.on("pageerror", lambda error: errors.append(str(error)))
+    page.on("pageerror", lambda error: errors.append(str(error.stack or error)))
     page.on("console", lambda line: line.type == "error" and errors.append(line.text))
     yield page
     context.close()
-    assert errors == []
+    assert not errors, "\n".join(errors)
 
 
 @pytest.fixture(scope="package")

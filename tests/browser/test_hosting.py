@@ -43,6 +43,10 @@ def test_a_visitor_meets_the_caps_and_reaches_no_file_and_runs_no_code(page, tmp
         expect(bench.text("airline · 144 observations")).to_be_visible()
         assert bench.download(bench.button("Save")).startswith(b"PK")
 
+        proxied = urllib.request.Request(
+            address + "voila/static/voila.js", headers={"Host": "class.example"}
+        )
+        assert urllib.request.urlopen(proxied).status == 200
         for path in ("workbench.py", "voila/files/workbench.ipynb", "voila/files/..%2Fchart.py"):
             with pytest.raises(urllib.error.HTTPError):
                 urllib.request.urlopen(address + path)

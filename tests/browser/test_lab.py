@@ -90,6 +90,16 @@ def test_a_card_opens_an_app_that_follows_the_theme_and_outlives_its_kernel(page
     close_panel(page)
 
 
+def test_a_kernel_that_cannot_start_the_app_says_why(page, desk):
+    folder, start, kernels = desk
+    (folder / "tsm_widgets.py").write_text("raise ImportError('a broken installation')")
+    start()
+    page.locator(".jp-LauncherCard", has_text="Crop Insurance").click()
+    expect(page.get_by_role("alert").filter(has_text="a broken installation")).to_be_visible()
+    close_panel(page)
+    servers.until(lambda: not kernels())
+
+
 def test_a_course_notebook_opens_as_a_fresh_copy(page, desk):
     folder, start, _ = desk
     (folder / "regimes.ipynb").write_text("mine")
