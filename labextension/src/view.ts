@@ -55,8 +55,8 @@ export class AppView extends Panel {
   private stop(): void {
     const { context, output } = this;
     this.context = this.output = undefined;
-    output?.dispose();
     context?.dispose();
+    output?.dispose();
   }
 
   private say(text: string, role: string): void {
@@ -67,7 +67,7 @@ export class AppView extends Panel {
 
   /** The kernel stays until the next start, since JupyterLab may still be reconnecting to it. */
   private fail(reason: string): void {
-    this.output?.dispose();
+    this.output?.hide();
     this.say(`${reason} `, "alert");
     const again = this.notice.node.appendChild(document.createElement("button"));
     again.className = "jp-mod-styled jp-mod-accept";
@@ -85,7 +85,7 @@ export class AppView extends Panel {
       this.context = context;
       this.watch(context);
       await this.launch(context);
-      if (this.context === context && !this.output?.isDisposed) this.notice.hide();
+      if (this.context === context && !this.output?.isHidden) this.notice.hide();
     } catch (error) {
       if (this.isDisposed || this.context !== context) return;
       this.fail(`${this.name} could not start. ${(error as Error).message}`);

@@ -54,6 +54,17 @@ def test_the_order_of_a_systems_series_is_no_obstacle(growth):
     assert tsm.compare(fits).warnings == ()
 
 
+def test_a_panel_compares_with_a_regression_on_its_rows():
+    firms = tsm.datasets.load("grunfeld").sort_index(kind="stable")
+    panel, plain = (
+        tsm.Panel("inv", "value", "firm", effects="pooled"),
+        tsm.Regression("inv", "value"),
+    )
+    assert "HQC: (1) and (2)." in tsm.compare([panel.fit(firms), plain.fit(firms)]).summary()
+    apart = tsm.compare([panel.fit(firms.iloc[10:]), plain.fit(firms.iloc[:-10])])
+    assert "samples differ" in apart.summary()
+
+
 def test_forecasts_are_overlaid_and_the_missing_are_named(growth):
     fits = {
         "AR": tsm.Equation("dcons", ar=2).fit(growth),

@@ -84,6 +84,7 @@ def test_opening_searches_for_nothing(content, monkeypatch):
     [
         pd.RangeIndex(4), pd.Index([1990, 1991, 1993, 1994], name="a"), pd.Index(list("wxyz")),
         pd.period_range("1600Q1", periods=4, freq="Q-MAR"), pd.bdate_range("2020-03-27", periods=4),
+        pd.bdate_range("2020-03-20", periods=4, freq="C", holidays=["2020-03-26"]),
         pd.date_range("2020-03-08", periods=4, freq="h", tz="America/Los_Angeles", name="when"),
         pd.MultiIndex.from_product([["p", "q"], pd.period_range("2000", periods=2, freq="Y")],
                                    names=["unit", None]),
@@ -95,6 +96,7 @@ def test_data_come_back_exactly(index):
         "a": [0.1 + 0.2, np.nan, 5e-324, -1e308], "": np.float32([1, 2, 3, 4]) / 3,
         "count": pd.array([1, None, 2**62 + 1, 4], "Int64"), "flag": [True, False] * 2,
         "text": ["=1+1", None, "中", "NA"], "kind": pd.Categorical(list("abab"), list("bac"), True),
+        "group": pd.Categorical([2, 0, None, 0], [2, 0, 7]),
         "day": [datetime.date(2020, 1, day) for day in range(1, 5)],
     }  # fmt: skip
     frame = pd.DataFrame(columns).set_axis(index)

@@ -58,6 +58,7 @@ def test_the_calculators_refusals(formula, over, points, words):
     ("formula", "expected"),
     [
         ("inv(B)", [[-2, 1], [1.5, -0.5]]), ("B^-1 * B", np.eye(2)), ("B^2", [[7, 10], [15, 22]]),
+        ("B^-1'", [[-2, 1.5], [1, -0.5]]), ("2^3^2", [[512]]), ("[1 - 2, (3 -1)]", [[-1, 2]]),
         ("B.^2", [[1, 4], [9, 16]]), ("A .* B", [[2, 2], [3, 12]]), ("B'A", [[5, 10], [8, 14]]),
         ("2.*B - 1", [[1, 3], [5, 7]]), ("-2^2", [[-4]]), ("B ./ B / 4", np.full((2, 2), 0.25)),
         ("det(B) + trace(B) + norm([3, 4])", [[8]]), ("rank([1, 2; 2, 4])", [[1]]),
@@ -95,6 +96,17 @@ def test_two_stage_least_squares_from_moments_with_missing_rows():
     )
 
 
+def test_rows_are_never_paired_wrongly_and_columns_say_what_they_are(growth):
+    firms = tsm.datasets.load("grunfeld").sort_index(kind="stable")
+    fit = tsm.Panel("inv", ["value"], "firm").fit(firms)
+    with pytest.raises(tsm.SpecificationError, match="Declare the data a panel"):
+        calculate_matrix("value'fit.residuals", firms, fit=fit)
+    declared = tsm.as_panel(firms, "firm")
+    assert_allclose(calculate_matrix("value'fit.residuals", declared, fit=fit), 0, atol=1e-6)
+    found = calculate_matrix("X = [1, ddpi, ddpi.^2]; inv(X'X) * X'(dcons - ddpi)", growth)
+    assert list(found.index) == ["const", "ddpi", "ddpi.^2"] and list(found) == [1]
+
+
 def test_a_fits_matrices():
     data = tsm.datasets.load("mroz")
     fit = tsm.Discrete("inlf", ["educ", "age"], "logit").fit(data, cov="standard")
@@ -120,6 +132,7 @@ def test_a_fits_matrices():
         ("level * level' * 2 +", "ends where"), ("kron(eye(999), eye(999))", "past the limit"),
         ("(" * 60 + "1" + ")" * 60, "nested"), ("fit.cov", "no fit"), ("level[0]", "from 1 to 98"),
         ("level[1:9] - level[2:10]", "different dates"), ("[1 2]", "needs ','"), ("", "empty"),
+        ("[1 -2]", "two columns"), ("chol([1e12, 0, 0; 0, 1, 0.9; 0, 0, 1])", "symmetric"),
         ("X = ones(2000, 2000)" + "; X = X + X" * 50, "too much work"), ("det(1, 2)", "2 "
         "arguments"),
     ],

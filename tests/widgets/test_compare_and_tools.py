@@ -15,7 +15,7 @@ def test_models_are_kept_named_compared_and_reopened(drive, huron, dem):
     assert list(panel.entries) == ["ARMA(1,0)", "Current"]
     assert "The samples differ" in panel.table.text.value
     user.set(recent="ARMA(3,0)")
-    user.set(shared=True)
+    user.press(panel.refit)
     user.press(panel.entries["Current"].buttons["Keep"])
     panel.entries["ARMA(2,0)"].name.value = "ARMA(1,0)"
     assert "Another model" in panel.trouble.text
@@ -23,7 +23,7 @@ def test_models_are_kept_named_compared_and_reopened(drive, huron, dem):
     user.bench.wait()
     alike = [tsm.Equation("level", ar=p).fit(huron, sample=(1878, None)).bic for p in (1, 3, 2)]
     assert list(panel.comparison.criteria.loc["bic"]) == pytest.approx(alike)
-    assert "HQC: Best." in panel.table.text.value and user.bench.session.fits["Best"].nobs == 96
+    assert "HQC: Best." in panel.table.text.value and user.bench.session.fits["Best"].nobs == 95
     layers = panel.forecasts.charts.children[0].chart.layers
     assert [each.label for each in layers if each.label] == ["actual", *panel.entries]
     names = {"data": huron}
@@ -39,6 +39,15 @@ def test_models_are_kept_named_compared_and_reopened(drive, huron, dem):
     assert list(panel.comparison.params) == ["ARMA(1,0)", "Best"]
     user.press(panel.entries["ARMA(1,0)"].buttons["Open"])
     assert user.bench.data.equals(huron) and user.model.specification.read()["ar"] == 1
+
+
+def test_a_diffuse_start_reaches_the_shared_dates(drive):
+    user = drive(tsm.datasets.load("nile"), tsm.Equation("flow", ar=3))
+    user.bench.session.fit("Level", tsm.StateSpace("flow"))
+    user.press(user.tab("Compare").refit)
+    assert [fit.nobs for fit in user.bench.session.fits.values()] == [97, 97]
+    user.menu("Undo")
+    assert [fit.nobs for fit in user.bench.session.fits.values()] == [99, 97]
 
 
 def test_each_tool_answers_and_its_code_repeats_it(drive, huron, capsys):

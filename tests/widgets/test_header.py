@@ -124,6 +124,40 @@ def test_what_is_out_of_date_is_neither_kept_nor_exported(user):
     assert b"ljung_box" not in user.export("Script")[1] and "left out" in user.header.news.text
 
 
+def test_what_is_kept_has_the_code_of_what_it_shows_and_replaces_nothing(user):
+    user.set(ar=1)
+    panel = user.tab("Diagnose")
+    fold = panel.inference.folds["Restrictions and functions"]
+    user.press(fold.header)
+    fold.options.fields["formulas"].set("ar1 = 0.5")
+    user.press(panel.outliers.header)
+    user.press(panel.outliers.button)
+    user.menu("Keep")
+    fold.options.fields["formulas"].set("zzz = 0.5")
+    user.press(panel.outliers.header)
+    user.menu("Keep")
+    user.menu("Keep")
+    first, second = user.desk.session.findings
+    assert "ar1 = 0.5" in first.code and "detect_outliers" in first.code
+    assert "wald" not in second.code and "detect_outliers" not in second.code
+    assert "zzz" in str(second.pieces)
+
+
+def test_recovered_work_does_not_overwrite_the_file_that_the_app_began_on(
+    user, drive, tmp_path, monkeypatch
+):
+    user.bench.session.save(path := tmp_path / "mine.tsm")
+    monkeypatch.setenv("TSM_RECOVERY", str(tmp_path))
+    mine, before = path.read_bytes(), drive(path)
+    before.bench.data = tsm.datasets.load("nile")
+    before.header.files.recovery.write()
+    after = drive(path)
+    after.header.files.go_on_from(before.header.files.recovery.key)
+    assert list(after.bench.wait().data) == ["flow"]
+    after.menu("Save")
+    assert "already holds" in after.header.error.text and path.read_bytes() == mine
+
+
 def test_a_tabs_tables_are_its_reports(user):
     user.tab("Forecast", steps=2)
     report = user.bench.fit.forecast(2)._report()

@@ -222,6 +222,7 @@ def test_hac_errors_by_form(drive, growth):
 def test_outliers_by_form(drive):
     user = drive(tsm.datasets.load("nile"))
     diagnose = user.tab("Diagnose")
+    user.press(diagnose.outliers.header)
     user.press(diagnose.outliers.button)
     repeated = run(diagnose.code.text, data=user.bench.data)["outliers"]
     assert "1899" in repeated._repr_html_() == diagnose.outliers.found.children[0].value

@@ -244,6 +244,19 @@ def _in_one_order(fit: Any) -> np.ndarray:
     return actual[:, np.argsort(list(fit._problem.explained())[: actual.shape[1]])]
 
 
+def _same_values(fit: Fit, other: Fit) -> bool:
+    values = _in_one_order(fit), _in_one_order(other)
+    if fit._problem.index.nlevels != other._problem.index.nlevels:
+        values = np.sort(values[0], axis=0), np.sort(values[1], axis=0)
+    return np.array_equal(*values, equal_nan=True)
+
+
+def _same_rows(fit: Fit, other: Fit) -> bool:
+    """A panel labels and orders its rows anew, so beside another fit it is known by its values."""
+    one, two = fit._problem.index, other._problem.index
+    return one.equals(two) if one.nlevels == two.nlevels else _same_values(fit, other)
+
+
 def _obstacles(fits: Mapping[str, Fit]) -> Iterator[str]:
     first, *others = fits.values()
     if not others:
@@ -252,11 +265,15 @@ def _obstacles(fits: Mapping[str, Fit]) -> Iterator[str]:
     if len({frozenset(fit._problem.explained()) for fit in fits.values()}) > 1:
         series = listing(dict.fromkeys(map(_explained, fits.values())))
         yield f"The models explain different variables, {series}, {so}."
-    elif not all(fit._problem.index.equals(first._problem.index) for fit in others):
+    elif not all(_same_rows(first, fit) for fit in others):
         span = shared_span(list(fits.values()))
-        advice = f" Estimate them all from {label(span[0])} to {label(span[1])}." if span else ""
+        advice = (
+            f" The dates that they share run from {label(span[0])} to {label(span[1])}."
+            if span
+            else ""
+        )
         yield f"The samples differ, {so}.{advice}"
-    elif not all(np.array_equal(_in_one_order(f), _in_one_order(first), True) for f in others):
+    elif not all(_same_values(first, fit) for fit in others):
         yield f"The models explain different values under one name, {so}."
     ranked = {name: fit for name, fit in fits.items() if fit._problem.is_likelihood}
     if len({fit._problem.has_masses for fit in ranked.values()}) > 1:

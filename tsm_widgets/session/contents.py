@@ -12,6 +12,7 @@ from ..estimation.model import Model
 from ..experiments.comparison import MAX_FITS
 from ..report.tables import Report
 from ..sampling.progress import Reporter
+from .code import as_label
 from .sources import Source
 
 #: What the model in the form is called, if it has not been kept under a name.
@@ -55,6 +56,19 @@ class Result:
     def answers(self, source: Source, request: Request) -> bool:
         return self.source is source and self.request == request
 
+    def explaining(self, first: Any, last: Any, progress: Reporter | None) -> "Result":
+        """The same model on these dates. One that uses up its first values starts earlier."""
+
+        def since(start: Any) -> Result:
+            request = replace(self.request, sample=(as_label(start), as_label(last)))
+            return request.run(self.source, progress, self)
+
+        found = since(first)
+        dates, begins = found.fit._problem.timeline(), found.fit._problem.index[0]
+        if dates is None or begins <= first:
+            return found
+        return since(dates[max(2 * dates.get_loc(first) - dates.get_loc(begins), 0)])
+
     def repeats(self, other: "Result") -> bool:
         return self.answers(other.source, other.request)
 
@@ -74,7 +88,7 @@ class Finding:
     pieces: tuple[Report | Picture, ...]
 
     def repeats(self, other: "Finding") -> bool:
-        return (self.title, self.source, self.code) == (other.title, other.source, other.code)
+        return vars(self) == vars(other)
 
 
 @dataclass(frozen=True, eq=False)

@@ -125,7 +125,7 @@ class Session:
         with state.lock, state.hold_trait_notifications():
             state.keep(result, name)
             if not self._is_shown and result.source is state.source:  # an app will open on it
-                state.request, state.result = result.request, result
+                state.request = result.request
         return result.fit
 
     @property

@@ -163,7 +163,7 @@ class State(HasTraits):
         self.models = {key: each for key, each in self.models.items() if key != name}
 
     def note_down(self, finding: Finding) -> None:
-        """In place of one that the same code gave."""
+        """Unless it is there already."""
         others = [each for each in self.findings if not finding.repeats(each)]
         if len(others) >= MAX_FINDINGS:
             raise SpecificationError(f"A session keeps up to {MAX_FINDINGS} results. Remove one.")

@@ -15,7 +15,7 @@ from .multiples import ChartGrid
 from .parts import Choices, Fold, Message
 
 Shown = Report | Chart | Multiples
-_ABSENT = {"tsm-hidden", "tsm-stale", "tsm-waiting", "tsm-side", "tsm-toolbar", "tsm-error"}
+_ABSENT = {"tsm-hidden", "tsm-stale", "tsm-waiting", "tsm-side", "tsm-toolbar"}
 
 
 class _Reader(HTMLParser):
@@ -89,7 +89,7 @@ def shown(widget: ipw.Widget) -> Iterator[Shown]:
     elif isinstance(widget, Choices):
         yield from [Report("", tables=(_choices(widget.rows),))] if widget.rows else []
     elif isinstance(widget, Message):
-        is_warning = widget.text and "tsm-notice-line" in widget._dom_classes
+        is_warning = widget.text and {"tsm-notice-line", "tsm-error"} & set(widget._dom_classes)
         yield from [Report("", warnings=(widget.text,))] * bool(is_warning)
     elif isinstance(widget, ipw.HTML):
         yield from _reports(widget.value)

@@ -98,6 +98,7 @@ class Fold(ipw.Box):
         super().__init__([self.header, self.body])
         self.add_class("tsm-fold")
         self.on_open: Callable[[], None] = lambda: None
+        self.on_close: Callable[[], None] = lambda: None
         self.header.on_click(lambda _: self.set_open(not self.is_open))
         self.set_open(is_open)
 
@@ -105,8 +106,7 @@ class Fold(ipw.Box):
         self.is_open = is_open
         set_class(self, "tsm-open", is_open)
         show(self.body, is_open)
-        if is_open:
-            self.on_open()
+        (self.on_open if is_open else self.on_close)()
 
 
 class Choices(anywidget.AnyWidget):

@@ -17,6 +17,10 @@ from ..steps import Origin
 from .vetting import faults
 
 MAX_CARRIED = 50_000_000
+_IMPORTS = """import pandas as pd
+import tsm_widgets as tsm
+
+pd.set_option("display.max_columns", 200, "display.max_rows", 500)"""
 _BUNDLED = {"datasets.load": sources.from_example, "simulated_basis": sources.from_preset}
 
 
@@ -121,11 +125,11 @@ def cells(contents: Contents, carries: bool = True) -> list[Cell]:
         body += [Cell("heading", "The models compared"), Cell("code", "print(tsm.compare(fits))")]
     for finding in contents.findings:
         body += [Cell("heading", finding.title), Cell("code", "\n".join(program.finding(finding)))]
-    imports = "import base64\n\n" * bool(program.copies) + "import tsm_widgets as tsm"
+    imports = "import base64\n\n" * bool(program.copies) + _IMPORTS
     return [
         Cell("title", f"An analysis of {contents.source.name}"),
         *[Cell("text", contents.notes)] * bool(contents.notes.strip()),
-        Cell("code", imports + "\n\nfits = {}" * bool(named)),
+        Cell("code", imports + "\nfits = {}" * bool(named)),
         *program.copies.values(),
         *body,
     ]

@@ -13,7 +13,18 @@ from ...estimation.spec import Spec
 _IMPORTS = ("import numpy as np", "from scipy.signal import lfilter", "import tsm_widgets as tsm")
 _GIVEN = {"tsm", "np", "data", "lfilter", "print", "range", "list", "dict", "float", "len", "zip"}
 #: With IPython's, and those that an export defines.
-_PYTHONS = {*dir(builtins), "get_ipython", "display", "exit", "quit", "In", "Out", "base64", "fits"}
+_PYTHONS = {
+    *dir(builtins),
+    "get_ipython",
+    "display",
+    "exit",
+    "quit",
+    "In",
+    "Out",
+    "base64",
+    "fits",
+    "pd",
+}
 _MEMBERS = """
     arange best best_moving_average bootstrap calibration_test compare_forecasts compare_yields
     criterion_grid critical_values default_rng detect_outliers disturbances dropna effects ex_post

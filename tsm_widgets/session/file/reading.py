@@ -184,9 +184,10 @@ class _Reader:
             if result := self.result(name, stored):
                 models[name] = result
         source, request = self.request(index["current"])
-        result = next((each for each in models.values() if each.answers(source, request)), None)
-        if result is None and index["current"]["result"] is not None:
-            result = self.result(CURRENT, index["current"])
+        result = None
+        if index["current"]["result"] is not None:
+            kept = (each for each in models.values() if each.answers(source, request))
+            result = next(kept, None) or self.result(CURRENT, index["current"])
         notes = "\n\n".join(filter(None, [index["notes"], *self.rescued]))[:MAX_NOTES]
         return Contents(
             source, request, result, models, findings, notes, _a(str, index["worksheet"])

@@ -28,8 +28,20 @@ def pack(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
         "columns": list(frame.columns),
         "index": [name if name is None else str(name) for name in index.names],
         "frequency": index.freqstr if isinstance(index, pd.DatetimeIndex) else None,
+        "calendar": None,
+        "categories": [],
     }
+    if isinstance(step := getattr(index, "freq", None), pd.offsets.CustomBusinessDay):
+        about["calendar"] = {"weekmask": step.weekmask, "holidays": list(map(str, step.holidays))}
     flat = frame.set_axis(range(frame.shape[1]), axis=1)
+    for j, dtype in enumerate(flat.dtypes):
+        if not isinstance(dtype, pd.CategoricalDtype):
+            continue
+        if dtype.categories.dtype.kind in "biuf":  # Parquet keeps the order only of texts
+            order = {"column": j, "values": dtype.categories.tolist(), "ordered": dtype.ordered}
+            about["categories"].append(order)
+        else:
+            flat[j] = flat[j].cat.rename_categories(str)
     for j in (j for j, dtype in enumerate(flat.dtypes) if dtype.kind == "O"):
         flat[j] = _storable(flat[j])
     if index.nlevels == 1:
@@ -68,9 +80,15 @@ def unpack(content: bytes, about: dict[str, Any], room: int) -> tuple[pd.DataFra
     if not all(isinstance(name, str) for name in about["columns"]):
         raise ValueError("a column's name is not text")
     frame.columns, frame.index = about["columns"], frame.index.set_names(about["index"])
-    if about["frequency"] is not None:
+    for each in about["categories"]:
+        values = frame.iloc[:, each["column"]].astype(object)
+        frame.isetitem(each["column"], pd.Categorical(values, each["values"], each["ordered"]))
+    if (step := about["frequency"]) is not None:
+        if (calendar := about["calendar"]) is not None:
+            days = {name: calendar[name] for name in ("weekmask", "holidays")}
+            step = pd.offsets.CustomBusinessDay(int(step[:-1] or 1), **days)
         try:
-            frame.index = pd.DatetimeIndex(frame.index, freq=about["frequency"])
-        except ValueError:  # one with holidays of its own, or a name that pandas has dropped
+            frame.index = pd.DatetimeIndex(frame.index, freq=step)
+        except ValueError:  # custom hours or months, or a name that pandas has dropped
             frame.index = pd.DatetimeIndex(frame.index, freq="infer")
     return frame, size

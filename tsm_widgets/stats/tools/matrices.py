@@ -139,9 +139,12 @@ class Worksheet:
             )
         return found
 
-    def sum(self) -> Matrix:
+    def sum(self, in_table: bool = False) -> Matrix:
         total = self.product()
         while sign := self.take("+", "-"):
+            spaced = [token[0][:1].isspace() for token in self.tokens[self.at - 1 : self.at + 1]]
+            if in_table and spaced == [True, False]:
+                raise fault(f"Write [a, {sign}b] for two columns, or [a {sign} b] for one.")
             total = self.step(on.elementwise, _ELEMENTWISE[sign], total, self.product())
         return total
 
@@ -160,20 +163,22 @@ class Worksheet:
             else:
                 return total
 
-    def signed(self) -> Matrix:
+    def signed(self, is_exponent: bool = False) -> Matrix:
+        """A prime after an exponent transposes the power, so A^-1' is (A^-1)'."""
         self.depth += 1
         if self.depth > MAX_DEPTH:
             raise fault(f"The formula is nested past the limit of {MAX_DEPTH} levels.")
         if sign := self.take("-", "+"):
-            value = self.step(on.product, Matrix.of(float(f"{sign}1")), self.signed())
+            value = self.step(on.product, Matrix.of(float(f"{sign}1")), self.signed(is_exponent))
         else:
             value = self.atom()
-            while sign := self.take("'", "["):
-                value = value.transposed() if sign == "'" else self.part(value)
-            if self.take("^"):
-                value = self.step(on.power, value, self.signed())
-            elif self.take(".^"):
-                value = self.step(on.elementwise, np.power, value, self.signed())
+            while sign := self.take("[", "^", ".^", *["'"] * (not is_exponent)):
+                if sign == "^":
+                    value = self.step(on.power, value, self.signed(True))
+                elif sign == ".^":
+                    value = self.step(on.elementwise, np.power, value, self.signed(True))
+                else:
+                    value = value.transposed() if sign == "'" else self.part(value)
         self.depth -= 1
         return value
 
@@ -222,17 +227,25 @@ class Worksheet:
             return self.step(Matrix.of, float(word))
         return self.call(word) if self.take("(") else self.named(word)
 
-    def several(self) -> list[Matrix]:
-        found = [self.sum()]
+    def several(self, read: Callable[[], Matrix]) -> list[Matrix]:
+        found = [read()]
         while self.take(","):
-            found.append(self.sum())
+            found.append(read())
         return found
+
+    def entry(self) -> Matrix:
+        """A column that is worked out from the data's is headed by its formula."""
+        start, value = self.at, self.sum(in_table=True)
+        if value.rows is None or value.columns is not None or value.values.shape[1] > 1:
+            return value
+        formula = "".join(token[0] for token in self.tokens[start : self.at]).strip()
+        return value._replace(columns=pd.Index([formula]))
 
     def table(self) -> Matrix:
         rows = []
         while not self.take("]"):
             if not self.take(";", "\n"):
-                rows.append(self.step(on.beside, self.several()))
+                rows.append(self.step(on.beside, self.several(self.entry)))
                 if self.kind != "sign" or self.word not in (";", "\n", "]"):
                     raise self.needs("',', ';' or ']'")
         if not rows:
@@ -242,7 +255,7 @@ class Worksheet:
     def call(self, name: str) -> Matrix:
         if name not in FUNCTIONS:
             raise fault(f"There is no function {name!r}.{suggestion(name, FUNCTIONS)}")
-        arguments = self.several()
+        arguments = self.several(self.sum)
         self.close(")")
         try:
             inspect.signature(FUNCTIONS[name]).bind(*arguments)
@@ -267,6 +280,13 @@ class Worksheet:
         raise fault(f"There is no matrix or column {name!r}.{suggestion(name, known)}")
 
 
+def _given(value: Any) -> Matrix:
+    values, *labels = Matrix.of(value)
+    if np.isinf(values).any():
+        raise ValueError
+    return Matrix(values, *(None if isinstance(each, pd.RangeIndex) else each for each in labels))
+
+
 def calculate_matrix(
     formula: str,
     data: Any = None,
@@ -287,10 +307,10 @@ def calculate_matrix(
     if not isinstance(fit, Fit | None):
         raise SpecificationError(f"fit must be a fit, not a {type(fit).__name__}.", "fit")
     try:
-        given = {name: Matrix.of(value) for name, value in (matrices or {}).items()}
+        given = {name: _given(value) for name, value in (matrices or {}).items()}
     except (AttributeError, TypeError, ValueError):
         raise SpecificationError(
-            "matrices is a dict of numbers, vectors and matrices by name.", "matrices"
+            "matrices is a dict of finite numbers, vectors and matrices by name.", "matrices"
         ) from None
     if not (results := Worksheet(data, fit, given).run(formula)):
         raise fault("The formula is empty.")

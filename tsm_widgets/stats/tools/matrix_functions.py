@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...data.calendar import has_dates
 from ...errors import SpecificationError
 
 MAX_CELLS = 5_000_000
@@ -88,16 +87,32 @@ def _square(matrix: Matrix) -> Floats:
 
 def _symmetric(matrix: Matrix) -> Floats:
     values = _square(matrix)
-    if np.abs(values - values.T).max() > 1e-10 * np.abs(values).max():
+    roots = np.sqrt(np.abs(values.diagonal()))
+    if (np.abs(values - values.T) > 1e-9 * (np.outer(roots, roots) + np.abs(values))).any():
         raise fault("The matrix must be symmetric. moduli() takes any square one.")
     return values
 
 
+def _are_observations(labels: pd.Index | None) -> bool:
+    """Rather than the names of variables or parameters."""
+    return labels is not None and labels.inferred_type != "string"
+
+
 def _check_dates(*labels: pd.Index | None) -> None:
-    """Rows of one number may still be of different dates, as after a lag."""
-    dated = [each for each in labels if each is not None and has_dates(each)]
+    """As many rows may still be other rows, as after a lag, or in a panel's order."""
+    dated: list[Any] = list(filter(_are_observations, labels))
     if any(len(each) == len(dated[0]) and not each.equals(dated[0]) for each in dated):
-        raise fault("The matrices' rows are of different dates, so they would not line up.")
+        advice = " Declare the data a panel." * any(each.nlevels > 1 for each in dated)
+        raise fault(
+            "The matrices' rows are of different dates or observations, so they would not line "
+            f"up.{advice} To pair them by position, put vec() round a column."
+        )
+
+
+def derived(matrix: Matrix, values: Floats) -> Matrix:
+    """A function of a column is no longer what its heading says."""
+    is_table = matrix.values.shape[1] > 1 and not _are_observations(matrix.rows)
+    return Matrix(values, matrix.rows, matrix.columns if is_table else None)
 
 
 def elementwise(operation: Callable[..., Floats], left: Matrix, right: Matrix) -> Matrix:
@@ -106,7 +121,7 @@ def elementwise(operation: Callable[..., Floats], left: Matrix, right: Matrix) -
     if not left.is_number:
         _check_dates(left.rows, right.rows)
     shaped = right if left.is_number or (left.rows is None and not right.is_number) else left
-    return shaped.holding(operation(left.values, right.values))
+    return derived(shaped, operation(left.values, right.values))
 
 
 def product(left: Matrix, right: Matrix) -> Matrix:
@@ -242,7 +257,7 @@ def _plain(function: Callable[[Matrix], Any]) -> Callable[[Matrix], Matrix]:
 
 
 def _each(function: Callable[[Floats], Floats]) -> Callable[[Matrix], Matrix]:
-    return lambda matrix: matrix.holding(function(matrix.values))
+    return lambda matrix: derived(matrix, function(matrix.values))
 
 
 FUNCTIONS: dict[str, Callable[..., Matrix]] = {

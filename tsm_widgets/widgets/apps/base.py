@@ -15,7 +15,7 @@ from ...errors import Question, SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.model import Model
 from ...session import code, sources
-from ...session.contents import CURRENT, Contents, Request
+from ...session.contents import CURRENT, MAX_MODELS, Contents, Request
 from ...session.file import decode
 from ...session.session import Session
 from ...session.state import State, free_name
@@ -114,9 +114,19 @@ class App(ipw.Box):
         last = contents.request.model
         has_form = any(isinstance(last, family.model_type) for family in FAMILIES)
         if model == last or (model is None and has_form and isinstance(last, self._model_type)):
-            return contents
+            kept = (
+                each
+                for each in contents.models.values()
+                if each.answers(contents.source, contents.request)
+            )
+            return replace(contents, result=contents.result or next(kept, None))
         models = dict(contents.models)
         if result := contents.named.get(CURRENT):
+            if len(models) >= MAX_MODELS:
+                raise SpecificationError(
+                    f"The session has {MAX_MODELS} models, so the one in its form cannot be kept. "
+                    "Remove one."
+                )
             models[free_name(result, models)] = result
         new = self._first_model(contents.source) if model is None else self._checked(model)
         return replace(contents, request=Request(new), result=None, models=models)

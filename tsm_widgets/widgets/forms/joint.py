@@ -78,7 +78,11 @@ def _responses(fit: Any, values: Values) -> Findings:
         charts.response_charts(found),
         replace(found.summary(), title="", tables=(), notes=()),
     ]
-    return Findings(pieces, [line, "tsm.plot(responses)"], pd.concat(map(_flat, tables), axis=1))
+    return Findings(
+        pieces,
+        [line, "print(responses)", "tsm.plot(responses)"],
+        pd.concat(map(_flat, tables), axis=1),
+    )
 
 
 RESPONSES = Study(

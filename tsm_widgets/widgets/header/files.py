@@ -53,7 +53,7 @@ class Files:
         self._stem = PurePath(name).stem
         self.place = (path.absolute(), _stamp(path)) if path and self.is_local else None
 
-    def open(self, chosen: File, path: Path | None = None, news: str = "") -> None:
+    def open(self, chosen: File, news: str = "") -> None:
         """A data file goes to the Data tab. Undo returns to what was open before."""
         if not chosen.is_session:
             self.header.unfold("")
@@ -64,7 +64,7 @@ class Files:
         def done(opened: file.Opened) -> None:
             self.session.adopt(self.header.app._suited(opened.contents))
             if not news:
-                self.came_from(name, path)
+                self.came_from(name, None)
             self.header.unfold("")
             self.header.news.say(news or f"Opened {name}.")
             self.header.error.say(" ".join(opened.doubts))
@@ -75,6 +75,8 @@ class Files:
         """Take up the work that was last written under `key`, and go on writing there."""
         self.recovery.key = key
         if (path := self.recovery.path_of(key)) is not None and path.exists():
+            # That work may have come from another file than the one that the app began on.
+            self.place = self.place and (self.place[0], -1)
             self.open(file_at(path), news="Your work is back, as you left it.")
 
     def _resume(self, key: Any) -> None:
@@ -161,7 +163,8 @@ class Files:
         if is_others and path != self._may_replace:
             self._may_replace = path
             raise DataError(
-                f"{path.name} already holds other work. Press Save here again to replace it, or "
+                f"{path.name} already holds work, which may not be this. Press Save here again to "
+                "replace it, or "
                 "change the name."
             )
         self._write(path)

@@ -36,7 +36,7 @@ class Keeping:
         elif not panel.keeps:
             self.header.news.say("The data are always part of the session.")
         elif (make := panel.finding(title)) is None:
-            raise SpecificationError("This tab has no result to keep.")
+            raise SpecificationError("This tab has no whole result to keep.")
         else:
             self.header.run(f"Keeping {title}", lambda _: make(), self._note_down)
 

@@ -24,6 +24,9 @@ Pieces = Sequence[Any]
 
 
 class Card(ipw.Box):
+    #: Whether its code goes when it fails. If not, the panel's code would fail too.
+    has_own_code = False
+
     def __init__(
         self, panel: Panel, title: str = "", *, height: int = 230, words_first: bool = False
     ) -> None:

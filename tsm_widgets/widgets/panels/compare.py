@@ -59,16 +59,13 @@ class ComparePanel(Panel):
         self.listed, self.trouble = box("tsm-column"), Message()
         self.comparison: Comparison | None = None
         self._recent: dict[str, Result] = {}
-        self._differ, self._series = False, list[str]()
+        self._series: list[str] = []
         self.adding = self.form(Section("", [
             Column("recent", "Add", "Keep one of the models last estimated on these data",
                    {"A recent model…": ""}),
         ]), changed=self._add_recent)  # fmt: skip
         self.options = self.form(
             Section("Table", [
-                switch("shared", "Refit on the dates they share", "Criteria compare only on one "
-                       "sample. The models that you kept stay as they are.",
-                       shown=lambda _: self._differ),
                 switch("stars", "Stars", "Mark the estimates significant at 10%, 5% and 1%"),
                 Count("digits", "Digits", "How many significant digits to show", 1, 8, 15),
             ]),
@@ -83,9 +80,15 @@ class ComparePanel(Panel):
         self.options.write({"stars": True, "digits": 4, "steps": 12, "level": 0.95})
         self.table, self.forecasts = Card(self), Card(self, height=280)
         self.advice = hint("")
+        self.refit = ipw.Button(
+            description="Refit on the dates they share", button_style="primary",
+            tooltip="Estimate the ticked models again, on one sample. Undo takes it back.",
+        )  # fmt: skip
+        desk.on_click(self.refit, self._refit)
+        self.offer = box("tsm-row", self.refit)
         self.lay_out(
             [self.listed, self.trouble, self.adding, self.options],
-            [self.advice, self.table, self.forecasts],
+            [self.advice, self.offer, self.table, self.forecasts],
         )
 
     def include(self, name: str, is_shown: bool) -> None:
@@ -106,6 +109,25 @@ class ComparePanel(Panel):
         kept, now = self.session.models[name], self.session.contents
         self.session.adopt(replace(now, source=kept.source, request=kept.request, result=kept))
         self.desk.open_tab("Model")
+
+    def _refit(self) -> None:
+        before = self.session.contents
+        chosen = {name: each for name, each in before.named.items() if name not in self.hidden}
+        if (span := shared_span([each.fit for each in chosen.values()])) is None:
+            return
+
+        def done(found: dict[str, Result]) -> None:
+            now = self.session.contents
+            new = {each: found[name] for name, each in chosen.items()}
+            models = {name: new.get(each, each) for name, each in now.models.items()}
+            for old in (old for old in new if old.answers(now.source, now.request)):
+                now = replace(now, request=new[old].request, result=new[old])
+            self.session.adopt(replace(now, models=models))
+
+        def work(progress: Reporter) -> dict[str, Result]:
+            return {name: each.explaining(*span, progress) for name, each in chosen.items()}
+
+        self.run("Refitting", work, done)
 
     def _add_recent(self) -> None:
         if result := self._recent.get(self.adding.read()["recent"]):
@@ -130,6 +152,7 @@ class ComparePanel(Panel):
         show(self.adding, bool(self._recent))
 
     def refresh(self) -> None:
+        self.complain(None)
         self._list(named := self.session.contents.named)
         chosen = {name: each for name, each in named.items() if name not in self.hidden}
         fits, self.comparison = [each.fit for each in chosen.values()], None
@@ -137,7 +160,7 @@ class ComparePanel(Panel):
         self.advice.say(alone * (len(named) < 2) or "Tick a model." * (not chosen))
         span = shared_span(fits) if fits else None
         in_time = [fit for fit in fits if is_over_time(fit)]
-        self._differ = span is not None
+        show(self.offer, span is not None)
         self._series = list(dict.fromkeys(y for fit in in_time for y in fit._problem.explained()))
         self.options.write({}, {"series": self._series})
         self.forecasts.withdraw()
@@ -147,27 +170,23 @@ class ComparePanel(Panel):
             self.code.text = ""
             return
         values = self.options.read()
-        sample: Any = tuple(map(code.as_label, span)) if span and values.get("shared") else None
         look = {"stars": values["stars"], "digits": values["digits"]}
         ahead = {"steps": values["steps"], "series": values.get("series")}
         ahead["level"] = values["level"] or None
 
-        def work(progress: Reporter) -> dict[str, Result]:
-            return {
-                name: replace(each.request, sample=sample).run(each.source, progress, each)
-                if sample else each
-                for name, each in chosen.items()
-            }  # fmt: skip
+        def work(_: Reporter) -> tuple[Comparison, Report]:
+            comparison = compare({name: each.fit for name, each in chosen.items()}, **look)
+            return comparison, comparison.summary()
 
-        def found(results: dict[str, Result]) -> Pieces:
-            self.comparison = comparison = compare({k: v.fit for k, v in results.items()}, **look)
+        def found(outcome: tuple[Comparison, Report]) -> Pieces:
+            self.comparison = comparison = outcome[0]
             lines = [code.call("comparison = tsm.compare", "fits", **look), "print(comparison)"]
             if in_time:
                 self.forecasts.run("Forecasting", lambda _: [comparison._chart(**ahead)])
                 shown: Any = [f"{k}={v!r}" for k, v in ahead.items() if v or k == "level"]
                 lines.append(code.call("tsm.plot", "comparison", *shown))
-            self.code.text = "\n".join([*fits_code(results), *lines])
-            return [comparison]
+            self.code.text = "\n".join([*fits_code(chosen), *lines])
+            return [outcome[1]]
 
         self.table.run("Comparing", work, then=found)
 

@@ -54,7 +54,7 @@ class DiagnosePanel(FitPanel):
             "The correlograms, the Q-Q chart and their tests use the standardised residuals. "
             "Verdicts are at the 5% level, so one test in twenty rejects by chance."
         )
-        self.outliers = OutlierSearch(self)
+        self.outliers = OutlierSearch(self, self._write_code)
         self.lay_out(
             [],
             [self.verdicts, self._grid, self.table, self.explanation,
@@ -111,5 +111,5 @@ class DiagnosePanel(FitPanel):
         self.run("Testing", work, done)
 
     def _write_code(self) -> None:
-        more = [*self._checks, *self._folds.code, *self.inference.code]
+        more = [*self._checks, *self.outliers.code, *self._folds.code, *self.inference.code]
         self.code.text = "\n".join([*self._lines[:-1], *more, self._lines[-1]])

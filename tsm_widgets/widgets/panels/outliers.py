@@ -1,5 +1,6 @@
 """The search for outliers, on the Diagnose tab."""
 
+from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as ipw
@@ -23,8 +24,8 @@ _TOOLTIPS = {
 
 
 class OutlierSearch(Fold):
-    def __init__(self, panel: Panel) -> None:
-        self.panel = panel
+    def __init__(self, panel: Panel, tell: Callable[[], None]) -> None:
+        self.panel, self._tell, self._lines = panel, tell, list[str]()
         self.options = panel.form(Section("", [
             choice("critical", "Past t", "Lower values find more outliers, and more false ones",
                    {f"{value:g}": value for value in (3.0, 3.5, 4.0)}),
@@ -38,6 +39,11 @@ class OutlierSearch(Fold):
             "Outliers and level shifts",
             [box("tsm-toolbar", self.options, self.button), self.error, self.found],
         )
+        self.on_open = self.on_close = panel.desk.guard(tell)
+
+    @property
+    def code(self) -> list[str]:
+        return self._lines * self.is_open
 
     def forget(self, *new: ipw.Widget) -> None:
         self.panel.desk.worker.withdraw("outliers")
@@ -45,6 +51,8 @@ class OutlierSearch(Fold):
         old, self.found.children = self.found.children, new
         for widget in old:
             close_tree(widget)
+        self._lines = []
+        self._tell()
 
     def _search(self) -> None:
         if (result := self.panel.session.result) is None:
@@ -60,9 +68,8 @@ class OutlierSearch(Fold):
             chart = Chart("Without the outliers", (actual, line(outliers.adjusted, "adjusted")))
             self.forget(ipw.HTML(outliers._repr_html_()), LiveChart(chart, height=200))
             search = code.call("outliers = tsm.detect_outliers", "fit", **options)
-            self.panel.code.text = code.script(
-                result.source, result.request, search, "print(outliers, outliers.fit)"
-            )
+            self._lines = [search, "print(outliers, outliers.fit)"]
+            self._tell()
 
         job = Job("Finding outliers", work, done, lambda error: self.error.say(sentence(error)))
         self.panel.desk.worker.submit("outliers", job)

@@ -92,6 +92,7 @@ class Panel(ipw.Box):
         """What is shown now, if it is up to date. The charts are drawn when that is called."""
         pieces, (source, text) = list(shown(self)), self.own_code()
         is_good = not self._behind and "tsm-stale" not in self.results._dom_classes
+        is_good &= not any(card.error.text and not card.has_own_code for card in self.cards)
         if self.keeps != "finding" or not (is_good and pieces and text):
             return None
         if (subject := self.subject()) is not None:

@@ -101,6 +101,9 @@ class SelectPanel(Panel):
             "print(selection, selection.best('bic'))",
         )
 
+    def subject(self) -> str:
+        return f"by {self.view.fields['measure'].control.label}"
+
     def complain(self, error: Exception | None) -> None:
         stopped = isinstance(error, Cancelled)
         self.notice.say("Cancelled. These are the models that were finished." * stopped)

@@ -38,9 +38,10 @@ class StudyFold(Fold):
         self.save = ipw.Button(description="Download as CSV", tooltip="Save all of these numbers")
         self.card, self.found = Card(panel, height=study.height, words_first=True), Findings((), ())
         self._result: Result | None = None
+        self.card.has_own_code = True
         self._earlier: dict[str, Result] = {}
         super().__init__(study.title, [box("tsm-toolbar", self.options, self.save), self.card])
-        self.on_open = panel.desk.by_user(self._run)
+        self.on_open, self.on_close = panel.desk.by_user(self._run), panel.desk.guard(tell)
         panel.desk.on_click(self.save, self._download)
 
     def _shows(self, name: str, shown: Callable[[Values], object], values: Values) -> object:
@@ -61,6 +62,8 @@ class StudyFold(Fold):
 
     def _run(self) -> None:
         show(self.save, False)
+        self.found = Findings((), ())  # until there is a whole result, no code repeats it
+        self._tell()
         if (result := self._result) is None or not self.is_open:
             return
         try:
@@ -107,4 +110,4 @@ class Studies(ipw.Box):
 
     @property
     def code(self) -> list[str]:
-        return [line for fold in self.folds.values() for line in fold.found.code]
+        return [line for fold in self.folds.values() if fold.is_open for line in fold.found.code]

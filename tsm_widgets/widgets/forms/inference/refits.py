@@ -101,6 +101,7 @@ def _rolling(fit: Any, values: Values) -> Findings:
     found = rolling(fit, window, **options, progress=progress)
     lines = [
         code.call("paths = tsm.rolling", "fit", repr(window), **options),
+        "print(paths)",
         code.call("tsm.plot", "paths", parameters=shown),
     ]
     table = pd.concat([found.params, found.std_errors.add_suffix(" std_error")], axis=1)
