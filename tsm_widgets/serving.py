@@ -51,8 +51,9 @@ def voila(
     config.VoilaConfiguration.default_pool_size = preheat
     config.VoilaConfiguration.file_allowlist = []
     config.VoilaConfiguration.allow_template_override = "NO"
-    # When a class arrives at once, a kernel may wait its turn for longer than the usual minute.
-    config.VoilaExecutor.startup_timeout = 300
+    # When a class arrives at once, a kernel waits its turn. Past the usual four seconds for its
+    # output, Voila would send a blank page.
+    config.VoilaExecutor.startup_timeout = config.VoilaExecutor.iopub_timeout = 300
     config.Voila.ip = host
     # Locally, refuse requests for other host names, which a web page could point at this address.
     config.Voila.tornado_settings = {"allow_remote_access": hosted}
