@@ -106,6 +106,15 @@ def test_reshaping_merging_pasting_and_undo(drive):
     assert user.bench.fit.nobs == 131
 
 
+@pytest.mark.parametrize(
+    "model", [tsm.System(["dcons", "ddpi"], ar=1), tsm.Nonlinear("dcons = a + b * ddpi")], ids=str
+)
+def test_a_new_column_leaves_any_model_in_the_form(drive, growth, model):
+    bench = drive(growth, model).bench
+    bench.session.generate("twice = 2 * ddpi")
+    assert bench.wait().fit.model == model
+
+
 def test_a_download_by_form(drive, real_data):
     user = drive()
     opening = user.tab("Data").opening

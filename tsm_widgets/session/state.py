@@ -111,8 +111,8 @@ class State(HasTraits):
     def revise(self, source: Source) -> None:
         """Go on with changed data, keeping the model and the sample while they still apply."""
         request, index = self.request, self.source.frame.index
-        series = getattr(request.model, "y", None)
-        if series not in source.columns:
+        series = y if (y := getattr(request.model, "y", None)) in source.columns else None
+        if series is None and not set(self.source.columns) <= set(source.columns):
             request = Request(self.first_model(source))
         elif frequency(index)[0] != frequency(source.frame.index)[0]:
             request = Request(self.first_model(source, series))
