@@ -10,12 +10,19 @@ from pathlib import Path
 import nbformat
 from nbclient import NotebookClient
 
+
+def is_progress_bar(output: nbformat.NotebookNode) -> bool:
+    return "%|" in output.get("data", {}).get("text/plain", "")
+
+
 for path in map(Path, sys.argv[1:] or sorted(Path(__file__).parent.glob("*.ipynb"))):
     notebook, began = nbformat.read(path, 4), time.monotonic()
     NotebookClient(notebook, store_widget_state=False, record_timing=False).execute()
     for cell in notebook.cells:
         for output in cell.get("outputs", ()):
             output.get("data", {}).pop("application/vnd.jupyter.widget-view+json", None)
+        if "outputs" in cell:
+            cell.outputs = [each for each in cell.outputs if not is_progress_bar(each)]
     notebook.metadata.language_info = {"name": "python"}
     nbformat.write(notebook, path)
     print(f"{path.name}: {time.monotonic() - began:.0f} s")

@@ -1,6 +1,7 @@
 import importlib
 import os
 import pkgutil
+from collections import Counter
 from pathlib import Path
 
 import numpy as np
@@ -28,8 +29,16 @@ DATA = Path(os.environ.get("TSM_DATA") or Path(__file__).parents[2] / "shared" /
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One worker takes a whole file; and all the browser tests, which share their servers."""
+    """One worker takes a whole file; and all the browser tests, which share their servers.
+
+    Of a test marked `sampled(n)`, only every nth case is quick.
+    """
+    cases = Counter()
     for item in items:
+        if sampled := item.get_closest_marker("sampled"):
+            if cases[item.function] % sampled.args[0]:
+                item.add_marker(pytest.mark.slow)
+            cases[item.function] += 1
         group = "browser" if item.get_closest_marker("browser") else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
 

@@ -81,6 +81,8 @@ def command(page, label):
 def voila(folder, *arguments, environment=None):
     port = free_port()
     command = ["tsm_widgets.cli", *arguments, "--port", str(port), "--no-browser"]
+    if arguments[:1] == ("app",):  # these serve one page, so a second kernel would be wasted
+        command += ["--preheat", "0"]
     return serving(command, port, folder, environment)
 
 

@@ -9,6 +9,7 @@ from playwright.sync_api import expect
 pytestmark = pytest.mark.browser
 
 
+@pytest.mark.sampled(2)
 def test_a_european_file_is_settled_by_a_click_fitted_and_exported(bench, tmp_path):
     prices = np.random.default_rng(5).normal(1500, 200, 48).round(2)
     rows = [

@@ -68,6 +68,7 @@ def test_a_visitor_meets_the_caps_and_reaches_no_file_and_runs_no_code(page, tmp
         process.wait(60)
 
 
+@pytest.mark.slow
 def test_ten_visitors_at_once_each_get_their_own_results(chromium, tmp_path):
     expect.set_options(timeout=240_000)
     with servers.voila(tmp_path, "--hosted") as address:

@@ -98,6 +98,7 @@ def test_t_intervals_cover_a_slope_under_heteroscedasticity(shocks):
     assert_allclose(np.mean(covered, axis=0), 0.8, atol=3 * 0.04)
 
 
+@pytest.mark.slow
 def test_every_kind_of_interval_has_its_coverage_in_an_autoregression():
     kinds, covered = ("equal_tail", "percentile", "t", "symmetric_t"), []
     for i in range(400):

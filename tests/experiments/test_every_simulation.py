@@ -51,6 +51,7 @@ def check(found):
 
 
 @pytest.mark.parametrize(("name", "model"), FAMILIES, ids=lambda x: repr(x)[4:70])
+@pytest.mark.sampled(2)
 def test_every_way_gives_a_result_or_a_reason(name, model):
     fit = fitted(name, model)
     for label, way in WAYS.items():

@@ -8,6 +8,7 @@ from tests.models.combinations import combination
 
 
 @pytest.mark.parametrize("seed", range(150))
+@pytest.mark.sampled(3)
 def test_scores_match_numerical_ones(seed):
     model, data, _ = combination(seed)
     problem, theta = model._bind(data, None), np.array(list(model.fixed.values()))
@@ -49,6 +50,7 @@ def test_the_first_step_of_a_forecast_is_the_filters_prediction(seed):
 
 
 @pytest.mark.parametrize("seed", range(400, 460))
+@pytest.mark.sampled(3)
 def test_any_combination_is_written_out_stored_and_summarised(seed):
     model, data, _ = combination(seed)
     assert eval(repr(model), {"tsm": tsm}) == model == tsm.Model.from_json(model.to_json())

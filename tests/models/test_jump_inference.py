@@ -37,6 +37,7 @@ def test_without_the_extra_moment_it_is_the_likelihood_with_hac_errors(money):
     assert "Log-likelihood" not in fit.summary()
 
 
+@pytest.mark.slow
 def test_the_j_tests_size_and_power_and_the_errors_coverage(rng):
     model, truth = tsm.JumpModel(jumps="bernoulli", method="gmm"), TRUTH | {"carryover": 0}
     # The errors hold only in large samples: at 2,000 values, up to 13% of intervals miss.
@@ -100,6 +101,7 @@ def test_the_wald_statistic_is_equation_42(money):
 
 @pytest.mark.parametrize(("method", "statistic"), [("filter", "lr"), ("marginal", "wald")])
 @pytest.mark.parametrize("null", ["trend", "random_walk"])
+@pytest.mark.slow
 def test_the_monte_carlo_tests_have_their_size(rng, method, statistic, null):
     """The null's distribution is free of its parameters, so one run's 10% point serves for all."""
     model = tsm.JumpModel(jumps="bernoulli", method=method)

@@ -180,6 +180,7 @@ def test_hac_is_driscoll_and_kraay(rng):
 
 
 @pytest.mark.parametrize("dummies", [(), "time"])
+@pytest.mark.slow
 def test_the_tests_have_their_size(rng, dummies):
     found = {"hausman": [], "bhargava": [], "jarque_bera": [], "breusch_pagan": []}
     for _ in range(300):

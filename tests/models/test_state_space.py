@@ -213,6 +213,7 @@ TRUTHS = {
 
 
 @pytest.mark.parametrize("name", TRUTHS)
+@pytest.mark.sampled(2)
 def test_recovery_and_scores(rng, name):
     model, truth = TRUTHS[name]
     data = pd.DataFrame(rng.standard_normal((1500, 3)), columns=["y", "x", "v"])

@@ -147,6 +147,7 @@ def check(found):
 
 
 @pytest.mark.parametrize(("name", "model"), FAMILIES, ids=lambda x: repr(x)[4:70])
+@pytest.mark.sampled(3)
 def test_every_test_gives_a_result_or_a_reason(name, model):
     fit, results = fitted(name, model), {}
     for label, test in TESTS.items():

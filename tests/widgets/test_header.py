@@ -101,6 +101,7 @@ def test_clicks_on_every_tab_become_a_script_that_runs(user, capsys):
 
 
 @pytest.mark.parametrize("app", [tsm.JumpApp, tsm.CropApp, tsm.UnitRootApp])
+@pytest.mark.sampled(3)
 def test_the_other_apps_tabs_can_be_kept(drive, app, tmp_path):
     user = drive(app=app)
     titles = [t for t in user.bench._tabs.titles if t not in ("Answer", "Checks", "All counties")]

@@ -122,7 +122,7 @@ class Worker:
                     self._threads.discard(lane)
                     return
             outcome, error = self._run(job)
-            self.may_deliver.wait(60)
+            self.may_deliver.wait()
             with self._changed:
                 if not job.cancelled:
                     del self._jobs[lane]

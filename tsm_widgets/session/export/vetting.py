@@ -27,14 +27,14 @@ _PYTHONS = {
 }
 _MEMBERS = """
     arange best best_moving_average bootstrap calibration_test compare_forecasts compare_yields
-    criterion_grid critical_values default_rng detect_outliers disturbances dropna effects ex_post
+    criterion_grid critical_values default_rng detect_outliers disturbances dropna ex_post
     expected_shortfall fit forecast generate idxmax idxmin iloc impulse_response interval
     jump_probability length_map linspace loc marginal_effects mean minimal model monte_carlo
-    moving_average_rmse permanent_share plot predict probabilities quantile random rate
-    rate_counties rate_cross_validation rate_interval rating_game reduced_form rolling roots
-    schedule select_order select_regressors signal simulate sort_index standard_normal states
-    statistic stats subsample summary test test_null tests time_effects to_frame value_at_risk
-    values variance_decomposition vecm
+    moving_average_rmse nlargest permanent_share plot predict prediction_interval probabilities
+    quantile random rate rate_counties rate_cross_validation rate_interval rating_game
+    reduced_form rolling roots schedule select_order select_regressors signal simulate sort_index
+    standard_normal states statistic stats subsample summary test test_null tests time_effects
+    to_frame unit_effects value_at_risk values variance_decomposition vecm
 """
 _ALLOWED = {*_MEMBERS.split(), *stats.__all__}
 _NODES = (
