@@ -94,10 +94,9 @@ class App(ipw.Box):
 
     def _show_tab(self) -> None:
         chosen, shown = self._current()
+        self._tabs.children[self._tabs.selected_index].children = [shown]
         for title, panel in self._panels.items():
             panel.set_showing(title == chosen)
-        # Last, since a slider that is drawn while its span is changing sends back a wrong value.
-        self._tabs.children[self._tabs.selected_index].children = [shown]
 
     def _current(self) -> tuple[str, Panel]:
         title = self._tabs.titles[self._tabs.selected_index]

@@ -48,8 +48,14 @@ class SlidersPanel(Panel):
         self.card = Card(self, height=300)
         explanation = hint("The path is simulated. Its shocks stay the same as the sliders move.")
         self.lay_out([self.start, self.sliders, box("tsm-row", reset), explanation], [self.card])
+        # Now, since a slider that is first drawn while its span changes sends back a wrong value.
+        self._reset()
 
     def refresh(self) -> None:
+        self._reset()
+        self._draw()
+
+    def _reset(self) -> None:
         fit: Any = self.fit
         key = self.start.read()["start"] or (None if fit else next(iter(PRESETS)))
         self.notice.say(
@@ -71,7 +77,6 @@ class SlidersPanel(Panel):
                 ("carryover", process.carryover, -1, 1),
             ):
                 sliders[name].span(low, high, value)
-        self._draw()
 
     def _draw(self) -> None:
         values = self.sliders.read()
