@@ -1,5 +1,6 @@
 import doctest
 import inspect
+import os
 import re
 import subprocess
 import sys
@@ -52,9 +53,17 @@ def test_the_manuals_code_runs_and_its_links_lead_somewhere(page, tmp_path, monk
         (["a.csv"], "a.csv", None),
     ],
 )
-def test_the_command_line(arguments, file, port):
-    options = cli.parse(arguments)
-    assert (options.command, options.file, options.port) == ("app", file, port)
+def test_the_command_line(arguments, file, port, tmp_path, monkeypatch):
+    served = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setattr(
+        cli.serving, "voila", lambda name, _, port, **k: served.append((name, port))
+    )
+    (tmp_path / "a.csv").write_text("y\n1\n3\n2\n")
+    cli.main(arguments)
+    assert served == [("workbench", port)]
+    assert os.environ.get("TSM_OPEN") == (file and os.path.abspath(file))
 
 
 def test_a_file_that_cannot_be_read_stops_the_command(capsys, tmp_path):
