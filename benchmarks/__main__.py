@@ -6,7 +6,7 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ("garch", "jumps", "yields", "regressions", "systems", "reading")
+NAMES = ("garch", "arma", "starting", "jumps", "yields", "regressions", "systems", "reading")
 
 
 def main(names: list[str]) -> None:

@@ -5,6 +5,7 @@ bootstrap.
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,7 +13,8 @@ from arch import arch_model
 
 import tsm_widgets as tsm
 
-from .timing import Race, race
+from . import gretl
+from .timing import Race, agree, race
 
 
 def races() -> Iterator[Race]:
@@ -28,8 +30,40 @@ def races() -> Iterator[Race]:
         "arch",
         lambda: arch_model(data["ret"]).fit(disp="off").std_err,
     )
+    if gretl.IS_INSTALLED:
+        ours = tsm.Equation("ret", variance=tsm.GARCH())
+        for peer, option in (("gretl", ""), ("gretl --fcp", " --fcp")):
+            command = f"garch 1 1 ; y const --robust --quiet{option}"
+            agree(peer, ours.fit(data).loglik, gretl.loglik(data["ret"], command))
+            theirs = gretl.timed(data["ret"], command)
+            yield race(
+                "The same", lambda: ours.fit(data).std_errors, peer, theirs, rounds=7, repeats=50
+            )
+    yield from _on_the_index()
     yield _bootstrap(data["ret"])
     yield _threads(data["ret"])
+
+
+def _on_the_index() -> Iterator[Race]:
+    """With arch's pre-sample rule, so that the maxima are the same."""
+    returns = pd.read_csv(Path(__file__).parents[1] / "tests/reference/data/sp500.csv")["ret"]
+    rule = {"presample": "backcast"}
+    for name, variance, errors, options in (
+        ("GJR-t", tsm.GARCH(asymmetric=True, **rule), "t", {"o": 1, "dist": "t"}),
+        ("EGARCH", tsm.EGARCH(asymmetric=True, **rule), "normal", {"vol": "EGARCH", "o": 1}),
+        ("FIGARCH", tsm.GARCH(memory="figarch", **rule), "normal", {"vol": "FIGARCH"}),
+    ):
+        ours = partial(tsm.Equation(variance=variance, errors=errors).fit, returns)
+
+        def theirs(options=options):
+            return arch_model(returns, **options).fit(disp="off")
+
+        gap = ours().loglik - theirs().loglikelihood
+        yield race(
+            f"{name} on 5,030 S&P returns (log-likelihood {gap:+.3f})",
+            lambda ours=ours: ours().std_errors, "arch", lambda theirs=theirs: theirs().std_err,
+            rounds=7, repeats=2,
+        )  # fmt: skip
 
 
 def _bootstrap(returns: pd.Series) -> Race:

@@ -17,7 +17,24 @@ class Race(NamedTuple):
         return f"{self.task}: {times}, {self.theirs / self.ours:.2f} times its speed"
 
 
+class SelfTimed(NamedTuple):
+    """Another process's work, as a function from a number of repeats to the seconds for one."""
+
+    seconds: Callable[[int], float]
+
+    def __call__(self) -> None:
+        self.seconds(1)
+
+
+def agree(task: str, ours: float, theirs: float, slack: float = 1e-3) -> None:
+    """A race counts only if our maximum is the peer's, or above it."""
+    if not ours > theirs - slack:
+        raise SystemExit(f"{task}: our log-likelihood is {ours}, below the peer's {theirs}.")
+
+
 def _seconds(call: Callable[[], object], repeats: int) -> float:
+    if isinstance(call, SelfTimed):
+        return call.seconds(repeats)
     began = time.perf_counter()
     for _ in range(repeats):
         call()

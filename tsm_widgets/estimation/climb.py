@@ -1,6 +1,6 @@
 """One local search: BFGS under linear inequalities."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,8 @@ class Summit(NamedTuple):
     value: float
     converged: bool
     on_limit: bool = False
+    #: Whether the climb stopped a little short, once it was clear that another had gone higher.
+    outdone: bool = False
 
 
 def climb(
@@ -34,11 +36,16 @@ def climb(
     start: Floats,
     report: Callable[[float], None],
     scoring: int = 0,
+    known: Sequence[Summit] = (),
 ) -> Summit:
     """Maximise from the feasible point `start`, renewing the metric whenever progress stalls.
 
-    For up to `scoring` steps at first, while they gain much, it is renewed at every one.
+    For up to `scoring` steps at first, while they gain much, it is renewed at every one. A
+    climb that is bound for one of the `known` maxima returns that.
     """
+    peaks = np.empty((len(known), len(start) + 1))
+    for row, each in zip(peaks, known, strict=True):
+        row[:-1], row[-1] = each.theta, each.value
     points, state = np.zeros((qn.WORK + 1, len(start))), np.zeros(qn.LENGTH + 1)
     points[qn.THETA], points[qn.LOWER], points[qn.UPPER] = start, region.lower, region.upper
     state[qn.VALUE], points[qn.GRADIENT] = objective(start)
@@ -53,11 +60,18 @@ def climb(
         status = qn.set_out(*search)
         while status < qn.ARRIVED:
             if isinstance(objective, Compiled):
-                status = objective.ascend(*search)
+                status = objective.ascend(peaks, *search)
             else:
                 value, points[qn.SEEN] = objective(points[qn.TRIAL].copy())
                 status = qn.advance(*search, value)
+                if status == qn.MOVED and known:
+                    status = qn.compare(peaks, factor, points, state)
             report(state[qn.VALUE])
+        if status >= qn.JOINED:
+            return known[status - qn.JOINED]
+        if status == qn.OUTDONE:
+            theta, value = points[qn.THETA].copy(), float(state[qn.VALUE])
+            return Summit(theta, value, True, bool(state[qn.LIMITED]), True)
         if status == qn.ARRIVED or (state[qn.VALUE] - before < 1e-9 and not scoring):
             break
         restarts -= not scoring

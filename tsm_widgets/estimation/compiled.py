@@ -38,6 +38,9 @@ class Compiled(NamedTuple):
     kernel: Callable[[Floats, Floats, Floats, Floats], float]
     settings: Floats
     data: Floats
+    #: Given only where the kernel is a stand-in, quicker than the problem's `objective` but less
+    #: sure. It is as quick a stand-in for its `information`.
+    information: Callable[[Floats], Floats] | None = None
 
     def __call__(self, theta: Floats) -> tuple[float, Floats]:
         gradient = np.empty(len(theta))
@@ -45,5 +48,5 @@ class Compiled(NamedTuple):
 
     def ascend(self, *search: Floats) -> int:
         """Climb for a while: briefly on long data, so that the work can be cancelled."""
-        calls = 1 + 20_000 // self.data.shape[1]
+        calls = 1 + 200_000 // self.data.shape[1]
         return ascend(_address(self.kernel), self.settings, self.data, calls, *search)

@@ -110,7 +110,7 @@ def outer_sum(problem: Problem, terms: Floats, kind: str | HAC) -> Floats:
 def directions(problem: Problem, region: Region, theta: Floats) -> Directions:
     discrete = [i for i in region.free if region.names[i] in problem.discrete]
     region = region.holding({i: theta[i] for i in discrete})
-    basis, units, resolution = metric_at(problem, region, theta)
+    basis, units, resolution = metric_at(problem.information(theta), region, theta)
     slack = region.rows @ theta - region.floors
     binding = np.flatnonzero(slack <= 1e-7 * (np.abs(region.rows) @ units))
     if problem.equalities is not None:

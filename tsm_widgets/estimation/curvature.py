@@ -41,7 +41,8 @@ def curvature(
     """
     if (own := problem.curvature(theta, basis)) is not None:
         return own
-    gradient, size = problem.objective(theta)[1], max(1e-6, math.sqrt(resolution))
+    objective = (smooth := problem.smoothed(theta)) or problem.objective
+    gradient, size = objective(theta)[1], max(1e-6, math.sqrt(resolution))
     coarse: Sequence[float] = (-problem.coarse_step, problem.coarse_step)
     if problem.corners == "idle":  # of three tiny steps, at most one crosses a corner
         coarse = [k * max(1e-5, size) for k in (-3, -1, 1, 3)]
@@ -50,14 +51,16 @@ def curvature(
         for i, row in _across_corners(problem, theta, basis).items():
             changes += np.outer(basis[i], row)
             left[i] = 0.0
+    is_coarse = problem.coarse_step and not smooth
     for j, direction in enumerate(left.T):
-        if problem.coarse_step and (found := _slope(problem, theta, direction, coarse)) is not None:
+        if is_coarse and (found := _slope(problem, theta, direction, coarse)) is not None:
             changes[j] += found
             continue
         for step in (size, -size):
-            value, moved = problem.objective(theta + step * direction)
+            value, moved = objective(theta + step * direction)
             if math.isfinite(value):
                 changes[j] += (gradient - moved) / step
                 break
-    found = np.nan_to_num(changes @ basis, posinf=0.0, neginf=0.0)
+    found = changes @ basis
+    found[~np.isfinite(found)] = 0.0
     return (found + found.T) / 2

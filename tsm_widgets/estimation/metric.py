@@ -11,7 +11,6 @@ import numpy as np
 from ..arrays import Floats
 from ..kernels.whitening import whitening
 from .parameters import Region
-from .problem import Problem
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -25,8 +24,8 @@ class Metric(NamedTuple):
     resolution: float
 
 
-def metric_at(problem: Problem, region: Region, theta: Floats) -> Metric:
+def metric_at(information: Floats, region: Region, theta: Floats) -> Metric:
     factor, units = np.zeros((len(theta), len(region.free))), np.zeros(len(theta))
-    information = np.ascontiguousarray(problem.information(theta))
+    information = np.ascontiguousarray(information)
     largest = whitening(information, region.free, region.scales, theta, factor, units)
     return Metric(factor, units, EPSILON * largest)

@@ -143,6 +143,10 @@ class Problem(Simulable):
             return None
         return basis.T @ self.information(theta) @ basis
 
+    def smoothed(self, theta: Floats) -> Compiled | None:
+        """`objective` with its "idle" corners taken out, and the same close to `theta`."""
+        return None
+
     def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str] | None:
         """If `cov="standard"` is not the inverse of the curvature: what it inverts, in words."""
         return None

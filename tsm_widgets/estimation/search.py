@@ -32,6 +32,9 @@ class Search:
     def __init__(self, problem: Problem, region: Region, progress: Reporter | None) -> None:
         self.problem, self.region, self.progress = problem, region, progress
         self.trace: list[float] = []
+        self.compiled = problem.compiled()
+        #: The maxima reached so far.
+        self.known: list[Summit] = []
 
     def run(self, start: Mapping[int, float]) -> Optimum:
         """With `start`, one local search; otherwise one from each of the family's starts."""
@@ -40,6 +43,9 @@ class Search:
         starts = iter([np.zeros(len(given))]) if whole else self.problem.starts()
         single = bool(start) or len(self.region.free) == 0
         summits = self._climb_all(islice(starts, 1) if single else starts, given)
+        if not summits and self._stands_in:
+            self.compiled = None
+            return self.run(start)
         if not summits:
             raise EstimationError(
                 f"The search cannot start: at the fixed and starting values, {self._fault(given)}. "
@@ -49,7 +55,38 @@ class Search:
         if not single and not self._is_beyond_doubt(_highest(summits)):
             summits += self._climb_all(self.problem.spare_starts(), given)
             summits += self._climb_all(self.problem.starts_beside(_highest(summits).theta), given)
-        return self._best_of(summits)
+        return self._finished(summits)
+
+    def onward(self, found: Optimum, starts: Iterable[Floats]) -> Optimum:
+        """The highest of `found` and the maxima above those `starts` that are feasible."""
+        summits, fixed = self._recalled(found), self.region.fixed
+        for theta in starts:
+            if self._is_feasible(point := self._with(theta, fixed)):
+                summits.append(self._climb(point))
+        return found if _highest(summits).theta is found.theta else self._finished(summits)
+
+    def _recalled(self, found: Optimum) -> list[Summit]:
+        summits = [Summit(found.theta, found.value, found.converged), *found.rivals]
+        self.known = [each for each in summits if each.converged]
+        return summits
+
+    @property
+    def _stands_in(self) -> bool:
+        return self.compiled is not None and self.compiled.information is not None
+
+    def _finished(self, summits: list[Summit]) -> Optimum:
+        """The best, once it has been climbed to the end, and by the problem's own criterion."""
+        best = self._best_of(summits)
+        is_short = any(each.outdone and each.theta is best.theta for each in summits)
+        if self._stands_in:
+            gap = abs(self.problem.terms(best.theta).sum() - best.value)
+            if not (best.converged and gap < 1e-7 + 1e-11 * abs(best.value)):
+                self.compiled, is_short = None, True
+        if not is_short:
+            return best
+        self.known = []
+        others = [each for each in summits if each.theta is not best.theta]
+        return self._finished([self._climb(best.theta), *others])
 
     def _best_of(self, summits: list[Summit]) -> Optimum:
         if len(summits) > 1:
@@ -70,7 +107,7 @@ class Search:
                 if n in self.problem.discrete
             }
         )
-        summits = [Summit(found.theta, found.value, found.converged), *found.rivals]
+        summits = self._recalled(found)
         for _ in range(HOPS * bool(len(region.free))):
             best = self._best_of(summits)
             known = [best.theta, *(rival.theta for rival in best.rivals)]
@@ -89,7 +126,7 @@ class Search:
                 ):
                     summits.append(self._climb(point))
                     break
-        return self._best_of(summits)
+        return self._finished(summits)
 
     def _climb_all(self, starts: Iterable[Floats], given: Mapping[int, float]) -> list[Summit]:
         summits = []
@@ -119,7 +156,8 @@ class Search:
         return None
 
     def _is_feasible(self, theta: Floats) -> bool:
-        return self.region.holds(theta) and math.isfinite(self.problem.objective(theta)[0])
+        objective = self.compiled if self.compiled and self._stands_in else self.problem.objective
+        return self.region.holds(theta) and math.isfinite(objective(theta)[0])
 
     def _fault(self, given: Mapping[int, float]) -> str:
         theta = self._with(next(self.problem.starts()), given)
@@ -139,19 +177,24 @@ class Search:
             self.progress(Progress("Estimating", steps, None, value, trace=self.trace.copy))
 
     def _metric(self, theta: Floats) -> Metric:
-        return metric_at(self.problem, self.region, theta)
+        information = (self.compiled and self.compiled.information) or self.problem.information
+        return metric_at(information(theta), self.region, theta)
 
     def _climb(self, start: Floats) -> Summit:
         problem, region = self.problem, self.region
         if len(region.free) == 0:
             return Summit(start, problem.objective(start)[0], True)
-        objective = problem.compiled() or problem.objective
-        summit = climb(objective, self._metric, region, start, self._report, problem.scoring_steps)
+        search = partial(climb, self.compiled or problem.objective, self._metric, region)
+        summit = search(start, self._report, problem.scoring_steps, self.known)
+        if any(summit is each for each in self.known):
+            return summit
         if (tidy := problem.canonical(summit.theta, region)) is not summit.theta:
-            summit = climb(objective, self._metric, region, tidy, self._report)
+            summit = search(tidy, self._report, 0, self.known)
             summit = summit._replace(theta=problem.canonical(summit.theta, region))
         if not summit.converged and problem.barrier(start) is not None:
-            summit = _highest([summit, self._along_edge(start, summit.theta)])
+            return _highest([summit, self._along_edge(start, summit.theta)])
+        if summit.converged:
+            self.known.append(summit)
         return summit
 
     def _along_edge(self, start: Floats, stuck: Floats) -> Summit:

@@ -6,6 +6,7 @@ enter as 1 - φL - ..., and MA coefficients as 1 + θL + ....
 
 from ..arrays import Floats, Ints
 from . import kernel
+from .passes import FORWARDS, add, divide
 
 
 @kernel
@@ -48,24 +49,10 @@ def inside_unit_circle(coefficients: Floats, sign: float, work: Floats) -> bool:
 
 
 @kernel
-def _add(weight: float, source: Floats, offset: int, target: Floats, start: int) -> None:
-    """target[start + t] += weight * source[offset + t], to the end of `target`."""
-    if weight != 0.0:
-        taken, changed = source[offset:], target[start:]
-        for t in range(len(changed)):
-            changed[t] += weight * taken[t]
-
-
-@kernel
 def invert_ma(rows: Floats, ma: Floats) -> None:
     """Divide each row by θ(L), from zero pre-sample values."""
-    if len(ma) == 0:
-        return
-    for t in range(1, rows.shape[1]):
-        for i in range(min(len(ma), t)):
-            if ma[i] != 0.0:
-                for j in range(rows.shape[0]):
-                    rows[j, t] -= ma[i] * rows[j, t - 1 - i]
+    for j in range(len(rows)):
+        divide(rows[j], 1.0, ma, FORWARDS)
 
 
 @kernel
@@ -77,34 +64,33 @@ def arma_residuals(
     `kinds` gives each row of `x` its type, 1 to 3. `ar` and `ma` are stacks. `y` and `x` begin
     with as many conditioning values as φ(L) has lags, and `w` is room for y - β₁'x₁.
     """
-    k, p, q = len(kinds), ar.shape[1], ma.shape[1]
-    zero = k - k  # a literal 0 would have numba compile `_add` again for it
-    u = out[0]
+    k, p, q, u = len(kinds), ar.shape[1], ma.shape[1], out[0]
     for t in range(len(y)):
         w[t] = y[t]
     for j in range(k):
         if kinds[j] == 1:
-            _add(-beta[j], x[j], zero, w, zero)
+            add(-beta[j], x[j], w)
             for i in range(p):
-                _add(ar[0, i], x[j], p - 1 - i, out[1 + j], zero)
+                add(ar[0, i], x[j][p - 1 - i :], out[1 + j])
         elif kinds[j] == 2:
-            _add(-beta[j], x[j], p, u, zero)
+            add(-beta[j], x[j][p:], u)
         if kinds[j] != 3:
-            _add(-1.0, x[j], p, out[1 + j], zero)
-    _add(1.0, w, p, u, zero)
+            add(-1.0, x[j][p:], out[1 + j])
+    add(1.0, w[p:], u)
     for i in range(p):
-        _add(-ar[0, i], w, p - 1 - i, u, zero)
-    invert_ma(out[:1], ma[0])
+        add(-ar[0, i], w[p - 1 - i :], u)
+    divide(u, 1.0, ma[0], FORWARDS)
     for j in range(1, ar.shape[0]):
         for i in range(p):
-            _add(-ar[j, i], w, p - 1 - i, out[k + j], zero)
+            add(-ar[j, i], w[p - 1 - i :], out[k + j])
         for i in range(q):
-            _add(-ma[j, i], u, zero, out[k + j], i + 1)
-    invert_ma(out[1:], ma[0])
+            add(-ma[j, i], u, out[k + j][i + 1 :])
+    for j in range(1, len(out)):
+        divide(out[j], 1.0, ma[0], FORWARDS)
     for j in range(k):
         if kinds[j] == 3:
-            _add(-beta[j], x[j], p, u, zero)
-            _add(-1.0, x[j], p, out[1 + j], zero)
+            add(-beta[j], x[j][p:], u)
+            add(-1.0, x[j][p:], out[1 + j])
 
 
 @kernel

@@ -4,6 +4,7 @@ import math
 
 from ..arrays import Floats
 from . import kernel
+from .elementary import log
 
 
 @kernel
@@ -38,19 +39,32 @@ def normal_loglik(u: Floats, h: Floats, slopes: Floats) -> float:
 
 
 @kernel
-def student_loglik(
-    u: Floats, h: Floats, nu: float, constant: float, constant_slope: float, slopes: Floats
-) -> float:
+def student_constant(nu: float) -> tuple[float, float]:
+    """The log density at zero, and its slope. log Γ(a + ½) - log Γ(a) is from its series."""
+    a, product, slope = nu / 2, 1.0, 0.0
+    while a < 20.0:
+        product *= a / (a + 0.5)
+        slope += 1 / a - 1 / (a + 0.5)
+        a += 1.0
+    r = 1 / (a * a)
+    slope += 0.5 / a + r * (1 / 8 - r * (1 / 64 - r * (1 / 128 - r * 17 / 2048)))
+    series = (1 / 8 - r * (1 / 192 - r * (1 / 640 - r * (17 / 14336 - r * 31 / 18432)))) / a
+    constant = 0.5 * math.log(product * product * a / (math.pi * (nu - 2))) - series
+    return constant, 0.5 * (slope - 1 / (nu - 2))
+
+
+@kernel
+def student_loglik(u: Floats, h: Floats, nu: float, slopes: Floats) -> float:
     """Unit-variance Student t (TSM 10.4). The third row of `slopes` is the derivative by ν."""
-    total = 0.0
+    by_u, by_h, by_nu = slopes[0], slopes[1], slopes[2]
+    (constant, slope), total = student_constant(nu), 0.0
     for t in range(len(u)):
-        scale = (nu - 2.0) * h[t]
-        weight = (nu + 1.0) / (scale + u[t] * u[t])
-        share = weight * u[t] * u[t]
-        penalty = math.log1p(u[t] * u[t] / scale)
-        slopes[0, t] = -weight * u[t]
-        slopes[1, t] = 0.5 * (share - 1.0) / h[t]
-        slopes[2, t] = constant_slope + 0.5 * (share / (nu - 2.0) - penalty)
+        inverse = 1.0 / ((nu - 2.0) * h[t])
+        ratio = 1.0 + u[t] * u[t] * inverse
+        pull, penalty = (nu + 1.0) * inverse * u[t] / ratio, log(ratio)
+        by_u[t] = -pull
+        by_h[t] = 0.5 * (pull * u[t] - 1.0) * (nu - 2.0) * inverse
+        by_nu[t] = slope + 0.5 * (pull * u[t] * (1.0 / (nu - 2.0)) - penalty)
         total += penalty
     return len(u) * constant - 0.5 * (_sum_of_logs(h) + (nu + 1.0) * total)
 

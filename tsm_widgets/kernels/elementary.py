@@ -1,7 +1,6 @@
 """exp and log as plain arithmetic, so that a loop which calls them can use vector instructions.
 
-numba calls the C library's, one value at a time. These are written into their callers, whose
-cached copies will not notice a change here: after one, delete the `__pycache__` folders.
+numba calls the C library's, one value at a time. These are written into their callers.
 """
 
 import math

@@ -8,26 +8,7 @@ import numpy as np
 
 from ..arrays import Floats
 from . import kernel
-
-
-@kernel
-def _divide(rows: Floats, beta: Floats) -> None:
-    """Divide each row by 1 - β(L), from zero pre-sample values."""
-    if len(beta) == 1:
-        # Each step waits on the last, so four rows cost little more than one.
-        weight, last = beta[0], rows.shape[0] - 1
-        for j in range(0, last + 1, 4):
-            k, m, n = min(j + 1, last), min(j + 2, last), min(j + 3, last)
-            a = b = c = d = 0.0
-            for t in range(rows.shape[1]):
-                a, b = rows[j, t] + weight * a, rows[k, t] + weight * b
-                c, d = rows[m, t] + weight * c, rows[n, t] + weight * d
-                rows[j, t], rows[k, t], rows[m, t], rows[n, t] = a, b, c, d
-        return
-    for t in range(1, rows.shape[1]):
-        for i in range(min(len(beta), t)):
-            for j in range(rows.shape[0]):
-                rows[j, t] += beta[i] * rows[j, t - 1 - i]
+from .passes import BACKWARDS, FORWARDS, add, divide, dot, fill, total
 
 
 @kernel
@@ -75,12 +56,62 @@ def garch_variance(
             for j in range(own):
                 out[j, t] += beta[i] * presample[j]
             out[own + at_beta + i, t] = presample[0]
-    _divide(out[:1], beta)
+    divide(h, -1.0, beta, FORWARDS)
     for i in range(garch):
         later = out[own + at_beta + i][i + 1 :]
         for t in range(len(later)):
             later[t] = h[t]
-    _divide(out[1:], beta)
+    for j in range(1, len(out)):
+        divide(out[j], -1.0, beta, FORWARDS)
+
+
+@kernel
+def garch_filter(
+    values: Floats, arch: int, gammas: int, garch: int, u: Floats, x: Floats, lead: int,
+    presample: float, h: Floats,
+) -> None:  # fmt: skip
+    """h alone. The rows of `x` begin `lead` columns early."""
+    at_beta = 1 + arch + gammas
+    fill(values[0], h)
+    for j in range(len(x)):
+        add(values[at_beta + garch + j], x[j][lead:], h)
+    for i in range(arch):
+        down = values[1 + i] + (values[1 + arch + i] if gammas else 0.0)
+        _add_news(values[1 + i], down, u, u, presample, i + 1, h)
+    for i in range(garch):
+        for t in range(min(i + 1, len(h))):
+            h[t] += values[at_beta + i] * presample
+    divide(h, -1.0, values[at_beta : at_beta + garch], FORWARDS)
+
+
+@kernel
+def pull_garch(
+    values: Floats, arch: int, gammas: int, garch: int, u: Floats, x: Floats, lead: int,
+    presample: float, h: Floats, by_h: Floats, by_u: Floats, out: Floats,
+) -> float:  # fmt: skip
+    """Fill `out`, add to `by_u` and spoil `by_h`. Returns the derivative by `presample`."""
+    at_beta, by_presample = 1 + arch + gammas, 0.0
+    divide(by_h, -1.0, values[at_beta : at_beta + garch], BACKWARDS)
+    out[0] = total(by_h)
+    for j in range(len(x)):
+        out[at_beta + garch + j] = dot(by_h, x[j][lead:])
+    for i in range(garch):
+        early = total(by_h[: i + 1])
+        out[at_beta + i] = dot(by_h[i + 1 :], h) + early * presample
+        by_presample += early * values[at_beta + i]
+    for i in range(arch):
+        alpha, gamma = values[1 + i], values[1 + arch + i] if gammas else 0.0
+        later, early, every, falls = by_h[i + 1 :], total(by_h[: i + 1]), 0.0, 0.0
+        for t in range(len(later)):
+            fall = u[t] if u[t] < 0.0 else 0.0
+            every += later[t] * u[t] * u[t]
+            falls += later[t] * fall * u[t]
+            by_u[t] += 2.0 * later[t] * (alpha * u[t] + gamma * fall)
+        out[1 + i] = every + early * presample
+        if gammas:
+            out[1 + arch + i] = falls + 0.5 * early * presample
+        by_presample += early * (alpha + 0.5 * gamma)
+    return by_presample
 
 
 @kernel
@@ -91,15 +122,15 @@ def garch_path(
     """Continue h from row `start`. With `draws` it also fills u; with none it forecasts."""
     known = len(h) if len(draws) else start
     for t in range(start, len(h)):
-        total = intercept[t - start]
+        found = intercept[t - start]
         for i in range(len(alpha)):
             s = t - 1 - i
             if 0 <= s < known:
-                total += (alpha[i] + (gamma[i] if u[s] < 0.0 else 0.0)) * u[s] * u[s]
+                found += (alpha[i] + (gamma[i] if u[s] < 0.0 else 0.0)) * u[s] * u[s]
             else:
-                total += (alpha[i] + 0.5 * gamma[i]) * (h[s] if s >= 0 else presample)
+                found += (alpha[i] + 0.5 * gamma[i]) * (h[s] if s >= 0 else presample)
         for i in range(len(beta)):
-            total += beta[i] * (h[t - 1 - i] if t > i else presample)
-        h[t] = total
+            found += beta[i] * (h[t - 1 - i] if t > i else presample)
+        h[t] = found
         if len(draws):
-            u[t] = np.sqrt(total) * draws[t - start]
+            u[t] = np.sqrt(found) * draws[t - start]

@@ -1,19 +1,15 @@
 """Simulate ARMA with GARCH, refit it and measure its curvature, many times in one call.
 
 A bootstrap then holds Python's lock for a small part of its time, and runs in parallel on threads.
-Unlike the others, `refits` calls kernels of other files. So it is a closure over a digest of
-those files, which becomes part of the key of numba's cache.
 """
 
 import math
-import zlib
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from ..arrays import Floats, Ints
-from . import arma, densities, garch, kernel
+from . import kernel
 from . import quasi_newton as qn
 from .arma import arma_path, arma_residuals, inside_unit_circle, multiply_seasonal
 from .densities import add_products, normal_loglik, student_loglik
@@ -21,104 +17,83 @@ from .garch import garch_path, garch_variance
 from .quasi_newton import advance, set_out
 
 
-def _build(digest: int) -> Any:
-    @kernel
-    def refits(
-        theta: Floats, orders: Ints, data: Any, dynamics: Any, variance: Any, limits: Any,
-        axes: Floats, draws: Floats, out: Any,
-    ) -> int:  # fmt: skip
-        """`orders` are p, q, P, Q, the period, the numbers of α, γ and β, and 1 for Student's t."""
-        x, kinds, z, held = data
-        given, before, ar, ma = dynamics
-        intercept, alpha, gamma, beta, presample = variance
-        rows, floors, lower, upper, aim, noise, step = limits
-        estimates, hessians, products, found = out
-        p, q, seasonal_p, seasonal_q, period, arch, gammas, lags, student = orders
-        k, n, size, zero = len(kinds), draws.shape[1], len(theta), p - p
-        own = k + p + q + seasonal_p + seasonal_q
-        shape, free = size - student, axes.shape[1]
-        u, h, slopes = np.empty((1 + own, n)), np.empty((1 + shape, n)), np.empty((3, n))
-        ars, mas = np.empty((1 + own - k, len(ar))), np.empty((1 + own - k, len(ma)))
-        state, w, none = np.empty(before.shape), np.empty(before.shape[1]), np.empty((3, 0))
-        points, status = np.empty((qn.WORK + 1, size)), np.empty(qn.LENGTH + 1)
-        early, work, factor = np.empty(1 + own), np.empty(size), np.empty(axes.shape)
-        shocks, path, scores = np.empty(n), np.empty(n), np.empty((free, n))
-        for b in range(len(draws)):
-            garch_path(zero, intercept, alpha, gamma, beta, draws[b], presample, shocks, path)
-            _copy(before, state)
-            arma_path(len(ar), shocks, given, none, 0.0 * aim, none[0], ar, ma, state)
-            _copy(axes, factor)
-            for i in range(size):
-                points[qn.THETA, i] = points[qn.TRIAL, i] = theta[i]
-                points[qn.LOWER, i], points[qn.UPPER, i] = lower[i], upper[i]
-            status[qn.AIM], status[qn.NOISE], status[qn.STEPS_LEFT] = aim, noise, 60 + 15 * free
-            # Each pass evaluates TRIAL: the start, the search's points, then one along each axis.
-            says, axis = -1, -1
-            while True:
-                at, gradient, value = points[qn.TRIAL], points[qn.SEEN], -math.inf
-                values, seasonal_at = at[k:], p + q + seasonal_p
-                if inside_unit_circle(values[p : p + q], 1.0, work) and inside_unit_circle(
-                    values[seasonal_at : own - k], 1.0, work
-                ):
-                    for each in (ars, mas, u, h):
-                        _clear(each)
-                    multiply_seasonal(values, zero, p, p + q, seasonal_p, period, -1.0, ars)
-                    multiply_seasonal(values, p, q, seasonal_at, seasonal_q, period, 1.0, mas)
-                    arma_residuals(at, state[0], x, kinds, ars, mas, w, u)
-                    _presample(u, held, early)
-                    garch_variance(at[own:], arch, gammas, lags, u, z, early, h)
-                    if student:
-                        value = student_loglik(u[0], h[0], at[-1], *_student(at[-1]), slopes)
-                    else:
-                        value = normal_loglik(u[0], h[0], slopes)
-                    _begin(slopes[2], student, gradient)
-                    add_products(u, slopes[0], zero, gradient)
-                    add_products(h, slopes[1], zero, gradient)
-                if axis >= 0:
-                    if not math.isfinite(value):
-                        break
-                    _add_row(points[qn.GRADIENT], gradient, axes, step, hessians[b, axis])
-                elif says < 0:
-                    status[qn.VALUE] = value
-                    for i in range(size):
-                        points[qn.GRADIENT, i] = gradient[i]
-                    if not math.isfinite(value):
-                        break
-                    says = set_out(factor, rows, floors, points, status)
+@kernel
+def refits(
+    theta: Floats, orders: Ints, data: Any, dynamics: Any, variance: Any, limits: Any,
+    axes: Floats, draws: Floats, out: Any,
+) -> None:  # fmt: skip
+    """`orders` are p, q, P, Q, the period, the numbers of α, γ and β, and 1 for Student's t."""
+    x, kinds, z, held = data
+    given, before, ar, ma = dynamics
+    intercept, alpha, gamma, beta, presample = variance
+    rows, floors, lower, upper, aim, noise, step = limits
+    estimates, hessians, products, found = out
+    p, q, seasonal_p, seasonal_q, period, arch, gammas, lags, student = orders
+    k, n, size, zero = len(kinds), draws.shape[1], len(theta), p - p
+    own = k + p + q + seasonal_p + seasonal_q
+    shape, free = size - student, axes.shape[1]
+    u, h, slopes = np.empty((1 + own, n)), np.empty((1 + shape, n)), np.empty((3, n))
+    ars, mas = np.empty((1 + own - k, len(ar))), np.empty((1 + own - k, len(ma)))
+    state, w, none = np.empty(before.shape), np.empty(before.shape[1]), np.empty((3, 0))
+    points, status = np.empty((qn.WORK + 1, size)), np.empty(qn.LENGTH + 1)
+    early, work, factor = np.empty(1 + own), np.empty(size), np.empty(axes.shape)
+    shocks, path, scores = np.empty(n), np.empty(n), np.empty((free, n))
+    for b in range(len(draws)):
+        garch_path(zero, intercept, alpha, gamma, beta, draws[b], presample, shocks, path)
+        _copy(before, state)
+        arma_path(len(ar), shocks, given, none, 0.0 * aim, none[0], ar, ma, state)
+        _copy(axes, factor)
+        for i in range(size):
+            points[qn.THETA, i] = points[qn.TRIAL, i] = theta[i]
+            points[qn.LOWER, i], points[qn.UPPER, i] = lower[i], upper[i]
+        status[qn.AIM], status[qn.NOISE], status[qn.STEPS_LEFT] = aim, noise, 60 + 15 * free
+        # Each pass evaluates TRIAL: the start, the search's points, then one along each axis.
+        says, axis = -1, -1
+        while True:
+            at, gradient, value = points[qn.TRIAL], points[qn.SEEN], -math.inf
+            values, seasonal_at = at[k:], p + q + seasonal_p
+            if inside_unit_circle(values[p : p + q], 1.0, work) and inside_unit_circle(
+                values[seasonal_at : own - k], 1.0, work
+            ):
+                for each in (ars, mas, u, h):
+                    _clear(each)
+                multiply_seasonal(values, zero, p, p + q, seasonal_p, period, -1.0, ars)
+                multiply_seasonal(values, p, q, seasonal_at, seasonal_q, period, 1.0, mas)
+                arma_residuals(at, state[0], x, kinds, ars, mas, w, u)
+                _presample(u, held, early)
+                garch_variance(at[own:], arch, gammas, lags, u, z, early, h)
+                if student:
+                    value = student_loglik(u[0], h[0], at[-1], slopes)
                 else:
-                    says = advance(factor, rows, floors, points, status, value)
-                if says == qn.STALLED or (says == qn.ARRIVED and status[qn.LIMITED]):
+                    value = normal_loglik(u[0], h[0], slopes)
+                _begin(slopes[2], student, gradient)
+                add_products(u, slopes[0], zero, gradient)
+                add_products(h, slopes[1], zero, gradient)
+            if axis >= 0:
+                if not math.isfinite(value):
                     break
-                if says == qn.ARRIVED:
-                    if axis < 0:  # the last point evaluated is the maximum
-                        _outer(u, h, slopes, student, axes, scores, products[b])
-                    axis += 1
-                    if axis == free:
-                        found[b] = 1
-                        break
-                    for i in range(size):
-                        estimates[b, i] = points[qn.THETA, i]
-                        points[qn.TRIAL, i] = points[qn.THETA, i] + step * axes[i, axis]
-        return digest
-
-    return refits
-
-
-@kernel
-def _constant(nu: float) -> float:
-    return math.lgamma((nu + 1) / 2) - math.lgamma(nu / 2) - 0.5 * math.log(math.pi * (nu - 2))
-
-
-@kernel
-def _student(nu: float) -> tuple[float, float]:
-    """The density's constant, and its slope. ψ((ν+1)/2) - ψ(ν/2) is from its series."""
-    total, a = 0.0, nu / 2
-    while a < 20.0:
-        total += 1 / a - 1 / (a + 0.5)
-        a += 1.0
-    r = 1 / (a * a)
-    total += 0.5 / a + r * (1 / 8 - r * (1 / 64 - r * (1 / 128 - r * 17 / 2048)))
-    return _constant(nu), 0.5 * (total - 1 / (nu - 2))
+                _add_row(points[qn.GRADIENT], gradient, axes, step, hessians[b, axis])
+            elif says < 0:
+                status[qn.VALUE] = value
+                for i in range(size):
+                    points[qn.GRADIENT, i] = gradient[i]
+                if not math.isfinite(value):
+                    break
+                says = set_out(factor, rows, floors, points, status)
+            else:
+                says = advance(factor, rows, floors, points, status, value)
+            if says == qn.STALLED or (says == qn.ARRIVED and status[qn.LIMITED]):
+                break
+            if says == qn.ARRIVED:
+                if axis < 0:  # the last point evaluated is the maximum
+                    _outer(u, h, slopes, student, axes, scores, products[b])
+                axis += 1
+                if axis == free:
+                    found[b] = 1
+                    break
+                for i in range(size):
+                    estimates[b, i] = points[qn.THETA, i]
+                    points[qn.TRIAL, i] = points[qn.THETA, i] + step * axes[i, axis]
 
 
 @kernel
@@ -179,11 +154,3 @@ def _outer(
             for t in range(scores.shape[1]):
                 total += scores[j, t] * scores[i, t]
             out[i, j] = out[j, i] = total
-
-
-def _digest() -> int:
-    files = (Path(str(module.__file__)) for module in (arma, densities, garch, qn))
-    return zlib.crc32(b"".join(file.read_bytes() for file in files))
-
-
-refits = _build(_digest())

@@ -109,12 +109,9 @@ class Student(ShockLaw):
         super().__init__(nu)
         self.nu = nu
         self.spread = math.sqrt((nu - 2) / nu)
-        self.constant = -float(special.betaln(nu / 2, 0.5)) - 0.5 * math.log(nu - 2)
 
     def loglik(self, u: Floats, h: Floats, slopes: Floats) -> float:
-        nu = self.nu
-        slope = 0.5 * float(special.psi((nu + 1) / 2) - special.psi(nu / 2) - 1 / (nu - 2))
-        return student_loglik(u, h, nu, self.constant, slope, slopes)
+        return student_loglik(u, h, float(self.nu), slopes)
 
     @staticmethod
     def term(u: Any, h: Any, shape: Any) -> Any:

@@ -225,7 +225,7 @@ def lagrange_multiplier(fit: Fit, parameters: Any = None) -> TestResult:
     problem, theta, own = fit._problem.freed(chosen), fit._optimum.theta, fit._directions
     held = {name: value for name, value in model.fixed.items() if name not in chosen}
     region = Region(problem.parameters, problem.inequalities, held, model.bounds)
-    units = metric_at(problem, region, theta).units
+    units = metric_at(problem.information(theta), region, theta).units
     basis = np.hstack([np.diag(units)[:, list(map(region.names.index, chosen))], own.basis])
     kind, q = in_effect(problem, fit._cov_kind), len(chosen)
     scores = basis.T @ problem.scores(theta) if kind != "standard" else np.empty((len(basis.T), 0))

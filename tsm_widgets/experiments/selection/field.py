@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats
 from ...checks import listing, one_of, whole
 from ...data import frames
 from ...data.calendar import frequency, label
@@ -17,7 +18,8 @@ from ...estimation.fit import Fit, Origin
 from ...estimation.joint import Joint
 from ...estimation.model import Model
 from ...estimation.parameters import Region
-from ...estimation.search import Optimum
+from ...estimation.problem import Problem
+from ...estimation.search import Optimum, Search
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Reported
 from ...stats.multivariate import portmanteau
@@ -38,6 +40,23 @@ class Entry(NamedTuple):
     scores: Mapping[str, float]
     #: Whether it took other starts than the model's own to get this high.
     needs_start: bool
+
+
+def _highest(own: Fit, problem: Problem, starts: Iterable[Floats]) -> Fit:
+    best, model = own, own.model
+    if problem.compiled() and problem.barrier(own._optimum.theta) is None:
+        # Such a problem is solved by a plain search, and one search spares the repeated climbs.
+        return replace(own, _optimum=Search(problem, own._region, None).onward(own._optimum, starts))
+    for theta in starts:
+        if not math.isfinite(height := problem.objective(theta)[0]):
+            continue
+        fit = model._refit(problem, theta)
+        if fit.loglik < height:  # the search beside an edge stays a hair inside it
+            optimum = fit._optimum._replace(theta=theta, value=height)
+            fit = model._fit_type(model, problem, fit._region, optimum, "robust")
+        if fit.loglik > best.loglik + SAME or (fit.loglik > best.loglik and height > best.loglik):
+            best = fit
+    return best
 
 
 class Field:
@@ -72,21 +91,10 @@ class Field:
                 "them in, or choose a sample without them.",
                 "sample",
             )
-        own = best = model._refit(problem, None)
-        for start in starts:
-            theta = np.array([start.get(each.name, 0.0) for each in problem.parameters])
-            with np.errstate(all="ignore"):
-                height = problem.objective(theta)[0]
-            if not math.isfinite(height):
-                continue
-            fit = model._refit(problem, theta)
-            if fit.loglik < height:  # the search beside an edge stays a hair inside it
-                optimum = fit._optimum._replace(theta=theta, value=height)
-                fit = model._fit_type(model, problem, fit._region, optimum, "robust")
-            if fit.loglik > best.loglik + SAME or (
-                fit.loglik > best.loglik and height > best.loglik
-            ):
-                best = fit
+        own, names = model._refit(problem, None), [each.name for each in problem.parameters]
+        thetas = (np.array([start.get(name, 0.0) for name in names]) for start in starts)
+        with np.errstate(all="ignore"):
+            best = _highest(own, problem, thetas)
         scores = {name: getattr(best, name) for name in ("loglik", *CRITERIA, "converged")}
         testable = "Autocorrelation" in problem.topics
         testable &= self.lags * self.pairs > best._free(problem.arma_parameters)

@@ -23,6 +23,7 @@ from .conditional import ConditionalProblem
 from .design import Design
 from .exact import ExactProblem
 from .fit import EquationFit
+from .general.hastened import hastened
 from .general.markov import MarkovProblem
 from .general.problem import GraphProblem
 from .general.switching import ObservedProblem
@@ -97,6 +98,9 @@ def bind(design: Design, layout: Layout | None = None) -> OnDesign:
         return GraphProblem(design, layout, held, simpler)
     if model.variance is None:
         return ConditionalProblem(design, layout, ConstantVariance())
+    if not model.variance._has_kernel:
+        quicker = hastened(layout) if design.shift is None else None
+        return (quicker or GraphProblem)(design, layout, held, simpler)
     names = [each.name for each in layout.variance_regressors]
     return ConditionalProblem(design, layout, GarchProcess(model.variance, names, held))
 

@@ -6,10 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats
+from ...estimation.compiled import Compiled
 from ...estimation.parameters import Region
 from ...estimation.simulable import Batch
-from ...kernels.arma import arma_path, arma_residuals
+from ...kernels.arma import arma_path
+from ...kernels.conditional import garch_criterion
 from . import wording
 from .forecasting import Outlook, Source
 from .general.problem import GraphProblem
@@ -23,13 +25,19 @@ class ConditionalProblem(StackProblem):
     undefined_where = "the MA part is not invertible, or a variance is not positive"
 
     @cached_property
-    def _kinds(self) -> Ints:
-        return np.array([each.kind for each in self.design.regressors], dtype=np.int64)
+    def _compiled(self) -> Compiled | None:
+        if self.design.shift is not None:
+            return None
+        return Compiled(garch_criterion, *self.packed(self.process.held, self._kinds))
+
+    def compiled(self) -> Compiled | None:
+        return self._compiled
+
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        return (self._compiled or super().objective)(theta)
 
     def _residuals(self, theta: Floats, w: Floats) -> Floats:
-        ar, ma = self.lags.stacks(theta[self.at_arma :])
-        u = np.zeros((1 + self.at_variance, len(self.observed)))
-        arma_residuals(theta, self.y, self.x, self._kinds, ar, ma, w, u)
+        u = self.residual_stack(theta, self.y, self.x, self._kinds, w)
         if self.design.shift is not None:
             u[0] += self.design.shift
         return u

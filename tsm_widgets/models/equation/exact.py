@@ -5,20 +5,25 @@ differencing multiplied into the AR polynomial, so that a gap costs only the mis
 Both start from the same stationary covariance and give the same likelihood.
 """
 
-from functools import cached_property
+import re
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
+from ...estimation.compiled import Compiled
 from ...estimation.parameters import Region
+from ...estimation.shocks import Paths
 from ...kernels.arma import arma_path
 from ...kernels.arma_filter import arma_filter, first_row_equations, stationary_covariance
+from ...kernels.exact import exact_criterion
 from ...report.numbers import count
 from ...sampling.fractional import difference
 from .forecasting import LinearSource, Outlook, Source
 from .lags import AR, MA
 from .problem import StackProblem
+from .regressors import LEVEL
 
 _NO_DRAWS = np.empty(0)
 
@@ -39,6 +44,23 @@ class ExactProblem(StackProblem):
             return self.y, self.x
         y, x, _ = self._levels(self.design.stop, None)
         return y, x
+
+    def compiled(self) -> Compiled | None:
+        # The stand-in cannot go far outside the invertible region, and has no need to unless the
+        # user's values keep the roots from being reflected.
+        given = (*self.model.fixed, *self.model.bounds)
+        if self.model._is_fractional or not self._complete or any(re.fullmatch(r"s?ma\d+|sigma2", name) for name in given):
+            return None
+        settings, data = self.packed(None, [LEVEL] * self.at_arma + [self.model.intercept == "constant"])
+        return Compiled(exact_criterion, settings, data, partial(self._quick_information, data))
+
+    def _quick_information(self, data: Floats, theta: Floats) -> Floats:
+        """That of the conditional likelihood, after zeros."""
+        by = self.residual_stack(theta, data[0], data[1:], self._kinds, np.empty(data.shape[1]))[1:]
+        information = np.zeros((len(theta), len(theta)))
+        information[:-1, :-1] = by @ by.T / theta[-1]
+        information[-1, -1] = 0.5 * by.shape[1] / theta[-1] ** 2
+        return information
 
     def _integrated(self, initial: Floats, differences: Floats) -> Floats:
         """The series that follows `initial` and has these differences."""
@@ -126,8 +148,23 @@ class ExactProblem(StackProblem):
             return u, h
         return u.compress(self.observed, axis=1), h.compress(self.observed, axis=1)
 
+    def paths(self, theta: Floats) -> Paths:
+        """Without the derivatives, which are most of the filter's work."""
+        values = theta[self.at_arma :]
+        if not self._complete or self.model._is_fractional or not self.lags.is_stable(values, AR):
+            return super().paths(theta)
+        ar, ma = self.lags.stacks(values)
+        errors = self.y - self._slopes_of_mean(theta, ar)[0] @ self.x
+        try:
+            predicted, variance = self._filter(ar[:1], ma[:1], errors[None], False)
+        except np.linalg.LinAlgError:
+            return super().paths(theta)
+        return Paths(self.actual, errors - predicted[0], theta[-1] * variance[0])
+
     def canonical(self, theta: Floats, region: Region) -> Floats:
         """Reflect MA roots into the invertible region, which leaves the likelihood as it is."""
+        if self.lags.is_stable(theta[self.at_arma :], MA):
+            return theta
         tidy = theta.copy()
         values = tidy[self.at_arma :]
         for factor in self.lags.of(MA):
@@ -138,7 +175,7 @@ class ExactProblem(StackProblem):
             tidy[-1] *= np.prod(np.abs(roots[outside])) ** 2
             roots[outside] = 1 / roots[outside].conj()
             values[factor.where] = np.poly(roots)[1:].real
-        moved = ~np.isclose(tidy, theta, rtol=1e-12, atol=0.0)
+        moved = ~(np.abs(tidy - theta) <= 1e-12 * np.abs(theta))
         allowed = not any(moved[i] for i in region.fixed) and (region.clip(tidy) == tidy).all()
         return np.where(moved, tidy, theta) if allowed and moved.any() else theta
 

@@ -183,10 +183,9 @@ class Equation(SingleEquation):
 
     @property
     def _has_kernels(self) -> bool:
-        """Whether it is ARIMA with GARCH, for which there is something quicker than a tape."""
+        """Whether its mean and its errors have something quicker than a tape."""
         others = self._is_fractional, self.regimes, *(getattr(self, name) for name in NONLINEAR)
-        usual = not self.variance or self.variance._has_kernel
-        return usual and LAWS[self.errors].has_kernel and not any(others)
+        return LAWS[self.errors].has_kernel and not any(others)
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
         return bind(Design(self, data, sample))

@@ -58,7 +58,7 @@ class JumpMoments(Moments, JumpProblem):
         vars(self).update(vars(marginal))
         self.marginal, self.free, self.first_step = marginal, region.free, theta
         self.long_run = self.model.weights or HAC()
-        self.steps = 1e-4 * metric_at(marginal, region, theta).units
+        self.steps = 1e-4 * metric_at(marginal.information(theta), region, theta).units
         self.limits = np.array([(each.lower, each.upper) for each in self.parameters])
         deviations = self.changes - self.changes.mean()
         self.squares = deviations**2 / deviations.var()

@@ -1,0 +1,89 @@
+"""s_t = log h_t = ω + Σ [α_i (|z_{t-i}| - E|z|) + γ_i z_{t-i}] + Σ β_j s_{t-j} + π'x_t.
+
+The coefficients come in that order. Before the sample, s is `before` and the news is zero.
+`signs` are those of u, so that |z| is `signs` × z. `r` is 1/√h.
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from . import in_order, kernel
+from .passes import BACKWARDS, add, dot, fill, total
+
+
+@in_order
+def egarch_filter(
+    values: Floats, arch: int, gammas: int, garch: int, u: Floats, signs: Floats, x: Floats,
+    lead: int, before: float, mean_size: float, s: Floats, r: Floats, gains: Floats,
+) -> None:  # fmt: skip
+    """Row i of `gains` gets the effect of each s on the one that is i + 1 periods later."""
+    at_beta, n = 1 + arch + gammas, len(u)
+    fill(values[0], s)
+    for j in range(len(x)):
+        add(values[at_beta + garch + j], x[j][lead:], s)
+    for i in range(len(gains)):
+        alpha, gamma = values[1 + i] if i < arch else 0.0, values[1 + arch + i] if i < gammas else 0.0
+        beta, news = values[at_beta + i] if i < garch else 0.0, gains[i]
+        for t in range(n):
+            news[t] = (alpha * signs[t] + gamma) * u[t]
+            s[t] += beta * before if t <= i else -alpha * mean_size
+    beta, news = values[at_beta] if garch else 0.0, gains[0]
+    half, root, last = 0.0, 0.0, 0.0
+    for t in range(n):
+        half = (beta * half - 0.5 * s[t]) + (-0.5 * last) * root
+        root, last = math.exp(half), news[t]
+        s[t], r[t] = -2.0 * half, root
+        for i in range(1, min(len(gains), n - 1 - t)):
+            s[t + 1 + i] += gains[i, t] * root + (values[at_beta + i] * s[t] if i < garch else 0.0)
+    for i in range(len(gains)):
+        beta, news = values[at_beta + i] if i < garch else 0.0, gains[i]
+        for t in range(n):
+            news[t] = beta - 0.5 * news[t] * r[t]
+
+
+@in_order
+def carry(series: Floats, gains: Floats, direction: float) -> None:
+    """From the direct effects on s to the whole ones; or, backwards, from those of s."""
+    n, step, first = len(series), int(direction), gains[0]
+    t, last, gain = 0 if step > 0 else n - 1, 0.0, 0.0
+    for done in range(n):
+        own = series[np.uint64(t)]
+        for i in range(1, min(len(gains), done)):
+            source = t - step * (i + 1)
+            own += gains[i, min(source, t)] * series[source]
+        last = own + (gain if step > 0 else first[np.uint64(t)]) * last
+        series[np.uint64(t)], gain = last, first[np.uint64(t)]
+        t += step
+
+
+@kernel
+def pull_egarch(
+    values: Floats, arch: int, gammas: int, garch: int, u: Floats, signs: Floats, x: Floats,
+    lead: int, before: float, mean_size: float, s: Floats, r: Floats, gains: Floats, by_s: Floats,
+    by_u: Floats, out: Floats,
+) -> tuple[float, float]:  # fmt: skip
+    """Fill `out`, add to `by_u` and spoil `by_s`. Returns the derivatives by `before` and E|z|."""
+    at_beta, by_before, by_size = 1 + arch + gammas, 0.0, 0.0
+    carry(by_s, gains, BACKWARDS)
+    out[0] = total(by_s)
+    for j in range(len(x)):
+        out[at_beta + garch + j] = dot(by_s, x[j][lead:])
+    for i in range(garch):
+        early = total(by_s[: i + 1])
+        out[at_beta + i] = dot(by_s[i + 1 :], s) + early * before
+        by_before += early * values[at_beta + i]
+    for i in range(arch):
+        alpha, gamma = values[1 + i], values[1 + arch + i] if gammas else 0.0
+        later, sizes, signed = by_s[i + 1 :], 0.0, 0.0
+        for t in range(len(later)):
+            weight = later[t] * r[t]
+            sizes += weight * u[t] * signs[t]
+            signed += weight * u[t]
+            by_u[t] += weight * (alpha * signs[t] + gamma)
+        out[1 + i] = sizes - mean_size * total(later)
+        by_size -= alpha * total(later)
+        if gammas:
+            out[1 + arch + i] = signed
+    return by_before, by_size

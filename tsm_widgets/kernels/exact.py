@@ -1,0 +1,217 @@
+"""The exact Gaussian ARMA likelihood of complete data, at little more than the conditional's cost.
+
+The past adds a vector s, of covariance σ²Ω, to the first m = max(p, q) equations. With e the
+shocks that s = 0 leaves, and Z the responses of 1/θ(L) to each element of s, minus twice the
+log-likelihood is n log 2πσ² + log|I + ΩZ'Z| + min over s of (|e - Zs|² + s'Ω⁻¹s) / σ², as in
+Ljung and Box (1979). Beside the unit circle it loses digits that the Kalman filter keeps.
+"""
+
+import math
+
+import numpy as np
+
+from ..arrays import Floats
+from . import kernel
+from .arma_filter import first_row_equations
+from .passes import BACKWARDS, FORWARDS, add, divide, dot, fill
+from .shocks import (
+    AR, KINDS, MA, REGRESSORS, multiply_out, pull_factors, pull_shocks, shocks, spans,
+)
+
+#: How far the responses' sum of squares may grow where the MA side is not invertible.
+_MOST_GROWTH = 1e8
+
+
+@kernel
+def _invert(a: Floats, n: int, swaps: Floats) -> float:
+    """Invert the leading n by n block in place, by Gauss and Jordan. Returns log |determinant|."""
+    logarithm, product = 0.0, 1.0
+    for k in range(n):
+        best = k
+        for i in range(k + 1, n):
+            best = i if abs(a[i, k]) > abs(a[best, k]) else best
+        swaps[k] = best
+        for j in range(n * (best != k)):
+            a[k, j], a[best, j] = a[best, j], a[k, j]
+        product *= abs(a[k, k])
+        if not 1e-100 < product < 1e100:
+            logarithm, product = logarithm + math.log(product), 1.0
+        scale, a[k, k] = 1.0 / a[k, k], 1.0
+        for j in range(n):
+            a[k, j] *= scale
+        for i in range(n):
+            if i != k:
+                weight, a[i, k] = a[i, k], 0.0
+                for j in range(n):
+                    a[i, j] -= weight * a[k, j]
+    for k in range(n - 1, -1, -1):
+        other = int(swaps[k])
+        for i in range(n * (other != k)):
+            a[i, k], a[i, other] = a[i, other], a[i, k]
+    return logarithm + math.log(product)
+
+
+@kernel
+def _multiply(a: Floats, b: Floats, n: int, out: Floats) -> None:
+    for i in range(n):
+        for j in range(n):
+            total = 0.0
+            for k in range(n):
+                total += a[i, k] * b[k, j]
+            out[i, j] = total
+
+
+@kernel
+def _prior(phi: Floats, loading: Floats, inverse: Floats, row: Floats, omega: Floats) -> None:
+    """Ω = P - RR', with P's first `row`, as `arma_filter` has them, and the `inverse` that gave it."""
+    r = len(phi) - 1
+    for i in range(r):
+        inverse[i, i] = 1.0
+    first_row_equations(phi[:r], inverse)
+    _invert(inverse, r, omega[0])
+    for j in range(r):
+        moment = 0.0
+        for i in range(r - j):
+            moment += loading[i] * loading[i + j]
+        for i in range(r):
+            row[i] += inverse[i, j] * moment
+    for i in range(r - 1, -1, -1):
+        for j in range(i, r):
+            carried = omega[i + 1, j + 1] + loading[i + 1] * loading[j + 1]
+            own = phi[i] * (phi[j] * row[0] + row[j + 1]) + phi[j] * row[i + 1]
+            omega[i, j] = omega[j, i] = carried + own
+
+
+@kernel
+def _pull_prior(
+    phi: Floats, loading: Floats, inverse: Floats, row: Floats, by: Floats, by_row: Floats,
+    by_ar: Floats, by_ma: Floats,
+) -> None:  # fmt: skip
+    """From the derivatives `by` Ω, which it spoils, add those by the polynomials' terms."""
+    r = len(phi) - 1
+    for i in range(r):
+        for j in range(r):
+            by_ma[i] -= 2.0 * by[i, j] * loading[j]
+            by[i, j] += by[i - 1, j - 1] if i and j else 0.0
+            by_row[0] += by[i, j] * phi[i] * phi[j]
+            by_row[j + 1] += 2.0 * by[i, j] * phi[i]
+    for j in range(r):
+        share = 0.0
+        for i in range(r):
+            share += 0.5 * inverse[i, j] * by_row[i]
+        for i in range(r - j):
+            by[i, i + j] += share
+            by[i + j, i] += share
+    for i in range(r):
+        for j in range(r):
+            by_ar[i + 1] -= 2.0 * by[i, j] * (phi[j] * row[0] + row[j + 1])
+            by_ma[i] += 2.0 * by[i, j] * loading[j]
+
+
+@kernel
+def _response(ma: Floats, out: Floats) -> int:
+    """1/θ(L), until it has died away. Returns its length."""
+    size = min(100 + 4 * len(ma), len(out))
+    while True:
+        fill(0.0, out[:size])
+        out[0] = 1.0
+        divide(out[:size], 1.0, ma[1:], FORWARDS)
+        last = out[max(size - len(ma), 0) : size]
+        if size == len(out) or dot(last, last) < 1e-36:
+            return size
+        size = min(6 * size, len(out))
+
+
+@kernel
+def _gram(h: Floats, n: int, m: int, out: Floats) -> None:
+    """Z'Z. Each step down a diagonal loses the last product."""
+    for gap in range(m):
+        total = dot(h, h[gap:])
+        for i in range(m - gap):
+            out[i, i + gap] = out[i + gap, i] = total
+            if gap <= n - 1 - i < len(h):
+                total -= h[n - 1 - i] * h[n - 1 - i - gap]
+
+
+@kernel
+def _pull_gram(h: Floats, n: int, m: int, by: Floats, ma: Floats, by_h: Floats, out: Floats) -> None:
+    """Add to `out` the derivatives by θ(L)'s terms of minus half the sum of `by` times Z'Z."""
+    fill(0.0, by_h)
+    for gap in range(m):
+        weight = 0.0
+        for i in range(m - gap - 1, -1, -1):
+            if gap <= n - 1 - i < len(h):
+                by_h[n - 1 - i] += weight * h[n - 1 - i - gap]
+                by_h[n - 1 - i - gap] += weight * h[n - 1 - i]
+            weight += by[i, i + gap] * (1.0 if gap else 0.5)
+        add(-weight, h, by_h[gap:])
+        add(-weight, h[gap:], by_h)
+    divide(by_h, 1.0, ma[1:], BACKWARDS)
+    for lag in range(1, len(ma)):
+        out[lag] -= dot(by_h[lag:], h)
+
+
+@kernel
+def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
+    """The early columns of `data` are zeros, and every regressor is of type 1.
+
+    A last setting of 1 says that the first coefficient is the constant, which is the mean × φ(1).
+    """
+    p, q, _ = spans(settings)
+    k, n, m, sigma2 = int(settings[REGRESSORS]), data.shape[1] - p, max(p, q), theta[-1]
+    short, square = np.zeros((12, m + k + 2)), np.zeros((6, m + 2, m + 2))
+    ar, ma, phi, loading = short[0][: p + 1], short[1][: q + 1], short[2][: m + 2], short[3]
+    row, beta, b, s, pulls, by_ar, by_ma = short[4], short[5], short[6], short[7], short[8], short[9], short[10]
+    inverse, omega, gram, inner, posterior, by = square[0], square[1], square[2], square[3], square[4], square[5]
+    fill(0.0, gradient)
+    invertible = multiply_out(theta, settings, MA, ma)
+    if not (multiply_out(theta, settings, AR, ar) and sigma2 > 0.0):
+        return -math.inf
+    at_one = 1.0
+    for i in range(p):
+        phi[i] = -ar[i + 1]
+        at_one += ar[i + 1] * settings[KINDS + k]
+    add(1.0, ma, loading)
+    add(1.0, theta[:k], beta)
+    beta[0] /= at_one
+    long = np.empty((4, n + p))
+    w, e, u = long[0], long[1][:n], long[2][:n]
+    h = long[3][: _response(ma, long[3][:n])]
+    _gram(h, n, m, gram)
+    if not (invertible or gram[0, 0] < _MOST_GROWTH):
+        return -math.inf
+    shocks(beta, settings, data, ar, ma, w, e, u)
+    _prior(phi, loading, inverse, row, omega)
+    _multiply(omega, gram, m, inner)
+    for i in range(m):
+        inner[i, i] += 1.0
+        b[i] = dot(h, e[i:])
+    determinant = _invert(inner, m, short[11])
+    _multiply(inner, omega, m, posterior)
+    # `pulls` is Ω⁻¹s. Any error in it changes the minimum only to second order.
+    for i in range(m):
+        for j in range(m):
+            pulls[i] += inner[j, i] * b[j]
+    for i in range(m):
+        s[i] = dot(omega[i][:m], pulls)
+        add(-s[i], h, u[i:])
+    squares = dot(u, u) + dot(s, pulls)
+    _multiply(gram, inner, m, by)
+    for i in range(m):
+        for j in range(i + 1):
+            by[i, j] = by[j, i] = 0.5 * pulls[i] * pulls[j] / sigma2 - 0.25 * (by[i, j] + by[j, i])
+    fill(0.0, b)
+    _pull_prior(phi, loading, inverse, row, by, b, by_ar, by_ma)
+    if q:
+        _pull_gram(h, n, m, posterior, ma, e[: len(h)], by_ma)
+    for t in range(n):
+        e[t] = u[t] * (-1.0 / sigma2)
+    pull_shocks(theta, settings, data, ar, ma, w, u, e, gradient)
+    if settings[KINDS + k]:
+        gradient[0] /= at_one
+        for i in range(p):
+            by_ar[i + 1] -= gradient[0] * beta[0]
+    pull_factors(theta, settings, AR, by_ar, gradient)
+    pull_factors(theta, settings, MA, by_ma, gradient)
+    gradient[-1] = 0.5 * (squares / sigma2 - n) / sigma2
+    return -0.5 * (n * math.log(2.0 * math.pi * sigma2) + determinant + squares / sigma2)

@@ -1,0 +1,69 @@
+"""The passes over a series of which linear recursions are made."""
+
+import numpy as np
+
+from ..arrays import Floats
+from . import in_order, kernel
+
+FORWARDS, BACKWARDS = 1.0, -1.0
+
+
+@kernel
+def fill(value: float, target: Floats) -> None:
+    for t in range(len(target)):
+        target[t] = value
+
+
+@kernel
+def add(weight: float, source: Floats, target: Floats) -> None:
+    """For as long as both last."""
+    if weight != 0.0:
+        for t in range(min(len(source), len(target))):
+            target[t] += weight * source[t]
+
+
+@kernel
+def dot(a: Floats, b: Floats) -> float:
+    """For as long as both last."""
+    total = 0.0
+    for t in range(min(len(a), len(b))):
+        total += a[t] * b[t]
+    return total
+
+
+@kernel
+def total(series: Floats) -> float:
+    found = 0.0
+    for t in range(len(series)):
+        found += series[t]
+    return found
+
+
+@in_order
+def divide(series: Floats, sign: float, c: Floats, direction: float) -> None:
+    """Divide by 1 + sign (c₁L + c₂L² + ...), from zeros. Backwards, L is a lead."""
+    n, q, step = len(series), len(c), int(direction)
+    t = 0 if step > 0 else n - 1
+    if q == 0:
+        return
+    # Six lags stay in registers, and each step waits for only one operation of the last.
+    c1, c2 = -sign * c[0], -sign * c[1] if q > 1 else 0.0
+    c3, c4 = -sign * c[2] if q > 2 else 0.0, -sign * c[3] if q > 3 else 0.0
+    c5, c6 = -sign * c[4] if q > 4 else 0.0, -sign * c[5] if q > 5 else 0.0
+    v1 = v2 = v3 = v4 = v5 = v6 = 0.0
+    if q == 1:
+        for _ in range(n):
+            v1 = series[np.uint64(t)] + c1 * v1
+            series[np.uint64(t)] = v1
+            t += step
+        return
+    for done in range(n):
+        v = series[np.uint64(t)]
+        if q > 6:
+            for i in range(6, min(q, done)):
+                if c[i] != 0.0:
+                    v -= sign * c[i] * series[np.uint64(t - step * (i + 1))]
+        v = v + c6 * v6 + c5 * v5 + c4 * v4 + c3 * v3 + c2 * v2 + c1 * v1
+        v1, v2, v3, v4, v5, v6 = v, v1, v2, v3, v4, v5
+        series[np.uint64(t)] = v
+        t += step

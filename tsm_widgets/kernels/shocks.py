@@ -1,0 +1,113 @@
+"""The shocks of a regression with seasonal ARMA errors, and their pull, for compiled criteria.
+
+`theta` begins with the regression's coefficients and then the ARMA's. The rows of `data` are y,
+the mean's regressors and the variance's, with as many early columns as the AR side has lags.
+`ar` and `ma` hold the multiplied-out polynomials with their signs, from lag 0.
+"""
+
+from ..arrays import Floats
+from . import kernel
+from .arma import inside_unit_circle
+from .passes import BACKWARDS, FORWARDS, add, divide, dot
+
+# The entries of `settings`. From KINDS on come the types of the mean's regressors.
+(
+    P, Q, SEASONAL_P, SEASONAL_Q, PERIOD, REGRESSORS, ARCH, GAMMAS, GARCH, DRIVERS, HELD, STUDENT,
+    SIGNED, KINDS,
+) = range(14)  # fmt: skip
+AR, MA = -1.0, 1.0
+
+
+@kernel
+def spans(settings: Floats) -> tuple[int, int, int]:
+    """The AR side's lags, the MA side's, and the number of the mean's parameters."""
+    p, q, seasonal_p, seasonal_q = settings[P], settings[Q], settings[SEASONAL_P], settings[SEASONAL_Q]
+    own, period = settings[REGRESSORS] + p + q + seasonal_p + seasonal_q, settings[PERIOD]
+    return int(p + period * seasonal_p), int(q + period * seasonal_q), int(own)
+
+
+@kernel
+def _factors(settings: Floats, sign: float) -> tuple[int, int, int, int]:
+    """Where one side's plain coefficients start and how many they are; and its seasonal ones."""
+    k, p, q = int(settings[REGRESSORS]), int(settings[P]), int(settings[Q])
+    seasonal_p = int(settings[SEASONAL_P])
+    if sign == AR:
+        return k, p, k + p + q, seasonal_p
+    return k + p, q, k + p + q + seasonal_p, int(settings[SEASONAL_Q])
+
+
+@kernel
+def multiply_out(theta: Floats, settings: Floats, sign: float, out: Floats) -> bool:
+    """One side's polynomial; and whether its inverse roots are all inside the unit circle."""
+    at, order, far, seasons = _factors(settings, sign)
+    stable = inside_unit_circle(theta[at : at + order], sign, out)
+    stable &= inside_unit_circle(theta[far : far + seasons], sign, out)
+    for lag in range(len(out)):
+        out[lag] = 0.0
+    for j in range(seasons + 1):
+        outer = sign * theta[far + j - 1] if j else 1.0
+        for i in range(order + 1):
+            out[i + j * int(settings[PERIOD])] += outer * (sign * theta[at + i - 1] if i else 1.0)
+    return stable
+
+
+@kernel
+def pull_factors(theta: Floats, settings: Floats, sign: float, by: Floats, out: Floats) -> None:
+    """From the derivatives `by` a polynomial's terms, add those by its factors' to `out`."""
+    at, order, far, seasons = _factors(settings, sign)
+    for j in range(seasons + 1):
+        for i in range(order + 1):
+            slope = sign * by[i + j * int(settings[PERIOD])]
+            if i:
+                out[at + i - 1] += slope * (sign * theta[far + j - 1] if j else 1.0)
+            if j:
+                out[far + j - 1] += slope * (sign * theta[at + i - 1] if i else 1.0)
+
+
+@kernel
+def shocks(
+    beta: Floats, settings: Floats, data: Floats, ar: Floats, ma: Floats, w: Floats, v: Floats,
+    u: Floats,
+) -> None:  # fmt: skip
+    """w = y - β₁'x₁, v = (φ(L)w - β₂'x₂) / θ(L), and u = v - β₃'x₃."""
+    k, lead, y = int(settings[REGRESSORS]), len(ar) - 1, data[0]
+    for t in range(len(y)):
+        w[t] = y[t]
+    for j in range(k):
+        add(-beta[j] * (settings[KINDS + j] == 1), data[1 + j], w)
+    recent = w[lead:]
+    for t in range(len(v)):
+        v[t] = recent[t]
+    for lag in range(1, lead + 1):
+        add(ar[lag], w[lead - lag :], v)
+    for j in range(k):
+        add(-beta[j] * (settings[KINDS + j] == 2), data[1 + j][lead:], v)
+    divide(v, 1.0, ma[1:], FORWARDS)
+    for t in range(len(v)):
+        u[t] = v[t]
+    for j in range(k):
+        add(-beta[j] * (settings[KINDS + j] == 3), data[1 + j][lead:], u)
+
+
+@kernel
+def pull_shocks(
+    theta: Floats, settings: Floats, data: Floats, ar: Floats, ma: Floats, w: Floats, v: Floats,
+    by_u: Floats, gradient: Floats,
+) -> None:  # fmt: skip
+    """Add to the gradient what comes through u. It spoils `by_u`, `ar` and `ma`."""
+    k, lead, period = int(settings[REGRESSORS]), len(ar) - 1, int(settings[PERIOD])
+    for j in range(k):
+        if settings[KINDS + j] == 3:
+            gradient[j] -= dot(by_u, data[1 + j][lead:])
+    divide(by_u, 1.0, ma[1:], BACKWARDS)
+    for j in range(k):
+        kind = settings[KINDS + j]
+        for lag in range(lead + 1 if kind == 1 else 1 if kind == 2 else 0):
+            if ar[lag] != 0.0:
+                gradient[j] -= ar[lag] * dot(by_u, data[1 + j][lead - lag :])
+    for lag in range(1, len(ar)):
+        ar[lag] = dot(by_u, w[lead - lag :]) if lag % period <= settings[P] else 0.0
+    for lag in range(1, len(ma)):
+        ma[lag] = -dot(by_u[lag:], v) if lag % period <= settings[Q] else 0.0
+    pull_factors(theta, settings, AR, ar, gradient)
+    pull_factors(theta, settings, MA, ma, gradient)
