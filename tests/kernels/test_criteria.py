@@ -9,6 +9,7 @@ from scipy import special
 import tsm_widgets as tsm
 from tsm_widgets.kernels.densities import student_constant
 from tsm_widgets.models.equation.general.hastened import EgarchProblem, MemoryProblem
+from tsm_widgets.models.equation.general.markov import MarkovProblem
 from tsm_widgets.models.equation.general.problem import GraphProblem
 
 MEANS = [
@@ -74,7 +75,9 @@ def test_it_crosses_the_unit_circle_but_does_not_go_far():
 @pytest.mark.parametrize("variance", VARIANCES, ids=repr)
 def test_the_conditional_criteria_are_the_graphs(variance, errors):
     for mean in (*MEANS, {"ma": 2, "x_structural": "a", "x_shock": "b", "x": "d"}):
-        problem = tsm.Equation("y", variance=variance, errors=errors, **mean)._bind(frame(120), None)
+        problem = tsm.Equation("y", variance=variance, errors=errors, **mean)._bind(
+            frame(120), None
+        )
         is_special = isinstance(problem, EgarchProblem | MemoryProblem)
         assert is_special or problem.compiled()
         held = (problem.held or [None])[0] if is_special else problem.process.held
@@ -83,6 +86,28 @@ def test_the_conditional_criteria_are_the_graphs(variance, errors):
         assert_same(problem.objective(theta), graph.objective(theta))
         assert problem.scores(theta) == pytest.approx(graph.scores(theta), rel=1e-7, abs=1e-8)
         assert problem.terms(theta) == pytest.approx(graph.terms(theta), rel=1e-10)
+
+
+@pytest.mark.parametrize("hamilton", [False, True])
+@pytest.mark.parametrize(
+    ("count", "switch", "mean"),
+    [
+        (2, ["intercept"], {}),
+        (2, ["intercept"], {"ar": 4}),
+        (3, ["intercept", "ar", "variance"], {"ar": 2, "x": "a", "d": 1}),
+        (4, ["x", "variance"], {"ar": 1, "x": "a", "x_structural": "b", "x_shock": "d"}),
+        (2, ["ar", "trend"], {"ar": 1, "intercept": "constant", "trend": True}),
+    ],
+)
+def test_the_switching_autoregression_is_the_graphs(count, switch, mean, hamilton):
+    regimes = tsm.Markov(count, switch, hamilton=hamilton and "ar" in mean)
+    problem = tsm.Equation("y", regimes=regimes, **mean)._bind(frame(90), None)
+    assert problem.compiled()
+    graph = MarkovProblem(problem.design, problem.layout, None, None)
+    theta = somewhere(problem, **{f"sigma2[{j}]": 0.5 * j for j in range(1, 5)})
+    assert_same(problem.objective(theta), graph.objective(theta))
+    assert problem.scores(theta) == pytest.approx(graph.scores(theta), rel=1e-7, abs=1e-8)
+    assert problem.terms(theta) == pytest.approx(graph.terms(theta), rel=1e-10)
 
 
 @pytest.mark.parametrize("nu", [2.01, 3.0, 8.0, 39.9, 40.1, 500.0])

@@ -1,5 +1,6 @@
 """From whatever the user passes to named columns of floats."""
 
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -12,19 +13,36 @@ from ..errors import DataError
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 
 
+@lru_cache(maxsize=256)
+def labels(*names: str) -> pd.Index:
+    """To be used through `view()`. Building one costs pandas more than a likelihood costs us."""
+    index = pd.Index(names)
+    index.is_unique  # noqa: B018 - this builds its lookup table, which views share
+    return index
+
+
+def _lone(values: Floats, index: pd.Index | None, name: str) -> pd.DataFrame:
+    return pd.DataFrame(values[:, None], index, labels(name).view(), copy=True)
+
+
 def as_frame(data: Any, name: str | None = None) -> pd.DataFrame:
     """`data` as a DataFrame with text column names. A lone series is called `name`."""
     if isinstance(data, pd.DataFrame):
         frame = data
     elif isinstance(data, pd.Series):
-        frame = data.to_frame(name or ("y" if data.name is None else str(data.name)))
+        name = name or ("y" if data.name is None else str(data.name))
+        if isinstance(data.dtype, np.dtype) and data.dtype.kind == "f" and len(data):
+            return _lone(data.to_numpy(), data.index, name)
+        frame = data.to_frame(name)
     elif isinstance(data, dict):
         try:
             frame = pd.DataFrame(data)
         except ValueError as error:
             raise DataError(f"The columns do not make a table: {error}.", "data") from None
+    elif (values := _one_series(data)).dtype.kind == "f" and len(values):
+        return _lone(values, None, name or "y")
     else:
-        frame = pd.DataFrame({name or "y": _one_series(data)})
+        frame = pd.DataFrame({name or "y": values})
     if not all(type(column) is str for column in frame.columns.values):
         frame = frame.set_axis([str(column) for column in frame.columns], axis=1)
     if len(frame) == 0:
@@ -62,7 +80,7 @@ def numeric_names(frame: pd.DataFrame) -> list[str]:
 
 def only_series(frame: pd.DataFrame) -> str:
     """The name of the frame's one series, for calls that name none."""
-    found = numeric_names(frame) if frame.shape[1] > 1 else list(frame.columns)
+    found = numeric_names(frame) if frame.shape[1] > 1 else frame.columns.tolist()
     if len(found) != 1:
         raise DataError(
             f"Say which series to use: the data have {listing(frame.columns) or 'no columns'}.", "y"

@@ -41,11 +41,10 @@ def climb(
     """Maximise from the feasible point `start`, renewing the metric whenever progress stalls.
 
     For up to `scoring` steps at first, while they gain much, it is renewed at every one. A
-    climb that is bound for one of the `known` maxima returns that.
+    climb that is bound for one of the `known` maxima returns that. One that `strays` gives up.
     """
-    peaks = np.empty((len(known), len(start) + 1))
-    for row, each in zip(peaks, known, strict=True):
-        row[:-1], row[-1] = each.theta, each.value
+    peaks = np.array([each.theta for each in known]).reshape(len(known), len(start))
+    heights = np.array([each.value for each in known])
     points, state = np.zeros((qn.WORK + 1, len(start))), np.zeros(qn.LENGTH + 1)
     points[qn.THETA], points[qn.LOWER], points[qn.UPPER] = start, region.lower, region.upper
     state[qn.VALUE], points[qn.GRADIENT] = objective(start)
@@ -60,12 +59,14 @@ def climb(
         status = qn.set_out(*search)
         while status < qn.ARRIVED:
             if isinstance(objective, Compiled):
-                status = objective.ascend(peaks, *search)
+                status = objective.ascend(peaks, heights, *search)
+                if status < qn.ARRIVED and objective.strays and objective.strays(points[qn.THETA]):
+                    return Summit(points[qn.THETA].copy(), float(state[qn.VALUE]), False)
             else:
                 value, points[qn.SEEN] = objective(points[qn.TRIAL].copy())
                 status = qn.advance(*search, value)
                 if status == qn.MOVED and known:
-                    status = qn.compare(peaks, factor, points, state)
+                    status = qn.compare(peaks, heights, factor, points, state)
             report(state[qn.VALUE])
         if status >= qn.JOINED:
             return known[status - qn.JOINED]

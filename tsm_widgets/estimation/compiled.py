@@ -38,9 +38,11 @@ class Compiled(NamedTuple):
     kernel: Callable[[Floats, Floats, Floats, Floats], float]
     settings: Floats
     data: Floats
-    #: Given only where the kernel is a stand-in, quicker than the problem's `objective` but less
-    #: sure. It is as quick a stand-in for its `information`.
-    information: Callable[[Floats], Floats] | None = None
+    #: `guide(theta, settings, data, out)` fills zeros with the search's `information`.
+    guide: Callable[[Floats, Floats, Floats, Floats], None] | None = None
+    #: Given only for a stand-in, which is quicker than the problem's `objective` but less sure, and
+    #: does not reach far beyond the canonical points: whether a point is well beyond them.
+    strays: Callable[[Floats], bool] | None = None
 
     def __call__(self, theta: Floats) -> tuple[float, Floats]:
         gradient = np.empty(len(theta))
@@ -48,5 +50,5 @@ class Compiled(NamedTuple):
 
     def ascend(self, *search: Floats) -> int:
         """Climb for a while: briefly on long data, so that the work can be cancelled."""
-        calls = 1 + 200_000 // self.data.shape[1]
+        calls = min(1 + 200_000 // self.data.shape[1], 30 if self.strays else 200)
         return ascend(_address(self.kernel), self.settings, self.data, calls, *search)

@@ -2,7 +2,7 @@
 
 import math
 from dataclasses import dataclass, replace
-from functools import cached_property, lru_cache
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
@@ -11,6 +11,7 @@ from scipy import special
 
 from ..arrays import Floats
 from ..checks import generator, listing, whole
+from ..data.frames import labels
 from ..data.timeline import Sample
 from ..errors import DataError, EstimationError, SpecificationError
 from ..report.numbers import count
@@ -32,11 +33,6 @@ if TYPE_CHECKING:
     from .model import Model
 
 MAX_STEPS = 10_000
-
-
-@lru_cache(maxsize=256)
-def _labels(names: tuple[str, ...]) -> pd.Index:
-    return pd.Index(names)
 
 
 class Origin(NamedTuple):
@@ -168,7 +164,7 @@ class Fit(Reported):
         return replace(replica, _given=self)
 
     def _by_name(self, values: Floats, name: str) -> pd.Series:
-        return pd.Series(values, _labels(self._region.names).view(), name=name, copy=True)
+        return pd.Series(values, labels(*self._region.names).view(), name=name, copy=True)
 
     def _by_date(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, self._problem.index.view(), name=name, copy=True)
@@ -191,7 +187,7 @@ class Fit(Reported):
     @property
     def cov(self) -> pd.DataFrame:
         """The covariance matrix of the estimates; zero for fixed parameters."""
-        names = _labels(self._region.names)
+        names = labels(*self._region.names)
         return pd.DataFrame(self._covariance.matrix, names.view(), names.view(), copy=True)
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:

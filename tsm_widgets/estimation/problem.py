@@ -112,6 +112,10 @@ class Problem(Simulable):
         """Whether, around the maximum `theta`, the data are of a kind that gives others."""
         return False
 
+    def expects_limit(self, theta: Floats) -> bool:
+        """Whether the limit that the maximum `theta` sits on is no sign of other maxima."""
+        return False
+
     def is_spurious(self, theta: Floats) -> bool:
         """Whether a maximum is an artefact, to be reported only if there is no other."""
         return False
@@ -143,7 +147,7 @@ class Problem(Simulable):
             return None
         return basis.T @ self.information(theta) @ basis
 
-    def smoothed(self, theta: Floats) -> Compiled | None:
+    def without_corners(self, theta: Floats) -> Compiled | None:
         """`objective` with its "idle" corners taken out, and the same close to `theta`."""
         return None
 

@@ -16,7 +16,7 @@ from .metric import Metric, metric_at
 from .parameters import Region
 from .problem import Problem
 
-HOPS = 40
+HOPS, _RETURNS = 40, 4
 _BARRIER_WEIGHTS = (0.1, 1e-3, 1e-5)
 
 
@@ -72,7 +72,7 @@ class Search:
 
     @property
     def _stands_in(self) -> bool:
-        return self.compiled is not None and self.compiled.information is not None
+        return self.compiled is not None and self.compiled.strays is not None
 
     def _finished(self, summits: list[Summit]) -> Optimum:
         """The best, once it has been climbed to the end, and by the problem's own criterion."""
@@ -167,8 +167,8 @@ class Search:
         return self.problem.undefined_where
 
     def _is_beyond_doubt(self, summit: Summit) -> bool:
-        interior = summit.converged and not summit.on_limit
-        return interior and not self.problem.may_have_rivals(summit.theta)
+        usual = not summit.on_limit or self.problem.expects_limit(summit.theta)
+        return summit.converged and usual and not self.problem.may_have_rivals(summit.theta)
 
     def _report(self, value: float) -> None:
         if self.progress is not None:
@@ -177,8 +177,11 @@ class Search:
             self.progress(Progress("Estimating", steps, None, value, trace=self.trace.copy))
 
     def _metric(self, theta: Floats) -> Metric:
-        information = (self.compiled and self.compiled.information) or self.problem.information
-        return metric_at(information(theta), self.region, theta)
+        if (compiled := self.compiled) is None or compiled.guide is None:
+            return metric_at(self.problem.information(theta), self.region, theta)
+        information = np.zeros((len(theta), len(theta)))
+        compiled.guide(theta, compiled.settings, compiled.data, information)
+        return metric_at(information, self.region, theta)
 
     def _climb(self, start: Floats) -> Summit:
         problem, region = self.problem, self.region
@@ -186,7 +189,16 @@ class Search:
             return Summit(start, problem.objective(start)[0], True)
         search = partial(climb, self.compiled or problem.objective, self._metric, region)
         summit = search(start, self._report, problem.scoring_steps, self.known)
+        for _ in range(_RETURNS * self._stands_in):
+            if (
+                summit.converged
+                or (tidy := problem.canonical(summit.theta, region)) is summit.theta
+            ):
+                break
+            summit = search(tidy, self._report, 0, self.known)
         if any(summit is each for each in self.known):
+            return summit
+        if summit.outdone and self._stands_in:
             return summit
         if (tidy := problem.canonical(summit.theta, region)) is not summit.theta:
             summit = search(tidy, self._report, 0, self.known)

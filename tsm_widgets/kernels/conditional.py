@@ -13,8 +13,20 @@ from .egarch import egarch_filter, pull_egarch
 from .garch import garch_filter, pull_garch
 from .passes import add, dot, fill, total
 from .shocks import (
-    AR, ARCH, DRIVERS, GAMMAS, GARCH, HELD, MA, REGRESSORS, SIGNED, STUDENT, multiply_out,
-    pull_shocks, shocks, spans,
+    AR,
+    ARCH,
+    DRIVERS,
+    GAMMAS,
+    GARCH,
+    HELD,
+    MA,
+    REGRESSORS,
+    SIGNED,
+    STUDENT,
+    multiply_out,
+    pull_shocks,
+    shocks,
+    spans,
 )
 
 
@@ -31,6 +43,13 @@ def garch_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
     shocks(theta, settings, data, ar, ma, w, v, u)
     arch, gammas, garch = int(settings[ARCH]), int(settings[GAMMAS]), int(settings[GARCH])
     x, values = data[1 + int(settings[REGRESSORS]) :], theta[own:]
+    if not (arch or settings[STUDENT]):
+        squares = dot(u, u) / values[0]
+        for t in range(n):
+            by_u[t] = u[t] * (-1.0 / values[0])
+        pull_shocks(theta, settings, data, ar, ma, w, v, by_u, gradient)
+        gradient[own] = 0.5 * (squares - n) / values[0]
+        return -0.5 * (n * math.log(2.0 * math.pi * values[0]) + squares)
     presample = settings[HELD] if settings[HELD] or not arch else dot(u, u) / n
     garch_filter(values, arch, gammas, garch, u, x, p, presample, h)
     if settings[STUDENT]:
@@ -38,7 +57,9 @@ def garch_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
         gradient[-1] = total(work[2])
     else:
         value = normal_loglik(u, h, work)
-    early = pull_garch(values, arch, gammas, garch, u, x, p, presample, h, by_h, by_u, gradient[own:])
+    early = pull_garch(
+        values, arch, gammas, garch, u, x, p, presample, h, by_h, by_u, gradient[own:]
+    )
     add(0.0 if settings[HELD] else 2.0 * early / n, u, by_u)
     pull_shocks(theta, settings, data, ar, ma, w, v, by_u, gradient)
     return value
@@ -54,7 +75,7 @@ def student_size(nu: float) -> tuple[float, float]:
 
 @kernel
 def egarch_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
-    """With SIGNED, the last row of `data` stands for the shocks' signs, and there are no corners."""
+    """With SIGNED, the last row of `data` stands for the signs, so there are no corners."""
     p, q, own = spans(settings)
     n, ar, ma = data.shape[1] - p, np.empty(p + 1), np.empty(q + 1)
     fill(0.0, gradient)

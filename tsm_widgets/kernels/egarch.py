@@ -24,7 +24,10 @@ def egarch_filter(
     for j in range(len(x)):
         add(values[at_beta + garch + j], x[j][lead:], s)
     for i in range(len(gains)):
-        alpha, gamma = values[1 + i] if i < arch else 0.0, values[1 + arch + i] if i < gammas else 0.0
+        alpha, gamma = (
+            values[1 + i] if i < arch else 0.0,
+            values[1 + arch + i] if i < gammas else 0.0,
+        )
         beta, news = values[at_beta + i] if i < garch else 0.0, gains[i]
         for t in range(n):
             news[t] = (alpha * signs[t] + gamma) * u[t]

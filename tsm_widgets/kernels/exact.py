@@ -13,9 +13,18 @@ import numpy as np
 from ..arrays import Floats
 from . import kernel
 from .arma_filter import first_row_equations
+from .matrices import invert, multiply
 from .passes import BACKWARDS, FORWARDS, add, divide, dot, fill
 from .shocks import (
-    AR, KINDS, MA, REGRESSORS, multiply_out, pull_factors, pull_shocks, shocks, spans,
+    AR,
+    KINDS,
+    MA,
+    REGRESSORS,
+    multiply_out,
+    pull_factors,
+    pull_shocks,
+    shocks,
+    spans,
 )
 
 #: How far the responses' sum of squares may grow where the MA side is not invertible.
@@ -23,52 +32,13 @@ _MOST_GROWTH = 1e8
 
 
 @kernel
-def _invert(a: Floats, n: int, swaps: Floats) -> float:
-    """Invert the leading n by n block in place, by Gauss and Jordan. Returns log |determinant|."""
-    logarithm, product = 0.0, 1.0
-    for k in range(n):
-        best = k
-        for i in range(k + 1, n):
-            best = i if abs(a[i, k]) > abs(a[best, k]) else best
-        swaps[k] = best
-        for j in range(n * (best != k)):
-            a[k, j], a[best, j] = a[best, j], a[k, j]
-        product *= abs(a[k, k])
-        if not 1e-100 < product < 1e100:
-            logarithm, product = logarithm + math.log(product), 1.0
-        scale, a[k, k] = 1.0 / a[k, k], 1.0
-        for j in range(n):
-            a[k, j] *= scale
-        for i in range(n):
-            if i != k:
-                weight, a[i, k] = a[i, k], 0.0
-                for j in range(n):
-                    a[i, j] -= weight * a[k, j]
-    for k in range(n - 1, -1, -1):
-        other = int(swaps[k])
-        for i in range(n * (other != k)):
-            a[i, k], a[i, other] = a[i, other], a[i, k]
-    return logarithm + math.log(product)
-
-
-@kernel
-def _multiply(a: Floats, b: Floats, n: int, out: Floats) -> None:
-    for i in range(n):
-        for j in range(n):
-            total = 0.0
-            for k in range(n):
-                total += a[i, k] * b[k, j]
-            out[i, j] = total
-
-
-@kernel
 def _prior(phi: Floats, loading: Floats, inverse: Floats, row: Floats, omega: Floats) -> None:
-    """Ω = P - RR', with P's first `row`, as `arma_filter` has them, and the `inverse` that gave it."""
+    """Ω = P - RR', with P's first `row`, as in `arma_filter`, and the `inverse` that gave it."""
     r = len(phi) - 1
     for i in range(r):
         inverse[i, i] = 1.0
     first_row_equations(phi[:r], inverse)
-    _invert(inverse, r, omega[0])
+    invert(inverse, r, omega[0])
     for j in range(r):
         moment = 0.0
         for i in range(r - j):
@@ -134,7 +104,9 @@ def _gram(h: Floats, n: int, m: int, out: Floats) -> None:
 
 
 @kernel
-def _pull_gram(h: Floats, n: int, m: int, by: Floats, ma: Floats, by_h: Floats, out: Floats) -> None:
+def _pull_gram(
+    h: Floats, n: int, m: int, by: Floats, ma: Floats, by_h: Floats, out: Floats
+) -> None:
     """Add to `out` the derivatives by θ(L)'s terms of minus half the sum of `by` times Z'Z."""
     fill(0.0, by_h)
     for gap in range(m):
@@ -161,8 +133,23 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
     k, n, m, sigma2 = int(settings[REGRESSORS]), data.shape[1] - p, max(p, q), theta[-1]
     short, square = np.zeros((12, m + k + 2)), np.zeros((6, m + 2, m + 2))
     ar, ma, phi, loading = short[0][: p + 1], short[1][: q + 1], short[2][: m + 2], short[3]
-    row, beta, b, s, pulls, by_ar, by_ma = short[4], short[5], short[6], short[7], short[8], short[9], short[10]
-    inverse, omega, gram, inner, posterior, by = square[0], square[1], square[2], square[3], square[4], square[5]
+    row, beta, b, s, pulls, by_ar, by_ma = (
+        short[4],
+        short[5],
+        short[6],
+        short[7],
+        short[8],
+        short[9],
+        short[10],
+    )
+    inverse, omega, gram, inner, posterior, by = (
+        square[0],
+        square[1],
+        square[2],
+        square[3],
+        square[4],
+        square[5],
+    )
     fill(0.0, gradient)
     invertible = multiply_out(theta, settings, MA, ma)
     if not (multiply_out(theta, settings, AR, ar) and sigma2 > 0.0):
@@ -182,12 +169,12 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
         return -math.inf
     shocks(beta, settings, data, ar, ma, w, e, u)
     _prior(phi, loading, inverse, row, omega)
-    _multiply(omega, gram, m, inner)
+    multiply(omega, gram, m, inner)
     for i in range(m):
         inner[i, i] += 1.0
         b[i] = dot(h, e[i:])
-    determinant = _invert(inner, m, short[11])
-    _multiply(inner, omega, m, posterior)
+    determinant = invert(inner, m, short[11])
+    multiply(inner, omega, m, posterior)
     # `pulls` is Ω⁻¹s. Any error in it changes the minimum only to second order.
     for i in range(m):
         for j in range(m):
@@ -196,7 +183,7 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
         s[i] = dot(omega[i][:m], pulls)
         add(-s[i], h, u[i:])
     squares = dot(u, u) + dot(s, pulls)
-    _multiply(gram, inner, m, by)
+    multiply(gram, inner, m, by)
     for i in range(m):
         for j in range(i + 1):
             by[i, j] = by[j, i] = 0.5 * pulls[i] * pulls[j] / sigma2 - 0.25 * (by[i, j] + by[j, i])

@@ -213,16 +213,16 @@ def advance(
 
 
 @kernel
-def compare(known: Floats, factor: Floats, points: Floats, state: Floats) -> int:
+def compare(known: Floats, heights: Floats, factor: Floats, points: Floats, state: Floats) -> int:
     """After a move, whether the rest of the climb can be told from the `known` maxima.
 
-    Each row of those is a point and then its value. The climb joins one if it is close by, and
+    The climb joins one if it is close by, and
     both the slope towards it and the next step promise just the height that it has.
     """
     p, slope, highest = len(factor), state[SLOPE], -math.inf
     for i in range(len(known)):
-        twice, along, near = 2.0 * (known[i, p] - state[VALUE]), 0.0, True
-        highest = max(highest, known[i, p])
+        twice, along, near = 2.0 * (heights[i] - state[VALUE]), 0.0, True
+        highest = max(highest, heights[i])
         if not (0.0 < twice < 0.5 and 0.5 * twice < slope < 2.0 * twice):
             continue
         for j in range(p):
@@ -231,13 +231,14 @@ def compare(known: Floats, factor: Floats, points: Floats, state: Floats) -> int
             near &= way * way <= 4.0 * twice * _dot(factor[j], factor[j], factor.shape[1])
         if near and abs(along - twice) < 0.2 * twice:
             return JOINED + i
-    return OUTDONE if state[DISTANCE] < 1e-5 and state[VALUE] < highest - 0.02 else MOVED
+    behind = highest - state[VALUE]
+    return OUTDONE if behind > 0.02 and state[DISTANCE] < 1e-4 * min(behind, 3.0) else MOVED
 
 
 @kernel
 def ascend(
-    criterion: Any, settings: Floats, data: Floats, calls: int, known: Floats, factor: Floats,
-    rows: Floats, floors: Floats, points: Floats, state: Floats,
+    criterion: Any, settings: Floats, data: Floats, calls: int, known: Floats, heights: Floats,
+    factor: Floats, rows: Floats, floors: Floats, points: Floats, state: Floats,
 ) -> int:  # fmt: skip
     """`advance`, for up to so many calls of a compiled criterion."""
     status = MOVED
@@ -245,7 +246,7 @@ def ascend(
         value = criterion(points[TRIAL], settings, data, points[SEEN])
         status = advance(factor, rows, floors, points, state, value)
         if status == MOVED:
-            status = compare(known, factor, points, state)
+            status = compare(known, heights, factor, points, state)
         if status >= ARRIVED:
             break
     return status

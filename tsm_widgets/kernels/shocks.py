@@ -5,9 +5,11 @@ the mean's regressors and the variance's, with as many early columns as the AR s
 `ar` and `ma` hold the multiplied-out polynomials with their signs, from lag 0.
 """
 
+import numpy as np
+
 from ..arrays import Floats
 from . import kernel
-from .arma import inside_unit_circle
+from .arma import arma_residuals, inside_unit_circle, multiply_seasonal
 from .passes import BACKWARDS, FORWARDS, add, divide, dot
 
 # The entries of `settings`. From KINDS on come the types of the mean's regressors.
@@ -21,7 +23,12 @@ AR, MA = -1.0, 1.0
 @kernel
 def spans(settings: Floats) -> tuple[int, int, int]:
     """The AR side's lags, the MA side's, and the number of the mean's parameters."""
-    p, q, seasonal_p, seasonal_q = settings[P], settings[Q], settings[SEASONAL_P], settings[SEASONAL_Q]
+    p, q, seasonal_p, seasonal_q = (
+        settings[P],
+        settings[Q],
+        settings[SEASONAL_P],
+        settings[SEASONAL_Q],
+    )
     own, period = settings[REGRESSORS] + p + q + seasonal_p + seasonal_q, settings[PERIOD]
     return int(p + period * seasonal_p), int(q + period * seasonal_q), int(own)
 
@@ -111,3 +118,22 @@ def pull_shocks(
         ma[lag] = -dot(by_u[lag:], v) if lag % period <= settings[Q] else 0.0
     pull_factors(theta, settings, AR, ar, gradient)
     pull_factors(theta, settings, MA, ma, gradient)
+
+
+@kernel
+def arma_information(theta: Floats, settings: Floats, data: Floats, out: Floats) -> None:
+    """The information of the conditional likelihood, for normal errors of one variance."""
+    p, q, own = spans(settings)
+    k, n, period = int(settings[REGRESSORS]), data.shape[1] - p, int(settings[PERIOD])
+    ar, ma, u = np.zeros((1 + own - k, p)), np.zeros((1 + own - k, q)), np.zeros((1 + own, n))
+    for sign, stack in ((AR, ar), (MA, ma)):
+        at, order, far, seasons = _factors(settings, sign)
+        multiply_seasonal(theta[k:], at - k, order, far - k, seasons, period, sign, stack)
+    kinds = np.empty(k, np.int64)
+    for j in range(k):
+        kinds[j] = settings[KINDS + j]
+    arma_residuals(theta, data[0], data[1:], kinds, ar, ma, np.empty(n + p), u)
+    for i in range(own):
+        for j in range(i + 1):
+            out[i, j] = out[j, i] = dot(u[1 + i], u[1 + j]) / theta[own]
+    out[own, own] = 0.5 * n / theta[own] ** 2

@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from . import kernel
+from .passes import add, dot
 
 
 @kernel
@@ -46,3 +47,23 @@ def innovations(
             for lag in range(min(i, len(integration))):
                 summed[i] += integration[lag] * summed[i - 1 - lag]
             variance[k + i] += summed[i] * summed[i]
+
+
+@kernel
+def long_autoregression(series: Floats, order: int, out: Floats) -> None:
+    """Add to zeros the residuals of the Yule-Walker fit, from zero pre-sample values."""
+    moments, weights, old = np.empty(order + 1), np.empty(order), np.empty(order)
+    for lag in range(order + 1):
+        moments[lag] = dot(series, series[lag:])
+    left = moments[0] * (1.0 + 1e-10) if moments[0] else 1.0
+    for m in range(order):
+        last = moments[m + 1]
+        for i in range(m):
+            last, old[i] = last - weights[i] * moments[m - i], weights[i]
+        weights[m] = last = last / left
+        for i in range(m):
+            weights[i] = old[i] - last * old[m - 1 - i]
+        left *= 1.0 - last * last
+    add(1.0, series, out)
+    for i in range(order):
+        add(-weights[i], series, out[i + 1 :])

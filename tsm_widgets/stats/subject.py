@@ -43,12 +43,13 @@ class Subject(NamedTuple):
 def subject_of(x: Any, *, ordered: bool = True) -> Subject:
     """Missing values at the ends are dropped; inside, only if the order does not matter."""
     if isinstance(x, Fit):
-        if np.isnan(x._tested[0]).any():
+        values, name = x._in_order if ordered else x._tested
+        if np.isnan(values).any():
             raise DataError("This model has no residuals. Give it a function for them too.")
         arma, index = x._free(x._problem.arma_parameters), x._problem.index
         if not ordered:
-            return Subject(*x._tested, index, 1, arma)
-        return Subject(*x._in_order, index, frequency(index)[1], arma, bool(x._problem.exogenous))
+            return Subject(values, name, index, 1, arma)
+        return Subject(values, name, index, frequency(index)[1], arma, bool(x._problem.exogenous))
     frame = frames.as_frame(x)
     name = frames.only_series(frame)
     if ordered:

@@ -1,8 +1,9 @@
 """Rival models on one sample, and how each did."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -46,7 +47,9 @@ def _highest(own: Fit, problem: Problem, starts: Iterable[Floats]) -> Fit:
     best, model = own, own.model
     if problem.compiled() and problem.barrier(own._optimum.theta) is None:
         # Such a problem is solved by a plain search, and one search spares the repeated climbs.
-        return replace(own, _optimum=Search(problem, own._region, None).onward(own._optimum, starts))
+        return replace(
+            own, _optimum=Search(problem, own._region, None).onward(own._optimum, starts)
+        )
     for theta in starts:
         if not math.isfinite(height := problem.objective(theta)[0]):
             continue
@@ -123,6 +126,8 @@ class Selection(Reported):
     _entries: Mapping[Any, Entry]
     _failures: Mapping[Any, str]
     _doubts: tuple[str, ...] = ()
+    #: Finds more of them, when they are first asked for.
+    _review: Callable[[Any], Iterable[str]] | None = None
 
     def _name(self, key: Any) -> str:
         return str(key)
@@ -153,9 +158,9 @@ class Selection(Reported):
         rows = [[self._entries[key].scores[name] for name in COLUMNS] for key in keys]
         return pd.DataFrame(rows, index, list(COLUMNS))
 
-    @property
+    @cached_property
     def warnings(self) -> tuple[str, ...]:
-        found = list(self._doubts)
+        found = [*self._doubts, *(self._review(self) if self._review else ())]
         if stuck := [self._name(k) for k, e in self._entries.items() if not e.scores["converged"]]:
             found.append(f"The search did not converge for {listing(stuck, quote=False, most=6)}.")
         if self._failures:

@@ -1,5 +1,6 @@
 """The grid of ARMA orders."""
 
+import math
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
@@ -57,15 +58,16 @@ class OrderSelection(Selection):
         return Report(f"ARMA orders for {self._field.name}", facts, tables, self.warnings)
 
 
-def _with_factor(params: Mapping[str, float], order: Order, roots: list[Any]) -> dict[str, float]:
-    """`params`, with these inverse roots added to the AR side and all but cancelled by the MA."""
+def _with_factor(params: Mapping[str, float], order: Order, terms: list[float]) -> dict[str, float]:
+    """`params`, with the factor 1 + terms(L) on the MA side, all but cancelled by the AR."""
     start = dict(params)
     for prefix, size, sign, pull in (("ar", order[0], -1, 0.98), ("ma", order[1], 1, 1.0)):
         own = [1.0, *(sign * params[f"{prefix}{i + 1}"] for i in range(size))]
-        factor = np.poly(pull * np.array(roots)).real
-        start |= {f"{prefix}{i}": sign * c for i, c in enumerate(np.convolve(own, factor)) if i}
+        factor = [1.0, *(term * pull**lag for lag, term in enumerate(terms, 1))]
+        product = np.convolve(own, factor).tolist()
+        start |= {f"{prefix}{i}": sign * c for i, c in enumerate(product) if i}
         if prefix == "ar" and "const" in start:
-            start["const"] *= factor.sum()
+            start["const"] *= sum(factor)
     return start
 
 
@@ -82,11 +84,11 @@ def _starts(
         return  # nor has a model with regimes
     if (smaller := (p - 1, q - 1)) in entries:
         for root in (0.95, -0.95):
-            yield _with_factor(entries[smaller].params, smaller, [root])
+            yield _with_factor(entries[smaller].params, smaller, [-root])
     if (smaller := (p - 2, q - 2)) in entries:
-        for angle in np.pi * np.array([0.1, 0.3, 0.5, 0.7, 0.9]):
-            pair = 0.95 * np.exp([1j * angle, -1j * angle])
-            yield _with_factor(entries[smaller].params, smaller, list(pair))
+        for turn in (0.1, 0.3, 0.5, 0.7, 0.9):  # complex roots of size 0.95
+            terms = [-2 * 0.95 * math.cos(math.pi * turn), 0.95**2]
+            yield _with_factor(entries[smaller].params, smaller, terms)
 
 
 def _doubts(selection: OrderSelection) -> Iterator[str]:
@@ -168,4 +170,4 @@ def select_order(
             tell()
     except (Cancelled, KeyboardInterrupt):
         return so_far("The search was cancelled; these are the cells that it had.")
-    return so_far(*_doubts(so_far()))
+    return OrderSelection(field, entries, failures, (), _doubts)

@@ -24,7 +24,7 @@ from .design import Design
 from .exact import ExactProblem
 from .fit import EquationFit
 from .general.hastened import hastened
-from .general.markov import MarkovProblem
+from .general.markov import MarkovAutoregression, MarkovProblem
 from .general.problem import GraphProblem
 from .general.switching import ObservedProblem
 from .layout import Layout
@@ -91,6 +91,8 @@ def bind(design: Design, layout: Layout | None = None) -> OnDesign:
         other = WhittleProblem if model.method == "whittle" else InstrumentedProblem
         return other(design, layout, None, simpler)
     held = _held(design, model)
+    if MarkovAutoregression.suits(design, layout):
+        return MarkovAutoregression(design, layout, held, simpler)
     if model.regimes:
         switching = MarkovProblem if isinstance(model.regimes, Markov) else ObservedProblem
         return switching(design, layout, held, simpler)

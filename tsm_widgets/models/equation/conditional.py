@@ -12,6 +12,7 @@ from ...estimation.parameters import Region
 from ...estimation.simulable import Batch
 from ...kernels.arma import arma_path
 from ...kernels.conditional import garch_criterion
+from ...kernels.shocks import arma_information
 from . import wording
 from .forecasting import Outlook, Source
 from .general.problem import GraphProblem
@@ -28,7 +29,9 @@ class ConditionalProblem(StackProblem):
     def _compiled(self) -> Compiled | None:
         if self.design.shift is not None:
             return None
-        return Compiled(garch_criterion, *self.packed(self.process.held, self._kinds))
+        is_plain = self.model.variance is None and self.model.errors == "normal"
+        packed = self.packed(self.process.held, self._kinds)
+        return Compiled(garch_criterion, *packed, arma_information if is_plain else None)
 
     def compiled(self) -> Compiled | None:
         return self._compiled
@@ -47,6 +50,14 @@ class ConditionalProblem(StackProblem):
             return None
         u = self._residuals(theta, np.empty(len(self.y)))
         return u, self.process.filter(theta[self.at_variance : self.at_shape], u, self.z)
+
+    def expects_limit(self, theta: Floats) -> bool:
+        """In GJR(1,1) for shares, only falls raise the variance."""
+        spec, values = self.model.variance, self.values(theta)[0]
+        if not (spec and spec.asymmetric and spec.arch == spec.garch == 1) or self.model.bounds:
+            return False
+        inside = values["omega"] > 0 and values["gamma1"] > 0.01 and 0.5 < values["beta1"] < 0.99
+        return values["alpha1"] == 0 and inside and not self.lags.ma_span
 
     def barrier(self, theta: Floats) -> tuple[float, Floats] | None:
         if not self.lags.ma_span:

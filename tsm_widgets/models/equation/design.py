@@ -110,8 +110,11 @@ class Design:
 
     def _first_after_lead(self, gaps: Bools, begin: int) -> int:
         """The first row from `begin` on that follows `lead` complete rows."""
+        first = max(begin, self.lead)
+        if first < self.stop and not (self.missing[first] or gaps[first - self.lead : first].any()):
+            return first
         before = np.append(0, np.cumsum(gaps))
-        rows = np.arange(max(begin, self.lead), self.stop)
+        rows = np.arange(first, self.stop)
         ready = rows[(before[rows] == before[rows - self.lead]) & ~self.missing[rows]]
         if len(ready) == 0:
             raise DataError(

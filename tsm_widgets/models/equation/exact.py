@@ -6,7 +6,7 @@ Both start from the same stationary covariance and give the same likelihood.
 """
 
 import re
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -18,6 +18,7 @@ from ...estimation.shocks import Paths
 from ...kernels.arma import arma_path
 from ...kernels.arma_filter import arma_filter, first_row_equations, stationary_covariance
 from ...kernels.exact import exact_criterion
+from ...kernels.shocks import arma_information
 from ...report.numbers import count
 from ...sampling.fractional import difference
 from .forecasting import LinearSource, Outlook, Source
@@ -49,18 +50,21 @@ class ExactProblem(StackProblem):
         # The stand-in cannot go far outside the invertible region, and has no need to unless the
         # user's values keep the roots from being reflected.
         given = (*self.model.fixed, *self.model.bounds)
-        if self.model._is_fractional or not self._complete or any(re.fullmatch(r"s?ma\d+|sigma2", name) for name in given):
+        if (
+            self.model._is_fractional
+            or not self._complete
+            or any(re.fullmatch(r"s?ma\d+|sigma2", name) for name in given)
+        ):
             return None
-        settings, data = self.packed(None, [LEVEL] * self.at_arma + [self.model.intercept == "constant"])
-        return Compiled(exact_criterion, settings, data, partial(self._quick_information, data))
+        settings, data = self.packed(
+            None, [LEVEL] * self.at_arma + [self.model.intercept == "constant"]
+        )
+        return Compiled(exact_criterion, settings, data, arma_information, self._strays)
 
-    def _quick_information(self, data: Floats, theta: Floats) -> Floats:
-        """That of the conditional likelihood, after zeros."""
-        by = self.residual_stack(theta, data[0], data[1:], self._kinds, np.empty(data.shape[1]))[1:]
-        information = np.zeros((len(theta), len(theta)))
-        information[:-1, :-1] = by @ by.T / theta[-1]
-        information[-1, -1] = 0.5 * by.shape[1] / theta[-1] ** 2
-        return information
+    def _strays(self, theta: Floats) -> bool:
+        """Whether an inverse root of the MA side is outside the unit circle by over 1/n."""
+        values, shrink = theta[self.at_arma :], 1 - 1 / len(self.y)
+        return not all(factor.is_stable(values, shrink**factor.step) for factor in self.lags.of(MA))
 
     def _integrated(self, initial: Floats, differences: Floats) -> Floats:
         """The series that follows `initial` and has these differences."""
@@ -171,10 +175,12 @@ class ExactProblem(StackProblem):
             if factor.is_stable(values):
                 continue
             roots = factor.inverse_roots(values)
-            outside = np.abs(roots) > 1
-            tidy[-1] *= np.prod(np.abs(roots[outside])) ** 2
-            roots[outside] = 1 / roots[outside].conj()
-            values[factor.where] = np.poly(roots)[1:].real
+            polynomial = np.ones(1, dtype=complex)
+            for root in roots.tolist():
+                tidy[-1] *= max(abs(root), 1.0) ** 2
+                inside = 1 / root.conjugate() if abs(root) > 1 else root
+                polynomial = np.convolve(polynomial, (1.0, -inside))
+            values[factor.where] = polynomial[1:].real
         moved = ~(np.abs(tidy - theta) <= 1e-12 * np.abs(theta))
         allowed = not any(moved[i] for i in region.fixed) and (region.clip(tidy) == tidy).all()
         return np.where(moved, tidy, theta) if allowed and moved.any() else theta

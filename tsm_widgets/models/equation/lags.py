@@ -27,10 +27,15 @@ class Factor(NamedTuple):
         return self.where.stop - self.where.start
 
     def inverse_roots(self, values: Floats) -> np.ndarray:
-        return np.roots(np.append(1.0, self.sign * values[self.where]))
+        companion = np.eye(self.order, k=-1)
+        companion[0] = -self.sign * values[self.where]
+        return np.linalg.eigvals(companion)
 
-    def is_stable(self, values: Floats) -> bool:
-        return inside_unit_circle(values[self.where], self.sign, np.empty(self.order))
+    def is_stable(self, values: Floats, shrink: float = 1.0) -> bool:
+        """Whether its inverse roots, times `shrink`, are inside the unit circle."""
+        own = values[self.where]
+        own = own if shrink == 1 else own * shrink ** np.arange(1.0, len(own) + 1)
+        return inside_unit_circle(own, self.sign, np.empty(len(own)))
 
 
 class Lags:

@@ -24,7 +24,6 @@ from .base import OnDesign, Sensitivities, invites_rivals
 from .design import Design
 from .layout import Layout
 
-
 _MOST_KEPT = 200_000
 
 

@@ -183,8 +183,8 @@ class Equation(SingleEquation):
 
     @property
     def _has_kernels(self) -> bool:
-        """Whether its mean and its errors have something quicker than a tape."""
-        others = self._is_fractional, self.regimes, *(getattr(self, name) for name in NONLINEAR)
+        """Whether, regimes apart, its mean and its errors have something quicker than a tape."""
+        others = self._is_fractional, *(getattr(self, name) for name in NONLINEAR)
         return LAWS[self.errors].has_kernel and not any(others)
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:

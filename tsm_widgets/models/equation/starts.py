@@ -7,6 +7,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import DataError
+from ...kernels.matrices import regress
+from ...kernels.toeplitz import long_autoregression
 from .design import Design
 from .lags import AR, MA
 from .regressors import LEVEL, Regressor
@@ -18,10 +20,13 @@ _MOST_ROWS = 20_000
 def least_squares(y: Floats, rows: Floats) -> Floats:
     if len(rows) == 0 or len(y) == 0:
         return np.zeros(len(rows))
+    if len(rows) == 1:
+        return rows @ y / (rows[0] @ rows[0] or 1.0)
+    found = np.empty(len(rows))
+    if len(rows) < 30 and regress(np.array(y, float), np.array(rows, float, order="C"), found):
+        return found
     lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
     lengths[lengths == 0] = 1.0
-    if len(rows) == 1:
-        return rows @ y / lengths**2
     return np.linalg.lstsq((rows / lengths[:, None]).T, y, rcond=1e-12)[0] / lengths
 
 
@@ -69,7 +74,7 @@ class MeanStarts:
         if regressed is None or lags.ma_span:
             yield np.append(self.beta, np.zeros(lags.count)), self.variance
         for pair in self._cancelling_pairs():
-            yield np.append(self.beta, pair), self.variance
+            yield np.concatenate([self.beta, pair]), self.variance
 
     def _cancelling_pairs(self) -> Iterator[Floats]:
         p, q = self.lags.orders[:2]
@@ -135,11 +140,7 @@ class MeanStarts:
         return math.prod(1 - arma[factor.where].sum() for factor in self.lags.of(AR))
 
     def _long_ar_residuals(self, errors: Floats) -> Floats:
-        from scipy.linalg import solve_toeplitz
-
         n, span = len(errors), self.lags.ar_span + self.lags.ma_span
         order = max(min(max(2 * span, int(10 * math.log10(n))), n // 3), 1)
-        moments = np.correlate(np.append(errors, np.zeros(order)), errors)
-        moments[0] = moments[0] * (1 + 1e-10) or 1.0
-        weights = solve_toeplitz(moments[:-1], moments[1:])
-        return np.convolve(errors, np.append(1.0, -weights))[:n]
+        long_autoregression(errors, order, found := np.zeros(n))
+        return found

@@ -44,7 +44,7 @@ class Parametric(YieldProblem):
         return self.likelihood(theta)
 
     def scores(self, theta: Floats) -> Floats:
-        _, settings, data = self.likelihood
+        settings, data = self.likelihood.settings, self.likelihood.data
         out = np.empty((1 + len(self.family.names), data.shape[1]))
         yield_terms(theta, settings, data, out)
         return (out[1:, None] * data[2:]).reshape(len(theta), -1)

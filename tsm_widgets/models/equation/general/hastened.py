@@ -49,10 +49,13 @@ class EgarchProblem(_Hastened):
             return value, gradient
         return -math.inf, np.zeros(len(theta))
 
-    def smoothed(self, theta: Floats) -> Compiled:
+    def without_corners(self, theta: Floats) -> Compiled:
         settings, data = self._packed
         settings, signs = settings.copy(), np.zeros(data.shape[1])
-        settings[packing.SIGNED], signs[self.lags.ar_span :] = 1, np.sign(self._defined(theta)[0][0])
+        settings[packing.SIGNED], signs[self.lags.ar_span :] = (
+            1,
+            np.sign(self._defined(theta)[0][0]),
+        )
         return Compiled(egarch_criterion, settings, np.vstack([data, signs]))
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
@@ -95,7 +98,7 @@ class MemoryProblem(_Hastened):
         from scipy import fft
 
         n = len(self.observed)
-        size = fft.next_fast_len(n + min(self.spec.truncation, n), real=True)
+        size = 16 * fft.next_fast_len((n + min(self.spec.truncation, n)) // 16 + 1, real=True)
         return partial(fft.rfft, n=size), partial(fft.irfft, n=size)
 
     @cached_property
@@ -105,7 +108,12 @@ class MemoryProblem(_Hastened):
         phi = [at[f"phi{i + 1}"] for i in range(spec.arch)]
         beta = [at[f"beta{i + 1}"] for i in range(spec.garch)]
         every = [*phi, *beta, *(at[name] for name in ("d_var", "amplitude") if name in at)]
-        return np.array(phi, dtype=int), np.array(beta, dtype=int), at.get("gamma1"), np.array(every)
+        return (
+            np.array(phi, dtype=int),
+            np.array(beta, dtype=int),
+            at.get("gamma1"),
+            np.array(every),
+        )
 
     def _weights(self, theta: Floats) -> Floats:
         phi, beta, _, every = self._places
@@ -115,9 +123,12 @@ class MemoryProblem(_Hastened):
         stack[:, 0] = 0.0
         return stack[: 1 + len(every)]
 
-    def _room(self, theta: Floats, weights: Floats | None = None) -> Floats:
-        weights = self._weights(theta) if weights is None else weights
-        return weights[0, 1:] * np.arange(1, weights.shape[1]) + 1e-10
+    @cached_property
+    def _lags(self) -> Floats:
+        return np.arange(self.spec.truncation + 1.0)
+
+    def _room(self, theta: Floats) -> Floats:
+        return (self._weights(theta)[0] * self._lags)[1:] + 1e-10
 
     def _news(self, theta: Floats, u: Floats) -> tuple[Any, float]:
         """What multiplies u², and the pre-sample variance."""
@@ -132,24 +143,30 @@ class MemoryProblem(_Hastened):
         ar, ma = np.empty(lags.ar_span + 1), np.empty(lags.ma_span + 1)
         packing.multiply_out(theta, settings, packing.AR, ar)
         invertible = packing.multiply_out(theta, settings, packing.MA, ma)
-        if not (invertible and self._room(theta, weights).min() > 0):
+        if not (invertible and (weights[0] * self._lags).min() > -1e-10):
             return -math.inf, gradient
         w, v, u = np.empty(data.shape[1]), np.empty(n), np.empty(n)
         packing.shocks(theta, settings, data, ar, ma, w, v, u)
         squares, (scale, share) = u * u, self._news(theta, u)
         presample = self.held[0] if self.held else squares.sum() / n
-        spectra = rfft(scale * squares - share * presample), rfft(weights[0, :n])
-        whole, rest = weights[0].sum(), 1 - theta[beta].sum()
-        h = irfft(spectra[0] * spectra[1])[:n] + (theta[own] / rest + share * presample * whole)
+        # Two series are transformed in little more time than one.
+        both, reach = np.zeros((2, rfft.keywords["n"])), min(weights.shape[1], n)
+        both[0, :reach], both[1, :n] = weights[0, :reach], scale * squares - share * presample
+        spectra, sums, rest = rfft(both), weights.sum(axis=1), 1 - theta[beta].sum()
+        h = irfft(spectra[0] * spectra[1])[:n]
+        h += theta[own] / rest + share * presample * sums[0]
         slopes = np.empty((2 + len(theta) - self.at_shape, n))
         if not math.isfinite(value := self.law(theta).loglik(u, h, slopes)):
             return -math.inf, gradient
-        pulled, total = rfft(slopes[1]), slopes[1].sum()
-        by_news, by_weights = irfft([pulled * each.conj() for each in reversed(spectra)])[:, :n]
-        by_early, reach = total * whole - by_news.sum(), min(weights.shape[1], n)
+        both[1, :n], total = slopes[1], slopes[1].sum()
+        np.conjugate(spectra, out=spectra)
+        spectra *= rfft(both[1])
+        by_news, by_weights = irfft(spectra)[:, :n]
+        by_early = total * sums[0] - by_news.sum()
         gradient[own], gradient[self.at_shape :] = total / rest, slopes[2:].sum(axis=1)
-        gradient[every] = weights[1:, :reach] @ by_weights[:reach]
-        gradient[every] += weights[1:].sum(axis=1) * (share * presample * total)
+        gradient[every] = weights[1:, :reach] @ by_weights[:reach] + sums[1:] * (
+            share * presample * total
+        )
         gradient[beta] += total * theta[own] / rest**2
         if gamma is not None:
             gradient[gamma] = by_news @ (squares * (u < 0)) + by_early * presample / 2
@@ -158,13 +175,20 @@ class MemoryProblem(_Hastened):
         return value, gradient
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
-        (u, presample), weights, (rfft, irfft) = self._shocks(theta), self._weights(theta), self._fft
+        (u, presample), weights, (rfft, irfft) = (
+            self._shocks(theta),
+            self._weights(theta),
+            self._fft,
+        )
         (_, beta, gamma, every), own, n = self._places, self.at_variance, u.shape[1]
         scale, share = self._news(theta, u[0])
         news, early, rows = u * (2 * scale * u[0]), share * presample, list(range(1 + own))
         news[0] /= 2
         if gamma is not None:
-            news, early = np.vstack([news, u[0] ** 2 * (u[0] < 0)]), np.append(early, presample[0] / 2)
+            news, early = (
+                np.vstack([news, u[0] ** 2 * (u[0] < 0)]),
+                np.append(early, presample[0] / 2),
+            )
             rows.append(1 + gamma)
         of_news, of_weights = rfft(news - early[:, None]), rfft(weights[:, :n])
         h, sums, rest = np.zeros((1 + self.at_shape, n)), weights.sum(axis=1), 1 - theta[beta].sum()

@@ -1,20 +1,26 @@
 """An equation with hidden regimes."""
 
+import math
 from collections.abc import Iterator
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from scipy import special
 
 from ....arrays import Floats
+from ....estimation.compiled import Compiled
 from ....estimation.parameters import Region
 from ....estimation.shocks import Paths
+from ....kernels.hamilton import hamilton_criterion, hamilton_filter
 from ...mixture import Mixture
 from ...regimes.hidden import Hidden
 from ...regimes.numbering import renumbered
 from ...regimes.spec import Markov
 from ..base import Sensitivities
+from ..design import Design
 from ..forecasting import Outlook
+from ..layout import Layout
 from . import markov_forecast, regime_starts
 from .switching import SwitchingProblem
 
@@ -114,3 +120,51 @@ class MarkovProblem(Hidden, SwitchingProblem):
                 f"The regimes raise the log-likelihood by only {max(gain, 0):.1f}, which chance "
                 "alone often gives. The usual tests of their differences are not valid."
             )
+
+
+class MarkovAutoregression(MarkovProblem):
+    """The commonest case, whose likelihood has a kernel of its own."""
+
+    @staticmethod
+    def suits(design: Design, layout: Layout) -> bool:
+        """Past these sizes it is for the graph to say whether the model can be held at all."""
+        model, spec = layout.model, layout.model.regimes
+        if not isinstance(spec, Markov) or layout.first or not model._has_kernels:
+            return False
+        states = spec.regimes ** (1 + model._regime_lags)
+        more = model.variance, model.ma, model.seasonal, spec.x, model.errors != "normal"
+        return not any(more) and states <= 256 and states * len(design.y) <= 2_000_000
+
+    @cached_property
+    def _packed(self) -> tuple[Floats, Floats]:
+        at, regressors, count = self.layout.position, self.design.regressors, self.spec.regimes
+        own = [each.name for each, _ in self.layout.own]
+        settings = [count, self.model.ar, len(regressors), self.spec.hamilton]
+        settings += [each.kind for each in regressors]
+        for i, names in enumerate(self.layout.names, 1):
+            settings += [at[names[name]] for name in own]
+            settings += [at[f"p{i}{j}"] for j in range(1, count)]
+        return np.array(settings, dtype=float), np.vstack([self.y, self.x])
+
+    def compiled(self) -> Compiled:
+        return Compiled(hamilton_criterion, *self._packed)
+
+    def objective(self, theta: Floats) -> tuple[float, Floats]:
+        value, gradient = self.compiled()(theta)
+        is_finite = math.isfinite(value + gradient.sum())
+        return (value, gradient) if is_finite else (-math.inf, np.zeros(len(theta)))
+
+    def _stack(self, theta: Floats) -> Floats:
+        hamilton_filter(
+            theta, *self._packed, stack := np.empty((1 + len(theta), len(self.observed)))
+        )
+        return stack
+
+    def height(self, theta: Floats) -> float:
+        return self.objective(theta)[0]
+
+    def terms(self, theta: Floats) -> Floats:
+        return self._stack(theta)[0]
+
+    def scores(self, theta: Floats) -> Floats:
+        return self._stack(theta)[1:]

@@ -1,0 +1,194 @@
+"""Hamilton's filter for an autoregression with normal errors and fixed transition probabilities.
+
+`data` are as `shocks` has them. After the entries named here, `settings` has the regressors' types;
+and then, for each regime, the places in `theta` of its regression coefficients, its AR
+coefficients, its variance, and its probabilities of entering each regime but the last.
+
+A state is a run of regimes, written as a number whose first digit is the latest.
+"""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from . import kernel
+from .elementary import exp
+from .matrices import invert
+from .passes import add, dot, fill, total
+
+# REMEMBERS is 1 if each lag is measured in the regime of its own date.
+REGIMES, LAGS, REGRESSORS, REMEMBERS, KINDS = range(5)
+
+
+@kernel
+def _long_run(moves: Floats, at: Ints, chances: Floats) -> None:
+    """Fill each regime's row of `chances` with its long-run one, and then its derivatives."""
+    count = len(moves)
+    inverse = np.empty((count, count))
+    for i in range(count):
+        for j in range(count):
+            inverse[i, j] = (i == j) - moves[i, j] + 1.0
+    invert(inverse, count, np.empty(count))
+    for j in range(count):
+        for i in range(count):
+            chances[j, 0] += inverse[i, j]
+    for i in range(count):
+        for to in range(count - 1):
+            for j in range(count):
+                slope = chances[i, 0] * (inverse[to, j] - inverse[count - 1, j])
+                chances[j, 1 + at[i, at.shape[1] - count + 1 + to]] = slope
+
+
+@kernel
+def _prepare(theta: Floats, settings: Floats, data: Floats) -> tuple[Any, ...]:
+    """All that needs no recursion. The densities are relative to each date's `peaks`.
+
+    They have `depth` - 1 early columns of ones, over which the chain moves unobserved.
+    """
+    count, p, k = int(settings[REGIMES]), int(settings[LAGS]), int(settings[REGRESSORS])
+    depth, n, pasts = max(p * int(settings[REMEMBERS]), 1), data.shape[1] - p, 1
+    for _ in range(depth):
+        pasts *= count
+    at, moves = np.empty((count, k + p + count), np.int64), np.empty((count, count))
+    levels, start = np.zeros((count, n + p)), np.zeros((count, 1 + len(theta)))
+    for i in range(count):
+        for j in range(at.shape[1]):
+            at[i, j] = settings[KINDS + k + i * at.shape[1] + j]
+        for j in range(count - 1):
+            moves[i, j] = theta[at[i, k + p + 1 + j]]
+        moves[i, count - 1] = 1.0 - total(moves[i][: count - 1])
+        add(1.0, data[0], levels[i])
+        for j in range(k):
+            add(-theta[at[i, j]] * (settings[KINDS + j] == 1), data[1 + j], levels[i])
+    _long_run(moves, at, start)
+    # For each state: its regime, those in which its lags are measured, and the one before it.
+    runs, peaks = np.empty((pasts * count, p + 2), np.int64), np.empty(n)
+    shocks, densities = np.zeros((len(runs), n)), np.empty((len(runs), n + depth - 1))
+    fill(-math.inf, peaks)
+    for s in range(len(runs)):
+        now, unit, u, own = s // pasts, pasts, shocks[s], densities[s][depth - 1 :]
+        for i in range(p + 1):
+            runs[s, i] = s // unit % count
+            unit = max(unit // count, 1) if settings[REMEMBERS] else unit
+            add(-theta[at[now, k + i - 1]] if i else 1.0, levels[runs[s, i]][p - i :], u)
+        runs[s, p + 1] = s % pasts // (pasts // count)
+        for j in range(k):
+            add(-theta[at[now, j]] * (settings[KINDS + j] != 1), data[1 + j][p:], u)
+        variance = theta[at[now, k + p]]
+        constant, half = -0.5 * math.log(2.0 * math.pi * variance), 0.5 / variance
+        for t in range(n):
+            own[t] = constant - half * u[t] * u[t]
+            peaks[t] = own[t] if own[t] > peaks[t] else peaks[t]
+    for s in range(len(runs)):
+        fill(1.0, densities[s][: depth - 1])
+        own = densities[s][depth - 1 :]
+        for t in range(n):
+            own[t] = exp(own[t] - peaks[t])
+    return at, moves, levels, start, runs, shocks, densities, peaks
+
+
+@kernel
+def hamilton_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
+    """By Fisher's identity, the gradient is the smoothed mean of that with the regimes known."""
+    at, moves, levels, start, runs, shocks, chances, peaks = _prepare(theta, settings, data)
+    count, p, k = len(moves), int(settings[LAGS]), int(settings[REGRESSORS])
+    pasts, steps, value = len(runs) // count, chances.shape[1], total(peaks)
+    # `earlier` is for the runs before each date; `later`, the likelihood's derivative by those.
+    earlier, later, scales = (
+        np.zeros((steps + 1, pasts)),
+        np.zeros((steps + 1, pasts)),
+        np.empty(steps),
+    )
+    tail, head, move = (
+        np.empty(len(runs), np.uint64),
+        np.empty(len(runs), np.uint64),
+        np.empty(len(runs)),
+    )
+    for s in range(len(runs)):
+        tail[s], head[s], move[s] = s % pasts, s // count, moves[runs[s, p + 1], runs[s, 0]]
+        earlier[0, s % pasts] = start[runs[s, p + 1], 0] * count / pasts
+    for t in range(steps):
+        found = 0.0
+        for s in range(len(runs)):
+            joint = earlier[t, tail[s]] * move[s] * chances[s, t]
+            earlier[t + 1, head[s]] += joint
+            found += joint
+        scales[t], value = 1.0 / found, value + math.log(found)
+        for past in range(pasts):
+            earlier[t + 1, past] *= scales[t]
+    fill(1.0, later[steps])
+    for t in range(steps - 1, -1, -1):
+        for s in range(len(runs)):
+            weight = move[s] * chances[s, t] * scales[t] * later[t + 1, head[s]]
+            later[t, tail[s]] += weight
+            chances[s, t] = weight * earlier[t, tail[s]]
+    fill(0.0, gradient)
+    for past in range(pasts):
+        add(later[0, past] * count / pasts, start[past // (pasts // count)][1:], gradient)
+    pull = np.empty(len(peaks))
+    for s in range(len(runs)):
+        now, u, smoothed = runs[s, 0], shocks[s], chances[s][steps - len(peaks) :]
+        visits, precision = total(chances[s]) / move[s], 1.0 / theta[at[now, k + p]]
+        for to in range(count - 1):
+            gradient[at[runs[s, p + 1], k + p + 1 + to]] += (
+                (to == now) - (now == count - 1)
+            ) * visits
+        for t in range(len(u)):
+            pull[t] = smoothed[t] * u[t] * precision
+        gradient[at[now, k + p]] += 0.5 * (dot(pull, u) - total(smoothed)) * precision
+        for i in range(p + 1):
+            then, weight = runs[s, i], -theta[at[now, k + i - 1]] if i else 1.0
+            if i:
+                gradient[at[now, k + i - 1]] += dot(pull, levels[then][p - i :])
+            for j in range(k):
+                if i == 0 or settings[KINDS + j] == 1:
+                    gradient[at[then, j]] += weight * dot(pull, data[1 + j][p - i :])
+    return value
+
+
+@kernel
+def hamilton_filter(theta: Floats, settings: Floats, data: Floats, out: Floats) -> None:
+    """The stack of the log-likelihood's terms."""
+    at, moves, levels, start, runs, shocks, densities, peaks = _prepare(theta, settings, data)
+    count, p, k, size = len(moves), int(settings[LAGS]), int(settings[REGRESSORS]), len(out)
+    pasts, early = len(runs) // count, densities.shape[1] - len(peaks)
+    earlier, joint, sums = np.zeros((pasts, size)), np.empty((pasts, size)), np.empty(size)
+    for past in range(pasts):
+        add(count / pasts, start[past // (pasts // count)], earlier[past])
+    for t in range(-early, len(peaks)):
+        fill(0.0, joint.reshape(-1))
+        for s in range(len(runs)):
+            now, before, head = runs[s, 0], runs[s, p + 1], s // count
+            past, density = s - now * pasts, densities[s, t + early]
+            for j in range(size):
+                joint[head, j] += earlier[past, j] * (moves[before, now] * density)
+            for to in range(count - 1):
+                side = (to == now) - (now == count - 1)
+                joint[head, 1 + at[before, k + p + 1 + to]] += side * earlier[past, 0] * density
+            if t < 0:
+                continue
+            chance = earlier[past, 0] * moves[before, now] * density
+            precision = 1.0 / theta[at[now, k + p]]
+            pull = chance * shocks[s, t] * precision
+            joint[head, 1 + at[now, k + p]] += 0.5 * (pull * shocks[s, t] - chance) * precision
+            for i in range(p + 1):
+                then, weight = runs[s, i], -theta[at[now, k + i - 1]] if i else 1.0
+                if i:
+                    joint[head, 1 + at[now, k + i - 1]] += pull * levels[then, t + p - i]
+                for j in range(k):
+                    if i == 0 or settings[KINDS + j] == 1:
+                        joint[head, 1 + at[then, j]] += pull * weight * data[1 + j, t + p - i]
+        for j in range(size):
+            found = 0.0
+            for past in range(pasts):
+                found += joint[past, j]
+            sums[j] = found / sums[0] if j else found
+            scale = 1.0 / sums[0]
+            for past in range(pasts):
+                earlier[past, j] = joint[past, j] * scale - (
+                    earlier[past, 0] * sums[j] if j else 0.0
+                )
+            if t >= 0:
+                out[j, t] = sums[j] if j else math.log(found) + peaks[t]
