@@ -6,7 +6,10 @@ import sys
 
 from threadpoolctl import threadpool_limits
 
-NAMES = ("garch", "arma", "starting", "jumps", "yields", "regressions", "systems", "reading")
+NAMES = (
+    "garch", "arma", "regressions", "systems", "jumps", "yields", "reading", "starting", "pages",
+    "scale",
+)  # fmt: skip
 
 
 def main(names: list[str]) -> None:

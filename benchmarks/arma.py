@@ -58,16 +58,17 @@ def _grid() -> Iterator[Race]:
 
     def cells(theirs) -> str:
         gaps = ours() - np.array(theirs)
-        return f"ours higher in {(gaps > 0.01).sum()} cells, lower in {(gaps < -0.01).sum()}"
+        agree("A cell of the grid", np.nanmin(gaps), 0.0)
+        return f"ours higher in {(gaps > 0.01).sum()} cells"
 
     statsmodels = [sm.tsa.ARIMA(values, order=(p, 0, q)).fit().llf for p, q in orders]
     task = (
         f"6 × 6 exact grid, T = 480 ({cells(statsforecast())}; statsmodels: {cells(statsmodels)})"
     )
-    yield race(task, ours, "statsforecast", statsforecast, rounds=3, repeats=1)
+    yield race(task, ours, "statsforecast", statsforecast, rounds=5, repeats=1)
     if gretl.IS_INSTALLED:
         task = f"The same ({cells(gretl.run(y, _GRID)[1])})"
-        yield race(task, ours, "gretl", gretl.timed(y, _GRID), rounds=3, repeats=1)
+        yield race(task, ours, "gretl", gretl.timed(y, _GRID), rounds=7, repeats=2)
 
 
 def _hamilton() -> Race:
@@ -88,14 +89,18 @@ def _hamilton() -> Race:
     )
 
 
-def _dickey_fuller() -> Race:
+def _dickey_fuller() -> Iterator[Race]:
     y = lfilter([1], [1, -1.4, 0.4], np.random.default_rng(1).standard_normal(500))
     if abs(tsm.stats.adf(y, "c", "aic").statistic - ADF(y).stat) > 1e-8:
         raise SystemExit("The ADF statistics differ.")
-    return race(
-        "ADF with AIC, T = 500", lambda: tsm.stats.adf(y, "c", "aic").pvalue, "arch",
-        lambda: ADF(y).pvalue,
-    )  # fmt: skip
+
+    def ours():
+        return tsm.stats.adf(y, "c", "aic").pvalue
+
+    yield race("ADF with AIC, T = 500", ours, "arch", lambda: ADF(y).pvalue)
+    if gretl.IS_INSTALLED:
+        theirs = gretl.timed(pd.Series(y), "adf 18 y --c --test-down=AIC --quiet")
+        yield race("The same", ours, "gretl", theirs, rounds=7, repeats=50)
 
 
 def races() -> Iterator[Race]:
@@ -104,4 +109,4 @@ def races() -> Iterator[Race]:
         yield from _one_model()
         yield from _grid()
         yield _hamilton()
-        yield _dickey_fuller()
+        yield from _dickey_fuller()

@@ -1,6 +1,4 @@
-"""The whole GARCH(1,1) call on DEM/GBP, from specification to robust standard errors; and its
-bootstrap.
-"""
+"""Volatility models, each from specification to robust standard errors; and a bootstrap."""
 
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
@@ -40,7 +38,7 @@ def races() -> Iterator[Race]:
                 "The same", lambda: ours.fit(data).std_errors, peer, theirs, rounds=7, repeats=50
             )
     yield from _on_the_index()
-    yield _bootstrap(data["ret"])
+    yield from _bootstrap(data["ret"])
     yield _threads(data["ret"])
 
 
@@ -58,15 +56,15 @@ def _on_the_index() -> Iterator[Race]:
         def theirs(options=options):
             return arch_model(returns, **options).fit(disp="off")
 
-        gap = ours().loglik - theirs().loglikelihood
+        agree(task := f"{name} on 5,030 S&P returns", ours().loglik, theirs().loglikelihood)
         yield race(
-            f"{name} on 5,030 S&P returns (log-likelihood {gap:+.3f})",
-            lambda ours=ours: ours().std_errors, "arch", lambda theirs=theirs: theirs().std_err,
+            task, lambda ours=ours: ours().std_errors, "arch",
+            lambda theirs=theirs: theirs().std_err,
             rounds=7, repeats=2,
         )  # fmt: skip
 
 
-def _bootstrap(returns: pd.Series) -> Race:
+def _bootstrap(returns: pd.Series) -> Iterator[Race]:
     """Each refits, from the estimates, 199 series of resampled residuals, with standard errors."""
     ours = tsm.Equation(variance=tsm.GARCH()).fit(returns)
     theirs, rng = arch_model(returns).fit(disp="off"), np.random.default_rng(1)
@@ -78,11 +76,15 @@ def _bootstrap(returns: pd.Series) -> Race:
         return [arch_model(y).fit(disp="off", starting_values=start).std_err for y in series]
 
     with ThreadPoolExecutor(1) as one:
-        return race(
-            "199 GARCH bootstrap refits",
-            lambda: tsm.bootstrap(ours, 199, shocks="simple", seed=1, executor=one, progress=False),
-            "arch", with_arch, rounds=3, repeats=1,
-        )  # fmt: skip
+        run = partial(
+            tsm.bootstrap, ours, 199, shocks="simple", seed=1, executor=one, progress=False
+        )
+        yield race("199 GARCH bootstrap refits", run, "arch", with_arch, rounds=3, repeats=1)
+        if gretl.IS_INSTALLED:
+            # It too is spared the simulation: each pass fits the next of those series.
+            frame = pd.DataFrame({f"y{i}": y for i, y in enumerate(series, 1)})
+            loop = "loop i=1..199 --quiet\ngarch 1 1 ; y$i const --robust --quiet\nendloop"
+            yield race("The same", run, "gretl", gretl.timed(frame, loop), rounds=3, repeats=1)
 
 
 def _threads(returns: pd.Series) -> Race:

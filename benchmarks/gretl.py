@@ -14,10 +14,14 @@ from .timing import SelfTimed
 IS_INSTALLED = shutil.which("gretlcli") is not None
 
 
-def run(series: pd.Series, commands: str, repeats: int = 1) -> tuple[float, list[float]]:
-    """The seconds for one warm pass over the series `y`, and what the commands print as RESULT."""
+def run(
+    series: pd.Series | pd.DataFrame, commands: str, repeats: int = 1
+) -> tuple[float, list[float]]:
+    """The seconds for one warm pass (a lone series is `y`), and what is printed as RESULT."""
     with tempfile.TemporaryDirectory() as folder:
-        series.rename("y").to_csv(Path(folder) / "y.csv", index=False)
+        (series.rename("y") if series.ndim == 1 else series).to_csv(
+            Path(folder) / "y.csv", index=False
+        )
         timed = "\n".join(line for line in commands.splitlines() if "RESULT" not in line)
         script = (
             f"open {folder}/y.csv --quiet\nsetobs 1 1 --special-time-series\nset verbose off\n"
@@ -34,9 +38,9 @@ def run(series: pd.Series, commands: str, repeats: int = 1) -> tuple[float, list
     return float(seconds) / repeats, [float(each.replace("NA", "nan")) for each in found]
 
 
-def loglik(series: pd.Series, command: str) -> float:
+def loglik(series: pd.Series | pd.DataFrame, command: str) -> float:
     return run(series, f'{command}\nprintf "RESULT %.8f\\n", $lnl')[1][0]
 
 
-def timed(series: pd.Series, commands: str) -> SelfTimed:
+def timed(series: pd.Series | pd.DataFrame, commands: str) -> SelfTimed:
     return SelfTimed(lambda repeats: run(series, commands, repeats)[0])

@@ -9,7 +9,8 @@ import statsmodels.api as sm
 
 import tsm_widgets as tsm
 
-from .timing import Race, race
+from . import gretl
+from .timing import Race, agree, race
 
 X = ["a", "b", "c", "d", "e"]
 
@@ -46,18 +47,28 @@ def _panels(rng: np.random.Generator) -> Iterator[Race]:
     )
 
 
+def _probit(rng: np.random.Generator) -> Iterator[Race]:
+    x = [f"x{i}" for i in range(9)]
+    data = pd.DataFrame(rng.standard_normal((100_000, 9)), columns=x)
+    data["y"] = (0.3 * data.sum(axis=1) > rng.standard_normal(len(data))) * 1.0
+
+    def ours():
+        return tsm.Discrete("y", x).fit(data, cov="standard").std_errors
+
+    def theirs():
+        return sm.Probit(data["y"], sm.add_constant(data[x])).fit(disp=False).bse
+
+    yield _agreed("Probit, 100,000 observations, 10 coefficients", ours, "statsmodels", theirs, 11)
+    if gretl.IS_INSTALLED:
+        command = f"probit y const {' '.join(x)} --quiet"
+        agree("Probit", tsm.Discrete("y", x).fit(data).loglik, gretl.loglik(data, command))
+        yield race("The same", ours, "gretl", gretl.timed(data, command), rounds=3, repeats=2)
+
+
 def races() -> Iterator[Race]:
     rng = np.random.default_rng(1)
     yield from _panels(rng)
-    data = pd.DataFrame(rng.standard_normal((100_000, 5)), columns=X)
-    data["y"] = (0.4 * data.sum(axis=1) > rng.standard_normal(len(data))) * 1.0
-    yield _agreed(
-        "Probit, 100,000 observations",
-        lambda: tsm.Discrete("y", X).fit(data, cov="standard").std_errors,
-        "statsmodels",
-        lambda: sm.Probit(data["y"], sm.add_constant(data[X])).fit(disp=False).bse,
-        11,
-    )
+    yield from _probit(rng)
     y = tsm.datasets.load("uk_drivers")["log_drivers"]
     ours = tsm.StateSpace(slope=True, seasonal=12)
 

@@ -22,6 +22,7 @@ settings.register_profile(
 settings.load_profile("seeded")
 # No test may touch the copies of the user's own work.
 os.environ["TSM_RECOVERY"] = "off"
+os.environ["TSM_WARMUP"] = "off"
 
 
 DATA = Path(os.environ.get("TSM_DATA") or Path(__file__).parents[2] / "shared" / "data").resolve()

@@ -116,9 +116,7 @@ def _notebooks(folder: Path) -> int:
 
 
 def _warmup() -> int:
-    for name, run in warmup.stages():
-        print(f"Compiling for {name}", flush=True)
-        run()
+    warmup.run(lambda name: print(f"Compiling for {name}", flush=True))
     return 0
 
 

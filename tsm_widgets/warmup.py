@@ -1,17 +1,23 @@
 """Small fits that between them reach every kernel, so that numba compiles and caches it."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 from . import stats
 from .data.datasets import load
 from .experiments.bootstrap import bootstrap
+from .kernels import stamp
 from .models.discrete import Discrete
 from .models.equation import Equation
 from .models.jumps import JumpModel
+from .models.regimes.spec import Markov
 from .models.regression import Regression
 from .models.state_space import StateSpace
 from .models.variance.spec import EGARCH, GARCH
 from .models.yields import YieldModel
+
+
+def _search() -> None:
+    Discrete("inlf", ["educ"]).fit(load("mroz")).summary()
 
 
 def _arima() -> None:
@@ -32,8 +38,11 @@ def _garch() -> None:
 
 
 def _parts() -> None:
-    fit = Equation("ret", variance=EGARCH()).fit(load("dem_gbp").iloc[:400])
-    fit.summary(), fit.forecast(2), fit.simulate(seed=0)
+    data = load("dem_gbp").iloc[:400]
+    for variance in (EGARCH(), GARCH(memory="figarch", truncation=50), GARCH(power=1)):
+        fit = Equation("ret", variance=variance).fit(data)
+        fit.summary(), fit.forecast(2), fit.simulate(seed=0)
+    Equation("flow", regimes=Markov()).fit(load("nile")).summary()
 
 
 def _others() -> None:
@@ -44,14 +53,22 @@ def _others() -> None:
     StateSpace("flow").fit(nile).simulate(seed=0)
     Regression("flow", "flow(-1)").fit(nile).simulate(seed=0)
     Discrete("lynx", ["lynx(-1)"], "poisson", log_lags=True).fit(load("lynx")).simulate(seed=0)
-    Discrete("inlf", ["educ"]).fit(load("mroz")).summary()
     Discrete("art", ["ment"], "negbin2").fit(load("biochemists")).summary()
     for method in ("time_varying", "mixture"):
         YieldModel("wheat_yield", method=method).fit(crops).summary()
 
 
-def stages() -> Iterator[tuple[str, Callable[[], None]]]:
-    yield "ARIMA", _arima
-    yield "GARCH", _garch
-    yield "the other equations and systems", _parts
-    yield "jumps, state space, discrete data and yields", _others
+def run(announce: Callable[[str], None]) -> None:
+    # An app that starts at the same time finds the search ready by the time it gets there.
+    for name, stage in (
+        ("the search", _search),
+        ("GARCH", _garch),
+        ("ARIMA", _arima),
+        ("the other equations and systems", _parts),
+        ("jumps, state space, discrete data and yields", _others),
+    ):
+        announce(name)
+        stage()
+    if mark := stamp.mark():
+        mark.touch()
+        mark.with_suffix(".begun").unlink(missing_ok=True)

@@ -67,8 +67,13 @@ class Search:
 
     def _recalled(self, found: Optimum) -> list[Summit]:
         summits = [Summit(found.theta, found.value, found.converged), *found.rivals]
-        self.known = [each for each in summits if each.converged]
+        self._remember(summits)
         return summits
+
+    def _remember(self, summits: list[Summit]) -> None:
+        """But not where close maxima tell different stories: there, every climb runs to its end."""
+        if not self.problem.warns_of_rivals:
+            self.known += [each for each in summits if each.converged]
 
     @property
     def _stands_in(self) -> bool:
@@ -205,8 +210,7 @@ class Search:
             summit = summit._replace(theta=problem.canonical(summit.theta, region))
         if not summit.converged and problem.barrier(start) is not None:
             return _highest([summit, self._along_edge(start, summit.theta)])
-        if summit.converged:
-            self.known.append(summit)
+        self._remember([summit])
         return summit
 
     def _along_edge(self, start: Floats, stuck: Floats) -> Summit:

@@ -35,7 +35,11 @@ def _digest(name: str) -> int:
 def _compiled(function: Any, *liberties: str) -> Any:
     # numba's cache notices no change in a callee of another file, but goes by this name.
     function.__qualname__ += f"_{_digest(function.__module__):08x}"
-    return numba.njit(cache=True, nogil=True, error_model="numpy", fastmath={*liberties})(function)
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {*liberties}}
+    try:
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # neither the package's folder nor the user's can be written to
+        return numba.njit(**options)(function)
 
 
 def kernel(function: F) -> F:

@@ -223,7 +223,7 @@ def compare(known: Floats, heights: Floats, factor: Floats, points: Floats, stat
     for i in range(len(known)):
         twice, along, near = 2.0 * (heights[i] - state[VALUE]), 0.0, True
         highest = max(highest, heights[i])
-        if not (0.0 < twice < 0.5 and 0.5 * twice < slope < 2.0 * twice):
+        if not (0.0 < twice < 0.1 and 0.5 * twice < slope < 2.0 * twice):
             continue
         for j in range(p):
             way = known[i, j] - points[THETA, j]

@@ -19,6 +19,7 @@ from ...session.contents import CURRENT, MAX_MODELS, Contents, Request
 from ...session.file import decode
 from ...session.session import Session
 from ...session.state import State, free_name
+from ..compiling import in_the_background
 from ..desk import Desk
 from ..forms import FAMILIES
 from ..header import Header
@@ -39,6 +40,7 @@ class App(ipw.Box):
     def __init__(
         self, data: Any = None, model: Model | None = None, *, tabs: Sequence[str] | None = None
     ) -> None:
+        in_the_background()
         known = tuple(title for title, _ in self._panel_types)
         titles = [one_of(title, "tabs", known) for title in names(tabs, "tabs") or known]
         titles = list(dict.fromkeys(titles))
