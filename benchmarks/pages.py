@@ -1,6 +1,7 @@
 """The workbench in Chromium: its first chart, a slider's answer, and a million observations."""
 
 import contextlib
+import re
 import statistics
 import tempfile
 import time
@@ -25,8 +26,8 @@ params = {"mean": 0, "ar1": 0.6, "ma1": 0.3, "omega": 0.05, "alpha1": 0.1, "beta
 tsm.Workbench(model.simulate(%d, params=params, seed=1), model)"""
 # It answers with the time from the next key or mouse release to the frame that shows the last
 # change to the first chart's lines.
-_STOPWATCH = """(quiet) => { window.lap = new Promise((resolve) => {
-  let began, timer;
+_STOPWATCH = """(quiet) => { window.lap = new Promise((resolve, reject) => {
+  let began, timer = setTimeout(() => reject(new Error("The chart did not change.")), 30000);
   for (const kind of ["keydown", "pointerup"])
     addEventListener(kind, (event) => { began ??= event.timeStamp }, {once: true, capture: true});
   const observer = new MutationObserver((changes) => {
@@ -39,10 +40,11 @@ _STOPWATCH = """(quiet) => { window.lap = new Promise((resolve) => {
       timer = setTimeout(() => { observer.disconnect(); resolve(took / 1000) }, quiet);
     }));
   });
-  observer.observe(document.querySelector(".tsm-chart"),
+  observer.observe(document.querySelector(".tsm-results .tsm-chart"),
                    {subtree: true, attributeFilter: ["d"], attributeOldValue: true});
 }) }"""
 _LINE = "path.line[d*='L']"
+_RESULT = f".tsm-results {_LINE}"
 
 
 @contextlib.contextmanager
@@ -55,13 +57,13 @@ def _voila(source: str, preheated: bool) -> Iterator[str]:
             yield address
 
 
-def _opened(browser, address: str):
+def _opened(browser, address: str, line: str = _RESULT):
     page = browser.new_page(viewport={"width": 1400, "height": 1000})
     page.set_default_timeout(180_000)
-    page.route("https://**", lambda route: route.abort())  # Voila's own page asks for a font
+    page.route(re.compile("^https:"), lambda route: route.abort())  # Voila's own page asks for a font
     began = time.perf_counter()
     page.goto(address, wait_until="commit")
-    page.wait_for_function(f'document.querySelector("{_LINE}")', polling=20)
+    page.wait_for_function(f'document.querySelector("{line}")', polling=20)
     return page, time.perf_counter() - began
 
 
@@ -75,7 +77,7 @@ def _first_chart(browser) -> Iterator[Race]:
         times: dict[str, list[float]] = {ours: [], hot: [], cold: []}
         for address in list(times) * 4:
             time.sleep(10)  # the next kernel heats up
-            page, seconds = _opened(browser, address)
+            page, seconds = _opened(browser, address, _LINE)
             times[address].append(seconds)
             page.close()
         mine, *theirs = (statistics.median(each[1:]) for each in times.values())
