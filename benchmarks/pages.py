@@ -60,7 +60,9 @@ def _voila(source: str, preheated: bool) -> Iterator[str]:
 def _opened(browser, address: str, line: str = _RESULT):
     page = browser.new_page(viewport={"width": 1400, "height": 1000})
     page.set_default_timeout(180_000)
-    page.route(re.compile("^https:"), lambda route: route.abort())  # Voila's own page asks for a font
+    page.route(
+        re.compile("^https:"), lambda route: route.abort()
+    )  # Voila's own page asks for a font
     began = time.perf_counter()
     page.goto(address, wait_until="commit")
     page.wait_for_function(f'document.querySelector("{line}")', polling=20)

@@ -37,17 +37,19 @@ def climb(
     report: Callable[[float], None],
     scoring: int = 0,
     known: Sequence[Summit] = (),
+    first: tuple[float, Floats] | None = None,
 ) -> Summit:
     """Maximise from the feasible point `start`, renewing the metric whenever progress stalls.
 
     For up to `scoring` steps at first, while they gain much, it is renewed at every one. A
     climb that is bound for one of the `known` maxima returns that. One that `strays` gives up.
+    `first` is the objective at the start, if that is at hand.
     """
     peaks = np.array([each.theta for each in known]).reshape(len(known), len(start))
     heights = np.array([each.value for each in known])
     points, state = np.zeros((qn.WORK + 1, len(start))), np.zeros(qn.LENGTH + 1)
     points[qn.THETA], points[qn.LOWER], points[qn.UPPER] = start, region.lower, region.upper
-    state[qn.VALUE], points[qn.GRADIENT] = objective(start)
+    state[qn.VALUE], points[qn.GRADIENT] = first or objective(start)
     restarts = _RESTARTS
     while restarts:
         factor, units, resolution = metric(points[qn.THETA].copy())

@@ -18,6 +18,9 @@ def triangle(rows: Floats) -> Floats:
 
     if not rows.size:
         return np.zeros((0, len(rows)))
+    if rows.shape[1] > (size := max(2048, 8 * len(rows))) * 4:  # in pieces that stay in the cache
+        pieces = (rows[:, at : at + size] for at in range(0, rows.shape[1], size))
+        return triangle(np.vstack([triangle(piece) for piece in pieces]).T)
     return np.triu(lapack.dgeqrf(rows.T)[0][: len(rows)])
 
 
@@ -25,7 +28,8 @@ def check_rank(
     rows: Floats, names: Sequence[str], argument: str, where: str = "in the sample"
 ) -> None:
     """Refuse regressors, one to a row, that are zero or collinear."""
-    lengths = np.linalg.norm(rows, axis=1)
+    products = rows @ rows.T
+    lengths = np.sqrt(products.diagonal())
     if not lengths.all():
         raise DataError(
             f"{names[int(lengths.argmin())]!r} is zero throughout {where}, so its coefficient "
@@ -33,6 +37,10 @@ def check_rank(
             argument,
         )
     if len(rows) < 2:
+        return
+    # The products lose half the digits, and so can settle only the plain cases.
+    in_range = lengths.min() > 1e-140 and lengths.max() < 1e140
+    if in_range and np.linalg.eigvalsh(products / lengths / lengths[:, None])[0] > 1e-8:
         return
     _, sizes, directions = np.linalg.svd(triangle(rows / lengths[:, None]))
     if sizes[-1] < COLLINEAR or len(sizes) < len(rows):

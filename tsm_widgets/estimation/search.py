@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Mapping
 from functools import partial
 from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -33,8 +33,11 @@ class Search:
         self.problem, self.region, self.progress = problem, region, progress
         self.trace: list[float] = []
         self.compiled = problem.compiled()
+        #: Whether any height may have come from a stand-in, and the points whose heights did not.
+        self._is_unsure, self._sure = self._stands_in, list[Floats]()
         #: The maxima reached so far.
         self.known: list[Summit] = []
+        self._tried: tuple[Any, Any, Any] = None, None, None
 
     def run(self, start: Mapping[int, float]) -> Optimum:
         """With `start`, one local search; otherwise one from each of the family's starts."""
@@ -83,15 +86,18 @@ class Search:
         """The best, once it has been climbed to the end, and by the problem's own criterion."""
         best = self._best_of(summits)
         is_short = any(each.outdone and each.theta is best.theta for each in summits)
-        if self._stands_in:
+        if self._is_unsure and not any(best.theta is each for each in self._sure):
             gap = abs(self.problem.terms(best.theta).sum() - best.value)
-            if not (best.converged and gap < 1e-7 + 1e-11 * abs(best.value)):
+            is_stuck = self._stands_in and not best.converged
+            if is_stuck or gap > 1e-7 + 1e-11 * abs(best.value):
                 self.compiled, is_short = None, True
         if not is_short:
             return best
         self.known = []
         others = [each for each in summits if each.theta is not best.theta]
-        return self._finished([self._climb(best.theta), *others])
+        again = self._climb(best.theta)
+        self._sure += [again.theta] * (not self._stands_in)
+        return self._finished([again, *others])
 
     def _best_of(self, summits: list[Summit]) -> Optimum:
         if len(summits) > 1:
@@ -162,7 +168,10 @@ class Search:
 
     def _is_feasible(self, theta: Floats) -> bool:
         objective = self.compiled if self.compiled and self._stands_in else self.problem.objective
-        return self.region.holds(theta) and math.isfinite(objective(theta)[0])
+        if not self.region.holds(theta):
+            return False
+        self._tried = theta, self.compiled, (found := objective(theta))
+        return math.isfinite(found[0])
 
     def _fault(self, given: Mapping[int, float]) -> str:
         theta = self._with(next(self.problem.starts()), given)
@@ -193,7 +202,9 @@ class Search:
         if len(region.free) == 0:
             return Summit(start, problem.objective(start)[0], True)
         search = partial(climb, self.compiled or problem.objective, self._metric, region)
-        summit = search(start, self._report, problem.scoring_steps, self.known)
+        point, compiled, found = self._tried
+        first = found if point is start and compiled is self.compiled else None
+        summit = search(start, self._report, problem.scoring_steps, self.known, first)
         for _ in range(_RETURNS * self._stands_in):
             if (
                 summit.converged

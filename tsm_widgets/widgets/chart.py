@@ -246,12 +246,16 @@ def _padded(low: float, high: float, share: float = 0.0) -> tuple[float, float]:
     return low - room, high + room
 
 
-def _outline(layer: Layer, x: Floats, span: tuple[float, float], most: int) -> tuple[Floats, Floats]:
+def _outline(
+    layer: Layer, x: Floats, span: tuple[float, float], most: int
+) -> tuple[Floats, Floats]:
     """The path that draws a layer: for bands and bars, the edge of the shape to fill."""
     if layer.kind == "tiles":
         across, up = (np.insert(v, range(4, len(v), 4), np.nan) for v in (x, layer.y))
         return np.nan_to_num(across, nan=x[0]), up
-    rows = visible(layer, x, span, MOST_POINTS if layer.kind in ("points", "marks", "bars") else most)
+    rows = visible(
+        layer, x, span, MOST_POINTS if layer.kind in ("points", "marks", "bars") else most
+    )
     known = np.flatnonzero(np.isfinite(layer.y[rows]))
     rows = rows[: known[-1] + 1] if len(known) else rows[:0]  # bqplot cannot end a line on NaN
     at, y = x[rows], layer.y[rows]

@@ -31,6 +31,15 @@ if TYPE_CHECKING:
     from .spec import Discrete
 
 
+def _weighted_products(rows: Floats, weights: Floats, basis: Floats | None = None) -> Floats:
+    """In pieces that stay in the processor's cache."""
+    total: Any = 0.0
+    for at in range(0, len(weights), 2048):
+        piece = rows[:, at : at + 2048] if basis is None else basis.T @ rows[:, at : at + 2048]
+        total = total + piece * weights[at : at + 2048] @ piece.T
+    return total
+
+
 class DiscreteProblem(OnRows):
     undefined_where = "the index is not stationary, or some observation has no probability"
     _last: tuple[Any, Any] = None, None
@@ -159,13 +168,12 @@ class DiscreteProblem(OnRows):
     def information(self, theta: Floats) -> Floats:
         if not self.is_plain:
             return super().information(theta)
-        return self.z.x * self._bends(theta) @ self.z.x.T
+        return _weighted_products(self.z.x, self._bends(theta))
 
     def curvature(self, theta: Floats, basis: Floats) -> Floats | None:
         if not self.is_plain:
             return None
-        along = basis.T @ self.z.x
-        return along * self._bends(theta) @ along.T
+        return _weighted_products(self.z.x, self._bends(theta), basis)
 
     def paths(self, theta: Floats) -> Paths:
         mean, variance = self.predictive(theta).moments()

@@ -22,28 +22,38 @@ if TYPE_CHECKING:
 _NEARLY, _ROWS = 1e-4, 2000
 
 
-def _conditions(problem: "DiscreteProblem", optimum: Optimum) -> tuple[Floats, Bools, Any] | None:
-    """Columns c that need c'd ≥ 0, those for which it may be above 0, and their observations."""
-    model, y, found = problem.model, problem.y, problem.predictive(optimum.theta)
+def _conditions(
+    problem: "DiscreteProblem", optimum: Optimum, step: int = 1
+) -> tuple[Floats, Bools, Any] | None:
+    """Columns c that need c'd ≥ 0, those for which it may be above 0, and their observations.
+
+    With a `step`, only every so many observations count.
+    """
+    model, y, found = problem.model, problem.y[::step], problem.predictive(optimum.theta)
+    x = problem.z.slopes(optimum.theta, found.z)[problem.layout.slopes, ::step]
     if model._is_count:
-        if model.mean == "linear" or y.all():
-            return None
-        return (
-            -problem.z.slopes(optimum.theta, found.z)[problem.layout.slopes],
-            y == 0,
-            np.arange(len(y)),
-        )
+        return None if model.mean == "linear" or y.all() else (-x, y == 0, np.arange(len(y)))
     outcome: Any = found.outcome
-    low, high = outcome.ends(y, found.z, found.s)
+    low, high = outcome.ends(y, found.z[::step], np.broadcast_to(found.s, len(found.z))[::step])
     has_lower, has_upper = np.flatnonzero(y > 0), np.flatnonzero(y < len(outcome.cuts))
     doubts = np.append(1 - outcome.link.cdf(high[has_lower]), outcome.link.cdf(low[has_upper]))
-    if not (sure := (doubts < _NEARLY) | (not optimum.converged)).any():
+    if not (sure := (doubts < _NEARLY) | (not optimum.converged)).any() and step == 1:
         return None
-    x = problem.z.slopes(optimum.theta, found.z)[problem.layout.slopes]
     cuts = np.eye(len(outcome.cuts))[: len(outcome.cuts) * model._is_ordered]
     above = np.vstack([x[:, has_lower], -cuts[:, y[has_lower] - 1]])
     below = np.vstack([-x[:, has_upper], cuts[:, y[has_upper]]])
     return np.hstack([above, below]), sure, np.append(has_lower, has_upper)
+
+
+def _is_ruled_out(problem: "DiscreteProblem", optimum: Optimum) -> bool:
+    """Whether a few of many observations already leave no null space."""
+    if (step := len(problem.y) // _ROWS) < 5 or not (few := _conditions(problem, optimum, step)):
+        return False
+    rows = few[0][:, ~few[1]]
+    if not 0 < len(rows) < rows.shape[1]:
+        return False
+    rows = rows / np.linalg.norm(rows, axis=1, keepdims=True).clip(1e-300)
+    return bool(np.linalg.eigvalsh(rows @ rows.T)[0] > 1e-6)
 
 
 def _gains(rows: Floats, sure: Bools, signs: Floats) -> Floats | None:
@@ -67,7 +77,7 @@ def _gains(rows: Floats, sure: Bools, signs: Floats) -> Floats | None:
 
 
 def check(problem: "DiscreteProblem", region: Region, optimum: Optimum) -> None:
-    if (conditions := _conditions(problem, optimum)) is None:
+    if _is_ruled_out(problem, optimum) or (conditions := _conditions(problem, optimum)) is None:
         return
     (rows, sure, observations), model, layout = conditions, problem.model, problem.layout
     names = (layout.regressors.names + layout.names[layout.shape])[: len(rows)]

@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import one_of, whole
 from ...errors import DataError, SpecificationError
+from ...estimation.collinearity import triangle
 from ...estimation.long_run import HAC, long_run_sum
 from ..subject import Subject, subject_of
 
@@ -45,7 +46,7 @@ def detrended(values: Floats, trend: str) -> Floats:
 
 
 def qr_triangle(columns: Floats) -> Floats:
-    return np.asarray(np.linalg.qr(columns, mode="r"))
+    return triangle(columns.T)
 
 
 def autocovariances(values: Floats) -> Floats:
