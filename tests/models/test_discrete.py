@@ -261,6 +261,15 @@ def test_a_dummy_that_separates_is_named(mroz, kind):
     assert tsm.Discrete("inlf", ["educ", "idle"], kind, fixed={"idle": -3}).fit(mroz).converged
 
 
+@pytest.mark.parametrize("kind", ["probit", "ordered_logit", "poisson"])
+def test_a_dummy_that_separates_a_few_of_many_rows_is_named(rng, kind):
+    data = pd.DataFrame({"a": rng.standard_normal(20_000), "rare": 0.0})
+    data["y"] = 1.0 * (data["a"] > rng.standard_normal(len(data)))
+    data.loc[[0, 10, 777], ["rare", "y"]] = 1.0, 0.0
+    with pytest.raises(tsm.DataError, match="'rare' predicts .* in 3 of 20,000"):
+        tsm.Discrete("y", ["a", "rare"], kind).fit(data)
+
+
 def test_a_combination_that_separates_is_named_and_a_strong_one_is_not(rng):
     data = pd.DataFrame(rng.standard_normal((20_000, 4)), columns=list("abce"))
     with pytest.raises(tsm.DataError, match="'a' and 'c' together predict"):

@@ -16,7 +16,8 @@ from . import kernel
 # The rows of `points`. The caller puts the gradient at TRIAL in SEEN.
 THETA, GRADIENT, TRIAL, SEEN, LOWER, UPPER, STEP, WHITENED, WORK = range(9)
 # The entries of `state`. DISTANCE, from the maximum, and AIM are in squared standard errors.
-VALUE, AIM, NOISE, STEPS_LEFT, DISTANCE, LIMITED, SLOPE, LENGTH = range(8)
+# WHOLE counts the steps in a row that needed no shortening.
+VALUE, AIM, NOISE, STEPS_LEFT, DISTANCE, LIMITED, SLOPE, WHOLE, LENGTH = range(9)
 # What the search says next. The first two want the criterion at TRIAL.
 MOVED, SHORTENED, ARRIVED, STALLED = range(4)
 # Beside known maxima it may end early: below the highest, or, from JOINED + 0 on, at one of them.
@@ -203,7 +204,7 @@ def advance(
             points[STEP, i] = points[GRADIENT, i] - points[SEEN, i]
             points[THETA, i], points[GRADIENT, i] = points[TRIAL, i], points[SEEN, i]
         _bfgs_update(factor, points[WHITENED], length, points[STEP], points[WORK])
-        state[VALUE] = value
+        state[VALUE], state[WHOLE] = value, (state[WHOLE] + 1.0) * (length == 1.0)
         return set_out(factor, rows, floors, points, state)
     else:
         length *= min(max(0.5 * slope * length / (slope * length - rise), 0.1), 0.5)
@@ -231,7 +232,8 @@ def compare(known: Floats, heights: Floats, factor: Floats, points: Floats, stat
             near &= way * way <= 4.0 * twice * _dot(factor[j], factor[j], factor.shape[1])
         if near and abs(along - twice) < 0.2 * twice:
             return JOINED + i
-    behind = highest - state[VALUE]
+    # Against a curved edge the steps shrink too, with the top still far off.
+    behind = highest - state[VALUE] if state[WHOLE] >= 2 else 0.0
     return OUTDONE if behind > 0.02 and state[DISTANCE] < 1e-4 * min(behind, 3.0) else MOVED
 
 

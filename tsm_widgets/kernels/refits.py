@@ -35,7 +35,7 @@ def refits(
     u, h, slopes = np.empty((1 + own, n)), np.empty((1 + shape, n)), np.empty((3, n))
     ars, mas = np.empty((1 + own - k, len(ar))), np.empty((1 + own - k, len(ma)))
     state, w, none = np.empty(before.shape), np.empty(before.shape[1]), np.empty((3, 0))
-    points, status = np.empty((qn.WORK + 1, size)), np.empty(qn.LENGTH + 1)
+    points, status = np.empty((qn.WORK + 1, size)), np.zeros(qn.LENGTH + 1)
     early, work, factor = np.empty(1 + own), np.empty(size), np.empty(axes.shape)
     shocks, path, scores = np.empty(n), np.empty(n), np.empty((free, n))
     for b in range(len(draws)):

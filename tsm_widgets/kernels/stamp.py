@@ -1,5 +1,6 @@
 """A mark in numba's cache that says that every kernel is there."""
 
+import os
 import sys
 import zlib
 from pathlib import Path
@@ -18,5 +19,6 @@ def mark() -> Path | None:
         return None
     files = (path.stat() for path in sorted(Path(__file__).parent.glob("*.py")))
     sources = [(each.st_mtime, each.st_size) for each in files]
-    key = sources, numba.__version__, sys.version_info[:2], llvmlite.binding.get_host_cpu_name()
+    processor = os.environ.get("NUMBA_CPU_NAME") or llvmlite.binding.get_host_cpu_name()
+    key = sources, numba.__version__, sys.version_info[:2], processor
     return Path(folder) / f"warm-{zlib.crc32(repr(key).encode()):08x}"
