@@ -87,17 +87,29 @@ class Search:
         best = self._best_of(summits)
         is_short = any(each.outdone and each.theta is best.theta for each in summits)
         if self._is_unsure and not any(best.theta is each for each in self._sure):
-            gap = abs(self.problem.terms(best.theta).sum() - best.value)
+            gap = abs(self._height(best.theta) - best.value)
             is_stuck = self._stands_in and not best.converged
-            if is_stuck or gap > 1e-7 + 1e-11 * abs(best.value):
+            if is_stuck or not gap < 1e-7 + 1e-11 * abs(best.value):
                 self.compiled, is_short = None, True
         if not is_short:
             return best
         self.known = []
         others = [each for each in summits if each.theta is not best.theta]
-        again = self._climb(best.theta)
-        self._sure += [again.theta] * (not self._stands_in)
-        return self._finished([again, *others])
+        again = self._climb(best.theta) if self._is_feasible(best.theta) else None
+        if again and (
+            not self._is_unsure or math.isfinite(again.value + self._height(again.theta))
+        ):
+            self._sure += [again.theta] * (not self._stands_in)
+            others.insert(0, again)
+        if not others:  # only the stand-in was defined there
+            raise EstimationError(f"The search ended where {self.problem.undefined_where}.")
+        return self._finished(others)
+
+    def _height(self, theta: Floats) -> float:
+        try:
+            return float(self.problem.terms(theta).sum())
+        except EstimationError:
+            return math.nan
 
     def _best_of(self, summits: list[Summit]) -> Optimum:
         if len(summits) > 1:

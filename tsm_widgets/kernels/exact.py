@@ -29,6 +29,8 @@ from .shocks import (
 
 #: How far the responses' sum of squares may grow where the MA side is not invertible.
 _MOST_GROWTH = 1e8
+#: About the most that the AR side may multiply a variance by.
+_MOST_GAIN = 1e9
 
 
 @kernel
@@ -169,6 +171,8 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
         return -math.inf
     shocks(beta, settings, data, ar, ma, w, e, u)
     _prior(phi, loading, inverse, row, omega)
+    if not dot(inverse[0], inverse[0]) < _MOST_GAIN**2:
+        return -math.inf
     multiply(omega, gram, m, inner)
     for i in range(m):
         inner[i, i] += 1.0

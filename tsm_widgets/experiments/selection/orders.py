@@ -83,7 +83,7 @@ def _starts(
     if any("[" in name for entry in entries.values() for name in entry.params):
         return  # nor has a model with regimes
     if (smaller := (p - 1, q - 1)) in entries:
-        for root in (0.95, -0.95):
+        for root in (0.99, 0.9, -0.95):
             yield _with_factor(entries[smaller].params, smaller, [-root])
     if (smaller := (p - 2, q - 2)) in entries:
         for turn in (0.1, 0.3, 0.5, 0.7, 0.9):  # complex roots of size 0.95

@@ -15,6 +15,9 @@ from .regressors import LEVEL, Regressor
 
 # Starting values need no more rows than this.
 _MOST_ROWS = 20_000
+# ar1 and ma1. The maxima that a regression's start misses are mostly where AR and MA roots all but
+# cancel, close to the unit circle.
+_CANCELLING = (0.95, -0.99), (-0.9, 0.97), (0.98, -0.95)
 
 
 def least_squares(y: Floats, rows: Floats) -> Floats:
@@ -69,21 +72,13 @@ class MeanStarts:
         regressed = self._hannan_rissanen() if lags.count else None
         if regressed is not None:
             yield regressed
-        # With MA terms the likelihood can have several maxima, most of all where AR and MA roots
-        # nearly cancel.
-        if regressed is None or lags.ma_span:
+        p, q, _, seasonal_q = lags.orders
+        if regressed is None or seasonal_q or (q and not p) or (q and p + q > 3):
             yield np.append(self.beta, np.zeros(lags.count)), self.variance
-        for pair in self._cancelling_pairs():
-            yield np.concatenate([self.beta, pair]), self.variance
-
-    def _cancelling_pairs(self) -> Iterator[Floats]:
-        p, q = self.lags.orders[:2]
-        if not (p and q):
-            return
-        for root in (0.9, -0.9):
-            values = np.zeros(self.lags.count)
-            values[0], values[p] = root, -0.95 * root
-            yield values
+        for ar1, ma1 in _CANCELLING if p and q else ():
+            values = np.zeros(lags.count)
+            values[0], values[p] = ar1, ma1
+            yield np.concatenate([self.beta, values]), self.variance
 
     def _hannan_rissanen(self) -> tuple[Floats, float] | None:
         """Regress on lags of the series and of a long autoregression's residuals."""
