@@ -114,7 +114,7 @@ def _million(browser) -> str:
         bench = Bench(page)
         time.sleep(5)
         page.keyboard.down("Shift")
-        zoom = _lap(page, lambda: bench.drag("fitted", 0.3, 0.6), 2000)
+        zoom = _lap(page, lambda: bench.drag("actual and fitted", 0.3, 0.6), 2000)
         page.keyboard.up("Shift")
         page.close()
     return f"The same on 1,000,000: first chart after {opening:.1f} s, zoom in {1e3 * zoom:.0f} ms"

@@ -71,3 +71,34 @@ def test_a_start_beyond_its_reach_is_left_to_the_filter(rng):
     covariance = sigma2 * linalg.toeplitz(np.append([1 + ma1**2, ma1], np.zeros(198)))
     assert fit.loglik == pytest.approx(stats.multivariate_normal(cov=covariance).logpdf(y))
     assert ma1 == pytest.approx(model.fit(y).params["ma1"], abs=1e-5)
+
+
+@pytest.mark.parametrize("level", [3e5, 1e8])
+def test_a_large_constant_gives_the_fit_that_its_mean_does(rng, level):
+    for _ in range(6):
+        y = level + signal.lfilter([1, 0.3], [1, -0.6], rng.standard_normal(200))
+        by_mean, by_constant = (
+            tsm.Equation(ar=1, ma=1, method="exact", intercept=kind).fit(y)
+            for kind in ("mean", "constant")
+        )
+        assert by_constant.loglik == pytest.approx(by_mean.loglik, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ar", "ma", "seed", "shape"),
+    [
+        (2, 0, 54, lambda e: e[:1000].cumsum().cumsum()),
+        (3, 0, 2, lambda e: e.cumsum().cumsum()),
+        (2, 1, 4, lambda e: np.arange(200) + 0.01 * e[:200]),
+        (2, 1, 2, lambda e: np.arange(2000) + 0.01 * e),
+        (3, 0, 0, lambda e: e.cumsum().cumsum().cumsum()),
+    ],
+)
+def test_beside_repeated_unit_roots_it_is_no_worse_than_the_filter(
+    monkeypatch, ar, ma, seed, shape
+):
+    y = shape(np.random.default_rng(seed).standard_normal(2100)[100:])
+    found = (model := tsm.Equation(ar=ar, ma=ma, method="exact")).fit(y)
+    monkeypatch.setattr(ExactProblem, "compiled", lambda _: None)
+    assert found.loglik > model.fit(y).loglik - 0.01
+    assert found.summary()

@@ -41,7 +41,7 @@ def curvature(
     """
     if (own := problem.curvature(theta, basis)) is not None:
         return own
-    objective = (smooth := problem.without_corners(theta)) or problem.objective
+    objective = (smooth := problem.close_to(theta)) or problem.objective
     gradient, size = objective(theta)[1], max(1e-6, math.sqrt(resolution))
     coarse: Sequence[float] = (-problem.coarse_step, problem.coarse_step)
     if problem.corners == "idle":  # of three tiny steps, at most one crosses a corner

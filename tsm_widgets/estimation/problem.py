@@ -128,6 +128,10 @@ class Problem(Simulable):
         """`objective` as one kernel, if the family has it in that form."""
         return None
 
+    def confirms(self, theta: Floats, value: float) -> bool:
+        """Whether a maximum that a compiled stand-in found is to be trusted."""
+        return True
+
     @abstractmethod
     def terms(self, theta: Floats) -> Floats:
         """The criterion, observation by observation."""
@@ -147,8 +151,8 @@ class Problem(Simulable):
             return None
         return basis.T @ self.information(theta) @ basis
 
-    def without_corners(self, theta: Floats) -> Compiled | None:
-        """`objective` with its "idle" corners taken out, and the same close to `theta`."""
+    def close_to(self, theta: Floats) -> Compiled | None:
+        """For the Hessian: `objective` close to `theta`, but quicker, or with no "idle" corners."""
         return None
 
     def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str] | None:

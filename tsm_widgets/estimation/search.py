@@ -1,7 +1,7 @@
 """The search for the highest maximum: several starts, and the edge of the parameter space."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from itertools import islice
 from typing import Any, NamedTuple
@@ -33,8 +33,6 @@ class Search:
         self.problem, self.region, self.progress = problem, region, progress
         self.trace: list[float] = []
         self.compiled = problem.compiled()
-        #: Whether any height may have come from a stand-in, and the points whose heights did not.
-        self._is_unsure, self._sure = self._stands_in, list[Floats]()
         #: The maxima reached so far.
         self.known: list[Summit] = []
         self._tried: tuple[Any, Any, Any] = None, None, None
@@ -42,23 +40,23 @@ class Search:
     def run(self, start: Mapping[int, float]) -> Optimum:
         """With `start`, one local search; otherwise one from each of the family's starts."""
         given = {**start, **self.region.fixed}
+        climbs = partial(self._from_the_starts, given, bool(start) or len(self.region.free) == 0)
+        if found := self._finished(climbs(), climbs):
+            return found
+        raise EstimationError(
+            f"The search cannot start: at the fixed and starting values, {self._fault(given)}. "
+            "Change those values.",
+            "start" if start else "fixed",
+        )
+
+    def _from_the_starts(self, given: Mapping[int, float], single: bool) -> list[Summit]:
         whole = len(given) == len(self.region.names)
         starts = iter([np.zeros(len(given))]) if whole else self.problem.starts()
-        single = bool(start) or len(self.region.free) == 0
         summits = self._climb_all(islice(starts, 1) if single else starts, given)
-        if not summits and self._stands_in:
-            self.compiled = None
-            return self.run(start)
-        if not summits:
-            raise EstimationError(
-                f"The search cannot start: at the fixed and starting values, {self._fault(given)}. "
-                "Change those values.",
-                "start" if start else "fixed",
-            )
-        if not single and not self._is_beyond_doubt(_highest(summits)):
+        if summits and not single and not self._is_beyond_doubt(_highest(summits)):
             summits += self._climb_all(self.problem.spare_starts(), given)
             summits += self._climb_all(self.problem.starts_beside(_highest(summits).theta), given)
-        return self._finished(summits)
+        return summits
 
     def onward(self, found: Optimum, starts: Iterable[Floats]) -> Optimum:
         """The highest of `found` and the maxima above those `starts` that are feasible."""
@@ -66,7 +64,9 @@ class Search:
         for theta in starts:
             if self._is_feasible(point := self._with(theta, fixed)):
                 summits.append(self._climb(point))
-        return found if _highest(summits).theta is found.theta else self._finished(summits)
+        if _highest(summits).theta is found.theta:
+            return found
+        return self._finished(summits, partial(self._recalled, found)) or found
 
     def _recalled(self, found: Optimum) -> list[Summit]:
         summits = [Summit(found.theta, found.value, found.converged), *found.rivals]
@@ -82,34 +82,28 @@ class Search:
     def _stands_in(self) -> bool:
         return self.compiled is not None and self.compiled.strays is not None
 
-    def _finished(self, summits: list[Summit]) -> Optimum:
-        """The best, once it has been climbed to the end, and by the problem's own criterion."""
-        best = self._best_of(summits)
-        is_short = any(each.outdone and each.theta is best.theta for each in summits)
-        if self._is_unsure and not any(best.theta is each for each in self._sure):
-            gap = abs(self._height(best.theta) - best.value)
-            is_stuck = self._stands_in and not best.converged
-            if is_stuck or not gap < 1e-7 + 1e-11 * abs(best.value):
-                self.compiled, is_short = None, True
-        if not is_short:
-            return best
-        self.known = []
-        others = [each for each in summits if each.theta is not best.theta]
-        again = self._climb(best.theta) if self._is_feasible(best.theta) else None
-        if again and (
-            not self._is_unsure or math.isfinite(again.value + self._height(again.theta))
-        ):
-            self._sure += [again.theta] * (not self._stands_in)
-            others.insert(0, again)
-        if not others:  # only the stand-in was defined there
-            raise EstimationError(f"The search ended where {self.problem.undefined_where}.")
-        return self._finished(others)
+    def _finished(
+        self, summits: list[Summit], otherwise: Callable[[], list[Summit]]
+    ) -> Optimum | None:
+        """The best, climbed to its end.
 
-    def _height(self, theta: Floats) -> float:
-        try:
-            return float(self.problem.terms(theta).sum())
-        except EstimationError:
-            return math.nan
+        If a stand-in found it and the problem does not confirm it, the problem's own criterion
+        climbs on from there. Its rivals are those that are confirmed, and what `otherwise` gives.
+        """
+        best = self._best_of(summits) if summits else None
+        if best and any(each.outdone and each.theta is best.theta for each in summits):
+            self.known = []
+            others = [each for each in summits if each.theta is not best.theta]
+            return self._finished([self._climb(best.theta), *others], otherwise)
+        if not self._stands_in:
+            return best
+        if best and best.converged and self.problem.confirms(best.theta, best.value):
+            return best
+        self.compiled, self.known = None, []
+        kept = [s for s in summits if s.converged and self.problem.confirms(s.theta, s.value)]
+        kept += [self._climb(best.theta)] if best and self._is_feasible(best.theta) else []
+        summits = [each for each in (*kept, *otherwise()) if math.isfinite(each.value)]
+        return self._finished(summits, otherwise)
 
     def _best_of(self, summits: list[Summit]) -> Optimum:
         if len(summits) > 1:
@@ -149,7 +143,7 @@ class Search:
                 ):
                     summits.append(self._climb(point))
                     break
-        return self._finished(summits)
+        return self._finished(summits, partial(self._recalled, found)) or found
 
     def _climb_all(self, starts: Iterable[Floats], given: Mapping[int, float]) -> list[Summit]:
         summits = []

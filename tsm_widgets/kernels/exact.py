@@ -14,12 +14,13 @@ from ..arrays import Floats
 from . import kernel
 from .arma_filter import first_row_equations
 from .matrices import invert, multiply
-from .passes import BACKWARDS, FORWARDS, add, divide, dot, fill
+from .passes import BACKWARDS, FORWARDS, add, divide, dot, fill, total
 from .shocks import (
     AR,
     KINDS,
     MA,
     REGRESSORS,
+    arma_information,
     multiply_out,
     pull_factors,
     pull_shocks,
@@ -98,11 +99,11 @@ def _response(ma: Floats, out: Floats) -> int:
 def _gram(h: Floats, n: int, m: int, out: Floats) -> None:
     """Z'Z. Each step down a diagonal loses the last product."""
     for gap in range(m):
-        total = dot(h, h[gap:])
+        found = dot(h, h[gap:])
         for i in range(m - gap):
-            out[i, i + gap] = out[i + gap, i] = total
+            out[i, i + gap] = out[i + gap, i] = found
             if gap <= n - 1 - i < len(h):
-                total -= h[n - 1 - i] * h[n - 1 - i - gap]
+                found -= h[n - 1 - i] * h[n - 1 - i - gap]
 
 
 @kernel
@@ -206,3 +207,28 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
     pull_factors(theta, settings, MA, by_ma, gradient)
     gradient[-1] = 0.5 * (squares / sigma2 - n) / sigma2
     return -0.5 * (n * math.log(2.0 * math.pi * sigma2) + determinant + squares / sigma2)
+
+
+@kernel
+def exact_information(theta: Floats, settings: Floats, data: Floats, out: Floats) -> None:
+    """That of the conditional likelihood after zeros, which is near enough to guide a search."""
+    size, ar = len(theta), np.empty(spans(settings)[0] + 1)
+    if not settings[KINDS + int(settings[REGRESSORS])]:
+        arma_information(theta, settings, data, out)
+        return
+    # It is taken by the mean, and then turned by the mean's derivatives, `by`.
+    own, by = np.zeros(size), np.zeros(size)
+    add(1.0, theta, own)
+    multiply_out(theta, settings, AR, ar)
+    at_one = total(ar)
+    own[0] /= at_one
+    arma_information(own, settings, data, out)
+    fill(-own[0] / at_one, ar)
+    pull_factors(theta, settings, AR, ar, by)
+    by[0] = 1.0 / at_one
+    corner, out[0, 0] = out[0, 0], 0.0
+    for j in range(size):
+        own[j], out[0, j], out[j, 0] = out[0, j], 0.0, 0.0
+    for i in range(size):
+        for j in range(size):
+            out[i, j] += by[i] * (corner * by[j] + own[j]) + own[i] * by[j]

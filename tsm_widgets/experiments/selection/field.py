@@ -87,7 +87,8 @@ class Field:
 
     def enter(self, model: Model, starts: Iterable[Mapping[str, float]] = ()) -> Entry:
         """The highest of the model's own search and one from each of `starts`, padded with 0."""
-        problem = model._bind_like(self.largest, self.frame, self.sample)
+        is_whole = len(self.index) == len(self.frame) == self.largest.rows.stop
+        problem = model._bind_like(self.largest, self.frame, None if is_whole else self.sample)
         if len(problem.index) != len(self.index):
             raise DataError(
                 "A regressor has gaps, so the models would explain different observations. Fill "

@@ -6,30 +6,38 @@ Both start from the same stationary covariance and give the same likelihood.
 """
 
 import re
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
+from ...errors import EstimationError
 from ...estimation.compiled import Compiled
 from ...estimation.parameters import Region
 from ...estimation.shocks import Paths
 from ...kernels.arma import arma_path
 from ...kernels.arma_filter import arma_filter, first_row_equations, stationary_covariance
-from ...kernels.exact import exact_criterion
-from ...kernels.shocks import arma_information
+from ...kernels.exact import exact_criterion, exact_information
 from ...report.numbers import count
 from ...sampling.fractional import difference
 from .forecasting import LinearSource, Outlook, Source
-from .lags import AR, MA
+from .lags import AR, MA, Lags
 from .problem import StackProblem
 from .regressors import LEVEL
 
 _NO_DRAWS = np.empty(0)
 
 
+def _strays(lags: Lags, at: int, n: int, theta: Floats) -> bool:
+    """Whether an inverse root of the MA side is outside the unit circle by over 1/n."""
+    if lags.is_stable(values := theta[at:], MA):
+        return False
+    return not all(factor.is_stable(values, (1 - 1 / n) ** factor.step) for factor in lags.of(MA))
+
+
 class ExactProblem(StackProblem):
+    _last_paths: tuple[bytes, Floats, Floats] | None = None
     undefined_where = (
         "the AR part is not stationary, as the exact likelihood requires (difference the series, "
         "or use method='conditional')"
@@ -47,6 +55,10 @@ class ExactProblem(StackProblem):
         return y, x
 
     def compiled(self) -> Compiled | None:
+        return self._compiled
+
+    @cached_property
+    def _compiled(self) -> Compiled | None:
         # The stand-in cannot go far outside the invertible region, and has no need to unless the
         # user's values keep the roots from being reflected.
         given = (*self.model.fixed, *self.model.bounds)
@@ -59,12 +71,26 @@ class ExactProblem(StackProblem):
         settings, data = self.packed(
             None, [LEVEL] * self.at_arma + [self.model.intercept == "constant"]
         )
-        return Compiled(exact_criterion, settings, data, arma_information, self._strays)
+        return Compiled(
+            exact_criterion,
+            settings,
+            data,
+            exact_information,
+            partial(_strays, self.lags, self.at_arma, len(self.y)),
+        )
 
-    def _strays(self, theta: Floats) -> bool:
-        """Whether an inverse root of the MA side is outside the unit circle by over 1/n."""
-        values, shrink = theta[self.at_arma :], 1 - 1 / len(self.y)
-        return not all(factor.is_stable(values, shrink**factor.step) for factor in self.lags.of(MA))
+    def confirms(self, theta: Floats, value: float) -> bool:
+        """Beside repeated AR unit roots, the stand-in can stop short at a height that is right."""
+        try:
+            gain, height = self.paths(theta).variance[0] / theta[-1], self.terms(theta).sum()
+        except EstimationError:
+            return False
+        return bool(gain < 1e4 and abs(height - value) < 1e-7 + 1e-11 * abs(value))
+
+    def close_to(self, theta: Floats) -> Compiled | None:
+        values = theta[self.at_arma :]
+        is_tame = all(factor.is_stable(values, 1 / 0.9) for factor in self.lags.factors)
+        return self._compiled if is_tame else None
 
     def _integrated(self, initial: Floats, differences: Floats) -> Floats:
         """The series that follows `initial` and has these differences."""
@@ -154,16 +180,23 @@ class ExactProblem(StackProblem):
 
     def paths(self, theta: Floats) -> Paths:
         """Without the derivatives, which are most of the filter's work."""
+        if (last := self._last_paths) is None or last[0] != theta.tobytes():
+            if (found := self._plain_paths(theta)) is None:
+                return super().paths(theta)
+            self._last_paths = last = theta.tobytes(), *found
+        return Paths(self.actual, last[1].copy(), last[2].copy())
+
+    def _plain_paths(self, theta: Floats) -> tuple[Floats, Floats] | None:
         values = theta[self.at_arma :]
         if not self._complete or self.model._is_fractional or not self.lags.is_stable(values, AR):
-            return super().paths(theta)
+            return None
         ar, ma = self.lags.stacks(values)
         errors = self.y - self._slopes_of_mean(theta, ar)[0] @ self.x
         try:
             predicted, variance = self._filter(ar[:1], ma[:1], errors[None], False)
         except np.linalg.LinAlgError:
-            return super().paths(theta)
-        return Paths(self.actual, errors - predicted[0], theta[-1] * variance[0])
+            return None
+        return errors - predicted[0], theta[-1] * variance[0]
 
     def canonical(self, theta: Floats, region: Region) -> Floats:
         """Reflect MA roots into the invertible region, which leaves the likelihood as it is."""

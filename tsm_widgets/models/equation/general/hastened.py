@@ -49,7 +49,7 @@ class EgarchProblem(_Hastened):
             return value, gradient
         return -math.inf, np.zeros(len(theta))
 
-    def without_corners(self, theta: Floats) -> Compiled:
+    def close_to(self, theta: Floats) -> Compiled:
         settings, data = self._packed
         settings, signs = settings.copy(), np.zeros(data.shape[1])
         settings[packing.SIGNED], signs[self.lags.ar_span :] = (
