@@ -31,7 +31,7 @@ VARIANCES = [
     tsm.EGARCH(2, 0),
     tsm.GARCH(memory="figarch"),
     tsm.GARCH(2, 2, asymmetric=True, memory="hygarch", truncation=40),
-    tsm.GARCH(0, 0, memory="figarch", presample=1.3),
+    tsm.GARCH(0, 0, memory="figarch", presample=1.3, asymmetric=True),
 ]
 
 

@@ -1,8 +1,34 @@
-"""FIGARCH's and HYGARCH's weights on past news: TSM (9.13)."""
+"""FIGARCH and HYGARCH: h = ω / (1 - Σβ) + Σ weight × news, with TSM's (9.13) for the weights.
+
+The likelihood is in three kernels, between which the caller convolves by FFT. So that there is
+nothing before the sample to convolve, the news is taken less its pre-sample value. `shocks` gives
+the layout of the arguments; the variance's parameters are ω, φ, any γ, β, d and any amplitude.
+"""
+
+import math
+
+import numpy as np
 
 from ..arrays import Floats
 from . import kernel
-from .passes import FORWARDS, add, divide
+from .densities import normal_loglik, student_loglik
+from .passes import FORWARDS, add, divide, dot, fill, total
+from .shocks import (
+    AR,
+    ARCH,
+    GAMMAS,
+    GARCH,
+    HELD,
+    MA,
+    STUDENT,
+    multiply_out,
+    pull_shocks,
+    shocks,
+    spans,
+)
+
+# The rows of `work`. The first three are a density's `slopes`.
+BY_U, BY_H, BY_SHAPE, V, U = range(5)
 
 
 @kernel
@@ -30,3 +56,89 @@ def memory_weights(phi: Floats, beta: Floats, d: float, amplitude: float, out: F
     for i in range(len(beta)):
         add(1.0, weights, out[1 + len(phi) + i][i + 1 :])
         divide(out[1 + len(phi) + i], -1.0, beta, FORWARDS)
+
+
+@kernel
+def _places(theta: Floats, settings: Floats) -> tuple[int, int, int, float]:
+    """Those of ω, the first β and d; and γ itself."""
+    own = spans(settings)[2]
+    beta = own + 1 + int(settings[ARCH] + settings[GAMMAS])
+    return own, beta, beta + int(settings[GARCH]), theta[beta - 1] if settings[GAMMAS] else 0.0
+
+
+@kernel
+def weights_at(theta: Floats, settings: Floats, weights: Floats) -> bool:
+    """`memory_weights` with nothing at lag 0; and whether none is negative."""
+    own, beta, d, _ = _places(theta, settings)
+    amplitude = theta[d + 1] if d + 1 + settings[STUDENT] < len(theta) else 1.0
+    phi = theta[own + 1 : own + 1 + int(settings[ARCH])]
+    memory_weights(phi, theta[beta:d], theta[d], amplitude, weights)
+    weights[0, 0], negative = 0.0, 0
+    for j in range(weights.shape[1]):
+        negative += not weights[0, j] * j > -1e-10
+    return negative == 0
+
+
+@kernel
+def memory_news(
+    theta: Floats, settings: Floats, data: Floats, w: Floats, work: Floats, news: Floats
+) -> float:
+    """Returns the pre-sample variance, or NaN if the MA side is not invertible."""
+    p, q, _ = spans(settings)
+    ar, ma, u, gamma = np.empty(p + 1), np.empty(q + 1), work[U], _places(theta, settings)[3]
+    multiply_out(theta, settings, AR, ar)
+    if not multiply_out(theta, settings, MA, ma):
+        return math.nan
+    shocks(theta, settings, data, ar, ma, w, work[V], u)
+    presample = settings[HELD] if settings[HELD] else dot(u, u) / len(u)
+    for t in range(len(u)):
+        news[t] = (1.0 + gamma if u[t] < 0.0 else 1.0) * u[t] * u[t] - (1 + gamma / 2) * presample
+    return presample
+
+
+@kernel
+def memory_loglik(
+    theta: Floats, settings: Floats, weights: Floats, presample: float, h: Floats, work: Floats
+) -> float:
+    """`h` comes as the weights' convolution with the news."""
+    own, beta, d, gamma = _places(theta, settings)
+    level = theta[own] / (1.0 - total(theta[beta:d]))
+    level += (1 + gamma / 2) * presample * total(weights[0])
+    for t in range(len(h)):
+        h[t] += level
+    if settings[STUDENT]:
+        return student_loglik(work[U], h, theta[-1], work)
+    return normal_loglik(work[U], h, work)
+
+
+@kernel
+def pull_memory(
+    theta: Floats, settings: Floats, data: Floats, weights: Floats, presample: float, w: Floats,
+    work: Floats, by_news: Floats, by_weights: Floats, gradient: Floats,
+) -> None:  # fmt: skip
+    """`by_news` and `by_weights` are the derivatives that come through the convolution."""
+    (p, q, _), (own, beta, d, gamma) = spans(settings), _places(theta, settings)
+    u, by_u, by_level, rest = work[U], work[BY_U], total(work[BY_H]), 1.0 - total(theta[beta:d])
+    fill(0.0, gradient)
+    gradient[own] = by_level / rest
+    for row in range(1, len(weights)):
+        at = own + row + int(settings[GAMMAS]) * (row > settings[ARCH])
+        if at + settings[STUDENT] < len(theta):
+            gradient[at] = dot(weights[row], by_weights)
+            gradient[at] += total(weights[row]) * (1 + gamma / 2) * presample * by_level
+    for at in range(beta, d):
+        gradient[at] += by_level * theta[own] / rest**2
+    by_early, falls = by_level * total(weights[0]) - total(by_news), 0.0
+    moved = 0.0 if settings[HELD] else by_early * (1 + gamma / 2) / len(u)
+    for t in range(len(u)):
+        fall = u[t] if u[t] < 0.0 else 0.0
+        falls += by_news[t] * fall * u[t]
+        by_u[t] += 2.0 * (by_news[t] * (u[t] + gamma * fall) + moved * u[t])
+    if settings[GAMMAS]:
+        gradient[beta - 1] = falls + by_early * presample / 2
+    if settings[STUDENT]:
+        gradient[-1] = total(work[BY_SHAPE])
+    ar, ma = np.empty(p + 1), np.empty(q + 1)
+    multiply_out(theta, settings, AR, ar)
+    multiply_out(theta, settings, MA, ma)
+    pull_shocks(theta, settings, data, ar, ma, w, work[V], by_u, gradient)

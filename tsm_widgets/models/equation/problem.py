@@ -53,7 +53,8 @@ class OnStacks(OnDesign):
     def packed(self, held: float | None, kinds: Iterable[float]) -> tuple[Floats, Floats]:
         """The settings and the data of a compiled criterion, as `kernels.shocks` has them."""
         lags, spec, k, n = self.lags, self.model.variance, self.at_arma, len(self.y)
-        orders = (spec.arch, spec.arch * spec.asymmetric, spec.garch) if spec else (0, 0, 0)
+        gammas = spec and spec.asymmetric * (1 if spec.memory else spec.arch)
+        orders = (spec.arch, gammas, spec.garch) if spec else (0, 0, 0)
         settings = [*lags.orders, lags.period, k, *orders, len(self.z), held or 0.0]
         settings += [self.model.errors == "t", False, *kinds]
         data = np.zeros((1 + k + len(self.z), lags.ar_span + len(self.observed)))

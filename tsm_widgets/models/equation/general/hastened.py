@@ -8,10 +8,10 @@ import numpy as np
 
 from ....arrays import Floats, Ints
 from ....estimation.compiled import Compiled
+from ....kernels import memory
 from ....kernels import shocks as packing
 from ....kernels.conditional import egarch_criterion, student_size
 from ....kernels.egarch import carry, egarch_filter
-from ....kernels.memory import memory_weights
 from ....kernels.passes import FORWARDS
 from ...variance.spec import EGARCH
 from ..layout import Layout
@@ -91,8 +91,6 @@ class EgarchProblem(_Hastened):
 
 
 class MemoryProblem(_Hastened):
-    """h = ω / (1 - Σβ) + Σ weight × news, by FFT. The news is less its pre-sample value."""
-
     @cached_property
     def _fft(self) -> tuple[Any, Any]:
         from scipy import fft
@@ -102,86 +100,56 @@ class MemoryProblem(_Hastened):
         return partial(fft.rfft, n=size), partial(fft.irfft, n=size)
 
     @cached_property
-    def _places(self) -> tuple[Ints, Ints, int | None, Ints]:
-        """Those of φ, of β, of γ, and of all that move the weights."""
+    def _places(self) -> tuple[Ints, int | None, Ints]:
+        """Those of β, of γ, and of all that move the weights."""
         at, spec = self.layout.position, self.spec
         phi = [at[f"phi{i + 1}"] for i in range(spec.arch)]
         beta = [at[f"beta{i + 1}"] for i in range(spec.garch)]
         every = [*phi, *beta, *(at[name] for name in ("d_var", "amplitude") if name in at)]
-        return (
-            np.array(phi, dtype=int),
-            np.array(beta, dtype=int),
-            at.get("gamma1"),
-            np.array(every),
-        )
+        return np.array(beta, dtype=int), at.get("gamma1"), np.array(every)
 
-    def _weights(self, theta: Floats) -> Floats:
-        phi, beta, _, every = self._places
-        d, amplitude = (*theta[every[len(phi) + len(beta) :]], 1.0)[:2]
-        stack = np.zeros((3 + len(phi) + len(beta), self.spec.truncation + 1))
-        memory_weights(theta[phi], theta[beta], d, amplitude, stack)
-        stack[:, 0] = 0.0
-        return stack[: 1 + len(every)]
-
-    @cached_property
-    def _lags(self) -> Floats:
-        return np.arange(self.spec.truncation + 1.0)
+    def _weights(self, theta: Floats) -> tuple[Floats, bool]:
+        """Their stack, and whether they keep every variance positive."""
+        spec = self.spec
+        stack = np.zeros((3 + spec.arch + spec.garch, spec.truncation + 1))
+        return stack, memory.weights_at(theta, self._packed[0], stack)
 
     def _room(self, theta: Floats) -> Floats:
-        return (self._weights(theta)[0] * self._lags)[1:] + 1e-10
-
-    def _news(self, theta: Floats, u: Floats) -> tuple[Any, float]:
-        """What multiplies u², and the pre-sample variance."""
-        if (at := self._places[2]) is None:
-            return 1.0, 1.0
-        return 1.0 + theta[at] * (u < 0), 1 + theta[at] / 2
+        return self._weights(theta)[0][0, 1:] * np.arange(1, self.spec.truncation + 1) + 1e-10
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
-        (settings, data), (rfft, irfft), lags = self._packed, self._fft, self.lags
-        (_, beta, gamma, every), own = self._places, self.at_variance
-        n, gradient, weights = len(self.observed), np.zeros(len(theta)), self._weights(theta)
-        ar, ma = np.empty(lags.ar_span + 1), np.empty(lags.ma_span + 1)
-        packing.multiply_out(theta, settings, packing.AR, ar)
-        invertible = packing.multiply_out(theta, settings, packing.MA, ma)
-        if not (invertible and (weights[0] * self._lags).min() > -1e-10):
+        (settings, data), (rfft, irfft), n = self._packed, self._fft, len(self.observed)
+        (weights, is_positive), gradient = self._weights(theta), np.zeros(len(theta))
+        if not is_positive:
             return -math.inf, gradient
-        w, v, u = np.empty(data.shape[1]), np.empty(n), np.empty(n)
-        packing.shocks(theta, settings, data, ar, ma, w, v, u)
-        squares, (scale, share) = u * u, self._news(theta, u)
-        presample = self.held[0] if self.held else squares.sum() / n
         # Two series are transformed in little more time than one.
-        both, reach = np.zeros((2, rfft.keywords["n"])), min(weights.shape[1], n)
-        both[0, :reach], both[1, :n] = weights[0, :reach], scale * squares - share * presample
-        spectra, sums, rest = rfft(both), weights.sum(axis=1), 1 - theta[beta].sum()
-        h = irfft(spectra[0] * spectra[1])[:n]
-        h += theta[own] / rest + share * presample * sums[0]
-        slopes = np.empty((2 + len(theta) - self.at_shape, n))
-        if not math.isfinite(value := self.law(theta).loglik(u, h, slopes)):
+        both, w, work = np.zeros((2, rfft.keywords["n"])), np.empty(data.shape[1]), np.empty((5, n))
+        reach = min(weights.shape[1], n)
+        both[0, :reach] = weights[0, :reach]
+        if math.isnan(presample := memory.memory_news(theta, settings, data, w, work, both[1])):
             return -math.inf, gradient
-        both[1, :n], total = slopes[1], slopes[1].sum()
+        spectra = rfft(both)
+        h = irfft(spectra[0] * spectra[1])[:n]
+        value = memory.memory_loglik(theta, settings, weights, presample, h, work)
+        if not math.isfinite(value):
+            return -math.inf, gradient
+        both[1, :n] = work[memory.BY_H]
         np.conjugate(spectra, out=spectra)
         spectra *= rfft(both[1])
-        by_news, by_weights = irfft(spectra)[:, :n]
-        by_early = total * sums[0] - by_news.sum()
-        gradient[own], gradient[self.at_shape :] = total / rest, slopes[2:].sum(axis=1)
-        gradient[every] = weights[1:, :reach] @ by_weights[:reach] + sums[1:] * (
-            share * presample * total
-        )
-        gradient[beta] += total * theta[own] / rest**2
-        if gamma is not None:
-            gradient[gamma] = by_news @ (squares * (u < 0)) + by_early * presample / 2
-        by_u = slopes[0] + 2 * u * (scale * by_news + (0.0 if self.held else by_early * share / n))
-        packing.pull_shocks(theta, settings, data, ar, ma, w, v, by_u, gradient)
+        by_news, by_weights = irfft(spectra)
+        pulled = by_news[:n], by_weights[:reach]
+        memory.pull_memory(theta, settings, data, weights, presample, w, work, *pulled, gradient)
         return value, gradient
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
-        (u, presample), weights, (rfft, irfft) = (
+        (u, presample), (rfft, irfft), (beta, gamma, every) = (
             self._shocks(theta),
-            self._weights(theta),
             self._fft,
+            self._places,
         )
-        (_, beta, gamma, every), own, n = self._places, self.at_variance, u.shape[1]
-        scale, share = self._news(theta, u[0])
+        weights, own, n = self._weights(theta)[0][: 1 + len(every)], self.at_variance, u.shape[1]
+        asymmetry = 0.0 if gamma is None else theta[gamma]
+        scale, share = 1 + asymmetry * (u[0] < 0), 1 + asymmetry / 2
         news, early, rows = u * (2 * scale * u[0]), share * presample, list(range(1 + own))
         news[0] /= 2
         if gamma is not None:
