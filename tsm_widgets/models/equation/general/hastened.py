@@ -52,10 +52,8 @@ class EgarchProblem(_Hastened):
     def close_to(self, theta: Floats) -> Compiled:
         settings, data = self._packed
         settings, signs = settings.copy(), np.zeros(data.shape[1])
-        settings[packing.SIGNED], signs[self.lags.ar_span :] = (
-            1,
-            np.sign(self._defined(theta)[0][0]),
-        )
+        settings[packing.SIGNED] = 1
+        signs[self.lags.ar_span :] = np.sign(self._defined(theta)[0][0])
         return Compiled(egarch_criterion, settings, np.vstack([data, signs]))
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
@@ -142,21 +140,16 @@ class MemoryProblem(_Hastened):
         return value, gradient
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
-        (u, presample), (rfft, irfft), (beta, gamma, every) = (
-            self._shocks(theta),
-            self._fft,
-            self._places,
-        )
+        (u, presample), (rfft, irfft) = self._shocks(theta), self._fft
+        beta, gamma, every = self._places
         weights, own, n = self._weights(theta)[0][: 1 + len(every)], self.at_variance, u.shape[1]
         asymmetry = 0.0 if gamma is None else theta[gamma]
         scale, share = 1 + asymmetry * (u[0] < 0), 1 + asymmetry / 2
         news, early, rows = u * (2 * scale * u[0]), share * presample, list(range(1 + own))
         news[0] /= 2
         if gamma is not None:
-            news, early = (
-                np.vstack([news, u[0] ** 2 * (u[0] < 0)]),
-                np.append(early, presample[0] / 2),
-            )
+            news = np.vstack([news, u[0] ** 2 * (u[0] < 0)])
+            early = np.append(early, presample[0] / 2)
             rows.append(1 + gamma)
         of_news, of_weights = rfft(news - early[:, None]), rfft(weights[:, :n])
         h, sums, rest = np.zeros((1 + self.at_shape, n)), weights.sum(axis=1), 1 - theta[beta].sum()
