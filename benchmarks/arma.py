@@ -43,7 +43,7 @@ def _one_model() -> Iterator[Race]:
         if gretl.IS_INSTALLED:
             command = f"arma 2 1 ; y --quiet{option}"
             agree(task, model.fit(y).loglik, gretl.loglik(y, command))
-            yield race("The same", ours, "gretl", gretl.timed(y, command), rounds=7, repeats=50)
+            yield race("The same", ours, "gretl", gretl.timed(y, command), rounds=31, repeats=20)
 
 
 def _grid() -> Iterator[Race]:
