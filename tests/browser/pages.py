@@ -1,5 +1,6 @@
 """The workbench as a user finds things in it: by their labels."""
 
+import re
 from pathlib import Path
 
 from playwright.sync_api import expect
@@ -10,7 +11,8 @@ class Bench:
         self.page, self.app = page, page.locator(selector)
 
     def opened(self):
-        expect(self.cell("sma1")).to_have_text("-0.556936")
+        # The reference is -0.556936503, a hair from where the last digit turns.
+        expect(self.cell("sma1")).to_have_text(re.compile(r"^-0\.55693[67]$"))
         return self
 
     def tab(self, title):
