@@ -17,7 +17,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..data.log import doubt
 from ..data.writing import save
 from ..errors import DataError, DataWarning, SpecificationError
 
@@ -26,6 +28,17 @@ EVERY_SECONDS = 2.0
 MOST_BYTES = 4 << 30
 #: How many stored results are worked out again, to see that they are this run's.
 _COMPARED = 12
+#: A difference is slight within this share of a result's standard deviation over the replications.
+_SLIGHT = 0.02
+
+
+def _agree(old: Any, new: Any, relative: float, absolute: Any) -> bool:
+    """Whether two results of one replication are alike. One that failed is None."""
+    if old is None or new is None:
+        return old is None and new is None
+    if np.shape(old) != np.shape(new):
+        return False
+    return bool(np.isclose(np.ravel(new), np.ravel(old), relative, absolute, True).all())
 
 
 class Checkpoint:
@@ -86,17 +99,31 @@ class Checkpoint:
         self, results: dict[int, Any], failures: dict[int, str], total: int,
         again: Callable[[int], Any],
     ) -> None:  # fmt: skip
-        """Code and data cannot be compared, but what they give can."""
-        for number in dict.fromkeys(
-            [*range(min(_COMPARED, self._kept)), *list(self._results)[-1:]]
-        ):
-            old, new = (each.get(number, ()) for each in (self._results, again(number).results))
-            alike = np.shape(old) == np.shape(new)
-            if not (alike and np.allclose(old, new, rtol=1e-6, atol=0.0, equal_nan=True)):
-                raise self._foreign("another model, other data or other options")
+        """Code and data cannot be compared, but what they give can.
+
+        Another version or processor may stop a search a little elsewhere. Such a run resumes,
+        with a warning.
+        """
+        numbers = dict.fromkeys([*range(min(_COMPARED, self._kept)), *list(self._results)[-1:]])
+        pairs = [(self._results.get(i), again(i).results.get(i)) for i in numbers]
+        if not all(_agree(old, new, 1e-6, 0.0) for old, new in pairs):
+            self._check_nearly_the_same(pairs)
         results.update((i, each) for i, each in self._results.items() if i < total)
         failures.update((i, why) for i, why in self._failures.items() if i < total)
         self._results, self._failures = {}, {}
+
+    def _check_nearly_the_same(self, pairs: list[tuple[Any, Any]]) -> None:
+        rows = pd.DataFrame([np.ravel(row) for row in self._results.values()])
+        spread = rows.replace([np.inf, -np.inf], np.nan).std().fillna(0.0).to_numpy()
+        apart = sum(not _agree(old, new, 2e-4, _SLIGHT * spread) for old, new in pairs)
+        # One search in ten may end at another maximum, or fail where it did not before.
+        if apart > len(pairs) // 10:
+            raise self._foreign("another model, other data or other options")
+        doubt(
+            f"The replications in {str(self.path)!r} differ slightly from those that this call "
+            "gives now, as they may after an upgrade. They were kept. If you changed the model "
+            "or the data, delete the file and run again."
+        )
 
     @property
     def is_due(self) -> bool:
