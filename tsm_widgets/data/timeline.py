@@ -6,11 +6,13 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from ..errors import DataError
+from ..notices import Notice, warning
 from .calendar import completed, has_dates, label
 from .dates import DATE_HEADERS, dates_or_none, is_date
 
 Sample = tuple[Any, Any]
-_UNREAD = (
+_UNREAD = warning(
+    "unread_dates",
     "The index looks like dates, but they could not be read beyond doubt, so the rows were taken "
     "in the order given. Convert it with pandas.to_datetime, or load the file with tsm.read.",
 )
@@ -19,7 +21,7 @@ _UNREAD = (
 class Ordered(NamedTuple):
     frame: pd.DataFrame
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
 
 
 def in_time_order(frame: pd.DataFrame) -> Ordered:
@@ -34,7 +36,7 @@ def in_time_order(frame: pd.DataFrame) -> Ordered:
         )
     dated = has_dates(index)
     if not dated and index.dtype.kind not in "iufm":
-        return Ordered(frame, warnings=_UNREAD * is_date(str(index[0])))
+        return Ordered(frame, warnings=(_UNREAD,) * is_date(str(index[0])))
     if index.hasnans:
         raise DataError(
             f"Row {index.isna().argmax() + 1} has no date. Give it one, or drop the row.", "data"
@@ -47,15 +49,18 @@ def in_time_order(frame: pd.DataFrame) -> Ordered:
             "data",
         )
     notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
     if not index.is_monotonic_increasing:
         frame = frame.sort_index()
         notes = ("The rows were put in time order.",)
         if not dated and index.name is None:
             warnings = (
-                "The rows have no dates and their numbers were out of order, so they were sorted "
-                "by number. If they were in time order as they stood, use "
-                "data.reset_index(drop=True).",
+                warning(
+                    "sorted_rows",
+                    "The rows have no dates and their numbers were out of order, so they were "
+                    "sorted by number. If they were in time order as they stood, use "
+                    "data.reset_index(drop=True).",
+                ),
             )
     if dated and len(full := completed(frame.index)) > len(frame):
         frame = frame.reindex(full)

@@ -10,6 +10,7 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..checks import listing
 from ..errors import DataError, SpecificationError
+from ..notices import warning
 from . import frames
 from .calendar import has_dates, label, some_labels
 from .terms import MAX_REGRESSORS, Term, expand
@@ -164,8 +165,11 @@ class Variables:
                 "sample",
             )
         self.warnings.append(
-            f"The sample skips {where}, where values are missing. Lags do not cross such a gap. "
-            "If those are market holidays, drop their rows with data.dropna()."
+            warning(
+                "gaps",
+                f"The sample skips {where}, where values are missing. Lags do not cross such a "
+                "gap. If those are market holidays, drop their rows with data.dropna().",
+            )
         )
 
     def with_terms(self, lists: Mapping[str, Sequence[Term]]) -> Self:

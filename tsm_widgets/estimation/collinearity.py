@@ -7,6 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..checks import listing
 from ..errors import DataError
+from ..notices import Notice, warning
 
 #: Unit-length regressors with a combination shorter than this are collinear, as in R.
 COLLINEAR = 1e-7
@@ -53,7 +54,7 @@ def check_rank(
         )
 
 
-def about_leverage(sensitivities: Mapping[str, Floats]) -> Iterator[str]:
+def about_leverage(sensitivities: Mapping[str, Floats]) -> Iterator[Notice]:
     """Each row holds the residuals' derivatives by one parameter.
 
     Where a few observations carry a parameter, it fits their residuals away, and the scores show
@@ -65,8 +66,10 @@ def about_leverage(sensitivities: Mapping[str, Floats]) -> Iterator[str]:
         if len(row) >= 25 and weights.any() and weights.sum() ** 2 < 4 * weights @ weights:
             few.append(name)
     if few:
-        yield (
+        yield warning(
+            "few_observations_carry",
             f"The estimate of {listing(few)} rests on very few observations (a dummy, a "
             "differenced step or an outlier), so its robust, HAC or OPG standard error is not "
-            "valid. Test it with the standard covariance."
+            "valid. Test it with the standard covariance.",
+            names=tuple(few),
         )

@@ -1,9 +1,10 @@
 """The result of estimating any model."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,10 +13,12 @@ from scipy import special
 from ..arrays import Floats
 from ..checks import generator, whole
 from ..data.frames import labels
+from ..data.log import doubt
 from ..data.timeline import Sample
 from ..errors import DataError, EstimationError, SpecificationError
+from ..notices import Notice, texts
 from ..report.tables import Report, Reported, Table
-from .cautions import about_curvature, warnings_of
+from .cautions import NOT_CONVERGED, about_curvature, about_the_family, notices_of
 from .covariance import Covariance, Directions, checked, covariance, directions, whitened
 from .forecast import Forecast
 from .long_run import HAC
@@ -32,6 +35,13 @@ if TYPE_CHECKING:
     from .model import Model
 
 MAX_STEPS = 10_000
+
+
+class _TakesWarnings(Protocol):
+    def _warned(self, text: str) -> Self: ...
+
+
+F = TypeVar("F", bound=_TakesWarnings)
 
 
 class Origin(NamedTuple):
@@ -326,12 +336,16 @@ class Fit(Reported):
         return f"The likelihood has another local maximum, only {self.loglik - rival:.2f} lower."
 
     @cached_property
-    def _cautions(self) -> tuple[str, ...]:
-        return tuple(self._problem.cautions(self._optimum.theta, self._cov_name))
+    def _cautions(self) -> tuple[Notice, ...]:
+        return tuple(about_the_family(self, self._cov_name))
 
     @property
-    def _curvature_warnings(self) -> list[str]:
-        return about_curvature(self)
+    def _curvature_notices(self) -> list[Notice]:
+        return list(about_curvature(self))
+
+    def _test_notices(self) -> Iterator[Notice]:
+        """Those that rest on the family's own tests."""
+        return iter(())
 
     @property
     def _is_crowded(self) -> bool:
@@ -339,9 +353,48 @@ class Fit(Reported):
         return bool(estimated) and self.nobs < max(5 * estimated, 25)
 
     @cached_property
+    def notices(self) -> tuple[Notice, ...]:
+        """Every remark on this fit, each with its `code`, `text` and `severity`, the gravest first.
+
+        >>> fit = tsm.Equation("ret", variance=tsm.GARCH(), errors="t").fit(
+        ...     tsm.datasets.load("dem_gbp")
+        ... )
+        >>> [(notice.code, notice.severity) for notice in fit.notices]
+        [('nonstationary_variance', 'warning')]
+        """
+        gravity = ["unusable", "warning", "note"]
+        return tuple(sorted(notices_of(self), key=lambda each: gravity.index(each.severity)))
+
+    @property
     def warnings(self) -> tuple[str, ...]:
-        """Every reason to distrust this fit, a sentence or two each."""
-        return warnings_of(self)
+        """Every reason to distrust this fit, a sentence or two each. Notes are left out."""
+        return texts(self.notices, "unusable", "warning")
+
+    @cached_property
+    def _defects(self) -> tuple[Notice, ...]:
+        """The notices that make the fit unusable. None of them needs its covariance."""
+        found = [] if self.converged else [NOT_CONVERGED]
+        found.extend(about_the_family(self, "standard"))
+        return tuple(notice for notice in found if notice.severity == "unusable")
+
+    @property
+    def usable(self) -> bool:
+        """False if the search did not converge, or the fit has collapsed or is explosive."""
+        return not self._defects
+
+    def _check_usable(self) -> None:
+        """For work that needs a sound fit, and counts any other as a failure."""
+        if self._defects:
+            raise EstimationError(self._defects[0].text)
+
+    def _qualified(self, forecast: F) -> F:
+        """A forecast of this fit, which says so first if the fit is unusable."""
+        if self.usable:
+            return forecast
+        reasons = " ".join(notice.text for notice in self._defects)
+        text = f"This forecast comes from an unusable fit. {reasons}"
+        doubt(text)
+        return forecast._warned(text)
 
     def _place(self, name: str) -> tuple[str, str]:
         """The heading of a parameter's table in the summary, and its name there."""
@@ -362,7 +415,7 @@ class Fit(Reported):
         DataFrame or dict with a value of each for every step.
         """
         steps = whole(steps, "steps", 1, MAX_STEPS)
-        return self._problem.forecast(self._optimum.theta, steps, future)
+        return self._qualified(self._problem.forecast(self._optimum.theta, steps, future))
 
     def simulate(
         self, length: int | None = None, *, shocks: str | Shocks = "model",

@@ -1,7 +1,7 @@
 """Forecasts of a series and of its variance."""
 
-from dataclasses import dataclass
-from typing import Any, Protocol
+from dataclasses import dataclass, field, replace
+from typing import Any, Protocol, Self
 
 import numpy as np
 import pandas as pd
@@ -50,6 +50,11 @@ class Forecast:
     _tails: Tails | None = None
     #: After `exp`: the forecast of the log, and its scale.
     _logged: "tuple[Forecast, float] | None" = None
+    #: Reasons to distrust the forecast, a sentence or two each.
+    warnings: tuple[str, ...] = field(default=(), kw_only=True)
+
+    def _warned(self, text: str) -> Self:
+        return replace(self, warnings=(*self.warnings, text))
 
     def _before_exp(self, what: str) -> None:
         if self._logged:
@@ -156,7 +161,7 @@ class Forecast:
             notes += ("The mean allows for the spread, so it is above exp of the log's forecast.",)
         return Forecast(
             self._index, mean, se, self._variance, self._law, before, after, centre, notes,
-            _logged=(self, scale),
+            _logged=(self, scale), warnings=self.warnings,
         )  # fmt: skip
 
     def _frame(self, level: float, risk: float) -> pd.DataFrame:
@@ -191,6 +196,7 @@ class Forecast:
         return Report(
             f"Forecast of {self._before.name} from {label(self._before.index[-1])}",
             tables=(Table(cells, tuple(header)),),
+            warnings=self.warnings,
             notes=tuple(notes),
         )
 

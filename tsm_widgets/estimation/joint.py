@@ -2,8 +2,8 @@
 
 from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from typing import Any
+from dataclasses import dataclass, replace
+from typing import Any, Self
 
 import numpy as np
 import pandas as pd
@@ -90,6 +90,15 @@ class JointForecast:
 
     def __iter__(self) -> Iterator[str]:
         return iter(self._parts)
+
+    def _warned(self, text: str) -> Self:
+        parts = {name: part._warned(text) for name, part in self._parts.items()}
+        return replace(self, _parts=parts)
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        """Reasons to distrust the forecast, a sentence or two each."""
+        return tuple(dict.fromkeys(text for part in self._parts.values() for text in part.warnings))
 
     def _each(self, member: str, *arguments: Any) -> pd.DataFrame:
         found = {name: getattr(part, member) for name, part in self._parts.items()}

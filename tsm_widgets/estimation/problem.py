@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..notices import Notice
 from ..report.tables import Table
 from .compiled import Compiled
 from .long_run import HAC
@@ -233,6 +234,6 @@ class Problem(Simulable):
         """Hansen's J, from the criterion's maximum."""
         return -2 * value
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
-        """Warnings that only this family can give."""
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        """The notes and warnings that only this family can give."""
         return iter(())

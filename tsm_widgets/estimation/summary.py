@@ -5,6 +5,7 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from ..data.calendar import label
+from ..notices import texts
 from ..report.numbers import count, decimals, number, pvalue
 from ..report.tables import Report, Table
 
@@ -14,9 +15,8 @@ if TYPE_CHECKING:
 
 def summarise(fit: "Fit") -> Report:
     about = fit._problem.describe(fit._optimum.theta)
-    index, notes = fit._problem.index, list(about.notes)
-    if fit._rivalry and not fit._problem.warns_of_rivals:
-        notes.append(fit._rivalry)
+    index = fit._problem.index
+    notes = (*about.notes, *texts(fit.notices, "note"))
     span = about.sample or f"{label(index[0])} to {label(index[-1])}"
     facts = (
         *zip(about.headings, about.equations, strict=False),
@@ -26,7 +26,7 @@ def summarise(fit: "Fit") -> Report:
         ("Pre-sample", about.presample),
     )
     stated, tables = tuple(fact for fact in facts if fact[1]), (*_estimates(fit), *fit._tables())
-    return Report(about.title, stated, tables, fit.warnings, tuple(notes))
+    return Report(about.title, stated, tables, fit.warnings, notes)
 
 
 def _estimates(fit: "Fit") -> list[Table]:

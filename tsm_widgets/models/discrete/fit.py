@@ -16,6 +16,7 @@ from ...errors import DataError, SpecificationError
 from ...estimation.fit import MAX_STEPS
 from ...estimation.forecast import Forecast
 from ...estimation.summary import criteria_rows
+from ...notices import Notice, warning
 from ...report.numbers import decimals, number, pvalue
 from ...report.tables import Table
 from ...sampling.progress import Reporter, reporter
@@ -102,17 +103,15 @@ class DiscreteFit(TestedFit):
             ratio |= {"name": "Overdispersion", "null": "the variance equals the mean"}
             yield "overdispersion", TestResult(**ratio, **self._about)
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Every reason to distrust this fit, a sentence or two each."""
-        found, model = super().warnings, self._problem.model
-        test = self._tests.get("overdispersion") if model.kind == "poisson" else None
+    def _test_notices(self) -> Iterator[Notice]:
+        is_poisson = self._problem.model.kind == "poisson"
+        test = self._tests.get("overdispersion") if is_poisson else None
         if test is not None and test.pvalue < 0.01 and self._cov_name in ("standard", "opg"):
-            found += (
+            yield warning(
+                "overdispersion",
                 "The counts are overdispersed, so these standard errors are too small. Use "
                 "robust ones, or a negative binomial model.",
             )
-        return found
 
     def _before_tests(self) -> list[Table]:
         found = self.measures
@@ -202,4 +201,5 @@ class DiscreteFit(TestedFit):
         """
         options = future, replications, seed, reporter(progress)
         steps = whole(steps, "steps", 1, MAX_STEPS)
-        return generation.forecast(self._problem, self._optimum.theta, steps, *options)
+        forecast = generation.forecast(self._problem, self._optimum.theta, steps, *options)
+        return self._qualified(forecast)

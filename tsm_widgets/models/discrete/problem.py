@@ -17,6 +17,7 @@ from ...estimation.forecast import Forecast
 from ...estimation.problem import Description
 from ...estimation.shocks import Law, Paths
 from ...estimation.testable import Auxiliary, Part
+from ...notices import Notice, warning
 from ...report.numbers import count
 from ..lagged import in_relations
 from ..laws import Normal
@@ -268,34 +269,48 @@ class DiscreteProblem(OnRows):
             "" if self.variables.is_ordered else "pooled rows",
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
         model, layout, found = self.model, self.layout, self.predictive(theta)
         if cov != "standard":
             rows = zip(layout.regressors.names, self.z.x, strict=True)
             yield from about_leverage({n: row for n, row in rows if n not in model.fixed})
         if model._is_inflated and found.zero.mean() < 1e-4:
-            yield "The data have no excess zeros, so the zero_ estimates mean nothing. Drop them."
+            yield warning(
+                "no_excess_zeros",
+                "The data have no excess zeros, so the zero_ estimates mean nothing. Drop them.",
+            )
         elif model._is_inflated and np.abs(found.zero - 0.5).max() > 0.5 - 1e-9:
-            yield (
+            yield warning(
+                "separation",
                 "Some observations have a chance of a certain zero that is all but 0 or 1. Check "
-                "that the zero_ estimates are not running off to infinity."
+                "that the zero_ estimates are not running off to infinity.",
             )
         if model.kind.startswith("negbin") and theta[-1] == 0 and "alpha" not in model.fixed:
-            yield "The counts are not overdispersed, so this is the Poisson model."
+            yield warning(
+                "no_overdispersion",
+                "The counts are not overdispersed, so this is the Poisson model.",
+            )
         if model.latent == "chi_squared" and theta[-1] >= NU.upper:
-            yield "The link shows no skew this way. Use the plain probit, or reverse the outcome."
+            yield warning(
+                "no_skew",
+                "The link shows no skew this way. Use the plain probit, or reverse the outcome.",
+            )
         radius = np.abs(np.roots([1.0, *-theta[layout.ar]])).max(initial=0.0)
         if radius > max(1 - 2 / len(self.y), 0.9) and {*self.arma_parameters} - {*model.fixed}:
-            yield (
+            yield warning(
+                "near_unit_root",
                 f"The index is close to a unit root (inverse root {radius:.4f}), so its standard "
                 "errors are unreliable. With weak regressors, such a maximum fits the noise: try "
-                "fewer lags."
+                "fewer lags.",
+                modulus=float(radius),
             )
         own = theta[list(self.z.own)]
         if model._is_count and len(own):
             unbounded = model.mean == "exponential" and not model.log_lags
             if own.sum() > 0 if unbounded else own.sum() + theta[layout.ar].sum() >= 1:
-                yield "With these lags the counts are explosive, in the long run." + (
-                    " Use log_lags=True, or mean='linear'." * unbounded
+                yield warning(
+                    "explosive_counts",
+                    "With these lags the counts are explosive, in the long run."
+                    + (" Use log_lags=True, or mean='linear'." * unbounded),
                 )

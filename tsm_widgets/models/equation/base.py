@@ -16,6 +16,7 @@ from ...estimation.forecast import Forecast
 from ...estimation.parameters import Region
 from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
+from ...notices import Notice, note, texts, warning
 from ...report.numbers import count
 from ...sampling.fractional import presample_loadings
 from ...sampling.progress import Reporter
@@ -285,20 +286,22 @@ class OnDesign(Problem):
     @abstractmethod
     def _presample_rule(self) -> str: ...
 
-    def _in_each_regime(self, found: list[list[str]]) -> Iterator[str]:
-        for j, texts in enumerate(found, 1):
-            for text in texts:
-                if not all(text in others for others in found):
-                    yield f"Regime {j}: {text}"
+    def _in_each_regime(self, found: list[list[Notice]]) -> Iterator[Notice]:
+        """What every regime shares is said once. One regime alone may explode and do no harm."""
+        for j, notices in enumerate(found, 1):
+            for notice in notices:
+                if not all(notice in others for others in found):
+                    yield notice._headed(f"Regime {j}", regime=j)._at_most_warning()
                 elif j == 1:
-                    yield text
+                    yield notice
 
     def _notes(self, theta: Floats) -> Iterator[str]:
         yield from wording.readings(self.layout, self.design.index[0])
         yield from self.design.notes
         if recursion := self.recursion:
             pairs = zip(self.values(theta), self.laws(theta), strict=True)
-            yield from self._in_each_regime([list(recursion.notes(*pair)) for pair in pairs])
+            found = [[note("variance", text) for text in recursion.notes(*pair)] for pair in pairs]
+            yield from texts(self._in_each_regime(found), "note")
 
     def describe(self, theta: Floats) -> Description:
         method = f"{self.model.method} maximum likelihood, {self.law_type.name} errors"
@@ -322,7 +325,7 @@ class OnDesign(Problem):
                 found[name] = np.outer(own, turns).ravel()
         return found
 
-    def _about_a_regime(self, values: dict[str, float], law: ShockLaw) -> Iterator[str]:
+    def _about_a_regime(self, values: dict[str, float], law: ShockLaw) -> Iterator[Notice]:
         n, arma = len(self.index), self.arma(values)
         if not self.model.error_correction:
             yield from cautions.about_roots(self.lags, arma, n)
@@ -333,19 +336,21 @@ class OnDesign(Problem):
         if self.model.d == "estimate":
             yield from cautions.about_memory(self.model, values["d"])
         if self.model.errors == "ged" and law.shape[0] < 1.1 and self.mean_parameters:
-            yield (
+            yield warning(
+                "pointed_density",
                 "With nu this low the density comes to a point, so the standard errors of the "
-                "mean's parameters may be far too small. Use tsm.bootstrap."
+                "mean's parameters may be far too small. Use tsm.bootstrap.",
             )
         if self.recursion:
             yield from self.recursion.cautions(values, law, n)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.design.warnings
         if self.model.nonlinear_ma == "stima" and "g_edge" not in self.model.fixed:
-            yield (
+            yield warning(
+                "many_maxima",
                 "The likelihood has many local maxima in g_edge, so its standard error is too "
-                "small. Compare search='global', or fix g_edge at several values."
+                "small. Compare search='global', or fix g_edge at several values.",
             )
         pairs = zip(self.values(theta), self.laws(theta), strict=True)
         yield from self._in_each_regime([list(self._about_a_regime(*pair)) for pair in pairs])

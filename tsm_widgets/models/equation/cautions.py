@@ -7,7 +7,8 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ...arrays import Floats
-from ...kernels.arma import inside_unit_circle
+from ...estimation.cautions import EXPLODES, about_own_lags, explosive_modulus
+from ...notices import Notice, unusable, warning
 from .design import Design
 from .lags import AR, MA, Lags
 
@@ -15,34 +16,48 @@ if TYPE_CHECKING:
     from .spec import Equation
 
 
-def about_roots(lags: Lags, values: Floats, nobs: int) -> Iterator[str]:
+def about_roots(lags: Lags, values: Floats, nobs: int) -> Iterator[Notice]:
     roots = {factor.prefix: factor.inverse_roots(values) for factor in lags.factors}
     for factor in lags.factors:
         radius = float(np.abs(roots[factor.prefix]).max(initial=0.0))
         part = ("seasonal " if factor.step > 1 else "") + ("AR" if factor.sign == AR else "MA")
-        if factor.sign == AR and radius >= 1:
-            yield (
+        if factor.sign == AR and radius > explosive_modulus(nobs / factor.step):
+            yield unusable(
+                "explosive",
+                f"The {part} part is explosive, not stationary: it has an inverse root of modulus "
+                f"{radius:.4f}. {EXPLODES}",
+                modulus=radius,
+            )
+        elif factor.sign == AR and radius >= 1:
+            yield warning(
+                "nonstationary",
                 f"The {part} part is not stationary: it has an inverse root of modulus "
-                f"{radius:.4f}. Its standard errors are not valid. Consider differencing."
+                f"{radius:.4f}. Its standard errors are not valid. Consider differencing.",
+                modulus=radius,
             )
         elif factor.sign == AR and (1 - radius) * nobs < 2 * factor.step and radius > 0.9:
-            yield (
+            yield warning(
+                "near_unit_root",
                 f"The {part} part is close to a unit root (inverse root {radius:.4f}), so its "
-                "standard errors and the intercept are unreliable. Consider differencing."
+                "standard errors and the intercept are unreliable. Consider differencing.",
+                modulus=radius,
             )
         elif factor.sign == MA and radius > 0.999:
-            yield (
+            yield warning(
+                "not_invertible",
                 f"The {part} part is at or past the bound of invertibility (inverse root "
                 f"{radius:.4f}), so standard errors are unreliable. The series may be differenced "
-                "once too often, or the model may have too many terms."
+                "once too often, or the model may have too many terms.",
+                modulus=radius,
             )
     for ar in lags.of(AR):
         for ma in lags.of(MA):
             if ar.step == ma.step and _nearly_cancel(roots[ar.prefix], roots[ma.prefix], nobs):
-                yield (
+                yield warning(
+                    "cancelling_roots",
                     f"{'A seasonal' if ar.step > 1 else 'An'} AR root nearly cancels an MA root, "
                     "so those coefficients are weakly identified and their standard errors "
-                    "mislead. Try one AR and one MA term fewer."
+                    "mislead. Try one AR and one MA term fewer.",
                 )
 
 
@@ -57,7 +72,7 @@ def _nearly_cancel(ar: np.ndarray, ma: np.ndarray, nobs: int) -> bool:
     return bool(near.any())
 
 
-def about_feedback(design: Design, theta: Floats) -> Iterator[str]:
+def about_feedback(design: Design, theta: Floats) -> Iterator[Notice]:
     """Lags of y among the regressors are part of its autoregression too."""
     lags, feedback = design.lags, design.feedback(theta)
     if feedback.size == 0:
@@ -66,35 +81,35 @@ def about_feedback(design: Design, theta: Floats) -> Iterator[str]:
     level, structural, shock = (Polynomial(np.append(0.0, row)) for row in feedback)
     own = Polynomial(np.append(1.0, -ar)) * Polynomial(lags.differencing) * (1 - level)
     whole = np.array((own - structural - Polynomial(np.append(1.0, ma)) * shock).coef, dtype=float)
-    # Differencing puts roots on the unit circle by design.
-    radius = 1 + 1e-3 if lags.lost else 1 - min(2 / (design.stop - design.first), 0.1)
-    scaled = whole[1:] / radius ** np.arange(1, len(whole))
-    if not inside_unit_circle(scaled, 1.0, np.empty(len(scaled))):
-        yield (
-            f"With its own lags as regressors, {design.name!r} is not stationary, or nearly not. "
-            "Their standard errors are not valid. Consider differencing."
-        )
+    nobs = design.stop - design.first
+    yield from about_own_lags(whole[1:], design.name, nobs, is_differenced=bool(lags.lost))
 
 
-def about_level(design: Design) -> Iterator[str]:
+def about_level(design: Design) -> Iterator[Notice]:
     y = design.y[design.first : design.stop]
     if not design.lags.lost and abs(np.nanmean(y)) > 1e5 * np.nanstd(y):
-        yield (
+        yield warning(
+            "lost_digits",
             "The series varies so little beside its level that const and the AR terms are all but "
-            "collinear, and lose digits. Use intercept='mean', or subtract a round number."
+            "collinear, and lose digits. Use intercept='mean', or subtract a round number.",
         )
 
 
-def about_memory(model: "Equation", d: float) -> Iterator[str]:
+def about_memory(model: "Equation", d: float) -> Iterator[Notice]:
     if model.method == "whittle" and d > 0.75:
-        yield "With d near 1 the Whittle estimate is biased. Difference the series, and add 1."
+        yield warning(
+            "whittle_bias",
+            "With d near 1 the Whittle estimate is biased. Difference the series, and add 1.",
+        )
     elif d > 0.45 and (model.method == "exact" or model.presample_terms):
-        yield (
+        yield warning(
+            "memory_at_edge",
             "d is at the edge of stationarity, which this method cannot pass. Try the plain "
-            "conditional likelihood, or difference the series and add 1."
+            "conditional likelihood, or difference the series and add 1.",
         )
     elif d >= 0.5 and model.intercept == "mean":
-        yield (
+        yield warning(
+            "no_mean",
             "With d of 0.5 or more the series is not stationary and has no mean: mean is only "
-            "where it starts."
+            "where it starts.",
         )

@@ -17,6 +17,7 @@ from ...data.outlook import columns_ahead
 from ...data.terms import Term, shift
 from ...data.timeline import Sample, in_time_order, sample_rows
 from ...errors import DataError
+from ...notices import warning
 from ...report.numbers import count
 from .first import First
 from .layout import Input, Layout
@@ -128,8 +129,11 @@ class Design:
             )
         if (unused := ready[0] - self.lead - begin) > 0:
             self.warnings.append(
-                f"Differencing needs {count(self.lead, 'complete observation')} in a row to "
-                f"start from, so the first {count(unused, 'row')} went unused."
+                warning(
+                    "unused_rows",
+                    f"Differencing needs {count(self.lead, 'complete observation')} in a row to "
+                    f"start from, so the first {count(unused, 'row')} went unused.",
+                )
             )
         return int(ready[0])
 

@@ -60,7 +60,8 @@ class EquationFit(RegimeFit, TestedFit):
         """
         plan = forecasting.Plan(method, replications, shocks, centre, seed, progress)
         steps = whole(steps, "steps", 1, MAX_STEPS)
-        return forecasting.forecast(self._problem, self._optimum.theta, steps, future, plan)
+        forecast = forecasting.forecast(self._problem, self._optimum.theta, steps, future, plan)
+        return self._qualified(forecast)
 
     def impulse_response(self, steps: int = 20) -> pd.DataFrame:
         """By lag from 0: the effect of a unit shock on the series, `impulse`, and its sum, `step`.

@@ -16,6 +16,7 @@ from ...estimation.long_run import long_run_sum
 from ...estimation.parameters import Region
 from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
+from ...notices import Notice, warning
 from ...report.numbers import count
 from ...sampling.progress import Reporter
 from .general.problem import GraphProblem
@@ -122,7 +123,7 @@ class InstrumentedProblem(Moments, GraphProblem):
             method += " and HAC weights" if model.long_run else " and White's weights"
         return super().describe(theta)._replace(method=method)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         free = [name not in self.model.fixed for name in self.mean_parameters]
         if not any(free):
@@ -131,7 +132,9 @@ class InstrumentedProblem(Moments, GraphProblem):
         least = min(np.linalg.svd(self.instruments @ slopes, compute_uv=False)[-1] ** 2, 1 - 1e-12)
         spare, size = len(self.instruments) - sum(free) + 1, len(self.index) - len(self.instruments)
         if (strength := size / spare * least / (1 - least)) < 10:
-            yield (
+            yield warning(
+                "weak_instruments",
                 f"The instruments are weak: the Cragg-Donald F is {strength:.1f}, below 10. The "
-                "estimates lean towards least squares, and their standard errors mislead."
+                "estimates lean towards least squares, and their standard errors mislead.",
+                f=float(strength),
             )

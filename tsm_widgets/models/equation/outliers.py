@@ -121,7 +121,8 @@ class Outliers(Reported):
         effects = {
             n: _effect(each, self._shaped_by, stop + steps) for n, each in self._found.items()
         }
-        return problem.forecast(self.fit._optimum.theta, steps, future, effects)
+        forecast = problem.forecast(self.fit._optimum.theta, steps, future, effects)
+        return self.fit._qualified(forecast)
 
     def summary(self) -> Report:
         rows = tuple(

@@ -13,6 +13,7 @@ from ...estimation.metric import metric_at
 from ...estimation.parameters import Region
 from ...estimation.problem import Description
 from ...estimation.search import Optimum
+from ...notices import Notice, unusable
 from .problem import JumpProblem
 from .process import JumpProcess
 
@@ -109,11 +110,12 @@ class JumpMoments(Moments, JumpProblem):
         method += f", {KERNELS[(model.long_run or HAC()).kernel].title} HAC weights"
         return about._replace(method=method + ", as published" * model.as_published)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         if self._has_strayed(theta):
-            yield (
+            yield unusable(
+                "strayed",
                 "GMM has strayed to estimates that fit the changes far worse than its first step, "
                 "since scores also vanish far from the truth. The J test is therefore taken at the "
-                "first step. Use method='filter'."
+                "first step. Use method='filter'.",
             )
         yield from super().cautions(theta, cov)

@@ -22,6 +22,7 @@ from ...estimation.problem import Description, Problem
 from ...estimation.shocks import Paths
 from ...estimation.testable import Part
 from ...kernels.jumps import filter_criterion, marginal_criterion, marginal_terms, mixture_filter
+from ...notices import Notice, warning
 from ...report.numbers import count
 from ..laws import Normal
 from .outlook import Outlook
@@ -238,30 +239,34 @@ class JumpProblem(Problem):
             notes,
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.doubts
         process, n = self.process(theta), len(self.changes)
         if "jump_rate" not in self.model.fixed and process.jump_rate * n < 3:
-            yield (
+            yield warning(
+                "few_jumps",
                 f"The fit expects {process.jump_rate * n:.1f} jumps in the whole sample, so their "
-                "rate and size are weakly identified, and their standard errors mislead."
+                "rate and size are weakly identified, and their standard errors mislead.",
             )
         if "jump_rate" not in self.model.fixed and process.jump_rate > 2:
-            yield (
+            yield warning(
+                "many_jumps",
                 "With over two jumps a period the level is nearly a Gaussian random walk, so their "
-                "rate and size are weakly identified."
+                "rate and size are weakly identified.",
             )
         loose = self.model.carryover and "carryover" not in self.model.fixed
         if loose and self.model.method != "filter" and abs(process.carryover) < 0.05:
-            yield (
+            yield warning(
+                "weak_carryover",
                 "Near zero, the marginal likelihood cannot tell carryover from drift, so its "
-                "estimate and standard error mislead. Use method='filter'."
+                "estimate and standard error mislead. Use method='filter'.",
             )
         correlation = np.corrcoef(self.changes[1:], self.changes[:-1])[0, 1]
         highest = 0.5 * self.model.carryover
         if correlation > highest + 1.645 / math.sqrt(n):
             advice = "Try an ARIMA model." if highest else "Try carryover=True."
-            yield (
+            yield warning(
+                "autocorrelated_changes",
                 f"The changes have an autocorrelation of {correlation:.2f}, and this model cannot "
-                f"give more than {highest:g}. {advice}"
+                f"give more than {highest:g}. {advice}",
             )

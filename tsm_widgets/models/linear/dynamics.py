@@ -9,9 +9,10 @@ from ...arrays import Floats, Ints
 from ...data.calendar import label
 from ...data.variables import Variables
 from ...errors import DataError
+from ...estimation.cautions import about_own_lags
 from ...estimation.forecast import Forecast
-from ...kernels.arma import inside_unit_circle
 from ...kernels.feedback import feed_back
+from ...notices import Notice
 from ..equation.forecasting import check_path
 from ..filters import filtered
 from ..laws import Normal
@@ -78,11 +79,6 @@ def forecast(
     return Forecast(later.index[rows], mean, se, spread, Normal(), before, after, "mean", notes)
 
 
-def about_feedback(regressors: Regressors, b: Floats, name: str, n: int) -> Iterator[str]:
+def about_feedback(regressors: Regressors, b: Floats, name: str, n: int) -> Iterator[Notice]:
     own = polynomial(regressors, b, name)[1:]
-    scaled = own / (1 - min(2 / n, 0.1)) ** np.arange(1, len(own) + 1)
-    if not inside_unit_circle(scaled, 1.0, np.empty(len(own))):
-        yield (
-            f"With its own lags as regressors, {name!r} is not stationary, or nearly not. Their "
-            "standard errors are not valid. Consider differencing."
-        )
+    return about_own_lags(own, name, n)

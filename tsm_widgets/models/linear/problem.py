@@ -18,6 +18,7 @@ from ...estimation.parameters import Parameter, Region
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...estimation.shocks import Law, Paths
+from ...notices import Notice, warning
 from ...report.numbers import count
 from ..laws import Normal
 from . import instruments
@@ -188,19 +189,22 @@ class LinearProblem(Problem):
         """Orthonormal rows that span the free part of the regression."""
         return basis(self.directions.T @ self.table.x)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         table = self.table
         if table.rss(theta) < 1e-24 * float(table.y @ table.y):
-            yield (
+            yield warning(
+                "exact_fit",
                 "The regressors fit exactly, so this is an identity: its standard errors, tests "
-                "and likelihood are rounding errors."
+                "and likelihood are rounding errors.",
             )
         elif cov != "standard" and self.has_dated_scores:
             yield from about_leverage({table.names[i]: table.x[i] for i in self.free})
         if table.instruments and (strength := instruments.cragg_donald(self)) < 10:
             names = [table.names[i] for i in table.instruments.endogenous]
-            yield (
+            yield warning(
+                "weak_instruments",
                 f"The instruments for {listing(names)} are weak: the "
                 f"{'Cragg-Donald' if len(names) > 1 else 'first-stage'} F is {strength:.1f}, below "
-                "10. The estimates lean towards least squares, and their standard errors mislead."
+                "10. The estimates lean towards least squares, and their standard errors mislead.",
+                f=float(strength),
             )

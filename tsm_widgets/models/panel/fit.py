@@ -16,6 +16,7 @@ from ...errors import DataError, SpecificationError, TsmError
 from ...estimation.fit import MAX_STEPS
 from ...estimation.forecast import Forecast
 from ...estimation.summary import criteria_rows
+from ...notices import Notice, warning
 from ...report.numbers import decimals, number
 from ...report.tables import Table
 from ...stats import durbin_watson
@@ -118,27 +119,23 @@ class PanelFit(LinearFit):
             problem = problem.again(replace(problem.model, effects="random"), problem.variables)
         return tests.hausman(problem, **self._about) if problem.components else None
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Every reason to distrust this fit, a sentence or two each."""
-        found, effects = super().warnings, self._problem.model.effects
+    def _test_notices(self) -> Iterator[Notice]:
         rejected = {key for key, test in self._tests.items() if test.pvalue < 0.01}
-        correlated = rejected & {
-            "bhargava",
-            "autocorrelation",
-            "breusch_pagan" * (effects == "pooled"),
-        }
-        if correlated and self._cov_name not in ("cluster", "hac"):
-            found += (
+        of_correlation = {"bhargava", "autocorrelation"}
+        if self._problem.model.effects == "pooled":
+            of_correlation.add("breusch_pagan")
+        if rejected & of_correlation and self._cov_name not in ("cluster", "hac"):
+            yield warning(
+                "correlated_errors",
                 "The errors are correlated within units, which these standard errors ignore. Use "
                 "clustered ones.",
             )
         if "hausman" in rejected and self._problem.components:
-            found += (
+            yield warning(
+                "correlated_effects",
                 "The Hausman test finds the effects correlated with the regressors, which biases "
                 "these estimates. Use effects='fixed'.",
             )
-        return found
 
     @property
     def unit_effects(self) -> pd.Series:
@@ -171,4 +168,5 @@ class PanelFit(LinearFit):
 
     def forecast(self, steps: int, *, future: Any = None, unit: Any = None) -> Forecast:
         """Forecast one `unit`, from the last period in which it is in the sample."""
-        return self._effects.forecast(whole(steps, "steps", 1, MAX_STEPS), future, unit)
+        forecast = self._effects.forecast(whole(steps, "steps", 1, MAX_STEPS), future, unit)
+        return self._qualified(forecast)

@@ -19,6 +19,7 @@ from ...estimation.problem import Description, Problem
 from ...estimation.schemes import Shocks
 from ...estimation.shocks import Paths
 from ...estimation.testable import Part
+from ...notices import Notice, warning
 from ...report.numbers import count, decimals, number
 from ...report.tables import Table as Shown
 from ...sampling.noise import Noise
@@ -311,35 +312,45 @@ class PanelProblem(LinearProblem, OnRows):
         )
         return [Shown(rows, ("Variance", ""))]
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         model, levels, n = self.model, self.levels, len(self.index)
         own = set(levels.regressors.own(self.variables.name))
         mended = own & set(levels.endogenous) and model.effects in ("differences", "orthogonal")
         if own and not mended and (model.effects != "pooled" or levels.unit_name in self.given):
-            yield (
+            yield warning(
+                "nickell_bias",
                 f"Lags of {self.variables.name!r} are correlated with the units' effects, which "
                 "biases these estimates unless the periods are many (Nickell 1981). Use "
-                "effects='differences', with the lag endogenous and an earlier lag as instrument."
+                "effects='differences', with the lag endogenous and an earlier lag as instrument.",
             )
         if self.components is not None and not self.components.between:
-            yield "The effects' variance is estimated at zero or less, so this is pooled OLS."
+            yield warning(
+                "no_effects",
+                "The effects' variance is estimated at zero or less, so this is pooled OLS.",
+            )
         if cov == "robust" and (spent := 1 - self.df / n) > 0.095 and model.effects == "fixed":
-            yield (
+            yield warning(
+                "ignored_effects",
                 f"White's standard errors ignore the {self.table.absorbed:,} effects, and so are "
-                f"about {1 - math.sqrt(1 - spent):.0%} too small. Use clustered ones."
+                f"about {1 - math.sqrt(1 - spent):.0%} too small. Use clustered ones.",
             )
         if cov in ("cluster", "hac") and (few := self.degrees_of_freedom(cov) + 1) < FEW_CLUSTERS:
             kind, of = ("Clustered", "units") if cov == "cluster" else ("HAC", "periods")
-            yield f"{kind} standard errors tend to be too small with only {few} {of}."
+            yield warning(
+                "few_clusters",
+                f"{kind} standard errors tend to be too small with only {few} {of}.",
+            )
         if few_of := self._resting(cov, 3):
-            yield (
+            yield warning(
+                "few_clusters_carry",
                 f"The estimate of {listing(few_of, most=4)} rests on three "
                 f"{'units' if cov == 'cluster' else 'periods'} or fewer, so this kind of standard "
-                "error is not valid for it. With one, none is given. Use robust errors to test it."
+                "error is not valid for it. With one, none is given. Use robust errors to test it.",
             )
         if self.two_way is not None and self.two_way.islands > 1:
-            yield (
+            yield warning(
+                "disconnected_units",
                 f"The units fall into {self.two_way.islands} sets with no period in common. The "
-                "slopes are right, but the effects do not compare between sets."
+                "slopes are right, but the effects do not compare between sets.",
             )

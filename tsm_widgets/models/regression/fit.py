@@ -3,7 +3,6 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...data.terms import Term
 from ...errors import SpecificationError, TsmError
+from ...notices import Notice, warning
 from ...stats import durbin_watson
 from ...stats.integration.cointegration import engle_granger, phillips_ouliaris
 from ...stats.restriction_tests import wald_test
@@ -103,19 +103,16 @@ class RegressionFit(LinearFit):
         )
         return frame, "c" * model.intercept + "t" * model.trend or "n"
 
-    @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """Every reason to distrust this fit, a sentence or two each."""
-        found = super().warnings
+    def _test_notices(self) -> Iterator[Notice]:
         long_run = isinstance(self._problem, CointegratingProblem)
         keys = ("engle_granger", "phillips_ouliaris") if long_run else ()
         tests = [self._tests[key] for key in keys if key in self._tests]
         if tests and min(test.pvalue for test in tests) > 0.1:
-            found += (
+            yield warning(
+                "no_cointegration",
                 "Neither the Engle-Granger nor the Phillips-Ouliaris test finds cointegration at "
                 "10%. Without it, these estimates are spurious.",
             )
-        return found
 
     def _rows(self, data: Any) -> tuple[Floats, pd.Index]:
         problem = self._problem

@@ -11,6 +11,7 @@ from ...arrays import Floats, Ints
 from ...data.variables import Variables
 from ...estimation.forecast import Forecast
 from ...estimation.problem import Description
+from ...notices import Notice, warning
 from ...stats import durbin_watson
 from ..linear import dynamics
 from ..linear.problem import LinearProblem
@@ -98,7 +99,7 @@ class RegressionProblem(LinearProblem, OnRows):
             "" if self.variables.is_ordered else "pooled rows",
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
         yield from super().cautions(theta, cov)
         yield from dynamics.about_feedback(
@@ -109,8 +110,9 @@ class RegressionProblem(LinearProblem, OnRows):
             explained = 1 - residuals.var() / y.var()
             watson = durbin_watson.statistic(residuals, self.follows)
             if watson < min(explained, 0.5) and explained < 1 - 1e-12:
-                yield (
+                yield warning(
+                    "spurious_regression",
                     f"R² is above the Durbin-Watson statistic of {watson:.2f}, the mark of a "
                     "spurious regression. These standard errors are far too small. Difference the "
-                    "series; or test for cointegration, and then use method='fmols' or 'dols'."
+                    "series; or test for cointegration, and then use method='fmols' or 'dols'.",
                 )

@@ -7,7 +7,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ...checks import listing
+from ...estimation.cautions import about_instability
 from ...estimation.collinearity import about_leverage
+from ...notices import Notice, warning
 from ..linear.system import basis
 from ..panel.problem import FEW_CLUSTERS
 
@@ -27,11 +29,12 @@ def _weak(problem: "SimultaneousProblem") -> Iterator[str]:
                 yield f"{name} ({ratio:.1f})"
 
 
-def cautions(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Iterator[str]:
+def cautions(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Iterator[Notice]:
     yield from problem.variables.warnings
     if cov == "cluster" and len(problem.units) < FEW_CLUSTERS:
-        yield (
-            f"Clustered standard errors tend to be too small with only {len(problem.units)} units."
+        yield warning(
+            "few_clusters",
+            f"Clustered standard errors tend to be too small with only {len(problem.units)} units.",
         )
     if cov != "standard":
         used = np.unique(problem.structure.column)
@@ -39,19 +42,23 @@ def cautions(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Iterato
     structure, sur = problem.structure, problem.model._method == "sur"
     inside = list(dict.fromkeys(t.name for t in structure.read if t in structure.endogenous))
     if sur and inside:
-        yield (
+        yield warning(
+            "endogenous_regressors",
             f"SUR takes {listing(inside)} as exogenous, though the system explains it. Unless "
-            "the errors are uncorrelated, use method='3sls'."
+            "the errors are uncorrelated, use method='3sls'.",
         )
     if not sur and (weak := list(_weak(problem))):
-        yield (
+        yield warning(
+            "weak_instruments",
             f"The instruments are weak for {listing(weak, quote=False)}: Cragg and Donald's F "
-            "is below 10, so estimates are biased and tests unreliable."
+            "is below 10, so estimates are biased and tests unreliable.",
         )
     if problem.model.effects in ("unit", "both") and problem.arma_parameters:
-        yield (
+        yield warning(
+            "nickell_bias",
             "With unit effects, the coefficients of the series' own lags are biased unless "
-            "there are many periods."
+            "there are many periods.",
         )
-    if np.abs(problem.inverse_roots(theta).get("Levels", 0.0)).max() > 1 + 1e-7:
-        yield "The system is not stable, so responses and forecasts grow without limit."
+    largest = float(np.abs(problem.inverse_roots(theta).get("Levels", 0.0)).max())
+    if largest > 1 + 1e-7:
+        yield about_instability(largest, len(problem.index))

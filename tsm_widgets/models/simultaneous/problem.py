@@ -18,6 +18,7 @@ from ...estimation.parameters import Parameter
 from ...estimation.problem import Description
 from ...estimation.shocks import Paths
 from ...estimation.testable import Part
+from ...notices import Notice
 from ..joint.lags import companion_roots, error_variances, joint_forecast
 from ..laws import Normal
 from ..linear.system import System, basis
@@ -344,7 +345,7 @@ class SimultaneousProblem(OnRows, Joint):
             f"{len(self.units):,} units" if model.effects else pooled,
         )  # fmt: skip
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         return cautions.cautions(self, theta, cov)
 
 

@@ -16,6 +16,7 @@ from ...estimation.forecast import Forecast
 from ...estimation.measures import measures
 from ...estimation.shocks import Paths
 from ...estimation.summary import criteria_rows
+from ...notices import Notice, note
 from ...report.tables import Table
 from ...stats.residual_tests import ljung_box
 from .kalman import Moments
@@ -90,14 +91,17 @@ class StateSpaceFit(Fit):
         return [Table(tuple(criteria_rows(self)), ("Fit", ""))]
 
     @property
-    def _curvature_warnings(self) -> list[str]:
-        """A variance of zero is a usual finding, so it gets its own words."""
-        found, binding = super()._curvature_warnings, self._asymptotic.binding
+    def _curvature_notices(self) -> list[Notice]:
+        """A variance of zero is a usual finding, so it is only a note."""
+        found = super()._curvature_notices
+        binding = self._asymptotic.binding
         zeros = [text.removesuffix(" ≥ 0") for text in binding if text.startswith("var_")]
         if zeros and len(zeros) == len(binding):
-            found[0] = (
+            found[0] = note(
+                "zero_variance",
                 f"{listing(zeros, quote=False)}: estimated at the bound of 0, so there is no such "
-                "disturbance, and no standard error for it. The others treat it as fixed."
+                "disturbance, and no standard error for it. The others treat it as fixed.",
+                names=tuple(zeros),
             )
         return found
 
@@ -208,4 +212,5 @@ class StateSpaceFit(Fit):
             )
         which = 0 if series is None else names.index(one_of(series, "series", names))
         steps = whole(steps, "steps", 1, MAX_STEPS)
-        return self._problem.forecast(self._optimum.theta, steps, future, which)
+        forecast = self._problem.forecast(self._optimum.theta, steps, future, which)
+        return self._qualified(forecast)

@@ -19,6 +19,7 @@ from ...estimation.problem import Description
 from ...estimation.shocks import Law, Paths
 from ...estimation.testable import Part
 from ...kernels.feedback import run_states
+from ...notices import Notice
 from ...report.numbers import count
 from ..equation.forecasting import check_path
 from ..laws import Normal
@@ -296,7 +297,7 @@ class StateSpaceProblem(OnRows):
             list(lines),
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
         if cov != "standard" and not self.model.matrices:
             yield from about_leverage(self._sensitivities(theta))

@@ -9,7 +9,9 @@ from ...arrays import Floats
 from ...data.seasons import centred_seasons
 from ...data.terms import Term
 from ...errors import DataError, SpecificationError
+from ...estimation.cautions import about_instability
 from ...estimation.collinearity import about_leverage, check_rank
+from ...notices import Notice, warning
 from ..variance.recursion import recursion_of
 from . import identification
 from .covariances import persistence
@@ -104,30 +106,31 @@ def notes(problem: "SystemProblem", theta: Floats) -> Iterator[str]:
         yield f"The variances' largest persistence is {found:.4f}."
 
 
-def _about_roots(problem: "SystemProblem", theta: Floats) -> Iterator[str]:
+def _about_roots(problem: "SystemProblem", theta: Floats) -> Iterator[Notice]:
     for name, roots in problem.inverse_roots(theta).items():
         sizes = np.abs(roots)
         largest = sizes[np.abs(sizes - 1) > 1e-7 if name == "Levels" else ...].max(initial=0.0)
         if name.startswith("MA") and largest > 0.995:
-            yield (
+            yield warning(
+                "not_invertible",
                 "The MA part is at the edge of invertibility, so standard errors are unreliable. "
-                "The series may be over-differenced."
+                "The series may be over-differenced.",
+                modulus=float(largest),
             )
         elif name in ("AR", "Levels") and largest >= 1:
-            yield (
-                f"The system is not stable: an inverse root is {largest:.4f} in size, so "
-                "responses and forecasts grow without limit."
-            )
+            yield about_instability(float(largest), problem.n)
         elif name == "AR" and largest > 1 - min(8 / problem.n, 0.1):
-            yield (
+            yield warning(
+                "near_unit_root",
                 f"An inverse root, of size {largest:.4f}, is near 1. If the series have unit "
                 "roots, "
                 "Granger tests and intercepts are unreliable: test for cointegration, or "
-                "difference."
+                "difference.",
+                modulus=float(largest),
             )
 
 
-def cautions(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[str]:
+def cautions(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[Notice]:
     model, layout = problem.model, problem.layout
     yield from _about_roots(problem, theta)
     if layout.is_simultaneous:
@@ -142,26 +145,35 @@ def cautions(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[str]
     (own, shared), law, spec = problem.regimes(theta)[0], problem.law(theta), model.variance
     if model._margins:
         for y, p in zip(model.y, own, strict=True):
-            for text in recursion_of(model._margins).cautions(p, law, problem.n):
-                if not (text.startswith("There is no ARCH") and getattr(spec, "spillover", None)):
-                    yield f"For {y}: {text[0].lower()}{text[1:]}"
+            for notice in recursion_of(model._margins).cautions(p, law, problem.n):
+                if not (notice.code == "no_arch" and getattr(spec, "spillover", None)):
+                    yield notice._headed(f"For {y}", series=y)
     joined = isinstance(spec, BEKK) or (spec and spec.spillover)
     if joined and (found := persistence(layout, own, law)) >= 1:
-        yield f"The covariances' persistence is {found:.4f}, not below 1: they are not stationary."
+        yield warning(
+            "nonstationary_variance",
+            f"The covariances' persistence is {found:.4f}, not below 1: they are not stationary.",
+            persistence=float(found),
+        )
     if shared.get("dcc_alpha", 1.0) < 1e-9 and "dcc_beta" not in model.fixed:
-        yield "The correlations do not move, so dcc_beta is not identified. Use tsm.CCC()."
+        yield warning(
+            "constant_correlations",
+            "The correlations do not move, so dcc_beta is not identified. Use tsm.CCC().",
+        )
     for vector in vectors(layout, shared):
         sizes = [
             abs(b) * problem.variables.values(t, problem.used - 1).std() for t, b in vector.items()
         ]
         if sizes and max(sizes) > 1e3 * sizes[0]:
-            yield (
+            yield warning(
+                "weak_normalisation",
                 f"{next(iter(vector)).name} has almost no weight in its relation, so the others' "
-                "are huge and their standard errors are not valid. Put another series first."
+                "are huge and their standard errors are not valid. Put another series first.",
             )
     for relation in layout.relations:
         if len(relation.terms) > 0 and shared.get(relation.name("d"), 1.0) < 0.05:
-            yield (
+            yield warning(
+                "no_cointegration",
                 f"{relation.name('d')} is all but zero, so relation {relation.number} does not "
-                "cointegrate and is not identified."
+                "cointegrate and is not identified.",
             )

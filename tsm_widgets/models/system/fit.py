@@ -36,7 +36,8 @@ class SystemFit(JointFit, RegimeFit):
         """
         plan = Plan(method, replications, shocks, centre, seed, progress)
         steps = checks.whole(steps, "steps", 1, MAX_STEPS)
-        return self._problem.forecast(self._optimum.theta, steps, future, plan)
+        forecast = self._problem.forecast(self._optimum.theta, steps, future, plan)
+        return self._qualified(forecast)
 
     def _regime(self, regime: int | None) -> int | None:
         if regime is None:

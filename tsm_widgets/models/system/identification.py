@@ -9,6 +9,7 @@ from ...arrays import Floats
 from ...checks import listing
 from ...data.seasons import centred_seasons
 from ...errors import SpecificationError
+from ...notices import Notice, warning
 from ..linear.system import basis
 from .layout import OF_THE_MEAN
 
@@ -91,7 +92,7 @@ def check(problem: "SystemProblem", theta: Floats) -> None:
         )
 
 
-def cautions(problem: "SystemProblem", theta: Floats) -> Iterator[str]:
+def cautions(problem: "SystemProblem", theta: Floats) -> Iterator[Notice]:
     others = [group for group in OF_THE_MEAN if group != "current"]
     for y, slopes in zip(problem.series, _slopes(problem, theta), strict=True):
         if not (current := _free(problem, ["current"], y)):
@@ -101,8 +102,10 @@ def cautions(problem: "SystemProblem", theta: Floats) -> Iterator[str]:
         spare, x = len(z) - len(own), basis(x - x @ own.T @ own)
         least = np.linalg.eigvalsh(x @ z.T @ z @ x.T).min(initial=1 - 1e-12)
         if (strength := (problem.n - len(z)) / max(spare, 1) * least / (1 - least)) < 10:
-            yield (
+            yield warning(
+                "weak_instruments",
                 f"What the equation of {y!r} leaves out says little of its current series: the "
                 f"Cragg-Donald F is {max(strength, 0):.1f}, below 10. Its estimates and their "
-                "standard errors are unreliable."
+                "standard errors are unreliable.",
+                f=float(strength),
             )

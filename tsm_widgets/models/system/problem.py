@@ -17,6 +17,7 @@ from ...errors import SpecificationError
 from ...estimation.parameters import Region
 from ...estimation.problem import Description
 from ...estimation.search import Optimum, Search
+from ...notices import Notice
 from ...sampling.progress import Reporter
 from ..equation.forecasting import Plan, check_path
 from ..joint.lags import whitened
@@ -316,7 +317,7 @@ class SystemProblem(OnTape):
     def describe(self, theta: Floats) -> Description:
         return notation.describe(self.layout, [*self.variables.notes, *cautions.notes(self, theta)])
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
         yield from cautions.cautions(self, theta, cov)
 

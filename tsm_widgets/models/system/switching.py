@@ -10,6 +10,7 @@ from ...arrays import Floats
 from ...errors import DataError, SpecificationError
 from ...estimation.parameters import Region
 from ...estimation.schemes import Shocks
+from ...notices import Notice, warning
 from ...report.numbers import count
 from ...sampling.noise import Noise
 from ..joint.lags import whitened
@@ -61,21 +62,24 @@ class SwitchingProblem(SystemProblem):
                     theta[self.layout.position[names[name]]] = value
         return self.objective(theta := self.region.clip(theta))[0], theta
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         needed = 5 + self.size + 2 * len(self.layout.switching) / self.size
         for j, size in enumerate(self.chances(theta).sum(axis=1), 1):
             if size < needed:
-                yield (
+                yield warning(
+                    "small_regime",
                     f"Regime {j} holds only about {count(round(size), 'observation')}, so its own "
-                    "parameters are poorly known. It may stand for outliers."
+                    "parameters are poorly known. It may stand for outliers.",
+                    regime=j,
                 )
         problem, estimates, _ = self.single
         gain = self.objective(theta)[0] - problem.objective(estimates)[0]
         if gain < 2 + 1.5 * len(self.layout.switching) * (self.spec.regimes - 1):
-            yield (
+            yield warning(
+                "weak_regimes",
                 f"The regimes raise the log-likelihood by only {max(gain, 0):.1f}, which chance "
-                "alone often gives. The usual tests of their differences are not valid."
+                "alone often gives. The usual tests of their differences are not valid.",
             )
 
 
@@ -107,13 +111,15 @@ class TransitionProblem(SwitchingProblem):
             list(transition_guesses(self.spec, self.by, x, self.model.fixed, self._fitted))[:3]
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         if (
             np.abs(self.chances(theta)[1] - 0.5) < 0.45
         ).sum() < 3 and "speed" not in self.model.fixed:
-            yield (
-                "The transition is abrupt, so its speed and location have no valid standard errors."
+            yield warning(
+                "abrupt_transition",
+                "The transition is abrupt, so its speed and location have no valid standard "
+                "errors.",
             )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.graph import Expr, where
+from ...notices import Notice, warning
 from ...report.numbers import number
 from ..filters import filtered
 from ..laws import ShockLaw
@@ -180,12 +181,13 @@ class Recursion(ABC):
         surprise = self.news(p, 1, shocks, level, law.mean_size) - self.gain(p, 1, law) * s
         return self.unscaled(p, s + first * surprise)
 
-    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[str]:
+    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
         needs = 500 if self.spec.memory else 100
         if nobs < needs:
-            yield (
+            yield warning(
+                "short_sample",
                 f"{nobs} observations are too few for {self.spec._name}, which needs "
-                f"{'a thousand or so' if self.spec.memory else 'some hundreds'}."
+                f"{'a thousand or so' if self.spec.memory else 'some hundreds'}.",
             )
 
     def notes(self, p: Values, law: ShockLaw) -> Iterator[str]:
@@ -253,23 +255,27 @@ class Power(Recursion):
             shares |= {f"beta{i + 1}": beta / spec.garch for i in range(spec.garch)}
             yield base | shares | {"omega": s * (0.02 if spec.integrated else 1 - alpha - beta)}
 
-    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[str]:
+    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
         spec, persistence = self.spec, self.persistence(p, law)
         if persistence >= 1 and not (spec.integrated or spec.memory == "figarch"):
-            yield (
+            yield warning(
+                "nonstationary_variance",
                 f"The persistence is {persistence:.4f}, not below 1: the variance is not "
-                "stationary, and its forecasts grow without limit."
+                "stationary, and its forecasts grow without limit.",
+                persistence=float(persistence),
             )
         news = [*_lags(p, "alpha"), *_lags(p, "gamma") * (spec.power == 2)]
         if spec.garch and not spec.memory and not spec.x and max(map(abs, news)) < 1e-9:
-            yield (
+            yield warning(
+                "no_arch",
                 "There is no ARCH effect, so beta is not identified and means nothing. "
-                "Use a constant variance."
+                "Use a constant variance.",
             )
         if spec.memory and (room := self.room(p)[1:]).min(initial=1.0) < 1e-5:
-            yield (
+            yield warning(
+                "variance_at_edge",
                 f"The weight on the news at lag {room.argmin() + 2} is all but zero, at the edge "
-                "of what keeps every variance positive, so standard errors are unreliable."
+                "of what keeps every variance positive, so standard errors are unreliable.",
             )
         yield from super().cautions(p, law, nobs)
 
@@ -334,11 +340,14 @@ class Exponential(Recursion):
             else:
                 yield start | {"alpha1": alpha}
 
-    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[str]:
+    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
         memory = p.get("d_var", 0.0) * (-1 if self.spec._in_weights else 1)
         if self.persistence(p, law) > 0.9995 or memory >= 0.5:
             why = f"d_var is {p['d_var']:.3f}" if memory >= 0.5 else "beta is at 1"
-            yield f"The logarithm of the variance is not stationary: {why}."
+            yield warning(
+                "nonstationary_variance",
+                f"The logarithm of the variance is not stationary: {why}.",
+            )
         yield from super().cautions(p, law, nobs)
 
 

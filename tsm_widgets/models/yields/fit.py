@@ -15,12 +15,13 @@ from ...errors import SpecificationError, TsmError
 from ...estimation.covariance import Covariance
 from ...estimation.fit import Fit
 from ...estimation.forecast import Forecast
+from ...notices import Notice, note
 from ...sampling.progress import Reporter
 from ...sampling.runner import replicate
 from .contracts import AREA_COVERAGES, COVERAGES, Contract, positive
 from .distributions import Distribution
 from .intervals import RateInterval, rate_interval
-from .problem import AT_GAMMA, FAR, YieldProblem
+from .problem import FAR, YieldProblem
 
 _REFITS = 199
 
@@ -225,14 +226,17 @@ class YieldFit(Fit):
         return found._replace(matrix=matrix, description=words, is_kvb=False)
 
     @property
-    def _curvature_warnings(self) -> list[str]:
-        if not self._is_irregular:
-            return [] if AT_GAMMA in self._cautions else super()._curvature_warnings
-        binding = listing(self._asymptotic.binding, quote=False, most=4)
-        return [
-            f"A constraint binds: {binding}. Without it the likelihood could grow for ever. "
-            "The standard errors come from a bootstrap."
-        ]
+    def _curvature_notices(self) -> list[Notice]:
+        if self._is_irregular:
+            binding = self._asymptotic.binding
+            text = (
+                f"A constraint binds: {listing(binding, quote=False, most=4)}. Without it the "
+                "likelihood could grow for ever. The standard errors come from a bootstrap."
+            )
+            return [note("constraint_binds", text, bounds=tuple(binding))]
+        if any(notice.code == "gamma_limit" for notice in self._cautions):
+            return []
+        return super()._curvature_notices
 
     @property
     def _rivalry(self) -> str:

@@ -9,6 +9,7 @@ from ...arrays import Floats
 from ...estimation.compiled import Compiled
 from ...estimation.parameters import Parameter, Region
 from ...kernels.yields import mixture_criterion, mixture_terms
+from ...notices import Notice, warning
 from .curves import Curves
 from .distributions import Distribution, Mixture
 from .problem import YieldProblem
@@ -88,7 +89,10 @@ class TwoNormals(YieldProblem):
             "maximum likelihood",
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         if (fewer := min(theta[-1], 1 - theta[-1]) * len(self.y)) < 2.5 * (len(self.x) + 1):
-            yield f"One of the two normals rests on about {fewer:.0f} years, too few for its trend."
+            yield warning(
+                "small_component",
+                f"One of the two normals rests on about {fewer:.0f} years, too few for its trend.",
+            )

@@ -11,6 +11,7 @@ from ...errors import EstimationError
 from ...estimation.compiled import Compiled
 from ...estimation.parameters import Inequality, Parameter
 from ...kernels.yields import BETA, yield_criterion, yield_terms
+from ...notices import Notice, note, warning
 from . import starts, trends
 from .curves import Curves
 from .distributions import Distribution
@@ -64,10 +65,13 @@ class Parametric(YieldProblem):
             "use tsm.bootstrap."
         ]
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         if self.family.code == BETA and self.betas(theta).max() > 0.01 * GAMMA_LIMIT:
-            yield AT_GAMMA
+            yield note(
+                "gamma_limit",
+                AT_GAMMA,
+            )
 
 
 class TwoStage(Parametric):
@@ -157,10 +161,13 @@ class TwoStage(Parametric):
         note = "The criteria count the trend's parameters. The standard errors take the trend as "
         return [note + "known; tsm.bootstrap does not.", *super().notes(theta)]
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         if self.incomparable:
-            yield self.incomparable
+            yield warning(
+                "incomparable",
+                self.incomparable,
+            )
 
 
 class TimeVarying(Parametric):

@@ -16,6 +16,7 @@ from ...estimation.forecast import Forecast
 from ...estimation.problem import Description, Problem
 from ...estimation.shocks import Paths
 from ...estimation.testable import Part
+from ...notices import Notice, warning
 from ...report.numbers import count
 from ..laws import Normal
 from .distributions import Distribution
@@ -207,11 +208,12 @@ class YieldProblem(Problem):
         title = f"{self.model._title} model of {self.name}"
         return Description(title, (mean, variance), method, "none: years are independent", notes)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         gaps = np.diff(self.years)
         if gaps.max() > 2 * FAR:
             at = int(gaps.argmax())
-            yield (
+            yield warning(
+                "long_gap",
                 f"There are no yields between {self.years[at]:.0f} and {self.years[at + 1]:.0f}, "
-                "so a few years on one side may set the trend. Try a sample without the gap."
+                "so a few years on one side may set the trend. Try a sample without the gap.",
             )

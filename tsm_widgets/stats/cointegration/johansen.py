@@ -169,7 +169,7 @@ class Johansen(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found = list(self._design.variables.warnings)
+        found = [notice.text for notice in self._design.variables.warnings]
         current = {term.column for term in self._design.x if not term.lag}
         if lagged := sorted({term.column for term in self._design.x} - current):
             found.append(

@@ -13,6 +13,7 @@ from ....estimation.compiled import Compiled
 from ....estimation.parameters import Region
 from ....estimation.shocks import Paths
 from ....kernels.hamilton import hamilton_criterion, hamilton_filter
+from ....notices import Notice, unusable, warning
 from ...mixture import Mixture
 from ...regimes.hidden import Hidden
 from ...regimes.numbering import renumbered
@@ -106,19 +107,21 @@ class MarkovProblem(Hidden, SwitchingProblem):
         """Number the regimes by rising intercept, or variance, if the user's values allow that."""
         return renumbered(self.spec, self.layout, theta, self._rank(theta), region)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         if self.is_spurious(theta):
-            yield (
+            yield unusable(
+                "collapsed",
                 "A regime's variance has collapsed onto a few observations, where the likelihood "
-                "has no limit. Every start ended so. Let less switch, or look for outliers."
+                "has no limit. Every start ended so. Let less switch, or look for outliers.",
             )
         if (gain := self.gain(theta)) < 2 + 1.5 * len(self.layout.switching) * (
             self.spec.regimes - 1
         ):
-            yield (
+            yield warning(
+                "weak_regimes",
                 f"The regimes raise the log-likelihood by only {max(gain, 0):.1f}, which chance "
-                "alone often gives. The usual tests of their differences are not valid."
+                "alone often gives. The usual tests of their differences are not valid.",
             )
 
 

@@ -16,6 +16,7 @@ from ....estimation.problem import Problem
 from ....estimation.search import Optimum, Search
 from ....estimation.shocks import Paths
 from ....estimation.tape import Run, Tape
+from ....notices import Notice, warning
 from ....sampling.progress import Reporter
 from ...variance.spec import corners_of
 from .. import wording
@@ -274,13 +275,14 @@ class GraphProblem(OnDesign):
         if not self.has_fitted_values and not self.incomparable:
             yield f"The likelihood is that of {self.design.name}: it includes the Jacobian."
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         if self.incomparable and not self.has_fitted_values:
             tape = Tape(self.circuit.graph, [self.circuit.log_slope], len(theta))
             slopes = tape.run(theta).slopes([self.circuit.log_slope], self.column)[0]
             if (np.abs(slopes.sum(axis=1) * theta) > 1e-4).any():
-                yield (
+                yield warning(
+                    "inconsistent",
                     "A parameter scales the series, and least squares can shrink the residuals by "
-                    "that alone, so it is not consistent. Use method='conditional'."
+                    "that alone, so it is not consistent. Use method='conditional'.",
                 )

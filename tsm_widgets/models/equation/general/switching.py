@@ -15,6 +15,7 @@ from ....errors import DataError
 from ....estimation.parameters import Region
 from ....estimation.problem import Problem
 from ....estimation.search import Optimum, Search
+from ....notices import Notice, warning
 from ....report.numbers import count
 from ....sampling.progress import Reporter
 from ...regimes.spec import SmoothTransition, Threshold
@@ -75,22 +76,26 @@ class SwitchingProblem(GraphProblem):
         self.region, self.progress = region, progress
         return self, Search(self, region, progress).run(start)
 
-    def _about_a_regime(self, values: dict[str, float], law: Any) -> Iterator[str]:
+    def _about_a_regime(self, values: dict[str, float], law: Any) -> Iterator[Notice]:
         # One regime may be explosive in a process that is stationary as a whole.
-        for text in super()._about_a_regime(values, law):
-            about_roots = "AR part is" in text or "own lags" in text
-            if about_roots and (self._switches("ar") or self._switches("x")):
-                continue
-            if not (text.startswith("The persistence") and self._switches("variance")):
-                yield text
+        harmless = set()
+        if self._switches("ar") or self._switches("x"):
+            harmless |= {"explosive", "nonstationary", "near_unit_root"}
+        if self._switches("variance"):
+            harmless.add("nonstationary_variance")
+        for notice in super()._about_a_regime(values, law):
+            if notice.code not in harmless:
+                yield notice
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         for j, size in enumerate(self.chances(theta).sum(axis=1), 1):
             if size < 5 + 2 * len(self.layout.switching):
-                yield (
+                yield warning(
+                    "small_regime",
                     f"Regime {j} holds only about {count(round(size), 'observation')}, so its own "
-                    "parameters are poorly known. It may stand for outliers."
+                    "parameters are poorly known. It may stand for outliers.",
+                    regime=j,
                 )
 
 
@@ -139,7 +144,7 @@ class ObservedProblem(SwitchingProblem):
             )
             yield f"{name} is a row of the data: {label(self.design.index[row])}."
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[str]:
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         second = self.chances(theta)[-1]
         between = int(((second > 0.05) & (second < 0.95)).sum())
@@ -148,7 +153,8 @@ class ObservedProblem(SwitchingProblem):
             and "speed" not in self.model.fixed
             and between < 3
         ):
-            yield (
+            yield warning(
+                "abrupt_transition",
                 "The transition is abrupt, so its speed and location have no valid standard "
-                "errors. A Threshold says the same with one parameter fewer."
+                "errors. A Threshold says the same with one parameter fewer.",
             )
