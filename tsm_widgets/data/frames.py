@@ -9,6 +9,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..checks import listing, suggestion
 from ..errors import DataError
+from .foreign import to_pandas
 
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 
@@ -27,6 +28,7 @@ def _lone(values: Floats, index: pd.Index | None, name: str) -> pd.DataFrame:
 
 def as_frame(data: Any, name: str | None = None) -> pd.DataFrame:
     """`data` as a DataFrame with text column names. A lone series is called `name`."""
+    data = to_pandas(data)
     if isinstance(data, pd.DataFrame):
         frame = data
     elif isinstance(data, pd.Series):
@@ -52,6 +54,7 @@ def as_frame(data: Any, name: str | None = None) -> pd.DataFrame:
 
 def kept(data: Any) -> Any:
     """`data` as they are now, safe from later changes. pandas 3 copies only what is changed."""
+    data = to_pandas(data)
     if isinstance(data, pd.DataFrame | pd.Series):
         return data.copy(deep=not _COPIES_ON_WRITE)
     return as_frame(data).copy() if isinstance(data, dict) else np.array(data)
