@@ -1,12 +1,15 @@
 """Tables as CSV and xlsx files, in which text is never taken for a formula."""
 
+import contextlib
 import io
 import os
 import re
 import shutil
+import sys
 import uuid
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 import numpy as np
@@ -16,8 +19,10 @@ from ..checks import listing
 from ..errors import DataError
 from . import frames
 from .calendar import first_moments, has_dates, label
+from .log import doubt
 
 _SHEET_ROWS, _SHEET_COLUMNS, CELL_LENGTH = 1_048_575, 16_384, 32_767
+_LARGEST_NUMBER = sys.float_info.max
 
 
 def write(data: Any, path: str | os.PathLike[str]) -> None:
@@ -80,6 +85,44 @@ def inert(cell: Any) -> Any:
     return f"'{cell}" if isinstance(cell, str) and re.match(r"[\t\r]|\s*[=+\-@]", cell) else cell
 
 
+def with_plain_line_ends(text: str) -> str:
+    """CSV text whose rows end in CR LF, with LF in its place. Quoted cells stay as they are.
+
+    Python's writer quotes a cell that holds a carriage return only if rows end in one too.
+    Unquoted, it would split the row, and the rest of the cell could be taken for a formula.
+    """
+    pieces = text.split('"')
+    pieces[::2] = [unquoted.replace("\r\n", "\n") for unquoted in pieces[::2]]
+    return '"'.join(pieces)
+
+
+@contextlib.contextmanager
+def _refusing_broken_text() -> Iterator[None]:
+    """Half of a surrogate pair, as bad decoding leaves, has no UTF-8."""
+    try:
+        yield
+    except UnicodeEncodeError as error:
+        character = error.object[error.start]
+        raise DataError(
+            f"The data hold text with {character!r}, which is no character and cannot be written. "
+            "Read their file again with the right encoding.",
+            "data",
+        ) from None
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    """Put text in a cell of an xlsxwriter sheet."""
+    if len(text) > CELL_LENGTH:
+        doubt(f"A cell of a workbook holds {CELL_LENGTH:,} characters, so longer text was cut.")
+    text = text[:CELL_LENGTH]
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # xlsxwriter would copy this into the file as markup. In pieces, it is escaped.
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:])
+    else:
+        sheet.write_string(row, column, text, style)
+
+
+@_refusing_broken_text()
 def as_csv(frame: pd.DataFrame) -> bytes:
     flat = _with_index(frame)
     flat = flat.set_axis([inert(str(name)) for name in flat.columns], axis=1)
@@ -87,12 +130,16 @@ def as_csv(frame: pd.DataFrame) -> bytes:
         if dtype.kind in "OUT":
             flat.isetitem(j, flat.iloc[:, j].map(inert))
     # With no dates, a row that is all missing would look like a blank line.
-    text = flat.to_csv(index=False, na_rep="NA" * (flat.shape == frame.shape), lineterminator="\n")
+    missing = "NA" if flat.shape == frame.shape else ""
+    text = flat.to_csv(index=False, na_rep=missing, lineterminator="\r\n")
+    text = with_plain_line_ends(text)
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
+@_refusing_broken_text()
 def as_xlsx(frame: pd.DataFrame) -> bytes:
     from xlsxwriter import Workbook
+    from xlsxwriter.exceptions import FileCreateError, FileSizeError
 
     flat = _with_index(frame)
     if len(flat) > _SHEET_ROWS or flat.shape[1] > _SHEET_COLUMNS:
@@ -100,25 +147,58 @@ def as_xlsx(frame: pd.DataFrame) -> bytes:
             f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns. Save this as CSV."
         )
     buffer = io.BytesIO()
-    with Workbook(buffer, {"constant_memory": True}) as book:
-        sheet, bold = book.add_worksheet("Data"), book.add_format({"bold": True})
-        day, time = (book.add_format({"num_format": f"yyyy-mm-dd{t}"}) for t in ("", " hh:mm:ss"))
-        sheet.freeze_panes(1, 1)
-        for j, name in enumerate(flat.columns):
-            sheet.set_column(j, j, min(max(len(str(name)) + 2, 19 if j == 0 else 12), 40))
-            sheet.write_string(0, j, str(name), bold)
-        for i, row in enumerate(flat.itertuples(index=False, name=None), 1):
-            for j, cell in enumerate(row):
-                if pd.isna(cell):
-                    if flat.shape == frame.shape:
-                        sheet.write_string(i, j, "NA")
-                elif isinstance(cell, int | float | np.number) and np.isfinite(cell):
-                    sheet.write_number(i, j, cell)
-                elif isinstance(cell, pd.Timestamp) and cell.year > 1900:
-                    moment = cell.tz_localize(None)
-                    sheet.write_datetime(
-                        i, j, moment, day if moment == moment.normalize() else time
-                    )
-                else:
-                    sheet.write_string(i, j, label(cell)[:CELL_LENGTH])
+    try:
+        # To save memory, the rows pass through temporary files.
+        with TemporaryDirectory(ignore_cleanup_errors=True) as folder:
+            book = Workbook(buffer, {"constant_memory": True, "tmpdir": folder})
+            sheet = book.add_worksheet("Data")
+            try:
+                _fill(book, sheet, flat, has_index=flat.shape != frame.shape)
+                book.close()
+            finally:
+                _close_files(sheet)
+    except (OSError, FileCreateError) as error:
+        cause = error.args[0] if isinstance(error, FileCreateError) else error
+        reason = getattr(cause, "strerror", None) or cause
+        raise DataError(
+            f"Cannot write the workbook's temporary files: {reason}. Make room on the disk, or "
+            "save this as CSV.",
+            "path",
+        ) from None
+    except FileSizeError:
+        raise DataError("This is too large for a workbook. Save it as CSV.", "path") from None
     return buffer.getvalue()
+
+
+def _close_files(sheet: Any) -> None:
+    """xlsxwriter leaves them open when it fails, and so they would keep their room on the disk."""
+    for file in (sheet.row_data_fh, sheet.fh):
+        with contextlib.suppress(OSError):
+            file.close()
+
+
+def _is_a_cell_number(cell: Any) -> bool:
+    is_real = isinstance(cell, int | float | np.integer | np.floating)
+    return is_real and not isinstance(cell, np.timedelta64) and abs(cell) <= _LARGEST_NUMBER
+
+
+def _fill(book: Any, sheet: Any, flat: pd.DataFrame, has_index: bool) -> None:
+    bold = book.add_format({"bold": True})
+    day = book.add_format({"num_format": "yyyy-mm-dd"})
+    time = book.add_format({"num_format": "yyyy-mm-dd hh:mm:ss"})
+    sheet.freeze_panes(1, 1)
+    for j, name in enumerate(flat.columns):
+        sheet.set_column(j, j, min(max(len(str(name)) + 2, 19 if j == 0 else 12), 40))
+        write_text(sheet, 0, j, str(name), bold)
+    for i, row in enumerate(flat.itertuples(index=False, name=None), 1):
+        for j, cell in enumerate(row):
+            if _is_a_cell_number(cell):
+                sheet.write_number(i, j, cell)
+            elif pd.api.types.is_scalar(cell) and pd.isna(cell):
+                if not has_index:
+                    sheet.write_string(i, j, "NA")
+            elif isinstance(cell, pd.Timestamp) and cell.year > 1900:
+                moment = cell.tz_localize(None)
+                sheet.write_datetime(i, j, moment, day if moment == moment.normalize() else time)
+            else:
+                write_text(sheet, i, j, label(cell))

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ..data.writing import CELL_LENGTH, inert
+from ..data.writing import inert, with_plain_line_ends, write_text
 
 if TYPE_CHECKING:
     from .tables import Report
@@ -42,8 +42,9 @@ def as_csv(reports: Sequence["Report"]) -> bytes:
         return f"'{cell}" if re.fullmatch(r"\([\d.,e+-]+\)", cell) else inert(cell)
 
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(safe, row) for row, _ in _rows(reports))
-    return text.getvalue().encode("utf-8-sig", errors="replace")  # Excel needs the mark
+    csv.writer(text, lineterminator="\r\n").writerows(map(safe, row) for row, _ in _rows(reports))
+    rows = with_plain_line_ends(text.getvalue())
+    return rows.encode("utf-8-sig", errors="replace")  # Excel needs the mark
 
 
 def as_xlsx(reports: Sequence["Report"]) -> bytes:
@@ -59,5 +60,6 @@ def as_xlsx(reports: Sequence["Report"]) -> bytes:
                 if _is_number(cell) and not is_heading:
                     sheet.write_number(i, j, float(cell.replace(",", "")))
                 elif cell:
-                    sheet.write_string(i, j, cell[:CELL_LENGTH], bold if is_heading else None)
+                    text = cell.encode(errors="replace").decode()
+                    write_text(sheet, i, j, text, bold if is_heading else None)
     return buffer.getvalue()

@@ -5,6 +5,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import NamedTuple
 
+from ...errors import DataError
+
 
 class Download(NamedTuple):
     """Among a study's pieces, it becomes a button."""
@@ -16,6 +18,9 @@ class Download(NamedTuple):
     save: Callable[[Path], None]
 
     def content(self) -> bytes:
-        with TemporaryDirectory() as folder:
-            self.save(path := Path(folder, self.name))
-            return path.read_bytes()
+        try:
+            with TemporaryDirectory() as folder:
+                self.save(path := Path(folder, self.name))
+                return path.read_bytes()
+        except OSError as error:
+            raise DataError(f"Cannot write a temporary file: {error.strerror}.") from None
