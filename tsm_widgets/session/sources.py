@@ -32,6 +32,7 @@ from ..models.regression import Regression
 from ..models.simultaneous import Simultaneous
 from ..models.system import System
 from ..report.numbers import count
+from .columns import with_plain_columns
 from .series import Addition
 from .steps import Origin, Step
 
@@ -201,9 +202,10 @@ def from_download(name: str, *arguments: str, key: str | None = None, **query: A
     with Log().listening() as log:
         frame = getattr(datasets, name)(*arguments, **query, **({"key": key} if key else {}))
     origin, entry = Origin(frame, Step(f"datasets.{name}", arguments, query)), downloads()[name]
-    return Source(
-        " ".join(arguments) or entry["title"], frame, origin, log=log, about=_credit(entry)
-    )
+    words = list(arguments)
+    if "wheat_class" in query:
+        words.insert(-1, query["wheat_class"])
+    return Source(" ".join(words) or entry["title"], frame, origin, log=log, about=_credit(entry))
 
 
 @dataclass(frozen=True, eq=False)
@@ -233,5 +235,6 @@ def file_at(path: str | os.PathLike[str]) -> File:
 
 
 def from_object(data: Any, name: str | None = None) -> Source:
-    frame = frames.as_frame(data, name).copy()
-    return Source("your data", frame, Origin(frame))
+    log = Log()
+    frame = with_plain_columns(frames.as_frame(data, name), log)
+    return Source("your data", frame, Origin(frame), log=log)

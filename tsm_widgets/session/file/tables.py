@@ -1,6 +1,7 @@
 """A DataFrame as a Parquet file, with what Parquet would lose kept beside it."""
 
 import io
+import math
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,10 @@ import pandas as pd
 from ...data.reading.content import too_large_unpacked
 from ...data.reading.options import check_size
 from ...errors import DataError
+from ..columns import as_text
+
+# pyarrow's own errors derive from these.
+_UNSTORABLE = (TypeError, ValueError, NotImplementedError, OverflowError)
 
 
 def _storable(values: Any) -> Any:
@@ -19,10 +24,37 @@ def _storable(values: Any) -> Any:
         return values
     if kind in ("integer", "floating", "mixed-integer-float", "decimal"):
         return pd.to_numeric(values)
-    return values.map(lambda value: None if value is None or value != value else str(value))
+    return as_text(values)
 
 
 def pack(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
+    """The file, and what goes beside it. Data that could not be opened again are refused."""
+    check_size(*frame.shape)
+    try:
+        return _packed(frame)
+    except _UNSTORABLE:
+        raise DataError(_refusal(frame)) from None
+
+
+def _refusal(frame: pd.DataFrame) -> str:
+    """Names the first column that cannot be stored alone; if all can, the index is at fault."""
+    for j, name in enumerate(frame.columns):
+        try:
+            _packed(frame.iloc[:, [j]].reset_index(drop=True))
+        except _UNSTORABLE:
+            return (
+                f"These data cannot be stored, because of the values in {name!r}, of type "
+                f"{frame.dtypes.iloc[j]}. Make them ordinary numbers or text, or drop that column."
+            )
+    return (
+        f"These data cannot be stored, because of their index, of type {frame.index.dtype}. Index "
+        "them by dates, ordinary numbers or text."
+    )
+
+
+def _packed(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
+    from pyarrow import parquet
+
     index = frame.index
     about: dict[str, Any] = {
         "columns": list(frame.columns),
@@ -38,7 +70,9 @@ def pack(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
         if not isinstance(dtype, pd.CategoricalDtype):
             continue
         if dtype.categories.dtype.kind in "biuf":  # Parquet keeps the order only of texts
-            order = {"column": j, "values": dtype.categories.tolist(), "ordered": dtype.ordered}
+            # JSON has no infinity, so that is written as text.
+            values = [x if math.isfinite(x) else str(x) for x in dtype.categories.tolist()]
+            order = {"column": j, "values": values, "ordered": dtype.ordered}
             about["categories"].append(order)
         else:
             flat[j] = flat[j].cat.rename_categories(str)
@@ -51,11 +85,9 @@ def pack(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
     flat.columns = [f"column {j + 1}" for j in flat.columns] if is_clash else about["columns"]
     flat.index, flat.attrs = flat.index.set_names(about["index"]), {}
     buffer = io.BytesIO()
-    try:
-        flat.to_parquet(buffer, engine="pyarrow")
-    except (TypeError, ValueError, NotImplementedError, OverflowError) as error:
-        reason = "; ".join(map(str, error.args))[:300]
-        raise DataError(f"These data cannot be stored ({reason}). Drop that column.") from None
+    flat.to_parquet(buffer, engine="pyarrow")
+    # There are types that pandas writes and cannot read. It is better to fail now than then.
+    parquet.read_schema(buffer).empty_table().to_pandas()
     return buffer.getvalue(), about
 
 
@@ -82,7 +114,8 @@ def unpack(content: bytes, about: dict[str, Any], room: int) -> tuple[pd.DataFra
     frame.columns, frame.index = about["columns"], frame.index.set_names(about["index"])
     for each in about["categories"]:
         values = frame.iloc[:, each["column"]].astype(object)
-        frame.isetitem(each["column"], pd.Categorical(values, each["values"], each["ordered"]))
+        categories = [float(x) if isinstance(x, str) else x for x in each["values"]]
+        frame.isetitem(each["column"], pd.Categorical(values, categories, each["ordered"]))
     if (step := about["frequency"]) is not None:
         if (calendar := about["calendar"]) is not None:
             days = {name: calendar[name] for name in ("weekmask", "holidays")}
