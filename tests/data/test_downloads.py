@@ -7,6 +7,7 @@ import logging
 import os
 import threading
 import traceback
+from functools import partial
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from urllib.parse import parse_qs, urlsplit
 
@@ -79,6 +80,34 @@ def test_an_old_copy_is_renewed_or_else_used_with_a_warning(server, tmp_path):
     os.utime(copy, (0, 0))
     with pytest.warns(tsm.DataWarning, match="could not be renewed"):
         assert tsm.datasets.fred("UNRATE").iloc[-1, 0] == 4.5
+
+
+@pytest.mark.parametrize("service", ["fred", "quick_stats"])
+@pytest.mark.parametrize(
+    "reply",
+    [
+        b"",
+        b"<html><p>Down for maintenance</p></html>",
+        b'{"data": []}',
+        b"date,UNRATE\n2020-01-01,",
+    ],
+)
+def test_a_reply_without_the_data_gives_the_old_copy_and_keeps_it(server, tmp_path, service, reply):
+    if service == "fred":
+        good, download = FRED, partial(tsm.datasets.fred, "UNRATE")
+    else:
+        good = json.dumps({"data": [record("HALE", year, "650") for year in (2016, 2017)]}).encode()
+        download = partial(tsm.datasets.quick_stats, KEY, state_alpha="TX")
+    server.replies = [good, reply]
+    first = download()
+    [copy] = (tmp_path / "cache").iterdir()
+    os.utime(copy, (0, 0))
+    with pytest.warns(tsm.DataWarning, match="could not be renewed") as caught:
+        again = download()
+    assert again.equals(first)
+    assert again.attrs["notes"] == [str(caught[0].message), *first.attrs["notes"]]
+    assert KEY not in str(again.attrs)
+    assert (copy.read_bytes(), copy.stat().st_mtime) == (good, 0)
 
 
 def test_offline_the_error_says_what_to_get_and_where_to_put_it(server, tmp_path, monkeypatch):
@@ -169,6 +198,15 @@ def test_the_examples_of_a_query_and_of_a_failure(server, monkeypatch):
     monkeypatch.setenv("NASS_API_KEY", KEY)
     assert example_runs(tsm.datasets.quick_stats)
     assert example_runs(tsm.DownloadError)
+
+
+def test_a_queried_yield_of_zero_is_missing_unless_acres_were_harvested(server):
+    records = [record("HALE", 2015 + i, value) for i, value in enumerate(["0", "0", "650"])]
+    records.append(record("HALE", 2016, "90") | {"short_desc": "COTTON - ACRES HARVESTED"})
+    server.replies = [json.dumps({"data": records}).encode()]
+    frame = tsm.datasets.quick_stats(KEY, state_alpha="TX")
+    assert frame["COTTON - YIELD"].fillna(-1).tolist() == [-1, 0, 650]
+    assert any("no harvested acres" in note for note in frame.attrs["notes"])
 
 
 def test_quick_stats(server, tmp_path, monkeypatch):

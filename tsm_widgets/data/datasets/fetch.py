@@ -15,6 +15,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from http.client import HTTPException
 from pathlib import Path
+from typing import NamedTuple
 
 import pandas as pd
 
@@ -51,6 +52,20 @@ class Remote:
     names_us: bool = True
 
 
+class _Parsed(NamedTuple):
+    """A file's table, and what was noted in reading it. Only the file that is used may report."""
+
+    frame: pd.DataFrame
+    log: Log
+
+    def reported(self, log: Log) -> pd.DataFrame:
+        for text in self.log.notes:
+            log.note(text)
+        for text in self.log.doubts:
+            log.doubt(text)
+        return self.frame
+
+
 def cache_folder() -> Path:
     from platformdirs import user_cache_path
 
@@ -74,37 +89,49 @@ def fetch(remote: Remote) -> pd.DataFrame:
         age = time.time() - cached.stat().st_mtime
         kept = _checked(remote, load(cached))
     if kept is not None and (remote.keeps_for is None or age < remote.keeps_for):
-        return kept
+        return kept.reported(log)
     try:
         content = _download(remote)
     except _Unreachable as error:
         if kept is not None:
-            log.doubt(
-                f"{remote.what} could not be renewed: this copy is {age / 86400:.0f} days old."
-            )
-            return kept
+            log.doubt(_not_renewed(remote, str(error), age))
+            return kept.reported(log)
         raise DownloadError(
             f"{remote.what} could not be downloaded ({error}). Get {remote.shown} and save it as "
             f"{remote.file_name} in {cache_folder()}, or in a folder that the environment variable "
             "TSM_DATA names."
         ) from None
-    frame = _checked(remote, content)
+    try:
+        fresh = _checked(remote, content)
+    except DownloadError:
+        if kept is None:
+            raise
+        # A maintenance page or an empty reply often comes with the status of success.
+        log.doubt(_not_renewed(remote, "the reply did not hold the data", age))
+        return kept.reported(log)
     try:
         cached.parent.mkdir(parents=True, exist_ok=True)
         save(content, cached)
     except (OSError, DataError):
         log.note(f"The download could not be kept in {cached.parent}.")
-    return frame
+    return fresh.reported(log)
 
 
-def _checked(remote: Remote, content: bytes) -> pd.DataFrame:
+def _not_renewed(remote: Remote, reason: str, age: float) -> str:
+    days = round(age / 86_400)
+    old = "a day old" if days == 1 else f"{days} days old"
+    return f"{remote.what} could not be renewed ({reason}): this copy is {old}."
+
+
+def _checked(remote: Remote, content: bytes) -> _Parsed:
     if remote.sha256 not in (None, hashlib.sha256(content).hexdigest()):
         raise DownloadError(
             f"{remote.what} arrived with the wrong checksum, so it was not used. A proxy or a "
             f"sign-in page may be in the way. Try again, or get {remote.shown} by hand."
         )
     try:
-        return remote.parse(content)
+        with Log().listening() as log:
+            return _Parsed(remote.parse(content), log)
     except DataError as error:
         raise DownloadError(
             f"{remote.what} arrived, but not as the data expected. {error}"

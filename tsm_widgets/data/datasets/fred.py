@@ -17,7 +17,7 @@ DAY = 86_400.0
 def fred(series: str) -> pd.DataFrame:
     """A FRED series by its code, such as `"DEXJPUS"`, in a column of that name. It needs no key.
 
-    A copy is kept for a day, and used for longer when FRED cannot be reached. The holidays of a
+    A copy is kept for a day, and used for longer when it cannot be renewed. The holidays of a
     daily series are missing values, which `dropna()` removes.
 
     >>> float(tsm.datasets.fred("DEXJPUS").loc["1971-01-04", "DEXJPUS"])
@@ -31,6 +31,8 @@ def fred(series: str) -> pd.DataFrame:
         frame = read(content)
         if list(frame.columns) != [code]:
             raise DataError(f"It has no column {code}.")
+        if frame[code].dtype.kind not in "iuf" or frame[code].isna().all():
+            raise DataError(f"Its column {code} holds no numbers.")
         return frame
 
     address, unknown = ADDRESS.format(code), "FRED has no series with that code"

@@ -11,11 +11,11 @@ import numpy as np
 import pandas as pd
 
 from ...checks import one_of
-from ...errors import DataError
+from ...errors import DataError, SpecificationError
 from ..log import Log, reports
 from ..reading import read
-from ..reading.quickstats import place_name
 from ..reshape import to_wide
+from . import counties
 from .fetch import Remote, fetch
 from .fred import DAY
 from .states import find_state
@@ -43,7 +43,6 @@ CHECKSUMS = {
     "nass.cotton.txt": "405f4c96cd419971e941c9b847b34f732eeda3b602f2509e76d1e762b38e3b54",
 }
 CROPS = ("corn", "soybeans", "wheat")
-_COMBINED_COUNTIES = "998"
 _REFUSALS = {
     400: "the query is invalid or matches nothing; check its names and values on the website",
     401: "the key was refused",
@@ -54,42 +53,40 @@ _REFUSALS = {
 
 
 @reports
-def county_yields(state: str, crop: str) -> pd.DataFrame:
+def county_yields(state: str, crop: str, wheat_class: str | None = None) -> pd.DataFrame:
     """Yields in bushels an acre, by year and county, for `"corn"`, `"soybeans"` or `"wheat"`.
 
     `state` is such as `"IA"` or `"Iowa"`, and the columns such as `"Adair"`. The figures are the
-    NASS survey's as of June 2026, from a third party's mirror that needs no key.
+    NASS survey's as of June 2026, from a third party's mirror that needs no key. A yield of
+    0, which means that no acres were harvested, is missing.
+
+    `wheat_class` is `"winter"`, `"spring"` (which leaves out durum) or `"durum"`. By default the
+    yields are of all wheat. NASS stopped giving those in 2007, so a county that grows one class
+    only goes on with that class.
 
     >>> len(tsm.datasets.county_yields("Iowa", "corn").columns)
     99
     """
     fips, name = find_state(state)
     crop = one_of(crop.lower() if isinstance(crop, str) else crop, "crop", CROPS)
-    file_name, address = f"county-yields-{fips}-{crop}.json", COUNTY_ADDRESS.format(fips, crop)
-    return fetch(
-        Remote(
-            f"The file of {name}'s {crop} yields", file_name, address, _counties, address,
-            CHECKSUMS.get(file_name), refusals={404: "NASS has none for that state"},
-        )
-    )  # fmt: skip
-
-
-def _counties(content: bytes) -> pd.DataFrame:
-    try:
-        yields = {
-            place_name(county["name"]): pd.Series(series["values"], dtype=float).rename(int)
-            for code, county in json.loads(content)["counties"].items()
-            for series in county["series"]
-            if code != _COMBINED_COUNTIES
-            and series.get("canonical")
-            and series["statistic"] == "YIELD"
-        }
-        frame = pd.DataFrame(yields).sort_index(axis=1)
-        years = range(frame.index.min(), frame.index.max() + 1)
-    except (ValueError, KeyError, TypeError, AttributeError):
-        raise DataError("It does not hold county yields.") from None
-    index = pd.period_range(str(years[0]), periods=len(years), freq="Y", name="year")
-    return frame.reindex(years).set_axis(index)
+    if wheat_class is not None:
+        if crop != "wheat":
+            raise SpecificationError(f"wheat_class is for wheat, not {crop}.", "wheat_class")
+        if isinstance(wheat_class, str):
+            wheat_class = wheat_class.lower()
+        wheat_class = one_of(wheat_class, "wheat_class", counties.WHEAT_CLASSES)
+    file_name = f"county-yields-{fips}-{crop}.json"
+    address = COUNTY_ADDRESS.format(fips, crop)
+    remote = Remote(
+        what=f"The file of {name}'s {crop} yields",
+        file_name=file_name,
+        address=address,
+        parse=counties.parse,
+        shown=address,
+        sha256=CHECKSUMS.get(file_name),
+        refusals={404: "NASS has none for that state"},
+    )
+    return counties.by_county(fetch(remote), wheat_class, Log.current())
 
 
 @reports
@@ -155,8 +152,10 @@ def quick_stats(key: str | None = None, **query: Any) -> pd.DataFrame:
 def _records(content: bytes) -> pd.DataFrame:
     try:
         records = pd.DataFrame(json.loads(content)["data"])
-    except (ValueError, KeyError, TypeError):
+    except (ValueError, KeyError, TypeError, RecursionError):
         records = None
     if records is None or not {"year", "short_desc", "Value"} <= set(records.columns):
         raise DataError("It holds no Quick Stats records: the query may match nothing.")
-    return read(records.to_csv(index=False).encode(), header=1, separator=",")
+    return read(
+        records.to_csv(index=False, lineterminator="\r\n").encode(), header=1, separator=","
+    )

@@ -42,6 +42,7 @@ def is_quickstats(table: Table) -> bool:
 
 def reshape(table: Table, options: Options, log: Log) -> pd.DataFrame:
     records = _one_frequency(_without_aggregates(_records(table, options, log), log), log)
+    records = _without_unharvested(records, log)
     records = records.assign(name=_names(records, log)).drop_duplicates(["date", "name", "value"])
     repeated = records[records.duplicated(["date", "name"])]
     if len(repeated):
@@ -89,6 +90,21 @@ def _without_aggregates(records: pd.DataFrame, log: Log) -> pd.DataFrame:
     records = _leave_out(records, combined, "of combined counties, whose members change", log)
     forecasts = records["period"].str.upper().str.startswith("YEAR -")
     return _leave_out(records, forecasts, "that are forecasts of the year's figure", log)
+
+
+def _without_unharvested(records: pd.DataFrame, log: Log) -> pd.DataFrame:
+    """A yield by the harvested acre is written as 0 where no acre was harvested."""
+    items = records["data_item"].str.upper()
+    is_zero = (records["value"] == 0) & items.str.contains(r"- YIELD(?!.*PLANTED)")
+    if not is_zero.any():
+        return records
+    crops = records.assign(crop=items.str.partition(" - ")[0])
+    keys = pd.MultiIndex.from_frame(crops[["program", "date", "crop", *_PLACES]])
+    is_harvested = items.str.endswith("- ACRES HARVESTED") & (records["value"] > 0)
+    is_missing = is_zero & ~keys.isin(keys[is_harvested])
+    if is_missing.any():
+        log.note(f"Yields of 0 with no harvested acres are read as missing: {is_missing.sum():,}.")
+    return records.assign(value=records["value"].mask(is_missing))
 
 
 def _one_frequency(records: pd.DataFrame, log: Log) -> pd.DataFrame:

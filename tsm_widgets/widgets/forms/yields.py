@@ -1,10 +1,11 @@
 """The form of `YieldModel`, and of its premium rates."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
+from ...data.datasets.counties import WHEAT_CLASSES
 from ...models.yields import YieldModel
 from ...models.yields.charts import density_chart, yields_chart
 from ...models.yields.families import FAMILIES
@@ -12,7 +13,7 @@ from ...models.yields.fit import YieldFit
 from ...stats.charts import qq_chart
 from ...stats.diagnosis import Verdict, diagnose
 from .contracts import RATES
-from .fields import Column, Count, Values, choice, switch, text
+from .fields import Column, Count, Field, Values, choice, switch, text
 from .form import Family, Section
 from .options import typed_number
 
@@ -37,6 +38,17 @@ def yield_columns(columns: Sequence[str]) -> dict[str, str]:
         name: ": ".join([place, *(part for part in rest if part not in shared)])
         for name, (place, *rest) in parts.items()
     }
+
+
+def wheat_class_field(applies: Callable[[Values], bool] = lambda values: True) -> Field:
+    """For a form with a `crop`. It shows when that is wheat."""
+    return choice(
+        "wheat_class",
+        "Class",
+        "Where a county grows several classes, there are yields of all wheat only up to 2007",
+        {"All wheat": ""} | {name.title(): name for name in WHEAT_CLASSES},
+        shown=lambda values: applies(values) and values["crop"] == "wheat",
+    )
 
 
 class County(Column):

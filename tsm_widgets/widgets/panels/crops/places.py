@@ -1,20 +1,22 @@
 """The Model tab of the crop app, which also chooses the state and the crop."""
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-from ....data.datasets.states import STATES
+from ....data.datasets.counties import WHEAT_CLASSES
+from ....data.datasets.states import STATES, find_state
 from ....data.datasets.usda import CROPS
 from ....data.reading.options import Findings
-from ....errors import Question
+from ....errors import Question, TsmError
 from ....session import sources
 from ....session.contents import Request
 from ....session.sources import File, Source
 from ...desk import Desk
 from ...forms.fields import choice, hint
 from ...forms.form import Form, Section
-from ...forms.yields import COUNTY_YIELDS
+from ...forms.yields import COUNTY_YIELDS, wheat_class_field
 from ...parts import Message, box, sentence, show
 from ...upload import Upload
 from ...worker import Job
@@ -26,9 +28,29 @@ _HOW = (
 )
 
 
-def county_source(state: str, crop: str) -> Source:
-    source = sources.from_download("county_yields", state, crop)
-    return replace(source, name=f"{STATES[state][1]} {crop}")
+def county_source(state: str, crop: str, wheat_class: str = "") -> Source:
+    options: dict[str, Any] = {"wheat_class": wheat_class} if wheat_class else {}
+    source = sources.from_download("county_yields", state, crop, **options)
+    return replace(source, name=_title(state, crop, wheat_class))
+
+
+def _title(state: str, crop: str, wheat_class: str) -> str:
+    return " ".join(word for word in (STATES[state][1], wheat_class, crop) if word)
+
+
+def _place_of(source: Source) -> dict[str, str]:
+    """The choices that give these data. They are blank for data that came in another way."""
+    step = source.origin.step
+    if step is not None and step.function == "datasets.county_yields":
+        # A session's file may hold any arguments.
+        with contextlib.suppress(TsmError, ValueError):
+            state, crop = step.arguments
+            name = find_state(state)[1]
+            wheat_class = step.options.get("wheat_class", "")
+            if crop in CROPS and wheat_class in ("", *WHEAT_CLASSES):
+                code = next(code for code in STATES if STATES[code][1] == name)
+                return {"state": code, "crop": crop, "wheat_class": wheat_class}
+    return {"state": "", "crop": "", "wheat_class": ""}
 
 
 class CropModelPanel(ModelPanel):
@@ -42,6 +64,7 @@ class CropModelPanel(ModelPanel):
                    states),
             choice("crop", "Crop", "For other crops, upload a Quick Stats export",
                    {"Choose…": ""} | {crop.title(): crop for crop in CROPS}),
+            wheat_class_field(),
         ])], desk.by_user(self._place_chosen))  # fmt: skip
         self.upload = Upload(desk.guard(self._uploaded), desk.guard(self._failed))
         self.how, self.trouble = hint(_HOW), Message()
@@ -53,18 +76,16 @@ class CropModelPanel(ModelPanel):
 
     def _show_place(self) -> None:
         source = self.session.source
-        state, _, crop = source.name.rpartition(" ")
-        code = next((code for code, (_, name) in STATES.items() if name == state), "")
-        if not (code and crop in CROPS):
-            code = crop = ""
-        self.place.write({"state": code, "crop": crop})
+        self.place.write(_place_of(source))
         show(self.how, source.example == "india_crops")
         self.trouble.say(" ".join(source.log.doubts))
 
     def _place_chosen(self) -> None:
-        state, crop = self.place.read().values()
+        values = self.place.read()
+        state, crop = values["state"], values["crop"] or "corn"
+        wheat_class = values.get("wheat_class", "")
         if state:
-            self._load("Downloading", lambda: county_source(state, crop or "corn"))
+            self._load("Downloading", lambda: county_source(state, crop, wheat_class))
 
     def _uploaded(self, name: str, content: bytes) -> None:
         self._load(f"Reading {name}", lambda: File(name, content).read({}, Findings()))
@@ -79,5 +100,6 @@ class CropModelPanel(ModelPanel):
         self.session.open(source, Request(replace(model, y=county, fixed={}, bounds={})))
 
     def _failed(self, error: Exception) -> None:
+        self.place.write(_place_of(self.session.source))  # the menus name the data on show
         asks = "This file raises a question. Open it on the Data tab, which can ask it."
         self.trouble.say(asks if isinstance(error, Question) else sentence(error))

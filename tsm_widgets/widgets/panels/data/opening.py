@@ -17,6 +17,7 @@ from ....session import sources
 from ....session.sources import File, Source
 from ...forms.fields import Field, Values, choice, text
 from ...forms.form import Section
+from ...forms.yields import wheat_class_field
 from ...parts import Fold, box, show
 from ...upload import Upload
 from .overrides import Overrides, with_answer
@@ -53,6 +54,7 @@ def _downloads() -> Section:
                shown=only("county_yields", "quick_stats")),
         choice("crop", "Crop", "The crop whose yields to get", {c.title(): c for c in CROPS},
                shown=only("county_yields")),
+        wheat_class_field(only("county_yields")),
         choice("level", "Level", "A column for each county, or one for the state",
                {"Counties": "COUNTY", "State": "STATE"}, shown=only("quick_stats")),
         Field("key", key, shown=only("quick_stats")),
@@ -142,6 +144,8 @@ class Opening:
     def _download(self) -> None:
         values = self.download.read()
         service, query = values.pop("service"), {}
+        if wheat_class := values.pop("wheat_class", ""):
+            query = {"wheat_class": wheat_class}
         if service == "quick_stats":
             # Out of the widget at once, since a notebook can save its widgets' values.
             self._key = values["key"] or self._key
