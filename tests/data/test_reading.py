@@ -111,14 +111,14 @@ STRAY = "year,x\n1990,1\n1991,oops\n1992,3\n"
         ("x\n1\n2\n3\noops\n", "'oops' in row 5", {"missing": ["oops"]}, "3", None),
         ("year\tx\n1990\t1,234\n", "decimals or thousands", {"decimal": "."}, "1990", 1234),
         ("year\tx\n1990\t1,234\n", "'1,234' in row 2 of 'x'", {"decimal": ","}, "1990", 1.234),
-        ("year,x\n1990,1\n1991,2\n\nTotal,3\n", "row 5 of 'year', 'Total'", {"skip_rows": [5]}, "1991", 2),
+        ("year,x\n1990,1\n1991,2\n\nLater,3\n", "row 5 of 'year', 'Later'", {"skip_rows": [5]}, "1991", 2),
         ("year,x\n1990,1\n,2\n1992,3\n", "row 3 of 'year', the empty cell", {"dates": False}, "1", 2),
         ("year,x\n1990,999\n1991,1,234\n1992,5\n", "Row 3 has 3 cells", {"skip_rows": [3]}, "1992", 5),
         ("year x y\n1990 1 2\n1991 3\n1992 5 6\n", "Row 3 has 2 cells", {"skip_rows": [3]}, "1992", 5),
         ("date,x\n13/01/2020,1\n01/14/2020,2\n", "row 3 .* cannot have its day first", {"skip_rows": [3]}, "2020-01-13", 1),
         ("date,x\n2021-02-28,1\n2021-02-29,2\n", "not a day of the calendar", {"skip_rows": [3]}, "2021-02-28", 1),
         ("year,x\n1998-99,1\n1999-00,2\n1999-01,3\n", "'1999-01' is not a crop year", {"skip_rows": [4]}, "1999", 2),
-        ("date,x\n2020-W01,1\n2020-W02,2\n", "not in a known form", {"dates": False}, "1", 2),
+        ("date,x\n2020 spring,1\n2020 summer,2\n", "not in a known form", {"dates": False}, "1", 2),
     ],
 )  # fmt: skip
 def test_a_question_says_what_and_where_and_its_answer_settles_it(

@@ -136,12 +136,23 @@ def as_csv(frame: pd.DataFrame) -> bytes:
     return text.encode("utf-8" if text.isascii() else "utf-8-sig")  # Excel needs the mark
 
 
+def _with_offsets_where_needed(flat: pd.DataFrame) -> pd.DataFrame:
+    """A workbook's times have no zone. If an hour would repeat, they go as text with offsets."""
+    flat = flat.copy(deep=False)
+    for j, dtype in enumerate(flat.dtypes):
+        if isinstance(dtype, pd.DatetimeTZDtype):
+            times = flat.iloc[:, j]
+            if times.dt.tz_localize(None).nunique() < times.nunique():
+                flat.isetitem(j, times.map(pd.Timestamp.isoformat, na_action="ignore"))
+    return flat
+
+
 @_refusing_broken_text()
 def as_xlsx(frame: pd.DataFrame) -> bytes:
     from xlsxwriter import Workbook
     from xlsxwriter.exceptions import FileCreateError, FileSizeError
 
-    flat = _with_index(frame)
+    flat = _with_offsets_where_needed(_with_index(frame))
     if len(flat) > _SHEET_ROWS or flat.shape[1] > _SHEET_COLUMNS:
         raise DataError(
             f"A sheet holds {_SHEET_ROWS:,} rows and {_SHEET_COLUMNS:,} columns. Save this as CSV."

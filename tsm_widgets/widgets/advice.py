@@ -21,6 +21,10 @@ _CONTROLS = {
     r"pass layout='down'": f"set Dates run to Down, {_READING},",
     r"layout='down' reads": f"Setting Dates run to Down, {_READING}, reads",
     r"; sheet= chooses": f"; Sheet, {_READING}, chooses",
+    r"; table= chooses": f"; Table, {_READING}, chooses",
+    r"; frequency= chooses": f"; Frequency, {_READING}, chooses",
+    r"; layout='years_by_periods' makes": "; the button above the table makes",
+    r"; dayfirst= changes": f"; 01/02/2020, {_READING}, changes",
     r"; dates= names": f"; Dates in, {_READING}, names",
     r"; century= changes": f"; Century, {_READING}, changes",
 }

@@ -20,7 +20,7 @@ _NAMES = (
 MONTHS = {name: number for number, names in enumerate(_NAMES, 1) for name in names.split()}
 
 #: What statistical offices put after a provisional, estimated or footnoted figure.
-FLAG = r"[aepr]| [abcdefprsu]{1,2}| ?(?:\([a-z]\)|\[[a-z]\]|[*†¹²³⁴⁵]{1,2})| [1-9]/"
+FLAG = r"[aepr]| [abcdefprsu]{1,3}| ?(?:\([a-z]\)|\[[a-z]\]|[*†¹²³⁴⁵]{1,2})| [1-9]/"
 
 _YEAR = r"(?P<year>[12]\d{3})"
 _ANY_YEAR = r"(?P<year>[12]\d{3}|\d\d)"
@@ -46,13 +46,26 @@ class Form(NamedTuple):
         return rf"^(?:{self.pattern})(?:{FLAG})?$"
 
 
+#: A year's own figure among its months or quarters, as the BLS's M13 is.
+YEAR_AS_PERIOD = Form(
+    "year",
+    rf"{_YEAR}{_GAP}(?:m13|q05|s03|a0?1|ann(?:ual)?(?: (?:average|avg|total))?|average|total|year)",
+    "years",
+)
+
 FORMS = (
     Form("day", rf"{_YEAR}[-/.]{_MONTH}[-/.]{_DAY}{_TIME}", "year-month-day"),
     Form("either", rf"(?P<a>\d\d?)(?P<by>[-/.])(?P<b>\d\d?)[-/.]{_ANY_YEAR}{_TIME}", "dates"),
     Form("day", rf"{_DAY}{_GAP}{_NAME}{_GAP}{_ANY_YEAR}{_TIME}", "day, month, year"),
     Form("day", rf"{_NAME}[- ]{_DAY}(?:st|nd|rd|th)?[-, ]+{_ANY_YEAR}{_TIME}", "month, day, year"),
     Form("day", rf"{_YEAR}{_GAP}{_NAME}{_GAP}{_DAY}{_TIME}", "year, month, day"),
-    Form("quarter", rf"{_YEAR}{_GAP}q(?:tr)?0?(?P<part>\d)(?: \[\w+\])?", "quarters"),
+    Form("day", rf"{_YEAR}m{_MONTH}d{_DAY}", "year-month-day"),
+    Form("week", rf"{_YEAR}{_GAP}w(?P<part>\d\d?)(?:-(?P<day>[1-7]))?", "ISO weeks"),
+    YEAR_AS_PERIOD,
+    Form("half", rf"{_YEAR}{_GAP}(?:[shb]|half ?)0?(?P<part>[12])", "half-years"),
+    Form("half", rf"[sh](?P<part>[12]){_GAP}{_YEAR}", "half-years"),
+    Form("half", rf"(?P<part>[12])h{_GAP}{_YEAR}", "half-years"),
+    Form("quarter", rf"{_YEAR}{_GAP}(?:q|qtr ?|quarter |t)0?(?P<part>\d)(?: \[\w+\])?", "quarters"),
     Form("quarter", rf"q(?P<part>\d){_GAP}{_ANY_YEAR}", "quarters"),
     Form("quarter", rf"(?P<part>\d)q{_GAP}{_ANY_YEAR}", "quarters"),
     Form("quarter", rf"{_YEAR}{_GAP}(?P<roman>iv|i{{1,3}})", "quarters"),

@@ -20,7 +20,7 @@ __all__ = ["DATE_HEADERS", "DateOptions", "dates_or_none", "is_date", "parse_dat
 # In order of preference, where a table has several.
 DATE_HEADERS = (
     "date", "dates", "observation_date", "datetime", "timestamp", "time_period", "datum", "fecha",
-    "yyyymm", "yearmonth", "qtr", "quarter", "month", "week", "day", "period", "time",
+    "ref_date", "yyyymm", "yearmonth", "qtr", "quarter", "month", "week", "day", "period", "time",
     "year", "years", "yr", "crop_year", "jahr", "année", "annee", "año", "monat", "quartal", "mois",
 )  # fmt: skip
 _SAMPLE = 120
@@ -31,10 +31,15 @@ def is_date(text: str) -> bool:
     return any(not form.numeric for form in forms_of(text))
 
 
+def sample_of(text: pa.Array) -> list[str]:
+    """Some of the filled cells, evenly spread."""
+    rows = np.unique(np.linspace(0, len(text) - 1, min(len(text), _SAMPLE)).astype(int))
+    return [cell for cell in text.take(rows).to_pylist() if cell]
+
+
 def usual_form(text: pa.Array) -> Form | None:
     """The form in which at least half of the filled cells are written."""
-    rows = np.unique(np.linspace(0, len(text) - 1, min(len(text), _SAMPLE)).astype(int))
-    cells = [cell for cell in text.take(rows).to_pylist() if cell]
+    cells = sample_of(text)
     votes = Counter(form for cell in cells for form in forms_of(cell))
     best = max(FORMS, key=lambda form: votes[form])
     if not cells or 2 * votes[best] < len(cells):

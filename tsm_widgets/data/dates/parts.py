@@ -13,6 +13,7 @@ from ...arrays import Bools, Floats, Ints
 from ...errors import Question
 from ..log import Log
 from .forms import MONTHS
+from .zones import in_one_zone
 
 _SERIAL_ORIGIN = np.datetime64("1899-12-30", "us")
 
@@ -82,19 +83,35 @@ class Parts:
         dates = month.astype("datetime64[D]") + (days - 1)
         real = (months >= 1) & (months <= 12) & (dates.astype("datetime64[M]") == month)
         self.require(real, "is not a day of the calendar")
-        return as_dates(dates + (self._seconds() * 1e6).round().astype("timedelta64[us]"))
+        clock = self._seconds()
+        local = as_dates(dates + (clock * 1e6).round().astype("timedelta64[us]"))
+        offsets = self.looked_up("zone", _zone_seconds)
+        # Midnights mark days, whatever their zone.
+        if not clock.any() or (offsets == offsets[0]).all():
+            return local
+        utc = local - offsets.astype("timedelta64[s]")
+        if (zoned := in_one_zone(utc, offsets)) is not None:  # the offset changes for the summer
+            return zoned
+        self.log.note("The times are in several zones, so they were changed to UTC.")
+        return utc
+
+    def _weeks(self, years: Ints) -> pd.Index:
+        """ISO's first week of a year is the one that has 4 January."""
+        weeks, days = self.whole("part"), self.whole("day")
+        year = (years - 1970).astype("datetime64[Y]")
+        fourth = year.astype("datetime64[D]") + 3
+        mondays = np.busday_offset(fourth, 0, roll="backward", weekmask="Mon") + 7 * (weeks - 1)
+        self.require((mondays + 3).astype("datetime64[Y]") == year, "is not a week of that year")
+        if not days.any():
+            self.log.note("Each week is dated by its Monday.")
+        return as_dates(mondays + np.maximum(days - 1, 0))
 
     def _seconds(self) -> Floats:
         hours, minutes, seconds = self.real("hour"), self.real("minute"), self.real("second")
         self.require((hours <= 24) & (minutes < 60) & (seconds < 61), "is not a time of day")
         half = self.looked_up("half", ("", "am", "pm").index)
         hours = np.where(half > 0, hours % 12 + 12 * (half - 1), hours)
-        clock, zones = 3600 * hours + 60 * minutes + seconds, self.looked_up("zone", _zone_seconds)
-        # Midnights mark days, whatever their zone.
-        if clock.any() and (zones != zones[0]).any():
-            self.log.note("The times are in several zones, so they were changed to UTC.")
-            return clock - zones
-        return clock
+        return 3600 * hours + 60 * minutes + seconds
 
     def build(self, kind: str) -> pd.Index:
         if kind == "day":
@@ -108,6 +125,11 @@ class Parts:
         years = self.years()
         if kind == "year":
             return self.periods(years, np.ones_like(years), 1)
+        if kind == "week":
+            return self._weeks(years)
+        if kind == "half":
+            self.log.note("Each half-year is dated by its first day.")
+            return self.periods(years, self.whole("part"), 2)
         if kind == "month":
             return self.periods(years, self.months(), 12)
         if kind == "quarter":
@@ -126,7 +148,7 @@ class Parts:
             elif (a == b).all() or self.text("by")[0].as_py() == ".":
                 dayfirst = True  # nobody writes month.day.year
             else:
-                raise self._which_first(a, b)
+                dayfirst = self._months_apart(a, b)
             self._rule_out_year_first(a, b, dayfirst)
         order = "day" if dayfirst else "month"
         self.require((b if dayfirst else a) <= 12, f"cannot have its {order} first, as others do")
@@ -147,6 +169,28 @@ class Parts:
                 "years in full. Pass dayfirst=True or dayfirst=False if the year comes last.",
                 {"Day first": {"dayfirst": True}, "Month first": {"dayfirst": False}},
             )
+
+    def _months_apart(self, a: Ints, b: Ints) -> bool:
+        """Whether the day is first, where one part never changes.
+
+        The first of each month is far likelier than the first twelve days of each January.
+        """
+        years = self.whole("year")
+        fixed_a, fixed_b = (a == a[0]).all(), (b == b[0]).all()
+        several_years = len(np.unique(years)) > 1
+        if fixed_a and fixed_b and several_years:
+            return bool(a[0] == 1)  # a date a year, which is read as that year either way
+        days, months = (a, b) if fixed_a else (b, a)
+        count = len(np.unique(12 * years + months))
+        if (fixed_a or fixed_b) and (count == 12 or (several_years and count > 2)):
+            steps = np.diff(np.unique(12 * years + months))
+            if days[0] == 1 or len(np.unique(steps)) == 1:
+                self.log.note(
+                    f"Every date was taken to be day {days[0]} of its month, and not a day of "
+                    f"month {days[0]}; dayfirst= changes that."
+                )
+                return bool(fixed_a)
+        raise self._which_first(a, b)
 
     def _which_first(self, a: Ints, b: Ints) -> Question:
         hint = ""

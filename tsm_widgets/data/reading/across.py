@@ -1,11 +1,13 @@
 """Tables with their dates across the top and a series in each row, as the World Bank's are."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ...errors import DataError
-from ..dates import dates_or_none
+from ..dates import dates_or_none, is_date
 from ..dates.forms import forms_of
 from ..log import Log
 from .cells import WORD, Column, Grid, kind_of
@@ -21,12 +23,17 @@ def find_across(grid: Grid, options: Options, log: Log) -> Table | None:
     for i in range(min(len(grid.rows) - 1, _HEAD)):
         if options.header not in (None, grid.rows[i]):
             continue
+        if (joined := _years_over_periods(grid, i)) is not None:
+            log.note(f"The years in row {grid.rows[i]} go with the periods in the row below.")
+            dated = _dated_cells(joined, forced=True)
+            if dated:
+                return _turned(grid, i + 1, joined, dated, log)
         row = grid.row(i)
         dated = _dated_cells(row, forced=options.layout == "across")
         if dated and options.layout is None and _has_dates_below(grid, i, row[: dated[0]]):
             break
         if dated:
-            return _turned(grid, i, dated, log)
+            return _turned(grid, i, row, dated, log)
         # Below a full row of names, years in a row are values.
         if options.layout is None and sum(kind_of(cell) == WORD for cell in row) > max(
             2, sum(column.filled.any() for column in grid.columns) - 2
@@ -35,6 +42,25 @@ def find_across(grid: Grid, options: Options, log: Log) -> Table | None:
     if options.layout == "across":
         raise DataError("No row of dates was found for the series to run across.", "layout")
     return None
+
+
+def _years_over_periods(grid: Grid, position: int) -> list[str] | None:
+    """One heading from a row of years over a row of quarters or months; None for other rows."""
+    if position + 2 >= len(grid.rows):
+        return None
+    above = grid.row(position)
+    first = next((j for j, cell in enumerate(above) if re.fullmatch(r"[12]\d{3}", cell)), 0)
+    if first == 0:
+        return None
+    below = grid.row(position + 1)
+    joined = [upper or lower for upper, lower in zip(above[:first], below, strict=False)]
+    year = ""
+    for upper, period in zip(above[first:], below[first:], strict=True):
+        year = upper or year
+        joined.append(f"{year} {period}" if period else upper)
+        if period and not (kind_of(period) == WORD and is_date(joined[-1])):
+            return None
+    return joined if sum(map(bool, below[first:])) >= 3 else None
 
 
 def _has_dates_below(grid: Grid, header: int, labels: list[str]) -> bool:
@@ -51,7 +77,7 @@ def _dated_cells(row: list[str], forced: bool) -> list[int]:
     if any(row[j] for j in set(range(dated[0], len(row))) - set(dated)):
         return []
     cells = [row[j] for j in dated]
-    if forced or not all(form.numeric for form in forms_of(cells[0])):
+    if forced or is_date(cells[0]) or 2 * sum(map(is_date, cells)) > len(cells):
         return dated
     # Bare numbers must be years in order, evenly spaced or nearly so.
     dates = dates_or_none(pd.Index(cells))
@@ -61,8 +87,7 @@ def _dated_cells(row: list[str], forced: bool) -> list[int]:
     return dated if ((steps > 0).all() or (steps < 0).all()) and abs(np.median(steps)) <= 10 else []
 
 
-def _turned(grid: Grid, header: int, dated: list[int], log: Log) -> Table:
-    heading = grid.row(header)
+def _turned(grid: Grid, header: int, heading: list[str], dated: list[int], log: Log) -> Table:
     note_left_out(grid, list(range(header)), "a title", log)
     body = grid.take(body_rows(grid, header + 1, log))
     check_size(columns=len(body.rows))
@@ -90,9 +115,26 @@ def _turned(grid: Grid, header: int, dated: list[int], log: Log) -> Table:
     return Table(columns, np.array(dated) + 1, grid.separator)
 
 
+def _with_keys_split(labels: dict[str, list[str]]) -> dict[str, list[str]]:
+    """Eurostat packs several labels into one cell, under a name such as unit,geo\\TIME_PERIOD."""
+    if len(labels) != 1:
+        return labels
+    ((name, cells),) = labels.items()
+    keys = name.partition("\\")[0].split(",")
+    if "\\" not in name or any(cell.count(",") != len(keys) - 1 for cell in cells):
+        return labels
+    parts = [cell.split(",") for cell in cells]
+    return {key: [each[j] for each in parts] for j, key in enumerate(keys)}
+
+
 def _series_names(labels: dict[str, list[str]], count: int) -> list[str]:
     """From the label columns that tell the rows apart; codes only if names do not."""
-    wordy = [name for name in labels if not key_of(name).endswith("code") and any(labels[name])]
+    labels = _with_keys_split(labels)
+    wordy = [
+        name
+        for name, cells in labels.items()
+        if any(cells) and not key_of(name).endswith("code") and key_of(name) != "line"
+    ]
     varying = [name for name in wordy if len(set(labels[name])) > 1]
     for chosen in (varying or wordy[-1:], list(labels)):
         names = [": ".join(filter(None, (labels[n][i] for n in chosen))) for i in range(count)]

@@ -14,11 +14,16 @@ from ..dates.forms import FLAG
 
 _MARKS = (
     ". .. ... … - -- --- – — : ? * na n/a n.a. n.a n.d. nd nan .nan -nan null none <na> missing "
-    "#n/a #na #value! #div/0! #num! #ref! #name? #null! #nv (d) (s) (na) (x) (z) (h) (l)"
+    "#n/a #na #value! #div/0! #num! #ref! #name? #null! #nv (d) (s) (na) (x) (z) (h) (l) "
+    ".... ..... ** *** **** ***** [x] [c] [z] [w] [u]"
 )
 MISSING = frozenset(
     spelling for mark in (*_MARKS.split(), "") for spelling in (mark, mark.upper(), mark.title())
-) | {"NaN", ".NaN", "N/a", "#N/A N/A"}
+) | {"NaN", ".NaN", "N/a", "#N/A N/A", "no data", "No data"}
+#: Eurostat's colon for a missing value, with flags that say why.
+WITHHELD = r": ?@?[a-zA-Z]{1,3}"
+#: Letters after a number that multiply it, with their powers of ten.
+MULTIPLES = {"[kK]": 3, "M|mn": 6, "B|bn": 9, "T|tn": 12}
 CURRENCY = (
     r"(?:(?:US|AU|CA|NZ|HK|[ACRS])?\$|[€£¥₹₩₽₺₪฿]|USD|EUR|GBP|JPY|CHF|CNY|INR|Rs\.?|kr\.?|zł|Kč)"
 )
@@ -26,6 +31,8 @@ _NUMBER = re.compile(
     rf"[(+\-−–]?\s*{CURRENCY}?\s*[(+\-−–]?(?:\d(?:[\d.,'’]|[^\S\t](?=\d{{3}}(?!\d)))*|[.,]\d+)(?:[eE][+-]?\d+)?"
     rf"\s*(?:{CURRENCY}|%)?[)-]?\s*%?(?:{FLAG})?"
 )
+# 3M alone may be a maturity, at the head of a column.
+_AMOUNT = re.compile(rf"[+\-−]?{CURRENCY}?\d[\d,]*[.,]\d+ ?(?:{'|'.join(MULTIPLES)})")
 
 EMPTY, MARK, DATUM, WORD = range(4)
 
@@ -35,7 +42,9 @@ def kind_of(cell: str) -> int:
     """DATUM is a number or a date, and MARK a sign that one is missing."""
     if cell in MISSING:
         return MARK if cell else EMPTY
-    return DATUM if len(cell) < 60 and (_NUMBER.fullmatch(cell) or is_date(cell)) else WORD
+    if len(cell) < 60 and (_NUMBER.fullmatch(cell) or is_date(cell) or _AMOUNT.fullmatch(cell)):
+        return DATUM
+    return MARK if re.fullmatch(WITHHELD, cell) else WORD
 
 
 def mask(flags: pa.Array) -> Bools:

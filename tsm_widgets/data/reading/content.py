@@ -1,8 +1,11 @@
 """Getting a file's bytes, unpacked, within the limits."""
 
+import bz2
 import gzip
 import io
+import lzma
 import os
+import re
 import zipfile
 from collections.abc import Iterator
 from pathlib import Path
@@ -43,7 +46,8 @@ def load(source: Any) -> bytes:
         return bytes(source)
     if not isinstance(source, str | os.PathLike):
         raise DataError(
-            f"read takes a path, bytes, an open file or pasted text, not a {type(source).__name__}."
+            f"read takes a path, bytes, an open file, pasted text, or a polars or Arrow table, "
+            f"not a {type(source).__name__}."
         )
     if str(source).startswith(("http://", "https://")):
         raise DataError("read does not download. Save the file first, or see tsm.datasets.")
@@ -60,7 +64,7 @@ def load(source: Any) -> bytes:
         raise DataError(f"Cannot open {os.fspath(source)!r}: {reason}.") from None
 
 
-def pieces(stream: IO[bytes] | gzip.GzipFile, room: int) -> Iterator[bytes]:
+def pieces(stream: IO[bytes] | io.BufferedIOBase, room: int) -> Iterator[bytes]:
     """What `stream` unpacks to, refused once it passes `room` bytes."""
     while piece := stream.read(1 << 22):
         room -= len(piece)
@@ -69,11 +73,21 @@ def pieces(stream: IO[bytes] | gzip.GzipFile, room: int) -> Iterator[bytes]:
         yield piece
 
 
-def gunzip(content: bytes) -> bytes:
+def decompressed(content: bytes) -> bytes:
+    """What gzip, bzip2 or xz packed; any other content as it is."""
+    library: Any
+    if content.startswith(b"\x1f\x8b"):
+        library = gzip
+    elif re.match(rb"BZh[1-9]1AY&SY", content):
+        library = bz2
+    elif content.startswith(b"\xfd7zXZ\0"):
+        library = lzma
+    else:
+        return content
     # Measured first, so that a file past the limit costs no memory.
-    for _ in pieces(gzip.GzipFile(fileobj=io.BytesIO(content)), MAX_UNPACKED):
+    for _ in pieces(library.open(io.BytesIO(content)), MAX_UNPACKED):
         pass
-    return gzip.decompress(content)
+    return library.decompress(content)
 
 
 def open_zip(content: bytes) -> zipfile.ZipFile:

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -13,60 +13,70 @@ from ...arrays import Ints
 from ...checks import listing, suggestion
 from ...errors import DataError, Question
 from ..dates import DATE_HEADERS, DateOptions, parse_dates
+from ..dates.forms import Form
+from ..dates.frequencies import frequency_of, mixture_in
 from ..dates.parse import usual_form
 from ..log import Log
+from .cells import MISSING
 from .layout import rows_text
 from .names import key_of
-from .options import Options
+from .options import Findings, Options
 
-_YEARS = ("year", "yr", "jahr", "année", "annee", "año")
+_YEARS = ("year", "yr", "jahr", "année", "annee", "año", "yyyy")
+_MOST_CODE_ROWS = 8
 # What goes between a year and the column that divides it.
 _WITHIN = {
     "month": "m", "mon": "m", "monat": "m", "mois": "m", "mes": "m",
     "quarter": "q", "qtr": "q", "quartal": "q", "period": ":", "per": ":", "subperiod": ":",
+    "mo": "m", "mm": "m", "mn": "m", "mth": "m", "week": "w",
 }  # fmt: skip
 
 #: A column as text, or as dates if the file stores it so.
 Source = Callable[[str], Any]
 
 
+class Dated(NamedTuple):
+    """A table's dates, the columns that they came from, and the positions of their rows."""
+
+    dates: pd.Index
+    columns: Sequence[str]
+    kept: Ints
+
+
 class Dating:
     def __init__(
-        self, names: Sequence[str], source: Source, rows: Ints, options: Options, log: Log
+        self, names: Sequence[str], source: Source, rows: Ints, options: Options, found: Findings
     ) -> None:
-        self.names, self.source, self.rows, self.options, self.log = (
-            names,
-            source,
-            rows,
-            options,
-            log,
-        )
+        self.names = names
+        self.source = source
+        self.rows = rows
+        self.options = options
+        self.found = found
+        self.date_options = DateOptions(options.dayfirst, options.century)
         self.keys = {key_of(name): name for name in reversed(names) if name not in options.text}
 
-    def find(self) -> tuple[pd.Index | None, Sequence[str]]:
-        """The dates, and the columns that they came from."""
+    def find(self) -> Dated | None:
         if self.options.dates is False:
-            return None, ()
+            return None
         if self.options.dates:
-            return self._asked(self.options.dates), self.options.dates
+            return self._asked(self.options.dates)
         for columns, named in self._candidates():
-            dates = self._try(columns, named)
-            if dates is not None:
-                return dates, columns
-        self.log.note("No dates were found, so the rows are numbered from 0; dates= names them.")
-        return None, ()
+            if (dated := self._try(columns, named)) is not None:
+                return dated
+        self.found.note("No dates were found, so the rows are numbered from 0; dates= names them.")
+        return None
 
-    def _asked(self, columns: Sequence[str]) -> pd.Index:
+    def _asked(self, columns: Sequence[str]) -> Dated:
         for name in columns:
             if name not in self.names:
                 raise DataError(
                     f"There is no column of dates {name!r}.{suggestion(name, self.names)}",
                     "dates",
                 )
-        dates = self._try(columns, True) if len(columns) <= 3 else None
-        if dates is None:
+        dated = self._try(columns, True) if len(columns) <= 3 else None
+        if dated is None:
             raise self._not_understood(columns)
-        return dates
+        return dated
 
     def _not_understood(self, columns: Sequence[str]) -> Question:
         example = " ".join(str(self.source(name)[0]) for name in columns)
@@ -93,7 +103,11 @@ class Dating:
             found.append([years[0], part])
         found += [[name] for name in named if [name] not in found]
         others = [name for name in self.names[:50] if name not in (*named, *self.options.text)]
-        return [(each, True) for each in found] + [([name], False) for name in others]
+        unnamed: list[Sequence[str]] = [[name] for name in others]
+        if not named and list(self.names[:2]) == ["v1", "v2"]:
+            # With no names, the table may still start with a year, a month and a day.
+            unnamed[1:1] = [self.names[:count] for count in (2, 3) if count < len(self.names)]
+        return [(each, True) for each in found] + [(each, False) for each in unnamed]
 
     def _divides(self, years: str, part: str) -> bool:
         """Whether `part` changes within a year, and so is not just another count of the years."""
@@ -101,48 +115,123 @@ class Dating:
         year = _filled_down(pa.array(year)).to_pylist()
         return len(set(zip(year, within, strict=True))) > len(set(year)) or len(set(year)) < 3
 
-    def _try(self, columns: Sequence[str], named: bool) -> pd.Index | None:
+    def _try(self, columns: Sequence[str], named: bool) -> Dated | None:
         cells = [self.source(name) for name in columns]
-        refuse = self._refusal(columns, cells)
+        everything = np.arange(len(self.rows))
         if isinstance(cells[0], pd.Index) and len(cells) == 1:
             if cells[0].hasnans:
+                refuse = self._refusal(columns, cells, everything)
                 raise refuse(np.flatnonzero(cells[0].isna()).tolist(), "is not a date")
-            self.log.note(f"The dates are in {columns[0]!r}.")
-            return cells[0]
+            self.found.note(f"The dates are in {columns[0]!r}.")
+            return Dated(cells[0], columns, everything)
+        if len(cells) > 1 and not named and not re.fullmatch(r"[12]\d{3}", str(cells[0][0])):
+            return None
         text = _joined(
             columns, [pa.array(c.astype(str)) if isinstance(c, pd.Index) else c for c in cells]
         )
         if (early := _early_years(columns[0], text)) is not None:
-            return early
-        form = usual_form(text)
-        if form is None:
+            return Dated(early, columns, everything)
+        log = Log()
+        kept = self._below_codes(text, log)
+        refusal = None
+        try:
+            dates = self._parse(columns, cells, text[int(kept[0]) :], kept, named, log)
+        except DataError as error:
+            dates, refusal = None, error
+        if dates is None and (named or columns[0] == self.names[0] or refusal):
+            if (chosen := self._of_one_frequency(text, kept, log)) is not None:
+                kept = chosen
+                dates = self._parse(columns, cells, text.take(kept), kept, named, log)
+            elif refusal and key_of(columns[-1]) != "week":  # not every office's weeks are ISO's
+                raise refusal
+        if dates is None:
             wordy = re.search(r"\d.*[^\d.,]|[^\d.,-].*\d", text[0].as_py())
             if wordy and len(columns) == 1 and key_of(columns[0]) in ("date", "dates"):
                 raise self._not_understood(columns)
             return None
+        for note in log.notes:
+            self.found.note(note)
+        return Dated(dates, columns, kept)
+
+    def _below_codes(self, text: pa.Array, log: Log) -> Ints:
+        """The positions of the rows, less any at the top with a label in place of a date."""
+        labels = text[: _MOST_CODE_ROWS + 1].to_pylist()
+        count = next((i for i, cell in enumerate(labels) if not self._is_label(cell, i)), 0)
+        if count > len(text) / 2:
+            count = 0
+        if count:
+            rows = rows_text(self.rows[:count].tolist())
+            log.note(f"Left out as codes or units, not observations: {rows} ({labels[0]!r}).")
+        return np.arange(count, len(text))
+
+    def _is_label(self, cell: str, position: int) -> bool:
+        if cell:
+            return cell not in MISSING and not re.search(r"\d", cell)
+        # A row with no label holds codes if it has single digits where the next has measurements.
+        rows = [self.source(name)[position : position + 2] for name in self.names[1:20]]
+        if not rows or any(len(pair) < 2 for pair in rows):
+            return False
+        single = np.array([[len(str(cell)) == 1 for cell in pair] for pair in rows])
+        return bool(len(rows) > 1 and single[:, 0].all() and not single[:, 1].any())
+
+    def _parse(
+        self,
+        columns: Sequence[str],
+        cells: Sequence[Any],
+        text: pa.Array,
+        kept: Ints,
+        named: bool,
+        log: Log,
+    ) -> pd.Index | None:
+        """`text`, which is of the rows `kept`, as dates; None if it is something else."""
+        form = usual_form(text)
+        if form is None:
+            return None
         # Bare numbers under no telling name are dates only if they lead and run without a break.
-        sure = named or not form.numeric
+        sure = named or (not form.numeric and len(columns) == 1)
         if not sure and (columns[0] != self.names[0] or len(text) < 3):
             return None
-        log = Log()
+        own = Log()
         try:
-            options = DateOptions(self.options.dayfirst, self.options.century)
-            dates = parse_dates(text, form, options, log, refuse)
+            refuse = self._refusal(columns, cells, kept)
+            dates = parse_dates(text, form, self.date_options, own, refuse)
         except DataError:
             if sure:
                 raise
             return None
-        if not sure and not _is_unbroken(dates, form.kind):
+        if not sure and not _is_unbroken(dates, form, len(columns)):
             return None
-        self.log.note(f"The dates are in {listing(columns)}, as {form.words}.")
-        self.log.notes += log.notes
+        log.note(f"The dates are in {listing(columns)}, as {form.words}.")
+        log.notes += own.notes
+        self.found.crop_years = form.kind == "dashed" and frequency_of(dates) == "annual"
         return dates
 
+    def _of_one_frequency(self, text: pa.Array, kept: Ints, log: Log) -> Ints | None:
+        """The positions of the rows to read, if the dates are of several frequencies."""
+        mixture = mixture_in(text[int(kept[0]) :], self.date_options)
+        if mixture is None:
+            return None
+        self.found.frequencies = list(mixture.rows)
+        chosen = self.options.frequency or self.found.frequencies[0]
+        if chosen not in mixture.rows:
+            raise DataError(
+                f"The file has no {chosen} rows, only {listing(mixture.rows, quote=False)} ones.",
+                "frequency",
+            )
+        counts = {name: f"{rows.sum():,} {name}" for name, rows in mixture.rows.items()}
+        taken = counts.pop(chosen)
+        log.note(
+            f"The dates are of several frequencies. Read the {taken} rows, and left out "
+            f"{listing(counts.values(), quote=False)}; frequency= chooses."
+        )
+        return kept[mixture.rows[chosen] | mixture.strays]
+
     def _refusal(
-        self, columns: Sequence[str], cells: Sequence[Any]
+        self, columns: Sequence[str], cells: Sequence[Any], kept: Ints
     ) -> Callable[[Sequence[int], str], DataError]:
-        def refuse(positions: Sequence[int], fault: str) -> DataError:
-            rows = self.rows[list(positions)].tolist()
+        def refuse(among_kept: Sequence[int], fault: str) -> DataError:
+            positions = kept[list(among_kept)].tolist()
+            rows = self.rows[positions].tolist()
             cell = " ".join(str(each[positions[0]]) for each in cells).strip()
             answers: dict[str, dict[str, object]] = {"Read without dates": {"dates": False}}
             if len(rows) <= 50:
@@ -184,11 +273,13 @@ def _early_years(name: str, text: pa.Array) -> pd.Index | None:
     return pd.PeriodIndex.from_ordinals(years - 1970, freq="Y") if 0 < years.min() < 1000 else None
 
 
-def _is_unbroken(dates: pd.Index, kind: str) -> bool:
+def _is_unbroken(dates: pd.Index, form: Form, columns: int) -> bool:
+    if columns > 1 and len(dates) <= 12:  # too few to tell months from a count
+        return False
     if isinstance(dates, pd.PeriodIndex):
         ordered = np.sort(dates.asi8)
         return bool((np.diff(ordered) == 1).all()) and 1500 < dates.year.min() < 2100
-    return kind == "day" and dates.is_unique
+    return form.kind == "day" and dates.is_unique
 
 
 def typed_source(frame: pd.DataFrame) -> Source:

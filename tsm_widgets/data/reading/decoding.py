@@ -32,8 +32,8 @@ def as_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
             ) from None
     if b"\0" in content[:100_000].rstrip(b"\0"):
         raise DataError(
-            "This is not a kind of file that can be read. Save it as CSV, xlsx, xls, Stata, gretl, "
-            "Parquet or an Ox text matrix."
+            "This is not a kind of file that can be read. Save it as CSV, as a workbook, or as a "
+            "Stata, SPSS, SAS, R, gretl or Parquet file."
         )
     if b"\r" in content:
         content = content.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")

@@ -3,6 +3,7 @@
 import csv
 import re
 from collections import Counter
+from functools import partial
 from itertools import islice
 from typing import Any
 
@@ -13,6 +14,7 @@ from pyarrow import csv as arrow_csv
 
 from ...errors import DataError
 from .cells import CURRENCY, DATUM, WORD, Column, Grid, kind_of, mask
+from .comments import with_plain_heading
 from .options import MAX_COLUMNS, MAX_ROWS, Findings, Options, check_size
 
 _HEAD_BYTES, _HEAD_LINES = 1 << 22, 200
@@ -30,6 +32,9 @@ def to_grid(text: bytes, options: Options, found: Findings) -> Grid:
         text = text[declared.end() - 1 :]  # the empty line keeps the rows' numbers
     separator = options.separator or (declared[1].decode("latin-1") if declared else None)
     separator = separator or _detect(_head(text))
+    if options.header is None:
+        split = partial(_split_line, separator=separator)
+        text = with_plain_heading(text, separator, split, found)
     if separator == " ":
         text = _single_spaced(text)
     elif (spaced := f'{separator} "'.encode()) in text[:_HEAD_BYTES]:
@@ -66,6 +71,10 @@ def _split(lines: list[str], separator: str) -> list[list[str]]:
         ]
     except csv.Error:
         return [line.split(separator) for line in lines]
+
+
+def _split_line(line: str, separator: str) -> list[str]:
+    return _split([line], separator)[0]
 
 
 def _share_of_data(rows: list[list[str]]) -> float:

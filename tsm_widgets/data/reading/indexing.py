@@ -15,9 +15,12 @@ def indexed(
     frame: pd.DataFrame, dates: pd.Index, rows: Ints, duplicates: str | None, log: Log
 ) -> pd.DataFrame:
     if isinstance(dates, pd.DatetimeIndex):
-        if dates.tz is not None:
-            log.note(f"The times are local times in {dates.tz}.")
-        dates = as_periods(as_dates(dates.tz_localize(None).to_numpy()))
+        dates = _on_the_wall_clock(dates, log)
+    elif isinstance(dates, pd.PeriodIndex) and dates.freqstr == "M":
+        steps = np.diff(np.unique(dates.asi8))
+        if len(steps) > 3 and steps.min() == 3 and not (steps % 3).any():
+            log.note("The months are three apart, so each was read as the quarter that it is in.")
+            dates = dates.asfreq("Q")
     frame = frame.set_axis(dates.rename(index_name(dates)))
     if not dates.is_unique:
         unit = _unit_column(frame) if duplicates is None else None
@@ -39,6 +42,18 @@ def indexed(
             "as missing."
         )
     return frame
+
+
+def _on_the_wall_clock(dates: pd.DatetimeIndex, log: Log) -> pd.Index:
+    """Local times. They keep their zone only if an hour would repeat without it."""
+    local = as_dates(dates.tz_localize(None).to_numpy())
+    if dates.tz is None:
+        return as_periods(local)
+    if local.nunique() < dates.nunique():
+        log.note(f"The times keep the zone {dates.tz}, as an hour repeats when the clocks go back.")
+        return dates
+    log.note(f"The times are local times in {dates.tz}.")
+    return as_periods(local)
 
 
 def _unit_column(frame: pd.DataFrame) -> str | None:

@@ -1,6 +1,7 @@
 """Where the table lies in a grid: its title rows, names, body and footnotes."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -10,6 +11,7 @@ import pyarrow.compute as pc
 from ...arrays import Ints
 from ...errors import DataError, Question
 from ..dates import is_date
+from ..dates.forms import MONTHS
 from ..log import Log
 from .cells import DATUM, EMPTY, MARK, WORD, Column, Grid, kind_of, mask
 from .names import is_date_header, names_from, tidy_names
@@ -20,6 +22,11 @@ _REMARK = re.compile(
     r"(?i)(sources?|notes?|footnotes?|quelle|data from|last updated|copyright)\b"
     r"|©|#(?![a-z/0]+[!?]?( |$))"
     r"|(\*+|[(\[]?\w[)\]]) ?[^\W\d]{2}"
+)
+_TOTAL = re.compile(r"(?i)((grand |sub-?)?totals?|sum|summe|gesamt|insgesamt|totale|totaal)\W*")
+_SUMMARY = re.compile(
+    r"(?i)(mean|average|avg|median|min(imum)?|max(imum)?|st(andar)?d\.? ?(dev(iation)?)?|s\.?d"
+    r"|count|mittelwert|durchschnitt|moyenne)\W*"
 )
 
 
@@ -32,7 +39,7 @@ class Table:
     separator: str | None = None
 
 
-def rows_text(rows: list[int]) -> str:
+def rows_text(rows: Sequence[int]) -> str:
     if len(rows) == 1:
         return f"row {rows[0]:,}"
     if rows[-1] - rows[0] == len(rows) - 1:
@@ -62,6 +69,7 @@ def find_table(grid: Grid, options: Options, log: Log) -> Table:
             raise DataError(f"Row {options.header} is empty, so it holds no names.", "header")
         body = body_rows(grid, start, log)
         names = grid.row(start - 1) if used else [""] * len(grid.columns)
+    body = _above_totals(grid, body, log)
     note_left_out(grid, [i for i in range(start) if i not in used], "a title or a heading", log)
     if used:
         log.note(f"The names are in {rows_text(grid.rows[used].tolist())}.")
@@ -134,6 +142,23 @@ def body_rows(grid: Grid, start: int, log: Log) -> Ints:
     return body[~comments]
 
 
+def _above_totals(grid: Grid, body: Ints, log: Log) -> Ints:
+    """`body` without the last rows, if they only sum up the others."""
+    first = grid.row(body[0])
+    key = next(j for j, cell in enumerate(first) if cell)
+    labels = grid.columns[key].text
+    stop = len(body)
+    while stop > max(2, len(body) - 10):
+        label = labels[int(body[stop - 1])].as_py()
+        # Among names, Max may be a person, and a Total that recurs is one of the categories.
+        summary = _SUMMARY.fullmatch(label) and kind_of(first[key]) == DATUM
+        if not (_TOTAL.fullmatch(label) or summary) or pc.sum(pc.equal(labels, label)).as_py() > 1:
+            break
+        stop -= 1
+    note_left_out(grid, body[stop:].tolist(), "a summary of the other rows", log)
+    return body[:stop]
+
+
 def note_left_out(grid: Grid, positions: list[int], what: str, log: Log) -> None:
     if positions:
         first = " ".join(filter(None, grid.row(positions[0])))
@@ -178,15 +203,15 @@ def _aligned(
             joined = pc.binary_join_element_wise(columns[0].text, columns[1].text, " ")
             return names[:width], [Column(joined), *columns[2 : width + 1]]
         # R writes no name above its row names.
-        if not is_date_header(names[0]) and (
-            kind_of(first[0]) == WORD or is_date(first[0]) or is_counter(columns[0].text)
-        ):
+        if not is_date_header(names[0]) and _are_row_names(columns[0].text):
             return ["", *names[:width]], columns[: width + 1]
     beyond = np.zeros(len(widths), dtype=bool)
     for column in columns[width:]:
         beyond |= column.filled
     short = widths < min(width, int(np.median(widths)) if grid.separator != " " else width)
     wrong = beyond | (short if grid.separator == " " else False)
+    if [MONTHS.get(name.lower()) for name in names[1:width]] == list(range(1, 13)):
+        wrong[-1] = beyond[-1]  # the last year is not over
     if wrong.any():
         rows, at = grid.rows[wrong].tolist(), int(wrong.argmax())
         raise Question(
@@ -201,6 +226,16 @@ def _aligned(
             "as missing. Check that the file is complete."
         )
     return names[:width], columns[:width]
+
+
+def _are_row_names(text: pa.Array) -> bool:
+    """Words, dates, or whole numbers that rise, as years and the rows of a subset do."""
+    first = text[0].as_py()
+    if kind_of(first) == WORD or is_date(first) or is_counter(text):
+        return True
+    if len(text) < 3 or not pc.all(pc.match_substring_regex(text, r"^\d{1,9}$")).as_py():
+        return False
+    return bool((np.diff(pc.cast(text, pa.int64()).to_numpy()) > 0).all())
 
 
 def is_counter(text: pa.Array) -> bool:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
+from itertools import takewhile
 
 from ...checks import listing
 from ..dates import DATE_HEADERS
@@ -58,12 +59,34 @@ def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]
         or not any(grid.row(rows[0])[1:])
     ):
         return block[chosen], [chosen]
+    if len(block) > 2 and chosen == max(block) and (wrapped := _wrapped(grid, chosen, in_use)):
+        return wrapped
     joined, group = [], ""
     for j, (above, name) in enumerate(zip(*map(grid.row, rows), strict=True)):
         group = above or group
         alone = is_date_header(name) or j not in in_use
         joined.append(name if alone else f"{group} {name}".strip())
     return joined, rows
+
+
+def _wrapped(grid: Grid, last: int, in_use: list[int]) -> tuple[list[str], list[int]] | None:
+    """Names that are written a word or two to a row, down to the row `last`, and their rows.
+
+    A code in capitals in the last row, such as CPI, is name enough. None if names still repeat.
+    """
+    top = last
+    while top > max(last - 8, 0) and grid.rows[top - 1] + 1 == grid.rows[top]:
+        top -= 1
+    heading = grid.cells(top, last + 1)
+    names, depths = [], []
+    for j, name in enumerate(heading[-1]):
+        words = list(takewhile(bool, (row[j] for row in reversed(heading))))
+        depths.append(len(words))
+        is_code = name.isupper() and heading[-1].count(name) == 1
+        names.append(name if is_code or is_date_header(name) else " ".join(reversed(words)))
+    if min(depths[j] for j in in_use[1:] or in_use) < 2 or not _is_complete(names, in_use[1:]):
+        return None
+    return names, list(range(last + 1 - max(depths), last + 1))
 
 
 def _is_wide(row: list[str], in_use: list[int]) -> bool:

@@ -1,5 +1,6 @@
 """Columns of text as numbers, whatever marks and signs they are written with."""
 
+import re
 from collections.abc import Mapping
 from functools import cached_property
 
@@ -12,7 +13,7 @@ from ...checks import listing
 from ...errors import DataError, Question
 from ..dates.forms import FLAG
 from ..log import Log
-from .cells import CURRENCY, MISSING, Column, mask
+from .cells import CURRENCY, MISSING, MULTIPLES, WITHHELD, Column, mask
 from .options import Options
 
 _EXPONENT = r"(?:[eE][+-]?\d+)?"
@@ -37,6 +38,8 @@ _TIDYING = (
     (r"^(?i:false)$", "0"),
 )
 _SPACED = r"^[+-]?\d{1,3}(?:[ '’]\d{3})+(?:[.,]\d*)?$"
+_MULTIPLE = rf"\d ?(?:{'|'.join(MULTIPLES)})$"
+_AMOUNT_NAMES = re.compile(r"(?i)vol|cap\b|amount|value|sales|revenue|turnover|shares")
 
 
 def _cast(text: pa.Array) -> Floats | None:
@@ -61,6 +64,21 @@ def _tidied(text: pa.Array) -> pa.Array:
     return pc.if_else(pc.match_substring_regex(text, _SPACED), closed, text)
 
 
+def _are_amounts(name: str, distinct: pa.Array) -> bool:
+    """Whether cells such as 12M are millions. A few round ones may be maturities or codes."""
+    marked = distinct.filter(mask(pc.match_substring_regex(distinct, rf"^[^a-zA-Z]*{_MULTIPLE}")))
+    if len(marked) == 0:
+        return False
+    telling = pc.any(pc.match_substring_regex(marked, rf"\d[.,]\d|{CURRENCY}|\d{{3}}")).as_py()
+    return bool(telling or _AMOUNT_NAMES.search(name))
+
+
+def _multiplied_out(text: pa.Array) -> pa.Array:
+    for letters, power in MULTIPLES.items():
+        text = pc.replace_substring_regex(text, rf"(\d) ?(?:{letters})$", rf"\1e{power}")
+    return text
+
+
 class Numerals:
     """One column's cells as candidates for numbers."""
 
@@ -77,7 +95,7 @@ class Numerals:
                 self.text = pc.if_else(skipped, None, column.text)
             values = _cast(self.text)
         self.words = np.zeros(len(rows), dtype=bool)
-        self.signs = False
+        self.signs = self.amounts = False
         self.flagged: str | None = None
         #: The values, under the decimal mark with which the cells needed no other work.
         self.quick: dict[str, Floats] = {}
@@ -90,13 +108,18 @@ class Numerals:
 
     def _tidy(self) -> None:
         coded = self.text.dictionary_encode()
+        self.amounts = _are_amounts(self.name, coded.dictionary)
         tidy = _tidied(coded.dictionary)
+        if self.amounts:
+            tidy = _multiplied_out(tidy)
+        withheld = pc.match_substring_regex(coded.dictionary, f"^{WITHHELD}$")
+        self.absent = self.absent | mask(withheld.take(coded.indices))
         valid = pc.match_substring_regex(tidy, "|".join([*_VALID.values(), _INFINITE]))
         self.signs = bool(pc.any(pc.and_(valid, pc.match_substring(coded.dictionary, "%"))).as_py())
         flags = pc.and_(valid, pc.match_substring_regex(coded.dictionary, _FLAGGED))
         if (flagged := mask(flags.take(coded.indices))).any():
             self.flagged = self.cell(int(flagged.argmax()))
-        self.words = mask(pc.invert(valid).take(coded.indices))
+        self.words = mask(pc.invert(valid).take(coded.indices)) & ~self.absent
         self.text = pc.if_else(valid, tidy, None).take(coded.indices)
 
     def _has(self, character: str) -> bool:
@@ -250,5 +273,10 @@ def _note_marks(numerals: list[Numerals], log: Log) -> None:
             marks.update(pc.unique(each.column.text.filter(each.absent)).to_pylist())
     if marks := marks - {""}:
         log.note(f"Read as missing: {listing(sorted(marks))}.")
+    if amounts := [each.name for each in numerals if each.amounts]:
+        log.note(
+            f"In {listing(amounts)}, K, M, B and T were read as thousands, millions, billions and "
+            "trillions."
+        )
     if signed := [each.name for each in numerals if each.signs]:
         log.note(f"Percent signs were dropped from {listing(signed)}, so 5% is 5.")

@@ -8,6 +8,7 @@ from typing import Any
 from ... import checks
 from ...errors import DataError, SpecificationError
 from ...hosting import upload_cap
+from ..dates.frequencies import FREQUENCIES
 from ..log import Log
 
 MAX_BYTES = 200_000_000
@@ -15,6 +16,7 @@ MAX_UNPACKED = min(1_000_000_000, 10 * (upload_cap() or MAX_BYTES))
 MAX_ROWS = 5_000_000
 MAX_COLUMNS = 10_000
 DUPLICATES = ("first", "last", "mean", "keep")
+YEARS_BY_PERIODS = "years_by_periods"
 
 
 @dataclass
@@ -34,6 +36,8 @@ class Options:
     missing: Sequence[str] = ()
     text: Sequence[str] = ()
     duplicates: str | None = None
+    table: int | None = None
+    frequency: str | None = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.sheet, str | None):
@@ -47,7 +51,10 @@ class Options:
                 ) from None
         checks.one_of(self.separator, "separator", (None, ",", ";", "\t", "|", " "))
         checks.one_of(self.decimal, "decimal", (None, ".", ","))
-        checks.one_of(self.layout, "layout", (None, "down", "across"))
+        checks.one_of(self.layout, "layout", (None, "down", "across", YEARS_BY_PERIODS))
+        checks.one_of(self.frequency, "frequency", (None, *FREQUENCIES))
+        if self.table is not None:
+            self.table = checks.whole(self.table, "table", 1, 10_000)
         checks.one_of(self.dayfirst, "dayfirst", (None, True, False))
         checks.one_of(self.duplicates, "duplicates", (None, *DUPLICATES))
         if self.header is not None:
@@ -79,6 +86,14 @@ class Findings(Log):
 
     sheets: list[str] = field(default_factory=list)
     columns: list[str] = field(default_factory=list)
+    #: A description of each table, where several lie one below another.
+    tables: list[str] = field(default_factory=list)
+    #: The frequencies, finest first, where a column of dates mixes several.
+    frequencies: list[str] = field(default_factory=list)
+    #: Whether the dates are years such as 1950-51.
+    crop_years: bool = False
+    #: Other readings that the user may prefer: a button's label, and the options that it sets.
+    offers: dict[str, dict[str, object]] = field(default_factory=dict)
     #: The file's first rows, as they stand.
     preview: list[list[str]] = field(default_factory=list)
     #: "text", "workbook" or "typed".

@@ -1,16 +1,18 @@
-"""Formats that say what each column is: Stata, Parquet and Ox matrices."""
+"""Formats that say what each column is: Stata, SPSS, SAS, Parquet, Arrow and Ox matrices."""
 
 import io
 import re
+from typing import Any
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from ...errors import DataError
+from ..foreign import arrow_to_pandas, as_arrow
 from ..log import Log
 from .content import too_large_unpacked
-from .options import MAX_UNPACKED, check_size
+from .options import MAX_ROWS, MAX_UNPACKED, check_size
 
 
 def is_stata(content: bytes) -> bool:
@@ -27,7 +29,48 @@ def read_stata(content: bytes, log: Log) -> pd.DataFrame:
     return frame
 
 
-def read_parquet(content: bytes) -> pd.DataFrame:
+_SAS_MARK = bytes.fromhex("c2ea8160b31411cfbd92080009c7318c181f1011")
+
+
+def _readstat_function(content: bytes) -> str | None:
+    if content.startswith((b"$FL2@", b"$FL3@")):
+        return "read_sav"
+    if content[12:32] == _SAS_MARK:
+        return "read_sas7bdat"
+    return "read_xport" if content.startswith(b"HEADER RECORD*******LIB") else None
+
+
+def is_spss_or_sas(content: bytes) -> bool:
+    return _readstat_function(content) is not None
+
+
+def read_spss_or_sas(content: bytes, log: Log) -> pd.DataFrame:
+    import pyreadstat
+
+    reader = getattr(pyreadstat, str(_readstat_function(content)))
+    _, about = reader(io.BytesIO(content), metadataonly=True)
+    rows = about.number_rows or 0
+    check_size(rows, about.number_columns - 1)
+    row_bytes = max(sum(max(width, 8) for width in about.variable_storage_width.values()), 8)
+    if rows * row_bytes > MAX_UNPACKED:
+        raise too_large_unpacked()
+    # Not every file states its number of rows, so the reading stops just past the limits.
+    most = min(MAX_ROWS, MAX_UNPACKED // row_bytes)
+    limit = 0 if rows > 0 else most + 1
+    frame, about = reader(io.BytesIO(content), dates_as_pandas_datetime=True, row_limit=limit)
+    check_size(rows=len(frame))
+    if len(frame) > most:
+        raise too_large_unpacked()
+    if about.variable_value_labels:
+        log.note("Labelled values were read as their numeric codes.")
+    return frame
+
+
+def is_parquet(content: bytes) -> bool:
+    return content.startswith(b"PAR1")
+
+
+def read_parquet(content: bytes, log: Log) -> pd.DataFrame:
     from pyarrow import parquet
 
     file = parquet.ParquetFile(pa.BufferReader(content))
@@ -36,10 +79,24 @@ def read_parquet(content: bytes) -> pd.DataFrame:
     unpacked = sum(about.row_group(i).total_byte_size for i in range(about.num_row_groups))
     if max(unpacked, 8 * about.num_rows * about.num_columns) > MAX_UNPACKED:
         raise too_large_unpacked()
-    nested = [field.name for field in file.schema_arrow if pa.types.is_nested(field.type)]
-    if nested:
-        raise DataError(f"The column {nested[0]!r} holds lists or records, not single values.")
-    frame = file.read().to_pandas(date_as_object=False)
+    _refuse_nested(file.schema_arrow)
+    return from_table(file.read())
+
+
+def _refuse_nested(schema: pa.Schema) -> None:
+    for field in schema:
+        if pa.types.is_nested(field.type):
+            raise DataError(f"The column {field.name!r} holds lists or records, not single values.")
+
+
+def from_table(data: Any) -> pd.DataFrame:
+    """A table or a column of polars, Arrow or a like library."""
+    table = as_arrow(data)
+    if not isinstance(table, pa.Table):
+        table = pa.table({getattr(data, "name", None) or "value": table})
+    check_size(table.num_rows, table.num_columns - 1)
+    _refuse_nested(table.schema)
+    frame = arrow_to_pandas(table)
     numbered = frame.index.names == [None] and frame.index.dtype.kind in "iu"
     return frame.reset_index(drop=numbered)
 

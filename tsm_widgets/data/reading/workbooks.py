@@ -4,60 +4,108 @@ import datetime
 import io
 import re
 import zipfile
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from ...errors import DataError
+from ...errors import DataError, Question
+from .across import find_across
 from .cells import DATUM, Column, Grid, kind_of
-from .content import chosen_sheet, note_sheet, pieces
-from .options import MAX_UNPACKED, Findings, Options, check_size
+from .content import chosen_sheet, note_sheet
+from .dating import Dating, text_source
+from .layout import find_table, without_blanks
+from .options import Findings, Options
 
-MAX_CELLS = MAX_UNPACKED // 20
-_FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
+_OPEN_DOCUMENT = b"application/vnd.oasis.opendocument.spreadsheet"
+# What people call the sheets that go with a table.
+_ASIDE = re.compile(
+    r"(?i)(?<![a-z])(charts?|plots?|graphs?|fig(ures?)?|notes?|contents|cover|read ?me|metadata)"
+    r"(?![a-z])|^index$"
+)
+_HEAD_ROWS, _HEAD_COLUMNS = 200, 100
+_FEWEST_NUMBERS = 12
 
 
-def check_extent(archive: zipfile.ZipFile) -> None:
-    """A sheet is loaded as a rectangle, so one far-off cell can cost gigabytes."""
-    for name in archive.namelist():
-        letters, rows = {b"A"}, 0
-        # Every member is unpacked here, where a false size in the archive's index is noticed.
-        with archive.open(name) as member:
-            tail = b""
-            for piece in pieces(member, MAX_UNPACKED):
-                if "worksheets/" in name and (cells := _FILLED_CELL.findall(tail + piece)):
-                    across, down = zip(*cells, strict=True)
-                    letters.update(across)
-                    rows = max(rows, *map(int, set(down)))
-                tail = piece[-200:]
-        last = max(letters, key=lambda each: (len(each), each))
-        columns = sum((letter - 64) * 26**place for place, letter in enumerate(reversed(last)))
-        check_size(columns=columns - 1)
-        if rows * columns > MAX_CELLS:
-            raise DataError(
-                f"A sheet reaches to column {last.decode()} and row {rows:,}, past the limit of "
-                f"{MAX_CELLS:,} cells. Clear its stray cells, or save it as CSV."
-            )
+def is_zipped_workbook(archive: zipfile.ZipFile) -> bool:
+    """Whether the archive is an xlsx, xlsb or ods file."""
+    names = archive.namelist()
+    if "mimetype" in names:
+        with archive.open("mimetype") as member:
+            return member.read(len(_OPEN_DOCUMENT)) == _OPEN_DOCUMENT
+    return "xl/workbook.xml" in names or "xl/workbook.bin" in names
 
 
 def to_grid(content: bytes, options: Options, found: Findings) -> Grid:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    asked = chosen_sheet(list(book.sheet_names), options, found)
-    best: tuple[int, str, list[list[Any]]] = (-1, "", [])
-    # Unless one is asked for, the first sheet with a table's worth of numbers: not a cover page.
-    for name in book.sheet_names if asked is None else [asked]:
-        rows = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        numbers = sum(kind_of(_text(cell)) == DATUM for row in rows[:200] for cell in row[:100])
-        best = max(best, (numbers, name, rows), key=lambda entry: entry[0])
-        if numbers >= 12:
-            break
-    _, name, rows = best
+    name = chosen_sheet(list(book.sheet_names), options, found)
+    if name is None:
+        name, sheet = _likeliest_sheet(book)
+    else:
+        sheet = book.get_sheet_by_name(name)
     note_sheet(name, found)
+    rows = sheet.to_python(skip_empty_area=False)
     if not rows or not rows[0]:
         raise DataError(f"The sheet {name!r} is empty.", "sheet")
+    return _grid(rows)
+
+
+@dataclass(frozen=True)
+class _Candidate:
+    """A sheet, with the count of the numbers in its first rows."""
+
+    name: str
+    sheet: Any
+    numbers: int
+
+
+def _likeliest_sheet(book: Any) -> tuple[str, Any]:
+    """The first sheet with a dated table; or else the first with a table's worth of numbers.
+
+    Charts, hidden sheets and those with names such as "Notes" are looked at last. A few dated
+    rows, such as a list of revisions, do not displace a much larger table that comes before them.
+    """
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    def is_aside(about: Any) -> bool:
+        ordinary = (
+            about.typ == SheetTypeEnum.WorkSheet and about.visible == SheetVisibleEnum.Visible
+        )
+        return not ordinary or bool(_ASIDE.search(about.name))
+
+    sheets = sorted(book.sheets_metadata, key=is_aside)
+    if len(sheets) == 1:
+        return sheets[0].name, book.get_sheet_by_name(sheets[0].name)
+    best = _Candidate("", None, -1)
+    for about in sheets:
+        if is_aside(about) and best.numbers >= _FEWEST_NUMBERS:
+            break
+        sheet = book.get_sheet_by_name(about.name)
+        head = sheet.to_python(skip_empty_area=False, nrows=_HEAD_ROWS)
+        head = [row[:_HEAD_COLUMNS] for row in head]
+        numbers = sum(kind_of(_text(cell)) == DATUM for row in head for cell in row)
+        if numbers >= max(_FEWEST_NUMBERS, min(best.numbers / 4, 40)) and _is_dated(_grid(head)):
+            return about.name, sheet
+        if best.numbers < min(numbers, _FEWEST_NUMBERS):
+            best = _Candidate(about.name, sheet, numbers)
+    return best.name, best.sheet
+
+
+def _is_dated(grid: Grid) -> bool:
+    options, log = Options(), Findings()
+    try:
+        grid = without_blanks(grid, options)
+        table = find_across(grid, options, log) or find_table(grid, options, log)
+        dating = Dating(list(table.columns), text_source(table.columns), table.rows, options, log)
+        return dating.find() is not None
+    except DataError as error:
+        return isinstance(error, Question)  # it has dates, though something about them is unclear
+
+
+def _grid(rows: list[list[Any]]) -> Grid:
     return Grid([_column(cells) for cells in zip(*rows, strict=True)], np.arange(1, len(rows) + 1))
 
 

@@ -9,6 +9,7 @@ import ipywidgets as ipw
 from ....data.datasets.examples import entries
 from ....data.datasets.states import STATES
 from ....data.datasets.usda import CROPS
+from ....data.reading.answers import with_answer
 from ....data.reading.options import Findings
 from ....errors import DataError, TsmError
 from ....hosting import upload_cap
@@ -20,7 +21,7 @@ from ...forms.form import Section
 from ...forms.yields import wheat_class_field
 from ...parts import Fold, box, show
 from ...upload import Upload
-from .overrides import Overrides, with_answer
+from .overrides import Overrides
 
 if TYPE_CHECKING:
     from .panel import DataPanel
@@ -184,6 +185,11 @@ class Opening:
         if options.get("sheet") != self._given.get("sheet"):
             options = {"sheet": options["sheet"]} if "sheet" in options else {}
         self._read(options)
+
+    @property
+    def offers(self) -> dict[str, dict[str, object]]:
+        """Other readings of the file in hand that a click can choose."""
+        return {} if self._file is None else self._found.offers
 
     def answer(self, answer: Mapping[str, Any]) -> None:
         self._read(with_answer(self._given, answer))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ....data.reading.options import Findings
+from ....data.reading.options import YEARS_BY_PERIODS, Findings
 from ....errors import SpecificationError
 from ...forms.fields import Column, Field, Values, choice, text
 from ...forms.form import Form, Section
@@ -18,6 +18,7 @@ _ENCODINGS = {
     "Korean": "cp949",
 }  # fmt: skip
 _ORDERS = {"day": True, "month": False}
+_LAYOUTS = {"Down": "down", "Across": "across", "Years by months or quarters": YEARS_BY_PERIODS}
 _LISTS = ("missing", "text", "skip_rows")
 
 
@@ -41,6 +42,10 @@ class Overrides:
         return [
             Column("sheet", "Sheet", "The sheet that holds the data", _AUTOMATIC,
                    shown=lambda _: len(self.found.sheets) > 1),
+            Column("table", "Table", "Which of the tables that lie one below another", _AUTOMATIC,
+                   shown=lambda _: bool(self.found.tables)),
+            Column("frequency", "Frequency", "Which rows to read, of the several frequencies",
+                   _AUTOMATIC, shown=lambda _: bool(self.found.frequencies)),
             choice("encoding", "Encoding", "Change this if accents in names look wrong",
                    _AUTOMATIC | _ENCODINGS, shown=is_text),
             choice("separator", "Separator", "What comes between the columns",
@@ -50,8 +55,8 @@ class Overrides:
             text("header", "Names in row", "The row of column names, from 1; 0 if there is none",
                  "Automatic", shown=has_cells),
             text("skip_rows", "Skip rows", "Rows to leave out, by their numbers", "Such as 3; 120"),
-            choice("layout", "Dates run", "Down a column, or across the top row",
-                   _AUTOMATIC | {"Down": "down", "Across": "across"}, shown=has_cells),
+            choice("layout", "Dates run", "Down a column, across the top row, or both",
+                   _AUTOMATIC | _LAYOUTS),
             Column("dates", "Dates in", "The column of dates, or of years",
                    _AUTOMATIC | {"No dates": _NO_DATES}),
             Column("within", "Period in", "The column of quarters or months beside the years",
@@ -76,6 +81,8 @@ class Overrides:
             options["skip_rows"] = [_row_number(row, "skip_rows") for row in rows]
         if "header" in options:
             options["header"] = _row_number(options["header"], "header")
+        if "table" in options:
+            options["table"] = self.found.tables.index(options["table"]) + 1
         if "dayfirst" in options:
             options["dayfirst"] = _ORDERS[options["dayfirst"]]
         if within := options.pop("within", None):
@@ -96,16 +103,19 @@ class Overrides:
         values["header"] = str(values["header"])
         if "dayfirst" in options:
             values["dayfirst"] = "day" if options["dayfirst"] else "month"
-        form.write(values, {"sheet": found.sheets, "dates": found.columns, "within": found.columns})
+        if "table" in options:
+            values["table"] = dict(enumerate(found.tables, 1)).get(options["table"], "")
+        choices = {
+            "sheet": found.sheets,
+            "table": found.tables,
+            "frequency": found.frequencies,
+            "dates": found.columns,
+            "within": found.columns,
+        }
+        form.write(values, choices)
 
 
 def _row_number(typed: str, argument: str) -> int:
     if not typed.strip().isdecimal():
         raise SpecificationError(f"{typed!r} is not a row's number.", argument)
     return int(typed)
-
-
-def with_answer(options: Mapping[str, Any], answer: Mapping[str, Any]) -> dict[str, Any]:
-    """An answer's lists add to those already given."""
-    added = {name: [*options.get(name, ()), *answer[name]] for name in _LISTS if name in answer}
-    return {**options, **answer, **added}

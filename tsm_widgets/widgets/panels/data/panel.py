@@ -68,7 +68,10 @@ class DataPanel(Panel):
     def complain(self, error: Exception | None) -> None:
         file = self.opening.show_findings()
         super().complain(error)
-        old, answers = self.answers.children, error.answers if isinstance(error, Question) else {}
+        old = self.answers.children
+        answers = self.opening.offers if error is None else {}
+        if isinstance(error, Question):
+            answers = error.answers
         self.answers.children = [
             ipw.Button(description=label, button_style="primary", tooltip=label)
             for label in answers
@@ -77,7 +80,7 @@ class DataPanel(Panel):
             self.desk.on_click(button, partial(self.opening.answer, answer))
         for button in old:
             close_tree(button)
-        if answers:
+        if answers and error is not None:
             self.error.say(_FOR_PYTHON.sub("", self.error.text))
         failed = error is not None and file is not None and bool(self.error.text)
         self.preview.value = _first_rows(*file) if file and failed else ""

@@ -1,0 +1,189 @@
+"""Several tables, one below another, in one file or sheet."""
+
+import re
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pyarrow.compute as pc
+
+from ...arrays import Ints
+from ...errors import DataError
+from ..dates.frequencies import FREQUENCIES, frequency_of
+from ..log import Log
+from .cells import DATUM, WORD, Grid, kind_of, mask
+from .dating import Dating, text_source
+from .layout import find_table, note_left_out, rows_text
+from .options import Findings, Options
+
+_PLAIN_NUMBER = r"^[-+−]?[\d.,]*\d$"
+_COLUMNS_LOOKED_AT, _MOST_HEADING_ROWS, _MOST_TABLES = 30, 20_000, 200
+
+
+@dataclass(frozen=True, eq=False)
+class Block:
+    """The positions in the grid of a table's rows, from its heading to its last row of data."""
+
+    heading: Ints
+    body: Ints
+    names: tuple[str, ...]
+    title: str
+    #: Its dates' frequency; None if it is undated, or its dates cannot be read unaided.
+    frequency: str | None = None
+    #: Its dates as they are written.
+    dates: frozenset[str] = frozenset()
+    #: The headings that repeat inside it, as at the top of each printed page.
+    repeats: tuple[int, ...] = ()
+
+
+def one_of_several(grid: Grid, options: Options, found: Findings) -> Grid | None:
+    """The table that was asked for, or else the first with the finest dates.
+
+    None if the grid holds one table under one heading.
+    """
+    blocks = _blocks(grid)
+    if not 1 < len(blocks) <= _MOST_TABLES:
+        return None
+    tables = _joined([_dated(grid, block, options) for block in blocks])
+    if len(tables) > 1:
+        found.tables = [_description(grid, table) for table in tables]
+    number = _chosen(grid, tables, options)
+    table = tables[number]
+    if len(tables) > 1:
+        others = [f"{i + 1}, {each}" for i, each in enumerate(found.tables) if i != number]
+        if len(others) > 10:
+            others[10:] = [f"and {len(others) - 10} more"]
+        found.note(
+            f"There are {len(tables)} tables, one below another. Read table {number + 1}, "
+            f"{found.tables[number]}. The others are: {'; '.join(others)}; table= chooses."
+        )
+    note_left_out(grid, list(table.repeats), "repeated headings", found)
+    return grid.take(np.concatenate([table.heading, table.body]))
+
+
+def _heading_rows(grid: Grid) -> Ints:
+    """The positions of the rows that have words, and no value or date in a cell of its own."""
+    has_number = np.zeros(len(grid.rows), dtype=bool)
+    for column in grid.columns[:_COLUMNS_LOOKED_AT]:
+        has_number |= mask(pc.match_substring_regex(column.text, _PLAIN_NUMBER))
+        if has_number.mean() > 0.99:
+            break
+    doubtful = np.flatnonzero(~has_number)
+    if len(doubtful) > _MOST_HEADING_ROWS:
+        return doubtful[:0]
+    rows = grid.take(doubtful).cells(0, len(doubtful), _COLUMNS_LOOKED_AT)
+    kinds = [set(map(kind_of, row)) for row in rows]
+    return doubtful[np.array([WORD in each and DATUM not in each for each in kinds], dtype=bool)]
+
+
+def _blocks(grid: Grid) -> list[Block]:
+    """A heading starts a table if an empty row comes before it, or if it repeats the names."""
+    is_heading = np.zeros(len(grid.rows), dtype=bool)
+    is_heading[_heading_rows(grid)] = True
+    runs = np.split(np.arange(len(grid.rows)), np.flatnonzero(np.diff(is_heading)) + 1)
+    if not is_heading[0]:
+        runs.insert(0, runs[0][:0])
+    blocks: list[Block] = []
+    # A heading at the very end is a footnote, and has no body to pair with.
+    for heading, body in zip(runs[::2], runs[1::2], strict=False):
+        if len(blocks) > _MOST_TABLES:
+            break
+        block = _block(grid, heading, body)
+        if not blocks:
+            blocks.append(block)
+            continue
+        last = blocks[-1]
+        apart = grid.rows[body[0]] - grid.rows[last.body[-1]] > len(heading) + 1
+        if len(last.body) < 2 and last.names != block.names:  # what came before was a title
+            blocks[-1] = replace(
+                block, heading=np.arange(last.body[0] - len(last.heading), body[0])
+            )
+        elif block.names and (apart or block.names == last.names):
+            blocks.append(block)
+        elif apart and len(body) > 1 and last.names and _is_wide(grid, body[0]):
+            # Under a title alone, the columns are those of the table above.
+            blocks.append(replace(block, heading=last.heading[-1:], names=last.names))
+        else:
+            blocks[-1] = replace(last, body=np.concatenate([last.body, heading, body]))
+    return [block for block in blocks if len(block.body) > 1 or block.names == blocks[0].names]
+
+
+def _is_wide(grid: Grid, position: int) -> bool:
+    return sum(map(bool, grid.row(position))) > 1
+
+
+def _block(grid: Grid, heading: Ints, body: Ints) -> Block:
+    lines = [grid.row(position) for position in heading[-3:]]
+    in_use = [j for j, cell in enumerate(grid.row(body[0])) if cell]
+    names: tuple[str, ...] = ()
+    if lines:
+        above = [lines[-1][j] for j in in_use[1:] or in_use]
+        is_title = grid.separator == " " and sum(map(bool, lines[-1])) > len(in_use)
+        if 2 * sum(map(bool, above)) > len(above) and not is_title:
+            names = tuple(filter(None, lines.pop()))
+    title = " ".join(filter(None, lines[-1])) if lines else ""
+    return Block(heading, body, names, title)
+
+
+def _dated(grid: Grid, block: Block, options: Options) -> Block:
+    plain = Options(dayfirst=options.dayfirst, century=options.century)
+    try:
+        table = find_table(grid.take(np.concatenate([block.heading, block.body])), plain, Log())
+        source = text_source(table.columns)
+        dated = Dating(list(table.columns), source, table.rows, plain, Findings()).find()
+    except DataError:
+        return block
+    if dated is None:
+        return block
+    written = zip(*(source(name).to_pylist() for name in dated.columns), strict=True)
+    dates = frozenset(" ".join(parts) for parts in written)
+    return replace(block, frequency=frequency_of(dated.dates), dates=dates)
+
+
+def _joined(blocks: list[Block]) -> list[Block]:
+    """A block continues the one above if it has the same names, and other dates of its kind."""
+    tables = blocks[:1]
+    for block in blocks[1:]:
+        last = tables[-1]
+        alike = block.names == last.names and block.frequency == last.frequency
+        if block.frequency is None:
+            continues = alike and not block.title
+        else:
+            continues = alike and block.dates.isdisjoint(last.dates)
+        if continues or (block.names == last.names and len(block.body) < 3 and not block.title):
+            tables[-1] = replace(
+                last,
+                body=np.concatenate([last.body, block.body]),
+                dates=last.dates | block.dates,
+                repeats=(*last.repeats, *range(last.body[-1] + 1, block.body[0])),
+            )
+        else:
+            tables.append(block)
+    return tables
+
+
+def _description(grid: Grid, table: Block) -> str:
+    first, last = grid.rows[table.body[[0, -1]]]
+    rows = rows_text(range(first, last + 1))
+    words = f"{table.frequency} data in {rows}" if table.frequency else rows
+    title = re.sub(r"(?<=.{50}).+", "…", table.title)
+    return f"{words} ({title!r})" if title else words
+
+
+def _chosen(grid: Grid, tables: list[Block], options: Options) -> int:
+    """The position of the table to read."""
+    if options.table is not None:
+        if options.table > len(tables):
+            raise DataError(
+                f"There is no table {options.table}: the last is {len(tables)}.", "table"
+            )
+        return options.table - 1
+    for i, table in enumerate(tables):
+        if options.header and options.header in grid.rows[table.heading]:
+            return i
+    frequencies = [table.frequency for table in tables]
+    if options.frequency is not None and options.frequency in frequencies:
+        return frequencies.index(options.frequency)
+    longest = max(range(len(tables)), key=lambda i: len(tables[i].body))
+    if frequencies[longest] is None:  # its dates may only need a question answered
+        return longest
+    return frequencies.index(next(each for each in FREQUENCIES if each in frequencies))

@@ -1,0 +1,161 @@
+"""From an opened file to a DataFrame on its dates."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ...checks import listing, suggestion
+from ...errors import DataError
+from ..dates.frequencies import frequency_of
+from . import quickstats
+from .across import find_across
+from .cells import Grid
+from .dating import Dating, text_source, typed_source
+from .indexing import indexed
+from .layout import Table, find_table, is_counter, without_blanks
+from .names import tidy_names
+from .numbers import convert
+from .options import YEARS_BY_PERIODS, Findings, Options, check_size
+from .stacked import one_of_several
+from .within_year import as_one_series, offer_one_series
+
+_TYPED = "a file that stores its columns' types"
+
+
+def as_table(opened: Grid | pd.DataFrame, options: Options, found: Findings) -> pd.DataFrame:
+    by_periods = options.layout == YEARS_BY_PERIODS
+    if by_periods:
+        options = replace(options, layout=None)
+    if isinstance(opened, Grid):
+        found.preview = opened.cells(0, 12, 10)
+        frame = _from_grid(without_blanks(opened, options), options, found)
+    else:
+        options.refuse(("decimal", "header", "layout", "table"), _TYPED)
+        frame = _from_typed(opened, options, found)
+    if frame.shape[1] == 0:
+        raise DataError(
+            "The file has dates but no values. To read them as values, pass dates=False."
+        )
+    if by_periods:
+        frame = as_one_series(frame, found.crop_years, found)
+    else:
+        offer_one_series(frame, found)
+    _check_frequency(frame.index, options.frequency, found)
+    return frame
+
+
+def _check_frequency(index: pd.Index, wanted: str | None, found: Findings) -> None:
+    if wanted is None or wanted in found.frequencies:
+        return
+    is_dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
+    actual = frequency_of(index) if is_dated else "undated"
+    if actual != wanted:
+        raise DataError(
+            f"The file has no {wanted} rows: its data are {actual}. tsm.change_frequency makes "
+            "dated data coarser.",
+            "frequency",
+        )
+
+
+def _from_grid(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
+    """The grid as one table; or, if a second heading stands in the way, one of its tables."""
+    if options.table is None and options.frequency is None and not options.header:
+        notes, doubts = len(found.notes), len(found.doubts)
+        try:
+            return _from_cells(grid, options, found)
+        except DataError:
+            if one_of_several(grid, options, Findings()) is None:
+                raise
+        del found.notes[notes:], found.doubts[doubts:]
+    table = one_of_several(grid, options, found)
+    if table is None and options.table not in (None, 1):
+        raise DataError(f"There is no table {options.table}: the file has only one.", "table")
+    return _from_cells(grid if table is None else without_blanks(table, options), options, found)
+
+
+def _check_text(names: Sequence[str], options: Options, found: Findings) -> None:
+    found.columns = list(names)
+    for name in options.text:
+        if name not in names:
+            raise DataError(f"There is no column {name!r}.{suggestion(name, names)}", "text")
+
+
+def _from_cells(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
+    table = None if options.layout == "down" else find_across(grid, options, found)
+    table = table or find_table(grid, options, found)
+    columns, rows = dict(table.columns), table.rows
+    _check_text(list(columns), options, found)
+    if quickstats.is_quickstats(table):
+        if options.layout is None and options.dates is None:
+            wide = quickstats.reshape(table, options, found)
+            return indexed(wide, wide.index, rows, None, found)
+        options = replace(options, duplicates=options.duplicates or "keep")
+    first = next(iter(columns))
+    if (
+        first == "v1"
+        and len(columns) > 1
+        and "v2" not in columns
+        and is_counter(columns[first].text)
+    ):
+        found.note("The first column only numbers the rows, and was left out.")
+        del columns[first]
+    dated = Dating(list(columns), text_source(columns), rows, options, found).find()
+    if dated is None:
+        check_size(columns=len(columns))
+        _doubt_empty_rows(table, options, found)
+        return pd.DataFrame(convert(columns, rows, table.separator, options, found), copy=False)
+    values = {name: column for name, column in columns.items() if name not in dated.columns}
+    if len(dated.kept) < len(rows):
+        values = {name: column.take(dated.kept) for name, column in values.items()}
+        rows = rows[dated.kept]
+    numbers = convert(values, rows, table.separator, options, found)
+    frame = pd.DataFrame(numbers, pd.RangeIndex(len(rows)), copy=False)
+    return indexed(frame, dated.dates, rows, options.duplicates, found)
+
+
+def _doubt_empty_rows(table: Table, options: Options, found: Findings) -> None:
+    rows = table.rows
+    after = rows[:-1][np.diff(rows) > 1] + 1
+    gaps = after[~np.isin(after, options.skip_rows)]
+    if len(gaps) and len(gaps) != len(rows) - 1:  # or else the file is double-spaced
+        found.doubt(
+            f"Row {gaps[0]:,} is empty, and was left out. With no dates to go by, a missing "
+            "observation needs a mark such as NA."
+        )
+
+
+def _from_typed(frame: pd.DataFrame, options: Options, found: Findings) -> pd.DataFrame:
+    check_size(len(frame), frame.shape[1] - 1)
+    rows = np.setdiff1d(np.arange(1, len(frame) + 1), options.skip_rows, assume_unique=True)
+    if len(rows) == 0 or frame.shape[1] == 0:
+        raise DataError("The file has no rows.")
+    frame = frame.iloc[rows - 1].set_axis(tidy_names(list(frame.columns), found), axis=1)
+    frame = frame.reset_index(drop=True)
+    _check_text(list(frame.columns), options, found)
+    dated = Dating(list(frame.columns), typed_source(frame), rows, options, found).find()
+    if dated is None:
+        check_size(columns=frame.shape[1])
+    else:
+        frame = frame.drop(columns=list(dated.columns))
+        frame, rows = frame.iloc[dated.kept].reset_index(drop=True), rows[dated.kept]
+    columns = {name: _plain(frame[name], name, options) for name in frame.columns}
+    frame = pd.DataFrame(columns, frame.index)
+    if words := [name for name, dtype in frame.dtypes.items() if dtype.kind != "f"]:
+        found.note(f"Kept as text: {listing(words)}.")
+    return frame if dated is None else indexed(frame, dated.dates, rows, options.duplicates, found)
+
+
+def _plain(series: pd.Series, name: str, options: Options) -> pd.Series:
+    """Floats, or text, as every other format gives."""
+    numeric = series.dtype.kind in "biuf" or pd.api.types.infer_dtype(series) in (
+        "decimal",
+        "boolean",
+    )
+    if not numeric or name in options.text:
+        words = series.astype(object).map(str, na_action="ignore")
+        return words.mask(words.isin(["", *options.missing])).infer_objects()
+    marks = pd.to_numeric(pd.Series(options.missing, dtype=object), errors="coerce")
+    numbers = pd.Series(series.to_numpy(dtype=float, na_value=np.nan))
+    return numbers.mask(numbers.isin(marks))
