@@ -17,7 +17,8 @@ import { AppView, type Request } from "./view";
 
 const [OPEN, OPEN_FILE, COURSE, SAVE] = ["tsm:open", "tsm:open-file", "tsm:course", "tsm:save"];
 const CATEGORY = "Time Series";
-const DATA_FILE = /\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|dta|gdt|parquet|gz|zip)$/i;
+const DATA_FILE =
+  /\.(csv|tsv|txt|dat|prn|xls[xmb]?|ods|dta|gdt|parquet|z?sav|sas7bdat|xpt|rds|rda|rdata|gz|bz2|xz|zip)$/i;
 const apps: Record<string, string> = catalogue.apps;
 const notebooks: Record<string, string> = catalogue.notebooks;
 

@@ -6,6 +6,8 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
+from tests.data import agencies
+
 pytestmark = pytest.mark.browser
 
 
@@ -16,11 +18,11 @@ def test_a_european_file_is_settled_by_a_click_fitted_and_exported(bench, tmp_pa
         f"01/{i % 12 + 1:02}/{2016 + i // 12};" + f"{price:,.2f} €".translate({44: ".", 46: ","})
         for i, price in enumerate(prices)
     ]
-    lines = ["Erzeugerpreise, monatlich", "Monat;Preis für Öl", *rows, "Quelle: erfunden"]
+    lines = ["Erzeugerpreise, monatlich", "Monat;Preis für Öl", *rows, rows[-1], "Quelle: erfunden"]
     (tmp_path / "preise.csv").write_bytes("\r\n".join(lines).encode("cp1252"))
     bench.upload(tmp_path / "preise.csv")
-    expect(bench.text("could have the day or the month first")).to_be_visible()
-    bench.button("Day first").click()
+    expect(bench.text("2019-12 is the date of rows 50 to 51")).to_be_visible()
+    bench.button("Keep the first").click()
     expect(bench.text("48 observations, monthly, 2016-01 to 2019-12")).to_be_visible()
     expect(bench.cell("2016-02")).to_have_text(f"{prices[1]:.2f}")
 
@@ -42,6 +44,28 @@ def test_a_european_file_is_settled_by_a_click_fitted_and_exported(bench, tmp_pa
         io.BytesIO(bench.download(bench.button("Save as xlsx"))), engine="openpyxl"
     )
     np.testing.assert_allclose(saved["Preis für Öl"], prices)
+
+
+def test_agencies_files_are_fitted_and_forecast_as_they_come(in_voila, tmp_path):
+    bench = in_voila
+    mean = np.mean([agencies.value(month) for month in agencies.MONTHS])
+    files = {
+        name: agencies.LAYOUTS[name] for name in ("French", "ONS", "BLS", "FRED-MD", "Shiller")
+    }
+    files["By year"] = (agencies.YEARS_BY_MONTHS, "value", agencies.MONTHS)
+    for name, (content, series, _) in files.items():
+        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
+        bench.upload(tmp_path / name)
+        if name == "By year":
+            bench.button("Make one monthly series").click()
+        expect(bench.cell("2015-02")).to_be_visible()
+        expect(bench.text("84 observations, monthly, 2015-01 to 2021-12")).to_be_visible()
+        bench.tab("Model")
+        expect(bench.text(f"Constant mean model of {series}")).to_be_visible()
+        assert float(bench.cell("mean").inner_text()) == pytest.approx(mean, abs=1e-3)
+        bench.tab("Forecast")
+        expect(bench.chart(f"Forecast of {series}")).to_be_visible()
+        assert float(bench.cell("2022-01").inner_text()) == pytest.approx(mean, abs=1e-3)
 
 
 def test_the_grid_scrolls_to_the_last_row_and_column(in_voila):

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
+from tests.data import agencies
 from tests.data.writers import Style, table
 from tsm_widgets.session import sources
 from tsm_widgets.widgets.panels.data.changing import RECIPES
@@ -36,6 +37,43 @@ def test_questions_are_answered_in_turn_and_the_code_has_the_answers(drive, tmp_
     user.set(dayfirst="month")
     assert str(user.bench.data.index[0].date()) == "2020-01-02"
     assert_code_repeats(user)
+
+
+def test_a_click_makes_years_by_months_one_series_and_the_session_keeps_it(
+    drive, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "cpi.csv").write_text(agencies.YEARS_BY_MONTHS)
+    user = drive()
+    upload(user, "cpi.csv", agencies.YEARS_BY_MONTHS.encode())
+    (button,) = user.panel.answers.children
+    assert button.description == "Make one monthly series"
+    user.press(button)
+    assert user.bench.data["value"].tolist() == list(map(agencies.value, agencies.MONTHS))
+    assert user.panel.answers.children == ()
+    assert_code_repeats(user)
+    user.bench.session.save("cpi.tsm")
+    reopened = drive(tmp_path / "cpi.tsm")
+    assert "years_by_periods" in reopened.tab("Data").code.text
+    assert_code_repeats(reopened)
+
+
+def test_another_table_or_frequency_can_be_chosen(drive, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    user = drive()
+    for content, choice, periods in (
+        (agencies.ONS, {"frequency": "quarterly"}, agencies.QUARTERS),
+        (
+            agencies.FRENCH,
+            {"table": "annual data in rows 126 to 132 ('Annual Returns: January-December')"},
+            agencies.YEARS,
+        ),
+    ):
+        (tmp_path / "a.csv").write_text(content)
+        upload(user, "a.csv", content.encode())
+        user.set(**choice)
+        assert user.bench.data.iloc[:, 0].tolist() == list(map(agencies.value, periods))
+        assert_code_repeats(user)
 
 
 def test_a_file_given_at_the_start_can_ask_too(drive, tmp_path):

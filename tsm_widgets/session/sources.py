@@ -138,7 +138,9 @@ class Source:
         model = _MODELS.get(self.example or "")
         if model is not None and (y := _explained(model)[0]) in self.columns:
             return y
-        first, *others = self.columns
+        # An agency's records have codes, which never change, beside their one column of values.
+        varying = (name for name in self.columns[:50] if self.frame[name].nunique() > 1)
+        first, *others = list(varying) or self.columns
         # A column that only counts the rows is not what anyone came to model.
         counts = bool(others) and bool(
             (self.frame[first].astype(float).diff()[1:] == 1).all(axis=None)

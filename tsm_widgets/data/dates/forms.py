@@ -20,7 +20,7 @@ _NAMES = (
 MONTHS = {name: number for number, names in enumerate(_NAMES, 1) for name in names.split()}
 
 #: What statistical offices put after a provisional, estimated or footnoted figure.
-FLAG = r"[aepr]| [abcdefprsu]{1,3}| ?(?:\([a-z]\)|\[[a-z]\]|[*†¹²³⁴⁵]{1,2})| [1-9]/"
+FLAG = r"[aeprEPR]| [abcdefprsu]{1,3}| ?(?:\([a-z]\)|\[[a-z]\]|[*†¹²³⁴⁵]{1,2})| [1-9]/"
 
 _YEAR = r"(?P<year>[12]\d{3})"
 _ANY_YEAR = r"(?P<year>[12]\d{3}|\d\d)"

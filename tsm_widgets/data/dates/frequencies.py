@@ -10,7 +10,7 @@ import pyarrow.compute as pc
 from ...arrays import Bools
 from ...errors import DataError
 from ..log import Log
-from .forms import FORMS, YEAR_AS_PERIOD, forms_of
+from .forms import FORMS, YEAR_AS_PERIOD, Form, forms_of
 from .parse import DateOptions, parse_dates, sample_of
 
 #: From the finest to the coarsest, with the most days that there can be between two dates.
@@ -19,7 +19,8 @@ FREQUENCIES = {
 }  # fmt: skip
 _OF_PERIODS = {"Y": "annual", "Q": "quarterly", "M": "monthly"}
 # Numbers with fractions and serial numbers could be of any frequency.
-_TELLING_FORMS = [form for form in FORMS if form.kind not in ("point", "serial")]
+_TELLING_FORMS = [Form("year", r"(?P<year>[12]\d{3})[-:]?13", "thirteenth months", True)]
+_TELLING_FORMS += [form for form in FORMS if form.kind not in ("point", "serial")]
 
 
 def frequency_of(dates: pd.Index) -> str:

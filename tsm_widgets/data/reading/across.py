@@ -1,16 +1,18 @@
 """Tables with their dates across the top and a series in each row, as the World Bank's are."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from ...errors import DataError
 from ..dates import dates_or_none, is_date
 from ..dates.forms import forms_of
 from ..log import Log
-from .cells import WORD, Column, Grid, kind_of
+from .cells import EMPTY, WORD, Column, Grid, kind_of, mask
 from .layout import Table, body_rows, note_left_out
 from .names import is_date_header, key_of, tidy_names
 from .options import Options, check_size
@@ -70,11 +72,14 @@ def _has_dates_below(grid: Grid, header: int, labels: list[str]) -> bool:
 
 
 def _dated_cells(row: list[str], forced: bool) -> list[int]:
-    """The cells that make `row` a heading of dates: labels first, then nothing else."""
+    """The cells that make `row` a heading of dates: labels first, then dates."""
     dated = [j for j, cell in enumerate(row) if any(f.kind != "serial" for f in forms_of(cell))]
     if len(dated) < (2 if forced else 3) or (dated[0] == 0 and not forced):
         return []
-    if any(row[j] for j in set(range(dated[0], len(row))) - set(dated)):
+    others = [j for j in set(range(dated[0], len(row))) - set(dated) if row[j]]
+    # A long run of dates may be followed by a column or two of remarks, such as "Base Year".
+    are_remarks = all(j > dated[-1] and kind_of(row[j]) == WORD for j in others)
+    if others and not (are_remarks and len(others) <= 2 and (forced or len(dated) > 3)):
         return []
     cells = [row[j] for j in dated]
     if forced or is_date(cells[0]) or 2 * sum(map(is_date, cells)) > len(cells):
@@ -91,14 +96,18 @@ def _turned(grid: Grid, header: int, heading: list[str], dated: list[int], log: 
     note_left_out(grid, list(range(header)), "a title", log)
     body = grid.take(body_rows(grid, header + 1, log))
     check_size(columns=len(body.rows))
-    stray = [
-        j for j in range(dated[0], len(heading)) if j not in dated and body.columns[j].filled.any()
-    ]
-    if stray:
-        row = body.rows[body.columns[stray[0]].filled.argmax()]
-        raise DataError(
-            f"Row {row:,} has a value under no date. Look for a separator inside a cell."
-        )
+    body = _without_remarks(body, dated, log)
+    for j in sorted(set(range(dated[0], len(heading))) - set(dated)):
+        column = body.columns[j]
+        if heading[j]:
+            log.note(f"Left out, as it is not a date: the column {heading[j]!r}.")
+        elif (stray := ~mask(pc.match_substring_regex(column.text, "^[a-z]{0,3}$"))).any():
+            raise DataError(
+                f"Row {body.rows[stray.argmax()]:,} has a value under no date. Look for a "
+                "separator inside a cell."
+            )
+        elif column.filled.any():
+            log.doubt("Flags in columns of their own, beside the values, were dropped.")
     labels = {heading[j] or str(j): body.columns[j].text.to_pylist() for j in range(dated[0])}
     names = tidy_names(["date", *_series_names(labels, len(body.rows))], log)
     text = pa.concat_arrays([body.columns[j].text for j in dated])
@@ -113,6 +122,26 @@ def _turned(grid: Grid, header: int, heading: list[str], dated: list[int], log: 
         "row numbers count its columns. layout='down' reads it as it stands."
     )
     return Table(columns, np.array(dated) + 1, grid.separator)
+
+
+def _without_remarks(body: Grid, dated: list[int], log: Log) -> Grid:
+    """Less subheadings, units and legends, which have nothing under any date but the first."""
+    is_bare = ~replace(body, columns=[body.columns[j] for j in dated[1:]]).filled
+    # Below the last values, an empty row starts the legend.
+    last = np.flatnonzero(~is_bare).max(initial=0)
+    is_legend = body.rows - body.rows[last] > np.arange(len(body.rows)) - last
+    remarks = []
+    for position in np.flatnonzero(is_bare).tolist():
+        row = body.row(position)
+        label, kind = "".join(row[: dated[0]]), kind_of(row[dated[0]])
+        is_subheading = label.endswith((":", "(Labels)", "(Codes)"))
+        ends_table = position > last and is_legend[position]
+        if kind == WORD or (kind == EMPTY and (is_subheading or ends_table)):
+            remarks.append(position)
+    if len(remarks) == len(body.rows):
+        return body
+    note_left_out(body, remarks, "subheadings or a legend", log)
+    return body.take(np.delete(np.arange(len(body.rows)), remarks))
 
 
 def _with_keys_split(labels: dict[str, list[str]]) -> dict[str, list[str]]:

@@ -19,7 +19,7 @@ _MARKS = (
 )
 MISSING = frozenset(
     spelling for mark in (*_MARKS.split(), "") for spelling in (mark, mark.upper(), mark.title())
-) | {"NaN", ".NaN", "N/a", "#N/A N/A", "no data", "No data"}
+) | {"NaN", ".NaN", "N/a", "#N/A N/A", "no data", "No data", "Not Available", "Not available"}
 #: Eurostat's colon for a missing value, with flags that say why.
 WITHHELD = r": ?@?[a-zA-Z]{1,3}"
 #: Letters after a number that multiply it, with their powers of ten.

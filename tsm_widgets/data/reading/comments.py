@@ -9,10 +9,13 @@ from collections.abc import Callable
 
 from ..log import Log
 from .cells import WORD, kind_of
+from .names import is_date_header
 
 _OPENING_COMMENTS = re.compile(rb"(?:[ \t]*(?:#[^\n]*)?\n)+")
 # Words with single spaces between them.
 _PHRASE = re.compile(r"\S+(?: \S+)*")
+_LEAD_IN = re.compile(r"(?i)^\s*(columns|fields|variables):")
+_PROSE_WORDS = {"the", "of", "for", "from", "and", "with", "by", "are", "is"}
 _ROWS_MEASURED = 50
 
 Span = tuple[int, int]
@@ -38,7 +41,8 @@ def with_plain_heading(
     lines = opening[0].decode().split("\n")[:-1]
     heading = _last_paragraph([line.replace("#", " ", 1) for line in lines])
     if separator != " ":
-        if heading and abs(len(split(heading[-1])) - len(cells)) <= 1:
+        fits = bool(heading) and abs(len(split(heading[-1])) - len(cells)) <= 1
+        if fits and not _is_sentence(heading[-1].split()):
             return text  # its separators show where each name belongs
         names = None
     else:
@@ -71,19 +75,23 @@ def _spaced_names(heading: list[str], rows: list[str], width: int) -> list[str] 
         if not re.search(r"\S(?<![.:])(  +|\t)\S|^ {6,}", line):
             break
         laid_out.insert(0, line)
-    if all(len(line.split()) == width for line in laid_out) and len(laid_out) > 1:
-        return _by_position(laid_out, rows, width) or [
-            " ".join(words) for words in zip(*map(str.split, laid_out), strict=True)
-        ]
-    is_spread = len(_PHRASE.findall(heading[-1])) > 1
-    if (is_spread or len(laid_out) > 1) and (names := _by_position(laid_out, rows, width)):
-        return names
-    if len(laid_out) > 1:
+    is_spread = len(laid_out) > 1 or len(_PHRASE.findall(heading[-1])) > 1
+    placed = _by_position(laid_out, rows, width) if is_spread else None
+    lines = [line.split() for line in laid_out]
+    if len(lines) > 1 and all(len(words) == width for words in lines):
+        # Each line has a word for each column, as names over their units have.
+        dated = [words for words in lines if any(map(is_date_header, words))]
+        return placed if placed and "" in placed else (dated or lines)[0]
+    if placed or len(lines) > 1:
+        return placed
+    words = [word.rstrip(",") for word in _LEAD_IN.sub("", heading[-1]).split()]
+    if len(words) != width or _is_sentence(words) or _PROSE_WORDS.intersection(words):
         return None
-    words = re.sub(r"(?i)^\s*(columns|fields|variables):", "", heading[-1]).split()
-    words = [word.rstrip(",") for word in words]
-    is_prose = not words or words[-1].endswith(".") or words[0].endswith(":")
-    return words if len(words) == width and not is_prose else None
+    return words
+
+
+def _is_sentence(words: list[str]) -> bool:
+    return words[0].endswith(":") or bool(re.search(r"\w{5}\.$", words[-1]))
 
 
 def _by_position(heading: list[str], rows: list[str], width: int) -> list[str] | None:

@@ -12,7 +12,7 @@ import pyarrow.compute as pc
 from ...arrays import Ints
 from ...checks import listing, suggestion
 from ...errors import DataError, Question
-from ..dates import DATE_HEADERS, DateOptions, parse_dates
+from ..dates import DATE_HEADERS, DateOptions, is_date, parse_dates
 from ..dates.forms import Form
 from ..dates.frequencies import frequency_of, mixture_in
 from ..dates.parse import usual_form
@@ -28,7 +28,7 @@ _MOST_CODE_ROWS = 8
 _WITHIN = {
     "month": "m", "mon": "m", "monat": "m", "mois": "m", "mes": "m",
     "quarter": "q", "qtr": "q", "quartal": "q", "period": ":", "per": ":", "subperiod": ":",
-    "mo": "m", "mm": "m", "mn": "m", "mth": "m", "week": "w",
+    "mo": "m", "mm": "m", "mth": "m", "week": "w",
 }  # fmt: skip
 
 #: A column as text, or as dates if the file stores it so.
@@ -91,6 +91,7 @@ class Dating:
         keys = self.keys
         named = [keys[key] for key in DATE_HEADERS if key in keys]
         years = [keys[key] for key in _YEARS if key in keys]
+        days = [keys[key] for key in ("day", "dd", "dy") if key in keys]
         found: list[Sequence[str]] = []
         if "date" in keys and "time" in keys and ":" in str(self.source(keys["time"])[0]):
             found.append([keys["date"], keys["time"]])
@@ -98,8 +99,8 @@ class Dating:
         for part in [keys[key] for key in _WITHIN if key in keys] if years else ():
             if not self._divides(years[0], part):
                 continue
-            if "day" in keys and _WITHIN[key_of(part)] == "m":
-                found.append([years[0], part, keys["day"]])
+            if days and _WITHIN[key_of(part)] == "m":
+                found.append([years[0], part, days[0]])
             found.append([years[0], part])
         found += [[name] for name in named if [name] not in found]
         others = [name for name in self.names[:50] if name not in (*named, *self.options.text)]
@@ -142,7 +143,7 @@ class Dating:
             if (chosen := self._of_one_frequency(text, kept, log)) is not None:
                 kept = chosen
                 dates = self._parse(columns, cells, text.take(kept), kept, named, log)
-            elif refusal and key_of(columns[-1]) != "week":  # not every office's weeks are ISO's
+            elif refusal and "week" not in map(key_of, columns[1:]):  # some weeks are not ISO's
                 raise refusal
         if dates is None:
             wordy = re.search(r"\d.*[^\d.,]|[^\d.,-].*\d", text[0].as_py())
@@ -250,12 +251,24 @@ class Dating:
 def _joined(names: Sequence[str], cells: Sequence[pa.Array]) -> pa.Array:
     """A year with its period, or a date with its time, as one written date."""
     if len(cells) == 1:
-        return cells[0]
+        return _with_every_year(cells[0])
     cells = [pc.cast(each, pa.string()) for each in cells]
     cells[0] = _filled_down(cells[0])
     numbered = all(re.fullmatch(r"\d*", cell) for cell in cells[1][:50].to_pylist())
     between = "-" if len(cells) == 3 else _WITHIN.get(key_of(names[1]), ":") if numbered else " "
     return pc.binary_join_element_wise(*cells, between)
+
+
+def _with_every_year(text: pa.Array) -> pa.Array:
+    """2019 Q1, Q2, Q3 and so on, with the year before each."""
+    head = text[:3].to_pylist()
+    if not re.fullmatch(r"[12]\d{3}\W+[^\W\d]\S*", head[0]) or len(head) < 3:
+        return text
+    if not any(is_date(f"2000 {cell}") and not cell.isdecimal() for cell in head[1:]):
+        return text
+    parts = pc.extract_regex(text, r"^(?P<year>(?:[12]\d{3})?)\W*(?P<period>.*)")
+    years = _filled_down(pc.cast(parts.field("year"), pa.string()))
+    return pc.binary_join_element_wise(years, pc.cast(parts.field("period"), pa.string()), " ")
 
 
 def _filled_down(years: pa.Array) -> pa.Array:

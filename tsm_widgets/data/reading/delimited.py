@@ -101,6 +101,8 @@ def _detect(lines: list[str]) -> str:
         if common and (each != "\t" or shares[each] >= shares[" "] - 0.2):
             return each
     best = max("\t;|, ", key=lambda each: shares[each])
+    if best == " " and 2 * sum(bool(re.search(r"\d, +[-\d.]", x)) for x in voters) > len(voters):
+        best = "," if shares[","] > shares[" "] - 0.2 else best  # commas, padded with spaces
     if shares[best] == 0:
         return "," if any(len(row) > 1 for row in splits[","][-3:]) else _NO_SEPARATOR
     return _NO_SEPARATOR if _is_one_column(lines, best) else best
@@ -112,9 +114,14 @@ def _is_one_column(lines: list[str], separator: str) -> bool:
     first = whole.index(True) if any(whole) else 0
     if np.mean(whole[first:]) <= 0.6:
         return False
+    above_first = _split(lines[:first], separator)
+    if sum(len(row) > 1 and set(map(kind_of, row)) == {DATUM} for row in above_first) > 2:
+        return False
     rows = _split([line for line, is_one in zip(lines, whole, strict=True) if is_one], separator)
     if any(re.fullmatch(rf"{CURRENCY}|%", cell) for cell in rows[0]):
         return True
+    if separator == " " and re.fullmatch(r"\d{4,}", rows[0][0]) and len(rows[0]) > 2:
+        return False  # no number starts with a group of four digits
     above = next((line for line in reversed(lines[:first]) if kind_of(line.strip()) == WORD), None)
     if above is None:
         return False

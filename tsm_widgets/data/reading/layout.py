@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...arrays import Ints
@@ -14,7 +13,7 @@ from ..dates import is_date
 from ..dates.forms import MONTHS
 from ..log import Log
 from .cells import DATUM, EMPTY, MARK, WORD, Column, Grid, kind_of, mask
-from .names import is_date_header, names_from, tidy_names
+from .names import are_row_names, is_date_header, key_of, names_from, tidy_names
 from .options import Options, check_size
 
 _HEAD, _WIDE = 200, 80
@@ -118,6 +117,8 @@ def _first_data_row(head: list[list[str]], widths: Ints | None) -> int:
         marks = (kinds[start - 1, numeric] == MARK).any()
         if not (filled[start - 1] or (marks and not wordy[start - 1])):
             break
+        if widths is not None and widths[start - 1] < widths[start] and wordy[start - 1] > 1:
+            break  # names, some of them numbers, with none for the first column
         # With neither a date nor a number, a row of dashes gives units, not missing values.
         units = not filled[start - 1] and is_date_header(head[start - 2][key])
         if units or any(map(is_date_header, head[start - 1])):
@@ -145,14 +146,16 @@ def body_rows(grid: Grid, start: int, log: Log) -> Ints:
 def _above_totals(grid: Grid, body: Ints, log: Log) -> Ints:
     """`body` without the last rows, if they only sum up the others."""
     first = grid.row(body[0])
-    key = next(j for j, cell in enumerate(first) if cell)
-    labels = grid.columns[key].text
     stop = len(body)
     while stop > max(2, len(body) - 10):
-        label = labels[int(body[stop - 1])].as_py()
+        key, label = next((j, cell) for j, cell in enumerate(grid.row(body[stop - 1])) if cell)
         # Among names, Max may be a person, and a Total that recurs is one of the categories.
-        summary = _SUMMARY.fullmatch(label) and kind_of(first[key]) == DATUM
-        if not (_TOTAL.fullmatch(label) or summary) or pc.sum(pc.equal(labels, label)).as_py() > 1:
+        if kind_of(first[key]) == DATUM:
+            opening = re.sub(r"(?i)\W+(of |for )?\d.*", "", label)
+            is_summary = _TOTAL.fullmatch(opening) or _SUMMARY.fullmatch(opening)
+        else:
+            is_summary = _TOTAL.fullmatch(label)
+        if not is_summary or pc.sum(pc.equal(grid.columns[key].text, label)).as_py() > 1:
             break
         stop -= 1
     note_left_out(grid, body[stop:].tolist(), "a summary of the other rows", log)
@@ -173,6 +176,8 @@ def _is_footnote(grid: Grid, start: int, position: int) -> bool:
     words, data = kinds.count(WORD), kinds.count(DATUM)
     if _REMARK.match(" ".join(cells[:2])) and (words or not data or ":" in cells[0]):
         return True
+    if len(cells) == 2 and kind_of(cells[0]) == MARK and " " in cells[1] and not data:
+        return len(row) > 2  # a legend, such as ": not available"
     figures = len(cells) > 1 and all(re.match(r"\W?\d", cell) for cell in cells[:2])
     if kind_of(cells[0]) != WORD or figures:
         return False
@@ -203,7 +208,9 @@ def _aligned(
             joined = pc.binary_join_element_wise(columns[0].text, columns[1].text, " ")
             return names[:width], [Column(joined), *columns[2 : width + 1]]
         # R writes no name above its row names.
-        if not is_date_header(names[0]) and _are_row_names(columns[0].text):
+        heads_them = is_date_header(names[0]) or key_of(names[0]) in ("id", "obs", "index", "name")
+        if not heads_them and are_row_names(columns[0].text, grid.separator):
+            log.note("There is one name too few, so the first column was read as the rows' names.")
             return ["", *names[:width]], columns[: width + 1]
     beyond = np.zeros(len(widths), dtype=bool)
     for column in columns[width:]:
@@ -214,10 +221,15 @@ def _aligned(
         wrong[-1] = beyond[-1]  # the last year is not over
     if wrong.any():
         rows, at = grid.rows[wrong].tolist(), int(wrong.argmax())
-        raise Question(
+        fault = (
             f"Row {rows[0]:,} has {widths[at]} cells where {width} are expected, so its values "
             "cannot be matched to columns. Look for a separator inside a value, or a missing value "
-            f"with no mark; or leave it out with skip_rows={rows[:5]}.",
+            "with no mark"
+        )
+        if wrong.all():
+            raise DataError(f"{fault}.")
+        raise Question(
+            f"{fault}; or leave it out with skip_rows={rows[:5]}.",
             {f"Leave out {rows_text(rows)}": {"skip_rows": rows}} if len(rows) <= 20 else {},
         )
     if short.any():
@@ -226,21 +238,3 @@ def _aligned(
             "as missing. Check that the file is complete."
         )
     return names[:width], columns[:width]
-
-
-def _are_row_names(text: pa.Array) -> bool:
-    """Words, dates, or whole numbers that rise, as years and the rows of a subset do."""
-    first = text[0].as_py()
-    if kind_of(first) == WORD or is_date(first) or is_counter(text):
-        return True
-    if len(text) < 3 or not pc.all(pc.match_substring_regex(text, r"^\d{1,9}$")).as_py():
-        return False
-    return bool((np.diff(pc.cast(text, pa.int64()).to_numpy()) > 0).all())
-
-
-def is_counter(text: pa.Array) -> bool:
-    """Whether the cells merely number the rows, from 0 or 1."""
-    first = text[0].as_py()
-    if first not in ("0", "1"):
-        return False
-    return text.equals(pc.cast(pa.array(np.arange(len(text)) + int(first)), pa.string()))

@@ -5,14 +5,18 @@ import unicodedata
 from collections.abc import Sequence
 from itertools import takewhile
 
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
 from ...checks import listing
-from ..dates import DATE_HEADERS
+from ..dates import DATE_HEADERS, is_date
 from ..log import Log
-from .cells import Grid
+from .cells import WORD, Grid, kind_of
 
 _UNITS = re.compile(r"[(\[].*[)\]]|%|")
 # Rows that name the series in transposed exports.
-_NAMING = ("series_name", "indicator_name", "title", "cdid")
+_NAMING = ("series_name", "indicator_name", "title", "cdid", "series_id")
 
 
 def key_of(name: str) -> str:
@@ -41,6 +45,8 @@ def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]
             block[i] = row
         elif block or start - i > 2:
             break
+    if not block and _is_lone_name(grid, start, data):
+        return grid.row(0), [0]
     if not block:
         return [""] * len(grid.columns), []
     if grid.widths is not None and data.widths is not None:
@@ -56,6 +62,8 @@ def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]
     if (
         (len(set(names)) == len(names) and not spanning)
         or rows[0] < 0
+        or grid.separator == " "
+        or grid.rows[rows[0]] + 1 < grid.rows[rows[1]]
         or not any(grid.row(rows[0])[1:])
     ):
         return block[chosen], [chosen]
@@ -67,6 +75,37 @@ def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]
         alone = is_date_header(name) or j not in in_use
         joined.append(name if alone else f"{group} {name}".strip())
     return joined, rows
+
+
+def _is_lone_name(grid: Grid, start: int, data: Grid) -> bool:
+    """Whether one word stands over row names and a column, as when R writes a vector."""
+    if start != 1 or grid.widths is None or data.widths is None or grid.rows[1] > grid.rows[0] + 1:
+        return False
+    name = grid.row(0)[0]
+    if grid.widths[0] != 1 or (data.widths != 2).any() or " " in name or is_date_header(name):
+        return False
+    return are_row_names(data.columns[0].text, grid.separator)
+
+
+def are_row_names(text: pa.Array, separator: str | None) -> bool:
+    """Words, dates, or distinct whole numbers, as years and the rows of a subset are."""
+    first = text[0].as_py()
+    if kind_of(first) == WORD or is_date(first) or is_counter(text):
+        return True
+    if len(text) < 3 or not pc.all(pc.match_substring_regex(text, r"^\d{1,9}$")).as_py():
+        return False
+    numbers = pc.cast(text, pa.int64()).to_numpy()
+    if separator == ",":  # they could be the thousands of numbers that the commas cut in two
+        return bool((np.diff(numbers) == 1).all())
+    return len(np.unique(numbers)) == len(numbers)
+
+
+def is_counter(text: pa.Array) -> bool:
+    """Whether the cells merely number the rows, from 0 or 1."""
+    first = text[0].as_py()
+    if first not in ("0", "1"):
+        return False
+    return text.equals(pc.cast(pa.array(np.arange(len(text)) + int(first)), pa.string()))
 
 
 def _wrapped(grid: Grid, last: int, in_use: list[int]) -> tuple[list[str], list[int]] | None:
@@ -106,6 +145,9 @@ def _choose(block: dict[int, list[str]], in_use: list[int]) -> int:
             return i
     plain = [i for i, row in block.items() if not all(_UNITS.fullmatch(row[j]) for j in in_use)]
     complete = [i for i in plain if _is_complete(block[i], in_use[1:])]
+    # A row with a label such as "Unit:", or one in a long list of labels, describes the columns.
+    labels = {i: row[in_use[0]] for i, row in block.items()}
+    complete.sort(key=lambda i: labels[i].endswith(":") or (len(block) > 3 and labels[i] != ""))
     return next(iter(complete or plain or block))
 
 

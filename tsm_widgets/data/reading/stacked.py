@@ -31,6 +31,8 @@ class Block:
     frequency: str | None = None
     #: Its dates as they are written.
     dates: frozenset[str] = frozenset()
+    #: Whether only a line of words parts it from the one above. That could be a stray row.
+    is_doubtful: bool = False
     #: The headings that repeat inside it, as at the top of each printed page.
     repeats: tuple[int, ...] = ()
 
@@ -44,6 +46,8 @@ def one_of_several(grid: Grid, options: Options, found: Findings) -> Grid | None
     if not 1 < len(blocks) <= _MOST_TABLES:
         return None
     tables = _joined([_dated(grid, block, options) for block in blocks])
+    if any(table.frequency is None and table.is_doubtful for table in tables):
+        return None
     if len(tables) > 1:
         found.tables = [_description(grid, table) for table in tables]
     number = _chosen(grid, tables, options)
@@ -61,22 +65,28 @@ def one_of_several(grid: Grid, options: Options, found: Findings) -> Grid | None
 
 
 def _heading_rows(grid: Grid) -> Ints:
-    """The positions of the rows that have words, and no value or date in a cell of its own."""
+    """The positions of the rows of titles and names."""
     has_number = np.zeros(len(grid.rows), dtype=bool)
     for column in grid.columns[:_COLUMNS_LOOKED_AT]:
         has_number |= mask(pc.match_substring_regex(column.text, _PLAIN_NUMBER))
         if has_number.mean() > 0.99:
             break
-    doubtful = np.flatnonzero(~has_number)
+    # Names may be numbers, but where rows start with a date a heading does not.
+    has_key = mask(pc.match_substring_regex(grid.columns[0].text, r"^\d"))
+    is_keyed = bool(has_key.mean() > 0.6)
+    doubtful = np.flatnonzero(~(has_number & has_key) if is_keyed else ~has_number)
     if len(doubtful) > _MOST_HEADING_ROWS:
         return doubtful[:0]
-    rows = grid.take(doubtful).cells(0, len(doubtful), _COLUMNS_LOOKED_AT)
-    kinds = [set(map(kind_of, row)) for row in rows]
-    return doubtful[np.array([WORD in each and DATUM not in each for each in kinds], dtype=bool)]
+    headings = []
+    for row in grid.take(doubtful).cells(0, len(doubtful), _COLUMNS_LOOKED_AT):
+        kinds = [kind_of(cell) for cell in row]
+        lacks_key = is_keyed and kinds[0] != DATUM and WORD in kinds[1:]
+        headings.append(lacks_key or (WORD in kinds and DATUM not in kinds))
+    return doubtful[np.array(headings, dtype=bool)]
 
 
 def _blocks(grid: Grid) -> list[Block]:
-    """A heading starts a table if an empty row comes before it, or if it repeats the names."""
+    """A heading starts a table if an empty row comes before it, or it has a title or like names."""
     is_heading = np.zeros(len(grid.rows), dtype=bool)
     is_heading[_heading_rows(grid)] = True
     runs = np.split(np.arange(len(grid.rows)), np.flatnonzero(np.diff(is_heading)) + 1)
@@ -97,11 +107,13 @@ def _blocks(grid: Grid) -> list[Block]:
             blocks[-1] = replace(
                 block, heading=np.arange(last.body[0] - len(last.heading), body[0])
             )
-        elif block.names and (apart or block.names == last.names):
+        elif block.names and (apart or block.title or block.names[-1:] == last.names[-1:]):
             blocks.append(block)
-        elif apart and len(body) > 1 and last.names and _is_wide(grid, body[0]):
+        elif (apart or block.title) and len(body) > 1 and last.names and _is_wide(grid, body[0]):
             # Under a title alone, the columns are those of the table above.
-            blocks.append(replace(block, heading=last.heading[-1:], names=last.names))
+            blocks.append(
+                replace(block, heading=last.heading[-1:], names=last.names, is_doubtful=not apart)
+            )
         else:
             blocks[-1] = replace(last, body=np.concatenate([last.body, heading, body]))
     return [block for block in blocks if len(block.body) > 1 or block.names == blocks[0].names]
@@ -117,8 +129,10 @@ def _block(grid: Grid, heading: Ints, body: Ints) -> Block:
     names: tuple[str, ...] = ()
     if lines:
         above = [lines[-1][j] for j in in_use[1:] or in_use]
-        is_title = grid.separator == " " and sum(map(bool, lines[-1])) > len(in_use)
-        if 2 * sum(map(bool, above)) > len(above) and not is_title:
+        are_names = 2 * sum(map(bool, above)) > len(above)
+        if grid.separator == " ":  # the dates' column may have no name, which shifts the others
+            are_names = len(in_use) - sum(map(bool, lines[-1])) in (0, 1)
+        if are_names:
             names = tuple(filter(None, lines.pop()))
     title = " ".join(filter(None, lines[-1])) if lines else ""
     return Block(heading, body, names, title)

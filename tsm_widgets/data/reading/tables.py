@@ -9,13 +9,13 @@ import pandas as pd
 from ...checks import listing, suggestion
 from ...errors import DataError
 from ..dates.frequencies import frequency_of
-from . import quickstats
+from . import climate, quickstats
 from .across import find_across
 from .cells import Grid
 from .dating import Dating, text_source, typed_source
 from .indexing import indexed
-from .layout import Table, find_table, is_counter, without_blanks
-from .names import tidy_names
+from .layout import Table, find_table, without_blanks
+from .names import is_counter, tidy_names
 from .numbers import convert
 from .options import YEARS_BY_PERIODS, Findings, Options, check_size
 from .stacked import one_of_several
@@ -30,7 +30,8 @@ def as_table(opened: Grid | pd.DataFrame, options: Options, found: Findings) -> 
         options = replace(options, layout=None)
     if isinstance(opened, Grid):
         found.preview = opened.cells(0, 12, 10)
-        frame = _from_grid(without_blanks(opened, options), options, found)
+        grid, options = climate.without_frame(without_blanks(opened, options), options, found)
+        frame = _from_grid(grid, options, found)
     else:
         options.refuse(("decimal", "header", "layout", "table"), _TYPED)
         frame = _from_typed(opened, options, found)
