@@ -87,7 +87,7 @@ def test_an_old_copy_is_renewed_or_else_used_with_a_warning(server, tmp_path):
     "reply",
     [
         b"",
-        b"<html><p>Down for maintenance</p></html>",
+        b"<html>Down for maintenance</html>",
         b'{"data": []}',
         b"date,UNRATE\n2020-01-01,",
     ],

@@ -97,11 +97,12 @@ def test_a_trend_is_not_carried_absurdly_far(counties):
     assert table["rate"]["b"] == pytest.approx(normal_rate(mean, sd, 0.9 * mean), rel=1e-3)
 
 
-def test_the_gamma_limits_warning_does_not_vouch_for_the_rates():
+def test_the_gamma_limits_note_does_not_vouch_for_the_rates():
     skewed = np.random.default_rng(1).lognormal(4, 0.4, 80)  # more so than any Beta
     y = pd.Series(skewed, np.arange(1940, 2020))
-    (warning,) = tsm.YieldModel(method="two_stage", degree=1).fit(y).warnings
-    assert "gamma" in warning and "rates" not in warning
+    (notice,) = tsm.YieldModel(method="two_stage", degree=1).fit(y).notices
+    assert (notice.code, notice.severity) == ("gamma_limit", "note")
+    assert "rates" not in notice.text
 
 
 def test_an_infinite_log_score_is_explained(counties):

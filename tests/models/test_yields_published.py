@@ -10,6 +10,10 @@ SOYBEANS = "Kossuth Sioux Pottawattamie Plymouth Webster Woodbury Benton Grundy 
 pytestmark = pytest.mark.usefixtures("real_data")
 
 
+def notes(fit):
+    return {notice.code: notice for notice in fit.notices if notice.severity == "note"}
+
+
 def three_fits(crop, county):
     data = tsm.datasets.county_yields("IA", crop).loc[:"2007"]
     options = {}, {"method": "two_stage"}, {"method": "two_stage", "as_published": True}
@@ -33,7 +37,8 @@ def test_the_recomputed_table(county, crop, logliks, least_beta, vuongs, rates):
     betas = [moving.distribution(year).beta for year in (1927, 2007)]
     betas.append(moving.distribution(moving.residuals.index[0]).beta)
     assert min(betas) == pytest.approx(least_beta, abs=0.01)
-    assert ("constraint binds" in " ".join(moving.warnings)) == (least_beta == 1)
+    assert ("constraint_binds" in notes(moving)) == (least_beta == 1)
+    assert all(fit.usable for fit in fits)
     assert [tsm.stats.vuong(moving, f).statistic for f in staged] == pytest.approx(vuongs, abs=0.01)
     assert [100 * fit.rate(0.75, 2006) for fit in fits[:2]] == pytest.approx(rates, abs=0.001)
     assert tsm.stats.vuong(moving, staged[1]).warnings
@@ -42,13 +47,14 @@ def test_the_recomputed_table(county, crop, logliks, least_beta, vuongs, rates):
 def test_the_jacobian_decides_the_papers_comparison():
     names = [("corn", c) for c in CORN.split()] + [("soybeans", c) for c in SOYBEANS.split()]
     fits = {name: three_fits(*name) for name in names}
-    assert sum(any("β ≥ 1" in w for w in each[0].warnings) for each in fits.values()) == 14
+    binding = [notes(each[0]).get("constraint_binds") for each in fits.values()]
+    assert sum("β ≥ 1" in str(notice) for notice in binding) == 14
     for rival, wins in ((1, 12), (2, 20)):
         found = [tsm.stats.vuong(each[0], each[rival]).statistic for each in fits.values()]
         assert sum(statistic > 1.96 for statistic in found) == wins
     moving, *staged = fits["soybeans", "Webster"]
     assert [fit.aic - moving.aic for fit in staged] == pytest.approx([11.1, 92.4], abs=0.05)
-    assert any("gamma" in text for text in fits["soybeans", "Crawford"][1].warnings)
+    assert "gamma_limit" in notes(fits["soybeans", "Crawford"][1])
 
 
 def test_the_quadratic_model_finds_the_higher_of_its_maxima():
@@ -74,6 +80,7 @@ def test_oklahomas_wheat_with_its_gaps_and_short_series():
     data = tsm.datasets.county_yields("OK", "wheat")
     table = tsm.rate_counties(tsm.YieldModel(), data, year=2010)
     is_recent = data.loc["2000":"2020"].notna().any()
-    assert ((table["error"] == "") == ((data.count() >= 12) & is_recent)).all()
-    assert not table["warnings"].str.contains("converge").any()
+    is_fitted = table["status"].isin(["rated", "unusable"])
+    assert (is_fitted == ((data.count() >= 12) & is_recent)).all()
+    assert not table["codes"].str.contains("not_converged").any()
     assert np.isfinite(table["rate"][table["error"] == ""]).all()

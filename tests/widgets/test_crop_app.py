@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
+from tests.data.test_county_yields import write_montanas_wheat
 from tests.models.test_yields import OPTIONS
 
 
@@ -115,3 +116,34 @@ def test_a_rival_whose_fit_has_warnings_is_marked_in_that_range(drive):
     data = pd.DataFrame({"a": np.random.default_rng(53).normal(100, 10, 60)}, range(1960, 2020))
     rates = drive(data, app=tsm.CropApp).tab("Rates")
     assert "(Two-normal mixture, whose fit has warnings)" in rates.spread.text.value
+
+
+def test_an_unusable_fit_is_named_as_such_wherever_its_rate_would_be(drive, rng):
+    data = pd.DataFrame(rng.normal(100, 10, (60, 2)), np.arange(1960, 2020), ["rising", "steady"])
+    data["rising"] += 2 * np.arange(60)
+    user = drive(data, tsm.YieldModel("rising", family="normal", degree=0), app=tsm.CropApp)
+    rates = user.tab("Rates")
+    assert "Unusable fit" in rates.headline.text.value
+    assert "Left out as unusable: Time-varying normal, constant" in rates.spread.text.value
+    html = user.tab("All counties").rates.text.value
+    assert "1 of 2 columns rated" in html
+    assert "the fit is unusable: rising" in html
+
+
+def test_a_class_of_wheat_reaches_the_session_and_the_code(user, tmp_path, monkeypatch):
+    write_montanas_wheat(tmp_path)
+    monkeypatch.setenv("TSM_DATA", str(tmp_path))
+    for name, value in {"crop": "wheat", "wheat_class": "spring", "state": "MT"}.items():
+        user.model.place.fields[name].control.value = value
+    user.bench.wait()
+    assert list(user.bench.session.data) == ["Bay", "Cox"]
+    assert user.model.place.read() == {"state": "MT", "crop": "wheat", "wheat_class": "spring"}
+    user.bench.session.save(tmp_path / "wheat.tsm")
+    tsm.Session.load(tmp_path / "wheat.tsm").export(tmp_path / "wheat.py")
+    call = "county_yields('MT', 'wheat', wheat_class='spring')"
+    assert call in (tmp_path / "wheat.py").read_text()
+
+    user.tab("Data")
+    user.set(service="county_yields", state="MT", crop="wheat", wheat_class="durum")
+    user.press(user.panel.opening.get)
+    assert list(user.bench.session.data) == ["Cox"]

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import sys
+import traceback
 import uuid
 from collections.abc import Iterator, Sequence
 from pathlib import Path
@@ -170,6 +171,8 @@ def as_xlsx(frame: pd.DataFrame) -> bytes:
                 _close_files(sheet)
     except (OSError, FileCreateError) as error:
         cause = error.args[0] if isinstance(error, FileCreateError) else error
+        # This frees xlsxwriter's unfinished archive while the buffer behind it is still open.
+        traceback.clear_frames(cause.__traceback__)
         reason = getattr(cause, "strerror", None) or cause
         raise DataError(
             f"Cannot write the workbook's temporary files: {reason}. Make room on the disk, or "

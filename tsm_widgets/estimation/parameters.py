@@ -178,7 +178,9 @@ class Region:
         """Whether the fixed values leave `limit` for the optimiser to keep."""
         if not limit.weights.keys() <= fixed.keys():
             return True
-        if sum(weight * fixed[name] for name, weight in limit.weights.items()) < limit.floor:
+        terms = [weight * fixed[name] for name, weight in limit.weights.items()]
+        # Estimates that sit on a limit may be past it by a rounding.
+        if sum(terms) < limit.floor - 1e-10 * sum(map(abs, [*terms, *limit.weights.values()])):
             raise SpecificationError(f"The fixed values break the limit {limit.text}.", "fixed")
         return False
 

@@ -11,6 +11,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..notices import Notice
 from ..report.tables import Table
+from .climb import Summit
 from .compiled import Compiled
 from .long_run import HAC
 from .parameters import Inequality, Parameter
@@ -52,6 +53,8 @@ class Problem(Simulable):
     is_simultaneous = False
     #: Whether a close second maximum tells another story, and so deserves a warning, not a note.
     warns_of_rivals = False
+    #: Whether a higher maximum that was not `eligible` is kept, as the first of the rivals.
+    reports_ineligible = False
     #: Whether a search that has met several maxima has often missed a higher one.
     is_rugged = False
     #: Pre-sample variances that do not move with the parameters, if it has such.
@@ -126,6 +129,10 @@ class Problem(Simulable):
     def is_spurious(self, theta: Floats) -> bool:
         """Whether a maximum is an artefact, to be reported only if there is no other."""
         return False
+
+    def eligible(self, summits: list[Summit]) -> list[Summit]:
+        """The maxima among which the highest is to be reported."""
+        return [each for each in summits if not self.is_spurious(each.theta)] or summits
 
     @abstractmethod
     def objective(self, theta: Floats) -> tuple[float, Floats]:

@@ -106,13 +106,16 @@ class Search:
         return self._finished(summits, otherwise)
 
     def _best_of(self, summits: list[Summit]) -> Optimum:
+        top = _highest(summits)
         if len(summits) > 1:
-            summits = [s for s in summits if not self.problem.is_spurious(s.theta)] or summits
+            summits = self.problem.eligible(summits)
         best = _highest(summits)
         distinct = [best]
         for summit in sorted(summits, key=lambda summit: -summit.value):
             if summit.converged and summit.value < distinct[-1].value - 0.01:
                 distinct.append(summit)
+        if self.problem.reports_ineligible and top.value > best.value + 0.01:
+            distinct.insert(1, top)
         return Optimum(best.theta, best.value, best.converged, tuple(distinct[1:]))
 
     def widen(self, found: Optimum, rng: np.random.Generator) -> Optimum:

@@ -12,7 +12,7 @@ from ...report.charts import BLUE, GREY, PALETTE, SKY, VERMILION, Chart, Layer
 from .contracts import Contract
 from .distributions import Distribution, Empirical
 from .fit import YieldFit
-from .rivals import labelled
+from .rivals import labelled, marked
 
 
 def _years(fit: YieldFit, ahead: int = 0) -> pd.Index:
@@ -77,7 +77,7 @@ def densities_chart(fits: Any, year: int | None = None) -> Chart:
     year, layers = next(iter(named.values()))._year(year), []
     for (name, fit), colour in zip(named.items(), cycle(PALETTE)):
         x, y = _outline(fit.distribution(year))
-        layers.append(Layer("line", pd.Index(x), y, name, colour))
+        layers.append(Layer("line", pd.Index(x), y, marked(name, fit), colour))
     return Chart(f"Densities of the yield in {year}", tuple(layers), "Yield")
 
 
@@ -90,6 +90,6 @@ def rates_chart(
         if since is not None:
             years = years[years >= whole(since, "since", -9999, years[-2])]
         rates = 100 * terms.rate(fit._at(years.to_numpy(dtype=float)))
-        layers.append(Layer("line", years, rates, name, colour))
+        layers.append(Layer("line", years, rates, marked(name, fit), colour))
     floor = Layer("dashes", years[[0, -1]], np.zeros(2), "", GREY)
     return Chart(f"Premium rates at {terms.words}", (*layers, floor), "Year", "% of liability")

@@ -22,7 +22,7 @@ from ...stats.forecast_tests import encompassing
 from ...stats.likelihood_tests import vuong
 from .fit import YieldFit
 from .intervals import estimated
-from .rivals import labelled
+from .rivals import labelled, warnings_of_unusable
 from .trends import check_length
 
 SCHEMES = {
@@ -51,7 +51,10 @@ class YieldComparison(Reported):
 
     def _part(self, *columns: tuple[str, str, Any]) -> Table:
         rows = tuple(
-            (name, *("" if pd.isna(row[key]) else text(row[key]) for key, _, text in columns))
+            (
+                name if row["usable"] else f"{name} (unusable)",
+                *("" if pd.isna(row[key]) else text(row[key]) for key, _, text in columns),
+            )
             for name, row in self.table.iterrows()
         )
         return Table(rows, ("Model", *(title for _, title, _ in columns)))
@@ -139,9 +142,10 @@ def _out_of_sample(
 def _in_sample(fit: YieldFit, first: YieldFit, count: int, **options: Any) -> dict[str, float]:
     row = {"parameters": fit._size, "loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
     row |= dict.fromkeys(("vuong", "vuong_pvalue", "chi_squared_pvalue", "ks_pvalue"), math.nan)
-    with contextlib.suppress(TsmError):
-        test = vuong(first, fit)
-        row |= {"vuong": test.statistic, "vuong_pvalue": test.pvalue}
+    if first.usable and fit.usable:
+        with contextlib.suppress(TsmError):
+            test = vuong(first, fit)
+            row |= {"vuong": test.statistic, "vuong_pvalue": test.pvalue}
     if fit._problem.is_likelihood:
         for key, check in (("chi_squared_pvalue", chi_squared_fit), ("ks_pvalue", ks_fit)):
             row[key] = check(fit, count, **options).pvalue
@@ -163,7 +167,8 @@ def compare_yields(
     In sample: the criteria, Vuong's test against the first, and tests of fit from so many
     `replications`. Out of sample, each model is estimated afresh: without each year in turn; up to
     two years before each of the last `two_ahead`; and without the `last_years`. The result has a
-    `table`, the `predictions` and `encompassing()`.
+    `table`, the `predictions` and `encompassing()`. A fit that is not `usable` is marked in the
+    table, and is not tested against another.
 
     >>> data = tsm.datasets.load("india_crops")
     >>> fits = [tsm.YieldModel("rice_yield", method=m).fit(data) for m in ("two_stage", "rma")]
@@ -189,10 +194,10 @@ def compare_yields(
     table["crps"], table["log_score"] = crps.mean(), logs.mean()
     table["outside"] = impossible.sum().where(logs.notna().any())
     table["log_score_inside"] = logs[~impossible.any(axis=1)].mean()
+    table["usable"] = [fit.usable for fit in named.values()]
+    doubts = [*warnings_of_unusable(named), *doubts]
     for name, fit in named.items():
         if fit._problem.incomparable:
             doubts.append(f"{name}: {fit._problem.incomparable}")
-        if not fit.converged:
-            doubts.append(f"{name}: the search did not converge.")
     predictions = pd.concat([actual, scores["mean"]], axis=1)
     return YieldComparison(table, predictions, tuple(doubts), first._yields.name)

@@ -16,7 +16,7 @@ from ...sampling.runner import replicate
 from .contracts import Contract
 from .fit import YieldFit
 from .intervals import estimated
-from .rivals import labelled
+from .rivals import labelled, warnings_of_unusable
 
 
 def _errors(
@@ -57,7 +57,14 @@ def rate_cross_validation(
     """
     named, terms, rng = labelled(fits), Contract.checked(coverage), generator(seed)
     first, models = next(iter(named.values())), [fit.model for fit in named.values()]
-    years = first._yields.years if year is None else np.array([float(first._year(year))])
+    for text in warnings_of_unusable(named):
+        doubt(text)
+    years = first._yields.years
+    if year is not None:
+        year = first._year(year)
+        years = np.array([float(year)])
+        for notice in first._about_distance(year):
+            doubt(notice.text)
     parts = {}
     for name, truth in named.items():
         true = terms.rate(truth._at(years))

@@ -1,7 +1,7 @@
 """The parametric families: their parameters, and a distribution from those."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,30 +24,39 @@ class Family(NamedTuple):
     signed: bool = False
 
 
+def _beta(alpha: Any, beta: Any, scale: Any, location: Any = 0.0) -> Beta:
+    return Beta(alpha, beta, _shift=location, _scale=scale)
+
+
+def _normal(mean: Any, sd: Any) -> Normal:
+    return Normal(_shift=mean, _scale=sd)
+
+
+def _lognormal(mu: Any, sigma: Any) -> Lognormal:
+    return Lognormal(sigma, _scale=np.exp(mu))
+
+
+def _weibull(shape: Any, scale: Any) -> Weibull:
+    return Weibull(shape, _scale=scale)
+
+
+def _logistic(mean: Any, scale: Any) -> Logistic:
+    return Logistic(_shift=mean, _scale=scale)
+
+
 FAMILIES = {
-    "beta": Family(
-        "Beta", kernels.BETA, ("alpha", "beta", "scale"), (True, True, True),
-        lambda alpha, beta, scale: Beta(alpha, beta, _scale=scale),
-    ),
+    "beta": Family("Beta", kernels.BETA, ("alpha", "beta", "scale"), (True, True, True), _beta),
     "beta4": Family(
-        "four-parameter Beta", kernels.BETA, ("alpha", "beta", "scale", "location"),
+        "four-parameter Beta",
+        kernels.BETA,
+        ("alpha", "beta", "scale", "location"),
         (True, True, True, False),
-        lambda alpha, beta, scale, location: Beta(alpha, beta, _shift=location, _scale=scale),
+        _beta,
     ),
-    "normal": Family(
-        "normal", kernels.NORMAL, ("mean", "sd"), (False, True),
-        lambda mean, sd: Normal(_shift=mean, _scale=sd), signed=True,
-    ),
-    "lognormal": Family(
-        "lognormal", kernels.LOGNORMAL, ("mu", "sigma"), (False, True),
-        lambda mu, sigma: Lognormal(sigma, _scale=np.exp(mu)),
-    ),
-    "weibull": Family(
-        "Weibull", kernels.WEIBULL, ("shape", "scale"), (True, True),
-        lambda shape, scale: Weibull(shape, _scale=scale),
-    ),
+    "normal": Family("normal", kernels.NORMAL, ("mean", "sd"), (False, True), _normal, signed=True),
+    "lognormal": Family("lognormal", kernels.LOGNORMAL, ("mu", "sigma"), (False, True), _lognormal),
+    "weibull": Family("Weibull", kernels.WEIBULL, ("shape", "scale"), (True, True), _weibull),
     "logistic": Family(
-        "logistic", kernels.LOGISTIC, ("mean", "scale"), (False, True),
-        lambda mean, scale: Logistic(_shift=mean, _scale=scale), signed=True,
+        "logistic", kernels.LOGISTIC, ("mean", "scale"), (False, True), _logistic, signed=True
     ),
-}  # fmt: skip
+}

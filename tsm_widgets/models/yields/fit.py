@@ -1,7 +1,7 @@
 """What a fitted yield model says of any year, and the price of insuring it."""
 
-import contextlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from functools import cached_property
 from typing import Any, cast
 
@@ -15,15 +15,31 @@ from ...errors import SpecificationError, TsmError
 from ...estimation.covariance import Covariance
 from ...estimation.fit import Fit
 from ...estimation.forecast import Forecast
-from ...notices import Notice, note
+from ...notices import Notice, note, texts, warning
 from ...sampling.progress import Reporter
 from ...sampling.runner import replicate
 from .contracts import AREA_COVERAGES, COVERAGES, Contract, positive
 from .distributions import Distribution
 from .intervals import RateInterval, rate_interval
+from .maxima import about_other_maxima
 from .problem import FAR, YieldProblem
 
 _REFITS = 199
+#: A rate below this is doubted if the contract would have paid within so many years.
+_NEGLIGIBLE, _MEMORY = 1e-4, 40
+
+
+def unusable_words(notices: Iterable[Notice]) -> str:
+    """Why nothing should be rated, or nothing if none of these notices is so grave."""
+    reasons = texts(notices, "unusable")
+    return " ".join(["This fit is unusable for rating.", *reasons]) if reasons else ""
+
+
+def _warn_of(notices: list[Notice]) -> None:
+    """In one warning, which starts by saying so if the fit is unusable."""
+    sentences = [unusable_words(notices), *texts(notices, "warning")]
+    if any(sentences):
+        doubt(" ".join(sentences).strip())
 
 
 class YieldFit(Fit):
@@ -32,6 +48,9 @@ class YieldFit(Fit):
     `contract` is `"shortfall"`, the paper's, which makes up the yield to its guarantee; or
     `"area"`, Area Yield Protection. The guarantee is `coverage` times the year's mean yield, or
     times `expected` where that is given.
+
+    A fit whose mean or spread is far from the recent yields is not `usable`, and its rates and
+    distributions come with a warning that says so.
     """
 
     @property
@@ -53,13 +72,66 @@ class YieldFit(Fit):
             year = year.year
         elif isinstance(year, str) and year.isdecimal():
             year = int(year)
-        year = last + 1 if year is None else whole(year, "year", first - 100, last + 100)
+        return last + 1 if year is None else whole(year, "year", first - 100, last + 100)
+
+    def _about_distance(self, year: int) -> Iterator[Notice]:
+        first, last = (int(end) for end in self._yields.years[[0, -1]])
         if (gap := max(first - year, year - last)) > FAR:
-            doubt(
+            yield warning(
+                "extrapolated",
                 f"{year} is {gap} years outside the sample, {first} to {last}, so its distribution "
-                "rests on the shape assumed for the trend."
+                "rests on the shape assumed for the trend.",
             )
-        return year
+
+    def _about_year(self, year: int) -> list[Notice]:
+        """What stands against that year's distribution. A trend may go astray after the sample."""
+        problem = self._yields
+        found = list(self._defects)
+        if self.usable and year > problem.years[-1] + 1:
+            moments = problem.mean_and_sd(self._optimum.theta, year)
+            found.extend(problem.recent.about_moments(year, *moments))
+        found.extend(self._about_distance(year))
+        return found
+
+    def _about_contract(
+        self, terms: Contract, year: int, yields: Distribution, expected: float
+    ) -> Iterator[Notice]:
+        if terms.area and not 0.7 - 1e-9 <= terms.coverage <= 0.9 + 1e-9:
+            text = "Area Yield Protection is sold only at 70% to 90% coverage."
+            yield warning("not_sold", text)
+        if (chance := yields.cdf(0.0)) > 0.005:
+            text = f"In {year} the model gives a negative yield a chance of {chance:.1%}."
+            yield warning("negative_yields", text)
+        guarantee = terms.coverage * expected
+        is_negligible = terms.rate(yields, expected) < _NEGLIGIBLE
+        problem = self._yields
+        if is_negligible and problem.is_beyond_the_record(self._optimum.theta, year, guarantee):
+            yield warning(
+                "no_loss_on_record",
+                f"At {terms.words} the rate is 0 or nearly, because the record holds no loss that "
+                "deep. That does not mean that there is no risk: try a longer sample or another "
+                "method.",
+            )
+        elif year > problem.years[-1]:
+            chance = float(yields.cdf(guarantee))
+            found = list(problem.recent.about_losses(terms.words, yields.mean - guarantee, chance))
+            if is_negligible and not found:
+                found.extend(self._about_past_losses(terms, guarantee / yields.mean))
+            yield from found
+
+    def _about_past_losses(self, terms: Contract, share: float) -> Iterator[Notice]:
+        """For a negligible rate, on a contract that pays below this share of the mean."""
+        problem = self._yields
+        is_loss = problem.y < share * self._at(problem.years).mean
+        years = problem.years[is_loss & (problem.years > problem.years[-1] - _MEMORY)]
+        if len(years):
+            listed = listing([f"{year:.0f}" for year in years[::-1]], quote=False, most=4)
+            yield warning(
+                "negligible_rate",
+                f"At {terms.words} the rate is below {_NEGLIGIBLE:.2%}, yet the contract would "
+                f"have paid in {listed}. The fit takes that risk to have all but gone.",
+                years=tuple(years.astype(int).tolist()),
+            )
 
     def distribution(self, year: int | None = None) -> Distribution:
         """That year's yield.
@@ -67,7 +139,10 @@ class YieldFit(Fit):
         It has `pdf`, `logpdf`, `cdf`, `quantile`, `shortfall` and `simulate(size, seed=...)`, and
         its `mean`, `variance`, `skewness` and `kurtosis`.
         """
-        return self._at(self._year(year))
+        year = self._year(year)
+        found = self._at(year)
+        _warn_of(self._about_year(year))
+        return found
 
     @property
     def trend(self) -> pd.Series:
@@ -84,11 +159,9 @@ class YieldFit(Fit):
     ) -> tuple[Contract, Distribution, float]:
         terms, year = Contract.checked(coverage, contract), self._year(year)
         yields = self._at(year)
-        if terms.area and not 0.7 - 1e-9 <= terms.coverage <= 0.9 + 1e-9:
-            doubt("Area Yield Protection is sold only at 70% to 90% coverage.")
-        if (chance := yields.cdf(0.0)) > 0.005:
-            doubt(f"In {year} the model gives a negative yield a chance of {chance:.1%}.")
-        return terms, yields, yields.mean if expected is None else positive(expected, "expected")
+        expected = yields.mean if expected is None else positive(expected, "expected")
+        _warn_of([*self._about_year(year), *self._about_contract(terms, year, yields, expected)])
+        return terms, yields, expected
 
     def rate(
         self,
@@ -158,9 +231,15 @@ class YieldFit(Fit):
             coverages = AREA_COVERAGES if contract == "area" else COVERAGES
         if not isinstance(coverages, Iterable):
             raise SpecificationError("coverages is a list, such as [0.7, 0.9].", "coverages")
+        year = self._year(year)
+        yields = self._at(year)
+        mean = yields.mean if expected is None else positive(expected, "expected")
         rows = {}
-        for coverage in coverages:
-            terms, yields, mean = self._terms(coverage, year, contract, expected)
+        remarks: dict[str, Notice] = {}
+        for terms in (Contract.checked(coverage, contract) for coverage in coverages):
+            # Of each kind of remark, the last is kept: usually that on the highest coverage.
+            for notice in self._about_contract(terms, year, yields, mean):
+                remarks[notice.code] = notice
             guarantee, rate = terms.coverage * mean, terms.rate(yields, mean)
             liability = terms.liability(mean, price, protection)
             rows[terms.coverage] = {
@@ -171,6 +250,7 @@ class YieldFit(Fit):
                 "liability": liability,
                 "premium": rate * liability,
             }
+        _warn_of([*self._about_year(year), *remarks.values()])
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("coverage")
 
     def rate_interval(
@@ -193,12 +273,16 @@ class YieldFit(Fit):
         terms, _, mean = self._terms(coverage, year, contract, expected)
         options = {"seed": seed, "executor": executor, "progress": progress}
         given = None if expected is None else mean
-        return rate_interval(self, terms, self._year(year), given, level, replications, **options)
+        year = self._year(year)
+        found = rate_interval(self, terms, year, given, level, replications, **options)
+        return replace(found, _defect=unusable_words(self._about_year(year)))
 
     def forecast(self, steps: int, *, future: Any = None) -> Forecast:
         """The `steps` years after the sample, up to 100."""
-        self._year(int(self._yields.years[-1]) + whole(steps, "steps", 1, 100))
-        return super().forecast(steps, future=future)
+        year = int(self._yields.years[-1]) + whole(steps, "steps", 1, 100)
+        forecast = super().forecast(steps, future=future)
+        _warn_of(list(self._about_distance(year)))
+        return forecast
 
     @property
     def _is_irregular(self) -> bool:
@@ -240,13 +324,8 @@ class YieldFit(Fit):
 
     @property
     def _rivalry(self) -> str:
-        words = super()._rivalry
-        if words:
-            year, contract = self._yields.years[-1] + 1, Contract(0.75)
-            with contextlib.suppress(TsmError):
-                rival = self._yields.distribution(self._optimum.rivals[0].theta, year)
-                words += (
-                    f" There the rate for {year:.0f} at 75% coverage is "
-                    f"{contract.rate(rival):.3%}, against {contract.rate(self._at(year)):.3%} here."
-                )
-        return words
+        """None in general terms, since `_test_notices` judges other maxima by their rates."""
+        return ""
+
+    def _test_notices(self) -> Iterator[Notice]:
+        return about_other_maxima(self._yields, self._optimum)

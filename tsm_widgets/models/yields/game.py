@@ -10,7 +10,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import generator, whole
 from ...data.timeline import Sample, sample_rows
-from ...errors import Cancelled, DataError, SpecificationError, TsmError
+from ...errors import Cancelled, DataError, EstimationError, SpecificationError, TsmError
 from ...hosting import check_replications
 from ...report.numbers import count, decimals, pvalue
 from ...report.tables import Report, Reported, Table
@@ -18,7 +18,7 @@ from ...sampling.progress import Reporter
 from ...sampling.runner import run_each
 from .contracts import Contract
 from .counties import counties_of
-from .intervals import estimated
+from .fit import unusable_words
 from .record import Record, column_record
 from .rivals import for_any_county
 from .spec import YieldModel
@@ -61,7 +61,13 @@ def _contract(
 ) -> list[list[float]]:
     """`_TERMS`, with each model as the challenger. The incumbent sets the guarantee."""
     record, row = cases[number]
-    found = [estimated(model, record.only(slice(row)))._at(record.years[row]) for model in models]
+    year = int(record.years[row])
+    found = []
+    for model in models:
+        fit = model._fit_to(record.only(slice(row)))
+        if reason := unusable_words(fit._about_year(year)):
+            raise EstimationError(f"{record.history.name}, {model._label}: {reason}")
+        found.append(fit._at(year))
     sides = []
     for challenger, incumbent in (found, found[::-1]):
         guarantee, rate = terms.coverage * incumbent.mean, terms.rate(incumbent)
@@ -119,7 +125,8 @@ def rating_game(
     In each of the last `years`, both models rate an acre of each column of `data` from earlier
     years alone. The challenger retains the contracts that it thinks overpriced, and cedes the
     rest. Their loss ratios are compared with those of `replications` random portfolios, and then
-    the roles are swapped. The result has a `table` and all the `contracts`.
+    the roles are swapped. A contract for which either fit is unusable is left out, with a warning.
+    The result has a `table` and all the `contracts`.
 
     >>> data = tsm.datasets.load("india_crops")[["rice_yield", "wheat_yield"]]
     >>> game = tsm.rating_game(tsm.YieldModel(), tsm.YieldModel(method="rma"), data, seed=1)

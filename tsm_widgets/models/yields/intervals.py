@@ -22,6 +22,8 @@ class RateInterval(Reported):
     level: float
     _run: Run
     _title: str
+    #: Why the fit is unusable, if it is.
+    _defect: str = ""
 
     @property
     def draws(self) -> pd.Series:
@@ -51,7 +53,8 @@ class RateInterval(Reported):
             f"From {len(self._run.results):,} histories simulated from the fit, each estimated "
             "afresh. It takes the model's form as right."
         )
-        return Report(self._title, (), (table,), self._run.warnings, (note,))
+        warnings = (self._defect, *self._run.warnings) if self._defect else self._run.warnings
+        return Report(self._title, (), (table,), warnings, (note,))
 
 
 def estimated(model: Any, record: Any) -> Any:

@@ -1,7 +1,9 @@
 """The paper's two models: one distribution of detrended yields, or one that moves with time."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Iterator
+from itertools import chain
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,7 +11,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import EstimationError
 from ...estimation.compiled import Compiled
-from ...estimation.parameters import Inequality, Parameter
+from ...estimation.parameters import Inequality, Parameter, Region
 from ...kernels.yields import BETA, yield_criterion, yield_terms
 from ...notices import Notice, note, warning
 from . import starts, trends
@@ -50,6 +52,18 @@ class Parametric(YieldProblem):
         yield_terms(theta, settings, data, out)
         return (out[1:, None] * data[2:]).reshape(len(theta), -1)
 
+    @abstractmethod
+    def own_starts(self) -> Iterator[Floats]:
+        """Those that suit the model when nothing is fixed or bounded."""
+
+    def starts(self) -> Iterator[Floats]:
+        model = self.model
+        every = chain(self.adopted, self.own_starts())
+        if not (model.fixed or model.bounds):
+            return every
+        region = Region(self.parameters, self.inequalities, model.fixed, model.bounds)
+        return (starts.within(region, theta) for theta in every)
+
     def may_have_rivals(self, theta: Floats) -> bool:
         return True
 
@@ -68,10 +82,7 @@ class Parametric(YieldProblem):
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         if self.family.code == BETA and self.betas(theta).max() > 0.01 * GAMMA_LIMIT:
-            yield note(
-                "gamma_limit",
-                AT_GAMMA,
-            )
+            yield note("gamma_limit", AT_GAMMA)
 
 
 class TwoStage(Parametric):
@@ -134,7 +145,7 @@ class TwoStage(Parametric):
             text = "location + scale ≥ the highest rescaled yield"
             self.inequalities = [Inequality({"location": 1, "scale": 1}, high, text)]
 
-    def starts(self) -> Iterator[Floats]:
+    def own_starts(self) -> Iterator[Floats]:
         return starts.detrended(self.model.family, self.z)
 
     def _distribution(self, theta: Floats, years: Any) -> Distribution:
@@ -164,10 +175,7 @@ class TwoStage(Parametric):
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
         if self.incomparable:
-            yield warning(
-                "incomparable",
-                self.incomparable,
-            )
+            yield warning("incomparable", self.incomparable)
 
 
 class TimeVarying(Parametric):
@@ -206,8 +214,7 @@ class TimeVarying(Parametric):
             weights = dict(zip(scale, columns[t], strict=True))
             yield Inequality(weights, logs[t] + MARGIN, f"scale ≥ the yield of {years[t]}")
 
-    def starts(self) -> Iterator[Floats]:
-        yield from self.adopted
+    def own_starts(self) -> Iterator[Floats]:
         if self.family.code == BETA:
             yield from starts.moving_beta(self.x, self.inverse, self.likelihood.data[1])
         else:

@@ -1,8 +1,10 @@
 """What all yield models share: years that are independent, each with its own distribution."""
 
 import copy
+import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
 
 import numpy as np
@@ -12,6 +14,7 @@ from scipy import special
 from ...arrays import Floats
 from ...data.calendar import extended
 from ...errors import DataError, EstimationError
+from ...estimation.climb import Summit
 from ...estimation.forecast import Forecast
 from ...estimation.problem import Description, Problem
 from ...estimation.shocks import Paths
@@ -20,6 +23,7 @@ from ...notices import Notice, warning
 from ...report.numbers import count
 from ..laws import Normal
 from .distributions import Distribution
+from .recent import DOUBTFUL, UNUSABLE, Limits, RecentRecord
 from .record import FEWEST_YEARS, MOST_YEARS, Record, by_year
 
 if TYPE_CHECKING:
@@ -27,6 +31,8 @@ if TYPE_CHECKING:
 
 #: Further than this many years from the sample, a distribution is mostly the trend's guess.
 FAR = 5
+#: The data hardly choose between maxima whose log-likelihoods are within this.
+CLOSE = 2.0
 AT_GAMMA = (
     "β and the scale have run off together, to the limit where a Beta is a gamma distribution. "
     "Only their ratio means anything."
@@ -43,6 +49,7 @@ class _Spread(NamedTuple):
 
 class YieldProblem(Problem):
     warns_of_rivals = heteroscedastic = True
+    reports_ineligible = True
     has_iid_shocks = False
     moving_origin = "The parameters are those of each window's last year, so they follow the trend."
     remedies: ClassVar = {
@@ -50,7 +57,7 @@ class YieldProblem(Problem):
         "Volatility clustering": "Try a spread that changes in another way, or a later start.",
         "Normality": "Under the right family they would be: try another.",
     }
-    #: The maxima of a model that this one nests, as this one's parameters.
+    #: The maxima of a model that this one nests, or of this one unrestricted, as starts.
     adopted: Sequence[Floats] = ()
 
     def __init__(self, model: "YieldModel", record: Record) -> None:
@@ -93,7 +100,46 @@ class YieldProblem(Problem):
         other.record, other.years, other.y, other.rows = (
             wider.record, wider.years, wider.y, wider.rows
         )  # fmt: skip
+        other.recent = self.recent  # the parameters are still those of the fitted years
         return other
+
+    @cached_property
+    def recent(self) -> RecentRecord:
+        return RecentRecord.of(self.years, self.y)
+
+    @np.errstate(all="ignore")
+    def mean_and_sd(self, theta: Floats, year: float) -> tuple[float, float]:
+        found = self._distribution(theta, year)
+        return float(found.mean), math.sqrt(found.variance)
+
+    def is_spurious(self, theta: Floats) -> bool:
+        """Whether the next year's distribution is too far from the recent yields to rate with."""
+        return self._strays(theta, UNUSABLE)
+
+    def _strays(self, theta: Floats, limits: Limits) -> bool:
+        year = self.recent.last_year + 1
+        return self.recent.strays(year, *self.mean_and_sd(theta, year), limits)
+
+    def eligible(self, summits: list[Summit]) -> list[Summit]:
+        """The usable ones; and where the best of those is doubtful, any sound ones close to it.
+
+        A Beta's mean is its scale times α / (α + β). When α and β have different trends, that
+        product can rise and then fall, or bend through a few isolated years, while the variance
+        shrinks exponentially. The likelihood often has such a maximum a little above a sound one.
+        """
+        highest = max(summits, key=lambda each: each.value)
+        if not self._strays(highest.theta, DOUBTFUL):
+            return summits
+        usable = [each for each in summits if each.converged and not self.is_spurious(each.theta)]
+        if not usable:
+            return summits
+        floor = max(each.value for each in usable) - CLOSE
+        close = [each for each in usable if each.value >= floor]
+        return [each for each in close if not self._strays(each.theta, DOUBTFUL)] or usable
+
+    def is_beyond_the_record(self, theta: Floats, year: float, guarantee: float) -> bool:
+        """Whether the distribution stops at the record's worst year, above this guarantee."""
+        return bool(self._distribution(theta, year).quantile(0.0) >= guarantee)
 
     def check_scatter(self, errors: Floats, values: Floats) -> float:
         """The root mean square of `errors`, which are `values` less their trend."""
@@ -116,7 +162,8 @@ class YieldProblem(Problem):
     def adopt(self, simpler: Any) -> None:
         found = [simpler._optimum.theta, *(rival.theta for rival in simpler._optimum.rivals[:2])]
         known = [dict(zip(simpler._region.names, theta, strict=True)) for theta in found]
-        self.adopted = [np.array([k.get(p.name, 0.0) for p in self.parameters]) for k in known]
+        starts = [np.array([k.get(p.name, 0.0) for p in self.parameters]) for k in known]
+        self.adopted = [*self.adopted, *starts]
 
     def notes(self, theta: Floats) -> list[str]:
         return []
@@ -209,6 +256,8 @@ class YieldProblem(Problem):
         return Description(title, (mean, variance), method, "none: years are independent", notes)
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        year = self.recent.last_year + 1
+        yield from self.recent.about_moments(year, *self.mean_and_sd(theta, year))
         gaps = np.diff(self.years)
         if gaps.max() > 2 * FAR:
             at = int(gaps.argmax())

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import DataError, SpecificationError
-from .fit import YieldFit
+from .fit import YieldFit, unusable_words
 from .spec import YieldModel
 
 MOST_RIVALS = 12
@@ -39,6 +39,17 @@ def labelled(fits: Any, *, same_yields: bool = True) -> dict[str, YieldFit]:
         name + f" ({i + 1})" * (names.count(name) > 1): fit
         for i, (name, fit) in enumerate(zip(names, listed, strict=True))
     }
+
+
+def marked(name: str, fit: YieldFit) -> str:
+    """A fit's name, for a legend or a table that shows its figures."""
+    return name if fit.usable else f"{name} (unusable)"
+
+
+def warnings_of_unusable(fits: Mapping[str, YieldFit]) -> list[str]:
+    return [
+        f"{name}: {unusable_words(fit._defects)}" for name, fit in fits.items() if not fit.usable
+    ]
 
 
 def for_any_county(model: Any, argument: str) -> YieldModel:

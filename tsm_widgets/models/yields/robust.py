@@ -130,6 +130,11 @@ class RobustSpline(YieldProblem):
         trend = self.trend(theta, years)
         return self.latest._moved(trend, (trend / theta[0]) ** (theta[2] / 2))
 
+    def is_beyond_the_record(self, theta: Floats, year: float, guarantee: float) -> bool:
+        """A kernel density reaches only a little past the worst year."""
+        found: Any = self._distribution(theta, year)
+        return bool(found._shift + found._scale * found.means[0] >= guarantee)
+
     def about(self, theta: Floats) -> tuple[str, str, str]:
         knots = " and ".join(f"{knot:.0f}" for knot in self.knots)
         shape = f"linear spline, bent at {knots}" if knots else "straight line"

@@ -235,9 +235,18 @@ class YieldModel(Model):
             if start:
                 raise SpecificationError("The RMA-style method takes no starting values.", "start")
             return problem, Optimum(problem.estimates, math.nan, True)
+        if not start and (self.fixed or self.bounds) and len(region.free):
+            # A restriction that the unrestricted maximum meets must not cost any likelihood.
+            problem.adopt(replace(self, fixed={}, bounds={})._fit_to(problem.record))
         if not start and (simpler := self._simpler()):
             problem.adopt(simpler._fit_to(problem.record))
-        return problem, Search(problem, region, progress).run(start)
+        search = Search(problem, region, progress)
+        optimum = search.run(start)
+        is_moving_beta = self.method == "time_varying" and self.family == "beta" and self._degree
+        if is_moving_beta and not start and problem.is_spurious(optimum.theta):
+            # No usual start led to a usable maximum, but a wider search often finds one.
+            optimum = search.widen(optimum, np.random.default_rng(0))
+        return problem, optimum
 
     def _simpler(self) -> "YieldModel | None":
         """The next model that this one nests. From its maxima, this one cannot do worse."""

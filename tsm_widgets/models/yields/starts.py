@@ -6,6 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Floats
+from ...estimation.parameters import Region
 from ...kernels.quasi_newton import keep_limits
 from .families import MARGIN
 
@@ -39,6 +40,32 @@ def moving(family: str, x: Floats, inverse: Floats, y: Floats) -> Iterator[Float
             yield np.append(-spread, centre + 0.45 * errors.std() * one)
         else:
             yield np.append(centre, spread - 0.6 * one * (family == "logistic"))
+
+
+def within(region: Region, theta: Floats) -> Floats:
+    """`theta` with the fixed values, and the others moved as little as the limits require.
+
+    A Beta's limits leave a thin wedge, which a start leaves once any value is forced on it.
+    Finding the nearest point inside is a linear programme in the upward and downward moves.
+    """
+    from scipy.optimize import linprog
+
+    point = region.clip(theta)
+    point[list(region.fixed)] = list(region.fixed.values())
+    if region.holds(point) or not len(region.free):
+        return point
+    rows = region.rows[:, region.free]
+    is_movable = rows.any(axis=1)
+    slack = (region.rows @ point - region.floors)[is_movable]
+    moves = np.hstack([rows, -rows])[is_movable]
+    costs = np.tile(1 / np.minimum(region.scales[region.free], 1e6), 2)
+    for room in (1e-3, 1e-6, 0.0):
+        found = linprog(costs, A_ub=-moves, b_ub=slack - room)
+        if found.success:
+            up, down = found.x.reshape(2, -1)
+            point[region.free] += up - down
+            break
+    return point
 
 
 def upper_hull(t: Floats, y: Floats) -> list[int]:

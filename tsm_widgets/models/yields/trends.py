@@ -1,6 +1,7 @@
 """The first stage: a trend through the yields, by least squares or by smoothing."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,6 +21,10 @@ class Trend(NamedTuple):
     words: str
 
 
+def _on_polynomial(curves: Curves, coefficients: Any, when: Any) -> Any:
+    return coefficients @ curves.at(when)
+
+
 def polynomial(years: Floats, y: Floats, degree: int) -> Trend:
     curves = Curves.over(years, degree)
     b = np.linalg.lstsq(curves.at(years).T, y, rcond=None)[0]
@@ -29,7 +34,7 @@ def polynomial(years: Floats, y: Floats, degree: int) -> Trend:
     )
     words = number(b[0]) + "".join(terms)
     words += f", with t in decades from {curves.origin:.0f}" * (degree > 0)
-    return Trend(lambda when: b @ curves.at(when), degree + 1, words)
+    return Trend(partial(_on_polynomial, curves, b), degree + 1, words)
 
 
 def _corrected_aic(errors: Floats, size: Any) -> Any:
@@ -56,6 +61,12 @@ def _local_lines(years: Floats, at: Floats, bandwidth: float) -> tuple[Floats, F
     return weights - centre * slopes, slopes
 
 
+def _on_local_lines(years: Floats, y: Floats, bandwidth: float, when: Any) -> Any:
+    inside = np.asarray(np.clip(when, years[0], years[-1]))
+    levels, slopes = _local_lines(years, inside, bandwidth)
+    return levels @ y + (when - inside) * (slopes @ y)
+
+
 def kernel(years: Floats, y: Floats, bandwidth: float | None) -> Trend:
     """Local lines with Gaussian weights. Beyond the data, the line at the nearer end goes on."""
     check_length(years, "A kernel trend")
@@ -65,15 +76,15 @@ def kernel(years: Floats, y: Floats, bandwidth: float | None) -> Trend:
         return float(_corrected_aic(y - smoother @ y, smoother.trace()))
 
     width = bandwidth or min(np.geomspace(1.5, years[-1] - years[0], 40).tolist(), key=merit)
-
-    def at(when: Any) -> Any:
-        inside = np.asarray(np.clip(when, years[0], years[-1]))
-        levels, slopes = _local_lines(years, inside, width)
-        return levels @ y + (when - inside) * (slopes @ y)
-
+    at = partial(_on_local_lines, years, y, width)
     size = float(_local_lines(years, years, width)[0].trace())
     words = f"local lines, Gaussian kernel, bandwidth {width:.3g} years"
     return Trend(at, size, f"{words}; worth {size:.1f} parameters")
+
+
+def _on_spline(curve: Any, when: Any) -> Any:
+    inside = np.clip(when, curve.x[0], curve.x[-1])
+    return curve(inside) + (when - inside) * curve(inside, 1)
 
 
 def spline(years: Floats, y: Floats, penalty: float | None) -> Trend:
@@ -95,10 +106,6 @@ def spline(years: Floats, y: Floats, penalty: float | None) -> Trend:
     errors, sizes = (removed * (shapes @ y)) @ shapes, len(y) - removed.sum(1)
     best = int(_corrected_aic(errors, sizes).argmin())
     curve = CubicSpline(years, y - errors[best], bc_type="natural")
-
-    def at(when: Any) -> Any:
-        inside = np.clip(when, years[0], years[-1])
-        return curve(inside) + (when - inside) * curve(inside, 1)
-
+    at = partial(_on_spline, curve)
     words = f"smoothing spline, penalty {tried[best]:.4g}; worth {sizes[best]:.1f} parameters"
     return Trend(at, float(sizes[best]), words)

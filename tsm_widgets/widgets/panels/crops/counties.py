@@ -10,11 +10,12 @@ import ipywidgets as ipw
 import numpy as np
 import pandas as pd
 
+from ....checks import listing
 from ....data.timeline import sample_rows
 from ....data.writing import as_csv, as_xlsx
 from ....errors import Cancelled, TsmError
 from ....models.yields import rate_counties, rating_game
-from ....models.yields.counties import STALE, TOO_FAR
+from ....models.yields.counties import STALE
 from ....models.yields.problem import FAR
 from ....models.yields.record import by_year
 from ....report.charts import Chart, Layer
@@ -32,55 +33,74 @@ from ..card import Card, Pieces
 from ..panel import Panel
 from .county import USUAL_RIVALS
 
-#: Each remark, with the words of the warning that it stands for, and its meaning.
+#: By a warning's code: the remark that stands for it, and its meaning.
 _REMARKS = {
-    "extrapolated": ("outside the sample", f"the year is over {FAR} years outside the sample"),
-    "gap": ("no yields between", f"there is a break of {2 * FAR} years or more in the yields"),
-    "limit": ("constraint binds", "the estimates lie on a limit, such as β ≥ 1, that keeps the "
-              "likelihood finite"),
-    "rival maximum": ("There the rate", "other estimates fit almost as well, and may give another "
-                      "rate"),
-    "gamma limit": ("a Beta is a gamma", "the Beta has become a gamma distribution, with no "
-                    "highest yield"),
-    "not converged": ("converge", "the search did not reach a maximum"),
-    "negative yields": ("negative yield", "the model gives them a chance"),
-}  # fmt: skip
+    "mean_off_record": ("mean", "the expected yield is out of line with the recent yields"),
+    "spread_off_record": ("spread", "the s.d. is out of line with that of the recent yields"),
+    "losses_off_record": ("losses", "the recent years had far more losses, or far fewer"),
+    "no_loss_on_record": ("no loss", "the record holds no loss that deep, so the rate is about 0"),
+    "negligible_rate": ("tiny rate", "it is below 0.01%, yet the county has had such a loss"),
+    "extrapolated": ("extrapolated", f"the year is over {FAR} years outside the sample"),
+    "long_gap": ("gap", f"there is a break of {2 * FAR} years or more in the yields"),
+    "short_sample": ("few years", "there are too few years for the model's parameters"),
+    "other_maximum": ("rival maximum", "other estimates fit almost as well, and give another rate"),
+    "maximum_set_aside": ("second best", "the best fit of all was far from the recent yields"),
+    "small_component": ("thin normal", "one of the two normals rests on very few years"),
+    "on_bound": ("bound", "an estimate lies on its bound"),
+    "negative_yields": ("negative yields", "the model gives them a chance"),
+}
+_ANOTHER_REMARK = ("other", "the export gives this warning")
 _MOST_FAILURES = 5
 
 
-def _remarks(warnings: str) -> list[str]:
-    return [remark for remark, (words, _) in _REMARKS.items() if words in warnings]
+def _remarks(codes: str) -> dict[str, str]:
+    """The remarks for these codes, with their meanings."""
+    return dict(_REMARKS.get(code, _ANOTHER_REMARK) for code in codes.split())
 
 
 def _preface(table: pd.DataFrame, labels: dict[str, str], title: str) -> Report:
-    """What was not rated, and the key to the remarks."""
-    errors = table["error"][table["error"] != ""]
-    is_stale = errors.str.startswith(TOO_FAR)
-    failed = [
-        f"{labels.get(name, name)}: {error.replace(repr(name), 'it')}"
-        for name, error in errors[~is_stale].items()
-    ]
-    if (more := len(failed) - _MOST_FAILURES) > 0:
-        failed[_MOST_FAILURES:] = [f"{more:,} more failed; the export says why."]
-    stale = (
-        f"Left out: {count(int(is_stale.sum()), 'column')} with no yield within {STALE} years of "
-        "the year rated, or of the data's last year if that is earlier. The export names them."
-    )
-    key = [f"“{name}”: {_REMARKS[name][1]}." for name in _remarks(" ".join(table["warnings"]))]
+    """How many were not rated, and the key to the remarks."""
+    status = table["status"]
+    warnings = []
+    if stale := int((status == "too_far").sum()):
+        warnings.append(
+            f"Left out: {count(stale, 'column')} with no yield within {STALE} years of the year "
+            "rated, or of the data's last year if that is earlier. The export names them."
+        )
+    if unusable := [labels[name] for name in table.index[status == "unusable"]]:
+        warnings.append(
+            f"Not rated, because the fit is unusable: {listing(unusable, quote=False)}. The "
+            "reasons are below the rates. Another method or first year may rate them."
+        )
+    failed = table["error"][status == "failed"]
+    for name, error in failed.iloc[:_MOST_FAILURES].items():
+        warnings.append(f"{labels[name]}: {error}")
+    if len(failed) > _MOST_FAILURES:
+        warnings.append(f"{len(failed) - _MOST_FAILURES:,} more failed; the export says why.")
+    rated = table[status == "rated"]
+    key = [f"“{name}”: {words}." for name, words in _remarks(" ".join(rated["codes"])).items()]
     return Report(
-        f"{title}: {len(table) - len(errors):,} of {count(len(table), 'column')} rated",
-        warnings=(*[stale] * bool(is_stale.any()), *failed),
+        f"{title}: {len(rated):,} of {count(len(table), 'column')} rated",
+        warnings=tuple(warnings),
         notes=(" ".join([*key, "The export has each county's warnings in full."]),),
     )
 
 
+def _unusable(table: pd.DataFrame, labels: dict[str, str]) -> Report:
+    errors = table["error"][table["status"] == "unusable"]
+    if errors.empty:
+        return Report("")
+    reasons = tuple(f"{labels[name]}: {error}" for name, error in errors.items())
+    return Report("Not rated", notes=reasons)
+
+
 def _pieces(table: pd.DataFrame, labels: dict[str, str], title: str) -> Pieces:
-    rated = table[table["error"] == ""]
+    rated = table[table["status"] == "rated"]
     rows = tuple(
         (labels[name], f"{row['first']}–{row['last']}", str(row.years),
          number(row.expected_yield, 4), number(row.sd, 3), f"{row.loss_probability:.2%}",
          f"{row.rate:.3%}", f"{row.premium:,.2f}",
-         ", ".join(_remarks(row.warnings)) or "see the export" * bool(row.warnings))
+         ", ".join(_remarks(row.codes)))
         for name, row in rated.iterrows()
     )  # fmt: skip
     header = (
@@ -96,6 +116,7 @@ def _pieces(table: pd.DataFrame, labels: dict[str, str], title: str) -> Pieces:
         Chart("Rates against expected yields", (points,), "Expected yield", "% of liability"),
         _preface(table, labels, title),
         Report("", tables=(Table(rows, header, (0, 1, 8), shades),)),
+        _unusable(table, labels),
     ]
 
 
@@ -162,7 +183,7 @@ class CountiesPanel(Panel):
 
         def work(progress: Reporter) -> tuple[pd.DataFrame, Pieces]:
             table = rate_counties(model, frame, coverage, year, **terms, progress=progress)
-            if (table["error"] == "Cancelled.").any():
+            if (table["status"] == "cancelled").any():
                 raise Cancelled
             return table, _pieces(table, labels, title)
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from ....errors import TsmError
 from ....models.yields.charts import density_chart, rates_chart
-from ....models.yields.fit import YieldFit
+from ....models.yields.fit import YieldFit, unusable_words
 from ....report.numbers import decimals, number
 from ....report.tables import Answer
 from ....sampling.progress import Reporter
@@ -31,9 +31,14 @@ from .county import (
 
 def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> Answer:
     found = fit._at(year)
-    return Answer(
+    title = (
         f"Rate {row['rate']:.3%} · premium {row['premium']:,.2f} on a liability of "
-        f"{row['liability']:,.2f}",
+        f"{row['liability']:,.2f}"
+    )
+    if unusable_words(fit._about_year(year)):
+        title = f"Unusable fit: do not rate with it. It gives {row['rate']:.3%}"
+    return Answer(
+        title,
         f"In {year} the yield falls short of the guarantee, {number(row['guarantee'], 4)}, with a "
         f"chance of {row['loss_probability']:.1%}. It has mean {number(found.mean, 4)}, s.d. "
         f"{number(found.variance**0.5, 3)}, skewness {decimals(found.skewness, 2)} and kurtosis "
@@ -43,16 +48,24 @@ def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> A
 
 
 def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) -> Pieces:
+    """The range of the usable fits' rates."""
     rates = []
+    left_out = []
     for fit in fits:
+        label = fit._yields.model._label
+        if unusable_words(fit._about_year(year)):
+            left_out.append(label)
+            continue
         with contextlib.suppress(TsmError):  # a rival's trend may not reach the year
-            name = fit._yields.model._label + ", whose fit has warnings" * bool(fit.warnings)
+            name = f"{label}, whose fit has warnings" if fit.warnings else label
             rates.append((fit.rate(coverage, year, **policy), name))
-    if len(rates) < 2:
-        return []
-    low, high = (f"{rate:.3%} ({name})" for rate, name in (min(rates), max(rates)))
-    words = f"Across {len(rates)} methods, this one included, the rate runs from {low} to {high}."
-    return [Answer("", words)]
+    sentences = []
+    if len(rates) > 1:
+        low, high = (f"{rate:.3%} ({name})" for rate, name in (min(rates), max(rates)))
+        sentences.append(f"Across {len(rates)} methods the rate runs from {low} to {high}.")
+    if left_out:
+        sentences.append(f"Left out as unusable: {'; '.join(left_out)}.")
+    return [Answer("", " ".join(sentences))] if sentences else []
 
 
 class RatesPanel(CountyPanel):

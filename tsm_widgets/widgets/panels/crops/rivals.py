@@ -52,6 +52,8 @@ def _pair_tests(fits: list[YieldFit]) -> Report:
     first: Any = own.model
     for other in others:
         second: Any = other.model
+        if not (own.usable and other.usable):
+            continue
         if (first.method, first.family) == (second.method, second.family) and (
             first._degree != second._degree or first.trend != second.trend
         ):
