@@ -89,6 +89,8 @@ def _commands():
 
 
 def lines():
+    # A member that was pinned for a class stays listed, though the class may now inherit it.
+    pinned = {line.partition("(")[0] for line in PINNED.read_text(encoding="utf-8").splitlines()}
     found = [
         name + ("" if thing in RESULTS else _signature(thing)) for name, thing in EXPORTED.items()
     ]
@@ -98,7 +100,8 @@ def lines():
         inherited = members(parent) if parent else {}
         found += [f"{kind.__name__} is a {parent.__name__}"] if parent else []
         for name, member in members(kind).items():
-            if name not in inherited or inherited[name] is not member:
+            is_own = name not in inherited or inherited[name] is not member
+            if is_own or f"{kind.__name__}.{name}" in pinned:
                 is_method = member and inspect.isroutine(getattr(kind, name))
                 is_method = is_method and not isinstance(getattr(kind, name), cached_property)
                 found.append(f"{kind.__name__}.{name}{_signature(member) if is_method else ''}")

@@ -50,7 +50,9 @@ def test_basic_structural_model():
     case.check("smoothed_level_last", fit.states()["level"].iloc[-1])
     case.check("forecast", fit.forecast(12).mean)
     case.check("forecast_se", fit.forecast(12).se)
-    assert fit.nobs == 179 and "var_slope and var_seasonal" in fit.warnings[0]
+    assert fit.nobs == 179
+    (at_zero,) = (notice for notice in fit.notices if notice.code == "zero_variance")
+    assert "var_slope and var_seasonal" in at_zero.text
 
 
 def test_components_are_wired_as_statsmodels_wires_them(drivers):

@@ -108,3 +108,16 @@ def test_a_python_function_has_no_form(growth):
     model = tsm.Custom("dcons", {"a": 0}, residuals=lambda p, data: data["dcons"] - p["a"])
     with pytest.raises(tsm.SpecificationError, match="form"):
         tsm.Workbench(growth, model)
+
+
+def test_the_form_leaves_out_an_intercept_after_two_differences(drive):
+    app = drive(tsm.datasets.load("airline"), tsm.Equation("passengers", d=1))
+    form = app.model.specification
+    for change, intercept in [
+        ({"seasonal_d": 1}, None),
+        ({"curved": True}, "mean"),
+        ({"curved": False, "seasonal_d": 0}, "mean"),
+    ]:
+        form.write(change)
+        app.press(app.model.button)
+        assert app.bench.model.intercept == intercept

@@ -10,9 +10,9 @@ import pandas as pd
 from .. import checks
 from ..errors import DataError, SpecificationError
 from . import frames
-from .calendar import frequency, has_dates, is_years
+from .calendar import has_dates, is_years
 from .log import Log, reports
-from .timeline import in_time_order, on_its_dates
+from .ordering import in_time_order, on_its_dates
 
 
 @reports
@@ -35,9 +35,10 @@ def harvest_basis(data: Any, cash: str | Sequence[str], futures: str, month: int
         raise SpecificationError(
             "Name the cash prices, and another column for the futures.", "cash"
         )
-    frame, log = in_time_order(on_its_dates(frames.as_frame(data))).frame, Log.current()
+    frame, timeline, _, _ = in_time_order(on_its_dates(frames.as_frame(data)))
+    log = Log.current()
     dates, name = frame.index, months.month_name[month]
-    coarse = frequency(dates)[0] in ("annual", "half-yearly", "quarterly")
+    coarse = timeline.frequency in ("annual", "half-yearly", "quarterly")
     if not has_dates(dates) or is_years(dates) or (coarse and isinstance(dates, pd.PeriodIndex)):
         raise DataError("A harvest basis needs prices dated by day, week or month.", "month")
     columns = {each: frames.column(frame, each, "cash") for each in places}

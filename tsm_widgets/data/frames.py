@@ -1,5 +1,6 @@
 """From whatever the user passes to named columns of floats."""
 
+from collections.abc import Callable, Container
 from functools import lru_cache
 from typing import Any
 
@@ -12,6 +13,8 @@ from ..errors import DataError
 from .foreign import to_pandas
 
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
+#: With more columns than this, a fit for each would not have the memory to copy them all.
+_WIDE = 50
 
 
 @lru_cache(maxsize=256)
@@ -52,12 +55,23 @@ def as_frame(data: Any, name: str | None = None) -> pd.DataFrame:
     return frame
 
 
-def kept(data: Any) -> Any:
-    """`data` as they are now, safe from later changes. pandas 3 copies only what is changed."""
+def kept(data: Any, used: Callable[[], Container[str]]) -> Any:
+    """`data` as they are now, safe from later changes.
+
+    pandas 3 copies only what is changed, but it cannot see a change to an array that a table was
+    built on. So everything is copied, or in a wide table the columns that are `used`.
+    """
     data = to_pandas(data)
-    if isinstance(data, pd.DataFrame | pd.Series):
-        return data.copy(deep=not _COPIES_ON_WRITE)
-    return as_frame(data).copy() if isinstance(data, dict) else np.array(data)
+    if not isinstance(data, pd.DataFrame | pd.Series):
+        return as_frame(data).copy() if isinstance(data, dict) else np.array(data)
+    if data.ndim == 1 or data.shape[1] <= _WIDE or not _COPIES_ON_WRITE:
+        return data.copy()
+    frame = data.copy(deep=False)
+    names = used()
+    for position, name in enumerate(data.columns):
+        if str(name) in names:
+            frame.isetitem(position, data.iloc[:, position].copy())
+    return frame
 
 
 def _one_series(data: Any) -> Any:

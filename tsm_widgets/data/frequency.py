@@ -8,10 +8,10 @@ import pandas as pd
 from ..checks import listing, one_of
 from ..errors import DataError
 from . import frames
-from .calendar import completed, first_moments, frequency, has_dates, index_name, is_years, label
+from .calendar import first_moments, index_name, label
 from .dates.parts import as_dates
 from .log import Log, reports
-from .timeline import in_time_order, on_its_dates
+from .ordering import in_time_order, on_its_dates, periods_of, unit_first, with_absent_periods
 
 #: pandas' name for each frequency, and its length in days.
 FREQUENCIES = {
@@ -35,14 +35,15 @@ def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
     1520.0
     """
     to, how = one_of(to, "to", tuple(FREQUENCIES)), one_of(how, "how", METHODS)
-    frame, log = on_its_dates(frames.as_frame(data)), Log.current()
+    frame, log = unit_first(on_its_dates(frames.as_frame(data))), Log.current()
     is_panel = frame.index.nlevels == 2
     frame = frame.sort_index() if is_panel else in_time_order(frame).frame
     times = frame.index.get_level_values(-1)
-    distinct = times.unique().sort_values()
-    if not has_dates(times):
+    timeline = periods_of(frame)
+    if timeline.dates is None:
         raise DataError("The data have no dates, so they have no frequency to change.", "to")
-    kind = frequency(distinct)[0]
+    kind = timeline.frequency
+    times = timeline.dates[timeline.index.get_indexer(times)]
     stamps = _stamps(times, kind, to)
     names = frames.numeric_names(frame)
     if others := [name for name in frame.columns if name not in names]:
@@ -59,12 +60,13 @@ def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
     if ((counts > 0) & (counts < needed)).any(axis=None):
         log.note(f"A period with some of its values missing has no {how}.")
     if kind not in _MONTHS:
-        _doubt_ends(completed(distinct), to, how, log)
+        whole = with_absent_periods(timeline) if timeline.calendar.is_strict else timeline
+        _doubt_ends(whole.axis, to, how, log)
     return _relabelled(result.where(counts >= needed), to)
 
 
 def _stamps(times: pd.Index, kind: str, to: str) -> pd.DatetimeIndex:
-    if not is_years(times):
+    if kind != "annual":
         stamps = first_moments(times) if isinstance(times, pd.PeriodIndex) else times
         stamps = stamps.tz_localize(None)
         steps = np.diff(stamps.unique().sort_values().to_numpy()) / np.timedelta64(1, "D")

@@ -10,11 +10,12 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..errors import DataError
 from . import frames
-from .calendar import has_dates
+from .calendar import has_dates, label
 from .clock import Clock
+from .ordering import Ordered, is_panel, on_its_dates, unit_first
 from .reshape import as_panel
 from .terms import Term
-from .timeline import Ordered, Sample, on_its_dates, sample_rows
+from .timeline import Sample
 from .variables import Variables
 
 _KEYS_TRIED = 20
@@ -22,7 +23,7 @@ _KEYS_TRIED = 20
 
 def keyed(data: Any, unit: str | None, time: str | None) -> pd.DataFrame:
     """As `as_panel`, but the keys have names and stay among the columns."""
-    frame = frames.as_frame(data)
+    frame = unit_first(frames.as_frame(data))
     if frame.index.nlevels == 2:
         keys = [str(n or k) for n, k in zip(frame.index.names, ("unit", "time"), strict=True)]
         frame = frame.drop(columns=keys, errors="ignore").rename_axis(keys).reset_index()
@@ -42,7 +43,7 @@ def keyed(data: Any, unit: str | None, time: str | None) -> pd.DataFrame:
 
 def likely_keys(frame: pd.DataFrame) -> tuple[str | None, str | None] | None:
     """The `unit` and `time` of what looks like a panel, for a form to begin with."""
-    if frame.index.nlevels == 2:
+    if is_panel(frame):
         return None, None
     dates = on_its_dates(frame).index
     labels = [
@@ -70,13 +71,13 @@ class PanelVariables(Variables):
     ):
         """`frame` is from `keyed`."""
         super().__init__(frame, y, lists, others=others)
-        self.clock, self.is_time_series = Clock(frame), False
+        self.is_time_series = False
         self.units, self.times = self.clock.units, self.clock.times
         if any(term.lag for term in self.terms):
             self.need_periods("Lags")
 
     def need_periods(self, what: str) -> None:
-        dates = self.clock.dates
+        dates = self.timeline.index
         if pd.api.types.is_string_dtype(dates) and not getattr(dates, "ordered", False):
             raise DataError(
                 f"{what} need the order of the periods, and these are text, such as {dates[0]!r}. "
@@ -84,8 +85,16 @@ class PanelVariables(Variables):
                 "time",
             )
 
-    def _arranged(self, frame: pd.DataFrame, timed: bool) -> Ordered:
-        return Ordered(frame)
+    def _arranged(self, frame: pd.DataFrame, skips_gaps: bool) -> Ordered:
+        """The timeline is of the periods, and not of the rows."""
+        self.clock = Clock(frame)
+        return Ordered(frame, self.clock.timeline)
+
+    def labels_at(self, rows: Any) -> pd.Index:
+        return self.index[rows]
+
+    def label(self, row: Any) -> str:
+        return label(self.index[row])
 
     @cached_property
     def _grid(self) -> Ints:
@@ -105,11 +114,11 @@ class PanelVariables(Variables):
         return (np.diff(self.units[rows]) == 0) & (np.diff(self.times[rows]) == 1)
 
     def _rows_of(self, sample: Sample | None) -> Ints:
-        first, stop = sample_rows(self.clock.dates, sample)
+        first, stop = self.timeline.rows(sample)
         return np.flatnonzero((self.times >= first) & (self.times < stop))
 
     def of_unit(self, row: int) -> Variables:
         """The unit of that row, as a time series over all the panel's periods."""
         rows = self._grid[self.units[row]]
         columns = {name: np.append(values, np.nan)[rows] for name, values in self.columns.items()}
-        return Variables(pd.DataFrame(columns, self.clock.dates), self.name, self.lists)
+        return Variables(self.timeline.table(columns), self.name, self.lists)

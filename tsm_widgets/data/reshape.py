@@ -8,12 +8,13 @@ import pandas as pd
 from ..checks import listing, names, one_of
 from ..errors import DataError
 from . import frames
-from .calendar import as_periods, frequency, has_dates, index_name, is_years, label
+from .calendar import as_periods, has_dates, index_name, label
 from .dates import dates_or_none
 from .log import Log, reports
+from .ordering import in_time_order, is_panel, on_its_dates, unit_first
 from .reading.names import tidy_names
 from .reading.options import check_size
-from .timeline import in_time_order, on_its_dates
+from .timeline import Timeline
 
 MAX_CELLS = 100_000_000
 
@@ -32,7 +33,7 @@ def merge(*tables: Any, how: str = "outer") -> pd.DataFrame:
     if len(tables) < 2:
         raise DataError("merge needs two tables or more, each as an argument of its own.")
     parts = [_by_date(table, number) for number, table in enumerate(tables, 1)]
-    kinds = [frequency(part.index)[0] for part in parts if len(part) > 2]
+    kinds = [Timeline.of(part.index).frequency for part in parts if len(part) > 2]
     shown = kinds if len(set(kinds)) > 1 else [f"indexed by {part.index.dtype}" for part in parts]
     if len({part.index.dtype if part.index.dtype.kind == "O" else None for part in parts}) > 1 or (
         len(set(kinds)) > 1
@@ -60,13 +61,11 @@ def merge(*tables: Any, how: str = "outer") -> pd.DataFrame:
 
 
 def _by_date(table: Any, number: int) -> pd.DataFrame:
-    frame = in_time_order(on_its_dates(frames.as_frame(table))).frame
-    dates = frame.index
-    if not has_dates(dates):
+    frame, timeline, _, _ = in_time_order(on_its_dates(frames.as_frame(table)))
+    dates = timeline.dates
+    if dates is None:
         raise DataError(f"Table {number} has no dates to match its rows by.")
-    if is_years(dates):
-        dates = pd.PeriodIndex.from_ordinals(dates.to_numpy(dtype="int64") - 1970, freq="Y")
-    elif isinstance(dates, pd.DatetimeIndex) and dates.tz is None:
+    if isinstance(dates, pd.DatetimeIndex) and dates.tz is None:
         dates = as_periods(dates)
     return frame.set_axis(dates.rename(index_name(dates)))
 
@@ -74,7 +73,7 @@ def _by_date(table: Any, number: int) -> pd.DataFrame:
 def _flat(data: Any) -> pd.DataFrame:
     """A declared panel with its unit as a column again."""
     frame = frames.as_frame(data)
-    return frame.reset_index(level=0) if frame.index.nlevels == 2 else frame
+    return unit_first(frame).reset_index(level=0) if is_panel(frame) else frame
 
 
 def _keyed(frame: pd.DataFrame, unit: str, time: str | None, argument: str) -> pd.DataFrame:

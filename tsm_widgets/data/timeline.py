@@ -1,151 +1,298 @@
-"""Rows in time order, and the rows that a sample names."""
+"""The one object that knows what the dates of a table are."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
 from numbers import Integral, Real
-from typing import Any, NamedTuple
+from typing import Any, Literal, TypeVar
 
+import numpy as np
 import pandas as pd
 
+from ..arrays import Ints
 from ..errors import DataError
 from ..notices import Notice, warning
-from .calendar import completed, has_dates, label
-from .dates import DATE_HEADERS, dates_or_none, is_date
+from .calendar import first_moments, label, some_labels
+from .calendar.base import Calendar, Numbered, Waves, positions_in
+from .calendar.finding import DATES_COLUMN, dates_in_index
+from .calendar.inference import calendar_of
+from .calendar.labels import rows_named
+from .calendar.months import dates_after
+from .log import doubt
 
 Sample = tuple[Any, Any]
-_UNREAD = warning(
-    "unread_dates",
-    "The index looks like dates, but they could not be read beyond doubt, so the rows were taken "
-    "in the order given. Convert it with pandas.to_datetime, or load the file with tsm.read.",
-)
+Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
+#: How the index stands to the dates. It may be the dates themselves; or years, whole or
+#: fractional, which go on as numbers; or codes such as 198302; or row labels beside a column.
+IndexKind = Literal["dates", "years", "codes", "rows"]
+#: The furthest that a date is looked for after the data, in periods.
+_FURTHEST = 10_000
 
 
-class Ordered(NamedTuple):
-    frame: pd.DataFrame
-    notes: tuple[str, ...] = ()
-    warnings: tuple[Notice, ...] = ()
+@dataclass(frozen=True, eq=False)
+class Timeline:
+    """The rows of a series in time order, and their dates.
 
+    Ask it for the frequency, what a label means, where the gaps are and which dates come next.
+    `data.ordering` makes one from a table.
+    """
 
-def in_time_order(frame: pd.DataFrame) -> Ordered:
-    """`frame` oldest row first, with a row of NaN for each period that it skips."""
-    frame = _dated(frame)
-    index = frame.index
-    if isinstance(index, pd.MultiIndex):
-        raise DataError(
-            "This is a panel, or has an index of several levels. For a time series, give each unit "
-            "its own column with tsm.to_wide.",
-            "data",
-        )
-    dated = has_dates(index)
-    if not dated and index.dtype.kind not in "iufm":
-        return Ordered(frame, warnings=(_UNREAD,) * is_date(str(index[0])))
-    if index.hasnans:
-        raise DataError(
-            f"Row {index.isna().argmax() + 1} has no date. Give it one, or drop the row.", "data"
-        )
-    if not index.is_unique:
-        raise DataError(
-            f"{label(index[index.duplicated()][0])} labels more than one row. A time series has "
-            "one row per date: drop or average the repeats; spread a long table with tsm.to_wide; "
-            "or, if the rows are in time order as they stand, use data.reset_index(drop=True).",
-            "data",
-        )
-    notes: tuple[str, ...] = ()
-    warnings: tuple[Notice, ...] = ()
-    if not index.is_monotonic_increasing:
-        frame = frame.sort_index()
-        notes = ("The rows were put in time order.",)
-        if not dated and index.name is None:
-            warnings = (
-                warning(
-                    "sorted_rows",
-                    "The rows have no dates and their numbers were out of order, so they were "
-                    "sorted by number. If they were in time order as they stood, use "
-                    "data.reset_index(drop=True).",
-                ),
+    #: The labels of results within the data. They are the caller's own wherever they can be.
+    index: pd.Index
+    #: A `PeriodIndex` or `DatetimeIndex` with a date for each row; None for undated rows.
+    dates: pd.Index | None = None
+    kind: IndexKind = "rows"
+    #: How many rows the caller's table lacked, and were put in as missing values.
+    put_in: int = 0
+    #: Whether the rows are the periods of a panel, among which a skipped number is a gap.
+    is_of_panel: bool = False
+
+    @classmethod
+    def of(cls, index: pd.Index) -> "Timeline":
+        """From an index that is in time order already, with no repeats."""
+        dates = None if isinstance(index, pd.MultiIndex) else dates_in_index(index)
+        if dates is None or not (dates.is_monotonic_increasing and dates.is_unique):
+            return cls(index)
+        return cls(index, dates, index_kind(index, dates))
+
+    def __len__(self) -> int:
+        return len(self.index)
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        if self.dates is not None:
+            return calendar_of(self.dates)
+        return Waves(self.index) if self.is_of_panel else Numbered(self.index)
+
+    @property
+    def frequency(self) -> str:
+        """In words, such as "monthly". It is "dated" if none fits, or else "undated"."""
+        return self.calendar.name
+
+    @property
+    def seasons(self) -> int:
+        """The number of periods in the usual seasonal cycle; 1 where there is none."""
+        return self.calendar.seasons
+
+    @property
+    def axis(self) -> pd.Index:
+        """What forecasts and messages call the rows: their dates, if they have any."""
+        return self.index if self.dates is None or self.kind == "years" else self.dates
+
+    def label(self, row: Any) -> str:
+        return label(self.axis[row])
+
+    def labels_at(self, rows: Any) -> pd.Index:
+        """A row that was put in is numbered between its neighbours, so it may be a fraction."""
+        labels = self.index[rows]
+        if self.put_in and labels.dtype.kind == "f" and not (labels % 1).any():
+            return labels.astype(np.int64)
+        return labels
+
+    def on_axis(self, values: Labelled) -> Labelled:
+        """A result within the data, labelled as forecasts are."""
+        if self.axis is self.index:
+            return values
+        return values.set_axis(self.axis[self.index.get_indexer(values.index)])
+
+    def table(self, columns: Any) -> pd.DataFrame:
+        """Columns with a value for each row, as a table that has this timeline again."""
+        frame = pd.DataFrame(columns).set_axis(self.index)
+        if self.dates is None or self.kind == "dates":
+            return frame
+        if self.kind == "years" and dates_in_index(self.index) is not None:
+            return frame
+        return frame.assign(**{DATES_COLUMN: self.dates})
+
+    def rows(self, sample: Sample | None) -> tuple[int, int]:
+        """The first row of `sample` and the row after its last. Both of its ends are included."""
+        if sample is None:
+            return 0, len(self)
+        if not isinstance(sample, tuple | list) or len(sample) != 2:
+            raise DataError(
+                f"sample must be a pair (first, last), with None for an open end, not {sample!r}.",
+                "sample",
             )
-    if dated and len(full := completed(frame.index)) > len(frame):
-        frame = frame.reindex(full)
-    return Ordered(frame, notes, warnings)
+        first, last = sample
+        try:
+            start = 0 if first is None else self._rows_named(first)[0]
+            stop = len(self) if last is None else self._rows_named(last)[1]
+        except (KeyError, TypeError, ValueError, OverflowError, AttributeError):
+            raise self._refusal(sample, "is not understood") from None
+        if start >= stop:
+            raise self._refusal(sample, "holds no observations")
+        if self._is_year_past_the_rows(last):
+            doubt(
+                f"The sample ends at row {last}, which is past the last, because whole numbers "
+                f"mean rows here. For the year, write '{last}'."
+            )
+        return start, stop
+
+    def _rows_named(self, given: Any) -> tuple[int, int]:
+        is_numbered = self.index.dtype.kind in "iuf"
+        if self.dates is not None and not (is_numbered and isinstance(given, Real)):
+            try:
+                return rows_named(given, self.calendar)
+            except ValueError:
+                if self.kind == "dates":
+                    raise
+        if is_numbered and not isinstance(given, Integral):
+            given = float(given)
+        elif self.kind == "codes" and isinstance(given, Integral) and int(given) < 10_000:
+            return rows_named(given, self.calendar)
+        start, stop, _ = self.index.slice_indexer(given, given).indices(len(self))
+        return start, stop
+
+    def _is_year_past_the_rows(self, end: Any) -> bool:
+        if self.dates is None or self.kind != "rows" or self.index.dtype.kind not in "iuf":
+            return False
+        is_past = isinstance(end, Integral) and end > self.index[-1] + 1
+        return is_past and self.dates[0].year <= end <= self.dates[-1].year
+
+    def _refusal(self, sample: Sample, fault: str) -> DataError:
+        text = f"The sample {tuple(sample)} {fault}. The data run from {self._span()}."
+        if any(self._is_year_past_the_rows(end) for end in sample):
+            text += " Whole numbers mean rows here, so put a year in quotes."
+        return DataError(text, "sample")
+
+    def _span(self) -> str:
+        return f"{self.label(0)} to {self.label(-1)}"
+
+    def within(self, date: str) -> tuple[int, int]:
+        """The rows that a formula's date covers: the first, and the one after the last."""
+        try:
+            return self.rows((date, date))
+        except DataError:
+            raise DataError(
+                f"{date!r} is not a date of these data, which run from {self._span()}.", "formula"
+            ) from None
+
+    def season_of_each_row(self) -> Ints | None:
+        """Each row's quarter, month, weekday (Monday is 1) or hour, if the calendar has seasons."""
+        dates = self.dates
+        if dates is None or self.frequency not in ("quarterly", "monthly", "daily", "hourly"):
+            return None
+        if self.frequency == "daily":
+            return np.asarray(dates.day_of_week + 1, dtype=np.int64)
+        part = {"quarterly": "quarter", "monthly": "month", "hourly": "hour"}[self.frequency]
+        return np.asarray(getattr(dates, part), dtype=np.int64)
+
+    @cached_property
+    def absent(self) -> pd.Index:
+        """The periods that ought to have a row, and do not."""
+        if isinstance(self.dates, pd.DatetimeIndex) and self.dates.freq is not None:
+            return self.dates[:0]
+        return self.calendar.absent()
+
+    def gap_notices(self, start: int, stop: int, is_seasonal: bool = False) -> Iterator[Notice]:
+        """For a method that takes the rows from `start` to `stop` as consecutive periods."""
+        if self.dates is None or stop - start < 2:
+            return
+        if len(absent := self.absent):
+            absent = absent[(absent > self.dates[start]) & (absent < self.dates[stop - 1])]
+        if len(absent):
+            yield warning(
+                "absent_rows",
+                f"The data have no row for {some_labels(absent, 3)}. This method cannot skip a "
+                "gap, so it takes the rows as consecutive, which shifts lags and seasons there. "
+                "Fill those periods in, or choose a sample without them.",
+                count=len(absent),
+            )
+        elif is_seasonal:
+            rows = self.calendar.closures()
+            if len(rows := rows[(rows > start) & (rows < stop)]):
+                yield warning(
+                    "shifted_season",
+                    f"The dates skip a holiday or another pause before "
+                    f"{some_labels(self.dates[rows], 3)}. Seasons are counted by rows, so each "
+                    "pause shifts them. Use dummies from the calendar, or add the skipped dates "
+                    "as missing values.",
+                    count=len(rows),
+                )
+
+    def warn_of_gaps(self, start: int, stop: int, is_seasonal: bool = False) -> None:
+        """As `gap_notices`, for a result that keeps no notices of its own."""
+        for notice in self.gap_notices(start, stop, is_seasonal):
+            doubt(notice.text)
+
+    def extended(self, size: int, stated: pd.Index | None = None) -> "Timeline":
+        """With the periods that come next, so that there are at least `size` rows.
+
+        Dates that the user has `stated` for the future settle which days are holidays.
+        """
+        count = size - len(self)
+        if count <= 0:
+            return self
+        if self.dates is None:
+            return Timeline(self._numbered_on(count))
+        try:
+            dates = self.dates.append(self._following(count, stated))
+        except (OverflowError, ValueError):  # past the last date that pandas can hold
+            return Timeline(
+                self._numbered_on(count) if self.kind == "years" else pd.RangeIndex(size)
+            )
+        if self.kind in ("dates", "codes"):
+            return Timeline(dates, dates, "dates")
+        return Timeline(self._numbered_on(count), dates, self.kind, self.put_in)
+
+    def _numbered_on(self, count: int) -> pd.Index:
+        return self.index.append(Numbered(self.index).following(count))
+
+    def _following(self, count: int, stated: pd.Index | None) -> pd.Index:
+        dates = self.dates
+        if isinstance(stated, pd.PeriodIndex):
+            stated = None if self.frequency == "annual" else first_moments(stated)
+        if isinstance(dates, pd.DatetimeIndex) and dates.freq is not None:
+            by_rule = dates_after(dates[-1], dates.freq, count).rename(dates.name)
+            # A run of business days says nothing of the holidays to come, and the user may.
+            has_holidays = self.frequency in ("weekly", "daily", "hourly") and len(self) > 5
+            if stated is None or not has_holidays or by_rule.isin(stated).all():
+                return by_rule
+        return self.calendar.following(count, stated)
+
+    def labels_from(self, start: int, length: int) -> pd.Index:
+        """The labels of a simulated series, which may run on past the data."""
+        return self.extended(start + length).labels_at(slice(start, start + length))
+
+    def dates_from(self, start: int, length: int) -> pd.Index:
+        """The labels of a forecast that begins at row `start`."""
+        return self.extended(start + length).axis[start : start + length]
+
+    def match(self, wanted: pd.Index, given: pd.Index) -> Ints:
+        """Where each `given` date falls among `wanted`, which are dates of this calendar.
+
+        Any day of a month, quarter or year names that period. -1 marks a date that is not there.
+        """
+        if given.dtype == wanted.dtype and isinstance(given, pd.PeriodIndex):
+            return positions_in(wanted, given)
+        moments = first_moments(given) if isinstance(given, pd.PeriodIndex) else given
+        return self.calendar.match(wanted, moments)
+
+    def rows_at(self, other: "Timeline") -> Ints:
+        """Where other data's rows fall on this timeline or its future; -1 where they do not."""
+        if self.dates is None or other.dates is None or self._shares_numbers(other):
+            return positions_in(self.extended(len(self) + _FURTHEST).index, other.index)
+        rows = self.match(self.dates, other.dates)
+        for count in (100, 1000, _FURTHEST):
+            longer = self.extended(len(self) + count, other.dates) if (rows < 0).any() else None
+            if longer is None or longer.dates is None:
+                break
+            rows = self.match(longer.dates, other.dates)
+        return rows
+
+    def _shares_numbers(self, other: "Timeline") -> bool:
+        """Whether numbers that look like years are only some of this timeline's row numbers."""
+        if self.kind != "rows" or other.kind != "years" or self.index.dtype.kind not in "iuf":
+            return False
+        return other.index.name is None and self.index[0] <= other.index[0] <= self.index[-1] + 1
 
 
-def _date_column(frame: pd.DataFrame) -> pd.Index | None:
-    """The dates of a frame that keeps them in a column."""
-    for position, (name, dtype) in enumerate(
-        zip(frame.columns.values, frame.dtypes.values, strict=True)
-    ):
-        if name.lower() in DATE_HEADERS or dtype.kind == "M" or isinstance(dtype, pd.PeriodDtype):
-            dates = dates_or_none(pd.Index(frame.iloc[:, position]))
-            if dates is not None and not dates.hasnans:
-                return dates
-    return None
-
-
-def on_its_dates(frame: pd.DataFrame) -> pd.DataFrame:
-    """`frame` indexed by its column of dates, if it has one and its index has none."""
-    dates = None if has_dates(frame.index) else _date_column(frame)
-    return frame if dates is None else frame.set_axis(dates)
-
-
-def without_dates(frame: pd.DataFrame) -> list[str]:
-    """The columns of numbers, but for one that only gives the rows' dates."""
-    names = [name for name, dtype in frame.dtypes.items() if dtype.kind in "biuf"]
-    dating = [
-        n for n in names if n.lower() in DATE_HEADERS and _date_column(frame[[n]]) is not None
-    ]
-    return [name for name in names if name not in dating]
-
-
-def _dated(frame: pd.DataFrame) -> pd.DataFrame:
-    """Use dates held as text in the index, or in a column that the row numbers contradict."""
-    index = frame.index
-    if has_dates(index) or isinstance(index, pd.MultiIndex):
-        return frame
-    if index.dtype.kind not in "iufm":
-        dates = dates_or_none(index)
-        return frame if dates is None else frame.set_axis(dates)
-    dates = _date_column(frame) if frame.shape[1] > 1 else None
-    if dates is None:
-        return frame
-    in_order = dates.is_monotonic_increasing and index.is_monotonic_increasing
-    if in_order and (not dates.is_unique or len(completed(dates)) == len(dates)):
-        return frame
-    return frame.set_axis(dates)
-
-
-def sample_rows(index: pd.Index, sample: Sample | None) -> tuple[int, int]:
-    """The first row of `sample` and the row after its last. Both of its ends are included."""
-    if sample is None:
-        return 0, len(index)
-    if not isinstance(sample, tuple | list) or len(sample) != 2:
-        raise DataError(
-            f"sample must be a pair (first, last), with None for an open end, not {sample!r}.",
-            "sample",
-        )
-    span = f"The data run from {label(index[0])} to {label(index[-1])}."
-    try:
-        rows = index.slice_indexer(*(_as_label(index, end) for end in sample))
-        start, stop, _ = rows.indices(len(index))
-    except (KeyError, TypeError, ValueError, OverflowError, AttributeError):
-        raise DataError(f"The sample {tuple(sample)} is not understood. {span}", "sample") from None
-    if start >= stop:
-        raise DataError(f"The sample {tuple(sample)} holds no observations. {span}", "sample")
-    return start, stop
-
-
-def _as_label(index: pd.Index, end: Any) -> Any:
-    if end is None:
-        return None
-    if index.dtype.kind in "iuf":
-        return end if isinstance(end, Integral) else float(end)
-    if isinstance(index, pd.PeriodIndex) and isinstance(end, pd.Period) and end.freq == index.freq:
-        return end
-    if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex):
-        if isinstance(end, Real | pd.Period):
-            end = str(end)
-        if isinstance(end, str):
-            # Only our own reading of a date counts: pandas would guess at 01/02/2020.
-            parsed = dates_or_none(pd.Index([end]))
-            if parsed is None:
-                raise ValueError(end)
-            timed = isinstance(parsed, pd.DatetimeIndex) and ":" in end
-            return str(parsed[0]) if timed else label(parsed[0])
-    return end
+def index_kind(index: pd.Index, dates: pd.Index) -> IndexKind:
+    """For `dates` that were read from the `index`."""
+    if index.dtype.kind not in "iuf":
+        return "dates" if index is dates else "codes"
+    if isinstance(dates, pd.PeriodIndex) and dates.freqstr.startswith("Y"):
+        return "years"
+    steps = np.diff(index.to_numpy(dtype=np.float64))
+    is_even = len(steps) > 11 and np.ptp(steps) < 1e-6 and steps[0] < 1
+    return "years" if is_even else "codes"

@@ -10,11 +10,13 @@ import pandas as pd
 from ..arrays import Bools, Floats, Ints
 from ..checks import listing
 from ..errors import DataError, SpecificationError
-from ..notices import warning
+from ..notices import note, warning
 from . import frames
-from .calendar import has_dates, label, some_labels
+from .calendar import has_dates, some_labels
+from .columns import ColumnReader
+from .ordering import Ordered, in_time_order, periods_of
 from .terms import MAX_REGRESSORS, Term, expand
-from .timeline import Ordered, Sample, in_time_order, on_its_dates, sample_rows
+from .timeline import Sample, Timeline
 
 MAX_CELLS = 200_000_000
 
@@ -42,20 +44,29 @@ class Variables:
     is_shuffled = False
 
     def __init__(
-        self, data: Any, y: str | None, lists: Mapping[str, Sequence[Term]], *, timed: bool = False,
+        self,
+        data: Any,
+        y: str | None,
+        lists: Mapping[str, Sequence[Term]],
+        *,
+        timed: bool = False,
+        skips_gaps: bool = True,
         others: Sequence[str] = (),
-    ) -> None:  # fmt: skip
-        """`others` are more series to explain."""
+    ) -> None:
+        """`others` are more series to explain. `skips_gaps` is whether the method can."""
         frame = frames.as_frame(data, y)
         self.lists, self.terms = lists, [term for terms in lists.values() for term in terms]
-        timed = timed or any(term.lag for term in self.terms)
+        self._is_timed = timed or any(term.lag for term in self.terms)
         self.is_ordered = True
-        frame, notes, warnings = self._arranged(frame, timed)
+        frame, self.timeline, notes, warnings = self._arranged(frame, self._is_timed and skips_gaps)
         self.index, self.name = frame.index, frames.only_series(frame) if y is None else y
-        self.is_time_series = self.is_ordered and (timed or _is_dated(frame))
-        self.notes, self.warnings = list(notes), list(warnings) * self.is_time_series
+        is_dated = self.timeline.dates is not None
+        self.is_time_series = self.is_ordered and (self._is_timed or is_dated)
+        self.notes = list(notes)
+        self.warnings = list(warnings) if self.is_time_series else []
         self.series = [self.name, *others]
-        self.columns = {name: frames.column(frame, name, "y") for name in self.series}
+        self._reader = reader = ColumnReader()
+        self.columns = {name: reader.series(frame, name, "y") for name in self.series}
         if len(frame) * (len(self.terms) + 1) > MAX_CELLS:
             raise DataError(f"The variables are past the limit of {MAX_CELLS:,} values.", "x")
         for argument, terms in lists.items():
@@ -67,16 +78,49 @@ class Variables:
                         argument,
                     )
                 if term.column not in self.columns:
-                    self.columns[term.column] = frames.column(frame, term.column, argument)
+                    self.columns[term.column] = reader.regressor(frame, term.column, argument)
+        self.warnings += reader.notices
 
-    def _arranged(self, frame: pd.DataFrame, timed: bool) -> Ordered:
+    def _arranged(self, frame: pd.DataFrame, skips_gaps: bool) -> Ordered:
         try:
-            return in_time_order(frame)
+            return in_time_order(frame, skips_gaps=skips_gaps)
         except DataError as error:
-            if timed:
+            if self._is_timed:
                 raise DataError(f"{error} For lags within units, use tsm.Panel.", "data") from None
         self.is_ordered = False
-        return Ordered(frame, ("Dates repeat or are missing, so the rows are pooled.",))
+        pooled = "Dates repeat or are missing, so the rows are pooled."
+        return Ordered(frame, Timeline(frame.index), (pooled,))
+
+    def labels_at(self, rows: Any) -> pd.Index:
+        """The labels of results in these rows."""
+        return self.timeline.labels_at(rows)
+
+    def label(self, row: Any) -> str:
+        """A row's date, or else its label, for a message."""
+        return self.timeline.label(row)
+
+    def history(self, name: str) -> pd.Series:
+        """A series in and out of the sample, labelled as its forecasts are."""
+        return pd.Series(self.columns[name], self.timeline.axis, name=name, copy=True)
+
+    def check_values(self, rows: Ints, also: Sequence[Term] = ()) -> None:
+        """Refuse a word or an infinite value that these rows, or their lags, would use."""
+        if self._reader.has_faults:
+            for term in (*map(Term, self.series), *self.terms, *also):
+                sources = self.source(term.lag, rows)
+                self._reader.check(term.column, sources[sources >= 0])
+
+    def note_gaps(self, rows: Ints, is_seasonal: bool = False) -> None:
+        """Say where the dates skip periods that have no rows. Without lags that is only a note."""
+        for notice in self.timeline.gap_notices(rows[0], rows[-1] + 1, is_seasonal):
+            if self._is_timed:
+                self.warnings.append(notice)
+            else:
+                text = (
+                    f"The dates skip {notice.fields['count']:,} of their periods. Tests of the "
+                    "residuals and HAC errors take the rows as consecutive."
+                )
+                self.warnings.append(note(notice.code, text, **notice.fields))
 
     def source(self, lag: int, rows: Ints) -> Ints:
         """The rows so many periods earlier; -1 where there is none."""
@@ -107,12 +151,20 @@ class Variables:
         return self.source(1, rows[1:]) == rows[:-1]
 
     def _rows_of(self, sample: Sample | None) -> Ints:
-        return np.arange(*sample_rows(self.index, sample), dtype=np.int64)
+        if sample is not None and not self.is_ordered and has_dates(self.index):
+            periods = periods_of(pd.DataFrame(index=self.index))
+            chosen = periods.index[slice(*periods.rows(sample))]
+            return np.flatnonzero(self.index.isin(chosen))
+        return np.arange(*self.timeline.rows(sample), dtype=np.int64)
 
     def choose(
-        self, sample: Sample | None, unbroken: str = "", optional: Container[Term] = (),
+        self,
+        sample: Sample | None,
+        unbroken: str = "",
+        optional: Container[Term] = (),
         also: Sequence[Term] = (),
-    ) -> Self:  # fmt: skip
+        is_seasonal: bool = False,
+    ) -> Self:
         """Keep the complete rows. `unbroken` names a method that can have no gaps among them.
 
         `also` are needed too, but the first rows that their lags use up are no loss to report.
@@ -120,6 +172,7 @@ class Variables:
         rows = self._rows_of(sample)
         if not len(rows := rows[rows >= max((term.lag for term in also), default=0)]):
             raise DataError("The lags use up the whole sample. Use more data.", "sample")
+        self.check_values(rows, also)
         listed = (term for term in self.terms if term not in optional)
         needed = dict.fromkeys([*map(Term, self.series), *listed, *also])
         absent = {term: np.isnan(self.values(term, rows)) for term in needed}
@@ -133,6 +186,8 @@ class Variables:
                 "sample",
             )
         self.used = rows[~missing]
+        if self.is_time_series:
+            self.note_gaps(self.used, is_seasonal)
         if missing.any():
             lacking = [term for term, gaps in absent.items() if gaps.any()]
             self._account(rows[missing], lacking, unbroken)
@@ -147,7 +202,7 @@ class Variables:
         """The value whose lack loses this row, which for a lag is at an earlier date."""
         rows = np.array([row])
         term = next(term for term in needed if np.isnan(self.values(term, rows)[0]))
-        return f"{term.column!r} is missing at {label(self.index[self.source(term.lag, rows)[0]])}"
+        return f"{term.column!r} is missing at {self.label(self.source(term.lag, rows)[0])}"
 
     def _account(self, lost: Ints, needed: Sequence[Term], unbroken: str) -> None:
         lacking = listing(term.name for term in needed)
@@ -156,7 +211,7 @@ class Variables:
         inside = lost[(lost > self.used[0]) & (lost < self.used[-1])]
         if not len(inside) or not self.is_time_series:
             return
-        where = some_labels(self.index[inside], 4)
+        where = some_labels(self.timeline.axis[inside], 4)
         if unbroken:
             raise DataError(
                 f"{self._first_hole(int(inside[0]), needed)}, and {unbroken} cannot skip it. "
@@ -164,13 +219,10 @@ class Variables:
                 "those rows with data.dropna().",
                 "sample",
             )
-        self.warnings.append(
-            warning(
-                "gaps",
-                f"The sample skips {where}, where values are missing. Lags do not cross such a "
-                "gap. If those are market holidays, drop their rows with data.dropna().",
-            )
-        )
+        text = f"The sample skips {where}, where values are missing. Lags do not cross such a gap."
+        if not self.timeline.put_in:
+            text += " If those are market holidays, drop their rows with data.dropna()."
+        self.warnings.append(warning("gaps", text))
 
     def with_terms(self, lists: Mapping[str, Sequence[Term]]) -> Self:
         """The same rows, with fewer terms."""
@@ -183,8 +235,3 @@ class Variables:
         other = copy.copy(self)
         other.columns = self.columns | dict(zip(self.series, values, strict=True))
         return other
-
-
-def _is_dated(frame: pd.DataFrame) -> bool:
-    dates = on_its_dates(frame).index
-    return has_dates(dates) and dates.is_unique

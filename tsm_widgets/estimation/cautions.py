@@ -71,6 +71,18 @@ def about_instability(modulus: float, nobs: int) -> Notice:
     return warning("nonstationary", text, modulus=modulus)
 
 
+def about_curved_trend(differences: int) -> Iterator[Notice]:
+    """For a model that has an intercept after so many differences, seasonal ones included."""
+    if differences >= 2:
+        shape = {2: "quadratic", 3: "cubic"}.get(differences, "polynomial")
+        yield note(
+            "curved_trend",
+            f"With {differences} differences, the intercept gives the series a {shape} trend, "
+            "which its forecasts follow. That is seldom meant: intercept=None leaves it out.",
+            degree=differences,
+        )
+
+
 def about_curvature(fit: "Fit") -> Iterator[Notice]:
     if binding := fit._asymptotic.binding:
         yield warning(

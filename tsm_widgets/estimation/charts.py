@@ -107,7 +107,7 @@ def fan_chart(forecast: Forecast, levels: Sequence[float] = (0.95, 0.8, 0.5)) ->
 
 def volatility_forecast_chart(fit: Fit, forecast: Forecast) -> Chart:
     variance = fit.variance[forecast._before.name] if fit.variance.ndim == 2 else fit.variance
-    past = _recent(np.sqrt(variance), len(forecast._index))
+    past = _recent(fit._problem.timeline.on_axis(np.sqrt(variance)), len(forecast._index))
     ahead = pd.concat([past.iloc[-1:], np.sqrt(forecast.variance)])
     layers = line(past, "conditional s.d."), line(ahead, "forecast", VERMILION)
     return Chart("Forecast of volatility", layers)

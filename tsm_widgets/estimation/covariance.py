@@ -7,10 +7,11 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Bools, Floats
-from ..checks import one_of, probability
+from ..checks import one_of
 from ..errors import SpecificationError
 from . import kvb
 from .curvature import curvature
+from .levels import interval_level
 from .long_run import HAC, long_run_sum
 from .metric import metric_at
 from .parameters import Region
@@ -55,7 +56,7 @@ class Covariance(NamedTuple):
 
     def critical(self, level: float) -> float:
         """How many standard errors an interval reaches each way."""
-        upper = 0.5 + probability(level, "level") / 2
+        upper = 0.5 + interval_level(level) / 2
         if self.is_kvb:
             return kvb.critical_ratio(1 - level)
         return special.ndtri(upper) if self.df == math.inf else special.stdtrit(self.df, upper)

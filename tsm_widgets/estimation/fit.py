@@ -18,6 +18,7 @@ from ..data.timeline import Sample
 from ..errors import DataError, EstimationError, SpecificationError
 from ..notices import Notice, texts
 from ..report.tables import Report, Reported, Table
+from . import look_ahead
 from .cautions import NOT_CONVERGED, about_curvature, about_the_family, notices_of
 from .covariance import Covariance, Directions, checked, covariance, directions, whitened
 from .forecast import Forecast
@@ -38,7 +39,12 @@ MAX_STEPS = 10_000
 
 
 class _TakesWarnings(Protocol):
+    @property
+    def _steps(self) -> int: ...
+
     def _warned(self, text: str) -> Self: ...
+
+    def _noted(self, text: str) -> Self: ...
 
 
 F = TypeVar("F", bound=_TakesWarnings)
@@ -85,7 +91,7 @@ class Fit(Reported):
         if isinstance(given, Origin):
             return given
         if given is None:
-            return Origin(pd.DataFrame(problem.columns(), problem.history().index), problem.span())
+            return Origin(problem.as_data(), problem.span())
         frame, columns = given._problem.arranged(given._origin.data), problem.columns()
         series = {name: columns[name] for name in problem.explained()}
         return Origin(frame.assign(**series), given._origin.sample)
@@ -388,13 +394,22 @@ class Fit(Reported):
             raise EstimationError(self._defects[0].text)
 
     def _qualified(self, forecast: F) -> F:
-        """A forecast of this fit, which says so first if the fit is unusable."""
-        if self.usable:
+        """A forecast of this fit, which says what it takes as known, and if the fit is unusable."""
+        doubts = []
+        if not self.usable:
+            reasons = " ".join(notice.text for notice in self._defects)
+            doubts.append(f"This forecast comes from an unusable fit. {reasons}")
+        doubts += look_ahead.about_copied_lags(self._problem, forecast._steps)
+        for text in doubts:
+            doubt(text)
+            forecast = forecast._warned(text)
+        return self._with_regressors_named(forecast)
+
+    def _with_regressors_named(self, forecast: F) -> F:
+        known = look_ahead.taken_as_known(self._problem, forecast._steps)
+        if not known:
             return forecast
-        reasons = " ".join(notice.text for notice in self._defects)
-        text = f"This forecast comes from an unusable fit. {reasons}"
-        doubt(text)
-        return forecast._warned(text)
+        return forecast._noted(f"The forecast takes {look_ahead.in_words(known)}.")
 
     def _place(self, name: str) -> tuple[str, str]:
         """The heading of a parameter's table in the summary, and its name there."""

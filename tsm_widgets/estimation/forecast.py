@@ -12,6 +12,8 @@ from ..data.calendar import label
 from ..errors import SpecificationError
 from ..report.numbers import number
 from ..report.tables import Report, Table
+from .levels import interval_level, risk_level
+from .returns import warn_unless_returns
 from .tails import Tails, exponential_moments
 
 _ROWS_SHOWN = 60
@@ -56,6 +58,13 @@ class Forecast:
     def _warned(self, text: str) -> Self:
         return replace(self, warnings=(*self.warnings, text))
 
+    def _noted(self, text: str) -> Self:
+        return replace(self, _notes=(*self._notes, text))
+
+    @property
+    def _steps(self) -> int:
+        return len(self._index)
+
     def _before_exp(self, what: str) -> None:
         if self._logged:
             raise SpecificationError(f"{what} is for the log's forecast: ask for it before exp.")
@@ -95,12 +104,15 @@ class Forecast:
     def value_at_risk(self, level: float = 0.99) -> pd.Series:
         """For returns: the loss in each period that is not exceeded with this probability."""
         self._before_exp("The value at risk")
-        return -self.quantile(1 - checks.probability(level, "level")).rename("value_at_risk")
+        tail = 1 - risk_level(level)
+        warn_unless_returns(self._before)
+        return -self.quantile(tail).rename("value_at_risk")
 
     def expected_shortfall(self, level: float = 0.99) -> pd.Series:
         """The mean of the losses beyond the value at risk."""
         self._before_exp("The expected shortfall")
-        tail = 1 - checks.probability(level, "level")
+        tail = 1 - risk_level(level)
+        warn_unless_returns(self._before)
         if exact := getattr(self._law, "tail_mean", None):
             scaled = exact(tail)
         else:  # the quantiles' mean, with the nodes crowded into the far tail
@@ -111,7 +123,7 @@ class Forecast:
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
         """Columns `lower` and `upper`, with equal chances below and above."""
-        tail = (1 - checks.probability(level, "level")) / 2
+        tail = (1 - interval_level(level)) / 2
         lower, upper = (self.quantile(p).to_numpy() for p in (tail, 1 - tail))
         return pd.DataFrame({"lower": lower, "upper": upper}, self._index.view())
 

@@ -95,6 +95,14 @@ class JointForecast:
         parts = {name: part._warned(text) for name, part in self._parts.items()}
         return replace(self, _parts=parts)
 
+    def _noted(self, text: str) -> Self:
+        parts = {name: part._noted(text) for name, part in self._parts.items()}
+        return replace(self, _parts=parts)
+
+    @property
+    def _steps(self) -> int:
+        return len(self._covariances)
+
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to distrust the forecast, a sentence or two each."""

@@ -247,4 +247,5 @@ class Model(Spec, ABC):
                 rng = generator(0 if seed is None else seed)
                 optimum = Search(problem, region, progress).widen(optimum, rng)
         covariance.checked(problem, cov)  # a method in two steps ends on another problem
-        return self._fit_type(self, problem, region, optimum, cov, Origin(kept(data), sample))
+        origin = Origin(kept(data, problem.columns), sample)
+        return self._fit_type(self, problem, region, optimum, cov, origin)

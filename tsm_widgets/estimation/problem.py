@@ -197,13 +197,17 @@ class Problem(Simulable):
         """Among points of equal likelihood, the one to report."""
         return theta
 
-    def timeline(self) -> pd.Index | None:
+    def sample_periods(self) -> pd.Index | None:
         """The periods among which a sample is chosen, if the rows are in time."""
         return self.history().index if self.is_time_series else None
 
     def span(self) -> tuple[Any, Any] | None:
         """The `sample` that gives a smaller model these rows, if there is one."""
         return self.index[0], self.index[-1]
+
+    def as_data(self) -> pd.DataFrame:
+        """The `columns`, as data that the model can be bound to again."""
+        return self.timeline.table(self.columns())
 
     def columns(self) -> dict[Any, Floats]:
         """Every column that the model uses, by name. The arrays are not to be changed."""

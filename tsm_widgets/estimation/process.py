@@ -11,7 +11,6 @@ import pandas as pd
 from ..arrays import Floats
 from ..checks import whole
 from ..data import frames
-from ..data.calendar import extended
 from ..data.timeline import Sample
 from ..errors import SpecificationError
 from ..sampling.noise import Noise
@@ -126,11 +125,9 @@ class FromFit(Process):
             return frame, rows, sample
         if not frame.index.is_unique or frame.index.hasnans:
             return frame.iloc[rows], np.arange(len(rows)), None
-        labels = frame.index[: rows[0]].append(
-            extended(frame.index, rows[0], rows[-1] + 1 - rows[0])
-        )
-        if len(labels) > len(frame):
-            frame = frame.reset_index(drop=True).reindex(range(len(labels))).set_axis(labels)
+        timeline = problem.timeline.extended(rows[-1] + 1)
+        if len(timeline) > len(frame):
+            frame = timeline.table(frame.reset_index(drop=True).reindex(range(len(timeline))))
         return frame, rows, (frame.index[rows[self.burn]], frame.index[rows[-1]])
 
     def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample | None]:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
+from ..data.terms import Term
 from ..errors import SpecificationError
 from ..sampling.noise import Noise
 from .schemes import Shocks
@@ -42,6 +43,8 @@ class Simulable(Testable):
     heteroscedastic = False
     #: The columns whose future values a forecast needs.
     exogenous: Sequence[str] = ()
+    #: Those columns' terms, with their lags.
+    future_terms: Sequence[Term] = ()
 
     @property
     def sample_length(self) -> int:

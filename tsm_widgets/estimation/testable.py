@@ -10,8 +10,9 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..checks import listing
 from ..data import frames
+from ..data.ordering import in_time_order
 from ..data.terms import Term
-from ..data.timeline import in_time_order
+from ..data.timeline import Timeline
 from ..data.variables import Variables
 from ..errors import DataError, EstimationError, SpecificationError
 from .shocks import Law, Paths
@@ -71,6 +72,8 @@ class Testable(ABC):
     moving_origin = ""
     #: The dates of the observations in the criterion.
     index: pd.Index
+    #: All the rows of the data, in and out of the sample; or a panel's periods.
+    timeline: Timeline
     #: The rows of the data that the criterion spans, skipped ones included.
     rows: slice
 
@@ -115,16 +118,22 @@ class Testable(ABC):
         """The data that the model was bound to, on the rows of `history`."""
         frame = frames.as_frame(data, self.explained()[0])
         try:
-            return in_time_order(frame).frame
+            return in_time_order(frame, skips_gaps=self.timeline.put_in > 0).frame
         except DataError:
             return frame
 
     def variables_in(self, data: Any, lists: Mapping[str, Sequence[Term]]) -> Variables:
         """More columns of the data that the model was bound to."""
-        return Variables(self.arranged(data), self.explained()[0], lists)
+        variables = Variables(self.arranged(data), self.explained()[0], lists, skips_gaps=False)
+        variables.check_values(self.positions())
+        return variables
 
     def explanatory(self) -> dict[str, Floats]:
         """The variables known before each error that the mean depends on, without a constant."""
+        return {}
+
+    def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
+        """For each coefficient on one of the `explanatory` variables: its equation and its term."""
         return {}
 
     def as_structural(self, theta: Floats, values: Floats) -> Floats:

@@ -99,14 +99,22 @@ class Comparison(Reported, Exportable):
         criteria = self.criteria.loc[["aic", "bic", "hqc"]].dropna(axis=1)
         if self._obstacles or criteria.shape[1] < 2:
             return []
+        lacking = [name for name in self._fits if name not in criteria]
+        unusable = [name for name in criteria if not self._fits[name].usable]
+        criteria = criteria.drop(columns=unusable)
+        if criteria.empty:
+            return ["None of the fits is usable, so they are not ranked."]
         winners: dict[str, list[str]] = {}
         for key, row in criteria.iterrows():
             best = listing(row.index[row <= row.min() + 5e-4], quote=False)
             winners.setdefault(best, []).append(_CRITERIA[key])
         verdicts = (f"{listing(keys, quote=False)}: {name}" for name, keys in winners.items())
-        lacking = [name for name in self._fits if name not in criteria]
-        left_out = f" No likelihood, so not ranked: {listing(lacking, quote=False)}."
-        return [f"Best by {'. Best by '.join(verdicts)}." + left_out * bool(lacking)]
+        text = f"Best by {'. Best by '.join(verdicts)}."
+        if lacking:
+            text += f" No likelihood, so not ranked: {listing(lacking, quote=False)}."
+        if unusable:
+            text += f" Unusable, so not ranked: {listing(unusable, quote=False)}."
+        return [text]
 
     def _cells(self, fit: Fit) -> dict[str, tuple[str, str]]:
         cells = {}

@@ -14,6 +14,7 @@ from scipy import special
 from ..arrays import Floats
 from ..data.calendar import label
 from ..errors import DataError, TsmError
+from ..estimation import look_ahead
 from ..estimation.fit import Fit
 from ..estimation.measures import shape
 from ..report.charts import BLUE, VERMILION, Chart, Multiples, band, line
@@ -152,7 +153,12 @@ class ExPost(Reported):
             (("Estimated on", f"{label(index[0])} to {label(index[n - 1])}"), ("Dates", later)),
             (Table(tuple(rows), header), *[table_of(self._tests.values())] * bool(self._tests)),
             tuple(dict.fromkeys(text for test in self._tests.values() for text in test.warnings)),
+            tuple(self._about_regressors()),
         )
+
+    def _about_regressors(self) -> Iterator[str]:
+        if known := look_ahead.taken_as_known(self.fit._problem, 1):
+            yield f"Each forecast takes {look_ahead.in_words(known)}."
 
     def _chart(self) -> Chart | Multiples:
         charts = []
@@ -182,7 +188,7 @@ def ex_post(fit: Fit, since: Any = None) -> ExPost:
     problem.need_sequence("A forecast")
     first, last = problem.periods()[0], None if since is None else problem.index[-1]
     if since is not None:
-        fit = fit._again((first, problem.index[rows_before(problem.index, since, "since") - 1]))
+        fit = fit._again((first, problem.index[rows_before(problem, since, "since") - 1]))
     wider = fit._problem.carried(fit._rebound((first, last)), fit._optimum.theta)
     if len(wider.index) <= fit.nobs:
         raise DataError(

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -10,11 +10,15 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..checks import listing, one_of, probability, series_name, whole
+from ..checks import listing, one_of, series_name, whole
 from ..data import frames
-from ..data.calendar import has_dates, label
-from ..data.timeline import Sample, in_time_order, sample_rows
-from ..errors import Cancelled, DataError, EstimationError, SpecificationError, TsmError
+from ..data.calendar import label
+from ..data.log import Log
+from ..data.ordering import in_time_order
+from ..data.timeline import Sample
+from ..errors import Cancelled, DataError, SpecificationError, TsmError
+from ..estimation import look_ahead
+from ..estimation.levels import interval_level
 from ..estimation.model import Model
 from ..report.charts import GREY, PALETTE, Chart, line
 from ..report.numbers import count, decimals, number, pvalue
@@ -36,6 +40,8 @@ class Race(Reported):
     steps: int
     level: float
     warnings: tuple[str, ...]
+    #: Whether some rival took its regressors' later values as known.
+    _is_conditional: bool = False
 
     @property
     def forecasts(self) -> pd.DataFrame:
@@ -75,8 +81,9 @@ class Race(Reported):
         inside = f"In {100 * self.level:g}% interval"
         header = "Forecast", "RMSE", "MAE", "Bias", inside, "Diebold-Mariano", "p-value"
         span = f"{label(dates[0])} to {label(dates[-1])}, {count(len(dates), 'forecast')}"
+        kind = "given the regressors" if self._is_conditional else "out of sample"
         return Report(
-            f"Forecasts of {self._actual.name}, {count(self.steps, 'step')} ahead, out of sample",
+            f"Forecasts of {self._actual.name}, {count(self.steps, 'step')} ahead, {kind}",
             (("Dates", span),),
             (Table(rows, header),),
             self.warnings,
@@ -117,11 +124,12 @@ class _Plan(NamedTuple):
         for name in _explained(rival, self.frame):
             known[name] = known[name].where(np.arange(len(known)) < stop - first)
         fit = rival.fit(known, sample=(None, known.index[stop - first - 1]))
-        if not fit.converged:
-            raise EstimationError("The search did not converge.")
+        fit._check_usable()
         # Where the latest values are missing, the forecast starts further back.
-        ahead, argument = len(known) - fit._problem.rows.stop, (fit._choice() or [None])[0]
-        found: Any = fit.forecast(ahead, **({argument: self.y} if argument else {}))
+        ahead = len(fit._problem.timeline) - fit._problem.rows.stop
+        argument = (fit._choice() or [None])[0]
+        with Log().listening():  # the race gives such warnings once, and not at every origin
+            found: Any = fit.forecast(ahead, **({argument: self.y} if argument else {}))
         found = found[self.y] if argument == "" else found
         lower, upper = found.interval(self.level).iloc[-1]
         return float(found.mean.iloc[-1]), float(lower), float(upper)
@@ -173,8 +181,9 @@ def compare_forecasts(
 
     `rivals` maps names to models; a whole number stands for the mean of that many last values.
     `period` is a pair (first, last), by default the second half of the series. Regressors are taken
-    as known. With `window`, each fit has only so many latest rows. `level` is that of the intervals
-    whose coverage is counted, and `series` chooses among those of a system.
+    as known, and `warnings` names them. With `window`, each fit has only so many latest rows.
+    `level` is that of the intervals whose coverage is counted, and `series` chooses among those of
+    a system.
 
     The result has `forecasts`, `errors` and `table`, whose tests are against the first rival.
 
@@ -197,28 +206,25 @@ def compare_forecasts(
     listed = (series_name(series), *(getattr(rival, "y", None) for rival in rivals.values()))
     wanted = next((y for y in listed if isinstance(y, str)), None)
     window = None if window is None else whole(window, "window", 5, 10**9)
-    frame = in_time_order(frames.as_frame(data, wanted)).frame
+    frame, timeline, _, _ = in_time_order(frames.as_frame(data, wanted))
     y, steps = _series_of(frame, rivals, series), whole(steps, "steps", 1, 1000)
     frame = frame.assign(**{y: frames.column(frame, y)})
     known = np.flatnonzero(frame[y].notna())
     if len(known) < steps + 2:
         raise DataError(f"{y!r} has {count(len(known), 'value')}, too few for this.", "steps")
-    low, high = (
-        (known[len(known) // 2], len(frame)) if period is None else sample_rows(frame.index, period)
-    )
+    low, high = (known[len(known) // 2], len(frame)) if period is None else timeline.rows(period)
     rows = range(max(low, known[0] + steps), min(high, known[-1] + 1))
     if not 0 < len(rows) <= MOST_ORIGINS:
         raise DataError(
             f"The period must hold 1 to {MOST_ORIGINS:,} dates to forecast, not {len(rows):,}.",
             "period",
         )
-    if frame.index.dtype.kind == "O" and not has_dates(
-        frame.index
-    ):  # labels that are not dates cannot name a sample
+    if frame.index.dtype.kind == "O" and timeline.kind != "dates":
+        # Labels that are not dates cannot name a sample.
         frame = frame.reset_index(drop=True)
     named = [_of(rival, y) for rival in rivals.values()]
     task = _Plan(
-        frame, y, named, rows, int(known[0]), steps, window, probability(level, "level")
+        frame, y, named, rows, int(known[0]), steps, window, interval_level(level)
     ).forecast
     run = run_each(
         task, len(rows) * len(named), "Forecasting", executor=executor, progress=progress
@@ -226,6 +232,11 @@ def compare_forecasts(
     values = np.full((len(rows) * len(named), 3), np.nan)
     values[list(run.results)] = np.reshape(list(run.results.values()), (-1, 3))
     actual = frame[y].iloc[rows.start : rows.stop]
+    looks_ahead = [
+        text
+        for name, rival in zip(rivals, named, strict=True)
+        for text in _about_looking_ahead(str(name), rival, frame, steps)
+    ]
     warnings = [*run._replace(failures={}).warnings]
     for i, name in enumerate(rivals):
         if reasons := [why for number, why in run.failures.items() if number % len(named) == i]:
@@ -237,7 +248,7 @@ def compare_forecasts(
         for each in values.T
     )
     inside = (lower.le(actual, axis=0) & upper.ge(actual, axis=0)).astype(float).mask(lower.isna())
-    race = Race(actual, means, inside, steps, level, tuple(warnings))
+    race = Race(actual, means, inside, steps, level, (*looks_ahead, *warnings), bool(looks_ahead))
     if race.errors.dropna().empty:
         raise (
             Cancelled
@@ -247,6 +258,28 @@ def compare_forecasts(
             )
         )
     return race
+
+
+def _about_looking_ahead(name: str, rival: Any, frame: pd.DataFrame, steps: int) -> Iterator[str]:
+    """Whatever the rival reads from after the origin."""
+    if not isinstance(rival, Model):
+        return
+    try:
+        problem = rival._bind(frame, None)
+    except TsmError:
+        # A gap or a bad value may come after the last date that is forecast.
+        try:
+            problem = rival._bind(frame.dropna().reset_index(drop=True), None)
+        except TsmError:
+            return
+    copies = look_ahead.copied_lags(problem)
+    if known := [n for n in look_ahead.taken_as_known(problem, steps) if n not in copies]:
+        yield (
+            f"{name} takes {look_ahead.in_words(known)}, which a real forecast could not. If they "
+            f"were not known in advance, lag them by at least {count(steps, 'period')}."
+        )
+    for text in look_ahead.about_copied_lags(problem, steps):
+        yield f"{name}: {text}"
 
 
 def _of(rival: Any, y: str) -> Any:

@@ -6,48 +6,38 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..arrays import Floats
 from ..data import frames
-from ..data.calendar import extended, frequency, has_dates, label
+from ..data.calendar import label
 from ..data.clock import Clock
+from ..data.ordering import on_its_dates, periods_of
 from ..data.terms import Term
+from ..data.timeline import Timeline
 from ..data.variables import Variables
 from ..errors import DataError
 from .rows import Regressors
 
-_FURTHEST = 10_000
 
-
-def _rows_of(labels: pd.Index, timeline: pd.Index) -> Ints:
-    """On the `timeline` and its future; -1 where they are not."""
-    both = labels, timeline
-    if all(isinstance(each, pd.DatetimeIndex) and not each.nanosecond.any() for each in both):
-        # Nanoseconds, which pandas 2 prefers, end in 2262.
-        labels, timeline = (each.as_unit("us") for each in both)
-    return extended(timeline, 0, len(timeline) + _FURTHEST).get_indexer(labels)
-
-
-def _places(dates: pd.Index, timeline: pd.Index) -> Floats:
-    """Where rising `dates` fall on the fitted data's `timeline`, in its own steps."""
-    is_counted = isinstance(dates, pd.PeriodIndex) and dates.freqstr[0] in "YAQMW"
-    if (
-        dates.dtype == timeline.dtype
-        and len(timeline) > 1
-        and (is_counted or dates.dtype.kind == "i")
-    ):
-        own, known = (each.asi8 if is_counted else each.to_numpy() for each in (dates, timeline))
-        if is_counted or np.isin(own, known).all() or len(set(np.diff(own))) > 1:
-            return (own - known[0]) / np.median(np.diff(known))
-    found = _rows_of(dates, timeline)
-    if (found >= 0).all():
+def _places(periods: Timeline, fitted: Timeline) -> Floats:
+    """Where other data's periods fall on the fitted data's timeline, in its own steps."""
+    own, known = periods.axis, fitted.axis
+    is_counted = isinstance(own, pd.PeriodIndex) and own.freqstr[0] in "YQMW"
+    if own.dtype == known.dtype and len(known) > 1 and (is_counted or own.dtype.kind == "i"):
+        numbers, origins = (each.asi8 if is_counted else each.to_numpy() for each in (own, known))
+        if is_counted or np.isin(numbers, origins).all() or len(set(np.diff(numbers))) > 1:
+            return (numbers - origins[0]) / np.median(np.diff(origins))
+    found = fitted.rows_at(periods)
+    if (found >= 0).all() and len(np.unique(found)) == len(found):
         return found.astype(float)
-    kinds = [frequency(each)[0] for each in (dates, timeline)]
-    if kinds[0] not in (kinds[1], "undated"):
-        raise DataError(f"Lags need {kinds[1]} rows, like the fitted data, not {kinds[0]}.", "data")
-    return np.arange(float(len(dates)))
+    if periods.frequency not in (fitted.frequency, "undated") and fitted.dates is not None:
+        raise DataError(
+            f"Lags need {fitted.frequency} rows, like the fitted data, not {periods.frequency}.",
+            "data",
+        )
+    return np.arange(float(len(periods)))
 
 
-def terms_in(frame: pd.DataFrame, terms: Sequence[Term], timeline: pd.Index) -> Floats:
+def terms_in(frame: pd.DataFrame, terms: Sequence[Term], timeline: Timeline) -> Floats:
     """A row for each term, in the frame's order. A column named as a lag stands for that lag."""
     out, clock = np.empty((len(terms), len(frame))), None
     for row, term in zip(out, terms, strict=True):
@@ -55,7 +45,7 @@ def terms_in(frame: pd.DataFrame, terms: Sequence[Term], timeline: pd.Index) -> 
             row[:] = frames.column(frame, term.name, "data")
             continue
         clock = clock or Clock(frame)
-        places = _places(clock.dates, timeline)
+        places = _places(clock.timeline, timeline)
         grid = clock.spread(frames.column(frame, term.column, "data"))
         earlier = pd.Index(places).get_indexer(places - term.lag)
         row[:] = clock.gather(np.where(earlier < 0, np.nan, grid[:, earlier]))
@@ -70,12 +60,15 @@ def as_rows(data: Any, terms: Sequence[Term]) -> pd.DataFrame:
     return frames.as_frame(data, columns.pop() if len(columns) == 1 else None)
 
 
-def trend_in(frame: pd.DataFrame, labels: pd.Index, known: pd.Index) -> Floats:
+def trend_in(frame: pd.DataFrame, labels: pd.Index, known: Timeline) -> Floats:
     """From a column `trend`, or from where the rows' `labels` fall on the `known` timeline."""
     if "trend" in frame.columns:
         return frames.column(frame, "trend", "data")
-    numbered_afresh = not has_dates(known) and len(labels) < len(known) and labels[0] == 0
-    found = _rows_of(labels, known)
+    periods = periods_of(pd.DataFrame(index=labels))
+    rows = periods.index.get_indexer(labels)
+    found = np.where(rows < 0, -1, known.rows_at(periods)[rows])
+    is_undated = periods.dates is None or known.dates is None
+    numbered_afresh = is_undated and len(labels) < len(known) and labels[0] == 0
     if numbered_afresh or (found < 0).any():
         raise DataError(
             f"The trend at {label(labels[found.argmin()])} is not clear. Index the rows as the "
@@ -89,5 +82,6 @@ def regressors_in(data: Any, regressors: Regressors, fitted: Variables) -> tuple
     frame = as_rows(data, regressors.terms)
     first = [np.ones(len(frame))] * regressors.intercept
     if regressors.trend:
-        first.append(trend_in(frame, frame.index, fitted.index))
-    return np.vstack([*first, terms_in(frame, regressors.terms, fitted.index)]), frame.index
+        dated = frame if fitted.timeline.dates is None else on_its_dates(frame)
+        first.append(trend_in(frame, dated.index, fitted.timeline))
+    return np.vstack([*first, terms_in(frame, regressors.terms, fitted.timeline)]), frame.index

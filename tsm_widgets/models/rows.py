@@ -10,8 +10,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats, Ints
-from ..data.clock import Clock
-from ..data.outlook import columns_ahead
+from ..data.future_regressors import columns_ahead
 from ..data.panel import PanelVariables, keyed
 from ..data.terms import Term
 from ..data.timeline import Sample
@@ -67,7 +66,7 @@ class RowSource:
         return self.graph.series(self.variables.time(self.rows), "time")
 
     def times_of(self, date: str) -> tuple[int, int]:
-        first, stop = Clock(pd.DataFrame(index=self.variables.index)).within(date)
+        first, stop = self.variables.timeline.within(date)
         return first + 1, stop
 
 
@@ -87,12 +86,16 @@ def ahead(
     """`variables` with the regressors in place for `length` rows from `start`, which are `used`."""
     drivers = [term for term in terms if term.column not in variables.series]
     other = copy.copy(variables)
-    other.columns, dates = columns_ahead(
-        variables.columns, variables.index, drivers, start, length, future, forecasting=forecasting
+    other.columns, other.timeline = columns_ahead(
+        variables.columns,
+        variables.timeline,
+        drivers,
+        start,
+        length,
+        future,
+        forecasting=forecasting,
     )
-    beyond = len(other.columns[other.name]) - start - length
-    padding = dates[np.full(beyond, length - 1)]
-    other.index = variables.index[:start].append(dates).append(padding)
+    other.index = other.timeline.axis if forecasting else other.timeline.index
     other.used = np.arange(start, start + length, dtype=np.int64)
     return other
 
@@ -104,10 +107,12 @@ class OnRows(Problem):
 
     def __init__(self, variables: Variables, used: Ints, terms: Sequence[Term]) -> None:
         self.variables, self.used, self.drivers = variables, used, terms
-        self.index, self.rows = variables.index[used], slice(int(used[0]), int(used[-1]) + 1)
+        self.timeline = variables.timeline
+        self.index = variables.labels_at(used)
+        self.rows = slice(int(used[0]), int(used[-1]) + 1)
         self.is_time_series = variables.is_time_series
-        columns = dict.fromkeys(term.column for term in terms)
-        self.exogenous = [name for name in columns if name not in variables.series]
+        self.future_terms = [term for term in terms if term.column not in variables.series]
+        self.exogenous = list(dict.fromkeys(term.column for term in self.future_terms))
 
     def again(self, model: Any, variables: Any) -> Problem:
         """Another model of this family, or other values, on the same rows."""
@@ -121,10 +126,16 @@ class OnRows(Problem):
     def columns(self) -> dict[Any, Floats]:
         return dict(self.variables.columns)
 
+    def as_data(self) -> pd.DataFrame:
+        if isinstance(self.variables, PanelVariables):
+            return pd.DataFrame(self.columns(), self.variables.index)
+        return super().as_data()
+
     def span(self) -> tuple[Any, Any] | None:
-        index = self.variables.index
-        ordered = self.variables.is_ordered and index.is_unique
-        return (index[self.used[0]], index[self.used[-1]]) if ordered else None
+        if not (self.variables.is_ordered and self.variables.index.is_unique):
+            return None
+        first, last = self.variables.labels_at(self.used[[0, -1]])
+        return first, last
 
     def need_order(self, what: str, argument: str | None = None) -> None:
         if not self.variables.is_ordered:
@@ -144,7 +155,7 @@ class OnRows(Problem):
             self.need_order("A window")
             return super().periods()
         panel.need_periods("Windows")
-        return panel.clock.dates[np.unique(panel.times[self.used])]
+        return panel.timeline.index[np.unique(panel.times[self.used])]
 
     def need_sequence(self, what: str) -> None:
         if isinstance(self.variables, PanelVariables):
@@ -160,6 +171,9 @@ class OnRows(Problem):
 
     def explanatory(self) -> dict[str, Floats]:
         return self.values_of(self.drivers, getattr(self.model, "trend", False))
+
+    def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
+        return {term.name: ("", term) for term in self.drivers}
 
     def values_of(self, terms: Iterable[Term], trend: bool) -> dict[str, Floats]:
         rows = self.positions()

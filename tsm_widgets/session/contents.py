@@ -64,7 +64,7 @@ class Result:
             return request.run(self.source, progress, self)
 
         found = since(first)
-        dates, begins = found.fit._problem.timeline(), found.fit._problem.index[0]
+        dates, begins = found.fit._problem.sample_periods(), found.fit._problem.index[0]
         if dates is None or begins <= first:
             return found
         return since(dates[max(2 * dates.get_loc(first) - dates.get_loc(begins), 0)])

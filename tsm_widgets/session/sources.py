@@ -10,11 +10,11 @@ import numpy as np
 import pandas as pd
 
 from ..data import datasets, frames
-from ..data.calendar import completed
 from ..data.datasets.examples import downloads, entries, load
 from ..data.formula import parse_equation
 from ..data.formula.tree import Call, Name, Node
 from ..data.log import Log
+from ..data.ordering import periods_of
 from ..data.panel import likely_keys
 from ..data.reading.content import SESSION_INDEX
 from ..data.reading.content import load as load_content
@@ -155,7 +155,7 @@ class Source:
             others = (each for each in self.columns if each not in keys and each.lower() != "year")
             return Panel(series or next(others, name), (), *keys)
         known = np.flatnonzero(self.frame[name].notna())
-        whole = (np.diff(known) == 1).all() and len(completed(self.frame.index)) == len(self.frame)
+        whole = (np.diff(known) == 1).all() and not len(periods_of(self.frame).absent)
         return Equation(name, method="conditional" if whole else "exact")
 
     def after(self, frame: pd.DataFrame, step: Step | Addition, log: Log) -> "Source":

@@ -8,7 +8,7 @@ from typing import Any
 
 from traitlets import Callable, Dict, HasTraits, Instance, List, Tuple, Unicode, observe, validate
 
-from ..data.calendar import frequency
+from ..data.ordering import periods_of
 from ..data.timeline import Sample
 from ..errors import SpecificationError
 from ..estimation.model import Model
@@ -110,11 +110,11 @@ class State(HasTraits):
 
     def revise(self, source: Source) -> None:
         """Go on with changed data, keeping the model and the sample while they still apply."""
-        request, index = self.request, self.source.frame.index
+        request = self.request
         series = y if (y := getattr(request.model, "y", None)) in source.columns else None
         if series is None and not set(self.source.columns) <= set(source.columns):
             request = Request(self.first_model(source))
-        elif frequency(index)[0] != frequency(source.frame.index)[0]:
+        elif periods_of(self.source.frame).frequency != periods_of(source.frame).frequency:
             request = Request(self.first_model(source, series))
         self._change(source, request)
 

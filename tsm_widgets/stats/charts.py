@@ -10,7 +10,7 @@ from scipy import special
 from ..arrays import Floats
 from ..checks import listing
 from ..data import frames
-from ..data.timeline import in_time_order
+from ..data.ordering import in_time_order
 from ..errors import DataError
 from ..estimation.fit import Fit
 from ..report.charts import FAINT, GREY, PALETTE, SKY, VERMILION, Chart, Layer

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..checks import whole
 from ..data import frames
-from ..data.timeline import in_time_order
+from ..data.ordering import in_time_order
 from ..errors import DataError
 from ..estimation.long_run import KERNELS
 from ..estimation.measures import shape

@@ -4,7 +4,6 @@ from typing import Literal, NamedTuple
 
 import pandas as pd
 
-from ..data.calendar import frequency
 from ..errors import TsmError
 from ..estimation.fit import Fit
 from ..estimation.joint import Joint
@@ -87,7 +86,7 @@ def _autocorrelation(fit: Fit, lags: int | None) -> Verdict:
 
 
 def _against_memory(fit: Fit) -> str:
-    errors, period = pd.Series(fit._in_order[0]), frequency(fit._problem.index)[1]
+    errors, period = pd.Series(fit._in_order[0]), fit._problem.timeline.seasons
     is_trending = errors.autocorr() > 0.5
     if 1 < period < len(errors) / 3:
         left = errors.diff() if is_trending else errors

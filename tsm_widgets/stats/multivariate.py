@@ -12,8 +12,8 @@ import numpy as np
 from ..arrays import Floats
 from ..checks import listing, whole
 from ..data import frames
-from ..data.calendar import frequency, label
-from ..data.timeline import in_time_order, without_dates
+from ..data.ordering import in_time_order, without_dates
+from ..data.timeline import Timeline
 from ..errors import DataError, SpecificationError
 from ..estimation.collinearity import check_rank
 from ..estimation.fit import Fit
@@ -32,24 +32,26 @@ class Columns(NamedTuple):
     @classmethod
     def of(cls, x: Any, *, ordered: bool = True) -> "Columns":
         if isinstance(x, Fit):
-            period, problem = frequency(x._problem.index)[1], x._problem
+            period, problem = x._problem.timeline.seasons, x._problem
             found = cls(
                 x._together(ordered), "the residuals", period, x._free(problem.arma_parameters)
             )
             names = [f"residual {i + 1}" for i in range(found.values.shape[1])]
         else:
             frame = frames.as_frame(x)
-            frame = in_time_order(frame).frame if ordered else frame
+            timeline = Timeline(frame.index)
+            if ordered:
+                frame, timeline, _, _ = in_time_order(frame)
             names = without_dates(frame)
             values = (
                 np.array([frames.column(frame, name) for name in names]).reshape(-1, len(frame)).T
             )
             rows = np.flatnonzero(~np.isnan(values).any(axis=1))
             if ordered and (gaps := np.diff(rows) > 1).any():
-                raise DataError(
-                    f"A value is missing at {label(frame.index[rows[gaps.argmax()] + 1])}."
-                )
-            found = cls(values[rows], listing(names, quote=False), frequency(frame.index)[1])
+                raise DataError(f"A value is missing at {timeline.label(rows[gaps.argmax()] + 1)}.")
+            if len(rows):
+                timeline.warn_of_gaps(rows[0], rows[-1] + 1)
+            found = cls(values[rows], listing(names, quote=False), timeline.seasons)
         n, size = found.values.shape
         if not size or n < max(size + 2, 8):
             raise DataError(f"{n} observations of {size} series are too few for this.")

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -32,6 +32,7 @@ from .subject_fit import (
     quadratic,
     sum_test,
 )
+from .wandering import about_unit_roots
 
 MOST_FUNCTIONS = 500
 
@@ -62,15 +63,15 @@ def wald_statistic(gaps: Floats, variance: Floats) -> float:
     return float(np.square(gaps / sizes @ vectors) @ (1 / values)) if values[0] > 1e-13 else np.nan
 
 
-def wald_test(fit: Fit, slopes: Floats, gaps: Floats, **words: Any) -> TestResult:
+def wald_test(fit: Fit, slopes: Floats, gaps: Floats, **words: Any) -> WaldTest:
     """That the `gaps`, whose derivatives by the parameters are `slopes`, are zero."""
     variance, df = _variance(fit, slopes), len(gaps)
     statistic = wald_statistic(gaps, variance)
+    used = tuple(np.array(fit._region.names)[slopes.any(axis=0)].tolist())
     if fit._covariance.is_kvb:
         found = quadratic(statistic, df, True, **words, **fit._about)
     else:
         found = f_ratio(statistic / df, df, fit._covariance.df, **words, **fit._about)
-    used = tuple(np.array(fit._region.names)[slopes.any(axis=0)].tolist())
     return WaldTest(**vars(found), _gaps=gaps, _variance=variance, _model=fit.model, _involves=used)
 
 
@@ -156,7 +157,11 @@ def wald(fit: Fit, restrictions: Any) -> TestResult:
             "values, use tsm.stats.lagrange_multiplier.",
             "restrictions",
         )
-    return test
+    return with_unit_root_warning(test, fit)
+
+
+def with_unit_root_warning(test: WaldTest, fit: Fit) -> WaldTest:
+    return replace(test, warnings=test.warnings + about_unit_roots(fit, test._involves))
 
 
 def delta_method(fit: Fit, functions: Any, level: float = 0.95) -> pd.DataFrame:

@@ -9,8 +9,8 @@ import pandas as pd
 from ..arrays import Floats
 from ..checks import whole
 from ..data import frames
-from ..data.calendar import frequency, label
-from ..data.timeline import in_time_order
+from ..data.ordering import in_time_order
+from ..data.timeline import Timeline
 from ..errors import DataError
 from ..estimation.fit import Fit
 
@@ -49,23 +49,29 @@ def subject_of(x: Any, *, ordered: bool = True) -> Subject:
         arma, index = x._free(x._problem.arma_parameters), x._problem.index
         if not ordered:
             return Subject(values, name, index, 1, arma)
-        return Subject(values, name, index, frequency(index)[1], arma, bool(x._problem.exogenous))
+        return Subject(
+            values, name, index, x._problem.timeline.seasons, arma, bool(x._problem.exogenous)
+        )
     frame = frames.as_frame(x)
     name = frames.only_series(frame)
+    timeline = Timeline(frame.index)
     if ordered:
-        frame = in_time_order(frame).frame
+        frame, timeline, _, _ = in_time_order(frame)
     values = frames.column(frame, name)
     present = np.flatnonzero(~np.isnan(values))
     if len(present) < 3:
         raise DataError(f"{name!r} has {len(present)} observations, too few for this.")
     if ordered and (gaps := np.diff(present) > 1).any():
         raise DataError(
-            f"{name!r} is missing at {label(frame.index[present[gaps.argmax()] + 1])}. Use a "
+            f"{name!r} is missing at {timeline.label(present[gaps.argmax()] + 1)}. Use a "
             "stretch without gaps, fill them in, or, if they are market holidays, drop them with "
             "dropna()."
         )
     values = values[present]
     if np.ptp(values) <= 1e-14 * np.abs(values).max():
         raise DataError(f"{name!r} is constant, so there is nothing to measure.")
-    index = frame.index[present[0] : present[-1] + 1] if ordered else frame.index[present]
-    return Subject(values, name, index, frequency(frame.index)[1] if ordered else 1)
+    if not ordered:
+        return Subject(values, name, frame.index[present])
+    start, stop = present[0], present[-1] + 1
+    timeline.warn_of_gaps(start, stop)
+    return Subject(values, name, frame.index[start:stop], timeline.seasons)

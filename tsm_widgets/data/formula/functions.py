@@ -63,12 +63,28 @@ def _pdl(clock: Clock, x: Floats, lags: int, degree: int) -> dict[str, Floats]:
 
 def _seasons(clock: Clock, period: int | None = None) -> dict[str, Floats]:
     """A dummy for every season but the first, which the intercept stands for."""
-    if period is None:
-        season, every = clock.seasons()
+    timeline = clock.timeline
+    if period is not None:
+        every = np.arange(1, whole(period, "The number of seasons", 2, 366) + 1)
+        season = np.arange(len(timeline)) % period + 1
+        timeline.warn_of_gaps(0, len(timeline), is_seasonal=True)
+    elif (by_calendar := timeline.season_of_each_row()) is not None:
+        season = by_calendar
+        every = np.unique(season)
     else:
-        every = list(range(1, whole(period, "The number of seasons", 2, 366) + 1))
-        season = np.arange(len(clock.dates), dtype=float) % period + 1
+        raise DataError(
+            "The calendar gives these data no seasons. Give their number, as in seasons(4).",
+            "formula",
+        )
     return {str(number): (season == number) * 1.0 for number in every[1:]}
+
+
+def _seasonal_difference(clock: Clock, x: Floats, period: int | None = None) -> Floats:
+    timeline = clock.timeline
+    if period is None and timeline.seasons < 2:
+        raise DataError("These data have no seasons, so give the period.", "formula")
+    timeline.warn_of_gaps(0, len(timeline), is_seasonal=True)
+    return x - shift(x, timeline.seasons if period is None else _periods(period))
 
 
 def _known(x: Floats) -> Floats:
@@ -86,7 +102,13 @@ def _standardise(clock: Clock, x: Floats) -> Floats:
 
 
 def _cumsum(clock: Clock, x: Floats) -> Floats:
-    """From the first value on; a later gap leaves the rest unknown."""
+    """From the first value on; a later gap leaves the rest unknown.
+
+    A day or an hour that has no row adds nothing.
+    """
+    if not clock.timeline.calendar.is_strict and clock.timeline.dates is not None:
+        is_started = np.logical_or.accumulate(~np.isnan(x), axis=1)
+        x = np.where(clock.is_absent() & is_started, 0.0, x)
     started = np.logical_or.accumulate(~np.isnan(x), axis=1)
     return np.where(started, np.cumsum(np.where(started, x, 0.0), axis=1), np.nan)
 
@@ -95,20 +117,21 @@ def _interpolate(clock: Clock, x: Floats) -> Floats:
     return pd.DataFrame(x.T).interpolate(limit_area="inside").to_numpy().T
 
 
-def _dummy(clock: Clock, start: int, stop: int | None) -> Floats:
-    values = np.zeros(len(clock.dates))
-    values[start:stop] = 1.0
+def _step(clock: Clock, date: str) -> Floats:
+    start, _ = clock.timeline.within(date)
+    return np.where(np.arange(len(clock.timeline)) >= start, 1.0, 0.0)
+
+
+def _impulse(clock: Clock, date: str) -> Floats:
+    values = np.zeros(len(clock.timeline))
+    values[slice(*clock.timeline.within(date))] = 1.0
     return values
 
 
 OVER_TIME = {
     "lag": OverTime(lambda _, x, n=1: shift(x, _periods(n, -MAX_LAG)), "xN", "lag(x, 4)"),
     "diff": OverTime(lambda _, x, n=1: x - shift(x, _periods(n)), "xN", "diff(x)"),
-    "sdiff": OverTime(
-        lambda clock, x, n=None: x - shift(x, clock.period() if n is None else _periods(n)),
-        "xN",
-        "sdiff(x)",
-    ),
+    "sdiff": OverTime(_seasonal_difference, "xN", "sdiff(x)"),
     "growth": OverTime(_growth, "xN", "growth(x, 12)"),
     "movavg": OverTime(lambda _, x, n: _weighted(x, np.ones(_periods(n))), "xn", "movavg(x, 4)"),
     "pdl": OverTime(_pdl, "xnn", "pdl(x, 8, 2)"),
@@ -118,8 +141,8 @@ OVER_TIME = {
     "sd": OverTime(lambda _, x: np.array(_known(x).std(ddof=1)), "x", "sd(x)"),
     "standardise": OverTime(_standardise, "x", "standardise(x)"),
     "standardize": OverTime(_standardise, "x", "standardize(x)"),
-    "trend": OverTime(lambda clock: np.arange(1.0, len(clock.dates) + 1), "", "trend()"),
+    "trend": OverTime(lambda clock: np.arange(1.0, len(clock.timeline) + 1), "", "trend()"),
     "seasons": OverTime(_seasons, "N", "seasons()"),
-    "step": OverTime(lambda c, date: _dummy(c, c.within(date)[0], None), "d", "step('1973Q4')"),
-    "impulse": OverTime(lambda c, date: _dummy(c, *c.within(date)), "d", "impulse('1973Q4')"),
+    "step": OverTime(_step, "d", "step('1973Q4')"),
+    "impulse": OverTime(_impulse, "d", "impulse('1973Q4')"),
 }

@@ -5,9 +5,10 @@ import pandas as pd
 
 from ...arrays import Ints
 from ...errors import Question
-from ..calendar import as_periods, completed, index_name, label
+from ..calendar import as_periods, index_name, label
 from ..dates.parts import as_dates
 from ..log import Log
+from ..timeline import Timeline
 from .layout import rows_text
 
 
@@ -34,12 +35,11 @@ def indexed(
     if not frame.index.is_monotonic_increasing:
         log.note("The rows were put in time order.")
         frame = frame.sort_index(kind="stable")
-    if frame.index.is_unique and len(full := completed(frame.index)) > len(frame):
-        absent = full.difference(frame.index)
+    if frame.index.is_unique and len(absent := Timeline.of(frame.index).absent):
         log.note(
             f"The file has no row for {label(absent[0])}"
-            f"{f' and {len(absent) - 1:,} other periods' * (len(absent) > 1)}; models treat that "
-            "as missing."
+            f"{f' and {len(absent) - 1:,} other periods' * (len(absent) > 1)}. A model takes "
+            "that as missing, or says that it cannot."
         )
     return frame
 

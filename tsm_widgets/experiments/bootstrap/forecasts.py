@@ -42,7 +42,16 @@ def _mixed(own: Forecast, others: list[Forecast], more: str) -> Forecast:
     note += more
     law = Mixed(np.array(rows), own._mean, se)
     return Forecast(
-        own._index, own._mean, se, own._variance, law, own._before, own._after, "mean", (note,)
+        own._index,
+        own._mean,
+        se,
+        own._variance,
+        law,
+        own._before,
+        own._after,
+        "mean",
+        (note,),
+        warnings=own.warnings,
     )
 
 
@@ -71,6 +80,6 @@ def uncertain_forecast(
     if is_resampled and "shocks" not in options:
         more += " The future errors follow the model's law, and not the residuals."
     if not isinstance(own, JointForecast):
-        return _mixed(own, others, more)
+        return fit._with_regressors_named(_mixed(own, others, more))
     parts = {name: _mixed(own[name], [each[name] for each in others], more) for name in own}
-    return replace(own, _parts=parts)
+    return fit._with_regressors_named(replace(own, _parts=parts))

@@ -10,9 +10,10 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...checks import listing, one_of, probability
+from ...checks import listing, one_of
 from ...errors import SpecificationError
 from ...estimation.fit import Fit
+from ...estimation.levels import interval_level
 from ...report.charts import Multiples
 from ...report.numbers import decimals, number, pvalue
 from ...report.tables import Report, Reported, Table
@@ -169,7 +170,7 @@ class Bootstrap(Reported):
         them as they are. `"t"` and `"symmetric_t"` use the quantiles of the replications' t ratios,
         or of their sizes, in place of the normal's.
         """
-        tail, ratios = (1 - probability(level, "level")) / 2, self._records[1]
+        tail, ratios = (1 - interval_level(level)) / 2, self._records[1]
         if (len(ratios) + 1) * tail < 1 - 1e-9 and level > 0.95:
             needed = math.ceil(1 / tail - 1 - 1e-9)
             raise SpecificationError(f"That level needs at least {needed:,} replications.", "level")

@@ -14,9 +14,10 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...checks import one_of, probability, whole
+from ...checks import one_of, whole
 from ...data.writing import save
 from ...errors import DataError, SpecificationError
+from ...estimation.levels import significance_level
 from ...report.numbers import number
 from ...report.tables import Report, Reported, Table
 from ...stats.result import TestResult
@@ -98,7 +99,7 @@ class EDF(Reported):
     ) -> float:
         """The value past which the test rejects at this `significance`, in a sample of `size`."""
         tables, tail = self._near(name, size, tail)
-        upper = 1 - probability(significance, "significance")
+        upper = 1 - significance_level(significance)
         found = sum(weight * np.quantile(each, upper, method="weibull") for weight, each in tables)
         return float(-found if tail == "lower" else found)
 

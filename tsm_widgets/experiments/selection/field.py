@@ -1,7 +1,8 @@
 """Rival models on one sample, and how each did."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import listing, one_of, whole
 from ...data import frames
-from ...data.calendar import frequency, label
+from ...data.calendar import label
 from ...data.timeline import Sample
 from ...errors import DataError, EstimationError, SpecificationError
 from ...estimation.fit import Fit, Origin
@@ -21,6 +22,7 @@ from ...estimation.model import Model
 from ...estimation.parameters import Region
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum, Search
+from ...notices import Notice
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Reported
 from ...stats.multivariate import portmanteau
@@ -30,6 +32,11 @@ CRITERIA = ("aic", "bic", "hqc")
 COLUMNS = ("loglik", *CRITERIA, "q_pvalue", "converged")
 #: Log-likelihoods this close are the same maximum.
 SAME = 1e-3
+_DEFECTS = {
+    "not_converged": "The search did not converge",
+    "explosive": "The estimates are explosive",
+    "collapsed": "The fit has collapsed",
+}
 
 
 class Entry(NamedTuple):
@@ -41,6 +48,8 @@ class Entry(NamedTuple):
     scores: Mapping[str, float]
     #: Whether it took other starts than the model's own to get this high.
     needs_start: bool
+    #: Why the fit is unusable, if it is.
+    defects: tuple[Notice, ...]
 
 
 def _highest(own: Fit, problem: Problem, starts: Iterable[Floats]) -> Fit:
@@ -81,7 +90,7 @@ class Field:
                 len(problem.equations) ** 2,
             )
         usual = max(
-            10, 2 * frequency(self.index)[1], len(problem.arma_parameters) // self.pairs + 5
+            10, 2 * problem.timeline.seasons, len(problem.arma_parameters) // self.pairs + 5
         )
         self.lags = min(usual, n // 2) if lags is None else whole(lags, "lags", 1, min(n - 1, 5000))
 
@@ -105,7 +114,8 @@ class Field:
         test = portmanteau if self.pairs > 1 else ljung_box
         scores["q_pvalue"] = test(best, self.lags).pvalue if testable else math.nan
         params = dict(zip(best._region.names, best._optimum.theta.tolist(), strict=True))
-        return Entry(model, best._optimum, params, scores, best.loglik > own.loglik + SAME)
+        needs_start = best.loglik > own.loglik + SAME
+        return Entry(model, best._optimum, params, scores, needs_start, best._defects)
 
     def fit_of(self, entry: Entry) -> Fit:
         model = entry.model
@@ -134,37 +144,66 @@ class Selection(Reported):
         return str(key)
 
     def _ranked(self, criterion: str) -> list[Any]:
+        """The usable fits from the best down, and then the unusable ones."""
         criterion = one_of(criterion, "criterion", CRITERIA)
-        return sorted(self._entries, key=lambda key: self._entries[key].scores[criterion])
+
+        def rank(key: Any) -> tuple[bool, float]:
+            entry = self._entries[key]
+            return bool(entry.defects), entry.scores[criterion]
+
+        return sorted(self._entries, key=rank)
+
+    def _winner(self, criterion: str) -> Any:
+        """The key of the best usable fit; None if there is none."""
+        usable = (key for key in self._ranked(criterion) if not self._entries[key].defects)
+        return next(usable, None)
 
     def _cells(self, measure: str) -> dict[Any, tuple[str, float]]:
         """Each cell's text, and its shade: deep for the good, and gone 10 above the best."""
         values = {key: entry.scores[measure] for key, entry in self._entries.items()}
         if measure == "q_pvalue":
             return {key: (pvalue(p), 0.5 * (p > 0.05)) for key, p in values.items()}
-        least = min(values.values(), default=0.0)
-        return {key: (decimals(v, 2), max(1 - (v - least) / 10, 0)) for key, v in values.items()}
+        usable = {key: value for key, value in values.items() if not self._entries[key].defects}
+        least = min(usable.values(), default=0.0)
+        cells = {key: (f"({decimals(value, 2)})", 0.0) for key, value in values.items()}
+        for key, value in usable.items():
+            cells[key] = decimals(value, 2), max(1 - (value - least) / 10, 0)
+        return cells
 
     @property
     def _choices(self) -> tuple[tuple[str, str], ...]:
-        return tuple((c.upper(), self._name(key)) for c in CRITERIA for key in self._ranked(c)[:1])
+        winners = {criterion.upper(): self._winner(criterion) for criterion in CRITERIA}
+        return tuple((name, self._name(key)) for name, key in winners.items() if key is not None)
 
     def best(self, criterion: str = "bic") -> Fit:
-        """The fit with the least `"aic"`, `"bic"` or `"hqc"`."""
+        """The usable fit with the least `"aic"`, `"bic"` or `"hqc"`."""
         if not self._entries:
             raise EstimationError(" ".join(["No model was fitted.", *self.warnings]))
-        return self._field.fit_of(self._entries[self._ranked(criterion)[0]])
+        if (key := self._winner(criterion)) is None:
+            raise EstimationError(" ".join(["None of the fits is usable.", *self.warnings]))
+        return self._field.fit_of(self._entries[key])
 
     def _frame(self, keys: list[Any], index: pd.Index) -> pd.DataFrame:
         rows = [[self._entries[key].scores[name] for name in COLUMNS] for key in keys]
         return pd.DataFrame(rows, index, list(COLUMNS))
 
+    def _about_the_unusable(self) -> Iterator[str]:
+        names_by_code = defaultdict(list)
+        for key, entry in self._entries.items():
+            if entry.defects:
+                names_by_code[entry.defects[0].code].append(self._name(key))
+        for code, names in names_by_code.items():
+            reason = _DEFECTS.get(code, "The fit is unusable")
+            yield (
+                f"{reason} for {listing(names, quote=False, most=6)}. Such a fit is shown in "
+                "brackets, and is never chosen."
+            )
+
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
         found = [*self._doubts, *(self._review(self) if self._review else ())]
-        if stuck := [self._name(k) for k, e in self._entries.items() if not e.scores["converged"]]:
-            found.append(f"The search did not converge for {listing(stuck, quote=False, most=6)}.")
+        found += self._about_the_unusable()
         if self._failures:
             failed = listing(map(self._name, self._failures), quote=False, most=6)
             found.append(f"{failed} could not be fitted. {next(iter(self._failures.values()))}")

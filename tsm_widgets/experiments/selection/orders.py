@@ -111,8 +111,8 @@ def _doubts(selection: OrderSelection) -> Iterator[str]:
             f"For {listing(lower, quote=False, most=6)} the likelihood is below a smaller model's, "
             "because the pre-sample variance differs between them. The default rule avoids this."
         )
-    for key in dict.fromkeys(key for c in CRITERIA for key in selection._ranked(c)[:1]):
-        if any(key) and (found := selection.fit(*key).warnings):
+    for key in dict.fromkeys(map(selection._winner, CRITERIA)):
+        if key is not None and any(key) and (found := selection.fit(*key).warnings):
             yield f"{selection._name(key)}: {' '.join(found)}"
 
 

@@ -30,7 +30,7 @@ class RegressorSelection(Selection):
 
     @property
     def table(self) -> pd.DataFrame:
-        """By `regressors`, the least BIC first: the columns of `select_order`'s table."""
+        """By `regressors`, the least usable BIC first: the columns of `select_order`'s table."""
         keys = self._ranked("bic")
         return self._frame(keys, pd.Index(map(self._name, keys), name="regressors"))
 
@@ -38,7 +38,9 @@ class RegressorSelection(Selection):
         rows = []
         for key in self._ranked(criterion)[:SHOWN]:
             scores = self._entries[key].scores
-            criteria = (decimals(scores[name], 2) for name in CRITERIA)
+            criteria = [decimals(scores[name], 2) for name in CRITERIA]
+            if self._entries[key].defects:
+                criteria = [f"({text})" for text in criteria]
             rows.append((self._name(key), *criteria, pvalue(scores["q_pvalue"])))
         return Table(tuple(rows), ("Regressors", "AIC", "BIC", "HQC", f"Q({self._field.lags}) p"))
 

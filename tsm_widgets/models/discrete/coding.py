@@ -6,7 +6,6 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...checks import listing
-from ...data.calendar import label
 from ...data.variables import Variables
 from ...errors import DataError
 
@@ -18,7 +17,7 @@ def _refuse(variables: Variables, odd: Bools, what: str, way_out: str) -> None:
         row, others = variables.used[odd.argmax()], int(odd.sum()) - 1
         raise DataError(
             f"{variables.name!r} must {what}, but it is {variables.columns[variables.name][row]:g} "
-            f"at {label(variables.index[row])}{f' (and at {others:,} more)' * bool(others)}. "
+            f"at {variables.label(row)}{f' (and at {others:,} more)' * bool(others)}. "
             f"{way_out}",
             "y",
         )

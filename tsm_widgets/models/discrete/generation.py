@@ -137,7 +137,8 @@ def forecast(
     problem: "DiscreteProblem", theta: Floats, steps: int, future: Any,
     replications: int | None = None, seed: Any = None, progress: Reporter | None = None,
 ) -> Forecast:  # fmt: skip
-    later, history = problem.future(steps, future), problem.history()
+    later = problem.future(steps, future)
+    history = problem.variables.history(problem.variables.name)
     before = problem.z.values(theta)[::-1][: problem.model.ar]
     runner, most = Runner(problem, theta, later, later.used, before), MAX_DRAWS // steps
     known = min(runner.own.values(), default=steps)

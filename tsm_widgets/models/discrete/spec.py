@@ -174,7 +174,7 @@ class Discrete(RowModel):
     def _variables(self, data: Any, sample: Sample | None) -> Variables:
         frame = frames.as_frame(data, self.y)
         lists, timed = Layout(self, frame.columns).lists, self.trend or bool(self.ar)
-        variables = Variables(frame, self.y, lists, timed=timed)
+        variables = Variables(frame, self.y, lists, timed=timed, skips_gaps=not self.ar)
         for argument, terms in lists.items():
             if argument != "x" and any(term.column == variables.name for term in terms):
                 raise SpecificationError(f"Lags of {variables.name!r} can be only in x.", argument)

@@ -30,6 +30,7 @@ from .design import Design
 from .forecasting import Outlook, Source
 from .lags import AR
 from .layout import Layout
+from .regressors import LEVEL
 from .starts import MeanStarts
 
 MAX_CELLS = 100_000_000
@@ -64,11 +65,13 @@ class OnDesign(Problem):
         self.arma_parameters += [layout.names[0]["d"]] if model.d == "estimate" else []
         if layout.relations:
             self.superconsistent = in_relations(layout.position, layout.relations)
-        self.exogenous = list(dict.fromkeys(term.column for term in design.drivers))
+        self.future_terms = design.drivers
+        self.exogenous = list(dict.fromkeys(term.column for term in self.future_terms))
         self.heteroscedastic = model.variance is not None or "sigma2" in layout.switching
         self.is_least_squares = model.method == "least_squares"
         self.rows = slice(design.first, design.stop)
         self.observed = ~design.missing[self.rows]
+        self.timeline = design.timeline
         self._check_size()
         #: The differenced series and regressors, and the regressors of the variance.
         self.y, self.x = design.differenced()
@@ -78,8 +81,10 @@ class OnDesign(Problem):
     @cached_property
     def index(self) -> pd.Index:
         whole = self.design.index
-        rows = whole.view() if len(self.observed) == len(whole) else whole[self.rows]
-        return rows if self.observed.all() else rows[self.observed]
+        if self.observed.all():
+            is_whole = len(self.observed) == len(whole)
+            return whole.view() if is_whole else self.timeline.labels_at(self.rows)
+        return self.timeline.labels_at(self.rows.start + np.flatnonzero(self.observed))
 
     def _check_size(self) -> None:
         n = int(np.count_nonzero(self.observed))
@@ -234,6 +239,15 @@ class OnDesign(Problem):
             if term != Term(design.name)
         }
 
+    def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
+        """With AR errors, the regressors in the level are filtered, and so are left out."""
+        model = self.model
+        found = {f"ar{lag}": ("", Term(self.design.name, lag)) for lag in range(1, model.ar + 1)}
+        for name, kind, term in self.design.regressors:
+            if term is not None and not (model.ar and kind == LEVEL):
+                found[name] = "", term
+        return {} if model._is_fractional else found
+
     def common_factors(self, lags: int | None) -> dict[str, Floats]:
         terms = [term for term, argument, _ in self.design.inputs if argument == "x"]
         return tied_lags(terms, self.model.ar, lags, self._term)
@@ -346,6 +360,7 @@ class OnDesign(Problem):
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.design.warnings
+        yield from cautions.about_intercept(self.model)
         if self.model.nonlinear_ma == "stima" and "g_edge" not in self.model.fixed:
             yield warning(
                 "many_maxima",

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ...arrays import Floats
-from ...estimation.cautions import EXPLODES, about_own_lags, explosive_modulus
+from ...estimation.cautions import EXPLODES, about_curved_trend, about_own_lags, explosive_modulus
 from ...notices import Notice, unusable, warning
 from .design import Design
 from .lags import AR, MA, Lags
@@ -83,6 +83,13 @@ def about_feedback(design: Design, theta: Floats) -> Iterator[Notice]:
     whole = np.array((own - structural - Polynomial(np.append(1.0, ma)) * shock).coef, dtype=float)
     nobs = design.stop - design.first
     yield from about_own_lags(whole[1:], design.name, nobs, is_differenced=bool(lags.lost))
+
+
+def about_intercept(model: "Equation") -> Iterator[Notice]:
+    is_held_at_zero = 0 in (model.fixed.get("mean"), model.fixed.get("const"))
+    if model.intercept and isinstance(model.d, int) and not is_held_at_zero:
+        seasonal_differences = model.seasonal[1] if model.seasonal else 0
+        yield from about_curved_trend(model.d + seasonal_differences)
 
 
 def about_level(design: Design) -> Iterator[Notice]:

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...errors import SpecificationError
 from ...estimation import charts
+from ...estimation.returns import is_a_level
 from ...report.charts import BLUE, FAINT, GREEN, GREY, ORANGE, PINK, VERMILION, Chart, Layer, line
 from ..regimes.fit import RegimeFit
 from ..regimes.spec import Markov
@@ -109,4 +110,6 @@ def risk_chart(fit: EquationFit, level: float = 0.99) -> Chart:
         Layer("points", beyond.index, beyond.to_numpy(), "beyond it", VERMILION),
     )
     share = f"{len(beyond):,} times in {len(actual):,}, or {len(beyond) / len(actual):.1%}"
+    if is_a_level(actual):
+        return Chart("Value at risk needs returns, and this series is a level", layers)
     return Chart(f"{100 * level:g}% value at risk: passed {share}", layers)

@@ -13,7 +13,8 @@ from ...arrays import Floats
 from ...data import frames
 from ...data.calendar import label
 from ...data.formula.tree import Call, Name
-from ...data.timeline import Sample, in_time_order, sample_rows
+from ...data.ordering import in_time_order
+from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
 from ...estimation.graph import Expr, Graph
 from ...estimation.model import Typeset
@@ -23,6 +24,7 @@ from ...estimation.search import Search
 from ...estimation.shocks import Paths
 from ...estimation.tape import Tape
 from ...estimation.testable import Part
+from ...notices import Notice
 from ..laws import Normal
 from ..variance.spec import Volatility
 from .binding import SingleEquation, bind
@@ -59,7 +61,7 @@ class _Called(First):
         return found
 
     def rows(self, sample: Sample | None) -> slice:
-        low, high = sample_rows(self.frame.index, sample)
+        low, high = in_time_order(self.frame).timeline.rows(sample)
         with np.errstate(all="ignore"):
             finite = np.isfinite(self(*(self.start[name] for name in self.parameters)))
         known = np.flatnonzero(finite[low:high]) + low
@@ -201,6 +203,7 @@ class _Likelihood(Problem):
     has_sample_variance = True
 
     def __init__(self, model: Custom, frame: pd.DataFrame, sample: Sample | None) -> None:
+        self.timeline = in_time_order(frame).timeline
         self.called = _Called(model, "loglik", frame)
         self.errors = _Called(model, "residuals", frame) if model.residuals else None
         self.y = pd.Series(frames.column(frame, model.y, "y"), frame.index, name=model.y)
@@ -239,6 +242,9 @@ class _Likelihood(Problem):
         y = self.y.to_numpy()[self.rows]
         u = self.errors(*theta)[self.rows] if self.errors else y * math.nan
         return Paths(y, u, np.full(len(u), u @ u / len(u)))
+
+    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        return self.timeline.gap_notices(self.rows.start, self.rows.stop)
 
     def history(self) -> pd.Series:
         return self.y.copy()

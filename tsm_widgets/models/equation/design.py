@@ -12,10 +12,11 @@ import pandas as pd
 from ...arrays import Bools, Floats
 from ...checks import listing
 from ...data import frames
-from ...data.calendar import label
-from ...data.outlook import columns_ahead
+from ...data.columns import ColumnReader
+from ...data.future_regressors import columns_ahead
+from ...data.ordering import in_time_order
 from ...data.terms import Term, shift
-from ...data.timeline import Sample, in_time_order, sample_rows
+from ...data.timeline import Sample
 from ...errors import DataError
 from ...notices import warning
 from ...report.numbers import count
@@ -36,11 +37,15 @@ class Design:
     def __init__(
         self, model: "Equation", data: Any, sample: Sample | None, first: First | None = None
     ) -> None:
-        frame, notes, warnings = in_time_order(frames.as_frame(data, model.y))
+        self.exact = model.method in ("exact", "whittle")
+        self.skips_gaps = model.method == "exact" and not model._is_fractional
+        frame = frames.as_frame(data, model.y)
+        frame, self.timeline, notes, warnings = in_time_order(frame, skips_gaps=self.skips_gaps)
         self.notes, self.warnings = list(notes), list(warnings)
         self.index, self.lags = frame.index, model._lags
         self.name = frames.only_series(frame) if model.y is None else model.y
-        self.y = frames.column(frame, self.name, "y")
+        reader = ColumnReader()
+        self.y = reader.series(frame, self.name, "y")
         if model.y is None and model.error_correction:
             model = replace(model, y=self.name)
         self.layout = layout = Layout(model, frame.columns, first)
@@ -56,14 +61,25 @@ class Design:
             if term.column == self.name:
                 check_own_lag(term, argument, model.method)
             elif term.column not in self.columns:
-                self.columns[term.column] = frames.column(frame, term.column, argument)
+                self.columns[term.column] = reader.regressor(frame, term.column, argument)
         #: Simpler models that have been estimated on these rows, and where such work reports.
         self.estimates: dict[Any, Any] = {}
         self.progress: Any = None
-        self.exact = model.method in ("exact", "whittle")
-        self.skips_gaps = model.method == "exact" and not model._is_fractional
         self.lead = self.lags.lost + (0 if self.exact else self.lags.ar_span)
-        self._choose_rows(*sample_rows(self.index, sample))
+        low, high = self.timeline.rows(sample)
+        if reader.has_faults:
+            self._check_values(reader, low, high)
+        self._choose_rows(low, high)
+        self.warnings += reader.notices
+        self.warnings += self.timeline.gap_notices(
+            self.first - self.lead, self.stop, is_seasonal=bool(model.seasonal)
+        )
+
+    def _check_values(self, reader: ColumnReader, low: int, high: int) -> None:
+        """Refuse a word or an infinite value that the sample, or its lags, would use."""
+        for term, _, is_early in (Input(Term(self.name), "y", True), *self.inputs):
+            start = low - term.lag - (self.lead if is_early else 0)
+            reader.check(term.column, slice(max(start, 0), max(high - term.lag, 0)))
 
     def with_series(self, y: Floats, shift: Floats | None = None) -> "Design":
         other = copy.copy(self)
@@ -84,7 +100,8 @@ class Design:
 
     @property
     def span(self) -> Sample:
-        return self.index[self.first], self.index[self.stop - 1]
+        first, last = self.timeline.labels_at([self.first, self.stop - 1])
+        return first, last
 
     def _choose_rows(self, low: int, high: int) -> None:
         needed = [(Term(self.name), True), *((term, early) for term, _, early in self.inputs)]
@@ -142,7 +159,7 @@ class Design:
         term = next(term for term, rows in absent.items() if rows[gaps[0]])
         others = f" ({count(len(gaps), 'row')} of the sample have gaps)" * (len(gaps) > 1)
         return DataError(
-            f"{term.column!r} is missing at {label(self.index[gaps[0] - term.lag])}{others}. "
+            f"{term.column!r} is missing at {self.timeline.label(gaps[0] - term.lag)}{others}. "
             "For plain ARIMA use method='exact', which skips missing values; or choose a sample "
             "without them; fill them in; or, if they are market holidays, drop those rows with "
             "data.dropna().",
@@ -213,7 +230,15 @@ class Design:
         known: Mapping[str, Floats] | None = None,
     ) -> tuple[dict[str, Floats], pd.Index]:
         """The columns, complete wherever `length` rows from `start` need them, and those dates."""
-        return columns_ahead(
-            self.columns, self.index, self.drivers, start, length, future,
-            forecasting=forecasting, known=known,
-        )  # fmt: skip
+        columns, timeline = columns_ahead(
+            self.columns,
+            self.timeline,
+            self.drivers,
+            start,
+            length,
+            future,
+            forecasting=forecasting,
+            known=known,
+        )
+        rows = slice(start, start + length)
+        return columns, timeline.axis[rows] if forecasting else timeline.labels_at(rows)

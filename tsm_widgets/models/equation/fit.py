@@ -7,10 +7,12 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...checks import probability, whole
+from ...checks import whole
 from ...errors import SpecificationError
 from ...estimation.fit import MAX_STEPS
 from ...estimation.forecast import Forecast
+from ...estimation.levels import risk_level
+from ...estimation.returns import warn_unless_returns
 from ...sampling.progress import Reporter
 from ...stats.result import TestResult
 from ..regimes.fit import RegimeFit
@@ -133,7 +135,9 @@ class EquationFit(RegimeFit, TestedFit):
                 "The model is not solved for the series, so it has no quantiles."
             )
         mixture = self._problem.predictive(self._optimum.theta)
-        return self._by_date(-getattr(mixture, function)(1 - probability(level, "level")), name)
+        tail = 1 - risk_level(level)
+        warn_unless_returns(self._problem.history().iloc[self._problem.rows])
+        return self._by_date(-getattr(mixture, function)(tail), name)
 
     def value_at_risk(self, level: float = 0.99) -> pd.Series:
         """For returns: each date's loss that, given the past, is not exceeded with this chance."""

@@ -164,11 +164,9 @@ def forecast(
     problem: "OnDesign", theta: Floats, steps: int, future: Any, plan: Plan,
     known: dict[str, Floats] | None = None,
 ) -> Forecast:  # fmt: skip
-    plan, stop, history = (
-        settled(problem.is_linear, steps, plan),
-        problem.design.stop,
-        problem.history(),
-    )
+    plan = settled(problem.is_linear, steps, plan)
+    stop = problem.design.stop
+    history = problem.timeline.on_axis(problem.history())
     columns, dates = problem.design.columns_for(stop, steps, future, forecasting=True, known=known)
     source = cache(lambda: problem.source(theta, steps, columns))
     simulated = cache(lambda: _simulated(problem, theta, source(), steps, plan))

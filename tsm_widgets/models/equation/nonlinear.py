@@ -10,11 +10,11 @@ import pandas as pd
 
 from ... import checks
 from ...data import frames
-from ...data.clock import Clock
 from ...data.formula import Node, parse, parse_equation
 from ...data.formula.tree import Name
+from ...data.ordering import in_time_order
 from ...data.terms import Term, shift
-from ...data.timeline import Sample, in_time_order
+from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
 from ...estimation.coded import Formula
 from ...estimation.graph import Expr, Graph, where
@@ -244,7 +244,7 @@ class _Rehearsal:
         return self.y.lag(term.lag)
 
     def times_of(self, date: str) -> tuple[int, int]:
-        first, stop = Clock(self.frame).within(date)
+        first, stop = in_time_order(self.frame).timeline.within(date)
         return first + 1, stop
 
     def run(self, values: dict[str, float], shocks: Any, initial: float) -> pd.Series:

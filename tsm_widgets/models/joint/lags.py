@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from ...arrays import Floats
 from ...data.variables import Variables
@@ -47,7 +46,7 @@ def joint_forecast(
     """The arrays have a row for each of the rows that `later` uses."""
     parts, stop, variables = {}, problem.rows.stop, problem.variables
     for j, name in enumerate(problem.series):
-        history = pd.Series(variables.columns[name], variables.index, name=name, copy=True)
+        history = variables.history(name)
         parts[name] = Forecast(
             later.index[later.used], mean[:, j], np.sqrt(mse[:, j]), covariances[:, j, j], laws[j],
             history.iloc[:stop], history.iloc[stop : stop + len(mean)], centre, notes, tails,

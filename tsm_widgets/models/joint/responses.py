@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...checks import probability
 from ...errors import EstimationError, SpecificationError
 from ...estimation.fit import Fit
+from ...estimation.levels import interval_level
 from ...report.numbers import number
 from ...report.tables import Report, Reported, Table
 from ...sampling.runner import Run
@@ -77,7 +77,7 @@ class Responses(Reported):
             raise SpecificationError(
                 "Bands need replications, as in replications=499.", "replications"
             )
-        tail = (1 - probability(level, "level")) / 2
+        tail = (1 - interval_level(level)) / 2
         ends = np.quantile(list(self._run.results.values()), [tail, 1 - tail], axis=0)
         return pd.concat(
             [as_frame(each, self._problem) for each in ends], axis=1, keys=["lower", "upper"]

@@ -5,7 +5,7 @@ import math
 from typing import Any
 
 from ...checks import listing
-from ...data.calendar import frequency, label
+from ...data.calendar import label
 from ...errors import TsmError
 from ...estimation.fit import Fit
 from ...report.numbers import count, number
@@ -100,7 +100,7 @@ def dates(fit: JumpFit) -> Answer:
 def length(fit: JumpFit, progress: Reporter | None) -> Answer:
     best = best_moving_average(fit, LENGTHS, **RESAMPLING, progress=progress)
     unit, rmse, longest = (
-        _UNITS.get(frequency(fit.level.index)[0], "period"),
+        _UNITS.get(fit._problem.timeline.frequency, "period"),
         best.rmse,
         LENGTHS[-1],
     )

@@ -10,11 +10,12 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...checks import probability, whole
+from ...checks import whole
 from ...data import frames
-from ...data.timeline import in_time_order
+from ...data.ordering import in_time_order
 from ...errors import DataError, SpecificationError
 from ...estimation.fit import Fit
+from ...estimation.levels import interval_level
 from ...estimation.model import Model
 from ...report.numbers import count, number
 from ...report.tables import Report, Reported, Table
@@ -47,7 +48,7 @@ def _squared_errors(series: Any, lengths: list[int]) -> Floats:
     """A row for each length, and a column for each date on which all of them have a forecast."""
     if isinstance(series, Fit | Model):
         raise SpecificationError("Give a series or the fit of a JumpModel, not another model's.")
-    frame = in_time_order(frames.as_frame(series)).frame
+    frame = in_time_order(frames.as_frame(series), skips_gaps=True).frame
     y = pd.Series(frames.column(frame, frames.only_series(frame)))
     squares = np.array([(y - y.rolling(n).mean().shift()) ** 2 for n in lengths])
     if (never := np.isnan(squares).all(axis=1)).any():
@@ -109,7 +110,7 @@ class BestLength(Reported):
 
     def interval(self, level: float = 0.95) -> tuple[int, int]:
         """The central range of the replications' best lengths."""
-        tail = (1 - probability(level, "level")) / 2
+        tail = (1 - interval_level(level)) / 2
         best = self._rmse.index.to_numpy()[list(self._run.results.values())]
         low, high = np.quantile(best, [tail, 1 - tail], method="inverted_cdf")
         return int(low), int(high)

@@ -12,8 +12,9 @@ from scipy import special
 from ...arrays import Floats
 from ...checks import whole
 from ...data import frames
-from ...data.calendar import extended, label
-from ...data.timeline import Sample, in_time_order, sample_rows
+from ...data.columns import ColumnReader
+from ...data.ordering import in_time_order
+from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
 from ...estimation.compiled import Compiled
 from ...estimation.forecast import Forecast
@@ -46,11 +47,15 @@ class JumpProblem(Problem):
     warns_of_rivals, has_iid_shocks = True, False
 
     def __init__(self, model: "JumpModel", data: Any, sample: Sample | None) -> None:
-        frame, self.notes, self.doubts = in_time_order(frames.as_frame(data, model.y))
+        frame = frames.as_frame(data, model.y)
+        skips_gaps = model.method == "filter"
+        frame, self.timeline, self.notes, doubts = in_time_order(frame, skips_gaps=skips_gaps)
         name = frames.only_series(frame) if model.y is None else model.y
         self.model = model
-        self.series = pd.Series(frames.column(frame, name, "y"), frame.index, name=name)
-        low, high = sample_rows(frame.index, sample)
+        reader = ColumnReader()
+        self.series = pd.Series(reader.series(frame, name, "y"), frame.index, name=name)
+        low, high = self.timeline.rows(sample)
+        reader.check(name, slice(max(low - 1, 0), high))
         known = np.flatnonzero(self.series.notna())
         known = known[(known >= low - 1) & (known < high)]
         if not 12 <= len(known) <= MAX_ROWS:
@@ -63,11 +68,12 @@ class JumpProblem(Problem):
         self.rows = slice(self.first, self.stop)
         self.y = np.array(self.series.iloc[self.first - 1 : self.stop])
         self.observed = ~np.isnan(self.y[1:])
-        self.index = frame.index[known[1:]]
-        if model.method != "filter" and not self.observed.all():
-            gap = frame.index[self.first + self.observed.argmin()]
+        self.index = self.timeline.labels_at(known[1:])
+        self.doubts = (*doubts, *self.timeline.gap_notices(self.first - 1, self.stop))
+        if not skips_gaps and not self.observed.all():
+            gap = self.timeline.label(self.first + self.observed.argmin())
             raise DataError(
-                f"{name!r} is missing at {label(gap)}. "
+                f"{name!r} is missing at {gap}. "
                 "Use method='filter', which skips missing values, or a sample without them.",
                 "sample",
             )
@@ -198,7 +204,7 @@ class JumpProblem(Problem):
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
         path = self.process(theta).path(self.y[0], shocks)
         return pd.Series(
-            path, extended(self.series.index, self.first, len(path)), name=self.series.name
+            path, self.timeline.labels_from(self.first, len(path)), name=self.series.name
         )
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
@@ -207,8 +213,9 @@ class JumpProblem(Problem):
         process, steps = self.process(theta), whole(steps, "steps", 1, MAX_STEPS)
         outlook = Outlook(process, self._filter(theta)[1], steps)
         shock = np.full(steps, process.step_variance + process.noise_var)
-        before, after = self.series.iloc[: self.stop], self.series.iloc[self.stop :][:steps]
-        dates = extended(self.series.index, self.stop, steps)
+        history = self.timeline.on_axis(self.series)
+        before, after = history.iloc[: self.stop], history.iloc[self.stop :][:steps]
+        dates = self.timeline.dates_from(self.stop, steps)
         return Forecast(dates, outlook.mean, outlook.se, shock, outlook, before, after)
 
     def describe(self, theta: Floats) -> Description:

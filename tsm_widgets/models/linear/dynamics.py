@@ -3,10 +3,8 @@
 from collections.abc import Iterator
 
 import numpy as np
-import pandas as pd
 
 from ...arrays import Floats, Ints
-from ...data.calendar import label
 from ...data.variables import Variables
 from ...errors import DataError
 from ...estimation.cautions import about_own_lags
@@ -34,7 +32,7 @@ def check_origin(variables: Variables, lags: list[int], rows: Ints) -> None:
         sources = np.setdiff1d(variables.source(lag, rows), rows)
         if len(gaps := sources[np.isnan(y[sources])]):
             raise DataError(
-                f"{variables.name!r} is missing at {label(variables.index[gaps[0]])}, which its "
+                f"{variables.name!r} is missing at {variables.label(gaps[0])}, which its "
                 "lags need. Fill it in, or end the sample earlier.",
                 "steps",
             )
@@ -73,7 +71,7 @@ def forecast(
         summed = np.cumsum(response) ** 2
         se = np.sqrt(np.cumsum(variance * response**2 + wander * summed) + lasting * summed)
     check_path(se, "forecast")
-    history = pd.Series(known.columns[known.name], known.index, name=known.name, copy=True)
+    history = known.history(known.name)
     before, after = history.iloc[: rows[0]], history.iloc[rows[0] : rows[-1] + 1]
     spread = np.full(steps, variance + wander)
     return Forecast(later.index[rows], mean, se, spread, Normal(), before, after, "mean", notes)

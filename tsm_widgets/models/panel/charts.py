@@ -10,7 +10,7 @@ from .fit import PanelFit
 def periods_chart(fit: PanelFit) -> Chart:
     """The mean over the units in each period."""
     variables, used = fit._problem.variables, fit._problem.used
-    dates, y = variables.clock.dates, pd.Series(variables.columns[variables.name])
+    dates, y = variables.timeline.index, pd.Series(variables.columns[variables.name])
     seen = y.groupby(variables.times)
     inside, predicted = (
         pd.Series(values).groupby(variables.times[used]).mean()

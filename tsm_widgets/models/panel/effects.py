@@ -31,7 +31,9 @@ class Effects:
         self.problem, self.levels, units = problem, levels, levels.units
         self.slopes, errors = theta[: len(levels.regressors.names)], problem.level_errors(theta)
         self.labels = problem.level_index.get_level_values(0)[units.lasts]
-        self.dates = problem.variables.clock.dates[levels.periods.labels].rename(levels.time_name)
+        self.dates = problem.variables.timeline.index[levels.periods.labels].rename(
+            levels.time_name
+        )
         #: By what they are dummies of.
         self.shifts: dict[str, pd.Series] = {}
         rest = list(theta[len(self.slopes) :])
@@ -97,9 +99,9 @@ class Effects:
         units, times = (frame.index.get_level_values(i) for i in (0, 1))
         first = [np.ones(len(frame))] * regressors.intercept
         if regressors.trend:
-            first.append(trend_in(frame, times, problem.variables.clock.dates))
+            first.append(trend_in(frame, times, problem.timeline))
         found = self.slopes @ np.vstack(
-            [*first, terms_in(frame, regressors.terms, problem.timeline())]
+            [*first, terms_in(frame, regressors.terms, problem.timeline)]
         )
         known = self.labels.get_indexer(units)
         if (known < 0).any() and problem.model.effects in SWEPT:

@@ -76,11 +76,11 @@ class PanelProblem(LinearProblem, OnRows):
     def again(self, model: Any, variables: Any) -> Problem:
         return PanelProblem(model, variables, self.given)
 
-    def timeline(self) -> pd.Index:
-        return self.variables.clock.dates
+    def sample_periods(self) -> pd.Index:
+        return self.variables.timeline.index
 
     def span(self) -> tuple[Any, Any]:
-        first, last = self.timeline()[self.levels.periods.labels[[0, -1]]]
+        first, last = self.sample_periods()[self.levels.periods.labels[[0, -1]]]
         return first, last
 
     def refusal(self, part: Part) -> str:
@@ -284,7 +284,7 @@ class PanelProblem(LinearProblem, OnRows):
 
     def describe(self, theta: Floats) -> Description:
         model, levels, name = self.model, self.levels, self.variables.name
-        sizes, dates = levels.units.sizes, self.variables.clock.dates[levels.periods.labels]
+        sizes, dates = levels.units.sizes, self.variables.timeline.index[levels.periods.labels]
         lengths = " to ".join(dict.fromkeys(f"{size:,}" for size in (sizes.min(), sizes.max())))
         method = EFFECTS[model.effects] + ", with time effects" * levels.is_two_way
         if model.effects == "random":

@@ -57,6 +57,10 @@ class CointegratingProblem(RegressionProblem):
         super().__init__(model, variables)
         self.is_likelihood, self.long_run, self.topics = False, self.hac, ()
 
+    def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
+        """None, since these estimators are made for regressors that have unit roots."""
+        return {}
+
     def refusal(self, part: Part) -> str:
         return (
             "A cointegrating regression has wandering regressors and lets its errors be "

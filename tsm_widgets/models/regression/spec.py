@@ -153,7 +153,9 @@ class Regression(RowModel):
         frame, long_run = frames.as_frame(data, self.y), self._method in _PROBLEMS
         terms = self._terms(frame.columns, "x", "endogenous", "instruments")
         instruments.check(terms, self.fixed)
-        variables = Variables(frame, self.y, terms, timed=self.trend or long_run)
+        variables = Variables(
+            frame, self.y, terms, timed=self.trend or long_run, skips_gaps=not long_run
+        )
         variables.choose(sample, "a cointegrating regression" * long_run)
         return _PROBLEMS.get(self._method, RegressionProblem)(self, variables)
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import listing
 from ...data.calendar import label
+from ...data.terms import Term
 from ...errors import DataError, SpecificationError
 from ...estimation import restrictions
 from ...estimation.collinearity import check_rank
@@ -88,6 +89,10 @@ class SimultaneousProblem(OnRows, Joint):
 
     def explanatory(self) -> dict[str, Floats]:
         return self.values_of(self.drivers, self.structure.exogenous.trend)
+
+    def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
+        pairs = ((equation, term) for equation in self.equations for term in self.drivers)
+        return {f"{equation}:{term.name}": (equation, term) for equation, term in pairs}
 
     def _check_identities(self) -> None:
         rows = self.structure.matrix(np.zeros(len(self.parameters)))[len(self.equations) :]
@@ -258,8 +263,8 @@ class SimultaneousProblem(OnRows, Joint):
             self.levels[self.structure.explained].T, u, np.broadcast_to(variances, u.shape)
         )
 
-    def timeline(self) -> pd.Index | None:
-        return self.variables.clock.dates if self.model.effects else super().timeline()
+    def sample_periods(self) -> pd.Index | None:
+        return self.variables.timeline.index if self.model.effects else super().sample_periods()
 
     def law(self, theta: Floats) -> Normal:
         return Normal()

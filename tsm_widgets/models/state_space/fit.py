@@ -9,10 +9,11 @@ import pandas as pd
 from scipy import special
 
 from ...arrays import Floats
-from ...checks import listing, one_of, probability, whole
+from ...checks import listing, one_of, whole
 from ...errors import DataError, SpecificationError, TsmError
 from ...estimation.fit import MAX_STEPS, Fit
 from ...estimation.forecast import Forecast
+from ...estimation.levels import interval_level
 from ...estimation.measures import measures
 from ...estimation.shocks import Paths
 from ...estimation.summary import criteria_rows
@@ -198,7 +199,7 @@ class StateSpaceFit(Fit):
         kind = one_of(kind, "kind", (*KINDS, "disturbance"))
         mean, error = self._disturbances()[:2] if kind == "disturbance" else self._states(kind)
         name = one_of(name, "name", list(mean))
-        reach = special.ndtri(0.5 + probability(level, "level") / 2) * error[name]
+        reach = special.ndtri(0.5 + interval_level(level) / 2) * error[name]
         return pd.DataFrame(
             {name: mean[name], "lower": mean[name] - reach, "upper": mean[name] + reach}
         )

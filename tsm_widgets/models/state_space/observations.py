@@ -6,8 +6,7 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...checks import listing
-from ...data.calendar import label
-from ...data.timeline import Sample, sample_rows
+from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...report.numbers import count
@@ -42,7 +41,8 @@ class Observations(NamedTuple):
                 raise SpecificationError(
                     f"{term.name!r} cannot be a regressor of its own model. Use ar terms.", "x"
                 )
-        asked = np.arange(*sample_rows(variables.index, sample), dtype=np.int64)
+        asked = np.arange(*variables.timeline.rows(sample), dtype=np.int64)
+        variables.check_values(asked)
         y = np.transpose([variables.columns[name][asked] for name in variables.series])
         y[variables.lacks(structure.terms, asked)] = np.nan
         for name, values in zip(variables.series, y.T, strict=True):
@@ -57,7 +57,7 @@ class Observations(NamedTuple):
             raise DataError(
                 f"The states' equation needs {listing(t.name for t in structure.state_terms)} in "
                 f"every row, but lacks a value at "
-                f"{label(variables.index[asked[kept][lacking[kept].argmax()]])}.",
+                f"{variables.label(asked[kept][lacking[kept].argmax()])}.",
                 "sample",
             )
         rows, y, notes = asked[kept], y[kept], list(variables.notes)

@@ -97,7 +97,8 @@ class StateSpaceProblem(OnRows):
         found = self.innovations(theta)
         self.counted = np.flatnonzero(found.counted.any(axis=1))
         self.spent = int((~np.isnan(self.y)).sum() - found.counted.sum())
-        self.index, self.pattern = self.dates[self.counted], found.counted
+        self.index = self.variables.labels_at(self.used[self.counted])
+        self.pattern = found.counted
         if found.counted.sum() <= len(self.free) + 1:
             raise DataError(
                 f"The sample is too short: the diffuse states use up {self.spent} observations, "
@@ -275,9 +276,7 @@ class StateSpaceProblem(OnRows):
         check_path(mean[:, series] + mse[:, series], "forecast")
         y[-steps:] = mean  # any values would do, for the variance one step ahead
         variance = self.predictions(y, system)[1][-steps:, series]
-        history = pd.Series(
-            self.variables.columns[name], self.variables.index, name=name, copy=True
-        )
+        history = self.variables.history(name)
         return Forecast(
             later.index[later.used], mean[:, series], np.sqrt(mse[:, series]), variance, Normal(),
             history.iloc[:stop], history.iloc[stop : stop + steps],

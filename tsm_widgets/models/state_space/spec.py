@@ -159,7 +159,9 @@ class StateSpace(RowModel):
         lists = {"x": structure.terms, "spline": structure.state_terms}
         lists = {"matrices": [*lists["x"], *lists["spline"]]} if self.matrices else lists
         variables = Variables(frame, names[0], lists, timed=True, others=names[1:])
-        return StateSpaceProblem(self, structure, Observations.of(variables, structure, sample))
+        observations = Observations.of(variables, structure, sample)
+        variables.note_gaps(observations.rows, is_seasonal=self.seasonal is not None)
+        return StateSpaceProblem(self, structure, observations)
 
     def _bind_like(self, larger: Any, data: Any, sample: Sample | None) -> Problem:
         seen = larger.observations

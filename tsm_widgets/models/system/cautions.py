@@ -63,7 +63,7 @@ def check_data(problem: "SystemProblem") -> None:
     if model.trend:
         whole = all(isinstance(d, int) and d > 0 for d in model._ds)
         known["the trend"] = ones if whole and model.intercept != "constant" else time
-    seasons = centred_seasons(variables.index, model.seasons, rows)
+    seasons = centred_seasons(variables.timeline, model.seasons, rows)
     known |= {f"season{i}": row for i, row in enumerate(seasons, 1)}
     terms = [term for each in layout.x.values() for term in each]
     known |= {term.name: variables.values(term, rows) for term in terms}

@@ -9,7 +9,7 @@ from ...errors import SpecificationError
 from ...estimation.fit import MAX_STEPS
 from ...estimation.joint import JointForecast
 from ...sampling.progress import Reporter
-from ...stats.restriction_tests import wald_test
+from ...stats.restriction_tests import wald_test, with_unit_root_warning
 from ...stats.result import TestResult
 from ..equation.forecasting import Plan
 from ..joint.fit import JointFit
@@ -101,6 +101,6 @@ class SystemFit(JointFit, RegimeFit):
 
     def _granger(self, cause: Any, effect: Any) -> TestResult:
         rows, null = causality.restrictions(self._problem, self._optimum.theta, cause, effect)
-        return wald_test(
-            self, rows, rows @ self._optimum.theta, name="Granger causality", null=null
-        )
+        gaps = rows @ self._optimum.theta
+        test = wald_test(self, rows, gaps, name="Granger causality", null=null)
+        return with_unit_root_warning(test, self)

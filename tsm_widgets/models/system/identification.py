@@ -46,7 +46,7 @@ def _slopes(problem: "SystemProblem", theta: Floats) -> Floats:
 def instruments(problem: "SystemProblem", *more: Floats) -> Floats:
     """Orthonormal rows that span the regressors and lags of all the equations."""
     model, rows = problem.model, problem.used
-    seasons = centred_seasons(problem.variables.index, model.seasons, rows)
+    seasons = centred_seasons(problem.variables.timeline, model.seasons, rows)
     ones = [np.ones(problem.n)] * bool(model.intercept or model.trend)
     tied = [t._replace(lag=t.lag + i + 1) for t in problem.layout.x["x"] for i in range(model.ar)]
     lags = [problem._changes(term, problem._least_d) for term in tied]

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...data.clock import Clock
 from ...data.seasons import centred_seasons
 from ...data.terms import Term, shift
 from ...data.variables import Variables
@@ -75,7 +74,7 @@ class Sheet:
         return self.graph.series(self.rows + 1.0, "time")
 
     def times_of(self, date: str) -> tuple[int, int]:
-        first, stop = Clock(pd.DataFrame(index=self.variables.index)).within(date)
+        first, stop = self.variables.timeline.within(date)
         return first + 1, stop
 
     def regression(self, terms: Sequence[Term], p: Values, prefix: str = "") -> Expr:
@@ -155,7 +154,7 @@ class Mean:
     def shocks(self, variances: Sequence[Expr]) -> list[Peeled]:
         sheet, model, layout, graph = self.sheet, self.model, self.layout, self.graph
         w = [self._centred(*each) for each in zip(self.levels, self.own, self.ds, strict=True)]
-        seasons = centred_seasons(sheet.variables.index, model.seasons, sheet.rows)
+        seasons = centred_seasons(sheet.variables.timeline, model.seasons, sheet.rows)
         dummies = [graph.series(row, ("season", i)) for i, row in enumerate(seasons)]
         v, shocks = [graph.later() for _ in w], []
         for j, (found, p) in enumerate(zip(w, self.own, strict=True)):

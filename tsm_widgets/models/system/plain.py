@@ -77,7 +77,7 @@ class PlainProblem(ConcentratedProblem):
         self.w = np.array([[changes(y, d, i) for y, d in orders] for i in range(model.ar + 1)])
         self.given = np.vstack([
             *[ones] * (model.intercept == "constant"), *[time] * model.trend,
-            centred_seasons(variables.index, model.seasons, rows),
+            centred_seasons(variables.timeline, model.seasons, rows),
                             variables.matrix(self.regressors, rows),
         ])  # fmt: skip
         self.levels = np.empty((0, self.n))

@@ -14,6 +14,7 @@ from ...arrays import Floats
 from ...data.terms import Term
 from ...data.variables import Variables
 from ...errors import SpecificationError
+from ...estimation.cautions import about_curved_trend
 from ...estimation.parameters import Region
 from ...estimation.problem import Description
 from ...estimation.search import Optimum, Search
@@ -106,6 +107,17 @@ class SystemProblem(OnTape):
             *(t for t in coded if t.lag or t.column not in orders),
         ]
         return found | self.values_of(given, model.trend)
+
+    def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
+        model = self.model
+        found: dict[str, tuple[str, Term]] = {}
+        for equation in model.y:
+            for lag in range(1, model.ar + 1):
+                for series in model.y:
+                    found[f"{equation}:ar{lag}_{series}"] = equation, Term(series, lag)
+            for term in self.layout.x["x_structural"]:
+                found[f"{equation}:{term.name}"] = equation, term
+        return {} if self.layout.is_fractional else found
 
     @property
     def _least_d(self) -> int:
@@ -319,6 +331,9 @@ class SystemProblem(OnTape):
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
+        if self.model.intercept:
+            whole_differences = [d for d in self.model._ds if isinstance(d, int)]
+            yield from about_curved_trend(max(whole_differences, default=0))
         yield from cautions.cautions(self, theta, cov)
 
 

@@ -198,8 +198,11 @@ class System(Model):
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
         frame = frames.as_frame(data, self.y[0])
         layout = Layout(self, frame.columns)
-        variables = Variables(frame, self.y[0], layout.lists, timed=True, others=self.y[1:])
-        return self._on(variables.choose(sample, "a System", also=layout.earlier))
+        variables = Variables(
+            frame, self.y[0], layout.lists, timed=True, skips_gaps=False, others=self.y[1:]
+        )
+        variables.choose(sample, "a System", also=layout.earlier, is_seasonal=bool(self.seasons))
+        return self._on(variables)
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
         return list(Layout(self, columns).position)

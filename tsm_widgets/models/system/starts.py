@@ -84,7 +84,7 @@ def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
     inside |= {"trend": time - part.lag} if part.trend else {}
     free = [ones] * bool(model.intercept and not part.constant)
     free += [time] * (model.trend and not part.trend)
-    free += [*centred_seasons(variables.index, model.seasons, rows)]
+    free += [*centred_seasons(variables.timeline, model.seasons, rows)]
     free += [*variables.matrix([t for terms in problem.layout.x.values() for t in terms], rows)]
     changes = [levels(lag) - levels(lag + 1) for lag in range(model.ar + 1)]
     short_run = np.vstack([np.empty((0, problem.n)), *free, *changes[1:]])

@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import pandas as pd
-
 from ...errors import SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.long_run import HAC
@@ -36,6 +34,4 @@ def vecm(tests: Any, rank: int | None = None, *, cov: str | HAC = "standard") ->
     """
     model, variables = model_of(tests, rank), tests._design.variables
     first, last = variables.index[variables.used[[0, -1]]]
-    return model.fit(
-        pd.DataFrame(variables.columns, variables.index), sample=(first, last), cov=cov
-    )
+    return model.fit(variables.timeline.table(variables.columns), sample=(first, last), cov=cov)

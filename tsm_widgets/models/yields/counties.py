@@ -10,7 +10,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import whole
 from ...data import frames
-from ...data.timeline import Sample, sample_rows
+from ...data.timeline import Sample, Timeline
 from ...errors import DataError
 from ...notices import Notice, texts
 from ...sampling.progress import Reporter
@@ -131,7 +131,7 @@ def rate_counties(
     model, terms = for_any_county(model, "model"), Contract.checked(coverage, contract)
     terms.liability(1.0, price, protection)
     frame, years, names = counties = counties_of(data)
-    inside = slice(*sample_rows(frame.index, sample))
+    inside = slice(*Timeline.of(frame.index).rows(sample))
     last, reported = int(years[inside][-1]), years[inside][frame.iloc[inside].notna().any(axis=1)]
     year = last + 1 if year is None else whole(year, "year", int(years[0]) - 100, last + 100)
     task = partial(_row, model, counties, sample, reported, (terms, year, price, protection))

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...checks import generator, whole
-from ...data.timeline import Sample, sample_rows
+from ...data.timeline import Sample, Timeline
 from ...errors import Cancelled, DataError, EstimationError, SpecificationError, TsmError
 from ...hosting import check_replications
 from ...report.numbers import count, decimals, pvalue
@@ -139,7 +139,7 @@ def rating_game(
     terms, rng = Contract.checked(coverage), generator(seed)
     draws = check_replications(whole(replications, "replications", 19, 100_000))
     frame, dates, names = counties_of(data)
-    last = dates[sample_rows(frame.index, sample)[1] - 1]
+    last = dates[Timeline.of(frame.index).rows(sample)[1] - 1]
     first, cases, doubts = last + 1 - whole(years, "years", 1, 100), [], []
     for name in names:
         try:

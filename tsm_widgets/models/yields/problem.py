@@ -12,7 +12,7 @@ import pandas as pd
 from scipy import special
 
 from ...arrays import Floats
-from ...data.calendar import extended
+from ...data.timeline import Timeline
 from ...errors import DataError, EstimationError
 from ...estimation.climb import Summit
 from ...estimation.forecast import Forecast
@@ -63,6 +63,7 @@ class YieldProblem(Problem):
     def __init__(self, model: "YieldModel", record: Record) -> None:
         self.model, self.record, self.years, self.y = model, record, record.years, record.y
         self.name = str(record.history.name)
+        self.timeline = Timeline.of(record.history.index)
         fewest = max(FEWEST_YEARS, 2 * model._size)
         if not fewest <= len(self.y) <= MOST_YEARS:
             raise DataError(
@@ -217,7 +218,7 @@ class YieldProblem(Problem):
 
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
         values = self.distribution(theta, self.years[0] + np.arange(len(shocks))).quantile(shocks)
-        index = extended(self.record.history.index, self.rows.start, len(shocks))
+        index = self.timeline.labels_from(self.rows.start, len(shocks))
         return pd.Series(values, index, name=self.name)
 
     def with_noise(self, draws: Floats, noise: Floats) -> Floats:
@@ -242,7 +243,7 @@ class YieldProblem(Problem):
             raise DataError("The model has no regressors, so it takes no future values.", "future")
         found = self.distribution(theta, self.years[-1] + np.arange(1, steps + 1))
         history, stop = self.record.history, self.rows.stop
-        variance, dates = found.variance + np.zeros(steps), extended(history.index, stop, steps)
+        variance, dates = found.variance + np.zeros(steps), self.timeline.dates_from(stop, steps)
         before, after = history.iloc[:stop], history.iloc[stop:][:steps]
         spread: Any = _Spread(found)
         return Forecast(dates, found.mean, np.sqrt(variance), variance, spread, before, after)

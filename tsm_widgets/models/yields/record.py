@@ -8,8 +8,9 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import listing
 from ...data import frames
-from ...data.calendar import frequency, label
-from ...data.timeline import Sample, in_time_order, on_its_dates, sample_rows
+from ...data.calendar import label
+from ...data.ordering import in_time_order, on_its_dates
+from ...data.timeline import Sample, Timeline
 from ...errors import DataError
 
 FEWEST_YEARS, MOST_YEARS = 12, 5000
@@ -39,7 +40,7 @@ def by_year(data: Any, name: str | None = None) -> tuple[pd.DataFrame, Floats]:
     if isinstance(index, pd.DatetimeIndex | pd.PeriodIndex) and index.year.is_unique:
         return frame, index.year.to_numpy(dtype=float)
     raise DataError(
-        f"A yield model needs a row a year, and these data are {frequency(index)[0]}. "
+        f"A yield model needs a row a year, and these data are {Timeline.of(index).frequency}. "
         "Index them by year.",
         "data",
     )
@@ -66,7 +67,7 @@ def record_of(data: Any, name: str | None, sample: Sample | None) -> Record:
 
 def column_record(frame: pd.DataFrame, years: Floats, name: str, sample: Sample | None) -> Record:
     values = frames.column(frame, name, "y")
-    low, high = sample_rows(frame.index, sample)
+    low, high = Timeline.of(frame.index).rows(sample)
     rows = low + np.flatnonzero(~np.isnan(values[low:high]))
     if (bad := values[rows] <= 0).any():
         when = listing([f"{year:.0f}" for year in years[rows][bad]], quote=False, most=5)

@@ -52,7 +52,7 @@ class Design(NamedTuple):
                 "lags",
             )
         changes = [self._levels(j, rows) - self._levels(j + 1, rows) for j in range(lags + 1)]
-        dummies = centred_seasons(self.variables.index, self.seasons, rows)
+        dummies = centred_seasons(self.variables.timeline, self.seasons, rows)
         others = [*self._deterministic(free, rows), *dummies, *self.variables.matrix(self.x, rows)]
         short_run = np.vstack([np.empty((0, len(rows))), *others, *changes[1:]])
         levels = self.in_relations(rows - 1)

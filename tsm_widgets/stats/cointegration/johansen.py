@@ -12,13 +12,14 @@ import pandas as pd
 from ... import checks
 from ...arrays import Floats
 from ...data import frames
-from ...data.calendar import label
+from ...data.ordering import without_dates
 from ...data.seasons import MAX_PERIOD
 from ...data.terms import Term
-from ...data.timeline import Sample, without_dates
+from ...data.timeline import Sample
 from ...data.variables import Variables, terms_of
 from ...errors import DataError, SpecificationError
 from ...estimation import restrictions as linear
+from ...estimation.levels import significance_level
 from ...report.numbers import count, decimals, pvalue
 from ...report.tables import Report, Reported, Table
 from ...sampling.progress import Reporter
@@ -157,7 +158,7 @@ class Johansen(Reported):
         progress: Reporter | None = None,
     ) -> Minimal:
         """Davidson's (1998) search for the sets that are cointegrated and have no such subset."""
-        size = checks.probability(significance, "significance")
+        size = significance_level(significance)
         return search(self._design, self._moments, self._checked(rank), size, progress)
 
     @property
@@ -187,7 +188,7 @@ class Johansen(Reported):
 
     def summary(self) -> Report:
         design, variables = self._design, self._design.variables
-        first, last = map(label, variables.index[variables.used[[0, -1]]])
+        first, last = map(variables.label, variables.used[[0, -1]])
         more = [f"{design.seasons} centred seasons"] * bool(design.seasons) + [
             t.name for t in design.x
         ]
@@ -271,9 +272,12 @@ def johansen(
         raise DataError(f"This takes from 2 to {MOST_SERIES} series, not {len(series)}.", "y")
 
     def designed(lags: int) -> Design:
-        variables = Variables(frame, series[0], {"x": terms}, timed=True, others=series[1:])
+        variables = Variables(
+            frame, series[0], {"x": terms}, timed=True, skips_gaps=False, others=series[1:]
+        )
         lagged = [Term(name, lag) for name in series for lag in range(lags + 2)]
-        return Design(variables.choose(sample, "this test", also=lagged), trend, seasons, terms)
+        variables.choose(sample, "this test", also=lagged, is_seasonal=bool(seasons))
+        return Design(variables, trend, seasons, terms)
 
     table, rule = None, ""
     if isinstance(lags, str):

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...checks import generator, listing
-from ...data.calendar import frequency, label
+from ...data.calendar import label
 from ...errors import DataError, SpecificationError, TsmError
 from ...estimation.long_run import HAC
 from ...report.numbers import decimals
@@ -131,8 +131,7 @@ class Stationarity(Reported):
         )
 
 
-def _about_seasons(change: pd.Series, dates: pd.Index) -> Iterator[str]:
-    period = frequency(dates)[1]
+def _about_seasons(change: pd.Series, period: int) -> Iterator[str]:
     if 1 < period < len(change) / 3:
         with np.errstate(all="ignore"):
             echo, first = change.autocorr(period), change.autocorr(1)
@@ -178,7 +177,7 @@ def stationarity(
         "Lobato-Robinson": (short_memory.lobato_robinson, {}),
         "HML": (short_memory.harris_mccabe_leybourne, {}),
     }
-    parts, doubts = [dict[str, TestResult](), {}], [*_about_seasons(change, subject.index)]
+    parts, doubts = [dict[str, TestResult](), {}], [*_about_seasons(change, subject.period)]
     for tests, y, terms in zip(parts, (level, change), (trend, "c"), strict=True):
         for name, (test, options) in calls.items():
             if name == _BREAK and y is change:

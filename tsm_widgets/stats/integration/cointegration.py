@@ -8,8 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import listing, one_of
 from ...data import frames
-from ...data.calendar import label
-from ...data.timeline import in_time_order, without_dates
+from ...data.ordering import in_time_order, without_dates
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import check_rank
 from ...estimation.fit import Fit
@@ -32,12 +31,13 @@ class Gaps(NamedTuple):
 
     @classmethod
     def of(cls, x: Any, trend: str | None) -> "Gaps":
-        if isinstance(x, Fit):
+        is_fit = isinstance(x, Fit)
+        if is_fit:
             if trend is not None:
                 raise SpecificationError("A fit's trend is its model's.", "trend")
             x, trend = x._relation()
         trend = one_of("c" if trend is None else trend, "trend", tuple(TERMS))
-        frame = in_time_order(frames.as_frame(x)).frame
+        frame, timeline, _, _ = in_time_order(frames.as_frame(x))
         names = without_dates(frame)
         if not 2 <= len(names) <= MOST_REGRESSORS + 1:
             raise DataError(
@@ -51,8 +51,10 @@ class Gaps(NamedTuple):
                 f"This takes from {FEWEST} to {series.MOST:,} observations, not {len(rows):,}."
             )
         if (gaps := np.diff(rows) > 1).any():
-            where = label(frame.index[rows[gaps.argmax()] + 1])
+            where = timeline.label(rows[gaps.argmax()] + 1)
             raise DataError(f"A value is missing at {where}. Use a stretch without gaps.")
+        if not is_fit:  # a fit has its own notice
+            timeline.warn_of_gaps(rows[0], rows[-1] + 1)
         for name, values in zip(names, levels[:, rows], strict=True):
             if len(np.unique(values)) < 3 or np.ptp(np.diff(values)) <= 1e-13 * np.ptp(values):
                 raise DataError(

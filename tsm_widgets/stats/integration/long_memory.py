@@ -11,8 +11,9 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Floats
-from ...checks import generator, probability, whole
+from ...checks import generator, whole
 from ...errors import DataError, SpecificationError, TsmError
+from ...estimation.levels import interval_level
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Report, Reported, Table
 from ...sampling import fractional
@@ -46,7 +47,7 @@ class MemoryEstimate(Reported):
     def interval(self, level: float = 0.95) -> tuple[float, float]:
         """d, give or take so many `std_error`s of the normal distribution."""
         # The bootstrap's own quantiles would carry its noisy bias, and cover too seldom.
-        reach = self.std_error * float(special.ndtri(0.5 + probability(level, "level") / 2))
+        reach = self.std_error * float(special.ndtri(0.5 + interval_level(level) / 2))
         return self.d - reach, self.d + reach
 
     def summary(self) -> Report:

@@ -47,25 +47,42 @@ def tabulated(test: str, statistic: float, length: int, *, upper: bool = False) 
     }
 
 
+def _between_points(statistic: float, points: list[float]) -> float:
+    """A lower-tail p-value from the critical values at `SIZES`, linear in the normal score."""
+    from scipy import interpolate
+
+    line = interpolate.make_interp_spline(points[::-1], special.ndtri(SIZES[::-1]), k=1)
+    return float(special.ndtr(line(statistic)))
+
+
 def dickey_fuller(statistic: float, trend: str, nobs: int) -> dict[str, Any]:
-    """MacKinnon's large-sample p-value (1994), and his critical values for `nobs` (2010)."""
+    """MacKinnon's large-sample p-value (1994), and his critical values for `nobs` (2010).
+
+    Where the two would give different verdicts at any of `SIZES`, the critical values are the
+    more accurate, so the p-value is taken from them.
+    """
     from statsmodels.tsa.adfvalues import mackinnoncrit, mackinnonp
 
-    p, points = float(mackinnonp(statistic, trend)), mackinnoncrit(1, trend, nobs)[::-1].tolist()
+    p = float(mackinnonp(statistic, trend))
+    points = mackinnoncrit(1, trend, nobs)[::-1].tolist()
+    critical_values = dict(zip(SIZES, points, strict=True))
+    warnings: tuple[str, ...] = ()
+    if any((p <= size) != (statistic <= point) for size, point in critical_values.items()):
+        warnings = (
+            f"The statistic is near a critical value, so this p-value is for {nobs} observations. "
+            f"The large-sample one, which some programs print, is {p:.4f}.",
+        )
+        p = _between_points(statistic, points)
     # The surface was fitted between these probabilities.
     bound = "<" if p < 1e-4 else ">" if p > 0.9999 else ""
-    doubt = (
-        f"The p-value is for large samples. By the 5% point for {nobs} observations, the unit root "
-        "is not rejected."
-    )
     return {
         "statistic": float(statistic),
         "pvalue": min(max(p, 1e-4), 0.9999),
         "bound": bound,
         "df": None,
         "distribution": "Dickey-Fuller",
-        "critical_values": dict(zip(SIZES, points, strict=True)),
-        "warnings": (doubt,) * bool(p <= 0.05 and statistic > points[1]),
+        "critical_values": critical_values,
+        "warnings": warnings,
     }
 
 

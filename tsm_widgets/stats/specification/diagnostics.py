@@ -11,7 +11,6 @@ from typing import Any
 import numpy as np
 
 from ...checks import listing, one_of, whole
-from ...data.calendar import frequency
 from ...estimation.fit import Fit
 from ..result import TestResult
 from ..subject_fit import checked_fit
@@ -41,7 +40,7 @@ def autocorrelation(fit: Fit, lags: int | None = None, *, form: str | None = Non
     """
     problem = checked_fit(fit, "mean")._problem
     problem.need_sequence("A test of autocorrelation")
-    lags = _lags(fit, lags, 12 if frequency(problem.index)[1] == 12 else 4)
+    lags = _lags(fit, lags, 12 if problem.timeline.seasons == 12 else 4)
     u, h = problem._columns(fit._optimum.theta)
     is_raw = problem.heteroscedastic and form in (None, "lm", "f") and not problem.is_endogenous
     past = offered.lagged(fit, u if is_raw else u / np.sqrt(h), lags, 0.0)

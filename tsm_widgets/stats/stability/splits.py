@@ -8,10 +8,10 @@ import pandas as pd
 
 from ...checks import listing, whole
 from ...data.calendar import label
-from ...data.timeline import sample_rows
 from ...errors import Cancelled, DataError, EstimationError, TsmError
 from ...estimation.fit import Fit
 from ...estimation.long_run import HAC
+from ...estimation.problem import Problem
 from ...report.numbers import count
 from ...sampling.progress import Reporter
 from ...sampling.runner import run_each
@@ -24,17 +24,20 @@ from .result import Candidates, StabilityTest
 MOST_DATES = 400
 
 
-def rows_before(index: pd.Index, date: Any, argument: str) -> int:
-    """How many of the dates come before this one, which must leave some on each side."""
-    if not index.is_unique:
+def rows_before(problem: Problem, date: Any, argument: str) -> int:
+    """How many observations come before this date, which must leave some on each side."""
+    timeline = problem.timeline
+    rows = problem.positions()
+    if not problem.index.is_unique:
         raise DataError("The rows' labels repeat, so they cannot name a date.", argument)
     try:
-        found = sample_rows(index, (date, None))[0]
+        found = int(np.searchsorted(rows, timeline.rows((date, None))[0]))
     except DataError:
         found = 0
-    if not found:
+    if not 0 < found < len(rows):
         raise DataError(
-            f"{argument} must be from {label(index[1])} to {label(index[-1])}, not {date!r}.",
+            f"{argument} must be from {timeline.label(rows[1])} to {timeline.label(rows[-1])}, "
+            f"not {date!r}.",
             argument,
         )
     return found
@@ -117,7 +120,7 @@ def chow(fit: Fit, date: Any, parameters: Any = None) -> TestResult:
     75.93
     """
     split, index = _Split(fit, parameters), fit._problem.index
-    size = rows_before(index, date, "date")
+    size = rows_before(fit._problem, date, "date")
     null = f"{null_of(split.chosen)} across a break at {label(index[size])}"
     words = {"name": f"Chow, {split.kind}", "null": null}
     doubts = doubts_of(fit) + split.doubts(min(size, fit.nobs - size))

@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...data.formula import quoted
 from ...data.generate import generate
-from ...data.timeline import in_time_order, sample_rows
+from ...data.ordering import in_time_order
 from ...session import code
 from ...session.sources import Source
 from .fields import Column, Field, Values, switch, text
@@ -32,7 +32,9 @@ class Chosen(NamedTuple):
 
     @classmethod
     def of(cls, source: Source, values: Values) -> "Chosen":
-        frame, name, lines = in_time_order(source.frame).frame, values["y"], []
+        frame, timeline, _, _ = in_time_order(source.frame)
+        name = values["y"]
+        lines = []
         if not source.frame.index.is_monotonic_increasing and frame.index.is_monotonic_increasing:
             lines.append("data = data.sort_index()")
         if values["log"]:
@@ -42,7 +44,7 @@ class Chosen(NamedTuple):
         numbered = frame.index.dtype.kind in "iu"
         typed = values["first"].strip(), values["last"].strip()
         first, last = (int(end) if numbered and end.isdecimal() else end or None for end in typed)
-        return cls(frame[name], slice(*sample_rows(frame.index, (first, last))), lines)
+        return cls(frame[name], slice(*timeline.rows((first, last))), lines)
 
     def label(self, row: int) -> int | str:
         return code.as_label(self.series.index[row])

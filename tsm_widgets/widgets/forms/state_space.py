@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.calendar import frequency
+from ...data.ordering import periods_of
 from ...models.state_space import Matrices, StateSpace, charts
 from ...models.state_space.fit import KINDS
 from ...models.state_space.matrices import SHAPES, VARIANCES
@@ -124,7 +124,7 @@ def _values_of(model: StateSpace, period: int) -> Values:
 
 
 def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> StateSpace:
-    period = frequency(frame.index)[1]
+    period = periods_of(frame).seasons
     return StateSpace(y, seasonal=period if period in (4, 12) else None)
 
 

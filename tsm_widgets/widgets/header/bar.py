@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import ipywidgets as ipw
 
-from ...data.calendar import frequency, label
+from ...data.ordering import is_panel, periods_of, unit_first
 from ...report.numbers import count
 from ...sampling.progress import Reporter
 from ...session.state import WORK
@@ -101,10 +101,11 @@ class Header(ipw.Box):
 
     def _show_heading(self) -> None:
         source = self.session.source
-        index = source.frame.index.get_level_values(-1)
-        kind, size = frequency(index)[0], count(len(index), "observation")
-        if source.frame.index.nlevels == 2:
-            size += f" on a panel of {count(source.frame.index.levshape[0], 'unit')}"
-        if kind != "undated":
-            size += f", {kind}, {label(index.min())} to {label(index.max())}"
+        periods = periods_of(source.frame)
+        size = count(len(source.frame), "observation")
+        if is_panel(source.frame):
+            units = unit_first(source.frame).index.levshape[0]
+            size += f" on a panel of {count(units, 'unit')}"
+        if periods.dates is not None:
+            size += f", {periods.frequency}, {periods.label(0)} to {periods.label(-1)}"
         self.heading.value = f"<b>{self.app._brand}</b> {escape(source.name)} · {escape(size)}"

@@ -4,7 +4,7 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from ...data.calendar import frequency
+from ...data.ordering import periods_of
 from ...data.seasons import MAX_PERIOD
 from ...errors import DataError, TsmError
 from ...models.joint.charts import gap_charts
@@ -90,7 +90,7 @@ class CointegrationPanel(Panel):
 
     def _follow_session(self) -> None:
         if (source := self.session.source) is not self._source:
-            self._source, period = source, frequency(source.frame.index.get_level_values(-1))[1]
+            self._source, period = source, periods_of(source.frame).seasons
             fresh = {
                 "y": likely_series(getattr(self.model, "y", None), source.frame), "trend": "c",
                 "lags": 1,

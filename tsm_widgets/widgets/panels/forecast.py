@@ -213,18 +213,19 @@ class ForecastPanel(FitPanel):
             watched = {"progress": progress} if is_drawn else {}
             with Log().listening() as log:
                 every: Any = fit.forecast(steps, future=future, **asked, **watched)
-            own = every[series] if series else every
-            forecast = own.exp(scale) if scale else own
-            report = forecast._report(level, risk)
-            report = replace(report, warnings=(*log.doubts, *report.warnings))
+                own = every[series] if series else every
+                forecast = own.exp(scale) if scale else own
+                report = forecast._report(level, risk)
+                table = forecast._frame(level, risk)
+                charts = {kind: builders(fit)[kind](fit, **given) for kind, given in extra.items()}
+            warnings = dict.fromkeys([*log.doubts, *report.warnings])
+            report = replace(report, warnings=tuple(warnings))
             kind, build = next(iter(builders(forecast).items()))
             fan = build(forecast, *[sorted({level, 0.8, 0.5})] * (kind == "fan"))
-            charts = {kind: builders(fit)[kind](fit, **given) for kind, given in extra.items()}
             others = [name for name in every if name != series][:12] if series else []
             charts |= {f"of {name}": build(every[name], [level]) for name in others}
             if fit._problem.heteroscedastic:
                 charts["volatility"] = volatility_forecast_chart(fit, own)
-            table = forecast._frame(level, risk)
             return forecast, fan, report, charts, table, "".join(_unexplained(fit))
 
         def done(outcome: Any) -> None:

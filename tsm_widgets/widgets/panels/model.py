@@ -10,8 +10,8 @@ import ipywidgets as ipw
 import numpy as np
 import pandas as pd
 
-from ...data.calendar import frequency, label
-from ...data.timeline import in_time_order
+from ...data.calendar import label
+from ...data.ordering import in_time_order, periods_of
 from ...errors import Cancelled, TsmError
 from ...estimation.charts import trace_chart
 from ...estimation.long_run import HAC
@@ -109,7 +109,8 @@ class ModelPanel(Panel):
         if self._shown == (source, request):
             return
         self._shown, self._seconds = (source, request), 0.0
-        index = source.frame.index.get_level_values(-1)
+        periods = periods_of(source.frame)
+        index = periods.index
         with contextlib.suppress(TsmError):  # the fit will say what is wrong with the dates
             index = in_time_order(source.frame).frame.index
         self._set_timeline(index)
@@ -117,7 +118,7 @@ class ModelPanel(Panel):
         keys = list(dict.fromkeys([*filter(None, source.frame.index.names), *source.frame.columns]))
         fields = self.specification.fields.items()
         self.specification.write(
-            self.family.values_of(request.model, frequency(index)[1]),
+            self.family.values_of(request.model, periods.seasons),
             {name: keys if field.keys else source.columns for name, field in fields},
         )
         self._offer_covariances(request.cov)
@@ -264,7 +265,7 @@ class ModelPanel(Panel):
             # Neither a new covariance nor a result that was at hand says anything of the speed.
             if result is not last and not request.changes_only_cov(source, last):
                 self._seconds = job.seconds
-            if (timeline := result.fit._problem.timeline()) is not None:
+            if (timeline := result.fit._problem.sample_periods()) is not None:
                 self._set_timeline(timeline)
             self._drags = timeline is not None
             show(self.drag, self._drags)

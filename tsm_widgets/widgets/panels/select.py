@@ -135,12 +135,13 @@ class SelectPanel(Panel):
             return
         cells, criterion = selection._cells(measure), measure if measure in CRITERIA else "bic"
         ranked = selection._ranked(criterion)
+        winner = selection._winner(criterion)
 
         def button(key: Any) -> dict[str, Any]:
             name, (words, shade) = selection._name(key), cells.get(key, ("", 0.0))
             return {
                 "key": name * (key in cells), "text": words, "shade": shade, "hint": f"Load {name}",
-                "best": measure in CRITERIA and key == ranked[0],
+                "best": measure in CRITERIA and key == winner,
             }  # fmt: skip
 
         if isinstance(selection, OrderSelection):

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 
 from ....arrays import Floats
-from ....data.clock import Clock
 from ....data.terms import Term, shift
 from ....estimation.graph import Expr, Graph, where
 from ..design import Design
@@ -75,7 +74,7 @@ class Canvas:
         return self.graph.series(np.arange(self.start + 1.0, self.stop + 1), "time")
 
     def times_of(self, date: str) -> tuple[int, int]:
-        first, stop = Clock(pd.DataFrame(index=self.design.index)).within(date)
+        first, stop = self.design.timeline.within(date)
         return first + 1, stop
 
     def regression(self, regressors: Sequence, kind: int, p: Mapping[str, Expr]) -> Expr:

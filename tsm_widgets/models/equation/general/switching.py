@@ -10,7 +10,6 @@ import numpy as np
 
 from ....arrays import Floats
 from ....checks import listing
-from ....data.calendar import label
 from ....errors import DataError
 from ....estimation.parameters import Region
 from ....estimation.problem import Problem
@@ -142,7 +141,7 @@ class ObservedProblem(SwitchingProblem):
             row = min(
                 max(round(theta[self.layout.position[name]]) - 1, 0), len(self.design.index) - 1
             )
-            yield f"{name} is a row of the data: {label(self.design.index[row])}."
+            yield f"{name} is a row of the data: {self.timeline.label(row)}."
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)

@@ -20,8 +20,18 @@ def _is_fractional(values: Values) -> bool:
     return values["memory"] != "none"
 
 
+def _differences(values: Values) -> int:
+    ordinary = 0 if _is_fractional(values) else values["d"]
+    return int(ordinary + values["seasonal_d"])
+
+
+def _allows_intercept(values: Values) -> bool:
+    """After two differences an intercept bends the trend, so it must be asked for."""
+    return _differences(values) < 2 or bool(values["curved"])
+
+
 def _allows_trend(values: Values) -> bool:
-    differences = values["d"] * (not _is_fractional(values)) + values["seasonal_d"]
+    differences = _differences(values)
     drifts = values["intercept"] != "none" and (values["intercept"], values["gap"]) != (
         "mean",
         "own",
@@ -70,9 +80,13 @@ def section() -> Section:
         Count("presample_terms", "Early shocks", "So many estimated terms stand for the shocks "
               "before the data, which long memory does not forget", 0, MAX_PRESAMPLE_TERMS,
               MAX_PRESAMPLE_TERMS, shown=_is_fractional),
+        switch("curved", "Curved trend", "After two differences, an intercept gives the series a "
+               "quadratic trend. It is left out unless this is on.",
+               shown=lambda values: _differences(values) >= 2),
         choice("intercept", "Intercept",
                "Mean estimates the level of the series (its drift, once differenced). Constant "
-               "estimates the constant of the autoregression. The fit is the same.", intercepts),
+               "estimates the constant of the autoregression. The fit is the same.", intercepts,
+               shown=_allows_intercept),
         switch("trend", "Linear trend", "A straight line in the level of the series",
                shown=_allows_trend),
     ])  # fmt: skip
@@ -102,10 +116,11 @@ def regressors() -> Section:
 
 
 def arguments(values: Values) -> dict[str, Any]:
+    intercept = values.get("intercept", "none")
     return orders(values) | {
         **{name: values[name] for name in _LISTS},
         "seasonal": tuple(values.get(name) for name in (*_SEASONAL, "period")),
-        "intercept": None if values["intercept"] == "none" else values["intercept"],
+        "intercept": None if intercept == "none" else intercept,
         "trend": values.get("trend", False),
         "presample_terms": values.get("presample_terms", 0),
     }
@@ -113,8 +128,12 @@ def arguments(values: Values) -> dict[str, Any]:
 
 def values_of(model: Equation, period: int) -> dict[str, Any]:
     seasonal = model.seasonal or (0, 0, 0, period if period > 1 else 4)
+    is_twice_differenced = seasonal[1] + (model.d if isinstance(model.d, int) else 0) >= 2
+    # An intercept that only the differences have ruled out comes back when they go.
+    intercept = model.intercept or ("mean" if is_twice_differenced else "none")
     return order_values(model) | {
         **{name: getattr(model, name) for name in ("trend", "presample_terms", *_LISTS)},
         **dict(zip((*_SEASONAL, "period"), seasonal, strict=True)),
-        "intercept": model.intercept or "none",
+        "intercept": intercept,
+        "curved": is_twice_differenced and model.intercept is not None,
     }

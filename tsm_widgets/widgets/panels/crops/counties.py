@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ....checks import listing
-from ....data.timeline import sample_rows
+from ....data.timeline import Timeline
 from ....data.writing import as_csv, as_xlsx
 from ....errors import Cancelled, TsmError
 from ....models.yields import rate_counties, rating_game
@@ -165,7 +165,7 @@ class CountiesPanel(Panel):
         source, sample = self.session.source, self.session.request.sample
         own: Any = self.model
         frame, years = by_year(source.frame)
-        span = int(years[0]), int(years[sample_rows(frame.index, sample)[1] - 1])
+        span = int(years[0]), int(years[Timeline.of(frame.index).rows(sample)[1] - 1])
         if span != self._span:
             self._span = span
             with self.options.quietly():

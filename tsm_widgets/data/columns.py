@@ -1,0 +1,62 @@
+"""A model's columns, in which a bad value matters only where the model reaches it."""
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Bools, Floats, Ints
+from ..errors import DataError
+from ..notices import Notice, warning
+from . import frames
+
+
+class ColumnReader:
+    """Reads columns as floats. A word or an infinite value is missing until `check` meets it."""
+
+    def __init__(self) -> None:
+        #: For each column that has bad values: its cells, which are bad, and who asked for it.
+        self._faults: dict[str, tuple[pd.Series, Bools, str]] = {}
+        self.notices: list[Notice] = []
+
+    @property
+    def has_faults(self) -> bool:
+        return bool(self._faults)
+
+    def series(self, frame: pd.DataFrame, name: str, argument: str) -> Floats:
+        try:
+            return frames.column(frame, name, argument)
+        except DataError:
+            cells = frame.get(name)
+            if not isinstance(cells, pd.Series) or cells.dtype.kind in "mMc":
+                raise
+            numbers = pd.to_numeric(cells.astype(object), errors="coerce")
+            values = np.array(numbers.to_numpy(dtype=np.float64, na_value=np.nan))
+            if not np.isfinite(values).any():
+                raise
+        is_bad = ~np.isfinite(values) & cells.notna().to_numpy()
+        self._faults[name] = cells.copy(), is_bad, argument
+        values[is_bad] = np.nan
+        return values
+
+    def regressor(self, frame: pd.DataFrame, name: str, argument: str) -> Floats:
+        values = self.series(frame, name, argument)
+        if isinstance(frame[name].dtype, pd.CategoricalDtype):
+            levels = np.unique(values[~np.isnan(values)])
+            # With the two levels 0 and 1, or 1 and 2, the slope is the dummy's coefficient.
+            if len(levels) > 2 or (len(levels) == 2 and levels[1] - levels[0] != 1):
+                self.notices.append(
+                    warning(
+                        "categories_as_numbers",
+                        f"{name!r} is categorical, but its {len(levels)} levels are numbers, so it "
+                        "has one slope and not a dummy for each level. For dummies, use "
+                        "pandas.get_dummies. If one slope is meant, make it a column of floats.",
+                        column=name,
+                    )
+                )
+        return values
+
+    def check(self, name: str, rows: Ints | slice) -> None:
+        """Refuse a bad value of this column in these rows."""
+        if name in self._faults:
+            cells, is_bad, argument = self._faults[name]
+            if is_bad[rows].any():
+                frames.column(cells.iloc[rows].to_frame(name), name, argument)

@@ -1,0 +1,58 @@
+"""What a forecast takes as known from after its origin."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from ..arrays import Floats
+from ..checks import listing
+from .problem import Problem
+
+_LONGEST_LAG_SOUGHT = 60
+
+
+def taken_as_known(problem: Problem, steps: int) -> list[str]:
+    """The regressors whose values after the origin enter a forecast so many steps ahead."""
+    needed = (term.column for term in problem.future_terms if term.lag < steps)
+    return list(dict.fromkeys(needed))
+
+
+def _lag_that_copies(column: Floats, series: Floats) -> int | None:
+    """The lag of the series that the column repeats, if there is one."""
+    for lag in range(1, min(_LONGEST_LAG_SOUGHT, len(series) // 2)):
+        differences = column[lag:] - series[:-lag]
+        differences = differences[~np.isnan(differences)]
+        if len(differences) > len(series) // 2 and not differences.any():
+            return lag
+    return None
+
+
+def copied_lags(problem: Problem) -> dict[str, tuple[str, int]]:
+    """The regressors that are columns made from an explained series' past: its name and the lag."""
+    columns = problem.columns() if problem.exogenous else {}
+    found = {}
+    for name in problem.exogenous:
+        for series in problem.explained():
+            # Most columns share hardly a value with the series, which is quick to see.
+            if not np.isin(columns[name][-5:], columns[series]).any():
+                continue
+            if (lag := _lag_that_copies(columns[name], columns[series])) is not None:
+                found[name] = series, lag
+    return found
+
+
+def about_copied_lags(problem: Problem, steps: int) -> Iterator[str]:
+    """Where such a column gives a forecast values of the very series that it is forecasting."""
+    for name, (series, lag) in copied_lags(problem).items():
+        least = min(term.lag for term in problem.future_terms if term.column == name)
+        if least + lag < steps:
+            yield (
+                f"{name!r} is {series!r} lagged by {lag}, and its later values were taken as "
+                f"known. So past step {least + lag} the forecasts read the series' own future. "
+                f"Write the regressor as '{series}(-{least + lag})', which is fed with the "
+                "forecasts."
+            )
+
+
+def in_words(names: list[str]) -> str:
+    return f"the values of {listing(names)} after the origin as known"
