@@ -175,11 +175,13 @@ class OpenDays:
             if len(runs[rule] - explained) >= _ABSENCES_NEEDED.get(rule, needed):
                 adopted.append(rule)
                 explained |= runs[rule]
+                for days in self._days_in_lieu(rule, self._past(rule)):
+                    explained.update(days.tolist())
         return adopted
 
     def _days_in_lieu(self, rule: Rule, holidays: Ints) -> Iterator[Ints]:
         """Where a date falls on a closed weekday: the days that were taken the last time it did."""
-        past = self._past(rule)
+        past = self._past(rule) if rule.kind == "date" else self.days[:0]
         for weekday in np.flatnonzero(~self.weekdays):
             precedents = past[weekdays_of(past) == weekday]
             if not len(precedents):
@@ -194,8 +196,7 @@ class OpenDays:
         for rule in self._rules:
             holidays = rule.days_in(years)
             found.append(holidays)
-            if rule.kind == "date":
-                found.extend(self._days_in_lieu(rule, holidays))
+            found.extend(self._days_in_lieu(rule, holidays))
         return np.concatenate(found)
 
     def _stated_after(self, stated: Ints) -> Ints:
