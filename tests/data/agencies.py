@@ -111,6 +111,12 @@ LAYOUTS = {
     "French, spaced": (FRENCH.replace(" 30", "30").replace(",", "  "), "Lo30", MONTHS),
     "ONS": (ONS, "Jobless rate: %", MONTHS),
     "BLS": (BLS, "value", MONTHS),
+    "BLS, saved with floats": (BLS.replace("\tM", ".0\tM"), "value", MONTHS),
+    "units above codes": (
+        FRED_MD.replace("Transform", ",(dollars),(ads)\nTransform"),
+        "RPI",
+        MONTHS,
+    ),
     "FRED-MD": (FRED_MD, "RPI", MONTHS),
     "Shiller": (shiller(), "P", MONTHS),
     "FRED-QD": (

@@ -24,7 +24,7 @@ _CONTROLS = {
     r"; table= chooses": f"; Table, {_READING}, chooses",
     r"; frequency= chooses": f"; Frequency, {_READING}, chooses",
     r"; layout='years_by_periods' makes": "; the button above the table makes",
-    r"; dayfirst= changes": f"; 01/02/2020, {_READING}, changes",
+    r"; dayfirst= changes": f"; the choice for 01/02/2020, {_READING}, changes",
     r"; dates= names": f"; Dates in, {_READING}, names",
     r"; century= changes": f"; Century, {_READING}, changes",
 }

@@ -24,6 +24,7 @@ from .options import Findings, Options
 
 _YEARS = ("year", "yr", "jahr", "année", "annee", "año", "yyyy")
 _MOST_CODE_ROWS = 8
+_PERIOD_WORDS = {"monthly": "months", "quarterly": "quarters", "annual": "years"}
 # What goes between a year and the column that divides it.
 _WITHIN = {
     "month": "m", "mon": "m", "monat": "m", "mois": "m", "mes": "m",
@@ -172,6 +173,8 @@ class Dating:
         rows = [self.source(name)[position : position + 2] for name in self.names[1:20]]
         if not rows or any(len(pair) < 2 for pair in rows):
             return False
+        if not any(re.search(r"\d", str(pair[0])) for pair in rows):
+            return any(str(pair[0]) not in MISSING for pair in rows)  # units
         single = np.array([[len(str(cell)) == 1 for cell in pair] for pair in rows])
         return bool(len(rows) > 1 and single[:, 0].all() and not single[:, 1].any())
 
@@ -202,7 +205,10 @@ class Dating:
             return None
         if not sure and not _is_unbroken(dates, form, len(columns)):
             return None
-        log.note(f"The dates are in {listing(columns)}, as {form.words}.")
+        words = form.words
+        if form.kind in ("dashed", "part", "point"):
+            words = _PERIOD_WORDS.get(frequency_of(dates), words)
+        log.note(f"The dates are in {listing(columns)}, as {words}.")
         log.notes += own.notes
         self.found.crop_years = form.kind == "dashed" and frequency_of(dates) == "annual"
         return dates
@@ -253,6 +259,9 @@ def _joined(names: Sequence[str], cells: Sequence[pa.Array]) -> pa.Array:
     if len(cells) == 1:
         return _with_every_year(cells[0])
     cells = [pc.cast(each, pa.string()) for each in cells]
+    for j, part in enumerate(cells):
+        if part[0].as_py().endswith(".0") and ":" not in part[0].as_py():  # saved as floats
+            cells[j] = pc.replace_substring_regex(part, r"\.0$", "")
     cells[0] = _filled_down(cells[0])
     numbered = all(re.fullmatch(r"\d*", cell) for cell in cells[1][:50].to_pylist())
     between = "-" if len(cells) == 3 else _WITHIN.get(key_of(names[1]), ":") if numbered else " "

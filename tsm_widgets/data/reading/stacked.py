@@ -99,7 +99,9 @@ def _blocks(grid: Grid) -> list[Block]:
             break
         block = _block(grid, heading, body)
         if not blocks:
-            blocks.append(block)
+            # At the top of a file, lines that stand apart from the table are about the whole file.
+            is_close = len(heading) > 1 and grid.rows[heading[-1]] - grid.rows[heading[-2]] == 1
+            blocks.append(block if is_close else replace(block, title=""))
             continue
         last = blocks[-1]
         apart = grid.rows[body[0]] - grid.rows[last.body[-1]] > len(heading) + 1

@@ -62,7 +62,7 @@ def _check_frequency(index: pd.Index, wanted: str | None, found: Findings) -> No
 
 def _from_grid(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
     """The grid as one table; or, if a second heading stands in the way, one of its tables."""
-    if options.table is None and options.frequency is None and not options.header:
+    if options.table is None and options.frequency is None:
         notes, doubts = len(found.notes), len(found.doubts)
         try:
             return _from_cells(grid, options, found)
@@ -70,6 +70,7 @@ def _from_grid(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
             if one_of_several(grid, options, Findings()) is None:
                 raise
         del found.notes[notes:], found.doubts[doubts:]
+        found.frequencies = []
     table = one_of_several(grid, options, found)
     if table is None and options.table not in (None, 1):
         raise DataError(f"There is no table {options.table}: the file has only one.", "table")
