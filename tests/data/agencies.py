@@ -257,6 +257,29 @@ LAYOUTS = {
         "x",
         MONTHS,
     ),
+    "years across, then quarters across": (
+        lines(
+            "Annual",
+            "," + across(YEARS, ",", "%Y"),
+            "GDP," + across(YEARS, ","),
+            "",
+            "Quarterly",
+            "," + across(QUARTERS, ",", "%YQ%q"),
+            "GDP," + across(QUARTERS, ","),
+        ),
+        "GDP",
+        QUARTERS,
+    ),
+    "two tables of years across": (
+        lines(
+            *(
+                [title, "Item," + across(YEARS, ",", "%Y"), "GDP," + across(YEARS, ",", pattern)]
+                for title, pattern in (("Levels", "{}"), ("Growth", "0.5"))
+            )
+        ),
+        "GDP",
+        YEARS,
+    ),
     "years under a title alone": (
         lines("date,x", rows(MONTHS, "%Y-%m,{}"), "Annual averages", rows(YEARS, "%Y,{}")),
         "x",

@@ -55,6 +55,7 @@ def test_the_notes_say_what_was_taken(layout, words):
     [
         ("Shiller", ["P", "Real Price", "Real Total Return Price", "CAPE"]),
         ("StatCan", ["All-items"]),
+        ("two tables of years across", ["GDP"]),
         ("BEA", ["Goods", "Services"]),
         ("Eurostat's browser", ["Belgium"]),
         ("NOAA", ["decimal date", "monthly average", "#days"]),

@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -17,11 +18,57 @@ from .layout import Table, body_rows, note_left_out
 from .names import is_date_header, key_of, tidy_names
 from .options import Options, check_size
 
-_HEAD = 30
+_HEAD, _MOST_BREAKS = 30, 500
+
+
+class _Heading(NamedTuple):
+    """The position of a row of dates, its cells, and which of them are the dates."""
+
+    position: int
+    cells: list[str]
+    dated: list[int]
 
 
 def find_across(grid: Grid, options: Options, log: Log) -> Table | None:
     """The table turned so that its dates run down, or None if they do already."""
+    heading = _first_heading(grid, options, log)
+    if heading is None:
+        if options.layout == "across":
+            raise DataError("No row of dates was found for the series to run across.", "layout")
+        return None
+    if later := _later_headings(grid, heading):
+        raise DataError(
+            f"Row {grid.rows[later[0]]:,} starts another table. Leave it out with skip_rows."
+        )
+    return _turned(grid, heading.position, heading.cells, heading.dated, log)
+
+
+def rows_of_dates(grid: Grid, options: Options) -> list[int]:
+    """The position of each table's row of dates; none if the dates run down."""
+    heading = None if options.layout == "down" else _first_heading(grid, options, Log())
+    return [] if heading is None else [heading.position, *_later_headings(grid, heading)]
+
+
+def _later_headings(grid: Grid, first: _Heading) -> list[int]:
+    """Rows of dates that come after an empty row, or after a title."""
+    has_values = replace(grid, columns=[grid.columns[j] for j in first.dated]).filled
+    after_break = np.flatnonzero((np.diff(grid.rows) > 1) | ~has_values[:-1]) + 1
+    candidates = after_break[has_values[after_break] & (after_break > first.position + 1)]
+    return [
+        position
+        for position in candidates[:_MOST_BREAKS].tolist()
+        if position < len(grid.rows) - 1 and _is_like_heading(grid.row(position), first)
+    ]
+
+
+def _is_like_heading(row: list[str], first: _Heading) -> bool:
+    """Values can look like years, so bare numbers must have the first heading's labels."""
+    dated = _dated_cells(row, forced=False)
+    labels = slice(first.dated[0])
+    return bool(dated) and (is_date(row[dated[0]]) or row[labels] == first.cells[labels])
+
+
+def _first_heading(grid: Grid, options: Options, log: Log) -> _Heading | None:
     for i in range(min(len(grid.rows) - 1, _HEAD)):
         if options.header not in (None, grid.rows[i]):
             continue
@@ -29,20 +76,18 @@ def find_across(grid: Grid, options: Options, log: Log) -> Table | None:
             log.note(f"The years in row {grid.rows[i]} go with the periods in the row below.")
             dated = _dated_cells(joined, forced=True)
             if dated:
-                return _turned(grid, i + 1, joined, dated, log)
+                return _Heading(i + 1, joined, dated)
         row = grid.row(i)
         dated = _dated_cells(row, forced=options.layout == "across")
         if dated and options.layout is None and _has_dates_below(grid, i, row[: dated[0]]):
             break
         if dated:
-            return _turned(grid, i, row, dated, log)
+            return _Heading(i, row, dated)
         # Below a full row of names, years in a row are values.
         if options.layout is None and sum(kind_of(cell) == WORD for cell in row) > max(
             2, sum(column.filled.any() for column in grid.columns) - 2
         ) - (len(row) < 4):
             break
-    if options.layout == "across":
-        raise DataError("No row of dates was found for the series to run across.", "layout")
     return None
 
 

@@ -128,7 +128,8 @@ def _table_or_question(
     try:
         return as_table(opened, options, found)
     except Question as question:
-        cells = len(opened.rows) * len(opened.columns) if isinstance(opened, Grid) else opened.size
+        rows = len(opened.rows) if isinstance(opened, Grid) else len(opened)
+        cells = max(rows, 1000) * len(opened.columns)  # even a short column takes time to read
         raise with_working_answers(
             question, lambda answered: as_table(opened, answered, Findings()), options, cells
         ) from None

@@ -10,6 +10,7 @@ from ...arrays import Ints
 from ...errors import DataError
 from ..dates.frequencies import FREQUENCIES, frequency_of
 from ..log import Log
+from .across import find_across, rows_of_dates
 from .cells import DATUM, WORD, Grid, kind_of, mask
 from .dating import Dating, text_source
 from .layout import find_table, note_left_out, rows_text
@@ -42,7 +43,8 @@ def one_of_several(grid: Grid, options: Options, found: Findings) -> Grid | None
 
     None if the grid holds one table under one heading.
     """
-    blocks = _blocks(grid)
+    across = rows_of_dates(grid, options)
+    blocks = _turned_blocks(grid, across) if across else _blocks(grid)
     if not 1 < len(blocks) <= _MOST_TABLES:
         return None
     tables = _joined([_dated(grid, block, options) for block in blocks])
@@ -121,6 +123,18 @@ def _blocks(grid: Grid) -> list[Block]:
     return [block for block in blocks if len(block.body) > 1 or block.names == blocks[0].names]
 
 
+def _turned_blocks(grid: Grid, dates_at: list[int]) -> list[Block]:
+    """Tables whose dates run across the rows `dates_at`, each perhaps under a title."""
+    starts = [0] + [position - (not _is_wide(grid, position - 1)) for position in dates_at[1:]]
+    blocks = []
+    for start, position, stop in zip(starts, dates_at, [*starts[1:], len(grid.rows)], strict=True):
+        title = " ".join(filter(None, grid.row(position - 1))) if position > start else ""
+        heading, body = np.arange(start, position + 1), np.arange(position + 1, stop)
+        if len(body):
+            blocks.append(Block(heading, body, tuple(grid.row(position)), title))
+    return blocks
+
+
 def _is_wide(grid: Grid, position: int) -> bool:
     return sum(map(bool, grid.row(position))) > 1
 
@@ -143,7 +157,8 @@ def _block(grid: Grid, heading: Ints, body: Ints) -> Block:
 def _dated(grid: Grid, block: Block, options: Options) -> Block:
     plain = Options(dayfirst=options.dayfirst, century=options.century)
     try:
-        table = find_table(grid.take(np.concatenate([block.heading, block.body])), plain, Log())
+        alone = grid.take(np.concatenate([block.heading, block.body]))
+        table = find_across(alone, plain, Log()) or find_table(alone, plain, Log())
         source = text_source(table.columns)
         dated = Dating(list(table.columns), source, table.rows, plain, Findings()).find()
     except DataError:
@@ -165,7 +180,8 @@ def _joined(blocks: list[Block]) -> list[Block]:
             continues = alike and not block.title
         else:
             continues = alike and block.dates.isdisjoint(last.dates)
-        if continues or (block.names == last.names and len(block.body) < 3 and not block.title):
+        is_stub = len(block.body) < 3 and not block.title and block.frequency is None
+        if continues or (block.names == last.names and is_stub):
             tables[-1] = replace(
                 last,
                 body=np.concatenate([last.body, block.body]),
