@@ -1,5 +1,7 @@
 """A model's columns, in which a bad value matters only where the model reaches it."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -24,22 +26,30 @@ class ColumnReader:
     def series(self, frame: pd.DataFrame, name: str, argument: str) -> Floats:
         try:
             return frames.column(frame, name, argument)
-        except DataError:
-            cells = frame.get(name)
-            if not isinstance(cells, pd.Series) or cells.dtype.kind in "mMc":
-                raise
-            numbers = pd.to_numeric(cells.astype(object), errors="coerce")
-            values = np.array(numbers.to_numpy(dtype=np.float64, na_value=np.nan))
-            if not np.isfinite(values).any():
-                raise
+        except DataError as error:
+            return self._without_faults(frame.get(name), name, argument, error)
+
+    def _without_faults(self, cells: Any, name: str, argument: str, error: DataError) -> Floats:
+        if not isinstance(cells, pd.Series) or cells.dtype.kind in "mMc":
+            raise error
+        numbers = pd.to_numeric(cells.astype(object), errors="coerce")
+        values = np.array(numbers.to_numpy(dtype=np.float64, na_value=np.nan))
+        if not np.isfinite(values).any():
+            raise error
         is_bad = ~np.isfinite(values) & cells.notna().to_numpy()
         self._faults[name] = cells.copy(), is_bad, argument
         values[is_bad] = np.nan
         return values
 
     def regressor(self, frame: pd.DataFrame, name: str, argument: str) -> Floats:
-        values = self.series(frame, name, argument)
-        if isinstance(frame[name].dtype, pd.CategoricalDtype):
+        if name not in frame.columns:
+            raise frames.no_such_column(name, frame, argument)
+        cells = frame[name]
+        try:
+            values = frames.numbers_in(cells, name, argument)
+        except DataError as error:
+            values = self._without_faults(cells, name, argument, error)
+        if isinstance(cells.dtype, pd.CategoricalDtype):
             levels = np.unique(values[~np.isnan(values)])
             # With the two levels 0 and 1, or 1 and 2, the slope is the dummy's coefficient.
             if len(levels) > 2 or (len(levels) == 2 and levels[1] - levels[0] != 1):
@@ -59,4 +69,4 @@ class ColumnReader:
         if name in self._faults:
             cells, is_bad, argument = self._faults[name]
             if is_bad[rows].any():
-                frames.column(cells.iloc[rows].to_frame(name), name, argument)
+                frames.numbers_in(cells.iloc[rows], name, argument)

@@ -48,7 +48,9 @@ def as_frame(data: Any, name: str | None = None) -> pd.DataFrame:
         return _lone(values, None, name or "y")
     else:
         frame = pd.DataFrame({name or "y": values})
-    if not all(type(column) is str for column in frame.columns.values):
+    columns = frame.columns
+    is_text = isinstance(columns.dtype, pd.StringDtype) and not columns.hasnans
+    if not (is_text or all(type(column) is str for column in columns.values)):
         frame = frame.set_axis([str(column) for column in frame.columns], axis=1)
     if len(frame) == 0:
         raise DataError("The data have no rows.", "data")
@@ -121,9 +123,18 @@ def column(frame: pd.DataFrame, name: str, argument: str | None = None) -> Float
         values = lone[:, 0].copy()  # much quicker than by way of a Series
     else:
         values = _floats(frame[name], name, argument)
+    return _finite(values, frame.index, name, argument)
+
+
+def numbers_in(cells: pd.Series, name: str, argument: str | None) -> Floats:
+    """As `column`, for one that is at hand."""
+    return _finite(_floats(cells, name, argument), cells.index, name, argument)
+
+
+def _finite(values: Floats, index: pd.Index, name: str, argument: str | None) -> Floats:
     if np.count_nonzero(infinite := np.isinf(values)):
         raise DataError(
-            f"{name!r} is infinite at {frame.index[infinite.argmax()]}, perhaps from the log of "
+            f"{name!r} is infinite at {index[infinite.argmax()]}, perhaps from the log of "
             "zero or a division by zero. Mend that value or make it missing.",
             argument,
         )

@@ -93,8 +93,9 @@ def _keyed(frame: pd.DataFrame, unit: str, time: str | None, argument: str) -> p
         times = pd.Index(frame[time])
         if isinstance(times, pd.CategoricalIndex) and times.categories.dtype.kind in "iuf":
             times = times.astype(float)
-        dates = dates_or_none(times)
-        times = _whole(times) if dates is None else dates
+        codes, distinct = times.factorize(use_na_sentinel=False)
+        dates = dates_or_none(distinct)
+        times = _whole(times) if dates is None else dates[codes].rename(time)
     index = pd.MultiIndex.from_arrays([_whole(pd.Index(frame[unit])), times])
     for level, name in enumerate((unit, time or "the dates")):
         if (absent := index.codes[level] < 0).any():

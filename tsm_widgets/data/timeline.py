@@ -27,6 +27,7 @@ Labelled = TypeVar("Labelled", pd.Series, pd.DataFrame)
 IndexKind = Literal["dates", "years", "codes", "rows"]
 #: The furthest that a date is looked for after the data, in periods.
 _FURTHEST = 10_000
+_NONE = pd.Index([])
 
 
 @dataclass(frozen=True, eq=False)
@@ -181,12 +182,20 @@ class Timeline:
     def absent(self) -> pd.Index:
         """The periods that ought to have a row, and do not."""
         if isinstance(self.dates, pd.DatetimeIndex) and self.dates.freq is not None:
-            return self.dates[:0]
-        return self.calendar.absent()
+            return _NONE
+        return _NONE if self._is_unbroken else self.calendar.absent()
+
+    @property
+    def _is_unbroken(self) -> bool:
+        """Whether the dates are consecutive periods, which is quicker to see than a calendar."""
+        if not isinstance(self.dates, pd.PeriodIndex):
+            return False
+        ordinals = self.dates.asi8
+        return len(ordinals) > 0 and ordinals[-1] - ordinals[0] + 1 == len(ordinals)
 
     def gap_notices(self, start: int, stop: int, is_seasonal: bool = False) -> Iterator[Notice]:
         """For a method that takes the rows from `start` to `stop` as consecutive periods."""
-        if self.dates is None or stop - start < 2:
+        if self.dates is None or stop - start < 2 or self._is_unbroken:
             return
         if len(absent := self.absent):
             absent = absent[(absent > self.dates[start]) & (absent < self.dates[stop - 1])]

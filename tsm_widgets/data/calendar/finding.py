@@ -71,9 +71,10 @@ def _dates_in_numbers(index: pd.Index) -> pd.Index | None:
 
 def _dates_in_levels(index: pd.MultiIndex) -> pd.Index | None:
     """Levels such as (year, month) date one series, and are no panel."""
-    levels = {str(name).lower(): index.get_level_values(i) for i, name in enumerate(index.names)}
-    if not set(levels) <= {*_YEAR_NAMES, *_PARTS_OF_A_YEAR, "day"}:
+    names = [str(name).lower() for name in index.names]
+    if not set(names) <= {*_YEAR_NAMES, *_PARTS_OF_A_YEAR, "day"}:
         return None
+    levels = {name: index.get_level_values(i) for i, name in enumerate(names)}
     dates = next(_from_parts(levels), None)
     return dates if dates is not None and dates.is_unique else None
 

@@ -114,6 +114,7 @@ class OpenDays:
         self.weekdays = open_weekdays(days)
         #: A series for every day has no holidays: a day without a row is a missing value.
         self.is_every_day = bool(self.weekdays.all())
+        self._has_long_pause = bool((np.diff(days) > LONGEST_HOLIDAY).any())
 
     def steps(self) -> Ints:
         """The open weekdays from each day to the next. A stray weekend row counts as one."""
@@ -133,9 +134,9 @@ class OpenDays:
         """Those days without data that cannot be holidays."""
         if self.is_every_day:
             return self._without_data
-        pauses = np.diff(self.days)
-        if not (pauses > LONGEST_HOLIDAY).any():
+        if not self._has_long_pause:
             return self.days[:0]
+        pauses = np.diff(self.days)
         before = np.searchsorted(self.days, self._without_data) - 1
         return self._without_data[pauses[before] > LONGEST_HOLIDAY]
 

@@ -11,6 +11,9 @@ from .indexes import DAY, first_moments, months_apart, period_unit, usual, wall_
 from .months import ByOffset, Months, Periods
 
 _DAYS_IN_A_MONTH = 365.25 / 12
+#: One table is often fitted again and again, as a slider moves, so its calendar is remembered.
+_latest: Calendar | None = None
+_LONGEST_REMEMBERED = 100_000
 
 
 class _ShortPeriods(Calendar):
@@ -43,6 +46,15 @@ class _ShortPeriods(Calendar):
 
 def calendar_of(dates: pd.Index) -> Calendar:
     """`dates` rise, with no repeats. Their values decide, and not the `freq` that they carry."""
+    global _latest
+    calendar = _latest
+    if calendar is None or calendar.dates is not dates:
+        calendar = _inferred(dates)
+        _latest = calendar if len(dates) <= _LONGEST_REMEMBERED else None
+    return calendar
+
+
+def _inferred(dates: pd.Index) -> Calendar:
     if isinstance(dates, pd.PeriodIndex):
         is_long = period_unit(dates) in ("Y", "Q", "M", "W", "B")
         return Periods(dates) if is_long else _ShortPeriods(dates)
