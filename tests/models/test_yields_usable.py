@@ -59,6 +59,11 @@ def test_fits_of_the_true_model_are_usable(rng):
     assert sum("off_record" in " ".join(severities(fit)) for fit in fits) <= 5
 
 
+@pytest.mark.parametrize(("years", "severity"), [(15, "warning"), (22, "note"), (30, None)])
+def test_an_ordinary_length_of_record_is_no_cause_for_a_warning(steady, years, severity):
+    assert severities(LINE.fit(steady.iloc[-years:])).get("short_sample") == severity
+
+
 def test_one_crop_failure_does_not_make_a_fit_unusable(rng):
     y = pd.Series(rng.normal(100, 4, 100), np.arange(1920, 2020))
     y[2015] = 20
@@ -188,6 +193,13 @@ def test_a_sound_maximum_is_preferred_to_a_collapsed_one(carolina, tmp_path):
     assert tsm.YieldModel().fit(y, search="global").usable
     session.save(tmp_path / "cotton.tsm")
     assert tsm.Session.load(tmp_path / "cotton.tsm").fits["Beta"].notices == fit.notices
+
+
+def test_no_maximum_is_given_up_for_one_whose_mean_turns_down(real_data):
+    """After the floods of 1993, Kossuth's corn has such a maximum close to its recent yields."""
+    y = tsm.datasets.county_yields("IA", "corn")["Kossuth"]
+    fitted = tsm.YieldModel().fit(y.loc[:"1997"]).fitted
+    assert fitted.is_monotonic_increasing
 
 
 def test_every_rma_rate_of_zero_in_iowa_is_explained(real_data):

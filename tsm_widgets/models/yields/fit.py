@@ -327,5 +327,13 @@ class YieldFit(Fit):
         """None in general terms, since `_test_notices` judges other maxima by their rates."""
         return ""
 
+    @property
+    def _is_crowded(self) -> bool:
+        """Less strict than for other models, since 20 to 30 years is an ordinary record."""
+        return super()._is_crowded and self.nobs < max(3 * self._size, 20)
+
     def _test_notices(self) -> Iterator[Notice]:
-        return about_other_maxima(self._yields, self._optimum)
+        if super()._is_crowded and not self._is_crowded:
+            text = f"With only {self.nobs} years, the estimates and rates are rough."
+            yield note("short_sample", text)
+        yield from about_other_maxima(self._yields, self._optimum)

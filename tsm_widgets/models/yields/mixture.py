@@ -9,7 +9,7 @@ from ...arrays import Floats
 from ...estimation.compiled import Compiled
 from ...estimation.parameters import Parameter, Region
 from ...kernels.yields import mixture_criterion, mixture_terms
-from ...notices import Notice, warning
+from ...notices import Notice, note, warning
 from .curves import Curves
 from .distributions import Distribution, Mixture
 from .problem import YieldProblem
@@ -91,8 +91,10 @@ class TwoNormals(YieldProblem):
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
-        if (fewer := min(theta[-1], 1 - theta[-1]) * len(self.y)) < 2.5 * (len(self.x) + 1):
-            yield warning(
-                "small_component",
-                f"One of the two normals rests on about {fewer:.0f} years, too few for its trend.",
-            )
+        fewer = min(theta[-1], 1 - theta[-1]) * len(self.y)
+        parameters = len(self.x) + 1
+        rests = f"One of the two normals rests on about {fewer:.0f} years"
+        if fewer < parameters + 1:
+            yield warning("small_component", f"{rests}, too few for its trend.")
+        elif fewer < 2.5 * parameters:
+            yield note("small_component", f"{rests}, so its trend is rough.")

@@ -121,6 +121,13 @@ class YieldProblem(Problem):
         year = self.recent.last_year + 1
         return self.recent.strays(year, *self.mean_and_sd(theta, year), limits)
 
+    def _turns_down(self, theta: Floats) -> bool:
+        """Whether the mean, which may suit the next year, then falls as the record does not."""
+        year = self.recent.last_year + 1
+        first = self.mean_and_sd(theta, year)[0]
+        later = self.mean_and_sd(theta, year + 10)[0]
+        return later < (1 - DOUBTFUL.mean) * first + 10 * min(self.recent.slope, 0.0)
+
     def eligible(self, summits: list[Summit]) -> list[Summit]:
         """The usable ones; and where the best of those is doubtful, any sound ones close to it.
 
@@ -132,6 +139,7 @@ class YieldProblem(Problem):
         if not self._strays(highest.theta, DOUBTFUL):
             return summits
         usable = [each for each in summits if each.converged and not self.is_spurious(each.theta)]
+        usable = [each for each in usable if each is highest or not self._turns_down(each.theta)]
         if not usable:
             return summits
         floor = max(each.value for each in usable) - CLOSE

@@ -18,7 +18,7 @@ from ...report.numbers import number
 RECENT, AVERAGED = 20, 10
 #: The record contradicts a chance of loss that makes its count of losses as unlikely as this.
 UNLIKELY = 0.01
-_ADVICE = "Try another method or family, or another first year."
+_ADVICE = " Try another method or family, or another first year."
 
 
 class Limits(NamedTuple):
@@ -101,13 +101,14 @@ class RecentRecord(NamedTuple):
 
     def about_moments(self, year: float, mean: float, sd: float) -> Iterator[Notice]:
         if self._is_off_level(year, mean, DOUBTFUL):
+            is_last = not self._is_off_spread(mean, sd, UNUSABLE)
             say = unusable if self._is_off_level(year, mean, UNUSABLE) else warning
             yield say(
                 "mean_off_record",
                 f"The expected yield for {year:.0f}, {number(mean, 4)}, is far from the recent "
                 f"record: the last {AVERAGED} yields average {number(self.average, 4)}, and the "
-                f"trend of the last {len(self.errors)} points to {number(self.line(year), 4)}. "
-                f"{_ADVICE}",
+                f"trend of the last {len(self.errors)} points to {number(self.line(year), 4)}."
+                f"{_ADVICE if is_last else ''}",
                 mean=mean,
                 average=self.average,
                 line=self.line(year),
@@ -120,7 +121,7 @@ class RecentRecord(NamedTuple):
                 f"The s.d. for {year:.0f} is {number(sd, 3)} about a mean of {number(mean, 4)}, "
                 f"and that of the last {len(self.errors)} yields about their trend is "
                 f"{number(self.sd, 3)}. The rates are likely to be too "
-                f"{'low' if is_narrow else 'high'}. {_ADVICE}",
+                f"{'low' if is_narrow else 'high'}.{_ADVICE}",
                 sd=sd,
                 recent_sd=self.sd,
             )
