@@ -192,6 +192,11 @@ def test_amounts_are_multiplied_out_and_maturities_are_not():
     assert frame["3M"].tolist() == [1, 2, 3, 4, 5]
 
 
+def test_spaces_inside_a_cell_do_not_outvote_commas():
+    frame = tsm.read("id,n,values\nA,1,1.5 2.5 3.5 4.5 5.5\nB,2,1.5 2.5 3.5 4.5 5.5\n")
+    assert frame["n"].tolist() == [1, 2]
+
+
 def test_a_total_that_recurs_is_a_category():
     frame = tsm.read("sex,x\nMen,1\nTotal,3\nMen,2\nTotal,5\n")
     assert frame["x"].tolist() == [1, 3, 2, 5]

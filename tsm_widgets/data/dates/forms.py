@@ -86,8 +86,12 @@ FORMS = (
 )  # fmt: skip
 
 _COMPILED = [(form, re.compile(form.anchored)) for form in FORMS]
+# Most cells are small numbers with decimals, or negative ones, which no form need be tried on.
+_MEASUREMENT = re.compile(r"-[\d.]+|\d{1,3}\.(?:\d{1,3}|\d{5,})")
 
 
 def forms_of(text: str) -> list[Form]:
     lowered = text.strip().lower()
-    return [form for form, pattern in _COMPILED if pattern.match(lowered)] if len(text) < 50 else []
+    if len(text) >= 50 or _MEASUREMENT.fullmatch(lowered):
+        return []
+    return [form for form, pattern in _COMPILED if pattern.match(lowered)]

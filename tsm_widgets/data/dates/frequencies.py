@@ -45,9 +45,11 @@ def mixture_in(text: pa.Array, options: DateOptions) -> Mixture | None:
     A lone date of another frequency is more likely a slip, unless it is marked as a year's figure.
     """
     sample = sample_of(text)
-    known = sum(any(form in _TELLING_FORMS for form in forms_of(cell)) for cell in sample)
-    if known < 0.8 * len(sample):
-        return None
+    unknown = 0
+    for cell in sample:
+        unknown += not any(form in _TELLING_FORMS for form in forms_of(cell))
+        if unknown > len(sample) / 5:
+            return None
     lowered = pc.utf8_lower(text)
     strays = np.ones(len(text), dtype=bool)
     rows: dict[str, Bools] = {}

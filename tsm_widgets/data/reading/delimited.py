@@ -100,6 +100,9 @@ def _detect(lines: list[str]) -> str:
         # Tabs may only be lining up columns that spaces part too.
         if common and (each != "\t" or shares[each] >= shares[" "] - 0.2):
             return each
+    by_commas = _split(lines, ",")
+    if len(set(map(len, by_commas))) == 1 and len(by_commas[0]) > 2 and " " not in lines[0]:
+        return ","  # however many numbers a cell has between spaces
     best = max("\t;|, ", key=lambda each: shares[each])
     if best == " " and 2 * sum(bool(re.search(r"\d, +[-\d.]", x)) for x in voters) > len(voters):
         best = "," if shares[","] > shares[" "] - 0.2 else best  # commas, padded with spaces
