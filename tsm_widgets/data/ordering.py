@@ -12,8 +12,10 @@ from .calendar import has_dates, is_years, label
 from .calendar.finding import (
     dates_in_columns,
     dates_in_index,
+    incomplete_dates,
     is_panel,
     time_level,
+    unit_column,
     unit_first,
     without_dates,
 )
@@ -26,6 +28,7 @@ __all__ = [
     "is_panel",
     "on_its_dates",
     "periods_of",
+    "repeated_dates",
     "unit_first",
     "with_absent_periods",
     "without_dates",
@@ -57,6 +60,8 @@ class _Dating(NamedTuple):
     #: Whether the index or the column is plainly of dates, so that a skipped month is an error
     #: for a method that cannot skip it. Dates that we only inferred give a warning.
     is_declared: bool = False
+    #: Why a column of dates could not be used.
+    warnings: tuple[Notice, ...] = ()
 
 
 def in_time_order(frame: pd.DataFrame, *, skips_gaps: bool = False) -> Ordered:
@@ -65,16 +70,15 @@ def in_time_order(frame: pd.DataFrame, *, skips_gaps: bool = False) -> Ordered:
     For a method that `skips_gaps`, absent days and hours get such rows too. For any other they
     stay absent, and the timeline's `gap_notices` says so.
     """
-    found, is_declared = _dating(frame)
+    found, is_declared, warnings = _dating(frame)
     if found.index is not frame.index:
         frame = frame.set_axis(found.index)
     if found.dates is None and found.index.dtype.kind not in "iufm":
         is_unread = is_date(str(found.index[0]))
-        return Ordered(frame, found, warnings=(_UNREAD,) if is_unread else ())
+        return Ordered(frame, found, warnings=(_UNREAD,) if is_unread else warnings)
     keys = found.index if found.dates is None else found.dates
     _check_keys(keys, found.axis)
     notes: tuple[str, ...] = ()
-    warnings: tuple[Notice, ...] = ()
     if not keys.is_monotonic_increasing:
         order = keys.argsort()
         frame = frame.iloc[order]
@@ -82,7 +86,7 @@ def in_time_order(frame: pd.DataFrame, *, skips_gaps: bool = False) -> Ordered:
         found = _rebuilt(found, frame.index, dates)
         notes = ("The rows were put in time order.",)
         if dates is None and keys.name is None:
-            warnings = (_SORTED,)
+            warnings = (*warnings, _SORTED)
     if found.dates is not None and len(found.absent) and found.index.dtype.kind != "m":
         can_number = found.kind == "dates" or found.index.dtype.kind in "iuf"
         if can_number and (skips_gaps or (is_declared and found.calendar.is_strict)):
@@ -133,8 +137,44 @@ def _dating(frame: pd.DataFrame) -> _Dating:
     ):
         return _Dating(Timeline(index, coded, index_kind(index, coded)))
     if column is None:
-        return _Dating(Timeline(index))
-    return _beside_row_labels(index, column.dates, column.is_declared)
+        return _Dating(Timeline(index), warnings=_about_lacking_dates(frame))
+    dating = _beside_row_labels(index, column.dates, column.is_declared)
+    if dating.timeline.dates is None:
+        pooled = Timeline(index, repeated=column.dates)
+        return _Dating(pooled, warnings=_about_repeated_dates(frame, column.dates))
+    return dating
+
+
+def _about_lacking_dates(frame: pd.DataFrame) -> tuple[Notice, ...]:
+    dates = incomplete_dates(frame) if frame.shape[1] > 1 else None
+    if dates is None:
+        return ()
+    text = (
+        f"Row {dates.isna().argmax() + 1:,} has no value of {dates.name!r}, so that column does "
+        "not date the rows, and they were taken in the order given. Give the row a date, or "
+        "drop it."
+    )
+    return (warning("unused_dates", text),)
+
+
+def _about_repeated_dates(frame: pd.DataFrame, dates: pd.Index) -> tuple[Notice, ...]:
+    """A year beside monthly rows repeats too, and is no fault."""
+    repeats = dates.duplicated()
+    start = f"{label(dates[repeats][0])} labels more than one row"
+    if repeats.mean() < 0.2:
+        text = (
+            f"{start}, so the dates were not used, and the rows were taken as consecutive periods. "
+            "Drop or average the repeats."
+        )
+    elif (unit := unit_column(frame, dates)) is not None:
+        text = (
+            f"{start}, one for each value of {unit!r}. The rows were taken as one series, so lags "
+            "run from one of those to the next. If they are a panel's units, use tsm.Panel or "
+            "tsm.to_wide."
+        )
+    else:
+        return ()
+    return (warning("unused_dates", text),)
 
 
 def _beside_row_labels(index: pd.Index, dates: pd.Index, is_declared: bool) -> _Dating:
@@ -194,6 +234,12 @@ def on_its_dates(frame: pd.DataFrame) -> pd.DataFrame:
     if in_index is None or index_kind(frame.index, in_index) == "years":
         return frame
     return frame.set_axis(in_index)
+
+
+def repeated_dates(frame: pd.DataFrame) -> pd.Index | None:
+    """The dates in the columns of pooled rows."""
+    column = dates_in_columns(frame) if frame.shape[1] > 1 and frame.index.nlevels == 1 else None
+    return None if column is None else column.dates
 
 
 def periods_of(frame: pd.DataFrame) -> Timeline:

@@ -47,6 +47,8 @@ class Timeline:
     put_in: int = 0
     #: Whether the rows are the periods of a panel, among which a skipped number is a gap.
     is_of_panel: bool = False
+    #: Dates in a column that repeat. They cannot order the rows, but can choose a sample.
+    repeated: pd.Index | None = None
 
     @classmethod
     def of(cls, index: pd.Index) -> "Timeline":
@@ -82,6 +84,14 @@ class Timeline:
 
     def label(self, row: Any) -> str:
         return label(self.axis[row])
+
+    def span_of(self, first: Any, last: Any) -> str:
+        """From one of the index's labels to another, with their dates if a column has those."""
+        span = f"{label(first)} to {label(last)}"
+        if self.dates is None or self.kind != "rows":
+            return span
+        start, end = self.dates[self.index.get_indexer(pd.Index([first, last]))]
+        return f"{span} ({label(start)} to {label(end)})"
 
     def labels_at(self, rows: Any) -> pd.Index:
         """A row that was put in is numbered between its neighbours, so it may be a fraction."""
@@ -131,6 +141,8 @@ class Timeline:
 
     def _rows_named(self, given: Any) -> tuple[int, int]:
         is_numbered = self.index.dtype.kind in "iuf"
+        if is_numbered and self._is_row_as_text(given):
+            given = int(given)
         if self.dates is not None and not (is_numbered and isinstance(given, Real)):
             try:
                 return rows_named(given, self.calendar)
@@ -143,6 +155,14 @@ class Timeline:
             return rows_named(given, self.calendar)
         start, stop, _ = self.index.slice_indexer(given, given).indices(len(self))
         return start, stop
+
+    def _is_row_as_text(self, given: Any) -> bool:
+        """Beside a column of dates, "1990" is a year, but "30" can only be a row."""
+        if self.dates is None or self.kind != "rows" or not isinstance(given, str):
+            return False
+        if not given.isdecimal() or int(given) not in self.index:
+            return False
+        return int(given) < min(1000, self.dates[0].year)
 
     def _is_year_past_the_rows(self, end: Any) -> bool:
         if self.dates is None or self.kind != "rows" or self.index.dtype.kind not in "iuf":
@@ -251,7 +271,12 @@ class Timeline:
         dates = self.dates
         if isinstance(stated, pd.PeriodIndex):
             stated = None if self.frequency == "annual" else first_moments(stated)
-        if isinstance(dates, pd.DatetimeIndex) and dates.freq is not None:
+        # pandas 2 keeps the `freq` of an index in which `where` has moved some dates.
+        if (
+            isinstance(dates, pd.DatetimeIndex)
+            and dates.freq
+            and dates.freq.is_on_offset(dates[-1])
+        ):
             by_rule = dates_after(dates[-1], dates.freq, count).rename(dates.name)
             # A run of business days says nothing of the holidays to come, and the user may.
             has_holidays = self.frequency in ("weekly", "daily", "hourly") and len(self) > 5

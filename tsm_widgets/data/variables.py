@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Container, Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any, Self
 
 import numpy as np
@@ -14,7 +15,7 @@ from ..notices import note, warning
 from . import frames
 from .calendar import has_dates, some_labels
 from .columns import ColumnReader
-from .ordering import Ordered, in_time_order, periods_of
+from .ordering import Ordered, in_time_order, periods_of, repeated_dates
 from .terms import MAX_REGRESSORS, Term, expand
 from .timeline import Sample, Timeline
 
@@ -31,6 +32,14 @@ def terms_of(texts: Iterable[str], columns: Container[str], argument: str) -> li
         if len(found) > MAX_REGRESSORS:
             raise SpecificationError(f"{argument} takes at most {MAX_REGRESSORS} terms.", argument)
     return list(found)
+
+
+def _is_in_dates(sample: Sample | None) -> bool:
+    """Whether its ends are dates, and not the numbers of rows."""
+    if not isinstance(sample, tuple | list):
+        return False
+    ends = [end for end in sample if end is not None]
+    return bool(ends) and all(not isinstance(end, Real) and len(str(end)) >= 4 for end in ends)
 
 
 class Variables:
@@ -89,7 +98,7 @@ class Variables:
                 raise DataError(f"{error} For lags within units, use tsm.Panel.", "data") from None
         self.is_ordered = False
         pooled = "Dates repeat or are missing, so the rows are pooled."
-        return Ordered(frame, Timeline(frame.index), (pooled,))
+        return Ordered(frame, Timeline(frame.index, repeated=repeated_dates(frame)), (pooled,))
 
     def labels_at(self, rows: Any) -> pd.Index:
         """The labels of results in these rows."""
@@ -151,11 +160,16 @@ class Variables:
         return self.source(1, rows[1:]) == rows[:-1]
 
     def _rows_of(self, sample: Sample | None) -> Ints:
+        dates = None
         if sample is not None and not self.is_ordered and has_dates(self.index):
-            periods = periods_of(pd.DataFrame(index=self.index))
-            chosen = periods.index[slice(*periods.rows(sample))]
-            return np.flatnonzero(self.index.isin(chosen))
-        return np.arange(*self.timeline.rows(sample), dtype=np.int64)
+            dates = self.index
+        elif self.index.dtype.kind in "iuf" and _is_in_dates(sample):
+            dates = self.timeline.repeated
+        if dates is None:
+            return np.arange(*self.timeline.rows(sample), dtype=np.int64)
+        periods = periods_of(pd.DataFrame(index=dates))
+        chosen = periods.index[slice(*periods.rows(sample))]
+        return np.flatnonzero(dates.isin(chosen))
 
     def choose(
         self,

@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..checks import listing
+from ..data.terms import shift
 from .problem import Problem
 
 _LONGEST_LAG_SOUGHT = 60
@@ -17,10 +18,17 @@ def taken_as_known(problem: Problem, steps: int) -> list[str]:
     return list(dict.fromkeys(needed))
 
 
+def is_trend(column: Floats) -> bool:
+    """Whether a column rises by equal steps, as a year does, so that its future is no secret."""
+    steps = np.diff(column[~np.isnan(column)])
+    return len(steps) > 1 and bool(np.allclose(steps, steps[0], rtol=1e-9, atol=0))
+
+
 def _lag_that_copies(column: Floats, series: Floats) -> int | None:
-    """The lag of the series that the column repeats, if there is one."""
-    for lag in range(1, min(_LONGEST_LAG_SOUGHT, len(series) // 2)):
-        differences = column[lag:] - series[:-lag]
+    """The lag of the series that the column repeats, if there is one. A lead is negative."""
+    longest = min(_LONGEST_LAG_SOUGHT, len(series) // 2)
+    for lag in sorted(range(1 - longest, longest), key=abs):
+        differences = column - shift(series, lag)
         differences = differences[~np.isnan(differences)]
         if len(differences) > len(series) // 2 and not differences.any():
             return lag
@@ -28,7 +36,7 @@ def _lag_that_copies(column: Floats, series: Floats) -> int | None:
 
 
 def copied_lags(problem: Problem) -> dict[str, tuple[str, int]]:
-    """The regressors that are columns made from an explained series' past: its name and the lag."""
+    """The regressors that are columns that repeat an explained series: its name and the lag."""
     columns = problem.columns() if problem.exogenous else {}
     found = {}
     for name in problem.exogenous:
@@ -45,7 +53,18 @@ def about_copied_lags(problem: Problem, steps: int) -> Iterator[str]:
     """Where such a column gives a forecast values of the very series that it is forecasting."""
     for name, (series, lag) in copied_lags(problem).items():
         least = min(term.lag for term in problem.future_terms if term.column == name)
-        if least + lag < steps:
+        if least + lag <= 0:
+            yield (
+                f"{name!r} is {series!r} moved in time, so the regressor made from it holds the "
+                "very value that is forecast, or a later one. These are not forecasts."
+            )
+        elif least + lag < steps and lag <= 0:
+            yield (
+                f"{name!r} holds values of {series!r}, and they were taken as known. So past step "
+                f"{least + lag} the forecasts read the series' own future. Write the regressor as "
+                f"'{series}(-{least + lag})', which is fed with the forecasts."
+            )
+        elif least + lag < steps:
             yield (
                 f"{name!r} is {series!r} lagged by {lag}, and its later values were taken as "
                 f"known. So past step {least + lag} the forecasts read the series' own future. "

@@ -4,7 +4,6 @@ import math
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
-from ..data.calendar import label
 from ..notices import texts
 from ..report.numbers import count, decimals, number, pvalue
 from ..report.tables import Report, Table
@@ -17,7 +16,7 @@ def summarise(fit: "Fit") -> Report:
     about = fit._problem.describe(fit._optimum.theta)
     index = fit._problem.index
     notes = (*about.notes, *texts(fit.notices, "note"))
-    span = about.sample or f"{label(index[0])} to {label(index[-1])}"
+    span = about.sample or fit._problem.timeline.span_of(index[0], index[-1])
     facts = (
         *zip(about.headings, about.equations, strict=False),
         ("Sample", f"{span}, {count(fit.nobs, 'observation')}"),

@@ -33,7 +33,7 @@ def title_of(fit: Fit) -> str:
 def _span(fit: Fit) -> str:
     index = fit._problem.index
     stated = fit._problem.describe(fit._optimum.theta).sample
-    return stated or f"{label(index[0])} to {label(index[-1])}"
+    return stated or fit._problem.timeline.span_of(index[0], index[-1])
 
 
 def _explained(fit: Fit) -> str:

@@ -12,7 +12,6 @@ import pandas as pd
 from scipy import special
 
 from ..arrays import Floats
-from ..data.calendar import label
 from ..errors import DataError, TsmError
 from ..estimation import look_ahead
 from ..estimation.fit import Fit
@@ -147,10 +146,11 @@ class ExPost(Reported):
             cells = (*np.sqrt(sizes), errors.abs().mean(), -errors.mean())
             rows.append((name, *(number(each, 4) for each in cells)))
         header = "Series", "RMSE in sample", "RMSE of forecasts", "MAE", "Bias"
-        later = f"{label(index[n])} to {label(index[-1])}, {count(len(index) - n, 'forecast')}"
+        span_of = self._later._problem.timeline.span_of
+        later = f"{span_of(index[n], index[-1])}, {count(len(index) - n, 'forecast')}"
         return Report(
             f"One-step forecasts from {self.fit._about['subject']}, without refitting",
-            (("Estimated on", f"{label(index[0])} to {label(index[n - 1])}"), ("Dates", later)),
+            (("Estimated on", span_of(index[0], index[n - 1])), ("Dates", later)),
             (Table(tuple(rows), header), *[table_of(self._tests.values())] * bool(self._tests)),
             tuple(dict.fromkeys(text for test in self._tests.values() for text in test.warnings)),
             tuple(self._about_regressors()),

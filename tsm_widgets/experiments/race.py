@@ -12,14 +12,14 @@ import pandas as pd
 
 from ..checks import listing, one_of, series_name, whole
 from ..data import frames
-from ..data.calendar import label
 from ..data.log import Log
 from ..data.ordering import in_time_order
-from ..data.timeline import Sample
+from ..data.timeline import Sample, Timeline
 from ..errors import Cancelled, DataError, SpecificationError, TsmError
 from ..estimation import look_ahead
 from ..estimation.levels import interval_level
 from ..estimation.model import Model
+from ..estimation.problem import Problem
 from ..report.charts import GREY, PALETTE, Chart, line
 from ..report.numbers import count, decimals, number, pvalue
 from ..report.tables import Report, Reported, Table
@@ -40,6 +40,7 @@ class Race(Reported):
     steps: int
     level: float
     warnings: tuple[str, ...]
+    _timeline: Timeline
     #: Whether some rival took its regressors' later values as known.
     _is_conditional: bool = False
 
@@ -80,7 +81,7 @@ class Race(Reported):
         )
         inside = f"In {100 * self.level:g}% interval"
         header = "Forecast", "RMSE", "MAE", "Bias", inside, "Diebold-Mariano", "p-value"
-        span = f"{label(dates[0])} to {label(dates[-1])}, {count(len(dates), 'forecast')}"
+        span = f"{self._timeline.span_of(dates[0], dates[-1])}, {count(len(dates), 'forecast')}"
         kind = "given the regressors" if self._is_conditional else "out of sample"
         return Report(
             f"Forecasts of {self._actual.name}, {count(self.steps, 'step')} ahead, {kind}",
@@ -206,7 +207,7 @@ def compare_forecasts(
     listed = (series_name(series), *(getattr(rival, "y", None) for rival in rivals.values()))
     wanted = next((y for y in listed if isinstance(y, str)), None)
     window = None if window is None else whole(window, "window", 5, 10**9)
-    frame, timeline, _, _ = in_time_order(frames.as_frame(data, wanted))
+    frame, timeline, _, about_dates = in_time_order(frames.as_frame(data, wanted))
     y, steps = _series_of(frame, rivals, series), whole(steps, "steps", 1, 1000)
     frame = frame.assign(**{y: frames.column(frame, y)})
     known = np.flatnonzero(frame[y].notna())
@@ -222,6 +223,7 @@ def compare_forecasts(
     if frame.index.dtype.kind == "O" and timeline.kind != "dates":
         # Labels that are not dates cannot name a sample.
         frame = frame.reset_index(drop=True)
+        timeline = replace(timeline, index=frame.index)
     named = [_of(rival, y) for rival in rivals.values()]
     task = _Plan(
         frame, y, named, rows, int(known[0]), steps, window, interval_level(level)
@@ -232,12 +234,17 @@ def compare_forecasts(
     values = np.full((len(rows) * len(named), 3), np.nan)
     values[list(run.results)] = np.reshape(list(run.results.values()), (-1, 3))
     actual = frame[y].iloc[rows.start : rows.stop]
+    problems = [_bound(rival, frame) for rival in named]
     looks_ahead = [
         text
-        for name, rival in zip(rivals, named, strict=True)
-        for text in _about_looking_ahead(str(name), rival, frame, steps)
+        for name, problem in zip(rivals, problems, strict=True)
+        if problem is not None
+        for text in _about_looking_ahead(str(name), problem, steps)
     ]
-    warnings = [*run._replace(failures={}).warnings]
+    about_rows = list(about_dates)
+    if any(problem is None or len(problem.timeline.absent) for problem in problems):
+        about_rows += timeline.gap_notices(int(known[0]), rows.stop)
+    warnings = [*(notice.text for notice in about_rows), *run._replace(failures={}).warnings]
     for i, name in enumerate(rivals):
         if reasons := [why for number, why in run.failures.items() if number % len(named) == i]:
             warnings.append(
@@ -248,7 +255,8 @@ def compare_forecasts(
         for each in values.T
     )
     inside = (lower.le(actual, axis=0) & upper.ge(actual, axis=0)).astype(float).mask(lower.isna())
-    race = Race(actual, means, inside, steps, level, (*looks_ahead, *warnings), bool(looks_ahead))
+    remarks = (*looks_ahead, *warnings)
+    race = Race(actual, means, inside, steps, level, remarks, timeline, bool(looks_ahead))
     if race.errors.dropna().empty:
         raise (
             Cancelled
@@ -260,20 +268,26 @@ def compare_forecasts(
     return race
 
 
-def _about_looking_ahead(name: str, rival: Any, frame: pd.DataFrame, steps: int) -> Iterator[str]:
-    """Whatever the rival reads from after the origin."""
+def _bound(rival: Any, frame: pd.DataFrame) -> Problem | None:
+    """A model on all the data. None for a moving average, or a model that cannot take them."""
     if not isinstance(rival, Model):
-        return
-    try:
-        problem = rival._bind(frame, None)
-    except TsmError:
-        # A gap or a bad value may come after the last date that is forecast.
-        try:
-            problem = rival._bind(frame.dropna().reset_index(drop=True), None)
-        except TsmError:
-            return
+        return None
+    with contextlib.suppress(TsmError):
+        return rival._bind(frame, None)
+    # A gap or a bad value may come after the last date that is forecast.
+    with contextlib.suppress(TsmError):
+        return rival._bind(frame.dropna().reset_index(drop=True), None)
+    return None
+
+
+def _about_looking_ahead(name: str, problem: Problem, steps: int) -> Iterator[str]:
+    """Whatever the rival reads from after the origin."""
     copies = look_ahead.copied_lags(problem)
-    if known := [n for n in look_ahead.taken_as_known(problem, steps) if n not in copies]:
+    if known := [
+        column
+        for column in look_ahead.taken_as_known(problem, steps)
+        if column not in copies and not look_ahead.is_trend(problem.columns()[column])
+    ]:
         yield (
             f"{name} takes {look_ahead.in_words(known)}, which a real forecast could not. If they "
             f"were not known in advance, lag them by at least {count(steps, 'period')}."

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from ..checks import flag, listing, whole
-from ..data.calendar import label
 from ..errors import Cancelled, DataError, EstimationError
 from ..estimation.covariance import Covariance
 from ..estimation.fit import Fit
@@ -98,7 +97,7 @@ class Rolling(Reported):
             for name, path in self.params.items()
         )
         size = f"{'the first' if self.recursive else 'each'} of {count(self.window, 'period')}"
-        ends = f"{label(self._dates[0])} to {label(self._dates[-1])}"
+        ends = self.fit._problem.timeline.span_of(self._dates[0], self._dates[-1])
         return Report(
             f"{'Recursive' if self.recursive else 'Rolling'} estimates of "
             f"{self.fit._about['subject']}",

@@ -1,5 +1,6 @@
 """Where a table keeps its dates: in its index, in a level of it, or in columns."""
 
+import re
 from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
@@ -25,7 +26,14 @@ _PARTS_OF_A_YEAR = {
     "period": ":",
     "per": ":",
 }
+_HOUR_NAMES = ("hour", "hr")
 _TIME_NAMES = {*DATE_HEADERS, "t", "wave"}
+#: Names such as fyear, fiscal_year, datadate and yyyymm.
+_SUGGESTS_TIME = re.compile(r"year|yr$|date$|month|quarter|qtr|^(fy|y+[mq]+d*)$")
+#: Columns that divide a period, and so are no panel's units.
+_DIVIDES_TIME = re.compile(
+    r"^(h|hr|min|mo|m|q|wk|dow|half|per|mon|mes)$|hour|minute|day|week|month|quarter|season|time"
+)
 #: Bare numbers are dates only within these years.
 _EARLIEST, _LATEST = 1600, 2200
 
@@ -75,8 +83,7 @@ def _dates_in_levels(index: pd.MultiIndex) -> pd.Index | None:
     if not set(names) <= {*_YEAR_NAMES, *_PARTS_OF_A_YEAR, "day"}:
         return None
     levels = {name: index.get_level_values(i) for i, name in enumerate(names)}
-    dates = next(_from_parts(levels), None)
-    return dates if dates is not None and dates.is_unique else None
+    return next((dates for dates in _from_parts(levels) if dates.is_unique), None)
 
 
 def _as_text(values: pd.Index) -> pd.Index:
@@ -87,8 +94,10 @@ def _as_text(values: pd.Index) -> pd.Index:
 def _from_parts(columns: Mapping[str, pd.Index]) -> Iterator[pd.Index]:
     """Dates made of a day and a time, or of a year and its parts. The keys are in lower case."""
     written = []
-    if "date" in columns and "time" in columns and not columns["date"].is_unique:
-        written.append(_as_text(columns["date"]) + " " + _as_text(columns["time"]))
+    if "date" in columns and not columns["date"].is_unique:
+        if "time" in columns:
+            written.append(_as_text(columns["date"]) + " " + _as_text(columns["time"]))
+        yield from _with_hours(dates_or_none(columns["date"]), columns)
     years = next((columns[name] for name in _YEAR_NAMES if name in columns), None)
     for name, letter in _PARTS_OF_A_YEAR.items():
         if years is None or years.is_unique or name not in columns:
@@ -101,6 +110,21 @@ def _from_parts(columns: Mapping[str, pd.Index]) -> Iterator[pd.Index]:
     for text in written:
         if (dates := dates_or_none(text)) is not None:
             yield dates.rename("date")
+            if not dates.is_unique:
+                yield from _with_hours(dates, columns)
+
+
+def _with_hours(days: pd.Index | None, columns: Mapping[str, pd.Index]) -> Iterator[pd.Index]:
+    """Hours run from 0 to 23, or from 1 to 24 where each is named by its end."""
+    hours = next((columns[name] for name in _HOUR_NAMES if name in columns), None)
+    if not isinstance(days, pd.DatetimeIndex) or hours is None or hours.dtype.kind not in "iuf":
+        return
+    minutes = columns.get("minute", hours * 0)
+    if days.tz is not None or not days.is_normalized or not minutes.isin(range(60)).all():
+        return
+    if hours.isin(range(24)).all() or hours.isin(range(1, 25)).all():
+        elapsed = 60 * hours.to_numpy(dtype=np.int64) + minutes.to_numpy(dtype=np.int64)
+        yield (days + elapsed.astype("timedelta64[m]")).rename("date")
 
 
 def _holds_dates(dtype: object) -> bool:
@@ -113,20 +137,28 @@ def _candidates(frame: pd.DataFrame) -> Iterator[DateColumn]:
         yield DateColumn(pd.Index(frame[DATES_COLUMN], name="date"), is_declared=False)
     dtypes = frame.dtypes.values
     parts = {}
+    unnamed = []
     for position, (name, dtype) in enumerate(zip(names, dtypes, strict=True)):
         key = name.lower()
-        is_declared = key in DATE_HEADERS or _holds_dates(dtype)
-        if is_declared or key in _PARTS_OF_A_YEAR:
+        if key in DATE_HEADERS or key in (*_PARTS_OF_A_YEAR, *_HOUR_NAMES, "minute"):
             parts[key] = pd.Index(frame.iloc[:, position])
-        if is_declared and (dates := dates_or_none(parts[key])) is not None:
+        if key in DATE_HEADERS and (dates := dates_or_none(parts[key])) is not None:
             yield DateColumn(dates, is_declared=True)
+        elif _holds_dates(dtype):
+            unnamed.append(pd.Index(frame.iloc[:, position]))
+    # A table may also say when each row was published or revised. So a column named as the date
+    # comes first, and then one that is in order.
+    for dates in sorted(unnamed, key=lambda dates: not dates.is_monotonic_increasing):
+        if (read := dates_or_none(dates)) is not None:
+            yield DateColumn(read, is_declared=True)
     for dates in _from_parts(parts):
         yield DateColumn(dates, is_declared=False)
     # Text that comes before the numbers, as a file's first column does.
     for position, dtype in enumerate(dtypes):
         if dtype.kind in "biuf":
             break
-        if names[position].lower() in parts or not is_date(str(frame.iloc[0, position])):
+        is_tried = names[position].lower() in parts or _holds_dates(dtype)
+        if is_tried or not is_date(str(frame.iloc[0, position])):
             continue
         if (dates := dates_or_none(pd.Index(frame.iloc[:, position]))) is not None:
             yield DateColumn(dates, is_declared=False)
@@ -145,6 +177,35 @@ def dates_in_columns(frame: pd.DataFrame) -> DateColumn | None:
     return repeating
 
 
+def incomplete_dates(frame: pd.DataFrame) -> pd.Index | None:
+    """A column that would date the rows, but that a few of them have no date."""
+    for position, name in enumerate(frame.columns):
+        if str(name).lower() not in DATE_HEADERS:
+            continue
+        values = frame.iloc[:, position]
+        if 0 < values.isna().mean() < 0.5:
+            dates = dates_or_none(pd.Index(values.dropna()))
+            if dates is not None and dates.is_unique:
+                return pd.Index(values)
+    return None
+
+
+def unit_column(frame: pd.DataFrame, dates: pd.Index) -> str | None:
+    """The column that tells apart the rows of each repeated date, as a panel's units do."""
+    most_at_once = dates.value_counts().max()
+    for name, values in frame.items():
+        key = str(name).lower()
+        if key in DATE_HEADERS or _DIVIDES_TIME.search(key):
+            continue
+        if values.dtype.kind == "f" and (values % 1 != 0).any():
+            continue
+        units = pd.Index(values.astype(str))
+        is_few = units.nunique() <= min(3 * most_at_once, len(units) / 2)
+        if is_few and pd.MultiIndex.from_arrays([dates, units]).is_unique:
+            return str(name)
+    return None
+
+
 def without_dates(frame: pd.DataFrame) -> list[str]:
     """The columns of numbers, but for those that only give the rows' dates."""
     names = [name for name, dtype in frame.dtypes.items() if dtype.kind in "biuf"]
@@ -154,7 +215,10 @@ def without_dates(frame: pd.DataFrame) -> list[str]:
         if name.lower() in DATE_HEADERS and dates_in_columns(frame[[name]]) is not None
     ]
     if any(name.lower() in _YEAR_NAMES and not frame[name].is_unique for name in dating):
-        dating += [name for name in names if name.lower() in (*_PARTS_OF_A_YEAR, "day")]
+        parts = (*_PARTS_OF_A_YEAR, "day", *_HOUR_NAMES, "minute")
+        dating += [name for name in names if name.lower() in parts]
+    elif any(name.lower() == "date" and not frame[name].is_unique for name in frame.columns):
+        dating += [name for name in names if name.lower() in (*_HOUR_NAMES, "minute")]
     return [name for name in names if name not in dating]
 
 
@@ -162,6 +226,9 @@ def _likeness_to_time(level: pd.Index) -> int:
     if level.dtype.kind not in "iuf" and dates_in_index(level) is not None:
         return 3
     if str(level.name).lower() in _TIME_NAMES:
+        return 2
+    is_suggested = _SUGGESTS_TIME.search(str(level.name).lower())
+    if is_suggested and dates_in_index(level.rename("date")) is not None:
         return 2
     return int(level.name is None and dates_in_index(level) is not None)
 

@@ -7,7 +7,15 @@ from ...arrays import Ints
 from .base import Calendar, Irregular, Numbered
 from .days import Days, Weeks
 from .hours import RoundTheClock, TradingHours
-from .indexes import DAY, first_moments, months_apart, period_unit, usual, wall_seconds
+from .indexes import (
+    DAY,
+    first_moments,
+    month_numbers,
+    months_apart,
+    period_unit,
+    usual,
+    wall_seconds,
+)
 from .months import ByOffset, Months, Periods
 
 _DAYS_IN_A_MONTH = 365.25 / 12
@@ -66,9 +74,18 @@ def _inferred(dates: pd.Index) -> Calendar:
     step = usual(np.diff(seconds))
     if step < 0.75 * DAY:
         return _within_days(dates, seconds)
-    if step >= 28 * DAY and (months := months_apart(dates)):
+    if step >= 28 * DAY and (months := months_apart(dates)) and _is_by_month(dates, months):
         return Months(dates, months)
     return _by_days(dates, seconds, round(step / DAY))
+
+
+def _is_by_month(dates: pd.DatetimeIndex, months: int) -> bool:
+    """Dates every four weeks, or meetings every six, also fall in different months."""
+    days = dates.day
+    if months > 1 or days.max() - days.min() <= 9:
+        return True
+    has_fixed_step = np.ptp(np.diff(wall_seconds(dates)) // DAY) == 0
+    return not has_fixed_step and (np.diff(month_numbers(dates)) > 1).mean() <= 0.25
 
 
 def _by_days(dates: pd.DatetimeIndex, seconds: Ints, step: int) -> Calendar:

@@ -85,16 +85,35 @@ class Months(Calendar):
             return pd.offsets.MonthBegin(self._months)
         if dates.is_month_end.all():
             return pd.offsets.MonthEnd(self._months)
+        if (by_weekday := self._by_weekday()) is not None:
+            return by_weekday
         if dates.day.nunique() > 1 and dates.day.min() >= 24:
             return pd.offsets.BusinessMonthEnd(self._months)
         if dates.day.nunique() > 1 and dates.day.max() <= 5:
             return pd.offsets.BusinessMonthBegin(self._months)
         return pd.DateOffset(months=self._months)
 
+    def _by_weekday(self) -> Any:
+        """Such as the third Friday, when options expire. A holiday may move a few of the dates."""
+        dates = self.dates
+        weekday = int(np.bincount(dates.day_of_week).argmax())
+        is_on_it = np.asarray(dates.day_of_week == weekday)
+        if len(dates) < 6 or is_on_it.mean() < 0.85:
+            return None
+        if (is_on_it & (dates.day + 7 > dates.days_in_month)).mean() >= 0.85:
+            return pd.offsets.LastWeekOfMonth(self._months, weekday=weekday)
+        weeks = np.asarray((dates.day - 1) // 7)
+        week = usual(weeks)
+        if week < 4 and (is_on_it & (weeks == week)).mean() >= 0.85:
+            return pd.offsets.WeekOfMonth(self._months, week=week, weekday=weekday)
+        return None
+
     def _after(self, date: pd.Timestamp, offset: Any, count: int) -> pd.DatetimeIndex:
         # The first of a month can be a Saturday, which is before its first business day.
         if isinstance(offset, pd.offsets.BusinessMonthBegin):
             date = date.replace(day=7)
+        elif isinstance(offset, pd.offsets.WeekOfMonth | pd.offsets.LastWeekOfMonth):
+            date = offset.rollforward(date.replace(day=1))
         return dates_after(date, offset, count).rename(self.dates.name)
 
     def following(self, count: int, stated: pd.Index | None = None) -> pd.Index:

@@ -105,13 +105,14 @@ class Outliers(Reported):
         names, found = list(self._found), self._found.values()
         sizes, errors = self.fit.params[names].to_numpy(), self.fit.std_errors[names].to_numpy()
         columns = {"kind": [each.kind for each in found], "size": sizes, "std_error": errors}
-        dates = self.fit._problem.history().index[[each.row for each in found]]
+        dates = self.fit._problem.timeline.labels_at([each.row for each in found])
         return pd.DataFrame(columns | {"t": sizes / errors}, dates).sort_index()
 
     @property
     def adjusted(self) -> pd.Series:
         """The series without the outliers' effects."""
         history, columns = self.fit._problem.history(), self.fit._problem.columns()
+        history = history.set_axis(self.fit._problem.timeline.index)
         return history - sum(self.fit.params[name] * columns[name] for name in self._found)
 
     def forecast(self, steps: int, *, future: Any = None) -> Forecast:
@@ -125,9 +126,10 @@ class Outliers(Reported):
         return self.fit._qualified(forecast)
 
     def summary(self) -> Report:
+        dated = self.fit._problem.timeline.on_axis(self.table)
         rows = tuple(
             (label(date), kind.replace("_", " "), number(size), number(error, 4), decimals(t, 2))
-            for date, kind, size, error, t in self.table.itertuples()
+            for date, kind, size, error, t in dated.itertuples()
         )
         if not rows:
             return Report("No outliers were found")
@@ -144,7 +146,7 @@ def _jointly(base: Fit, found: Sequence[Outlier], latest: Fit) -> Outliers:
     named = {f"{each.kind} {label(index[each.row])}": each for each in found}
     effects = {name: _effect(each, latest, len(index)) for name, each in named.items()}
     model = replace(problem.model, y=problem.design.name, x=[*problem.model.x, *named])
-    data = pd.DataFrame(problem.columns() | effects, index)
+    data = problem.timeline.table(problem.columns() | effects)
     return Outliers(model.fit(data, sample=problem.design.span, cov="standard"), named, latest)
 
 
