@@ -143,3 +143,24 @@ def test_a_year_as_a_regressor_is_no_look_ahead(rng):
     race = tsm.compare_forecasts({"trend": tsm.Regression("y", ["year"])}, data, period=(36, 39))
     assert race.warnings == ()
     assert "out of sample" in race.summary().title
+
+
+@pytest.mark.parametrize("kind", ["fitted", "residuals"])
+def test_charts_of_a_fit_are_drawn_against_the_dates(rng, kind):
+    data = table(rng, 60, date=MONTHS)
+    chart = tsm.plot(LAGGED.fit(data), kind).chart
+    assert [layer.x[-1] for layer in chart.layers] == [MONTHS[-1]] * len(chart.layers)
+    assert tsm.plot(LAGGED.fit(data), "acf").chart.layers[0].x.dtype.kind in "if"
+
+
+def test_a_chart_of_a_table_does_not_draw_its_years(rng):
+    chart = tsm.plot(table(rng, 30, year=range(1970, 2000))).chart
+    assert [layer.label for layer in chart.layers] == ["y", "x"]
+    assert str(chart.layers[0].x[0]) == "1970"
+
+
+def test_a_daily_sum_says_that_hours_are_absent():
+    hours = pd.date_range("2020-01-01", periods=24 * 7, freq="h").delete(30)
+    with pytest.warns(tsm.DataWarning, match="no row for 2020-01-02 06:00:00"):
+        sums = tsm.change_frequency(pd.DataFrame({"time": hours, "y": 1.0}), "daily", "sum")
+    assert list(sums["y"][:3]) == [24, 23, 24]

@@ -8,7 +8,7 @@ import pandas as pd
 from ..checks import listing, one_of
 from ..errors import DataError
 from . import frames
-from .calendar import first_moments, index_name, label
+from .calendar import first_moments, index_name, label, some_labels
 from .dates.parts import as_dates
 from .log import Log, reports
 from .ordering import in_time_order, on_its_dates, periods_of, unit_first, with_absent_periods
@@ -62,6 +62,11 @@ def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
     if kind not in _MONTHS:
         whole = with_absent_periods(timeline) if timeline.calendar.is_strict else timeline
         _doubt_ends(whole.axis, to, how, log)
+        if how == "sum" and whole is timeline and len(timeline.absent):
+            log.doubt(
+                f"The data have no row for {some_labels(timeline.absent, 3)}, so the sums of "
+                "those periods are partial."
+            )
     return _relabelled(result.where(counts >= needed), to)
 
 

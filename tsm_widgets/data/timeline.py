@@ -160,9 +160,9 @@ class Timeline:
         """Beside a column of dates, "1990" is a year, but "30" can only be a row."""
         if self.dates is None or self.kind != "rows" or not isinstance(given, str):
             return False
-        if not given.isdecimal() or int(given) not in self.index:
+        if not given.isdecimal() or len(given) > 5 or int(given) not in self.index:
             return False
-        return int(given) < min(1000, self.dates[0].year)
+        return not self.dates[0].year - 100 <= int(given) <= self.dates[-1].year + 100
 
     def _is_year_past_the_rows(self, end: Any) -> bool:
         if self.dates is None or self.kind != "rows" or self.index.dtype.kind not in "iuf":

@@ -93,7 +93,7 @@ class Race(Reported):
 
     def _chart(self) -> Chart:
         """Running sums show whether a lead was steady, or came from one episode."""
-        squares = self.errors.dropna() ** 2
+        squares = self._timeline.on_axis(self.errors.dropna() ** 2)
         sums = squares.sub(squares.iloc[:, 0], axis=0).cumsum()
         colours = (GREY, *PALETTE[:-1] * len(sums.columns))
         layers = (line(sums[name], name, c) for name, c in zip(sums.columns, colours, strict=False))

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..arrays import Floats, Ints
 from ..data.calendar import has_dates
+from ..data.timeline import Timeline
 from .numbers import number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart on white and on black.
@@ -17,6 +18,9 @@ BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, GREY = PALETTE = (
 FAINT = GREY + "66"
 # Six steps of the viridis scale, from low to high.
 _HEAT = "#482878", "#3e4a89", "#2a788e", "#22a884", "#7ad151", "#fde725"
+
+
+_ROWS = "Observation"
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,7 +54,7 @@ class Chart:
     def __post_init__(self) -> None:
         # Row numbers near 2000 would pass for years.
         if not self.x_label and self.layers and not has_dates(self.layers[0].x):
-            object.__setattr__(self, "x_label", "Observation")
+            object.__setattr__(self, "x_label", _ROWS)
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +69,19 @@ class Multiples:
     def apart(self) -> list[Chart]:
         """Each with a title that stands alone."""
         return [replace(each, title=f"{each.title}: {self.title.lower()}") for each in self.charts]
+
+
+def on_dates(chart: Chart, timeline: Timeline) -> Chart:
+    """A chart of rows, drawn against their dates where the index does not hold those itself."""
+    if timeline.axis is timeline.index or chart.x_label != _ROWS:
+        return chart
+    layers = []
+    for layer in chart.layers:
+        rows = timeline.index.get_indexer(layer.x)
+        if (rows < 0).any():
+            return chart
+        layers.append(replace(layer, x=timeline.axis[rows]))
+    return replace(chart, layers=tuple(layers), x_label="")
 
 
 def line(series: pd.Series, label: str, colour: str = BLUE) -> Layer:

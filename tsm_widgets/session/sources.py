@@ -14,7 +14,7 @@ from ..data.datasets.examples import downloads, entries, load
 from ..data.formula import parse_equation
 from ..data.formula.tree import Call, Name, Node
 from ..data.log import Log
-from ..data.ordering import periods_of
+from ..data.ordering import periods_of, without_dates
 from ..data.panel import likely_keys
 from ..data.reading.content import SESSION_INDEX
 from ..data.reading.content import load as load_content
@@ -139,7 +139,8 @@ class Source:
         if model is not None and (y := _explained(model)[0]) in self.columns:
             return y
         # An agency's records have codes, which never change, beside their one column of values.
-        varying = (name for name in self.columns[:50] if self.frame[name].nunique() > 1)
+        series = without_dates(self.frame) or self.columns
+        varying = (name for name in series[:50] if self.frame[name].nunique() > 1)
         first, *others = list(varying) or self.columns
         # A column that only counts the rows is not what anyone came to model.
         counts = bool(others) and bool(

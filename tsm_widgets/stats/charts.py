@@ -10,7 +10,7 @@ from scipy import special
 from ..arrays import Floats
 from ..checks import listing
 from ..data import frames
-from ..data.ordering import in_time_order
+from ..data.ordering import in_time_order, without_dates
 from ..errors import DataError
 from ..estimation.fit import Fit
 from ..report.charts import FAINT, GREY, PALETTE, SKY, VERMILION, Chart, Layer
@@ -22,12 +22,12 @@ _MOST_POINTS = 400
 
 
 def series_chart(data: Any) -> Chart:
-    frame = in_time_order(frames.as_frame(data)).frame
-    names = frames.numeric_names(frame) or [frames.only_series(frame)]
+    frame, timeline, _, _ = in_time_order(frames.as_frame(data))
+    names = without_dates(frame) or frames.numeric_names(frame) or [frames.only_series(frame)]
     if len(names) > len(PALETTE):
         raise DataError(f"A chart takes up to {len(PALETTE)} series, not {len(names)}.")
     layers = tuple(
-        Layer("line", frame.index, frames.column(frame, name), name, colour)
+        Layer("line", timeline.axis, frames.column(frame, name), name, colour)
         for name, colour in zip(names, PALETTE, strict=False)
     )
     return Chart(listing(names, quote=False), layers)

@@ -1,11 +1,13 @@
 """`tsm.plot`: a live chart of a series, a fit or a forecast."""
 
+from dataclasses import replace
 from inspect import signature
 from typing import Any
 
 from ..checks import listing, one_of
 from ..errors import SpecificationError
-from ..report.charts import Multiples
+from ..estimation.fit import Fit
+from ..report.charts import Multiples, on_dates
 from ..session.charts import builders
 from .chart import LiveChart
 from .multiples import ChartGrid
@@ -64,4 +66,10 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
         takes = f"takes {listing(offered)}" if offered else "has no options"
         raise SpecificationError(f"The {kind!r} chart {takes}; it has no {name!r}.", name)
     found = kinds[kind](subject, **options)
+    if isinstance(fit := getattr(subject, "fit", subject), Fit):
+        timeline = fit._problem.timeline
+        if isinstance(found, Multiples):
+            found = replace(found, charts=tuple(on_dates(each, timeline) for each in found.charts))
+        else:
+            found = on_dates(found, timeline)
     return ChartGrid(found) if isinstance(found, Multiples) else LiveChart(found, height=300)

@@ -41,7 +41,7 @@ class Chosen(NamedTuple):
             formula, name = f"{quoted('log ' + name)} = log({quoted(name)})", f"log {name}"
             frame = generate(frame, formula)
             lines.append(f"data = {code.call('tsm.generate', 'data', repr(formula))}")
-        numbered = frame.index.dtype.kind in "iu"
+        numbered = timeline.axis.dtype.kind in "iu"
         typed = values["first"].strip(), values["last"].strip()
         first, last = (int(end) if numbered and end.isdecimal() else end or None for end in typed)
         return cls(frame[name], slice(*timeline.rows((first, last))), lines)

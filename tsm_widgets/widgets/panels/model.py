@@ -10,13 +10,13 @@ import ipywidgets as ipw
 import numpy as np
 import pandas as pd
 
-from ...data.calendar import label
+from ...data.calendar import has_dates, label
 from ...data.ordering import in_time_order, periods_of
 from ...errors import Cancelled, TsmError
 from ...estimation.charts import trace_chart
 from ...estimation.long_run import HAC
 from ...estimation.model import Model
-from ...report.charts import Chart, positions
+from ...report.charts import Chart, on_dates, positions
 from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session import code
@@ -112,7 +112,7 @@ class ModelPanel(Panel):
         periods = periods_of(source.frame)
         index = periods.index
         with contextlib.suppress(TsmError):  # the fit will say what is wrong with the dates
-            index = in_time_order(source.frame).frame.index
+            index = in_time_order(source.frame).timeline.axis
         self._set_timeline(index)
         self._show_family(next(f for f in self.families if isinstance(request.model, f.model_type)))
         keys = list(dict.fromkeys([*filter(None, source.frame.index.names), *source.frame.columns]))
@@ -208,7 +208,9 @@ class ModelPanel(Panel):
         return True
 
     def _as_label(self, typed: str) -> int | str | None:
-        numbered = self._index.dtype.kind in "iu" and typed.isdecimal()
+        # A sample that came as row numbers must not turn into years by being shown.
+        is_row = typed.isdecimal() and int(typed) in (self.session.request.sample or ())
+        numbered = is_row or (self._index.dtype.kind in "iu" and typed.isdecimal())
         return int(typed) if numbered else typed or None
 
     def _typeset(self, model: Model) -> None:
@@ -258,6 +260,8 @@ class ModelPanel(Panel):
             html = [numbers._repr_html_(), facts._repr_html_()]
             built = (build(result.fit) or [] for build in builders)
             charts = [each if isinstance(each, list) else [each] for each in built]
+            timeline = result.fit._problem.timeline
+            charts = [[on_dates(chart, timeline) for chart in group] for group in charts]
             return result, charts, [*html, verdicts_html(diagnose(result.fit))]
 
         def done(outcome: tuple[Result, list[list[Chart]], list[str]]) -> None:
@@ -265,9 +269,13 @@ class ModelPanel(Panel):
             # Neither a new covariance nor a result that was at hand says anything of the speed.
             if result is not last and not request.changes_only_cov(source, last):
                 self._seconds = job.seconds
-            if (timeline := result.fit._problem.sample_periods()) is not None:
-                self._set_timeline(timeline)
-            self._drags = timeline is not None
+            problem = result.fit._problem
+            if (periods := problem.sample_periods()) is not None:
+                # A drag is read in the units of the chart.
+                if chart.layers and has_dates(chart.layers[0].x):
+                    periods = problem.timeline.on_axis(periods.to_series()).index
+                self._set_timeline(periods)
+            self._drags = periods is not None
             show(self.drag, self._drags)
             self.chart.draw(chart)
             draw_in(self.other_charts, others, 150)
@@ -314,7 +322,10 @@ class ModelPanel(Panel):
         x = positions(self._index)
         inside = self._index[np.searchsorted(x, low) : np.searchsorted(x, high, side="right")]
         if len(inside) and self._drags:
-            self._set_sample(label(inside[0]), label(inside[-1]))
+            last = label(inside[-1])
+            if isinstance(self._index, pd.DatetimeIndex) and not self._index.is_normalized:
+                last = str(inside[-1])  # Midnight written as a date would mean its whole day.
+            self._set_sample(label(inside[0]), last)
 
     def _set_sample(self, first: str, last: str) -> None:
         self.options.write({"first": first, "last": last})
