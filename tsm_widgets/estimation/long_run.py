@@ -110,6 +110,29 @@ def long_run_sum(rows: Floats, hac: HAC, constant: Bools | None = None) -> tuple
     return (total + total.T) / 2, white.bandwidth
 
 
+def for_instruments(
+    hac: HAC, instruments: Floats, residuals: Floats, by_date: Callable[[Floats], Floats]
+) -> HAC:
+    """`hac` with the bandwidth that its rule gives for the moments of instruments and residuals.
+
+    A rule looks at each moment alone, so its result depends on how the instruments are written.
+    It is given the orthonormal ones that are nearest to the standardised instruments, which do not
+    depend on their order or units, nor on their origins if there is a constant among them.
+    """
+    if not isinstance(hac.bandwidth, str):
+        return hac
+    is_constant = np.ptp(instruments, axis=1) == 0
+    rows = instruments[~is_constant]
+    if instruments[is_constant].any():
+        rows = np.vstack([np.ones(rows.shape[1]), rows - rows.mean(axis=1, keepdims=True)])
+    rows = rows / np.linalg.norm(rows, axis=1, keepdims=True)
+    left, sizes, right = np.linalg.svd(rows, full_matrices=False)
+    nearest = left[:, sizes > 1e-10] @ right[sizes > 1e-10]
+    moments = (np.atleast_2d(residuals)[:, None] * nearest).reshape(-1, rows.shape[1])
+    bandwidth = _Whitened.of(by_date(moments), hac, None).bandwidth
+    return replace(hac, bandwidth=max(float(bandwidth), 1e-12), weighting=None)
+
+
 def one_sided_sum(rows: Floats, hac: HAC) -> Floats:
     """The same over t ≤ s alone. Its pre-whitened form is Hansen's (1992)."""
     white = _Whitened.of(rows, hac, None)

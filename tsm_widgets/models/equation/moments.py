@@ -12,7 +12,7 @@ from ...data.terms import shift
 from ...errors import SpecificationError
 from ...estimation.collinearity import check_rank
 from ...estimation.gmm import Moments
-from ...estimation.long_run import long_run_sum
+from ...estimation.long_run import for_instruments, long_run_sum
 from ...estimation.parameters import Region
 from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
@@ -41,6 +41,10 @@ class InstrumentedProblem(Moments, GraphProblem):
     @cached_property
     def instruments(self) -> Floats:
         """Orthonormal rows that span them."""
+        return np.linalg.qr(self._given_instruments.T)[0].T
+
+    @cached_property
+    def _given_instruments(self) -> Floats:
         model, n, rows = self.model, len(self.index), self.explanatory()
         if model.intercept or self.layout.first or (model.trend and self.lags.lost):
             rows["the constant"] = np.ones(n)
@@ -56,7 +60,7 @@ class InstrumentedProblem(Moments, GraphProblem):
             )
         matrix = np.array(list(rows.values()))
         check_rank(matrix, list(rows), "instruments")
-        return np.linalg.qr(matrix.T)[0].T
+        return matrix
 
     def _shocks(self, theta: Floats) -> Floats:
         return self.paths(theta).residuals
@@ -85,9 +89,11 @@ class InstrumentedProblem(Moments, GraphProblem):
         own, square = self.instruments * u, float(u @ u) / len(u)
         variance = np.eye(size + ("sigma2" not in self.model.fixed)) * 2 * len(u) * square**2
         variance[:size, :size] = square * np.eye(size)
-        if efficient:
-            hac = self.model.long_run
-            variance[:size, :size] = long_run_sum(own, hac)[0] if hac else own @ own.T
+        if efficient and self.model.long_run:
+            hac = for_instruments(self.model.long_run, self._given_instruments, u, self.by_date)
+            variance[:size, :size] = long_run_sum(own, hac)[0]
+        elif efficient:
+            variance[:size, :size] = own @ own.T
         return self.weighted(variance, region)
 
     def starts(self) -> Iterator[Floats]:

@@ -13,7 +13,7 @@ from ...checks import listing
 from ...errors import DataError, EstimationError
 from ...estimation import restrictions
 from ...estimation.collinearity import COLLINEAR, about_leverage, check_rank, triangle
-from ...estimation.long_run import long_run_sum
+from ...estimation.long_run import for_instruments, long_run_sum
 from ...estimation.parameters import Parameter, Region
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
@@ -112,7 +112,10 @@ class LinearProblem(Problem):
         if self.long_run is None:
             variance = moments @ moments.T
         else:
-            variance = long_run_sum(self.by_date(moments), self.long_run)[0]
+            assert self.table.instruments is not None
+            given = np.vstack([self.table.x[self.table.exogenous], self.table.instruments.excluded])
+            hac = for_instruments(self.long_run, given, self.residuals(b), self.by_date)
+            variance = long_run_sum(self.by_date(moments), hac)[0]
         values, vectors = np.linalg.eigh(variance)
         if not values[0] > 1e-12 * values[-1]:
             raise EstimationError(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import DataError, SpecificationError
-from ...estimation.long_run import long_run_sum
+from ...estimation.long_run import for_instruments, long_run_sum
 from ...estimation.parameters import Region
 from ...estimation.search import Optimum
 from ...sampling.progress import Progress, Reporter
@@ -39,9 +39,9 @@ def _whitening(problem: "SimultaneousProblem", b: Floats) -> Any:
         )
     total = moments @ moments.T
     if model.long_run:
-        total = long_run_sum(
-            problem.by_date(moments), model.long_run, np.zeros(len(moments), bool)
-        )[0]
+        instruments = problem.values[len(problem.structure.endogenous) :]
+        hac = for_instruments(model.long_run, instruments, u, problem.by_date)
+        total = long_run_sum(problem.by_date(moments), hac)[0]
     try:
         return np.linalg.inv(np.linalg.cholesky(total))
     except np.linalg.LinAlgError:
