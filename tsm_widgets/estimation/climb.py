@@ -18,6 +18,8 @@ Objective = Callable[[Floats], tuple[float, Floats]]
 _CONVERGED = 1e-12
 _CLOSE_ENOUGH = 1e-6
 _RESTARTS, _MUCH = 4, 0.02
+# After a rise of this size the factor holds curvatures from far away, and may feign an arrival.
+_FAR = 1e5
 
 
 class Summit(NamedTuple):
@@ -75,6 +77,8 @@ def climb(
         if status == qn.OUTDONE:
             theta, value = points[qn.THETA].copy(), float(state[qn.VALUE])
             return Summit(theta, value, True, bool(state[qn.LIMITED]), True)
+        if status == qn.ARRIVED and state[qn.VALUE] - before > _FAR:
+            continue
         if status == qn.ARRIVED or (state[qn.VALUE] - before < 1e-9 and not scoring):
             break
         restarts -= not scoring

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from .problem import DiscreteProblem
 
 _STEP = 1e-5
+#: The delta method's step, as a share of a standard error.
+_SHARE = 1e-4
 
 
 class Margins:
@@ -47,8 +49,11 @@ class Margins:
         """A row for each regressor."""
         z, weights = self.problem.z.values(theta), np.append(theta, 0.0)[self.places].T
         indices, slopes = [z, *self.problem.z.sides(theta)], dict[int, Floats]()
+        # The index is in the units of the scale, which are far from 1 if scale_x is far from 0.
+        is_linear = self.problem.model.mean == "linear"
+        index_unit = z if is_linear else self.problem.layout.scaled(indices[1])[0]
         for j in np.flatnonzero(weights.any(axis=0)).tolist():
-            step = _STEP * (z if j == 0 and self.problem.model.mean == "linear" else 1.0)
+            step = _STEP * (index_unit if j == 0 else 1.0)
             up, down = (
                 self._moved(theta, indices, [s * step * (i == j) for i in range(3)])
                 for s in (1, -1)
@@ -76,8 +81,9 @@ class Margins:
         # Along the covariance's own axes, so that a step is small even if regressors are collinear.
         values, vectors = np.linalg.eigh(covariance[np.ix_(known, known)] / sizes / sizes[:, None])
         steps = np.zeros((len(known), len(theta)))
-        steps[:, known] = 0.01 * (sizes[:, None] * vectors * np.sqrt(values.clip(0))).T
-        moves = [(self.at(theta + step) - self.at(theta - step)).ravel() / 0.02 for step in steps]
+        steps[:, known] = _SHARE * (sizes[:, None] * vectors * np.sqrt(values.clip(0))).T
+        changes = (self.at(theta + step) - self.at(theta - step) for step in steps)
+        moves = [change.ravel() / (2 * _SHARE) for change in changes]
         errors = np.sqrt(np.square(np.reshape(moves, (len(known), len(effects)))).sum(axis=0))
         errors[errors == 0] = np.nan
         index = pd.Index([term.name for term in self.terms], name="regressor")

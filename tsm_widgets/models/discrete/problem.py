@@ -23,7 +23,8 @@ from ..lagged import in_relations
 from ..laws import Normal
 from ..rows import OnRows
 from ..styles import Text
-from . import coding, generation, notation, starts
+from . import coding, generation, notation, separation, starts
+from .centring import about_origin
 from .index import Index
 from .layout import NU, Layout
 from .outcomes import Predictive
@@ -275,6 +276,8 @@ class DiscreteProblem(OnRows):
         if cov != "standard":
             rows = zip(layout.regressors.names, self.z.x, strict=True)
             yield from about_leverage({n: row for n, row in rows if n not in model.fixed})
+        yield from separation.about_other_parts(self, theta)
+        yield from about_origin(layout, self.z.scalers)
         if model._is_inflated and found.zero.mean() < 1e-4:
             yield warning(
                 "no_excess_zeros",

@@ -5,6 +5,7 @@ Anderson 1984). Only those that the search left near certainty can rise, so d is
 of the others, which is seldom there; if it is, a linear programme decides.
 """
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -15,6 +16,7 @@ from ...errors import DataError
 from ...estimation.collinearity import triangle
 from ...estimation.parameters import Region
 from ...estimation.search import Optimum
+from ...notices import Notice, unusable
 
 if TYPE_CHECKING:
     from .problem import DiscreteProblem
@@ -74,6 +76,45 @@ def _gains(rows: Floats, sure: Bools, signs: Floats) -> Floats | None:
         if not len(broken):
             return gains if gains.max() > 1e-6 and gains.min() > -1e-6 * gains.max() else None
         held = np.append(held, broken[np.argsort(gains[broken])[:_ROWS]])
+
+
+def _rank(rows: Floats) -> int:
+    """That of the rows with a constant among them."""
+    if not rows.shape[1]:
+        return 0
+    centred = rows - rows[:, :1]
+    sizes = np.abs(centred).max(axis=1, keepdims=True).clip(1e-300)
+    return 1 + int(np.linalg.matrix_rank(centred / sizes, tol=1e-8))
+
+
+def _rests_on(rows: Floats, certain: Bools) -> bool:
+    """Whether some coefficient of `rows` affects only the `certain` observations."""
+    return bool(len(rows) and certain.any()) and _rank(rows[:, ~certain]) < _rank(rows)
+
+
+def about_other_parts(problem: "DiscreteProblem", theta: Floats) -> Iterator[Notice]:
+    """Separation by the scale, the certain zeros or a relation, which `check` does not see."""
+    model, index, guilty = problem.model, problem.z, []
+    if not (model.scale_x or model.zero_x or model.error_correction):
+        return
+    certain = problem.terms(theta) > -_NEARLY
+    if _rests_on(index.scalers, certain):
+        guilty.append("scale_x")
+    if model.zero_x:
+        chances = problem.predictive(theta).zero
+        extreme = np.abs(chances - 0.5) > 0.5 - _NEARLY
+        if chances.max() > 1 - _NEARLY and _rests_on(index.inflaters, extreme):
+            guilty.append("zero_x")
+    if index.correction and certain.all():
+        guilty.append("error_correction")
+    for argument in guilty:
+        yield unusable(
+            "collapsed",
+            f"Through {argument}, some outcomes are predicted without fail, so the likelihood has "
+            "no maximum and those estimates are running off to infinity. Drop a variable there, "
+            "or drop those observations.",
+            argument=argument,
+        )
 
 
 def check(problem: "DiscreteProblem", region: Region, optimum: Optimum) -> None:

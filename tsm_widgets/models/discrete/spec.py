@@ -19,13 +19,14 @@ from ...errors import SpecificationError, TsmError
 from ...estimation.model import Typeset
 from ...estimation.parameters import Region
 from ...estimation.problem import Problem
-from ...estimation.search import Optimum
+from ...estimation.search import Optimum, Search
 from ...sampling.progress import Reporter
 from ..equation.parts import ErrorCorrection
 from ..rows import RowModel, reshuffled
 from ..styles import Latex
 from ..sums import typeset
 from . import coding, notation, separation
+from .centring import Centring
 from .fit import DiscreteFit
 from .layout import SCALES, Layout
 from .links import LINKS
@@ -186,9 +187,26 @@ class Discrete(RowModel):
     def _solve(
         self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        optimum = super()._solve(problem, region, start, progress)[1]
-        separation.check(problem, region, optimum)
+        centring = Centring(problem.layout, problem.z.scalers)
+        if not centring.applies(region):
+            return problem, _search(problem, region, start, progress)
+        centred = centring.centred(problem)
+        highest = _search(centred, region, centring.start(start, region.fixed), progress)
+        if optimum := centring.restated(highest):
+            return problem, optimum
+        # That maximum has no coefficients at the data's own origin, so this one may fall short.
+        optimum = _search(problem, region, start, progress)
+        if optimum.value < highest.value - 1e-3:
+            optimum = optimum._replace(converged=False)
         return problem, optimum
+
+
+def _search(
+    problem: DiscreteProblem, region: Region, start: Mapping[int, float], progress: Reporter | None
+) -> Optimum:
+    optimum = Search(problem, region, progress).run(start)
+    separation.check(problem, region, optimum)
+    return optimum
 
 
 def _categories(given: Any) -> tuple[float, ...]:

@@ -20,6 +20,7 @@ from ...notices import Notice, note, texts, warning
 from ...report.numbers import count
 from ...sampling.fractional import presample_loadings
 from ...sampling.progress import Reporter
+from ..collapse import COLLAPSED_REGIME, COLLAPSED_VARIANCE, has_collapsed
 from ..filters import convolved
 from ..lagged import MA_IN_THE_WAY, in_relations, tied_lags
 from ..laws import LAWS, ShockLaw
@@ -358,9 +359,18 @@ class OnDesign(Problem):
         if self.recursion:
             yield from self.recursion.cautions(values, law, n)
 
+    def has_collapsed(self, theta: Floats) -> bool:
+        """Whether the variance has shrunk onto observations that the model fits exactly."""
+        if not (self.model.variance or self.model.regimes or self.model.errors != "normal"):
+            return False
+        actual, u, h = self.paths(theta)
+        return has_collapsed(actual, u, np.broadcast_to(h, u.shape), float(u @ u) / len(u))
+
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.design.warnings
         yield from cautions.about_intercept(self.model)
+        if self.has_collapsed(theta):
+            yield COLLAPSED_REGIME if self.model.regimes else COLLAPSED_VARIANCE
         if self.model.nonlinear_ma == "stima" and "g_edge" not in self.model.fixed:
             yield warning(
                 "many_maxima",

@@ -23,7 +23,7 @@ from ...estimation.problem import Description, Problem
 from ...estimation.shocks import Paths
 from ...estimation.testable import Part
 from ...kernels.jumps import filter_criterion, marginal_criterion, marginal_terms, mixture_filter
-from ...notices import Notice, warning
+from ...notices import Notice, unusable, warning
 from ...report.numbers import count
 from ..laws import Normal
 from .outlook import Outlook
@@ -246,8 +246,24 @@ class JumpProblem(Problem):
             notes,
         )
 
+    def _has_collapsed(self, theta: Floats) -> bool:
+        """Whether the noise has shrunk to its floor around changes that repeat exactly."""
+        drift, _, noise = theta[:3]
+        if "noise_var" in self.model.fixed or noise > self.parameters[2].lower * (1 + 1e-6):
+            return False
+        apart = np.abs(self.changes - drift) / math.sqrt(2 * noise)
+        exact, near = (apart < 0.1).sum(), (apart < 3).sum()
+        return bool(exact >= max(5, 0.1 * len(apart)) and exact > 0.5 * near)
+
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.doubts
+        if self._has_collapsed(theta):
+            yield unusable(
+                "collapsed",
+                "The noise has collapsed onto changes that repeat exactly, where the likelihood "
+                "has no limit, so its floor decides the fit. Use a lower frequency, or fix "
+                "noise_var at the variance of the data's rounding.",
+            )
         process, n = self.process(theta), len(self.changes)
         if "jump_rate" not in self.model.fixed and process.jump_rate * n < 3:
             yield warning(

@@ -1,13 +1,20 @@
 """What a problem whose graph has Hamilton's filter can say, for one equation or a system."""
 
+import math
+from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
+from ...data.terms import Term
 from ...estimation.problem import Problem
 from ...report.tables import Table
+from .guesses import likely_transitions
+from .logits import CentralLogits
 from .numbering import transition_table
+from .spec import Markov
 
 
 class Hidden(Problem):
@@ -17,13 +24,51 @@ class Hidden(Problem):
     model: Any
     read: Any
     tape: Any
+    logits: CentralLogits
+
+    def limit_logits(self, x: Mapping[Term, Floats]) -> None:
+        """`x` has the sample's values of the variables that explain the transitions."""
+        means = {term: float(values.mean()) for term, values in x.items()}
+        names = [each.name for each in self.parameters]
+        self.logits = CentralLogits(self.model.regimes, means, names)
+        self.inequalities = [*self.inequalities, *self.logits.limits(self.restricted)]
+
+    @property
+    def restricted(self) -> set[str]:
+        """The parameters that the user has fixed or bounded."""
+        return {*self.model.fixed, *self.model.bounds}
+
+    def starting_transitions(self, regime: np.ndarray) -> dict[str, float]:
+        """From a guess at each date's regime, with each slope as near zero as the user allows."""
+        return self._with_least_slopes(likely_transitions(self.model.regimes, regime))
+
+    def _with_least_slopes(self, central: Mapping[str, float]) -> dict[str, float]:
+        slopes = dict(self.model.fixed)
+        for name, (low, high) in self.model.bounds.items():
+            slopes.setdefault(name, float(np.clip(0.0, low, high)))
+        return self.logits.intercepts(central, slopes)
+
+    @property
+    def constant_chain(self) -> Markov:
+        """These regimes, with no variables in their transitions."""
+        return replace(self.model.regimes, x=(), shared_slopes=False)
+
+    def from_constant_chain(self, estimates: Mapping[str, float]) -> dict[str, float]:
+        """That model's estimates, as a start from which this one can only end higher."""
+        spec, central = self.model.regimes, {}
+        for i, j in spec._moves:
+            last = 1 - sum(estimates[f"p{i}{k}"] for k in range(1, spec.regimes))
+            odds = max(estimates[f"p{i}{j}"], 1e-6) / max(last, 1e-6)
+            central[f"logit{i}{j}"] = math.log(odds)
+        return {**estimates, **self._with_least_slopes(central)}
 
     def _outputs(self) -> list[Any]:
         moves = (each for row in self.circuit.moves for each in row)
         return [*super()._outputs(), *self.circuit.filter.filtered, *moves]  # type: ignore[misc]
 
     def information(self, theta: Floats) -> Floats:
-        return Problem.information(self, theta)
+        information = Problem.information(self, theta)
+        return information + self.logits.damping() if self.logits.means else information
 
     def _by_regime(self, by_state: Floats) -> Floats:
         return by_state.reshape(self.model.regimes.regimes, -1, by_state.shape[1]).sum(axis=1)

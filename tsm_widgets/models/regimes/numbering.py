@@ -63,7 +63,10 @@ def renumbered(spec: Markov, layout: Any, theta: Floats, rank: Floats, region: R
     kept = all(np.isclose(tidy[i], value, 1e-12, 0) for i, value in region.fixed.items())
     clipped = region.clip(tidy)
     clipped[list(region.fixed)] = list(region.fixed.values())
-    return clipped if kept and np.allclose(clipped, tidy, 1e-9, 1e-12) else theta
+    is_allowed = kept and np.allclose(clipped, tidy, 1e-9, 1e-12)
+    if terms and not region.holds(clipped):
+        return theta
+    return clipped if is_allowed else theta
 
 
 def transition_table(spec: Markov, moves: Floats, chances: Floats) -> Table:

@@ -111,7 +111,7 @@ class Markov(Regimes):
             return [Parameter(f"p{i}{j}", *limits, 0.3, testable=False) for i, j in self._moves]
         slopes = (self._slope(*move, t) for t in self._terms(columns) for move in self._moves)
         return [
-            *(Parameter(f"logit{i}{j}", -25.0, 25.0, 2.0) for i, j in self._moves),
+            *(Parameter(f"logit{i}{j}") for i, j in self._moves),
             *map(Parameter, dict.fromkeys(slopes)),
         ]
 

@@ -210,9 +210,8 @@ class Layout:
             found.append(Parameter(f"c_{y}", 0.0, testable=False))
             for letter, order in (("a", spec.arch), ("b", spec.garch)):
                 for name in (f"{letter}{i + 1}" for i in range(order)):
-                    for other in [y] if spec.diagonal else self.series:
-                        signed = y == other == self.series[0]  # a matrix's sign has no effect
-                        found.append(Parameter(f"{name}_{other}", 0.0 if signed else -math.inf))
+                    others = [y] if spec.diagonal else self.series
+                    found += [Parameter(f"{name}_{other}") for other in others]
             found += map(Parameter, regressors)
         elif spec:
             least = -math.inf if isinstance(spec.margins, EGARCH) else 0.0

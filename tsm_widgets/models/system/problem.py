@@ -20,6 +20,7 @@ from ...estimation.problem import Description
 from ...estimation.search import Optimum, Search
 from ...notices import Notice
 from ...sampling.progress import Reporter
+from ..collapse import COLLAPSED_REGIME, COLLAPSED_VARIANCE, has_collapsed_jointly
 from ..equation.forecasting import Plan, check_path
 from ..joint.lags import whitened
 from ..lagged import MA_IN_THE_WAY, tied_lags
@@ -27,6 +28,7 @@ from ..laws import ShockLaw
 from ..variance.presample import presample_weights, unrestricted
 from ..variance.spec import corners_of
 from . import (
+    bekk_search,
     cautions,
     forecasting,
     identification,
@@ -190,21 +192,40 @@ class SystemProblem(OnTape):
         return starts.of_a_likelihood(self, spare=True)
 
     def starts_beside(self, theta: Floats) -> Iterator[Floats]:
+        if isinstance(self.model.variance, BEKK):
+            yield from bekk_search.other_starts(self, theta)
         yield from starts.with_other_correlations(self, theta)
         yield from starts.with_other_means(self, theta) if self.is_rugged else ()
 
     def may_have_rivals(self, theta: Floats) -> bool:
-        if self.is_rugged:
+        if self.is_rugged or isinstance(self.model.variance, BEKK):
             return True
-        if isinstance(self.model.variance, BEKK):
-            return not self.model.variance.diagonal
         return starts.correlations_hardly_move(self, theta)
+
+    def has_collapsed(self, theta: Floats) -> bool:
+        """Whether a covariance matrix has become singular where the model fits exactly."""
+        if self.model._is_plain:
+            return False
+        u, h = self.moments(theta)
+        h = np.broadcast_to(h, (self.n, self.size, self.size))
+        return has_collapsed_jointly(self.actual, u, h, u.T @ u / self.n)
+
+    def is_spurious(self, theta: Floats) -> bool:
+        """With enough parameters, a BEKK can make one date's covariance matrix singular."""
+        return isinstance(self.model.variance, BEKK) and self.has_collapsed(theta)
+
+    def canonical(self, theta: Floats, region: Region) -> Floats:
+        if isinstance(self.model.variance, BEKK):
+            return bekk_search.with_usual_signs(self.layout, theta, region)
+        return theta
 
     def solve(
         self, region: Region, start: Mapping[int, float], progress: Reporter | None
     ) -> Optimum:
         self.region, self.progress = region.holding(start), progress
         try:
+            if isinstance(self.model.variance, BEKK) and not (start or self.model.regimes):
+                return bekk_search.maximum(self, region)
             return Search(self, region, progress).run(start)
         finally:
             self.progress = None
@@ -334,6 +355,8 @@ class SystemProblem(OnTape):
         if self.model.intercept:
             whole_differences = [d for d in self.model._ds if isinstance(d, int)]
             yield from about_curved_trend(max(whole_differences, default=0))
+        if self.has_collapsed(theta):
+            yield COLLAPSED_REGIME if self.model.regimes else COLLAPSED_VARIANCE
         yield from cautions.cautions(self, theta, cov)
 
 

@@ -1,6 +1,6 @@
 """Systems with regimes: hidden ones, and those that a variable decides."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
 from typing import Any
 
@@ -10,16 +10,20 @@ from ...arrays import Floats
 from ...errors import DataError, SpecificationError
 from ...estimation.parameters import Region
 from ...estimation.schemes import Shocks
+from ...estimation.search import Optimum
 from ...notices import Notice, warning
 from ...report.numbers import count
 from ...sampling.noise import Noise
+from ...sampling.progress import Reporter
+from ..collapse import has_collapsed_jointly
 from ..joint.lags import whitened
 from ..regimes import chain
-from ..regimes.guesses import likely_transitions, smoothed, transition_guesses
+from ..regimes.guesses import smoothed, transition_guesses
 from ..regimes.hidden import Hidden
 from ..regimes.numbering import renumbered
 from . import starts
 from .layout import LINEAR
+from .parts import BEKK
 from .problem import SystemProblem, standardised
 
 
@@ -44,6 +48,9 @@ class SwitchingProblem(SystemProblem):
 
     def spare_starts(self) -> Iterator[Floats]:
         return iter(())
+
+    def starts_beside(self, theta: Floats) -> Iterator[Floats]:
+        return iter(()) if isinstance(self.model.variance, BEKK) else super().starts_beside(theta)
 
     def _fitted(self, weights: Floats, own: dict[str, float]) -> tuple[float, Floats]:
         """A start, and its height, at which each regime fits the dates that it has `weights` on."""
@@ -124,13 +131,31 @@ class TransitionProblem(SwitchingProblem):
 
 
 class HiddenProblem(Hidden, SwitchingProblem):
+    def __init__(self, *arguments: Any) -> None:
+        super().__init__(*arguments)
+        terms = self.spec._terms(self.layout.columns)
+        self.limit_logits({term: self.variables.values(term, self.used) for term in terms})
+
+    def solve(
+        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+    ) -> Optimum:
+        return super().solve(region, self.logits.completed(start, self.restricted), progress)
+
     def starts(self) -> Iterator[Floats]:
+        yield from self._guessed_starts()
+        if self.spec.x:
+            _, estimates = self.simpler(regimes=self.constant_chain)
+            yield self.vector(self.from_constant_chain(estimates))
+
+    def _guessed_starts(self) -> Iterator[Floats]:
         """Regimes guessed from the residuals' level, size or direction, or from the date."""
         problem, estimates, _ = self.single
         u, regimes = problem.moments(estimates)[0], self.spec.regimes
         z, y = u / u.std(axis=0), (self.actual - self.actual.mean(axis=0)) / self.actual.std(axis=0)
         axes = np.linalg.svd(z, full_matrices=False)[0].T
         signs = [np.linalg.svd(y, full_matrices=False)[0][:, 0], axes[0], axes[-1]]
+        # An axis has no sign of its own, and the one from the SVD follows the series' order.
+        signs = [each if (each**3).sum() >= 0 else -each for each in signs]
         signs += [np.square(axes).sum(axis=0), axes[0] ** 2 - axes[-1] ** 2]
         signs += [np.append(0.0, (z[1:] * z[:-1]).sum(axis=1)), np.arange(self.n, dtype=float)]
         found = []
@@ -139,7 +164,7 @@ class HiddenProblem(Hidden, SwitchingProblem):
                 edges = np.quantile(guide, (np.arange(1, regimes) / regimes) ** power)
                 regime = np.searchsorted(edges, guide)
                 weights = 0.98 * (regime == np.arange(regimes)[:, None]) + 0.01
-                found.append(self._fitted(weights, likely_transitions(self.spec, regime)))
+                found.append(self._fitted(weights, self.starting_transitions(regime)))
         # The best few, and the best of each kind of guess.
         ranked = sorted(range(len(found)), key=lambda i: -found[i][0])
         kinds = {i // 6: i for i in reversed(ranked)}
@@ -179,13 +204,21 @@ class HiddenProblem(Hidden, SwitchingProblem):
         return super().responses(theta, steps, regime)
 
     def is_spurious(self, theta: Floats) -> bool:
+        return self.has_collapsed(theta)
+
+    def has_collapsed(self, theta: Floats) -> bool:
         """A regime with its own covariances can fit a few observations as closely as it likes."""
-        least = (
-            self.size
-            + 3
-            + len(self.layout.switching.intersection(self.layout._in(*LINEAR))) / self.size
+        layout, chances = self.layout, self.chances(theta)
+        own_means = len(layout.switching.intersection(layout._in(*LINEAR))) / self.size
+        if layout.switches("variance") and chances.sum(axis=1).min() < self.size + 3 + own_means:
+            return True
+        errors = self.moments(theta)[0]
+        usual = errors.T @ errors / self.n
+        shocks, covariances = self.state_paths(self.tape.run(theta))
+        return any(
+            has_collapsed_jointly(self.actual[own], u[own], h[own], usual)
+            for own, u, h in zip(chances > 0.5, shocks, covariances, strict=True)
         )
-        return self.layout.switches("variance") and self.chances(theta).sum(axis=1).min() < least
 
     def canonical(self, theta: Floats, region: Region) -> Floats:
         """Number the regimes by the first equation's intercept, or else by rising variance."""
@@ -194,7 +227,7 @@ class HiddenProblem(Hidden, SwitchingProblem):
         rank = theta[[layout.position[names[first.parameter.name]] for names in layout.names]]
         if first.group != "intercept" and layout.switches("variance"):
             rank = np.median(self.state_paths(self.tape.run(theta))[1][:, :, 0, 0], axis=1)
-        return renumbered(self.spec, layout, theta, rank, region)
+        return super().canonical(renumbered(self.spec, layout, theta, rank, region), region)
 
 
 def _chosen(pool: Floats, chances: Floats | None, rng: np.random.Generator, length: int) -> Floats:

@@ -1,7 +1,8 @@
 """An equation with hidden regimes."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -9,11 +10,16 @@ import numpy as np
 from scipy import special
 
 from ....arrays import Floats
+from ....data.terms import shift
 from ....estimation.compiled import Compiled
 from ....estimation.parameters import Region
+from ....estimation.problem import Problem
+from ....estimation.search import Optimum
 from ....estimation.shocks import Paths
 from ....kernels.hamilton import hamilton_criterion, hamilton_filter
-from ....notices import Notice, unusable, warning
+from ....notices import Notice, warning
+from ....sampling.progress import Reporter
+from ...collapse import has_collapsed
 from ...mixture import Mixture
 from ...regimes.hidden import Hidden
 from ...regimes.numbering import renumbered
@@ -23,10 +29,23 @@ from ..design import Design
 from ..forecasting import Outlook
 from ..layout import Layout
 from . import markov_forecast, regime_starts
+from .problem import Simpler
 from .switching import SwitchingProblem
 
 
 class MarkovProblem(Hidden, SwitchingProblem):
+    def __init__(
+        self, design: Design, layout: Layout, held: float | None, simpler: Simpler | None
+    ) -> None:
+        super().__init__(design, layout, held, simpler)
+        terms = self.spec._terms(layout.columns)
+        self.limit_logits({t: shift(design.columns[t.column], t.lag)[self.rows] for t in terms})
+
+    def solve(
+        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+    ) -> tuple[Problem, Optimum]:
+        return super().solve(region, self.logits.completed(start, self.restricted), progress)
+
     @property
     def spec(self) -> Markov:
         assert isinstance(self.model.regimes, Markov)
@@ -86,7 +105,11 @@ class MarkovProblem(Hidden, SwitchingProblem):
         return markov_forecast.analytic(self.source(theta, steps, columns), simulated)
 
     def starts(self) -> Iterator[Floats]:
-        return regime_starts.of_a_chain(self)
+        yield from regime_starts.of_a_chain(self)
+        if self.spec.x:
+            nested, theta = self.simpler(replace(self.model, regimes=self.constant_chain))
+            estimates = dict(zip(nested.layout.position, theta.tolist(), strict=True))
+            yield self.vector(self.from_constant_chain(estimates))
 
     def is_spurious(self, theta: Floats) -> bool:
         """A regime with its own variance can fit a few observations as closely as it likes."""
@@ -95,6 +118,21 @@ class MarkovProblem(Hidden, SwitchingProblem):
         own = sum(name in self.layout.switching for name in self.layout.of_the_mean)
         floored = (theta <= self.floors * (1 + 1e-6)).any()
         return bool(floored or self.chances(theta).sum(axis=1).min() < own + 3)
+
+    def has_collapsed(self, theta: Floats) -> bool:
+        if self.is_spurious(theta):
+            return True
+        if not (self.model.variance or self._switches("variance") or self.model.errors != "normal"):
+            return False
+        mixture, chances = self._about_zero(theta), self.chances(theta)
+        usual = float(np.mean(mixture.mean**2))
+        for state, mean, h in zip(
+            self.circuit.states, mixture.means, mixture.variances, strict=True
+        ):
+            own = chances[state.path[0]] > 0.5
+            if has_collapsed(self.actual[own], mean[own], h[own], usual):
+                return True
+        return False
 
     def _rank(self, theta: Floats) -> Floats:
         names = [p.name for p, _ in self.layout.own if p.name in self.layout.switching]
@@ -109,12 +147,6 @@ class MarkovProblem(Hidden, SwitchingProblem):
 
     def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().cautions(theta, cov)
-        if self.is_spurious(theta):
-            yield unusable(
-                "collapsed",
-                "A regime's variance has collapsed onto a few observations, where the likelihood "
-                "has no limit. Every start ended so. Let less switch, or look for outliers.",
-            )
         if (gain := self.gain(theta)) < 2 + 1.5 * len(self.layout.switching) * (
             self.spec.regimes - 1
         ):

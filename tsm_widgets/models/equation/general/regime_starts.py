@@ -9,7 +9,7 @@ import numpy as np
 
 from ....arrays import Floats
 from ....data.terms import Term
-from ...regimes.guesses import likely_transitions, smoothed, transition_guesses
+from ...regimes.guesses import smoothed, transition_guesses
 from ...variance.recursion import Exponential
 from ..starts import least_squares
 
@@ -115,7 +115,7 @@ def of_a_chain(problem: "MarkovProblem") -> Iterator[Floats]:
         splits = (even, even**2.3, 1 - even[::-1] ** 2.3)[: 3 if k < 2 else 1]
         for cuts, numbers in product(splits, _numberings(problem)):
             regime = np.take(numbers, np.searchsorted(np.quantile(signal, cuts), signal))
-            more = likely_transitions(problem.spec, regime)
+            more = problem.starting_transitions(regime)
             # What the step cannot move is set apart at random, or the regimes would stay alike.
             for each, names in product(unmoved, layout.names):
                 more[names[each.name]] = step.base[each.name] * rng.uniform(0.85, 1.05)

@@ -19,7 +19,8 @@ if TYPE_CHECKING:
     from .problem import GraphProblem
 
 Guess = dict[str, float]
-_MOST_POLISHED, _MOST_CLIMBED = 12, 4
+_MOST_POLISHED, _MOST_CLIMBED = 14, 4
+_DRAWN_FROM_DATA = 36
 
 
 def _linear(problem: "GraphProblem") -> Iterator[Guess]:
@@ -52,6 +53,23 @@ def _coded(problem: "GraphProblem") -> Iterator[Guess]:
         yield dict.fromkeys(layout.coded, value)
     for _ in range(7 * bool(layout.coded)):
         yield {name: rng.choice([1, 1, -1]) * 10 ** rng.uniform(-2, 1) for name in layout.coded}
+    if sizes := _unusual_sizes(problem):
+        for _ in range(_DRAWN_FROM_DATA):
+            yield dict(
+                zip(layout.coded, rng.choice(sizes, len(layout.coded)).tolist(), strict=True)
+            )
+
+
+def _unusual_sizes(problem: "GraphProblem") -> list[float]:
+    """Locations and rates to suit those of a formula's variables that are not of order 1."""
+    formulas = problem.layout.first, problem.layout.component
+    sizes: list[float] = []
+    for name, lag in (term for formula in formulas if formula for term in formula.terms):
+        values = shift(problem.design.columns[name], lag)[problem.rows]
+        mean, spread = float(values.mean()), float(values.std())
+        if spread > 0 and not (0.1 < spread < 10 and abs(mean) < 10 * spread):
+            sizes += [mean, 1 / spread]
+    return sizes and [*sizes, 1.0]
 
 
 def _moving_average(problem: "GraphProblem") -> list[Guess]:
@@ -73,12 +91,17 @@ def _moving_average(problem: "GraphProblem") -> list[Guess]:
 
 def _corrections(problem: "GraphProblem") -> Iterator[Guess]:
     part, design = problem.model.error_correction, problem.design
-    strengths = (0.3, 3.0) if part and part.adjustment == "exponential" else (1.0,)
+    # Each is ζ for a gap of unit variance, and the gap's centre in standard deviations.
+    shapes = [(1.0, 0.0)]
+    if part and part.adjustment == "exponential":
+        shapes = [(0.3, 0.0), (3.0, 0.0), (30.0, 0.0)]
+        if part.constant or problem.model._mean_is_a_level:
+            shapes += product((1.0, 10.0), (-1.0, 1.0))
     d = problem.model.d
     # A share of 1 is plain error correction, which a fractional one must not end below.
     shares = (0.8, 1.0) if part and part.fractional and not isinstance(d, str) else (0.8,)
     # A loading cannot cross zero on the way, since the relation's weights would run to infinity.
-    for sign, strength, share in product((-1, 1) if part else (-1,), strengths, shares):
+    for sign, (strength, centre), share in product((-1, 1) if part else (-1,), shapes, shares):
         guess: Guess = {}
         for relation in problem.layout.relations if part else ():
             gaps = problem.actual - problem.actual.mean()
@@ -96,6 +119,10 @@ def _corrections(problem: "GraphProblem") -> Iterator[Guess]:
                 guess |= {relation.name(n): b for n, b in zip(names, slopes.tolist(), strict=True)}
                 gaps = first - slopes @ rows
             spread, kind, i = float(gaps.var()) or 1.0, part and part.adjustment, relation.number
+            if centre and problem.model._mean_is_a_level:
+                guess["mean"] = float(problem.actual.mean()) + centre * math.sqrt(spread)
+            elif centre and relation.terms:
+                guess[relation.name("const")] += centre * math.sqrt(spread)
             guess[f"loading{i}"] = sign * (0.02 / spread if kind == "cubic" else 0.1)
             guess[f"zeta{i}"] = strength / spread * (kind == "exponential")
             guess[relation.name("d")] = 0.25 if isinstance(d, str) else share * d
@@ -131,16 +158,56 @@ class _Squares:
         return np.nan_to_num(found.T, posinf=0.0, neginf=0.0).clip(-1e140, 1e140)
 
     def least(self, theta: Floats, most: int) -> Floats:
+        """Least squares from `theta`, in at most so many evaluations.
+
+        scipy's first radius, tolerances and distances to bounds are absolute. So it is given
+        shocks of unit length, and changes in units that move them by about as much.
+        """
         from scipy import optimize
 
-        region, found = self.problem.region, theta.copy()
-        if self.free and np.isfinite(self.shocks(theta[self.free], theta)).all():
-            bounds = region.lower[self.free], region.upper[self.free]
-            found[self.free] = optimize.least_squares(
-                self.shocks, theta[self.free], self.slopes, bounds, x_scale="jac", max_nfev=most,
-                gtol=None, ftol=1e-12, xtol=1e-14, args=(theta,),
-            ).x  # fmt: skip
-        return found
+        if not self.free:
+            return theta.copy()
+        region, origin = self.problem.region, theta[self.free]
+        size = float(np.linalg.norm(self.shocks(origin, theta)))
+        if not 0 < size < math.inf:
+            return theta.copy()
+        lengths = np.linalg.norm(self.slopes(origin, theta), axis=0)
+        units = np.where(origin == 0, 1.0, np.abs(origin))
+        np.divide(size, lengths, out=units, where=lengths > 1e-100 * size)
+        changes = optimize.least_squares(
+            lambda change: self.shocks(origin + units * change, theta) / size,
+            np.zeros(len(origin)),
+            lambda change: self.slopes(origin + units * change, theta) * (units / size),
+            [(limit[self.free] - origin) / units for limit in (region.lower, region.upper)],
+            x_scale="jac",
+            max_nfev=most,
+            gtol=None,
+            ftol=1e-12,
+            xtol=1e-14,
+        ).x
+        found = theta.copy()
+        found[self.free] = origin + units * changes
+        return region.clip(found)
+
+    def linear_positions(self, theta: Floats) -> list[int]:
+        """Among the free parameters, a set in which the shocks are jointly linear at `theta`."""
+        origin = theta[self.free]
+        slopes, chosen = self.slopes(origin, theta), list[int]()
+        for j in range(len(origin)):
+            tried, moved = [*chosen, j], origin.copy()
+            moved[tried] += 0.37 * np.abs(origin[tried]) + 0.11
+            others = self.slopes(moved, theta)[:, tried]
+            if others[:, -1].any() and np.allclose(others, slopes[:, tried], 1e-9, 0):
+                chosen = tried
+        return chosen
+
+    def with_linear_part_solved(self, theta: Floats, linear: list[int]) -> Floats:
+        """A formula's guesses know nothing of the data's units. Its linear parameters take them."""
+        origin, found = theta[self.free], theta.copy()
+        if np.isfinite(shocks := self.shocks(origin, theta)).all():
+            changes = least_squares(shocks, self.slopes(origin, theta)[:, linear].T)
+            found[np.take(self.free, linear)] -= changes
+        return self.problem.region.clip(found)
 
 
 def _with_variance(problem: "GraphProblem", theta: Floats) -> Floats:
@@ -155,6 +222,16 @@ def _with_variance(problem: "GraphProblem", theta: Floats) -> Floats:
     return theta
 
 
+def _distinct(problem: "GraphProblem", points: list[Floats]) -> list[Floats]:
+    """The highest first, without those that are as high as the one before."""
+    pairs = sorted(((problem.height(theta), theta) for theta in points), key=lambda pair: -pair[0])
+    kept = pairs[:1]
+    for height, theta in pairs[1:]:
+        if height < kept[-1][0] - 1e-4:
+            kept.append((height, theta))
+    return [theta for _, theta in kept]
+
+
 def _of_the_mean(problem: "GraphProblem", given: Guess) -> list[Floats]:
     """For a problem with normal errors of one variance, and no regimes."""
     layout, region = problem.layout, problem.region
@@ -165,6 +242,10 @@ def _of_the_mean(problem: "GraphProblem", given: Guess) -> list[Floats]:
     if not any(group == "nonlinear" for _, group in layout.own):
         return found
     squares = _Squares(problem)
+    is_guessed = layout.coded and not given and not (layout.first and layout.first.start)
+    if is_guessed and (linear := squares.linear_positions(found[0])):
+        solved = (squares.with_linear_part_solved(theta, linear) for theta in found)
+        found = [_with_variance(problem, theta) for theta in solved]
     found = sorted(found, key=problem.height, reverse=True)[:_MOST_POLISHED]
     for most, kept in ((30, _MOST_CLIMBED), (500, _MOST_CLIMBED)):
         polished = [_with_variance(problem, squares.least(theta, most)) for theta in found]
@@ -173,8 +254,7 @@ def _of_the_mean(problem: "GraphProblem", given: Guess) -> list[Floats]:
             new if region.holds(new) and problem.height(new) > -math.inf else old
             for new, old in pairs
         ]
-        by_height = {round(problem.height(theta), 4): theta for theta in both}
-        found = [by_height[height] for height in sorted(by_height, reverse=True)[:kept]]
+        found = _distinct(problem, both)[:kept]
     problem.check_defined(found[0])
     return found
 

@@ -66,6 +66,10 @@ class SwitchingProblem(GraphProblem):
         """The probability, or the weight, of each regime at each date."""
         return self.read(self.tape.run(theta), self.circuit.weights)
 
+    def has_collapsed(self, theta: Floats) -> bool:
+        is_floored = (theta <= self.floors * (1 + 1e-6)).any()
+        return bool(is_floored) or super().has_collapsed(theta)
+
     def spare_starts(self) -> Iterator[Floats]:
         return iter(())
 
