@@ -67,3 +67,26 @@ def test_a_simulation_starts_near_the_unconditional_variance_under_any_rule(fami
         return np.ravel(model.simulate(30, params=values, seed=1))[0]
 
     assert (first() / first(presample=1.0)) ** 2 == pytest.approx(1, abs=0.1)
+
+
+def test_above_order_one_the_default_start_is_gretls_and_not_fgarchs(dem):
+    fit = tsm.Equation("ret", variance=tsm.GARCH(3, 0)).fit(dem)
+    # gretl 2022c: garch 0 3 ; ret const
+    gretl = [-0.00998275, 0.10281585, 0.27232454, 0.1774508, 0.12299723]
+    np.testing.assert_allclose(fit.params, gretl, atol=1e-4)
+    assert fit.loglik == pytest.approx(-1148.31326946, abs=1e-5)
+
+    mean, omega, *alphas = fit.params
+    squares = (dem["ret"].to_numpy() - mean) ** 2
+    padded = np.append(np.full(3, squares.mean()), squares)
+    variances = omega + np.convolve(padded, alphas, "valid")[:-1]
+    terms = -0.5 * (np.log(2 * np.pi * variances) + squares / variances)
+    np.testing.assert_allclose(fit.loglik_terms, terms, rtol=1e-10)
+
+    # fGarch 4022.89, garchFit(~garch(3, 0)), holds the first three variances at one value.
+    mean, omega, *alphas = -0.010037729, 0.102951991, 0.270861961, 0.177120196, 0.123368578
+    squares = (dem["ret"].to_numpy() - mean) ** 2
+    first = np.full(3, omega + sum(alphas) * squares.mean())
+    variances = np.append(first, omega + np.convolve(squares, alphas, "valid")[:-1])
+    theirs = -0.5 * (np.log(2 * np.pi * variances) + squares / variances).sum()
+    assert theirs == pytest.approx(-1148.710631, abs=1e-4)

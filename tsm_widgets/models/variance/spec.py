@@ -128,8 +128,9 @@ class GARCH(Volatility):
         The coefficient of `"z"` is called `var_z`.
     presample
         The value of u² and h before the sample. `"mean_square"` is the mean squared residual at
-        the current parameters, as in gretl and fGarch. `"variance"` is the residual variance of
-        the fit without GARCH, held fixed. `"backcast"` is the arch package's rule. Or a number.
+        the current parameters, as in gretl; fGarch agrees only if no order is above 1.
+        `"variance"` is the residual variance of the fit without GARCH, held fixed. `"backcast"`
+        is the arch package's rule. Or a number.
 
     Examples
     --------
