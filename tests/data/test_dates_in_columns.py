@@ -111,7 +111,9 @@ def test_meetings_every_six_weeks_are_not_months_with_gaps(rng):
 
 
 @pytest.mark.parametrize(
-    "freq", ["28D", "31D", "WOM-3FRI", "WOM-1FRI", "3WOM-3WED", "LWOM-FRI"], ids=str
+    "freq",
+    ["28D", "31D", "WOM-3FRI", "WOM-1FRI", "3WOM-3WED", pd.offsets.LastWeekOfMonth(weekday=4)],
+    ids=str,
 )
 def test_dates_near_to_monthly_go_on_by_their_own_rule(freq):
     dates = pd.date_range("2001-01-29", periods=15, freq=freq)

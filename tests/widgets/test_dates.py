@@ -6,6 +6,7 @@ import pytest
 
 import tsm_widgets as tsm
 from tsm_widgets.report.charts import positions
+from tsm_widgets.widgets.forms.series import Chosen
 
 MODELS = [
     tsm.Regression("y", ["y(-1)"]),
@@ -43,3 +44,29 @@ def test_a_typed_year_is_a_year_and_a_small_number_is_a_row(drive, rng):
 def test_the_first_model_is_not_of_the_year(drive, rng):
     data = table(rng, 48, year=np.arange(2000, 2004).repeat(12), month=np.tile(range(1, 13), 4))
     assert drive(data).bench.model.y == "y"
+
+
+def test_a_sample_of_hours_that_ends_at_midnight_is_refitted_as_it_was(drive, rng):
+    hours = pd.date_range("2021-03-01", periods=200, freq="h")
+    app = drive(table(rng, 200).set_axis(hours), MODELS[0])
+    refitted = app.model.session.result.explaining(hours[10], hours[96], None)
+    assert list(refitted.fit.residuals.index) == list(hours[10:97])
+
+
+def test_the_rank_tests_take_a_typed_year(drive, rng):
+    data = table(rng, 120).cumsum().assign(date=pd.date_range("2000", periods=120, freq="MS"))
+    app = drive(data[::-1].reset_index(drop=True), MODELS[0])
+    panel = app.tab("Cointegration")
+    app.set(first="2002", last="2007")
+    assert not app.errors
+    assert "2002-01-01 to 2007-12-01" in panel.tests.text.value
+
+
+def test_the_code_for_a_series_puts_its_rows_in_time_order(drive, rng):
+    data = table(rng, 60, date=pd.date_range("2000", periods=60, freq="MS"))
+    newest_first = data[::-1].reset_index(drop=True)
+    source = drive(newest_first, MODELS[0]).model.session.source
+    chosen = Chosen.of(source, {"y": "y", "log": False, "first": "2001", "last": ""})
+    names = {"data": newest_first}
+    exec("\n".join(chosen.code()), names)
+    assert list(names["y"]) == list(data["y"][12:])

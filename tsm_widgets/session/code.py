@@ -3,6 +3,8 @@
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+import pandas as pd
+
 from ..data.calendar import label
 from ..estimation.fit import Fit
 from ..estimation.model import Model
@@ -51,9 +53,16 @@ def as_label(moment: Any) -> int | str:
     return int(moment) if isinstance(moment, Integral) else label(moment)
 
 
+def as_end(moment: Any, index: pd.Index) -> int | str:
+    """The same for a sample's last row. Among hours, a bare date would mean its whole day."""
+    if isinstance(index, pd.DatetimeIndex) and not index.is_normalized:
+        return str(moment)
+    return as_label(moment)
+
+
 def sample_of(fit: Fit) -> str:
     """The fit's series over its sample, with the value before."""
     history, rows = fit._problem.history(), fit._problem.rows
     first, last = history.index[[max(rows.start - 1, 0), rows.stop - 1]]
-    span = f".loc[{as_label(first)!r} : {as_label(last)!r}]"
+    span = f".loc[{as_label(first)!r} : {as_end(last, history.index)!r}]"
     return f"data[{history.name!r}]" + span * (rows.start > 1 or rows.stop < len(history))

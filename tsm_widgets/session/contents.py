@@ -12,7 +12,7 @@ from ..estimation.model import Model
 from ..experiments.comparison import MAX_FITS
 from ..report.tables import Report
 from ..sampling.progress import Reporter
-from .code import as_label
+from .code import as_end, as_label
 from .sources import Source
 
 #: What the model in the form is called, if it has not been kept under a name.
@@ -60,7 +60,8 @@ class Result:
         """The same model on these dates. One that uses up its first values starts earlier."""
 
         def since(start: Any) -> Result:
-            request = replace(self.request, sample=(as_label(start), as_label(last)))
+            end = as_end(last, self.fit._problem.timeline.index)
+            request = replace(self.request, sample=(as_label(start), end))
             return request.run(self.source, progress, self)
 
         found = since(first)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..dates import DATE_HEADERS, dates_or_none, is_date
-from .indexes import is_years, years_as_periods
+from .indexes import has_dates, is_years, years_as_periods
 
 #: The column in which a table that we have rebuilt keeps its dates.
 DATES_COLUMN = "(date)"
@@ -27,6 +27,7 @@ _PARTS_OF_A_YEAR = {
     "per": ":",
 }
 _HOUR_NAMES = ("hour", "hr")
+_NAMES_OF_PARTS = {*DATE_HEADERS, *_PARTS_OF_A_YEAR, *_HOUR_NAMES, "minute"}
 _TIME_NAMES = {*DATE_HEADERS, "t", "wave"}
 #: Names such as fyear, fiscal_year, datadate and yyyymm.
 _SUGGESTS_TIME = re.compile(r"year|yr$|date$|month|quarter|qtr|^(fy|y+[mq]+d*)$")
@@ -140,7 +141,7 @@ def _candidates(frame: pd.DataFrame) -> Iterator[DateColumn]:
     unnamed = []
     for position, (name, dtype) in enumerate(zip(names, dtypes, strict=True)):
         key = name.lower()
-        if key in DATE_HEADERS or key in (*_PARTS_OF_A_YEAR, *_HOUR_NAMES, "minute"):
+        if key in _NAMES_OF_PARTS:
             parts[key] = pd.Index(frame.iloc[:, position])
         if key in DATE_HEADERS and (dates := dates_or_none(parts[key])) is not None:
             yield DateColumn(dates, is_declared=True)
@@ -220,6 +221,20 @@ def without_dates(frame: pd.DataFrame) -> list[str]:
     elif any(name.lower() == "date" and not frame[name].is_unique for name in frame.columns):
         dating += [name for name in names if name.lower() in (*_HOUR_NAMES, "minute")]
     return [name for name in names if name not in dating]
+
+
+def dating_columns(frame: pd.DataFrame) -> list[str]:
+    """The columns that some of a table's series must keep beside them, to keep their dates."""
+    column = None if has_dates(frame.index) else dates_in_columns(frame)
+    if column is None or not column.dates.is_unique:
+        return []
+    series = set(without_dates(frame))
+    return [
+        name
+        for name in frame.columns
+        if name not in series
+        and (name.lower() in _NAMES_OF_PARTS or dates_in_columns(frame[[name]]) is not None)
+    ]
 
 
 def _likeness_to_time(level: pd.Index) -> int:

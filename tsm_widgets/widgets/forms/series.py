@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from ...data.calendar.finding import dating_columns
 from ...data.formula import quoted
 from ...data.generate import generate
 from ...data.ordering import in_time_order
@@ -35,7 +36,11 @@ class Chosen(NamedTuple):
         frame, timeline, _, _ = in_time_order(source.frame)
         name = values["y"]
         lines = []
-        if not source.frame.index.is_monotonic_increasing and frame.index.is_monotonic_increasing:
+        column = timeline.index.name
+        is_from_column = timeline.kind == "dates" and column in dating_columns(source.frame)
+        if is_from_column and source.frame[column].dtype == timeline.index.dtype:
+            lines.append(f"data = data.set_index({column!r}).sort_index()")
+        elif not source.frame.index.is_monotonic_increasing and frame.index.is_monotonic_increasing:
             lines.append("data = data.sort_index()")
         if values["log"]:
             formula, name = f"{quoted('log ' + name)} = log({quoted(name)})", f"log {name}"
@@ -47,7 +52,7 @@ class Chosen(NamedTuple):
         return cls(frame[name], slice(*timeline.rows((first, last))), lines)
 
     def label(self, row: int) -> int | str:
-        return code.as_label(self.series.index[row])
+        return code.as_end(self.series.index[row], self.series.index)
 
     def code(self, *, to_the_end: bool = False) -> list[str]:
         first = repr(self.label(self.rows.start)) * (self.rows.start > 0)

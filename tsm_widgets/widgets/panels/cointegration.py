@@ -4,6 +4,7 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from ...data.calendar.finding import dating_columns
 from ...data.ordering import periods_of
 from ...data.seasons import MAX_PERIOD
 from ...errors import DataError, TsmError
@@ -115,12 +116,13 @@ class CointegrationPanel(Panel):
             self.complain(error)
             return
         self.complain(None)
-        numbered = source.frame.index.dtype.kind in "iu"
+        numbered = not dating_columns(source.frame) and source.frame.index.dtype.kind in "iu"
         typed = values["first"].strip(), values["last"].strip()
         ends: Any = tuple(
             int(end) if numbered and end.isdecimal() else end or None for end in typed
         )
-        columns = list(dict.fromkeys([*values["y"], *self.options.fields["x"].peek()]))
+        chosen = [*values["y"], *self.options.fields["x"].peek()]
+        columns = list(dict.fromkeys([*chosen, *dating_columns(source.frame)]))
         options = {
             "lags": values.get("lags", values["rule"]), "trend": values["trend"],
             "seasons": values.get("seasons"),

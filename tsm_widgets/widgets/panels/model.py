@@ -322,10 +322,7 @@ class ModelPanel(Panel):
         x = positions(self._index)
         inside = self._index[np.searchsorted(x, low) : np.searchsorted(x, high, side="right")]
         if len(inside) and self._drags:
-            last = label(inside[-1])
-            if isinstance(self._index, pd.DatetimeIndex) and not self._index.is_normalized:
-                last = str(inside[-1])  # Midnight written as a date would mean its whole day.
-            self._set_sample(label(inside[0]), last)
+            self._set_sample(label(inside[0]), str(code.as_end(inside[-1], self._index)))
 
     def _set_sample(self, first: str, last: str) -> None:
         self.options.write({"first": first, "last": last})

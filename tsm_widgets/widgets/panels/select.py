@@ -87,8 +87,11 @@ class SelectPanel(Panel):
 
     @property
     def _sample(self) -> Any:
-        ends = self.selection._field.sample
-        return ends and tuple(None if end is None else code.as_label(end) for end in ends)
+        field = self.selection._field
+        ends = field.sample
+        return ends and tuple(
+            None if end is None else code.as_end(end, field.index) for end in ends
+        )
 
     def _search(self) -> None:
         source, (model, sample), options = self._asked

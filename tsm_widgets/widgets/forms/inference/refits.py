@@ -133,7 +133,7 @@ def _race(fit: Any, values: Values) -> Findings:
     rivals["last value"] = 1
     several = len(problem.explained()) > 1
     options = {
-        "period": (since, code.as_label(problem.index[-1])), "steps": values["steps"],
+        "period": (since, code.as_end(problem.index[-1], problem.index)), "steps": values["steps"],
         "window": whole_or_none(values, "window"),
         "series": (values["series"].strip() or problem.explained()[0]) if several else None,
     }  # fmt: skip
