@@ -140,7 +140,7 @@ class Source:
             return y
         # An agency's records have codes, which never change, beside their one column of values.
         series = without_dates(self.frame) or self.columns
-        varying = (name for name in series[:50] if self.frame[name].nunique() > 1)
+        varying = (name for name in series[:50] if self.frame[[name]].nunique().max() > 1)
         first, *others = list(varying) or self.columns
         # A column that only counts the rows is not what anyone came to model.
         counts = bool(others) and bool(
