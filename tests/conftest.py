@@ -11,6 +11,7 @@ from numba.core.dispatcher import Dispatcher
 
 import tsm_widgets as tsm
 from tsm_widgets import kernels
+from tsm_widgets.kernels.compiling import dispatch
 
 settings.register_profile(
     "seeded",
@@ -23,6 +24,8 @@ settings.load_profile("seeded")
 # No test may touch the copies of the user's own work.
 os.environ["TSM_RECOVERY"] = "off"
 os.environ["TSM_WARMUP"] = "off"
+# Tests are of the machine code. Those of a cold start run in processes of their own.
+dispatch.PATIENCE = 0.0
 
 
 DATA = Path(os.environ.get("TSM_DATA") or Path(__file__).parents[2] / "shared" / "data").resolve()

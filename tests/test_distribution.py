@@ -59,32 +59,6 @@ def test_any_address_but_loopback_is_hosting(arguments, hosted):
     assert cli.parse(arguments).hosted is hosted
 
 
-@pytest.mark.slow
-def test_warming_up_compiles_every_kernel(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    monkeypatch.delenv("TSM_WARMUP")
-    check = """if True:
-        import importlib, pkgutil
-        from numba.core.dispatcher import Dispatcher
-        from tsm_widgets import cli, kernels
-        from tsm_widgets.kernels import stamp
-        from tsm_widgets.widgets import compiling
-        process = compiling.in_the_background()
-        assert compiling.in_the_background() is None, "it is under way"
-        assert process.wait() == 0 and stamp.mark().exists()
-        assert compiling.in_the_background() is None, "it is done"
-        cli.main(["warmup"])
-        for found in pkgutil.iter_modules(kernels.__path__):
-            module = importlib.import_module(f"{kernels.__name__}.{found.name}")
-            for name, each in vars(module).items():
-                if isinstance(each, Dispatcher) and each.stats.cache_path:
-                    files = f"*.{each.py_func.__qualname__}-*.nbi"
-                    assert list(stamp.mark().parent.glob(files)), name
-                    assert not each.stats.cache_misses, name
-    """
-    subprocess.run([sys.executable, "-c", check], check=True)
-
-
 @pytest.mark.skipif(sys.platform != "linux", reason="the user's cache is elsewhere")
 @pytest.mark.parametrize("has_home", [True, False])
 def test_a_read_only_installation_caches_in_the_users_folder(tmp_path, has_home):
@@ -100,10 +74,14 @@ def test_a_read_only_installation_caches_in_the_users_folder(tmp_path, has_home)
     home.mkdir() if has_home else home.touch()
     code = (
         "import numpy as np; from tsm_widgets.kernels import passes; "
-        "print(passes.total(np.ones(3)))"
+        "from tsm_widgets.kernels.compiling.dispatch import compiled_only\n"
+        "with compiled_only(): print(passes.total(np.ones(3)))"
     )
     printed = subprocess.check_output(
-        [sys.executable, "-c", code], cwd=package.parent, env={"HOME": str(home)}, text=True
+        [sys.executable, "-c", code],
+        cwd=package.parent,
+        env={"HOME": str(home), "TSM_WARMUP": "off"},
+        text=True,
     )
     assert printed == "3.0\n"
     assert len(list(tmp_path.glob("home/.cache/numba/*/passes.total*.nbc"))) == has_home

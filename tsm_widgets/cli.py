@@ -10,7 +10,6 @@ from pathlib import Path
 from . import __version__, course, hosting, serving, warmup
 from .data.reading.options import Findings
 from .errors import Question, TsmError
-from .kernels import stamp
 from .session.file import decode
 from .session.sources import file_at
 
@@ -103,6 +102,7 @@ def _app(options: argparse.Namespace) -> int:
     os.environ.update({variable: str(value) for variable, value in given.items() if value})
     hosting.check_replications(0)  # a cap that is not a number
     name = options.name or name
+    warmup.begin_if_needed(lambda text: print(text, flush=True))
     return serving.voila(
         name, APPS[name], host=options.host, port=options.port, hosted=options.hosted,
         preheat=options.preheat, theme=options.theme,
@@ -117,10 +117,6 @@ def _notebooks(folder: Path) -> int:
 
 
 def _warmup() -> int:
-    if stamp.mark() is None:
-        raise TsmError(
-            "No folder for the compiled kernels can be written to. Name one in NUMBA_CACHE_DIR."
-        )
     warmup.run(lambda name: print(f"Compiling for {name}", flush=True))
     return 0
 

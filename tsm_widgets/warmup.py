@@ -1,11 +1,19 @@
 """Small fits that between them reach every kernel, so that numba compiles and caches it."""
 
-from collections.abc import Callable
+import importlib
+import pkgutil
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Any
 
-from . import stats
+from . import kernels, stats
 from .data.datasets import load
+from .errors import TsmError
 from .experiments.bootstrap import bootstrap
-from .kernels import stamp
+from .kernels import passes
+from .kernels.compiling import background
+from .kernels.compiling.caching import cache_folder, is_cached
+from .kernels.compiling.dispatch import without_announcements
 from .models.discrete import Discrete
 from .models.equation import Equation
 from .models.jumps import JumpModel
@@ -58,17 +66,41 @@ def _others() -> None:
         YieldModel("wheat_yield", method=method).fit(crops).summary()
 
 
-def run(announce: Callable[[str], None]) -> None:
-    # An app that starts at the same time finds the search ready by the time it gets there.
-    for name, stage in (
-        ("the search", _search),
-        ("GARCH", _garch),
-        ("ARIMA", _arima),
-        ("the other equations and systems", _parts),
-        ("jumps, state space, discrete data and yields", _others),
-    ):
-        announce(name)
-        stage()
-    if mark := stamp.mark():
-        mark.touch()
-        mark.with_suffix(".begun").unlink(missing_ok=True)
+def _kernels() -> Iterator[Any]:
+    for module in pkgutil.iter_modules(kernels.__path__):
+        names = vars(importlib.import_module(f"{kernels.__name__}.{module.name}"))
+        yield from (each for each in names.values() if cache_folder(each) is not None)
+
+
+def folder() -> Path | None:
+    """Where the compiled kernels are kept. None if no folder can be written to."""
+    return cache_folder(passes.add)
+
+
+def begin_if_needed(announce: Callable[[str], None]) -> None:
+    """Start compiling in the background, unless that is done, under way or unwanted."""
+    if (cache := folder()) is not None and not all(map(is_cached, _kernels())):
+        background.ensure(cache, announce)
+
+
+def run(announce: Callable[[str], None], *, is_background: bool = False) -> None:
+    """The commonest models come first."""
+    if (cache := folder()) is None:
+        raise TsmError(
+            "No folder for the compiled kernels can be written to. Name one in NUMBA_CACHE_DIR."
+        )
+    with background.claimed(cache, is_background=is_background), without_announcements():
+        for name, stage in (
+            ("the search", _search),
+            ("GARCH", _garch),
+            ("ARIMA", _arima),
+            ("the other equations and systems", _parts),
+            ("jumps, state space, discrete data and yields", _others),
+        ):
+            announce(name)
+            stage()
+
+
+def in_the_background() -> None:
+    """What the background process runs."""
+    run(lambda _: None, is_background=True)

@@ -8,6 +8,7 @@ import numpy as np
 from numba import types
 
 from ..arrays import Floats
+from ..kernels.compiling.dispatch import will_compile
 from ..kernels.quasi_newton import CRITERION, ascend
 
 
@@ -16,6 +17,11 @@ def _address(kernel: Any) -> int:
     """A kernel is passed by its address. Passed as itself, it would defeat numba's cache."""
     found: Any = types.CompileResultWAP(kernel.get_compile_result(CRITERION))
     return found.__wrapper_address__()
+
+
+def _has_address(kernel: Any) -> bool:
+    """Both the criterion and the search that calls it must be machine code."""
+    return will_compile(kernel) and will_compile(ascend)
 
 
 class Compiled(NamedTuple):
@@ -37,4 +43,7 @@ class Compiled(NamedTuple):
     def ascend(self, *search: Floats) -> int:
         """Climb for a while: briefly on long data, so that the work can be cancelled."""
         calls = min(1 + 200_000 // self.data.shape[1], 30 if self.strays else 200)
-        return ascend(_address(self.kernel), self.settings, self.data, calls, *search)
+        if _has_address(self.kernel):
+            return ascend(_address(self.kernel), self.settings, self.data, calls, *search)
+        in_python: Any = ascend
+        return in_python.py_func(self.kernel, self.settings, self.data, min(calls, 5), *search)

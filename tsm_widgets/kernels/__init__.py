@@ -4,6 +4,9 @@ Each kernel keeps to one signature (C-contiguous, writable float64 and int64 arr
 loops, so that it compiles quickly and once. numba compiles a callee again for each literal integer
 or boolean that it is given, so constants are passed as floats.
 
+Until it is compiled, a kernel runs as plain Python. So it never reads past an array's end, and it
+does no arithmetic on two booleans, for which NumPy has other rules.
+
 A "stack" is a series with its derivatives: row 0 holds the values, and row 1 + j their
 derivatives with respect to parameter j. To "pull" is to carry the derivatives of one total
 backwards, which costs the same for any number of parameters.
@@ -14,19 +17,23 @@ from typing import Any, TypeVar, cast
 
 import numba
 
-from .caching import digest, forgive
+from .compiling.caching import digest, forgive
+from .compiling.dispatch import always_interpreted, interpreted_at_first
 
 F = TypeVar("F", bound=Callable[..., object])
 
 
 def _compiled(function: Any, *liberties: str) -> Any:
+    if getattr(numba.config, "DISABLE_JIT", False):
+        return always_interpreted(function)
     # numba's cache notices no change in a callee of another file, but goes by this name.
     function.__qualname__ += f"_{digest(function.__module__):08x}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {*liberties}}
     try:
-        return forgive(numba.njit(cache=True, **options)(function))
+        compiled = forgive(numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's can be written to
-        return numba.njit(**options)(function)
+        compiled = numba.njit(**options)(function)
+    return interpreted_at_first(compiled)
 
 
 def kernel(function: F) -> F:

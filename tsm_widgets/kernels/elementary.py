@@ -10,16 +10,26 @@ from typing import TypeVar, cast
 import numba
 import numpy as np
 
+from .compiling.dispatch import always_interpreted
+
 F = TypeVar("F", bound=Callable[..., object])
 _LOG_TWO = math.log(2)
 
 
 def inlined(function: F) -> F:
-    return cast(
-        F, numba.njit(forceinline=True, error_model="numpy", fastmath={"contract"})(function)
-    )
+    if getattr(numba.config, "DISABLE_JIT", False):
+        return cast(F, always_interpreted(function))
+    compiled = numba.njit(forceinline=True, error_model="numpy", fastmath={"contract"})(function)
+    return cast(F, compiled)
 
 
+def as_in_math(function: F) -> F:
+    """Plain Python has no use for this version, and calls `math`'s function of the same name."""
+    function.stands_for = function.__name__  # type: ignore[attr-defined]
+    return function
+
+
+@as_in_math
 @inlined
 def exp(x: float) -> float:
     """Within the error that rounding x would cause. Below e^-708 it is 0, and above e^709, inf."""
@@ -34,6 +44,7 @@ def exp(x: float) -> float:
     return value if tame == x else (0.0 if x < 0.0 else x * math.inf)
 
 
+@as_in_math
 @inlined
 def log(x: float) -> float:
     """To about the last place. A value below 2^-1022 counts as 0."""

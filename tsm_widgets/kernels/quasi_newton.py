@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic
+from numba.extending import intrinsic, overload
 
 from ..arrays import Floats
 from . import kernel
@@ -255,15 +255,27 @@ def _typed_call(_: Any, address: Any, theta: Any, settings: Any, data: Any, grad
     return types.float64(types.intp, *CRITERION.args), generate
 
 
-_call: Any = intrinsic(_typed_call)
+_call_address: Any = intrinsic(_typed_call)
+
+
+def _call(criterion: Any, theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> Any:
+    """In plain Python the criterion is a function. In machine code it is an address."""
+    return criterion(theta, settings, data, gradient)
+
+
+@overload(_call, inline="always")
+def _compiled_call(criterion, theta, settings, data, gradient):  # type: ignore[no-untyped-def]
+    return lambda criterion, theta, settings, data, gradient: _call_address(
+        criterion, theta, settings, data, gradient
+    )
 
 
 @kernel
 def ascend(
-    criterion: int, settings: Floats, data: Floats, calls: int, known: Floats, heights: Floats,
+    criterion: Any, settings: Floats, data: Floats, calls: int, known: Floats, heights: Floats,
     factor: Floats, rows: Floats, floors: Floats, points: Floats, state: Floats,
 ) -> int:  # fmt: skip
-    """`advance`, for up to so many calls of the compiled criterion at this address."""
+    """`advance`, for up to so many calls of the criterion."""
     status = MOVED
     for _ in range(calls):
         value = _call(criterion, points[TRIAL], settings, data, points[SEEN])

@@ -13,6 +13,7 @@ import numpy as np
 from ..checks import generator, whole
 from ..errors import Cancelled, EstimationError, SpecificationError, TsmError
 from ..hosting import check_replications
+from ..kernels.compiling.dispatch import compiled_only
 from ..report.numbers import count
 from .checkpoint import Checkpoint
 from .pools import is_lost, pool_for
@@ -137,7 +138,10 @@ def _unbroken(run: Run) -> Run:
 
 @dataclass(frozen=True)
 class Seeded:
-    """Each replication has a generator of its own, so no executor or order changes its draws."""
+    """Each replication has a generator of its own, so no executor or order changes its draws.
+
+    It waits for the compiler, so that its last digits do not depend on what was in the cache.
+    """
 
     #: One for each replication in turn, and then round again.
     tasks: tuple[Any, ...]
@@ -147,11 +151,15 @@ class Seeded:
         return np.random.default_rng(np.random.SeedSequence(self.entropy, spawn_key=(number,)))
 
     def __call__(self, number: int) -> Any:
-        return self.tasks[number % len(self.tasks)](self._generator(number))
+        with compiled_only():
+            return self.tasks[number % len(self.tasks)](self._generator(number))
 
     def batch(self, numbers: range) -> Iterable[Any]:
         together = getattr(self.tasks[0], "batch", None) if len(self.tasks) == 1 else None
-        return together(list(map(self._generator, numbers))) if together else [None] * len(numbers)
+        if together is None:
+            return [None] * len(numbers)
+        with compiled_only():
+            return list(together(list(map(self._generator, numbers))))
 
 
 def replicate(

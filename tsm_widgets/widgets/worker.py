@@ -10,12 +10,14 @@ from typing import Any
 from numba.core import event
 
 from ..errors import Cancelled
+from ..kernels.compiling import dispatch
 from ..report.numbers import decimals
 from ..sampling.progress import Progress, Reporter, is_wanted
 
 # More often than this, updates would meet Jupyter's rate limit and the last would be lost.
 _REPORT_EVERY = 0.1
-COMPILING = "Compiling for this computer. This takes up to a minute, the first time only."
+#: So much of the time in kernels that are not yet compiled does not count against a live refit.
+_INTERPRETED_DISCOUNT = 0.8
 _running = threading.local()
 
 
@@ -35,15 +37,6 @@ class Job:
     seconds: float = 0.0
 
 
-class _Compiling(event.Listener):
-    def on_start(self, _: Any) -> None:
-        if announce := getattr(_running, "announce", None):
-            announce(COMPILING)
-
-    def on_end(self, _: Any) -> None:
-        pass
-
-
 class _Loading(event.Listener):
     """Times numba's lock, which is held both to compile a kernel and to read it from the cache."""
 
@@ -58,7 +51,6 @@ class _Loading(event.Listener):
             _running.spent = getattr(_running, "spent", 0) + time.thread_time() - _running.since
 
 
-event.register("numba:compile", _Compiling())
 event.register("numba:compiler_lock", _Loading())
 
 
@@ -163,16 +155,17 @@ class Worker:
 
         # Loaded here, its one-off cost cannot make a quick fit look too slow to be live.
         importlib.import_module("scipy.optimize")
-        _running.announce, _running.spent = announce, 0.0
+        _running.spent = 0.0
         is_wanted.set(lambda: not job.cancelled)
         began = time.thread_time()
         try:
-            return job.work(progress), None
+            with dispatch.new_job(announce):
+                return job.work(progress), None
         except Exception as error:
             return None, error
         finally:
-            job.seconds = time.thread_time() - began - _running.spent
-            _running.announce = None
+            slowness = _INTERPRETED_DISCOUNT * dispatch.seconds_interpreted()
+            job.seconds = time.thread_time() - began - _running.spent - slowness
 
 
 def _describe(step: Progress) -> str:

@@ -19,7 +19,6 @@ from ...session.contents import CURRENT, MAX_MODELS, Contents, Request
 from ...session.file import decode
 from ...session.session import Session
 from ...session.state import State, free_name
-from ..compiling import in_the_background
 from ..desk import Desk
 from ..forms import FAMILIES
 from ..header import Header
@@ -40,7 +39,6 @@ class App(ipw.Box):
     def __init__(
         self, data: Any = None, model: Model | None = None, *, tabs: Sequence[str] | None = None
     ) -> None:
-        in_the_background()
         known = tuple(title for title, _ in self._panel_types)
         titles = [one_of(title, "tabs", known) for title in names(tabs, "tabs") or known]
         titles = list(dict.fromkeys(titles))
@@ -83,6 +81,9 @@ class App(ipw.Box):
         self._tabs.observe(desk.by_user(self._show_tab), "selected_index")
         desk.open_tab = self._open_tab
         desk.settle()
+        with desk.lock:
+            if desk.session.result is None:
+                self._panel("Model").show_the_series()
 
     def _open_tab(self, title: str) -> None:
         if title in self._tabs.titles:

@@ -10,13 +10,14 @@ import ipywidgets as ipw
 import numpy as np
 import pandas as pd
 
+from ...data import frames
 from ...data.calendar import has_dates, label
 from ...data.ordering import in_time_order, periods_of
 from ...errors import Cancelled, TsmError
 from ...estimation.charts import trace_chart
 from ...estimation.long_run import HAC
 from ...estimation.model import Model
-from ...report.charts import Chart, on_dates, positions
+from ...report.charts import Chart, line, on_dates, positions
 from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session import code
@@ -237,6 +238,16 @@ class ModelPanel(Panel):
     def _pressed(self) -> None:
         if self._read():
             self.estimate(afresh=self.session.is_current)
+
+    def show_the_series(self) -> None:
+        """Something to look at while the first fit is under way."""
+        source, model = self.session.source, self.session.request.model
+        with contextlib.suppress(TsmError):
+            frame, timeline, _, _ = in_time_order(source.frame)
+            name = getattr(model, "y", None) or source.first_series()
+            name = name if isinstance(name, str) else name[0]
+            series = pd.Series(frames.column(frame, name), timeline.axis)
+            self.chart.draw(Chart(name, (line(series, "actual"),)))
 
     def tables(self, suffix: str) -> list[Report]:
         return [result.fit.summary()] if (result := self.session.contents.result) else []

@@ -11,7 +11,8 @@ from typing import Any
 import llvmlite.binding
 import numba
 
-FOLDER = Path(__file__).parent
+#: The kernels' source.
+FOLDER = Path(__file__).parents[1]
 
 
 @cache
@@ -35,6 +36,32 @@ def digest(name: str) -> int:
     for other in sorted(others - {name}):
         total = zlib.crc32(other.encode(), total ^ digest(other))
     return total
+
+
+@cache
+def sources() -> int:
+    """A digest of the compiler and of every kernel."""
+    return zlib.crc32(b"".join(map(Path.read_bytes, sorted(FOLDER.glob("*.py")))), compiler())
+
+
+def cache_folder(kernel: Any) -> Path | None:
+    """None if no folder can be written to, or nothing is compiled."""
+    folder = kernel.stats.cache_path if hasattr(kernel, "stats") else None
+    return None if folder is None else Path(folder)
+
+
+def is_cached(kernel: Any) -> bool:
+    """Whether there is fresh machine code for it on disk. This is far quicker than loading it."""
+    if (folder := cache_folder(kernel)) is None:
+        return False
+    try:
+        index = kernel._cache._cache_file._load_index
+    except AttributeError:  # it is private to numba. Without it, we compile as numba would.
+        return True
+    try:
+        return any((folder / name).exists() for name in index().values())
+    except Exception:  # unpickling a damaged file can raise anything
+        return False
 
 
 class _Forgiving:
