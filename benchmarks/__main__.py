@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 NAMES = (
     "garch", "arma", "regressions", "systems", "jumps", "yields", "reading", "starting", "pages",
-    "scale", "limits",
+    "cold_pages", "scale", "limits",
 )  # fmt: skip
 
 

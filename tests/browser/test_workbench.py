@@ -163,12 +163,24 @@ def test_a_long_fit_shows_progress_and_can_be_cancelled(in_lab):
 
 
 @pytest.mark.slow
-def test_the_first_run_says_that_it_is_compiling(page, tmp_path):
-    with servers.voila(tmp_path, environment={"NUMBA_CACHE_DIR": str(tmp_path)}) as address:
+def test_the_first_run_compiles_nothing_for_its_first_fit(page, tmp_path):
+    cache = tmp_path / "cache"
+    with servers.voila(tmp_path, environment={"NUMBA_CACHE_DIR": str(cache)}) as address:
+        page.goto(address)
+        Bench(page).opened()
+        assert not list(cache.rglob("*.nbc"))
+        page.goto("about:blank")
+
+
+@pytest.mark.slow
+def test_a_large_first_fit_shows_its_series_and_says_that_it_waits(page, tmp_path):
+    environment = {"NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    with servers.voila(tmp_path, "app", "jumps", environment=environment) as address:
         page.goto(address)
         bench = Bench(page)
         expect(bench.text("Compiling for this computer")).to_be_visible()
-        bench.opened()
+        expect(page.locator("path.line[d*='L']").first).to_be_visible()
+        expect(bench.cell("jump_mean")).to_have_text(re.compile(r"^-316\."))
         page.goto("about:blank")
 
 

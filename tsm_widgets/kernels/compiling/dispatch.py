@@ -47,6 +47,8 @@ class _Job(threading.local):
 
 
 _job = _Job()
+#: Of the jobs in progress. A thread of a pool speaks through the newest.
+_announcers: list[Callable[[str], None]] = []
 _spent_in_all = 0.0
 _has_said_so = False
 
@@ -67,9 +69,11 @@ def new_job(announce: Callable[[str], None]) -> Iterator[None]:
     _job.spent = 0.0
     _job.is_too_large = False
     _job.announce = announce
+    _announcers.append(announce)
     try:
         yield
     finally:
+        _announcers.remove(announce)
         _job.announce = None
 
 
@@ -80,8 +84,8 @@ def seconds_interpreted() -> float:
 
 def _say_waiting() -> None:
     global _has_said_so
-    if _job.announce is not None:
-        _job.announce(WAITING)
+    if announce := _job.announce or next(reversed(_announcers.copy()), None):
+        announce(WAITING)
     elif not _has_said_so:
         _has_said_so = True
         _to_terminal(WAITING)
