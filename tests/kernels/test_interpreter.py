@@ -8,10 +8,14 @@ import subprocess
 import sys
 import time
 
+import numba
 import numpy as np
 import psutil
 import pytest
+from numba.core import compiler, ssa, types
+from numba.core.typed_passes import type_inference_stage
 
+from tsm_widgets import warmup
 from tsm_widgets.kernels import passes
 from tsm_widgets.kernels.compiling import background, dispatch, interpreter
 
@@ -206,3 +210,36 @@ def test_the_background_process_compiles_every_kernel_and_a_running_one_changes_
     found, _ = in_a_new_process(CHANGING_OVER, NUMBA_CACHE_DIR=str(tmp_path), TSM_WARMUP="")
     assert abs(found.pop("change")) < 1e-8
     assert found == {"loaded": [False, True], "compiled": 0, "left": []}
+
+
+def sums_of_booleans(kernel, signature):
+    """By numba's own types, the lines on which a kernel adds, subtracts or negates booleans."""
+    code = ssa.reconstruct_ssa(compiler.run_frontend(kernel.py_func))
+    found = type_inference_stage(kernel.typingctx, kernel.targetctx, code, signature, None)
+    for block in code.blocks.values():
+        for kind in ("binop", "inplace_binop", "unary"):
+            for step in block.find_exprs(kind):
+                operands = [found.typemap[each.name] for each in step.list_vars()]
+                is_sum = step.fn.__name__ in ("add", "iadd", "sub", "isub", "neg")
+                if is_sum and all(isinstance(each, types.Boolean) for each in operands):
+                    yield step.loc.short()
+
+
+@pytest.mark.slow
+def test_no_kernel_does_arithmetic_on_booleans_alone():
+    """NumPy's True + True is True, where numba's is 2."""
+
+    def twice(x):
+        return (x > 0) + (x > 1)
+
+    example = numba.njit(twice)
+    example(2.0)
+    assert list(sums_of_booleans(example, (types.float64,)))
+    warmup.run(lambda _: None)
+    lines = [
+        line
+        for kernel in set(warmup._kernels())
+        for signature, *_ in kernel._cache._cache_file._load_index()
+        for line in sums_of_booleans(kernel, getattr(signature, "args", signature))
+    ]
+    assert lines == []

@@ -132,9 +132,8 @@ def hamilton_criterion(theta: Floats, settings: Floats, data: Floats, gradient: 
         now, u, smoothed = runs[s, 0], shocks[s], chances[s][steps - len(peaks) :]
         visits, precision = total(chances[s]) / move[s], 1.0 / theta[at[now, k + p]]
         for to in range(count - 1):
-            gradient[at[runs[s, p + 1], k + p + 1 + to]] += (
-                (to == now) - (now == count - 1)
-            ) * visits
+            side = int(to == now) - int(now == count - 1)
+            gradient[at[runs[s, p + 1], k + p + 1 + to]] += side * visits
         for t in range(len(u)):
             pull[t] = smoothed[t] * u[t] * precision
         gradient[at[now, k + p]] += 0.5 * (dot(pull, u) - total(smoothed)) * precision
@@ -165,7 +164,7 @@ def hamilton_filter(theta: Floats, settings: Floats, data: Floats, out: Floats) 
             for j in range(size):
                 joint[head, j] += earlier[past, j] * (moves[before, now] * density)
             for to in range(count - 1):
-                side = (to == now) - (now == count - 1)
+                side = int(to == now) - int(now == count - 1)
                 joint[head, 1 + at[before, k + p + 1 + to]] += side * earlier[past, 0] * density
             if t < 0:
                 continue

@@ -140,8 +140,8 @@ def _interpret_or_compile(kernel: Any, compile_for: Callable[..., Any], *argumen
         began = time.thread_time()
         try:
             return interpreter.run(kernel.py_func, arguments, PATIENCE - _job.spent)
-        except (interpreter.OutOfTime, ArithmeticError, ValueError):
-            # The second two are from what Python refuses and machine code does not, as int(nan).
+        except (interpreter.OutOfTime, ArithmeticError, ValueError, TypeError, IndexError):
+            # The errors are from what Python refuses and machine code does not, as int(nan).
             for array, before in written:
                 array[...] = before
         finally:
