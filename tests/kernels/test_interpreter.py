@@ -4,6 +4,7 @@ import contextlib
 import json
 import math
 import os
+import pickle
 import subprocess
 import sys
 import time
@@ -123,6 +124,11 @@ def test_a_kernel_that_runs_out_of_time_starts_again_compiled(monkeypatch):
         dispatch._interpret_or_compile(passes.add, lambda *_: passes.add, 2.0, np.ones(4), target)
     assert target.tolist() == [2.0] * 4
     assert said == [dispatch.WAITING]
+
+
+def test_a_kernel_is_pickled_by_its_name():
+    assert len(pickled := pickle.dumps(passes.add)) < 100
+    assert pickle.loads(pickled) is passes.add
 
 
 def test_a_long_loop_is_stopped():

@@ -30,9 +30,11 @@ def _compiled(function: Any, *liberties: str) -> Any:
     function.__qualname__ += f"_{digest(function.__module__):08x}"
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "fastmath": {*liberties}}
     try:
-        compiled = forgive(numba.njit(cache=True, **options)(function))
+        compiled: Any = forgive(numba.njit(cache=True, **options)(function))
     except RuntimeError:  # neither the package's folder nor the user's can be written to
         compiled = numba.njit(**options)(function)
+    # numba would pickle its source, and the process that unpickled it would compile that afresh.
+    compiled.__reduce_ex__ = lambda _: function.__name__
     return interpreted_at_first(compiled)
 
 
