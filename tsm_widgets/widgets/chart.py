@@ -17,6 +17,7 @@ from ..report.charts import Chart, Layer, bar_width, is_dated, positions, visibl
 from ..report.images import image, save_image
 from ..report.ticks import date_ticks, number_ticks
 from .parts import Scripted, script, sentence, static, styled
+from .pictured import Drawing, Pictured
 
 MOST_POINTS = 2400
 _MARGIN = {"top": 6, "right": 30, "bottom": 26, "left": 58}
@@ -35,7 +36,7 @@ class Overlay(Scripted):
     width = Int(640).tag(sync=True)
 
 
-class LiveChart(ipw.Box):
+class LiveChart(Pictured):
     """Dragging zooms. With `on_select`, it passes the span dragged over, and Shift-drag zooms."""
 
     def __init__(
@@ -219,12 +220,11 @@ class LiveChart(ipw.Box):
         gaps = (x - at) / (across.max - across.min), (layer.y - up.min) / (up.max - up.min) - height
         return int(np.nanargmin(np.hypot(*gaps)))
 
-    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        # The picture is what a saved notebook shows where there is no kernel.
-        return super()._repr_mimebundle_(**kwargs) | {
-            "image/png": image(self.chart, dpi=90),
-            "text/plain": f"Chart: {self.chart.title}",
-        }
+    def _drawing(self) -> Drawing:
+        return image, (self.chart, "png", 90, self._zoom)
+
+    def _caption(self) -> str:
+        return f"Chart: {self.chart.title}"
 
 
 def _set_ticks(

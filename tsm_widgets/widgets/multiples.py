@@ -2,7 +2,6 @@
 
 import os
 from html import escape
-from typing import Any
 
 import ipywidgets as ipw
 
@@ -10,9 +9,10 @@ from ..report.charts import Multiples
 from ..report.images import image, save_image
 from .chart import LiveChart
 from .parts import set_class, show, styled
+from .pictured import Drawing, Pictured
 
 
-class ChartGrid(ipw.Box):
+class ChartGrid(Pictured):
     def __init__(self, multiples: Multiples | None = None) -> None:
         self.heading, self.grid = styled(ipw.HTML(), "tsm-report"), ipw.Box()
         # Alone in a cell it has no stylesheet of ours.
@@ -42,9 +42,8 @@ class ChartGrid(ipw.Box):
         """Write all the charts in one .png, .svg or .pdf file."""
         save_image(self.multiples or Multiples("", (), 1), path)
 
-    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
-        found = super()._repr_mimebundle_(**kwargs)
-        if self.multiples is None:
-            return found
-        picture = image(self.multiples, dpi=80)
-        return found | {"image/png": picture, "text/plain": f"Charts: {self.multiples.title}"}
+    def _drawing(self) -> Drawing | None:
+        return None if self.multiples is None else (image, (self.multiples, "png", 80))
+
+    def _caption(self) -> str:
+        return "Charts" if self.multiples is None else f"Charts: {self.multiples.title}"

@@ -14,18 +14,21 @@ from ...data.reading.options import Findings
 from ...errors import Question, SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.model import Model
+from ...report.posters import poster
 from ...session import code, sources
 from ...session.contents import CURRENT, MAX_MODELS, Contents, Request
 from ...session.file import decode
 from ...session.session import Session
 from ...session.state import State, free_name
+from ..capture import shown
 from ..desk import Desk
 from ..forms import FAMILIES
 from ..header import Header
 from ..panels.panel import Panel
+from ..pictured import Drawing, PicturedLater
 
 
-class App(ipw.Box):
+class App(PicturedLater):
     """A subclass lists its panels, one of which is called "Model"."""
 
     _panel_types: ClassVar[Sequence[tuple[str, type[Panel]]]]
@@ -96,14 +99,23 @@ class App(ipw.Box):
         return self._panels[title]
 
     def _show_tab(self) -> None:
-        chosen, shown = self._current()
-        self._tabs.children[self._tabs.selected_index].children = [shown]
+        chosen, current = self._current()
+        self._tabs.children[self._tabs.selected_index].children = [current]
         for title, panel in self._panels.items():
             panel.set_showing(title == chosen)
 
     def _current(self) -> tuple[str, Panel]:
         title = self._tabs.titles[self._tabs.selected_index]
         return title, self._panel(title)
+
+    def _drawing(self) -> Drawing:
+        with self._desk.lock:
+            title, panel = self._current()
+            heading = " ".join(str(each).strip() for each in shown(self._header.heading))
+            return poster, (heading, self._tabs.titles, title, tuple(shown(panel)))
+
+    def _finish_work(self, seconds: float) -> None:
+        self._desk.worker.wait(seconds)
 
     def _open_data(self, file: sources.File) -> None:
         if "Data" not in self._tabs.titles:

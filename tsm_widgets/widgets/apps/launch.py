@@ -5,12 +5,14 @@ import json
 import zipfile
 from typing import Any
 
+import ipywidgets as ipw
 from IPython.display import display
 
 from ...session.file.reading import index_of
 from ..parts import sentence
 from .crops import CropApp
 from .jumps import JumpApp
+from .link import TabLink
 from .unitroots import UnitRootApp
 from .workbench import Workbench
 
@@ -37,4 +39,8 @@ def launch(request: str) -> None:
         app._header.error.say(f"{sentence(error)} This is an example in its place.")
     with app._desk.lock:
         app._header.files.go_on_from(asked["key"])
-    display(app)
+        # The server may have an older extension than the kernel's package, with no link.
+        if asked.get("linked"):
+            TabLink(app)
+    # A panel is never saved as a notebook is, so it needs no picture.
+    display(ipw.Box._repr_mimebundle_(app), raw=True)

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import re
+from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path, PurePath
 from typing import TYPE_CHECKING, Any
@@ -13,8 +14,10 @@ from ...data.writing import save
 from ...errors import DataError
 from ...hosting import is_hosted, under_voila
 from ...session import file
+from ...session.contents import Contents
 from ...session.recovery import Recovery
 from ...session.sources import File, file_at
+from ...session.state import WORK
 from ..forms.fields import hint
 from ..parts import box, show
 from ..upload import Upload
@@ -27,6 +30,10 @@ def _stamp(path: Path) -> int | None:
     return path.stat().st_mtime_ns if path.exists() else None
 
 
+def _are_same(first: Path, second: Path) -> bool:
+    return first.read_bytes() == second.read_bytes()
+
+
 class Files:
     """On a hosted app files come only by upload and go only by download."""
 
@@ -36,6 +43,10 @@ class Files:
         self.folder = Path((under_voila() and os.environ.get("TSM_LOCAL")) or ".").absolute()
         #: The file that Save writes, and its time when it was last read or written here.
         self.place: tuple[Path, int | None] | None = None
+        #: What was last opened or saved, unless the work was recovered.
+        self.saved: Contents | None = self.session.contents
+        #: Tells a JupyterLab tab that the app has written a file, or has left its file.
+        self.place_changed: Callable[[], None] = lambda: None
         self._stem, self._may_replace = "", Path()
         self.recovery = Recovery(self.session, self.app_name, self.desk.guard(header.fail))
         self.desk.open_session = header.attempt(self.open)
@@ -48,6 +59,12 @@ class Files:
         """For the names of downloads."""
         stem = self._stem or PurePath(self.session.source.name).stem
         return re.sub(r"[^\w. -]+", "_", stem).strip(". ")[:80] or "analysis"
+
+    @property
+    def is_unsaved(self) -> bool:
+        if self.saved is None:
+            return True
+        return any(getattr(self.saved, name) != getattr(self.session, name) for name in WORK)
 
     def came_from(self, name: str, path: Path | None) -> None:
         self._stem = PurePath(name).stem
@@ -65,6 +82,8 @@ class Files:
             self.session.adopt(self.header.app._suited(opened.contents))
             if not news:
                 self.came_from(name, None)
+                self.saved = self.session.contents
+                self.place_changed()
             self.header.unfold("")
             self.header.news.say(news or f"Opened {name}.")
             self.header.error.say(" ".join(opened.doubts))
@@ -75,6 +94,8 @@ class Files:
         """Take up the work that was last written under `key`, and go on writing there."""
         self.recovery.key = key
         if (path := self.recovery.path_of(key)) is not None and path.exists():
+            if self.place and _are_same(path, self.place[0]):
+                return
             # That work may have come from another file than the one that the app began on.
             self.place = self.place and (self.place[0], -1)
             self.open(file_at(path), news="Your work is back, as you left it.")
@@ -102,6 +123,7 @@ class Files:
         def chosen() -> None:
             if copies.value is not None:
                 self.place, self._stem = None, ""
+                self.place_changed()
                 self.open(file_at(copies.value), news="Recovered. Save it to keep it.")
 
         self.desk.on_value(copies, self.header.attempt(chosen))
@@ -174,6 +196,8 @@ class Files:
 
         def done(_: None) -> None:
             self.came_from(path.name, path)
+            self.saved = contents
+            self.place_changed()
             self.header.unfold("")
             self.header.news.say(f"Saved {path}")
 

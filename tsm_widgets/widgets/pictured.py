@@ -1,0 +1,97 @@
+"""The picture that a saved notebook shows in place of a widget, where there is no kernel.
+
+An output holds both the widget and the picture. Static viewers take the picture. JupyterLab would
+take the widget even when it is gone, so the extension (`pictures.ts`) chooses between them. It also
+asks for a new picture before it saves the notebook.
+"""
+
+import logging
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import ipywidgets as ipw
+from IPython import get_ipython
+from IPython.display import display
+
+from ..hosting import under_voila
+
+VIEW = "application/vnd.jupyter.widget-view+json"
+#: A function that draws a PNG, and its arguments. Equal arguments give the same picture.
+Drawing = tuple[Callable[..., bytes], tuple[Any, ...]]
+#: The longest waits for work in progress, in seconds: before a save, and for the first picture.
+_BRIEFLY, _PATIENTLY = 2.0, 120.0
+_log = logging.getLogger("tsm_widgets")
+
+
+class Pictured(ipw.Box):
+    """A widget whose output carries a picture of it."""
+
+    def __init__(self, *children: Any, **traits: Any) -> None:
+        super().__init__(*children, **traits)
+        self._picture_lock = threading.Lock()
+        self._last_drawing: Drawing | None = None
+        self._last_picture: bytes | None = None
+        self.on_msg(self._answer_page)
+
+    def _drawing(self) -> Drawing | None:
+        """How to draw what is shown now, if anything is."""
+        raise NotImplementedError
+
+    def _caption(self) -> str:
+        return repr(self)
+
+    def _finish_work(self, seconds: float) -> None:
+        """Wait for results that belong in the picture."""
+
+    def _picture(self, patience: float) -> bytes | None:
+        """None if it cannot be drawn, which must not keep the live widget from showing."""
+        self._finish_work(patience)
+        with self._picture_lock:
+            try:
+                drawing = self._drawing()
+                if drawing != self._last_drawing:
+                    self._last_picture = None if drawing is None else drawing[0](*drawing[1])
+                    self._last_drawing = drawing
+            except Exception:
+                _log.debug("No picture could be drawn", exc_info=True)
+                return None
+            return self._last_picture
+
+    def _bundle(self, picture: bytes | None) -> dict[str, Any]:
+        bundle = super()._repr_mimebundle_()
+        bundle["text/plain"] = self._caption()
+        bundle[VIEW]["tsm_pictured"] = True
+        if picture is not None:
+            bundle["image/png"] = picture
+        return bundle
+
+    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
+        # A Voila page is never saved.
+        return self._bundle(None if under_voila() else self._picture(_PATIENTLY))
+
+    def _answer_page(self, _: Any, message: dict[str, Any], buffers: Any = None) -> None:
+        def answer() -> None:
+            picture = self._picture(_BRIEFLY)
+            self.send({"picture": message["picture"]}, [] if picture is None else [picture])
+
+        if "picture" in message:
+            threading.Thread(target=answer, daemon=True).start()
+
+
+class PicturedLater(Pictured):
+    """One whose picture is slow to draw. Where somebody is watching, the widget goes first."""
+
+    def _ipython_display_(self) -> None:
+        if under_voila() or not _is_watched():
+            display(self._repr_mimebundle_(), raw=True)
+            return
+        display(self._bundle(None), raw=True)
+
+
+def _is_watched() -> bool:
+    """A program that runs a notebook unattended, as nbconvert does, lets no cell ask for input."""
+    kernel = getattr(get_ipython(), "kernel", None)
+    if kernel is None:
+        return False
+    return bool(kernel.get_parent().get("content", {}).get("allow_stdin"))
