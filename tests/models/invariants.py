@@ -4,6 +4,7 @@ SPS has no case, nor has asymmetric adjustment with a constant: they have many c
 rounding decides which is reached.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from functools import cache
@@ -147,7 +148,9 @@ class Case:
             yield Change(name, model, moved, factor if self.series else 1.0)
 
     def __str__(self) -> str:
-        return f"{self.source} {self.model!r}".replace("tsm.", "").strip()
+        # A function's address differs between the processes that collect the tests.
+        model = re.sub(r" at 0x\w+", "", repr(self.model))
+        return f"{self.source} {model}".replace("tsm.", "").strip()
 
 
 def _moved(

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...checks import probability
 from ...errors import EstimationError
+from ...estimation.levels import interval_level
 from ...report.tables import Report, Reported, Table
 from ...sampling.runner import Run, replicate
 from .contracts import Contract
@@ -72,7 +72,7 @@ def _rate(fit: Any, terms: Contract, year: int, expected: Any, rng: np.random.Ge
 def rate_interval(
     fit: Any, terms: Contract, year: int, expected: Any, level: float, count: int, **options: Any
 ) -> RateInterval:
-    level = probability(level, "level")
+    level = interval_level(level)
     run = replicate(partial(_rate, fit, terms, year, expected), count, "Refitting", **options)
     rate = float(terms.rate(fit._at(year), expected))
     return RateInterval(rate, level, run, f"The rate for {year} at {terms.words}")
