@@ -4,10 +4,8 @@ import contextlib
 import io
 import os
 import re
-import shutil
 import sys
 import traceback
-import uuid
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -20,6 +18,7 @@ from ..checks import listing
 from ..errors import DataError
 from . import frames
 from .calendar import first_moments, has_dates, label
+from .drafts import write_whole
 from .log import doubt
 
 _SHEET_ROWS, _SHEET_COLUMNS, CELL_LENGTH = 1_048_575, 16_384, 32_767
@@ -48,18 +47,8 @@ def target(path: Any, suffixes: Sequence[str]) -> tuple[Path, str]:
 
 def save(content: bytes, path: Path) -> None:
     """Write a file whole or not at all, so that a failure leaves the old one as it was."""
-    draft = path.with_name(f".{uuid.uuid4().hex}.part")
     try:
-        try:
-            with draft.open("wb") as file:
-                if path.is_file():  # a private file stays private
-                    shutil.copymode(path, draft)
-                file.write(content)
-                file.flush()
-                os.fsync(file.fileno())
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+        write_whole(content, path)
     except OSError as error:
         raise DataError(f"Cannot write {str(path)!r}: {error.strerror}.", "path") from None
 
