@@ -41,7 +41,7 @@ def run_notebook(path):
 
 def assert_same_numbers(printed, session, higher=()):
     """`higher` names the fits that were saved at a lower maximum than the search now finds."""
-    found = json.loads(printed.splitlines()[-1])
+    found = json.loads(printed.strip().splitlines()[-1])
     assert list(found) == list(session.fits)
     for name, fit in session.fits.items():
         estimates, errors, loglik = found[name]
@@ -60,7 +60,7 @@ def test_every_family_gives_the_same_numbers_in_a_fresh_process(suffix, run, tmp
     assert_same_numbers(printed, session, higher=["DCC"])
     tests = index_of(VERSION_1.read_bytes())["findings"][0]
     [table] = [table for piece in tests["pieces"] for table in piece.get("tables", ())]
-    ljung_box = printed[printed.index("Ljung-Box test") :].splitlines()[6].split()
+    ljung_box = printed[printed.rindex("Ljung-Box test") :].splitlines()[6].split()
     assert float(ljung_box[0]) == pytest.approx(float(table["rows"][0][2]), abs=6e-4)
 
 
@@ -105,7 +105,8 @@ def test_the_report_needs_nothing_else_and_runs_nothing(awkward, tmp_path):
         "tsm.write(data, 'x')",
         "eval('1')\neval = 1", "print = fit.mean", "np.load('x', allow_pickle=True)", "%run x",
         "tsm.bootstrap(fit, 9, checkpoint='x')", "[x := 1]", "f'{fit}'", "fit.mean = 1",
-        "1\rimport os",
+        "1\rimport os", "data.to_string('x')", "data.to_string(buf='x')", "save = data.to_string",
+        "data.to_string(*['x'])",
         "get_ipython()\nget_ipython = 1",
     ],
 )  # fmt: skip

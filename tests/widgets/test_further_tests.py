@@ -76,7 +76,7 @@ def test_minimal_takes_its_significance_level(drive):
         app.set(significance=level)
         expected = tsm.stats.johansen(data, lags=1).minimal(1, level)
         assert panel.more.text.value == expected._repr_html_()
-        assert f"significance={level}" in panel.code.text and "fit" in rerun(panel, data)
+        assert f"significance={level}" in panel.code.text and "tests" in rerun(panel, data)
         shown.add(panel.more.text.value)
     assert len(shown) == 2
 

@@ -32,7 +32,7 @@ def test_each_tabs_code_prints_what_it_shows(user, title, capsys):
         "Best length": lambda: names["by_model"]._verdict,
         "Race": lambda: names["race"]._repr_html_(),
         "Checks": lambda: printed.split("19 simulations")[-2].split()[-1],
-        "What if": lambda: f"The best length is {printed.strip()}",
+        "What if": lambda: printed.strip(),
         "Answer": lambda: f"p = {float(printed.split('199 simulations')[1].split()[0]):.3f}",
     }
     assert expected[title]() in said(panel)

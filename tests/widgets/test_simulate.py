@@ -90,7 +90,7 @@ def test_unit_root_tests_are_of_the_series_and_their_edf_is_downloaded(drive, tm
     name, content = app.downloaded(fold.save_file.click)
     (tmp_path / name).write_bytes(content)
     edf = tsm.EDF.load(tmp_path / name)
-    assert edf.summary() == found["edf"].summary()
+    assert edf.summary() == found["unit_roots"].edf().summary()
     # Dickey and Fuller's 5% point. Of the residuals it would be near -12.
     assert edf.critical_value("ADF", 100) == pytest.approx(-3.45, abs=0.2)
     kpss = {"KPSS": lambda y: tsm.stats.kpss(y, "ct", 4)}

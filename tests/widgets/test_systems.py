@@ -43,7 +43,8 @@ def test_from_the_rank_test_to_the_vecm_and_its_responses(drive):
     assert "Irreducible" in panel.more.text.value and "Likelihood-ratio" in panel.more.text.value
     app.press(panel.button)
     Case("johansen_denmark").check("loglik", app.bench.fit.loglik)
-    assert rerun(panel, data)["fit"].model == app.bench.model
+    assert "tsm.vecm(tests, 1)" in panel.code.text
+    assert tsm.vecm(rerun(panel, data)["tests"], 1).model == app.bench.model
     panel = app.tab("Forecast")
     fold = panel.studies.folds["Impulse responses"]
     fold.options.write({"bands": True, "replications": 30, "order": "IDE, IBO, LRY, LRM"})

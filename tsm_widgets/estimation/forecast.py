@@ -212,6 +212,13 @@ class Forecast:
             notes=tuple(notes),
         )
 
+    def summary(self, level: float = 0.95, risk: float | None = None) -> Report:
+        """The table to print or save, with intervals at this `level` and any actual values.
+
+        `risk`, such as 0.99, adds the value at risk and the expected shortfall.
+        """
+        return self._report(interval_level(level), 0.0 if risk is None else risk_level(risk))
+
     def __repr__(self) -> str:
         return str(self._report())
 

@@ -1,19 +1,50 @@
 """The Python that repeats what was done by mouse. Every value enters through `repr`."""
 
+import textwrap
+from collections.abc import Iterable
 from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 import pandas as pd
 
 from ..data.calendar import label
 from ..estimation.fit import Fit
 from ..estimation.model import Model
+from ..report.tables import Report
+from ..stats.diagnosis import Verdict
 
 if TYPE_CHECKING:
-    from .contents import Request
+    from .contents import Request, Result
     from .sources import Source
 
 _WIDTH = 88
+#: The function behind each of the usual tests of residuals, by the test's name.
+_RESIDUAL_TESTS = {
+    "Ljung-Box": "ljung_box",
+    "Box-Pierce": "box_pierce",
+    "McLeod-Li": "mcleod_li",
+    "ARCH-LM": "arch_lm",
+    "Jarque-Bera": "jarque_bera",
+    "Portmanteau": "portmanteau",
+    "Multivariate ARCH-LM": "multivariate_arch",
+    "Doornik-Hansen": "doornik_hansen",
+}
+_WITHOUT_LAGS = ("jarque_bera", "multivariate_arch", "doornik_hansen")
+
+
+def comment(text: str) -> str:
+    """Any text, so that none of it can run."""
+    lines = ("".join(c if c.isprintable() else " " for c in line) for line in text.splitlines())
+    return "\n".join(f"# {line}".rstrip() for line in lines)
+
+
+def not_repeated(why: str, shown: Iterable[Report] = ()) -> str:
+    """A comment that says what the code leaves out, and quotes it as it was `shown`."""
+    reason = textwrap.fill(
+        f"Not repeated: {why}", _WIDTH - 2, break_long_words=False, break_on_hyphens=False
+    )
+    return comment("\n\n".join([reason, *filter(None, map(str, shown))]))
 
 
 def call(head: str, /, *arguments: str, **options: Any) -> str:
@@ -23,6 +54,19 @@ def call(head: str, /, *arguments: str, **options: Any) -> str:
     if len(line) <= _WIDTH:
         return line
     return f"{head}(\n" + "".join(f"    {part},\n" for part in parts) + ")"
+
+
+def table(expression: str, values: pd.DataFrame | pd.Series, title: str) -> str:
+    """The line that prints a table whole. pandas would drop rows, columns and small digits.
+
+    It gives six significant digits, or more if the largest of `values` needs them to keep three
+    decimals.
+    """
+    numbers = pd.DataFrame(values).select_dtypes("floating").to_numpy(dtype=float)
+    largest = np.abs(numbers[np.isfinite(numbers)]).max(initial=0.0)
+    digits = min(max(len(f"{largest:.0f}") + 3, 6), 12)
+    text = f"{expression}.to_string(float_format='%.{digits}g')"
+    return call("print", repr(title), text, sep="\n")
 
 
 def constructor(model: Model, lead: str = "") -> str:
@@ -46,6 +90,33 @@ def script(source: "Source", request: "Request | None", *lines: str) -> str:
     """Load the data, estimate `request` if there is one, and go on with `lines`."""
     steps = estimation(request) if request is not None else []
     return "\n".join(["import tsm_widgets as tsm", "", source.code, *steps, *lines])
+
+
+def script_for(result: "Result", *lines: str) -> str:
+    """The same for a tab that shows the fit's warnings, but not its summary."""
+    warnings = ["print(*fit.warnings, sep='\\n')"] if result.fit.warnings else []
+    return script(result.source, result.request, *warnings, *lines)
+
+
+def residual_tests(fit: Fit, verdicts: Iterable[Verdict], lags: int | None = None) -> list[str]:
+    """The lines that print the tests behind what `diagnose` said of `fit`."""
+    lines = []
+    own = [test for *_, tests in fit._findings() for test in tests]
+    if getattr(fit, "tests", None):
+        lines.append("print(*fit.tests.values(), sep='\\n\\n')")
+    elif own:  # a state-space model of several series tests each one's residuals
+        for name in fit.std_residuals:
+            residuals = f"fit.std_residuals[{name!r}].dropna()"
+            lines.append(f"print(tsm.stats.ljung_box({residuals}.reset_index(drop=True)))")
+    for verdict in verdicts:
+        if not verdict.tests:
+            lines.append(not_repeated(f"{verdict.finding} {verdict.advice}"))
+        for test in verdict.tests:
+            if test.name not in (each.name for each in own):
+                name = _RESIDUAL_TESTS[test.name]
+                given = None if name in _WITHOUT_LAGS else lags
+                lines.append(f"print({call(f'tsm.stats.{name}', 'fit', lags=given)})")
+    return lines
 
 
 def as_label(moment: Any) -> int | str:

@@ -87,6 +87,8 @@ class Finding:
     source: Source | None
     code: str
     pieces: tuple[Report | Picture, ...]
+    #: Whether the code prints every number in the pieces. The first release's code may not.
+    prints_all: bool = True
 
     def repeats(self, other: "Finding") -> bool:
         return vars(self) == vars(other)

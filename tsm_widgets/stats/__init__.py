@@ -39,7 +39,7 @@ from .specification.information import information_matrix
 from .stability.partial_sums import cusum_of_squares, nyblom_hansen, sup_lm
 from .stability.splits import chow, sup_wald
 from .tools.calculator import calculate
-from .tools.matrices import calculate_matrix
+from .tools.matrices import calculate_matrix, calculate_worksheet
 from .tools.tails import critical_value, tail_probability
 
 __all__ = [
@@ -55,6 +55,7 @@ __all__ = [
     "breusch_pagan",
     "calculate",
     "calculate_matrix",
+    "calculate_worksheet",
     "ccf",
     "chi_squared_fit",
     "chow",

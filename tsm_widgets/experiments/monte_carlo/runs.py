@@ -17,7 +17,7 @@ from ...estimation.process import MAX_LENGTH, Process
 from ...estimation.schemes import Shocks
 from ...estimation.stated import Stated
 from ...sampling.progress import watched
-from ...sampling.runner import replicate
+from ...sampling.runner import Run, replicate
 from ..bootstrap.nulls import check_null, own_pvalues
 from ..bootstrap.replicas import Resampling, errors_of, measured, results_of
 from ..statistics import Statistics, checked, fingerprint, named, tail_of, value_of
@@ -168,9 +168,18 @@ def monte_carlo(
         warp is not None, facts, doubts,
     )  # fmt: skip
     result = partial(MonteCarlo, layout)
-    options = {"seed": seed, "executor": executor, "progress": watched(progress), "interim": result}
+    options = {"seed": seed, "executor": executor, "progress": watched(progress)}
+    options["interim"] = lambda run: result(_whole_rounds(run, len(tasks)))
     options |= {"checkpoint": checkpoint, "label": fingerprint([lengths, functions, source, data])}
     return result(replicate(tasks, replications, "Simulating", **options))
+
+
+def _whole_rounds(run: Run, sizes: int) -> Run:
+    """As many replications of each size, so that a shorter experiment gives the same result."""
+    stop = (len(run.results) + len(run.failures)) // sizes * sizes
+    results = {number: row for number, row in run.results.items() if number < stop}
+    failures = {number: why for number, why in run.failures.items() if number < stop}
+    return run._replace(results=results, failures=failures) if len(results) > 1 else run
 
 
 def _facts(

@@ -20,7 +20,7 @@ from .spec import JumpModel
 REPLICATIONS, SEED, LENGTHS = 199, 1, range(1, 21)
 #: Of the best length's bootstrap, wherever the app shows it.
 RESAMPLING: dict[str, Any] = {"replications": 499, "seed": SEED}
-_MOST_DATES = 6
+MOST_DATES = 6
 _UNITS = {"annual": "year", "quarterly": "quarter", "monthly": "month", "weekly": "week"}
 # The large-sample 5% point of the Dickey-Fuller t ratio with a trend (Fuller 1976).
 _DICKEY_FULLER = -3.41
@@ -85,7 +85,7 @@ def dates(fit: JumpFit) -> Answer:
             "No date is more likely than not to have had a jump.",
             f"The likeliest is {label(chances.idxmax())}, at {chances.max():.0%}.",
         )
-    shown = likely.nlargest(_MOST_DATES).sort_index()
+    shown = likely.nlargest(MOST_DATES).sort_index()
     names = [
         *map(label, shown.index),
         *[f"{len(likely) - len(shown)} more"] * (len(likely) > len(shown)),

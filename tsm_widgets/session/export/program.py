@@ -10,29 +10,27 @@ from typing import NamedTuple
 
 from ...errors import DataError, TsmError
 from ...report import markdown
+from ...report.tables import Report
+from ...stats.diagnosis import diagnose
 from .. import code, file, sources
+from ..code import comment
 from ..contents import Contents, Finding, Request, Result
 from ..sources import Source
 from ..steps import Origin
-from .vetting import faults
+from .vetting import IMPORTS, faults
 
 MAX_CARRIED = 50_000_000
-_IMPORTS = """import pandas as pd
-import tsm_widgets as tsm
-
-pd.set_option("display.max_columns", 200, "display.max_rows", 500)"""
+_WHOLE_TABLES = 'pd.set_option("display.max_columns", 200, "display.max_rows", 500)'
+_SPACING = 'print = partial(print, end="\\n\\n")  # a blank line after each result'
+_ABOUT_CHARTS = "# A chart needs a notebook, so each tsm.plot is a comment here."
 _BUNDLED = {"datasets.load": sources.from_example, "simulated_basis": sources.from_preset}
 
 
 class Cell(NamedTuple):
-    #: "title", "heading", "text", "code", or "data" for code that no one need read.
+    #: "title", "heading", "text", "opening" for the imports, "code", or
+    #: "data" for code that no one need read.
     kind: str
     text: str
-
-
-def comment(text: str) -> str:
-    lines = ("".join(c if c.isprintable() else " " for c in line) for line in text.splitlines())
-    return "\n".join(f"# {line}".rstrip() for line in lines)
 
 
 def _bundled(origin: Origin) -> Origin | None:
@@ -58,6 +56,8 @@ class Program:
     copies: dict[int, Cell] = field(default_factory=dict)
     source: Source | None = None
     estimation: str = ""
+    #: Those that the results' code asks for, which go at the top.
+    imports: set[str] = field(default_factory=set)
 
     def spell(self, origin: Origin) -> str:
         if own := _bundled(origin):
@@ -95,16 +95,59 @@ class Program:
         return [*lines, self.estimation, f"fits[{name!r}] = fit"]
 
     def finding(self, finding: Finding) -> list[str]:
+        shown = [piece for piece in finding.pieces if isinstance(piece, Report)]
         if unknown := faults(finding.code):
-            why = f"Read this before you run it. No tab writes code with {unknown[0]}."
-            return [*self.data(finding.source), comment(f"{why}\n{finding.code}")]
-        lines, text = self.data(finding.source), finding.code
+            why = (
+                f"this whole result. No tab writes code with {unknown[0]}, so its code is a "
+                "comment. Read it before you run it."
+            )
+            return [
+                *self.data(finding.source),
+                code.not_repeated(why),
+                comment(finding.code),
+                comment("\n\n".join(["\nThe tab showed:", *map(str, shown)])) if shown else "",
+            ]
+        lines, text = self.data(finding.source), self._without_imports(finding.code)
         if self.estimation:
             text = text.removeprefix(self.estimation + "\n")
         changed = _assigned(text)
         self.source = None if "data" in changed else self.source
         self.estimation = "" if changed & {"data", "model", "fit"} else self.estimation
-        return [*lines, text]
+        lines.append(text.strip("\n"))
+        if shown and not finding.prints_all:
+            why = (
+                "any number below that the code above does not print. An earlier release kept "
+                "this result, and its code was not always complete. The tab showed:"
+            )
+            lines += ["", code.not_repeated(why, shown)]
+        return lines
+
+    def _without_imports(self, text: str) -> str:
+        """The imports that stand on lines of their own go to the top of the program."""
+        lines = text.split("\n")
+        moved = {
+            each.lineno - 1
+            for each in ast.parse(text).body
+            if isinstance(each, ast.Import | ast.ImportFrom) and lines[each.lineno - 1] in IMPORTS
+        }
+        self.imports |= {lines[row] for row in moved}
+        return "\n".join(line for row, line in enumerate(lines) if row not in moved).lstrip("\n")
+
+    def opening(self, contents: Contents, is_script: bool) -> str:
+        """The imports and settings that the parts written so far need."""
+        standard = ["import base64"] if self.copies else []
+        others = self.imports | {"import tsm_widgets as tsm"}
+        settings = []
+        if is_script:
+            standard.append("from functools import partial")
+            settings.append(_SPACING)
+        if not all(finding.prints_all for finding in contents.findings):
+            others.add("import pandas as pd")
+            settings.append(_WHOLE_TABLES)
+        if contents.named:
+            settings.append("fits = {}")
+        by_module = sorted(others, key=lambda line: line.split()[1])
+        return "\n\n".join("\n".join(block) for block in (standard, by_module, settings) if block)
 
 
 def fits_code(named: Mapping[str, Result]) -> list[str]:
@@ -114,22 +157,23 @@ def fits_code(named: Mapping[str, Result]) -> list[str]:
     return ["import tsm_widgets as tsm", "", "fits = {}", *lines]
 
 
-def cells(contents: Contents, carries: bool = True) -> list[Cell]:
+def cells(contents: Contents, carries: bool = True, is_script: bool = True) -> list[Cell]:
     program, named = Program(carries), contents.named
     first = next((each.source for each in named.values()), contents.source)
     body = [Cell("heading", "Data"), Cell("code", "\n".join(program.data(first)))]
     for name, result in named.items():
         lines = [*program.model(name, result), "print(fit.summary())"]
+        with contextlib.suppress(TsmError):
+            lines += code.residual_tests(result.fit, diagnose(result.fit))
         body += [Cell("heading", name), Cell("code", "\n".join(lines))]
     if len(named) > 1:
         body += [Cell("heading", "The models compared"), Cell("code", "print(tsm.compare(fits))")]
     for finding in contents.findings:
         body += [Cell("heading", finding.title), Cell("code", "\n".join(program.finding(finding)))]
-    imports = "import base64\n\n" * bool(program.copies) + _IMPORTS
     return [
         Cell("title", f"An analysis of {contents.source.name}"),
         *[Cell("text", contents.notes)] * bool(contents.notes.strip()),
-        Cell("code", imports + "\nfits = {}" * bool(named)),
+        Cell("opening", program.opening(contents, is_script)),
         *program.copies.values(),
         *body,
     ]
@@ -155,17 +199,31 @@ def _runs(text: str) -> Iterator[tuple[str, bool]]:
     yield "\n".join(lines[start:]), False
 
 
-def as_script(listed: list[Cell]) -> str:
+def _without_charts(text: str) -> str:
     """A chart needs a notebook, so here it is a comment."""
+    return "\n".join(comment(run) if is_chart else run for run, is_chart in _runs(text) if run)
+
+
+def as_script(listed: list[Cell]) -> str:
+    """Each heading marks a cell for an editor, and is printed above its results."""
     blocks = ["# Written by tsm_widgets.\n#"]  # Python reads an encoding from the first two lines
+    has_charts = any(kind == "code" and "\ntsm.plot(" in text for kind, text in listed)
     for kind, text in listed:
-        if kind == "code":
-            text = "\n".join(
-                comment(run) if is_chart else run for run, is_chart in _runs(text) if run
-            )
-        elif kind != "data":
-            text = comment(f"%% {' '.join(text.split())}" if kind == "heading" else text)
-        blocks.append("\n" * (kind in ("heading", "text", "data")) + text)
+        if kind == "title":
+            blocks.append(comment(text))
+            if has_charts:
+                blocks.append(_ABOUT_CHARTS)
+        elif kind == "text":
+            blocks.append("\n" + comment(text))
+        elif kind == "heading":
+            title = " ".join(text.split())
+            blocks.append("\n\n" + comment(f"%% {title}"))
+            if title != "Data":
+                blocks.append(f"print({f'==== {title} ===='!r})")
+        elif kind in ("data", "opening"):
+            blocks.append("\n" + text)
+        else:
+            blocks.append(_without_charts(text))
     return "\n".join(blocks) + "\n"
 
 
@@ -182,13 +240,13 @@ def notebook(contents: Contents) -> bytes:
             cell | ({"execution_count": None, "outputs": []} if kind == "code" else {}) | more
         )
 
-    for kind, text in cells(contents):
+    for kind, text in cells(contents, is_script=False):
         if kind == "data":
             add("code", text, metadata={"jupyter": {"source_hidden": True}})
-        elif kind == "code":
+        elif kind in ("opening", "code"):
             for run, _ in _runs(text):
                 if run.strip():
-                    add("code", run)
+                    add("code", run.strip("\n"))
         elif kind == "text":
             add("markdown", "  \n".join(map(markdown.text, text.splitlines())))
         else:

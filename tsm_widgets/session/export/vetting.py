@@ -10,8 +10,9 @@ import builtins
 from ... import stats
 from ...estimation.spec import Spec
 
-_IMPORTS = ("import numpy as np", "from scipy.signal import lfilter", "import tsm_widgets as tsm")
+IMPORTS = ("import numpy as np", "from scipy.signal import lfilter", "import tsm_widgets as tsm")
 _GIVEN = {"tsm", "np", "data", "lfilter", "print", "range", "list", "dict", "float", "len", "zip"}
+_GIVEN |= {"abs", "round"}
 #: With IPython's, and those that an export defines.
 _PYTHONS = {
     *dir(builtins),
@@ -36,6 +37,9 @@ _MEMBERS = """
     standard_normal states statistic stats subsample summary test test_null tests time_effects
     to_frame unit_effects value_at_risk values variance_decomposition vecm exp
     transition_probabilities
+    T abs alpha angle array beta capitalize cumsum diff distribution index isfinite lag_table level
+    log min nanmean payment pi reset_index rmse se shape sort_values sqrt std_residuals sum table
+    unstack value_counts variance warnings
 """
 _ALLOWED = {*_MEMBERS.split(), *stats.__all__}
 _NODES = (
@@ -46,8 +50,21 @@ _NODES = (
 )  # fmt: skip
 
 
+def _printing(nodes: list[ast.AST]) -> set[ast.AST]:
+    """Each `to_string` that only gives text. With another argument, it can write a file."""
+    return {
+        node.func
+        for node in nodes
+        if isinstance(node, ast.Call)
+        and isinstance(node.func, ast.Attribute)
+        and node.func.attr == "to_string"
+        and not node.args
+        and all(each.arg == "float_format" for each in node.keywords)
+    }
+
+
 def _faults(tree: ast.Module) -> list[str]:
-    tree.body = [each for each in tree.body if ast.unparse(each) not in _IMPORTS]
+    tree.body = [each for each in tree.body if ast.unparse(each) not in IMPORTS]
     nodes, faults = list(ast.walk(tree)), []
     own = {
         each.id for each in nodes if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)
@@ -55,6 +72,7 @@ def _faults(tree: ast.Module) -> list[str]:
     own |= {each.arg for each in nodes if isinstance(each, ast.arg)}
     # Or a name could be used before it is given, when it is still Python's own.
     own = {name for name in own if name[0] != "_" and name not in _PYTHONS}
+    printing = _printing(nodes)
     for node in nodes:
         if not isinstance(node, _NODES):
             faults.append(type(node).__name__)
@@ -62,7 +80,7 @@ def _faults(tree: ast.Module) -> list[str]:
             if node.id not in own and (node.id not in _GIVEN or isinstance(node.ctx, ast.Store)):
                 faults.append(node.id)
         elif isinstance(node, ast.Attribute):
-            known = node.attr in _ALLOWED or node.attr in Spec._kinds
+            known = node.attr in _ALLOWED or node.attr in Spec._kinds or node in printing
             faults += [node.attr] * (not known or not isinstance(node.ctx, ast.Load))
         elif isinstance(node, ast.keyword) and node.arg in (None, "checkpoint"):
             faults.append("checkpoint")

@@ -142,7 +142,8 @@ class _Reader:
     def finding(self, stored: dict[str, Any]) -> Finding:
         source = None if stored["data"] is None else _at(self.sources, stored["data"])
         pieces = tuple(map(self.piece, stored["pieces"]))
-        return Finding(of_kind(str, stored["title"]), source, of_kind(str, stored["code"]), pieces)
+        title, code = of_kind(str, stored["title"]), of_kind(str, stored["code"])
+        return Finding(title, source, code, pieces, of_kind(bool, stored.get("prints_all", False)))
 
     def contents(self) -> Contents:
         index, listed = self.index, of_kind(list, self.index["models"])

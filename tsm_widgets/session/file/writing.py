@@ -102,7 +102,8 @@ class _Writer:
             ]
             pieces.append(asdict(piece) | {"tables": listed})
         data = finding.source and self.source(finding.source)
-        return {"title": finding.title, "data": data, "code": finding.code, "pieces": pieces}
+        stored = {"title": finding.title, "data": data, "code": finding.code, "pieces": pieces}
+        return (stored | {"prints_all": True}) if finding.prints_all else stored
 
 
 def encode(contents: Contents, app: str = "workbench", packed: Packed | None = None) -> bytes:

@@ -304,6 +304,22 @@ def calculate_matrix(
     >>> list(b.index)
     ['const', 'ddpi']
     """
+    return calculate_worksheet(formula, data, fit=fit, matrices=matrices)[-1][1]
+
+
+def calculate_worksheet(
+    formula: str,
+    data: Any = None,
+    *,
+    fit: Fit | None = None,
+    matrices: Mapping[str, Any] | None = None,
+) -> list[tuple[str, pd.DataFrame]]:
+    """As `calculate_matrix`, but the name and the value of every line, in order.
+
+    >>> lines = tsm.stats.calculate_worksheet("A = [1, 2; 3, 4]; B = A * A'")
+    >>> [(name, matrix.shape) for name, matrix in lines]
+    [('A', (2, 2)), ('B', (2, 2))]
+    """
     if not isinstance(fit, Fit | None):
         raise SpecificationError(f"fit must be a fit, not a {type(fit).__name__}.", "fit")
     try:
@@ -314,4 +330,4 @@ def calculate_matrix(
         ) from None
     if not (results := Worksheet(data, fit, given).run(formula)):
         raise fault("The formula is empty.")
-    return results[-1][1].to_frame()
+    return [(name, matrix.to_frame()) for name, matrix in results]

@@ -53,6 +53,13 @@ def schedule_report(table: pd.DataFrame, year: int, coverage: float) -> Report:
     return Report(f"Schedule for {year}", (), (Table(rows, header, (), shades),), (), (note,))
 
 
+def schedule_code(table: pd.DataFrame, year: int, terms: Values) -> list[str]:
+    return [
+        code.call("schedule = fit.schedule", repr(year), **terms),
+        code.table("schedule", table, f"Schedule for {year}"),
+    ]
+
+
 def _rate_fields() -> list[Field]:
     return [
         text("year", "Year", "The crop year to rate", "the next"),
@@ -66,7 +73,7 @@ def _rates(fit: YieldFit, values: Values) -> Findings:
     terms = contract_from(values)
     terms["expected"] = typed_number(values, "expected")
     table = fit.schedule(year, **terms)
-    lines = [code.call("schedule = fit.schedule", repr(year), **terms), "print(schedule)"]
+    lines = schedule_code(table, year, terms)
     return Findings([schedule_report(table, year, math.nan)], lines, table.reset_index())
 
 

@@ -126,11 +126,12 @@ def _margin_fields() -> list[Field]:
 
 
 def _margins(fit: Any, values: Values) -> Findings:
-    return Findings(
-        [Report("", tables=(fit._margins_table(values["dummies"]),))],
-        [f"print({code.call('fit.marginal_effects', repr(values['dummies']))})"],
-        fit.marginal_effects(values["dummies"]),
-    )
+    effects = fit.marginal_effects(values["dummies"])
+    lines = [
+        code.call("effects = fit.marginal_effects", repr(values["dummies"])),
+        code.table("effects", effects, "Average marginal effects"),
+    ]
+    return Findings([Report("", tables=(fit._margins_table(values["dummies"]),))], lines, effects)
 
 
 def _has_regressors(fit: Any) -> object:

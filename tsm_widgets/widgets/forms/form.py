@@ -32,12 +32,12 @@ class Findings(NamedTuple):
     table: pd.DataFrame | None = None
 
 
-def drawing(tell: Reporter, pieces: Callable[[Any], Sequence[Any]]) -> Reporter:
-    """So that the result so far is shown as it comes."""
+def drawing(tell: Reporter, findings: Callable[[Any], Findings]) -> Reporter:
+    """So that the result so far is shown as it comes, and has its code if it is cancelled."""
 
     def progress(step: Progress) -> None:
         so_far = step.so_far
-        tell(step._replace(so_far=so_far and (lambda: pieces(so_far()))))
+        tell(step._replace(so_far=so_far and (lambda: findings(so_far()))))
 
     return progress
 

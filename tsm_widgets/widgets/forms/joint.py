@@ -64,7 +64,9 @@ def _responses(fit: Any, values: Values) -> Findings:
         last = shares.iloc[-1].unstack(sort=False).rename_axis("Series, by shock")
         line = code.call("shares = fit.variance_decomposition", str(steps), **options)
         pieces = [charts.share_charts(shares), frame_report(last, f"The shares at step {steps}")]
-        return Findings(pieces, [line, "print(shares)"], _flat(shares))
+        title = f"The shares at step {steps}, of each series (row) by shock (column)"
+        printing = code.table("shares.iloc[-1].unstack(sort=False)", last, title)
+        return Findings(pieces, [line, printing], _flat(shares))
     options |= {
         "kind": "unit" if values["kind"] == "unit" else None,
         "cumulative": values["cumulative"] or None,

@@ -15,7 +15,14 @@ from .fields import Column, Field, Values, choice, switch, text
 from .form import Findings, Study, drawing
 from .inference.goodness import is_one_series
 from .options import whole_numbers, whole_or_none
-from .simulation import _KINDS, _given, _replications, _statistic_fields, _statistics
+from .simulation import (
+    _KINDS,
+    _given,
+    _replications,
+    _statistic_fields,
+    _statistics,
+    cancelled_after,
+)
 
 _NULLS = (
     "ADF's null is a unit root, and KPSS's is stationarity. A rate is a test's size if this model "
@@ -60,19 +67,35 @@ def _run(
         "params": _true_values(values["params"]),
         **{each: values[each] for each in ("replications", "shocks", "presample", "seed")},
     })  # fmt: skip
-    progress = drawing(values["progress"], pieces)
+    given = [f"{key}={value!r}" for key, value in own.items()]
+    if statistics:
+        given.append(f"statistics={shown}")
+
+    def lines_for(replications: int) -> list[str]:
+        arguments = options | {"replications": replications}
+        return [
+            code.call(f"{name} = tsm.monte_carlo", "fit", *given, **arguments),
+            f"print({name})",
+            code.call("tsm.plot", name, kind="pvalues" if values["plots"] else None),
+        ]
+
+    def unfinished(found: Any) -> Findings:
+        finished = len(found._run.results) + found.failed
+        rounds, left_over = divmod(finished, len(found._layout.sizes))
+        if left_over or rounds < 2:
+            why = "the run was cancelled before it had two samples of each size. It showed:"
+            return Findings(pieces(found), [code.not_repeated(why, [found.summary()])])
+        note = cancelled_after(rounds, values["replications"])
+        return Findings(pieces(found), [note, *lines_for(rounds)])
+
+    progress = drawing(values["progress"], unfinished)
     found = monte_carlo(fit, statistics=statistics, **own, **options, progress=progress)
-    given = [*(f"{k}={v!r}" for k, v in own.items()), *[f"statistics={shown}"] * bool(statistics)]
-    lines = [
-        code.call(f"{name} = tsm.monte_carlo", "fit", *given, **options),
-        f"print({name})",
-        code.call("tsm.plot", name, kind="pvalues" if values["plots"] else None),
-    ]
+    lines = lines_for(values["replications"])
     files = []
     if (edf := found.edf()).names:
         tooltip = "Save the statistics' distributions, for tsm.EDF.load"
         files.append(Download("Download the EDF", tooltip, "edf.json", edf.save))
-        lines.append(f"edf = {name}.edf()  # edf.save('edf.json') writes the file")
+        lines.append(f"# {name}.edf().save('edf.json') writes the statistics' distributions.")
     table = found.estimates.join(found.statistics).reset_index()
     return Findings([*pieces(found), *files], lines, table)
 

@@ -11,6 +11,7 @@ from ...models.panel import Panel, charts
 from ...models.panel.notation import SWEPT
 from ...report.charts import Chart
 from ...report.frames import frame_report
+from ...session import code
 from .fields import Column, Field, Several, Values, choice
 from .form import Family, Findings, Section, Study
 from .regression import LINEAR_COVARIANCES, instrument_fields, regressor_fields, with_endogenous
@@ -75,7 +76,8 @@ def _effect_fields() -> list[Field]:
 def _effects(fit: Any, values: Values) -> Findings:
     name = f"{values['of']}_effects"
     table = getattr(fit, name).to_frame()
-    return Findings([frame_report(table)], [f"print(fit.{name})"], table)
+    line = code.table(f"fit.{name}", table, f"The {values['of']} effects")
+    return Findings([frame_report(table)], [line], table)
 
 
 PANEL = Family(

@@ -1,6 +1,5 @@
 """The forms of the Simulate tab: the shocks, the statistics to record, and the bootstrap."""
 
-from functools import partial
 from typing import Any
 
 from ... import stats
@@ -130,13 +129,15 @@ def _bootstrap_fields() -> list[Field]:
     ]  # fmt: skip
 
 
-def _bootstrap_pieces(kind: str, found: Any) -> list[Any]:
-    return [found._chart(), found.summary(kind)]
+def cancelled_after(finished: int, asked: int) -> str:
+    """Each replication has its own generator, so a shorter run repeats a cancelled one."""
+    return code.comment(
+        f"The run was cancelled after {finished:,} of {asked:,} replications. This repeats those."
+    )
 
 
 def _bootstrap(fit: Any, values: Values) -> Findings:
     (tests, shown), method, kind = _statistics(values), values["method"], values["kind"]
-    progress = drawing(values["progress"], partial(_bootstrap_pieces, kind))
     function: Any = bootstrap
     options: dict[str, Any]
     if method == "windows":
@@ -147,11 +148,28 @@ def _bootstrap(fit: Any, values: Values) -> Findings:
         shocks = "observations" if method == "rows" else values["shocks"]
         options = {"shocks": shocks, "static": method == "static", "double": values.get("double")}
         size, options = values["replications"], _given(options | {"seed": values["seed"]})
+    named = [f"tests={shown}"] if tests else []
+
+    def findings(found: Any, size: int) -> tuple[list[Any], list[str]]:
+        head = f"refits = tsm.{function.__name__}"
+        lines = [
+            code.call(head, "fit", repr(size), *named, **options),
+            f"print(refits.summary({kind!r}))",
+            "tsm.plot(refits)",
+        ]
+        return [found._chart(), found.summary(kind)], lines
+
+    def unfinished(found: Any) -> Findings:
+        finished = len(found._run.results) + found.failed
+        pieces, lines = findings(found, finished)
+        if method == "windows":
+            why = "the subsampling was cancelled, and no call takes only its first windows."
+            return Findings(pieces, [code.not_repeated(f"{why} It showed:", pieces[1:])])
+        return Findings(pieces, [cancelled_after(finished, size), *lines])
+
+    progress = drawing(values["progress"], unfinished)
     found = function(fit, size, tests=tests, **options, progress=progress)
-    named = [f"tests={shown}"] * bool(tests)
-    lines = [code.call(f"refits = tsm.{function.__name__}", "fit", repr(size), *named, **options)]
-    lines += [f"print(refits.summary({kind!r}))", "tsm.plot(refits)"]
-    pieces = _bootstrap_pieces(kind, found)
+    pieces, lines = findings(found, size)
     if (steps := whole_or_none(values, "steps")) is not None:
         forecast, series = found.forecast(steps), fit._problem.explained()
         pieces.append(

@@ -10,6 +10,7 @@ from ...estimation.long_run import HAC
 from ...models.regression import Regression
 from ...models.simultaneous import Simultaneous
 from ...report.frames import frame_report
+from ...session import code
 from ..parts import box, close_tree, styled
 from . import joint
 from .fields import Column, Field, Terms, Values, choice, switch, text
@@ -152,7 +153,9 @@ def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Simultaneous:
 
 
 def _reduced_form(fit: Any, _: Values) -> Findings:
-    return Findings([frame_report(table := fit.reduced_form)], ["print(fit.reduced_form)"], table)
+    table = fit.reduced_form
+    line = code.table("fit.reduced_form", table, "The reduced form")
+    return Findings([frame_report(table)], [line], table)
 
 
 SIMULTANEOUS = Family(

@@ -19,6 +19,7 @@ from ...models.variance.spec import GARCH
 from ...report.charts import Chart
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Report, Table
+from ...session import code
 from ...stats.multivariate import granger
 from . import joint
 from .equation import mean, nonlinear, regimes, variance
@@ -245,11 +246,13 @@ def _has_causes(fit: Any) -> bool:
 
 def _granger(fit: Any, _: Values) -> Findings:
     series, rows, tests = fit.model.y, [], {}
+    pairs = []
     for cause in series:
         others = [name for name in series if name != cause]
         for effect in [*others, *[None] * (len(others) > 1)]:
             with contextlib.suppress(SpecificationError):  # what is fixed has no test
                 tests[cause, effect or "all the others"] = granger(fit, cause, effect)
+                pairs.append((cause, effect))
     for (cause, effect), test in tests.items():
         rows.append(
             (cause, effect, decimals(test.statistic), test.distribution, pvalue(test.pvalue))
@@ -257,8 +260,11 @@ def _granger(fit: Any, _: Values) -> Findings:
     header = "The past of", "Helps to predict", "Statistic", "Distribution", "p-value"
     note = "A small p-value says that it helps." if rows else "No such effect is estimated."
     report = Report("", tables=(Table(tuple(rows), header, left=(0, 1)),), notes=(note,))
-    lines = [f"print(tsm.stats.granger(fit, {c!r}, {e!r}))" for c, e in tests if e in series]
-    return Findings([report], lines[:1])
+    lines = []
+    for cause, effect in pairs:
+        arguments = [repr(cause)] if effect is None else [repr(cause), repr(effect)]
+        lines.append(f"print({code.call('tsm.stats.granger', 'fit', *arguments)})")
+    return Findings([report], lines)
 
 
 SYSTEM = Family(

@@ -21,7 +21,7 @@ from .fields import Field, Values, choice, text
 from .form import Findings
 from .options import typed_number, whole_or_none
 
-_LINES_SHOWN, _COLUMNS_SHOWN = 12, 30
+_LINES_SHOWN, _ROWS_SHOWN, _COLUMNS_SHOWN = 12, 60, 30
 
 
 class Tool(NamedTuple):
@@ -88,7 +88,7 @@ def _matrix_report(name: str, matrix: Matrix) -> Report:
         return Report("", ((name, f"{matrix.values[0, 0]:.10g}"),))
     frame = matrix.to_frame()
     cut = [f"These are the first {_COLUMNS_SHOWN} columns."] * (frame.shape[1] > _COLUMNS_SHOWN)
-    rows = 60 if len(frame) <= 60 and len(frame) <= 4 * frame.shape[1] + 12 else 4
+    rows = _ROWS_SHOWN if len(frame) <= min(_ROWS_SHOWN, 4 * frame.shape[1] + 12) else 4
     return frame_report(frame.iloc[:, :_COLUMNS_SHOWN], f"{name}  ({matrix.size})", *cut, rows=rows)
 
 
@@ -98,9 +98,16 @@ def _matrices(values: Values, source: Source, result: Result | None) -> Findings
         return Findings([], [])
     request = result.request if result and "fit." in sheet else None
     given = [repr(sheet), "data", *["fit=fit"] * bool(request)]
-    lines = code.script(source, request, code.call("found = tsm.stats.calculate_matrix", *given))
+    lines = code.script(
+        source,
+        request,
+        code.call("worksheet = tsm.stats.calculate_worksheet", *given),
+        "for name, matrix in worksheet:",
+        "    print(name, matrix.shape)",
+        f"    print(matrix.iloc[:{_ROWS_SHOWN}].to_string(float_format='%.10g'))",
+    )
     reports = [_matrix_report(*each) for each in found[-_LINES_SHOWN:]]
-    return Findings(reports, [lines, "print(found)"], found[-1][1].to_frame())
+    return Findings(reports, [lines], found[-1][1].to_frame())
 
 
 def _tail_fields() -> list[Field]:
@@ -133,7 +140,7 @@ def _tails(values: Values, source: Source, result: Result | None) -> Findings:
             cut = answer if name == "significance" else typed
             facts.append((label.format(typed), number(answer, 7)))
             call = code.call(f"tsm.stats.{function.__name__}", *map(repr, (typed, *law)), tail=tail)
-            lines.append(f"print({call})")
+            lines.append(code.call("print", repr(f"{label.format(typed)}:"), call))
     if cut is None:
         raise SpecificationError("Give a statistic, a significance level, or both.", "statistic")
     return Findings([tails.tail_chart(cut, *law, tail), Report("", tuple(facts))], lines)

@@ -13,6 +13,7 @@ from ...report.charts import Chart, Multiples
 from ...report.tables import Answer, Report
 from ...sampling.progress import Reporter
 from ..chart import LiveChart
+from ..forms.form import Findings
 from ..multiples import ChartGrid
 from ..parts import Message, box, sentence, set_class, show, styled
 from ..verdicts import Verdicts
@@ -42,7 +43,10 @@ class Card(ipw.Box):
         )
         self.again = ipw.Button(description="Start again", tooltip="Redo the cancelled work")
         self._last: Any = None
-        self._is_partial = False
+        self._so_far: Findings | None = None
+        #: Gets the unfinished result that stays when the work is cancelled.
+        self.on_cancel: Callable[[Findings], None] = lambda _: None
+        self.on_failure: Callable[[], None] = lambda: None
         panel.desk.on_click(self.again, lambda: self.run(*self._last))
         self._offer = box("tsm-row", self.again)
         show(self._offer, False)
@@ -57,7 +61,7 @@ class Card(ipw.Box):
     ) -> None:  # fmt: skip
         """With `quiet`, the work's doubts are left for another card to show.
 
-        The work gives pieces, or what `then` makes pieces of. A result so far is pieces too.
+        The work gives pieces, or what `then` makes pieces of. A result so far is `Findings`.
         """
         self._last = label, work, quiet, then
         self._settle("", stale=True)
@@ -66,11 +70,11 @@ class Card(ipw.Box):
         def done(outcome: tuple[list[Report], Any]) -> None:
             self.draw([*outcome[0], *then(outcome[1])])
 
-        def so_far(pieces: Pieces) -> None:
-            self.draw(pieces)
-            self._is_partial = True
+        def so_far(found: Findings) -> None:
+            self.draw(found.pieces)
+            self._so_far = found
 
-        self._is_partial = False
+        self._so_far = None
         job = Job(label, partial(_with_doubts, work, quiet), done, self.fail, so_far)
         self.panel.desk.worker.submit(self._lane, job)
 
@@ -89,11 +93,13 @@ class Card(ipw.Box):
 
     def fail(self, error: Exception) -> None:
         """What was here answered another question, so it goes; but a result so far stays."""
-        if isinstance(error, Cancelled) and self._is_partial:
+        if isinstance(error, Cancelled) and self._so_far is not None:
             self.error.say("Cancelled. This is what was finished.")
+            self.on_cancel(self._so_far)
         else:
             self.draw([])
             self.error.say(sentence(error))
+            self.on_failure()
         show(self._offer, isinstance(error, Cancelled))
 
     def draw(self, pieces: Pieces) -> None:

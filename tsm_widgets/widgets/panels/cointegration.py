@@ -19,7 +19,7 @@ from ...stats.cointegration.doornik import CASES
 from ...stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
 from ..desk import Desk
 from ..forms.fields import Count, Several, Terms, choice, hint, switch, text
-from ..forms.form import Section
+from ..forms.form import Findings, Section
 from ..forms.system import likely_series
 from ..parts import box
 from .card import Card, Pieces
@@ -138,6 +138,9 @@ class CointegrationPanel(Panel):
 
         def found(tests: Any) -> Pieces:
             rank = values.get("rank", tests.rank)
+            if tests.lag_table is not None:
+                criteria = code.table("tests.lag_table", tests.lag_table, "Choosing the lags")
+                self.code.text = code.script(source, None, *lines, criteria)
             if "rank" in values or 0 < rank < len(tests.table):
                 self._at_rank(tests, rank, values, options["sample"])
             else:
@@ -153,20 +156,21 @@ class CointegrationPanel(Panel):
         self.tests.run("Testing", lambda _: johansen(source.frame[columns], **options), then=found)
 
     def _at_rank(self, tests: Any, rank: int, values: dict[str, Any], sample: Any) -> None:
-        def relations(_: Reporter) -> Pieces:
-            tables = {
-                "The relations (β)": tests.beta(rank),
-                "Their loadings (α)": tests.alpha(rank),
-            }
-            return [
-                gap_charts(tests.gaps(rank)),
-                *(frame_report(t.T, title) for title, t in tables.items()),
-            ]
+        def relations(_: Reporter) -> Findings:
+            pieces: list[Any] = [gap_charts(tests.gaps(rank))]
+            lines = []
+            for name, title in (("beta", "The relations (β)"), ("alpha", "Their loadings (α)")):
+                table = getattr(tests, name)(rank)
+                pieces.append(frame_report(table.T, title))
+                lines.append(code.table(f"tests.{name}({rank}).T", table, title))
+            return Findings(pieces, lines)
 
-        def offer(pieces: Pieces) -> Pieces:
+        def offer(found: Findings) -> Pieces:
+            handing_over = f"# tsm.vecm(tests, {rank}) estimates the VECM."
+            self.code.text = "\n".join([self.code.text, *found.code, handing_over])
             self.request = Request(model_of(tests, rank), sample, "standard")
             self.button.disabled = False
-            return pieces
+            return found.pieces
 
         typed, on, minimal = values["restrictions"].strip(), values["on"], values["minimal"]
         level = values.get("significance")
@@ -179,7 +183,7 @@ class CointegrationPanel(Panel):
         self.more.run("Testing", more)
         lines = [f"print(tests.test({typed!r}, {rank}, on={on!r}))"] * bool(typed)
         lines += [f"print(tests.minimal({rank}, significance={level!r}))"] * minimal
-        self.code.text = "\n".join([self.code.text, *lines, f"fit = tsm.vecm(tests, {rank})"])
+        self.code.text = "\n".join([self.code.text, *lines])
 
     def _hand_over(self) -> None:
         if self.request is not None:

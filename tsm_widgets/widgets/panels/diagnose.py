@@ -4,7 +4,6 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from ...estimation.joint import Joint
 from ...report.charts import Multiples
 from ...session import code
 from ...session.charts import builders
@@ -24,16 +23,6 @@ from .outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all
 from .study import Studies
 
-_TESTS = {
-    "Autocorrelation": ("ljung_box", "box_pierce"),
-    "Volatility clustering": ("mcleod_li", "arch_lm"),
-    "Normality": ("jarque_bera",),
-}
-_JOINT_TESTS = dict(
-    zip(_TESTS, (["portmanteau"], ["multivariate_arch"], ["doornik_hansen"]), strict=True)
-)
-_WITHOUT_LAGS = ("jarque_bera", "multivariate_arch", "doornik_hansen")
-
 
 class DiagnosePanel(FitPanel):
     def __init__(self, desk: Desk) -> None:
@@ -49,7 +38,8 @@ class DiagnosePanel(FitPanel):
         self.charts = [LiveChart(height=190) for _ in range(7)]
         self._folds, self._grid = Studies(self, self._write_code), box("tsm-pair", *self.charts)
         self.studies, self.inference = self._folds.folds, Studies(self, self._write_code)
-        self._lines, self._checks = [""], list[str]()
+        self._opening = self._plot = ""
+        self._tests: list[str] = []
         self.explanation = hint(
             "The correlograms, the Q-Q chart and their tests use the standardised residuals. "
             "Verdicts are at the 5% level, so one test in twenty rejects by chance."
@@ -71,19 +61,10 @@ class DiagnosePanel(FitPanel):
         show(self.options, "Autocorrelation" in topics)
         show(self.explanation, "Volatility clustering" in topics)
         show(self.outliers, family.study is None)
-        names = _JOINT_TESTS if isinstance(fit._problem, Joint) else _TESTS
-        calls = (
-            code.call(f"tsm.stats.{name}", "fit", lags=None if name in _WITHOUT_LAGS else lags)
-            for topic in topics
-            for name in names[topic]
-        )
-        tests = [f"print({call})" for call in calls]
         first, *others = kinds
-        self._lines = [
-            code.script(result.source, result.request, *tests),
-            *["print(*fit.tests.values(), sep='\\n\\n')"] * bool(getattr(fit, "tests", ())),
-            f"tsm.plot(fit, {first!r})  # or {', '.join(map(repr, others))}",
-        ]
+        self._opening = code.script_for(result)
+        self._tests = []
+        self._plot = f"tsm.plot(fit, {first!r})  # or {', '.join(map(repr, others))}"
         self._folds.follow(result, family.study)
         self.inference.follow(result, *STUDIES)
 
@@ -98,7 +79,8 @@ class DiagnosePanel(FitPanel):
             self.outliers.forget()
             usual, further, charts = outcome
             verdicts = [*usual, *further.values()]
-            self._checks = [f"print(tsm.stats.{name}(fit))" for name in further]
+            self._tests = code.residual_tests(fit, usual, lags)
+            self._tests += [f"print(tsm.stats.{name}(fit))" for name in further]
             self.verdicts.value = verdicts_html(verdicts)
             self.table.value = as_table(verdicts).to_html() * bool(verdicts)
             self.charts += [LiveChart(height=190) for _ in charts[len(self.charts) :]]
@@ -111,5 +93,5 @@ class DiagnosePanel(FitPanel):
         self.run("Testing", work, done)
 
     def _write_code(self) -> None:
-        more = [*self._checks, *self.outliers.code, *self._folds.code, *self.inference.code]
-        self.code.text = "\n".join([*self._lines[:-1], *more, self._lines[-1]])
+        more = [*self.outliers.code, *self._folds.code, *self.inference.code]
+        self.code.text = "\n".join([self._opening, *self._tests, self._plot, *more])

@@ -100,7 +100,7 @@ class ExplorePanel(Panel):
             with Log().listening() as log:
                 frame = generate(frame, *formulas) if formulas else frame
             shown = frame[titles]
-            table = [summary_table(describe(each)) for each in (shown, source.frame[every])]
+            table = [describe(each) for each in (shown, source.frame[every])]
             return _charts(shown, lags), table, log, *_tests(shown.iloc[:, 0], lags)
 
         def done(outcome: Any) -> None:
@@ -108,15 +108,19 @@ class ExplorePanel(Panel):
             draw_all(self.charts[: len(drawn)], drawn)
             for i, view in enumerate(self.charts):
                 show(view, i < len(drawn))
-            self.table.value, self.all.body.children[0].value = (each.to_html() for each in table)
+            self.table.value = summary_table(table[0]).to_html()
+            self.all.body.children[0].value = summary_table(table[1]).to_html()
             self.tests.value = tests._repr_html_()
             self.notice.say(" ".join(log.doubts))
+            described = f"tsm.stats.describe(data[{titles!r}])"
+            own = code.table(described, table[0], "Statistics of the series shown")
             self.code.text = code.script(
                 source,
                 None,
+                code.table("tsm.stats.describe(data)", table[1], "Statistics of every series"),
                 *[f"data = {code.call('data.dropna', subset=names)}"] * skip,
                 *(f"data = {code.call('tsm.generate', 'data', repr(each))}" for each in formulas),
-                "print(tsm.stats.describe(data))",
+                *([own] if skip or formulas or not {*titles} <= {*every} else []),
                 *calls,
                 *[f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'"] * (len(titles) > 1),
                 f"tsm.plot(data[{titles[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'",
@@ -137,6 +141,7 @@ def _tests(series: pd.Series, lags: int | None) -> tuple[Report, list[str]]:
         except TsmError as error:
             refused.setdefault(str(error), []).append(title)
     reasons = tuple(f"No {listing(v, 'or', quote=False)} test. {why}" for why, v in refused.items())
+    calls += map(code.not_repeated, reasons)
     tables, notes = ((table_of(found),), (_ABOUT_TESTS,)) if found else ((), ())
     return Report(f"Tests of {series.name}", (), tables, (), (*reasons, *notes)), calls
 

@@ -190,7 +190,7 @@ class ForecastPanel(FitPanel):
         self._is_unlogged = bool(self.options.read().get("scale"))
         self.how.write({})
         if result is not self._result:
-            self._result, self._script = result, code.script(result.source, result.request)
+            self._result, self._script = result, code.script_for(result)
             self.studies.follow(result, family_of(fit.model).outlook)
         show(self.draws, forecasts.draws_paths(fit))
         return {which[0]: labels[self.options.read()["which"]]} if which else {}
@@ -241,15 +241,15 @@ class ForecastPanel(FitPanel):
             self.table.value = report._repr_html_()
             of = f"forecast[{series!r}]" if series else "forecast"
             shown = "unlogged" if scale else "forecast"
+            printing = code.call(
+                f"{shown if scale else of}.summary", repr(level), risk=risk or None
+            )
             undo = code.call(f"unlogged = {of}.exp", scale=None if scale == 1 else scale)
-            self._script = code.script(
-                result.source,
-                result.request,
+            self._script = code.script_for(
+                result,
                 code.call("forecast = fit.forecast", str(steps), future=future, **asked),
                 *[undo] * bool(scale),
-                f"print({shown}.to_frame({level}))",
-                *[f"print({of}.value_at_risk({risk}), {of}.expected_shortfall({risk}))"]
-                * bool(risk),
+                f"print({printing})",
                 *(
                     code.call("tsm.plot", "fit", repr(kind), **given)
                     for kind, given in extra.items()
@@ -272,7 +272,7 @@ class ForecastPanel(FitPanel):
                 draw_in(holder, [], 190)
             draw_all([self.fan], chart or ["With no regressors there is nothing to vary."])
             self.table.value = report._repr_html_()
-            self.code.text = code.script(result.source, result.request, *found.code)
+            self.code.text = code.script_for(result, *found.code)
 
         along, level = options["along"], options.get("level", 0.95)
         self.run("Predicting", lambda _: predictions(result.fit, typed, along, level), done)

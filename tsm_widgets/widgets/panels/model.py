@@ -39,6 +39,8 @@ from .panel import Panel
 LIVE_SECONDS = 0.2
 #: A fit that has run for so many seconds shows its criterion as it climbs.
 TRACE_AFTER = 1.0
+#: The result, its groups of charts, its HTML, and the code for its tests.
+Outcome = tuple[Result, list[list[Chart]], list[str], list[str]]
 
 
 class ModelPanel(Panel):
@@ -263,7 +265,7 @@ class ModelPanel(Panel):
         builders = self.family.charts
         diagnose, last = self.family.diagnose, None if afresh else self.session.result
 
-        def work(progress: Reporter) -> tuple[Result, list[list[Chart]], list[str]]:
+        def work(progress: Reporter) -> Outcome:
             result = request.run(source, progress, last)
             summary = result.fit.summary()
             numbers = replace(summary, facts=(), notes=())
@@ -273,10 +275,12 @@ class ModelPanel(Panel):
             charts = [each if isinstance(each, list) else [each] for each in built]
             timeline = result.fit._problem.timeline
             charts = [[on_dates(chart, timeline) for chart in group] for group in charts]
-            return result, charts, [*html, verdicts_html(diagnose(result.fit))]
+            verdicts = diagnose(result.fit)
+            tests = code.residual_tests(result.fit, verdicts)
+            return result, charts, [*html, verdicts_html(verdicts)], tests
 
-        def done(outcome: tuple[Result, list[list[Chart]], list[str]]) -> None:
-            result, ((chart, *others), *own), html = outcome
+        def done(outcome: Outcome) -> None:
+            result, ((chart, *others), *own), html, tests = outcome
             # Neither a new covariance nor a result that was at hand says anything of the speed.
             if result is not last and not request.changes_only_cov(source, last):
                 self._seconds = job.seconds
@@ -294,7 +298,7 @@ class ModelPanel(Panel):
             self.coefficients.draw(result.fit, request.model)
             self.estimates.value, self.facts.value, self.verdicts.value = html
             self.values.show_estimates(result.fit.params.to_dict())
-            self.code.text = code.script(source, request, "print(fit.summary())")
+            self.code.text = code.script(source, request, "print(fit.summary())", *tests)
             self._drawn = self.session.result = result
 
         def climbing(trace: list[float]) -> None:

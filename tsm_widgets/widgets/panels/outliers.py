@@ -43,7 +43,9 @@ class OutlierSearch(Fold):
 
     @property
     def code(self) -> list[str]:
-        return self._lines * self.is_open
+        if not (self.is_open and self._lines):
+            return []
+        return ["", code.comment(self.header.description), *self._lines]
 
     def forget(self, *new: ipw.Widget) -> None:
         self.panel.desk.worker.withdraw("outliers")
@@ -68,8 +70,14 @@ class OutlierSearch(Fold):
             chart = Chart("Without the outliers", (actual, line(outliers.adjusted, "adjusted")))
             self.forget(ipw.HTML(outliers._repr_html_()), LiveChart(chart, height=200))
             search = code.call("outliers = tsm.detect_outliers", "fit", **options)
-            self._lines = [search, "print(outliers, outliers.fit)"]
+            self._lines = [search, "print(outliers)"]
             self._tell()
 
-        job = Job("Finding outliers", work, done, lambda error: self.error.say(sentence(error)))
+        def failed(error: Exception) -> None:
+            self.forget()
+            self.error.say(sentence(error))
+            self._lines = [code.not_repeated(f"it gave no result. {self.error.text}")]
+            self._tell()
+
+        job = Job("Finding outliers", work, done, failed)
         self.panel.desk.worker.submit("outliers", job)

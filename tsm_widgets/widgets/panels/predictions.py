@@ -62,6 +62,11 @@ def predictions(
                 "Probability" * (name == "probabilities"),
             )
         )
-    data = repr(cases) if cases else "data.iloc[:1]"
-    shown = code.call(f"predicted = fit.{name}", data, **options)
-    return Findings(pieces, [shown, "print(predicted)"], pd.concat([given, table], axis=1))
+    if cases:
+        lines = [f"cases = {cases!r}", "print('The regressors in each case:', cases)"]
+    else:
+        lines = ["cases = data.iloc[:1]"]
+    lines.append(code.call(f"predicted = fit.{name}", "cases", **options))
+    title = "Predictions" if not options else f"Predictions, with {100 * level:g}% intervals"
+    lines.append(code.table("predicted", found, title))
+    return Findings(pieces, lines, pd.concat([given, table], axis=1))

@@ -10,7 +10,7 @@ from ...errors import Cancelled, TsmError
 from ...experiments.selection import select_order, select_regressors
 from ...experiments.selection.field import CRITERIA
 from ...experiments.selection.orders import MAX_ORDER, OrderSelection
-from ...experiments.selection.subsets import SHOWN
+from ...experiments.selection.subsets import SHOWN, RegressorSelection
 from ...report.tables import Report
 from ...session import code
 from ..desk import Desk
@@ -56,6 +56,8 @@ class SelectPanel(Panel):
         self.selection: Any = None
         self._asked: Any = None
         self._family: Any = None
+        self._script = ""
+        self._is_finished = False
         advice = hint("Deeper is better, and the best is underlined. Click a model to load it.")
         common, more = self.options.children
         self.lay_out(
@@ -98,6 +100,7 @@ class SelectPanel(Panel):
         options = {key: list(v) if key == "keep" else v for key, v in options.items()}
         search: Any = select_order if options.pop("among") == "orders" else select_regressors
         self.complain(None)
+        self._is_finished = False
         self._show(None)
         try:
             typed = {key: whole_or_none(options, key) for key in ("max_total", "lags")}
@@ -107,16 +110,33 @@ class SelectPanel(Panel):
             return
         options = {key: v for key, v in (options | typed).items() if v is not None}
         work = partial(search, model, source.frame, **options, sample=sample)
-        self.run("Fitting", lambda tell: work(progress=tell), self._show).interim = self._show
-        self.code.text = code.script(
+        self.run("Fitting", lambda tell: work(progress=tell), self._finished).interim = self._show
+        self._script = code.script(
             source,
             None,
-            code.call(f"model = tsm.{type(model).__name__}", *model._arguments()),
+            code.constructor(model, "model = "),
             code.call(
                 f"selection = tsm.{search.__name__}", "model", "data", **options, sample=sample
             ),
-            "print(selection, selection.best('bic'))",
+            "print(selection)",
         )
+        self._write_code()
+
+    def _finished(self, selection: Any) -> None:
+        self._is_finished = True
+        self._show(selection)
+
+    def _write_code(self) -> None:
+        selection, measure = self.selection, self.view.read()["measure"]
+        lines = [self._script]
+        if selection is not None and selection._entries and not self._is_finished:
+            why = "the search was cancelled, and no call fits only the models that it had finished."
+            before = f"{why} The code above fits them all. These were finished:"
+            lines.append(code.not_repeated(before, [selection.summary()]))
+        elif measure in ("aic", "hqc") and isinstance(selection, RegressorSelection):
+            ranked = f"selection.table.sort_values({measure!r})"
+            lines.append(code.table(ranked, selection.table, f"Every model, by {measure.upper()}"))
+        self.code.text = "\n".join(lines)
 
     def subject(self) -> str:
         return f"by {self.view.fields['measure'].control.label}"
@@ -131,6 +151,7 @@ class SelectPanel(Panel):
         self._draw()
 
     def _draw(self) -> None:
+        self._write_code()
         selection, measure = self.selection, self.view.read()["measure"]
         if selection is None or not selection._entries:
             self.map.rows, self.report.value = [], ""

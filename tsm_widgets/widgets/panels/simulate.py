@@ -75,7 +75,7 @@ class SimulatePanel(FitPanel):
         def done(chart: Any) -> None:
             self.chart.draw(chart)
             line = code.call("simulated = fit.simulate", **arguments)
-            self._script = code.script(result.source, result.request, line, *plot)
+            self._script = code.script_for(result, line, *plot)
             self._write_code()
 
         self.run("Simulating", lambda _: simulation_chart(fit, fit.simulate(**arguments)), done)

@@ -9,6 +9,7 @@ import ipywidgets as ipw
 
 from ...data.writing import as_csv
 from ...errors import TsmError
+from ...session import code
 from ...session.contents import Result
 from ..forms.downloads import Download
 from ..forms.fields import Values
@@ -41,6 +42,8 @@ class StudyFold(Fold):
         self.card, self.found = Card(panel, height=study.height, words_first=True), Findings((), ())
         self._result: Result | None = None
         self.card.has_own_code = True
+        self.card.on_cancel = self._cancelled
+        self.card.on_failure = tell
         self._earlier: dict[str, Result] = {}
         self.save_file = ipw.Button()
         toolbar = box("tsm-toolbar", self.options, self.save, self.save_file)
@@ -94,6 +97,20 @@ class StudyFold(Fold):
             then=keep,
         )
 
+    def _cancelled(self, so_far: Findings) -> None:
+        self.found = so_far
+        self._tell()
+
+    @property
+    def code(self) -> list[str]:
+        """The Python for what the fold shows, under its title."""
+        if not self.is_open or self._result is None:
+            return []
+        lines = list(self.found.code)
+        if not lines and self.card.error.text:
+            lines = [code.not_repeated(f"it gave no result. {self.card.error.text}")]
+        return ["", code.comment(self.study.title), *lines] if lines else []
+
     @property
     def _file(self) -> Download | None:
         return next((piece for piece in self.found.pieces if isinstance(piece, Download)), None)
@@ -127,4 +144,4 @@ class Studies(ipw.Box):
 
     @property
     def code(self) -> list[str]:
-        return [line for fold in self.folds.values() if fold.is_open for line in fold.found.code]
+        return [line for fold in self.folds.values() for line in fold.code]

@@ -25,6 +25,11 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis([" ".join(names) for names in table.columns], axis=1)
 
 
+def _unfinished(chart: Any, what: str) -> Findings:
+    why = f"the {what} was cancelled, and its chart shows only the part that was finished."
+    return Findings([chart], [code.not_repeated(why)])
+
+
 def _grid_fields() -> list[Field]:
     def ends(key: str, **more: Any) -> list[Field]:
         return [
@@ -71,7 +76,7 @@ def _grid(fit: Any, values: Values) -> Findings:
         statistic = values["formulas"] if name == "wald" else getattr(stats, name)
         shown = [repr(statistic) if name == "wald" else f"tsm.stats.{name}"]
     options = {} if values.get("refit", True) else {"refit": False}
-    progress = drawing(values["progress"], lambda grid: [grid._chart()])
+    progress = drawing(values["progress"], lambda grid: _unfinished(grid._chart(), "grid"))
     grid = {name: np.linspace(*span) for name, span in spans.items()}
     found = criterion_grid(fit, grid, statistic, **options, progress=progress)
     axes = ", ".join(f"{name!r}: np.linspace{span!r}" for name, span in spans.items())
@@ -97,7 +102,7 @@ def _rolling(fit: Any, values: Values) -> Findings:
     window = max(periods // 3, 2) if window is None else window
     options: dict[str, Any] = {"step": 1 + periods // 300 if step is None else step}
     options |= {"recursive": True} if values["recursive"] else {}
-    progress = drawing(values["progress"], lambda paths: [paths._chart(shown)])
+    progress = drawing(values["progress"], lambda paths: _unfinished(paths._chart(shown), "run"))
     found = rolling(fit, window, **options, progress=progress)
     lines = [
         code.call("paths = tsm.rolling", "fit", repr(window), **options),

@@ -41,7 +41,8 @@ def _restrictions(fit: Any, values: Values) -> Findings:
     shown = table.set_axis(["Estimate", "Std. error", "p-value of zero", "2.5%", "97.5%"], axis=1)
     line = code.call("functions = tsm.stats.delta_method", "fit", repr(typed))
     report = frame_report(shown.rename_axis("Function"), "By the delta method")
-    return Findings([report], [line, "print(functions)"], table)
+    printing = code.table("functions", table, "By the delta method, with 95% intervals")
+    return Findings([report], [line, printing], table)
 
 
 def _rival_fields() -> list[Field]:

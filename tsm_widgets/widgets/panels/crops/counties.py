@@ -51,6 +51,10 @@ _REMARKS = {
 }
 _ANOTHER_REMARK = ("other", "the export gives this warning")
 _MOST_FAILURES = 5
+_FIGURES = [
+    "first", "last", "years", "expected_yield", "sd", "loss_probability", "rate", "premium",
+    "codes",
+]  # fmt: skip
 
 
 def _remarks(codes: str) -> dict[str, str]:
@@ -120,6 +124,23 @@ def _pieces(table: pd.DataFrame, labels: dict[str, str], title: str) -> Pieces:
     ]
 
 
+def _printing(table: pd.DataFrame, title: str) -> list[str]:
+    """The lines that print the rates in `table`, and why any column has none."""
+    lines = [
+        "rated = table[table['status'] == 'rated']",
+        f"print({title + ':'!r}, len(rated), 'of', len(table), 'columns rated')",
+        f"figures = {_FIGURES!r}",
+        code.table("rated[figures]", table[_FIGURES], "The rates"),
+    ]
+    if (table["status"] != "rated").any():
+        lines += [
+            "print(table['status'].value_counts().to_string())",
+            "for county in table.index[table['status'] != 'rated']:",
+            "    print(county, table.loc[county, 'error'], sep=': ')",
+        ]
+    return lines
+
+
 class CountiesPanel(Panel):
     """It needs no fit, so one county that fails does not hide the others."""
 
@@ -187,23 +208,28 @@ class CountiesPanel(Panel):
                 raise Cancelled
             return table, _pieces(table, labels, title)
 
+        arguments = f"model, {data}, {coverage}, {year}"
+        lines = [f"model = {model!r}", code.call("table = tsm.rate_counties", arguments, **terms)]
+        games: list[str] = []
+
         def done(outcome: tuple[pd.DataFrame, Pieces]) -> None:
             self._hold(outcome[0])
             self.rates.draw(outcome[1])
+            self.code.text = code.script(
+                source, None, *lines, *_printing(outcome[0], title), *games
+            )
 
         self.run("Rating", work, done)
         self.rates.body.add_class("tsm-waiting")
-        arguments = f"model, {data}, {coverage}, {year}"
-        lines = [f"model = {model!r}", code.call("table = tsm.rate_counties", arguments, **terms)]
         if incumbent := playing.pop("incumbent"):
             playing |= {"sample": sample, "seed": 1}
             game = partial(rating_game, model, incumbent, frame, coverage, **playing)
             self.game.run("Playing", lambda progress: [game(progress=progress)])
             arguments = f"model, {incumbent!r}, {data}, {coverage}"
-            lines.append(f"print({code.call('tsm.rating_game', arguments, **playing)})")
+            games.append(f"print({code.call('tsm.rating_game', arguments, **playing)})")
         else:
             self.game.clear()
-        self.code.text = code.script(source, None, *lines)
+        self.code.text = code.script(source, None, *lines, *games)
 
     def _export(self, suffix: str, encode: Callable[[pd.DataFrame], bytes]) -> None:
         if self.table is not None:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import Any
 
-from ....data.log import doubt
+from ....data.log import Log, doubt
 from ....errors import TsmError
 from ....models.yields import YieldModel
 from ....models.yields.fit import YieldFit
@@ -42,10 +42,16 @@ def with_rivals(result: Result, models: Sequence[YieldModel]) -> list[YieldFit]:
     return fits
 
 
-def rivals_code(result: Result, models: Sequence[YieldModel]) -> str:
-    fitting = code.call("rival.fit", "data", sample=result.request.sample)
-    listed = "".join(f"    {model!r},\n" for model in rivals_of(result, models))
-    return f"rivals = [\n{listed}]\nrivals = [fit] + [{fitting} for rival in rivals]"
+def rivals_code(result: Result, models: Sequence[YieldModel]) -> list[str]:
+    """The lines that put what `with_rivals` gives in `rivals`."""
+    with Log().listening() as log:
+        others = with_rivals(result, models)[1:]
+    lines = [code.not_repeated(words) for words in log.doubts]
+    if not others:
+        return [*lines, "rivals = [fit]"]
+    fitting = code.call("other.fit", "data", sample=result.request.sample)
+    listed = [f"    {fit.model!r}," for fit in others]
+    return [*lines, "others = [", *listed, "]", f"rivals = [fit] + [{fitting} for other in others]"]
 
 
 class CountyPanel(FitPanel):

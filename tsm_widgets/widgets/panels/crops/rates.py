@@ -14,12 +14,13 @@ from ....sampling.progress import Reporter
 from ....session import code
 from ....session.contents import Result
 from ...desk import Desk
-from ...forms.contracts import contract_fields, contract_from, schedule_report
+from ...forms.contracts import contract_fields, contract_from, schedule_code, schedule_report
 from ...forms.fields import Values, switch, text
-from ...forms.form import Section
+from ...forms.form import Findings, Section
 from ...forms.options import replication_fields, typed_number
 from ...parts import box
-from ..card import Card, Pieces
+from ..card import Card
+from ..script import Script
 from .county import (
     RECENT,
     USUAL_RIVALS,
@@ -47,11 +48,12 @@ def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> A
     )
 
 
-def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) -> Pieces:
+def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) -> Findings:
     """The range of the usable fits' rates."""
     rates = []
     left_out = []
-    for fit in fits:
+    lines = []
+    for position, fit in enumerate(fits):
         label = fit._yields.model._label
         if unusable_words(fit._about_year(year)):
             left_out.append(label)
@@ -59,13 +61,26 @@ def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) ->
         with contextlib.suppress(TsmError):  # a rival's trend may not reach the year
             name = f"{label}, whose fit has warnings" if fit.warnings else label
             rates.append((fit.rate(coverage, year, **policy), name))
+            rating = code.call(f"rivals[{position}].rate", repr(coverage), repr(year), **policy)
+            lines.append(f"    {label!r}: {rating},")
     sentences = []
     if len(rates) > 1:
         low, high = (f"{rate:.3%} ({name})" for rate, name in (min(rates), max(rates)))
         sentences.append(f"Across {len(rates)} methods the rate runs from {low} to {high}.")
     if left_out:
         sentences.append(f"Left out as unusable: {'; '.join(left_out)}.")
-    return [Answer("", " ".join(sentences))] if sentences else []
+    if lines:
+        lines = [
+            "rates = {",
+            *lines,
+            "}",
+            "print('Methods that give a rate:', len(rates))",
+            "for method in rates:",
+            "    print(method, round(rates[method], 7), sep=': ')",
+        ]
+    if left_out:
+        lines.append(code.not_repeated(sentences[-1]))
+    return Findings([Answer("", " ".join(sentences))] if sentences else [], lines)
 
 
 class RatesPanel(CountyPanel):
@@ -87,6 +102,7 @@ class RatesPanel(CountyPanel):
         self.headline, self.sure, self.table = Card(self), Card(self), Card(self)
         self.density, self.rivals = Card(self, height=250), Card(self, height=250)
         self.spread, self._span = Card(self), (0, 0)
+        self.script = Script(self.code, "headline", "table", "spread", "sure")
         charts = box("tsm-pair", self.density, self.rivals)
         self.lay_out(
             [self.about, self.county, self.options],
@@ -106,50 +122,55 @@ class RatesPanel(CountyPanel):
         policy = {"contract": values["contract"], "expected": expected}
         terms["expected"], since = expected, min(year, last - RECENT)
 
-        def headline(_: Reporter) -> Pieces:
-            paid = None if actual is None else fit.payment(actual, coverage, year, **policy)
-            return [_headline(fit, year, fit.schedule(year, [coverage], **terms).iloc[0], paid)]
+        def headline(_: Reporter) -> Findings:
+            row = fit.schedule(year, [coverage], **terms)
+            lines = [
+                code.call("policy = fit.schedule", repr(year), repr([coverage]), **terms),
+                code.table("policy", row, f"The contract for {year}"),
+                f"crop = fit.distribution({year})",
+                "print(crop, 'with s.d.', round(crop.variance**0.5, 6))",
+            ]
+            paid = None
+            if actual is not None:
+                paid = fit.payment(actual, coverage, year, **policy)
+                payment = code.call("fit.payment", f"{actual}, {coverage}, {year}", **policy)
+                lines.append(code.call("print", "'Share of the liability paid:'", payment))
+            about = {"year": year, "coverage": coverage, "expected": expected}
+            lines.append(code.call("tsm.plot", "fit", "'density'", **about))
+            return Findings([_headline(fit, year, row.iloc[0], paid)], lines)
 
-        self.headline.run("Rating", headline)
+        def schedule(_: Reporter) -> Findings:
+            table = fit.schedule(year, **terms)
+            report = schedule_report(table, year, coverage)
+            return Findings([report], schedule_code(table, year, terms))
+
+        def spread(_: Reporter) -> Findings:
+            found = _spread(with_rivals(result, USUAL_RIVALS), coverage, year, policy)
+            about = {"coverage": coverage, "contract": terms.get("contract")}
+            chart = code.call("tsm.plot", "rivals", "'rates'", **about)
+            lines = ["# Other methods", *rivals_code(result, USUAL_RIVALS), *found.code, chart]
+            return Findings(found.pieces, lines)
+
+        def interval(progress: Reporter) -> Findings:
+            draws = policy | {name: values[name] for name in ("replications", "seed")}
+            found = fit.rate_interval(coverage, year, **draws, progress=progress)
+            call = code.call("fit.rate_interval", f"{coverage}, {year}", **draws)
+            return Findings([found], [f"print({call})"])
+
+        self.script.start(code.script_for(result))
+        self.headline.run("Rating", headline, then=self.script.part("headline"))
         self.density.run(
             "Drawing", lambda _: [density_chart(fit, year, coverage, expected)], quiet=True
         )
-        self.table.run(
-            "Rating",
-            lambda _: [schedule_report(fit.schedule(year, **terms), year, coverage)],
-            quiet=True,
-        )
+        self.table.run("Rating", schedule, quiet=True, then=self.script.part("table"))
         self.rivals.run(
             "Fitting the rivals",
             lambda _: [
                 rates_chart(with_rivals(result, USUAL_RIVALS), coverage, values["contract"], since)
             ],
         )
-        self.spread.run(
-            "Fitting the rivals",
-            lambda _: _spread(with_rivals(result, USUAL_RIVALS), coverage, year, policy),
-            quiet=True,
-        )
-        lines = [
-            f"print({code.call('fit.schedule', str(year), **terms)})",
-            code.call(
-                "tsm.plot", "fit", "'density'", year=year, coverage=coverage, expected=expected
-            ),
-            rivals_code(result, USUAL_RIVALS),
-            f"print([{code.call('rival.rate', f'{coverage}, {year}', **policy)} "
-            "for rival in rivals])",
-            code.call(
-                "tsm.plot", "rivals", "'rates'", coverage=coverage, contract=terms.get("contract")
-            ),
-        ]
+        self.spread.run("Fitting the rivals", spread, quiet=True, then=self.script.part("spread"))
         if values["interval"]:
-            draws = policy | {name: values[name] for name in ("replications", "seed")}
-            self.sure.run(
-                "Refitting",
-                lambda progress: [fit.rate_interval(coverage, year, **draws, progress=progress)],
-                quiet=True,
-            )
-            lines.append(f"print({code.call('fit.rate_interval', f'{coverage}, {year}', **draws)})")
+            self.sure.run("Refitting", interval, quiet=True, then=self.script.part("sure"))
         else:
             self.sure.clear()
-        self.code.text = code.script(result.source, result.request, *lines)

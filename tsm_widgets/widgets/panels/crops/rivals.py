@@ -19,9 +19,10 @@ from ....session.contents import Result
 from ...desk import Desk
 from ...forms.contracts import coverage_field
 from ...forms.fields import Count, switch
-from ...forms.form import Section
+from ...forms.form import Findings, Section
 from ...forms.options import replication_fields
-from ..card import Card, Pieces
+from ..card import Card
+from ..script import Script
 from .county import RECENT, USUAL_RIVALS, CountyPanel, rivals_code, with_rivals
 
 _RIVALS = {
@@ -46,11 +47,12 @@ def _regression(table: pd.DataFrame) -> Report:
     return Report("Actual yields on the left-out predictions", tables=(Table(rows, header),))
 
 
-def _pair_tests(fits: list[YieldFit]) -> Report:
+def _pair_tests(fits: list[YieldFit]) -> Findings:
     """Between the current fit and those rivals that differ from it only in their trend."""
     (own, *others), rows, doubts = fits, list[tuple[str, ...]](), list[str]()
     first: Any = own.model
-    for other in others:
+    lines = []
+    for position, other in enumerate(others, 1):
         second: Any = other.model
         if not (own.usable and other.usable):
             continue
@@ -59,15 +61,19 @@ def _pair_tests(fits: list[YieldFit]) -> Report:
         ):
             nested = first.method != "two_stage"
             with contextlib.suppress(TsmError):
-                test = (stats.likelihood_ratio if nested else stats.ks_two_sample)(own, other)
+                function = stats.likelihood_ratio if nested else stats.ks_two_sample
+                test = function(own, other)
+                call = f"tsm.stats.{function.__name__}(fit, rivals[{position}])"
+                lines.append(code.call("print", repr(f"Against {second._label}"), call, sep="\n"))
                 rows.append(
                     (second._label, test.name, decimals(test.statistic), pvalue(test.pvalue))
                 )
                 doubts += test.warnings
     if not rows:
-        return Report("")
+        return Findings([], [])
     table = Table(tuple(rows), ("Against", "Test", "Statistic", "p"), (0, 1))
-    return Report("Tests between trends", (), (table,), tuple(dict.fromkeys(doubts)))
+    report = Report("Tests between trends", (), (table,), tuple(dict.fromkeys(doubts)))
+    return Findings([report], lines)
 
 
 def _validation(table: pd.DataFrame) -> Report:
@@ -108,6 +114,7 @@ class RivalsPanel(CountyPanel):
         self.options.write({"replications": 199, "seed": 1})
         self.charts, self.table, self.validation = Card(self, height=240), Card(self), Card(self)
         self._compared: object = None
+        self.script = Script(self.code, "rivals", "table", "validation")
         self.lay_out(
             [self.about, self.county, self.options], [self.charts, self.table, self.validation]
         )
@@ -121,38 +128,43 @@ class RivalsPanel(CountyPanel):
 
         since = int(with_rivals(result, ())[0]._yields.years[-1]) - RECENT
 
-        def compare(progress: Reporter) -> Pieces:
+        def charts(_: Reporter) -> Findings:
+            pieces = [rates_chart(fits(), coverage, since=since), densities_chart(fits())]
+            return Findings(pieces, rivals_code(result, models))
+
+        def compare(progress: Reporter) -> Findings:
             found = compare_yields(fits(), **options, progress=progress)
-            pieces = [found, _pair_tests(fits())]
-            with contextlib.suppress(TsmError):  # rivals may predict alike
-                pieces.append(_regression(found.encompassing()))
-            return pieces
-
-        def validate(progress: Reporter) -> Pieces:
-            return [
-                _validation(rate_cross_validation(fits(), coverage, **draws, progress=progress))
+            tests = _pair_tests(fits())
+            pieces = [found, *tests.pieces]
+            lines = [
+                code.call("comparison = tsm.compare_yields", "rivals", **options),
+                "print(comparison)",
+                *tests.code,
             ]
+            with contextlib.suppress(TsmError):  # rivals may predict alike
+                table = found.encompassing()
+                report = _regression(table)
+                pieces.append(report)
+                lines.append(code.table("comparison.encompassing()", table, report.title))
+            return Findings(pieces, lines)
 
-        self.charts.run(
-            "Fitting the rivals",
-            lambda _: [rates_chart(fits(), coverage, since=since), densities_chart(fits())],
-        )
-        if self._compared != (result, models, options):
+        def validate(progress: Reporter) -> Findings:
+            table = rate_cross_validation(fits(), coverage, **draws, progress=progress)
+            report = _validation(table)
+            head = "validation = tsm.rate_cross_validation"
+            call = code.call(head, "rivals", repr(coverage), **draws)
+            return Findings([report], [call, code.table("validation", table, report.title)])
+
+        is_compared = self._compared == (result, models, options)
+        self.script.start(code.script_for(result), keep=("table",) if is_compared else ())
+        self.charts.run("Fitting the rivals", charts, then=self.script.part("rivals"))
+        if not is_compared:
             self._compared = result, models, options
-            self.table.run("Comparing", compare, quiet=True)
-        lines = [
-            rivals_code(result, models),
-            code.call("comparison = tsm.compare_yields", "rivals", **options),
-            "print(comparison)",
-        ]
+            self.table.run("Comparing", compare, quiet=True, then=self.script.part("table"))
         if values["validate"]:
-            self.validation.run("Simulating", validate)
-            lines.append(
-                f"print({code.call('tsm.rate_cross_validation', f'rivals, {coverage}', **draws)})"
-            )
+            self.validation.run("Simulating", validate, then=self.script.part("validation"))
         else:
             self.validation.clear()
-        self.code.text = code.script(result.source, result.request, *lines)
 
     def withdraw(self) -> None:
         super().withdraw()

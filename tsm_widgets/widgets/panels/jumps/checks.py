@@ -12,6 +12,7 @@ from ....models.equation.outliers import detect_outliers
 from ....models.jumps.answers import LENGTHS
 from ....models.jumps.lengths import MAX_LENGTH, best_length
 from ....models.jumps.moving_average import measurable, sample_of
+from ....models.jumps.nested import NULLS
 from ....report.numbers import decimals, pvalue
 from ....report.tables import Report, Table
 from ....sampling.progress import Reporter
@@ -19,10 +20,11 @@ from ....session import code
 from ....session.contents import Result
 from ...desk import Desk
 from ...forms.fields import Count, Field, choice, hint, switch, text
-from ...forms.form import Section
+from ...forms.form import Findings, Section
 from ...forms.options import replication_fields, whole_numbers
 from ..card import Card, Pieces
 from ..panel import FitPanel
+from ..script import Script
 
 _USUAL_LENGTHS = (1, 3, 5)
 
@@ -83,9 +85,8 @@ class RacePanel(FitPanel):
             return [race._chart(), race]
 
         self.race.run("Forecasting", work)
-        self.code.text = code.script(
-            result.source,
-            result.request,
+        self.code.text = code.script_for(
+            result,
             f"rivals = {rivals!r}",
             code.call(
                 "race = tsm.compare_forecasts", "rivals", code.sample_of(result.fit), **arguments
@@ -107,6 +108,7 @@ class ChecksPanel(FitPanel):
         self.own = Card(self, "Could each model have produced these changes?")
         self.rivals = Card(self, height=190)
         self.nested = [Card(self, "Would a simpler model do?"), Card(self)]
+        self.script = Script(self.code, "own", "rivals", *NULLS)
         self.lay_out([self.about, self.options], [self.own, self.rivals, *self.nested])
 
     def present(self, result: Result) -> None:
@@ -125,31 +127,40 @@ class ChecksPanel(FitPanel):
             charts = [replace(t._chart(), title=f"CDF: {k}") for k, t in tests.items()]
             return [*charts, Report("", tables=(table,), warnings=warnings)]
 
-        def rivals(progress: Reporter) -> Pieces:
+        def printing(label: str, fitted: str) -> str:
+            test = code.call("tsm.calibration_test", fitted, **options)
+            return code.call("print", repr(label), test, sep="\n")
+
+        def own(progress: Reporter) -> Findings:
+            pieces = calibrated({"jump model": fit}, progress)
+            heading = "# Could each model have produced these changes?"
+            return Findings(pieces, [heading, printing("The jump model", "fit")])
+
+        def rivals(progress: Reporter) -> Findings:
             plain = arima.fit(series, progress=progress)
             outliers = detect_outliers(plain, progress=progress)
             dates = ", ".join(map(label, outliers.table.index))
             others = {f"{name} with outliers": outliers.fit} if dates else {}
             note = f"The outliers are at {dates}." if dates else f"{name} has no outliers."
-            return [*calibrated({name: plain} | others, progress), Report("", notes=(note,))]
+            lines = [
+                f"arima = {arima!r}.fit({code.sample_of(fit)})",
+                printing(name, "arima"),
+                "outliers = tsm.detect_outliers(arima)",
+                "print(outliers)",
+                *(printing(each, "outliers.fit") for each in others),
+            ]
+            pieces = [*calibrated({name: plain} | others, progress), Report("", notes=(note,))]
+            return Findings(pieces, lines)
 
-        def nested(null: str, progress: Reporter) -> Pieces:
-            return [fit.test_null(null, statistic=statistic, **options, progress=progress)]
+        def nested(null: str, progress: Reporter) -> Findings:
+            test = fit.test_null(null, statistic=statistic, **options, progress=progress)
+            call = code.call("fit.test_null", repr(null), statistic=statistic, **options)
+            return Findings([test], [f"print({call})"])
 
-        self.own.run("Refitting", partial(calibrated, {"jump model": fit}))
-        self.rivals.run("Refitting ARIMA", rivals)
-        nulls = ("trend", "random_walk")
-        for card, null in zip(self.nested, nulls, strict=True):
-            card.run("Simulating the null", partial(nested, null))
-        nested_nulls = nulls if fit.model.jumps == "bernoulli" else nulls[:1]
-        self.code.text = code.script(
-            result.source,
-            result.request,
-            f"arima = {arima!r}.fit({code.sample_of(fit)})",
-            "for each in (fit, arima, tsm.detect_outliers(arima).fit):",
-            f"    print({code.call('tsm.calibration_test', 'each', **options)})",
-            *(
-                f"print({code.call('fit.test_null', repr(null), statistic=statistic, **options)})"
-                for null in nested_nulls
-            ),
-        )
+        self.script.start(code.script_for(result))
+        self.own.run("Refitting", own, then=self.script.part("own"))
+        self.rivals.run("Refitting ARIMA", rivals, then=self.script.part("rivals"))
+        # Poisson jumps do not nest the random walk. That refusal leaves the rest fit to keep.
+        self.nested[1].has_own_code = fit.model.jumps != "bernoulli"
+        for card, null in zip(self.nested, NULLS, strict=True):
+            card.run("Simulating the null", partial(nested, null), then=self.script.part(null))

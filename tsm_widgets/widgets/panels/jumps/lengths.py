@@ -76,12 +76,16 @@ class LengthsPanel(FitPanel):
         self.sure.run("Resampling", sure)
         self.map.run("Mapping", maps)
         series = code.sample_of(fit)
-        self.code.text = code.script(
-            result.source,
-            result.request,
+        self.code.text = code.script_for(
+            result,
             code.call("by_model = tsm.best_moving_average", "fit", repr(lengths), **options),
             code.call("by_data = tsm.best_moving_average", series, repr(measured), **options),
-            "print(by_model, by_data)",
-            f"print(fit.length_map(max_length={longest}), "
-            f"fit.length_map(drift=False, max_length={longest}))",
+            "print('By the model', by_model, sep='\\n')",
+            "print('By the data', by_data, sep='\\n')",
+            "",
+            "# The best length had the jumps been larger (rows) or more frequent (columns)",
+            f"drifting = fit.length_map(max_length={longest})",
+            "print('With the fitted drift', drifting.to_string(), sep='\\n')",
+            f"level = fit.length_map(drift=False, max_length={longest})",
+            "print('With drift = 0', level.to_string(), sep='\\n')",
         )

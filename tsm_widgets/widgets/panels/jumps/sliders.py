@@ -97,6 +97,7 @@ class SlidersPanel(Panel):
         self.code.text = "\n".join([
             "import tsm_widgets as tsm\n",
             code.call("model = tsm.JumpModel", *model._arguments()),
-            f"print(tsm.moving_average_rmse(model, range(1, {_LONGEST + 1})).idxmin())",
+            f"rmse = tsm.moving_average_rmse(model, range(1, {_LONGEST + 1}))",
+            "print('The best length is', rmse.idxmin())",
             f"tsm.plot(model.simulate({length}, seed={seed}))",
         ])  # fmt: skip

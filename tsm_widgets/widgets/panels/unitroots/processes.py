@@ -4,12 +4,16 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from ....errors import TsmError
 from ....models.equation import lessons
+from ....sampling.progress import Reporter
+from ....session import code
+from ....stats import adf
 from ...desk import Desk
 from ...forms.fields import Count, Field, hint
-from ...forms.form import Section
+from ...forms.form import Findings, Section
 from ...parts import box, styled
-from ..card import Card
+from ..card import Card, Pieces
 from ..panel import Panel
 
 _IMPORTS = "import numpy as np\nfrom scipy.signal import lfilter\n\nimport tsm_widgets as tsm\n"
@@ -89,15 +93,36 @@ class ShocksPanel(ProcessPanel):
 
     def refresh(self) -> None:
         v = self.values()
-        self.card.run("Simulating", lambda _: lessons.autoregression(**v))
-        self.code.text = "\n".join([
+        rho, terms = v["rho"], "ct" if v["drift"] or v["trend"] else "c"
+        lines = [
             _IMPORTS,
+            f"rho = {rho}",
             f"shocks = np.random.default_rng({v['seed']}).standard_normal({v['length']})",
             f"t = np.arange(1, {v['length'] + 1})",
-            f"y = lfilter([1], [1, {-v['rho']}], {v['drift']} + {v['trend']} * t + shocks)",
-            f"print(tsm.stats.adf(y, {'ct' if v['drift'] or v['trend'] else 'c'!r}, lags=0))",
-            "tsm.plot(y)  # or 'acf'",
-        ])  # fmt: skip
+            f"y = lfilter([1], [1, -rho], {v['drift']} + {v['trend']} * t + shocks)",
+        ]
+        if abs(rho) < 1:
+            life = "round(np.log(0.5) / np.log(abs(rho)), 3)" if rho else "0.0"
+            lines.append(f"print('Half-life of a shock:', {life})")
+            lines.append(
+                "print('Long-run forecast standard error:', round((1 - rho**2) ** -0.5, 4))"
+            )
+        self.code.text = "\n".join(lines)
+
+        def work(_: Reporter) -> Findings:
+            pieces = lessons.autoregression(**v)
+            try:
+                adf(pieces[0].layers[-1].y, terms, 0)
+                test = f"print(tsm.stats.adf(y, {terms!r}, lags=0))"
+            except TsmError as error:  # an explosive path can outgrow the arithmetic
+                test = code.comment(f"This path cannot be tested. {error}")
+            return Findings(pieces, [*lines, test, "tsm.plot(y)  # or 'acf'"])
+
+        self.card.run("Simulating", work, then=self._with_code)
+
+    def _with_code(self, found: Findings) -> Pieces:
+        self.code.text = "\n".join(found.code)
+        return found.pieces
 
 
 class RootsPanel(ProcessPanel):
@@ -123,10 +148,16 @@ class RootsPanel(ProcessPanel):
     def refresh(self) -> None:
         v = self.values()
         self.card.run("Simulating", lambda _: lessons.roots(**v))
+        cycle = []
+        if v["ar1"] ** 2 + 4 * v["ar2"] < -1e-12:
+            cycle = ["print('Periods in a cycle:', round(2 * np.pi / abs(np.angle(roots[0])), 3))"]
         self.code.text = "\n".join([
             _IMPORTS,
             f"ar, ma = [1, {-v['ar1']}, {-v['ar2']}], [1, {v['ma1']}]",
-            "print(np.roots(ar), np.roots(ma))",
+            "roots = np.roots(ar)",
+            "print('Inverse AR roots:', roots, 'with moduli', abs(roots))",
+            *cycle,
+            *["print('Inverse MA root:', np.roots(ma))"] * bool(v["ma1"]),
             f"y = lfilter(ma, ar, np.random.default_rng({v['seed']}).standard_normal(200))",
             "tsm.plot(y)  # or 'acf'",
         ])  # fmt: skip

@@ -5,11 +5,13 @@ from functools import partial
 
 import ipywidgets as ipw
 
+from ....arrays import Floats
 from ....models.equation import lessons
 from ....sampling.progress import Progress, Reporter
+from ....stats.integration.series import deterministic
 from ...desk import Desk
 from ...forms.fields import Count, choice, hint
-from ...forms.form import Form, Section
+from ...forms.form import Findings, Form, Section
 from ...parts import box
 from ..card import Card, Pieces
 from ..panel import Panel
@@ -30,11 +32,44 @@ def _form(panel: Panel, usual: int, most: int) -> Form:
     return form
 
 
-def _opening(series: int, length: int, seed: int) -> str:
-    return (
-        "import numpy as np\nfrom scipy.signal import lfilter\n\nimport tsm_widgets as tsm\n\n"
-        f"shocks = np.random.default_rng({seed}).standard_normal(({series}, {length}))\n"
-    )
+_IMPORTS = "import numpy as np\nfrom scipy.signal import lfilter\n\nimport tsm_widgets as tsm\n"
+
+
+def _distribution_code(trend: str, length: int, series: int, seed: int) -> str:
+    df = length - 2 - len(deterministic(1, trend))
+    lines = [
+        "import numpy as np\n\nimport tsm_widgets as tsm\n",
+        f"shocks = np.random.default_rng({seed}).standard_normal(({series}, {length}))",
+        "walks = shocks.cumsum(axis=1)",
+        f"tests = [tsm.stats.adf(y, {trend!r}, lags=0) for y in walks]",
+        "ratios = np.array([test.statistic for test in tests])",
+        f"print(len(ratios), 'random walks of {length} observations')",
+        "for level in (0.1, 0.05, 0.01):",
+        f"    student = tsm.stats.critical_value(level, 't', {df}, tail='lower')",
+        "    print(",
+        "        'Critical values at', level,",
+        "        '| simulated:', round(np.quantile(ratios, level), 4),",
+        "        '| MacKinnon:', round(tests[0].critical_values[level], 4),",
+        "        '| Student:', round(student, 4),",
+        "        '| share that Student rejects:', np.mean(ratios < student),",
+        "    )",
+        "tsm.plot(ratios, 'histogram')",
+    ]
+    return "\n".join(lines)
+
+
+def _power_code(trend: str, length: int, series: int, seed: int) -> str:
+    lines = [
+        _IMPORTS,
+        f"for length in ({length}, {3 * length}):",
+        f"    shocks = np.random.default_rng({seed}).standard_normal(({series}, length))",
+        "    for rho in (0.8, 0.94, 1.0):",
+        "        paths = lfilter([1], [1, -rho], shocks)",
+        f"        tests = [tsm.stats.adf(y, {trend!r}, lags=0) for y in paths]",
+        "        share = np.mean([test.statistic < test.critical_values[0.05] for test in tests])",
+        "        print('Length', length, '| rho', rho, '| share rejecting at 5%:', share)",
+    ]
+    return "\n".join(lines)
 
 
 class DistributionPanel(Panel):
@@ -52,20 +87,18 @@ class DistributionPanel(Panel):
     def refresh(self) -> None:
         trend, length, series, seed = self.options.read().values()
 
+        def findings(ratios: Floats) -> Findings:
+            return Findings(lessons.null_distribution(ratios, trend, length), [])
+
         def work(progress: Reporter) -> Pieces:
             for ratios in lessons.null_ratios(trend, length, series, seed, FRAMES):
-                so_far = partial(lessons.null_distribution, ratios, trend, length)
+                so_far = partial(findings, ratios)
                 progress(Progress("Simulating", len(ratios), series, None, so_far))
                 time.sleep(SECONDS_A_FRAME)
-            return so_far()
+            return so_far().pieces
 
         self.card.run("Simulating", work)
-        self.code.text = _opening(series, length, seed) + (
-            "walks = lfilter([1], [1, -1], shocks)\n"
-            f"ratios = [tsm.stats.adf(y, {trend!r}, lags=0).statistic for y in walks]\n"
-            "print(np.quantile(ratios, [0.1, 0.05, 0.01]))\n"
-            "tsm.plot(ratios, 'histogram')"
-        )
+        self.code.text = _distribution_code(trend, length, series, seed)
 
 
 class PowerPanel(Panel):
@@ -81,9 +114,4 @@ class PowerPanel(Panel):
     def refresh(self) -> None:
         trend, length, series, seed = self.options.read().values()
         self.card.run("Testing", partial(lessons.power, trend, length, series, seed))
-        self.code.text = _opening(series, length, seed) + (
-            "for rho in (0.8, 0.94, 1.0):\n"
-            "    paths = lfilter([1], [1, -rho], shocks)\n"
-            f"    tests = [tsm.stats.adf(y, {trend!r}, lags=0) for y in paths]\n"
-            "    print(rho, np.mean([t.statistic < t.critical_values[0.05] for t in tests]))"
-        )
+        self.code.text = _power_code(trend, length, series, seed)

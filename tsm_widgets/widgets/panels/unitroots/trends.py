@@ -69,10 +69,26 @@ class TrendsPanel(Panel):
             return lessons.two_forecasts(fits, steps)
 
         self.card.run("Forecasting", work)
-        self.code.text = code.script(
-            source,
-            None,
+        lines = [
             *chosen.code(to_the_end=True),
-            f"for model in {tuple(models.values())!r}:",
-            f"    print(model.fit(y, sample={sample!r}).forecast({steps}))",
-        )
+            "models = {",
+            *(f"    {name!r}: {model!r}," for name, model in models.items()),
+            "}",
+            "for name in models:",
+            f"    fit = models[name].fit(y, sample={sample!r})",
+            f"    forecast = fit.forecast({steps})",
+            "    print(name.capitalize(), fit.summary(), forecast, sep='\\n\\n')",
+            f"    print('Std. error at step {steps}:', forecast.se.iloc[-1])",
+        ]
+        first = chosen.rows.stop - chosen.rows.start
+        if y.iloc[first : first + steps].notna().any():
+            lines += [
+                f"    actual = y.iloc[{first}:{first + steps}].values",
+                "    errors = actual - forecast.mean.values[: len(actual)]",
+                "    reach = (forecast.interval()['upper'] - forecast.mean).values[: len(actual)]",
+                "    print('RMSE:', np.sqrt(np.nanmean(errors**2)))",
+                "    inside, known = np.sum(abs(errors) <= reach), np.sum(np.isfinite(actual))",
+                "    print('Inside the 95% band:', inside, 'of', known)",
+            ]
+            lines.insert(0, "import numpy as np")
+        self.code.text = code.script(source, None, *lines)
