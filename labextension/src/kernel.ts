@@ -23,7 +23,11 @@ export async function startKernel(
   const { sessions, kernelspecs } = app.serviceManager;
   const path = PathExt.join(folder, `tsm-${key}`);
   await app.serviceManager.ready;
-  await sessions.stopIfNeeded(path); // the one that a reloaded page left behind
+  // A reloaded page leaves its kernel behind, in another folder if the file has moved since.
+  await sessions.refreshRunning();
+  for (const old of [...sessions.running()]) {
+    if (old.path.endsWith(`tsm-${key}`)) await sessions.shutdown(old.id);
+  }
   const specs = kernelspecs.specs;
   const kernel = specs?.kernelspecs.python3 ? "python3" : specs?.default;
   const context = new SessionContext({
@@ -47,4 +51,17 @@ export function failure(reply: { ename: string; evalue: string }): Error {
     ? " Install tsm_widgets where JupyterLab's Python 3 kernel runs."
     : "";
   return new Error(`${reply.ename}: ${reply.evalue}.${advice}`);
+}
+
+/** Bytes from a kernel, as JupyterLab's files and outputs hold them. */
+export function base64(buffer: ArrayBuffer | ArrayBufferView): string {
+  const bytes = ArrayBuffer.isView(buffer)
+    ? new Uint8Array(buffer.buffer, buffer.byteOffset, buffer.byteLength)
+    : new Uint8Array(buffer);
+  const pieces = [];
+  // A function can take only so many arguments.
+  for (let start = 0; start < bytes.length; start += 0x8000) {
+    pieces.push(String.fromCharCode(...bytes.subarray(start, start + 0x8000)));
+  }
+  return btoa(pieces.join(""));
 }

@@ -1,19 +1,25 @@
 import {
+  ILabStatus,
   ILayoutRestorer,
   type JupyterFrontEnd,
   type JupyterFrontEndPlugin,
 } from "@jupyterlab/application";
-import { ICommandPalette, MainAreaWidget, WidgetTracker } from "@jupyterlab/apputils";
+import { ICommandPalette } from "@jupyterlab/apputils";
 import { PathExt } from "@jupyterlab/coreutils";
+import { IDocumentManager } from "@jupyterlab/docmanager";
 import { IDefaultFileBrowser } from "@jupyterlab/filebrowser";
 import { ILauncher } from "@jupyterlab/launcher";
+import { IMainMenu } from "@jupyterlab/mainmenu";
 import { IRenderMimeRegistry } from "@jupyterlab/rendermime";
 import catalogue from "./catalogue.json";
 import { openNotebook } from "./course";
-import { FACTORY, registerSessions, type SessionWidget } from "./documents";
 import { icons } from "./icons";
 import { newKey } from "./kernel";
-import { AppView, type Request } from "./view";
+import { pictures } from "./pictures";
+import { FACTORY, Tabs } from "./tabs";
+import { isSaveKey } from "./typing";
+import { UntitledPanel } from "./untitled";
+import type { Request } from "./view";
 
 const [OPEN, OPEN_FILE, COURSE, SAVE] = ["tsm:open", "tsm:open-file", "tsm:course", "tsm:save"];
 const CATEGORY = "Time Series";
@@ -26,12 +32,14 @@ function activate(
   app: JupyterFrontEnd,
   rendermime: IRenderMimeRegistry,
   browser: IDefaultFileBrowser,
+  manager: IDocumentManager,
   launcher: ILauncher | null,
   palette: ICommandPalette | null,
   restorer: ILayoutRestorer | null,
+  menu: IMainMenu | null,
+  status: ILabStatus | null,
 ): void {
-  const panels = new WidgetTracker<MainAreaWidget<AppView>>({ namespace: "tsm" });
-  const documents = new WidgetTracker<SessionWidget>({ namespace: "tsm-sessions" });
+  const tabs = new Tabs(app, rendermime, manager, status);
   const dataFiles = () => [...browser.selectedItems()].filter(({ name }) => DATA_FILE.test(name));
 
   app.commands.addCommand(OPEN, {
@@ -40,14 +48,7 @@ function activate(
     execute: (args) => {
       const { app: name = "workbench", folder, file, key = newKey() } = args as Partial<Request>;
       const request = { app: name, folder: folder ?? browser.model.path, file, key };
-      const label = file ?? apps[name];
-      const panel = new MainAreaWidget({ content: new AppView(app, rendermime, request, label) });
-      panel.addClass("tsm-lab-panel");
-      panel.id = `tsm-${key}`;
-      Object.assign(panel.title, { label, icon: icons[name], closable: true });
-      void panels.add(panel);
-      app.shell.add(panel, "main");
-      return panel;
+      return tabs.openUntitled(tabs.newView(request));
     },
   });
   app.commands.addCommand(OPEN_FILE, {
@@ -67,10 +68,21 @@ function activate(
     execute: ({ name }) => openNotebook(app, browser.model.path, name as string | undefined),
   });
   app.commands.addCommand(SAVE, {
-    label: "Save the TSM Session",
-    execute: () => panels.currentWidget?.content.save(),
+    label: "Save TSM Session…",
+    isVisible: () => app.shell.currentWidget instanceof UntitledPanel,
+    execute: () => tabs.untitled.currentWidget?.save(),
   });
-  app.commands.addKeyBinding({ command: SAVE, keys: ["Accel S"], selector: ".tsm-lab-panel" });
+  menu?.fileMenu.addGroup([{ command: SAVE }], 4);
+  // JupyterLab's own keys save only documents. A key binding would need the focus in the panel.
+  const saveUntitled = (event: KeyboardEvent) => {
+    const tab = app.shell.currentWidget;
+    if (!isSaveKey(event) || !(tab instanceof UntitledPanel)) return;
+    event.preventDefault();
+    if (document.querySelector(".jp-Dialog")) return;
+    if (event.shiftKey) void tabs.saveAs(tab);
+    else void tab.save();
+  };
+  document.addEventListener("keydown", saveUntitled, true);
 
   const selector = '.jp-DirListing-item[data-isdir="false"]';
   app.contextMenu.addItem({ command: OPEN_FILE, selector, rank: 1.5 });
@@ -83,24 +95,25 @@ function activate(
     palette?.addItem({ command: COURSE, args: { name }, category: CATEGORY });
   }
 
-  registerSessions(app, rendermime).widgetCreated.connect((_, widget) => documents.add(widget));
-  void restorer?.restore(panels, {
+  void restorer?.restore(tabs.untitled, {
     command: OPEN,
-    args: ({ content }) => content.request,
-    name: ({ content }) => content.request.key,
+    args: ({ request }) => request,
+    name: ({ request }) => request.key,
   });
-  void restorer?.restore(documents, {
+  void restorer?.restore(tabs.documents, {
     command: "docmanager:open",
     args: ({ context }) => ({ path: context.path, factory: FACTORY }),
     name: ({ context }) => context.path,
   });
 }
 
-export const plugin: JupyterFrontEndPlugin<void> = {
+const panels: JupyterFrontEndPlugin<void> = {
   id: "tsm-widgets-lab:plugin",
   description: "Opens the tsm_widgets apps, data files and saved sessions.",
   autoStart: true,
-  requires: [IRenderMimeRegistry, IDefaultFileBrowser],
-  optional: [ILauncher, ICommandPalette, ILayoutRestorer],
+  requires: [IRenderMimeRegistry, IDefaultFileBrowser, IDocumentManager],
+  optional: [ILauncher, ICommandPalette, ILayoutRestorer, IMainMenu, ILabStatus],
   activate,
 };
+
+export const plugins = [panels, pictures];

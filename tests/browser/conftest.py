@@ -1,4 +1,6 @@
+import json
 import os
+import urllib.request
 import warnings
 
 import pytest
@@ -56,6 +58,23 @@ def lab(chromium, tmp_path_factory):
     folder = tmp_path_factory.mktemp("lab")
     with servers.lab(folder) as address:
         yield address, folder
+
+
+@pytest.fixture
+def desk(page, lab, request):
+    """JupyterLab in a folder and a workspace of the test's own."""
+    address, folder, name = *lab, request.node.originalname[:30]
+    (folder / name).mkdir()
+
+    def start():
+        page.goto(f"{address}lab/workspaces/{name}/tree/{name}?token=tests")
+        return Bench(page, ".tsm-app:visible")
+
+    def kernels():
+        with urllib.request.urlopen(f"{address}api/sessions?token=tests") as reply:
+            return [each["kernel"]["id"] for each in json.load(reply) if name in each["path"]]
+
+    return folder / name, start, kernels
 
 
 @pytest.fixture

@@ -65,3 +65,19 @@ class Bench:
         with self.page.expect_download() as event:
             button.click()
         return Path(event.value.path()).read_bytes()
+
+
+def listed(page, name):
+    return page.locator(".jp-DirListing-item", has_text=name)
+
+
+def current_tab(page):
+    return page.locator("#jp-main-dock-panel .lm-TabBar-tab.jp-mod-current")
+
+
+def close_panel(page):
+    current_tab(page).locator(".lm-TabBar-tabCloseIcon").click()
+
+
+def answer(page, button):
+    page.locator(".jp-Dialog-button", has_text=button).click()

@@ -1,42 +1,15 @@
 """The JupyterLab extension."""
 
-import json
 import re
-import urllib.request
 
 import pytest
 from playwright.sync_api import expect
 
 import tsm_widgets as tsm
 from tests.browser import servers
-from tests.browser.pages import Bench
+from tests.browser.pages import answer, close_panel, current_tab, listed
 
 pytestmark = pytest.mark.browser
-
-
-@pytest.fixture
-def desk(page, lab, request):
-    """JupyterLab in a folder and a workspace of the test's own."""
-    address, folder, name = *lab, request.node.originalname[:30]
-    (folder / name).mkdir()
-
-    def start():
-        page.goto(f"{address}lab/workspaces/{name}/tree/{name}?token=tests")
-        return Bench(page, ".tsm-app:visible")
-
-    def kernels():
-        with urllib.request.urlopen(f"{address}api/sessions?token=tests") as reply:
-            return [each["kernel"]["id"] for each in json.load(reply) if name in each["path"]]
-
-    return folder / name, start, kernels
-
-
-def listed(page, name):
-    return page.locator(".jp-DirListing-item", has_text=name)
-
-
-def close_panel(page):
-    page.locator(".lm-TabBar-tab.jp-mod-current .lm-TabBar-tabCloseIcon").click()
 
 
 def test_a_csv_and_then_its_session_open_from_the_file_browser(page, desk, huron):
@@ -51,6 +24,7 @@ def test_a_csv_and_then_its_session_open_from_the_file_browser(page, desk, huron
     bench.field("File").fill("lake")
     bench.button("Save here").click()
     expect(bench.text("Saved")).to_be_visible()
+    expect(current_tab(page)).to_have_text("lake.tsm")
     assert len(kernels()) == 1
     close_panel(page)
     servers.until(lambda: not kernels())
@@ -88,6 +62,8 @@ def test_a_card_opens_an_app_that_follows_the_theme_and_outlives_its_kernel(page
     expect(bench.cell("ma1")).to_have_text(re.compile(r"^-0\.7329"))
     assert len(kernels()) == 1
     close_panel(page)
+    answer(page, "Discard")
+    servers.until(lambda: not kernels())
 
 
 def test_a_kernel_that_cannot_start_the_app_says_why(page, desk):

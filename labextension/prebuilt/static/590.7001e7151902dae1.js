@@ -1,1 +1,0 @@
-"use strict";(self.rspackChunktsm_widgets_lab=self.rspackChunktsm_widgets_lab||[]).push([[590],{509(t,a,s){s.a(t,async function(t,e){try{s.r(a);let t=s(832).PageConfig.getOption("appUrl").startsWith("voila")?[]:[(await s.e(897).then(()=>s(984))).plugin];s.d(a,{},{default:t}),e()}catch(t){e(t)}},1)}}]);
