@@ -213,3 +213,13 @@ def test_every_rma_rate_of_zero_in_iowa_is_explained(real_data):
 def test_few_of_iowas_fits_are_warned(real_data):
     table = tsm.rate_counties(tsm.YieldModel(), tsm.datasets.county_yields("IA", "corn"))
     assert (table["warnings"] != "").mean() < 0.2
+
+
+@pytest.mark.parametrize("bad", [np.inf, "(D)"])
+def test_a_bad_yield_matters_only_within_the_sample(steady, bad):
+    spoilt = steady.astype(object)
+    spoilt.iloc[0] = bad
+    later = YEARS[1], YEARS[-1]
+    assert LINE.fit(spoilt, sample=later).loglik == LINE.fit(steady, sample=later).loglik
+    with pytest.raises(tsm.DataError, match="Mend that value"):
+        LINE.fit(spoilt)

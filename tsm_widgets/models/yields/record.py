@@ -9,6 +9,7 @@ from ...arrays import Floats
 from ...checks import listing
 from ...data import frames
 from ...data.calendar import label
+from ...data.columns import ColumnReader
 from ...data.ordering import in_time_order, on_its_dates
 from ...data.timeline import Sample, Timeline
 from ...errors import DataError
@@ -66,8 +67,10 @@ def record_of(data: Any, name: str | None, sample: Sample | None) -> Record:
 
 
 def column_record(frame: pd.DataFrame, years: Floats, name: str, sample: Sample | None) -> Record:
-    values = frames.column(frame, name, "y")
+    columns = ColumnReader()
+    values = columns.series(frame, name, "y")
     low, high = Timeline.of(frame.index).rows(sample)
+    columns.check(name, slice(low, high))
     rows = low + np.flatnonzero(~np.isnan(values[low:high]))
     if (bad := values[rows] <= 0).any():
         when = listing([f"{year:.0f}" for year in years[rows][bad]], quote=False, most=5)
