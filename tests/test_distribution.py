@@ -14,7 +14,8 @@ from types import SimpleNamespace
 import nbformat
 import pytest
 
-from tsm_widgets import cli, course, kernels, serving
+from tsm_widgets import cli, course, kernels
+from tsm_widgets.serving.kernels import SparingNewPages
 
 ROOT = Path(__file__).parent.parent
 
@@ -88,7 +89,7 @@ def test_a_read_only_installation_caches_in_the_users_folder(tmp_path, has_home)
 
 
 def test_a_preheated_kernel_has_its_full_time_once_a_page_takes_it(monkeypatch):
-    manager, stopped = serving.kernel_manager()(cull_idle_timeout=180), []
+    manager, stopped = SparingNewPages(cull_idle_timeout=180), []
     long_ago = datetime.now(UTC) - timedelta(hours=1)
     kernel = SimpleNamespace(last_activity=long_ago, execution_state="idle", kernel_name="python3")
     kernel.kernel_spec = SimpleNamespace(metadata={})

@@ -60,9 +60,7 @@ def test_the_command_line(arguments, file, port, tmp_path, monkeypatch):
     served = []
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(os, "environ", dict(os.environ))
-    monkeypatch.setattr(
-        cli.serving, "voila", lambda name, _, port, **k: served.append((name, port))
-    )
+    monkeypatch.setattr(cli.serving, "voila", lambda asked: served.append((asked.name, asked.port)))
     (tmp_path / "a.csv").write_text("y\n1\n3\n2\n")
     cli.main(arguments)
     assert served == [("workbench", port)]

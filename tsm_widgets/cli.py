@@ -2,10 +2,13 @@
 
 import argparse
 import contextlib
+import getpass
 import os
+import re
 import sys
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 from . import __version__, course, hosting, serving, warmup
 from .data.reading.options import Findings
@@ -34,24 +37,67 @@ def _parser() -> argparse.ArgumentParser:
     app.add_argument(
         "--port", type=_number(1, 65535), help=f"default: {serving.PORT}, or the next free one"
     )
-    app.add_argument("--no-browser", action="store_true", help="only print the address")
+    app.add_argument(
+        "--no-browser",
+        action="store_true",
+        help="only print the address; without its token, a page is served as to a stranger",
+    )
+    app.add_argument(
+        "--require-token",
+        action="store_true",
+        help="refuse a page whose address lacks the token, which is random or TSM_TOKEN",
+    )
     app.add_argument("--theme", choices=("light", "dark"), default="light")
-    app.add_argument("--preheat", type=_number(0, 100), default=1, metavar="N",
-                     help="how many pages to keep ready (default: 1)")  # fmt: skip
-    host = app.add_argument_group("hosting for other people")
-    host.add_argument("--host", default="127.0.0.1", metavar="ADDRESS",
-                      help="where to listen; any but loopback implies --hosted")  # fmt: skip
-    host.add_argument("--hosted", action="store_true",
-                      help="treat every user as a stranger, as behind a proxy")  # fmt: skip
-    host.add_argument("--max-upload", type=_number(1, 200), metavar="MB",
-                      help=f"default when hosted: {hosting.UPLOAD_MB}")  # fmt: skip
-    host.add_argument("--max-replications", type=_number(1, 10**6), metavar="N",
-                      help=f"default when hosted: {hosting.REPLICATIONS}")  # fmt: skip
+    app.add_argument(
+        "--preheat",
+        type=_number(0, 100),
+        default=1,
+        metavar="N",
+        help="how many pages to keep ready (default: 1)",
+    )
+    app.add_argument(
+        "--max-pages",
+        type=_number(1, 10_000),
+        metavar="N",
+        help=f"how many pages may be open at once (default: {serving.LOCAL_PAGES}, or "
+        f"{serving.HOSTED_PAGES} when hosted)",
+    )
+    _add_hosting(app.add_argument_group("hosting for other people"))
     commands.add_parser("lab", help="start JupyterLab; what follows goes to it")
     notebooks = commands.add_parser("notebooks", help="copy out the course and the apps' notebooks")
     notebooks.add_argument("folder", metavar="DIR", type=Path)
     commands.add_parser("warmup", help="compile every kernel now, and not at its first use")
     return parser
+
+
+def _add_hosting(group: Any) -> None:
+    group.add_argument(
+        "--host",
+        default="127.0.0.1",
+        metavar="ADDRESS",
+        help="where to listen; any but loopback implies --hosted",
+    )
+    group.add_argument(
+        "--hosted", action="store_true", help="treat every user as a stranger, as behind a proxy"
+    )
+    group.add_argument(
+        "--require-password",
+        action="store_true",
+        help="ask visitors for a password, which you type now or put in TSM_PASSWORD; "
+        "implies --hosted",
+    )
+    group.add_argument(
+        "--max-upload",
+        type=_number(1, 200),
+        metavar="MB",
+        help=f"default when hosted: {hosting.UPLOAD_MB}",
+    )
+    group.add_argument(
+        "--max-replications",
+        type=_number(1, 10**6),
+        metavar="N",
+        help=f"default when hosted: {hosting.REPLICATIONS}",
+    )
 
 
 def _number(low: int, high: int) -> Callable[[str], int]:
@@ -76,7 +122,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
         if options.file is not None:
             parser.error(f"there is no app called {options.name!r}; choose from {', '.join(APPS)}")
         options.name, options.file = None, options.name
-    options.hosted |= not serving.is_loopback(options.host)
+    options.hosted |= options.require_password or not serving.is_loopback(options.host)
+    options.opens_browser = not (options.no_browser or options.hosted)
     return options
 
 
@@ -91,6 +138,33 @@ def _check(path: str) -> str:
     return "workbench"
 
 
+def _password() -> str:
+    if not sys.stdin.isatty():
+        raise TsmError("There is no terminal to type a password at. Put it in TSM_PASSWORD.")
+    password = getpass.getpass("The password that visitors must give: ")
+    if not password:
+        raise TsmError("The password must not be empty.")
+    return password
+
+
+def _access(options: argparse.Namespace) -> serving.Access:
+    """Secrets do not come as arguments, which other users of the computer can read.
+
+    A hosted app requires one that is set, with its flag or without. The kernels inherit neither.
+    """
+    token = os.environ.pop("TSM_TOKEN", "") or None
+    password = os.environ.pop("TSM_PASSWORD", "") or None
+    if token is not None and not re.fullmatch(r"[A-Za-z0-9_-]{16,}", token):
+        raise TsmError("TSM_TOKEN must be 16 or more letters, digits, hyphens or underscores.")
+    if not options.hosted:
+        needs_token = options.require_token or options.opens_browser
+        return serving.Access(is_hosted=False, needs_token=needs_token, token=token)
+    if options.require_password and password is None:
+        password = _password()
+    needs_token = options.require_token or token is not None
+    return serving.Access(is_hosted=True, needs_token=needs_token, token=token, password=password)
+
+
 def _app(options: argparse.Namespace) -> int:
     os.environ.pop("TSM_OPEN", None)
     name = "workbench" if options.file is None else _check(options.file)
@@ -102,12 +176,20 @@ def _app(options: argparse.Namespace) -> int:
     os.environ.update({variable: str(value) for variable, value in given.items() if value})
     hosting.check_replications(0)  # a cap that is not a number
     name = options.name or name
+    usual_pages = serving.HOSTED_PAGES if options.hosted else serving.LOCAL_PAGES
+    server = serving.ServerOptions(
+        name=name,
+        title=APPS[name],
+        access=_access(options),
+        host=options.host,
+        port=options.port,
+        max_pages=options.max_pages or usual_pages,
+        preheat=options.preheat,
+        theme=options.theme,
+        opens_browser=options.opens_browser,
+    )
     warmup.begin_if_needed(lambda text: print(text, flush=True))
-    return serving.voila(
-        name, APPS[name], host=options.host, port=options.port, hosted=options.hosted,
-        preheat=options.preheat, theme=options.theme,
-        browser=not (options.no_browser or options.hosted),
-    )  # fmt: skip
+    return serving.voila(server)
 
 
 def _notebooks(folder: Path) -> int:

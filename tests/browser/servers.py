@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import shutil
 import socket
 import subprocess
@@ -78,12 +79,21 @@ def command(page, label):
     page.locator(".lm-CommandPalette-item", has_text=label).first.click()
 
 
+@contextlib.contextmanager
 def voila(folder, *arguments, environment=None):
+    """Yields the address that the command prints, which on this computer has the owner's token."""
     port = free_port()
     command = ["tsm_widgets.cli", *arguments, "--port", str(port), "--no-browser"]
     if arguments[:1] == ("app",):  # these serve one page, so a second kernel would be wasted
         command += ["--preheat", "0"]
-    return serving(command, port, folder, environment)
+    with serving(command, port, folder, environment):
+        yield printed_address(folder)
+
+
+def printed_address(folder):
+    log = Path(folder) / "server.log"
+    until(lambda: "Ctrl+C" in log.read_text())
+    return re.search(r"http://\S+", log.read_text())[0]
 
 
 def lab(folder):

@@ -1,7 +1,6 @@
 """Where a run's chunks go: our own threads, any executor, or a Dask cluster."""
 
 import contextlib
-import os
 import uuid
 from collections.abc import Callable, Iterator
 from concurrent.futures import BrokenExecutor, CancelledError, ThreadPoolExecutor
@@ -9,6 +8,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ..errors import SpecificationError
+from ..hosting import cores
 
 
 class Pool(NamedTuple):
@@ -17,11 +17,6 @@ class Pool(NamedTuple):
     workers: int
     #: How long a chunk should take: short enough to cancel, and long enough to be worth sending.
     seconds: float
-
-
-def cores() -> int:
-    """Those that this process may use."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def is_lost(error: Exception) -> bool:

@@ -1,0 +1,104 @@
+"""The token, the password, the cap on pages and the loading page, as users meet them."""
+
+import http.client
+import sys
+from urllib.parse import urlsplit
+
+import pytest
+import websocket
+from playwright.sync_api import expect
+
+from tests.browser import servers
+from tests.browser.pages import Bench
+
+pytestmark = pytest.mark.browser
+
+
+def status(address, method="GET"):
+    parts = urlsplit(address)
+    connection = http.client.HTTPConnection(parts.netloc, timeout=90)
+    connection.request(method, f"{parts.path}?{parts.query}")
+    return connection.getresponse().status
+
+
+def expect_an_owner(page, is_owner):
+    bench = Bench(page).opened()
+    bench.menu("Open")
+    expect(bench.app.locator(".tsm-drawer:visible")).to_be_visible()
+    expect(bench.field("Recent work")).to_have_count(int(is_owner))
+
+
+@pytest.fixture
+def other_page(chromium):
+    """One whose console may report a refusal."""
+    context = chromium.new_context()
+    context.set_default_timeout(90_000)
+    yield context.new_page()
+    context.close()
+
+
+def test_only_the_page_with_the_token_is_the_owners(page, other_page, tmp_path):
+    environment = {"TSM_RECOVERY": str(tmp_path / "copies")}
+    arguments = "app", "workbench", "--max-pages", "1"
+    with servers.voila(tmp_path, *arguments, environment=environment) as address:
+        plain, token = address.split("?token=")
+        page.goto(address, wait_until="commit")
+        expect(page.locator("#tsm-loading h1")).to_have_text("tsm workbench")
+        expect(page.get_by_role("status").first).to_contain_text("estimating the first model")
+        expect_an_owner(page, True)
+        expect(page.locator("#tsm-loading")).to_have_count(0)
+
+        # The kernel's id can be read in the list of processes, so it must not be enough.
+        kernel = servers.kernel_id(page)
+        assert status(f"{plain}api/kernels/{kernel}?token={token}") == 200
+        assert status(f"{plain}api/kernels/{kernel}") == 403
+        assert status(f"{plain}api/kernels/{kernel}", "DELETE") == 403
+        assert status(f"{plain}voila/api/shutdown/{kernel}", "POST") == 403
+        with pytest.raises(websocket.WebSocketBadStatusException, match="403"):
+            websocket.create_connection(f"ws{plain[4:]}api/kernels/{kernel}/channels")
+        assert status(f"{plain}?token=0{token}") == 403
+
+        # The owner's page takes no room from strangers, but does from the owner.
+        assert other_page.goto(address).status == 503
+        expect(other_page.get_by_text("is full just now")).to_be_visible()
+        page.goto(plain)
+        expect_an_owner(page, False)
+        expect_an_owner(other_page, True)
+        page.goto("about:blank")
+        other_page.goto("about:blank")
+
+
+def test_the_browser_that_the_command_opens_is_the_owner(page, tmp_path):
+    opened = tmp_path / "opened.txt"
+    browser = tmp_path / "browser"
+    browser.write_text(
+        f"#!{sys.executable}\nimport sys\nopen({str(opened)!r}, 'w').write(sys.argv[1] + ' ')"
+    )
+    browser.chmod(0o755)
+    port = servers.free_port()
+    environment = {"BROWSER": str(browser), "TSM_RECOVERY": str(tmp_path / "copies")}
+    command = ["tsm_widgets.cli", "--port", str(port)]
+    with servers.serving(command, port, tmp_path, environment) as plain:
+        servers.until(lambda: opened.exists() and opened.read_text().endswith(" "))
+        assert status(plain) == 403
+        page.goto(once := opened.read_text().strip())
+        expect_an_owner(page, True)
+        assert page.url == servers.printed_address(tmp_path) != once
+        assert status(once) == 403
+        page.goto("about:blank")
+
+
+def test_a_hosted_app_asks_for_its_password(other_page, tmp_path):
+    page, environment = other_page, {"TSM_PASSWORD": "unit root", "TSM_RECOVERY": str(tmp_path)}
+    expect.set_options(timeout=90_000)
+    with servers.voila(tmp_path, "app", "--require-password", environment=environment) as address:
+        page.goto(address)
+        for password in ("random walk", "unit root"):
+            page.get_by_label("Password").fill(password)
+            page.get_by_role("button", name="Open").click()
+            if password == "random walk":
+                expect(page.get_by_role("alert")).to_have_text("That is not the password.")
+        expect_an_owner(page, False)
+        assert status(address) == 302
+        assert status(f"{address}api/kernels/{servers.kernel_id(page)}") == 403
+        page.goto("about:blank")
