@@ -23,9 +23,18 @@ def status(address, method="GET"):
 
 def expect_an_owner(page, is_owner):
     bench = Bench(page).opened()
+    if is_owner:
+        bench.menu("Save")
+        expect(bench.button("Save here")).to_be_visible()
+    else:
+        assert bench.download(bench.button("Save")).startswith(b"PK")
+
+
+def expect_recent_work(page, count):
+    bench = Bench(page)
     bench.menu("Open")
-    expect(bench.app.locator(".tsm-drawer:visible")).to_be_visible()
-    expect(bench.field("Recent work")).to_have_count(int(is_owner))
+    expect(bench.app.locator(".tsm-drawer .tsm-upload:visible")).to_be_visible()
+    expect(bench.field("Recent work")).to_have_count(count)
 
 
 @pytest.fixture
@@ -47,6 +56,8 @@ def test_only_the_page_with_the_token_is_the_owners(page, other_page, tmp_path):
         expect(page.get_by_role("status").first).to_contain_text("estimating the first model")
         expect_an_owner(page, True)
         expect(page.locator("#tsm-loading")).to_have_count(0)
+        Bench(page).menu("Keep")
+        servers.until(lambda: list((tmp_path / "copies").glob("*.tsm")))
 
         # The kernel's id can be read in the list of processes, so it must not be enough.
         kernel = servers.kernel_id(page)
@@ -63,7 +74,9 @@ def test_only_the_page_with_the_token_is_the_owners(page, other_page, tmp_path):
         expect(other_page.get_by_text("is full just now")).to_be_visible()
         page.goto(plain)
         expect_an_owner(page, False)
+        expect_recent_work(page, 0)
         expect_an_owner(other_page, True)
+        expect_recent_work(other_page, 1)
         page.goto("about:blank")
         other_page.goto("about:blank")
 

@@ -66,7 +66,7 @@ class Page(_Request, TornadoVoilaHandler):
 
     async def get(self, path: str | None = None) -> None:
         if path:
-            await super().get(path)  # it is not the page, and starts no kernel
+            await TornadoVoilaHandler.get(self, path)  # it is not the page, and starts no kernel
             return
         if self.access.redeem_ticket(self.given_token):
             self.redirect(f"/?token={self.access.token}")
@@ -95,7 +95,7 @@ class Page(_Request, TornadoVoilaHandler):
         is_served = False
         try:
             await self._page_kernel.await_pool()
-            await super().get()
+            await TornadoVoilaHandler.get(self)
             is_served = True
         finally:
             await self._page_kernel.finish(was_delivered=is_served and not self._is_abandoned)
@@ -123,14 +123,14 @@ def guarding_kernels(handler: type) -> type:
     processes.
     """
 
-    class Guarded(handler, _Request):  # type: ignore[valid-type, misc]
-        async def prepare(self, *arguments: Any, **options: Any) -> None:
+    class Guarded(handler, _Request):
+        def prepare(self, *arguments: Any, **options: Any) -> Any:
             (kernel_id,) = (*self.path_args, *self.path_kwargs.values())
             is_a_strangers = self.open_pages.roles.get(kernel_id) is Role.STRANGER
             if not (is_a_strangers or self.access.is_known(self.given_token, self.given_cookie)):
                 raise web.HTTPError(403)
             self.open_pages.unclaimed.pop(kernel_id, None)
-            await super().prepare(*arguments, **options)
+            return super().prepare(*arguments, **options)
 
         def check_xsrf_cookie(self) -> None:
             """A closing page asks to stop its kernel, but has no such cookie to show."""
