@@ -97,13 +97,12 @@ export class Tabs {
   async move(from: Tab, path: string | null): Promise<void> {
     const view = from.view;
     if (!view) return;
-    if (path !== null && !(await this.canOpen(path))) {
-      if (from instanceof UntitledPanel) return;
-      path = null;
-    }
-    if (from.view !== view) return;
+    const isDocument = path !== null && (await this.canOpen(path));
+    // An app that saves before it opens other work has left this file again by now.
+    if (from.view !== view || view.place !== path) return;
+    if (!isDocument && from instanceof UntitledPanel) return;
     from.release();
-    this.show(view, path, from);
+    this.show(view, isDocument ? path : null, from);
   }
 
   /** Asks for a name, and says whether the work was saved. */

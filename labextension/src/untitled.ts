@@ -41,7 +41,7 @@ export class UntitledPanel extends MainAreaWidget<Panel> {
   }
 
   async save(): Promise<void> {
-    if (this.view?.hasFile) this.view.pressSave();
+    if (this.view?.place) this.view.pressSave();
     else await this.tabs.saveAs(this);
   }
 

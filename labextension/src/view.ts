@@ -36,8 +36,8 @@ export function holder(): Panel {
 /** One app, on a kernel of its own. */
 export class AppView extends Panel {
   isUnsaved = false;
-  /** Whether the app has a file to save in, which may lie outside JupyterLab's folder. */
-  hasFile = false;
+  /** The last that `placeChanged` told of. It may lie outside JupyterLab's folder. */
+  place: string | null = null;
   readonly unsavedChanged = new Signal<this, void>(this);
   /** The file that the app has itself written; or null, when its work belongs to no file. */
   readonly placeChanged = new Signal<this, string | null>(this);
@@ -130,8 +130,8 @@ export class AppView extends Panel {
       this.unsavedChanged.emit();
     }
     if (place !== undefined) {
-      this.hasFile = place !== null;
-      this.placeChanged.emit(place && PathExt.join(this.kernelFolder, place));
+      this.place = place && PathExt.join(this.kernelFolder, place);
+      this.placeChanged.emit(this.place);
     }
   }
 

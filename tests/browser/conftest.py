@@ -32,19 +32,25 @@ def chromium():
 
 
 @pytest.fixture
-def page(chromium):
+def console():
+    """The errors that the page has logged. A test that causes some takes those out."""
+    return []
+
+
+@pytest.fixture
+def page(chromium, console):
     """A page west of Greenwich, where dates have been drawn a day early. No error may be logged."""
     context = chromium.new_context(
         viewport={"width": 1400, "height": 1200}, timezone_id="America/Los_Angeles"
     )
     context.set_default_timeout(PATIENCE)
     expect.set_options(timeout=PATIENCE)
-    page, errors = context.new_page(), []
-    page.on("pageerror", lambda error: errors.append(str(error.stack or error)))
-    page.on("console", lambda line: line.type == "error" and errors.append(line.text))
+    page = context.new_page()
+    page.on("pageerror", lambda error: console.append(str(error.stack or error)))
+    page.on("console", lambda line: line.type == "error" and console.append(line.text))
     yield page
     context.close()
-    assert not errors, "\n".join(errors)
+    assert not console, "\n".join(console)
 
 
 @pytest.fixture(scope="package")

@@ -42,6 +42,11 @@ def open_session(page, bench, name):
     expect(bench.cell("mean")).to_have_text("579.004")
 
 
+def choose(page, menu, item):
+    page.locator(".lm-MenuBar-item", has_text=menu).click()
+    page.locator(".lm-Menu-item", has_text=item).click()
+
+
 def name_in_dialog(page, name, button):
     page.locator(".jp-Dialog input").fill(name)
     answer(page, button)
@@ -168,9 +173,81 @@ def test_a_session_is_never_saved_over_other_work(page, desk, huron):
     assert (folder / "damaged.tsm").read_text() == "not a session"
 
 
-def shut_down(page):
-    page.locator(".lm-MenuBar-item", has_text="Kernel").click()
-    page.locator(".lm-Menu-item", has_text="Shut Down Kernel").click()
+@pytest.mark.slow
+def test_a_failed_save_says_so_and_the_work_stays_unsaved(page, desk, lab, huron, console):
+    folder, start, kernels = desk
+    path = folder / "lake.tsm"
+    write_session(path, huron, "first")
+    bench = start()
+    open_session(page, bench, "lake.tsm")
+    dialog = page.locator(".jp-Dialog")
+
+    def refuse(route):
+        if route.request.method == "PUT":
+            route.fulfill(status=500, json={"message": "No space left on device"})
+        else:
+            route.fallback()
+
+    page.route(re.compile(r"/api/contents/.*\.tsm"), refuse)
+    type_notes(bench, "second")
+    page.keyboard.press("Control+s")
+    expect(dialog).to_contain_text("No space left on device")
+    answer(page, "Close")
+    expect(current_tab(page)).to_have_class(UNSAVED)
+
+    # Neither Save As nor saving on the way out lets the work go.
+    notes_of(bench).press("Control+Shift+s")
+    name_in_dialog(page, f"{folder.name}/copy", "Save")
+    expect(dialog).to_contain_text("copy.tsm was not saved")
+    answer(page, "Close")
+    close_panel(page)
+    answer(page, "Save")
+    expect(dialog).to_contain_text("No space left on device")
+    answer(page, "Close")
+    expect(current_tab(page)).to_have_text("lake.tsm")
+    expect(current_tab(page)).to_have_class(UNSAVED)
+    page.unroute_all()
+    assert notes_in(path) == "first"
+
+    servers.until(lambda: "second" in map(notes_in, (lab[1] / ".jupyter").glob("recovery-*.tsm")))
+    servers.kernel_of(lab[1], *kernels()).kill()
+    expect(page.get_by_role("alert").filter(has_text="kernel has stopped")).to_be_visible()
+    page.keyboard.press("Control+s")
+    expect(dialog).to_contain_text("lake.tsm was not saved")
+    answer(page, "Close")
+    expect(current_tab(page)).to_have_class(UNSAVED)
+    page.get_by_role("button", name="Start again").click()
+    expect(bench.text("Your work is back")).to_be_visible()
+    bench.menu("Save")
+    expect(current_tab(page)).not_to_have_class(UNSAVED)
+    assert notes_in(path) == "second"
+    close_panel(page)
+    servers.until(lambda: not kernels())
+    # JupyterLab logs each of these failures, as it does for any document.
+    console[:] = [line for line in console if not re.search("500|No space|has stopped", line)]
+
+
+@pytest.mark.slow
+def test_an_untitled_app_is_saved_on_the_way_out(page, desk, huron):
+    folder, start, kernels = desk
+    write_session(folder / "taken.tsm", huron, "a colleague's")
+    bench = start()
+    page.locator(".jp-LauncherCard", has_text="Permanent Jumps").click()
+    type_notes(bench, "an idea")
+    close_panel(page)
+    answer(page, "Save")
+    name_in_dialog(page, f"{folder.name}/taken.tsm", "Save")
+    expect(page.locator(".jp-Dialog")).to_contain_text("already exists")
+    answer(page, "Cancel")
+    expect(current_tab(page)).to_have_class(UNSAVED)
+    choose(page, "File", "Save TSM Session")
+    answer(page, "Cancel")
+    close_panel(page)
+    answer(page, "Save")
+    name_in_dialog(page, f"{folder.name}/idea.tsm", "Save")
+    servers.until(lambda: not kernels())
+    assert notes_in(folder / "idea.tsm") == "an idea"
+    assert notes_in(folder / "taken.tsm") == "a colleague's"
 
 
 def saved_pictures(path):
@@ -224,7 +301,7 @@ def test_a_notebook_shows_pictures_only_when_it_has_no_widgets(page, desk):
     page.keyboard.press("Control+s")
     expect(current_tab(page)).not_to_have_class(UNSAVED)
 
-    shut_down(page)
+    choose(page, "Kernel", "Shut Down Kernel")
     servers.until(lambda: not kernels())
     close_panel(page)
     listed(page, "work.ipynb").dblclick()
@@ -233,4 +310,4 @@ def test_a_notebook_shows_pictures_only_when_it_has_no_widgets(page, desk):
     latest = saved_pictures(notebook)[1].strip()
     assert pictures.last.get_attribute("src").strip().endswith(latest)
     expect(page.get_by_text("Error displaying widget")).to_have_count(0)
-    shut_down(page)
+    choose(page, "Kernel", "Shut Down Kernel")

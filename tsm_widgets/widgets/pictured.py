@@ -12,7 +12,6 @@ from typing import Any
 
 import ipywidgets as ipw
 from IPython import get_ipython
-from IPython.display import display
 
 from ..hosting import under_voila
 
@@ -21,6 +20,8 @@ VIEW = "application/vnd.jupyter.widget-view+json"
 Drawing = tuple[Callable[..., bytes], tuple[Any, ...]]
 #: The longest waits for work in progress, in seconds: before a save, and for the first picture.
 _BRIEFLY, _PATIENTLY = 2.0, 120.0
+#: Matplotlib is not made to draw on several threads at once.
+_ONE_AT_A_TIME = threading.Lock()
 _log = logging.getLogger("tsm_widgets")
 
 
@@ -29,7 +30,6 @@ class Pictured(ipw.Box):
 
     def __init__(self, *children: Any, **traits: Any) -> None:
         super().__init__(*children, **traits)
-        self._picture_lock = threading.Lock()
         self._last_drawing: Drawing | None = None
         self._last_picture: bytes | None = None
         self.on_msg(self._answer_page)
@@ -47,28 +47,28 @@ class Pictured(ipw.Box):
     def _picture(self, patience: float) -> bytes | None:
         """None if it cannot be drawn, which must not keep the live widget from showing."""
         self._finish_work(patience)
-        with self._picture_lock:
-            try:
-                drawing = self._drawing()
+        try:
+            drawing = self._drawing()
+            with _ONE_AT_A_TIME:
                 if drawing != self._last_drawing:
                     self._last_picture = None if drawing is None else drawing[0](*drawing[1])
                     self._last_drawing = drawing
-            except Exception:
-                _log.debug("No picture could be drawn", exc_info=True)
-                return None
-            return self._last_picture
+                return self._last_picture
+        except Exception:
+            _log.debug("No picture could be drawn", exc_info=True)
+            return None
 
-    def _bundle(self, picture: bytes | None) -> dict[str, Any]:
-        bundle = super()._repr_mimebundle_()
+    def _is_drawn_at_once(self) -> bool:
+        # A Voila page is never saved.
+        return not under_voila()
+
+    def _repr_mimebundle_(self, **kwargs: Any) -> dict[str, Any]:
+        bundle = super()._repr_mimebundle_(**kwargs)
         bundle["text/plain"] = self._caption()
         bundle[VIEW]["tsm_pictured"] = True
-        if picture is not None:
+        if self._is_drawn_at_once() and (picture := self._picture(_PATIENTLY)):
             bundle["image/png"] = picture
         return bundle
-
-    def _repr_mimebundle_(self, **_: Any) -> dict[str, Any]:
-        # A Voila page is never saved.
-        return self._bundle(None if under_voila() else self._picture(_PATIENTLY))
 
     def _answer_page(self, _: Any, message: dict[str, Any], buffers: Any = None) -> None:
         def answer() -> None:
@@ -80,13 +80,10 @@ class Pictured(ipw.Box):
 
 
 class PicturedLater(Pictured):
-    """One whose picture is slow to draw. Where somebody is watching, the widget goes first."""
+    """One whose picture is slow to draw. Where somebody is watching, it waits to be asked."""
 
-    def _ipython_display_(self) -> None:
-        if under_voila() or not _is_watched():
-            display(self._repr_mimebundle_(), raw=True)
-            return
-        display(self._bundle(None), raw=True)
+    def _is_drawn_at_once(self) -> bool:
+        return super()._is_drawn_at_once() and not _is_watched()
 
 
 def _is_watched() -> bool:
