@@ -42,6 +42,13 @@ def test_a_picture_is_drawn_again_only_when_the_app_has_changed(huron):
     assert picture_of(app) != first
 
 
+def test_the_data_tab_is_pictured_by_its_first_rows(huron):
+    app = tsm.Workbench(huron, tsm.Equation("level"), tabs=["Data"])
+    _, (*_, pieces) = app._drawing()
+    assert pieces[0].tables[0].rows[0] == ("1875", "580.38")
+    assert Image.open(io.BytesIO(picture_of(app))).height > 300
+
+
 def test_a_chart_that_cannot_be_drawn_still_shows_live(huron, monkeypatch):
     def fail(*_):
         raise MemoryError

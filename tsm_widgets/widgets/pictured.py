@@ -7,13 +7,15 @@ asks for a new picture before it saves the notebook.
 
 import logging
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import ipywidgets as ipw
 from IPython import get_ipython
 
 from ..hosting import under_voila
+from ..report.tables import Report, Table
+from .grid import DataGrid
 
 VIEW = "application/vnd.jupyter.widget-view+json"
 #: A function that draws a PNG, and its arguments. Equal arguments give the same picture.
@@ -84,6 +86,17 @@ class PicturedLater(Pictured):
 
     def _is_drawn_at_once(self) -> bool:
         return super()._is_drawn_at_once() and not _is_watched()
+
+
+def first_rows(widget: ipw.Widget) -> Iterator[Report]:
+    """The top left corner of each scrolling table of data within `widget`."""
+    if isinstance(widget, DataGrid):
+        corner = widget.window(row=0, column=0, rows=12, columns=7)
+        rows = tuple(tuple(row) for row in corner["cells"])
+        if rows:
+            yield Report("The first rows", tables=(Table(rows, tuple(corner["names"])),))
+    for child in getattr(widget, "children", ()):
+        yield from first_rows(child)
 
 
 def _is_watched() -> bool:

@@ -25,7 +25,7 @@ from ..desk import Desk
 from ..forms import FAMILIES
 from ..header import Header
 from ..panels.panel import Panel
-from ..pictured import Drawing, PicturedLater
+from ..pictured import Drawing, PicturedLater, first_rows
 
 
 class App(PicturedLater):
@@ -112,7 +112,8 @@ class App(PicturedLater):
         with self._desk.lock:
             title, panel = self._current()
             heading = " ".join(str(each).strip() for each in shown(self._header.heading))
-            return poster, (heading, self._tabs.titles, title, tuple(shown(panel)))
+            pieces = (*first_rows(panel), *shown(panel))
+            return poster, (heading, self._tabs.titles, title, pieces)
 
     def _finish_work(self, seconds: float) -> None:
         self._desk.worker.wait(seconds)
