@@ -106,7 +106,7 @@ def test_the_report_needs_nothing_else_and_runs_nothing(awkward, tmp_path):
         "eval('1')\neval = 1", "print = fit.mean", "np.load('x', allow_pickle=True)", "%run x",
         "tsm.bootstrap(fit, 9, checkpoint='x')", "[x := 1]", "f'{fit}'", "fit.mean = 1",
         "1\rimport os", "data.to_string('x')", "data.to_string(buf='x')", "save = data.to_string",
-        "data.to_string(*['x'])",
+        "data.to_string(*['x'])", "partial(print)\npartial = 1",
         "get_ipython()\nget_ipython = 1",
     ],
 )  # fmt: skip

@@ -64,7 +64,7 @@ def table(expression: str, values: pd.DataFrame | pd.Series, title: str) -> str:
     """
     numbers = pd.DataFrame(values).select_dtypes("floating").to_numpy(dtype=float)
     largest = np.abs(numbers[np.isfinite(numbers)]).max(initial=0.0)
-    digits = min(max(len(f"{largest:.0f}") + 3, 6), 12)
+    digits = min(max(len(f"{largest:.0f}") + 3, 6), 17)
     text = f"{expression}.to_string(float_format='%.{digits}g')"
     return call("print", repr(title), text, sep="\n")
 

@@ -24,6 +24,7 @@ _PYTHONS = {
     "Out",
     "base64",
     "fits",
+    "partial",
     "pd",
 }
 _MEMBERS = """

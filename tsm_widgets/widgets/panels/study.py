@@ -42,8 +42,8 @@ class StudyFold(Fold):
         self.card, self.found = Card(panel, height=study.height, words_first=True), Findings((), ())
         self._result: Result | None = None
         self.card.has_own_code = True
-        self.card.on_cancel = self._cancelled
-        self.card.on_failure = tell
+        self.card.on_cancel = self._unfinished
+        self.card.on_failure = lambda: self._unfinished(Findings((), ()))
         self._earlier: dict[str, Result] = {}
         self.save_file = ipw.Button()
         toolbar = box("tsm-toolbar", self.options, self.save, self.save_file)
@@ -97,7 +97,7 @@ class StudyFold(Fold):
             then=keep,
         )
 
-    def _cancelled(self, so_far: Findings) -> None:
+    def _unfinished(self, so_far: Findings) -> None:
         self.found = so_far
         self._tell()
 
