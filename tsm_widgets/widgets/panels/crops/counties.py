@@ -129,9 +129,9 @@ def _printing(table: pd.DataFrame, title: str) -> list[str]:
     lines = [
         "rated = table[table['status'] == 'rated']",
         f"print({title + ':'!r}, len(rated), 'of', len(table), 'columns rated')",
-        f"figures = {_FIGURES[:5]!r}",
-        f"figures += {_FIGURES[5:]!r}",
-        code.table("rated[figures]", table[_FIGURES], "The rates"),
+        f"sample = {_FIGURES[:3]!r}",
+        f"figures = {_FIGURES[3:]!r}",
+        code.table("rated[sample + figures]", table[_FIGURES], "The rates"),
     ]
     if (table["status"] != "rated").any():
         lines += [
