@@ -113,7 +113,8 @@ def test_a_damaged_cache_is_compiled_afresh(tmp_path, monkeypatch, kind):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     code = (
         "import numpy as np; from tsm_widgets.kernels.passes import total; "
-        "print(total(np.ones(3)), len(total.stats.cache_hits))"
+        "from tsm_widgets.kernels.compiling.dispatch import compiled_only\n"
+        "with compiled_only(): print(total(np.ones(3)), len(total.stats.cache_hits))"
     )
 
     def run():

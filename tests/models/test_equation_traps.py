@@ -108,7 +108,11 @@ def test_newest_first_is_noticed_however_the_dates_are_held(airline, relabel):
 
 
 def test_dates_that_cannot_be_read_are_not_passed_over(airline):
-    doubtful = airline.set_axis(airline.index.strftime("01/%m/%Y"))
+    firsts = airline.set_axis(airline.index.strftime("01/%m/%Y"))
+    assert str(tsm.Equation("passengers").fit(firsts).forecast(1).mean.index[0])[:7] == "1961-01"
+    # These run forwards whether the day or the month comes first.
+    days = [f"{i % 12 + 1:02}/{i // 2 % 6 * 2 + 2:02}/{1949 + i}" for i in range(144)]
+    doubtful = airline.set_axis(days)
     assert "order given" in tsm.Equation("passengers").fit(doubtful).warnings[0]
     repeated = airline.to_timestamp().iloc[[0, *range(144)]][::-1].reset_index()
     with pytest.raises(tsm.DataError, match="1949-01-01 labels more than one row"):

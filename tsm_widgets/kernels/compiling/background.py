@@ -25,13 +25,9 @@ ANNOUNCEMENT = (
 )
 #: In seconds: how often the claim is touched, how old a dead one is, and how often we look.
 _PULSE, _DEAD, _LOOK_EVERY = 2.0, 120.0, 5.0
-_COMMAND = """
-import os
-if hasattr(os, "nice"):
-    os.nice(15)
-from tsm_widgets import warmup
-warmup.in_the_background()
-"""
+_COMMAND = "from tsm_widgets import warmup; warmup.in_the_background()"
+#: How far the compiling gives way to other work. Much more, and a busy computer would starve it.
+_NICENESS = 8
 
 _lock = threading.Lock()
 _looked, _is_running, _has_started = -math.inf, False, False
@@ -123,6 +119,8 @@ def claimed(folder: Path, *, is_background: bool) -> Iterator[None]:
 
     if is_background and not claim.exists():
         os._exit(0)
+    if is_background and hasattr(os, "nice"):
+        os.nice(_NICENESS)
     with contextlib.suppress(OSError):
         claim.touch()
     thread = threading.Thread(target=pulse, daemon=True)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache, reduce
+from functools import cache, reduce, reduce
 from itertools import product
 from typing import Any
 
@@ -34,9 +34,11 @@ def transitions(spec: Markov, p: Mapping[str, Any], x: Mapping[Term, Any]) -> Ma
             sum((p[spec._slope(i, j, term)] * x[term] for term in x), p[f"logit{i}{j}"])
             for j in others
         ]
-        odds = [np.exp(np.minimum(np.maximum(logit, -300.0), 300.0)) for logit in logits]
-        last = 1 / (1 + sum(odds))
-        rows.append([*(each * last for each in odds), last])
+        # The last regime's logit is 0. Measured from the largest, no odds overflow or vanish.
+        largest = reduce(np.maximum, logits, 0.0)
+        odds = [np.exp(np.maximum(logit - largest, -300.0)) for logit in (*logits, 0.0)]
+        scale = 1 / sum(odds)
+        rows.append([each * scale for each in odds])
     return rows
 
 

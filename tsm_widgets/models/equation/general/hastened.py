@@ -19,6 +19,14 @@ from ..problem import OnStacks
 from .problem import GraphProblem
 
 
+def _signs(shocks: Floats) -> Floats:
+    """The slopes of |u|. A maximum may be at a corner, where rounding must not pick the side."""
+    signs = np.sign(shocks)
+    sizes = np.abs(shocks)
+    signs[sizes < 1e-9 * sizes.mean()] = 0.0
+    return signs
+
+
 class _Hastened(OnStacks, GraphProblem):
     @property
     def spec(self) -> Any:
@@ -53,7 +61,7 @@ class EgarchProblem(_Hastened):
         settings, data = self._packed
         settings, signs = settings.copy(), np.zeros(data.shape[1])
         settings[packing.SIGNED] = 1
-        signs[self.lags.ar_span :] = np.sign(self._defined(theta)[0][0])
+        signs[self.lags.ar_span :] = _signs(self._defined(theta)[0][0])
         return Compiled(egarch_criterion, settings, np.vstack([data, signs]))
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
@@ -61,7 +69,9 @@ class EgarchProblem(_Hastened):
         n, gammas, values = u.shape[1], spec.arch * spec.asymmetric, theta[own:]
         has_shape = self.at_shape < len(theta)
         size, slope = student_size(theta[-1]) if has_shape else (math.sqrt(2 / math.pi), 0.0)
-        signs, before, (s, r) = np.sign(u[0]), float(np.log(presample[0])), np.empty((2, n))
+        signs = _signs(u[0])
+        before = float(np.log(presample[0]))
+        s, r = np.empty((2, n))
         gains = np.empty((max(spec.arch, spec.garch), n))
         egarch_filter(
             values, spec.arch, gammas, spec.garch, u[0], signs, self.z, 0, before, size, s, r, gains
