@@ -8,7 +8,7 @@ from threadpoolctl import threadpool_limits
 
 NAMES = (
     "garch", "arma", "regressions", "systems", "jumps", "yields", "reading", "starting", "pages",
-    "cold_pages", "scale", "limits",
+    "cold_pages", "cancelling", "scale", "limits",
 )  # fmt: skip
 
 

@@ -66,6 +66,23 @@ class Bench:
             button.click()
         return Path(event.value.path()).read_bytes()
 
+    def slow_down(self, times):
+        """As on a computer that is so many times as slow."""
+        if not hasattr(self, "devtools"):
+            self.devtools = self.page.context.new_cdp_session(self.page)
+        self.devtools.send("Emulation.setCPUThrottlingRate", {"rate": times})
+
+    def start_a_long_bootstrap(self):
+        self.tab("Simulate")
+        expect(self.chart("actual and simulated")).to_be_visible()
+        self.button("Bootstrap").click()
+        row = self.app.locator(".tsm-row", has_text="Samples")
+        count = row.locator("input[type=number]:visible")
+        count.fill("1000000")
+        count.press("Enter")
+        expect(self.text("of 1,000,000")).to_be_visible()
+        expect(self.chart("sma1")).to_be_visible()
+
 
 def listed(page, name):
     return page.locator(".jp-DirListing-item", has_text=name)

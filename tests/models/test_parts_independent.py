@@ -126,6 +126,7 @@ def test_a_markov_forecast_is_the_sum_over_every_path_of_regimes(hamilton, rng):
     }
     regimes = tsm.Markov(2, ["intercept", "ar", "variance"], hamilton)
     fit = tsm.Equation(ar=1, regimes=regimes, fixed=p | {"p11": 0.9, "p21": 0.3}).fit(y)
+    assert fit.usable  # however few observations a regime holds, its variance is given
     first, second, now = (
         np.zeros(6),
         np.zeros(6),

@@ -16,7 +16,7 @@ from ..data.calendar import label
 from ..report.charts import Chart, Layer, bar_width, is_dated, positions, visible
 from ..report.images import image, save_image
 from ..report.ticks import date_ticks, number_ticks
-from .parts import Scripted, script, sentence, static, styled
+from .parts import Scripted, script, sentence, styled, stylesheet
 from .pictured import Drawing, Pictured
 
 MOST_POINTS = 2400
@@ -29,7 +29,7 @@ class Overlay(Scripted):
     """What bqplot lacks: a title and legend outside the plot, a read-out, and dragging."""
 
     _esm = script("save.js", "chart.js")
-    _css = static("chart.css")
+    _css = stylesheet("chart.css")
     view = Dict().tag(sync=True)
     notice = Unicode().tag(sync=True)
     selects = Bool().tag(sync=True)

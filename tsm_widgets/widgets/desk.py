@@ -9,7 +9,8 @@ from traitlets import Bool, Unicode
 from ..hosting import under_voila
 from ..session.sources import File
 from ..session.state import State
-from .parts import Message, Scripted, box, script, sentence, set_class, show, static, styled
+from .pacing import Pace
+from .parts import Message, Scripted, box, script, sentence, set_class, show, styled, stylesheet
 from .worker import Job, Worker
 
 
@@ -17,7 +18,7 @@ class Bridge(Scripted):
     """Carries the stylesheet, says when the page is listening, and hands files to the browser."""
 
     _esm = script("save.js", "bridge.js")
-    _css = static("style.css")
+    _css = stylesheet("style.css")
     #: Under what name the browser's tab remembers its work across a reload, if it does.
     slot = Unicode().tag(sync=True)
     #: Whether the page should say when the kernel stops answering, as Voila itself does not.
@@ -30,7 +31,8 @@ class Bridge(Scripted):
 class Desk:
     def __init__(self, session: State) -> None:
         self.session, self.lock = session, session.lock
-        self.worker = Worker(self.lock, self._show_job)
+        self.pace = Pace(lambda marker: self.bridge.send({"marker": marker}))
+        self.worker = Worker(self.lock, self._show_job, self.pace)
         #: The app puts its own here.
         self.open_tab: Callable[[str], None] = lambda _: None
         self.open_session: Callable[[File], None] = lambda _: None
@@ -42,7 +44,8 @@ class Desk:
         self.bar = ipw.FloatProgress(max=1.0)
         cancel = ipw.Button(description="Cancel", tooltip="Stop the work in progress")
         self.on_click(cancel, self.worker.cancel)
-        self.busy = box("tsm-busy", self.bar, self.activity, cancel)
+        # Cancel comes before the words, whose changing length would move it under the pointer.
+        self.busy = box("tsm-busy", self.bar, cancel, self.activity)
         self.status = box("tsm-status", self.busy, self.error, self.bridge)
         self._show_job(None)
 
@@ -94,11 +97,14 @@ class Desk:
     def _from_page(self, _: Any, message: dict[str, Any], buffers: Any = None) -> None:
         if "ping" in message:
             self.bridge.send({"pong": True})
+        elif "drawn" in message:
+            self.pace.page_has_drawn(message["drawn"])
         else:
             self.guard(self._page_is_ready)(message.get("key"))
 
     def _page_is_ready(self, key: Any) -> None:
         self.resume(key)
+        self.pace.page_is_ready()
         self.worker.may_deliver.set()
         for widget in (self.busy, self.activity):
             widget.send_state()

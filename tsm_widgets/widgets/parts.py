@@ -23,6 +23,10 @@ def static(name: str) -> str:
     return (_STATIC / name).read_text(encoding="utf-8")
 
 
+def stylesheet(name: str) -> str:
+    return static("theme.css") + static(name)
+
+
 def script(*names: str) -> str:
     """A `Scripted` widget's module, from files of which the last defines `widget`."""
     return "".join(map(static, (*names, "revive.js")))

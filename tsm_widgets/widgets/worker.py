@@ -13,6 +13,7 @@ from ..errors import Cancelled
 from ..kernels.compiling import dispatch
 from ..report.numbers import decimals
 from ..sampling.progress import Progress, Reporter, is_wanted
+from .pacing import Pace
 
 # More often than this, updates would meet Jupyter's rate limit and the last would be lost.
 _REPORT_EVERY = 0.1
@@ -31,6 +32,8 @@ class Job:
     interim: Callable[[Any], None] | None = None
     #: Takes a search's criterion at every step so far.
     climbing: Callable[[list[float]], None] | None = None
+    #: The newest unfinished result, if the page was too busy to be sent it.
+    undrawn: Any = None
     cancelled: bool = False
     fraction: float | None = None
     #: Processor time, without the compiling and loading of kernels.
@@ -57,9 +60,12 @@ event.register("numba:compiler_lock", _Loading())
 class Worker:
     """`done`, `failed` and `show` are called holding `lock`, as the interface's callbacks are."""
 
-    def __init__(self, lock: threading.RLock, show: Callable[[Job | None], None]) -> None:
+    def __init__(
+        self, lock: threading.RLock, show: Callable[[Job | None], None], pace: Pace
+    ) -> None:
         self._changed = threading.Condition(lock)
         self._show = show
+        self._pace = pace
         self._jobs: dict[str, Job] = {}
         self._threads: set[str] = set()
         #: While this is clear, finished work waits to be delivered.
@@ -83,10 +89,15 @@ class Worker:
 
     def cancel(self) -> None:
         with self._changed:
-            for lane, job in list(self._jobs.items()):
+            jobs = list(self._jobs.values())
+            for lane in list(self._jobs):
                 self._drop(lane)
-                job.failed(Cancelled())
+            # This goes first, so that the page shows it before it draws what was finished.
             self._update()
+            for job in jobs:
+                if job.interim and job.undrawn is not None:
+                    job.interim(job.undrawn)
+                job.failed(Cancelled())
 
     def wait(self, timeout: float | None = None) -> bool:
         """Block until there is nothing left to do."""
@@ -130,6 +141,26 @@ class Worker:
             job.failed(error)
         self._update()
 
+    def _report(self, job: Job, step: Progress) -> None:
+        may_draw = self.may_deliver.is_set()
+        # It is worked out even while the page is busy, so that Cancel keeps all that is finished.
+        so_far = step.so_far() if job.interim and step.so_far and may_draw else None
+        with self._changed:
+            if job.cancelled:
+                return
+            if not self._pace.is_free:
+                job.undrawn = so_far if so_far is not None else job.undrawn
+                return
+            job.fraction = step.done / step.total if step.total else None
+            job.label = _describe(step)
+            self._update()
+            if job.interim and so_far is not None:
+                job.undrawn = None
+                job.interim(so_far)
+            if job.climbing and step.trace and may_draw:
+                job.climbing(step.trace())
+            self._pace.update_was_sent()
+
     def _run(self, job: Job) -> tuple[Any, Exception | None]:
         reported = time.monotonic()
 
@@ -143,15 +174,8 @@ class Worker:
             if job.cancelled:
                 raise Cancelled
             if time.monotonic() - reported > _REPORT_EVERY:
+                self._report(job, step)
                 reported = time.monotonic()
-                job.fraction = step.done / step.total if step.total else None
-                announce(_describe(step))
-                for take, give in ((job.interim, step.so_far), (job.climbing, step.trace)):
-                    if take and give and self.may_deliver.is_set():
-                        unfinished = give()
-                        with self._changed:
-                            if not job.cancelled:
-                                take(unfinished)
 
         # Loaded here, its one-off cost cannot make a quick fit look too slow to be live.
         importlib.import_module("scipy.optimize")

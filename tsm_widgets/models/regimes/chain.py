@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cache, reduce, reduce
+from functools import cache, reduce
 from itertools import product
 from typing import Any
 

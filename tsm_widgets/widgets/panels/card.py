@@ -22,6 +22,7 @@ from .panel import Panel
 
 #: Charts, and things that have `_repr_html_`.
 Pieces = Sequence[Any]
+_CANCELLED = "Cancelled. This is what was finished."
 
 
 class Card(ipw.Box):
@@ -71,7 +72,9 @@ class Card(ipw.Box):
             self.draw([*outcome[0], *then(outcome[1])])
 
         def so_far(found: Findings) -> None:
-            self.draw(found.pieces)
+            # After Cancel the words go first, since a slow page takes long over the charts.
+            self._settle(_CANCELLED if job.cancelled else "", stale=False)
+            self._fill(found.pieces)
             self._so_far = found
 
         self._so_far = None
@@ -94,7 +97,7 @@ class Card(ipw.Box):
     def fail(self, error: Exception) -> None:
         """What was here answered another question, so it goes; but a result so far stays."""
         if isinstance(error, Cancelled) and self._so_far is not None:
-            self.error.say("Cancelled. This is what was finished.")
+            self.error.say(_CANCELLED)
             self.on_cancel(self._so_far)
         else:
             self.draw([])
@@ -104,6 +107,9 @@ class Card(ipw.Box):
 
     def draw(self, pieces: Pieces) -> None:
         self._settle("", stale=False)
+        self._fill(pieces)
+
+    def _fill(self, pieces: Pieces) -> None:
         words = [p for p in pieces if not isinstance(p, Chart | Multiples)]
         self.grid.draw(next((p for p in pieces if isinstance(p, Multiples)), None))
         self.answer.value = "".join(p._repr_html_() for p in words if isinstance(p, self._above))

@@ -20,6 +20,29 @@ async function copy(html) {
   }
 }
 
+// Charts draw in the frames after their message, so the page must also have come to rest.
+function afterDrawing(callback) {
+  const whenIdle = window.requestIdleCallback ?? ((next) => setTimeout(next, 30));
+  requestAnimationFrame(() => whenIdle(callback, { timeout: 5000 }));
+}
+
+// The page answers a click on Cancel by itself, however much it still has to draw.
+function answerCancel(el) {
+  const listener = ({ target }) => {
+    const busy = target.closest?.(".tsm-busy > button")?.parentElement;
+    if (!busy?.parentElement.contains(el)) return;
+    busy.parentElement.dataset.cancelling = "";
+    // Python's answer hides the bar, which is a change of class.
+    const observer = new MutationObserver(() => {
+      delete busy.parentElement.dataset.cancelling;
+      observer.disconnect();
+    });
+    observer.observe(busy, { attributeFilter: ["class"] });
+  };
+  document.addEventListener("click", listener, true);
+  return () => document.removeEventListener("click", listener, true);
+}
+
 function watch(model, el) {
   const alarm = document.createElement("div");
   alarm.className = "tsm-alarm";
@@ -49,11 +72,14 @@ const widget = {
     model.on("msg:custom", (message, buffers) => {
       if (message.name) save(message.name, buffers[0]);
       if (message.html) copy(message.html);
+      if (message.marker) afterDrawing(() => model.send({ drawn: message.marker }));
       if (message.key) stored(model.get("slot"), message.key);
     });
   },
   render({ model, el }) {
     model.send({ ready: true, key: model.get("slot") && stored(model.get("slot")) });
-    if (model.get("watchful")) return watch(model, el);
+    const stops = [answerCancel(el)];
+    if (model.get("watchful")) stops.push(watch(model, el));
+    return () => stops.forEach((stop) => stop());
   },
 };

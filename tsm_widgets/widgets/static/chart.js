@@ -36,6 +36,7 @@ function render({ model, el }) {
 
   function update() {
     const { margin, ...view } = model.get("view");
+    if (!margin) return; // the page has the widget before Python has drawn in it
     title.textContent = view.title;
     legend.replaceChildren();
     const keys = view.legend.length > 1 ? view.legend : [];

@@ -113,7 +113,7 @@ class MarkovProblem(Hidden, SwitchingProblem):
 
     def is_spurious(self, theta: Floats) -> bool:
         """A regime with its own variance can fit a few observations as closely as it likes."""
-        if not self._switches("variance"):
+        if not self._switches("variance") or self.has_fixed_variances:
             return False
         own = sum(name in self.layout.switching for name in self.layout.of_the_mean)
         floored = (theta <= self.floors * (1 + 1e-6)).any()

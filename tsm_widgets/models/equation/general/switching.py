@@ -38,7 +38,7 @@ class SwitchingProblem(GraphProblem):
         self.floors = np.full(len(self.parameters), -math.inf)
         if "sigma2" in layout.switching:
             spread = np.median(np.abs(np.diff(self.actual))) or np.diff(self.actual).std()
-            for name in layout.spread(["sigma2"]):
+            for name in set(layout.spread(["sigma2"])).difference(layout.model.fixed):
                 self.floors[layout.position[name]] = floor = VARIANCE_FLOOR * spread**2
                 self.limit(name, lower=floor, open_below=False)
 
@@ -49,6 +49,12 @@ class SwitchingProblem(GraphProblem):
             self.parameters = [
                 each._replace(**limits) if each.name == name else each for each in own
             ]
+
+    @cached_property
+    def has_fixed_variances(self) -> bool:
+        """If so, no variance can shrink onto a few observations."""
+        names = [each.name for each, group in self.layout.own if group == "variance"]
+        return set(self.layout.spread(names)) <= set(self.model.fixed)
 
     def _switches(self, group: str) -> bool:
         return any(g == group and p.name in self.layout.switching for p, g in self.layout.own)
