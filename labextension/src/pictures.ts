@@ -32,6 +32,8 @@ let requests = 0;
 class PicturedOutput {
   private widget?: WidgetModel;
   private manager?: LabWidgetManager;
+  /** What is shown in place of the widget. */
+  private readonly still = document.createElement("div");
   private isLive = false;
   private timer?: number;
 
@@ -43,6 +45,7 @@ class PicturedOutput {
     renderer.disposed.connect(() => {
       outputs.delete(renderer);
       clearTimeout(this.timer);
+      this.widget?.off("comm_live_update", this.followKernel, this);
       this.manager?.restored.disconnect(this.goLive, this);
     });
     // Whoever leaves the widget may be on the way to shut its kernel down.
@@ -106,8 +109,9 @@ class PicturedOutput {
       this.renderer.hide();
       return;
     }
+    this.renderer.node.append(this.still);
     if (!picture) {
-      this.renderer.node.textContent = `${caption} Run the cell to use it.`;
+      this.still.textContent = `${caption} Run the cell to use it.`;
       return;
     }
     const image = document.createElement("img");
@@ -115,7 +119,7 @@ class PicturedOutput {
     image.alt = String(caption);
     image.title = "A saved picture. Run the cell to bring it to life.";
     image.style.maxWidth = "100%";
-    this.renderer.node.replaceChildren(image);
+    this.still.replaceChildren(image);
   }
 
   /** A renderer gets its manager only once the notebook has a kernel, which may be never. */
@@ -136,7 +140,17 @@ class PicturedOutput {
     if (this.renderer.isDisposed) return;
     this.renderer.show();
     await renderWidget.call(this.renderer, this.output);
+    this.widget.on("comm_live_update", this.followKernel, this);
     if (!(PNG in this.output.data)) this.renewAfter(PAUSE.shown);
+  }
+
+  /** After a restart, the dead widget would show a broken link beside each of its parts. */
+  private followKernel(): void {
+    if (this.renderer.isDisposed || !(PNG in this.output.data)) return;
+    const isDead = !this.widget?.comm_live;
+    for (const view of this.renderer.widgets) view.node.style.display = isDead ? "none" : "";
+    if (isDead) this.showPicture();
+    else this.still.remove();
   }
 }
 

@@ -250,6 +250,48 @@ def test_an_untitled_app_is_saved_on_the_way_out(page, desk, huron):
     assert notes_in(folder / "taken.tsm") == "a colleague's"
 
 
+@pytest.mark.slow
+def test_a_session_follows_its_file_and_is_saved_from_any_control(page, desk, huron):
+    folder, start, kernels = desk
+    write_session(folder / "lake.tsm", huron, "first")
+    (folder / "shelf").mkdir()
+    bench = start()
+    open_session(page, bench, "lake.tsm")
+    listed(page, "lake.tsm").drag_to(listed(page, "shelf"), steps=8)
+    servers.until((folder / "shelf" / "lake.tsm").exists)
+    listed(page, "shelf").click(button="right")
+    page.locator(".lm-Menu-item", has_text="Rename").click()
+    page.locator(".jp-DirListing-editor").fill("attic")
+    page.keyboard.press("Enter")
+    path = folder / "attic" / "lake.tsm"
+    servers.until(path.exists)
+
+    def saved_model():
+        before = path.read_bytes()
+        page.keyboard.press("Control+s")
+        servers.until(lambda: path.read_bytes() != before)
+        expect(current_tab(page)).not_to_have_class(UNSAVED)
+        return tsm.Workbench(path).model
+
+    bench.field("Linear trend").check()
+    assert saved_model().trend
+    bench.field("Errors").focus()
+    bench.choose("Errors", "Student t")
+    assert saved_model().errors == "t"
+    order = bench.app.locator("input[type=number]:visible").first
+    order.fill("2")
+    assert saved_model() == tsm.Equation("level", ar=2, trend=True, errors="t")
+
+    type_notes(bench, "by the menu")
+    choose(page, "File", re.compile("Save TSM Session As"))
+    name_in_dialog(page, f"{folder.name}/copy", "Save")
+    expect(bench.text("Saved copy.tsm")).to_be_visible()
+    assert (notes_in(path), notes_in(folder / "copy.tsm")) == ("first", "by the menu")
+    assert not (folder / "shelf").exists() and not (folder / "lake.tsm").exists()
+    close_panel(page)
+    servers.until(lambda: not kernels())
+
+
 def saved_pictures(path):
     outputs = json.loads(path.read_text())["cells"][0]["outputs"]
     return [each["data"]["image/png"] for each in outputs if "image/png" in each["data"]]
@@ -301,6 +343,12 @@ def test_a_notebook_shows_pictures_only_when_it_has_no_widgets(page, desk):
     page.keyboard.press("Control+s")
     expect(current_tab(page)).not_to_have_class(UNSAVED)
 
+    choose(page, "Kernel", "Restart Kernel…")
+    with page.expect_response(re.compile(r"/restart\b")):
+        answer(page, "Restart")
+    page.get_by_text("| Idle").wait_for()
+    expect(pictures).to_have_count(2)
+    expect(page.locator(".tsm-app")).to_be_hidden()
     choose(page, "Kernel", "Shut Down Kernel")
     servers.until(lambda: not kernels())
     close_panel(page)
