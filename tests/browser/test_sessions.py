@@ -74,8 +74,7 @@ def test_a_session_is_saved_and_reopened_and_every_export_arrives(in_voila, tmp_
     bench.tab("Compare")
     expect(bench.cell("Explains")).to_have_text(name)
     expect(bench.app.locator("img")).to_have_count(0)
-    bench.menu("Undo")
-    expect(bench.cell("Explains")).to_have_text("log_passengers")
+    expect(bench.button("Undo")).to_be_disabled()
 
 
 @pytest.mark.slow

@@ -63,7 +63,7 @@ def test_work_is_saved_and_opened_and_never_overwritten_unasked(user, drive, tmp
     assert "already holds" in header.error.text
 
 
-def test_a_bad_file_leaves_the_session_alone_and_a_good_one_can_be_undone(user):
+def test_a_bad_file_leaves_the_session_alone_and_a_good_one_replaces_it(user):
     user.set(ar=1)
     before, content = user.bench.fit, VERSION_1.read_bytes()
     newer = edited(content, lambda index: index.update(version=9))
@@ -72,9 +72,9 @@ def test_a_bad_file_leaves_the_session_alone_and_a_good_one_can_be_undone(user):
         user.bench.wait()
         assert words in user.header.error.text and user.bench.fit is before
     user.header.files.open(File("renamed.zip", content))
-    assert len(user.bench.wait().session.fits) == 21
-    user.menu("Undo")
-    assert user.bench.session.fits == {"Current": before}
+    assert user.bench.wait().fit is before
+    user.press(user.header.asking.buttons["Discard"])
+    assert len(user.bench.session.fits) == 21
 
 
 def test_another_app_keeps_a_model_that_it_cannot_show(user, drive):

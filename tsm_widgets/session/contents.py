@@ -13,6 +13,7 @@ from ..experiments.comparison import MAX_FITS
 from ..report.tables import Report
 from ..sampling.progress import Reporter
 from .code import as_end, as_label
+from .settings import TabSettings
 from .sources import Source
 
 #: What the model in the form is called, if it has not been kept under a name.
@@ -105,6 +106,10 @@ class Contents:
     notes: str = ""
     #: The matrix calculator's text.
     worksheet: str = ""
+    #: By a tab's title. Undo leaves them alone, so only a `State.snapshot` has them.
+    settings: Mapping[str, TabSettings] = field(default_factory=dict)
+    #: How often the user has changed a setting.
+    edits: int = 0
 
     @property
     def named(self) -> dict[str, Result]:

@@ -80,7 +80,10 @@ class Session:
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .tsm file, whole or not at all."""
         place = target(path, ("tsm",))[0]
-        save(file.encode(self._state.contents, self._app), place)
+        contents = self._state.snapshot()
+        save(file.encode(contents, self._app), place)
+        with self._state.lock:
+            self._state.saved = contents
 
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write a notebook (.ipynb) or script (.py) that repeats it all, or a report (.html)."""

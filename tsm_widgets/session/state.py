@@ -6,7 +6,18 @@ import time
 from dataclasses import replace
 from typing import Any
 
-from traitlets import Callable, Dict, HasTraits, Instance, List, Tuple, Unicode, observe, validate
+from traitlets import (
+    Callable,
+    Dict,
+    HasTraits,
+    Instance,
+    Int,
+    List,
+    Tuple,
+    Unicode,
+    observe,
+    validate,
+)
 
 from ..data.ordering import periods_of
 from ..data.timeline import Sample
@@ -24,6 +35,7 @@ from .contents import (
     Result,
     checked_name,
 )
+from .settings import TabSettings
 from .sources import Source
 
 UNDO_STEPS, RECENT_FITS = 50, 12
@@ -52,6 +64,15 @@ class State(HasTraits):
     findings = Tuple()
     notes, worksheet = Unicode(), Unicode()
 
+    #: The tabs' settings as they were opened, and how often the user has changed one.
+    settings: Dict = Dict()
+    edits = Int()
+    #: Gives the settings of the tabs that an app has built, which take the place of those.
+    live_settings = Callable(dict)
+
+    #: What was last opened or saved. Recovered work has none.
+    saved = Instance(Contents, allow_none=True)
+
     #: What Undo and Redo go to, the nearest last.
     earlier: List = List()
     later: List = List()
@@ -63,13 +84,32 @@ class State(HasTraits):
         #: Held by whoever reads or changes this from more than one thread.
         self.lock = threading.RLock()
         self._settled, self._gesture_ends = contents, 0.0
-        super().__init__(first_model=first_model, **vars(contents))
+        self._is_typing = False
+        self._has_typed = False
+        #: Data that Undo must not return to, if the first change is to leave them.
+        self.placeholder: Source | None = None
+        super().__init__(first_model=first_model, saved=contents, **vars(contents))
 
     @property
     def contents(self) -> Contents:
         with self.lock:
             result = self.result if self.is_current else None
-            return Contents(result=result, **{name: getattr(self, name) for name in WORK})
+            work = {name: getattr(self, name) for name in WORK}
+            return Contents(result=result, edits=self.edits, **work)
+
+    def all_settings(self) -> dict[str, TabSettings]:
+        return {**self.settings, **self.live_settings()}
+
+    def snapshot(self) -> Contents:
+        """All that a file holds: the contents, with every tab's settings."""
+        with self.lock:
+            return replace(self.contents, settings=self.all_settings())
+
+    @property
+    def is_unsaved(self) -> bool:
+        if self.saved is None:
+            return True
+        return any(getattr(self.saved, name) != getattr(self, name) for name in (*WORK, "edits"))
 
     @validate("notes")
     def _check_notes(self, proposal: Any) -> str:
@@ -86,7 +126,11 @@ class State(HasTraits):
         now, is_edit = time.monotonic(), changed == ["request"]
         goes_on = is_edit and now < self._gesture_ends
         self._gesture_ends = now + ONE_GESTURE if is_edit else 0.0
-        if not goes_on:
+        goes_on |= self._is_typing and self._has_typed
+        self._has_typed = self._is_typing
+        if before.source is self.placeholder and "source" in changed and not self.earlier:
+            self.later = []
+        elif not goes_on:
             steps = [*self.earlier[1 - UNDO_STEPS :], before]
             old = [replace(each, result=None) for each in steps[:-_FITS_KEPT]]
             self.earlier, self.later = [*old, *steps[-_FITS_KEPT:]], []
@@ -130,6 +174,22 @@ class State(HasTraits):
             for name in WORK:
                 setattr(self, name, getattr(contents, name))
 
+    def start_from(self, contents: Contents) -> None:
+        """Take up other work. Undo does not lead back to what was here."""
+        self.settings = dict(contents.settings)
+        self._travel(contents, [], [])
+
+    def type_notes(self, text: str) -> None:
+        """As the user types. All that is typed until `end_typing` or another change is one step."""
+        self._is_typing = True
+        try:
+            self.notes = text
+        finally:
+            self._is_typing = False
+
+    def end_typing(self) -> None:
+        self._has_typed = False
+
     def undo(self) -> None:
         if self.earlier:
             self._travel(self.earlier[-1], self.earlier[:-1], [*self.later, self.contents])
@@ -140,6 +200,7 @@ class State(HasTraits):
 
     def _travel(self, to: Contents, earlier: list[Contents], later: list[Contents]) -> None:
         self._settled, self._gesture_ends = to, 0.0
+        self.end_typing()
         self.adopt(to)
         self.earlier, self.later = earlier, later
 

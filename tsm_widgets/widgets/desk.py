@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 import ipywidgets as ipw
-from traitlets import Bool, Unicode
+from traitlets import Bool
 
 from ..hosting import under_voila
 from ..session.sources import File
@@ -19,8 +19,8 @@ class Bridge(Scripted):
 
     _esm = script("save.js", "bridge.js")
     _css = stylesheet("style.css")
-    #: Under what name the browser's tab remembers its work across a reload, if it does.
-    slot = Unicode().tag(sync=True)
+    #: Whether a reload of the page brings the work back.
+    has_copy = Bool().tag(sync=True)
     #: Whether the page should say when the kernel stops answering, as Voila itself does not.
     watchful = Bool().tag(sync=True)
 
@@ -38,8 +38,8 @@ class Desk:
         self.open_session: Callable[[File], None] = lambda _: None
         self.bridge = styled(Bridge(watchful=under_voila()), "tsm-hidden")
         self.bridge.on_msg(self._from_page)
-        #: Takes the key of the work that the page last showed.
-        self.resume: Callable[[Any], None] = lambda _: None
+        #: The app puts here what follows the user's change of a tab's setting.
+        self.setting_edited: Callable[[], None] = lambda: None
         self.activity, self.error = Message("tsm-activity"), Message()
         self.bar = ipw.FloatProgress(max=1.0)
         cancel = ipw.Button(description="Cancel", tooltip="Stop the work in progress")
@@ -100,10 +100,9 @@ class Desk:
         elif "drawn" in message:
             self.pace.page_has_drawn(message["drawn"])
         else:
-            self.guard(self._page_is_ready)(message.get("key"))
+            self.guard(self._page_is_ready)()
 
-    def _page_is_ready(self, key: Any) -> None:
-        self.resume(key)
+    def _page_is_ready(self) -> None:
         self.pace.page_is_ready()
         self.worker.may_deliver.set()
         for widget in (self.busy, self.activity):

@@ -25,10 +25,11 @@ from ..contents import (
     checked_name,
 )
 from ..series import FROM_FIT, Addition
+from ..settings import TabSettings
 from ..sources import Source
 from ..steps import CHANGES, LOADERS, Origin, Step
 from . import estimates, tables
-from .values import addition_in, of_kind, request_in, table_in, texts
+from .values import addition_in, of_kind, request_in, settings_in, table_in, texts
 from .writing import VERSION
 
 _MAX_INDEX = 50_000_000
@@ -164,9 +165,12 @@ class _Reader:
             kept = (each for each in models.values() if each.answers(source, request))
             result = next(kept, None) or self.result(CURRENT, index["current"])
         notes = "\n\n".join(filter(None, [index["notes"], *self.rescued]))[:MAX_NOTES]
-        return Contents(
-            source, request, result, models, findings, notes, of_kind(str, index["worksheet"])
-        )
+        worksheet = of_kind(str, index["worksheet"])
+        settings = {
+            title: TabSettings(settings_in(stored), source, request)
+            for title, stored in of_kind(dict, index.get("settings", {})).items()
+        }
+        return Contents(source, request, result, models, findings, notes, worksheet, settings)
 
 
 def decode(content: bytes, name: str, progress: Reporter | None = None) -> Opened:

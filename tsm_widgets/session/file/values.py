@@ -11,6 +11,7 @@ from ...report.tables import Table
 from ..contents import Request
 from ..placing import Placing
 from ..series import OFFERS, Addition
+from ..settings import Setting
 
 
 def of_kind(kind: Any, value: Any) -> Any:
@@ -42,6 +43,14 @@ def request_in(stored: dict[str, Any]) -> Request:
         dict(checked_values(stored["start"], "start")),
         of_kind(str, stored["search"]),
     )
+
+
+def settings_in(stored: Any) -> dict[str, Setting]:
+    """One tab's. Each value is checked by the control that it is for."""
+    return {
+        name: Setting(of_kind(dict, each)["value"], of_kind(str, each["tie"]))
+        for name, each in of_kind(dict, stored).items()
+    }
 
 
 def _label(stored: Any) -> Hashable:

@@ -34,6 +34,14 @@ def _request(request: Request) -> dict[str, Any]:
     }
 
 
+def _settings(contents: Contents) -> dict[str, dict[str, Any]]:
+    tabs = {}
+    for title, tab in sorted(contents.settings.items()):
+        if valid := tab.valid_for(contents.source, contents.request):
+            tabs[title] = {name: valid[name]._asdict() for name in sorted(valid)}
+    return tabs
+
+
 class _Writer:
     """Data that several results share are written once."""
 
@@ -123,6 +131,8 @@ def encode(contents: Contents, app: str = "workbench", packed: Packed | None = N
         "data": list(writer.sources.values()),
         "tables": writer.tables(),
     }
+    if settings := _settings(contents):
+        index["settings"] = settings
     if packed is not None:
         packed.clear()
         packed.update(writer.packed)

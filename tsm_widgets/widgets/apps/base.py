@@ -19,6 +19,7 @@ from ...session import code, sources
 from ...session.contents import CURRENT, MAX_MODELS, Contents, Request
 from ...session.file import decode
 from ...session.session import Session
+from ...session.settings import TabSettings
 from ...session.state import State, free_name
 from ..capture import shown
 from ..desk import Desk
@@ -37,6 +38,8 @@ class App(PicturedLater):
     _name = "workbench"
     _first_tab = "Model"
     _model_type: ClassVar[Any] = Model
+    #: The data that it opened on, if it was given none.
+    _example_source: sources.Source | None = None
     _first_model: Any = staticmethod(sources.Source.first_model)
 
     def __init__(
@@ -50,7 +53,7 @@ class App(PicturedLater):
         if file is not None and saved:
             contents, _, doubts = decode(file.content, os.path.basename(file.name))
         elif isinstance(data, Session):
-            contents = data._state.contents
+            contents = data._state.snapshot()
         else:
             try:
                 source = (
@@ -66,6 +69,10 @@ class App(PicturedLater):
         contents, source = self._suited(contents, model), contents.source
         self._desk = desk = Desk(State(contents, self._first_model))
         self._panels: dict[str, Panel] = {}
+        desk.session.live_settings = self._settings
+        desk.setting_edited = self._setting_edited
+        if data is None:
+            self._example_source = source
         self._tabs = ipw.Tab([ipw.Box() for _ in titles], titles=titles)
         self._header = Header(self)
         self._header.error.say(" ".join(doubts))
@@ -95,8 +102,27 @@ class App(PicturedLater):
     def _panel(self, title: str) -> Any:
         """A tab's panel, built when it is first wanted."""
         if title not in self._panels:
-            self._panels[title] = dict(self._panel_types)[title](self._desk)
+            panel = self._panels[title] = dict(self._panel_types)[title](self._desk)
+            panel.take_up(self._desk.session.settings.get(title))
         return self._panels[title]
+
+    def _settings(self) -> dict[str, TabSettings]:
+        found = {title: panel.settings() for title, panel in self._panels.items()}
+        return {title: each for title, each in found.items() if each is not None}
+
+    def _setting_edited(self) -> None:
+        if not any(panel.is_restoring for panel in self._panels.values()):
+            self._current()[1].tab_memory.stop_waiting()
+            self._desk.session.edits += 1
+
+    def _start_from(self, contents: Contents) -> None:
+        """Put other work, with its settings, in the place of all that is here."""
+        for panel in self._panels.values():
+            with panel.restoring():
+                panel.start_over()
+        self._desk.session.start_from(contents)
+        for title, panel in self._panels.items():
+            panel.take_up(contents.settings.get(title))
 
     def _show_tab(self) -> None:
         chosen, current = self._current()
@@ -119,6 +145,7 @@ class App(PicturedLater):
         self._desk.worker.wait(seconds)
 
     def _open_data(self, file: sources.File) -> None:
+        self._desk.session.placeholder = self._example_source
         if "Data" not in self._tabs.titles:
             self._desk.session.open(file.read({}, Findings()))
             return

@@ -30,7 +30,7 @@ class TabLink:
         self.comm.on_msg(self._received)
         self.comm.send({"app": app._name})
         self.files.place_changed = self.report_place
-        for name in WORK:
+        for name in (*WORK, "edits", "saved"):
             self.desk.watch(name, self.report_unsaved)
         # An example in the place of a damaged file must not be saved over that file.
         if self.files.place is None:
@@ -72,7 +72,7 @@ class TabLink:
             self.comm.send(reply, buffers=buffers)
 
     def _pack(self) -> bytes:
-        self._packed = self.desk.session.contents
+        self._packed = self.desk.session.snapshot()
         return file.encode(self._packed, self.files.app_name)
 
     def _move_to(self, place: str) -> Path:

@@ -9,6 +9,8 @@ import ipywidgets as ipw
 
 from ...data.terms import expand, with_lags
 from ..parts import Message, box, close_tree, show, styled
+from ..settings import read_control, write_control
+from ..typed import TextLine
 
 Values = Mapping[str, Any]
 
@@ -17,7 +19,7 @@ class Field:
     """`shown` says, from all the form's values, whether the field applies.
 
     An error about `argument` (by default the field's name) appears beneath it. With `keys`, it is
-    offered the columns of text and the index's names too.
+    offered the columns of text and the index's names too. A session stores it if it `is_setting`.
     """
 
     def __init__(
@@ -29,7 +31,9 @@ class Field:
         shown: Callable[[Values], object] = lambda _: True,
         argument: str | None = None,
         keys: bool = False,
+        is_setting: bool = True,
     ) -> None:
+        self.is_setting = is_setting
         self.keys = keys
         self.name, self.control, self.widget = name, control, widget or control
         self.shown, self.argument = shown, argument or name
@@ -52,6 +56,13 @@ class Field:
     def offer(self, columns: Sequence[str]) -> None:
         """Learn which columns the data have."""
 
+    def setting(self) -> Any:
+        """What the field shows, half-typed or not, as a session stores it."""
+        return read_control(self.control)
+
+    def restore(self, setting: Any) -> None:
+        write_control(self.control, setting)
+
 
 def choice(name: str, label: str, tooltip: str, options: Mapping[str, Any], **more: Any) -> Field:
     assert None not in options.values(), "ipywidgets would show that choice as a blank"
@@ -64,9 +75,7 @@ def switch(name: str, label: str, tooltip: str, **more: Any) -> Field:
 
 def text(name: str, label: str, tooltip: str, placeholder: str = "", **more: Any) -> Field:
     """Text counts once it is entered, so that a half-typed value raises no error."""
-    control = ipw.Text(
-        description=label, tooltip=tooltip, placeholder=placeholder, continuous_update=False
-    )
+    control = TextLine(description=label, tooltip=tooltip, placeholder=placeholder)
     return Field(name, control, **more)
 
 
@@ -167,7 +176,7 @@ class Terms(Field):
     def __init__(self, name: str, label: str, tooltip: str, **more: Any) -> None:
         adder, self.rows = ipw.Dropdown(description=label, tooltip=tooltip), box("tsm-column")
         self.columns: Sequence[str] = ()
-        self.entries: list[tuple[str, ipw.Text]] = []
+        self.entries: list[tuple[str, TextLine]] = []
         super().__init__(name, adder, box("tsm-column", adder, self.rows), **more)
 
     def offer(self, columns: Sequence[str]) -> None:
@@ -183,7 +192,7 @@ class Terms(Field):
 
     def _add(self, column: str, lags: str) -> None:
         hint = "0 is the current value, 1 the one before, and '0 to 4' a run of lags"
-        entry = column, ipw.Text(lags, description="lags", tooltip=hint, continuous_update=False)
+        entry = column, TextLine(lags, description="lags", tooltip=hint)
         remove = ipw.Button(description="×", tooltip="Remove this regressor")
         row = styled(box("tsm-row", ipw.HTML(escape(column)), entry[1], remove), "tsm-term")
         self.entries.append(entry)
@@ -207,6 +216,16 @@ class Terms(Field):
 
     def peek(self) -> list[str]:
         return [column for column, _ in self.entries]
+
+    def setting(self) -> list[list[str]]:
+        return [[column, lags.text] for column, lags in self.entries]
+
+    def restore(self, setting: Any) -> None:
+        self.set(())
+        for entry in setting if isinstance(setting, list) else ():
+            match entry:
+                case [str(column), str(lags)] if column in self.columns:
+                    self._add(column, lags)
 
     def set(self, value: Sequence[str]) -> None:
         old, self.rows.children, self.entries = self.rows.children, (), []

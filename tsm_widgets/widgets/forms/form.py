@@ -13,6 +13,8 @@ from ...estimation.model import Model
 from ...sampling.progress import Progress, Reporter
 from ...stats.diagnosis import Verdict, diagnose
 from ..parts import Fold, Message, box, show
+from ..settings import Group
+from ..typed import Typed
 from .fields import Field, Values
 
 
@@ -155,6 +157,40 @@ class Form(ipw.Box):
         for section, fold, _ in self._parts:
             if fold is not None and section.opens(self._peek()):
                 fold.set_open(True)
+
+    def settings(self) -> dict[str, Any]:
+        """Hidden fields too, since they may come to apply again."""
+        return {name: field.setting() for name, field in self.fields.items() if field.is_setting}
+
+    def put_back(self, settings: Values) -> None:
+        """Set fields from what `settings` gave, without reporting a change."""
+        with self.quietly():
+            for name, field in self.fields.items():
+                if field.is_setting and name in settings:
+                    field.restore(settings[name])
+
+    def _reset(self, defaults: Values) -> None:
+        with self.quietly():
+            for field in self.fields.values():
+                if isinstance(field.control, Typed):
+                    field.control.replace_text(field.control.value)
+        self.put_back(defaults)
+
+    def _restore(self, settings: Values) -> None:
+        before = self.settings()
+        self.put_back(settings)
+        changed = {name for name, value in self.settings().items() if value != before[name]}
+        values = self._peek()
+        for section, fold, _ in self._parts:
+            in_use = (field.name in changed and field.shown(values) for field in section.fields)
+            if fold is not None and any(in_use):
+                fold.set_open(True)
+        if changed:
+            self._changed()
+
+    @property
+    def group(self) -> Group:
+        return Group(self.settings, self._restore, self._reset)
 
     def blame(self, argument: str | None, text: str) -> bool:
         """Show `text` beneath the field for `argument`, if this form has one."""

@@ -86,6 +86,17 @@ class Equations(Field):
             return listed
         return dict(zip(names, listed, strict=True))
 
+    def setting(self) -> list[list[Any]]:
+        return [[y, form.settings()] for y, form in self.forms]
+
+    def restore(self, setting: Any) -> None:
+        """Which equations there are is part of the model. This adds what is typed in them."""
+        stored = setting if isinstance(setting, list) else []
+        for (y, form), entry in zip(self.forms, stored, strict=False):
+            match entry:
+                case [name, dict(settings)] if name == y:
+                    form.put_back(settings)
+
     def set(self, value: Mapping[str, Regression]) -> None:
         old, self.rows.children, self.forms = self.rows.children, (), []
         for row in old:

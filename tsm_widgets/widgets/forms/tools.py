@@ -4,8 +4,6 @@ import contextlib
 from collections.abc import Callable
 from typing import NamedTuple
 
-import ipywidgets as ipw
-
 from ...errors import SpecificationError, TsmError
 from ...report.frames import frame_report
 from ...report.numbers import number
@@ -17,6 +15,7 @@ from ...stats.tools import tails
 from ...stats.tools.calculator import calculate, variables
 from ...stats.tools.matrices import Worksheet
 from ...stats.tools.matrix_functions import FUNCTIONS, Matrix
+from ..typed import TextArea
 from .fields import Field, Values, choice, text
 from .form import Findings
 from .options import typed_number, whole_or_none
@@ -79,8 +78,8 @@ def _calculate(values: Values, source: Source, result: Result | None) -> Finding
 
 
 def _matrix_fields() -> list[Field]:
-    sheet = ipw.Textarea(rows=12, continuous_update=False, tooltip="A matrix on each line")
-    return [Field("worksheet", sheet, argument="formula")]
+    sheet = TextArea(rows=12, tooltip="A matrix on each line")
+    return [Field("worksheet", sheet, argument="formula", is_setting=False)]
 
 
 def _matrix_report(name: str, matrix: Matrix) -> Report:

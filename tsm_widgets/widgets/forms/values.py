@@ -10,6 +10,7 @@ import ipywidgets as ipw
 from ...errors import SpecificationError
 from ...estimation.model import Model
 from ..parts import Fold, Message, box, close_tree
+from ..typed import TextLine
 from .fields import hint
 
 MOST_ROWS = 60
@@ -86,6 +87,23 @@ class ValuesTable(Fold):
             self.set_open(True)
         self._draw()
 
+    def settings(self) -> dict[str, Any]:
+        """The cells of each parameter that has any filled, half-typed or not."""
+        entries = dict(self._entries)
+        for name, row in self.rows.items():
+            _, value, fix, low, high = row
+            entries[name] = Entry(value.text, fix.value, low.text, high.text)
+        return {name: list(entry) for name, entry in entries.items() if entry != Entry()}
+
+    def restore(self, settings: Mapping[str, Any]) -> None:
+        for name, cells in settings.items():
+            match cells:
+                case [str(value), bool(fixed), str(low), str(high)]:
+                    self._entries[name] = Entry(value, fixed, low, high)
+        self._close_rows(list(self.rows))
+        self.set_open(True)
+        self._changed()
+
     def toggle_zero(self, name: str) -> None:
         """Fix a parameter at zero, or free it."""
         if not self._entries.pop(name, Entry()).fixed:
@@ -123,7 +141,7 @@ class ValuesTable(Fold):
     def _row(self, name: str) -> list[ipw.Widget]:
         entry = self._entries.get(name, Entry())
         value, low, high = (
-            ipw.Text(typed, tooltip=f"{what} {name}", continuous_update=False)
+            TextLine(typed, tooltip=f"{what} {name}")
             for typed, what in (
                 (entry.value, "The starting or fixed value of"),
                 (entry.low, "The lower bound of"),
@@ -137,7 +155,7 @@ class ValuesTable(Fold):
             if change.owner is fix and fix.value and not value.value and self._estimate(name):
                 value.value = self._estimate(name)  # which comes back here
                 return
-            self._entries[name] = Entry(*(cell.value for cell in cells))
+            self._entries[name] = Entry(value.value, fix.value, low.value, high.value)
             self._changed()
 
         for cell in cells:

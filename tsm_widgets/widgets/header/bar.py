@@ -13,8 +13,10 @@ from ...sampling.progress import Reporter
 from ...session.state import WORK
 from ..parts import Message, box, sentence, set_class, show, styled
 from ..worker import Job
+from .asking import Asking
 from .exports import Exports
 from .files import Files
+from .keeper import Keeper
 from .keeping import Keeping
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ class Header(ipw.Box):
         self.heading = styled(ipw.HTML(), "tsm-heading")
         self.error, self.news = Message(), Message("tsm-news")
         self.drawer, self.opened = box("tsm-drawer"), ""
+        self.keeper, self.asking = Keeper(self), Asking(self)
         self.files, self.keeping, self.exports = Files(self), Keeping(self), Exports(self)
         actions: dict[str, tuple[Callable[[], object], str]] = {
             "Undo": (self.session.undo, "Take back the last change"),
@@ -43,12 +46,12 @@ class Header(ipw.Box):
         self.buttons = {name: self.button(name, *action) for name, action in actions.items()}
         self.buttons["Save"].add_class("tsm-save")  # by which JupyterLab's Save finds it
         top = box("tsm-top", self.heading, box("tsm-menu", *self.buttons.values()))
-        super().__init__([top, self.drawer, self.error, self.news])
+        super().__init__([top, self.drawer, self.error, self.news, self.keeper])
         self.add_class("tsm-header")
         self.desk.watch("source", self._show_heading)
         for name in ("earlier", "later"):
             self.desk.watch(name, self._show_steps)
-        for name in WORK:
+        for name in (*WORK, "edits"):
             self.desk.watch(name, self.news.say)
         self._show_heading()
         self._show_steps()
@@ -65,6 +68,14 @@ class Header(ipw.Box):
         def run(*arguments: Any) -> None:
             self.error.say()
             self.news.say()
+            self.attempt_quietly(action)(*arguments)
+
+        return run
+
+    def attempt_quietly(self, action: Callable[..., object]) -> Callable[..., None]:
+        """The same, but what was last said here stays."""
+
+        def run(*arguments: Any) -> None:
             try:
                 action(*arguments)
             except Exception as error:
@@ -88,8 +99,9 @@ class Header(ipw.Box):
         """Show a drawer; or with no name, none."""
         drawers = {
             "Notes": self.keeping.drawer, "Open": self.files.opening, "Save": self.files.saving,
-            "Export": self.exports.drawer,
+            "Export": self.exports.drawer, "Unsaved": self.asking.drawer,
         }  # fmt: skip
+        self.asking.drawer_changed(name)
         self.opened, self.drawer.children = name, drawers[name]() if name else ()
         show(self.drawer, bool(name))
         for title, button in self.buttons.items():

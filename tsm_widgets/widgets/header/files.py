@@ -1,18 +1,18 @@
-"""Open and Save, and the work that comes back after a reload."""
+"""Open and Save."""
 
-import contextlib
 import os
 import re
 from collections.abc import Callable
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import ipywidgets as ipw
 
 from ...data.writing import save
 from ...errors import DataError
 from ...hosting import is_hosted, under_voila
+from ...sampling.progress import Reporter
 from ...session import file
 from ...session.contents import Contents
 from ...session.recovery import Recovery
@@ -21,17 +21,10 @@ from ...session.state import WORK
 from ..forms.fields import hint
 from ..parts import box, show
 from ..upload import Upload
+from .resuming import Resuming, time_of
 
 if TYPE_CHECKING:
     from .bar import Header
-
-
-def _stamp(path: Path) -> int | None:
-    return path.stat().st_mtime_ns if path.exists() else None
-
-
-def _are_same(first: Path, second: Path) -> bool:
-    return first.read_bytes() == second.read_bytes()
 
 
 class Files:
@@ -43,16 +36,36 @@ class Files:
         self.folder = Path((under_voila() and os.environ.get("TSM_LOCAL")) or ".").absolute()
         #: The file that Save writes, and its time when it was last read or written here.
         self.place: tuple[Path, int | None] | None = None
-        #: What was last opened or saved, unless the work was recovered.
-        self.saved: Contents | None = self.session.contents
         #: Tells a JupyterLab tab that the app has written a file, or has left its file.
         self.place_changed: Callable[[], None] = lambda: None
         self._stem, self._may_replace = "", Path()
-        self.recovery = Recovery(self.session, self.app_name, self.desk.guard(header.fail))
+        self.recovery = Recovery(self.session, self.app_name, self.desk.guard(self._copy_failed))
+        self.recovery.others_changed = self.desk.guard(self._renew_copies)
+        self.resuming = Resuming(self, self.recovery)
         self.desk.open_session = header.attempt(self.open)
-        if under_voila() and self.recovery.folder is not None:
-            self.desk.bridge.slot = f"tsm {self.app_name} {os.environ.get('TSM_OPEN', '')}"
-            self.desk.resume = self._resume
+        header.keeper.stayed = self._ask_before_leaving
+        for name in (*WORK, "edits", "saved"):
+            self.desk.watch(name, self._tell_page)
+        self._tell_page()
+
+    def _tell_page(self) -> None:
+        """Only under Voila does the kernel go with the page."""
+        has_copy = self.recovery.folder is not None and not self.recovery.has_failed
+        self.header.keeper.unprotected = under_voila() and not has_copy
+        self.header.keeper.unsaved = self.session.is_unsaved
+
+    def _copy_failed(self, error: Exception) -> None:
+        self.header.fail(error)
+        self._tell_page()
+
+    def _ask_before_leaving(self) -> None:
+        """A browser's own question offers only to leave or to stay."""
+
+        def let_go() -> None:
+            self.header.keeper.unsaved = False
+            self.header.news.say(f"{self.header.news.text} You can leave the page now.".strip())
+
+        self.header.asking.before("leave", let_go)
 
     @property
     def stem(self) -> str:
@@ -62,52 +75,52 @@ class Files:
 
     @property
     def is_unsaved(self) -> bool:
-        if self.saved is None:
-            return True
-        return any(getattr(self.saved, name) != getattr(self.session, name) for name in WORK)
+        return self.session.is_unsaved
+
+    @property
+    def saved(self) -> Contents | None:
+        return self.session.saved
+
+    @saved.setter
+    def saved(self, contents: Contents | None) -> None:
+        self.session.saved = contents
 
     def came_from(self, name: str, path: Path | None) -> None:
         self._stem = PurePath(name).stem
-        self.place = (path.absolute(), _stamp(path)) if path and self.is_local else None
+        self.place = (path.absolute(), time_of(path)) if path and self.is_local else None
 
-    def open(self, chosen: File, news: str = "") -> None:
-        """A data file goes to the Data tab. Undo returns to what was open before."""
+    def open(self, chosen: File, is_copy: bool = False) -> None:
+        """A data file goes to the Data tab. A session is read before anything is asked."""
         if not chosen.is_session:
             self.header.unfold("")
             self.header.app._open_data(chosen)
             return
-        name = PurePath(chosen.name).name
+        name = "that copy" if is_copy else PurePath(chosen.name).name
 
-        def done(opened: file.Opened) -> None:
-            self.session.adopt(self.header.app._suited(opened.contents))
-            if not news:
-                self.came_from(name, None)
-                self.saved = self.session.contents
-                self.place_changed()
+        def take_up(opened: file.Opened) -> None:
             self.header.unfold("")
-            self.header.news.say(news or f"Opened {name}.")
-            self.header.error.say(" ".join(opened.doubts))
+            self.replace_work(opened)
+            self.came_from("" if is_copy else name, None)
+            self.saved = None if is_copy else self.session.contents
+            self.place_changed()
+            self.header.news.say("Recovered. Save it to keep it." if is_copy else f"Opened {name}.")
 
-        self.header.run("Opening", lambda tell: file.decode(chosen.content, name, tell), done)
+        def read(progress: Reporter) -> file.Opened:
+            return file.decode(chosen.content, "That copy" if is_copy else name, progress)
+
+        def ask(opened: file.Opened) -> None:
+            self.header.asking.before(f"open {name}", lambda: take_up(opened))
+
+        self.header.run("Opening", read, ask)
+
+    def replace_work(self, opened: file.Opened) -> None:
+        contents = self.header.app._suited(opened.contents)
+        with self.recovery.replacing():
+            self.header.app._start_from(contents)
+        self.header.error.say(" ".join(opened.doubts))
 
     def go_on_from(self, key: str) -> None:
-        """Take up the work that was last written under `key`, and go on writing there."""
-        self.recovery.key = key
-        if (path := self.recovery.path_of(key)) is not None and path.exists():
-            if self.place and _are_same(path, self.place[0]):
-                return
-            # That work may have come from another file than the one that the app began on.
-            self.place = self.place and (self.place[0], -1)
-            self.open(file_at(path), news="Your work is back, as you left it.")
-
-    def _resume(self, key: Any) -> None:
-        """The copy moves to a new key, since a duplicated tab comes with its original's."""
-        own, old = self.recovery.path_of(self.recovery.key), self.recovery.path_of(key)
-        self.desk.bridge.send({"key": self.recovery.key})
-        if own is not None and old is not None and not own.exists():
-            with contextlib.suppress(OSError):
-                old.rename(own)
-            self.go_on_from(self.recovery.key)
+        self.resuming.go_on_from(key)
 
     @cached_property
     def upload(self) -> Upload:
@@ -122,12 +135,16 @@ class Files:
 
         def chosen() -> None:
             if copies.value is not None:
-                self.place, self._stem = None, ""
-                self.place_changed()
-                self.open(file_at(copies.value), news="Recovered. Save it to keep it.")
+                path = copies.value
+                copies.value = None
+                self.open(file_at(path), is_copy=True)
 
         self.desk.on_value(copies, self.header.attempt(chosen))
         return copies
+
+    def _renew_copies(self) -> None:
+        if self.header.opened == "Open":
+            self.opening()
 
     def opening(self) -> list[ipw.Widget]:
         others = self.recovery.others()
@@ -161,7 +178,7 @@ class Files:
             self._download()
         elif self.place is None:
             self.header.toggle("Save")
-        elif _stamp(self.place[0]) in (self.place[1], None):
+        elif time_of(self.place[0]) in (self.place[1], None):
             self._write(self.place[0])
         else:
             self.header.unfold("Save")
@@ -181,7 +198,7 @@ class Files:
 
     def _save_as(self) -> None:
         path = self._typed()
-        is_others = path.exists() and (path, _stamp(path)) != self.place
+        is_others = path.exists() and (path, time_of(path)) != self.place
         if is_others and path != self._may_replace:
             self._may_replace = path
             raise DataError(
@@ -192,24 +209,31 @@ class Files:
         self._write(path)
 
     def _write(self, path: Path) -> None:
-        contents = self.session.contents
+        contents = self.session.snapshot()
 
         def done(_: None) -> None:
             self.came_from(path.name, path)
             self.saved = contents
             self.place_changed()
-            self.header.unfold("")
-            self.header.news.say(f"Saved {path}")
+            self._end_saving(f"Saved {path}")
 
         self.header.run("Saving", lambda _: save(file.encode(contents, self.app_name), path), done)
 
     def _download(self) -> None:
-        contents = self.session.contents
+        contents = self.session.snapshot()
         name = self._typed().name if self.header.opened == "Save" else f"{self.stem}.tsm"
 
         def done(content: bytes) -> None:
             self.desk.bridge.download(name, content)
-            self.header.unfold("")
-            self.header.news.say(f"{name} went to your browser's downloads.")
+            if self.place is None:  # otherwise the session's own file is still behind
+                self.saved = contents
+            self._end_saving(f"{name} went to your browser's downloads.")
 
         self.header.run("Packing", lambda _: file.encode(contents, self.app_name), done)
+
+    def _end_saving(self, news: str) -> None:
+        go_on = self.header.asking.after_saving()
+        if self.header.opened != "Notes":
+            self.header.unfold("")
+        self.header.news.say(news)
+        go_on()

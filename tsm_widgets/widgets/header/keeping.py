@@ -9,7 +9,8 @@ import ipywidgets as ipw
 from ...errors import SpecificationError
 from ...session.contents import Finding
 from ..forms.fields import hint
-from ..parts import box, close_tree
+from ..parts import box, close_tree, styled
+from ..typed import TextArea
 
 if TYPE_CHECKING:
     from .bar import Header
@@ -19,6 +20,9 @@ class Keeping:
     def __init__(self, header: "Header") -> None:
         self.header, self.desk, self.session = header, header.desk, header.session
         self._kept: object = None
+        self._is_filling = False
+        self._is_typing = False
+        self.desk.watch("notes", self._notes_changed)
         for name in ("notes", "models", "findings"):
             self.desk.watch(name, self._follow_session)
 
@@ -45,23 +49,45 @@ class Keeping:
         self.header.news.say(f"Kept for the report: {finding.title}.")
 
     @cached_property
-    def notes(self) -> ipw.Textarea:
-        notes = ipw.Textarea(
+    def notes(self) -> TextArea:
+        notes = TextArea(
             placeholder="Your notes. They are saved with the session, and open the report.",
-            tooltip="Plain text", rows=7, continuous_update=False,
-        )  # fmt: skip
+            tooltip="Plain text",
+            rows=7,
+        )
+        notes.observe(self.desk.guard(lambda _: self._notes_entered()), "value")
+        return styled(notes, "tsm-own-notes")
 
-        def edited(_: object) -> None:
-            self.session.notes = notes.value
+    def notes_typed(self) -> None:
+        self._is_typing = True
+        try:
+            self.session.type_notes(self.notes.text)
+        finally:
+            self._is_typing = False
 
-        notes.observe(self.desk.guard(edited), "value")
-        return notes
+    def _notes_entered(self) -> None:
+        if not self._is_filling:
+            self.notes_typed()
+            self.session.end_typing()
+
+    def _notes_changed(self) -> None:
+        """After Undo or Open, a reload must not bring back what the page saw typed."""
+        if not self._is_typing:
+            self.header.keeper.remember(notes=None)
+
+    def _show_notes(self) -> None:
+        self._is_filling = True
+        try:
+            self.notes.replace_text(self.session.notes)
+        finally:
+            self._is_filling = False
 
     @cached_property
     def listed(self) -> ipw.Box:
         return box("tsm-kept")
 
     def drawer(self) -> list[ipw.Widget]:
+        self._show_notes()
         self._fill()
         return [self.notes, self.listed]
 
@@ -74,7 +100,8 @@ class Keeping:
 
     def _fill(self) -> None:
         session, old = self.session, self.listed.children
-        self.notes.value = session.notes
+        if self.notes.text != session.notes:
+            self._show_notes()
         kept = [
             *((f"Model: {name}", partial(session.remove, name)) for name in session.models),
             *((each.title, partial(self._forget, each)) for each in session.findings),

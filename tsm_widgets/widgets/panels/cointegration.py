@@ -22,10 +22,14 @@ from ..forms.fields import Count, Several, Terms, choice, hint, switch, text
 from ..forms.form import Findings, Section
 from ..forms.system import likely_series
 from ..parts import box
+from ..settings import tied
 from .card import Card, Pieces
 from .panel import Panel
 
 _RULES = {"By BIC": "bic", "By AIC": "aic", "By HQC": "hqc", "As given": "given"}
+_CHOSEN_FOR_THE_DATA = (
+    "y", "trend", "lags", "seasons", "found", "x", "seasonal", "first", "last", "restrictions",
+)  # fmt: skip
 _ON = {"Every relation": "all", "Some relation": "one", "The loadings": "loadings"}
 _CASES = dict(
     zip(
@@ -71,6 +75,7 @@ def _sections() -> list[Section]:
 
 class CointegrationPanel(Panel):
     watches = ("source",)
+    ties = tied("data", "options", *_CHOSEN_FOR_THE_DATA)
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

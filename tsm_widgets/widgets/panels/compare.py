@@ -19,6 +19,8 @@ from ..desk import Desk
 from ..forms.fields import Column, Count, choice, hint, switch
 from ..forms.form import Section
 from ..parts import Message, box, close_tree, sentence, show, styled
+from ..settings import Group
+from ..typed import TextLine
 from .card import Card, Pieces
 from .panel import Panel
 
@@ -31,9 +33,7 @@ class Entry(ipw.Box):
     def __init__(self, panel: "ComparePanel", name: str) -> None:
         desk, is_kept = panel.desk, name != CURRENT
         self.shown = ipw.Checkbox(name not in panel.hidden, indent=False, tooltip="Show this model")
-        self.name = ipw.Text(
-            name, continuous_update=False, disabled=not is_kept, tooltip="Type to rename it"
-        )
+        self.name = TextLine(name, disabled=not is_kept, tooltip="Type to rename it")
         desk.on_value(self.shown, lambda: panel.include(name, self.shown.value))
         desk.on_value(self.name, lambda: panel.rename(name, self.name.value))
         actions = {
@@ -63,7 +63,7 @@ class ComparePanel(Panel):
         self.adding = self.form(Section("", [
             Column("recent", "Add", "Keep one of the models last estimated on these data",
                    {"A recent model…": ""}),
-        ]), changed=self._add_recent)  # fmt: skip
+        ]), changed=self._add_recent, name=None)  # fmt: skip
         self.options = self.form(
             Section("Table", [
                 switch("stars", "Stars", "Mark the estimates significant at 10%, 5% and 1%"),
@@ -91,7 +91,32 @@ class ComparePanel(Panel):
             [self.advice, self.offer, self.table, self.forecasts],
         )
 
+    def setting_groups(self) -> dict[str, Group]:
+        return {**self.groups, "models": Group(self._list_settings, self._restore_list)}
+
+    def _list_settings(self) -> dict[str, Any]:
+        """The models that are not ticked, and the new names that are not yet entered."""
+        boxes = {name: entry.name for name, entry in self.entries.items()}
+        renaming = {name: each.draft for name, each in boxes.items() if each.draft is not None}
+        return {"hidden": sorted(self.hidden), "renaming": renaming}
+
+    def _restore_list(self, settings: dict[str, Any]) -> None:
+        if isinstance(hidden := settings.get("hidden"), list):
+            for name, entry in list(self.entries.items()):
+                entry.shown.value = name not in hidden
+        if isinstance(renaming := settings.get("renaming"), dict):
+            self.tab_memory.stop_waiting()  # a new name brings this panel back here
+            for old, new in renaming.items():
+                if old in self.session.models and isinstance(new, str):
+                    self.entries[old].name.value = new
+
+    def start_over(self) -> None:
+        super().start_over()
+        self.hidden = set()
+        self._list({})
+
     def include(self, name: str, is_shown: bool) -> None:
+        self.desk.setting_edited()
         self.hidden = self.hidden - {name} if is_shown else self.hidden | {name}
         self.refresh()
 
@@ -100,10 +125,14 @@ class ComparePanel(Panel):
             self.session.keep(result)
 
     def rename(self, old: str, new: str) -> None:
+        was_hidden = set(self.hidden)
         try:
             self.session.rename(old, new)
         except TsmError as error:
             self.trouble.say(sentence(error))
+            return
+        if old in was_hidden:
+            self.entries[new.strip()].shown.value = False
 
     def return_to(self, name: str) -> None:
         kept, now = self.session.models[name], self.session.contents

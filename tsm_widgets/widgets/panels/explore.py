@@ -22,6 +22,7 @@ from ..desk import Desk
 from ..forms.fields import Column, Count, choice, switch
 from ..forms.form import Section
 from ..parts import Fold, box, show, styled
+from ..settings import tied
 from .panel import Panel, attempt, draw_all
 
 # How a series is shown: its formula, and what it is then called.
@@ -45,6 +46,7 @@ _ABOUT_TESTS = (
 
 class ExplorePanel(Panel):
     watches = ("source",)
+    ties = tied("dataset", "options", "y", "x", "view")
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -72,6 +74,10 @@ class ExplorePanel(Panel):
             [self.charts[0], self.table, self.tests, box("tsm-pair", *self.charts[1:]), self.all],
             [box("tsm-toolbar", self.options)],
         )
+
+    def start_over(self) -> None:
+        super().start_over()
+        self._source = None
 
     def refresh(self) -> None:
         source = self.session.source

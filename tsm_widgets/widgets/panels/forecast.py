@@ -30,6 +30,8 @@ from ..forms import family_of, forecasts
 from ..forms.fields import Column, Count, Values, choice, hint
 from ..forms.form import Findings, Section
 from ..parts import Fold, Message, box, close_tree, show, styled
+from ..settings import Group, group_of, tied
+from ..typed import TextLine
 from .card import draw_in
 from .panel import FitPanel, draw_all
 from .predictions import predictions, typical
@@ -58,6 +60,8 @@ def _unexplained(fit: Fit) -> Iterator[str]:
 
 
 class ForecastPanel(FitPanel):
+    ties = tied("series", "options", "scale") | tied("data", "future")
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
         #: "choice" if the forecast is of one among several, and "cases" if the rows have no time.
@@ -78,14 +82,15 @@ class ForecastPanel(FitPanel):
         ]))  # fmt: skip
         self.options.write({"steps": 24, "level": 0.95})
         self.how = self.form(
-            forecasts.section(lambda _: not self._is_joint, lambda _: not self._is_unlogged)
+            forecasts.section(lambda _: not self._is_joint, lambda _: not self._is_unlogged),
+            name="how",
         )
         self.how.write(forecasts.DEFAULTS)
-        self.draws = self.form(Section("", forecasts.path_fields()))
+        self.draws = self.form(Section("", forecasts.path_fields()), name="draws")
         self.draws.write(forecasts.DEFAULTS)
         self.more = box("tsm-column")
         self.responses = box("tsm-pair")
-        self.paths: dict[str, ipw.Text] = {}
+        self.paths: dict[str, TextLine] = {}
         self.path_rows, self.path_error = box("tsm-column"), Message()
         self.advice = hint("")
         self.regressors = Fold(
@@ -107,22 +112,26 @@ class ForecastPanel(FitPanel):
             [self.studies],
         )
 
+    def setting_groups(self) -> dict[str, Group]:
+        return {**self.groups, "future": group_of(self.paths)}
+
+    def start_over(self) -> None:
+        super().start_over()
+        self._series = None
+
     def _ask_for(self, columns: Sequence[str]) -> None:
         show(self.regressors, bool(columns))
         if list(self.paths) == list(columns):
             return
         old, typed = self.path_rows.children, {name: box.value for name, box in self.paths.items()}
         self.paths = {
-            name: ipw.Text(
-                typed.get(name, ""), tooltip="Its future values", continuous_update=False
-            )
-            for name in columns
+            name: TextLine(typed.get(name, ""), tooltip="Its future values") for name in columns
         }
         self.path_rows.children = [
             box("tsm-row", ipw.HTML(escape(name)), entry) for name, entry in self.paths.items()
         ]
         for entry in self.paths.values():
-            self.desk.on_value(entry, self.refresh)
+            self.desk.on_value(entry, self.edit(self.refresh))
         for row in old:
             close_tree(row)
 

@@ -2,7 +2,7 @@
 
 import contextlib
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -22,6 +22,7 @@ from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session import code
 from ...session.contents import Request, Result
+from ...session.settings import TabSettings
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms import FAMILIES
@@ -30,6 +31,7 @@ from ..forms.form import Family, Form, Section
 from ..forms.options import covariance_from, covariance_values, sample_section
 from ..forms.values import ValuesTable
 from ..parts import box, mathematics, sentence, set_class, show, styled
+from ..settings import Group, group_of
 from ..verdicts import verdicts_html
 from .card import draw_in
 from .coefficients import CoefficientGrid
@@ -46,6 +48,8 @@ Outcome = tuple[Result, list[list[Chart]], list[str], list[str]]
 class ModelPanel(Panel):
     families: Sequence[Family] = FAMILIES
     keeps = "model"
+    #: The session holds the model itself. These add what is hidden, half-typed or refused.
+    ties = dict.fromkeys(("model", "options", "values"), "model")
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -53,6 +57,7 @@ class ModelPanel(Panel):
         self.chooser = self.form(
             Section("", [choice("family", "Family", "The kind of model", families)]),
             changed=self._family_chosen,
+            name=None,
         )
         show(self.chooser, len(families) > 1)
         self._holder, self._family_forms = box("tsm-column"), dict[str, Form]()
@@ -60,7 +65,7 @@ class ModelPanel(Panel):
         self.other_charts = box("tsm-pair")
         self.own_charts, self.family = box("tsm-pair"), self.families[0]
         self.options = self.form(sample_section(lambda: self.family.searches), changed=self._edited)
-        self.values = ValuesTable(desk.by_user(self._edited))
+        self.values = ValuesTable(desk.by_user(self.edit(self._edited)))
         self.coefficients = CoefficientGrid(desk.guard(self.values.toggle_zero))
         self.button = ipw.Button(
             description="Estimate", button_style="primary", tooltip="Estimate the model"
@@ -97,14 +102,52 @@ class ModelPanel(Panel):
         )
         desk.on_click(self.button, self._pressed)
         desk.on_click(self.whole, lambda: self._set_sample("", ""))
-        desk.on_value(self.live, self._edited)
+        desk.on_value(self.live, self.edit(self._edited))
         desk.watch("source", self._follow_session)
         desk.watch("request", self._follow_session)
         desk.watch("result", self._follow_result)
         self._seconds, self._drags = 0.0, True
         self._shown: tuple[Any, Request] | None = None
         self._drawn: Result | None = None
+        #: Whether restored settings wait to be read until the stored estimates are drawn.
+        self._has_unread = False
         self._follow_session()
+
+    def edit(self, callback: Callable[[], object]) -> Callable[[], None]:
+        """A change of the model is not also one of a setting, so Undo takes all of it back."""
+
+        def edited() -> None:
+            before = self.session.request
+            callback()
+            if self.session.request == before:
+                self.desk.setting_edited()
+
+        return edited
+
+    def setting_groups(self) -> dict[str, Group]:
+        return {
+            "model": self.specification.group,
+            "options": self.options.group,
+            "values": Group(self.values.settings, self.values.restore),
+            "fitting": group_of({"live": self.live}),
+        }
+
+    def settings(self) -> TabSettings | None:
+        return self.tab_memory.settings(self._shown)
+
+    def start_over(self) -> None:
+        super().start_over()
+        self.live.value = True
+
+    def take_up(self, stored: TabSettings | None) -> None:
+        """This panel follows the session even while it is hidden."""
+        self.tab_memory.expect(stored)
+        before = self._typed()
+        self._restore_settings()
+        self._has_unread = self._typed() != before
+
+    def _typed(self) -> list[dict[str, Any]]:
+        return [self.specification.settings(), self.options.settings(), self.values.settings()]
 
     def _follow_session(self) -> None:
         """Take up data or a model that came from elsewhere than this form."""
@@ -161,7 +204,9 @@ class ModelPanel(Panel):
         """Put the family's form in place, building it when it is first wanted."""
         name = family.model_type.__name__
         if name not in self._family_forms:
-            self._family_forms[name] = Form(family.sections(), self.desk.by_user(self._edited))
+            self._family_forms[name] = Form(
+                family.sections(), self.desk.by_user(self.edit(self._edited))
+            )
         self.family, self.specification = family, self._family_forms[name]
         self.forms[2:] = self._holder.children = [self.specification]
         self.chooser.write({"family": name})
@@ -222,6 +267,9 @@ class ModelPanel(Panel):
         self.legend.say(legend)
 
     def _edited(self) -> None:
+        if self.is_restoring:
+            return
+        self._has_unread = False
         if not self._read():
             return
         show(self.whole, self.session.request.sample is not None)
@@ -300,6 +348,8 @@ class ModelPanel(Panel):
             self.values.show_estimates(result.fit.params.to_dict())
             self.code.text = code.script(source, request, "print(fit.summary())", *tests)
             self._drawn = self.session.result = result
+            if self._has_unread:
+                self._edited()
 
         def climbing(trace: list[float]) -> None:
             if time.monotonic() - began > TRACE_AFTER:

@@ -30,7 +30,7 @@ class OutlierSearch(Fold):
             choice("critical", "Past t", "Lower values find more outliers, and more false ones",
                    {f"{value:g}": value for value in (3.0, 3.5, 4.0)}),
             *(switch(kind, kind.replace("_", " ").capitalize(), _TOOLTIPS[kind]) for kind in KINDS),
-        ]), changed=self.forget)  # fmt: skip
+        ]), changed=self.forget, name="outliers")  # fmt: skip
         self.options.write({"critical": 3.5} | dict.fromkeys(KINDS, True))
         self.button = ipw.Button(description="Search", tooltip="Find them, and refit with them")
         panel.desk.on_click(self.button, self._search)

@@ -1,6 +1,7 @@
 """What every panel has: controls at the side, results beside them, and the code for those."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from typing import Any
 
 import ipywidgets as ipw
@@ -13,14 +14,16 @@ from ...report.charts import Chart
 from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session.code import script
-from ...session.contents import Finding, Picture, Result
+from ...session.contents import Finding, Picture, Request, Result
 from ...session.export.page import picture
+from ...session.settings import TabSettings
 from ...session.sources import Source
 from ..capture import shown
 from ..chart import LiveChart
 from ..desk import Desk
 from ..forms.form import Form, Section
 from ..parts import Code, Message, box, sentence, set_class, show
+from ..settings import Group, TabMemory
 from ..worker import Job
 
 
@@ -30,6 +33,8 @@ class Panel(ipw.Box):
     watches: Sequence[str] = ()
     #: What Keep keeps here: the "model", a "finding" of what is shown, or "" for nothing.
     keeps = "finding"
+    #: The settings that the panel chooses afresh for other data or another model, from `tied`.
+    ties: Mapping[str, str] = {}
 
     def __init__(self, desk: Desk) -> None:
         super().__init__()
@@ -40,6 +45,11 @@ class Panel(ipw.Box):
         self.forms: list[Form] = []
         self.cards: list[Any] = []
         self._showing, self._behind = False, True
+        #: The controls that a session stores, by the names that they have in its file.
+        self.groups: dict[str, Group] = {}
+        self.tab_memory = TabMemory(self.setting_groups, self.ties)
+        self.is_restoring = False
+        self._followed: tuple[Source, Request] | None = None
         for name in self.watches:
             desk.watch(name, self._session_changed)
 
@@ -64,9 +74,73 @@ class Panel(ipw.Box):
         )
         self.children = [box("tsm-side", *side), main] if side else [main]
 
-    def form(self, *sections: Section, changed: Callable[[], None] | None = None) -> Form:
-        self.forms.append(Form(sections, self.desk.by_user(changed or self.refresh)))
-        return self.forms[-1]
+    def form(
+        self,
+        *sections: Section,
+        changed: Callable[[], None] | None = None,
+        name: str | None = "options",
+    ) -> Form:
+        """A session stores its fields under `name`. A form that only acts or mirrors has none."""
+        callback = changed or self.refresh
+        if name is None:
+            form = Form(sections, self.desk.by_user(callback))
+        else:
+            form = self.stored_form(name, sections, callback)
+        self.forms.append(form)
+        return form
+
+    def stored_form(
+        self, name: str, sections: Sequence[Section], changed: Callable[[], None]
+    ) -> Form:
+        assert name not in self.groups, f"Two of a panel's forms are called {name!r}."
+        form = Form(sections, self.desk.by_user(self.edit(changed)))
+        self.groups[name] = form.group
+        return form
+
+    def edit(self, callback: Callable[[], object]) -> Callable[[], None]:
+        """`callback`, for a control with which the user changes a setting."""
+
+        def edited() -> None:
+            self.desk.setting_edited()
+            callback()
+
+        return edited
+
+    def setting_groups(self) -> Mapping[str, Group]:
+        return dict(self.groups)
+
+    def settings(self) -> TabSettings | None:
+        return self.tab_memory.settings(self._followed)
+
+    @contextmanager
+    def restoring(self) -> Iterator[None]:
+        """Within this, a change of a control is not the user's."""
+        was_restoring, self.is_restoring = self.is_restoring, True
+        try:
+            yield
+        finally:
+            self.is_restoring = was_restoring
+
+    def start_over(self) -> None:
+        """Go back to the defaults, since other work is about to be opened."""
+        self.withdraw()
+        self._followed = None
+        self.tab_memory.reset()
+
+    def take_up(self, stored: TabSettings | None) -> None:
+        """These settings are put in place now, or when the panel is next shown."""
+        self.tab_memory.note_defaults()
+        self.tab_memory.expect(stored)
+        if not self._behind and self._followed is not None:
+            self._restore_settings()
+        else:
+            self._session_changed()
+
+    def _restore_settings(self) -> None:
+        session = self.session
+        awaits_fit = "result" in self.watches and not (session.is_current or session.failure)
+        with self.restoring():
+            self.tab_memory.restore(session.source, session.request, is_final=not awaits_fit)
 
     def shared_values(self) -> dict[str, Any]:
         """What the panel's own controls add to those of each of its studies."""
@@ -109,7 +183,11 @@ class Panel(ipw.Box):
     def _session_changed(self) -> None:
         self._behind = not self._showing
         if self._showing:
-            self.refresh()
+            self._followed = self.session.source, self.session.request
+            try:
+                self.refresh()
+            finally:
+                self._restore_settings()
 
     def refresh(self) -> None:
         """Bring the results up to date with the session and the controls."""

@@ -48,7 +48,7 @@ class SelectPanel(Panel):
         self.view = self.form(Section("", [
             choice("measure", "Show", "BIC favours small models and AIC larger ones. A p-value "
                    "under 0.05 means that autocorrelation is left.", _MEASURES),
-        ]), changed=self._draw)  # fmt: skip
+        ]), changed=self._draw, name="view")  # fmt: skip
         self.again = ipw.Button(description="Search again", tooltip="Fit every model afresh")
         desk.on_click(self.again, self._search)
         self.map, self.report, self.loaded = Choices(), ipw.HTML(), Message("tsm-hint")
@@ -65,6 +65,11 @@ class SelectPanel(Panel):
             [self.map, self.loaded, self.report],
         )
 
+    def start_over(self) -> None:
+        super().start_over()
+        self.selection = None
+        self._asked = None
+
     def refresh(self) -> None:
         """Search, unless the session has only taken up one of the models found."""
         source, request, options = self.session.source, self.session.request, self.options.read()
@@ -76,7 +81,10 @@ class SelectPanel(Panel):
             self._family = request.model, request.sample
             offered = tuple(request.model._candidates(source.frame.columns))
             with self.options.quietly():
-                self.options.fields["keep"].control.options = offered
+                keep = self.options.fields["keep"]
+                kept = keep.setting()
+                keep.control.options = offered
+                keep.restore(kept)
                 if isinstance(getattr(request.model, "y", None), tuple) and self._asked is None:
                     self.options.fields["max_ma"].set(0)  # a VARMA grid is slow, and seldom wanted
                 if offered and not hasattr(request.model, "ma"):

@@ -18,12 +18,14 @@ from ..forms import integration as forms
 from ..forms.options import hac_values
 from ..forms.series import Chosen
 from ..parts import show
+from ..settings import tied
 from .card import Card, Pieces
 from .panel import Panel
 
 
 class StationarityPanel(Panel):
     watches = ("source", "result")
+    ties = tied("series", "options", "y", "log", "first", "last", "trend")
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)

@@ -13,7 +13,7 @@ from ...session import code
 from ...session.contents import Result
 from ..forms.downloads import Download
 from ..forms.fields import Values
-from ..forms.form import Findings, Form, Section, Study
+from ..forms.form import Findings, Section, Study
 from ..parts import Fold, box, show
 from .card import Card
 from .panel import Panel
@@ -37,7 +37,7 @@ class StudyFold(Fold):
         fields, self._hidden = study.fields(), list[str]()
         for field in fields:
             field.shown = partial(self._shows, field.name, field.shown)
-        self.options = Form([Section("", fields)], panel.desk.by_user(self._run))
+        self.options = panel.stored_form(study.title, [Section("", fields)], self._run)
         self.save = ipw.Button(description="Download as CSV", tooltip="Save all of these numbers")
         self.card, self.found = Card(panel, height=study.height, words_first=True), Findings((), ())
         self._result: Result | None = None

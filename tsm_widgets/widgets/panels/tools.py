@@ -1,5 +1,7 @@
 """The Tools tab: a calculator, a matrix calculator, and tail probabilities."""
 
+from typing import Any
+
 import ipywidgets as ipw
 
 from ...data.formula import quoted
@@ -9,6 +11,7 @@ from ..forms.fields import choice, hint
 from ..forms.form import Findings, Section
 from ..forms.tools import TOOLS, symbols
 from ..parts import box, show, styled
+from ..settings import Group
 from .card import Card
 from .panel import Panel
 
@@ -21,10 +24,11 @@ class ToolsPanel(Panel):
         self.chooser = self.form(
             Section(
                 "", [choice("tool", "Tool", "What to work out", {name: name for name in TOOLS})]
-            )
+            ),
+            name="chooser",
         )
         self.tools = {
-            name: self.form(Section("", tool.fields()), changed=self._edited)
+            name: self.form(Section("", tool.fields()), changed=self._edited, name=name)
             for name, tool in TOOLS.items()
         }
         for name, tool in TOOLS.items():
@@ -37,6 +41,17 @@ class ToolsPanel(Panel):
         desk.on_click(self.save, self._download)
         actions = box("tsm-row", self.go, self.save)
         self.lay_out([self.chooser, *self.tools.values(), actions, self.advice], [self.card])
+
+    def setting_groups(self) -> dict[str, Group]:
+        """The session holds the worksheet once it is entered, so only a draft is a setting."""
+        sheet = self.tools["Matrices"].fields["worksheet"].control
+
+        def restore(settings: dict[str, Any]) -> None:
+            if isinstance(draft := settings.get("draft"), str):
+                self.tab_memory.stop_waiting()  # a new worksheet brings this panel back here
+                self.session.worksheet = draft
+
+        return {**self.groups, "worksheet": Group(lambda: {"draft": sheet.draft}, restore)}
 
     @property
     def chosen(self) -> str:

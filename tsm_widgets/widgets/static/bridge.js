@@ -1,16 +1,6 @@
 const PING_EVERY = 3000;
 const PINGS_MISSED = 6;
 
-// The tab's own storage outlasts a reload. A browser may forbid it.
-function stored(slot, value) {
-  try {
-    if (value) sessionStorage.setItem(slot, value);
-    return sessionStorage.getItem(slot);
-  } catch {
-    return null;
-  }
-}
-
 async function copy(html) {
   try {
     const type = "text/html";
@@ -47,7 +37,7 @@ function watch(model, el) {
   const alarm = document.createElement("div");
   alarm.className = "tsm-alarm";
   alarm.setAttribute("role", "alert");
-  alarm.textContent = model.get("slot")
+  alarm.textContent = model.get("has_copy")
     ? "Python is not answering. If that lasts, reload the page: your work will come back."
     : "Python is not answering. If that lasts, reload the page and open what you last saved.";
   let missed = 0;
@@ -73,11 +63,10 @@ const widget = {
       if (message.name) save(message.name, buffers[0]);
       if (message.html) copy(message.html);
       if (message.marker) afterDrawing(() => model.send({ drawn: message.marker }));
-      if (message.key) stored(model.get("slot"), message.key);
     });
   },
   render({ model, el }) {
-    model.send({ ready: true, key: model.get("slot") && stored(model.get("slot")) });
+    model.send({ ready: true });
     const stops = [answerCancel(el)];
     if (model.get("watchful")) stops.push(watch(model, el));
     return () => stops.forEach((stop) => stop());

@@ -29,6 +29,7 @@ from ...forms.fields import Count, choice
 from ...forms.form import Section
 from ...forms.yields import yield_columns
 from ...parts import box, styled
+from ...settings import tied
 from ..card import Card, Pieces
 from ..panel import Panel
 from .county import USUAL_RIVALS
@@ -146,6 +147,7 @@ class CountiesPanel(Panel):
     """It needs no fit, so one county that fails does not hide the others."""
 
     watches = ("source", "request")
+    ties = tied("data", "options", "year")
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -156,7 +158,7 @@ class CountiesPanel(Panel):
                    "keeps the contracts that it thinks overpriced.", rivals),
             Count("years", "Last years", "How many years to play", 1, 40, 100,
                   shown=lambda values: values["incumbent"]),
-        ]))  # fmt: skip
+        ]), name="game")  # fmt: skip
         self.options.write({"coverage": 75})
         self.playing.write({"years": 20})
         self.exports = {}
@@ -169,6 +171,10 @@ class CountiesPanel(Panel):
         self._span = (0, 0)
         side = [self.options, box("tsm-row", *self.exports.values()), self.playing]
         self.lay_out(side, [self.game, self.rates])
+
+    def start_over(self) -> None:
+        super().start_over()
+        self._span = (0, 0)
 
     def _hold(self, table: pd.DataFrame | None) -> None:
         self.table = table

@@ -57,7 +57,7 @@ def rivals_code(result: Result, models: Sequence[YieldModel]) -> list[str]:
 class CountyPanel(FitPanel):
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
-        self.county = self.form(series_section(County), changed=self._county_chosen)
+        self.county = self.form(series_section(County), changed=self._county_chosen, name=None)
         self._offered: object = None
 
     def _county_chosen(self) -> None:

@@ -19,6 +19,7 @@ from ...forms.fields import Values, switch, text
 from ...forms.form import Findings, Section
 from ...forms.options import replication_fields, typed_number
 from ...parts import box
+from ...settings import tied
 from ..card import Card
 from ..script import Script
 from .county import (
@@ -84,6 +85,8 @@ def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) ->
 
 
 class RatesPanel(CountyPanel):
+    ties = tied("data", "options", "year")
+
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
 
@@ -108,6 +111,10 @@ class RatesPanel(CountyPanel):
             [self.about, self.county, self.options],
             [self.headline, self.spread, charts, self.sure, self.table],
         )
+
+    def start_over(self) -> None:
+        super().start_over()
+        self._span = (0, 0)
 
     def present(self, result: Result) -> None:
         fit: Any = result.fit

@@ -102,9 +102,9 @@ def _reshaping() -> Section:
 class Changing:
     def __init__(self, panel: "DataPanel") -> None:
         self.panel, self.session = panel, panel.session
-        self.column = panel.form(_new_column(), changed=self._preview)
+        self.column = panel.form(_new_column(), changed=self._preview, name="column")
         self.column.write({"degree": 2})
-        self.shape = panel.form(_reshaping(), changed=lambda: None)
+        self.shape = panel.form(_reshaping(), changed=lambda: None, name="reshape")
         self.shape.write({"month": 10})
         self.formula, self.error = hint(""), Message()
         self.add = ipw.Button(description="Add", tooltip="Add this column to the data")

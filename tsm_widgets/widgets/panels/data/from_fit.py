@@ -29,7 +29,8 @@ class FitSeries(Fold):
                    "each date, predicted ones those before it, and smoothed ones all.", {}),
             text("called", "Called", "The new column's name. With several equations, regimes or "
                  "states, each adds its own ending."),
-        ]), changed=self._describe)  # fmt: skip
+        ]), changed=self._describe, name="from_fit")  # fmt: skip
+        panel.groups["from_fit"] = self.options.group._replace(restore=self._restore)
         self.about, self.remark = hint(""), hint("")
         self.add = ipw.Button(description="Add to the data", tooltip="Add this series of the fit")
         self.controls = box("tsm-column", self.options, self.remark, box("tsm-row", self.add))
@@ -38,6 +39,16 @@ class FitSeries(Fold):
         self.on_open = panel.desk.guard(self._follow_session)
         for name in ("source", "request", "result"):
             panel.desk.watch(name, self._follow_session)
+
+    def _restore(self, settings: dict[str, Any]) -> None:
+        """The fit's series are offered only once the fold is open, so this one stands alone."""
+        control = self.options.fields["of_fit"].control
+        chosen = settings.get("of_fit")
+        if isinstance(chosen, str) and not self.is_open:
+            with self.options.quietly():
+                control.options = {chosen: chosen}
+        self.options.put_back(settings)
+        self._follow_session()
 
     def _follow_session(self) -> None:
         if not self.is_open:
@@ -59,7 +70,7 @@ class FitSeries(Fold):
         self._describe()
 
     def _describe(self) -> None:
-        if (result := self.session.contents.result) is not None:
+        if self.is_open and (result := self.session.contents.result) is not None:
             key = self.options.read()["of_fit"]
             self.options.fields["called"].control.placeholder = key
             known = "A second step's standard errors treat these values as known."

@@ -20,6 +20,8 @@ from ...forms.fields import Field, Values, choice, text
 from ...forms.form import Section
 from ...forms.yields import wheat_class_field
 from ...parts import Fold, box, show
+from ...settings import group_of
+from ...typed import TextArea
 from ...upload import Upload
 from .overrides import Overrides
 
@@ -58,7 +60,7 @@ def _downloads() -> Section:
         wheat_class_field(only("county_yields")),
         choice("level", "Level", "A column for each county, or one for the state",
                {"Counties": "COUNTY", "State": "STATE"}, shown=only("quick_stats")),
-        Field("key", key, shown=only("quick_stats")),
+        Field("key", key, shown=only("quick_stats"), is_setting=False),
     ])  # fmt: skip
 
 
@@ -70,23 +72,26 @@ class Opening:
         self.choices = panel.form(Section("", [
             choice("how", "New data", "Whether the next data replace these or join them by date",
                    _MERGES),
-            choice("example", "Example", "Data that come with tsm", examples),
-        ]), changed=self._example_chosen)  # fmt: skip
+            choice("example", "Example", "Data that come with tsm", examples, is_setting=False),
+        ]), changed=self._example_chosen, name="opening")  # fmt: skip
         self.upload = Upload(
             desk.guard(lambda name, content: self._open_file(File(name, content))),
             desk.guard(panel.complain),
         )
-        self.pasted = ipw.Textarea(
+        self.pasted = TextArea(
             placeholder="Copy cells, with their names, and paste them here",
             tooltip="Cells from a spreadsheet, or any table as text",
             rows=4,
         )
         self.use = ipw.Button(description="Use this text", tooltip="Read it as a file is read")
-        self.download = panel.form(_downloads(), changed=lambda: None)
+        self.download = panel.form(_downloads(), changed=lambda: None, name="download")
         self.download.write({"state": "IA"})
         self.get = ipw.Button(description="Download", tooltip="Fetch the data")
         self.overrides = Overrides()
-        self.options = panel.form(self.overrides.section, changed=self._options_changed)
+        self.options = panel.form(self.overrides.section, changed=self._options_changed, name=None)
+        paste = group_of({"text": self.pasted})
+        panel.groups["paste"] = paste._replace(reset=paste.restore)
+        desk.on_value(self.pasted, panel.edit(lambda: None))
         desk.on_click(self.use, self._paste)
         desk.on_click(self.get, self._download)
         self.widgets = [
@@ -161,10 +166,10 @@ class Opening:
         )
 
     def _paste(self) -> None:
-        if len(self.pasted.value) > min(_MOST_PASTED, upload_cap() or _MOST_PASTED):
+        if len(self.pasted.text) > min(_MOST_PASTED, upload_cap() or _MOST_PASTED):
             self.panel.complain(DataError("That is too much to paste. Save it as a file."))
         else:
-            content = (self.pasted.value.rstrip("\n") + "\n").encode(errors="replace")
+            content = (self.pasted.text.rstrip("\n") + "\n").encode(errors="replace")
             self._open_file(File("pasted text", content, pasted=True))
 
     def _open_file(self, file: File) -> None:

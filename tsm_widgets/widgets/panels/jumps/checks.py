@@ -22,6 +22,7 @@ from ...desk import Desk
 from ...forms.fields import Count, Field, choice, hint, switch, text
 from ...forms.form import Findings, Section
 from ...forms.options import replication_fields, whole_numbers
+from ...settings import Group
 from ..card import Card, Pieces
 from ..panel import FitPanel
 from ..script import Script
@@ -61,6 +62,20 @@ class RacePanel(FitPanel):
             "of being chosen on the whole sample."
         )
         self.lay_out([self.about, self.options, explanation], [self.race])
+
+    def setting_groups(self) -> dict[str, Group]:
+        """With the suggestion, so that lengths which the user left alone still follow the fit."""
+
+        def restore(settings: dict[str, Any]) -> None:
+            if isinstance(lengths := settings.get("lengths"), str):
+                self._suggested = lengths
+                self.refresh()
+
+        return {**self.groups, "suggested": Group(lambda: {"lengths": self._suggested}, restore)}
+
+    def start_over(self) -> None:
+        super().start_over()
+        self._suggested = ""
 
     def _suggest(self, fit: Any) -> None:
         """Add the recommended length, if the data can race it. What the user typed stays."""

@@ -16,6 +16,7 @@ from ...desk import Desk
 from ...forms.fields import Count, Slider, choice, hint
 from ...forms.form import Section
 from ...parts import box
+from ...settings import tied
 from ..card import Card, Pieces
 from ..panel import Panel
 
@@ -24,6 +25,9 @@ _LONGEST = 20
 
 class SlidersPanel(Panel):
     watches = ("result",)
+    ties = tied(
+        "model", "options", "jump_rate", "jump_mean", "jump_sd", "noise_sd", "drift", "carryover"
+    )
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
@@ -31,7 +35,7 @@ class SlidersPanel(Panel):
         self.start = self.form(Section("", [
             choice("start", "Start from", "Your fit, or Lee's estimates for a grain basis",
                    {"Your fit": ()} | starts),
-        ]))  # fmt: skip
+        ]), name="start")  # fmt: skip
         self.sliders = self.form(Section("", [
             Slider("jump_rate", "Jump rate", "Jumps a period"),
             Slider("jump_mean", "Jump mean", "The average jump"),
@@ -44,7 +48,7 @@ class SlidersPanel(Panel):
         ]), changed=self._draw)  # fmt: skip
         self.sliders.write({"length": 100, "seed": 1})
         reset = ipw.Button(description="Reset", tooltip="Go back to the starting values")
-        desk.on_click(reset, self.refresh)
+        desk.on_click(reset, self.edit(self.refresh))
         self.card = Card(self, height=300)
         explanation = hint("The path is simulated. Its shocks stay the same as the sliders move.")
         self.lay_out([self.start, self.sliders, box("tsm-row", reset), explanation], [self.card])

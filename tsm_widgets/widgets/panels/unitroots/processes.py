@@ -54,6 +54,7 @@ class ProcessPanel(Panel):
         )
 
     def _adopt(self, values: dict[str, float]) -> None:
+        self.desk.setting_edited()
         self.options.write(values)
         self.refresh()
 

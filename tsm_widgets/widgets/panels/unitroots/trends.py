@@ -10,6 +10,7 @@ from ...desk import Desk
 from ...forms.fields import Count, hint
 from ...forms.form import Section
 from ...forms.series import Chosen, series_fields
+from ...settings import tied
 from ..card import Card, Pieces
 from ..panel import Panel
 
@@ -19,6 +20,7 @@ _GDP = {"log": True, "first": "1859", "last": "1933", "steps": 60}
 
 class TrendsPanel(Panel):
     watches = ("source",)
+    ties = tied("data", "options")
 
     def __init__(self, desk: Desk) -> None:
         super().__init__(desk)
