@@ -1,11 +1,10 @@
-"""The workbench in a browser that is six times as slow. benchmarks/ times its Cancel."""
+"""A page that is slow, or out of sight. benchmarks/ times Cancel on a slow one."""
 
 import re
 
 import pytest
 from playwright.sync_api import expect
 
-import tsm_widgets as tsm
 from tests.browser.pages import Bench
 
 pytestmark = pytest.mark.browser
@@ -47,15 +46,28 @@ def test_updates_wait_for_the_page_and_cancel_is_answered(page, voila):
     bench.slow_down(1)
 
 
-def test_a_session_opens_with_no_error_in_the_console(page, voila, tmp_path):
-    """The `page` fixture fails on any."""
-    app = tsm.Workbench(tsm.datasets.load("dem_gbp"), tsm.Equation("ret", variance=tsm.GARCH()))
-    app.wait().session.save(tmp_path / "returns.tsm")
-    bench = Bench(page)
-    bench.slow_down(4)
-    page.goto(voila)
-    bench.opened().menu("Open")
-    bench.app.locator(".tsm-drawer input[type=file]").set_input_files(tmp_path / "returns.tsm")
-    expect(bench.cell("beta1")).to_contain_text("0.80")
-    expect(bench.app.locator(".tsm-chart:visible path.line").first).to_be_attached()
-    expect(bench.app.locator("[transform*=NaN]")).to_have_count(0)
+def test_the_console_has_no_errors(in_lab, page):
+    """The `page` fixture fails on any. These are the ways in which charts have caused them."""
+    source = """
+import ipywidgets as ipw, numpy as np, pandas as pd
+from tsm_widgets.report.charts import Chart, Layer
+from tsm_widgets.widgets.chart import LiveChart
+
+def gapped(kind):
+    return Chart(kind, (Layer(kind, pd.RangeIndex(4), np.array([1, np.nan, 3, 2])),))
+
+chart, hidden = LiveChart(gapped("line")), LiveChart(gapped("points"))
+holder, button = ipw.Box([hidden], layout={"display": "none"}), ipw.Button(description="Change")
+
+def change(_):
+    chart.draw(gapped("points"))
+    holder.layout.display = "block"
+
+button.on_click(change)
+ipw.VBox([button, chart, holder])
+"""
+    in_lab(source)
+    expect(page.locator(".tsm-chart path.line[d*=M]")).to_have_count(2)
+    page.get_by_role("button", name="Change").click()
+    expect(page.locator(".tsm-chart .dot[transform]")).to_have_count(6)
+    expect(page.locator(".tsm-chart .dot").last).to_be_visible()

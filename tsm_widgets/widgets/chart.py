@@ -22,6 +22,7 @@ from .pictured import Drawing, Pictured
 MOST_POINTS = 2400
 _MARGIN = {"top": 6, "right": 30, "bottom": 26, "left": 58}
 _LABELLED = 42
+_DOTTED = ("points", "marks")
 _NOTHING = Chart("", ())
 
 
@@ -34,6 +35,7 @@ class Overlay(Scripted):
     notice = Unicode().tag(sync=True)
     selects = Bool().tag(sync=True)
     width = Int(640).tag(sync=True)
+    bqplot_version = Unicode(bq.Figure._view_module_version.default_value).tag(sync=True)
 
 
 class LiveChart(Pictured):
@@ -54,6 +56,7 @@ class LiveChart(Pictured):
             axes=[self._x_axis, self._y_axis], padding_y=0, fig_margin=_MARGIN,
             layout=ipw.Layout(height=f"{height}px", width="100%"),
         )  # fmt: skip
+        self.figure.add_class("tsm-figure")
         self.overlay = styled(Overlay(selects=on_select is not None), "tsm-overlay")
         super().__init__([self.overlay, self.figure])
         self.add_class("tsm-chart")
@@ -114,6 +117,11 @@ class LiveChart(Pictured):
                 mark.x, mark.y = x, y
                 for name, value in _style(layer, len(x)).items():
                     setattr(mark, name, value)
+                if layer.kind not in _DOTTED:
+                    mark.marker = None
+            if layer.kind in _DOTTED:
+                # In a message of its own, or bqplot would put dots on the last line's gaps.
+                mark.marker = "circle"
         for spare in marks[len(layers) :]:
             with spare.hold_sync():
                 spare.x = spare.y = np.empty(0)
@@ -278,6 +286,5 @@ def _style(layer: Layer, points: int) -> dict[str, Any]:
         "fill": "inside" if filled else "none",
         "fill_colors": [layer.colour],
         "fill_opacities": [{"band": 0.18, "tiles": 1.0}.get(layer.kind, 0.9)],
-        "marker": "circle" if layer.kind in ("points", "marks") else None,
         "marker_size": 80 if layer.kind == "marks" else 18,
     }

@@ -129,7 +129,24 @@ function render({ model, el }) {
   return () => observer.disconnect();
 }
 
+// A figure that is drawn out of sight, as in a tab at the back, has no size, and bqplot logs errors.
+// So ours are given one until they are seen. Were bqplot to change, only those errors would return.
+async function giveHiddenFiguresASize(model) {
+  const version = model.get("bqplot_version");
+  const { prototype } = await model.widget_manager.loadClass("Figure", "bqplot", version);
+  const measure = prototype.getFigureSize;
+  if (!measure || measure.allowsForHiding) return;
+  prototype.getFigureSize = function () {
+    const size = measure.call(this);
+    const isOurs = this.el.classList.contains("tsm-figure");
+    if (!isOurs || (size.width > 100 && size.height > 60)) return size;
+    return { width: this.width || 300, height: this.height || 150 };
+  };
+  prototype.getFigureSize.allowsForHiding = true;
+}
+
 function initialize({ model }) {
+  giveHiddenFiguresASize(model).catch(() => {});
   model.on("msg:custom", (message, buffers) => message.name && save(message.name, buffers[0]));
 }
 

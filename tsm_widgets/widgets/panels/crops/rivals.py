@@ -76,9 +76,14 @@ def _pair_tests(fits: list[YieldFit]) -> Findings:
     return Findings([report], lines)
 
 
+def _mean_error(share: float) -> str:
+    """In proportion to a true rate that is all but zero, an error can be of any size."""
+    return "very large" if share > 100 else f"{share:.0%}"
+
+
 def _validation(table: pd.DataFrame) -> Report:
     rows = tuple(
-        (*names, *(f"{x:.3%}" for x in row.iloc[:3]), f"{row.mpe:.0%}", f"{row.failed:.0f}")
+        (*names, *(f"{x:.3%}" for x in row.iloc[:3]), _mean_error(row.mpe), f"{row.failed:.0f}")
         for names, row in table.iterrows()
     )
     header = (
