@@ -1,9 +1,11 @@
 """The package as users install it: in a new environment, away from the checkout, with no Node."""
 
 import os
+import re
 import shutil
 import subprocess
 import sys
+import tomllib
 import venv
 from pathlib import Path
 
@@ -58,6 +60,35 @@ def test_it_serves_the_workbench_and_shows_the_cards(way, new, page, tmp_path):
         cards.first.click()
         Bench(page).opened()
         page.goto("about:blank")
+
+
+def test_the_oldest_versions_that_are_allowed(new, page, tmp_path, monkeypatch):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    floors = [re.sub(r">=([\d.]+).*", r"==\1", each) for each in project["dependencies"]]
+    assert all("==" in each for each in floors)
+    for_the_tests = "pytest", "pytest-xdist", "nbval", "hypothesis", "openpyxl", "xlwt", "arch"
+    new("pip", "install", "--prefer-binary", ROOT, *floors, *for_the_tests)
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
+    monkeypatch.setenv("TSM_DATA", str(DATA))
+    patterns = "models/test_*references.py", "data/test_reading*.py", "data/test_every_index.py"
+    files = [path for pattern in patterns for path in (ROOT / "tests").glob(pattern)]
+    new("python", "-m", "pytest", "-n", "0", "-p", "no:cacheprovider", *files, folder=ROOT)
+    with servers.voila(tmp_path) as address:
+        page.goto(address)
+        bench = Bench(page).opened()
+        bench.tab("Forecast")
+        expect(bench.chart("Forecast").locator("path.line").first).to_be_attached()
+        page.goto("about:blank")
+
+
+@pytest.mark.parametrize("installer", ["pip", "uv"])
+def test_run_py_installs_from_a_clone(installer, new, tmp_path):
+    if installer == "uv":
+        new("pip", "install", "uv")
+    new("git", "clone", ROOT, repository := tmp_path / "repository")
+    printed = new("python", "run.py", "--version", folder=repository)
+    assert re.findall(r"Choosing versions, with (\w+)", printed) == [installer]
+    assert printed.splitlines()[-1].startswith("tsm ")
 
 
 def test_binders_steps(new, chromium, tmp_path, monkeypatch):
