@@ -24,6 +24,10 @@ def notes_in(path):
     return tsm.Session.load(path).notes
 
 
+def recent_notes(lab):
+    return [notes_in(path) for path in (lab[1] / ".jupyter").glob("recovery-*.tsm")]
+
+
 def notes_of(bench):
     return bench.app.get_by_placeholder("Your notes")
 
@@ -209,7 +213,7 @@ def test_a_failed_save_says_so_and_the_work_stays_unsaved(page, desk, lab, huron
     page.unroute_all()
     assert notes_in(path) == "first"
 
-    servers.until(lambda: "second" in map(notes_in, (lab[1] / ".jupyter").glob("recovery-*.tsm")))
+    servers.until(lambda: "second" in recent_notes(lab))
     servers.kernel_of(lab[1], *kernels()).kill()
     expect(page.get_by_role("alert").filter(has_text="kernel has stopped")).to_be_visible()
     page.keyboard.press("Control+s")
@@ -290,6 +294,39 @@ def test_a_session_follows_its_file_and_is_saved_from_any_control(page, desk, hu
     assert not (folder / "shelf").exists() and not (folder / "lake.tsm").exists()
     close_panel(page)
     servers.until(lambda: not kernels())
+
+
+@pytest.mark.slow
+def test_work_saved_before_an_open_is_not_overwritten_by_what_is_opened(page, desk, lab, huron):
+    folder, start, kernels = desk
+    for name in ("mine", "other"):
+        write_session(folder / f"{name}.tsm", huron, name)
+    bench = start()
+    open_session(page, bench, "mine.tsm")
+
+    def save_and_open_other(notes):
+        type_notes(bench, notes)
+        bench.menu("Open")
+        bench.app.locator(".tsm-drawer input[type=file]").set_input_files(folder / "other.tsm")
+        bench.button("Save first").click()
+
+    save_and_open_other("in a document")
+    expect(current_tab(page)).to_have_text("TSM Workbench")
+    save_and_open_other("in an untitled app")
+    bench.field("File").fill("new")
+    bench.button("Save here").click()
+    expect(bench.text("Opened other.tsm")).to_be_visible()
+
+    type_notes(bench, "to be discarded")
+    page.keyboard.press("Control+s")
+    expect(page.locator(".jp-Dialog")).to_contain_text("Save File As")
+    answer(page, "Cancel")
+    close_panel(page)
+    answer(page, "Discard")
+    servers.until(lambda: not kernels())
+    assert notes_in(folder / "mine.tsm") == "in a document"
+    assert notes_in(folder / "new.tsm") == "in an untitled app"
+    servers.until(lambda: "to be discarded" in recent_notes(lab))
 
 
 def saved_pictures(path):
