@@ -80,7 +80,7 @@ def test_half_a_sample_comes_back_beside_the_last_good_results(page):
     page.reload()
     panel = page.app._panel("Model")
     assert page.field("Model", "first").value == "1955-" and "sma1" in panel.estimates.value
-    assert "1955-" in panel.options.error.text
+    assert "1955-" in panel.options.error.text and page.header.news.text == ALL_BACK
 
 
 def test_a_models_new_name_and_a_worksheet_come_back_half_typed(page):

@@ -40,6 +40,8 @@ class Desk:
         self.bridge.on_msg(self._from_page)
         #: The app puts here what follows the user's change of a tab's setting.
         self.setting_edited: Callable[[], None] = lambda: None
+        #: Whether the session is changing because text that came with it is being entered.
+        self.is_entering_restored_text = False
         self.activity, self.error = Message("tsm-activity"), Message()
         self.bar = ipw.FloatProgress(max=1.0)
         cancel = ipw.Button(description="Cancel", tooltip="Stop the work in progress")

@@ -52,7 +52,7 @@ class Header(ipw.Box):
         for name in ("earlier", "later"):
             self.desk.watch(name, self._show_steps)
         for name in (*WORK, "edits"):
-            self.desk.watch(name, self.news.say)
+            self.desk.watch(name, self._drop_news)
         self._show_heading()
         self._show_steps()
         self.unfold("")
@@ -106,6 +106,10 @@ class Header(ipw.Box):
         show(self.drawer, bool(name))
         for title, button in self.buttons.items():
             set_class(button, "tsm-pressed", title == name)
+
+    def _drop_news(self) -> None:
+        if not self.desk.is_entering_restored_text:
+            self.news.say()
 
     def _show_steps(self) -> None:
         self.buttons["Undo"].disabled = not self.session.earlier

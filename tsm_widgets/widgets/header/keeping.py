@@ -23,7 +23,7 @@ class Keeping:
         self._is_filling = False
         self._is_typing = False
         self.desk.watch("notes", self._notes_changed)
-        for name in ("notes", "models", "findings"):
+        for name in ("models", "findings"):
             self.desk.watch(name, self._follow_session)
 
     def settled(self) -> None:
@@ -71,8 +71,9 @@ class Keeping:
             self.session.end_typing()
 
     def _notes_changed(self) -> None:
-        """After Undo or Open, a reload must not bring back what the page saw typed."""
+        """After Undo or Open, neither the box nor a reload may bring back what was typed."""
         if not self._is_typing:
+            self._show_notes()
             self.header.keeper.remember(notes=None)
 
     def _show_notes(self) -> None:
@@ -100,8 +101,6 @@ class Keeping:
 
     def _fill(self) -> None:
         session, old = self.session, self.listed.children
-        if self.notes.text != session.notes:
-            self._show_notes()
         kept = [
             *((f"Model: {name}", partial(session.remove, name)) for name in session.models),
             *((each.title, partial(self._forget, each)) for each in session.findings),

@@ -285,6 +285,13 @@ class ModelPanel(Panel):
             slow = f" The last fit took {self._seconds:.1f} s, too long to be live."
             self._out_of_date("Out of date: press Estimate." + slow * self.live.value)
 
+    def _enter_restored_text(self) -> None:
+        self.desk.is_entering_restored_text = True
+        try:
+            self._edited()
+        finally:
+            self.desk.is_entering_restored_text = False
+
     def _pressed(self) -> None:
         if self._read():
             self.estimate(afresh=self.session.is_current)
@@ -349,7 +356,7 @@ class ModelPanel(Panel):
             self.code.text = code.script(source, request, "print(fit.summary())", *tests)
             self._drawn = self.session.result = result
             if self._has_unread:
-                self._edited()
+                self._enter_restored_text()
 
         def climbing(trace: list[float]) -> None:
             if time.monotonic() - began > TRACE_AFTER:

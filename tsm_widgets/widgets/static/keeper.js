@@ -56,7 +56,8 @@ function render({ model, el }) {
 
   function report({ type, target }) {
     if (!el.closest(".tsm-app")?.contains(target)) return;
-    if (type === "click" && (!target.closest("button") || target.closest(".tsm-menu"))) return;
+    const isAction = target.closest("button, .noUi-target") && !target.closest(".tsm-menu");
+    if (type === "click" && !isAction) return;
     const box = type === "input" && target.closest(`[class*="${TYPED}"]`);
     const message = { action: Date.now() };
     if (box) {
