@@ -5,7 +5,6 @@
 import { type LabWidgetManager, WidgetRenderer } from "@jupyter-widgets/jupyterlab-manager";
 import type { JupyterFrontEnd, JupyterFrontEndPlugin } from "@jupyterlab/application";
 import type { IRenderMime } from "@jupyterlab/rendermime";
-import { sizeHiddenFigures } from "./figures";
 import { base64 } from "./kernel";
 import { letSavePastFields } from "./typing";
 import { atMost } from "./waiting";
@@ -135,8 +134,6 @@ class PicturedOutput {
     if (this.isLive || !this.manager?.has_model(this.view.model_id)) return;
     this.isLive = true;
     this.widget = await this.manager.get_model(this.view.model_id);
-    // If bqplot cannot be loaded, the figure itself will say so.
-    await sizeHiddenFigures(this.manager).catch(() => {});
     if (this.renderer.isDisposed) return;
     this.renderer.show();
     await renderWidget.call(this.renderer, this.output);

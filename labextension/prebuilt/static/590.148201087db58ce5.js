@@ -1,1 +1,0 @@
-"use strict";(self.rspackChunktsm_widgets_lab=self.rspackChunktsm_widgets_lab||[]).push([[590],{509(t,s,a){a.a(t,async function(t,e){try{a.r(s);let t=a(832).PageConfig.getOption("appUrl").startsWith("voila")?[]:(await a.e(90).then(()=>a(769))).plugins;a.d(s,{},{default:t}),e()}catch(t){e(t)}},1)}}]);
