@@ -6,7 +6,7 @@ import pytest
 from tests.reference import Case
 from tsm_widgets.estimation.covariance import covariance
 from tsm_widgets.estimation.gmm import Moments, efficient
-from tsm_widgets.estimation.parameters import Parameter, Region
+from tsm_widgets.estimation.parameters import Constraints, Parameter
 from tsm_widgets.estimation.search import Search
 
 
@@ -31,10 +31,12 @@ def test_two_step_gmm_on_mroz():
     case = Case("gmm_mroz")
     data, names = case.data.assign(const=1.0), ["const", "exper", "expersq", "educ"]
     problem = Instrumented(data["lwage"], data[names], data[[*names[:3], "motheduc", "fatheduc"]])
-    region = Region(problem.parameters, (), {}, {})
-    first = Search(problem.weighted(problem.z @ problem.z.T, region), region, None).run({})
-    problem, optimum = efficient(problem, region, first.theta, None)
-    errors = np.sqrt(covariance(problem, region, optimum.theta, "robust").matrix.diagonal())
+    constraints = Constraints(problem.parameters, (), {}, {})
+    first = Search(problem.weighted(problem.z @ problem.z.T, constraints), constraints, None).run(
+        {}
+    )
+    problem, optimum = efficient(problem, constraints, first.theta, None)
+    errors = np.sqrt(covariance(problem, constraints, optimum.theta, "robust").matrix.diagonal())
     case.check("coef", dict(zip(names, optimum.theta, strict=True)))
     case.check("se_sandwich", dict(zip(names, errors, strict=True)))
     case.check("j_stat", -2 * optimum.value)

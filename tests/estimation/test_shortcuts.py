@@ -29,7 +29,7 @@ def test_short_noisy_series_reach_the_same_height(rng, in_full, method):
     for _ in range(25):
         y = signal.lfilter([1, -0.4], [1, -0.7], rng.standard_normal(120))
         fit, full = model.fit(y), in_full(model, y)
-        contested += bool(full._optimum.rivals)
+        contested += bool(full._optimum.other_maxima)
         assert fit.loglik == pytest.approx(full.loglik, abs=1e-3)
     assert contested > 10
 

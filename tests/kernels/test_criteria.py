@@ -8,7 +8,7 @@ from scipy import special
 
 import tsm_widgets as tsm
 from tsm_widgets.kernels.densities import student_constant
-from tsm_widgets.models.equation.general.hastened import EgarchProblem, MemoryProblem
+from tsm_widgets.models.equation.general.fast_paths import EgarchProblem, MemoryProblem
 from tsm_widgets.models.equation.general.markov import MarkovProblem
 from tsm_widgets.models.equation.general.problem import GraphProblem
 

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
-from tsm_widgets.models.equation import lessons
+from tsm_widgets.models.equation import unit_root_demos
 from tsm_widgets.widgets.forms.integration import _ESTIMATORS, _TESTS
 
 
@@ -54,7 +54,7 @@ def test_the_test_is_right_about_every_preset_and_says_when_it_is_not(course):
 
 
 def test_both_five_percent_points_are_marked():
-    chart = lessons.null_distribution(np.zeros(10), "c", 100)[0]
+    chart = unit_root_demos.null_distribution(np.zeros(10), "c", 100)[0]
     marked = [layer.x[0] for layer in chart.layers if layer.kind == "dashes"]
     assert marked == pytest.approx([-2.89, -1.66], abs=0.005)  # Fuller's table, and Student's
 
@@ -65,8 +65,10 @@ def test_both_five_percent_points_are_marked():
 def test_the_words_on_two_forecasts_follow_what_happened(shift, words):
     y = pd.Series(np.random.default_rng(1).normal(size=260), name="y")
     y[199:], y[203:] = 0.0, shift  # the bands are about ±2, and ±2.8 √h
-    fits = {k: model.fit(y, sample=(None, 199)) for k, model in lessons.rival_trends(1).items()}
-    assert words in lessons.two_forecasts(fits, 60)[1]._repr_html_()
+    fits = {
+        k: model.fit(y, sample=(None, 199)) for k, model in unit_root_demos.rival_trends(1).items()
+    }
+    assert words in unit_root_demos.two_forecasts(fits, 60)[1]._repr_html_()
 
 
 def test_gdp_is_modelled_and_tested_in_logs(course):
@@ -101,7 +103,7 @@ def test_a_fits_roots_are_those_of_its_multiplied_out_polynomial(airline):
 @pytest.mark.parametrize("trend", ["n", "c", "ct"])
 def test_the_simulated_distribution_is_that_of_the_test(course, trend):
     panel = course.tab("Dickey-Fuller", series=100, trend=trend)
-    *_, ratios = lessons.null_ratios(trend, 100, 100, 1, 5)
+    *_, ratios = unit_root_demos.null_ratios(trend, 100, 100, 1, 5)
     np.testing.assert_allclose(ratios, ran(panel)["ratios"])
     assert "From 100 random walks" in panel.card.text.value
 

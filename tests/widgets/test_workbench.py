@@ -22,12 +22,14 @@ def test_every_example_opens_on_a_sound_fit(name):
     source = from_example(name)
     warnings = Request(source.first_model()).run(source).fit.warnings
     # As the textbooks find.
-    lessons = {
+    unit_root_demos = {
         "grunfeld": ["Use clustered ones"],
         "ppp_italy": ["spurious"],
         "klein": ["J test", "weak"],
     }
-    assert all(words in each for words, each in zip(lessons.get(name, []), warnings, strict=True))
+    assert all(
+        words in each for words, each in zip(unit_root_demos.get(name, []), warnings, strict=True)
+    )
 
 
 def test_the_form_holds_any_model(drive, rng):

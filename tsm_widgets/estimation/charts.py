@@ -130,7 +130,7 @@ def simulation_chart(fit: Fit, simulated: pd.Series | pd.DataFrame) -> Chart:
 
 
 def trace_chart(trace: Sequence[float]) -> Chart:
-    """Each climb starts low, so the lowest values are left out to keep the top in view."""
+    """Each search starts low, so the lowest values are left out to keep the top in view."""
     values = pd.Series(trace, pd.RangeIndex(1, len(trace) + 1))
     floor = values.quantile(0.1)
     layers = (

@@ -1,4 +1,4 @@
-"""A criterion that is one kernel, so that a whole climb runs without Python and its lock."""
+"""A criterion that is one kernel, so that a local search runs without Python and its lock."""
 
 from collections.abc import Callable
 from functools import cache
@@ -41,7 +41,7 @@ class Compiled(NamedTuple):
         return self.kernel(theta, self.settings, self.data, gradient), gradient
 
     def ascend(self, *search: Floats) -> int:
-        """Climb for a while: briefly on long data, so that the work can be cancelled."""
+        """Search for a while: briefly on long data, so that the work can be cancelled."""
         calls = min(1 + 200_000 // self.data.shape[1], 30 if self.strays else 200)
         if _has_address(self.kernel):
             return ascend(_address(self.kernel), self.settings, self.data, calls, *search)

@@ -14,7 +14,7 @@ from .curvature import curvature
 from .levels import interval_level
 from .long_run import HAC, long_run_sum
 from .metric import metric_at
-from .parameters import Region
+from .parameters import Constraints
 from .problem import Problem
 
 KINDS = {
@@ -108,44 +108,46 @@ def outer_sum(problem: Problem, terms: Floats, kind: str | HAC) -> Floats:
     return terms @ terms.T
 
 
-def directions(problem: Problem, region: Region, theta: Floats) -> Directions:
-    discrete = [i for i in region.free if region.names[i] in problem.discrete]
-    region = region.holding({i: theta[i] for i in discrete})
-    basis, units, resolution = metric_at(problem.information(theta), region, theta)
-    slack = region.rows @ theta - region.floors
-    binding = (slack <= 1e-7 * (np.abs(region.rows) @ units)).nonzero()[0]
+def directions(problem: Problem, constraints: Constraints, theta: Floats) -> Directions:
+    discrete = [i for i in constraints.free if constraints.names[i] in problem.discrete]
+    constraints = constraints.holding({i: theta[i] for i in discrete})
+    basis, units, resolution = metric_at(problem.information(theta), constraints, theta)
+    slack = constraints.rows @ theta - constraints.floors
+    binding = (slack <= 1e-7 * (np.abs(constraints.rows) @ units)).nonzero()[0]
     if problem.equalities is None and not (discrete or len(binding)):
         return Directions(basis, resolution, [], np.zeros(len(theta), dtype=bool))
     if problem.equalities is not None:
         basis = basis @ _null_space(problem.equalities @ basis)
     if len(binding):
-        basis = basis @ _null_space(region.rows[binding] @ basis)
+        basis = basis @ _null_space(constraints.rows[binding] @ basis)
     pinned = (units > 0) & (np.linalg.norm(basis, axis=1) < 1e-7 * units)
     pinned[discrete] = True
     basis[pinned] = 0.0
-    return Directions(basis, resolution, [region.texts[i] for i in binding], pinned)
+    return Directions(basis, resolution, [constraints.texts[i] for i in binding], pinned)
 
 
-def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC) -> Covariance:
-    basis, resolution, binding, pinned = directions(problem, region, theta)
+def covariance(
+    problem: Problem, constraints: Constraints, theta: Floats, kind: str | HAC
+) -> Covariance:
+    basis, resolution, binding, pinned = directions(problem, constraints, theta)
     kind = in_effect(problem, kind)
     if kind == "standard" and (own := problem.classical(theta, basis)):
         (inverse, flat), words = _inverse(own[0]), own[1]
     else:
-        inverse, flat, words = _sandwich(problem, region, theta, basis, resolution, kind)
+        inverse, flat, words = _sandwich(problem, constraints, theta, basis, resolution, kind)
     matrix = basis @ inverse @ basis.T
     matrix = (matrix + matrix.T) / 2
     lost = _involved(basis, flat)
     name = kind if isinstance(kind, str) and kind != "kvb" else "hac"
     blank = pinned | lost
     for each in problem.unmeasured(name):
-        blank[region.names.index(each)] = True
+        blank[constraints.names.index(each)] = True
     if np.count_nonzero(blank):
         matrix[blank, :] = matrix[:, blank] = np.nan
     return Covariance(
         matrix,
         binding,
-        [region.names[i] for i in lost.nonzero()[0]],
+        [constraints.names[i] for i in lost.nonzero()[0]],
         words,
         math.inf if kind == "kvb" else problem.degrees_of_freedom(name),
         kind == "kvb",
@@ -153,7 +155,7 @@ def covariance(problem: Problem, region: Region, theta: Floats, kind: str | HAC)
 
 
 def _sandwich(
-    problem: Problem, region: Region, theta: Floats, basis: Floats, resolution: float,
+    problem: Problem, constraints: Constraints, theta: Floats, basis: Floats, resolution: float,
     kind: str | HAC,
 ) -> tuple[Floats, Floats, str]:  # fmt: skip
     """The covariance along `basis`, the directions that it leaves out, and its description."""
@@ -162,7 +164,7 @@ def _sandwich(
         kind, moving = kind._by_default(problem.hac_weighting), basis.any(axis=1)
         total, bandwidth = np.zeros((0, 0)), 0.0
         if moving.any():
-            constant = np.isin(region.names, ("const", "mean"))[moving]
+            constant = np.isin(constraints.names, ("const", "mean"))[moving]
             scores = problem.by_date(problem.scores(theta)[moving])
             total, bandwidth = long_run_sum(scores, kind, constant)
         inverse = inverse @ (basis[moving].T @ total @ basis[moving]) @ inverse
@@ -173,7 +175,7 @@ def _sandwich(
             unsteady = "; with this likelihood's corners, robust errors are steadier"
             return inverse, flat, words + unsteady * (problem.corners == "curved")
         n = len(problem.index)
-        df = n - sum(region.names[i] in problem.mean_parameters for i in region.free)
+        df = n - sum(constraints.names[i] in problem.mean_parameters for i in constraints.free)
         return inverse * n / df, flat, f"standard (Gauss-Newton, with {df:,} degrees of freedom)"
     outer = outer_sum(problem, basis.T @ problem.scores(theta), kind)
     if kind == "opg":

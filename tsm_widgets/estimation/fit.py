@@ -19,17 +19,17 @@ from ..errors import DataError, EstimationError, SpecificationError
 from ..notices import Notice, texts
 from ..report.tables import Report, Reported, Table
 from . import look_ahead
-from .cautions import NOT_CONVERGED, about_curvature, about_the_family, notices_of
 from .covariance import Covariance, Directions, checked, covariance, directions, whitened
+from .fit_warnings import NOT_CONVERGED, about_curvature, about_the_family, notices_of
 from .forecast import Forecast
 from .long_run import HAC
 from .measures import measures
-from .parameters import Region
+from .parameters import Constraints
 from .problem import Problem
 from .process import FromFit
 from .schemes import Shocks
 from .search import Optimum
-from .shocks import Law, Paths
+from .shocks import ErrorDistribution, Paths
 from .summary import measures_table, summarise
 
 if TYPE_CHECKING:
@@ -70,7 +70,7 @@ class Fit(Reported):
 
     model: "Model"
     _problem: Problem
-    _region: Region
+    _constraints: Constraints
     _optimum: Optimum
     _cov_kind: str | HAC
     #: For a simulated series, it is the fit that this came from.
@@ -116,7 +116,7 @@ class Fit(Reported):
         """
         problem, found = self._rebound(sample, model), list[Fit]()
         failure = EstimationError("The search did not converge.")
-        same = tuple(each.name for each in problem.parameters) == self._region.names
+        same = tuple(each.name for each in problem.parameters) == self._constraints.names
         searches = same and not (problem.discrete or problem.is_closed_form)
         for start in [None, *[self._optimum.theta] * searches]:
             if found and model is None:
@@ -133,7 +133,7 @@ class Fit(Reported):
 
     @cached_property
     def _directions(self) -> Directions:
-        return directions(self._problem, self._region, self._optimum.theta)
+        return directions(self._problem, self._constraints, self._optimum.theta)
 
     @cached_property
     def _axes(self) -> Floats:
@@ -143,10 +143,10 @@ class Fit(Reported):
     @cached_property
     def _asymptotic(self) -> Covariance:
         if not self._problem.has_standard_errors:
-            size = len(self._region.names)
+            size = len(self._constraints.names)
             return Covariance(np.full((size, size), np.nan), [], [], "none; use tsm.bootstrap")
         with np.errstate(all="ignore"):
-            return covariance(self._problem, self._region, self._optimum.theta, self._cov_kind)
+            return covariance(self._problem, self._constraints, self._optimum.theta, self._cov_kind)
 
     @property
     def _covariance(self) -> Covariance:
@@ -157,7 +157,7 @@ class Fit(Reported):
         return self._problem.paths(self._optimum.theta)
 
     @property
-    def _law(self) -> Law:
+    def _law(self) -> ErrorDistribution:
         return self._problem.law(self._optimum.theta)
 
     @property
@@ -175,7 +175,7 @@ class Fit(Reported):
 
     def _refitted(self, problem: Problem) -> "Fit":
         """On other values of the series, by one search from these estimates."""
-        if tuple(each.name for each in problem.parameters) != self._region.names:
+        if tuple(each.name for each in problem.parameters) != self._constraints.names:
             raise EstimationError("The sample lacks a category or a group that the data have.")
         replica = self.model._refit(problem, self._optimum.theta, self._cov_kind)
         if not replica.converged:
@@ -183,7 +183,7 @@ class Fit(Reported):
         return replace(replica, _given=self)
 
     def _by_name(self, values: Floats, name: str) -> pd.Series:
-        return pd.Series(values, labels(*self._region.names).view(), name=name, copy=True)
+        return pd.Series(values, labels(*self._constraints.names).view(), name=name, copy=True)
 
     def _by_date(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, self._problem.index.view(), name=name, copy=True)
@@ -206,7 +206,7 @@ class Fit(Reported):
     @property
     def cov(self) -> pd.DataFrame:
         """The covariance matrix of the estimates; zero for fixed parameters."""
-        names = labels(*self._region.names)
+        names = labels(*self._constraints.names)
         return pd.DataFrame(self._covariance.matrix, names.view(), names.view(), copy=True)
 
     def interval(self, level: float = 0.95) -> pd.DataFrame:
@@ -247,7 +247,9 @@ class Fit(Reported):
     def _size(self) -> float:
         problem = self._problem
         tied = 0 if problem.equalities is None else len(problem.equalities)
-        return len(self._region.free) - tied + problem.earlier_parameters + problem.concentrated
+        return (
+            len(self._constraints.free) - tied + problem.earlier_parameters + problem.concentrated
+        )
 
     def _criterion(self, penalty: float) -> float:
         return -2 * self.loglik + penalty * self._size
@@ -336,13 +338,13 @@ class Fit(Reported):
 
     @property
     def _rivalry(self) -> str:
-        rival = max((each.value for each in self._optimum.rivals), default=-math.inf)
-        if not rival >= self.loglik - 2:
+        other = max((each.value for each in self._optimum.other_maxima), default=-math.inf)
+        if not other >= self.loglik - 2:
             return ""
-        return f"The likelihood has another local maximum, only {self.loglik - rival:.2f} lower."
+        return f"The likelihood has another local maximum, only {self.loglik - other:.2f} lower."
 
     @cached_property
-    def _cautions(self) -> tuple[Notice, ...]:
+    def _fit_warnings(self) -> tuple[Notice, ...]:
         return tuple(about_the_family(self, self._cov_name))
 
     @property
@@ -355,7 +357,7 @@ class Fit(Reported):
 
     @property
     def _is_crowded(self) -> bool:
-        estimated = len(self._region.free)
+        estimated = len(self._constraints.free)
         return bool(estimated) and self.nobs < max(5 * estimated, 25)
 
     @cached_property

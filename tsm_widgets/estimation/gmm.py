@@ -10,7 +10,7 @@ from ..arrays import Floats
 from ..errors import EstimationError, SpecificationError
 from ..sampling.progress import Reporter
 from .long_run import long_run_sum
-from .parameters import Region
+from .parameters import Constraints
 from .problem import Problem
 from .search import Optimum, Search
 
@@ -34,7 +34,7 @@ class Moments(Problem):
     def jacobian(self, theta: Floats) -> Floats:
         """The derivatives of the moments' sums: a row per condition, a column per parameter."""
 
-    def weighted(self, variance: Floats, region: Region) -> Self:
+    def weighted(self, variance: Floats, constraints: Constraints) -> Self:
         """This problem with W the inverse of `variance`."""
         if not len(variance):
             raise SpecificationError(
@@ -50,7 +50,7 @@ class Moments(Problem):
             )
         other = copy.copy(self)
         other.root = vectors.T / np.sqrt(values)[:, None] / sizes
-        other.overidentification = len(variance) - len(region.free)
+        other.overidentification = len(variance) - len(constraints.free)
         return other
 
     def compiled(self) -> None:
@@ -81,7 +81,7 @@ class Moments(Problem):
 
 
 def efficient(
-    problem: Moments, region: Region, theta: Floats, progress: Reporter | None
+    problem: Moments, constraints: Constraints, theta: Floats, progress: Reporter | None
 ) -> tuple[Moments, Optimum]:
     """The second step: weights from the first step's `theta`, and a local search from there."""
     moments = problem.moments(theta)
@@ -89,5 +89,5 @@ def efficient(
         variance = moments @ moments.T
     else:
         variance = long_run_sum(moments, problem.long_run)[0]
-    problem = problem.weighted(variance, region)
-    return problem, Search(problem, region, progress).run(dict(enumerate(theta.tolist())))
+    problem = problem.weighted(variance, constraints)
+    return problem, Search(problem, constraints, progress).run(dict(enumerate(theta.tolist())))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..kernels.whitening import whitening
-from .parameters import Region
+from .parameters import Constraints
 
 EPSILON = float(np.finfo(float).eps)
 
@@ -24,8 +24,8 @@ class Metric(NamedTuple):
     resolution: float
 
 
-def metric_at(information: Floats, region: Region, theta: Floats) -> Metric:
-    factor, units = np.zeros((len(theta), len(region.free))), np.zeros(len(theta))
+def metric_at(information: Floats, constraints: Constraints, theta: Floats) -> Metric:
+    factor, units = np.zeros((len(theta), len(constraints.free))), np.zeros(len(theta))
     information = np.ascontiguousarray(information)
-    largest = whitening(information, region.free, region.scales, theta, factor, units)
+    largest = whitening(information, constraints.free, constraints.scales, theta, factor, units)
     return Metric(factor, units, EPSILON * largest)

@@ -17,7 +17,7 @@ from ..sampling.progress import Reporter, reporter
 from . import covariance
 from .fit import Fit, Origin
 from .long_run import HAC
-from .parameters import Region, checked_bounds, checked_values
+from .parameters import Constraints, checked_bounds, checked_values
 from .problem import Problem
 from .process import Process
 from .schemes import Shocks
@@ -86,12 +86,12 @@ class Model(Spec, ABC):
     def _solve(
         self,
         problem: Problem,
-        region: Region,
+        constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
         """Estimate. An estimator in several steps returns the problem of its last."""
-        return problem, Search(problem, region, progress).run(start)
+        return problem, Search(problem, constraints, progress).run(start)
 
     @abstractmethod
     def _resample(
@@ -185,11 +185,15 @@ class Model(Spec, ABC):
 
     def _refit(self, problem: Problem, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
         """One local search from as near `theta` as the limits allow; with None, a whole search."""
-        region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)
-        start = {} if theta is None else dict(enumerate(region.clip(theta).tolist())) | region.fixed
+        constraints = Constraints(problem.parameters, problem.inequalities, self.fixed, self.bounds)
+        start = (
+            {}
+            if theta is None
+            else dict(enumerate(constraints.clip(theta).tolist())) | constraints.fixed
+        )
         with np.errstate(all="ignore"):
-            problem, optimum = self._solve(problem, region, start, None)
-        return self._fit_type(self, problem, region, optimum, cov)
+            problem, optimum = self._solve(problem, constraints, start, None)
+        return self._fit_type(self, problem, constraints, optimum, cov)
 
     def fit(
         self,
@@ -217,7 +221,7 @@ class Model(Spec, ABC):
         start
             Starting values by name. With any given, there is one local search from there.
         search, seed
-            `"global"` goes on from the usual starts to 40 more climbs, from random jumps.
+            `"global"` goes on from the usual starts to 40 more local searches, from random jumps.
         progress
             A function called with a `Progress` at each iteration. It may raise `Cancelled`.
         """
@@ -229,7 +233,7 @@ class Model(Spec, ABC):
             raise SpecificationError("seed is for search='global'.", "seed")
         problem = self._bind(data, sample)
         cov = covariance.checked(problem, cov)
-        region = Region(problem.parameters, problem.inequalities, self.fixed, self.bounds)
+        constraints = Constraints(problem.parameters, problem.inequalities, self.fixed, self.bounds)
         given = {} if start is None else checked_values(start, "start")
         given = {name: value for name, value in given.items() if name not in self.fixed}
         if problem.is_closed_form and (given or wide):
@@ -240,12 +244,14 @@ class Model(Spec, ABC):
             )
         # The search tries points where the recursions overflow, and steps back from them.
         with np.errstate(all="ignore"):
-            problem, optimum = self._solve(problem, region, region.admit(given, "start"), progress)
+            problem, optimum = self._solve(
+                problem, constraints, constraints.admit(given, "start"), progress
+            )
             if wide and not problem.has_standard_errors:
                 raise SpecificationError("This method has no criterion to search.", "search")
             if wide:
                 rng = generator(0 if seed is None else seed)
-                optimum = Search(problem, region, progress).widen(optimum, rng)
+                optimum = Search(problem, constraints, progress).widen(optimum, rng)
         covariance.checked(problem, cov)  # a method in two steps ends on another problem
         origin = Origin(kept(data, problem.columns), sample)
-        return self._fit_type(self, problem, region, optimum, cov, origin)
+        return self._fit_type(self, problem, constraints, optimum, cov, origin)

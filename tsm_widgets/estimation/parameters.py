@@ -1,4 +1,4 @@
-"""Parameters, and the region in which the optimiser may move them."""
+"""Parameters, and the constraints within which the optimiser may move them."""
 
 import copy
 import math
@@ -84,7 +84,7 @@ def checked_bounds(given: Any) -> FrozenDict:
     return FrozenDict(checked)
 
 
-class Region:
+class Constraints:
     """The model's limits, with the user's fixed values and bounds: `rows @ theta >= floors`."""
 
     def __init__(
@@ -111,8 +111,8 @@ class Region:
             for name, weight in limit.weights.items():
                 self.rows[row, self.names.index(name)] = weight
 
-    def holding(self, values: Mapping[int, float]) -> "Region":
-        """This region with more parameters fixed, by position."""
+    def holding(self, values: Mapping[int, float]) -> "Constraints":
+        """These constraints with more parameters fixed, by position."""
         if not values:
             return self
         other = copy.copy(self)

@@ -11,15 +11,15 @@ import pandas as pd
 from ..arrays import Floats
 from ..notices import Notice
 from ..report.tables import Table
-from .climb import Summit
 from .compiled import Compiled
+from .local_search import LocalOptimum
 from .long_run import HAC
 from .parameters import Inequality, Parameter
 from .simulable import Simulable
 
 if TYPE_CHECKING:
     from .forecast import Forecast
-    from .parameters import Region
+    from .parameters import Constraints
 
 
 class Description(NamedTuple):
@@ -52,11 +52,11 @@ class Problem(Simulable):
     #: Whether one equation has another's current series among its regressors.
     is_simultaneous = False
     #: Whether a close second maximum tells another story, and so deserves a warning, not a note.
-    warns_of_rivals = False
-    #: Whether a higher maximum that was not `eligible` is kept, as the first of the rivals.
+    warns_of_other_maxima = False
+    #: Whether a higher maximum that was not `eligible` is kept, as the first of the others.
     reports_ineligible = False
     #: Whether a search that has met several maxima has often missed a higher one.
-    is_rugged = False
+    is_multimodal = False
     #: Pre-sample variances that do not move with the parameters, if it has such.
     held: Any = None
     #: Whether the criterion is a log-likelihood. If not, it is minus half a GMM distance.
@@ -82,7 +82,7 @@ class Problem(Simulable):
     #: If the criterion has a corner wherever a residual is zero: "idle" if those add nothing to
     #: the expected Hessian, as in EGARCH, or else "curved".
     corners = ""
-    #: How many steps of the method of scoring may begin a climb, where `information` is cheap.
+    #: How many steps of the method of scoring may begin a search, where `information` is cheap.
     scoring_steps = 0
     #: Parameters with no derivative, which the model's `_solve` finds by a search of its own.
     discrete: Sequence[str] = ()
@@ -91,7 +91,7 @@ class Problem(Simulable):
     #: Those that are then on a limit.
     edges: Sequence[str] = ()
     #: Whether the likelihood is of probabilities, and not of densities.
-    has_masses = False
+    is_discrete = False
     #: Why the likelihood is not that of the dependent variable, if it is not.
     incomparable = ""
     #: The parameters of an earlier stage, which the information criteria count too.
@@ -115,10 +115,10 @@ class Problem(Simulable):
         return iter(())
 
     def spare_starts(self) -> Iterator[Floats]:
-        """More starting points, for when the search fails, ends on a limit or may have rivals."""
+        """More starting points, for a search that fails, ends on a limit or may not be highest."""
         return iter(())
 
-    def may_have_rivals(self, theta: Floats) -> bool:
+    def may_have_other_maxima(self, theta: Floats) -> bool:
         """Whether, around the maximum `theta`, the data are of a kind that gives others."""
         return False
 
@@ -130,9 +130,9 @@ class Problem(Simulable):
         """Whether a maximum is an artefact, to be reported only if there is no other."""
         return False
 
-    def eligible(self, summits: list[Summit]) -> list[Summit]:
+    def eligible(self, maxima: list[LocalOptimum]) -> list[LocalOptimum]:
         """The maxima among which the highest is to be reported."""
-        return [each for each in summits if not self.is_spurious(each.theta)] or summits
+        return [each for each in maxima if not self.is_spurious(each.theta)] or maxima
 
     @abstractmethod
     def objective(self, theta: Floats) -> tuple[float, Floats]:
@@ -193,7 +193,7 @@ class Problem(Simulable):
         """If the criterion has a curved edge: a function that is -inf there, and its gradient."""
         return None
 
-    def canonical(self, theta: Floats, region: "Region") -> Floats:
+    def canonical(self, theta: Floats, constraints: "Constraints") -> Floats:
         """Among points of equal likelihood, the one to report."""
         return theta
 
@@ -245,6 +245,6 @@ class Problem(Simulable):
         """Hansen's J, from the criterion's maximum."""
         return -2 * value
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         """The notes and warnings that only this family can give."""
         return iter(())

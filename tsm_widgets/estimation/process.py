@@ -54,7 +54,7 @@ def noise_of(fit: "Fit", shocks: Shocks, theta: Floats | None = None) -> Noise |
         found = found.iloc[np.append(rows, np.arange(rows[-1] + 1, len(found)))]
         return found.drop(columns=list(problem.explained()))
 
-    values = dict(zip(fit._region.names, estimates if theta is None else theta, strict=True))
+    values = dict(zip(fit._constraints.names, estimates if theta is None else theta, strict=True))
     return shocks._drawing(problem.noise_rows, values, frame)
 
 
@@ -76,7 +76,7 @@ class FromFit(Process):
     ) -> None:  # fmt: skip
         self.fit, self.problem = fit, (problem := fit._problem)
         self.theta = fit._optimum.theta if theta is None else theta
-        self.truth = dict(zip(fit._region.names, self.theta.tolist(), strict=True))
+        self.truth = dict(zip(fit._constraints.names, self.theta.tolist(), strict=True))
         self.noise, past = noise_of(fit, shocks, self.theta), None
         if isinstance(presample, str) and presample == "stationary":
             self.burn, past = problem.stationary_start(self.theta)

@@ -149,7 +149,7 @@ class Shocks(Spec):
     def _resampling(self, pool: Floats) -> noise.Noise:
         if not self.sieve:
             return self._plain(pool)
-        return noise.Recoloured(pool, None if self.sieve is True else self.sieve, self._plain)
+        return noise.SieveBootstrap(pool, None if self.sieve is True else self.sieve, self._plain)
 
     def _drawing(self, rows: int, values: Mapping[str, float], frame: Any) -> noise.Noise:
         """`frame` gives the data from the first simulated row on, when a formula wants them."""

@@ -11,9 +11,9 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import EstimationError
 from ..sampling.progress import Progress, Reporter, stop_if_unwanted
-from .climb import Summit, climb
+from .local_search import LocalOptimum, local_search
 from .metric import Metric, metric_at
-from .parameters import Region
+from .parameters import Constraints
 from .problem import Problem
 
 HOPS, _RETURNS = 40, 4
@@ -25,23 +25,27 @@ class Optimum(NamedTuple):
     value: float
     converged: bool
     #: The other local maxima found, the highest first.
-    rivals: tuple[Summit, ...] = ()
+    other_maxima: tuple[LocalOptimum, ...] = ()
 
 
 class Search:
-    def __init__(self, problem: Problem, region: Region, progress: Reporter | None) -> None:
-        self.problem, self.region, self.progress = problem, region, progress
+    def __init__(
+        self, problem: Problem, constraints: Constraints, progress: Reporter | None
+    ) -> None:
+        self.problem, self.constraints, self.progress = problem, constraints, progress
         self.trace: list[float] = []
         self.compiled = problem.compiled()
         #: The maxima reached so far.
-        self.known: list[Summit] = []
+        self.known: list[LocalOptimum] = []
         self._tried: tuple[Any, Any, Any] = None, None, None
 
     def run(self, start: Mapping[int, float]) -> Optimum:
         """With `start`, one local search; otherwise one from each of the family's starts."""
-        given = {**start, **self.region.fixed}
-        climbs = partial(self._from_the_starts, given, bool(start) or len(self.region.free) == 0)
-        if found := self._finished(climbs(), climbs):
+        given = {**start, **self.constraints.fixed}
+        searches = partial(
+            self._from_the_starts, given, bool(start) or len(self.constraints.free) == 0
+        )
+        if found := self._finished(searches(), searches):
             return found
         raise EstimationError(
             f"The search cannot start: at the fixed and starting values, {self._fault(given)}. "
@@ -49,115 +53,122 @@ class Search:
             "start" if start else "fixed",
         )
 
-    def _from_the_starts(self, given: Mapping[int, float], single: bool) -> list[Summit]:
-        whole = len(given) == len(self.region.names)
+    def _from_the_starts(self, given: Mapping[int, float], single: bool) -> list[LocalOptimum]:
+        whole = len(given) == len(self.constraints.names)
         starts = iter([np.zeros(len(given))]) if whole else self.problem.starts()
-        summits = self._climb_all(islice(starts, 1) if single else starts, given)
-        if summits and not single and not self._is_beyond_doubt(_highest(summits)):
-            summits += self._climb_all(self.problem.spare_starts(), given)
-            summits += self._climb_all(self.problem.starts_beside(_highest(summits).theta), given)
-        return summits
+        maxima = self._search_from_each(islice(starts, 1) if single else starts, given)
+        if maxima and not single and not self._is_beyond_doubt(_highest(maxima)):
+            maxima += self._search_from_each(self.problem.spare_starts(), given)
+            maxima += self._search_from_each(
+                self.problem.starts_beside(_highest(maxima).theta), given
+            )
+        return maxima
 
     def onward(self, found: Optimum, starts: Iterable[Floats]) -> Optimum:
         """The highest of `found` and the maxima above those `starts` that are feasible."""
-        summits, fixed = self._recalled(found), self.region.fixed
+        maxima, fixed = self._recalled(found), self.constraints.fixed
         for theta in starts:
             if self._is_feasible(point := self._with(theta, fixed)):
-                summits.append(self._climb(point))
-        if _highest(summits).theta is found.theta:
+                maxima.append(self._search_from(point))
+        if _highest(maxima).theta is found.theta:
             return found
-        return self._finished(summits, partial(self._recalled, found)) or found
+        return self._finished(maxima, partial(self._recalled, found)) or found
 
-    def _recalled(self, found: Optimum) -> list[Summit]:
-        summits = [Summit(found.theta, found.value, found.converged), *found.rivals]
-        self._remember(summits)
-        return summits
+    def _recalled(self, found: Optimum) -> list[LocalOptimum]:
+        maxima = [LocalOptimum(found.theta, found.value, found.converged), *found.other_maxima]
+        self._remember(maxima)
+        return maxima
 
-    def _remember(self, summits: list[Summit]) -> None:
-        """But not where close maxima tell different stories: there, every climb runs to its end."""
-        if not self.problem.warns_of_rivals:
-            self.known += [each for each in summits if each.converged]
+    def _remember(self, maxima: list[LocalOptimum]) -> None:
+        """Later searches stop at a known maximum, unless close maxima matter in this family."""
+        if not self.problem.warns_of_other_maxima:
+            self.known += [each for each in maxima if each.converged]
 
     @property
     def _stands_in(self) -> bool:
         return self.compiled is not None and self.compiled.strays is not None
 
     def _finished(
-        self, summits: list[Summit], otherwise: Callable[[], list[Summit]]
+        self, maxima: list[LocalOptimum], otherwise: Callable[[], list[LocalOptimum]]
     ) -> Optimum | None:
-        """The best, climbed to its end.
+        """The best maximum, with its search run to the end.
 
         If a stand-in found it and the problem does not confirm it, the problem's own criterion
-        climbs on from there. Its rivals are those that are confirmed, and what `otherwise` gives.
+        is maximised from there. The other maxima are then those that are confirmed, and what
+        `otherwise` gives.
         """
-        best = self._best_of(summits) if summits else None
-        if best and any(each.outdone and each.theta is best.theta for each in summits):
+        best = self._best_of(maxima) if maxima else None
+        if best and any(each.outdone and each.theta is best.theta for each in maxima):
             self.known = []
-            others = [each for each in summits if each.theta is not best.theta]
-            return self._finished([self._climb(best.theta), *others], otherwise)
+            others = [each for each in maxima if each.theta is not best.theta]
+            return self._finished([self._search_from(best.theta), *others], otherwise)
         if not self._stands_in:
             return best
         if best and best.converged and self.problem.confirms(best.theta, best.value):
             return best
         self.compiled, self.known = None, []
-        kept = [s for s in summits if s.converged and self.problem.confirms(s.theta, s.value)]
-        kept += [self._climb(best.theta)] if best and self._is_feasible(best.theta) else []
-        summits = [each for each in (*kept, *otherwise()) if math.isfinite(each.value)]
-        return self._finished(summits, otherwise)
+        kept = [s for s in maxima if s.converged and self.problem.confirms(s.theta, s.value)]
+        kept += [self._search_from(best.theta)] if best and self._is_feasible(best.theta) else []
+        maxima = [each for each in (*kept, *otherwise()) if math.isfinite(each.value)]
+        return self._finished(maxima, otherwise)
 
-    def _best_of(self, summits: list[Summit]) -> Optimum:
-        top = _highest(summits)
-        if len(summits) > 1:
-            summits = self.problem.eligible(summits)
-        best = _highest(summits)
+    def _best_of(self, maxima: list[LocalOptimum]) -> Optimum:
+        top = _highest(maxima)
+        if len(maxima) > 1:
+            maxima = self.problem.eligible(maxima)
+        best = _highest(maxima)
         distinct = [best]
-        for summit in sorted(summits, key=lambda summit: -summit.value):
-            if summit.converged and summit.value < distinct[-1].value - 0.01:
-                distinct.append(summit)
+        for maximum in sorted(maxima, key=lambda maximum: -maximum.value):
+            if maximum.converged and maximum.value < distinct[-1].value - 0.01:
+                distinct.append(maximum)
         if self.problem.reports_ineligible and top.value > best.value + 0.01:
             distinct.insert(1, top)
         return Optimum(best.theta, best.value, best.converged, tuple(distinct[1:]))
 
     def widen(self, found: Optimum, rng: np.random.Generator) -> Optimum:
-        """A global search by basin hopping: climb again from far jumps off the best maxima."""
-        region = self.region = self.region.holding(
+        """A global search by basin hopping: it starts again from far jumps off the best maxima."""
+        constraints = self.constraints = self.constraints.holding(
             {
                 i: found.theta[i]
-                for i, n in enumerate(self.region.names)
+                for i, n in enumerate(self.constraints.names)
                 if n in self.problem.discrete
             }
         )
-        summits = self._recalled(found)
-        for _ in range(HOPS * bool(len(region.free))):
-            best = self._best_of(summits)
-            known = [best.theta, *(rival.theta for rival in best.rivals)]
+        maxima = self._recalled(found)
+        for _ in range(HOPS * bool(len(constraints.free))):
+            best = self._best_of(maxima)
+            known = [best.theta, *(other.theta for other in best.other_maxima)]
             centre = known[min(rng.geometric(0.6), len(known)) - 1]
-            reach = np.where(np.isfinite(region.scales), region.scales, 0.3 * np.abs(centre))
+            reach = np.where(
+                np.isfinite(constraints.scales), constraints.scales, 0.3 * np.abs(centre)
+            )
             reach = np.maximum(reach, 4 * self._metric(centre).units)
             for _ in range(50):
                 jump = reach * rng.standard_t(3, len(reach)) * (rng.random(len(reach)) < 0.6)
                 point = centre + jump
                 # Halfway to a limit, for a search that starts on one may never leave it.
                 point = np.where(
-                    region.clip(point) == point, point, (centre + region.clip(point)) / 2
+                    constraints.clip(point) == point, point, (centre + constraints.clip(point)) / 2
                 )
-                if jump[region.free].any() and self._is_feasible(
-                    point := self._with(point, region.fixed)
+                if jump[constraints.free].any() and self._is_feasible(
+                    point := self._with(point, constraints.fixed)
                 ):
-                    summits.append(self._climb(point))
+                    maxima.append(self._search_from(point))
                     break
-        return self._finished(summits, partial(self._recalled, found)) or found
+        return self._finished(maxima, partial(self._recalled, found)) or found
 
-    def _climb_all(self, starts: Iterable[Floats], given: Mapping[int, float]) -> list[Summit]:
-        summits = []
+    def _search_from_each(
+        self, starts: Iterable[Floats], given: Mapping[int, float]
+    ) -> list[LocalOptimum]:
+        maxima = []
         for theta in starts:
             point = self._feasible_near(theta, given)
             if point is not None:
-                summits.append(self._climb(point))
-        return summits
+                maxima.append(self._search_from(point))
+        return maxima
 
     def _with(self, theta: Floats, given: Mapping[int, float]) -> Floats:
-        theta = self.region.clip(theta)
+        theta = self.constraints.clip(theta)
         for i, value in given.items():
             theta[i] = value
         return theta
@@ -168,7 +179,7 @@ class Search:
         if self._is_feasible(point):
             return point
         rng = np.random.default_rng(0)
-        spread = np.where(np.isfinite(self.region.scales), self.region.scales, 0.0)
+        spread = np.where(np.isfinite(self.constraints.scales), self.constraints.scales, 0.0)
         for reach in np.linspace(0.05, 1.0, 100):
             point = self._with(theta + reach * spread * rng.uniform(-1, 1, len(theta)), given)
             if self._is_feasible(point):
@@ -177,21 +188,21 @@ class Search:
 
     def _is_feasible(self, theta: Floats) -> bool:
         objective = self.compiled if self.compiled and self._stands_in else self.problem.objective
-        if not self.region.holds(theta):
+        if not self.constraints.holds(theta):
             return False
         self._tried = theta, self.compiled, (found := objective(theta))
         return math.isfinite(found[0])
 
     def _fault(self, given: Mapping[int, float]) -> str:
         theta = self._with(next(self.problem.starts()), given)
-        broken = np.flatnonzero(self.region.rows @ theta < self.region.floors)
+        broken = np.flatnonzero(self.constraints.rows @ theta < self.constraints.floors)
         if len(broken):
-            return f"the limit {self.region.texts[broken[0]]} is broken"
+            return f"the limit {self.constraints.texts[broken[0]]} is broken"
         return self.problem.undefined_where
 
-    def _is_beyond_doubt(self, summit: Summit) -> bool:
-        usual = not summit.on_limit or self.problem.expects_limit(summit.theta)
-        return summit.converged and usual and not self.problem.may_have_rivals(summit.theta)
+    def _is_beyond_doubt(self, maximum: LocalOptimum) -> bool:
+        usual = not maximum.on_limit or self.problem.expects_limit(maximum.theta)
+        return maximum.converged and usual and not self.problem.may_have_other_maxima(maximum.theta)
 
     def _report(self, value: float) -> None:
         stop_if_unwanted()
@@ -202,48 +213,52 @@ class Search:
 
     def _metric(self, theta: Floats) -> Metric:
         if (compiled := self.compiled) is None or compiled.guide is None:
-            return metric_at(self.problem.information(theta), self.region, theta)
+            return metric_at(self.problem.information(theta), self.constraints, theta)
         information = np.zeros((len(theta), len(theta)))
         compiled.guide(theta, compiled.settings, compiled.data, information)
-        return metric_at(information, self.region, theta)
+        return metric_at(information, self.constraints, theta)
 
-    def _climb(self, start: Floats) -> Summit:
-        problem, region = self.problem, self.region
-        if len(region.free) == 0:
-            return Summit(start, problem.objective(start)[0], True)
-        search = partial(climb, self.compiled or problem.objective, self._metric, region)
+    def _search_from(self, start: Floats) -> LocalOptimum:
+        problem, constraints = self.problem, self.constraints
+        if len(constraints.free) == 0:
+            return LocalOptimum(start, problem.objective(start)[0], True)
+        search = partial(
+            local_search, self.compiled or problem.objective, self._metric, constraints
+        )
         point, compiled, found = self._tried
         first = found if point is start and compiled is self.compiled else None
-        summit = search(start, self._report, problem.scoring_steps, self.known, first)
+        maximum = search(start, self._report, problem.scoring_steps, self.known, first)
         for _ in range(_RETURNS * self._stands_in):
             if (
-                summit.converged
-                or (tidy := problem.canonical(summit.theta, region)) is summit.theta
+                maximum.converged
+                or (tidy := problem.canonical(maximum.theta, constraints)) is maximum.theta
             ):
                 break
-            summit = search(tidy, self._report, 0, self.known)
-        if any(summit is each for each in self.known):
-            return summit
-        if summit.outdone and self._stands_in:
-            return summit
-        if (tidy := problem.canonical(summit.theta, region)) is not summit.theta:
-            summit = search(tidy, self._report, 0, self.known)
-            summit = summit._replace(theta=problem.canonical(summit.theta, region))
-        if not summit.converged and problem.barrier(start) is not None:
-            return _highest([summit, self._along_edge(start, summit.theta)])
-        self._remember([summit])
-        return summit
+            maximum = search(tidy, self._report, 0, self.known)
+        if any(maximum is each for each in self.known):
+            return maximum
+        if maximum.outdone and self._stands_in:
+            return maximum
+        if (tidy := problem.canonical(maximum.theta, constraints)) is not maximum.theta:
+            maximum = search(tidy, self._report, 0, self.known)
+            maximum = maximum._replace(theta=problem.canonical(maximum.theta, constraints))
+        if not maximum.converged and problem.barrier(start) is not None:
+            return _highest([maximum, self._along_edge(start, maximum.theta)])
+        self._remember([maximum])
+        return maximum
 
-    def _along_edge(self, start: Floats, stuck: Floats) -> Summit:
+    def _along_edge(self, start: Floats, stuck: Floats) -> LocalOptimum:
         """A plain search sticks where it first meets a curved edge. A fading barrier does not."""
         theta = stuck + 0.02 * (start - stuck)
         if not self._is_feasible(theta):
             theta = start
         for weight in _BARRIER_WEIGHTS:
             objective = partial(self._with_barrier, weight)
-            summit = climb(objective, self._metric, self.region, theta, self._report)
-            theta = summit.theta
-        return Summit(theta, self.problem.objective(theta)[0], summit.converged, on_limit=True)
+            maximum = local_search(objective, self._metric, self.constraints, theta, self._report)
+            theta = maximum.theta
+        return LocalOptimum(
+            theta, self.problem.objective(theta)[0], maximum.converged, on_limit=True
+        )
 
     def _with_barrier(self, weight: float, theta: Floats) -> tuple[float, Floats]:
         value, gradient = self.problem.objective(theta)
@@ -253,6 +268,6 @@ class Search:
         return value + weight * barrier[0], gradient + weight * barrier[1]
 
 
-def _highest(summits: list[Summit]) -> Summit:
+def _highest(maxima: list[LocalOptimum]) -> LocalOptimum:
     """The highest, but a converged search beats one that is only a hair higher."""
-    return max(summits, key=lambda summit: summit.value + 1e-3 * summit.converged)
+    return max(maxima, key=lambda maximum: maximum.value + 1e-3 * maximum.converged)

@@ -16,7 +16,7 @@ class Paths(NamedTuple):
     variance: Floats
 
 
-class Law(ABC):
+class ErrorDistribution(ABC):
     """A distribution of shocks with mean 0 and variance 1, at given shape parameters."""
 
     name: str

@@ -129,6 +129,6 @@ class Simulable(Testable):
         """A simulation whose first rows are to be discarded. A unit root starts afresh after."""
         return values
 
-    def batch(self, theta: Floats, region: Any, axes: Callable[[], Floats]) -> Batch | None:
+    def batch(self, theta: Floats, constraints: Any, axes: Callable[[], Floats]) -> Batch | None:
         """If one kernel can simulate and refit, with no Python between."""
         return None

@@ -16,7 +16,7 @@ from ..checks import finite, listing, whole
 from ..data import frames
 from ..errors import DataError, SpecificationError, TsmError
 from .fit import Fit, Origin
-from .parameters import Region, checked_values
+from .parameters import Constraints, checked_values
 from .problem import Problem
 from .process import MAX_LENGTH, FromFit, discarded
 from .schemes import DRAWN, Shocks
@@ -145,9 +145,9 @@ def _process(model: "Model", given: Stated) -> FromFit:
     burn = 0 if is_stationary else discarded(given.presample)
     frame, problem = stage.started(stage.frame(length, burn))
     values = all_given([each.name for each in problem.parameters], values)
-    region = Region(problem.parameters, (), {}, {})
-    theta = np.array([value for _, value in sorted(region.admit(values, "params").items())])
-    Region(problem.parameters, problem.inequalities, values, {})
+    constraints = Constraints(problem.parameters, (), {}, {})
+    theta = np.array([value for _, value in sorted(constraints.admit(values, "params").items())])
+    Constraints(problem.parameters, problem.inequalities, values, {})
     if is_stationary and stage.data is None and (burn := problem.stationary_start(theta)[0]):
         frame, problem = stage.started(stage.frame(length, burn))
     if problem.heteroscedastic and problem.is_time_series and model._has_memory:
@@ -156,7 +156,9 @@ def _process(model: "Model", given: Stated) -> FromFit:
         stand_in = frame[list(stage.names)].to_numpy()[problem.simulated_rows(len(rest))]
         frame, problem = stage.started(frame, stand_in + np.nan_to_num(rest))
     spread = problem.stated(theta, extras) if extras else None
-    fit = Fit(model, problem, region, Optimum(theta, math.nan, True), "robust", Origin(frame, None))
+    fit = Fit(
+        model, problem, constraints, Optimum(theta, math.nan, True), "robust", Origin(frame, None)
+    )
     length_given = given.length
     if length_given is None:
         burn = problem.stationary_start(theta)[0] if is_stationary else burn

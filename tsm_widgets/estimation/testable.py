@@ -15,7 +15,7 @@ from ..data.terms import Term
 from ..data.timeline import Timeline
 from ..data.variables import Variables
 from ..errors import DataError, EstimationError, SpecificationError
-from .shocks import Law, Paths
+from .shocks import ErrorDistribution, Paths
 
 #: What a test asks about: the conditional mean or variance, change over time, or fixed values.
 Part = Literal["mean", "variance", "stability", "fixed"]
@@ -81,7 +81,7 @@ class Testable(ABC):
     def paths(self, theta: Floats) -> Paths: ...
 
     @abstractmethod
-    def law(self, theta: Floats) -> Law: ...
+    def law(self, theta: Floats) -> ErrorDistribution: ...
 
     @abstractmethod
     def history(self) -> pd.Series:

@@ -297,7 +297,7 @@ def _obstacles(fits: Mapping[str, Fit]) -> Iterator[str]:
     elif not all(_same_values(first, fit) for fit in others):
         yield f"The models explain different values under one name, {so}."
     ranked = {name: fit for name, fit in fits.items() if fit._problem.is_likelihood}
-    if len({fit._problem.has_masses for fit in ranked.values()}) > 1:
+    if len({fit._problem.is_discrete for fit in ranked.values()}) > 1:
         yield f"Some models give probabilities and others densities, {so}."
     for name, fit in ranked.items():
         if fit._problem.incomparable:

@@ -194,7 +194,7 @@ def ex_post(fit: Fit, since: Any = None) -> ExPost:
         raise DataError(
             "The data end with the sample. Give since=, the first date to forecast.", "since"
         )
-    if tuple(each.name for each in wider.parameters) != fit._region.names:
+    if tuple(each.name for each in wider.parameters) != fit._constraints.names:
         raise DataError("The later data have an outcome that the sample has not.", "since")
     later = replace(fit, _problem=wider)
     with np.errstate(all="ignore"):

@@ -16,7 +16,7 @@ from ..arrays import Floats
 from ..checks import flag, names
 from ..errors import Cancelled, EstimationError, SpecificationError
 from ..estimation.fit import Fit
-from ..estimation.parameters import Region
+from ..estimation.parameters import Constraints
 from ..report.charts import GREY, VERMILION, Chart, Layer, heat_map, line
 from ..report.numbers import count, number, pvalue
 from ..report.tables import Report, Reported
@@ -147,7 +147,7 @@ class Grid(Reported):
 
 def around(fit: Fit, name: str, points: int) -> Floats:
     """Three standard errors each way, within the parameter's limits."""
-    i = fit._region.names.index(name)
+    i = fit._constraints.names.index(name)
     centre, error, own = fit._optimum.theta[i], fit._errors[i], fit._problem.parameters[i]
     if math.isnan(error):
         raise SpecificationError(
@@ -165,7 +165,7 @@ def _axes(fit: Fit, grid: Any) -> dict[str, Floats]:
     if not 1 <= len(given) <= 2:
         raise SpecificationError("A grid is over one parameter, or two.", "grid")
     found = {}
-    for name in parameter_names(fit, list(given), fit._region.names, ""):
+    for name in parameter_names(fit, list(given), fit._constraints.names, ""):
         if given[name] is None:
             found[name] = around(fit, name, 41 if len(given) == 1 else 21)
             continue
@@ -194,13 +194,17 @@ def _value(
         found = fit._again(fit._origin.sample, model)
         value = found._optimum.value if statistic is None else statistic(found)
     else:
-        region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
+        constraints = Constraints(
+            problem.parameters, problem.inequalities, model.fixed, model.bounds
+        )
         theta = fit._optimum.theta.copy()
-        theta[list(region.fixed)] = list(region.fixed.values())
+        theta[list(constraints.fixed)] = list(constraints.fixed.values())
         ties, move = problem.equalities, theta - fit._optimum.theta
         is_tied = ties is None or (np.abs(ties @ move) <= 1e-9 * np.abs(ties) @ np.abs(theta)).all()
         with np.errstate(all="ignore"):
-            value = problem.objective(theta)[0] if is_tied and region.holds(theta) else math.nan
+            value = (
+                problem.objective(theta)[0] if is_tied and constraints.holds(theta) else math.nan
+            )
     if not isinstance(value, Real | TestResult):
         raise SpecificationError("statistic must return a number or a test.", "statistic")
     if not math.isfinite(value.statistic if isinstance(value, TestResult) else value):

@@ -46,7 +46,7 @@ class Rolling(Reported):
 
     @property
     def _names(self) -> list[str]:
-        return [name for name in self.fit._region.names if name not in self.fit.model.fixed]
+        return [name for name in self.fit._constraints.names if name not in self.fit.model.fixed]
 
     @property
     def params(self) -> pd.DataFrame:
@@ -149,7 +149,7 @@ def rolling(
     (144, 2)
     """
     periods, recursive = checked_fit(fit)._problem.periods(), flag(recursive, "recursive")
-    if len(periods) < 3 or not len(fit._region.free):
+    if len(periods) < 3 or not len(fit._constraints.free):
         raise DataError("This needs three or more periods, and a parameter to estimate.", "fit")
     window = whole(window, "window", 2, len(periods) - 1)
     ends = range(len(periods), window - 1, -whole(step, "step", 1, len(periods) - window))[::-1]

@@ -10,11 +10,11 @@ from scipy import special
 from ..arrays import Floats
 from ..estimation.graph import where
 from ..estimation.parameters import Parameter
-from ..estimation.shocks import Law
+from ..estimation.shocks import ErrorDistribution
 from ..kernels.densities import normal_loglik, student_loglik
 
 
-class ShockLaw(Law):
+class ShockLaw(ErrorDistribution):
     """A law built from the values of its `parameters`, which begin at `start`."""
 
     parameters: ClassVar[tuple[Parameter, ...]] = ()

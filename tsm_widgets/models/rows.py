@@ -100,7 +100,7 @@ def ahead(
     return other
 
 
-class OnRows(Problem):
+class RegressionBase(Problem):
     """A problem on the rows `used` of some `variables`."""
 
     model: Any

@@ -96,7 +96,7 @@ class Fourier:
         return np.fft.irfft(waves * two_point(rng, waves.shape[1], 1.0), n)[:, :length]
 
 
-class Recoloured:
+class SieveBootstrap:
     """`resampling` of what an autoregression leaves of each row, which is then put back.
 
     The order is chosen by BIC, by default up to 0.6 n^(1/3).

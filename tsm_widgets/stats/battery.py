@@ -104,7 +104,7 @@ def battery(fit: Fit) -> dict[str, Verdict]:
     problem, found = fit._problem, {}
     if fit._paths.residuals.size * len(problem.parameters) > MOST_WORK:
         return {}
-    has_variance = not problem.has_masses
+    has_variance = not problem.is_discrete
     checks: list[tuple[Callable[[Fit], TestResult], object]] = [
         (diagnostics.reset, True),
         (diagnostics.breusch_pagan, has_variance),

@@ -101,7 +101,7 @@ def chi_squared_fit(
     if replications is not None:
         options = {"seed": seed, "executor": executor, "progress": progress}
         return _by_simulation(fit, name, statistic, replications, **options)
-    if (df := bins - 1 - len(fit._region.free)) < 1:
+    if (df := bins - 1 - len(fit._constraints.free)) < 1:
         raise SpecificationError(
             f"{bins} bins leave no degrees of freedom. Use more, or a simulated p-value.", "bins"
         )

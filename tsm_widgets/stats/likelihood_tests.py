@@ -19,7 +19,7 @@ def _check_pair(fit: Any, other: Any) -> tuple[str, ...]:
     for each in (fit, other):
         if not isinstance(each, Fit) or not each._problem.is_likelihood:
             raise SpecificationError("This test takes two fits that each have a likelihood.")
-    if fit._problem.has_masses != other._problem.has_masses:
+    if fit._problem.is_discrete != other._problem.is_discrete:
         raise SpecificationError(
             "One likelihood is of probabilities and the other of densities, so they do not compare."
         )
@@ -77,13 +77,15 @@ def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
         )
     if small._asymptotic.binding or large._asymptotic.binding:
         doubts += ("Some estimates lie on a limit, where χ² is only a rough guide.",)
-    lost = [name for name in large._problem.nuisance if name not in small._region.names]
+    lost = [name for name in large._problem.nuisance if name not in small._constraints.names]
     if large._free(lost):
         doubts += (
             f"The smaller model leaves {listing(lost, most=4)} unidentified, so the statistic is "
             "not χ², and this p-value is too small.",
         )
-    elif large._free(edge := [n for n in large._problem.edges if n not in small._region.names]):
+    elif large._free(
+        edge := [n for n in large._problem.edges if n not in small._constraints.names]
+    ):
         doubts += (
             f"The smaller model puts {listing(edge, most=4)} on a limit, so this p-value is too "
             "large: for one such parameter, halve it.",

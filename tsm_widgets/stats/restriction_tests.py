@@ -19,7 +19,7 @@ from ..estimation.curvature import curvature
 from ..estimation.fit import Fit
 from ..estimation.functions import evaluated, with_quotes
 from ..estimation.metric import metric_at
-from ..estimation.parameters import Region
+from ..estimation.parameters import Constraints
 from .result import TestResult, chi_squared, f_ratio
 from .subject_fit import (
     checked_fit,
@@ -67,7 +67,7 @@ def wald_test(fit: Fit, slopes: Floats, gaps: Floats, **words: Any) -> WaldTest:
     """That the `gaps`, whose derivatives by the parameters are `slopes`, are zero."""
     variance, df = _variance(fit, slopes), len(gaps)
     statistic = wald_statistic(gaps, variance)
-    used = tuple(np.array(fit._region.names)[slopes.any(axis=0)].tolist())
+    used = tuple(np.array(fit._constraints.names)[slopes.any(axis=0)].tolist())
     if fit._covariance.is_kvb:
         found = quadratic(statistic, df, True, **words, **fit._about)
     else:
@@ -79,18 +79,18 @@ def _texts(fit: Fit, given: Any, argument: str) -> list[str]:
     listed = list(given) if isinstance(given, list | tuple | pd.Index) else [given]
     if not all(isinstance(text, str) for text in listed):
         raise SpecificationError(f"{argument} are text, in the parameters' names.", argument)
-    found = [each for text in listed for each in split(with_quotes(text, fit._region.names))]
+    found = [each for text in listed for each in split(with_quotes(text, fit._constraints.names))]
     if not 0 < len(found) <= MOST_FUNCTIONS:
         raise SpecificationError(
             f"Give from 1 to {MOST_FUNCTIONS} {argument}, in the names "
-            f"{listing(fit._region.names)}.",
+            f"{listing(fit._constraints.names)}.",
             argument,
         )
     return found
 
 
 def _at_estimates(fit: Fit, trees: list[Node], argument: str) -> tuple[Floats, Floats]:
-    names = fit._region.names
+    names = fit._constraints.names
     values, slopes = evaluated(trees, names, fit._optimum.theta, argument)
     lost = slopes.any(axis=0) & np.isnan(fit._covariance.matrix.diagonal())
     if lost.any():
@@ -200,7 +200,7 @@ def _freed(fit: Fit, parameters: Any) -> list[str]:
     chosen = parameter_names(fit, given, list(fixed), "is not fixed, so test it with wald")
     if sharp := [name for name in chosen if name in fit._problem.discrete]:
         raise SpecificationError(f"{listing(sharp)} has no score to test.", "parameters")
-    names = fit._region.names
+    names = fit._constraints.names
     for text in getattr(fit.model, "restrictions", ()):
         if typed.difference(text, names)[list(map(names.index, chosen))].any():
             raise SpecificationError(
@@ -229,9 +229,9 @@ def lagrange_multiplier(fit: Fit, parameters: Any = None) -> TestResult:
     chosen, model = _freed(checked_fit(fit, "fixed"), parameters), fit.model
     problem, theta, own = fit._problem.freed(chosen), fit._optimum.theta, fit._directions
     held = {name: value for name, value in model.fixed.items() if name not in chosen}
-    region = Region(problem.parameters, problem.inequalities, held, model.bounds)
-    units = metric_at(problem.information(theta), region, theta).units
-    basis = np.hstack([np.diag(units)[:, list(map(region.names.index, chosen))], own.basis])
+    constraints = Constraints(problem.parameters, problem.inequalities, held, model.bounds)
+    units = metric_at(problem.information(theta), constraints, theta).units
+    basis = np.hstack([np.diag(units)[:, list(map(constraints.names.index, chosen))], own.basis])
     kind, q = in_effect(problem, fit._cov_kind), len(chosen)
     scores = basis.T @ problem.scores(theta) if kind != "standard" else np.empty((len(basis.T), 0))
     bend = scores @ scores.T if kind == "opg" else curvature(problem, theta, basis, own.resolution)

@@ -48,7 +48,7 @@ def parameter_names(fit: Fit, given: Any, offered: Sequence[str], others: str) -
         raise SpecificationError(f"Name one or more of {listing(offered)}.", "parameters")
     for name in chosen:
         if name not in offered:
-            why = others if name in fit._region.names else "is not a parameter"
+            why = others if name in fit._constraints.names else "is not a parameter"
             raise SpecificationError(
                 f"{name!r} {why}.{suggestion(name, offered)} Choose from {listing(offered)}.",
                 "parameters",

@@ -58,7 +58,7 @@ def about_unit_roots(fit: Fit, tested: Collection[str]) -> tuple[str, ...]:
     problem = fit._problem
     terms = {} if problem.timeline.is_of_panel else problem.terms_by_parameter()
     groups = defaultdict(list)
-    for name in fit._region.names:
+    for name in fit._constraints.names:
         if name in terms and name not in fit.model.fixed and name not in problem.superconsistent:
             equation, term = terms[name]
             groups[equation, term.column].append(name)

@@ -19,7 +19,7 @@ _NORMALITY, _VARIANCE = ("normal",), ("variance", "ARCH", "squares")
 
 def unvaried(fit: Fit, shocks: Shocks, static: bool) -> tuple[str, ...]:
     """The parameters whose sampling error these shocks do not reproduce."""
-    problem, names = fit._problem, fit._region.names
+    problem, names = fit._problem, fit._constraints.names
     if shocks.kind not in ("wild", "fourier") and not (static and problem.heteroscedastic):
         return ()
     valid = set(problem.mean_parameters)

@@ -95,7 +95,9 @@ class Replication:
         )
         is_regular = fit.converged and not (fit._asymptotic.binding or fit._asymptotic.unidentified)
         if is_plain and fit._cov_name != "hac" and is_regular and np.isfinite(errors_of(fit)).any():
-            self.kernel = fit._problem.batch(fit._optimum.theta, fit._region, lambda: fit._axes)
+            self.kernel = fit._problem.batch(
+                fit._optimum.theta, fit._constraints, lambda: fit._axes
+            )
 
     def __call__(self, rng: np.random.Generator) -> Floats:
         first = self.resampling

@@ -76,7 +76,7 @@ class Bootstrap(Reported):
     @cached_property
     def _records(self) -> list[Floats]:
         """The estimates; each generation's t ratios and statistics; and the tests' own p-values."""
-        size, more = len(self.fit._region.names), len(self._plan.observed)
+        size, more = len(self.fit._constraints.names), len(self._plan.observed)
         width = size + (size + more) * (1 + self._plan.double)
         rows = np.reshape(list(self._run.results.values()), (-1, width + more))
         parts = np.split(rows[:, :width], np.cumsum([size, size, more, size]), axis=1)
@@ -86,7 +86,7 @@ class Bootstrap(Reported):
 
     @property
     def _is_blank(self) -> Any:
-        return np.isin(self.fit._region.names, [*self._plan.blank, *self.fit.model.fixed])
+        return np.isin(self.fit._constraints.names, [*self._plan.blank, *self.fit.model.fixed])
 
     def _by_name(self, values: Floats, name: str) -> pd.Series:
         return self.fit._by_name(np.where(self._is_blank, np.nan, values), name)
@@ -111,7 +111,7 @@ class Bootstrap(Reported):
                 f"These shocks keep too much of the residuals to show the error in "
                 f"{listing(blank, most=6)}, so that is left blank."
             )
-        names = [*self.fit._region.names, *self._plan.observed]
+        names = [*self.fit._constraints.names, *self._plan.observed]
         had = [
             *np.isfinite(errors_of(self.fit)) & ~self._is_blank,
             *[True] * len(self._plan.observed),
@@ -130,7 +130,7 @@ class Bootstrap(Reported):
         with np.errstate(all="ignore"):
             low, high = np.quantile(self._records[0], [0.1, 0.9], axis=0)
             spreads = self._records[0].std(axis=0) * ~self._is_blank * (high > low) / (high - low)
-        if wild := np.array(self.fit._region.names)[spreads > 1.2].tolist():
+        if wild := np.array(self.fit._constraints.names)[spreads > 1.2].tolist():
             found.append(
                 f"A few draws of {listing(wild, most=4)} lie far from the rest, and swell the "
                 "standard error and the bias. Prefer the intervals."

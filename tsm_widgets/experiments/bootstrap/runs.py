@@ -87,7 +87,7 @@ def bootstrap(
     """
     fit, shocks, statistics = checked_fit(fit), Shocks._of(shocks), named(tests, "tests")
     static, double = flag(static, "static"), flag(double, "double")
-    if not (fit._region.names or statistics):
+    if not (fit._constraints.names or statistics):
         raise SpecificationError("This model has no parameters to bootstrap. Add regressors.")
     if shocks.scale not in (None, 1):
         raise SpecificationError("A bootstrap keeps the fit's scale. Drop scale.", "shocks")
@@ -125,7 +125,7 @@ def _window(
     fit: Fit, statistics: Statistics, observed: list[Any], spans: list[Any], number: int
 ) -> Floats:
     found = fit._again(spans[number])
-    if found._region.names != fit._region.names:
+    if found._constraints.names != fit._constraints.names:
         raise EstimationError("The window lacks a category or a group that the data have.")
     results = results_of(statistics, found)
     own = measured(found, fit, results, observed)

@@ -69,7 +69,7 @@ class _Replication:
         pvalues = [getattr(each, "pvalue", math.nan) for each in results]
         if self.model is None:
             return np.array([*values, *pvalues])
-        if subject._region.names != self.parameters:
+        if subject._constraints.names != self.parameters:
             raise EstimationError("The sample lacks a category or a group that others have.")
         theta, truth = subject._optimum.theta, self.process.truth
         ratios = (theta - [truth.get(name, math.nan) for name in self.parameters]) / errors_of(
@@ -143,7 +143,7 @@ def monte_carlo(
     processes = [process_for(source, given._replace(length=n)) for n in _sizes(sizes)]
     tasks = tuple(_Replication(each, model, cov, functions, warp) for each in processes)
     (subject, results), lengths = tasks[-1].trial(), _sizes(sizes)
-    names = () if model is None else subject._region.names
+    names = () if model is None else subject._constraints.names
     if not (names or functions):
         raise SpecificationError("The model has no parameters. Give statistics.", "statistics")
     if clashes := [name for name in functions if name in (*names, *map("t({})".format, names))]:

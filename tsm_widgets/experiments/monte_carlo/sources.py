@@ -13,7 +13,7 @@ from ...data.timeline import Sample
 from ...errors import SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.model import Model
-from ...estimation.parameters import Region, checked_values
+from ...estimation.parameters import Constraints, checked_values
 from ...estimation.process import FromFit, Process, discarded
 from ...estimation.schemes import Shocks
 from ...estimation.stated import Stated
@@ -55,7 +55,7 @@ class _FreshRegressors(Process):
 def _from_fit(fit: Fit, given: Stated) -> Process:
     problem, theta, spread = fit._problem, fit._optimum.theta.copy(), None
     if values := checked_values(given.params, "params"):
-        for i, value in Region(problem.parameters, (), {}, {}).admit(values, "params").items():
+        for i, value in Constraints(problem.parameters, (), {}, {}).admit(values, "params").items():
             theta[i] = value
         if isinstance(problem.index, pd.MultiIndex):
             raise SpecificationError(
@@ -105,7 +105,7 @@ def known_truth(
     """The true values that hold in every sample, and why any others do not."""
     truth, shocks = dict(process.truth), given.shocks
     if isinstance(process, _Called):
-        names = [] if fitted is None else fitted._region.names
+        names = [] if fitted is None else fitted._constraints.names
         if unknown := [name for name in truth if name not in names]:
             raise SpecificationError(
                 f"params has {listing(unknown)}, which the estimated model does not.", "params"

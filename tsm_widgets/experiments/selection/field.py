@@ -19,7 +19,7 @@ from ...errors import DataError, EstimationError, SpecificationError
 from ...estimation.fit import Fit, Origin
 from ...estimation.joint import Joint
 from ...estimation.model import Model
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum, Search
 from ...notices import Notice
@@ -55,9 +55,9 @@ class Entry(NamedTuple):
 def _highest(own: Fit, problem: Problem, starts: Iterable[Floats]) -> Fit:
     best, model = own, own.model
     if problem.compiled() and problem.barrier(own._optimum.theta) is None:
-        # Such a problem is solved by a plain search, and one search spares the repeated climbs.
+        # Such a problem is solved by a plain search, and one `Search` spares the repeated work.
         return replace(
-            own, _optimum=Search(problem, own._region, None).onward(own._optimum, starts)
+            own, _optimum=Search(problem, own._constraints, None).onward(own._optimum, starts)
         )
     for theta in starts:
         if not math.isfinite(height := problem.objective(theta)[0]):
@@ -65,7 +65,7 @@ def _highest(own: Fit, problem: Problem, starts: Iterable[Floats]) -> Fit:
         fit = model._refit(problem, theta)
         if fit.loglik < height:  # the search beside an edge stays a hair inside it
             optimum = fit._optimum._replace(theta=theta, value=height)
-            fit = model._fit_type(model, problem, fit._region, optimum, "robust")
+            fit = model._fit_type(model, problem, fit._constraints, optimum, "robust")
         if fit.loglik > best.loglik + SAME or (fit.loglik > best.loglik and height > best.loglik):
             best = fit
     return best
@@ -113,16 +113,18 @@ class Field:
         testable &= self.lags * self.pairs > best._free(problem.arma_parameters)
         test = portmanteau if self.pairs > 1 else ljung_box
         scores["q_pvalue"] = test(best, self.lags).pvalue if testable else math.nan
-        params = dict(zip(best._region.names, best._optimum.theta.tolist(), strict=True))
+        params = dict(zip(best._constraints.names, best._optimum.theta.tolist(), strict=True))
         needs_start = best.loglik > own.loglik + SAME
         return Entry(model, best._optimum, params, scores, needs_start, best._defects)
 
     def fit_of(self, entry: Entry) -> Fit:
         model = entry.model
         problem = model._bind_like(self.largest, self.frame, self.sample)
-        region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
+        constraints = Constraints(
+            problem.parameters, problem.inequalities, model.fixed, model.bounds
+        )
         origin = Origin(self.frame, self.sample)
-        return model._fit_type(model, problem, region, entry.optimum, "robust", origin)
+        return model._fit_type(model, problem, constraints, entry.optimum, "robust", origin)
 
     @property
     def facts(self) -> tuple[tuple[str, str], ...]:

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...arrays import Floats
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...notices import Notice, warning
 from .layout import SCALES, Layout
@@ -39,7 +39,7 @@ class Centring:
         #: The parameters that are in the units of the index.
         self.proportional = [*positions[layout.slopes], *loadings, *cuts]
 
-    def applies(self, region: Region) -> bool:
+    def applies(self, constraints: Constraints) -> bool:
         """Whether the model is the same about any origin. A value held away from zero ties it."""
         layout = self.layout
         if not len(self.means) or (layout.plan and layout.plan.coded):
@@ -48,7 +48,7 @@ class Centring:
         if not self.is_exponential:
             moving.extend(range(len(layout.names))[layout.scale])
         for i in moving:
-            values = region.lower[i], region.upper[i], region.fixed.get(i, 0.0)
+            values = constraints.lower[i], constraints.upper[i], constraints.fixed.get(i, 0.0)
             if any(value and math.isfinite(value) for value in values):
                 return False
         return True
@@ -87,11 +87,11 @@ class Centring:
         theta = self._about(optimum.theta, -self.means)
         if theta is None:
             return None
-        rivals = []
-        for rival in optimum.rivals:
-            if (point := self._about(rival.theta, -self.means)) is not None:
-                rivals.append(rival._replace(theta=point))
-        return optimum._replace(theta=theta, rivals=tuple(rivals))
+        other_maxima = []
+        for other in optimum.other_maxima:
+            if (point := self._about(other.theta, -self.means)) is not None:
+                other_maxima.append(other._replace(theta=point))
+        return optimum._replace(theta=theta, other_maxima=tuple(other_maxima))
 
 
 def about_origin(layout: Layout, scalers: Floats) -> Iterator[Notice]:

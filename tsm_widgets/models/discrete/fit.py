@@ -120,7 +120,7 @@ class DiscreteFit(TestedFit):
         ]
         rows = tuple(a + b for a, b in zip_longest(criteria_rows(self), right, fillvalue=("", "")))
         tables, model = [Table(rows, ("Fit", "", "", ""), left=(0, 2))], self._problem.model
-        work = self.nobs * len(self._region.free) * (len(self._problem.values) - 1)
+        work = self.nobs * len(self._constraints.free) * (len(self._problem.values) - 1)
         if (model.x or model.scale_x or model.zero_x) and work < _MOST_WORK:
             tables.append(self._margins_table())
         return tables

@@ -15,13 +15,13 @@ from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
 from ...estimation.problem import Description
-from ...estimation.shocks import Law, Paths
+from ...estimation.shocks import ErrorDistribution, Paths
 from ...estimation.testable import Auxiliary, Part
 from ...notices import Notice, warning
 from ...report.numbers import count
 from ..lagged import in_relations
 from ..laws import Normal
-from ..rows import OnRows
+from ..rows import RegressionBase
 from ..styles import Text
 from . import coding, generation, notation, separation, starts
 from .centring import about_origin
@@ -42,10 +42,10 @@ def _weighted_products(rows: Floats, weights: Floats, basis: Floats | None = Non
     return total
 
 
-class DiscreteProblem(OnRows):
+class DiscreteProblem(RegressionBase):
     undefined_where = "the index is not stationary, or some observation has no probability"
     _last: tuple[Any, Any] = None, None
-    has_masses, has_iid_shocks = True, False
+    is_discrete, has_iid_shocks = True, False
     remedies = {"Autocorrelation": "Add lags of the outcome, or of the index."}  # noqa: RUF012
 
     def __init__(self, model: "Discrete", variables: Variables) -> None:
@@ -71,7 +71,7 @@ class DiscreteProblem(OnRows):
         self.coarse_step = 0.25 if has_kinks else 0.01 * (model.latent == "chi_squared")
         self.z = Index(layout, variables, self.used)
         self.topics = ("Autocorrelation",) * self.is_time_series
-        self.warns_of_rivals = bool(model.ar)
+        self.warns_of_other_maxima = bool(model.ar)
         self._check()
         #: Whether it is a generalised linear model, whose Hessian has a closed form.
         self.is_plain = model.mean == "exponential" and layout.slopes.stop == len(layout.names)
@@ -110,7 +110,7 @@ class DiscreteProblem(OnRows):
     def starts(self) -> Iterator[Floats]:
         return starts.starts(self)
 
-    def may_have_rivals(self, theta: Floats) -> bool:
+    def may_have_other_maxima(self, theta: Floats) -> bool:
         return bool(self.model.ar)
 
     def starts_beside(self, theta: Floats) -> Iterator[Floats]:
@@ -222,7 +222,7 @@ class DiscreteProblem(OnRows):
         residuals, slopes, loadings = (np.stack(each, 1) for each in zip(*found, strict=True))
         return Auxiliary(residuals[:, :, 0], slopes, loadings, is_scaled=True)
 
-    def law(self, theta: Floats) -> Law:
+    def law(self, theta: Floats) -> ErrorDistribution:
         """That of the quantile residuals."""
         return Normal()
 
@@ -270,7 +270,7 @@ class DiscreteProblem(OnRows):
             "" if self.variables.is_ordered else "pooled rows",
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
         model, layout, found = self.model, self.layout, self.predictive(theta)
         if cov != "standard":

@@ -14,7 +14,7 @@ from ...arrays import Bools, Floats
 from ...checks import listing
 from ...errors import DataError
 from ...estimation.collinearity import triangle
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...notices import Notice, unusable
 
@@ -117,14 +117,14 @@ def about_other_parts(problem: "DiscreteProblem", theta: Floats) -> Iterator[Not
         )
 
 
-def check(problem: "DiscreteProblem", region: Region, optimum: Optimum) -> None:
+def check(problem: "DiscreteProblem", constraints: Constraints, optimum: Optimum) -> None:
     if _is_ruled_out(problem, optimum) or (conditions := _conditions(problem, optimum)) is None:
         return
     (rows, sure, observations), model, layout = conditions, problem.model, problem.layout
     names = (layout.regressors.names + layout.names[layout.shape])[: len(rows)]
     rows = rows / np.sqrt(np.square(rows).mean(axis=1, keepdims=True)).clip(1e-300)
-    at = [region.names.index(name) for name in names]
-    rises, falls = region.upper[at] == np.inf, region.lower[at] == -np.inf
+    at = [constraints.names.index(name) for name in names]
+    rises, falls = constraints.upper[at] == np.inf, constraints.lower[at] == -np.inf
     kept = [i for i in np.flatnonzero(rises | falls) if names[i] not in model.fixed]
     signs = 1.0 * rises - falls
     if not kept or (gains := _gains(rows[kept], sure, signs[kept])) is None:

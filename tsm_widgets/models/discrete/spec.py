@@ -17,7 +17,7 @@ from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError, TsmError
 from ...estimation.model import Typeset
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum, Search
 from ...sampling.progress import Reporter
@@ -185,27 +185,34 @@ class Discrete(RowModel):
         return DiscreteProblem(self, self._variables(data, sample))
 
     def _solve(
-        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self,
+        problem: Any,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
         centring = Centring(problem.layout, problem.z.scalers)
-        if not centring.applies(region):
-            return problem, _search(problem, region, start, progress)
+        if not centring.applies(constraints):
+            return problem, _search(problem, constraints, start, progress)
         centred = centring.centred(problem)
-        highest = _search(centred, region, centring.start(start, region.fixed), progress)
+        highest = _search(centred, constraints, centring.start(start, constraints.fixed), progress)
         if optimum := centring.restated(highest):
             return problem, optimum
         # That maximum has no coefficients at the data's own origin, so this one may fall short.
-        optimum = _search(problem, region, start, progress)
+        optimum = _search(problem, constraints, start, progress)
         if optimum.value < highest.value - 1e-3:
             optimum = optimum._replace(converged=False)
         return problem, optimum
 
 
 def _search(
-    problem: DiscreteProblem, region: Region, start: Mapping[int, float], progress: Reporter | None
+    problem: DiscreteProblem,
+    constraints: Constraints,
+    start: Mapping[int, float],
+    progress: Reporter | None,
 ) -> Optimum:
-    optimum = Search(problem, region, progress).run(start)
-    separation.check(problem, region, optimum)
+    optimum = Search(problem, constraints, progress).run(start)
+    separation.check(problem, constraints, optimum)
     return optimum
 
 

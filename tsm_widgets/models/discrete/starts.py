@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import TsmError
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...sampling.progress import stop_if_unwanted
 from .links import LINKS
 
@@ -98,20 +98,20 @@ def with_other_memories(problem: "DiscreteProblem", theta: Floats) -> Iterator[F
     model, layout, found = problem.model, problem.layout, []
     if {*layout.names[layout.ar]} <= model.fixed.keys():
         return
-    region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
-    slopes, level = [i for i in region.free if i < layout.slopes.stop], problem.z.level(theta)
+    constraints = Constraints(problem.parameters, problem.inequalities, model.fixed, model.bounds)
+    slopes, level = [i for i in constraints.free if i < layout.slopes.stop], problem.z.level(theta)
     for ar in _memories(model.ar):
         stop_if_unwanted()
         point = theta.copy()
         point[layout.slopes], point[layout.ar] = 0.0, ar
-        point = region.clip(point)
-        point[list(region.fixed)] = list(region.fixed.values())
+        point = constraints.clip(point)
+        point[list(constraints.fixed)] = list(constraints.fixed.values())
         if "const" in layout.names and "const" not in model.fixed:
             drive = level * (1 - point[layout.ar].sum())
             point[layout.names.index("const")] += drive - problem.z.drive(point).mean()
         scores = problem.scores(point)[slopes]
         if np.isfinite(products := scores @ scores.T).all():
             point[slopes] += np.linalg.lstsq(products, scores.sum(axis=1), rcond=None)[0]
-            if math.isfinite(height := problem.objective(point := region.clip(point))[0]):
+            if math.isfinite(height := problem.objective(point := constraints.clip(point))[0]):
                 found.append((height, point))
     yield from (point for _, point in sorted(found, key=lambda each: -each[0])[:_MOST_CLIMBED])

@@ -13,7 +13,7 @@ from ...data.terms import Term, shift
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
 from ...notices import Notice, note, texts, warning
@@ -26,9 +26,9 @@ from ..lagged import MA_IN_THE_WAY, in_relations, tied_lags
 from ..laws import LAWS, ShockLaw
 from ..mixture import Mixture
 from ..variance.recursion import recursion_of
-from . import cautions, forecasting, wording
+from . import fit_warnings, forecasting, wording
 from .design import Design
-from .forecasting import Outlook, Source
+from .forecasting import ForecastMoments, Source
 from .lags import AR
 from .layout import Layout
 from .regressors import LEVEL
@@ -46,13 +46,13 @@ class Sensitivities(NamedTuple):
     slopes: Floats
 
 
-class OnDesign(Problem):
+class EquationProblem(Problem):
     """`layout` may be that of a simpler model than the design was made for."""
 
     #: Whether the forecast with no shocks is the mean.
     is_linear = True
     #: Those of the search in hand, which the starting values may need.
-    region: Region
+    constraints: Constraints
     progress: Reporter | None = None
 
     def __init__(self, design: Design, layout: Layout) -> None:
@@ -144,9 +144,9 @@ class OnDesign(Problem):
         return MeanStarts(self.design, self.y, self.x, self.model.fixed, self.rounding)
 
     def solve(
-        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        return self, Search(self, region, progress).run(start)
+        return self, Search(self, constraints, progress).run(start)
 
     def values(self, theta: Floats) -> list[dict[str, float]]:
         """Each regime's parameters, by their plain names."""
@@ -273,9 +273,9 @@ class OnDesign(Problem):
         return pd.Series(self.design.y, self.design.index, name=self.design.name, copy=True)
 
     @abstractmethod
-    def outlook(
+    def forecast_moments(
         self, theta: Floats, steps: int, columns: dict[str, Floats], simulated: Any
-    ) -> Outlook:
+    ) -> ForecastMoments:
         """The analytic forecast. `simulated()` gives paths, for any part that has no formula."""
 
     @abstractmethod
@@ -343,13 +343,13 @@ class OnDesign(Problem):
     def _about_a_regime(self, values: dict[str, float], law: ShockLaw) -> Iterator[Notice]:
         n, arma = len(self.index), self.arma(values)
         if not self.model.error_correction:
-            yield from cautions.about_roots(self.lags, arma, n)
+            yield from fit_warnings.about_roots(self.lags, arma, n)
         beta = [values[each.name] for each in self.design.regressors]
-        yield from cautions.about_feedback(self.design, np.append(beta, arma))
+        yield from fit_warnings.about_feedback(self.design, np.append(beta, arma))
         if self.lags.ar_span and self.model.intercept == "constant":
-            yield from cautions.about_level(self.design)
+            yield from fit_warnings.about_level(self.design)
         if self.model.d == "estimate":
-            yield from cautions.about_memory(self.model, values["d"])
+            yield from fit_warnings.about_memory(self.model, values["d"])
         if self.model.errors == "ged" and law.shape[0] < 1.1 and self.mean_parameters:
             yield warning(
                 "pointed_density",
@@ -357,7 +357,7 @@ class OnDesign(Problem):
                 "mean's parameters may be far too small. Use tsm.bootstrap.",
             )
         if self.recursion:
-            yield from self.recursion.cautions(values, law, n)
+            yield from self.recursion.fit_warnings(values, law, n)
 
     def has_collapsed(self, theta: Floats) -> bool:
         """Whether the variance has shrunk onto observations that the model fits exactly."""
@@ -366,9 +366,9 @@ class OnDesign(Problem):
         actual, u, h = self.paths(theta)
         return has_collapsed(actual, u, np.broadcast_to(h, u.shape), float(u @ u) / len(u))
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.design.warnings
-        yield from cautions.about_intercept(self.model)
+        yield from fit_warnings.about_intercept(self.model)
         if self.has_collapsed(theta):
             yield COLLAPSED_REGIME if self.model.regimes else COLLAPSED_VARIANCE
         if self.model.nonlinear_ma == "stima" and "g_edge" not in self.model.fixed:
@@ -397,7 +397,7 @@ def _far_past(d: float, variance: float, response: Callable[[int], Floats], leng
     )
 
 
-def invites_rivals(u: Floats, h: Floats) -> bool:
+def invites_other_maxima(u: Floats, h: Floats) -> bool:
     """GARCH has several maxima where it explains little, or where an outlier pulls at it."""
     squares = u * u
     gain = len(u) * np.log(squares.sum() / len(u)) - np.log(h).sum()

@@ -11,7 +11,7 @@ import pandas as pd
 from ...arrays import Floats, Ints
 from ...estimation.fit import Fit
 from ...estimation.model import Model
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Progress, Reporter
@@ -19,12 +19,12 @@ from ..regimes.spec import Markov
 from ..variance.garch import GarchProcess
 from ..variance.presample import presample_weights, unrestricted
 from ..variance.process import ConstantVariance
-from .base import OnDesign
+from .base import EquationProblem
 from .conditional import ConditionalProblem
 from .design import Design
 from .exact import ExactProblem
 from .fit import EquationFit
-from .general.hastened import hastened
+from .general.fast_paths import fast_paths
 from .general.markov import MarkovAutoregression, MarkovProblem
 from .general.problem import GraphProblem
 from .general.switching import ObservedProblem
@@ -39,18 +39,22 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, repr=False)
 class SingleEquation(Model):
-    """The models that bind to an `OnDesign`."""
+    """The models that bind to an `EquationProblem`."""
 
     _fit_type = EquationFit
 
     def _solve(
-        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self,
+        problem: Any,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
         problem.design.progress = progress and (
             lambda step: progress(Progress("Starting", step.done))
         )
         try:
-            return problem.solve(region, start, progress)
+            return problem.solve(constraints, start, progress)
         finally:  # a fit keeps its problem, which must not keep the caller's function
             problem.design.progress = problem.progress = None
 
@@ -86,7 +90,7 @@ class SingleEquation(Model):
         return 0.0 if lags and lags.lost else values.get("mean", values.get("mean[1]", 0.0))
 
 
-def bind(design: Design, layout: Layout | None = None) -> OnDesign:
+def bind(design: Design, layout: Layout | None = None) -> EquationProblem:
     layout = layout or design.layout
     model, simpler = layout.model, partial(_estimated, design)
     if model.method == "exact":
@@ -106,13 +110,13 @@ def bind(design: Design, layout: Layout | None = None) -> OnDesign:
     if model.variance is None:
         return ConditionalProblem(design, layout, ConstantVariance())
     if not model.variance._has_kernel:
-        quicker = hastened(layout) if design.shift is None else None
+        quicker = fast_paths(layout) if design.shift is None else None
         return (quicker or GraphProblem)(design, layout, held, simpler)
     names = [each.name for each in layout.variance_regressors]
     return ConditionalProblem(design, layout, GarchProcess(model.variance, names, held))
 
 
-def _estimated(design: Design, model: "Equation") -> tuple[OnDesign, Floats]:
+def _estimated(design: Design, model: "Equation") -> tuple[EquationProblem, Floats]:
     """A simpler model on the same rows, with those fixed values and bounds that it still has."""
     whole = design.layout
     if model.fixed or model.bounds:
@@ -122,9 +126,14 @@ def _estimated(design: Design, model: "Equation") -> tuple[OnDesign, Floats]:
         model = replace(model, fixed=fixed, bounds=bounds)
     if model not in design.estimates:
         problem = bind(design, Layout(model, whole.columns, whole.first))
-        region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
+        constraints = Constraints(
+            problem.parameters, problem.inequalities, model.fixed, model.bounds
+        )
         with np.errstate(all="ignore"):
-            design.estimates[model] = problem, problem.solve(region, {}, design.progress)[1].theta
+            design.estimates[model] = (
+                problem,
+                problem.solve(constraints, {}, design.progress)[1].theta,
+            )
         problem.progress = None
     return design.estimates[model]
 

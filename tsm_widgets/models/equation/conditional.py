@@ -8,13 +8,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.compiled import Compiled
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.simulable import Batch
 from ...kernels.arma import arma_path
 from ...kernels.conditional import garch_criterion
 from ...kernels.shocks import arma_information
 from . import wording
-from .forecasting import Outlook, Source
+from .forecasting import ForecastMoments, Source
 from .general.problem import GraphProblem
 from .lags import MA
 from .problem import StackProblem
@@ -96,12 +96,14 @@ class ConditionalProblem(StackProblem):
         state[2, first - self.lags.ar_span :] = w[: known - first + self.lags.ar_span]
         state[3, first:] = u[: known - first] + regression[2, first:]
 
-    def batch(self, theta: Floats, region: Region, axes: Callable[[], Floats]) -> Batch | None:
+    def batch(
+        self, theta: Floats, constraints: Constraints, axes: Callable[[], Floats]
+    ) -> Batch | None:
         design, rule = self.design, self.model._presample
         feeds_back = any(each.term.column == design.name for each in design.inputs)
         if feeds_back or self.is_least_squares or (isinstance(rule, str) and rule != "mean_square"):
             return None
-        return Refits(self, theta, region, axes())
+        return Refits(self, theta, constraints, axes())
 
     def carried(self, wider: Any, theta: Floats) -> Any:
         if self.heteroscedastic:
@@ -113,16 +115,16 @@ class ConditionalProblem(StackProblem):
         held = self.process.held
         return GraphProblem(self.design, self.layout, held, None).source(theta, steps, columns)
 
-    def outlook(
+    def forecast_moments(
         self, theta: Floats, steps: int, columns: dict[str, Floats], simulated: Any
-    ) -> Outlook:
+    ) -> ForecastMoments:
         design = self.design
         _, u, h = self.paths(theta)
         z = design.values(design.variance_regressors, design.stop, design.stop + steps, columns)
         variance = self.process.forecast(theta[self.at_variance : self.at_shape], u, h, z)
         response = self._run(theta, 0, np.append(1.0, np.zeros(steps - 1)), None)
         mean = self._run(theta, design.stop, np.zeros(steps), columns)
-        return Outlook(mean, np.convolve(response**2, variance)[:steps], variance)
+        return ForecastMoments(mean, np.convolve(response**2, variance)[:steps], variance)
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
         design, values = self.design, theta[self.at_variance : self.at_shape]

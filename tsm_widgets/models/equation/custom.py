@@ -29,7 +29,7 @@ from ..laws import Normal
 from ..variance.spec import Volatility
 from .binding import SingleEquation, bind
 from .design import Design
-from .first import First
+from .first import FirstStage
 from .layout import Layout
 from .spec import Equation
 
@@ -37,7 +37,7 @@ _UNSOLVED = "A Python function cannot be run forwards, so the model cannot forec
 Function = Callable[[dict[str, float], pd.DataFrame], Any]
 
 
-class _Called(First):
+class _Called(FirstStage):
     """A function's values by row, for the parameters in their order."""
 
     unsolved = _UNSOLVED
@@ -84,8 +84,8 @@ class _Called(First):
 
         return graph.opaque(window, [p[name] for name in self.parameters], self.sizes)
 
-    def residual(self, canvas: Any, p: Mapping[str, Expr], known: Expr) -> tuple[Expr, Any]:
-        return self.node(canvas.graph, p, canvas.start, canvas.stop), 0.0
+    def residual(self, inputs: Any, p: Mapping[str, Expr], known: Expr) -> tuple[Expr, Any]:
+        return self.node(inputs.graph, p, inputs.start, inputs.stop), 0.0
 
 
 @dataclass(frozen=True, repr=False)
@@ -161,10 +161,10 @@ class Custom(SingleEquation):
         span = frame.index[first.rows(sample)]
         return bind(Design(self._equation, frame, (span[0], span[-1]), first))
 
-    def _solve(self, problem: Any, region: Any, start: Any, progress: Any) -> Any:
+    def _solve(self, problem: Any, constraints: Any, start: Any, progress: Any) -> Any:
         if self.loglik:
-            return problem, Search(problem, region, progress).run(start)
-        return super()._solve(problem, region, start, progress)
+            return problem, Search(problem, constraints, progress).run(start)
+        return super()._solve(problem, constraints, start, progress)
 
     def _resample(self, problem: Any, theta: Floats, rng: Any, noise: Any) -> NoReturn:
         raise SpecificationError(_UNSOLVED)
@@ -243,7 +243,7 @@ class _Likelihood(Problem):
         u = self.errors(*theta)[self.rows] if self.errors else y * math.nan
         return Paths(y, u, np.full(len(u), u @ u / len(u)))
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         return self.timeline.gap_notices(self.rows.start, self.rows.stop)
 
     def history(self) -> pd.Series:

@@ -20,7 +20,7 @@ from ...data.timeline import Sample
 from ...errors import DataError
 from ...notices import warning
 from ...report.numbers import count
-from .first import First
+from .first import FirstStage
 from .layout import Input, Layout
 from .regressors import ARGUMENTS, LEVEL, Regressor, check_own_lag
 
@@ -35,7 +35,7 @@ class Design:
     shift: Floats | None = None
 
     def __init__(
-        self, model: "Equation", data: Any, sample: Sample | None, first: First | None = None
+        self, model: "Equation", data: Any, sample: Sample | None, first: FirstStage | None = None
     ) -> None:
         self.exact = model.method in ("exact", "whittle")
         self.skips_gaps = model.method == "exact" and not model._is_fractional

@@ -14,14 +14,14 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import EstimationError
 from ...estimation.compiled import Compiled
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.shocks import Paths
 from ...kernels.arma import arma_path
 from ...kernels.arma_filter import arma_filter, first_row_equations, stationary_covariance
 from ...kernels.exact import exact_criterion, exact_information
 from ...report.numbers import count
 from ...sampling.fractional import difference
-from .forecasting import LinearSource, Outlook, Source
+from .forecasting import ForecastMoments, LinearSource, Source
 from .lags import AR, MA, Lags
 from .problem import StackProblem
 from .regressors import LEVEL
@@ -198,7 +198,7 @@ class ExactProblem(StackProblem):
             return None
         return errors - predicted[0], theta[-1] * variance[0]
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         """Reflect MA roots into the invertible region, which leaves the likelihood as it is."""
         if self.lags.is_stable(theta[self.at_arma :], MA):
             return theta
@@ -215,7 +215,9 @@ class ExactProblem(StackProblem):
                 polynomial = np.convolve(polynomial, (1.0, -inside))
             values[factor.where] = polynomial[1:].real
         moved = ~(np.abs(tidy - theta) <= 1e-12 * np.abs(theta))
-        allowed = not any(moved[i] for i in region.fixed) and (region.clip(tidy) == tidy).all()
+        allowed = (
+            not any(moved[i] for i in constraints.fixed) and (constraints.clip(tidy) == tidy).all()
+        )
         return np.where(moved, tidy, theta) if allowed and moved.any() else theta
 
     def _in_levels(
@@ -236,13 +238,15 @@ class ExactProblem(StackProblem):
             response = difference(
                 response, -float(values["d"] if self.model.d == "estimate" else self.model.d)
             )
-        return LinearSource(self.outlook(theta, steps, columns, None), response, self.law(theta))
+        return LinearSource(
+            self.forecast_moments(theta, steps, columns, None), response, self.law(theta)
+        )
 
-    def outlook(
+    def forecast_moments(
         self, theta: Floats, steps: int, columns: dict[str, Floats], simulated: Any
-    ) -> Outlook:
+    ) -> ForecastMoments:
         mean, mse = self._in_levels(theta, self.design.stop + steps, columns, _NO_DRAWS)
-        return Outlook(mean[-steps:], mse[-steps:], np.full(steps, theta[-1]))
+        return ForecastMoments(mean[-steps:], mse[-steps:], np.full(steps, theta[-1]))
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
         stop = self.design.first + len(draws)

@@ -14,12 +14,12 @@ from ...estimation.derivative import derivative
 from ...estimation.graph import Expr, where
 
 if TYPE_CHECKING:
-    from .general.canvas import Canvas
+    from .general.inputs import GraphInputs
 
 Values = Mapping[str, Expr]
 
 
-class First:
+class FirstStage:
     parameters: Sequence[str] = ()
     terms: Sequence[Term] = ()
     #: The reserved names in it.
@@ -34,20 +34,20 @@ class First:
     #: Its two sides, for writing it out.
     sides: tuple[Node | None, Node]
 
-    def residual(self, canvas: "Canvas", p: Values, known: Expr) -> tuple[Expr, Any]:
+    def residual(self, inputs: "GraphInputs", p: Values, known: Expr) -> tuple[Expr, Any]:
         """Its value, and what it takes from the series. It is zero until `known` is 1."""
         raise NotImplementedError
 
-    def log_slope(self, canvas: "Canvas", p: Values, value: Expr) -> Any:
+    def log_slope(self, inputs: "GraphInputs", p: Values, value: Expr) -> Any:
         """The logarithm of its derivative by the series: the likelihood's Jacobian."""
         return 0.0
 
-    def solved(self, canvas: "Canvas", p: Values, value: Expr, earlier: Expr) -> Expr:
+    def solved(self, inputs: "GraphInputs", p: Values, value: Expr, earlier: Expr) -> Expr:
         """If it is not additive: the series at which it has this value, after `earlier` ones."""
         raise NotImplementedError
 
 
-class Explicit(First):
+class Explicit(FirstStage):
     """y = g + u."""
 
     def __init__(self, y: str, right: Node, columns: Container[str]) -> None:
@@ -56,23 +56,23 @@ class Explicit(First):
         self.sides, self.uses = (Name(y), right), self.formula.uses
         self.has_kinks = self.formula.has_kinks
 
-    def residual(self, canvas: "Canvas", p: Values, known: Expr) -> tuple[Expr, Any]:
-        right = self.formula.build(canvas, p, {"resid": canvas.feedback.past("first")})
-        return canvas.feedback.present("first", where(known, canvas.y - right, 0.0)), right
+    def residual(self, inputs: "GraphInputs", p: Values, known: Expr) -> tuple[Expr, Any]:
+        right = self.formula.build(inputs, p, {"resid": inputs.feedback.past("first")})
+        return inputs.feedback.present("first", where(known, inputs.y - right, 0.0)), right
 
 
 class _Nudged:
-    """A canvas on which the series' current value is another."""
+    """Inputs in which the series' current value is another."""
 
-    def __init__(self, canvas: "Canvas", y: Expr) -> None:
-        self.canvas, self.y, self.graph, self.time = canvas, y, canvas.graph, canvas.time
-        self.times_of = canvas.times_of
+    def __init__(self, inputs: "GraphInputs", y: Expr) -> None:
+        self.inputs, self.y, self.graph, self.time = inputs, y, inputs.graph, inputs.time
+        self.times_of = inputs.times_of
 
     def term(self, term: Term) -> Expr:
-        return self.y if term == Term(self.canvas.design.name) else self.canvas.term(term)
+        return self.y if term == Term(self.inputs.design.name) else self.inputs.term(term)
 
 
-class Implicit(First):
+class Implicit(FirstStage):
     """left - right = u, with perhaps a `solution` for the series in terms of `shock`."""
 
     is_additive = False
@@ -100,14 +100,14 @@ class Implicit(First):
                 "The solution must use shock, and no parameter that the formula lacks.", "solution"
             )
 
-    def residual(self, canvas: "Canvas", p: Values, known: Expr) -> tuple[Expr, Any]:
-        value = canvas.graph.later()
-        return value.define(where(known, self.formula.build(canvas, p, {"resid": value}), 0.0)), 0.0
+    def residual(self, inputs: "GraphInputs", p: Values, known: Expr) -> tuple[Expr, Any]:
+        value = inputs.graph.later()
+        return value.define(where(known, self.formula.build(inputs, p, {"resid": value}), 0.0)), 0.0
 
-    def log_slope(self, canvas: "Canvas", p: Values, value: Expr) -> Any:
-        y = canvas.graph.later().define(canvas.y)
-        slope: Any = derivative(self.formula.build(_Nudged(canvas, y), p, {"resid": value}), y)
+    def log_slope(self, inputs: "GraphInputs", p: Values, value: Expr) -> Any:
+        y = inputs.graph.later().define(inputs.y)
+        slope: Any = derivative(self.formula.build(_Nudged(inputs, y), p, {"resid": value}), y)
         return np.log(np.abs(slope))
 
-    def solved(self, canvas: "Canvas", p: Values, value: Expr, earlier: Expr) -> Expr:
-        return self.solution.build(canvas, p, {"shock": (value, earlier)})
+    def solved(self, inputs: "GraphInputs", p: Values, value: Expr, earlier: Expr) -> Expr:
+        return self.solution.build(inputs, p, {"shock": (value, earlier)})

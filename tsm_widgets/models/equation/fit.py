@@ -18,7 +18,7 @@ from ...stats.result import TestResult
 from ..regimes.fit import RegimeFit
 from ..tested import TestedFit
 from . import forecasting
-from .base import OnDesign
+from .base import EquationProblem
 from .exogeneity import exogeneity_tests
 from .general.markov import MarkovProblem
 from .moments import InstrumentedProblem
@@ -27,7 +27,7 @@ from .moments import InstrumentedProblem
 class EquationFit(RegimeFit, TestedFit):
     """The fit of an `Equation`, a `Nonlinear` or a `Custom` model."""
 
-    _problem: OnDesign
+    _problem: EquationProblem
 
     @property
     def _tested(self) -> tuple[Floats, str]:

@@ -18,7 +18,7 @@ from ..mixture import Mixture
 from ..tails import tails_of
 
 if TYPE_CHECKING:
-    from .base import OnDesign
+    from .base import EquationProblem
 
 METHODS, SHOCKS = ("analytic", "monte_carlo"), ("model", "normal", "simple")
 REPLICATIONS, MAX_DRAWS = 10_000, 20_000_000
@@ -41,7 +41,7 @@ class Plan(NamedTuple):
         return f"From {self.replications:,} simulated paths, with {shocks} shocks."
 
 
-class Outlook(NamedTuple):
+class ForecastMoments(NamedTuple):
     mean: Floats
     mse: Floats
     #: The variances of the shocks to come.
@@ -76,15 +76,15 @@ class Source(Protocol):
 class LinearSource:
     """Paths about a known forecast. Each step is scaled to its mean squared error."""
 
-    def __init__(self, outlook: Outlook, response: Floats, law: ShockLaw) -> None:
-        self.outlook, self.weights = outlook, response
+    def __init__(self, moments: ForecastMoments, response: Floats, law: ShockLaw) -> None:
+        self.moments, self.weights = moments, response
         one = np.ones((1, 1))
-        self.first_step = Mixture(one, one * outlook.mean[0], one * outlook.mse[0], [law])
+        self.first_step = Mixture(one, one * moments.mean[0], one * moments.mse[0], [law])
 
     def paths(self, draws: Floats, uniforms: Floats, *, as_they_are: bool = False) -> Simulated:
-        scale = np.sqrt(self.outlook.mse / np.cumsum(self.weights**2))
+        scale = np.sqrt(self.moments.mse / np.cumsum(self.weights**2))
         sums = convolved(draws, self.weights)[:, : len(scale)]
-        y, zeros = self.outlook.mean + scale * sums, np.zeros(draws.shape)
+        y, zeros = self.moments.mean + scale * sums, np.zeros(draws.shape)
         return Simulated(y, y - scale * draws, zeros + scale**2, zeros)
 
     def response(self) -> Floats:
@@ -136,7 +136,7 @@ def settled(is_linear: bool, steps: int, plan: Plan) -> Plan:
     )
 
 
-def _draws(problem: "OnDesign", theta: Floats, shocks: str) -> Callable[..., Floats]:
+def _draws(problem: "EquationProblem", theta: Floats, shocks: str) -> Callable[..., Floats]:
     if shocks == "normal":
         return lambda rng, size: rng.standard_normal(size)
     if shocks == "model":
@@ -147,7 +147,9 @@ def _draws(problem: "OnDesign", theta: Floats, shocks: str) -> Callable[..., Flo
     return lambda rng, size: rng.choice(pool, size, p=chances)
 
 
-def _simulated(problem: "OnDesign", theta: Floats, source: Source, steps: int, plan: Plan) -> Any:
+def _simulated(
+    problem: "EquationProblem", theta: Floats, source: Source, steps: int, plan: Plan
+) -> Any:
     draw, total, parts = _draws(problem, theta, plan.shocks), plan.replications or 0, []
     batch = max(20_000 // steps, 1)
     for done in range(0, total, batch):
@@ -161,7 +163,7 @@ def _simulated(problem: "OnDesign", theta: Floats, source: Source, steps: int, p
 
 
 def forecast(
-    problem: "OnDesign", theta: Floats, steps: int, future: Any, plan: Plan,
+    problem: "EquationProblem", theta: Floats, steps: int, future: Any, plan: Plan,
     known: dict[str, Floats] | None = None,
 ) -> Forecast:  # fmt: skip
     plan = settled(problem.is_linear, steps, plan)
@@ -172,15 +174,15 @@ def forecast(
     simulated = cache(lambda: _simulated(problem, theta, source(), steps, plan))
     with np.errstate(all="ignore"):
         if plan.method == "analytic":
-            outlook = problem.outlook(theta, steps, columns, simulated)
+            moments = problem.forecast_moments(theta, steps, columns, simulated)
         else:
-            outlook = _averaged(simulated(), source().first_step, plan)
-    check_path(outlook.mean + outlook.mse, "forecast", outlook.variance)
+            moments = _averaged(simulated(), source().first_step, plan)
+    check_path(moments.mean + moments.mse, "forecast", moments.variance)
     spread: Any = problem.law(theta)
-    se = np.sqrt(outlook.mse)
-    if outlook.is_mixed:
+    se = np.sqrt(moments.mse)
+    if moments.is_mixed:
         first = source().first_step if plan.shocks == "model" else None
-        spread = Empirical(simulated().y, outlook.mean, se, first)
+        spread = Empirical(simulated().y, moments.mean, se, first)
     before, after = history.iloc[:stop], history.iloc[stop : stop + steps]
     layout, model = problem.layout, problem.model
     coded = [layout.first, layout.component, layout.adjustment, model.bilinear, model.nonlinear_ma]
@@ -190,12 +192,12 @@ def forecast(
         is_coded=any(coded), is_solved=problem.has_fitted_values,
     )  # fmt: skip
     return Forecast(
-        dates, outlook.mean, se, outlook.variance, spread, before, after, plan.centre,
-        outlook.notes, tails,
+        dates, moments.mean, se, moments.variance, spread, before, after, plan.centre,
+        moments.notes, tails,
     )  # fmt: skip
 
 
-def _averaged(paths: Simulated, first: Mixture | None, plan: Plan) -> Outlook:
+def _averaged(paths: Simulated, first: Mixture | None, plan: Plan) -> ForecastMoments:
     """Each step's own shock is averaged exactly, which leaves no noise in the first."""
     variance = paths.variance.mean(axis=0)
     if first is None:
@@ -204,7 +206,7 @@ def _averaged(paths: Simulated, first: Mixture | None, plan: Plan) -> Outlook:
         mean, mse = paths.mean.mean(axis=0), paths.mean.var(axis=0, ddof=1) + variance
         mean[0], mse[0] = first.mean[0], first.variance[0]
         variance[0] = (first.weights * first.variances).sum()
-    return Outlook(mean, mse, variance, True, (plan.note,))
+    return ForecastMoments(mean, mse, variance, True, (plan.note,))
 
 
 def check_path(values: Floats, what: str, variance: Floats | None = None) -> None:

@@ -14,7 +14,7 @@ from ..laws import LAWS
 from ..regimes.numbering import copies, in_each_regime
 from ..regimes.spec import Markov, Observed
 from ..variance.process import ConstantVariance
-from .first import First
+from .first import FirstStage
 from .parts import MOVING_AVERAGES
 from .regressors import ARGUMENTS, VARIANCE, regressors_of
 
@@ -35,7 +35,9 @@ class Input(NamedTuple):
 class Layout:
     """The parameters run: regression, ARMA, the rest of the mean, variance, errors and regimes."""
 
-    def __init__(self, model: "Equation", columns: Container[str], first: First | None) -> None:
+    def __init__(
+        self, model: "Equation", columns: Container[str], first: FirstStage | None
+    ) -> None:
         self.model, self.first, self.columns = model, first, columns
         every = regressors_of(model, columns)
         self.regressors = [each for each in every if each.kind < VARIANCE]

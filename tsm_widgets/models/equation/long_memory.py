@@ -14,7 +14,7 @@ from ..filters import convolved
 from ..variance.process import VarianceProcess
 from .design import Design
 from .exact import ExactProblem
-from .forecasting import Outlook
+from .forecasting import ForecastMoments
 from .lags import AR
 from .layout import Layout
 
@@ -109,11 +109,11 @@ class FractionalProblem(ExactProblem):
         summed = self._integrated(np.zeros(self.lags.lost), np.append(errors, -rows[0, known:]))
         return (summed + beta @ x + path)[known:], variance[known:]
 
-    def outlook(
+    def forecast_moments(
         self, theta: Floats, steps: int, columns: dict[str, Floats], simulated: Any
-    ) -> Outlook:
+    ) -> ForecastMoments:
         mean, mse = self._continued(theta, len(self.y), steps, columns, _NONE)
-        return Outlook(mean, theta[-1] * mse, np.full(steps, theta[-1]))
+        return ForecastMoments(mean, theta[-1] * mse, np.full(steps, theta[-1]))
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
         return self._continued(theta, 0, len(draws), columns, math.sqrt(theta[-1]) * draws)[0]

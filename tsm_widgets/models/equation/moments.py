@@ -13,7 +13,7 @@ from ...errors import SpecificationError
 from ...estimation.collinearity import check_rank
 from ...estimation.gmm import Moments
 from ...estimation.long_run import for_instruments, long_run_sum
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
 from ...notices import Notice, warning
@@ -71,7 +71,7 @@ class InstrumentedProblem(Moments, GraphProblem):
         return np.vstack(rows)
 
     def jacobian(self, theta: Floats) -> Floats:
-        run, u = self.tape.run(theta), self.circuit.states[0].u
+        run, u = self.tape.run(theta), self.model_graph.states[0].u
         slopes = run.slopes([u], self.column)[0]
         of_variance = 2 * slopes @ run[u][self.column :]
         of_variance[-1] = -len(self.index)
@@ -84,7 +84,9 @@ class InstrumentedProblem(Moments, GraphProblem):
             return -np.inf, np.zeros(len(theta))
         return super().objective(theta)
 
-    def _reweighted(self, theta: Floats, region: Region, efficient: bool) -> "InstrumentedProblem":
+    def _reweighted(
+        self, theta: Floats, constraints: Constraints, efficient: bool
+    ) -> "InstrumentedProblem":
         u, size = self._shocks(theta), len(self.instruments)
         own, square = self.instruments * u, float(u @ u) / len(u)
         variance = np.eye(size + ("sigma2" not in self.model.fixed)) * 2 * len(u) * square**2
@@ -94,7 +96,7 @@ class InstrumentedProblem(Moments, GraphProblem):
             variance[:size, :size] = long_run_sum(own, hac)[0]
         elif efficient:
             variance[:size, :size] = own @ own.T
-        return self.weighted(variance, region)
+        return self.weighted(variance, constraints)
 
     def starts(self) -> Iterator[Floats]:
         unset: dict[str, Any] = {"instruments": (), "gmm": "two_step", "long_run": None}
@@ -104,19 +106,24 @@ class InstrumentedProblem(Moments, GraphProblem):
         return iter(())
 
     def solve(
-        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
         self.long_run, kind = self.model.long_run, self.model.gmm
         first = (
-            np.zeros(len(region.names))
-            if len(start) == len(region.names)
+            np.zeros(len(constraints.names))
+            if len(start) == len(constraints.names)
             else next(self.starts()).copy()
         )
         first[list(start)] = list(start.values())
-        found = Search(self._reweighted(first, region, False), region, progress).run(start)
+        found = Search(self._reweighted(first, constraints, False), constraints, progress).run(
+            start
+        )
         for _ in range(MAX_ROUNDS):
-            before, problem = found.theta, self._reweighted(found.theta, region, kind != "one_step")
-            found = Search(problem, region, progress).run(dict(enumerate(before.tolist())))
+            before, problem = (
+                found.theta,
+                self._reweighted(found.theta, constraints, kind != "one_step"),
+            )
+            found = Search(problem, constraints, progress).run(dict(enumerate(before.tolist())))
             change = found.theta - before
             if kind != "iterated" or change @ problem.information(found.theta) @ change < 1e-12:
                 return problem, found
@@ -129,8 +136,8 @@ class InstrumentedProblem(Moments, GraphProblem):
             method += " and HAC weights" if model.long_run else " and White's weights"
         return super().describe(theta)._replace(method=method)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         free = [name not in self.model.fixed for name in self.mean_parameters]
         if not any(free):
             return

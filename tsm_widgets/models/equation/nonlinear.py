@@ -20,7 +20,7 @@ from ...estimation.coded import Formula
 from ...estimation.graph import Expr, Graph, where
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
-from ...estimation.parameters import Region, checked_values
+from ...estimation.parameters import Constraints, checked_values
 from ...estimation.problem import Problem
 from ...estimation.process import MAX_LENGTH, Process, discarded
 from ...estimation.stated import Stated, all_given, need_drawn
@@ -30,7 +30,7 @@ from ..regimes.spec import Regimes
 from ..variance.spec import Volatility
 from .binding import SingleEquation, bind
 from .design import Design
-from .first import Explicit, First, Implicit
+from .first import Explicit, FirstStage, Implicit
 from .forecasting import check_path
 from .layout import Layout
 from .notation import typeset
@@ -127,7 +127,7 @@ class Nonlinear(SingleEquation):
         method = self.method or ("least_squares" if plain else "conditional")
         return Equation(y, intercept=None, method=method, **parts)
 
-    def _stage(self, columns: Container[str]) -> tuple[Equation, First]:
+    def _stage(self, columns: Container[str]) -> tuple[Equation, FirstStage]:
         left, right = _sides(self.formula, "formula")
         if isinstance(left, Name):
             return self._equation(left.name), Explicit(left.name, right, columns)
@@ -194,7 +194,7 @@ class _Rehearsed(Process):
         self.frame = pd.DataFrame(index=index) if frame is None else frame
         values = {**model.fixed, **checked_values(given.params, "params")}
         self.truth = all_given(layout.position, values)
-        Region(layout.parameters, (), {}, {}).admit(self.truth, "params")
+        Constraints(layout.parameters, (), {}, {}).admit(self.truth, "params")
         kind = LAWS[model.errors]
         self.law, self.noise = kind(*(self.truth[each.name] for each in kind.parameters)), None
         if given.shocks.kind != "model":

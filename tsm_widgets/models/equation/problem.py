@@ -20,14 +20,14 @@ from ...kernels.arma import arma_residuals
 from ...kernels.densities import add_products
 from ..laws import ShockLaw
 from ..variance.process import VarianceProcess
-from .base import OnDesign, Sensitivities, invites_rivals
+from .base import EquationProblem, Sensitivities, invites_other_maxima
 from .design import Design
 from .layout import Layout
 
 _MOST_KEPT = 200_000
 
 
-class OnStacks(OnDesign):
+class OnStacks(EquationProblem):
     _last: tuple[bytes, tuple[Floats, Floats]] | None = None
 
     def __init__(self, design: Design, layout: Layout, *more: Any) -> None:
@@ -155,7 +155,7 @@ class StackProblem(OnStacks):
         if (across := self._mean_starts.across_the_unit_root(mean)) is not None:
             yield np.array([*across, *next(self.process.starts(variance)), *self.law_type.start])
 
-    def may_have_rivals(self, theta: Floats) -> bool:
+    def may_have_other_maxima(self, theta: Floats) -> bool:
         if not self.heteroscedastic:
             return False
-        return invites_rivals(*(stack[0] for stack in self._defined(theta)))
+        return invites_other_maxima(*(stack[0] for stack in self._defined(theta)))

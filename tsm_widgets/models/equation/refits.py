@@ -5,14 +5,14 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...kernels.refits import refits
 
 
 class Refits:
     """It works on the differenced series, which is all that the likelihood sees."""
 
-    def __init__(self, problem: Any, theta: Floats, region: Region, axes: Floats) -> None:
+    def __init__(self, problem: Any, theta: Floats, constraints: Constraints, axes: Floats) -> None:
         lags, process, spec = problem.lags, problem.process, problem.model.variance
         self.theta, self.axes, kinds = theta.copy(), np.array(axes, order="C"), problem._kinds
         x, z, p = np.array(problem.x, order="C"), np.array(problem.z, order="C"), lags.ar_span
@@ -28,12 +28,12 @@ class Refits:
         presample = process.held or float(np.square(problem.paths(theta).residuals).mean())
         limits = (
             np.array(each, dtype=float)
-            for each in (region.rows, region.floors, region.lower, region.upper)
+            for each in (constraints.rows, constraints.floors, constraints.lower, constraints.upper)
         )
         noise = (
             10
             * np.finfo(float).eps
-            * np.abs(theta / np.linalg.norm(axes, axis=1).clip(1e-300))[region.free].max()
+            * np.abs(theta / np.linalg.norm(axes, axis=1).clip(1e-300))[constraints.free].max()
         )
         self.parts = (
             (x, kinds, z, process.held or 0.0), (given, before, ar, ma),

@@ -103,7 +103,7 @@ class JointFit(TestedFit):
 
     @property
     def _is_crowded(self) -> bool:
-        each = len(self._region.free) / len(self._problem.equations)
+        each = len(self._constraints.free) / len(self._problem.equations)
         return bool(each) and self.nobs < max(3 * each, 20)
 
     @property

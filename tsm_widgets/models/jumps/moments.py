@@ -10,7 +10,7 @@ from ...arrays import Floats
 from ...estimation.gmm import Moments
 from ...estimation.long_run import HAC, KERNELS
 from ...estimation.metric import metric_at
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Description
 from ...estimation.search import Optimum
 from ...notices import Notice, unusable
@@ -38,15 +38,15 @@ def first_step(problem: JumpProblem, optimum: Optimum) -> Floats:
     model, deviations = problem.model, problem.changes - problem.changes.mean()
     observed = deviations[1:] @ deviations[:-1] / (deviations @ deviations)
 
-    summits: list[Any] = [optimum, *optimum.rivals * model.autocorrelation]
+    maxima: list[Any] = [optimum, *optimum.other_maxima * model.autocorrelation]
 
-    def merit(summit: Any) -> float:
+    def merit(maximum: Any) -> float:
         implied = autocorrelation(
-            problem.process(summit.theta), model.carryover, model.as_published
+            problem.process(maximum.theta), model.carryover, model.as_published
         )
-        return summit.value - 0.5 * len(deviations) * (observed - implied) ** 2
+        return maximum.value - 0.5 * len(deviations) * (observed - implied) ** 2
 
-    return max(summits, key=merit).theta
+    return max(maxima, key=merit).theta
 
 
 class JumpMoments(Moments, JumpProblem):
@@ -55,11 +55,11 @@ class JumpMoments(Moments, JumpProblem):
     The first step is the marginal likelihood, whose maximum `theta` makes those scores sum to zero.
     """
 
-    def __init__(self, marginal: JumpProblem, region: Region, theta: Floats) -> None:
+    def __init__(self, marginal: JumpProblem, constraints: Constraints, theta: Floats) -> None:
         vars(self).update(vars(marginal))
-        self.marginal, self.free, self.first_step = marginal, region.free, theta
+        self.marginal, self.free, self.first_step = marginal, constraints.free, theta
         self.long_run = self.model.long_run or HAC()
-        self.steps = 1e-4 * metric_at(marginal.information(theta), region, theta).units
+        self.steps = 1e-4 * metric_at(marginal.information(theta), constraints, theta).units
         self.limits = np.array([(each.lower, each.upper) for each in self.parameters])
         deviations = self.changes - self.changes.mean()
         self.squares = deviations**2 / deviations.var()
@@ -110,7 +110,7 @@ class JumpMoments(Moments, JumpProblem):
         method += f", {KERNELS[(model.long_run or HAC()).kernel].title} HAC weights"
         return about._replace(method=method + ", as published" * model.as_published)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         if self._has_strayed(theta):
             yield unusable(
                 "strayed",
@@ -118,4 +118,4 @@ class JumpMoments(Moments, JumpProblem):
                 "since scores also vanish far from the truth. The J test is therefore taken at the "
                 "first step. Use method='filter'.",
             )
-        yield from super().cautions(theta, cov)
+        yield from super().fit_warnings(theta, cov)

@@ -18,7 +18,7 @@ from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
 from ...estimation.compiled import Compiled
 from ...estimation.forecast import Forecast
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Description, Problem
 from ...estimation.shocks import Paths
 from ...estimation.testable import Part
@@ -26,7 +26,7 @@ from ...kernels.jumps import filter_criterion, marginal_criterion, marginal_term
 from ...notices import Notice, unusable, warning
 from ...report.numbers import count
 from ..laws import Normal
-from .outlook import Outlook
+from .forecast_mixture import ForecastMixture
 from .process import JumpProcess
 from .smoothing import smooth
 from .starts import starts_for
@@ -44,7 +44,7 @@ class JumpProblem(Problem):
     """`y` is the sample, after the one earlier value that both likelihoods take as given."""
 
     mean_parameters = ("drift",)
-    warns_of_rivals, has_iid_shocks = True, False
+    warns_of_other_maxima, has_iid_shocks = True, False
 
     def __init__(self, model: "JumpModel", data: Any, sample: Sample | None) -> None:
         frame = frames.as_frame(data, model.y)
@@ -123,15 +123,15 @@ class JumpProblem(Problem):
     def starts(self) -> Iterator[Floats]:
         return (start[: len(self.parameters)] for start in starts_for(self.changes))
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         """Bernoulli jumps of one size equal opposite jumps at the other dates. Take the rarer."""
         _, mean, _, variance, rate = theta[:5]
         if self.model.jumps == "poisson" or variance > 1e-12 * mean**2 or rate <= 0.5:
             return theta
         twin = theta.copy()
         twin[[0, 1, 4]] = theta[0] + mean * (1 + theta[5:].sum()), -mean, 1 - rate
-        allowed = all(twin[i] == value for i, value in region.fixed.items())
-        allowed = allowed and np.array_equal(region.clip(twin), twin)
+        allowed = all(twin[i] == value for i, value in constraints.fixed.items())
+        allowed = allowed and np.array_equal(constraints.clip(twin), twin)
         same = allowed and abs(self.objective(twin)[0] - self.objective(theta)[0]) < 1e-6
         return twin if same else theta
 
@@ -211,12 +211,12 @@ class JumpProblem(Problem):
         if future is not None:
             raise DataError("The model has no regressors, so it takes no future values.", "future")
         process, steps = self.process(theta), whole(steps, "steps", 1, MAX_STEPS)
-        outlook = Outlook(process, self._filter(theta)[1], steps)
+        mixture = ForecastMixture(process, self._filter(theta)[1], steps)
         shock = np.full(steps, process.step_variance + process.noise_var)
         history = self.timeline.on_axis(self.series)
         before, after = history.iloc[: self.stop], history.iloc[self.stop :][:steps]
         dates = self.timeline.dates_from(self.stop, steps)
-        return Forecast(dates, outlook.mean, outlook.se, shock, outlook, before, after)
+        return Forecast(dates, mixture.mean, mixture.se, shock, mixture, before, after)
 
     def describe(self, theta: Floats) -> Description:
         model, process, notes = self.model, self.process(theta), list(self.notes)
@@ -255,7 +255,7 @@ class JumpProblem(Problem):
         exact, near = (apart < 0.1).sum(), (apart < 3).sum()
         return bool(exact >= max(5, 0.1 * len(apart)) and exact > 0.5 * near)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.doubts
         if self._has_collapsed(theta):
             yield unusable(

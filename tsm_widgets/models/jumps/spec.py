@@ -13,7 +13,7 @@ from ...errors import SpecificationError
 from ...estimation.gmm import efficient
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
-from ...estimation.parameters import Parameter, Region, checked_values
+from ...estimation.parameters import Constraints, Parameter, checked_values
 from ...estimation.problem import Problem
 from ...estimation.process import Process
 from ...estimation.search import Optimum, Search
@@ -121,13 +121,15 @@ class JumpModel(Model):
     @property
     def _process(self) -> JumpProcess:
         parameters = self._parameters(0.0, 1.0)
-        region = Region(parameters, (), self.fixed, self.bounds)
-        if lacking := [region.names[i] for i in region.free]:
+        constraints = Constraints(parameters, (), self.fixed, self.bounds)
+        if lacking := [constraints.names[i] for i in constraints.free]:
             raise SpecificationError(
                 f"With no data, fix every parameter. These are not: {checks.listing(lacking)}.",
                 "fixed",
             )
-        return JumpProcess(self.jumps == "poisson", *(self.fixed[name] for name in region.names))
+        return JumpProcess(
+            self.jumps == "poisson", *(self.fixed[name] for name in constraints.names)
+        )
 
     def _source(self, given: Stated) -> Process:
         values = {**self.fixed, **checked_values(given.params, "params")}
@@ -137,12 +139,16 @@ class JumpModel(Model):
         return JumpProblem(self, data, sample)
 
     def _solve(
-        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self,
+        problem: Any,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
         if self.method != "gmm":
-            return super()._solve(problem, region, start, progress)
-        theta = first_step(problem, Search(problem, region, progress).run(start))
-        return efficient(JumpMoments(problem, region, theta), region, theta, progress)
+            return super()._solve(problem, constraints, start, progress)
+        theta = first_step(problem, Search(problem, constraints, progress).run(start))
+        return efficient(JumpMoments(problem, constraints, theta), constraints, theta, progress)
 
     def _resample(
         self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None

@@ -7,7 +7,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...data.variables import Variables
 from ...errors import DataError
-from ...estimation.cautions import about_own_lags
+from ...estimation.fit_warnings import about_own_lags
 from ...estimation.forecast import Forecast
 from ...kernels.feedback import feed_back
 from ...notices import Notice

@@ -14,15 +14,15 @@ from ...errors import DataError, EstimationError
 from ...estimation import restrictions
 from ...estimation.collinearity import COLLINEAR, about_leverage, check_rank, triangle
 from ...estimation.long_run import for_instruments, long_run_sum
-from ...estimation.parameters import Parameter, Region
+from ...estimation.parameters import Constraints, Parameter
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
-from ...estimation.shocks import Law, Paths
+from ...estimation.shocks import ErrorDistribution, Paths
 from ...notices import Notice, warning
 from ...report.numbers import count
 from ..laws import Normal
 from . import instruments
-from .system import System, Table, basis
+from .system import RegressionData, TriangularSystem, basis
 
 
 class LinearProblem(Problem):
@@ -31,7 +31,7 @@ class LinearProblem(Problem):
     is_closed_form = is_least_squares = True
     covariances: Sequence[str] = ("robust", "standard", "hc1")
     concentrated = 1
-    system: System
+    system: TriangularSystem
     #: For each observation but the first, whether it is the period after the one before.
     follows: Bools
     #: What divides the scores, where the criterion does not set it.
@@ -39,7 +39,7 @@ class LinearProblem(Problem):
     is_weighted = False
 
     def take(
-        self, table: Table, fixed: Mapping[str, float], tied: Sequence[str] = (),
+        self, table: RegressionData, fixed: Mapping[str, float], tied: Sequence[str] = (),
         where: str = "in the sample",
     ) -> None:  # fmt: skip
         """`tied` are the restrictions, as typed."""
@@ -65,7 +65,7 @@ class LinearProblem(Problem):
             rows = self.ties[:, self.free] / sizes
             root = np.vstack([root, sizes * rows / np.linalg.norm(rows, axis=1, keepdims=True)])
         check_rank(root.T, [table.names[i] for i in self.free], "x", where)
-        self.system = System.of(table, table.z if table.instruments else None)
+        self.system = TriangularSystem.of(table, table.z if table.instruments else None)
         if table.instruments:
             self.overidentification = len(table.z) - self.rank
             if self.overidentification < 0 or self.relevance < COLLINEAR:
@@ -96,12 +96,12 @@ class LinearProblem(Problem):
         cosines = np.linalg.solve(r.T, (self.table.z @ self.table.x.T @ self.directions).T)
         return float(np.linalg.svd(cosines, compute_uv=False)[-1])
 
-    def solved(self, region: Region, *, efficient: bool = False) -> tuple[Self, Optimum]:
+    def solved(self, constraints: Constraints, *, efficient: bool = False) -> tuple[Self, Optimum]:
         """With `efficient`, 2SLS is the first step of two."""
-        other, b = copy.copy(self), self.system.solve(region, self.ties)
+        other, b = copy.copy(self), self.system.solve(constraints, self.ties)
         if efficient:
-            other.system = System.of(self.table, self._whitened(b))
-            other.is_weighted, b = True, other.system.solve(region, self.ties)
+            other.system = TriangularSystem.of(self.table, self._whitened(b))
+            other.is_weighted, b = True, other.system.solve(constraints, self.ties)
         elif not self.is_likelihood:
             other.unit = self.table.rss(b) / (len(self.table.y) - self.table.absorbed)
         return other, Optimum(b, other.objective(b)[0], True)
@@ -170,7 +170,7 @@ class LinearProblem(Problem):
         y = self.table.y
         return Paths(y, self.residuals(theta), np.full(len(y), self.table.rss(theta) / self.df))
 
-    def law(self, theta: Floats) -> Law:
+    def law(self, theta: Floats) -> ErrorDistribution:
         return Normal()
 
     def explanatory(self) -> dict[str, Floats]:
@@ -181,9 +181,9 @@ class LinearProblem(Problem):
     def with_errors(self, theta: Floats, errors: Floats) -> Any:
         other, table = copy.copy(self), self.table
         y = theta @ table.x + errors[0]
-        other.table = Table(table.names, table.x, y, table.instruments, table.absorbed)
+        other.table = RegressionData(table.names, table.x, y, table.instruments, table.absorbed)
         other.system, other.is_weighted = (
-            System.of(other.table, table.z if table.instruments else None),
+            TriangularSystem.of(other.table, table.z if table.instruments else None),
             False,
         )
         return other
@@ -192,7 +192,7 @@ class LinearProblem(Problem):
         """Orthonormal rows that span the free part of the regression."""
         return basis(self.directions.T @ self.table.x)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         table = self.table
         if table.rss(theta) < 1e-24 * float(table.y @ table.y):
             yield warning(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.collinearity import check_rank, triangle
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 
 
 class Instruments(NamedTuple):
@@ -19,7 +19,7 @@ class Instruments(NamedTuple):
     names: Sequence[str]
 
 
-class Table:
+class RegressionData:
     """Regressors `x`, one to a row, and `y`, after `absorbed` effects were swept out of both."""
 
     def __init__(
@@ -55,7 +55,7 @@ class Table:
         return q.T
 
 
-class System(NamedTuple):
+class TriangularSystem(NamedTuple):
     """The estimates make `root @ b` nearest to `target`. `lever` times residuals are scores."""
 
     root: Floats
@@ -63,17 +63,17 @@ class System(NamedTuple):
     lever: Floats
 
     @classmethod
-    def of(cls, table: Table, z: Floats | None = None) -> "System":
+    def of(cls, table: RegressionData, z: Floats | None = None) -> "TriangularSystem":
         """Least squares; or, given whitened instruments, their estimator."""
         if z is None:
             return cls(table.r[:, :-1], table.r[:, -1], table.x)
         root = z @ table.x.T
         return cls(root, z @ table.y, root.T @ z)
 
-    def solve(self, region: Region, ties: Floats | None = None) -> Floats:
-        """With the region's fixed values and bounds, or with `ties` from `restrictions.as_rows`."""
-        b, free = np.zeros(len(region.names)), region.free
-        b[list(region.fixed)] = list(region.fixed.values())
+    def solve(self, constraints: Constraints, ties: Floats | None = None) -> Floats:
+        """With these fixed values and bounds, or with `ties` from `restrictions.as_rows`."""
+        b, free = np.zeros(len(constraints.names)), constraints.free
+        b[list(constraints.fixed)] = list(constraints.fixed.values())
         if not len(free):
             return b
         sizes = np.linalg.norm(self.root[:, free], axis=0)
@@ -87,7 +87,7 @@ class System(NamedTuple):
             known = q[:, : len(rows)] @ np.linalg.solve(r[: len(rows)].T, -ties[:, -1] / lengths)
             rest = q[:, len(rows) :]
             found = known + rest @ _least(root @ rest, target - root @ known)
-        low, high = region.lower[free] * sizes, region.upper[free] * sizes
+        low, high = constraints.lower[free] * sizes, constraints.upper[free] * sizes
         if ((found < low) | (found > high)).any():
             from scipy.optimize import lsq_linear
 
@@ -95,7 +95,7 @@ class System(NamedTuple):
             limits = low / unit, high / unit
             found = unit * lsq_linear(root, target / unit, limits, "bvls", tol=1e-14).x
         b[free] = found / sizes
-        return region.clip(b)
+        return constraints.clip(b)
 
 
 def _least(columns: Floats, target: Floats) -> Floats:

@@ -8,8 +8,8 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...errors import DataError
 from ...estimation.collinearity import check_rank, triangle
-from ...estimation.parameters import Parameter, Region
-from ..linear.system import System
+from ...estimation.parameters import Constraints, Parameter
+from ..linear.system import TriangularSystem
 from .levels import Levels
 
 
@@ -54,7 +54,9 @@ def _by_likelihood(levels: Levels) -> Components:
     from scipy.optimize import minimize_scalar
 
     units, model, n = levels.units, levels.model, len(levels.units.codes)
-    region = Region([Parameter(name) for name in levels.names], (), model.fixed, model.bounds)
+    constraints = Constraints(
+        [Parameter(name) for name in levels.names], (), model.fixed, model.bounds
+    )
     check_rank(levels.stack[levels.free], [levels.names[i] for i in levels.free], "x")
     lengths, counts = np.unique(units.sizes, return_counts=True)
     means, inside = units.means(levels.stack), triangle(levels.demeaned)
@@ -63,7 +65,7 @@ def _by_likelihood(levels: Levels) -> Components:
     def variance(ratio: float) -> float:
         weights = np.sqrt(lengths / (1 + lengths * ratio))
         r = np.vstack([inside, *(w * part for w, part in zip(weights, across, strict=True))])
-        left = r @ np.append(System(r[:, :-1], r[:, -1], r).solve(region), -1.0)
+        left = r @ np.append(TriangularSystem(r[:, :-1], r[:, -1], r).solve(constraints), -1.0)
         return float(left @ left) / n
 
     def cost(log_ratio: float) -> float:

@@ -21,12 +21,12 @@ from ...estimation.shocks import Paths
 from ...estimation.testable import Part
 from ...notices import Notice, warning
 from ...report.numbers import count, decimals, number
-from ...report.tables import Table as Shown
+from ...report.tables import Table
 from ...sampling.noise import Noise
 from ..linear.problem import LinearProblem
-from ..linear.system import Instruments, Table
+from ..linear.system import Instruments, RegressionData
 from ..regression.notation import assumptions
-from ..rows import OnRows
+from ..rows import RegressionBase
 from ..styles import Text
 from . import notation
 from .components import Components, estimated
@@ -42,7 +42,7 @@ if TYPE_CHECKING:
 FEW_CLUSTERS = 30
 
 
-class PanelProblem(LinearProblem, OnRows):
+class PanelProblem(LinearProblem, RegressionBase):
     """The rows `used` are those in levels. The regression is on the positions `kept` of them."""
 
     covariances = "robust", "standard", "hc1", "cluster"
@@ -55,7 +55,7 @@ class PanelProblem(LinearProblem, OnRows):
     def __init__(self, model: "Panel", variables: PanelVariables, given: Mapping[str, pd.Index]):
         self.model, self.given = model, given
         self.levels = levels = Levels(model, variables, given)
-        OnRows.__init__(self, variables, variables.used, levels.regressors.terms)
+        RegressionBase.__init__(self, variables, variables.used, levels.regressors.terms)
         self.level_index, self.in_step = self.index, variables.follows(self.used)
         if model.trend or model.effects in ("differences", "orthogonal"):
             variables.need_periods("Trends, differences and deviations")
@@ -69,7 +69,12 @@ class PanelProblem(LinearProblem, OnRows):
         names = [term.name for term in levels.excluded]
         own = Instruments(levels.endogenous, stack[k:-1], names) if names else None
         where = "in the sample" if model.effects == "pooled" else "once the data are transformed"
-        self.take(Table(levels.names, stack[:k], stack[-1], own, absorbed), model.fixed, (), where)
+        self.take(
+            RegressionData(levels.names, stack[:k], stack[-1], own, absorbed),
+            model.fixed,
+            (),
+            where,
+        )
         self.is_likelihood &= model.effects != "random"
         self.concentrated = 1 + (self.components is not None)
 
@@ -301,7 +306,7 @@ class PanelProblem(LinearProblem, OnRows):
             f"{label(dates[0])} to {label(dates[-1])}",
         )
 
-    def tables(self, theta: Floats) -> list[Shown]:
+    def tables(self, theta: Floats) -> list[Table]:
         if (found := self.components) is None:
             return []
         rows = (
@@ -310,10 +315,10 @@ class PanelProblem(LinearProblem, OnRows):
             ("The effects' share", decimals(found.between / sum(found), 4)),
             ("Mean θ", decimals(found.shares(self.levels.units.sizes).mean(), 4)),
         )
-        return [Shown(rows, ("Variance", ""))]
+        return [Table(rows, ("Variance", ""))]
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         model, levels, n = self.model, self.levels, len(self.index)
         own = set(levels.regressors.own(self.variables.name))
         mended = own & set(levels.endogenous) and model.effects in ("differences", "orthogonal")

@@ -13,7 +13,7 @@ from ...data.terms import Term
 from ...data.timeline import Sample
 from ...errors import SpecificationError, TsmError
 from ...estimation.model import Typeset
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
@@ -146,6 +146,10 @@ class Panel(RowModel):
         return PanelProblem(self, *self._prepared(data, sample))
 
     def _solve(
-        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self,
+        problem: Any,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
-        return problem.solved(region)
+        return problem.solved(constraints)

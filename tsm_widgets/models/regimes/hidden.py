@@ -18,8 +18,8 @@ from .spec import Markov
 
 
 class Hidden(Problem):
-    warns_of_rivals, has_iid_shocks = True, False
-    circuit: Any
+    warns_of_other_maxima, has_iid_shocks = True, False
+    model_graph: Any
     column: Any
     model: Any
     read: Any
@@ -63,8 +63,8 @@ class Hidden(Problem):
         return {**estimates, **self._with_least_slopes(central)}
 
     def _outputs(self) -> list[Any]:
-        moves = (each for row in self.circuit.moves for each in row)
-        return [*super()._outputs(), *self.circuit.filter.filtered, *moves]  # type: ignore[misc]
+        moves = (each for row in self.model_graph.moves for each in row)
+        return [*super()._outputs(), *self.model_graph.filter.filtered, *moves]  # type: ignore[misc]
 
     def information(self, theta: Floats) -> Floats:
         information = Problem.information(self, theta)
@@ -74,18 +74,18 @@ class Hidden(Problem):
         return by_state.reshape(self.model.regimes.regimes, -1, by_state.shape[1]).sum(axis=1)
 
     def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
-        run, chain = self.tape.run(theta), self.circuit.filter
+        run, chain = self.tape.run(theta), self.model_graph.filter
         if kind != "smoothed":
             return self._by_regime(self.read(run, getattr(chain, kind)))
         # Fisher's identity: this equals Kim's backward recursion, TSM (8.6).
-        slopes = run.gradient(self.circuit.term, self.column)
+        slopes = run.gradient(self.model_graph.term, self.column)
         found = self._by_regime(self.read(run, chain.joint) * self.read(slopes, chain.joint))
         return (found / found.sum(axis=0)).clip(0, 1)
 
     def moves(self, theta: Floats) -> Floats:
         """The transition matrix at each date, which is the last axis."""
         run = self.tape.run(theta)
-        return np.array([self.read(run, row) for row in self.circuit.moves])
+        return np.array([self.read(run, row) for row in self.model_graph.moves])
 
     def tables(self, theta: Floats) -> list[Table]:
         return [transition_table(self.model.regimes, self.moves(theta), self.chances(theta))]

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...estimation.parameters import Inequality, Parameter, Region
+from ...estimation.parameters import Constraints, Inequality, Parameter
 from ...report.numbers import decimals
 from ...report.tables import Table
 from .spec import Markov, Regimes
@@ -42,7 +42,9 @@ def in_each_regime(
             yield Inequality(renamed, floor, text + f" in regime {j}" * differs)
 
 
-def renumbered(spec: Markov, layout: Any, theta: Floats, rank: Floats, region: Region) -> Floats:
+def renumbered(
+    spec: Markov, layout: Any, theta: Floats, rank: Floats, constraints: Constraints
+) -> Floats:
     """With the regimes in the order of their `rank`, if the user's values allow that."""
     order = np.argsort(rank, kind="stable").tolist()
     if order == sorted(order):
@@ -60,11 +62,11 @@ def renumbered(spec: Markov, layout: Any, theta: Floats, rank: Floats, region: R
         last = np.zeros(spec.regimes) if terms else 1 - table.sum(axis=1)
         table = np.column_stack([table, last])[np.ix_(order, order)]
         tidy[cells] = (table[:, :-1] - table[:, -1:] * bool(terms)).ravel()
-    kept = all(np.isclose(tidy[i], value, 1e-12, 0) for i, value in region.fixed.items())
-    clipped = region.clip(tidy)
-    clipped[list(region.fixed)] = list(region.fixed.values())
+    kept = all(np.isclose(tidy[i], value, 1e-12, 0) for i, value in constraints.fixed.items())
+    clipped = constraints.clip(tidy)
+    clipped[list(constraints.fixed)] = list(constraints.fixed.values())
     is_allowed = kept and np.allclose(clipped, tidy, 1e-9, 1e-12)
-    if terms and not region.holds(clipped):
+    if terms and not constraints.holds(clipped):
         return theta
     return clipped if is_allowed else theta
 

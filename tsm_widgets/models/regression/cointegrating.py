@@ -26,7 +26,7 @@ from ...sampling.resampling import Sieve
 from ...stats.integration.series import long_run_variance
 from ..filters import filtered
 from ..linear import dynamics
-from ..linear.system import Table, basis
+from ..linear.system import RegressionData, basis
 from ..rows import ahead
 from .problem import RegressionProblem
 
@@ -174,7 +174,7 @@ class ModifiedProblem(CointegratingProblem):
         shift = np.linalg.lstsq((root / sizes).T, self.bias / sizes, rcond=1e-13)[0]
         self.system = self.system._replace(target=target - shift)
 
-    def _table(self, rows: Ints) -> tuple[Ints, Table]:
+    def _table(self, rows: Ints) -> tuple[Ints, RegressionData]:
         x, y = self.levels(rows)
         span, changes = basis(x), self.changes(0, rows[1:])
         if self.model.trend:  # the slope of each regressor's own trend is its drift
@@ -197,7 +197,7 @@ class ModifiedProblem(CointegratingProblem):
             )
         self.bias = np.zeros(len(x))
         self.bias[[self.names.index(n) for n in names]] = sizes * (one[1:, 0] - one[1:, 1:] @ h)
-        return rows[1:], Table(self.names, x[:, 1:], y[1:] - h @ w[1:])
+        return rows[1:], RegressionData(self.names, x[:, 1:], y[1:] - h @ w[1:])
 
     def long_run_errors(self, theta: Floats) -> tuple[float, float]:
         return self.variance, self.bandwidth
@@ -241,7 +241,7 @@ class DynamicProblem(CointegratingProblem):
             left = triangle(np.vstack([own, r[len(changes) :]]))[-1, -1] ** 2
             yield n * math.log(max(left, 1e-300)) + penalty * len(own), lead, lag
 
-    def _table(self, rows: Ints) -> tuple[Ints, Table]:
+    def _table(self, rows: Ints) -> tuple[Ints, RegressionData]:
         self.leads: int
         self.lags: int
         given: Any = self.model.leads, self.model.lags
@@ -252,7 +252,7 @@ class DynamicProblem(CointegratingProblem):
         span, (x, y) = basis(changes), self.levels(rows)
         swept = x - x @ span.T @ span
         swept[np.linalg.norm(swept, axis=1) < 1e-9 * np.linalg.norm(x, axis=1)] = 0.0
-        return rows, Table(self.names, swept, y - span @ y @ span, absorbed=len(span))
+        return rows, RegressionData(self.names, swept, y - span @ y @ span, absorbed=len(span))
 
     def method(self) -> str:
         how = f", by {self.criterion.upper()} from 0 to {self.most}" if self.is_chosen else ""

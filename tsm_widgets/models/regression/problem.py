@@ -15,8 +15,8 @@ from ...notices import Notice, warning
 from ...stats import durbin_watson
 from ..linear import dynamics
 from ..linear.problem import LinearProblem
-from ..linear.system import Instruments, Table
-from ..rows import OnRows, Regressors, distinct
+from ..linear.system import Instruments, RegressionData
+from ..rows import RegressionBase, Regressors, distinct
 from ..styles import Text
 from . import notation
 
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
     from .spec import Regression
 
 
-class RegressionProblem(LinearProblem, OnRows):
+class RegressionProblem(LinearProblem, RegressionBase):
     hac_weighting: str | None = "r"
     remedies = {  # noqa: RUF012
         "Autocorrelation": "Add lags, or use HAC standard errors.",
@@ -37,7 +37,7 @@ class RegressionProblem(LinearProblem, OnRows):
         self.regressors = Regressors(model.intercept, model.trend, variables.lists["x"])
         self.names = distinct(self.regressors.names)
         used, table = self._table(variables.used)
-        OnRows.__init__(self, variables, used, self.regressors.terms)
+        RegressionBase.__init__(self, variables, used, self.regressors.terms)
         self.follows = variables.follows(used) & variables.is_ordered
         self.take(table, model.fixed, model.restrictions)
         self.topics = self.topics if self.is_time_series else ("Normality",)
@@ -48,14 +48,14 @@ class RegressionProblem(LinearProblem, OnRows):
         y = self.variables.columns[self.variables.name][rows]
         return self.regressors.matrix(self.variables, rows), y
 
-    def _table(self, rows: Ints) -> tuple[Ints, Table]:
+    def _table(self, rows: Ints) -> tuple[Ints, RegressionData]:
         """The rows to explain, and what to regress on them."""
         lists, given = self.variables.lists, None
         if excluded := lists["instruments"]:
             endogenous = [self.names.index(term.name) for term in lists["endogenous"]]
             z = self.variables.matrix(excluded, rows)
             given = Instruments(endogenous, z, [term.name for term in excluded])
-        return rows, Table(self.names, *self.levels(rows), given)
+        return rows, RegressionData(self.names, *self.levels(rows), given)
 
     def degrees_of_freedom(self, cov: str) -> float:
         return self.df if self.model._method in ("ols", "2sls") else math.inf
@@ -99,9 +99,9 @@ class RegressionProblem(LinearProblem, OnRows):
             "" if self.variables.is_ordered else "pooled rows",
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
-        yield from super().cautions(theta, cov)
+        yield from super().fit_warnings(theta, cov)
         yield from dynamics.about_feedback(
             self.regressors, theta, self.variables.name, len(self.used)
         )

@@ -13,7 +13,7 @@ from ...errors import SpecificationError
 from ...estimation import restrictions
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
@@ -160,6 +160,10 @@ class Regression(RowModel):
         return _PROBLEMS.get(self._method, RegressionProblem)(self, variables)
 
     def _solve(
-        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self,
+        problem: Any,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
-        return problem.solved(region, efficient=self._method == "gmm")
+        return problem.solved(constraints, efficient=self._method == "gmm")

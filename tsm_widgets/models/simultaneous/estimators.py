@@ -9,10 +9,10 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import DataError, SpecificationError
 from ...estimation.long_run import for_instruments, long_run_sum
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...sampling.progress import Progress, Reporter
-from ..linear.system import System
+from ..linear.system import TriangularSystem
 from . import identification
 
 if TYPE_CHECKING:
@@ -51,10 +51,12 @@ def _whitening(problem: "SimultaneousProblem", b: Floats) -> Any:
         ) from None
 
 
-def _scored(problem: "SimultaneousProblem", region: Region, b: Floats) -> tuple[Floats, float]:
+def _scored(
+    problem: "SimultaneousProblem", constraints: Constraints, b: Floats
+) -> tuple[Floats, float]:
     """A step of Durbin's (1988) iteration for the likelihood, and its squared length."""
     root, errors = problem.linearised(b)
-    step = System(root, errors + root @ b, root).solve(region, problem.ties) - b
+    step = TriangularSystem(root, errors + root @ b, root).solve(constraints, problem.ties) - b
     before, length = problem.objective(b)[0], float(np.square(root @ step).sum())
     for share in 0.5 ** np.arange(30):
         if problem.objective(b + share * step)[0] >= before - 1e-13 * abs(before):
@@ -64,30 +66,30 @@ def _scored(problem: "SimultaneousProblem", region: Region, b: Floats) -> tuple[
 
 def estimate(
     problem: "SimultaneousProblem",
-    region: Region,
+    constraints: Constraints,
     start: Mapping[int, float],
     progress: Reporter | None,
 ) -> tuple["SimultaneousProblem", Optimum]:
     model, problem = problem.model, copy.copy(problem)
-    if not len(region.names):
+    if not len(constraints.names):
         raise SpecificationError("The equations have no coefficients.", "equations")
     if model._method == "fiml" and problem.structure.incomplete:
-        problem.structure.reduced(np.zeros(len(region.names)), "FIML")
+        problem.structure.reduced(np.zeros(len(constraints.names)), "FIML")
     if model._method != "sur":
-        identification.check(problem, region)
+        identification.check(problem, constraints)
     # With restrictions across equations, a first step by OLS or 2SLS is as in gretl and systemfit.
     problem.weigh(np.eye(len(problem.equations) * len(problem.z)))
-    b, length = problem.system.solve(region, problem.ties), 0.0
+    b, length = problem.system.solve(constraints, problem.ties), 0.0
     problem.first_spread = problem.error_covariances(b)[0]
     iterates = model.iterate or problem.is_likelihood
     for done in range(MOST_STEPS if iterates else 1):
         if done and problem.is_likelihood:
-            before, (b, length) = b, _scored(problem, region, b)
+            before, (b, length) = b, _scored(problem, constraints, b)
             if b is before:  # every later step would fail alike
                 break
         else:
             problem.weigh(_whitening(problem, b))
-            before, b = b, problem.system.solve(region, problem.ties)
+            before, b = b, problem.system.solve(constraints, problem.ties)
             length = float(np.square(problem.system.root @ (b - before)).sum())
         if iterates and not done:
             b[list(start)] = list(start.values())

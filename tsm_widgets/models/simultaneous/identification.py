@@ -6,17 +6,17 @@ import numpy as np
 
 from ...checks import listing
 from ...errors import SpecificationError
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...report.numbers import count
 
 if TYPE_CHECKING:
     from .problem import SimultaneousProblem
 
 
-def _order(problem: "SimultaneousProblem", region: Region) -> None:
+def _order(problem: "SimultaneousProblem", constraints: Constraints) -> None:
     structure, ties = problem.structure, problem.equalities
     for j, name in enumerate(structure.equations):
-        own = region.free[structure.row[region.free] == j]
+        own = constraints.free[structure.row[constraints.free] == j]
         if len(own) > len(problem.z) and (ties is None or not ties[:, own].any()):
             inside = [
                 structure.variables[k]
@@ -33,16 +33,16 @@ def _order(problem: "SimultaneousProblem", region: Region) -> None:
             )
 
 
-def check(problem: "SimultaneousProblem", region: Region) -> None:
+def check(problem: "SimultaneousProblem", constraints: Constraints) -> None:
     """In a complete system the rank is that at coefficients drawn at random, not the sample's."""
-    _order(problem, region)
-    structure, free, size = problem.structure, region.free, len(problem.structure.endogenous)
+    _order(problem, constraints)
+    structure, free, size = problem.structure, constraints.free, len(problem.structure.endogenous)
     values, ties = problem.values, problem.ties
     if not structure.incomplete:
         lengths = np.linalg.norm(values, axis=1) + 1e-300
         unit = lengths[structure.explained][structure.row] / lengths[structure.column]
         b = np.random.default_rng(0).uniform(0.2, 0.8, len(unit)) * unit
-        b[list(region.fixed)] = list(region.fixed.values())
+        b[list(constraints.fixed)] = list(constraints.fixed.values())
         if ties is not None:
             b -= (
                 unit * np.linalg.lstsq(ties[:, :-1] * unit, ties @ np.append(b, 1.0), rcond=None)[0]

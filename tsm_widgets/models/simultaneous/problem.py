@@ -22,10 +22,10 @@ from ...estimation.testable import Part
 from ...notices import Notice
 from ..joint.lags import companion_roots, error_variances, joint_forecast
 from ..laws import Normal
-from ..linear.system import System, basis
+from ..linear.system import TriangularSystem, basis
 from ..panel.sweeps import Groups, TwoWay
-from ..rows import OnRows
-from . import cautions, dynamics
+from ..rows import RegressionBase
+from . import dynamics, fit_warnings
 from .structure import Structure
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ METHODS = {
 }  # fmt: skip
 
 
-class SimultaneousProblem(OnRows, Joint):
+class SimultaneousProblem(RegressionBase, Joint):
     variables: Any
     #: The covariance matrix of the residuals of the equations on their own.
     first_spread: Floats
@@ -157,7 +157,7 @@ class SimultaneousProblem(OnRows, Joint):
             along[:, structure.column] * (structure.row == j) for j in range(len(self.equations))
         ]
         root = whitening @ np.vstack(slopes)
-        self.system = System(
+        self.system = TriangularSystem(
             root, whitening @ along[:, structure.explained].T.ravel(), root.T @ whitening
         )
 
@@ -350,8 +350,8 @@ class SimultaneousProblem(OnRows, Joint):
             f"{len(self.units):,} units" if model.effects else pooled,
         )  # fmt: skip
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        return cautions.cautions(self, theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        return fit_warnings.fit_warnings(self, theta, cov)
 
 
 class StandIn(SimultaneousProblem):

@@ -18,7 +18,7 @@ from ...errors import SpecificationError
 from ...estimation import restrictions
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...estimation.spec import FrozenDict
@@ -144,9 +144,13 @@ class Simultaneous(Model):
         return variables.choose(sample)
 
     def _solve(
-        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self,
+        problem: Any,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
-        return estimate(problem, region, start, progress)
+        return estimate(problem, constraints, start, progress)
 
     def _resample(
         self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None

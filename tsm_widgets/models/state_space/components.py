@@ -12,10 +12,10 @@ from ...data.calendar import label
 from ...data.terms import Term
 from ...data.variables import Variables, terms_of
 from ...errors import DataError
-from ...estimation.parameters import Parameter, Region
+from ...estimation.parameters import Constraints, Parameter
 from ..rows import Regressors, distinct
 from . import starts
-from .system import Builder, Structure, System, stationary
+from .system import Builder, Structure, SystemMatrices, stationary
 
 if TYPE_CHECKING:
     from .spec import StateSpace
@@ -144,7 +144,7 @@ class Components(Structure):
     def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[list[Floats]]:
         return starts.of_components(self, _Assembly(self, variables, rows), y[:, 0])
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         """The invertible one among moving averages with the same autocovariances."""
         own = [self.names.index(f"ma{j + 1}") for j in range(self.model.ma)]
         roots = np.roots(np.append(1.0, theta[own]))
@@ -155,8 +155,8 @@ class Components(Structure):
             1:
         ].real
         other[self.names.index("var_arma")] *= np.abs(roots[outside]).prod() ** 2
-        keeps = all(other[i] == value for i, value in region.fixed.items())
-        return other if keeps and region.holds(other) else theta
+        keeps = all(other[i] == value for i, value in constraints.fixed.items())
+        return other if keeps and constraints.holds(other) else theta
 
 
 class _Assembly(Builder):
@@ -182,7 +182,7 @@ class _Assembly(Builder):
                     "spline",
                 )
 
-    def at(self, theta: np.ndarray) -> System:
+    def at(self, theta: np.ndarray) -> SystemMatrices:
         own, m = self.structure, self.structure.size
         p, diffuse = dict(zip(own.names, theta, strict=True)), np.ones(m, dtype=bool)
         transition, variance = np.zeros((2, len(self.gaps), m, m), theta.dtype)
@@ -196,7 +196,7 @@ class _Assembly(Builder):
                 )
         intercept = (theta[: len(self.x)] @ self.x)[:, None] if len(self.x) else np.zeros((1, 1))
         noise = np.full((1, 1, 1), p.get("var_irregular", 0.0))
-        return System(
+        return SystemMatrices(
             intercept, self.design, noise, np.zeros((1, m)), transition, variance, diffuse,
             np.zeros(m), first,
         )  # fmt: skip

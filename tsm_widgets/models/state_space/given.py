@@ -15,7 +15,7 @@ from ...estimation.parameters import Parameter
 from ...estimation.tape import Tape
 from ..rows import RowSource
 from .matrices import SHAPES, VARIANCES, Matrices
-from .system import STEP, Builder, Structure, System, stationary
+from .system import STEP, Builder, Structure, SystemMatrices, stationary
 
 _OF_THE_SERIES = ("design", "intercept", "noise_variance")
 
@@ -136,7 +136,7 @@ class _Filled(RowSource, Builder):
             )
         return wanders
 
-    def _system(self, entries: Sequence[np.ndarray]) -> System:
+    def _system(self, entries: Sequence[np.ndarray]) -> SystemMatrices:
         found = {n: a.astype(np.result_type(float, *entries)) for n, a in self.numbers.items()}
         for (name, i, j), values in zip(self.entries, entries, strict=True):
             if name in _OF_THE_SERIES and len(found[name]) > 1:
@@ -150,7 +150,7 @@ class _Filled(RowSource, Builder):
             if self.matrices.initial_mean is None and np.isfinite(spread).all():
                 mean[rest] = np.linalg.solve(np.eye(len(own)) - own, drift[0, rest])
         cross = found["cross_covariance"] if self.is_correlated else None
-        system = System(
+        system = SystemMatrices(
             found["intercept"][:, 0], found["design"], found["noise_variance"], drift, transition,
             found["state_variance"], self.diffuse, mean, spread, cross,
         )  # fmt: skip
@@ -158,11 +158,11 @@ class _Filled(RowSource, Builder):
             return system
         return system._replace(variance=system.variance * np.nan, first_variance=spread * np.nan)
 
-    def at(self, theta: np.ndarray) -> System:
+    def at(self, theta: np.ndarray) -> SystemMatrices:
         run: Any = self.tape.run(theta) if self.tape else {}
         return self._system([run[entry] for entry in self.entries.values()])
 
-    def nudged(self, theta: Floats, positions: Sequence[int]) -> Iterator[System]:
+    def nudged(self, theta: Floats, positions: Sequence[int]) -> Iterator[SystemMatrices]:
         if self.tape:
             run, entries = self.tape.run(theta), list(self.entries.values())
             values, slopes = np.array([run[entry] for entry in entries]), run.slopes(entries, 0)

@@ -12,7 +12,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats, Ints
 from ...kernels import diffuse
-from .system import System
+from .system import SystemMatrices
 
 #: The filter passes over an observation with a variance below this, so it gets large numbers.
 _TOLERANCE, _SIZE = 1e-10, 1e4
@@ -74,7 +74,7 @@ class _Run(NamedTuple):
 
 
 class Kalman:
-    def __init__(self, y: Floats, system: System) -> None:
+    def __init__(self, y: Floats, system: SystemMatrices) -> None:
         """`y` has a column for each series. `system` is a typical one.
 
         It sets the units, and which observations fix the diffuse states.
@@ -96,19 +96,19 @@ class Kalman:
         #: is spent on it and the next. So the total of those that are spent is held at this.
         self.held = pivots.sum() if pivots.min(initial=0.0) < math.log(1e-8) else None
 
-    def _scaled(self, system: System) -> System:
+    def _scaled(self, system: SystemMatrices) -> SystemMatrices:
         s, a, b = system.uncorrelated(), self.scales, self.units
         noise, variance = s.noise / (a * a[:, None]), s.variance / (b * b[:, None])
         first = np.where(s.diffuse | s.diffuse[:, None], 0.0, s.first_variance) / (b * b[:, None])
         # Any proper prior would do. One of the disturbances' size costs no digits.
         size = max(each.real.max() for each in (noise, variance, first))
-        return System(
+        return SystemMatrices(
             s.intercept / a, s.design * (b / a[:, None]), noise, s.drift / b,
             s.transition * (b / b[:, None]), variance, s.diffuse, s.first_mean / b,
             first + np.diag(s.diffuse * size),
         )  # fmt: skip
 
-    def _model(self, y: Floats, s: System) -> Any:
+    def _model(self, y: Floats, s: SystemMatrices) -> Any:
         from statsmodels.tsa.statespace.initialization import Initialization
         from statsmodels.tsa.statespace.kalman_smoother import KalmanSmoother
 
@@ -129,7 +129,7 @@ class Kalman:
         model.filter_univariate = True
         return model
 
-    def _run(self, y: Floats, system: System, method: str) -> _Run:
+    def _run(self, y: Floats, system: SystemMatrices, method: str) -> _Run:
         """`"_filter"` is the quick method: the public ones copy every output."""
         s, seen, (n, p) = self._scaled(system), ~np.isnan(y), y.shape
         model = self._model(y, s)
@@ -164,7 +164,7 @@ class Kalman:
         is_settled = not (np.abs(a[:, max(rank, 0) :]) > 1e-9).any()
         return _Run(found, errors, weights, status, is_settled, kept_a.real, kept_r.real)
 
-    def innovations(self, y: Floats, system: System) -> Innovations:
+    def innovations(self, y: Floats, system: SystemMatrices) -> Innovations:
         run, scales = self._run(y, system, "_filter"), np.broadcast_to(self.scales, y.shape)
         counted, spent = run.status == diffuse.COUNTED, run.status == diffuse.SPENT
         errors = np.where(counted, run.errors * scales, 0.0)
@@ -197,17 +197,17 @@ class Kalman:
         doubts = along / np.sqrt(np.where(known, weights, 1.0))
         return Moments(self.units, mean, np.moveaxis(variance, -1, 0), doubts, a * ~known)
 
-    def predicted(self, y: Floats, system: System) -> Moments:
+    def predicted(self, y: Floats, system: SystemMatrices) -> Moments:
         """Each state, given the observations before it."""
         found, *_, a, r = self._run(y, system, "filter")
         mean, variance = found.predicted_state[:, :-1], found.predicted_state_cov[..., :-1]
         return self._moments(mean, variance, a[:, 0], r[:, 0])
 
-    def filtered(self, y: Floats, system: System) -> Moments:
+    def filtered(self, y: Floats, system: SystemMatrices) -> Moments:
         found, *_, a, r = self._run(y, system, "filter")
         return self._moments(found.filtered_state, found.filtered_state_cov, a[:, 1], r[:, 1])
 
-    def smoothed(self, y: Floats, system: System) -> tuple[Moments, Moments]:
+    def smoothed(self, y: Floats, system: SystemMatrices) -> tuple[Moments, Moments]:
         """The states and their disturbances, given all the observations (de Jong 1991)."""
         found, *_, a, r = self._run(y, system, "smooth")
         s, last = self._scaled(system), r[-1:, 1]

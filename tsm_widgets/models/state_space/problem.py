@@ -14,27 +14,27 @@ from ...checks import listing
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.forecast import Forecast
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Description
-from ...estimation.shocks import Law, Paths
+from ...estimation.shocks import ErrorDistribution, Paths
 from ...estimation.testable import Part
 from ...kernels.feedback import run_states
 from ...notices import Notice
 from ...report.numbers import count
 from ..equation.forecasting import check_path
 from ..laws import Normal
-from ..rows import OnRows
+from ..rows import RegressionBase
 from ..styles import Text
 from . import notation
 from .kalman import Innovations, Kalman
 from .observations import Observations, check_size
-from .system import STEP, Structure, System
+from .system import STEP, Structure, SystemMatrices
 
 if TYPE_CHECKING:
     from .spec import StateSpace
 
 
-class StateSpaceProblem(OnRows):
+class StateSpaceProblem(RegressionBase):
     """The likelihood is that of the later observations, given those that fix the diffuse states."""
 
     scoring_steps = 60
@@ -162,11 +162,11 @@ class StateSpaceProblem(OnRows):
     def spare_starts(self) -> Iterator[Floats]:
         return map(self._highest, self._starts[2:])
 
-    def may_have_rivals(self, theta: Floats) -> bool:
+    def may_have_other_maxima(self, theta: Floats) -> bool:
         return len(self.arma_parameters) > 1
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
-        return self.structure.canonical(theta, region)
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
+        return self.structure.canonical(theta, constraints)
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
         found, gradient = self._nudged(theta) or [self.innovations(theta)], np.zeros(len(theta))
@@ -197,7 +197,7 @@ class StateSpaceProblem(OnRows):
         out[:, self.counted] = scores
         return out[:, self.counted[0] :]
 
-    def predictions(self, y: Floats, system: System) -> tuple[Floats, Floats]:
+    def predictions(self, y: Floats, system: SystemMatrices) -> tuple[Floats, Floats]:
         """Each series' mean and variance, given the earlier dates."""
         system = system.uncorrelated()
         mean, variance = self.kalman.predicted(y, system).read(system.design)
@@ -211,7 +211,7 @@ class StateSpaceProblem(OnRows):
     def paths(self, theta: Floats) -> Paths:
         return Paths(*(each[:, 0] for each in self.every_path(theta)))
 
-    def law(self, theta: Floats) -> Law:
+    def law(self, theta: Floats) -> ErrorDistribution:
         return Normal()
 
     def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
@@ -296,7 +296,7 @@ class StateSpaceProblem(OnRows):
             list(lines),
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
         if cov != "standard" and not self.model.matrices:
             yield from about_leverage(self._sensitivities(theta))

@@ -16,13 +16,13 @@ import numpy as np
 from ...arrays import Bools, Floats, Ints
 from ...data.terms import Term
 from ...data.variables import Variables
-from ...estimation.parameters import Parameter, Region
+from ...estimation.parameters import Constraints, Parameter
 
 STEP = 1e-40
 MOST_STATES = 200
 
 
-class System(NamedTuple):
+class SystemMatrices(NamedTuple):
     intercept: np.ndarray
     design: np.ndarray
     noise: np.ndarray
@@ -46,7 +46,7 @@ class System(NamedTuple):
         out[:, p:, :p], out[:, :p, p:] = cross, cross.transpose(0, 2, 1)
         return out
 
-    def uncorrelated(self) -> "System":
+    def uncorrelated(self) -> "SystemMatrices":
         """With ε and η among the states, after α, if ε has correlations."""
         if self.cross is None:
             return self
@@ -60,7 +60,7 @@ class System(NamedTuple):
         variance = np.pad(np.roll(joint, -1, axis=0), ((0, 0), (m, 0), (m, 0)))
         first = grown(self.first_variance, 0, 1).astype(np.result_type(joint, self.first_variance))
         first[m:, m:] = joint[0]
-        return System(
+        return SystemMatrices(
             self.intercept, design, 0 * self.noise[:1], grown(self.drift, 1), transition, variance,
             grown(self.diffuse, 0), grown(self.first_mean, 0), first,
         )  # fmt: skip
@@ -96,15 +96,15 @@ class Structure(ABC):
     def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[list[Floats]]:
         """In groups, of which only the highest is searched from. `y` has a column a series."""
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         return theta
 
 
 class Builder(ABC):
     @abstractmethod
-    def at(self, theta: np.ndarray) -> System: ...
+    def at(self, theta: np.ndarray) -> SystemMatrices: ...
 
-    def nudged(self, theta: Floats, positions: Sequence[int]) -> Iterator[System]:
+    def nudged(self, theta: Floats, positions: Sequence[int]) -> Iterator[SystemMatrices]:
         """The system with an imaginary `STEP` in each of those parameters in turn."""
         for i in positions:
             yield self.at(theta + 1j * STEP * (np.arange(len(theta)) == i))

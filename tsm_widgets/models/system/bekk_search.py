@@ -1,7 +1,7 @@
 """The search for a BEKK model's highest maximum, whatever the order of its series.
 
 The model is the same in any order, but the triangle C is not, and so neither is the path of a
-climb. In short samples the likelihood has many maxima, which differ above all in the signs within
+search. In short samples the likelihood has many maxima, which differ above all in the signs within
 A and B. So the search runs in an order that the data decide, and tries other signs.
 """
 
@@ -15,8 +15,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import EstimationError
-from ...estimation.climb import Summit
-from ...estimation.parameters import Region
+from ...estimation.local_search import LocalOptimum
+from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum, Search
 from ...sampling.progress import stop_if_unwanted
 from .covariances import bekk_matrices, coefficients
@@ -25,7 +25,7 @@ from .layout import Layout
 if TYPE_CHECKING:
     from .problem import SystemProblem
 
-#: A start is climbed only if its log-likelihood is within this of the best, for each series.
+#: A start is used only if its log-likelihood is within this of the best, for each series.
 _WITHIN = 12.0
 _DRAWN, _MOST_CLIMBED = 100, 24
 _ROUNDS = 3
@@ -38,13 +38,15 @@ def _may_be_reordered(problem: "SystemProblem") -> bool:
     return not (part and part.rank) and triangle.isdisjoint({*model.fixed, *model.bounds})
 
 
-def _reordered(problem: "SystemProblem", order: Sequence[str]) -> tuple["SystemProblem", Region]:
+def _reordered(
+    problem: "SystemProblem", order: Sequence[str]
+) -> tuple["SystemProblem", Constraints]:
     differences = dict(zip(problem.series, problem.model._ds, strict=True))
     model = replace(problem.model, y=order, d=[differences[y] for y in order])
     other = model._on(problem.variables)
-    other.region = Region(other.parameters, other.inequalities, model.fixed, model.bounds)
+    other.constraints = Constraints(other.parameters, other.inequalities, model.fixed, model.bounds)
     other.progress = problem.progress
-    return other, other.region
+    return other, other.constraints
 
 
 def _search_order(problem: "SystemProblem") -> tuple[str, ...]:
@@ -75,7 +77,7 @@ def _in_order(problem: "SystemProblem", other: "SystemProblem", theta: Floats) -
     return problem.vector(values | _triangle(tuple(problem.series), root[rows]))
 
 
-def with_usual_signs(layout: Layout, theta: Floats, region: Region) -> Floats:
+def with_usual_signs(layout: Layout, theta: Floats, constraints: Constraints) -> Floats:
     """A matrix's sign has no effect, so its first element is made positive if that is allowed."""
     spec: Any = layout.model.variance
     matrices = [f"a{i + 1}" for i in range(spec.arch)] + [f"b{i + 1}" for i in range(spec.garch)]
@@ -88,8 +90,8 @@ def with_usual_signs(layout: Layout, theta: Floats, region: Region) -> Floats:
             continue
         flipped = theta.copy()
         flipped[at] = 0.0 - theta[at]
-        is_held = any(region.fixed.get(i, 0.0) for i in at)
-        if not is_held and region.holds(flipped):
+        is_held = any(constraints.fixed.get(i, 0.0) for i in at)
+        if not is_held and constraints.holds(flipped):
             theta = flipped
     return theta
 
@@ -173,39 +175,46 @@ def _from_the_reverse_order(problem: "SystemProblem") -> Iterator[Floats]:
     """Maxima with a singular CC' are often reached in one order and not in the other."""
     if problem.size == 1 or not _may_be_reordered(problem):
         return
-    other, region = _reordered(problem, problem.series[::-1])
+    other, constraints = _reordered(problem, problem.series[::-1])
     for start in other.spare_starts():
         with contextlib.suppress(EstimationError):  # fixed values may rule a start out
-            search = Search(other, region, problem.progress)
-            found = search.run(dict(enumerate(region.clip(start).tolist())))
+            search = Search(other, constraints, problem.progress)
+            found = search.run(dict(enumerate(constraints.clip(start).tolist())))
             yield _in_order(problem, other, found.theta)
 
 
-def maximum(problem: "SystemProblem", region: Region) -> Optimum:
+def maximum(problem: "SystemProblem", constraints: Constraints) -> Optimum:
     """Search with the series in the order that the data decide, and restate the result."""
-    search = Search(problem, region, problem.progress)
+    search = Search(problem, constraints, problem.progress)
     order = _search_order(problem)
     if order == tuple(problem.series):
         return _highest(problem, search)
-    other, other_region = _reordered(problem, order)
-    found = _highest(other, Search(other, other_region, problem.progress))
-    theta = with_usual_signs(problem.layout, _in_order(problem, other, found.theta), region)
-    rivals = [each._replace(theta=_in_order(problem, other, each.theta)) for each in found.rivals]
-    # A singular CC' is a bound on another element in this order. A last climb settles on it.
+    other, other_constraints = _reordered(problem, order)
+    found = _highest(other, Search(other, other_constraints, problem.progress))
+    theta = with_usual_signs(problem.layout, _in_order(problem, other, found.theta), constraints)
+    other_maxima = [
+        each._replace(theta=_in_order(problem, other, each.theta)) for each in found.other_maxima
+    ]
+    # A singular CC' is a bound on another element in this order. A last search settles on it.
     settled = search.run(dict(enumerate(theta.tolist())))
-    return settled._replace(converged=settled.converged or found.converged, rivals=tuple(rivals))
+    return settled._replace(
+        converged=settled.converged or found.converged, other_maxima=tuple(other_maxima)
+    )
 
 
 def _highest(problem: "SystemProblem", search: Search) -> Optimum:
     """The usual search, and then the other signs of its best few maxima, until none is higher."""
     found = search.run({})
-    if not len(search.region.free):
+    if not len(search.constraints.free):
         return found
     found = search.onward(found, _from_the_reverse_order(problem))
     tried = set[float]()
     for _ in range(_ROUNDS):
         points: list[Floats] = []
-        for peak in (Summit(found.theta, found.value, found.converged), *found.rivals[:2]):
+        for peak in (
+            LocalOptimum(found.theta, found.value, found.converged),
+            *found.other_maxima[:2],
+        ):
             is_new = all(abs(peak.value - value) > 0.01 for value in tried)
             if is_new and peak.value > found.value - _WITHIN:
                 tried.add(peak.value)
@@ -216,7 +225,7 @@ def _highest(problem: "SystemProblem", search: Search) -> Optimum:
 
 
 def other_starts(problem: "SystemProblem", theta: Floats) -> Iterator[Floats]:
-    """Starts for other maxima. Where the data are informative, few come close enough to climb."""
+    """Starts for other maxima. Where the data are informative, few come close enough to try."""
     starts = _Starts(problem, theta)
     lowest = problem.terms(theta).sum() - _WITHIN * problem.size
     spec: Any = problem.model.variance
@@ -224,9 +233,9 @@ def other_starts(problem: "SystemProblem", theta: Floats) -> Iterator[Floats]:
     if not spec.diagonal:
         kinds.append(starts.persistent())
     for points in kinds:
-        climbed = 0
+        searched = 0
         for point in points:
             stop_if_unwanted()
-            if climbed < _MOST_CLIMBED and problem.terms(point).sum() > lowest:
-                climbed += 1
+            if searched < _MOST_CLIMBED and problem.terms(point).sum() > lowest:
+                searched += 1
                 yield point

@@ -34,14 +34,14 @@ class ConcentratedProblem(SystemProblem):
         )
 
     def _outputs(self) -> list[Any]:
-        return [*self.circuit.states[0].u, *self.circuit.means[0].gaps, *self._own_shocks]
+        return [*self.model_graph.states[0].u, *self.model_graph.means[0].gaps, *self._own_shocks]
 
     def _residuals(self, theta: Floats) -> Floats:
         """A row for each series."""
-        return self.read(self.tape.run(theta), self.circuit.states[0].u)
+        return self.read(self.tape.run(theta), self.model_graph.states[0].u)
 
     def _shocks(self, run: Run) -> tuple[Floats, Any]:
-        return self._rooted(self.read(run, self.circuit.states[0].u))
+        return self._rooted(self.read(run, self.model_graph.states[0].u))
 
     def _rooted(self, u: Floats) -> tuple[Floats, Any]:
         """With the Cholesky factor of their mean products."""
@@ -58,7 +58,7 @@ class ConcentratedProblem(SystemProblem):
         if not math.isfinite(value := self.n * (self._constant(root) - self.size / 2)):
             return value, np.zeros(len(self.parameters))
         inverse = np.linalg.inv(root)
-        return value, run.weighted_gradient(self.circuit.states[0].u, -inverse.T @ inverse @ u)
+        return value, run.weighted_gradient(self.model_graph.states[0].u, -inverse.T @ inverse @ u)
 
     def terms(self, theta: Floats) -> Floats:
         u, root = self._rooted(self._residuals(theta))
@@ -69,7 +69,7 @@ class ConcentratedProblem(SystemProblem):
     def _white(self, theta: Floats) -> tuple[Floats, Floats]:
         """The whitened shocks, and by parameter their slopes."""
         u, root = self._shocks(run := self.tape.run(theta))
-        inverse, by = np.linalg.inv(root), run.slopes(self.circuit.states[0].u, self.column)
+        inverse, by = np.linalg.inv(root), run.slopes(self.model_graph.states[0].u, self.column)
         return inverse @ u, inverse @ by.transpose(1, 0, 2)
 
     def scores(self, theta: Floats) -> Floats:
@@ -126,7 +126,7 @@ class ConcentratedProblem(SystemProblem):
     def starts_beside(self, theta: Floats) -> Iterator[Floats]:
         return starts.with_other_orders(self, theta)
 
-    def may_have_rivals(self, theta: Floats) -> bool:
+    def may_have_other_maxima(self, theta: Floats) -> bool:
         layout = self.layout
         return not self.has_one_maximum and bool(
             self.model.ar or layout.coded or layout.relations or layout.is_simultaneous

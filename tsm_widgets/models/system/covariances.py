@@ -11,7 +11,7 @@ from ...estimation.graph import Expr, where
 from ..variance.recursion import Inputs, recursion_of
 from ..variance.spec import EGARCH
 from .layout import Layout, pair
-from .mean import Sheet
+from .mean import SystemGraphInputs
 from .parts import BEKK
 
 Values = Mapping[str, Any]
@@ -75,11 +75,11 @@ class Covariances:
     """One regime's, from its shocks `u`. `presample` has their products before the sample."""
 
     def __init__(
-        self, sheet: Sheet, layout: Layout, own: Sequence[Values], shared: Values,
+        self, inputs: SystemGraphInputs, layout: Layout, own: Sequence[Values], shared: Values,
         u: Sequence[Expr], presample: Lower, mean_size: Any,
     ) -> None:  # fmt: skip
-        self.sheet, self.layout, self.own, self.shared = sheet, layout, own, shared
-        self.u, self.presample, self.mean_size, self.graph = u, presample, mean_size, sheet.graph
+        self.inputs, self.layout, self.own, self.shared = inputs, layout, own, shared
+        self.u, self.presample, self.mean_size, self.graph = u, presample, mean_size, inputs.graph
         self.spec: Any = layout.model.variance
 
     def spread(self) -> Spread:
@@ -96,11 +96,11 @@ class Covariances:
         return Spread([np.sqrt(each / row[-1]) for each, row in zip(h, q, strict=True)], q)
 
     def _margins(self) -> list[Expr]:
-        sheet, recursion = self.sheet, recursion_of(self.spec.margins)
+        inputs, recursion = self.inputs, recursion_of(self.spec.margins)
         h, logs = [self.graph.later() for _ in self.u], isinstance(self.spec.margins, EGARCH)
         for j, (y, p) in enumerate(zip(self.layout.series, self.own, strict=True)):
             level, direct, shock = (
-                sheet.regression(terms, p, "var_") for terms in self.layout.variance_x.values()
+                inputs.regression(terms, p, "var_") for terms in self.layout.variance_x.values()
             )
             for name, is_news, lag, k in self.layout.spillovers(y):
                 u: Any = self.u[k]
@@ -109,14 +109,18 @@ class Covariances:
                     now, before = np.abs(u / np.sqrt(h[k])) - self.mean_size, 0.0
                 elif is_news:
                     now = recursion.scaled(p, u * u)
-                direct += p[name] * where(sheet.sampled, now, before).lag(lag)
+                direct += p[name] * where(inputs.sampled, now, before).lag(lag)
             early = self.presample[j][j]
-            given = Inputs(self.u[j], sheet.sampled, early, self.mean_size, level, direct, shock)
+            given = Inputs(self.u[j], inputs.sampled, early, self.mean_size, level, direct, shock)
             h[j].define(recursion.variance(p, given))
         return h
 
     def _dcc(self, e: Sequence[Expr], constant: Lower) -> Lower:
-        alpha, beta, sampled = self.shared["dcc_alpha"], self.shared["dcc_beta"], self.sheet.sampled
+        alpha, beta, sampled = (
+            self.shared["dcc_alpha"],
+            self.shared["dcc_beta"],
+            self.inputs.sampled,
+        )
 
         def element(i: int, j: int) -> Expr:
             q, c = self.graph.later(), constant[i][j]
@@ -139,19 +143,19 @@ class Covariances:
         return lambda i, j: self.graph.total(b * half(i, m) for m, b in rows[j].items())
 
     def _bekk(self) -> Lower:
-        sheet, size, u, early = self.sheet, len(self.u), self.u, self.presample
+        inputs, size, u, early = self.inputs, len(self.u), self.u, self.presample
         h = lower(size, lambda i, j: self.graph.later())
-        news = lower(size, lambda i, j: where(sheet.sampled, u[i] * u[j], early[i][j]))
+        news = lower(size, lambda i, j: where(inputs.sampled, u[i] * u[j], early[i][j]))
         parts = [self._sandwich("a", news, i + 1) for i in range(self.spec.arch)]
         parts += [self._sandwich("b", h, i + 1) for i in range(self.spec.garch)]
         c = coefficients(self.layout.series, self.own, "c")
-        x = [sheet.regression(self.layout.variance_x["x"], p, "var_") for p in self.own]
+        x = [inputs.regression(self.layout.variance_x["x"], p, "var_") for p in self.own]
 
         def element(i: int, j: int) -> Expr:
             base = self.graph.total(c[i][k] * c[j][k] for k in range(j + 1))
             base = base + x[i] * x[j] if self.spec.x else base
             return h[i][j].define(
-                where(sheet.sampled, sum((p(i, j) for p in parts), base), early[i][j])
+                where(inputs.sampled, sum((p(i, j) for p in parts), base), early[i][j])
             )
 
         return lower(size, element)

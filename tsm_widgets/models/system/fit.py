@@ -89,7 +89,9 @@ class SystemFit(JointFit, RegimeFit):
     def gaps(self) -> pd.DataFrame:
         """The value of each relation, by date."""
         problem, columns, _ = self._problem, self._relations, self._values("relation")
-        found = problem.read(problem.tape.run(self._optimum.theta), problem.circuit.means[0].gaps)
+        found = problem.read(
+            problem.tape.run(self._optimum.theta), problem.model_graph.means[0].gaps
+        )
         return pd.DataFrame(found.T, problem.index.view(), columns)
 
     @property

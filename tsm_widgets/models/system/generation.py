@@ -12,7 +12,7 @@ from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation.tape import Run, Tape
 from ..equation.general.generation import MAX_FRACTIONAL_ROWS
-from .circuit import Circuit
+from .model_graph import ModelGraph
 
 if TYPE_CHECKING:
     from .problem import SystemProblem
@@ -50,11 +50,15 @@ class Generator:
                 "rows at most, counting the data. Use fewer.",
                 "steps",
             )
-        self.circuit = circuit = Circuit(
+        self.model_graph = model_graph = ModelGraph(
             layout, variables, problem.rows.start, start + steps, presample, start, regime
         )
-        self.outputs = [*circuit.y, *circuit.predictions, *(e for r in circuit.matrix for e in r)]
-        self.tape = Tape(circuit.graph, self.outputs, len(layout.parameters))
+        self.outputs = [
+            *model_graph.y,
+            *model_graph.predictions,
+            *(e for r in model_graph.matrix for e in r),
+        ]
+        self.tape = Tape(model_graph.graph, self.outputs, len(layout.parameters))
 
     def at(self, theta: Floats) -> "Generator":
         other = copy.copy(self)
@@ -68,11 +72,11 @@ class Generator:
 
     def paths(self, draws: Floats, uniforms: Floats, first: Floats) -> Simulated:
         """`draws` run by series, path and step. The others, by path, choose the regimes."""
-        circuit, size, (colour, chances) = self.circuit, len(draws), self._given
-        inputs, noise = list(circuit.draws), np.zeros((size + 1, len(first), self.steps + 1))
+        model_graph, size, (colour, chances) = self.model_graph, len(draws), self._given
+        inputs, noise = list(model_graph.draws), np.zeros((size + 1, len(first), self.steps + 1))
         noise[:size, :, 1:] = np.tensordot(colour, draws, 1)
         if len(chances) > 1:
-            inputs.append(circuit.choice)
+            inputs.append(model_graph.choice)
             noise[-1] = np.column_stack([np.searchsorted(np.cumsum(chances)[:-1], first), uniforms])
         found = self.run.replicate(inputs, noise[: len(inputs)], self.outputs)[:, :, 1:]
         spread = colour @ squared(found[2 * size :].mean(axis=1), size) @ colour.T
@@ -84,10 +88,10 @@ class Generator:
 
     def responses(self, sizes: Floats) -> Floats:
         """By lag, series and shock: half the gap between these shocks up and down, per unit."""
-        size, inputs = len(sizes), [*self.circuit.pushes, *self.circuit.draws]
+        size, inputs = len(sizes), [*self.model_graph.pushes, *self.model_graph.draws]
         noise = np.zeros((2 * size, 2 * size, self.steps))  # with no draws left from earlier paths
         noise[:size, :, 0] = np.hstack([np.diag(sizes), -np.diag(sizes)])
-        found = self.run.replicate(inputs, noise, self.circuit.y).transpose(2, 0, 1)
+        found = self.run.replicate(inputs, noise, self.model_graph.y).transpose(2, 0, 1)
         found = (found[:, :, :size] - found[:, :, size:]) / (2 * sizes)
         found[0] = np.eye(size)
         return found

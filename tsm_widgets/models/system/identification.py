@@ -40,7 +40,7 @@ def told_by_lags(problem: "SystemProblem") -> list[str]:
 
 def _slopes(problem: "SystemProblem", theta: Floats) -> Floats:
     """By equation, parameter and date, of the equations' own shocks."""
-    return problem.tape.run(theta).slopes(problem.circuit.structural.u, problem.column)
+    return problem.tape.run(theta).slopes(problem.model_graph.structural.u, problem.column)
 
 
 def instruments(problem: "SystemProblem", *more: Floats) -> Floats:
@@ -76,7 +76,7 @@ def check(problem: "SystemProblem", theta: Floats) -> None:
     reach = (_slopes(problem, theta) / sizes).std(axis=2).max(axis=0)[moved] * problem.size
     theta, shares = theta.copy(), np.random.default_rng(0).uniform(0.1, 0.3, len(moved))
     theta[moved] += shares / reach / max(problem.model.ma, 1)
-    by = problem.tape.run(theta).slopes(problem.circuit.states[0].u, problem.column) / sizes
+    by = problem.tape.run(theta).slopes(problem.model_graph.states[0].u, problem.column) / sizes
     by = by[:, free].transpose(1, 0, 2).reshape(len(free), -1)
     by /= np.linalg.norm(by, axis=1, keepdims=True) + 1e-300
     _, values, directions = np.linalg.svd(by.T, full_matrices=False)
@@ -92,7 +92,7 @@ def check(problem: "SystemProblem", theta: Floats) -> None:
         )
 
 
-def cautions(problem: "SystemProblem", theta: Floats) -> Iterator[Notice]:
+def fit_warnings(problem: "SystemProblem", theta: Floats) -> Iterator[Notice]:
     others = [group for group in OF_THE_MEAN if group != "current"]
     for y, slopes in zip(problem.series, _slopes(problem, theta), strict=True):
         if not (current := _free(problem, ["current"], y)):

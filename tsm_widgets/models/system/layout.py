@@ -30,7 +30,7 @@ OF_THE_MEAN = (*LINEAR, "current", "ma", "d", "relation", "nonlinear", "in_mean"
 _IN_VARIANCE = ("x_level", "x", "x_shock")
 
 
-class Own(NamedTuple):
+class RegimeParameter(NamedTuple):
     """A parameter of one regime: by its full name, and by its equation and its name there."""
 
     parameter: Parameter
@@ -169,7 +169,7 @@ class Layout:
                 "x_structural",
             )
 
-    def _own(self) -> Iterator[Own]:
+    def _own(self) -> Iterator[RegimeParameter]:
         each_has = len(self.series) * (self.model.ar + self.model.ma) + sum(
             map(len, self.x.values())
         )
@@ -179,9 +179,9 @@ class Layout:
             )
         for y, d in zip(self.series, self.model._ds, strict=True):
             for each, group in (*self._of_a_mean(y, d), *self._of_a_variance(y)):
-                yield Own(each._replace(name=f"{y}:{each.name}"), group, y, each.name)
+                yield RegimeParameter(each._replace(name=f"{y}:{each.name}"), group, y, each.name)
         for each, group in self._shared():
-            yield Own(each, group, None, each.name)
+            yield RegimeParameter(each, group, None, each.name)
 
     def _of_a_mean(self, y: str, d: Any) -> Iterator[tuple[Parameter, str]]:
         model = self.model

@@ -13,18 +13,18 @@ from ...estimation.joint import Joint
 from ...estimation.shocks import Paths
 from ...estimation.tape import Run, Tape
 from ..joint.lags import companion_roots
-from ..rows import OnRows
+from ..rows import RegressionBase
 from ..variance.recursion import recursion_of
 from . import polynomials, simultaneity
-from .circuit import Circuit
 from .generation import squared
 from .layout import Layout
+from .model_graph import ModelGraph
 
 if TYPE_CHECKING:
     from .spec import System
 
 
-class OnTape(OnRows, Joint):
+class OnTape(RegressionBase, Joint):
     undefined_where = (
         "the MA part is not invertible, the covariance matrix is not positive definite, or a "
         "recursion or formula is not finite"
@@ -37,19 +37,25 @@ class OnTape(OnRows, Joint):
     actual: Floats
 
     @cached_property
-    def circuit(self) -> Circuit:
-        return Circuit(self.layout, self.variables, self.rows.start, self.rows.stop, self.held)
+    def model_graph(self) -> ModelGraph:
+        return ModelGraph(self.layout, self.variables, self.rows.start, self.rows.stop, self.held)
 
     def _outputs(self) -> list[Any]:
-        circuit = self.circuit
-        found = [circuit.term, *circuit.weights, *(z for mean in circuit.means for z in mean.gaps)]
-        for u, spread, _ in circuit.states:
+        model_graph = self.model_graph
+        found = [
+            model_graph.term,
+            *model_graph.weights,
+            *(z for mean in model_graph.means for z in mean.gaps),
+        ]
+        for u, spread, _ in model_graph.states:
             found += [*u, *(each for row in spread.matrix for each in row)]
-        return found + [row[-1] for each in circuit.presamples for row in each] + self._own_shocks
+        return (
+            found + [row[-1] for each in model_graph.presamples for row in each] + self._own_shocks
+        )
 
     @property
     def _own_shocks(self) -> list[Any]:
-        return self.circuit.structural.u if self.layout.is_simultaneous else []
+        return self.model_graph.structural.u if self.layout.is_simultaneous else []
 
     def structure(self, theta: Floats) -> Floats:
         """B, which takes the one-step errors to the equations' own shocks."""
@@ -59,12 +65,12 @@ class OnTape(OnRows, Joint):
 
     @cached_property
     def tape(self) -> Tape:
-        return Tape(self.circuit.graph, self._outputs(), len(self.parameters))
+        return Tape(self.model_graph.graph, self._outputs(), len(self.parameters))
 
     @property
     def column(self) -> int:
         """That of the first observation."""
-        return self.rows.start - self.circuit.sheet.start
+        return self.rows.start - self.model_graph.inputs.start
 
     def read(self, run: Run, exprs: Any) -> Floats:
         """Each of them over the sample."""
@@ -104,19 +110,22 @@ class OnTape(OnRows, Joint):
         return -math.inf, np.zeros(len(theta))
 
     def _evaluated(self, run: Run) -> tuple[float, Floats]:
-        term = self.circuit.term
+        term = self.model_graph.term
         return float(run[term][self.column :].sum()), run.gradient(term, self.column).parameters
 
     def terms(self, theta: Floats) -> Floats:
-        return self.tape.run(theta)[self.circuit.term][self.column :].copy()
+        return self.tape.run(theta)[self.model_graph.term][self.column :].copy()
 
     def scores(self, theta: Floats) -> Floats:
-        return self.tape.run(theta).slopes([self.circuit.term], self.column)[0]
+        return self.tape.run(theta).slopes([self.model_graph.term], self.column)[0]
 
     def information(self, theta: Floats) -> Floats:
         """Gauss and Newton's for the mean, which unlike the scores does not feel outliers."""
-        state, at = self.circuit.states[0], [self.layout.position[n] for n in self.mean_parameters]
-        by = self.tape.run(theta).slopes([self.circuit.term, *state.u], self.column)
+        state, at = (
+            self.model_graph.states[0],
+            [self.layout.position[n] for n in self.mean_parameters],
+        )
+        by = self.tape.run(theta).slopes([self.model_graph.term, *state.u], self.column)
         found = by[0] @ by[0].T
         try:
             inverse = self.whitening(theta)
@@ -129,7 +138,7 @@ class OnTape(OnRows, Joint):
 
     def state_paths(self, run: Run) -> tuple[Floats, Floats]:
         """By state and date: the shocks, and their covariance matrices."""
-        states = self.circuit.states
+        states = self.model_graph.states
         u = np.array([self.read(run, state.u).T for state in states])
         flat = [self.read(run, [e for row in s.spread.matrix for e in row]) for s in states]
         return u, np.array([squared(each, self.size) for each in flat])
@@ -148,4 +157,4 @@ class OnTape(OnRows, Joint):
 
     def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
         """The probability, or the weight, of each regime at each date."""
-        return self.read(self.tape.run(theta), self.circuit.weights)
+        return self.read(self.tape.run(theta), self.model_graph.weights)

@@ -11,14 +11,14 @@ from ...data.seasons import centred_seasons
 from ...data.terms import Term, shift
 from ...data.variables import Variables
 from ...estimation.graph import Expr, Graph, where
-from ..equation.general.mean import Peeled
+from ..equation.general.mean import PartialResidual
 from ..equation.parts import Relation
 from .layout import Layout
 
 Values = Mapping[str, Any]
 
 
-class Sheet:
+class SystemGraphInputs:
     """A graph whose columns are the rows up to `stop`, from before any that a recursion uses.
 
     The sample begins at `first`. If `generating`, the series are left to be defined.
@@ -84,28 +84,32 @@ class Sheet:
 class Mean:
     """One regime's. `own` has each equation's parameters, and `shared` the rest."""
 
-    def __init__(self, sheet: Sheet, layout: Layout, own: Sequence[Values], shared: Values) -> None:
-        self.sheet, self.layout, self.own, self.shared = sheet, layout, own, shared
-        self.model, self.graph = layout.model, sheet.graph
+    def __init__(
+        self, inputs: SystemGraphInputs, layout: Layout, own: Sequence[Values], shared: Values
+    ) -> None:
+        self.inputs, self.layout, self.own, self.shared = inputs, layout, own, shared
+        self.model, self.graph = layout.model, inputs.graph
         self.ds = [layout.d_of(j, own, shared) for j in range(len(own))]
         self.levels = [self._level(*each) for each in zip(layout.series, own, self.ds, strict=True)]
         #: The relations' values at each date.
         self.gaps = [self._gap(relation, 0) for relation in layout.relations]
 
-    def _less_current(self, found: Peeled, argument: str, name: str, p: Values) -> Peeled:
+    def _less_current(
+        self, found: PartialResidual, argument: str, name: str, p: Values
+    ) -> PartialResidual:
         """The other series are not known beforehand, so they are no part of the prediction."""
         terms = [term for term in self.layout.current[argument] if term.column != name]
-        return Peeled(found.left - self.sheet.regression(terms, p), found.parts)
+        return PartialResidual(found.left - self.inputs.regression(terms, p), found.parts)
 
-    def _level(self, name: str, p: Values, d: Any) -> Peeled:
+    def _level(self, name: str, p: Values, d: Any) -> PartialResidual:
         """The series less all that is measured in its own level."""
-        sheet, model, found = self.sheet, self.model, Peeled(self.sheet.y[name])
+        inputs, model, found = self.inputs, self.model, PartialResidual(self.inputs.y[name])
         if formula := self.layout.formulas.get(name):
-            found = found.less(formula.build(sheet, self.shared, {}))
+            found = found.less(formula.build(inputs, self.shared, {}))
         found = self._less_current(found, "x", name, p)
-        found = found.less(sheet.regression(self.layout.x["x"], p))
+        found = found.less(inputs.regression(self.layout.x["x"], p))
         if model.trend and model.intercept != "constant":
-            found = found.less(p["trend"] * sheet.time)
+            found = found.less(p["trend"] * inputs.time)
         drifts = isinstance(d, int) and d > 0
         return found.less(p["mean"]) if model.intercept == "mean" and not drifts else found
 
@@ -114,10 +118,10 @@ class Mean:
         series = where(known, series, 0.0)
         return series + self.graph.convolve(self.graph.binomial(d), series)
 
-    def _centred(self, found: Peeled, p: Values, d: Any) -> Peeled:
+    def _centred(self, found: PartialResidual, p: Values, d: Any) -> PartialResidual:
         """w, to which the AR terms apply."""
         if not isinstance(d, int):
-            found = found.less(0.0, self.sheet.complete(self.layout.level_terms))
+            found = found.less(0.0, self.inputs.complete(self.layout.level_terms))
             return found.less(-self.graph.convolve(self.graph.binomial(d), found.left))
         for _ in range(d):
             found = found.less(found.left.lag(1))
@@ -126,23 +130,26 @@ class Mean:
     def _gap(self, relation: Relation, lag: int) -> Expr:
         part: Any = self.model.error_correction
         if not part.rank:
-            return relation.gap(self.sheet, self.shared, lag)
+            return relation.gap(self.inputs, self.shared, lag)
         levels = [each.left for each in self.levels]
         if part.fractional == "generalised":
-            known, b = self.sheet.complete(self.layout.level_terms), self.shared[relation.name("d")]
+            known, b = (
+                self.inputs.complete(self.layout.level_terms),
+                self.shared[relation.name("d")],
+            )
             levels = [
                 self._differenced(d - b, e, known) for d, e in zip(self.ds, levels, strict=True)
             ]
-        return relation.gap(_Levels(self.sheet, levels), self.shared, lag)  # type: ignore[arg-type]
+        return relation.gap(_Levels(self.inputs, levels), self.shared, lag)  # type: ignore[arg-type]
 
     def _correction(self, j: int) -> Iterator[Expr]:
         part: Any = self.model.error_correction
         for relation in self.layout.relations:
             name, z = f"loading{relation.number}", self._gap(relation, part.lag)
             p = {**self.shared, name: self.graph.one}
-            pull = part._pull(relation, z, p, self.sheet, self.layout.adjustment)
+            pull = part._pull(relation, z, p, self.inputs, self.layout.adjustment)
             if part.fractional is True:
-                known = self.sheet.complete(self.layout.gap_terms)
+                known = self.inputs.complete(self.layout.gap_terms)
                 pull = self._differenced(self.ds[j] - p[relation.name("d")], pull, known)
             yield self.own[j][name] * pull
 
@@ -151,22 +158,22 @@ class Mean:
             for name, each in zip(self.layout.series, series, strict=True):
                 yield p[f"{prefix}{lag}_{name}"] * each.lag(lag)
 
-    def shocks(self, variances: Sequence[Expr]) -> list[Peeled]:
-        sheet, model, layout, graph = self.sheet, self.model, self.layout, self.graph
+    def shocks(self, variances: Sequence[Expr]) -> list[PartialResidual]:
+        inputs, model, layout, graph = self.inputs, self.model, self.layout, self.graph
         w = [self._centred(*each) for each in zip(self.levels, self.own, self.ds, strict=True)]
-        seasons = centred_seasons(sheet.variables.timeline, model.seasons, sheet.rows)
+        seasons = centred_seasons(inputs.variables.timeline, model.seasons, inputs.rows)
         dummies = [graph.series(row, ("season", i)) for i, row in enumerate(seasons)]
         v, shocks = [graph.later() for _ in w], []
         for j, (found, p) in enumerate(zip(w, self.own, strict=True)):
             terms = [*self._lagged(p, "ar", model.ar, [each.left for each in w])]
             terms += [p[f"season{i}"] * dummy for i, dummy in enumerate(dummies, 1)]
             if model.intercept == "constant":
-                terms += [p["const"], *([p["trend"] * sheet.time] if model.trend else [])]
-            terms += [sheet.regression(layout.x["x_structural"], p), *self._correction(j)]
+                terms += [p["const"], *([p["trend"] * inputs.time] if model.trend else [])]
+            terms += [inputs.regression(layout.x["x_structural"], p), *self._correction(j)]
             found = self._less_current(found, "x_structural", layout.series[j], p)
             found = found.less(graph.total([*terms, *self._lagged(p, "ma", model.ma, v)]))
-            v[j].define(where(sheet.sampled, found.left, 0.0))
-            found = found.less(sheet.regression(layout.x["x_shock"], p))
+            v[j].define(where(inputs.sampled, found.left, 0.0))
+            found = found.less(inputs.regression(layout.x["x_shock"], p))
             if model._margins and (kind := model._margins.in_mean):
                 risk: Any = variances[j]
                 found = found.less(p["in_mean"] * (risk if kind == "variance" else np.sqrt(risk)))
@@ -177,8 +184,8 @@ class Mean:
 class _Levels:
     """A source in which the series' names stand for their levels."""
 
-    def __init__(self, sheet: Sheet, levels: Sequence[Expr]) -> None:
-        self.levels, self.time = dict(zip(sheet.y, levels, strict=True)), sheet.time
+    def __init__(self, inputs: SystemGraphInputs, levels: Sequence[Expr]) -> None:
+        self.levels, self.time = dict(zip(inputs.y, levels, strict=True)), inputs.time
 
     def term(self, term: Term) -> Expr:
         return self.levels[term.column].lag(term.lag)

@@ -14,8 +14,8 @@ from ...arrays import Floats
 from ...data.terms import Term
 from ...data.variables import Variables
 from ...errors import SpecificationError
-from ...estimation.cautions import about_curved_trend
-from ...estimation.parameters import Region
+from ...estimation.fit_warnings import about_curved_trend
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Description
 from ...estimation.search import Optimum, Search
 from ...notices import Notice
@@ -29,7 +29,7 @@ from ..variance.presample import presample_weights, unrestricted
 from ..variance.spec import corners_of
 from . import (
     bekk_search,
-    cautions,
+    fit_warnings,
     forecasting,
     identification,
     laws,
@@ -45,7 +45,7 @@ from .parts import BEKK
 if TYPE_CHECKING:
     from .spec import System
 
-_BUILT = ("circuit", "tape", "_generators")
+_BUILT = ("model_graph", "tape", "_generators")
 
 
 class SystemProblem(OnTape):
@@ -82,14 +82,14 @@ class SystemProblem(OnTape):
         self.superconsistent = layout.spread("relation")
         self.rank = (model.error_correction and model.error_correction.rank) or 0
         self.heteroscedastic, part = bool(model.variance), model.error_correction
-        self.is_rugged = bool(part and part.fractional)
+        self.is_multimodal = bool(part and part.fractional)
         kinks = any(each.has_kinks for each in layout.coded)
         kinks |= bool(part and part.adjustment == "asymmetric")
         margins = model._margins
         pointed = model.errors == "ged" or bool(margins and getattr(margins, "power", 1) != 2)
         self.coarse_step = 0.25 if kinks else 0.02 * pointed
         self.corners = "" if kinks else corners_of(margins, model.errors)
-        cautions.check_data(self)
+        fit_warnings.check_data(self)
 
     def _changes(self, term: Term, d: Any) -> Floats:
         order = d if isinstance(d, int) else 0
@@ -151,8 +151,10 @@ class SystemProblem(OnTape):
             for field in ("fixed", "bounds")
         }
         problem = (model := replace(model, **kept))._on(self.variables)
-        region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
-        problem.optimum = problem.solve(region, {}, self.progress)
+        constraints = Constraints(
+            problem.parameters, problem.inequalities, model.fixed, model.bounds
+        )
+        problem.optimum = problem.solve(constraints, {}, self.progress)
         return problem, dict(zip(names, problem.optimum.theta, strict=True))
 
     def _plain(self, **freed: Any) -> tuple["SystemProblem", Floats]:
@@ -195,10 +197,10 @@ class SystemProblem(OnTape):
         if isinstance(self.model.variance, BEKK):
             yield from bekk_search.other_starts(self, theta)
         yield from starts.with_other_correlations(self, theta)
-        yield from starts.with_other_means(self, theta) if self.is_rugged else ()
+        yield from starts.with_other_means(self, theta) if self.is_multimodal else ()
 
-    def may_have_rivals(self, theta: Floats) -> bool:
-        if self.is_rugged or isinstance(self.model.variance, BEKK):
+    def may_have_other_maxima(self, theta: Floats) -> bool:
+        if self.is_multimodal or isinstance(self.model.variance, BEKK):
             return True
         return starts.correlations_hardly_move(self, theta)
 
@@ -214,19 +216,19 @@ class SystemProblem(OnTape):
         """With enough parameters, a BEKK can make one date's covariance matrix singular."""
         return isinstance(self.model.variance, BEKK) and self.has_collapsed(theta)
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         if isinstance(self.model.variance, BEKK):
-            return bekk_search.with_usual_signs(self.layout, theta, region)
+            return bekk_search.with_usual_signs(self.layout, theta, constraints)
         return theta
 
     def solve(
-        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> Optimum:
-        self.region, self.progress = region.holding(start), progress
+        self.constraints, self.progress = constraints.holding(start), progress
         try:
             if isinstance(self.model.variance, BEKK) and not (start or self.model.regimes):
-                return bekk_search.maximum(self, region)
-            return Search(self, region, progress).run(start)
+                return bekk_search.maximum(self, constraints)
+            return Search(self, constraints, progress).run(start)
         finally:
             self.progress = None
 
@@ -305,14 +307,14 @@ class SystemProblem(OnTape):
         variables = self.variables.with_series(*columns)
         if self.held or self.model.regimes:
             return self.again(self.model, variables)
-        other, sheet = copy.copy(self), self.circuit.sheet
+        other, inputs = copy.copy(self), self.model_graph.inputs
         for name in ("plain", "_unrestricted"):
             vars(other).pop(name, None)
-        data = (sheet.values(Term(name), variables) for name in self.series)
+        data = (inputs.values(Term(name), variables) for name in self.series)
         other.variables, other.actual = variables, values.T
         # They share the graphs, so a response is from the end of the real sample.
-        other.circuit, other._generators = self.circuit, self._generators
-        other.tape = self.tape.with_data(sheet.observed, data)
+        other.model_graph, other._generators = self.model_graph, self._generators
+        other.tape = self.tape.with_data(inputs.observed, data)
         return other
 
     def resampled(self, theta: Floats, rng: np.random.Generator) -> "SystemProblem":
@@ -348,16 +350,18 @@ class SystemProblem(OnTape):
         return polynomials.inverse_roots(self.layout, self.regimes(theta))
 
     def describe(self, theta: Floats) -> Description:
-        return notation.describe(self.layout, [*self.variables.notes, *cautions.notes(self, theta)])
+        return notation.describe(
+            self.layout, [*self.variables.notes, *fit_warnings.notes(self, theta)]
+        )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
         if self.model.intercept:
             whole_differences = [d for d in self.model._ds if isinstance(d, int)]
             yield from about_curved_trend(max(whole_differences, default=0))
         if self.has_collapsed(theta):
             yield COLLAPSED_REGIME if self.model.regimes else COLLAPSED_VARIANCE
-        yield from cautions.cautions(self, theta, cov)
+        yield from fit_warnings.fit_warnings(self, theta, cov)
 
 
 def standardised(rows: Floats, chances: Floats) -> Floats:

@@ -39,7 +39,7 @@ def inverted(square: Matrix) -> Matrix:
 def is_invertible(b: Floats, sizes: Floats) -> bool:
     """Whether `inverted` keeps its digits, for series of these sizes.
 
-    A climb can run off towards infinite coefficients, where rounding would pass for a better fit.
+    A search can run off towards infinite coefficients, where rounding passes for a better fit.
     """
     b = b * sizes / sizes[:, None]
     with np.errstate(all="ignore"):

@@ -18,7 +18,7 @@ from ...errors import SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
@@ -224,12 +224,16 @@ class System(Model):
         return notation.typeset(Layout(self, columns))
 
     def _solve(
-        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self,
+        problem: Any,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
-        return problem, problem.solve(region, start, progress)
+        return problem, problem.solve(constraints, start, progress)
 
     def _refit(self, problem: Any, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
-        # A climb from another sample's cointegrating vectors may never reach these.
+        # A search from another sample's cointegrating vectors may never reach these.
         return super()._refit(problem, None if problem.has_one_maximum else theta, cov)
 
     def _generating(self) -> "System":

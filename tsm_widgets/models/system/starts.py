@@ -35,15 +35,15 @@ def settled(
 
     With orthonormal `instruments`, it is two-stage least squares on each equation's own shocks.
     """
-    region, layout, circuit = problem.region, problem.layout, problem.circuit
-    states = circuit.states if instruments is None else [circuit.structural]
+    constraints, layout, model_graph = problem.constraints, problem.layout, problem.model_graph
+    states = model_graph.states if instruments is None else [model_graph.structural]
 
     def seen(values: Floats) -> Floats:
         return values * roots if instruments is None else values @ instruments.T
 
-    theta = region.clip(theta)
-    theta[list(region.fixed)] = list(region.fixed.values())
-    free = [i for n in layout.spread(*groups) if (i := layout.position[n]) not in region.fixed]
+    theta = constraints.clip(theta)
+    theta[list(constraints.fixed)] = list(constraints.fixed.values())
+    free = [i for n in layout.spread(*groups) if (i := layout.position[n]) not in constraints.fixed]
     shocks, shape = [u for state in states for u in state.u], (len(states), problem.size, problem.n)
     roots = np.ones((1, 1, 1)) if weights is None else np.sqrt(weights)[:, None]
     white, before, last = None, math.inf, theta
@@ -66,7 +66,7 @@ def settled(
         theta[free] -= (
             np.linalg.solve(by @ by.T + 1e-14 * np.eye(len(free)), by @ u.ravel()) / lengths
         )
-        theta = region.clip(theta)
+        theta = constraints.clip(theta)
     return theta
 
 
@@ -99,7 +99,7 @@ def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
         beta = _switched(moments, beta, held) if held else beta
         own = {name: -beta[cell] for name, cell in cells.items()}
         kept = dict(
-            zip(problem.layout.position, problem.region.clip(problem.vector(own)), strict=True)
+            zip(problem.layout.position, problem.constraints.clip(problem.vector(own)), strict=True)
         )
         passed = {cells[n]: -kept[n] for n in own if n in model.bounds and kept[n] != own[n]}
         if not passed.keys() - held.keys():
@@ -191,7 +191,7 @@ def of_a_mean(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floa
         yield found[0]
         return
     yield from found[1:3]
-    if problem.is_rugged:
+    if problem.is_multimodal:
         yield from found[3 :: len(found) // 6 or 1][:5]
     # With the dynamics left to the MA part; and with AR and MA roots that all but cancel.
     for root in (0.0, 0.9, -0.9) if problem.model.ar and problem.model.ma else ():
@@ -209,7 +209,7 @@ def with_other_orders(problem: "SystemProblem", theta: Floats) -> Iterator[Float
 
     A fractional relation can stand for any part of one.
     """
-    steps = [1.0] * bool(problem.model.ar) + [0.5, -0.5] * problem.is_rugged
+    steps = [1.0] * bool(problem.model.ar) + [0.5, -0.5] * problem.is_multimodal
     names = [name for name in problem.layout.spread("d") if name.rpartition(":")[2] == "d"]
     every = [problem.layout.position[name] for name in names if name not in problem.model.fixed]
     falls = [problem.layout.position[n] for n in problem.layout.spread("d") if n not in names]
@@ -223,8 +223,8 @@ def with_other_orders(problem: "SystemProblem", theta: Floats) -> Iterator[Float
 def with_other_means(problem: "SystemProblem", theta: Floats) -> Iterator[Floats]:
     """The next maxima of the same mean with normal errors of one covariance matrix."""
     plain, now = problem.plain[0], dict(zip(problem.layout.position, theta, strict=True))
-    for rival in plain.optimum.rivals[:3]:
-        yield problem.vector(now | dict(zip(plain.layout.position, rival.theta, strict=True)))
+    for other in plain.optimum.other_maxima[:3]:
+        yield problem.vector(now | dict(zip(plain.layout.position, other.theta, strict=True)))
 
 
 def _has_one_dcc(problem: "SystemProblem") -> bool:

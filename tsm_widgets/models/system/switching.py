@@ -8,7 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import DataError, SpecificationError
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.schemes import Shocks
 from ...estimation.search import Optimum
 from ...notices import Notice, warning
@@ -28,7 +28,7 @@ from .problem import SystemProblem, standardised
 
 
 class SwitchingProblem(SystemProblem):
-    warns_of_rivals = True
+    warns_of_other_maxima = True
     spec: Any
 
     def __init__(self, *arguments: Any) -> None:
@@ -56,7 +56,7 @@ class SwitchingProblem(SystemProblem):
         """A start, and its height, at which each regime fits the dates that it has `weights` on."""
         problem, estimates, values = self.single
         spread = problem.error_covariances(estimates).mean(axis=0)
-        states = len(self.circuit.states)
+        states = len(self.model_graph.states)
         theta = starts.settled(
             self, self.vector(values | own), LINEAR, spread, weights if states > 1 else None
         )
@@ -67,10 +67,10 @@ class SwitchingProblem(SystemProblem):
             for name, value in starts.rescaled(self.layout, values, spread, own_spread).items():
                 if name in self.layout.switching and names[name] not in self.model.fixed:
                     theta[self.layout.position[names[name]]] = value
-        return self.objective(theta := self.region.clip(theta))[0], theta
+        return self.objective(theta := self.constraints.clip(theta))[0], theta
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         needed = 5 + self.size + 2 * len(self.layout.switching) / self.size
         for j, size in enumerate(self.chances(theta).sum(axis=1), 1):
             if size < needed:
@@ -118,8 +118,8 @@ class TransitionProblem(SwitchingProblem):
             list(transition_guesses(self.spec, self.by, x, self.model.fixed, self._fitted))[:3]
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         if (
             np.abs(self.chances(theta)[1] - 0.5) < 0.45
         ).sum() < 3 and "speed" not in self.model.fixed:
@@ -137,9 +137,9 @@ class HiddenProblem(Hidden, SwitchingProblem):
         self.limit_logits({term: self.variables.values(term, self.used) for term in terms})
 
     def solve(
-        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> Optimum:
-        return super().solve(region, self.logits.completed(start, self.restricted), progress)
+        return super().solve(constraints, self.logits.completed(start, self.restricted), progress)
 
     def starts(self) -> Iterator[Floats]:
         yield from self._guessed_starts()
@@ -220,14 +220,16 @@ class HiddenProblem(Hidden, SwitchingProblem):
             for own, u, h in zip(chances > 0.5, shocks, covariances, strict=True)
         )
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         """Number the regimes by the first equation's intercept, or else by rising variance."""
         layout = self.layout
         first = next(each for each in layout.own if each.parameter.name in layout.switching)
         rank = theta[[layout.position[names[first.parameter.name]] for names in layout.names]]
         if first.group != "intercept" and layout.switches("variance"):
             rank = np.median(self.state_paths(self.tape.run(theta))[1][:, :, 0, 0], axis=1)
-        return super().canonical(renumbered(self.spec, layout, theta, rank, region), region)
+        return super().canonical(
+            renumbered(self.spec, layout, theta, rank, constraints), constraints
+        )
 
 
 def _chosen(pool: Floats, chances: Floats | None, rng: np.random.Generator, length: int) -> Floats:

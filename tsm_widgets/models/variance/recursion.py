@@ -181,7 +181,7 @@ class Recursion(ABC):
         surprise = self.news(p, 1, shocks, level, law.mean_size) - self.gain(p, 1, law) * s
         return self.unscaled(p, s + first * surprise)
 
-    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
+    def fit_warnings(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
         needs = 500 if self.spec.memory else 100
         if nobs < needs:
             yield warning(
@@ -255,7 +255,7 @@ class Power(Recursion):
             shares |= {f"beta{i + 1}": beta / spec.garch for i in range(spec.garch)}
             yield base | shares | {"omega": s * (0.02 if spec.integrated else 1 - alpha - beta)}
 
-    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
+    def fit_warnings(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
         spec, persistence = self.spec, self.persistence(p, law)
         if persistence >= 1 and not (spec.integrated or spec.memory == "figarch"):
             yield warning(
@@ -277,7 +277,7 @@ class Power(Recursion):
                 f"The weight on the news at lag {room.argmin() + 2} is all but zero, at the edge "
                 "of what keeps every variance positive, so standard errors are unreliable.",
             )
-        yield from super().cautions(p, law, nobs)
+        yield from super().fit_warnings(p, law, nobs)
 
     def notes(self, p: Values, law: ShockLaw) -> Iterator[str]:
         spec, persistence = self.spec, self.persistence(p, law)
@@ -340,7 +340,7 @@ class Exponential(Recursion):
             else:
                 yield start | {"alpha1": alpha}
 
-    def cautions(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
+    def fit_warnings(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
         memory = p.get("d_var", 0.0) * (-1 if self.spec._in_weights else 1)
         if self.persistence(p, law) > 0.9995 or memory >= 0.5:
             why = f"d_var is {p['d_var']:.3f}" if memory >= 0.5 else "beta is at 1"
@@ -348,7 +348,7 @@ class Exponential(Recursion):
                 "nonstationary_variance",
                 f"The logarithm of the variance is not stationary: {why}.",
             )
-        yield from super().cautions(p, law, nobs)
+        yield from super().fit_warnings(p, law, nobs)
 
 
 # Total (alpha, beta) to start from.

@@ -304,7 +304,7 @@ class YieldFit(Fit):
             )
         except TsmError:
             return found._replace(matrix=found.matrix * np.nan, description="none")
-        matrix, fixed = np.cov(draws.T), list(self._region.fixed)
+        matrix, fixed = np.cov(draws.T), list(self._constraints.fixed)
         matrix[fixed, :] = matrix[:, fixed] = 0.0
         words = f"bootstrap of {len(draws)} series with a fixed seed, since a limit binds"
         return found._replace(matrix=matrix, description=words, is_kvb=False)
@@ -318,7 +318,7 @@ class YieldFit(Fit):
                 "likelihood could grow for ever. The standard errors come from a bootstrap."
             )
             return [note("constraint_binds", text, bounds=tuple(binding))]
-        if any(notice.code == "gamma_limit" for notice in self._cautions):
+        if any(notice.code == "gamma_limit" for notice in self._fit_warnings):
             return []
         return super()._curvature_notices
 

@@ -13,7 +13,7 @@ RATE_RATIO, RATE_GAP = 1.5, 0.005
 
 
 def about_other_maxima(problem: YieldProblem, optimum: Optimum) -> Iterator[Notice]:
-    higher = [rival for rival in optimum.rivals if rival.value > optimum.value + 0.01]
+    higher = [other for other in optimum.other_maxima if other.value > optimum.value + 0.01]
     if higher:
         gain = higher[0].value - optimum.value
         say = note if gain <= CLOSE else warning
@@ -23,8 +23,8 @@ def about_other_maxima(problem: YieldProblem, optimum: Optimum) -> Iterator[Noti
             "with the recent yields, so that one was set aside.",
             gain=gain,
         )
-    close = [rival for rival in optimum.rivals if 0 <= optimum.value - rival.value <= CLOSE]
-    lower = [rival for rival in close if not problem.is_spurious(rival.theta)]
+    close = [other for other in optimum.other_maxima if 0 <= optimum.value - other.value <= CLOSE]
+    lower = [other for other in close if not problem.is_spurious(other.theta)]
     if lower:
         loss = optimum.value - lower[0].value
         text = f"The likelihood has another local maximum, only {loss:.2f} lower."

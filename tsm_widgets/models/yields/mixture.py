@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.compiled import Compiled
-from ...estimation.parameters import Parameter, Region
+from ...estimation.parameters import Constraints, Parameter
 from ...kernels.yields import mixture_criterion, mixture_terms
 from ...notices import Notice, note, warning
 from .curves import Curves
@@ -68,7 +68,7 @@ class TwoNormals(YieldProblem):
         mixture_terms(theta, self.likelihood.data, out)
         return out[1:]
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         """The low component is the one that is lower on average over the sample."""
         low, high = theta[:-1].reshape(2, -1)
         if self.model.fixed or self.model.bounds or ((low - high)[:-1] @ self.x).mean() <= 0:
@@ -89,8 +89,8 @@ class TwoNormals(YieldProblem):
             "maximum likelihood",
         )
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         fewer = min(theta[-1], 1 - theta[-1]) * len(self.y)
         parameters = len(self.x) + 1
         rests = f"One of the two normals rests on about {fewer:.0f} years"

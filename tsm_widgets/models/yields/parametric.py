@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import EstimationError
 from ...estimation.compiled import Compiled
-from ...estimation.parameters import Inequality, Parameter, Region
+from ...estimation.parameters import Constraints, Inequality, Parameter
 from ...kernels.yields import BETA, yield_criterion, yield_terms
 from ...notices import Notice, note, warning
 from . import starts, trends
@@ -61,10 +61,10 @@ class Parametric(YieldProblem):
         every = chain(self.adopted, self.own_starts())
         if not (model.fixed or model.bounds):
             return every
-        region = Region(self.parameters, self.inequalities, model.fixed, model.bounds)
-        return (starts.within(region, theta) for theta in every)
+        constraints = Constraints(self.parameters, self.inequalities, model.fixed, model.bounds)
+        return (starts.within(constraints, theta) for theta in every)
 
-    def may_have_rivals(self, theta: Floats) -> bool:
+    def may_have_other_maxima(self, theta: Floats) -> bool:
         return True
 
     def betas(self, theta: Floats) -> Floats:
@@ -79,8 +79,8 @@ class Parametric(YieldProblem):
             "use tsm.bootstrap."
         ]
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         if self.family.code == BETA and self.betas(theta).max() > 0.01 * GAMMA_LIMIT:
             yield note("gamma_limit", AT_GAMMA)
 
@@ -172,8 +172,8 @@ class TwoStage(Parametric):
         note = "The criteria count the trend's parameters. The standard errors take the trend as "
         return [note + "known; tsm.bootstrap does not.", *super().notes(theta)]
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         if self.incomparable:
             yield warning("incomparable", self.incomparable)
 

@@ -14,8 +14,8 @@ from scipy import special
 from ...arrays import Floats
 from ...data.timeline import Timeline
 from ...errors import DataError, EstimationError
-from ...estimation.climb import Summit
 from ...estimation.forecast import Forecast
+from ...estimation.local_search import LocalOptimum
 from ...estimation.problem import Description, Problem
 from ...estimation.shocks import Paths
 from ...estimation.testable import Part
@@ -48,7 +48,7 @@ class _Spread(NamedTuple):
 
 
 class YieldProblem(Problem):
-    warns_of_rivals = heteroscedastic = True
+    warns_of_other_maxima = heteroscedastic = True
     reports_ineligible = True
     has_iid_shocks = False
     moving_origin = "The parameters are those of each window's last year, so they follow the trend."
@@ -128,20 +128,20 @@ class YieldProblem(Problem):
         later = self.mean_and_sd(theta, year + 10)[0]
         return later < (1 - DOUBTFUL.mean) * first + 10 * min(self.recent.slope, 0.0)
 
-    def eligible(self, summits: list[Summit]) -> list[Summit]:
+    def eligible(self, maxima: list[LocalOptimum]) -> list[LocalOptimum]:
         """The usable ones; and where the best of those is doubtful, any sound ones close to it.
 
         A Beta's mean is its scale times α / (α + β). When α and β have different trends, that
         product can rise and then fall, or bend through a few isolated years, while the variance
         shrinks exponentially. The likelihood often has such a maximum a little above a sound one.
         """
-        highest = max(summits, key=lambda each: each.value)
+        highest = max(maxima, key=lambda each: each.value)
         if not self._strays(highest.theta, DOUBTFUL):
-            return summits
-        usable = [each for each in summits if each.converged and not self.is_spurious(each.theta)]
+            return maxima
+        usable = [each for each in maxima if each.converged and not self.is_spurious(each.theta)]
         usable = [each for each in usable if each is highest or not self._turns_down(each.theta)]
         if not usable:
-            return summits
+            return maxima
         floor = max(each.value for each in usable) - CLOSE
         close = [each for each in usable if each.value >= floor]
         return [each for each in close if not self._strays(each.theta, DOUBTFUL)] or usable
@@ -169,8 +169,11 @@ class YieldProblem(Problem):
         """The mean, the variance and the method, in words."""
 
     def adopt(self, simpler: Any) -> None:
-        found = [simpler._optimum.theta, *(rival.theta for rival in simpler._optimum.rivals[:2])]
-        known = [dict(zip(simpler._region.names, theta, strict=True)) for theta in found]
+        found = [
+            simpler._optimum.theta,
+            *(other.theta for other in simpler._optimum.other_maxima[:2]),
+        ]
+        known = [dict(zip(simpler._constraints.names, theta, strict=True)) for theta in found]
         starts = [np.array([k.get(p.name, 0.0) for p in self.parameters]) for k in known]
         self.adopted = [*self.adopted, *starts]
 
@@ -264,7 +267,7 @@ class YieldProblem(Problem):
         title = f"{self.model._title} model of {self.name}"
         return Description(title, (mean, variance), method, "none: years are independent", notes)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         year = self.recent.last_year + 1
         yield from self.recent.about_moments(year, *self.mean_and_sd(theta, year))
         gaps = np.diff(self.years)

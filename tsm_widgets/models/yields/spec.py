@@ -14,7 +14,7 @@ from ...data.timeline import Sample
 from ...errors import SpecificationError
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum, Search
 from ...sampling.progress import Reporter
@@ -229,18 +229,22 @@ class YieldModel(Model):
         return super()._refit(problem, None if self.method in ("two_stage", "rma") else theta, cov)
 
     def _solve(
-        self, problem: Any, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self,
+        problem: Any,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
         if self.method == "rma":
             if start:
                 raise SpecificationError("The RMA-style method takes no starting values.", "start")
             return problem, Optimum(problem.estimates, math.nan, True)
-        if not start and (self.fixed or self.bounds) and len(region.free):
+        if not start and (self.fixed or self.bounds) and len(constraints.free):
             # A restriction that the unrestricted maximum meets must not cost any likelihood.
             problem.adopt(replace(self, fixed={}, bounds={})._fit_to(problem.record))
         if not start and (simpler := self._simpler()):
             problem.adopt(simpler._fit_to(problem.record))
-        search = Search(problem, region, progress)
+        search = Search(problem, constraints, progress)
         optimum = search.run(start)
         is_moving_beta = self.method == "time_varying" and self.family == "beta" and self._degree
         if is_moving_beta and not start and problem.is_spurious(optimum.theta):

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ...arrays import Floats
-from ...estimation.parameters import Region
+from ...estimation.parameters import Constraints
 from ...kernels.quasi_newton import keep_limits
 from .families import MARGIN
 
@@ -42,7 +42,7 @@ def moving(family: str, x: Floats, inverse: Floats, y: Floats) -> Iterator[Float
             yield np.append(centre, spread - 0.6 * one * (family == "logistic"))
 
 
-def within(region: Region, theta: Floats) -> Floats:
+def within(constraints: Constraints, theta: Floats) -> Floats:
     """`theta` with the fixed values, and the others moved as little as the limits require.
 
     A Beta's limits leave a thin wedge, which a start leaves once any value is forced on it.
@@ -50,20 +50,20 @@ def within(region: Region, theta: Floats) -> Floats:
     """
     from scipy.optimize import linprog
 
-    point = region.clip(theta)
-    point[list(region.fixed)] = list(region.fixed.values())
-    if region.holds(point) or not len(region.free):
+    point = constraints.clip(theta)
+    point[list(constraints.fixed)] = list(constraints.fixed.values())
+    if constraints.holds(point) or not len(constraints.free):
         return point
-    rows = region.rows[:, region.free]
+    rows = constraints.rows[:, constraints.free]
     is_movable = rows.any(axis=1)
-    slack = (region.rows @ point - region.floors)[is_movable]
+    slack = (constraints.rows @ point - constraints.floors)[is_movable]
     moves = np.hstack([rows, -rows])[is_movable]
-    costs = np.tile(1 / np.minimum(region.scales[region.free], 1e6), 2)
+    costs = np.tile(1 / np.minimum(constraints.scales[constraints.free], 1e6), 2)
     for room in (1e-3, 1e-6, 0.0):
         found = linprog(costs, A_ub=-moves, b_ub=slack - room)
         if found.success:
             up, down = found.x.reshape(2, -1)
-            point[region.free] += up - down
+            point[constraints.free] += up - down
             break
     return point
 

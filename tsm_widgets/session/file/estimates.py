@@ -14,9 +14,9 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import TsmError
 from ...estimation import covariance
-from ...estimation.climb import Summit
 from ...estimation.fit import Fit, Origin
-from ...estimation.parameters import Region
+from ...estimation.local_search import LocalOptimum
+from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
 from ..contents import Request, Result
@@ -34,14 +34,15 @@ def _array(values: Any) -> Floats:
 def record(fit: Fit) -> dict[str, Any]:
     optimum = fit._optimum
     return {
-        "parameters": list(fit._region.names),
+        "parameters": list(fit._constraints.names),
         "estimates": _listed(optimum.theta),
         "std_errors": _listed(fit._errors),
         "criterion": _listed([optimum.value])[0],
         "converged": fit.converged,
         "nobs": fit.nobs,
         "other_maxima": [
-            {"estimates": _listed(each.theta), "criterion": each.value} for each in optimum.rivals
+            {"estimates": _listed(each.theta), "criterion": each.value}
+            for each in optimum.other_maxima
         ],
         "summary": str(fit.summary()),
     }
@@ -49,7 +50,7 @@ def record(fit: Fit) -> dict[str, Any]:
 
 def agrees(fit: Fit, stored: dict[str, Any]) -> bool:
     """To a thousandth of a standard error, and the standard errors to a thousandth."""
-    if list(fit._region.names) != stored["parameters"] or fit.nobs != stored["nobs"]:
+    if list(fit._constraints.names) != stored["parameters"] or fit.nobs != stored["nobs"]:
         return False
     theta, errors = _array(stored["estimates"]), _array(stored["std_errors"])
     slack = 1e-3 * np.where(np.isnan(errors), np.abs(theta), errors) + 1e-10 * np.abs(theta)
@@ -64,25 +65,27 @@ def agrees(fit: Fit, stored: dict[str, Any]) -> bool:
 def _put_back(source: Source, request: Request, stored: dict[str, Any]) -> Fit | None:
     model, theta = request.model, _array(stored["estimates"])
     problem = model._bind(source.frame, request.sample)
-    region = Region(problem.parameters, problem.inequalities, model.fixed, model.bounds)
-    is_climbed = problem.is_likelihood and problem.has_standard_errors
-    if not is_climbed or problem.is_closed_form or list(region.names) != stored["parameters"]:
+    constraints = Constraints(problem.parameters, problem.inequalities, model.fixed, model.bounds)
+    is_searched = problem.is_likelihood and problem.has_standard_errors
+    if not is_searched or problem.is_closed_form or list(constraints.names) != stored["parameters"]:
         return None
-    if theta.shape != (len(region.names),) or not np.allclose(region.clip(theta), theta, 1e-9, 0):
+    if theta.shape != (len(constraints.names),) or not np.allclose(
+        constraints.clip(theta), theta, 1e-9, 0
+    ):
         return None
-    if any(theta[i] != value for i, value in region.fixed.items()):
+    if any(theta[i] != value for i, value in constraints.fixed.items()):
         return None
-    rivals = tuple(
-        Summit(_array(each["estimates"]), float(each["criterion"]), True)
+    other_maxima = tuple(
+        LocalOptimum(_array(each["estimates"]), float(each["criterion"]), True)
         for each in stored["other_maxima"]
     )
     with np.errstate(all="ignore"):
         value = float(problem.objective(theta)[0])
     if not math.isfinite(value):
         return None
-    optimum = Optimum(theta, value, stored["converged"] is True, rivals)
+    optimum = Optimum(theta, value, stored["converged"] is True, other_maxima)
     cov, given = covariance.checked(problem, request.cov), Origin(source.frame, request.sample)
-    return model._fit_type(model, problem, region, optimum, cov, given)
+    return model._fit_type(model, problem, constraints, optimum, cov, given)
 
 
 def restore(

@@ -17,7 +17,7 @@ from ...report.tables import Report, Reported, Table
 from ...sampling.progress import Progress, Reporter, reporter
 from ..integration.unit_roots import phillips_perron
 from .design import Design
-from .reduced_rank import Moments, left_by
+from .reduced_rank import Moments, residualise
 
 
 class Relation(NamedTuple):
@@ -71,7 +71,7 @@ _SHOWN = (lambda value: number(value, 4), decimals, pvalue)
 def _vector(moments: Moments, beta: Floats, rows: list[int]) -> tuple[Floats, Floats]:
     """The first of `beta`, on its own `rows` and with a 1 first; and its standard errors."""
     beta = np.hstack([beta[:, :1] / beta[rows[0], 0], beta[:, 1:]])
-    errors = np.linalg.qr(left_by(moments.changes, moments.levels @ beta))[1]
+    errors = np.linalg.qr(residualise(moments.changes, moments.levels @ beta))[1]
     pulls = np.linalg.solve(errors.T, moments.loadings(beta)) * moments.n**0.5
     levels = np.linalg.inv(np.linalg.qr(moments.levels[:, rows[1:]])[1])
     variances = np.square(np.linalg.inv(np.linalg.qr(pulls)[1])[0]).sum() * np.square(levels).sum(1)

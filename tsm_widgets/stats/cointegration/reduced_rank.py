@@ -8,13 +8,13 @@ from ...arrays import Floats
 from ...estimation.collinearity import triangle
 
 
-def left_by(columns: Floats, given: Floats) -> Floats:
+def residualise(columns: Floats, given: Floats) -> Floats:
     """`columns`, less their projection on `given`."""
     q = np.linalg.qr(given)[0]
     return columns - q @ (q.T @ columns)
 
 
-def log_size(columns: Floats) -> float:
+def logdet(columns: Floats) -> float:
     """The log determinant of their products."""
     return float(2 * np.log(np.abs(triangle(columns.T).diagonal())).sum())
 
@@ -43,14 +43,14 @@ class Moments(NamedTuple):
         space = np.eye(self.levels.shape[1]) if space is None else space
         changes, levels = self.changes, self.levels @ space
         if given is not None:
-            changes, levels = (left_by(each, self.levels @ given) for each in (changes, levels))
+            changes, levels = (residualise(each, self.levels @ given) for each in (changes, levels))
         q, r = np.linalg.qr(levels)
         directions, cosines, _ = np.linalg.svd(q.T @ np.linalg.qr(changes)[0], full_matrices=False)
         return np.minimum(cosines**2, 1 - 1e-16), space @ np.linalg.solve(r, directions)
 
     def deviance(self, beta: Floats) -> float:
         """Minus twice the log-likelihood, but for a constant."""
-        return self.n * log_size(left_by(self.changes, self.levels @ beta))
+        return self.n * logdet(residualise(self.changes, self.levels @ beta))
 
     def loadings(self, beta: Floats) -> Floats:
         q, r = np.linalg.qr(self.levels @ beta)
@@ -86,5 +86,7 @@ class Moments(NamedTuple):
         """The deviance if `rows` times the loadings are zero."""
         still, sizes = self.changes @ rows.T, np.linalg.norm(self.changes, axis=0)
         rest = np.linalg.qr((rows * sizes).T, mode="complete")[0][:, len(rows) :] / sizes[:, None]
-        partial = Moments(left_by(self.changes @ rest, still), left_by(self.levels, still), self.n)
-        return self.n * (log_size(self.changes) + np.log1p(-partial.solve()[0][:rank]).sum())
+        partial = Moments(
+            residualise(self.changes @ rest, still), residualise(self.levels, still), self.n
+        )
+        return self.n * (logdet(self.changes) + np.log1p(-partial.solve()[0][:rank]).sum())

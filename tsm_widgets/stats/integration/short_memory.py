@@ -26,7 +26,7 @@ def result(
         doubts.append(
             "The p-value ignores the regressors. If they trend or wander, it is too high."
         )
-    elif isinstance(x, Fit) and "trend" in x._region.names and trend == "c":
+    elif isinstance(x, Fit) and "trend" in x._constraints.names and trend == "c":
         doubts.append("The model has a trend, so the p-value is too high. Use trend='ct'.")
     return TestResult(
         name=name, null=f"stationarity with short memory, I(0), about {ABOUT[trend]}",

@@ -54,7 +54,7 @@ def _arguments(fit: Fit, variables: Any, dynamic: int) -> tuple[Floats, str]:
 
 
 def _targets(fit: Fit, scores: Any) -> tuple[Targets, str]:
-    problem, names = fit._problem, fit._region.names
+    problem, names = fit._problem, fit._constraints.names
     if scores is False:
         return Targets.of(fit, lambda theta: problem.normalised(theta, "mean")), "the residuals"
     moving = [name for name, row in zip(names, fit._axes, strict=True) if row.any()]

@@ -79,7 +79,7 @@ def reset(fit: Fit, power: int = 3, *, form: str | None = None) -> TestResult:
     0.4423
     """
     power, found = whole(power, "power", 2, 6), offered.Named()
-    has_level = not {"const", "mean"}.isdisjoint(checked_fit(fit, "mean")._region.names)
+    has_level = not {"const", "mean"}.isdisjoint(checked_fit(fit, "mean")._constraints.names)
     for j, values in enumerate(offered.fitted(fit)):
         # Beside an intercept, centring changes only the rounding.
         if has_level or form in ("cm", "m") or abs(np.nanmean(values)) > 100 * np.nanstd(values):

@@ -60,7 +60,7 @@ def fitted(fit: Fit) -> list[Floats]:
         known = np.isfinite(z.sum(axis=1) + signal.sum(axis=1))
         signal = z @ np.linalg.lstsq(z[known], signal[known], rcond=None)[0]
     noise = np.sqrt(np.median(fit._paths.variance.reshape(fit.nobs, -1), axis=0))
-    pairs = zip(signal.T, noise * (not problem.has_masses), strict=False)
+    pairs = zip(signal.T, noise * (not problem.is_discrete), strict=False)
     if not (found := [f for f, size in pairs if _varies(f) and np.nanstd(f) > 1e-8 * size]):
         raise DataError("The fitted values are constant, so there is nothing to test against.")
     return found

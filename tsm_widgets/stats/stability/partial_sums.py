@@ -33,7 +33,7 @@ def steady_parameters(fit: Fit) -> list[str]:
     """Those whose constancy can be tested."""
     problem = checked_fit(fit, "stability")._problem
     problem.need_sequence("A test of stability")
-    pairs = zip(fit._region.names, fit._asymptotic.matrix.diagonal(), strict=True)
+    pairs = zip(fit._constraints.names, fit._asymptotic.matrix.diagonal(), strict=True)
     found = [name for name, size in pairs if size > 0 and name not in problem.superconsistent]
     if not found:
         raise SpecificationError(f"Every parameter {LEFT_OUT}, so there is none to test.", "fit")
@@ -53,7 +53,7 @@ def null_of(names: list[str]) -> str:
 class _Scores:
     def __init__(self, fit: Fit, parameters: Any) -> None:
         need_scores(checked_fit(fit, "stability"))
-        usual, names = steady_parameters(fit), fit._region.names
+        usual, names = steady_parameters(fit), fit._constraints.names
         sizes = np.linalg.norm(fit._directions.basis, axis=1, keepdims=True)
         scores = fit._problem.scores(fit._optimum.theta) * sizes
         # A dummy for one date has no score at all.

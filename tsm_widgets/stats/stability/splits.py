@@ -105,7 +105,9 @@ class _Split:
             f"With as few as {shortest} observations on one side, this version rejects a true "
             "model too often. Prefer tsm.stats.sup_lm."
         )
-        return (words,) * (not self.is_classical and shortest < 40 * len(self.fit._region.free))
+        return (words,) * (
+            not self.is_classical and shortest < 40 * len(self.fit._constraints.free)
+        )
 
 
 def chow(fit: Fit, date: Any, parameters: Any = None) -> TestResult:
@@ -146,7 +148,7 @@ def sup_wald(
     1899
     """
     split = _Split(fit, parameters)
-    least = len(fit._region.free) + 2
+    least = len(fit._constraints.free) + 2
     every = len(Candidates.within(fit.nobs, trim, least).sizes)
     step = -(-every // MOST_DATES) if step is None else whole(step, "step", 1, fit.nobs)
     sizes = Candidates.within(fit.nobs, trim, least, step).sizes

@@ -62,7 +62,7 @@ class StudyFold(Fold):
         if result is not None and self.study.offers:
             self._earlier = _labelled(self.panel.session.recent, result)
             offered = {"columns": result.source.columns, "earlier": list(self._earlier)}
-            offered["parameters"] = result.fit._region.names
+            offered["parameters"] = result.fit._constraints.names
         self.options.write({}, {k: offered[v] for k, v in self.study.offers.items() if offered})
         show(self, result is not None)
         self.card.clear()

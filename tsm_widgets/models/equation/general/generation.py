@@ -10,8 +10,8 @@ from ....arrays import Floats
 from ....errors import SpecificationError
 from ....estimation.tape import Run, Tape
 from ...mixture import Mixture
-from ..forecasting import Outlook, Simulated
-from .circuit import Circuit
+from ..forecasting import ForecastMoments, Simulated
+from .model_graph import ModelGraph
 
 if TYPE_CHECKING:
     from .problem import GraphProblem
@@ -39,23 +39,26 @@ class Generator:
                 "steps",
             )
         self.presamples = problem.presamples(theta)
-        self.circuit = circuit = Circuit(
+        self.model_graph = model_graph = ModelGraph(
             problem.design, problem.layout, start + steps, columns, self.presamples, start, risk
         )
-        self.outputs = [circuit.y, circuit.prediction, circuit.h, circuit.regime]
-        self.run = Tape(circuit.graph, self.outputs, len(theta)).run(theta)
+        self.outputs = [model_graph.y, model_graph.prediction, model_graph.h, model_graph.regime]
+        self.run = Tape(model_graph.graph, self.outputs, len(theta)).run(theta)
         #: With no shocks.
         self.calm = Simulated(*(self.run[each][-steps:].copy() for each in self.outputs))
 
     @cached_property
-    def ahead(self) -> tuple[Circuit, Run]:
+    def ahead(self) -> tuple[ModelGraph, Run]:
         """The filter, run on to the first step: all that it then predicts."""
         problem = self.problem
-        circuit = Circuit(
+        model_graph = ModelGraph(
             problem.design, problem.layout, self.start + 1, self.held(0.0), self.presamples
         )
-        wanted = [*circuit.filter.predicted, *(e for s in circuit.states for e in (s.u, s.h))]
-        return circuit, Tape(circuit.graph, wanted, len(self.theta)).run(self.theta)
+        wanted = [
+            *model_graph.filter.predicted,
+            *(e for s in model_graph.states for e in (s.u, s.h)),
+        ]
+        return model_graph, Tape(model_graph.graph, wanted, len(self.theta)).run(self.theta)
 
     @property
     def anchor(self) -> float:
@@ -73,21 +76,21 @@ class Generator:
 
     @cached_property
     def first_step(self) -> Mixture | None:
-        if len(self.circuit.states) == 1:
+        if len(self.model_graph.states) == 1:
             known = np.ones((1, 1)), self.calm.mean[None, :1], self.calm.variance[None, :1]
             return Mixture(*known, self.laws[:1]) if self.problem.has_fitted_values else None
-        circuit, run = self.ahead
+        model_graph, run = self.ahead
         rows = [
             (run[chance][-1:], self.anchor - run[state.u][-1:], run[state.h][-1:])
-            for chance, state in zip(circuit.filter.predicted, circuit.states, strict=True)
+            for chance, state in zip(model_graph.filter.predicted, model_graph.states, strict=True)
         ]
-        laws = [self.laws[state.path[0]] for state in circuit.states]
+        laws = [self.laws[state.path[0]] for state in model_graph.states]
         weights, means, variances = np.array(rows).transpose(1, 0, 2)
         return Mixture(weights, means, variances, laws)
 
     def paths(self, draws: Floats, uniforms: Floats, *, as_they_are: bool = False) -> Simulated:
-        circuit, back, first = self.circuit, self.problem.model._regime_lags, self.laws[0]
-        inputs, noise = list(circuit.draws), []
+        model_graph, back, first = self.model_graph, self.problem.model._regime_lags, self.laws[0]
+        inputs, noise = list(model_graph.draws), []
         for law in self.laws[: len(inputs)]:
             same = as_they_are or law.shape == first.shape
             own = draws if same else law.quantile(np.clip(first.cdf(draws), 1e-16, 1 - 1e-16))
@@ -95,19 +98,21 @@ class Generator:
         if len(inputs) > 1 and self.first_step is not None:
             histories = np.array([state.path[::-1] for state in self.ahead[0].states])
             chosen = np.searchsorted(np.cumsum(self.first_step.weights)[:-1], uniforms[:, 0])
-            inputs.append(circuit.choice)
+            inputs.append(model_graph.choice)
             noise.append(np.hstack([histories[chosen], uniforms[:, 1:]]))
         return Simulated(*self.run.replicate(inputs, np.array(noise), self.outputs)[:, :, back:])
 
     def response(self) -> Floats:
         """Half the difference between the paths after shocks of one s.d. up and down, per unit."""
-        circuit, noise = self.circuit, np.zeros((2, 2, self.steps))
+        model_graph, noise = self.model_graph, np.zeros((2, 2, self.steps))
         noise[1, :, 0] = np.sqrt(self.calm.variance[0]) * np.array([1, -1])
-        up, down = self.run.replicate([circuit.draws[0], circuit.push], noise, [circuit.y])[0]
+        up, down = self.run.replicate(
+            [model_graph.draws[0], model_graph.push], noise, [model_graph.y]
+        )[0]
         return (up - down) / (2 * noise[1, 0, 0])
 
 
-def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Outlook:
+def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> ForecastMoments:
     """TSM §9.5.1, but with the expected variance also where TSM has that of its log or power."""
     problem, theta, steps = generator.problem, generator.theta, generator.steps
     if not problem.has_fitted_values:
@@ -137,4 +142,4 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Outloo
         )
     response = generator.response()
     mse = np.convolve(response**2, variance)[:steps]
-    return Outlook(generator.calm.y, mse, variance, False, tuple(notes))
+    return ForecastMoments(generator.calm.y, mse, variance, False, tuple(notes))

@@ -12,7 +12,7 @@ from scipy import special
 from ....arrays import Floats
 from ....data.terms import shift
 from ....estimation.compiled import Compiled
-from ....estimation.parameters import Region
+from ....estimation.parameters import Constraints
 from ....estimation.problem import Problem
 from ....estimation.search import Optimum
 from ....estimation.shocks import Paths
@@ -26,7 +26,7 @@ from ...regimes.numbering import renumbered
 from ...regimes.spec import Markov
 from ..base import Sensitivities
 from ..design import Design
-from ..forecasting import Outlook
+from ..forecasting import ForecastMoments
 from ..layout import Layout
 from . import markov_forecast, regime_starts
 from .problem import Simpler
@@ -42,9 +42,9 @@ class MarkovProblem(Hidden, SwitchingProblem):
         self.limit_logits({t: shift(design.columns[t.column], t.lag)[self.rows] for t in terms})
 
     def solve(
-        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        return super().solve(region, self.logits.completed(start, self.restricted), progress)
+        return super().solve(constraints, self.logits.completed(start, self.restricted), progress)
 
     @property
     def spec(self) -> Markov:
@@ -53,9 +53,9 @@ class MarkovProblem(Hidden, SwitchingProblem):
 
     def _about_zero(self, theta: Floats) -> Mixture:
         """The predictive distribution, less the value that came."""
-        run, states, laws = self.tape.run(theta), self.circuit.states, self.laws(theta)
+        run, states, laws = self.tape.run(theta), self.model_graph.states, self.laws(theta)
         u, h = (self.read(run, [state[k] for state in states]) for k in (1, 2))
-        weights = self.read(run, self.circuit.filter.predicted)
+        weights = self.read(run, self.model_graph.filter.predicted)
         return Mixture(weights, -u, h, [laws[state.path[0]] for state in states])
 
     def predictive(self, theta: Floats) -> Mixture:
@@ -80,7 +80,7 @@ class MarkovProblem(Hidden, SwitchingProblem):
         _, u, h = self.paths(theta)
         run, rows = self.tape.run(theta), [self.layout.position[n] for n in self.mean_parameters]
         # A history that stays in one regime stands for all that end in it.
-        steady = [state.u for state in self.circuit.states if len(set(state.path)) == 1]
+        steady = [state.u for state in self.model_graph.states if len(set(state.path)) == 1]
         slopes = run.slopes(steady, self.column)[:, rows] * self.chances(theta)[:, None]
         return Sensitivities(u, h, slopes.sum(axis=0))
 
@@ -88,10 +88,10 @@ class MarkovProblem(Hidden, SwitchingProblem):
         run, mixture, joint = (
             self.tape.run(theta),
             self._about_zero(theta),
-            self.circuit.filter.joint,
+            self.model_graph.filter.joint,
         )
         chances = self.read(run, joint) * self.read(
-            run.gradient(self.circuit.term, self.column), joint
+            run.gradient(self.model_graph.term, self.column), joint
         )
         chances = chances.clip(0).ravel()
         return (-mixture.means / np.sqrt(mixture.variances)).ravel(), chances / chances.sum()
@@ -99,9 +99,9 @@ class MarkovProblem(Hidden, SwitchingProblem):
     def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
         return np.array([self.law(theta).draw(rng, length), rng.random(length)])
 
-    def outlook(
+    def forecast_moments(
         self, theta: Floats, steps: int, columns: dict[str, Floats], simulated: Any
-    ) -> Outlook:
+    ) -> ForecastMoments:
         return markov_forecast.analytic(self.source(theta, steps, columns), simulated)
 
     def starts(self) -> Iterator[Floats]:
@@ -127,7 +127,7 @@ class MarkovProblem(Hidden, SwitchingProblem):
         mixture, chances = self._about_zero(theta), self.chances(theta)
         usual = float(np.mean(mixture.mean**2))
         for state, mean, h in zip(
-            self.circuit.states, mixture.means, mixture.variances, strict=True
+            self.model_graph.states, mixture.means, mixture.variances, strict=True
         ):
             own = chances[state.path[0]] > 0.5
             if has_collapsed(self.actual[own], mean[own], h[own], usual):
@@ -141,12 +141,12 @@ class MarkovProblem(Hidden, SwitchingProblem):
             return self._by_regime(np.median(variances, axis=1, keepdims=True))[:, 0]
         return np.array([values[names[0]] for values in self.values(theta)])
 
-    def canonical(self, theta: Floats, region: Region) -> Floats:
+    def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         """Number the regimes by rising intercept, or variance, if the user's values allow that."""
-        return renumbered(self.spec, self.layout, theta, self._rank(theta), region)
+        return renumbered(self.spec, self.layout, theta, self._rank(theta), constraints)
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         if (gain := self.gain(theta)) < 2 + 1.5 * len(self.layout.switching) * (
             self.spec.regimes - 1
         ):

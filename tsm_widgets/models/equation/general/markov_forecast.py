@@ -11,9 +11,9 @@ import numpy as np
 from ....arrays import Floats
 from ....errors import SpecificationError
 from ....estimation.tape import Tape
-from ..forecasting import Outlook, Simulated
-from .circuit import Circuit
+from ..forecasting import ForecastMoments, Simulated
 from .generation import Generator
+from .model_graph import ModelGraph
 
 MAX_WORK = 3e8
 
@@ -22,9 +22,11 @@ def _filtered(generator: Generator, push: float) -> tuple[Floats, Floats]:
     """Each history's shocks if the series stood still, and the transition matrices."""
     problem, steps, theta = generator.problem, generator.steps, generator.theta
     stop, columns = generator.start + steps, generator.held(push)
-    circuit = Circuit(problem.design, problem.layout, stop, columns, generator.presamples)
-    shocks, moves = [state.u for state in circuit.states], circuit.moves
-    run = Tape(circuit.graph, [*shocks, *(e for row in moves for e in row)], len(theta)).run(theta)
+    model_graph = ModelGraph(problem.design, problem.layout, stop, columns, generator.presamples)
+    shocks, moves = [state.u for state in model_graph.states], model_graph.moves
+    run = Tape(model_graph.graph, [*shocks, *(e for row in moves for e in row)], len(theta)).run(
+        theta
+    )
     return (
         np.array([run[u][-steps:] for u in shocks]),
         np.array([[run[each][-steps:] for each in row] for row in moves]),
@@ -40,7 +42,7 @@ def _advanced(moments: Floats, moves: Floats) -> Floats:
     return (moves.T[:, :, None, None, None] * kept).reshape(-1, *tail)
 
 
-def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Outlook:
+def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> ForecastMoments:
     problem, steps, first = generator.problem, generator.steps, generator.first_step
     if not problem.is_linear or first is None:
         raise SpecificationError(
@@ -85,4 +87,4 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Outloo
             moments[:, 1, :] = moments[:, :, 1] = cross[:, source]
             moments[:, 1, 1] = square
     mean, mse, variance = np.array(found).T
-    return Outlook(mean, mse, variance, True, tuple(notes))
+    return ForecastMoments(mean, mse, variance, True, tuple(notes))

@@ -16,21 +16,23 @@ from ..lags import AR, MA
 from ..layout import Layout
 from ..parts import STIMA_STEEPNESS, Relation
 from ..regressors import LEVEL, SHOCK, STRUCTURAL
-from .canvas import Canvas
+from .inputs import GraphInputs
 
 Values = Mapping[str, Expr]
 
 
-class Peeled:
+class PartialResidual:
     """What is `left` of the series once `parts`, each known beforehand, have been taken from it."""
 
     def __init__(self, left: Expr, parts: tuple[Any, ...] = ()) -> None:
         self.left, self.parts = left, parts
 
-    def less(self, part: Any, only: Expr | None = None) -> "Peeled":
+    def less(self, part: Any, only: Expr | None = None) -> "PartialResidual":
         """With `only`, what is left is zero wherever that is."""
         left = self.left - part
-        return Peeled(left if only is None else where(only, left, 0.0), (*self.parts, part))
+        return PartialResidual(
+            left if only is None else where(only, left, 0.0), (*self.parts, part)
+        )
 
     @property
     def prediction(self) -> Expr:
@@ -71,11 +73,11 @@ def _presample_shape(i: int, skipped: int, fitted: int, length: int, d: float) -
 
 
 class Mean:
-    def __init__(self, canvas: Canvas, layout: Layout, rows: Mapping[Any, int]) -> None:
-        self.canvas, self.graph, self.layout, self.rows = canvas, canvas.graph, layout, rows
-        self.model, self.lags = layout.model, canvas.design.lags
+    def __init__(self, inputs: GraphInputs, layout: Layout, rows: Mapping[Any, int]) -> None:
+        self.inputs, self.graph, self.layout, self.rows = inputs, inputs.graph, layout, rows
+        self.model, self.lags = layout.model, inputs.design.lags
         #: The coded first stage of the regime last built.
-        self.first = canvas.y
+        self.first = inputs.y
 
     def _d(self, p: Values) -> Any:
         return p.get("d") if self.model.d == "estimate" else self.model.d
@@ -84,31 +86,31 @@ class Mean:
         """(1 - L)^d less 1, applied to a series that is zero at first."""
         return self.graph.convolve(self.graph.binomial(d), series)
 
-    def level(self, p: Values) -> Peeled:
+    def level(self, p: Values) -> PartialResidual:
         """The series less all that is measured in its own level."""
-        canvas, model = self.canvas, self.model
-        found = Peeled(canvas.y)
+        inputs, model = self.inputs, self.model
+        found = PartialResidual(inputs.y)
         if first := self.layout.first:
-            self.first, taken = first.residual(canvas, p, canvas.since(self.rows["level"]))
-            found = Peeled(self.first, (taken,))
-        found = found.less(canvas.regression(self.layout.regressors, LEVEL, p))
-        found = found.less(p["trend"] * canvas.time) if model.trend else found
+            self.first, taken = first.residual(inputs, p, inputs.since(self.rows["level"]))
+            found = PartialResidual(self.first, (taken,))
+        found = found.less(inputs.regression(self.layout.regressors, LEVEL, p))
+        found = found.less(p["trend"] * inputs.time) if model.trend else found
         return found.less(p["mean"]) if model._mean_is_a_level else found
 
-    def centred(self, p: Values) -> Peeled:
+    def centred(self, p: Values) -> PartialResidual:
         """w, to which the AR terms apply."""
-        canvas, model, lags = self.canvas, self.model, self.lags
+        inputs, model, lags = self.inputs, self.model, self.lags
         found, row = self.level(p), self.rows["level"] + self.lags.lost
         for step in (1,) * lags.d + (lags.period,) * lags.seasonal_d:
             found = found.less(found.left.lag(step))
         if model.intercept == "mean" and not model._mean_is_a_level:
             found = found.less(p["mean"])
         if model._is_fractional or model.method == "whittle":
-            found = found.less(0.0, canvas.since(row))
+            found = found.less(0.0, inputs.since(row))
         if model._is_fractional:
             d = self.graph.lift(self._d(p))
             found = found.less(-self._fractional(d, found.left))
-            sizes = row - canvas.start, canvas.design.stop - row, canvas.stop - row
+            sizes = row - inputs.start, inputs.design.stop - row, inputs.stop - row
             for i in range(model.presample_terms):
                 shape = self.graph.opaque(partial(_presample_shape, i, *sizes), [d], [1.0])
                 found = found.less(p[f"presample{i + 1}"] * shape)
@@ -118,38 +120,38 @@ class Mean:
         return (p[f"{prefix}{i}"] * lagged(i * step) for i in range(1, count + 1))
 
     def shock(
-        self, p: Values, w: Peeled, risk: Any, lagged: Callable[[int], Expr] | None = None
-    ) -> Peeled:
+        self, p: Values, w: PartialResidual, risk: Any, lagged: Callable[[int], Expr] | None = None
+    ) -> PartialResidual:
         """u. `risk` is what `in_mean` multiplies; `lagged` may stand in for w's lags."""
-        canvas, model, layout, graph = self.canvas, self.model, self.layout, self.graph
-        found, v, sampled = w, canvas.feedback.past("v"), canvas.sampled
+        inputs, model, layout, graph = self.inputs, self.model, self.layout, self.graph
+        found, v, sampled = w, inputs.feedback.past("v"), inputs.sampled
         for factor in self.lags.of(AR):
             back = lagged or found.left.lag
             for term in self._terms(p, factor.prefix, factor.order, back, factor.step):
                 found = found.less(term)
         found = found.less(p["const"]) if model.intercept == "constant" else found
-        found = found.less(canvas.regression(layout.regressors, STRUCTURAL, p))
+        found = found.less(inputs.regression(layout.regressors, STRUCTURAL, p))
         if layout.component:
-            found = found.less(layout.component.build(canvas, p, {"resid": v}))
+            found = found.less(layout.component.build(inputs, p, {"resid": v}))
         for relation in layout.relations:
             found = found.less(self._correction(p, relation))
         if model.bilinear:
             shocks = sum(self._terms(p, "lambda", model.bilinear - 1, v.lag(1).lag), v.lag(1))
             found = found.less(shocks * sum(self._terms(p, "psi", model.ar, w.left.lag)))
         for factor in self.lags.of(MA):
-            rest = canvas.feedback.past(factor.prefix)
+            rest = inputs.feedback.past(factor.prefix)
             terms = self._terms(p, factor.prefix, factor.order, rest.lag, factor.step)
             found = found.less(graph.total(terms), sampled)
-            canvas.feedback.present(factor.prefix, found.left)
+            inputs.feedback.present(factor.prefix, found.left)
         if model.nonlinear_ma:
             found = found.less(self._moving_average(p, v))
-        canvas.feedback.present("v", where(sampled, found.left, 0.0))
-        found = found.less(canvas.regression(layout.regressors, SHOCK, p))
+        inputs.feedback.present("v", where(sampled, found.left, 0.0))
+        found = found.less(inputs.regression(layout.regressors, SHOCK, p))
         return found if risk is None else found.less(p["in_mean"] * risk)
 
     def _moving_average(self, p: Values, v: Expr) -> Expr:
         if self.layout.coded_ma:
-            return self.layout.coded_ma.build(self.canvas, p, {"resid": v})
+            return self.layout.coded_ma.build(self.inputs, p, {"resid": v})
         last, logistic = v.lag(1), special.expit
         if self.model.nonlinear_ma == "stopbreak":
             # The last term spares a random walk, whose first shock is zero, from 0 / 0.
@@ -163,13 +165,13 @@ class Mean:
     def gap(self, p: Values, relation: Relation, lag: int) -> Expr:
         if not (relation.formula or relation.terms):
             return self.level(p).left.lag(lag)
-        return relation.gap(self.canvas, p, lag)
+        return relation.gap(self.inputs, p, lag)
 
     def _correction(self, p: Values, relation: Relation) -> Expr:
         part: Any = self.model.error_correction
         z = self.gap(p, relation, part.lag)
-        term = part._pull(relation, z, p, self.canvas, self.layout.adjustment)
+        term = part._pull(relation, z, p, self.inputs, self.layout.adjustment)
         if not part.fractional:
             return term
-        term = where(self.canvas.since(self.rows[relation.number]), term, 0.0)
+        term = where(self.inputs.since(self.rows[relation.number]), term, 0.0)
         return term + self._fractional(self._d(p) - p[relation.name("d")], term)

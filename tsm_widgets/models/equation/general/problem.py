@@ -11,7 +11,7 @@ import numpy as np
 from ....arrays import Floats
 from ....data.calendar import label
 from ....errors import EstimationError, SpecificationError
-from ....estimation.parameters import Region
+from ....estimation.parameters import Constraints
 from ....estimation.problem import Problem
 from ....estimation.search import Optimum, Search
 from ....estimation.shocks import Paths
@@ -20,25 +20,25 @@ from ....notices import Notice, warning
 from ....sampling.progress import Reporter
 from ...variance.spec import corners_of
 from .. import wording
-from ..base import OnDesign, Sensitivities, invites_rivals
+from ..base import EquationProblem, Sensitivities, invites_other_maxima
 from ..design import Design
-from ..forecasting import Outlook
+from ..forecasting import ForecastMoments
 from ..lags import MA
 from ..layout import Layout
 from . import starts
-from .circuit import Circuit
 from .generation import Generator, analytic
+from .model_graph import ModelGraph
 
 if TYPE_CHECKING:
     from ..spec import Equation
 
 #: Estimates a simpler model on the same rows.
-Simpler = Callable[["Equation"], tuple[OnDesign, Floats]]
+Simpler = Callable[["Equation"], tuple[EquationProblem, Floats]]
 
 _NUISANCE = re.compile(r"zeta\d|g_edge|sps_(gamma|c\d)")
 
 
-class GraphProblem(OnDesign):
+class GraphProblem(EquationProblem):
     """`held` is the pre-sample variance, unless that moves with the parameters."""
 
     undefined_where = (
@@ -59,8 +59,8 @@ class GraphProblem(OnDesign):
         pointed = model.errors == "ged" or (
             model.variance and getattr(model.variance, "power", 1) != 2
         )
-        self.is_rugged = bool(model.error_correction and model.error_correction.fractional)
-        self.warns_of_rivals |= model.nonlinear_ma in ("stima", "sps")
+        self.is_multimodal = bool(model.error_correction and model.error_correction.fractional)
+        self.warns_of_other_maxima |= model.nonlinear_ma in ("stima", "sps")
         self.nuisance = layout.spread(
             [each.name for each, _ in layout.own if _NUISANCE.fullmatch(each.name)]
         )
@@ -75,29 +75,33 @@ class GraphProblem(OnDesign):
 
     def __getstate__(self) -> dict[str, Any]:
         """Another process builds the graph again."""
-        return {k: v for k, v in vars(self).items() if k not in ("circuit", "tape", "_spectral")}
+        return {
+            k: v for k, v in vars(self).items() if k not in ("model_graph", "tape", "_spectral")
+        }
 
-    def simpler(self, model: "Equation") -> tuple[OnDesign, Floats]:
+    def simpler(self, model: "Equation") -> tuple[EquationProblem, Floats]:
         assert self._simpler is not None
         return self._simpler(model)
 
     @cached_property
-    def circuit(self) -> Circuit:
-        return Circuit(self.design, self.layout, self.design.stop, self.design.columns, self.held)
+    def model_graph(self) -> ModelGraph:
+        return ModelGraph(
+            self.design, self.layout, self.design.stop, self.design.columns, self.held
+        )
 
     @cached_property
     def column(self) -> int:
         """That of the first observation."""
-        return self.design.first - self.circuit.canvas.start
+        return self.design.first - self.model_graph.inputs.start
 
     def _outputs(self) -> list[Any]:
-        circuit = self.circuit
-        own = (each for state in circuit.states for each in (state.u, state.h))
-        return [circuit.term, *own, *circuit.presamples, *circuit.weights]
+        model_graph = self.model_graph
+        own = (each for state in model_graph.states for each in (state.u, state.h))
+        return [model_graph.term, *own, *model_graph.presamples, *model_graph.weights]
 
     @cached_property
     def tape(self) -> Tape:
-        return Tape(self.circuit.graph, self._outputs(), len(self.parameters))
+        return Tape(self.model_graph.graph, self._outputs(), len(self.parameters))
 
     def read(self, run: Run, exprs: Any) -> Floats:
         """Each of them over the sample."""
@@ -123,7 +127,7 @@ class GraphProblem(OnDesign):
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
         if self.is_admissible(theta):
-            run, term = self.tape.run(theta), self.circuit.term
+            run, term = self.tape.run(theta), self.model_graph.term
             if math.isfinite(value := float(run[term][self.column :].sum())):
                 gradient = run.gradient(term, self.column).parameters
                 if np.isfinite(gradient).all():
@@ -150,16 +154,18 @@ class GraphProblem(OnDesign):
         return (total, gradient) if self._moving_averages or len(room) else None
 
     def terms(self, theta: Floats) -> Floats:
-        return self.tape.run(theta)[self.circuit.term][self.column :].copy()
+        return self.tape.run(theta)[self.model_graph.term][self.column :].copy()
 
     def scores(self, theta: Floats) -> Floats:
-        return self.tape.run(theta).slopes([self.circuit.term], self.column)[0]
+        return self.tape.run(theta).slopes([self.model_graph.term], self.column)[0]
 
     def information(self, theta: Floats) -> Floats:
         """The Gaussian expected information, which unlike the scores does not feel outliers."""
-        run, (_, u, h, _) = self.tape.run(theta), self.circuit.states[0]
+        run, (_, u, h, _) = self.tape.run(theta), self.model_graph.states[0]
         shape = [self.layout.position[each.name] for each in self.law_type.parameters]
-        by_u, by_h, *scores = run.slopes([u, h, *[self.circuit.term] * bool(shape)], self.column)
+        by_u, by_h, *scores = run.slopes(
+            [u, h, *[self.model_graph.term] * bool(shape)], self.column
+        )
         variance = run[h][self.column :]
         by_u, by_h = by_u / np.sqrt(variance), by_h / variance
         information = by_u @ by_u.T + 0.5 * by_h @ by_h.T
@@ -168,11 +174,11 @@ class GraphProblem(OnDesign):
         return information
 
     def paths(self, theta: Floats) -> Paths:
-        state = self.circuit.states[0]
+        state = self.model_graph.states[0]
         return Paths(self.actual, *self.read(self.tape.run(theta), (state.u, state.h)))
 
     def sensitivities(self, theta: Floats) -> Sensitivities:
-        run, (_, u, h, _) = self.tape.run(theta), self.circuit.states[0]
+        run, (_, u, h, _) = self.tape.run(theta), self.model_graph.states[0]
         rows = [self.layout.position[name] for name in self.mean_parameters]
         shocks, variances = self.read(run, (u, h))
         return Sensitivities(shocks, variances, run.slopes([u], self.column)[0][rows])
@@ -198,18 +204,18 @@ class GraphProblem(OnDesign):
         values = self.values(theta)[0]
         return values["d"] < (0.0 if self.arma(values)[: self.model.ar].sum() > 0.99 else -0.5)
 
-    def may_have_rivals(self, theta: Floats) -> bool:
+    def may_have_other_maxima(self, theta: Floats) -> bool:
         if self.model.variance and self.model.variance.memory:
             return True
-        return self.model.variance is not None and invites_rivals(*self.paths(theta)[1:])
+        return self.model.variance is not None and invites_other_maxima(*self.paths(theta)[1:])
 
     def solve(
-        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        self.region, self.progress = region, progress
-        if start and len({*start, *region.fixed}) < len(self.parameters):
+        self.constraints, self.progress = constraints, progress
+        if start and len({*start, *constraints.fixed}) < len(self.parameters):
             start = starts.completed(self, start)
-        return self, Search(self, region, progress).run(start)
+        return self, Search(self, constraints, progress).run(start)
 
     def check_defined(self, theta: Floats) -> None:
         undefined = ~np.isfinite(self.terms(theta))
@@ -224,7 +230,9 @@ class GraphProblem(OnDesign):
     def presamples(self, theta: Floats) -> list[float] | None:
         if self.held is not None or not self.model.variance:
             return self.held
-        return [float(each[0]) for each in self.read(self.tape.run(theta), self.circuit.presamples)]
+        return [
+            float(each[0]) for each in self.read(self.tape.run(theta), self.model_graph.presamples)
+        ]
 
     def carried(self, wider: Any, theta: Floats) -> Any:
         wider.held = self.presamples(theta)
@@ -241,10 +249,12 @@ class GraphProblem(OnDesign):
 
     def _check_solution(self, theta: Floats) -> None:
         """Given the sample's own residuals, the user's solution must give back the series."""
-        circuit, first = self.circuit, self.layout.first
+        model_graph, first = self.model_graph, self.layout.first
         assert first is not None
-        y = first.solved(circuit.canvas, circuit.p[0], circuit.mean.first, circuit.mean.first)
-        found = self.read(Tape(circuit.graph, [y], len(theta)).run(theta), [y])[0]
+        y = first.solved(
+            model_graph.inputs, model_graph.p[0], model_graph.mean.first, model_graph.mean.first
+        )
+        found = self.read(Tape(model_graph.graph, [y], len(theta)).run(theta), [y])[0]
         wrong = ~(np.abs(found - self.actual) <= 1e-5 * self.actual.std())
         if wrong.any():
             raise SpecificationError(
@@ -257,9 +267,9 @@ class GraphProblem(OnDesign):
     def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> Generator:
         return self._generator(theta, self.design.stop, steps, columns)
 
-    def outlook(
+    def forecast_moments(
         self, theta: Floats, steps: int, columns: dict[str, Floats], simulated: Any
-    ) -> Outlook:
+    ) -> ForecastMoments:
         return analytic(self.source(theta, steps, columns), simulated)
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
@@ -275,11 +285,11 @@ class GraphProblem(OnDesign):
         if not self.has_fitted_values and not self.incomparable:
             yield f"The likelihood is that of {self.design.name}: it includes the Jacobian."
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         if self.incomparable and not self.has_fitted_values:
-            tape = Tape(self.circuit.graph, [self.circuit.log_slope], len(theta))
-            slopes = tape.run(theta).slopes([self.circuit.log_slope], self.column)[0]
+            tape = Tape(self.model_graph.graph, [self.model_graph.log_slope], len(theta))
+            slopes = tape.run(theta).slopes([self.model_graph.log_slope], self.column)[0]
             if (np.abs(slopes.sum(axis=1) * theta) > 1e-4).any():
                 yield warning(
                     "inconsistent",

@@ -74,10 +74,10 @@ class Step:
         problem = self.problem
         far, near = (problem.vector(values | more) for values in (self(shares), self.base))
         for reach in (1.0, 0.5, 0.1):
-            theta = problem.region.clip(near + reach * (far - near))
-            if problem.region.holds(theta) and (height := problem.height(theta)) > -math.inf:
+            theta = problem.constraints.clip(near + reach * (far - near))
+            if problem.constraints.holds(theta) and (height := problem.height(theta)) > -math.inf:
                 return height, theta
-        return problem.height(near), problem.region.clip(near)
+        return problem.height(near), problem.constraints.clip(near)
 
 
 def _signals(problem: "MarkovProblem", step: Step) -> Iterator[Floats]:
@@ -123,7 +123,7 @@ def of_a_chain(problem: "MarkovProblem") -> Iterator[Floats]:
 
 
 def of_a_transition(problem: "ObservedProblem") -> Iterator[Floats]:
-    spec, step, canvas = problem.spec, Step(problem), problem.circuit.canvas
+    spec, step, inputs = problem.spec, Step(problem), problem.model_graph.inputs
     movers = spec._movers(problem.layout.columns)
-    x: dict[Term, Floats] = {term: canvas.values(term)[problem.column :] for term in movers}
+    x: dict[Term, Floats] = {term: inputs.values(term)[problem.column :] for term in movers}
     return transition_guesses(spec, problem.by, x, problem.model.fixed, step.start)

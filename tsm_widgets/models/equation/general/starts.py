@@ -133,14 +133,16 @@ class _Squares:
     """The shocks as a function of the mean's free parameters."""
 
     def __init__(self, problem: "GraphProblem") -> None:
-        circuit, region, n = problem.circuit, problem.region, len(problem.index)
-        self.problem, self.u = problem, circuit.states[0].u
+        model_graph, constraints, n = problem.model_graph, problem.constraints, len(problem.index)
+        self.problem, self.u = problem, model_graph.states[0].u
         if not problem.has_fitted_values and not problem.is_least_squares:
             # Dividing by the Jacobian's geometric mean makes least squares the likelihood's
             # maximum.
-            self.u = self.u * np.exp(circuit.graph.sum_from(problem.column, circuit.log_slope) / -n)
-        self.tape = Tape(circuit.graph, [self.u], len(problem.parameters))
-        self.free = [i for i in region.free if region.names[i] in problem.mean_parameters]
+            self.u = self.u * np.exp(
+                model_graph.graph.sum_from(problem.column, model_graph.log_slope) / -n
+            )
+        self.tape = Tape(model_graph.graph, [self.u], len(problem.parameters))
+        self.free = [i for i in constraints.free if constraints.names[i] in problem.mean_parameters]
 
     def _run(self, x: Floats, theta: Floats) -> Any:
         moved = theta.copy()
@@ -167,7 +169,7 @@ class _Squares:
 
         if not self.free:
             return theta.copy()
-        region, origin = self.problem.region, theta[self.free]
+        constraints, origin = self.problem.constraints, theta[self.free]
         size = float(np.linalg.norm(self.shocks(origin, theta)))
         if not 0 < size < math.inf:
             return theta.copy()
@@ -178,7 +180,10 @@ class _Squares:
             lambda change: self.shocks(origin + units * change, theta) / size,
             np.zeros(len(origin)),
             lambda change: self.slopes(origin + units * change, theta) * (units / size),
-            [(limit[self.free] - origin) / units for limit in (region.lower, region.upper)],
+            [
+                (limit[self.free] - origin) / units
+                for limit in (constraints.lower, constraints.upper)
+            ],
             x_scale="jac",
             max_nfev=most,
             gtol=None,
@@ -187,7 +192,7 @@ class _Squares:
         ).x
         found = theta.copy()
         found[self.free] = origin + units * changes
-        return region.clip(found)
+        return constraints.clip(found)
 
     def linear_positions(self, theta: Floats) -> list[int]:
         """Among the free parameters, a set in which the shocks are jointly linear at `theta`."""
@@ -207,7 +212,7 @@ class _Squares:
         if np.isfinite(shocks := self.shocks(origin, theta)).all():
             changes = least_squares(shocks, self.slopes(origin, theta)[:, linear].T)
             found[np.take(self.free, linear)] -= changes
-        return self.problem.region.clip(found)
+        return self.problem.constraints.clip(found)
 
 
 def _with_variance(problem: "GraphProblem", theta: Floats) -> Floats:
@@ -234,11 +239,11 @@ def _distinct(problem: "GraphProblem", points: list[Floats]) -> list[Floats]:
 
 def _of_the_mean(problem: "GraphProblem", given: Guess) -> list[Floats]:
     """For a problem with normal errors of one variance, and no regimes."""
-    layout, region = problem.layout, problem.region
+    layout, constraints = problem.layout, problem.constraints
     coded = [g | given for g in islice(_coded(problem), 1 if given else None)]
     parts = product(_linear(problem), _corrections(problem), _moving_average(problem), coded)
     guesses = [{"sigma2": 1.0} | a | b | c | d for a, b, c, d in islice(parts, 1 if given else 60)]
-    found = [_with_variance(problem, region.clip(problem.vector(guess))) for guess in guesses]
+    found = [_with_variance(problem, constraints.clip(problem.vector(guess))) for guess in guesses]
     if not any(group == "nonlinear" for _, group in layout.own):
         return found
     squares = _Squares(problem)
@@ -251,7 +256,7 @@ def _of_the_mean(problem: "GraphProblem", given: Guess) -> list[Floats]:
         polished = [_with_variance(problem, squares.least(theta, most)) for theta in found]
         pairs = zip(polished, found, strict=True)
         both = [
-            new if region.holds(new) and problem.height(new) > -math.inf else old
+            new if constraints.holds(new) and problem.height(new) > -math.inf else old
             for new, old in pairs
         ]
         found = _distinct(problem, both)[:kept]
@@ -299,6 +304,6 @@ def completed(problem: "GraphProblem", start: Mapping[int, float]) -> dict[int, 
     if _is_plain(problem):
         theta = _of_the_mean(problem, given)[0]
     else:
-        theta = problem.region.clip(next(_of_the_variance(problem, given)))
-    usable = problem.region.holds(theta) and math.isfinite(problem.objective(theta)[0])
+        theta = problem.constraints.clip(next(_of_the_variance(problem, given)))
+    usable = problem.constraints.holds(theta) and math.isfinite(problem.objective(theta)[0])
     return dict(enumerate(theta.tolist())) if usable else dict(start)

@@ -11,14 +11,14 @@ import numpy as np
 from ....arrays import Floats
 from ....checks import listing
 from ....errors import DataError
-from ....estimation.parameters import Region
+from ....estimation.parameters import Constraints
 from ....estimation.problem import Problem
 from ....estimation.search import Optimum, Search
 from ....notices import Notice, warning
 from ....report.numbers import count
 from ....sampling.progress import Reporter
 from ...regimes.spec import SmoothTransition, Threshold
-from ..base import OnDesign
+from ..base import EquationProblem
 from ..design import Design
 from ..layout import Layout
 from . import regime_starts, thresholds
@@ -60,7 +60,7 @@ class SwitchingProblem(GraphProblem):
         return any(g == group and p.name in self.layout.switching for p, g in self.layout.own)
 
     @cached_property
-    def single(self) -> tuple[OnDesign, Floats]:
+    def single(self) -> tuple[EquationProblem, Floats]:
         """The model with one regime, and its estimates."""
         return self.simpler(replace(self.model, regimes=None))
 
@@ -70,7 +70,7 @@ class SwitchingProblem(GraphProblem):
 
     def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
         """The probability, or the weight, of each regime at each date."""
-        return self.read(self.tape.run(theta), self.circuit.weights)
+        return self.read(self.tape.run(theta), self.model_graph.weights)
 
     def has_collapsed(self, theta: Floats) -> bool:
         is_floored = (theta <= self.floors * (1 + 1e-6)).any()
@@ -80,10 +80,10 @@ class SwitchingProblem(GraphProblem):
         return iter(())
 
     def solve(
-        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        self.region, self.progress = region, progress
-        return self, Search(self, region, progress).run(start)
+        self.constraints, self.progress = constraints, progress
+        return self, Search(self, constraints, progress).run(start)
 
     def _about_a_regime(self, values: dict[str, float], law: Any) -> Iterator[Notice]:
         # One regime may be explosive in a process that is stationary as a whole.
@@ -96,8 +96,8 @@ class SwitchingProblem(GraphProblem):
             if notice.code not in harmless:
                 yield notice
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         for j, size in enumerate(self.chances(theta).sum(axis=1), 1):
             if size < 5 + 2 * len(self.layout.switching):
                 yield warning(
@@ -118,7 +118,9 @@ class ObservedProblem(SwitchingProblem):
         self.spec = self.model.regimes
         self.driver = self.spec._driver(layout.columns)
         rows = np.arange(design.first + 1.0, design.stop + 1)
-        self.by = self.circuit.canvas.values(self.driver)[self.column :] if self.driver else rows
+        self.by = (
+            self.model_graph.inputs.values(self.driver)[self.column :] if self.driver else rows
+        )
         if np.ptp(self.by) == 0:
             raise DataError(f"{self.spec.by!r} is constant, so it cannot decide a regime.", "by")
         if isinstance(self.spec, Threshold):
@@ -133,11 +135,11 @@ class ObservedProblem(SwitchingProblem):
         return regime_starts.of_a_transition(self)
 
     def solve(
-        self, region: Region, start: Mapping[int, float], progress: Reporter | None
+        self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
         if isinstance(self.spec, SmoothTransition):
-            return super().solve(region, start, progress)
-        self.region, self.progress = region, progress
+            return super().solve(constraints, start, progress)
+        self.constraints, self.progress = constraints, progress
         return self, thresholds.search(self, start)
 
     def _notes(self, theta: Floats) -> Iterator[str]:
@@ -153,8 +155,8 @@ class ObservedProblem(SwitchingProblem):
             )
             yield f"{name} is a row of the data: {self.timeline.label(row)}."
 
-    def cautions(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        yield from super().cautions(theta, cov)
+    def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
+        yield from super().fit_warnings(theta, cov)
         second = self.chances(theta)[-1]
         between = int(((second > 0.05) & (second < 0.95)).sum())
         if (

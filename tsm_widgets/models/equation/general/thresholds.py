@@ -24,7 +24,7 @@ MOST_TRIED = 600
 
 class _Hunt:
     def __init__(self, problem: "ObservedProblem") -> None:
-        self.problem, self.region, self.step = problem, problem.region, Step(problem)
+        self.problem, self.constraints, self.step = problem, problem.constraints, Step(problem)
         self.names, self.sorted = problem.spec._names, np.sort(problem.by)
         self.at = [problem.layout.position[name] for name in self.names]
         self.least = max(
@@ -41,7 +41,7 @@ class _Hunt:
         return values[(sizes >= self.least).all(axis=1) & roomy]
 
     def allowed(self, cuts: list[float]) -> bool:
-        low, high, fixed = self.region.lower, self.region.upper, self.region.fixed
+        low, high, fixed = self.constraints.lower, self.constraints.upper, self.constraints.fixed
         pairs = zip(self.at, cuts, strict=True)
         return all(low[i] <= cut <= high[i] and fixed.get(i, cut) == cut for i, cut in pairs)
 
@@ -70,9 +70,9 @@ class _Hunt:
             found |= {i: self.tried([*others, values[i]], theta) for i in near if i not in found}
         return sorted((e for e in found.values() if e[0] > -math.inf), key=lambda e: -e[0])
 
-    def climbed(self, theta: Floats) -> Optimum:
-        region = self.region.holding({i: theta[i] for i in self.at})
-        return Search(self.problem, region, self.problem.progress).run(dict(enumerate(theta)))
+    def searched(self, theta: Floats) -> Optimum:
+        constraints = self.constraints.holding({i: theta[i] for i in self.at})
+        return Search(self.problem, constraints, self.problem.progress).run(dict(enumerate(theta)))
 
     def with_other_variances(self, theta: Floats) -> Iterator[Floats]:
         """The variance's own starts in every regime, and in each that has its own."""
@@ -85,16 +85,18 @@ class _Hunt:
         singly = [[names] for names in layout.names if layout.switching & own]
         for guess, regimes in product(problem.recursion.starts(variance), [layout.names, *singly]):
             moved = {names[name]: guess.get(name, 0.0) for names in regimes for name in own}
-            yield self.region.clip(problem.vector(now | moved))
+            yield self.constraints.clip(problem.vector(now | moved))
 
     def highest(self, starts: Iterable[Floats], *known: Optimum) -> Optimum:
-        usable = (t for t in starts if self.region.holds(t) and self.problem.height(t) > -math.inf)
-        return max([*known, *map(self.climbed, usable)], key=lambda optimum: optimum.value)
+        usable = (
+            t for t in starts if self.constraints.holds(t) and self.problem.height(t) > -math.inf
+        )
+        return max([*known, *map(self.searched, usable)], key=lambda optimum: optimum.value)
 
 
 def search(problem: "ObservedProblem", start: Mapping[int, float]) -> Optimum:
     """Each threshold in turn, with the others held, until none moves (Bai 1997)."""
-    hunt, fixed = _Hunt(problem), problem.region.fixed
+    hunt, fixed = _Hunt(problem), problem.constraints.fixed
     held = [fixed[i] for i in hunt.at if i in fixed]
     cuts, found = list(held), [hunt.tried(held)] if len(held) == len(hunt.at) else []
     while len(cuts) < len(hunt.at):

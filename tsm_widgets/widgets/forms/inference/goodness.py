@@ -35,7 +35,7 @@ def _verdict(test: stats.TestResult, about: str) -> Verdicts:
 def is_one_series(fit: Any) -> bool:
     problem = fit._problem
     is_alone = not isinstance(problem, Joint) and len(problem.explained()) == 1
-    return is_alone and problem.is_time_series and not problem.has_masses
+    return is_alone and problem.is_time_series and not problem.is_discrete
 
 
 def _calibration(fit: Any, values: Values) -> Findings:

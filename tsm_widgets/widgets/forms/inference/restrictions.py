@@ -29,9 +29,9 @@ def _restriction_fields() -> list[Field]:
 def _restrictions(fit: Any, values: Values) -> Findings:
     typed, is_wald = values["formulas"].strip(), values["task"] == "wald"
     if not typed:
-        a, b = (fit._region.names * 2)[:2]
+        a, b = (fit._constraints.names * 2)[:2]
         example = f"{a} = 0; {b} = 1" if is_wald else f"exp({a}); {a} / (1 - {b})"
-        names = listing(fit._region.names, quote=False, most=30)
+        names = listing(fit._constraints.names, quote=False, most=30)
         words = f"Type formulas such as “{example}”. The parameters are {names}."
         return Findings([Report("", notes=(words,))], [])
     if is_wald:

@@ -5,7 +5,7 @@ from typing import Any
 import ipywidgets as ipw
 
 from ....errors import TsmError
-from ....models.equation import lessons
+from ....models.equation import unit_root_demos
 from ....sampling.progress import Reporter
 from ....session import code
 from ....stats import adf
@@ -111,7 +111,7 @@ class ShocksPanel(ProcessPanel):
         self.code.text = "\n".join(lines)
 
         def work(_: Reporter) -> Findings:
-            pieces = lessons.autoregression(**v)
+            pieces = unit_root_demos.autoregression(**v)
             try:
                 adf(pieces[0].layers[-1].y, terms, 0)
                 test = f"print(tsm.stats.adf(y, {terms!r}, lags=0))"
@@ -148,7 +148,7 @@ class RootsPanel(ProcessPanel):
 
     def refresh(self) -> None:
         v = self.values()
-        self.card.run("Simulating", lambda _: lessons.roots(**v))
+        self.card.run("Simulating", lambda _: unit_root_demos.roots(**v))
         cycle = []
         if v["ar1"] ** 2 + 4 * v["ar2"] < -1e-12:
             cycle = ["print('Periods in a cycle:', round(2 * np.pi / abs(np.angle(roots[0])), 3))"]

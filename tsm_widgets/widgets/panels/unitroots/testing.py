@@ -6,7 +6,7 @@ from functools import partial
 import ipywidgets as ipw
 
 from ....arrays import Floats
-from ....models.equation import lessons
+from ....models.equation import unit_root_demos
 from ....sampling.progress import Progress, Reporter
 from ....stats.integration.series import deterministic
 from ...desk import Desk
@@ -88,10 +88,10 @@ class DistributionPanel(Panel):
         trend, length, series, seed = self.options.read().values()
 
         def findings(ratios: Floats) -> Findings:
-            return Findings(lessons.null_distribution(ratios, trend, length), [])
+            return Findings(unit_root_demos.null_distribution(ratios, trend, length), [])
 
         def work(progress: Reporter) -> Pieces:
-            for ratios in lessons.null_ratios(trend, length, series, seed, FRAMES):
+            for ratios in unit_root_demos.null_ratios(trend, length, series, seed, FRAMES):
                 so_far = partial(findings, ratios)
                 progress(Progress("Simulating", len(ratios), series, None, so_far))
                 time.sleep(SECONDS_A_FRAME)
@@ -113,5 +113,5 @@ class PowerPanel(Panel):
 
     def refresh(self) -> None:
         trend, length, series, seed = self.options.read().values()
-        self.card.run("Testing", partial(lessons.power, trend, length, series, seed))
+        self.card.run("Testing", partial(unit_root_demos.power, trend, length, series, seed))
         self.code.text = _power_code(trend, length, series, seed)

@@ -2,7 +2,7 @@
 
 from ....data.calendar import label
 from ....errors import TsmError
-from ....models.equation import lessons
+from ....models.equation import unit_root_demos
 from ....sampling.progress import Reporter
 from ....session import code
 from ....session.sources import Source
@@ -62,13 +62,13 @@ class TrendsPanel(Panel):
             chosen.series.iloc[chosen.rows.start :],
             (None, chosen.label(chosen.rows.stop - 1)),
         )
-        models, steps = lessons.rival_trends(values["ar"]), values["steps"]
+        models, steps = unit_root_demos.rival_trends(values["ar"]), values["steps"]
 
         def work(progress: Reporter) -> Pieces:
             fits = {
                 k: model.fit(y, sample=sample, progress=progress) for k, model in models.items()
             }
-            return lessons.two_forecasts(fits, steps)
+            return unit_root_demos.two_forecasts(fits, steps)
 
         self.card.run("Forecasting", work)
         lines = [

@@ -11,7 +11,7 @@ from .process import JumpProcess
 _NEGLIGIBLE = 1e-9
 
 
-class Outlook:
+class ForecastMixture:
     """`state` has, for each latest count, its probability and the mean and variance of μ + ρJ.
 
     A jump before the last step counts 1 + ρ times, and one at the last step once.

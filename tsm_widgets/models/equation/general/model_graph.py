@@ -17,11 +17,11 @@ from ...variance.spec import EGARCH
 from ..design import Design
 from ..layout import Layout
 from ..regressors import VARIANCE, VARIANCE_LEVEL, VARIANCE_SHOCK
-from .canvas import Canvas
-from .mean import Mean, Peeled, Values, origins
+from .inputs import GraphInputs
+from .mean import Mean, PartialResidual, Values, origins
 
 
-class State(NamedTuple):
+class ShockAndVariance(NamedTuple):
     """The shock and its variance, given the hidden regimes if there are any."""
 
     path: chain.Path
@@ -39,7 +39,7 @@ def first_row(design: Design, layout: Layout) -> int:
     return min(rows) - 1
 
 
-class Circuit:
+class ModelGraph:
     """It filters the data up to row `stop`; or, with `future`, generates them from that row on.
 
     `presample` has the pre-sample variances, one for all or one for each regime, unless they are
@@ -51,13 +51,13 @@ class Circuit:
         presample: Sequence[float] | None, future: int | None = None, risk: Floats | None = None,
     ) -> None:  # fmt: skip
         self.layout, self.model, self.given = layout, layout.model, presample
-        self.canvas = canvas = Canvas(
+        self.inputs = inputs = GraphInputs(
             design, first_row(design, layout), stop, columns, future is not None
         )
-        self.graph, self.mean = canvas.graph, Mean(canvas, layout, origins(design, layout))
+        self.graph, self.mean = inputs.graph, Mean(inputs, layout, origins(design, layout))
         self.every = {name: self.graph.parameter(i) for name, i in layout.position.items()}
         self.p = [{name: self.every[full] for name, full in each.items()} for each in layout.names]
-        self.future = None if future is None else canvas.since(future)
+        self.future = None if future is None else inputs.since(future)
         self.risk = (
             None
             if risk is None
@@ -69,12 +69,12 @@ class Circuit:
         if not isinstance(regimes, Markov):
             self.states = [self._blend()]
         else:
-            x = {term: canvas.filled(term) for term in regimes._terms(layout.columns)}
+            x = {term: inputs.filled(term) for term in regimes._terms(layout.columns)}
             self.moves = chain.transitions(regimes, self.every, x)
             if future is not None:
                 #: The regime itself up to the first future row, and then a uniform draw.
                 self.choice = self.graph.series(0.0)
-                self.regime = chain.drawn(self.moves, self.choice, canvas.since(future + 1))
+                self.regime = chain.drawn(self.moves, self.choice, inputs.since(future + 1))
             self.states = self._hamilton() if regimes.hamilton else self._parallel()
         self._close() if future is None else self._generate()
 
@@ -88,11 +88,11 @@ class Circuit:
         return risk if self.risk is None else where(self.future, self.risk, risk)
 
     def _presample(self, u: Expr) -> Expr:
-        design = self.canvas.design
+        design = self.inputs.design
         if self.given is not None:
             found = self.graph.lift(self.given[len(self.presamples) % len(self.given)])
         else:
-            total = self.graph.sum_from(design.first - self.canvas.start, u * u)
+            total = self.graph.sum_from(design.first - self.inputs.start, u * u)
             found = total / (design.stop - design.first)
         self.presamples.append(found)
         return found
@@ -105,15 +105,15 @@ class Circuit:
             lambda *at: self.law(*at).mean_size, shape, [1.0] * len(shape), scalar=True
         )
         regressions = (
-            self.canvas.regression(self.layout.variance_regressors, kind, p)
+            self.inputs.regression(self.layout.variance_regressors, kind, p)
             for kind in (VARIANCE_LEVEL, VARIANCE, VARIANCE_SHOCK)
         )
-        given = Inputs(u, self.canvas.sampled, self._presample(u), size, *regressions)
+        given = Inputs(u, self.inputs.sampled, self._presample(u), size, *regressions)
         return recursion_of(spec).variance(p, given, shared)
 
-    def _shocks(self, variances: Sequence[Expr]) -> list[Peeled]:
+    def _shocks(self, variances: Sequence[Expr]) -> list[PartialResidual]:
         """Each regime's. Those that share their mean share one filter."""
-        found: dict[Any, Peeled] = {}
+        found: dict[Any, PartialResidual] = {}
         keys, names = [], self.layout.of_the_mean
         for p, h in zip(self.p, variances, strict=True):
             risk = self._in_mean(h)
@@ -127,40 +127,42 @@ class Circuit:
             return parts[0]
         return self.graph.total(w * part for w, part in zip(self.weights, parts, strict=True))
 
-    def _blend(self) -> State:
+    def _blend(self) -> ShockAndVariance:
         """One regime, or several that are observed: TSM (8.12) and (8.14)."""
-        canvas, regimes, columns = self.canvas, self.model.regimes, self.layout.columns
+        inputs, regimes, columns = self.inputs, self.model.regimes, self.layout.columns
         if isinstance(regimes, Observed):
             driver = regimes._driver(columns)
             movers = regimes._movers(columns) if isinstance(regimes, SmoothTransition) else []
-            self.by = canvas.term(driver) if driver else canvas.time
-            x = {term: canvas.term(term) for term in movers}
+            self.by = inputs.term(driver) if driver else inputs.time
+            x = {term: inputs.term(term) for term in movers}
             self.weights = weights(regimes, self.every, self.by, x)
-            canvas.feedback.shared = regimes.shared_past
+            inputs.feedback.shared = regimes.shared_past
         h = self.graph.later()
         shocks = self._shocks([h] * len(self.p))
         # Before the sample, the variable that gives the weights may have no value.
-        canvas.feedback.blend(lambda parts: where(canvas.sampled, self._weighted(parts), parts[0]))
+        inputs.feedback.blend(lambda parts: where(inputs.sampled, self._weighted(parts), parts[0]))
         u = self._weighted([each.left for each in shocks])
-        if (shift := canvas.design.shift) is not None:
+        if (shift := inputs.design.shift) is not None:
             u = u + self.graph.series(np.pad(shift, (self.graph.length - len(shift), 0)))
         switches = any(
             g == "variance" and p.name in self.layout.switching for p, g in self.layout.own
         )
-        past, each_own = h if canvas.feedback.shared else None, self.p[: None if switches else 1]
+        past, each_own = h if inputs.feedback.shared else None, self.p[: None if switches else 1]
         variance = self._weighted([self._variance(p, u, past) for p in each_own])
         h.define(variance)
-        return State((0,), u, variance, self._weighted([each.prediction for each in shocks]))
+        return ShockAndVariance(
+            (0,), u, variance, self._weighted([each.prediction for each in shocks])
+        )
 
-    def _parallel(self) -> list[State]:
+    def _parallel(self) -> list[ShockAndVariance]:
         """Each regime filters the whole series with its own parameters (TSM §8.1)."""
         variances, states = [self.graph.later() for _ in self.p], []
         for j, shock in enumerate(self._shocks(variances)):
             variances[j].define(h := self._variance(self.p[j], shock.left))
-            states.append(State((j,), shock.left, h, shock.prediction))
+            states.append(ShockAndVariance((j,), shock.left, h, shock.prediction))
         return states
 
-    def _hamilton(self) -> list[State]:
+    def _hamilton(self) -> list[ShockAndVariance]:
         """TSM (8.9) and (8.10)."""
         centred, count, ar = [self.mean.centred(p) for p in self.p], len(self.p), self.model.ar
         omegas = [p.get("omega") for p in self.p]
@@ -175,7 +177,7 @@ class Circuit:
                 return u, chain.pick(self.regime, omegas)
 
             return [
-                State((j,), shock.left, self._arch(self.p[j], past), shock.prediction)
+                ShockAndVariance((j,), shock.left, self._arch(self.p[j], past), shock.prediction)
                 for j, shock in enumerate(shocks)
             ]
 
@@ -184,9 +186,9 @@ class Circuit:
             p, w = self.p[path[0]], centred[path[0]]
             return self.mean.shock(p, w, None, lambda i: centred[path[i]].left.lag(i)).left
 
-        def state(path: chain.Path) -> State:
+        def state(path: chain.Path) -> ShockAndVariance:
             h = self._arch(self.p[path[0]], lambda i: (shock(path[i:][: ar + 1]), omegas[path[i]]))
-            return State(path, shock(path[: ar + 1]), h, None)
+            return ShockAndVariance(path, shock(path[: ar + 1]), h, None)
 
         return [state(path) for path in chain.histories(count, self.model._regime_lags)]
 
@@ -199,23 +201,23 @@ class Circuit:
             u, omega = past(i)
             early = recursion.early_news(p, i, (self.given or [])[0])
             total += (
-                where(self.canvas.sampled, recursion.news(p, i, u, None, None), early) / omega
+                where(self.inputs.sampled, recursion.news(p, i, u, None, None), early) / omega
             ).lag(i)
         return p["omega"] * total
 
     def _close(self) -> None:
         """The likelihood's `term`."""
-        canvas, model, first = self.canvas, self.model, self.layout.first
+        inputs, model, first = self.inputs, self.model, self.layout.first
         densities = {
             path: self.law.term(u, h, self._shape(self.p[path[0]])) for path, u, h, _ in self.states
         }
         if isinstance(model.regimes, Markov):
-            moving = canvas.since(canvas.design.first - model._regime_lags + 1)
-            self.filter = chain.Filter(self.moves, densities, moving, canvas.sampled)
+            moving = inputs.since(inputs.design.first - model._regime_lags + 1)
+            self.filter = chain.Filter(self.moves, densities, moving, inputs.sampled)
             self.term = self.filter.term
             return
         self.log_slope = self.graph.lift(
-            first.log_slope(canvas, self.p[0], self.mean.first) if first else 0.0
+            first.log_slope(inputs, self.p[0], self.mean.first) if first else 0.0
         )
         self.term = densities[0,] + (self.log_slope if model.method == "conditional" else 0.0)
 
@@ -231,5 +233,5 @@ class Circuit:
         self.prediction = chain.pick(self.regime, [each.prediction for each in self.states])
         y = self.prediction + np.sqrt(self.h) * chain.pick(self.regime, self.draws) + self.push
         if (first := self.layout.first) and not first.is_additive:
-            y = first.solved(self.canvas, self.p[0], y, self.mean.first)
-        self.y = self.canvas.y.define(where(self.future, y, self.canvas.observed))
+            y = first.solved(self.inputs, self.p[0], y, self.mean.first)
+        self.y = self.inputs.y.define(where(self.future, y, self.inputs.observed))

@@ -34,7 +34,7 @@ class Feedback:
             self._series[name].define(weighted(parts))
 
 
-class Canvas:
+class GraphInputs:
     """Its first column is before any row that a recursion uses, and so holds pre-sample values.
 
     If `generating`, y is left to be defined, and lags of y follow it rather than the data.

@@ -104,18 +104,18 @@ def about_the_family(fit: "Fit", cov: str) -> Iterator[Notice]:
     """What the fit's own family says. Dynamics that the user fixed may explode by design."""
     fixed = fit.model.fixed
     is_imposed = any(fixed.get(name) for name in fit._problem.arma_parameters)
-    for notice in fit._problem.cautions(fit._optimum.theta, cov):
+    for notice in fit._problem.fit_warnings(fit._optimum.theta, cov):
         yield notice._at_most_warning() if is_imposed and notice.code == "explosive" else notice
 
 
 def _about_other_maxima(fit: "Fit") -> Iterator[Notice]:
-    if fit._rivalry and fit._problem.warns_of_rivals:
+    if fit._rivalry and fit._problem.warns_of_other_maxima:
         text = f"{fit._rivalry} Its estimates may differ widely from these."
         yield warning("other_maximum", text)
     elif fit._rivalry:
         yield note("other_maximum", fit._rivalry)
-    near = [each for each in fit._optimum.rivals if each.value > fit._optimum.value - 10]
-    if fit._problem.is_rugged and near:
+    near = [each for each in fit._optimum.other_maxima if each.value > fit._optimum.value - 10]
+    if fit._problem.is_multimodal and near:
         yield warning(
             "many_maxima",
             f"The search met {len(near) + 1} maxima of like height, and with this kind of model "
@@ -130,7 +130,7 @@ def notices_of(fit: "Fit") -> Iterator[Notice]:
         yield warning(
             "short_sample",
             f"{count(fit.nobs, 'observation')} are too few for "
-            f"{count(len(fit._region.free), 'parameter')}: standard errors and tests are "
+            f"{count(len(fit._constraints.free), 'parameter')}: standard errors and tests are "
             "unreliable.",
         )
     yield from fit._curvature_notices
@@ -147,5 +147,5 @@ def notices_of(fit: "Fit") -> Iterator[Notice]:
             f"KVB's p-values are for regressors that do not drift, and {drifting}. Use a HAC.",
         )
     yield from _about_other_maxima(fit)
-    yield from fit._cautions
+    yield from fit._fit_warnings
     yield from fit._test_notices()

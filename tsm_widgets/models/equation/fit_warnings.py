@@ -7,7 +7,12 @@ import numpy as np
 from numpy.polynomial import Polynomial
 
 from ...arrays import Floats
-from ...estimation.cautions import EXPLODES, about_curved_trend, about_own_lags, explosive_modulus
+from ...estimation.fit_warnings import (
+    EXPLODES,
+    about_curved_trend,
+    about_own_lags,
+    explosive_modulus,
+)
 from ...notices import Notice, unusable, warning
 from .design import Design
 from .lags import AR, MA, Lags

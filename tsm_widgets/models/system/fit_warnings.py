@@ -9,8 +9,8 @@ from ...arrays import Floats
 from ...data.seasons import centred_seasons
 from ...data.terms import Term
 from ...errors import DataError, SpecificationError
-from ...estimation.cautions import about_instability
 from ...estimation.collinearity import about_leverage, check_rank
+from ...estimation.fit_warnings import about_instability
 from ...notices import Notice, warning
 from ..variance.recursion import recursion_of
 from . import identification
@@ -130,11 +130,11 @@ def _about_roots(problem: "SystemProblem", theta: Floats) -> Iterator[Notice]:
             )
 
 
-def cautions(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[Notice]:
+def fit_warnings(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[Notice]:
     model, layout = problem.model, problem.layout
     yield from _about_roots(problem, theta)
     if layout.is_simultaneous:
-        yield from identification.cautions(problem, theta)
+        yield from identification.fit_warnings(problem, theta)
     if cov != "standard":
         terms = (term for each in layout.x.values() for term in each)
         yield from about_leverage(
@@ -145,7 +145,7 @@ def cautions(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[Noti
     (own, shared), law, spec = problem.regimes(theta)[0], problem.law(theta), model.variance
     if model._margins:
         for y, p in zip(model.y, own, strict=True):
-            for notice in recursion_of(model._margins).cautions(p, law, problem.n):
+            for notice in recursion_of(model._margins).fit_warnings(p, law, problem.n):
                 if not (notice.code == "no_arch" and getattr(spec, "spillover", None)):
                     yield notice._headed(f"For {y}", series=y)
     joined = isinstance(spec, BEKK) or (spec and spec.spillover)

@@ -171,7 +171,7 @@ class MemoryProblem(_Hastened):
         return u, h
 
 
-def hastened(layout: Layout) -> type[_Hastened] | None:
+def fast_paths(layout: Layout) -> type[_Hastened] | None:
     """The class for an ARMA model with this variance, if there is one."""
     spec: Any = layout.model.variance
     if spec is None or spec.in_mean or spec.x_level or spec.x_shock:

@@ -13,10 +13,10 @@ from ..regimes.weights import weights
 from . import laws, simultaneity
 from .covariances import Covariances, Lower, Spread, lower
 from .layout import Layout
-from .mean import Mean, Sheet
+from .mean import Mean, SystemGraphInputs
 
 
-class State(NamedTuple):
+class ShockAndCovariance(NamedTuple):
     """The shocks and their covariances, given the hidden regime if there is one."""
 
     u: list[Expr]
@@ -24,7 +24,7 @@ class State(NamedTuple):
     predictions: list[Any]
 
 
-class Circuit:
+class ModelGraph:
     """It filters the rows from `first` to `stop`; or, with `future`, generates from that row on.
 
     `presample` has a matrix for each state, unless that is to be the shocks' mean products.
@@ -36,13 +36,13 @@ class Circuit:
         presample: Sequence[Floats] | None, future: int | None = None, regime: int | None = None,
     ) -> None:  # fmt: skip
         self.layout, self.model, self.given = layout, layout.model, presample
-        self.sheet = sheet = Sheet(layout, variables, first, stop, future is not None)
-        self.graph, self.size = sheet.graph, len(layout.series)
+        self.inputs = inputs = SystemGraphInputs(layout, variables, first, stop, future is not None)
+        self.graph, self.size = inputs.graph, len(layout.series)
         every = [self.graph.parameter(i) for i in range(len(layout.parameters))]
         self.every = dict(zip(layout.position, every, strict=True))
         self.p = [layout.sorted(every, j) for j in range(len(layout.names))]
         self.shape = [self.every[each.name] for each in LAWS[self.model.errors].parameters]
-        self.means = [Mean(sheet, layout, *p) for p in self.p]
+        self.means = [Mean(inputs, layout, *p) for p in self.p]
         self.presamples: list[Lower] = []
         self.weights: list[Any] = [self.graph.one]
         self.regime: Any = self.graph.lift(regime or 0)
@@ -51,25 +51,25 @@ class Circuit:
         regimes = self.model.regimes
         if isinstance(regimes, SmoothTransition):
             driver, columns = regimes._driver(layout.columns), layout.columns
-            by = sheet.term(driver) if driver else sheet.time
-            x = {term: sheet.term(term) for term in regimes._movers(columns)}
+            by = inputs.term(driver) if driver else inputs.time
+            x = {term: inputs.term(term) for term in regimes._movers(columns)}
             self.weights = weights(regimes, self.every, by, x)
             if future is not None and regime is not None:
-                held = sheet.since(future)
+                held = inputs.since(future)
                 self.weights = [where(held, j == regime, w) for j, w in enumerate(self.weights)]
         groups = [range(len(self.p))]
         if isinstance(regimes, Markov):
-            x = {term: sheet.filled(term) for term in regimes._terms(layout.columns)}
+            x = {term: inputs.filled(term) for term in regimes._terms(layout.columns)}
             self.moves = chain.transitions(regimes, self.every, x)
             groups = [range(j, j + 1) for j in range(len(self.p))]
             if future is not None and regime is None:
-                self.regime = chain.drawn(self.moves, self.choice, sheet.since(future))
+                self.regime = chain.drawn(self.moves, self.choice, inputs.since(future))
         self.states = [self._state(group) for group in groups]
         #: With simultaneous terms, the equations' own shocks; `states` has the reduced form's.
         self.structural = self.states[0]
         if layout.is_simultaneous:
             self.states = [self._reduced(self.structural)]
-        self._close() if future is None else self._generate(sheet.since(future))
+        self._close() if future is None else self._generate(inputs.since(future))
 
     def _blend(self, parts: Sequence[Any]) -> Any:
         if len({part.key for part in parts}) == 1:
@@ -77,19 +77,19 @@ class Circuit:
         return self.graph.total(w * part for w, part in zip(self.weights, parts, strict=True))
 
     def _presample(self, u: Sequence[Expr]) -> Lower:
-        graph, sheet, given = self.graph, self.sheet, self.given
+        graph, inputs, given = self.graph, self.inputs, self.given
 
         def element(i: int, j: int) -> Expr:
             if given is not None:
                 return graph.lift(given[len(self.presamples) % len(given)][i, j])
-            return graph.sum_from(sheet.first - sheet.start, u[i] * u[j]) / (
-                sheet.stop - sheet.first
+            return graph.sum_from(inputs.first - inputs.start, u[i] * u[j]) / (
+                inputs.stop - inputs.first
             )
 
         self.presamples.append(lower(self.size, element))
         return self.presamples[-1]
 
-    def _state(self, regimes: range) -> State:
+    def _state(self, regimes: range) -> ShockAndCovariance:
         """One regime, or a blend of those that a variable decides: TSM (8.12) and (8.14)."""
         variances = [self.graph.later() for _ in range(self.size)]
         by_series = list(zip(*(self.means[j].shocks(variances) for j in regimes), strict=True))
@@ -103,7 +103,7 @@ class Circuit:
         early = self._presample(u) if self.model.variance else []
         differ = self.layout.switches("variance", "correlation")
         spread, *others = (
-            Covariances(self.sheet, self.layout, *self.p[j], u, early, mean_size).spread()
+            Covariances(self.inputs, self.layout, *self.p[j], u, early, mean_size).spread()
             for j in regimes[: None if differ else 1]
         )
         if others:
@@ -112,15 +112,15 @@ class Circuit:
             spread = Spread([self.graph.one] * size, blended)
         for j, each in enumerate(variances):
             each.define(spread.matrix[j][j])
-        return State(u, spread, predictions)
+        return ShockAndCovariance(u, spread, predictions)
 
-    def _reduced(self, state: State) -> State:
+    def _reduced(self, state: ShockAndCovariance) -> ShockAndCovariance:
         b = simultaneity.matrix(self.layout, self.p[0][0])
         inverse = simultaneity.inverted([[*map(self.graph.lift, row)] for row in b])
         u, predictions = (simultaneity.times(inverse, v) for v in (state.u, state.predictions))
         if self.model._method == "lgv":  # the covariances are those of `u`, whatever that is
-            return State(u, state.spread, predictions)
-        return State(u, simultaneity.mixed(inverse, state.spread), predictions)
+            return ShockAndCovariance(u, state.spread, predictions)
+        return ShockAndCovariance(u, simultaneity.mixed(inverse, state.spread), predictions)
 
     def _close(self) -> None:
         """The likelihood's `term`."""
@@ -130,8 +130,8 @@ class Circuit:
             densities[j,] = laws.log_density(self.model.errors, self.size, square, nu) - size
         self.term = densities[0,]
         if len(densities) > 1:
-            moving = self.sheet.since(self.sheet.first + 1)
-            self.filter = chain.Filter(self.moves, densities, moving, self.sheet.sampled)
+            moving = self.inputs.since(self.inputs.first + 1)
+            self.filter = chain.Filter(self.moves, densities, moving, self.inputs.sampled)
             self.term = self.filter.term
 
     def _generate(self, future: Expr) -> None:
@@ -147,7 +147,7 @@ class Circuit:
             picked(each) for each in zip(*(s.predictions for s in states), strict=True)
         ]
         self.matrix = lower(self.size, lambda i, j: picked([s.spread.matrix[i][j] for s in states]))
-        self.y = list(self.sheet.y.values())
-        for j, (y, observed) in enumerate(zip(self.y, self.sheet.observed, strict=True)):
+        self.y = list(self.inputs.y.values())
+        for j, (y, observed) in enumerate(zip(self.y, self.inputs.observed, strict=True)):
             drawn = self.predictions[j] + picked([each[j] for each in shocks]) + self.pushes[j]
             y.define(where(future, drawn, observed))

@@ -7,8 +7,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...checks import listing
-from ...estimation.cautions import about_instability
 from ...estimation.collinearity import about_leverage
+from ...estimation.fit_warnings import about_instability
 from ...notices import Notice, warning
 from ..linear.system import basis
 from ..panel.problem import FEW_CLUSTERS
@@ -29,7 +29,7 @@ def _weak(problem: "SimultaneousProblem") -> Iterator[str]:
                 yield f"{name} ({ratio:.1f})"
 
 
-def cautions(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Iterator[Notice]:
+def fit_warnings(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Iterator[Notice]:
     yield from problem.variables.warnings
     if cov == "cluster" and len(problem.units) < FEW_CLUSTERS:
         yield warning(

@@ -9,7 +9,7 @@ from ..arrays import Floats
 from ..kernels import quasi_newton as qn
 from .compiled import Compiled
 from .metric import Metric
-from .parameters import Region
+from .parameters import Constraints
 
 Objective = Callable[[Floats], tuple[float, Floats]]
 
@@ -22,35 +22,39 @@ _RESTARTS, _MUCH = 4, 0.02
 _FAR = 1e5
 
 
-class Summit(NamedTuple):
+class LocalOptimum(NamedTuple):
     theta: Floats
     value: float
     converged: bool
     on_limit: bool = False
-    #: Whether the climb stopped a little short, once it was clear that another had gone higher.
+    #: Whether the search stopped a little short, once it was clear that another had gone higher.
     outdone: bool = False
 
 
-def climb(
+def local_search(
     objective: Objective | Compiled,
     metric: Callable[[Floats], Metric],
-    region: Region,
+    constraints: Constraints,
     start: Floats,
     report: Callable[[float], None],
     scoring: int = 0,
-    known: Sequence[Summit] = (),
+    known: Sequence[LocalOptimum] = (),
     first: tuple[float, Floats] | None = None,
-) -> Summit:
+) -> LocalOptimum:
     """Maximise from the feasible point `start`, renewing the metric whenever progress stalls.
 
     For up to `scoring` steps at first, while they gain much, it is renewed at every one. A
-    climb that is bound for one of the `known` maxima returns that. One that `strays` gives up.
+    search that is bound for one of the `known` maxima returns that. One that `strays` gives up.
     `first` is the objective at the start, if that is at hand.
     """
     peaks = np.array([each.theta for each in known]).reshape(len(known), len(start))
     heights = np.array([each.value for each in known])
     points, state = np.zeros((qn.WORK + 1, len(start))), np.zeros(qn.LENGTH + 1)
-    points[qn.THETA], points[qn.LOWER], points[qn.UPPER] = start, region.lower, region.upper
+    points[qn.THETA], points[qn.LOWER], points[qn.UPPER] = (
+        start,
+        constraints.lower,
+        constraints.upper,
+    )
     state[qn.VALUE], points[qn.GRADIENT] = first or objective(start)
     restarts = _RESTARTS
     while restarts:
@@ -58,14 +62,14 @@ def climb(
         before = state[qn.VALUE]
         state[qn.AIM] = max(_CONVERGED, 100 * resolution * resolution)
         state[qn.NOISE] = 1e-12 + 10 * resolution
-        state[qn.STEPS_LEFT] = 1 if scoring else 60 + 15 * len(region.free)
-        search = factor, region.rows, region.floors, points, state
+        state[qn.STEPS_LEFT] = 1 if scoring else 60 + 15 * len(constraints.free)
+        search = factor, constraints.rows, constraints.floors, points, state
         status = qn.set_out(*search)
         while status < qn.ARRIVED:
             if isinstance(objective, Compiled):
                 status = objective.ascend(peaks, heights, *search)
                 if status < qn.ARRIVED and objective.strays and objective.strays(points[qn.THETA]):
-                    return Summit(points[qn.THETA].copy(), float(state[qn.VALUE]), False)
+                    return LocalOptimum(points[qn.THETA].copy(), float(state[qn.VALUE]), False)
             else:
                 value, points[qn.SEEN] = objective(points[qn.TRIAL].copy())
                 status = qn.advance(*search, value)
@@ -76,7 +80,7 @@ def climb(
             return known[status - qn.JOINED]
         if status == qn.OUTDONE:
             theta, value = points[qn.THETA].copy(), float(state[qn.VALUE])
-            return Summit(theta, value, True, bool(state[qn.LIMITED]), True)
+            return LocalOptimum(theta, value, True, bool(state[qn.LIMITED]), True)
         if status == qn.ARRIVED and state[qn.VALUE] - before > _FAR:
             continue
         if status == qn.ARRIVED or (state[qn.VALUE] - before < 1e-9 and not scoring):
@@ -87,12 +91,12 @@ def climb(
     # The last, tiny step puts a parameter exactly on its bound.
     theta = points[qn.TRIAL if limited and status == qn.ARRIVED else qn.THETA].copy()
     if limited:
-        theta = np.where(theta - region.lower < 1e-13 * units, region.lower, theta)
+        theta = np.where(theta - constraints.lower < 1e-13 * units, constraints.lower, theta)
     converged = status == qn.ARRIVED or bool(state[qn.DISTANCE] < _CLOSE_ENOUGH)
-    if limited and not region.holds(theta):
-        return Summit(start, objective(start)[0], False, True)
+    if limited and not constraints.holds(theta):
+        return LocalOptimum(start, objective(start)[0], False, True)
     # Beside a singularity even that step changes the criterion, and the value must be the point's.
     moved = limited and not np.array_equal(theta, points[qn.THETA])
     if moved and not objective(theta)[0] > state[qn.VALUE] - 1e-3:
         theta, converged = points[qn.THETA].copy(), False
-    return Summit(theta, float(state[qn.VALUE]), converged, limited)
+    return LocalOptimum(theta, float(state[qn.VALUE]), converged, limited)
