@@ -1,8 +1,11 @@
 """What is public stays as it was released, and is documented."""
 
 import inspect
+import typing
 
 import pytest
+
+import tsm_widgets as tsm
 
 from . import surface
 
@@ -39,3 +42,13 @@ def test_every_member_is_documented_and_its_examples_run(tmp_path, monkeypatch):
     assert silent == []
     assert examples
     assert [each.__qualname__ for each in examples if not surface.example_runs(each)] == []
+
+
+TYPED = "Discrete Equation JumpModel Panel Regression Simultaneous StateSpace System YieldModel"
+
+
+@pytest.mark.parametrize("model", [getattr(tsm, name) for name in TYPED.split()])
+def test_fit_is_typed_as_what_it_returns(model):
+    """So that an editor completes a family's own members."""
+    (base,) = model.__orig_bases__
+    assert typing.get_args(base) == (model._fit_type,)

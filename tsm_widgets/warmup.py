@@ -56,7 +56,7 @@ def _parts() -> None:
 def _others() -> None:
     nile, crops = load("nile"), load("india_crops")
     jumps = JumpModel("flow").fit(nile)
-    jumps.summary(), jumps.jump_probability, jumps.simulate(seed=0)  # type: ignore[attr-defined]
+    jumps.summary(), jumps.jump_probability, jumps.simulate(seed=0)
     JumpModel("flow", method="marginal").fit(nile).summary()
     StateSpace("flow").fit(nile).simulate(seed=0)
     Regression("flow", "flow(-1)").fit(nile).simulate(seed=0)

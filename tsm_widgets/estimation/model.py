@@ -3,10 +3,11 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, NamedTuple, Self
+from typing import Any, ClassVar, Generic, NamedTuple, Self, cast
 
 import numpy as np
 import pandas as pd
+from typing_extensions import TypeVar
 
 from ..arrays import Floats, Ints
 from ..checks import generator, one_of
@@ -25,6 +26,9 @@ from .search import Optimum, Search
 from .spec import FrozenDict, Spec
 from .stated import Stated, process_of
 
+#: The kind of fit that a family gives. It tells an editor what `fit` returns.
+FitType = TypeVar("FitType", bound=Fit, default=Fit, covariant=True)
+
 
 class Typeset(NamedTuple):
     """A model's equations in LaTeX, and, as plain text, what their symbols stand for."""
@@ -34,7 +38,7 @@ class Typeset(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Model(Spec, ABC):
+class Model(Spec, ABC, Generic[FitType]):
     """The base of every model: a frozen, validated specification that holds no data.
 
     `fixed={name: value}` holds parameters at values, and `bounds={name: (low, high)}` keeps them
@@ -205,7 +209,7 @@ class Model(Spec, ABC):
         search: str = "local",
         seed: Any = None,
         progress: Reporter | None = None,
-    ) -> Fit:
+    ) -> FitType:
         """Estimate the model.
 
         Parameters
@@ -254,4 +258,4 @@ class Model(Spec, ABC):
                 optimum = Search(problem, constraints, progress).widen(optimum, rng)
         covariance.checked(problem, cov)  # a method in two steps ends on another problem
         origin = Origin(kept(data, problem.columns), sample)
-        return self._fit_type(self, problem, constraints, optimum, cov, origin)
+        return cast(FitType, self._fit_type(self, problem, constraints, optimum, cov, origin))

@@ -32,6 +32,7 @@ class Spec:
     _positional: ClassVar[int] = 0
 
     def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
         Spec._kinds.setdefault(cls.__name__, cls)
 
     def _set(self, **values: Any) -> None:

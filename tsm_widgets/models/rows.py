@@ -17,7 +17,7 @@ from ..data.timeline import Sample
 from ..data.variables import Variables, terms_of
 from ..errors import DataError, SpecificationError
 from ..estimation.graph import Expr, Graph
-from ..estimation.model import Model
+from ..estimation.model import FitType, Model
 from ..estimation.problem import Problem
 
 
@@ -252,7 +252,7 @@ def reshuffled(model: Any, fit: Any, pick: Callable[[int], Ints]) -> Problem:
 
 
 @dataclass(frozen=True, repr=False)
-class RowModel(Model):
+class RowModel(Model[FitType]):
     def _resample(
         self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
     ) -> Problem:

@@ -36,7 +36,7 @@ MAX_AR = 24
 
 
 @dataclass(frozen=True, repr=False)
-class Discrete(RowModel):
+class Discrete(RowModel[DiscreteFit]):
     """A model of a binary, ordered or count outcome, through an index z of the regressors.
 
     Parameters

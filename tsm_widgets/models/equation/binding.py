@@ -10,7 +10,7 @@ import pandas as pd
 
 from ...arrays import Floats, Ints
 from ...estimation.fit import Fit
-from ...estimation.model import Model
+from ...estimation.model import FitType, Model
 from ...estimation.parameters import Constraints
 from ...estimation.problem import Problem
 from ...estimation.search import Optimum
@@ -38,7 +38,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class SingleEquation(Model):
+class SingleEquation(Model[FitType]):
     """The models that bind to an `EquationProblem`."""
 
     _fit_type = EquationFit

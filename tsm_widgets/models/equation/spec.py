@@ -19,6 +19,7 @@ from . import combinations
 from .binding import SingleEquation, bind
 from .combinations import MAX_LAGS, NONLINEAR
 from .design import Design
+from .fit import EquationFit
 from .lags import Lags, shared_lags
 from .layout import Layout
 from .notation import typeset
@@ -32,7 +33,7 @@ GMM_STEPS = ("one_step", "two_step", "iterated")
 
 
 @dataclass(frozen=True, repr=False)
-class Equation(SingleEquation):
+class Equation(SingleEquation[EquationFit]):
     """φ(L)[Δ(y - trend·t - β₁'x) - mean] = const + β₂'x_structural + θ(L)(β₃'x_shock + u).
 
     Δ is the differencing, and u has a constant variance `sigma2` unless `variance` models it.

@@ -1,6 +1,6 @@
 """What the unit-root course shows: stated processes, simulated tests, and two views of a trend."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -229,7 +229,7 @@ def _outcome(scores: dict[str, tuple[float, float]]) -> Answer:
     return Answer(f"{verdict} {_HOLDS:.0%} or more of what happened.", grounds)
 
 
-def two_forecasts(fits: dict[str, Fit], steps: int) -> list[Any]:
+def two_forecasts(fits: Mapping[str, Fit], steps: int) -> list[Any]:
     forecasts = {name: fit.forecast(steps) for name, fit in fits.items()}
     first = next(iter(forecasts.values()))
     before, after = first._before, first._after.dropna()

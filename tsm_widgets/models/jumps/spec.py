@@ -29,7 +29,7 @@ MAX_RATE = 5.0
 
 
 @dataclass(frozen=True, repr=False)
-class JumpModel(Model):
+class JumpModel(Model[JumpFit]):
     """A level that moves by rare, permanent jumps, seen through temporary noise (Lee 2013).
 
     y = μ + ε and μ = μ(-1) + drift + J + carryover · J(-1), where ε has the variance `noise_var`,

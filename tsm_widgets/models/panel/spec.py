@@ -29,7 +29,7 @@ from .problem import PanelProblem
 
 
 @dataclass(frozen=True, repr=False)
-class Panel(RowModel):
+class Panel(RowModel[PanelFit]):
     """A regression on many units over time, with a row of data for each unit and period.
 
     Parameters

@@ -35,7 +35,7 @@ _ONLY_FOR = {
 
 
 @dataclass(frozen=True, repr=False)
-class Regression(RowModel):
+class Regression(RowModel[RegressionFit]):
     """A linear regression, on a time series or a cross-section.
 
     Parameters

@@ -36,7 +36,7 @@ MAX_EQUATIONS = 50
 
 
 @dataclass(frozen=True, repr=False)
-class Simultaneous(Model):
+class Simultaneous(Model[SimultaneousFit]):
     """Linear equations estimated together. The coefficient of x in y's equation is `y:x`.
 
     Parameters

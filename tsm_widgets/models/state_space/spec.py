@@ -31,7 +31,7 @@ MAX_ORDER = 24
 
 
 @dataclass(frozen=True, repr=False)
-class StateSpace(RowModel):
+class StateSpace(RowModel[StateSpaceFit]):
     """A series as a sum of unobserved components, or any linear Gaussian state-space system.
 
     Each component has a variance, such as `var_level`. Fix that at 0 to make it deterministic.

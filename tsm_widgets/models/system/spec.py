@@ -39,7 +39,7 @@ _LISTS = ("x", "x_structural", "x_shock")
 
 
 @dataclass(frozen=True, repr=False)
-class System(Model):
+class System(Model[SystemFit]):
     """Φ(L) Δ^d (y - mean - trend t - Π x) = const + Π x_structural + α f(Z) + Θ(L) (Π x_shock + u).
 
     The arguments are those of `Equation`, for a list `y` of series. The coefficient of b's first

@@ -34,7 +34,7 @@ _PROBLEMS = {
 
 
 @dataclass(frozen=True, repr=False)
-class YieldModel(Model):
+class YieldModel(Model[YieldFit]):
     """A crop's yield distribution, year by year, for rating insurance (Zhu et al. 2011).
 
     Its fit has `distribution(year)`, `rate(coverage, year)`, `schedule` and `rate_interval`.
