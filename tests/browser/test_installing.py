@@ -66,8 +66,18 @@ def test_the_oldest_versions_that_are_allowed(new, page, tmp_path, monkeypatch):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     floors = [re.sub(r">=([\d.]+).*", r"==\1", each) for each in project["dependencies"]]
     assert all("==" in each for each in floors)
-    for_the_tests = "pytest", "pytest-xdist", "nbval", "hypothesis", "openpyxl", "xlwt", "arch"
-    new("pip", "install", "--prefer-binary", ROOT, *floors, *for_the_tests)
+    for_pytest = "pytest", "pytest-xdist", "nbval", "hypothesis"
+    for_the_tests = "arch", "openpyxl", "polars", "xlwt"
+    new(
+        "pip",
+        "install",
+        "--prefer-binary",
+        "--no-compile",
+        ROOT,
+        *floors,
+        *for_pytest,
+        *for_the_tests,
+    )
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setenv("TSM_DATA", str(DATA))
     patterns = "models/test_*references.py", "data/test_reading*.py", "data/test_every_index.py"
