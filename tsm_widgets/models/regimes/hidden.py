@@ -28,9 +28,8 @@ class Hidden(Problem):
 
     def limit_logits(self, x: Mapping[Term, Floats]) -> None:
         """`x` has the sample's values of the variables that explain the transitions."""
-        means = {term: float(values.mean()) for term, values in x.items()}
         names = [each.name for each in self.parameters]
-        self.logits = CentralLogits(self.model.regimes, means, names)
+        self.logits = CentralLogits(self.model.regimes, x, names)
         self.inequalities = [*self.inequalities, *self.logits.limits(self.restricted)]
 
     @property

@@ -20,8 +20,15 @@ SCALE = 2.0
 
 
 class CentralLogits:
-    def __init__(self, spec: Markov, means: Mapping[Term, float], names: Sequence[str]) -> None:
+    def __init__(self, spec: Markov, x: Mapping[Term, Floats], names: Sequence[str]) -> None:
         self.names = list(names)
+        means = {term: float(values.mean()) for term, values in x.items()}
+        #: For each slope, its regressor's variance.
+        self.variances = {
+            spec._slope(i, j, term): float(values.var())
+            for i, j in spec._moves
+            for term, values in x.items()
+        }
         #: For each intercept, the mean of the regressor that each of its slopes multiplies.
         self.means = {
             f"logit{i}{j}": {spec._slope(i, j, term): mean for term, mean in means.items()}
@@ -44,7 +51,7 @@ class CentralLogits:
 
     def damping(self) -> Floats:
         """Information that keeps a step short where the data say nothing about a transition."""
-        total = np.zeros((len(self.names), len(self.names)))
+        total = np.diag([self.variances.get(name, 0.0) / SCALE**2 for name in self.names])
         for intercept, means in self.means.items():
             weights = {intercept: 1.0, **means}
             row = np.array([weights.get(name, 0.0) for name in self.names]) / SCALE
