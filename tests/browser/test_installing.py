@@ -67,7 +67,7 @@ def test_the_oldest_versions_that_are_allowed(new, page, tmp_path, monkeypatch):
     floors = [re.sub(r">=([\d.]+).*", r"==\1", each) for each in project["dependencies"]]
     assert all("==" in each for each in floors)
     for_pytest = "pytest", "pytest-xdist", "nbval", "hypothesis"
-    for_the_tests = "arch", "openpyxl", "polars", "xlwt"
+    for_the_tests = "arch", "linearmodels", "openpyxl", "polars", "xlwt"
     new(
         "pip",
         "install",
