@@ -1,6 +1,7 @@
 """The token, the password, the cap on pages and the loading page, as users meet them."""
 
 import http.client
+import re
 import sys
 from urllib.parse import urlsplit
 
@@ -115,3 +116,30 @@ def test_a_hosted_app_asks_for_its_password(other_page, tmp_path):
         assert status(address) == 302
         assert status(f"{address}api/kernels/{servers.kernel_id(page)}") == 403
         page.goto("about:blank")
+
+
+@pytest.mark.slow
+def test_a_dead_kernel_is_announced_and_a_reload_gets_the_last_place_back(other_page, tmp_path):
+    page = other_page
+    environment = {"TSM_RECOVERY": str(tmp_path / "copies")}
+    arguments = "app", "workbench", "--max-pages", "1"
+    with servers.voila(tmp_path, *arguments, environment=environment) as address:
+        page.clock.install()
+        page.goto(address)
+        bench = Bench(page).opened()
+        servers.kernel_of(tmp_path, servers.kernel_id(page)).kill()
+        expect(bench.button("Keep")).to_have_class(re.compile("disconnected"))
+        page.clock.pause_at(page.evaluate("Date.now() / 1000") + 3)
+        expect(page.get_by_text("Python is not answering")).to_be_visible()
+        broken_link = "button => getComputedStyle(button, '::before').display"
+        assert bench.button("Keep").evaluate(broken_link) == "none"
+        page.clock.resume()
+
+        # With no timed refresh, only the page's early tries can bring the app back.
+        def without_refresh(route):
+            reply = route.fetch()
+            route.fulfill(response=reply, body=reply.text().replace('"refresh"', '""'))
+
+        page.route(lambda url: url == address, without_refresh)
+        assert page.reload(wait_until="commit").status == 503
+        bench.opened()

@@ -8,6 +8,8 @@ import tsm_widgets as tsm
 from tests.session.files import VERSION_1, edited
 from tsm_widgets.session import recovery
 from tsm_widgets.session.sources import File
+from tsm_widgets.widgets.apps.link import TabLink
+from tsm_widgets.widgets.panels import panel
 
 
 @pytest.fixture
@@ -200,3 +202,43 @@ def test_a_hosted_app_touches_no_file_and_has_caps(drive, huron, tmp_path, monke
     assert "21 MB, past the limit of 20 MB" in user.header.error.text
     with pytest.raises(tsm.SpecificationError, match="up to 2,000 replications"):
         tsm.bootstrap(user.bench.fit, 2001)
+
+
+@pytest.fixture
+def keeping(user, monkeypatch):
+    """A user who has just pressed Keep on a forecast, whose chart is slow to draw."""
+    draw = panel.picture
+
+    def slowly(chart):
+        time.sleep(0.3)
+        return draw(chart)
+
+    user.tab("Forecast")
+    user.desk.session.saved = user.desk.session.snapshot()
+    monkeypatch.setattr(panel, "picture", slowly)
+    user.header.buttons["Keep"].click()
+    return user
+
+
+@pytest.mark.parametrize("way", ["file", "download", "JupyterLab"])
+def test_a_save_straight_after_keep_holds_the_result(keeping, way, tmp_path):
+    if way == "file":
+        keeping.header.files.came_from("lake.tsm", tmp_path / "lake.tsm")
+        keeping.menu("Save")
+        saved = tmp_path / "lake.tsm"
+    elif way == "download":
+        keeping.header.files.is_local = False
+        _, saved = keeping.downloaded(lambda: keeping.menu("Save"))
+    else:
+        saved = TabLink(keeping.bench)._pack()
+    assert len(tsm.Workbench(tsm.Session.load(saved)).wait()._desk.session.findings) == 1
+    assert len(keeping.bench.wait()._desk.session.findings) == 1
+
+
+def test_an_open_straight_after_keep_asks_about_the_result(keeping, huron, tmp_path):
+    tsm.Session(huron).save(tmp_path / "other.tsm")
+    keeping.header.files.open(File("other.tsm", (tmp_path / "other.tsm").read_bytes()))
+    keeping.bench.wait()
+    assert keeping.header.opened == "Unsaved"
+    keeping.press(keeping.header.asking.buttons["Discard"])
+    assert not keeping.desk.session.findings

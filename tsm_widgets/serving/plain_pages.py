@@ -13,6 +13,16 @@ input, button { padding: 0.4em 0.8em; font: inherit; }
 [role=alert] { padding: 0.4em 0.8em; border-left: 3px solid #d32f2f; background: #d32f2f1a; }
 """
 
+# A page that is reloaded is refused for its own old place, which is free a moment later. So the
+# first tries come soon, each after as long as the whole wait so far.
+_TRY_SOON = f"""
+const now = Date.now();
+const isWaiting = now - history.state?.refused < {2 * RETRY * 1000};
+const since = isWaiting ? history.state.since : now;
+history.replaceState({{ since, refused: now }}, "");
+setTimeout(() => location.reload(), Math.max(now - since, 1000));
+"""
+
 
 class PlainPages:
     def __init__(self, title: str, theme: str) -> None:
@@ -35,7 +45,7 @@ class PlainPages:
             f"<p>This page tries again every {RETRY} seconds, and opens when there is room. If you "
             "have the app open in another tab, closing that makes room. Whoever runs the app can "
             "raise the limit with <code>--max-pages</code>.</p>",
-            f'<meta http-equiv="refresh" content="{RETRY}">',
+            f'<meta http-equiv="refresh" content="{RETRY}"><script>{_TRY_SOON}</script>',
         )
 
     def no_token(self, *, is_hosted: bool) -> str:

@@ -72,6 +72,7 @@ class TabLink:
             self.comm.send(reply, buffers=buffers)
 
     def _pack(self) -> bytes:
+        self.header.keeping.finish()
         self._packed = self.desk.session.snapshot()
         return file.encode(self._packed, self.files.app_name)
 

@@ -42,6 +42,7 @@ class Asking:
 
     def before(self, what: str, go_on: Callable[[], None]) -> None:
         """Call `go_on` at once if nothing is unsaved, and otherwise when the user agrees."""
+        self.header.keeping.finish()
         if not self.header.session.is_unsaved:
             go_on()
             return

@@ -209,6 +209,7 @@ class Files:
         self._write(path)
 
     def _write(self, path: Path) -> None:
+        self.header.keeping.finish()
         contents = self.session.snapshot()
 
         def done(_: None) -> None:
@@ -220,6 +221,7 @@ class Files:
         self.header.run("Saving", lambda _: save(file.encode(contents, self.app_name), path), done)
 
     def _download(self) -> None:
+        self.header.keeping.finish()
         contents = self.session.snapshot()
         name = self._typed().name if self.header.opened == "Save" else f"{self.stem}.tsm"
 

@@ -1,6 +1,8 @@
 """Keep, and the drawer of notes and of what has been kept."""
 
-from functools import cached_property, partial
+import threading
+from collections.abc import Callable
+from functools import cache, cached_property, partial
 from html import escape
 from typing import TYPE_CHECKING
 
@@ -11,15 +13,20 @@ from ...session.contents import Finding
 from ..forms.fields import hint
 from ..parts import box, close_tree, styled
 from ..typed import TextArea
+from ..worker import Job
 
 if TYPE_CHECKING:
     from .bar import Header
+
+_LANE = "header Keeping"
 
 
 class Keeping:
     def __init__(self, header: "Header") -> None:
         self.header, self.desk, self.session = header, header.desk, header.session
         self._kept: object = None
+        #: Gives the result that Keep was pressed for, while its charts are still being drawn.
+        self._pending: Callable[[], Finding] | None = None
         self._is_filling = False
         self._is_typing = False
         self.desk.watch("notes", self._notes_changed)
@@ -29,6 +36,7 @@ class Keeping:
     def settled(self) -> None:
         if self.desk.worker.is_busy(but="header"):
             raise SpecificationError("Wait for the work in progress to end, or cancel it.")
+        self.finish()
 
     def keep(self) -> None:
         title, panel = self.header.app._current()
@@ -42,9 +50,32 @@ class Keeping:
         elif (make := panel.finding(title)) is None:
             raise SpecificationError("This tab has no whole result to keep.")
         else:
-            self.header.run(f"Keeping {title}", lambda _: make(), self._note_down)
+            self._begin(title, cache(make))
+
+    def _begin(self, title: str, make: Callable[[], Finding]) -> None:
+        drawing = threading.Lock()
+
+        def draw() -> Finding:
+            with drawing:
+                return make()
+
+        self._pending = draw
+        job = Job(f"Keeping {title}", lambda _: draw(), self._note_down, self._give_up)
+        self.desk.worker.submit(_LANE, job)
+
+    def finish(self) -> None:
+        """Wait for a result that is being kept. Whatever saves or replaces the work needs it."""
+        draw, self._pending = self._pending, None
+        if draw is not None:
+            self.desk.worker.withdraw(_LANE)
+            self._note_down(draw())
+
+    def _give_up(self, error: Exception) -> None:
+        self._pending = None
+        self.header.fail(error)
 
     def _note_down(self, finding: Finding) -> None:
+        self._pending = None
         self.session.note_down(finding)
         self.header.news.say(f"Kept for the report: {finding.title}.")
 

@@ -47,7 +47,10 @@ function watch(model, el) {
     alarm.remove();
   });
   const timer = setInterval(() => {
-    if (++missed > PINGS_MISSED) el.closest(".tsm-app")?.prepend(alarm);
+    const app = el.closest(".tsm-app");
+    // The server tells the widgets when their kernel dies, so there is no need to wait longer.
+    const hasDied = app?.classList.contains("jupyter-widgets-disconnected");
+    if (++missed > PINGS_MISSED || hasDied) app?.prepend(alarm);
     try {
       model.send({ ping: true });
     } catch {
