@@ -78,6 +78,9 @@ def test_guessing_closes_the_form_for_a_minute(monkeypatch):
 
 
 class Manager(set):
+    def __init__(self):
+        self.deserted = {}
+
     async def start_kernel(self, env):
         await asyncio.sleep(0)
         self.add(key := os.urandom(4).hex())

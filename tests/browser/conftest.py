@@ -95,7 +95,9 @@ def in_lab(page, lab):
 @pytest.fixture
 def in_voila(page, voila):
     page.goto(voila)
-    return Bench(page).opened()
+    yield Bench(page).opened()
+    # Leaving the page frees its place on the server at once. Closing the context would not.
+    page.goto("about:blank")
 
 
 @pytest.fixture(params=["voila", "lab"])

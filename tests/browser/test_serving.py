@@ -140,6 +140,21 @@ def test_a_dead_kernel_is_announced_and_a_reload_gets_the_last_place_back(other_
             reply = route.fetch()
             route.fulfill(response=reply, body=reply.text().replace('"refresh"', '""'))
 
-        page.route(lambda url: url == address, without_refresh)
+        page.route(lambda url: url == address, without_refresh, times=1)
         assert page.reload(wait_until="commit").status == 503
         bench.opened()
+
+
+@pytest.mark.slow
+def test_a_browser_that_goes_without_a_word_gives_up_its_place(chromium, other_page, tmp_path):
+    environment = {"TSM_RECOVERY": str(tmp_path / "copies")}
+    arguments = "app", "workbench", "--max-pages", "1"
+    with servers.voila(tmp_path, *arguments, environment=environment) as address:
+        context = chromium.new_context()
+        lost = context.new_page()
+        lost.route("**/api/shutdown/**", lambda route: route.abort())
+        lost.goto(address)
+        Bench(lost).opened()
+        context.close()
+        assert other_page.goto(address, wait_until="commit").status == 503
+        expect(other_page.locator(".tsm-app")).to_be_visible(timeout=150_000)

@@ -79,11 +79,13 @@ def test_earlier_models_are_offered_as_rivals(drive):
     assert fold.found.table.shape == (12, 3)
 
 
-def test_grids_and_windows_are_drawn_as_they_come(drive):
+def test_grids_and_windows_are_drawn_as_they_come(drive, monkeypatch):
+    # A quick machine would finish the grid before the first report is due.
+    monkeypatch.setattr("tsm_widgets.widgets.worker._REPORT_EVERY", 0.0)
     app = drive(DATA, MODEL)
     fold, drawn = app.tab("Diagnose").inference.folds["Criterion plot"], []
-    draw = fold.card.draw
-    fold.card.draw = lambda pieces: (drawn.append(pieces), draw(pieces))
+    fill = fold.card._fill
+    fold.card._fill = lambda pieces: (drawn.append(pieces), fill(pieces))
     choose(app, fold, points=11, up="ar1", up_from="-0.5")
     app.press(fold.header)
     tiles = [sum(len(layer.x) for layer in pieces[0].layers) for pieces in drawn if pieces]

@@ -11,12 +11,26 @@ from jupyter_server.services.kernels.kernelmanager import AsyncMappingKernelMana
 
 from .access import Role
 
-#: A page that has not asked for its kernel after so many seconds gives up its place to another.
+#: A page that has been without its kernel for so many seconds gives up its place to another.
 CLAIM_WITHIN = 60.0
 
 
 class SparingNewPages(AsyncMappingKernelManager):
     """A preheated kernel has long been idle when a page takes it, and would be culled."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**options)
+        #: By kernel, since when no page has been connected to it. A closed browser says nothing.
+        self.deserted: dict[str, float] = {}
+
+    def notify_connect(self, kernel_id: str) -> None:
+        super().notify_connect(kernel_id)
+        self.deserted.pop(kernel_id, None)
+
+    def notify_disconnect(self, kernel_id: str) -> None:
+        super().notify_disconnect(kernel_id)
+        if kernel_id in self and not self.kernel_model(kernel_id)["connections"]:
+            self.deserted[kernel_id] = time.monotonic()
 
     async def cull_kernel_if_idle(self, kernel_id: str) -> None:
         # Voila does not ask about the kernels in its pool.
@@ -53,13 +67,14 @@ class OpenPages:
     def _forget(self, kernel_id: str) -> None:
         self.roles.pop(kernel_id, None)
         self.unclaimed.pop(kernel_id, None)
+        self.manager.deserted.pop(kernel_id, None)
 
     async def make_room_for(self, role: Role) -> bool:
         while self._count(role) >= self.cap:
             stale = [
                 kernel_id
-                for kernel_id, sent in self.unclaimed.items()
-                if self.roles[kernel_id] is role and time.monotonic() - sent > CLAIM_WITHIN
+                for kernel_id, since in (self.unclaimed | self.manager.deserted).items()
+                if self.roles.get(kernel_id) is role and time.monotonic() - since > CLAIM_WITHIN
             ]
             if not stale:
                 return False
