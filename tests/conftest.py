@@ -30,12 +30,45 @@ dispatch.PATIENCE = 0.0
 
 DATA = Path(os.environ.get("TSM_DATA") or Path(__file__).parents[2] / "shared" / "data").resolve()
 
+#: The files that the quick tier leaves out, besides the browser's tests and most of the widgets'.
+_LONG = {
+    "data": {"reading_agencies", "reading_any_style"},
+    "estimation": {"guarantees"},
+    "experiments": {"bootstrap", "calibration", "monte_carlo"},
+    "kernels": {"interpreter"},
+    "models": {
+        "combinations",
+        "discrete",
+        "equation_properties",
+        "hard_inputs",
+        "invariance",
+        "jump_inference",
+        "panel",
+        "random_options",
+        "rival_maxima",
+    },
+    "sampling": {"runner"},
+    "stats": {"memory", "size_and_power", "unit_roots"},
+    "tests": {"distribution", "notebooks_offline", "package"},
+}
+
+
+def _is_quick(item):
+    if item.get_closest_marker("slow") or item.get_closest_marker("browser"):
+        return False
+    folder = item.path.parent.name
+    name = item.path.stem.removeprefix("test_")
+    if folder == "widgets":
+        return name in ("charts", "workbench")
+    return item.path.suffix == ".py" and name not in _LONG.get(folder, ())
+
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
     """One worker takes a whole file; and all the browser tests, which share their servers.
 
-    Of a test marked `sampled(n)`, only every nth case is quick.
+    Of a test marked `sampled(n)`, all but every nth case are slow. That is for seeds and random
+    draws: a sweep over the families is never sampled.
     """
     cases = Counter()
     for item in items:
@@ -43,6 +76,8 @@ def pytest_collection_modifyitems(items):
             if cases[item.function] % sampled.args[0]:
                 item.add_marker(pytest.mark.slow)
             cases[item.function] += 1
+        if _is_quick(item):
+            item.add_marker(pytest.mark.quick)
         group = "browser" if item.get_closest_marker("browser") else item.path.stem
         item.add_marker(pytest.mark.xdist_group(group))
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from . import __version__, course, hosting, serving, warmup
-from .data.reading.options import Findings
+from .data.reading.options import ReadingLog
 from .errors import Question, TsmError
 from .session.file import decode
 from .session.sources import file_at
@@ -121,7 +121,8 @@ def parse(arguments: Sequence[str]) -> argparse.Namespace:
     if options.name not in APPS:
         if options.file is not None:
             parser.error(f"there is no app called {options.name!r}; choose from {', '.join(APPS)}")
-        options.name, options.file = None, options.name
+        options.file = options.name
+        options.name = None
     options.hosted |= options.require_password or not serving.is_loopback(options.host)
     options.opens_browser = not (options.no_browser or options.hosted)
     return options
@@ -134,7 +135,7 @@ def _check(path: str) -> str:
         saved_by = decode(file.content, os.path.basename(path)).app
         return saved_by if saved_by in APPS else "workbench"
     with contextlib.suppress(Question):  # the Data tab will ask it
-        file.read({}, Findings())
+        file.read({}, ReadingLog())
     return "workbench"
 
 

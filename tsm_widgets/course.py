@@ -44,6 +44,7 @@ def copy_all(folder: Path) -> dict[Path, bool]:
 
 def fresh_copy(name: str, folder: Path = Path()) -> Path:
     """Under the notebook's name, or else with the first number that is free."""
-    original, numbered = originals()[name], (f"{name}-{n}" for n in itertools.count(2))
+    original = originals()[name]
+    numbered = (f"{name}-{n}" for n in itertools.count(2))
     paths = (folder / f"{stem}.ipynb" for stem in itertools.chain([name], numbered))
     return next(path for path in paths if _copy(original, path))

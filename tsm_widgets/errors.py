@@ -1,4 +1,4 @@
-"""Errors that the user can mend. Each message names the cause and the way out."""
+"""Errors that the user can correct. Each message names the cause and the way out."""
 
 
 class TsmError(ValueError):
@@ -35,6 +35,14 @@ class Question(DataError):
     def __init__(self, message: str, answers: dict[str, dict[str, object]] | None = None) -> None:
         super().__init__(message)
         self.answers = answers or {}
+
+
+class MissingColumnError(DataError):
+    """The data have no column of that name."""
+
+
+class TooLargeError(DataError):
+    """The data are past a limit on their size."""
 
 
 class DownloadError(DataError):

@@ -8,7 +8,8 @@ from pathlib import Path, PurePosixPath
 from .errors import SpecificationError
 
 #: The caps of a hosted app whose host has set none.
-UPLOAD_MB, REPLICATIONS = 20, 2000
+UPLOAD_MB = 20
+REPLICATIONS = 2000
 
 
 def under_voila() -> bool:

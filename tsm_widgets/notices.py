@@ -33,13 +33,6 @@ class Notice:
     def __str__(self) -> str:
         return self.text
 
-    def _headed(self, heading: str, **fields: Any) -> "Notice":
-        """The same notice about one part of a model, such as a regime or a series."""
-        return replace(self, text=f"{heading}: {self.text}", fields={**self.fields, **fields})
-
-    def _at_most_warning(self) -> "Notice":
-        return replace(self, severity="warning") if self.severity == "unusable" else self
-
 
 def note(code: str, text: str, **fields: Any) -> Notice:
     return Notice(code, text, "note", fields)
@@ -51,6 +44,15 @@ def warning(code: str, text: str, **fields: Any) -> Notice:
 
 def unusable(code: str, text: str, **fields: Any) -> Notice:
     return Notice(code, text, "unusable", fields)
+
+
+def headed(notice: Notice, heading: str, **fields: Any) -> Notice:
+    """The same notice about one part of a model, such as a regime or a series."""
+    return replace(notice, text=f"{heading}: {notice.text}", fields={**notice.fields, **fields})
+
+
+def at_most_warning(notice: Notice) -> Notice:
+    return replace(notice, severity="warning") if notice.severity == "unusable" else notice
 
 
 def texts(notices: Iterable[Notice], *severities: Severity) -> tuple[str, ...]:

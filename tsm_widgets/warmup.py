@@ -1,4 +1,4 @@
-"""Small fits that between them reach every kernel, so that numba compiles and caches it."""
+"""Compiling every kernel ahead of its use, by running each family's small fits."""
 
 import importlib
 import pkgutil
@@ -6,64 +6,13 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from . import kernels, stats
-from .data.datasets import load
+from . import kernels
 from .errors import TsmError
-from .experiments.bootstrap import bootstrap
 from .kernels import passes
 from .kernels.compiling import background
 from .kernels.compiling.caching import cache_folder, is_cached
 from .kernels.compiling.dispatch import without_announcements
-from .models.discrete import Discrete
-from .models.equation import Equation
-from .models.jumps import JumpModel
-from .models.regimes.spec import Markov
-from .models.regression import Regression
-from .models.state_space import StateSpace
-from .models.variance.spec import EGARCH, GARCH
-from .models.yields import YieldModel
-
-
-def _search() -> None:
-    Discrete("inlf", ["educ"]).fit(load("mroz")).summary()
-
-
-def _arima() -> None:
-    data = load("lake_huron")
-    for method in ("exact", "conditional"):
-        fit = Equation("level", ar=1, ma=1, method=method).fit(data)
-        fit.summary(), fit.forecast(2), fit.simulate(seed=0), stats.ljung_box(fit)
-    Equation("level", d="estimate", method="exact").fit(data).summary()
-    stats.pacf(data["level"])
-
-
-def _garch() -> None:
-    data = load("dem_gbp").iloc[:400]
-    for errors in ("normal", "t"):
-        fit = Equation("ret", ar=1, variance=GARCH(), errors=errors).fit(data)
-        fit.summary(), fit.forecast(2), fit.simulate(seed=0)
-        bootstrap(fit, 19, seed=0, progress=False)
-
-
-def _parts() -> None:
-    data = load("dem_gbp").iloc[:400]
-    for variance in (EGARCH(), GARCH(memory="figarch", truncation=50), GARCH(power=1)):
-        fit = Equation("ret", variance=variance).fit(data)
-        fit.summary(), fit.forecast(2), fit.simulate(seed=0)
-    Equation("flow", regimes=Markov()).fit(load("nile")).summary()
-
-
-def _others() -> None:
-    nile, crops = load("nile"), load("india_crops")
-    jumps = JumpModel("flow").fit(nile)
-    jumps.summary(), jumps.jump_probability, jumps.simulate(seed=0)
-    JumpModel("flow", method="marginal").fit(nile).summary()
-    StateSpace("flow").fit(nile).simulate(seed=0)
-    Regression("flow", "flow(-1)").fit(nile).simulate(seed=0)
-    Discrete("lynx", ["lynx(-1)"], "poisson", log_lags=True).fit(load("lynx")).simulate(seed=0)
-    Discrete("art", ["ment"], "negbin2").fit(load("biochemists")).summary()
-    for method in ("time_varying", "mixture"):
-        YieldModel("wheat_yield", method=method).fit(crops).summary()
+from .models.registry import FAMILIES
 
 
 def _kernels() -> Iterator[Any]:
@@ -90,15 +39,10 @@ def run(announce: Callable[[str], None], *, is_background: bool = False) -> None
             "No folder for the compiled kernels can be written to. Name one in NUMBA_CACHE_DIR."
         )
     with background.claimed(cache, is_background=is_background), without_announcements():
-        for name, stage in (
-            ("the search", _search),
-            ("GARCH", _garch),
-            ("ARIMA", _arima),
-            ("the other equations and systems", _parts),
-            ("jumps, state space, discrete data and yields", _others),
-        ):
-            announce(name)
-            stage()
+        stages = [stage for family in FAMILIES for stage in family.warm_up]
+        for stage in sorted(stages, key=lambda stage: stage.rank):
+            announce(stage.title)
+            stage.run()
 
 
 def in_the_background() -> None:

@@ -7,6 +7,7 @@ import pytest
 from scipy import optimize
 
 import tsm_widgets as tsm
+from tsm_widgets.estimation.fit import problem_of
 
 GARCH = tsm.Equation("ret", variance=tsm.GARCH())
 
@@ -46,7 +47,7 @@ def test_a_limit_on_a_sum_is_kept_as_slsqp_keeps_it(rng):
         y[t] = np.sqrt(h) * rng.normal()
     fit = tsm.Equation(variance=tsm.GARCH(asymmetric=True)).fit(y)
     peer = optimize.minimize(
-        lambda theta: -fit._problem.objective(theta)[0] / len(y),
+        lambda theta: -problem_of(fit).objective(theta)[0] / len(y),
         [0, 0.3, 0.1, 0, 0.5],
         method="SLSQP",
         bounds=[(-1, 1), (0.01, 2), (0, 1), (-1, 1), (0, 1)],

@@ -1,17 +1,16 @@
 """The general GMM, on a linear problem written here, against R's gmm and linearmodels."""
 
 import numpy as np
-import pytest
 
 from tests.reference import Case
 from tsm_widgets.estimation.covariance import covariance
-from tsm_widgets.estimation.gmm import Moments, efficient
+from tsm_widgets.estimation.gmm import MomentProblem, efficient
 from tsm_widgets.estimation.parameters import Constraints, Parameter
 from tsm_widgets.estimation.search import Search
 
 
-class Instrumented(Moments):
-    paths = history = law = simulate = forecast = describe = None
+class Instrumented(MomentProblem):
+    history = columns = describe = None
 
     def __init__(self, y, x, z):
         self.y, self.x, self.z = y.to_numpy(), x.to_numpy().T, z.to_numpy().T
@@ -41,4 +40,3 @@ def test_two_step_gmm_on_mroz():
     case.check("se_sandwich", dict(zip(names, errors, strict=True)))
     case.check("j_stat", -2 * optimum.value)
     assert problem.overidentification == 1
-    assert problem.terms(optimum.theta).sum() == pytest.approx(optimum.value)

@@ -8,9 +8,10 @@ import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
-from tests.stats.test_every_family import FAMILIES
+from tests.features.cases import FAMILIES
 from tests.widgets.test_families import load
 from tsm_widgets.data.ordering import periods_of
+from tsm_widgets.estimation.fit import problem_of, solution_of
 
 every_family = pytest.mark.parametrize(("name", "model"), FAMILIES, ids=lambda x: repr(x)[4:70])
 pytestmark = pytest.mark.filterwarnings("ignore::tsm_widgets.DataWarning")
@@ -33,7 +34,7 @@ def disturbed(data, name, rows):
 def forecast_of(fit):
     """Its numbers and its report, or None if the family does not forecast these data."""
     options = {"seed": 1} if "seed" in fit.forecast.__code__.co_varnames else {}
-    if choice := fit._choice():
+    if choice := solution_of(fit).forecast_choice:
         options |= {choice[0]: choice[1][0]} if choice[0] else {}
     for given in (options, {key: value for key, value in options.items() if key != "seed"}):
         with contextlib.suppress(tsm.TsmError):
@@ -43,17 +44,18 @@ def forecast_of(fit):
 
 
 @every_family
-@pytest.mark.sampled(3)
 def test_later_data_change_no_forecast_unless_it_names_them(name, model):
     data = load(name)
     whole = model.fit(data)
     periods = periods_of(data).index
-    origin = whole._problem.periods()[-STEPS - 1] if data.index.is_unique else periods[-STEPS - 1]
+    origin = (
+        problem_of(whole).periods()[-STEPS - 1] if data.index.is_unique else periods[-STEPS - 1]
+    )
     is_later = np.asarray(data.index > origin)
     fit = model.fit(data, sample=(None, origin))
     forecast = forecast_of(fit)
-    read = [column for column in whole._problem.columns() if column in data]
-    explained = whole._problem.explained()
+    read = [column for column in problem_of(whole).columns() if column in data]
+    explained = problem_of(whole).explained()
     changed = data
     for column in read:
         is_named = forecast is not None and f"{column!r}" in forecast[1]
@@ -67,17 +69,16 @@ def test_later_data_change_no_forecast_unless_it_names_them(name, model):
 
 
 @every_family
-@pytest.mark.sampled(3)
 def test_a_last_value_changes_no_earlier_one_step_forecast(name, model):
     data = load(name)
     fit = model.fit(data)
     try:
-        since = fit._problem.periods()[-4]
+        since = problem_of(fit).periods()[-4]
         before = tsm.ex_post(fit, since).table
     except tsm.TsmError:
         return  # a panel, or a method that has no one-step forecasts
     changed = data
-    for column in fit._problem.explained():
+    for column in problem_of(fit).explained():
         changed = disturbed(changed, column, np.asarray(data.index == before.index[-1]))
     if getattr(model, "identities", ()):
         changed = changed.assign(X=changed["C"] + changed["I"] + changed["G"])
@@ -97,7 +98,7 @@ def test_a_fit_pickles_and_shares_no_memory_with_the_caller(name, model):
             values *= 3
     assert not data.equals(table)
     expected = model.fit(table)
-    pd.testing.assert_frame_equal(fit._origin.data, expected._origin.data)
+    pd.testing.assert_frame_equal(solution_of(fit).origin.data, solution_of(expected).origin.data)
     if isinstance(model, tsm.Custom):
         return  # it holds the user's function
     # A fit may keep more once it has been used, so it is pickled both before and after.

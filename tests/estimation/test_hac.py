@@ -4,6 +4,7 @@ from scipy.linalg import solve_discrete_lyapunov
 
 import tsm_widgets as tsm
 from tests.reference import Case
+from tsm_widgets.estimation.fit import covariance_of
 from tsm_widgets.estimation.long_run import KERNELS, one_sided_sum
 
 
@@ -27,11 +28,13 @@ def test_andrews_bandwidth_as_in_r_and_in_tsm(name, kernel):
     case, model = Case(name), tsm.Regression("dcons", ["ddpi", "tbill"])
     fit = model.fit(case.data, cov=tsm.HAC(kernel, prewhiten="prewhite" in name))
     case.check(f"se_{kernel}", fit.std_errors)
-    assert f"bandwidth {case.expected[f'bandwidth_{kernel}']:.4g} " in fit._covariance.description
+    assert (
+        f"bandwidth {case.expected[f'bandwidth_{kernel}']:.4g} " in covariance_of(fit).description
+    )
     fit = model.fit(case.data, cov=tsm.HAC(kernel, "andrews", "prewhite" in name, "tsm"))
     case.check(f"se_{kernel}_tsm", fit.std_errors)
     whole = max(int(case.expected[f"bandwidth_{kernel}_tsm_unrounded"]), 1)
-    assert f"bandwidth {whole} " in fit._covariance.description
+    assert f"bandwidth {whole} " in covariance_of(fit).description
 
 
 def test_a_gap_keeps_the_lengths_of_lags(growth):

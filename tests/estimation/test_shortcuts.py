@@ -5,6 +5,7 @@ import pytest
 from scipy import linalg, signal, stats
 
 import tsm_widgets as tsm
+from tsm_widgets.estimation.fit import problem_of, solution_of
 from tsm_widgets.estimation.search import Search
 from tsm_widgets.models.equation.conditional import ConditionalProblem
 from tsm_widgets.models.equation.exact import ExactProblem
@@ -29,7 +30,7 @@ def test_short_noisy_series_reach_the_same_height(rng, in_full, method):
     for _ in range(25):
         y = signal.lfilter([1, -0.4], [1, -0.7], rng.standard_normal(120))
         fit, full = model.fit(y), in_full(model, y)
-        contested += bool(full._optimum.other_maxima)
+        contested += bool(solution_of(full).optimum.other_maxima)
         assert fit.loglik == pytest.approx(full.loglik, abs=1e-3)
     assert contested > 10
 
@@ -45,7 +46,7 @@ def test_gjr_with_alpha_at_zero_needs_no_more_starts(in_full):
     for seed in range(30):
         y = model.simulate(1500, params=truth, seed=seed)
         fit = model.fit(y)
-        spared += fit._problem.expects_limit(fit._optimum.theta)
+        spared += problem_of(fit).expects_limit(solution_of(fit).theta)
         assert fit.loglik == pytest.approx(in_full(model, y).loglik, abs=1e-6)
     assert spared > 10
 

@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 from scipy import signal
 
 import tsm_widgets as tsm
+from tsm_widgets.estimation.fit import problem_of
 from tsm_widgets.experiments.bootstrap.result import chance
 
 ONE = ThreadPoolExecutor(1)
@@ -69,7 +70,7 @@ def test_one_kernel_gives_what_the_general_search_does(monkeypatch):
         fit = model.fit(data, cov=cov)
         with monkeypatch.context() as patch:
             quick = tsm.bootstrap(fit, 30, shocks="simple", seed=1)
-            patch.setattr(type(fit._problem), "batch", lambda *_: None)
+            patch.setattr(type(problem_of(fit)), "batch", lambda *_: None)
             general = tsm.bootstrap(fit, 30, shocks="simple", seed=1)
         gaps = ((quick.draws - general.draws) / fit.std_errors).abs().max(axis=None)
         assert 0 < gaps < 1e-4  # above zero, since the kernel did run

@@ -4,7 +4,7 @@ import statsmodels.api as sm
 from statsmodels.tsa.ar_model import AutoReg
 
 import tsm_widgets as tsm
-from tests.stats.test_every_family import FAMILIES
+from tests.features.cases import FAMILIES
 from tests.widgets.test_families import load
 
 

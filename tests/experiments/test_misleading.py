@@ -8,6 +8,7 @@ import pytest
 from numpy.testing import assert_allclose
 
 import tsm_widgets as tsm
+from tsm_widgets.estimation.fit import solution_of
 
 NO_SHOCKS = tsm.Shocks("formula", formula="0")
 
@@ -33,7 +34,9 @@ def test_a_panel_in_differences_resamples_its_changes(walks, shocks):
 
 def test_a_null_that_is_false_in_the_replications_is_pointed_out(line):
     def ratio(fit):
-        return tsm.stats.likelihood_ratio(fit, tsm.Regression("y", "w").fit(fit._origin.data))
+        return tsm.stats.likelihood_ratio(
+            fit, tsm.Regression("y", "w").fit(solution_of(fit).origin.data)
+        )
 
     fit = tsm.Regression("y", ["x", "w"]).fit(line)
     tests = {"lr": ratio, "unit root": lambda f: tsm.stats.adf(f.residuals, "c", 0)}

@@ -7,6 +7,7 @@ from numpy.testing import assert_allclose
 from scipy import signal, special, stats
 
 import tsm_widgets as tsm
+from tsm_widgets.estimation.fit import problem_of
 from tsm_widgets.session.charts import builders
 
 RNG = np.random.default_rng
@@ -256,7 +257,7 @@ def test_every_family_is_simulated_from_stated_parameters(model, truth, options)
     def spread(fit):
         if hasattr(fit, "residual_cov"):
             return fit.residual_cov.iloc[0, 0]
-        return fit._problem.components.between * 4 / 9 if isinstance(model, tsm.Panel) else 4
+        return problem_of(fit).components.between * 4 / 9 if isinstance(model, tsm.Panel) else 4
 
     sizes = None if options else 1500
     found = tsm.monte_carlo(

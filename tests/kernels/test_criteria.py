@@ -80,7 +80,11 @@ def test_the_conditional_criteria_are_the_graphs(variance, errors):
         )
         is_special = isinstance(problem, EgarchProblem | MemoryProblem)
         assert is_special or problem.compiled()
-        held = (problem.held or [None])[0] if is_special else problem.process.held
+        held = (
+            (problem.presample_variance or [None])[0]
+            if is_special
+            else problem.process.presample_variance
+        )
         graph = GraphProblem(problem.design, problem.layout, held, None)
         theta = somewhere(problem)
         assert_same(problem.objective(theta), graph.objective(theta))

@@ -9,6 +9,7 @@ from statsmodels.miscmodels.ordinal_model import OrderedModel
 
 import tsm_widgets as tsm
 from tests.reference import Case
+from tsm_widgets.estimation.fit import problem_of
 
 WORK = ["nwifeinc", "educ", "exper", "expersq", "age", "kidslt6", "kidsge6"]
 ARTICLES = ["female", "married", "kid5", "phd", "ment"]
@@ -173,7 +174,7 @@ def test_recovery_and_scores(rng, name):
     assert (np.abs(fit.params - pd.Series(truth)) < 3.5 * fit.std_errors).all()
     assert tsm.stats.jarque_bera(fit).pvalue > 0.001 and tsm.stats.ljung_box(fit).pvalue > 0.001
     assert fit.std_residuals.var() == pytest.approx(1, abs=0.1)
-    problem, theta = fit._problem, np.array([*truth.values()], float)  # a maximum may be a kink
+    problem, theta = problem_of(fit), np.array([*truth.values()], float)  # a maximum may be a kink
     for row, step in zip(problem.scores(theta), np.diag(1e-4 * fit.std_errors), strict=True):
         slope = (problem.terms(theta + step) - problem.terms(theta - step)) / (2 * step.sum())
         np.testing.assert_allclose(row, slope, atol=1e-4 * np.abs(slope).max())

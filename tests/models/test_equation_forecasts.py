@@ -8,6 +8,7 @@ from scipy import signal, special, stats
 
 import tsm_widgets as tsm
 from tests.models.specifications import data_for
+from tsm_widgets.estimation.fit import solution_of
 
 NEWS = {"omega": 0.2, "alpha1": 0.1, "beta1": 0.6}
 CHAIN = {"mean[1]": -1, "mean[2]": 1.5, "p11": 0.9, "p21": 0.2}
@@ -141,4 +142,6 @@ def test_a_markov_fits_residuals_are_tested_through_their_quantiles():
     assert (
         tsm.stats.jarque_bera(fit).pvalue > 0.01 > tsm.stats.jarque_bera(fit.std_residuals).pvalue
     )
-    assert (fit._paths.actual < -fit.value_at_risk(0.95)).mean() == pytest.approx(0.05, abs=0.012)
+    assert (solution_of(fit).paths.actual < -fit.value_at_risk(0.95)).mean() == pytest.approx(
+        0.05, abs=0.012
+    )

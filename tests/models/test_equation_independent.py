@@ -10,6 +10,7 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 import tsm_widgets as tsm
 from tests.models.specifications import data_for
+from tsm_widgets.estimation.fit import problem_of
 
 
 def test_all_three_regressor_types_match_the_equation_written_as_a_loop(rng):
@@ -147,7 +148,7 @@ def test_simulation_and_estimation_recover_known_parameters(dem):
 def test_exact_simulation_starts_in_the_stationary_distribution(huron):
     fixed = {"mean": 0, "ar1": 0.9, "sigma2": 1}
     fit = tsm.Equation("level", ar=1, method="exact", fixed=fixed).fit(huron)
-    first = fit._problem.simulate(np.array(fit.params), np.array([1.0, 0.0]))
+    first = problem_of(fit).simulate(np.array(fit.params), np.array([1.0, 0.0]))
     np.testing.assert_allclose(first, np.array([1, 0.9]) / np.sqrt(1 - 0.81))
 
 

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 import tsm_widgets as tsm
 from tests.models.specifications import data_for, equations, values_for
+from tsm_widgets.estimation.fit import problem_of
 
 SEEDS = st.integers(0, 10_000)
 
@@ -42,7 +43,7 @@ def test_filtering_a_simulated_series_returns_its_shocks(model, seed):
     model, data, rng = at_values(model, seed)
     fit = model.fit(data)
     shocks = rng.normal(size=fit.nobs)
-    simulated = fit._problem.simulate(np.array(fit.params), shocks)
+    simulated = problem_of(fit).simulate(np.array(fit.params), shocks)
     data.loc[simulated.index, "y"] = simulated
     # GARCH's pre-sample value depends on the sample; its effect dies away geometrically.
     settled = 65 if model.variance else 0

@@ -10,10 +10,10 @@ import pytest
 from scipy.signal import lfilter
 
 import tsm_widgets as tsm
-from tests.stats.test_every_family import FAMILIES
+from tests.features.cases import FAMILIES
 from tests.widgets.test_families import load
+from tsm_widgets.estimation.fit import problem_of
 
-pytestmark = pytest.mark.sampled(11)
 UNDATED = ("grunfeld", "mroz", "pension", "biochemists")
 
 
@@ -37,13 +37,13 @@ def clean(name, model):
 
 
 def explained(fit):
-    return list(fit._problem.explained())
+    return list(problem_of(fit).explained())
 
 
 def regressors(fit):
     """The data's columns that the fit reads but does not explain."""
     keys = getattr(fit.model, "unit", None), getattr(fit.model, "time", None)
-    return [name for name in fit._problem.columns() if name not in (*explained(fit), *keys)]
+    return [name for name in problem_of(fit).columns() if name not in (*explained(fit), *keys)]
 
 
 def outcome(work):
@@ -118,7 +118,7 @@ def test_a_value_outside_its_limit_names_the_limit(name, model):
     first = fit.params.index[0]
     with pytest.raises(tsm.SpecificationError, match=r"12345|12,345|bounds|start"):
         replace(model, bounds={first: (12345, None)}).fit(data, start={first: 0})
-    for each in fit._problem.parameters:
+    for each in problem_of(fit).parameters:
         if np.isfinite(each.lower) and each.name != "location":  # whose limits bind only the search
             with pytest.raises(tsm.SpecificationError, match=f"{each.lower:.10g}"):
                 replace(model, fixed={each.name: each.lower - 1}).fit(data)

@@ -3,8 +3,8 @@ import pytest
 from arch.univariate import SkewStudent
 from scipy import integrate, stats
 
-from tsm_widgets.models.laws import LAWS
-from tsm_widgets.models.mixture import Mixture
+from tsm_widgets.models.common.laws import LAWS
+from tsm_widgets.models.common.mixture import Mixture
 
 CASES = [
     ("normal",),

@@ -16,6 +16,7 @@ from tsm_widgets import (
     SmoothTransition,
     Threshold,
 )
+from tsm_widgets.estimation.fit import solution_of
 
 MODELS = [
     Equation("ret", 1, "estimate"),
@@ -81,7 +82,7 @@ def test_renumbering_the_regimes_keeps_the_likelihood(options, rng):
     problem = model._bind(data, None)
     theta = rng.uniform(0.1, 0.4, len(problem.parameters))
     theta[:2] = 2, -1
-    tidy = problem.canonical(theta, model.fit(data)._constraints)
+    tidy = problem.canonical(theta, solution_of(model.fit(data)).constraints)
     assert tidy[0] == -1 and problem.objective(tidy)[0] == pytest.approx(
         problem.objective(theta)[0]
     )

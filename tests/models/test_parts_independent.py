@@ -14,6 +14,7 @@ import tsm_widgets as tsm
 from tests.models.specifications import data_for
 from tests.reference import Case
 from tests.stats.draws import fractional_autocovariances, fractional_noise
+from tsm_widgets.estimation.fit import problem_of
 
 
 def test_a_fractional_bilinear_correction_with_every_variance_regressor_is_a_plain_loop(rng):
@@ -165,7 +166,7 @@ def test_the_exact_arfima_likelihood_and_forecast_are_the_multivariate_normals(r
     mse = np.diag(sums @ (cov[50:, 50:] - gain @ cov[:50, 50:]) @ sums.T)
     np.testing.assert_allclose([fit.forecast(8).mean, fit.forecast(8).se ** 2], [mean, mse])
     shocks = rng.normal(size=50)
-    drawn = fit._problem.simulate(fit.params.to_numpy(), shocks) - 0.5 * data["a"][2:52]
+    drawn = problem_of(fit).simulate(fit.params.to_numpy(), shocks) - 0.5 * data["a"][2:52]
     changes = np.append(level[:2], drawn)
     np.testing.assert_allclose(
         changes[2:] - changes[:-2] - 0.2, np.linalg.cholesky(cov[:50, :50]) @ shocks

@@ -8,6 +8,7 @@ from scipy import interpolate, linalg, stats
 
 import tsm_widgets as tsm
 from tests.reference import Case
+from tsm_widgets.estimation.fit import problem_of
 
 
 @pytest.fixture
@@ -224,7 +225,7 @@ def test_recovery_and_scores(rng, name):
     fit = model.fit(data)
     assert fit.converged and not fit.warnings and list(fit.params.index) == list(truth)
     assert (np.abs(fit.params - pd.Series(truth)) < 3.5 * fit.std_errors).all()
-    problem, theta = fit._problem, fit.params.to_numpy()
+    problem, theta = problem_of(fit), fit.params.to_numpy()
     for row, step in zip(problem.scores(theta), np.diag(1e-3 * fit.std_errors), strict=True):
         slope = (problem.terms(theta + step) - problem.terms(theta - step)) / (2 * step.sum())
         np.testing.assert_allclose(row, slope, atol=1e-5 * np.abs(slope).max())

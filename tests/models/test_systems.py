@@ -10,6 +10,7 @@ from numpy.testing import assert_allclose
 from scipy import integrate, special, stats
 
 import tsm_widgets as tsm
+from tsm_widgets.estimation.fit import problem_of
 from tsm_widgets.models.system import laws
 from tsm_widgets.models.system.concentrated import ConcentratedProblem
 
@@ -59,7 +60,7 @@ def test_one_equation_is_an_equation(options):
     assert_allclose(fit.residuals["ret"], one.residuals, atol=1e-4)
     if options.get("variance") or options.get("regimes"):
         assert_allclose(np.sort(fit.std_errors), np.sort(one.std_errors), rtol=0.02)
-    future = {"z": [0.5] * 5} if one._problem.exogenous else None
+    future = {"z": [0.5] * 5} if problem_of(one).exogenous else None
     if "simulated" not in str(theirs := one.forecast(5, future=future)) and not options.get(
         "regimes"
     ):
@@ -150,7 +151,7 @@ def test_likelihoods_match_restatements(variance, errors):
     assert_allclose(fit.covariances.to_numpy().reshape(-1, 3, 3), matrices, rtol=1e-10)
     expected = [density(*each, errors, p.get("nu")) for each in zip(u, matrices, strict=True)]
     assert_allclose(fit.loglik_terms, expected, rtol=1e-10)
-    theta, problem = fit.params.to_numpy(), fit._problem
+    theta, problem = fit.params.to_numpy(), problem_of(fit)
     steps = 1e-6 * np.eye(len(theta))
     slopes = [
         (problem.objective(theta + h)[0] - problem.objective(theta - h)[0]) / 2e-6 for h in steps

@@ -10,6 +10,7 @@ import statsmodels.api as sm
 from scipy import integrate, interpolate, optimize, stats
 
 import tsm_widgets as tsm
+from tsm_widgets.estimation.fit import problem_of
 
 FAMILIES = ("beta", "normal", "lognormal", "weibull", "logistic")
 OPTIONS = [
@@ -145,7 +146,7 @@ def test_scores_are_derivatives_and_units_do_not_matter(rice, options):
     fit, tonnes = model.fit(rice), model.fit(rice / 1000)
     assert tonnes.loglik - len(rice) * np.log(1000) == pytest.approx(fit.loglik, abs=1e-3)
     assert tonnes.rate(0.95) == pytest.approx(fit.rate(0.95), rel=2e-3)
-    problem = fit._problem
+    problem = problem_of(fit)
     theta = list(problem.starts())[len(problem.adopted)]
     for j, step in enumerate(np.diag(1e-6 * np.abs(theta) + 1e-7)):
         change = (problem.terms(theta + step) - problem.terms(theta - step)) / (2 * step[j])

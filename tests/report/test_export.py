@@ -11,8 +11,8 @@ from bs4 import BeautifulSoup
 
 import tsm_widgets as tsm
 from tests import hostile
+from tests.features.cases import FAMILIES
 from tests.programs import pdflatex
-from tests.stats.test_every_family import FAMILIES
 from tests.widgets.test_families import load
 from tsm_widgets.report import latex
 from tsm_widgets.report.tables import Report, Table

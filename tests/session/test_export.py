@@ -12,6 +12,7 @@ from nbclient import NotebookClient
 import tsm_widgets as tsm
 from tests import hostile
 from tests.session.files import VERSION_1, edited, index_of
+from tsm_widgets.estimation.fit import solution_of
 from tsm_widgets.session.export.vetting import faults
 
 REPORT = (
@@ -47,7 +48,7 @@ def assert_same_numbers(printed, session, higher=()):
         estimates, errors, loglik = found[name]
         if name in higher:
             assert loglik > fit.loglik + 1e-3
-            fit = fit.model.fit(fit._origin.data)
+            fit = fit.model.fit(solution_of(fit).origin.data)
         np.testing.assert_allclose(estimates, fit.params, 1e-5, 1e-8)
         np.testing.assert_allclose(errors, fit.std_errors, 1e-3)
 

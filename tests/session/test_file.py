@@ -11,8 +11,8 @@ from numpy.testing import assert_allclose
 
 import tsm_widgets as tsm
 from tests import hostile
+from tests.features.cases import FAMILIES
 from tests.session.files import VERSION_1, edited, index_of
-from tests.stats.test_every_family import FAMILIES
 from tests.widgets.test_families import load
 from tsm_widgets.estimation.search import Search
 from tsm_widgets.session import file

@@ -13,6 +13,7 @@ from scipy import signal
 
 import tsm_widgets as tsm
 from tsm_widgets import stats
+from tsm_widgets.estimation.fit import solution_of
 
 
 def ar(shocks, phi):
@@ -187,7 +188,7 @@ def davies(fit):
 
 def refitted(fit):
     return stats.likelihood_ratio(
-        fit, tsm.Regression("y", ["x", "other"], fixed={"x": 1}).fit(fit._origin.data)
+        fit, tsm.Regression("y", ["x", "other"], fixed={"x": 1}).fit(solution_of(fit).origin.data)
     )
 
 

@@ -118,7 +118,7 @@ def test_lm_refusals():
     with pytest.raises(tsm.SpecificationError, match="no fixed parameters"):
         stats.lagrange_multiplier(MODEL.fit(DATA))
     twice = tsm.Regression("dcons", ["ddpi", "again"], fixed={"again": 0})
-    with pytest.raises(tsm.SpecificationError, match="no clear peak"):
+    with pytest.raises(tsm.SpecificationError, match="do not identify"):
         stats.lagrange_multiplier(twice.fit(DATA.assign(again=2 * DATA["ddpi"])))
     with pytest.raises(tsm.SpecificationError, match="is not fixed"):
         stats.lagrange_multiplier(twice.fit(DATA.assign(again=DATA["tbill"])), "ddpi")

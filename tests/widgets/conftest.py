@@ -9,7 +9,7 @@ class Driver:
 
     def __init__(self, *arguments, app=tsm.Workbench, **options):
         self.bench = app(*arguments, **options).wait()
-        self.desk, self.header = self.bench._desk, self.bench._header
+        self.context, self.header = self.bench._context, self.bench._header
         self.model = self.panel = self.bench._panel("Model")
 
     def tab(self, title, **options):
@@ -46,7 +46,7 @@ class Driver:
     def downloaded(self, action):
         """The name and the bytes that `action` hands to the browser, if any."""
         files = []
-        self.desk.bridge.download = lambda *file: files.append(file)
+        self.context.bridge.download = lambda *file: files.append(file)
         action()
         return files[0] if files else None
 
@@ -56,7 +56,11 @@ class Driver:
 
     @property
     def errors(self):
-        messages = [self.panel.error, self.desk.error, *(form.error for form in self.panel.forms)]
+        messages = [
+            self.panel.error,
+            self.context.error,
+            *(form.error for form in self.panel.forms),
+        ]
         return " ".join(message.text for message in messages).strip()
 
 

@@ -3,7 +3,7 @@ import re
 import pytest
 
 import tsm_widgets as tsm
-from tsm_widgets.data.reading.options import Findings
+from tsm_widgets.data.reading.options import ReadingLog
 from tsm_widgets.session.sources import File
 from tsm_widgets.widgets.advice import for_the_mouse
 
@@ -23,7 +23,7 @@ FILES = {
 
 @pytest.mark.parametrize("control", FILES)
 def test_the_readers_advice_names_controls_and_not_arguments(control):
-    found = Findings()
+    found = ReadingLog()
     try:
         File("a.csv", FILES[control].encode()).read({}, found)
         said = [*found.notes, *found.doubts]

@@ -156,7 +156,7 @@ def make_small(form):
 
 
 def open_fold(user, fold, settings):
-    with user.desk.lock:
+    with user.context.lock:
         if isinstance(fold, StudyFold):
             make_small(fold.options)
             fold.options.write(settings)
@@ -179,7 +179,7 @@ def opened(drive, case):
         for form in user.bench._panel(case.tab).forms:
             make_small(form)
     panel = user.tab(case.tab)
-    with user.desk.lock:
+    with user.context.lock:
         for name, value in case.settings.items():
             user.field(name).control.value = value
     user.bench.wait()
@@ -210,7 +210,7 @@ def kept_and_exported(user):
     output = printed.run(script)
     if user.panel.keeps == "model":
         return reports, script, output
-    finding = user.desk.session.findings[-1]
+    finding = user.context.session.findings[-1]
     heading = f"==== {finding.title} ===="
     part = script.partition(repr(heading))[2].partition("\n# %% ")[0]
     return reports_of(finding.pieces), part, output.partition(heading)[2].partition("\n==== ")[0]
@@ -228,7 +228,7 @@ def test_every_tab_study_and_family_has_a_case():
     studies += [each for family in forms.FAMILIES for each in (family.study, family.outlook)]
     titles = {each.title for each in studies if isinstance(each, Study)}
     assert titles - {title for case in CASES for title in case.folds} == set()
-    families = {forms.family_of(model).label for _, model in ONE_OF_EACH}
+    families = {forms.form_of(model).label for _, model in ONE_OF_EACH}
     assert families == {family.label for family in forms.FAMILIES}
 
 
@@ -299,7 +299,7 @@ def test_so_it_does_with_every_other_choice_in_the_forms(drive, case):
 )
 def test_so_it_does_for_every_family_on_the_tabs_about_a_fit(drive, data, model):
     user = drive(load(data), model)
-    family = forms.family_of(model)
+    family = forms.form_of(model)
     own = [study.title for study in (family.study, family.outlook) if study]
     for tab in ("Model", "Diagnose", "Forecast", "Simulate"):
         panel = user.tab(tab)
@@ -313,12 +313,12 @@ def test_so_it_does_for_every_family_on_the_tabs_about_a_fit(drive, data, model)
 
 def cancel_midway(user, start, is_under_way):
     """Press Cancel as soon as a result so far is on the page."""
-    worker = user.desk.worker
-    with user.desk.lock:
+    worker = user.context.worker
+    with user.context.lock:
         start()
     while worker.is_busy(but="header"):
         worker.wait(0.002)
-        with user.desk.lock:
+        with user.context.lock:
             if is_under_way():
                 worker.cancel()
     assert is_under_way()

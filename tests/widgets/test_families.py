@@ -76,7 +76,6 @@ def rerun(panel, data):
     return names
 
 
-@pytest.mark.sampled(2)
 @pytest.mark.parametrize(("name", "model"), MODELS, ids=lambda each: str(each)[:70])
 def test_a_model_goes_through_its_form_and_every_tab(drive, name, model):
     data = load(name)

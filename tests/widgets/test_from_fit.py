@@ -31,14 +31,14 @@ def add(app, series, name=""):
 
 
 def as_bytes(app):
-    return file.encode(app.desk.session.contents)
+    return file.encode(app.context.session.contents)
 
 
 def assert_code_repeats(app, data):
     given = data.copy()
     pd.testing.assert_frame_equal(rerun(app.tab("Data"), given)["data"], app.bench.data)
     pd.testing.assert_frame_equal(given, data)
-    assert tsm.Session.load(as_bytes(app))._state.source.code == app.desk.session.source.code
+    assert tsm.Session.load(as_bytes(app))._state.source.code == app.context.session.source.code
 
 
 @pytest.mark.parametrize(

@@ -57,7 +57,7 @@ def test_work_is_saved_and_opened_and_never_overwritten_unasked(user, drive, tmp
     other = drive(path)
     assert other.bench.fit.params.equals(user.bench.fit.params) and other.field("ar").get() == 2
     assert list(other.bench.session.fits) == ["ARMA(2,0)"] and other.bench.session.notes == "Mine"
-    tables = [each.pieces[-1].tables[0] for each in other.desk.session.findings]
+    tables = [each.pieces[-1].tables[0] for each in other.context.session.findings]
     assert [len(table.rows) for table in tables] == [3, 4]
     time.sleep(0.02)
     other.menu("Save")
@@ -140,7 +140,7 @@ def test_what_is_kept_has_the_code_of_what_it_shows_and_replaces_nothing(user):
     user.press(panel.outliers.header)
     user.menu("Keep")
     user.menu("Keep")
-    first, second = user.desk.session.findings
+    first, second = user.context.session.findings
     assert "ar1 = 0.5" in first.code and "detect_outliers" in first.code
     assert "wald" not in second.code and "detect_outliers" not in second.code
     assert "zzz" in str(second.pieces)
@@ -214,7 +214,7 @@ def keeping(user, monkeypatch):
         return draw(chart)
 
     user.tab("Forecast")
-    user.desk.session.saved = user.desk.session.snapshot()
+    user.context.session.saved = user.context.session.snapshot()
     monkeypatch.setattr(panel, "picture", slowly)
     user.header.buttons["Keep"].click()
     return user
@@ -231,8 +231,8 @@ def test_a_save_straight_after_keep_holds_the_result(keeping, way, tmp_path):
         _, saved = keeping.downloaded(lambda: keeping.menu("Save"))
     else:
         saved = TabLink(keeping.bench)._pack()
-    assert len(tsm.Workbench(tsm.Session.load(saved)).wait()._desk.session.findings) == 1
-    assert len(keeping.bench.wait()._desk.session.findings) == 1
+    assert len(tsm.Workbench(tsm.Session.load(saved)).wait()._context.session.findings) == 1
+    assert len(keeping.bench.wait()._context.session.findings) == 1
 
 
 def test_an_open_straight_after_keep_asks_about_the_result(keeping, huron, tmp_path):
@@ -241,4 +241,4 @@ def test_an_open_straight_after_keep_asks_about_the_result(keeping, huron, tmp_p
     keeping.bench.wait()
     assert keeping.header.opened == "Unsaved"
     keeping.press(keeping.header.asking.buttons["Discard"])
-    assert not keeping.desk.session.findings
+    assert not keeping.context.session.findings

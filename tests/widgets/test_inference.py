@@ -5,6 +5,7 @@ import pytest
 
 import tsm_widgets as tsm
 from tests.widgets.test_families import rerun
+from tsm_widgets.estimation.fit import solution_of
 from tsm_widgets.widgets.forms.inference.tests import _TESTS
 
 DATA = tsm.datasets.load("us_growth")
@@ -103,6 +104,6 @@ def test_another_covariance_keeps_the_estimates(drive):
     app = drive(DATA, MODEL)
     before = app.bench.fit
     app.set(cov="kvb")
-    assert app.bench.fit._optimum is before._optimum
+    assert solution_of(app.bench.fit).optimum is solution_of(before).optimum
     assert "KVB" in app.model.facts.value
     np.testing.assert_allclose(rerun(app.model, DATA)["fit"].pvalues, app.bench.fit.pvalues)

@@ -75,7 +75,7 @@ class Faults(logging.Handler):
 
 
 def settle(app):
-    worker = app._desk.worker
+    worker = app._context.worker
     if not worker.wait(PATIENCE):
         worker.cancel()
     deadline = time.monotonic() + STOPPING
@@ -94,9 +94,9 @@ def opening(seed):
         name, model = rng.choice(MODELS)
         return tsm.Workbench(load(name), model)
     app = tsm.Workbench()
-    with app._desk.lock:
+    with app._context.lock:
         bundled = tsm.datasets.catalogue().index[:-4]
-        app._desk.session.open(sources.from_example(rng.choice(list(bundled))))
+        app._context.session.open(sources.from_example(rng.choice(list(bundled))))
     return app
 
 

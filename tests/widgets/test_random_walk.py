@@ -65,7 +65,7 @@ class Hands:
         assert work_in(self.page.app.session) == work, story
         assert self.page.field("Model", "ar").value == work.ar, story
         assert header.buttons["Undo"].disabled != can_undo, story
-        assert header.error.text == header.desk.error.text == "", story
+        assert header.error.text == header.context.error.text == "", story
 
     def check_settings(self, settings, story):
         shown = self.page.field("Forecast", "steps").value, self.page.field("Data", "name").text

@@ -79,8 +79,8 @@ def change(app, control, rng):
 
 def visit(app, title):
     """Only the Model tab's work is waited for: the others' settings do not depend on theirs."""
-    worker = app._desk.worker
-    with app._desk.lock:
+    worker = app._context.worker
+    with app._context.lock:
         app._open_tab(title)
         panel = app._panel(title)
         for fold in every(panel, ValuesTable | FitSeries):
@@ -96,7 +96,7 @@ def change_everything(app, titles, rng):
     left = {}
     for title in titles:
         panel, done = visit(app, title), set()
-        with app._desk.lock:
+        with app._context.lock:
             while waiting := [each for each in controls(panel) if each not in done]:
                 done.add(control := waiting[0])
                 is_slider_of_a_count = isinstance(control, ipw.IntSlider) and not control.readout
@@ -113,7 +113,7 @@ def check(app, left):
     app.wait()
     for title, controls_as_left in left.items():
         assert shown(visit(app, title)) == controls_as_left, title
-    assert "unexpected" not in app._desk.error.text
+    assert "unexpected" not in app._context.error.text
 
 
 def opened_in(app, path):
@@ -190,7 +190,7 @@ def test_the_model_tab_survives_even_if_it_makes_no_model(kind, name, model, tmp
     app = kind(name and load(name), model).wait()
     app._panel("Model").live.value = False
     panel = visit(app, "Model")
-    with app._desk.lock:
+    with app._context.lock:
         for control in controls(panel):
             is_count = isinstance(control, ipw.IntSlider) and not control.readout
             is_gone = control.comm is None
@@ -209,7 +209,7 @@ def test_the_crop_apps_coverage_and_price_give_the_same_premium(drive, tmp_path)
     user.bench.session.save(path := tmp_path / "mine.tsm")
     other = drive(path, app=tsm.CropApp)
     assert other.tab("Rates").headline.text.value == premium != usual
-    assert not other.desk.session.is_unsaved
+    assert not other.context.session.is_unsaved
 
 
 def test_a_stored_file_opens_with_its_settings(drive):
@@ -271,5 +271,5 @@ def test_a_strangers_settings_do_no_harm(value, drive, tmp_path):
     user = drive(path, app=tsm.CropApp)
     for title in user.bench._tabs.titles:
         visit(user.bench, title)
-        assert "unexpected" not in user.desk.error.text + user.errors
+        assert "unexpected" not in user.context.error.text + user.errors
     assert user.bench._panel("Rates").options.fields["coverage"].get() == 75

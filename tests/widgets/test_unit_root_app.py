@@ -161,7 +161,7 @@ def test_a_click_on_the_heat_map_loads_that_fit_without_a_new_search(drive, grow
     selection = panel.selection
     assert ran(panel, data=growth)["selection"].table.equals(selection.table)
     for (p, q), bic in selection.table["bic"].items():
-        with bench.desk.lock:
+        with bench.context.lock:
             panel.load(f"ARMA({p},{q})")
         assert bench.bench.wait().fit.bic == pytest.approx(bic, abs=0.005)
         assert (
@@ -170,7 +170,7 @@ def test_a_click_on_the_heat_map_loads_that_fit_without_a_new_search(drive, grow
     bench.bench.model = tsm.Equation("dcons", x=["ddpi(0 to -1)", "tbill"])
     bench.set(among="subsets", keep=("tbill",))
     assert len(panel.map.rows) == 4
-    with bench.desk.lock:
+    with bench.context.lock:
         panel.load("ddpi(-1), tbill")
     assert bench.bench.wait().fit.model.x == ("ddpi(-1)", "tbill") and len(panel.map.rows) == 4
     bench.bench.model = tsm.JumpModel("dcons", jumps="bernoulli")

@@ -111,7 +111,7 @@ def test_an_exception_in_a_worker_or_a_callback_is_a_sentence(drive, huron, monk
         assert "ZeroDivisionError" in user.model.error.text
         patch.setattr(tsm.Equation, "_typeset", lambda *_: {}["symbol"])
         user.set(ar=2)
-        assert "KeyError" in user.desk.error.text
+        assert "KeyError" in user.context.error.text
     user.set(ar=3)
     assert user.errors == ""
     assert user.bench.fit.model.ar == 3
@@ -128,7 +128,7 @@ def held(monkeypatch):
 
 def test_only_the_last_request_is_shown(drive, huron, dem, held):
     user, shown = drive(huron), []
-    user.desk.session.observe(lambda change: shown.append(change.new), "result")
+    user.context.session.observe(lambda change: shown.append(change.new), "result")
     held.clear()
     for order in range(1, 11):
         user.field("ar").set(order)
@@ -147,7 +147,7 @@ def test_a_cancelled_fit_is_never_shown(drive, huron, held):
     user = drive(huron)
     held.clear()
     user.field("ar").set(2)
-    user.desk.worker.cancel()
+    user.context.worker.cancel()
     held.set()
     assert "Cancelled" in user.model.notice.text
     assert user.bench.wait().fit is None

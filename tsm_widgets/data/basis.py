@@ -30,14 +30,16 @@ def harvest_basis(data: Any, cash: str | Sequence[str], futures: str, month: int
     >>> tsm.harvest_basis(prices, "cash", "july", 6)["basis"].tolist()
     [-0.5, -0.25]
     """
-    month, places = checks.whole(month, "month", 1, 12), checks.names(cash, "cash")
+    month = checks.whole(month, "month", 1, 12)
+    places = checks.names(cash, "cash")
     if not places or len(checks.names(futures, "futures")) != 1 or futures in places:
         raise SpecificationError(
             "Name the cash prices, and another column for the futures.", "cash"
         )
     frame, timeline, _, _ = in_time_order(on_its_dates(frames.as_frame(data)))
     log = Log.current()
-    dates, name = frame.index, months.month_name[month]
+    dates = frame.index
+    name = months.month_name[month]
     coarse = timeline.frequency in ("annual", "half-yearly", "quarterly")
     if not has_dates(dates) or is_years(dates) or (coarse and isinstance(dates, pd.PeriodIndex)):
         raise DataError("A harvest basis needs prices dated by day, week or month.", "month")

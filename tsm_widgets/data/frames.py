@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..checks import listing, suggestion
-from ..errors import DataError
+from ..errors import DataError, MissingColumnError
 from .foreign import to_pandas
 
 _COPIES_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
@@ -108,7 +108,7 @@ def only_series(frame: pd.DataFrame) -> str:
 
 
 def no_such_column(name: str, frame: pd.DataFrame, argument: str | None) -> DataError:
-    return DataError(
+    return MissingColumnError(
         f"There is no column {name!r}.{suggestion(name, frame.columns)} "
         f"The data have {listing(frame.columns) or 'no columns'}.",
         argument,

@@ -15,9 +15,12 @@ from .ordering import in_time_order, on_its_dates, periods_of, unit_first, with_
 
 #: pandas' name for each frequency, and its length in days.
 FREQUENCIES = {
-    "annual": ("Y", 365), "quarterly": ("Q", 91), "monthly": ("M", 30), "weekly": ("W", 7),
+    "annual": ("Y", 365),
+    "quarterly": ("Q", 91),
+    "monthly": ("M", 30),
+    "weekly": ("W", 7),
     "daily": ("D", 1),
-}  # fmt: skip
+}
 METHODS = ("last", "mean", "sum")
 _MONTHS = {"annual": 12, "half-yearly": 6, "quarterly": 3, "monthly": 1}
 
@@ -34,8 +37,10 @@ def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
     >>> float(yearly.loc["1949", "passengers"])
     1520.0
     """
-    to, how = one_of(to, "to", tuple(FREQUENCIES)), one_of(how, "how", METHODS)
-    frame, log = unit_first(on_its_dates(frames.as_frame(data))), Log.current()
+    to = one_of(to, "to", tuple(FREQUENCIES))
+    how = one_of(how, "how", METHODS)
+    frame = unit_first(on_its_dates(frames.as_frame(data)))
+    log = Log.current()
     is_panel = frame.index.nlevels == 2
     frame = frame.sort_index() if is_panel else in_time_order(frame).frame
     times = frame.index.get_level_values(-1)
@@ -55,7 +60,8 @@ def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
         months = _MONTHS[to]
         values[np.asarray((stamps.month - 1) % months < months - _MONTHS[kind])] = np.nan
     groups = values.groupby(keys)
-    result, counts = groups.agg(how), groups.count()
+    result = groups.agg(how)
+    counts = groups.count()
     needed = _MONTHS[to] // _MONTHS[kind] if kind in _MONTHS and how != "last" else 1
     if ((counts > 0) & (counts < needed)).any(axis=None):
         log.note(f"A period with some of its values missing has no {how}.")
@@ -93,7 +99,9 @@ def _doubt_ends(dates: pd.Index, to: str, how: str, log: Log) -> None:
         log.doubt(
             f"The data have a long gap after {label(stamps[gaps.argmax()])}, so a {how} is partial."
         )
-    if partial := [first] * late + [last] * (last.end_time - stamps[-1] > slack):
+    if partial := ([first] if late else []) + (
+        [last] if last.end_time - stamps[-1] > slack else []
+    ):
         log.doubt(f"The data cover only part of {listing(map(label, partial), quote=False)}.")
 
 

@@ -138,7 +138,8 @@ def _shares_numbers(
     own: Ordered, timeline: Timeline, columns: dict[str, Floats], start: int
 ) -> bool:
     """Whether the future's row numbers are the data's: they carry on, or it repeats the data."""
-    frame, index = own.frame, timeline.labels_at(slice(start))
+    frame = own.frame
+    index = timeline.labels_at(slice(start))
     if frame.index.dtype.kind not in "iu" or index.dtype.kind not in "iuf":
         return False
     if index.dtype.kind == "f" and not timeline.put_in:

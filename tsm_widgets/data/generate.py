@@ -39,7 +39,7 @@ def generate(data: Any, *formulas: str) -> pd.DataFrame:
         columns = {left.name + suffix: each for suffix, each in evaluator.columns(right).items()}
         for name, values in columns.items():
             if (lost := evaluator.undefined & np.isnan(values)).any():
-                more = f" and {lost.sum() - 1:,} other rows" * int(lost.sum() > 1)
+                more = f" and {lost.sum() - 1:,} other rows" if int(lost.sum() > 1) else ""
                 log.doubt(
                     f"{name!r} is missing at {label(frame.index[lost.argmax()])}{more}, where its "
                     "formula has no value, as for the log of zero or a division by zero."

@@ -52,9 +52,11 @@ def doubt(text: str) -> None:
     if (log := _current.get(None)) is not None:
         log.doubt(text)
         return
-    level, frame = 2, sys._getframe(1)
+    level = 2
+    frame = sys._getframe(1)
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("tsm_widgets."):
-        level, frame = level + 1, frame.f_back
+        level = level + 1
+        frame = frame.f_back
     warnings.warn(text, DataWarning, stacklevel=level)
 
 

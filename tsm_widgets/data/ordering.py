@@ -197,7 +197,8 @@ def _beside_row_labels(index: pd.Index, dates: pd.Index, is_declared: bool) -> _
 
 def with_absent_periods(timeline: Timeline) -> Timeline:
     """With a row for each period that it lacks."""
-    absent, given = timeline.absent, timeline.index
+    absent = timeline.absent
+    given = timeline.index
     if not len(absent):
         return timeline
     if timeline.dates is None:

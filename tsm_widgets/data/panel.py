@@ -72,7 +72,8 @@ class PanelVariables(Variables):
         """`frame` is from `keyed`."""
         super().__init__(frame, y, lists, others=others)
         self.is_time_series = False
-        self.units, self.times = self.clock.units, self.clock.times
+        self.units = self.clock.units
+        self.times = self.clock.times
         if any(term.lag for term in self.terms):
             self.need_periods("Lags")
 
@@ -103,7 +104,8 @@ class PanelVariables(Variables):
         return grid
 
     def source(self, lag: int, rows: Ints) -> Ints:
-        times, periods = self.times[rows] - lag, self.clock.shape[1]
+        times = self.times[rows] - lag
+        periods = self.clock.shape[1]
         found = self._grid[self.units[rows], times.clip(0, periods - 1)]
         return np.where((times >= 0) & (times < periods), found, -1)
 

@@ -9,7 +9,8 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import SpecificationError
 
-MAX_LAG, MAX_REGRESSORS = 1000, 500
+MAX_LAG = 1000
+MAX_REGRESSORS = 500
 _LAGS = re.compile(r"\s*([+-]?\d{1,9})\s*(?:to\s*([+-]?\d{1,9})\s*)?\)\s*")
 
 
@@ -31,7 +32,8 @@ def expand(text: str, columns: Container[str], argument: str | None = None) -> l
     if text in columns or not name or not match:
         return [Term(text)]
     name = text[: len(name)]
-    first, last = -int(match[1]), -int(match[2] or match[1])
+    first = -int(match[1])
+    last = -int(match[2] or match[1])
     if max(abs(first), abs(last)) > MAX_LAG:
         raise SpecificationError(f"{text!r} goes past the limit of {MAX_LAG:,} lags.", argument)
     step = 1 if last >= first else -1

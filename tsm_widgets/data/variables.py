@@ -64,11 +64,13 @@ class Variables:
     ) -> None:
         """`others` are more series to explain. `skips_gaps` is whether the method can."""
         frame = frames.as_frame(data, y)
-        self.lists, self.terms = lists, [term for terms in lists.values() for term in terms]
+        self.lists = lists
+        self.terms = [term for terms in lists.values() for term in terms]
         self._is_timed = timed or any(term.lag for term in self.terms)
         self.is_ordered = True
         frame, self.timeline, notes, warnings = self._arranged(frame, self._is_timed and skips_gaps)
-        self.index, self.name = frame.index, frames.only_series(frame) if y is None else y
+        self.index = frame.index
+        self.name = frames.only_series(frame) if y is None else y
         is_dated = self.timeline.dates is not None
         self.is_time_series = self.is_ordered and (self._is_timed or is_dated)
         self.notes = list(notes)
@@ -220,7 +222,7 @@ class Variables:
 
     def _account(self, lost: Ints, needed: Sequence[Term], unbroken: str) -> None:
         lacking = listing(term.name for term in needed)
-        rows = f"{len(lost):,} row{'s' * (len(lost) > 1)}"
+        rows = f"{len(lost):,} row{'s' if len(lost) > 1 else ''}"
         self.notes.append(f"The sample was trimmed by {rows}, for missing values of {lacking}.")
         inside = lost[(lost > self.used[0]) & (lost < self.used[-1])]
         if not len(inside) or not self.is_time_series:

@@ -21,7 +21,9 @@ from .calendar import first_moments, has_dates, label
 from .drafts import write_whole
 from .log import doubt
 
-_SHEET_ROWS, _SHEET_COLUMNS, CELL_LENGTH = 1_048_575, 16_384, 32_767
+_SHEET_ROWS = 1_048_575
+_SHEET_COLUMNS = 16_384
+CELL_LENGTH = 32_767
 _LARGEST_NUMBER = sys.float_info.max
 
 
@@ -63,7 +65,8 @@ def _with_index(frame: pd.DataFrame) -> pd.DataFrame:
     for j, dtype in enumerate(flat.dtypes):
         if isinstance(dtype, pd.PeriodDtype):
             # A fiscal quarter's label would be read back as the calendar's.
-            periods, plain = flat.iloc[:, j], str(dtype)[7:-1] in ("Y-DEC", "Q-DEC", "M")
+            periods = flat.iloc[:, j]
+            plain = str(dtype)[7:-1] in ("Y-DEC", "Q-DEC", "M")
             flat.isetitem(
                 j, periods.astype(str) if plain else first_moments(pd.PeriodIndex(periods))
             )

@@ -20,23 +20,23 @@ from ..report.charts import (
     line,
     points,
 )
-from .fit import Fit
+from .fit import Fit, problem_of, solution_of
 from .forecast import Forecast
 
 
 def scatter_chart(fit: Fit) -> Chart:
-    actual, residuals, _ = fit._paths
+    actual, residuals, _ = solution_of(fit).paths
     layers = (
         diagonal(actual - residuals, "a perfect fit"),
         points(actual - residuals, actual, "actual"),
     )
-    return Chart(f"{fit._problem.history().name}: actual against fitted", layers, "Fitted")
+    return Chart(f"{problem_of(fit).history().name}: actual against fitted", layers, "Fitted")
 
 
 def fit_chart(fit: Fit) -> Chart:
-    if not fit._problem.is_time_series:
+    if not problem_of(fit).is_time_series:
         return scatter_chart(fit)
-    history = fit._problem.history()
+    history = problem_of(fit).history()
     fitted = fit.fitted.reindex(history.index) if history.index.is_unique else fit.fitted
     reach = 2 * np.sqrt(fit.variance)
     layers = [
@@ -51,8 +51,8 @@ def fit_chart(fit: Fit) -> Chart:
 
 
 def residual_chart(fit: Fit) -> Chart:
-    if not fit._problem.is_time_series:
-        actual, residuals, _ = fit._paths
+    if not problem_of(fit).is_time_series:
+        actual, residuals, _ = solution_of(fit).paths
         return Chart("Residuals", (points(actual - residuals, residuals, "residual"),), "Fitted")
     reach = 2 * np.sqrt(fit.variance)
     layers = band(-reach, reach, "±2 s.d.", VERMILION), line(fit.residuals, "residual")
@@ -77,7 +77,7 @@ def unit_circle_chart(roots: Mapping[str, np.ndarray]) -> Chart:
 
 
 def roots_chart(fit: Fit) -> Chart:
-    if not (roots := fit._problem.inverse_roots(fit._optimum.theta)):
+    if not (roots := problem_of(fit).inverse_roots(solution_of(fit).theta)):
         raise SpecificationError("The model has no AR or MA terms, so it has no roots.", "kind")
     return unit_circle_chart(roots)
 
@@ -107,7 +107,7 @@ def fan_chart(forecast: Forecast, levels: Sequence[float] = (0.95, 0.8, 0.5)) ->
 
 def volatility_forecast_chart(fit: Fit, forecast: Forecast) -> Chart:
     variance = fit.variance[forecast._before.name] if fit.variance.ndim == 2 else fit.variance
-    past = _recent(fit._problem.timeline.on_axis(np.sqrt(variance)), len(forecast._index))
+    past = _recent(problem_of(fit).timeline.on_axis(np.sqrt(variance)), len(forecast._index))
     ahead = pd.concat([past.iloc[-1:], np.sqrt(forecast.variance)])
     layers = line(past, "conditional s.d."), line(ahead, "forecast", VERMILION)
     return Chart("Forecast of volatility", layers)
@@ -115,15 +115,15 @@ def volatility_forecast_chart(fit: Fit, forecast: Forecast) -> Chart:
 
 def simulation_chart(fit: Fit, simulated: pd.Series | pd.DataFrame) -> Chart:
     """Of several series, the first. Rows that are not a time series compare by their quantiles."""
-    history = fit._problem.history()
+    history = problem_of(fit).history()
     drawn = simulated.iloc[:, 0] if simulated.ndim == 2 else simulated
-    if fit._problem.is_time_series:
+    if problem_of(fit).is_time_series:
         layers = line(history, "actual", BLUE), line(drawn, "simulated", VERMILION)
         return Chart(f"{history.name}: actual and simulated", layers)
     levels = pd.Index((np.arange(200) + 0.5) / 200)
     actual, own = (
         pd.Series(np.nanquantile(values, levels, method="inverted_cdf"), levels)
-        for values in (history.to_numpy()[getattr(fit._problem, "used", ...)], drawn)
+        for values in (history.to_numpy()[problem_of(fit).positions()], drawn)
     )
     layers = line(actual, "actual", BLUE), line(own, "simulated", VERMILION)
     return Chart(f"{history.name}: actual and simulated quantiles", layers, "Share below")

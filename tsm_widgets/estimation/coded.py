@@ -16,13 +16,23 @@ from ..kernels.tape import ABS, FLOOR, LESS
 from .graph import PARAMETER, Expr, Graph, where
 
 _OPERATORS: dict[str, Callable[..., Any]] = {
-    "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power,
-    "<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "==": np.equal,
-    "!=": np.not_equal, "and": np.logical_and, "or": np.logical_or,
-}  # fmt: skip
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+    "and": np.logical_and,
+    "or": np.logical_or,
+}
 
 
-class Source(Protocol):
+class FormulaInputs(Protocol):
     """Where a formula finds its data."""
 
     graph: Graph
@@ -41,7 +51,8 @@ class _Recorder(dict):
     """A source, and a mapping of parameters, that notes what is asked of it."""
 
     def __init__(self) -> None:
-        self.graph, self.terms = Graph(1), dict[Term, None]()
+        self.graph = Graph(1)
+        self.terms = dict[Term, None]()
         self.time = self.graph.column
 
     def __missing__(self, name: str) -> Expr:
@@ -59,15 +70,22 @@ class Formula:
     """`reserved` names stand for the model's own series, each with the least lag that it allows."""
 
     def __init__(
-        self, tree: Node, columns: Container[str], argument: str,
+        self,
+        tree: Node,
+        columns: Container[str],
+        argument: str,
         reserved: Mapping[str, int] | None = None,
-    ) -> None:  # fmt: skip
-        self.tree, self.columns, self.argument = tree, columns, argument
+    ) -> None:
+        self.tree = tree
+        self.columns = columns
+        self.argument = argument
         self.reserved = {k: v for k, v in (reserved or {}).items() if k not in columns}
-        self.uses, self.is_timed = set[str](), False
+        self.uses = set[str]()
+        self.is_timed = False
         seen = _Recorder()
         self.build(seen, seen, dict.fromkeys(self.reserved, seen.graph.parameter(-1)))
-        self.parameters, self.terms = list(seen), list(seen.terms)
+        self.parameters = list(seen)
+        self.terms = list(seen.terms)
         moved: list[bool] = []
         for node in seen.graph.nodes:
             moved.append(node.code == PARAMETER or any(moved[i] for i, _ in node.operands))
@@ -79,10 +97,11 @@ class Formula:
         return SpecificationError(message, self.argument)
 
     def build(
-        self, source: Source, p: Mapping[str, Expr], own: Mapping[str, Any], lag: int = 0
+        self, source: FormulaInputs, p: Mapping[str, Expr], own: Mapping[str, Any], lag: int = 0
     ) -> Expr:
         """`own` has the reserved series. A pair is a current value and the source of its lags."""
-        graph, nodes = source.graph, dict[int, Node]()
+        graph = source.graph
+        nodes = dict[int, Node]()
 
         def value(node: Node, lag: int) -> Expr:
             if abs(lag) > MAX_LAG:
@@ -122,7 +141,8 @@ class Formula:
             return before.lag(lag) if lag else now
 
         def called(call: Call, lag: int) -> Expr:
-            name, arguments = call.name, call.arguments
+            name = call.name
+            arguments = call.arguments
             if call.lag is not None and (exact := Term(name, call.lag).name) in self.columns:
                 return named(exact, lag)
             if call.lag is not None and (name in self.columns or name in self.reserved):

@@ -8,21 +8,10 @@ from ..arrays import Floats
 from ..checks import listing
 from ..errors import DataError
 from ..notices import Notice, warning
+from .linalg import triangle
 
 #: Unit-length regressors with a combination shorter than this are collinear, as in R.
 COLLINEAR = 1e-7
-
-
-def triangle(rows: Floats) -> Floats:
-    """R of Householder's factorisation of variables given one to a row. It has their products."""
-    from scipy.linalg import lapack
-
-    if not rows.size:
-        return np.zeros((0, len(rows)))
-    if rows.shape[1] > (size := max(2048, 8 * len(rows))) * 4:  # in pieces that stay in the cache
-        pieces = (rows[:, at : at + size] for at in range(0, rows.shape[1], size))
-        return triangle(np.vstack([triangle(piece) for piece in pieces]).T)
-    return np.triu(lapack.dgeqrf(rows.T)[0][: len(rows)])
 
 
 def check_rank(

@@ -7,15 +7,14 @@ import numpy as np
 from scipy import special
 
 from ..arrays import Bools, Floats
-from ..checks import one_of
 from ..errors import SpecificationError
 from . import kvb
+from .contract import Criterion, Likelihood, Problem, Sandwich, StandardErrors
 from .curvature import curvature
 from .levels import interval_level
 from .long_run import HAC, long_run_sum
 from .metric import metric_at
 from .parameters import Constraints
-from .problem import Problem
 
 KINDS = {
     "robust": "robust (sandwich of the Hessian and the outer product of scores)",
@@ -47,6 +46,12 @@ class Covariance(NamedTuple):
     #: Whether ratios follow KVB's distribution instead.
     is_kvb: bool = False
 
+    @property
+    def errors(self) -> Floats:
+        """The standard errors. They are NaN for a parameter that has none."""
+        variances = self.matrix.diagonal()
+        return np.sqrt(np.where(variances > 0, variances, np.nan))
+
     def tails(self, ratios: Floats) -> Floats:
         """Two-sided p-values for ratios of estimates to these standard errors."""
         if self.is_kvb:
@@ -74,29 +79,20 @@ class Directions(NamedTuple):
 
 
 def checked(problem: Problem, kind: object) -> str | HAC:
-    if not isinstance(kind, HAC):
-        kind = one_of(kind, "cov", (*problem.covariances, "kvb"))
-    if isinstance(kind, HAC) or kind == "kvb":
-        problem.by_date(np.zeros((1, len(problem.index))))  # which refuses rows in no order
-    for is_wrong, message in (
-        (kind not in ("robust", "standard") and not problem.has_dated_scores,
-         "This method has only the standard covariance."),
-        (kind == "opg" and not problem.is_likelihood,
-         "cov='opg' needs a likelihood, and this method has none."),
-        (kind != "robust" and not problem.has_standard_errors,
-         "This method has no standard errors to choose among."),
-    ):  # fmt: skip
-        if is_wrong:
-            raise SpecificationError(message, "cov")
+    """The argument `cov`, or a refusal of it."""
+    if problem.offers(StandardErrors):
+        return problem.need(StandardErrors).checked_cov(kind)
+    if not (isinstance(kind, str) and kind == "robust"):
+        raise SpecificationError("This method has no standard errors to choose among.", "cov")
     return kind
 
 
-def in_effect(problem: Problem, kind: str | HAC) -> str | HAC:
+def in_effect(problem: Sandwich, kind: str | HAC) -> str | HAC:
     kind = kind if problem.has_dated_scores else "standard"
     return problem.long_run if kind == "robust" and problem.long_run is not None else kind
 
 
-def outer_sum(problem: Problem, terms: Floats, kind: str | HAC) -> Floats:
+def outer_sum(problem: Sandwich, terms: Floats, kind: str | HAC) -> Floats:
     """The variance of the sum of the columns of `terms`, one for each observation."""
     if kind == "kvb":
         dated = problem.by_date(terms)
@@ -108,8 +104,8 @@ def outer_sum(problem: Problem, terms: Floats, kind: str | HAC) -> Floats:
     return terms @ terms.T
 
 
-def directions(problem: Problem, constraints: Constraints, theta: Floats) -> Directions:
-    discrete = [i for i in constraints.free if constraints.names[i] in problem.discrete]
+def directions(problem: Criterion, constraints: Constraints, theta: Floats) -> Directions:
+    discrete = [i for i in constraints.free if constraints.names[i] in problem.search.discrete]
     constraints = constraints.holding({i: theta[i] for i in discrete})
     basis, units, resolution = metric_at(problem.information(theta), constraints, theta)
     slack = constraints.rows @ theta - constraints.floors
@@ -127,12 +123,13 @@ def directions(problem: Problem, constraints: Constraints, theta: Floats) -> Dir
 
 
 def covariance(
-    problem: Problem, constraints: Constraints, theta: Floats, kind: str | HAC
+    problem: Sandwich, constraints: Constraints, theta: Floats, kind: str | HAC
 ) -> Covariance:
-    basis, resolution, binding, pinned = directions(problem, constraints, theta)
+    basis, resolution, binding, pinned = directions(problem.need(Criterion), constraints, theta)
     kind = in_effect(problem, kind)
     if kind == "standard" and (own := problem.classical(theta, basis)):
-        (inverse, flat), words = _inverse(own[0]), own[1]
+        inverse, flat = _inverse(own[0])
+        words = own[1]
     else:
         inverse, flat, words = _sandwich(problem, constraints, theta, basis, resolution, kind)
     matrix = basis @ inverse @ basis.T
@@ -155,21 +152,28 @@ def covariance(
 
 
 def _sandwich(
-    problem: Problem, constraints: Constraints, theta: Floats, basis: Floats, resolution: float,
+    problem: Sandwich,
+    constraints: Constraints,
+    theta: Floats,
+    basis: Floats,
+    resolution: float,
     kind: str | HAC,
-) -> tuple[Floats, Floats, str]:  # fmt: skip
+) -> tuple[Floats, Floats, str]:
     """The covariance along `basis`, the directions that it leaves out, and its description."""
+    criterion = problem.need(Criterion)
     inverse, flat = _inverse(curvature(problem, theta, basis, resolution, kind == "standard"))
     if isinstance(kind, HAC):
-        kind, moving = kind._by_default(problem.hac_weighting), basis.any(axis=1)
-        total, bandwidth = np.zeros((0, 0)), 0.0
+        kind = kind._by_default(problem.hac_weighting)
+        moving = basis.any(axis=1)
+        total = np.zeros((0, 0))
+        bandwidth = 0.0
         if moving.any():
             constant = np.isin(constraints.names, ("const", "mean"))[moving]
-            scores = problem.by_date(problem.scores(theta)[moving])
+            scores = problem.by_date(criterion.scores(theta)[moving])
             total, bandwidth = long_run_sum(scores, kind, constant)
         inverse = inverse @ (basis[moving].T @ total @ basis[moving]) @ inverse
         return inverse, flat, f"HAC, {kind._words(bandwidth)}"
-    words = (KINDS if problem.is_likelihood else _GMM_KINDS)[kind]
+    words = (KINDS if problem.offers(Likelihood) else _GMM_KINDS)[kind]
     if kind == "standard":
         if not problem.is_least_squares:
             unsteady = "; with this likelihood's corners, robust errors are steadier"
@@ -177,13 +181,13 @@ def _sandwich(
         n = len(problem.index)
         df = n - sum(constraints.names[i] in problem.mean_parameters for i in constraints.free)
         return inverse * n / df, flat, f"standard (Gauss-Newton, with {df:,} degrees of freedom)"
-    outer = outer_sum(problem, basis.T @ problem.scores(theta), kind)
+    outer = outer_sum(problem, basis.T @ criterion.scores(theta), kind)
     if kind == "opg":
         inverse, also_flat = _inverse(outer)
         return inverse, np.hstack([flat, also_flat]), words
     if kind == "hc1":
         outer *= len(problem.index) / problem.degrees_of_freedom(kind)
-    elif kind == "robust" and problem.is_closed_form:
+    elif kind == "robust" and criterion.search.is_closed_form:
         words = "robust (White's, with no correction for degrees of freedom)"
     elif kind == "robust" and problem.is_least_squares:
         words = "robust (White's, with the Gauss-Newton matrix)"
@@ -195,7 +199,7 @@ def _null_space(rows: Floats) -> Floats:
     return vectors[int((values > 1e-12).sum()) :].T
 
 
-def whitened(problem: Problem, theta: Floats, free: Directions) -> Floats:
+def whitened(problem: Sandwich, theta: Floats, free: Directions) -> Floats:
     """Columns along which the curvature is the identity. Flat directions are left out."""
     values, vectors = np.linalg.eigh(curvature(problem, theta, free.basis, free.resolution))
     curved = values > FLAT

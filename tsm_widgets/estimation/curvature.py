@@ -7,11 +7,11 @@ import numpy as np
 
 from ..arrays import Floats
 from ..sampling.progress import stop_if_unwanted
-from .problem import Problem
+from .contract import Criterion, Sandwich
 
 
 def _slope(
-    problem: Problem, theta: Floats, direction: Floats, at: Sequence[float]
+    problem: Criterion, theta: Floats, direction: Floats, at: Sequence[float]
 ) -> Floats | None:
     """Minus the gradient's median rate of change between points; None if one is undefined."""
     values, gradients = zip(*(problem.objective(theta + s * direction) for s in at), strict=True)
@@ -19,12 +19,13 @@ def _slope(
     return np.median(rates, axis=0) if math.isfinite(sum(values)) else None
 
 
-def _across_corners(problem: Problem, theta: Floats, basis: Floats) -> dict[int, Floats]:
+def _across_corners(problem: Criterion, theta: Floats, basis: Floats) -> dict[int, Floats]:
     """The Hessian's rows for the mean's parameters, over half a standard error either way.
 
     At a corner the gradient jumps, and a short step meets too few of them to average out.
     """
-    rows, sizes = {}, np.linalg.norm(problem.scores(theta), axis=1)
+    rows = {}
+    sizes = np.linalg.norm(problem.scores(theta), axis=1)
     for i, parameter in enumerate(problem.parameters):
         if parameter.name in problem.mean_parameters and basis[i].any() and sizes[i] > 0:
             axis = (np.arange(len(theta)) == i) * 1.0
@@ -34,7 +35,7 @@ def _across_corners(problem: Problem, theta: Floats, basis: Floats) -> dict[int,
 
 
 def curvature(
-    problem: Problem, theta: Floats, basis: Floats, resolution: float, local: bool = False
+    problem: Sandwich, theta: Floats, basis: Floats, resolution: float, local: bool = False
 ) -> Floats:
     """Minus the Hessian along the columns of `basis`.
 
@@ -42,21 +43,26 @@ def curvature(
     """
     if (own := problem.curvature(theta, basis)) is not None:
         return own
-    objective = (smooth := problem.close_to(theta)) or problem.objective
-    gradient, size = objective(theta)[1], max(1e-6, math.sqrt(resolution))
+    criterion = problem.need(Criterion)
+    smooth = problem.close_to(theta)
+    objective = smooth or criterion.objective
+    gradient = objective(theta)[1]
+    size = max(1e-6, math.sqrt(resolution))
     coarse: Sequence[float] = (-problem.coarse_step, problem.coarse_step)
     if problem.corners == "idle":  # of three tiny steps, at most one crosses a corner
         coarse = [k * max(1e-5, size) for k in (-3, -1, 1, 3)]
-    changes, left = np.zeros((basis.shape[1], len(theta))), basis.copy()
+    changes = np.zeros((basis.shape[1], len(theta)))
+    left = basis.copy()
     if problem.corners == "curved" and not local:
-        for i, row in _across_corners(problem, theta, basis).items():
+        for i, row in _across_corners(criterion, theta, basis).items():
             changes += np.outer(basis[i], row)
             left[i] = 0.0
     is_coarse = problem.coarse_step and not smooth
-    moved, steps = gradient + np.zeros(changes.shape), np.full((len(changes), 1), size)
+    moved = gradient + np.zeros(changes.shape)
+    steps = np.full((len(changes), 1), size)
     for j, ahead in enumerate(theta + size * np.ascontiguousarray(left.T)):
         stop_if_unwanted()
-        if is_coarse and (found := _slope(problem, theta, left[:, j], coarse)) is not None:
+        if is_coarse and (found := _slope(criterion, theta, left[:, j], coarse)) is not None:
             changes[j] += found
             continue
         value, there = objective(ahead)

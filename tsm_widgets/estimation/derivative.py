@@ -37,7 +37,8 @@ _BY_THE_SECOND: dict[int, Any] = {
 
 def derivative(expr: Expr, by: Expr) -> Expr:
     """Within one column, for an expression with no recursion between it and `by`."""
-    graph, found = expr.graph, {by.key: expr.graph.one}
+    graph = expr.graph
+    found = {by.key: expr.graph.one}
     for i in range(by.key[0] + 1, expr.key[0] + 1):
         code, keys = graph.nodes[i][:2]
         if code in op.FLAT or not any(key in found for key in keys):

@@ -9,12 +9,14 @@ import numpy as np
 from ..arrays import Floats
 from ..checks import listing
 from ..kernels.arma import inside_unit_circle
-from ..notices import Notice, note, unusable, warning
+from ..notices import Notice, at_most_warning, note, unusable, warning
 from ..report.numbers import count
-from .testable import trending
+from .contract import Criterion, Residuals
+from .covariance import Covariance
+from .drifting import trending
 
 if TYPE_CHECKING:
-    from .fit import Fit
+    from .solution import Solution
 
 NOT_CONVERGED = unusable(
     "not_converged",
@@ -83,15 +85,15 @@ def about_curved_trend(differences: int) -> Iterator[Notice]:
         )
 
 
-def about_curvature(fit: "Fit") -> Iterator[Notice]:
-    if binding := fit._asymptotic.binding:
+def about_curvature(covariance: Covariance) -> Iterator[Notice]:
+    if binding := covariance.binding:
         yield warning(
             "on_bound",
             f"The estimates sit on a bound: {listing(binding, quote=False)}. A parameter on "
             "its bound has no standard error, and the others' treat it as fixed.",
             bounds=tuple(binding),
         )
-    if flat := fit._asymptotic.unidentified:
+    if flat := covariance.unidentified:
         yield warning(
             "not_identified",
             f"Not identified at these estimates: {listing(flat, quote=False)}. The criterion "
@@ -100,52 +102,63 @@ def about_curvature(fit: "Fit") -> Iterator[Notice]:
         )
 
 
-def about_the_family(fit: "Fit", cov: str) -> Iterator[Notice]:
+def about_the_family(solution: "Solution", cov: str) -> Iterator[Notice]:
     """What the fit's own family says. Dynamics that the user fixed may explode by design."""
-    fixed = fit.model.fixed
-    is_imposed = any(fixed.get(name) for name in fit._problem.arma_parameters)
-    for notice in fit._problem.fit_warnings(fit._optimum.theta, cov):
-        yield notice._at_most_warning() if is_imposed and notice.code == "explosive" else notice
+    problem = solution.problem
+    dynamics = problem.need(Residuals).arma_parameters if problem.offers(Residuals) else ()
+    is_imposed = any(solution.model.fixed.get(name) for name in dynamics)
+    for notice in problem.fit_warnings(solution.theta, cov):
+        yield at_most_warning(notice) if is_imposed and notice.code == "explosive" else notice
 
 
-def _about_other_maxima(fit: "Fit") -> Iterator[Notice]:
-    if fit._rivalry and fit._problem.warns_of_other_maxima:
-        text = f"{fit._rivalry} Its estimates may differ widely from these."
-        yield warning("other_maximum", text)
-    elif fit._rivalry:
-        yield note("other_maximum", fit._rivalry)
-    near = [each for each in fit._optimum.other_maxima if each.value > fit._optimum.value - 10]
-    if fit._problem.is_multimodal and near:
+def short_sample(solution: "Solution") -> Notice:
+    return warning(
+        "short_sample",
+        f"{count(solution.nobs, 'observation')} are too few for "
+        f"{count(len(solution.constraints.free), 'parameter')}: standard errors and tests are "
+        "unreliable.",
+    )
+
+
+def about_the_method(solution: "Solution") -> Iterator[Notice]:
+    """Where the data go against what the estimator or its covariance assumes."""
+    j_test = solution.j_test
+    if j_test and j_test.pvalue < 0.05:
+        yield warning(
+            "moments_rejected",
+            "The J test rejects the moment conditions: no parameters satisfy them all, so "
+            "these estimates are a compromise that depends on the weights.",
+            pvalue=j_test.pvalue,
+        )
+    if solution.cov_kind == "kvb" and (drifting := trending(solution.problem)):
+        yield warning(
+            "drifting_regressors",
+            f"KVB's p-values are for regressors that do not drift, and {drifting}. Use a HAC.",
+        )
+
+
+def close_maximum(solution: "Solution") -> str:
+    """In words, a second maximum of the likelihood that is nearly as high; or else nothing."""
+    other = max((each.value for each in solution.optimum.other_maxima), default=-math.inf)
+    if not other >= solution.loglik - 2:
+        return ""
+    return f"The likelihood has another local maximum, only {solution.loglik - other:.2f} lower."
+
+
+def about_other_maxima(solution: "Solution", close: str) -> Iterator[Notice]:
+    """`close` is what the fit has to say of a second maximum, if anything."""
+    optimum = solution.optimum
+    if not optimum.other_maxima:
+        return
+    search = solution.problem.need(Criterion).search
+    if close and search.warns_of_other_maxima:
+        yield warning("other_maximum", f"{close} Its estimates may differ widely from these.")
+    elif close:
+        yield note("other_maximum", close)
+    near = [each for each in optimum.other_maxima if each.value > optimum.value - 10]
+    if search.is_multimodal and near:
         yield warning(
             "many_maxima",
             f"The search met {len(near) + 1} maxima of like height, and with this kind of model "
             "there may be a higher one. A global search looks further, but is no guarantee.",
         )
-
-
-def notices_of(fit: "Fit") -> Iterator[Notice]:
-    if not fit.converged:
-        yield NOT_CONVERGED
-    if fit._is_crowded:
-        yield warning(
-            "short_sample",
-            f"{count(fit.nobs, 'observation')} are too few for "
-            f"{count(len(fit._constraints.free), 'parameter')}: standard errors and tests are "
-            "unreliable.",
-        )
-    yield from fit._curvature_notices
-    if fit._j_test and fit._j_test[2] < 0.05:
-        yield warning(
-            "moments_rejected",
-            "The J test rejects the moment conditions: no parameters satisfy them all, so "
-            "these estimates are a compromise that depends on the weights.",
-            pvalue=fit._j_test[2],
-        )
-    if fit._cov_kind == "kvb" and (drifting := trending(fit._problem)):
-        yield warning(
-            "drifting_regressors",
-            f"KVB's p-values are for regressors that do not drift, and {drifting}. Use a HAC.",
-        )
-    yield from _about_other_maxima(fit)
-    yield from fit._fit_warnings
-    yield from fit._test_notices()

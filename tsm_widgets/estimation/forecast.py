@@ -129,7 +129,8 @@ class Forecast:
 
     def to_frame(self, level: float = 0.95) -> pd.DataFrame:
         """Everything in one table."""
-        centre, interval = getattr(self, self._centre), self.interval(level)
+        centre = getattr(self, self._centre)
+        interval = self.interval(level)
         if not self._logged:
             return pd.concat([centre, self.se, interval, self.variance], axis=1)
         moments = [self.mean, self.se] if self._centre == "median" else [self.se]
@@ -154,7 +155,7 @@ class Forecast:
             raise SpecificationError("A discrete outcome is not a log, so exp does not apply.")
         if (scale := checks.finite(scale, "scale", "scale")) <= 0:
             raise SpecificationError("scale is above 0: 100 for a series 100 * log(y).", "scale")
-        name = f"exp({self._before.name}{f' / {scale:g}' * (scale != 1)})"
+        name = f"exp({self._before.name}{f' / {scale:g}' if scale != 1 else ''})"
         with np.errstate(all="ignore"):
             mean, se, why = exponential_moments(self._mean, self._se, scale, self._law, self._tails)
             before, after = (np.exp(y / scale).rename(name) for y in (self._before, self._after))
@@ -164,17 +165,27 @@ class Forecast:
                 f"{name} is too large or small to compute. Is the series a log, and on that scale?",
                 "scale",
             )
-        centre, notes = self._centre, self._notes
+        centre = self._centre
+        notes = self._notes
         if (unknown := np.isnan(mean)).any():
-            since = f" from step {unknown.argmax() + 1}" * (not unknown[0])
+            since = f" from step {unknown.argmax() + 1}" if not unknown[0] else ""
             centre = "median"
             notes += (f"The median is shown. The mean and se are not given{since}: {why}.",)
         elif centre == "mean":
             notes += ("The mean allows for the spread, so it is above exp of the log's forecast.",)
         return Forecast(
-            self._index, mean, se, self._variance, self._law, before, after, centre, notes,
-            _logged=(self, scale), warnings=self.warnings,
-        )  # fmt: skip
+            self._index,
+            mean,
+            se,
+            self._variance,
+            self._law,
+            before,
+            after,
+            centre,
+            notes,
+            _logged=(self, scale),
+            warnings=self.warnings,
+        )
 
     def _frame(self, level: float, risk: float) -> pd.DataFrame:
         losses = [self.value_at_risk(risk), self.expected_shortfall(risk)] if risk else []
@@ -184,11 +195,15 @@ class Forecast:
         """The frame, under the headings of its table."""
         percent = f"{100 * level:g}%"
         headings = {
-            "mean": "Mean" if self._logged else "Forecast", "median": "Median",
-            "se": "Std. error", "variance": "Shock var.",
-            "lower": f"Lower {percent}", "upper": f"Upper {percent}",
-            "value_at_risk": f"VaR {100 * risk:g}%", "expected_shortfall": "Shortfall",
-        }  # fmt: skip
+            "mean": "Mean" if self._logged else "Forecast",
+            "median": "Median",
+            "se": "Std. error",
+            "variance": "Shock var.",
+            "lower": f"Lower {percent}",
+            "upper": f"Upper {percent}",
+            "value_at_risk": f"VaR {100 * risk:g}%",
+            "expected_shortfall": "Shortfall",
+        }
         return self._frame(level, risk).rename(columns=headings)
 
     def _report(self, level: float = 0.95, risk: float = 0.0) -> Report:
@@ -199,7 +214,7 @@ class Forecast:
             header.append("Actual")
             for row, actual in zip(rows, self._after, strict=False):
                 row.append("" if pd.isna(actual) else number(actual))
-        known = " and take the parameters as known" * (self._law.name != "bootstrap")
+        known = " and take the parameters as known" if self._law.name != "bootstrap" else ""
         notes = [f"The intervals use {self._law.name} quantiles{known}."]
         notes[:0] = self._notes
         if len(self._index) > _ROWS_SHOWN:

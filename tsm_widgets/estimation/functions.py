@@ -26,7 +26,8 @@ def with_quotes(text: str, names: Sequence[str]) -> str:
 
 class _NoData:
     def __init__(self, argument: str) -> None:
-        self.graph, self.argument = Graph(1), argument
+        self.graph = Graph(1)
+        self.argument = argument
 
     def __getattr__(self, name: str) -> NoReturn:
         raise SpecificationError("A function of parameters has no lags or dates.", self.argument)
@@ -37,7 +38,8 @@ def evaluated(
 ) -> tuple[Floats, Floats]:
     """The values, and a row of derivatives for each."""
     source: Any = _NoData(argument)
-    p, nodes = {name: source.graph.parameter(i) for i, name in enumerate(names)}, []
+    p = {name: source.graph.parameter(i) for i, name in enumerate(names)}
+    nodes = []
     for tree in trees:
         formula = Formula(tree, (), argument, dict.fromkeys({"pi"} & p.keys(), 0))
         for name in formula.parameters:
@@ -50,7 +52,8 @@ def evaluated(
         nodes.append(formula.build(source, p, p))
     with np.errstate(all="ignore"):
         run = Tape(source.graph, nodes, len(names)).run(theta)
-        values, slopes = np.array([run[node][0] for node in nodes]), run.slopes(nodes, 0)[:, :, 0]
+        values = np.array([run[node][0] for node in nodes])
+        slopes = run.slopes(nodes, 0)[:, :, 0]
     if not (np.isfinite(values).all() and np.isfinite(slopes).all()):
         raise SpecificationError(
             "A function has no finite value, or no slope, at the estimates. Look for a division by "

@@ -9,20 +9,22 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import EstimationError, SpecificationError
 from ..sampling.progress import Reporter
+from .contract import Likelihood, MomentConditions, Problem
+from .linalg import least_squares
 from .long_run import long_run_sum
 from .parameters import Constraints
-from .problem import Problem
 from .search import Optimum, Search
+from .theory import ExtremumEstimator
 
 
-class Moments(Problem):
+class MomentProblem(ExtremumEstimator, MomentConditions):
     """A problem whose criterion is -½ g'Wg, where g is the sum of `moments`.
 
     On that scale, efficient weights make -2 times the maximum Hansen's J, and the covariance
     formulas of a likelihood hold, with `information` in place of the Hessian.
     """
 
-    is_likelihood = False
+    overidentification = 0
     #: R, with W = R'R.
     root: Floats
 
@@ -60,9 +62,12 @@ class Moments(Problem):
         distance = self.root @ self.moments(theta).sum(axis=1)
         return -0.5 * float(distance @ distance), -distance @ self.root @ self.jacobian(theta)
 
-    def terms(self, theta: Floats) -> Floats:
-        weighted = self.root @ self.moments(theta)
-        return -0.5 * weighted.sum(axis=1) @ weighted
+    def withholds(self, capability: type[Problem]) -> str:
+        """A family's GMM inherits from its likelihood, for the residuals."""
+        return Likelihood.absence if capability is Likelihood else super().withholds(capability)
+
+    def j_statistic(self, theta: Floats, value: float) -> float:
+        return -2 * value
 
     def scores(self, theta: Floats) -> Floats:
         """Each observation's part in the gradient, with the Jacobian taken as known."""
@@ -74,15 +79,15 @@ class Moments(Problem):
 
     def linearised_j(self, theta: Floats) -> float:
         """The least distance if the moments were linear about `theta`, a consistent estimate."""
-        slopes, distance = self.root @ self.jacobian(theta), self.root @ self.moments(theta).sum(1)
-        slopes /= np.maximum(np.linalg.norm(slopes, axis=0), 1e-300)
-        left = distance - slopes @ np.linalg.lstsq(slopes, distance, rcond=1e-10)[0]
+        slopes = self.root @ self.jacobian(theta)
+        distance = self.root @ self.moments(theta).sum(1)
+        left = least_squares(distance, slopes.T).residuals
         return float(left @ left)
 
 
 def efficient(
-    problem: Moments, constraints: Constraints, theta: Floats, progress: Reporter | None
-) -> tuple[Moments, Optimum]:
+    problem: MomentProblem, constraints: Constraints, theta: Floats, progress: Reporter | None
+) -> tuple[MomentProblem, Optimum]:
     """The second step: weights from the first step's `theta`, and a local search from there."""
     moments = problem.moments(theta)
     if problem.long_run is None:

@@ -14,11 +14,20 @@ MAX_NODES = 50_000
 # The nodes that are not the kernel's operations.
 DATA, PARAMETER, LATER, SUM, OPAQUE = range(-5, 0)
 _UNARY = {
-    np.exp: op.EXP, np.log: op.LOG, np.sqrt: op.SQRT, np.abs: op.ABS, np.log1p: op.LOG1P,
-    special.expit: op.LOGISTIC, np.tanh: op.TANH, np.sin: op.SIN, np.cos: op.COS,
-    np.arctan: op.ATAN, special.ndtr: op.NORMAL_CDF, special.gammaln: op.LOG_GAMMA,
+    np.exp: op.EXP,
+    np.log: op.LOG,
+    np.sqrt: op.SQRT,
+    np.abs: op.ABS,
+    np.log1p: op.LOG1P,
+    special.expit: op.LOGISTIC,
+    np.tanh: op.TANH,
+    np.sin: op.SIN,
+    np.cos: op.COS,
+    np.arctan: op.ATAN,
+    special.ndtr: op.NORMAL_CDF,
+    special.gammaln: op.LOG_GAMMA,
     np.floor: op.FLOOR,
-}  # fmt: skip
+}
 _COMPOSED: dict[Any, Callable[..., Any]] = {
     np.add: lambda a, b: a + b,
     np.subtract: lambda a, b: a - b,
@@ -57,7 +66,8 @@ class Expr:
     __slots__ = ("graph", "key")
 
     def __init__(self, graph: "Graph", node: int, lag: int = 0) -> None:
-        self.graph, self.key = graph, (node, 0 if graph.nodes[node].scalar else lag)
+        self.graph = graph
+        self.key = (node, 0 if graph.nodes[node].scalar else lag)
 
     @property
     def node(self) -> Node:
@@ -79,7 +89,8 @@ class Expr:
         return [Expr(self.graph, i, lag + self.key[1]) for i, lag in node.operands[:2]]
 
     def __add__(self, other: Any) -> "Expr":
-        graph, other = self.graph, self.graph.lift(other)
+        graph = self.graph
+        other = self.graph.lift(other)
         for term, rest in ((other, self), (self, other)):
             if rest.key == graph.zero.key:
                 return term
@@ -89,7 +100,8 @@ class Expr:
         return graph.apply(op.MULTIPLY_ADD, other, 1.0, self)
 
     def __mul__(self, other: Any) -> "Expr":
-        graph, other = self.graph, self.graph.lift(other)
+        graph = self.graph
+        other = self.graph.lift(other)
         if graph.one.key in (self.key, other.key):
             return other if self.key == graph.one.key else self
         return graph.apply(op.MULTIPLY_ADD, self, other, 0.0)
@@ -127,7 +139,8 @@ class Expr:
     def __gt__(self, other: Any) -> "Expr":
         return self.graph.apply(op.LESS, other, self)
 
-    __radd__, __rmul__ = __add__, __mul__
+    __radd__ = __add__
+    __rmul__ = __mul__
 
     def __array_ufunc__(self, function: Any, method: str, *inputs: Any) -> Any:
         if function in _UNARY:
@@ -147,9 +160,11 @@ class Graph:
     """Series of `length` columns. A node that is asked for twice is made once."""
 
     def __init__(self, length: int) -> None:
-        self.length, self.nodes = length, list[Node]()
+        self.length = length
+        self.nodes = list[Node]()
         self._known: dict[Any, int] = {}
-        self.zero, self.one = self.lift(0.0), self.lift(1.0)
+        self.zero = self.lift(0.0)
+        self.one = self.lift(1.0)
 
     def _add(self, node: Node, key: Any = None) -> Expr:
         if key is None or key not in self._known:
@@ -200,9 +215,13 @@ class Graph:
         return self.apply(op.CONVOLVE, self._whole(series), weights, detail=reach)
 
     def opaque(
-        self, function: Callable[..., Any], scalars: Sequence[Expr], sizes: Sequence[float],
-        *, scalar: bool = False,
-    ) -> Expr:  # fmt: skip
+        self,
+        function: Callable[..., Any],
+        scalars: Sequence[Expr],
+        sizes: Sequence[float],
+        *,
+        scalar: bool = False,
+    ) -> Expr:
         """A Python function of `scalars`, which are about `sizes`. Its slopes are numerical."""
         keys = tuple(each.key for each in scalars)
         return self._add(Node(OPAQUE, keys, scalar, (function, tuple(sizes))))

@@ -1,6 +1,5 @@
-"""The contract of a model of several series, and its forecasts."""
+"""Covariance matrices by date, and forecasts of several series."""
 
-from abc import abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
@@ -10,9 +9,8 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..checks import one_of
-from ..errors import EstimationError, SpecificationError
+from ..errors import EstimationError
 from .forecast import Forecast
-from .problem import Problem
 
 
 def inverse_root(covariances: Floats) -> Floats:
@@ -26,43 +24,6 @@ def inverse_root(covariances: Floats) -> Floats:
         ) from None
 
 
-class Joint(Problem):
-    """Its `paths` have a column for each equation, and it simulates a DataFrame of its `series`."""
-
-    equations: Sequence[str]
-    series: Sequence[str]
-    #: For each parameter of one equation: that equation, and the parameter's name within it.
-    places: Mapping[str, tuple[str, str]]
-    #: The cointegrating rank that the model imposes, if it does.
-    rank = 0
-
-    @abstractmethod
-    def error_covariances(self, theta: Floats) -> Floats:
-        """The errors' covariance matrix at each date, or one for all."""
-
-    @abstractmethod
-    def responses(self, theta: Floats, steps: int, regime: int | None) -> tuple[Floats, Floats]:
-        """By lag, series and equation, the effects of unit errors; and their covariance matrix."""
-
-    @abstractmethod
-    def resampled(self, theta: Floats, rng: np.random.Generator) -> "Joint":
-        """This model on series generated from whole rows of its own residuals."""
-
-    @property
-    def noise_rows(self) -> int:
-        return len(self.equations)
-
-    def whitening(self, theta: Floats) -> Floats:
-        inverse = inverse_root(self.error_covariances(theta))
-        return np.broadcast_to(inverse, (len(self.index), *inverse.shape[1:]))
-
-    def probabilities(self, theta: Floats) -> Floats:
-        raise SpecificationError("This test takes a model of one series.", "fit")
-
-    def change_cdf(self, theta: Floats, x: Floats, rng: np.random.Generator, series: int) -> Floats:
-        return self.probabilities(theta)
-
-
 def by_date(matrices: Floats, dates: pd.Index, names: Sequence[str]) -> pd.DataFrame:
     """Square matrices stacked, so that `.loc[date]` is one."""
     rows = np.broadcast_to(matrices, (len(dates), len(names), len(names))).reshape(-1, len(names))
@@ -72,7 +33,8 @@ def by_date(matrices: Floats, dates: pd.Index, names: Sequence[str]) -> pd.DataF
 
 def correlations(matrices: Floats, dates: pd.Index, names: Sequence[str]) -> pd.DataFrame:
     """A column for each pair."""
-    sizes, (i, j) = np.sqrt(np.diagonal(matrices, 0, 1, 2)), np.triu_indices(len(names), 1)
+    sizes = np.sqrt(np.diagonal(matrices, 0, 1, 2))
+    i, j = np.triu_indices(len(names), 1)
     found = np.broadcast_to(matrices[:, i, j] / sizes[:, i] / sizes[:, j], (len(dates), len(i)))
     pairs = pd.MultiIndex.from_arrays([[names[k] for k in each.tolist()] for each in (i, j)])
     return pd.DataFrame(found, dates.view(), pairs, copy=True)

@@ -34,7 +34,8 @@ def ratio_tails(ratios: Any) -> Any:
 @cache
 def _scales(q: int) -> Floats:
     """By rotation, the statistic is χ²(q) over 1/(S⁻¹)ᵢᵢ. These are fixed draws of the latter."""
-    rng, terms = np.random.default_rng([2000, q]), 20 * q
+    rng = np.random.default_rng([2000, q])
+    terms = 20 * q
     sizes = 2 / (math.pi * np.arange(1, terms + 1)) ** 2
     found = []
     for _ in range(-(-_DRAWS // (100 * q))):

@@ -17,7 +17,8 @@ Objective = Callable[[Floats], tuple[float, Floats]]
 # or a flat ridge stops the search short of it.
 _CONVERGED = 1e-12
 _CLOSE_ENOUGH = 1e-6
-_RESTARTS, _MUCH = 4, 0.02
+_RESTARTS = 4
+_MUCH = 0.02
 # After a rise of this size the factor holds curvatures from far away, and may feign an arrival.
 _FAR = 1e5
 
@@ -49,12 +50,11 @@ def local_search(
     """
     peaks = np.array([each.theta for each in known]).reshape(len(known), len(start))
     heights = np.array([each.value for each in known])
-    points, state = np.zeros((qn.WORK + 1, len(start))), np.zeros(qn.LENGTH + 1)
-    points[qn.THETA], points[qn.LOWER], points[qn.UPPER] = (
-        start,
-        constraints.lower,
-        constraints.upper,
-    )
+    points = np.zeros((qn.WORK + 1, len(start)))
+    state = np.zeros(qn.LENGTH + 1)
+    points[qn.THETA] = start
+    points[qn.LOWER] = constraints.lower
+    points[qn.UPPER] = constraints.upper
     state[qn.VALUE], points[qn.GRADIENT] = first or objective(start)
     restarts = _RESTARTS
     while restarts:
@@ -79,7 +79,8 @@ def local_search(
         if status >= qn.JOINED:
             return known[status - qn.JOINED]
         if status == qn.OUTDONE:
-            theta, value = points[qn.THETA].copy(), float(state[qn.VALUE])
+            theta = points[qn.THETA].copy()
+            value = float(state[qn.VALUE])
             return LocalOptimum(theta, value, True, bool(state[qn.LIMITED]), True)
         if status == qn.ARRIVED and state[qn.VALUE] - before > _FAR:
             continue
@@ -98,5 +99,6 @@ def local_search(
     # Beside a singularity even that step changes the criterion, and the value must be the point's.
     moved = limited and not np.array_equal(theta, points[qn.THETA])
     if moved and not objective(theta)[0] > state[qn.VALUE] - 1e-3:
-        theta, converged = points[qn.THETA].copy(), False
+        theta = points[qn.THETA].copy()
+        converged = False
     return LocalOptimum(theta, float(state[qn.VALUE]), converged, limited)

@@ -10,6 +10,7 @@ import numpy as np
 from .. import checks
 from ..arrays import Bools, Floats
 from ..errors import EstimationError, SpecificationError
+from .linalg import least_squares
 from .spec import Spec
 
 
@@ -96,7 +97,7 @@ class HAC(Spec):
     def _words(self, bandwidth: float) -> str:
         like = f", {WEIGHTINGS[self.weighting]}" if self.weighting else ""
         rule = f" ({RULES[self.bandwidth]}{like})" if isinstance(self.bandwidth, str) else ""
-        whitened = ", pre-whitened" * self.prewhiten
+        whitened = ", pre-whitened" if self.prewhiten else ""
         return f"{KERNELS[self.kernel].title} kernel, bandwidth {bandwidth:.4g}{rule}{whitened}"
 
 
@@ -154,11 +155,12 @@ class _Whitened(NamedTuple):
     def of(cls, rows: Floats, hac: HAC, constant: Bools | None) -> "_Whitened":
         sizes = np.sqrt(np.square(rows).mean(axis=1))
         sizes[sizes == 0] = 1.0
-        scaled, colour = rows / sizes[:, None], np.diag(sizes)
-        transition, kernel = np.zeros(colour.shape), KERNELS[hac.kernel]
+        scaled = rows / sizes[:, None]
+        colour = np.diag(sizes)
+        transition = np.zeros(colour.shape)
+        kernel = KERNELS[hac.kernel]
         if hac.prewhiten:
-            transition = np.linalg.lstsq(scaled[:, :-1].T, scaled[:, 1:].T, rcond=1e-10)[0].T
-            scaled = scaled[:, 1:] - transition @ scaled[:, :-1]
+            transition, scaled, _ = least_squares(scaled[:, 1:], scaled[:, :-1], sizes=1.0)
             if np.linalg.cond(np.eye(len(rows)) - transition) > 1e10:
                 raise EstimationError(
                     "The scores have a unit root: do without pre-whitening.", "cov"
@@ -166,7 +168,8 @@ class _Whitened(NamedTuple):
             colour = colour @ np.linalg.inv(np.eye(len(rows)) - transition)
         if not isinstance(hac.bandwidth, str):
             return cls(scaled, sizes, transition, colour, kernel, hac.bandwidth)
-        weights, as_tsm = _weights(rows, hac, constant), hac.weighting == "tsm"
+        weights = _weights(rows, hac, constant)
+        as_tsm = hac.weighting == "tsm"
         if hac.bandwidth == "andrews":
             bandwidth = _andrews(scaled, kernel, 1.0 if weights is None else weights * sizes**4)
         else:

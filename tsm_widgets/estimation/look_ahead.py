@@ -7,7 +7,7 @@ import numpy as np
 from ..arrays import Floats
 from ..checks import listing
 from ..data.terms import shift
-from .problem import Problem
+from .contract import Problem
 
 _LONGEST_LAG_SOUGHT = 60
 

@@ -15,13 +15,15 @@ def shape(values: Floats) -> tuple[float, float, float]:
         return math.nan, math.nan, math.nan
     scaled = (values - values.mean()) / spread
     squares = scaled * scaled
-    skewness, kurtosis = float((squares * scaled).mean()), float((squares * squares).mean())
+    skewness = float((squares * scaled).mean())
+    kurtosis = float((squares * squares).mean())
     return skewness, kurtosis, len(values) * (skewness**2 / 6 + (kurtosis - 3) ** 2 / 24)
 
 
 def measures(paths: Paths, tested: Floats, mean_parameters: float) -> dict[str, float]:
     actual, residuals, _ = paths
-    n, rss = len(actual), float(residuals @ residuals)
+    n = len(actual)
+    rss = float(residuals @ residuals)
     r_squared = _squared_correlation(actual, actual - residuals)
     skewness, kurtosis, jarque_bera = shape(tested)
     return {

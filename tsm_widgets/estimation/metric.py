@@ -25,7 +25,8 @@ class Metric(NamedTuple):
 
 
 def metric_at(information: Floats, constraints: Constraints, theta: Floats) -> Metric:
-    factor, units = np.zeros((len(theta), len(constraints.free))), np.zeros(len(theta))
+    factor = np.zeros((len(theta), len(constraints.free)))
+    units = np.zeros(len(theta))
     information = np.ascontiguousarray(information)
     largest = whitening(information, constraints.free, constraints.scales, theta, factor, units)
     return Metric(factor, units, EPSILON * largest)

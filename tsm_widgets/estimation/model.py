@@ -16,15 +16,17 @@ from ..data.timeline import Sample
 from ..errors import SpecificationError
 from ..sampling.progress import Reporter, reporter
 from . import covariance
-from .fit import Fit, Origin
+from .contract import Criterion, Problem, Simulation
+from .contract.core import check_complete
+from .fit import Fit
 from .long_run import HAC
 from .parameters import Constraints, checked_bounds, checked_values
-from .problem import Problem
 from .process import Process
 from .schemes import Shocks
 from .search import Optimum, Search
+from .solution import Origin, Solution
 from .spec import FrozenDict, Spec
-from .stated import Stated, process_of
+from .stated import StandIn, Stated, need_drawn, process_of, split_params
 
 #: The kind of fit that a family gives. It tells an editor what `fit` returns.
 FitType = TypeVar("FitType", bound=Fit, default=Fit, covariant=True)
@@ -72,8 +74,8 @@ class Model(Spec, ABC, Generic[FitType]):
         """The same, with those that depend on the data's values, such as dummies."""
         return self._parameter_names(frame.columns)
 
-    @abstractmethod
-    def _typeset(self, columns: Container[str]) -> Typeset: ...
+    def _typeset(self, columns: Container[str]) -> Typeset:
+        return Typeset((), "")
 
     def _candidates(self, columns: Container[str]) -> list[str]:
         """The regressors, one lag each, that a search over subsets may drop."""
@@ -94,14 +96,22 @@ class Model(Spec, ABC, Generic[FitType]):
         start: Mapping[int, float],
         progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
-        """Estimate. An estimator in several steps returns the problem of its last."""
-        return problem, Search(problem, constraints, progress).run(start)
+        """Estimate, by default with a search for the criterion's maximum.
 
-    @abstractmethod
+        An estimator in several steps returns the problem of its last.
+        """
+        return problem, Search(problem.need(Criterion), constraints, progress).run(start)
+
     def _resample(
         self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
     ) -> Problem:
         """This model on a series simulated from `theta`, with the data's gaps and regressors."""
+        simulated = problem.need(Simulation).sampled(theta, rng, noise)
+        data = problem.as_data()
+        name = problem.explained()[0]
+        values = data[name].to_numpy(copy=True)
+        values[problem.rows] = np.where(np.isnan(values[problem.rows]), np.nan, simulated)
+        return self._bind(data.assign(**{name: values}), problem.span())
 
     def _reshuffle(self, fit: Fit, pick: Callable[[int], Ints]) -> Problem:
         """This model on its observations, of which `pick` chooses as many as it is told."""
@@ -155,13 +165,31 @@ class Model(Spec, ABC, Generic[FitType]):
         return self._bind(frame, None)
 
     def _source(self, given: Stated) -> Process:
-        return process_of(self, given)
+        need_drawn(given.shocks)
+        values, extras = split_params(given.params, self._variances)
+        model = replace(self._generating(), fixed={**self.fixed, **values}, bounds={})
+        stand_in = StandIn(
+            model,
+            model._explains,
+            model._resting_level,
+            model._stand_in,
+            model._stand_in_length,
+            model._bind_stand_in,
+            model._has_memory,
+        )
+        return process_of(stand_in, given, extras)
 
     def simulate(
-        self, length: int | None = None, *, params: Mapping[str, Any] | None = None,
-        data: Any = None, initial: float | None = None, shocks: str | Shocks = "model",
-        presample: int | str = 0, seed: Any = None,
-    ) -> Any:  # fmt: skip
+        self,
+        length: int | None = None,
+        *,
+        params: Mapping[str, Any] | None = None,
+        data: Any = None,
+        initial: float | None = None,
+        shocks: str | Shocks = "model",
+        presample: int | str = 0,
+        seed: Any = None,
+    ) -> Any:
         """A series from stated parameters; or a DataFrame of several.
 
         Parameters
@@ -197,7 +225,7 @@ class Model(Spec, ABC, Generic[FitType]):
         )
         with np.errstate(all="ignore"):
             problem, optimum = self._solve(problem, constraints, start, None)
-        return self._fit_type(self, problem, constraints, optimum, cov)
+        return fit_from(Solution(self, problem, constraints, optimum, cov))
 
     def fit(
         self,
@@ -229,18 +257,21 @@ class Model(Spec, ABC, Generic[FitType]):
         progress
             A function called with a `Progress` at each iteration. It may raise `Cancelled`.
         """
-        progress, wide = (
-            reporter(progress),
-            one_of(search, "search", ("local", "global")) == "global",
-        )
+        progress = reporter(progress)
+        wide = one_of(search, "search", ("local", "global")) == "global"
         if seed is not None and not wide:
             raise SpecificationError("seed is for search='global'.", "seed")
-        problem = self._bind(data, sample)
+        problem = bind_model(self, data, sample)
         cov = covariance.checked(problem, cov)
         constraints = Constraints(problem.parameters, problem.inequalities, self.fixed, self.bounds)
         given = {} if start is None else checked_values(start, "start")
         given = {name: value for name, value in given.items() if name not in self.fixed}
-        if problem.is_closed_form and (given or wide):
+        if wide and not problem.offers(Criterion):
+            raise SpecificationError("This method has no criterion to search.", "search")
+        is_searched = (
+            problem.offers(Criterion) and not problem.need(Criterion).search.is_closed_form
+        )
+        if (given or wide) and not is_searched:
             raise SpecificationError(
                 "These estimates come from a formula, so there is no search to start or widen. "
                 "To hold a coefficient at a value, fix it.",
@@ -251,11 +282,70 @@ class Model(Spec, ABC, Generic[FitType]):
             problem, optimum = self._solve(
                 problem, constraints, constraints.admit(given, "start"), progress
             )
-            if wide and not problem.has_standard_errors:
-                raise SpecificationError("This method has no criterion to search.", "search")
             if wide:
                 rng = generator(0 if seed is None else seed)
-                optimum = Search(problem, constraints, progress).widen(optimum, rng)
+                optimum = Search(problem.need(Criterion), constraints, progress).widen(optimum, rng)
         covariance.checked(problem, cov)  # a method in two steps ends on another problem
         origin = Origin(kept(data, problem.columns), sample)
-        return cast(FitType, self._fit_type(self, problem, constraints, optimum, cov, origin))
+        return cast(FitType, fit_from(Solution(self, problem, constraints, optimum, cov, origin)))
+
+
+# Whatever a `Model` names plainly is public, so the rest of the package reaches its hooks through
+# these. Each hook's docstring says what it does.
+
+
+def bind_model(model: Model, data: Any, sample: Sample | None) -> Problem:
+    problem = model._bind(data, sample)
+    check_complete(problem)
+    return problem
+
+
+def bind_like(model: Model, larger: Problem, data: Any, sample: Sample | None) -> Problem:
+    return model._bind_like(larger, data, sample)
+
+
+def refit(model: Model, problem: Problem, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
+    return model._refit(problem, theta, cov)
+
+
+def fit_from(solution: Solution) -> Fit:
+    """The fit that users see, of the type that the model's family has."""
+    return solution.model._fit_type(solution.model, solution)
+
+
+def parameter_names_of(model: Model, frame: pd.DataFrame) -> list[str]:
+    return model._names_in(frame)
+
+
+def explained_series(model: Model, columns: Iterable[str]) -> Sequence[str]:
+    return model._explains(columns)
+
+
+def typeset_model(model: Model, columns: Container[str]) -> Typeset:
+    return model._typeset(columns)
+
+
+def droppable_regressors(model: Model, columns: Container[str]) -> list[str]:
+    return model._candidates(columns)
+
+
+def without_regressors(model: Model, dropped: Container[str], columns: Container[str]) -> Model:
+    return model._without(dropped, columns)
+
+
+def resampled_problem(
+    model: Model, problem: Problem, theta: Floats, rng: np.random.Generator, noise: Floats | None
+) -> Problem:
+    return model._resample(problem, theta, rng, noise)
+
+
+def reshuffled_problem(fit: Fit, pick: Callable[[int], Ints]) -> Problem:
+    return fit.model._reshuffle(fit, pick)
+
+
+def problem_with_errors(model: Model, problem: Problem, theta: Floats, errors: Floats) -> Problem:
+    return model._with_errors(problem, theta, errors)
+
+
+def source_of(model: Model, given: Stated) -> Process:
+    return model._source(given)

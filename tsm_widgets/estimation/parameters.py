@@ -119,7 +119,8 @@ class Constraints:
         other.fixed = {**self.fixed, **values}
         other.free = np.array([i for i in self.free if i not in values], dtype=int)
         kept = np.flatnonzero(self.rows[:, other.free].any(axis=1))
-        other.rows, other.floors = self.rows[kept], self.floors[kept]
+        other.rows = self.rows[kept]
+        other.floors = self.floors[kept]
         other.texts = [self.texts[i] for i in kept]
         return other
 
@@ -164,9 +165,13 @@ class Constraints:
         return admitted
 
     def _box(self) -> list[Inequality]:
-        limits, lower, upper = [], self.lower.tolist(), self.upper.tolist()
+        limits = []
+        lower = self.lower.tolist()
+        upper = self.upper.tolist()
         for i in self.free.tolist():
-            name, low, high = self.names[i], lower[i], upper[i]
+            name = self.names[i]
+            low = lower[i]
+            high = upper[i]
             if low > -math.inf:
                 limits.append(Inequality({name: 1}, low, f"{name} ≥ {low:g}"))
             if high < math.inf:

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,12 +14,12 @@ from ..data import frames
 from ..data.timeline import Sample
 from ..errors import SpecificationError
 from ..sampling.noise import Noise
+from .contract import Resampling, Residuals, Simulation
 from .schemes import RESAMPLED, Shocks
+from .solution import Solution
 
-if TYPE_CHECKING:
-    from .fit import Fit
-
-MAX_LENGTH, MOST_DISCARDED = 10_000_000, 100_000
+MAX_LENGTH = 10_000_000
+MOST_DISCARDED = 100_000
 
 
 class Process(ABC):
@@ -35,26 +35,25 @@ class Process(ABC):
         """The same with the other columns and the earlier rows, and its `sample` among those."""
 
 
-def noise_of(fit: "Fit", shocks: Shocks, theta: Floats | None = None) -> Noise | None:
+def noise_of(solution: Solution, shocks: Shocks, theta: Floats | None = None) -> Noise | None:
     """None for the model's own law."""
-    problem, estimates = fit._problem, fit._optimum.theta
+    problem = solution.problem.need(Simulation)
+    estimates = solution.theta
     if shocks.kind == "observations":
         raise SpecificationError("Whole observations are resampled only in a bootstrap.", "shocks")
     if shocks.kind == "model":
         return None
     if shocks.kind in RESAMPLED:
-        spent = fit._free(problem.mean_parameters) / problem.noise_rows
-        return problem.resampler(estimates, shocks, spent)
+        spent = solution.count_free(problem.mean_parameters) / problem.noise_rows
+        return problem.need(Resampling, "shocks").resampler(estimates, shocks, spent)
 
     def frame() -> pd.DataFrame:
-        found, rows = (
-            problem.arranged(fit._origin.data),
-            problem.simulated_rows(problem.sample_length),
-        )
+        found = problem.arranged(solution.origin.data)
+        rows = problem.simulated_rows(problem.sample_length)
         found = found.iloc[np.append(rows, np.arange(rows[-1] + 1, len(found)))]
         return found.drop(columns=list(problem.explained()))
 
-    values = dict(zip(fit._constraints.names, estimates if theta is None else theta, strict=True))
+    values = dict(zip(solution.names, estimates if theta is None else theta, strict=True))
     return shocks._drawing(problem.noise_rows, values, frame)
 
 
@@ -71,13 +70,21 @@ class FromFit(Process):
     """From the first observation on. `spread` is the errors' covariance, if no parameter is."""
 
     def __init__(
-        self, fit: "Fit", length: int | None, shocks: Shocks, presample: Any,
-        theta: Floats | None = None, spread: Floats | None = None,
-    ) -> None:  # fmt: skip
-        self.fit, self.problem = fit, (problem := fit._problem)
-        self.theta = fit._optimum.theta if theta is None else theta
-        self.truth = dict(zip(fit._constraints.names, self.theta.tolist(), strict=True))
-        self.noise, past = noise_of(fit, shocks, self.theta), None
+        self,
+        solution: Solution,
+        length: int | None,
+        shocks: Shocks,
+        presample: Any,
+        theta: Floats | None = None,
+        spread: Floats | None = None,
+    ) -> None:
+        problem = solution.problem.need(Simulation)
+        self.solution = solution
+        self.problem = problem
+        self.theta = solution.theta if theta is None else theta
+        self.truth = dict(zip(solution.names, self.theta.tolist(), strict=True))
+        self.noise = noise_of(solution, shocks, self.theta)
+        past = None
         if isinstance(presample, str) and presample == "stationary":
             self.burn, past = problem.stationary_start(self.theta)
         else:
@@ -92,12 +99,13 @@ class FromFit(Process):
         self.colour = (
             None
             if spread is None
-            else problem.whitening(self.theta)[0] @ np.linalg.cholesky(spread)
+            else problem.need(Residuals).whitening(self.theta)[0] @ np.linalg.cholesky(spread)
         )
 
     def _values(self, rng: np.random.Generator) -> Any:
         """With the discarded periods."""
-        problem, theta = self.problem, self.theta
+        problem = self.problem
+        theta = self.theta
         noise = self.noise(rng, self.total) if self.noise else None
         if self.colour is not None:
             noise = self.colour @ (
@@ -119,8 +127,10 @@ class FromFit(Process):
 
     @cached_property
     def _frame(self) -> tuple[pd.DataFrame, Any, Sample | None]:
-        problem, (data, sample) = self.problem, self.fit._origin
-        frame, rows = problem.arranged(data), problem.simulated_rows(self.total)
+        problem = self.problem
+        data, sample = self.solution.origin
+        frame = problem.arranged(data)
+        rows = problem.simulated_rows(self.total)
         if isinstance(frame.index, pd.MultiIndex):
             return frame, rows, sample
         if not frame.index.is_unique or frame.index.hasnans:
@@ -131,16 +141,18 @@ class FromFit(Process):
         return frame, rows, (frame.index[rows[self.burn]], frame.index[rows[-1]])
 
     def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample | None]:
-        (frame, rows, sample), values = self._frame, self._values(rng).to_numpy()
+        frame, rows, sample = self._frame
+        values = self._values(rng).to_numpy()
         frame = frame.copy(deep=False)
         for name, own in zip(
             self.problem.explained(), values.reshape(len(rows), -1).T, strict=True
         ):
             column = frames.column(frame, name).copy()
-            if not self.burn and self.fit.nobs < self.problem.sample_length:  # its gaps stay
+            if not self.burn and self.solution.nobs < self.problem.sample_length:  # its gaps stay
                 inside = rows[: self.problem.sample_length]
                 gaps = np.pad(np.isnan(column[inside]), (0, len(rows) - len(inside)))
                 own = np.where(gaps, np.nan, own)
-            column[rows], column[rows[-1] + 1 :] = own, np.nan
+            column[rows] = own
+            column[rows[-1] + 1 :] = np.nan
             frame[name] = column
         return frame, sample

@@ -17,7 +17,8 @@ def resolved(graph: Graph, key: tuple[int, int]) -> tuple[int, int]:
 
 
 def needed(graph: Graph, outputs: Iterable[int]) -> dict[int, Node]:
-    found, waiting = dict[int, Node](), list(outputs)
+    found = dict[int, Node]()
+    waiting = list(outputs)
     while waiting:
         if (i := waiting.pop()) not in found:
             node = graph.nodes[i]
@@ -28,7 +29,10 @@ def needed(graph: Graph, outputs: Iterable[int]) -> dict[int, Node]:
 
 def groups(nodes: Mapping[int, Node]) -> Iterator[list[int]]:
     """Sets of nodes that feed back on each other, each after all that it reads (Tarjan 1972)."""
-    rank, low, done, stack = dict[int, int](), dict[int, int](), set[int](), list[int]()
+    rank = dict[int, int]()
+    low = dict[int, int]()
+    done = set[int]()
+    stack = list[int]()
     for root in sorted(nodes):
         path = [] if root in rank else [(root, iter(nodes[root].operands))]
         while path:
@@ -56,8 +60,11 @@ def groups(nodes: Mapping[int, Node]) -> Iterator[list[int]]:
 
 def _within_a_column(nodes: Mapping[int, Node], group: set[int]) -> list[int]:
     before = {
-        i: [j for j, lag in nodes[i].operands if j in group and not lag]
-        * (nodes[i].code != CONVOLVE)
+        i: (
+            [j for j, lag in nodes[i].operands if j in group and not lag]
+            if nodes[i].code != CONVOLVE
+            else []
+        )
         for i in sorted(group)
     }
     return list(TopologicalSorter(before).static_order())

@@ -21,10 +21,14 @@ DRAWN = ("model", "normal", "stable", "formula")
 RESAMPLED = ("simple", "block", "stationary", "wild", "fourier")
 KINDS = (*DRAWN, *RESAMPLED, "observations")
 _ONLY_FOR = {
-    "block": ("block", "stationary", "wild", "observations"), "a": ("wild",), "sieve": RESAMPLED,
-    "alpha": ("stable",), "beta": ("stable",), "scale": ("normal", "stable"),
+    "block": ("block", "stationary", "wild", "observations"),
+    "a": ("wild",),
+    "sieve": RESAMPLED,
+    "alpha": ("stable",),
+    "beta": ("stable",),
+    "scale": ("normal", "stable"),
     "formula": ("formula",),
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -136,7 +140,11 @@ class Shocks(Spec):
             "fourier": "residuals with a random sign at each frequency",
             "observations": "none: whole observations are resampled",
         }[self.kind]
-        return words + f", {block} at a time" * (block > 1) + ", inside a sieve" * bool(self.sieve)
+        return (
+            words
+            + (f", {block} at a time" if block > 1 else "")
+            + (", inside a sieve" if self.sieve else "")
+        )
 
     def _plain(self, pool: Floats) -> noise.Noise:
         block = self._block(pool.shape[1])

@@ -11,17 +11,19 @@ import numpy as np
 from ..arrays import Floats
 from ..errors import EstimationError
 from ..sampling.progress import Progress, Reporter, stop_if_unwanted
+from .contract import Criterion
 from .local_search import LocalOptimum, local_search
 from .metric import Metric, metric_at
 from .parameters import Constraints
-from .problem import Problem
 
-HOPS, _RETURNS = 40, 4
+HOPS = 40
+_RETURNS = 4
 _BARRIER_WEIGHTS = (0.1, 1e-3, 1e-5)
 
 
 class Optimum(NamedTuple):
     theta: Floats
+    #: The criterion there. NaN for an estimator that has none.
     value: float
     converged: bool
     #: The other local maxima found, the highest first.
@@ -30,9 +32,11 @@ class Optimum(NamedTuple):
 
 class Search:
     def __init__(
-        self, problem: Problem, constraints: Constraints, progress: Reporter | None
+        self, problem: Criterion, constraints: Constraints, progress: Reporter | None
     ) -> None:
-        self.problem, self.constraints, self.progress = problem, constraints, progress
+        self.problem = problem
+        self.constraints = constraints
+        self.progress = progress
         self.trace: list[float] = []
         self.compiled = problem.compiled()
         #: The maxima reached so far.
@@ -66,7 +70,8 @@ class Search:
 
     def onward(self, found: Optimum, starts: Iterable[Floats]) -> Optimum:
         """The highest of `found` and the maxima above those `starts` that are feasible."""
-        maxima, fixed = self._recalled(found), self.constraints.fixed
+        maxima = self._recalled(found)
+        fixed = self.constraints.fixed
         for theta in starts:
             if self._is_feasible(point := self._with(theta, fixed)):
                 maxima.append(self._search_from(point))
@@ -81,7 +86,7 @@ class Search:
 
     def _remember(self, maxima: list[LocalOptimum]) -> None:
         """Later searches stop at a known maximum, unless close maxima matter in this family."""
-        if not self.problem.warns_of_other_maxima:
+        if not self.problem.search.warns_of_other_maxima:
             self.known += [each for each in maxima if each.converged]
 
     @property
@@ -106,7 +111,8 @@ class Search:
             return best
         if best and best.converged and self.problem.confirms(best.theta, best.value):
             return best
-        self.compiled, self.known = None, []
+        self.compiled = None
+        self.known = []
         kept = [s for s in maxima if s.converged and self.problem.confirms(s.theta, s.value)]
         kept += [self._search_from(best.theta)] if best and self._is_feasible(best.theta) else []
         maxima = [each for each in (*kept, *otherwise()) if math.isfinite(each.value)]
@@ -121,7 +127,7 @@ class Search:
         for maximum in sorted(maxima, key=lambda maximum: -maximum.value):
             if maximum.converged and maximum.value < distinct[-1].value - 0.01:
                 distinct.append(maximum)
-        if self.problem.reports_ineligible and top.value > best.value + 0.01:
+        if self.problem.search.reports_ineligible and top.value > best.value + 0.01:
             distinct.insert(1, top)
         return Optimum(best.theta, best.value, best.converged, tuple(distinct[1:]))
 
@@ -131,7 +137,7 @@ class Search:
             {
                 i: found.theta[i]
                 for i, n in enumerate(self.constraints.names)
-                if n in self.problem.discrete
+                if n in self.problem.search.discrete
             }
         )
         maxima = self._recalled(found)
@@ -198,7 +204,7 @@ class Search:
         broken = np.flatnonzero(self.constraints.rows @ theta < self.constraints.floors)
         if len(broken):
             return f"the limit {self.constraints.texts[broken[0]]} is broken"
-        return self.problem.undefined_where
+        return self.problem.search.undefined_where
 
     def _is_beyond_doubt(self, maximum: LocalOptimum) -> bool:
         usual = not maximum.on_limit or self.problem.expects_limit(maximum.theta)
@@ -219,7 +225,8 @@ class Search:
         return metric_at(information, self.constraints, theta)
 
     def _search_from(self, start: Floats) -> LocalOptimum:
-        problem, constraints = self.problem, self.constraints
+        problem = self.problem
+        constraints = self.constraints
         if len(constraints.free) == 0:
             return LocalOptimum(start, problem.objective(start)[0], True)
         search = partial(
@@ -227,7 +234,7 @@ class Search:
         )
         point, compiled, found = self._tried
         first = found if point is start and compiled is self.compiled else None
-        maximum = search(start, self._report, problem.scoring_steps, self.known, first)
+        maximum = search(start, self._report, problem.search.scoring_steps, self.known, first)
         for _ in range(_RETURNS * self._stands_in):
             if (
                 maximum.converged

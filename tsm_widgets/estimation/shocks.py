@@ -15,6 +15,10 @@ class Paths(NamedTuple):
     residuals: Floats
     variance: Floats
 
+    @property
+    def standardised(self) -> Floats:
+        return self.residuals / np.sqrt(self.variance)
+
 
 class ErrorDistribution(ABC):
     """A distribution of shocks with mean 0 and variance 1, at given shape parameters."""
@@ -22,7 +26,7 @@ class ErrorDistribution(ABC):
     name: str
     is_symmetric = True
 
-    def pull(self, z: Floats) -> Floats:
+    def psi(self, z: Floats) -> Floats:
         """Minus the slope of the log density."""
         return z
 

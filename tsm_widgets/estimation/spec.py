@@ -6,6 +6,9 @@ from typing import Any, ClassVar, NoReturn, Self
 
 from ..errors import SpecificationError, TsmError
 
+#: Every kind of specification, by the name that `repr` and JSON give it.
+SPEC_TYPES: dict[str, type["Spec"]] = {}
+
 
 class FrozenDict(dict):
     """A dict that cannot change, so that a model which holds one can be hashed and shared."""
@@ -27,13 +30,12 @@ class FrozenDict(dict):
 class Spec:
     """A model, or a part of one. Subclasses are frozen dataclasses declared with `repr=False`."""
 
-    _kinds: ClassVar[dict[str, type["Spec"]]] = {}
     # How many leading fields `repr` shows without their names.
     _positional: ClassVar[int] = 0
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        Spec._kinds.setdefault(cls.__name__, cls)
+        SPEC_TYPES.setdefault(cls.__name__, cls)
 
     def _set(self, **values: Any) -> None:
         """Store validated values, from `__post_init__`."""
@@ -84,6 +86,6 @@ def _decode(fields: dict[str, Any]) -> Any:
     if not isinstance(fields.get("type"), str):
         return fields
     kind = fields.pop("type")
-    if kind not in Spec._kinds:
+    if kind not in SPEC_TYPES:
         raise SpecificationError(f"{kind!r} is not a kind of model that this version knows.")
-    return Spec._kinds[kind](**fields)
+    return SPEC_TYPES[kind](**fields)

@@ -31,9 +31,11 @@ def exponential_moments(
     Without `tails`, a law's name holds at every step.
     """
     normal, light, reason = tails or Tails(len(mean) * (law.name == "normal"))
-    centre, spread = mean / scale, se / scale
+    centre = mean / scale
+    spread = se / scale
     found = np.exp(centre + spread**2 / 2)
-    sizes, known = found * np.sqrt(np.expm1(spread**2)), normal
+    sizes = found * np.sqrt(np.expm1(spread**2))
+    known = normal
     if light > normal:
         # The noise is judged as for a lognormal, since the paths cannot show a tail that they miss.
         noisy = np.exp(4 * spread[normal:light] ** 2) > _MOST_NOISE**2 * len(law.paths)

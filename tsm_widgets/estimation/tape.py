@@ -29,7 +29,10 @@ class _Wide:
     """A node that is computed in Python, over all columns at once."""
 
     def __init__(self, node: Node, out: slice, operands: list[slice], moved_by: int) -> None:
-        self.code, self.detail, self.out, self.moved_by = node.code, node.detail, out, moved_by
+        self.code = node.code
+        self.detail = node.detail
+        self.out = out
+        self.moved_by = moved_by
         self.operands = operands
 
     def _weights(self, cells: Floats) -> Floats:
@@ -39,9 +42,12 @@ class _Wide:
         return np.array([cells[each.start] for each in self.operands])
 
     def _slope(self, cells: Floats, j: int) -> Any:
-        (function, sizes), at = self.detail, self._arguments(cells)
+        function, sizes = self.detail
+        at = self._arguments(cells)
         step = 1e-5 * max(abs(at[j]), sizes[j]) * (np.arange(len(at)) == j)
-        high, low, here = function(*(at + step)), function(*(at - step)), cells[self.out]
+        high = function(*(at + step))
+        low = function(*(at - step))
+        here = cells[self.out]
         one_sided = np.where(np.isfinite(high), high - here, here - low)
         return (
             np.nan_to_num(np.where(np.isfinite(high - low), (high - low) / 2, one_sided)) / step[j]
@@ -66,7 +72,7 @@ class _Wide:
                 if series[self.operands[0]].any() and self._weights(weights).any():
                     by[self.out] += _product(series[self.operands[0]], self._weights(weights))
 
-    def pull(self, cells: Floats, of: Floats) -> None:
+    def adjoint(self, cells: Floats, of: Floats) -> None:
         weight = of[self.out]
         if self.code == OPAQUE:
             for j, each in enumerate(self.operands):
@@ -74,7 +80,8 @@ class _Wide:
         elif self.code == SUM:
             of[self.operands[0]][self.detail :] += weight
         else:
-            series, lags = self.operands[0], slice(1, self.detail + 1)
+            series = self.operands[0]
+            lags = slice(1, self.detail + 1)
             of[series] += _product(weight, self._weights(cells), lagging=False)
             of[self.operands[1]][lags] += _product(weight, cells[series], lagging=False)[lags]
 
@@ -83,15 +90,19 @@ class Tape:
     """All that the `outputs` need, for `size` parameters. It never changes, so threads share it."""
 
     def __init__(self, graph: Graph, outputs: Iterable[Expr], size: int) -> None:
-        self.graph, self.length, self.size = graph, graph.length, size
+        self.graph = graph
+        self.length = graph.length
+        self.size = size
         wanted = [schedule.resolved(graph, each.key)[0] for each in outputs]
         self.nodes = nodes = schedule.needed(graph, wanted)
         self._allot()
         # For each node, a bit for every parameter that moves it.
         self.moved_by: dict[int, int] = {}
-        self.order, self.stages = list[int](), list[Any]()
+        self.order = list[int]()
+        self.stages = list[Any]()
         for group in schedule.groups(nodes):
-            node, bits = nodes[group[0]], 0
+            node = nodes[group[0]]
+            bits = 0
             for i in group:
                 for j, _ in nodes[i].operands * (nodes[i].code not in op.FLAT):
                     bits |= self.moved_by.get(j, 0)
@@ -115,7 +126,8 @@ class Tape:
 
     def _allot(self) -> None:
         """The parameters' cells come first, then a 0 and a 1, then the data's."""
-        self.places, end = dict[int, slice](), self.size + 2
+        end = self.size + 2
+        self.places = dict[int, slice]()
         for i, node in sorted(self.nodes.items(), key=lambda item: item[1].code != DATA):
             start = node.detail if node.code == PARAMETER else end
             self.places[i] = slice(start, start + (1 if node.scalar else self.length))
@@ -178,7 +190,8 @@ class Tape:
         cells = np.empty(self.cells)
         cells[: len(self.given)] = self.given
         # A recursion that reads its own first column is at fault, and is not to pass unseen.
-        cells[self.first_cells], cells[: self.size] = np.nan, theta
+        cells[self.first_cells] = np.nan
+        cells[: self.size] = theta
         for stage in self.stages:
             if isinstance(stage, _Wide):
                 stage.evaluate(cells)
@@ -188,7 +201,8 @@ class Tape:
 
     def after(self, inputs: Sequence[Expr]) -> Ints:
         """The steps that change with the inputs, in an order that suits one column at a time."""
-        changed, chosen = {each.key[0] for each in inputs}, []
+        changed = {each.key[0] for each in inputs}
+        chosen = []
         if (key := frozenset(changed)) in self._after:
             return self._after[key]
         for group in schedule.groups(self.nodes):
@@ -203,36 +217,39 @@ class Run:
     """A tape's values at some parameters. `run[expr]` is a series."""
 
     def __init__(self, tape: Tape, cells: Floats) -> None:
-        self.tape, self.cells = tape, cells
+        self.tape = tape
+        self.cells = cells
 
     def __getitem__(self, expr: Expr) -> Floats:
         return self.tape.read(self.cells, expr)
 
     def gradient(self, expr: Expr, start: int) -> "Run":
         """The derivatives of `expr`, summed from column `start`, by every node and `parameters`."""
-        tape, of = self.tape, np.zeros(self.tape.cells)
+        tape = self.tape
+        of = np.zeros(self.tape.cells)
         at, lag = tape._reading(expr.key)
         if lag:
             np.add.at(of, at + (np.arange(start, tape.length) - lag).clip(0), 1.0)
         else:
             of[at + start : at + tape.length] = 1.0
-        return self._pulled(of)
+        return self._backwards(of)
 
     def weighted_gradient(self, exprs: Sequence[Expr], weights: Floats) -> Floats:
         """By the parameters, of the sum of `exprs` times rows of `weights` for the last columns."""
-        tape, of = self.tape, np.zeros(self.tape.cells)
+        tape = self.tape
+        of = np.zeros(self.tape.cells)
         for expr, row in zip(exprs, weights, strict=True):
             at, lag = tape._reading(expr.key)
             np.add.at(of, at + (np.arange(tape.length - len(row), tape.length) - lag).clip(0), row)
-        return self._pulled(of).parameters
+        return self._backwards(of).parameters
 
-    def _pulled(self, of: Floats) -> "Run":
+    def _backwards(self, of: Floats) -> "Run":
         tape = self.tape
         for stage in reversed(tape.stages):
             if not isinstance(stage, _Wide):
-                op.pull(tape.steps, stage, tape.moved, tape.length, self.cells, of)
+                op.adjoint(tape.steps, stage, tape.moved, tape.length, self.cells, of)
             elif stage.moved_by:
-                stage.pull(self.cells, of)
+                stage.adjoint(self.cells, of)
         return Run(tape, of)
 
     @property
@@ -241,10 +258,12 @@ class Run:
 
     def slopes(self, exprs: Sequence[Expr], start: int) -> Floats:
         """For each of `exprs`, a row per parameter and a column from `start` on."""
-        tape, by = self.tape, np.empty(self.tape.cells)
+        tape = self.tape
+        by = np.empty(self.tape.cells)
         out = np.empty((len(exprs), tape.size, tape.length - start))
         for k, moved in enumerate(tape.moved_by_each):
-            by[:], by[k] = 0.0, 1.0
+            by[:] = 0.0
+            by[k] = 1.0
             for stage in tape.stages:
                 if not isinstance(stage, _Wide):
                     op.push(tape.steps, stage, moved, tape.length, self.cells, by)
@@ -256,12 +275,17 @@ class Run:
     def replicate(self, inputs: Sequence[Expr], noise: Floats, outputs: Sequence[Expr]) -> Floats:
         """The `outputs` over the last columns. Both arrays run by series, path and column."""
         tape = self.tape
-        steps, out = tape.after(inputs), np.empty((len(outputs), *noise.shape[1:]))
+        steps = tape.after(inputs)
+        out = np.empty((len(outputs), *noise.shape[1:]))
         op.replicate(
-            steps, np.array([[0, len(steps), op.BY_COLUMN]], np.int64),
-            tape.length - noise.shape[2], tape.length, self.cells,
+            steps,
+            np.array([[0, len(steps), op.BY_COLUMN]], np.int64),
+            tape.length - noise.shape[2],
+            tape.length,
+            self.cells,
             np.array([tape._reading(each.key)[0] for each in inputs], np.int64),
             np.ascontiguousarray(noise),
-            np.array([tape._reading(each.key) for each in outputs], np.int64), out,
-        )  # fmt: skip
+            np.array([tape._reading(each.key) for each in outputs], np.int64),
+            out,
+        )
         return out

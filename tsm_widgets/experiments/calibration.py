@@ -10,7 +10,9 @@ import pandas as pd
 from ..arrays import Floats
 from ..checks import generator
 from ..errors import DataError, SpecificationError
-from ..estimation.fit import Fit
+from ..estimation.contract import Simulation
+from ..estimation.fit import Fit, problem_of, solution_of
+from ..estimation.refitting import replica_of
 from ..report.charts import BLUE, VERMILION, Chart, Layer
 from ..sampling.progress import Reporter
 from ..sampling.runner import replicate
@@ -18,7 +20,8 @@ from ..stats.result import TestResult, simulated
 
 # Where a model's distribution is simulated: how many changes stand for it, for each one in the
 # data. Those of the replications add about a hundredth to their distances.
-_FINE, _COARSE = 1000, 50
+_FINE = 1000
+_COARSE = 50
 _MOST_SIMULATED = 5_000_000
 
 
@@ -30,7 +33,9 @@ class Calibration(TestResult):
     cdf: pd.DataFrame
 
     def _chart(self) -> Chart:
-        x, data, model = self.cdf.index, self.cdf["data"].to_numpy(), self.cdf["model"].to_numpy()
+        x = self.cdf.index
+        data = self.cdf["data"].to_numpy()
+        model = self.cdf["model"].to_numpy()
         steps = np.repeat(np.append(0.0, data), 2)[1:-1]
         layers = (
             Layer("line", x.repeat(2), steps, "data", BLUE),
@@ -40,21 +45,23 @@ class Calibration(TestResult):
 
 
 def _changes(fit: Fit) -> Floats:
-    rows = fit._problem.rows
-    changes = np.diff(fit._problem.history().to_numpy()[max(rows.start - 1, 0) : rows.stop])
+    rows = problem_of(fit).rows
+    changes = np.diff(problem_of(fit).history().to_numpy()[max(rows.start - 1, 0) : rows.stop])
     return np.sort(changes[~np.isnan(changes)])
 
 
 def _compared(fit: Fit, series: int, rng: np.random.Generator) -> tuple[float, Floats, Floats]:
     changes = _changes(fit)
     series = max(min(series, _MOST_SIMULATED // len(changes)), _COARSE)
-    model = fit._problem.change_cdf(fit._optimum.theta, changes, rng, series)
+    model = (
+        problem_of(fit).need(Simulation).change_cdf(solution_of(fit).theta, changes, rng, series)
+    )
     above = np.arange(1, len(changes) + 1) / len(changes) - model
     return max(above.max(), 1 / len(changes) - above.min()), changes, model
 
 
 def _distance(fit: Fit, rng: np.random.Generator) -> float:
-    return _compared(fit._replica(rng), _COARSE, rng)[0]
+    return _compared(replica_of(fit, rng), _COARSE, rng)[0]
 
 
 def calibration_test(
@@ -87,7 +94,7 @@ def calibration_test(
     return Calibration(
         name="Kolmogorov-Smirnov",
         null="The changes have the distribution that the model gives them.",
-        subject=f"the changes of {fit._problem.history().name}",
+        subject=f"the changes of {problem_of(fit).history().name}",
         nobs=len(changes),
         cdf=pd.DataFrame(columns, pd.Index(changes, name="change")),
         **simulated(distance, run),

@@ -20,7 +20,9 @@ def side_by_side(title: str, charts: list[Chart]) -> Multiples:
 def _histogram(title: str, samples: Mapping[str, Any], mark: float, label: str) -> Chart:
     """The outermost few are left out, so that one wild estimate does not flatten the rest."""
     known = {name: np.asarray(each)[np.isfinite(each)] for name, each in samples.items()}
-    every, layers, top = np.concatenate([np.empty(0), *known.values()]), [], 0.0
+    every = np.concatenate([np.empty(0), *known.values()])
+    layers = []
+    top = 0.0
     if (
         len(every) > 1
         and np.ptp(ends := np.quantile(every, [0.003, 0.997])) > 1e-12 * np.abs(ends).max()

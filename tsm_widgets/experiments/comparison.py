@@ -13,7 +13,8 @@ from ..checks import flag, listing, probability, whole
 from ..data.calendar import label
 from ..data.log import doubt
 from ..errors import SpecificationError, TsmError
-from ..estimation.fit import MAX_STEPS, Fit
+from ..estimation.contract import Likelihood
+from ..estimation.fit import MAX_STEPS, Fit, covariance_of, problem_of, solution_of
 from ..estimation.forecast import Forecast
 from ..estimation.joint import JointForecast
 from ..report.charts import FAINT, GREY, PALETTE, Chart, Layer, line
@@ -27,17 +28,17 @@ _CRITERIA = {"loglik": "Log-likelihood", "aic": "AIC", "bic": "BIC", "hqc": "HQC
 
 
 def title_of(fit: Fit) -> str:
-    return fit._problem.describe(fit._optimum.theta).title
+    return problem_of(fit).describe(solution_of(fit).theta).title
 
 
 def _span(fit: Fit) -> str:
-    index = fit._problem.index
-    stated = fit._problem.describe(fit._optimum.theta).sample
-    return stated or fit._problem.timeline.span_of(index[0], index[-1])
+    index = problem_of(fit).index
+    stated = problem_of(fit).describe(solution_of(fit).theta).sample
+    return stated or problem_of(fit).timeline.span_of(index[0], index[-1])
 
 
 def _explained(fit: Fit) -> str:
-    return ", ".join(map(str, fit._problem.explained()))
+    return ", ".join(map(str, problem_of(fit).explained()))
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -79,7 +80,7 @@ class Comparison(Reported, Exportable):
     def criteria(self) -> pd.DataFrame:
         """Rows `nobs`, `parameters`, `loglik`, `aic`, `bic` and `hqc`."""
         found = {
-            name: [fit.nobs, fit._size, *(getattr(fit, each) for each in _CRITERIA)]
+            name: [fit.nobs, solution_of(fit).size, *(getattr(fit, each) for each in _CRITERIA)]
             for name, fit in self._fits.items()
         }
         return pd.DataFrame(found, ["nobs", "parameters", *_CRITERIA], dtype=float)
@@ -118,7 +119,7 @@ class Comparison(Reported, Exportable):
 
     def _cells(self, fit: Fit) -> dict[str, tuple[str, str]]:
         cells = {}
-        columns = fit._problem.parameters, fit.params, fit.std_errors, fit.pvalues
+        columns = problem_of(fit).parameters, fit.params, fit.std_errors, fit.pvalues
         for parameter, estimate, error, p in zip(*columns, strict=True):
             stars = "*" * sum(p < size for size in (0.1, 0.05, 0.01))
             below = "fixed" if parameter.name in fit.model.fixed else number(error, self._digits)
@@ -127,10 +128,11 @@ class Comparison(Reported, Exportable):
         return cells
 
     def _foot(self, shown: Any) -> list[tuple[str, ...]]:
-        fits, criteria = self._fits.values(), self.criteria
+        fits = self._fits.values()
+        criteria = self.criteria
         return [
             ("Observations", *(f"{fit.nobs:,}" for fit in fits)),
-            ("Parameters", *(f"{fit._size:.4g}" for fit in fits)),
+            ("Parameters", *(f"{solution_of(fit).size:.4g}" for fit in fits)),
             *((name, *map(shown, criteria.loc[key])) for key, name in _CRITERIA.items()),
         ]
 
@@ -138,9 +140,9 @@ class Comparison(Reported, Exportable):
         """A fact that all the fits share is stated once."""
         topics = {
             "Model": title_of,
-            "Method": lambda fit: fit._problem.describe(fit._optimum.theta).method,
+            "Method": lambda fit: problem_of(fit).describe(solution_of(fit).theta).method,
             "Sample": _span,
-            "Covariance": lambda fit: fit._covariance.description,
+            "Covariance": lambda fit: covariance_of(fit).description,
         }
         found = {
             topic: {name: tell(fit) for name, fit in self._fits.items()}
@@ -153,7 +155,8 @@ class Comparison(Reported, Exportable):
         yield from ((topic, next(iter(found[topic].values()))) for topic in shared)
 
     def summary(self) -> Report:
-        cells, rows = [self._cells(fit) for fit in self._fits.values()], []
+        cells = [self._cells(fit) for fit in self._fits.values()]
+        rows = []
         for name in self.params.index:
             above, below = zip(*(each.get(name, ("", "")) for each in cells), strict=True)
             rows += [(name, *above), ("", *below)]
@@ -176,7 +179,9 @@ class Comparison(Reported, Exportable):
 
         pvalues = self._each("pvalues")
         for name, fit in self._fits.items():
-            pvalues.loc[[p.name for p in fit._problem.parameters if not p.testable], name] = np.nan
+            pvalues.loc[[p.name for p in problem_of(fit).parameters if not p.testable], name] = (
+                np.nan
+            )
         kinds = {"estimate": self.params, "std. error": self.std_errors, "p-value": pvalues}
         rows = [
             (name, kind, *map(whole_of, frame.loc[name]))
@@ -199,10 +204,12 @@ class Comparison(Reported, Exportable):
         return pd.concat({name: each.mean for name, each in found.items()}, axis=1).sort_index()
 
     def _forecasts(self, steps: int, series: str | None, future: Any) -> dict[str, Forecast]:
-        steps, found, reasons = whole(steps, "steps", 1, MAX_STEPS), dict[str, Forecast](), []
+        steps = whole(steps, "steps", 1, MAX_STEPS)
+        found = dict[str, Forecast]()
+        reasons = []
         if series is None:
             first = min(self._fits.values(), key=lambda fit: not is_over_time(fit))
-            series = first._problem.explained()[0]
+            series = problem_of(first).explained()[0]
         for name, fit in self._fits.items():
             try:
                 forecast = _forecast_of(fit, series, steps, future)
@@ -219,16 +226,20 @@ class Comparison(Reported, Exportable):
         return found
 
     def _chart(
-        self, steps: int = 12, series: str | None = None, level: float | None = 0.95,
+        self,
+        steps: int = 12,
+        series: str | None = None,
+        level: float | None = 0.95,
         future: Any = None,
-    ) -> Chart:  # fmt: skip
+    ) -> Chart:
         found = self._forecasts(steps, series, future)
         first = next(iter(found.values()))
         layers = [line(first._before.iloc[-max(4 * steps, 40) :], "actual", GREY)]
         if first._after.notna().any():
             layers.append(line(first._after, "what happened", FAINT))
         for i, (name, each) in enumerate(found.items()):
-            colour, origin = _COLOURS[i % len(_COLOURS)], each._before.iloc[-1:]
+            colour = _COLOURS[i % len(_COLOURS)]
+            origin = each._before.iloc[-1:]
             if level is not None:
                 ends = each.interval(probability(level, "level"))
                 layers += [
@@ -242,39 +253,41 @@ class Comparison(Reported, Exportable):
 
 
 def is_over_time(fit: Fit) -> bool:
-    return fit._problem.is_time_series and (fit._choice() or [""])[0] != "unit"
+    choice = solution_of(fit).forecast_choice
+    return problem_of(fit).is_time_series and not (choice and choice.argument == "unit")
 
 
 def _forecast_of(fit: Any, series: str, steps: int, future: Any) -> Forecast:
-    choice = fit._choice()
-    if series not in fit._problem.explained():
+    choice = solution_of(fit).forecast_choice
+    if series not in problem_of(fit).explained():
         raise SpecificationError(f"It does not explain {series!r}.")
     if not is_over_time(fit):
         raise SpecificationError("It is not a model of one series over time.")
-    options = {"series": series} if choice and choice[0] == "series" else {}
-    if future is not None and fit._problem.exogenous:
+    options = {"series": series} if choice and choice.argument == "series" else {}
+    if future is not None and problem_of(fit).exogenous:
         options["future"] = future
     forecast = fit.forecast(steps, **options)
     return forecast[series] if isinstance(forecast, JointForecast) else forecast
 
 
-def _in_one_order(fit: Any) -> np.ndarray:
-    actual = fit._paths.actual
+def _in_one_order(fit: Fit) -> np.ndarray:
+    actual = solution_of(fit).paths.actual
     if actual.ndim == 1:
         return actual
-    return actual[:, np.argsort(list(fit._problem.explained())[: actual.shape[1]])]
+    return actual[:, np.argsort(list(problem_of(fit).explained())[: actual.shape[1]])]
 
 
 def _same_values(fit: Fit, other: Fit) -> bool:
     values = _in_one_order(fit), _in_one_order(other)
-    if fit._problem.index.nlevels != other._problem.index.nlevels:
+    if problem_of(fit).index.nlevels != problem_of(other).index.nlevels:
         values = np.sort(values[0], axis=0), np.sort(values[1], axis=0)
     return np.array_equal(*values, equal_nan=True)
 
 
 def _same_rows(fit: Fit, other: Fit) -> bool:
     """A panel labels and orders its rows anew, so beside another fit it is known by its values."""
-    one, two = fit._problem.index, other._problem.index
+    one = problem_of(fit).index
+    two = problem_of(other).index
     return one.equals(two) if one.nlevels == two.nlevels else _same_values(fit, other)
 
 
@@ -283,7 +296,7 @@ def _obstacles(fits: Mapping[str, Fit]) -> Iterator[str]:
     if not others:
         return
     so = "so their likelihoods and criteria do not compare"
-    if len({frozenset(fit._problem.explained()) for fit in fits.values()}) > 1:
+    if len({frozenset(problem_of(fit).explained()) for fit in fits.values()}) > 1:
         series = listing(dict.fromkeys(map(_explained, fits.values())))
         yield f"The models explain different variables, {series}, {so}."
     elif not all(_same_rows(first, fit) for fit in others):
@@ -296,22 +309,23 @@ def _obstacles(fits: Mapping[str, Fit]) -> Iterator[str]:
         yield f"The samples differ, {so}.{advice}"
     elif not all(_same_values(first, fit) for fit in others):
         yield f"The models explain different values under one name, {so}."
-    ranked = {name: fit for name, fit in fits.items() if fit._problem.is_likelihood}
-    if len({fit._problem.is_discrete for fit in ranked.values()}) > 1:
+    ranked = {name: fit for name, fit in fits.items() if problem_of(fit).offers(Likelihood)}
+    if len({problem_of(fit).is_discrete for fit in ranked.values()}) > 1:
         yield f"Some models give probabilities and others densities, {so}."
     for name, fit in ranked.items():
-        if fit._problem.incomparable:
-            yield f"{name}: {fit._problem.incomparable}"
+        if reason := problem_of(fit).need(Likelihood).incomparable:
+            yield f"{name}: {reason}"
 
 
 def shared_span(fits: Sequence[Fit]) -> tuple[Any, Any] | None:
     """The first and last dates that all the fits explain, if they are in time and differ."""
-    first, *others = indexes = [fit._problem.index for fit in fits]
+    first, *others = indexes = [problem_of(fit).index for fit in fits]
     if any(index.dtype != first.dtype or index.nlevels > 1 for index in indexes):
         return None
-    if all(map(first.equals, others)) or not all(fit._problem.is_time_series for fit in fits):
+    if all(map(first.equals, others)) or not all(problem_of(fit).is_time_series for fit in fits):
         return None
-    start, end = max(index[0] for index in indexes), min(index[-1] for index in indexes)
+    start = max(index[0] for index in indexes)
+    end = min(index[-1] for index in indexes)
     return (start, end) if start < end else None
 
 

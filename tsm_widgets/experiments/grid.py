@@ -15,8 +15,10 @@ from scipy import special
 from ..arrays import Floats
 from ..checks import flag, names
 from ..errors import Cancelled, EstimationError, SpecificationError
-from ..estimation.fit import Fit
+from ..estimation.contract import Criterion, Likelihood
+from ..estimation.fit import Fit, covariance_of, problem_of, solution_of
 from ..estimation.parameters import Constraints
+from ..estimation.refitting import refit_on_sample
 from ..report.charts import GREY, VERMILION, Chart, Layer, heat_map, line
 from ..report.numbers import count, number, pvalue
 from ..report.tables import Report, Reported
@@ -49,7 +51,7 @@ class Grid(Reported):
     @property
     def _name(self) -> str:
         if self._is_criterion:
-            return "Log-likelihood" if self.fit._problem.is_likelihood else "Criterion"
+            return "Log-likelihood" if problem_of(self.fit).offers(Likelihood) else "Criterion"
         first = next(iter(self._run.results.values()), None)
         return f"{first.name} statistic" if isinstance(first, TestResult) else "Statistic"
 
@@ -84,7 +86,8 @@ class Grid(Reported):
         usual = all(getattr(each, "distribution", "").startswith(("χ²", "F(")) for each in tests)
         if len(self._axes) > 1 or not usual or len({each.df for each in tests}) != 1:
             return math.nan
-        df, least = tests[0].df, min(each.pvalue for each in tests)
+        df = tests[0].df
+        least = min(each.pvalue for each in tests)
         roots = np.sqrt(special.chdtri(df, np.clip([each.pvalue for each in tests], 1e-300, 1)))
         top = max(roots.max(), 1e-150)
         density = math.exp(
@@ -98,12 +101,12 @@ class Grid(Reported):
         found = list(self._run._replace(failures={}).warnings)
         if failures := list(self._run.failures.values()):
             found.append(f"There is no value at {count(len(failures), 'point')}. {failures[0]}")
-        if self._is_criterion and self._refit and not self.fit._problem.is_likelihood:
+        if self._is_criterion and self._refit and not problem_of(self.fit).offers(Likelihood):
             found.append("Each point has its own weights, so the criterion is not one function.")
         elif (
             self._is_criterion
             and self._run.results
-            and self.maximum > self.fit._optimum.value + 0.01
+            and self.maximum > solution_of(self.fit).optimum.value + 0.01
         ):
             found.append("The grid has a higher point than the fit. Refit, with start= there.")
         return tuple(found)
@@ -134,7 +137,12 @@ class Grid(Reported):
         )
         if self._run.results:
             peak = [*self.at.values(), self.maximum]
-            if self._is_criterion and self._refit and self.fit._problem.is_likelihood and not other:
+            if (
+                self._is_criterion
+                and self._refit
+                and problem_of(self.fit).offers(Likelihood)
+                and not other
+            ):
                 cut = np.full(2, max(self.maximum, self.fit.loglik) - special.chdtri(1, 0.05) / 2)
                 layers.append(
                     Layer("dashes", pd.Index(axis[[0, -1]]), cut, "95% interval above", GREY)
@@ -147,13 +155,17 @@ class Grid(Reported):
 
 def around(fit: Fit, name: str, points: int) -> Floats:
     """Three standard errors each way, within the parameter's limits."""
-    i = fit._constraints.names.index(name)
-    centre, error, own = fit._optimum.theta[i], fit._errors[i], fit._problem.parameters[i]
+    solution = solution_of(fit)
+    i = solution.names.index(name)
+    centre = solution.theta[i]
+    error = covariance_of(fit).errors[i]
+    own = problem_of(fit).parameters[i]
     if math.isnan(error):
         raise SpecificationError(
             f"{name!r} has no standard error to set a range by. Give its values.", "grid"
         )
-    low, high = max(centre - 3 * error, own.lower), min(centre + 3 * error, own.upper)
+    low = max(centre - 3 * error, own.lower)
+    high = min(centre + 3 * error, own.upper)
     is_open = own.open_below and low == own.lower
     return np.linspace(low + is_open * (centre - low) / 20, high, points)
 
@@ -165,7 +177,7 @@ def _axes(fit: Fit, grid: Any) -> dict[str, Floats]:
     if not 1 <= len(given) <= 2:
         raise SpecificationError("A grid is over one parameter, or two.", "grid")
     found = {}
-    for name in parameter_names(fit, list(given), fit._constraints.names, ""):
+    for name in parameter_names(fit, list(given), solution_of(fit).names, ""):
         if given[name] is None:
             found[name] = around(fit, name, 41 if len(given) == 1 else 21)
             continue
@@ -186,20 +198,26 @@ def _axes(fit: Fit, grid: Any) -> dict[str, Floats]:
 
 
 def _value(
-    fit: Fit, points: list[dict[str, float]], statistic: Callable[[Fit], Any] | None, refit: bool,
+    fit: Fit,
+    points: list[dict[str, float]],
+    statistic: Callable[[Fit], Any] | None,
+    refit: bool,
     number: int,
-) -> Any:  # fmt: skip
-    problem, model = fit._problem, replace(fit.model, fixed={**fit.model.fixed, **points[number]})
+) -> Any:
+    problem = problem_of(fit).need(Criterion)
+    model = replace(fit.model, fixed={**fit.model.fixed, **points[number]})
+    solution = solution_of(fit)
     if refit:
-        found = fit._again(fit._origin.sample, model)
-        value = found._optimum.value if statistic is None else statistic(found)
+        found = refit_on_sample(fit, solution.origin.sample, model)
+        value = solution_of(found).optimum.value if statistic is None else statistic(found)
     else:
         constraints = Constraints(
             problem.parameters, problem.inequalities, model.fixed, model.bounds
         )
-        theta = fit._optimum.theta.copy()
+        theta = solution.theta.copy()
         theta[list(constraints.fixed)] = list(constraints.fixed.values())
-        ties, move = problem.equalities, theta - fit._optimum.theta
+        ties = problem.equalities
+        move = theta - solution.theta
         is_tied = ties is None or (np.abs(ties @ move) <= 1e-9 * np.abs(ties) @ np.abs(theta)).all()
         with np.errstate(all="ignore"):
             value = (
@@ -213,9 +231,14 @@ def _value(
 
 
 def criterion_grid(
-    fit: Fit, grid: Any, statistic: Any = None, *, refit: bool = True, executor: Any = None,
+    fit: Fit,
+    grid: Any,
+    statistic: Any = None,
+    *,
+    refit: bool = True,
+    executor: Any = None,
     progress: Reporter | None = None,
-) -> Grid:  # fmt: skip
+) -> Grid:
     """Hold one or two parameters at each point of a grid, and record the criterion or a statistic.
 
     Parameters
@@ -235,9 +258,9 @@ def criterion_grid(
     >>> tsm.criterion_grid(fit, {"ar1": [0.6, 0.7, 0.8, 0.9]}).at
     {'ar1': 0.8}
     """
-    if not checked_fit(fit)._problem.has_standard_errors:
-        raise SpecificationError("This method has no criterion.", "fit")
-    axes, refit = _axes(fit, grid), flag(refit, "refit")
+    problem_of(checked_fit(fit)).need(Criterion, "fit")
+    axes = _axes(fit, grid)
+    refit = flag(refit, "refit")
     if statistic is not None and not refit:
         raise SpecificationError("A statistic needs the other parameters refitted.", "refit")
     if statistic is not None and not callable(statistic):

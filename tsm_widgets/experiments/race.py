@@ -17,9 +17,10 @@ from ..data.ordering import in_time_order
 from ..data.timeline import Sample, Timeline
 from ..errors import Cancelled, DataError, SpecificationError, TsmError
 from ..estimation import look_ahead
+from ..estimation.contract import Problem
+from ..estimation.fit import problem_of, solution_of
 from ..estimation.levels import interval_level
-from ..estimation.model import Model
-from ..estimation.problem import Problem
+from ..estimation.model import Model, bind_model
 from ..report.charts import GREY, PALETTE, Chart, line
 from ..report.numbers import count, decimals, number, pvalue
 from ..report.tables import Report, Reported, Table
@@ -69,7 +70,8 @@ class Race(Reported):
         return table
 
     def summary(self) -> Report:
-        dates, first = self.errors.dropna().index, self._forecasts.columns[0]
+        dates = self.errors.dropna().index
+        first = self._forecasts.columns[0]
         rows = tuple(
             (
                 name,
@@ -114,7 +116,8 @@ class _Plan(NamedTuple):
     def forecast(self, number: int) -> tuple[float, float, float]:
         """With the ends of its interval, if it has one."""
         row, which = divmod(number, len(self.rivals))
-        rival, stop = self.rivals[which], self.rows[row] - self.steps + 1
+        rival = self.rivals[which]
+        stop = self.rows[row] - self.steps + 1
         if not isinstance(rival, Model):
             if stop - rival < self.first:
                 raise DataError(f"There are not yet {rival} values to average.")
@@ -125,10 +128,11 @@ class _Plan(NamedTuple):
         for name in _explained(rival, self.frame):
             known[name] = known[name].where(np.arange(len(known)) < stop - first)
         fit = rival.fit(known, sample=(None, known.index[stop - first - 1]))
-        fit._check_usable()
+        solution_of(fit).check_usable()
         # Where the latest values are missing, the forecast starts further back.
-        ahead = len(fit._problem.timeline) - fit._problem.rows.stop
-        argument = (fit._choice() or [None])[0]
+        ahead = len(problem_of(fit).timeline) - problem_of(fit).rows.stop
+        choice = solution_of(fit).forecast_choice
+        argument = choice.argument if choice else None
         with Log().listening():  # the race gives such warnings once, and not at every origin
             found: Any = fit.forecast(ahead, **({argument: self.y} if argument else {}))
         found = found[self.y] if argument == "" else found
@@ -141,7 +145,7 @@ def _explained(model: Model, frame: pd.DataFrame) -> Sequence[str]:
     if y := getattr(model, "y", None):
         return [y] if isinstance(y, str) else y
     try:
-        return model._bind(frame, None).explained()
+        return bind_model(model, frame, None).explained()
     except TsmError:
         if y is None and hasattr(model, "y"):
             return ()
@@ -208,7 +212,8 @@ def compare_forecasts(
     wanted = next((y for y in listed if isinstance(y, str)), None)
     window = None if window is None else whole(window, "window", 5, 10**9)
     frame, timeline, _, about_dates = in_time_order(frames.as_frame(data, wanted))
-    y, steps = _series_of(frame, rivals, series), whole(steps, "steps", 1, 1000)
+    y = _series_of(frame, rivals, series)
+    steps = whole(steps, "steps", 1, 1000)
     frame = frame.assign(**{y: frames.column(frame, y)})
     known = np.flatnonzero(frame[y].notna())
     if len(known) < steps + 2:
@@ -273,10 +278,10 @@ def _bound(rival: Any, frame: pd.DataFrame) -> Problem | None:
     if not isinstance(rival, Model):
         return None
     with contextlib.suppress(TsmError):
-        return rival._bind(frame, None)
+        return bind_model(rival, frame, None)
     # A gap or a bad value may come after the last date that is forecast.
     with contextlib.suppress(TsmError):
-        return rival._bind(frame.dropna().reset_index(drop=True), None)
+        return bind_model(rival, frame.dropna().reset_index(drop=True), None)
     return None
 
 

@@ -10,7 +10,8 @@ import pandas as pd
 from ..checks import flag, listing, whole
 from ..errors import Cancelled, DataError, EstimationError
 from ..estimation.covariance import Covariance
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, covariance_of, problem_of, solution_of
+from ..estimation.refitting import refit_on_sample
 from ..report.charts import GREY, Chart, Layer, Multiples, band, line
 from ..report.numbers import count, number
 from ..report.tables import Report, Reported, Table
@@ -46,7 +47,7 @@ class Rolling(Reported):
 
     @property
     def _names(self) -> list[str]:
-        return [name for name in self.fit._constraints.names if name not in self.fit.model.fixed]
+        return [name for name in solution_of(self.fit).names if name not in self.fit.model.fixed]
 
     @property
     def params(self) -> pd.DataFrame:
@@ -65,7 +66,8 @@ class Rolling(Reported):
         points = {key: law.critical(level) for key, law in alike.items()}
         factors = np.full(len(self._dates), np.nan)
         factors[list(laws)] = [points[law.df, law.is_kvb] for law in laws.values()]
-        centre, reach = self.params, self.std_errors.mul(factors, axis=0)
+        centre = self.params
+        reach = self.std_errors.mul(factors, axis=0)
         both = {"lower": centre - reach, "upper": centre + reach}
         return pd.concat(both, axis=1).swaplevel(axis=1)[self._names]
 
@@ -82,7 +84,7 @@ class Rolling(Reported):
                 f"{listing(blank.index[blank], most=6)}, "
                 "being on a limit or not identified."
             )
-        return (*found, *filter(None, [self.fit._problem.moving_origin]))
+        return (*found, *filter(None, [problem_of(self.fit).moving_origin]))
 
     def summary(self) -> Report:
         whole_sample = self.fit.params
@@ -97,10 +99,10 @@ class Rolling(Reported):
             for name, path in self.params.items()
         )
         size = f"{'the first' if self.recursive else 'each'} of {count(self.window, 'period')}"
-        ends = self.fit._problem.timeline.span_of(self._dates[0], self._dates[-1])
+        ends = problem_of(self.fit).timeline.span_of(self._dates[0], self._dates[-1])
         return Report(
             f"{'Recursive' if self.recursive else 'Rolling'} estimates of "
-            f"{self.fit._about['subject']}",
+            f"{solution_of(self.fit).subject}",
             (("Windows", f"{len(self._run.results):,}, {size}, ending {ends}"),),
             (Table(rows, ("Parameter", "Whole sample", "Least", "Median", "Greatest")),),
             self.warnings,
@@ -111,7 +113,9 @@ class Rolling(Reported):
         )
 
     def _chart(self, parameters: Any = None, level: float = 0.95) -> Multiples:
-        names, params, ends = self._names[:MOST_CHARTS], self.params, self.interval(level)
+        names = self._names[:MOST_CHARTS]
+        params = self.params
+        ends = self.interval(level)
         if parameters is not None:
             names = parameter_names(self.fit, parameters, self._names, "is fixed")
         charts = []
@@ -120,25 +124,31 @@ class Rolling(Reported):
             lower, upper = (ends[name][end].reindex(path.index).fillna(path) for end in ends[name])
             guide = np.full(2, self.fit.params[name])
             layers = (
-                band(lower, upper, f"{100 * level:g}%"), line(params[name], "estimate"),
+                band(lower, upper, f"{100 * level:g}%"),
+                line(params[name], "estimate"),
                 Layer("dashes", self._dates[[0, -1]], guide, "whole sample", GREY),
-            )  # fmt: skip
+            )
             charts.append(Chart(name, layers))
         title = f"{'Recursive' if self.recursive else 'Rolling'} estimates"
         return side_by_side(title, charts)
 
 
 def _estimate(fit: Fit, spans: list[tuple[Any, Any]], number: int) -> _Estimates:
-    found = fit._again(spans[number])
+    found = refit_on_sample(fit, spans[number])
     return _Estimates(
-        found.params, found.std_errors, found._covariance._replace(matrix=np.empty(0))
+        found.params, found.std_errors, covariance_of(found)._replace(matrix=np.empty(0))
     )
 
 
 def rolling(
-    fit: Fit, window: int, *, recursive: bool = False, step: int = 1, executor: Any = None,
+    fit: Fit,
+    window: int,
+    *,
+    recursive: bool = False,
+    step: int = 1,
+    executor: Any = None,
     progress: Reporter | None = None,
-) -> Rolling:  # fmt: skip
+) -> Rolling:
     """Refit the model on every `window` periods of its sample, moving on by `step` each time.
 
     With `recursive=True` the start stays put, and `window` is the first length. The result has
@@ -148,8 +158,9 @@ def rolling(
     >>> tsm.rolling(fit, 60).params.shape
     (144, 2)
     """
-    periods, recursive = checked_fit(fit)._problem.periods(), flag(recursive, "recursive")
-    if len(periods) < 3 or not len(fit._constraints.free):
+    periods = problem_of(checked_fit(fit)).periods()
+    recursive = flag(recursive, "recursive")
+    if len(periods) < 3 or not len(solution_of(fit).constraints.free):
         raise DataError("This needs three or more periods, and a parameter to estimate.", "fit")
     window = whole(window, "window", 2, len(periods) - 1)
     ends = range(len(periods), window - 1, -whole(step, "step", 1, len(periods) - window))[::-1]

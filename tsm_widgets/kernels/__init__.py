@@ -8,8 +8,9 @@ Until it is compiled, a kernel runs as plain Python. So it never reads past an a
 does no arithmetic on two booleans, for which NumPy has other rules.
 
 A "stack" is a series with its derivatives: row 0 holds the values, and row 1 + j their
-derivatives with respect to parameter j. To "pull" is to carry the derivatives of one total
-backwards, which costs the same for any number of parameters.
+derivatives with respect to parameter j. An "adjoint" carries the derivatives of one total
+backwards through a recursion, which costs the same for any number of parameters. In an adjoint,
+`by_x` is the derivative of that total with respect to `x`.
 """
 
 from collections.abc import Callable

@@ -11,9 +11,15 @@ from .passes import FORWARDS, add, divide
 
 @kernel
 def multiply_seasonal(
-    values: Floats, at: int, order: int, seasonal_at: int, seasonal_order: int, period: int,
-    sign: float, out: Floats,
-) -> None:  # fmt: skip
+    values: Floats,
+    at: int,
+    order: int,
+    seasonal_at: int,
+    seasonal_order: int,
+    period: int,
+    sign: float,
+    out: Floats,
+) -> None:
     """The stack of lag coefficients of a(L)A(L^period); `sign` is -1 for AR and 1 for MA."""
     for i in range(order):
         out[0, i] += values[at + i]
@@ -42,7 +48,8 @@ def inside_unit_circle(coefficients: Floats, sign: float, work: Floats) -> bool:
         if not abs(last) < 1.0:
             return False
         for i in range((m + 1) // 2):
-            near, far = work[i], work[m - 1 - i]
+            near = work[i]
+            far = work[m - 1 - i]
             work[i] = (near + last * far) / (1.0 - last * last)
             work[m - 1 - i] = (far + last * near) / (1.0 - last * last)
     return True
@@ -64,7 +71,10 @@ def arma_residuals(
     `kinds` gives each row of `x` its type, 1 to 3. `ar` and `ma` are stacks. `y` and `x` begin
     with as many conditioning values as φ(L) has lags, and `w` is room for y - β₁'x₁.
     """
-    k, p, q, u = len(kinds), ar.shape[1], ma.shape[1], out[0]
+    k = len(kinds)
+    p = ar.shape[1]
+    q = ma.shape[1]
+    u = out[0]
     for t in range(len(y)):
         w[t] = y[t]
     for j in range(k):
@@ -104,9 +114,16 @@ def _lagged_sum(coefficients: Floats, series: Floats, t: int) -> float:
 
 @kernel
 def arma_path(
-    start: int, shocks: Floats, given: Floats, feedback: Floats, mean: float, integration: Floats,
-    ar: Floats, ma: Floats, state: Floats,
-) -> None:  # fmt: skip
+    start: int,
+    shocks: Floats,
+    given: Floats,
+    feedback: Floats,
+    mean: float,
+    integration: Floats,
+    ar: Floats,
+    ma: Floats,
+    state: Floats,
+) -> None:
     """Run the equation forward from row `start`, one row per shock.
 
     The rows of `state` are y; z, which is y less its type 1 regressors; w, which is z differenced
@@ -114,7 +131,10 @@ def arma_path(
     the exogenous regressors of type j + 1, and row j of `feedback` that type's coefficients on
     lags of y.
     """
-    y, z, w, v = state[0], state[1], state[2], state[3]
+    y = state[0]
+    z = state[1]
+    w = state[2]
+    v = state[3]
     for step in range(len(shocks)):
         t = start + step
         v[t] = shocks[step] + given[2, t] + _lagged_sum(feedback[2], y, t)

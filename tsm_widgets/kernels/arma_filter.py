@@ -52,7 +52,8 @@ def stationary_covariance(
 ) -> None:
     """Solve P = TPT' + RR', given the `inverse` of `first_row_equations`. `work` is 2 by r + 1."""
     r = phi.shape[1]
-    sums, row = work[0], work[1]
+    sums = work[0]
+    row = work[1]
     for c in range(phi.shape[0]):
         for j in range(r):
             sums[j] = 0.0
@@ -82,12 +83,15 @@ def _skip(phi: Floats, loading: Floats, rows: Floats, cov: Floats) -> None:
 @kernel
 def _update(loading: Floats, rows: Floats, gain: Floats, cov: Floats) -> float:
     """Advance the covariance past an observation, and return the sum of its changes."""
-    r, change = loading.shape[1], 0.0
+    r = loading.shape[1]
+    change = 0.0
     for c in range(loading.shape[0]):
         own = 0.0 if c == 0 else 1.0
         for i in range(r):
-            k, dk = gain[0, i + 1], own * gain[c, i + 1]
-            load, dload = loading[0, i], own * loading[c, i]
+            k = gain[0, i + 1]
+            dk = own * gain[c, i + 1]
+            load = loading[0, i]
+            dload = own * loading[c, i]
             for j in range(i, r):
                 new = cov[c, i + 1, j + 1] - k * rows[c, j + 1] - dk * rows[0, j + 1]
                 new += load * loading[c, j] + dload * loading[0, j]
@@ -98,9 +102,15 @@ def _update(loading: Floats, rows: Floats, gain: Floats, cov: Floats) -> float:
 
 @kernel
 def arma_filter(
-    y: Floats, draws: Floats, phi: Floats, loading: Floats, cov: Floats, work: Floats,
-    predicted: Floats, variance: Floats,
-) -> None:  # fmt: skip
+    y: Floats,
+    draws: Floats,
+    phi: Floats,
+    loading: Floats,
+    cov: Floats,
+    work: Floats,
+    predicted: Floats,
+    variance: Floats,
+) -> None:
     """One-step predictions of the stack `y`, and their variances; NaN marks a missing value.
 
     The derivatives in `y` are by regression coefficients, and those in `phi` by ARMA
@@ -108,8 +118,12 @@ def arma_filter(
     zeroed arrays of r + 1 columns, with a row for each of `predicted`'s. Where `draws` are given,
     y is generated from them and not read.
     """
-    r, k, layers = phi.shape[1], y.shape[0] - 1, phi.shape[0]
-    state, rows, gain = work[0], work[1], work[2]
+    r = phi.shape[1]
+    k = y.shape[0] - 1
+    layers = phi.shape[0]
+    state = work[0]
+    rows = work[1]
+    gain = work[2]
     settled = False
     for t in range(y.shape[1]):
         if not settled:

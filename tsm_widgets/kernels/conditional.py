@@ -9,8 +9,8 @@ import numpy as np
 from ..arrays import Floats
 from . import kernel
 from .densities import normal_loglik, student_constant, student_loglik
-from .egarch import egarch_filter, pull_egarch
-from .garch import garch_filter, pull_garch
+from .egarch import egarch_adjoint, egarch_filter
+from .garch import garch_adjoint, garch_filter
 from .passes import add, dot, fill, total
 from .shocks import (
     AR,
@@ -24,8 +24,8 @@ from .shocks import (
     SIGNED,
     STUDENT,
     multiply_out,
-    pull_shocks,
     shocks,
+    shocks_adjoint,
     spans,
 )
 
@@ -53,29 +53,39 @@ def _loglik(
 @kernel
 def garch_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
     p, q, own = spans(settings)
-    n, ar, ma = data.shape[1] - p, np.empty(p + 1), np.empty(q + 1)
+    n = data.shape[1] - p
+    ar = np.empty(p + 1)
+    ma = np.empty(q + 1)
     if not _set_out(theta, settings, ar, ma, gradient):
         return -math.inf
-    w, work = np.empty(n + p), np.empty((6, n))
-    by_u, by_h, v, u, h = work[0], work[1], work[3], work[4], work[5]
+    w = np.empty(n + p)
+    work = np.empty((6, n))
+    by_u = work[0]
+    by_h = work[1]
+    v = work[3]
+    u = work[4]
+    h = work[5]
     shocks(theta, settings, data, ar, ma, w, v, u)
-    arch, gammas, garch = int(settings[ARCH]), int(settings[GAMMAS]), int(settings[GARCH])
-    x, values = data[1 + int(settings[REGRESSORS]) :], theta[own:]
+    arch = int(settings[ARCH])
+    gammas = int(settings[GAMMAS])
+    garch = int(settings[GARCH])
+    x = data[1 + int(settings[REGRESSORS]) :]
+    values = theta[own:]
     if not (arch or settings[STUDENT]):
         squares = dot(u, u) / values[0]
         for t in range(n):
             by_u[t] = u[t] * (-1.0 / values[0])
-        pull_shocks(theta, settings, data, ar, ma, w, v, by_u, gradient)
+        shocks_adjoint(theta, settings, data, ar, ma, w, v, by_u, gradient)
         gradient[own] = 0.5 * (squares - n) / values[0]
         return -0.5 * (n * math.log(2.0 * math.pi * values[0]) + squares)
     presample = settings[HELD] if settings[HELD] or not arch else dot(u, u) / n
     garch_filter(values, arch, gammas, garch, u, x, p, presample, h)
     value = _loglik(theta, settings, u, h, work, gradient)
-    early = pull_garch(
+    early = garch_adjoint(
         values, arch, gammas, garch, u, x, p, presample, h, by_h, by_u, gradient[own:]
     )
     add(0.0 if settings[HELD] else 2.0 * early / n, u, by_u)
-    pull_shocks(theta, settings, data, ar, ma, w, v, by_u, gradient)
+    shocks_adjoint(theta, settings, data, ar, ma, w, v, by_u, gradient)
     return value
 
 
@@ -91,18 +101,31 @@ def student_size(nu: float) -> tuple[float, float]:
 def egarch_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
     """With SIGNED, the last row of `data` stands for the signs, so there are no corners."""
     p, q, own = spans(settings)
-    n, ar, ma = data.shape[1] - p, np.empty(p + 1), np.empty(q + 1)
+    n = data.shape[1] - p
+    ar = np.empty(p + 1)
+    ma = np.empty(q + 1)
     if not _set_out(theta, settings, ar, ma, gradient):
         return -math.inf
-    arch, gammas, garch = int(settings[ARCH]), int(settings[GAMMAS]), int(settings[GARCH])
-    w, work = np.empty(n + p), np.empty((9 + max(arch, garch), n))
-    by_u, by_s, v, u, h, s, r = work[0], work[1], work[3], work[4], work[5], work[6], work[7]
+    arch = int(settings[ARCH])
+    gammas = int(settings[GAMMAS])
+    garch = int(settings[GARCH])
+    w = np.empty(n + p)
+    work = np.empty((9 + max(arch, garch), n))
+    by_u = work[0]
+    by_s = work[1]
+    v = work[3]
+    u = work[4]
+    h = work[5]
+    s = work[6]
+    r = work[7]
     shocks(theta, settings, data, ar, ma, w, v, u)
     signs = data[-1][p:] if settings[SIGNED] else work[8]
     for t in range(0 if settings[SIGNED] else n):
         signs[t] = (1.0 if u[t] > 0.0 else 0.0) - (1.0 if u[t] < 0.0 else 0.0)
-    x, values = data[1 + int(settings[REGRESSORS]) :][: int(settings[DRIVERS])], theta[own:]
-    presample, gains = settings[HELD] if settings[HELD] else dot(u, u) / n, work[9:]
+    x = data[1 + int(settings[REGRESSORS]) :][: int(settings[DRIVERS])]
+    values = theta[own:]
+    presample = settings[HELD] if settings[HELD] else dot(u, u) / n
+    gains = work[9:]
     size, slope = student_size(theta[-1]) if settings[STUDENT] else (math.sqrt(2 / math.pi), 0.0)
     before = math.log(presample)
     egarch_filter(values, arch, gammas, garch, u, signs, x, p, before, size, s, r, gains)
@@ -111,11 +134,25 @@ def egarch_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Fl
     value = _loglik(theta, settings, u, h, work, gradient)
     for t in range(n):
         by_s[t] *= h[t]
-    early, by_size = pull_egarch(
-        values, arch, gammas, garch, u, signs, x, p, before, size, s, r, gains, by_s, by_u,
+    early, by_size = egarch_adjoint(
+        values,
+        arch,
+        gammas,
+        garch,
+        u,
+        signs,
+        x,
+        p,
+        before,
+        size,
+        s,
+        r,
+        gains,
+        by_s,
+        by_u,
         gradient[own:],
-    )  # fmt: skip
+    )
     gradient[-1] += by_size * slope
     add(0.0 if settings[HELD] else 2.0 * early / (n * presample), u, by_u)
-    pull_shocks(theta, settings, data, ar, ma, w, v, by_u, gradient)
+    shocks_adjoint(theta, settings, data, ar, ma, w, v, by_u, gradient)
     return value

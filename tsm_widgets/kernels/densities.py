@@ -10,9 +10,12 @@ from .elementary import log
 @kernel
 def _sum_of_logs(h: Floats) -> float:
     """Σ log h, finite only if all are positive. Products that cannot overflow spare most logs."""
-    total, unit = 0.0, 1.0 / h[0]
+    total = 0.0
+    unit = 1.0 / h[0]
     for start in range(0, len(h), 128):
-        block, product, usual = h[start : start + 128], 1.0, 0
+        block = h[start : start + 128]
+        product = 1.0
+        usual = 0
         for t in range(len(block)):
             ratio = block[t] * unit
             product *= ratio
@@ -28,7 +31,9 @@ def _sum_of_logs(h: Floats) -> float:
 @kernel
 def normal_loglik(u: Floats, h: Floats, slopes: Floats) -> float:
     """The rows of `slopes` get each term's derivative by u and by h."""
-    by_u, by_h, squares = slopes[0], slopes[1], 0.0
+    by_u = slopes[0]
+    by_h = slopes[1]
+    squares = 0.0
     for t in range(len(u)):
         precision = 1.0 / h[t]
         ratio = u[t] * precision
@@ -41,7 +46,9 @@ def normal_loglik(u: Floats, h: Floats, slopes: Floats) -> float:
 @kernel
 def student_constant(nu: float) -> tuple[float, float]:
     """The log density at zero, and its slope. log Γ(a + ½) - log Γ(a) is from its series."""
-    a, product, slope = nu / 2, 1.0, 0.0
+    a = nu / 2
+    product = 1.0
+    slope = 0.0
     while a < 20.0:
         product *= a / (a + 0.5)
         slope += 1 / a - 1 / (a + 0.5)
@@ -56,15 +63,19 @@ def student_constant(nu: float) -> tuple[float, float]:
 @kernel
 def student_loglik(u: Floats, h: Floats, nu: float, slopes: Floats) -> float:
     """Unit-variance Student t (TSM 10.4). The third row of `slopes` is the derivative by ν."""
-    by_u, by_h, by_nu = slopes[0], slopes[1], slopes[2]
-    (constant, slope), total = student_constant(nu), 0.0
+    by_u = slopes[0]
+    by_h = slopes[1]
+    by_nu = slopes[2]
+    constant, slope = student_constant(nu)
+    total = 0.0
     for t in range(len(u)):
         inverse = 1.0 / ((nu - 2.0) * h[t])
         ratio = 1.0 + u[t] * u[t] * inverse
-        pull, penalty = (nu + 1.0) * inverse * u[t] / ratio, log(ratio)
-        by_u[t] = -pull
-        by_h[t] = 0.5 * (pull * u[t] - 1.0) * (nu - 2.0) * inverse
-        by_nu[t] = slope + 0.5 * (pull * u[t] * (1.0 / (nu - 2.0)) - penalty)
+        by_mean = (nu + 1.0) * inverse * u[t] / ratio
+        penalty = log(ratio)
+        by_u[t] = -by_mean
+        by_h[t] = 0.5 * (by_mean * u[t] - 1.0) * (nu - 2.0) * inverse
+        by_nu[t] = slope + 0.5 * (by_mean * u[t] * (1.0 / (nu - 2.0)) - penalty)
         total += penalty
     return len(u) * constant - 0.5 * (_sum_of_logs(h) + (nu + 1.0) * total)
 
@@ -73,7 +84,8 @@ def student_loglik(u: Floats, h: Floats, nu: float, slopes: Floats) -> float:
 def add_products(stack: Floats, weights: Floats, at: int, out: Floats) -> None:
     """out[at + j] += Σ_t weights[t] stack[1 + j, t]: one link of the chain rule."""
     for j in range(1, stack.shape[0]):
-        row, total = stack[j], 0.0
+        row = stack[j]
+        total = 0.0
         for t in range(len(weights)):
             total += weights[t] * row[t]
         out[at + j - 1] += total

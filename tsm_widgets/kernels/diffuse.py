@@ -39,8 +39,10 @@ def _include(
     for i in range(rank):
         more = r[i, d + 1] + weight * x[i] * x[i]
         if more.real > 0.0:
-            kept, taken = r[i, d + 1] / more, weight * x[i] / more
-            weight, r[i, d + 1] = weight * kept, more
+            kept = r[i, d + 1] / more
+            taken = weight * x[i] / more
+            weight = weight * kept
+            r[i, d + 1] = more
             for c in range(i + 1, rank):
                 x[c], r[i, c] = x[c] - x[i] * r[i, c], kept * r[i, c] + taken * x[c]
             error, r[i, d] = error - x[i] * r[i, d], kept * r[i, d] + taken * error
@@ -49,9 +51,16 @@ def _include(
 
 @kernel
 def augment(
-    design: np.ndarray, transition: np.ndarray, gains: np.ndarray, errors: np.ndarray,
-    weights: np.ndarray, status: Ints, a: np.ndarray, kept_a: np.ndarray, kept_r: np.ndarray,
-) -> int:  # fmt: skip
+    design: np.ndarray,
+    transition: np.ndarray,
+    gains: np.ndarray,
+    errors: np.ndarray,
+    weights: np.ndarray,
+    status: Ints,
+    a: np.ndarray,
+    kept_a: np.ndarray,
+    kept_r: np.ndarray,
+) -> int:
     """Turn the filter's `errors` and their inverse variances, `weights`, into the diffuse ones.
 
     A spent observation's weight becomes the inverse of its diffuse variance. A's columns are turned
@@ -59,17 +68,18 @@ def augment(
     `COUNTED` sees a new one. If `kept_a` has rows, it gets A before and after each date's
     observations, and `kept_r` the regression: a unit triangle, its right side, and its weights.
     """
-    (m, d), rank = a.shape, np.int64(0)
-    r, x, u, moved = (
-        np.zeros((d, d + 2), a.dtype),
-        np.zeros(d, a.dtype),
-        np.zeros(d, a.dtype),
-        a.copy(),
-    )
+    m, d = a.shape
+    rank = np.int64(0)
+    r = np.zeros((d, d + 2), a.dtype)
+    x = np.zeros(d, a.dtype)
+    u = np.zeros(d, a.dtype)
+    moved = a.copy()
     for t in range(len(errors)):
-        z, move = design[min(t, len(design) - 1)], transition[min(t, len(transition) - 1)]
+        z = design[min(t, len(design) - 1)]
+        move = transition[min(t, len(transition) - 1)]
         if len(kept_a):
-            kept_a[t, 0], kept_r[t, 0] = a, r
+            kept_a[t, 0] = a
+            kept_r[t, 0] = r
         for i in range(len(z)):
             if status[t, i] == MISSING:
                 continue
@@ -78,7 +88,8 @@ def augment(
                 if z[i, j] != 0.0:
                     for c in range(d):
                         x[c] += z[i, j] * a[j, c]
-            fresh, size = 0j, 1e-3
+            fresh = 0j
+            size = 1e-3
             for c in range(rank, d):
                 fresh += x[c] * x[c]
                 for j in range(m):
@@ -107,7 +118,8 @@ def augment(
             if status[t, i] == SPENT:
                 weights[t, i] = 1.0 / fresh
         if len(kept_a):
-            kept_a[t, 1], kept_r[t, 1] = a, r
+            kept_a[t, 1] = a
+            kept_r[t, 1] = r
         moved[:] = 0.0
         for j in range(m):
             for k in range(m):

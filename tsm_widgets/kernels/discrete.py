@@ -28,7 +28,8 @@ def count_from(u: float, mean: float, dispersion: float) -> float:
     else:
         log_mass -= mean
     below = above = math.exp(log_mass)
-    mode, ratio = low, mean / (1.0 + a * mean)
+    mode = low
+    ratio = mean / (1.0 + a * mean)
     u -= above
     while u > 0.0:
         above *= ratio * (1.0 + a * high) / (high + 1.0)
@@ -47,9 +48,19 @@ def count_from(u: float, mean: float, dispersion: float) -> float:
 
 @kernel
 def discrete_paths(
-    y: Floats, rows: Ints, sources: Ints, weights: Floats, in_logs: bool, ar: Floats,
-    given: Floats, kind: int, shape: Floats, values: Floats, noise: Floats, out: Floats,
-) -> None:  # fmt: skip
+    y: Floats,
+    rows: Ints,
+    sources: Ints,
+    weights: Floats,
+    in_logs: bool,
+    ar: Floats,
+    given: Floats,
+    kind: int,
+    shape: Floats,
+    values: Floats,
+    noise: Floats,
+    out: Floats,
+) -> None:
     """Fill `out`, by path and period, with the index and then the series.
 
     `ar` has the index's coefficients and, below them, its last values, the latest first. `given`
@@ -75,4 +86,6 @@ def discrete_paths(
                 drawn = count_from(noise[0, path, t], mean, shape[0] / mean ** shape[1])
             if noise[1, path, t] < given[2, t] and drawn == drawn:
                 drawn = values[0]
-            out[0, path, t], out[1, path, t], y[rows[t]] = z, drawn, drawn
+            out[0, path, t] = z
+            out[1, path, t] = drawn
+            y[rows[t]] = drawn

@@ -10,39 +10,56 @@ import numpy as np
 
 from ..arrays import Floats
 from . import in_order, kernel
-from .garch import pull_linear_terms
+from .garch import linear_terms_adjoint
 from .passes import BACKWARDS, add, fill, total
 
 
 @in_order
 def egarch_filter(
-    values: Floats, arch: int, gammas: int, garch: int, u: Floats, signs: Floats, x: Floats,
-    lead: int, before: float, mean_size: float, s: Floats, r: Floats, gains: Floats,
-) -> None:  # fmt: skip
+    values: Floats,
+    arch: int,
+    gammas: int,
+    garch: int,
+    u: Floats,
+    signs: Floats,
+    x: Floats,
+    lead: int,
+    before: float,
+    mean_size: float,
+    s: Floats,
+    r: Floats,
+    gains: Floats,
+) -> None:
     """Row i of `gains` gets the effect of each s on the one that is i + 1 periods later."""
-    at_beta, n = 1 + arch + gammas, len(u)
+    at_beta = 1 + arch + gammas
+    n = len(u)
     fill(values[0], s)
     for j in range(len(x)):
         add(values[at_beta + garch + j], x[j][lead:], s)
     for i in range(len(gains)):
-        alpha, gamma = (
-            values[1 + i] if i < arch else 0.0,
-            values[1 + arch + i] if i < gammas else 0.0,
-        )
-        beta, news = values[at_beta + i] if i < garch else 0.0, gains[i]
+        alpha = values[1 + i] if i < arch else 0.0
+        gamma = values[1 + arch + i] if i < gammas else 0.0
+        beta = values[at_beta + i] if i < garch else 0.0
+        news = gains[i]
         for t in range(n):
             news[t] = (alpha * signs[t] + gamma) * u[t]
             s[t] += beta * before if t <= i else -alpha * mean_size
-    beta, news = values[at_beta] if garch else 0.0, gains[0]
-    half, root, last = 0.0, 0.0, 0.0
+    beta = values[at_beta] if garch else 0.0
+    news = gains[0]
+    half = 0.0
+    root = 0.0
+    last = 0.0
     for t in range(n):
         half = (beta * half - 0.5 * s[t]) + (-0.5 * last) * root
-        root, last = math.exp(half), news[t]
-        s[t], r[t] = -2.0 * half, root
+        root = math.exp(half)
+        last = news[t]
+        s[t] = -2.0 * half
+        r[t] = root
         for i in range(1, min(len(gains), n - 1 - t)):
             s[t + 1 + i] += gains[i, t] * root + (values[at_beta + i] * s[t] if i < garch else 0.0)
     for i in range(len(gains)):
-        beta, news = values[at_beta + i] if i < garch else 0.0, gains[i]
+        beta = values[at_beta + i] if i < garch else 0.0
+        news = gains[i]
         for t in range(n):
             news[t] = beta - 0.5 * news[t] * r[t]
 
@@ -50,8 +67,12 @@ def egarch_filter(
 @in_order
 def carry(series: Floats, gains: Floats, direction: float) -> None:
     """From the direct effects on s to the whole ones; or, backwards, from those of s."""
-    n, step, first = len(series), int(direction), gains[0]
-    t, last, gain = 0 if step > 0 else n - 1, 0.0, 0.0
+    n = len(series)
+    step = int(direction)
+    first = gains[0]
+    t = 0 if step > 0 else n - 1
+    last = 0.0
+    gain = 0.0
     for done in range(n):
         own = series[np.uint64(t)]
         for i in range(1, min(len(gains), done)):
@@ -63,18 +84,35 @@ def carry(series: Floats, gains: Floats, direction: float) -> None:
 
 
 @kernel
-def pull_egarch(
-    values: Floats, arch: int, gammas: int, garch: int, u: Floats, signs: Floats, x: Floats,
-    lead: int, before: float, mean_size: float, s: Floats, r: Floats, gains: Floats, by_s: Floats,
-    by_u: Floats, out: Floats,
-) -> tuple[float, float]:  # fmt: skip
+def egarch_adjoint(
+    values: Floats,
+    arch: int,
+    gammas: int,
+    garch: int,
+    u: Floats,
+    signs: Floats,
+    x: Floats,
+    lead: int,
+    before: float,
+    mean_size: float,
+    s: Floats,
+    r: Floats,
+    gains: Floats,
+    by_s: Floats,
+    by_u: Floats,
+    out: Floats,
+) -> tuple[float, float]:
     """Fill `out`, add to `by_u` and spoil `by_s`. Returns the derivatives by `before` and E|z|."""
-    at_beta, by_size = 1 + arch + gammas, 0.0
+    at_beta = 1 + arch + gammas
+    by_size = 0.0
     carry(by_s, gains, BACKWARDS)
-    by_before = pull_linear_terms(values, at_beta, garch, x, lead, before, s, by_s, out)
+    by_before = linear_terms_adjoint(values, at_beta, garch, x, lead, before, s, by_s, out)
     for i in range(arch):
-        alpha, gamma = values[1 + i], values[1 + arch + i] if gammas else 0.0
-        later, sizes, signed = by_s[i + 1 :], 0.0, 0.0
+        alpha = values[1 + i]
+        gamma = values[1 + arch + i] if gammas else 0.0
+        later = by_s[i + 1 :]
+        sizes = 0.0
+        signed = 0.0
         for t in range(len(later)):
             weight = later[t] * r[t]
             sizes += weight * u[t] * signs[t]

@@ -21,10 +21,10 @@ from .shocks import (
     MA,
     REGRESSORS,
     arma_information,
+    factors_adjoint,
     multiply_out,
-    pull_factors,
-    pull_shocks,
     shocks,
+    shocks_adjoint,
     spans,
 )
 
@@ -56,10 +56,16 @@ def _prior(phi: Floats, loading: Floats, inverse: Floats, row: Floats, omega: Fl
 
 
 @kernel
-def _pull_prior(
-    phi: Floats, loading: Floats, inverse: Floats, row: Floats, by: Floats, by_row: Floats,
-    by_ar: Floats, by_ma: Floats,
-) -> None:  # fmt: skip
+def _prior_adjoint(
+    phi: Floats,
+    loading: Floats,
+    inverse: Floats,
+    row: Floats,
+    by: Floats,
+    by_row: Floats,
+    by_ar: Floats,
+    by_ma: Floats,
+) -> None:
     """From the derivatives `by` Ω, which it spoils, add those by the polynomials' terms."""
     r = len(phi) - 1
     for i in range(r):
@@ -107,7 +113,7 @@ def _gram(h: Floats, n: int, m: int, out: Floats) -> None:
 
 
 @kernel
-def _pull_gram(
+def _gram_adjoint(
     h: Floats, n: int, m: int, by: Floats, ma: Floats, by_h: Floats, out: Floats
 ) -> None:
     """Add to `out` the derivatives by θ(L)'s terms of minus half the sum of `by` times Z'Z."""
@@ -133,26 +139,29 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
     A last setting of 1 says that the first coefficient is the constant, which is the mean × φ(1).
     """
     p, q, _ = spans(settings)
-    k, n, m, sigma2 = int(settings[REGRESSORS]), data.shape[1] - p, max(p, q), theta[-1]
-    short, square = np.zeros((12, m + k + 2)), np.zeros((6, m + 2, m + 2))
-    ar, ma, phi, loading = short[0][: p + 1], short[1][: q + 1], short[2][: m + 2], short[3]
-    row, beta, b, s, pulls, by_ar, by_ma = (
-        short[4],
-        short[5],
-        short[6],
-        short[7],
-        short[8],
-        short[9],
-        short[10],
-    )
-    inverse, omega, gram, inner, posterior, by = (
-        square[0],
-        square[1],
-        square[2],
-        square[3],
-        square[4],
-        square[5],
-    )
+    k = int(settings[REGRESSORS])
+    n = data.shape[1] - p
+    m = max(p, q)
+    sigma2 = theta[-1]
+    short = np.zeros((12, m + k + 2))
+    square = np.zeros((6, m + 2, m + 2))
+    ar = short[0][: p + 1]
+    ma = short[1][: q + 1]
+    phi = short[2][: m + 2]
+    loading = short[3]
+    row = short[4]
+    beta = short[5]
+    b = short[6]
+    s = short[7]
+    weighted = short[8]
+    by_ar = short[9]
+    by_ma = short[10]
+    inverse = square[0]
+    omega = square[1]
+    gram = square[2]
+    inner = square[3]
+    posterior = square[4]
+    by = square[5]
     fill(0.0, gradient)
     invertible = multiply_out(theta, settings, MA, ma)
     if not (multiply_out(theta, settings, AR, ar) and sigma2 > 0.0):
@@ -165,7 +174,9 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
     add(1.0, theta[:k], beta)
     beta[0] /= at_one
     long = np.empty((4, n + p))
-    w, e, u = long[0], long[1][:n], long[2][:n]
+    w = long[0]
+    e = long[1][:n]
+    u = long[2][:n]
     h = long[3][: _response(ma, long[3][:n])]
     _gram(h, n, m, gram)
     if not (invertible or gram[0, 0] < _MOST_GROWTH):
@@ -180,31 +191,33 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
         b[i] = dot(h, e[i:])
     determinant = invert(inner, m, short[11])
     multiply(inner, omega, m, posterior)
-    # `pulls` is Ω⁻¹s. Any error in it changes the minimum only to second order.
+    # `weighted` is Ω⁻¹s. Any error in it changes the minimum only to second order.
     for i in range(m):
         for j in range(m):
-            pulls[i] += inner[j, i] * b[j]
+            weighted[i] += inner[j, i] * b[j]
     for i in range(m):
-        s[i] = dot(omega[i][:m], pulls)
+        s[i] = dot(omega[i][:m], weighted)
         add(-s[i], h, u[i:])
-    squares = dot(u, u) + dot(s, pulls)
+    squares = dot(u, u) + dot(s, weighted)
     multiply(gram, inner, m, by)
     for i in range(m):
         for j in range(i + 1):
-            by[i, j] = by[j, i] = 0.5 * pulls[i] * pulls[j] / sigma2 - 0.25 * (by[i, j] + by[j, i])
+            by[i, j] = by[j, i] = 0.5 * weighted[i] * weighted[j] / sigma2 - 0.25 * (
+                by[i, j] + by[j, i]
+            )
     fill(0.0, b)
-    _pull_prior(phi, loading, inverse, row, by, b, by_ar, by_ma)
+    _prior_adjoint(phi, loading, inverse, row, by, b, by_ar, by_ma)
     if q:
-        _pull_gram(h, n, m, posterior, ma, e[: len(h)], by_ma)
+        _gram_adjoint(h, n, m, posterior, ma, e[: len(h)], by_ma)
     for t in range(n):
         e[t] = u[t] * (-1.0 / sigma2)
-    pull_shocks(theta, settings, data, ar, ma, w, u, e, gradient)
+    shocks_adjoint(theta, settings, data, ar, ma, w, u, e, gradient)
     if settings[KINDS + k]:
         gradient[0] /= at_one
         for i in range(p):
             by_ar[i + 1] -= gradient[0] * beta[0]
-    pull_factors(theta, settings, AR, by_ar, gradient)
-    pull_factors(theta, settings, MA, by_ma, gradient)
+    factors_adjoint(theta, settings, AR, by_ar, gradient)
+    factors_adjoint(theta, settings, MA, by_ma, gradient)
     gradient[-1] = 0.5 * (squares / sigma2 - n) / sigma2
     return -0.5 * (n * math.log(2.0 * math.pi * sigma2) + determinant + squares / sigma2)
 
@@ -212,23 +225,28 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
 @kernel
 def exact_information(theta: Floats, settings: Floats, data: Floats, out: Floats) -> None:
     """That of the conditional likelihood after zeros, which is near enough to guide a search."""
-    size, ar = len(theta), np.empty(spans(settings)[0] + 1)
+    size = len(theta)
+    ar = np.empty(spans(settings)[0] + 1)
     if not settings[KINDS + int(settings[REGRESSORS])]:
         arma_information(theta, settings, data, out)
         return
     # It is taken by the mean, and then turned by the mean's derivatives, `by`.
-    own, by = np.zeros(size), np.zeros(size)
+    own = np.zeros(size)
+    by = np.zeros(size)
     add(1.0, theta, own)
     multiply_out(theta, settings, AR, ar)
     at_one = total(ar)
     own[0] /= at_one
     arma_information(own, settings, data, out)
     fill(-own[0] / at_one, ar)
-    pull_factors(theta, settings, AR, ar, by)
+    factors_adjoint(theta, settings, AR, ar, by)
     by[0] = 1.0 / at_one
-    corner, out[0, 0] = out[0, 0], 0.0
+    corner = out[0, 0]
+    out[0, 0] = 0.0
     for j in range(size):
-        own[j], out[0, j], out[j, 0] = out[0, j], 0.0, 0.0
+        own[j] = out[0, j]
+        out[0, j] = 0.0
+        out[j, 0] = 0.0
     for i in range(size):
         for j in range(size):
             out[i, j] += by[i] * (corner * by[j] + own[j]) + own[i] * by[j]

@@ -25,14 +25,23 @@ def _add_news(
 
 @kernel
 def garch_variance(
-    values: Floats, arch: int, asymmetric: int, garch: int, shocks: Floats, x: Floats,
-    presample: Floats, out: Floats,
-) -> None:  # fmt: skip
+    values: Floats,
+    arch: int,
+    asymmetric: int,
+    garch: int,
+    shocks: Floats,
+    x: Floats,
+    presample: Floats,
+    out: Floats,
+) -> None:
     """The stack of h, added into a zeroed `out`: first by the mean's parameters, then its own.
 
     `shocks` is the stack of u, and `presample` the pre-sample value with its derivatives.
     """
-    u, h, n, own = shocks[0], out[0], shocks.shape[1], shocks.shape[0]
+    u = shocks[0]
+    h = out[0]
+    n = shocks.shape[1]
+    own = shocks.shape[0]
     at_beta = 1 + arch + asymmetric
     beta = values[at_beta : at_beta + garch]
     for t in range(n):
@@ -67,9 +76,16 @@ def garch_variance(
 
 @kernel
 def garch_filter(
-    values: Floats, arch: int, gammas: int, garch: int, u: Floats, x: Floats, lead: int,
-    presample: float, h: Floats,
-) -> None:  # fmt: skip
+    values: Floats,
+    arch: int,
+    gammas: int,
+    garch: int,
+    u: Floats,
+    x: Floats,
+    lead: int,
+    presample: float,
+    h: Floats,
+) -> None:
     """h alone. The rows of `x` begin `lead` columns early."""
     at_beta = 1 + arch + gammas
     fill(values[0], h)
@@ -85,12 +101,20 @@ def garch_filter(
 
 
 @kernel
-def pull_linear_terms(
-    values: Floats, at_beta: int, garch: int, x: Floats, lead: int, presample: float, h: Floats,
-    by_h: Floats, out: Floats,
-) -> float:  # fmt: skip
+def linear_terms_adjoint(
+    values: Floats,
+    at_beta: int,
+    garch: int,
+    x: Floats,
+    lead: int,
+    presample: float,
+    h: Floats,
+    by_h: Floats,
+    out: Floats,
+) -> float:
     """Fill `out` for omega, the betas and the regressors. Returns their part of `presample`'s."""
-    out[0], by_presample = total(by_h), 0.0
+    out[0] = total(by_h)
+    by_presample = 0.0
     for j in range(len(x)):
         out[at_beta + garch + j] = dot(by_h, x[j][lead:])
     for i in range(garch):
@@ -101,17 +125,31 @@ def pull_linear_terms(
 
 
 @kernel
-def pull_garch(
-    values: Floats, arch: int, gammas: int, garch: int, u: Floats, x: Floats, lead: int,
-    presample: float, h: Floats, by_h: Floats, by_u: Floats, out: Floats,
-) -> float:  # fmt: skip
+def garch_adjoint(
+    values: Floats,
+    arch: int,
+    gammas: int,
+    garch: int,
+    u: Floats,
+    x: Floats,
+    lead: int,
+    presample: float,
+    h: Floats,
+    by_h: Floats,
+    by_u: Floats,
+    out: Floats,
+) -> float:
     """Fill `out`, add to `by_u` and spoil `by_h`. Returns the derivative by `presample`."""
     at_beta = 1 + arch + gammas
     divide(by_h, -1.0, values[at_beta : at_beta + garch], BACKWARDS)
-    by_presample = pull_linear_terms(values, at_beta, garch, x, lead, presample, h, by_h, out)
+    by_presample = linear_terms_adjoint(values, at_beta, garch, x, lead, presample, h, by_h, out)
     for i in range(arch):
-        alpha, gamma = values[1 + i], values[1 + arch + i] if gammas else 0.0
-        later, early, every, falls = by_h[i + 1 :], total(by_h[: i + 1]), 0.0, 0.0
+        alpha = values[1 + i]
+        gamma = values[1 + arch + i] if gammas else 0.0
+        later = by_h[i + 1 :]
+        early = total(by_h[: i + 1])
+        every = 0.0
+        falls = 0.0
         for t in range(len(later)):
             fall = u[t] if u[t] < 0.0 else 0.0
             every += later[t] * u[t] * u[t]
@@ -126,9 +164,16 @@ def pull_garch(
 
 @kernel
 def garch_path(
-    start: int, intercept: Floats, alpha: Floats, gamma: Floats, beta: Floats, draws: Floats,
-    presample: float, u: Floats, h: Floats,
-) -> None:  # fmt: skip
+    start: int,
+    intercept: Floats,
+    alpha: Floats,
+    gamma: Floats,
+    beta: Floats,
+    draws: Floats,
+    presample: float,
+    u: Floats,
+    h: Floats,
+) -> None:
     """Continue h from row `start`. With `draws` it also fills u; with none it forecasts."""
     known = len(h) if len(draws) else start
     for t in range(start, len(h)):

@@ -47,12 +47,18 @@ def _prepare(theta: Floats, settings: Floats, data: Floats) -> tuple[Any, ...]:
 
     They have `depth` - 1 early columns of ones, over which the chain moves unobserved.
     """
-    count, p, k = int(settings[REGIMES]), int(settings[LAGS]), int(settings[REGRESSORS])
-    depth, n, pasts = max(p * int(settings[REMEMBERS]), 1), data.shape[1] - p, 1
+    count = int(settings[REGIMES])
+    p = int(settings[LAGS])
+    k = int(settings[REGRESSORS])
+    depth = max(p * int(settings[REMEMBERS]), 1)
+    n = data.shape[1] - p
+    pasts = 1
     for _ in range(depth):
         pasts *= count
-    at, moves = np.empty((count, k + p + count), np.int64), np.empty((count, count))
-    levels, start = np.zeros((count, n + p)), np.zeros((count, 1 + len(theta)))
+    at = np.empty((count, k + p + count), np.int64)
+    moves = np.empty((count, count))
+    levels = np.zeros((count, n + p))
+    start = np.zeros((count, 1 + len(theta)))
     for i in range(count):
         for j in range(at.shape[1]):
             at[i, j] = settings[KINDS + k + i * at.shape[1] + j]
@@ -64,11 +70,16 @@ def _prepare(theta: Floats, settings: Floats, data: Floats) -> tuple[Any, ...]:
             add(-theta[at[i, j]] * (settings[KINDS + j] == 1), data[1 + j], levels[i])
     _long_run(moves, at, start)
     # For each state: its regime, those in which its lags are measured, and the one before it.
-    runs, peaks = np.empty((pasts * count, p + 2), np.int64), np.empty(n)
-    shocks, densities = np.zeros((len(runs), n)), np.empty((len(runs), n + depth - 1))
+    runs = np.empty((pasts * count, p + 2), np.int64)
+    peaks = np.empty(n)
+    shocks = np.zeros((len(runs), n))
+    densities = np.empty((len(runs), n + depth - 1))
     fill(-math.inf, peaks)
     for s in range(len(runs)):
-        now, unit, u, own = s // pasts, pasts, shocks[s], densities[s][depth - 1 :]
+        now = s // pasts
+        unit = pasts
+        u = shocks[s]
+        own = densities[s][depth - 1 :]
         for i in range(p + 1):
             runs[s, i] = s // unit % count
             unit = max(unit // count, 1) if settings[REMEMBERS] else unit
@@ -77,7 +88,8 @@ def _prepare(theta: Floats, settings: Floats, data: Floats) -> tuple[Any, ...]:
         for j in range(k):
             add(-theta[at[now, j]] * (settings[KINDS + j] != 1), data[1 + j][p:], u)
         variance = theta[at[now, k + p]]
-        constant, half = -0.5 * math.log(2.0 * math.pi * variance), 0.5 / variance
+        constant = -0.5 * math.log(2.0 * math.pi * variance)
+        half = 0.5 / variance
         for t in range(n):
             own[t] = constant - half * u[t] * u[t]
             peaks[t] = own[t] if own[t] > peaks[t] else peaks[t]
@@ -93,19 +105,19 @@ def _prepare(theta: Floats, settings: Floats, data: Floats) -> tuple[Any, ...]:
 def hamilton_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
     """By Fisher's identity, the gradient is the smoothed mean of that with the regimes known."""
     at, moves, levels, start, runs, shocks, chances, peaks = _prepare(theta, settings, data)
-    count, p, k = len(moves), int(settings[LAGS]), int(settings[REGRESSORS])
-    pasts, steps, value = len(runs) // count, chances.shape[1], total(peaks)
+    count = len(moves)
+    p = int(settings[LAGS])
+    k = int(settings[REGRESSORS])
+    pasts = len(runs) // count
+    steps = chances.shape[1]
+    value = total(peaks)
     # `earlier` is for the runs before each date; `later`, the likelihood's derivative by those.
-    earlier, later, scales = (
-        np.zeros((steps + 1, pasts)),
-        np.zeros((steps + 1, pasts)),
-        np.empty(steps),
-    )
-    tail, head, move = (
-        np.empty(len(runs), np.uint64),
-        np.empty(len(runs), np.uint64),
-        np.empty(len(runs)),
-    )
+    earlier = np.zeros((steps + 1, pasts))
+    later = np.zeros((steps + 1, pasts))
+    scales = np.empty(steps)
+    tail = np.empty(len(runs), np.uint64)
+    head = np.empty(len(runs), np.uint64)
+    move = np.empty(len(runs))
     for s in range(len(runs)):
         tail[s], head[s], move[s] = s % pasts, s // count, moves[runs[s, p + 1], runs[s, 0]]
         earlier[0, s % pasts] = start[runs[s, p + 1], 0] * count / pasts
@@ -127,23 +139,27 @@ def hamilton_criterion(theta: Floats, settings: Floats, data: Floats, gradient: 
     fill(0.0, gradient)
     for past in range(pasts):
         add(later[0, past] * count / pasts, start[past // (pasts // count)][1:], gradient)
-    pull = np.empty(len(peaks))
+    by_mean = np.empty(len(peaks))
     for s in range(len(runs)):
-        now, u, smoothed = runs[s, 0], shocks[s], chances[s][steps - len(peaks) :]
-        visits, precision = total(chances[s]) / move[s], 1.0 / theta[at[now, k + p]]
+        now = runs[s, 0]
+        u = shocks[s]
+        smoothed = chances[s][steps - len(peaks) :]
+        visits = total(chances[s]) / move[s]
+        precision = 1.0 / theta[at[now, k + p]]
         for to in range(count - 1):
             side = int(to == now) - int(now == count - 1)
             gradient[at[runs[s, p + 1], k + p + 1 + to]] += side * visits
         for t in range(len(u)):
-            pull[t] = smoothed[t] * u[t] * precision
-        gradient[at[now, k + p]] += 0.5 * (dot(pull, u) - total(smoothed)) * precision
+            by_mean[t] = smoothed[t] * u[t] * precision
+        gradient[at[now, k + p]] += 0.5 * (dot(by_mean, u) - total(smoothed)) * precision
         for i in range(p + 1):
-            then, weight = runs[s, i], -theta[at[now, k + i - 1]] if i else 1.0
+            then = runs[s, i]
+            weight = -theta[at[now, k + i - 1]] if i else 1.0
             if i:
-                gradient[at[now, k + i - 1]] += dot(pull, levels[then][p - i :])
+                gradient[at[now, k + i - 1]] += dot(by_mean, levels[then][p - i :])
             for j in range(k):
                 if i == 0 or settings[KINDS + j] == 1:
-                    gradient[at[then, j]] += weight * dot(pull, data[1 + j][p - i :])
+                    gradient[at[then, j]] += weight * dot(by_mean, data[1 + j][p - i :])
     return value
 
 
@@ -151,16 +167,25 @@ def hamilton_criterion(theta: Floats, settings: Floats, data: Floats, gradient: 
 def hamilton_filter(theta: Floats, settings: Floats, data: Floats, out: Floats) -> None:
     """The stack of the log-likelihood's terms."""
     at, moves, levels, start, runs, shocks, densities, peaks = _prepare(theta, settings, data)
-    count, p, k, size = len(moves), int(settings[LAGS]), int(settings[REGRESSORS]), len(out)
-    pasts, early = len(runs) // count, densities.shape[1] - len(peaks)
-    earlier, joint, sums = np.zeros((pasts, size)), np.empty((pasts, size)), np.empty(size)
+    count = len(moves)
+    p = int(settings[LAGS])
+    k = int(settings[REGRESSORS])
+    size = len(out)
+    pasts = len(runs) // count
+    early = densities.shape[1] - len(peaks)
+    earlier = np.zeros((pasts, size))
+    joint = np.empty((pasts, size))
+    sums = np.empty(size)
     for past in range(pasts):
         add(count / pasts, start[past // (pasts // count)], earlier[past])
     for t in range(-early, len(peaks)):
         fill(0.0, joint.reshape(-1))
         for s in range(len(runs)):
-            now, before, head = runs[s, 0], runs[s, p + 1], s // count
-            past, density = s - now * pasts, densities[s, t + early]
+            now = runs[s, 0]
+            before = runs[s, p + 1]
+            head = s // count
+            past = s - now * pasts
+            density = densities[s, t + early]
             for j in range(size):
                 joint[head, j] += earlier[past, j] * (moves[before, now] * density)
             for to in range(count - 1):
@@ -170,15 +195,16 @@ def hamilton_filter(theta: Floats, settings: Floats, data: Floats, out: Floats) 
                 continue
             chance = earlier[past, 0] * moves[before, now] * density
             precision = 1.0 / theta[at[now, k + p]]
-            pull = chance * shocks[s, t] * precision
-            joint[head, 1 + at[now, k + p]] += 0.5 * (pull * shocks[s, t] - chance) * precision
+            by_mean = chance * shocks[s, t] * precision
+            joint[head, 1 + at[now, k + p]] += 0.5 * (by_mean * shocks[s, t] - chance) * precision
             for i in range(p + 1):
-                then, weight = runs[s, i], -theta[at[now, k + i - 1]] if i else 1.0
+                then = runs[s, i]
+                weight = -theta[at[now, k + i - 1]] if i else 1.0
                 if i:
-                    joint[head, 1 + at[now, k + i - 1]] += pull * levels[then, t + p - i]
+                    joint[head, 1 + at[now, k + i - 1]] += by_mean * levels[then, t + p - i]
                 for j in range(k):
                     if i == 0 or settings[KINDS + j] == 1:
-                        joint[head, 1 + at[then, j]] += pull * weight * data[1 + j, t + p - i]
+                        joint[head, 1 + at[then, j]] += by_mean * weight * data[1 + j, t + p - i]
         for j in range(size):
             found = 0.0
             for past in range(pasts):

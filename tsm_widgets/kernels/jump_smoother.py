@@ -16,12 +16,16 @@ def _forward(
     theta: Floats, q: float, y: float, mean: float, variance: float
 ) -> tuple[float, float, float, float, float]:
     """Given q jumps: y's log density, c's mean and variance, μ's mean, and their covariance."""
-    drift, noise, rho = theta[0], theta[2], theta[5]
-    size, spread = q * theta[1], q * theta[3]
+    drift = theta[0]
+    noise = theta[2]
+    rho = theta[5]
+    size = q * theta[1]
+    spread = q * theta[3]
     if math.isnan(y):
         return 0.0, mean + drift + (1 + rho) * size, variance + (1 + rho) ** 2 * spread, 0.0, 0.0
     g = 1.0 / (variance + spread + noise)
-    r, gain = (y - mean - drift - size) * g, rho * spread - noise
+    r = (y - mean - drift - size) * g
+    gain = rho * spread - noise
     density = 0.5 * (math.log(g) - r * r / g) if g > 0.0 else 0.0
     after = noise + rho * rho * spread - gain * gain * g
     return density, y + rho * size + gain * r, after, y - noise * r, noise * (1.0 + gain * g)
@@ -30,7 +34,9 @@ def _forward(
 @kernel
 def _backward(theta: Floats, q: float, y: float, omega: float, xi: float) -> tuple[float, float]:
     """(Ω, ξ) of the state one period earlier, given this period's q and y."""
-    whole, spread, shift = 1.0 + theta[5], q * theta[3], theta[0] + q * theta[1]
+    whole = 1.0 + theta[5]
+    spread = q * theta[3]
+    shift = theta[0] + q * theta[1]
     g, target = (0.0, 0.0) if math.isnan(y) else (1.0 / (spread + theta[2]), y - shift)
     gain = whole * spread * g
     offset = shift + theta[5] * q * theta[1] + gain * target
@@ -47,9 +53,15 @@ def _future(mean: float, variance: float, omega: float, xi: float) -> float:
 
 @kernel
 def _pair(
-    theta: Floats, first: float, second: float, y: Floats, t: int, mean: float, variance: float,
+    theta: Floats,
+    first: float,
+    second: float,
+    y: Floats,
+    t: int,
+    mean: float,
+    variance: float,
     later: Floats,
-) -> float:  # fmt: skip
+) -> float:
     one, mean, variance, _, _ = _forward(theta, first, y[t], mean, variance)
     two, mean, variance, _, _ = _forward(theta, second, y[t + 1], mean, variance)
     return one + two + _future(mean, variance, later[0, t + 1], later[1, t + 1])
@@ -57,9 +69,15 @@ def _pair(
 
 @kernel
 def sweep(
-    theta: Floats, log_prior: Floats, y: Floats, uniforms: Floats, counts: Floats, later: Floats,
-    work: Floats, sums: Floats,
-) -> None:  # fmt: skip
+    theta: Floats,
+    log_prior: Floats,
+    y: Floats,
+    uniforms: Floats,
+    counts: Floats,
+    later: Floats,
+    work: Floats,
+    sums: Floats,
+) -> None:
     """Redraw each of `counts`, adding to `sums` its expected level and its chance of a jump.
 
     Each count is first offered a swap with the next, which is how a jump moves. `uniforms`,
@@ -71,10 +89,12 @@ def sweep(
         later[0, t - 1], later[1, t - 1] = _backward(
             theta, counts[t], y[t], later[0, t], later[1, t]
         )
-    mean, variance = 0.0, math.inf
+    mean = 0.0
+    variance = math.inf
     for t in range(n):
         if t + 1 < n and counts[t] != counts[t + 1]:
-            now, then = counts[t], counts[t + 1]
+            now = counts[t]
+            then = counts[t + 1]
             kept = _pair(theta, now, then, y, t, mean, variance, later)
             if (
                 math.log(uniforms[0, t])
@@ -84,7 +104,10 @@ def sweep(
                 later[0, t], later[1, t] = _backward(
                     theta, now, y[t + 1], later[0, t + 1], later[1, t + 1]
                 )
-        omega, xi, highest, total = later[0, t], later[1, t], -math.inf, 0.0
+        omega = later[0, t]
+        xi = later[1, t]
+        highest = -math.inf
+        total = 0.0
         for q in range(len(log_prior)):
             density, c, spread, level, together = _forward(theta, 1.0 * q, y[t], mean, variance)
             work[0, q] = log_prior[q] + density + _future(c, spread, omega, xi)

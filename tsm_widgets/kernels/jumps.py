@@ -40,7 +40,10 @@ def count_weights(rate: float, settings: Floats) -> Floats:
             weights[0, q] = weights[0, q - 1] * rate / q
             weights[1, q] = weights[0, q - 1] - weights[0, q]
     else:
-        weights[0, 0], weights[0, 1], weights[1, 0], weights[1, 1] = 1.0 - rate, rate, -1.0, 1.0
+        weights[0, 0] = 1.0 - rate
+        weights[0, 1] = rate
+        weights[1, 0] = -1.0
+        weights[1, 1] = 1.0
     return weights
 
 
@@ -50,13 +53,20 @@ def marginal_terms(theta: Floats, settings: Floats, changes: Floats, out: Floats
 
     Without ρ in `theta`, the count before does not matter.
     """
-    drift, mean, noise, spread, carries = theta[0], theta[1], theta[2], theta[3], len(theta) > 5
-    rho, n = theta[5] if carries else 0.0, len(changes)
+    drift = theta[0]
+    mean = theta[1]
+    noise = theta[2]
+    spread = theta[3]
+    carries = len(theta) > 5
+    rho = theta[5] if carries else 0.0
+    n = len(changes)
     carried, by_rho = (rho * rho, 2.0 * rho) if settings[2] == 2 else (rho, 1.0)
     weights = count_weights(theta[4], settings)
     counts = weights.shape[1]
     # Densities are taken relative to the best placed component's, so that none underflows.
-    nearest, densities, ratios = np.empty(n), np.empty(n), np.empty(n)
+    nearest = np.empty(n)
+    densities = np.empty(n)
+    ratios = np.empty(n)
     for t in range(n):
         nearest[t] = math.inf
     for j in range(7):
@@ -69,8 +79,10 @@ def marginal_terms(theta: Floats, settings: Floats, changes: Floats, out: Floats
                 before, by_rate = (weights[0, i], weights[1, i]) if carries else (1.0, 0.0)
                 weight = weights[0, q] * before
                 by_rate = weights[1, q] * before + weights[0, q] * by_rate
-                size, width = q + i * rho, q + i * carried
-                centre, precision = drift + size * mean, 1.0 / (2.0 * noise + width * spread)
+                size = q + i * rho
+                width = q + i * carried
+                centre = drift + size * mean
+                precision = 1.0 / (2.0 * noise + width * spread)
                 if not summing:
                     if weight > 0.0:
                         for t in range(n):
@@ -144,8 +156,13 @@ def _carry(theta: Floats, q: int, y: float, sums: Floats, new: Floats) -> None:
     Rows 1 and 2 of `sums` are the stacks of R, the mean of v/F over the earlier counts, and of G,
     the mean of 1/F less the variance of v/F.
     """
-    mean, noise, spread, rho = theta[1], theta[2], theta[3], theta[5]
-    gain, r, g = rho * q * spread - noise, sums[1, 0], sums[2, 0]
+    mean = theta[1]
+    noise = theta[2]
+    spread = theta[3]
+    rho = theta[5]
+    gain = rho * q * spread - noise
+    r = sums[1, 0]
+    g = sums[2, 0]
     new[1, 0] = y + rho * q * mean + gain * r
     new[2, 0] = noise + rho * rho * q * spread - gain * gain * g
     for j in range(1, new.shape[1]):
@@ -162,7 +179,8 @@ def _observe(theta: Floats, q: int, y: float, state: Floats, sums: Floats) -> fl
 
     The density is short of a factor exp(-x/2), where x is returned.
     """
-    shift, added = theta[0] + q * theta[1], q * theta[3] + theta[2]
+    shift = theta[0] + q * theta[1]
+    added = q * theta[3] + theta[2]
     nearest = math.inf
     for i in range(len(state)):
         if state[i, 0, 0] > 0.0:
@@ -170,7 +188,8 @@ def _observe(theta: Floats, q: int, y: float, state: Floats, sums: Floats) -> fl
     for j in range(sums.shape[1]):
         sums[0, j] = sums[1, j] = sums[2, j] = 0.0
     for i in range(len(state)):
-        g, v = 1.0 / (state[i, 2, 0] + added), y - state[i, 1, 0] - shift
+        g = 1.0 / (state[i, 2, 0] + added)
+        v = y - state[i, 1, 0] - shift
         r = v * g
         density = math.sqrt(g) * math.exp(min(0.5 * (nearest - v * r), 300.0))
         mass = state[i, 0, 0] * density
@@ -185,11 +204,13 @@ def _observe(theta: Floats, q: int, y: float, state: Floats, sums: Floats) -> fl
             sums[0, j] += dmass
             sums[1, j] += dmass * r + mass * dr
             sums[2, j] += dmass * (g - r * r) - mass * (g * g * df + 2.0 * r * dr)
-    r, rest = sums[1, 0] / sums[0, 0], sums[2, 0] / sums[0, 0]
+    r = sums[1, 0] / sums[0, 0]
+    rest = sums[2, 0] / sums[0, 0]
     for j in range(1, sums.shape[1]):
         sums[1, j] = (sums[1, j] - r * sums[0, j]) / sums[0, 0]
         sums[2, j] = (sums[2, j] - rest * sums[0, j]) / sums[0, 0] + 2.0 * r * sums[1, j]
-    sums[1, 0], sums[2, 0] = r, rest + r * r
+    sums[1, 0] = r
+    sums[2, 0] = rest + r * r
     return nearest
 
 
@@ -210,7 +231,9 @@ def _merge(state: Floats, out: Floats) -> None:
 @kernel
 def _skip(theta: Floats, q: int, merged: Floats, new: Floats) -> None:
     """As `_carry`, where y is missing."""
-    mean, spread, whole = theta[1], theta[3], 1.0 + theta[5]
+    mean = theta[1]
+    spread = theta[3]
+    whole = 1.0 + theta[5]
     new[1, 0] = merged[1, 0] + theta[0] + whole * q * mean
     new[2, 0] = merged[2, 0] + whole * whole * q * spread
     for j in range(1, new.shape[1]):
@@ -227,8 +250,10 @@ def mixture_filter(
     `state[q]` ends as the stacks of that count's probability, and of the mean and variance of
     μ + ρJ. `ahead` gets the mixture's mean and variance before each period.
     """
-    counts, width = weights.shape[1], out.shape[0]
-    new, sums = np.zeros((counts, 3, width)), np.zeros((3, width))
+    counts = weights.shape[1]
+    width = out.shape[0]
+    new = np.zeros((counts, 3, width))
+    sums = np.zeros((3, width))
     distance = np.zeros(counts)
     for t in range(len(y)):
         seen = t > 0 and not math.isnan(y[t])
@@ -267,10 +292,13 @@ def mixture_filter(
 
 @kernel
 def filter_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
-    weights, n, whole = count_weights(theta[4], settings), data.shape[1], np.zeros(6)
+    weights = count_weights(theta[4], settings)
+    n = data.shape[1]
+    whole = np.zeros(6)
     for j in range(len(theta)):
         whole[j] = theta[j]
     width = 1 + len(theta)
-    state, out = np.zeros((weights.shape[1], 3, width)), np.empty((width, n))
+    state = np.zeros((weights.shape[1], 3, width))
+    out = np.empty((width, n))
     mixture_filter(whole, weights, data[0], state, np.empty((2, n)), out)
     return _summed(out, gradient)

@@ -12,7 +12,8 @@ from .passes import add, dot
 @kernel
 def invert(a: Floats, n: int, swaps: Floats) -> float:
     """Invert the leading n by n block in place, by Gauss and Jordan. Returns log |determinant|."""
-    logarithm, product = 0.0, 1.0
+    logarithm = 0.0
+    product = 1.0
     for k in range(n):
         best = k
         for i in range(k + 1, n):
@@ -22,13 +23,16 @@ def invert(a: Floats, n: int, swaps: Floats) -> float:
             a[k, j], a[best, j] = a[best, j], a[k, j]
         product *= abs(a[k, k])
         if not 1e-100 < product < 1e100:
-            logarithm, product = logarithm + math.log(product), 1.0
-        scale, a[k, k] = 1.0 / a[k, k], 1.0
+            logarithm = logarithm + math.log(product)
+            product = 1.0
+        scale = 1.0 / a[k, k]
+        a[k, k] = 1.0
         for j in range(n):
             a[k, j] *= scale
         for i in range(n):
             if i != k:
-                weight, a[i, k] = a[i, k], 0.0
+                weight = a[i, k]
+                a[i, k] = 0.0
                 for j in range(n):
                     a[i, j] -= weight * a[k, j]
     for k in range(n - 1, -1, -1):
@@ -52,7 +56,8 @@ def multiply(a: Floats, b: Floats, n: int, out: Floats) -> None:
 def regress(y: Floats, rows: Floats, out: Floats) -> bool:
     """Least squares by Gram and Schmidt, which spoils its data. False if they are collinear."""
     k = len(rows)
-    shares, squares = np.empty((k, k)), np.empty(k)
+    shares = np.empty((k, k))
+    squares = np.empty(k)
     for i in range(k):
         squares[i] = dot(rows[i], rows[i])
     for i in range(k):

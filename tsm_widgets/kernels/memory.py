@@ -22,8 +22,8 @@ from .shocks import (
     MA,
     STUDENT,
     multiply_out,
-    pull_shocks,
     shocks,
+    shocks_adjoint,
     spans,
 )
 
@@ -37,12 +37,18 @@ def memory_weights(phi: Floats, beta: Floats, d: float, amplitude: float, out: F
 
     It is added into a zeroed `out`, and its derivatives are by φ, β, d and the amplitude.
     """
-    weights, by_d, by_amplitude, term, slope = out[0], out[-2], out[-1], 1.0, 0.0
+    weights = out[0]
+    by_d = out[-2]
+    by_amplitude = out[-1]
+    term = 1.0
+    slope = 0.0
     for j in range(1, len(weights)):
         inverse = 1.0 / j
         ratio = (j - 1 - d) * inverse
-        term, slope = term * ratio, slope * ratio - term * inverse
-        by_amplitude[j], by_d[j] = -term, -amplitude * slope
+        slope = slope * ratio - term * inverse
+        term = term * ratio
+        by_amplitude[j] = -term
+        by_d[j] = -amplitude * slope
     weights[0] = -1.0
     add(amplitude, by_amplitude, weights)
     for row in (weights, by_d, by_amplitude):
@@ -73,7 +79,8 @@ def weights_at(theta: Floats, settings: Floats, weights: Floats) -> bool:
     amplitude = theta[d + 1] if d + 1 + settings[STUDENT] < len(theta) else 1.0
     phi = theta[own + 1 : own + 1 + int(settings[ARCH])]
     memory_weights(phi, theta[beta:d], theta[d], amplitude, weights)
-    weights[0, 0], negative = 0.0, 0
+    weights[0, 0] = 0.0
+    negative = 0
     for j in range(weights.shape[1]):
         negative += not weights[0, j] * j > -1e-10
     return negative == 0
@@ -85,7 +92,10 @@ def memory_news(
 ) -> float:
     """Returns the pre-sample variance, or NaN if the MA side is not invertible."""
     p, q, _ = spans(settings)
-    ar, ma, u, gamma = np.empty(p + 1), np.empty(q + 1), work[U], _places(theta, settings)[3]
+    ar = np.empty(p + 1)
+    ma = np.empty(q + 1)
+    u = work[U]
+    gamma = _places(theta, settings)[3]
     multiply_out(theta, settings, AR, ar)
     if not multiply_out(theta, settings, MA, ma):
         return math.nan
@@ -112,13 +122,25 @@ def memory_loglik(
 
 
 @kernel
-def pull_memory(
-    theta: Floats, settings: Floats, data: Floats, weights: Floats, presample: float, w: Floats,
-    work: Floats, by_news: Floats, by_weights: Floats, gradient: Floats,
-) -> None:  # fmt: skip
+def memory_adjoint(
+    theta: Floats,
+    settings: Floats,
+    data: Floats,
+    weights: Floats,
+    presample: float,
+    w: Floats,
+    work: Floats,
+    by_news: Floats,
+    by_weights: Floats,
+    gradient: Floats,
+) -> None:
     """`by_news` and `by_weights` are the derivatives that come through the convolution."""
-    (p, q, _), (own, beta, d, gamma) = spans(settings), _places(theta, settings)
-    u, by_u, by_level, rest = work[U], work[BY_U], total(work[BY_H]), 1.0 - total(theta[beta:d])
+    p, q, _ = spans(settings)
+    own, beta, d, gamma = _places(theta, settings)
+    u = work[U]
+    by_u = work[BY_U]
+    by_level = total(work[BY_H])
+    rest = 1.0 - total(theta[beta:d])
     fill(0.0, gradient)
     gradient[own] = by_level / rest
     for row in range(1, len(weights)):
@@ -128,7 +150,8 @@ def pull_memory(
             gradient[at] += total(weights[row]) * (1 + gamma / 2) * presample * by_level
     for at in range(beta, d):
         gradient[at] += by_level * theta[own] / rest**2
-    by_early, falls = by_level * total(weights[0]) - total(by_news), 0.0
+    by_early = by_level * total(weights[0]) - total(by_news)
+    falls = 0.0
     moved = 0.0 if settings[HELD] else by_early * (1 + gamma / 2) / len(u)
     for t in range(len(u)):
         fall = u[t] if u[t] < 0.0 else 0.0
@@ -138,7 +161,8 @@ def pull_memory(
         gradient[beta - 1] = falls + by_early * presample / 2
     if settings[STUDENT]:
         gradient[-1] = total(work[BY_SHAPE])
-    ar, ma = np.empty(p + 1), np.empty(q + 1)
+    ar = np.empty(p + 1)
+    ma = np.empty(q + 1)
     multiply_out(theta, settings, AR, ar)
     multiply_out(theta, settings, MA, ma)
-    pull_shocks(theta, settings, data, ar, ma, w, work[V], by_u, gradient)
+    shocks_adjoint(theta, settings, data, ar, ma, w, work[V], by_u, gradient)

@@ -5,7 +5,8 @@ import numpy as np
 from ..arrays import Floats
 from . import in_order, kernel
 
-FORWARDS, BACKWARDS = 1.0, -1.0
+FORWARDS = 1.0
+BACKWARDS = -1.0
 
 
 @kernel
@@ -42,18 +43,25 @@ def total(series: Floats) -> float:
 @in_order
 def divide(series: Floats, sign: float, c: Floats, direction: float) -> None:
     """Divide by 1 + sign (c₁L + c₂L² + ...), from zeros. Backwards, L is a lead."""
-    n, q, step = len(series), len(c), int(direction)
+    n = len(series)
+    q = len(c)
+    step = int(direction)
     t = 0 if step > 0 else n - 1
     if q == 0:
         return
     # Six lags stay in registers, and each step waits for only one operation of the last.
-    c1, c2 = -sign * c[0], -sign * c[1] if q > 1 else 0.0
-    c3, c4 = -sign * c[2] if q > 2 else 0.0, -sign * c[3] if q > 3 else 0.0
-    c5, c6 = -sign * c[4] if q > 4 else 0.0, -sign * c[5] if q > 5 else 0.0
+    c1 = -sign * c[0]
+    c2 = -sign * c[1] if q > 1 else 0.0
+    c3 = -sign * c[2] if q > 2 else 0.0
+    c4 = -sign * c[3] if q > 3 else 0.0
+    c5 = -sign * c[4] if q > 4 else 0.0
+    c6 = -sign * c[5] if q > 5 else 0.0
     v1 = v2 = v3 = v4 = v5 = v6 = 0.0
     if q == 1:
         # Four terms at a time, of which only the last operation waits for the four before.
-        c2, c3, c4 = c1 * c1, c1 * c1 * c1, (c1 * c1) * (c1 * c1)
+        c2 = c1 * c1
+        c3 = c1 * c1 * c1
+        c4 = (c1 * c1) * (c1 * c1)
         for _ in range(n // 4):
             first = series[np.uint64(t)]
             second = series[np.uint64(t + step)] + c1 * first

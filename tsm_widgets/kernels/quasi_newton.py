@@ -24,7 +24,8 @@ VALUE, AIM, NOISE, STEPS_LEFT, DISTANCE, LIMITED, SLOPE, WHOLE, LENGTH = range(9
 # What the search says next. The first two want the criterion at TRIAL.
 MOVED, SHORTENED, ARRIVED, STALLED = range(4)
 # Beside known maxima it may end early: below the highest, or, from JOINED + 0 on, at one of them.
-OUTDONE, JOINED = 4, 5
+OUTDONE = 4
+JOINED = 5
 
 
 @kernel
@@ -66,10 +67,12 @@ def _split(normals: Floats, last: int, basis: Floats, shares: Floats) -> float:
 
     Returns the squared length of that remainder, which is orthogonal to the others.
     """
-    k, size = normals.shape[1], 0.0
+    k = normals.shape[1]
+    size = 0.0
     for a in range(last + 1):
         for j in range(k):
-            basis[a, j], shares[a, j] = normals[a, j], 0.0
+            basis[a, j] = normals[a, j]
+            shares[a, j] = 0.0
         for _ in range(2):  # once leaves nearly parallel normals far from orthogonal
             for b in range(a):
                 part = _dot(basis[a], basis[b], k) / _dot(basis[b], basis[b], k)
@@ -86,8 +89,11 @@ def keep_limits(
 ) -> None:
     """Move `whitened` to the nearest step that keeps the limits (Goldfarb and Idnani 1983)."""
     p, k = factor.shape
-    normals, basis, shares = np.empty((k + 1, k)), np.empty((k + 1, k)), np.empty((k + 1, k))
-    forces, normal = np.empty(k + 1), np.empty(k)
+    normals = np.empty((k + 1, k))
+    basis = np.empty((k + 1, k))
+    shares = np.empty((k + 1, k))
+    forces = np.empty(k + 1)
+    normal = np.empty(k)
     held = int(np.int64(0))  # for a literal 0, numba would compile `_split` a second time
     tolerance = 1e-13 * math.sqrt(_dot(whitened, whitened, k))
     for _ in range(10 * k + 20):
@@ -110,10 +116,12 @@ def keep_limits(
         while True:
             size = _split(normals, held, basis, shares)
             whole = excess / size if size > 1e-24 and held < k else math.inf
-            reach, freed = whole, -1
+            reach = whole
+            freed = -1
             for a in range(held):
                 if shares[held, a] > 0.0 and forces[a] < reach * shares[held, a]:
-                    reach, freed = forces[a] / shares[held, a], a
+                    reach = forces[a] / shares[held, a]
+                    freed = a
             if not math.isfinite(reach):
                 return
             for a in range(held):
@@ -145,7 +153,8 @@ def _bfgs_update(
     """
     p, k = factor.shape
     _whiten(factor, fall, work)
-    ss, sy = length**2 * _dot(whitened, whitened, k), length * _dot(whitened, work, k)
+    ss = length**2 * _dot(whitened, whitened, k)
+    sy = length * _dot(whitened, work, k)
     if not (ss > 0.0 and math.isfinite(sy)):
         return
     mix = 1.0 if sy >= 0.2 * ss else 0.8 * ss / (ss - sy)
@@ -170,7 +179,8 @@ def _place_trial(points: Floats, length: float) -> None:
 def set_out(factor: Floats, rows: Floats, floors: Floats, points: Floats, state: Floats) -> int:
     """Choose the next step from THETA."""
     p, k = factor.shape
-    whitened, step = points[WHITENED], points[STEP]
+    whitened = points[WHITENED]
+    step = points[STEP]
     _whiten(factor, points[GRADIENT], whitened)
     _colour(factor, whitened, step)
     slope = distance = _dot(whitened, whitened, k)
@@ -181,8 +191,12 @@ def set_out(factor: Floats, rows: Floats, floors: Floats, points: Floats, state:
         # Against a limit, L grows and most of the step cancels. The second pass mends the rounding.
         for _ in range(2):
             keep_limits(factor, rows, floors, points[THETA], whitened, step)
-        slope, distance = _dot(points[GRADIENT], step, p), _dot(whitened, whitened, k)
-    state[SLOPE], state[DISTANCE], state[LIMITED], state[LENGTH] = slope, distance, limited, 1.0
+        slope = _dot(points[GRADIENT], step, p)
+        distance = _dot(whitened, whitened, k)
+    state[SLOPE] = slope
+    state[DISTANCE] = distance
+    state[LIMITED] = limited
+    state[LENGTH] = 1.0
     _place_trial(points, 1.0)
     if distance < state[AIM]:
         return ARRIVED
@@ -196,7 +210,9 @@ def advance(
     factor: Floats, rows: Floats, floors: Floats, points: Floats, state: Floats, value: float
 ) -> int:
     """Go to TRIAL, where the criterion is `value`, if that rose enough; or shorten the step."""
-    length, slope, total = state[LENGTH], state[SLOPE], value
+    length = state[LENGTH]
+    slope = state[SLOPE]
+    total = value
     rise = value - (state[VALUE] - 1e-14 * abs(state[VALUE]) - state[NOISE])
     for i in range(points.shape[1]):
         total += points[SEEN, i]
@@ -223,9 +239,13 @@ def compare(known: Floats, heights: Floats, factor: Floats, points: Floats, stat
     The climb joins one if it is close by, and
     both the slope towards it and the next step promise just the height that it has.
     """
-    p, slope, highest = len(factor), state[SLOPE], -math.inf
+    p = len(factor)
+    slope = state[SLOPE]
+    highest = -math.inf
     for i in range(len(known)):
-        twice, along, near = 2.0 * (heights[i] - state[VALUE]), 0.0, True
+        twice = 2.0 * (heights[i] - state[VALUE])
+        along = 0.0
+        near = True
         highest = max(highest, heights[i])
         if not (0.0 < twice < 0.1 and 0.5 * twice < slope < 2.0 * twice):
             continue
@@ -240,7 +260,8 @@ def compare(known: Floats, heights: Floats, factor: Floats, points: Floats, stat
     return OUTDONE if behind > 0.02 and state[DISTANCE] < 1e-4 * min(behind, 3.0) else MOVED
 
 
-_VECTOR, _MATRIX = types.float64[::1], types.float64[:, ::1]
+_VECTOR = types.float64[::1]
+_MATRIX = types.float64[:, ::1]
 #: `criterion(theta, settings, data, gradient)`
 CRITERION = types.float64(_VECTOR, _VECTOR, _MATRIX, _VECTOR)
 
@@ -272,9 +293,18 @@ def _compiled_call(criterion, theta, settings, data, gradient):  # type: ignore[
 
 @kernel
 def ascend(
-    criterion: Any, settings: Floats, data: Floats, calls: int, known: Floats, heights: Floats,
-    factor: Floats, rows: Floats, floors: Floats, points: Floats, state: Floats,
-) -> int:  # fmt: skip
+    criterion: Any,
+    settings: Floats,
+    data: Floats,
+    calls: int,
+    known: Floats,
+    heights: Floats,
+    factor: Floats,
+    rows: Floats,
+    floors: Floats,
+    points: Floats,
+    state: Floats,
+) -> int:
     """`advance`, for up to so many calls of the criterion."""
     status = MOVED
     for _ in range(calls):

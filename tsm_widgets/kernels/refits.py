@@ -19,9 +19,16 @@ from .quasi_newton import advance, set_out
 
 @kernel
 def refits(
-    theta: Floats, orders: Ints, data: Any, dynamics: Any, variance: Any, limits: Any,
-    axes: Floats, draws: Floats, out: Any,
-) -> None:  # fmt: skip
+    theta: Floats,
+    orders: Ints,
+    data: Any,
+    dynamics: Any,
+    variance: Any,
+    limits: Any,
+    axes: Floats,
+    draws: Floats,
+    out: Any,
+) -> None:
     """`orders` are p, q, P, Q, the period, the numbers of α, γ and β, and 1 for Student's t."""
     x, kinds, z, held = data
     given, before, ar, ma = dynamics
@@ -29,15 +36,29 @@ def refits(
     rows, floors, lower, upper, aim, noise, step = limits
     estimates, hessians, products, found = out
     p, q, seasonal_p, seasonal_q, period, arch, gammas, lags, student = orders
-    k, n, size, zero = len(kinds), draws.shape[1], len(theta), p - p
+    k = len(kinds)
+    n = draws.shape[1]
+    size = len(theta)
+    zero = p - p
     own = k + p + q + seasonal_p + seasonal_q
-    shape, free = size - student, axes.shape[1]
-    u, h, slopes = np.empty((1 + own, n)), np.empty((1 + shape, n)), np.empty((3, n))
-    ars, mas = np.empty((1 + own - k, len(ar))), np.empty((1 + own - k, len(ma)))
-    state, w, none = np.empty(before.shape), np.empty(before.shape[1]), np.empty((3, 0))
-    points, status = np.empty((qn.WORK + 1, size)), np.zeros(qn.LENGTH + 1)
-    early, work, factor = np.empty(1 + own), np.empty(size), np.empty(axes.shape)
-    shocks, path, scores = np.empty(n), np.empty(n), np.empty((free, n))
+    shape = size - student
+    free = axes.shape[1]
+    u = np.empty((1 + own, n))
+    h = np.empty((1 + shape, n))
+    slopes = np.empty((3, n))
+    ars = np.empty((1 + own - k, len(ar)))
+    mas = np.empty((1 + own - k, len(ma)))
+    state = np.empty(before.shape)
+    w = np.empty(before.shape[1])
+    none = np.empty((3, 0))
+    points = np.empty((qn.WORK + 1, size))
+    status = np.zeros(qn.LENGTH + 1)
+    early = np.empty(1 + own)
+    work = np.empty(size)
+    factor = np.empty(axes.shape)
+    shocks = np.empty(n)
+    path = np.empty(n)
+    scores = np.empty((free, n))
     for b in range(len(draws)):
         garch_path(zero, intercept, alpha, gamma, beta, draws[b], presample, shocks, path)
         _copy(before, state)
@@ -46,12 +67,18 @@ def refits(
         for i in range(size):
             points[qn.THETA, i] = points[qn.TRIAL, i] = theta[i]
             points[qn.LOWER, i], points[qn.UPPER, i] = lower[i], upper[i]
-        status[qn.AIM], status[qn.NOISE], status[qn.STEPS_LEFT] = aim, noise, 60 + 15 * free
+        status[qn.AIM] = aim
+        status[qn.NOISE] = noise
+        status[qn.STEPS_LEFT] = 60 + 15 * free
         # Each pass evaluates TRIAL: the start, the search's points, then one along each axis.
-        says, axis = -1, -1
+        says = -1
+        axis = -1
         while True:
-            at, gradient, value = points[qn.TRIAL], points[qn.SEEN], -math.inf
-            values, seasonal_at = at[k:], p + q + seasonal_p
+            at = points[qn.TRIAL]
+            gradient = points[qn.SEEN]
+            value = -math.inf
+            values = at[k:]
+            seasonal_at = p + q + seasonal_p
             if inside_unit_circle(values[p : p + q], 1.0, work) and inside_unit_circle(
                 values[seasonal_at : own - k], 1.0, work
             ):

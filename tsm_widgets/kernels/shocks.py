@@ -1,4 +1,4 @@
-"""The shocks of a regression with seasonal ARMA errors, and their pull, for compiled criteria.
+"""The shocks of a regression with seasonal ARMA errors, and their adjoint, for compiled criteria.
 
 `theta` begins with the regression's coefficients and then the ARMA's. The rows of `data` are y,
 the mean's regressors and the variance's, with as many early columns as the AR side has lags.
@@ -14,29 +14,43 @@ from .passes import BACKWARDS, FORWARDS, add, divide, dot
 
 # The entries of `settings`. From KINDS on come the types of the mean's regressors.
 (
-    P, Q, SEASONAL_P, SEASONAL_Q, PERIOD, REGRESSORS, ARCH, GAMMAS, GARCH, DRIVERS, HELD, STUDENT,
-    SIGNED, KINDS,
-) = range(14)  # fmt: skip
-AR, MA = -1.0, 1.0
+    P,
+    Q,
+    SEASONAL_P,
+    SEASONAL_Q,
+    PERIOD,
+    REGRESSORS,
+    ARCH,
+    GAMMAS,
+    GARCH,
+    DRIVERS,
+    HELD,
+    STUDENT,
+    SIGNED,
+    KINDS,
+) = range(14)
+AR = -1.0
+MA = 1.0
 
 
 @kernel
 def spans(settings: Floats) -> tuple[int, int, int]:
     """The AR side's lags, the MA side's, and the number of the mean's parameters."""
-    p, q, seasonal_p, seasonal_q = (
-        settings[P],
-        settings[Q],
-        settings[SEASONAL_P],
-        settings[SEASONAL_Q],
-    )
-    own, period = settings[REGRESSORS] + p + q + seasonal_p + seasonal_q, settings[PERIOD]
+    p = settings[P]
+    q = settings[Q]
+    seasonal_p = settings[SEASONAL_P]
+    seasonal_q = settings[SEASONAL_Q]
+    own = settings[REGRESSORS] + p + q + seasonal_p + seasonal_q
+    period = settings[PERIOD]
     return int(p + period * seasonal_p), int(q + period * seasonal_q), int(own)
 
 
 @kernel
 def _factors(settings: Floats, sign: float) -> tuple[int, int, int, int]:
     """Where one side's plain coefficients start and how many they are; and its seasonal ones."""
-    k, p, q = int(settings[REGRESSORS]), int(settings[P]), int(settings[Q])
+    k = int(settings[REGRESSORS])
+    p = int(settings[P])
+    q = int(settings[Q])
     seasonal_p = int(settings[SEASONAL_P])
     if sign == AR:
         return k, p, k + p + q, seasonal_p
@@ -59,7 +73,7 @@ def multiply_out(theta: Floats, settings: Floats, sign: float, out: Floats) -> b
 
 
 @kernel
-def pull_factors(theta: Floats, settings: Floats, sign: float, by: Floats, out: Floats) -> None:
+def factors_adjoint(theta: Floats, settings: Floats, sign: float, by: Floats, out: Floats) -> None:
     """From the derivatives `by` a polynomial's terms, add those by its factors' to `out`."""
     at, order, far, seasons = _factors(settings, sign)
     for j in range(seasons + 1):
@@ -73,11 +87,19 @@ def pull_factors(theta: Floats, settings: Floats, sign: float, by: Floats, out: 
 
 @kernel
 def shocks(
-    beta: Floats, settings: Floats, data: Floats, ar: Floats, ma: Floats, w: Floats, v: Floats,
+    beta: Floats,
+    settings: Floats,
+    data: Floats,
+    ar: Floats,
+    ma: Floats,
+    w: Floats,
+    v: Floats,
     u: Floats,
-) -> None:  # fmt: skip
+) -> None:
     """w = y - β₁'x₁, v = (φ(L)w - β₂'x₂) / θ(L), and u = v - β₃'x₃."""
-    k, lead, y = int(settings[REGRESSORS]), len(ar) - 1, data[0]
+    k = int(settings[REGRESSORS])
+    lead = len(ar) - 1
+    y = data[0]
     for t in range(len(y)):
         w[t] = y[t]
     for j in range(k):
@@ -97,12 +119,21 @@ def shocks(
 
 
 @kernel
-def pull_shocks(
-    theta: Floats, settings: Floats, data: Floats, ar: Floats, ma: Floats, w: Floats, v: Floats,
-    by_u: Floats, gradient: Floats,
-) -> None:  # fmt: skip
+def shocks_adjoint(
+    theta: Floats,
+    settings: Floats,
+    data: Floats,
+    ar: Floats,
+    ma: Floats,
+    w: Floats,
+    v: Floats,
+    by_u: Floats,
+    gradient: Floats,
+) -> None:
     """Add to the gradient what comes through u. It spoils `by_u`, `ar` and `ma`."""
-    k, lead, period = int(settings[REGRESSORS]), len(ar) - 1, int(settings[PERIOD])
+    k = int(settings[REGRESSORS])
+    lead = len(ar) - 1
+    period = int(settings[PERIOD])
     for j in range(k):
         if settings[KINDS + j] == 3:
             gradient[j] -= dot(by_u, data[1 + j][lead:])
@@ -116,16 +147,20 @@ def pull_shocks(
         ar[lag] = dot(by_u, w[lead - lag :]) if lag % period <= settings[P] else 0.0
     for lag in range(1, len(ma)):
         ma[lag] = -dot(by_u[lag:], v) if lag % period <= settings[Q] else 0.0
-    pull_factors(theta, settings, AR, ar, gradient)
-    pull_factors(theta, settings, MA, ma, gradient)
+    factors_adjoint(theta, settings, AR, ar, gradient)
+    factors_adjoint(theta, settings, MA, ma, gradient)
 
 
 @kernel
 def arma_information(theta: Floats, settings: Floats, data: Floats, out: Floats) -> None:
     """The information of the conditional likelihood, for normal errors of one variance."""
     p, q, own = spans(settings)
-    k, n, period = int(settings[REGRESSORS]), data.shape[1] - p, int(settings[PERIOD])
-    ar, ma, u = np.zeros((1 + own - k, p)), np.zeros((1 + own - k, q)), np.zeros((1 + own, n))
+    k = int(settings[REGRESSORS])
+    n = data.shape[1] - p
+    period = int(settings[PERIOD])
+    ar = np.zeros((1 + own - k, p))
+    ma = np.zeros((1 + own - k, q))
+    u = np.zeros((1 + own, n))
     for sign, stack in ((AR, ar), (MA, ma)):
         at, order, far, seasons = _factors(settings, sign)
         multiply_seasonal(theta[k:], at - k, order, far - k, seasons, period, sign, stack)

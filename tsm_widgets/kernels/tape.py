@@ -18,9 +18,28 @@ from . import kernel
 from .elementary import inlined
 
 (
-    MULTIPLY_ADD, IF, DIVIDE, EXP, LOG, SQRT, ABS, POWER, LOG1P, LOGISTIC, TANH, SIN, COS, ATAN,
-    NORMAL_CDF, LOG_GAMMA, LESS, EQUAL, FLOOR, PEAK, CONVOLVE,
-) = range(21)  # fmt: skip
+    MULTIPLY_ADD,
+    IF,
+    DIVIDE,
+    EXP,
+    LOG,
+    SQRT,
+    ABS,
+    POWER,
+    LOG1P,
+    LOGISTIC,
+    TANH,
+    SIN,
+    COS,
+    ATAN,
+    NORMAL_CDF,
+    LOG_GAMMA,
+    LESS,
+    EQUAL,
+    FLOOR,
+    PEAK,
+    CONVOLVE,
+) = range(21)
 #: Operations with no derivative. PEAK is a maximum whose effect the caller cancels.
 FLAT = (LESS, EQUAL, FLOOR, PEAK)
 ONCE, BY_STEP, BY_COLUMN = range(3)
@@ -100,7 +119,8 @@ def _rare_slopes(code: int, a: float, b: float, value: float) -> tuple[float, fl
         return math.exp(-0.5 * a * a) / math.sqrt(2.0 * math.pi), 0.0
     digamma = 0.0
     while 0.0 < a < 15.0:
-        digamma, a = digamma - 1.0 / a, a + 1.0
+        digamma = digamma - 1.0 / a
+        a = a + 1.0
     r = 1.0 / (a * a)
     series = r * (1 / 12 - r * (1 / 120 - r * (1 / 252 - r * (1 / 240 - r / 132))))
     return digamma + math.log(a) - 0.5 / a - series, 0.0
@@ -135,12 +155,12 @@ def _multiply_add(
     for t in range(even):
         cells[out + t] = cells[_at(a, t, la)] * cells[_at(b, t, lb)] + cells[_at(c, t, lc)]
     target = cells[out + even : out + stop]
-    x, y, z = (
-        cells[a + max(even - la, 0) :],
-        cells[b + max(even - lb, 0) :],
-        cells[c + max(even - lc, 0) :],
-    )
-    x0, y0, z0 = x[0], y[0], z[0]
+    x = cells[a + max(even - la, 0) :]
+    y = cells[b + max(even - lb, 0) :]
+    z = cells[c + max(even - lc, 0) :]
+    x0 = x[0]
+    y0 = y[0]
+    z0 = z[0]
     for t in range(len(target)):
         product = (x0 if la == ALWAYS else x[t]) * (y0 if lb == ALWAYS else y[t])
         target[t] = product + (z0 if lc == ALWAYS else z[t])
@@ -155,8 +175,14 @@ def evaluate(steps: Ints, blocks: Ints, start: int, stop: int, cells: Floats) ->
         width = 1 if blocks[block, 2] == BY_COLUMN else end - start
         for begin in range(start, end, width):
             for i in range(blocks[block, 0], blocks[block, 1]):
-                code, out, a, b, c = steps[i, 0], steps[i, 1], steps[i, 2], steps[i, 4], steps[i, 6]
-                la, lb, lc = steps[i, 3], steps[i, 5], steps[i, 7]
+                code = steps[i, 0]
+                out = steps[i, 1]
+                a = steps[i, 2]
+                b = steps[i, 4]
+                c = steps[i, 6]
+                la = steps[i, 3]
+                lb = steps[i, 5]
+                lc = steps[i, 7]
                 if code == CONVOLVE:
                     total = 0.0
                     for j in range(min(begin, lc)):
@@ -167,7 +193,9 @@ def evaluate(steps: Ints, blocks: Ints, start: int, stop: int, cells: Floats) ->
                 if code == MULTIPLY_ADD and width > 1:
                     t = _multiply_add(cells, out, width, a, la, b, lb, c, lc)
                 while t < begin + width:
-                    x, y, z = cells[_at(a, t, la)], cells[_at(b, t, lb)], cells[_at(c, t, lc)]
+                    x = cells[_at(a, t, la)]
+                    y = cells[_at(b, t, lb)]
+                    z = cells[_at(c, t, lc)]
                     found = x * y + z if code == MULTIPLY_ADD else _value(code, x, y, z)
                     cells[np.uint64(out + t)] = found
                     t += 1
@@ -183,17 +211,27 @@ def push(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, by: 
             for i in range(blocks[block, 0], blocks[block, 1]):
                 if not moved[i]:
                     continue
-                code, out, a, b, c = steps[i, 0], steps[i, 1], steps[i, 2], steps[i, 4], steps[i, 6]
-                la, lb, lc = steps[i, 3], steps[i, 5], steps[i, 7]
+                code = steps[i, 0]
+                out = steps[i, 1]
+                a = steps[i, 2]
+                b = steps[i, 4]
+                c = steps[i, 6]
+                la = steps[i, 3]
+                lb = steps[i, 5]
+                lc = steps[i, 7]
                 if code == CONVOLVE:
                     total = 0.0
                     for j in range(min(begin, lc)):
-                        s, w = np.uint64(a + begin - 1 - j), np.uint64(b + 1 + j)
+                        s = np.uint64(a + begin - 1 - j)
+                        w = np.uint64(b + 1 + j)
                         total += by[s] * cells[w] + cells[s] * by[w]
                     by[out + begin] = total
                     continue
                 for t in range(begin, begin + width):
-                    p, q, r, o = _at(a, t, la), _at(b, t, lb), _at(c, t, lc), np.uint64(out + t)
+                    p = _at(a, t, la)
+                    q = _at(b, t, lb)
+                    r = _at(c, t, lc)
+                    o = np.uint64(out + t)
                     by_a, by_b, by_c = _slopes(code, cells[p], cells[q], cells[o])
                     # A branch not taken may hold NaN, so zero times anything is zero.
                     total = by_a * by[p] if by_a != 0.0 and by[p] != 0.0 else 0.0
@@ -202,15 +240,16 @@ def push(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, by: 
 
 
 @kernel
-def _pull_product(
+def _product_adjoint(
     cells: Floats, of: Floats, out: int, stop: int, a: int, la: int, b: int, lb: int
 ) -> None:
-    """The part of `pull` for one factor of a product, in loops that can use vector instructions."""
+    """The part of `adjoint` for one factor of a product, in loops fit for vector instructions."""
     even = min(max(la * (la != ALWAYS), lb * (lb != ALWAYS)), stop)
     for t in range(even):
         if of[out + t] != 0.0:
             of[_at(a, t, la)] += of[out + t] * cells[_at(b, t, lb)]
-    weights, other = of[out + even : out + stop], cells[b + max(even - lb, 0) :]
+    weights = of[out + even : out + stop]
+    other = cells[b + max(even - lb, 0) :]
     if la == ALWAYS:
         total = 0.0
         if lb == ALWAYS:
@@ -231,7 +270,7 @@ def _pull_product(
 
 
 @kernel
-def pull(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, of: Floats) -> None:
+def adjoint(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, of: Floats) -> None:
     """Carry the derivatives `of` one total backwards, to every cell that it depends on."""
     for block in range(len(blocks) - 1, -1, -1):
         end = 1 if blocks[block, 2] == ONCE else stop
@@ -240,8 +279,14 @@ def pull(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, of: 
             for i in range(blocks[block, 1] - 1, blocks[block, 0] - 1, -1):
                 if not moved[i]:
                     continue
-                code, out, a, b, c = steps[i, 0], steps[i, 1], steps[i, 2], steps[i, 4], steps[i, 6]
-                la, lb, lc = steps[i, 3], steps[i, 5], steps[i, 7]
+                code = steps[i, 0]
+                out = steps[i, 1]
+                a = steps[i, 2]
+                b = steps[i, 4]
+                c = steps[i, 6]
+                la = steps[i, 3]
+                lb = steps[i, 5]
+                lc = steps[i, 7]
                 if code == CONVOLVE:
                     weight = of[out + begin]
                     for j in range(min(begin, lc)):
@@ -252,17 +297,18 @@ def pull(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, of: 
                 flags = steps[i, 8]
                 if code == MULTIPLY_ADD and width > 1:
                     if flags & 1:
-                        _pull_product(cells, of, out, width, a, la, b, lb)
+                        _product_adjoint(cells, of, out, width, a, la, b, lb)
                     if flags & 2:
-                        _pull_product(cells, of, out, width, b, lb, a, la)
+                        _product_adjoint(cells, of, out, width, b, lb, a, la)
                     if flags & 4:
-                        _pull_product(cells, of, out, width, c, lc, steps[i, 9], lc * 0 + ALWAYS)
+                        _product_adjoint(cells, of, out, width, c, lc, steps[i, 9], lc * 0 + ALWAYS)
                     continue
                 t = begin + width - 1
                 while t >= begin:
                     weight = of[np.uint64(out + t)]
                     if weight != 0.0:
-                        p, q = _at(a, t, la), _at(b, t, lb)
+                        p = _at(a, t, la)
+                        q = _at(b, t, lb)
                         value = cells[np.uint64(out + t)]
                         by_a, by_b, by_c = _slopes(code, cells[p], cells[q], value)
                         if flags & 1:
@@ -276,9 +322,16 @@ def pull(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, of: 
 
 @kernel
 def replicate(
-    steps: Ints, blocks: Ints, start: int, stop: int, cells: Floats, inputs: Ints, noise: Floats,
-    outputs: Ints, out: Floats,
-) -> None:  # fmt: skip
+    steps: Ints,
+    blocks: Ints,
+    start: int,
+    stop: int,
+    cells: Floats,
+    inputs: Ints,
+    noise: Floats,
+    outputs: Ints,
+    out: Floats,
+) -> None:
     """For each path, write its `noise` to the `inputs`, run on from `start`, and read the rest."""
     for path in range(noise.shape[1]):
         for k in range(len(inputs)):

@@ -23,17 +23,22 @@ def innovations(
     autoregression `integration`.
     """
     n = len(gamma)
-    column, other, summed = gamma / math.sqrt(gamma[0]), gamma / math.sqrt(gamma[0]), np.empty(n)
+    column = gamma / math.sqrt(gamma[0])
+    other = gamma / math.sqrt(gamma[0])
+    summed = np.empty(n)
     variance[:] = 0.0
     for k in range(n):
         # Entry i of `column` belongs to date k + i, so that it need not be shifted.
         size = n - k
         if k:
-            ratio, lower = other[k] / column[0], other[k:]
+            ratio = other[k] / column[0]
+            lower = other[k:]
             scale = 1.0 / math.sqrt(1.0 - ratio * ratio)
             for i in range(size):
-                a, b = column[i], lower[i]
-                column[i], lower[i] = (a - ratio * b) * scale, (b - ratio * a) * scale
+                a = column[i]
+                b = lower[i]
+                column[i] = (a - ratio * b) * scale
+                lower[i] = (b - ratio * a) * scale
         if k < known or len(draws):
             variance[k] = column[0] * column[0]
             for j in range(len(rows)):
@@ -52,14 +57,17 @@ def innovations(
 @kernel
 def long_autoregression(series: Floats, order: int, out: Floats) -> None:
     """Add to zeros the residuals of the Yule-Walker fit, from zero pre-sample values."""
-    moments, weights, old = np.empty(order + 1), np.empty(order), np.empty(order)
+    moments = np.empty(order + 1)
+    weights = np.empty(order)
+    old = np.empty(order)
     for lag in range(order + 1):
         moments[lag] = dot(series, series[lag:])
     left = moments[0] * (1.0 + 1e-10) if moments[0] else 1.0
     for m in range(order):
         last = moments[m + 1]
         for i in range(m):
-            last, old[i] = last - weights[i] * moments[m - i], weights[i]
+            last = last - weights[i] * moments[m - i]
+            old[i] = weights[i]
         weights[m] = last = last / left
         for i in range(m):
             weights[i] = old[i] - last * old[m - 1 - i]

@@ -16,7 +16,9 @@ def whitening(
 
     `units` gets the inverse root of the diagonal. Returns the largest parameter in those units.
     """
-    k, largest, finite = len(free), 1.0, True
+    k = len(free)
+    largest = 1.0
+    finite = True
     lower = np.zeros((k, k))
     for a in range(k):
         i = free[a]

@@ -30,9 +30,12 @@ def _log1p(x: float) -> float:
 def _shifted(x: float) -> tuple[float, float, float]:
     """With z = x + 8: Γ(z) / Γ(x), what Stirling's formula lacks of log Γ(z), and ψ(x) - log z."""
     # The factors x + j pair off as s, s + 6, s + 10 and s + 12.
-    s, r = x * (x + 7.0), 1.0 / (x + 8.0)
-    outer, inner = s * (s + 6.0), (s + 10.0) * (s + 12.0)
-    product, q = outer * inner, r * r
+    s = x * (x + 7.0)
+    r = 1.0 / (x + 8.0)
+    outer = s * (s + 6.0)
+    inner = (s + 10.0) * (s + 12.0)
+    product = outer * inner
+    q = r * r
     sums = (2.0 * x + 7.0) * ((2.0 * s + 6.0) * inner + (2.0 * s + 22.0) * outer) / product
     high = 1 / 1680 - q * (1 / 1188 - q * (691 / 360360 - q * (1 / 156)))
     lack = r * (1 / 12 - q * (1 / 360 - q * (1 / 1260 - q * high)))
@@ -43,15 +46,22 @@ def _shifted(x: float) -> tuple[float, float, float]:
 @kernel
 def _beta(logs: Floats, out: Floats) -> None:
     """Differences of log-gammas are taken inside the logs, so that a huge β loses no digits."""
-    terms, first, second, third = out[0], out[1], out[2], out[3]
+    terms = out[0]
+    first = out[1]
+    second = out[2]
+    third = out[3]
     for t in range(len(logs)):
-        a, b, log_x = exp(first[t]), exp(second[t]), logs[t] - third[t]
+        a = exp(first[t])
+        b = exp(second[t])
+        log_x = logs[t] - third[t]
         x = exp(log_x)
         log_rest = _log1p(-x)
         pa, lack_a, psi_a = _shifted(a)
         pb, lack_b, psi_b = _shifted(b)
         pc, lack_c, psi_c = _shifted(a + b)
-        over_a, over_b, c = _log1p(b / (a + 8.0)), _log1p(a / (b + 8.0)), a + b + 8.0
+        over_a = _log1p(b / (a + 8.0))
+        over_b = _log1p(a / (b + 8.0))
+        c = a + b + 8.0
         cube = c * c * c
         log_beta = log(pc / pa * (cube * cube * c * math.sqrt(c) / pb))
         log_beta += _LOG_ROOT_TWO_PI - 8.0 + lack_a + lack_b - lack_c
@@ -74,22 +84,26 @@ def _beta_with_location(y: Floats, out: Floats) -> None:
 
 @kernel
 def _two_parameters(family: int, y: Floats, logs: Floats, out: Floats) -> None:
-    terms, first, second = out[0], out[1], out[2]
+    terms = out[0]
+    first = out[1]
+    second = out[2]
     if family == WEIBULL:
         for t in range(len(y)):
             shape = exp(first[t])
             z = shape * (logs[t] - second[t])
             power = exp(z)
             terms[t] = first[t] + z - power - logs[t]
-            first[t], second[t] = 1.0 + z * (1.0 - power), shape * (power - 1.0)
+            first[t] = 1.0 + z * (1.0 - power)
+            second[t] = shape * (power - 1.0)
     elif family == LOGISTIC:
         for t in range(len(y)):
             inverse = exp(-second[t])
             z = (y[t] - first[t]) * inverse
             tail = exp(-abs(z))
-            pull = math.copysign((1.0 - tail) / (1.0 + tail), z)
+            psi = math.copysign((1.0 - tail) / (1.0 + tail), z)
             terms[t] = -abs(z) - 2.0 * _log1p(tail) - second[t]
-            first[t], second[t] = pull * inverse, pull * z - 1.0
+            first[t] = psi * inverse
+            second[t] = psi * z - 1.0
     else:
         values = logs if family == LOGNORMAL else y
         for t in range(len(y)):
@@ -97,13 +111,15 @@ def _two_parameters(family: int, y: Floats, logs: Floats, out: Floats) -> None:
             z = (values[t] - first[t]) * inverse
             terms[t] = -0.5 * z * z - second[t] - _LOG_ROOT_TWO_PI
             terms[t] -= logs[t] if family == LOGNORMAL else 0.0
-            first[t], second[t] = z * inverse, z * z - 1.0
+            first[t] = z * inverse
+            second[t] = z * z - 1.0
 
 
 @kernel
 def yield_terms(theta: Floats, settings: Floats, data: Floats, out: Floats) -> None:
     """`out` gets the terms of the log-likelihood, then their derivatives by each index."""
-    k, n = data.shape[0] - 2, data.shape[1]
+    k = data.shape[0] - 2
+    n = data.shape[1]
     indices = len(theta) // k
     for j in range(indices):
         for t in range(n):
@@ -128,7 +144,8 @@ def yield_terms(theta: Floats, settings: Floats, data: Floats, out: Floats) -> N
 
 @kernel
 def yield_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
-    k, n = data.shape[0] - 2, data.shape[1]
+    k = data.shape[0] - 2
+    n = data.shape[1]
     out = np.empty((1 + len(theta) // k, n))
     yield_terms(theta, settings, data, out)
     for j in range(len(theta) // k):
@@ -149,16 +166,21 @@ def mixture_terms(theta: Floats, data: Floats, out: Floats) -> None:
 
     `out` gets the terms, then their derivatives by each parameter.
     """
-    k, n, weight = data.shape[0] - 2, data.shape[1], theta[len(theta) - 1]
-    first_sd, second_sd = theta[k], theta[2 * k + 1]
+    k = data.shape[0] - 2
+    n = data.shape[1]
+    weight = theta[len(theta) - 1]
+    first_sd = theta[k]
+    second_sd = theta[2 * k + 1]
     for t in range(n):
         u = v = data[0, t]
         for i in range(k):
             u -= theta[i] * data[2 + i, t]
             v -= theta[k + 1 + i] * data[2 + i, t]
-        u, v = u / first_sd, v / second_sd
+        u = u / first_sd
+        v = v / second_sd
         nearer = min(u * u, v * v)
-        one, two = exp(0.5 * (nearer - u * u)) / first_sd, exp(0.5 * (nearer - v * v)) / second_sd
+        one = exp(0.5 * (nearer - u * u)) / first_sd
+        two = exp(0.5 * (nearer - v * v)) / second_sd
         density = weight * one + (1.0 - weight) * two
         share = weight * one / density
         out[0, t] = log(density) - 0.5 * nearer - _LOG_ROOT_TWO_PI
@@ -172,7 +194,8 @@ def mixture_terms(theta: Floats, data: Floats, out: Floats) -> None:
 
 @kernel
 def mixture_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
-    out, total = np.empty((1 + len(theta), data.shape[1])), 0.0
+    out = np.empty((1 + len(theta), data.shape[1]))
+    total = 0.0
     mixture_terms(theta, data, out)
     for j in range(len(theta), -1, -1):
         total = 0.0

@@ -13,8 +13,14 @@ from .numbers import number
 
 # Okabe and Ito's palette, which colour-blind readers can tell apart on white and on black.
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, GREY = PALETTE = (
-    "#0a7cc1", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#8c8c8c",
-)  # fmt: skip
+    "#0a7cc1",
+    "#d55e00",
+    "#009e73",
+    "#e69f00",
+    "#cc79a7",
+    "#56b4e9",
+    "#8c8c8c",
+)
 FAINT = GREY + "66"
 # Six steps of the viridis scale, from low to high.
 _HEAT = "#482878", "#3e4a89", "#2a788e", "#22a884", "#7ad151", "#fde725"
@@ -104,7 +110,8 @@ def diagonal(values: Floats, label: str) -> Layer:
 def heat_map(across: Floats, up: Floats, values: Floats) -> list[Layer]:
     """A tile around each point, in bands that get narrower towards the highest values."""
     x, y = (np.concatenate([a[:1], (a[1:] + a[:-1]) / 2, a[-1:]]) for a in (across, up))
-    known, layers = values[np.isfinite(values)], []
+    known = values[np.isfinite(values)]
+    layers = []
     if not len(known):
         return []
     cuts = np.unique(np.quantile(known, [0, 0.3, 0.55, 0.75, 0.88, 0.96]))
@@ -114,9 +121,10 @@ def heat_map(across: Floats, up: Floats, values: Floats) -> list[Layer]:
         i, j = np.nonzero(bands == k)
         corners = np.ravel(x[[i, i, i + 1, i + 1]], "F"), np.ravel(y[[j, j + 1, j + 1, j]], "F")
         name = f"from {number(cuts[k], digits)}"
-        layers += [
-            Layer("tiles", pd.Index(corners[0]), corners[1], name, colour, None, values[i, j])
-        ] * bool(len(i))
+        if len(i):
+            layers.append(
+                Layer("tiles", pd.Index(corners[0]), corners[1], name, colour, None, values[i, j])
+            )
     return layers
 
 

@@ -17,5 +17,5 @@ def frame_report(
         for name, *values in frame.iloc[:rows].itertuples()
     )
     header = str(frame.index.name or ""), *map(str, frame.columns)
-    cut = (f"These are the first {rows} of {len(frame):,} rows.",) * (len(frame) > rows)
+    cut = (f"These are the first {rows} of {len(frame):,} rows.",) if len(frame) > rows else ()
     return Report(title, tables=(Table(cells, header),), notes=(*notes, *cut))

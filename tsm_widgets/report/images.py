@@ -12,9 +12,11 @@ FORMATS = ("png", "svg", "pdf")
 
 
 def image(
-    chart: Chart | Multiples, file_format: str = "png", dpi: int = 200,
+    chart: Chart | Multiples,
+    file_format: str = "png",
+    dpi: int = 200,
     span: tuple[float, float] | None = None,
-) -> bytes:  # fmt: skip
+) -> bytes:
     """The chart, or the part of it within `span`, as a PNG, SVG or PDF file."""
     from matplotlib.figure import Figure  # slow to import, and seldom needed
 
@@ -30,7 +32,11 @@ def image(
         for i, each in enumerate(chart.charts):
             axes = figure.add_subplot(rows, columns, i + 1)
             _draw(
-                axes, each, None, small=True, legend="own" if len(keys) > 1 else "foot" * (i == 0)
+                axes,
+                each,
+                None,
+                small=True,
+                legend="own" if len(keys) > 1 else ("foot" if i == 0 else ""),
             )
     buffer = io.BytesIO()
     figure.savefig(buffer, format=file_format, dpi=dpi)
@@ -38,17 +44,22 @@ def image(
 
 
 def _draw(
-    axes: Any, chart: Chart, span: tuple[float, float] | None, small: bool = False,
+    axes: Any,
+    chart: Chart,
+    span: tuple[float, float] | None,
+    small: bool = False,
     legend: str = "foot",
-) -> None:  # fmt: skip
+) -> None:
     from matplotlib.collections import PolyCollection
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 
-    handles, labels = [], []
+    handles = []
+    labels = []
     for layer in chart.layers:
         at = positions(layer.x)
         rows = visible(layer, at, span or (-np.inf, np.inf), 20_000)
-        at, y = at[rows], layer.y[rows]
+        at = at[rows]
+        y = layer.y[rows]
         x = at.astype(np.int64).astype("datetime64[ms]") if is_dated(layer.x) else at
         drawn: object
         if layer.upper is not None:

@@ -17,7 +17,10 @@ _GREEK = (
     "varsigma sigma tau upsilon phi chi psi omega"
 )
 _MATHEMATICS = {
-    **{chr(ord("α") + i): "\\" * (name != "o") + name for i, name in enumerate(_GREEK.split())},
+    **{
+        chr(ord("α") + i): "o" if name == "o" else "\\" + name
+        for i, name in enumerate(_GREEK.split())
+    },
     **dict(zip("ΑΒΕΖΗΙΚΜΝΟΡΤΧ", "ABEZHIKMNOPTX", strict=True)),
     "Γ": r"\Gamma", "Δ": r"\Delta", "Θ": r"\Theta", "Λ": r"\Lambda", "Ξ": r"\Xi", "Π": r"\Pi",
     "Σ": r"\Sigma", "Υ": r"\Upsilon", "Φ": r"\Phi", "Ψ": r"\Psi", "Ω": r"\Omega", "µ": r"\mu",
@@ -51,10 +54,8 @@ def _character(sign: str) -> str:
         return _TEXT.get(sign, sign)
     if sign.isspace():
         return " "
-    kind, (base, *marks) = (
-        unicodedata.decomposition(sign),
-        list(unicodedata.normalize("NFKD", sign)),
-    )
+    kind = unicodedata.decomposition(sign)
+    base, *marks = list(unicodedata.normalize("NFKD", sign))
     if kind.startswith(("<super>", "<sub>")):
         return rf"\text{kind[1 : kind.index('>')]}script{{{text(base)}}}"
     if base.isascii() and base.isalpha() and len(marks) == 1 and marks[0] in _ACCENTS:
@@ -72,24 +73,36 @@ def _cell(words: str) -> str:
     before, digits, exponent, after, stars = found.groups()
     power = rf"\times10^{{{int(exponent)}}}" if exponent else ""
     # The stars take no room, so that the digits line up.
-    raised = rf"\rlap{{$^{{{stars}}}$}}" * bool(stars)
+    raised = rf"\rlap{{$^{{{stars}}}$}}" if stars else ""
     return f"${before}{digits.replace(',', '{,}')}{power}{after}${raised}"
 
 
 def _tabular(table: "Table") -> str:
     width = len(table.header or next(iter(table.rows), ("",)))
     starred = any(cell.endswith("*") for row in table.rows for cell in row)
-    sides = ["l" if i in table.left else "r" + r"@{\qquad}" * starred for i in range(width)]
+    sides = [
+        "l" if i in table.left else "r" + (r"@{\qquad}" if starred else "") for i in range(width)
+    ]
     is_long = len(table.rows) > _PAGE_ROWS
     lines = [r"\toprule"]
     if table.header:
-        lines += [" & ".join(map(text, table.header)) + r" \\", r"\midrule" + r"\endhead" * is_long]
+        lines += [
+            " & ".join(map(text, table.header)) + r" \\",
+            r"\midrule" + (r"\endhead" if is_long else ""),
+        ]
     for i, row in enumerate(table.rows):
-        lines += [r"\midrule"] * (i in table.rules) + [" & ".join(map(_cell, row)) + r" \\"]
+        lines += ([r"\midrule"] if i in table.rules else []) + [
+            " & ".join(map(_cell, row)) + r" \\"
+        ]
     kind = "longtable" if is_long else "tabular"
-    opening = rf"\begin{{{kind}}}{'[l]' * is_long}{{{''.join(sides)}}}"
+    opening = rf"\begin{{{kind}}}{'[l]' if is_long else ''}{{{''.join(sides)}}}"
     return "\n".join(
-        [r"\noindent" * (not is_long) + opening, *lines, r"\bottomrule", rf"\end{{{kind}}}"]
+        [
+            (r"\noindent" if not is_long else "") + opening,
+            *lines,
+            r"\bottomrule",
+            rf"\end{{{kind}}}",
+        ]
     )
 
 
@@ -100,7 +113,7 @@ def fragment(report: "Report") -> str:
     facts = [small(f"{text(name)}: {text(words)}") for name, words in report.facts]
     warnings = [small(rf"\textbf{{Warning:}} {text(words)}") for words in report.warnings]
     blocks = [
-        rf"\noindent\textbf{{{text(report.title)}}}" * bool(report.title),
+        rf"\noindent\textbf{{{text(report.title)}}}" if report.title else "",
         *map(_tabular, report.tables),
         "\n".join([*facts, *warnings, *(small(text(note)) for note in report.notes)]),
     ]

@@ -24,7 +24,7 @@ def _table(table: "Table") -> str:
 
 def fragment(report: "Report") -> str:
     blocks = [
-        f"### {text(report.title)}" * bool(report.title),
+        f"### {text(report.title)}" if report.title else "",
         "\n".join(f"- **{text(name)}:** {text(words)}" for name, words in report.facts),
         *(f"**Warning:** {text(words)}" for words in report.warnings),
         *map(_table, report.tables),

@@ -13,9 +13,15 @@ from .tables import Report
 Piece = Report | Chart | Multiples
 
 #: In pixels.
-_WIDTH, _MARGIN, _LINE = 880, 12, 18
-_INK, _FAINT, _ACCENT = "#1a1a1a", "#6b6b6b", "#0a7cc1"
-_MOST_CHARTS, _MOST_LINES, _MOST_LETTERS = 6, 60, 112
+_WIDTH = 880
+_MARGIN = 12
+_LINE = 18
+_INK = "#1a1a1a"
+_FAINT = "#6b6b6b"
+_ACCENT = "#0a7cc1"
+_MOST_CHARTS = 6
+_MOST_LINES = 60
+_MOST_LETTERS = 112
 
 
 def poster(heading: str, tabs: Sequence[str], current: str, pieces: Sequence[Piece]) -> bytes:

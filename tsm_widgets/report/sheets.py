@@ -52,7 +52,8 @@ def as_xlsx(reports: Sequence["Report"]) -> bytes:
 
     buffer = io.BytesIO()
     with Workbook(buffer, {"in_memory": True}) as book:
-        sheet, bold = book.add_worksheet("Results"), book.add_format({"bold": True})
+        sheet = book.add_worksheet("Results")
+        bold = book.add_format({"bold": True})
         sheet.set_column(0, 0, 26)
         sheet.set_column(1, 200, 17)
         for i, (row, is_heading) in enumerate(_rows(reports)):

@@ -33,7 +33,7 @@ class Table:
             ).rstrip()
             for row in rows
         ]
-        for row in sorted({*self.rules, *[0] * bool(self.header)}, reverse=True):
+        for row in sorted({*self.rules, *([0] if self.header else [])}, reverse=True):
             lines.insert(row + bool(self.header), "-" * (sum(widths) + 3 * (len(widths) - 1)))
         return "\n".join(lines)
 
@@ -55,7 +55,7 @@ class Table:
             f"{escape(cell)}</{tag}>"
             for i, (cell, fill) in enumerate(zip_longest(row, fills, fillvalue=""))
         )
-        rule = ' style="border-top:1px solid #8888"' * ruled
+        rule = ' style="border-top:1px solid #8888"' if ruled else ""
         return f"<tr{rule}>{''.join(cells)}</tr>"
 
 
@@ -97,7 +97,7 @@ class Report(Exportable):
             f"<b>Warning:</b> {escape(text)}</p>"
             for text in self.warnings
         )
-        title = f"<h4>{escape(self.title)}</h4>" * bool(self.title)
+        title = f"<h4>{escape(self.title)}</h4>" if self.title else ""
         tables = "".join(table.to_html() for table in self.tables)
         notes = "".join(f'<p class="tsm-note">{escape(text)}</p>' for text in self.notes)
         # The two "ignore" classes keep MathJax from reading a name with dollar signs as TeX.

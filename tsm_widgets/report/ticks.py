@@ -4,7 +4,9 @@ import math
 
 import numpy as np
 
-_SECOND, _HOUR, _DAY = 1000, 3_600_000, 86_400_000
+_SECOND = 1000
+_HOUR = 3_600_000
+_DAY = 86_400_000
 _MONTH = 30.44 * _DAY
 # Each unit of numpy's calendar, its length in milliseconds, and the multiples worth a tick.
 _DATE_STEPS = (
@@ -27,7 +29,8 @@ def _multiples(low: float, high: float, step: float) -> list[float]:
 def number_ticks(low: float, high: float, most: int, whole: bool) -> tuple[list[float], str]:
     """Round values from `low` to `high`, and the d3 format that tells them apart."""
     step = max(_round_step((high - low) / most), 1.0 if whole else 0.0)
-    places, size = -math.floor(math.log10(step) + 1e-9), max(abs(low), abs(high))
+    places = -math.floor(math.log10(step) + 1e-9)
+    size = max(abs(low), abs(high))
     if not whole and (size >= 1e6 or size < 1e-3):
         style = f".{min(max(math.floor(math.log10(size)) + places, 0), 15)}~e"
     else:

@@ -12,13 +12,15 @@ _FONT = "font-family:'Times New Roman',serif;font-size:11pt"
 
 
 def _row(table: "Table", cells: Sequence[str], tag: str, top: bool, bottom: bool) -> str:
-    rules = ";border-top:1px solid #000" * top + ";border-bottom:1px solid #000" * bottom
+    rules = (";border-top:1px solid #000" if top else "") + (
+        ";border-bottom:1px solid #000" if bottom else ""
+    )
     parts = []
     for i, cell in enumerate(cells):
         side = "left" if i in table.left else "right"
         # Pasted into a spreadsheet, (0.12) would be a negative number, and =x a formula.
         is_risky = re.match(r"\s*([(=@+]|-(?![\d.]+(e[-+]\d+)?$))", cell)
-        as_text = ";mso-number-format:'\\@'" * bool(is_risky)
+        as_text = ";mso-number-format:'\\@'" if is_risky else ""
         style = f"{_FONT};text-align:{side};padding:1pt 7pt{rules}{as_text}"
         parts.append(f'<{tag} align="{side}" style="{style}">{escape(cell)}</{tag}>')
     return f"<tr>{''.join(parts)}</tr>"
@@ -37,7 +39,7 @@ def fragment(report: "Report") -> str:
         return f'<p style="{_FONT};font-size:9pt;margin:2pt 0">{words}</p>'
 
     blocks = [
-        f'<p style="{_FONT}"><b>{escape(report.title)}</b></p>' * bool(report.title),
+        f'<p style="{_FONT}"><b>{escape(report.title)}</b></p>' if report.title else "",
         # With nothing between them, Word would join two tables.
         small("&nbsp;").join(map(_table, report.tables)),
         *(small(f"{escape(name)}: {escape(words)}") for name, words in report.facts),

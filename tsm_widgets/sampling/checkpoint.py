@@ -45,7 +45,8 @@ class Checkpoint:
     def __init__(self, path: Any, entropy: int, takes_any_seed: bool, label: str) -> None:
         if not isinstance(path, str | os.PathLike):
             raise SpecificationError("checkpoint is the path of a file.", "checkpoint")
-        self.path, self.entropy = Path(path).expanduser(), entropy
+        self.path = Path(path).expanduser()
+        self.entropy = entropy
         self._results: dict[int, Any] = {}
         self._failures: dict[int, str] = {}
         self.label = hashlib.sha256(label.encode(errors="replace")).hexdigest()
@@ -55,7 +56,8 @@ class Checkpoint:
                 raise self._foreign("another seed")
             if stored != self.label:
                 raise self._foreign("other sizes or statistics")
-        self._kept, self._next = len(self._results) + len(self._failures), 0.0
+        self._kept = len(self._results) + len(self._failures)
+        self._next = 0.0
 
     def _foreign(self, what: str) -> DataError:
         return DataError(
@@ -96,9 +98,12 @@ class Checkpoint:
         return about.get("label", self.label)
 
     def restore(
-        self, results: dict[int, Any], failures: dict[int, str], total: int,
+        self,
+        results: dict[int, Any],
+        failures: dict[int, str],
+        total: int,
         again: Callable[[int], Any],
-    ) -> None:  # fmt: skip
+    ) -> None:
         """Code and data cannot be compared, but what they give can.
 
         Another version or processor may stop a search a little elsewhere. Such a run resumes,
@@ -110,7 +115,8 @@ class Checkpoint:
             self._check_nearly_the_same(pairs)
         results.update((i, each) for i, each in self._results.items() if i < total)
         failures.update((i, why) for i, why in self._failures.items() if i < total)
-        self._results, self._failures = {}, {}
+        self._results = {}
+        self._failures = {}
 
     def _check_nearly_the_same(self, pairs: list[tuple[Any, Any]]) -> None:
         rows = pd.DataFrame([np.ravel(row) for row in self._results.values()])
@@ -133,7 +139,8 @@ class Checkpoint:
         """Whole or not at all; and never so often that it takes a tenth of the time."""
         if len(results) + len(failures) <= self._kept:
             return
-        began, content = time.monotonic(), io.BytesIO()
+        began = time.monotonic()
+        content = io.BytesIO()
         about = json.dumps(
             {"version": VERSION, "entropy": self.entropy, "label": self.label, "failures": failures}
         )

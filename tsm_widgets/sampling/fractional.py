@@ -23,7 +23,8 @@ def presample_loadings(d: float, n: int) -> Floats:
     Distant shocks act alike, so two columns stand for a run of them, and the last for the rest.
     """
     edges = np.unique(np.geomspace(1, 1e3 * n, round(2.5 * math.log(1e3 * n))).round())
-    middles, widths = (edges[:-1] + edges[1:] - 1) / 2, np.diff(edges)
+    middles = (edges[:-1] + edges[1:] - 1) / 2
+    widths = np.diff(edges)
     reach = np.sqrt((widths**2 - 1) / 12)  # Gauss's two-point rule, for a sum
     lags = np.arange(n)[:, None] + np.append(middles - reach, middles + reach)
     loadings = special.poch(lags + 1, d - 1) * special.rgamma(d) * np.sqrt(np.tile(widths, 2) / 2)

@@ -44,7 +44,8 @@ class Blocks:
     """Runs of `block` residuals, or of that mean length. With 1 it is the simple bootstrap."""
 
     def __init__(self, pool: Floats, block: int = 1, geometric: bool = False) -> None:
-        n, self.geometric = pool.shape[1], geometric
+        n = pool.shape[1]
+        self.geometric = geometric
         self.block = block = min(block, n)
         # Moving blocks pick the first and last residuals less often.
         often = np.ones(n) if geometric else np.convolve(np.ones(n - block + 1), np.ones(block))
@@ -89,7 +90,8 @@ class Fourier:
 
     def __call__(self, rng: np.random.Generator, length: int) -> Floats:
         _check_length(self.pool, length, "Fourier")
-        waves, n = np.fft.rfft(self.pool), self.pool.shape[1]
+        waves = np.fft.rfft(self.pool)
+        n = self.pool.shape[1]
         lowest = waves[:, 1 : 1 + max(math.isqrt(n // 2), 1)]
         parts = np.hstack([lowest.real, lowest.imag])
         waves[:, 0] = parts @ rng.standard_normal(parts.shape[1]) / math.sqrt(lowest.shape[1])

@@ -52,7 +52,8 @@ class Bar:
                 desc=step.stage, total=step.total, initial=step.done, unit="", leave=False
             )
         if self.bar is not None:
-            self.bar.desc, self.bar.total = step.stage, step.total
+            self.bar.desc = step.stage
+            self.bar.total = step.total
             self.bar.update(step.done - self.bar.n)
 
     def close(self) -> None:

@@ -43,19 +43,22 @@ class Sieve(NamedTuple):
     @classmethod
     def of(cls, values: Floats, most: int | None = None, penalty: float = 2.0) -> "Sieve":
         """By Burg's method, which is always stationary: by default up to 2 n^(1/3) lags, by AIC."""
-        x, n = values - values.mean(), len(values)
+        x = values - values.mean()
+        n = len(values)
         most = min(int(2 * n ** (1 / 3)), n // 4) if most is None else most
         ahead = behind = x / (np.abs(x).max() or 1.0)
         best = weights = np.empty(0)
         aic = least = 0.0
         for _ in range(most):
-            ahead, behind = ahead[1:], behind[:-1]
+            ahead = ahead[1:]
+            behind = behind[:-1]
             partial = 2 * (ahead @ behind) / (ahead @ ahead + behind @ behind + 1e-300)
             ahead, behind = ahead - partial * behind, behind - partial * ahead
             weights = np.append(weights - partial * weights[::-1], partial)
             aic += n * math.log(max(1 - partial**2, 1e-300)) + penalty
             if aic < least:
-                best, least = weights, aic
+                best = weights
+                least = aic
         shocks = np.convolve(x, np.append(1.0, -best), "valid")
         return cls(best, shocks - shocks.mean())
 
@@ -88,7 +91,8 @@ def _signed(values: Floats, rng: np.random.Generator) -> Floats:
 
 def resampler(values: Floats, scheme: str = "sieve", block: int | None = None) -> Resampler:
     """Series as long as `values`, with mean 0. A block is by default n^(1/3) long."""
-    n, centred = len(values), values - values.mean()
+    n = len(values)
+    centred = values - values.mean()
     if one_of(scheme, "shocks", SCHEMES) in ("block", "stationary"):
         size = math.ceil(n ** (1 / 3)) if block is None else whole(block, "block", 1, n // 2)
         positions = circular_blocks if scheme == "block" else stationary_blocks

@@ -34,7 +34,7 @@ class Run(NamedTuple):
     @property
     def warnings(self) -> tuple[str, ...]:
         why = self.fault or "The run was cancelled"
-        found = [f"{why}; these are the results that it had."] * self.cancelled
+        found = [f"{why}; these are the results that it had."] if self.cancelled else []
         for reason, _ in Counter(self.failures.values()).most_common(1):
             failed = count(len(self.failures), "replication")
             found.append(f"{failed} failed, most often thus: {reason}")
@@ -43,7 +43,8 @@ class Run(NamedTuple):
 
 def _chunk(task: Any, numbers: range) -> tuple[Run, float]:
     """A task with a `batch` method does many at once, and gives None for those that it leaves."""
-    run, began = Run({}, {}, False), time.perf_counter()
+    run = Run({}, {}, False)
+    began = time.perf_counter()
     together = task.batch(numbers) if hasattr(task, "batch") else [None] * len(numbers)
     for number, found in zip(numbers, together, strict=True):
         try:
@@ -56,21 +57,29 @@ def _chunk(task: Any, numbers: range) -> tuple[Run, float]:
 
 
 def run_each(
-    task: Callable[[int], Any], total: int, stage: str, *, executor: Any = None,
-    progress: Reporter | None = None, interim: Callable[[Run], Any] | None = None,
+    task: Callable[[int], Any],
+    total: int,
+    stage: str,
+    *,
+    executor: Any = None,
+    progress: Reporter | None = None,
+    interim: Callable[[Run], Any] | None = None,
     checkpoint: Checkpoint | None = None,
-) -> Run:  # fmt: skip
+) -> Run:
     """`task(0)` to `task(total - 1)`. One that meets a TsmError or a singular matrix fails.
 
     Cancelling, or Ctrl-C, keeps those that are finished, which are always the first so many.
     `interim` makes a result of the run so far.
     """
-    progress, run = reporter(progress), Run({}, {}, False)
+    progress = reporter(progress)
+    run = Run({}, {}, False)
     if checkpoint is not None:
         checkpoint.restore(
             run.results, run.failures, total, lambda i: _chunk(task, range(i, i + 1))[0]
         )
-    start, size, pending = len(run.results) + len(run.failures), 1, deque[Any]()
+    start = len(run.results) + len(run.failures)
+    size = 1
+    pending = deque[Any]()
     with pool_for(executor, task) as pool:
         try:
             while start < total or pending:
@@ -163,10 +172,17 @@ class Seeded:
 
 
 def replicate(
-    task: Any, replications: int, stage: str, *, seed: Any = None, executor: Any = None,
-    progress: Reporter | None = None, interim: Callable[[Run], Any] | None = None,
-    checkpoint: Any = None, label: str = "",
-) -> Run:  # fmt: skip
+    task: Any,
+    replications: int,
+    stage: str,
+    *,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+    interim: Callable[[Run], Any] | None = None,
+    checkpoint: Any = None,
+    label: str = "",
+) -> Run:
     """So many calls of `task(rng)`; or of each of a tuple of tasks, which take turns.
 
     With a `checkpoint`, which is a path, the results must be vectors of one length. It

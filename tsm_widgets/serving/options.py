@@ -6,7 +6,8 @@ from .access import Access
 
 PORT = 8866
 #: How many pages may be open at once, unless the command says otherwise.
-LOCAL_PAGES, HOSTED_PAGES = 10, 40
+LOCAL_PAGES = 10
+HOSTED_PAGES = 40
 
 
 @dataclass(frozen=True)

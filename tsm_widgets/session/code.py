@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.calendar import label
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, findings_of, problem_of
 from ..estimation.model import Model
 from ..report.tables import Report
 from ..stats.diagnosis import Verdict
@@ -76,10 +76,11 @@ def constructor(model: Model, lead: str = "") -> str:
 def estimation(request: "Request", model: str = "model", fit: str = "fit") -> list[str]:
     """The lines that give these two names their values."""
     options = {
-        "sample": request.sample, "cov": None if request.cov == "robust" else request.cov,
+        "sample": request.sample,
+        "cov": None if request.cov == "robust" else request.cov,
         "start": dict(request.start) or None,
         "search": None if request.search == "local" else request.search,
-    }  # fmt: skip
+    }
     return [
         constructor(request.model, f"{model} = "),
         call(f"{fit} = {model}.fit", "data", **options),
@@ -101,7 +102,7 @@ def script_for(result: "Result", *lines: str) -> str:
 def residual_tests(fit: Fit, verdicts: Iterable[Verdict], lags: int | None = None) -> list[str]:
     """The lines that print the tests behind what `diagnose` said of `fit`."""
     lines = []
-    own = [test for *_, tests in fit._findings() for test in tests]
+    own = [test for verdict in findings_of(fit) for test in verdict.tests]
     if getattr(fit, "tests", None):
         lines.append("print(*fit.tests.values(), sep='\\n\\n')")
     elif own:  # a state-space model of several series tests each one's residuals
@@ -133,7 +134,8 @@ def as_end(moment: Any, index: pd.Index) -> int | str:
 
 def sample_of(fit: Fit) -> str:
     """The fit's series over its sample, with the value before."""
-    history, rows = fit._problem.history(), fit._problem.rows
+    history = problem_of(fit).history()
+    rows = problem_of(fit).rows
     first, last = history.index[[max(rows.start - 1, 0), rows.stop - 1]]
     span = f".loc[{as_label(first)!r} : {as_end(last, history.index)!r}]"
     return f"data[{history.name!r}]" + span * (rows.start > 1 or rows.stop < len(history))

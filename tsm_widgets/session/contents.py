@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from ..data.timeline import Sample
 from ..errors import SpecificationError
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, problem_of
 from ..estimation.long_run import HAC
 from ..estimation.model import Model
 from ..experiments.comparison import MAX_FITS
@@ -18,7 +18,10 @@ from .sources import Source
 
 #: What the model in the form is called, if it has not been kept under a name.
 CURRENT = "Current"
-MAX_MODELS, MAX_FINDINGS, MAX_NAME, MAX_NOTES = MAX_FITS - 1, 200, 80, 1_000_000
+MAX_MODELS = MAX_FITS - 1
+MAX_FINDINGS = 200
+MAX_NAME = 80
+MAX_NOTES = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -61,12 +64,13 @@ class Result:
         """The same model on these dates. One that uses up its first values starts earlier."""
 
         def since(start: Any) -> Result:
-            end = as_end(last, self.fit._problem.timeline.index)
+            end = as_end(last, problem_of(self.fit).timeline.index)
             request = replace(self.request, sample=(as_label(start), end))
             return request.run(self.source, progress, self)
 
         found = since(first)
-        dates, begins = found.fit._problem.sample_periods(), found.fit._problem.index[0]
+        dates = problem_of(found.fit).sample_periods()
+        begins = problem_of(found.fit).index[0]
         if dates is None or begins <= first:
             return found
         return since(dates[max(2 * dates.get_loc(first) - dates.get_loc(begins), 0)])
@@ -81,7 +85,7 @@ class Picture(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Finding:
+class KeptResult:
     """What a tab showed, and the Python that repeats it once `source` is in `data`."""
 
     title: str
@@ -91,7 +95,7 @@ class Finding:
     #: Whether the code prints every number in the pieces. The first release's code may not.
     prints_all: bool = True
 
-    def repeats(self, other: "Finding") -> bool:
+    def repeats(self, other: "KeptResult") -> bool:
         return vars(self) == vars(other)
 
 
@@ -102,7 +106,7 @@ class Contents:
     #: That of `request` on `source`, if it is known.
     result: Result | None = None
     models: Mapping[str, Result] = field(default_factory=dict)
-    findings: tuple[Finding, ...] = ()
+    findings: tuple[KeptResult, ...] = ()
     notes: str = ""
     #: The matrix calculator's text.
     worksheet: str = ""

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ..arrays import Ints
 from ..errors import DataError
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, problem_of
 
 
 def _numbering(frame: pd.DataFrame) -> str:
@@ -23,7 +23,8 @@ def _numbering(frame: pd.DataFrame) -> str:
 
 def rows_of(fit: Fit, index: pd.Index, frame: pd.DataFrame) -> Ints:
     """For each of the fit's labels, its row in `frame`; negative for a period that has none."""
-    problem, name = fit._problem, _numbering(frame)
+    problem = problem_of(fit)
+    name = _numbering(frame)
     numbers = problem.arranged(frame.assign(**{name: np.arange(len(frame))}))[name]
     own = numbers.index
     at = own.get_indexer(index) if own.is_unique else problem.positions()
@@ -39,9 +40,11 @@ def spread(values: pd.Series, rows: Ints, length: int) -> np.ndarray:
 
 def _runs(rows: list[int]) -> list[tuple[int, int, int]]:
     """As the arguments of ranges."""
-    runs, i = [], 0
+    runs = []
+    i = 0
     while i < len(rows):
-        j, step = i + 1, rows[i + 1] - rows[i] if i + 1 < len(rows) else 1
+        j = i + 1
+        step = rows[i + 1] - rows[i] if i + 1 < len(rows) else 1
         while j < len(rows) and rows[j] - rows[j - 1] == step:
             j += 1
         runs.append((rows[i], rows[j - 1] + (1 if step > 0 else -1), step))
@@ -76,7 +79,8 @@ class Placing:
                 f"data = data.join({series}.rename({name!r}), on={list(self.keys)!r})"
                 for name, series in columns.items()
             ]
-        lines, placed = ["data = data.copy()"], ""
+        lines = ["data = data.copy()"]
+        placed = ""
         if self.runs:
             ranges = (f"*range{run[: 2 if run[2] == 1 else 3]!r}" for run in self.runs)
             lines.append(f"rows = [{', '.join(ranges)}]  # of the data, in the fit's order")

@@ -30,13 +30,16 @@ from . import file
 from .contents import Contents, Request
 from .file.reading import index_of
 from .file.writing import Packed
-from .state import WORK, State
+from .state import WORK, SessionState
 
 #: The seconds after a change at which it is written; and the most, if writing is slow.
-DELAY, LONGEST_DELAY = 0.1, 2.0
-MOST_COPIES, MOST_DAYS = 100, 30
+DELAY = 0.1
+LONGEST_DELAY = 2.0
+MOST_COPIES = 100
+MOST_DAYS = 30
 #: Beyond the latest few, copies stay only while they all fit in so many bytes.
-FEWEST_COPIES, MOST_BYTES = 12, 10**9
+FEWEST_COPIES = 12
+MOST_BYTES = 10**9
 #: The seconds to wait for a kernel that is still writing its last change.
 _PATIENCE = 30.0
 
@@ -121,7 +124,7 @@ def _label(index: dict[str, Any], changed: float) -> str:
 class Recovery:
     """Writes a state's contents soon after each change, off the interface's thread."""
 
-    def __init__(self, state: State, app: str, failed: Callable[[Exception], None]) -> None:
+    def __init__(self, state: SessionState, app: str, failed: Callable[[Exception], None]) -> None:
         self.state = state
         self.app = app
         self.failed = failed
@@ -181,7 +184,8 @@ class Recovery:
 
     def branch_from(self, key: object) -> None:
         """Begin this app's copy as a copy of one that another page may still be writing."""
-        theirs, own = self.path_of(key), self.path_of(self.key)
+        theirs = self.path_of(key)
+        own = self.path_of(self.key)
         if theirs is not None and own is not None and theirs.exists():
             save(theirs.read_bytes(), own)
 
@@ -198,7 +202,8 @@ class Recovery:
 
     def _changed(self, change: dict[str, object]) -> None:
         with self.state.lock:
-            before, self._last = self._last, self.state.contents
+            before = self._last
+            self._last = self.state.contents
             has_other_data = before.source.origin is not self._last.source.origin
             if has_other_data and self._is_worth_keeping(before):
                 self._to_set_aside.append(replace(before, settings=self.state.all_settings()))
@@ -232,7 +237,8 @@ class Recovery:
 
     def _release_mark(self) -> None:
         """After a failure the file stays, to say that the copy is behind."""
-        mark, self._mark = self._mark, None
+        mark = self._mark
+        self._mark = None
         if mark is not None:
             mark.close()
         path = self.path_of(self.key)
@@ -271,7 +277,8 @@ class Recovery:
             self._timer = None
             contents = self.state.snapshot()
             remarks = self.remarks()
-            key, written = self.key, self._written
+            key = self.key
+            written = self._written
             earlier = list(self._to_set_aside)
         for each in earlier:
             self._set_aside(each)

@@ -1,8 +1,8 @@
-"""The series that a fit can add to the data (TSM §9.1), and the step that records it."""
+"""Adding one of a fit's series to the data, and the step that records it."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,9 @@ from ..checks import listing
 from ..data.log import Log
 from ..errors import DataError, SpecificationError
 from ..estimation.fit import Fit
-from ..models.regimes.spec import Markov
+from ..estimation.model import parameter_names_of
+from ..models.common.offers import USUAL_OFFERS, Offer
+from ..models.registry import FAMILIES, family_of
 from ..report.numbers import count
 from .code import estimation
 from .placing import Placing, rows_of, spread
@@ -21,110 +23,21 @@ if TYPE_CHECKING:
 
 #: What a file calls such a step.
 FROM_FIT = "from_fit"
-_HINDSIGHT = "Each value draws on the whole sample, later dates included."
-
-
-class Offer(NamedTuple):
-    label: str
-    #: The fit's property; or with `arguments`, its method.
-    member: str
-    arguments: tuple[str, ...] | None = None
-    #: Whether a fit that has the member has anything in it.
-    applies: Callable[[Any], object] = lambda _: True
-    remark: str = ""
-
-    @property
-    def expression(self) -> str:
-        if self.arguments is None:
-            return f"fit.{self.member}"
-        return f"fit.{self.member}({', '.join(map(repr, self.arguments))})"
-
-    def of(self, fit: Fit) -> pd.Series | pd.DataFrame:
-        found = getattr(fit, self.member)
-        return found if self.arguments is None else found(*self.arguments)
-
-
-def _varies(values: Any) -> bool:
-    table = pd.DataFrame(values)
-    return bool((table.max() - table.min() > 1e-12 * table.abs().max()).any())
-
-
-def _has_regimes(fit: Any) -> object:
-    return fit.model.regimes
-
-
-def _has_transitions(fit: Any) -> bool:
-    return isinstance(fit.model.regimes, Markov) and bool(fit.model.regimes.x)
-
-
-def _has_correlations(fit: Any) -> bool:
-    return fit._problem.heteroscedastic and _varies(fit.correlations)
-
-
-def _has_gaps(fit: Any) -> object:
-    return fit.model.error_correction and not fit._problem.layout.switches("relation")
-
-
-def _has_terms(fit: Any) -> bool:
-    return fit._problem.is_likelihood and getattr(fit.model, "method", "") != "whittle"
-
-
-#: By the usual name of the new column, which is also what a file calls it.
-OFFERS = {
-    "residual": Offer("Residuals", "residuals"),
-    "std_residual": Offer("Standardised residuals", "std_residuals"),
-    "generalised_residual": Offer("Generalised residuals", "generalised_residuals"),
-    "fitted": Offer("Fitted values", "fitted", None, lambda fit: fit._problem.has_fitted_values),
-    "variance": Offer("Conditional variances", "variance", None, lambda fit: _varies(fit.variance)),
-    "correlation": Offer("Conditional correlations", "correlations", None, _has_correlations),
-    "gap": Offer("Equilibrium gaps", "gaps", None, _has_gaps),
-    "probability": Offer(
-        "Outcomes' probabilities", "probabilities", (), lambda fit: not fit.model._is_count
-    ),
-    "smoothed_regime": Offer(
-        "Regimes, smoothed", "regime_probabilities", ("smoothed",), _has_regimes, _HINDSIGHT
-    ),
-    "filtered_regime": Offer(
-        "Regimes, filtered", "regime_probabilities", ("filtered",), _has_regimes
-    ),
-    "predicted_regime": Offer(
-        "Regimes, predicted", "regime_probabilities", ("predicted",), _has_regimes
-    ),
-    "transition": Offer(
-        "Transition probabilities", "transition_probabilities", None, _has_transitions
-    ),
-    "smoothed": Offer("States, smoothed", "states", ("smoothed",), remark=_HINDSIGHT),
-    "filtered": Offer("States, filtered", "states", ("filtered",)),
-    "predicted": Offer("States, predicted", "states", ("predicted",)),
-    "disturbance": Offer("Smoothed disturbances", "disturbances", (), remark=_HINDSIGHT),
-    "permanent_level": Offer("Permanent level", "level", remark=_HINDSIGHT),
-    "jump_probability": Offer("Jump probabilities", "jump_probability", remark=_HINDSIGHT),
-    "yield_trend": Offer("Trend", "trend"),
-    "loglik": Offer("Log-likelihood terms", "loglik_terms", None, _has_terms),
-}
-#: By a panel's `effects`.
-_OF_PANELS = {
-    **dict.fromkeys(("fixed", "unit", "time", "both"), "The effects are in the fitted values."),
-    **dict.fromkeys(("random", "random_ml"), "The units' effects are in the residuals."),
-    "differences": "These are of the first differences.",
-    "orthogonal": "These are of the orthogonal deviations.",
-}
+#: Every series that a fit can add, by the key that a file stores.
+OFFERS = USUAL_OFFERS | {key: offer for family in FAMILIES for key, offer in family.series.items()}
 
 
 def offers(fit: Fit) -> dict[str, Offer]:
-    """None, if the fit's observations are units' means and not rows."""
-    if getattr(fit.model, "effects", None) == "between":
+    """Those that this fit has."""
+    family = family_of(fit.model)
+    if not family.is_by_row(fit):
         return {}
-    return {
-        key: offer
-        for key, offer in OFFERS.items()
-        if hasattr(type(fit), offer.member) and offer.applies(fit)
-    }
+    return {key: OFFERS[key] for key in (*USUAL_OFFERS, *family.series) if OFFERS[key].applies(fit)}
 
 
 def remark(fit: Fit, key: str) -> str:
     """What a second step should know of this series."""
-    return _OF_PANELS.get(getattr(fit.model, "effects", ""), OFFERS[key].remark)
+    return family_of(fit.model).series_remark(fit) or OFFERS[key].remark
 
 
 @dataclass(frozen=True, eq=False)
@@ -174,7 +87,8 @@ def _columns(found: Any, typed: str, usual: str, taken: pd.Index) -> dict[str, A
 
 def added(result: "Result", key: str, name: str = "") -> tuple[pd.DataFrame, Addition, Log]:
     """The data with this series of their fit, by default under a name that is free."""
-    fit, frame = result.fit, result.source.frame
+    fit = result.fit
+    frame = result.source.frame
     found = OFFERS[key].of(fit)
     columns = _columns(found, name.strip(), key, frame.columns)
     rows = rows_of(fit, found.index, frame)
@@ -190,7 +104,9 @@ def added(result: "Result", key: str, name: str = "") -> tuple[pd.DataFrame, Add
     doubts = [f"The fit that gave {listing(new)} has a warning. {each}" for each in fit.warnings]
     step = Addition(result.request, key, columns, Placing.of(found.index, rows, frame))
     wider = pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)
-    if lost := {*new} & {*fit.model._names_in(frame)} - {*fit.model._names_in(wider)}:
+    if lost := {*new} & {*parameter_names_of(fit.model, frame)} - {
+        *parameter_names_of(fit.model, wider)
+    }:
         raise DataError(
             f"The model's formula has a parameter {listing(sorted(lost))}, and would take the "
             "column for it. Choose another name.",

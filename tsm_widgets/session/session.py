@@ -11,7 +11,7 @@ from ..checks import one_of
 from ..data.generate import generate
 from ..data.log import doubt
 from ..data.reading.content import load
-from ..data.reading.options import Findings
+from ..data.reading.options import ReadingLog
 from ..data.timeline import Sample
 from ..data.writing import save, target
 from ..errors import DataError, SpecificationError
@@ -23,7 +23,7 @@ from ..sampling.progress import Reporter, reporter
 from . import file, sources
 from .contents import Contents, Request, checked_name
 from .export import EXPORTS
-from .state import State
+from .state import SessionState
 
 
 def _source(data: Any) -> sources.Source:
@@ -31,7 +31,7 @@ def _source(data: Any) -> sources.Source:
         return sources.from_object(data)
     if (found := sources.file_at(data)).is_session:
         raise DataError("That is a saved session. Open it with tsm.Session.load.", "data")
-    source = found.read({}, Findings())
+    source = found.read({}, ReadingLog())
     for text in source.log.doubts:
         doubt(text)
     return source
@@ -59,13 +59,16 @@ class Session:
 
     def __init__(self, data: Any) -> None:
         source = _source(data)
-        self._state, self._app = State(Contents(source, Request(source.first_model()))), "workbench"
+        self._state = SessionState(Contents(source, Request(source.first_model())))
+        self._app = "workbench"
         self._is_shown = False
 
     @classmethod
-    def _of(cls, state: State, app: str, is_shown: bool = False) -> Self:
+    def _of(cls, state: SessionState, app: str, is_shown: bool = False) -> Self:
         session = cls.__new__(cls)
-        session._state, session._app, session._is_shown = state, app, is_shown
+        session._state = state
+        session._app = app
+        session._is_shown = is_shown
         return session
 
     @classmethod
@@ -75,7 +78,7 @@ class Session:
         opened = file.decode(load(path), name, reporter(progress))
         for text in opened.doubts:
             doubt(text)
-        return cls._of(State(opened.contents), opened.app)
+        return cls._of(SessionState(opened.contents), opened.app)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a .tsm file, whole or not at all."""
@@ -109,10 +112,16 @@ class Session:
             doubt(text)
 
     def fit(
-        self, name: str, model: Model, *, sample: Sample | None = None, cov: str | HAC = "robust",
-        start: Mapping[str, float] | None = None, search: str = "local",
+        self,
+        name: str,
+        model: Model,
+        *,
+        sample: Sample | None = None,
+        cov: str | HAC = "robust",
+        start: Mapping[str, float] | None = None,
+        search: str = "local",
         progress: Reporter | None = None,
-    ) -> Fit:  # fmt: skip
+    ) -> Fit:
         """Estimate `model` on the data, and keep it in place of any other of that `name`."""
         name = checked_name(name)
         if not isinstance(model, Model):

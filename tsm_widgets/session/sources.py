@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
 from ..data import datasets, frames
@@ -14,68 +13,26 @@ from ..data.datasets.examples import downloads, entries, load
 from ..data.formula import parse_equation
 from ..data.formula.tree import Call, Name, Node
 from ..data.log import Log
-from ..data.ordering import periods_of, without_dates
-from ..data.panel import likely_keys
+from ..data.ordering import without_dates
 from ..data.reading.content import SESSION_INDEX
 from ..data.reading.content import load as load_content
-from ..data.reading.options import Findings, Options
+from ..data.reading.options import Options, ReadingLog
 from ..data.reading.read import understand
 from ..data.reshape import merge
 from ..errors import DataError
-from ..estimation.model import Model
+from ..estimation.model import Model, explained_series
 from ..hosting import is_hosted
-from ..models.discrete import Discrete
-from ..models.equation import Equation
-from ..models.jumps import simulated_basis
-from ..models.panel import Panel
-from ..models.regression import Regression
-from ..models.simultaneous import Simultaneous
-from ..models.system import System
+from ..models.registry import FAMILIES
 from ..report.numbers import count
 from .columns import with_plain_columns
 from .series import Addition
-from .steps import Origin, Step
+from .steps import DataOrigin, Step
 
 OPENING_EXAMPLE = "airline"
 
-# A sensible first model for each example. DEM/GBP starts plain, so that its tests ask for GARCH.
-_MODELS: dict[str, Any] = {
-    "airline": Equation(
-        "log_passengers", d=1, ma=1, seasonal=(0, 1, 1, 12), intercept=None, method="exact"
-    ),
-    "biochemists": Discrete("art", ["female", "married", "kid5", "phd", "ment"], "poisson"),
-    "denmark": System(["LRM", "LRY", "IBO", "IDE"], ar=1, d=1),
-    "grunfeld": Panel("inv", ["value", "capital"], "firm"),
-    "hamilton_gnp": Equation("growth", ar=2),
-    "india_crops": Equation("wheat_yield", d=1, ma=1),
-    "klein": Simultaneous(
-        [
-            Regression("C", ["P", "P1", "W"]),
-            Regression("I", ["P", "P1", "K1"]),
-            Regression("Wp", ["X", "X1", "A"]),
-        ],
-        identities="P = X - Tax - Wp; W = Wp + Wg; X = C + I + G",
-    ),
-    "lake_huron": Equation("level", ar=1, ma=1, method="exact"),
-    "lynx": Equation("log_lynx", ar=2),
-    "mroz": Discrete("inlf", ["nwifeinc", "educ", "exper", "age", "kidslt6"]),
-    "nelson_plosser": Equation("realgnp", ar=1, d=1),
-    "nile": Equation("flow", d=1, ma=1, intercept=None, method="exact"),
-    "pension": Discrete("stocks", ["choice", "age", "educ", "prftshr"], "ordered_probit"),
-    "ppp_italy": Regression("p", ["s", "pf"], method="dols"),
-    "uk_drivers": Equation("log_drivers", 1, 0, 1, seasonal=(0, 1, 1, 12), method="exact"),
-    "us_consumption": Equation("cons", ar=2, d=1),
-    "us_gdp": Equation("gdp_per_capita", ar=1, d=1),
-    "us_growth": Equation("dcons", ar=2, x=["ddpi"]),
-    "west_germany": System(["dinv", "dinc", "dcons"], ar=2, intercept="constant"),
-    "www_usage": Equation("users", 1, 1, 1, intercept=None, method="exact"),
-    "yen_monthly": Equation("jpy_per_usd", d=1, ma=1),
-}
-
-
-def _explained(model: Any) -> list[str]:
-    y = model.y if hasattr(model, "y") else [each.y for each in model.equations]
-    return [y] if isinstance(y, str) else list(y)
+_FIRST_MODELS = {name: model for family in FAMILIES for name, model in family.examples.items()}
+#: The examples that are drawn from a model, by name.
+SIMULATED = {name: data for family in FAMILIES for name, data in family.simulated_data.items()}
 
 
 def _is_a_plain_log(formula: Node) -> bool:
@@ -90,7 +47,7 @@ class Source:
     name: str
     frame: pd.DataFrame
     #: The data as they first came, and what has changed them since.
-    origin: Origin
+    origin: DataOrigin
     steps: tuple[Step | Addition, ...] = ()
     #: What the last step had to say.
     log: Log = field(default_factory=Log)
@@ -110,9 +67,9 @@ class Source:
     @property
     def code(self) -> str:
         """Python that leaves the frame in `data`."""
-        return self.code_with(Origin.expression)
+        return self.code_with(DataOrigin.expression)
 
-    def code_with(self, spell: Callable[[Origin], str]) -> str:
+    def code_with(self, spell: Callable[[DataOrigin], str]) -> str:
         """The same, with the data that first came as `spell` writes them."""
         first = spell(self.origin)
         opening = f"data = {first}" if first else "# `data` is what the app was given."
@@ -135,8 +92,8 @@ class Source:
         return found
 
     def first_series(self) -> str:
-        model = _MODELS.get(self.example or "")
-        if model is not None and (y := _explained(model)[0]) in self.columns:
+        model = _FIRST_MODELS.get(self.example or "")
+        if model is not None and (y := explained_series(model, self.columns)[0]) in self.columns:
             return y
         # An agency's records have codes, which never change, beside their one column of values.
         series = without_dates(self.frame) or self.columns
@@ -149,15 +106,17 @@ class Source:
         return others[0] if counts else first
 
     def first_model(self, series: str | None = None) -> Model:
-        model, name = _MODELS.get(self.example or ""), series or self.first_series()
-        if model is not None and series is None and set(_explained(model)) <= set(self.columns):
+        model = _FIRST_MODELS.get(self.example or "")
+        name = series or self.first_series()
+        if (
+            model is not None
+            and series is None
+            and set(explained_series(model, self.columns)) <= set(self.columns)
+        ):
             return model
-        if keys := likely_keys(self.frame):
-            others = (each for each in self.columns if each not in keys and each.lower() != "year")
-            return Panel(series or next(others, name), (), *keys)
-        known = np.flatnonzero(self.frame[name].notna())
-        whole = (np.diff(known) == 1).all() and not len(periods_of(self.frame).absent)
-        return Equation(name, method="conditional" if whole else "exact")
+        # The first family takes any data, so it is asked last.
+        suggested = (family.first_model(self.frame, series, name) for family in reversed(FAMILIES))
+        return next(each for each in suggested if each is not None)
 
     def after(self, frame: pd.DataFrame, step: Step | Addition, log: Log) -> "Source":
         return replace(self, frame=frame, steps=(*self.steps, step), log=log)
@@ -189,22 +148,23 @@ def _credit(entry: Mapping[str, str]) -> str:
 
 def from_example(name: str) -> Source:
     frame = load(name)
-    origin = Origin(frame, Step("datasets.load", (name,)))
+    origin = DataOrigin(frame, Step("datasets.load", (name,)))
     return Source(name, frame, origin, about=_credit(entries()[name]), example=name)
 
 
-def from_preset(crop: str) -> Source:
-    about = f"SIMULATED, not real prices: drawn from Lee's (2013) estimates for {crop}."
-    frame = simulated_basis(crop, seed=1)
-    origin = Origin(frame, Step("simulated_basis", (crop,), {"seed": 1}))
-    return Source(f"simulated {crop} basis", frame, origin, about=about)
+def from_simulated(name: str) -> Source:
+    title, about, function = SIMULATED[name]
+    frame = function(name, seed=1)
+    origin = DataOrigin(frame, Step(function.__name__, (name,), {"seed": 1}))
+    return Source(title, frame, origin, about=about)
 
 
 def from_download(name: str, *arguments: str, key: str | None = None, **query: Any) -> Source:
     """The result of `tsm.datasets.name(...)`. A key stays out of the code."""
     with Log().listening() as log:
         frame = getattr(datasets, name)(*arguments, **query, **({"key": key} if key else {}))
-    origin, entry = Origin(frame, Step(f"datasets.{name}", arguments, query)), downloads()[name]
+    origin = DataOrigin(frame, Step(f"datasets.{name}", arguments, query))
+    entry = downloads()[name]
     words = list(arguments)
     if "wheat_class" in query:
         words.insert(-1, query["wheat_class"])
@@ -219,10 +179,10 @@ class File:
     content: bytes
     pasted: bool = False
 
-    def read(self, options: Mapping[str, Any], found: Findings) -> Source:
+    def read(self, options: Mapping[str, Any], found: ReadingLog) -> Source:
         frame = understand(self.content, self.name, Options(**options), found)
         step = Step("read", (self.content.decode() if self.pasted else self.name,), options)
-        return Source(os.path.basename(self.name), frame, Origin(frame, step), log=found)
+        return Source(os.path.basename(self.name), frame, DataOrigin(frame, step), log=found)
 
     @property
     def is_session(self) -> bool:
@@ -240,4 +200,4 @@ def file_at(path: str | os.PathLike[str]) -> File:
 def from_object(data: Any, name: str | None = None) -> Source:
     log = Log()
     frame = with_plain_columns(frames.as_frame(data, name), log)
-    return Source("your data", frame, Origin(frame), log=log)
+    return Source("your data", frame, DataOrigin(frame), log=log)

@@ -30,7 +30,7 @@ from .contents import (
     MAX_NAME,
     MAX_NOTES,
     Contents,
-    Finding,
+    KeptResult,
     Request,
     Result,
     checked_name,
@@ -38,7 +38,8 @@ from .contents import (
 from .settings import TabSettings
 from .sources import Source
 
-UNDO_STEPS, RECENT_FITS = 50, 12
+UNDO_STEPS = 50
+RECENT_FITS = 12
 #: Changes of the model within so many seconds of each other, as a slider makes, are undone as one.
 ONE_GESTURE = 0.6
 #: So many of the latest steps keep their fits; an older one is estimated again.
@@ -47,7 +48,7 @@ _FITS_KEPT = 5
 WORK = ("source", "request", "models", "findings", "notes", "worksheet")
 
 
-class State(HasTraits):
+class SessionState(HasTraits):
     """The data, what is asked of them, the last good answer, and what has been kept."""
 
     source = Instance(Source)
@@ -62,7 +63,8 @@ class State(HasTraits):
     #: As in `Contents`. They are replaced, never changed in place.
     models: Dict = Dict()
     findings = Tuple()
-    notes, worksheet = Unicode(), Unicode()
+    notes = Unicode()
+    worksheet = Unicode()
 
     #: The tabs' settings as they were opened, and how often the user has changed one.
     settings: Dict = Dict()
@@ -83,7 +85,8 @@ class State(HasTraits):
     def __init__(self, contents: Contents, first_model: Any = Source.first_model) -> None:
         #: Held by whoever reads or changes this from more than one thread.
         self.lock = threading.RLock()
-        self._settled, self._gesture_ends = contents, 0.0
+        self._settled = contents
+        self._gesture_ends = 0.0
         self._is_typing = False
         self._has_typed = False
         #: Data that Undo must not return to, if the first change is to leave them.
@@ -119,11 +122,13 @@ class State(HasTraits):
 
     @observe(*WORK, "result")
     def _record(self, _: Any) -> None:
-        before, self._settled = self._settled, self.contents
+        before = self._settled
+        self._settled = self.contents
         changed = [name for name in WORK if getattr(before, name) != getattr(self, name)]
         if not changed:
             return
-        now, is_edit = time.monotonic(), changed == ["request"]
+        now = time.monotonic()
+        is_edit = changed == ["request"]
         goes_on = is_edit and now < self._gesture_ends
         self._gesture_ends = now + ONE_GESTURE if is_edit else 0.0
         goes_on |= self._is_typing and self._has_typed
@@ -133,7 +138,8 @@ class State(HasTraits):
         elif not goes_on:
             steps = [*self.earlier[1 - UNDO_STEPS :], before]
             old = [replace(each, result=None) for each in steps[:-_FITS_KEPT]]
-            self.earlier, self.later = [*old, *steps[-_FITS_KEPT:]], []
+            self.earlier = [*old, *steps[-_FITS_KEPT:]]
+            self.later = []
 
     @observe("result")
     def _remember(self, change: Any) -> None:
@@ -199,10 +205,12 @@ class State(HasTraits):
             self._travel(self.later[-1], [*self.earlier, self.contents], self.later[:-1])
 
     def _travel(self, to: Contents, earlier: list[Contents], later: list[Contents]) -> None:
-        self._settled, self._gesture_ends = to, 0.0
+        self._settled = to
+        self._gesture_ends = 0.0
         self.end_typing()
         self.adopt(to)
-        self.earlier, self.later = earlier, later
+        self.earlier = earlier
+        self.later = later
 
     def keep(self, result: Result, name: str | None = None) -> str:
         """Under `name`, in place of any model so called; or else under one of its own."""
@@ -223,7 +231,7 @@ class State(HasTraits):
     def remove(self, name: str) -> None:
         self.models = {key: each for key, each in self.models.items() if key != name}
 
-    def note_down(self, finding: Finding) -> None:
+    def note_down(self, finding: KeptResult) -> None:
         """Unless it is there already."""
         others = [each for each in self.findings if not finding.repeats(each)]
         if len(others) >= MAX_FINDINGS:

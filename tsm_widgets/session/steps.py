@@ -10,9 +10,14 @@ import pandas as pd
 from .code import call
 
 LOADERS = (
-    "read", "simulated_basis", "datasets.load", "datasets.fred", "datasets.county_yields",
-    "datasets.cotton_yields", "datasets.quick_stats",
-)  # fmt: skip
+    "read",
+    "simulated_basis",
+    "datasets.load",
+    "datasets.fred",
+    "datasets.county_yields",
+    "datasets.cotton_yields",
+    "datasets.quick_stats",
+)
 CHANGES = (
     "generate",
     "change_frequency",
@@ -31,7 +36,7 @@ class Step:
     function: str
     arguments: Sequence[Any] = ()
     options: Mapping[str, Any] = field(default_factory=dict)
-    other: "Origin | None" = None
+    other: "DataOrigin | None" = None
 
     def __post_init__(self) -> None:
         # These enter code as they are, and a step may come from a stranger's file.
@@ -39,23 +44,23 @@ class Step:
         if self.function not in (*LOADERS, *CHANGES) or not plain:
             raise ValueError(f"{self.function[:40]!r} is not a step that this version knows")
 
-    def expression(self, spell: Callable[["Origin"], str]) -> str:
+    def expression(self, spell: Callable[["DataOrigin"], str]) -> str:
         arguments = [*([spell(self.other)] if self.other else []), *map(repr, self.arguments)]
         if self.function == "dropna":
             return call("data.dropna", *arguments, **self.options)
-        given = ["data"] * (self.function in CHANGES)
+        given = ["data"] if self.function in CHANGES else []
         return call(f"tsm.{self.function}", *given, *arguments, **self.options)
 
-    def lines(self, spell: Callable[["Origin"], str]) -> list[str]:
+    def lines(self, spell: Callable[["DataOrigin"], str]) -> list[str]:
         return [f"data = {self.expression(spell)}"]
 
 
 @dataclass(frozen=True, eq=False)
-class Origin:
+class DataOrigin:
     """Data as they first came, and the call that loaded them, if one did."""
 
     frame: pd.DataFrame
     step: Step | None = None
 
     def expression(self) -> str:
-        return "" if self.step is None else self.step.expression(Origin.expression)
+        return "" if self.step is None else self.step.expression(DataOrigin.expression)

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 from ..data.calendar import label
 from ..errors import TsmError
-from ..estimation.fit import Fit
+from ..estimation.contract import Diagnostics, Residuals
+from ..estimation.fit import Fit, problem_of, solution_of
 from .diagnosis import LEVEL, Verdict
 from .result import TestResult
 from .specification import diagnostics
@@ -25,29 +26,36 @@ class Reading(NamedTuple):
 
 
 _FORM = Reading(
-    "No sign that the mean has the wrong form.", "The mean has the wrong form.",
+    "No sign that the mean has the wrong form.",
+    "The mean has the wrong form.",
     "Try logs, squares or products of the regressors, or regimes.",
-)  # fmt: skip
+)
 _SPREAD = Reading(
     "No sign that the variance moves with the regressors.",
     "The variance moves with the regressors.",
     "Keep robust standard errors; logs or a model of the variance may mend the intervals.",
 )
 _BREAK = Reading(
-    "No sign of a break in the parameters.", "The parameters change within the sample.",
+    "No sign of a break in the parameters.",
+    "The parameters change within the sample.",
     "Shorten the sample, add a step dummy, or try regimes by date.",
-)  # fmt: skip
+)
 #: By the name of the function in `tsm.stats`.
 READINGS = {
     "autocorrelation": Reading(
-        "No sign of autocorrelation.", "Past residuals predict the next one.",
+        "No sign of autocorrelation.",
+        "Past residuals predict the next one.",
         "Add lags, or AR or MA terms.",
     ),
     "neglected_arch": Reading(
-        "No sign of neglected ARCH.", "Past shocks predict the size of the next one.",
+        "No sign of neglected ARCH.",
+        "Past shocks predict the size of the next one.",
         "Add a GARCH variance, or raise its orders.",
     ),
-    "reset": _FORM, "heteroscedasticity": _SPREAD, "breusch_pagan": _SPREAD, "white": _SPREAD,
+    "reset": _FORM,
+    "heteroscedasticity": _SPREAD,
+    "breusch_pagan": _SPREAD,
+    "white": _SPREAD,
     "common_factors": Reading(
         "Autoregressive errors account for the regressors' lags.",
         "The regressors' lags matter in their own right.",
@@ -57,20 +65,26 @@ READINGS = {
         "No sign that these variables matter.", "These variables matter.", "Add them to the model."
     ),
     "information_matrix": Reading(
-        "No sign that the likelihood is wrong.", "The likelihood is wrong in some way.",
+        "No sign that the likelihood is wrong.",
+        "The likelihood is wrong in some way.",
         "Keep robust standard errors, and try another distribution or variance.",
     ),
     "bierens": Reading(
         "No sign of a function that the model has missed.",
-        "The model misses some function of these variables.", _FORM.advice,
+        "The model misses some function of these variables.",
+        _FORM.advice,
     ),
     "nyblom_hansen": Reading(
-        "No sign that the parameters wander.", "The parameters wander.",
+        "No sign that the parameters wander.",
+        "The parameters wander.",
         "See which in the table, and follow them with rolling estimates.",
     ),
-    "sup_lm": _BREAK, "sup_wald": _BREAK, "chow": _BREAK,
+    "sup_lm": _BREAK,
+    "sup_wald": _BREAK,
+    "chow": _BREAK,
     "cusum_of_squares": Reading(
-        "No sign that the variance shifts.", "The variance shifts within the sample.",
+        "No sign that the variance shifts.",
+        "The variance shifts within the sample.",
         "Shorten the sample, or let the variance change.",
     ),
     "lagrange_multiplier": Reading(
@@ -80,7 +94,7 @@ READINGS = {
     "likelihood_ratio": Reading(
         "The smaller model will do.", "The larger model fits better.", "Keep it."
     ),
-}  # fmt: skip
+}
 
 
 def verdict_on(name: str, test: TestResult) -> Verdict:
@@ -101,8 +115,11 @@ def verdict_on(name: str, test: TestResult) -> Verdict:
 
 def battery(fit: Fit) -> dict[str, Verdict]:
     """By the function's name. Those that do not apply to the model are left out."""
-    problem, found = fit._problem, {}
-    if fit._paths.residuals.size * len(problem.parameters) > MOST_WORK:
+    if not problem_of(fit).offers(Diagnostics):
+        return {}
+    problem = problem_of(fit).need(Residuals)
+    found = {}
+    if solution_of(fit).paths.residuals.size * len(problem.parameters) > MOST_WORK:
         return {}
     has_variance = not problem.is_discrete
     checks: list[tuple[Callable[[Fit], TestResult], object]] = [

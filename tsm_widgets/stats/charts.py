@@ -12,7 +12,7 @@ from ..checks import listing
 from ..data import frames
 from ..data.ordering import in_time_order, without_dates
 from ..errors import DataError
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, solution_of
 from ..report.charts import FAINT, GREY, PALETTE, SKY, VERMILION, Chart, Layer
 from .correlation import autocorrelations, partial_autocorrelations
 from .descriptive import ccf, spectrum
@@ -49,14 +49,17 @@ def correlogram(x: Any, lags: int | None = None, kind: str = "acf") -> Chart:
         _white_noise(0, lags + 1, len(subject.values)),
         Layer("bars", pd.RangeIndex(1, lags + 1), values, "correlation"),
     )
-    of = "squared " * (kind == "squares") + ("residuals" if isinstance(x, Fit) else subject.name)
+    of = ("squared " if kind == "squares" else "") + (
+        "residuals" if isinstance(x, Fit) else subject.name
+    )
     return Chart(f"{'PACF' if kind == 'pacf' else 'ACF'} of {of}", layers, "Lag")
 
 
 def qq_chart(x: Any) -> Chart:
     """Against a fit's own law of errors, or for a series against the normal."""
     subject = subject_of(x, ordered=False)
-    values, n = np.sort(subject.values), len(subject.values)
+    values = np.sort(subject.values)
+    n = len(subject.values)
     ranks = np.arange(n)
     if n > _MOST_POINTS:
         # Evenly spaced in normal quantiles, which keeps every point of both tails.
@@ -65,9 +68,12 @@ def qq_chart(x: Any) -> Chart:
         ranks = np.unique(np.round(spaced).astype(int))
     probabilities = (ranks + 0.5) / n
     if isinstance(x, Fit):
-        law, expected = x._law.name, x._law.quantile(probabilities)
+        distribution = solution_of(x).law
+        law = distribution.name
+        expected = distribution.quantile(probabilities)
     else:
-        law, expected = "normal", values.mean() + values.std() * special.ndtri(probabilities)
+        law = "normal"
+        expected = values.mean() + values.std() * special.ndtri(probabilities)
     ends = expected[[0, -1]]
     layers = (
         Layer("dashes", pd.Index(ends), ends, f"if {law}", VERMILION),
@@ -88,7 +94,8 @@ def _pair(data: Any) -> pd.DataFrame:
 
 def cross_correlogram(data: Any, lags: int | None = None) -> Chart:
     pair = _pair(data)
-    (y, x), values = pair.columns, ccf(pair.iloc[:, 1], pair.iloc[:, 0], lags)
+    y, x = pair.columns
+    values = ccf(pair.iloc[:, 1], pair.iloc[:, 0], lags)
     layers = (
         _white_noise(values.index[0] - 1, values.index[-1] + 1, len(pair.dropna())),
         Layer("bars", values.index, values.to_numpy(), "correlation"),
@@ -102,7 +109,8 @@ def scatter_chart(data: Any) -> Chart:
     y, x = (frames.column(pair, name) for name in pair.columns)
     if len(x) < 2 or np.ptp(x) == 0 or np.ptp(y) == 0:
         raise DataError("The two series need dates in common, over which both vary.")
-    order, ends = np.argsort(x), np.array([x.min(), x.max()])
+    order = np.argsort(x)
+    ends = np.array([x.min(), x.max()])
     correlation = np.corrcoef(x, y)[0, 1]
     line = y.mean() + correlation * y.std() / x.std() * (ends - x.mean())
     layers = (
@@ -114,8 +122,10 @@ def scatter_chart(data: Any) -> Chart:
 
 def histogram_chart(x: Any) -> Chart:
     subject = subject_of(x, ordered=False)
-    values, sd = subject.values, subject.values.std(ddof=1)
-    n, quartiles = len(values), float(np.subtract(*np.percentile(values, [75, 25])))
+    values = subject.values
+    sd = subject.values.std(ddof=1)
+    n = len(values)
+    quartiles = float(np.subtract(*np.percentile(values, [75, 25])))
     # Freedman and Diaconis's bins, and Silverman's bandwidth.
     bins = np.clip(np.ptp(values) * n ** (1 / 3) / (2 * (quartiles or sd)), 8, 80)
     heights, edges = np.histogram(values, int(bins), density=True)

@@ -23,7 +23,9 @@ def autocorrelations(values: Floats, lags: int) -> Floats:
 
 def partial_autocorrelations(correlations: Floats) -> Floats:
     """The Durbin-Levinson recursion."""
-    partial, weights, variance = np.empty(len(correlations)), np.empty(0), 1.0
+    partial = np.empty(len(correlations))
+    weights = np.empty(0)
+    variance = 1.0
     for k, correlation in enumerate(correlations):
         partial[k] = (correlation - weights @ correlations[:k][::-1]) / variance
         weights = np.append(weights - partial[k] * weights[::-1], partial[k])

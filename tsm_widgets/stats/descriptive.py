@@ -27,7 +27,8 @@ def describe(data: Any) -> pd.DataFrame:
     >>> float(tsm.stats.describe(tsm.datasets.load("nile")).loc["flow", "mean"])
     919.35
     """
-    frame, rows = frames.as_frame(data), {}
+    frame = frames.as_frame(data)
+    rows = {}
     for name in frames.numeric_names(frame):
         values = frames.column(frame, name)
         known = values[~np.isnan(values)]
@@ -43,9 +44,11 @@ def describe(data: Any) -> pd.DataFrame:
 
 def paired(x: Any, y: Any) -> pd.DataFrame:
     """Two series side by side: matched by their labels if both have them, else by position."""
-    first, second = frames.as_frame(x), frames.as_frame(y)
+    first = frames.as_frame(x)
+    second = frames.as_frame(y)
     names = [frames.only_series(first), frames.only_series(second)]
-    left, right = first[names[0]], second[names[1]]
+    left = first[names[0]]
+    right = second[names[1]]
     if not all(isinstance(each, pd.Series | pd.DataFrame) for each in (x, y)):
         if len(left) != len(right):
             raise DataError(f"The two series have {len(left):,} and {len(right):,} values.")
@@ -71,7 +74,8 @@ def ccf(x: Any, y: Any, lags: int | None = None) -> pd.Series:
     first, second = (subject_of(pair.iloc[:, j].where(both)) for j in (0, 1))
     lags = first.lags(lags, first.correlogram_lags)
     a, b = (each.values - each.values.mean() for each in (first, second))
-    a, b = a / np.abs(a).max(), b / np.abs(b).max()
+    a = a / np.abs(a).max()
+    b = b / np.abs(b).max()
     sums = np.correlate(np.pad(a, lags), b) / math.sqrt((a @ a) * (b @ b))
     return pd.Series(sums, pd.RangeIndex(-lags, lags + 1, name="lag"), name="ccf")
 
@@ -87,7 +91,8 @@ def spectrum(x: Any, lags: int | None = None) -> pd.DataFrame:
     a cycle of 9.5 years
     """
     subject = subject_of(x)
-    centred, n = subject.values - subject.values.mean(), len(subject.values)
+    centred = subject.values - subject.values.mean()
+    n = len(subject.values)
     lags = min(round(3 * math.sqrt(n)), n - 1) if lags is None else whole(lags, "lags", 1, n - 1)
     covariances = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * n)) ** 2)[:lags] / n
     weighted = covariances * KERNELS["parzen"].weight(np.arange(lags, dtype=float) / lags)

@@ -1,51 +1,36 @@
 """The usual tests on a fit, with what they say in words."""
 
-from typing import Literal, NamedTuple
-
 import pandas as pd
 
 from ..errors import TsmError
-from ..estimation.fit import Fit
-from ..estimation.joint import Joint
-from ..report.numbers import pvalue
+from ..estimation.contract import Joint, Residuals
+from ..estimation.fit import Fit, findings_of, problem_of, solution_of
+from ..estimation.verdict import Verdict
 from ..report.tables import Table
 from .multivariate import doornik_hansen, multivariate_arch, portmanteau
 from .residual_tests import arch_lm, box_pierce, jarque_bera, ljung_box, mcleod_li
-from .result import TestResult, table_of
+from .result import table_of
 
 LEVEL = 0.05
 
 
-class Verdict(NamedTuple):
-    tone: Literal["good", "bad", "neutral"]
-    finding: str
-    advice: str
-    tests: tuple[TestResult, ...] = ()
-
-    @property
-    def evidence(self) -> str:
-        shown = (f"{test.name} p {_equals(pvalue(test.pvalue))}" for test in self.tests)
-        return ", ".join(shown)
-
-
-def _equals(value: str) -> str:
-    return value.replace("<", "< ") if value.startswith("<") else f"= {value}"
-
-
 def diagnose(fit: Fit, lags: int | None = None) -> list[Verdict]:
-    verdicts = [Verdict(*finding) for finding in fit._findings()]
+    verdicts = findings_of(fit)
+    if not problem_of(fit).offers(Residuals):
+        return verdicts
+    problem = problem_of(fit).need(Residuals)
     for topic, check in (
         ("Autocorrelation", _autocorrelation),
         ("Volatility clustering", _volatility),
         ("Normality", _normality),
     ):
-        if topic not in fit._problem.topics:
+        if topic not in problem.topics:
             continue
         try:
-            is_joint = isinstance(fit._problem, Joint)
+            is_joint = problem.offers(Joint)
             verdict = _together(topic, fit, lags) if is_joint else check(fit, lags)
             if verdict.advice:
-                verdict = verdict._replace(advice=fit._problem.remedies.get(topic, verdict.advice))
+                verdict = verdict._replace(advice=problem.remedies.get(topic, verdict.advice))
             verdicts.append(verdict)
         except TsmError as error:
             verdicts.append(Verdict("neutral", f"{topic} was not tested.", str(error)))
@@ -54,20 +39,28 @@ def diagnose(fit: Fit, lags: int | None = None) -> list[Verdict]:
 
 def _together(topic: str, fit: Fit, lags: int | None) -> Verdict:
     """Of several equations' residuals."""
+    solution = solution_of(fit)
     if topic == "Autocorrelation":
-        test, good = portmanteau(fit, lags), "No sign of autocorrelation in the residuals."
+        test = portmanteau(fit, lags)
+        good = "No sign of autocorrelation in the residuals."
         bad = "The residuals are correlated over time.", "Add lags."
     elif topic == "Volatility clustering":
-        test, good = multivariate_arch(fit), "No sign of volatility clustering."
-        advice = "Try DCC or BEKK, or higher orders." if fit._problem.heteroscedastic else ""
+        test = multivariate_arch(fit)
+        good = "No sign of volatility clustering."
+        advice = (
+            "Try DCC or BEKK, or higher orders."
+            if problem_of(fit).need(Residuals).heteroscedastic
+            else ""
+        )
         bad = "Volatility comes in clusters.", advice or "Keep robust standard errors, or model it."
     else:
-        test, good = doornik_hansen(fit), "The residuals look normal."
+        test = doornik_hansen(fit)
+        good = "The residuals look normal."
         bad = "The residuals are not normal.", "Keep robust standard errors, and look for outliers."
-        if fit._law.name != "normal" and test.pvalue < LEVEL:
+        if solution.law.name != "normal" and test.pvalue < LEVEL:
             return Verdict(
                 "neutral",
-                f"The residuals are not normal, as {fit._law.name} errors allow.",
+                f"The residuals are not normal, as {solution.law.name} errors allow.",
                 "",
                 (test,),
             )
@@ -86,7 +79,8 @@ def _autocorrelation(fit: Fit, lags: int | None) -> Verdict:
 
 
 def _against_memory(fit: Fit) -> str:
-    errors, period = pd.Series(fit._in_order[0]), fit._problem.timeline.seasons
+    errors = pd.Series(solution_of(fit).tested(ordered=True)[0])
+    period = problem_of(fit).timeline.seasons
     is_trending = errors.autocorr() > 0.5
     if 1 < period < len(errors) / 3:
         left = errors.diff() if is_trending else errors
@@ -100,9 +94,10 @@ def _against_memory(fit: Fit) -> str:
 
 def _volatility(fit: Fit, lags: int | None) -> Verdict:
     tests = mcleod_li(fit, lags), arch_lm(fit, lags)
-    modelled, rejections = fit._problem.heteroscedastic, sum(t.pvalue < LEVEL for t in tests)
+    modelled = problem_of(fit).need(Residuals).heteroscedastic
+    rejections = sum(t.pvalue < LEVEL for t in tests)
     if not rejections:
-        finding = f"No sign of volatility clustering{' is left' * modelled}."
+        finding = f"No sign of volatility clustering{' is left' if modelled else ''}."
         return Verdict("good", finding, "", tests)
     advice = "Try higher orders or asymmetry." if modelled else "Try a GARCH variance."
     if rejections == 1:
@@ -113,17 +108,19 @@ def _volatility(fit: Fit, lags: int | None) -> Verdict:
 
 def _normality(fit: Fit, lags: int | None) -> Verdict:
     test = jarque_bera(fit)
-    if fit._law.name != "normal":
+    solution = solution_of(fit)
+    if solution.law.name != "normal":
         if test.pvalue < LEVEL:
-            finding = f"The residuals are not normal, as {fit._law.name} errors allow."
+            finding = f"The residuals are not normal, as {solution.law.name} errors allow."
             return Verdict("neutral", finding, "Judge them by the Q-Q chart.", (test,))
         return Verdict("neutral", "The residuals look normal.", "Normal errors may do.", (test,))
     if test.pvalue >= LEVEL:
         return Verdict("good", "The residuals look normal.", "", (test,))
     advice = "Keep robust standard errors; forecast intervals may be off."
-    skewness, excess = fit.measures["skewness"], fit.measures["kurtosis"] - 3
+    skewness = fit.measures["skewness"]
+    excess = fit.measures["kurtosis"] - 3
     if skewness**2 > excess**2 / 4:  # the two parts of the statistic
-        logs = "logs or " * bool(skewness > 0 and (fit.fitted + fit.residuals).min() > 0)
+        logs = "logs or " if skewness > 0 and (fit.fitted + fit.residuals).min() > 0 else ""
         advice = f"They are skewed: try {logs}skewed t errors, or look for outliers."
     elif excess > 0:
         advice = "Their tails are heavy: try Student t errors, or look for outliers."

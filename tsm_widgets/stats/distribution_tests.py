@@ -9,7 +9,9 @@ import numpy as np
 from ..arrays import Floats
 from ..checks import whole
 from ..errors import SpecificationError
-from ..estimation.fit import Fit
+from ..estimation.contract import Residuals
+from ..estimation.fit import Fit, problem_of, solution_of
+from ..estimation.refitting import replica_of
 from ..sampling.progress import Reporter
 from ..sampling.runner import replicate
 from .result import TestResult, chi_squared, simulated
@@ -21,19 +23,19 @@ _NULL = "Each observation has the distribution that the model gives it."
 def _probabilities(fit: Fit) -> Floats:
     if not isinstance(fit, Fit):
         raise SpecificationError("This test takes a fit, as from model.fit(data).", "fit")
-    found = fit._problem.probabilities(fit._optimum.theta)
+    found = problem_of(fit).need(Residuals).probabilities(solution_of(fit).theta)
     if np.isnan(found).any():
         raise SpecificationError("The model gives its observations no probabilities.", "fit")
     return found
 
 
 def _about(fit: Fit, name: str) -> dict[str, Any]:
-    subject = f"the model of {fit._problem.history().name}"
+    subject = f"the model of {problem_of(fit).history().name}"
     return {"name": name, "null": _NULL, "subject": subject, "nobs": fit.nobs}
 
 
 def _again(fit: Fit, statistic: Callable[[Floats], float], rng: np.random.Generator) -> float:
-    return statistic(_probabilities(fit._replica(rng)))
+    return statistic(_probabilities(replica_of(fit, rng)))
 
 
 def _by_simulation(
@@ -97,11 +99,12 @@ def chi_squared_fit(
     p = _probabilities(fit)
     usual = max(min(round(2 * len(p) ** 0.4), len(p) // 5), 2)
     bins = usual if bins is None else whole(bins, "bins", 2, len(p))
-    name, statistic = f"Chi-squared ({bins} bins)", partial(_pearson, bins)
+    name = f"Chi-squared ({bins} bins)"
+    statistic = partial(_pearson, bins)
     if replications is not None:
         options = {"seed": seed, "executor": executor, "progress": progress}
         return _by_simulation(fit, name, statistic, replications, **options)
-    if (df := bins - 1 - len(fit._constraints.free)) < 1:
+    if (df := bins - 1 - len(solution_of(fit).constraints.free)) < 1:
         raise SpecificationError(
             f"{bins} bins leave no degrees of freedom. Use more, or a simulated p-value.", "bins"
         )
@@ -120,8 +123,10 @@ def ks_two_sample(x: Any, y: Any) -> TestResult:
     """
     from scipy.stats import ks_2samp
 
-    first, second = subject_of(x, ordered=False), subject_of(y, ordered=False)
-    found, doubts = ks_2samp(first.values, second.values), []
+    first = subject_of(x, ordered=False)
+    second = subject_of(y, ordered=False)
+    found = ks_2samp(first.values, second.values)
+    doubts = []
     if len(first.values) == len(second.values) >= 10:
         together = np.corrcoef(first.values, second.values)[0, 1]
         if together * len(first.values) ** 0.5 > 3:

@@ -12,7 +12,8 @@ from .result import TestResult
 
 def statistic(residuals: Floats, follows: Bools) -> float:
     """`follows` marks the residuals, after the first, that are one period after the last."""
-    changes, squares = np.diff(residuals)[follows], float(residuals @ residuals)
+    changes = np.diff(residuals)[follows]
+    squares = float(residuals @ residuals)
     return float(changes @ changes) / squares if squares and len(changes) else math.nan
 
 
@@ -25,19 +26,27 @@ def test(
     and are orthogonal to the orthonormal rows `span`, and perhaps to a dummy for each unit.
     Time effects leave a `share` of the dimensions that those would.
     """
-    steps, pairs = np.diff(span) * follows, int(follows.sum())
+    steps = np.diff(span) * follows
+    pairs = int(follows.sum())
     neighbours = np.convolve(follows * 1.0, [1.0, 1.0])
-    bent, inner = np.diff(np.pad(steps, ((0, 0), (1, 1)))), steps @ steps.T
+    bent = np.diff(np.pad(steps, ((0, 0), (1, 1))))
+    inner = steps @ steps.T
     first = share * 2 * pairs - np.trace(inner)
     second = share * (neighbours @ neighbours + 2 * pairs)
     second += np.square(inner).sum() - 2 * np.square(bent).sum()
-    mean, variance = first / df / 4, (df * second - first**2) / (df**2 * (df + 2)) / 8
-    found, p = statistic(residuals, follows), math.nan
+    mean = first / df / 4
+    variance = (df * second - first**2) / (df**2 * (df + 2)) / 8
+    found = statistic(residuals, follows)
+    p = math.nan
     if variance > 1e-12 / df:
         size = mean * (1 - mean) / variance - 1
         p = float(special.betainc(size * mean, size * (1 - mean), min(found / 4, 1.0)))
     return TestResult(
-        null="no positive autocorrelation at lag 1", statistic=found, pvalue=p, df=None,
+        null="no positive autocorrelation at lag 1",
+        statistic=found,
+        pvalue=p,
+        df=None,
         _is_lower_tailed=True,
-        distribution=f"beta, mean {4 * mean:.2f}", **about,
-    )  # fmt: skip
+        distribution=f"beta, mean {4 * mean:.2f}",
+        **about,
+    )

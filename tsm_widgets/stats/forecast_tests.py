@@ -33,19 +33,22 @@ def diebold_mariano(
     (95, True)
     """
     power = 2 if one_of(loss, "loss", ("squared", "absolute")) == "squared" else 1
-    first, second = _errors(errors), _errors(other)
+    first = _errors(errors)
+    second = _errors(other)
     if not first.index.equals(second.index):
         raise DataError("The two series of errors must have the same dates, or the same length.")
     gaps = (first.abs() ** power - second.abs() ** power).to_numpy()
     known = ~np.isnan(gaps)
     if (n := int(known.sum())) < 4:
         raise DataError(f"The two forecasts share {n} errors, and the test needs 4 or more.")
-    steps, mean = whole(steps, "steps", 1, n // 2), float(gaps[known].mean())
+    steps = whole(steps, "steps", 1, n // 2)
+    mean = float(gaps[known].mean())
     centred = np.where(known, gaps - mean, 0.0)
     if np.abs(centred).max() <= 1e-10 * first.abs().max() ** power:
         raise DataError("The two forecasts' losses differ by a constant, so there is no test.")
     products = np.array([centred[lag:] @ centred[: len(gaps) - lag] for lag in range(steps)])
-    total, warnings = 2 * products.sum() - products[0], []
+    total = 2 * products.sum() - products[0]
+    warnings = []
     if total <= 0:
         total = 2 * products @ (1 - np.arange(steps) / steps) - products[0]
         warnings.append("The usual variance was negative, so Bartlett's weights were used.")
@@ -76,7 +79,8 @@ def encompassing(actual: Any, predictions: Any, *, cov: str = "robust") -> pd.Da
     ['const', 'last', 'five']
     """
     robust = one_of(cov, "cov", ("robust", "standard")) == "robust"
-    target, frame = _errors(actual), frames.as_frame(predictions)
+    target = _errors(actual)
+    frame = frames.as_frame(predictions)
     if not target.index.equals(frame.index):
         raise DataError("The series and its predictions must have the same dates, or length.")
     names = list(frame.columns)

@@ -9,37 +9,44 @@ from scipy import special
 from ..checks import listing, one_of
 from ..data.calendar import label
 from ..errors import DataError, SpecificationError
-from ..estimation.fit import Fit
-from ..estimation.joint import Joint
+from ..estimation.contract import Joint, Likelihood
+from ..estimation.fit import Fit, problem_of, solution_of
 from .result import TestResult, chi_squared
 
 
 def _check_pair(fit: Any, other: Any) -> tuple[str, ...]:
     """Refuse likelihoods that are not of the same data, and return the doubts about the rest."""
     for each in (fit, other):
-        if not isinstance(each, Fit) or not each._problem.is_likelihood:
+        if not isinstance(each, Fit) or not problem_of(each).offers(Likelihood):
             raise SpecificationError("This test takes two fits that each have a likelihood.")
-    if fit._problem.is_discrete != other._problem.is_discrete:
+    if problem_of(fit).is_discrete != problem_of(other).is_discrete:
         raise SpecificationError(
             "One likelihood is of probabilities and the other of densities, so they do not compare."
         )
-    first, second = fit._problem.index, other._problem.index
+    first = problem_of(fit).index
+    second = problem_of(other).index
     if not first.equals(second):
         spans = (f"{label(x[0])} to {label(x[-1])} ({len(x):,})" for x in (first, second))
         raise DataError(
             f"The fits explain different observations: {' and '.join(spans)}. Give both the same "
             "sample."
         )
-    if not np.array_equal(fit._paths.actual, other._paths.actual):
+    if not np.array_equal(solution_of(fit).paths.actual, solution_of(other).paths.actual):
         raise DataError("The fits are of different series, so their likelihoods do not compare.")
-    found = [each._problem.incomparable for each in (fit, other)]
+    found = [problem_of(each).need(Likelihood).incomparable for each in (fit, other)]
     if not (fit.converged and other.converged):
         found.append("A search did not converge, so its likelihood may be too low.")
     return tuple(dict.fromkeys(filter(None, found)))
 
 
 def _subject(fit: Fit) -> str:
-    return f"two models of {listing(fit._problem.explained(), quote=False)}"
+    return f"two models of {listing(problem_of(fit).explained(), quote=False)}"
+
+
+def _rank(fit: Fit) -> int:
+    """The cointegrating rank that the model imposes, or 0."""
+    problem = problem_of(fit)
+    return problem.need(Joint).rank if problem.offers(Joint) else 0
 
 
 def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
@@ -54,20 +61,16 @@ def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
     5.93
     """
     doubts = _check_pair(fit, other)
-    if (
-        len(
-            {each._problem.rank if isinstance(each._problem, Joint) else 0 for each in (fit, other)}
-        )
-        > 1
-    ):
+    if _rank(fit) != _rank(other):
         raise SpecificationError(
             "Between cointegrating ranks the statistic is not χ². Use tsm.stats.johansen."
         )
-    small, large = sorted((fit, other), key=lambda each: each._size)
-    df, statistic = large._size - small._size, 2 * (large.loglik - small.loglik)
+    small, large = sorted(map(solution_of, (fit, other)), key=lambda each: each.size)
+    df = large.size - small.size
+    statistic = 2 * (large.loglik - small.loglik)
     if df < 1 or df % 1:
         raise SpecificationError(
-            f"The models have {small._size:.3g} and {large._size:.3g} parameters, so neither is a "
+            f"The models have {small.size:.3g} and {large.size:.3g} parameters, so neither is a "
             "restriction of the other. Use tsm.stats.vuong."
         )
     if statistic < -1e-3:
@@ -75,17 +78,16 @@ def likelihood_ratio(fit: Fit, other: Fit) -> TestResult:
             "The larger model has the lower likelihood. Either it does not nest the smaller, and "
             "tsm.stats.vuong applies; or it stopped short, and needs start=smaller.params."
         )
-    if small._asymptotic.binding or large._asymptotic.binding:
+    if small.asymptotic.binding or large.asymptotic.binding:
         doubts += ("Some estimates lie on a limit, where χ² is only a rough guide.",)
-    lost = [name for name in large._problem.nuisance if name not in small._constraints.names]
-    if large._free(lost):
+    lost = [name for name in large.problem.nuisance if name not in small.names]
+    edge = [name for name in large.problem.need(Likelihood).edges if name not in small.names]
+    if large.count_free(lost):
         doubts += (
             f"The smaller model leaves {listing(lost, most=4)} unidentified, so the statistic is "
             "not χ², and this p-value is too small.",
         )
-    elif large._free(
-        edge := [n for n in large._problem.edges if n not in small._constraints.names]
-    ):
+    elif large.count_free(edge):
         doubts += (
             f"The smaller model puts {listing(edge, most=4)} on a limit, so this p-value is too "
             "large: for one such parameter, halve it.",
@@ -113,9 +115,12 @@ def vuong(fit: Fit, other: Fit, *, penalty: str | None = None) -> TestResult:
     >>> tsm.stats.vuong(*fits).distribution
     'N(0, 1)'
     """
-    doubts, n = _check_pair(fit, other), fit.nobs
+    doubts = _check_pair(fit, other)
+    n = fit.nobs
     costs = {None: 0.0, "aic": 1.0, "bic": math.log(n) / 2}
-    cost = costs[one_of(penalty, "penalty", tuple(costs))] * (fit._size - other._size)
+    cost = costs[one_of(penalty, "penalty", tuple(costs))] * (
+        solution_of(fit).size - solution_of(other).size
+    )
     gaps = (fit.loglik_terms - other.loglik_terms).to_numpy()
     if not gaps.std() > 1e-6:
         raise DataError("The two fits give every observation the same likelihood.")

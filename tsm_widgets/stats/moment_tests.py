@@ -1,7 +1,7 @@
 """Tests of moment conditions."""
 
 from ..errors import SpecificationError
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, solution_of
 from .result import TestResult, chi_squared
 
 
@@ -12,8 +12,8 @@ def j_test(fit: Fit) -> TestResult:
     >>> tsm.stats.j_test(model.fit(tsm.datasets.load("nelson_plosser"))).df
     1
     """
-    if not isinstance(fit, Fit) or fit._j_test is None:
+    test = solution_of(fit).j_test if isinstance(fit, Fit) else None
+    if test is None:
         raise SpecificationError("The J test takes a GMM fit with more conditions than parameters.")
-    statistic, df, _ = fit._j_test
     words = {"name": "Hansen's J", "null": "All the moment conditions hold."}
-    return chi_squared(statistic, df, **words, **fit._about)
+    return chi_squared(test.statistic, test.df, **words, **solution_of(fit).test_fields)

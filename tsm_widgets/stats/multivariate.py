@@ -16,10 +16,13 @@ from ..data.ordering import in_time_order, without_dates
 from ..data.timeline import Timeline
 from ..errors import DataError, SpecificationError
 from ..estimation.collinearity import check_rank
-from ..estimation.fit import Fit
+from ..estimation.contract import Causality, Residuals
+from ..estimation.fit import Fit, problem_of, solution_of
+from ..estimation.linalg import orthonormal
 from ..estimation.measures import shape
+from .restriction_tests import wald_test, with_unit_root_warning
 from .result import TestResult, chi_squared
-from .subject import MAX_LAGS
+from .subject import MAX_LAGS, NO_RESIDUALS
 
 
 class Columns(NamedTuple):
@@ -32,10 +35,16 @@ class Columns(NamedTuple):
     @classmethod
     def of(cls, x: Any, *, ordered: bool = True) -> "Columns":
         if isinstance(x, Fit):
-            period, problem = x._problem.timeline.seasons, x._problem
+            solution = solution_of(x)
+            problem = solution.problem.need(Residuals, "fit")
             found = cls(
-                x._together(ordered), "the residuals", period, x._free(problem.arma_parameters)
+                problem.tested_together(solution.theta, solution.paths, ordered),
+                "the residuals",
+                problem.timeline.seasons,
+                solution.count_free(problem.arma_parameters),
             )
+            if np.isnan(found.values).all():
+                raise DataError(NO_RESIDUALS)
             names = [f"residual {i + 1}" for i in range(found.values.shape[1])]
         else:
             frame = frames.as_frame(x)
@@ -61,7 +70,8 @@ class Columns(NamedTuple):
     @property
     def white(self) -> Floats:
         """Centred, with the identity for their covariance matrix."""
-        return np.linalg.qr(self.values - self.values.mean(axis=0))[0] * len(self.values) ** 0.5
+        centred = self.values - self.values.mean(axis=0)
+        return orthonormal(centred.T).T * len(centred) ** 0.5
 
     def result(self, name: str, null: str, statistic: float, df: int) -> TestResult:
         about = {"subject": self.name, "nobs": len(self.values)}
@@ -78,7 +88,8 @@ def portmanteau(x: Any, lags: int | None = None) -> TestResult:
     90
     """
     found = Columns.of(x)
-    z, (n, size) = found.white, found.values.shape
+    z = found.white
+    n, size = found.values.shape
     usual = max(min(max(10, 2 * found.period), n // 5), found.fitted // size**2 + 3)
     lags = min(usual, n - 1) if lags is None else whole(lags, "lags", 1, min(n - 1, MAX_LAGS))
     if (df := size**2 * lags - found.fitted) < 1:
@@ -96,21 +107,24 @@ def multivariate_arch(x: Any, lags: int | None = None) -> TestResult:
     36
     """
     found = Columns.of(x)
-    u, (n, size) = found.values / found.values.std(axis=0), found.values.shape
+    u = found.values / found.values.std(axis=0)
+    n, size = found.values.shape
     i, j = np.triu_indices(size)
     if (most := min(n // (2 * len(i) + 1), 2000 // len(i))) < 1:
         raise DataError(f"{n} observations are too few for the {len(i)} squares and products.")
     lags = max(min(most // 5, 5), 1) if lags is None else whole(lags, "lags", 1, most)
     products = u[:, i] * u[:, j]
     sides = products[lags:], np.hstack([products[lags - k : -k] for k in range(1, lags + 1)])
-    now, before = (np.linalg.qr(each - each.mean(axis=0))[0] for each in sides)
-    statistic, null = (n - lags) * np.square(now.T @ before).sum(), f"no ARCH effects to lag {lags}"
+    now, before = (orthonormal((each - each.mean(axis=0)).T) for each in sides)
+    statistic = (n - lags) * np.square(now @ before.T).sum()
+    null = f"no ARCH effects to lag {lags}"
     return found.result("Multivariate ARCH-LM", null, statistic, lags * len(i) ** 2)
 
 
 def _normal_scores(values: Floats) -> tuple[float, float]:
     """The skewness by D'Agostino's transformation, and the kurtosis by Wilson and Hilferty's."""
-    n, (skewness, kurtosis, _) = float(len(values)), shape(values)
+    n = float(len(values))
+    skewness, kurtosis, _ = shape(values)
     beta = 3 * (n * n + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
     square = math.sqrt(2 * (beta - 1)) - 1
     y = skewness * math.sqrt((square - 1) * (n + 1) * (n + 3) / (12 * (n - 2)))
@@ -144,6 +158,9 @@ def granger(fit: Any, cause: Any, effect: Any = None) -> TestResult:
     >>> tsm.stats.granger(tsm.System(list(data), ar=2).fit(data), "dinc", "dcons").pvalue < 0.01
     True
     """
-    if not hasattr(fit, "_granger"):
-        raise SpecificationError("This test takes the fit of a System.", "fit")
-    return fit._granger(cause, effect)
+    if not isinstance(fit, Fit):
+        raise SpecificationError(Causality.absence, "fit")
+    theta = solution_of(fit).theta
+    rows, null = problem_of(fit).need(Causality, "fit").causal_restrictions(theta, cause, effect)
+    test = wald_test(fit, rows, rows @ theta, name="Granger causality", null=null)
+    return with_unit_root_warning(test, fit)

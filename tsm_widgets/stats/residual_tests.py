@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..errors import DataError, SpecificationError
+from ..estimation.linalg import least_squares
 from ..estimation.measures import shape
 from .correlation import autocorrelations
 from .result import TestResult, chi_squared
@@ -94,14 +95,15 @@ def arch_lm(x: Any, lags: int | None = None) -> TestResult:
     True
     """
     subject = subject_of(x)
-    n, squares = len(subject.values), _squares(subject)
+    n = len(subject.values)
+    squares = _squares(subject)
     lags = subject.lags(lags, min(5, n // 5), min((n - 2) // 2, MAX_ARCH_LAGS))
     table = np.lib.stride_tricks.sliding_window_view(squares, lags + 1)
     table = table - table.mean(axis=0)
     moments = table.T @ table
     if moments[-1, -1] <= 1e-28 * n:
         raise DataError("The squares are constant, so there is no ARCH to test for.")
-    slopes = np.linalg.lstsq(moments[:-1, :-1], moments[:-1, -1], rcond=None)[0]
+    slopes = least_squares(moments[:-1, -1], moments[:-1, :-1], sizes=1.0).coefficients
     statistic = (n - lags) * float(slopes @ moments[:-1, -1] / moments[-1, -1])
     return _result("ARCH-LM", f"no ARCH effects up to lag {lags}", statistic, lags, subject)
 

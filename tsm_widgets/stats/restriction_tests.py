@@ -14,9 +14,10 @@ from ..data.formula.parser import parsed, split
 from ..data.formula.tree import Chain, Node
 from ..errors import SpecificationError
 from ..estimation import restrictions as typed
+from ..estimation.contract import Criterion, Likelihood, Sandwich
 from ..estimation.covariance import in_effect
 from ..estimation.curvature import curvature
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, covariance_of, problem_of, solution_of
 from ..estimation.functions import evaluated, with_quotes
 from ..estimation.metric import metric_at
 from ..estimation.parameters import Constraints
@@ -49,7 +50,7 @@ class WaldTest(TestResult):
 
 def _variance(fit: Fit, slopes: Floats) -> Floats:
     used = np.flatnonzero(slopes.any(axis=0))
-    return slopes[:, used] @ fit._covariance.matrix[np.ix_(used, used)] @ slopes[:, used].T
+    return slopes[:, used] @ covariance_of(fit).matrix[np.ix_(used, used)] @ slopes[:, used].T
 
 
 def wald_statistic(gaps: Floats, variance: Floats) -> float:
@@ -65,13 +66,15 @@ def wald_statistic(gaps: Floats, variance: Floats) -> float:
 
 def wald_test(fit: Fit, slopes: Floats, gaps: Floats, **words: Any) -> WaldTest:
     """That the `gaps`, whose derivatives by the parameters are `slopes`, are zero."""
-    variance, df = _variance(fit, slopes), len(gaps)
+    variance = _variance(fit, slopes)
+    df = len(gaps)
     statistic = wald_statistic(gaps, variance)
-    used = tuple(np.array(fit._constraints.names)[slopes.any(axis=0)].tolist())
-    if fit._covariance.is_kvb:
-        found = quadratic(statistic, df, True, **words, **fit._about)
+    solution = solution_of(fit)
+    used = tuple(np.array(solution.names)[slopes.any(axis=0)].tolist())
+    if covariance_of(fit).is_kvb:
+        found = quadratic(statistic, df, True, **words, **solution.test_fields)
     else:
-        found = f_ratio(statistic / df, df, fit._covariance.df, **words, **fit._about)
+        found = f_ratio(statistic / df, df, covariance_of(fit).df, **words, **solution.test_fields)
     return WaldTest(**vars(found), _gaps=gaps, _variance=variance, _model=fit.model, _involves=used)
 
 
@@ -79,20 +82,21 @@ def _texts(fit: Fit, given: Any, argument: str) -> list[str]:
     listed = list(given) if isinstance(given, list | tuple | pd.Index) else [given]
     if not all(isinstance(text, str) for text in listed):
         raise SpecificationError(f"{argument} are text, in the parameters' names.", argument)
-    found = [each for text in listed for each in split(with_quotes(text, fit._constraints.names))]
+    solution = solution_of(fit)
+    found = [each for text in listed for each in split(with_quotes(text, solution.names))]
     if not 0 < len(found) <= MOST_FUNCTIONS:
         raise SpecificationError(
-            f"Give from 1 to {MOST_FUNCTIONS} {argument}, in the names "
-            f"{listing(fit._constraints.names)}.",
+            f"Give from 1 to {MOST_FUNCTIONS} {argument}, in the names {listing(solution.names)}.",
             argument,
         )
     return found
 
 
 def _at_estimates(fit: Fit, trees: list[Node], argument: str) -> tuple[Floats, Floats]:
-    names = fit._constraints.names
-    values, slopes = evaluated(trees, names, fit._optimum.theta, argument)
-    lost = slopes.any(axis=0) & np.isnan(fit._covariance.matrix.diagonal())
+    solution = solution_of(fit)
+    names = solution.names
+    values, slopes = evaluated(trees, names, solution.theta, argument)
+    lost = slopes.any(axis=0) & np.isnan(covariance_of(fit).matrix.diagonal())
     if lost.any():
         raise SpecificationError(
             f"There is no standard error for {listing(np.array(names)[lost].tolist())}: see the "
@@ -104,10 +108,12 @@ def _at_estimates(fit: Fit, trees: list[Node], argument: str) -> tuple[Floats, F
 
 
 def _irregular(fit: Fit, slopes: Floats, gaps: Floats) -> tuple[str, ...]:
-    found, parameters = [], fit._problem.parameters
+    found = []
+    parameters = problem_of(fit).parameters
     for row, gap in zip(slopes, gaps, strict=True):
         if len(used := np.flatnonzero(row)) == 1:
-            own, estimate = parameters[used[0]], fit._optimum.theta[used[0]]
+            own = parameters[used[0]]
+            estimate = solution_of(fit).theta[used[0]]
             null = estimate - gap / row[used[0]]
             if min(null - own.lower, own.upper - null) <= 1e-9 * abs(estimate):
                 found.append(own.name)
@@ -115,13 +121,13 @@ def _irregular(fit: Fit, slopes: Floats, gaps: Floats) -> tuple[str, ...]:
         f"The null hypothesis puts {listing(found, most=4)} on a limit or past it, so this "
         "p-value is too large: for one parameter on its limit, halve it."
     )
-    loose = [name for name in fit._problem.nuisance if name not in fit.model.fixed]
+    loose = [name for name in problem_of(fit).nuisance if name not in fit.model.fixed]
     lost = (
         f"If the restrictions leave {listing(loose, most=4)} unidentified, as equal regimes do, "
         "this p-value is too small. Then take the statistic's largest value with "
         "tsm.criterion_grid."
     )
-    return (edge,) * bool(found) + (lost,) * bool(loose)
+    return ((edge,) if found else ()) + ((lost,) if loose else ())
 
 
 def wald(fit: Fit, restrictions: Any) -> TestResult:
@@ -146,10 +152,14 @@ def wald(fit: Fit, restrictions: Any) -> TestResult:
     trees: list[Node] = [Chain(a, (("-", b),)) for a, b in map(typed.sides, texts)]
     gaps, slopes = _at_estimates(fit, trees, "restrictions")
     test = wald_test(
-        fit, slopes, gaps, name="Wald", null="; ".join(texts).replace("`", ""),
+        fit,
+        slopes,
+        gaps,
+        name="Wald",
+        null="; ".join(texts).replace("`", ""),
         warnings=doubts_of(fit) + _irregular(fit, slopes, gaps),
-        details=(("Covariance", fit._covariance.description),),
-    )  # fmt: skip
+        details=(("Covariance", covariance_of(fit).description),),
+    )
     if np.isnan(test.statistic):
         raise SpecificationError(
             "The restrictions have no variance together. They repeat or contradict each other, "
@@ -181,9 +191,9 @@ def delta_method(fit: Fit, functions: Any, level: float = 0.95) -> pd.DataFrame:
     values, slopes = _at_estimates(fit, [parsed(t, "functions") for t in texts], "functions")
     variances = _variance(fit, slopes).diagonal()
     errors = np.sqrt(np.where(variances > 0, variances, np.nan))
-    reach = fit._covariance.critical(level) * errors
+    reach = covariance_of(fit).critical(level) * errors
     found = {"estimate": values, "std_error": errors}
-    found |= {"pvalue": fit._covariance.tails(values / errors)}
+    found |= {"pvalue": covariance_of(fit).tails(values / errors)}
     labels = list(functions) if named else [text.replace("`", "") for text in texts]
     return pd.DataFrame(found | {"lower": values - reach, "upper": values + reach}, labels)
 
@@ -198,9 +208,12 @@ def _freed(fit: Fit, parameters: Any) -> list[str]:
         )
     given = list(fixed) if parameters is None else parameters
     chosen = parameter_names(fit, given, list(fixed), "is not fixed, so test it with wald")
-    if sharp := [name for name in chosen if name in fit._problem.discrete]:
+    if sharp := [
+        name for name in chosen if name in problem_of(fit).need(Criterion).search.discrete
+    ]:
         raise SpecificationError(f"{listing(sharp)} has no score to test.", "parameters")
-    names = fit._constraints.names
+    solution = solution_of(fit)
+    names = solution.names
     for text in getattr(fit.model, "restrictions", ()):
         if typed.difference(text, names)[list(map(names.index, chosen))].any():
             raise SpecificationError(
@@ -208,7 +221,7 @@ def _freed(fit: Fit, parameters: Any) -> list[str]:
                 "with tsm.stats.likelihood_ratio.",
                 "parameters",
             )
-    if lost := fit._asymptotic.unidentified:
+    if lost := solution.asymptotic.unidentified:
         raise SpecificationError(
             f"The fixed values leave {listing(lost, most=4)} unidentified, so the statistic is "
             "not χ². Take its largest value over them with tsm.criterion_grid.",
@@ -226,33 +239,43 @@ def lagrange_multiplier(fit: Fit, parameters: Any = None) -> TestResult:
     >>> tsm.stats.lagrange_multiplier(model.fit(tsm.datasets.load("lake_huron"))).null
     'ar3 = 0'
     """
-    chosen, model = _freed(checked_fit(fit, "fixed"), parameters), fit.model
-    problem, theta, own = fit._problem.freed(chosen), fit._optimum.theta, fit._directions
+    chosen = _freed(checked_fit(fit, "fixed"), parameters)
+    model = fit.model
+    solution = solution_of(fit)
+    problem = problem_of(fit).need(Sandwich).freed(chosen)
+    theta = solution.theta
+    own = solution.directions
+    criterion = problem.need(Criterion)
     held = {name: value for name, value in model.fixed.items() if name not in chosen}
     constraints = Constraints(problem.parameters, problem.inequalities, held, model.bounds)
-    units = metric_at(problem.information(theta), constraints, theta).units
+    units = metric_at(criterion.information(theta), constraints, theta).units
     basis = np.hstack([np.diag(units)[:, list(map(constraints.names.index, chosen))], own.basis])
-    kind, q = in_effect(problem, fit._cov_kind), len(chosen)
-    scores = basis.T @ problem.scores(theta) if kind != "standard" else np.empty((len(basis.T), 0))
+    kind = in_effect(problem, solution.cov_kind)
+    q = len(chosen)
+    scores = (
+        basis.T @ criterion.scores(theta) if kind != "standard" else np.empty((len(basis.T), 0))
+    )
     bend = scores @ scores.T if kind == "opg" else curvature(problem, theta, basis, own.resolution)
     # Each tested score, less its regression on those of the estimated parameters.
     partial = np.hstack([np.eye(q), -np.linalg.solve(bend[q:, q:], bend[q:, :q]).T])
-    total = partial @ basis.T @ problem.objective(theta)[1]
+    total = partial @ basis.T @ criterion.objective(theta)[1]
     words: dict[str, Any] = {
-        "name": f"LM, {kind_words(kind)}", "warnings": doubts_of(fit),
+        "name": f"LM, {kind_words(kind)}",
+        "warnings": doubts_of(fit),
         "null": "; ".join(f"{name} = {model.fixed[name]:g}" for name in chosen),
-    }  # fmt: skip
+    }
     left = partial @ bend @ partial.T
     if kind != "standard":
         white = independent(partial @ scores, 1e-5)
         if len(white) == q and np.abs(np.linalg.eigvalsh(left)).min() > 1e-10:
             return sum_test(fit, white @ total, white @ partial @ scores, dependence(fit), **words)
     elif np.linalg.eigvalsh(left)[0] > 1e-10:
-        share = kept_share(fit) if problem.is_likelihood else 1.0
-        return chi_squared(share * total @ np.linalg.solve(left, total), q, **words, **fit._about)
+        share = kept_share(fit) if problem.offers(Likelihood) else 1.0
+        return chi_squared(
+            share * total @ np.linalg.solve(left, total), q, **words, **solution.test_fields
+        )
     raise SpecificationError(
-        f"At these values the criterion has no clear peak in {listing(chosen, most=4)}. They may "
-        "not be identified there, or be far from the best, or, like Whittle's mean, not be part of "
-        "the criterion.",
+        f"At these values the data do not identify {listing(chosen, most=4)}. The values may be "
+        "far from the best; or, like Whittle's mean, the parameters may not enter the criterion.",
         "parameters",
     )

@@ -89,7 +89,8 @@ def f_ratio(statistic: float, df: int, left: float, **about: Any) -> TestResult:
     """With infinitely many degrees of freedom `left`, the χ² test of `df` times the statistic."""
     if left == np.inf:
         return chi_squared(statistic * df, df, **about)
-    tail, name = float(special.fdtrc(df, left, max(statistic, 0.0))), f"F({df}, {left:.0f})"
+    tail = float(special.fdtrc(df, left, max(statistic, 0.0)))
+    name = f"F({df}, {left:.0f})"
     return TestResult(statistic=float(statistic), pvalue=tail, df=df, distribution=name, **about)
 
 

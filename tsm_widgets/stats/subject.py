@@ -12,9 +12,11 @@ from ..data import frames
 from ..data.ordering import in_time_order
 from ..data.timeline import Timeline
 from ..errors import DataError
-from ..estimation.fit import Fit
+from ..estimation.contract import Residuals
+from ..estimation.fit import Fit, problem_of, solution_of
 
 MAX_LAGS = 5000
+NO_RESIDUALS = "This model has no residuals. Give it a function for them too."
 
 
 class Subject(NamedTuple):
@@ -43,15 +45,15 @@ class Subject(NamedTuple):
 def subject_of(x: Any, *, ordered: bool = True) -> Subject:
     """Missing values at the ends are dropped; inside, only if the order does not matter."""
     if isinstance(x, Fit):
-        values, name = x._in_order if ordered else x._tested
+        problem = problem_of(x).need(Residuals, "fit")
+        values, name = solution_of(x).tested(ordered=ordered)
         if np.isnan(values).any():
-            raise DataError("This model has no residuals. Give it a function for them too.")
-        arma, index = x._free(x._problem.arma_parameters), x._problem.index
+            raise DataError(NO_RESIDUALS)
+        arma = solution_of(x).count_free(problem.arma_parameters)
+        index = problem.index
         if not ordered:
             return Subject(values, name, index, 1, arma)
-        return Subject(
-            values, name, index, x._problem.timeline.seasons, arma, bool(x._problem.exogenous)
-        )
+        return Subject(values, name, index, problem.timeline.seasons, arma, bool(problem.exogenous))
     frame = frames.as_frame(x)
     name = frames.only_series(frame)
     timeline = Timeline(frame.index)
@@ -72,6 +74,7 @@ def subject_of(x: Any, *, ordered: bool = True) -> Subject:
         raise DataError(f"{name!r} is constant, so there is nothing to measure.")
     if not ordered:
         return Subject(values, name, frame.index[present])
-    start, stop = present[0], present[-1] + 1
+    start = present[0]
+    stop = present[-1] + 1
     timeline.warn_of_gaps(start, stop)
     return Subject(values, name, frame.index[start:stop], timeline.seasons)

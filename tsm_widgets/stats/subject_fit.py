@@ -9,33 +9,30 @@ from ..arrays import Floats
 from ..checks import listing, names, suggestion
 from ..errors import SpecificationError
 from ..estimation import kvb
+from ..estimation.contract import Diagnostics, Part, Sandwich
 from ..estimation.covariance import in_effect, outer_sum
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, problem_of, solution_of
+from ..estimation.linalg import triangle
 from ..estimation.long_run import HAC
-from ..estimation.testable import Part
 from .result import TestResult, chi_squared
 
 
 def checked_fit(fit: Any, part: Part | None = None) -> Fit:
     if not isinstance(fit, Fit):
         raise SpecificationError("This takes a fit, as from model.fit(data).", "fit")
-    if part and (reason := fit._problem.refusal(part)):
+    if part and (reason := problem_of(fit).need(Diagnostics, "fit").refusal(part)):
         raise SpecificationError(reason, "fit")
     return fit
 
 
 def need_scores(fit: Fit) -> None:
-    if not (fit._problem.has_dated_scores and fit._problem.has_standard_errors):
-        raise SpecificationError(
-            "This test needs each observation's score, and this method of estimation has none. "
-            "Fit the model by another.",
-            "fit",
-        )
+    if not problem_of(fit).need(Sandwich, "fit").has_dated_scores:
+        raise SpecificationError(Sandwich.absence, "fit")
 
 
 def doubts_of(fit: Fit) -> tuple[str, ...]:
     words = "The search did not converge, and the test takes the estimates to be the maximum."
-    return (words,) * (not fit.converged)
+    return (words,) if not fit.converged else ()
 
 
 def parameter_names(fit: Fit, given: Any, offered: Sequence[str], others: str) -> list[str]:
@@ -48,7 +45,7 @@ def parameter_names(fit: Fit, given: Any, offered: Sequence[str], others: str) -
         raise SpecificationError(f"Name one or more of {listing(offered)}.", "parameters")
     for name in chosen:
         if name not in offered:
-            why = others if name in fit._constraints.names else "is not a parameter"
+            why = others if name in solution_of(fit).names else "is not a parameter"
             raise SpecificationError(
                 f"{name!r} {why}.{suggestion(name, offered)} Choose from {listing(offered)}.",
                 "parameters",
@@ -58,7 +55,10 @@ def parameter_names(fit: Fit, given: Any, offered: Sequence[str], others: str) -
 
 def dependence(fit: Fit) -> str | HAC | None:
     """The fit's covariance, if that lets the observations depend on each other."""
-    kind = in_effect(fit._problem, fit._cov_kind)
+    problem = problem_of(fit)
+    kind = solution_of(fit).cov_kind
+    if problem.offers(Sandwich):
+        kind = in_effect(problem.need(Sandwich), kind)
     return kind if isinstance(kind, HAC) or kind in ("cluster", "kvb") else None
 
 
@@ -69,28 +69,30 @@ def kind_words(kind: str | HAC | None) -> str:
 
 def independent(rows: Floats, least: float) -> Floats:
     """Weights that make orthonormal rows of `rows`, without directions shorter than `least`."""
-    _, values, vectors = np.linalg.svd(np.linalg.qr(rows.T, mode="r"), full_matrices=False)
+    _, values, vectors = np.linalg.svd(triangle(rows), full_matrices=False)
     return vectors[values > least] / values[values > least, None]
 
 
 def variance_score(fit: Fit) -> Floats | None:
     """That of a variance which least squares concentrated out, in units of its standard error."""
-    if fit._problem.concentrated != 1 or not fit._problem.is_least_squares:
+    if problem_of(fit).concentrated != 1 or not problem_of(fit).need(Sandwich).is_least_squares:
         return None
-    squares = fit._paths.residuals**2
+    squares = solution_of(fit).paths.residuals ** 2
     return (squares / squares.mean() - 1) / np.sqrt(2 * len(squares))
 
 
 def kept_share(fit: Fit) -> float:
     """The share of the observations that fixed effects leave."""
-    return 1 - fit._problem.earlier_parameters * fit._problem.is_least_squares / fit.nobs
+    problem = problem_of(fit).need(Sandwich)
+    return 1 - problem.earlier_parameters / fit.nobs if problem.is_least_squares else 1.0
 
 
 def sum_test(
     fit: Fit, total: Floats, terms: Floats, kind: str | HAC | None, **words: Any
 ) -> TestResult:
     """That `total` has mean zero, where it varies as the sum of the columns of `terms` does."""
-    values, vectors = np.linalg.eigh(outer_sum(fit._problem, terms, kind or "robust"))
+    variance = outer_sum(problem_of(fit).need(Sandwich), terms, kind or "robust")
+    values, vectors = np.linalg.eigh(variance)
     if not values[0] > 1e-10 * values[-1]:
         raise SpecificationError(
             f"The {kind_words(kind)} variance of {len(total)} conditions is singular in these "
@@ -99,7 +101,7 @@ def sum_test(
         )
     statistic = float(np.square(total @ vectors) @ (1 / values))
     statistic *= 1.0 if kind == "cluster" else kept_share(fit)
-    return quadratic(statistic, len(total), kind == "kvb", **words, **fit._about)
+    return quadratic(statistic, len(total), kind == "kvb", **words, **solution_of(fit).test_fields)
 
 
 def quadratic(statistic: float, df: int, is_kvb: bool, **words: Any) -> TestResult:

@@ -14,10 +14,13 @@ import pandas as pd
 
 from ..arrays import Floats
 from ..checks import listing
-from ..estimation.fit import Fit
+from ..estimation.contract import Diagnostics
+from ..estimation.fit import Fit, problem_of, solution_of
+from ..estimation.linalg import least_squares
 
 #: The 1% points of n(1 - ρ) for a random walk, less a constant and less a trend (Fuller 1976).
-_ABOUT_A_CONSTANT, _ABOUT_A_TREND = 20.7, 29.5
+_ABOUT_A_CONSTANT = 20.7
+_ABOUT_A_TREND = 29.5
 #: A short sample cannot reject a unit root, but a correlation below this is no sign of one.
 _LEAST_CORRELATION = 0.6
 #: With a correlation below this between its changes and the errors, a test keeps about its size.
@@ -28,8 +31,8 @@ def _is_deterministic(values: Floats) -> bool:
     """A dummy, or a polynomial or a wave, which its own past predicts exactly."""
     if len(np.unique(values)) <= 2:
         return True
-    past = np.column_stack([values[2:-1], values[1:-2], values[:-3], np.ones(len(values) - 3)])
-    errors = values[3:] - past @ np.linalg.lstsq(past, values[3:])[0]
+    past = np.array([values[2:-1], values[1:-2], values[:-3], np.ones(len(values) - 3)])
+    errors = least_squares(values[3:], past).residuals
     return bool(errors.std() <= 1e-8 * values.std())
 
 
@@ -39,8 +42,8 @@ def wanders(values: Floats, has_trend: bool) -> bool:
     if len(values) < 12 or _is_deterministic(values):
         return False
     if has_trend:
-        time = np.arange(len(values))
-        values = values - np.polynomial.Polynomial.fit(time, values, 1)(time)
+        line = np.array([np.ones(len(values)), np.arange(len(values))], dtype=float)
+        values = least_squares(values, line).residuals
     distance = np.square(np.diff(values)).mean() / (2 * values.var())  # 1 - ρ
     limit = _ABOUT_A_TREND if has_trend else _ABOUT_A_CONSTANT
     return bool(len(values) * distance < limit and distance < 1 - _LEAST_CORRELATION)
@@ -55,10 +58,13 @@ def _moves_with(values: Floats, errors: Floats) -> bool:
 
 def about_unit_roots(fit: Fit, tested: Collection[str]) -> tuple[str, ...]:
     """A warning, if the `tested` parameters are all of those on a variable that wanders."""
-    problem = fit._problem
+    if not problem_of(fit).offers(Diagnostics):
+        return ()
+    problem = problem_of(fit).need(Diagnostics)
     terms = {} if problem.timeline.is_of_panel else problem.terms_by_parameter()
     groups = defaultdict(list)
-    for name in fit._constraints.names:
+    solution = solution_of(fit)
+    for name in solution.names:
         if name in terms and name not in fit.model.fixed and name not in problem.superconsistent:
             equation, term = terms[name]
             groups[equation, term.column].append(name)
@@ -71,7 +77,7 @@ def about_unit_roots(fit: Fit, tested: Collection[str]) -> tuple[str, ...]:
     suspects = dict.fromkeys(term.column for term in whole if term.name in wandering)
     if not suspects:
         return ()
-    errors = fit._paths.residuals.reshape(fit.nobs, -1).T
+    errors = solution.paths.residuals.reshape(fit.nobs, -1).T
     is_spurious = any(wanders(each, has_trend=False) for each in errors)
     is_endogenous = any(_moves_with(x, each) for x in wandering.values() for each in errors)
     if not (is_spurious or is_endogenous):

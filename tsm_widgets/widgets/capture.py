@@ -23,7 +23,9 @@ class _Reader(HTMLParser):
 
     def __init__(self) -> None:
         super().__init__()
-        self.reports, self.words, self.is_fact = [Report("")], "", False
+        self.reports = [Report("")]
+        self.words = ""
+        self.is_fact = False
         self.rows: list[tuple[str, ...]] = []
         self.header: tuple[str, ...] = ()
         self.left: set[int] = set()
@@ -37,7 +39,9 @@ class _Reader(HTMLParser):
 
     def handle_starttag(self, tag: str, attrs: list[tuple[str, str | None]]) -> None:
         if tag == "table":
-            self.rows, self.header, self.left = [], (), set()
+            self.rows = []
+            self.header = ()
+            self.left = set()
         elif tag == "tr":
             self.rows.append(())
         elif tag in ("td", "th") and "text-align:left" in (dict(attrs).get("style") or ""):
@@ -50,7 +54,10 @@ class _Reader(HTMLParser):
         if tag in ("b", "small", "span"):
             self.is_fact |= tag == "b" and self.words.endswith(":")
             return
-        words, is_fact, self.words, self.is_fact = self.words.strip(), self.is_fact, "", False
+        words = self.words.strip()
+        is_fact = self.is_fact
+        self.words = ""
+        self.is_fact = False
         if tag in ("td", "th"):
             self.rows[-1] += (words,)
         elif tag == "thead":
@@ -83,14 +90,14 @@ def shown(widget: ipw.Widget) -> Iterator[Shown]:
     if _ABSENT & set(getattr(widget, "_dom_classes", ())) or isinstance(widget, Form):
         return
     if isinstance(widget, LiveChart):
-        yield from [widget.chart] * bool(widget.chart.layers)
+        yield from ([widget.chart] if widget.chart.layers else [])
     elif isinstance(widget, ChartGrid):
         yield from filter(None, [widget.multiples])
     elif isinstance(widget, Choices):
         yield from [Report("", tables=(_choices(widget.rows),))] if widget.rows else []
     elif isinstance(widget, Message):
         is_warning = widget.text and {"tsm-notice-line", "tsm-error"} & set(widget._dom_classes)
-        yield from [Report("", warnings=(widget.text,))] * bool(is_warning)
+        yield from ([Report("", warnings=(widget.text,))] if is_warning else [])
     elif isinstance(widget, ipw.HTML):
         yield from _reports(widget.value)
     else:

@@ -48,19 +48,24 @@ class LiveChart(Pictured):
         height: int = 250,
         on_select: Callable[[float, float], None] | None = None,
     ) -> None:
-        self._lock, self._on_select, self._height = threading.RLock(), on_select, height
+        self._lock = threading.RLock()
+        self._on_select = on_select
+        self._height = height
         self._scales = {name: bq.LinearScale(allow_padding=False, min=0, max=1) for name in "xy"}
         self._x_axis = bq.Axis(scale=self._scales["x"], grid_lines="none", label_offset="32px")
         self._y_axis = bq.Axis(scale=self._scales["y"], orientation="vertical", label_offset="46px")
         self.figure = bq.Figure(
-            axes=[self._x_axis, self._y_axis], padding_y=0, fig_margin=_MARGIN,
+            axes=[self._x_axis, self._y_axis],
+            padding_y=0,
+            fig_margin=_MARGIN,
             layout=ipw.Layout(height=f"{height}px", width="100%"),
-        )  # fmt: skip
+        )
         self.figure.add_class("tsm-figure")
         self.overlay = styled(Overlay(selects=on_select is not None), "tsm-overlay")
         super().__init__([self.overlay, self.figure])
         self.add_class("tsm-chart")
-        self.chart, self._positions = _NOTHING, list[Floats]()
+        self.chart = _NOTHING
+        self._positions = list[Floats]()
         self._zoom: tuple[float, float] | None = None
         self.overlay.on_msg(self._received)
         self.overlay.observe(lambda _: self._received(self.overlay, {"resized": True}), "width")
@@ -71,7 +76,8 @@ class LiveChart(Pictured):
         with self._lock:
             if chart.title != self.chart.title:
                 self._zoom = None
-            self.chart, self._positions = chart, [positions(layer.x) for layer in chart.layers]
+            self.chart = chart
+            self._positions = [positions(layer.x) for layer in chart.layers]
             self.overlay.notice = notice
             self._render()
 
@@ -88,7 +94,8 @@ class LiveChart(Pictured):
 
     def _span(self) -> tuple[float, float]:
         ends = [(x.min(), x.max()) for x in self._positions if len(x)] or [(0.0, 1.0)]
-        low, high = min(end[0] for end in ends), max(end[1] for end in ends)
+        low = min(end[0] for end in ends)
+        high = max(end[1] for end in ends)
         if self._zoom is not None and self._zoom[0] < high and self._zoom[1] > low:
             return self._zoom
         self._zoom = None
@@ -114,7 +121,8 @@ class LiveChart(Pictured):
         marks += [bq.Lines(scales=self._scales) for _ in range(len(layers) - len(marks))]
         for mark, (layer, _), (x, y) in zip(marks, layers, outlines, strict=False):
             with mark.hold_sync():
-                mark.x, mark.y = x, y
+                mark.x = x
+                mark.y = y
                 for name, value in _style(layer, len(x)).items():
                     setattr(mark, name, value)
                 if layer.kind not in _DOTTED:
@@ -136,14 +144,17 @@ class LiveChart(Pictured):
         }
 
     def _draw_axes(self, low: float, high: float, heights: Floats) -> None:
-        chart, finite = self.chart, heights[np.isfinite(heights)]
+        chart = self.chart
+        finite = heights[np.isfinite(heights)]
         bottom, top = _padded(finite.min(), finite.max(), 0.05) if len(finite) else (0.0, 1.0)
-        pixels, (across, up) = self._pixels, self._scales.values()
+        pixels = self._pixels
+        across, up = self._scales.values()
         # While a model is tuned, an axis that all but fits stays still, and spares a redrawing.
         slack = 0.03 * (top - bottom)
         is_near = abs(up.min - bottom) < slack and abs(up.max - top) < slack
         if is_near and (across.min, across.max) == (low, high):
-            bottom, top = up.min, up.max
+            bottom = up.min
+            top = up.max
         if chart.equal_axes and self._zoom is None:
             reach = (high - low) / pixels * (self._height - _MARGIN["top"] - _LABELLED) / 2
             bottom, top = (bottom + top) / 2 - reach, (bottom + top) / 2 + reach
@@ -160,7 +171,8 @@ class LiveChart(Pictured):
         for scale, ends in zip(self._scales.values(), ((low, high), (bottom, top)), strict=True):
             with scale.hold_sync():
                 scale.min, scale.max = map(float, ends)
-        self._x_axis.label, self._y_axis.label = chart.x_label, chart.y_label
+        self._x_axis.label = chart.x_label
+        self._y_axis.label = chart.y_label
         self._x_axis.visible = self._y_axis.visible = index is not None
         self.figure.fig_margin = _MARGIN | ({"bottom": _LABELLED} if chart.x_label else {})
 
@@ -196,7 +208,8 @@ class LiveChart(Pictured):
             return None
         nearest = [self._nearest(layer, x, at, height) for layer, x in found]
         best = min(range(len(found)), key=lambda i: abs(found[i][1][nearest[i]] - at))
-        where, moment = found[best][1][nearest[best]], found[best][0].x[nearest[best]]
+        where = found[best][1][nearest[best]]
+        moment = found[best][0].x[nearest[best]]
         rows = []
         for (layer, x), row in zip(found, nearest, strict=True):
             if x[row] == where and np.isfinite(layer.y[row]):
@@ -239,7 +252,8 @@ def _set_ticks(
     axis: bq.Axis, ticks: list[float], style: str, labels: dict[int, str] | None = None
 ) -> None:
     # In this order and in separate messages: new ticks are drawn with the labels then in force.
-    axis.tick_labels, axis.tick_format = labels, style
+    axis.tick_labels = labels
+    axis.tick_format = style
     axis.tick_values = np.array(ticks)
 
 
@@ -265,7 +279,8 @@ def _outline(
     )
     known = np.flatnonzero(np.isfinite(layer.y[rows]))
     rows = rows[: known[-1] + 1] if len(known) else rows[:0]  # bqplot cannot end a line on NaN
-    at, y = x[rows], layer.y[rows]
+    at = x[rows]
+    y = layer.y[rows]
     if layer.upper is not None:
         return np.append(at, at[::-1]), np.append(y, layer.upper[rows][::-1])
     if layer.kind == "bars":

@@ -10,7 +10,8 @@ from traitlets import Int, List
 from ..data.calendar import label
 from .parts import Scripted, script
 
-_MOST_ROWS, _MOST_COLUMNS = 60, 30
+_MOST_ROWS = 60
+_MOST_COLUMNS = 30
 
 
 def _style(values: pd.Series) -> str:
@@ -54,7 +55,8 @@ class DataGrid(Scripted):
         longest = max((len(str(name)) for name in frame.columns), default=0)
         with self.hold_sync():  # a name of up to 20 letters fits on one line, and the rest on two
             self.column_width = min(max(112, 24 + 8 * min(longest, 20), 40 + 4 * longest), 300)
-            self.shape, self.version = list(frame.shape), self.version + 1
+            self.version = self.version + 1
+            self.shape = list(frame.shape)
 
     def window(self, row: int, column: int, rows: int, columns: int) -> dict[str, Any]:
         part = self._frame.iloc[

@@ -14,14 +14,16 @@ from .pictured import Drawing, Pictured
 
 class ChartGrid(Pictured):
     def __init__(self, multiples: Multiples | None = None) -> None:
-        self.heading, self.grid = styled(ipw.HTML(), "tsm-report"), ipw.Box()
+        self.heading = styled(ipw.HTML(), "tsm-report")
+        self.grid = ipw.Box()
         # Alone in a cell it has no stylesheet of ours.
         super().__init__([self.heading, self.grid], layout=ipw.Layout(flex_flow="column"))
         self.add_class("tsm-multiples")
         self.draw(multiples)
 
     def draw(self, multiples: Multiples | None) -> None:
-        self.multiples, views = multiples, list(self.grid.children)
+        views = list(self.grid.children)
+        self.multiples = multiples
         show(self, multiples is not None)  # first: bqplot cannot lay out a new figure unseen
         if multiples is None:
             return

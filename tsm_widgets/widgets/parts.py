@@ -60,7 +60,8 @@ def show(widget: ipw.Widget, visible: bool) -> None:
 
 def mathematics(line: str) -> str:
     """A line of TeX as HTML. A long one is set in pieces, so that it can wrap before a sign."""
-    pieces, depth = [""], 0
+    pieces = [""]
+    depth = 0
     for token in re.findall(r"\\.| [-+=] |.", line):
         depth += (token == "{") - (token == "}")
         if len(token) == 3 and not depth and len(line) > 120 and len(pieces[-1]) > 30:

@@ -21,7 +21,8 @@ VIEW = "application/vnd.jupyter.widget-view+json"
 #: A function that draws a PNG, and its arguments. Equal arguments give the same picture.
 Drawing = tuple[Callable[..., bytes], tuple[Any, ...]]
 #: The longest waits for work in progress, in seconds: before a save, and for the first picture.
-_BRIEFLY, _PATIENTLY = 2.0, 120.0
+_BRIEFLY = 2.0
+_PATIENTLY = 120.0
 #: Matplotlib is not made to draw on several threads at once.
 _ONE_AT_A_TIME = threading.Lock()
 _log = logging.getLogger("tsm_widgets")

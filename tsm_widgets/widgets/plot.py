@@ -6,16 +6,28 @@ from typing import Any
 
 from ..checks import listing, one_of
 from ..errors import SpecificationError
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, problem_of
 from ..report.charts import Multiples, on_dates
 from ..session.charts import builders
 from .chart import LiveChart
 from .multiples import ChartGrid
 
 _OPTIONS = (
-    "lags", "year", "coverage", "expected", "contract", "since", "trend", "level", "state", "given",
-    "parameters", "steps", "series", "future",
-)  # fmt: skip
+    "lags",
+    "year",
+    "coverage",
+    "expected",
+    "contract",
+    "since",
+    "trend",
+    "level",
+    "state",
+    "given",
+    "parameters",
+    "steps",
+    "series",
+    "future",
+)
 
 
 def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
@@ -67,7 +79,7 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
         raise SpecificationError(f"The {kind!r} chart {takes}; it has no {name!r}.", name)
     found = kinds[kind](subject, **options)
     if isinstance(fit := getattr(subject, "fit", subject), Fit):
-        timeline = fit._problem.timeline
+        timeline = problem_of(fit).timeline
         if isinstance(found, Multiples):
             found = replace(found, charts=tuple(on_dates(each, timeline) for each in found.charts))
         else:

@@ -43,7 +43,8 @@ class Typed(ipw.DOMWidget):
 
     def _end_draft(self) -> None:
         self.draft = None
-        held_back, self._held_back = self._held_back, set()
+        held_back = self._held_back
+        self._held_back = set()
         if held_back:
             self.send_state(held_back)
 

@@ -13,7 +13,8 @@ from .parts import Scripted, script
 
 class Upload(Scripted):
     _esm = script("upload.js")
-    limit, caption = Int().tag(sync=True), Unicode().tag(sync=True)
+    limit = Int().tag(sync=True)
+    caption = Unicode().tag(sync=True)
 
     def __init__(
         self,
@@ -24,11 +25,14 @@ class Upload(Scripted):
         # The page can change `limit`, so this is the one that counts.
         self._limit = min(upload_cap() or MAX_BYTES, MAX_BYTES)
         super().__init__(limit=self._limit, caption=caption)
-        self._received, self._refused, self._content = received, refused, bytearray()
+        self._received = received
+        self._refused = refused
+        self._content = bytearray()
         self.on_msg(self._piece)
 
     def _piece(self, _: Any, message: dict[str, Any], buffers: list[memoryview]) -> None:
-        name, size = str(message["name"]), int(message["size"])
+        name = str(message["name"])
+        size = int(message["size"])
         if message["offset"] == 0:
             self._content = bytearray()
         for buffer in buffers:
@@ -38,7 +42,8 @@ class Upload(Scripted):
         self.send({"next": None if finished else len(self._content)})
         if not finished:
             return
-        content, self._content = bytes(self._content), bytearray()
+        content = bytes(self._content)
+        self._content = bytearray()
         if past:
             self._refused(too_large(name, max(size, len(content)), self._limit))
         else:

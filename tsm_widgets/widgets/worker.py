@@ -31,7 +31,7 @@ class Job:
     #: Takes unfinished results, from work that has them.
     interim: Callable[[Any], None] | None = None
     #: Takes a search's criterion at every step so far.
-    climbing: Callable[[list[float]], None] | None = None
+    searching: Callable[[list[float]], None] | None = None
     #: The newest unfinished result, if the page was too busy to be sent it.
     undrawn: Any = None
     cancelled: bool = False
@@ -157,8 +157,8 @@ class Worker:
             if job.interim and so_far is not None:
                 job.undrawn = None
                 job.interim(so_far)
-            if job.climbing and step.trace and may_draw:
-                job.climbing(step.trace())
+            if job.searching and step.trace and may_draw:
+                job.searching(step.trace())
             self._pace.update_was_sent()
 
     def _run(self, job: Job) -> tuple[Any, Exception | None]:

@@ -87,7 +87,8 @@ class Weeks(_ByDay):
         self._is_exact = not (apart % self._length).any()
         self._steps = np.rint(apart / self._length).astype(np.int64)
         if self._length == 7:
-            self.name, self.seasons = "weekly", 52
+            self.name = "weekly"
+            self.seasons = 52
             self.is_strict = self._is_exact
 
     def fits(self) -> bool:

@@ -36,7 +36,8 @@ _DIVIDES_TIME = re.compile(
     r"^(h|hr|min|mo|m|q|wk|dow|half|per|mon|mes)$|hour|minute|day|week|month|quarter|season|time"
 )
 #: Bare numbers are dates only within these years.
-_EARLIEST, _LATEST = 1600, 2200
+_EARLIEST = 1600
+_LATEST = 2200
 
 
 class DateColumn(NamedTuple):
@@ -63,7 +64,8 @@ def _dates_in_numbers(index: pd.Index) -> pd.Index | None:
     if len(index) < 2 or not index[0] >= _EARLIEST or index.hasnans:
         return None
     values = index.to_numpy(dtype=np.float64)
-    low, high = values.min(), values.max()
+    low = values.min()
+    high = values.max()
     if not any(_EARLIEST * scale <= low and high < _LATEST * scale for scale in (1, 10, 100, 1e4)):
         return None
     if (values % 1).any():

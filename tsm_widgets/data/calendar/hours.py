@@ -24,7 +24,8 @@ class RoundTheClock(Calendar):
         self._length = usual(self._apart)
         self._step = pd.Timedelta(self._length, unit=dates.unit)
         if self._step == pd.Timedelta(hours=1):
-            self.name, self.seasons = "hourly", 24
+            self.name = "hourly"
+            self.seasons = 24
 
     @cached_property
     def _steps(self) -> Ints:

@@ -84,7 +84,9 @@ def _span(given: Any, calendar: Calendar) -> Span:
 
 def _numbered(found: re.Match[str], calendar: Calendar) -> Span | None:
     """In monthly data 1983:2 is February, and in quarterly data the second quarter."""
-    year, mark, part = int(found["year"]), found["mark"], int(found["part"])
+    year = int(found["year"])
+    mark = found["mark"]
+    part = int(found["part"])
     per_year = _PERIODS_IN_A_YEAR.get(calendar.name)
     if mark in "-/" and (len(found["part"]) == 2 or per_year is None):
         # 1983-02 is February everywhere, and 1983-84 is a crop year.

@@ -79,12 +79,14 @@ def is_at_hand(file_name: str) -> bool:
 
 
 def fetch(remote: Remote) -> pd.DataFrame:
-    log, folder = Log.current(), os.environ.get("TSM_DATA")
+    log = Log.current()
+    folder = os.environ.get("TSM_DATA")
     if folder and (own := Path(folder).expanduser() / remote.file_name).is_file():
         log.note(f"Read {remote.file_name} from the folder that TSM_DATA names.")
         return remote.parse(load(own))
     cached = cache_folder() / remote.file_name
-    kept, age = None, 0.0
+    kept = None
+    age = 0.0
     with contextlib.suppress(OSError, DataError):  # a damaged copy is as good as none
         age = time.time() - cached.stat().st_mtime
         kept = _checked(remote, load(cached))
@@ -151,7 +153,8 @@ def _download(remote: Remote) -> bytes:
             error.close()
             reason = remote.refusals.get(status, f"the server answered {status}")
         except (OSError, HTTPException) as error:
-            status, cause = None, getattr(error, "reason", error)
+            status = None
+            cause = getattr(error, "reason", error)
             reason = getattr(cause, "strerror", None) or type(cause).__name__
         # Raised outside the handlers, so that no traceback holds the address.
         if status is not None and status not in _PASSING:
@@ -170,7 +173,8 @@ def _get(remote: Remote) -> bytes:
     context.load_verify_locations(certifi.where())  # python.org's macOS builds have none
     headers = {"User-Agent": "tsm_widgets"} if remote.names_us else {}
     request = urllib.request.Request(remote.address, headers=headers)
-    content, began = bytearray(), time.monotonic()
+    content = bytearray()
+    began = time.monotonic()
     with urllib.request.urlopen(request, timeout=TIMEOUT, context=context) as reply:
         while piece := reply.read1(1 << 20):
             content += piece

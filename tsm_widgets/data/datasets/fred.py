@@ -35,11 +35,17 @@ def fred(series: str) -> pd.DataFrame:
             raise DataError(f"Its column {code} holds no numbers.")
         return frame
 
-    address, unknown = ADDRESS.format(code), "FRED has no series with that code"
+    address = ADDRESS.format(code)
+    unknown = "FRED has no series with that code"
     return fetch(
         Remote(
-            f"The FRED series {code}", f"fred-{code}.csv", address, parse, address,
-            keeps_for=DAY, refusals={400: unknown, 404: unknown},
+            f"The FRED series {code}",
+            f"fred-{code}.csv",
+            address,
+            parse,
+            address,
+            keeps_for=DAY,
+            refusals={400: unknown, 404: unknown},
             names_us=False,  # FRED is reported to leave an agent that it does not know waiting
         )
-    )  # fmt: skip
+    )

@@ -99,10 +99,14 @@ def cotton_yields() -> pd.DataFrame:
     name = "nass.cotton.txt"
     return fetch(
         Remote(
-            "The file of state cotton yields", name, COTTON_ADDRESS,
-            _states, COTTON_ADDRESS, CHECKSUMS[name],
+            "The file of state cotton yields",
+            name,
+            COTTON_ADDRESS,
+            _states,
+            COTTON_ADDRESS,
+            CHECKSUMS[name],
         )
-    )  # fmt: skip
+    )
 
 
 def _states(content: bytes) -> pd.DataFrame:

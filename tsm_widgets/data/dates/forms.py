@@ -24,7 +24,8 @@ FLAG = r"[aeprEPR]| [abcdefprsu]{1,3}| ?(?:\([a-z]\)|\[[a-z]\]|[*†¹²³⁴⁵
 
 _YEAR = r"(?P<year>[12]\d{3})"
 _ANY_YEAR = r"(?P<year>[12]\d{3}|\d\d)"
-_MONTH, _DAY = r"(?P<month>\d\d?)", r"(?P<day>\d\d?)"
+_MONTH = r"(?P<month>\d\d?)"
+_DAY = r"(?P<day>\d\d?)"
 _NAME = rf"(?P<name>{'|'.join(MONTHS)})\.?"
 _GAP = r"[-/.:_, ]{0,2}"
 _TIME = (
@@ -83,7 +84,7 @@ FORMS = (
     Form("quarter", r"(?P<year>(?:19|20)\d\d)(?P<part>[1-4])", "quarters", True),
     Form("month", r"(?P<month>[01]\d)\." + _YEAR, "months", True),
     Form("serial", r"(?P<serial>[1-7]?\d{4}(?:\.\d+)?|\d{3})", "spreadsheet serial numbers", True),
-)  # fmt: skip
+)
 
 _COMPILED = [(form, re.compile(form.anchored)) for form in FORMS]
 # Most cells are small numbers with decimals, or negative ones, which no form need be tried on.

@@ -15,8 +15,13 @@ from .parse import DateOptions, parse_dates, sample_of
 
 #: From the finest to the coarsest, with the most days that there can be between two dates.
 FREQUENCIES = {
-    "daily": 5, "weekly": 20, "monthly": 45, "quarterly": 120, "half-yearly": 240, "annual": np.inf,
-}  # fmt: skip
+    "daily": 5,
+    "weekly": 20,
+    "monthly": 45,
+    "quarterly": 120,
+    "half-yearly": 240,
+    "annual": np.inf,
+}
 _OF_PERIODS = {"Y": "annual", "Q": "quarterly", "M": "monthly"}
 # Numbers with fractions and serial numbers could be of any frequency.
 _TELLING_FORMS = [Form("year", r"(?P<year>[12]\d{3})[-:]?13", "thirteenth months", True)]

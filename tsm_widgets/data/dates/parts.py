@@ -28,11 +28,18 @@ class Parts:
     """The named parts of every date in a column. `require` raises for the first row that fails."""
 
     def __init__(
-        self, found: pa.StructArray, require: Callable[[Bools, str], None], example: str,
-        options: DateOptions, log: Log,
-    ) -> None:  # fmt: skip
-        self.found, self.require, self.example = found, require, example
-        self.options, self.log = options, log
+        self,
+        found: pa.StructArray,
+        require: Callable[[Bools, str], None],
+        example: str,
+        options: DateOptions,
+        log: Log,
+    ) -> None:
+        self.found = found
+        self.require = require
+        self.example = example
+        self.options = options
+        self.log = log
 
     def text(self, name: str) -> pa.Array:
         known = self.found.type.get_field_index(name) >= 0
@@ -97,7 +104,8 @@ class Parts:
 
     def _weeks(self, years: Ints) -> pd.Index:
         """ISO's first week of a year is the one that has 4 January."""
-        weeks, days = self.whole("part"), self.whole("day")
+        weeks = self.whole("part")
+        days = self.whole("day")
         year = (years - 1970).astype("datetime64[Y]")
         fourth = year.astype("datetime64[D]") + 3
         mondays = np.busday_offset(fourth, 0, roll="backward", weekmask="Mon") + 7 * (weeks - 1)
@@ -107,7 +115,9 @@ class Parts:
         return as_dates(mondays + np.maximum(days - 1, 0))
 
     def _seconds(self) -> Floats:
-        hours, minutes, seconds = self.real("hour"), self.real("minute"), self.real("second")
+        hours = self.real("hour")
+        minutes = self.real("minute")
+        seconds = self.real("second")
         self.require((hours <= 24) & (minutes < 60) & (seconds < 61), "is not a time of day")
         half = self.looked_up("half", ("", "am", "pm").index)
         hours = np.where(half > 0, hours % 12 + 12 * (half - 1), hours)
@@ -140,7 +150,9 @@ class Parts:
         return self._after_a_point(years) if kind == "point" else self._numbered(years, kind)
 
     def _day_or_month_first(self) -> pd.Index:
-        a, b, dayfirst = self.whole("a"), self.whole("b"), self.options.dayfirst
+        a = self.whole("a")
+        b = self.whole("b")
+        dayfirst = self.options.dayfirst
         if dayfirst is None:
             telling = np.flatnonzero((a > 12) | (b > 12))
             if len(telling):
@@ -161,7 +173,8 @@ class Parts:
         if len(a) < 3 or last.max() > 31 or last.min() < 1 or b.max() > 12:
             return
         month, day = (b, a) if dayfirst else (a, b)
-        as_read, other = np.diff(372 * last + 31 * month + day), np.diff(372 * a + 31 * b + last)
+        as_read = np.diff(372 * last + 31 * month + day)
+        other = np.diff(372 * a + 31 * b + last)
         in_order = [(steps > 0).all() or (steps < 0).all() for steps in (as_read, other)]
         if in_order[1] and (not in_order[0] or abs(other.sum()) < abs(as_read.sum())):
             raise Question(
@@ -176,7 +189,8 @@ class Parts:
         The first of each month is far likelier than the first twelve days of each January.
         """
         years = self.whole("year")
-        fixed_a, fixed_b = (a == a[0]).all(), (b == b[0]).all()
+        fixed_a = (a == a[0]).all()
+        fixed_b = (b == b[0]).all()
         several_years = len(np.unique(years)) > 1
         if fixed_a and fixed_b and several_years:
             return bool(a[0] == 1)  # a date a year, which is read as that year either way
@@ -217,7 +231,8 @@ class Parts:
         """Periods numbered within the year: the highest number tells their length."""
         padded = bool(pc.any(pc.starts_with(self.text("part"), "0")).as_py())
         parts = self.whole("part") if parts is None else parts
-        highest, wraps = int(parts.max()), len(np.unique(years)) > 1
+        highest = int(parts.max())
+        wraps = len(np.unique(years)) > 1
         per_year = 12
         if highest <= 4 and not (padded and (kind == "dashed" or highest < 4 or not wraps)):
             per_year = 2 if highest == 2 and wraps and len(parts) > 3 else 4
@@ -225,7 +240,8 @@ class Parts:
 
     def _after_a_point(self, years: Ints) -> pd.Index:
         """1973.25 is a quarter of the way through 1973, but 1973.01 and 1973.1 number periods."""
-        digits, number = pc.utf8_length(self.text("part")).to_numpy(), self.real("part")
+        digits = pc.utf8_length(self.text("part")).to_numpy()
+        number = self.real("part")
         fraction = number / 10.0**digits
         if not fraction.all() or digits.max() > 2 or fraction.max() > 0.9 or 0.75 in fraction:
             for per_year in (1, 2, 4, 12):

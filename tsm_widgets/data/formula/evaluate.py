@@ -18,12 +18,22 @@ from .functions import OVER_TIME, POINTWISE
 from .tree import Call, Chain, Name, Node, Number, Text, Unary
 
 _ARITHMETIC: dict[str, Callable[..., Any]] = {
-    "+": np.add, "-": np.subtract, "*": np.multiply, "/": np.divide, "^": np.power,
-}  # fmt: skip
+    "+": np.add,
+    "-": np.subtract,
+    "*": np.multiply,
+    "/": np.divide,
+    "^": np.power,
+}
 _LOGIC: dict[str, Callable[..., Any]] = {
-    "<": np.less, "<=": np.less_equal, ">": np.greater, ">=": np.greater_equal, "==": np.equal,
-    "!=": np.not_equal, "and": np.logical_and, "or": np.logical_or,
-}  # fmt: skip
+    "<": np.less,
+    "<=": np.less_equal,
+    ">": np.greater,
+    ">=": np.greater_equal,
+    "==": np.equal,
+    "!=": np.not_equal,
+    "and": np.logical_and,
+    "or": np.logical_or,
+}
 _CONSTANTS = {"pi": math.pi, "NA": math.nan}
 
 
@@ -100,7 +110,8 @@ class Evaluator:
         return self._defined(function(left, right) * 1.0, left, right)
 
     def _call(self, call: Call) -> Any:
-        name, columns = call.name, self.frame.columns
+        name = call.name
+        columns = self.frame.columns
         if call.lag is not None and (exact := Term(name, call.lag).name) in columns:
             return self.value(Name(exact))
         if call.lag is not None and name in columns:

@@ -30,11 +30,14 @@ def _tokens(text: str) -> list[_Token]:
     tokens = []
     for match in _TOKEN.finditer(text):
         kind = str(match.lastgroup)
-        value, at = match[kind], match.start(kind)
+        value = match[kind]
+        at = match.start(kind)
         if kind == "operator" or (kind == "name" and value in KEYWORDS):
-            kind, value = "operator", _SPELLINGS.get(value, value)
+            kind = "operator"
+            value = _SPELLINGS.get(value, value)
         elif kind == "quoted":
-            kind, value = "name", value.replace("``", "`")
+            kind = "name"
+            value = value.replace("``", "`")
         tokens.append(_Token(kind, value, at))
     return tokens
 
@@ -49,7 +52,9 @@ class _Parser:
                 "Build it in steps.",
                 "formula",
             )
-        self.tokens, self.position, self.depth = _tokens(text), 0, 0
+        self.tokens = _tokens(text)
+        self.position = 0
+        self.depth = 0
 
     @property
     def next(self) -> _Token:

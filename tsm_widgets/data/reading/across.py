@@ -14,11 +14,12 @@ from ..dates import dates_or_none, is_date
 from ..dates.forms import forms_of
 from ..log import Log
 from .cells import EMPTY, WORD, Column, Grid, kind_of, mask
-from .layout import Table, body_rows, note_left_out
+from .layout import TableExtent, body_rows, note_left_out
 from .names import is_date_header, key_of, tidy_names
 from .options import Options, check_size
 
-_HEAD, _MOST_BREAKS = 30, 500
+_HEAD = 30
+_MOST_BREAKS = 500
 
 
 class _Heading(NamedTuple):
@@ -29,7 +30,7 @@ class _Heading(NamedTuple):
     dated: list[int]
 
 
-def find_across(grid: Grid, options: Options, log: Log) -> Table | None:
+def find_across(grid: Grid, options: Options, log: Log) -> TableExtent | None:
     """The table turned so that its dates run down, or None if they do already."""
     heading = _first_heading(grid, options, log)
     if heading is None:
@@ -137,7 +138,7 @@ def _dated_cells(row: list[str], forced: bool) -> list[int]:
     return dated if ((steps > 0).all() or (steps < 0).all()) and abs(np.median(steps)) <= 10 else []
 
 
-def _turned(grid: Grid, header: int, heading: list[str], dated: list[int], log: Log) -> Table:
+def _turned(grid: Grid, header: int, heading: list[str], dated: list[int], log: Log) -> TableExtent:
     note_left_out(grid, list(range(header)), "a title", log)
     body = grid.take(body_rows(grid, header + 1, log))
     check_size(columns=len(body.rows))
@@ -166,7 +167,7 @@ def _turned(grid: Grid, header: int, heading: list[str], dated: list[int], log: 
         f"The dates run across row {grid.rows[header]}, so the table was turned: in messages, "
         "row numbers count its columns. layout='down' reads it as it stands."
     )
-    return Table(columns, np.array(dated) + 1, grid.separator)
+    return TableExtent(columns, np.array(dated) + 1, grid.separator)
 
 
 def _without_remarks(body: Grid, dated: list[int], log: Log) -> Grid:
@@ -178,7 +179,8 @@ def _without_remarks(body: Grid, dated: list[int], log: Log) -> Grid:
     remarks = []
     for position in np.flatnonzero(is_bare).tolist():
         row = body.row(position)
-        label, kind = "".join(row[: dated[0]]), kind_of(row[dated[0]])
+        label = "".join(row[: dated[0]])
+        kind = kind_of(row[dated[0]])
         is_subheading = label.endswith((":", "(Labels)", "(Codes)"))
         ends_table = position > last and is_legend[position]
         if kind == WORD or (kind == EMPTY and (is_subheading or ends_table)):

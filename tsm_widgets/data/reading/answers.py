@@ -9,7 +9,8 @@ from .options import Options
 
 _LISTS = ("missing", "text", "skip_rows")
 # A large file is not read over and over: an answer that there was no time to try is offered.
-_MOST_READINGS, _MOST_CELLS = 40, 3_000_000
+_MOST_READINGS = 40
+_MOST_CELLS = 3_000_000
 
 
 def with_answer(options: Mapping[str, Any], answer: Mapping[str, Any]) -> dict[str, Any]:

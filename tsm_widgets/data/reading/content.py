@@ -12,15 +12,15 @@ from pathlib import Path
 from typing import IO, Any
 
 from ...checks import listing, suggestion
-from ...errors import DataError
-from .options import MAX_BYTES, MAX_UNPACKED, Findings, Options
+from ...errors import DataError, TooLargeError
+from .options import MAX_BYTES, MAX_UNPACKED, Options, ReadingLog
 
 #: The member that makes a zip archive a saved session.
 SESSION_INDEX = "tsm-session.json"
 
 
 def too_large(name: str, size: int, limit: int = MAX_BYTES) -> DataError:
-    return DataError(
+    return TooLargeError(
         f"{name} is {-(-size // 10**6):,} MB, past the limit of {limit // 10**6} MB. "
         "Keep only the rows and columns that you need."
     )
@@ -28,7 +28,7 @@ def too_large(name: str, size: int, limit: int = MAX_BYTES) -> DataError:
 
 def too_large_unpacked() -> DataError:
     limit = "1 GB" if MAX_UNPACKED == 10**9 else f"{MAX_UNPACKED // 10**6} MB"
-    return DataError(
+    return TooLargeError(
         f"Unpacked, the file is past the limit of {limit}. "
         "Keep only the rows and columns that you need."
     )
@@ -97,9 +97,10 @@ def open_zip(content: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def chosen_sheet(names: list[str], options: Options, found: Findings) -> str | None:
+def chosen_sheet(names: list[str], options: Options, found: ReadingLog) -> str | None:
     """The sheet that the user asked for, by name or by position from 0."""
-    found.sheets, sheet = names, options.sheet
+    found.sheets = names
+    sheet = options.sheet
     if isinstance(sheet, int) and sheet < len(names):
         return names[sheet]
     if sheet is None or sheet in names:
@@ -111,12 +112,12 @@ def chosen_sheet(names: list[str], options: Options, found: Findings) -> str | N
     )
 
 
-def note_sheet(name: str, found: Findings) -> None:
+def note_sheet(name: str, found: ReadingLog) -> None:
     if others := [other for other in found.sheets if other != name]:
         found.note(f"Read {name!r}. The file also has {listing(others)}; sheet= chooses.")
 
 
-def from_archive(archive: zipfile.ZipFile, options: Options, found: Findings) -> bytes:
+def from_archive(archive: zipfile.ZipFile, options: Options, found: ReadingLog) -> bytes:
     """The data file of a zip archive, such as the World Bank sends with its metadata."""
     if SESSION_INDEX in archive.namelist():
         raise DataError("This is a saved session. Its data are tsm.Session.load(path).data.")

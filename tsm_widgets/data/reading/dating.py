@@ -20,7 +20,7 @@ from ..log import Log
 from .cells import MISSING
 from .layout import rows_text
 from .names import key_of
-from .options import Findings, Options
+from .options import Options, ReadingLog
 
 _YEARS = ("year", "yr", "jahr", "année", "annee", "año", "yyyy")
 _MOST_CODE_ROWS = 8
@@ -46,7 +46,7 @@ class Dated(NamedTuple):
 
 class Dating:
     def __init__(
-        self, names: Sequence[str], source: Source, rows: Ints, options: Options, found: Findings
+        self, names: Sequence[str], source: Source, rows: Ints, options: Options, found: ReadingLog
     ) -> None:
         self.names = names
         self.source = source
@@ -139,7 +139,8 @@ class Dating:
         try:
             dates = self._parse(columns, cells, text[int(kept[0]) :], kept, named, log)
         except DataError as error:
-            dates, refusal = None, error
+            dates = None
+            refusal = error
         if dates is None and (named or columns[0] == self.names[0] or refusal):
             if (chosen := self._of_one_frequency(text, kept, log)) is not None:
                 kept = chosen
@@ -244,7 +245,7 @@ class Dating:
             if len(rows) <= 50:
                 answers = {f"Leave out {rows_text(rows)}": {"skip_rows": rows}, **answers}
             shown = repr(cell) if cell else "the empty cell"
-            others = f" (and {len(rows) - 1:,} more rows fail)" * (len(rows) > 1)
+            others = f" (and {len(rows) - 1:,} more rows fail)" if len(rows) > 1 else ""
             return Question(
                 f"In row {rows[0]:,} of {listing(columns)}, {shown} {fault}{others}. Mend the "
                 f"file, leave rows out with skip_rows={rows[:5]}, or pass dates=False.",

@@ -15,16 +15,17 @@ from pyarrow import csv as arrow_csv
 from ...errors import DataError
 from .cells import CURRENCY, DATUM, WORD, Column, Grid, kind_of, mask
 from .comments import with_plain_heading
-from .options import MAX_COLUMNS, MAX_ROWS, Findings, Options, check_size
+from .options import MAX_COLUMNS, MAX_ROWS, Options, ReadingLog, check_size
 
-_HEAD_BYTES, _HEAD_LINES = 1 << 22, 200
+_HEAD_BYTES = 1 << 22
+_HEAD_LINES = 200
 # Stands in for the separator of a file with one column.
 _NO_SEPARATOR = "\x1f"
 _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spaces"}
 _MOST_CELLS = 100_000_000
 
 
-def to_grid(text: bytes, options: Options, found: Findings) -> Grid:
+def to_grid(text: bytes, options: Options, found: ReadingLog) -> Grid:
     if (lines := text.count(b"\n")) > MAX_ROWS + 1000:
         check_size(rows=lines - 1)
     declared = re.match(rb'"?sep=(.)"?[,;\t ]*\n', text[:20_000], re.IGNORECASE)

@@ -15,7 +15,8 @@ from .options import MAX_UNPACKED, check_size
 MAX_CELLS = MAX_UNPACKED // 20
 _FILLED_CELL = re.compile(rb'c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
 # The types of an xlsb record that starts a row, and of those that hold a cell's value.
-_ROW_RECORD, _VALUE_RECORDS = 0, range(2, 12)
+_ROW_RECORD = 0
+_VALUE_RECORDS = range(2, 12)
 
 
 def check_extent(archive: zipfile.ZipFile) -> None:
@@ -45,7 +46,9 @@ def _check(rows: int, columns: int) -> None:
 
 def _xml_extent(content: Iterator[bytes]) -> tuple[int, int]:
     """The last row and column of a sheet of an xlsx file."""
-    letters, rows, tail = {b"A"}, 0, b""
+    letters = {b"A"}
+    rows = 0
+    tail = b""
     for piece in content:
         if cells := _FILLED_CELL.findall(tail + piece):
             across, down = zip(*cells, strict=True)
@@ -70,7 +73,8 @@ def _binary_extent(sheet: bytes) -> tuple[int, int]:
         if kind == _ROW_RECORD:
             row = number
         elif kind in _VALUE_RECORDS:
-            rows, columns = max(rows, row), max(columns, number)
+            rows = max(rows, row)
+            columns = max(columns, number)
         position += length
     return rows, columns
 

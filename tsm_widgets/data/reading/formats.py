@@ -11,12 +11,14 @@ from .cells import Grid
 from .decoding import as_utf8
 from .extents import check_extent
 from .gretl import read_gretl
-from .options import Findings, Options
+from .options import Options, ReadingLog
 
 _TEXT_ONLY = ("encoding", "separator")
 
 
-def open_file(content: bytes, name: str, options: Options, found: Findings) -> Grid | pd.DataFrame:
+def open_file(
+    content: bytes, name: str, options: Options, found: ReadingLog
+) -> Grid | pd.DataFrame:
     """A grid of cells, or a DataFrame if the format stores its columns' types."""
     content = files.decompressed(content)
     is_workbook = content.startswith(b"\xd0\xcf\x11\xe0")
@@ -55,7 +57,7 @@ def _is_gretl(content: bytes) -> bool:
     return head.lstrip(b"\xef\xbb\xbf \r\n").startswith(b"<") and b"<gretldata" in head
 
 
-def _open_text(text: bytes, name: str, options: Options, found: Findings) -> Grid | pd.DataFrame:
+def _open_text(text: bytes, name: str, options: Options, found: ReadingLog) -> Grid | pd.DataFrame:
     if re.match(rb'\s*(<(!doctype|html|\?xml|table)|\{\s*"|\[\s*[{\[])', text[:200], re.IGNORECASE):
         raise DataError("This is a web page, XML or JSON, not a table. Save the data as CSV.")
     if options.separator is None:

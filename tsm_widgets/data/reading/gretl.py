@@ -18,7 +18,10 @@ def read_gretl(content: bytes, log: Log) -> pd.DataFrame:
     """The variables, after a column of dates or labels if the file implies one."""
     from defusedxml.ElementTree import iterparse
 
-    names, rows, labels, strings = [], [], [], {}
+    names = []
+    rows = []
+    labels = []
+    strings = {}
     for _, element in iterparse(io.BytesIO(content)):
         if element.tag == "variable":
             names.append(element.attrib["name"])
@@ -41,7 +44,8 @@ def read_gretl(content: bytes, log: Log) -> pd.DataFrame:
 
 
 def _structure(root: Element, n: int, labels: list[str], log: Log) -> dict[str, object]:
-    kind, start = root.get("type"), root.get("startobs", "1")
+    kind = root.get("type")
+    start = root.get("startobs", "1")
     frequency = int(re.sub(r"\D", "", root.get("frequency", "1")) or 1)
     if kind == "stacked-time-series":
         log.note("gretl marks this as a panel; tsm.as_panel declares one here.")

@@ -38,7 +38,8 @@ def indexed(
     if frame.index.is_unique and len(absent := Timeline.of(frame.index).absent):
         log.note(
             f"The file has no row for {label(absent[0])}"
-            f"{f' and {len(absent) - 1:,} other periods' * (len(absent) > 1)}. A model takes "
+            f"{f' and {len(absent) - 1:,} other periods' if len(absent) > 1 else ''}. "
+            "A model takes "
             "that as missing, or says that it cannot."
         )
     return frame
@@ -78,7 +79,7 @@ def _without_repeats(frame: pd.DataFrame, rows: Ints, how: str | None, log: Log)
         others = frame.index[repeats].nunique() - 1
         raise Question(
             f"{label(date)} is the date of {rows_text(rows[frame.index == date].tolist())}"
-            f"{f', and {others:,} other dates repeat too' * (others > 0)}. Pass duplicates="
+            f"{f', and {others:,} other dates repeat too' if others > 0 else ''}. Pass duplicates="
             "'first', 'last' or 'mean' to make each date one row, or 'keep' to keep them all.",
             {
                 "Keep the first": {"duplicates": "first"},

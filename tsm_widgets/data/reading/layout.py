@@ -16,7 +16,8 @@ from .cells import DATUM, EMPTY, MARK, WORD, Column, Grid, kind_of, mask
 from .names import are_row_names, is_date_header, key_of, names_from, tidy_names
 from .options import Options, check_size
 
-_HEAD, _WIDE = 200, 80
+_HEAD = 200
+_WIDE = 80
 _REMARK = re.compile(
     r"(?i)(sources?|notes?|footnotes?|quelle|data from|last updated|copyright)\b"
     r"|©|#(?![a-z/0]+[!?]?( |$))"
@@ -30,7 +31,7 @@ _SUMMARY = re.compile(
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class TableExtent:
     """Named columns of cells. `rows` are their numbers in the file."""
 
     columns: dict[str, Column]
@@ -43,7 +44,7 @@ def rows_text(rows: Sequence[int]) -> str:
         return f"row {rows[0]:,}"
     if rows[-1] - rows[0] == len(rows) - 1:
         return f"rows {rows[0]:,} to {rows[-1]:,}"
-    return f"rows {', '.join(map(str, rows[:6]))}{' and others' * (len(rows) > 6)}"
+    return f"rows {', '.join(map(str, rows[:6]))}{' and others' if len(rows) > 6 else ''}"
 
 
 def without_blanks(grid: Grid, options: Options) -> Grid:
@@ -56,7 +57,7 @@ def without_blanks(grid: Grid, options: Options) -> Grid:
     return replace(grid, columns=[column for column in grid.columns if column.filled.any()])
 
 
-def find_table(grid: Grid, options: Options, log: Log) -> Table:
+def find_table(grid: Grid, options: Options, log: Log) -> TableExtent:
     if options.header is None:
         start = _first_data_row(grid.cells(0, _HEAD, _WIDE), grid.widths)
         body = body_rows(grid, start, log)
@@ -83,14 +84,15 @@ def find_table(grid: Grid, options: Options, log: Log) -> Table:
     ]
     check_size(columns=len(kept) - 1)
     names = tidy_names([name for name, _ in kept], log)
-    return Table(
+    return TableExtent(
         dict(zip(names, (each for _, each in kept), strict=True)), grid.rows, grid.separator
     )
 
 
 def _first_data_row(head: list[list[str]], widths: Ints | None) -> int:
     kinds = np.array([[kind_of(cell) for cell in row] for row in head])
-    data, words = kinds == DATUM, kinds == WORD
+    data = kinds == DATUM
+    words = kinds == WORD
     # A column's nature is judged on the rows with more numbers than prose is likely to have.
     counts = data.sum(axis=1)
     typical = counts >= max(np.median(counts[counts > 0]) if counts.any() else 1, 1)
@@ -100,8 +102,10 @@ def _first_data_row(head: list[list[str]], widths: Ints | None) -> int:
             "No column of numbers was found. Check the separator and the sheet, and that the "
             "table has rows below its names."
         )
-    key, sizes = numeric[0], (kinds != EMPTY).sum(axis=1)
-    wordy, filled = words[:, numeric].sum(axis=1), data[:, numeric].sum(axis=1)
+    key = numeric[0]
+    sizes = (kinds != EMPTY).sum(axis=1)
+    wordy = words[:, numeric].sum(axis=1)
+    filled = data[:, numeric].sum(axis=1)
     # Names stand over most of the numbers; a line of prose may too, but is seldom as wide.
     names = 2 * wordy > len(numeric)
     if widths is not None:
@@ -165,15 +169,17 @@ def _above_totals(grid: Grid, body: Ints, log: Log) -> Ints:
 def note_left_out(grid: Grid, positions: list[int], what: str, log: Log) -> None:
     if positions:
         first = " ".join(filter(None, grid.row(positions[0])))
-        shown = repr(first[:50] + "…" * (len(first) > 50))
+        shown = repr(first[:50] + ("…" if len(first) > 50 else ""))
         log.note(f"Left out as {what}: {rows_text(grid.rows[positions].tolist())} ({shown}).")
 
 
 def _is_footnote(grid: Grid, start: int, position: int) -> bool:
-    row, first = grid.row(position), grid.row(start)
+    row = grid.row(position)
+    first = grid.row(start)
     cells = [cell for cell in row if cell]
     kinds = [kind_of(a) for a, b in zip(row, first, strict=True) if kind_of(b) in (DATUM, MARK)]
-    words, data = kinds.count(WORD), kinds.count(DATUM)
+    words = kinds.count(WORD)
+    data = kinds.count(DATUM)
     if _REMARK.match(" ".join(cells[:2])) and (words or not data or ":" in cells[0]):
         return True
     if len(cells) == 2 and kind_of(cells[0]) == MARK and " " in cells[1] and not data:
@@ -196,12 +202,14 @@ def _aligned(
     grid: Grid, names: list[str], header_width: int | None, log: Log
 ) -> tuple[list[str], list[Column]]:
     """Names and columns of text, once each row is known to have its cells under its names."""
-    columns, widths = grid.columns, grid.widths
+    columns = grid.columns
+    widths = grid.widths
     if widths is None:
         return names, columns
     width = header_width or int(np.median(widths))
     if names[0] == "#" and grid.separator == " ":
-        names, width = [*names[1:], ""], width - 1
+        names = [*names[1:], ""]
+        width = width - 1
     if header_width and (widths == width + 1).all() and columns[width].filled.any():
         first = grid.row(0)
         if grid.separator == " " and is_date(f"{first[0]} {first[1]}"):
@@ -220,7 +228,8 @@ def _aligned(
     if [MONTHS.get(name.lower()) for name in names[1:width]] == list(range(1, 13)):
         wrong[-1] = beyond[-1]  # the last year is not over
     if wrong.any():
-        rows, at = grid.rows[wrong].tolist(), int(wrong.argmax())
+        rows = grid.rows[wrong].tolist()
+        at = int(wrong.argmax())
         fault = (
             f"Row {rows[0]:,} has {widths[at]} cells where {width} are expected, so its values "
             "cannot be matched to columns. Look for a separator inside a value, or a missing value "

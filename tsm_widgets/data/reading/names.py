@@ -69,7 +69,8 @@ def names_from(grid: Grid, start: int, data: Grid) -> tuple[list[str], list[int]
         return block[chosen], [chosen]
     if len(block) > 2 and chosen == max(block) and (wrapped := _wrapped(grid, chosen, in_use)):
         return wrapped
-    joined, group = [], ""
+    joined = []
+    group = ""
     for j, (above, name) in enumerate(zip(*map(grid.row, rows), strict=True)):
         group = above or group
         alone = is_date_header(name) or j not in in_use
@@ -117,7 +118,8 @@ def _wrapped(grid: Grid, last: int, in_use: list[int]) -> tuple[list[str], list[
     while top > max(last - 8, 0) and grid.rows[top - 1] + 1 == grid.rows[top]:
         top -= 1
     heading = grid.cells(top, last + 1)
-    names, depths = [], []
+    names = []
+    depths = []
     for j, name in enumerate(heading[-1]):
         words = list(takewhile(bool, (row[j] for row in reversed(heading))))
         depths.append(len(words))
@@ -158,7 +160,7 @@ def tidy_names(names: Sequence[object], log: Log) -> list[str]:
     for j, raw in enumerate(names):
         name = " ".join(unicodedata.normalize("NFC", str(raw)).split())
         # The apostrophe that keeps a spreadsheet from running a name, and numpy's comment sign.
-        name = re.sub(r"^'(?=[=+\-@])" + "|^# " * (j == 0), "", name) or f"v{j + 1}"
+        name = re.sub(r"^'(?=[=+\-@])" + ("|^# " if j == 0 else ""), "", name) or f"v{j + 1}"
         unique = name
         while unique in tidy:
             repeats[name] = repeats.get(name, 1) + 1

@@ -83,7 +83,9 @@ class Numerals:
     """One column's cells as candidates for numbers."""
 
     def __init__(self, name: str, column: Column, rows: Ints, marks: list[str]) -> None:
-        self.name, self.column, self.rows = name, column, rows
+        self.name = name
+        self.column = column
+        self.rows = rows
         self.absent = self.stored = np.zeros(len(rows), dtype=bool)
         if column.numbers is not None:
             self.stored = ~np.isnan(column.numbers)
@@ -175,7 +177,7 @@ class Numerals:
         distinct = len(pc.unique(self.column.text.filter(numbers)))
         if numbers.sum() < words and not len(strays) < min(distinct, 4):
             return True
-        others = f", and words in {words - 1:,} other rows" * (words > 1)
+        others = f", and words in {words - 1:,} other rows" if words > 1 else ""
         answers: dict[str, dict[str, object]] = {f"Keep {self.name} as text": {"text": [self.name]}}
         if len(strays) <= 20:
             answers = {"Treat as missing": {"missing": strays}, **answers}

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from ... import checks
-from ...errors import DataError, SpecificationError
+from ...errors import SpecificationError, TooLargeError
 from ...hosting import upload_cap
 from ..dates.frequencies import FREQUENCIES
 from ..log import Log
@@ -81,7 +81,7 @@ def _listed(value: Any) -> list[Any]:
 
 
 @dataclass
-class Findings(Log):
+class ReadingLog(Log):
     """What a form needs to offer overrides, even when the reading fails."""
 
     sheets: list[str] = field(default_factory=list)
@@ -103,7 +103,7 @@ class Findings(Log):
 def check_size(rows: int = 0, columns: int = 0) -> None:
     for size, limit, what in ((rows, MAX_ROWS, "rows"), (columns, MAX_COLUMNS, "columns")):
         if size > limit:
-            raise DataError(
+            raise TooLargeError(
                 f"The table has {size:,} {what}, past the limit of {limit:,}. "
                 f"Keep only the {what} that you need."
             )

@@ -8,7 +8,7 @@ from ...checks import listing
 from ...errors import DataError
 from ..dates.forms import MONTHS
 from ..log import Log
-from .layout import Table
+from .layout import TableExtent
 from .names import key_of
 from .numbers import convert
 from .options import Options, check_size
@@ -30,17 +30,17 @@ def place_name(name: str) -> str:
     return re.sub(r"^O (?=[A-Z])", "O'", name).replace("Us Total", "US total")
 
 
-def _fields(table: Table) -> dict[str, str]:
+def _fields(table: TableExtent) -> dict[str, str]:
     return {_API.get(key_of(name), key_of(name)): name for name in table.columns}
 
 
-def is_quickstats(table: Table) -> bool:
+def is_quickstats(table: TableExtent) -> bool:
     fields = _fields(table).keys()
     valued = {"value", "data_item"} <= fields or any(map(_WIDE_VALUE.match, table.columns))
     return valued and {"program", "year", "period", "state"} <= fields
 
 
-def reshape(table: Table, options: Options, log: Log) -> pd.DataFrame:
+def reshape(table: TableExtent, options: Options, log: Log) -> pd.DataFrame:
     records = _one_frequency(_without_aggregates(_records(table, options, log), log), log)
     records = _without_unharvested(records, log)
     records = records.assign(name=_names(records, log)).drop_duplicates(["date", "name", "value"])
@@ -59,7 +59,7 @@ def reshape(table: Table, options: Options, log: Log) -> pd.DataFrame:
     return records.pivot(index="date", columns="name", values="value").rename_axis(columns=None)
 
 
-def _records(table: Table, options: Options, log: Log) -> pd.DataFrame:
+def _records(table: TableExtent, options: Options, log: Log) -> pd.DataFrame:
     fields = _fields(table)
     wanted = ("program", "year", "period", "week_ending", "data_item", "domain_category", *_PLACES)
     records = pd.DataFrame(index=range(len(table.rows)))
@@ -118,7 +118,8 @@ def _one_frequency(records: pd.DataFrame, log: Log) -> pd.DataFrame:
     if (kinds != kind).any():
         others = listing(sorted(set(kinds) - {kind}), quote=False)
         log.doubt(f"Only the {kind} records were kept, not the {others} ones. Export each alone.")
-    records, month = records[kinds == kind], month[kinds == kind]
+    records = records[kinds == kind]
+    month = month[kinds == kind]
     try:
         years = records["year"].astype(int).to_numpy() - 1970
         if kind == "weekly":

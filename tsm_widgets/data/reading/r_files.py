@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...errors import DataError
 from .content import chosen_sheet, note_sheet, too_large_unpacked
-from .options import MAX_UNPACKED, Findings, Options, check_size
+from .options import MAX_UNPACKED, Options, ReadingLog, check_size
 
 _START = re.compile(rb"(RD[XA][23]\r?\n)?(X\n\0\0\0[\2\3]|A\r?\n[23]\r?\n\d{6}\r?\n\d{6}\r?\n)")
 _NUMBERS = ("REAL", "INT", "LGL")
@@ -92,7 +92,7 @@ def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
         node = node.value[1]
 
 
-def read_r(content: bytes, options: Options, found: Findings) -> pd.DataFrame:
+def read_r(content: bytes, options: Options, found: ReadingLog) -> pd.DataFrame:
     """The one object of an .rds file, or a table of a workspace or of a list."""
     top = RValue(_parsed(content))
     if top.is_table:
@@ -142,16 +142,18 @@ def _parsed(content: bytes) -> Any:
         ).object
 
 
-def _as_frame(table: RValue, name: str, found: Findings) -> pd.DataFrame:
+def _as_frame(table: RValue, name: str, found: ReadingLog) -> pd.DataFrame:
     """The columns, after one of dates or of row names if the object has them."""
     rows, columns = (*table.shape, 1)[:2]
     check_size(rows, columns - 1)
     if table.type == "VEC":
-        names, labels = table.words("names"), table.words("row.names")
+        names = table.words("names")
+        labels = table.words("row.names")
         members = zip(names, table.members(), strict=True)
         frame = pd.DataFrame({j: _column(*member) for j, member in enumerate(members)})
     else:
-        names, labels = [name] if columns == 1 else [""] * columns, table.words("names")
+        names = [name] if columns == 1 else [""] * columns
+        labels = table.words("names")
         if (dimension_names := table.attribute("dimnames")) is not None:
             down, *across = dimension_names.members()
             labels = down.strings()
@@ -171,7 +173,8 @@ def _column(name: str, value: RValue) -> Any:
         return pd.Series(value.strings(), dtype=object)
     if value.type not in _NUMBERS or np.prod(value.shape[1:]) != 1:
         raise DataError(f"The column {name!r} holds lists or records, not single values.")
-    numbers, classes = value.numbers(), value.classes
+    numbers = value.numbers()
+    classes = value.classes
     if "factor" in classes:
         return pd.Series(numbers).map(dict(enumerate(value.words("levels"), 1)))
     if "Date" in classes:
@@ -199,7 +202,7 @@ def _periods(years: np.ndarray, per_year: int) -> pd.PeriodIndex:
     return pd.PeriodIndex.from_ordinals(ordinals, freq=_PERIODS[per_year])
 
 
-def _own_dates(series: RValue, rows: int, found: Findings) -> Any:
+def _own_dates(series: RValue, rows: int, found: ReadingLog) -> Any:
     """The dates that a ts, zoo or xts series keeps in its attributes; None if it has none."""
     if (span := series.attribute("tsp")) is not None:
         start, _, per_year = span.numbers()

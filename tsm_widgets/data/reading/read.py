@@ -14,7 +14,7 @@ from . import typed
 from .answers import with_working_answers
 from .cells import Grid
 from .formats import open_file
-from .options import Findings, Options
+from .options import Options, ReadingLog
 from .tables import as_table
 
 
@@ -101,7 +101,7 @@ def read(
         frequency=frequency,
     )
     log = Log.current()
-    found = Findings(log.notes, log.doubts)
+    found = ReadingLog(log.notes, log.doubts)
     if is_foreign(source):
         options.refuse(["sheet", "encoding", "separator"], "a table that is not in a file")
         return _table_or_question(typed.from_table(source), options, found)
@@ -109,7 +109,7 @@ def read(
     return understand(files.load(source), str(name), options, found)
 
 
-def understand(content: bytes, name: str, options: Options, found: Findings) -> pd.DataFrame:
+def understand(content: bytes, name: str, options: Options, found: ReadingLog) -> pd.DataFrame:
     """`name` matters only in that one ending in .mat must be an Ox matrix."""
     try:
         opened = open_file(content, name, options, found)
@@ -123,7 +123,7 @@ def understand(content: bytes, name: str, options: Options, found: Findings) -> 
 
 
 def _table_or_question(
-    opened: Grid | pd.DataFrame, options: Options, found: Findings
+    opened: Grid | pd.DataFrame, options: Options, found: ReadingLog
 ) -> pd.DataFrame:
     try:
         return as_table(opened, options, found)
@@ -131,5 +131,5 @@ def _table_or_question(
         rows = len(opened.rows) if isinstance(opened, Grid) else len(opened)
         cells = max(rows, 1000) * len(opened.columns)  # even a short column takes time to read
         raise with_working_answers(
-            question, lambda answered: as_table(opened, answered, Findings()), options, cells
+            question, lambda answered: as_table(opened, answered, ReadingLog()), options, cells
         ) from None

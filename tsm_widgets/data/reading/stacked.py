@@ -14,10 +14,12 @@ from .across import find_across, rows_of_dates
 from .cells import DATUM, WORD, Grid, kind_of, mask
 from .dating import Dating, text_source
 from .layout import find_table, note_left_out, rows_text
-from .options import Findings, Options
+from .options import Options, ReadingLog
 
 _PLAIN_NUMBER = r"^[-+−]?[\d.,]*\d$"
-_COLUMNS_LOOKED_AT, _MOST_HEADING_ROWS, _MOST_TABLES = 30, 20_000, 200
+_COLUMNS_LOOKED_AT = 30
+_MOST_HEADING_ROWS = 20_000
+_MOST_TABLES = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,7 +40,7 @@ class Block:
     repeats: tuple[int, ...] = ()
 
 
-def one_of_several(grid: Grid, options: Options, found: Findings) -> Grid | None:
+def one_of_several(grid: Grid, options: Options, found: ReadingLog) -> Grid | None:
     """The table that was asked for, or else the first with the finest dates.
 
     None if the grid holds one table under one heading.
@@ -129,7 +131,8 @@ def _turned_blocks(grid: Grid, dates_at: list[int]) -> list[Block]:
     blocks = []
     for start, position, stop in zip(starts, dates_at, [*starts[1:], len(grid.rows)], strict=True):
         title = " ".join(filter(None, grid.row(position - 1))) if position > start else ""
-        heading, body = np.arange(start, position + 1), np.arange(position + 1, stop)
+        heading = np.arange(start, position + 1)
+        body = np.arange(position + 1, stop)
         if len(body):
             blocks.append(Block(heading, body, tuple(grid.row(position)), title))
     return blocks
@@ -160,7 +163,7 @@ def _dated(grid: Grid, block: Block, options: Options) -> Block:
         alone = grid.take(np.concatenate([block.heading, block.body]))
         table = find_across(alone, plain, Log()) or find_table(alone, plain, Log())
         source = text_source(table.columns)
-        dated = Dating(list(table.columns), source, table.rows, plain, Findings()).find()
+        dated = Dating(list(table.columns), source, table.rows, plain, ReadingLog()).find()
     except DataError:
         return block
     if dated is None:

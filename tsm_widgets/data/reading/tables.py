@@ -14,17 +14,17 @@ from .across import find_across
 from .cells import Grid
 from .dating import Dating, text_source, typed_source
 from .indexing import indexed
-from .layout import Table, find_table, without_blanks
+from .layout import TableExtent, find_table, without_blanks
 from .names import is_counter, tidy_names
 from .numbers import convert
-from .options import YEARS_BY_PERIODS, Findings, Options, check_size
+from .options import YEARS_BY_PERIODS, Options, ReadingLog, check_size
 from .stacked import one_of_several
 from .within_year import as_one_series, offer_one_series
 
 _TYPED = "a file that stores its columns' types"
 
 
-def as_table(opened: Grid | pd.DataFrame, options: Options, found: Findings) -> pd.DataFrame:
+def as_table(opened: Grid | pd.DataFrame, options: Options, found: ReadingLog) -> pd.DataFrame:
     by_periods = options.layout == YEARS_BY_PERIODS
     if by_periods:
         options = replace(options, layout=None)
@@ -47,7 +47,7 @@ def as_table(opened: Grid | pd.DataFrame, options: Options, found: Findings) -> 
     return frame
 
 
-def _check_frequency(index: pd.Index, wanted: str | None, found: Findings) -> None:
+def _check_frequency(index: pd.Index, wanted: str | None, found: ReadingLog) -> None:
     if wanted is None or wanted in found.frequencies:
         return
     is_dated = isinstance(index, pd.DatetimeIndex | pd.PeriodIndex)
@@ -60,14 +60,15 @@ def _check_frequency(index: pd.Index, wanted: str | None, found: Findings) -> No
         )
 
 
-def _from_grid(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
+def _from_grid(grid: Grid, options: Options, found: ReadingLog) -> pd.DataFrame:
     """The grid as one table; or, if a second heading stands in the way, one of its tables."""
     if options.table is None and options.frequency is None:
-        notes, doubts = len(found.notes), len(found.doubts)
+        notes = len(found.notes)
+        doubts = len(found.doubts)
         try:
             return _from_cells(grid, options, found)
         except DataError:
-            if one_of_several(grid, options, Findings()) is None:
+            if one_of_several(grid, options, ReadingLog()) is None:
                 raise
         del found.notes[notes:], found.doubts[doubts:]
         found.frequencies = []
@@ -77,17 +78,18 @@ def _from_grid(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
     return _from_cells(grid if table is None else without_blanks(table, options), options, found)
 
 
-def _check_text(names: Sequence[str], options: Options, found: Findings) -> None:
+def _check_text(names: Sequence[str], options: Options, found: ReadingLog) -> None:
     found.columns = list(names)
     for name in options.text:
         if name not in names:
             raise DataError(f"There is no column {name!r}.{suggestion(name, names)}", "text")
 
 
-def _from_cells(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
+def _from_cells(grid: Grid, options: Options, found: ReadingLog) -> pd.DataFrame:
     table = None if options.layout == "down" else find_across(grid, options, found)
     table = table or find_table(grid, options, found)
-    columns, rows = dict(table.columns), table.rows
+    columns = dict(table.columns)
+    rows = table.rows
     _check_text(list(columns), options, found)
     if quickstats.is_quickstats(table):
         if options.layout is None and options.dates is None:
@@ -117,7 +119,7 @@ def _from_cells(grid: Grid, options: Options, found: Findings) -> pd.DataFrame:
     return indexed(frame, dated.dates, rows, options.duplicates, found)
 
 
-def _doubt_empty_rows(table: Table, options: Options, found: Findings) -> None:
+def _doubt_empty_rows(table: TableExtent, options: Options, found: ReadingLog) -> None:
     rows = table.rows
     after = rows[:-1][np.diff(rows) > 1] + 1
     gaps = after[~np.isin(after, options.skip_rows)]
@@ -128,7 +130,7 @@ def _doubt_empty_rows(table: Table, options: Options, found: Findings) -> None:
         )
 
 
-def _from_typed(frame: pd.DataFrame, options: Options, found: Findings) -> pd.DataFrame:
+def _from_typed(frame: pd.DataFrame, options: Options, found: ReadingLog) -> pd.DataFrame:
     check_size(len(frame), frame.shape[1] - 1)
     rows = np.setdiff1d(np.arange(1, len(frame) + 1), options.skip_rows, assume_unique=True)
     if len(rows) == 0 or frame.shape[1] == 0:
@@ -141,7 +143,8 @@ def _from_typed(frame: pd.DataFrame, options: Options, found: Findings) -> pd.Da
         check_size(columns=frame.shape[1])
     else:
         frame = frame.drop(columns=list(dated.columns))
-        frame, rows = frame.iloc[dated.kept].reset_index(drop=True), rows[dated.kept]
+        frame = frame.iloc[dated.kept].reset_index(drop=True)
+        rows = rows[dated.kept]
     columns = {name: _plain(frame[name], name, options) for name in frame.columns}
     frame = pd.DataFrame(columns, frame.index)
     if words := [name for name, dtype in frame.dtypes.items() if dtype.kind != "f"]:

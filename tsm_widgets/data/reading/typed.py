@@ -113,7 +113,8 @@ def read_ox(text: bytes, named_mat: bool) -> pd.DataFrame | None:
     start = _OX_START.match(text[:100_000])
     if start is None or (not named_mat and re.match(rb"\s*[-+.,\d]", start[3])):
         return None
-    rows, columns = int(start[1]), int(start[2])
+    rows = int(start[1])
+    columns = int(start[2])
     if named_mat:
         check_size(rows, columns)
     elif not len(text) / 40 <= rows * columns + 100 <= len(text) + 100:

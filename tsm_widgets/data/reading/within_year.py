@@ -10,7 +10,7 @@ from ...errors import DataError
 from ..dates.forms import MONTHS
 from ..log import Log
 from .names import key_of
-from .options import YEARS_BY_PERIODS, Findings, check_size
+from .options import YEARS_BY_PERIODS, ReadingLog, check_size
 
 _WORDS = {12: ("months", "monthly"), 4: ("quarters", "quarterly")}
 _ORDINALS = ("first", "second", "third", "fourth")
@@ -55,7 +55,7 @@ def _is_annual(frame: pd.DataFrame) -> bool:
     return isinstance(frame.index, pd.PeriodIndex) and frame.index.freqstr[0] == "Y"
 
 
-def offer_one_series(frame: pd.DataFrame, found: Findings) -> None:
+def offer_one_series(frame: pd.DataFrame, found: ReadingLog) -> None:
     if _is_annual(frame) and (periods := _period_columns(frame, asked=False)):
         parts, frequency = _WORDS[periods[1]]
         found.note(

@@ -16,7 +16,7 @@ from .cells import DATUM, Column, Grid, kind_of
 from .content import chosen_sheet, note_sheet
 from .dating import Dating, text_source
 from .layout import find_table, without_blanks
-from .options import Findings, Options
+from .options import Options, ReadingLog
 
 _OPEN_DOCUMENT = b"application/vnd.oasis.opendocument.spreadsheet"
 # What people call the sheets that go with a table.
@@ -24,7 +24,8 @@ _ASIDE = re.compile(
     r"(?i)(?<![a-z])(charts?|plots?|graphs?|fig(ures?)?|notes?|contents|cover|read ?me|metadata)"
     r"(?![a-z])|^index$"
 )
-_HEAD_ROWS, _HEAD_COLUMNS = 200, 100
+_HEAD_ROWS = 200
+_HEAD_COLUMNS = 100
 _FEWEST_NUMBERS = 12
 
 
@@ -37,7 +38,7 @@ def is_zipped_workbook(archive: zipfile.ZipFile) -> bool:
     return "xl/workbook.xml" in names or "xl/workbook.bin" in names
 
 
-def to_grid(content: bytes, options: Options, found: Findings) -> Grid:
+def to_grid(content: bytes, options: Options, found: ReadingLog) -> Grid:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -95,7 +96,8 @@ def _likeliest_sheet(book: Any) -> tuple[str, Any]:
 
 
 def _is_dated(grid: Grid) -> bool:
-    options, log = Options(), Findings()
+    options = Options()
+    log = ReadingLog()
     try:
         grid = without_blanks(grid, options)
         table = find_across(grid, options, log) or find_table(grid, options, log)

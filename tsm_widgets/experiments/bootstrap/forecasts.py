@@ -9,7 +9,7 @@ import numpy as np
 from ...arrays import Floats
 from ...data.log import Log
 from ...errors import EstimationError, SpecificationError, TsmError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of, revised, solution_of, with_regressors_named
 from ...estimation.forecast import Forecast
 from ...estimation.joint import JointForecast
 
@@ -69,17 +69,17 @@ def uncertain_forecast(
     for theta in draws:
         try:
             with Log().listening(), np.errstate(all="ignore"):
-                moved = replace(fit, _optimum=fit._optimum._replace(theta=theta.copy()))
+                moved = revised(fit, optimum=solution_of(fit).optimum._replace(theta=theta.copy()))
                 others.append(moved.forecast(steps, **options))
         except TsmError:
             continue
     if 2 * len(others) < len(draws):
         raise EstimationError("Most of the draws give no forecast.")
     lost = len(draws) - len(others)
-    more = f" {lost:,} more gave no forecast." * bool(lost)
+    more = f" {lost:,} more gave no forecast." if lost else ""
     if is_resampled and "shocks" not in options:
         more += " The future errors follow the model's law, and not the residuals."
     if not isinstance(own, JointForecast):
-        return fit._with_regressors_named(_mixed(own, others, more))
+        return with_regressors_named(_mixed(own, others, more), problem_of(fit))
     parts = {name: _mixed(own[name], [each[name] for each in others], more) for name in own}
-    return fit._with_regressors_named(replace(own, _parts=parts))
+    return with_regressors_named(replace(own, _parts=parts), problem_of(fit))

@@ -8,25 +8,28 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import listing
 from ...errors import SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.contract import Diagnostics, Residuals
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.schemes import Shocks
 from ...stats.restriction_tests import WaldTest
 from ...stats.result import TestResult
 
 # Words by which a null hypothesis is known to be about these.
-_NORMALITY, _VARIANCE = ("normal",), ("variance", "ARCH", "squares")
+_NORMALITY = ("normal",)
+_VARIANCE = ("variance", "ARCH", "squares")
 
 
 def unvaried(fit: Fit, shocks: Shocks, static: bool) -> tuple[str, ...]:
     """The parameters whose sampling error these shocks do not reproduce."""
-    problem, names = fit._problem, fit._constraints.names
+    problem = problem_of(fit).need(Residuals)
+    names = solution_of(fit).names
     if shocks.kind not in ("wild", "fourier") and not (static and problem.heteroscedastic):
         return ()
     valid = set(problem.mean_parameters)
     if shocks.kind == "fourier":
         own = tuple(f"{y}(-" for y in problem.explained())
         valid -= {*problem.arma_parameters}
-        if problem.is_simultaneous and problem.arma_parameters:
+        if problem.arma_parameters and problem.need(Diagnostics).is_simultaneous:
             valid.clear()  # the lags may be what identifies the rest
         valid -= {name for name in names if name.rpartition(":")[2].startswith(own)}
     return tuple(name for name in names if name not in valid and name not in fit.model.fixed)
@@ -44,22 +47,33 @@ def check_null(name: str, test: Any, shocks: Shocks, static: bool, fit: Fit) -> 
         return
     null = test.null.replace("least squares", "") if isinstance(test, TestResult) else ""
     kind = shocks.kind
-    is_normal = kind == "normal" or (kind == "model" and fit._law.name == "normal")
+    is_normal = kind == "normal" or (kind == "model" and solution_of(fit).law.name == "normal")
     keeps_variance = kind == "wild" or shocks._keeps_dependence or static
     for is_wrong, why in (
-        (kind == "observations", "Resampled observations impose no null hypothesis, so only Wald "
-        "tests of the fit's own parameters apply."),
-        (any(w in null for w in _NORMALITY) and not is_normal, "Its null hypothesis needs normal "
-        "shocks."),
-        ("likelihood is right" in null and kind != "model", "Its null hypothesis needs the "
-        "model's own shocks."),
-        (any(w in null for w in _VARIANCE) and keeps_variance and kind != "fourier",
-         "These shocks keep the residuals' changing variance, so its null hypothesis is not "
-         "imposed."),
-        ("correlation" in null and "squares" not in null and shocks._keeps_dependence,
-         "These shocks keep the residuals' autocorrelation, so its null hypothesis is not "
-         "imposed."),
-    ):  # fmt: skip
+        (
+            kind == "observations",
+            "Resampled observations impose no null hypothesis, so only Wald "
+            "tests of the fit's own parameters apply.",
+        ),
+        (
+            any(w in null for w in _NORMALITY) and not is_normal,
+            "Its null hypothesis needs normal shocks.",
+        ),
+        (
+            "likelihood is right" in null and kind != "model",
+            "Its null hypothesis needs the model's own shocks.",
+        ),
+        (
+            any(w in null for w in _VARIANCE) and keeps_variance and kind != "fourier",
+            "These shocks keep the residuals' changing variance, so its null hypothesis is not "
+            "imposed.",
+        ),
+        (
+            "correlation" in null and "squares" not in null and shocks._keeps_dependence,
+            "These shocks keep the residuals' autocorrelation, so its null hypothesis is not "
+            "imposed.",
+        ),
+    ):
         if is_wrong:
             raise SpecificationError(f"{name!r} cannot be bootstrapped so. {why}", "tests")
 
@@ -74,7 +88,8 @@ def own_pvalues(results: Iterable[Any]) -> list[float]:
 
 def false_nulls(names: Sequence[str], pvalues: Floats) -> list[str]:
     """A warning for each test that rejects far too often in the replications."""
-    counts, known = (pvalues <= 0.05).sum(axis=0), np.isfinite(pvalues).sum(axis=0)
+    counts = (pvalues <= 0.05).sum(axis=0)
+    known = np.isfinite(pvalues).sum(axis=0)
     return [
         f"{name!r} rejects at 5% in {count / total:.0%} of the bootstrap samples. Unless its usual "
         "distribution is that poor, its null hypothesis is false in them, and then its bootstrap "

@@ -8,9 +8,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import SpecificationError
+from ...estimation.contract import Resampling, Residuals, Simulation
 from ...estimation.covariance import FLAT
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.model import problem_with_errors, reshuffled_problem
 from ...estimation.process import noise_of
+from ...estimation.refitting import refit_on_series, replica_of
 from ...estimation.schemes import RESAMPLED, Shocks
 from ...sampling.noise import Noise, picks
 from ..statistics import Statistics, centred, checked
@@ -19,28 +22,31 @@ from .nulls import own_pvalues
 
 def errors_of(fit: Fit) -> Floats:
     """The analytic standard errors."""
-    variances = fit._asymptotic.matrix.diagonal()
-    return np.sqrt(np.where(variances > 0, variances, np.nan))
+    return solution_of(fit).asymptotic.errors
 
 
-class Resampling:
+class ReplicaSource:
     def __init__(self, fit: Fit, shocks: Shocks, static: bool) -> None:
-        self.fit, self.shocks, self.static, problem = fit, shocks, static, fit._problem
+        self.fit = fit
+        self.shocks = shocks
+        self.static = static
+        problem = problem_of(fit)
         self.noise: Noise | None = None
+        solution = solution_of(fit)
         if static:
             if shocks.kind not in RESAMPLED:
                 raise SpecificationError(
                     "The static bootstrap resamples residuals: give shocks such as 'wild'.",
                     "static",
                 )
-            u = problem._columns(fit._optimum.theta)[0].T
-            fit.model._with_errors(problem, fit._optimum.theta, u)  # which may refuse
-            left = max(fit.nobs - fit._free(problem.mean_parameters) / len(u), 1)
+            u = problem.need(Residuals).residual_columns(solution.theta)[0].T
+            problem_with_errors(fit.model, problem, solution.theta, u)  # which may refuse
+            left = max(fit.nobs - solution.count_free(problem.mean_parameters) / len(u), 1)
             self.noise = shocks._resampling(u * np.sqrt(fit.nobs / left))
         elif shocks.kind == "observations":
-            fit.model._reshuffle(fit, np.arange)  # which may refuse
+            reshuffled_problem(fit, np.arange)  # which may refuse
         else:
-            self.noise = noise_of(fit, shocks)
+            self.noise = noise_of(solution, shocks)
         if shocks._keeps_dependence and (static or shocks.kind == "observations"):
             problem.need_sequence("Resampling by blocks, frequencies or a sieve")
 
@@ -48,13 +54,16 @@ class Resampling:
         return picks(rng, n, n, self.shocks._block(n), False)
 
     def __call__(self, rng: np.random.Generator) -> Fit:
-        fit, problem = self.fit, self.fit._problem
+        fit = self.fit
         if self.shocks.kind == "observations":
-            return fit._refitted(fit.model._reshuffle(fit, partial(self._pick, rng)))
+            return refit_on_series(fit, reshuffled_problem(fit, partial(self._pick, rng)))
+        problem = problem_of(fit).need(Simulation)
         noise: Any = self.noise and self.noise(rng, problem.sample_length)
         if self.static:
-            return fit._refitted(fit.model._with_errors(problem, fit._optimum.theta, noise))
-        return fit._replica(rng, noise)
+            return refit_on_series(
+                fit, problem_with_errors(fit.model, problem, solution_of(fit).theta, noise)
+            )
+        return replica_of(fit, rng, noise)
 
 
 def results_of(statistics: Statistics, fit: Fit) -> list[Any]:
@@ -77,7 +86,7 @@ def extremities(results: list[Any], parents: list[Any]) -> list[float]:
 
 def measured(replica: Fit, parent: Fit, results: list[Any], parents: list[Any]) -> Floats:
     """Each parameter's t ratio about the parent's estimate, and each statistic's extremity."""
-    ratios = (replica._optimum.theta - parent._optimum.theta) / errors_of(replica)
+    ratios = (solution_of(replica).theta - solution_of(parent).theta) / errors_of(replica)
     return np.append(ratios, extremities(results, parents))
 
 
@@ -85,27 +94,38 @@ class Replication:
     """Its record is the estimates, `measured` for one or two generations, and `own_pvalues`."""
 
     def __init__(
-        self, resampling: Resampling, statistics: Statistics, observed: list[Any], double: bool
+        self, resampling: ReplicaSource, statistics: Statistics, observed: list[Any], double: bool
     ) -> None:
-        self.resampling, self.statistics = resampling, statistics
-        self.observed, self.double, fit = observed, double, resampling.fit
+        self.resampling = resampling
+        self.statistics = statistics
+        self.observed = observed
+        self.double = double
+        fit = resampling.fit
         self.kernel = None
         is_plain = not (
             statistics or double or resampling.static or resampling.shocks.kind == "observations"
         )
-        is_regular = fit.converged and not (fit._asymptotic.binding or fit._asymptotic.unidentified)
-        if is_plain and fit._cov_name != "hac" and is_regular and np.isfinite(errors_of(fit)).any():
-            self.kernel = fit._problem.batch(
-                fit._optimum.theta, fit._constraints, lambda: fit._axes
-            )
+        solution = solution_of(fit)
+        is_regular = fit.converged and not (
+            solution.asymptotic.binding or solution.asymptotic.unidentified
+        )
+        if (
+            is_plain
+            and problem_of(fit).offers(Resampling)
+            and solution.cov_name != "hac"
+            and is_regular
+            and np.isfinite(errors_of(fit)).any()
+        ):
+            problem = problem_of(fit).need(Resampling)
+            self.kernel = problem.batch(solution.theta, solution.constraints, lambda: solution.axes)
 
     def __call__(self, rng: np.random.Generator) -> Floats:
         first = self.resampling
         replica = first(rng)
         results = results_of(self.statistics, replica)
-        found = [replica._optimum.theta, measured(replica, first.fit, results, self.observed)]
+        found = [solution_of(replica).theta, measured(replica, first.fit, results, self.observed)]
         if self.double:
-            second = Resampling(replica, first.shocks, first.static)(rng)
+            second = ReplicaSource(replica, first.shocks, first.static)(rng)
             found.append(measured(second, replica, results_of(self.statistics, second), results))
         return np.concatenate([*found, own_pvalues(results)])
 
@@ -113,17 +133,24 @@ class Replication:
         """None for one that ends on a limit or is in doubt, which the general search takes."""
         if self.kernel is None:
             return [None] * len(generators)
-        fit, noise = self.resampling.fit, self.resampling.noise
-        theta, axes, n, law = fit._optimum.theta, fit._axes, fit._problem.sample_length, fit._law
+        fit = self.resampling.fit
+        noise = self.resampling.noise
+        solution = solution_of(fit)
+        theta = solution.theta
+        axes = solution.axes
+        n = problem_of(fit).need(Simulation).sample_length
+        law = solution.law
         draws = np.array([noise(rng, n)[0] if noise else law.draw(rng, n) for rng in generators])
         estimates, hessians, products, found = self.kernel(draws)
         hessians = (hessians + hessians.transpose(0, 2, 1)) / 2
-        bends = np.nan_to_num(products if fit._cov_name == "opg" else hessians, posinf=0, neginf=0)
+        bends = np.nan_to_num(
+            products if solution.cov_name == "opg" else hessians, posinf=0, neginf=0
+        )
         found = found.astype(bool) & (np.linalg.eigvalsh(bends)[:, 0] > 100 * FLAT)
         bends[~found] = np.eye(axes.shape[1])
         inverse = np.linalg.inv(bends)
         with np.errstate(all="ignore"):
-            inner = inverse @ products @ inverse if fit._cov_name == "robust" else inverse
+            inner = inverse @ products @ inverse if solution.cov_name == "robust" else inverse
             ratios = (estimates - theta) / np.sqrt((axes @ inner * axes).sum(axis=2))
         rows = np.hstack([estimates, ratios])
         return [row if ok else None for row, ok in zip(rows, found.tolist(), strict=True)]

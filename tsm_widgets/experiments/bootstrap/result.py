@@ -12,7 +12,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import listing, one_of
 from ...errors import SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.levels import interval_level
 from ...report.charts import Multiples
 from ...report.numbers import decimals, number, pvalue
@@ -29,7 +29,7 @@ from .replicas import errors_of
 INTERVALS = ("equal_tail", "percentile", "t", "symmetric_t")
 
 
-class Plan(NamedTuple):
+class BootstrapPlan(NamedTuple):
     title: str
     fact: tuple[str, str]
     #: Each statistic in the data.
@@ -70,13 +70,14 @@ class Bootstrap(Reported):
     """What `tsm.bootstrap` and `tsm.subsample` return. `tsm.plot` draws its histograms."""
 
     fit: Fit
-    _plan: Plan
+    _plan: BootstrapPlan
     _run: Run
 
     @cached_property
     def _records(self) -> list[Floats]:
         """The estimates; each generation's t ratios and statistics; and the tests' own p-values."""
-        size, more = len(self.fit._constraints.names), len(self._plan.observed)
+        size = len(solution_of(self.fit).names)
+        more = len(self._plan.observed)
         width = size + (size + more) * (1 + self._plan.double)
         rows = np.reshape(list(self._run.results.values()), (-1, width + more))
         parts = np.split(rows[:, :width], np.cumsum([size, size, more, size]), axis=1)
@@ -86,10 +87,10 @@ class Bootstrap(Reported):
 
     @property
     def _is_blank(self) -> Any:
-        return np.isin(self.fit._constraints.names, [*self._plan.blank, *self.fit.model.fixed])
+        return np.isin(solution_of(self.fit).names, [*self._plan.blank, *self.fit.model.fixed])
 
     def _by_name(self, values: Floats, name: str) -> pd.Series:
-        return self.fit._by_name(np.where(self._is_blank, np.nan, values), name)
+        return solution_of(self.fit).by_name(np.where(self._is_blank, np.nan, values), name)
 
     @property
     def draws(self) -> pd.DataFrame:
@@ -105,13 +106,15 @@ class Bootstrap(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found, total = [*self._run.warnings, *self._plan.doubts], len(self._run.results)
+        found = [*self._run.warnings, *self._plan.doubts]
+        total = len(self._run.results)
         if blank := self._plan.blank:
             found.append(
                 f"These shocks keep too much of the residuals to show the error in "
                 f"{listing(blank, most=6)}, so that is left blank."
             )
-        names = [*self.fit._constraints.names, *self._plan.observed]
+        solution = solution_of(self.fit)
+        names = [*solution.names, *self._plan.observed]
         had = [
             *np.isfinite(errors_of(self.fit)) & ~self._is_blank,
             *[True] * len(self._plan.observed),
@@ -130,7 +133,7 @@ class Bootstrap(Reported):
         with np.errstate(all="ignore"):
             low, high = np.quantile(self._records[0], [0.1, 0.9], axis=0)
             spreads = self._records[0].std(axis=0) * ~self._is_blank * (high > low) / (high - low)
-        if wild := np.array(self.fit._constraints.names)[spreads > 1.2].tolist():
+        if wild := np.array(solution.names)[spreads > 1.2].tolist():
             found.append(
                 f"A few draws of {listing(wild, most=4)} lie far from the rest, and swell the "
                 "standard error and the bias. Prefer the intervals."
@@ -145,7 +148,7 @@ class Bootstrap(Reported):
 
     @property
     def _deviations(self) -> Floats:
-        return (self._records[0] - self.fit._optimum.theta) * math.sqrt(self._ratio)
+        return (self._records[0] - solution_of(self.fit).theta) * math.sqrt(self._ratio)
 
     @property
     def std_errors(self) -> pd.Series:
@@ -155,7 +158,7 @@ class Bootstrap(Reported):
     @property
     def bias(self) -> pd.Series:
         """The draws' mean less the estimate."""
-        gap = self._records[0].mean(axis=0) - self.fit._optimum.theta
+        gap = self._records[0].mean(axis=0) - solution_of(self.fit).theta
         return self._by_name(gap * self._ratio, "bias")
 
     @property
@@ -170,7 +173,8 @@ class Bootstrap(Reported):
         them as they are. `"t"` and `"symmetric_t"` use the quantiles of the replications' t ratios,
         or of their sizes, in place of the normal's.
         """
-        tail, ratios = (1 - interval_level(level)) / 2, self._records[1]
+        tail = (1 - interval_level(level)) / 2
+        ratios = self._records[1]
         if (len(ratios) + 1) * tail < 1 - 1e-9 and level > 0.95:
             needed = math.ceil(1 / tail - 1 - 1e-9)
             raise SpecificationError(f"That level needs at least {needed:,} replications.", "level")
@@ -182,7 +186,7 @@ class Bootstrap(Reported):
             reach = -quantiles(ratios, [1 - tail, tail]) * errors_of(self.fit)
         else:
             reach = np.outer([-1, 1], quantiles(np.abs(ratios), level) * errors_of(self.fit))
-        ends = zip(("lower", "upper"), self.fit._optimum.theta + reach, strict=True)
+        ends = zip(("lower", "upper"), solution_of(self.fit).theta + reach, strict=True)
         return pd.concat([self._by_name(values, name) for name, values in ends], axis=1)
 
     def _chances(self, observed: Any, part: int, double: bool) -> list[float]:
@@ -192,7 +196,7 @@ class Bootstrap(Reported):
         ]
 
     def _pvalues(self, double: bool) -> pd.Series:
-        ratios = np.abs(self.fit._optimum.theta / errors_of(self.fit))
+        ratios = np.abs(solution_of(self.fit).theta / errors_of(self.fit))
         return self._by_name(np.array(self._chances(ratios, 1, double)), "pvalue")
 
     @property
@@ -209,7 +213,8 @@ class Bootstrap(Reported):
     @property
     def tests(self) -> dict[str, TestResult]:
         """By name, each with its p-value from the replications."""
-        found, pairs = {}, self._plan.observed.items()
+        found = {}
+        pairs = self._plan.observed.items()
         for (name, test), p in zip(pairs, self._test_pvalues(self._plan.double), strict=True):
             own: dict[str, Any] = {"pvalue": p, "warnings": self.warnings}
             own["distribution"] = f"{self._plan.title.lower()}, {len(self._run.results):,}"
@@ -221,7 +226,9 @@ class Bootstrap(Reported):
                 )
             else:
                 own |= {"name": name, "null": "the fitted model is true", "df": None}
-                found[name] = TestResult(statistic=float(test), **own, **self.fit._about)
+                found[name] = TestResult(
+                    statistic=float(test), **own, **solution_of(self.fit).test_fields
+                )
         return found
 
     def forecast(self, steps: int, **options: Any) -> Any:
@@ -230,25 +237,30 @@ class Bootstrap(Reported):
         It mixes the forecasts from up to 400 of the draws. `options` are those of `fit.forecast`.
         If the residuals were resampled, so are the future shocks, where the model allows it.
         """
-        theta = self.fit._optimum.theta
+        theta = solution_of(self.fit).theta
         draws = np.where(self._is_blank, theta, theta + self._deviations[:400])
         return uncertain_forecast(self.fit, draws, steps, options, self._plan.is_resampled)
 
     def _tables(self, kind: str) -> list[Table]:
-        double, fit = self._plan.double, self.fit
-        marks = [pvalue_title + "*" for pvalue_title in ["p-value", *["Double"] * double]]
+        double = self._plan.double
+        fit = self.fit
+        marks = [
+            pvalue_title + "*" for pvalue_title in ["p-value", *(["Double"] if double else [])]
+        ]
         sizes = pd.concat([self.bias, self.std_errors, self.interval(0.95, kind)], axis=1)
         corrected = self.corrected
         chances = [self._pvalues(second) for second in (False, True)[: 1 + double]]
         rows = tuple(
             (
-                p.name, number(fit.params[p.name]), number(corrected[p.name]),
+                p.name,
+                number(fit.params[p.name]),
+                number(corrected[p.name]),
                 *(number(x, 4) for x in sizes.loc[p.name]),
                 *(_starred(each[p.name]) if p.testable else "" for each in chances),
             )
-            for p in fit._problem.parameters
+            for p in problem_of(fit).parameters
             if p.name not in fit.model.fixed
-        )  # fmt: skip
+        )
         header = "Parameter", "Estimate", "Corrected", "Bias", "Std. error", "2.5%", "97.5%"
         found = [Table(rows, (*header, *marks))]
         each = zip(
@@ -260,15 +272,15 @@ class Bootstrap(Reported):
             (name, decimals(value_of(test)), getattr(test, "_pvalue_text", ""), *map(_starred, own))
             for (name, test), *own in each
         )
-        return found + [Table(rows, ("Test", "Statistic", "Asymptotic", *marks))] * bool(rows)
+        return found + ([Table(rows, ("Test", "Statistic", "Asymptotic", *marks))] if rows else [])
 
     def summary(self, kind: str = "equal_tail") -> Report:
         """With 95% intervals of this `kind`."""
-        done = f"{len(self._run.results):,}" + f", besides {self.failed:,} that failed" * bool(
-            self.failed
+        done = f"{len(self._run.results):,}" + (
+            f", besides {self.failed:,} that failed" if self.failed else ""
         )
         facts = self._plan.fact, ("Replications", done), ("Intervals", kind.replace("_", " "))
-        title = f"{self._plan.title} of {self.fit._about['subject']}"
+        title = f"{self._plan.title} of {solution_of(self.fit).subject}"
         note = (
             "Corrected is the estimate less its bias. "
             "* From the replications, and not from an asymptotic distribution."
@@ -276,7 +288,8 @@ class Bootstrap(Reported):
         return Report(title, facts, tuple(self._tables(kind)), self.warnings, (note,))
 
     def _chart(self, parameters: Any = None) -> Multiples:
-        fit, draws = self.fit, self.draws
+        fit = self.fit
+        draws = self.draws
         names = [
             name for name, blank in zip(draws.columns, self._is_blank, strict=True) if not blank
         ]

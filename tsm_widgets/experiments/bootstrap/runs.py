@@ -8,17 +8,19 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import flag, whole
 from ...errors import Cancelled, DataError, EstimationError, SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.contract import Diagnostics, Residuals
+from ...estimation.drifting import trending
+from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.refitting import refit_on_sample
 from ...estimation.schemes import RESAMPLED, Shocks
-from ...estimation.testable import trending
 from ...sampling.progress import watched
 from ...sampling.runner import replicate, run_each
 from ...stats.subject_fit import checked_fit, dependence
 from ..rolling import MOST_WINDOWS
 from ..statistics import Statistics, checked, fingerprint, named
 from .nulls import check_null, own_pvalues, unvaried
-from .replicas import Replication, Resampling, measured, results_of
-from .result import Bootstrap, Plan
+from .replicas import ReplicaSource, Replication, measured, results_of
+from .result import Bootstrap, BootstrapPlan
 
 
 def _observed(fit: Fit, statistics: Statistics, shocks: Shocks, static: bool) -> list[Any]:
@@ -29,8 +31,9 @@ def _observed(fit: Fit, statistics: Statistics, shocks: Shocks, static: bool) ->
 
 
 def _doubts(fit: Fit, shocks: Shocks) -> tuple[str, ...]:
-    problem, is_whole = fit._problem, shocks.kind == "observations"
-    by_unit = fit._cov_name == "cluster" and (
+    problem = problem_of(fit)
+    is_whole = shocks.kind == "observations"
+    by_unit = solution_of(fit).cov_name == "cluster" and (
         is_whole or (shocks.kind == "wild" and not shocks.block)
     )
     dependent = (
@@ -41,23 +44,36 @@ def _doubts(fit: Fit, shocks: Shocks) -> tuple[str, ...]:
         "The endogenous regressors are held fixed, so the replications do not have the bias of "
         "instrumental variables. shocks='observations' would."
     )
-    is_held = problem.is_endogenous and problem.has_fitted_values and len(problem.explained()) == 1
+    is_held = (
+        problem.offers(Diagnostics)
+        and problem.need(Diagnostics).is_endogenous
+        and problem.need(Residuals).has_fitted_values
+        and len(problem.explained()) == 1
+    )
     ignores = dependence(fit) is not None and not (shocks._keeps_dependence or by_unit)
     unscaled = "The fit's scale is kept only if these shocks have variance 1."
     unsure = "The fit's own search did not converge."
     return (
-        (dependent,) * ignores
-        + (fixed,) * (is_held and not is_whole)
-        + (unscaled,) * (shocks.kind in ("stable", "formula"))
-        + (unsure,) * (not fit.converged)
+        ((dependent,) if ignores else ())
+        + ((fixed,) if is_held and not is_whole else ())
+        + ((unscaled,) if shocks.kind in ("stable", "formula") else ())
+        + ((unsure,) if not fit.converged else ())
     )
 
 
 def bootstrap(
-    fit: Fit, replications: int = 999, *, shocks: str | Shocks = "model", tests: Any = None,
-    static: bool = False, double: bool = False, seed: Any = None, executor: Any = None,
-    progress: Any = None, checkpoint: Any = None,
-) -> Bootstrap:  # fmt: skip
+    fit: Fit,
+    replications: int = 999,
+    *,
+    shocks: str | Shocks = "model",
+    tests: Any = None,
+    static: bool = False,
+    double: bool = False,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Any = None,
+    checkpoint: Any = None,
+) -> Bootstrap:
     """Simulate the fitted model again and again, and refit each series from the estimates.
 
     Parameters
@@ -85,25 +101,25 @@ def bootstrap(
     >>> tsm.bootstrap(fit, 99, seed=1).draws.shape
     (99, 3)
     """
-    fit, shocks, statistics = checked_fit(fit), Shocks._of(shocks), named(tests, "tests")
-    static, double = flag(static, "static"), flag(double, "double")
-    if not (fit._constraints.names or statistics):
+    fit = checked_fit(fit)
+    shocks = Shocks._of(shocks)
+    statistics = named(tests, "tests")
+    static = flag(static, "static")
+    double = flag(double, "double")
+    if not (solution_of(fit).names or statistics):
         raise SpecificationError("This model has no parameters to bootstrap. Add regressors.")
     if shocks.scale not in (None, 1):
         raise SpecificationError("A bootstrap keeps the fit's scale. Drop scale.", "shocks")
     if double and shocks.kind == "observations":
         raise SpecificationError("The double bootstrap takes shocks, not observations.", "double")
-    resampling, observed = (
-        Resampling(fit, shocks, static),
-        _observed(fit, statistics, shocks, static),
-    )
+    resampling = ReplicaSource(fit, shocks, static)
+    observed = _observed(fit, statistics, shocks, static)
     title = "Fast double bootstrap" if double else "Bootstrap"
-    words = (
-        shocks._words(fit.nobs if fit._problem.index.nlevels == 1 else None)
-        + ", added to the fitted values" * static
+    words = shocks._words(fit.nobs if problem_of(fit).index.nlevels == 1 else None) + (
+        ", added to the fitted values" if static else ""
     )
     tested = dict(zip(statistics, observed, strict=True))
-    plan = Plan(
+    plan = BootstrapPlan(
         title,
         ("Shocks", words),
         tested,
@@ -112,10 +128,8 @@ def bootstrap(
         _doubts(fit, shocks),
         is_resampled=shocks.kind in RESAMPLED,
     )
-    result, task = (
-        partial(Bootstrap, fit, plan),
-        Replication(resampling, statistics, observed, double),
-    )
+    result = partial(Bootstrap, fit, plan)
+    task = Replication(resampling, statistics, observed, double)
     options = {"seed": seed, "executor": executor, "progress": watched(progress), "interim": result}
     options |= {"checkpoint": checkpoint, "label": fingerprint(statistics)}
     return result(replicate(task, replications, "Refitting", **options))
@@ -124,18 +138,23 @@ def bootstrap(
 def _window(
     fit: Fit, statistics: Statistics, observed: list[Any], spans: list[Any], number: int
 ) -> Floats:
-    found = fit._again(spans[number])
-    if found._constraints.names != fit._constraints.names:
+    found = refit_on_sample(fit, spans[number])
+    if solution_of(found).names != solution_of(fit).names:
         raise EstimationError("The window lacks a category or a group that the data have.")
     results = results_of(statistics, found)
     own = measured(found, fit, results, observed)
-    return np.concatenate([found._optimum.theta, own, own_pvalues(results)])
+    return np.concatenate([solution_of(found).theta, own, own_pvalues(results)])
 
 
 def subsample(
-    fit: Fit, length: int, *, step: int = 1, tests: Any = None, executor: Any = None,
+    fit: Fit,
+    length: int,
+    *,
+    step: int = 1,
+    tests: Any = None,
+    executor: Any = None,
     progress: Any = None,
-) -> Bootstrap:  # fmt: skip
+) -> Bootstrap:
     """Inference from refits to every run of `length` periods, which needs no model of the shocks.
 
     The data must be stationary, and `length` small beside the sample. The estimates' deviations
@@ -145,29 +164,32 @@ def subsample(
     >>> len(tsm.subsample(fit, 30).draws)
     174
     """
-    periods, statistics = checked_fit(fit)._problem.periods(), named(tests, "tests")
-    if fit._problem.moving_origin:
-        raise SpecificationError(f"Subsampling does not apply. {fit._problem.moving_origin}", "fit")
+    periods = problem_of(checked_fit(fit)).periods()
+    statistics = named(tests, "tests")
+    if problem_of(fit).moving_origin:
+        raise SpecificationError(
+            f"Subsampling does not apply. {problem_of(fit).moving_origin}", "fit"
+        )
     length = whole(length, "length", 2, max(len(periods) // 2, 2))
     starts = range(0, len(periods) - length + 1, whole(step, "step", 1, len(periods)))
     if not 10 <= len(starts) <= MOST_WINDOWS:
         raise DataError(f"It takes 10 to {MOST_WINDOWS:,} windows, not {len(starts):,}.", "step")
     observed = _observed(fit, statistics, Shocks("observations"), False)
-    drifting = trending(fit._problem)
-    doubts = (f"Subsampling needs regressors that do not drift, and {drifting}.",) * bool(drifting)
+    drifting = trending(problem_of(fit))
+    doubts: tuple[str, ...] = (
+        (f"Subsampling needs regressors that do not drift, and {drifting}.",) if drifting else ()
+    )
     if length > 0.15 * len(periods):
         doubts += (
             f"Each window is {length / len(periods):.0%} of the sample, so they overlap too much: "
             "the intervals are too narrow, and the p-values too small. Use shorter ones.",
         )
-    tested, windows = (
-        dict(zip(statistics, observed, strict=True)),
-        ("Windows", f"of {length:,} periods"),
-    )
+    tested = dict(zip(statistics, observed, strict=True))
+    windows = ("Windows", f"of {length:,} periods")
     result = partial(
         Bootstrap,
         fit,
-        Plan("Subsampling", windows, tested, False, (), doubts, length / len(periods)),
+        BootstrapPlan("Subsampling", windows, tested, False, (), doubts, length / len(periods)),
     )
     spans = [(periods[start], periods[start + length - 1]) for start in starts]
     options = {"executor": executor, "progress": watched(progress), "interim": result}

@@ -22,7 +22,7 @@ from ..statistics import Tail, extremity
 from .tables import EDF, tails_beyond
 
 
-class Layout(NamedTuple):
+class RecordLayout(NamedTuple):
     sizes: tuple[int, ...]
     parameters: Sequence[str]
     truth: Mapping[str, float]
@@ -41,7 +41,7 @@ def _levels(given: Any, argument: str) -> list[float]:
 class MonteCarlo(Reported):
     """What `tsm.monte_carlo` returns. Its tables' first index is the size of the sample."""
 
-    _layout: Layout
+    _layout: RecordLayout
     _run: Run
 
     @property
@@ -52,7 +52,8 @@ class MonteCarlo(Reported):
 
     @cached_property
     def _records(self) -> list[pd.DataFrame]:
-        layout, names = self._layout, list(self._tails)
+        layout = self._layout
+        names = list(self._tails)
         columns = [list(layout.parameters), names, names, names * layout.is_warp]
         columns.append(list(layout.statistics) * layout.is_warp)
         rows = np.reshape(list(self._run.results.values()), (-1, sum(map(len, columns))))
@@ -92,7 +93,8 @@ class MonteCarlo(Reported):
         _, values, found, replicas, _ = self._records
         found = found.dropna(axis=1, how="all").copy()
         for name in replicas.columns:
-            tail, parts = self._tails[name], []
+            tail = self._tails[name]
+            parts = []
             for n, own in self._each(values).items():
                 pool = replicas.loc[n, name].dropna().to_numpy()
                 pool = np.sort(np.abs(pool) if tail == "both" else pool)
@@ -108,7 +110,8 @@ class MonteCarlo(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found, lost = [*self._run.warnings, *self._layout.doubts], self._records[1].isna().sum()
+        found = [*self._run.warnings, *self._layout.doubts]
+        lost = self._records[1].isna().sum()
         found += false_nulls(list(self._records[4].columns), self._records[4].to_numpy())
         if lost.any():
             found.append(
@@ -135,17 +138,22 @@ class MonteCarlo(Reported):
             truth[own.columns.isin(self._tails)] = np.nan
             z = (own - own.mean()) / own.std(ddof=0)
             return {
-                "true": truth, "mean": own.mean(), "sd": own.std(), "skewness": (z**3).mean(),
-                "kurtosis": (z**4).mean(), "bias": own.mean() - truth,
+                "true": truth,
+                "mean": own.mean(),
+                "sd": own.std(),
+                "skewness": (z**3).mean(),
+                "kurtosis": (z**4).mean(),
+                "bias": own.mean() - truth,
                 "bias_error": own.sem().mask(truth.isna()),
                 "rmse": ((own - truth) ** 2).mean() ** 0.5,
-            }  # fmt: skip
+            }
 
         return self._by_size(pd.concat(self._records[:2], axis=1), figures)
 
     def quantiles(self, probability: Any = (0.01, 0.05, 0.1, 0.5, 0.9, 0.95, 0.99)) -> pd.DataFrame:
         """Of the estimates and statistics, a column for each probability."""
-        both, levels = pd.concat(self._records[:2], axis=1), _levels(probability, "probability")
+        both = pd.concat(self._records[:2], axis=1)
+        levels = _levels(probability, "probability")
         return self._by_size(both, lambda own: {p: own.quantile(p) for p in levels})
 
     def rejections(
@@ -155,7 +163,8 @@ class MonteCarlo(Reported):
 
         With the `edf` of an experiment under the null, it is the power corrected for size.
         """
-        pvalues, levels = self.pvalues, _levels(significance, "significance")
+        pvalues = self.pvalues
+        levels = _levels(significance, "significance")
         if edf is not None:
             if not isinstance(edf, EDF) or not (
                 names := [n for n in self._records[1] if n in edf.names]
@@ -184,7 +193,9 @@ class MonteCarlo(Reported):
         )
 
     def summary(self) -> Report:
-        layout, moments, tables = self._layout, self.moments, []
+        layout = self._layout
+        moments = self.moments
+        tables = []
         if names := list(self._records[0].columns):
             shown = {
                 "True": "true",
@@ -211,12 +222,16 @@ class MonteCarlo(Reported):
             )
         done = len(self._run.results)
         error = 100 * math.sqrt(0.05 * 0.95 * len(layout.sizes) / done)
-        counts = f"{done:,}" + f" over {len(layout.sizes)} sizes" * (len(layout.sizes) > 1)
-        counts += f", besides {self.failed:,} that failed" * bool(self.failed)
-        notes = ["t(name) is about the true value, so it should reject at the stated rate."] * bool(
-            names
+        counts = f"{done:,}" + (f" over {len(layout.sizes)} sizes" if len(layout.sizes) > 1 else "")
+        if self.failed:
+            counts += f", besides {self.failed:,} that failed"
+        notes = (
+            ["t(name) is about the true value, so it should reject at the stated rate."]
+            if names
+            else []
         )
-        notes += ["* is by the bootstrap, at warp speed."] * layout.is_warp
+        if layout.is_warp:
+            notes.append("* is by the bootstrap, at warp speed.")
         notes.append(f"A rate near 5% has a Monte Carlo error of {error:.1f} points.")
         facts = (*layout.facts, ("Replications", counts))
         return Report(
@@ -227,7 +242,8 @@ class MonteCarlo(Reported):
         table = pd.concat(
             [self._records[0], self._records[1][list(self._layout.statistics)]], axis=1
         )
-        sizes, truth = self._each(table), self._layout.truth
+        sizes = self._each(table)
+        truth = self._layout.truth
         each = {
             name: ({f"n = {n:,}": own[name] for n, own in sizes.items()}, truth.get(name, math.nan))
             for name in table.columns[:MOST_CHARTS]
@@ -236,7 +252,9 @@ class MonteCarlo(Reported):
 
     def _pvalue_chart(self) -> Multiples:
         """Davidson and MacKinnon's (1998) plot: a test of the right size follows the diagonal."""
-        pvalues, x, charts = self.pvalues, np.linspace(0, 1, 101), []
+        pvalues = self.pvalues
+        x = np.linspace(0, 1, 101)
+        charts = []
         for name in pvalues.columns[:MOST_CHARTS]:
             layers = [Layer("dashes", pd.Index(x[[0, -1]]), x[[0, -1]], "", GREY)]
             for (n, own), colour in zip(self._each(pvalues).items(), cycle(PALETTE)):

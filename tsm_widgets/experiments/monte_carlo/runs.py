@@ -11,6 +11,7 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import whole
 from ...errors import EstimationError, SpecificationError, TsmError
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.long_run import HAC
 from ...estimation.model import Model
 from ...estimation.process import MAX_LENGTH, Process
@@ -19,12 +20,13 @@ from ...estimation.stated import Stated
 from ...sampling.progress import watched
 from ...sampling.runner import Run, replicate
 from ..bootstrap.nulls import check_null, own_pvalues
-from ..bootstrap.replicas import Resampling, errors_of, measured, results_of
+from ..bootstrap.replicas import ReplicaSource, errors_of, measured, results_of
 from ..statistics import Statistics, checked, fingerprint, named, tail_of, value_of
-from .result import Layout, MonteCarlo
+from .result import MonteCarlo, RecordLayout
 from .sources import estimated, known_truth, process_for
 
-MOST_SIZES, _TRIALS = 50, 20
+MOST_SIZES = 50
+_TRIALS = 20
 
 
 class _Replication:
@@ -36,11 +38,18 @@ class _Replication:
     parameters: Sequence[str] = ()
 
     def __init__(
-        self, process: Process, model: Model | None, cov: str | HAC, statistics: Statistics,
+        self,
+        process: Process,
+        model: Model | None,
+        cov: str | HAC,
+        statistics: Statistics,
         warp: Shocks | None,
-    ) -> None:  # fmt: skip
-        self.process, self.model, self.cov = process, model, cov
-        self.statistics, self.warp = statistics, warp
+    ) -> None:
+        self.process = process
+        self.model = model
+        self.cov = cov
+        self.statistics = statistics
+        self.warp = warp
 
     def subject(self, rng: np.random.Generator) -> Any:
         if self.model is None:
@@ -69,15 +78,22 @@ class _Replication:
         pvalues = [getattr(each, "pvalue", math.nan) for each in results]
         if self.model is None:
             return np.array([*values, *pvalues])
-        if subject._constraints.names != self.parameters:
+        if solution_of(subject).names != self.parameters:
             raise EstimationError("The sample lacks a category or a group that others have.")
-        theta, truth = subject._optimum.theta, self.process.truth
+        theta = solution_of(subject).theta
+        truth = self.process.truth
         ratios = (theta - [truth.get(name, math.nan) for name in self.parameters]) / errors_of(
             subject
         )
-        found = [theta, ratios, values, subject._asymptotic.tails(ratios), pvalues]
+        found: list[Any] = [
+            theta,
+            ratios,
+            values,
+            solution_of(subject).asymptotic.tails(ratios),
+            pvalues,
+        ]
         if self.warp is not None:
-            replica = Resampling(subject, self.warp, False)(rng)
+            replica = ReplicaSource(subject, self.warp, False)(rng)
             own = results_of(self.statistics, replica)
             found += [measured(replica, subject, own, results), own_pvalues(own)]
         return np.concatenate(found)
@@ -96,11 +112,23 @@ def _sizes(given: Any) -> list[Any]:
 
 
 def monte_carlo(
-    source: Any, model: Any = "same", *, sizes: Any = None, replications: int = 1000,
-    params: Any = None, data: Any = None, shocks: str | Shocks = "model", presample: int | str = 0,
-    cov: str | HAC | None = None, statistics: Any = None, warp: str | Shocks | None = None,
-    seed: Any = None, executor: Any = None, progress: Any = None, checkpoint: Any = None,
-) -> MonteCarlo:  # fmt: skip
+    source: Any,
+    model: Any = "same",
+    *,
+    sizes: Any = None,
+    replications: int = 1000,
+    params: Any = None,
+    data: Any = None,
+    shocks: str | Shocks = "model",
+    presample: int | str = 0,
+    cov: str | HAC | None = None,
+    statistics: Any = None,
+    warp: str | Shocks | None = None,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Any = None,
+    checkpoint: Any = None,
+) -> MonteCarlo:
     """Generate samples from one model, estimate another on each, and record what comes out.
 
     Parameters
@@ -132,18 +160,21 @@ def monte_carlo(
     >>> bool(found.moments.loc[(50, "ar1"), "bias"] < found.moments.loc[(100, "ar1"), "bias"] < 0)
     True
     """
-    model, functions = estimated(source, model), named(statistics, "statistics")
-    shocks, warp = Shocks._of(shocks), None if warp is None else Shocks._of(warp)
+    model = estimated(source, model)
+    functions = named(statistics, "statistics")
+    shocks = Shocks._of(shocks)
+    warp = None if warp is None else Shocks._of(warp)
     if model is None and (not functions or warp or cov):
         raise SpecificationError(
             "With no model to estimate, give statistics of the data, and no cov or warp.", "model"
         )
-    cov = cov or getattr(source, "_cov_kind", "robust")
+    cov = cov or (solution_of(source).cov_kind if isinstance(source, Fit) else "robust")
     given = Stated(None, params, data, None, shocks, presample)
     processes = [process_for(source, given._replace(length=n)) for n in _sizes(sizes)]
     tasks = tuple(_Replication(each, model, cov, functions, warp) for each in processes)
-    (subject, results), lengths = tasks[-1].trial(), _sizes(sizes)
-    names = () if model is None else subject._constraints.names
+    subject, results = tasks[-1].trial()
+    lengths = _sizes(sizes)
+    names = () if model is None else solution_of(subject).names
     if not (names or functions):
         raise SpecificationError("The model has no parameters. Give statistics.", "statistics")
     if clashes := [name for name in functions if name in (*names, *map("t({})".format, names))]:
@@ -154,19 +185,24 @@ def monte_carlo(
         task.statistics = functions
         task.parameters = names
     if warp is not None:
-        Resampling(subject, warp, False)  # which may refuse
+        ReplicaSource(subject, warp, False)  # which may refuse
         for name, test in zip(functions, results, strict=True):
             check_null(name, test, warp, False, subject)
     if lengths == [None]:
         lengths = [len(processes[0].series(np.random.default_rng(0)))]
     facts = _facts(source, model, shocks, warp)
-    if fitted is not None and fitted._problem.index.nlevels == 1 and fitted.nobs != lengths[-1]:
+    if fitted is not None and problem_of(fitted).index.nlevels == 1 and fitted.nobs != lengths[-1]:
         facts += (("Observations fitted", f"{fitted.nobs:,} at size {lengths[-1]:,}"),)
-    layout = Layout(
-        tuple(lengths), names, truth, () if model is None else tuple(model.fixed),
+    layout = RecordLayout(
+        tuple(lengths),
+        names,
+        truth,
+        () if model is None else tuple(model.fixed),
         {name: tail_of(each) for name, each in zip(functions, results, strict=True)},
-        warp is not None, facts, doubts,
-    )  # fmt: skip
+        warp is not None,
+        facts,
+        doubts,
+    )
     result = partial(MonteCarlo, layout)
     options = {"seed": seed, "executor": executor, "progress": watched(progress)}
     options["interim"] = lambda run: result(_whole_rounds(run, len(tasks)))

@@ -11,8 +11,9 @@ from ...checks import listing
 from ...data import frames
 from ...data.timeline import Sample
 from ...errors import SpecificationError
-from ...estimation.fit import Fit
-from ...estimation.model import Model
+from ...estimation.contract import Residuals, Simulation
+from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.model import Model, source_of
 from ...estimation.parameters import Constraints, checked_values
 from ...estimation.process import FromFit, Process, discarded
 from ...estimation.schemes import Shocks
@@ -21,7 +22,9 @@ from ...estimation.stated import Stated
 
 class _Called(Process):
     def __init__(self, function: Callable[..., Any], size: int, truth: Mapping[str, float]) -> None:
-        self.function, self.size, self.truth = function, size, truth
+        self.function = function
+        self.size = size
+        self.truth = truth
 
     def series(self, rng: np.random.Generator) -> Any:
         return self.function(rng, self.size)
@@ -35,15 +38,18 @@ class _FreshRegressors(Process):
         if given.length is None:
             raise SpecificationError("Give sizes, for the function that draws data.", "sizes")
         burn = 0 if isinstance(given.presample, str) else discarded(given.presample)
-        self.model, self.given, self.rows = model, given, given.length + burn
+        self.model = model
+        self.given = given
+        self.rows = given.length + burn
         first = self._drawn(np.random.default_rng(0))
-        series, self.truth = first.series(np.random.default_rng(0)), first.truth
+        series = first.series(np.random.default_rng(0))
+        self.truth = first.truth
         if series.index.nlevels == 1:  # the lags take rows too
             self.rows += max(given.length - len(series), 0)
 
     def _drawn(self, rng: np.random.Generator) -> Process:
         data = frames.as_frame(self.given.data(rng, self.rows))
-        return self.model._source(self.given._replace(length=None, data=data))
+        return source_of(self.model, self.given._replace(length=None, data=data))
 
     def series(self, rng: np.random.Generator) -> Any:
         return self._drawn(rng).series(rng)
@@ -53,7 +59,10 @@ class _FreshRegressors(Process):
 
 
 def _from_fit(fit: Fit, given: Stated) -> Process:
-    problem, theta, spread = fit._problem, fit._optimum.theta.copy(), None
+    solution = solution_of(fit)
+    problem = problem_of(fit).need(Residuals)
+    theta = solution.theta.copy()
+    spread = None
     if values := checked_values(given.params, "params"):
         for i, value in Constraints(problem.parameters, (), {}, {}).admit(values, "params").items():
             theta[i] = value
@@ -62,14 +71,18 @@ def _from_fit(fit: Fit, given: Stated) -> Process:
                 "State a panel's parameters on its model, not its fit.", "params"
             )
         if problem.has_sample_variance:  # which would otherwise move with the parameters
-            root = np.linalg.inv(problem.whitening(fit._optimum.theta)[0])
+            root = np.linalg.inv(problem.whitening(solution.theta)[0])
             spread = root @ root.T
-    return FromFit(fit, given.length, given.shocks, given.presample, theta, spread)
+    return FromFit(solution, given.length, given.shocks, given.presample, theta, spread)
+
+
+def _sample_length(fit: Fit) -> int:
+    return problem_of(fit).need(Simulation).sample_length
 
 
 def process_for(source: Any, given: Stated) -> Process:
     if isinstance(source, Model):
-        return _FreshRegressors(source, given) if callable(given.data) else source._source(given)
+        return _FreshRegressors(source, given) if callable(given.data) else source_of(source, given)
     if given.data is not None:
         raise SpecificationError(
             "data are the regressors of a model with stated parameters.", "data"
@@ -103,25 +116,26 @@ def known_truth(
     source: Any, process: Process, sizes: list[Any], given: Stated, fitted: Any
 ) -> tuple[dict[str, float], tuple[str, ...]]:
     """The true values that hold in every sample, and why any others do not."""
-    truth, shocks = dict(process.truth), given.shocks
+    truth = dict(process.truth)
+    shocks = given.shocks
     if isinstance(process, _Called):
-        names = [] if fitted is None else fitted._constraints.names
+        names = [] if fitted is None else solution_of(fitted).names
         if unknown := [name for name in truth if name not in names]:
             raise SpecificationError(
                 f"params has {listing(unknown)}, which the estimated model does not.", "params"
             )
     if fitted is None:
         return truth, ()
-    is_moved = isinstance(source, Fit) and source._problem.moving_origin
-    if is_moved and (given.presample or set(sizes) - {None, source._problem.sample_length}):
+    is_moved = isinstance(source, Fit) and problem_of(source).moving_origin
+    if is_moved and (given.presample or set(sizes) - {None, _sample_length(source)}):
         return {}, (
             "The parameters are those of the last year, which moves with the size, so the fit's "
             "are not the true ones. There is no bias or t ratio.",
         )
     if shocks.scale not in (None, 1) or (shocks.alpha or 2) < 2:
-        kept = {k: v for k, v in truth.items() if k in fitted._problem.mean_parameters}
+        kept = {k: v for k, v in truth.items() if k in problem_of(fitted).mean_parameters}
         return kept, (
             "These shocks do not have variance 1, so only the mean's parameters have true values.",
         )
     unsure = "The true values of the variance's parameters hold if the formula has variance 1."
-    return truth, (unsure,) * (shocks.kind == "formula")
+    return truth, (unsure,) if shocks.kind == "formula" else ()

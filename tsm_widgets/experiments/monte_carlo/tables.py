@@ -23,7 +23,9 @@ from ...report.tables import Report, Reported, Table
 from ...stats.result import TestResult
 from ..statistics import Tail, extremity
 
-FORMAT, VERSION, MOST_BYTES = "tsm-edf", 1, 500_000_000
+FORMAT = "tsm-edf"
+VERSION = 1
+MOST_BYTES = 500_000_000
 TAILS: tuple[Tail, ...] = ("upper", "lower", "both")
 
 
@@ -71,7 +73,8 @@ class EDF(Reported):
 
     def _near(self, name: str, size: Any, tail: Any) -> tuple[list[tuple[float, Floats]], Any]:
         """The tables to mix, as extremities in order, with their weights; and the tail."""
-        name, size = one_of(name, "name", self.names), whole(size, "size", 1, 10**12)
+        name = one_of(name, "name", self.names)
+        size = whole(size, "size", 1, 10**12)
         tail = self._tails[name] if tail is None else one_of(tail, "tail", TAILS)
         sizes = [n for each, n in self._values if each == name]
         low = max([n for n in sizes if n <= size], default=sizes[0])
@@ -85,7 +88,8 @@ class EDF(Reported):
     ) -> Any:
         """Of a number or an array from a sample of this `size`; or of a test, which has its own."""
         if isinstance(statistic, TestResult):
-            statistic, size = statistic.statistic, statistic.nobs if size is None else size
+            size = statistic.nobs if size is None else size
+            statistic = statistic.statistic
         tables, tail = self._near(name, size, tail)
         try:
             values = extremity(np.array(statistic, dtype=float), tail)
@@ -105,7 +109,8 @@ class EDF(Reported):
 
     def merge(self, *others: "EDF") -> "EDF":
         """All their statistics and sizes. Where they share one, the replications are pooled."""
-        values, tails = dict(self._values), dict(self._tails)
+        values = dict(self._values)
+        tails = dict(self._tails)
         for other in others:
             if not isinstance(other, EDF) or any(
                 tails.get(k, v) != v for k, v in other._tails.items()
@@ -156,10 +161,13 @@ class EDF(Reported):
     def summary(self) -> Report:
         rows = tuple(
             (
-                name, f"{size:,}", f"{len(values):,}", self._tails[name],
+                name,
+                f"{size:,}",
+                f"{len(values):,}",
+                self._tails[name],
                 *(number(self.critical_value(name, size, level), 4) for level in (0.1, 0.05, 0.01)),
             )
             for (name, size), values in self._values.items()
-        )  # fmt: skip
+        )
         header = "Statistic", "Size", "Replications", "Tail", "10%", "5%", "1%"
         return Report("Simulated critical values", (), (Table(rows, header),))

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -16,12 +16,12 @@ from ...data import frames
 from ...data.calendar import label
 from ...data.timeline import Sample
 from ...errors import DataError, EstimationError, SpecificationError
-from ...estimation.fit import Fit, Origin
-from ...estimation.joint import Joint
-from ...estimation.model import Model
+from ...estimation.contract import Criterion, Joint, Likelihood, Residuals
+from ...estimation.fit import Fit, revised, solution_of
+from ...estimation.model import Model, bind_like, bind_model, fit_from, refit
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum, Search
+from ...estimation.solution import Origin, Solution
 from ...notices import Notice
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Reported
@@ -52,20 +52,20 @@ class Entry(NamedTuple):
     defects: tuple[Notice, ...]
 
 
-def _highest(own: Fit, problem: Problem, starts: Iterable[Floats]) -> Fit:
-    best, model = own, own.model
-    if problem.compiled() and problem.barrier(own._optimum.theta) is None:
+def _highest(own: Fit, problem: Criterion, starts: Iterable[Floats]) -> Fit:
+    solution = solution_of(own)
+    if problem.compiled() and problem.barrier(solution.theta) is None:
         # Such a problem is solved by a plain search, and one `Search` spares the repeated work.
-        return replace(
-            own, _optimum=Search(problem, own._constraints, None).onward(own._optimum, starts)
-        )
+        search = Search(problem, solution.constraints, None)
+        return revised(own, optimum=search.onward(solution.optimum, starts))
+    best = own
     for theta in starts:
         if not math.isfinite(height := problem.objective(theta)[0]):
             continue
-        fit = model._refit(problem, theta)
+        fit = refit(own.model, problem, theta)
         if fit.loglik < height:  # the search beside an edge stays a hair inside it
-            optimum = fit._optimum._replace(theta=theta, value=height)
-            fit = model._fit_type(model, problem, fit._constraints, optimum, "robust")
+            optimum = solution_of(fit).optimum._replace(theta=theta, value=height)
+            fit = revised(fit, problem=problem, optimum=optimum)
         if fit.loglik > best.loglik + SAME or (fit.loglik > best.loglik and height > best.loglik):
             best = fit
     return best
@@ -77,18 +77,19 @@ class Field:
     def __init__(self, largest: Model, data: Any, sample: Sample | None, lags: Any) -> None:
         y = getattr(largest, "y", None)
         self.frame = frames.as_frame(data, y if isinstance(y, str) else None).copy()
-        problem = self.largest = largest._bind(self.frame, sample)
-        if not problem.is_likelihood:
+        problem = self.largest = bind_model(largest, self.frame, sample).need(Residuals)
+        if not problem.offers(Likelihood):
             raise SpecificationError("Information criteria need a likelihood.", "method")
-        self.index, self.name, n = problem.index, problem.history().name, len(problem.index)
-        self.sample, self.d = problem.span() or sample, getattr(largest, "d", 0)
+        self.index = problem.index
+        self.name = problem.history().name
+        n = len(problem.index)
+        self.sample = problem.span() or sample
+        self.d = getattr(largest, "d", 0)
         #: A system's Q test is the portmanteau, with this many correlations at each lag.
         self.pairs = 1
         if isinstance(problem, Joint):
-            self.name, self.pairs = (
-                listing(problem.series, quote=False),
-                len(problem.equations) ** 2,
-            )
+            self.name = listing(problem.series, quote=False)
+            self.pairs = len(problem.equations) ** 2
         usual = max(
             10, 2 * problem.timeline.seasons, len(problem.arma_parameters) // self.pairs + 5
         )
@@ -97,34 +98,37 @@ class Field:
     def enter(self, model: Model, starts: Iterable[Mapping[str, float]] = ()) -> Entry:
         """The highest of the model's own search and one from each of `starts`, padded with 0."""
         is_whole = len(self.index) == len(self.frame) == self.largest.rows.stop
-        problem = model._bind_like(self.largest, self.frame, None if is_whole else self.sample)
+        sample = None if is_whole else self.sample
+        problem = bind_like(model, self.largest, self.frame, sample).need(Residuals)
         if len(problem.index) != len(self.index):
             raise DataError(
                 "A regressor has gaps, so the models would explain different observations. Fill "
                 "them in, or choose a sample without them.",
                 "sample",
             )
-        own, names = model._refit(problem, None), [each.name for each in problem.parameters]
+        own = refit(model, problem, None)
+        names = [each.name for each in problem.parameters]
         thetas = (np.array([start.get(name, 0.0) for name in names]) for start in starts)
         with np.errstate(all="ignore"):
-            best = _highest(own, problem, thetas)
+            best = _highest(own, problem.need(Criterion), thetas)
         scores = {name: getattr(best, name) for name in ("loglik", *CRITERIA, "converged")}
         testable = "Autocorrelation" in problem.topics
-        testable &= self.lags * self.pairs > best._free(problem.arma_parameters)
+        testable &= self.lags * self.pairs > solution_of(best).count_free(problem.arma_parameters)
         test = portmanteau if self.pairs > 1 else ljung_box
         scores["q_pvalue"] = test(best, self.lags).pvalue if testable else math.nan
-        params = dict(zip(best._constraints.names, best._optimum.theta.tolist(), strict=True))
+        solution = solution_of(best)
+        params = dict(zip(solution.names, solution.theta.tolist(), strict=True))
         needs_start = best.loglik > own.loglik + SAME
-        return Entry(model, best._optimum, params, scores, needs_start, best._defects)
+        return Entry(model, solution.optimum, params, scores, needs_start, solution.defects)
 
     def fit_of(self, entry: Entry) -> Fit:
         model = entry.model
-        problem = model._bind_like(self.largest, self.frame, self.sample)
+        problem = bind_like(model, self.largest, self.frame, self.sample)
         constraints = Constraints(
             problem.parameters, problem.inequalities, model.fixed, model.bounds
         )
         origin = Origin(self.frame, self.sample)
-        return model._fit_type(model, problem, constraints, entry.optimum, "robust", origin)
+        return fit_from(Solution(model, problem, constraints, entry.optimum, given=origin))
 
     @property
     def facts(self) -> tuple[tuple[str, str], ...]:

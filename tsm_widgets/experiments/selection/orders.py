@@ -11,8 +11,8 @@ import pandas as pd
 from ...checks import listing, whole
 from ...data.timeline import Sample
 from ...errors import Cancelled, SpecificationError, TsmError
+from ...estimation.contract import Joint
 from ...estimation.fit import Fit
-from ...estimation.joint import Joint
 from ...estimation.model import Model
 from ...report.tables import Report, Table
 from ...sampling.progress import Progress, Reporter, reporter
@@ -55,16 +55,16 @@ class OrderSelection(Selection):
         tables = tuple(self._grid(*each) for each in titles.items() if self._entries)
         facts = (*self._field.facts, *self._choices)
         d = self._field.d
-        after = ", after differencing" * (any(d) if isinstance(d, tuple) else bool(d))
+        after = ", after differencing" if (any(d) if isinstance(d, tuple) else bool(d)) else ""
         return Report(f"ARMA orders for {self._field.name}{after}", facts, tables, self.warnings)
 
 
 def _with_factor(params: Mapping[str, float], order: Order, terms: list[float]) -> dict[str, float]:
     """`params`, with the factor 1 + terms(L) on the MA side, all but cancelled by the AR."""
     start = dict(params)
-    for prefix, size, sign, pull in (("ar", order[0], -1, 0.98), ("ma", order[1], 1, 1.0)):
+    for prefix, size, sign, damping in (("ar", order[0], -1, 0.98), ("ma", order[1], 1, 1.0)):
         own = [1.0, *(sign * params[f"{prefix}{i + 1}"] for i in range(size))]
-        factor = [1.0, *(term * pull**lag for lag, term in enumerate(terms, 1))]
+        factor = [1.0, *(term * damping**lag for lag, term in enumerate(terms, 1))]
         product = [0.0] * (size + len(factor))
         for lag, term in enumerate(factor):
             for i, c in enumerate(own, lag):
@@ -117,10 +117,16 @@ def _doubts(selection: OrderSelection) -> Iterator[str]:
 
 
 def select_order(
-    model: Model, data: Any, max_ar: int = 3, max_ma: int | None = None, *,
-    max_total: int | None = None, sample: Sample | None = None, lags: int | None = None,
+    model: Model,
+    data: Any,
+    max_ar: int = 3,
+    max_ma: int | None = None,
+    *,
+    max_total: int | None = None,
+    sample: Sample | None = None,
+    lags: int | None = None,
     progress: Reporter | None = None,
-) -> OrderSelection:  # fmt: skip
+) -> OrderSelection:
     """Fit `model` with every AR order to `max_ar` and MA order to `max_ma`, all on one sample.
 
     `max_ma` is by default 3, or 0 for a `System`. `max_total` limits their sum,
@@ -149,7 +155,9 @@ def select_order(
     orders = [(p, q) for p in range(ps + 1) for q in range(qs + 1) if p + q <= total]
     largest = max(orders)
     field = Field(replace(base, ar=largest[0], ma=largest[1]), data, sample, lags)
-    entries, failures, progress = dict[Order, Entry](), dict[Order, str](), reporter(progress)
+    entries = dict[Order, Entry]()
+    failures = dict[Order, str]()
+    progress = reporter(progress)
 
     def so_far(*doubts: str) -> OrderSelection:
         return OrderSelection(field, dict(entries), dict(failures), doubts)

@@ -12,14 +12,15 @@ from ...data import frames
 from ...data.terms import expand
 from ...data.timeline import Sample
 from ...errors import EstimationError, SpecificationError
-from ...estimation.model import Model
+from ...estimation.model import Model, droppable_regressors, without_regressors
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Report, Table
 from ...sampling.progress import Reporter
 from ...sampling.runner import run_each
 from .field import CRITERIA, Field, Selection, checked_model
 
-MAX_CANDIDATES, SHOWN = 12, 10
+MAX_CANDIDATES = 12
+SHOWN = 10
 
 
 class RegressorSelection(Selection):
@@ -52,9 +53,15 @@ class RegressorSelection(Selection):
 
 
 def select_regressors(
-    model: Model, data: Any, *, keep: Sequence[str] = (), sample: Sample | None = None,
-    lags: int | None = None, executor: Any = None, progress: Reporter | None = None,
-) -> RegressorSelection:  # fmt: skip
+    model: Model,
+    data: Any,
+    *,
+    keep: Sequence[str] = (),
+    sample: Sample | None = None,
+    lags: int | None = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> RegressorSelection:
     """Fit `model` with every subset of its regressors, all on one sample.
 
     Each lag counts as one. There may be 12, so 4,096 models, besides those to `keep` in all. The
@@ -65,7 +72,7 @@ def select_regressors(
     16
     """
     columns = frames.as_frame(data, getattr(checked_model(model), "y", None)).columns
-    every = model._candidates(columns)
+    every = droppable_regressors(model, columns)
     kept = [term.name for text in names(keep, "keep") for term in expand(text, columns, "keep")]
     for name in set(kept) - set(every):
         raise SpecificationError(
@@ -90,14 +97,17 @@ def select_regressors(
     keys = [tuple(name for name in every if name not in each) for each in dropped]
     # The smallest comes first, so that gaps are an error and not thousands of failures.
     with suppress(SpecificationError, EstimationError):
-        field.enter(model._without(dropped[0], columns))
+        field.enter(without_regressors(model, dropped[0], columns))
     run = run_each(
-        lambda i: field.enter(model._without(dropped[i], columns)),
-        len(keys), "Fitting", executor=executor, progress=progress,
-    )  # fmt: skip
+        lambda i: field.enter(without_regressors(model, dropped[i], columns)),
+        len(keys),
+        "Fitting",
+        executor=executor,
+        progress=progress,
+    )
     return RegressorSelection(
         field,
         {keys[i]: entry for i, entry in run.results.items()},
         {keys[i]: why for i, why in run.failures.items()},
-        ("The search was cancelled; these are the models that it had.",) * run.cancelled,
+        ("The search was cancelled; these are the models that it had.",) if run.cancelled else (),
     )

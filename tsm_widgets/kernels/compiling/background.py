@@ -24,13 +24,17 @@ ANNOUNCEMENT = (
     "until that process ends, which it does by itself in a few minutes. TSM_WARMUP=off prevents it."
 )
 #: In seconds: how often the claim is touched, how old a dead one is, and how often we look.
-_PULSE, _DEAD, _LOOK_EVERY = 2.0, 120.0, 5.0
+_PULSE = 2.0
+_DEAD = 120.0
+_LOOK_EVERY = 5.0
 _COMMAND = "from tsm_widgets import warmup; warmup.in_the_background()"
 #: How far the compiling gives way to other work. Much more, and a busy computer would starve it.
 _NICENESS = 8
 
 _lock = threading.Lock()
-_looked, _is_running, _has_started = -math.inf, False, False
+_looked = -math.inf
+_is_running = False
+_has_started = False
 
 
 def _claim_in(folder: Path) -> Path:

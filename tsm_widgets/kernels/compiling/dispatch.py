@@ -56,7 +56,8 @@ _has_said_so = False
 @contextlib.contextmanager
 def compiled_only() -> Iterator[None]:
     """Within this, the thread waits for the compiler."""
-    outer, _job.must_compile = _job.must_compile, True
+    outer = _job.must_compile
+    _job.must_compile = True
     try:
         yield
     finally:

@@ -17,7 +17,7 @@ from ...arrays import Floats
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...notices import Notice, warning
-from .layout import SCALES, Layout
+from .layout import SCALES, DiscreteLayout
 
 if TYPE_CHECKING:
     from .problem import DiscreteProblem
@@ -29,7 +29,7 @@ _DISTANT = 10.0
 
 
 class Centring:
-    def __init__(self, layout: Layout, scalers: Floats) -> None:
+    def __init__(self, layout: DiscreteLayout, scalers: Floats) -> None:
         self.layout = layout
         self.means = scalers.mean(axis=1)
         self.is_exponential = not SCALES[layout.model.scale]
@@ -94,7 +94,7 @@ class Centring:
         return optimum._replace(theta=theta, other_maxima=tuple(other_maxima))
 
 
-def about_origin(layout: Layout, scalers: Floats) -> Iterator[Notice]:
+def about_origin(layout: DiscreteLayout, scalers: Floats) -> Iterator[Notice]:
     for name, values in zip(layout.scalers.names, scalers, strict=True):
         if abs(values.mean()) > _DISTANT * values.std():
             yield warning(

@@ -5,6 +5,7 @@ from itertools import cycle
 import numpy as np
 import pandas as pd
 
+from ...estimation.fit import problem_of, solution_of
 from ...report.charts import BLUE, FAINT, PALETTE, VERMILION, Chart, Layer, diagonal, line, points
 from .fit import DiscreteFit
 from .generation import DiscreteForecast
@@ -21,7 +22,9 @@ def lines_of(chances: pd.DataFrame) -> tuple[Layer, ...]:
 
 def fit_chart(fit: DiscreteFit) -> Chart:
     """Over time, or against the index."""
-    problem, actual = fit._problem, fit._paths.actual
+    solution = solution_of(fit)
+    problem = problem_of(fit)
+    actual = solution.paths.actual
     name = problem.variables.name
     fitted = (
         "probability of 1" if len(problem.values) == 2 and not problem.model._is_count else "mean"
@@ -29,19 +32,18 @@ def fit_chart(fit: DiscreteFit) -> Chart:
     if problem.is_time_series:
         layers = line(problem.history(), "actual", FAINT), line(fit.fitted, fitted, VERMILION)
         return Chart(f"{name}: actual and fitted", layers)
-    found = problem.predictive(fit._optimum.theta)
+    found = problem.predictive(solution.theta)
     index = np.broadcast_to(found.z / found.s, actual.shape)
-    seen, mean = (
-        points(index, actual, "actual", FAINT),
-        points(index, fit.fitted, fitted, VERMILION),
-    )
+    seen = points(index, actual, "actual", FAINT)
+    mean = points(index, fit.fitted, fitted, VERMILION)
     return Chart(f"{name} against its index", (seen, mean), "Index")
 
 
 def frequencies_chart(fit: DiscreteFit) -> Chart:
     """Large counts are grouped."""
-    problem = fit._problem
-    found, y = problem.predictive(fit._optimum.theta), problem.y
+    problem = problem_of(fit)
+    found = problem.predictive(solution_of(fit).theta)
+    y = problem.y
     top = int(np.quantile(y, 0.995)) + 1 if problem.model._is_count else y.max()
     width = top // _MOST_COUNTS + 1 if problem.model._is_count else 1
     ends = np.arange(-1, top + width, width)
@@ -52,13 +54,14 @@ def frequencies_chart(fit: DiscreteFit) -> Chart:
         Layer("bars", x, seen, "observed", BLUE),
         Layer("marks", x, expected, "expected", VERMILION),
     )
-    label = "Count" + f", in steps of {width:,}" * (width > 1)
+    label = "Count" + (f", in steps of {width:,}" if width > 1 else "")
     return Chart("Frequencies", layers, label if problem.model._is_count else "Category")
 
 
 def calibration_chart(fit: DiscreteFit) -> Chart:
     """The mean outcome in each tenth of the sample, ordered by its fitted value."""
-    actual, fitted = fit._paths.actual, fit.fitted.to_numpy()
+    actual = solution_of(fit).paths.actual
+    fitted = fit.fitted.to_numpy()
     groups = np.array_split(np.argsort(fitted, kind="stable"), min(10, len(actual)))
     x, y = (np.array([values[group].mean() for group in groups]) for values in (fitted, actual))
     layers = diagonal(x, "a right model"), Layer("marks", pd.Index(x), y, "mean outcome")
@@ -67,7 +70,7 @@ def calibration_chart(fit: DiscreteFit) -> Chart:
 
 def generalised_chart(fit: DiscreteFit) -> Chart:
     found = fit.generalised_residuals
-    if fit._problem.is_time_series:
+    if problem_of(fit).is_time_series:
         return Chart("Generalised residuals", (line(found, "residual"),))
     return Chart("Generalised residuals", (points(fit.fitted, found, "residual"),), "Fitted")
 

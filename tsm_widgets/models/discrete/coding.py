@@ -9,15 +9,17 @@ from ...checks import listing
 from ...data.variables import Variables
 from ...errors import DataError
 
-MOST_CATEGORIES, LARGEST_COUNT = 50, 1e9
+MOST_CATEGORIES = 50
+LARGEST_COUNT = 1e9
 
 
 def _refuse(variables: Variables, odd: Bools, what: str, way_out: str) -> None:
     if odd.any():
-        row, others = variables.used[odd.argmax()], int(odd.sum()) - 1
+        row = variables.used[odd.argmax()]
+        others = int(odd.sum()) - 1
         raise DataError(
             f"{variables.name!r} must {what}, but it is {variables.columns[variables.name][row]:g} "
-            f"at {variables.label(row)}{f' (and at {others:,} more)' * bool(others)}. "
+            f"at {variables.label(row)}{f' (and at {others:,} more)' if others else ''}. "
             f"{way_out}",
             "y",
         )
@@ -39,7 +41,8 @@ def binary(variables: Variables) -> Ints:
 
 def ordered(variables: Variables, listed: Sequence[float]) -> tuple[Ints, Floats]:
     """The codes and the categories. Unless `listed`, they are evenly spaced whole numbers."""
-    y, name = variables.columns[variables.name][variables.used], variables.name
+    y = variables.columns[variables.name][variables.used]
+    name = variables.name
     seen = np.unique(y)
     if listed:
         values = np.array(listed)

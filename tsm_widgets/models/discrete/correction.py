@@ -7,17 +7,20 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...data.terms import Term
 from ...data.variables import Variables
+from ...estimation.linalg import least_squares
 from ...estimation.parameters import Parameter
 from ...estimation.tape import Tape
-from ..equation.parts import ErrorCorrection
-from ..rows import RowSource
+from ..common.error_correction import ErrorCorrection
+from ..common.rows import RowSource
 
 
-class Plan:
+class CorrectionPlan:
     """A part's relations, parameters and variables."""
 
     def __init__(self, part: ErrorCorrection, columns: Container[str]) -> None:
-        self.part, self.relations, self.coded = part, part._relations(columns), part._coded(columns)
+        self.part = part
+        self.relations = part._relations(columns)
+        self.coded = part._coded(columns)
         found = [p for each in self.relations for p in part._parameters(each, 0)]
         formulas = [f for f in (*(each.formula for each in self.relations), self.coded) if f]
         self.has_kinks = part.adjustment == "asymmetric" or any(f.has_kinks for f in formulas)
@@ -30,13 +33,16 @@ class Plan:
 class Correction(RowSource):
     """The plan on some rows."""
 
-    def __init__(self, plan: Plan, variables: Variables, rows: Ints) -> None:
+    def __init__(self, plan: CorrectionPlan, variables: Variables, rows: Ints) -> None:
         super().__init__(variables, rows)
         self.plan = plan
         p = {each.name: self.graph.parameter(i) for i, each in enumerate(plan.parameters)}
-        part, self.gaps = plan.part, [each.gap(self, p, plan.part.lag) for each in plan.relations]
+        part = plan.part
+        self.gaps = [each.gap(self, p, plan.part.lag) for each in plan.relations]
         pairs = zip(plan.relations, self.gaps, strict=True)
-        self.total = self.graph.total(part._pull(r, gap, p, self, plan.coded) for r, gap in pairs)
+        self.total = self.graph.total(
+            part._adjustment_term(r, gap, p, self, plan.coded) for r, gap in pairs
+        )
         self.tape = Tape(self.graph, [self.total, *self.gaps], len(p))
 
     def values(self, theta: Floats) -> Floats:
@@ -53,13 +59,14 @@ class Correction(RowSource):
             if relation.terms:
                 lagged = [Term(name, lag + plan.part.lag) for name, lag in relation.terms]
                 first, *others = self.variables.matrix(lagged, self.rows)
-                b = np.linalg.lstsq(np.transpose([*others, first * 0 + 1]), first, rcond=None)[0]
+                b = least_squares(first, np.array([*others, np.ones(len(first))])).coefficients
                 names = [*(term.name for term in relation.terms[1:]), "const"]
                 guess |= {relation.name(n): value for n, value in zip(names, b, strict=True)}
         run = self.tape.run(np.array([guess[each.name] for each in plan.parameters]))
         for sign in (-0.2, 0.2):
             for relation, gap in zip(plan.relations, self.gaps, strict=True):
-                size, kind = float(np.sqrt(np.mean(run[gap] ** 2))) or 1.0, plan.part.adjustment
+                size = float(np.sqrt(np.mean(run[gap] ** 2))) or 1.0
+                kind = plan.part.adjustment
                 guess[f"loading{relation.number}"] = sign / size ** (3 if kind == "cubic" else 1)
                 guess[f"zeta{relation.number}"] = (kind == "exponential") / size**2
             yield {each.name: guess[each.name] for each in plan.parameters}

@@ -8,13 +8,12 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special
 
-from ...arrays import Floats
 from ...checks import one_of, whole
 from ...errors import DataError, SpecificationError
-from ...estimation.fit import MAX_STEPS
+from ...estimation.fit import MAX_STEPS, qualified, solution_of
 from ...estimation.forecast import Forecast
+from ...estimation.model import refit
 from ...estimation.summary import criteria_rows
 from ...notices import Notice, warning
 from ...report.numbers import decimals, number, pvalue
@@ -22,17 +21,19 @@ from ...report.tables import Table
 from ...sampling.progress import Reporter, reporter
 from ...stats.integration.tables import normal
 from ...stats.result import TestResult, chi_squared
-from ..prediction import as_rows, regressors_in
-from ..tested import TestedFit
+from ..common.prediction import as_rows, regressors_in
+from ..common.tested import TestedFit
 from . import generation
 from .margins import Margins
 from .outcomes import Predictive
 from .problem import DiscreteProblem
 
 _MEASURES = {
-    "lr_index": "Likelihood-ratio index", "null_loglik": "With no regressors",
-    "correct": "Share predicted rightly", "dispersion": "Pearson dispersion",
-}  # fmt: skip
+    "lr_index": "Likelihood-ratio index",
+    "null_loglik": "With no regressors",
+    "correct": "Share predicted rightly",
+    "dispersion": "Pearson dispersion",
+}
 #: The summary leaves out marginal effects that would take more evaluations than this.
 _MOST_WORK = 5e6
 
@@ -43,32 +44,24 @@ class DiscreteFit(TestedFit):
     _problem: DiscreteProblem
 
     @property
-    def _tested(self) -> tuple[Floats, str]:
-        chances = self._problem.probabilities(self._optimum.theta)
-        return special.ndtri(chances.clip(1e-15, 1 - 1e-15)), "the randomised quantile residuals"
-
-    @property
-    def _in_order(self) -> tuple[Floats, str]:
-        self._problem.need_order("This")
-        return self.std_residuals.to_numpy(), "the Pearson residuals"
-
-    @property
     def generalised_residuals(self) -> pd.Series:
         """Each observation's score for its scaled index, z/s. In a logit it is the residual."""
-        problem, theta = self._problem, self._optimum.theta
+        problem = self._problem
+        theta = self._theta
         by_index = problem.pieces(theta)[1][0][1]
         return self._by_date(by_index * problem.predictive(theta).s, "generalised_residual")
 
     @cached_property
     def _null(self) -> tuple[float, float]:
         """The log-likelihood with no regressors, and how many parameters that takes."""
-        problem, model = self._problem, self._problem.model
+        problem = self._problem
+        model = self._problem.model
         if not model._is_count:
             counts = np.bincount(problem.y)
             return float(counts @ np.log(counts / self.nobs)), len(counts) - 1
         null = type(model)(model.y, kind=model.kind, zero_inflated=model._is_inflated)
-        found = null._refit(problem.again(null, problem.variables), None)
-        return found.loglik, found._size
+        found = refit(null, problem.again(null, problem.variables), None)
+        return found.loglik, solution_of(found).size
 
     @property
     def measures(self) -> pd.Series:
@@ -76,24 +69,28 @@ class DiscreteFit(TestedFit):
 
         Categories have the share `correct`ly predicted, and counts their Pearson `dispersion`.
         """
-        problem, found = self._problem, super().measures[["rss", "r_squared"]]
+        problem = self._problem
+        found = super().measures[["rss", "r_squared"]]
         found["lr_index"], found["null_loglik"] = 1 - self.loglik / self._null[0], self._null[0]
         if problem.model._is_count:
-            found["dispersion"] = np.square(self.std_residuals).sum() / (self.nobs - self._size)
+            found["dispersion"] = np.square(self.std_residuals).sum() / (
+                self.nobs - self._solution.size
+            )
         else:
             found["correct"] = (self.probabilities().to_numpy().argmax(axis=1) == problem.y).mean()
         return found
 
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
-        model, (null, size) = self._problem.model, self._null
+        model = self._problem.model
+        null, size = self._null
         nests = model.intercept and not (model.fixed or model.bounds or model.error_correction)
         identified = not (model.ar or model.scale_x or model.latent != "normal")
         regular = not (model._is_ordered and model._is_inflated)
-        if nests and identified and regular and (df := int(self._size - size)) > 0:
+        if nests and identified and regular and (df := int(self._solution.size - size)) > 0:
             words = {"name": "Likelihood ratio", "null": "the slopes are all zero"}
             yield (
                 "likelihood_ratio",
-                chi_squared(2 * (self.loglik - null), df, **words, **self._about),
+                chi_squared(2 * (self.loglik - null), df, **words, **self._solution.test_fields),
             )
         if model.kind == "poisson" and not model._is_inflated:
             # Cameron and Trivedi (1990), against a variance that is a multiple of the mean.
@@ -101,12 +98,16 @@ class DiscreteFit(TestedFit):
             excess = (residuals**2 - y) / mean
             ratio = normal(excess.mean() / excess.std(ddof=1) * math.sqrt(len(y)))
             ratio |= {"name": "Overdispersion", "null": "the variance equals the mean"}
-            yield "overdispersion", TestResult(**ratio, **self._about)
+            yield "overdispersion", TestResult(**ratio, **self._solution.test_fields)
 
     def _test_notices(self) -> Iterator[Notice]:
         is_poisson = self._problem.model.kind == "poisson"
         test = self._tests.get("overdispersion") if is_poisson else None
-        if test is not None and test.pvalue < 0.01 and self._cov_name in ("standard", "opg"):
+        if (
+            test is not None
+            and test.pvalue < 0.01
+            and self._solution.cov_name in ("standard", "opg")
+        ):
             yield warning(
                 "overdispersion",
                 "The counts are overdispersed, so these standard errors are too small. Use "
@@ -119,19 +120,22 @@ class DiscreteFit(TestedFit):
             (title, decimals(found[key], 4)) for key, title in _MEASURES.items() if key in found
         ]
         rows = tuple(a + b for a, b in zip_longest(criteria_rows(self), right, fillvalue=("", "")))
-        tables, model = [Table(rows, ("Fit", "", "", ""), left=(0, 2))], self._problem.model
-        work = self.nobs * len(self._constraints.free) * (len(self._problem.values) - 1)
+        tables = [Table(rows, ("Fit", "", "", ""), left=(0, 2))]
+        model = self._problem.model
+        work = self.nobs * len(self._solution.constraints.free) * (len(self._problem.values) - 1)
         if (model.x or model.scale_x or model.zero_x) and work < _MOST_WORK:
             tables.append(self._margins_table())
         return tables
 
     def _margins_table(self, dummies: str = "slope") -> Table:
-        found, title = self.marginal_effects(dummies), "Average marginal effect"
+        found = self.marginal_effects(dummies)
+        title = "Average marginal effect"
         if found.index.nlevels == 1:
             rows = [(n, number(b, 4), number(s, 4), pvalue(p)) for n, b, s, p in found.itertuples()]
             of = "the mean" if self._problem.model._is_count else "P(1)"
             return Table(tuple(rows), (title, f"On {of}", "Std. error", "p-value"))
-        values, groups = self._problem.values, found.groupby(level=0, sort=False)
+        values = self._problem.values
+        groups = found.groupby(level=0, sort=False)
         cells = (
             (name, *(f"{number(b, 3)} ({number(s, 2)})" for _, b, s, _ in group.itertuples()))
             for name, group in groups
@@ -146,13 +150,15 @@ class DiscreteFit(TestedFit):
         """
         as_changes = one_of(dummies, "dummies", ("slope", "change")) == "change"
         with np.errstate(all="ignore"):
-            found = Margins(self._problem, as_changes).table(self._optimum.theta, self._covariance)
-        if self._asymptotic.unidentified:
+            found = Margins(self._problem, as_changes).table(self._theta, self._covariance)
+        if self._solution.asymptotic.unidentified:
             found[["std_error", "pvalue"]] = np.nan
         return found
 
     def _at(self, data: Any) -> tuple[Predictive, pd.Index]:
-        problem, theta, layout = self._problem, self._optimum.theta, self._problem.layout
+        problem = self._problem
+        theta = self._theta
+        layout = self._problem.layout
         if data is None:
             return problem.predictive(theta), problem.index.view()
         if problem.model.ar or layout.plan:
@@ -161,10 +167,8 @@ class DiscreteFit(TestedFit):
                 "data, fit the model there with fixed=dict(fit.params).",
                 "data",
             )
-        frame, groups = (
-            as_rows(data, problem.drivers),
-            (layout.regressors, layout.scalers, layout.inflaters),
-        )
+        frame = as_rows(data, problem.drivers)
+        groups = (layout.regressors, layout.scalers, layout.inflaters)
         x, scalers, inflaters = (
             regressors_in(frame, each, problem.variables)[0] for each in groups
         )
@@ -191,9 +195,14 @@ class DiscreteFit(TestedFit):
         return generation.mass_table(*self._at(data), self._problem.y.max())
 
     def forecast(
-        self, steps: int, *, future: Any = None, replications: int | None = None, seed: Any = None,
+        self,
+        steps: int,
+        *,
+        future: Any = None,
+        replications: int | None = None,
+        seed: Any = None,
         progress: Reporter | None = None,
-    ) -> Forecast:  # fmt: skip
+    ) -> Forecast:
         """Forecast the outcome's distribution. The result also has `probabilities`.
 
         It is exact unless lags of the outcome feed back. Then it takes `replications` paths,
@@ -201,5 +210,5 @@ class DiscreteFit(TestedFit):
         """
         options = future, replications, seed, reporter(progress)
         steps = whole(steps, "steps", 1, MAX_STEPS)
-        forecast = generation.forecast(self._problem, self._optimum.theta, steps, *options)
-        return self._qualified(forecast)
+        forecast = generation.forecast(self._problem, self._theta, steps, *options)
+        return qualified(forecast, self._solution)

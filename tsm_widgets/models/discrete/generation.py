@@ -21,23 +21,31 @@ from .outcomes import Ordered, Predictive
 if TYPE_CHECKING:
     from .problem import DiscreteProblem
 
-REPLICATIONS, MAX_DRAWS, MOST_COLUMNS = 10_000, 5_000_000, 200
+REPLICATIONS = 10_000
+MAX_DRAWS = 5_000_000
+MOST_COLUMNS = 200
 
 
 class Runner:
     """Paths over `rows`. `before` has the index's last values, the latest first."""
 
     def __init__(
-        self, problem: "DiscreteProblem", theta: Floats, variables: Variables, rows: Ints,
+        self,
+        problem: "DiscreteProblem",
+        theta: Floats,
+        variables: Variables,
+        rows: Ints,
         before: Floats,
-    ) -> None:  # fmt: skip
-        index, self.problem, self.theta = Index(problem.layout, variables, rows), problem, theta
+    ) -> None:
+        index = Index(problem.layout, variables, rows)
+        self.problem = problem
+        self.theta = theta
         check_origin(variables, list(index.own.values()), rows)
-        self.own, self.sides, self.rows = index.own, index.sides(theta), rows
-        self.y, self.ar = (
-            variables.columns[variables.name],
-            np.array([theta[problem.layout.ar], before]),
-        )
+        self.own = index.own
+        self.sides = index.sides(theta)
+        self.rows = rows
+        self.y = variables.columns[variables.name]
+        self.ar = np.array([theta[problem.layout.ar], before])
         sources = [variables.source(lag, rows) for lag in index.own.values()]
         self.sources = np.array(sources, np.int64).reshape(-1, len(rows))
         with np.errstate(all="ignore"):
@@ -46,18 +54,30 @@ class Runner:
     def paths(self, uniforms: Floats) -> Floats:
         """The index and the series, by path and period, from as many uniforms."""
         outcome: Any = self.given.outcome
-        noise, out = uniforms.copy(), np.empty(uniforms.shape)
+        noise = uniforms.copy()
+        out = np.empty(uniforms.shape)
         if isinstance(outcome, Ordered):
-            kind, shape, noise[0] = kernel.ORDERED, outcome.cuts, outcome.link.quantile(noise[0])
+            kind = kernel.ORDERED
+            shape = outcome.cuts
+            noise[0] = outcome.link.quantile(noise[0])
         else:
             kind = kernel.LINEAR if outcome.linear else kernel.EXPONENTIAL
             shape = np.array([outcome.alpha or 0.0, outcome.power])
         given = np.array(np.broadcast_arrays(*self.given[1:]))
         kernel.discrete_paths(
-            self.y.copy(), self.rows, self.sources, self.theta[list(self.own)],
-            self.problem.model.log_lags, self.ar, given, kind, shape.copy(), outcome.values,
-            noise, out,
-        )  # fmt: skip
+            self.y.copy(),
+            self.rows,
+            self.sources,
+            self.theta[list(self.own)],
+            self.problem.model.log_lags,
+            self.ar,
+            given,
+            kind,
+            shape.copy(),
+            outcome.values,
+            noise,
+            out,
+        )
         if (broken := np.isnan(out.sum(axis=(0, 1)) + given[1])).any():
             raise EstimationError(
                 f"The path breaks down at step {broken.argmax() + 1:,}: a mean or a scale turns "
@@ -134,20 +154,29 @@ class DiscreteForecast(Forecast):
 
 
 def forecast(
-    problem: "DiscreteProblem", theta: Floats, steps: int, future: Any,
-    replications: int | None = None, seed: Any = None, progress: Reporter | None = None,
-) -> Forecast:  # fmt: skip
+    problem: "DiscreteProblem",
+    theta: Floats,
+    steps: int,
+    future: Any,
+    replications: int | None = None,
+    seed: Any = None,
+    progress: Reporter | None = None,
+) -> Forecast:
     later = problem.future(steps, future)
     history = problem.variables.history(problem.variables.name)
     before = problem.z.values(theta)[::-1][: problem.model.ar]
-    runner, most = Runner(problem, theta, later, later.used, before), MAX_DRAWS // steps
+    runner = Runner(problem, theta, later, later.used, before)
+    most = MAX_DRAWS // steps
     known = min(runner.own.values(), default=steps)
     if not runner.own and (replications is not None or seed is not None):
         name = "seed" if replications is None else "replications"
         raise SpecificationError(f"With no lags of the outcome this is exact: drop {name}.", name)
     paths = min(REPLICATIONS, most) if replications is None else replications
-    paths, rng = whole(paths, "replications", 100, most), generator(0 if seed is None else seed)
-    paths, batch, parts = paths if known < steps else 1, max(20_000 // steps, 1), []
+    paths = whole(paths, "replications", 100, most)
+    rng = generator(0 if seed is None else seed)
+    paths = paths if known < steps else 1
+    batch = max(20_000 // steps, 1)
+    parts = []
     for done in range(0, paths, batch):
         if progress is not None:
             progress(Progress("Simulating", done, paths))
@@ -156,9 +185,18 @@ def forecast(
     found = runner.given._replace(z=z)
     # Each step's own draw is averaged exactly, which leaves less noise than the paths have.
     means, variances = found.moments()
-    variance, start = variances.mean(axis=0), problem.rows.stop
-    se, spread = np.sqrt(variance + means.var(axis=0)), Values(found, y, known)
+    variance = variances.mean(axis=0)
+    start = problem.rows.stop
+    se = np.sqrt(variance + means.var(axis=0))
+    spread = Values(found, y, known)
     return DiscreteForecast(
-        later.index[later.used], means.mean(axis=0), se, variance, spread, history.iloc[:start],
-        history.iloc[start : start + steps], "mean", (f"From {paths:,} paths.",) * (paths > 1),
-    )  # fmt: skip
+        later.index[later.used],
+        means.mean(axis=0),
+        se,
+        variance,
+        spread,
+        history.iloc[:start],
+        history.iloc[start : start + steps],
+        "mean",
+        (f"From {paths:,} paths.",) if paths > 1 else (),
+    )

@@ -6,14 +6,15 @@ from ...arrays import Floats, Ints
 from ...data.variables import Variables
 from ...kernels.arma import inside_unit_circle, invert_ma
 from .correction import Correction
-from .layout import Layout
+from .layout import DiscreteLayout
 
 
 class Index:
     """Before the sample, an autoregressive index is at the mean that the sample implies."""
 
-    def __init__(self, layout: Layout, variables: Variables, rows: Ints) -> None:
-        self.layout, self.own = layout, layout.regressors.own(variables.name)
+    def __init__(self, layout: DiscreteLayout, variables: Variables, rows: Ints) -> None:
+        self.layout = layout
+        self.own = layout.regressors.own(variables.name)
         self.x, self.scalers, self.inflaters = (
             each.matrix(variables, rows)
             for each in (layout.regressors, layout.scalers, layout.inflaters)
@@ -25,7 +26,8 @@ class Index:
 
     def drive(self, theta: Floats, *, exogenous: bool = False) -> Floats:
         """All of z but its own lags; if `exogenous`, also without those of the outcome."""
-        b, x = theta[self.layout.slopes], self.x
+        b = theta[self.layout.slopes]
+        x = self.x
         if exogenous:
             b, x = (np.delete(each, list(self.own), axis=0) for each in (b, x))
         found = b @ x
@@ -42,7 +44,8 @@ class Index:
         return float(self.drive(theta).mean() / (1 - theta[self.layout.ar].sum()))
 
     def values(self, theta: Floats) -> Floats:
-        drive, ar = self.drive(theta), theta[self.layout.ar]
+        drive = self.drive(theta)
+        ar = theta[self.layout.ar]
         if not len(ar):
             return drive
         if not inside_unit_circle(ar.copy(), -1.0, np.empty(len(ar))):
@@ -51,12 +54,14 @@ class Index:
 
     def slopes(self, theta: Floats, z: Floats) -> Floats:
         """A row for each of the index's parameters."""
-        rows, ar = self.x, theta[self.layout.ar]
+        rows = self.x
+        ar = theta[self.layout.ar]
         if self.correction:
             rows = np.vstack([rows, self.correction.slopes(theta[self.layout.correction])])
         if not len(ar):
             return rows
-        level, lagged = self.level(theta), np.zeros((len(ar), len(z)))
+        level = self.level(theta)
+        lagged = np.zeros((len(ar), len(z)))
         for j, row in enumerate(lagged, 1):
             row[j:] = z[:-j] - level
         invert_ma(lagged, -ar)
@@ -64,7 +69,8 @@ class Index:
 
     def sides(self, theta: Floats) -> tuple[Floats | float, Floats | float]:
         """The indices of the scale and of the certain zeros."""
-        scale, zero = theta[self.layout.scale], theta[self.layout.zero]
+        scale = theta[self.layout.scale]
+        zero = theta[self.layout.zero]
         return scale @ self.scalers if len(scale) else 0.0, zero @ self.inflaters if len(
             zero
         ) else 0.0

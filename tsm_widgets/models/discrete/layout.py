@@ -8,8 +8,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.parameters import Inequality, Parameter
-from ..rows import Regressors, distinct
-from .correction import Plan
+from ..common.rows import Regressors, distinct
+from .correction import CorrectionPlan
 from .links import LINKS, ChiSquared
 from .outcomes import Count, Ordered, Outcome
 
@@ -23,18 +23,21 @@ ALPHA = Parameter("alpha", 0.0, testable=False)
 SCALES = {"exponential": 0.0, "variance": 0.5, "sd": 1.0}
 
 
-class Layout:
+class DiscreteLayout:
     def __init__(self, model: "Discrete", columns: Container[str], categories: int = 2) -> None:
-        self.model, self.lists = model, model._terms(columns, "x", "scale_x", "zero_x")
+        self.model = model
+        self.lists = model._terms(columns, "x", "scale_x", "zero_x")
         self.regressors = Regressors(
             model.intercept and not model._is_ordered, model.trend, self.lists["x"]
         )
         self.scalers = Regressors(False, False, self.lists["scale_x"])
         self.inflaters = Regressors(model._is_inflated, False, self.lists["zero_x"])
-        self.plan = Plan(model.error_correction, columns) if model.error_correction else None
+        self.plan = (
+            CorrectionPlan(model.error_correction, columns) if model.error_correction else None
+        )
         if self.plan:
             self.lists["relation"] = self.plan.terms
-        cuts = [f"cut{j}" for j in range(1, categories)] * model._is_ordered
+        cuts = [f"cut{j}" for j in range(1, categories)] if model._is_ordered else []
         groups = (
             [Parameter(name) for name in self.regressors.names],
             self.plan.parameters if self.plan else [],
@@ -42,8 +45,8 @@ class Layout:
             [Parameter(f"scale_{name}") for name in self.scalers.names],
             [Parameter(f"zero_{name}") for name in self.inflaters.names],
             [Parameter(name, testable=False) for name in cuts]
-            + [ALPHA] * model.kind.startswith("negbin")
-            + [NU] * (model.latent == "chi_squared"),
+            + ([ALPHA] if model.kind.startswith("negbin") else [])
+            + ([NU] if model.latent == "chi_squared" else []),
         )
         self.parameters = [parameter for group in groups for parameter in group]
         self.names = distinct([parameter.name for parameter in self.parameters])
@@ -55,9 +58,11 @@ class Layout:
         self.zero_link = LINKS[model._zero_link]
 
     def outcome(self, theta: Floats, values: Floats) -> Outcome:
-        model, shape = self.model, theta[self.shape]
+        model = self.model
+        shape = theta[self.shape]
         if model._is_count:
-            alpha, power = float(shape[0]) if len(shape) else None, int(model.kind == "negbin1")
+            alpha = float(shape[0]) if len(shape) else None
+            power = int(model.kind == "negbin1")
             return Count(alpha, power, linear=model.mean == "linear")
         link = LINKS[model.kind.removeprefix("ordered_")]
         link = ChiSquared(shape[-1]) if model.latent == "chi_squared" else link

@@ -25,7 +25,8 @@ class Link:
     def log_between(self, low: Any, high: Any) -> Any:
         """From the nearer tail, so that a small probability keeps its digits."""
         flip = low > 0
-        small, large = np.where(flip, -high, low), np.where(flip, -low, high)
+        small = np.where(flip, -high, low)
+        large = np.where(flip, -low, high)
         most = self.log_cdf(large)
         return most + np.log1p(-np.exp(self.log_cdf(small) - most))
 
@@ -48,7 +49,8 @@ class ChiSquared(Link):
     """With mean 0 and variance 1, so that it tends to the normal as `nu` grows."""
 
     def __init__(self, nu: float) -> None:
-        self.half, self.root = nu / 2, math.sqrt(nu / 2)
+        self.half = nu / 2
+        self.root = math.sqrt(nu / 2)
 
     def _gamma(self, v: Any) -> Any:
         return np.maximum(self.half + self.root * v, 0.0)

@@ -21,7 +21,8 @@ class Margins:
     """A regressor acts through three indices: z's, the scale's and the certain zeros'."""
 
     def __init__(self, problem: "DiscreteProblem", as_changes: bool) -> None:
-        layout, self.problem = problem.layout, problem
+        layout = problem.layout
+        self.problem = problem
         groups = layout.regressors.terms, layout.scalers.terms, layout.inflaters.terms
         self.terms: list[Term] = list(dict.fromkeys(term for terms in groups for term in terms))
         self.places = [
@@ -47,8 +48,10 @@ class Margins:
 
     def at(self, theta: Floats) -> Floats:
         """A row for each regressor."""
-        z, weights = self.problem.z.values(theta), np.append(theta, 0.0)[self.places].T
-        indices, slopes = [z, *self.problem.z.sides(theta)], dict[int, Floats]()
+        z = self.problem.z.values(theta)
+        weights = np.append(theta, 0.0)[self.places].T
+        indices = [z, *self.problem.z.sides(theta)]
+        slopes = dict[int, Floats]()
         # The index is in the units of the scale, which are far from 1 if scale_x is far from 0.
         is_linear = self.problem.model.mean == "linear"
         index_unit = z if is_linear else self.problem.layout.scaled(indices[1])[0]
@@ -75,7 +78,8 @@ class Margins:
         return found
 
     def table(self, theta: Floats, given: Covariance) -> pd.DataFrame:
-        effects, covariance = self.at(theta).ravel(), given.matrix
+        effects = self.at(theta).ravel()
+        covariance = given.matrix
         known = np.flatnonzero(covariance.diagonal() > 0)
         sizes = np.sqrt(covariance.diagonal()[known])
         # Along the covariance's own axes, so that a step is small even if regressors are collinear.

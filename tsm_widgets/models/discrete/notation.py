@@ -2,22 +2,27 @@
 
 from typing import TYPE_CHECKING
 
-from ..styles import Latex, Text
-from ..sums import right_side, written
-from .layout import Layout
+from ..common.styles import Latex, Text
+from ..common.sums import right_side, written
+from .layout import DiscreteLayout
 
 if TYPE_CHECKING:
     from .spec import Discrete
 
 KINDS = {
-    "probit": "Probit", "logit": "Logit", "ordered_probit": "Ordered probit",
-    "ordered_logit": "Ordered logit", "poisson": "Poisson", "negbin1": "Negative binomial I",
+    "probit": "Probit",
+    "logit": "Logit",
+    "ordered_probit": "Ordered probit",
+    "ordered_logit": "Ordered logit",
+    "poisson": "Poisson",
+    "negbin1": "Negative binomial I",
     "negbin2": "Negative binomial II",
-}  # fmt: skip
+}
 
 
-def _index(style: Text, layout: Layout, y: str) -> str:
-    model, (intercept, trend, terms) = layout.model, layout.regressors
+def _index(style: Text, layout: DiscreteLayout, y: str) -> str:
+    model = layout.model
+    intercept, trend, terms = layout.regressors
     logged = [term for term in terms if term.column == y and model.log_lags]
     found = right_side(style, intercept, trend, [term for term in terms if term not in logged])
     found += [
@@ -28,9 +33,9 @@ def _index(style: Text, layout: Layout, y: str) -> str:
         part = layout.plan.part
         for i in range(1, len(layout.plan.relations) + 1):
             gap = style.series(style.word(f"gap{i}"), part.lag)
-            pull = gap if part.adjustment == "linear" else f"f({gap})"
+            adjustment = gap if part.adjustment == "linear" else f"f({gap})"
             found.append(
-                (style.parameter("loading", i) + style.times) * (not layout.plan.coded) + pull
+                (style.parameter("loading", i) + style.times) * (not layout.plan.coded) + adjustment
             )
     lags = [
         style.parameter("ar", j) + style.times + style.series("z", j)
@@ -46,10 +51,13 @@ def _link(style: Text, name: str) -> str:
 
 
 def _outcome(style: Text, model: "Discrete", y: str) -> str:
-    z, over, is_latex = style.series("z"), f" / {style.series('s')}", isinstance(style, Latex)
+    z = style.series("z")
+    over = f" / {style.series('s')}"
+    is_latex = isinstance(style, Latex)
     over *= bool(model.scale_x)
     if model._is_count:
-        m, a = style.series("m"), style.parameter("alpha") + style.times
+        m = style.series("m")
+        a = style.parameter("alpha") + style.times
         mean = z + over if model.mean == "linear" else f"{style.word('exp')}({z}{over})"
         spread = {"poisson": "", "negbin1": f"(1 + {a.strip()})", "negbin2": f"(1 + {a}{m})"}
         between = r",\quad " if is_latex else ", "
@@ -64,7 +72,7 @@ def _outcome(style: Text, model: "Discrete", y: str) -> str:
     return f"P({style.column(y)} {style.sign('>')} {category}) = {link}({gap})"
 
 
-def lines(style: Text, layout: Layout, y: str) -> dict[str, str]:
+def lines(style: Text, layout: DiscreteLayout, y: str) -> dict[str, str]:
     """By what each is of."""
     model = layout.model
     found = {"Outcome": _outcome(style, model, y), "Index": _index(style, layout, y)}

@@ -43,7 +43,10 @@ class Ordered(Outcome):
     """P(y > j) = F((z - cuts[j]) / s). A binary outcome has one cut, at 0."""
 
     def __init__(self, link: Link, cuts: Floats, values: Floats, *, free: bool) -> None:
-        self.link, self.cuts, self.values, self.free = link, cuts, values, free
+        self.link = link
+        self.cuts = cuts
+        self.values = values
+        self.free = free
         self.edges = np.concatenate([[-np.inf], cuts, [np.inf]])
 
     def ends(self, y: Any, z: Any, s: Any) -> tuple[Any, Any]:
@@ -72,7 +75,8 @@ class Ordered(Outcome):
         return 1 - self.link.cdf((z - self.edges[y + 1]) / s)
 
     def moments(self, z: Any, s: Any) -> tuple[Any, Any]:
-        above, steps = self.values - self.values[0], range(len(self.cuts))
+        above = self.values - self.values[0]
+        steps = range(len(self.cuts))
         chances = [self.link.cdf((z - cut) / s) for cut in self.cuts]
         mean, square = (sum(np.diff(above**p)[j] * chances[j] for j in steps) for p in (1, 2))
         return self.values[0] + mean, np.maximum(square - mean * mean, 1e-300)
@@ -87,8 +91,10 @@ def _log_ratio(u: Floats) -> tuple[Floats, Floats]:
 
 def _rising(y: Floats, a: Any) -> tuple[Floats, Floats]:
     """Σ log(1 + j a) over j < y, and its slope in a. Stirling's series serves as a nears 0."""
-    u, v = a * y, np.divide(1.0, a)
-    (g, slope), b = _log_ratio(u), a / (1 + u)
+    u = a * y
+    v = np.divide(1.0, a)
+    g, slope = _log_ratio(u)
+    b = a / (1 + u)
     near = y * g + (y - 0.5) * np.log1p(u)
     near_slope = y * y * slope + (y - 0.5) * y / (1 + u)
     for power, weight in ((1, 1 / 12), (3, -1 / 360), (5, 1 / 1260)):
@@ -107,7 +113,9 @@ class Count(Outcome):
     values = np.zeros(1)
 
     def __init__(self, alpha: float | None, power: int, *, linear: bool) -> None:
-        self.alpha, self.power, self.linear = alpha, power, linear
+        self.alpha = alpha
+        self.power = power
+        self.linear = linear
 
     def mean(self, z: Any, s: Any) -> Any:
         return np.where(z > 0, z / s, np.nan) if self.linear else np.exp(z / s)
@@ -116,12 +124,15 @@ class Count(Outcome):
         return (self.alpha or 0.0) / mean if self.power else np.float64(self.alpha or 0.0)
 
     def terms(self, y: Any, z: Any, s: Any) -> Terms:
-        mean, by_shape = self.mean(z, s), []
+        mean = self.mean(z, s)
+        by_shape = []
         value = y * (np.log(mean) if self.linear else z / s) - special.gammaln(y + 1.0)
-        by_log_mean, spent = y - mean, mean
+        by_log_mean = y - mean
+        spent = mean
         if self.alpha is not None:
             a = self.dispersion(mean)
-            (rising, by_a), (g, slope) = _rising(y, a), _log_ratio(a * mean)
+            rising, by_a = _rising(y, a)
+            g, slope = _log_ratio(a * mean)
             # Not the Poisson's term and a correction: at a huge mean they would cancel.
             spent = np.where(a * mean < 0.01, mean * (1 + g), np.log1p(a * mean) / a)
             value += rising - y * np.log1p(a * mean)
@@ -132,7 +143,8 @@ class Count(Outcome):
         return Terms(value - spent, by_index, -by_index * z, by_shape)
 
     def cdf(self, y: Any, z: Any, s: Any) -> Any:
-        mean, k = self.mean(z, s), np.maximum(y, 0)
+        mean = self.mean(z, s)
+        k = np.maximum(y, 0)
         found = special.pdtr(k, mean)
         if self.alpha:
             a = self.dispersion(mean)
@@ -155,7 +167,8 @@ class Predictive(NamedTuple):
 
     def moments(self) -> tuple[Floats, Floats]:
         mean, variance = self.outcome.moments(self.z, self.s)
-        above, rest = mean - self.outcome.values[0], 1 - self.zero
+        above = mean - self.outcome.values[0]
+        rest = 1 - self.zero
         return mean - self.zero * above, rest * (variance + self.zero * above * above)
 
     def cdf(self, y: Any) -> Floats:
@@ -169,12 +182,14 @@ class Predictive(NamedTuple):
     def quantile(self, probability: float) -> Floats:
         """The least value whose distribution function reaches `probability`."""
         mean, variance = self.moments()
-        low, is_count = np.full(mean.shape, -1), isinstance(self.outcome, Count)
+        low = np.full(mean.shape, -1)
+        is_count = isinstance(self.outcome, Count)
         most = mean + np.sqrt(variance / (1 - probability)) + 1  # by Chebyshev's inequality
         high = (
             most.clip(max=2.0**62).astype(np.int64) if is_count else low + len(self.outcome.values)
         )
         while (high - low > 1).any():
             below = self.cdf(middle := (low + high) // 2) < probability
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
+            low = np.where(below, middle, low)
+            high = np.where(below, high, middle)
         return high.astype(float) if is_count else self.outcome.values[high]

@@ -13,20 +13,19 @@ from ...arrays import Floats
 from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
+from ...estimation.contract import Auxiliary, Description, Part, SearchOptions
 from ...estimation.forecast import Forecast
-from ...estimation.problem import Description
 from ...estimation.shocks import ErrorDistribution, Paths
-from ...estimation.testable import Auxiliary, Part
 from ...notices import Notice, warning
 from ...report.numbers import count
-from ..lagged import in_relations
-from ..laws import Normal
-from ..rows import RegressionBase
-from ..styles import Text
+from ..common.lagged import in_relations
+from ..common.laws import Normal
+from ..common.rows import RegressionBase
+from ..common.styles import Text
 from . import coding, generation, notation, separation, starts
 from .centring import about_origin
 from .index import Index
-from .layout import NU, Layout
+from .layout import NU, DiscreteLayout
 from .outcomes import Predictive
 
 if TYPE_CHECKING:
@@ -43,24 +42,30 @@ def _weighted_products(rows: Floats, weights: Floats, basis: Floats | None = Non
 
 
 class DiscreteProblem(RegressionBase):
-    undefined_where = "the index is not stationary, or some observation has no probability"
+    earlier_parameters = 0.0
+    concentrated = 0
+    heteroscedastic = False
+    search = SearchOptions(
+        undefined_where="the index is not stationary, or some observation has no probability"
+    )
     _last: tuple[Any, Any] = None, None
-    is_discrete, has_iid_shocks = True, False
+    is_discrete = True
+    has_iid_shocks = False
     remedies = {"Autocorrelation": "Add lags of the outcome, or of the index."}  # noqa: RUF012
 
     def __init__(self, model: "Discrete", variables: Variables) -> None:
-        self.model, self.values = model, np.array([0.0, 1.0])
+        self.model = model
+        self.values = np.array([0.0, 1.0])
         if model._is_ordered:
             self.y, self.values = coding.ordered(variables, model.categories)
         else:
             self.y = coding.counts(variables) if model._is_count else coding.binary(variables)
-        self.layout = layout = Layout(model, variables.columns, len(self.values))
+        self.layout = layout = DiscreteLayout(model, variables.columns, len(self.values))
         super().__init__(variables, variables.used, [t for ts in layout.lists.values() for t in ts])
-        self.parameters, self.inequalities = layout.parameters, layout.inequalities
-        self.mean_parameters, self.arma_parameters = (
-            layout.names[: layout.ar.stop],
-            layout.names[layout.ar],
-        )
+        self.parameters = layout.parameters
+        self.inequalities = layout.inequalities
+        self.mean_parameters = layout.names[: layout.ar.stop]
+        self.arma_parameters = layout.names[layout.ar]
         self.edges = [name for name in layout.names[layout.shape] if name in ("alpha", "nu")]
         self.edges += layout.names[layout.zero][:1]
         self.nuisance = layout.names[layout.zero][1:]
@@ -70,16 +75,19 @@ class DiscreteProblem(RegressionBase):
         has_kinks = layout.plan is not None and layout.plan.has_kinks
         self.coarse_step = 0.25 if has_kinks else 0.01 * (model.latent == "chi_squared")
         self.z = Index(layout, variables, self.used)
-        self.topics = ("Autocorrelation",) * self.is_time_series
-        self.warns_of_other_maxima = bool(model.ar)
+        self.topics = ("Autocorrelation",) if self.is_time_series else ()
         self._check()
         #: Whether it is a generalised linear model, whose Hessian has a closed form.
         self.is_plain = model.mean == "exponential" and layout.slopes.stop == len(layout.names)
         self.is_plain &= not model._is_ordered
-        self.scoring_steps = 20 * self.is_plain
+        self.search = self.search._replace(
+            warns_of_other_maxima=bool(model.ar), scoring_steps=20 if self.is_plain else 0
+        )
 
     def _check(self) -> None:
-        model, layout, index = self.model, self.layout, self.z
+        model = self.model
+        layout = self.layout
+        index = self.z
         if len(self.used) <= (size := len(layout.names) - len(model.fixed)):
             raise DataError(
                 f"{count(len(self.used), 'observation')} cannot estimate {size} parameters. Use "
@@ -98,7 +106,7 @@ class DiscreteProblem(RegressionBase):
             raise DataError(f"{self.variables.name!r} has no zeros to inflate.", "zero_inflated")
         free_cuts = model._is_ordered and not any(name.startswith("cut") for name in model.fixed)
         for rows, place, argument, implied in (
-            (index.x, layout.slopes, "x", ["the cuts"] * free_cuts),
+            (index.x, layout.slopes, "x", ["the cuts"] if free_cuts else []),
             (index.scalers, layout.scale, "scale_x", ["the latent error's own scale"]),
             (index.inflaters, layout.zero, "zero_x", []),
         ):
@@ -118,8 +126,10 @@ class DiscreteProblem(RegressionBase):
 
     def predictive(self, theta: Floats, z: Any = None, sides: Any = None) -> Predictive:
         """In the sample, or at other values of the index and of `Index.sides`."""
-        layout, (scale, zero) = self.layout, sides or self.z.sides(theta)
-        outcome, z = layout.outcome(theta, self.values), self.z.values(theta) if z is None else z
+        layout = self.layout
+        scale, zero = sides or self.z.sides(theta)
+        outcome = layout.outcome(theta, self.values)
+        z = self.z.values(theta) if z is None else z
         return Predictive(outcome, z, layout.scaled(scale)[0], layout.chance_of_zero(zero))
 
     def pieces(self, theta: Floats) -> tuple[Floats, list[tuple[Any, Floats]]]:
@@ -130,24 +140,26 @@ class DiscreteProblem(RegressionBase):
         return found
 
     def _pieces(self, theta: Floats) -> tuple[Floats, list[tuple[Any, Floats]]]:
-        layout, z, (scale, zero) = self.layout, self.z.values(theta), self.z.sides(theta)
+        layout = self.layout
+        z = self.z.values(theta)
+        scale, zero = self.z.sides(theta)
         s, slope = layout.scaled(scale)
         with np.errstate(all="ignore"):
             value, by_index, by_scale, by_shape = layout.outcome(theta, self.values).terms(
                 self.y, z, s
             )
-        share, by_zero = np.ones(len(z)), np.zeros(len(z))
+        share = np.ones(len(z))
+        by_zero = np.zeros(len(z))
         if self.model._is_inflated:
             link = layout.zero_link
-            certain, other, density = (
-                link.log_cdf(zero),
-                link.log_cdf(-zero),
-                link.log_density(zero),
-            )
+            certain = link.log_cdf(zero)
+            other = link.log_cdf(-zero)
+            density = link.log_density(zero)
             drawn = other + value
             value = np.where(self.y == 0, np.logaddexp(certain, drawn), drawn)
             share = np.exp(drawn - value)
-            by_index, by_scale = by_index * share, by_scale * share
+            by_index = by_index * share
+            by_scale = by_scale * share
             by_zero = (1 - share) * np.exp(density - certain) - share * np.exp(density - other)
         return value, [
             (self.z.slopes(theta, z), by_index),
@@ -214,9 +226,11 @@ class DiscreteProblem(RegressionBase):
         found = []
         for code in range(len(self.values)):
             other = copy.copy(self)
-            other.y, other._last = np.full_like(self.y, code), (None, None)
+            other.y = np.full_like(self.y, code)
+            other._last = (None, None)
             root = np.exp(other.terms(theta) / 2).clip(1e-100)[:, None]
-            slopes, loadings = other.scores(theta).T @ basis, other.normalised(theta, part)
+            slopes = other.scores(theta).T @ basis
+            loadings = other.normalised(theta, part)
             residuals = (self.y == code)[:, None] / root - root
             found.append([np.nan_to_num(x) for x in (residuals, root * slopes, root * loadings)])
         residuals, slopes, loadings = (np.stack(each, 1) for each in zip(*found, strict=True))
@@ -229,8 +243,17 @@ class DiscreteProblem(RegressionBase):
     def probabilities(self, theta: Floats) -> Floats:
         """Spread across each jump, by the same uniforms every time (Dunn and Smyth 1996)."""
         # A seed of its own, so that it is not the one with which a user drew the data.
-        found, u = self.predictive(theta), np.random.default_rng([1996, 236]).random(len(self.y))
+        found = self.predictive(theta)
+        u = np.random.default_rng([1996, 236]).random(len(self.y))
         return u * found.cdf(self.y) + (1 - u) * found.cdf(self.y - 1)
+
+    def tested(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
+        chances = self.probabilities(theta).clip(1e-15, 1 - 1e-15)
+        return special.ndtri(chances), "the randomised quantile residuals"
+
+    def tested_in_order(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
+        self.need_order("This")
+        return paths.standardised, "the Pearson residuals"
 
     def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
         """Two uniforms for each period."""
@@ -254,14 +277,17 @@ class DiscreteProblem(RegressionBase):
         return generation.forecast(self, theta, steps, future)
 
     def describe(self, theta: Floats) -> Description:
-        model, name = self.model, self.variables.name
+        model = self.model
+        name = self.variables.name
         lines = notation.lines(Text(), self.layout, name) | {"Where": notation.legend(model)}
         title = notation.KINDS[model.kind] + f" model of {name}"
-        extras = ["zero inflation"] * model._is_inflated + ["a scale"] * bool(model.scale_x)
+        extras = (["zero inflation"] if model._is_inflated else []) + (
+            ["a scale"] if model.scale_x else []
+        )
         lagged = any(term.lag for term in self.drivers)
         presample = "lags come from the data" if lagged else "none needed"
         return Description(
-            title + f", with {' and '.join(extras)}" * bool(extras),
+            title + (f", with {' and '.join(extras)}" if extras else ""),
             list(lines.values()),
             "maximum likelihood",
             "the index starts at the mean that the sample implies" if model.ar else presample,
@@ -272,7 +298,9 @@ class DiscreteProblem(RegressionBase):
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
-        model, layout, found = self.model, self.layout, self.predictive(theta)
+        model = self.model
+        layout = self.layout
+        found = self.predictive(theta)
         if cov != "standard":
             rows = zip(layout.regressors.names, self.z.x, strict=True)
             yield from about_leverage({n: row for n, row in rows if n not in model.fixed})
@@ -315,5 +343,5 @@ class DiscreteProblem(RegressionBase):
                 yield warning(
                     "explosive_counts",
                     "With these lags the counts are explosive, in the long run."
-                    + (" Use log_lags=True, or mean='linear'." * unbounded),
+                    + (" Use log_lags=True, or mean='linear'." if unbounded else ""),
                 )

@@ -13,7 +13,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ...checks import listing
 from ...errors import DataError
-from ...estimation.collinearity import triangle
+from ...estimation.linalg import triangle
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...notices import Notice, unusable
@@ -21,7 +21,8 @@ from ...notices import Notice, unusable
 if TYPE_CHECKING:
     from .problem import DiscreteProblem
 
-_NEARLY, _ROWS = 1e-4, 2000
+_NEARLY = 1e-4
+_ROWS = 2000
 
 
 def _conditions(
@@ -31,13 +32,16 @@ def _conditions(
 
     With a `step`, only every so many observations count.
     """
-    model, y, found = problem.model, problem.y[::step], problem.predictive(optimum.theta)
+    model = problem.model
+    y = problem.y[::step]
+    found = problem.predictive(optimum.theta)
     x = problem.z.slopes(optimum.theta, found.z)[problem.layout.slopes, ::step]
     if model._is_count:
         return None if model.mean == "linear" or y.all() else (-x, y == 0, np.arange(len(y)))
     outcome: Any = found.outcome
     low, high = outcome.ends(y, found.z[::step], np.broadcast_to(found.s, len(found.z))[::step])
-    has_lower, has_upper = np.flatnonzero(y > 0), np.flatnonzero(y < len(outcome.cuts))
+    has_lower = np.flatnonzero(y > 0)
+    has_upper = np.flatnonzero(y < len(outcome.cuts))
     doubts = np.append(1 - outcome.link.cdf(high[has_lower]), outcome.link.cdf(low[has_upper]))
     if not (sure := (doubts < _NEARLY) | (not optimum.converged)).any() and step == 1:
         return None
@@ -94,7 +98,9 @@ def _rests_on(rows: Floats, certain: Bools) -> bool:
 
 def about_other_parts(problem: "DiscreteProblem", theta: Floats) -> Iterator[Notice]:
     """Separation by the scale, the certain zeros or a relation, which `check` does not see."""
-    model, index, guilty = problem.model, problem.z, []
+    model = problem.model
+    index = problem.z
+    guilty = []
     if not (model.scale_x or model.zero_x or model.error_correction):
         return
     certain = problem.terms(theta) > -_NEARLY
@@ -120,11 +126,14 @@ def about_other_parts(problem: "DiscreteProblem", theta: Floats) -> Iterator[Not
 def check(problem: "DiscreteProblem", constraints: Constraints, optimum: Optimum) -> None:
     if _is_ruled_out(problem, optimum) or (conditions := _conditions(problem, optimum)) is None:
         return
-    (rows, sure, observations), model, layout = conditions, problem.model, problem.layout
+    rows, sure, observations = conditions
+    model = problem.model
+    layout = problem.layout
     names = (layout.regressors.names + layout.names[layout.shape])[: len(rows)]
     rows = rows / np.sqrt(np.square(rows).mean(axis=1, keepdims=True)).clip(1e-300)
     at = [constraints.names.index(name) for name in names]
-    rises, falls = constraints.upper[at] == np.inf, constraints.lower[at] == -np.inf
+    rises = constraints.upper[at] == np.inf
+    falls = constraints.lower[at] == -np.inf
     kept = [i for i in np.flatnonzero(rises | falls) if names[i] not in model.fixed]
     signs = 1.0 * rises - falls
     if not kept or (gains := _gains(rows[kept], sure, signs[kept])) is None:
@@ -133,7 +142,8 @@ def check(problem: "DiscreteProblem", constraints: Constraints, optimum: Optimum
     for i in [i for i in kept if i in terms]:
         fewer = [j for j in kept if j != i]
         if fewer and (found := _gains(rows[fewer], sure, signs[fewer])) is not None:
-            kept, gains = fewer, found
+            kept = fewer
+            gains = found
     guilty = [names[i] for i in kept if i in terms]
     size = len(np.unique(observations[sure][gains > 1e-6]))
     what = "a count of zero" if model._is_count else f"{problem.variables.name!r}"

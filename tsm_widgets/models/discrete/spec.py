@@ -16,19 +16,19 @@ from ...data import frames
 from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError, TsmError
+from ...estimation.contract import Problem
 from ...estimation.model import Typeset
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum, Search
 from ...sampling.progress import Reporter
-from ..equation.parts import ErrorCorrection
-from ..rows import RowModel, reshuffled
-from ..styles import Latex
-from ..sums import typeset
+from ..common.error_correction import ErrorCorrection
+from ..common.rows import RowModel, reshuffled
+from ..common.styles import Latex
+from ..common.sums import typeset
 from . import coding, notation, separation
 from .centring import Centring
 from .fit import DiscreteFit
-from .layout import SCALES, Layout
+from .layout import SCALES, DiscreteLayout
 from .links import LINKS
 from .problem import DiscreteProblem
 
@@ -70,7 +70,8 @@ class Discrete(RowModel[DiscreteFit]):
     -0.31
     """
 
-    _positional, _fit_type = 3, DiscreteFit
+    _positional = 3
+    _fit_type = DiscreteFit
 
     y: str | None = None
     x: Sequence[str] = ()
@@ -94,9 +95,12 @@ class Discrete(RowModel[DiscreteFit]):
         super().__post_init__()
         flags = "intercept", "trend", "zero_inflated", "log_lags"
         options = {
-            "kind": tuple(notation.KINDS), "latent": ("normal", "chi_squared"),
-            "mean": ("exponential", "linear"), "zero_link": (None, *LINKS), "scale": tuple(SCALES),
-        }  # fmt: skip
+            "kind": tuple(notation.KINDS),
+            "latent": ("normal", "chi_squared"),
+            "mean": ("exponential", "linear"),
+            "zero_link": (None, *LINKS),
+            "scale": tuple(SCALES),
+        }
         self._set(
             y=checks.series_name(self.y),
             ar=checks.whole(self.ar, "ar", 0, MAX_AR),
@@ -158,28 +162,29 @@ class Discrete(RowModel[DiscreteFit]):
         return rng.permutation(np.resize(np.array(outcomes, dtype=float), size))
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
-        return Layout(self, columns, max(len(self.categories), 2)).names
+        return DiscreteLayout(self, columns, max(len(self.categories), 2)).names
 
     def _names_in(self, frame: pd.DataFrame) -> list[str]:
         if self._is_ordered:
             with contextlib.suppress(TsmError):  # the fit will say what is wrong
                 values = coding.ordered(self._variables(frame, None), self.categories)[1]
-                return Layout(self, frame.columns, len(values)).names
+                return DiscreteLayout(self, frame.columns, len(values)).names
         return self._parameter_names(frame.columns)
 
     def _typeset(self, columns: Container[str]) -> Typeset:
         style = Latex()
-        lines = notation.lines(style, Layout(self, columns), self.y or "y")
+        lines = notation.lines(style, DiscreteLayout(self, columns), self.y or "y")
         return typeset(style, list(lines.values()), notation.legend(self))
 
     def _variables(self, data: Any, sample: Sample | None) -> Variables:
         frame = frames.as_frame(data, self.y)
-        lists, timed = Layout(self, frame.columns).lists, self.trend or bool(self.ar)
+        lists = DiscreteLayout(self, frame.columns).lists
+        timed = self.trend or bool(self.ar)
         variables = Variables(frame, self.y, lists, timed=timed, skips_gaps=not self.ar)
         for argument, terms in lists.items():
             if argument != "x" and any(term.column == variables.name for term in terms):
                 raise SpecificationError(f"Lags of {variables.name!r} can be only in x.", argument)
-        return variables.choose(sample, "an autoregressive index" * bool(self.ar))
+        return variables.choose(sample, "an autoregressive index" if self.ar else "")
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
         return DiscreteProblem(self, self._variables(data, sample))

@@ -11,6 +11,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import TsmError
+from ...estimation.linalg import least_squares
+from ...estimation.model import refit
 from ...estimation.parameters import Constraints
 from ...sampling.progress import stop_if_unwanted
 from .links import LINKS
@@ -20,15 +22,23 @@ if TYPE_CHECKING:
 
 _MOST_CLIMBED = 3
 _PLAIN: Mapping[str, Any] = {
-    "latent": "normal", "zero_inflated": False, "zero_x": (), "zero_link": None, "scale_x": (),
-    "scale": "exponential", "ar": 0, "error_correction": None,
-}  # fmt: skip
+    "latent": "normal",
+    "zero_inflated": False,
+    "zero_x": (),
+    "zero_link": None,
+    "scale_x": (),
+    "scale": "exponential",
+    "ar": 0,
+    "error_correction": None,
+}
 
 
 def _marginal(problem: "DiscreteProblem") -> dict[str, float]:
-    model, y = problem.model, problem.y
+    model = problem.model
+    y = problem.y
     if model._is_count:
-        mean, excess = float(y.mean()), max(y.var() / y.mean() - 1, 0.2) / 2
+        mean = float(y.mean())
+        excess = max(y.var() / y.mean() - 1, 0.2) / 2
         alpha = excess if model.kind == "negbin1" else excess / mean
         if model.mean == "linear" and not model.intercept:
             sizes = problem.z.x.mean(axis=1) * len(problem.z.x)
@@ -41,14 +51,15 @@ def _marginal(problem: "DiscreteProblem") -> dict[str, float]:
 
 
 def _without_extras(problem: "DiscreteProblem") -> dict[str, float]:
-    model, guess = problem.model, _marginal(problem)
+    model = problem.model
+    guess = _marginal(problem)
     if all(getattr(model, name) == value for name, value in _PLAIN.items()):
         return guess
     names = problem.layout.regressors.names
     kept = {name: value for name, value in model.fixed.items() if name in names}
     plain = replace(model, **_PLAIN, fixed=kept, bounds={})
     with contextlib.suppress(TsmError):
-        guess |= plain._refit(problem.again(plain, problem.variables), None).params.to_dict()
+        guess |= refit(plain, problem.again(plain, problem.variables), None).params.to_dict()
     return guess
 
 
@@ -62,15 +73,17 @@ def _about_fixed_cuts(values: Floats, names: list[str], fixed: Mapping[str, floa
 
 
 def starts(problem: "DiscreteProblem") -> Iterator[Floats]:
-    model, layout, guess = problem.model, problem.layout, _without_extras(problem)
+    model = problem.model
+    layout = problem.layout
+    guess = _without_extras(problem)
     zeros = float((problem.y == 0).mean())
-    pulls = problem.z.correction.starts() if problem.z.correction else [{}]
+    adjustments = problem.z.correction.starts() if problem.z.correction else [{}]
     memories = (0.0, 0.5, 0.9) if model.ar else (0.0,)
     shares = (0.3, 0.8) if model._is_inflated else (0.0,)
     shapes = (300.0, 30.0) if model.latent == "chi_squared" else (0.0,)
-    for pull, memory, share, nu in product(pulls, memories, shares, shapes):
+    for adjustment, memory, share, nu in product(adjustments, memories, shares, shapes):
         own = {"ar1": memory, "nu": nu, "zero_const": layout.zero_link.quantile(share * zeros)}
-        theta = np.array([(guess | own | pull).get(name, 0.0) for name in layout.names])
+        theta = np.array([(guess | own | adjustment).get(name, 0.0) for name in layout.names])
         theta[layout.shape] = _about_fixed_cuts(
             theta[layout.shape], layout.names[layout.shape], model.fixed
         )
@@ -95,23 +108,28 @@ def _memories(order: int) -> Iterator[Floats]:
 
 def with_other_memories(problem: "DiscreteProblem", theta: Floats) -> Iterator[Floats]:
     """The likeliest on a grid of AR terms, each after a scoring step on the slopes."""
-    model, layout, found = problem.model, problem.layout, []
+    model = problem.model
+    layout = problem.layout
+    found = []
     if {*layout.names[layout.ar]} <= model.fixed.keys():
         return
     constraints = Constraints(problem.parameters, problem.inequalities, model.fixed, model.bounds)
-    slopes, level = [i for i in constraints.free if i < layout.slopes.stop], problem.z.level(theta)
+    slopes = [i for i in constraints.free if i < layout.slopes.stop]
+    level = problem.z.level(theta)
     for ar in _memories(model.ar):
         stop_if_unwanted()
         point = theta.copy()
-        point[layout.slopes], point[layout.ar] = 0.0, ar
+        point[layout.slopes] = 0.0
+        point[layout.ar] = ar
         point = constraints.clip(point)
         point[list(constraints.fixed)] = list(constraints.fixed.values())
         if "const" in layout.names and "const" not in model.fixed:
             drive = level * (1 - point[layout.ar].sum())
             point[layout.names.index("const")] += drive - problem.z.drive(point).mean()
         scores = problem.scores(point)[slopes]
-        if np.isfinite(products := scores @ scores.T).all():
-            point[slopes] += np.linalg.lstsq(products, scores.sum(axis=1), rcond=None)[0]
+        if np.isfinite(scores @ scores.T).all():
+            # One step of Berndt, Hall, Hall and Hausman's method.
+            point[slopes] += least_squares(np.ones(scores.shape[1]), scores).coefficients
             if math.isfinite(height := problem.objective(point := constraints.clip(point))[0]):
                 found.append((height, point))
     yield from (point for _, point in sorted(found, key=lambda each: -each[0])[:_MOST_CLIMBED])

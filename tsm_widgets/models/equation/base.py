@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property, partial
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -12,25 +12,26 @@ from ...arrays import Floats
 from ...data.terms import Term, shift
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
+from ...estimation.contract import Description, Forecasting, Likelihood, Problem
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
-from ...notices import Notice, note, texts, warning
+from ...estimation.theory import ExtremumEstimator, LocationScaleTests, ShockDriven
+from ...notices import Notice, at_most_warning, headed, note, texts, warning
 from ...report.numbers import count
 from ...sampling.fractional import presample_loadings
 from ...sampling.progress import Reporter
-from ..collapse import COLLAPSED_REGIME, COLLAPSED_VARIANCE, has_collapsed
-from ..filters import convolved
-from ..lagged import MA_IN_THE_WAY, in_relations, tied_lags
-from ..laws import LAWS, ShockLaw
-from ..mixture import Mixture
+from ..common.collapse import COLLAPSED_REGIME, COLLAPSED_VARIANCE, has_collapsed
+from ..common.filters import convolved
+from ..common.lagged import MA_IN_THE_WAY, in_relations, tied_lags
+from ..common.laws import LAWS, ShockLaw
+from ..common.mixture import Mixture
 from ..variance.recursion import recursion_of
 from . import fit_warnings, forecasting, wording
 from .design import Design
-from .forecasting import ForecastMoments, Source
+from .forecasting import ForecastMoments, PathSource
 from .lags import AR
-from .layout import Layout
+from .layout import EquationLayout
 from .regressors import LEVEL
 from .starts import MeanStarts
 
@@ -46,28 +47,34 @@ class Sensitivities(NamedTuple):
     slopes: Floats
 
 
-class EquationProblem(Problem):
+class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDriven, Forecasting):
     """`layout` may be that of a simpler model than the design was made for."""
 
+    is_time_series = True
+    is_discrete = False
+    earlier_parameters = 0.0
+    concentrated = 0
+    incomparable = ""
     #: Whether the forecast with no shocks is the mean.
     is_linear = True
     #: Those of the search in hand, which the starting values may need.
     constraints: Constraints
     progress: Reporter | None = None
 
-    def __init__(self, design: Design, layout: Layout) -> None:
+    def __init__(self, design: Design, layout: EquationLayout) -> None:
         self.model = model = layout.model
-        self.design, self.layout, self.lags = design, layout, design.lags
+        self.design = design
+        self.layout = layout
+        self.lags = design.lags
         self.law_type = LAWS[model.errors]
         self.recursion = recursion_of(model.variance) if model.variance else None
-        self.parameters, self.inequalities = layout.parameters, layout.inequalities
+        self.parameters = layout.parameters
+        self.inequalities = layout.inequalities
         self.mean_parameters = layout.spread(layout.of_the_mean)
         self.arma_parameters = [layout.names[0][p.name] for p, g in layout.own if g in ("ar", "ma")]
         self.arma_parameters += [layout.names[0]["d"]] if model.d == "estimate" else []
-        if layout.relations:
-            self.superconsistent = in_relations(layout.position, layout.relations)
+        self.superconsistent = in_relations(layout.position, layout.relations)
         self.future_terms = design.drivers
-        self.exogenous = list(dict.fromkeys(term.column for term in self.future_terms))
         self.heteroscedastic = model.variance is not None or "sigma2" in layout.switching
         self.is_least_squares = model.method == "least_squares"
         self.rows = slice(design.first, design.stop)
@@ -91,7 +98,9 @@ class EquationProblem(Problem):
         n = int(np.count_nonzero(self.observed))
         free = sum(each.name not in self.model.fixed for each in self.parameters)
         if n < free + 2:
-            lost = f", after {self.design.lead} for differences and lags" * bool(self.design.lead)
+            lost = (
+                f", after {self.design.lead} for differences and lags" if self.design.lead else ""
+            )
             raise DataError(
                 f"The sample is too short: {count(n, 'observation')}{lost}, cannot give "
                 f"{count(free, 'parameter')}. Use more data or a smaller model.",
@@ -105,9 +114,11 @@ class EquationProblem(Problem):
             )
 
     def _check_variation(self) -> None:
-        design, p = self.design, self.design.lead - self.lags.lost
+        design = self.design
+        p = self.design.lead - self.lags.lost
         levels = design.y[design.first : design.stop][self.observed]
-        least, most = float(levels.min()), float(levels.max())
+        least = float(levels.min())
+        most = float(levels.max())
         if most - least <= 1e-14 * (size := max(most, -least)):
             raise DataError(
                 f"{design.name!r} is constant in the sample, so there is nothing to model.", "y"
@@ -118,7 +129,8 @@ class EquationProblem(Problem):
             )
         #: Differences smaller than this are rounding.
         self.rounding = 1e-14 * size
-        rows, names = list(self.x[:, p:]), [each.name for each in design.regressors]
+        rows = list(self.x[:, p:])
+        names = [each.name for each in design.regressors]
         if any(map(design.is_own_lag, design.regressors)):
             for lag in range(1, self.model.ar + 1):
                 rows.append(self.y[p - lag : -lag])
@@ -136,7 +148,7 @@ class EquationProblem(Problem):
         if free:
             matrix = np.array(rows)[free]
             known = np.isfinite(matrix).all(axis=0) & self.observed
-            where = "in the sample" + ", after differencing" * differenced
+            where = "in the sample" + (", after differencing" if differenced else "")
             check_rank(matrix[:, known], [names[j] for j in free], argument, where)
 
     @cached_property
@@ -171,7 +183,8 @@ class EquationProblem(Problem):
     @property
     def is_static(self) -> bool:
         """Whether each observation is explained by its own row, whatever its date."""
-        model, design = self.model, self.design
+        model = self.model
+        design = self.design
         parts = model.variance, model.regimes, model.trend, model.nonlinear_ma, model._is_fractional
         formulas = filter(
             None, (getattr(self.layout.first, "formula", None), self.layout.component)
@@ -181,7 +194,8 @@ class EquationProblem(Problem):
         return not (any(parts) or coded or lagged or model.long_run)
 
     def stationary_start(self, theta: Floats) -> tuple[int, Callable[[int], Floats] | None]:
-        model, values = self.model, self.values(theta)[0]
+        model = self.model
+        values = self.values(theta)[0]
         if model.method == "exact":
             return 0, None
         d = float(values.get("d", model.d))
@@ -227,7 +241,8 @@ class EquationProblem(Problem):
         return shift(values, term.lag)[self.positions()]
 
     def explanatory(self) -> dict[str, Floats]:
-        design, model = self.design, self.model
+        design = self.design
+        model = self.model
         own = [Term(design.name, lag) for lag in range(1, model.ar + 1)]
         found = {term.name: self._term(term) for term in own}
         if model.trend and not self.lags.lost:
@@ -249,11 +264,16 @@ class EquationProblem(Problem):
                 found[name] = "", term
         return {} if model._is_fractional else found
 
-    def common_factors(self, lags: int | None) -> dict[str, Floats]:
+    def common_factors(self, theta: Floats, lags: int | None) -> dict[str, Floats]:
         terms = [term for term, argument, _ in self.design.inputs if argument == "x"]
-        return tied_lags(terms, self.model.ar, lags, self._term)
+        tied = tied_lags(terms, self.model.ar, lags, self._term)
+        return {name: self._as_structural(theta, values) for name, values in tied.items()}
 
-    def as_structural(self, theta: Floats, values: Floats) -> Floats:
+    def carried(self, wider: Self, theta: Floats) -> Self:
+        return wider
+
+    def _as_structural(self, theta: Floats, values: Floats) -> Floats:
+        """What a variable adds to the shock if it enters before the MA part is undone."""
         if not self.lags.ma_span:
             return values
         if self.model.regimes or self.model.nonlinear_ma or self.model.bilinear:
@@ -279,19 +299,20 @@ class EquationProblem(Problem):
         """The analytic forecast. `simulated()` gives paths, for any part that has no formula."""
 
     @abstractmethod
-    def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> Source:
+    def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> PathSource:
         """What turns draws into paths after the sample."""
 
     def forecast(
         self, theta: Floats, steps: int, future: Any, known: dict[str, Floats] | None = None
     ) -> Forecast:
-        return forecasting.forecast(self, theta, steps, future, forecasting.Plan(), known)
+        return forecasting.forecast(self, theta, steps, future, forecasting.ForecastPlan(), known)
 
     @abstractmethod
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats: ...
 
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
-        design, shocks = self.design, np.array(shocks, dtype=float)
+        design = self.design
+        shocks = np.array(shocks, dtype=float)
         columns, dates = design.columns_for(design.first, shocks.shape[-1], None, forecasting=False)
         with np.errstate(all="ignore"):
             path = self._generate(theta, shocks, columns)
@@ -306,7 +327,7 @@ class EquationProblem(Problem):
         for j, notices in enumerate(found, 1):
             for notice in notices:
                 if not all(notice in others for others in found):
-                    yield notice._headed(f"Regime {j}", regime=j)._at_most_warning()
+                    yield at_most_warning(headed(notice, f"Regime {j}", regime=j))
                 elif j == 1:
                     yield notice
 
@@ -336,12 +357,14 @@ class EquationProblem(Problem):
                 turns = np.exp(2j * np.pi * np.arange(factor.step) / factor.step)
                 names = (f"{factor.prefix}{i + 1}" for i in range(factor.order))
                 name = factor.prefix.upper().replace("S", "seasonal ")
-                name += f", regime {j}" * (not self.layout.switching.isdisjoint(names))
+                if not self.layout.switching.isdisjoint(names):
+                    name += f", regime {j}"
                 found[name] = np.outer(own, turns).ravel()
         return found
 
     def _about_a_regime(self, values: dict[str, float], law: ShockLaw) -> Iterator[Notice]:
-        n, arma = len(self.index), self.arma(values)
+        n = len(self.index)
+        arma = self.arma(values)
         if not self.model.error_correction:
             yield from fit_warnings.about_roots(self.lags, arma, n)
         beta = [values[each.name] for each in self.design.regressors]

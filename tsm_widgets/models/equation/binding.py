@@ -9,10 +9,10 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints
-from ...estimation.fit import Fit
+from ...estimation.contract import Problem
+from ...estimation.fit import Fit, problem_of
 from ...estimation.model import FitType, Model
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Progress, Reporter
 from ..regimes.spec import Markov
@@ -28,7 +28,7 @@ from .general.fast_paths import fast_paths
 from .general.markov import MarkovAutoregression, MarkovProblem
 from .general.problem import GraphProblem
 from .general.switching import ObservedProblem
-from .layout import Layout
+from .layout import EquationLayout
 from .long_memory import FractionalProblem
 from .moments import InstrumentedProblem
 from .whittle import WhittleProblem
@@ -68,7 +68,7 @@ class SingleEquation(Model[FitType]):
         return bind(problem.design.with_series(y))
 
     def _reshuffle(self, fit: Fit, pick: Callable[[int], Ints]) -> Problem:
-        problem: Any = fit._problem
+        problem: Any = problem_of(fit)
         if not problem.is_static:
             return super()._reshuffle(fit, pick)
         rows = problem.positions()[pick(fit.nobs)]
@@ -90,42 +90,45 @@ class SingleEquation(Model[FitType]):
         return 0.0 if lags and lags.lost else values.get("mean", values.get("mean[1]", 0.0))
 
 
-def bind(design: Design, layout: Layout | None = None) -> EquationProblem:
+def bind(design: Design, layout: EquationLayout | None = None) -> EquationProblem:
     layout = layout or design.layout
-    model, simpler = layout.model, partial(_estimated, design)
+    model = layout.model
+    simpler = partial(_estimated, design)
     if model.method == "exact":
         exact = FractionalProblem if model._is_fractional else ExactProblem
         return exact(design, layout, ConstantVariance())
     if model.method in ("whittle", "gmm"):
         other = WhittleProblem if model.method == "whittle" else InstrumentedProblem
         return other(design, layout, None, simpler)
-    held = _held(design, model)
+    presample_variance = _presample_variance(design, model)
     if MarkovAutoregression.suits(design, layout):
-        return MarkovAutoregression(design, layout, held, simpler)
+        return MarkovAutoregression(design, layout, presample_variance, simpler)
     if model.regimes:
         switching = MarkovProblem if isinstance(model.regimes, Markov) else ObservedProblem
-        return switching(design, layout, held, simpler)
+        return switching(design, layout, presample_variance, simpler)
     if layout.first or not model._has_kernels:
-        return GraphProblem(design, layout, held, simpler)
+        return GraphProblem(design, layout, presample_variance, simpler)
     if model.variance is None:
         return ConditionalProblem(design, layout, ConstantVariance())
     if not model.variance._has_kernel:
         quicker = fast_paths(layout) if design.shift is None else None
-        return (quicker or GraphProblem)(design, layout, held, simpler)
+        return (quicker or GraphProblem)(design, layout, presample_variance, simpler)
     names = [each.name for each in layout.variance_regressors]
-    return ConditionalProblem(design, layout, GarchProcess(model.variance, names, held))
+    return ConditionalProblem(
+        design, layout, GarchProcess(model.variance, names, presample_variance)
+    )
 
 
 def _estimated(design: Design, model: "Equation") -> tuple[EquationProblem, Floats]:
     """A simpler model on the same rows, with those fixed values and bounds that it still has."""
     whole = design.layout
     if model.fixed or model.bounds:
-        names = Layout(model, whole.columns, whole.first).position
+        names = EquationLayout(model, whole.columns, whole.first).position
         fixed = {name: value for name, value in model.fixed.items() if name in names}
         bounds = {name: value for name, value in model.bounds.items() if name in names}
         model = replace(model, fixed=fixed, bounds=bounds)
     if model not in design.estimates:
-        problem = bind(design, Layout(model, whole.columns, whole.first))
+        problem = bind(design, EquationLayout(model, whole.columns, whole.first))
         constraints = Constraints(
             problem.parameters, problem.inequalities, model.fixed, model.bounds
         )
@@ -138,7 +141,7 @@ def _estimated(design: Design, model: "Equation") -> tuple[EquationProblem, Floa
     return design.estimates[model]
 
 
-def _held(design: Design, model: "Equation") -> float | None:
+def _presample_variance(design: Design, model: "Equation") -> float | None:
     """The pre-sample variance, if it is not to move with the parameters."""
     rule = model._presample
     if rule in (None, "mean_square") or isinstance(rule, float):

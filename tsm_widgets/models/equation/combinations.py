@@ -12,11 +12,15 @@ if TYPE_CHECKING:
     from .spec import Equation
 
 NONLINEAR = ("bilinear", "nonlinear_ma", "component", "error_correction")
-MAX_LAGS, MAX_EXACT_LAGS, MAX_STATES = 1000, 400, 1024
+MAX_LAGS = 1000
+MAX_EXACT_LAGS = 400
+MAX_STATES = 1024
 _TITLES = {
-    "exact": "The exact likelihood", "whittle": "The Whittle likelihood",
-    "least_squares": "Least squares", "gmm": "GMM",
-}  # fmt: skip
+    "exact": "The exact likelihood",
+    "whittle": "The Whittle likelihood",
+    "least_squares": "Least squares",
+    "gmm": "GMM",
+}
 
 
 def check(model: "Equation") -> None:
@@ -56,14 +60,16 @@ def _of_the_method(model: "Equation") -> Iterator[tuple[str, str]]:
             yield f"{name} is for method='gmm'.", name
     if method == "conditional":
         return
-    barred = ["a variance model"] * bool(model.variance) + [f"{model.errors} errors"] * (
-        model.errors != "normal"
+    barred = (["a variance model"] if model.variance else []) + (
+        [f"{model.errors} errors"] if (model.errors != "normal") else []
     )
     if method in ("exact", "whittle"):
         parts = ("x_structural", "x_shock", "presample_terms", *NONLINEAR, "regimes")
         barred += [name for name in parts if getattr(model, name)]
         if model.intercept == "constant" and (method == "whittle" or model._is_fractional):
-            barred.append("intercept='constant'" + " with a fractional d" * (method == "exact"))
+            barred.append(
+                "intercept='constant'" + (" with a fractional d" if method == "exact" else "")
+            )
     elif isinstance(model.regimes, Markov) or (model.regimes and method == "gmm"):
         barred.append(f"{type(model.regimes).__name__} regimes")
     elif model.regimes and {"variance", "sigma2"} & {*(model.regimes.switch or ())}:
@@ -114,10 +120,14 @@ def _of_parts(model: "Equation") -> Iterator[tuple[str, str]]:
 def _of_hamilton(model: "Equation") -> Iterator[tuple[str, str]]:
     if not model._is_hamilton or model.regimes is None:
         return
-    lags, variance = model._lags, model.variance
+    lags = model._lags
+    variance = model.variance
     barred = [name for name in NONLINEAR if getattr(model, name)]
-    barred += ["MA terms"] * bool(lags.ma_span) + ["seasonal AR terms"] * bool(lags.orders[2])
-    barred += ["a fractional d"] * model._is_fractional
+    barred += (["MA terms"] if lags.ma_span else []) + (
+        ["seasonal AR terms"] if lags.orders[2] else []
+    )
+    if model._is_fractional:
+        barred.append("a fractional d")
     if variance and not (
         isinstance(variance, GARCH) and variance._has_kernel and not (variance.garch or variance.x)
     ):

@@ -8,13 +8,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.compiled import Compiled
+from ...estimation.contract import Batch, SearchOptions
 from ...estimation.parameters import Constraints
-from ...estimation.simulable import Batch
 from ...kernels.arma import arma_path
 from ...kernels.conditional import garch_criterion
 from ...kernels.shocks import arma_information
 from . import wording
-from .forecasting import ForecastMoments, Source
+from .forecasting import ForecastMoments, PathSource
 from .general.problem import GraphProblem
 from .lags import MA
 from .problem import StackProblem
@@ -23,14 +23,16 @@ from .regressors import LEVEL
 
 
 class ConditionalProblem(StackProblem):
-    undefined_where = "the MA part is not invertible, or a variance is not positive"
+    search = SearchOptions(
+        undefined_where="the MA part is not invertible, or a variance is not positive"
+    )
 
     @cached_property
     def _compiled(self) -> Compiled | None:
         if self.design.shift is not None:
             return None
         is_plain = self.model.variance is None and self.model.errors == "normal"
-        packed = self.packed(self.process.held, self._kinds)
+        packed = self.packed(self.process.presample_variance, self._kinds)
         return Compiled(garch_criterion, *packed, arma_information if is_plain else None)
 
     def compiled(self) -> Compiled | None:
@@ -53,7 +55,8 @@ class ConditionalProblem(StackProblem):
 
     def expects_limit(self, theta: Floats) -> bool:
         """In GJR(1,1) for shares, only falls raise the variance."""
-        spec, values = self.model.variance, self.values(theta)[0]
+        spec = self.model.variance
+        values = self.values(theta)[0]
         if not (spec and spec.asymmetric and spec.arch == spec.garch == 1) or self.model.bounds:
             return False
         inside = values["omega"] > 0 and values["gamma1"] > 0.01 and 0.5 < values["beta1"] < 0.99
@@ -62,7 +65,8 @@ class ConditionalProblem(StackProblem):
     def barrier(self, theta: Floats) -> tuple[float, Floats] | None:
         if not self.lags.ma_span:
             return None
-        gradient, arma = np.zeros(len(theta)), slice(self.at_arma, self.at_variance)
+        gradient = np.zeros(len(theta))
+        arma = slice(self.at_arma, self.at_variance)
         value, gradient[arma] = self.lags.invertibility_barrier(theta[arma])
         return value, gradient
 
@@ -70,8 +74,11 @@ class ConditionalProblem(StackProblem):
         self, theta: Floats, start: int, shocks: Floats, columns: dict[str, Floats] | None
     ) -> Floats:
         """y from row `start` on. Without `columns`, its response to the shocks alone."""
-        design, size = self.design, start + len(shocks)
-        given, state, mean = np.zeros((3, size)), np.zeros((4, size)), 0.0
+        design = self.design
+        size = start + len(shocks)
+        given = np.zeros((3, size))
+        state = np.zeros((4, size))
+        mean = 0.0
         if columns is not None:
             from_lags = np.zeros((3, size))
             for value, each in zip(theta, design.regressors, strict=False):
@@ -89,7 +96,9 @@ class ConditionalProblem(StackProblem):
 
     def _recall(self, theta: Floats, regression: Floats, state: Floats) -> None:
         """Fill `state` with the observed past, in the order that `arma_path` describes."""
-        first, known, w = self.design.first, state.shape[1], np.empty(len(self.y))
+        first = self.design.first
+        known = state.shape[1]
+        w = np.empty(len(self.y))
         u = self._residuals(theta, w)[0]
         state[0] = self.design.y[:known]
         state[1] = state[0] - regression[LEVEL - 1]
@@ -99,7 +108,8 @@ class ConditionalProblem(StackProblem):
     def batch(
         self, theta: Floats, constraints: Constraints, axes: Callable[[], Floats]
     ) -> Batch | None:
-        design, rule = self.design, self.model._presample
+        design = self.design
+        rule = self.model._presample
         feeds_back = any(each.term.column == design.name for each in design.inputs)
         if feeds_back or self.is_least_squares or (isinstance(rule, str) and rule != "mean_square"):
             return None
@@ -108,12 +118,16 @@ class ConditionalProblem(StackProblem):
     def carried(self, wider: Any, theta: Floats) -> Any:
         if self.heteroscedastic:
             squares = self.paths(theta).residuals ** 2
-            wider.process.held = self.process.held or float(squares.mean())
+            wider.process.presample_variance = self.process.presample_variance or float(
+                squares.mean()
+            )
         return wider
 
-    def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> Source:
-        held = self.process.held
-        return GraphProblem(self.design, self.layout, held, None).source(theta, steps, columns)
+    def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> PathSource:
+        presample_variance = self.process.presample_variance
+        return GraphProblem(self.design, self.layout, presample_variance, None).source(
+            theta, steps, columns
+        )
 
     def forecast_moments(
         self, theta: Floats, steps: int, columns: dict[str, Floats], simulated: Any
@@ -127,7 +141,8 @@ class ConditionalProblem(StackProblem):
         return ForecastMoments(mean, np.convolve(response**2, variance)[:steps], variance)
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
-        design, values = self.design, theta[self.at_variance : self.at_shape]
+        design = self.design
+        values = theta[self.at_variance : self.at_shape]
         rows = design.first, design.first + len(draws)
         z = design.values(design.variance_regressors, *rows, columns)
         shocks = self.process.simulate(values, self.paths(theta).residuals, draws, z)

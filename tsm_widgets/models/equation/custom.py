@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Container, Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
-from typing import Any, NoReturn
+from typing import Any, NoReturn, Self
 
 import numpy as np
 import pandas as pd
@@ -16,21 +16,31 @@ from ...data.formula.tree import Call, Name
 from ...data.ordering import in_time_order
 from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
+from ...estimation.contract import (
+    Description,
+    Forecasting,
+    Likelihood,
+    Part,
+    Problem,
+    Resampling,
+    Simulation,
+)
+from ...estimation.fit import problem_of, solution_of
 from ...estimation.graph import Expr, Graph
 from ...estimation.model import Typeset
 from ...estimation.parameters import Parameter, checked_values
-from ...estimation.problem import Description, Problem
 from ...estimation.search import Search
 from ...estimation.shocks import Paths
 from ...estimation.tape import Tape
-from ...estimation.testable import Part
+from ...estimation.theory import ExtremumEstimator, LocationScaleTests
 from ...notices import Notice
-from ..laws import Normal
+from ..common.laws import Normal
+from ..common.series import OneSeries
 from ..variance.spec import Volatility
 from .binding import SingleEquation, bind
 from .design import Design
 from .first import FirstStage
-from .layout import Layout
+from .layout import EquationLayout
 from .spec import Equation
 
 _UNSOLVED = "A Python function cannot be run forwards, so the model cannot forecast or simulate."
@@ -43,8 +53,11 @@ class _Called(FirstStage):
     unsolved = _UNSOLVED
 
     def __init__(self, model: "Custom", argument: str, frame: pd.DataFrame) -> None:
-        self.function, self.argument, self.frame = getattr(model, argument), argument, frame
-        self.parameters, self.start = list(model.parameters), {**model.parameters, **model.fixed}
+        self.function = getattr(model, argument)
+        self.argument = argument
+        self.frame = frame
+        self.parameters = list(model.parameters)
+        self.start = {**model.parameters, **model.fixed}
         self.sizes = [abs(self.start[name]) / 100 or 0.01 for name in self.parameters]
         self.title = getattr(self.function, "__name__", "f").strip("<>")
         self.sides = None, Call(self.title, tuple(map(Name, self.parameters)))
@@ -177,9 +190,11 @@ class Custom(SingleEquation):
 
     def _reshuffle(self, fit: Any, pick: Any) -> Problem:
         """Whether the function reads only each row's own values is for its author to know."""
-        frame = fit._problem.arranged(fit._origin.data).iloc[
-            fit._problem.positions()[pick(fit.nobs)]
-        ]
+        frame = (
+            problem_of(fit)
+            .arranged(solution_of(fit).origin.data)
+            .iloc[problem_of(fit).positions()[pick(fit.nobs)]]
+        )
         return self._bind(frame.reset_index(drop=True), None)
 
     @property
@@ -187,7 +202,7 @@ class Custom(SingleEquation):
         return super(SingleEquation, self)._fit_type if self.loglik else super()._fit_type
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
-        own = [] if self.loglik else Layout(self._equation, columns, None).position
+        own = [] if self.loglik else EquationLayout(self._equation, columns, None).position
         return [*self.parameters, *own]
 
     def _typeset(self, columns: Container[str]) -> Typeset:
@@ -198,9 +213,20 @@ class Custom(SingleEquation):
         raise SpecificationError("A model made of a Python function cannot be saved as JSON.")
 
 
-class _Likelihood(Problem):
-    coarse_step, is_endogenous, has_iid_shocks = 1e-3, True, False
+class _Likelihood(OneSeries, ExtremumEstimator, Likelihood, LocationScaleTests):
+    """Nothing is known of the function, so its tests take the forms that assume the least."""
+
+    mean_parameters = ()
+    arma_parameters = ()
+    superconsistent = ()
+    earlier_parameters = 0.0
+    concentrated = 0
+    incomparable = ""
+    heteroscedastic = False
+    has_iid_shocks = False
     has_sample_variance = True
+    is_endogenous = True
+    coarse_step = 1e-3
 
     def __init__(self, model: Custom, frame: pd.DataFrame, sample: Sample | None) -> None:
         self.timeline = in_time_order(frame).timeline
@@ -208,12 +234,14 @@ class _Likelihood(Problem):
         self.errors = _Called(model, "residuals", frame) if model.residuals else None
         self.y = pd.Series(frames.column(frame, model.y, "y"), frame.index, name=model.y)
         self.parameters = [Parameter(name) for name in model.parameters]
-        self.rows, self.has_fitted_values = self.called.rows(sample), self.errors is not None
+        self.rows = self.called.rows(sample)
+        self.has_fitted_values = self.errors is not None
         if self.y.iloc[self.rows].nunique() == 1:
             raise DataError(
                 f"{model.y!r} is constant in the sample, so there is nothing to explain.", "y"
             )
-        self.index, graph = frame.index[self.rows], Graph(self.rows.stop - self.rows.start)
+        self.index = frame.index[self.rows]
+        graph = Graph(self.rows.stop - self.rows.start)
         p = {name: graph.parameter(i) for i, name in enumerate(model.parameters)}
         self.term = self.called.node(graph, p, self.rows.start, self.rows.stop)
         self.tape = Tape(graph, [self.term], len(p))
@@ -252,11 +280,17 @@ class _Likelihood(Problem):
     def law(self, theta: Floats) -> Normal:
         return Normal()
 
-    def simulate(self, theta: Floats, shocks: Floats) -> NoReturn:
-        raise SpecificationError(_UNSOLVED)
+    def withholds(self, capability: type[Problem]) -> str:
+        return _UNSOLVED if capability in (Simulation, Resampling, Forecasting) else ""
 
-    def forecast(self, theta: Floats, steps: int, future: Any) -> NoReturn:
-        raise SpecificationError(_UNSOLVED)
+    def explanatory(self) -> dict[str, Floats]:
+        return {}
+
+    def signal(self, theta: Floats) -> Floats:
+        return self.fitted_values(theta)
+
+    def carried(self, wider: Self, theta: Floats) -> Self:
+        return wider
 
     def describe(self, theta: Floats) -> Description:
         method = f"maximum likelihood, of the function {self.called.title}"

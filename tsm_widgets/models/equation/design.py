@@ -21,7 +21,7 @@ from ...errors import DataError
 from ...notices import warning
 from ...report.numbers import count
 from .first import FirstStage
-from .layout import Input, Layout
+from .layout import EquationLayout, Input
 from .regressors import ARGUMENTS, LEVEL, Regressor, check_own_lag
 
 if TYPE_CHECKING:
@@ -41,15 +41,18 @@ class Design:
         self.skips_gaps = model.method == "exact" and not model._is_fractional
         frame = frames.as_frame(data, model.y)
         frame, self.timeline, notes, warnings = in_time_order(frame, skips_gaps=self.skips_gaps)
-        self.notes, self.warnings = list(notes), list(warnings)
-        self.index, self.lags = frame.index, model._lags
+        self.notes = list(notes)
+        self.warnings = list(warnings)
+        self.index = frame.index
+        self.lags = model._lags
         self.name = frames.only_series(frame) if model.y is None else model.y
         reader = ColumnReader()
         self.y = reader.series(frame, self.name, "y")
         if model.y is None and model.error_correction:
             model = replace(model, y=self.name)
-        self.layout = layout = Layout(model, frame.columns, first)
-        self.regressors, self.variance_regressors = layout.regressors, layout.variance_regressors
+        self.layout = layout = EquationLayout(model, frame.columns, first)
+        self.regressors = layout.regressors
+        self.variance_regressors = layout.variance_regressors
         #: Every variable that the model reads.
         self.inputs = [
             Input(term, ARGUMENTS[kind], kind == LEVEL)
@@ -83,7 +86,9 @@ class Design:
 
     def with_series(self, y: Floats, shift: Floats | None = None) -> "Design":
         other = copy.copy(self)
-        other.y, other.columns, other.estimates = y, self.columns | {self.name: y}, {}
+        other.y = y
+        other.columns = self.columns | {self.name: y}
+        other.estimates = {}
         other.shift = shift
         return other
 
@@ -109,7 +114,8 @@ class Design:
         #: Rows that lack the series or a regressor.
         self.missing: Bools = reduce(np.logical_or, absent.values())
         if (first := max(low, self.lead)) < high and not np.count_nonzero(self.missing):
-            self.first, self.stop = first, high
+            self.first = first
+            self.stop = high
             return
         present = np.flatnonzero(~self.missing[low:high]) + low
         if len(present) == 0:
@@ -120,7 +126,8 @@ class Design:
                 else f"No row of the sample has all of {listing(t.name for t in absent)}.",
                 "sample",
             )
-        begin, self.stop = int(present[0]), int(present[-1]) + 1
+        begin = int(present[0])
+        self.stop = int(present[-1]) + 1
         if len(present) < self.stop - begin and not self.skips_gaps:
             raise self._gap_error(absent, begin)
         self.first = begin
@@ -157,7 +164,7 @@ class Design:
     def _gap_error(self, absent: Mapping[Term, Bools], begin: int) -> DataError:
         gaps = np.flatnonzero(self.missing[begin : self.stop]) + begin
         term = next(term for term, rows in absent.items() if rows[gaps[0]])
-        others = f" ({count(len(gaps), 'row')} of the sample have gaps)" * (len(gaps) > 1)
+        others = f" ({count(len(gaps), 'row')} of the sample have gaps)" if len(gaps) > 1 else ""
         return DataError(
             f"{term.column!r} is missing at {self.timeline.label(gaps[0] - term.lag)}{others}. "
             "For plain ARIMA use method='exact', which skips missing values; or choose a sample "
@@ -195,8 +202,10 @@ class Design:
 
     def differenced(self) -> tuple[Floats, Floats]:
         """y and the mean's regressors as the ARMA part sees them, with any conditioning rows."""
-        start, lost = self.first - self.lead, self.lags.lost
-        y, x = self.y[start : self.stop], self.values(self.regressors, start, self.stop)
+        start = self.first - self.lead
+        lost = self.lags.lost
+        y = self.y[start : self.stop]
+        x = self.values(self.regressors, start, self.stop)
         if not lost:
             return y, x
         rows = np.ascontiguousarray(x[:, lost:])

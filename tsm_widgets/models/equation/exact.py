@@ -14,6 +14,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import EstimationError
 from ...estimation.compiled import Compiled
+from ...estimation.contract import SearchOptions
 from ...estimation.parameters import Constraints
 from ...estimation.shocks import Paths
 from ...kernels.arma import arma_path
@@ -21,7 +22,7 @@ from ...kernels.arma_filter import arma_filter, first_row_equations, stationary_
 from ...kernels.exact import exact_criterion, exact_information
 from ...report.numbers import count
 from ...sampling.fractional import difference
-from .forecasting import ForecastMoments, LinearSource, Source
+from .forecasting import ForecastMoments, LinearSource, PathSource
 from .lags import AR, MA, Lags
 from .problem import StackProblem
 from .regressors import LEVEL
@@ -38,9 +39,11 @@ def _strays(lags: Lags, at: int, n: int, theta: Floats) -> bool:
 
 class ExactProblem(StackProblem):
     _last_paths: tuple[bytes, Floats, Floats] | None = None
-    undefined_where = (
-        "the AR part is not stationary, as the exact likelihood requires (difference the series, "
-        "or use method='conditional')"
+    search = SearchOptions(
+        undefined_where=(
+            "the AR part is not stationary, as the exact likelihood requires (difference the "
+            "series, or use method='conditional')"
+        )
     )
 
     @cached_property
@@ -82,7 +85,8 @@ class ExactProblem(StackProblem):
     def confirms(self, theta: Floats, value: float) -> bool:
         """Beside repeated AR unit roots, the stand-in can stop short at a height that is right."""
         try:
-            gain, height = self.paths(theta).variance[0] / theta[-1], self.terms(theta).sum()
+            gain = self.paths(theta).variance[0] / theta[-1]
+            height = self.terms(theta).sum()
         except EstimationError:
             return False
         return bool(gain < 1e4 and abs(height - value) < 1e-7 + 1e-11 * abs(value))
@@ -94,9 +98,11 @@ class ExactProblem(StackProblem):
 
     def _integrated(self, initial: Floats, differences: Floats) -> Floats:
         """The series that follows `initial` and has these differences."""
-        state, none = np.zeros((4, len(initial) + len(differences))), np.empty(0)
+        state = np.zeros((4, len(initial) + len(differences)))
+        none = np.empty(0)
         state[1, : len(initial)] = initial
-        given, integration = np.zeros((3, state.shape[1])), -self.lags.differencing[1:]
+        given = np.zeros((3, state.shape[1]))
+        integration = -self.lags.differencing[1:]
         arma_path(
             len(initial), differences, given, np.empty((3, 0)), 0.0, integration, none, none, state
         )
@@ -107,8 +113,10 @@ class ExactProblem(StackProblem):
 
         y is missing wherever it or a regressor is, and after the sample.
         """
-        design, lost = self.design, self.lags.lost
-        start, zeros = design.first - lost, np.zeros(stop - design.first)
+        design = self.design
+        lost = self.lags.lost
+        start = design.first - lost
+        zeros = np.zeros(stop - design.first)
         levels = design.values(design.regressors, start, stop, columns)
         x = np.empty((len(levels), len(zeros)))
         for row, level, regressor in zip(x, levels, design.regressors, strict=True):
@@ -134,12 +142,16 @@ class ExactProblem(StackProblem):
         self, ar: Floats, ma: Floats, y: Floats, in_levels: bool, draws: Floats = _NO_DRAWS
     ) -> tuple[Floats, Floats]:
         """The stacks of predictions of the stack `y`, and of their variances over sigma2."""
-        layers, lost = len(ar), self.lags.lost * in_levels
+        layers = len(ar)
+        lost = self.lags.lost * in_levels
         r = max(ar.shape[1] + lost, ma.shape[1] + 1)
-        phi, loading = np.zeros((layers, r)), np.zeros((layers, r))
+        phi = np.zeros((layers, r))
+        loading = np.zeros((layers, r))
         phi[:, : ar.shape[1]] = ar
-        loading[0, 0], loading[:, 1 : ma.shape[1] + 1] = 1.0, ma
-        equations, cov = np.eye(r), np.zeros((layers, r + 1, r + 1))
+        loading[0, 0] = 1.0
+        loading[:, 1 : ma.shape[1] + 1] = ma
+        equations = np.eye(r)
+        cov = np.zeros((layers, r + 1, r + 1))
         first_row_equations(phi[0], equations)
         inverse = np.asarray(np.linalg.inv(equations), dtype=float)
         stationary_covariance(phi, loading, inverse, np.zeros((2, r + 1)), cov)
@@ -148,20 +160,24 @@ class ExactProblem(StackProblem):
             for layer in range(layers):
                 polynomial = np.append(float(layer == 0), -ar[layer])
                 phi[layer, : ar.shape[1] + lost] = -np.convolve(polynomial, differencing)[1:]
-        rows, n = len(y) + layers - 1, y.shape[1]
-        predicted, variance = np.empty((rows, n)), np.empty((layers, n))
+        rows = len(y) + layers - 1
+        n = y.shape[1]
+        predicted = np.empty((rows, n))
+        variance = np.empty((layers, n))
         arma_filter(y, draws, phi, loading, cov, np.zeros((3, rows, r + 1)), predicted, variance)
         return predicted, variance
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats] | None:
-        k, sigma2 = self.at_arma, theta[-1]
+        k = self.at_arma
+        sigma2 = theta[-1]
         if not self.lags.is_stable(theta[k:], AR):
             return None
         ar, ma = self.lags.stacks(theta[k:])
         beta, at_one = self._slopes_of_mean(theta, ar)
         y, x = self._data
         errors = np.empty((1 + k, len(y)))
-        errors[0], errors[1:] = y - beta.dot(x), -x
+        errors[0] = y - beta.dot(x)
+        errors[1:] = -x
         try:
             u, variance = self._filter(ar, ma, errors, not self._complete)
         except np.linalg.LinAlgError:
@@ -231,7 +247,7 @@ class ExactProblem(StackProblem):
         predicted, variance = self._filter(ar[:1], ma[:1], errors, True, draws)
         return (errors if len(draws) else predicted)[0] + regression + path, theta[-1] * variance[0]
 
-    def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> Source:
+    def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> PathSource:
         values = self.values(theta)[0]
         response = self.lags.response(self.arma(values), steps)
         if self.model._is_fractional:

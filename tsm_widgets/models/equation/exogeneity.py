@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import TsmError
+from ...estimation.linalg import basis
 from ...stats.result import TestResult
-from ..linear.system import basis
 from .moments import InstrumentedProblem
 
 
@@ -41,9 +41,12 @@ def exogeneity_tests(
     names = [f"v{i}" for i in range(len(x) + len(excluded))]
     frame = pd.DataFrame(np.vstack([x, excluded]).T, columns=names).assign(u=u)
     linear = Regression(
-        "u", names[: len(x)], intercept=False, endogenous=names[:doubted],
+        "u",
+        names[: len(x)],
+        intercept=False,
+        endogenous=names[:doubted],
         instruments=names[len(x) :],
-    )  # fmt: skip
+    )
     with contextlib.suppress(TsmError):  # the fit warns of instruments that identify nothing
         fit: Any = linear.fit(frame, cov="standard")
         for key in filter(fit.tests.__contains__, ("durbin_wu_hausman", "wu_hausman")):

@@ -52,8 +52,10 @@ class Explicit(FirstStage):
 
     def __init__(self, y: str, right: Node, columns: Container[str]) -> None:
         self.formula = Formula(right, columns, "formula", {"resid": 1, "shock": 0})
-        self.parameters, self.terms = self.formula.parameters, self.formula.terms
-        self.sides, self.uses = (Name(y), right), self.formula.uses
+        self.parameters = self.formula.parameters
+        self.terms = self.formula.terms
+        self.sides = (Name(y), right)
+        self.uses = self.formula.uses
         self.has_kinks = self.formula.has_kinks
 
     def residual(self, inputs: "GraphInputs", p: Values, known: Expr) -> tuple[Expr, Any]:
@@ -65,7 +67,10 @@ class _Nudged:
     """Inputs in which the series' current value is another."""
 
     def __init__(self, inputs: "GraphInputs", y: Expr) -> None:
-        self.inputs, self.y, self.graph, self.time = inputs, y, inputs.graph, inputs.time
+        self.inputs = inputs
+        self.y = y
+        self.graph = inputs.graph
+        self.time = inputs.time
         self.times_of = inputs.times_of
 
     def term(self, term: Term) -> Expr:
@@ -81,8 +86,10 @@ class Implicit(FirstStage):
         self, y: str, left: Node | None, right: Node, solution: Node | None, columns: Container[str]
     ) -> None:
         tree = right if left is None else Chain(left, (("-", right),))
-        self.formula, self.sides = Formula(tree, columns, "formula", {"resid": 1}), (left, right)
-        self.parameters, self.terms = self.formula.parameters, self.formula.terms
+        self.formula = Formula(tree, columns, "formula", {"resid": 1})
+        self.sides = (left, right)
+        self.parameters = self.formula.parameters
+        self.terms = self.formula.terms
         self.has_kinks = self.formula.has_kinks
         if Term(y) not in self.terms:
             raise SpecificationError(f"The formula does not use the current {y!r}.", "formula")

@@ -6,17 +6,16 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
 from ...checks import whole
 from ...errors import SpecificationError
-from ...estimation.fit import MAX_STEPS
+from ...estimation.fit import MAX_STEPS, qualified
 from ...estimation.forecast import Forecast
 from ...estimation.levels import risk_level
 from ...estimation.returns import warn_unless_returns
 from ...sampling.progress import Reporter
 from ...stats.result import TestResult
+from ..common.tested import TestedFit
 from ..regimes.fit import RegimeFit
-from ..tested import TestedFit
 from . import forecasting
 from .base import EquationProblem
 from .exogeneity import exogeneity_tests
@@ -29,22 +28,22 @@ class EquationFit(RegimeFit, TestedFit):
 
     _problem: EquationProblem
 
-    @property
-    def _tested(self) -> tuple[Floats, str]:
-        if not isinstance(self._problem, MarkovProblem):
-            return super()._tested
-        chances = self._problem.probabilities(self._optimum.theta)
-        return self._law.quantile(chances.clip(1e-15, 1 - 1e-15)), "the quantile residuals"
-
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
         if isinstance(self._problem, InstrumentedProblem):
-            yield from exogeneity_tests(self._problem, self._about)
+            yield from exogeneity_tests(self._problem, self._solution.test_fields)
 
     def forecast(
-        self, steps: int, *, future: Any = None, method: str | None = None,
-        replications: int | None = None, shocks: str = "model", centre: str = "mean",
-        seed: Any = None, progress: Reporter | None = None,
-    ) -> Forecast:  # fmt: skip
+        self,
+        steps: int,
+        *,
+        future: Any = None,
+        method: str | None = None,
+        replications: int | None = None,
+        shocks: str = "model",
+        centre: str = "mean",
+        seed: Any = None,
+        progress: Reporter | None = None,
+    ) -> Forecast:
         """Forecast the `steps` periods after the sample, in the series' own units.
 
         Parameters
@@ -60,10 +59,10 @@ class EquationFit(RegimeFit, TestedFit):
         centre
             Whether its table and chart show the `"mean"` or the `"median"`.
         """
-        plan = forecasting.Plan(method, replications, shocks, centre, seed, progress)
+        plan = forecasting.ForecastPlan(method, replications, shocks, centre, seed, progress)
         steps = whole(steps, "steps", 1, MAX_STEPS)
-        forecast = forecasting.forecast(self._problem, self._optimum.theta, steps, future, plan)
-        return self._qualified(forecast)
+        forecast = forecasting.forecast(self._problem, self._theta, steps, future, plan)
+        return qualified(forecast, self._solution)
 
     def impulse_response(self, steps: int = 20) -> pd.DataFrame:
         """By lag from 0: the effect of a unit shock on the series, `impulse`, and its sum, `step`.
@@ -71,8 +70,10 @@ class EquationFit(RegimeFit, TestedFit):
         With a variance model and no regimes, `variance_impulse` and `variance_step` are the
         weights of past news in it. A nonlinear model is shocked by one s.d. after the sample.
         """
-        problem, theta = self._problem, self._optimum.theta
-        count, design = whole(steps, "steps", 1, MAX_STEPS) + 1, self._problem.design
+        problem = self._problem
+        theta = self._theta
+        count = whole(steps, "steps", 1, MAX_STEPS) + 1
+        design = self._problem.design
         if isinstance(problem, MarkovProblem):
             raise SpecificationError(
                 "With Markov regimes a shock has no one response: it depends on those to come."
@@ -90,13 +91,15 @@ class EquationFit(RegimeFit, TestedFit):
         forecasting.check_path(impulse, "response")
         found = {"impulse": impulse, "step": impulse.cumsum()}
         if problem.recursion and not problem.model.regimes:
-            values, law = problem.values(theta)[0], problem.law(theta)
+            values = problem.values(theta)[0]
+            law = problem.law(theta)
             weights = np.append(0.0, problem.recursion.responses(values, law, count - 1))
             found |= {"variance_impulse": weights, "variance_step": weights.cumsum()}
         return pd.DataFrame(found).rename_axis("lag")
 
     def _of_the_variance(self, name: str, *arguments: Any) -> list[Any]:
-        problem, theta = self._problem, self._optimum.theta
+        problem = self._problem
+        theta = self._theta
         if problem.recursion is None:
             raise SpecificationError(f"A constant variance has no {name.replace('_', ' ')}.")
         pairs = zip(problem.values(theta), problem.laws(theta), strict=True)
@@ -134,7 +137,7 @@ class EquationFit(RegimeFit, TestedFit):
             raise SpecificationError(
                 "The model is not solved for the series, so it has no quantiles."
             )
-        mixture = self._problem.predictive(self._optimum.theta)
+        mixture = self._problem.predictive(self._theta)
         tail = 1 - risk_level(level)
         warn_unless_returns(self._problem.history().iloc[self._problem.rows])
         return self._by_date(-getattr(mixture, function)(tail), name)

@@ -72,14 +72,16 @@ def _nearly_cancel(ar: np.ndarray, ma: np.ndarray, nobs: int) -> bool:
     The pair (1 - bL)/(1 - aL) raises twice the log-likelihood by about n |a - b|² / |1 - ab*|².
     Chance alone often gives 6, since the common root is free under the null.
     """
-    a, b = ar[:, None], ma[None, :]
+    a = ar[:, None]
+    b = ma[None, :]
     near = np.abs(a - b) ** 2 * max(nobs, 50) < 6 * np.abs(1 - a * b.conj()) ** 2
     return bool(near.any())
 
 
 def about_feedback(design: Design, theta: Floats) -> Iterator[Notice]:
     """Lags of y among the regressors are part of its autoregression too."""
-    lags, feedback = design.lags, design.feedback(theta)
+    lags = design.lags
+    feedback = design.feedback(theta)
     if feedback.size == 0:
         return
     ar, ma = (stack[0] for stack in lags.stacks(theta[len(design.regressors) :]))

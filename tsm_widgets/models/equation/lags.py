@@ -9,9 +9,10 @@ import numpy as np
 from ...arrays import Floats
 from ...estimation.parameters import Parameter
 from ...kernels.arma import inside_unit_circle, multiply_seasonal
-from ..filters import filtered
+from ..common.filters import filtered
 
-AR, MA = -1.0, 1.0
+AR = -1.0
+MA = 1.0
 
 
 class Factor(NamedTuple):
@@ -42,13 +43,22 @@ class Lags:
     """`values` are the ARMA coefficients: `ar`, `ma`, `sar`, then `sma`."""
 
     def __init__(
-        self, ar: int, d: int, ma: int, seasonal_ar: int, seasonal_d: int, seasonal_ma: int,
+        self,
+        ar: int,
+        d: int,
+        ma: int,
+        seasonal_ar: int,
+        seasonal_d: int,
+        seasonal_ma: int,
         period: int,
-    ) -> None:  # fmt: skip
+    ) -> None:
         self.orders = (ar, ma, seasonal_ar, seasonal_ma)
-        self.d, self.seasonal_d, self.period = d, seasonal_d, period
+        self.d = d
+        self.seasonal_d = seasonal_d
+        self.period = period
         self.count = sum(self.orders)
-        self.ar_span, self.ma_span = ar + period * seasonal_ar, ma + period * seasonal_ma
+        self.ar_span = ar + period * seasonal_ar
+        self.ma_span = ma + period * seasonal_ma
         #: The observations that differencing uses up.
         self.lost = d + period * seasonal_d
         self.factors: list[Factor] = []
@@ -77,7 +87,8 @@ class Lags:
         """The stacks of the multiplied-out AR and MA coefficients, from lag 1."""
         p, q, seasonal_p, seasonal_q = self.orders
         values = values.copy()  # a fit's are read-only, for which numba would compile again
-        ar, ma = np.zeros((1 + self.count, self.ar_span)), np.zeros((1 + self.count, self.ma_span))
+        ar = np.zeros((1 + self.count, self.ar_span))
+        ma = np.zeros((1 + self.count, self.ma_span))
         if self.ar_span:
             multiply_seasonal(values, 0, p, p + q, seasonal_p, self.period, AR, ar)
         if self.ma_span:
@@ -106,16 +117,20 @@ class Lags:
 
         That matrix, AA' - BB', is positive definite just where the factor is invertible.
         """
-        total, gradient = 0.0, np.zeros(self.count)
+        total = 0.0
+        gradient = np.zeros(self.count)
         for factor in self.of(MA):
-            q, polynomial = factor.order, np.append(1.0, values[factor.where])
+            q = factor.order
+            polynomial = np.append(1.0, values[factor.where])
             lag = np.subtract.outer(np.arange(q), np.arange(q))
-            a, b = np.tril(polynomial[np.abs(lag)]), np.tril(polynomial[q - np.abs(lag)])
+            a = np.tril(polynomial[np.abs(lag)])
+            b = np.tril(polynomial[q - np.abs(lag)])
             sizes, vectors = np.linalg.eigh(a @ a.T - b @ b.T)
             if sizes[0] <= 0:
                 return -math.inf, gradient
             inverse = (vectors / sizes) @ vectors.T
-            by_a, by_b = 2 * inverse @ a, 2 * inverse @ b
+            by_a = 2 * inverse @ a
+            by_b = 2 * inverse @ b
             total += float(np.log(sizes).sum())
             gradient[factor.where] = [by_a.trace(-j) - by_b.trace(j - q) for j in range(1, q + 1)]
         return total, gradient

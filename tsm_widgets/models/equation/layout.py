@@ -10,12 +10,12 @@ from ...data.terms import Term, expand
 from ...errors import SpecificationError
 from ...estimation.coded import Formula
 from ...estimation.parameters import Inequality, Parameter
-from ..laws import LAWS
+from ..common.laws import LAWS
 from ..regimes.numbering import copies, in_each_regime
 from ..regimes.spec import Markov, Observed
 from ..variance.process import ConstantVariance
 from .first import FirstStage
-from .parts import MOVING_AVERAGES
+from .moving_averages import MOVING_AVERAGES
 from .regressors import ARGUMENTS, VARIANCE, regressors_of
 
 if TYPE_CHECKING:
@@ -32,13 +32,15 @@ class Input(NamedTuple):
     early: bool = False
 
 
-class Layout:
+class EquationLayout:
     """The parameters run: regression, ARMA, the rest of the mean, variance, errors and regimes."""
 
     def __init__(
         self, model: "Equation", columns: Container[str], first: FirstStage | None
     ) -> None:
-        self.model, self.first, self.columns = model, first, columns
+        self.model = model
+        self.first = first
+        self.columns = columns
         every = regressors_of(model, columns)
         self.regressors = [each for each in every if each.kind < VARIANCE]
         self.variance_regressors = [each for each in every if each.kind >= VARIANCE]
@@ -65,13 +67,17 @@ class Layout:
     @property
     def pasts(self) -> str:
         """Whose past the regimes' recursions look back at, where that matters."""
-        model, regimes = self.model, self.model.regimes
+        model = self.model
+        regimes = self.model.regimes
         if not regimes or model._is_hamilton:
-            return "each lag is measured in the regime of its own date" * bool(model._regime_lags)
+            return (
+                "each lag is measured in the regime of its own date" if model._regime_lags else ""
+            )
         formulas = (self.first, self.component)
         recursive = model._lags.ma_span or model.bilinear or model.nonlinear_ma
         recursive = recursive or any(each and "resid" in each.uses for each in formulas)
-        hidden, switching = isinstance(regimes, Markov), self.switching
+        hidden = isinstance(regimes, Markov)
+        switching = self.switching
         in_mean = not switching.isdisjoint(self.of_the_mean)
         in_variance = any(g == "variance" and p.name in switching for p, g in self.own)
         if not ((recursive and in_mean) or (model.variance and (in_variance or hidden))):
@@ -130,7 +136,8 @@ class Layout:
             if chosen := {name for name in self.of_the_mean if not name.startswith("presample")}:
                 return chosen
             raise SpecificationError("The mean has no parameters to switch.", "switch")
-        names, chosen = [each.name for each, _ in self.own], set()
+        names = [each.name for each, _ in self.own]
+        chosen = set()
         for word in regimes.switch:
             found = [term.name for term in expand(word, names, "switch")]
             if not set(found) <= set(names):
@@ -149,7 +156,8 @@ class Layout:
 
     def _spread(self) -> None:
         """Give each regime its own copy of what switches."""
-        own, regimes = [each for each, _ in self.own], self.model.regimes
+        own = [each for each, _ in self.own]
+        regimes = self.model.regimes
         #: For each regime, the full name of each of its parameters.
         self.names, self.parameters = copies(own, self.switching, regimes, self.columns)
         self.position = {each.name: i for i, each in enumerate(self.parameters)}
@@ -206,7 +214,9 @@ class Layout:
 
     def is_linear(self, y: str) -> bool:
         """Whether, given any hidden regimes, the mean is one linear function of the past."""
-        model, part, regimes = self.model, self.model.error_correction, self.model.regimes
+        model = self.model
+        part = self.model.error_correction
+        regimes = self.model.regimes
         formulas = [self.first, self.component, *(each.formula for each in self.relations)]
         read = [term for formula in formulas if formula for term in formula.terms]
         read += regimes._terms(self.columns) if regimes else []

@@ -9,26 +9,31 @@ from scipy import special
 
 from ...arrays import Floats
 from ...errors import DataError
+from ...estimation.contract import SearchOptions
 from ...kernels.toeplitz import innovations
-from ..filters import convolved
+from ..common.filters import convolved
 from ..variance.process import VarianceProcess
 from .design import Design
 from .exact import ExactProblem
 from .forecasting import ForecastMoments
 from .lags import AR
-from .layout import Layout
+from .layout import EquationLayout
 
-MAX_ROWS, MAX_GENERATED = 20_000, 200_000
+MAX_ROWS = 20_000
+MAX_GENERATED = 200_000
 #: The AR part's effect must die away within about so many lags.
 MAX_REACH = 200_000
-_NONE, _STEP = np.empty(0), 1e-5
+_NONE = np.empty(0)
+_STEP = 1e-5
 
 
 class FractionalProblem(ExactProblem):
-    undefined_where = "the AR part is not stationary, or is all but a unit root"
+    search = SearchOptions(
+        undefined_where="the AR part is not stationary, or is all but a unit root"
+    )
     coarse_step = 1e-3
 
-    def __init__(self, design: Design, layout: Layout, variance: VarianceProcess) -> None:
+    def __init__(self, design: Design, layout: EquationLayout, variance: VarianceProcess) -> None:
         super().__init__(design, layout, variance)
         if len(self.y) > MAX_ROWS:
             raise DataError(
@@ -39,7 +44,8 @@ class FractionalProblem(ExactProblem):
 
     def _autocovariances(self, shape: Floats, count: int) -> Floats | None:
         """For unit shocks: the ARMA part's, convolved with those of fractional noise."""
-        lags, reach = self.lags, 1 + self.lags.ma_span
+        lags = self.lags
+        reach = 1 + self.lags.ma_span
         d = float(shape[-1] if self.model.d == "estimate" else self.model.d)
         for factor in lags.of(AR):
             radius = float(np.abs(factor.inverse_roots(shape)).max(initial=1e-3))
@@ -65,7 +71,8 @@ class FractionalProblem(ExactProblem):
         return found
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats] | None:
-        k, shape = self.at_arma, theta[self.at_arma : -1]
+        k = self.at_arma
+        shape = theta[self.at_arma : -1]
         rows = np.vstack([self.y - theta[:k] @ self.x, -self.x])
         if (found := self._filtered(shape, rows)) is None:
             return None
@@ -79,11 +86,14 @@ class FractionalProblem(ExactProblem):
         return np.vstack([found[:-1], slopes[:, 0]]), h
 
     def starts(self) -> Iterator[Floats]:
-        beta, variance = self._mean_starts.beta, self._mean_starts.variance
+        beta = self._mean_starts.beta
+        variance = self._mean_starts.variance
         estimated = self.model.d == "estimate"
-        yield np.array([*beta, *np.zeros(self.lags.count), *[0.25] * estimated, variance])
+        yield np.array(
+            [*beta, *np.zeros(self.lags.count), *([0.25] if estimated else []), variance]
+        )
         for values, variance in self._mean_starts if self.lags.count else ():
-            yield np.array([*values, *[0.0] * estimated, variance])
+            yield np.array([*values, *([0.0] if estimated else []), variance])
 
     def spare_starts(self) -> Iterator[Floats]:
         return iter(())
@@ -96,13 +106,12 @@ class FractionalProblem(ExactProblem):
             raise DataError(
                 f"A fractional model runs over {MAX_GENERATED:,} rows at most.", "steps"
             )
-        beta, gamma = (
-            theta[: self.at_arma],
-            self._autocovariances(theta[self.at_arma : -1], known + count),
-        )
+        beta = theta[: self.at_arma]
+        gamma = self._autocovariances(theta[self.at_arma : -1], known + count)
         assert gamma is not None
         errors = (self.y - beta @ self.x)[:known]
-        rows, variance = np.append(errors, np.zeros(count))[None].copy(), np.empty(known + count)
+        rows = np.append(errors, np.zeros(count))[None].copy()
+        variance = np.empty(known + count)
         integration = -self.lags.differencing[1:]
         innovations(np.ascontiguousarray(gamma), known, draws, integration, rows, variance)
         _, x, path = self._levels(self.design.first + known + count, columns)

@@ -11,10 +11,11 @@ from ...arrays import Floats
 from ...data.terms import shift
 from ...errors import SpecificationError
 from ...estimation.collinearity import check_rank
-from ...estimation.gmm import Moments
+from ...estimation.contract import Description, Problem
+from ...estimation.gmm import MomentProblem
+from ...estimation.linalg import orthonormal
 from ...estimation.long_run import for_instruments, long_run_sum
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Description, Problem
 from ...estimation.search import Optimum, Search
 from ...notices import Notice, warning
 from ...report.numbers import count
@@ -29,23 +30,26 @@ _TITLES = {
 }
 
 
-class InstrumentedProblem(Moments, GraphProblem):
+class InstrumentedProblem(MomentProblem, GraphProblem):
     """A last condition, weighted apart from the others, makes `sigma2` the mean squared shock."""
 
     is_endogenous = True
 
     def explanatory(self) -> dict[str, Floats]:
-        columns, terms = self.design.columns, self.layout.instruments
+        columns = self.design.columns
+        terms = self.layout.instruments
         return {t.name: shift(columns[t.column], t.lag)[self.rows] for t in terms}
 
     @cached_property
     def instruments(self) -> Floats:
         """Orthonormal rows that span them."""
-        return np.linalg.qr(self._given_instruments.T)[0].T
+        return orthonormal(self._given_instruments)
 
     @cached_property
     def _given_instruments(self) -> Floats:
-        model, n, rows = self.model, len(self.index), self.explanatory()
+        model = self.model
+        n = len(self.index)
+        rows = self.explanatory()
         if model.intercept or self.layout.first or (model.trend and self.lags.lost):
             rows["the constant"] = np.ones(n)
         if model.trend and not self.lags.lost:
@@ -67,16 +71,20 @@ class InstrumentedProblem(Moments, GraphProblem):
 
     def moments(self, theta: Floats) -> Floats:
         u = self._shocks(theta)
-        rows = [self.instruments * u] + [u * u - theta[-1]] * ("sigma2" not in self.model.fixed)
+        rows = [self.instruments * u] + (
+            [u * u - theta[-1]] if "sigma2" not in self.model.fixed else []
+        )
         return np.vstack(rows)
 
     def jacobian(self, theta: Floats) -> Floats:
-        run, u = self.tape.run(theta), self.model_graph.states[0].u
+        run = self.tape.run(theta)
+        u = self.model_graph.states[0].u
         slopes = run.slopes([u], self.column)[0]
         of_variance = 2 * slopes @ run[u][self.column :]
         of_variance[-1] = -len(self.index)
         return np.vstack(
-            [self.instruments @ slopes.T] + [of_variance] * ("sigma2" not in self.model.fixed)
+            [self.instruments @ slopes.T]
+            + ([of_variance] if "sigma2" not in self.model.fixed else [])
         )
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
@@ -87,8 +95,10 @@ class InstrumentedProblem(Moments, GraphProblem):
     def _reweighted(
         self, theta: Floats, constraints: Constraints, efficient: bool
     ) -> "InstrumentedProblem":
-        u, size = self._shocks(theta), len(self.instruments)
-        own, square = self.instruments * u, float(u @ u) / len(u)
+        u = self._shocks(theta)
+        size = len(self.instruments)
+        own = self.instruments * u
+        square = float(u @ u) / len(u)
         variance = np.eye(size + ("sigma2" not in self.model.fixed)) * 2 * len(u) * square**2
         variance[:size, :size] = square * np.eye(size)
         if efficient and self.model.long_run:
@@ -108,7 +118,8 @@ class InstrumentedProblem(Moments, GraphProblem):
     def solve(
         self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        self.long_run, kind = self.model.long_run, self.model.gmm
+        kind = self.model.gmm
+        self.long_run = self.model.long_run
         first = (
             np.zeros(len(constraints.names))
             if len(start) == len(constraints.names)
@@ -119,10 +130,8 @@ class InstrumentedProblem(Moments, GraphProblem):
             start
         )
         for _ in range(MAX_ROUNDS):
-            before, problem = (
-                found.theta,
-                self._reweighted(found.theta, constraints, kind != "one_step"),
-            )
+            before = found.theta
+            problem = self._reweighted(found.theta, constraints, kind != "one_step")
             found = Search(problem, constraints, progress).run(dict(enumerate(before.tolist())))
             change = found.theta - before
             if kind != "iterated" or change @ problem.information(found.theta) @ change < 1e-12:
@@ -141,9 +150,10 @@ class InstrumentedProblem(Moments, GraphProblem):
         free = [name not in self.model.fixed for name in self.mean_parameters]
         if not any(free):
             return
-        slopes = np.linalg.qr(self.sensitivities(theta).slopes[free].T)[0]
+        slopes = orthonormal(self.sensitivities(theta).slopes[free]).T
         least = min(np.linalg.svd(self.instruments @ slopes, compute_uv=False)[-1] ** 2, 1 - 1e-12)
-        spare, size = len(self.instruments) - sum(free) + 1, len(self.index) - len(self.instruments)
+        spare = len(self.instruments) - sum(free) + 1
+        size = len(self.index) - len(self.instruments)
         if (strength := size / spare * least / (1 - least)) < 10:
             yield warning(
                 "weak_instruments",

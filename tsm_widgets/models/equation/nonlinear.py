@@ -17,22 +17,22 @@ from ...data.terms import Term, shift
 from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
 from ...estimation.coded import Formula
+from ...estimation.contract import Problem
 from ...estimation.graph import Expr, Graph, where
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
 from ...estimation.parameters import Constraints, checked_values
-from ...estimation.problem import Problem
 from ...estimation.process import MAX_LENGTH, Process, discarded
 from ...estimation.stated import Stated, all_given, need_drawn
 from ...estimation.tape import Tape
-from ..laws import LAWS
+from ..common.forecast_plan import check_path
+from ..common.laws import LAWS
 from ..regimes.spec import Regimes
 from ..variance.spec import Volatility
 from .binding import SingleEquation, bind
 from .design import Design
 from .first import Explicit, FirstStage, Implicit
-from .forecasting import check_path
-from .layout import Layout
+from .layout import EquationLayout
 from .notation import typeset
 from .spec import Equation
 
@@ -95,7 +95,8 @@ class Nonlinear(SingleEquation):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        left, y = _sides(self.formula, "formula")[0], checks.series_name(self.y)
+        left = _sides(self.formula, "formula")[0]
+        y = checks.series_name(self.y)
         if isinstance(left, Name):
             if y not in (None, left.name) or self.solution is not None:
                 raise SpecificationError(
@@ -151,9 +152,9 @@ class Nonlinear(SingleEquation):
             )
         return bind(Design(equation, frame, sample, first))
 
-    def _layout(self, columns: Container[str]) -> Layout:
+    def _layout(self, columns: Container[str]) -> EquationLayout:
         equation, first = self._stage(columns)
-        return Layout(equation, columns, first)
+        return EquationLayout(equation, columns, first)
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
         return list(self._layout(columns).position)
@@ -176,10 +177,8 @@ class _Rehearsed(Process):
 
     def __init__(self, model: Nonlinear, given: Stated) -> None:
         need_drawn(given.shocks)
-        self.burn, self.initial = (
-            discarded(given.presample),
-            checks.finite(given.initial or 0, "initial", "initial"),
-        )
+        self.burn = discarded(given.presample)
+        self.initial = checks.finite(given.initial or 0, "initial", "initial")
         frame = None if given.data is None else in_time_order(frames.as_frame(given.data)).frame
         self.layout = layout = model._layout(
             {*(() if frame is None else frame.columns), str(model.y)}
@@ -196,7 +195,8 @@ class _Rehearsed(Process):
         self.truth = all_given(layout.position, values)
         Constraints(layout.parameters, (), {}, {}).admit(self.truth, "params")
         kind = LAWS[model.errors]
-        self.law, self.noise = kind(*(self.truth[each.name] for each in kind.parameters)), None
+        self.law = kind(*(self.truth[each.name] for each in kind.parameters))
+        self.noise = None
         if given.shocks.kind != "model":
             self.noise = given.shocks._drawing(
                 1, self.truth, lambda: self.frame.iloc[self.skipped :]
@@ -221,17 +221,22 @@ class _Rehearsed(Process):
 class _Rehearsal:
     """A formula's source of data when the series is only generated."""
 
-    def __init__(self, layout: Layout, frame: pd.DataFrame, skipped: int, length: int) -> None:
+    def __init__(
+        self, layout: EquationLayout, frame: pd.DataFrame, skipped: int, length: int
+    ) -> None:
         first: Any = layout.first
         self.first = first
-        self.name, self.frame, self.graph = layout.model.y, frame, Graph(1 + length)
+        self.name = layout.model.y
+        self.frame = frame
+        self.graph = Graph(1 + length)
         self.skipped = skipped
         self.rows = slice(self.skipped, self.skipped + length)
         if len(frame) < self.rows.stop:
             raise DataError(
                 f"That takes {self.rows.stop:,} rows of data, not {len(frame):,}.", "data"
             )
-        self.y, self.time = self.graph.later(), self.graph.column + self.skipped
+        self.y = self.graph.later()
+        self.time = self.graph.column + self.skipped
 
     def term(self, term: Term) -> Expr:
         if term.column != self.name:
@@ -248,7 +253,8 @@ class _Rehearsal:
         return first + 1, stop
 
     def run(self, values: dict[str, float], shocks: Any, initial: float) -> pd.Series:
-        graph, shock = self.graph, self.graph.series(np.append(0.0, shocks))
+        graph = self.graph
+        shock = self.graph.series(np.append(0.0, shocks))
         p = {name: graph.lift(value) for name, value in values.items()}
         right = self.first.formula.build(self, p, {"shock": shock, "resid": shock})
         self.y.define(

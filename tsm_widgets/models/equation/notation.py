@@ -4,21 +4,25 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from ...estimation.model import Typeset
+from ..common.error_correction import Relation
+from ..common.styles import Latex, Text
 from ..regimes.spec import Markov, SmoothTransition
-from ..styles import Latex, Text
 from ..variance.spec import EGARCH
 from .lags import AR, MA
-from .layout import Layout
-from .parts import Relation
+from .layout import EquationLayout
 from .regressors import LEVEL, SHOCK, STRUCTURAL, VARIANCE, VARIANCE_LEVEL, VARIANCE_SHOCK
 
 _LAWS = {"normal": "N", "t": r"t_{\nu}", "skew_t": r"t_{\nu,\xi}", "ged": r"\mathrm{GED}_{\nu}"}
 
 
 class Writer:
-    def __init__(self, style: Text, layout: Layout, y: str) -> None:
-        self.style, self.layout, self.model, self.y = style, layout, layout.model, y
-        self.p, self.by = style.parameter, style.times
+    def __init__(self, style: Text, layout: EquationLayout, y: str) -> None:
+        self.style = style
+        self.layout = layout
+        self.model = layout.model
+        self.y = y
+        self.p = style.parameter
+        self.by = style.times
 
     def _sum(self, terms: Sequence[str], sign: str, most: int = 3) -> str:
         shown = terms if len(terms) <= most else [terms[0], self.style.dots, terms[-1]]
@@ -35,10 +39,11 @@ class Writer:
     def _polynomial(self, prefix: str, order: int, sign: str, step: int = 1) -> str:
         powers = range(1, order + 1)
         terms = [self.p(prefix, i) + " " + self.style.power("L", i * step) for i in powers]
-        return f"(1{self._sum(terms, sign)})" * bool(order)
+        return f"(1{self._sum(terms, sign)})" if order else ""
 
     def _polynomials(self, sign: float) -> str:
-        factors, written = self.model._lags.of(sign), "-" if sign == AR else "+"
+        factors = self.model._lags.of(sign)
+        written = "-" if sign == AR else "+"
         return "".join(self._polynomial(f.prefix, f.order, written, f.step) for f in factors)
 
     def _applied(self, operator: str, operand: str, compound: bool) -> str:
@@ -52,18 +57,22 @@ class Writer:
         return self.style.formula(node, self.layout.columns, rank)
 
     def _level(self, sign: str) -> str:
-        first, found = self.layout.first, f" {sign} {self.p('trend')}{self.by}t" * self.model.trend
+        first = self.layout.first
+        found = f" {sign} {self.p('trend')}{self.by}t" if self.model.trend else ""
         if first and first.sides[0] is not None:
             found += f" {sign} {self._coded(first.sides[1], 4 * (sign == '-'))}"
         found += self._regression(LEVEL, sign)
-        return found + f" {sign} {self.p('mean')}" * self.model._mean_is_a_level
+        return found + (f" {sign} {self.p('mean')}" if self.model._mean_is_a_level else "")
 
     @property
     def _d(self) -> str:
         return self.p("d") if self.model.d == "estimate" else f"{self.model.d:g}"
 
     def mean(self) -> str:
-        style, model, lags, first = self.style, self.model, self.model._lags, self.layout.first
+        style = self.style
+        model = self.model
+        lags = self.model._lags
+        first = self.layout.first
         series = self._coded(first.sides[0] or first.sides[1]) if first else style.column(self.y)
         ar = self._polynomials(AR) + style.power("(1 - L)", self._d) * model._is_fractional
         differences = "".join(
@@ -73,12 +82,17 @@ class Writer:
         )
         # With no lags to apply to them, the regressors read best on the right-hand side.
         sign = "-" if ar or differences else "+"
-        level, mean = self._level(sign), model.intercept == "mean" and not model._mean_is_a_level
-        left, right, compound = series, level, bool(level or first)
+        level = self._level(sign)
+        mean = model.intercept == "mean" and not model._mean_is_a_level
+        left = series
+        right = level
+        compound = bool(level or first)
         if sign == "-":
-            left, right = self._applied(differences, series + level, compound), ""
+            left = self._applied(differences, series + level, compound)
+            right = ""
         if ar:
-            left += f" - {self.p('mean')}" * mean
+            if mean:
+                left += f" - {self.p('mean')}"
             left = self._applied(ar, left, mean or (compound and not differences))
         elif mean:
             right = f" + {self.p('mean')}{right}"
@@ -92,7 +106,9 @@ class Writer:
         return f"{left} = {right.removeprefix(' + ')}"
 
     def _dynamics(self) -> Iterator[str]:
-        style, model, layout = self.style, self.model, self.layout
+        style = self.style
+        model = self.model
+        layout = self.layout
         for i in range(1, model.presample_terms + 1):
             yield self.p("presample", i) + self.by + style.series(f"G{i}")
         if layout.component:
@@ -111,7 +127,8 @@ class Writer:
         return "Z" + str(relation.number) * (len(self.layout.relations) > 1)
 
     def _correction(self, relation: Relation) -> str:
-        style, i = self.style, relation.number
+        style = self.style
+        i = relation.number
         part: Any = self.model.error_correction
         z, square = (style.series(self._gap(relation), part.lag, each) for each in (False, True))
         zeta = self.p("zeta", i)
@@ -128,7 +145,9 @@ class Writer:
         return loading + shapes[part.adjustment]
 
     def _in_the_shock(self) -> str:
-        style, model, found = self.style, self.model, ""
+        style = self.style
+        model = self.model
+        found = ""
         if model.variance and model.variance.in_mean:
             h = style.series("h")
             risk = h if model.variance.in_mean == "variance" else f"{style.word('sqrt')}({h})"
@@ -136,11 +155,14 @@ class Writer:
         if self.layout.coded_ma:
             return f"{found} + {self._coded(self.layout.coded_ma.tree, 3)}"
         last = style.series("u", 1)
-        return found + f" - g({last}){self.by}{last}" * bool(model.nonlinear_ma)
+        return found + (f" - g({last}){self.by}{last}" if model.nonlinear_ma else "")
 
     def definitions(self) -> Iterator[str]:
         """Of the symbols that the mean uses."""
-        style, model, p, logistic = self.style, self.model, self.p, self.style.word("logistic")
+        style = self.style
+        model = self.model
+        p = self.p
+        logistic = self.style.word("logistic")
         for relation in self.layout.relations:
             gap = style.column(self.y) + self._level("-")
             if relation.formula:
@@ -168,18 +190,18 @@ class Writer:
             yield f"g(u) = {p('sps_alpha')} + {p('sps_beta')}{self.by}{logistic}[{inside}]"
 
     def _news(self, lag: int, weighted: bool) -> str:
-        style, by = self.style, self.by
+        style = self.style
+        by = self.by
         spec: Any = self.model.variance
-        alpha, gamma = self.p("alpha", lag) + by, self.p("gamma", lag) + by
-        u, z, extra = (
-            style.series("u", lag),
-            style.series("z", lag),
-            self._regression(VARIANCE_SHOCK, "+"),
-        )
+        alpha = self.p("alpha", lag) + by
+        gamma = self.p("gamma", lag) + by
+        u = style.series("u", lag)
+        z = style.series("z", lag)
+        extra = self._regression(VARIANCE_SHOCK, "+")
         if isinstance(spec, EGARCH):
             size = f"|{z}| - {style.word('E')}|z|{extra}"
             size = f"{alpha}({size})" if weighted else size
-            return size + f" + {gamma}{z}" * spec.asymmetric
+            return size + (f" + {gamma}{z}" if spec.asymmetric else "")
         if spec.power == 2:
             news = style.series("u", lag, squared=True)
             if spec.asymmetric:
@@ -201,17 +223,21 @@ class Writer:
         return self.p("delta") if power == "estimate" else f"{power:g}"
 
     def _scaled(self, lag: int) -> str:
-        style, h = self.style, self.style.series("h", lag)
+        style = self.style
+        h = self.style.series("h", lag)
         if isinstance(self.model.variance, EGARCH):
             return f"{style.word('log')} {h}"
         return h if self._delta == "2" else style.power(h, f"{self._delta}/2")
 
     def variance(self) -> str:
-        style, p, spec = self.style, self.p, self.model.variance
+        style = self.style
+        p = self.p
+        spec = self.model.variance
         if spec is None:
             return p("sigma2")
         level = self._regression(VARIANCE_LEVEL, "-")
-        beta, own = self._polynomial("beta", spec.garch, "-"), self._scaled(0)
+        beta = self._polynomial("beta", spec.garch, "-")
+        own = self._scaled(0)
         start = p("omega") + self._regression(VARIANCE, "+")
         if spec._in_weights:
             memory = style.power("(1 - L)", p("d_var"))
@@ -230,7 +256,8 @@ class Writer:
         return f"{own} = {p('omega')}{news}{rest}"
 
     def regimes(self) -> str:
-        style, columns = self.style, self.layout.columns
+        style = self.style
+        columns = self.layout.columns
         spec: Any = self.model.regimes
         now = style.series("S")
         if isinstance(spec, Markov):
@@ -254,8 +281,9 @@ class Writer:
         return f"{style.word('weight')}({now} = 2) = {weight}"
 
 
-def typeset(layout: Layout) -> Typeset:
-    style, model = Latex(layout.switching), layout.model
+def typeset(layout: EquationLayout) -> Typeset:
+    style = Latex(layout.switching)
+    model = layout.model
     writer = Writer(style, layout, model.y or "y")
     scale = "h_t" if model.variance else writer.variance().strip()
     law = rf"u_t \sim {_LAWS[model.errors]}(0, {scale})"
@@ -265,7 +293,10 @@ def typeset(layout: Layout) -> Typeset:
     lines += [writer.variance()] if model.variance else []
     lines += [writer.regimes()] if model.regimes else []
     legend = [f"{symbol} is {name}" for name, symbol in style.legend.items()]
-    legend += ["z is u over its standard deviation"] * isinstance(model.variance, EGARCH)
-    legend += ["w is what the AR terms apply to"] * bool(model.bilinear)
-    legend += [layout.pasts] * bool(layout.pasts)
+    if isinstance(model.variance, EGARCH):
+        legend.append("z is u over its standard deviation")
+    if model.bilinear:
+        legend.append("w is what the AR terms apply to")
+    if layout.pasts:
+        legend.append(layout.pasts)
     return Typeset(tuple(lines), "; ".join(legend))

@@ -13,8 +13,9 @@ from ... import checks
 from ...arrays import Floats
 from ...data.calendar import label
 from ...errors import DataError, SpecificationError
-from ...estimation.fit import MAX_STEPS, Fit
+from ...estimation.fit import MAX_STEPS, Fit, problem_of, qualified, solution_of
 from ...estimation.forecast import Forecast
+from ...estimation.linalg import orthonormal
 from ...report.numbers import decimals, number
 from ...report.tables import Report, Reported, Table
 from ...sampling.progress import Progress, Reporter, reporter
@@ -39,8 +40,8 @@ def _filtered(numerator: Floats, denominator: Floats, values: Floats) -> Floats:
 
 def _polynomials(fit: Fit) -> tuple[Floats, Floats]:
     """The AR side, with its differencing, and the MA side."""
-    problem: Any = fit._problem
-    ar, ma = problem.lags.stacks(fit._optimum.theta[problem.at_arma :])
+    problem: Any = problem_of(fit)
+    ar, ma = problem.lags.stacks(solution_of(fit).theta[problem.at_arma :])
     return np.convolve(np.append(1.0, -ar[0]), problem.lags.differencing), np.append(1.0, ma[0])
 
 
@@ -58,12 +59,13 @@ def _strongest(fit: Fit, kinds: Sequence[str], taken: set[int]) -> tuple[float, 
 
     The residuals' scale is their median absolute deviation, which other outliers do not inflate.
     """
-    problem: Any = fit._problem
-    u, h = problem.stacks(fit._optimum.theta)
+    problem: Any = problem_of(fit)
+    u, h = problem.stacks(solution_of(fit).theta)
     free = [True, *(name not in fit.model.fixed for name in problem.mean_parameters)]
-    scaled, n = (u / np.sqrt(h[0]))[free], len(problem.observed)
+    scaled = (u / np.sqrt(h[0]))[free]
+    n = len(problem.observed)
     rows = np.zeros((len(scaled), n))
-    rows[:, problem.observed] = [scaled[0], *np.linalg.qr(scaled[1:].T)[0].T]
+    rows[:, problem.observed] = [scaled[0], *orthonormal(scaled[1:])]
     scale = 1.4826 * np.median(np.abs(scaled[0] - np.median(scaled[0])))
     scale = max(scale, 0.5)  # where most residuals are equal, all the others would stand out
     best = 0.0, Outlier(kinds[0], 0)
@@ -102,31 +104,35 @@ class Outliers(Reported):
     @property
     def table(self) -> pd.DataFrame:
         """Each outlier's `kind`, `size`, `std_error` and `t` ratio, by date."""
-        names, found = list(self._found), self._found.values()
-        sizes, errors = self.fit.params[names].to_numpy(), self.fit.std_errors[names].to_numpy()
+        names = list(self._found)
+        found = self._found.values()
+        sizes = self.fit.params[names].to_numpy()
+        errors = self.fit.std_errors[names].to_numpy()
         columns = {"kind": [each.kind for each in found], "size": sizes, "std_error": errors}
-        dates = self.fit._problem.timeline.labels_at([each.row for each in found])
+        dates = problem_of(self.fit).timeline.labels_at([each.row for each in found])
         return pd.DataFrame(columns | {"t": sizes / errors}, dates).sort_index()
 
     @property
     def adjusted(self) -> pd.Series:
         """The series without the outliers' effects."""
-        history, columns = self.fit._problem.history(), self.fit._problem.columns()
-        history = history.set_axis(self.fit._problem.timeline.index)
+        history = problem_of(self.fit).history()
+        columns = problem_of(self.fit).columns()
+        history = history.set_axis(problem_of(self.fit).timeline.index)
         return history - sum(self.fit.params[name] * columns[name] for name in self._found)
 
     def forecast(self, steps: int, *, future: Any = None) -> Forecast:
         """The joint fit's forecast, with the outliers' effects carried on."""
-        problem: Any = self.fit._problem
-        steps, stop = checks.whole(steps, "steps", 1, MAX_STEPS), problem.rows.stop
+        problem: Any = problem_of(self.fit)
+        steps = checks.whole(steps, "steps", 1, MAX_STEPS)
+        stop = problem.rows.stop
         effects = {
             n: _effect(each, self._shaped_by, stop + steps) for n, each in self._found.items()
         }
-        forecast = problem.forecast(self.fit._optimum.theta, steps, future, effects)
-        return self.fit._qualified(forecast)
+        forecast = problem.forecast(solution_of(self.fit).theta, steps, future, effects)
+        return qualified(forecast, solution_of(self.fit))
 
     def summary(self) -> Report:
-        dated = self.fit._problem.timeline.on_axis(self.table)
+        dated = problem_of(self.fit).timeline.on_axis(self.table)
         rows = tuple(
             (label(date), kind.replace("_", " "), number(size), number(error, 4), decimals(t, 2))
             for date, kind, size, error, t in dated.itertuples()
@@ -141,7 +147,7 @@ class Outliers(Reported):
 
 
 def _jointly(base: Fit, found: Sequence[Outlier], latest: Fit) -> Outliers:
-    problem: Any = base._problem
+    problem: Any = problem_of(base)
     index = problem.design.index
     named = {f"{each.kind} {label(index[each.row])}": each for each in found}
     effects = {name: _effect(each, latest, len(index)) for name, each in named.items()}
@@ -210,9 +216,11 @@ def detect_outliers(
     asked = {checks.one_of(kind, "kinds", KINDS) for kind in checks.names(kinds, "kinds")}
     if not asked:
         raise SpecificationError(f"kinds needs some of {checks.listing(KINDS)}.", "kinds")
-    progress, kinds = reporter(progress), [kind for kind in KINDS if kind in asked]
+    progress = reporter(progress)
+    kinds = [kind for kind in KINDS if kind in asked]
     found: list[Outlier] = []
-    result, most = _jointly(fit, found, fit), min(MOST_OUTLIERS, fit.nobs // 5)
+    result = _jointly(fit, found, fit)
+    most = min(MOST_OUTLIERS, fit.nobs // 5)
     while True:
         ratio, candidate = _strongest(result.fit, kinds, {each.row for each in found})
         if ratio < critical:

@@ -18,21 +18,22 @@ from ...errors import EstimationError
 from ...estimation.shocks import Paths
 from ...kernels.arma import arma_residuals
 from ...kernels.densities import add_products
-from ..laws import ShockLaw
+from ..common.laws import ShockLaw
 from ..variance.process import VarianceProcess
 from .base import EquationProblem, Sensitivities, invites_other_maxima
 from .design import Design
-from .layout import Layout
+from .layout import EquationLayout
 
 _MOST_KEPT = 200_000
 
 
-class OnStacks(EquationProblem):
+class StackLikelihood(EquationProblem):
     _last: tuple[bytes, tuple[Floats, Floats]] | None = None
 
-    def __init__(self, design: Design, layout: Layout, *more: Any) -> None:
+    def __init__(self, design: Design, layout: EquationLayout, *more: Any) -> None:
         super().__init__(design, layout, *more)
-        self.at_arma, self.at_variance = len(design.regressors), len(self.mean_parameters)
+        self.at_arma = len(design.regressors)
+        self.at_variance = len(self.mean_parameters)
         self.at_shape = len(self.parameters) - len(self.law_type.parameters)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -50,15 +51,22 @@ class OnStacks(EquationProblem):
     def _kinds(self) -> Ints:
         return np.array([each.kind for each in self.design.regressors], dtype=np.int64)
 
-    def packed(self, held: float | None, kinds: Iterable[float]) -> tuple[Floats, Floats]:
+    def packed(
+        self, presample_variance: float | None, kinds: Iterable[float]
+    ) -> tuple[Floats, Floats]:
         """The settings and the data of a compiled criterion, as `kernels.shocks` has them."""
-        lags, spec, k, n = self.lags, self.model.variance, self.at_arma, len(self.y)
+        lags = self.lags
+        spec = self.model.variance
+        k = self.at_arma
+        n = len(self.y)
         gammas = spec and spec.asymmetric * (1 if spec.memory else spec.arch)
         orders = (spec.arch, gammas, spec.garch) if spec else (0, 0, 0)
-        settings = [*lags.orders, lags.period, k, *orders, len(self.z), held or 0.0]
+        settings = [*lags.orders, lags.period, k, *orders, len(self.z), presample_variance or 0.0]
         settings += [self.model.errors == "t", False, *kinds]
         data = np.zeros((1 + k + len(self.z), lags.ar_span + len(self.observed)))
-        data[0, -n:], data[1 : 1 + k, -n:], data[1 + k :, lags.ar_span :] = self.y, self.x, self.z
+        data[0, -n:] = self.y
+        data[1 : 1 + k, -n:] = self.x
+        data[1 + k :, lags.ar_span :] = self.z
         return np.array(settings, dtype=float), data
 
     @abstractmethod
@@ -74,12 +82,13 @@ class OnStacks(EquationProblem):
 
     def _defined(self, theta: Floats) -> tuple[Floats, Floats]:
         """They are not to be changed: a fit asks for those at its estimates many times."""
-        key, last = theta.tobytes(), self._last
+        key = theta.tobytes()
+        last = self._last
         if last is not None and last[0] == key:
             return last[1]
         stacks = self.stacks(theta)
         if stacks is None:
-            raise EstimationError(f"At these parameters {self.undefined_where}.")
+            raise EstimationError(f"At these parameters {self.search.undefined_where}.")
         self._last = (key, stacks) if stacks[0].size + stacks[1].size < _MOST_KEPT else None
         return stacks
 
@@ -93,7 +102,8 @@ class OnStacks(EquationProblem):
         return self.law(theta).loglik(u[0], h[0], slopes), slopes
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
-        gradient, stacks = np.zeros(len(theta)), self.stacks(theta)
+        gradient = np.zeros(len(theta))
+        stacks = self.stacks(theta)
         if stacks is None:
             return -math.inf, gradient
         u, h = stacks
@@ -117,8 +127,10 @@ class OnStacks(EquationProblem):
         """The Gaussian expected information, which unlike the scores does not feel outliers."""
         u, h = self._defined(theta)
         information = np.zeros((len(theta), len(theta)))
-        by_mean, by_variance = u[1:] * np.sqrt(precision := 1 / h[0]), h[1:] * precision
-        mean, variance = slice(self.at_variance), self._moving(h)
+        by_mean = u[1:] * np.sqrt(precision := 1 / h[0])
+        by_variance = h[1:] * precision
+        mean = slice(self.at_variance)
+        variance = self._moving(h)
         information[mean, mean] = by_mean @ by_mean.T
         information[variance, variance] += 0.5 * (by_variance @ by_variance.T)
         if self.at_shape < len(theta):
@@ -139,8 +151,8 @@ class OnStacks(EquationProblem):
         return Sensitivities(u[0].copy(), h[0].copy(), u[1:].copy())
 
 
-class StackProblem(OnStacks):
-    def __init__(self, design: Design, layout: Layout, variance: VarianceProcess) -> None:
+class StackProblem(StackLikelihood):
+    def __init__(self, design: Design, layout: EquationLayout, variance: VarianceProcess) -> None:
         super().__init__(design, layout)
         self.process = variance
 

@@ -13,9 +13,15 @@ class Refits:
     """It works on the differenced series, which is all that the likelihood sees."""
 
     def __init__(self, problem: Any, theta: Floats, constraints: Constraints, axes: Floats) -> None:
-        lags, process, spec = problem.lags, problem.process, problem.model.variance
-        self.theta, self.axes, kinds = theta.copy(), np.array(axes, order="C"), problem._kinds
-        x, z, p = np.array(problem.x, order="C"), np.array(problem.z, order="C"), lags.ar_span
+        lags = problem.lags
+        process = problem.process
+        spec = problem.model.variance
+        self.theta = theta.copy()
+        self.axes = np.array(axes, order="C")
+        kinds = problem._kinds
+        x = np.array(problem.x, order="C")
+        z = np.array(problem.z, order="C")
+        p = lags.ar_span
         sizes = (spec.arch, process.gammas, spec.garch) if spec else (0, 0, 0)
         student = problem.model.errors == "t"
         self.orders = np.array([*lags.orders, lags.period, *sizes, student], dtype=np.int64)
@@ -23,9 +29,12 @@ class Refits:
         before = np.zeros((4, len(problem.y)))
         before[0, :p], before[2, :p] = problem.y[:p], problem.y[:p] - given[0, :p]
         ar, ma = (stack[0].copy() for stack in lags.stacks(theta[problem.at_arma :]))
-        values, none = self.theta[problem.at_variance : problem.at_shape], np.empty(0)
+        values = self.theta[problem.at_variance : problem.at_shape]
+        none = np.empty(0)
         *weights, slopes = process._split(values) if spec else [none] * 4
-        presample = process.held or float(np.square(problem.paths(theta).residuals).mean())
+        presample = process.presample_variance or float(
+            np.square(problem.paths(theta).residuals).mean()
+        )
         limits = (
             np.array(each, dtype=float)
             for each in (constraints.rows, constraints.floors, constraints.lower, constraints.upper)
@@ -36,13 +45,15 @@ class Refits:
             * np.abs(theta / np.linalg.norm(axes, axis=1).clip(1e-300))[constraints.free].max()
         )
         self.parts = (
-            (x, kinds, z, process.held or 0.0), (given, before, ar, ma),
+            (x, kinds, z, process.presample_variance or 0.0),
+            (given, before, ar, ma),
             (values[0] + slopes @ z, *weights, presample),
             (*limits, max(1e-12, noise**2), 1e-12 + noise, max(1e-6, noise**0.5)),
-        )  # fmt: skip
+        )
 
     def __call__(self, draws: Floats) -> tuple[Floats, Floats, Floats, Any]:
-        count, (size, free) = len(draws), self.axes.shape
+        count = len(draws)
+        size, free = self.axes.shape
         matrices = np.zeros((2, count, free, free))
         out = np.zeros((count, size)), matrices[0], matrices[1], np.zeros(count, dtype=np.int64)
         refits(self.theta, self.orders, *self.parts, self.axes, draws, out)

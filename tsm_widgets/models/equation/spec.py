@@ -9,10 +9,12 @@ from ... import checks
 from ...data.formula.parser import parsed
 from ...data.timeline import Sample
 from ...errors import SpecificationError
+from ...estimation.contract import Problem
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
-from ...estimation.problem import Problem
-from ..laws import LAWS
+from ..common.differences import checked_difference
+from ..common.error_correction import ErrorCorrection, preset_or_formula
+from ..common.laws import LAWS
 from ..regimes.spec import Markov, Regimes
 from ..variance.spec import Volatility
 from . import combinations
@@ -21,12 +23,13 @@ from .combinations import MAX_LAGS, NONLINEAR
 from .design import Design
 from .fit import EquationFit
 from .lags import Lags, shared_lags
-from .layout import Layout
+from .layout import EquationLayout
+from .moving_averages import MOVING_AVERAGES
 from .notation import typeset
-from .parts import MOVING_AVERAGES, ErrorCorrection, preset_or_formula
 from .regressors import ARGUMENTS, IN_VARIANCE, regressors_of
 
-MAX_ORDER, MAX_PRESAMPLE_TERMS = 100, 3
+MAX_ORDER = 100
+MAX_PRESAMPLE_TERMS = 3
 METHODS = ("conditional", "exact", "whittle", "least_squares", "gmm")
 _OF_THE_MEAN = ("x", "x_structural", "x_shock")
 GMM_STEPS = ("one_step", "two_step", "iterated")
@@ -197,7 +200,7 @@ class Equation(SingleEquation[EquationFit]):
         return replace(super()._generating(), method=method, **plain)
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
-        return list(Layout(self, columns, None).position)
+        return list(EquationLayout(self, columns, None).position)
 
     def _candidates(self, columns: Container[str]) -> list[str]:
         named = set(self.regimes.switch or ()) if self.regimes else set()
@@ -221,17 +224,7 @@ class Equation(SingleEquation[EquationFit]):
         return replace(self, **kept)
 
     def _typeset(self, columns: Container[str]) -> Typeset:
-        return typeset(Layout(self, columns, None))
-
-
-def checked_difference(d: Any) -> float | str:
-    if isinstance(d, str) and d == "estimate":
-        return "estimate"
-    if isinstance(d, str) or not -1 < checks.finite(d, "d", "d") <= 3:
-        raise SpecificationError(
-            f"d must be 'estimate', or a number above -1 and at most 3, not {d!r}.", "d"
-        )
-    return int(d) if float(d).is_integer() else float(d)
+        return typeset(EquationLayout(self, columns, None))
 
 
 def _seasonal(given: Any) -> tuple[int, int, int, int] | None:

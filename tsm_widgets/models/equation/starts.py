@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import DataError
+from ...estimation.linalg import least_squares
 from ...kernels.matrices import regress
 from ...kernels.toeplitz import long_autoregression
 from .design import Design
@@ -20,7 +21,7 @@ _MOST_ROWS = 20_000
 _CANCELLING = (0.95, -0.99), (-0.9, 0.97), (0.98, -0.95)
 
 
-def least_squares(y: Floats, rows: Floats) -> Floats:
+def starting_coefficients(y: Floats, rows: Floats) -> Floats:
     if len(rows) == 0 or len(y) == 0:
         return np.zeros(len(rows))
     if len(rows) == 1:
@@ -28,18 +29,16 @@ def least_squares(y: Floats, rows: Floats) -> Floats:
     found = np.empty(len(rows))
     if len(rows) < 30 and regress(np.array(y, float), np.array(rows, float, order="C"), found):
         return found
-    lengths = np.sqrt(np.einsum("ij,ij->i", rows, rows))
-    lengths[lengths == 0] = 1.0
-    return np.linalg.lstsq((rows / lengths[:, None]).T, y, rcond=1e-12)[0] / lengths
+    return least_squares(y, rows).coefficients
 
 
 def _completed(values: Sequence[float | None], y: Floats, rows: Floats) -> Floats:
     """`values`, with the least-squares coefficients where they are None."""
     free = [j for j, value in enumerate(values) if value is None]
     if len(free) == len(values):
-        return least_squares(y, rows)
+        return starting_coefficients(y, rows)
     found = np.array([value or 0.0 for value in values])
-    found[free] = least_squares(y - found.dot(rows), rows[free])
+    found[free] = starting_coefficients(y - found.dot(rows), rows[free])
     return found
 
 
@@ -49,15 +48,19 @@ class MeanStarts:
     def __init__(
         self, design: Design, y: Floats, x: Floats, fixed: Mapping[str, float], rounding: float
     ) -> None:
-        self.design, self.lags, self.rounding = design, design.lags, rounding
+        self.design = design
+        self.lags = design.lags
+        self.rounding = rounding
         self.kinds = [each.kind for each in design.regressors]
         #: None where a coefficient is free.
         self.fixed = [fixed.get(each.name) for each in design.regressors]
         self.fixed_arma = [fixed.get(each.name) for each in self.lags.parameters]
         if not math.isfinite(y.sum() + x.sum()):
             known = np.isfinite(y + x.sum(axis=0))
-            y, x = y[known], x[:, known]
-        self.y, self.x = y, x
+            y = y[known]
+            x = x[:, known]
+        self.y = y
+        self.x = x
         if len(y) < 2:
             raise DataError(
                 f"{design.name!r} has too many gaps to be differenced. Fill them in, or use a "
@@ -88,7 +91,8 @@ class MeanStarts:
             yield np.append(self.beta, np.zeros(lags.count)), self.variance
         for ar1, ma1 in _CANCELLING if p and q else ():
             values = [0.0] * lags.count
-            values[0], values[p] = ar1, ma1
+            values[0] = ar1
+            values[p] = ma1
             # A constant acts through the AR part, so it shrinks to keep the series' mean.
             beta = [
                 (1 - ar1) * value if kind == STRUCTURAL and fixed is None else value
@@ -100,7 +104,8 @@ class MeanStarts:
 
     def _hannan_rissanen(self) -> tuple[Floats, float] | None:
         """Regress on lags of the series and of a long autoregression's residuals."""
-        lags, x = self.lags, self.x[:, -_MOST_ROWS:]
+        lags = self.lags
+        x = self.x[:, -_MOST_ROWS:]
         in_level = np.array(
             [b * (kind == LEVEL) for b, kind in zip(self.beta, self.kinds, strict=True)]
         )
@@ -156,7 +161,8 @@ class MeanStarts:
         return math.prod(1 - sum(arma[factor.where].tolist()) for factor in self.lags.of(AR))
 
     def _long_ar_residuals(self, errors: Floats) -> Floats:
-        n, span = len(errors), self.lags.ar_span + self.lags.ma_span
+        n = len(errors)
+        span = self.lags.ar_span + self.lags.ma_span
         order = max(min(max(2 * span, int(10 * math.log10(n))), n // 3), 1)
         long_autoregression(errors, order, found := np.zeros(n))
         return found

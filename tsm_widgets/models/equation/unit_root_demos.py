@@ -12,6 +12,7 @@ from ...errors import TsmError
 from ...estimation.charts import fan_chart, unit_circle_chart
 from ...estimation.fit import Fit
 from ...estimation.forecast import Forecast
+from ...estimation.linalg import residualise
 from ...report.charts import BLUE, GREEN, GREY, VERMILION, Chart, Layer, band, line
 from ...report.numbers import decimals, number
 from ...report.tables import Answer, Report, Table
@@ -20,7 +21,7 @@ from ...stats.charts import correlogram
 from ...stats.integration import tables
 from ...stats.integration.series import deterministic
 from ...stats.integration.unit_roots import adf
-from ..laws import LAWS
+from ..common.laws import LAWS
 from .spec import Equation
 
 HORIZON = 40
@@ -73,12 +74,14 @@ def _judged(rho: float, trend: float, rejects: bool) -> str:
 
 def autoregression(rho: float, drift: float, trend: float, length: int, seed: int) -> list[Any]:
     """y = drift + trend t + ρ y(-1) + e from y = 0, and its forecast with the parameters known."""
-    shocks, t = _shocks(length, seed), np.arange(1, length + HORIZON + 1)
+    shocks = _shocks(length, seed)
+    t = np.arange(1, length + HORIZON + 1)
     values = _filtered([], [rho], drift + trend * t + np.append(shocks, np.zeros(HORIZON)))
     y = pd.Series(values[:length], shocks.index, name="y")
     steady = _filtered([], [rho], drift + trend * t[:length])
     path = Layer("dashes", y.index, steady, "with no shocks", GREY), line(y, "y")
-    se, ahead = np.sqrt(np.cumsum(rho ** (2.0 * np.arange(HORIZON)))), pd.Index(t[length:])
+    se = np.sqrt(np.cumsum(rho ** (2.0 * np.arange(HORIZON))))
+    ahead = pd.Index(t[length:])
     forecast = Forecast(ahead, values[length:], se, np.ones(HORIZON), LAWS["normal"](), y, y[:0])
     verdict, grounds = _kind_of_ar1(rho)
     try:
@@ -96,13 +99,16 @@ def autoregression(rho: float, drift: float, trend: float, length: int, seed: in
 
 
 def roots(ar1: float, ar2: float, ma1: float, seed: int) -> list[Any]:
-    own, ar, ma = np.roots([1.0, -ar1, -ar2]).astype(complex), [ar1, ar2], [ma1]
+    own = np.roots([1.0, -ar1, -ar2]).astype(complex)
+    ar = [ar1, ar2]
+    ma = [ma1]
     own = own[np.abs(own) > 0]
     circle = unit_circle_chart({"AR": own} | ({"MA": np.array([-ma1 + 0j])} if ma1 else {}))
     shocks = _shocks(200, seed)
     y = pd.Series(_filtered(ma, ar, shocks.to_numpy()), shocks.index, name="y")
     # A repeated root is found only to the square root of the rounding.
-    radius, at_one = np.abs(own).max(initial=0.0), int((np.abs(own - 1) < 1e-6).sum())
+    radius = np.abs(own).max(initial=0.0)
+    at_one = int((np.abs(own - 1) < 1e-6).sum())
     verdict = "Stationary: every inverse AR root is inside the circle."
     if radius > 1 + 1e-6:
         verdict = "Explosive: an inverse AR root is outside the circle."
@@ -124,16 +130,18 @@ def roots(ar1: float, ar2: float, ma1: float, seed: int) -> list[Any]:
 
 def t_ratios(y: Floats, trend: str) -> Floats:
     """The Dickey-Fuller statistic of each row, with no lags."""
-    q = np.linalg.qr(deterministic(y.shape[1] - 1, trend).T)[0]
-    level, change = (each - each @ q @ q.T for each in (y[:, :-1], np.diff(y)))
+    terms = deterministic(y.shape[1] - 1, trend)
+    level = residualise(y[:, :-1], terms)
+    change = residualise(np.diff(y), terms)
     pairs = (level, level), (level, change), (change, change)
     xx, xy, yy = (np.einsum("ij,ij->i", a, b) for a, b in pairs)
-    return xy / np.sqrt((xx * yy - xy**2) / (level.shape[1] - q.shape[1] - 1))
+    return xy / np.sqrt((xx * yy - xy**2) / (level.shape[1] - len(terms) - 1))
 
 
 def null_ratios(trend: str, length: int, walks: int, seed: int, frames: int) -> Iterator[Floats]:
     """The statistics of ever more random walks."""
-    rng, found = np.random.default_rng(seed), np.empty(0)
+    rng = np.random.default_rng(seed)
+    found = np.empty(0)
     for total in np.unique(np.geomspace(10, walks, frames).round().astype(int)):
         while (size := min(total - len(found), 2000)) > 0:
             found = np.append(found, t_ratios(rng.standard_normal((size, length)).cumsum(1), trend))
@@ -143,9 +151,11 @@ def null_ratios(trend: str, length: int, walks: int, seed: int, frames: int) -> 
 def null_distribution(ratios: Floats, trend: str, length: int) -> list[Any]:
     from scipy.stats import t
 
-    student, edges = t(length - 2 - len(deterministic(1, trend))), np.linspace(-6, 4, 68)
+    student = t(length - 2 - len(deterministic(1, trend)))
+    edges = np.linspace(-6, 4, 68)
     heights = np.histogram(ratios, edges)[0] / (len(ratios) * (edges[1] - edges[0]))
-    middles, fine = pd.Index((edges[1:] + edges[:-1]) / 2), np.linspace(-6, 4, 201)
+    middles = pd.Index((edges[1:] + edges[:-1]) / 2)
+    fine = np.linspace(-6, 4, 201)
     points = tables.dickey_fuller(0.0, trend, length - 1)["critical_values"]
     upright = np.array([0.0, max(heights.max(), student.pdf(0))])
 
@@ -182,7 +192,8 @@ def rejection_rates(
 ) -> pd.Series:
     """Of the 5% test, on AR(1)s that start from zero and share their shocks."""
     shocks = np.random.default_rng(seed).standard_normal((series, length))
-    point, rates = tables.dickey_fuller(0.0, trend, length - 1)["critical_values"][0.05], []
+    point = tables.dickey_fuller(0.0, trend, length - 1)["critical_values"][0.05]
+    rates = []
     for rho in RHOS:
         rates.append(np.mean(t_ratios(_filtered([], [rho], shocks), trend) < point))
         if progress is not None:
@@ -232,8 +243,11 @@ def _outcome(scores: dict[str, tuple[float, float]]) -> Answer:
 def two_forecasts(fits: Mapping[str, Fit], steps: int) -> list[Any]:
     forecasts = {name: fit.forecast(steps) for name, fit in fits.items()}
     first = next(iter(forecasts.values()))
-    before, after = first._before, first._after.dropna()
-    layers, rows, scores = [], [], {}
+    before = first._before
+    after = first._after.dropna()
+    layers = []
+    rows = []
+    scores = {}
     for (name, forecast), colour in zip(forecasts.items(), (GREEN, VERMILION), strict=True):
         lower, upper = (end for _, end in forecast.interval().items())
         layers += [band(lower, upper, "", colour), line(forecast.mean, f"{name}, 95%", colour)]
@@ -244,7 +258,10 @@ def two_forecasts(fits: Mapping[str, Fit], steps: int) -> list[Any]:
             scores[name] = np.sqrt(np.nanmean(errors**2)), inside.sum() / len(after)
             row += [number(scores[name][0], 3), f"{inside.sum()} of {len(after)}"]
         rows.append(tuple(row))
-    layers += [line(before, "actual"), *[line(after, "what happened", GREY)] * bool(len(after))]
+    layers += [
+        line(before, "actual"),
+        *([line(after, "what happened", GREY)] if len(after) else []),
+    ]
     header = ("Model", "AIC", "Std. error, step 1", f"Step {steps}", "RMSE", "Inside the 95% band")
     table = Table(tuple(rows), header[: len(rows[0])])
     doubts = tuple(f"The {name} model: {text}" for name, f in fits.items() for text in f.warnings)

@@ -9,6 +9,7 @@ from scipy import special
 
 from ...arrays import Floats
 from ...errors import EstimationError
+from ...estimation.contract import SearchOptions
 from ...estimation.graph import Expr, Graph, where
 from ...estimation.tape import Tape
 from .general.problem import GraphProblem
@@ -20,7 +21,9 @@ class WhittleProblem(GraphProblem):
 
     has_dated_scores = False
     incomparable = "Whittle's likelihood is an approximation in the frequency domain."
-    undefined_where = "the AR part is not stationary, or the MA part is not invertible"
+    search = SearchOptions(
+        undefined_where="the AR part is not stationary, or the MA part is not invertible"
+    )
 
     def _transfer(self, graph: Graph, p: dict[str, Expr], angles: Floats) -> Any:
         """|θ|² / |φ|² at these frequencies."""
@@ -42,8 +45,10 @@ class WhittleProblem(GraphProblem):
     @cached_property
     def _spectral(self) -> tuple[Tape, Expr, Any, list[Any], Floats]:
         """The tape, the terms, the log spectrum, the scaled Fourier coefficients, and weights."""
-        n, names = len(self.y), [each.name for each in self.design.regressors]
-        angles, graph = 2 * math.pi * np.arange(n // 2 + 1) / n, Graph(n // 2 + 1)
+        n = len(self.y)
+        names = [each.name for each in self.design.regressors]
+        angles = 2 * math.pi * np.arange(n // 2 + 1) / n
+        graph = Graph(n // 2 + 1)
         p = {name: graph.parameter(i) for name, i in self.layout.position.items()}
         y, *x = np.fft.rfft([self.y, *self.x]) / math.sqrt(n)
         d: Any = self.model.d if self.model._is_fractional else 0.0
@@ -67,7 +72,8 @@ class WhittleProblem(GraphProblem):
             for part in (np.real, np.imag)
         ]
         weights = np.ones(len(angles))
-        weights[0], weights[-1] = 0.0, 1.0 if n % 2 else 0.5
+        weights[0] = 0.0
+        weights[-1] = 1.0 if n % 2 else 0.5
         centred = "mean" in names and "mean" not in self.model.fixed
         squares = graph.series(np.append(0.5 * centred, weights[1:])) * (
             parts[0] ** 2 + parts[1] ** 2
@@ -87,7 +93,8 @@ class WhittleProblem(GraphProblem):
     def information(self, theta: Floats) -> Floats:
         tape, _, logarithm, parts, weights = self._spectral
         by_spectrum, *by_parts = tape.run(theta).slopes([logarithm, *parts], 0)
-        information, k = (by_spectrum * weights) @ by_spectrum.T, len(self.design.regressors)
+        information = (by_spectrum * weights) @ by_spectrum.T
+        k = len(self.design.regressors)
         for slopes in by_parts:
             information[:k, :k] += (slopes[:k] * np.append(1.0, 2 * weights[1:])) @ slopes[:k].T
         return information

@@ -5,20 +5,21 @@ from typing import TYPE_CHECKING, Any
 
 from ...data.calendar import label
 from ...report.numbers import count
-from ..styles import Text
+from ..common.styles import Text
 from ..variance.spec import PRESAMPLE
-from .layout import Layout
+from .layout import EquationLayout
 from .notation import Writer
 
 if TYPE_CHECKING:
     from .spec import Equation
 
 
-def title(layout: Layout, y: str) -> str:
-    model, parts = layout.model, []
+def title(layout: EquationLayout, y: str) -> str:
+    model = layout.model
+    parts = []
     if model.ar or model.d or model.ma or model.seasonal:
         d = "d" if model.d == "estimate" else f"{model.d:g}"
-        name = f"AR{'F' * model._is_fractional}IMA({model.ar},{d},{model.ma})"
+        name = f"AR{'F' if model._is_fractional else ''}IMA({model.ar},{d},{model.ma})"
         if model.seasonal:
             name += "({},{},{})[{}]".format(*model.seasonal)
         elif not model.d:
@@ -28,16 +29,21 @@ def title(layout: Layout, y: str) -> str:
         parts.append(model.variance._title)
     preset = model.nonlinear_ma and not layout.coded_ma
     words = [f"{model.regimes._title}"] if model.regimes else []
-    words += ["nonlinear"] * bool(layout.first or layout.component or layout.coded_ma)
-    words += ["bilinear"] * bool(model.bilinear) + [str(model.nonlinear_ma).upper()] * bool(preset)
-    words += ["error-correction"] * bool(model.error_correction) + ["-".join(parts)] * bool(parts)
+    if layout.first or layout.component or layout.coded_ma:
+        words.append("nonlinear")
+    words += (["bilinear"] if model.bilinear else []) + (
+        [str(model.nonlinear_ma).upper()] if preset else []
+    )
+    words += (["error-correction"] if model.error_correction else []) + (
+        ["-".join(parts)] if parts else []
+    )
     regression = model.trend or model.x or model.x_structural or model.x_shock
     plain = "Regression" if regression else "Constant mean" if model.intercept else "White noise"
     name = " ".join(words) or plain
     return f"{name[0].upper()}{name[1:]} model of {y}"
 
 
-def equations(layout: Layout, y: str) -> list[str]:
+def equations(layout: EquationLayout, y: str) -> list[str]:
     writer = Writer(Text(layout.switching), layout, y)
     found = ["; ".join([writer.mean(), *writer.definitions()]), writer.variance()]
     if layout.model.regimes:
@@ -46,7 +52,7 @@ def equations(layout: Layout, y: str) -> list[str]:
 
 
 def presample_rule(model: "Equation", lead: int) -> str:
-    rules = [f"conditions on {count(lead, 'earlier observation')}"] * bool(lead)
+    rules = [f"conditions on {count(lead, 'earlier observation')}"] if lead else []
     if model._is_fractional or (model.error_correction and model.error_correction.fractional):
         rules.append("the fractional difference stops at the start of the data")
     if model._lags.ma_span or model.bilinear or model.nonlinear_ma:
@@ -60,9 +66,10 @@ def presample_rule(model: "Equation", lead: int) -> str:
     return "; ".join(rules) or "none is needed"
 
 
-def readings(layout: Layout, origin: Any) -> Iterator[str]:
+def readings(layout: EquationLayout, origin: Any) -> Iterator[str]:
     """What the intercept and the trend mean, where programs differ."""
-    model, lags = layout.model, layout.model._lags
+    model = layout.model
+    lags = layout.model._lags
     if layout.coded:
         yield f"Not being columns, these are parameters: {', '.join(layout.coded)}."
     if model._mean_is_a_level:
@@ -74,7 +81,7 @@ def readings(layout: Layout, origin: Any) -> Iterator[str]:
     elif model.intercept == "mean" and lags.lost:
         yield "mean is the mean of the differenced series (the drift)."
     elif model.intercept == "mean" and lags.ar_span and not model.regimes:
-        net = ", net of its regressors" * bool(model.trend or model.x or model.x_structural)
+        net = ", net of its regressors" if model.trend or model.x or model.x_structural else ""
         yield f"mean is the mean of the series{net}, not the constant of its autoregression."
     elif model.intercept == "constant" and lags.ar_span:
         yield "const is the constant of the autoregression, not the mean of the series."

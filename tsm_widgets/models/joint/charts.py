@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ...errors import SpecificationError
-from ...estimation.charts import fan_chart
+from ...estimation.charts import fan_chart, roots_chart
+from ...estimation.fit import problem_of, solution_of
 from ...estimation.joint import JointForecast
 from ...report.charts import (
     BLUE,
@@ -22,6 +23,7 @@ from ...report.charts import (
     points,
 )
 from ...stats.charts import correlogram
+from ..common.charts import Builders
 from .fit import JointFit
 from .responses import Responses
 
@@ -30,7 +32,7 @@ MOST = 36
 
 
 def _multiples(title: str, charts: list[Chart], columns: int = 2) -> Multiples:
-    more = f" (the first {MOST} of {len(charts)})" * (len(charts) > MOST)
+    more = f" (the first {MOST} of {len(charts)})" if len(charts) > MOST else ""
     return Multiples(title + more, tuple(charts[:MOST]), min(columns, len(charts)))
 
 
@@ -43,21 +45,25 @@ def _lines(frame: pd.DataFrame) -> tuple[Layer, ...]:
 
 def fit_charts(fit: JointFit) -> Multiples:
     charts = []
-    for (name, fitted), actual in zip(fit.fitted.items(), fit._paths.actual.T, strict=True):
+    for (name, fitted), actual in zip(
+        fit.fitted.items(), solution_of(fit).paths.actual.T, strict=True
+    ):
         layers = diagonal(actual, ""), points(fitted.to_numpy(), actual, "actual")
-        if fit._problem.is_time_series:
+        if problem_of(fit).is_time_series:
             layers = (
                 line(pd.Series(actual, fitted.index), "actual"),
                 line(fitted, "fitted", VERMILION),
             )
-        charts.append(Chart(name, layers, "" if fit._problem.is_time_series else "Fitted"))
+        charts.append(Chart(name, layers, "" if problem_of(fit).is_time_series else "Fitted"))
     return _multiples("Actual and fitted", charts)
 
 
 def residual_charts(fit: JointFit) -> Multiples:
-    reach, fitted, charts = 2 * np.sqrt(fit.variance), fit.fitted, []
+    reach = 2 * np.sqrt(fit.variance)
+    fitted = fit.fitted
+    charts = []
     for name, own in fit.residuals.items():
-        if fit._problem.is_time_series:
+        if problem_of(fit).is_time_series:
             charts.append(
                 Chart(
                     name,
@@ -106,7 +112,8 @@ def gap_charts(gaps: pd.DataFrame) -> Multiples:
 
 def response_charts(responses: Responses, level: float = 0.95) -> Multiples:
     """A row for each series, and a column for each shock."""
-    ends, charts = responses.interval(level) if responses._run else None, []
+    ends = responses.interval(level) if responses._run else None
+    charts = []
     for (name, shock), each in responses.table.items():
         layers = [
             Layer("dashes", each.index, np.zeros(len(each)), "", GREY),
@@ -122,7 +129,7 @@ def response_charts(responses: Responses, level: float = 0.95) -> Multiples:
         charts.append(Chart(f"{shock} → {name}", tuple(layers), "Lag"))
     shocks = len(responses._problem.equations)
     return _multiples(
-        responses._title + f", with {100 * level:g}% bands" * (ends is not None),
+        responses._title + (f", with {100 * level:g}% bands" if ends is not None else ""),
         charts,
         shocks if shocks <= 4 else 3,
     )
@@ -140,3 +147,15 @@ def decomposition_charts(fit: JointFit, lags: int = 20) -> Multiples:
 
 def fan_charts(forecast: JointForecast) -> Multiples:
     return _multiples("Forecasts", [fan_chart(forecast[name], (0.95, 0.5)) for name in forecast])
+
+
+#: Those of any fit of several equations.
+JOINT_CHARTS: Builders = {
+    "fitted": fit_charts,
+    "residuals": residual_charts,
+    "volatility": volatility_charts,
+    "correlations": correlation_charts,
+    "acf": correlograms,
+    "roots": roots_chart,
+    "shares": decomposition_charts,
+}

@@ -15,13 +15,13 @@ from ...estimation.fit import MAX_STEPS
 from ...estimation.measures import measures
 from ...estimation.shocks import Paths
 from ...estimation.summary import criteria_rows
-from ...report.numbers import count, decimals, number
+from ...report.numbers import decimals, number
 from ...report.tables import Table
 from ...sampling.progress import Reporter
 from ...sampling.runner import MAX_REPLICATIONS, replicate
-from ..tested import TestedFit
-from .lags import whitened
-from .responses import Responses, Shocks, as_frame
+from ..common.tested import TestedFit
+from .problem import JointProblem
+from .responses import Responses, ResponseShocks, as_frame
 
 MAX_CELLS = 50_000_000
 
@@ -29,7 +29,7 @@ MAX_CELLS = 50_000_000
 class JointFit(TestedFit):
     """`residuals`, `fitted`, `variance` and `measures` have a column for each equation."""
 
-    _problem: Any
+    _problem: JointProblem
 
     def _by_date(self, values: Floats, name: str) -> Any:
         if values.ndim == 1:
@@ -40,7 +40,7 @@ class JointFit(TestedFit):
 
     @cached_property
     def _matrices(self) -> Floats:
-        return self._problem.error_covariances(self._optimum.theta)
+        return self._problem.error_covariances(self._theta)
 
     @property
     def residual_cov(self) -> pd.DataFrame:
@@ -61,69 +61,42 @@ class JointFit(TestedFit):
     @property
     def roots(self) -> pd.DataFrame:
         """The lag polynomials' inverse roots: the `polynomial`, the `root` and its `modulus`."""
-        found = self._problem.inverse_roots(self._optimum.theta)
+        found = self._problem.inverse_roots(self._theta)
         rows = [(name, root, abs(root)) for name, roots in found.items() for root in roots]
         return pd.DataFrame(rows, columns=["polynomial", "root", "modulus"])
 
     @property
     def measures(self) -> pd.DataFrame:
         """The residual sum of squares, R² and the other measures of fit."""
-        problem, found = self._problem, {}
+        problem = self._problem
+        found = {}
         for j, name in enumerate(problem.equations):
             own = [n for n in problem.mean_parameters if problem.places.get(n, [None])[0] == name]
             paths = Paths(*(each[:, j] for each in self._paths))
             found[name] = measures(
-                paths, paths.residuals / np.sqrt(paths.variance), self._free(own)
+                paths, paths.residuals / np.sqrt(paths.variance), self._solution.count_free(own)
             )
         return pd.DataFrame(found).drop([] if problem.is_time_series else "durbin_watson")
 
     @property
-    def _tested(self) -> tuple[Floats, str]:
-        if len(self._problem.equations) == 1:
-            return self._together(False)[:, 0], "the standardised residuals"
-        raise SpecificationError(
-            "This takes one series. Give it one equation's, as in fit.std_residuals[name]; or use "
-            "tsm.stats.portmanteau, multivariate_arch or doornik_hansen.",
-            "fit",
-        )
-
-    def _together(self, ordered: bool) -> Floats:
-        if ordered and not self._problem.is_time_series:
-            raise SpecificationError("This test needs one run of rows in time.", "fit")
-        if (self._matrices == self._matrices[0]).all():
-            return self._paths.residuals
-        return whitened(self._paths.residuals, self._matrices)
-
-    def _choice(self) -> tuple[str, list[Any]] | None:
-        return "", list(self._problem.series)
-
-    def _place(self, name: str) -> tuple[str, str]:
-        equation, short = self._problem.places.get(name, (None, name))
-        return "Parameter" if equation is None else f"Equation {equation}", short
-
-    @property
     def _is_crowded(self) -> bool:
-        each = len(self._constraints.free) / len(self._problem.equations)
+        each = len(self._solution.constraints.free) / len(self._problem.equations)
         return bool(each) and self.nobs < max(3 * each, 20)
 
-    @property
-    def _about(self) -> dict[str, Any]:
-        return {
-            "subject": f"the system of {count(len(self._problem.equations), 'equation')}",
-            "nobs": self.nobs,
-        }
-
     def _before_tests(self) -> list[Table]:
-        problem, found, spread = self._problem, self.measures, self.residual_cov.to_numpy()
+        problem = self._problem
+        found = self.measures
+        spread = self.residual_cov.to_numpy()
         shown = {"R²": "r_squared", "Jarque-Bera": "jarque_bera", "Durbin-Watson": "durbin_watson"}
         shown = {title: key for title, key in shown.items() if key in found.index}
-        names, sizes = problem.equations, np.sqrt(spread.diagonal())
+        names = problem.equations
+        sizes = np.sqrt(spread.diagonal())
         rows = tuple(
             (name, number(size), *(decimals(found[name][key], 3) for key in shown.values()))
             for name, size in zip(names, sizes, strict=True)
         )
         tables = [
-            *problem.tables(self._optimum.theta),
+            *problem.tables(self._theta),
             Table(rows, ("Equation", "Error s.d.", *shown)),
         ]
         cells = spread / sizes / sizes[:, None]
@@ -131,9 +104,10 @@ class JointFit(TestedFit):
             (names[i], *(decimals(c, 3) if j < i else "" for j, c in enumerate(cells[i, :-1])))
             for i in range(1, len(names))
         )
-        tables += [Table(rows, ("Correlation", *names[:-1]))] * bool(rows)
+        if rows:
+            tables.append(Table(rows, ("Correlation", *names[:-1])))
         titles, values = zip(*criteria_rows(self), strict=True)
-        return tables + [Table((values,), titles, left=())] * (not math.isnan(self.loglik))
+        return tables + ([Table((values,), titles, left=())] if not math.isnan(self.loglik) else [])
 
     def _regime(self, regime: int | None) -> int | None:
         if regime is not None:
@@ -149,10 +123,18 @@ class JointFit(TestedFit):
         return [names.index(name) for name in given]
 
     def impulse_response(
-        self, steps: int = 20, *, kind: str = "orthogonal", cumulative: bool = False,
-        order: Any = None, regime: int | None = None, replications: int | None = None,
-        seed: Any = None, executor: Any = None, progress: Reporter | None = None,
-    ) -> Responses:  # fmt: skip
+        self,
+        steps: int = 20,
+        *,
+        kind: str = "orthogonal",
+        cumulative: bool = False,
+        order: Any = None,
+        regime: int | None = None,
+        replications: int | None = None,
+        seed: Any = None,
+        executor: Any = None,
+        progress: Reporter | None = None,
+    ) -> Responses:
         """The effect of each equation's shock on each series, at lags 0 to `steps`.
 
         Parameters
@@ -171,12 +153,14 @@ class JointFit(TestedFit):
         orthogonal = checks.one_of(kind, "kind", ("orthogonal", "unit")) == "orthogonal"
         if order is not None and not orthogonal:
             raise SpecificationError("order is for orthogonal shocks.", "order")
-        shocks = Shocks(
+        shocks = ResponseShocks(
             checks.whole(steps, "steps", 1, MAX_STEPS) + 1,
             self._order(order) if orthogonal else None,
-            checks.flag(cumulative, "cumulative"), self._regime(regime),
-        )  # fmt: skip
-        values, run = shocks.traced(self._problem, self._optimum.theta), None
+            checks.flag(cumulative, "cumulative"),
+            self._regime(regime),
+        )
+        values = shocks.traced(self._problem, self._theta)
+        run = None
         if replications is not None:
             checks.whole(
                 replications, "replications", 19, min(MAX_CELLS // values.size, MAX_REPLICATIONS)
@@ -191,12 +175,12 @@ class JointFit(TestedFit):
         self, steps: int = 20, *, order: Any = None, regime: int | None = None
     ) -> pd.DataFrame:
         """By step from 1: each orthogonal shock's share in each series' forecast error variance."""
-        shocks = Shocks(
+        shocks = ResponseShocks(
             checks.whole(steps, "steps", 1, MAX_STEPS),
             self._order(order),
             False,
             self._regime(regime),
         )
-        parts = np.square(shocks.traced(self._problem, self._optimum.theta)).cumsum(axis=0)
+        parts = np.square(shocks.traced(self._problem, self._theta)).cumsum(axis=0)
         with np.errstate(invalid="ignore"):
             return as_frame(parts / parts.sum(axis=2, keepdims=True), self._problem, 1)

@@ -32,23 +32,40 @@ def error_variances(effects: Floats, covariances: Floats) -> Floats:
     if (covariances == covariances[0]).all():
         return np.cumsum((effects @ covariances[0] * effects).sum(axis=2), axis=0)
     products = (effects[:, :, :, None] * effects[:, :, None]).reshape(*effects.shape[:2], -1)
-    found, flat = np.zeros(effects.shape[:2]), covariances.reshape(len(covariances), -1)
+    found = np.zeros(effects.shape[:2])
+    flat = covariances.reshape(len(covariances), -1)
     for lag, each in enumerate(products):
         found[lag:] += flat[: len(flat) - lag] @ each.T
     return found
 
 
 def joint_forecast(
-    problem: Any, later: Variables, mean: Floats, mse: Floats, covariances: Floats,
-    laws: Sequence[Any], notes: tuple[str, ...] = (), centre: str = "mean",
+    problem: Any,
+    later: Variables,
+    mean: Floats,
+    mse: Floats,
+    covariances: Floats,
+    laws: Sequence[Any],
+    notes: tuple[str, ...] = (),
+    centre: str = "mean",
     tails: Tails | None = None,
-) -> JointForecast:  # fmt: skip
+) -> JointForecast:
     """The arrays have a row for each of the rows that `later` uses."""
-    parts, stop, variables = {}, problem.rows.stop, problem.variables
+    parts = {}
+    stop = problem.rows.stop
+    variables = problem.variables
     for j, name in enumerate(problem.series):
         history = variables.history(name)
         parts[name] = Forecast(
-            later.index[later.used], mean[:, j], np.sqrt(mse[:, j]), covariances[:, j, j], laws[j],
-            history.iloc[:stop], history.iloc[stop : stop + len(mean)], centre, notes, tails,
-        )  # fmt: skip
+            later.index[later.used],
+            mean[:, j],
+            np.sqrt(mse[:, j]),
+            covariances[:, j, j],
+            laws[j],
+            history.iloc[:stop],
+            history.iloc[stop : stop + len(mean)],
+            centre,
+            notes,
+            tails,
+        )
     return JointForecast(parts, covariances)

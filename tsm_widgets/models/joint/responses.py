@@ -9,17 +9,18 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...errors import EstimationError, SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.levels import interval_level
+from ...estimation.model import refit
 from ...report.numbers import number
 from ...report.tables import Report, Reported, Table
 from ...sampling.runner import Run
-from ..equation.forecasting import check_path
+from ..common.forecast_plan import check_path
 
 _ROWS_SHOWN = 41
 
 
-class Shocks(NamedTuple):
+class ResponseShocks(NamedTuple):
     """What to trace. `order` has the equations' positions, if the shocks are to be orthogonal."""
 
     steps: int
@@ -32,17 +33,19 @@ class Shocks(NamedTuple):
             effects, spread = problem.responses(theta, self.steps, self.regime)
         check_path(effects.sum(axis=(1, 2)), "response")
         if self.order is not None:
-            root, ordered = np.zeros(spread.shape), np.ix_(self.order, self.order)
+            root = np.zeros(spread.shape)
+            ordered = np.ix_(self.order, self.order)
             root[ordered] = np.linalg.cholesky(spread[ordered])
             effects = effects @ root
         return effects.cumsum(axis=0) if self.cumulative else effects
 
     def replica(self, fit: Fit, rng: np.random.Generator) -> Floats:
-        problem: Any = fit._problem
-        again = fit.model._refit(problem.resampled(fit._optimum.theta, rng), fit._optimum.theta)
+        problem: Any = problem_of(fit)
+        solution = solution_of(fit)
+        again = refit(fit.model, problem.resampled(solution.theta, rng), solution.theta)
         if not again.converged:
             raise EstimationError("The search did not converge.")
-        return self.traced(again._problem, again._optimum.theta)
+        return self.traced(problem_of(again), solution_of(again).theta)
 
 
 def as_frame(values: Floats, problem: Any, first: int = 0) -> pd.DataFrame:
@@ -59,7 +62,7 @@ class Responses(Reported):
     """What a system's `impulse_response` returns. `responses[series, shock]` is one path."""
 
     _problem: Any
-    _shocks: Shocks
+    _shocks: ResponseShocks
     _values: Floats
     _run: Run | None
 
@@ -97,7 +100,9 @@ class Responses(Reported):
         )
 
     def summary(self) -> Report:
-        problem, order, facts = self._problem, self._shocks.order, []
+        problem = self._problem
+        order = self._shocks.order
+        facts = []
         if order is not None:
             facts.append(("Order", ", ".join(problem.equations[i] for i in order)))
         if self._run:
@@ -116,5 +121,7 @@ class Responses(Reported):
                 problem.equations, self._values[:_ROWS_SHOWN].transpose(2, 0, 1), strict=True
             )
         )
-        notes = (f"These are the first {_ROWS_SHOWN} lags.",) * (len(self._values) > _ROWS_SHOWN)
+        notes = (
+            (f"These are the first {_ROWS_SHOWN} lags.",) if len(self._values) > _ROWS_SHOWN else ()
+        )
         return Report(self._title, tuple(facts), tables, self.warnings, notes)

@@ -7,7 +7,7 @@ from typing import Any
 from ...checks import listing
 from ...data.calendar import label
 from ...errors import TsmError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of
 from ...report.numbers import count, number
 from ...report.tables import Answer
 from ...sampling.progress import Reporter
@@ -17,7 +17,9 @@ from .moving_average import best_moving_average, measurable, moving_average_rmse
 from .nested import NULLS, nested_test
 from .spec import JumpModel
 
-REPLICATIONS, SEED, LENGTHS = 199, 1, range(1, 21)
+REPLICATIONS = 199
+SEED = 1
+LENGTHS = range(1, 21)
 #: Of the best length's bootstrap, wherever the app shows it.
 RESAMPLING: dict[str, Any] = {"replications": 499, "seed": SEED}
 MOST_DATES = 6
@@ -37,7 +39,8 @@ def permanence(fit: JumpFit, progress: Reporter | None) -> Answer:
         nested_test(tested, null, "lr", REPLICATIONS, seed=SEED, progress=progress).pvalue
         for null in NULLS
     )
-    share, lead = fit.permanent_share, _lead_of_fading(tested)
+    share = fit.permanent_share
+    lead = _lead_of_fading(tested)
     if trend > 0.05:
         verdict = "There is no sign that any are." if walk <= 0.05 else "These data cannot tell."
     elif lead > 4:
@@ -53,8 +56,9 @@ def permanence(fit: JumpFit, progress: Reporter | None) -> Answer:
         verdict,
         f"A fixed trend with noise is {trend_is}, and a plain random walk is {walk_is}. In the "
         f"fitted model, jumps make {share:.0%} of the variance of the changes."
-        + " A model in which every shock fades away fits about as well."
-        * (abs(lead) <= 4),
+        + (
+            " A model in which every shock fades away fits about as well." if abs(lead) <= 4 else ""
+        ),
     )
 
 
@@ -72,7 +76,8 @@ def _lead_of_fading(fit: Fit) -> float:
 
 
 def dates(fit: JumpFit) -> Answer:
-    chances, level = fit.jump_probability, fit.level
+    chances = fit.jump_probability
+    level = fit.level
     likely = chances[chances > 0.5]
     if len(likely) > len(chances) / 3:
         largest = (level.diff() - level.diff().mean()).abs().nlargest(3).index.sort_values()
@@ -88,7 +93,7 @@ def dates(fit: JumpFit) -> Answer:
     shown = likely.nlargest(MOST_DATES).sort_index()
     names = [
         *map(label, shown.index),
-        *[f"{len(likely) - len(shown)} more"] * (len(likely) > len(shown)),
+        *([f"{len(likely) - len(shown)} more"] if len(likely) > len(shown) else []),
     ]
     each = (f"{label(date)}, {min(chance, 0.99):.0%}" for date, chance in shown.items())
     return Answer(
@@ -99,16 +104,18 @@ def dates(fit: JumpFit) -> Answer:
 
 def length(fit: JumpFit, progress: Reporter | None) -> Answer:
     best = best_moving_average(fit, LENGTHS, **RESAMPLING, progress=progress)
-    unit, rmse, longest = (
-        _UNITS.get(fit._problem.timeline.frequency, "period"),
-        best.rmse,
-        LENGTHS[-1],
-    )
+    unit = _UNITS.get(problem_of(fit).timeline.frequency, "period")
+    rmse = best.rmse
+    longest = LENGTHS[-1]
 
     def span(low: int, high: int) -> str:
-        return f"{low} to " * (low < high) + f"{high}" + " or more" * (high == longest)
+        return (
+            (f"{low} to " if low < high else "")
+            + f"{high}"
+            + (" or more" if high == longest else "")
+        )
 
-    verdict = f"The last {count(best.length, unit)}{' or more' * (best.length == longest)}."
+    verdict = f"The last {count(best.length, unit)}{' or more' if best.length == longest else ''}."
     near = rmse.index[rmse <= 1.02 * rmse.min()]
     reasons = [f"The model expects that forecast to miss by {number(rmse.min(), 3)} (RMSE)."]
     if len(near) > 1:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import DataError
+from ...estimation.fit import problem_of
 from ...report.charts import BLUE, GREEN, GREY, SKY, VERMILION, Chart, Layer, line
 from ...stats.charts import histogram_chart
 from .fit import JumpFit
@@ -20,7 +21,8 @@ def _marks(series: pd.Series, label: str, colour: str) -> Layer:
 
 
 def level_chart(fit: JumpFit) -> Chart:
-    history, jumps = fit._problem.history(), fit.level[fit.jump_probability > 0.5]
+    history = problem_of(fit).history()
+    jumps = fit.level[fit.jump_probability > 0.5]
     layers = [line(history, "actual", SKY), line(fit.level, "level", VERMILION)]
     if 0 < len(jumps) <= fit.nobs / 3:
         layers.append(_marks(jumps, "likely jump", GREEN))
@@ -34,10 +36,8 @@ def jumps_chart(fit: JumpFit) -> Chart:
 def density_chart(fit: JumpFit) -> Chart:
     changes = sample_of(fit).diff().dropna().to_numpy()
     bars, _, normal = histogram_chart(changes).layers
-    bars, normal = (
-        replace(bars, label="data", colour=SKY + "88"),
-        replace(normal, x=normal.x[::5], y=normal.y[::5]),
-    )
+    bars = replace(bars, label="data", colour=SKY + "88")
+    normal = replace(normal, x=normal.x[::5], y=normal.y[::5])
     weights, means, sds = fit._process.changes()
     scaled = (normal.x.to_numpy()[:, None] - means) / sds
     density = np.exp(-0.5 * scaled**2) @ (weights / sds) / math.sqrt(2 * math.pi)
@@ -65,7 +65,7 @@ def shares_chart(best: BestLength, by: str = "") -> Chart:
     shares = best.shares.sort_index()
     layer = Layer("bars", shares.index, 100 * shares.to_numpy(), "% of replications")
     return Chart(
-        "How often each length wins" + f", by {by}" * bool(by) + " (%)", (layer,), "Length"
+        "How often each length wins" + (f", by {by}" if by else "") + " (%)", (layer,), "Length"
     )
 
 
@@ -73,10 +73,8 @@ def stated_charts(
     model: JumpModel, length: int, seed: int, longest: int
 ) -> tuple[int, list[Chart]]:
     """For a model whose parameters are all fixed: its best length, a path, and the RMSE."""
-    rmse, path = (
-        moving_average_rmse(model, range(1, longest + 1)),
-        model.simulate(length, seed=seed),
-    )
+    rmse = moving_average_rmse(model, range(1, longest + 1))
+    path = model.simulate(length, seed=seed)
     best = int(rmse.idxmin())
     layers = (
         line(path, "simulated", GREY),

@@ -21,11 +21,11 @@ class JumpFit(Fit):
 
     @property
     def _process(self) -> JumpProcess:
-        return cast(JumpProblem, self._problem).process(self._optimum.theta)
+        return cast(JumpProblem, self._problem).process(self._theta)
 
     @cached_property
     def _smoothed(self) -> tuple[Floats, Floats]:
-        return cast(JumpProblem, self._problem).smoothed(self._optimum.theta)
+        return cast(JumpProblem, self._problem).smoothed(self._theta)
 
     @property
     def level(self) -> pd.Series:

@@ -20,16 +20,19 @@ class ForecastMixture:
     name = "normal-mixture"
 
     def __init__(self, process: JumpProcess, state: Floats, steps: int) -> None:
-        self.process, self.state = process, state
+        self.process = process
+        self.state = state
         chance, centre, spread = state.T
-        before, whole = np.arange(steps), 1 + process.carryover
+        before = np.arange(steps)
+        whole = 1 + process.carryover
         start = chance @ centre
         self.mean = start + process.drift * (before + 1) + process.step_mean * (whole * before + 1)
         known = chance @ (spread + (centre - start) ** 2) + process.noise_var
         self.se = np.sqrt(known + process.step_variance * (whole**2 * before + 1))
 
     def _components(self, step: int) -> tuple[Floats, Floats, Floats]:
-        process, whole = self.process, 1 + self.process.carryover
+        process = self.process
+        whole = 1 + self.process.carryover
         chance, centre, spread = self.state.T[:, :, None, None]
         earlier, earlier_chance = (each[:, None] for each in process.totals(step))
         last, last_chance = process.totals(1)
@@ -47,7 +50,8 @@ class ForecastMixture:
         from scipy.optimize import brentq
 
         weights, means, sds = self._components(step)
-        centres, widths = (means - self.mean[step]) / self.se[step], sds / self.se[step]
+        centres = (means - self.mean[step]) / self.se[step]
+        widths = sds / self.se[step]
         ends = centres + special.ndtri(probability) * widths
         return brentq(
             lambda z: weights @ special.ndtr((z - centres) / widths) - probability,

@@ -33,10 +33,8 @@ def length_map(
     process: JumpProcess, rates: Any, sizes: Any, drift: Any, longest: Any
 ) -> pd.DataFrame:
     columns = _axis(rates, "rates", math.inf if process.poisson else 1.0)
-    rows, longest = (
-        _axis(sizes, "sizes", math.inf),
-        checks.whole(longest, "max_length", 1, MAX_LENGTH),
-    )
+    rows = _axis(sizes, "sizes", math.inf)
+    longest = checks.whole(longest, "max_length", 1, MAX_LENGTH)
     process = process._replace(drift=process.drift * checks.flag(drift, "drift"))
     cells = [
         [best_length(process.scaled(size)._replace(jump_rate=rate), longest) for rate in columns]

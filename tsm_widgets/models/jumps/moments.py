@@ -7,11 +7,11 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Floats
-from ...estimation.gmm import Moments
+from ...estimation.contract import Description
+from ...estimation.gmm import MomentProblem
 from ...estimation.long_run import HAC, KERNELS
 from ...estimation.metric import metric_at
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Description
 from ...estimation.search import Optimum
 from ...notices import Notice, unusable
 from .problem import JumpProblem
@@ -20,7 +20,8 @@ from .process import JumpProcess
 
 def autocorrelation(process: JumpProcess, carries: bool, as_published: bool) -> float:
     """Of the changes, at lag one. The text errs for Poisson jumps alone, in (33) and (35)."""
-    noise, rho = process.noise_var, process.carryover
+    noise = process.noise_var
+    rho = process.carryover
     if not (as_published and process.poisson):
         return (rho * process.step_variance - noise) / process.change_variance
     variance = process.jump_rate * process.jump_var - process.step_mean**2
@@ -35,7 +36,8 @@ def first_step(problem: JumpProblem, optimum: Optimum) -> Floats:
     That likelihood can barely tell the sign of the carry-over. So where the autocorrelation is a
     moment, each maximum also answers for it, as for an estimate whose variance is 1/n.
     """
-    model, deviations = problem.model, problem.changes - problem.changes.mean()
+    model = problem.model
+    deviations = problem.changes - problem.changes.mean()
     observed = deviations[1:] @ deviations[:-1] / (deviations @ deviations)
 
     maxima: list[Any] = [optimum, *optimum.other_maxima * model.autocorrelation]
@@ -49,7 +51,7 @@ def first_step(problem: JumpProblem, optimum: Optimum) -> Floats:
     return max(maxima, key=merit).theta
 
 
-class JumpMoments(Moments, JumpProblem):
+class JumpMoments(MomentProblem, JumpProblem):
     """A condition for each free parameter's score, and perhaps one more.
 
     The first step is the marginal likelihood, whose maximum `theta` makes those scores sum to zero.
@@ -57,7 +59,9 @@ class JumpMoments(Moments, JumpProblem):
 
     def __init__(self, marginal: JumpProblem, constraints: Constraints, theta: Floats) -> None:
         vars(self).update(vars(marginal))
-        self.marginal, self.free, self.first_step = marginal, constraints.free, theta
+        self.marginal = marginal
+        self.free = constraints.free
+        self.first_step = theta
         self.long_run = self.model.long_run or HAC()
         self.steps = 1e-4 * metric_at(marginal.information(theta), constraints, theta).units
         self.limits = np.array([(each.lower, each.upper) for each in self.parameters])
@@ -78,10 +82,12 @@ class JumpMoments(Moments, JumpProblem):
         return np.vstack([scores, self.products - self._implied(theta) * self.squares])
 
     def jacobian(self, theta: Floats) -> Floats:
-        free, extra = self.free, self.model.autocorrelation
+        free = self.free
+        extra = self.model.autocorrelation
         slopes = np.zeros((len(free) + extra, len(theta)))
         for i in free:
-            low, high = theta.copy(), theta.copy()
+            low = theta.copy()
+            high = theta.copy()
             low[i], high[i] = np.clip(theta[i] + self.steps[i] * np.array([-1, 1]), *self.limits[i])
             slopes[: len(free), i] = (self._likelihood(high)[1] - self._likelihood(low)[1])[free]
             if extra:
@@ -104,11 +110,13 @@ class JumpMoments(Moments, JumpProblem):
         return distance
 
     def describe(self, theta: Floats) -> Description:
-        model, about = self.model, super().describe(theta)
+        model = self.model
+        about = super().describe(theta)
         method = "two-step GMM on the marginal scores"
-        method += " and the first autocorrelation" * model.autocorrelation
+        if model.autocorrelation:
+            method += " and the first autocorrelation"
         method += f", {KERNELS[(model.long_run or HAC()).kernel].title} HAC weights"
-        return about._replace(method=method + ", as published" * model.as_published)
+        return about._replace(method=method + (", as published" if model.as_published else ""))
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         if self._has_strayed(theta):

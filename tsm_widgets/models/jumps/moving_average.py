@@ -14,9 +14,10 @@ from ...checks import whole
 from ...data import frames
 from ...data.ordering import in_time_order
 from ...errors import DataError, SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of
 from ...estimation.levels import interval_level
 from ...estimation.model import Model
+from ...estimation.refitting import replica_of
 from ...report.numbers import count, number
 from ...report.tables import Report, Reported, Table
 from ...sampling.progress import Reporter
@@ -31,8 +32,8 @@ _FEWEST_DATES = 10
 
 def sample_of(fit: Fit) -> pd.Series:
     """The values that a jump model was fitted to, the first included."""
-    rows = fit._problem.rows
-    return fit._problem.history().iloc[rows.start - 1 : rows.stop]
+    rows = problem_of(fit).rows
+    return problem_of(fit).history().iloc[rows.start - 1 : rows.stop]
 
 
 def _lengths(lengths: Any) -> list[int]:
@@ -118,7 +119,7 @@ class BestLength(Reported):
     @property
     def _verdict(self) -> str:
         low, high = self.interval()
-        more = " or more" * bool(high == self._rmse.index.max() and len(self._rmse) > 1)
+        more = " or more" if high == self._rmse.index.max() and len(self._rmse) > 1 else ""
         return f"{self.length}; in 95% of replications, from {low} to {high}{more}"
 
     def summary(self) -> Report:
@@ -136,7 +137,7 @@ class BestLength(Reported):
 
 
 def _best_on_refit(fit: JumpFit, lengths: Floats, rng: np.random.Generator) -> int:
-    return int(cast(JumpFit, fit._replica(rng))._process.moving_average_mse(lengths).argmin())
+    return int(cast(JumpFit, replica_of(fit, rng))._process.moving_average_mse(lengths).argmin())
 
 
 def _best_on_blocks(squares: Floats, block: int, rng: np.random.Generator) -> int:
@@ -162,7 +163,8 @@ def best_moving_average(
     (1, (1, 1))
     """
     chosen = _lengths(lengths)
-    rmse, doubts = moving_average_rmse(subject, chosen), tuple[str, ...]()
+    rmse = moving_average_rmse(subject, chosen)
+    doubts = tuple[str, ...]()
     if isinstance(subject, JumpFit):
         task = partial(_best_on_refit, subject, np.array(chosen, dtype=float))
         method = "series simulated from the fit, each refitted"

@@ -14,7 +14,9 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import one_of
 from ...errors import SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.linalg import least_squares
+from ...estimation.model import refit
 from ...sampling.runner import replicate
 from ...stats.result import TestResult, simulated
 from .problem import JumpProblem
@@ -29,10 +31,13 @@ _RESTRICTIONS = {"trend": {4: 0.0}, "random_walk": {2: 0.0, 4: 1.0}}
 def null_loglik(problem: JumpProblem, null: str) -> float:
     """The null's maximum, of the same kind as the problem's likelihood."""
     dates = np.flatnonzero(~np.isnan(problem.y))
-    y, n = problem.y[dates], len(dates) - 1
+    y = problem.y[dates]
+    n = len(dates) - 1
     if null == "trend" and problem.model.method == "filter":
-        t, y = dates - dates.mean(), y - y.mean()
-        errors, log_determinant = y - t * (t @ y) / (t @ t), math.log(n + 1)
+        t = dates - dates.mean()
+        y = y - y.mean()
+        errors = y - t * (t @ y) / (t @ t)
+        log_determinant = math.log(n + 1)
     else:
         gaps = np.diff(dates)
         errors = (problem.changes - gaps * (y[-1] - y[0]) / gaps.sum()) / np.sqrt(gaps)
@@ -43,40 +48,38 @@ def null_loglik(problem: JumpProblem, null: str) -> float:
 
 def _wald(fit: Fit, null: str) -> float:
     """Equation (42), with the outer product of scores. As a regression, it needs no inverse."""
-    problem: Any = fit._problem
-    theta, held = fit._optimum.theta, _RESTRICTIONS[null]
+    problem: Any = problem_of(fit)
+    theta = solution_of(fit).theta
+    held = _RESTRICTIONS[null]
     scores = problem._stack(theta)[1:]
-    gaps = sum((theta[i] - value) * scores[i] for i, value in held.items())
+    gaps = np.sum([(theta[i] - value) * scores[i] for i, value in held.items()], axis=0)
     others = np.delete(scores, list(held), axis=0)
-    others /= np.maximum(np.linalg.norm(others, axis=1, keepdims=True), 1e-300)
-    left = gaps - np.linalg.lstsq(others.T, gaps, rcond=1e-8)[0] @ others
+    left = least_squares(gaps, others).residuals
     return float(left @ left) / len(held)
 
 
 def _statistic(fit: Fit, null: str, statistic: str) -> float:
     if statistic == "wald":
         return _wald(fit, null)
-    problem: Any = fit._problem
+    problem: Any = problem_of(fit)
     return max(2 * (fit.loglik - null_loglik(problem, null)), 0.0)
 
 
 def _under_null(fit: Fit, null: str, statistic: str, rng: np.random.Generator) -> float:
-    problem: Any = fit._problem
+    problem: Any = problem_of(fit)
     shocks: Floats = problem.changes.std() * rng.standard_normal(len(problem.y))
     path = shocks if null == "trend" else shocks.cumsum()
     other = problem.with_values(problem.y[0] + path[1:] - path[0])
-    return _statistic(fit.model._refit(other, None), null, statistic)
+    return _statistic(refit(fit.model, other, None), null, statistic)
 
 
 def nested_test(
     fit: Fit, null: str, statistic: str, replications: int, **options: Any
 ) -> TestResult:
     model: Any = fit.model
-    problem: Any = fit._problem
-    null, statistic = (
-        one_of(null, "null", tuple(NULLS)),
-        one_of(statistic, "statistic", ("lr", "wald")),
-    )
+    problem: Any = problem_of(fit)
+    null = one_of(null, "null", tuple(NULLS))
+    statistic = one_of(statistic, "statistic", ("lr", "wald"))
     if model.fixed or model.bounds:
         raise SpecificationError("These tests need a model with no fixed values or bounds.", "null")
     if null == "random_walk" and model.jumps != "bernoulli":
@@ -84,7 +87,7 @@ def nested_test(
     if statistic == "lr" and model.method == "gmm":
         raise SpecificationError("GMM has no likelihood ratio: use the Wald test.", "statistic")
     # The test is exact only if the data are estimated as the simulations are, not from `start`.
-    afresh = model._refit(problem.with_values(problem.y[1:]), None)
+    afresh = refit(model, problem.with_values(problem.y[1:]), None)
     task = partial(_under_null, fit, null, statistic)
     run = replicate(task, replications, "Simulating the null", **options)
     return TestResult(

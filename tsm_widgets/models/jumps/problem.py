@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -17,15 +17,16 @@ from ...data.ordering import in_time_order
 from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
 from ...estimation.compiled import Compiled
+from ...estimation.contract import Description, Forecasting, Likelihood, Part, SearchOptions
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Description, Problem
 from ...estimation.shocks import Paths
-from ...estimation.testable import Part
+from ...estimation.theory import ExtremumEstimator, LocationScaleTests, ShockDriven
 from ...kernels.jumps import filter_criterion, marginal_criterion, marginal_terms, mixture_filter
 from ...notices import Notice, unusable, warning
 from ...report.numbers import count
-from ..laws import Normal
+from ..common.laws import Normal
+from ..common.series import OneSeries
 from .forecast_mixture import ForecastMixture
 from .process import JumpProcess
 from .smoothing import smooth
@@ -34,17 +35,27 @@ from .starts import starts_for
 if TYPE_CHECKING:
     from .spec import JumpModel
 
-MAX_ROWS, MAX_STEPS = 20_000, 1000
+MAX_ROWS = 20_000
+MAX_STEPS = 1000
 #: The likelihood grows without limit as the noise vanishes, so its variance has this floor, as a
 #: share of the variance of the changes.
 NOISE_FLOOR = 1e-3
 
 
-class JumpProblem(Problem):
+class JumpProblem(
+    OneSeries, ExtremumEstimator, Likelihood, LocationScaleTests, ShockDriven, Forecasting
+):
     """`y` is the sample, after the one earlier value that both likelihoods take as given."""
 
     mean_parameters = ("drift",)
-    warns_of_other_maxima, has_iid_shocks = True, False
+    arma_parameters = ()
+    superconsistent = ()
+    earlier_parameters = 0.0
+    concentrated = 0
+    incomparable = ""
+    heteroscedastic = False
+    has_iid_shocks = False
+    search = SearchOptions(warns_of_other_maxima=True)
 
     def __init__(self, model: "JumpModel", data: Any, sample: Sample | None) -> None:
         frame = frames.as_frame(data, model.y)
@@ -64,7 +75,8 @@ class JumpProblem(Problem):
                 f"{len(known):,}.",
                 "sample",
             )
-        self.first, self.stop = int(known[0]) + 1, int(known[-1]) + 1
+        self.first = int(known[0]) + 1
+        self.stop = int(known[-1]) + 1
         self.rows = slice(self.first, self.stop)
         self.y = np.array(self.series.iloc[self.first - 1 : self.stop])
         self.observed = ~np.isnan(self.y[1:])
@@ -88,7 +100,8 @@ class JumpProblem(Problem):
 
     def _take(self, y: Floats) -> None:
         known = y[~np.isnan(y)]
-        self.y, self.changes = y, known[1:] - known[:-1]
+        self.y = y
+        self.changes = known[1:] - known[:-1]
         variance = float(self.changes.var())
         if not math.sqrt(variance) > 1e-14 * np.abs(known).max():
             raise DataError(
@@ -115,7 +128,13 @@ class JumpProblem(Problem):
         )
 
     def signal(self, theta: Floats) -> Floats:
-        return super().signal(theta) - self.last_values()
+        return self.fitted_changes(theta)
+
+    def explanatory(self) -> dict[str, Floats]:
+        return {}
+
+    def carried(self, wider: Self, theta: Floats) -> Self:
+        return wider
 
     def process(self, theta: Floats) -> JumpProcess:
         return JumpProcess(self.model.jumps == "poisson", *theta.tolist())
@@ -137,8 +156,11 @@ class JumpProblem(Problem):
 
     def _filter(self, theta: Floats) -> tuple[Floats, Floats, Floats]:
         """The stack of terms, the final state, and the moments of μ + ρJ before each period."""
-        process, n = self.process(theta), len(self.y)
-        weights, out, ahead = process.weights(), np.empty((7, n)), np.zeros((2, n))
+        process = self.process(theta)
+        n = len(self.y)
+        weights = process.weights()
+        out = np.empty((7, n))
+        ahead = np.zeros((2, n))
         state = np.zeros((weights.shape[1], 3, 7))
         mixture_filter(process.theta, weights, self.y, state, ahead, out)
         return out, state[:, :, 0], ahead
@@ -163,7 +185,8 @@ class JumpProblem(Problem):
         return self._stack(theta)[1:]
 
     def paths(self, theta: Floats) -> Paths:
-        process, actual = self.process(theta), self.y[1:][self.observed]
+        process = self.process(theta)
+        actual = self.y[1:][self.observed]
         if self.model.method != "filter":
             variance = np.full(len(actual), process.change_variance)
             return Paths(actual, self.changes - process.change_mean, variance)
@@ -210,22 +233,28 @@ class JumpProblem(Problem):
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
         if future is not None:
             raise DataError("The model has no regressors, so it takes no future values.", "future")
-        process, steps = self.process(theta), whole(steps, "steps", 1, MAX_STEPS)
+        process = self.process(theta)
+        steps = whole(steps, "steps", 1, MAX_STEPS)
         mixture = ForecastMixture(process, self._filter(theta)[1], steps)
         shock = np.full(steps, process.step_variance + process.noise_var)
         history = self.timeline.on_axis(self.series)
-        before, after = history.iloc[: self.stop], history.iloc[self.stop :][:steps]
+        before = history.iloc[: self.stop]
+        after = history.iloc[self.stop :][:steps]
         dates = self.timeline.dates_from(self.stop, steps)
         return Forecast(dates, mixture.mean, mixture.se, shock, mixture, before, after)
 
     def describe(self, theta: Floats) -> Description:
-        model, process, notes = self.model, self.process(theta), list(self.notes)
+        model = self.model
+        process = self.process(theta)
+        notes = list(self.notes)
         notes.append(f"Jumps make {process.permanent_share:.0%} of the variance of the changes.")
         if skipped := int((~self.observed).sum()):
             notes.append(f"The likelihood skips {count(skipped, 'missing observation')}.")
         method = "maximum likelihood by the mixture Kalman filter"
         if model.method == "marginal":
-            method = "marginal maximum likelihood" + ", as published" * model.as_published
+            method = "marginal maximum likelihood" + (
+                ", as published" if model.as_published else ""
+            )
             notes.append(
                 "The marginal likelihood treats the changes as independent, which they are not: "
                 "use HAC or bootstrap standard errors, and compare its criteria with no other's."
@@ -234,7 +263,7 @@ class JumpProblem(Problem):
             notes.append(
                 "Below some thousands of observations these standard errors are often too small."
             )
-        step = "drift + J" + " + carryover J(-1)" * model.carryover
+        step = "drift + J" + (" + carryover J(-1)" if model.carryover else "")
         return Description(
             f"{model.jumps.title()} jump model of {self.series.name}",
             (
@@ -252,7 +281,8 @@ class JumpProblem(Problem):
         if "noise_var" in self.model.fixed or noise > self.parameters[2].lower * (1 + 1e-6):
             return False
         apart = np.abs(self.changes - drift) / math.sqrt(2 * noise)
-        exact, near = (apart < 0.1).sum(), (apart < 3).sum()
+        exact = (apart < 0.1).sum()
+        near = (apart < 3).sum()
         return bool(exact >= max(5, 0.1 * len(apart)) and exact > 0.5 * near)
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
@@ -264,7 +294,8 @@ class JumpProblem(Problem):
                 "has no limit, so its floor decides the fit. Use a lower frequency, or fix "
                 "noise_var at the variance of the data's rounding.",
             )
-        process, n = self.process(theta), len(self.changes)
+        process = self.process(theta)
+        n = len(self.changes)
         if "jump_rate" not in self.model.fixed and process.jump_rate * n < 3:
             yield warning(
                 "few_jumps",

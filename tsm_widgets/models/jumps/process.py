@@ -33,7 +33,8 @@ class JumpProcess(NamedTuple):
 
     def totals(self, periods: int) -> tuple[Floats, Floats]:
         """The likely numbers of jumps in all of `periods`, and their probabilities."""
-        rate, expected = self.jump_rate, self.jump_rate * periods
+        rate = self.jump_rate
+        expected = self.jump_rate * periods
         reach = 7 * math.sqrt(expected) + 12
         top = expected + reach if self.poisson else min(expected + reach, periods)
         n = np.arange(max(math.floor(expected - reach), 0), math.floor(top) + 1, dtype=float)
@@ -69,7 +70,8 @@ class JumpProcess(NamedTuple):
     def changes(self) -> tuple[Floats, Floats, Floats]:
         """The law of a change, as the weights, means and standard deviations of its normals."""
         chances = self.weights()[0]
-        now, rho = np.arange(len(chances))[:, None], self.carryover
+        now = np.arange(len(chances))[:, None]
+        rho = self.carryover
         means = self.drift + self.jump_mean * (now + rho * now.T)
         variances = 2 * self.noise_var + self.jump_var * (now + rho**2 * now.T)
         return np.outer(chances, chances).ravel(), means.ravel(), np.sqrt(variances).ravel()

@@ -13,12 +13,18 @@ from .process import JumpProcess
 
 def smooth(process: JumpProcess, y: Floats) -> tuple[Floats, Floats]:
     """The expected level and the chance of a jump at each of `y`. The seed is fixed."""
-    chances, rng, n = process.weights()[0], np.random.default_rng(0), len(y)
+    chances = process.weights()[0]
+    rng = np.random.default_rng(0)
+    n = len(y)
     with np.errstate(divide="ignore"):
         log_prior = np.log(chances)
     sweeps = int(np.clip(5e6 / (n * len(chances)), 400, 10_000))
-    theta, centred, counts = process.theta, y - y[0], np.full(n, float(chances.argmax()))
-    later, work, sums = np.empty((2, n)), np.empty((2, len(chances))), np.zeros((2, n))
+    theta = process.theta
+    centred = y - y[0]
+    counts = np.full(n, float(chances.argmax()))
+    later = np.empty((2, n))
+    work = np.empty((2, len(chances)))
+    sums = np.zeros((2, n))
     for i in range(-sweeps // 10, sweeps):
         if i == 0:
             sums[:] = 0.0

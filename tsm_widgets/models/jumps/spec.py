@@ -10,11 +10,11 @@ from ... import checks
 from ...arrays import Floats
 from ...data.timeline import Sample
 from ...errors import SpecificationError
+from ...estimation.contract import Problem
 from ...estimation.gmm import efficient
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
 from ...estimation.parameters import Constraints, Parameter, checked_values
-from ...estimation.problem import Problem
 from ...estimation.process import Process
 from ...estimation.search import Optimum, Search
 from ...estimation.stated import Stated
@@ -116,7 +116,7 @@ class JumpModel(Model[JumpFit]):
         ]
         # As published, a negative share could take the variance to zero.
         carryover = Parameter("carryover", 0.0 if self.as_published else -1.0, 1.0, scale=1.0)
-        return parameters + [carryover] * self.carryover
+        return parameters + ([carryover] if self.carryover else [])
 
     @property
     def _process(self) -> JumpProcess:
@@ -162,10 +162,10 @@ class JumpModel(Model[JumpFit]):
     def _typeset(self, columns: Container[str]) -> Typeset:
         lines = (
             r"y_t = \mu_t + \varepsilon_t",
-            r"\mu_t = \mu_{t-1} + \gamma + J_t" + r" + \rho J_{t-1}" * self.carryover,
+            r"\mu_t = \mu_{t-1} + \gamma + J_t" + (r" + \rho J_{t-1}" if self.carryover else ""),
             r"J_t \sim N(Q_t m, Q_t s^2)",
             rf"Q_t \sim \mathrm{{{self.jumps.title()}}}(\lambda)",
             r"\varepsilon_t \sim N(0, \sigma^2)",
         )
         legend = "γ is drift, m jump_mean, s² jump_var, λ jump_rate, σ² noise_var"
-        return Typeset(lines, legend + ", ρ carryover" * self.carryover)
+        return Typeset(lines, legend + (", ρ carryover" if self.carryover else ""))

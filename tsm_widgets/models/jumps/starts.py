@@ -11,14 +11,17 @@ _STORIES = ((0.25, 0.4), (0.05, 0.7), (0.6, 0.1), (0.9, 0.7), (0.3, 0.03))
 
 
 def starts_for(changes: Floats) -> Iterator[Floats]:
-    mean, variance, centre = changes.mean(), changes.var(), np.median(changes)
+    mean = changes.mean()
+    variance = changes.var()
+    centre = np.median(changes)
     carryover = 0.3 * (np.corrcoef(changes[1:], changes[:-1])[0, 1] > 0)
     for rate, share in _STORIES:
         size = np.clip((mean - centre) / rate, -(variance**0.5), variance**0.5)
         spread = (1 - share) * variance / rate
         yield np.array([mean - rate * size, size, share * variance / 2, spread, rate, carryover])
     # Almost no noise: the periods without a jump are the tightest cluster of the changes.
-    ordered, width = np.sort(changes), max(len(changes) // 12, 2)
+    ordered = np.sort(changes)
+    width = max(len(changes) // 12, 2)
     low = (ordered[width:] - ordered[:-width]).argmin()
     cluster = ordered[low : low + width + 1]
     size = (mean - cluster.mean()) / (0.9 + 0.9 * carryover)

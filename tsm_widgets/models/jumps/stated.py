@@ -18,12 +18,14 @@ class StatedJumps(Process):
         need_drawn(given.shocks)
         if given.data is not None or discarded(given.presample):
             raise SpecificationError("A jump model has no regressors, and needs no pre-sample.")
-        self.process, self.name = process, name
+        self.process = process
+        self.name = name
         self.initial = checks.finite(given.initial or 0, "initial", "initial")
         self.index = pd.RangeIndex(
             1, checks.whole(given.length, "length", 2, MAX_LENGTH) + 1, name="obs"
         )
-        self.truth, self.noise = dict(zip(process._fields[1:], process[1:], strict=True)), None
+        self.truth = dict(zip(process._fields[1:], process[1:], strict=True))
+        self.noise = None
         if given.shocks.kind != "model":
             self.noise = given.shocks._drawing(1, self.truth, pd.DataFrame)
 

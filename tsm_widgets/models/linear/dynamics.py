@@ -11,10 +11,10 @@ from ...estimation.fit_warnings import about_own_lags
 from ...estimation.forecast import Forecast
 from ...kernels.feedback import feed_back
 from ...notices import Notice
-from ..equation.forecasting import check_path
-from ..filters import filtered
-from ..laws import Normal
-from ..rows import Regressors
+from ..common.filters import filtered
+from ..common.forecast_plan import check_path
+from ..common.laws import Normal
+from ..common.rows import Regressors
 
 
 def polynomial(regressors: Regressors, b: Floats, name: str) -> Floats:
@@ -41,7 +41,8 @@ def check_origin(variables: Variables, lags: list[int], rows: Ints) -> None:
 def generated(
     regressors: Regressors, b: Floats, variables: Variables, rows: Ints, errors: Floats
 ) -> Floats:
-    own, y = regressors.own(variables.name), variables.columns[variables.name].copy()
+    own = regressors.own(variables.name)
+    y = variables.columns[variables.name].copy()
     check_origin(variables, list(own.values()), rows)
     sources = np.array([variables.source(lag, rows) for lag in own.values()], np.int64)
     drive = regressors.exogenous_part(b, variables, rows) + errors
@@ -51,20 +52,27 @@ def generated(
 
 
 def forecast(
-    regressors: Regressors, b: Floats, known: Variables, later: Variables, expected: Floats,
-    variance: float, *, persistence: Floats | None = None, lasting: float = 0.0,
-    wander: float = 0.0, notes: tuple[str, ...] = (),
-) -> Forecast:  # fmt: skip
+    regressors: Regressors,
+    b: Floats,
+    known: Variables,
+    later: Variables,
+    expected: Floats,
+    variance: float,
+    *,
+    persistence: Floats | None = None,
+    lasting: float = 0.0,
+    wander: float = 0.0,
+    notes: tuple[str, ...] = (),
+) -> Forecast:
     """`expected` are the errors to come, whose shocks have this `variance`.
 
     `persistence` is their AR polynomial, and `lasting` the variance of an error that they share,
     which takes steps of variance `wander`.
     """
-    rows, steps = later.used, len(later.used)
-    mean, below = (
-        generated(regressors, b, later, rows, expected),
-        polynomial(regressors, b, known.name),
-    )
+    rows = later.used
+    steps = len(later.used)
+    mean = generated(regressors, b, later, rows, expected)
+    below = polynomial(regressors, b, known.name)
     below = below if persistence is None else np.convolve(below, persistence)
     with np.errstate(all="ignore"):
         response = filtered([1.0], below, np.eye(1, steps)[0])
@@ -72,7 +80,8 @@ def forecast(
         se = np.sqrt(np.cumsum(variance * response**2 + wander * summed) + lasting * summed)
     check_path(se, "forecast")
     history = known.history(known.name)
-    before, after = history.iloc[: rows[0]], history.iloc[rows[0] : rows[-1] + 1]
+    before = history.iloc[: rows[0]]
+    after = history.iloc[rows[0] : rows[-1] + 1]
     spread = np.full(steps, variance + wander)
     return Forecast(later.index[rows], mean, se, spread, Normal(), before, after, "mean", notes)
 

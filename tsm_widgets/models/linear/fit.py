@@ -10,7 +10,7 @@ import pandas as pd
 from ...stats import durbin_watson
 from ...stats.restriction_tests import wald_test
 from ...stats.result import TestResult
-from ..tested import TestedFit
+from ..common.tested import TestedFit
 from . import instruments
 
 
@@ -22,20 +22,23 @@ class LinearFit(TestedFit):
     @property
     def measures(self) -> pd.Series:
         """The residual sum of squares, R², the other measures of fit, and `sigma`, which is s."""
-        problem, found = self._problem, super().measures
+        problem = self._problem
+        found = super().measures
         found["adj_r_squared"] = 1 - (1 - found["r_squared"]) * (self.nobs - 1) / problem.df
         found["durbin_watson"] = durbin_watson.statistic(self._paths.residuals, problem.follows)
         found["sigma"] = math.sqrt(found["rss"] / problem.df)
         return found
 
     def _joint(self, chosen: Sequence[int], name: str, what: str) -> TestResult:
-        rows = np.eye(len(self._optimum.theta))[list(chosen)]
-        robust = ", robust" * (self._cov_name != "standard" and self._problem.has_dated_scores)
-        name = (name if self._covariance.df < math.inf else name.replace("F", "Wald", 1)) + robust
-        return wald_test(
-            self, rows, rows @ self._optimum.theta, name=name, null=f"{what} are all zero"
+        rows = np.eye(len(self._theta))[list(chosen)]
+        robust = (
+            ", robust"
+            if (self._solution.cov_name != "standard" and self._problem.has_dated_scores)
+            else ""
         )
+        name = (name if self._covariance.df < math.inf else name.replace("F", "Wald", 1)) + robust
+        return wald_test(self, rows, rows @ self._theta, name=name, null=f"{what} are all zero")
 
     def _instrument_tests(self) -> Iterator[tuple[str, TestResult]]:
         if self._problem.table.instruments:
-            yield from instruments.tests(self._problem, self._optimum.theta, **self._about)
+            yield from instruments.tests(self._problem, self._theta, **self._solution.test_fields)

@@ -10,8 +10,8 @@ from ...arrays import Floats
 from ...checks import listing
 from ...data.terms import Term
 from ...errors import SpecificationError
+from ...estimation.linalg import basis
 from ...stats.result import TestResult, chi_squared, f_ratio
-from .system import basis
 
 if TYPE_CHECKING:
     from .problem import LinearProblem
@@ -57,29 +57,37 @@ def cragg_donald(problem: "LinearProblem") -> float:
 
 def tests(problem: "LinearProblem", b: Floats, **about: Any) -> Iterator[tuple[str, TestResult]]:
     """All but Hansen's J take the errors to have one variance and no autocorrelation."""
-    table, n = problem.table, len(problem.table.y) - problem.table.absorbed
+    table = problem.table
+    n = len(problem.table.y) - problem.table.absorbed
     given: Any = table.instruments
     if df := problem.overidentification:
         key, name = ("j", "Hansen's J") if problem.is_weighted else ("sargan", "Sargan")
-        statistic, null = -2 * problem.objective(b)[0], "the instruments are all valid"
+        statistic = -2 * problem.objective(b)[0]
+        null = "the instruments are all valid"
         yield key, chi_squared(statistic, df, name=name, null=null, **about)
     if not (endogenous := _endogenous(problem)):
         return
-    x, excluded = table.x[endogenous], len(given.names)
+    x = table.x[endogenous]
+    excluded = len(given.names)
     along = x @ table.z.T
     errors = x - along @ table.z
-    own, u = problem.regressor_span(), problem.residuals(b)
+    own = problem.regressor_span()
+    u = problem.residuals(b)
     u = u - own @ u @ own
     added = basis(errors - errors @ own.T @ own, np.linalg.norm(x, axis=1))
-    gain, df = float(np.square(added @ u).sum()), len(added)
-    left, null = float(u @ u) - gain, "least squares is consistent too"
+    gain = float(np.square(added @ u).sum())
+    df = len(added)
+    left = float(u @ u) - gain
+    null = "least squares is consistent too"
     if df and problem.df > df and left > 0:
         name = "Durbin-Wu-Hausman"
         yield "durbin_wu_hausman", chi_squared(n * gain / left, df, name=name, null=null, **about)
-        ratio, spare = gain / df / left * (problem.df - df), problem.df - df
+        ratio = gain / df / left * (problem.df - df)
+        spare = problem.df - df
         yield "wu_hausman", f_ratio(ratio, df, spare, name="Wu-Hausman F", null=null, **about)
     for i, explained, error in zip(endogenous, along[:, -excluded:], errors, strict=True):
-        name, spare = table.names[i], _spare(problem)
+        name = table.names[i]
+        spare = _spare(problem)
         ratio = explained @ explained / excluded / max(error @ error / spare, 1e-300)
         words = {"name": "First-stage F", "null": f"the instruments say nothing of {name}"}
         yield f"first_stage_{name}", f_ratio(ratio, excluded, spare, **words, **about)

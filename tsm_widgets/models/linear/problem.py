@@ -12,23 +12,30 @@ from ...arrays import Bools, Floats
 from ...checks import listing
 from ...errors import DataError, EstimationError
 from ...estimation import restrictions
-from ...estimation.collinearity import COLLINEAR, about_leverage, check_rank, triangle
+from ...estimation.collinearity import COLLINEAR, about_leverage, check_rank
+from ...estimation.contract import Likelihood, MomentConditions, Problem, SearchOptions
+from ...estimation.linalg import basis, triangle
 from ...estimation.long_run import for_instruments, long_run_sum
 from ...estimation.parameters import Constraints, Parameter
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...estimation.shocks import ErrorDistribution, Paths
+from ...estimation.theory import ExtremumEstimator, LocationScaleTests
 from ...notices import Notice, warning
 from ...report.numbers import count
-from ..laws import Normal
+from ..common.laws import Normal
 from . import instruments
-from .system import RegressionData, TriangularSystem, basis
+from .system import RegressionData, TriangularSystem
 
 
-class LinearProblem(Problem):
+class LinearProblem(ExtremumEstimator, Likelihood, MomentConditions, LocationScaleTests):
     """Least squares has the Gaussian likelihood. With instruments, it is minus half a distance."""
 
-    is_closed_form = is_least_squares = True
+    search = SearchOptions(is_closed_form=True)
+    is_least_squares = True
+    heteroscedastic = False
+    arma_parameters = ()
+    superconsistent = ()
+    overidentification = 0
     covariances: Sequence[str] = ("robust", "standard", "hc1")
     concentrated = 1
     system: TriangularSystem
@@ -39,18 +46,24 @@ class LinearProblem(Problem):
     is_weighted = False
 
     def take(
-        self, table: RegressionData, fixed: Mapping[str, float], tied: Sequence[str] = (),
+        self,
+        table: RegressionData,
+        fixed: Mapping[str, float],
+        tied: Sequence[str] = (),
         where: str = "in the sample",
-    ) -> None:  # fmt: skip
+    ) -> None:
         """`tied` are the restrictions, as typed."""
-        self.table, self.mean_parameters = table, table.names
+        self.table = table
+        self.mean_parameters = table.names
         self.parameters = [Parameter(name) for name in table.names]
-        self.earlier_parameters, self.is_likelihood = table.absorbed, table.instruments is None
+        self.earlier_parameters = table.absorbed
+        self.is_likelihood = table.instruments is None
         self.is_endogenous = table.instruments is not None
         self.free = [i for i, name in enumerate(table.names) if name not in fixed]
         self.ties = restrictions.as_rows(tied, table.names, fixed) if tied else None
         self.equalities = None if self.ties is None else self.ties[:, :-1]
-        self.rank, n = len(self.free) - len(tied), len(table.y)
+        self.rank = len(self.free) - len(tied)
+        n = len(table.y)
         self.df = n - table.absorbed - self.rank
         spent = len(table.exogenous) + len(table.instruments.names) if table.instruments else 0
         if (spent := max(spent, self.rank) + table.absorbed) >= n:
@@ -98,10 +111,12 @@ class LinearProblem(Problem):
 
     def solved(self, constraints: Constraints, *, efficient: bool = False) -> tuple[Self, Optimum]:
         """With `efficient`, 2SLS is the first step of two."""
-        other, b = copy.copy(self), self.system.solve(constraints, self.ties)
+        other = copy.copy(self)
+        b = self.system.solve(constraints, self.ties)
         if efficient:
             other.system = TriangularSystem.of(self.table, self._whitened(b))
-            other.is_weighted, b = True, other.system.solve(constraints, self.ties)
+            b = other.system.solve(constraints, self.ties)
+            other.is_weighted = True
         elif not self.is_likelihood:
             other.unit = self.table.rss(b) / (len(self.table.y) - self.table.absorbed)
         return other, Optimum(b, other.objective(b)[0], True)
@@ -135,7 +150,8 @@ class LinearProblem(Problem):
         yield np.zeros(len(self.parameters))
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
-        left, scale = self.system.target - self.system.root @ theta, self.scale(theta)
+        left = self.system.target - self.system.root @ theta
+        scale = self.scale(theta)
         value = -0.5 * float(left @ left) / scale
         if self.is_likelihood:
             value = -0.5 * len(self.table.y) * (math.log(2 * math.pi * scale) + 1)
@@ -143,6 +159,12 @@ class LinearProblem(Problem):
 
     def terms(self, theta: Floats) -> Floats:
         return Normal.term(self.residuals(theta), self.scale(theta), ())
+
+    def withholds(self, capability: type[Problem]) -> str:
+        return Likelihood.absence if capability is Likelihood and not self.is_likelihood else ""
+
+    def j_statistic(self, theta: Floats, value: float) -> float:
+        return -2 * value
 
     def scores(self, theta: Floats) -> Floats:
         return self.system.lever * (self.residuals(theta) / self.scale(theta))
@@ -174,18 +196,21 @@ class LinearProblem(Problem):
         return Normal()
 
     def explanatory(self) -> dict[str, Floats]:
-        table, given = self.table, self.table.instruments
+        table = self.table
+        given = self.table.instruments
         found = {table.names[i]: table.x[i] for i in table.exogenous if table.names[i] != "const"}
         return found | (dict(zip(given.names, given.excluded, strict=True)) if given else {})
 
+    def signal(self, theta: Floats) -> Floats:
+        return self.fitted_values(theta)
+
     def with_errors(self, theta: Floats, errors: Floats) -> Any:
-        other, table = copy.copy(self), self.table
+        other = copy.copy(self)
+        table = self.table
         y = theta @ table.x + errors[0]
         other.table = RegressionData(table.names, table.x, y, table.instruments, table.absorbed)
-        other.system, other.is_weighted = (
-            TriangularSystem.of(other.table, table.z if table.instruments else None),
-            False,
-        )
+        other.system = TriangularSystem.of(other.table, table.z if table.instruments else None)
+        other.is_weighted = False
         return other
 
     def regressor_span(self) -> Floats:

@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...estimation.collinearity import check_rank, triangle
+from ...estimation.collinearity import check_rank
+from ...estimation.linalg import basis, full_rank_coefficients, triangle
 from ...estimation.parameters import Constraints
 
 
@@ -23,11 +24,18 @@ class RegressionData:
     """Regressors `x`, one to a row, and `y`, after `absorbed` effects were swept out of both."""
 
     def __init__(
-        self, names: Sequence[str], x: Floats, y: Floats, instruments: Instruments | None = None,
+        self,
+        names: Sequence[str],
+        x: Floats,
+        y: Floats,
+        instruments: Instruments | None = None,
         absorbed: int = 0,
-    ) -> None:  # fmt: skip
-        self.names, self.x, self.y = names, x, y
-        self.instruments, self.absorbed = instruments, absorbed
+    ) -> None:
+        self.names = names
+        self.x = x
+        self.y = y
+        self.instruments = instruments
+        self.absorbed = absorbed
 
     @cached_property
     def r(self) -> Floats:
@@ -72,22 +80,25 @@ class TriangularSystem(NamedTuple):
 
     def solve(self, constraints: Constraints, ties: Floats | None = None) -> Floats:
         """With these fixed values and bounds, or with `ties` from `restrictions.as_rows`."""
-        b, free = np.zeros(len(constraints.names)), constraints.free
+        b = np.zeros(len(constraints.names))
+        free = constraints.free
         b[list(constraints.fixed)] = list(constraints.fixed.values())
         if not len(free):
             return b
         sizes = np.linalg.norm(self.root[:, free], axis=0)
-        root, target = self.root[:, free] / sizes, self.target - self.root @ b
+        root = self.root[:, free] / sizes
+        target = self.target - self.root @ b
         if ties is None:
-            found = _least(root, target)
+            found = full_rank_coefficients(target, root.T)
         else:
             rows = ties[:, free] / sizes
             lengths = np.linalg.norm(rows, axis=1)
             q, r = np.linalg.qr((rows / lengths[:, None]).T, mode="complete")
             known = q[:, : len(rows)] @ np.linalg.solve(r[: len(rows)].T, -ties[:, -1] / lengths)
             rest = q[:, len(rows) :]
-            found = known + rest @ _least(root @ rest, target - root @ known)
-        low, high = constraints.lower[free] * sizes, constraints.upper[free] * sizes
+            found = known + rest @ full_rank_coefficients(target - root @ known, (root @ rest).T)
+        low = constraints.lower[free] * sizes
+        high = constraints.upper[free] * sizes
         if ((found < low) | (found > high)).any():
             from scipy.optimize import lsq_linear
 
@@ -96,22 +107,3 @@ class TriangularSystem(NamedTuple):
             found = unit * lsq_linear(root, target / unit, limits, "bvls", tol=1e-14).x
         b[free] = found / sizes
         return constraints.clip(b)
-
-
-def _least(columns: Floats, target: Floats) -> Floats:
-    from scipy.linalg import solve_triangular
-
-    if not (k := columns.shape[1]):
-        return np.empty(0)
-    r = triangle(np.vstack([columns.T, target]))
-    return solve_triangular(r[:k, :k], r[:k, k])
-
-
-def basis(rows: Floats, sizes: Floats | None = None) -> Floats:
-    """Orthonormal rows that span `rows`, but for what is only rounding beside `sizes`."""
-    if not len(rows):
-        return rows
-    q, r = np.linalg.qr(rows.T)
-    sizes = np.linalg.norm(r, axis=0) if sizes is None else sizes
-    turn, values, _ = np.linalg.svd(r / np.where(sizes > 0, sizes, 1.0), full_matrices=False)
-    return turn[:, values > 1e-10].T @ q.T

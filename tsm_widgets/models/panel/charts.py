@@ -3,14 +3,17 @@
 import numpy as np
 import pandas as pd
 
+from ...estimation.fit import problem_of
 from ...report.charts import GREY, VERMILION, Chart, Layer, band, line
 from .fit import PanelFit
 
 
 def periods_chart(fit: PanelFit) -> Chart:
     """The mean over the units in each period."""
-    variables, used = fit._problem.variables, fit._problem.used
-    dates, y = variables.timeline.index, pd.Series(variables.columns[variables.name])
+    variables = problem_of(fit).variables
+    used = problem_of(fit).used
+    dates = variables.timeline.index
+    y = pd.Series(variables.columns[variables.name])
     seen = y.groupby(variables.times)
     inside, predicted = (
         pd.Series(values).groupby(variables.times[used]).mean()

@@ -7,7 +7,8 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...errors import DataError
-from ...estimation.collinearity import check_rank, triangle
+from ...estimation.collinearity import check_rank
+from ...estimation.linalg import triangle
 from ...estimation.parameters import Constraints, Parameter
 from ..linear.system import TriangularSystem
 from .levels import Levels
@@ -25,8 +26,11 @@ class Components(NamedTuple):
 
 def estimated(levels: Levels) -> Components:
     """`between` may come out below zero."""
-    units, model, between = levels.units, levels.model, levels.between
-    n, spare = len(units.codes), len(units) - len(between.span)
+    units = levels.units
+    model = levels.model
+    between = levels.between
+    n = len(units.codes)
+    spare = len(units) - len(between.span)
     if spare < 1 or levels.within_df < 1 or levels.within.rss < 1e-26 * levels.sizes[-1] ** 2:
         raise DataError(
             "Random effects need more units than regressors, and errors that vary within units. "
@@ -53,13 +57,16 @@ def _by_likelihood(levels: Levels) -> Components:
     """A search over the ratio τ of the variances. Units of one length share a triangle."""
     from scipy.optimize import minimize_scalar
 
-    units, model, n = levels.units, levels.model, len(levels.units.codes)
+    units = levels.units
+    model = levels.model
+    n = len(levels.units.codes)
     constraints = Constraints(
         [Parameter(name) for name in levels.names], (), model.fixed, model.bounds
     )
     check_rank(levels.stack[levels.free], [levels.names[i] for i in levels.free], "x")
     lengths, counts = np.unique(units.sizes, return_counts=True)
-    means, inside = units.means(levels.stack), triangle(levels.demeaned)
+    means = units.means(levels.stack)
+    inside = triangle(levels.demeaned)
     across = [triangle(means[:, units.sizes == length]) for length in lengths]
 
     def variance(ratio: float) -> float:

@@ -12,9 +12,9 @@ from ...data.calendar import label
 from ...data.panel import keyed
 from ...errors import DataError
 from ...estimation.forecast import Forecast
+from ..common.prediction import terms_in, trend_in
+from ..common.rows import ahead
 from ..linear import dynamics
-from ..prediction import terms_in, trend_in
-from ..rows import ahead
 from .components import Components
 from .levels import factors
 from .notation import SWEPT
@@ -27,9 +27,13 @@ class Effects:
     """y = regressors + `shifts` + `of_units` + v, where the shifts are dummies and time effects."""
 
     def __init__(self, problem: "PanelProblem", theta: Floats) -> None:
-        levels, kind = problem.levels, problem.model.effects
-        self.problem, self.levels, units = problem, levels, levels.units
-        self.slopes, errors = theta[: len(levels.regressors.names)], problem.level_errors(theta)
+        levels = problem.levels
+        kind = problem.model.effects
+        self.problem = problem
+        self.levels = levels
+        units = levels.units
+        self.slopes = theta[: len(levels.regressors.names)]
+        errors = problem.level_errors(theta)
         self.labels = problem.level_index.get_level_values(0)[units.lasts]
         self.dates = problem.variables.timeline.index[levels.periods.labels].rename(
             levels.time_name
@@ -61,17 +65,17 @@ class Effects:
         # A random effect is shrunk to its best linear predictor.
         doubt = self.variances.within / units.sizes
         self.trust = 1 - doubt / (doubt + self.variances.between + 1e-300)
-        self.of_units, self.errors = self.trust * means, errors
+        self.of_units = self.trust * means
+        self.errors = errors
         #: The variance of a step in a unit's effect. Only differences allow it to be a random walk.
         self.wander = 0.0
         if kind == "differences":
             changes = problem.residuals(theta)
-            products, total = (
-                (changes[1:] * changes[:-1])[problem.follows],
-                changes.var() + changes.mean() ** 2,
-            )
+            products = (changes[1:] * changes[:-1])[problem.follows]
+            total = changes.var() + changes.mean() ** 2
             noise = float(np.clip(-products.mean() if len(products) else total, 0, total / 2))
-            self.variances, self.wander = Components(noise, math.inf), total - 2 * noise
+            self.variances = Components(noise, math.inf)
+            self.wander = total - 2 * noise
 
     def _shifted(self, given: dict[str, pd.Index]) -> Any:
         total: Any = 0.0
@@ -90,14 +94,15 @@ class Effects:
         return self._shifted({name: labels[used] for name, labels in self.problem.given.items()})
 
     def predict(self, data: Any) -> pd.Series:
-        problem, regressors = self.problem, self.levels.regressors
+        problem = self.problem
+        regressors = self.levels.regressors
         if data is None:
             found = self.slopes @ self.levels.stack[: len(self.slopes)] + self._in_sample()
             effects = self.levels.units.spread(self.of_units)
             return pd.Series(found + effects, problem.level_index.view(), name="predicted")
         frame = keyed(data, problem.model.unit, problem.model.time)
         units, times = (frame.index.get_level_values(i) for i in (0, 1))
-        first = [np.ones(len(frame))] * regressors.intercept
+        first = [np.ones(len(frame))] if regressors.intercept else []
         if regressors.trend:
             first.append(trend_in(frame, times, problem.timeline))
         found = self.slopes @ np.vstack(
@@ -119,12 +124,14 @@ class Effects:
 
     def simulate(self, shocks: Floats) -> Floats:
         """Fixed effects are kept, and random ones drawn afresh."""
-        problem, (within, between) = self.problem, self.variances
+        problem = self.problem
+        within, between = self.variances
         n = len(problem.used)
         effects = math.sqrt(between) * shocks[2 * n :] if self.is_random else self.of_units
         walks = self.levels.units.within(np.cumsum(self.step_sizes * shocks[n : 2 * n]))
         errors = self._in_sample() + self.levels.units.spread(effects) + within**0.5 * shocks[:n]
-        regressors, errors = self.levels.regressors, errors + walks
+        regressors = self.levels.regressors
+        errors = errors + walks
         return dynamics.generated(regressors, self.slopes, problem.variables, problem.used, errors)
 
     def _position(self, unit: Any) -> int:
@@ -132,29 +139,36 @@ class Effects:
         if unit is None or not len(found):
             raise DataError(
                 f"Say which unit to forecast, with unit=. The sample has "
-                f"{listing(self.labels[:7], quote=False)}{' and more' * (len(self.labels) > 7)}.",
+                f"{listing(self.labels[:7], quote=False)}"
+                f"{' and more' if len(self.labels) > 7 else ''}.",
                 "unit",
             )
         return int(found[0])
 
     def _latest(self, i: int) -> tuple[float, float]:
         """A unit's effect in its last period, and the variance of that estimate."""
-        units, noise = self.levels.units, self.variances.within
+        units = self.levels.units
+        noise = self.variances.within
         if not self.wander:
             return self.of_units[i], self.trust[i] * noise / units.sizes[i]
         own = units.codes == i
         effect, *later = self.errors[own]
-        doubt, gaps = noise, np.diff(self.problem.variables.times[self.problem.used[own]])
+        doubt = noise
+        gaps = np.diff(self.problem.variables.times[self.problem.used[own]])
         for error, gap in zip(later, gaps, strict=True):
             gain = 1 - noise / (doubt + gap * self.wander + noise)
-            effect, doubt = effect + gain * (error - effect), gain * noise
+            effect = effect + gain * (error - effect)
+            doubt = gain * noise
         return effect, doubt
 
     def forecast(self, steps: int, future: Any, unit: Any) -> Forecast:
-        problem, levels, i = self.problem, self.levels, self._position(unit)
+        problem = self.problem
+        levels = self.levels
+        i = self._position(unit)
         problem.variables.need_periods("Forecasts")
         row = problem.used[levels.units.lasts[i]]
-        known, start = problem.variables.of_unit(row), int(problem.variables.times[row]) + 1
+        known = problem.variables.of_unit(row)
+        start = int(problem.variables.times[row]) + 1
         later = ahead(known, levels.regressors.terms, start, steps, future, forecasting=True)
         given = {name: labels[np.full(steps, row)] for name, labels in problem.given.items()}
         notes = [f"For {levels.unit_name} {self.labels[i]}."]
@@ -169,6 +183,13 @@ class Effects:
         if lasting:
             notes.append("The standard errors allow for the error in the unit's effect.")
         return dynamics.forecast(
-            levels.regressors, self.slopes, known, later, expected, self.variances.within,
-            lasting=lasting, wander=self.wander, notes=tuple(notes),
-        )  # fmt: skip
+            levels.regressors,
+            self.slopes,
+            known,
+            later,
+            expected,
+            self.variances.within,
+            lasting=lasting,
+            wander=self.wander,
+            notes=tuple(notes),
+        )

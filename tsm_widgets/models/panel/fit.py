@@ -7,13 +7,11 @@ from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
-import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
 from ...checks import whole
-from ...errors import DataError, SpecificationError, TsmError
-from ...estimation.fit import MAX_STEPS
+from ...errors import SpecificationError, TsmError
+from ...estimation.fit import MAX_STEPS, qualified
 from ...estimation.forecast import Forecast
 from ...estimation.summary import criteria_rows
 from ...notices import Notice, warning
@@ -35,36 +33,24 @@ class PanelFit(LinearFit):
 
     @cached_property
     def _effects(self) -> Effects:
-        return Effects(self._problem, self._optimum.theta)
-
-    @property
-    def _tested(self) -> tuple[Floats, str]:
-        """The residuals in levels, less their units' means, each with the variance of an error."""
-        units = self._problem.levels.units
-        sizes = units.sizes[units.codes]
-        found = self._effects.within[sizes > 1] / np.sqrt(1 - 1 / sizes[sizes > 1])
-        return found / (found.std() or 1.0), "the within residuals"
-
-    @property
-    def _in_order(self) -> tuple[Floats, str]:
-        raise DataError(
-            "This test would run from one unit into the next. A panel's test of autocorrelation "
-            "is in fit.tests."
-        )
+        return Effects(self._problem, self._theta)
 
     @property
     def measures(self) -> pd.Series:
         """The measures of fit, with `r_squared_within`. `durbin_watson` is Bhargava's."""
-        problem, found, within = self._problem, super().measures, self._effects.within
+        problem = self._problem
+        found = super().measures
+        within = self._effects.within
         y = problem.levels.stack[-1]
         y = (problem.two_way or problem.levels.units).within(y)
         found["r_squared_within"] = 1 - within @ within / (y @ y) if y.any() else math.nan
         found["durbin_watson"] = durbin_watson.statistic(within, problem.in_step)
-        found["sigma"] = math.sqrt(problem.table.rss(self._optimum.theta) / problem.df)
+        found["sigma"] = math.sqrt(problem.table.rss(self._theta) / problem.df)
         return found
 
     def _before_tests(self) -> list[Table]:
-        problem, found = self._problem, self.measures
+        problem = self._problem
+        found = self.measures
         titles = {
             "r_squared": "R²",
             "adj_r_squared": "Adjusted R²",
@@ -76,11 +62,13 @@ class PanelFit(LinearFit):
         if problem.is_likelihood:
             rows = tuple(a + b for a, b in zip(criteria_rows(self), right, strict=True))
         header = ("Fit", "", "", "")[: len(rows[0])]
-        return [*problem.tables(self._optimum.theta), Table(rows, header, left=(0, 2))]
+        return [*problem.tables(self._theta), Table(rows, header, left=(0, 2))]
 
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
-        problem, about = self._problem, self._about
-        levels, effects = problem.levels, problem.model.effects
+        problem = self._problem
+        about = self._solution.test_fields
+        levels = problem.levels
+        effects = problem.model.effects
         slopes = [i for i in problem.free if levels.regressors.intercept <= i]
         if slopes := [i for i in slopes if i < len(levels.regressors.names)]:
             yield "f", self._joint(slopes, "F of the regression", "the slopes")
@@ -106,7 +94,7 @@ class PanelFit(LinearFit):
     def _effects_tests(self) -> Iterator[tuple[str, TestResult]]:
         problem = self._problem
         if problem.model.effects == "fixed":
-            yield from tests.effects_tests(problem, **self._about).items()
+            yield from tests.effects_tests(problem, **self._solution.test_fields).items()
             return
         own = f"{problem.levels.unit_name}="
         chosen = [i for i in problem.free if problem.levels.names[i].startswith(own)]
@@ -117,14 +105,14 @@ class PanelFit(LinearFit):
         problem: Any = self._problem
         if problem.model.effects == "fixed":
             problem = problem.again(replace(problem.model, effects="random"), problem.variables)
-        return tests.hausman(problem, **self._about) if problem.components else None
+        return tests.hausman(problem, **self._solution.test_fields) if problem.components else None
 
     def _test_notices(self) -> Iterator[Notice]:
         rejected = {key for key, test in self._tests.items() if test.pvalue < 0.01}
         of_correlation = {"bhargava", "autocorrelation"}
         if self._problem.model.effects == "pooled":
             of_correlation.add("breusch_pagan")
-        if rejected & of_correlation and self._cov_name not in ("cluster", "hac"):
+        if rejected & of_correlation and self._solution.cov_name not in ("cluster", "hac"):
             yield warning(
                 "correlated_errors",
                 "The errors are correlated within units, which these standard errors ignore. Use "
@@ -163,10 +151,7 @@ class PanelFit(LinearFit):
         """The expected level, with the effects, by unit and period: in `data`, or in the sample."""
         return self._effects.predict(data)
 
-    def _choice(self) -> tuple[str, list[Any]]:
-        return "unit", self._effects.labels.tolist()
-
     def forecast(self, steps: int, *, future: Any = None, unit: Any = None) -> Forecast:
         """Forecast one `unit`, from the last period in which it is in the sample."""
         forecast = self._effects.forecast(whole(steps, "steps", 1, MAX_STEPS), future, unit)
-        return self._qualified(forecast)
+        return qualified(forecast, self._solution)

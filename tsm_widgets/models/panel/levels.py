@@ -14,9 +14,8 @@ from ...data.panel import PanelVariables
 from ...data.terms import MAX_REGRESSORS
 from ...data.variables import MAX_CELLS
 from ...errors import DataError
-from ...estimation.collinearity import triangle
-from ..linear.system import basis
-from ..rows import distinct
+from ...estimation.linalg import basis, least_squares, triangle
+from ..common.rows import distinct
 from .sweeps import Groups
 
 if TYPE_CHECKING:
@@ -69,8 +68,10 @@ class Levels:
     """`stack` has a row for each regressor, then for each excluded instrument, and last y."""
 
     def __init__(self, model: "Panel", variables: PanelVariables, given: Mapping[str, pd.Index]):
-        self.model, rows = model, variables.used
-        self.units, self.periods = Groups(variables.units[rows]), Groups(variables.times[rows])
+        self.model = model
+        rows = variables.used
+        self.units = Groups(variables.units[rows])
+        self.periods = Groups(variables.times[rows])
         if len(self.units) < 2 or len(self.units) == len(rows):
             raise DataError(
                 "A panel needs two units or more, and some with two periods or more. For one "
@@ -86,12 +87,14 @@ class Levels:
             raise DataError(f"The dummies are past the limit of {MAX_CELLS:,} values.", "dummies")
         self.excluded = variables.lists["instruments"]
         self.endogenous = [self.names.index(t.name) for t in variables.lists["endogenous"]]
-        self.stack = np.vstack([
-            self.regressors.matrix(variables, rows),
-            *(d.codes == np.arange(d.base, len(d.labels))[:, None] for d in self.dummies),
-            np.nan_to_num(variables.matrix(self.excluded, rows)),  # gaps are dropped later
-            variables.columns[variables.name][rows],
-        ])  # fmt: skip
+        self.stack = np.vstack(
+            [
+                self.regressors.matrix(variables, rows),
+                *(d.codes == np.arange(d.base, len(d.labels))[:, None] for d in self.dummies),
+                np.nan_to_num(variables.matrix(self.excluded, rows)),  # gaps are dropped later
+                variables.columns[variables.name][rows],
+            ]
+        )
         self.free = [i for i, name in enumerate(self.names) if name not in model.fixed]
 
     def _dummies(self, given: Mapping[str, pd.Index], rows: Ints) -> Iterator[Dummies]:
@@ -125,15 +128,16 @@ class Levels:
         `centred` first takes out the means, as a constant would.
         """
         stack = stack - stack.mean(axis=1, keepdims=True) if centred else stack
-        k, fixed = len(self.names), self.model.fixed
+        k = len(self.names)
+        fixed = self.model.fixed
         y = stack[-1] - np.array([fixed.get(name, 0.0) for name in self.names]) @ stack[:k]
         span = basis(stack[self.free], self.sizes[self.free])
         if not self.excluded:
             return Left(y - span @ y @ span, span)
         rows = [i for i in range(len(stack) - 1) if i not in self.endogenous]
         z = basis(stack[rows], self.sizes[rows])
-        slopes, _, rank, _ = np.linalg.lstsq(z @ span.T, z @ y, rcond=1e-10)
-        return Left(y - slopes @ span, span, bool(rank == len(span)))
+        slopes, _, rank = least_squares(z @ y, span @ z.T, sizes=1.0)
+        return Left(y - slopes @ span, span, rank == len(span))
 
     @cached_property
     def demeaned(self) -> Floats:
@@ -158,9 +162,11 @@ class Levels:
         means = np.sqrt(self.units.sizes) * self.units.means(self.stack * ~by_period[:, None])
         within, across = self.pooled_squares
         return (
-            self.within.is_identified and self.left(means).is_identified
-            and self.within.rss < 3 * within and self.between.rss < 3 * across
-        )  # fmt: skip
+            self.within.is_identified
+            and self.left(means).is_identified
+            and self.within.rss < 3 * within
+            and self.between.rss < 3 * across
+        )
 
     @cached_property
     def pooled_squares(self) -> tuple[float, float]:

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from ..rows import Regressors
-from ..styles import Latex, Text
-from ..sums import right_side
+from ..common.rows import Regressors
+from ..common.styles import Latex, Text
+from ..common.sums import right_side
 
 EFFECTS = {
     "pooled": "pooled least squares",
@@ -25,7 +25,8 @@ class ByUnit(Latex):
 
 
 def equation(style: Text, model: Any, regressors: Regressors, y: str) -> str:
-    is_latex, terms = isinstance(style, Latex), right_side(style, *regressors)
+    is_latex = isinstance(style, Latex)
+    terms = right_side(style, *regressors)
     if model.dummies:
         terms.append(r"\text{dummies}" if is_latex else f"dummies of {', '.join(model.dummies)}")
     if model.effects != "pooled":

@@ -14,20 +14,19 @@ from ...data.calendar import label
 from ...data.panel import PanelVariables
 from ...data.terms import Term
 from ...errors import DataError, SpecificationError
+from ...estimation.contract import Choice, Description, Part, Problem
 from ...estimation.forecast import Forecast
-from ...estimation.problem import Description, Problem
 from ...estimation.schemes import Shocks
 from ...estimation.shocks import Paths
-from ...estimation.testable import Part
 from ...notices import Notice, warning
 from ...report.numbers import count, decimals, number
 from ...report.tables import Table
 from ...sampling.noise import Noise
+from ..common.rows import RegressionBase
+from ..common.styles import Text
 from ..linear.problem import LinearProblem
 from ..linear.system import Instruments, RegressionData
 from ..regression.notation import assumptions
-from ..rows import RegressionBase
-from ..styles import Text
 from . import notation
 from .components import Components, estimated
 from .effects import Effects
@@ -53,10 +52,12 @@ class PanelProblem(LinearProblem, RegressionBase):
     stated_variances: Components | None = None
 
     def __init__(self, model: "Panel", variables: PanelVariables, given: Mapping[str, pd.Index]):
-        self.model, self.given = model, given
+        self.model = model
+        self.given = given
         self.levels = levels = Levels(model, variables, given)
         RegressionBase.__init__(self, variables, variables.used, levels.regressors.terms)
-        self.level_index, self.in_step = self.index, variables.follows(self.used)
+        self.level_index = self.index
+        self.in_step = variables.follows(self.used)
         if model.trend or model.effects in ("differences", "orthogonal"):
             variables.need_periods("Trends, differences and deviations")
         self.kept, stack, absorbed = self._transformed()
@@ -64,7 +65,8 @@ class PanelProblem(LinearProblem, RegressionBase):
             self.index = self.index[self.kept]
         if model.effects == "between":
             self.index = self.index.get_level_values(0)
-        self.follows, k = variables.follows(self.used[self.kept]), len(levels.names)
+        self.follows = variables.follows(self.used[self.kept])
+        k = len(levels.names)
         self._check_variation(stack)
         names = [term.name for term in levels.excluded]
         own = Instruments(levels.endogenous, stack[k:-1], names) if names else None
@@ -111,6 +113,23 @@ class PanelProblem(LinearProblem, RegressionBase):
         """Without the effects, whose estimates contain the errors."""
         return theta @ self.levels.stack[: len(theta)]
 
+    def tested(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
+        """The residuals in levels, less their units' means, each with the variance of an error."""
+        units = self.levels.units
+        sizes = units.sizes[units.codes]
+        within = Effects(self, theta).within[sizes > 1] / np.sqrt(1 - 1 / sizes[sizes > 1])
+        return within / (within.std() or 1.0), "the within residuals"
+
+    def tested_in_order(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
+        raise DataError(
+            "This test would run from one unit into the next. A panel's test of autocorrelation "
+            "is in fit.tests."
+        )
+
+    def forecast_choice(self) -> Choice:
+        units = self.level_index.get_level_values(0)[self.levels.units.lasts]
+        return Choice("unit", units.tolist())
+
     def explanatory(self) -> dict[str, Floats]:
         """Without the dummies, and in levels."""
         levels = self.levels
@@ -132,8 +151,11 @@ class PanelProblem(LinearProblem, RegressionBase):
 
     def _transformed(self) -> tuple[Ints, Floats, int]:
         """The positions kept, the transformed stack, and how many effects it absorbs."""
-        levels, effects = self.levels, self.model.effects
-        units, stack, every = levels.units, levels.stack, np.arange(len(self.used))
+        levels = self.levels
+        effects = self.model.effects
+        units = levels.units
+        stack = levels.stack
+        every = np.arange(len(self.used))
         if effects == "pooled":
             return every, stack, 0
         if levels.is_two_way:
@@ -163,14 +185,16 @@ class PanelProblem(LinearProblem, RegressionBase):
     def _check_variation(self, stack: Floats) -> None:
         if self.model.effects not in SWEPT:
             return
-        levels, flat = self.levels, np.linalg.norm(stack, axis=1) <= 1e-11 * self.levels.sizes
+        levels = self.levels
+        flat = np.linalg.norm(stack, axis=1) <= 1e-11 * self.levels.sizes
         names = [*levels.names, *(term.name for term in levels.excluded), self.variables.name]
         stack[flat] = 0.0
         lost = [names[i] for i in np.flatnonzero(flat) if names[i] not in self.model.fixed]
         if lost:
             raise DataError(
                 f"The effects leave nothing of {listing(lost)}, which does not vary within units"
-                f"{', or only with the period' * levels.is_two_way}. Drop it, or use other "
+                f"{', or only with the period' if levels.is_two_way else ''}. "
+                "Drop it, or use other "
                 "effects.",
                 "x",
             )
@@ -210,10 +234,8 @@ class PanelProblem(LinearProblem, RegressionBase):
         if cov not in ("cluster", "hac"):
             return []
         levels = self.levels
-        groups, k = (
-            levels.units if cov == "cluster" else levels.periods,
-            len(levels.regressors.names),
-        )
+        groups = levels.units if cov == "cluster" else levels.periods
+        k = len(levels.regressors.names)
         present = (groups.sums(np.abs(levels.stack[:k])) > 0).sum(axis=1)
         found = [name for name, n in zip(levels.names, present, strict=False) if n <= most]
         for each in levels.dummies:
@@ -221,7 +243,7 @@ class PanelProblem(LinearProblem, RegressionBase):
             few = (counts <= most) | (each.base and counts[0] <= most)
             found += [
                 *compress(each.names, few[each.base :]),
-                *["const"] * bool(each.base and few[0]),
+                *(["const"] if each.base and few[0] else []),
             ]
         return [n for n in levels.names if n in found and n not in self.model.fixed]
 
@@ -248,7 +270,8 @@ class PanelProblem(LinearProblem, RegressionBase):
         return self.levels.stack[-1] - theta @ self.levels.stack[: len(theta)]
 
     def paths(self, theta: Floats) -> Paths:
-        found, y = super().paths(theta), self.levels.stack[-1]
+        found = super().paths(theta)
+        y = self.levels.stack[-1]
         if self.components is not None:
             return Paths(y, self.level_errors(theta), np.full(len(y), sum(self.components)))
         return found._replace(actual=y) if self.model.effects == "fixed" else found
@@ -280,7 +303,8 @@ class PanelProblem(LinearProblem, RegressionBase):
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
         effects = Effects(self, theta)
         if self.stated_variances:
-            effects.variances, effects.is_random = self.stated_variances, True
+            effects.variances = self.stated_variances
+            effects.is_random = True
         y = effects.simulate(shocks)
         return pd.Series(y, self.level_index.view(), name=self.variables.name)
 
@@ -288,17 +312,20 @@ class PanelProblem(LinearProblem, RegressionBase):
         return Effects(self, theta).forecast(steps, future, None)
 
     def describe(self, theta: Floats) -> Description:
-        model, levels, name = self.model, self.levels, self.variables.name
-        sizes, dates = levels.units.sizes, self.variables.timeline.index[levels.periods.labels]
+        model = self.model
+        levels = self.levels
+        name = self.variables.name
+        sizes = levels.units.sizes
+        dates = self.variables.timeline.index[levels.periods.labels]
         lengths = " to ".join(dict.fromkeys(f"{size:,}" for size in (sizes.min(), sizes.max())))
-        method = EFFECTS[model.effects] + ", with time effects" * levels.is_two_way
+        method = EFFECTS[model.effects] + (", with time effects" if levels.is_two_way else "")
         if model.effects == "random":
             whose = "TSM" if model.components == "tsm" else "Swamy and Arora"
             method += f", {whose if levels.separates else 'Wallace and Hussain'}'s variances"
         return Description(
             f"Panel regression of {name}",
             (notation.equation(Text(), model, levels.regressors, name), assumptions(model)),
-            method + ", by 2SLS" * bool(model.instruments),
+            method + (", by 2SLS" if model.instruments else ""),
             "lags come from the unit's own data, and do not cross a gap",
             self.variables.notes,
             ("Equation", "With"),
@@ -319,7 +346,9 @@ class PanelProblem(LinearProblem, RegressionBase):
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().fit_warnings(theta, cov)
-        model, levels, n = self.model, self.levels, len(self.index)
+        model = self.model
+        levels = self.levels
+        n = len(self.index)
         own = set(levels.regressors.own(self.variables.name))
         mended = own & set(levels.endogenous) and model.effects in ("differences", "orthogonal")
         if own and not mended and (model.effects != "pooled" or levels.unit_name in self.given):

@@ -24,15 +24,21 @@ class TwoStage:
     def __init__(self, effects: Effects, shocks: Shocks) -> None:
         if shocks.kind == "wild" and shocks.sieve:
             raise SpecificationError("A panel's wild shocks need no sieve.", "sieve")
-        units, (within, between) = effects.levels.units, effects.variances
-        kind, errors = effects.problem.model.effects, effects.errors
-        self.effects, self.shocks = effects, shocks
+        units = effects.levels.units
+        within, between = effects.variances
+        kind = effects.problem.model.effects
+        errors = effects.errors
+        self.effects = effects
+        self.shocks = shocks
         #: In differences, the rows that have a change.
         self.later = None
         if kind == "differences":
             self.later = np.flatnonzero(np.diff(units.codes) == 0) + 1
-            units, errors = Groups(units.codes[self.later]), np.diff(errors)[self.later - 1]
-        self.units, means, inside = units, units.means(errors), units.within(errors)
+            units = Groups(units.codes[self.later])
+            errors = np.diff(errors)[self.later - 1]
+        self.units = units
+        means = units.means(errors)
+        inside = units.within(errors)
         self.means = np.zeros((2, len(units)))
         # Deviations from a mean are smaller than the errors, unless that mean is put back.
         spread = {"pooled": math.sqrt(within), "differences": 1.0}.get(kind, inside.std())
@@ -47,7 +53,8 @@ class TwoStage:
         self.donors = [self._donor(each) for each in own] if shocks.kind != "wild" else []
 
     def _donor(self, values: Floats) -> tuple:
-        n, shocks = len(values), self.shocks
+        n = len(values)
+        shocks = self.shocks
         if n < 4:
             shocks = Shocks("simple")
         elif shocks.block:
@@ -55,7 +62,8 @@ class TwoStage:
         return shocks._resampling(values[None]), n
 
     def _wild(self, rng: np.random.Generator) -> Floats:
-        units, a = self.units, self.shocks.a or 1.0
+        units = self.units
+        a = self.shocks.a or 1.0
         own = units.spread(two_point(rng, len(units), a))
         factors = own
         if block := self.shocks.block:
@@ -70,7 +78,8 @@ class TwoStage:
         errors, effects = self._borrowed(rng) if self.donors else self._wild(rng)
         if self.later is None:
             return np.array([errors, 0 * errors, effects])
-        found, own = np.zeros((3, len(self.effects.errors))), self.effects
+        found = np.zeros((3, len(self.effects.errors)))
+        own = self.effects
         if own.wander:
             found[1, self.later] = errors / own.step_sizes[self.later]
         else:
@@ -79,7 +88,8 @@ class TwoStage:
         return found
 
     def _borrowed(self, rng: np.random.Generator) -> Floats:
-        chosen, parts = rng.integers(len(self.units), size=len(self.units)), []
+        chosen = rng.integers(len(self.units), size=len(self.units))
+        parts = []
         for i, size in zip(chosen.tolist(), self.units.sizes.tolist(), strict=True):
             noise, most = self.donors[i]
             parts += [noise(rng, min(most, size - done))[0] for done in range(0, size, most)]

@@ -12,15 +12,15 @@ from ...data.panel import PanelVariables, keyed
 from ...data.terms import Term
 from ...data.timeline import Sample
 from ...errors import SpecificationError, TsmError
+from ...estimation.contract import Problem
 from ...estimation.model import Typeset
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
+from ..common.rows import Regressors, RowModel, distinct, reshuffled
+from ..common.sums import typeset
 from ..linear import instruments
 from ..regression.notation import assumptions
-from ..rows import Regressors, RowModel, distinct, reshuffled
-from ..sums import typeset
 from . import notation
 from .fit import PanelFit
 from .levels import Levels, factors
@@ -59,7 +59,8 @@ class Panel(RowModel[PanelFit]):
     0.1101 (0.0143)
     """
 
-    _positional, _fit_type = 2, PanelFit
+    _positional = 2
+    _fit_type = PanelFit
 
     y: str | None = None
     x: Sequence[str] = ()
@@ -111,7 +112,8 @@ class Panel(RowModel[PanelFit]):
         return self._parameter_names(frame.columns)
 
     def _typeset(self, columns: Container[str]) -> Typeset:
-        style, regressors = notation.ByUnit(), self._regressors(self._terms(columns, "x")["x"])
+        style = notation.ByUnit()
+        regressors = self._regressors(self._terms(columns, "x")["x"])
         line = notation.equation(style, self, regressors, self.y or "y")
         return typeset(style, [line], f"By {EFFECTS[self.effects]}.", assumptions(self))
 
@@ -133,9 +135,15 @@ class Panel(RowModel[PanelFit]):
     def _generating(self) -> "Panel":
         swept = self.effects in SWEPT
         return Panel(
-            self.y or "y", self.x, self.unit, time=self.time, effects="pooled", trend=self.trend,
-            intercept=self.intercept and not swept, dummies=() if swept else self.dummies,
-        )  # fmt: skip
+            self.y or "y",
+            self.x,
+            self.unit,
+            time=self.time,
+            effects="pooled",
+            trend=self.trend,
+            intercept=self.intercept and not swept,
+            dummies=() if swept else self.dummies,
+        )
 
     def _in_levels(self, instruments: Sequence[Term], y: str) -> list[Term]:
         """Those that are not transformed, as Anderson and Hsiao (1981) use them."""

@@ -17,7 +17,8 @@ class Groups:
     def __init__(self, labels: Ints) -> None:
         counts = np.bincount(labels)
         self.labels = np.flatnonzero(counts)
-        self.sizes, self.codes = counts[self.labels], (np.cumsum(counts > 0) - 1)[labels]
+        self.sizes = counts[self.labels]
+        self.codes = (np.cumsum(counts > 0) - 1)[labels]
 
     def __len__(self) -> int:
         return len(self.sizes)
@@ -43,8 +44,10 @@ class Groups:
     def forward(self, rows: Floats) -> tuple[Ints, Floats]:
         """Orthogonal deviations, and their positions: all but each unit's last."""
         later = self.lasts[self.codes] - np.arange(len(self.codes))
-        kept, centred = np.flatnonzero(later), self.within(rows)
-        sums, later = np.cumsum(centred, axis=-1), later[kept]
+        kept = np.flatnonzero(later)
+        centred = self.within(rows)
+        sums = np.cumsum(centred, axis=-1)
+        later = later[kept]
         ahead = (sums[..., kept + later] - sums[..., kept]) / later
         return kept, (centred[..., kept] - ahead) * np.sqrt(later / (later + 1))
 
@@ -56,7 +59,8 @@ class TwoWay:
         from scipy import linalg, sparse
         from scipy.sparse.csgraph import connected_components
 
-        self.units, self.periods = units, periods
+        self.units = units
+        self.periods = periods
         self.few, self.many = few, many = sorted((periods, units), key=len)
         if len(few) > MOST_LEVELS:
             raise DataError(

@@ -5,11 +5,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...arrays import Floats
-from ...estimation.collinearity import triangle
+from ...estimation.linalg import basis, triangle
 from ...stats import durbin_watson
 from ...stats.integration.tables import normal
 from ...stats.result import TestResult, chi_squared, f_ratio
-from ..linear.system import basis
 from .levels import Left, Levels
 
 if TYPE_CHECKING:
@@ -18,7 +17,8 @@ if TYPE_CHECKING:
 
 def breusch_pagan(levels: Levels, **about: Any) -> TestResult:
     """On pooled residuals, in Baltagi and Li's (1990) form for unbalanced panels."""
-    pooled, sizes = levels.left(levels.stack), levels.units.sizes.astype(float)
+    pooled = levels.left(levels.stack)
+    sizes = levels.units.sizes.astype(float)
     ratio = np.square(levels.units.sums(pooled.residuals)).sum() / pooled.rss
     statistic = sizes.sum() ** 2 / (2 * sizes @ (sizes - 1)) * (ratio - 1) ** 2
     words = {"name": "Breusch-Pagan", "null": "the units have no effects"}
@@ -35,7 +35,9 @@ def _within(problem: "PanelProblem") -> tuple[Left, int]:
 
 
 def effects_tests(problem: "PanelProblem", **about: Any) -> dict[str, TestResult]:
-    levels, (full, left), n = problem.levels, _within(problem), len(problem.used)
+    levels = problem.levels
+    full, left = _within(problem)
+    n = len(problem.used)
     if problem.two_way is None:
         smaller = {"unit": (levels.left(levels.stack, centred=True), 1)}
     else:
@@ -46,21 +48,25 @@ def effects_tests(problem: "PanelProblem", **about: Any) -> dict[str, TestResult
     found = {}
     for key, (other, absorbed) in smaller.items():
         if left > 0 and (df := n - absorbed - len(other.span) - left) > 0:
-            ratio, of = (
-                (other.rss / full.rss - 1) * left / df,
-                "units" if key == "unit" else "periods",
-            )
+            ratio = (other.rss / full.rss - 1) * left / df
+            of = "units" if key == "unit" else "periods"
             words = {"name": f"F of {key} effects", "null": f"the {of}' effects are all equal"}
             found[f"{key}_effects"] = f_ratio(ratio, df, left, **words, **about)
     return found
 
 
 def bhargava(problem: "PanelProblem", **about: Any) -> TestResult:
-    (found, df), spare = _within(problem), len(problem.used) - len(problem.levels.units)
+    found, df = _within(problem)
+    spare = len(problem.used) - len(problem.levels.units)
     return durbin_watson.test(
-        found.residuals, problem.in_step, found.span, max(df, 1), (df + len(found.span)) / spare,
-        name="Bhargava-Franzini-Narendranathan", **about,
-    )  # fmt: skip
+        found.residuals,
+        problem.in_step,
+        found.span,
+        max(df, 1),
+        (df + len(found.span)) / spare,
+        name="Bhargava-Franzini-Narendranathan",
+        **about,
+    )
 
 
 def autocorrelation(problem: "PanelProblem", residuals: Floats, **about: Any) -> TestResult:
@@ -73,7 +79,8 @@ def autocorrelation(problem: "PanelProblem", residuals: Floats, **about: Any) ->
 
 def _slopes(levels: Levels, stack: Floats, chosen: list[int]) -> tuple[Floats, Floats]:
     """The `chosen` slopes, and their covariance over s², with the other regressors swept out."""
-    k, left = len(levels.names), levels.left(stack)
+    k = len(levels.names)
+    left = levels.left(stack)
     y = stack[-1] - np.array([levels.model.fixed.get(n, 0.0) for n in levels.names]) @ stack[:k]
     x = stack[:k] / levels.sizes[:k, None].clip(1e-300)
     if levels.excluded:
@@ -89,9 +96,11 @@ def _slopes(levels: Levels, stack: Floats, chosen: list[int]) -> tuple[Floats, F
 
 def hausman(problem: "PanelProblem", **about: Any) -> TestResult | None:
     """`problem` has random effects. The contrast is in the slopes that both estimators have."""
-    levels, components = problem.levels, problem.components
+    levels = problem.levels
+    components = problem.components
     assert components is not None
-    first, units = len(levels.regressors.names) - len(levels.regressors.terms), levels.units
+    first = len(levels.regressors.names) - len(levels.regressors.terms)
+    units = levels.units
     by_period = levels.periods.within(levels.stack[: len(levels.regressors.names)])
     chosen = [
         i
@@ -104,7 +113,8 @@ def hausman(problem: "PanelProblem", **about: Any) -> TestResult | None:
         return None
     quasi = units.within(levels.stack, components.shares(units.sizes))
     (fixed, wide), (random, narrow) = (_slopes(levels, s, chosen) for s in (levels.demeaned, quasi))
-    variance, gap = levels.within.rss / levels.within_df, fixed - random
+    variance = levels.within.rss / levels.within_df
+    gap = fixed - random
     own = components.within if problem.model.effects == "random_ml" else None
     own = own or levels.left(quasi).rss / problem.df
     statistic, df = _quadratic(gap, variance * wide - own * narrow, variance * wide)
@@ -121,7 +131,8 @@ def hausman(problem: "PanelProblem", **about: Any) -> TestResult | None:
 
 
 def _is_identified_within(levels: Levels, i: int) -> bool:
-    r, others = levels.within_triangle, [j for j in levels.free if j != i]
+    r = levels.within_triangle
+    others = [j for j in levels.free if j != i]
     span = basis(r[others], levels.sizes[others])
     return bool(np.linalg.norm(r[i] - span @ r[i] @ span) > 1e-9 * levels.sizes[i])
 

@@ -24,7 +24,8 @@ def histories(regimes: int, lags: int) -> list[Path]:
 
 def transitions(spec: Markov, p: Mapping[str, Any], x: Mapping[Term, Any]) -> Matrix:
     """A row for the regime that is left, and a column for the one that is entered."""
-    rows, others = [], range(1, spec.regimes)
+    rows = []
+    others = range(1, spec.regimes)
     for i in range(1, spec.regimes + 1):
         if not spec.x:
             chances = [p[f"p{i}{j}"] for j in others]
@@ -44,9 +45,11 @@ def transitions(spec: Markov, p: Mapping[str, Any], x: Mapping[Term, Any]) -> Ma
 
 @cache
 def _trees(regimes: int, root: int) -> list[list[tuple[int, int]]]:
-    others, found = [i for i in range(regimes) if i != root], []
+    others = [i for i in range(regimes) if i != root]
+    found = []
     for targets in product(range(regimes), repeat=regimes - 1):
-        step, ends = dict(zip(others, targets, strict=True)), others
+        step = dict(zip(others, targets, strict=True))
+        ends = others
         for _ in others:
             ends = [step.get(i, root) for i in ends]
         if set(ends) == {root}:
@@ -70,7 +73,9 @@ class Filter:
         self, moves: Matrix, densities: Mapping[Path, Expr], moving: Expr, sampled: Expr
     ) -> None:
         """`densities` are logarithms. They count where `sampled` is 1."""
-        graph, regimes, start = sampled.graph, range(len(moves)), long_run(moves)
+        graph = sampled.graph
+        regimes = range(len(moves))
+        start = long_run(moves)
         filtered = {path: graph.later() for path in densities}
 
         @cache

@@ -27,14 +27,14 @@ class RegimeFit(Fit):
         if not self._problem.model.regimes:
             raise SpecificationError("The model has no regimes.", "regimes")
         kind = one_of(kind, "kind", ("smoothed", "filtered", "predicted"))
-        found = self._problem.chances(self._optimum.theta, kind)
+        found = self._problem.chances(self._theta, kind)
         return pd.DataFrame(found.T, self._problem.index.view(), self._regimes)
 
     @property
     def _moves(self) -> Floats:
         if not isinstance(self._problem.model.regimes, Markov):
             raise SpecificationError("Only Markov regimes have transitions.", "regimes")
-        return self._problem.moves(self._optimum.theta)
+        return self._problem.moves(self._theta)
 
     @property
     def transition_matrix(self) -> pd.DataFrame:
@@ -48,7 +48,8 @@ class RegimeFit(Fit):
 
         They change only with explained switching, `Markov(x=...)`.
         """
-        moves, regimes = self._moves, self._regimes
+        moves = self._moves
+        regimes = self._regimes
         pairs = pd.MultiIndex.from_product([regimes, regimes], names=["from", "to"])
         return pd.DataFrame(moves.reshape(len(pairs), -1).T, self._problem.index.view(), pairs)
 

@@ -32,11 +32,15 @@ def likely_transitions(spec: Markov, regime: np.ndarray) -> dict[str, float]:
 
 
 def transition_guesses(
-    spec: SmoothTransition, by: Floats, x: Mapping[Term, Floats], fixed: Mapping[str, float],
+    spec: SmoothTransition,
+    by: Floats,
+    x: Mapping[Term, Floats],
+    fixed: Mapping[str, float],
     start: Callable[[Floats, dict[str, float]], tuple[float, Floats]],
-) -> Iterator[Floats]:  # fmt: skip
+) -> Iterator[Floats]:
     """The best two locations at each of three speeds. `start` fits the rest, with a height."""
-    places, found = np.quantile(by, np.linspace(0.05, 0.95, 8 if spec.double else 19)), []
+    places = np.quantile(by, np.linspace(0.05, 0.95, 8 if spec.double else 19))
+    found = []
     for speed in (1.5, 5.0, 20.0):
         tried = []
         for locations in combinations(places.tolist(), 1 + spec.double):

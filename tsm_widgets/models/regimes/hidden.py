@@ -9,7 +9,8 @@ import numpy as np
 
 from ...arrays import Floats
 from ...data.terms import Term
-from ...estimation.problem import Problem
+from ...estimation.contract import Residuals
+from ...estimation.theory import ExtremumEstimator
 from ...report.tables import Table
 from .guesses import likely_transitions
 from .logits import CentralLogits
@@ -17,8 +18,8 @@ from .numbering import transition_table
 from .spec import Markov
 
 
-class Hidden(Problem):
-    warns_of_other_maxima, has_iid_shocks = True, False
+class Hidden(ExtremumEstimator, Residuals):
+    has_iid_shocks = False
     model_graph: Any
     column: Any
     model: Any
@@ -54,7 +55,8 @@ class Hidden(Problem):
 
     def from_constant_chain(self, estimates: Mapping[str, float]) -> dict[str, float]:
         """That model's estimates, as a start from which this one can only end higher."""
-        spec, central = self.model.regimes, {}
+        spec = self.model.regimes
+        central = {}
         for i, j in spec._moves:
             last = 1 - sum(estimates[f"p{i}{k}"] for k in range(1, spec.regimes))
             odds = max(estimates[f"p{i}{j}"], 1e-6) / max(last, 1e-6)
@@ -66,14 +68,15 @@ class Hidden(Problem):
         return [*super()._outputs(), *self.model_graph.filter.filtered, *moves]  # type: ignore[misc]
 
     def information(self, theta: Floats) -> Floats:
-        information = Problem.information(self, theta)
+        information = ExtremumEstimator.information(self, theta)
         return information + self.logits.damping() if self.logits.means else information
 
     def _by_regime(self, by_state: Floats) -> Floats:
         return by_state.reshape(self.model.regimes.regimes, -1, by_state.shape[1]).sum(axis=1)
 
     def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
-        run, chain = self.tape.run(theta), self.model_graph.filter
+        run = self.tape.run(theta)
+        chain = self.model_graph.filter
         if kind != "smoothed":
             return self._by_regime(self.read(run, getattr(chain, kind)))
         # Fisher's identity: this equals Kim's backward recursion, TSM (8.6).

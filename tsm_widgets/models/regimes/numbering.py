@@ -13,9 +13,11 @@ from .spec import Markov, Regimes
 
 
 def copies(
-    own: Sequence[Parameter], switching: Container[str], regimes: Regimes | None,
+    own: Sequence[Parameter],
+    switching: Container[str],
+    regimes: Regimes | None,
     columns: Container[str],
-) -> tuple[list[dict[str, str]], list[Parameter]]:  # fmt: skip
+) -> tuple[list[dict[str, str]], list[Parameter]]:
     """For each regime the full name of each of its parameters; and all the parameters."""
     if regimes is None:
         return [{each.name: each.name for each in own}], list(own)
@@ -39,7 +41,7 @@ def in_each_regime(
         differs = any(names[0][name] != name for name in weights)
         for j, full in enumerate(names[: None if differs else 1], 1):
             renamed = {full[name]: weight for name, weight in weights.items()}
-            yield Inequality(renamed, floor, text + f" in regime {j}" * differs)
+            yield Inequality(renamed, floor, text + (f" in regime {j}" if differs else ""))
 
 
 def renumbered(
@@ -49,7 +51,8 @@ def renumbered(
     order = np.argsort(rank, kind="stable").tolist()
     if order == sorted(order):
         return theta
-    at, tidy = layout.position, theta.copy()
+    at = layout.position
+    tidy = theta.copy()
     for new, old in enumerate(order):
         for name in layout.switching:
             tidy[at[layout.names[new][name]]] = theta[at[layout.names[old][name]]]

@@ -181,7 +181,9 @@ class SmoothTransition(Observed):
     3.34
     """
 
-    _title, _positional, regimes = "Smooth-transition", 1, 2
+    _title = "Smooth-transition"
+    _positional = 1
+    regimes = 2
 
     by: str
     switch: Sequence[str] | None = None
@@ -214,7 +216,7 @@ class SmoothTransition(Observed):
     @property
     def _inequalities(self) -> list[Inequality]:
         ordered = Inequality({"location": -1, "location2": 1}, 0.0, "location ≤ location2")
-        return [ordered] * (self.double and not self.x)
+        return [ordered] if self.double and not self.x else []
 
 
 @dataclass(frozen=True, repr=False)
@@ -231,7 +233,8 @@ class Threshold(Observed):
     3.31
     """
 
-    _title, _positional = "Threshold", 1
+    _title = "Threshold"
+    _positional = 1
 
     by: str
     switch: Sequence[str] | None = None

@@ -15,25 +15,27 @@ from ...checks import listing
 from ...data.terms import Term
 from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
-from ...estimation.collinearity import check_rank, triangle
+from ...estimation.collinearity import check_rank
+from ...estimation.contract import Description, Part
 from ...estimation.forecast import Forecast
+from ...estimation.linalg import basis, least_squares, triangle
 from ...estimation.long_run import HAC, long_run_sum, one_sided_sum
-from ...estimation.problem import Description
 from ...estimation.shocks import Paths
-from ...estimation.testable import Part
 from ...report.numbers import count
 from ...sampling.resampling import Sieve
 from ...stats.integration.series import long_run_variance
-from ..filters import filtered
+from ..common.filters import filtered
+from ..common.rows import ahead
 from ..linear import dynamics
-from ..linear.system import RegressionData, basis
-from ..rows import ahead
+from ..linear.system import RegressionData
 from .problem import RegressionProblem
 
 if TYPE_CHECKING:
     from .spec import Regression
 
-MOST_LAGS, FEWEST, _MOST_CELLS = 50, 15, 50_000_000
+MOST_LAGS = 50
+FEWEST = 15
+_MOST_CELLS = 50_000_000
 
 
 class CointegratingProblem(RegressionProblem):
@@ -44,7 +46,8 @@ class CointegratingProblem(RegressionProblem):
 
     def __init__(self, model: "Regression", variables: Variables) -> None:
         self.hac = model.long_run or HAC("bartlett", "newey_west")
-        terms, rows = variables.lists["x"], variables.used
+        terms = variables.lists["x"]
+        rows = variables.used
         if own := [term.name for term in terms if term.column == variables.name]:
             raise SpecificationError(
                 f"A long-run relation has no lags of its own series. Drop {listing(own)}.", "x"
@@ -55,7 +58,9 @@ class CointegratingProblem(RegressionProblem):
             raise SpecificationError("Cointegration takes a regressor that is not a dummy.", "x")
         self._check_length(len(rows), len(terms) + 2)
         super().__init__(model, variables)
-        self.is_likelihood, self.long_run, self.topics = False, self.hac, ()
+        self.is_likelihood = False
+        self.long_run = self.hac
+        self.topics = ()
 
     def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
         """None, since these estimators are made for regressors that have unit roots."""
@@ -116,25 +121,30 @@ class CointegratingProblem(RegressionProblem):
 
     def errors(self, theta: Floats, shocks: Floats) -> Floats:
         explained = self._explained(theta)
-        left, kept = (
-            self.paths(theta).residuals + self.offset(theta) - explained,
-            explained[: len(shocks)],
-        )
+        left = self.paths(theta).residuals + self.offset(theta) - explained
+        kept = explained[: len(shocks)]
         below, variance = _autoregression(left)
         drawn = _carried_on(left[::-1], below, shocks * math.sqrt(variance))
         return drawn + np.pad(kept, (0, len(shocks) - len(kept)), "mean")
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
         """From the end of the sample, though leads leave its last rows out of the regression."""
-        (x, y), stop = self.levels(self.variables.used), int(self.variables.used[-1]) + 1
+        x, y = self.levels(self.variables.used)
+        stop = int(self.variables.used[-1]) + 1
         later = ahead(self.variables, self.drivers, stop, steps, future, forecasting=True)
         below, variance = _autoregression(gaps := y - theta @ x - self.offset(theta))
         expected = self.offset(theta) + _carried_on(gaps, below, np.zeros(steps))
         note = f"The gap from the long-run relation follows a fitted AR({len(below) - 1})."
         return dynamics.forecast(
-            self.regressors, theta, self.variables, later, expected, variance,
-            persistence=below, notes=(note,),
-        )  # fmt: skip
+            self.regressors,
+            theta,
+            self.variables,
+            later,
+            expected,
+            variance,
+            persistence=below,
+            notes=(note,),
+        )
 
     def describe(self, theta: Floats) -> Description:
         found = super().describe(theta)
@@ -171,12 +181,13 @@ class ModifiedProblem(CointegratingProblem):
         super().__init__(model, variables)
         root, target, _ = self.system
         sizes = np.linalg.norm(root, axis=0).clip(1e-300)
-        shift = np.linalg.lstsq((root / sizes).T, self.bias / sizes, rcond=1e-13)[0]
+        shift = least_squares(self.bias / sizes, root / sizes, sizes=1.0).coefficients
         self.system = self.system._replace(target=target - shift)
 
     def _table(self, rows: Ints) -> tuple[Ints, RegressionData]:
         x, y = self.levels(rows)
-        span, changes = basis(x), self.changes(0, rows[1:])
+        span = basis(x)
+        changes = self.changes(0, rows[1:])
         if self.model.trend:  # the slope of each regressor's own trend is its drift
             t = np.arange(len(rows)) - (len(rows) - 1) / 2 if self.model.intercept else x[0]
             changes -= (self.variables.matrix(self.walks, rows) @ t / (t @ t))[:, None]
@@ -204,7 +215,8 @@ class ModifiedProblem(CointegratingProblem):
 
     def _explained(self, theta: Floats) -> Floats:
         """Its own correction is right only in the long run, so this one is by recent changes."""
-        n, gaps = len(self.used), self.paths(theta).residuals
+        n = len(self.used)
+        gaps = self.paths(theta).residuals
         lags = range(min(int(n ** (1 / 3)), n // (8 * len(self.walks)), 12) + 1)
         changes = np.vstack([self.changes(lag, self.used) for lag in lags])
         span = basis(np.nan_to_num(changes - np.nanmean(changes, axis=1, keepdims=True)))
@@ -225,7 +237,9 @@ class DynamicProblem(CointegratingProblem):
         return rows[known], changes[:, known]
 
     def _candidates(self, rows: Ints) -> Iterator[tuple[float, int, int]]:
-        model, n, k = self.model, len(rows), len(self.walks)
+        model = self.model
+        n = len(rows)
+        k = len(self.walks)
         usual = min(math.ceil(12 * (n / 100) ** 0.25), max((n // (4 * k) - 1) // 2, 0), MOST_LAGS)
         self.most = usual if model.max_lags is None else model.max_lags
         leads, lags = (
@@ -234,7 +248,8 @@ class DynamicProblem(CointegratingProblem):
         )
         rows, changes = self._swept(leads[-1], lags[-1], rows)
         x, y = self.levels(rows)
-        r, n = triangle(np.vstack([changes, x, y])).T, len(rows)
+        r = triangle(np.vstack([changes, x, y])).T
+        n = len(rows)
         penalty = {"aic": 2, "bic": math.log(n), "hqc": 2 * math.log(math.log(n))}[self.criterion]
         for lead, lag in product(leads, lags):
             own = r[k * (leads[-1] - lead) : k * (leads[-1] + lag + 1)]
@@ -249,7 +264,8 @@ class DynamicProblem(CointegratingProblem):
         self.is_chosen = not all(isinstance(each, int) for each in given)
         self.leads, self.lags = min(self._candidates(rows))[1:] if self.is_chosen else given
         rows, changes = self._swept(self.leads, self.lags, rows)
-        span, (x, y) = basis(changes), self.levels(rows)
+        span = basis(changes)
+        x, y = self.levels(rows)
         swept = x - x @ span.T @ span
         swept[np.linalg.norm(swept, axis=1) < 1e-9 * np.linalg.norm(x, axis=1)] = 0.0
         return rows, RegressionData(self.names, swept, y - span @ y @ span, absorbed=len(span))

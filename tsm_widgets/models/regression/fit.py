@@ -9,15 +9,16 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...data.terms import Term
-from ...errors import SpecificationError, TsmError
+from ...errors import TsmError
+from ...estimation.fit import solution_of
+from ...estimation.model import refit
 from ...notices import Notice, warning
 from ...stats import durbin_watson
 from ...stats.integration.cointegration import engle_granger, phillips_ouliaris
 from ...stats.restriction_tests import wald_test
 from ...stats.result import TestResult
+from ..common.prediction import regressors_in
 from ..linear.fit import LinearFit
-from ..prediction import regressors_in
 from .cointegrating import CointegratingProblem
 from .problem import RegressionProblem
 
@@ -26,11 +27,6 @@ class RegressionFit(LinearFit):
     """What `tsm.Regression(...).fit` returns."""
 
     _problem: RegressionProblem
-
-    @property
-    def _in_order(self) -> tuple[Floats, str]:
-        self._problem.need_order("This")
-        return self._tested
 
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
         problem = self._problem
@@ -42,18 +38,23 @@ class RegressionFit(LinearFit):
         lagged = problem.regressors.own(problem.variables.name)
         if problem.is_time_series and problem.is_likelihood and not lagged:
             given = self._paths.residuals, problem.follows, problem.regressor_span(), problem.df
-            yield "durbin_watson", durbin_watson.test(*given, name="Durbin-Watson", **self._about)
+            yield (
+                "durbin_watson",
+                durbin_watson.test(*given, name="Durbin-Watson", **self._solution.test_fields),
+            )
         if isinstance(problem, CointegratingProblem):
             for test in (engle_granger, phillips_ouliaris):
                 with contextlib.suppress(TsmError):  # called by name, it says why not
                     yield test.__name__, test(self)
 
     def _slope_tests(self) -> Iterator[tuple[str, TestResult]]:
-        problem, regressors = self._problem, self._problem.regressors
+        problem = self._problem
+        regressors = self._problem.regressors
         slopes = [i for i in problem.free if i >= regressors.intercept]
         if slopes:
             yield "f", self._joint(slopes, "F of the regression", "the slopes")
-        own, first = regressors.own(problem.variables.name), regressors.intercept + regressors.trend
+        own = regressors.own(problem.variables.name)
+        first = regressors.intercept + regressors.trend
         outside = [i for i in slopes if i >= first and i not in own and not self._is_seasonal(i)]
         if outside and outside != slopes:
             what = "the slopes but those of trend, seasons and own lags"
@@ -72,36 +73,13 @@ class RegressionFit(LinearFit):
         free = replace(model, restrictions=())
         with contextlib.suppress(TsmError):  # without them it may not be identified
             problem = self._problem.again(free, self._problem.variables)
-            other = free._refit(problem, None, self._cov_kind)
-            gaps, null = ties @ np.append(other._optimum.theta, 1.0), "; ".join(model.restrictions)
+            other = refit(free, problem, None, self._solution.cov_kind)
+            gaps = ties @ np.append(solution_of(other).theta, 1.0)
+            null = "; ".join(model.restrictions)
             yield (
                 "restrictions",
                 wald_test(other, ties[:, :-1], gaps, name="Restrictions", null=null),
             )
-
-    def _relation(self) -> tuple[pd.DataFrame, str]:
-        """The series and its regressors, for a test of cointegration; and the test's trend."""
-        problem, model = self._problem, self._problem.model
-        variables, terms = problem.variables, problem.regressors.terms
-        if problem.regressors.own(variables.name) or (model.trend and not model.intercept):
-            raise SpecificationError(
-                "The tables are for a relation with no lags of its own series, and with a "
-                "constant if it has a trend."
-            )
-        if model.fixed or model.restrictions:
-            raise SpecificationError(
-                "The tables are for a relation with free coefficients. Put the known part in one "
-                "column, and test that with the other series."
-            )
-        problem.need_order("This test")
-        rows, terms = (
-            np.arange(variables.used[0], variables.used[-1] + 1),
-            [Term(variables.name), *terms],
-        )
-        frame = pd.DataFrame(
-            variables.matrix(terms, rows).T, variables.index[rows], [t.name for t in terms]
-        )
-        return frame, "c" * model.intercept + "t" * model.trend or "n"
 
     def _test_notices(self) -> Iterator[Notice]:
         long_run = isinstance(self._problem, CointegratingProblem)
@@ -123,7 +101,7 @@ class RegressionFit(LinearFit):
     def predict(self, data: Any = None) -> pd.Series:
         """The expected value at each row of `data`, or of the sample. Lags come from `data`."""
         x, index = self._rows(data)
-        theta = self._optimum.theta
+        theta = self._theta
         return pd.Series(theta @ x + self._problem.offset(theta), index, name="predicted")
 
     def prediction_interval(self, data: Any = None, level: float = 0.95) -> pd.DataFrame:
@@ -134,7 +112,8 @@ class RegressionFit(LinearFit):
         """
         x, index = self._rows(data)
         uncertain = np.einsum("it,it->t", np.nan_to_num(self._covariance.matrix) @ x, x)
-        mean, se = self.predict(data).to_numpy(), np.sqrt(uncertain + self._paths.variance[0])
+        mean = self.predict(data).to_numpy()
+        se = np.sqrt(uncertain + self._paths.variance[0])
         reach = self._covariance._replace(is_kvb=False).critical(level) * se
         columns = {"predicted": mean, "se": se, "lower": mean - reach, "upper": mean + reach}
         return pd.DataFrame(columns, index)

@@ -3,9 +3,9 @@
 from typing import Any
 
 from ...checks import listing
-from ..rows import Regressors
-from ..styles import Latex, Text
-from ..sums import right_side
+from ..common.rows import Regressors
+from ..common.styles import Latex, Text
+from ..common.sums import right_side
 
 METHODS = {
     "ols": "ordinary least squares",

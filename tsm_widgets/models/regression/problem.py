@@ -8,23 +8,26 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints
+from ...data.terms import Term
 from ...data.variables import Variables
+from ...errors import SpecificationError
+from ...estimation.contract import Description, LongRunRelation
 from ...estimation.forecast import Forecast
-from ...estimation.problem import Description
+from ...estimation.shocks import Paths
 from ...notices import Notice, warning
 from ...stats import durbin_watson
+from ..common.rows import RegressionBase, Regressors, distinct
+from ..common.styles import Text
 from ..linear import dynamics
 from ..linear.problem import LinearProblem
 from ..linear.system import Instruments, RegressionData
-from ..rows import RegressionBase, Regressors, distinct
-from ..styles import Text
 from . import notation
 
 if TYPE_CHECKING:
     from .spec import Regression
 
 
-class RegressionProblem(LinearProblem, RegressionBase):
+class RegressionProblem(LinearProblem, RegressionBase, LongRunRelation):
     hac_weighting: str | None = "r"
     remedies = {  # noqa: RUF012
         "Autocorrelation": "Add lags, or use HAC standard errors.",
@@ -33,7 +36,9 @@ class RegressionProblem(LinearProblem, RegressionBase):
     }
 
     def __init__(self, model: "Regression", variables: Variables) -> None:
-        self.model, self.variables, self.long_run = model, variables, model.long_run
+        self.model = model
+        self.variables = variables
+        self.long_run = model.long_run
         self.regressors = Regressors(model.intercept, model.trend, variables.lists["x"])
         self.names = distinct(self.regressors.names)
         used, table = self._table(variables.used)
@@ -50,7 +55,8 @@ class RegressionProblem(LinearProblem, RegressionBase):
 
     def _table(self, rows: Ints) -> tuple[Ints, RegressionData]:
         """The rows to explain, and what to regress on them."""
-        lists, given = self.variables.lists, None
+        lists = self.variables.lists
+        given = None
         if excluded := lists["instruments"]:
             endogenous = [self.names.index(term.name) for term in lists["endogenous"]]
             z = self.variables.matrix(excluded, rows)
@@ -73,12 +79,18 @@ class RegressionProblem(LinearProblem, RegressionBase):
         return pd.Series(y, variables.index[rows], name=variables.name)
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
-        later, variance = self.future(steps, future), self.table.rss(theta) / self.df
+        later = self.future(steps, future)
+        variance = self.table.rss(theta) / self.df
         notes = ("The endogenous regressors are taken as set from outside.",)
         return dynamics.forecast(
-            self.regressors, theta, self.variables, later, np.zeros(steps), variance,
+            self.regressors,
+            theta,
+            self.variables,
+            later,
+            np.zeros(steps),
+            variance,
             notes=notes * bool(self.model.endogenous),
-        )  # fmt: skip
+        )
 
     def method(self) -> str:
         words = notation.METHODS[self.model._method]
@@ -87,7 +99,8 @@ class RegressionProblem(LinearProblem, RegressionBase):
         return words
 
     def describe(self, theta: Floats) -> Description:
-        model, name = self.model, self.variables.name
+        model = self.model
+        name = self.variables.name
         lagged = any(term.lag for term in self.variables.terms)
         return Description(
             f"Regression of {name}",
@@ -106,7 +119,8 @@ class RegressionProblem(LinearProblem, RegressionBase):
             self.regressors, theta, self.variables.name, len(self.used)
         )
         if self.is_time_series and self.regressors.terms and self.model._method == "ols":
-            y, residuals = self.table.y, self.residuals(theta)
+            y = self.table.y
+            residuals = self.residuals(theta)
             explained = 1 - residuals.var() / y.var()
             watson = durbin_watson.statistic(residuals, self.follows)
             if watson < min(explained, 0.5) and explained < 1 - 1e-12:
@@ -116,3 +130,29 @@ class RegressionProblem(LinearProblem, RegressionBase):
                     "spurious regression. These standard errors are far too small. Difference the "
                     "series; or test for cointegration, and then use method='fmols' or 'dols'.",
                 )
+
+    def tested_in_order(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
+        self.need_order("This")
+        return self.tested(theta, paths)
+
+    def long_run_relation(self) -> tuple[pd.DataFrame, str]:
+        model = self.model
+        variables = self.variables
+        terms = self.regressors.terms
+        if self.regressors.own(variables.name) or (model.trend and not model.intercept):
+            raise SpecificationError(
+                "The tables are for a relation with no lags of its own series, and with a "
+                "constant if it has a trend."
+            )
+        if model.fixed or model.restrictions:
+            raise SpecificationError(
+                "The tables are for a relation with free coefficients. Put the known part in one "
+                "column, and test that with the other series."
+            )
+        self.need_order("This test")
+        rows = np.arange(variables.used[0], variables.used[-1] + 1)
+        terms = [Term(variables.name), *terms]
+        frame = pd.DataFrame(
+            variables.matrix(terms, rows).T, variables.index[rows], [t.name for t in terms]
+        )
+        return frame, ("c" if model.intercept else "") + ("t" if model.trend else "") or "n"

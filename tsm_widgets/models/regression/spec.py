@@ -11,17 +11,17 @@ from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation import restrictions
+from ...estimation.contract import Problem
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
 from ...stats.integration.regression import CRITERIA
+from ..common.rows import Regressors, RowModel, distinct, reshuffled
+from ..common.styles import Latex
+from ..common.sums import typeset
 from ..linear import instruments
-from ..rows import Regressors, RowModel, distinct, reshuffled
-from ..styles import Latex
-from ..sums import typeset
 from . import notation
 from .cointegrating import MOST_LAGS, DynamicProblem, ModifiedProblem
 from .fit import RegressionFit
@@ -29,9 +29,13 @@ from .problem import RegressionProblem
 
 _PROBLEMS = {"fmols": ModifiedProblem, "dols": DynamicProblem}
 _ONLY_FOR = {
-    "endogenous": ("2sls", "gmm"), "instruments": ("2sls", "gmm"), "leads": ("dols",),
-    "lags": ("dols",), "max_lags": ("dols",), "long_run": ("gmm", "fmols", "dols"),
-}  # fmt: skip
+    "endogenous": ("2sls", "gmm"),
+    "instruments": ("2sls", "gmm"),
+    "leads": ("dols",),
+    "lags": ("dols",),
+    "max_lags": ("dols",),
+    "long_run": ("gmm", "fmols", "dols"),
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -65,7 +69,8 @@ class Regression(RowModel[RegressionFit]):
     0.427, F = 26.8
     """
 
-    _positional, _fit_type = 2, RegressionFit
+    _positional = 2
+    _fit_type = RegressionFit
 
     y: str | None = None
     x: Sequence[str] = ()
@@ -150,13 +155,14 @@ class Regression(RowModel[RegressionFit]):
         return typeset(style, [line], notation.assumptions(self))
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
-        frame, long_run = frames.as_frame(data, self.y), self._method in _PROBLEMS
+        frame = frames.as_frame(data, self.y)
+        long_run = self._method in _PROBLEMS
         terms = self._terms(frame.columns, "x", "endogenous", "instruments")
         instruments.check(terms, self.fixed)
         variables = Variables(
             frame, self.y, terms, timed=self.trend or long_run, skips_gaps=not long_run
         )
-        variables.choose(sample, "a cointegrating regression" * long_run)
+        variables.choose(sample, "a cointegrating regression" if long_run else "")
         return _PROBLEMS.get(self._method, RegressionProblem)(self, variables)
 
     def _solve(

@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ...data.variables import Variables
 from ...errors import SpecificationError
-from ..equation.forecasting import check_path
+from ..common.forecast_plan import check_path
 from .structure import Structure
 
 
@@ -13,8 +13,11 @@ class Solved:
     """The series are `slopes` times the exogenous variables, plus `impact` times the errors."""
 
     def __init__(self, structure: Structure, slopes: Floats, impact: Floats) -> None:
-        self.structure, self.slopes, self.impact = structure, slopes, impact
-        series, exogenous = structure.series, structure.exogenous
+        self.structure = structure
+        self.slopes = slopes
+        self.impact = impact
+        series = structure.series
+        exogenous = structure.exogenous
         #: The position, the series and the lag of each that is an earlier value of a series.
         self.own = [
             (i, k, lag)
@@ -48,10 +51,8 @@ class Solved:
         columns[:, rows] = self.slopes @ x + self.impact @ errors
         if self.own:
             where, series, lags = map(list, zip(*self.own, strict=True))
-            sources, slopes = (
-                np.array([variables.source(lag, rows) for lag in lags]).T,
-                self.slopes[:, where],
-            )
+            sources = np.array([variables.source(lag, rows) for lag in lags]).T
+            slopes = self.slopes[:, where]
             with np.errstate(all="ignore"):
                 for row, earlier in zip(rows, sources, strict=True):
                     columns[:, row] += slopes @ columns[series, earlier]

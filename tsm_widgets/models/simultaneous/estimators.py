@@ -25,7 +25,8 @@ _SETTLED = 1e-13
 
 def _whitening(problem: "SimultaneousProblem", b: Floats) -> Any:
     """What turns the moments, equation by equation, into ones of unit variance."""
-    model, u = problem.model, problem.residuals(b)
+    model = problem.model
+    u = problem.residuals(b)
     if model._method != "gmm":
         return np.kron(problem.inverse_root(b), np.eye(len(problem.z)))
     moments = (u[:, None] * problem.z).reshape(-1, problem.n)
@@ -57,7 +58,8 @@ def _scored(
     """A step of Durbin's (1988) iteration for the likelihood, and its squared length."""
     root, errors = problem.linearised(b)
     step = TriangularSystem(root, errors + root @ b, root).solve(constraints, problem.ties) - b
-    before, length = problem.objective(b)[0], float(np.square(root @ step).sum())
+    before = problem.objective(b)[0]
+    length = float(np.square(root @ step).sum())
     for share in 0.5 ** np.arange(30):
         if problem.objective(b + share * step)[0] >= before - 1e-13 * abs(before):
             return b + share * step, length
@@ -70,7 +72,8 @@ def estimate(
     start: Mapping[int, float],
     progress: Reporter | None,
 ) -> tuple["SimultaneousProblem", Optimum]:
-    model, problem = problem.model, copy.copy(problem)
+    model = problem.model
+    problem = copy.copy(problem)
     if not len(constraints.names):
         raise SpecificationError("The equations have no coefficients.", "equations")
     if model._method == "fiml" and problem.structure.incomplete:
@@ -79,17 +82,20 @@ def estimate(
         identification.check(problem, constraints)
     # With restrictions across equations, a first step by OLS or 2SLS is as in gretl and systemfit.
     problem.weigh(np.eye(len(problem.equations) * len(problem.z)))
-    b, length = problem.system.solve(constraints, problem.ties), 0.0
+    b = problem.system.solve(constraints, problem.ties)
+    length = 0.0
     problem.first_spread = problem.error_covariances(b)[0]
     iterates = model.iterate or problem.is_likelihood
     for done in range(MOST_STEPS if iterates else 1):
         if done and problem.is_likelihood:
-            before, (b, length) = b, _scored(problem, constraints, b)
+            before = b
+            b, length = _scored(problem, constraints, b)
             if b is before:  # every later step would fail alike
                 break
         else:
             problem.weigh(_whitening(problem, b))
-            before, b = b, problem.system.solve(constraints, problem.ties)
+            before = b
+            b = problem.system.solve(constraints, problem.ties)
             length = float(np.square(problem.system.root @ (b - before)).sum())
         if iterates and not done:
             b[list(start)] = list(start.values())

@@ -9,8 +9,8 @@ from ...arrays import Floats
 from ...checks import listing
 from ...estimation.collinearity import about_leverage
 from ...estimation.fit_warnings import about_instability
+from ...estimation.linalg import basis
 from ...notices import Notice, warning
-from ..linear.system import basis
 from ..panel.problem import FEW_CLUSTERS
 
 if TYPE_CHECKING:
@@ -18,10 +18,12 @@ if TYPE_CHECKING:
 
 
 def _weak(problem: "SimultaneousProblem") -> Iterator[str]:
-    structure, size = problem.structure, len(problem.structure.endogenous)
+    structure = problem.structure
+    size = len(problem.structure.endogenous)
     for j, name in enumerate(problem.equations):
         own = structure.column[structure.row == j]
-        inside, given = problem.values[own[own < size]], basis(problem.values[own[own >= size]])
+        inside = problem.values[own[own < size]]
+        given = basis(problem.values[own[own >= size]])
         if len(inside) and (excluded := len(problem.z) - len(given)) >= len(inside):
             net = basis(inside - inside @ given.T @ given)
             square = min(np.linalg.svd(net @ problem.z.T, compute_uv=False).min() ** 2, 1 - 1e-15)
@@ -39,7 +41,8 @@ def fit_warnings(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Ite
     if cov != "standard":
         used = np.unique(problem.structure.column)
         yield from about_leverage({problem.structure.variables[k]: problem.values[k] for k in used})
-    structure, sur = problem.structure, problem.model._method == "sur"
+    structure = problem.structure
+    sur = problem.model._method == "sur"
     inside = list(dict.fromkeys(t.name for t in structure.read if t in structure.endogenous))
     if sur and inside:
         yield warning(

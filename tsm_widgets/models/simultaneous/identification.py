@@ -6,6 +6,7 @@ import numpy as np
 
 from ...checks import listing
 from ...errors import SpecificationError
+from ...estimation.linalg import least_squares
 from ...estimation.parameters import Constraints
 from ...report.numbers import count
 
@@ -14,7 +15,8 @@ if TYPE_CHECKING:
 
 
 def _order(problem: "SimultaneousProblem", constraints: Constraints) -> None:
-    structure, ties = problem.structure, problem.equalities
+    structure = problem.structure
+    ties = problem.equalities
     for j, name in enumerate(structure.equations):
         own = constraints.free[structure.row[constraints.free] == j]
         if len(own) > len(problem.z) and (ties is None or not ties[:, own].any()):
@@ -36,17 +38,22 @@ def _order(problem: "SimultaneousProblem", constraints: Constraints) -> None:
 def check(problem: "SimultaneousProblem", constraints: Constraints) -> None:
     """In a complete system the rank is that at coefficients drawn at random, not the sample's."""
     _order(problem, constraints)
-    structure, free, size = problem.structure, constraints.free, len(problem.structure.endogenous)
-    values, ties = problem.values, problem.ties
+    structure = problem.structure
+    free = constraints.free
+    size = len(problem.structure.endogenous)
+    values = problem.values
+    ties = problem.ties
     if not structure.incomplete:
         lengths = np.linalg.norm(values, axis=1) + 1e-300
         unit = lengths[structure.explained][structure.row] / lengths[structure.column]
         b = np.random.default_rng(0).uniform(0.2, 0.8, len(unit)) * unit
         b[list(constraints.fixed)] = list(constraints.fixed.values())
         if ties is not None:
-            b -= (
-                unit * np.linalg.lstsq(ties[:, :-1] * unit, ties @ np.append(b, 1.0), rcond=None)[0]
-            )
+            # The shortest move, in those units, that meets the restrictions.
+            rows = ties[:, :-1] * unit
+            sizes = np.linalg.norm(rows, axis=1)
+            gaps = ties @ np.append(b, 1.0) / sizes
+            b -= unit * least_squares(gaps, rows.T / sizes, sizes=1.0).coefficients
         values = np.vstack([structure.reduced(b, "")[0] @ values[size:], values[size:]])
     lengths = np.linalg.norm(problem.values, axis=1)[structure.column] + 1e-300
     fits = (problem.z @ values.T)[:, structure.column] / lengths

@@ -14,17 +14,23 @@ from ...data.terms import Term
 from ...errors import DataError, SpecificationError
 from ...estimation import restrictions
 from ...estimation.collinearity import check_rank
-from ...estimation.joint import Joint
+from ...estimation.contract import (
+    Description,
+    Likelihood,
+    MomentConditions,
+    Part,
+    Problem,
+    SearchOptions,
+)
+from ...estimation.linalg import basis, orthonormal
 from ...estimation.parameters import Parameter
-from ...estimation.problem import Description
 from ...estimation.shocks import Paths
-from ...estimation.testable import Part
 from ...notices import Notice
+from ..common.laws import Normal
 from ..joint.lags import companion_roots, error_variances, joint_forecast
-from ..laws import Normal
-from ..linear.system import TriangularSystem, basis
+from ..joint.problem import JointProblem
+from ..linear.system import TriangularSystem
 from ..panel.sweeps import Groups, TwoWay
-from ..rows import RegressionBase
 from . import dynamics, fit_warnings
 from .structure import Structure
 
@@ -32,26 +38,34 @@ if TYPE_CHECKING:
     from .spec import Simultaneous
 
 METHODS = {
-    "sur": "seemingly unrelated regressions", "3sls": "three-stage least squares",
-    "fiml": "full-information maximum likelihood", "gmm": "system GMM",
-}  # fmt: skip
+    "sur": "seemingly unrelated regressions",
+    "3sls": "three-stage least squares",
+    "fiml": "full-information maximum likelihood",
+    "gmm": "system GMM",
+}
 
 
-class SimultaneousProblem(RegressionBase, Joint):
+class SimultaneousProblem(JointProblem, MomentConditions):
+    rank = 0
+    heteroscedastic = False
+    superconsistent = ()
+    overidentification = 0
     variables: Any
     #: The covariance matrix of the residuals of the equations on their own.
     first_spread: Floats
 
     def __init__(self, model: "Simultaneous", variables: Any) -> None:
-        self.model, self.structure = model, (structure := Structure(model, variables.columns))
+        self.model = model
+        structure = Structure(model, variables.columns)
+        self.structure = structure
         super().__init__(variables, variables.used, structure.exogenous.terms)
-        self.equations, self.series, self.places = (
-            structure.equations,
-            structure.series,
-            structure.places,
-        )
-        self.parameters, self.mean_parameters = [*map(Parameter, structure.names)], structure.names
-        self.n, method = len(self.used), model._method
+        self.equations = structure.equations
+        self.series = structure.series
+        self.places = structure.places
+        self.parameters = [*map(Parameter, structure.names)]
+        self.mean_parameters = structure.names
+        self.n = len(self.used)
+        method = model._method
         self.levels = structure.values(variables, self.used)
         self._check_identities()
         self.values, self.absorbed = self._swept(self.levels)
@@ -65,10 +79,10 @@ class SimultaneousProblem(RegressionBase, Joint):
             self.equalities = self.ties[:, :-1]
         self.is_likelihood = method == "fiml" or (method == "sur" and model.iterate)
         self.is_endogenous = method != "sur"
-        self.is_closed_form = method != "fiml" or self.ties is not None
+        self.search = SearchOptions(is_closed_form=method != "fiml" or self.ties is not None)
         self.concentrated = len(self.equations) * (len(self.equations) + 1) // 2
         self.earlier_parameters = self.absorbed * len(self.equations)
-        self.covariances = ("robust", "standard", *["cluster"] * bool(model.effects))
+        self.covariances = ("robust", "standard", *(["cluster"] if model.effects else []))
         self.long_run = model.long_run
         self.topics = self.topics if self.is_time_series else ("Normality",)
         self.arma_parameters = [
@@ -124,10 +138,8 @@ class SimultaneousProblem(RegressionBase, Joint):
 
     def _instruments(self) -> Floats:
         """Orthonormal rows. For SUR they span all the regressors."""
-        structure, where = (
-            self.structure,
-            "once the effects are out" if self.absorbed else "in the sample",
-        )
+        structure = self.structure
+        where = "once the effects are out" if self.absorbed else "in the sample"
         for j, name in enumerate(self.equations):
             own = [
                 k
@@ -152,7 +164,8 @@ class SimultaneousProblem(RegressionBase, Joint):
         return z
 
     def weigh(self, whitening: Floats) -> None:
-        structure, along = self.structure, self.z @ self.values.T
+        structure = self.structure
+        along = self.z @ self.values.T
         slopes = [
             along[:, structure.column] * (structure.row == j) for j in range(len(self.equations))
         ]
@@ -187,7 +200,8 @@ class SimultaneousProblem(RegressionBase, Joint):
 
     def _purged(self, b: Floats) -> Floats:
         """Each coefficient's regressor, less for FIML its part in the errors."""
-        structure, values = self.structure, self.values
+        structure = self.structure
+        values = self.values
         if self.model._method == "fiml":
             values = values.copy()
             values[: len(self.series)] -= structure.reduced(b, "FIML")[1] @ self.residuals(b)
@@ -195,15 +209,21 @@ class SimultaneousProblem(RegressionBase, Joint):
 
     def linearised(self, b: Floats) -> tuple[Floats, Floats]:
         """For a likelihood: the whitened regressors and errors, along a basis of the variables."""
-        white, x = self.inverse_root(b), self._purged(b)
-        q = np.linalg.qr(x.T)[0]
+        white = self.inverse_root(b)
+        x = self._purged(b)
+        q = orthonormal(x).T
         root = white[:, self.structure.row][:, None] * (x @ q).T
         return root.reshape(-1, len(b)), (white @ self.residuals(b) @ q).ravel()
 
+    def withholds(self, capability: type[Problem]) -> str:
+        return Likelihood.absence if capability is Likelihood and not self.is_likelihood else ""
+
+    def j_statistic(self, theta: Floats, value: float) -> float:
+        return -2 * value
+
     def terms(self, theta: Floats) -> Floats:
-        if not self.is_likelihood:
-            return np.full(self.n, self.objective(theta)[0] / self.n)
-        white, size = self.inverse_root(theta), len(self.equations)
+        white = self.inverse_root(theta)
+        size = len(self.equations)
         constant = np.log(white.diagonal()).sum() - size * math.log(2 * math.pi) / 2
         if self.model._method == "fiml":
             constant += np.linalg.slogdet(self.structure.matrix(theta)[:, : len(self.series)])[1]
@@ -258,10 +278,14 @@ class SimultaneousProblem(RegressionBase, Joint):
         return iter(())
 
     def paths(self, theta: Floats) -> Paths:
-        u, variances = self.residuals(theta).T, self.error_covariances(theta)[0].diagonal()
+        u = self.residuals(theta).T
+        variances = self.error_covariances(theta)[0].diagonal()
         return Paths(
             self.levels[self.structure.explained].T, u, np.broadcast_to(variances, u.shape)
         )
+
+    def signal(self, theta: Floats) -> Floats:
+        return self.fitted_values(theta)
 
     def sample_periods(self) -> pd.Index | None:
         return self.variables.timeline.index if self.model.effects else super().sample_periods()
@@ -314,11 +338,13 @@ class SimultaneousProblem(RegressionBase, Joint):
             raise SpecificationError(
                 "Simultaneous equations on a panel have no forecasts.", "effects"
             )
-        solved, later = self._solved(theta, "A forecast"), self.future(steps, future)
+        solved = self._solved(theta, "A forecast")
+        later = self.future(steps, future)
         mean = solved.run(later, later.used, np.zeros((len(self.equations), steps)))[
             :, later.used
         ].T
-        effects, spread = solved.effects(steps), self.error_covariances(theta)
+        effects = solved.effects(steps)
+        spread = self.error_covariances(theta)
         own = np.broadcast_to(effects[0] @ spread @ effects[0].T, (steps, *[len(self.series)] * 2))
         mse = error_variances(effects, spread)
         return joint_forecast(self, later, mean, mse, own, [Normal()] * len(self.series))
@@ -328,8 +354,9 @@ class SimultaneousProblem(RegressionBase, Joint):
         return {"Levels": companion_roots(np.array(lags))} if len(lags) else {}
 
     def describe(self, theta: Floats) -> Description:
-        model, structure = self.model, self.structure
-        method = "iterated " * model.iterate + METHODS[model._method]
+        model = self.model
+        structure = self.structure
+        method = ("iterated " if model.iterate else "") + METHODS[model._method]
         if model._method == "gmm":
             method += ", with " + (
                 "weights clustered by unit"
@@ -345,16 +372,18 @@ class SimultaneousProblem(RegressionBase, Joint):
         return Description(
             f"Simultaneous equations for {listing(self.equations, quote=False, most=6)}",
             ("; ".join(model.identities), structure.roles, "; ".join(model.restrictions)),
-            method, "lags come from the data" if lagged else "none needed", self.variables.notes,
+            method,
+            "lags come from the data" if lagged else "none needed",
+            self.variables.notes,
             ("Identities", "Variables", "Restrictions"),
             f"{len(self.units):,} units" if model.effects else pooled,
-        )  # fmt: skip
+        )
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         return fit_warnings.fit_warnings(self, theta, cov)
 
 
-class StandIn(SimultaneousProblem):
+class StatedProblem(SimultaneousProblem):
     """On values of the series that a simulation will replace, and which keep no identity."""
 
     def _check_identities(self) -> None:

@@ -16,20 +16,20 @@ from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation import restrictions
+from ...estimation.contract import Problem
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...estimation.spec import FrozenDict
 from ...sampling.progress import Reporter
+from ..common.rows import reshuffled
+from ..common.styles import Latex
+from ..common.sums import typeset
 from ..regression import Regression
-from ..rows import reshuffled
-from ..styles import Latex
-from ..sums import typeset
 from .estimators import estimate
 from .fit import SimultaneousFit
-from .problem import METHODS, SimultaneousProblem, StandIn
+from .problem import METHODS, SimultaneousProblem, StatedProblem
 from .structure import Structure
 
 MAX_EQUATIONS = 50
@@ -69,7 +69,8 @@ class Simultaneous(Model[SimultaneousFit]):
     8
     """
 
-    _positional, _fit_type = 1, SimultaneousFit
+    _positional = 1
+    _fit_type = SimultaneousFit
 
     equations: Any
     _: KW_ONLY
@@ -96,19 +97,34 @@ class Simultaneous(Model[SimultaneousFit]):
         )
         keys = self.unit, self.time
         for is_wrong, argument, message in (
-            (not all(isinstance(key, str | None) for key in keys), "unit",
-             "unit and time are names of columns."),
-            (any(keys) and not self.effects, "effects",
-             "For a panel, give effects='unit', 'time' or 'both'."),
-            (self._method == "sur" and self.instruments, "instruments",
-             "SUR takes every regressor as exogenous. With instruments, use method='3sls'."),
+            (
+                not all(isinstance(key, str | None) for key in keys),
+                "unit",
+                "unit and time are names of columns.",
+            ),
+            (
+                any(keys) and not self.effects,
+                "effects",
+                "For a panel, give effects='unit', 'time' or 'both'.",
+            ),
+            (
+                self._method == "sur" and self.instruments,
+                "instruments",
+                "SUR takes every regressor as exogenous. With instruments, use method='3sls'.",
+            ),
             (self._method == "fiml" and self.iterate, "iterate", "FIML always iterates."),
-            (not isinstance(self.long_run, HAC | None), "long_run",
-             "long_run is such as tsm.HAC('bartlett', 7)."),
-            (self.long_run and (self._method != "gmm" or self.effects), "long_run",
-             "long_run is for method='gmm' on time series."),
+            (
+                not isinstance(self.long_run, HAC | None),
+                "long_run",
+                "long_run is such as tsm.HAC('bartlett', 7).",
+            ),
+            (
+                self.long_run and (self._method != "gmm" or self.effects),
+                "long_run",
+                "long_run is for method='gmm' on time series.",
+            ),
             (self.restrictions and self.bounds, "bounds", "Give restrictions or bounds, not both."),
-        ):  # fmt: skip
+        ):
             if is_wrong:
                 raise SpecificationError(message, argument)
 
@@ -125,7 +141,8 @@ class Simultaneous(Model[SimultaneousFit]):
         return Structure(self, columns).names
 
     def _typeset(self, columns: Container[str]) -> Typeset:
-        style, structure = Latex(), Structure(self, columns)
+        style = Latex()
+        structure = Structure(self, columns)
         return typeset(style, structure.written(style), structure.roles)
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
@@ -180,7 +197,7 @@ class Simultaneous(Model[SimultaneousFit]):
         return replace(self, restrictions=())
 
     def _bind_stand_in(self, frame: pd.DataFrame) -> Problem:
-        return StandIn(self, self._variables(frame, None))
+        return StatedProblem(self, self._variables(frame, None))
 
 
 def _equations(given: Any) -> Any:

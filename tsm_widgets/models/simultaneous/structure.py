@@ -13,9 +13,9 @@ from ...data.variables import Variables, terms_of
 from ...errors import SpecificationError
 from ...estimation import restrictions
 from ...estimation.coded import Formula
-from ..rows import Regressors, distinct
-from ..styles import Text
-from ..sums import written
+from ..common.rows import Regressors, distinct
+from ..common.styles import Text
+from ..common.sums import written
 
 if TYPE_CHECKING:
     from .spec import Simultaneous
@@ -44,8 +44,11 @@ class Structure:
     """Its `variables` run: the endogenous ones, the constant and trend, and the exogenous terms."""
 
     def __init__(self, model: "Simultaneous", columns: Container[str]) -> None:
-        self.model, self.columns, given = model, columns, model._named
-        self.equations, self.left = list(given), [Term(each.y) for each in given.values()]
+        self.model = model
+        self.columns = columns
+        given = model._named
+        self.equations = list(given)
+        self.left = [Term(each.y) for each in given.values()]
         timeless = model.effects in ("time", "both")
         self.regressors = [
             Regressors(
@@ -94,7 +97,8 @@ class Structure:
         used |= {term.name for _, weights, _ in self.identities for term in weights}
         used |= {term.name for term in self.instruments if term not in self.read}
         lags = {term.name for term in self.exogenous.terms if term.column in self.series}
-        outside, found = used.intersection(self.exogenous.names) - lags, []
+        outside = used.intersection(self.exogenous.names) - lags
+        found = []
         for name, own in zip(self.equations, self.regressors, strict=True):
             free = [short for short in own.names if f"{name}:{short}" not in fixed]
             current = [short for short in free if Term(short) in self.endogenous]
@@ -137,7 +141,8 @@ class Structure:
     @property
     def incomplete(self) -> str:
         """Why the equations and identities do not determine the endogenous variables, if so."""
-        names, rows = [term.name for term in self.endogenous], len(self.left) + len(self.identities)
+        names = [term.name for term in self.endogenous]
+        rows = len(self.left) + len(self.identities)
         if shifted := [term.name for term in self.endogenous if term.lag]:
             return f"{listing(shifted)} would be endogenous. List lags among the instruments."
         if len(names) == rows:
@@ -156,7 +161,8 @@ class Structure:
             raise SpecificationError(
                 f"{what} needs a complete system. {self.incomplete}", "identities"
             )
-        matrix, size = self.matrix(b), len(self.endogenous)
+        matrix = self.matrix(b)
+        size = len(self.endogenous)
         try:
             inverse: Any = np.linalg.inv(matrix[:, :size])
         except np.linalg.LinAlgError:
@@ -169,8 +175,11 @@ class Structure:
     def written(self, style: Text) -> list[str]:
         lines = []
         for j, (left, own) in enumerate(zip(self.left, self.regressors, strict=True), 1):
-            parts = [style.parameter("const", j)] * (own.intercept or bool(self.model.effects))
-            parts += [f"{style.parameter('trend', j)} t"] * own.trend
+            parts = (
+                [style.parameter("const", j)] if own.intercept or bool(self.model.effects) else []
+            )
+            if own.trend:
+                parts.append(f"{style.parameter('trend', j)} t")
             parts += [
                 *written(style, own.terms, f"{j}:"),
                 style.series(f"u{j}" if type(style) is Text else f"{{u_{{{j}}}}}"),

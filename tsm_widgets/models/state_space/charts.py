@@ -10,6 +10,7 @@ import pandas as pd
 from scipy import special
 
 from ...checks import one_of, probability
+from ...estimation.fit import problem_of
 from ...report.charts import GREY, PALETTE, VERMILION, Chart, Layer, band, line
 from .fit import KINDS, WILD, StateSpaceFit
 
@@ -25,14 +26,15 @@ def _banded(mean: pd.Series, error: pd.Series, level: float) -> tuple[Layer, Lay
 
 
 def _series(fit: StateSpaceFit, name: str) -> Layer:
-    variables = fit._problem.variables
+    variables = problem_of(fit).variables
     return line(pd.Series(variables.columns[name], variables.index), "actual")
 
 
 def signal_chart(fit: StateSpaceFit, level: float = 0.95) -> Chart:
     """The first series, with its level if that is all but its seasonal, or else its signal."""
     model: Any = fit.model
-    (mean, error), y = fit._states("smoothed"), fit._series[0]
+    mean, error = fit._states("smoothed")
+    y = fit._series[0]
     alone = model.level and not (model.matrices or model.x or model.x_varying)
     name = "level" if alone else fit._named("signal")[0]
     around, centre = _banded(mean[name], error[name], level)
@@ -60,7 +62,8 @@ def state_chart(
 
 
 def component_charts(fit: StateSpaceFit) -> list[Chart]:
-    charts, names = state_charts(fit), list(fit._problem.structure.readings)
+    charts = state_charts(fit)
+    names = list(problem_of(fit).structure.readings)
     model: Any = fit.model
     return [charts[name] for name in names[:MOST_CHARTS] if len(names) > 1 or model.x]
 

@@ -13,9 +13,9 @@ from ...data.terms import Term
 from ...data.variables import Variables, terms_of
 from ...errors import DataError
 from ...estimation.parameters import Constraints, Parameter
-from ..rows import Regressors, distinct
+from ..common.rows import Regressors, distinct
 from . import starts
-from .system import Builder, Structure, SystemMatrices, stationary
+from .system import Builder, MatrixStructure, SystemMatrices, stationary
 
 if TYPE_CHECKING:
     from .spec import StateSpace
@@ -48,7 +48,8 @@ def _trend(p: Values, _: Floats) -> tuple[Any, Any]:
 
 def _spline(p: Values, gap: Floats) -> tuple[Any, Any]:
     """An integrated Brownian motion, seen at intervals (Wecker and Ansley 1983)."""
-    one, spread = np.ones(len(gap)), np.array([[gap**3 / 3, gap**2 / 2], [gap**2 / 2, gap]])
+    one = np.ones(len(gap))
+    spread = np.array([[gap**3 / 3, gap**2 / 2], [gap**2 / 2, gap]])
     return np.array([[one, gap], [0 * one, one]]).transpose(2, 0, 1), p["var_spline"] * spread.T
 
 
@@ -100,20 +101,20 @@ def _blocks(model: "StateSpace") -> Iterator[Block]:
         size = int(period) - 1
         yield Block("seasonal", np.eye(size)[0], partial(_dummies, size), [_variance("seasonal")])
     if model.cycle:
-        period_, damping = (
-            Parameter("cycle_period", 2.0, 100_000.0, testable=False),
-            Parameter("cycle_damping", 0.0, 0.9999, scale=0.3, testable=False),
-        )
+        period_ = Parameter("cycle_period", 2.0, 100_000.0, testable=False)
+        damping = Parameter("cycle_damping", 0.0, 0.9999, scale=0.3, testable=False)
         yield Block("cycle", first, _cycle, [_variance("cycle"), period_, damping], False)
     if model.ar or model.ma:
-        size, orders = max(model.ar, model.ma + 1), (("ar", model.ar), ("ma", model.ma))
+        size = max(model.ar, model.ma + 1)
+        orders = (("ar", model.ar), ("ma", model.ma))
         own = [Parameter(f"{part}{j + 1}", scale=0.5) for part, n in orders for j in range(n)]
         yield Block("arma", np.eye(size)[0], partial(_arma, size), [*own, _variance("arma")], False)
 
 
-class Components(Structure):
+class Components(MatrixStructure):
     def __init__(self, model: "StateSpace", columns: Container[str]) -> None:
-        self.model, self.varying = model, terms_of(model.x_varying, columns, "x_varying")
+        self.model = model
+        self.varying = terms_of(model.x_varying, columns, "x_varying")
         self.regressors = Regressors(not model.level, False, terms_of(model.x, columns, "x"))
         self.terms = [*self.regressors.terms, *self.varying]
         self.state_terms = [Term(model.spline)] if isinstance(model.spline, str) else []
@@ -123,12 +124,13 @@ class Components(Structure):
         ]
         self.parameters = [
             *map(Parameter, self.regressors.names),
-            *[_variance("irregular")] * model.irregular,
+            *([_variance("irregular")] if model.irregular else []),
             *(parameter for block in self.blocks for parameter in block.parameters),
         ]
         self.names = distinct([parameter.name for parameter in self.parameters])
         ends = np.cumsum([0, *(len(block.weights) for block in self.blocks)])
-        self.size, self.places = int(ends[-1]), list(map(slice, ends, ends[1:]))
+        self.size = int(ends[-1])
+        self.places = list(map(slice, ends, ends[1:]))
         readings = [
             (block.name, np.pad(block.weights, (place.start, self.size - place.stop)))
             for block, place in zip(self.blocks, self.places, strict=True)
@@ -161,10 +163,8 @@ class Components(Structure):
 
 class _Assembly(Builder):
     def __init__(self, structure: Components, variables: Variables, rows: Ints) -> None:
-        self.structure, self.x = (
-            structure,
-            np.nan_to_num(structure.regressors.matrix(variables, rows)),
-        )
+        self.structure = structure
+        self.x = np.nan_to_num(structure.regressors.matrix(variables, rows))
         self.varying = np.nan_to_num(variables.matrix(structure.varying, rows))
         weights = np.concatenate([block.weights for block in structure.blocks])
         self.design = np.tile(weights, (len(rows) if len(self.varying) else 1, 1, 1))
@@ -183,8 +183,10 @@ class _Assembly(Builder):
                 )
 
     def at(self, theta: np.ndarray) -> SystemMatrices:
-        own, m = self.structure, self.structure.size
-        p, diffuse = dict(zip(own.names, theta, strict=True)), np.ones(m, dtype=bool)
+        own = self.structure
+        m = self.structure.size
+        p = dict(zip(own.names, theta, strict=True))
+        diffuse = np.ones(m, dtype=bool)
         transition, variance = np.zeros((2, len(self.gaps), m, m), theta.dtype)
         first = np.zeros((m, m), theta.dtype)
         for block, at in zip(own.blocks, own.places, strict=True):
@@ -197,6 +199,13 @@ class _Assembly(Builder):
         intercept = (theta[: len(self.x)] @ self.x)[:, None] if len(self.x) else np.zeros((1, 1))
         noise = np.full((1, 1, 1), p.get("var_irregular", 0.0))
         return SystemMatrices(
-            intercept, self.design, noise, np.zeros((1, m)), transition, variance, diffuse,
-            np.zeros(m), first,
-        )  # fmt: skip
+            intercept,
+            self.design,
+            noise,
+            np.zeros((1, m)),
+            transition,
+            variance,
+            diffuse,
+            np.zeros(m),
+            first,
+        )

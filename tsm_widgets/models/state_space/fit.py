@@ -10,17 +10,18 @@ from scipy import special
 
 from ...arrays import Floats
 from ...checks import listing, one_of, whole
-from ...errors import DataError, SpecificationError, TsmError
-from ...estimation.fit import MAX_STEPS, Fit
+from ...errors import SpecificationError, TsmError
+from ...estimation.fit import MAX_STEPS, Fit, qualified
 from ...estimation.forecast import Forecast
 from ...estimation.levels import interval_level
 from ...estimation.measures import measures
 from ...estimation.shocks import Paths
 from ...estimation.summary import criteria_rows
+from ...estimation.verdict import Verdict
 from ...notices import Notice, note
 from ...report.tables import Table
 from ...stats.residual_tests import ljung_box
-from .kalman import Moments
+from .kalman import StateMoments
 from .problem import StateSpaceProblem
 
 KINDS = ("smoothed", "filtered", "predicted")
@@ -37,11 +38,6 @@ class StateSpaceFit(Fit):
     def _series(self) -> list[str]:
         return self._problem.variables.series
 
-    @cached_property
-    def _paths(self) -> Paths:
-        found = self._problem.every_path(self._optimum.theta)
-        return found if len(self._series) > 1 else Paths(*(each[:, 0] for each in found))
-
     @property
     def _informed(self) -> Paths:
         """Without early predictions from so little that their errors would swamp the rest."""
@@ -53,9 +49,10 @@ class StateSpaceFit(Fit):
     @property
     def measures(self) -> pd.Series:
         """Those of any fit, without first predictions that are far vaguer than the rest."""
-        tested, paths = self._tested[0], self._informed
+        tested = self._solution.tested()[0]
+        paths = self._informed
         kept = Paths(*(each[~np.isnan(paths.residuals)] for each in paths))
-        size = self._free(self._problem.mean_parameters)
+        size = self._solution.count_free(self._problem.mean_parameters)
         return pd.Series(measures(kept, tested, size), name="measure")
 
     def _by_date(self, values: Floats, name: str) -> Any:
@@ -63,27 +60,15 @@ class StateSpaceFit(Fit):
             return super()._by_date(values, name)
         return pd.DataFrame(values, self._problem.index.view(), self._series, copy=True)
 
-    @property
-    def _tested(self) -> tuple[Floats, str]:
-        if len(self._series) > 1:
-            raise DataError("The model has several series. Use one of fit.std_residuals' columns.")
-        return super()._tested
-
-    def _together(self, ordered: bool) -> Floats:
-        return pd.DataFrame(self.std_residuals).dropna().to_numpy()
-
-    def _choice(self) -> tuple[str, list[Any]] | None:
-        return ("series", self._series) if len(self._series) > 1 else None
-
-    def _findings(self) -> list[tuple[Any, str, str, tuple[Any, ...]]]:
-        found: list[tuple[Any, str, str, tuple[Any, ...]]] = []
+    def _findings(self) -> list[Verdict]:
+        found: list[Verdict] = []
         for name in self._series if len(self._series) > 1 else ():
             with contextlib.suppress(TsmError):  # too few for a test
                 test = ljung_box(self.std_residuals[name].dropna().to_numpy())
-                left, tone = ("", "bad") if test.pvalue < 0.05 else ("no sign of ", "good")
-                found.append(
-                    (tone, f"The residuals of {name} have {left}autocorrelation.", "", (test,))
-                )
+                is_rejected = test.pvalue < 0.05
+                extent = "autocorrelation" if is_rejected else "no sign of autocorrelation"
+                finding = f"The residuals of {name} have {extent}."
+                found.append(Verdict("bad" if is_rejected else "good", finding, "", (test,)))
         return found
 
     def _tables(self) -> list[Table]:
@@ -95,7 +80,7 @@ class StateSpaceFit(Fit):
     def _curvature_notices(self) -> list[Notice]:
         """A variance of zero is a usual finding, so it is only a note."""
         found = super()._curvature_notices
-        binding = self._asymptotic.binding
+        binding = self._solution.asymptotic.binding
         zeros = [text.removesuffix(" ≥ 0") for text in binding if text.startswith("var_")]
         if zeros and len(zeros) == len(binding):
             found[0] = note(
@@ -109,12 +94,12 @@ class StateSpaceFit(Fit):
     @property
     def diffuse_loglik(self) -> float:
         """Durbin and Koopman's: it has a term for each observation that `loglik` takes as given."""
-        return self.loglik + self._problem.innovations(self._optimum.theta).diffuse_part
+        return self.loglik + self._problem.innovations(self._theta).diffuse_part
 
     @cached_property
-    def _smoothed(self) -> tuple[Moments, Moments]:
+    def _smoothed(self) -> tuple[StateMoments, StateMoments]:
         problem = self._problem
-        return problem.kalman.smoothed(problem.y, problem.builder.at(self._optimum.theta))
+        return problem.kalman.smoothed(problem.y, problem.builder.at(self._theta))
 
     def _named(self, word: str) -> list[str]:
         return [word] if len(self._series) == 1 else [f"{word}_{name}" for name in self._series]
@@ -123,10 +108,11 @@ class StateSpaceFit(Fit):
     def _readings(self) -> Floats:
         return np.array([list(self._problem.structure.readings.values())])
 
-    def _read(self, moments: Moments) -> tuple[Floats, Floats, Floats, Floats]:
+    def _read(self, moments: StateMoments) -> tuple[Floats, Floats, Floats, Floats]:
         """The means and variances of the readings, and then those of the signals."""
         problem = self._problem
-        system, own = problem.builder.at(self._optimum.theta), moments.read(self._readings)
+        system = problem.builder.at(self._theta)
+        own = moments.read(self._readings)
         signal, variance = moments.read(system.design)
         lacking = problem.variables.lacks(problem.structure.terms, problem.used)
         signal[lacking] = variance[lacking] = np.nan
@@ -141,9 +127,7 @@ class StateSpaceFit(Fit):
         if one_of(kind, "kind", KINDS) == "smoothed":
             moments = self._smoothed[0]
         else:
-            moments = getattr(problem.kalman, kind)(
-                problem.y, problem.builder.at(self._optimum.theta)
-            )
+            moments = getattr(problem.kalman, kind)(problem.y, problem.builder.at(self._theta))
         found = self._read(moments)
         return self._frames(
             found[::2], found[1::2], [*problem.structure.readings, *self._named("signal")]
@@ -163,9 +147,13 @@ class StateSpaceFit(Fit):
 
     def _disturbances(self) -> list[pd.DataFrame]:
         """Their means and standard errors, and the standard deviations that they had beforehand."""
-        problem, (states, shocks) = self._problem, self._smoothed
-        system, names = problem.builder.at(self._optimum.theta), self._named("irregular")
-        (signal, unsure), weights, n = self._read(states)[2:], self._readings, len(problem.y)
+        problem = self._problem
+        states, shocks = self._smoothed
+        system = problem.builder.at(self._theta)
+        names = self._named("irregular")
+        signal, unsure = self._read(states)[2:]
+        weights = self._readings
+        n = len(problem.y)
         if system.cross is None:
             moved, doubt = shocks.read(weights)
         else:  # they are the last of the states
@@ -213,5 +201,5 @@ class StateSpaceFit(Fit):
             )
         which = 0 if series is None else names.index(one_of(series, "series", names))
         steps = whole(steps, "steps", 1, MAX_STEPS)
-        forecast = self._problem.forecast(self._optimum.theta, steps, future, which)
-        return self._qualified(forecast)
+        forecast = self._problem.forecast(self._theta, steps, future, which)
+        return qualified(forecast, self._solution)

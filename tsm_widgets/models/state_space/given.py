@@ -13,16 +13,17 @@ from ...errors import SpecificationError
 from ...estimation.coded import Formula
 from ...estimation.parameters import Parameter
 from ...estimation.tape import Tape
-from ..rows import RowSource
+from ..common.rows import RowSource
 from .matrices import SHAPES, VARIANCES, Matrices
-from .system import STEP, Builder, Structure, SystemMatrices, stationary
+from .system import STEP, Builder, MatrixStructure, SystemMatrices, stationary
 
 _OF_THE_SERIES = ("design", "intercept", "noise_variance")
 
 
-class Given(Structure):
+class Given(MatrixStructure):
     def __init__(self, matrices: Matrices, columns: Container[str]) -> None:
-        self.matrices, self.size = matrices, len(matrices.transition)
+        self.matrices = matrices
+        self.size = len(matrices.transition)
         self.readings = dict(zip(matrices._states, np.eye(self.size), strict=True))
         self.formulas = {
             (name, i, j): Formula(tree, columns, name) for name, i, j, tree in matrices._formulas()
@@ -68,7 +69,8 @@ class Given(Structure):
                     else spreads[0] * share
                 )
             if matrix in VARIANCES and i == j:  # a log variance, or a standard deviation
-                tree, size = self.formulas[matrix, i, j].tree, spreads[0] * share
+                tree = self.formulas[matrix, i, j].tree
+                size = spreads[0] * share
                 return (
                     math.log(size) if isinstance(tree, Call) and tree.name == "exp" else size**0.5
                 )
@@ -101,7 +103,8 @@ class _Filled(RowSource, Builder):
             if grid := getattr(matrices, name):
                 found[:] = [[0.0 if isinstance(v, str) else v for v in row] for row in grid]
             self.numbers[name] = found
-        self.diffuse, noise = self._diffuse(), enumerate(matrices.noise_variance or ())
+        self.diffuse = self._diffuse()
+        noise = enumerate(matrices.noise_variance or ())
         self.is_correlated = matrices.cross_covariance is not None or any(
             any(row[:i]) for i, row in noise
         )
@@ -109,12 +112,15 @@ class _Filled(RowSource, Builder):
     def _diffuse(self) -> Bools:
         from scipy.sparse.csgraph import connected_components
 
-        matrices, known = self.matrices, self.numbers["transition"][0]
+        matrices = self.matrices
+        known = self.numbers["transition"][0]
         coded, varying = np.zeros((2, *known.shape), dtype=bool)
         for (name, i, j), entry in self.entries.items():
             if name == "transition":
-                coded[i, j], varying[i, j] = True, not entry.node.scalar
-        feeds, found = coded | (known != 0), np.isin(matrices._states, matrices.diffuse or ())
+                coded[i, j] = True
+                varying[i, j] = not entry.node.scalar
+        feeds = coded | (known != 0)
+        found = np.isin(matrices._states, matrices.diffuse or ())
         if matrices.initial_variance is not None:
             return found
         count, groups = connected_components(feeds, connection="strong")
@@ -142,18 +148,29 @@ class _Filled(RowSource, Builder):
             if name in _OF_THE_SERIES and len(found[name]) > 1:
                 values = np.where(self.skipped, 0.0, values)
             found[name][:, i, j] = values[: len(found[name])]
-        transition, drift = found["transition"], found["state_intercept"][:, 0]
-        mean, spread = found["initial_mean"][0, 0], found["initial_variance"][0]
-        rest, at = ~self.diffuse, np.ix_(~self.diffuse, ~self.diffuse)
+        transition = found["transition"]
+        drift = found["state_intercept"][:, 0]
+        mean = found["initial_mean"][0, 0]
+        spread = found["initial_variance"][0]
+        rest = ~self.diffuse
+        at = np.ix_(~self.diffuse, ~self.diffuse)
         if self.matrices.initial_variance is None and np.isfinite(own := transition[0][at]).all():
             spread[at] = stationary(own, found["state_variance"][0][at])
             if self.matrices.initial_mean is None and np.isfinite(spread).all():
                 mean[rest] = np.linalg.solve(np.eye(len(own)) - own, drift[0, rest])
         cross = found["cross_covariance"] if self.is_correlated else None
         system = SystemMatrices(
-            found["intercept"][:, 0], found["design"], found["noise_variance"], drift, transition,
-            found["state_variance"], self.diffuse, mean, spread, cross,
-        )  # fmt: skip
+            found["intercept"][:, 0],
+            found["design"],
+            found["noise_variance"],
+            drift,
+            transition,
+            found["state_variance"],
+            self.diffuse,
+            mean,
+            spread,
+            cross,
+        )
         if _is_a_variance(system.joint().real) and _is_a_variance(spread[at].real[None]):
             return system
         return system._replace(variance=system.variance * np.nan, first_variance=spread * np.nan)
@@ -164,8 +181,10 @@ class _Filled(RowSource, Builder):
 
     def nudged(self, theta: Floats, positions: Sequence[int]) -> Iterator[SystemMatrices]:
         if self.tape:
-            run, entries = self.tape.run(theta), list(self.entries.values())
-            values, slopes = np.array([run[entry] for entry in entries]), run.slopes(entries, 0)
+            run = self.tape.run(theta)
+            entries = list(self.entries.values())
+            values = np.array([run[entry] for entry in entries])
+            slopes = run.slopes(entries, 0)
             yield from (self._system(list(values + 1j * STEP * slopes[:, i])) for i in positions)
 
 

@@ -15,7 +15,8 @@ from ...kernels import diffuse
 from .system import SystemMatrices
 
 #: The filter passes over an observation with a variance below this, so it gets large numbers.
-_TOLERANCE, _SIZE = 1e-10, 1e4
+_TOLERANCE = 1e-10
+_SIZE = 1e4
 
 
 class Innovations(NamedTuple):
@@ -35,7 +36,7 @@ class Innovations(NamedTuple):
         return -0.5 * (squares + self.counted * math.log(2 * math.pi)).sum(axis=1)
 
 
-class Moments(NamedTuple):
+class StateMoments(NamedTuple):
     """By date, in the filter's `units`. Each column of `doubts` adds its square to the variance.
 
     The states may be anywhere along the columns of `unknown`.
@@ -91,22 +92,32 @@ class Kalman:
         seen = diffuse.UNDECIDED if system.diffuse.any() else diffuse.COUNTED
         self.status = np.where(np.isnan(y), diffuse.MISSING, seen)
         run = self._run(y, system, "_filter")
-        self.status, pivots = run.status, -np.log(run.weights.real[run.status == diffuse.SPENT])
+        self.status = run.status
+        pivots = -np.log(run.weights.real[run.status == diffuse.SPENT])
         #: Where some direction is barely seen, rounding moves weight between the observation that
         #: is spent on it and the next. So the total of those that are spent is held at this.
         self.held = pivots.sum() if pivots.min(initial=0.0) < math.log(1e-8) else None
 
     def _scaled(self, system: SystemMatrices) -> SystemMatrices:
-        s, a, b = system.uncorrelated(), self.scales, self.units
-        noise, variance = s.noise / (a * a[:, None]), s.variance / (b * b[:, None])
+        s = system.uncorrelated()
+        a = self.scales
+        b = self.units
+        noise = s.noise / (a * a[:, None])
+        variance = s.variance / (b * b[:, None])
         first = np.where(s.diffuse | s.diffuse[:, None], 0.0, s.first_variance) / (b * b[:, None])
         # Any proper prior would do. One of the disturbances' size costs no digits.
         size = max(each.real.max() for each in (noise, variance, first))
         return SystemMatrices(
-            s.intercept / a, s.design * (b / a[:, None]), noise, s.drift / b,
-            s.transition * (b / b[:, None]), variance, s.diffuse, s.first_mean / b,
+            s.intercept / a,
+            s.design * (b / a[:, None]),
+            noise,
+            s.drift / b,
+            s.transition * (b / b[:, None]),
+            variance,
+            s.diffuse,
+            s.first_mean / b,
             first + np.diag(s.diffuse * size),
-        )  # fmt: skip
+        )
 
     def _model(self, y: Floats, s: SystemMatrices) -> Any:
         from statsmodels.tsa.statespace.initialization import Initialization
@@ -114,12 +125,17 @@ class Kalman:
 
         m = len(self.units)
         matrices = {
-            "obs_intercept": s.intercept, "design": s.design, "obs_cov": s.noise,
-            "state_intercept": s.drift, "transition": s.transition, "selection": np.eye(m)[None],
+            "obs_intercept": s.intercept,
+            "design": s.design,
+            "obs_cov": s.noise,
+            "state_intercept": s.drift,
+            "transition": s.transition,
+            "selection": np.eye(m)[None],
             "state_cov": s.variance,
-        }  # fmt: skip
+        }
         kind = np.result_type(*matrices.values(), s.first_mean, s.first_variance)
-        centre, spread = s.first_mean.astype(kind), s.first_variance.astype(kind)
+        centre = s.first_mean.astype(kind)
+        spread = s.first_variance.astype(kind)
         start = Initialization(m, "known", constant=centre, stationary_cov=spread)
         # With no tolerance it never takes the filter to have settled, which would cost derivatives.
         model = KalmanSmoother(y.shape[1], m, initialization=start, tolerance=0.0, dtype=kind)
@@ -131,15 +147,16 @@ class Kalman:
 
     def _run(self, y: Floats, system: SystemMatrices, method: str) -> _Run:
         """`"_filter"` is the quick method: the public ones copy every output."""
-        s, seen, (n, p) = self._scaled(system), ~np.isnan(y), y.shape
+        s = self._scaled(system)
+        seen = ~np.isnan(y)
+        n, p = y.shape
         model = self._model(y, s)
         raw = model._filter()
-        packed, m = np.arange(p) < seen.sum(axis=1, keepdims=True), len(self.units)
-        errors, weights, gains = (
-            np.zeros((n, p), complex),
-            np.ones((n, p), complex),
-            np.zeros((n, p, m), complex),
-        )
+        packed = np.arange(p) < seen.sum(axis=1, keepdims=True)
+        m = len(self.units)
+        errors = np.zeros((n, p), complex)
+        weights = np.ones((n, p), complex)
+        gains = np.zeros((n, p, m), complex)
         variances = np.diagonal(raw.forecast_error_cov)[packed]
         least = max(_TOLERANCE, 1e-14 * s.first_variance.real.max())
         errors[seen], gains[seen] = (
@@ -151,9 +168,11 @@ class Kalman:
         )
         status = np.where(seen, diffuse.COUNTED, diffuse.MISSING).copy(order="C")
         status[: len(self.status)] = self.status
-        a, kept = np.eye(m, dtype=complex)[:, s.diffuse].copy(), n * (method != "_filter")
+        a = np.eye(m, dtype=complex)[:, s.diffuse].copy()
+        kept = n * (method != "_filter")
         d = a.shape[1]
-        kept_a, kept_r = np.zeros((kept, 2, m, d), complex), np.zeros((kept, 2, d, d + 2), complex)
+        kept_a = np.zeros((kept, 2, m, d), complex)
+        kept_r = np.zeros((kept, 2, d, d + 2), complex)
         z, move = (np.ascontiguousarray(each, complex) for each in (s.design, s.transition))
         rank = (
             diffuse.augment(z, move, gains, errors, weights, status, a, kept_a, kept_r) if d else 0
@@ -165,15 +184,16 @@ class Kalman:
         return _Run(found, errors, weights, status, is_settled, kept_a.real, kept_r.real)
 
     def innovations(self, y: Floats, system: SystemMatrices) -> Innovations:
-        run, scales = self._run(y, system, "_filter"), np.broadcast_to(self.scales, y.shape)
-        counted, spent = run.status == diffuse.COUNTED, run.status == diffuse.SPENT
+        run = self._run(y, system, "_filter")
+        scales = np.broadcast_to(self.scales, y.shape)
+        counted = run.status == diffuse.COUNTED
+        spent = run.status == diffuse.SPENT
         errors = np.where(counted, run.errors * scales, 0.0)
-        variances, pivots = (
-            np.where(counted, scales**2 / run.weights, 1.0),
-            -np.log(run.weights[spent]).sum(),
-        )
+        variances = np.where(counted, scales**2 / run.weights, 1.0)
+        pivots = -np.log(run.weights[spent]).sum()
         if self.held is not None and counted.any():
-            first, stray = np.unravel_index(counted.argmax(), y.shape), np.exp(pivots - self.held)
+            first = np.unravel_index(counted.argmax(), y.shape)
+            stray = np.exp(pivots - self.held)
             errors[first], variances[first], pivots = (
                 errors[first] * stray**0.5,
                 variances[first] * stray,
@@ -182,35 +202,39 @@ class Kalman:
         part = -0.5 * (pivots.real + np.log(2 * math.pi * scales[spent] ** 2).sum())
         part += np.log(self.units[: len(system.diffuse)][system.diffuse]).sum()
         if not any(np.iscomplexobj(each) for each in system if each is not None):
-            errors, variances = errors.real, variances.real
+            errors = errors.real
+            variances = variances.real
         is_whole = spent.sum() == system.diffuse.sum()
         return Innovations(
             errors, variances, counted, part if is_whole else math.nan, run.is_settled
         )
 
-    def _moments(self, mean: Floats, variance: Floats, a: Floats, r: Floats) -> Moments:
+    def _moments(self, mean: Floats, variance: Floats, a: Floats, r: Floats) -> StateMoments:
         """From those for δ = 0, their slopes `a` in δ, and the regression `r` for δ."""
-        d, weights = a.shape[2], r[:, None, :, -1]
+        d = a.shape[2]
+        weights = r[:, None, :, -1]
         known = weights > 0
         along = a @ np.linalg.inv(r[:, :, :d] + np.eye(d)) * known
         mean = mean.T + (along @ r[:, :, d : d + 1])[:, :, 0]
         doubts = along / np.sqrt(np.where(known, weights, 1.0))
-        return Moments(self.units, mean, np.moveaxis(variance, -1, 0), doubts, a * ~known)
+        return StateMoments(self.units, mean, np.moveaxis(variance, -1, 0), doubts, a * ~known)
 
-    def predicted(self, y: Floats, system: SystemMatrices) -> Moments:
+    def predicted(self, y: Floats, system: SystemMatrices) -> StateMoments:
         """Each state, given the observations before it."""
         found, *_, a, r = self._run(y, system, "filter")
-        mean, variance = found.predicted_state[:, :-1], found.predicted_state_cov[..., :-1]
+        mean = found.predicted_state[:, :-1]
+        variance = found.predicted_state_cov[..., :-1]
         return self._moments(mean, variance, a[:, 0], r[:, 0])
 
-    def filtered(self, y: Floats, system: SystemMatrices) -> Moments:
+    def filtered(self, y: Floats, system: SystemMatrices) -> StateMoments:
         found, *_, a, r = self._run(y, system, "filter")
         return self._moments(found.filtered_state, found.filtered_state_cov, a[:, 1], r[:, 1])
 
-    def smoothed(self, y: Floats, system: SystemMatrices) -> tuple[Moments, Moments]:
+    def smoothed(self, y: Floats, system: SystemMatrices) -> tuple[StateMoments, StateMoments]:
         """The states and their disturbances, given all the observations (de Jong 1991)."""
         found, *_, a, r = self._run(y, system, "smooth")
-        s, last = self._scaled(system), r[-1:, 1]
+        s = self._scaled(system)
+        last = r[-1:, 1]
         # The smoother's r(t) falls by N(t) A(t + 1) δ.
         later = np.moveaxis(found.scaled_smoothed_estimator_cov, -1, 0) @ s.transition @ a[:, 1]
         pulled = (

@@ -17,10 +17,16 @@ Grid = tuple[tuple[Entry, ...], ...]
 VARIANCES = ("state_variance", "noise_variance", "initial_variance")
 #: The rows and columns of each: m states, p series, or 1.
 SHAPES = {
-    "transition": "mm", "design": "pm", "state_variance": "mm", "noise_variance": "pp",
-    "intercept": "1p", "state_intercept": "1m", "cross_covariance": "mp", "initial_mean": "1m",
+    "transition": "mm",
+    "design": "pm",
+    "state_variance": "mm",
+    "noise_variance": "pp",
+    "intercept": "1p",
+    "state_intercept": "1m",
+    "cross_covariance": "mp",
+    "initial_mean": "1m",
     "initial_variance": "mm",
-}  # fmt: skip
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -102,7 +108,8 @@ class Matrices(Spec):
 
 def _cells(row: str) -> list[str]:
     """Split at the commas that are not in brackets or a name."""
-    cells, depth = [""], 0
+    cells = [""]
+    depth = 0
     for token in re.findall(r"`[^`]*`|.", row):
         depth += (token == "(") - (token == ")")
         if token == "," and not depth:
@@ -151,7 +158,8 @@ def _grid(given: Any, name: str) -> Grid:
 
 
 def _shaped(grid: Grid, name: str, rows: int, columns: int) -> Grid:
-    shape, turned = (len(grid), len(grid[0])), tuple(zip(*grid, strict=True))
+    shape = (len(grid), len(grid[0]))
+    turned = tuple(zip(*grid, strict=True))
     if shape == (1, rows) and name in VARIANCES:
         return tuple(
             tuple(v if i == j else 0.0 for j in range(rows)) for i, v in enumerate(grid[0])

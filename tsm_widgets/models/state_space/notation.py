@@ -4,16 +4,19 @@ from collections.abc import Container
 from typing import TYPE_CHECKING, Any
 
 from ...data.variables import terms_of
-from ..styles import Latex, Text
-from ..sums import right_side
+from ..common.styles import Latex, Text
+from ..common.sums import right_side
 
 if TYPE_CHECKING:
     from .spec import StateSpace
 
 _TERMS = {
-    "level": r"\mu_t", "seasonal": r"\gamma_t", "cycle": r"\psi_t", "arma": "w_t",
+    "level": r"\mu_t",
+    "seasonal": r"\gamma_t",
+    "cycle": r"\psi_t",
+    "arma": "w_t",
     "irregular": r"\varepsilon_t",
-}  # fmt: skip
+}
 _LAWS = {
     "level": ("a random walk", r"\mu_{t+1} = \mu_t + \eta_t"),
     "slope": (
@@ -52,7 +55,9 @@ def lines(style: Text, model: "StateSpace", columns: Container[str], y: Any) -> 
     """By what each is of."""
     if model.matrices:
         return _system(style, model, y)
-    which, period, found = int(isinstance(style, Latex)), model.seasonal or 0, {}
+    which = int(isinstance(style, Latex))
+    period = model.seasonal or 0
+    found = {}
     if model.level:
         found["Level"] = _LAWS["spline" if model.spline else "slope" if model.slope else "level"][
             which
@@ -74,5 +79,6 @@ def lines(style: Text, model: "StateSpace", columns: Container[str], y: Any) -> 
     for j, term in enumerate(terms_of(model.x_varying, columns, "x_varying"), 1):
         terms.append((rf"\beta_{{{j}t}}\," if which else "b(t) ") + style.column(*term))
         found["b(t)"] = _LAWS["varying"][which]
-    terms += [_TERMS["irregular"] if which else "irregular"] * model.irregular
+    if model.irregular:
+        terms.append(_TERMS["irregular"] if which else "irregular")
     return {"Series": f"{style.column(y)} = {' + '.join(terms)}"} | found

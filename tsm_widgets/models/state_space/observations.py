@@ -10,13 +10,13 @@ from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...report.numbers import count
-from .system import MOST_STATES, Structure
+from .system import MOST_STATES, MatrixStructure
 
 #: The smoother keeps a dozen arrays of the states' covariances at every date.
 MAX_CELLS = 20_000_000
 
 
-def check_size(rows: int, structure: Structure, argument: str) -> None:
+def check_size(rows: int, structure: MatrixStructure, argument: str) -> None:
     if structure.size > MOST_STATES or rows * structure.size**2 > MAX_CELLS:
         raise DataError(
             f"{count(structure.size, 'state')} over {rows:,} rows are past the limits: "
@@ -25,7 +25,7 @@ def check_size(rows: int, structure: Structure, argument: str) -> None:
         )
 
 
-class Observations(NamedTuple):
+class ObservedSeries(NamedTuple):
     variables: Variables
     rows: Ints
     #: A column for each series. It is missing where one of its regressors is, too.
@@ -34,8 +34,8 @@ class Observations(NamedTuple):
 
     @classmethod
     def of(
-        cls, variables: Variables, structure: Structure, sample: Sample | None
-    ) -> "Observations":
+        cls, variables: Variables, structure: MatrixStructure, sample: Sample | None
+    ) -> "ObservedSeries":
         for term in variables.terms:
             if term.column in variables.series:
                 raise SpecificationError(
@@ -60,7 +60,9 @@ class Observations(NamedTuple):
                 f"{variables.label(asked[kept][lacking[kept].argmax()])}.",
                 "sample",
             )
-        rows, y, notes = asked[kept], y[kept], list(variables.notes)
+        rows = asked[kept]
+        y = y[kept]
+        notes = list(variables.notes)
         check_size(len(rows), structure, "sample")
         if lost := len(asked) - len(rows):
             notes.append(f"The sample was trimmed by {count(lost, 'row')}, for missing values.")

@@ -13,22 +13,21 @@ from ...arrays import Floats, Ints
 from ...checks import listing
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
+from ...estimation.contract import Choice, Description, Part, SearchOptions
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Description
 from ...estimation.shocks import ErrorDistribution, Paths
-from ...estimation.testable import Part
 from ...kernels.feedback import run_states
 from ...notices import Notice
 from ...report.numbers import count
-from ..equation.forecasting import check_path
-from ..laws import Normal
-from ..rows import RegressionBase
-from ..styles import Text
+from ..common.forecast_plan import check_path
+from ..common.laws import Normal
+from ..common.rows import RegressionBase
+from ..common.styles import Text
 from . import notation
 from .kalman import Innovations, Kalman
-from .observations import Observations, check_size
-from .system import STEP, Structure, SystemMatrices
+from .observations import ObservedSeries, check_size
+from .system import STEP, MatrixStructure, SystemMatrices
 
 if TYPE_CHECKING:
     from .spec import StateSpace
@@ -37,11 +36,17 @@ if TYPE_CHECKING:
 class StateSpaceProblem(RegressionBase):
     """The likelihood is that of the later observations, given those that fix the diffuse states."""
 
-    scoring_steps = 60
+    earlier_parameters = 0.0
+    concentrated = 0
+    heteroscedastic = False
+    superconsistent = ()
     _last: tuple[Any, list[Innovations]] = None, []
-    undefined_where = (
-        "a variance is negative, an observation has none, or a state that should be stationary "
-        "is not"
+    search = SearchOptions(
+        undefined_where=(
+            "a variance is negative, an observation has none, or a state that should be stationary "
+            "is not"
+        ),
+        scoring_steps=60,
     )
     remedies = {  # noqa: RUF012
         "Autocorrelation": "Add a component: a slope, a seasonal, a cycle or ARMA terms.",
@@ -49,11 +54,16 @@ class StateSpaceProblem(RegressionBase):
         "Normality": "Look in the smoothed disturbances for outliers and breaks.",
     }
 
-    def __init__(self, model: "StateSpace", structure: Structure, observations: Observations):
+    def __init__(
+        self, model: "StateSpace", structure: MatrixStructure, observations: ObservedSeries
+    ):
         variables, rows, self.y, _ = self.observations = observations
         super().__init__(variables, rows, [*structure.terms, *structure.state_terms])
-        self.model, self.structure, self.parameters = model, structure, structure.parameters
-        self.builder, self.dates = structure.on(variables, rows), self.index
+        self.model = model
+        self.structure = structure
+        self.parameters = structure.parameters
+        self.builder = structure.on(variables, rows)
+        self.dates = self.index
         self.names = names = [parameter.name for parameter in self.parameters]
         self.free = [i for i, name in enumerate(names) if name not in model.fixed]
         # Harvey (1989): the Q test loses a degree of freedom for each but one of these.
@@ -76,14 +86,15 @@ class StateSpaceProblem(RegressionBase):
         return self.used[self.counted]
 
     def signal(self, theta: Floats) -> Floats:
-        found = super().signal(theta) - (self.last_values() if self.spent else 0.0)
+        found = self.fitted_changes(theta) if self.spent else self.fitted_values(theta)
         # The first predictions share the errors of the diffuse states' estimates.
         found[: min(5 * self.spent, len(found) // 3)] = np.nan
         return found
 
     def freed(self, names: Sequence[str]) -> Self:
         other = copy.copy(self)
-        other.free, other._last = [*self.free, *map(self.names.index, names)], (None, [])
+        other.free = [*self.free, *map(self.names.index, names)]
+        other._last = (None, [])
         return other
 
     def _held(self, theta: Floats) -> Floats:
@@ -123,7 +134,8 @@ class StateSpaceProblem(RegressionBase):
         return dict(zip((self.names[i] for i in own), rows, strict=True))
 
     def _check_regressors(self, theta: Floats) -> None:
-        left, terms = self._sensitivities(theta), {t.name: t for t in self.structure.terms}
+        left = self._sensitivities(theta)
+        terms = {t.name: t for t in self.structure.terms}
         for name in left.keys() & terms.keys():
             size = np.nanmax(np.abs(self.variables.values(terms[name], self.used)))
             if np.abs(left[name]).max() <= 1e-9 * size:
@@ -169,7 +181,8 @@ class StateSpaceProblem(RegressionBase):
         return self.structure.canonical(theta, constraints)
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
-        found, gradient = self._nudged(theta) or [self.innovations(theta)], np.zeros(len(theta))
+        found = self._nudged(theta) or [self.innovations(theta)]
+        gradient = np.zeros(len(theta))
         totals = np.array([each.terms.sum() for each in found])
         gradient[self.free] = totals.imag[: len(self.free)] / STEP
         defined = np.isfinite(totals).all() and np.array_equal(found[0].counted, self.pattern)
@@ -211,6 +224,21 @@ class StateSpaceProblem(RegressionBase):
     def paths(self, theta: Floats) -> Paths:
         return Paths(*(each[:, 0] for each in self.every_path(theta)))
 
+    def reported_paths(self, theta: Floats) -> Paths:
+        return self.every_path(theta) if len(self.variables.series) > 1 else self.paths(theta)
+
+    def tested(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
+        if len(self.variables.series) > 1:
+            raise DataError("The model has several series. Use one of fit.std_residuals' columns.")
+        return super().tested(theta, paths)
+
+    def tested_together(self, theta: Floats, paths: Paths, ordered: bool) -> Floats:
+        return pd.DataFrame(paths.standardised).dropna().to_numpy()
+
+    def forecast_choice(self) -> Choice | None:
+        series = self.variables.series
+        return Choice("series", series) if len(series) > 1 else None
+
     def law(self, theta: Floats) -> ErrorDistribution:
         return Normal()
 
@@ -227,8 +255,10 @@ class StateSpaceProblem(RegressionBase):
     ) -> tuple[Floats, pd.Index]:
         """From the first period's smoothed state."""
         smoothed = self.kalman.smoothed(self.y, self.builder.at(theta))[0]
-        (variables, rows), p = self.stretch(len(shocks)), self.y.shape[1]
-        system, states = self.structure.on(variables, rows).at(theta), np.empty(shocks[:, p:].shape)
+        variables, rows = self.stretch(len(shocks))
+        p = self.y.shape[1]
+        system = self.structure.on(variables, rows).at(theta)
+        states = np.empty(shocks[:, p:].shape)
         states[0] = (smoothed.units * smoothed.mean[0])[: self.structure.size] * (not from_zero)
         joint = system.joint()
         check_path(joint.sum(axis=(1, 2)), "simulation")
@@ -265,11 +295,9 @@ class StateSpaceProblem(RegressionBase):
 
     def forecast(self, theta: Floats, steps: int, future: Any, series: int = 0) -> Forecast:
         check_size(len(self.y) + steps, self.structure, "steps")
-        later, stop, name = (
-            self.future(steps, future),
-            self.rows.stop,
-            self.variables.series[series],
-        )
+        later = self.future(steps, future)
+        stop = self.rows.stop
+        name = self.variables.series[series]
         system = self.structure.on(later, np.append(self.used, later.used)).at(theta)
         y = np.pad(self.y, ((0, steps), (0, 0)), constant_values=np.nan)
         mean, mse = (each[-steps:] for each in self.predictions(y, system))
@@ -278,9 +306,14 @@ class StateSpaceProblem(RegressionBase):
         variance = self.predictions(y, system)[1][-steps:, series]
         history = self.variables.history(name)
         return Forecast(
-            later.index[later.used], mean[:, series], np.sqrt(mse[:, series]), variance, Normal(),
-            history.iloc[:stop], history.iloc[stop : stop + steps],
-        )  # fmt: skip
+            later.index[later.used],
+            mean[:, series],
+            np.sqrt(mse[:, series]),
+            variance,
+            Normal(),
+            history.iloc[:stop],
+            history.iloc[stop : stop + steps],
+        )
 
     def describe(self, theta: Floats) -> Description:
         variables = self.variables

@@ -13,19 +13,19 @@ from ...data import frames
 from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError
+from ...estimation.contract import Problem
 from ...estimation.model import Typeset
-from ...estimation.problem import Problem
-from ..rows import RowModel
-from ..styles import Latex
-from ..sums import typeset
+from ..common.rows import RowModel
+from ..common.styles import Latex
+from ..common.sums import typeset
 from . import notation
 from .components import Components
 from .fit import StateSpaceFit
 from .given import Given
 from .matrices import Matrices
-from .observations import Observations
+from .observations import ObservedSeries
 from .problem import StateSpaceProblem
-from .system import MOST_STATES, Structure
+from .system import MOST_STATES, MatrixStructure
 
 MAX_ORDER = 24
 
@@ -62,7 +62,8 @@ class StateSpace(RowModel[StateSpaceFit]):
     798.4
     """
 
-    _positional, _fit_type = 1, StateSpaceFit
+    _positional = 1
+    _fit_type = StateSpaceFit
 
     y: Any = None
     level: bool = True
@@ -105,21 +106,34 @@ class StateSpace(RowModel[StateSpaceFit]):
         if self.harmonics is not None and self.seasonal:
             most = max(int(self.seasonal // 2), 1)
             self._set(harmonics=checks.whole(self.harmonics, "harmonics", 1, most))
-        period, moves = self.seasonal, self.level or self.cycle or self.ar or self.ma
+        period = self.seasonal
+        moves = self.level or self.cycle or self.ar or self.ma
         for argument, wrong, message in (
             ("y", series > 1, "Components are for one series. For several, give matrices."),
             ("seasonal", period is not None and period < 2, "A seasonal period is 2 or more."),
-            ("seasonal", period and period % 1 and not self._is_trigonometric,
-             "A period that is not whole needs trigonometric=True."),
-            ("seasonal", period and (2 * (self.harmonics or 0) or period) > MOST_STATES,
-             f"This is past the limit of {MOST_STATES} states. Use a few harmonics."),
+            (
+                "seasonal",
+                period and period % 1 and not self._is_trigonometric,
+                "A period that is not whole needs trigonometric=True.",
+            ),
+            (
+                "seasonal",
+                period and (2 * (self.harmonics or 0) or period) > MOST_STATES,
+                f"This is past the limit of {MOST_STATES} states. Use a few harmonics.",
+            ),
             ("seasonal", self._is_trigonometric and not period, "Give the seasonal period."),
-            ("level", (self.slope or self.spline) and not self.level,
-             "A slope or a spline needs the level."),
+            (
+                "level",
+                (self.slope or self.spline) and not self.level,
+                "A slope or a spline needs the level.",
+            ),
             ("slope", self.slope and self.spline, "A spline has its own slope: drop slope=True."),
-            ("level", not (moves or period or self.x_varying),
-             "The model has no component that moves. Add one, or use tsm.Regression."),
-        ):  # fmt: skip
+            (
+                "level",
+                not (moves or period or self.x_varying),
+                "The model has no component that moves. Add one, or use tsm.Regression.",
+            ),
+        ):
             if wrong:
                 raise SpecificationError(message, argument)
 
@@ -141,7 +155,7 @@ class StateSpace(RowModel[StateSpaceFit]):
     def _is_trigonometric(self) -> bool:
         return self.trigonometric or self.harmonics is not None
 
-    def _structure(self, columns: Container[str]) -> Structure:
+    def _structure(self, columns: Container[str]) -> MatrixStructure:
         return Given(self.matrices, columns) if self.matrices else Components(self, columns)
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
@@ -159,7 +173,7 @@ class StateSpace(RowModel[StateSpaceFit]):
         lists = {"x": structure.terms, "spline": structure.state_terms}
         lists = {"matrices": [*lists["x"], *lists["spline"]]} if self.matrices else lists
         variables = Variables(frame, names[0], lists, timed=True, others=names[1:])
-        observations = Observations.of(variables, structure, sample)
+        observations = ObservedSeries.of(variables, structure, sample)
         variables.note_gaps(observations.rows, is_seasonal=self.seasonal is not None)
         return StateSpaceProblem(self, structure, observations)
 

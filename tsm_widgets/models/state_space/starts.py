@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
+from ...estimation.linalg import least_squares
 
 if TYPE_CHECKING:
     from .components import Components
@@ -21,26 +22,27 @@ _SHARES = {
     "arma": (0.3, 0.05, 0.6, 0.3, 0.01),
 }
 _OF_A_COEFFICIENT = 0.01, 0.1, 1e-4, 0.3, 0.01
-_DAMPING, _AR = (0.8, 0.9, 0.9, 0.97, 0.9), (0.5, -0.3, 0.9, 0.1, 0.5)
+_DAMPING = (0.8, 0.9, 0.9, 0.97, 0.9)
+_AR = (0.5, -0.3, 0.9, 0.1, 0.5)
 
 
 def _periods(values: Floats) -> list[float]:
     """An even spread, and those of the highest ordinates of the changes and of the levels."""
     found = np.geomspace(2.5, max(min(len(values) / 3, 200), 3), 12).tolist()
     for each in (np.diff(values), values):
-        t = np.arange(len(each))
-        power = np.abs(np.fft.rfft(each - np.polyval(np.polyfit(t, each, 1), t), 4 * len(each)))
+        line = np.array([np.ones(len(each)), np.arange(len(each))], dtype=float)
+        power = np.abs(np.fft.rfft(least_squares(each, line).residuals, 4 * len(each)))
         found.append(max(4 * len(each) / (4 + power[4:].argmax()), 2.2))
     return found
 
 
 def of_components(structure: "Components", built: Any, y: Floats) -> list[list[Floats]]:
-    model, filled = structure.model, pd.Series(y).interpolate().to_numpy()
+    model = structure.model
+    filled = pd.Series(y).interpolate().to_numpy()
     rows = np.vstack([built.x, built.varying, filled])
     lag = round(model.seasonal) if model.seasonal and 2 * model.seasonal < len(y) else 1
     changes = rows[:, lag:] - rows[:, :-lag] if model.level or lag > 1 else rows
-    sizes = np.linalg.norm(changes[:-1], axis=1).clip(1e-300)
-    b = np.linalg.lstsq((changes[:-1] / sizes[:, None]).T, changes[-1], rcond=1e-10)[0] / sizes
+    b = least_squares(changes[-1], changes[:-1]).coefficients
     left = filled - b @ rows[:-1]
     if not model.level:
         b[0] += left.mean()
@@ -50,7 +52,8 @@ def of_components(structure: "Components", built: Any, y: Floats) -> list[list[F
     divisors = {"spline": built.gaps.mean() ** 3}
     if model._is_trigonometric:
         divisors["seasonal"] = float(structure.readings["seasonal"].sum()) ** 2
-    found, periods = [], _periods(left) if model.cycle else [0.0]
+    found = []
+    periods = _periods(left) if model.cycle else [0.0]
     for i in range(4 + model.slope):
         own = {f"var_{name}": spread * s[i] / divisors.get(name, 1) for name, s in _SHARES.items()}
         for term, x in zip(structure.varying, built.varying, strict=True):

@@ -42,7 +42,8 @@ class SystemMatrices(NamedTuple):
         cross = np.zeros((1, m, p)) if self.cross is None else self.cross
         parts = self.noise, self.variance, cross
         out = np.zeros((max(map(len, parts)), p + m, p + m), np.result_type(*parts))
-        out[:, :p, :p], out[:, p:, p:] = self.noise, self.variance
+        out[:, :p, :p] = self.noise
+        out[:, p:, p:] = self.variance
         out[:, p:, :p], out[:, :p, p:] = cross, cross.transpose(0, 2, 1)
         return out
 
@@ -50,7 +51,8 @@ class SystemMatrices(NamedTuple):
         """With ε and η among the states, after α, if ε has correlations."""
         if self.cross is None:
             return self
-        (p, m), joint = self.design.shape[1:], self.joint()
+        p, m = self.design.shape[1:]
+        joint = self.joint()
 
         def grown(array: np.ndarray, *axes: int) -> np.ndarray:
             return np.pad(array, [(0, (p + m) * (i in axes)) for i in range(array.ndim)])
@@ -61,9 +63,16 @@ class SystemMatrices(NamedTuple):
         first = grown(self.first_variance, 0, 1).astype(np.result_type(joint, self.first_variance))
         first[m:, m:] = joint[0]
         return SystemMatrices(
-            self.intercept, design, 0 * self.noise[:1], grown(self.drift, 1), transition, variance,
-            grown(self.diffuse, 0), grown(self.first_mean, 0), first,
-        )  # fmt: skip
+            self.intercept,
+            design,
+            0 * self.noise[:1],
+            grown(self.drift, 1),
+            transition,
+            variance,
+            grown(self.diffuse, 0),
+            grown(self.first_mean, 0),
+            first,
+        )
 
 
 def stationary(transition: np.ndarray, variance: np.ndarray) -> np.ndarray:
@@ -71,14 +80,12 @@ def stationary(transition: np.ndarray, variance: np.ndarray) -> np.ndarray:
     if len(transition) and np.abs(np.linalg.eigvals(transition.real)).max() > 1 - 1e-9:
         return variance * np.nan
     while np.abs(transition).max(initial=0.0) > 1e-20:
-        variance, transition = (
-            variance + transition @ variance @ transition.T,
-            transition @ transition,
-        )
+        variance = variance + transition @ variance @ transition.T
+        transition = transition @ transition
     return variance
 
 
-class Structure(ABC):
+class MatrixStructure(ABC):
     """A model's parameters and states, on data with given columns."""
 
     parameters: Sequence[Parameter]

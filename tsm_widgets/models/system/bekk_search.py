@@ -20,20 +20,22 @@ from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum, Search
 from ...sampling.progress import stop_if_unwanted
 from .covariances import bekk_matrices, coefficients
-from .layout import Layout
+from .layout import SystemLayout
 
 if TYPE_CHECKING:
     from .problem import SystemProblem
 
 #: A start is used only if its log-likelihood is within this of the best, for each series.
 _WITHIN = 12.0
-_DRAWN, _MOST_CLIMBED = 100, 24
+_DRAWN = 100
+_MOST_CLIMBED = 24
 _ROUNDS = 3
 
 
 def _may_be_reordered(problem: "SystemProblem") -> bool:
     """Not if the order normalises cointegrating vectors, or the user has restricted C."""
-    model, part = problem.model, problem.model.error_correction
+    model = problem.model
+    part = problem.model.error_correction
     triangle = {f"{y}:c_{other}" for y in model.y for other in model.y}
     return not (part and part.rank) and triangle.isdisjoint({*model.fixed, *model.bounds})
 
@@ -77,7 +79,7 @@ def _in_order(problem: "SystemProblem", other: "SystemProblem", theta: Floats) -
     return problem.vector(values | _triangle(tuple(problem.series), root[rows]))
 
 
-def with_usual_signs(layout: Layout, theta: Floats, constraints: Constraints) -> Floats:
+def with_usual_signs(layout: SystemLayout, theta: Floats, constraints: Constraints) -> Floats:
     """A matrix's sign has no effect, so its first element is made positive if that is allowed."""
     spec: Any = layout.model.variance
     matrices = [f"a{i + 1}" for i in range(spec.arch)] + [f"b{i + 1}" for i in range(spec.garch)]
@@ -130,7 +132,8 @@ class _Starts:
     def with_other_signs(self) -> Iterator[Floats]:
         """As they are, which moves C off any bound; then with one series' rows negated."""
         yield self.point(self.matrices)
-        size, arch = self.problem.size, self.arch
+        size = self.problem.size
+        arch = self.arch
         groups = [slice(arch)]
         if len(self.matrices) > arch:
             groups += [slice(arch, None), slice(None)]
@@ -144,7 +147,8 @@ class _Starts:
     def persistent(self) -> Iterator[Floats]:
         """For a full BEKK: long memories of each series' own, with drawn spillovers."""
         rng = np.random.default_rng(0)
-        count, size = len(self.matrices), self.problem.size
+        count = len(self.matrices)
+        size = self.problem.size
         diagonals = np.full(count, 0.3 / self.arch**0.5)
         diagonals[self.arch :] = 0.9 / max(count - self.arch, 1) ** 0.5
         for draw in range(_MOST_CLIMBED // 2):
@@ -157,7 +161,8 @@ class _Starts:
         """Matrices with diagonals of any size and sign. The draws are the same every time."""
         spec: Any = self.problem.model.variance
         rng = np.random.default_rng(0)
-        count, size = len(self.matrices), self.problem.size
+        count = len(self.matrices)
+        size = self.problem.size
         for _ in range(_DRAWN):
             news = rng.uniform(0.1, 0.6, (self.arch, size))
             memory = rng.uniform(0.0, 1.0, (count - self.arch, size)) ** 0.5

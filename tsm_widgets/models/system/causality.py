@@ -1,23 +1,27 @@
 """The restrictions under which some series do not help to predict others."""
 
 from collections.abc import Iterator, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
 from ...checks import listing, names, one_of
 from ...errors import SpecificationError
-from ..linear.system import basis
+from ...estimation.linalg import basis
 from .polynomials import vectors
-from .problem import SystemProblem
+
+if TYPE_CHECKING:
+    from .problem import SystemProblem
 
 
 def _channels(
-    problem: SystemProblem, shared: dict[str, Any], causes: Sequence[str]
+    problem: "SystemProblem", shared: dict[str, Any], causes: Sequence[str]
 ) -> Iterator[dict[str, float]]:
     """Sums of one equation's coefficients, each of which carries a cause's past."""
-    model, layout, part = problem.model, problem.layout, problem.model.error_correction
+    model = problem.model
+    layout = problem.layout
+    part = problem.model.error_correction
     for group in ("ar", "ma"):
         for lag in range(1, getattr(model, group) + 1):
             yield from ({f"{group}{lag}_{name}": 1.0} for name in causes)
@@ -32,10 +36,11 @@ def _channels(
 
 
 def restrictions(
-    problem: SystemProblem, theta: Floats, cause: Any, effect: Any
+    problem: "SystemProblem", theta: Floats, cause: Any, effect: Any
 ) -> tuple[Floats, str]:
     """Rows whose products with `theta` are zero under the null; and that null in words."""
-    model, layout = problem.model, problem.layout
+    model = problem.model
+    layout = problem.layout
     if layout.is_simultaneous:
         raise SpecificationError(
             "With simultaneous terms a series' past also acts through the other equations, which "

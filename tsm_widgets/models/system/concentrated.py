@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...estimation.simulable import covariance_from
 from ...estimation.tape import Run
+from ...estimation.theory.shock_driven import covariance_from
 from . import starts
 from .layout import LINEAR
 from .problem import SystemProblem
@@ -16,11 +16,12 @@ from .problem import SystemProblem
 
 class ConcentratedProblem(SystemProblem):
     covariances = ("robust", "standard", "opg", "hc1")
-    scoring_steps = 10
+    search = SystemProblem.search._replace(scoring_steps=10)
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        layout, fixed = self.layout, self.model.fixed
+        layout = self.layout
+        fixed = self.model.fixed
         self.concentrated = self.size * (self.size + 1) // 2
         counted = set(layout.position) - set(layout.spread("relation"))
         self.spare = self.n - len(counted - set(fixed)) / self.size
@@ -69,7 +70,8 @@ class ConcentratedProblem(SystemProblem):
     def _white(self, theta: Floats) -> tuple[Floats, Floats]:
         """The whitened shocks, and by parameter their slopes."""
         u, root = self._shocks(run := self.tape.run(theta))
-        inverse, by = np.linalg.inv(root), run.slopes(self.model_graph.states[0].u, self.column)
+        inverse = np.linalg.inv(root)
+        by = run.slopes(self.model_graph.states[0].u, self.column)
         return inverse @ u, inverse @ by.transpose(1, 0, 2)
 
     def scores(self, theta: Floats) -> Floats:
@@ -86,7 +88,8 @@ class ConcentratedProblem(SystemProblem):
     def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str] | None:
         if not (self.is_textbook or self.model.df_correction):
             return None
-        found, words = self.information(theta), "Gauss-Newton"
+        found = self.information(theta)
+        words = "Gauss-Newton"
         relations, loadings, rest = (
             [
                 self.layout.position[n]
@@ -102,7 +105,8 @@ class ConcentratedProblem(SystemProblem):
             and np.linalg.eigvalsh(basis.T @ found @ basis).min(initial=1) > 1e-4
         ):
             # Johansen's: the vectors given the loadings, and all the rest given the vectors.
-            across, others = found[np.ix_(rest, relations)], [*loadings, *rest]
+            across = found[np.ix_(rest, relations)]
+            others = [*loadings, *rest]
             sizes = np.sqrt(found.diagonal()[rest])[:, None]
             scaled = np.linalg.pinv(found[np.ix_(rest, rest)] / sizes / sizes.T, hermitian=True)
             found[np.ix_(relations, relations)] -= (across / sizes).T @ scaled @ (across / sizes)

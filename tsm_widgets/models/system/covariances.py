@@ -10,7 +10,7 @@ from ...arrays import Floats
 from ...estimation.graph import Expr, where
 from ..variance.recursion import Inputs, recursion_of
 from ..variance.spec import EGARCH
-from .layout import Layout, pair
+from .layout import SystemLayout, pair
 from .mean import SystemGraphInputs
 from .parts import BEKK
 
@@ -27,7 +27,8 @@ class Spread:
     """The matrix with elements scales[i] · core[i][j] · scales[j]. A core may be constant."""
 
     def __init__(self, scales: Sequence[Any], core: Lower) -> None:
-        self.scales, self.core = scales, core
+        self.scales = scales
+        self.core = core
 
     @cached_property
     def matrix(self) -> Lower:
@@ -75,11 +76,23 @@ class Covariances:
     """One regime's, from its shocks `u`. `presample` has their products before the sample."""
 
     def __init__(
-        self, inputs: SystemGraphInputs, layout: Layout, own: Sequence[Values], shared: Values,
-        u: Sequence[Expr], presample: Lower, mean_size: Any,
-    ) -> None:  # fmt: skip
-        self.inputs, self.layout, self.own, self.shared = inputs, layout, own, shared
-        self.u, self.presample, self.mean_size, self.graph = u, presample, mean_size, inputs.graph
+        self,
+        inputs: SystemGraphInputs,
+        layout: SystemLayout,
+        own: Sequence[Values],
+        shared: Values,
+        u: Sequence[Expr],
+        presample: Lower,
+        mean_size: Any,
+    ) -> None:
+        self.inputs = inputs
+        self.layout = layout
+        self.own = own
+        self.shared = shared
+        self.u = u
+        self.presample = presample
+        self.mean_size = mean_size
+        self.graph = inputs.graph
         self.spec: Any = layout.model.variance
 
     def spread(self) -> Spread:
@@ -96,8 +109,10 @@ class Covariances:
         return Spread([np.sqrt(each / row[-1]) for each, row in zip(h, q, strict=True)], q)
 
     def _margins(self) -> list[Expr]:
-        inputs, recursion = self.inputs, recursion_of(self.spec.margins)
-        h, logs = [self.graph.later() for _ in self.u], isinstance(self.spec.margins, EGARCH)
+        inputs = self.inputs
+        recursion = recursion_of(self.spec.margins)
+        h = [self.graph.later() for _ in self.u]
+        logs = isinstance(self.spec.margins, EGARCH)
         for j, (y, p) in enumerate(zip(self.layout.series, self.own, strict=True)):
             level, direct, shock = (
                 inputs.regression(terms, p, "var_") for terms in self.layout.variance_x.values()
@@ -106,7 +121,8 @@ class Covariances:
                 u: Any = self.u[k]
                 now, before = (recursion.scaled(p, e) for e in (h[k], self.presample[k][k]))
                 if is_news and logs:
-                    now, before = np.abs(u / np.sqrt(h[k])) - self.mean_size, 0.0
+                    now = np.abs(u / np.sqrt(h[k])) - self.mean_size
+                    before = 0.0
                 elif is_news:
                     now = recursion.scaled(p, u * u)
                 direct += p[name] * where(inputs.sampled, now, before).lag(lag)
@@ -116,14 +132,13 @@ class Covariances:
         return h
 
     def _dcc(self, e: Sequence[Expr], constant: Lower) -> Lower:
-        alpha, beta, sampled = (
-            self.shared["dcc_alpha"],
-            self.shared["dcc_beta"],
-            self.inputs.sampled,
-        )
+        alpha = self.shared["dcc_alpha"]
+        beta = self.shared["dcc_beta"]
+        sampled = self.inputs.sampled
 
         def element(i: int, j: int) -> Expr:
-            q, c = self.graph.later(), constant[i][j]
+            q = self.graph.later()
+            c = constant[i][j]
             news = (1 - alpha - beta) * c + alpha * where(sampled, e[i] * e[j], c).lag(1)
             return q.define(where(sampled, news + beta * q.lag(1), c))
 
@@ -143,7 +158,10 @@ class Covariances:
         return lambda i, j: self.graph.total(b * half(i, m) for m, b in rows[j].items())
 
     def _bekk(self) -> Lower:
-        inputs, size, u, early = self.inputs, len(self.u), self.u, self.presample
+        inputs = self.inputs
+        size = len(self.u)
+        u = self.u
+        early = self.presample
         h = lower(size, lambda i, j: self.graph.later())
         news = lower(size, lambda i, j: where(inputs.sampled, u[i] * u[j], early[i][j]))
         parts = [self._sandwich("a", news, i + 1) for i in range(self.spec.arch)]
@@ -161,7 +179,7 @@ class Covariances:
         return lower(size, element)
 
 
-def bekk_matrices(layout: Layout, own: Sequence[Values]) -> tuple[list[Floats], list[Floats]]:
+def bekk_matrices(layout: SystemLayout, own: Sequence[Values]) -> tuple[list[Floats], list[Floats]]:
     spec: Any = layout.model.variance
     a, b = (
         [np.array(coefficients(layout.series, own, f"{letter}{i + 1}")) for i in range(order)]
@@ -170,7 +188,7 @@ def bekk_matrices(layout: Layout, own: Sequence[Values]) -> tuple[list[Floats], 
     return a, b
 
 
-def persistence(layout: Layout, own: Sequence[Values], law: Any) -> float:
+def persistence(layout: SystemLayout, own: Sequence[Values], law: Any) -> float:
     """The largest root of the variances' recursion; for margins alone, the largest persistence."""
     spec: Any = layout.model.variance
     if isinstance(spec, BEKK):

@@ -6,15 +6,13 @@ import pandas as pd
 
 from ... import checks
 from ...errors import SpecificationError
-from ...estimation.fit import MAX_STEPS
+from ...estimation.fit import MAX_STEPS, qualified
 from ...estimation.joint import JointForecast
 from ...sampling.progress import Reporter
-from ...stats.restriction_tests import wald_test, with_unit_root_warning
-from ...stats.result import TestResult
-from ..equation.forecasting import Plan
+from ..common.forecast_plan import ForecastPlan
 from ..joint.fit import JointFit
 from ..regimes.fit import RegimeFit
-from . import causality, polynomials
+from . import polynomials
 from .covariances import persistence
 from .problem import SystemProblem
 
@@ -25,19 +23,26 @@ class SystemFit(JointFit, RegimeFit):
     _problem: SystemProblem
 
     def forecast(  # type: ignore[override]
-        self, steps: int, *, future: Any = None, method: str | None = None,
-        replications: int | None = None, shocks: str = "model", centre: str = "mean",
-        seed: Any = None, progress: Reporter | None = None,
-    ) -> JointForecast:  # fmt: skip
+        self,
+        steps: int,
+        *,
+        future: Any = None,
+        method: str | None = None,
+        replications: int | None = None,
+        shocks: str = "model",
+        centre: str = "mean",
+        seed: Any = None,
+        progress: Reporter | None = None,
+    ) -> JointForecast:
         """Forecast every series. The options are those of an `Equation`'s fit.
 
         The result has DataFrames `mean`, `se`, `variance`, `interval(level)`, `covariances` and
         `correlations`; `result[name]` is one series' own `Forecast`.
         """
-        plan = Plan(method, replications, shocks, centre, seed, progress)
+        plan = ForecastPlan(method, replications, shocks, centre, seed, progress)
         steps = checks.whole(steps, "steps", 1, MAX_STEPS)
-        forecast = self._problem.forecast(self._optimum.theta, steps, future, plan)
-        return self._qualified(forecast)
+        forecast = self._problem.forecast(self._theta, steps, future, plan)
+        return qualified(forecast, self._solution)
 
     def _regime(self, regime: int | None) -> int | None:
         if regime is None:
@@ -49,7 +54,7 @@ class SystemFit(JointFit, RegimeFit):
     def _values(self, *groups: str) -> tuple[list[dict[str, Any]], dict[str, Any]]:
         if self._problem.layout.switches(*groups):
             raise SpecificationError("These differ between regimes. Read them from params.")
-        return self._problem.regimes(self._optimum.theta)[0]
+        return self._problem.regimes(self._theta)[0]
 
     @property
     def _relations(self) -> pd.Index:
@@ -66,7 +71,9 @@ class SystemFit(JointFit, RegimeFit):
     @property
     def beta(self) -> pd.DataFrame:
         """The relations' weights, a column each. Their signs are opposite to those of `ec1_…`."""
-        layout, shared, columns = self._problem.layout, self._values("relation")[1], self._relations
+        layout = self._problem.layout
+        shared = self._values("relation")[1]
+        columns = self._relations
         if any(each.formula for each in layout.relations):
             raise SpecificationError("A relation that is a formula has no vector.", "relation")
         found = [
@@ -88,10 +95,10 @@ class SystemFit(JointFit, RegimeFit):
     @property
     def gaps(self) -> pd.DataFrame:
         """The value of each relation, by date."""
-        problem, columns, _ = self._problem, self._relations, self._values("relation")
-        found = problem.read(
-            problem.tape.run(self._optimum.theta), problem.model_graph.means[0].gaps
-        )
+        problem = self._problem
+        columns = self._relations
+        _ = self._values("relation")
+        found = problem.read(problem.tape.run(self._theta), problem.model_graph.means[0].gaps)
         return pd.DataFrame(found.T, problem.index.view(), columns)
 
     @property
@@ -99,10 +106,4 @@ class SystemFit(JointFit, RegimeFit):
         """The largest root of the variances' recursion. Below 1, they are stationary."""
         if not self._problem.model.variance:
             raise SpecificationError("A constant variance has no persistence.")
-        return persistence(self._problem.layout, self._values("variance")[0], self._law)
-
-    def _granger(self, cause: Any, effect: Any) -> TestResult:
-        rows, null = causality.restrictions(self._problem, self._optimum.theta, cause, effect)
-        gaps = rows @ self._optimum.theta
-        test = wald_test(self, rows, gaps, name="Granger causality", null=null)
-        return with_unit_root_warning(test, self)
+        return persistence(self._problem.layout, self._values("variance")[0], self._solution.law)

@@ -11,7 +11,7 @@ from ...data.terms import Term
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.fit_warnings import about_instability
-from ...notices import Notice, warning
+from ...notices import Notice, headed, warning
 from ..variance.recursion import recursion_of
 from . import identification
 from .covariances import persistence
@@ -24,7 +24,8 @@ if TYPE_CHECKING:
 
 
 def _check_deterministic(problem: "SystemProblem") -> None:
-    model, part = problem.model, problem.model.error_correction
+    model = problem.model
+    part = problem.model.error_correction
     held = any(name.endswith(("const", "mean", "trend")) for name in model.fixed)
     if not part or part.adjustment != "linear" or problem.layout.is_fractional or held:
         return
@@ -41,7 +42,10 @@ def _check_deterministic(problem: "SystemProblem") -> None:
 
 
 def check_data(problem: "SystemProblem") -> None:
-    model, layout, variables, rows = problem.model, problem.layout, problem.variables, problem.used
+    model = problem.model
+    layout = problem.layout
+    variables = problem.variables
+    rows = problem.used
     own = [
         sum(
             e.equation == y and e.group in OF_THE_MEAN and e.parameter.name not in model.fixed
@@ -58,7 +62,8 @@ def check_data(problem: "SystemProblem") -> None:
     _check_deterministic(problem)
     if layout.is_simultaneous:
         identification.check_solvable(problem)
-    ones, time = np.ones(problem.n), variables.time(rows)
+    ones = np.ones(problem.n)
+    time = variables.time(rows)
     known = {"the intercept": ones} if model.intercept else {}
     if model.trend:
         whole = all(isinstance(d, int) and d > 0 for d in model._ds)
@@ -74,8 +79,8 @@ def check_data(problem: "SystemProblem") -> None:
     ):
         d = d if isinstance(d, int) else 0
         values = variables.matrix([Term(y, lag + i) for i in range(d + 1)], rows)
-        name = "the change of " * bool(d) + Term(y, lag).name
-        known[name + " " * (name in known)] = np.diff(values, d, axis=0)[0]
+        name = ("the change of " if d else "") + Term(y, lag).name
+        known[name + (" " if name in known else "")] = np.diff(values, d, axis=0)[0]
     check_rank(np.array(list(known.values())), [name.strip() for name in known], "y")
     for term in layout.lists["variance"]:
         check_rank(np.array([variables.values(term, rows)]), [term.name], "variance")
@@ -95,10 +100,11 @@ def notes(problem: "SystemProblem", theta: Floats) -> Iterator[str]:
     if roots := {k: v for k, v in problem.inverse_roots(theta).items() if not k.startswith("MA")}:
         sizes = np.abs(np.concatenate(list(roots.values())))
         if units := int((at_one := np.abs(sizes - 1) < 1e-7).sum()) // len(roots):
-            yield f"The levels have {units} unit root{'s' * (units > 1)}."
+            yield f"The levels have {units} unit root{'s' if units > 1 else ''}."
         if not at_one.all():
             yield (
-                f"The largest {'other ' * bool(units)}inverse root is {sizes[~at_one].max():.4f} "
+                f"The largest {'other ' if units else ''}inverse root is "
+                f"{sizes[~at_one].max():.4f} "
                 "in size."
             )
     if problem.model.variance and not problem.model.regimes:
@@ -131,7 +137,8 @@ def _about_roots(problem: "SystemProblem", theta: Floats) -> Iterator[Notice]:
 
 
 def fit_warnings(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[Notice]:
-    model, layout = problem.model, problem.layout
+    model = problem.model
+    layout = problem.layout
     yield from _about_roots(problem, theta)
     if layout.is_simultaneous:
         yield from identification.fit_warnings(problem, theta)
@@ -142,12 +149,14 @@ def fit_warnings(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[
         )
     if model.regimes:
         return
-    (own, shared), law, spec = problem.regimes(theta)[0], problem.law(theta), model.variance
+    own, shared = problem.regimes(theta)[0]
+    law = problem.law(theta)
+    spec = model.variance
     if model._margins:
         for y, p in zip(model.y, own, strict=True):
             for notice in recursion_of(model._margins).fit_warnings(p, law, problem.n):
                 if not (notice.code == "no_arch" and getattr(spec, "spillover", None)):
-                    yield notice._headed(f"For {y}", series=y)
+                    yield headed(notice, f"For {y}", series=y)
     joined = isinstance(spec, BEKK) or (spec and spec.spillover)
     if joined and (found := persistence(layout, own, law)) >= 1:
         yield warning(

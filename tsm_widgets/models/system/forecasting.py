@@ -9,25 +9,30 @@ from ...arrays import Floats
 from ...errors import SpecificationError
 from ...estimation.joint import JointForecast
 from ...sampling.progress import Progress
-from ..equation.forecasting import Empirical, Plan, check_path, settled
+from ..common.forecast_plan import ForecastPlan, SimulatedQuantiles, check_path, settled
+from ..common.tails import tails_of
 from ..joint.lags import error_variances, joint_forecast
 from ..regimes.spec import Markov
-from ..tails import tails_of
 from ..variance.recursion import recursion_of
 from ..variance.spec import EGARCH
 from . import laws
 from .covariances import bekk_matrices, correlation
-from .generation import Generator, Simulated, squared
+from .generation import SystemGenerator, SystemPaths, squared
 from .parts import BEKK
 
 if TYPE_CHECKING:
     from .problem import SystemProblem
 
 
-def _simulated(generator: Generator, plan: Plan) -> Simulated:
-    problem, theta, rng, steps = generator.problem, generator.theta, plan.seed, generator.steps
+def _simulated(generator: SystemGenerator, plan: ForecastPlan) -> SystemPaths:
+    problem = generator.problem
+    theta = generator.theta
+    rng = plan.seed
+    steps = generator.steps
     errors = problem.model.errors if plan.shocks == "model" else "normal"
-    total, parts, batch = plan.replications or 0, [], max(10_000 // steps, 1)
+    total = plan.replications or 0
+    parts = []
+    batch = max(10_000 // steps, 1)
     pool, chances = problem.shock_pool(theta)
     for done in range(0, total, batch):
         if plan.progress is not None:
@@ -39,7 +44,7 @@ def _simulated(generator: Generator, plan: Plan) -> Simulated:
             draws = laws.draws(errors, sum(problem.shape(theta)), rng, (problem.size, *shape))
         parts.append(generator.paths(draws, rng.random(shape), rng.random(shape[0])))
     y, mean = (np.concatenate([part[k] for part in parts], axis=1) for k in (0, 1))
-    return Simulated(
+    return SystemPaths(
         y,
         mean,
         np.average([part.covariances for part in parts], 0, [part.y.shape[1] for part in parts]),
@@ -48,13 +53,16 @@ def _simulated(generator: Generator, plan: Plan) -> Simulated:
 
 def _expected(problem: "SystemProblem", theta: Floats, calm: Floats) -> Floats | None:
     """The shocks' covariance matrices, from those with no further shocks, if there is a formula."""
-    spec, layout, (own, shared) = problem.model.variance, problem.layout, problem.regimes(theta)[0]
+    spec = problem.model.variance
+    layout = problem.layout
+    own, shared = problem.regimes(theta)[0]
     if len(calm) == 1 or not (spec or layout.switches("variance", "correlation")):
         return calm
     if spec is None or problem.model.regimes:
         return None
     if isinstance(spec, BEKK):
-        (a, b), found = bekk_matrices(layout, own), calm.copy()
+        a, b = bekk_matrices(layout, own)
+        found = calm.copy()
         for t in range(1, len(calm)):
             found[t] += sum(m @ found[t - i] @ m.T for i, m in enumerate(a[:t], 1))
             found[t] += sum(m @ (found[t - i] - calm[t - i]) @ m.T for i, m in enumerate(b[:t], 1))
@@ -68,23 +76,29 @@ def _expected(problem: "SystemProblem", theta: Floats, calm: Floats) -> Floats |
     if any(variances is None for variances in each):
         return None
     # Engle and Sheppard (2001): the correlations return to C at the rate of Q.
-    sizes, first = np.sqrt(np.array(each)).T, np.sqrt(calm[0].diagonal())
+    sizes = np.sqrt(np.array(each)).T
+    first = np.sqrt(calm[0].diagonal())
     flat = np.array([[e] for row in correlation(layout.series, shared) for e in row])
     kept = (shared.get("dcc_alpha", 0.0) + shared.get("dcc_beta", 0.0)) ** np.arange(len(calm))
-    kept, constant = kept[:, None, None], squared(flat, problem.size)
+    kept = kept[:, None, None]
+    constant = squared(flat, problem.size)
     now = calm[0] / first / first[:, None]
     return (kept * now + (1 - kept) * constant) * sizes[:, None] * sizes[:, :, None]
 
 
 def forecast(
-    problem: "SystemProblem", theta: Floats, steps: int, future: Any, plan: Plan
+    problem: "SystemProblem", theta: Floats, steps: int, future: Any, plan: ForecastPlan
 ) -> JointForecast:
-    model, is_linear = problem.model, problem.layout.is_linear
-    plan, later = settled(is_linear, steps * problem.size, plan), problem.future(steps, future)
-    generator = Generator(problem, problem.presamples(theta), later, problem.rows.stop, steps)
-    generator, notes = generator.at(theta), []
+    model = problem.model
+    is_linear = problem.layout.is_linear
+    plan = settled(is_linear, steps * problem.size, plan)
+    later = problem.future(steps, future)
+    generator = SystemGenerator(problem, problem.presamples(theta), later, problem.rows.stop, steps)
+    generator = generator.at(theta)
+    notes = []
     simulated = cache(lambda: _simulated(generator, plan))
-    is_coded, law = bool(problem.layout.coded), problem.law(theta)
+    is_coded = bool(problem.layout.coded)
+    law = problem.law(theta)
     tails = tails_of(model, [law], plan, steps, is_linear=is_linear, is_coded=is_coded)
     with np.errstate(all="ignore"):
         if plan.method == "monte_carlo":
@@ -93,7 +107,8 @@ def forecast(
             mse = means.var(axis=1, ddof=1).T + np.diagonal(covariances, 0, 1, 2)
             check_path((mean + mse).sum(axis=1), "forecast")
             spreads = [
-                Empirical(*each, None) for each in zip(y, mean.T, np.sqrt(mse).T, strict=True)
+                SimulatedQuantiles(*each, None)
+                for each in zip(y, mean.T, np.sqrt(mse).T, strict=True)
             ]
             return joint_forecast(
                 problem, later, mean, mse, covariances, spreads, (plan.note,), plan.centre, tails
@@ -120,6 +135,13 @@ def forecast(
         mse = error_variances(generator.responses(np.sqrt(expected[0].diagonal())), expected)
     check_path((calm.y[:, 0].T + mse).sum(axis=1), "forecast")
     return joint_forecast(
-        problem, later, calm.y[:, 0].T, mse, expected, [law] * problem.size, tuple(notes), "mean",
+        problem,
+        later,
+        calm.y[:, 0].T,
+        mse,
+        expected,
+        [law] * problem.size,
+        tuple(notes),
+        "mean",
         tails,
-    )  # fmt: skip
+    )

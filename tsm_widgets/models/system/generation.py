@@ -11,8 +11,8 @@ from ...arrays import Floats
 from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation.tape import Run, Tape
-from ..equation.general.generation import MAX_FRACTIONAL_ROWS
-from .model_graph import ModelGraph
+from ..common.differences import MAX_FRACTIONAL_ROWS
+from .model_graph import SystemGraph
 
 if TYPE_CHECKING:
     from .problem import SystemProblem
@@ -20,12 +20,13 @@ if TYPE_CHECKING:
 
 def squared(lower: Floats, size: int) -> Floats:
     """From a row for each element of a lower triangle, to a symmetric matrix for each column."""
-    out, (i, j) = np.empty((lower.shape[1], size, size)), np.tril_indices(size)
+    out = np.empty((lower.shape[1], size, size))
+    i, j = np.tril_indices(size)
     out[:, i, j] = out[:, j, i] = lower.T
     return out
 
 
-class Simulated(NamedTuple):
+class SystemPaths(NamedTuple):
     #: By series, path and step: the values, and their means given the path so far and its regime.
     y: Floats
     mean: Floats
@@ -33,24 +34,32 @@ class Simulated(NamedTuple):
     covariances: Floats
 
 
-class Generator:
+class SystemGenerator:
     """Paths of `steps` rows from row `start`, after the data. `at` sets the parameters."""
 
     theta: Floats
     run: Run
 
     def __init__(
-        self, problem: "SystemProblem", presample: Sequence[Floats] | None, variables: Variables,
-        start: int, steps: int, regime: int | None = None,
-    ) -> None:  # fmt: skip
-        self.problem, self.start, self.steps, layout = problem, start, steps, problem.layout
+        self,
+        problem: "SystemProblem",
+        presample: Sequence[Floats] | None,
+        variables: Variables,
+        start: int,
+        steps: int,
+        regime: int | None = None,
+    ) -> None:
+        self.problem = problem
+        self.start = start
+        self.steps = steps
+        layout = problem.layout
         if layout.is_fractional and start + steps > MAX_FRACTIONAL_ROWS // problem.size:
             raise SpecificationError(
                 f"This fractional system can be run over {MAX_FRACTIONAL_ROWS // problem.size:,} "
                 "rows at most, counting the data. Use fewer.",
                 "steps",
             )
-        self.model_graph = model_graph = ModelGraph(
+        self.model_graph = model_graph = SystemGraph(
             layout, variables, problem.rows.start, start + steps, presample, start, regime
         )
         self.outputs = [
@@ -60,9 +69,10 @@ class Generator:
         ]
         self.tape = Tape(model_graph.graph, self.outputs, len(layout.parameters))
 
-    def at(self, theta: Floats) -> "Generator":
+    def at(self, theta: Floats) -> "SystemGenerator":
         other = copy.copy(self)
-        other.theta, other.run = theta, self.tape.run(theta)
+        other.theta = theta
+        other.run = self.tape.run(theta)
         return other
 
     @cached_property
@@ -70,25 +80,29 @@ class Generator:
         problem = self.problem
         return problem.colour(self.theta), problem.first_chances(self.theta, self.start)
 
-    def paths(self, draws: Floats, uniforms: Floats, first: Floats) -> Simulated:
+    def paths(self, draws: Floats, uniforms: Floats, first: Floats) -> SystemPaths:
         """`draws` run by series, path and step. The others, by path, choose the regimes."""
-        model_graph, size, (colour, chances) = self.model_graph, len(draws), self._given
-        inputs, noise = list(model_graph.draws), np.zeros((size + 1, len(first), self.steps + 1))
+        model_graph = self.model_graph
+        size = len(draws)
+        colour, chances = self._given
+        inputs = list(model_graph.draws)
+        noise = np.zeros((size + 1, len(first), self.steps + 1))
         noise[:size, :, 1:] = np.tensordot(colour, draws, 1)
         if len(chances) > 1:
             inputs.append(model_graph.choice)
             noise[-1] = np.column_stack([np.searchsorted(np.cumsum(chances)[:-1], first), uniforms])
         found = self.run.replicate(inputs, noise[: len(inputs)], self.outputs)[:, :, 1:]
         spread = colour @ squared(found[2 * size :].mean(axis=1), size) @ colour.T
-        return Simulated(found[:size], found[size : 2 * size], spread)
+        return SystemPaths(found[:size], found[size : 2 * size], spread)
 
-    def calm(self) -> Simulated:
+    def calm(self) -> SystemPaths:
         """With no shocks."""
         return self.paths(np.zeros((self.problem.size, 1, self.steps)), np.zeros(0), np.zeros(1))
 
     def responses(self, sizes: Floats) -> Floats:
         """By lag, series and shock: half the gap between these shocks up and down, per unit."""
-        size, inputs = len(sizes), [*self.model_graph.pushes, *self.model_graph.draws]
+        size = len(sizes)
+        inputs = [*self.model_graph.pushes, *self.model_graph.draws]
         noise = np.zeros((2 * size, 2 * size, self.steps))  # with no draws left from earlier paths
         noise[:size, :, 0] = np.hstack([np.diag(sizes), -np.diag(sizes)])
         found = self.run.replicate(inputs, noise, self.model_graph.y).transpose(2, 0, 1)

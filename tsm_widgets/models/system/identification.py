@@ -9,8 +9,8 @@ from ...arrays import Floats
 from ...checks import listing
 from ...data.seasons import centred_seasons
 from ...errors import SpecificationError
+from ...estimation.linalg import basis
 from ...notices import Notice, warning
-from ..linear.system import basis
 from .layout import OF_THE_MEAN
 
 if TYPE_CHECKING:
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 
 
 def _free(problem: "SystemProblem", groups: Sequence[str], y: str | None = None) -> list[int]:
-    layout, fixed = problem.layout, problem.model.fixed
+    layout = problem.layout
+    fixed = problem.model.fixed
     names = [name for name in layout.spread(*groups) if name not in fixed]
     own = (n for n in names if y is None or problem.places.get(n, (y,))[0] == y)
     return [layout.position[name] for name in own]
@@ -26,9 +27,11 @@ def _free(problem: "SystemProblem", groups: Sequence[str], y: str | None = None)
 
 def told_by_lags(problem: "SystemProblem") -> list[str]:
     """So many free simultaneous terms as only left-out lags identify: they act as AR terms do."""
-    current, found = problem.layout.spread("current"), []
+    current = problem.layout.spread("current")
+    found = []
     lagged = {*problem.arma_parameters, *current}
-    fixed, places = problem.model.fixed, problem.places
+    fixed = problem.model.fixed
+    places = problem.places
     used = {short for name, (_, short) in places.items() if fixed.get(name) != 0}
     for y in problem.series:
         own = [name for name in problem.mean_parameters if places.get(name, ("",))[0] == y]
@@ -45,9 +48,10 @@ def _slopes(problem: "SystemProblem", theta: Floats) -> Floats:
 
 def instruments(problem: "SystemProblem", *more: Floats) -> Floats:
     """Orthonormal rows that span the regressors and lags of all the equations."""
-    model, rows = problem.model, problem.used
+    model = problem.model
+    rows = problem.used
     seasons = centred_seasons(problem.variables.timeline, model.seasons, rows)
-    ones = [np.ones(problem.n)] * bool(model.intercept or model.trend)
+    ones = [np.ones(problem.n)] if model.intercept or model.trend else []
     tied = [t._replace(lag=t.lag + i + 1) for t in problem.layout.x["x"] for i in range(model.ar)]
     lags = [problem._changes(term, problem._least_d) for term in tied]
     every = [*ones, *seasons, *problem.explanatory().values(), *lags, *more]
@@ -71,10 +75,12 @@ def check(problem: "SystemProblem", theta: Floats) -> None:
     """The reduced form's slopes must have full rank, at `theta` with its zeros moved at random."""
     if not (current := _free(problem, ["current"])):
         return
-    free, moved = _free(problem, OF_THE_MEAN), [*current, *_free(problem, ["ma"])]
+    free = _free(problem, OF_THE_MEAN)
+    moved = [*current, *_free(problem, ["ma"])]
     sizes = problem.moments(theta)[0].std(axis=0)[:, None, None]
     reach = (_slopes(problem, theta) / sizes).std(axis=2).max(axis=0)[moved] * problem.size
-    theta, shares = theta.copy(), np.random.default_rng(0).uniform(0.1, 0.3, len(moved))
+    theta = theta.copy()
+    shares = np.random.default_rng(0).uniform(0.1, 0.3, len(moved))
     theta[moved] += shares / reach / max(problem.model.ma, 1)
     by = problem.tape.run(theta).slopes(problem.model_graph.states[0].u, problem.column) / sizes
     by = by[:, free].transpose(1, 0, 2).reshape(len(free), -1)
@@ -98,8 +104,10 @@ def fit_warnings(problem: "SystemProblem", theta: Floats) -> Iterator[Notice]:
         if not (current := _free(problem, ["current"], y)):
             continue
         own = basis(slopes[_free(problem, others, y)])
-        z, x = instruments(problem, *own), slopes[current]
-        spare, x = len(z) - len(own), basis(x - x @ own.T @ own)
+        z = instruments(problem, *own)
+        x = slopes[current]
+        spare = len(z) - len(own)
+        x = basis(x - x @ own.T @ own)
         least = np.linalg.eigvalsh(x @ z.T @ z @ x.T).min(initial=1 - 1e-12)
         if (strength := (problem.n - len(z)) / max(spare, 1) * least / (1 - least)) < 10:
             yield warning(

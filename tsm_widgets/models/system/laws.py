@@ -7,7 +7,7 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Floats
-from ..laws import LAWS, GeneralisedError, ShockLaw
+from ..common.laws import LAWS, GeneralisedError, ShockLaw
 
 
 def _log_scale(size: int, nu: Any) -> Any:
@@ -27,7 +27,8 @@ def log_density(errors: str, size: int, square: Any, nu: Any) -> Any:
             - half * np.log(math.pi * (nu - 2))
             - (nu / 2 + half) * np.log1p(square / (nu - 2))
         )
-    scale, sphere = _log_scale(size, nu), math.lgamma(half) - half * math.log(math.pi)
+    scale = _log_scale(size, nu)
+    sphere = math.lgamma(half) - half * math.log(math.pi)
     constant = sphere + np.log(nu / 2) - special.gammaln(size / nu) - size * scale
     return constant - (square * np.exp(-2 * scale)) ** (nu / 2)
 
@@ -53,7 +54,9 @@ class GedMargin(GeneralisedError):
         nodes, weights = np.polynomial.legendre.leggauss(96)
         angles = (nodes + 1) * math.pi / 4
         weights = weights * np.cos(angles) ** (size - 2)
-        self.size, self.sines, self.weights = size, np.sin(angles), weights / weights.sum()
+        self.size = size
+        self.sines = np.sin(angles)
+        self.weights = weights / weights.sum()
         self.scale = math.exp(_log_scale(size, nu))
 
     def _beyond(self, order: int, z: Any) -> Any:

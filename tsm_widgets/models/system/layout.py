@@ -13,10 +13,10 @@ from ...errors import SpecificationError
 from ...estimation.coded import Formula
 from ...estimation.parameters import Inequality, Parameter
 from ...estimation.restrictions import halves
-from ..equation.parts import Relation
-from ..laws import LAWS
+from ..common.error_correction import Relation
+from ..common.laws import LAWS
+from ..common.rows import distinct
 from ..regimes.numbering import copies, in_each_regime
-from ..rows import distinct
 from ..variance.spec import EGARCH
 from .parts import BEKK, DCC
 
@@ -59,9 +59,11 @@ def pair(a: str, b: str) -> str:
     return f"corr_{a}_{b}"
 
 
-class Layout:
+class SystemLayout:
     def __init__(self, model: "System", columns: Container[str]) -> None:
-        self.model, self.columns, self.series = model, columns, model.y
+        self.model = model
+        self.columns = columns
+        self.series = model.y
         self.x = {
             n: terms_of(getattr(model, n), columns, n) for n in ("x", "x_structural", "x_shock")
         }
@@ -72,7 +74,8 @@ class Layout:
         }
         self.x |= {n: [t for t in self.x[n] if t not in now] for n, now in self.current.items()}
         self.is_simultaneous = any(self.current.values())
-        part, variance = model.error_correction, model._margins or model.variance
+        part = model.error_correction
+        variance = model._margins or model.variance
         self.variance_x = {
             name: terms_of(getattr(variance, name, ()), columns, "variance")
             for name in _IN_VARIANCE
@@ -151,10 +154,12 @@ class Layout:
     def _check_current(self) -> None:
         model = self.model
         refused = {
-            "one series": len(self.series) == 1, "regimes": model.regimes,
-            "formulas": model.formulas, "error correction": model.error_correction,
+            "one series": len(self.series) == 1,
+            "regimes": model.regimes,
+            "formulas": model.formulas,
+            "error correction": model.error_correction,
             "a variance in the mean": model._margins and model._margins.in_mean,
-        }  # fmt: skip
+        }
         for argument, terms in self.current.items():
             for what in (what for what, is_used in refused.items() if is_used and terms):
                 raise SpecificationError(
@@ -203,7 +208,8 @@ class Layout:
             yield Parameter("in_mean"), "in_mean"
 
     def _of_a_variance(self, y: str) -> Iterator[tuple[Parameter, str]]:
-        spec, found = self.model.variance, []
+        spec = self.model.variance
+        found = []
         regressors = [f"var_{term.name}" for terms in self.variance_x.values() for term in terms]
         if isinstance(spec, BEKK):
             found = [Parameter(f"c_{other}") for other in self.series[: self.series.index(y)]]
@@ -235,7 +241,8 @@ class Layout:
         ]
 
     def _shared(self) -> Iterator[tuple[Parameter, str]]:
-        model, series = self.model, self.series
+        model = self.model
+        series = self.series
         if model.tie_d:
             yield Parameter("d", -1.0, 2.5, 0.3), "d"
         for name in dict.fromkeys(name for each in self.coded for name in each.parameters):
@@ -262,7 +269,8 @@ class Layout:
         if not (regimes := self.model.regimes):
             return set()
         usual = [g for g in OF_THE_MEAN if g != "relation" and self._in(g)]
-        chosen, own = set[str](), [each for each in self.own if each.group != "errors"]
+        chosen = set[str]()
+        own = [each for each in self.own if each.group != "errors"]
         for word in regimes.switch or usual:
             groups = (word, "correlation") if word == "variance" else (word,)
             named = [each for each in own if word in (each.parameter.name, each.short)]
@@ -301,7 +309,8 @@ class Layout:
 
     @property
     def inequalities(self) -> list[Inequality]:
-        model, own = self.model, []
+        model = self.model
+        own = []
         for y, d in zip(self.series, model._ds, strict=True):
             for weights, floor, text in model._margins._inequalities if model._margins else ():
                 named = {f"{y}:{name}": weight for name, weight in weights.items()}
@@ -321,7 +330,8 @@ class Layout:
     @property
     def is_linear(self) -> bool:
         """Whether the mean is one linear function of the past."""
-        model, part = self.model, self.model.error_correction
+        model = self.model
+        part = self.model.error_correction
         return not (
             model.regimes
             or (model._margins and model._margins.in_mean)

@@ -9,36 +9,42 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import EstimationError
-from ...estimation.joint import Joint
+from ...estimation.contract import SearchOptions
 from ...estimation.shocks import Paths
 from ...estimation.tape import Run, Tape
 from ..joint.lags import companion_roots
-from ..rows import RegressionBase
+from ..joint.problem import JointProblem
 from ..variance.recursion import recursion_of
 from . import polynomials, simultaneity
 from .generation import squared
-from .layout import Layout
-from .model_graph import ModelGraph
+from .layout import SystemLayout
+from .model_graph import SystemGraph
 
 if TYPE_CHECKING:
     from .spec import System
 
 
-class OnTape(RegressionBase, Joint):
-    undefined_where = (
-        "the MA part is not invertible, the covariance matrix is not positive definite, or a "
-        "recursion or formula is not finite"
+class GraphLikelihood(JointProblem):
+    earlier_parameters = 0.0
+    concentrated = 0
+    search = SearchOptions(
+        undefined_where=(
+            "the MA part is not invertible, the covariance matrix is not positive definite, or a "
+            "recursion or formula is not finite"
+        )
     )
     model: "System"
-    layout: Layout
+    layout: SystemLayout
     #: The numbers of dates and of series, and the series in columns.
     n: int
     size: int
     actual: Floats
 
     @cached_property
-    def model_graph(self) -> ModelGraph:
-        return ModelGraph(self.layout, self.variables, self.rows.start, self.rows.stop, self.held)
+    def model_graph(self) -> SystemGraph:
+        return SystemGraph(
+            self.layout, self.variables, self.rows.start, self.rows.stop, self.presample_variance
+        )
 
     def _outputs(self) -> list[Any]:
         model_graph = self.model_graph
@@ -121,10 +127,8 @@ class OnTape(RegressionBase, Joint):
 
     def information(self, theta: Floats) -> Floats:
         """Gauss and Newton's for the mean, which unlike the scores does not feel outliers."""
-        state, at = (
-            self.model_graph.states[0],
-            [self.layout.position[n] for n in self.mean_parameters],
-        )
+        state = self.model_graph.states[0]
+        at = [self.layout.position[n] for n in self.mean_parameters]
         by = self.tape.run(theta).slopes([self.model_graph.term, *state.u], self.column)
         found = by[0] @ by[0].T
         try:

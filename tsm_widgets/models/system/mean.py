@@ -11,9 +11,9 @@ from ...data.seasons import centred_seasons
 from ...data.terms import Term, shift
 from ...data.variables import Variables
 from ...estimation.graph import Expr, Graph, where
-from ..equation.general.mean import PartialResidual
-from ..equation.parts import Relation
-from .layout import Layout
+from ..common.error_correction import Relation
+from ..common.partial_residual import PartialResidual
+from .layout import SystemLayout
 
 Values = Mapping[str, Any]
 
@@ -25,19 +25,23 @@ class SystemGraphInputs:
     """
 
     def __init__(
-        self, layout: Layout, variables: Variables, first: int, stop: int, generating: bool
+        self, layout: SystemLayout, variables: Variables, first: int, stop: int, generating: bool
     ) -> None:
-        self.variables, self.stop, margins = variables, stop, layout.model._margins
+        self.variables = variables
+        self.stop = stop
+        margins = layout.model._margins
         self.start = first - max(term.lag for term in layout.earlier)
         if layout.is_fractional:
             self.start = 0
         if margins and margins.memory:
             self.start = min(self.start, first - margins.truncation)
         self.start -= 2
-        self.first, self.graph = first, Graph(stop - self.start)
+        self.first = first
+        self.graph = Graph(stop - self.start)
         self.observed = [self.graph.series(self.values(Term(name))) for name in layout.series]
         own = [self.graph.later() if generating else each for each in self.observed]
-        self.y, self.sampled = dict(zip(layout.series, own, strict=True)), self.since(first)
+        self.y = dict(zip(layout.series, own, strict=True))
+        self.sampled = self.since(first)
 
     def values(self, term: Term, variables: Variables | None = None) -> Floats:
         column = (variables or self.variables).columns[term.column]
@@ -81,14 +85,18 @@ class SystemGraphInputs:
         return self.graph.total(p[prefix + term.name] * self.term(term) for term in terms)
 
 
-class Mean:
+class SystemMean:
     """One regime's. `own` has each equation's parameters, and `shared` the rest."""
 
     def __init__(
-        self, inputs: SystemGraphInputs, layout: Layout, own: Sequence[Values], shared: Values
+        self, inputs: SystemGraphInputs, layout: SystemLayout, own: Sequence[Values], shared: Values
     ) -> None:
-        self.inputs, self.layout, self.own, self.shared = inputs, layout, own, shared
-        self.model, self.graph = layout.model, inputs.graph
+        self.inputs = inputs
+        self.layout = layout
+        self.own = own
+        self.shared = shared
+        self.model = layout.model
+        self.graph = inputs.graph
         self.ds = [layout.d_of(j, own, shared) for j in range(len(own))]
         self.levels = [self._level(*each) for each in zip(layout.series, own, self.ds, strict=True)]
         #: The relations' values at each date.
@@ -103,7 +111,9 @@ class Mean:
 
     def _level(self, name: str, p: Values, d: Any) -> PartialResidual:
         """The series less all that is measured in its own level."""
-        inputs, model, found = self.inputs, self.model, PartialResidual(self.inputs.y[name])
+        inputs = self.inputs
+        model = self.model
+        found = PartialResidual(self.inputs.y[name])
         if formula := self.layout.formulas.get(name):
             found = found.less(formula.build(inputs, self.shared, {}))
         found = self._less_current(found, "x", name, p)
@@ -133,10 +143,8 @@ class Mean:
             return relation.gap(self.inputs, self.shared, lag)
         levels = [each.left for each in self.levels]
         if part.fractional == "generalised":
-            known, b = (
-                self.inputs.complete(self.layout.level_terms),
-                self.shared[relation.name("d")],
-            )
+            known = self.inputs.complete(self.layout.level_terms)
+            b = self.shared[relation.name("d")]
             levels = [
                 self._differenced(d - b, e, known) for d, e in zip(self.ds, levels, strict=True)
             ]
@@ -145,13 +153,16 @@ class Mean:
     def _correction(self, j: int) -> Iterator[Expr]:
         part: Any = self.model.error_correction
         for relation in self.layout.relations:
-            name, z = f"loading{relation.number}", self._gap(relation, part.lag)
+            name = f"loading{relation.number}"
+            z = self._gap(relation, part.lag)
             p = {**self.shared, name: self.graph.one}
-            pull = part._pull(relation, z, p, self.inputs, self.layout.adjustment)
+            adjustment = part._adjustment_term(relation, z, p, self.inputs, self.layout.adjustment)
             if part.fractional is True:
                 known = self.inputs.complete(self.layout.gap_terms)
-                pull = self._differenced(self.ds[j] - p[relation.name("d")], pull, known)
-            yield self.own[j][name] * pull
+                adjustment = self._differenced(
+                    self.ds[j] - p[relation.name("d")], adjustment, known
+                )
+            yield self.own[j][name] * adjustment
 
     def _lagged(self, p: Values, prefix: str, order: int, series: Sequence[Expr]) -> Iterator[Expr]:
         for lag in range(1, order + 1):
@@ -159,11 +170,15 @@ class Mean:
                 yield p[f"{prefix}{lag}_{name}"] * each.lag(lag)
 
     def shocks(self, variances: Sequence[Expr]) -> list[PartialResidual]:
-        inputs, model, layout, graph = self.inputs, self.model, self.layout, self.graph
+        inputs = self.inputs
+        model = self.model
+        layout = self.layout
+        graph = self.graph
         w = [self._centred(*each) for each in zip(self.levels, self.own, self.ds, strict=True)]
         seasons = centred_seasons(inputs.variables.timeline, model.seasons, inputs.rows)
         dummies = [graph.series(row, ("season", i)) for i, row in enumerate(seasons)]
-        v, shocks = [graph.later() for _ in w], []
+        v = [graph.later() for _ in w]
+        shocks = []
         for j, (found, p) in enumerate(zip(w, self.own, strict=True)):
             terms = [*self._lagged(p, "ar", model.ar, [each.left for each in w])]
             terms += [p[f"season{i}"] * dummy for i, dummy in enumerate(dummies, 1)]
@@ -185,7 +200,8 @@ class _Levels:
     """A source in which the series' names stand for their levels."""
 
     def __init__(self, inputs: SystemGraphInputs, levels: Sequence[Expr]) -> None:
-        self.levels, self.time = dict(zip(inputs.y, levels, strict=True)), inputs.time
+        self.levels = dict(zip(inputs.y, levels, strict=True))
+        self.time = inputs.time
 
     def term(self, term: Term) -> Expr:
         return self.levels[term.column].lag(term.lag)

@@ -6,14 +6,14 @@ from typing import Any, NamedTuple
 from ...arrays import Floats
 from ...data.variables import Variables
 from ...estimation.graph import Expr, where
-from ..laws import LAWS
+from ..common.laws import LAWS
 from ..regimes import chain
 from ..regimes.spec import Markov, SmoothTransition
 from ..regimes.weights import weights
 from . import laws, simultaneity
 from .covariances import Covariances, Lower, Spread, lower
-from .layout import Layout
-from .mean import Mean, SystemGraphInputs
+from .layout import SystemLayout
+from .mean import SystemGraphInputs, SystemMean
 
 
 class ShockAndCovariance(NamedTuple):
@@ -24,7 +24,7 @@ class ShockAndCovariance(NamedTuple):
     predictions: list[Any]
 
 
-class ModelGraph:
+class SystemGraph:
     """It filters the rows from `first` to `stop`; or, with `future`, generates from that row on.
 
     `presample` has a matrix for each state, unless that is to be the shocks' mean products.
@@ -32,17 +32,26 @@ class ModelGraph:
     """
 
     def __init__(
-        self, layout: Layout, variables: Variables, first: int, stop: int,
-        presample: Sequence[Floats] | None, future: int | None = None, regime: int | None = None,
-    ) -> None:  # fmt: skip
-        self.layout, self.model, self.given = layout, layout.model, presample
+        self,
+        layout: SystemLayout,
+        variables: Variables,
+        first: int,
+        stop: int,
+        presample: Sequence[Floats] | None,
+        future: int | None = None,
+        regime: int | None = None,
+    ) -> None:
+        self.layout = layout
+        self.model = layout.model
+        self.given = presample
         self.inputs = inputs = SystemGraphInputs(layout, variables, first, stop, future is not None)
-        self.graph, self.size = inputs.graph, len(layout.series)
+        self.graph = inputs.graph
+        self.size = len(layout.series)
         every = [self.graph.parameter(i) for i in range(len(layout.parameters))]
         self.every = dict(zip(layout.position, every, strict=True))
         self.p = [layout.sorted(every, j) for j in range(len(layout.names))]
         self.shape = [self.every[each.name] for each in LAWS[self.model.errors].parameters]
-        self.means = [Mean(inputs, layout, *p) for p in self.p]
+        self.means = [SystemMean(inputs, layout, *p) for p in self.p]
         self.presamples: list[Lower] = []
         self.weights: list[Any] = [self.graph.one]
         self.regime: Any = self.graph.lift(regime or 0)
@@ -50,7 +59,8 @@ class ModelGraph:
         self.choice = self.graph.series(0.0)
         regimes = self.model.regimes
         if isinstance(regimes, SmoothTransition):
-            driver, columns = regimes._driver(layout.columns), layout.columns
+            driver = regimes._driver(layout.columns)
+            columns = layout.columns
             by = inputs.term(driver) if driver else inputs.time
             x = {term: inputs.term(term) for term in regimes._movers(columns)}
             self.weights = weights(regimes, self.every, by, x)
@@ -77,7 +87,9 @@ class ModelGraph:
         return self.graph.total(w * part for w, part in zip(self.weights, parts, strict=True))
 
     def _presample(self, u: Sequence[Expr]) -> Lower:
-        graph, inputs, given = self.graph, self.inputs, self.given
+        graph = self.graph
+        inputs = self.inputs
+        given = self.given
 
         def element(i: int, j: int) -> Expr:
             if given is not None:
@@ -95,11 +107,14 @@ class ModelGraph:
         by_series = list(zip(*(self.means[j].shocks(variances) for j in regimes), strict=True))
         u = [self._blend([each.left for each in shocks]) for shocks in by_series]
         predictions = [self._blend([each.prediction for each in shocks]) for shocks in by_series]
-        errors, size = self.model.errors, self.size
+        errors = self.model.errors
+        size = self.size
         mean_size = self.graph.opaque(
             lambda *shape: laws.margin(errors, size, *shape).mean_size,
-            self.shape, [1.0] * len(self.shape), scalar=True,
-        )  # fmt: skip
+            self.shape,
+            [1.0] * len(self.shape),
+            scalar=True,
+        )
         early = self._presample(u) if self.model.variance else []
         differ = self.layout.switches("variance", "correlation")
         spread, *others = (
@@ -124,7 +139,8 @@ class ModelGraph:
 
     def _close(self) -> None:
         """The likelihood's `term`."""
-        densities, nu = dict[chain.Path, Expr](), self.shape[0] if self.shape else None
+        densities = dict[chain.Path, Expr]()
+        nu = self.shape[0] if self.shape else None
         for j, (u, spread, _) in enumerate(self.states):
             square, size = spread.measured(u)
             densities[j,] = laws.log_density(self.model.errors, self.size, square, nu) - size
@@ -136,7 +152,8 @@ class ModelGraph:
 
     def _generate(self, future: Expr) -> None:
         """`y`, from spherical `draws`, and `pushes` in the shocks' own units."""
-        graph, states = self.graph, self.states
+        graph = self.graph
+        states = self.states
 
         def picked(options: Sequence[Any]) -> Any:
             return graph.lift(chain.pick(self.regime, options))

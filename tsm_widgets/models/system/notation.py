@@ -3,13 +3,13 @@
 from collections.abc import Sequence
 
 from ...checks import listing
+from ...estimation.contract import Description
 from ...estimation.model import Typeset
-from ...estimation.problem import Description
-from ..laws import LAWS
+from ..common.laws import LAWS
+from ..common.styles import Latex, Text
 from ..regimes.spec import Markov
-from ..styles import Latex, Text
 from ..variance.spec import PRESAMPLE
-from .layout import Layout, solved_for
+from .layout import SystemLayout, solved_for
 from .parts import BEKK, DCC
 
 _TEXT = {
@@ -27,12 +27,13 @@ _LATEX = {
 }  # fmt: skip
 
 
-def title(layout: Layout) -> str:
-    model, part = layout.model, layout.model.error_correction
+def title(layout: SystemLayout) -> str:
+    model = layout.model
+    part = layout.model.error_correction
     name = f"VARMA({model.ar},{model.ma})" if model.ma else f"VAR({model.ar})"
     if part:
         name = f"VECM of rank {len(layout.relations)}"
-        name = "generalised fractional " * (part.fractional == "generalised") + name
+        name = ("generalised fractional " if part.fractional == "generalised" else "") + name
     elif any(isinstance(d, int) and d for d in model._ds):
         name += " in differences"
     if layout.is_fractional and "fractional" not in name:
@@ -41,7 +42,7 @@ def title(layout: Layout) -> str:
         name = "nonlinear system"
     if model.variance:
         name = model.variance._title if name == "VAR(0)" else f"{name} with {model.variance._title}"
-    name = "simultaneous " * layout.is_simultaneous + name
+    name = ("simultaneous " if layout.is_simultaneous else "") + name
     name = f"{model.regimes._title} {name}" if model.regimes else name
     return f"{name[0].upper()}{name[1:]} for {listing(model.y, quote=False, most=6)}"
 
@@ -50,15 +51,20 @@ def _bracketed(parts: Sequence[str], sign: str) -> str:
     return f"({f' {sign} '.join(parts)})" if len(parts) > 1 else parts[0]
 
 
-def _mean(layout: Layout, style: Text) -> list[str]:
-    model, part = layout.model, layout.model.error_correction
-    s, on_right = _LATEX if isinstance(style, Latex) else _TEXT, model.intercept == "constant"
+def _mean(layout: SystemLayout, style: Text) -> list[str]:
+    model = layout.model
+    part = layout.model.error_correction
+    s = _LATEX if isinstance(style, Latex) else _TEXT
+    on_right = model.intercept == "constant"
     drifts = all(isinstance(d, int) and d > 0 for d in model._ds)
     has = {
-        "y": True, "current_x": layout.current["x"], "g": model.formulas,
-        "mean": model.intercept == "mean" and not drifts, "trend": model.trend and not on_right,
+        "y": True,
+        "current_x": layout.current["x"],
+        "g": model.formulas,
+        "mean": model.intercept == "mean" and not drifts,
+        "trend": model.trend and not on_right,
         "x": layout.x["x"],
-    }  # fmt: skip
+    }
     level = left = _bracketed([s[name] for name in has if has[name]], "-")
     if any(model._ds):
         same = len(set(model._ds)) == 1 and model._ds[0] != "estimate"
@@ -66,11 +72,14 @@ def _mean(layout: Layout, style: Text) -> list[str]:
     if model.intercept == "mean" and drifts:
         left = f"({left} - {s['mean']})"
     has = {
-        "const": on_right, "trend": model.trend and on_right, "seasons": model.seasons,
+        "const": on_right,
+        "trend": model.trend and on_right,
+        "seasons": model.seasons,
         "current_x_structural": layout.current["x_structural"],
         "x_structural": layout.x["x_structural"],
-    }  # fmt: skip
-    right, lines = [s[name] for name in has if has[name]], []
+    }
+    right = [s[name] for name in has if has[name]]
+    lines = []
     if part:
         gap = style.series("Z", part.lag)
         gap = gap if part.adjustment == "linear" else f"f({gap})"
@@ -78,7 +87,9 @@ def _mean(layout: Layout, style: Text) -> list[str]:
         right.append(f"{s['loading']} {fractional * (part.fractional is True)}{gap}")
         if part.rank:
             beta = r"\beta'" if s is _LATEX else "beta'"
-            rest = f" - {s['const']}" * part.constant + f" - {s['trend']}" * part.trend
+            rest = (f" - {s['const']}" if part.constant else "") + (
+                f" - {s['trend']}" if part.trend else ""
+            )
             inside = fractional * (part.fractional == "generalised") + level
             lines.append(f"{style.series('Z')} = {beta} {inside}{rest}")
     has = {
@@ -93,12 +104,15 @@ def _mean(layout: Layout, style: Text) -> list[str]:
     return [f"{(s['ar'] + ' ') * bool(model.ar)}{left} = {' + '.join(right)}", *lines]
 
 
-def _words(layout: Layout) -> tuple[str, str]:
+def _words(layout: SystemLayout) -> tuple[str, str]:
     """About the errors, and about the regimes."""
-    model, spec, regimes = layout.model, layout.model.variance, layout.model.regimes
+    model = layout.model
+    spec = layout.model.variance
+    regimes = layout.model.regimes
     errors = f"multivariate {LAWS[model.errors].name}, with "
     errors += spec._title if spec else "a constant covariance matrix"
-    errors += " and spillovers" * bool(getattr(spec, "spillover", None))
+    if getattr(spec, "spillover", None):
+        errors += " and spillovers"
     if not regimes:
         return errors, ""
     groups = dict.fromkeys(e.group for e in layout.own if e.parameter.name in layout.switching)
@@ -106,17 +120,23 @@ def _words(layout: Layout) -> tuple[str, str]:
     return errors, f"{listing(groups, quote=False)} switch {how}"
 
 
-def describe(layout: Layout, notes: Sequence[str]) -> Description:
-    model, rules = layout.model, []
-    rules += ["lags come from the data"] * any(term.lag for term in layout.earlier)
-    rules += ["the fractional filters start with the data"] * layout.is_fractional
-    rules += ["earlier shocks are zero"] * bool(model.ma)
+def describe(layout: SystemLayout, notes: Sequence[str]) -> Description:
+    model = layout.model
+    rules = []
+    if any(term.lag for term in layout.earlier):
+        rules.append("lags come from the data")
+    if layout.is_fractional:
+        rules.append("the fractional filters start with the data")
+    if model.ma:
+        rules.append("earlier shocks are zero")
     if model._margins:
         rule = model._margins.presample
         rule = "variance" if rule == "mean_square" and model._margins.in_mean else rule
         rules.append(PRESAMPLE.get(rule, f"u² and h equal {rule}"))  # type: ignore[arg-type]
-    rules += ["Q equals C"] * isinstance(model.variance, DCC)
-    rules += ["uu' and H equal the residuals' mean products"] * isinstance(model.variance, BEKK)
+    if isinstance(model.variance, DCC):
+        rules.append("Q equals C")
+    if isinstance(model.variance, BEKK):
+        rules.append("uu' and H equal the residuals' mean products")
     method = "conditional maximum likelihood"
     if model._method == "lgv":
         method = "least generalised variance (Gaussian maximum likelihood)"
@@ -129,12 +149,14 @@ def describe(layout: Layout, notes: Sequence[str]) -> Description:
     )
 
 
-def typeset(layout: Layout) -> Typeset:
-    style, spec = Latex(), layout.model.variance
-    lines, u = _mean(layout, style), r"\mathbf{u}"
+def typeset(layout: SystemLayout) -> Typeset:
+    style = Latex()
+    spec = layout.model.variance
+    lines = _mean(layout, style)
+    u = r"\mathbf{u}"
     if isinstance(spec, BEKK):
-        more = r" + \cdots" * (spec.arch > 1 or spec.garch > 1 or bool(spec.x))
-        carried = " + B H_{t-1} B'" * bool(spec.garch)
+        more = r" + \cdots" if spec.arch > 1 or spec.garch > 1 or bool(spec.x) else ""
+        carried = " + B H_{t-1} B'" if spec.garch else ""
         lines.append(f"H_t = CC' + A {u}_{{t-1}} {u}_{{t-1}}' A'{carried}{more}")
     elif isinstance(spec, DCC):
         lines.append(
@@ -145,7 +167,9 @@ def typeset(layout: Layout) -> Typeset:
         lines.append("H_t = D_t C D_t")
     errors, regimes = _words(layout)
     words = [f"y is {listing(layout.series, quote=False)}.", f"The errors are {errors}."]
-    words += ["Γ has a zero diagonal."] * layout.is_simultaneous
-    words += [f"The {regimes}."] * bool(regimes)
+    if layout.is_simultaneous:
+        words.append("Γ has a zero diagonal.")
+    if regimes:
+        words.append(f"The {regimes}.")
     words += [f"{symbol} is {name}." for name, symbol in style.legend.items()]
     return Typeset(tuple(lines), " ".join(words))

@@ -98,4 +98,4 @@ class BEKK(Spec):
 
     @property
     def _title(self) -> str:
-        return f"{'diagonal ' * self.diagonal}BEKK({self.arch},{self.garch})"
+        return f"{'diagonal ' if self.diagonal else ''}BEKK({self.arch},{self.garch})"

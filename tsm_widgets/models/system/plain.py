@@ -9,16 +9,15 @@ import numpy as np
 from ...arrays import Floats
 from ...data.seasons import centred_seasons
 from ...data.terms import Term
+from ...estimation.linalg import full_rank_coefficients
 from . import starts
 from .concentrated import ConcentratedProblem
 from .problem import SystemProblem
 
 
 def applies(model: Any) -> bool:
-    part, in_levels = (
-        model.error_correction,
-        model.x or (model.trend and model.intercept != "constant"),
-    )
+    part = model.error_correction
+    in_levels = model.x or (model.trend and model.intercept != "constant")
     linear = not part or (part.rank and part.adjustment == "linear" and not part.fractional)
     whole = all(isinstance(d, int) for d in model._ds)
     return bool(linear and whole and not (in_levels or model.ma or model.formulas))
@@ -29,9 +28,14 @@ class PlainProblem(ConcentratedProblem):
 
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        model, layout, part = self.model, self.layout, self.model.error_correction
+        model = self.model
+        layout = self.layout
+        part = self.model.error_correction
         self.regressors = [*layout.x["x_structural"], *layout.x["x_shock"]]
-        names = [*["const"] * (model.intercept == "constant"), *["trend"] * model.trend]
+        names = [
+            *(["const"] if model.intercept == "constant" else []),
+            *(["trend"] if model.trend else []),
+        ]
         names += [
             *(f"season{i}" for i in range(1, model.seasons or 1)),
             *(t.name for t in self.regressors),
@@ -39,7 +43,11 @@ class PlainProblem(ConcentratedProblem):
         names += [f"ar{lag + 1}_{y}" for lag in range(model.ar) for y in model.y]
         names += [f"loading{i + 1}" for i in range(self.rank)]
         inside = (
-            [*model.y[self.rank :], *["const"] * part.constant, *["trend"] * part.trend]
+            [
+                *model.y[self.rank :],
+                *(["const"] if part.constant else []),
+                *(["trend"] if part.trend else []),
+            ]
             if part
             else []
         )
@@ -58,33 +66,36 @@ class PlainProblem(ConcentratedProblem):
         return found.reshape(len(rows), len(rows[0]) if rows else 0)
 
     def _load(self) -> None:
-        model, variables, rows, part = (
-            self.model,
-            self.variables,
-            self.used,
-            self.model.error_correction,
-        )
-        ones, time, orders = (
-            np.ones(self.n),
-            variables.time(rows),
-            list(zip(model.y, model._ds, strict=True)),
-        )
+        model = self.model
+        variables = self.variables
+        rows = self.used
+        part = self.model.error_correction
+        ones = np.ones(self.n)
+        time = variables.time(rows)
+        orders = list(zip(model.y, model._ds, strict=True))
 
         def changes(y: str, d: int, lag: int) -> Floats:
             levels = variables.matrix([Term(y, lag + d - i) for i in range(d + 1)], rows)
             return np.diff(levels, d, axis=0)[0]
 
         self.w = np.array([[changes(y, d, i) for y, d in orders] for i in range(model.ar + 1)])
-        self.given = np.vstack([
-            *[ones] * (model.intercept == "constant"), *[time] * model.trend,
-            centred_seasons(variables.timeline, model.seasons, rows),
-                            variables.matrix(self.regressors, rows),
-        ])  # fmt: skip
+        self.given = np.vstack(
+            [
+                *([ones] if model.intercept == "constant" else []),
+                *([time] if model.trend else []),
+                centred_seasons(variables.timeline, model.seasons, rows),
+                variables.matrix(self.regressors, rows),
+            ]
+        )
         self.levels = np.empty((0, self.n))
         if part:
             lagged = variables.matrix([Term(y, part.lag) for y in model.y], rows)
             self.levels = np.vstack(
-                [lagged, *[ones] * part.constant, *[time - part.lag] * part.trend]
+                [
+                    lagged,
+                    *([ones] if part.constant else []),
+                    *([time - part.lag] if part.trend else []),
+                ]
             )
 
     def on_values(self, values: Floats) -> SystemProblem:
@@ -93,8 +104,10 @@ class PlainProblem(ConcentratedProblem):
         return other
 
     def with_errors(self, theta: Floats, errors: Floats) -> "PlainProblem":
-        other, shift = copy.copy(self), errors - self._residuals(theta)
-        other.w, other.actual = self.w.copy(), self.actual + shift.T
+        other = copy.copy(self)
+        shift = errors - self._residuals(theta)
+        other.w = self.w.copy()
+        other.actual = self.actual + shift.T
         other.w[0] += shift
         return other
 
@@ -117,11 +130,13 @@ class PlainProblem(ConcentratedProblem):
         """The whitened residuals; and by parameter, a whitened vector and a row of the last."""
         u, root = self._rooted(self._residuals(theta))
         x = np.vstack([self._regression(theta)[1], np.ones(self.n), self.levels[self.rank :]])
-        vectors, rows = np.zeros((len(theta), self.size)), np.zeros(len(theta), np.int64)
+        vectors = np.zeros((len(theta), self.size))
+        rows = np.zeros(len(theta), np.int64)
         width = self.at.shape[1]
         vectors[self.at], rows[self.at] = np.eye(self.size)[:, None], np.arange(width)
         if len(self.means):
-            vectors[self.means], rows[self.means] = self._unexplained(theta).T, width
+            vectors[self.means] = self._unexplained(theta).T
+            rows[self.means] = width
         vectors[self.weights] = -theta[self.at[:, width - self.rank :]].T[:, None]
         rows[self.weights] = np.arange(width + 1, len(x))
         inverse = np.linalg.inv(root)
@@ -148,9 +163,9 @@ class PlainProblem(ConcentratedProblem):
         try:
             theta = self.vector(starts.johansen_vectors(self) if self.rank else {})
             y, x = self._regression(theta)
-            x = np.vstack([x, *[np.ones(self.n)] * bool(len(self.means))])
-            q, r = np.linalg.qr(x.T)
-            b = np.linalg.solve(r, q.T @ y.T).T
+            if len(self.means):
+                x = np.vstack([x, np.ones(self.n)])
+            b = full_rank_coefficients(y, x)
             theta[self.at] = b[:, : self.at.shape[1]]
             if len(self.means):
                 theta[self.means] = np.linalg.solve(self._unexplained(theta), b[:, -1])

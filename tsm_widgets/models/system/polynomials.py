@@ -9,19 +9,20 @@ from ...arrays import Floats
 from ..joint.lags import companion_roots
 from . import simultaneity
 from .covariances import coefficients
-from .layout import Layout
+from .layout import SystemLayout
 
 Values = Mapping[str, Any]
 
 
-def matrices(layout: Layout, own: Sequence[Values], prefix: str) -> Floats:
+def matrices(layout: SystemLayout, own: Sequence[Values], prefix: str) -> Floats:
     """Of `"ar"` or `"ma"`: by lag, equation and series."""
-    lags, size = range(1, getattr(layout.model, prefix) + 1), len(own)
+    lags = range(1, getattr(layout.model, prefix) + 1)
+    size = len(own)
     found = [coefficients(layout.series, own, f"{prefix}{lag}") for lag in lags]
     return np.array(found, dtype=float).reshape(-1, size, size)
 
 
-def vectors(layout: Layout, shared: Values) -> list[dict[Any, float]]:
+def vectors(layout: SystemLayout, shared: Values) -> list[dict[Any, float]]:
     """For each relation of columns, the weight of each of its terms."""
     return [
         {term: -shared[each.name(term.name)] if i else 1.0 for i, term in enumerate(each.terms)}
@@ -29,9 +30,10 @@ def vectors(layout: Layout, shared: Values) -> list[dict[Any, float]]:
     ]
 
 
-def _in_levels(layout: Layout, own: Sequence[Values], shared: Values) -> Floats | None:
+def _in_levels(layout: SystemLayout, own: Sequence[Values], shared: Values) -> Floats | None:
     """The lag matrices of the series themselves, if they enter other than by the AR terms."""
-    model, series = layout.model, layout.series
+    model = layout.model
+    series = layout.series
     part: Any = model.error_correction
     direct = [
         (j, term, p[term.name]) for j, p in enumerate(own) for term in layout.x["x_structural"]
@@ -46,7 +48,8 @@ def _in_levels(layout: Layout, own: Sequence[Values], shared: Values) -> Floats 
             ]
     if not (direct := [each for each in direct if each[1].column in series]):
         return None
-    size, ar = len(own), np.concatenate([np.eye(len(own))[None], -matrices(layout, own, "ar")])
+    size = len(own)
+    ar = np.concatenate([np.eye(len(own))[None], -matrices(layout, own, "ar")])
     found = np.zeros((max(len(ar) + max(model._ds), *(e[1].lag + 1 for e in direct)), size, size))
     found[: len(ar)] = ar
     for k, d in enumerate(model._ds):
@@ -59,10 +62,11 @@ def _in_levels(layout: Layout, own: Sequence[Values], shared: Values) -> Floats 
 
 
 def inverse_roots(
-    layout: Layout, regimes: Sequence[tuple[Sequence[Values], Values]]
+    layout: SystemLayout, regimes: Sequence[tuple[Sequence[Values], Values]]
 ) -> dict[str, np.ndarray]:
     """`"Levels"` are those of the series themselves, a VECM's unit roots among them."""
-    found, part = {}, layout.model.error_correction
+    found = {}
+    part = layout.model.error_correction
     plain = not (layout.is_fractional or layout.coded or (part and part.adjustment != "linear"))
     for j, (own, shared) in enumerate(regimes, 1):
         levels = _in_levels(layout, own, shared) if plain else None

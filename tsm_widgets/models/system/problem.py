@@ -14,21 +14,22 @@ from ...arrays import Floats
 from ...data.terms import Term
 from ...data.variables import Variables
 from ...errors import SpecificationError
+from ...estimation.contract import Causality, Description
 from ...estimation.fit_warnings import about_curved_trend
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Description
 from ...estimation.search import Optimum, Search
 from ...notices import Notice
 from ...sampling.progress import Reporter
-from ..collapse import COLLAPSED_REGIME, COLLAPSED_VARIANCE, has_collapsed_jointly
-from ..equation.forecasting import Plan, check_path
+from ..common.collapse import COLLAPSED_REGIME, COLLAPSED_VARIANCE, has_collapsed_jointly
+from ..common.forecast_plan import ForecastPlan, check_path
+from ..common.lagged import MA_IN_THE_WAY, tied_lags
+from ..common.laws import ShockLaw
 from ..joint.lags import whitened
-from ..lagged import MA_IN_THE_WAY, tied_lags
-from ..laws import ShockLaw
 from ..variance.presample import presample_weights, unrestricted
 from ..variance.spec import corners_of
 from . import (
     bekk_search,
+    causality,
     fit_warnings,
     forecasting,
     identification,
@@ -37,9 +38,9 @@ from . import (
     polynomials,
     starts,
 )
-from .generation import Generator
-from .layout import OF_THE_MEAN, Layout
-from .likelihood import OnTape
+from .generation import SystemGenerator
+from .layout import OF_THE_MEAN, SystemLayout
+from .likelihood import GraphLikelihood
 from .parts import BEKK
 
 if TYPE_CHECKING:
@@ -48,7 +49,7 @@ if TYPE_CHECKING:
 _BUILT = ("model_graph", "tape", "_generators")
 
 
-class SystemProblem(OnTape):
+class SystemProblem(GraphLikelihood, Causality):
     progress: Reporter | None = None
     #: Whether the first start is known to be the best.
     has_one_maximum = False
@@ -56,12 +57,15 @@ class SystemProblem(OnTape):
     optimum: Optimum
 
     def __init__(self, model: "System", variables: Variables) -> None:
-        self.model, self.layout = model, Layout(model, variables.columns)
+        self.model = model
+        self.layout = SystemLayout(model, variables.columns)
         layout = self.layout
         super().__init__(variables, variables.used, [*variables.terms, *layout.earlier])
-        self.parameters, self.inequalities = layout.parameters, layout.inequalities
+        self.parameters = layout.parameters
+        self.inequalities = layout.inequalities
         self.equations = self.series = model.y
-        self.n, self.size = len(self.used), len(model.y)
+        self.n = len(self.used)
+        self.size = len(model.y)
         self.actual = variables.matrix([*map(Term, model.y)], self.used).T
         self.places = {
             full: (equation, short + full[len(each.name) :])
@@ -81,8 +85,9 @@ class SystemProblem(OnTape):
         ]
         self.superconsistent = layout.spread("relation")
         self.rank = (model.error_correction and model.error_correction.rank) or 0
-        self.heteroscedastic, part = bool(model.variance), model.error_correction
-        self.is_multimodal = bool(part and part.fractional)
+        self.heteroscedastic = bool(model.variance)
+        part = model.error_correction
+        self.search = self.search._replace(is_multimodal=bool(part and part.fractional))
         kinks = any(each.has_kinks for each in layout.coded)
         kinks |= bool(part and part.adjustment == "asymmetric")
         margins = model._margins
@@ -97,8 +102,10 @@ class SystemProblem(OnTape):
         return np.diff(self.variables.matrix(terms, self.used), order, axis=0)[0]
 
     def explanatory(self) -> dict[str, Floats]:
-        model, x = self.model, self.layout.x
-        orders, least = dict(zip(model.y, model._ds, strict=True)), self._least_d
+        model = self.model
+        x = self.layout.x
+        orders = dict(zip(model.y, model._ds, strict=True))
+        least = self._least_d
         own = [Term(y, lag) for lag in range(1, model.ar + 1) for y in model.y]
         coded = [term for each in self.layout.coded for term in each.terms]
         found = {term.name: self._changes(term, orders[term.column]) for term in own}
@@ -125,11 +132,14 @@ class SystemProblem(OnTape):
     def _least_d(self) -> int:
         return min(d if isinstance(d, int) else 0 for d in self.model._ds)
 
-    def common_factors(self, lags: int | None) -> dict[str, Floats]:
+    def common_factors(self, theta: Floats, lags: int | None) -> dict[str, Floats]:
         if self.model.ma and self.model.ar and self.layout.x["x"]:
             raise SpecificationError(MA_IN_THE_WAY)
         changes = partial(self._changes, d=self._least_d)
         return tied_lags(self.layout.x["x"], self.model.ar, lags, changes)
+
+    def causal_restrictions(self, theta: Floats, cause: Any, effect: Any) -> tuple[Floats, str]:
+        return causality.restrictions(self, theta, cause, effect)
 
     def signal(self, theta: Floats) -> Floats:
         changes = map(self._changes, map(Term, self.model.y), self.model._ds)
@@ -145,7 +155,7 @@ class SystemProblem(OnTape):
     def simpler(self, **changes: Any) -> tuple["SystemProblem", dict[str, float]]:
         """A smaller model on the same rows, with such fixed values as it has; and its estimates."""
         model = replace(self.model, **changes)
-        names = Layout(model, self.variables.columns).position
+        names = SystemLayout(model, self.variables.columns).position
         kept: dict[str, Any] = {
             field: {k: v for k, v in getattr(model, field).items() if k in names}
             for field in ("fixed", "bounds")
@@ -177,7 +187,7 @@ class SystemProblem(OnTape):
         return problem, dict(zip(problem.layout.position, theta, strict=True))
 
     @cached_property
-    def held(self) -> list[Floats] | None:
+    def presample_variance(self) -> list[Floats] | None:
         margins = self.model._margins
         if not margins or (margins.presample == "mean_square" and not margins.in_mean):
             return None
@@ -197,10 +207,10 @@ class SystemProblem(OnTape):
         if isinstance(self.model.variance, BEKK):
             yield from bekk_search.other_starts(self, theta)
         yield from starts.with_other_correlations(self, theta)
-        yield from starts.with_other_means(self, theta) if self.is_multimodal else ()
+        yield from starts.with_other_means(self, theta) if self.search.is_multimodal else ()
 
     def may_have_other_maxima(self, theta: Floats) -> bool:
-        if self.is_multimodal or isinstance(self.model.variance, BEKK):
+        if self.search.is_multimodal or isinstance(self.model.variance, BEKK):
             return True
         return starts.correlations_hardly_move(self, theta)
 
@@ -224,7 +234,8 @@ class SystemProblem(OnTape):
     def solve(
         self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> Optimum:
-        self.constraints, self.progress = constraints.holding(start), progress
+        self.constraints = constraints.holding(start)
+        self.progress = progress
         try:
             if isinstance(self.model.variance, BEKK) and not (start or self.model.regimes):
                 return bekk_search.maximum(self, constraints)
@@ -248,13 +259,13 @@ class SystemProblem(OnTape):
         return standardised(whitened(*self.moments(theta)), np.full(self.n, 1 / self.n)), None
 
     def presamples(self, theta: Floats) -> Sequence[Floats] | None:
-        if self.held or not self.model.variance:
-            return self.held
+        if self.presample_variance or not self.model.variance:
+            return self.presample_variance
         u = self.state_paths(self.tape.run(theta))[0] @ self.structure(theta).T
         return list(u.transpose(0, 2, 1) @ u / self.n)
 
     def carried(self, wider: Any, theta: Floats) -> Any:
-        wider.held = self.presamples(theta)
+        wider.presample_variance = self.presamples(theta)
         return wider
 
     def normal_scores(self, theta: Floats) -> Floats | None:
@@ -272,21 +283,24 @@ class SystemProblem(OnTape):
         return np.ones(1)
 
     @cached_property
-    def _generators(self) -> dict[Any, Generator]:
+    def _generators(self) -> dict[Any, SystemGenerator]:
         return {}
 
-    def _generator(self, theta: Floats, key: Any, *arguments: Any) -> Generator:
+    def _generator(self, theta: Floats, key: Any, *arguments: Any) -> SystemGenerator:
         """A bootstrap asks for the same few again and again. The pre-sample is built into them."""
         if self.model.variance or key not in self._generators:
             if len(self._generators) > 4:
                 self._generators.clear()
-            self._generators[key] = found = Generator(self, self.presamples(theta), *arguments)
+            self._generators[key] = found = SystemGenerator(
+                self, self.presamples(theta), *arguments
+            )
             return found
         return self._generators.get(key) or self._generator(theta, key, *arguments)
 
     def generated(self, theta: Floats, shocks: Floats) -> Floats:
         """A row for each series, from the sample's start."""
-        length, start = shocks.shape[1], self.rows.start
+        length = shocks.shape[1]
+        start = self.rows.start
         generator = self._generator(theta, length, self.stretch(length)[0], start, length)
         found = generator.at(theta).paths(
             shocks[: self.size, None], shocks[None, -2], shocks[-1, :1]
@@ -305,15 +319,18 @@ class SystemProblem(OnTape):
         columns = np.array([self.variables.columns[name] for name in self.series])
         columns[:, self.rows] = values
         variables = self.variables.with_series(*columns)
-        if self.held or self.model.regimes:
+        if self.presample_variance or self.model.regimes:
             return self.again(self.model, variables)
-        other, inputs = copy.copy(self), self.model_graph.inputs
+        other = copy.copy(self)
+        inputs = self.model_graph.inputs
         for name in ("plain", "_unrestricted"):
             vars(other).pop(name, None)
         data = (inputs.values(Term(name), variables) for name in self.series)
-        other.variables, other.actual = variables, values.T
+        other.variables = variables
+        other.actual = values.T
         # They share the graphs, so a response is from the end of the real sample.
-        other.model_graph, other._generators = self.model_graph, self._generators
+        other.model_graph = self.model_graph
+        other._generators = self._generators
         other.tape = self.tape.with_data(inputs.observed, data)
         return other
 
@@ -325,9 +342,11 @@ class SystemProblem(OnTape):
     def responses(self, theta: Floats, steps: int, regime: int | None) -> tuple[Floats, Floats]:
         spread = self.error_covariances(theta).mean(axis=0)
         if regime is not None:
-            chances, every = self.chances(theta)[regime], self.state_paths(self.tape.run(theta))[1]
+            chances = self.chances(theta)[regime]
+            every = self.state_paths(self.tape.run(theta))[1]
             spread = np.average(every[regime % len(every)], 0, chances + 1e-300)
-        held, stop = copy.copy(self.variables), self.rows.stop
+        held = copy.copy(self.variables)
+        stop = self.rows.stop
         key = steps, regime
         if self.model.variance or key not in self._generators:
             # The regressors stay where they last were in the sample.
@@ -337,14 +356,14 @@ class SystemProblem(OnTape):
                 for name, values in held.columns.items()
             }
         generator = self._generator(theta, key, held, stop, steps, regime)
-        effects, b = (
-            generator.at(theta).responses(np.sqrt(spread.diagonal())),
-            self.structure(theta),
-        )
+        effects = generator.at(theta).responses(np.sqrt(spread.diagonal()))
+        b = self.structure(theta)
         return effects @ np.linalg.inv(b), b @ spread @ b.T
 
-    def forecast(self, theta: Floats, steps: int, future: Any, plan: Plan | None = None) -> Any:
-        return forecasting.forecast(self, theta, steps, future, plan or Plan())
+    def forecast(
+        self, theta: Floats, steps: int, future: Any, plan: ForecastPlan | None = None
+    ) -> Any:
+        return forecasting.forecast(self, theta, steps, future, plan or ForecastPlan())
 
     def inverse_roots(self, theta: Floats) -> dict[str, np.ndarray]:
         return polynomials.inverse_roots(self.layout, self.regimes(theta))

@@ -11,12 +11,12 @@ import numpy as np
 
 from ...arrays import Floats
 from .covariances import Spread, lower
-from .layout import Layout
+from .layout import SystemLayout
 
 Matrix = list[list[Any]]
 
 
-def matrix(layout: Layout, own: Sequence[Mapping[str, Any]], *arguments: str) -> Matrix:
+def matrix(layout: SystemLayout, own: Sequence[Mapping[str, Any]], *arguments: str) -> Matrix:
     """B, from the terms in these arguments or in all: in numbers, or in a graph's expressions."""
     names = {term.column for each in arguments or layout.current for term in layout.current[each]}
     return [
@@ -53,7 +53,8 @@ def times(square: Matrix, vector: Sequence[Any]) -> list[Any]:
 
 def mixed(square: Matrix, spread: Spread) -> Spread:
     """The covariance matrix of `square` times shocks that have this one."""
-    size, h = len(square), spread.matrix
+    size = len(square)
+    h = spread.matrix
     half = [times(square, [h[max(i, j)][min(i, j)] for i in range(size)]) for j in range(size)]
     rows = [times(square, row) for row in zip(*half, strict=True)]
     return Spread([1.0] * size, lower(size, lambda i, j: rows[i][j]))

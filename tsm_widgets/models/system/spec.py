@@ -15,26 +15,27 @@ from ...data.terms import Term
 from ...data.timeline import Sample
 from ...data.variables import Variables, terms_of
 from ...errors import SpecificationError
+from ...estimation.contract import Problem
 from ...estimation.fit import Fit
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum
 from ...sampling.progress import Reporter
-from ..equation.parts import ErrorCorrection
-from ..equation.spec import checked_difference
+from ..common.differences import checked_difference
+from ..common.error_correction import ErrorCorrection
 from ..regimes.spec import Markov, SmoothTransition
 from ..variance.spec import Volatility
 from . import notation, plain
 from .concentrated import ConcentratedProblem
 from .fit import SystemFit
-from .layout import Layout, solved_for
+from .layout import SystemLayout, solved_for
 from .parts import BEKK, CCC
 from .problem import SystemProblem
 from .switching import HiddenProblem, TransitionProblem
 
-MAX_SERIES, MAX_ORDER = 20, 48
+MAX_SERIES = 20
+MAX_ORDER = 48
 _LISTS = ("x", "x_structural", "x_shock")
 
 
@@ -81,7 +82,8 @@ class System(Model[SystemFit]):
     0.225
     """
 
-    _positional, _fit_type = 1, SystemFit
+    _positional = 1
+    _fit_type = SystemFit
 
     y: Sequence[str]
     _: KW_ONLY
@@ -105,7 +107,8 @@ class System(Model[SystemFit]):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        y, listed = checks.names(self.y, "y"), isinstance(self.d, list | tuple)
+        y = checks.names(self.y, "y")
+        listed = isinstance(self.d, list | tuple)
         if not 1 <= len(y) <= MAX_SERIES or len(set(y)) < len(y):
             raise SpecificationError(f"y takes from 1 to {MAX_SERIES} different series.", "y")
         if listed and len(self.d) != len(y):
@@ -141,19 +144,36 @@ class System(Model[SystemFit]):
             self._check_correction(self.error_correction)
 
     def _check_combinations(self) -> None:
-        regimes, lgv = self.regimes, self._method == "lgv"
+        regimes = self.regimes
+        lgv = self._method == "lgv"
         for is_wrong, argument, message in (
-            (self.tie_d and self._ds.count("estimate") < 2, "tie_d",
-             "tie_d is for two or more series whose d is 'estimate'."),
-            (lgv and not self._is_plain, "method",
-             "method='lgv' needs normal errors, a constant variance and no regimes."),
-            (self.df_correction and not lgv, "df_correction",
-             "df_correction is for method='lgv': normal errors, a constant variance, no regimes."),
-            (getattr(regimes, "hamilton", False), "hamilton",
-             "Hamilton's form is for one equation. Let the intercepts switch."),
-            (getattr(regimes, "shared_past", False), "shared_past",
-             "In a System, each regime's recursion runs on its own past."),
-        ):  # fmt: skip
+            (
+                self.tie_d and self._ds.count("estimate") < 2,
+                "tie_d",
+                "tie_d is for two or more series whose d is 'estimate'.",
+            ),
+            (
+                lgv and not self._is_plain,
+                "method",
+                "method='lgv' needs normal errors, a constant variance and no regimes.",
+            ),
+            (
+                self.df_correction and not lgv,
+                "df_correction",
+                "df_correction is for method='lgv': normal errors, a constant variance, "
+                "no regimes.",
+            ),
+            (
+                getattr(regimes, "hamilton", False),
+                "hamilton",
+                "Hamilton's form is for one equation. Let the intercepts switch.",
+            ),
+            (
+                getattr(regimes, "shared_past", False),
+                "shared_past",
+                "In a System, each regime's recursion runs on its own past.",
+            ),
+        ):
             if is_wrong:
                 raise SpecificationError(message, argument)
 
@@ -197,7 +217,7 @@ class System(Model[SystemFit]):
 
     def _bind(self, data: Any, sample: Sample | None) -> Problem:
         frame = frames.as_frame(data, self.y[0])
-        layout = Layout(self, frame.columns)
+        layout = SystemLayout(self, frame.columns)
         variables = Variables(
             frame, self.y[0], layout.lists, timed=True, skips_gaps=False, others=self.y[1:]
         )
@@ -205,10 +225,10 @@ class System(Model[SystemFit]):
         return self._on(variables)
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
-        return list(Layout(self, columns).position)
+        return list(SystemLayout(self, columns).position)
 
     def _candidates(self, columns: Container[str]) -> list[str]:
-        return [term.name for terms in Layout(self, columns).x.values() for term in terms]
+        return [term.name for terms in SystemLayout(self, columns).x.values() for term in terms]
 
     def _without(self, dropped: Container[str], columns: Container[str]) -> "System":
         lists = ((n, terms_of(getattr(self, n), columns, n)) for n in _LISTS)
@@ -221,7 +241,7 @@ class System(Model[SystemFit]):
         return replace(self, **kept)
 
     def _typeset(self, columns: Container[str]) -> Typeset:
-        return notation.typeset(Layout(self, columns))
+        return notation.typeset(SystemLayout(self, columns))
 
     def _solve(
         self,

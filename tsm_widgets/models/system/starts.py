@@ -14,13 +14,14 @@ from ...data.calendar import label
 from ...data.seasons import centred_seasons
 from ...data.terms import Term
 from ...errors import EstimationError, TsmError
-from ...stats.cointegration.reduced_rank import Moments
+from ...estimation.linalg import least_squares
+from ...stats.cointegration.reduced_rank import ProductMoments
+from ..common.laws import LAWS
 from ..equation import Equation
-from ..laws import LAWS
 from ..variance.recursion import recursion_of
 from ..variance.spec import EGARCH
 from . import identification
-from .layout import LINEAR, Layout, pair
+from .layout import LINEAR, SystemLayout, pair
 from .parts import BEKK
 
 if TYPE_CHECKING:
@@ -28,14 +29,20 @@ if TYPE_CHECKING:
 
 
 def settled(
-    problem: "SystemProblem", theta: Floats, groups: Sequence[str], spread: Floats | None = None,
-    weights: Floats | None = None, instruments: Floats | None = None,
-) -> Floats:  # fmt: skip
+    problem: "SystemProblem",
+    theta: Floats,
+    groups: Sequence[str],
+    spread: Floats | None = None,
+    weights: Floats | None = None,
+    instruments: Floats | None = None,
+) -> Floats:
     """Gauss-Newton steps on these groups' parameters. `weights` are for each state's dates.
 
     With orthonormal `instruments`, it is two-stage least squares on each equation's own shocks.
     """
-    constraints, layout, model_graph = problem.constraints, problem.layout, problem.model_graph
+    constraints = problem.constraints
+    layout = problem.layout
+    model_graph = problem.model_graph
     states = model_graph.states if instruments is None else [model_graph.structural]
 
     def seen(values: Floats) -> Floats:
@@ -44,9 +51,12 @@ def settled(
     theta = constraints.clip(theta)
     theta[list(constraints.fixed)] = list(constraints.fixed.values())
     free = [i for n in layout.spread(*groups) if (i := layout.position[n]) not in constraints.fixed]
-    shocks, shape = [u for state in states for u in state.u], (len(states), problem.size, problem.n)
+    shocks = [u for state in states for u in state.u]
+    shape = (len(states), problem.size, problem.n)
     roots = np.ones((1, 1, 1)) if weights is None else np.sqrt(weights)[:, None]
-    white, before, last = None, math.inf, theta
+    white = None
+    before = math.inf
+    last = theta
     for _ in range(6 * bool(free)):
         u = seen(problem.read(run := problem.tape.run(theta), shocks).reshape(shape))
         if white is None:
@@ -62,7 +72,9 @@ def settled(
         lengths = np.linalg.norm(by, axis=1) + 1e-300
         if not np.isfinite(by := by / lengths[:, None]).all():
             return theta
-        last, before, theta = theta, size, theta.copy()
+        last = theta
+        before = size
+        theta = theta.copy()
         theta[free] -= (
             np.linalg.solve(by @ by.T + 1e-14 * np.eye(len(free)), by @ u.ravel()) / lengths
         )
@@ -72,24 +84,31 @@ def settled(
 
 def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
     """The vectors that are the likeliest if the system is a plain VECM."""
-    model, variables, rows = problem.model, problem.variables, problem.used
+    model = problem.model
+    variables = problem.variables
+    rows = problem.used
     part: Any = model.error_correction
 
     def levels(lag: int) -> Floats:
         found = variables.matrix([Term(name, lag) for name in model.y], rows)
         return np.where(np.isnan(found), problem.actual[:1].T, found)
 
-    ones, time = np.ones(problem.n), variables.time(rows)
+    ones = np.ones(problem.n)
+    time = variables.time(rows)
     inside = {"const": ones} if part.constant else {}
     inside |= {"trend": time - part.lag} if part.trend else {}
-    free = [ones] * bool(model.intercept and not part.constant)
-    free += [time] * (model.trend and not part.trend)
+    free = [ones] if model.intercept and not part.constant else []
+    if model.trend and not part.trend:
+        free.append(time)
     free += [*centred_seasons(variables.timeline, model.seasons, rows)]
     free += [*variables.matrix([t for terms in problem.layout.x.values() for t in terms], rows)]
     changes = [levels(lag) - levels(lag + 1) for lag in range(model.ar + 1)]
     short_run = np.vstack([np.empty((0, problem.n)), *free, *changes[1:]])
-    moments = Moments.of(changes[0], np.vstack([levels(part.lag), *inside.values()]), short_run)
-    found, names = moments.solve()[1][:, : part.rank], [*model.y[part.rank :], *inside]
+    moments = ProductMoments.of(
+        changes[0], np.vstack([levels(part.lag), *inside.values()]), short_run
+    )
+    found = moments.solve()[1][:, : part.rank]
+    names = [*model.y[part.rank :], *inside]
     beta = found @ np.linalg.inv(found[: part.rank])
     cells = {
         f"ec{i + 1}_{n}": (k, i) for k, n in enumerate(names, part.rank) for i in range(part.rank)
@@ -108,9 +127,12 @@ def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
     return own
 
 
-def _switched(moments: Moments, beta: Floats, held: Mapping[tuple[int, int], float]) -> Floats:
+def _switched(
+    moments: ProductMoments, beta: Floats, held: Mapping[tuple[int, int], float]
+) -> Floats:
     """Johansen's switching algorithm: each vector in turn, given the others and its held cells."""
-    (size, rank), before = beta.shape, math.inf
+    size, rank = beta.shape
+    before = math.inf
     for _ in range(500):
         for i in range(rank):
             known = [held.get((k, i), float(k == i)) for k in range(size)]
@@ -125,24 +147,33 @@ def _switched(moments: Moments, beta: Floats, held: Mapping[tuple[int, int], flo
 
 def _static(problem: "SystemProblem") -> dict[str, float]:
     """Each relation of columns, by a regression in levels; and a ζ on the scale of its gap."""
-    variables, found = problem.variables, dict[str, float]()
+    variables = problem.variables
+    found = dict[str, float]()
     part: Any = problem.model.error_correction
     for relation in problem.layout.relations:
-        size, rows = 1.0, problem.used - part.lag
+        size = 1.0
+        rows = problem.used - part.lag
         if relation.terms:
             first, *others = variables.matrix(relation.terms, rows)
-            x = np.array([*others, *[variables.time(rows)] * part.trend, np.ones(len(rows))]).T
-            b = np.linalg.lstsq(x, first, rcond=None)[0]
-            names = [*(term.name for term in relation.terms[1:]), *["trend"] * part.trend, "const"]
+            if part.trend:
+                others.append(variables.time(rows))
+            b, gaps, _ = least_squares(first, np.array([*others, np.ones(len(rows))]))
+            names = [
+                *(term.name for term in relation.terms[1:]),
+                *(["trend"] if part.trend else []),
+                "const",
+            ]
             found |= dict(zip(map(relation.name, names), b, strict=True))
-            size = float((first - x @ b).var()) or 1.0
+            size = float(gaps.var()) or 1.0
         found[f"zeta{relation.number}"] = (part.adjustment == "exponential") / size
     return found
 
 
 def _guesses(problem: "SystemProblem") -> Iterator[dict[str, float]]:
     """For what the residuals are not linear in."""
-    model, layout, part = problem.model, problem.layout, problem.model.error_correction
+    model = problem.model
+    layout = problem.layout
+    part = problem.model.error_correction
     base = _static(problem)
     for y, d, values in zip(model.y, model._ds, problem.actual.T, strict=True):
         if y not in layout.formulas:
@@ -151,7 +182,7 @@ def _guesses(problem: "SystemProblem") -> Iterator[dict[str, float]]:
     vectors: list[dict[str, float]] = [{}]
     if part and part.rank:
         with contextlib.suppress(np.linalg.LinAlgError):
-            vectors = [johansen_vectors(problem), *[{}] * (not problem.has_one_maximum)]
+            vectors = [johansen_vectors(problem), *([{}] if not problem.has_one_maximum else [])]
     coded = [name for each in layout.coded for name in each.parameters]
     orders = (0.1, 0.4, 0.7, 1.0, 1.4) if "estimate" in model._ds else (1.0,)
     # A share of 1 is the plain VECM, which with d = 1 no smaller share comes close to.
@@ -191,7 +222,7 @@ def of_a_mean(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floa
         yield found[0]
         return
     yield from found[1:3]
-    if problem.is_multimodal:
+    if problem.search.is_multimodal:
         yield from found[3 :: len(found) // 6 or 1][:5]
     # With the dynamics left to the MA part; and with AR and MA roots that all but cancel.
     for root in (0.0, 0.9, -0.9) if problem.model.ar and problem.model.ma else ():
@@ -209,11 +240,15 @@ def with_other_orders(problem: "SystemProblem", theta: Floats) -> Iterator[Float
 
     A fractional relation can stand for any part of one.
     """
-    steps = [1.0] * bool(problem.model.ar) + [0.5, -0.5] * problem.is_multimodal
+    steps = ([1.0] if problem.model.ar else []) + (
+        [0.5, -0.5] if problem.search.is_multimodal else []
+    )
     names = [name for name in problem.layout.spread("d") if name.rpartition(":")[2] == "d"]
     every = [problem.layout.position[name] for name in names if name not in problem.model.fixed]
     falls = [problem.layout.position[n] for n in problem.layout.spread("d") if n not in names]
-    for step, moved in product(steps, [*([i] for i in every[:6]), *[every] * (len(every) > 1)]):
+    for step, moved in product(
+        steps, [*([i] for i in every[:6]), *([every] if len(every) > 1 else [])]
+    ):
         start = theta.copy()
         start[moved] += np.where(theta[moved] < 0.6, step, -step)
         start[falls] = np.minimum(start[falls], 0.5 * max(start[every].min(), 0.1))
@@ -222,7 +257,8 @@ def with_other_orders(problem: "SystemProblem", theta: Floats) -> Iterator[Float
 
 def with_other_means(problem: "SystemProblem", theta: Floats) -> Iterator[Floats]:
     """The next maxima of the same mean with normal errors of one covariance matrix."""
-    plain, now = problem.plain[0], dict(zip(problem.layout.position, theta, strict=True))
+    plain = problem.plain[0]
+    now = dict(zip(problem.layout.position, theta, strict=True))
     for other in plain.optimum.other_maxima[:3]:
         yield problem.vector(now | dict(zip(plain.layout.position, other.theta, strict=True)))
 
@@ -264,10 +300,11 @@ def _correlations(series: Sequence[str], spread: Floats) -> dict[str, float]:
 
 
 def rescaled(
-    layout: Layout, values: Mapping[str, float], old: Floats, new: Floats
+    layout: SystemLayout, values: Mapping[str, float], old: Floats, new: Floats
 ) -> dict[str, float]:
     """The parameters that would take the covariance matrix from about `old` to about `new`."""
-    found, margins = _correlations(layout.series, new), layout.model._margins
+    found = _correlations(layout.series, new)
+    margins = layout.model._margins
     for y, ratio in zip(layout.series, new.diagonal() / old.diagonal(), strict=True):
         powers = {f"{y}:{name}": 1.0 for name in ("sigma2", "omega")}
         powers |= {f"{y}:c_{other}": 0.5 for other in layout.series}
@@ -284,12 +321,14 @@ def _margins(problem: "SystemProblem", u: Floats) -> tuple[dict[str, float], Flo
     alone = Equation(
         "u", intercept=None, variance=replace(spec, in_mean=None, x=(), x_level=(), x_shock=())
     )
-    found, z = dict[str, float](), u / u.std(axis=0)
+    found = dict[str, float]()
+    z = u / u.std(axis=0)
     for j, y in enumerate(problem.series):
         own = next(recursion_of(spec).starts(float(u[:, j].var())))
         with contextlib.suppress(TsmError):
             fit = alone.fit(u[:, j])
-            own, z[:, j] = fit.params.to_dict(), fit.std_residuals
+            own = fit.params.to_dict()
+            z[:, j] = fit.std_residuals
         found |= {f"{y}:{name}": value for name, value in own.items()}
     return found, z
 
@@ -297,7 +336,8 @@ def _margins(problem: "SystemProblem", u: Floats) -> tuple[dict[str, float], Flo
 def _bekk(problem: "SystemProblem", spread: Floats, alpha: float, beta: float) -> dict[str, float]:
     spec: Any = problem.model.variance
     beta *= bool(spec.garch)
-    found, root = dict[str, float](), np.linalg.cholesky((1 - alpha - beta) * spread)
+    found = dict[str, float]()
+    root = np.linalg.cholesky((1 - alpha - beta) * spread)
     for y, row in zip(problem.series, root, strict=True):
         found |= {f"{y}:c_{other}": c for other, c in zip(problem.series, row, strict=True)}
         for letter, order, total in (("a", spec.arch, alpha), ("b", spec.garch, beta)):
@@ -309,13 +349,16 @@ def _bekk(problem: "SystemProblem", spread: Floats, alpha: float, beta: float) -
 
 
 def of_a_likelihood(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floats]:
-    model, (plain, values) = problem.model, problem.plain
+    model = problem.model
+    plain, values = problem.plain
     u, (spread,) = plain.moments(theta := plain.vector(values))
-    u, spread = u @ (b := plain.structure(theta)).T, b @ spread @ b.T
-    law, spec = LAWS[model.errors], model.variance
+    u = u @ (b := plain.structure(theta)).T
+    spread = b @ spread @ b.T
+    law = LAWS[model.errors]
+    spec = model.variance
     values = values | {p.name: start for p, start in zip(law.parameters, law.start, strict=True)}
     values |= {f"{y}:sigma2": spread[j, j] for j, y in enumerate(model.y)}
-    guesses = [_correlations(model.y, spread)] * (not spare)
+    guesses = [_correlations(model.y, spread)] if not spare else []
     if isinstance(spec, BEKK):
         pairs = ((0.03, 0.96), (0.2, 0.5)) if spare else ((0.08, 0.88),)
         guesses = [_bekk(problem, spread, *each) for each in pairs]

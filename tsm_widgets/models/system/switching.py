@@ -15,7 +15,7 @@ from ...notices import Notice, warning
 from ...report.numbers import count
 from ...sampling.noise import Noise
 from ...sampling.progress import Reporter
-from ..collapse import has_collapsed_jointly
+from ..common.collapse import has_collapsed_jointly
 from ..joint.lags import whitened
 from ..regimes import chain
 from ..regimes.guesses import smoothed, transition_guesses
@@ -27,8 +27,8 @@ from .parts import BEKK
 from .problem import SystemProblem, standardised
 
 
-class SwitchingProblem(SystemProblem):
-    warns_of_other_maxima = True
+class SwitchingSystem(SystemProblem):
+    search = SystemProblem.search._replace(warns_of_other_maxima=True)
     spec: Any
 
     def __init__(self, *arguments: Any) -> None:
@@ -90,17 +90,16 @@ class SwitchingProblem(SystemProblem):
             )
 
 
-class TransitionProblem(SwitchingProblem):
+class TransitionProblem(SwitchingSystem):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
-        driver, variables = self.spec._driver(self.layout.columns), self.variables
+        driver = self.spec._driver(self.layout.columns)
+        variables = self.variables
         self.by = variables.values(driver, self.used) if driver else variables.time(self.used)
         if not (spread := float(self.by.std())):
             raise DataError(f"{self.spec.by!r} is constant, so it cannot decide a regime.", "by")
-        unit, ends = (
-            spread ** (1 + self.spec.double),
-            {"lower": self.by.min(), "upper": self.by.max()},
-        )
+        unit = spread ** (1 + self.spec.double)
+        ends = {"lower": self.by.min(), "upper": self.by.max()}
         limits = {"speed": {"upper": max(500, self.n) / unit, "scale": 10 / unit}}
         limits |= {
             name: ends | {"scale": spread} for name in self.spec._locations if not self.spec.x
@@ -130,7 +129,7 @@ class TransitionProblem(SwitchingProblem):
             )
 
 
-class HiddenProblem(Hidden, SwitchingProblem):
+class HiddenProblem(Hidden, SwitchingSystem):
     def __init__(self, *arguments: Any) -> None:
         super().__init__(*arguments)
         terms = self.spec._terms(self.layout.columns)
@@ -150,8 +149,10 @@ class HiddenProblem(Hidden, SwitchingProblem):
     def _guessed_starts(self) -> Iterator[Floats]:
         """Regimes guessed from the residuals' level, size or direction, or from the date."""
         problem, estimates, _ = self.single
-        u, regimes = problem.moments(estimates)[0], self.spec.regimes
-        z, y = u / u.std(axis=0), (self.actual - self.actual.mean(axis=0)) / self.actual.std(axis=0)
+        u = problem.moments(estimates)[0]
+        regimes = self.spec.regimes
+        z = u / u.std(axis=0)
+        y = (self.actual - self.actual.mean(axis=0)) / self.actual.std(axis=0)
         axes = np.linalg.svd(z, full_matrices=False)[0].T
         signs = [np.linalg.svd(y, full_matrices=False)[0][:, 0], axes[0], axes[-1]]
         # An axis has no sign of its own, and the one from the SVD follows the series' order.
@@ -208,7 +209,8 @@ class HiddenProblem(Hidden, SwitchingProblem):
 
     def has_collapsed(self, theta: Floats) -> bool:
         """A regime with its own covariances can fit a few observations as closely as it likes."""
-        layout, chances = self.layout, self.chances(theta)
+        layout = self.layout
+        chances = self.chances(theta)
         own_means = len(layout.switching.intersection(layout._in(*LINEAR))) / self.size
         if layout.switches("variance") and chances.sum(axis=1).min() < self.size + 3 + own_means:
             return True

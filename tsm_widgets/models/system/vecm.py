@@ -6,7 +6,7 @@ from ...errors import SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.long_run import HAC
 from ...stats.cointegration.johansen import Johansen
-from ..equation.parts import ErrorCorrection
+from ..common.error_correction import ErrorCorrection
 from .spec import System
 
 
@@ -16,11 +16,15 @@ def model_of(tests: Any, rank: int | None = None) -> System:
     design = tests._design
     inside = {"constant": design.trend == "rc", "trend": design.trend == "rt"}
     return System(
-        design.variables.series, ar=tests.lags, d=1, seasons=design.seasons,
-        intercept=None if design.trend in ("n", "rc") else "constant", trend=design.trend == "ct",
+        design.variables.series,
+        ar=tests.lags,
+        d=1,
+        seasons=design.seasons,
+        intercept=None if design.trend in ("n", "rc") else "constant",
+        trend=design.trend == "ct",
         x_structural=[term.name for term in design.x],
         error_correction=ErrorCorrection(rank=tests._checked(rank), **inside),  # type: ignore[arg-type]
-    )  # fmt: skip
+    )
 
 
 def vecm(tests: Any, rank: int | None = None, *, cov: str | HAC = "standard") -> Fit:
@@ -32,6 +36,7 @@ def vecm(tests: Any, rank: int | None = None, *, cov: str | HAC = "standard") ->
     >>> tsm.vecm(tests, 1).beta[1].round(2).tolist()
     [1.0, -1.03, 5.21, -4.22, -6.06]
     """
-    model, variables = model_of(tests, rank), tests._design.variables
+    model = model_of(tests, rank)
+    variables = tests._design.variables
     first, last = variables.index[variables.used[[0, -1]]]
     return model.fit(variables.timeline.table(variables.columns), sample=(first, last), cov=cov)

@@ -12,13 +12,18 @@ from .spec import Volatility
 
 
 class GarchProcess(VarianceProcess):
-    def __init__(self, spec: Volatility, regressors: Sequence[str], held: float | None) -> None:
-        self.spec, self.regressors, self.held = spec, len(regressors), held
+    def __init__(
+        self, spec: Volatility, regressors: Sequence[str], presample_variance: float | None
+    ) -> None:
+        self.spec = spec
+        self.regressors = len(regressors)
+        self.presample_variance = presample_variance
         self.parameters = spec._parameters(regressors)
         self.gammas = spec.arch * spec.asymmetric
 
     def starts(self, variance: float) -> Iterator[list[float]]:
-        arch, garch = self.spec.arch, self.spec.garch
+        arch = self.spec.arch
+        garch = self.spec.garch
         for alpha, beta in GARCH_STARTS if garch else ARCH_STARTS:
             yield [
                 variance * (1 - alpha - beta),
@@ -29,15 +34,16 @@ class GarchProcess(VarianceProcess):
             ]
 
     def _presample(self, shocks: Floats) -> Floats:
-        if self.held is not None:
-            return np.append(self.held, np.zeros(len(shocks) - 1))
+        if self.presample_variance is not None:
+            return np.append(self.presample_variance, np.zeros(len(shocks) - 1))
         stack = shocks.dot(shocks[0]) * (2 / shocks.shape[1])
         stack[0] /= 2
         return stack
 
     def filter(self, values: Floats, shocks: Floats, x: Floats) -> Floats:
         stack = np.zeros((len(shocks) + len(values), shocks.shape[1]))
-        spec, presample = self.spec, self._presample(shocks)
+        spec = self.spec
+        presample = self._presample(shocks)
         garch_variance(values, spec.arch, self.gammas, spec.garch, shocks, x, presample, stack)
         return stack
 
@@ -51,7 +57,8 @@ class GarchProcess(VarianceProcess):
         self, values: Floats, sample: Floats, x: Floats, draws: Floats, u: Floats, h: Floats
     ) -> None:
         alpha, gamma, beta, slopes = self._split(values)
-        start, presample = len(h) - x.shape[1], float(self._presample(sample[None])[0])
+        start = len(h) - x.shape[1]
+        presample = float(self._presample(sample[None])[0])
         garch_path(start, values[0] + slopes @ x, alpha, gamma, beta, draws, presample, u, h)
 
     def forecast(self, values: Floats, u: Floats, h: Floats, x: Floats) -> Floats:

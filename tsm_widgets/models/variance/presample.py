@@ -7,9 +7,9 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import TsmError
-from ...estimation.problem import Problem
+from ...estimation.contract import Criterion
 
-P = TypeVar("P", bound=Problem)
+P = TypeVar("P", bound=Criterion)
 
 
 def unrestricted(

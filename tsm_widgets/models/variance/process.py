@@ -15,7 +15,7 @@ class VarianceProcess(ABC):
 
     parameters: Sequence[Parameter]
     #: The pre-sample variance, where there is one that does not move with the parameters.
-    held: float | None = None
+    presample_variance: float | None = None
 
     @abstractmethod
     def starts(self, variance: float) -> Iterator[list[float]]:
@@ -42,7 +42,8 @@ class ConstantVariance(VarianceProcess):
 
     def filter(self, values: Floats, shocks: Floats, x: Floats) -> Floats:
         stack = np.empty((2, shocks.shape[1]))
-        stack[0], stack[1] = values[0], 1.0
+        stack[0] = values[0]
+        stack[1] = 1.0
         return stack
 
     def forecast(self, values: Floats, u: Floats, h: Floats, x: Floats) -> Floats:

@@ -14,8 +14,8 @@ from ...arrays import Floats
 from ...estimation.graph import Expr, where
 from ...notices import Notice, warning
 from ...report.numbers import number
-from ..filters import filtered
-from ..laws import ShockLaw
+from ..common.filters import filtered
+from ..common.laws import ShockLaw
 from .spec import EGARCH, Volatility
 
 Values = Mapping[str, Any]
@@ -97,8 +97,10 @@ class Recursion(ABC):
 
     def variance(self, p: Values, given: Inputs, shared: Expr | None = None) -> Expr:
         """It looks back at its own past, or else at that of `shared`."""
-        graph, spec = given.u.graph, self.spec
-        h, before = graph.later(), self.scaled(p, given.presample)
+        graph = given.u.graph
+        spec = self.spec
+        h = graph.later()
+        before = self.scaled(p, given.presample)
 
         def news(i: int) -> Any:
             own = self.news(p, i, given.u, h if shared is None else shared, given.mean_size)
@@ -120,7 +122,8 @@ class Recursion(ABC):
 
     def _weights(self, p: Values, any_series: Expr) -> Expr:
         """TSM (9.13), from lag 1."""
-        graph, amplitude = any_series.graph, p.get("amplitude", 1.0)
+        graph = any_series.graph
+        amplitude = p.get("amplitude", 1.0)
         memory = amplitude * graph.binomial(p["d_var"]) + (1 - amplitude) * graph.impulse()
         top = sum(phi * _back(memory, i) for i, phi in enumerate(_lags(p, "phi"), 1)) - memory
         weights = graph.later()
@@ -129,8 +132,10 @@ class Recursion(ABC):
 
     def weights(self, p: Values, sizes: list[float], count: int) -> Floats:
         """The weight in s of the news at lags 1 to `count`, whose own `sizes` are given."""
-        spec, impulse = self.spec, np.append(1.0, np.zeros(count))
-        below, lags = np.append(1.0, np.negative(self.betas(p))), np.arange(1, count + 1)
+        spec = self.spec
+        impulse = np.append(1.0, np.zeros(count))
+        below = np.append(1.0, np.negative(self.betas(p)))
+        lags = np.arange(1, count + 1)
         d = p.get("d_var", 0.0) * (1 if spec._in_weights else -1)
         memory = np.cumprod(np.append(1.0, 1 - (d + 1) / lags))
         if not spec._in_weights:
@@ -177,7 +182,8 @@ class Recursion(ABC):
 
     def news_impact(self, p: Values, law: ShockLaw, level: float, shocks: Floats) -> Floats:
         """The next variance, after each of these shocks in a period when `level` is expected."""
-        s, first = self.scaled(p, level), self.weights(p, [1.0], 1)[0]
+        s = self.scaled(p, level)
+        first = self.weights(p, [1.0], 1)[0]
         surprise = self.news(p, 1, shocks, level, law.mean_size) - self.gain(p, 1, law) * s
         return self.unscaled(p, s + first * surprise)
 
@@ -209,7 +215,8 @@ class Power(Recursion):
         return s if self.spec.power == 2 else np.exp(np.log(s) * (2 / self.delta(p)))
 
     def news(self, p: Values, i: int, u: Any, h: Any, mean_size: Any) -> Any:
-        alpha, gamma = self.size(p, i), p.get(f"gamma{i}")
+        alpha = self.size(p, i)
+        gamma = p.get(f"gamma{i}")
         if self.spec.power == 2:
             return (alpha if gamma is None else where(u < 0, alpha + gamma, alpha)) * (u * u)
         return alpha * (np.abs(u) if gamma is None else np.abs(u) - gamma * u) ** self.delta(p)
@@ -256,7 +263,8 @@ class Power(Recursion):
             yield base | shares | {"omega": s * (0.02 if spec.integrated else 1 - alpha - beta)}
 
     def fit_warnings(self, p: Values, law: ShockLaw, nobs: int) -> Iterator[Notice]:
-        spec, persistence = self.spec, self.persistence(p, law)
+        spec = self.spec
+        persistence = self.persistence(p, law)
         if persistence >= 1 and not (spec.integrated or spec.memory == "figarch"):
             yield warning(
                 "nonstationary_variance",
@@ -280,7 +288,8 @@ class Power(Recursion):
         yield from super().fit_warnings(p, law, nobs)
 
     def notes(self, p: Values, law: ShockLaw) -> Iterator[str]:
-        spec, persistence = self.spec, self.persistence(p, law)
+        spec = self.spec
+        persistence = self.persistence(p, law)
         yield from super().notes(p, law)
         if spec.integrated:
             yield f"beta{spec.garch} is {self.betas(p)[-1]:.6f}, which makes the persistence 1."

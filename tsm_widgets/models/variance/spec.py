@@ -9,7 +9,9 @@ from ...errors import SpecificationError
 from ...estimation.parameters import Inequality, Parameter
 from ...estimation.spec import Spec
 
-MAX_ORDER, TRUNCATION, MAX_TRUNCATION = 50, 1000, 100_000
+MAX_ORDER = 50
+TRUNCATION = 1000
+MAX_TRUNCATION = 100_000
 POWERS = 0.1, 5.0
 PRESAMPLE = {
     "mean_square": "u² and h equal the mean squared residual",
@@ -83,9 +85,9 @@ class Volatility(_Options):
 
     @property
     def _title(self) -> str:
-        orders = [self.arch, *["d"] * bool(self.memory), self.garch]
+        orders = [self.arch, *(["d"] if self.memory else []), self.garch]
         shown = orders[:1] if self._name.endswith("-ARCH") or self._name == "ARCH" else orders
-        return f"{self._name}({','.join(map(str, shown))}){'-M' * bool(self.in_mean)}"
+        return f"{self._name}({','.join(map(str, shown))}){'-M' if self.in_mean else ''}"
 
     def _parameters(self, regressors: Sequence[str]) -> list[Parameter]:
         raise NotImplementedError
@@ -167,10 +169,16 @@ class GARCH(Volatility):
 
     @property
     def _name(self) -> str:
-        prefix = {None: "I" * self.integrated, "figarch": "FI", "hygarch": "HY"}[self.memory]
+        prefix = {None: "I" if self.integrated else "", "figarch": "FI", "hygarch": "HY"}[
+            self.memory
+        ]
         if self.power != 2:
-            return prefix + "A" * self.asymmetric + "PARCH"
-        return "GJR-" * self.asymmetric + prefix + ("GARCH" if self.garch or prefix else "ARCH")
+            return prefix + ("A" if self.asymmetric else "") + "PARCH"
+        return (
+            ("GJR-" if self.asymmetric else "")
+            + prefix
+            + ("GARCH" if self.garch or prefix else "ARCH")
+        )
 
     def _parameters(self, regressors: Sequence[str]) -> list[Parameter]:
         gammas = self.asymmetric * (1 if self.memory else self.arch)
@@ -195,7 +203,8 @@ class GARCH(Volatility):
 
     @property
     def _inequalities(self) -> list[Inequality]:
-        lags, limits = range(1, self.arch + 1), []
+        lags = range(1, self.arch + 1)
+        limits = []
         if self.asymmetric and self.power == 2 and not self.memory:
             limits += [
                 Inequality({f"alpha{i}": 1, f"gamma{i}": 1}, 0.0, f"alpha{i} + gamma{i} ≥ 0")
@@ -209,7 +218,7 @@ class GARCH(Volatility):
         if self.memory == "figarch" and self.arch + self.garch:
             weights = {"d_var": 1.0} | ({"phi1": 1.0} if self.arch else {})
             weights |= {"beta1": -1.0} if self.garch else {}
-            text = "d_var" + " + phi1" * bool(self.arch) + " - beta1" * bool(self.garch)
+            text = "d_var" + (" + phi1" if self.arch else "") + (" - beta1" if self.garch else "")
             limits.append(Inequality(weights, 0.0, f"{text} ≥ 0"))
         return limits
 
@@ -236,7 +245,7 @@ class EGARCH(Volatility):
         return {None: "", "figarch": "FI", "hygarch": "HY"}[self.memory] + "EGARCH"
 
     def _parameters(self, regressors: Sequence[str]) -> list[Parameter]:
-        stable = (-0.9999, 0.9999) * (self.garch == 1)
+        stable = (-0.9999, 0.9999) if self.garch == 1 else ()
         found = [
             Parameter("omega"),
             *_numbered("phi" if self._in_weights else "alpha", self.arch),
@@ -254,4 +263,4 @@ def corners_of(variance: Any, errors: str) -> str:
     """As `Problem.corners` has them."""
     if errors != "ged" and isinstance(variance, EGARCH):
         return "idle"
-    return "curved" * (errors == "ged" or getattr(variance, "power", 2) != 2)
+    return "curved" if errors == "ged" or getattr(variance, "power", 2) != 2 else ""

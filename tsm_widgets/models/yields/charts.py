@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...checks import whole
+from ...estimation.fit import problem_of, solution_of
 from ...report.charts import BLUE, GREY, PALETTE, SKY, VERMILION, Chart, Layer
 from .contracts import Contract
 from .distributions import Distribution, Empirical
@@ -16,19 +17,23 @@ from .rivals import labelled, marked
 
 
 def _years(fit: YieldFit, ahead: int = 0) -> pd.Index:
-    first, last = fit._yields.years[[0, -1]].astype(int)
+    first, last = problem_of(fit).years[[0, -1]].astype(int)
     return pd.RangeIndex(first, last + 1 + ahead)
 
 
 def yields_chart(fit: YieldFit) -> Chart:
-    problem, years = fit._yields, _years(fit)
-    record, at = problem.record, years.to_numpy(dtype=float)
+    problem = problem_of(fit)
+    years = _years(fit)
+    record = problem.record
+    at = years.to_numpy(dtype=float)
     found = fit._at(at)
     layers = [
         Layer("band", years, found.quantile(tail), label, SKY, found.quantile(1 - tail))
         for tail, label in ((0.025, "95% of years"), (0.25, "50%"))
     ]
-    layers.append(Layer("line", years, problem.trend(fit._optimum.theta, at), "trend", VERMILION))
+    layers.append(
+        Layer("line", years, problem.trend(solution_of(fit).theta, at), "trend", VERMILION)
+    )
     layers.append(Layer("points", pd.Index(record.years.astype(int)), record.y, "yield", BLUE))
     rest = record.history.to_numpy(dtype=float, copy=True)
     rest[record.rows] = np.nan
@@ -56,11 +61,13 @@ def density_chart(
 ) -> Chart:
     """The axes span every year's density, so that one is seen to move."""
     terms, found, expected = fit._terms(coverage, year, "shortfall", expected)
-    guarantee, year = terms.coverage * expected, fit._year(year)
+    guarantee = terms.coverage * expected
+    year = fit._year(year)
     x, y = _outline(found, guarantee)
-    ends = fit._at(fit._yields.years[[0, -1]]).quantile(np.array([[1e-3], [1 - 1e-4]]))
+    ends = fit._at(problem_of(fit).years[[0, -1]]).quantile(np.array([[1e-3], [1 - 1e-4]]))
     span = np.array([min(x[0], max(ends.min(), 0.0)), max(x[-1], 1.03 * ends.max())])
-    short, words = x <= guarantee, f"loss, a chance of {found.cdf(guarantee):.1%}"
+    short = x <= guarantee
+    words = f"loss, a chance of {found.cdf(guarantee):.1%}"
     layers = (
         Layer("dashes", pd.Index(span), np.zeros(2), "", GREY),
         Layer("band", pd.Index(x[short]), 0 * y[short], words, VERMILION, y[short]),
@@ -69,12 +76,13 @@ def density_chart(
             "dashes", pd.Index([guarantee] * 2), np.array([0, np.nanmax(y)]), "guarantee", VERMILION
         ),
     )
-    return Chart(f"{fit._yields.name} in {year}, at {terms.words}", layers, "Yield")
+    return Chart(f"{problem_of(fit).name} in {year}, at {terms.words}", layers, "Yield")
 
 
 def densities_chart(fits: Any, year: int | None = None) -> Chart:
     named = labelled(fits, same_yields=False)
-    year, layers = next(iter(named.values()))._year(year), []
+    year = next(iter(named.values()))._year(year)
+    layers = []
     for (name, fit), colour in zip(named.items(), cycle(PALETTE)):
         x, y = _outline(fit.distribution(year))
         layers.append(Layer("line", pd.Index(x), y, marked(name, fit), colour))
@@ -84,7 +92,8 @@ def densities_chart(fits: Any, year: int | None = None) -> Chart:
 def rates_chart(
     fits: Any, coverage: float = 0.75, contract: str = "shortfall", since: int | None = None
 ) -> Chart:
-    terms, layers = Contract.checked(coverage, contract), []
+    terms = Contract.checked(coverage, contract)
+    layers = []
     for (name, fit), colour in zip(labelled(fits, same_yields=False).items(), cycle(PALETTE)):
         years = _years(fit, 1)
         if since is not None:

@@ -12,6 +12,8 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import generator, one_of, whole
 from ...errors import Cancelled, TsmError
+from ...estimation.contract import Likelihood
+from ...estimation.fit import problem_of, solution_of
 from ...hosting import check_replications
 from ...report.numbers import count, decimals, number, pvalue
 from ...report.tables import Report, Reported, Table
@@ -26,8 +28,10 @@ from .rivals import labelled, warnings_of_unusable
 from .trends import check_length
 
 SCHEMES = {
-    "leave_one_out": "Each left out", "two_ahead": "Two years ahead", "last_years": "Last years",
-}  # fmt: skip
+    "leave_one_out": "Each left out",
+    "two_ahead": "Two years ahead",
+    "last_years": "Last years",
+}
 _SCORES = ("mean", "log_score", "crps")
 # The CRPS is twice the mean, over these probabilities, of a quantile's pinball loss.
 _GRID = (np.arange(100)[:, None] + 0.5) / 100
@@ -60,21 +64,28 @@ class YieldComparison(Reported):
         return Table(rows, ("Model", *(title for _, title, _ in columns)))
 
     def summary(self) -> Report:
-        two, four = partial(decimals, places=2), partial(number, digits=4)
+        two = partial(decimals, places=2)
+        four = partial(number, digits=4)
         inside = self._part(
-            ("parameters", "Parameters", "{:.3g}".format), ("loglik", "Log-lik.", two),
-            ("aic", "AIC", two), ("bic", "BIC", two), ("vuong", "Vuong", two),
-            ("vuong_pvalue", "p", pvalue), ("chi_squared_pvalue", "χ² fit p", two),
+            ("parameters", "Parameters", "{:.3g}".format),
+            ("loglik", "Log-lik.", two),
+            ("aic", "AIC", two),
+            ("bic", "BIC", two),
+            ("vuong", "Vuong", two),
+            ("vuong_pvalue", "p", pvalue),
+            ("chi_squared_pvalue", "χ² fit p", two),
             ("ks_pvalue", "K-S fit p", two),
-        )  # fmt: skip
+        )
         sizes = self.predictions.groupby(level=0).size()
         outside = self._part(
             ("rmse_leave_one_out", "RMSE, left out", four),
             ("rmse_two_ahead", "2 ahead", four),
             ("rmse_last_years", f"last {sizes['last_years']}", four),
-            ("crps", "CRPS", four), ("log_score", "Log score", decimals),
-            ("outside", "Outside", "{:.0f}".format), ("log_score_inside", "Inside", decimals),
-        )  # fmt: skip
+            ("crps", "CRPS", four),
+            ("log_score", "Log score", decimals),
+            ("outside", "Outside", "{:.0f}".format),
+            ("log_score_inside", "Inside", decimals),
+        )
         notes: tuple[str, ...] = (
             "Vuong's statistic is above 0 where the first model is the better. The p-values of "
             "fit are simulated.",
@@ -93,10 +104,12 @@ class YieldComparison(Reported):
 
 
 def _scored(fits: list[YieldFit], splits: list[tuple[Any, Any]], number: int) -> Floats:
-    fit, (kept, predicted) = fits[number // len(splits)], splits[number % len(splits)]
-    record = fit._yields.record
+    fit = fits[number // len(splits)]
+    kept, predicted = splits[number % len(splits)]
+    record = problem_of(fit).record
     found = estimated(fit.model, record.only(kept))._at(record.years[predicted])
-    y, logs = record.y[predicted], np.full(len(predicted), np.nan)
+    y = record.y[predicted]
+    logs = np.full(len(predicted), np.nan)
     with contextlib.suppress(TsmError):
         logs = found.logpdf(y)
     errors = y - found.quantile(_GRID)
@@ -107,8 +120,9 @@ def _out_of_sample(
     fits: dict[str, YieldFit], ahead: int, last: int, **options: Any
 ) -> tuple[pd.Series, dict[str, pd.DataFrame], list[str]]:
     """The actual yields and each of `_SCORES`, by scheme and year; and what failed."""
-    record = next(iter(fits.values()))._yields.record
-    rows, years = np.arange(len(record.y)), record.years
+    record = problem_of(next(iter(fits.values()))).record
+    rows = np.arange(len(record.y))
+    years = record.years
     splits = [(rows != i, rows[[i]]) for i in rows]
     splits += [(years <= years[i] - 2, rows[[i]]) for i in rows[-ahead:]]
     splits += [(rows[:-last], rows[-last:])]
@@ -140,13 +154,18 @@ def _out_of_sample(
 
 
 def _in_sample(fit: YieldFit, first: YieldFit, count: int, **options: Any) -> dict[str, float]:
-    row = {"parameters": fit._size, "loglik": fit.loglik, "aic": fit.aic, "bic": fit.bic}
+    row = {
+        "parameters": solution_of(fit).size,
+        "loglik": fit.loglik,
+        "aic": fit.aic,
+        "bic": fit.bic,
+    }
     row |= dict.fromkeys(("vuong", "vuong_pvalue", "chi_squared_pvalue", "ks_pvalue"), math.nan)
     if first.usable and fit.usable:
         with contextlib.suppress(TsmError):
             test = vuong(first, fit)
             row |= {"vuong": test.statistic, "vuong_pvalue": test.pvalue}
-    if fit._problem.is_likelihood:
+    if problem_of(fit).offers(Likelihood):
         for key, check in (("chi_squared_pvalue", chi_squared_fit), ("ks_pvalue", ks_fit)):
             row[key] = check(fit, count, **options).pvalue
     return row
@@ -177,11 +196,12 @@ def compare_yields(
     """
     named = labelled(fits)
     first = next(iter(named.values()))
-    check_length(first._yields.years, "The comparison")
+    check_length(problem_of(first).years, "The comparison")
     ahead = whole(two_ahead, "two_ahead", 1, first.nobs - 1)
     last = whole(last_years, "last_years", 1, first.nobs - 1)
     check_replications(whole(replications, "replications", 2, MAX_REPLICATIONS))
-    rng, options = generator(seed), {"executor": executor, "progress": progress}
+    rng = generator(seed)
+    options = {"executor": executor, "progress": progress}
     actual, scores, doubts = _out_of_sample(named, ahead, last, **options)
     rows = [_in_sample(fit, first, replications, seed=rng, **options) for fit in named.values()]
     table = pd.DataFrame(rows, pd.Index(list(named), name="model"))
@@ -197,7 +217,8 @@ def compare_yields(
     table["usable"] = [fit.usable for fit in named.values()]
     doubts = [*warnings_of_unusable(named), *doubts]
     for name, fit in named.items():
-        if fit._problem.incomparable:
-            doubts.append(f"{name}: {fit._problem.incomparable}")
+        problem = problem_of(fit)
+        if problem.offers(Likelihood) and (reason := problem.need(Likelihood).incomparable):
+            doubts.append(f"{name}: {reason}")
     predictions = pd.concat([actual, scores["mean"]], axis=1)
-    return YieldComparison(table, predictions, tuple(doubts), first._yields.name)
+    return YieldComparison(table, predictions, tuple(doubts), problem_of(first).name)

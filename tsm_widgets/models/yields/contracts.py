@@ -43,7 +43,9 @@ class Contract(NamedTuple):
 
     @property
     def words(self) -> str:
-        return f"{100 * self.coverage:.4g}% coverage" + " (Area Yield Protection)" * self.area
+        return f"{100 * self.coverage:.4g}% coverage" + (
+            " (Area Yield Protection)" if self.area else ""
+        )
 
     def payment(self, y: Any, expected: Any) -> Any:
         """As a share of the liability."""
@@ -53,7 +55,8 @@ class Contract(NamedTuple):
     def rate(self, yields: Distribution, expected: Any = None) -> Any:
         """The expected payment. A yield that a distribution puts below zero counts as zero."""
         expected = yields.mean if expected is None else expected
-        guarantee, bottom = self.coverage * expected, self.area * LOSS_LIMIT * expected
+        guarantee = self.coverage * expected
+        bottom = self.area * LOSS_LIMIT * expected
         return (yields.shortfall(guarantee) - yields.shortfall(bottom)) / (guarantee - bottom)
 
     def liability(self, expected: float, price: Any, protection: Any) -> float:

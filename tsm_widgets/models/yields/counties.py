@@ -23,12 +23,21 @@ from .spec import YieldModel
 
 MOST_COUNTIES = 5000
 #: In years: how far a county's yields may stop short of the others', and a trend be carried.
-STALE, FURTHEST = 10, 20
+STALE = 10
+FURTHEST = 20
 _YEARS = ("first", "last", "years")
 _NUMBERS = (
-    *_YEARS, "loglik", "aic", "expected_yield", "sd", "guarantee", "loss_probability",
-    "expected_loss", "rate", "premium",
-)  # fmt: skip
+    *_YEARS,
+    "loglik",
+    "aic",
+    "expected_yield",
+    "sd",
+    "guarantee",
+    "loss_probability",
+    "expected_loss",
+    "rate",
+    "premium",
+)
 
 
 def counties_of(data: Any) -> tuple[pd.DataFrame, Floats, list[str]]:
@@ -73,7 +82,8 @@ def _row(
     policy: tuple[Contract, int, float, float],
     number: int,
 ) -> _Row:
-    (frame, years, names), (terms, year, price, protection) = data, policy
+    frame, years, names = data
+    terms, year, price, protection = policy
     record = column_record(frame, years, names[number], sample)
     if reason := _beyond_reach(record, year, reported):
         return _Row(status="too_far", error=reason)
@@ -84,12 +94,21 @@ def _row(
         return _Row(notices=defects, status="unusable", error=reason)
     yields = fit._at(year)
     mean = yields.mean
-    guarantee, rate = terms.coverage * mean, terms.rate(yields, mean)
+    guarantee = terms.coverage * mean
+    rate = terms.rate(yields, mean)
     numbers = [
-        *record.years[[0, -1]], len(record.y), fit.loglik, fit.aic, mean, yields.variance**0.5,
-        guarantee, yields.cdf(guarantee), Contract(terms.coverage).rate(yields, mean) * guarantee,
-        rate, rate * terms.liability(mean, price, protection),
-    ]  # fmt: skip
+        *record.years[[0, -1]],
+        len(record.y),
+        fit.loglik,
+        fit.aic,
+        mean,
+        yields.variance**0.5,
+        guarantee,
+        yields.cdf(guarantee),
+        Contract(terms.coverage).rate(yields, mean) * guarantee,
+        rate,
+        rate * terms.liability(mean, price, protection),
+    ]
     notices: dict[str, Notice] = {}
     for notice in (*about_year, *fit._about_contract(terms, year, yields, mean), *fit.notices):
         if notice.severity == "warning":
@@ -128,11 +147,13 @@ def rate_counties(
     >>> tsm.rate_counties(tsm.YieldModel(), data, coverage=0.9)["years"].tolist()
     [53, 53]
     """
-    model, terms = for_any_county(model, "model"), Contract.checked(coverage, contract)
+    model = for_any_county(model, "model")
+    terms = Contract.checked(coverage, contract)
     terms.liability(1.0, price, protection)
     frame, years, names = counties = counties_of(data)
     inside = slice(*Timeline.of(frame.index).rows(sample))
-    last, reported = int(years[inside][-1]), years[inside][frame.iloc[inside].notna().any(axis=1)]
+    last = int(years[inside][-1])
+    reported = years[inside][frame.iloc[inside].notna().any(axis=1)]
     year = last + 1 if year is None else whole(year, "year", int(years[0]) - 100, last + 100)
     task = partial(_row, model, counties, sample, reported, (terms, year, price, protection))
     run = run_each(task, len(names), "Rating", executor=executor, progress=progress)

@@ -11,6 +11,7 @@ from ...arrays import Floats
 from ...checks import generator
 from ...data.log import doubt
 from ...errors import Cancelled, TsmError
+from ...estimation.fit import problem_of, solution_of
 from ...sampling.progress import Reporter
 from ...sampling.runner import replicate
 from .contracts import Contract
@@ -23,8 +24,9 @@ def _errors(
     truth: YieldFit, models: list[Any], terms: Contract, years: Floats, rng: np.random.Generator
 ) -> Floats:
     """For each model, on one simulated history: its errors' means over the years."""
-    record = truth._yields.redrawn(truth._optimum.theta, rng)
-    true, found = terms.rate(truth._at(years)), np.full((len(models), 4), np.nan)
+    record = problem_of(truth).redrawn(solution_of(truth).theta, rng)
+    true = terms.rate(truth._at(years))
+    found = np.full((len(models), 4), np.nan)
     for row, model in zip(found, models, strict=True):
         with contextlib.suppress(TsmError), np.errstate(all="ignore"):
             rates = terms.rate(estimated(model, record)._at(years))
@@ -55,11 +57,14 @@ def rate_cross_validation(
     >>> tsm.rate_cross_validation([m.fit(data) for m in models], 0.9, replications=20, seed=1).shape
     (4, 6)
     """
-    named, terms, rng = labelled(fits), Contract.checked(coverage), generator(seed)
-    first, models = next(iter(named.values())), [fit.model for fit in named.values()]
+    named = labelled(fits)
+    terms = Contract.checked(coverage)
+    rng = generator(seed)
+    first = next(iter(named.values()))
+    models = [fit.model for fit in named.values()]
     for text in warnings_of_unusable(named):
         doubt(text)
-    years = first._yields.years
+    years = problem_of(first).years
     if year is not None:
         year = first._year(year)
         years = np.array([float(year)])
@@ -77,10 +82,16 @@ def rate_cross_validation(
         rate, square, mpe, mape = (
             pd.DataFrame(x, columns=list(named)) for x in draws.T.swapaxes(1, 2)
         )
-        parts[name] = pd.DataFrame({
-            "true_rate": np.mean(true), "mean_rate": rate.mean(), "rmse": np.sqrt(square.mean()),
-            "mpe": mpe.mean(), "mape": mape.mean(), "failed": replications - rate.count(),
-        })  # fmt: skip
+        parts[name] = pd.DataFrame(
+            {
+                "true_rate": np.mean(true),
+                "mean_rate": rate.mean(),
+                "rmse": np.sqrt(square.mean()),
+                "mpe": mpe.mean(),
+                "mape": mape.mean(),
+                "failed": replications - rate.count(),
+            }
+        )
         if np.min(true) < 1e-5:
             doubt(
                 f"Under {name} a true rate is below 0.001%, so errors in proportion to it mean "

@@ -138,11 +138,14 @@ class Beta(Distribution):
         return special.betaincinv(self.alpha, self.beta, p)
 
     def _shortfall(self, z: Any) -> Any:
-        a, b = self.alpha, self.beta
+        a = self.alpha
+        b = self.beta
         return z * self._cdf(z) - a / (a + b) * special.betainc(a + 1, b, np.clip(z, 0, 1))
 
     def _moments(self) -> tuple[Any, Any, Any, Any]:
-        a, b, c = self.alpha, self.beta, self.alpha + self.beta
+        a = self.alpha
+        b = self.beta
+        c = self.alpha + self.beta
         skewness = 2 * (b - a) * np.sqrt((c + 1) / (a * b)) / (c + 2)
         excess = 6 * ((a - b) ** 2 * (c + 1) / (a * b * (c + 2)) - 1) / (c + 3)
         return a / c, a * b / (c * c * (c + 1)), skewness, 3 + excess
@@ -210,7 +213,8 @@ class Lognormal(Distribution):
         return z * self._cdf(z) - self._moments()[0] * special.ndtr(self._score(z) - self.log_sd)
 
     def _moments(self) -> tuple[Any, Any, Any, Any]:
-        w, less = np.exp(self.log_sd**2), np.expm1(self.log_sd**2)
+        w = np.exp(self.log_sd**2)
+        less = np.expm1(self.log_sd**2)
         return np.sqrt(w), w * less, (w + 2) * np.sqrt(less), w**4 + 2 * w**3 + 3 * w**2 - 3
 
 
@@ -229,12 +233,14 @@ class Weibull(Distribution):
         return (-np.log1p(-p)) ** (1 / self.shape)
 
     def _shortfall(self, z: Any) -> Any:
-        order, power = 1 + 1 / self.shape, np.maximum(z, 0.0) ** self.shape
+        order = 1 + 1 / self.shape
+        power = np.maximum(z, 0.0) ** self.shape
         return z * self._cdf(z) - special.gamma(order) * special.gammainc(order, power)
 
     def _moments(self) -> tuple[Any, Any, Any, Any]:
         m1, m2, m3, m4 = (special.gamma(1 + j / self.shape) for j in (1, 2, 3, 4))
-        variance, third = m2 - m1**2, m3 - 3 * m1 * m2 + 2 * m1**3
+        variance = m2 - m1**2
+        third = m3 - 3 * m1 * m2 + 2 * m1**3
         fourth = m4 - 4 * m1 * m3 + 6 * m1**2 * m2 - 3 * m1**4
         return m1, variance, third / variance**1.5, fourth / variance**2
 
@@ -260,11 +266,13 @@ class Mixture(Distribution):
     def _quantile(self, p: Any) -> Any:
         """By bisection, between the components' own quantiles."""
         own = self.means + self.sds * special.ndtri(p)[..., None]
-        low, high = own.min(-1), own.max(-1)
+        low = own.min(-1)
+        high = own.max(-1)
         for _ in range(50):
             middle = np.asarray((low + high) / 2)
             below = self._cdf(middle) < p
-            low, high = np.where(below, middle, low), np.where(below, high, middle)
+            low = np.where(below, middle, low)
+            high = np.where(below, high, middle)
         return high
 
     def _shortfall(self, z: Any) -> Any:
@@ -272,7 +280,8 @@ class Mixture(Distribution):
 
     def _moments(self) -> tuple[Any, Any, Any, Any]:
         mean = (self.weights * self.means).sum(-1)
-        d, v = self.means - mean[..., None], self.sds**2
+        d = self.means - mean[..., None]
+        v = self.sds**2
         central = d**2 + v, d**3 + 3 * d * v, d**4 + 6 * d**2 * v + 3 * v**2
         variance, third, fourth = ((self.weights * each).sum(-1) for each in central)
         return mean, variance, third / variance**1.5, fourth / variance**2

@@ -14,7 +14,7 @@ GAMMA_LIMIT = 1e6
 MARGIN = 1e-8
 
 
-class Family(NamedTuple):
+class DistributionFamily(NamedTuple):
     title: str
     code: int
     names: tuple[str, ...]
@@ -45,18 +45,26 @@ def _logistic(mean: Any, scale: Any) -> Logistic:
 
 
 FAMILIES = {
-    "beta": Family("Beta", kernels.BETA, ("alpha", "beta", "scale"), (True, True, True), _beta),
-    "beta4": Family(
+    "beta": DistributionFamily(
+        "Beta", kernels.BETA, ("alpha", "beta", "scale"), (True, True, True), _beta
+    ),
+    "beta4": DistributionFamily(
         "four-parameter Beta",
         kernels.BETA,
         ("alpha", "beta", "scale", "location"),
         (True, True, True, False),
         _beta,
     ),
-    "normal": Family("normal", kernels.NORMAL, ("mean", "sd"), (False, True), _normal, signed=True),
-    "lognormal": Family("lognormal", kernels.LOGNORMAL, ("mu", "sigma"), (False, True), _lognormal),
-    "weibull": Family("Weibull", kernels.WEIBULL, ("shape", "scale"), (True, True), _weibull),
-    "logistic": Family(
+    "normal": DistributionFamily(
+        "normal", kernels.NORMAL, ("mean", "sd"), (False, True), _normal, signed=True
+    ),
+    "lognormal": DistributionFamily(
+        "lognormal", kernels.LOGNORMAL, ("mu", "sigma"), (False, True), _lognormal
+    ),
+    "weibull": DistributionFamily(
+        "Weibull", kernels.WEIBULL, ("shape", "scale"), (True, True), _weibull
+    ),
+    "logistic": DistributionFamily(
         "logistic", kernels.LOGISTIC, ("mean", "scale"), (False, True), _logistic, signed=True
     ),
 }

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,8 +13,9 @@ from ...checks import listing, whole
 from ...data.log import doubt
 from ...errors import SpecificationError, TsmError
 from ...estimation.covariance import Covariance
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, solution_of
 from ...estimation.forecast import Forecast
+from ...estimation.refitting import replica_of
 from ...notices import Notice, note, texts, warning
 from ...sampling.progress import Reporter
 from ...sampling.runner import replicate
@@ -26,7 +27,8 @@ from .problem import FAR, YieldProblem
 
 _REFITS = 199
 #: A rate below this is doubted if the contract would have paid within so many years.
-_NEGLIGIBLE, _MEMORY = 1e-4, 40
+_NEGLIGIBLE = 1e-4
+_MEMORY = 40
 
 
 def unusable_words(notices: Iterable[Notice]) -> str:
@@ -53,21 +55,13 @@ class YieldFit(Fit):
     distributions come with a warning that says so.
     """
 
-    @property
-    def _yields(self) -> YieldProblem:
-        return cast(YieldProblem, self._problem)
+    _problem: YieldProblem
 
     def _at(self, years: Any) -> Distribution:
-        return self._yields.distribution(self._optimum.theta, years)
-
-    @property
-    def _tested(self) -> tuple[Floats, str]:
-        if not self._problem.is_likelihood:  # its own ranks would look normal whatever the data
-            return super()._tested
-        return self._yields.normal_scores(self._optimum.theta), "the quantile residuals"
+        return self._problem.distribution(self._theta, years)
 
     def _year(self, year: Any) -> int:
-        first, last = (int(end) for end in self._yields.years[[0, -1]])
+        first, last = (int(end) for end in self._problem.years[[0, -1]])
         if isinstance(year, pd.Period | pd.Timestamp):
             year = year.year
         elif isinstance(year, str) and year.isdecimal():
@@ -75,7 +69,7 @@ class YieldFit(Fit):
         return last + 1 if year is None else whole(year, "year", first - 100, last + 100)
 
     def _about_distance(self, year: int) -> Iterator[Notice]:
-        first, last = (int(end) for end in self._yields.years[[0, -1]])
+        first, last = (int(end) for end in self._problem.years[[0, -1]])
         if (gap := max(first - year, year - last)) > FAR:
             yield warning(
                 "extrapolated",
@@ -85,10 +79,10 @@ class YieldFit(Fit):
 
     def _about_year(self, year: int) -> list[Notice]:
         """What stands against that year's distribution. A trend may go astray after the sample."""
-        problem = self._yields
-        found = list(self._defects)
+        problem = self._problem
+        found = list(self._solution.defects)
         if self.usable and year > problem.years[-1] + 1:
-            moments = problem.mean_and_sd(self._optimum.theta, year)
+            moments = problem.mean_and_sd(self._theta, year)
             found.extend(problem.recent.about_moments(year, *moments))
         found.extend(self._about_distance(year))
         return found
@@ -104,8 +98,8 @@ class YieldFit(Fit):
             yield warning("negative_yields", text)
         guarantee = terms.coverage * expected
         is_negligible = terms.rate(yields, expected) < _NEGLIGIBLE
-        problem = self._yields
-        if is_negligible and problem.is_beyond_the_record(self._optimum.theta, year, guarantee):
+        problem = self._problem
+        if is_negligible and problem.is_beyond_the_record(self._theta, year, guarantee):
             yield warning(
                 "no_loss_on_record",
                 f"At {terms.words} the rate is 0 or nearly, because the record holds no loss that "
@@ -121,7 +115,7 @@ class YieldFit(Fit):
 
     def _about_past_losses(self, terms: Contract, share: float) -> Iterator[Notice]:
         """For a negligible rate, on a contract that pays below this share of the mean."""
-        problem = self._yields
+        problem = self._problem
         is_loss = problem.y < share * self._at(problem.years).mean
         years = problem.years[is_loss & (problem.years > problem.years[-1] - _MEMORY)]
         if len(years):
@@ -147,17 +141,18 @@ class YieldFit(Fit):
     @property
     def trend(self) -> pd.Series:
         """The first stage's trend, where there is one; otherwise the mean, as in `fitted`."""
-        return self._by_date(self._yields.trend(self._optimum.theta, self._yields.years), "trend")
+        return self._by_date(self._problem.trend(self._theta, self._problem.years), "trend")
 
     @property
     def moments(self) -> pd.DataFrame:
         """The `mean`, `variance`, `skewness` and `kurtosis` of each year in the sample."""
-        return self._at(self._yields.years)._table(self._problem.index)
+        return self._at(self._problem.years)._table(self._problem.index)
 
     def _terms(
         self, coverage: Any, year: Any, contract: Any, expected: Any
     ) -> tuple[Contract, Distribution, float]:
-        terms, year = Contract.checked(coverage, contract), self._year(year)
+        terms = Contract.checked(coverage, contract)
+        year = self._year(year)
         yields = self._at(year)
         expected = yields.mean if expected is None else positive(expected, "expected")
         _warn_of([*self._about_year(year), *self._about_contract(terms, year, yields, expected)])
@@ -240,7 +235,8 @@ class YieldFit(Fit):
             # Of each kind of remark, the last is kept: usually that on the highest coverage.
             for notice in self._about_contract(terms, year, yields, mean):
                 remarks[notice.code] = notice
-            guarantee, rate = terms.coverage * mean, terms.rate(yields, mean)
+            guarantee = terms.coverage * mean
+            rate = terms.rate(yields, mean)
             liability = terms.liability(mean, price, protection)
             rows[terms.coverage] = {
                 "guarantee": guarantee,
@@ -279,7 +275,7 @@ class YieldFit(Fit):
 
     def forecast(self, steps: int, *, future: Any = None) -> Forecast:
         """The `steps` years after the sample, up to 100."""
-        year = int(self._yields.years[-1]) + whole(steps, "steps", 1, 100)
+        year = int(self._problem.years[-1]) + whole(steps, "steps", 1, 100)
         forecast = super().forecast(steps, future=future)
         _warn_of(list(self._about_distance(year)))
         return forecast
@@ -287,24 +283,29 @@ class YieldFit(Fit):
     @property
     def _is_irregular(self) -> bool:
         """On a limit of the Beta's, the curvature says nothing of the estimates' spread."""
-        binding = self._asymptotic.binding
+        binding = self._solution.asymptotic.binding
         return any(text.startswith(("β ≥", "beta ≥ 1", "alpha ≥ 1", "scale ≥")) for text in binding)
 
-    def _refit(self, rng: np.random.Generator) -> Floats:
-        return self._replica(rng)._optimum.theta
+    def _refitted_estimates(self, rng: np.random.Generator) -> Floats:
+        return solution_of(replica_of(self, rng)).theta
 
     @cached_property
     def _covariance(self) -> Covariance:
-        found = self._asymptotic
+        found = self._solution.asymptotic
         if not self._is_irregular:
             return found
         try:
             draws = np.array(
-                [*replicate(self._refit, _REFITS, "Refitting", seed=0).results.values()]
+                [
+                    *replicate(
+                        self._refitted_estimates, _REFITS, "Refitting", seed=0
+                    ).results.values()
+                ]
             )
         except TsmError:
             return found._replace(matrix=found.matrix * np.nan, description="none")
-        matrix, fixed = np.cov(draws.T), list(self._constraints.fixed)
+        matrix = np.cov(draws.T)
+        fixed = list(self._solution.constraints.fixed)
         matrix[fixed, :] = matrix[:, fixed] = 0.0
         words = f"bootstrap of {len(draws)} series with a fixed seed, since a limit binds"
         return found._replace(matrix=matrix, description=words, is_kvb=False)
@@ -312,28 +313,28 @@ class YieldFit(Fit):
     @property
     def _curvature_notices(self) -> list[Notice]:
         if self._is_irregular:
-            binding = self._asymptotic.binding
+            binding = self._solution.asymptotic.binding
             text = (
                 f"A constraint binds: {listing(binding, quote=False, most=4)}. Without it the "
                 "likelihood could grow for ever. The standard errors come from a bootstrap."
             )
             return [note("constraint_binds", text, bounds=tuple(binding))]
-        if any(notice.code == "gamma_limit" for notice in self._fit_warnings):
+        if any(notice.code == "gamma_limit" for notice in self._solution.family_notices):
             return []
         return super()._curvature_notices
 
     @property
-    def _rivalry(self) -> str:
+    def _other_maximum(self) -> str:
         """None in general terms, since `_test_notices` judges other maxima by their rates."""
         return ""
 
     @property
     def _is_crowded(self) -> bool:
         """Less strict than for other models, since 20 to 30 years is an ordinary record."""
-        return super()._is_crowded and self.nobs < max(3 * self._size, 20)
+        return super()._is_crowded and self.nobs < max(3 * self._solution.size, 20)
 
     def _test_notices(self) -> Iterator[Notice]:
         if super()._is_crowded and not self._is_crowded:
             text = f"With only {self.nobs} years, the estimates and rates are rough."
             yield note("short_sample", text)
-        yield from about_other_maxima(self._yields, self._optimum)
+        yield from about_other_maxima(self._problem, self._solution.optimum)

@@ -39,14 +39,25 @@ class RatingGame(Reported):
 
     def summary(self) -> Report:
         rows = tuple(
-            (name, f"{row.contracts:,.0f}", f"{row.retained:.0%}", *map(decimals, row.iloc[2:5]),
-             *map(pvalue, row.iloc[5:]))
+            (
+                name,
+                f"{row.contracts:,.0f}",
+                f"{row.retained:.0%}",
+                *map(decimals, row.iloc[2:5]),
+                *map(pvalue, row.iloc[5:]),
+            )
             for name, row in self.table.iterrows()
-        )  # fmt: skip
+        )
         header = (
-            "Challenger", "Contracts", "Retained", "Loss ratio, all", "retained", "ceded", "p",
+            "Challenger",
+            "Contracts",
+            "Retained",
+            "Loss ratio, all",
+            "retained",
+            "ceded",
+            "p",
             "p by year",
-        )  # fmt: skip
+        )
         note = (
             "p is the share of random portfolios, as large, that did as well as the retained one. "
             "'By year' draws as many contracts from each year, since a drought hits all counties "
@@ -70,8 +81,10 @@ def _contract(
         found.append(fit._at(year))
     sides = []
     for challenger, incumbent in (found, found[::-1]):
-        guarantee, rate = terms.coverage * incumbent.mean, terms.rate(incumbent)
-        own, loss = terms.rate(challenger, incumbent.mean), max(guarantee - record.y[row], 0.0)
+        guarantee = terms.coverage * incumbent.mean
+        rate = terms.rate(incumbent)
+        own = terms.rate(challenger, incumbent.mean)
+        loss = max(guarantee - record.y[row], 0.0)
         sides.append([guarantee, rate, own, rate * guarantee, loss])
     return sides
 
@@ -83,19 +96,22 @@ def _ratio(contracts: pd.DataFrame) -> float:
 
 def _chance(contracts: pd.DataFrame, groups: Any, draws: int, rng: np.random.Generator) -> float:
     """Of so low a loss ratio, were the retained contracts drawn by lot within each group."""
-    kept, money = contracts["retained"].to_numpy(), contracts[["indemnity", "premium"]].to_numpy()
+    kept = contracts["retained"].to_numpy()
+    money = contracts[["indemnity", "premium"]].to_numpy()
     if kept.all() or np.isnan(ratio := _ratio(contracts[kept])):
         return np.nan
     totals: Floats = np.zeros((draws, 2))
     for group in np.unique(groups):
-        mine, theirs = kept[groups == group], money[groups == group]
+        mine = kept[groups == group]
+        theirs = money[groups == group]
         for total in totals:
             total += rng.permutation(mine) @ theirs
     return float(1 + (totals[:, 0] <= ratio * totals[:, 1] * (1 + 1e-12)).sum()) / (1 + draws)
 
 
 def _outcome(contracts: pd.DataFrame, draws: int, rng: np.random.Generator) -> dict[str, float]:
-    kept, years = contracts["retained"], contracts.index.get_level_values("year").to_numpy()
+    kept = contracts["retained"]
+    years = contracts.index.get_level_values("year").to_numpy()
     return {
         "contracts": len(contracts),
         "retained": kept.mean(),
@@ -136,11 +152,14 @@ def rating_game(
     models = [for_any_county(challenger, "challenger"), for_any_county(incumbent, "incumbent")]
     if challenger == incumbent:
         raise SpecificationError("The game needs two different models.", "incumbent")
-    terms, rng = Contract.checked(coverage), generator(seed)
+    terms = Contract.checked(coverage)
+    rng = generator(seed)
     draws = check_replications(whole(replications, "replications", 19, 100_000))
     frame, dates, names = counties_of(data)
     last = dates[Timeline.of(frame.index).rows(sample)[1] - 1]
-    first, cases, doubts = last + 1 - whole(years, "years", 1, 100), [], []
+    first = last + 1 - whole(years, "years", 1, 100)
+    cases = []
+    doubts = []
     for name in names:
         try:
             record = column_record(frame, dates, name, sample)
@@ -158,10 +177,8 @@ def rating_game(
     if run.failures:
         doubts.append(f"Left out: {count(len(run.failures), 'contract')}. {reasons[0]}")
     keys = [(cases[i][0].history.name, int(cases[i][0].years[cases[i][1]])) for i in run.results]
-    index, labels = (
-        pd.MultiIndex.from_tuples(keys, names=["county", "year"]),
-        [m._label for m in models],
-    )
+    index = pd.MultiIndex.from_tuples(keys, names=["county", "year"])
+    labels = [m._label for m in models]
     sides = {}
     for side, name in enumerate(labels if len(set(labels)) == 2 else ["first", "second"]):
         part = pd.DataFrame([each[side] for each in run.results.values()], index, list(_TERMS))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...errors import EstimationError
+from ...estimation.fit import problem_of, solution_of
 from ...estimation.levels import interval_level
 from ...report.tables import Report, Reported, Table
 from ...sampling.runner import Run, replicate
@@ -65,7 +66,7 @@ def estimated(model: Any, record: Any) -> Any:
 
 
 def _rate(fit: Any, terms: Contract, year: int, expected: Any, rng: np.random.Generator) -> float:
-    other = estimated(fit.model, fit._problem.redrawn(fit._optimum.theta, rng))
+    other = estimated(fit.model, problem_of(fit).redrawn(solution_of(fit).theta, rng))
     return float(terms.rate(other._at(year), expected))
 
 

@@ -9,7 +9,8 @@ from .contracts import Contract
 from .problem import CLOSE, YieldProblem
 
 #: Two rates differ materially if the greater is so many times the less, and so much above it.
-RATE_RATIO, RATE_GAP = 1.5, 0.005
+RATE_RATIO = 1.5
+RATE_GAP = 0.005
 
 
 def about_other_maxima(problem: YieldProblem, optimum: Optimum) -> Iterator[Notice]:

@@ -7,12 +7,13 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.compiled import Compiled
+from ...estimation.linalg import least_squares
 from ...estimation.parameters import Constraints, Parameter
 from ...kernels.yields import mixture_criterion, mixture_terms
 from ...notices import Notice, note, warning
 from .curves import Curves
 from .distributions import Distribution, Mixture
-from .problem import YieldProblem
+from .problem import YieldLikelihood
 from .record import Record
 
 if TYPE_CHECKING:
@@ -24,13 +25,13 @@ SD_FLOOR = 0.1
 LEAST_WEIGHT = 0.01
 
 
-class TwoNormals(YieldProblem):
+class TwoNormals(YieldLikelihood):
     def __init__(self, model: "YieldModel", record: Record) -> None:
         super().__init__(model, record)
         self.curves = Curves.over(self.years, model._degree)
         x = self.x = self.curves.at(self.years)
         self.likelihood = Compiled(mixture_criterion, np.zeros(1), np.vstack([self.y, self.y, x]))
-        self.errors = self.y - np.linalg.lstsq(x.T, self.y, rcond=None)[0] @ x
+        self.errors = least_squares(self.y, x).residuals
         spread = self.spread = self.check_scatter(self.errors, self.y)
         self.parameters = [
             Parameter(name, SD_FLOOR * spread, scale=spread, testable=False)
@@ -46,12 +47,14 @@ class TwoNormals(YieldProblem):
     def starts(self) -> Iterator[Floats]:
         """Each divides the years softly: by their error, by its size, or by their time."""
         yield from self.adopted
-        z, t = self.errors / self.spread, self.years - self.years.mean()
+        z = self.errors / self.spread
+        t = self.years - self.years.mean()
         t = t / t.std()
         keys = [np.quantile(z, share) - z for share in (0.1, 0.25, 0.5, 0.8)]
         keys += [np.abs(z) - 1, z * t, np.quantile(z, 0.3) - z + t / 2, t / 2 - 0.3, -t / 2 - 0.3]
         for key in keys:
-            shares, parts = 0.001 + 0.998 / (1 + np.exp(-np.clip(6 * key, -50, 50))), []
+            shares = 0.001 + 0.998 / (1 + np.exp(-np.clip(6 * key, -50, 50)))
+            parts = []
             for weights in (shares, 1 - shares):
                 b = np.linalg.solve(self.x * weights @ self.x.T, self.x * weights @ self.y)
                 parts += [*b, np.sqrt(np.average((self.y - b @ self.x) ** 2, weights=weights))]

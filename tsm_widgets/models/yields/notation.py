@@ -28,7 +28,7 @@ def _curve(model: "YieldModel", letter: str) -> str:
 
 def typeset(model: "YieldModel") -> Typeset:
     law, indices = _LAWS[model.family]
-    scale = "δ is the scale; " * (r"\delta" in law)
+    scale = "δ is the scale; " if r"\delta" in law else ""
     if model.method == "rma":
         lines = r"y_t = m_t + m_t^{\kappa/2} e_t", rf"e_t \sim \mathrm{{{model.density}}}"
         return Typeset(lines, "m is a robust linear spline")

@@ -18,20 +18,21 @@ from . import starts, trends
 from .curves import Curves
 from .distributions import Distribution
 from .families import FAMILIES, GAMMA_LIMIT, MARGIN
-from .problem import AT_GAMMA, YieldProblem
+from .problem import AT_GAMMA, YieldLikelihood
 from .record import Record
 
 if TYPE_CHECKING:
     from .spec import YieldModel
 
 
-class Parametric(YieldProblem):
+class Parametric(YieldLikelihood):
     def set_up(self, values: Floats, curves: Floats, constant: float, plain: bool) -> None:
         """`values` follow the family. With `plain`, its parameters are estimated as they are."""
         family = self.family = FAMILIES[self.model.family]
         if not family.signed and not values.min() > 0:
             raise EstimationError(
-                f"The {'rescaled ' * plain}yield of {self.years[values.argmin()]:.0f} is not "
+                f"The {'rescaled ' if plain else ''}yield of "
+                f"{self.years[values.argmin()]:.0f} is not "
                 f"positive, which a {family.title} cannot be. Try proportional rescaling, or the "
                 "normal family.",
                 "rescale",
@@ -47,7 +48,8 @@ class Parametric(YieldProblem):
         return self.likelihood(theta)
 
     def scores(self, theta: Floats) -> Floats:
-        settings, data = self.likelihood.settings, self.likelihood.data
+        settings = self.likelihood.settings
+        data = self.likelihood.data
         out = np.empty((1 + len(self.family.names), data.shape[1]))
         yield_terms(theta, settings, data, out)
         return (out[1:, None] * data[2:]).reshape(len(theta), -1)
@@ -88,6 +90,9 @@ class Parametric(YieldProblem):
 class TwoStage(Parametric):
     """The parameters are those of the yields rescaled to the sample's last year."""
 
+    #: The trend is the first stage's, so it is among the `earlier_parameters`.
+    mean_parameters = ()
+
     def __init__(self, model: "YieldModel", record: Record) -> None:
         super().__init__(model, record)
         if model.trend == "polynomial":
@@ -122,7 +127,9 @@ class TwoStage(Parametric):
         return 0.0, trend / self.latest
 
     def _set_limits(self) -> None:
-        low, high, spread = self.z.min(), self.z.max() * (1 + MARGIN), self.z.std()
+        low = self.z.min()
+        high = self.z.max() * (1 + MARGIN)
+        spread = self.z.std()
         if self.family.code != BETA:
             self.parameters = [
                 Parameter(name, 0.0, open_below=True, testable=False)
@@ -165,7 +172,8 @@ class TwoStage(Parametric):
         return (
             f"trend: {self.curve.words}",
             f"{self.name} {rescaled} has one {self.family.title} distribution",
-            "least squares, then maximum likelihood" + ", as published" * self.model.as_published,
+            "least squares, then maximum likelihood"
+            + (", as published" if self.model.as_published else ""),
         )
 
     def notes(self, theta: Floats) -> list[str]:
@@ -204,7 +212,8 @@ class TimeVarying(Parametric):
         ends = peaks = range(len(logs))
         if len(self.x) <= 2:  # a line needs holding only at its ends, and at the corners below it
             ends, peaks = [0, len(logs) - 1], starts.upper_hull(self.years, logs)  # type: ignore[assignment]
-        columns, years = self.x.T.tolist(), self.years.astype(int).tolist()
+        columns = self.x.T.tolist()
+        years = self.years.astype(int).tolist()
         for t in ends[: 1 if len(self.x) == 1 else None]:
             weights = dict(zip(beta, columns[t], strict=True))
             yield Inequality(weights, 0.0, f"β ≥ 1 in {years[t]}")
@@ -230,12 +239,13 @@ class TimeVarying(Parametric):
         return self.family.build(*(np.exp(each) if logged else each for each, logged in pairs))
 
     def about(self, theta: Floats) -> tuple[str, str, str]:
-        model, names = self.model, self.model._parameter_names(())[:: len(self.x)]
+        model = self.model
+        names = self.model._parameter_names(())[:: len(self.x)]
         shape = ("constant", "linear", "quadratic", "cubic")[self.curves.degree]
         if self.curves.knots:
             places = (f"{self.curves.origin + 10 * knot:.0f}" for knot in self.curves.knots[1:-1])
             shape = f"natural cubic splines, with knots at {', '.join(places)},"
-        limits = ", with β ≥ 1 and the scale above every yield" * (model.family == "beta")
+        limits = ", with β ≥ 1 and the scale above every yield" if model.family == "beta" else ""
         return (
             f"{self.name} has a {self.family.title} distribution, whose parameters move",
             f"{', '.join(names)} are {shape} in t, the decades from {self.curves.origin:.0f}",

@@ -14,14 +14,16 @@ from scipy import special
 from ...arrays import Floats
 from ...data.timeline import Timeline
 from ...errors import DataError, EstimationError
+from ...estimation.contract import Description, Forecasting, Likelihood, Part, SearchOptions
 from ...estimation.forecast import Forecast
 from ...estimation.local_search import LocalOptimum
-from ...estimation.problem import Description, Problem
 from ...estimation.shocks import Paths
-from ...estimation.testable import Part
+from ...estimation.solution import Solution
+from ...estimation.theory import ExtremumEstimator, LocationScaleTests, ShockDriven
 from ...notices import Notice, warning
 from ...report.numbers import count
-from ..laws import Normal
+from ..common.laws import Normal
+from ..common.series import OneSeries
 from .distributions import Distribution
 from .recent import DOUBTFUL, UNUSABLE, Limits, RecentRecord
 from .record import FEWEST_YEARS, MOST_YEARS, Record, by_year
@@ -47,9 +49,12 @@ class _Spread(NamedTuple):
         return (self.years.quantile(probability) - self.years.mean) / np.sqrt(self.years.variance)
 
 
-class YieldProblem(Problem):
-    warns_of_other_maxima = heteroscedastic = True
-    reports_ineligible = True
+class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
+    arma_parameters = ()
+    superconsistent = ()
+    earlier_parameters = 0.0
+    concentrated = 0
+    heteroscedastic = True
     has_iid_shocks = False
     moving_origin = "The parameters are those of each window's last year, so they follow the trend."
     remedies: ClassVar = {
@@ -57,11 +62,12 @@ class YieldProblem(Problem):
         "Volatility clustering": "Try a spread that changes in another way, or a later start.",
         "Normality": "Under the right family they would be: try another.",
     }
-    #: The maxima of a model that this one nests, or of this one unrestricted, as starts.
-    adopted: Sequence[Floats] = ()
 
     def __init__(self, model: "YieldModel", record: Record) -> None:
-        self.model, self.record, self.years, self.y = model, record, record.years, record.y
+        self.model = model
+        self.record = record
+        self.years = record.years
+        self.y = record.y
         self.name = str(record.history.name)
         self.timeline = Timeline.of(record.history.index)
         fewest = max(FEWEST_YEARS, 2 * model._size)
@@ -96,11 +102,15 @@ class YieldProblem(Problem):
     def explanatory(self) -> dict[str, Floats]:
         return {"year": self.years}
 
+    def signal(self, theta: Floats) -> Floats:
+        return self.fitted_values(theta)
+
     def carried(self, wider: Any, theta: Floats) -> Self:
         other = copy.copy(self)
-        other.record, other.years, other.y, other.rows = (
-            wider.record, wider.years, wider.y, wider.rows
-        )  # fmt: skip
+        other.record = wider.record
+        other.years = wider.years
+        other.y = wider.y
+        other.rows = wider.rows
         other.recent = self.recent  # the parameters are still those of the fitted years
         return other
 
@@ -120,31 +130,6 @@ class YieldProblem(Problem):
     def _strays(self, theta: Floats, limits: Limits) -> bool:
         year = self.recent.last_year + 1
         return self.recent.strays(year, *self.mean_and_sd(theta, year), limits)
-
-    def _turns_down(self, theta: Floats) -> bool:
-        """Whether the mean, which may suit the next year, then falls as the record does not."""
-        year = self.recent.last_year + 1
-        first = self.mean_and_sd(theta, year)[0]
-        later = self.mean_and_sd(theta, year + 10)[0]
-        return later < (1 - DOUBTFUL.mean) * first + 10 * min(self.recent.slope, 0.0)
-
-    def eligible(self, maxima: list[LocalOptimum]) -> list[LocalOptimum]:
-        """The usable ones; and where the best of those is doubtful, any sound ones close to it.
-
-        A Beta's mean is its scale times α / (α + β). When α and β have different trends, that
-        product can rise and then fall, or bend through a few isolated years, while the variance
-        shrinks exponentially. The likelihood often has such a maximum a little above a sound one.
-        """
-        highest = max(maxima, key=lambda each: each.value)
-        if not self._strays(highest.theta, DOUBTFUL):
-            return maxima
-        usable = [each for each in maxima if each.converged and not self.is_spurious(each.theta)]
-        usable = [each for each in usable if each is highest or not self._turns_down(each.theta)]
-        if not usable:
-            return maxima
-        floor = max(each.value for each in usable) - CLOSE
-        close = [each for each in usable if each.value >= floor]
-        return [each for each in close if not self._strays(each.theta, DOUBTFUL)] or usable
 
     def is_beyond_the_record(self, theta: Floats, year: float, guarantee: float) -> bool:
         """Whether the distribution stops at the record's worst year, above this guarantee."""
@@ -168,15 +153,6 @@ class YieldProblem(Problem):
     def about(self, theta: Floats) -> tuple[str, str, str]:
         """The mean, the variance and the method, in words."""
 
-    def adopt(self, simpler: Any) -> None:
-        found = [
-            simpler._optimum.theta,
-            *(other.theta for other in simpler._optimum.other_maxima[:2]),
-        ]
-        known = [dict(zip(simpler._constraints.names, theta, strict=True)) for theta in found]
-        starts = [np.array([k.get(p.name, 0.0) for p in self.parameters]) for k in known]
-        self.adopted = [*self.adopted, *starts]
-
     def notes(self, theta: Floats) -> list[str]:
         return []
 
@@ -184,7 +160,8 @@ class YieldProblem(Problem):
     def distribution(self, theta: Floats, years: Any) -> Distribution:
         """For a year, or for each of an array of them."""
         found = self._distribution(theta, years)
-        mean, variance = found.mean, found.variance
+        mean = found.mean
+        variance = found.variance
         sound = (mean > 0) & (variance > 0) & np.isfinite(mean + variance) & (found._scale > 0)
         if not np.all(sound):
             raise EstimationError(
@@ -197,15 +174,13 @@ class YieldProblem(Problem):
     def trend(self, theta: Floats, years: Any) -> Any:
         return self.distribution(theta, years).mean
 
-    def terms(self, theta: Floats) -> Floats:
-        return self._distribution(theta, self.years).logpdf(self.y)
-
     def probabilities(self, theta: Floats) -> Floats:
         return self._distribution(theta, self.years).cdf(self.y)
 
     def normal_scores(self, theta: Floats) -> Floats:
         """Dunn and Smyth's (1996) quantile residuals, which are normal if the model is right."""
-        found, p = self._distribution(theta, self.years), self.probabilities(theta)
+        found = self._distribution(theta, self.years)
+        p = self.probabilities(theta)
         # An end of the support is often put on a yield, which does not make that an outlier.
         low, high = (np.isclose(found.quantile(end), self.y, 1e-6, 0.0) for end in (0.0, 1.0))
         p = np.where(low, 0.5 / len(p), np.where(high, 1 - 0.5 / len(p), p))
@@ -253,9 +228,12 @@ class YieldProblem(Problem):
         if future is not None:
             raise DataError("The model has no regressors, so it takes no future values.", "future")
         found = self.distribution(theta, self.years[-1] + np.arange(1, steps + 1))
-        history, stop = self.record.history, self.rows.stop
-        variance, dates = found.variance + np.zeros(steps), self.timeline.dates_from(stop, steps)
-        before, after = history.iloc[:stop], history.iloc[stop:][:steps]
+        history = self.record.history
+        stop = self.rows.stop
+        variance = found.variance + np.zeros(steps)
+        dates = self.timeline.dates_from(stop, steps)
+        before = history.iloc[:stop]
+        after = history.iloc[stop:][:steps]
         spread: Any = _Spread(found)
         return Forecast(dates, found.mean, np.sqrt(variance), variance, spread, before, after)
 
@@ -278,3 +256,50 @@ class YieldProblem(Problem):
                 f"There are no yields between {self.years[at]:.0f} and {self.years[at + 1]:.0f}, "
                 "so a few years on one side may set the trend. Try a sample without the gap.",
             )
+
+
+class YieldLikelihood(YieldProblem, ExtremumEstimator, Likelihood):
+    """The yield models that are fitted by maximum likelihood."""
+
+    incomparable = ""
+    search = SearchOptions(warns_of_other_maxima=True, reports_ineligible=True)
+    #: The maxima of a model that this one nests, or of this one unrestricted, as starts.
+    adopted: Sequence[Floats] = ()
+
+    def adopt(self, simpler: Solution) -> None:
+        maxima = [simpler.theta, *(other.theta for other in simpler.optimum.other_maxima[:2])]
+        for theta in maxima:
+            values = dict(zip(simpler.names, theta, strict=True))
+            start = np.array([values.get(each.name, 0.0) for each in self.parameters])
+            self.adopted = [*self.adopted, start]
+
+    def terms(self, theta: Floats) -> Floats:
+        return self._distribution(theta, self.years).logpdf(self.y)
+
+    def eligible(self, maxima: list[LocalOptimum]) -> list[LocalOptimum]:
+        """The usable ones; and where the best of those is doubtful, any sound ones close to it.
+
+        A Beta's mean is its scale times α / (α + β). When α and β have different trends, that
+        product can rise and then fall, or bend through a few isolated years, while the variance
+        shrinks exponentially. The likelihood often has such a maximum a little above a sound one.
+        """
+        highest = max(maxima, key=lambda each: each.value)
+        if not self._strays(highest.theta, DOUBTFUL):
+            return maxima
+        usable = [each for each in maxima if each.converged and not self.is_spurious(each.theta)]
+        usable = [each for each in usable if each is highest or not self._turns_down(each.theta)]
+        if not usable:
+            return maxima
+        floor = max(each.value for each in usable) - CLOSE
+        close = [each for each in usable if each.value >= floor]
+        return [each for each in close if not self._strays(each.theta, DOUBTFUL)] or usable
+
+    def _turns_down(self, theta: Floats) -> bool:
+        """Whether the mean, which may suit the next year, then falls as the record does not."""
+        year = self.recent.last_year + 1
+        first = self.mean_and_sd(theta, year)[0]
+        later = self.mean_and_sd(theta, year + 10)[0]
+        return later < (1 - DOUBTFUL.mean) * first + 10 * min(self.recent.slope, 0.0)
+
+    def tested(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
+        return self.normal_scores(theta), "the quantile residuals"

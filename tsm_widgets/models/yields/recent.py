@@ -15,7 +15,8 @@ from ...notices import Notice, unusable, warning
 from ...report.numbers import number
 
 #: How many of the last yields give the line and the spread, and how many the average.
-RECENT, AVERAGED = 20, 10
+RECENT = 20
+AVERAGED = 10
 #: The record contradicts a chance of loss that makes its count of losses as unlikely as this.
 UNLIKELY = 0.01
 _ADVICE = " Try another method or family, or another first year."

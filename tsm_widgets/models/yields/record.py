@@ -14,7 +14,8 @@ from ...data.ordering import in_time_order, on_its_dates
 from ...data.timeline import Sample, Timeline
 from ...errors import DataError
 
-FEWEST_YEARS, MOST_YEARS = 12, 5000
+FEWEST_YEARS = 12
+MOST_YEARS = 5000
 
 
 def by_year(data: Any, name: str | None = None) -> tuple[pd.DataFrame, Floats]:

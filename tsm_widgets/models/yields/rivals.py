@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...errors import DataError, SpecificationError
+from ...estimation.fit import problem_of, solution_of
 from .fit import YieldFit, unusable_words
 from .spec import YieldModel
 
@@ -27,16 +28,16 @@ def labelled(fits: Any, *, same_yields: bool = True) -> dict[str, YieldFit]:
             "name.",
             "fits",
         )
-    records = [np.array([fit._yields.years, fit._yields.y]) for fit in listed]
+    records = [np.array([problem_of(fit).years, problem_of(fit).y]) for fit in listed]
     if same_yields and not all(np.array_equal(records[0], other) for other in records):
         raise DataError("The fits must be of the same yields, over the same years.", "fits")
     if isinstance(fits, Mapping):
         return {str(name): fit for name, fit in fits.items()}
     names = [fit.model._label for fit in listed]
-    if len({fit._yields.name for fit in listed}) > 1:
-        names = [f"{fit._yields.name}: {name}" for fit, name in zip(listed, names, strict=True)]
+    if len({problem_of(fit).name for fit in listed}) > 1:
+        names = [f"{problem_of(fit).name}: {name}" for fit, name in zip(listed, names, strict=True)]
     return {
-        name + f" ({i + 1})" * (names.count(name) > 1): fit
+        name + (f" ({i + 1})" if names.count(name) > 1 else ""): fit
         for i, (name, fit) in enumerate(zip(names, listed, strict=True))
     }
 
@@ -48,7 +49,9 @@ def marked(name: str, fit: YieldFit) -> str:
 
 def warnings_of_unusable(fits: Mapping[str, YieldFit]) -> list[str]:
     return [
-        f"{name}: {unusable_words(fit._defects)}" for name, fit in fits.items() if not fit.usable
+        f"{name}: {unusable_words(solution_of(fit).defects)}"
+        for name, fit in fits.items()
+        if not fit.usable
     ]
 
 

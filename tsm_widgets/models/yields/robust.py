@@ -1,13 +1,13 @@
 """Rating in the style of the USDA's Risk Management Agency: a robust spline and its residuals."""
 
 import math
-from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from ...arrays import Floats
 from ...errors import EstimationError
+from ...estimation.linalg import least_squares, residualise
 from ...estimation.parameters import Parameter
 from ...report.numbers import number
 from .distributions import Distribution, Empirical, Mixture
@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 
 #: The fewest observations on each straight piece.
 PIECE = 10
-_HUBER, _BISQUARE = 1.345, 4.685
+_HUBER = 1.345
+_BISQUARE = 4.685
 
 
 def hinges(years: Any, last: float, knots: Floats) -> Floats:
@@ -33,10 +34,13 @@ def best_knots(years: Floats, y: Floats, most: int) -> Floats:
     """Of every placing of up to `most` knots, the one whose least-squares fit has the least AIC."""
     places = years[PIECE - 1 : len(years) - PIECE]
     x = hinges(years, years[-1], places)
-    line = np.linalg.qr(x[:2].T)[0]
-    errors, bends = y - line @ (line.T @ y), x[2:] - x[2:] @ line @ line.T
-    total, gains, gram = errors @ errors, bends @ errors, bends @ bends.T
-    sizes, options = gram.diagonal(), [(total, places[:0])]
+    errors = residualise(y, x[:2])
+    bends = residualise(x[2:], x[:2])
+    total = float(errors @ errors)
+    gains = bends @ errors
+    gram = bends @ bends.T
+    sizes = gram.diagonal()
+    options = [(total, places[:0])]
     if most >= 1 and len(places):
         left = total - gains**2 / sizes
         options.append((left.min(), places[[left.argmin()]]))
@@ -60,9 +64,9 @@ def robust_fit(x: Floats, y: Floats) -> Floats:
             np.maximum(1 - (u / _BISQUARE) ** 2, 0) if bisquare else _HUBER / np.maximum(u, _HUBER)
         )
         roots = weights if bisquare else np.sqrt(weights)
-        return np.linalg.lstsq((x * roots).T, y * roots, rcond=None)[0]
+        return least_squares(y * roots, x * roots).coefficients
 
-    b: Any = np.linalg.lstsq(x.T, y, rcond=None)[0]
+    b = least_squares(y, x).coefficients
     for _ in range(200):
         b, before = reweighted(b, False), b
         if np.abs(b - before).max() <= 1e-9 * np.abs(y).max():
@@ -71,9 +75,11 @@ def robust_fit(x: Floats, y: Floats) -> Floats:
 
 
 class RobustSpline(YieldProblem):
-    """Its steps maximise no one criterion, so `starts` gives the estimates themselves."""
+    """Its steps maximise no one criterion, so it has no likelihood and no standard errors.
 
-    is_likelihood = has_standard_errors = False
+    Tests take its standardised residuals, since their own ranks would look normal on any data.
+    """
+
     parameters = (Parameter("level"), Parameter("slope"), Parameter("kappa"))
     mean_parameters = ("level", "slope")
     remedies: ClassVar = {**YieldProblem.remedies, "Normality": "This method does not need that."}
@@ -110,18 +116,6 @@ class RobustSpline(YieldProblem):
             quartiles = float(np.diff(np.quantile(errors, [0.25, 0.75]))[0])
             width = 0.9 * min(errors.std(ddof=1), quartiles / 1.34 or np.inf) * len(errors) ** -0.2
             self.latest = Mixture(weights, errors, np.array([model.smoothing or width]))
-
-    def starts(self) -> Iterator[Floats]:
-        yield self.estimates
-
-    def objective(self, theta: Floats) -> tuple[float, Floats]:
-        return math.nan, np.full(len(theta), np.nan)
-
-    def terms(self, theta: Floats) -> Floats:
-        return np.full(len(self.y), np.nan)
-
-    def scores(self, theta: Floats) -> Floats:
-        return np.full((len(theta), len(self.y)), np.nan)
 
     def trend(self, theta: Floats, years: Any) -> Any:
         return self.coefficients @ hinges(years, self.years[-1], self.knots)

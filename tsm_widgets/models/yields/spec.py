@@ -12,10 +12,11 @@ from ... import checks
 from ...arrays import Floats
 from ...data.timeline import Sample
 from ...errors import SpecificationError
+from ...estimation.contract import Problem
+from ...estimation.fit import solution_of
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
 from ...estimation.parameters import Constraints
-from ...estimation.problem import Problem
 from ...estimation.search import Optimum, Search
 from ...sampling.progress import Reporter
 from .curves import suffixes
@@ -29,8 +30,11 @@ from .record import Record, record_of
 from .robust import RobustSpline
 
 _PROBLEMS = {
-    "time_varying": TimeVarying, "two_stage": TwoStage, "rma": RobustSpline, "mixture": TwoNormals,
-}  # fmt: skip
+    "time_varying": TimeVarying,
+    "two_stage": TwoStage,
+    "rma": RobustSpline,
+    "mixture": TwoNormals,
+}
 
 
 @dataclass(frozen=True, repr=False)
@@ -176,7 +180,7 @@ class YieldModel(Model[YieldFit]):
             ("constant", "linear", "quadratic", "cubic")[self._degree] * (self._degree != usual),
             self.trend * (self.trend != "polynomial"),
             self.rescale * (self.rescale != "proportional"),
-            "as published" * self.as_published,
+            "as published" if self.as_published else "",
         ]
         return ", ".join([self._title, *filter(None, details)])
 
@@ -191,7 +195,7 @@ class YieldModel(Model[YieldFit]):
             own = [*(f"mean{end}" for end in ends), "sd"]
             return [*(f"{part}_{name}" for part in ("low", "high") for name in own), "low_weight"]
         pairs = zip(family.names, family.positive, strict=True)
-        return [f"{'log_' * logged}{name}{end}" for name, logged in pairs for end in ends]
+        return [f"{'log_' if logged else ''}{name}{end}" for name, logged in pairs for end in ends]
 
     def _on(self, record: Record) -> YieldProblem:
         return _PROBLEMS[self.method](self, record)  # type: ignore[abstract]
@@ -236,14 +240,12 @@ class YieldModel(Model[YieldFit]):
         progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
         if self.method == "rma":
-            if start:
-                raise SpecificationError("The RMA-style method takes no starting values.", "start")
             return problem, Optimum(problem.estimates, math.nan, True)
         if not start and (self.fixed or self.bounds) and len(constraints.free):
             # A restriction that the unrestricted maximum meets must not cost any likelihood.
-            problem.adopt(replace(self, fixed={}, bounds={})._fit_to(problem.record))
+            problem.adopt(solution_of(replace(self, fixed={}, bounds={})._fit_to(problem.record)))
         if not start and (simpler := self._simpler()):
-            problem.adopt(simpler._fit_to(problem.record))
+            problem.adopt(solution_of(simpler._fit_to(problem.record)))
         search = Search(problem, constraints, progress)
         optimum = search.run(start)
         is_moving_beta = self.method == "time_varying" and self.family == "beta" and self._degree

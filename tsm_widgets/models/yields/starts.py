@@ -21,7 +21,8 @@ def detrended(family: str, z: Floats) -> Iterator[Floats]:
     for floor in floors if family == "beta4" else floors[:1]:
         for room in (0.3, 3.0, 0.0):
             scale = z.max() * (1 + 2 * MARGIN) + room * z.std() - floor
-            mean, variance = (z.mean() - floor) / scale, z.var() / scale**2
+            mean = (z.mean() - floor) / scale
+            variance = z.var() / scale**2
             size = max(mean * (1 - mean) / variance - 1, 0.1)
             # With no room, the density must not fall to zero at that end.
             beta = max(size * (1 - mean), 1.1) if room else 1.0
@@ -33,7 +34,8 @@ def moving(family: str, x: Floats, inverse: Floats, y: Floats) -> Iterator[Float
     """`inverse` gives least-squares coefficients on the rows of `x`."""
     values = np.log(y) if family in ("lognormal", "weibull") else y
     centre = inverse @ values
-    errors, one = values - centre @ x, np.eye(len(x))[0]
+    errors = values - centre @ x
+    one = np.eye(len(x))[0]
     steady = one * math.log(errors.std())
     for spread in (steady, inverse @ np.log(np.abs(errors) + 0.4 * errors.std()))[: len(x)]:
         if family == "weibull":
@@ -71,7 +73,8 @@ def within(constraints: Constraints, theta: Floats) -> Floats:
 def upper_hull(t: Floats, y: Floats) -> list[int]:
     """The points that a string would touch, pulled tight over them all."""
     hull: list[int] = []
-    across, up = t.tolist(), y.tolist()
+    across = t.tolist()
+    up = y.tolist()
     for c in range(len(up)):
         while len(hull) > 1:
             a, b = hull[-2:]
@@ -88,8 +91,12 @@ class Ceilings:
     """Starts for a moving Beta, each from a log scale and a log β."""
 
     def __init__(self, x: Floats, inverse: Floats, logs: Floats) -> None:
-        self.x, self.inverse, self.logs, self.one = x, inverse, logs, np.eye(len(x))[0]
-        self.rows, self.trend = np.ascontiguousarray(x.T), inverse @ logs
+        self.x = x
+        self.inverse = inverse
+        self.logs = logs
+        self.one = np.eye(len(x))[0]
+        self.rows = np.ascontiguousarray(x.T)
+        self.trend = inverse @ logs
         self.spread = float((logs - self.trend @ x).std())
         self.factor = np.ascontiguousarray(np.linalg.cholesky(inverse @ inverse.T))
         self.clear = self.above(self.trend, self.spread)
@@ -102,7 +109,8 @@ class Ceilings:
         pull = self.x.mean(axis=1)
         if year is not None:
             pull = self.x[:, year] + 0.01 * pull
-        whitened, step = -1e4 * len(self.logs) * self.spread * pull @ self.factor, self.one * 0
+        whitened = -1e4 * len(self.logs) * self.spread * pull @ self.factor
+        step = self.one * 0
         keep_limits(self.factor, self.rows, self.logs, self.clear, whitened, step)
         return self.above(self.clear + step, 2 * MARGIN)
 
@@ -136,7 +144,8 @@ class Ceilings:
 
 
 def moving_beta(x: Floats, inverse: Floats, logs: Floats) -> Iterator[Floats]:
-    ceilings, last = Ceilings(x, inverse, logs), len(logs) - 1
+    ceilings = Ceilings(x, inverse, logs)
+    last = len(logs) - 1
     yield ceilings.by_moments(ceilings.above(ceilings.trend, 3 * ceilings.spread))
     yield ceilings.cornered(last, 0.3)
     if len(x) > 1:

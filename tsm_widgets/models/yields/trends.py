@@ -8,6 +8,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import DataError
+from ...estimation.linalg import least_squares
 from ...report.numbers import number
 from .curves import Curves
 
@@ -27,13 +28,14 @@ def _on_polynomial(curves: Curves, coefficients: Any, when: Any) -> Any:
 
 def polynomial(years: Floats, y: Floats, degree: int) -> Trend:
     curves = Curves.over(years, degree)
-    b = np.linalg.lstsq(curves.at(years).T, y, rcond=None)[0]
+    b = least_squares(y, curves.at(years)).coefficients
     terms = (
         f" {'-' if value < 0 else '+'} {number(abs(value))} t{'^2^3'[2 * j - 2 : 2 * j]}"
         for j, value in enumerate(b[1:])
     )
     words = number(b[0]) + "".join(terms)
-    words += f", with t in decades from {curves.origin:.0f}" * (degree > 0)
+    if degree > 0:
+        words += f", with t in decades from {curves.origin:.0f}"
     return Trend(partial(_on_polynomial, curves, b), degree + 1, words)
 
 
@@ -103,7 +105,8 @@ def spline(years: Floats, y: Floats, penalty: float | None) -> Trend:
     _, roots, shapes = np.linalg.svd(np.linalg.solve(np.linalg.cholesky(r), q), full_matrices=False)
     tried = np.array([penalty]) if penalty else np.geomspace(1, 100 / roots[-1] ** 2, 120)
     removed = 1 - 1 / (1 + tried[:, None] * roots**2)
-    errors, sizes = (removed * (shapes @ y)) @ shapes, len(y) - removed.sum(1)
+    errors = (removed * (shapes @ y)) @ shapes
+    sizes = len(y) - removed.sum(1)
     best = int(_corrected_aic(errors, sizes).argmin())
     curve = CubicSpline(years, y - errors[best], bc_type="natural")
     at = partial(_on_spline, curve)

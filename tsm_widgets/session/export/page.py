@@ -8,6 +8,8 @@ from typing import Any
 
 from ...data.log import Log
 from ...errors import TsmError
+from ...estimation.contract import Residuals
+from ...estimation.fit import problem_of
 from ...experiments.comparison import compare
 from ...report.charts import Chart, Multiples
 from ...report.images import image
@@ -46,7 +48,7 @@ def picture(chart: Chart | Multiples) -> Picture:
 
 def _data(source: Source) -> Iterator[Report]:
     size = f"{count(len(source.frame), 'row')}, {count(source.frame.shape[1], 'column')}"
-    facts = ("Size", size), *[("About", source.about)] * bool(source.about)
+    facts = ("Size", size), *([("About", source.about)] if source.about else [])
     yield Report(source.name, facts, warnings=tuple(source.log.doubts))
     with contextlib.suppress(TsmError):
         frame = source.frame[source.columns[:_MOST_DESCRIBED]]
@@ -57,14 +59,18 @@ def _model(result: Result) -> Iterator[Report | Picture]:
     fit = result.fit
     yield fit.summary()
     kinds = builders(fit)
-    for kind in [next(iter(kinds)), *["volatility"] * fit._problem.heteroscedastic]:
+    problem = problem_of(fit)
+    shown = [next(iter(kinds))]
+    if problem.offers(Residuals) and problem.need(Residuals).heteroscedastic:
+        shown.append("volatility")
+    for kind in shown:
         with contextlib.suppress(TsmError, KeyError):
             yield picture(kinds[kind](fit))
     with contextlib.suppress(TsmError):
         if verdicts := diagnose(fit):
             notes = tuple(f"{each.finding} {each.advice}".strip() for each in verdicts)
             table = as_table(verdicts)
-            yield Report("Tests", tables=(table,) * bool(table.rows), notes=notes)
+            yield Report("Tests", tables=(table,) if table.rows else (), notes=notes)
 
 
 def _compared(named: dict[str, Result]) -> Iterator[Report | Picture]:
@@ -84,7 +90,8 @@ def _html(piece: Report | Picture) -> str:
 
 
 def page(contents: Contents) -> bytes:
-    named, title = contents.named, escape(f"An analysis of {contents.source.name}")
+    named = contents.named
+    title = escape(f"An analysis of {contents.source.name}")
     used = dict.fromkeys([contents.source, *(result.source for result in named.values())])
     sections: list[tuple[str, Any]] = [
         ("Data", [piece for source in used for piece in _data(source)]),
@@ -100,7 +107,7 @@ def page(contents: Contents) -> bytes:
         f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
         '<meta name="viewport" content="width=device-width, initial-scale=1">',
         f"<title>{title}</title><style>{_STYLE}</style></head><body><h1>{title}</h1>",
-        f'<p class="notes">{escape(contents.notes)}</p>' * bool(contents.notes.strip()),
+        f'<p class="notes">{escape(contents.notes)}</p>' if contents.notes.strip() else "",
         *(
             f"<h2>{escape(name)}</h2>\n" + "\n".join(map(_html, pieces))
             for name, pieces in sections

@@ -14,16 +14,16 @@ from ...report.tables import Report
 from ...stats.diagnosis import diagnose
 from .. import code, file, sources
 from ..code import comment
-from ..contents import Contents, Finding, Request, Result
+from ..contents import Contents, KeptResult, Request, Result
 from ..sources import Source
-from ..steps import Origin
+from ..steps import DataOrigin
 from .vetting import IMPORTS, faults
 
 MAX_CARRIED = 50_000_000
 _WHOLE_TABLES = 'pd.set_option("display.max_columns", 200, "display.max_rows", 500)'
 _SPACING = 'print = partial(print, end="\\n\\n")  # a blank line after each result'
 _ABOUT_CHARTS = "# A chart needs a notebook, so each tsm.plot is a comment here."
-_BUNDLED = {"datasets.load": sources.from_example, "simulated_basis": sources.from_preset}
+_BUNDLED = {"datasets.load": sources.from_example, "simulated_basis": sources.from_simulated}
 
 
 class Cell(NamedTuple):
@@ -33,7 +33,7 @@ class Cell(NamedTuple):
     text: str
 
 
-def _bundled(origin: Origin) -> Origin | None:
+def _bundled(origin: DataOrigin) -> DataOrigin | None:
     """The same data as this version has them, if it does."""
     step = origin.step
     if step is not None and step.function in _BUNDLED:
@@ -59,7 +59,7 @@ class Program:
     #: Those that the results' code asks for, which go at the top.
     imports: set[str] = field(default_factory=set)
 
-    def spell(self, origin: Origin) -> str:
+    def spell(self, origin: DataOrigin) -> str:
         if own := _bundled(origin):
             return own.expression()
         if not self.carries:
@@ -68,8 +68,8 @@ class Program:
             self.copies[key] = self._copy(origin, f"copy_{len(self.copies) + 1}")
         return f"copy_{list(self.copies).index(key) + 1}"
 
-    def _copy(self, origin: Origin, name: str) -> Cell:
-        alone = Source("data", origin.frame, Origin(origin.frame))
+    def _copy(self, origin: DataOrigin, name: str) -> Cell:
+        alone = Source("data", origin.frame, DataOrigin(origin.frame))
         content = file.encode(Contents(alone, Request(alone.first_model())))
         if len(content) + sum(len(each.text) for each in self.copies.values()) > MAX_CARRIED:
             raise DataError(
@@ -86,7 +86,8 @@ class Program:
     def data(self, source: Source | None) -> list[str]:
         if source is None or source is self.source:
             return []
-        self.source, self.estimation = source, ""
+        self.source = source
+        self.estimation = ""
         return [source.code_with(self.spell)]
 
     def model(self, name: str, result: Result) -> list[str]:
@@ -94,7 +95,7 @@ class Program:
         self.estimation = "\n".join(code.estimation(result.request))
         return [*lines, self.estimation, f"fits[{name!r}] = fit"]
 
-    def finding(self, finding: Finding) -> list[str]:
+    def finding(self, finding: KeptResult) -> list[str]:
         shown = [piece for piece in finding.pieces if isinstance(piece, Report)]
         if unknown := faults(finding.code):
             why = (
@@ -107,7 +108,8 @@ class Program:
                 comment(finding.code),
                 comment("\n\n".join(["\nThe tab showed:", *map(str, shown)])) if shown else "",
             ]
-        lines, text = self.data(finding.source), self._without_imports(finding.code)
+        lines = self.data(finding.source)
+        text = self._without_imports(finding.code)
         if self.estimation:
             text = text.removeprefix(self.estimation + "\n")
         changed = _assigned(text)
@@ -158,7 +160,8 @@ def fits_code(named: Mapping[str, Result]) -> list[str]:
 
 
 def cells(contents: Contents, carries: bool = True, is_script: bool = True) -> list[Cell]:
-    program, named = Program(carries), contents.named
+    program = Program(carries)
+    named = contents.named
     first = next((each.source for each in named.values()), contents.source)
     body = [Cell("heading", "Data"), Cell("code", "\n".join(program.data(first)))]
     for name, result in named.items():
@@ -172,7 +175,7 @@ def cells(contents: Contents, carries: bool = True, is_script: bool = True) -> l
         body += [Cell("heading", finding.title), Cell("code", "\n".join(program.finding(finding)))]
     return [
         Cell("title", f"An analysis of {contents.source.name}"),
-        *[Cell("text", contents.notes)] * bool(contents.notes.strip()),
+        *([Cell("text", contents.notes)] if contents.notes.strip() else []),
         Cell("opening", program.opening(contents, is_script)),
         *program.copies.values(),
         *body,
@@ -181,7 +184,8 @@ def cells(contents: Contents, carries: bool = True, is_script: bool = True) -> l
 
 def _runs(text: str) -> Iterator[tuple[str, bool]]:
     """The code in pieces, with whether each is a chart."""
-    lines, start = text.split("\n"), 0
+    lines = text.split("\n")
+    start = 0
     statements = ast.parse(text).body
     for each in statements:
         span = range(each.lineno, (each.end_lineno or each.lineno) + 1)

@@ -8,7 +8,8 @@ import ast
 import builtins
 
 from ... import stats
-from ...estimation.spec import Spec
+from ...estimation.spec import SPEC_TYPES
+from ...models.registry import FAMILIES
 
 IMPORTS = ("import numpy as np", "from scipy.signal import lfilter", "import tsm_widgets as tsm")
 _GIVEN = {"tsm", "np", "data", "lfilter", "print", "range", "list", "dict", "float", "len", "zip"}
@@ -27,28 +28,48 @@ _PYTHONS = {
     "partial",
     "pd",
 }
+#: Those that belong to no one family: of results, of numpy and of pandas.
 _MEMBERS = """
-    arange best best_moving_average bootstrap calibration_test compare_forecasts compare_yields
-    criterion_grid critical_values default_rng detect_outliers disturbances dropna edf
-    ex_post expected_shortfall fit forecast generate idxmax idxmin iloc impulse_response interval
-    jump_probability length_map linspace loc marginal_effects mean minimal model monte_carlo
-    moving_average_rmse nlargest permanent_share plot predict prediction_interval probabilities
-    quantile random rate rate_counties rate_cross_validation rate_interval rating_game
-    reduced_form rolling roots schedule select_order select_regressors signal simulate sort_index
-    standard_normal states statistic stats subsample summary test test_null tests time_effects
-    to_frame unit_effects value_at_risk values variance_decomposition vecm exp
-    transition_probabilities
-    T abs alpha angle array beta capitalize cumsum diff distribution index isfinite lag_table level
-    log min nanmean payment pi reset_index rmse se shape sort_values sqrt std_residuals sum table
-    unstack value_counts variance warnings
+    T abs alpha angle arange array best beta bootstrap calibration_test capitalize compare_forecasts
+    criterion_grid critical_values cumsum default_rng diff dropna edf ex_post exp expected_shortfall
+    fit forecast generate idxmax idxmin iloc index interval isfinite lag_table level linspace loc
+    log mean min minimal model monte_carlo nanmean nlargest pi plot quantile random reset_index rmse
+    rolling se select_order select_regressors shape simulate sort_index sort_values sqrt
+    standard_normal statistic stats std_residuals subsample sum summary table test test_null tests
+    to_frame unstack value_at_risk value_counts values variance warnings
 """
 _ALLOWED = {*_MEMBERS.split(), *stats.__all__}
+_ALLOWED |= {name for family in FAMILIES for name in family.exported_names}
 _NODES = (
-    ast.Module, ast.Expr, ast.Assign, ast.For, ast.Call, ast.keyword, ast.Starred, ast.Name,
-    ast.Attribute, ast.Subscript, ast.Slice, ast.Constant, ast.List, ast.Tuple, ast.Dict,
-    ast.ListComp, ast.DictComp, ast.comprehension, ast.BinOp, ast.UnaryOp, ast.Compare, ast.Lambda,
-    ast.arguments, ast.arg, ast.expr_context, ast.operator, ast.unaryop, ast.cmpop,
-)  # fmt: skip
+    ast.Module,
+    ast.Expr,
+    ast.Assign,
+    ast.For,
+    ast.Call,
+    ast.keyword,
+    ast.Starred,
+    ast.Name,
+    ast.Attribute,
+    ast.Subscript,
+    ast.Slice,
+    ast.Constant,
+    ast.List,
+    ast.Tuple,
+    ast.Dict,
+    ast.ListComp,
+    ast.DictComp,
+    ast.comprehension,
+    ast.BinOp,
+    ast.UnaryOp,
+    ast.Compare,
+    ast.Lambda,
+    ast.arguments,
+    ast.arg,
+    ast.expr_context,
+    ast.operator,
+    ast.unaryop,
+    ast.cmpop,
+)
 
 
 def _printing(nodes: list[ast.AST]) -> set[ast.AST]:
@@ -66,7 +87,8 @@ def _printing(nodes: list[ast.AST]) -> set[ast.AST]:
 
 def _faults(tree: ast.Module) -> list[str]:
     tree.body = [each for each in tree.body if ast.unparse(each) not in IMPORTS]
-    nodes, faults = list(ast.walk(tree)), []
+    nodes = list(ast.walk(tree))
+    faults = []
     own = {
         each.id for each in nodes if isinstance(each, ast.Name) and isinstance(each.ctx, ast.Store)
     }
@@ -81,8 +103,9 @@ def _faults(tree: ast.Module) -> list[str]:
             if node.id not in own and (node.id not in _GIVEN or isinstance(node.ctx, ast.Store)):
                 faults.append(node.id)
         elif isinstance(node, ast.Attribute):
-            known = node.attr in _ALLOWED or node.attr in Spec._kinds or node in printing
-            faults += [node.attr] * (not known or not isinstance(node.ctx, ast.Load))
+            known = node.attr in _ALLOWED or node.attr in SPEC_TYPES or node in printing
+            if not known or not isinstance(node.ctx, ast.Load):
+                faults.append(node.attr)
         elif isinstance(node, ast.keyword) and node.arg in (None, "checkpoint"):
             faults.append("checkpoint")
     return faults

@@ -14,10 +14,13 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import TsmError
 from ...estimation import covariance
-from ...estimation.fit import Fit, Origin
+from ...estimation.contract import Criterion, Likelihood
+from ...estimation.fit import Fit, covariance_of, solution_of
 from ...estimation.local_search import LocalOptimum
+from ...estimation.model import bind_model, fit_from
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
+from ...estimation.solution import Origin, Solution
 from ...sampling.progress import Reporter
 from ..contents import Request, Result
 from ..sources import Source
@@ -32,11 +35,12 @@ def _array(values: Any) -> Floats:
 
 
 def record(fit: Fit) -> dict[str, Any]:
-    optimum = fit._optimum
+    solution = solution_of(fit)
+    optimum = solution.optimum
     return {
-        "parameters": list(fit._constraints.names),
+        "parameters": list(solution.names),
         "estimates": _listed(optimum.theta),
-        "std_errors": _listed(fit._errors),
+        "std_errors": _listed(covariance_of(fit).errors),
         "criterion": _listed([optimum.value])[0],
         "converged": fit.converged,
         "nobs": fit.nobs,
@@ -50,24 +54,29 @@ def record(fit: Fit) -> dict[str, Any]:
 
 def agrees(fit: Fit, stored: dict[str, Any]) -> bool:
     """To a thousandth of a standard error, and the standard errors to a thousandth."""
-    if list(fit._constraints.names) != stored["parameters"] or fit.nobs != stored["nobs"]:
+    solution = solution_of(fit)
+    if list(solution.names) != stored["parameters"] or fit.nobs != stored["nobs"]:
         return False
-    theta, errors = _array(stored["estimates"]), _array(stored["std_errors"])
+    theta = _array(stored["estimates"])
+    errors = _array(stored["std_errors"])
     slack = 1e-3 * np.where(np.isnan(errors), np.abs(theta), errors) + 1e-10 * np.abs(theta)
-    value = _array(_listed([fit._optimum.value]))
+    value = _array(_listed([solution.optimum.value]))
     return bool(
-        not (np.abs(fit._optimum.theta - theta) > slack).any()
-        and np.allclose(_array(_listed(fit._errors)), errors, 1e-3, 0, equal_nan=True)
+        not (np.abs(solution.theta - theta) > slack).any()
+        and np.allclose(_array(_listed(covariance_of(fit).errors)), errors, 1e-3, 0, equal_nan=True)
         and np.allclose(value, _array(stored["criterion"]), 1e-9, 1e-4, equal_nan=True)
     )
 
 
 def _put_back(source: Source, request: Request, stored: dict[str, Any]) -> Fit | None:
-    model, theta = request.model, _array(stored["estimates"])
-    problem = model._bind(source.frame, request.sample)
+    model = request.model
+    theta = _array(stored["estimates"])
+    bound = bind_model(model, source.frame, request.sample)
+    if not (bound.offers(Criterion) and bound.offers(Likelihood)):
+        return None
+    problem = bound.need(Criterion)
     constraints = Constraints(problem.parameters, problem.inequalities, model.fixed, model.bounds)
-    is_searched = problem.is_likelihood and problem.has_standard_errors
-    if not is_searched or problem.is_closed_form or list(constraints.names) != stored["parameters"]:
+    if problem.search.is_closed_form or list(constraints.names) != stored["parameters"]:
         return None
     if theta.shape != (len(constraints.names),) or not np.allclose(
         constraints.clip(theta), theta, 1e-9, 0
@@ -84,8 +93,9 @@ def _put_back(source: Source, request: Request, stored: dict[str, Any]) -> Fit |
     if not math.isfinite(value):
         return None
     optimum = Optimum(theta, value, stored["converged"] is True, other_maxima)
-    cov, given = covariance.checked(problem, request.cov), Origin(source.frame, request.sample)
-    return model._fit_type(model, problem, constraints, optimum, cov, given)
+    cov = covariance.checked(problem, request.cov)
+    given = Origin(source.frame, request.sample)
+    return fit_from(Solution(model, problem, constraints, optimum, cov, given))
 
 
 def restore(

@@ -9,7 +9,7 @@ import pandas as pd
 from ...data.log import Log
 from ...data.reading.content import SESSION_INDEX, open_zip
 from ...data.reading.options import MAX_UNPACKED
-from ...errors import Cancelled, DataError, TsmError
+from ...errors import Cancelled, DataError, TooLargeError, TsmError
 from ...report.tables import Report
 from ...sampling.progress import Progress, Reporter
 from ..contents import (
@@ -18,7 +18,7 @@ from ..contents import (
     MAX_MODELS,
     MAX_NOTES,
     Contents,
-    Finding,
+    KeptResult,
     Picture,
     Request,
     Result,
@@ -27,7 +27,7 @@ from ..contents import (
 from ..series import FROM_FIT, Addition
 from ..settings import TabSettings
 from ..sources import Source
-from ..steps import CHANGES, LOADERS, Origin, Step
+from ..steps import CHANGES, LOADERS, DataOrigin, Step
 from . import estimates, tables
 from .values import addition_in, of_kind, request_in, settings_in, table_in, texts
 from .writing import VERSION
@@ -68,7 +68,9 @@ class _Reader:
     def __init__(
         self, archive: zipfile.ZipFile, index: dict[str, Any], progress: Reporter | None
     ) -> None:
-        self.archive, self.index, self.progress = archive, index, progress
+        self.archive = archive
+        self.index = index
+        self.progress = progress
         self.frames: list[pd.DataFrame] = []
         self.room = MAX_UNPACKED
         for about in of_kind(list, index["tables"]):
@@ -91,15 +93,16 @@ class _Reader:
         if stored["function"] not in allowed:
             raise ValueError("it has a step that this version does not know")
         other = None if stored["other"] is None else self.origin(stored["other"])
-        arguments, options = of_kind(list, stored["arguments"]), of_kind(dict, stored["options"])
+        arguments = of_kind(list, stored["arguments"])
+        options = of_kind(dict, stored["options"])
         return Step(stored["function"], arguments, options, other)
 
     def change(self, stored: dict[str, Any]) -> Step | Addition:
         return addition_in(stored) if stored["function"] == FROM_FIT else self.step(stored, CHANGES)
 
-    def origin(self, stored: dict[str, Any]) -> Origin:
+    def origin(self, stored: dict[str, Any]) -> DataOrigin:
         step = None if stored["step"] is None else self.step(stored["step"], LOADERS)
-        return Origin(_at(self.frames, stored["table"]), step)
+        return DataOrigin(_at(self.frames, stored["table"]), step)
 
     def source(self, stored: dict[str, Any]) -> Source:
         return Source(
@@ -117,8 +120,10 @@ class _Reader:
 
     def result(self, name: str, stored: dict[str, Any]) -> Result | None:
         """What this version cannot repeat goes to the notes, as it was saved."""
-        (source, request), numbers = self.request(stored), stored["result"]
-        summary, result = of_kind(str, numbers["summary"]), None
+        source, request = self.request(stored)
+        numbers = stored["result"]
+        summary = of_kind(str, numbers["summary"])
+        result = None
         try:
             result = estimates.restore(source, request, numbers, self.progress)
             if estimates.agrees(result.fit, numbers):
@@ -140,20 +145,25 @@ class _Reader:
         listed = tuple(map(table_in, stored["tables"]))
         return Report(title, facts, listed, texts(stored["warnings"]), texts(stored["notes"]))
 
-    def finding(self, stored: dict[str, Any]) -> Finding:
+    def finding(self, stored: dict[str, Any]) -> KeptResult:
         source = None if stored["data"] is None else _at(self.sources, stored["data"])
         pieces = tuple(map(self.piece, stored["pieces"]))
-        title, code = of_kind(str, stored["title"]), of_kind(str, stored["code"])
-        return Finding(title, source, code, pieces, of_kind(bool, stored.get("prints_all", False)))
+        title = of_kind(str, stored["title"])
+        code = of_kind(str, stored["code"])
+        return KeptResult(
+            title, source, code, pieces, of_kind(bool, stored.get("prints_all", False))
+        )
 
     def contents(self) -> Contents:
-        index, listed = self.index, of_kind(list, self.index["models"])
+        index = self.index
+        listed = of_kind(list, self.index["models"])
         names = [checked_name(each["name"]) for each in listed]
         if len(set(names)) < len(names) or len(names) > MAX_MODELS:
             raise ValueError("it has too many models, or two of one name")
         if len(index["findings"]) > MAX_FINDINGS or len(of_kind(str, index["notes"])) > MAX_NOTES:
             raise ValueError("it has too many results or notes")
-        findings, models = tuple(map(self.finding, index["findings"])), {}
+        findings = tuple(map(self.finding, index["findings"]))
+        models = {}
         for i, (name, stored) in enumerate(zip(names, listed, strict=True)):
             if self.progress:
                 self.progress(Progress("Opening models", i, len(names)))
@@ -190,14 +200,14 @@ def decode(content: bytes, name: str, progress: Reporter | None = None) -> Opene
             f"{name} was saved by a newer tsm_widgets, in format {version}; this one reads up to "
             f"{VERSION}. Upgrade tsm_widgets to open it."
         )
+    except TooLargeError as error:
+        message = f"{name} cannot be opened. {error}"
     except (Cancelled, MemoryError):
         raise
     except Exception as error:  # zipfile, zlib, json and pyarrow each have many of their own
         reason = f"it lacks {error}" if isinstance(error, KeyError) else str(error)
-        reason = f" ({reason[:200].rstrip('.')})" * bool(reason)
+        reason = f" ({reason[:200].rstrip('.')})" if reason else ""
         message = f"{name} is not a saved session, or it is damaged{reason}."
-        if isinstance(error, DataError) and "past the limit" in reason:
-            message = f"{name} cannot be opened. {error}"
     raise DataError(message, "path")
 
 

@@ -83,7 +83,8 @@ def _packed(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
     names = [*about["columns"], *filter(None, about["index"])]
     is_clash = len(set(names)) < len(names)
     flat.columns = [f"column {j + 1}" for j in flat.columns] if is_clash else about["columns"]
-    flat.index, flat.attrs = flat.index.set_names(about["index"]), {}
+    flat.index = flat.index.set_names(about["index"])
+    flat.attrs = {}
     buffer = io.BytesIO()
     flat.to_parquet(buffer, engine="pyarrow")
     # There are types that pandas writes and cannot read. It is better to fail now than then.
@@ -103,7 +104,8 @@ def unpack(content: bytes, about: dict[str, Any], room: int) -> tuple[pd.DataFra
     check_size(stated.num_rows, stated.num_columns - len(about["index"]))
     if sum(stated.row_group(i).total_byte_size for i in range(stated.num_row_groups)) > room:
         raise too_large_unpacked()
-    batches, size = [], 0
+    batches = []
+    size = 0
     for batch in file.iter_batches(2048):  # a little at a time: a repeated text is stored once
         batches.append(batch)
         if (size := size + batch.nbytes) > room:
@@ -111,7 +113,8 @@ def unpack(content: bytes, about: dict[str, Any], room: int) -> tuple[pd.DataFra
     frame = pa.Table.from_batches(batches, file.schema_arrow).combine_chunks().to_pandas()
     if not all(isinstance(name, str) for name in about["columns"]):
         raise ValueError("a column's name is not text")
-    frame.columns, frame.index = about["columns"], frame.index.set_names(about["index"])
+    frame.index = frame.index.set_names(about["index"])
+    frame.columns = about["columns"]
     for each in about["categories"]:
         values = frame.iloc[:, each["column"]].astype(object)
         categories = [float(x) if isinstance(x, str) else x for x in each["values"]]

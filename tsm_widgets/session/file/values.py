@@ -25,14 +25,16 @@ def texts(values: Any) -> tuple[str, ...]:
 
 
 def table_in(stored: dict[str, Any]) -> Table:
-    header, rows = texts(stored["header"]), tuple(map(texts, stored["rows"]))
-    if len({*map(len, rows), *[len(header)] * bool(header)}) != 1:
+    header = texts(stored["header"])
+    rows = tuple(map(texts, stored["rows"]))
+    if len({*map(len, rows), *([len(header)] if header else [])}) != 1:
         raise ValueError("a table is ragged")
     return Table(rows, header, tuple(of_kind(int, column) for column in stored["left"]))
 
 
 def request_in(stored: dict[str, Any]) -> Request:
-    sample, cov = of_kind(list | None, stored["sample"]), of_kind(str | dict, stored["cov"])
+    sample = of_kind(list | None, stored["sample"])
+    cov = of_kind(str | dict, stored["cov"])
     if sample is not None:
         first, last = (of_kind(str | int | float | None, end) for end in sample)
         sample = first, last

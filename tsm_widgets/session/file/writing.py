@@ -12,10 +12,10 @@ from ...data.reading.content import SESSION_INDEX
 from ...data.reading.options import MAX_BYTES, MAX_UNPACKED
 from ...errors import DataError
 from ...estimation.spec import Spec
-from ..contents import Contents, Finding, Picture, Request, Result
+from ..contents import Contents, KeptResult, Picture, Request, Result
 from ..series import FROM_FIT, Addition
 from ..sources import Source
-from ..steps import Origin, Step
+from ..steps import DataOrigin, Step
 from . import estimates, tables
 
 VERSION = 1
@@ -46,7 +46,8 @@ class _Writer:
     """Data that several results share are written once."""
 
     def __init__(self, earlier: Packed) -> None:
-        self.earlier, self.packed = earlier, Packed()
+        self.earlier = earlier
+        self.packed = Packed()
         self.sources: dict[Source, dict[str, Any]] = {}
         self.members: dict[str, bytes] = {}
 
@@ -73,7 +74,7 @@ class _Writer:
             "other": step.other and self.origin(step.other),
         }
 
-    def origin(self, origin: Origin) -> dict[str, Any]:
+    def origin(self, origin: DataOrigin) -> dict[str, Any]:
         return {"table": self.table(origin.frame), "step": origin.step and self.step(origin.step)}
 
     def source(self, source: Source) -> int:
@@ -97,7 +98,7 @@ class _Writer:
             "result": result and estimates.record(result.fit),
         }
 
-    def finding(self, finding: Finding) -> dict[str, Any]:
+    def finding(self, finding: KeptResult) -> dict[str, Any]:
         pieces: list[dict[str, Any]] = []
         for piece in finding.pieces:
             if isinstance(piece, Picture):
@@ -136,7 +137,8 @@ def encode(contents: Contents, app: str = "workbench", packed: Packed | None = N
     if packed is not None:
         packed.clear()
         packed.update(writer.packed)
-    buffer, text = io.BytesIO(), json.dumps(index, indent=1, allow_nan=False)
+    buffer = io.BytesIO()
+    text = json.dumps(index, indent=1, allow_nan=False)
     with zipfile.ZipFile(buffer, "w") as archive:
         # With no date in it, the same session is the same bytes.
         archive.writestr(zipfile.ZipInfo(SESSION_INDEX), text, zipfile.ZIP_DEFLATED)

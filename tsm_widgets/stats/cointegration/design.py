@@ -11,13 +11,13 @@ from ...data.terms import Term
 from ...data.variables import Variables
 from ...errors import DataError
 from ...estimation.collinearity import check_rank
-from .reduced_rank import Moments
+from .reduced_rank import ProductMoments
 
 RESTRICTED = {"rc": ["const"], "rt": ["trend"]}
 FREE = {"c": ["const"], "rt": ["const"], "ct": ["const", "trend"]}
 
 
-class Design(NamedTuple):
+class VecmDesign(NamedTuple):
     variables: Variables
     trend: str
     seasons: int | None
@@ -43,8 +43,9 @@ class Design(NamedTuple):
         fixed = len(FREE.get(self.trend, ())) + (self.seasons or 1) - 1 + len(self.x)
         return len(self.names) + lags * len(self.variables.series) + fixed
 
-    def moments(self, lags: int, rows: Ints) -> Moments:
-        series, free = self.variables.series, FREE.get(self.trend, [])
+    def moments(self, lags: int, rows: Ints) -> ProductMoments:
+        series = self.variables.series
+        free = FREE.get(self.trend, [])
         if len(rows) < self.width(lags) + len(series) + 3:
             raise DataError(
                 f"{len(rows)} observations are too few for {self.width(lags)} regressors in each "
@@ -61,4 +62,4 @@ class Design(NamedTuple):
             f"the change of {Term(n, j).name}" for j in (*range(1, lags + 1), 0) for n in series
         ]
         check_rank(np.vstack([short_run, changes[0], levels]), [*names, *self.names], "y")
-        return Moments.of(changes[0], levels, short_run)
+        return ProductMoments.of(changes[0], levels, short_run)

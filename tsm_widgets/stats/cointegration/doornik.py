@@ -66,7 +66,8 @@ _SMALL_SAMPLE = (
 
 def pvalue(statistic: float, case: str, m: int, *, trace: bool, df: int | None = None) -> float:
     """`df` corrects the trace test for the size of the sample."""
-    row, root = list(CASES).index(case), math.sqrt(m)
+    row = list(CASES).index(case)
+    root = math.sqrt(m)
     moments: Floats = np.dot(
         (_TRACE if trace else _LARGEST)[row], [m * m, m, 1, m == 1, m == 2, root]
     )

@@ -26,19 +26,20 @@ from ...sampling.progress import Reporter
 from ..integration.regression import CRITERIA
 from ..result import TestResult, chi_squared
 from . import doornik
-from .design import RESTRICTED, Design
+from .design import RESTRICTED, VecmDesign
 from .minimal import Minimal, search
-from .reduced_rank import Moments
+from .reduced_rank import ProductMoments
 
-MOST_SERIES, MOST_LAGS = 12, 48
+MOST_SERIES = 12
+MOST_LAGS = 48
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Johansen(Reported):
     """What `tsm.stats.johansen` returns."""
 
-    _design: Design
-    _moments: Moments
+    _design: VecmDesign
+    _moments: ProductMoments
     #: The lagged changes, which are one fewer than the VAR's order.
     lags: int
     #: The criteria by number of lags, on one sample, if the lags were chosen.
@@ -56,9 +57,12 @@ class Johansen(Reported):
 
     @cached_property
     def _table(self) -> pd.DataFrame:
-        values, case = self._moments.solve()[0], self._design.trend
-        largest, df = -self.nobs * np.log1p(-values), self.nobs - self._design.width(self.lags)
-        trace, trends = np.cumsum(largest[::-1])[::-1], range(len(values), 0, -1)
+        values = self._moments.solve()[0]
+        case = self._design.trend
+        largest = -self.nobs * np.log1p(-values)
+        df = self.nobs - self._design.width(self.lags)
+        trace = np.cumsum(largest[::-1])[::-1]
+        trends = range(len(values), 0, -1)
 
         def tails(statistics: Floats, **how: Any) -> list[float]:
             return [
@@ -66,10 +70,13 @@ class Johansen(Reported):
             ]
 
         found = {
-            "eigenvalue": values, "trace": trace, "trace_pvalue": tails(trace, trace=True, df=df),
-            "trace_asymptotic_pvalue": tails(trace, trace=True), "max_eigen": largest,
+            "eigenvalue": values,
+            "trace": trace,
+            "trace_pvalue": tails(trace, trace=True, df=df),
+            "trace_asymptotic_pvalue": tails(trace, trace=True),
+            "max_eigen": largest,
             "max_eigen_pvalue": tails(largest, trace=False),
-        }  # fmt: skip
+        }
         return pd.DataFrame(found).rename_axis("rank")
 
     @property
@@ -107,7 +114,8 @@ class Johansen(Reported):
 
     def gaps(self, rank: int | None = None) -> pd.DataFrame:
         """The value of each relation, by date."""
-        variables, beta = self._design.variables, self._vectors(rank)
+        variables = self._design.variables
+        beta = self._vectors(rank)
         found = self._design.in_relations(variables.used).T @ beta
         return pd.DataFrame(found, variables.index[variables.used], _numbered(beta))
 
@@ -117,8 +125,10 @@ class Johansen(Reported):
         The names stand for the series' weights. The equations hold `on` `"all"` the vectors; for
         some `"one"` in their span; or for the `"loadings"`, where `"IDE = 0"` is weak exogeneity.
         """
-        on, rank = checks.one_of(on, "on", ("all", "one", "loadings")), self._checked(rank)
-        texts, moments = linear.checked(restrictions), self._moments
+        on = checks.one_of(on, "on", ("all", "one", "loadings"))
+        rank = self._checked(rank)
+        texts = linear.checked(restrictions)
+        moments = self._moments
         names = self._series if on == "loadings" else self._design.names
         if not texts or (rows := linear.as_rows(texts, names, {}))[:, -1].any():
             raise SpecificationError(
@@ -126,7 +136,8 @@ class Johansen(Reported):
                 "as 'a + b = 0'.",
                 "restrictions",
             )
-        rows, room = rows[:, :-1], len(names) - (1 if on == "one" else rank)
+        rows = rows[:, :-1]
+        room = len(names) - (1 if on == "one" else rank)
         df = len(rows) - rank + 1 if on == "one" else len(rows) * rank
         if len(rows) > room or df < 1:
             raise SpecificationError(
@@ -145,10 +156,13 @@ class Johansen(Reported):
             "loadings": "in the loadings",
         }
         return chi_squared(
-            max(deviance - moments.deviance(moments.solve()[1][:, :rank]), 0.0), df,
-            name="Likelihood-ratio", null=f"{'; '.join(texts)} {words[on]}", nobs=self.nobs,
+            max(deviance - moments.deviance(moments.solve()[1][:, :rank]), 0.0),
+            df,
+            name="Likelihood-ratio",
+            null=f"{'; '.join(texts)} {words[on]}",
+            nobs=self.nobs,
             subject=f"the cointegrating space of rank {rank}",
-        )  # fmt: skip
+        )
 
     def minimal(
         self,
@@ -183,13 +197,15 @@ class Johansen(Reported):
             ("maximum-eigenvalue", "max_eigen"),
         ):
             other = int(np.append(self._table[f"{column}_pvalue"] > 0.05, True).argmax())
-            found += [f"The {name} test gives a rank of {other}."] * (other != self.rank)
+            if other != self.rank:
+                found.append(f"The {name} test gives a rank of {other}.")
         return tuple(found)
 
     def summary(self) -> Report:
-        design, variables = self._design, self._design.variables
+        design = self._design
+        variables = self._design.variables
         first, last = map(variables.label, variables.used[[0, -1]])
-        more = [f"{design.seasons} centred seasons"] * bool(design.seasons) + [
+        more = ([f"{design.seasons} centred seasons"] if design.seasons else []) + [
             t.name for t in design.x
         ]
         facts = (
@@ -199,7 +215,7 @@ class Johansen(Reported):
                 f"{list(doornik.CASES).index(design.trend) + 1}, {doornik.CASES[design.trend]}",
             ),
             ("Lagged changes", f"{self.lags}{self._rule}, so a VAR({self.lags + 1}) in levels"),
-            *[("Also", checks.listing(more, quote=False))] * bool(more),
+            *([("Also", checks.listing(more, quote=False))] if more else []),
             ("Sample", f"{first} to {last}, {count(self.nobs, 'observation')}"),
         )
         rows = tuple(
@@ -223,10 +239,13 @@ def _numbered(matrix: Floats) -> pd.Index:
     return pd.RangeIndex(1, matrix.shape[1] + 1, name="relation")
 
 
-def _criteria(design: Design, most: int) -> pd.DataFrame:
+def _criteria(design: VecmDesign, most: int) -> pd.DataFrame:
     """Of the VAR in levels, with each number of lagged changes, on the sample of the longest."""
-    rows, size, found = design.variables.used, len(design.variables.series), []
-    n, penalties = len(rows), np.array([2, math.log(len(rows)), 2 * math.log(math.log(len(rows)))])
+    rows = design.variables.used
+    size = len(design.variables.series)
+    found = []
+    n = len(rows)
+    penalties = np.array([2, math.log(len(rows)), 2 * math.log(math.log(len(rows)))])
     for lags in range(most + 1):
         moments = design.moments(lags, rows)
         deviance = moments.deviance(np.eye(len(design.names))) + n * size * math.log(
@@ -237,9 +256,15 @@ def _criteria(design: Design, most: int) -> pd.DataFrame:
 
 
 def johansen(
-    data: Any, lags: int | str = "bic", trend: str = "c", *, seasons: int | None = None,
-    x: Sequence[str] = (), max_lags: int | None = None, sample: Sample | None = None,
-) -> Johansen:  # fmt: skip
+    data: Any,
+    lags: int | str = "bic",
+    trend: str = "c",
+    *,
+    seasons: int | None = None,
+    x: Sequence[str] = (),
+    max_lags: int | None = None,
+    sample: Sample | None = None,
+) -> Johansen:
     """The trace and maximum-eigenvalue tests of the cointegrating rank of a DataFrame's columns.
 
     Parameters
@@ -260,7 +285,8 @@ def johansen(
     >>> print(f"{found.table['trace'][0]:.2f}")
     49.14
     """
-    frame, trend = frames.as_frame(data), checks.one_of(trend, "trend", tuple(doornik.CASES))
+    frame = frames.as_frame(data)
+    trend = checks.one_of(trend, "trend", tuple(doornik.CASES))
     seasons = None if seasons is None else checks.whole(seasons, "seasons", 2, MAX_PERIOD)
     terms = terms_of(checks.names(x, "x"), frame.columns, "x")
     series = [n for n in without_dates(frame) if n not in {term.column for term in terms}]
@@ -271,15 +297,16 @@ def johansen(
     if not 2 <= len(series) <= MOST_SERIES:
         raise DataError(f"This takes from 2 to {MOST_SERIES} series, not {len(series)}.", "y")
 
-    def designed(lags: int) -> Design:
+    def designed(lags: int) -> VecmDesign:
         variables = Variables(
             frame, series[0], {"x": terms}, timed=True, skips_gaps=False, others=series[1:]
         )
         lagged = [Term(name, lag) for name in series for lag in range(lags + 2)]
         variables.choose(sample, "this test", also=lagged, is_seasonal=bool(seasons))
-        return Design(variables, trend, seasons, terms)
+        return VecmDesign(variables, trend, seasons, terms)
 
-    table, rule = None, ""
+    table = None
+    rule = ""
     if isinstance(lags, str):
         criterion, plain = checks.one_of(lags, "lags", CRITERIA), designed(0)
         n = len(plain.variables.used)
@@ -288,7 +315,8 @@ def johansen(
         )
         most = usual if max_lags is None else checks.whole(max_lags, "max_lags", 0, MOST_LAGS)
         table = _criteria(designed(most), most)
-        lags, rule = int(table[criterion].argmin()), f", by {criterion.upper()} from 0 to {most}"
+        lags = int(table[criterion].argmin())
+        rule = f", by {criterion.upper()} from 0 to {most}"
     elif max_lags is not None:
         raise SpecificationError("max_lags is for lags chosen by a criterion.", "max_lags")
     design = designed(lags := checks.whole(lags, "lags", 0, MOST_LAGS))

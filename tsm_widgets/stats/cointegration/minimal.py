@@ -12,12 +12,13 @@ from scipy import special
 
 from ...arrays import Floats
 from ...errors import TsmError
+from ...estimation.linalg import triangle
 from ...report.numbers import decimals, number, pvalue
 from ...report.tables import Report, Reported, Table
 from ...sampling.progress import Progress, Reporter, reporter
 from ..integration.unit_roots import phillips_perron
-from .design import Design
-from .reduced_rank import Moments, residualise
+from .design import VecmDesign
+from .reduced_rank import ProductMoments, net_of
 
 
 class Relation(NamedTuple):
@@ -40,7 +41,8 @@ class Minimal(Reported):
     significance: float
 
     def summary(self) -> Report:
-        rows, tables = [], []
+        rows = []
+        tables = []
         for i, (names, found) in enumerate(self.relations.items(), 1):
             test = (decimals(found.statistic), str(found.df), pvalue(found.pvalue))
             shown = test if found.df else ("", "0", "by the rank")
@@ -68,30 +70,36 @@ class Minimal(Reported):
 _SHOWN = (lambda value: number(value, 4), decimals, pvalue)
 
 
-def _vector(moments: Moments, beta: Floats, rows: list[int]) -> tuple[Floats, Floats]:
+def _vector(moments: ProductMoments, beta: Floats, rows: list[int]) -> tuple[Floats, Floats]:
     """The first of `beta`, on its own `rows` and with a 1 first; and its standard errors."""
     beta = np.hstack([beta[:, :1] / beta[rows[0], 0], beta[:, 1:]])
-    errors = np.linalg.qr(residualise(moments.changes, moments.levels @ beta))[1]
-    pulls = np.linalg.solve(errors.T, moments.loadings(beta)) * moments.n**0.5
-    levels = np.linalg.inv(np.linalg.qr(moments.levels[:, rows[1:]])[1])
-    variances = np.square(np.linalg.inv(np.linalg.qr(pulls)[1])[0]).sum() * np.square(levels).sum(1)
+    errors = triangle(net_of(moments.changes, moments.levels @ beta).T)
+    loadings = np.linalg.solve(errors.T, moments.loadings(beta)) * moments.n**0.5
+    levels = np.linalg.inv(triangle(moments.levels[:, rows[1:]].T))
+    of_loadings = np.square(np.linalg.inv(triangle(loadings.T))[0]).sum()
+    variances = of_loadings * np.square(levels).sum(axis=1)
     return beta[rows, 0], np.append(np.nan, np.sqrt(variances))
 
 
 def search(
-    design: Design, moments: Moments, rank: int, size: float, progress: Reporter | None
+    design: VecmDesign, moments: ProductMoments, rank: int, size: float, progress: Reporter | None
 ) -> Minimal:
     """The smallest sets first; one that holds a cointegrated set is passed over."""
-    names, m, progress = design.names, len(design.variables.series), reporter(progress)
-    least, eye = moments.deviance(moments.solve()[1][:, :rank]), np.eye(len(names))
+    names = design.names
+    m = len(design.variables.series)
+    progress = reporter(progress)
+    least = moments.deviance(moments.solve()[1][:, :rank])
+    eye = np.eye(len(names))
     sets = [each for k in range(1, m - rank + 2) for each in combinations(range(m), k)]
-    tests, found = dict[tuple[int, ...], tuple[float, float]](), dict[tuple[int, ...], Relation]()
+    tests = dict[tuple[int, ...], tuple[float, float]]()
+    found = dict[tuple[int, ...], Relation]()
     for done, chosen in enumerate(sets):
         if any(set(smaller) < set(chosen) for smaller in found):
             continue
         if progress is not None:
             progress(Progress("Testing sets", done, len(sets)))
-        rows, df = [*chosen, *range(m, len(names))], m - len(chosen) - rank + 1
+        rows = [*chosen, *range(m, len(names))]
+        df = m - len(chosen) - rank + 1
         beta = moments.with_one_in(eye[:, rows], rank)
         statistic = max(moments.deviance(beta) - least, 0.0) * bool(df)
         tests[chosen] = statistic, float(special.chdtrc(df, statistic)) if df else math.nan

@@ -5,13 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Floats
-from ...estimation.collinearity import triangle
+from ...estimation.linalg import full_rank_coefficients, orthonormal, residualise, triangle
 
 
-def residualise(columns: Floats, given: Floats) -> Floats:
+def net_of(columns: Floats, given: Floats) -> Floats:
     """`columns`, less their projection on `given`."""
-    q = np.linalg.qr(given)[0]
-    return columns - q @ (q.T @ columns)
+    return residualise(columns.T, given.T).T
 
 
 def logdet(columns: Floats) -> float:
@@ -19,7 +18,7 @@ def logdet(columns: Floats) -> float:
     return float(2 * np.log(np.abs(triangle(columns.T).diagonal())).sum())
 
 
-class Moments(NamedTuple):
+class ProductMoments(NamedTuple):
     """Short columns with the products of the changes and lagged levels, net of the short run."""
 
     changes: Floats
@@ -27,9 +26,10 @@ class Moments(NamedTuple):
     n: int
 
     @classmethod
-    def of(cls, changes: Floats, levels: Floats, short_run: Floats) -> "Moments":
+    def of(cls, changes: Floats, levels: Floats, short_run: Floats) -> "ProductMoments":
         """Each has a row for a variable."""
-        k, size = len(short_run), len(changes)
+        k = len(short_run)
+        size = len(changes)
         r = triangle(np.vstack([short_run, changes, levels]))[k:, k:]
         return cls(r[:, :size], r[:, size:], changes.shape[1])
 
@@ -41,20 +41,20 @@ class Moments(NamedTuple):
         `given` are vectors that are in the model already.
         """
         space = np.eye(self.levels.shape[1]) if space is None else space
-        changes, levels = self.changes, self.levels @ space
+        changes = self.changes
+        levels = self.levels @ space
         if given is not None:
-            changes, levels = (residualise(each, self.levels @ given) for each in (changes, levels))
+            changes, levels = (net_of(each, self.levels @ given) for each in (changes, levels))
         q, r = np.linalg.qr(levels)
-        directions, cosines, _ = np.linalg.svd(q.T @ np.linalg.qr(changes)[0], full_matrices=False)
+        directions, cosines, _ = np.linalg.svd(q.T @ orthonormal(changes.T).T, full_matrices=False)
         return np.minimum(cosines**2, 1 - 1e-16), space @ np.linalg.solve(r, directions)
 
     def deviance(self, beta: Floats) -> float:
         """Minus twice the log-likelihood, but for a constant."""
-        return self.n * logdet(residualise(self.changes, self.levels @ beta))
+        return self.n * logdet(net_of(self.changes, self.levels @ beta))
 
     def loadings(self, beta: Floats) -> Floats:
-        q, r = np.linalg.qr(self.levels @ beta)
-        return np.linalg.solve(r, q.T @ self.changes).T
+        return full_rank_coefficients(self.changes.T, (self.levels @ beta).T)
 
     def null_space(self, rows: Floats) -> Floats:
         """The vectors that `rows` send to zero, found in the levels' own units."""
@@ -74,19 +74,24 @@ class Moments(NamedTuple):
         )
 
     def _alternate(self, first: Floats, space: Floats, rank: int) -> Floats:
-        before, normal = np.inf, self.levels.T @ self.levels
+        deviance = np.inf
+        normal = self.levels.T @ self.levels
         for _ in range(2000):
             others = self.solve(self.null_space(first.T @ normal), first)[1][:, : rank - 1]
             first = self.solve(space, others)[1][:, :1]
-            if before - (before := self.deviance(beta := np.hstack([first, others]))) < 1e-8:
+            beta = np.hstack([first, others])
+            before = deviance
+            deviance = self.deviance(beta)
+            if before - deviance < 1e-8:
                 break
         return beta
 
     def with_loadings_in(self, rows: Floats, rank: int) -> float:
         """The deviance if `rows` times the loadings are zero."""
-        still, sizes = self.changes @ rows.T, np.linalg.norm(self.changes, axis=0)
+        still = self.changes @ rows.T
+        sizes = np.linalg.norm(self.changes, axis=0)
         rest = np.linalg.qr((rows * sizes).T, mode="complete")[0][:, len(rows) :] / sizes[:, None]
-        partial = Moments(
-            residualise(self.changes @ rest, still), residualise(self.levels, still), self.n
+        partial = ProductMoments(
+            net_of(self.changes @ rest, still), net_of(self.levels, still), self.n
         )
         return self.n * (logdet(self.changes) + np.log1p(-partial.solve()[0][:rank]).sum())

@@ -9,7 +9,8 @@ from scipy import special
 
 from ...arrays import Floats
 from ...errors import SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.contract import Simulation
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...sampling.progress import Reporter
 from ...sampling.resampling import Sieve
 from ...sampling.runner import replicate
@@ -26,10 +27,12 @@ def _breitung(values: Floats, trend: str) -> float:
 
 
 def _from_fit(fit: Fit, rng: np.random.Generator) -> tuple[Floats, Floats]:
-    problem, theta = fit._problem, fit._optimum.theta
+    solution = solution_of(fit)
+    problem = problem_of(fit).need(Simulation)
+    theta = solution.theta
     shocks = problem.draw(theta, rng, problem.rows.stop - problem.rows.start)
     values = problem.simulate(theta, shocks).to_numpy()
-    return values, shocks if shocks.shape == values.shape else fit._law.draw(rng, len(values))
+    return values, shocks if shocks.shape == values.shape else solution.law.draw(rng, len(values))
 
 
 def _both(draw: Any, trend: str, rng: np.random.Generator) -> list[float]:
@@ -37,9 +40,14 @@ def _both(draw: Any, trend: str, rng: np.random.Generator) -> list[float]:
 
 
 def bootstrap_i0(
-    x: Any, trend: str = "c", replications: int = 1000, *, seed: Any = None, executor: Any = None,
+    x: Any,
+    trend: str = "c",
+    replications: int = 1000,
+    *,
+    seed: Any = None,
+    executor: Any = None,
     progress: Reporter | None = None,
-) -> TestResult:  # fmt: skip
+) -> TestResult:
     """Davidson's test: do a model's partial sums behave as those of independent shocks do?
 
     Series are simulated from a fit; or, given a series, from an autoregression chosen by AIC. The
@@ -50,13 +58,16 @@ def bootstrap_i0(
     True
     """
     subject = series.checked(x, trend)
-    name, n = subject.name, len(subject.values)
+    name = subject.name
+    n = len(subject.values)
     if isinstance(x, Fit):
-        draw, name = partial(_from_fit, x), str(x._problem.history().name)
-        model = x._problem.describe(x._optimum.theta).title
+        draw = partial(_from_fit, x)
+        name = str(problem_of(x).history().name)
+        model = problem_of(x).describe(solution_of(x).theta).title
     else:
         sieve = Sieve.of(series.detrended(subject.values, trend))
-        draw, model = partial(sieve.draw_with_shocks, n), f"AR({len(sieve.weights)}), by AIC"
+        draw = partial(sieve.draw_with_shocks, n)
+        model = f"AR({len(sieve.weights)}), by AIC"
     options = {"seed": seed, "executor": executor, "progress": progress}
     run = replicate(partial(_both, draw, trend), replications, "Simulating", **options)
     if (size := len(run.results)) < 50:
@@ -67,8 +78,13 @@ def bootstrap_i0(
     return TestResult(
         name="Davidson's bootstrap I(0)",
         null=f"in {n:,} observations, the model is as good as I(0) about {series.ABOUT[trend]}",
-        statistic=statistic, pvalue=float(special.kolmogorov(statistic)), df=None,
-        distribution="Kolmogorov", subject=name, nobs=n, warnings=run.warnings,
+        statistic=statistic,
+        pvalue=float(special.kolmogorov(statistic)),
+        df=None,
+        distribution="Kolmogorov",
+        subject=name,
+        nobs=n,
+        warnings=run.warnings,
         critical_values={size: float(special.kolmogi(size)) for size in tables.SIZES},
         details=(("Model", model), ("Replications", f"{size:,}")),
-    )  # fmt: skip
+    )

@@ -34,8 +34,10 @@ def _rejecting(tests: Tests, names: tuple[str, ...]) -> tuple[list[str], list[st
 
 def _finding(tests: Tests) -> str:
     """The unit root goes by the majority. Against I(0) it takes KPSS, or two of the others."""
-    (against_root, rest), (against_i0, _) = _rejecting(tests, _OF_A_ROOT), _rejecting(tests, _OF_I0)
-    no_root, not_i0 = bool(against_root) and len(against_root) >= len(rest), len(against_i0) >= 2
+    against_root, rest = _rejecting(tests, _OF_A_ROOT)
+    against_i0, _ = _rejecting(tests, _OF_I0)
+    no_root = bool(against_root) and len(against_root) >= len(rest)
+    not_i0 = len(against_i0) >= 2
     not_i0 |= "KPSS" in against_i0
     return ("unclear", "root", "stationary", "neither")[2 * no_root + not_i0]
 
@@ -44,9 +46,9 @@ def _votes(tests: Tests, names: tuple[str, ...], null: str) -> str:
     yes, no = _rejecting(tests, names)
     if yes and no:
         yes_, no_ = (listing(each, quote=False) for each in (yes, no))
-        return (
-            f"{yes_} reject{'s' * (len(yes) == 1)} {null}, but {no_} do{'es' * (len(no) == 1)} not"
-        )
+        reject = "rejects" if len(yes) == 1 else "reject"
+        do = "does" if len(no) == 1 else "do"
+        return f"{yes_} {reject} {null}, but {no_} {do} not"
     return f"all {len(yes)} tests of {null} reject it" if yes else f"no test of {null} rejects it"
 
 
@@ -73,7 +75,8 @@ class Stationarity(Reported):
     @property
     def verdict(self) -> str:
         """Whether the series is stationary, in a sentence."""
-        level, change = _finding(self.level), _finding(self.change)
+        level = _finding(self.level)
+        change = _finding(self.change)
         if level == "root":
             return {
                 "stationary": "No. It behaves as I(1): difference it once.",
@@ -102,9 +105,11 @@ class Stationarity(Reported):
 
     @property
     def _evidence(self) -> Report:
-        rows, shades = [], []
+        rows = []
+        shades = []
         for name in (*_OF_A_ROOT, _BREAK, *_OF_I0):
-            row, shade = [name, "I(0)" if name in _OF_I0 else "unit root"], [0.0, 0.0]
+            row = [name, "I(0)" if name in _OF_I0 else "unit root"]
+            shade = [0.0, 0.0]
             for test in (self.level.get(name), self.change.get(name)):
                 row += [decimals(test.statistic), test._pvalue_text] if test else ["", ""]
                 shade += [0.0, 0.4 * bool(test and test.pvalue <= LEVEL)]
@@ -115,12 +120,14 @@ class Stationarity(Reported):
         )
         note = (
             f"Verdicts are at 5%. The level is tested about {series.ABOUT[self._trend]}, and the "
-            "change about a level." + " About a trend, V/S is KPSS." * (self._trend == "ct")
+            "change about a level."
+            + (" About a trend, V/S is KPSS." if self._trend == "ct" else "")
         )
         return Report("", (), (table,), self.warnings, (note,))
 
     def summary(self) -> Report:
-        evidence, name = self._evidence, next(iter(self.level.values())).subject
+        evidence = self._evidence
+        name = next(iter(self.level.values())).subject
         facts = ("Verdict", self.verdict), ("Grounds", self._answer.grounds)
         return Report(
             f"Tests of the stationarity of {name}",
@@ -134,7 +141,8 @@ class Stationarity(Reported):
 def _about_seasons(change: pd.Series, period: int) -> Iterator[str]:
     if 1 < period < len(change) / 3:
         with np.errstate(all="ignore"):
-            echo, first = change.autocorr(period), change.autocorr(1)
+            echo = change.autocorr(period)
+            first = change.autocorr(1)
         if echo > max(0.5, abs(first)):
             yield (
                 f"The series is seasonal: its change has a correlation of {echo:.2f} at lag "
@@ -143,10 +151,18 @@ def _about_seasons(change: pd.Series, period: int) -> Iterator[str]:
 
 
 def stationarity(
-    x: Any, trend: str = "c", lags: int | str = "aic", *, long_run: HAC | None = None,
-    replications: int | None = None, shocks: str | None = None, block: int | None = None,
-    seed: Any = None, executor: Any = None, progress: Reporter | None = None,
-) -> Stationarity:  # fmt: skip
+    x: Any,
+    trend: str = "c",
+    lags: int | str = "aic",
+    *,
+    long_run: HAC | None = None,
+    replications: int | None = None,
+    shocks: str | None = None,
+    block: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> Stationarity:
     """Five tests of a unit root and five of I(0), on a series and on its change, with a `verdict`.
 
     `trend` is `"c"`, or `"ct"` for a series that trends. `lags` and the bootstrap are as in `adf`,
@@ -156,7 +172,8 @@ def stationarity(
     >>> tsm.stats.stationarity(np.log(tsm.datasets.load("yen_monthly")["jpy_per_usd"])).verdict
     'No. It behaves as I(1): difference it once.'
     """
-    subject, progress = series.checked(x, trend), reporter(progress)
+    subject = series.checked(x, trend)
+    progress = reporter(progress)
     if len(subject.values) < 25:
         raise DataError(f"{len(subject.values)} observations are too few to tell; it takes 25.")
     level = pd.Series(subject.values, subject.index, name=subject.name)
@@ -164,7 +181,8 @@ def stationarity(
     seed = seed if replications is None else generator(seed)
     draws: dict[str, Any] = {"replications": replications, "shocks": shocks, "block": block}
     draws |= {"seed": seed, "executor": executor, "progress": progress}
-    rooted, kernel = {"lags": lags, **draws}, {"long_run": long_run}
+    rooted = {"lags": lags, **draws}
+    kernel = {"long_run": long_run}
     calls: dict[str, Any] = {
         "ADF": (unit_roots.adf, rooted),
         "Phillips-Perron": (unit_roots.phillips_perron, kernel | draws),
@@ -177,7 +195,8 @@ def stationarity(
         "Lobato-Robinson": (short_memory.lobato_robinson, {}),
         "HML": (short_memory.harris_mccabe_leybourne, {}),
     }
-    parts, doubts = [dict[str, TestResult](), {}], [*_about_seasons(change, subject.period)]
+    parts = [dict[str, TestResult](), {}]
+    doubts = [*_about_seasons(change, subject.period)]
     for tests, y, terms in zip(parts, (level, change), (trend, "c"), strict=True):
         for name, (test, options) in calls.items():
             if name == _BREAK and y is change:

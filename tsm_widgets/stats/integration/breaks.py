@@ -9,13 +9,16 @@ from ...arrays import Floats
 from ...checks import one_of
 from ...data.calendar import label
 from ...errors import DataError
+from ...estimation.linalg import orthonormal
 from ...sampling.progress import Reporter
 from . import series, tables
-from .regression import LagRule, Regression, design, triangle
+from .regression import LagRule, UnitRootRegression, design, triangle
 from .result import UnitRootResult, bootstrapped
 from .unit_roots import about
 
-TRIM, FEWEST, MOST = 0.15, 25, 100_000
+TRIM = 0.15
+FEWEST = 25
+MOST = 100_000
 _BREAKS = {"intercept": ("step",), "trend": ("ramp",), "both": ("step", "ramp")}
 
 
@@ -29,12 +32,13 @@ def _ratios(rows: Floats, starts: Any, dummies: tuple[str, ...]) -> Floats:
     A step's or a ramp's product with any series is a sum, or a double sum, from the end.
     """
     triangle(rows)
-    q = np.linalg.qr(np.delete(rows, [2, len(rows) - 1], axis=0).T)[0].T
+    q = orthonormal(np.delete(rows, [2, len(rows) - 1], axis=0))
     pair = rows[[-1, 2]] - rows[[-1, 2]] @ q.T @ q
     sums = _from_the_end(np.vstack([pair, q]))
     products = {"step": sums[:, starts], "ramp": _from_the_end(sums)[:, starts]}
     m = rows.shape[1] - starts.astype(float)
-    step, ramp = products["step"][2:], products["ramp"][2:]
+    step = products["step"][2:]
+    ramp = products["ramp"][2:]
     sizes = {
         "step": m - (step**2).sum(0),
         "ramp": m * (m + 1) * (2 * m + 1) / 6 - (ramp**2).sum(0),
@@ -55,7 +59,8 @@ def _least(dummies: tuple[str, ...], rule: LagRule, y: Floats) -> tuple[float, i
     """The least t ratio, the observations before its break, and the lags."""
     y = series.detrended(y, "ct")
     y /= np.abs(y).max()
-    lags, edge = rule.choose(y, "ct"), int(TRIM * len(y))
+    lags = rule.choose(y, "ct")
+    edge = int(TRIM * len(y))
     before = np.arange(max(edge, lags + 3), len(y) - edge + 1)
     with np.errstate(all="ignore"):
         ratios = np.nan_to_num(_ratios(design(y, "ct", lags), before - 1 - lags, dummies), nan=0.0)
@@ -63,10 +68,18 @@ def _least(dummies: tuple[str, ...], rule: LagRule, y: Floats) -> tuple[float, i
 
 
 def zivot_andrews(
-    x: Any, breaks: str = "intercept", lags: int | str = "aic", *, max_lags: int | None = None,
-    replications: int | None = None, shocks: str | None = None, block: int | None = None,
-    seed: Any = None, executor: Any = None, progress: Reporter | None = None,
-) -> UnitRootResult:  # fmt: skip
+    x: Any,
+    breaks: str = "intercept",
+    lags: int | str = "aic",
+    *,
+    max_lags: int | None = None,
+    replications: int | None = None,
+    shocks: str | None = None,
+    block: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> UnitRootResult:
     """The least t ratio of `adf` with a trend, over every break in the middle 70% of the series.
 
     What `breaks` is the `"intercept"`, the `"trend"` or `"both"`. Lags are chosen once, with no
@@ -77,19 +90,19 @@ def zivot_andrews(
     >>> print(f"{test.statistic:.2f} in {test.break_date}")
     -5.58 in 1929
     """
-    subject, dummies = series.checked(x, "ct"), _BREAKS[one_of(breaks, "breaks", tuple(_BREAKS))]
+    subject = series.checked(x, "ct")
+    dummies = _BREAKS[one_of(breaks, "breaks", tuple(_BREAKS))]
     y = subject.values
     if not FEWEST <= len(y) <= MOST:
         raise DataError(f"This takes from {FEWEST} to {MOST:,} observations, not {len(y):,}.")
     rule = LagRule.checked(lags, max_lags, len(y), 2 + len(dummies))
     _, before, chosen = _least(dummies, rule, y)
-    rows, ramp = (
-        design(y, "ct", chosen),
-        np.maximum(np.arange(chosen + 2.0, len(y) + 1) - before, 0),
-    )
+    rows = design(y, "ct", chosen)
+    ramp = np.maximum(np.arange(chosen + 2.0, len(y) + 1) - before, 0)
     extra = [ramp if name == "ramp" else np.sign(ramp) for name in dummies]
     rows = np.vstack([rows[:-1], *extra, rows[-1]])
-    found, date = Regression(rows, triangle(rows), 2), subject.index[before - 1]
+    found = UnitRootRegression(rows, triangle(rows), 2)
+    date = subject.index[before - 1]
     what = {"both": "intercept and trend"}.get(breaks, breaks)
     how = ("Lags", rule.words(chosen)), ("Break", f"in the {what}, after {label(date)}")
     fields = about(subject, "Zivot-Andrews", "ct", found, *how)
@@ -102,6 +115,13 @@ def zivot_andrews(
         break_date=date,
     )
     return bootstrapped(
-        result, subject, partial(_least, dummies, rule), replications,
-        shocks=shocks, block=block, seed=seed, executor=executor, progress=progress,
-    )  # fmt: skip
+        result,
+        subject,
+        partial(_least, dummies, rule),
+        replications,
+        shocks=shocks,
+        block=block,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+    )

@@ -18,9 +18,11 @@ def memory_chart(x: Any, trend: str = "c") -> Chart:
     most = min(round(1.5 * n**0.8), len(ordinates))
     m = np.unique(np.linspace(max(n**0.4, 4), most, 80).astype(int))
     whittle = np.array([LocalWhittle(each).of_periodogram(ordinates, n).d for each in m])
-    u, v = -2 * np.log(np.sin(frequencies / 2)), np.log(np.where(ordinates > 0, ordinates, np.nan))
+    u = -2 * np.log(np.sin(frequencies / 2))
+    v = np.log(np.where(ordinates > 0, ordinates, np.nan))
     su, sv, suu, suv = (np.cumsum(each)[m - 1] for each in (u, v, u * u, u * v))
-    index, reach = pd.Index(m), 0.98 / np.sqrt(m)
+    index = pd.Index(m)
+    reach = 0.98 / np.sqrt(m)
     layers = (
         Layer("band", index, whittle - reach, "95%", BLUE, whittle + reach),
         Layer("dashes", index[[0, -1]], np.zeros(2), "", GREY),

@@ -11,15 +11,17 @@ from ...data import frames
 from ...data.ordering import in_time_order, without_dates
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import check_rank
-from ...estimation.fit import Fit
+from ...estimation.contract import LongRunRelation
+from ...estimation.fit import Fit, problem_of
 from ...estimation.long_run import HAC
 from ..result import TestResult
 from . import series, tables
-from .regression import LagRule, Regression
+from .regression import LagRule, UnitRootRegression
 from .result import UnitRootResult
 from .series import TERMS, TREND_WORDS
 
-FEWEST, MOST_REGRESSORS = 20, 11
+FEWEST = 20
+MOST_REGRESSORS = 11
 
 
 class Gaps(NamedTuple):
@@ -35,7 +37,7 @@ class Gaps(NamedTuple):
         if is_fit:
             if trend is not None:
                 raise SpecificationError("A fit's trend is its model's.", "trend")
-            x, trend = x._relation()
+            x, trend = problem_of(x).need(LongRunRelation).long_run_relation()
         trend = one_of("c" if trend is None else trend, "trend", tuple(TERMS))
         frame, timeline, _, _ = in_time_order(frames.as_frame(x))
         names = without_dates(frame)
@@ -70,16 +72,21 @@ class Gaps(NamedTuple):
         table = f"{kind}_{self.trend}_{len(self.names) - 1}"
         return tables.tabulated(table, statistic, len(self.values))
 
-    def about(self, name: str, found: Regression) -> dict[str, Any]:
+    def about(self, name: str, found: UnitRootRegression) -> dict[str, Any]:
         subject = f"{self.names[0]} on {listing(self.names[1:], quote=False)}"
         return {"name": name, "null": "no cointegration", "subject": subject, "nobs": found.nobs}
 
-    def result(self, name: str, ratio: float, found: Regression, *more: Any, **fields: Any) -> Any:
+    def result(
+        self, name: str, ratio: float, found: UnitRootRegression, *more: Any, **fields: Any
+    ) -> Any:
         details = ("Terms", TREND_WORDS[self.trend]), *more, ("Observations", f"{found.nobs:,}")
         return UnitRootResult(
-            **self.about(name, found), **self.tabulated("tau", ratio), details=details,
-            _table=found.table, **fields,
-        )  # fmt: skip
+            **self.about(name, found),
+            **self.tabulated("tau", ratio),
+            details=details,
+            _table=found.table,
+            **fields,
+        )
 
 
 def engle_granger(
@@ -97,7 +104,7 @@ def engle_granger(
     """
     gaps = Gaps.of(x, trend)
     rule = LagRule.checked(lags, max_lags, len(gaps.values), 0)
-    found = Regression.of(gaps.values, "n", rule.choose(gaps.values, "n"))
+    found = UnitRootRegression.of(gaps.values, "n", rule.choose(gaps.values, "n"))
     words = "Lags", rule.words(found.lags)
     return gaps.result("Engle-Granger", found.ratio, found, words, lags=found.lags)
 
@@ -114,13 +121,16 @@ def phillips_ouliaris(
     -1.87
     """
     gaps = Gaps.of(x, trend)
-    found = Regression.of(gaps.values, "n", 0)
-    (level, change), n = found.rows, found.nobs
-    hac, squares = series.window(lags, long_run, n), float(level @ level)
+    found = UnitRootRegression.of(gaps.values, "n", 0)
+    level, change = found.rows
+    n = found.nobs
+    hac = series.window(lags, long_run, n)
+    squares = float(level @ level)
     slope = float(level @ change) / squares
     shocks = change - slope * level
     variance, bandwidth = series.long_run_variance(shocks, hac)
     slope -= (n * variance - shocks @ shocks) / 2 / squares
     z_alpha = TestResult(**gaps.about("Z(α)", found), **gaps.tabulated("alpha", n * slope))
-    ratio, words = slope * math.sqrt(squares / variance), ("Long run", hac._words(bandwidth))
+    ratio = slope * math.sqrt(squares / variance)
+    words = ("Long run", hac._words(bandwidth))
     return gaps.result("Phillips-Ouliaris", ratio, found, words, related={"z_alpha": z_alpha})

@@ -25,7 +25,8 @@ from ..subject import Subject
 from . import series, tables
 from .memory_estimators import WHITTLE_RANGE, Bias, LocalWhittle, LogPeriodogram
 
-MOST_RESAMPLED, MOST_COSINES = 100_000, 50
+MOST_RESAMPLED = 100_000
+MOST_COSINES = 50
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -68,7 +69,8 @@ class _Fractional:
         if len(values) > MOST_RESAMPLED:
             raise DataError(f"The bootstrap takes up to {MOST_RESAMPLED:,} observations.")
         self.whole = max(round(d), 0)
-        changes, self.d = np.diff(values, self.whole), min(d - self.whole, 0.4999)
+        changes = np.diff(values, self.whole)
+        self.d = min(d - self.whole, 0.4999)
         self.sieve = Sieve.of(
             fractional.difference(changes - changes.mean(), self.d), 0 if pure else None
         )
@@ -91,18 +93,28 @@ def _absolute(run: Run, of: Callable[[Any], float]) -> Run:
 
 
 def _estimate(
-    name: str, subject: Subject, trend: str, estimator: Any, bias: Bias | None, words: str,
-    replications: int | None, **options: Any,
-) -> MemoryEstimate:  # fmt: skip
+    name: str,
+    subject: Subject,
+    trend: str,
+    estimator: Any,
+    bias: Bias | None,
+    words: str,
+    replications: int | None,
+    **options: Any,
+) -> MemoryEstimate:
     values = series.detrended(subject.values, trend)
-    found, test, doubts = estimator(values), None, []
+    found = estimator(values)
+    test = None
+    doubts = []
     if bias is not None:
         with contextlib.suppress(TsmError):
             test = TestResult(
-                name="Bias", null="pure fractional noise: no short-run dynamics to bias d",
-                subject=subject.name, nobs=len(values),
+                name="Bias",
+                null="pure fractional noise: no short-run dynamics to bias d",
+                subject=subject.name,
+                nobs=len(values),
                 **tables.normal(bias(values), two_sided=True),
-            )  # fmt: skip
+            )
     if found.d > 0.75:
         doubts.append("Near or past 1, d is drawn to 1. Estimate it on the changes, and add 1.")
     elif found.d < -0.5:
@@ -110,11 +122,17 @@ def _estimate(
     if found.d in WHITTLE_RANGE:
         doubts.append("The estimate is at the end of the range searched.")
     facts: Any = (("Ordinates", f"{words}, of {len(values):,} observations"),)
-    facts += (("Removed", "a linear trend"),) * (trend == "ct")
+    if trend == "ct":
+        facts += (("Removed", "a linear trend"),)
     result = MemoryEstimate(
-        *found, tables.normal(found.d / found.std_error, two_sided=True)["pvalue"], estimator.last,
-        test, tuple(doubts), f"{name} estimate of d for {subject.name}", facts,
-    )  # type: ignore[call-arg]  # fmt: skip
+        *found,
+        tables.normal(found.d / found.std_error, two_sided=True)["pvalue"],
+        estimator.last,
+        test,
+        tuple(doubts),
+        f"{name} estimate of d for {subject.name}",
+        facts,
+    )  # type: ignore[call-arg]
     if replications is None:
         for option in ("seed", "executor"):
             if options[option] is not None:
@@ -144,15 +162,22 @@ def _estimate(
 
 
 def _ordinate_words(estimator: LogPeriodogram) -> str:
-    smoothed = f", summed in runs of {estimator.smooth}" * (estimator.smooth > 1)
+    smoothed = f", summed in runs of {estimator.smooth}" if estimator.smooth > 1 else ""
     return f"{estimator.trim + 1} to {estimator.last:,}{smoothed}"
 
 
 def gph(
-    x: Any, bandwidth: float | None = None, *, trim: int = 0, smooth: int = 1, trend: str = "c",
-    replications: int | None = None, seed: Any = None, executor: Any = None,
+    x: Any,
+    bandwidth: float | None = None,
+    *,
+    trim: int = 0,
+    smooth: int = 1,
+    trend: str = "c",
+    replications: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
     progress: Reporter | None = None,
-) -> MemoryEstimate:  # fmt: skip
+) -> MemoryEstimate:
     """Geweke and Porter-Hudak's d: the slope of the log periodogram on -2 log sin(λ/2).
 
     Parameters
@@ -186,10 +211,16 @@ def gph(
 
 
 def moulines_soulier(
-    x: Any, order: int | None = None, *, smooth: int = 1, trend: str = "c",
-    replications: int | None = None, seed: Any = None, executor: Any = None,
+    x: Any,
+    order: int | None = None,
+    *,
+    smooth: int = 1,
+    trend: str = "c",
+    replications: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
     progress: Reporter | None = None,
-) -> MemoryEstimate:  # fmt: skip
+) -> MemoryEstimate:
     """`gph` on every frequency, with `order` cosines for the short run: by default n^0.25.
 
     >>> tsm.stats.moulines_soulier(tsm.datasets.load("dem_gbp")["ret"].abs()).pvalue < 0.01
@@ -197,20 +228,28 @@ def moulines_soulier(
     """
     subject = series.checked(x, trend)
     n = len(subject.values)
-    smooth, last = whole(smooth, "smooth", 1, n // 10), (n - 1) // 2
+    smooth = whole(smooth, "smooth", 1, n // 10)
+    last = (n - 1) // 2
     most = min(last // smooth - 3, MOST_COSINES)
     order = min(int(n**0.25), most) if order is None else whole(order, "order", 1, most)
     estimator = LogPeriodogram(last, 0, smooth, order)
     options = {"seed": seed, "executor": executor, "progress": progress}
     words = f"{_ordinate_words(estimator)}, with {order} cosines"
-    name, bias = "Moulines-Soulier", Bias(estimator)
+    name = "Moulines-Soulier"
+    bias = Bias(estimator)
     return _estimate(name, subject, trend, estimator, bias, words, replications, **options)
 
 
 def local_whittle(
-    x: Any, bandwidth: float | None = None, *, trend: str = "c", replications: int | None = None,
-    seed: Any = None, executor: Any = None, progress: Reporter | None = None,
-) -> MemoryEstimate:  # fmt: skip
+    x: Any,
+    bandwidth: float | None = None,
+    *,
+    trend: str = "c",
+    replications: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> MemoryEstimate:
     """Robinson's (1995) Gaussian estimate of d, on by default n^0.65 ordinates; otherwise as `gph`.
 
     >>> tsm.stats.local_whittle(tsm.datasets.load("dem_gbp")["ret"].abs(), 100).std_error
@@ -234,10 +273,16 @@ def _fall(last: int, period: int, power: float, values: Floats) -> float:
 
 
 def skip_sampling(
-    x: Any, bandwidth: float | None = None, period: int = 8, *, trend: str = "c",
-    replications: int = 499, seed: Any = None, executor: Any = None,
+    x: Any,
+    bandwidth: float | None = None,
+    period: int = 8,
+    *,
+    trend: str = "c",
+    replications: int = 499,
+    seed: Any = None,
+    executor: Any = None,
     progress: Reporter | None = None,
-) -> TestResult:  # fmt: skip
+) -> TestResult:
     """Is the long memory real? If so, d is the same in every `period`th value; if not, it falls.
 
     After Davidson and Rambaccussing (2015). The statistic is `gph`'s d less the mean of those of
@@ -249,17 +294,14 @@ def skip_sampling(
     'Skip-sampling'
     """
     subject = series.checked(x, trend)
-    values, n = series.detrended(subject.values, trend), len(subject.values)
+    values = series.detrended(subject.values, trend)
+    n = len(subject.values)
     if n < 60:
         raise DataError(f"This takes at least 60 observations, not {n}.")
-    period, last = (
-        whole(period, "period", 2, min(n // 30, 100)),
-        series.ordinates_used(bandwidth, n, 0.7),
-    )
-    fall, whole_series = (
-        partial(_fall, last, period, math.log(last, n)),
-        LogPeriodogram(last)(values),
-    )
+    period = whole(period, "period", 2, min(n // 30, 100))
+    last = series.ordinates_used(bandwidth, n, 0.7)
+    fall = partial(_fall, last, period, math.log(last, n))
+    whole_series = LogPeriodogram(last)(values)
     task = partial(
         _Fractional(values, whole_series.d, pure=True), partial(_on_detrended, fall, trend)
     )
@@ -272,7 +314,10 @@ def skip_sampling(
             "d is not significantly above 0: there is no long memory to explain.",
         )
     return TestResult(
-        name="Skip-sampling", null="long memory, against short memory that only resembles it",
-        subject=subject.name, nobs=n, **outcome,
+        name="Skip-sampling",
+        null="long memory, against short memory that only resembles it",
+        subject=subject.name,
+        nobs=n,
+        **outcome,
         details=(("d", f"{whole_series.d:.3f}, on {last:,} ordinates"), ("Period", str(period))),
-    )  # fmt: skip
+    )

@@ -8,7 +8,8 @@ from scipy import special
 
 from ...arrays import Floats
 from ...errors import DataError, SpecificationError
-from .series import periodogram, qr_triangle
+from ...estimation import linalg
+from .series import periodogram
 
 WHITTLE_RANGE = (-1.0, 2.2)
 
@@ -52,7 +53,7 @@ class LogPeriodogram(NamedTuple):
         rows = [np.cos(j * frequencies).mean(axis=1) for j in range(self.cosines + 1)]
         rows.append(-2 * np.log(np.sin(frequencies / 2)).mean(axis=1))
         rows.append(np.log(_positive(ordinates.sum(axis=1), len(values))))
-        (spread, fit), (_, left) = qr_triangle(np.array(rows).T)[-2:, -2:]
+        (spread, fit), (_, left) = linalg.triangle(np.array(rows))[-2:, -2:]
         known = math.sqrt(special.polygamma(1, self.smooth))
         own = abs(left) / math.sqrt(size - self.cosines - 2)
         return Estimate(float(fit / spread), float(known / abs(spread)), float(own / abs(spread)))
@@ -68,7 +69,8 @@ class LocalWhittle(NamedTuple):
         """The criterion is concave, so its slope has one root."""
         from scipy.optimize import brentq
 
-        logs, ordinates = np.log(np.arange(1, self.last + 1)), ordinates[: self.last]
+        logs = np.log(np.arange(1, self.last + 1))
+        ordinates = ordinates[: self.last]
         _positive(ordinates.max(keepdims=True), n)
         logs -= logs.mean()
 

@@ -9,7 +9,8 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import one_of, whole
 from ...errors import DataError, SpecificationError
-from .series import TERMS, deterministic, qr_triangle
+from ...estimation import linalg
+from .series import TERMS, deterministic
 
 CRITERIA = ("aic", "bic", "hqc")
 MOST_LAGS = 200
@@ -18,7 +19,9 @@ _MOST_CELLS = 50_000_000
 
 def design(y: Floats, trend: str, lags: int) -> Floats:
     """Rows: the deterministic terms, the lagged level, the lagged changes, and last the change."""
-    changes, n, terms = np.diff(y), len(y) - 1 - lags, TERMS[trend]
+    changes = np.diff(y)
+    n = len(y) - 1 - lags
+    terms = TERMS[trend]
     rows = np.empty((terms + lags + 2, n))
     rows[:terms], rows[terms], rows[-1] = deterministic(n, trend), y[lags:-1], changes[lags:]
     for lag in range(1, lags + 1):
@@ -28,7 +31,7 @@ def design(y: Floats, trend: str, lags: int) -> Floats:
 
 def triangle(rows: Floats) -> Floats:
     """R of the QR factorisation. Its last column holds every nested regression's fit."""
-    r = qr_triangle(rows.T)
+    r = linalg.triangle(rows)
     if not (np.abs(r.diagonal()) > 1e-13 * np.sqrt(np.einsum("ij,ij->j", r, r))).all():
         raise DataError(
             "The series follows an exact rule, or hardly ever changes, so the test's regression "
@@ -38,13 +41,13 @@ def triangle(rows: Floats) -> Floats:
     return r
 
 
-class Regression(NamedTuple):
+class UnitRootRegression(NamedTuple):
     rows: Floats
     r: Floats
     terms: int
 
     @classmethod
-    def of(cls, y: Floats, trend: str, lags: int) -> "Regression":
+    def of(cls, y: Floats, trend: str, lags: int) -> "UnitRootRegression":
         rows = design(y, trend, lags)
         return cls(rows, triangle(rows), TERMS[trend])
 
@@ -73,7 +76,7 @@ class Regression(NamedTuple):
     def f_ratio(self, kept: int) -> float:
         """That the level and all but the first `kept` deterministic terms are absent."""
         columns = [*range(kept), *range(self.terms + 1, len(self.rows))]
-        restricted = qr_triangle(self.r[:, columns])[-1, -1] ** 2
+        restricted = linalg.triangle(self.r[:, columns].T)[-1, -1] ** 2
         return float((restricted - self.r[-1, -1] ** 2) / (self.terms + 1 - kept) / self.variance)
 
     def table(self, extra: tuple[str, ...] = ()) -> pd.DataFrame:
@@ -107,7 +110,8 @@ class LagRule(NamedTuple):
         if self.criterion is None:
             return self.lags
         rows = design(y, trend, self.lags)
-        squares, n = triangle(rows)[TERMS[trend] + 1 :, -1] ** 2, rows.shape[1]
+        squares = triangle(rows)[TERMS[trend] + 1 :, -1] ** 2
+        n = rows.shape[1]
         penalty = {"aic": 2, "bic": math.log(n), "hqc": 2 * math.log(math.log(n))}[self.criterion]
         left = np.cumsum(squares[::-1])[::-1]
         return int(np.argmin(n * np.log(left) + penalty * np.arange(len(left))))

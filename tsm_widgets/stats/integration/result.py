@@ -74,7 +74,8 @@ def bootstrapped(
 
     `statistics` gives the test's own, then the related ones, of which only Φ rejects when large.
     """
-    y, caution = subject.values, (_REGRESSED,) * subject.is_regressed
+    y = subject.values
+    caution = (_REGRESSED,) if subject.is_regressed else ()
     if replications is None:
         for name, value in options.items():
             if value is not None and name != "progress":

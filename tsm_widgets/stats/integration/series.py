@@ -8,11 +8,11 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import one_of, whole
 from ...errors import DataError, SpecificationError
-from ...estimation.collinearity import triangle
 from ...estimation.long_run import HAC, long_run_sum
 from ..subject import Subject, subject_of
 
-FEWEST, MOST = 15, 1_000_000
+FEWEST = 15
+MOST = 1_000_000
 #: How many deterministic terms each `trend` has, and what they are called.
 TERMS = {"n": 0, "c": 1, "ct": 2}
 TREND_WORDS = {"n": "none", "c": "a constant", "ct": "a constant and a trend"}
@@ -20,7 +20,8 @@ ABOUT = {"n": "zero", "c": "a level", "ct": "a linear trend"}
 
 
 def checked(x: Any, trend: Any, trends: tuple[str, ...] = ("c", "ct")) -> Subject:
-    subject, trend = subject_of(x), one_of(trend, "trend", trends)
+    subject = subject_of(x)
+    trend = one_of(trend, "trend", trends)
     if not FEWEST <= len(subject.values) <= MOST:
         raise DataError(
             f"This takes from {FEWEST} to {MOST:,} observations, not {len(subject.values):,}."
@@ -41,12 +42,9 @@ def deterministic(n: int, trend: str) -> Floats:
 def detrended(values: Floats, trend: str) -> Floats:
     if trend == "n":
         return values
-    centred, t = values - values.mean(), np.arange(len(values)) - (len(values) - 1) / 2
+    centred = values - values.mean()
+    t = np.arange(len(values)) - (len(values) - 1) / 2
     return centred - t * (t @ centred / (t @ t)) if trend == "ct" else centred
-
-
-def qr_triangle(columns: Floats) -> Floats:
-    return triangle(columns.T)
 
 
 def autocovariances(values: Floats) -> Floats:
@@ -80,7 +78,8 @@ def long_run_variance(errors: Floats, hac: HAC) -> tuple[float, float]:
 
 def periodogram(values: Floats) -> tuple[Floats, Floats]:
     """The Fourier frequencies strictly between 0 and π, and the ordinates in no particular unit."""
-    n, centred = len(values), values - values.mean()
+    n = len(values)
+    centred = values - values.mean()
     ordinates = np.abs(np.fft.rfft(centred / np.abs(centred).max())[1 : (n + 1) // 2]) ** 2
     return np.arange(1, len(ordinates) + 1, dtype=float) * (2 * math.pi / n), ordinates
 

@@ -10,7 +10,8 @@ from scipy import special
 from ...arrays import Floats
 from ...checks import finite
 from ...errors import SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.linalg import orthonormal
 from ...estimation.long_run import HAC
 from ..result import TestResult
 from ..subject import Subject
@@ -22,17 +23,21 @@ def result(
     x: Any, subject: Subject, name: str, trend: str, outcome: dict[str, Any], *details: Any
 ) -> TestResult:
     doubts = list(outcome.pop("warnings", ()))
-    if isinstance(x, Fit) and x._problem.exogenous:
+    if isinstance(x, Fit) and problem_of(x).exogenous:
         doubts.append(
             "The p-value ignores the regressors. If they trend or wander, it is too high."
         )
-    elif isinstance(x, Fit) and "trend" in x._constraints.names and trend == "c":
+    elif isinstance(x, Fit) and "trend" in solution_of(x).names and trend == "c":
         doubts.append("The model has a trend, so the p-value is too high. Use trend='ct'.")
     return TestResult(
-        name=name, null=f"stationarity with short memory, I(0), about {ABOUT[trend]}",
-        subject=subject.name, nobs=len(subject.values), details=details, warnings=tuple(doubts),
+        name=name,
+        null=f"stationarity with short memory, I(0), about {ABOUT[trend]}",
+        subject=subject.name,
+        nobs=len(subject.values),
+        details=details,
+        warnings=tuple(doubts),
         **outcome,
-    )  # fmt: skip
+    )
 
 
 def _of_partial_sums(
@@ -40,7 +45,8 @@ def _of_partial_sums(
 ) -> TestResult:
     """`judge` gets the partial sums, scaled to be a Brownian bridge under the null."""
     subject = series.checked(x, trend)
-    errors, n = series.detrended(subject.values, trend), len(subject.values)
+    errors = series.detrended(subject.values, trend)
+    n = len(subject.values)
     hac = series.window(lags, long_run, n)
     variance, bandwidth = series.long_run_variance(errors, hac)
     outcome = judge(np.cumsum(errors) / math.sqrt(n * variance))
@@ -61,9 +67,12 @@ def _by_formula(statistic: float, tail: Callable[[float], float], name: str) -> 
 
     points = {size: brentq(lambda v, p=size: tail(v) - p, 0.05, 3) for size in tables.SIZES}
     return {
-        "statistic": float(statistic), "pvalue": float(tail(statistic)), "df": None,
-        "distribution": name, "critical_values": points,
-    }  # fmt: skip
+        "statistic": float(statistic),
+        "pvalue": float(tail(statistic)),
+        "df": None,
+        "distribution": name,
+        "critical_values": points,
+    }
 
 
 def kpss(
@@ -131,13 +140,15 @@ def lobato_robinson(x: Any, trend: str = "c", bandwidth: float | None = None) ->
     True
     """
     subject = series.checked(x, trend)
-    errors, n = series.detrended(subject.values, trend), len(subject.values)
+    errors = series.detrended(subject.values, trend)
+    n = len(subject.values)
     if bandwidth is None:
         rho = float(errors[1:] @ errors[:-1] / (errors @ errors))
         best = (0.75 / math.pi) ** 0.8 * ((1 - rho) ** 2 / max(abs(rho), 1e-9)) ** 0.4
         bandwidth = min(max(int(np.clip(best, 0.06, 1.2) * n**0.8), 3), (n - 1) // 2)
     m = series.ordinates_used(bandwidth, n, 0.0)
-    ordinates, logs = series.periodogram(errors)[1][:m], np.log(np.arange(1, m + 1))
+    ordinates = series.periodogram(errors)[1][:m]
+    logs = np.log(np.arange(1, m + 1))
     statistic = math.sqrt(m) * (logs.mean() - logs) @ ordinates / ordinates.sum()
     outcome = tables.normal(statistic)
     return result(x, subject, "Lobato-Robinson", trend, outcome, ("Ordinates", f"{m:,}"))
@@ -155,22 +166,21 @@ def harris_mccabe_leybourne(
     True
     """
     subject = series.checked(x, trend)
-    errors, n = series.detrended(subject.values, trend), len(subject.values)
+    errors = series.detrended(subject.values, trend)
+    n = len(subject.values)
     first = int(math.sqrt(max(finite(truncation, "truncation", "truncation"), 0) * n))
     last = int(finite(window, "window", "window") * n**0.48)
     for name, lag in (("truncation", first), ("window", last)):
         if not 1 <= lag <= n // 2:
             raise SpecificationError(f"{name} must give a lag from 1 to {n // 2:,}.", name)
-    gamma, j = (
-        series.autocovariances(errors / float(np.abs(errors).max())) / n,
-        np.arange(1, last + 1),
-    )
+    gamma = series.autocovariances(errors / float(np.abs(errors).max())) / n
+    j = np.arange(1, last + 1)
     weights = n / math.sqrt(n - first) / np.arange(1, n - first + 1)
     near = np.append(gamma[last:0:-1], gamma[: last + 1])
     products = series.autocovariances(near)
     variance = math.pi**2 / 6 * products[0] + 2 * (np.cumsum(1 / j) / j) @ products[j]
     # Each regressor's projection takes ω² times its own autocovariance from the residuals'.
-    terms = np.linalg.qr(series.deterministic(n, trend).T)[0].T
+    terms = orthonormal(series.deterministic(n, trend))
     bias = max(near.sum(), 0) * sum(map(series.autocovariances, terms)) / n
     outcome = tables.normal(weights @ (gamma + bias)[first:] / math.sqrt(variance))
     lags = "Lags", f"from {first}; up to {last} for the variance"

@@ -28,11 +28,13 @@ def _tables() -> tuple[Floats, dict[str, Floats]]:
 
 def tabulated(test: str, statistic: float, length: int, *, upper: bool = False) -> dict[str, Any]:
     """The fields of a `TestResult`. Quantiles are interpolated in 1/√length."""
-    scores, table = _tables()[0], _tables()[1][test]
+    scores = _tables()[0]
+    table = _tables()[1][test]
     at = np.interp(-(length**-0.5), -(table[:, 0] ** -0.5), np.arange(len(table)))
     below = int(at)
     quantiles = table[below] + (at - below) * (table[min(below + 1, len(table) - 1)] - table[below])
-    quantiles, sign = quantiles[1:], -1 if upper else 1
+    quantiles = quantiles[1:]
+    sign = -1 if upper else 1
     p = float(special.ndtr(sign * np.interp(statistic, quantiles, scores)))
     inside = quantiles[0] <= statistic <= quantiles[-1]
     return {
@@ -89,6 +91,8 @@ def dickey_fuller(statistic: float, trend: str, nobs: int) -> dict[str, Any]:
 def normal(statistic: Any, *, two_sided: bool = False) -> dict[str, Any]:
     p = 2 * special.ndtr(-abs(statistic)) if two_sided else special.ndtr(-statistic)
     return {
-        "statistic": float(statistic), "pvalue": float(p), "df": None,
-        "distribution": "N(0, 1)" + ", upper tail" * (not two_sided),
-    }  # fmt: skip
+        "statistic": float(statistic),
+        "pvalue": float(p),
+        "df": None,
+        "distribution": "N(0, 1)" + (", upper tail" if not two_sided else ""),
+    }

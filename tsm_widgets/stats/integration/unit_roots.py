@@ -9,12 +9,13 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import flag
 from ...errors import SpecificationError
+from ...estimation.linalg import least_squares
 from ...estimation.long_run import HAC
 from ...sampling.progress import Reporter
 from ..result import TestResult
 from ..subject import Subject
 from . import series, tables
-from .regression import LagRule, Regression
+from .regression import LagRule, UnitRootRegression
 from .result import UnitRootResult, bootstrapped
 from .series import ABOUT, TERMS, TREND_WORDS
 
@@ -32,7 +33,9 @@ _JOINT = {
 _LOCAL = {"c": 7.0, "ct": 13.5}
 
 
-def about(subject: Subject, name: str, trend: str, regression: Regression, *more: Any) -> Any:
+def about(
+    subject: Subject, name: str, trend: str, regression: UnitRootRegression, *more: Any
+) -> Any:
     """The fields that every unit-root test has."""
     return {
         "name": name,
@@ -45,18 +48,26 @@ def about(subject: Subject, name: str, trend: str, regression: Regression, *more
 
 
 def _adf(trend: str, rule: LagRule, y: Floats) -> list[float]:
-    return _adf_statistics(Regression.of(y, trend, rule.choose(y, trend)), trend)
+    return _adf_statistics(UnitRootRegression.of(y, trend, rule.choose(y, trend)), trend)
 
 
-def _adf_statistics(found: Regression, trend: str) -> list[float]:
+def _adf_statistics(found: UnitRootRegression, trend: str) -> list[float]:
     return [found.ratio, *(found.f_ratio(kept) for kept, _ in _JOINT[trend].values())]
 
 
 def adf(
-    x: Any, trend: str = "c", lags: int | str = "aic", *, max_lags: int | None = None,
-    replications: int | None = None, shocks: str | None = None, block: int | None = None,
-    seed: Any = None, executor: Any = None, progress: Reporter | None = None,
-) -> UnitRootResult:  # fmt: skip
+    x: Any,
+    trend: str = "c",
+    lags: int | str = "aic",
+    *,
+    max_lags: int | None = None,
+    replications: int | None = None,
+    shocks: str | None = None,
+    block: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> UnitRootResult:
     """The augmented Dickey-Fuller test: the t ratio of γ in Δy = terms + γ y(-1) + lags of Δy.
 
     Parameters
@@ -79,15 +90,18 @@ def adf(
     subject = series.checked(x, trend, _ALL)
     y = subject.values
     rule = LagRule.checked(lags, max_lags, len(y), TERMS[trend])
-    found = Regression.of(y, trend, rule.choose(y, trend))
+    found = UnitRootRegression.of(y, trend, rule.choose(y, trend))
     ratio, *joint = _adf_statistics(found, trend)
     related = {
         name: TestResult(
-            name=f"Φ{name[-1]}", null=null, subject=subject.name, nobs=found.nobs,
+            name=f"Φ{name[-1]}",
+            null=null,
+            subject=subject.name,
+            nobs=found.nobs,
             **tables.tabulated(name, statistic, found.nobs + 1, upper=True),
         )
         for (name, (_, null)), statistic in zip(_JOINT[trend].items(), joint, strict=True)
-    }  # fmt: skip
+    }
     result = UnitRootResult(
         **about(subject, "Augmented Dickey-Fuller", trend, found, ("Lags", rule.words(found.lags))),
         **tables.dickey_fuller(ratio, trend, found.nobs),
@@ -95,32 +109,51 @@ def adf(
         related=related,
     )
     return bootstrapped(
-        result, subject, partial(_adf, trend, rule), replications,
-        shocks=shocks, block=block, seed=seed, executor=executor, progress=progress,
-    )  # fmt: skip
+        result,
+        subject,
+        partial(_adf, trend, rule),
+        replications,
+        shocks=shocks,
+        block=block,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+    )
 
 
-def _plain_residuals(y: Floats, trend: str) -> tuple[Regression, Floats]:
-    found = Regression.of(y, trend, 0)
+def _plain_residuals(y: Floats, trend: str) -> tuple[UnitRootRegression, Floats]:
+    found = UnitRootRegression.of(y, trend, 0)
     return found, found.rows[-1] - found.estimates()[0] @ found.rows[:-1]
 
 
-def _phillips_perron(trend: str, hac: HAC, y: Floats) -> tuple[float, float, float, Regression]:
+def _phillips_perron(
+    trend: str, hac: HAC, y: Floats
+) -> tuple[float, float, float, UnitRootRegression]:
     """Hamilton (1994), 17.6.12 and 17.6.8; then the bandwidth."""
     found, residuals = _plain_residuals(y, trend)
     gamma, error = (each[found.terms] for each in found.estimates())
-    n, (long_run, bandwidth) = found.nobs, series.long_run_variance(residuals, hac)
-    short_run, reach = residuals @ residuals / n, n * error / math.sqrt(found.variance)
+    n = found.nobs
+    long_run, bandwidth = series.long_run_variance(residuals, hac)
+    short_run = residuals @ residuals / n
+    reach = n * error / math.sqrt(found.variance)
     excess = (long_run - short_run) / 2
     ratio = (math.sqrt(short_run) * gamma / error - excess * reach) / math.sqrt(long_run)
     return ratio, n * gamma - excess * reach**2, bandwidth, found
 
 
 def phillips_perron(
-    x: Any, trend: str = "c", lags: int | None = None, *, long_run: HAC | None = None,
-    replications: int | None = None, shocks: str | None = None, block: int | None = None,
-    seed: Any = None, executor: Any = None, progress: Reporter | None = None,
-) -> UnitRootResult:  # fmt: skip
+    x: Any,
+    trend: str = "c",
+    lags: int | None = None,
+    *,
+    long_run: HAC | None = None,
+    replications: int | None = None,
+    shocks: str | None = None,
+    block: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> UnitRootResult:
     """Z(t): the Dickey-Fuller t ratio with no lags, corrected by a long-run variance.
 
     `lags` and `long_run` are as in `kpss`, and the rest as in `adf`. Z(α) is `related["z_alpha"]`.
@@ -135,16 +168,26 @@ def phillips_perron(
     ratio, alpha, bandwidth, found = _phillips_perron(trend, hac, y)
     fields = about(subject, "Phillips-Perron", trend, found, ("Long run", hac._words(bandwidth)))
     z_alpha = TestResult(
-        name="Z(α)", null="a unit root", subject=subject.name, nobs=found.nobs,
+        name="Z(α)",
+        null="a unit root",
+        subject=subject.name,
+        nobs=found.nobs,
         **tables.tabulated(f"rho_{trend}", alpha, len(y)),
-    )  # fmt: skip
+    )
     result = UnitRootResult(
         **fields, **tables.dickey_fuller(ratio, trend, found.nobs), related={"z_alpha": z_alpha}
     )
     return bootstrapped(
-        result, subject, partial(_phillips_perron, trend, hac), replications,
-        shocks=shocks, block=block, seed=seed, executor=executor, progress=progress,
-    )  # fmt: skip
+        result,
+        subject,
+        partial(_phillips_perron, trend, hac),
+        replications,
+        shocks=shocks,
+        block=block,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+    )
 
 
 def _gls_detrended(y: Floats, trend: str) -> tuple[Floats, float]:
@@ -152,21 +195,29 @@ def _gls_detrended(y: Floats, trend: str) -> tuple[Floats, float]:
     rows = np.vstack([series.deterministic(len(y), trend), series.detrended(y, trend)])
     quasi = rows.copy()
     quasi[:, 1:] -= (1 - _LOCAL[trend] / len(y)) * rows[:, :-1]
-    b, squares = np.linalg.lstsq(quasi[:-1].T, quasi[-1], rcond=None)[:2]
-    return rows[-1] - b @ rows[:-1], float(squares[0])
+    coefficients, errors, _ = least_squares(quasi[-1], quasi[:-1])
+    return rows[-1] - coefficients @ rows[:-1], float(errors @ errors)
 
 
-def _dfgls(trend: str, rule: LagRule, y: Floats) -> tuple[float, Regression]:
+def _dfgls(trend: str, rule: LagRule, y: Floats) -> tuple[float, UnitRootRegression]:
     lags = rule.choose(series.detrended(y, trend), "n")
-    found = Regression.of(_gls_detrended(y, trend)[0], "n", lags)
+    found = UnitRootRegression.of(_gls_detrended(y, trend)[0], "n", lags)
     return found.ratio, found
 
 
 def dfgls(
-    x: Any, trend: str = "c", lags: int | str = "aic", *, max_lags: int | None = None,
-    replications: int | None = None, shocks: str | None = None, block: int | None = None,
-    seed: Any = None, executor: Any = None, progress: Reporter | None = None,
-) -> UnitRootResult:  # fmt: skip
+    x: Any,
+    trend: str = "c",
+    lags: int | str = "aic",
+    *,
+    max_lags: int | None = None,
+    replications: int | None = None,
+    shocks: str | None = None,
+    block: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> UnitRootResult:
     """`adf` after detrending by GLS, which gives more power (Elliott, Rothenberg and Stock 1996).
 
     Lags are chosen after detrending by least squares, as Perron and Qu (2007) advise.
@@ -185,21 +236,28 @@ def dfgls(
         lags=found.lags,
     )
     return bootstrapped(
-        result, subject, partial(_dfgls, trend, rule), replications,
-        shocks=shocks, block=block, seed=seed, executor=executor, progress=progress,
-    )  # fmt: skip
+        result,
+        subject,
+        partial(_dfgls, trend, rule),
+        replications,
+        shocks=shocks,
+        block=block,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+    )
 
 
 def _ers(
     trend: str, rule: LagRule | HAC, as_urca: bool, y: Floats
-) -> tuple[float, Regression, tuple[str, str]]:
+) -> tuple[float, UnitRootRegression, tuple[str, str]]:
     terms = "c" if as_urca else trend
     if isinstance(rule, HAC):
         found, residuals = _plain_residuals(y, terms)
         long_run, bandwidth = series.long_run_variance(residuals, rule)
         how = "Long run", rule._words(bandwidth)
     else:
-        found = Regression.of(y, terms, rule.choose(y, terms))
+        found = UnitRootRegression.of(y, terms, rule.choose(y, terms))
         long_run = found.variance / (1 - found.estimates()[0][found.terms + 1 :].sum()) ** 2
         how = "Lags", rule.words(found.lags)
     changes = np.diff(y, prepend=y[:1] if as_urca else [])
@@ -209,11 +267,20 @@ def _ers(
 
 
 def ers(
-    x: Any, trend: str = "c", lags: int | str | None = None, *, max_lags: int | None = None,
-    long_run: HAC | None = None, as_urca: bool = False,
-    replications: int | None = None, shocks: str | None = None, block: int | None = None,
-    seed: Any = None, executor: Any = None, progress: Reporter | None = None,
-) -> UnitRootResult:  # fmt: skip
+    x: Any,
+    trend: str = "c",
+    lags: int | str | None = None,
+    *,
+    max_lags: int | None = None,
+    long_run: HAC | None = None,
+    as_urca: bool = False,
+    replications: int | None = None,
+    shocks: str | None = None,
+    block: int | None = None,
+    seed: Any = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> UnitRootResult:
     """Elliott, Rothenberg and Stock's point-optimal test, which rejects when small.
 
     Its long-run variance comes from `adf`'s regression, by default with `lags="bic"`; or from the
@@ -240,6 +307,13 @@ def ers(
         lags=found.lags if long_run is None else None,
     )
     return bootstrapped(
-        result, subject, partial(_ers, trend, rule, as_urca), replications,
-        shocks=shocks, block=block, seed=seed, executor=executor, progress=progress,
-    )  # fmt: skip
+        result,
+        subject,
+        partial(_ers, trend, rule, as_urca),
+        replications,
+        shocks=shocks,
+        block=block,
+        seed=seed,
+        executor=executor,
+        progress=progress,
+    )

@@ -9,7 +9,8 @@ from scipy import special
 from ...arrays import Floats
 from ...checks import finite, generator, listing, one_of, whole
 from ...errors import DataError, SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.contract import Criterion, Diagnostics, Residuals, Sandwich
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...hosting import check_replications
 from ...sampling.progress import Progress, Reporter, reporter
 from ...sampling.runner import Run
@@ -27,7 +28,8 @@ from .forms import MOST_CELLS, Targets
 
 FORMS = {"average": "average", "exp": "exponential", "sup": "sup"}
 #: How many test functions stand for the integral, and the range of each one's exponent.
-POINTS, SPREAD = 100, 3.0
+POINTS = 100
+SPREAD = 3.0
 MOST_SCORES = 20
 BOUND = (2.0, 0.2, 0.5, 0.1)
 
@@ -37,13 +39,18 @@ def _arguments(fit: Fit, variables: Any, dynamic: int) -> tuple[Floats, str]:
     if variables is not None:
         named = offered.chosen(fit, variables)
     else:
-        named = offered.explanatory(fit) if fit._problem.explanatory() or not dynamic else {}
-    words, rows = listing(named, quote=False, most=5), list(named.values())
+        named = (
+            offered.explanatory(fit)
+            if problem_of(fit).need(Diagnostics).explanatory() or not dynamic
+            else {}
+        )
+    words = listing(named, quote=False, most=5)
+    rows = list(named.values())
     if not dynamic:
         return np.arctan(list(map(offered.standardised, rows))), words
-    fit._problem.need_sequence("A dynamic test")
+    problem_of(fit).need_sequence("A dynamic test")
     if variables is None:
-        u, h = fit._problem._columns(fit._optimum.theta)
+        u, h = problem_of(fit).need(Residuals).residual_columns(solution_of(fit).theta)
         rows += offered.lagged(fit, u / np.sqrt(h), 1, np.nan).values()
         words = listing([*named, "the residuals"], quote=False, most=5)
     n = 2 * fit.nobs
@@ -54,18 +61,23 @@ def _arguments(fit: Fit, variables: Any, dynamic: int) -> tuple[Floats, str]:
 
 
 def _targets(fit: Fit, scores: Any) -> tuple[Targets, str]:
-    problem, names = fit._problem, fit._constraints.names
+    solution = solution_of(fit)
+    problem = problem_of(fit).need(Diagnostics)
+    names = solution.names
     if scores is False:
         return Targets.of(fit, lambda theta: problem.normalised(theta, "mean")), "the residuals"
-    moving = [name for name, row in zip(names, fit._axes, strict=True) if row.any()]
-    own = ["sigma2"] * (variance_score(fit) is not None)
+    moving = [name for name, row in zip(names, solution.axes, strict=True) if row.any()]
+    own = ["sigma2"] if variance_score(fit) is not None else []
     if scores is True:
-        weights, words = fit._axes.T, "the scores"
+        weights = solution.axes.T
+        words = "the scores"
     else:
         chosen = parameter_names(fit, scores, moving + own, "is fixed, or on a limit")
         own = [name for name in own if name in chosen]
         weights = np.eye(len(names))[[names.index(name) for name in chosen if name in moving]]
-        words = f"the score{'s' * (len(chosen) > 1)} of {listing(chosen, quote=False, most=5)}"
+        words = (
+            f"the score{'s' if len(chosen) > 1 else ''} of {listing(chosen, quote=False, most=5)}"
+        )
     if not 0 < (size := len(weights) + len(own)) <= min(fit.nobs // 10, MOST_SCORES):
         raise DataError(
             f"{size} scores do not suit {fit.nobs:,} observations. Name a few parameters.", "scores"
@@ -73,7 +85,8 @@ def _targets(fit: Fit, scores: Any) -> tuple[Targets, str]:
 
     def values(theta: Floats) -> Floats:
         of_variance = [problem.normalised(theta, "variance")] if own else []
-        return np.hstack([(weights @ problem.scores(theta)).T, *of_variance])
+        of_parameters = problem.need(Criterion).scores(theta)
+        return np.hstack([(weights @ of_parameters).T, *of_variance])
 
     return Targets.of(fit, values), words
 
@@ -83,7 +96,8 @@ def _resampled(terms: Floats, counts: Any) -> Floats:
 
     Each resample has its own variance, which carries over the effect of skewed terms.
     """
-    centred, k = terms - terms.mean(axis=1, keepdims=True), len(terms)
+    centred = terms - terms.mean(axis=1, keepdims=True)
+    k = len(terms)
     i, j = np.tril_indices(k)
     sums = (np.vstack([centred, centred[i] * centred[j]]).astype(np.float32) @ counts).T
     variances = np.empty((len(sums), k, k))
@@ -115,10 +129,17 @@ def _settings(bound: Any, replications: Any, seed: Any) -> tuple[float, ...]:
 
 
 def bierens(
-    fit: Fit, variables: Any = None, *, scores: Any = False, dynamic: int = 0, form: str = "exp",
-    bound: Any = False, replications: int | None = None, seed: Any = None,
+    fit: Fit,
+    variables: Any = None,
+    *,
+    scores: Any = False,
+    dynamic: int = 0,
+    form: str = "exp",
+    bound: Any = False,
+    replications: int | None = None,
+    seed: Any = None,
     progress: Reporter | None = None,
-) -> TestResult:  # fmt: skip
+) -> TestResult:
     """A test with power against any function of some variables that the model has missed.
 
     Parameters
@@ -142,26 +163,33 @@ def bierens(
     >>> tsm.stats.bierens(fit, seed=1).pvalue < 0.05
     True
     """
-    problem, progress = checked_fit(fit, "mean")._problem, reporter(progress)
-    form, limits = one_of(form, "form", tuple(FORMS)), _settings(bound, replications, seed)
+    problem = problem_of(checked_fit(fit, "mean")).need(Sandwich)
+    progress = reporter(progress)
+    form = one_of(form, "form", tuple(FORMS))
+    limits = _settings(bound, replications, seed)
     x, against = _arguments(fit, variables, whole(dynamic, "dynamic", 0, 4))
-    (targets, of), kind = _targets(fit, scores), dependence(fit)
+    targets, of = _targets(fit, scores)
+    kind = dependence(fit)
     size = len(problem.by_cluster(x[:1]).T) if kind == "cluster" else fit.nobs
     draws = 999 if replications is None else replications
     draws = 0 if limits else whole(draws, "replications", 19, max(MOST_CELLS // size, 19))
     check_replications(draws)
-    counts, rng = np.empty((size, draws), dtype=np.float32, order="F"), generator(seed)
+    counts = np.empty((size, draws), dtype=np.float32, order="F")
+    rng = generator(seed)
     for column in counts.T:
         column[:] = np.bincount(rng.integers(size, size=size), minlength=size)
     # The same points every time, so that the statistic does not depend on the seed.
     points = np.random.default_rng(1990).uniform(-1, 1, (POINTS if len(x) > 1 else 2, len(x)))
     points[:2] = [[1.0], [-1.0]]
-    found, ranks = [], []
+    found = []
+    ranks = []
     for point in points:
         exponent = point @ x
         if not (reach := np.nanmax(exponent) - np.nanmin(exponent)) > 1e-9:
             continue
-        terms = targets.terms(problem.swept(np.exp(SPREAD * exponent / reach)[None]))
+        terms = targets.terms(
+            problem.need(Diagnostics).swept(np.exp(SPREAD * exponent / reach)[None])
+        )
         if kind == "cluster" and len(terms):
             terms = independent(sums := problem.by_cluster(terms), 1e-6) @ sums
         found.append(_resampled(terms, counts))
@@ -177,16 +205,18 @@ def bierens(
     doubt = "The test takes the errors to be uncorrelated, which the fit's covariance does not."
     family = "Bierens" if scores is False else "Score"
     words: dict[str, Any] = {
-        "name": f"{'Dynamic ' * bool(dynamic)}{family} ({FORMS[form]})",
+        "name": f"{'Dynamic ' if dynamic else ''}{family} ({FORMS[form]})",
         "null": f"{of} cannot be predicted from {against}",
-        "warnings": doubts_of(fit) + (doubt,) * (kind not in (None, "cluster")),
-    } | fit._about
+        "warnings": doubts_of(fit) + ((doubt,) if kind not in (None, "cluster") else ()),
+    } | solution_of(fit).test_fields
     if not limits:
         run = Run(dict(enumerate(statistics[1:])), {}, False)
         return TestResult(**simulated(statistics[0], run) | words)
     margin = limits[0] * fit.nobs ** limits[1] * ranks[0] ** limits[2]
     margin *= 1 + (form == "sup" and len(x) > 1) * len(x) ** limits[3]
-    first, is_past = found[0][0], statistics[0] - found[0][0] > margin
-    rule = f"{statistics[0]:.3f} is {'not ' * (not is_past)}past the first function's {first:.3f}"
+    first = found[0][0]
+    is_past = statistics[0] - found[0][0] > margin
+    side = "past" if is_past else "not past"
+    rule = f"{statistics[0]:.3f} is {side} the first function's {first:.3f}"
     details = (("Bound", f"{rule} by {margin:.3f}"),)
     return chi_squared(statistics[0] if is_past else first, ranks[0], details=details, **words)

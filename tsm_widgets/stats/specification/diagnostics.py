@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 
 from ...checks import listing, one_of, whole
-from ...estimation.fit import Fit
+from ...estimation.contract import Diagnostics, Residuals
+from ...estimation.fit import Fit, problem_of, solution_of
 from ..result import TestResult
 from ..subject_fit import checked_fit
 from . import variables as offered
@@ -21,7 +22,7 @@ MOST_LAGS = 100
 
 
 def _lags(fit: Fit, lags: int | None, usual: int) -> int:
-    equations = fit._paths.residuals.size // fit.nobs
+    equations = solution_of(fit).paths.residuals.size // fit.nobs
     if lags is None:
         return max(min(usual, fit.nobs // (10 * equations**2)), 1)
     check_size(fit, equations * (lags := whole(lags, "lags", 1, MOST_LAGS)))
@@ -38,11 +39,15 @@ def autocorrelation(fit: Fit, lags: int | None = None, *, form: str | None = Non
     >>> print(f"{tsm.stats.autocorrelation(fit.with_cov('standard'), 4).statistic:.2f}")
     29.22
     """
-    problem = checked_fit(fit, "mean")._problem
+    problem = problem_of(checked_fit(fit, "mean")).need(Residuals)
     problem.need_sequence("A test of autocorrelation")
     lags = _lags(fit, lags, 12 if problem.timeline.seasons == 12 else 4)
-    u, h = problem._columns(fit._optimum.theta)
-    is_raw = problem.heteroscedastic and form in (None, "lm", "f") and not problem.is_endogenous
+    u, h = problem.residual_columns(solution_of(fit).theta)
+    is_raw = (
+        problem.heteroscedastic
+        and form in (None, "lm", "f")
+        and not problem.need(Diagnostics).is_endogenous
+    )
     past = offered.lagged(fit, u if is_raw else u / np.sqrt(h), lags, 0.0)
     null = f"no autocorrelation up to lag {lags}"
     return run(fit, Alternative("Autocorrelation", null, "mean", past, True), form)
@@ -58,14 +63,16 @@ def neglected_arch(fit: Fit, lags: int | None = None, *, form: str | None = None
     >>> tsm.stats.neglected_arch(fit).df
     4
     """
-    problem = checked_fit(fit, "variance")._problem
+    problem = problem_of(checked_fit(fit, "variance")).need(Residuals)
     problem.need_sequence("A test of ARCH")
-    (u, h), lags = problem._columns(fit._optimum.theta), _lags(fit, lags, 4)
-    scores = problem.normal_scores(fit._optimum.theta)
+    solution = solution_of(fit)
+    u, h = problem.residual_columns(solution.theta)
+    lags = _lags(fit, lags, 4)
+    scores = problem.need(Diagnostics).normal_scores(solution.theta)
     past = offered.lagged(
         fit, u * u / h if scores is None else scores.reshape(u.shape) ** 2, lags, np.nan
     )
-    null = f"no {'more ' * problem.heteroscedastic}ARCH effects up to lag {lags}"
+    null = f"no {'more ' if problem.heteroscedastic else ''}ARCH effects up to lag {lags}"
     return run(fit, Alternative("Neglected ARCH", null, "variance", past, True), form)
 
 
@@ -78,8 +85,9 @@ def reset(fit: Fit, power: int = 3, *, form: str | None = None) -> TestResult:
     >>> print(f"{tsm.stats.reset(fit, form='f').statistic:.4f}")
     0.4423
     """
-    power, found = whole(power, "power", 2, 6), offered.Named()
-    has_level = not {"const", "mean"}.isdisjoint(checked_fit(fit, "mean")._constraints.names)
+    power = whole(power, "power", 2, 6)
+    found = offered.Named()
+    has_level = not {"const", "mean"}.isdisjoint(solution_of(checked_fit(fit, "mean")).names)
     for j, values in enumerate(offered.fitted(fit)):
         # Beside an intercept, centring changes only the rounding.
         if has_level or form in ("cm", "m") or abs(np.nanmean(values)) > 100 * np.nanstd(values):
@@ -145,8 +153,8 @@ def common_factors(fit: Fit, lags: int | None = None, *, form: str | None = None
     >>> tsm.stats.common_factors(fit).df
     1
     """
-    problem, theta = checked_fit(fit, "mean")._problem, fit._optimum.theta
-    found = {k: problem.as_structural(theta, x) for k, x in problem.common_factors(lags).items()}
+    problem = problem_of(checked_fit(fit, "mean")).need(Diagnostics)
+    found = problem.common_factors(solution_of(fit).theta, lags)
     null = "the dynamics are those of autoregressive errors"
     return run(fit, Alternative("Common factors", null, "mean", found), form)
 

@@ -8,9 +8,10 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import one_of
 from ...errors import DataError, SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.contract import Criterion, Diagnostics, Part
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.long_run import HAC
-from ...estimation.testable import Part, slopes_along
+from ...estimation.slopes import slopes_along
 from ..result import TestResult, chi_squared, f_ratio
 from ..subject_fit import (
     dependence,
@@ -37,7 +38,7 @@ class Alternative(NamedTuple):
 
 
 def check_size(fit: Fit, variables: int) -> None:
-    equations = fit._paths.residuals.size // fit.nobs
+    equations = solution_of(fit).paths.residuals.size // fit.nobs
     if not 0 < 3 * variables <= fit.nobs or variables * equations**2 * fit.nobs > MOST_CELLS:
         raise DataError(
             f"{variables:,} test variables are too many for {fit.nobs:,} observations of this "
@@ -47,7 +48,8 @@ def check_size(fit: Fit, variables: int) -> None:
 
 
 def run(fit: Fit, alternative: Alternative, form: str | None) -> TestResult:
-    problem, form = fit._problem, one_of(form, "form", (None, *FORMS))
+    problem = problem_of(fit).need(Diagnostics)
+    form = one_of(form, "form", (None, *FORMS))
     form = form or ("cm" if problem.is_endogenous else "lm")
     check_size(fit, len(alternative.variables))
     w = problem.swept(np.array(list(alternative.variables.values()), dtype=float))
@@ -78,9 +80,11 @@ def run(fit: Fit, alternative: Alternative, form: str | None) -> TestResult:
 def _words(fit: Fit, alternative: Alternative, form: str, kind: Any, lost: int) -> dict[str, Any]:
     dropped = f"{lost:,} repeat the model's own or each other, and were left out"
     return {
-        "name": f"{alternative.name} ({form}, {kind_words(kind)})", "null": alternative.null,
-        "warnings": doubts_of(fit), "details": (("Conditions", dropped),) * bool(lost),
-    }  # fmt: skip
+        "name": f"{alternative.name} ({form}, {kind_words(kind)})",
+        "null": alternative.null,
+        "warnings": doubts_of(fit),
+        "details": (("Conditions", dropped),) if lost else (),
+    }
 
 
 def _nothing_new() -> DataError:
@@ -96,21 +100,26 @@ def _regression(
 ) -> TestResult:
     """The residuals on their derivatives and the test variables (Wooldridge 1990)."""
     known = np.isfinite(w).all(axis=0)
-    at = fit._optimum.theta, fit._directions.basis
-    found = fit._problem.auxiliary(*at, alternative.part, form == "CM")
+    solution = solution_of(fit)
+    at = solution.theta, solution.directions.basis
+    found = problem_of(fit).need(Diagnostics).auxiliary(*at, alternative.part, form == "CM")
     n, k = found.residuals[known].shape
-    r, slopes = found.residuals[known].ravel(), found.slopes[known].reshape(n * k, -1).T
+    r = found.residuals[known].ravel()
+    slopes = found.slopes[known].reshape(n * k, -1).T
     x = np.einsum("tka,qt->aqtk", found.loadings[known], w[:, known]).reshape(-1, n * k)
     if not all(np.abs(each).max(initial=0.0) < 1e100 for each in (r, slopes, x)):
         raise DataError("The fit is too extreme to test: see its warnings.", "fit")
     x /= np.linalg.norm(x, axis=1, keepdims=True).clip(1e-300)
     span = independent(slopes, 1e-6) @ slopes if len(slopes) else slopes
     for _ in range(2):  # the second pass takes out the first's rounding
-        r, x = r - span @ r @ span, x - x @ span.T @ span
+        r = r - span @ r @ span
+        x = x - x @ span.T @ span
     added = independent(x, 1e-6) @ x
     if not (q := len(added)):
         raise _nothing_new()
-    total, lost, spare = added @ r, len(x) - q, n * k * kept_share(fit)
+    total = added @ r
+    lost = len(x) - q
+    spare = n * k * kept_share(fit)
     if not r @ r > 1e-20 * n:
         raise DataError("The residuals, or their squares, are constant.", "fit")
     if form == "F":
@@ -120,14 +129,15 @@ def _regression(
                 "form='lm'.",
                 "form",
             )
-        left, words = round(spare) - len(span) - q, _words(fit, alternative, "F", "standard", lost)
+        left = round(spare) - len(span) - q
+        words = _words(fit, alternative, "F", "standard", lost)
         statistic = total @ total / q / (max(r @ r - total @ total, 1e-300) / left)
-        return f_ratio(statistic, q, left, **words, **fit._about)
-    is_classical = fit._cov_name in ("standard", "opg") or alternative.part == "variance"
+        return f_ratio(statistic, q, left, **words, **solution.test_fields)
+    is_classical = solution.cov_name in ("standard", "opg") or alternative.part == "variance"
     if kind is None and (is_classical or found.is_scaled) and found.is_even:
         statistic = total @ total / (1.0 if found.is_scaled else r @ r / spare)
         words = _words(fit, alternative, form, "standard", lost)
-        return chi_squared(statistic, q, **words, **fit._about)
+        return chi_squared(statistic, q, **words, **solution.test_fields)
     terms = np.zeros((q, fit.nobs))
     terms[:, known] = (added * r).reshape(q, n, k).sum(axis=2)
     return sum_test(fit, total, terms, kind, **_words(fit, alternative, form, kind, lost))
@@ -144,15 +154,20 @@ class Targets(NamedTuple):
     @classmethod
     def of(cls, fit: Fit, function: Any) -> "Targets":
         need_scores(fit)
-        theta, axes = fit._optimum.theta, fit._axes
+        solution = solution_of(fit)
+        theta = solution.theta
+        axes = solution.axes
         values = function(theta)
         if values.size * axes.shape[1] > MOST_CELLS:
             raise DataError("The model and the sample are too large for this test.", "fit")
-        return cls(values, slopes_along(function, theta, axes), axes.T @ fit._problem.scores(theta))
+        slopes = slopes_along(function, theta, axes)
+        scores = problem_of(fit).need(Criterion).scores(theta)
+        return cls(values, slopes, axes.T @ scores)
 
     def terms(self, w: Floats) -> Floats:
         """Orthonormal rows that span their covariances with `w`, corrected for estimation."""
-        known, n = np.isfinite(w).all(axis=0), w.shape[1]
+        known = np.isfinite(w).all(axis=0)
+        n = w.shape[1]
         centred = np.where(known, w - w[:, known].mean(axis=1, keepdims=True), 0.0)
         centred[np.abs(centred).max(axis=1) <= 1e-13 * np.abs(w[:, known]).max(axis=1)] = 0.0
         raw = (centred[:, None] * (self.values - self.values.mean(axis=0)).T).reshape(-1, n)
@@ -164,7 +179,9 @@ class Targets(NamedTuple):
 
 def _moments(fit: Fit, alternative: Alternative, w: Floats, kind: str | HAC | None) -> TestResult:
     """Newey's (1985) and Tauchen's (1985) test."""
-    targets = Targets.of(fit, lambda theta: fit._problem.normalised(theta, alternative.part))
+    targets = Targets.of(
+        fit, lambda theta: problem_of(fit).need(Diagnostics).normalised(theta, alternative.part)
+    )
     if not len(terms := targets.terms(w)):
         raise _nothing_new()
     lost = len(w) * targets.values.shape[1] - len(terms)

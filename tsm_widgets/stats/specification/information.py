@@ -8,8 +8,10 @@ import numpy as np
 from ...arrays import Floats
 from ...checks import whole
 from ...errors import EstimationError, SpecificationError
+from ...estimation.contract import Criterion, Likelihood, Sandwich
 from ...estimation.curvature import curvature
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.refitting import replica_of
 from ...sampling.progress import Reporter
 from ...sampling.runner import MAX_REPLICATIONS, replicate
 from ..result import TestResult, simulated
@@ -20,28 +22,34 @@ MOST_PARAMETERS = 30
 
 def _gaps(fit: Fit, basis: Floats, resolution: float) -> Floats:
     """The scores' outer product less minus the Hessian, in units that suit this very fit."""
-    problem, theta = fit._problem, fit._optimum.theta
+    problem = problem_of(fit).need(Criterion)
+    theta = solution_of(fit).theta
     with np.errstate(all="ignore"):
         values, vectors = np.linalg.eigh(basis.T @ problem.information(theta) @ basis)
         if not (values > 0).all():
             raise EstimationError("The estimates are not identified.")
         white = vectors / np.sqrt(values) @ vectors.T
         scores = white @ basis.T @ problem.scores(theta)
-        bend = white @ curvature(problem, theta, basis, resolution) @ white
+        bend = white @ curvature(problem.need(Sandwich), theta, basis, resolution) @ white
     if (last := variance_score(fit)) is not None:
-        scores, bend = np.vstack([scores, last]), np.pad(bend, (0, 1))
+        scores = np.vstack([scores, last])
+        bend = np.pad(bend, (0, 1))
         bend[-1, -1] = 1.0
     return (scores @ scores.T - bend)[np.triu_indices(len(bend))]
 
 
 def _replica(fit: Fit, resolution: float, rng: np.random.Generator) -> Floats:
-    return _gaps(fit._replica(rng), fit._axes, resolution)
+    return _gaps(replica_of(fit, rng), solution_of(fit).axes, resolution)
 
 
 def information_matrix(
-    fit: Fit, replications: int | None = None, *, seed: Any = None, executor: Any = None,
+    fit: Fit,
+    replications: int | None = None,
+    *,
+    seed: Any = None,
+    executor: Any = None,
     progress: Reporter | None = None,
-) -> TestResult:  # fmt: skip
+) -> TestResult:
     """Does the outer product of the scores equal minus the Hessian, as a true likelihood's does?
 
     The χ² version rejects true models far too often. So the differences' covariance and the
@@ -52,18 +60,20 @@ def information_matrix(
     >>> tsm.stats.information_matrix(fit, 99, seed=1).pvalue
     0.01
     """
-    problem = checked_fit(fit)._problem
-    if not problem.is_likelihood or problem.incomparable:
+    problem = problem_of(checked_fit(fit))
+    reason = problem.need(Likelihood).incomparable if problem.offers(Likelihood) else ""
+    if reason or not problem.offers(Likelihood):
         raise SpecificationError(
-            f"This test takes a fit by maximum likelihood. {problem.incomparable}".strip(), "fit"
+            f"This test takes a fit by maximum likelihood. {reason}".strip(), "fit"
         )
     need_scores(fit)
-    if not 0 < (size := fit._axes.shape[1]) <= MOST_PARAMETERS:
+    solution = solution_of(fit)
+    if not 0 < (size := solution.axes.shape[1]) <= MOST_PARAMETERS:
         raise SpecificationError(
             f"This test takes from 1 to {MOST_PARAMETERS} estimated parameters, not {size}.", "fit"
         )
-    resolution = fit._directions.resolution
-    q = len(observed := _gaps(fit, fit._axes, resolution))
+    resolution = solution.directions.resolution
+    q = len(observed := _gaps(fit, solution.axes, resolution))
     replications = max(199, 4 * q) if replications is None else replications
     whole(replications, "replications", max(19, 2 * q), MAX_REPLICATIONS // 10)
     options = {"seed": seed, "executor": executor, "progress": progress}
@@ -81,4 +91,4 @@ def information_matrix(
     found = simulated(distances[0], run._replace(results=dict(enumerate(distances[1:]))))
     found["warnings"] += doubts_of(fit)
     null = "the likelihood is right, so that standard and robust errors agree"
-    return TestResult(name="Information matrix", null=null, **found, **fit._about)
+    return TestResult(name="Information matrix", null=null, **found, **solution.test_fields)

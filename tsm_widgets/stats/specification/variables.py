@@ -10,14 +10,17 @@ from ...data import frames
 from ...data.terms import shift
 from ...data.variables import terms_of
 from ...errors import DataError, SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.contract import Diagnostics
+from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.linalg import least_squares
 
 Named = dict[str, Floats]
 
 
 def chosen(fit: Fit, variables: Any) -> Named:
     """Columns of the data that the model was fitted to, with lags as for regressors."""
-    problem, data = fit._problem, fit._origin.data
+    problem = problem_of(fit).need(Diagnostics)
+    data = solution_of(fit).origin.data
     series = problem.explained()
     columns = frames.as_frame(data, series[0]).columns
     if not (terms := terms_of(names(variables, "variables"), columns, "variables")):
@@ -34,7 +37,7 @@ def chosen(fit: Fit, variables: Any) -> Named:
 
 
 def explanatory(fit: Fit) -> Named:
-    found = {k: v for k, v in fit._problem.explanatory().items() if _varies(v)}
+    found = {k: v for k, v in problem_of(fit).need(Diagnostics).explanatory().items() if _varies(v)}
     if not found:
         raise SpecificationError(
             "The model has no regressors or lags to test against. Name some variables.", "variables"
@@ -53,13 +56,14 @@ def standardised(values: Floats) -> Floats:
 
 def fitted(fit: Fit) -> list[Floats]:
     """Each equation's. With instruments, their part that the exogenous variables explain."""
-    problem = fit._problem
-    signal = problem.signal(fit._optimum.theta).reshape(fit.nobs, -1)
+    problem = problem_of(fit).need(Diagnostics)
+    solution = solution_of(fit)
+    signal = problem.signal(solution.theta).reshape(fit.nobs, -1)
     if problem.is_endogenous:
         z = np.array([np.ones(fit.nobs), *map(standardised, explanatory(fit).values())]).T
         known = np.isfinite(z.sum(axis=1) + signal.sum(axis=1))
-        signal = z @ np.linalg.lstsq(z[known], signal[known], rcond=None)[0]
-    noise = np.sqrt(np.median(fit._paths.variance.reshape(fit.nobs, -1), axis=0))
+        signal = z @ least_squares(signal[known].T, z[known].T).coefficients.T
+    noise = np.sqrt(np.median(solution.paths.variance.reshape(fit.nobs, -1), axis=0))
     pairs = zip(signal.T, noise * (not problem.is_discrete), strict=False)
     if not (found := [f for f, size in pairs if _varies(f) and np.nanstd(f) > 1e-8 * size]):
         raise DataError("The fitted values are constant, so there is nothing to test against.")
@@ -68,7 +72,7 @@ def fitted(fit: Fit) -> list[Floats]:
 
 def lagged(fit: Fit, columns: Floats, lags: int, before: float) -> Named:
     """Of series on the observations. A lag that reaches past them, or into a gap, is `before`."""
-    rows = fit._problem.positions()
+    rows = problem_of(fit).positions()
     rows = rows - rows[0]
     spread = np.full((columns.shape[1], rows[-1] + 1), np.nan)
     spread[:, rows] = columns.T

@@ -46,7 +46,8 @@ def sup_tail(statistic: float, k: int, span: float, step: float) -> float:
     edges = np.linspace(
         max(math.sqrt(k) - 8, 0), math.sqrt(statistic) + OVERSHOOT * step, _CELLS + 1
     )
-    centres, width = (edges[1:] + edges[:-1]) / 2, edges[1] - edges[0]
+    centres = (edges[1:] + edges[:-1]) / 2
+    width = edges[1] - edges[0]
 
     def density(r: Floats) -> Floats:
         return np.exp(

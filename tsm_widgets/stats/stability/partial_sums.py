@@ -10,9 +10,10 @@ from scipy import special
 from ...arrays import Floats
 from ...checks import listing
 from ...errors import DataError, SpecificationError
-from ...estimation.fit import Fit
+from ...estimation.contract import Criterion, Diagnostics, Sandwich
+from ...estimation.drifting import trending
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.long_run import HAC, long_run_sum
-from ...estimation.testable import trending
 from ..subject import subject_of
 from ..subject_fit import (
     checked_fit,
@@ -31,9 +32,10 @@ LEFT_OUT = "is fixed, on a limit, not identified or part of a long-run relation"
 
 def steady_parameters(fit: Fit) -> list[str]:
     """Those whose constancy can be tested."""
-    problem = checked_fit(fit, "stability")._problem
+    problem = problem_of(checked_fit(fit, "stability")).need(Diagnostics)
     problem.need_sequence("A test of stability")
-    pairs = zip(fit._constraints.names, fit._asymptotic.matrix.diagonal(), strict=True)
+    solution = solution_of(fit)
+    pairs = zip(solution.names, solution.asymptotic.matrix.diagonal(), strict=True)
     found = [name for name, size in pairs if size > 0 and name not in problem.superconsistent]
     if not found:
         raise SpecificationError(f"Every parameter {LEFT_OUT}, so there is none to test.", "fit")
@@ -41,9 +43,9 @@ def steady_parameters(fit: Fit) -> list[str]:
 
 
 def drift_doubts(fit: Fit) -> tuple[str, ...]:
-    drifting = trending(fit._problem)
+    drifting = trending(problem_of(fit))
     words = f"The p-value is for regressors that do not drift, and {drifting}. It is a rough guide."
-    return doubts_of(fit) + (words,) * bool(drifting)
+    return doubts_of(fit) + ((words,) if drifting else ())
 
 
 def null_of(names: list[str]) -> str:
@@ -53,9 +55,10 @@ def null_of(names: list[str]) -> str:
 class _Scores:
     def __init__(self, fit: Fit, parameters: Any) -> None:
         need_scores(checked_fit(fit, "stability"))
-        usual, names = steady_parameters(fit), fit._constraints.names
-        sizes = np.linalg.norm(fit._directions.basis, axis=1, keepdims=True)
-        scores = fit._problem.scores(fit._optimum.theta) * sizes
+        usual = steady_parameters(fit)
+        names = solution_of(fit).names
+        sizes = np.linalg.norm(solution_of(fit).directions.basis, axis=1, keepdims=True)
+        scores = problem_of(fit).need(Criterion).scores(solution_of(fit).theta) * sizes
         # A dummy for one date has no score at all.
         usual = [name for name in usual if np.linalg.norm(scores[names.index(name)]) > 1e-6]
         self.rows = {name: scores[names.index(name)] for name in usual}
@@ -69,7 +72,8 @@ class _Scores:
                 f"{fit.nobs} observations are too few to test so many parameters for constancy.",
                 "parameters",
             )
-        kind, self.fit = dependence(fit), fit
+        kind = dependence(fit)
+        self.fit = fit
         self.hac = kind if isinstance(kind, HAC) else HAC() if kind else None
 
     def distances(self, names: list[str]) -> tuple[Floats, int]:
@@ -79,7 +83,7 @@ class _Scores:
         rows /= np.linalg.norm(rows, axis=1, keepdims=True)
         rows = independent(rows, 1e-9) @ rows
         if self.hac is not None:
-            variance = long_run_sum(self.fit._problem.by_date(rows), self.hac)[0]
+            variance = long_run_sum(problem_of(self.fit).need(Sandwich).by_date(rows), self.hac)[0]
             values, vectors = np.linalg.eigh(variance)
             if not values[0] > 1e-10:
                 raise DataError("The scores' HAC variance is singular. Use another kernel.", "cov")
@@ -89,7 +93,7 @@ class _Scores:
     def words(self, name: str) -> dict[str, Any]:
         variance = ("Variance", "HAC" if self.hac else "the scores' outer product")
         found = {"name": name, "null": null_of(self.chosen), "details": (variance,)}
-        return found | {"warnings": drift_doubts(self.fit)} | self.fit._about
+        return found | {"warnings": drift_doubts(self.fit)} | solution_of(self.fit).test_fields
 
 
 def nyblom_hansen(fit: Fit, parameters: Any = None) -> StabilityTest:
@@ -107,12 +111,15 @@ def nyblom_hansen(fit: Fit, parameters: Any = None) -> StabilityTest:
     each = [float(scores.distances([name])[0].mean()) for name in scores.listed]
     table = {"statistic": each, "pvalue": [limits.integral_tail(value, 1) for value in each]}
     return StabilityTest(
-        statistic=float(path.mean()), pvalue=limits.integral_tail(path.mean(), k), df=k,
+        statistic=float(path.mean()),
+        pvalue=limits.integral_tail(path.mean(), k),
+        df=k,
         distribution=f"Cramér-von Mises({k})",
         critical_values=dict(limits.critical_values(limits.integral_tail, k)),
         path=fit._by_date(path, "Squared sum of scores"),
-        by_parameter=pd.DataFrame(table, scores.listed), **scores.words("Nyblom-Hansen"),
-    )  # fmt: skip
+        by_parameter=pd.DataFrame(table, scores.listed),
+        **scores.words("Nyblom-Hansen"),
+    )
 
 
 def sup_lm(fit: Fit, parameters: Any = None, *, trim: float = 0.15) -> StabilityTest:
@@ -126,7 +133,8 @@ def sup_lm(fit: Fit, parameters: Any = None, *, trim: float = 0.15) -> Stability
     """
     scores = _Scores(fit, parameters)
     dates = Candidates.within(fit.nobs, trim, 2)
-    index, shares = fit._problem.index[dates.sizes], dates.sizes / fit.nobs
+    index = problem_of(fit).index[dates.sizes]
+    shares = dates.sizes / fit.nobs
 
     def path(names: list[str]) -> tuple[pd.Series, int]:
         found, k = scores.distances(names)
@@ -136,10 +144,12 @@ def sup_lm(fit: Fit, parameters: Any = None, *, trim: float = 0.15) -> Stability
     each = (path([name])[0] for name in scores.listed)
     rows = [(p.max(), limits.sup_tail(p.max(), 1, *dates.grid), p.idxmax()) for p in each]
     return StabilityTest(
-        path=joint, date=joint.idxmax(), **dates.fields(float(joint.max()), k),
+        path=joint,
+        date=joint.idxmax(),
+        **dates.fields(float(joint.max()), k),
         by_parameter=pd.DataFrame(rows, scores.listed, ["statistic", "pvalue", "date"]),
         **scores.words("Sup-LM"),
-    )  # fmt: skip
+    )
 
 
 def cusum_of_squares(x: Any, *, long_run: HAC | None = None) -> StabilityTest:
@@ -154,8 +164,9 @@ def cusum_of_squares(x: Any, *, long_run: HAC | None = None) -> StabilityTest:
     if not isinstance(long_run, HAC | None):
         raise SpecificationError("long_run is such as tsm.HAC('bartlett', 7).", "long_run")
     if isinstance(x, Fit):
-        x._problem.need_sequence("A test of stability")
-    subject, hac = subject_of(x), long_run or HAC("bartlett")
+        problem_of(x).need_sequence("A test of stability")
+    subject = subject_of(x)
+    hac = long_run or HAC("bartlett")
     squares = np.square(subject.values / np.abs(subject.values).max())
     if len(squares) < 20 or np.ptp(squares) < 1e-12:
         raise DataError("The test needs 20 or more observations, whose squares vary.")
@@ -166,9 +177,16 @@ def cusum_of_squares(x: Any, *, long_run: HAC | None = None) -> StabilityTest:
     sums = np.abs(squares.cumsum()[:-1]) / math.sqrt(variance[0, 0])
     path = pd.Series(sums, subject.index[1:], name="CUSUM of squares")
     return StabilityTest(
-        name="CUSUM of squares", null="the variance is the same throughout",
-        statistic=float(sums.max()), pvalue=float(special.kolmogorov(sums.max())), df=None,
-        distribution="Kolmogorov", subject=subject.name, nobs=len(squares), path=path,
+        name="CUSUM of squares",
+        null="the variance is the same throughout",
+        statistic=float(sums.max()),
+        pvalue=float(special.kolmogorov(sums.max())),
+        df=None,
+        distribution="Kolmogorov",
+        subject=subject.name,
+        nobs=len(squares),
+        path=path,
         critical_values={size: float(special.kolmogi(size)) for size in limits.SIZES},
-        date=path.idxmax(), details=(("Variance", f"HAC, {hac._words(bandwidth)}"),),
-    )  # fmt: skip
+        date=path.idxmax(),
+        details=(("Variance", f"HAC, {hac._words(bandwidth)}"),),
+    )

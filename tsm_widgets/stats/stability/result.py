@@ -77,7 +77,9 @@ class Candidates(NamedTuple):
 
     def fields(self, statistic: float, k: int) -> dict[str, Any]:
         return {
-            "statistic": statistic, "pvalue": limits.sup_tail(statistic, k, *self.grid), "df": k,
+            "statistic": statistic,
+            "pvalue": limits.sup_tail(statistic, k, *self.grid),
+            "df": k,
             "distribution": f"Andrews({k})",
             "critical_values": dict(limits.critical_values(limits.sup_tail, k, *self.grid)),
-        }  # fmt: skip
+        }

@@ -9,9 +9,10 @@ import pandas as pd
 from ...checks import listing, whole
 from ...data.calendar import label
 from ...errors import Cancelled, DataError, EstimationError, TsmError
-from ...estimation.fit import Fit
+from ...estimation.contract import Criterion, Likelihood, Problem, Sandwich
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.long_run import HAC
-from ...estimation.problem import Problem
+from ...estimation.refitting import refit_on_sample
 from ...report.numbers import count
 from ...sampling.progress import Reporter
 from ...sampling.runner import run_each
@@ -44,18 +45,22 @@ def rows_before(problem: Problem, date: Any, argument: str) -> int:
 
 
 def is_plain_least_squares(fit: Fit) -> bool:
-    problem = fit._problem
-    return problem.is_least_squares and problem.is_likelihood and not problem.incomparable
+    problem = problem_of(fit)
+    if not (problem.offers(Sandwich) and problem.offers(Likelihood)):
+        return False
+    return problem.need(Sandwich).is_least_squares and not problem.need(Likelihood).incomparable
 
 
 def sum_of_squares(fit: Fit) -> float:
-    return float(fit._paths.residuals @ fit._paths.residuals)
+    residuals = solution_of(fit).paths.residuals
+    return float(residuals @ residuals)
 
 
 def coefficients(fit: Fit) -> int:
     """How many a least-squares fit estimated, without its variance."""
-    tied = 0 if fit._problem.equalities is None else len(fit._problem.equalities)
-    return fit._free(fit._problem.mean_parameters) - tied
+    problem = problem_of(fit)
+    tied = 0 if problem.equalities is None else len(problem.equalities)
+    return solution_of(fit).count_free(problem.mean_parameters) - tied
 
 
 class _Split:
@@ -63,26 +68,31 @@ class _Split:
 
     def __init__(self, fit: Fit, parameters: Any) -> None:
         offered = steady_parameters(fit)
-        usual = [p.name for p in fit._problem.parameters if p.testable and p.name in offered]
+        usual = [p.name for p in problem_of(fit).parameters if p.testable and p.name in offered]
         given = (usual or offered) if parameters is None else parameters
         self.chosen = parameter_names(fit, given, offered, LEFT_OUT)
         # KVB's distribution is not that of two separate estimates.
         self.fit = fit = (
-            fit.with_cov(HAC(weighting="standardised")) if fit._cov_kind == "kvb" else fit
+            fit.with_cov(HAC(weighting="standardised"))
+            if solution_of(fit).cov_kind == "kvb"
+            else fit
         )
-        plain = is_plain_least_squares(fit) and not fit._problem.discrete
-        self.is_classical = plain and parameters is None and fit._cov_name == "standard"
+        plain = is_plain_least_squares(fit) and not problem_of(fit).need(Criterion).search.discrete
+        self.is_classical = plain and parameters is None and solution_of(fit).cov_name == "standard"
         self.df = coefficients(fit) if self.is_classical else len(self.chosen)
         self.left = fit.nobs - 2 * self.df if self.is_classical else np.inf
-        self.kind = "classical" if fit._cov_name == "standard" else kind_words(dependence(fit))
+        self.kind = (
+            "classical" if solution_of(fit).cov_name == "standard" else kind_words(dependence(fit))
+        )
 
     def __call__(self, size: int) -> float:
-        fit, index = self.fit, self.fit._problem.index
-        spans = (fit._problem.periods()[0], index[size - 1]), (index[size], index[-1])
+        fit = self.fit
+        index = problem_of(self.fit).index
+        spans = (problem_of(fit).periods()[0], index[size - 1]), (index[size], index[-1])
         parts = []
         for span in spans:
             try:
-                parts.append(fit._again(span))
+                parts.append(refit_on_sample(fit, span))
             except TsmError as error:
                 where = f"From {label(span[0])} to {label(span[1])} the model cannot be fitted."
                 raise EstimationError(f"{where} {error}", "date") from None
@@ -105,8 +115,13 @@ class _Split:
             f"With as few as {shortest} observations on one side, this version rejects a true "
             "model too often. Prefer tsm.stats.sup_lm."
         )
-        return (words,) * (
-            not self.is_classical and shortest < 40 * len(self.fit._constraints.free)
+        return (
+            (words,)
+            if (
+                not self.is_classical
+                and shortest < 40 * len(solution_of(self.fit).constraints.free)
+            )
+            else ()
         )
 
 
@@ -121,13 +136,16 @@ def chow(fit: Fit, date: Any, parameters: Any = None) -> TestResult:
     >>> print(f"{tsm.stats.chow(fit, 1899).statistic:.2f}")
     75.93
     """
-    split, index = _Split(fit, parameters), fit._problem.index
-    size = rows_before(fit._problem, date, "date")
+    split = _Split(fit, parameters)
+    index = problem_of(fit).index
+    size = rows_before(problem_of(fit), date, "date")
     null = f"{null_of(split.chosen)} across a break at {label(index[size])}"
     words = {"name": f"Chow, {split.kind}", "null": null}
     doubts = doubts_of(fit) + split.doubts(min(size, fit.nobs - size))
     statistic = split(size) / split.df
-    return f_ratio(statistic, split.df, split.left, warnings=doubts, **words, **fit._about)
+    return f_ratio(
+        statistic, split.df, split.left, warnings=doubts, **words, **solution_of(fit).test_fields
+    )
 
 
 def _at(split: _Split, sizes: Any, number: int) -> float:
@@ -135,9 +153,14 @@ def _at(split: _Split, sizes: Any, number: int) -> float:
 
 
 def sup_wald(
-    fit: Fit, parameters: Any = None, *, trim: float = 0.15, step: int | None = None,
-    executor: Any = None, progress: Reporter | None = None,
-) -> StabilityTest:  # fmt: skip
+    fit: Fit,
+    parameters: Any = None,
+    *,
+    trim: float = 0.15,
+    step: int | None = None,
+    executor: Any = None,
+    progress: Reporter | None = None,
+) -> StabilityTest:
     """The largest of `chow`'s statistics, as a χ², over dates not within `trim` of either end.
 
     It tries every `step`-th date: by default every one, or about 400 in a long sample. The result
@@ -148,7 +171,8 @@ def sup_wald(
     1899
     """
     split = _Split(fit, parameters)
-    least = len(fit._constraints.free) + 2
+    solution = solution_of(fit)
+    least = len(solution.constraints.free) + 2
     every = len(Candidates.within(fit.nobs, trim, least).sizes)
     step = -(-every // MOST_DATES) if step is None else whole(step, "step", 1, fit.nobs)
     sizes = Candidates.within(fit.nobs, trim, least, step).sizes
@@ -160,11 +184,15 @@ def sup_wald(
     if 2 * len(run.results) <= len(sizes):
         raise EstimationError(f"Most dates could not be tested. {reason}", "parameters")
     values = [run.results.get(i, np.nan) for i in range(len(sizes))]
-    path = pd.Series(values, fit._problem.index[sizes], name="Wald")
+    path = pd.Series(values, problem_of(fit).index[sizes], name="Wald")
     skipped = f"{count(len(run.failures), 'date')} could not be tested. {reason}"
     return StabilityTest(
-        name=f"Sup-Wald, {split.kind}", null=null_of(split.chosen), path=path, date=path.idxmax(),
-        warnings=drift_doubts(fit) + split.doubts(int(sizes[0])) + (skipped,) * bool(reason),
-        details=(("Dates tried", f"one in {step}"),) * (step > 1),
-        **Candidates(sizes, fit.nobs).fields(float(path.max()), split.df), **fit._about,
-    )  # fmt: skip
+        name=f"Sup-Wald, {split.kind}",
+        null=null_of(split.chosen),
+        path=path,
+        date=path.idxmax(),
+        warnings=drift_doubts(fit) + split.doubts(int(sizes[0])) + ((skipped,) if reason else ()),
+        details=(("Dates tried", f"one in {step}"),) if step > 1 else (),
+        **Candidates(sizes, fit.nobs).fields(float(path.max()), split.df),
+        **solution.test_fields,
+    )

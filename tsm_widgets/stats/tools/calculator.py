@@ -128,7 +128,8 @@ class Calculation(Reported):
         (name, x), *second = self._axes.items()
         if not second:
             return Chart(self.formula, (Layer("line", pd.Index(x), self._values, "value"),), name)
-        (other, y), rows = second[0], np.unique(np.linspace(0, len(x) - 1, _TILES).astype(int))
+        other, y = second[0]
+        rows = np.unique(np.linspace(0, len(x) - 1, _TILES).astype(int))
         tiles = heat_map(x[rows], y[rows], self._values[np.ix_(rows, rows)])
         return replace(Chart(self.formula, tuple(tiles), name), y_label=other)
 
@@ -155,7 +156,8 @@ def calculate(
     >>> print(f"{found.integral:.4f}")
     0.9500
     """
-    symbols, over = variables(formula), {} if over is None else over
+    symbols = variables(formula)
+    over = {} if over is None else over
     if not isinstance(over, Mapping):
         raise SpecificationError("over is a dict, such as {'x': (0, 1)}.", "over")
     if lacking := [name for name in symbols if name not in over]:

@@ -14,7 +14,8 @@ from ...data import frames
 from ...data.formula.parser import MAX_DEPTH
 from ...data.formula.tree import NAME
 from ...errors import SpecificationError, TsmError
-from ...estimation.fit import Fit
+from ...estimation.contract import Criterion, Likelihood, Sandwich
+from ...estimation.fit import Fit, problem_of, solution_of
 from . import matrix_functions as on
 from .matrix_functions import FUNCTIONS, Matrix, fault
 
@@ -49,10 +50,11 @@ _OF_A_FIT: dict[str, Callable[[Fit], Any]] = {
 
 
 def _scores(fit: Fit) -> pd.DataFrame:
-    problem = fit._problem
-    if not (problem.is_likelihood and problem.has_standard_errors and problem.has_dated_scores):
+    problem = problem_of(fit)
+    has_scores = problem.offers(Sandwich) and problem.need(Sandwich).has_dated_scores
+    if not (has_scores and problem.offers(Likelihood)):
         raise fault("This fit has no scores by observation.")
-    scores = problem.scores(fit._optimum.theta).T
+    scores = problem.need(Criterion).scores(solution_of(fit).theta).T
     return pd.DataFrame(
         scores, problem.index if len(scores) == fit.nobs else None, fit.params.index
     )
@@ -65,14 +67,17 @@ class Worksheet:
         self, data: Any = None, fit: Fit | None = None, given: Mapping[str, Matrix] | None = None
     ) -> None:
         self.frame = None if data is None else frames.as_frame(data)
-        self.fit, self.names = fit, dict(given or {})
+        self.fit = fit
+        self.names = dict(given or {})
         self.depth = self.spent = 0
 
     def run(self, text: Any) -> list[tuple[str, Matrix]]:
         """Each line's name, or else its text, with its value."""
         if not isinstance(text, str) or len(text) > MAX_LENGTH:
             raise fault(f"The formula is text of up to {MAX_LENGTH:,} characters.")
-        self.tokens, self.at, results = list(_TOKEN.finditer(text)), 0, []
+        self.tokens = list(_TOKEN.finditer(text))
+        self.at = 0
+        results = []
         while self.kind != "end":
             if self.take("\n", ";"):
                 continue
@@ -81,7 +86,7 @@ class Worksheet:
                 with np.errstate(all="ignore"):
                     name, value = self.statement()
             except TsmError as error:
-                line = f"Line {text.count(chr(10), 0, start) + 1}: " * ("\n" in text.strip())
+                line = f"Line {text.count(chr(10), 0, start) + 1}: " if "\n" in text.strip() else ""
                 raise fault(f"{line}{error}") from None
             results.append((name or text[start : self.tokens[self.at - 1].end()].strip(), value))
         return results
@@ -113,7 +118,8 @@ class Worksheet:
     def statement(self) -> tuple[str, Matrix]:
         name = ""
         if self.kind == "name" and self.tokens[self.at + 1]["sign"] == "=":
-            name, self.at = self.word, self.at + 2
+            name = self.word
+            self.at = self.at + 2
         value = self.sum()
         if self.kind != "end" and not (self.kind == "sign" and self.word in ("\n", ";")):
             raise self.needs("an operator")
@@ -122,10 +128,8 @@ class Worksheet:
         return name, value
 
     def step(self, operation: Callable[..., Matrix], *operands: Any) -> Matrix:
-        found, matrices = (
-            operation(*operands),
-            [each for each in operands if isinstance(each, Matrix)],
-        )
+        found = operation(*operands)
+        matrices = [each for each in operands if isinstance(each, Matrix)]
         self.spent += found.values.size + sum(each.values.size for each in matrices)
         if self.spent > _BUDGET:
             raise fault("That is too much work for the calculator. Use numpy.")
@@ -172,7 +176,7 @@ class Worksheet:
             value = self.step(on.product, Matrix.of(float(f"{sign}1")), self.signed(is_exponent))
         else:
             value = self.atom()
-            while sign := self.take("[", "^", ".^", *["'"] * (not is_exponent)):
+            while sign := self.take("[", "^", ".^", *(["'"] if not is_exponent else [])):
                 if sign == "^":
                     value = self.step(on.power, value, self.signed(True))
                 elif sign == ".^":
@@ -187,7 +191,8 @@ class Worksheet:
         is_row = len(whole.values) == 1
         first = self.span(whole.values.shape[is_row and not self.has_comma()])
         if self.take(","):
-            rows, columns = first, self.span(whole.values.shape[1])
+            rows = first
+            columns = self.span(whole.values.shape[1])
         elif 1 in whole.values.shape:
             rows, columns = (slice(None), first) if is_row else (first, slice(None))
         else:
@@ -222,7 +227,9 @@ class Worksheet:
             return self.table()
         if self.kind not in ("number", "name", "quoted"):
             raise self.needs("a number, a name, '(' or '['")
-        kind, word, self.at = self.kind, self.word, self.at + 1
+        kind = self.kind
+        word = self.word
+        self.at = self.at + 1
         if kind == "number":
             return self.step(Matrix.of, float(word))
         return self.call(word) if self.take("(") else self.named(word)
@@ -235,7 +242,8 @@ class Worksheet:
 
     def entry(self) -> Matrix:
         """A column that is worked out from the data's is headed by its formula."""
-        start, value = self.at, self.sum(in_table=True)
+        start = self.at
+        value = self.sum(in_table=True)
         if value.rows is None or value.columns is not None or value.values.shape[1] > 1:
             return value
         formula = "".join(token[0] for token in self.tokens[start : self.at]).strip()

@@ -102,7 +102,7 @@ def _check_dates(*labels: pd.Index | None) -> None:
     """As many rows may still be other rows, as after a lag, or in a panel's order."""
     dated: list[Any] = list(filter(_are_observations, labels))
     if any(len(each) == len(dated[0]) and not each.equals(dated[0]) for each in dated):
-        advice = " Declare the data a panel." * any(each.nlevels > 1 for each in dated)
+        advice = " Declare the data a panel." if any(each.nlevels > 1 for each in dated) else ""
         raise fault(
             "The matrices' rows are of different dates or observations, so they would not line "
             f"up.{advice} To pair them by position, put vec() round a column."
@@ -142,11 +142,13 @@ def quotient(left: Matrix, right: Matrix) -> Matrix:
 
 def _balanced(values: Floats) -> tuple[Floats, Floats, Floats]:
     """With rows and columns of like size, so that units do not pass for singularity."""
-    across, down = np.ones((len(values), 1)), np.ones((1, values.shape[1]))
+    across = np.ones((len(values), 1))
+    down = np.ones((1, values.shape[1]))
     for _ in range(8):
         sizes = np.abs(values / across / down)
         rows, columns = (np.sqrt(sizes.max(axis, keepdims=True)) for axis in (1, 0))
-        across, down = across * np.where(rows, rows, 1), down * np.where(columns, columns, 1)
+        across = across * np.where(rows, rows, 1)
+        down = down * np.where(columns, columns, 1)
     return values / across / down, across, down
 
 

@@ -39,7 +39,8 @@ def tail_probability(
     >>> print(f"{tsm.stats.tail_probability(2.228, 't', 10, tail='both'):.3f}")
     0.050
     """
-    law, x = _law(distribution, df, tail), finite(statistic, "statistic", "statistic")
+    law = _law(distribution, df, tail)
+    x = finite(statistic, "statistic", "statistic")
     return float(
         2 * law.sf(abs(x)) if tail == "both" else law.sf(x) if tail == "upper" else law.cdf(x)
     )
@@ -61,12 +62,11 @@ def critical_value(
 def tail_chart(statistic: float, distribution: str, df: Any, tail: str) -> Chart:
     law = _law(distribution, df, tail)
     cuts = [-abs(statistic), abs(statistic)] if tail == "both" else [statistic] * 2
-    low, high = law.ppf(0.002), law.isf(0.002)
+    low = law.ppf(0.002)
+    high = law.isf(0.002)
     room = high - low  # a statistic far out would flatten the density
-    low, high = (
-        max(min(low, cuts[0] - room / 20), low - room),
-        min(max(high, cuts[1] + room / 20), high + room),
-    )
+    low = max(min(low, cuts[0] - room / 20), low - room)
+    high = min(max(high, cuts[1] + room / 20), high + room)
     x = np.linspace(max(low, law.support()[0] + room / 300), high, 400)
     layers = [Layer("line", pd.Index(x), law.pdf(x), "density")]
     for side, part in (("upper", x[x > cuts[1]]), ("lower", x[x < cuts[0]])):

@@ -10,7 +10,7 @@ import ipywidgets as ipw
 import pandas as pd
 
 from ...checks import names, one_of
-from ...data.reading.options import Findings
+from ...data.reading.options import ReadingLog
 from ...errors import Question, SpecificationError
 from ...estimation.fit import Fit
 from ...estimation.model import Model
@@ -20,20 +20,21 @@ from ...session.contents import CURRENT, MAX_MODELS, Contents, Request
 from ...session.file import decode
 from ...session.session import Session
 from ...session.settings import TabSettings
-from ...session.state import State, free_name
+from ...session.state import SessionState, free_name
 from ..capture import shown
-from ..desk import Desk
+from ..context import AppContext
 from ..forms import FAMILIES
 from ..header import Header
-from ..panels.panel import Panel
+from ..panels.panel import TabPanel
 from ..pictured import Drawing, PicturedLater, first_rows
 
 
 class App(PicturedLater):
     """A subclass lists its panels, one of which is called "Model"."""
 
-    _panel_types: ClassVar[Sequence[tuple[str, type[Panel]]]]
-    _brand, _example = "tsm", sources.OPENING_EXAMPLE
+    _panel_types: ClassVar[Sequence[tuple[str, type[TabPanel]]]]
+    _brand = "tsm"
+    _example = sources.OPENING_EXAMPLE
     #: As `tsm app` and a saved session call it.
     _name = "workbench"
     _first_tab = "Model"
@@ -49,7 +50,9 @@ class App(PicturedLater):
         titles = [one_of(title, "tabs", known) for title in names(tabs, "tabs") or known]
         titles = list(dict.fromkeys(titles))
         file = sources.file_at(data) if isinstance(data, str | os.PathLike) else None
-        asking, doubts, saved = False, tuple[str, ...](), file is not None and file.is_session
+        asking = False
+        doubts = tuple[str, ...]()
+        saved = file is not None and file.is_session
         if file is not None and saved:
             contents, _, doubts = decode(file.content, os.path.basename(file.name))
         elif isinstance(data, Session):
@@ -57,20 +60,23 @@ class App(PicturedLater):
         else:
             try:
                 source = (
-                    file.read({}, Findings())
+                    file.read({}, ReadingLog())
                     if file
                     else self._source(data, getattr(model, "y", None))
                 )
             except Question:
-                source, model, asking = self._source(None, None), None, True
+                source = self._source(None, None)
+                model = None
+                asking = True
                 titles = list(dict.fromkeys(["Data", *titles]))
             request = Request(self._first_model(source) if model is None else self._checked(model))
             contents = Contents(source, request)
-        contents, source = self._suited(contents, model), contents.source
-        self._desk = desk = Desk(State(contents, self._first_model))
-        self._panels: dict[str, Panel] = {}
-        desk.session.live_settings = self._settings
-        desk.setting_edited = self._setting_edited
+        source = contents.source
+        contents = self._suited(contents, model)
+        self._context = context = AppContext(SessionState(contents, self._first_model))
+        self._panels: dict[str, TabPanel] = {}
+        context.session.live_settings = self._settings
+        context.setting_edited = self._setting_edited
         if data is None:
             self._example_source = source
         self._tabs = ipw.Tab([ipw.Box() for _ in titles], titles=titles)
@@ -78,9 +84,9 @@ class App(PicturedLater):
         self._header.error.say(" ".join(doubts))
         if file is not None and saved:
             self._header.files.came_from(file.name, Path(data).expanduser())
-        super().__init__([self._header, self._tabs, desk.status])
+        super().__init__([self._header, self._tabs, context.status])
         self.add_class("tsm-app")
-        with desk.lock:
+        with context.lock:
             self._panel("Model")  # it does the estimating, even if it is not shown
             doubtful = asking or bool(source.log.doubts)
             first = "Data" if doubtful else self._first_tab
@@ -88,11 +94,11 @@ class App(PicturedLater):
             if file is not None and not saved and "Data" in titles:
                 self._panel("Data").opening.adopt(file, None if asking else source)
             self._show_tab()
-        self._tabs.observe(desk.by_user(self._show_tab), "selected_index")
-        desk.open_tab = self._open_tab
-        desk.settle()
-        with desk.lock:
-            if desk.session.result is None:
+        self._tabs.observe(context.by_user(self._show_tab), "selected_index")
+        context.open_tab = self._open_tab
+        context.settle()
+        with context.lock:
+            if context.session.result is None:
                 self._panel("Model").show_the_series()
 
     def _open_tab(self, title: str) -> None:
@@ -102,8 +108,8 @@ class App(PicturedLater):
     def _panel(self, title: str) -> Any:
         """A tab's panel, built when it is first wanted."""
         if title not in self._panels:
-            panel = self._panels[title] = dict(self._panel_types)[title](self._desk)
-            panel.take_up(self._desk.session.settings.get(title))
+            panel = self._panels[title] = dict(self._panel_types)[title](self._context)
+            panel.take_up(self._context.session.settings.get(title))
         return self._panels[title]
 
     def _settings(self) -> dict[str, TabSettings]:
@@ -113,14 +119,14 @@ class App(PicturedLater):
     def _setting_edited(self) -> None:
         if not any(panel.is_restoring for panel in self._panels.values()):
             self._current()[1].tab_memory.stop_waiting()
-            self._desk.session.edits += 1
+            self._context.session.edits += 1
 
     def _start_from(self, contents: Contents) -> None:
         """Put other work, with its settings, in the place of all that is here."""
         for panel in self._panels.values():
             with panel.restoring():
                 panel.start_over()
-        self._desk.session.start_from(contents)
+        self._context.session.start_from(contents)
         for title, panel in self._panels.items():
             panel.take_up(contents.settings.get(title))
 
@@ -130,24 +136,24 @@ class App(PicturedLater):
         for title, panel in self._panels.items():
             panel.set_showing(title == chosen)
 
-    def _current(self) -> tuple[str, Panel]:
+    def _current(self) -> tuple[str, TabPanel]:
         title = self._tabs.titles[self._tabs.selected_index]
         return title, self._panel(title)
 
     def _drawing(self) -> Drawing:
-        with self._desk.lock:
+        with self._context.lock:
             title, panel = self._current()
             heading = " ".join(str(each).strip() for each in shown(self._header.heading))
             pieces = (*first_rows(panel), *shown(panel))
             return poster, (heading, self._tabs.titles, title, pieces)
 
     def _finish_work(self, seconds: float) -> None:
-        self._desk.worker.wait(seconds)
+        self._context.worker.wait(seconds)
 
     def _open_data(self, file: sources.File) -> None:
-        self._desk.session.placeholder = self._example_source
+        self._context.session.placeholder = self._example_source
         if "Data" not in self._tabs.titles:
-            self._desk.session.open(file.read({}, Findings()))
+            self._context.session.open(file.read({}, ReadingLog()))
             return
         self._open_tab("Data")
         self._panel("Data").opening.adopt(file, None)
@@ -177,50 +183,50 @@ class App(PicturedLater):
     @property
     def session(self) -> Session:
         """All of the app's work, to save or export. A change to it shows in the app."""
-        return Session._of(self._desk.session, self._name, is_shown=True)
+        return Session._of(self._context.session, self._name, is_shown=True)
 
     @property
     def data(self) -> pd.DataFrame:
         """A copy of the data in use. Assign to it to open other data."""
-        return self._desk.session.source.frame.copy()
+        return self._context.session.source.frame.copy()
 
     @data.setter
     def data(self, data: Any) -> None:
         source = self._source(data, None)
-        with self._desk.lock:
-            self._desk.session.open(source)
+        with self._context.lock:
+            self._context.session.open(source)
 
     @property
     def model(self) -> Model:
         """The model in the form. Assign to it to estimate another."""
-        return self._desk.session.request.model
+        return self._context.session.request.model
 
     @model.setter
     def model(self, model: Model) -> None:
-        with self._desk.lock:
-            session = self._desk.session
+        with self._context.lock:
+            session = self._context.session
             session.request = replace(session.request, model=self._checked(model), start={})
 
     @property
     def fit(self) -> Fit | None:
         """The fit of `model`, or None while it is being estimated, out of date or impossible."""
-        with self._desk.lock:
-            session = self._desk.session
+        with self._context.lock:
+            session = self._context.session
             return session.result.fit if session.result and session.is_current else None
 
     @property
     def code(self) -> str:
         """The Python that loads the data and estimates `model`."""
-        return code.script(self._desk.session.source, self._desk.session.request)
+        return code.script(self._context.session.source, self._context.session.request)
 
     def wait(self) -> Self:
         """Block until the work in progress is done, and return the app."""
-        self._desk.worker.may_deliver.set()
-        self._desk.worker.wait()
+        self._context.worker.may_deliver.set()
+        self._context.worker.wait()
         return self
 
     def __repr__(self) -> str:
-        return f"<tsm.{type(self).__name__} on {self._desk.session.source.name}>"
+        return f"<tsm.{type(self).__name__} on {self._context.session.source.name}>"
 
     def _checked(self, model: Any) -> Model:
         if not isinstance(model, self._model_type):
@@ -244,5 +250,5 @@ class App(PicturedLater):
         if data is None:
             return self._opening_source()
         if isinstance(data, str | os.PathLike):
-            return sources.file_at(data).read({}, Findings())
+            return sources.file_at(data).read({}, ReadingLog())
         return sources.from_object(data, name)

@@ -27,7 +27,9 @@ class CropApp(App):
     """
 
     _name = "crops"
-    _brand, _example, _model_type = "Crop insurance", "india_crops", YieldModel
+    _brand = "Crop insurance"
+    _example = "india_crops"
+    _model_type = YieldModel
     _panel_types = (
         ("Data", DataPanel),
         ("Model", CropModelPanel),
@@ -44,5 +46,6 @@ class CropApp(App):
 
     @staticmethod
     def _first_model(source: Source, series: str | None = None) -> YieldModel:
-        first, names = source.first_series(), list(yield_columns(source.columns))
+        first = source.first_series()
+        names = list(yield_columns(source.columns))
         return YieldModel(series or (first if first in names else names[0]))

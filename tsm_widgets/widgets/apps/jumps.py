@@ -29,7 +29,9 @@ class JumpApp(App):
     """
 
     _name = "jumps"
-    _brand, _example, _model_type = "Permanent jumps", "nile", JumpModel
+    _brand = "Permanent jumps"
+    _example = "nile"
+    _model_type = JumpModel
     _panel_types = (
         ("Data", DataPanel),
         ("Model", JumpModelPanel),

@@ -37,7 +37,7 @@ def launch(request: str) -> None:
             raise
         app = kind()
         app._header.error.say(f"{sentence(error)} This is an example in its place.")
-    with app._desk.lock:
+    with app._context.lock:
         app._header.files.go_on_from(asked["key"])
         # The server may have an older extension than the kernel's package, with no link.
         if asked.get("linked"):

@@ -21,7 +21,7 @@ class TabLink:
     """Paths travel relative to the kernel's first folder, the only one that both ends know."""
 
     def __init__(self, app: App) -> None:
-        self.desk = app._desk
+        self.context = app._context
         self.header = app._header
         self.files = app._header.files
         self._packed: Contents | None = None
@@ -31,7 +31,7 @@ class TabLink:
         self.comm.send({"app": app._name})
         self.files.place_changed = self.report_place
         for name in (*WORK, "edits", "saved"):
-            self.desk.watch(name, self.report_unsaved)
+            self.context.watch(name, self.report_unsaved)
         # An example in the place of a damaged file must not be saved over that file.
         if self.files.place is None:
             self.report_place()
@@ -58,7 +58,7 @@ class TabLink:
         asked = message["content"]["data"]
         reply = {"reply": asked["request"]}
         buffers = []
-        with self.desk.lock:
+        with self.context.lock:
             try:
                 if asked["action"] == "pack":
                     buffers.append(self._pack())
@@ -73,7 +73,7 @@ class TabLink:
 
     def _pack(self) -> bytes:
         self.header.keeping.finish()
-        self._packed = self.desk.session.snapshot()
+        self._packed = self.context.session.snapshot()
         return file.encode(self._packed, self.files.app_name)
 
     def _move_to(self, place: str) -> Path:

@@ -28,7 +28,9 @@ class UnitRootApp(App):
     """
 
     _name = "unitroots"
-    _brand, _example, _first_tab = "Unit roots", "us_gdp", "Shocks"
+    _brand = "Unit roots"
+    _example = "us_gdp"
+    _first_tab = "Shocks"
     _panel_types = (
         ("Shocks", ShocksPanel),
         ("Roots", RootsPanel),

@@ -2,7 +2,7 @@
 
 from .discrete import DISCRETE
 from .equation import EQUATION, NONLINEAR
-from .form import Family
+from .form import FamilyForm
 from .jumps import JUMPS
 from .panel import PANEL
 from .regression import REGRESSION
@@ -25,5 +25,5 @@ FAMILIES = (
 )
 
 
-def family_of(model: object) -> Family:
+def form_of(model: object) -> FamilyForm:
     return next(family for family in FAMILIES if isinstance(model, family.model_type))

@@ -10,7 +10,7 @@ from ...report.numbers import decimals, number
 from ...report.tables import Report, Table
 from ...session import code
 from .fields import Field, Steps, Values, choice, text
-from .form import Findings, Study
+from .form import Study, StudyResult
 from .options import typed_number, whole_or_none
 
 
@@ -22,13 +22,22 @@ def contract_fields() -> list[Field]:
     return [
         Steps("year", "Year", "The crop year to rate"),
         coverage_field(),
-        choice("contract", "Contract", "The paper's makes up the yield to the guarantee. Area "
-               "Yield Protection pays faster, and in full at 18% of the expected yield.",
-               {"Shortfall": "shortfall", "Area Yield Protection": "area"}),
-        text("protection", "Protection", "The protection factor, 0.8 to 1.2", "1",
-             shown=lambda values: values["contract"] == "area"),
+        choice(
+            "contract",
+            "Contract",
+            "The paper's makes up the yield to the guarantee. Area "
+            "Yield Protection pays faster, and in full at 18% of the expected yield.",
+            {"Shortfall": "shortfall", "Area Yield Protection": "area"},
+        ),
+        text(
+            "protection",
+            "Protection",
+            "The protection factor, 0.8 to 1.2",
+            "1",
+            shown=lambda values: values["contract"] == "area",
+        ),
         text("price", "Price", "Of a unit of yield, such as a bushel", "1"),
-    ]  # fmt: skip
+    ]
 
 
 def contract_from(values: Values) -> dict[str, Any]:
@@ -40,14 +49,26 @@ def contract_from(values: Values) -> dict[str, Any]:
 
 def schedule_report(table: pd.DataFrame, year: int, coverage: float) -> Report:
     rows = tuple(
-        (f"{share:.0%}", number(row.guarantee, 4), f"{row.loss_probability:.2%}",
-         decimals(row.expected_loss), f"{row.rate:.3%}", f"{row.liability:,.2f}",
-         f"{row.premium:,.2f}")
+        (
+            f"{share:.0%}",
+            number(row.guarantee, 4),
+            f"{row.loss_probability:.2%}",
+            decimals(row.expected_loss),
+            f"{row.rate:.3%}",
+            f"{row.liability:,.2f}",
+            f"{row.premium:,.2f}",
+        )
         for share, row in table.iterrows()
-    )  # fmt: skip
+    )
     header = (
-        "Coverage", "Guarantee", "Chance of loss", "Expected loss", "Rate", "Liability", "Premium",
-    )  # fmt: skip
+        "Coverage",
+        "Guarantee",
+        "Chance of loss",
+        "Expected loss",
+        "Rate",
+        "Liability",
+        "Premium",
+    )
     shades = tuple((0.3 * (share == coverage),) * len(header) for share in table.index)
     note = "Fair rates, with no loading. The liability and premium are for a unit of area."
     return Report(f"Schedule for {year}", (), (Table(rows, header, (), shades),), (), (note,))
@@ -68,13 +89,13 @@ def _rate_fields() -> list[Field]:
     ]
 
 
-def _rates(fit: YieldFit, values: Values) -> Findings:
+def _rates(fit: YieldFit, values: Values) -> StudyResult:
     year = fit._year(whole_or_none(values, "year"))
     terms = contract_from(values)
     terms["expected"] = typed_number(values, "expected")
     table = fit.schedule(year, **terms)
     lines = schedule_code(table, year, terms)
-    return Findings([schedule_report(table, year, math.nan)], lines, table.reset_index())
+    return StudyResult([schedule_report(table, year, math.nan)], lines, table.reset_index())
 
 
 RATES = Study("Premium rates", _rate_fields, _rates)

@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...data import frames
 from ...errors import SpecificationError
+from ...estimation.fit import problem_of
 from ...models.discrete import Discrete, charts
 from ...models.discrete.notation import KINDS
 from ...models.discrete.spec import MAX_AR
@@ -15,13 +16,23 @@ from ...report.tables import Report
 from ...session import code
 from .equation import nonlinear
 from .fields import Column, Count, Field, Terms, Values, choice, switch, text
-from .form import Family, Findings, Section, Study
+from .form import FamilyForm, Section, Study, StudyResult
 from .regression import regressor_fields
 
 _SAME = (
-    "y", "x", "kind", "intercept", "trend", "latent", "mean", "zero_x", "scale_x", "scale", "ar",
+    "y",
+    "x",
+    "kind",
+    "intercept",
+    "trend",
+    "latent",
+    "mean",
+    "zero_x",
+    "scale_x",
+    "scale",
+    "ar",
     "log_lags",
-)  # fmt: skip
+)
 
 
 def _is_ordered(values: Values) -> bool:
@@ -42,41 +53,99 @@ def _inflates(values: Values) -> bool:
 
 def _sections() -> list[Section]:
     return [
-        Section("", [
-            Column("y", "Outcome", "The dependent variable: 0 or 1, a category, or a count"),
-            choice("kind", "Kind", "Probit and logit are for 0 or 1. The negative binomials allow "
-                   "counts more variance than Poisson does.", {v: k for k, v in KINDS.items()}),
-            choice("latent", "Link", "A chi-squared link is skewed, by an amount that is estimated",
-                   {"Normal": "normal", "Chi-squared": "chi_squared"},
-                   shown=lambda values: "probit" in values["kind"]),
-            choice("mean", "Mean", "How the count's mean depends on the index",
-                   {"Exponential": "exponential", "Linear": "linear"}, shown=_is_count),
-            text("categories", "Categories", "The outcome's values in rising order, if they are "
-                 "not evenly spaced whole numbers", "From the data", shown=_is_ordered),
-            *regressor_fields(lambda values: not _is_ordered(values)),
-        ]),
-        Section("Excess zeros and scale", [
-            switch("zero_inflated", "Zero inflation", "Some observations are zero for certain",
-                   shown=_may_inflate),
-            Terms("zero_x", "Zeros on", "What the chance of a certain zero depends on",
-                  shown=_inflates),
-            choice("zero_link", "Their link", "For the chance of a certain zero",
-                   {"As suits the model": "", "Logit": "logit", "Probit": "probit"},
-                   shown=_inflates),
-            Terms("scale_x", "Scale on", "Heteroscedasticity: what the index's divisor depends on"),
-            choice("scale", "Its form", "What is linear in those variables",
-                   {"The log scale": "exponential", "The variance": "variance", "The scale": "sd"},
-                   shown=lambda values: values["scale_x"]),
-        ], lambda values: values["zero_inflated"] or values["scale_x"]),
-        Section("Dynamics", [
-            Count("ar", "Index lags", "How many of its own lags the index has", 0, 4, MAX_AR),
-            switch("log_lags", "Own lags as log(1 + y)", "Keeps an exponential mean from exploding",
-                   shown=lambda values: _is_count(values) and values["y"] in values["x"]),
-            text("relation", "Relations", "Error correction: each is a list of other columns, such "
-                 "as a, b, or a formula for the gap. Put ; between relations.", "a, b; r - k * p"),
-            *nonlinear.adjustment_fields(lambda values: values["relation"].strip()),
-        ], lambda values: values["ar"] or values["relation"] or values["log_lags"]),
-    ]  # fmt: skip
+        Section(
+            "",
+            [
+                Column("y", "Outcome", "The dependent variable: 0 or 1, a category, or a count"),
+                choice(
+                    "kind",
+                    "Kind",
+                    "Probit and logit are for 0 or 1. The negative binomials allow "
+                    "counts more variance than Poisson does.",
+                    {v: k for k, v in KINDS.items()},
+                ),
+                choice(
+                    "latent",
+                    "Link",
+                    "A chi-squared link is skewed, by an amount that is estimated",
+                    {"Normal": "normal", "Chi-squared": "chi_squared"},
+                    shown=lambda values: "probit" in values["kind"],
+                ),
+                choice(
+                    "mean",
+                    "Mean",
+                    "How the count's mean depends on the index",
+                    {"Exponential": "exponential", "Linear": "linear"},
+                    shown=_is_count,
+                ),
+                text(
+                    "categories",
+                    "Categories",
+                    "The outcome's values in rising order, if they are "
+                    "not evenly spaced whole numbers",
+                    "From the data",
+                    shown=_is_ordered,
+                ),
+                *regressor_fields(lambda values: not _is_ordered(values)),
+            ],
+        ),
+        Section(
+            "Excess zeros and scale",
+            [
+                switch(
+                    "zero_inflated",
+                    "Zero inflation",
+                    "Some observations are zero for certain",
+                    shown=_may_inflate,
+                ),
+                Terms(
+                    "zero_x",
+                    "Zeros on",
+                    "What the chance of a certain zero depends on",
+                    shown=_inflates,
+                ),
+                choice(
+                    "zero_link",
+                    "Their link",
+                    "For the chance of a certain zero",
+                    {"As suits the model": "", "Logit": "logit", "Probit": "probit"},
+                    shown=_inflates,
+                ),
+                Terms(
+                    "scale_x", "Scale on", "Heteroscedasticity: what the index's divisor depends on"
+                ),
+                choice(
+                    "scale",
+                    "Its form",
+                    "What is linear in those variables",
+                    {"The log scale": "exponential", "The variance": "variance", "The scale": "sd"},
+                    shown=lambda values: values["scale_x"],
+                ),
+            ],
+            lambda values: values["zero_inflated"] or values["scale_x"],
+        ),
+        Section(
+            "Dynamics",
+            [
+                Count("ar", "Index lags", "How many of its own lags the index has", 0, 4, MAX_AR),
+                switch(
+                    "log_lags",
+                    "Own lags as log(1 + y)",
+                    "Keeps an exponential mean from exploding",
+                    shown=lambda values: _is_count(values) and values["y"] in values["x"],
+                ),
+                text(
+                    "relation",
+                    "Relations",
+                    "Error correction: each is a list of other columns, such "
+                    "as a, b, or a formula for the gap. Put ; between relations.",
+                    "a, b; r - k * p",
+                ),
+                *nonlinear.adjustment_fields(lambda values: values["relation"].strip()),
+            ],
+            lambda values: values["ar"] or values["relation"] or values["log_lags"],
+        ),
+    ]
 
 
 def _categories(typed: str) -> list[float]:
@@ -117,7 +186,7 @@ def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Discrete:
 
 
 def _checks(fit: Any) -> list[str]:
-    return ["residuals", "qq", "calibration", *["acf"] * fit._problem.is_time_series]
+    return ["residuals", "qq", "calibration", *(["acf"] if problem_of(fit).is_time_series else [])]
 
 
 def _margin_fields() -> list[Field]:
@@ -125,13 +194,15 @@ def _margin_fields() -> list[Field]:
     return [choice("dummies", "A dummy", "How a regressor that is 0 or 1 is moved", ways)]
 
 
-def _margins(fit: Any, values: Values) -> Findings:
+def _margins(fit: Any, values: Values) -> StudyResult:
     effects = fit.marginal_effects(values["dummies"])
     lines = [
         code.call("effects = fit.marginal_effects", repr(values["dummies"])),
         code.table("effects", effects, "Average marginal effects"),
     ]
-    return Findings([Report("", tables=(fit._margins_table(values["dummies"]),))], lines, effects)
+    return StudyResult(
+        [Report("", tables=(fit._margins_table(values["dummies"]),))], lines, effects
+    )
 
 
 def _has_regressors(fit: Any) -> object:
@@ -143,8 +214,14 @@ def _more_charts(fit: Any) -> Any:
     return [charts.calibration_chart(fit), *([] if is_binary else [charts.frequencies_chart(fit)])]
 
 
-DISCRETE = Family(
-    "Discrete data", Discrete, _sections, _build, _values_of, (charts.fit_chart, _more_charts),
-    first=_first, checks=_checks,
+DISCRETE = FamilyForm(
+    "Discrete data",
+    Discrete,
+    _sections,
+    _build,
+    _values_of,
+    (charts.fit_chart, _more_charts),
+    first=_first,
+    checks=_checks,
     study=Study("Marginal effects", _margin_fields, _margins, _has_regressors),
-)  # fmt: skip
+)

@@ -35,8 +35,11 @@ class Field:
     ) -> None:
         self.is_setting = is_setting
         self.keys = keys
-        self.name, self.control, self.widget = name, control, widget or control
-        self.shown, self.argument = shown, argument or name
+        self.name = name
+        self.control = control
+        self.widget = widget or control
+        self.shown = shown
+        self.argument = argument or name
         self.changed: Callable[[], None] = lambda: None
         control.observe(lambda _: self._edited(), "value")
 
@@ -149,7 +152,8 @@ class Steps(Field):
         control = self.control
         control.min, control.max = min(control.min, low), max(control.max, high)
         control.value = value
-        control.min, control.max = low, high
+        control.min = low
+        control.max = high
 
 
 class Slider(Field):
@@ -166,7 +170,9 @@ class Slider(Field):
             step = abs(value) / math.ceil(abs(value) / step)
         low = step * math.ceil(low / step - 1e-9)
         with self.control.hold_sync(), self.control.hold_trait_notifications():
-            self.control.min, self.control.max, self.control.step = low, high, step
+            self.control.min = low
+            self.control.max = high
+            self.control.step = step
             self.control.value = value
 
 
@@ -174,7 +180,8 @@ class Terms(Field):
     """Regressors: choose a column to add it, then give its lags."""
 
     def __init__(self, name: str, label: str, tooltip: str, **more: Any) -> None:
-        adder, self.rows = ipw.Dropdown(description=label, tooltip=tooltip), box("tsm-column")
+        adder = ipw.Dropdown(description=label, tooltip=tooltip)
+        self.rows = box("tsm-column")
         self.columns: Sequence[str] = ()
         self.entries: list[tuple[str, TextLine]] = []
         super().__init__(name, adder, box("tsm-column", adder, self.rows), **more)
@@ -228,7 +235,9 @@ class Terms(Field):
                     self._add(column, lags)
 
     def set(self, value: Sequence[str]) -> None:
-        old, self.rows.children, self.entries = self.rows.children, (), []
+        old = self.rows.children
+        self.rows.children = ()
+        self.entries = []
         for row in old:
             close_tree(row)
         for written in value:

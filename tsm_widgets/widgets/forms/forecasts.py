@@ -3,8 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
+from ...estimation.fit import problem_of
+from ...models.common.forecast_plan import REPLICATIONS
 from ...models.discrete.fit import DiscreteFit
-from ...models.equation.forecasting import REPLICATIONS
 from ...models.regimes.spec import Markov
 from .fields import Count, Field, Values, choice, switch
 from .form import Section
@@ -25,26 +26,54 @@ def path_fields(**more: Any) -> list[Field]:
 
 def draws_paths(fit: Any) -> bool:
     """Whether a discrete outcome's own lags make its forecast a simulation."""
-    return isinstance(fit, DiscreteFit) and bool(fit._problem.z.own)
+    return isinstance(fit, DiscreteFit) and bool(problem_of(fit).z.own)
 
 
 def section(is_single: Callable[[Values], bool], has_risk: Callable[[Values], bool]) -> Section:
     methods = {"As suits the model": "", "Analytic": "analytic", "Monte Carlo": "monte_carlo"}
     shocks = {"The model's": "model", "Normal": "normal", "Resampled": "simple"}
     risks = {"No": 0.0} | {f"{100 * level:g}%": level for level in (0.95, 0.975, 0.99)}
-    return Section("", [
-        choice("method", "Method", "A linear model has a formula. Monte Carlo suits any model, and "
-               "gets the shape of the intervals right.", methods),
-        choice("shocks", "Shocks", "Resampled shocks are drawn from the standardised residuals",
-               shocks, shown=_is_simulated),
-        choice("centre", "Show", "The median exists even where the mean does not",
-               {"The mean": "mean", "The median": "median"}, shown=_is_simulated),
-        *path_fields(shown=_is_simulated),
-        choice("risk", "Value at risk", "For returns: the loss that is exceeded only with the "
-               "remaining chance, and the mean loss when it is", risks, shown=has_risk),
-        switch("responses", "Responses to a shock", "Impulse and step responses, and news impact",
-               shown=is_single),
-    ])  # fmt: skip
+    return Section(
+        "",
+        [
+            choice(
+                "method",
+                "Method",
+                "A linear model has a formula. Monte Carlo suits any model, and "
+                "gets the shape of the intervals right.",
+                methods,
+            ),
+            choice(
+                "shocks",
+                "Shocks",
+                "Resampled shocks are drawn from the standardised residuals",
+                shocks,
+                shown=_is_simulated,
+            ),
+            choice(
+                "centre",
+                "Show",
+                "The median exists even where the mean does not",
+                {"The mean": "mean", "The median": "median"},
+                shown=_is_simulated,
+            ),
+            *path_fields(shown=_is_simulated),
+            choice(
+                "risk",
+                "Value at risk",
+                "For returns: the loss that is exceeded only with the "
+                "remaining chance, and the mean loss when it is",
+                risks,
+                shown=has_risk,
+            ),
+            switch(
+                "responses",
+                "Responses to a shock",
+                "Impulse and step responses, and news impact",
+                shown=is_single,
+            ),
+        ],
+    )
 
 
 def arguments(values: Values) -> dict[str, Any]:
@@ -62,7 +91,7 @@ def extra_charts(fit: Any, values: Values, steps: int) -> dict[str, dict[str, An
     if values.get("risk"):
         found["risk"] = {"level": values["risk"]}
     if values.get("responses"):
-        model = fit._problem.model
+        model = problem_of(fit).model
         if not isinstance(model.regimes, Markov):
             found["response"] = {"lags": steps}
         if model.variance and not model.regimes:

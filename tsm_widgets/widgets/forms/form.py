@@ -9,6 +9,7 @@ import ipywidgets as ipw
 import pandas as pd
 
 from ...estimation.charts import fit_chart
+from ...estimation.fit import problem_of, solution_of
 from ...estimation.model import Model
 from ...sampling.progress import Progress, Reporter
 from ...stats.diagnosis import Verdict, diagnose
@@ -26,7 +27,7 @@ class Section(NamedTuple):
     opens: Callable[[Values], object] = lambda _: True
 
 
-class Findings(NamedTuple):
+class StudyResult(NamedTuple):
     """Charts and reports; the Python for them; and a table to download."""
 
     pieces: Sequence[Any]
@@ -34,7 +35,7 @@ class Findings(NamedTuple):
     table: pd.DataFrame | None = None
 
 
-def drawing(tell: Reporter, findings: Callable[[Any], Findings]) -> Reporter:
+def drawing(tell: Reporter, findings: Callable[[Any], StudyResult]) -> Reporter:
     """So that the result so far is shown as it comes, and has its code if it is cancelled."""
 
     def progress(step: Progress) -> None:
@@ -53,7 +54,7 @@ class Study(NamedTuple):
 
     title: str
     fields: Callable[[], Sequence[Field]]
-    run: Callable[[Any, Values], Findings]
+    run: Callable[[Any, Values], StudyResult]
     applies: Callable[[Any], object] = lambda _: True
     #: The fields that a fit has no use for.
     hides: Callable[[Any], Sequence[str]] = lambda _: ()
@@ -66,12 +67,12 @@ COVARIANCES = {"Robust (sandwich)": "robust", "Standard (Hessian)": "standard", 
 
 
 def _usual_checks(fit: Any) -> list[str]:
-    roots = ["roots"] * bool(fit._problem.inverse_roots(fit._optimum.theta))
+    roots = ["roots"] if problem_of(fit).inverse_roots(solution_of(fit).theta) else []
     return ["residuals", "volatility", "acf", "pacf", "acf_squares", "qq", *roots]
 
 
 @dataclass(frozen=True)
-class Family:
+class FamilyForm:
     """How a model family appears in the workbench."""
 
     label: str
@@ -102,7 +103,9 @@ class Family:
 class Form(ipw.Box):
     def __init__(self, sections: Sequence[Section], changed: Callable[[], None]) -> None:
         self.fields = {field.name: field for section in sections for field in section.fields}
-        self.error, self._changed, self._quiet = Message(), changed, 0
+        self.error = Message()
+        self._changed = changed
+        self._quiet = 0
         self._parts = []
         for section in sections:
             widgets = [field.widget for field in section.fields]

@@ -47,56 +47,142 @@ def sections() -> list[Section]:
 
     criteria = {f"By {name.upper()}": name for name in ("aic", "bic", "hqc")} | {"Fixed": "fixed"}
     return [
-        Section("", [
-            choice("of", "Test", "A series, or the residuals of the model on the Model tab",
-                   {"A series": "series", "The model's residuals": "residuals"}),
-            *series_fields(**_when("of", "series")),
-            switch("holidays", "Skip missing days", "Close up the gaps, as for market holidays",
-                   **_when("of", "series")),
-            choice("trend", "About", "Allow a trend if the series rises or falls steadily",
-                   {"A level": "c", "A linear trend": "ct"}),
-        ]),
-        Section("Lags and long-run variance", [
-            choice("criterion", "Lags", "Lagged changes in the tests' regressions", criteria),
-            Count("lags", "Number", "How many lagged changes", 0, 24, 200,
-                  **_when("criterion", "fixed")),
-            *hac_fields(lambda _: True),
-        ], closed),
-        Section("One test in full", [
-            choice("test", "Show", "With its critical values, and any regression", _TESTS),
-            switch("bare", "With no constant", "For a series whose mean is known to be zero",
-                   **_when("test", "adf", "phillips_perron")),
-            choice("breaks", "Break in", "What may change, once",
-                   {"Both": "both", "The intercept": "intercept", "The trend": "trend"},
-                   **_when("test", "zivot_andrews")),
-            Count("period", "Period", "Keep one value in so many", 2, 16, 100,
-                  **_when("test", "skip_sampling")),
-        ]),
-        Section("Long memory", [
-            choice("estimator", "Estimator", "Local Whittle is the most precise; Moulines and "
-                   "Soulier's uses every frequency", _ESTIMATORS),
-            text("ordinates", "Bandwidth", "How many ordinates of the periodogram; or a power of "
-                 "n, such as 0.5", "The usual", **_when("estimator", "local_whittle", "gph")),
-            text("order", "Cosines", "How many terms stand for the short run", "The usual",
-                 **_when("estimator", "moulines_soulier")),
-            Count("trim", "Trim", "Leave out so many of the lowest frequencies", 0, 10, 1000,
-                  **_when("estimator", "gph")),
-            Count("smooth", "Smooth", "Sum the ordinates in runs of so many", 1, 10, 1000,
-                  **_when("estimator", "gph", "moulines_soulier")),
-        ]),
-        Section("Bootstrap", [
-            switch("bootstrap", "Bootstrap the p-values", "For the unit-root tests, and for d"),
-            choice("shocks", "Shocks", "How the unit-root tests resample the changes",
-                   {name.capitalize(): name for name in SCHEMES}, **_when("bootstrap", True)),
-            *replication_fields(simulated),
-        ], closed),
-    ]  # fmt: skip
+        Section(
+            "",
+            [
+                choice(
+                    "of",
+                    "Test",
+                    "A series, or the residuals of the model on the Model tab",
+                    {"A series": "series", "The model's residuals": "residuals"},
+                ),
+                *series_fields(**_when("of", "series")),
+                switch(
+                    "holidays",
+                    "Skip missing days",
+                    "Close up the gaps, as for market holidays",
+                    **_when("of", "series"),
+                ),
+                choice(
+                    "trend",
+                    "About",
+                    "Allow a trend if the series rises or falls steadily",
+                    {"A level": "c", "A linear trend": "ct"},
+                ),
+            ],
+        ),
+        Section(
+            "Lags and long-run variance",
+            [
+                choice("criterion", "Lags", "Lagged changes in the tests' regressions", criteria),
+                Count(
+                    "lags",
+                    "Number",
+                    "How many lagged changes",
+                    0,
+                    24,
+                    200,
+                    **_when("criterion", "fixed"),
+                ),
+                *hac_fields(lambda _: True),
+            ],
+            closed,
+        ),
+        Section(
+            "One test in full",
+            [
+                choice("test", "Show", "With its critical values, and any regression", _TESTS),
+                switch(
+                    "bare",
+                    "With no constant",
+                    "For a series whose mean is known to be zero",
+                    **_when("test", "adf", "phillips_perron"),
+                ),
+                choice(
+                    "breaks",
+                    "Break in",
+                    "What may change, once",
+                    {"Both": "both", "The intercept": "intercept", "The trend": "trend"},
+                    **_when("test", "zivot_andrews"),
+                ),
+                Count(
+                    "period",
+                    "Period",
+                    "Keep one value in so many",
+                    2,
+                    16,
+                    100,
+                    **_when("test", "skip_sampling"),
+                ),
+            ],
+        ),
+        Section(
+            "Long memory",
+            [
+                choice(
+                    "estimator",
+                    "Estimator",
+                    "Local Whittle is the most precise; Moulines and "
+                    "Soulier's uses every frequency",
+                    _ESTIMATORS,
+                ),
+                text(
+                    "ordinates",
+                    "Bandwidth",
+                    "How many ordinates of the periodogram; or a power of n, such as 0.5",
+                    "The usual",
+                    **_when("estimator", "local_whittle", "gph"),
+                ),
+                text(
+                    "order",
+                    "Cosines",
+                    "How many terms stand for the short run",
+                    "The usual",
+                    **_when("estimator", "moulines_soulier"),
+                ),
+                Count(
+                    "trim",
+                    "Trim",
+                    "Leave out so many of the lowest frequencies",
+                    0,
+                    10,
+                    1000,
+                    **_when("estimator", "gph"),
+                ),
+                Count(
+                    "smooth",
+                    "Smooth",
+                    "Sum the ordinates in runs of so many",
+                    1,
+                    10,
+                    1000,
+                    **_when("estimator", "gph", "moulines_soulier"),
+                ),
+            ],
+        ),
+        Section(
+            "Bootstrap",
+            [
+                switch("bootstrap", "Bootstrap the p-values", "For the unit-root tests, and for d"),
+                choice(
+                    "shocks",
+                    "Shocks",
+                    "How the unit-root tests resample the changes",
+                    {name.capitalize(): name for name in SCHEMES},
+                    **_when("bootstrap", True),
+                ),
+                *replication_fields(simulated),
+            ],
+            closed,
+        ),
+    ]
 
 
 def call(kind: str, values: Values) -> Call:
     """Each function gets those of the form's values that it takes."""
     name = "stationarity" if kind == "battery" else values[kind]
-    takes, hac = signature(getattr(stats, name)).parameters, hac_from(values)
+    takes = signature(getattr(stats, name)).parameters
+    hac = hac_from(values)
     options = {"trend": "n" if kind == "test" and values.get("bare") else values["trend"]}
     if kind == "battery" or "max_lags" in takes:
         options["lags"] = values.get("lags", values["criterion"])

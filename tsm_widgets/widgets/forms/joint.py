@@ -5,13 +5,14 @@ from typing import Any
 
 import pandas as pd
 
+from ...estimation.fit import problem_of, solution_of
 from ...models.joint import charts
 from ...models.regimes.spec import MAX_REGIMES, Markov
 from ...report.charts import Chart
 from ...report.frames import frame_report
 from ...session import code
 from .fields import Count, Field, Values, choice, switch, text
-from .form import Findings, Study
+from .form import Study, StudyResult
 
 _SHOWN = {"Orthogonal shocks": "orthogonal", "Unit shocks": "unit", "Variance shares": "shares"}
 
@@ -21,8 +22,8 @@ def fitted(fit: Any) -> list[Chart]:
 
 
 def checks(fit: Any) -> list[str]:
-    roots = ["roots"] * bool(fit._problem.inverse_roots(fit._optimum.theta))
-    return ["residuals", *["acf"] * fit._problem.is_time_series, *roots]
+    roots = ["roots"] if problem_of(fit).inverse_roots(solution_of(fit).theta) else []
+    return ["residuals", *(["acf"] if problem_of(fit).is_time_series else []), *roots]
 
 
 def _traces(values: Values) -> bool:
@@ -31,19 +32,44 @@ def _traces(values: Values) -> bool:
 
 def _fields() -> list[Field]:
     fields = [
-        choice("kind", "Show", "An orthogonal shock is of one s.d., and moves the later series in "
-               "the order at once. Shares are of the forecast error variance.", _SHOWN),
+        choice(
+            "kind",
+            "Show",
+            "An orthogonal shock is of one s.d., and moves the later series in "
+            "the order at once. Shares are of the forecast error variance.",
+            _SHOWN,
+        ),
         Count("steps", "Lags", "How far ahead to follow a shock", 1, 60, 1000),
         switch("cumulative", "Cumulated", "Add up the effects", shown=_traces),
-        switch("bands", "Bootstrap bands", "95% bands, from refits to resampled residuals",
-               shown=_traces),
-        Count("replications", "Refits", "How many series to refit", 19, 999, 100_000,
-              shown=lambda values: _traces(values) and values["bands"]),
-        text("order", "Order", "The equations, with commas: each shock moves only those after it "
-             "at once", "as in the model", shown=lambda values: values["kind"] != "unit"),
-        choice("regime", "In regime", "For a model with regimes: the one to stay in",
-               {"As it comes": 0} | {str(i + 1): i + 1 for i in range(MAX_REGIMES)}),
-    ]  # fmt: skip
+        switch(
+            "bands",
+            "Bootstrap bands",
+            "95% bands, from refits to resampled residuals",
+            shown=_traces,
+        ),
+        Count(
+            "replications",
+            "Refits",
+            "How many series to refit",
+            19,
+            999,
+            100_000,
+            shown=lambda values: _traces(values) and values["bands"],
+        ),
+        text(
+            "order",
+            "Order",
+            "The equations, with commas: each shock moves only those after it at once",
+            "as in the model",
+            shown=lambda values: values["kind"] != "unit",
+        ),
+        choice(
+            "regime",
+            "In regime",
+            "For a model with regimes: the one to stay in",
+            {"As it comes": 0} | {str(i + 1): i + 1 for i in range(MAX_REGIMES)},
+        ),
+    ]
     fields[1].set(20)
     fields[4].set(199)
     return fields
@@ -54,7 +80,7 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis(names, axis=1)
 
 
-def _responses(fit: Any, values: Values) -> Findings:
+def _responses(fit: Any, values: Values) -> StudyResult:
     order = [name.strip() for name in values.get("order", "").split(",") if name.strip()]
     hidden = isinstance(getattr(fit.model, "regimes", None), Markov)
     options = {"order": order or None, "regime": values.get("regime") or (1 if hidden else None)}
@@ -66,7 +92,7 @@ def _responses(fit: Any, values: Values) -> Findings:
         pieces = [charts.share_charts(shares), frame_report(last, f"The shares at step {steps}")]
         title = f"The shares at step {steps}, of each series (row) by shock (column)"
         printing = code.table("shares.iloc[-1].unstack(sort=False)", last, title)
-        return Findings(pieces, [line, printing], _flat(shares))
+        return StudyResult(pieces, [line, printing], _flat(shares))
     options |= {
         "kind": "unit" if values["kind"] == "unit" else None,
         "cumulative": values["cumulative"] or None,
@@ -80,7 +106,7 @@ def _responses(fit: Any, values: Values) -> Findings:
         charts.response_charts(found),
         replace(found.summary(), title="", tables=(), notes=()),
     ]
-    return Findings(
+    return StudyResult(
         pieces,
         [line, "print(responses)", "tsm.plot(responses)"],
         pd.concat(map(_flat, tables), axis=1),
@@ -88,6 +114,8 @@ def _responses(fit: Any, values: Values) -> Findings:
 
 
 RESPONSES = Study(
-    "Impulse responses", _fields, _responses,
+    "Impulse responses",
+    _fields,
+    _responses,
     hides=lambda fit: () if getattr(fit.model, "regimes", None) else ("regime",),
-)  # fmt: skip
+)

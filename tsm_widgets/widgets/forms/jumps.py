@@ -10,7 +10,7 @@ from ...session import code
 from ...stats.diagnosis import LEVEL, Verdict, diagnose
 from ..verdicts import Verdicts
 from .fields import Column, Count, Field, Values, choice, switch
-from .form import Family, Findings, Section, Study
+from .form import FamilyForm, Section, Study, StudyResult
 from .inference.goodness import draw_fields, draws_from
 from .options import hac_fields, hac_from, hac_values
 
@@ -24,23 +24,49 @@ def _sections() -> list[Section]:
 
     return [
         Section("", [Column("y", "Series", "The series, in levels")]),
-        Section("Jumps", [
-            choice("jumps", "Counts", "Poisson allows several jumps a period, Bernoulli one",
-                   {"Poisson": "poisson", "Bernoulli": "bernoulli"}),
-            switch("carryover", "Carry over", "Part of each jump follows in the next period"),
-            choice("method", "Method", "The filter uses the whole series. The marginal "
-                   "likelihood is Lee's (2013), and treats the changes as independent; GMM "
-                   "takes its scores as moments.",
-                   {"Mixture filter": "filter", "Marginal likelihood": "marginal", "GMM": "gmm"}),
-            switch("autocorrelation", "Match the autocorrelation",
-                   "One more moment, which gives a J test", shown=is_gmm),
-            *hac_fields(is_gmm, "Weights"),
-            switch("as_published", "As published", "Use the dissertation's formula as printed",
-                   shown=is_marginal),
-            Count("max_jumps", "Most jumps", "Where the Poisson sum stops; 0 goes by its tail mass",
-                  0, 10, 50, shown=lambda v: is_marginal(v) and v["jumps"] == "poisson"),
-        ]),
-    ]  # fmt: skip
+        Section(
+            "Jumps",
+            [
+                choice(
+                    "jumps",
+                    "Counts",
+                    "Poisson allows several jumps a period, Bernoulli one",
+                    {"Poisson": "poisson", "Bernoulli": "bernoulli"},
+                ),
+                switch("carryover", "Carry over", "Part of each jump follows in the next period"),
+                choice(
+                    "method",
+                    "Method",
+                    "The filter uses the whole series. The marginal "
+                    "likelihood is Lee's (2013), and treats the changes as independent; GMM "
+                    "takes its scores as moments.",
+                    {"Mixture filter": "filter", "Marginal likelihood": "marginal", "GMM": "gmm"},
+                ),
+                switch(
+                    "autocorrelation",
+                    "Match the autocorrelation",
+                    "One more moment, which gives a J test",
+                    shown=is_gmm,
+                ),
+                *hac_fields(is_gmm, "Weights"),
+                switch(
+                    "as_published",
+                    "As published",
+                    "Use the dissertation's formula as printed",
+                    shown=is_marginal,
+                ),
+                Count(
+                    "max_jumps",
+                    "Most jumps",
+                    "Where the Poisson sum stops; 0 goes by its tail mass",
+                    0,
+                    10,
+                    50,
+                    shown=lambda v: is_marginal(v) and v["jumps"] == "poisson",
+                ),
+            ],
+        ),
+    ]
 
 
 _SAME = ("y", "jumps", "carryover", "method", "as_published", "autocorrelation")
@@ -73,30 +99,47 @@ _NULLS = {"Trend with noise": "trend", "Random walk": "random_walk"}
 
 def _null_fields() -> list[Field]:
     return [
-        choice("null", "Against", "About a trend no shock is permanent, and in a random walk every "
-               "one is. Poisson jumps nest only the trend.", _NULLS),
-        choice("statistic", "Statistic", "The Wald test is Lee's (2013), and has less power",
-               {"Likelihood ratio": "lr", "Wald": "wald"}),
+        choice(
+            "null",
+            "Against",
+            "About a trend no shock is permanent, and in a random walk every "
+            "one is. Poisson jumps nest only the trend.",
+            _NULLS,
+        ),
+        choice(
+            "statistic",
+            "Statistic",
+            "The Wald test is Lee's (2013), and has less power",
+            {"Likelihood ratio": "lr", "Wald": "wald"},
+        ),
         *draw_fields(),
-    ]  # fmt: skip
+    ]
 
 
 def _without_choice(fit: Any) -> list[str]:
-    return ["null"] * (fit.model.jumps != "bernoulli") + ["statistic"] * (fit.model.method == "gmm")
+    return (["null"] if fit.model.jumps != "bernoulli" else []) + (
+        ["statistic"] if fit.model.method == "gmm" else []
+    )
 
 
-def _test_null(fit: JumpFit, values: Values) -> Findings:
+def _test_null(fit: JumpFit, values: Values) -> StudyResult:
     null = values.get("null", "trend")
     options = {"statistic": values.get("statistic", "wald")} | draws_from(values)
     test = fit.test_null(null, **options, progress=values["progress"])
     simpler = next(label for label, name in _NULLS.items() if name == null).lower()
-    finding = f"A {simpler} is {'not ' * (test.pvalue > LEVEL)}rejected."
+    finding = f"A {simpler} is {'not ' if test.pvalue > LEVEL else ''}rejected."
     lines = [code.call("test = fit.test_null", repr(null), **options), "print(test)"]
-    return Findings([Verdicts([Verdict("neutral", finding, "")]), test], lines)
+    return StudyResult([Verdicts([Verdict("neutral", finding, "")]), test], lines)
 
 
 _CHARTS = (level_chart, jumps_chart, density_chart, lengths_chart)
-JUMPS = Family(
-    "Permanent jumps", JumpModel, _sections, _build, _values_of, _CHARTS, _diagnose,
+JUMPS = FamilyForm(
+    "Permanent jumps",
+    JumpModel,
+    _sections,
+    _build,
+    _values_of,
+    _CHARTS,
+    _diagnose,
     study=Study("Would a simpler model do?", _null_fields, _test_null, hides=_without_choice),
-)  # fmt: skip
+)

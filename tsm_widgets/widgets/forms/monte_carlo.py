@@ -12,7 +12,7 @@ from ...session import code
 from ..parts import styled
 from .downloads import Download
 from .fields import Column, Field, Values, choice, switch, text
-from .form import Findings, Study, drawing
+from .form import Study, StudyResult, drawing
 from .inference.goodness import is_one_series
 from .options import whole_numbers, whole_or_none
 from .simulation import (
@@ -55,18 +55,20 @@ def _true_values(typed: str) -> dict[str, float] | None:
 
 def _run(
     fit: Any, values: Values, name: str, recorded: tuple[Any, str], *notes: Report, **own: Any
-) -> Findings:
+) -> StudyResult:
     """`recorded` is the statistics and their code, and `name` is the result's in the code."""
 
     def pieces(found: Any) -> list[Any]:
         return [found._pvalue_chart() if values["plots"] else found._chart(), found, *notes]
 
     statistics, shown = recorded
-    options = _given({
-        "sizes": whole_numbers(values["sizes"], "sizes", 1_000_000, 6) or None,
-        "params": _true_values(values["params"]),
-        **{each: values[each] for each in ("replications", "shocks", "presample", "seed")},
-    })  # fmt: skip
+    options = _given(
+        {
+            "sizes": whole_numbers(values["sizes"], "sizes", 1_000_000, 6) or None,
+            "params": _true_values(values["params"]),
+            **{each: values[each] for each in ("replications", "shocks", "presample", "seed")},
+        }
+    )
     given = [f"{key}={value!r}" for key, value in own.items()]
     if statistics:
         given.append(f"statistics={shown}")
@@ -79,14 +81,14 @@ def _run(
             code.call("tsm.plot", name, kind="pvalues" if values["plots"] else None),
         ]
 
-    def unfinished(found: Any) -> Findings:
+    def unfinished(found: Any) -> StudyResult:
         finished = len(found._run.results) + found.failed
         rounds, left_over = divmod(finished, len(found._layout.sizes))
         if left_over or rounds < 2:
             why = "the run was cancelled before it had two samples of each size. It showed:"
-            return Findings(pieces(found), [code.not_repeated(why, [found.summary()])])
+            return StudyResult(pieces(found), [code.not_repeated(why, [found.summary()])])
         note = cancelled_after(rounds, values["replications"])
-        return Findings(pieces(found), [note, *lines_for(rounds)])
+        return StudyResult(pieces(found), [note, *lines_for(rounds)])
 
     progress = drawing(values["progress"], unfinished)
     found = monte_carlo(fit, statistics=statistics, **own, **options, progress=progress)
@@ -97,21 +99,27 @@ def _run(
         files.append(Download("Download the EDF", tooltip, "edf.json", edf.save))
         lines.append(f"# {name}.edf().save('edf.json') writes the statistics' distributions.")
     table = found.estimates.join(found.statistics).reset_index()
-    return Findings([*pieces(found), *files], lines, table)
+    return StudyResult([*pieces(found), *files], lines, table)
 
 
 def _experiment_fields() -> list[Field]:
     other = Column("other", "Estimate", "The model to fit to each sample", {"This model": ""})
     styled(other.widget, "tsm-medium")
     return [
-        *_sample_fields(), other, *_statistic_fields(),
-        choice("warp", "Bootstrap", "Also evaluate this bootstrap's tests, at warp speed",
-               {"None": ""} | {k: v for k, v in _KINDS.items() if v not in ("stable", "formula")}),
+        *_sample_fields(),
+        other,
+        *_statistic_fields(),
+        choice(
+            "warp",
+            "Bootstrap",
+            "Also evaluate this bootstrap's tests, at warp speed",
+            {"None": ""} | {k: v for k, v in _KINDS.items() if v not in ("stable", "formula")},
+        ),
         _plots_field(),
-    ]  # fmt: skip
+    ]
 
 
-def _experiment(fit: Any, values: Values) -> Findings:
+def _experiment(fit: Any, values: Values) -> StudyResult:
     other = values["earlier"].get(values["other"])
     own = _given({"model": other and other.request.model, "warp": values["warp"] or None})
     return _run(fit, values, "found", _statistics(values), **own)
@@ -120,17 +128,22 @@ def _experiment(fit: Any, values: Values) -> Findings:
 def _unit_root_fields() -> list[Field]:
     return [
         *_sample_fields(),
-        choice("trend", "Terms", "What both tests allow for",
-               {"Constant": "c", "Constant and trend": "ct"}),
+        choice(
+            "trend",
+            "Terms",
+            "What both tests allow for",
+            {"Constant": "c", "Constant and trend": "ct"},
+        ),
         text("adf", "ADF lags", "The lagged changes in its regression", "by AIC"),
         text("kpss", "KPSS lags", "The lags in its long-run variance", "by the rule"),
         _plots_field(),
-    ]  # fmt: skip
+    ]
 
 
-def _unit_roots(fit: Any, values: Values) -> Findings:
+def _unit_roots(fit: Any, values: Values) -> StudyResult:
     """Nothing is estimated, since of a fit these tests would take the residuals."""
-    statistics, shown = {}, []
+    statistics = {}
+    shown = []
     for name in ("adf", "kpss"):
         options = _given({"trend": values["trend"], "lags": whole_or_none(values, name)})
         statistics[name.upper()] = partial(getattr(stats, name), **options)

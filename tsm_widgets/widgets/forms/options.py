@@ -17,35 +17,66 @@ def sample_section(searches: Callable[[], bool] = lambda: True) -> Section:
         return v["first"] or v["last"] or v["cov"] != "robust" or v["search"] != "local"
 
     advice = "Or drag across the chart."
-    return Section("Sample and standard errors", [
-        text("first", "From", f"The first observation to explain. {advice}", argument="sample"),
-        text("last", "To", f"The last observation; forecasts start after it. {advice}"),
-        choice("cov", "Std. errors", "Robust errors hold even if the errors' distribution is "
-               "wrong, and HAC or KVB ones if they are autocorrelated too. KVB needs no bandwidth.",
-               COVARIANCES | {"HAC": "hac", "KVB": "kvb"}),
-        *hac_fields(is_hac),
-        choice("search", "Search", "A global search also climbs from 40 random jumps, in case the "
-               "usual starts miss the highest maximum", {"Usual starts": "local",
-               "Global": "global"}, shown=lambda _: searches()),
-    ], is_unusual)  # fmt: skip
+    return Section(
+        "Sample and standard errors",
+        [
+            text("first", "From", f"The first observation to explain. {advice}", argument="sample"),
+            text("last", "To", f"The last observation; forecasts start after it. {advice}"),
+            choice(
+                "cov",
+                "Std. errors",
+                "Robust errors hold even if the errors' distribution is "
+                "wrong, and HAC or KVB ones if they are autocorrelated too. "
+                "KVB needs no bandwidth.",
+                COVARIANCES | {"HAC": "hac", "KVB": "kvb"},
+            ),
+            *hac_fields(is_hac),
+            choice(
+                "search",
+                "Search",
+                "A global search also climbs from 40 random jumps, in case the "
+                "usual starts miss the highest maximum",
+                {"Usual starts": "local", "Global": "global"},
+                shown=lambda _: searches(),
+            ),
+        ],
+        is_unusual,
+    )
 
 
 def hac_fields(shown: Callable[[Values], bool], label: str = "Kernel") -> list[Field]:
     kernels = {kernel.title[0].upper() + kernel.title[1:]: name for name, kernel in KERNELS.items()}
     return [
         choice("kernel", label, "How the weights fall with the lag", kernels, shown=shown),
-        text("bandwidth", "Bandwidth", "One more than Newey and West's number of lags",
-             "By the rule", shown=shown),
-        choice("rule", "Rule", "Andrews' bandwidth suits an AR(1); Newey and West's assumes less",
-               {title: name for name, title in RULES.items()},
-               shown=lambda values: shown(values) and not values["bandwidth"].strip()),
-        choice("weighting", "Its weights", "Each score's say in the rule. R's depend on the "
-               "regressors' units; TSM also rounds the bandwidth down.",
-               {"As suits the model": "", "Standardised": "standardised", "As in R": "r",
-                "As in TSM": "tsm"},
-               shown=lambda values: shown(values) and not values["bandwidth"].strip()),
+        text(
+            "bandwidth",
+            "Bandwidth",
+            "One more than Newey and West's number of lags",
+            "By the rule",
+            shown=shown,
+        ),
+        choice(
+            "rule",
+            "Rule",
+            "Andrews' bandwidth suits an AR(1); Newey and West's assumes less",
+            {title: name for name, title in RULES.items()},
+            shown=lambda values: shown(values) and not values["bandwidth"].strip(),
+        ),
+        choice(
+            "weighting",
+            "Its weights",
+            "Each score's say in the rule. R's depend on the "
+            "regressors' units; TSM also rounds the bandwidth down.",
+            {
+                "As suits the model": "",
+                "Standardised": "standardised",
+                "As in R": "r",
+                "As in TSM": "tsm",
+            },
+            shown=lambda values: shown(values) and not values["bandwidth"].strip(),
+        ),
         switch("prewhiten", "Pre-whiten", "Filter by a VAR(1) first", shown=shown),
-    ]  # fmt: skip
+    ]
 
 
 def hac_from(values: Values) -> HAC:

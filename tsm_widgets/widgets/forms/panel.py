@@ -7,43 +7,77 @@ import pandas as pd
 
 from ...data.panel import likely_keys
 from ...estimation.charts import scatter_chart
+from ...estimation.fit import problem_of
 from ...models.panel import Panel, charts
 from ...models.panel.notation import SWEPT
 from ...report.charts import Chart
 from ...report.frames import frame_report
 from ...session import code
 from .fields import Column, Field, Several, Values, choice
-from .form import Family, Findings, Section, Study
+from .form import FamilyForm, Section, Study, StudyResult
 from .regression import LINEAR_COVARIANCES, instrument_fields, regressor_fields, with_endogenous
 
 _EFFECTS = {
-    "Fixed (within)": "fixed", "Random (GLS)": "random", "Random (ML)": "random_ml",
-    "None (pooled)": "pooled", "Between": "between", "First differences": "differences",
+    "Fixed (within)": "fixed",
+    "Random (GLS)": "random",
+    "Random (ML)": "random_ml",
+    "None (pooled)": "pooled",
+    "Between": "between",
+    "First differences": "differences",
     "Orthogonal deviations": "orthogonal",
-}  # fmt: skip
+}
 _SAME = ("y", "unit", "time", "effects", "dummies", "intercept", "trend", "components")
 
 
 def _sections() -> list[Section]:
     return [
-        Section("", [
-            Column("y", "Explain", "The dependent variable"),
-            Column("unit", "Unit", "The column that says which firm, person or country a row is",
-                   {"From the index": ""}, keys=True),
-            Column("time", "Period", "The column that says which period a row is",
-                   {"The data's dates": ""}, keys=True),
-            choice("effects", "Effects", "Fixed effects may be correlated with the regressors. "
-                   "Random ones may not, but are more precise.", _EFFECTS),
-            choice("components", "Variances", "TSM's formulas leave out the degrees of freedom",
-                   {"Swamy-Arora": "swamy_arora", "As in TSM": "tsm"},
-                   shown=lambda values: values["effects"] == "random"),
-            *regressor_fields(lambda values: values["effects"] not in SWEPT),
-            Several("dummies", "Dummies of", "The period, for time effects; the unit; or a column "
-                    "of groups", keys=True),
-        ]),
-        Section("Instruments", instrument_fields(lambda values: values["effects"] != "random_ml"),
-                lambda values: values["instruments"]),
-    ]  # fmt: skip
+        Section(
+            "",
+            [
+                Column("y", "Explain", "The dependent variable"),
+                Column(
+                    "unit",
+                    "Unit",
+                    "The column that says which firm, person or country a row is",
+                    {"From the index": ""},
+                    keys=True,
+                ),
+                Column(
+                    "time",
+                    "Period",
+                    "The column that says which period a row is",
+                    {"The data's dates": ""},
+                    keys=True,
+                ),
+                choice(
+                    "effects",
+                    "Effects",
+                    "Fixed effects may be correlated with the regressors. "
+                    "Random ones may not, but are more precise.",
+                    _EFFECTS,
+                ),
+                choice(
+                    "components",
+                    "Variances",
+                    "TSM's formulas leave out the degrees of freedom",
+                    {"Swamy-Arora": "swamy_arora", "As in TSM": "tsm"},
+                    shown=lambda values: values["effects"] == "random",
+                ),
+                *regressor_fields(lambda values: values["effects"] not in SWEPT),
+                Several(
+                    "dummies",
+                    "Dummies of",
+                    "The period, for time effects; the unit; or a column of groups",
+                    keys=True,
+                ),
+            ],
+        ),
+        Section(
+            "Instruments",
+            instrument_fields(lambda values: values["effects"] != "random_ml"),
+            lambda values: values["instruments"],
+        ),
+    ]
 
 
 def _build(values: Values) -> Panel:
@@ -61,7 +95,7 @@ def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Panel:
 
 
 def _has_time_effects(fit: Any) -> bool:
-    return fit._problem.levels.time_name in fit._problem.given
+    return problem_of(fit).levels.time_name in problem_of(fit).given
 
 
 def _effects_charts(fit: Any) -> list[Chart]:
@@ -73,20 +107,28 @@ def _effect_fields() -> list[Field]:
     return [choice("of", "Of", "Whose effects to list", {"Units": "unit", "Periods": "time"})]
 
 
-def _effects(fit: Any, values: Values) -> Findings:
+def _effects(fit: Any, values: Values) -> StudyResult:
     name = f"{values['of']}_effects"
     table = getattr(fit, name).to_frame()
     line = code.table(f"fit.{name}", table, f"The {values['of']} effects")
-    return Findings([frame_report(table)], [line], table)
+    return StudyResult([frame_report(table)], [line], table)
 
 
-PANEL = Family(
-    "Panel", Panel, _sections, _build, _values_of,
-    (charts.periods_chart, scatter_chart, _effects_charts), first=_first, searches=False,
+PANEL = FamilyForm(
+    "Panel",
+    Panel,
+    _sections,
+    _build,
+    _values_of,
+    (charts.periods_chart, scatter_chart, _effects_charts),
+    first=_first,
+    searches=False,
     covariances=lambda: LINEAR_COVARIANCES | {"Clustered by unit": "cluster"},
     checks=lambda _: ("residuals", "histogram", "qq"),
     study=Study(
-        "Effects", _effect_fields, _effects,
+        "Effects",
+        _effect_fields,
+        _effects,
         lambda fit: fit.model.effects != "pooled" or _has_time_effects(fit),
     ),
-)  # fmt: skip
+)

@@ -43,7 +43,8 @@ class Chosen(NamedTuple):
         elif not source.frame.index.is_monotonic_increasing and frame.index.is_monotonic_increasing:
             lines.append("data = data.sort_index()")
         if values["log"]:
-            formula, name = f"{quoted('log ' + name)} = log({quoted(name)})", f"log {name}"
+            formula = f"{quoted('log ' + name)} = log({quoted(name)})"
+            name = f"log {name}"
             frame = generate(frame, formula)
             lines.append(f"data = {code.call('tsm.generate', 'data', repr(formula))}")
         numbered = timeline.axis.dtype.kind in "iu"
@@ -58,5 +59,5 @@ class Chosen(NamedTuple):
         first = repr(self.label(self.rows.start)) * (self.rows.start > 0)
         cut = self.rows.stop < len(self.series) and not to_the_end
         last = repr(self.label(self.rows.stop - 1)) * cut
-        span = f".loc[{first}:{last}]" * bool(first or last)
+        span = f".loc[{first}:{last}]" if first or last else ""
         return [*self.lines, f"y = data[{self.series.name!r}]{span}"]

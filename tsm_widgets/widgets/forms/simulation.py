@@ -5,28 +5,45 @@ from typing import Any
 from ... import stats
 from ...data.formula.parser import split
 from ...estimation.charts import fan_chart
+from ...estimation.fit import problem_of
 from ...estimation.joint import JointForecast
 from ...estimation.schemes import RESAMPLED, Shocks
 from ...experiments.bootstrap import bootstrap, subsample
 from ...session import code
 from ..parts import styled
 from .fields import Count, Field, Picks, Values, choice, switch, text
-from .form import Findings, Section, Study, drawing
+from .form import Section, Study, StudyResult, drawing
 from .options import typed_number, whole_or_none
 
 _KINDS = {
-    "The model's law": "model", "Normal": "normal", "Stable": "stable", "A formula": "formula",
-    "Resampled": "simple", "Moving blocks": "block", "Random blocks": "stationary",
-    "Wild": "wild", "Fourier": "fourier",
-}  # fmt: skip
+    "The model's law": "model",
+    "Normal": "normal",
+    "Stable": "stable",
+    "A formula": "formula",
+    "Resampled": "simple",
+    "Moving blocks": "block",
+    "Random blocks": "stationary",
+    "Wild": "wild",
+    "Fourier": "fourier",
+}
 TESTS = (
-    "ljung_box", "autocorrelation", "neglected_arch", "jarque_bera", "reset", "white", "sup_lm",
-    "nyblom_hansen", "cusum_of_squares", "lagrange_multiplier",
-)  # fmt: skip
+    "ljung_box",
+    "autocorrelation",
+    "neglected_arch",
+    "jarque_bera",
+    "reset",
+    "white",
+    "sup_lm",
+    "nyblom_hansen",
+    "cusum_of_squares",
+    "lagrange_multiplier",
+)
 _INTERVALS = {
-    "Equal-tail": "equal_tail", "Percentile": "percentile", "Percentile-t": "t",
+    "Equal-tail": "equal_tail",
+    "Percentile": "percentile",
+    "Percentile-t": "t",
     "Symmetric t": "symmetric_t",
-}  # fmt: skip
+}
 
 
 def _is(*kinds: str) -> Any:
@@ -34,22 +51,56 @@ def _is(*kinds: str) -> Any:
 
 
 def shocks_section() -> Section:
-    return Section("", [
-        choice("shocks", "Shocks", "Drawn from a law, or resampled from the residuals. Wild shocks "
-               "keep a changing variance, and blocks keep autocorrelation.", _KINDS),
-        text("block", "Block", "The blocks' length, or their mean length", "usual",
-             shown=_is("block", "stationary", "wild")),
-        text("a", "Multiplier", "It is this or minus its inverse: 1.618 keeps the skewness", "1",
-             shown=_is("wild")),
-        switch("sieve", "Inside a sieve", "Resample what an autoregression leaves",
-               shown=_is(*RESAMPLED)),
-        text("alpha", "Tail index", "2 is normal; lower has heavier tails", "1.7",
-             shown=_is("stable")),
-        text("beta", "Skewness", "From -1 to 1", "0", shown=_is("stable")),
-        text("scale", "Scale", "What multiplies the shocks", "1", shown=_is("normal", "stable")),
-        text("formula", "Formula", "In normal(), uniform(), columns and parameters",
-             "normal() * uniform()", shown=_is("formula")),
-    ])  # fmt: skip
+    return Section(
+        "",
+        [
+            choice(
+                "shocks",
+                "Shocks",
+                "Drawn from a law, or resampled from the residuals. Wild shocks "
+                "keep a changing variance, and blocks keep autocorrelation.",
+                _KINDS,
+            ),
+            text(
+                "block",
+                "Block",
+                "The blocks' length, or their mean length",
+                "usual",
+                shown=_is("block", "stationary", "wild"),
+            ),
+            text(
+                "a",
+                "Multiplier",
+                "It is this or minus its inverse: 1.618 keeps the skewness",
+                "1",
+                shown=_is("wild"),
+            ),
+            switch(
+                "sieve",
+                "Inside a sieve",
+                "Resample what an autoregression leaves",
+                shown=_is(*RESAMPLED),
+            ),
+            text(
+                "alpha",
+                "Tail index",
+                "2 is normal; lower has heavier tails",
+                "1.7",
+                shown=_is("stable"),
+            ),
+            text("beta", "Skewness", "From -1 to 1", "0", shown=_is("stable")),
+            text(
+                "scale", "Scale", "What multiplies the shocks", "1", shown=_is("normal", "stable")
+            ),
+            text(
+                "formula",
+                "Formula",
+                "In normal(), uniform(), columns and parameters",
+                "normal() * uniform()",
+                shown=_is("formula"),
+            ),
+        ],
+    )
 
 
 def shocks_from(values: Values) -> Any:
@@ -85,7 +136,8 @@ def _statistic_fields() -> list[Field]:
 
 def _statistics(values: Values) -> tuple[list[Any], str]:
     """And the same as Python."""
-    typed, names = split(values["formulas"]), values.get("tests", [])
+    typed = split(values["formulas"])
+    names = values.get("tests", [])
     shown = ", ".join([*map(repr, typed), *(f"tsm.stats.{name}" for name in names)])
     return [*typed, *(getattr(stats, name) for name in names)], f"[{shown}]"
 
@@ -115,18 +167,36 @@ def _bootstrap_fields() -> list[Field]:
         "Subsampling": "windows",
     }
     return [
-        choice("method", "By", "Static keeps the data's own lags. Whole rows, or a panel's units, "
-               "and subsampling use no shocks.", methods),
+        choice(
+            "method",
+            "By",
+            "Static keeps the data's own lags. Whole rows, or a panel's units, "
+            "and subsampling use no shocks.",
+            methods,
+        ),
         _replications(999, shown=lambda values: values["method"] != "windows"),
-        text("window", "Window", "The periods in each subsample", "usual",
-             shown=lambda values: values["method"] == "windows"),
+        text(
+            "window",
+            "Window",
+            "The periods in each subsample",
+            "usual",
+            shown=lambda values: values["method"] == "windows",
+        ),
         choice("kind", "Intervals", "Those from t ratios usually cover best", _INTERVALS),
-        switch("double", "Fast double", "A second generation of refits checks the p-values",
-               shown=simulates),
-        text("steps", "Forecast", "So many steps, with intervals that allow for the estimates' "
-             "error", "none"),
+        switch(
+            "double",
+            "Fast double",
+            "A second generation of refits checks the p-values",
+            shown=simulates,
+        ),
+        text(
+            "steps",
+            "Forecast",
+            "So many steps, with intervals that allow for the estimates' error",
+            "none",
+        ),
         *_statistic_fields(),
-    ]  # fmt: skip
+    ]
 
 
 def cancelled_after(finished: int, asked: int) -> str:
@@ -136,18 +206,22 @@ def cancelled_after(finished: int, asked: int) -> str:
     )
 
 
-def _bootstrap(fit: Any, values: Values) -> Findings:
-    (tests, shown), method, kind = _statistics(values), values["method"], values["kind"]
+def _bootstrap(fit: Any, values: Values) -> StudyResult:
+    tests, shown = _statistics(values)
+    method = values["method"]
+    kind = values["kind"]
     function: Any = bootstrap
     options: dict[str, Any]
     if method == "windows":
-        periods = len(fit._problem.periods())
-        function, options = subsample, {"step": 1 + periods // 2000}
+        periods = len(problem_of(fit).periods())
+        function = subsample
+        options = {"step": 1 + periods // 2000}
         size = whole_or_none(values, "window") or min(round(periods**0.7), periods // 2)
     else:
         shocks = "observations" if method == "rows" else values["shocks"]
         options = {"shocks": shocks, "static": method == "static", "double": values.get("double")}
-        size, options = values["replications"], _given(options | {"seed": values["seed"]})
+        size = values["replications"]
+        options = _given(options | {"seed": values["seed"]})
     named = [f"tests={shown}"] if tests else []
 
     def findings(found: Any, size: int) -> tuple[list[Any], list[str]]:
@@ -159,24 +233,25 @@ def _bootstrap(fit: Any, values: Values) -> Findings:
         ]
         return [found._chart(), found.summary(kind)], lines
 
-    def unfinished(found: Any) -> Findings:
+    def unfinished(found: Any) -> StudyResult:
         finished = len(found._run.results) + found.failed
         pieces, lines = findings(found, finished)
         if method == "windows":
             why = "the subsampling was cancelled, and no call takes only its first windows."
-            return Findings(pieces, [code.not_repeated(f"{why} It showed:", pieces[1:])])
-        return Findings(pieces, [cancelled_after(finished, size), *lines])
+            return StudyResult(pieces, [code.not_repeated(f"{why} It showed:", pieces[1:])])
+        return StudyResult(pieces, [cancelled_after(finished, size), *lines])
 
     progress = drawing(values["progress"], unfinished)
     found = function(fit, size, tests=tests, **options, progress=progress)
     pieces, lines = findings(found, size)
     if (steps := whole_or_none(values, "steps")) is not None:
-        forecast, series = found.forecast(steps), fit._problem.explained()
+        forecast = found.forecast(steps)
+        series = problem_of(fit).explained()
         pieces.append(
             fan_chart(forecast[series[0]] if isinstance(forecast, JointForecast) else forecast)
         )
         lines.append(f"tsm.plot(refits.forecast({steps!r}))")
-    return Findings(pieces, lines, found.draws)
+    return StudyResult(pieces, lines, found.draws)
 
 
 BOOTSTRAP = Study("Bootstrap", _bootstrap_fields, _bootstrap, height=240)

@@ -14,7 +14,7 @@ from ...session import code
 from ..parts import box, close_tree, styled
 from . import joint
 from .fields import Column, Field, Terms, Values, choice, switch, text
-from .form import Family, Findings, Form, Section, Study
+from .form import FamilyForm, Form, Section, Study, StudyResult
 from .options import hac_fields, hac_from, hac_values
 
 _METHODS = {
@@ -35,7 +35,8 @@ class Equations(Field):
         adder = ipw.Dropdown(
             description="Add one for", tooltip="Add an equation that explains this"
         )
-        self.rows, self.forms = box("tsm-column"), list[tuple[str, Form]]()
+        self.rows = box("tsm-column")
+        self.forms = list[tuple[str, Form]]()
         self.columns: Sequence[str] = ()
         super().__init__(name, adder, box("tsm-column", self.rows, adder))
 
@@ -98,7 +99,9 @@ class Equations(Field):
                     form.put_back(settings)
 
     def set(self, value: Mapping[str, Regression]) -> None:
-        old, self.rows.children, self.forms = self.rows.children, (), []
+        old = self.rows.children
+        self.rows.children = ()
+        self.forms = []
         for row in old:
             close_tree(row)
         for name, equation in value.items():
@@ -112,30 +115,69 @@ def _has_weights(values: Values) -> bool:
 def _sections() -> list[Section]:
     panel: Any = {"keys": True, "shown": lambda values: values["effects"]}
     return [
-        Section("", [
-            choice("method", "Method", "SUR takes the regressors as exogenous. The others allow "
-                   "for feedback, and FIML needs a complete system.", _METHODS),
-            switch("iterate", "Iterate", "Renew the weights until the estimates settle",
-                   shown=lambda values: values["method"] != "fiml"),
-            switch("hac", "HAC weights", "For errors that are autocorrelated", shown=_has_weights),
-            *hac_fields(lambda values: _has_weights(values) and values["hac"]),
-        ]),
+        Section(
+            "",
+            [
+                choice(
+                    "method",
+                    "Method",
+                    "SUR takes the regressors as exogenous. The others allow "
+                    "for feedback, and FIML needs a complete system.",
+                    _METHODS,
+                ),
+                switch(
+                    "iterate",
+                    "Iterate",
+                    "Renew the weights until the estimates settle",
+                    shown=lambda values: values["method"] != "fiml",
+                ),
+                switch(
+                    "hac", "HAC weights", "For errors that are autocorrelated", shown=_has_weights
+                ),
+                *hac_fields(lambda values: _has_weights(values) and values["hac"]),
+            ],
+        ),
         Section("Equations", [Equations("equations")]),
-        Section("Instruments and identities", [
-            Terms("instruments", "Instruments", "All the exogenous variables. With none, they are "
-                  "whatever no equation or identity explains.",
-                  shown=lambda values: values["method"] != "sur"),
-            text("identities", "Identities", "Exact equations, with ; between", "Y = C + I + G"),
-            text("restrictions", "Restrictions", "Linear equations in the coefficients, whose "
-                 "names go in backquotes", "`C:P` = `I:P`"),
-        ], lambda values: values["instruments"] or values["identities"] or values["restrictions"]),
-        Section("Panel", [
-            choice("effects", "Fixed effects", "Take these out of every equation", _EFFECTS),
-            Column("unit", "Unit", "The column that tells the units apart",
-                   {"From the index": ""}, **panel),
-            Column("time", "Period", "The column of periods", {"The data's dates": ""}, **panel),
-        ], lambda values: values["effects"]),
-    ]  # fmt: skip
+        Section(
+            "Instruments and identities",
+            [
+                Terms(
+                    "instruments",
+                    "Instruments",
+                    "All the exogenous variables. With none, they are "
+                    "whatever no equation or identity explains.",
+                    shown=lambda values: values["method"] != "sur",
+                ),
+                text(
+                    "identities", "Identities", "Exact equations, with ; between", "Y = C + I + G"
+                ),
+                text(
+                    "restrictions",
+                    "Restrictions",
+                    "Linear equations in the coefficients, whose names go in backquotes",
+                    "`C:P` = `I:P`",
+                ),
+            ],
+            lambda values: values["instruments"] or values["identities"] or values["restrictions"],
+        ),
+        Section(
+            "Panel",
+            [
+                choice("effects", "Fixed effects", "Take these out of every equation", _EFFECTS),
+                Column(
+                    "unit",
+                    "Unit",
+                    "The column that tells the units apart",
+                    {"From the index": ""},
+                    **panel,
+                ),
+                Column(
+                    "time", "Period", "The column of periods", {"The data's dates": ""}, **panel
+                ),
+            ],
+            lambda values: values["effects"],
+        ),
+    ]
 
 
 def _build(values: Values) -> Simultaneous:
@@ -152,25 +194,37 @@ def _build(values: Values) -> Simultaneous:
 
 def _values_of(model: Simultaneous, period: int) -> Values:
     return {
-        "equations": model._named, "iterate": model.iterate, "instruments": model.instruments,
+        "equations": model._named,
+        "iterate": model.iterate,
+        "instruments": model.instruments,
         **{name: "; ".join(getattr(model, name)) for name in ("identities", "restrictions")},
         **{name: getattr(model, name) or "" for name in ("method", "effects", "unit", "time")},
-        "hac": bool(model.long_run), **hac_values(model.long_run or HAC()),
-    }  # fmt: skip
+        "hac": bool(model.long_run),
+        **hac_values(model.long_run or HAC()),
+    }
 
 
 def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Simultaneous:
     return Simultaneous([Regression(y, x)])
 
 
-def _reduced_form(fit: Any, _: Values) -> Findings:
+def _reduced_form(fit: Any, _: Values) -> StudyResult:
     table = fit.reduced_form
     line = code.table("fit.reduced_form", table, "The reduced form")
-    return Findings([frame_report(table)], [line], table)
+    return StudyResult([frame_report(table)], [line], table)
 
 
-SIMULTANEOUS = Family(
-    "Simultaneous equations", Simultaneous, _sections, _build, _values_of, (joint.fitted,),
-    first=_first, covariances=_COVARIANCES.copy, searches=False, checks=joint.checks,
-    study=Study("Reduced form", list, _reduced_form), outlook=joint.RESPONSES,
-)  # fmt: skip
+SIMULTANEOUS = FamilyForm(
+    "Simultaneous equations",
+    Simultaneous,
+    _sections,
+    _build,
+    _values_of,
+    (joint.fitted,),
+    first=_first,
+    covariances=_COVARIANCES.copy,
+    searches=False,
+    checks=joint.checks,
+    study=Study("Reduced form", list, _reduced_form),
+    outlook=joint.RESPONSES,
+)

@@ -12,13 +12,16 @@ from ...models.state_space.matrices import SHAPES, VARIANCES
 from ...models.state_space.spec import MAX_ORDER
 from ...session import code
 from .fields import Column, Count, Field, Several, Terms, Values, choice, switch, text
-from .form import Family, Findings, Section, Study
+from .form import FamilyForm, Section, Study, StudyResult
 from .options import typed_number
 
 _TRENDS = {
-    "Local level": "level", "Level and slope": "slope", "Cubic spline": "spline",
-    "A constant": "constant", "Your own matrices": "matrices",
-}  # fmt: skip
+    "Local level": "level",
+    "Level and slope": "slope",
+    "Cubic spline": "spline",
+    "A constant": "constant",
+    "Your own matrices": "matrices",
+}
 # Each matrix's label, meaning and first text.
 _MATRICES = {
     "transition": ("Transition", "T, which moves the states on", "1"),
@@ -47,33 +50,63 @@ def _has_seasons(values: Values) -> bool:
 
 
 def _sections() -> list[Section]:
-    built, own = dict[str, Any](shown=_is_built), dict[str, Any](shown=_is_own)
+    built = dict[str, Any](shown=_is_built)
+    own = dict[str, Any](shown=_is_own)
     return [
-        Section("", [
-            Column("y", "Series", "The series to decompose and forecast"),
-            choice("trend", "Trend", "A local level is a random walk, and a slope lets its growth "
-                   "wander too", _TRENDS),
-            Column("spline", "Spaced by", "The column that says where each row lies",
-                   {"Evenly": ""}, shown=lambda values: values["trend"] == "spline"),
-            choice("seasons", "Seasonal", "A pattern that may change slowly",
-                   {"None": "none", "Dummies": "dummies", "Trigonometric": "waves"}, **built),
-            text("seasonal", "Period", "The length of the seasonal cycle", shown=_has_seasons),
-            text("harmonics", "Harmonics", "Fewer give a smoother pattern", "All",
-                 shown=lambda values: _has_seasons(values) and values["seasons"] == "waves"),
-            switch("cycle", "Cycle", "A damped wave, whose period is estimated", **built),
-            switch("irregular", "Irregular", "White noise on top of the components", **built),
-            Count("ar", "AR", "The order of a stationary component", 0, 4, MAX_ORDER, **built),
-            Count("ma", "MA", "The order of a stationary component", 0, 4, MAX_ORDER, **built),
-            Terms("x", "Regressors", "Those with constant coefficients", **built),
-            Terms("x_varying", "Varying", "Those whose coefficients are random walks", **built),
-            Several("others", "More series", "Each needs a row of the design", **own),
-            *(text(name, label, f"{meaning}. {_SYNTAX}", "" if first else "none", **own)
-              for name, (label, meaning, first) in _MATRICES.items()),
-            text("states", "State names", "With commas between them", "state1, state2", **own),
-            text("diffuse", "Diffuse", "The states that start with no prior, or 'none'",
-                 "Those that wander", **own),
-        ]),
-    ]  # fmt: skip
+        Section(
+            "",
+            [
+                Column("y", "Series", "The series to decompose and forecast"),
+                choice(
+                    "trend",
+                    "Trend",
+                    "A local level is a random walk, and a slope lets its growth wander too",
+                    _TRENDS,
+                ),
+                Column(
+                    "spline",
+                    "Spaced by",
+                    "The column that says where each row lies",
+                    {"Evenly": ""},
+                    shown=lambda values: values["trend"] == "spline",
+                ),
+                choice(
+                    "seasons",
+                    "Seasonal",
+                    "A pattern that may change slowly",
+                    {"None": "none", "Dummies": "dummies", "Trigonometric": "waves"},
+                    **built,
+                ),
+                text("seasonal", "Period", "The length of the seasonal cycle", shown=_has_seasons),
+                text(
+                    "harmonics",
+                    "Harmonics",
+                    "Fewer give a smoother pattern",
+                    "All",
+                    shown=lambda values: _has_seasons(values) and values["seasons"] == "waves",
+                ),
+                switch("cycle", "Cycle", "A damped wave, whose period is estimated", **built),
+                switch("irregular", "Irregular", "White noise on top of the components", **built),
+                Count("ar", "AR", "The order of a stationary component", 0, 4, MAX_ORDER, **built),
+                Count("ma", "MA", "The order of a stationary component", 0, 4, MAX_ORDER, **built),
+                Terms("x", "Regressors", "Those with constant coefficients", **built),
+                Terms("x_varying", "Varying", "Those whose coefficients are random walks", **built),
+                Several("others", "More series", "Each needs a row of the design", **own),
+                *(
+                    text(name, label, f"{meaning}. {_SYNTAX}", "" if first else "none", **own)
+                    for name, (label, meaning, first) in _MATRICES.items()
+                ),
+                text("states", "State names", "With commas between them", "state1, state2", **own),
+                text(
+                    "diffuse",
+                    "Diffuse",
+                    "The states that start with no prior, or 'none'",
+                    "Those that wander",
+                    **own,
+                ),
+            ],
+        ),
+    ]
 
 
 def _names(typed: str) -> list[str]:
@@ -90,37 +123,45 @@ def _build(values: Values) -> StateSpace:
     trend = values["trend"]
     harmonics: Any = typed_number(values, "harmonics")
     return StateSpace(
-        values["y"], trend != "constant", trend == "slope",
+        values["y"],
+        trend != "constant",
+        trend == "slope",
         (typed_number(values, "seasonal") or 0) if "seasonal" in values else None,
         spline=trend == "spline" and (values["spline"] or True),
-        trigonometric=values["seasons"] == "waves" and harmonics is None, harmonics=harmonics,
+        trigonometric=values["seasons"] == "waves" and harmonics is None,
+        harmonics=harmonics,
         **{name: values[name] for name in ("cycle", "irregular", "ar", "ma", "x", "x_varying")},
-    )  # fmt: skip
+    )
 
 
 def _typed(name: str, grid: Any) -> str:
     if name in VARIANCES and not any(any(row[:i]) for i, row in enumerate(grid)):
         grid = [[row[i] for i, row in enumerate(grid)]]
     return "; ".join(
-        ", ".join(str(v).removesuffix(".0" * isinstance(v, float)) for v in row) for row in grid
+        ", ".join(str(v).removesuffix(".0" if isinstance(v, float) else "") for v in row)
+        for row in grid
     )
 
 
 def _values_of(model: StateSpace, period: int) -> Values:
-    own, (y, *others) = model.matrices, model.y if isinstance(model.y, tuple) else (model.y,)
+    own = model.matrices
+    y, *others = model.y if isinstance(model.y, tuple) else (model.y,)
     flags = {"matrices": own, "spline": model.spline, "slope": model.slope, "level": model.level}
     texts = {name: first for name, (_, _, first) in _MATRICES.items()}
     if own:
         texts = {name: _typed(name, getattr(own, name) or ()) for name in SHAPES}
     return texts | {
-        "y": y, "others": others, "trend": next((k for k, on in flags.items() if on), "constant"),
+        "y": y,
+        "others": others,
+        "trend": next((k for k, on in flags.items() if on), "constant"),
         "spline": model.spline if isinstance(model.spline, str) else "",
         "seasons": "waves" if model._is_trigonometric else "dummies" if model.seasonal else "none",
         "seasonal": str(model.seasonal or (period if period > 1 else 4)),
-        "harmonics": str(model.harmonics or ""), "states": ", ".join(own.states if own else ()),
+        "harmonics": str(model.harmonics or ""),
+        "states": ", ".join(own.states if own else ()),
         "diffuse": "" if not own or own.diffuse is None else ", ".join(own.diffuse) or "none",
         **{n: getattr(model, n) for n in ("cycle", "irregular", "ar", "ma", "x", "x_varying")},
-    }  # fmt: skip
+    }
 
 
 def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> StateSpace:
@@ -132,36 +173,53 @@ def _checks(fit: Any) -> list[str]:
     return [
         "residuals",
         "auxiliary",
-        *["acf", "pacf", "acf_squares", "qq"] * (len(fit._series) == 1),
+        *(["acf", "pacf", "acf_squares", "qq"] if len(fit._series) == 1 else []),
     ]
 
 
 def _state_fields() -> list[Field]:
     kinds = {kind.capitalize(): kind for kind in KINDS} | {"Disturbances": "disturbance"}
     return [
-        choice("kind", "Show", "Smoothed states use the whole sample, filtered ones the data to "
-               "their date, and predicted ones the data before it", kinds),
-        choice("level", "Band", "The chance that the truth is inside it",
-               {f"{level:.0%}": level for level in (0.95, 0.9, 0.68)}),
-    ]  # fmt: skip
+        choice(
+            "kind",
+            "Show",
+            "Smoothed states use the whole sample, filtered ones the data to "
+            "their date, and predicted ones the data before it",
+            kinds,
+        ),
+        choice(
+            "level",
+            "Band",
+            "The chance that the truth is inside it",
+            {f"{level:.0%}": level for level in (0.95, 0.9, 0.68)},
+        ),
+    ]
 
 
-def _states(fit: Any, values: Values) -> Findings:
-    kind, level = values["kind"], values["level"]
+def _states(fit: Any, values: Values) -> StudyResult:
+    kind = values["kind"]
+    level = values["level"]
     found = charts.state_charts(fit, kind, level)
     mean, error = fit._disturbances()[:2] if kind == "disturbance" else fit._states(kind)
     table = "fit.disturbances()" if kind == "disturbance" else f"fit.states({kind!r})"
     chart = code.call(
         "tsm.plot", "fit", "'state'", state=next(iter(found)), given=kind, level=level
     )
-    return Findings(
-        list(found.values())[: charts.MOST_CHARTS], [f"print({table})", chart],
+    return StudyResult(
+        list(found.values())[: charts.MOST_CHARTS],
+        [f"print({table})", chart],
         mean.join(error.add_suffix(" (s.e.)")),
-    )  # fmt: skip
+    )
 
 
-STATE_SPACE = Family(
-    "State space", StateSpace, _sections, _build, _values_of,
-    (charts.signal_chart, charts.component_charts), first=_first, checks=_checks,
+STATE_SPACE = FamilyForm(
+    "State space",
+    StateSpace,
+    _sections,
+    _build,
+    _values_of,
+    (charts.signal_chart, charts.component_charts),
+    first=_first,
+    checks=_checks,
     study=Study("States and disturbances", _state_fields, _states),
-)  # fmt: skip
+)

@@ -11,9 +11,11 @@ import pandas as pd
 from ...data import frames
 from ...data.seasons import MAX_PERIOD
 from ...errors import SpecificationError
-from ...models.equation.charts import is_explained, regimes_chart, transition_chart
-from ...models.equation.parts import MAX_RELATIONS
+from ...estimation.fit import problem_of
+from ...models.common.error_correction import MAX_RELATIONS
+from ...models.equation.charts import transition_chart
 from ...models.joint import charts
+from ...models.regimes.charts import is_explained, regimes_chart
 from ...models.system import BEKK, CCC, DCC, System
 from ...models.variance.spec import GARCH
 from ...report.charts import Chart
@@ -24,7 +26,7 @@ from ...stats.multivariate import granger
 from . import joint
 from .equation import mean, nonlinear, regimes, variance
 from .fields import Count, Field, Several, Values, choice, switch, text
-from .form import COVARIANCES, Family, Findings, Section, Study
+from .form import COVARIANCES, FamilyForm, Section, Study, StudyResult
 
 _LISTS = ("x", "x_structural", "x_shock")
 _NOT_OFFERED = ("hamilton", "shared_past", "trim", "switch_errors")
@@ -50,9 +52,10 @@ def _are_log_and_level(one: pd.Series, other: pd.Series) -> bool:
 
 
 def _adapted(
-    fields: Sequence[Field], shown: dict[str, Callable[[Values], object]],
+    fields: Sequence[Field],
+    shown: dict[str, Callable[[Values], object]],
     options: dict[str, dict[str, str | None]],
-) -> list[Field]:  # fmt: skip
+) -> list[Field]:
     """An equation's fields, with more conditions on showing them; and choices added or dropped."""
     for field in fields:
         if condition := shown.get(field.name):
@@ -89,22 +92,44 @@ def _variance_section() -> Section:
     first, *rest = _adapted(
         variance.fields(), hidden, {"variance": kinds, "errors": {"Skewed t": None}}
     )
-    return Section("Variance and errors", [
-        first,
-        choice("correlations", "Correlations", "DCC lets them move with the latest shocks",
-               {"Dynamic (DCC)": "dcc", "Constant (CCC)": "ccc"}, shown=_has_margins),
-        choice("spillover", "Spillovers", "Let the other series move each variance",
-               {"None": "", "Their shocks": "shocks", "Shocks and variances": "all"},
-               shown=_has_margins),
-        *rest,
-        choice("method", "Method", "Both give the same coefficients. The second also has standard "
-               "errors for the variances.",
-               {"Concentrated (LGV)": "", "Full likelihood": "conditional", },
-               shown=_is_plain),
-        switch("df_correction", "Divide by n − k", "Correct for degrees of freedom, as gretl and "
-               "statsmodels do for a VAR",
-               shown=lambda values: _is_plain(values) and not values["method"]),
-    ])  # fmt: skip
+    return Section(
+        "Variance and errors",
+        [
+            first,
+            choice(
+                "correlations",
+                "Correlations",
+                "DCC lets them move with the latest shocks",
+                {"Dynamic (DCC)": "dcc", "Constant (CCC)": "ccc"},
+                shown=_has_margins,
+            ),
+            choice(
+                "spillover",
+                "Spillovers",
+                "Let the other series move each variance",
+                {"None": "", "Their shocks": "shocks", "Shocks and variances": "all"},
+                shown=_has_margins,
+            ),
+            *rest,
+            choice(
+                "method",
+                "Method",
+                "Both give the same coefficients. The second also has standard "
+                "errors for the variances.",
+                {
+                    "Concentrated (LGV)": "",
+                    "Full likelihood": "conditional",
+                },
+                shown=_is_plain,
+            ),
+            switch(
+                "df_correction",
+                "Divide by n − k",
+                "Correct for degrees of freedom, as gretl and statsmodels do for a VAR",
+                shown=lambda values: _is_plain(values) and not values["method"],
+            ),
+        ],
+    )
 
 
 def _regressors() -> Section:
@@ -126,39 +151,91 @@ def _sections() -> list[Section]:
         )
     return [
         Section("", [Several("y", "Series", "The series to explain together")]),
-        Section("Mean", [
-            *_adapted(mean.order_fields(), {}, {"memory": {"By series": "each"}}),
-            text("orders", "Each d", "A number or 'estimate' for each series, with commas",
-                 "1, estimate", argument="d", shown=lambda values: values["memory"] == "each"),
-            switch("tie_d", "The same d for all", "Estimate one d for the series together",
-                   shown=lambda values: values["memory"] in ("estimate", "each")),
-            choice("intercept", "Intercept", "Mean estimates the series' levels or drifts, and "
-                   "Constant a textbook VAR's constants",
-                   {"Mean": "mean", "Constant": "constant", "None": "none"}),
-            switch("trend", "Linear trend", "Beside a constant it is on the right-hand side; "
-                   "otherwise, in the levels"),
-            switch("seasonal", "Seasonal dummies", "Centred, so that they add no drift"),
-            Count("seasons", "Period", "4 for quarters, 12 for months", 2, 12, MAX_PERIOD,
-                  shown=lambda values: values["seasonal"]),
-            text("formulas", "Formulas", "Nonlinear equations in lags and regressors, with ; "
-                 "between. A name that is not a column is a parameter.", "a = k * b(-1)^g"),
-        ]),
+        Section(
+            "Mean",
+            [
+                *_adapted(mean.order_fields(), {}, {"memory": {"By series": "each"}}),
+                text(
+                    "orders",
+                    "Each d",
+                    "A number or 'estimate' for each series, with commas",
+                    "1, estimate",
+                    argument="d",
+                    shown=lambda values: values["memory"] == "each",
+                ),
+                switch(
+                    "tie_d",
+                    "The same d for all",
+                    "Estimate one d for the series together",
+                    shown=lambda values: values["memory"] in ("estimate", "each"),
+                ),
+                choice(
+                    "intercept",
+                    "Intercept",
+                    "Mean estimates the series' levels or drifts, and "
+                    "Constant a textbook VAR's constants",
+                    {"Mean": "mean", "Constant": "constant", "None": "none"},
+                ),
+                switch(
+                    "trend",
+                    "Linear trend",
+                    "Beside a constant it is on the right-hand side; otherwise, in the levels",
+                ),
+                switch("seasonal", "Seasonal dummies", "Centred, so that they add no drift"),
+                Count(
+                    "seasons",
+                    "Period",
+                    "4 for quarters, 12 for months",
+                    2,
+                    12,
+                    MAX_PERIOD,
+                    shown=lambda values: values["seasonal"],
+                ),
+                text(
+                    "formulas",
+                    "Formulas",
+                    "Nonlinear equations in lags and regressors, with ; "
+                    "between. A name that is not a column is a parameter.",
+                    "a = k * b(-1)^g",
+                ),
+            ],
+        ),
         _regressors(),
-        Section("Error correction", [
-            choice("gap", "Towards", "A VECM estimates so many relations among its series. Typed "
-                   "ones may have other columns.",
-                   {"None": "none", "Relations of a rank": "rank", "Typed": "typed"}),
-            Count("rank", "Rank", "The number of long-run relations", 1, 4, MAX_RELATIONS,
-                  shown=lambda values: values["gap"] == "rank"),
-            nonlinear.relation_field(),
-            *nonlinear.adjustment_fields(_corrects),
-            choice("fractional", "Fractional", "Let the gaps have long memory. Generalised "
-                   "differences each series by its own d.",
-                   {"No": False, "Regular": True, "Generalised": "generalised"}, shown=_corrects),
-        ], _corrects),
+        Section(
+            "Error correction",
+            [
+                choice(
+                    "gap",
+                    "Towards",
+                    "A VECM estimates so many relations among its series. Typed "
+                    "ones may have other columns.",
+                    {"None": "none", "Relations of a rank": "rank", "Typed": "typed"},
+                ),
+                Count(
+                    "rank",
+                    "Rank",
+                    "The number of long-run relations",
+                    1,
+                    4,
+                    MAX_RELATIONS,
+                    shown=lambda values: values["gap"] == "rank",
+                ),
+                nonlinear.relation_field(),
+                *nonlinear.adjustment_fields(_corrects),
+                choice(
+                    "fractional",
+                    "Fractional",
+                    "Let the gaps have long memory. Generalised "
+                    "differences each series by its own d.",
+                    {"No": False, "Regular": True, "Generalised": "generalised"},
+                    shown=_corrects,
+                ),
+            ],
+            _corrects,
+        ),
         _variance_section(),
         switching._replace(fields=fields),
-    ]  # fmt: skip
+    ]
 
 
 def _orders(values: Values) -> dict[str, Any]:
@@ -189,44 +266,53 @@ def _variance(values: Values) -> CCC | BEKK | None:
 def _build(values: Values) -> System:
     same = ("tie_d", "trend", "seasons", "errors", "df_correction", *_LISTS)
     return System(
-        values["y"], **_orders(values), **{name: values[name] for name in same if name in values},
+        values["y"],
+        **_orders(values),
+        **{name: values[name] for name in same if name in values},
         intercept=None if values["intercept"] == "none" else values["intercept"],
-        formulas=values["formulas"].strip() or (), method=values.get("method") or None,
+        formulas=values["formulas"].strip() or (),
+        method=values.get("method") or None,
         error_correction=nonlinear.correction(values) if _corrects(values) else None,
-        variance=_variance(values), regimes=regimes.part(values, next(iter(values["y"]), "")),
-    )  # fmt: skip
+        variance=_variance(values),
+        regimes=regimes.part(values, next(iter(values["y"]), "")),
+    )
 
 
 def _values_of(model: System, period: int) -> Values:
-    part, spec, each = model.error_correction, model.variance, isinstance(model.d, tuple)
+    part = model.error_correction
+    spec = model.variance
+    each = isinstance(model.d, tuple)
     margins = GARCH(spec.arch, spec.garch, x=spec.x) if isinstance(spec, BEKK) else model._margins
     found = mean.order_values(model) | nonlinear.correction_values(part) | regimes.values_of(model)
     found |= variance.values_of(SimpleNamespace(variance=margins, errors=model.errors))
     if isinstance(spec, BEKK):
-        found["variance"] = "diagonal_" * spec.diagonal + "bekk"
+        found["variance"] = ("diagonal_" if spec.diagonal else "") + "bekk"
     found |= {
         name: getattr(model, name) for name in ("y", "tie_d", "trend", "df_correction", *_LISTS)
     }
     found |= {
-        "memory": "each" if each else found["memory"], "orders": ", "
-        "".join(map(str, model._ds)) * each,
-        "intercept": model.intercept or "none", "formulas": "; ".join(model.formulas),
+        "memory": "each" if each else found["memory"],
+        "orders": ", ".join(map(str, model._ds)) * each,
+        "intercept": model.intercept or "none",
+        "formulas": "; ".join(model.formulas),
         "seasonal": bool(model.seasons),
         "seasons": model.seasons or (period if 1 < period <= MAX_PERIOD else 4),
         "gap": "none" if part is None else "rank" if part.rank else "typed",
-        "rank": (part and part.rank) or 1, "fractional": part.fractional if part else False,
+        "rank": (part and part.rank) or 1,
+        "fractional": part.fractional if part else False,
         "correlations": "ccc" if type(spec) is CCC else "dcc",
         "spillover": getattr(spec, "spillover", None) or "",
-        "method": "conditional" * (model.method == "conditional"),
-    }  # fmt: skip
+        "method": "conditional" if model.method == "conditional" else "",
+    }
     return {name: value for name, value in found.items() if name not in _NOT_OFFERED}
 
 
 def _own_charts(fit: Any) -> list[Chart]:
-    model, found = fit.model, []
+    model = fit.model
+    found = []
     if model.variance:
         found += charts.volatility_charts(fit).apart[1:12]
-    if model.error_correction and not fit._problem.layout.switches("relation"):
+    if model.error_correction and not problem_of(fit).layout.switches("relation"):
         found += charts.gap_charts(fit.gaps).apart
     found += [regimes_chart(fit)] if model.regimes else []
     return found + ([transition_chart(fit)] if is_explained(fit) else [])
@@ -241,15 +327,17 @@ def _first_charts(fit: Any) -> list[Chart]:
 
 
 def _has_causes(fit: Any) -> bool:
-    return len(fit.model.y) > 1 and not fit._problem.layout.is_simultaneous
+    return len(fit.model.y) > 1 and not problem_of(fit).layout.is_simultaneous
 
 
-def _granger(fit: Any, _: Values) -> Findings:
-    series, rows, tests = fit.model.y, [], {}
+def _granger(fit: Any, _: Values) -> StudyResult:
+    series = fit.model.y
+    rows = []
+    tests = {}
     pairs = []
     for cause in series:
         others = [name for name in series if name != cause]
-        for effect in [*others, *[None] * (len(others) > 1)]:
+        for effect in [*others, *([None] if len(others) > 1 else [])]:
             with contextlib.suppress(SpecificationError):  # what is fixed has no test
                 tests[cause, effect or "all the others"] = granger(fit, cause, effect)
                 pairs.append((cause, effect))
@@ -264,12 +352,19 @@ def _granger(fit: Any, _: Values) -> Findings:
     for cause, effect in pairs:
         arguments = [repr(cause)] if effect is None else [repr(cause), repr(effect)]
         lines.append(f"print({code.call('tsm.stats.granger', 'fit', *arguments)})")
-    return Findings([report], lines)
+    return StudyResult([report], lines)
 
 
-SYSTEM = Family(
-    "System of series", System, _sections, _build, _values_of, (_first_charts, _own_charts),
-    first=lambda y, frame, _: System(likely_series(y, frame), ar=1), checks=joint.checks,
+SYSTEM = FamilyForm(
+    "System of series",
+    System,
+    _sections,
+    _build,
+    _values_of,
+    (_first_charts, _own_charts),
+    first=lambda y, frame, _: System(likely_series(y, frame), ar=1),
+    checks=joint.checks,
     study=Study("Granger causality", list, _granger, _has_causes),
-    outlook=joint.RESPONSES, covariances=lambda: COVARIANCES | {"Robust, n − k (HC1)": "hc1"},
-)  # fmt: skip
+    outlook=joint.RESPONSES,
+    covariances=lambda: COVARIANCES | {"Robust, n − k (HC1)": "hc1"},
+)

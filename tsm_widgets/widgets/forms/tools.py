@@ -17,10 +17,12 @@ from ...stats.tools.matrices import Worksheet
 from ...stats.tools.matrix_functions import FUNCTIONS, Matrix
 from ..typed import TextArea
 from .fields import Field, Values, choice, text
-from .form import Findings
+from .form import StudyResult
 from .options import typed_number, whole_or_none
 
-_LINES_SHOWN, _ROWS_SHOWN, _COLUMNS_SHOWN = 12, 60, 30
+_LINES_SHOWN = 12
+_ROWS_SHOWN = 60
+_COLUMNS_SHOWN = 30
 
 
 class Tool(NamedTuple):
@@ -28,7 +30,7 @@ class Tool(NamedTuple):
     defaults: Values
     advice: str
     #: It also gets the data, and the current result if there is one.
-    run: Callable[[Values, Source, Result | None], Findings]
+    run: Callable[[Values, Source, Result | None], StudyResult]
 
 
 def symbols(values: Values) -> list[str]:
@@ -42,10 +44,16 @@ def _calculator_fields() -> list[Field]:
         return lambda values: len(symbols(values)) >= count
 
     ends = [
-        text(f"{end}{i}", end.title(), "An end of the range; a formula such as 2*pi will do",
-             shown=has(i), argument="over")
-        for i in (1, 2) for end in ("from", "to")
-    ]  # fmt: skip
+        text(
+            f"{end}{i}",
+            end.title(),
+            "An end of the range; a formula such as 2*pi will do",
+            shown=has(i),
+            argument="over",
+        )
+        for i in (1, 2)
+        for end in ("from", "to")
+    ]
     return [
         text("formula", "Formula", "Arithmetic with ^, and functions such as exp, log and normcdf"),
         *ends,
@@ -62,19 +70,19 @@ def _end(typed: str) -> float:
         ) from None
 
 
-def _calculate(values: Values, source: Source, result: Result | None) -> Findings:
+def _calculate(values: Values, source: Source, result: Result | None) -> StudyResult:
     if len(names := variables(values["formula"])) > 2:
         raise SpecificationError(f"A formula has up to two symbols, not {len(names)}.", "formula")
     over = {y: (_end(values[f"from{i}"]), _end(values[f"to{i}"])) for i, y in enumerate(names, 1)}
     points = whole_or_none(values, "points")
     found = calculate(values["formula"], over, points=points)
-    given = [repr(values["formula"]), *[repr(over)] * bool(over)]
+    given = [repr(values["formula"]), *([repr(over)] if over else [])]
     lines = [code.call("found = tsm.stats.calculate", *given, points=points), "print(found)"]
-    lines = ["import tsm_widgets as tsm", "", *lines, *["tsm.plot(found)"] * bool(over)]
+    lines = ["import tsm_widgets as tsm", "", *lines, *(["tsm.plot(found)"] if over else [])]
     if not over:
-        return Findings([found], lines)
+        return StudyResult([found], lines)
     table = found.value.to_frame("value") if len(over) == 1 else found.value
-    return Findings([found._chart(), found], lines, table)
+    return StudyResult([found._chart(), found], lines, table)
 
 
 def _matrix_fields() -> list[Field]:
@@ -86,17 +94,21 @@ def _matrix_report(name: str, matrix: Matrix) -> Report:
     if matrix.is_number:
         return Report("", ((name, f"{matrix.values[0, 0]:.10g}"),))
     frame = matrix.to_frame()
-    cut = [f"These are the first {_COLUMNS_SHOWN} columns."] * (frame.shape[1] > _COLUMNS_SHOWN)
+    cut = (
+        [f"These are the first {_COLUMNS_SHOWN} columns."]
+        if frame.shape[1] > _COLUMNS_SHOWN
+        else []
+    )
     rows = _ROWS_SHOWN if len(frame) <= min(_ROWS_SHOWN, 4 * frame.shape[1] + 12) else 4
     return frame_report(frame.iloc[:, :_COLUMNS_SHOWN], f"{name}  ({matrix.size})", *cut, rows=rows)
 
 
-def _matrices(values: Values, source: Source, result: Result | None) -> Findings:
+def _matrices(values: Values, source: Source, result: Result | None) -> StudyResult:
     sheet = values["worksheet"]
     if not (found := Worksheet(source.frame, result.fit if result else None).run(sheet)):
-        return Findings([], [])
+        return StudyResult([], [])
     request = result.request if result and "fit." in sheet else None
-    given = [repr(sheet), "data", *["fit=fit"] * bool(request)]
+    given = [repr(sheet), "data", *(["fit=fit"] if request else [])]
     lines = code.script(
         source,
         request,
@@ -106,7 +118,7 @@ def _matrices(values: Values, source: Source, result: Result | None) -> Findings
         f"    print(matrix.iloc[:{_ROWS_SHOWN}].to_string(float_format='%.10g'))",
     )
     reports = [_matrix_report(*each) for each in found[-_LINES_SHOWN:]]
-    return Findings(reports, [lines], found[-1][1].to_frame())
+    return StudyResult(reports, [lines], found[-1][1].to_frame())
 
 
 def _tail_fields() -> list[Field]:
@@ -118,17 +130,24 @@ def _tail_fields() -> list[Field]:
         choice("distribution", "Distribution", "That of the statistic under the null", laws),
         text("df", "D.f.", "Its degrees of freedom; for F, the numerator's", shown=takes(1)),
         text("df2", "Second d.f.", "The denominator's", shown=takes(2), argument="df"),
-        choice("tail", "Tail", "Where the test rejects",
-               {"Upper": "upper", "Lower": "lower", "Both": "both"}),
+        choice(
+            "tail",
+            "Tail",
+            "Where the test rejects",
+            {"Upper": "upper", "Lower": "lower", "Both": "both"},
+        ),
         text("statistic", "Statistic", "Its p-value is shown", "Such as 1.96"),
         text("significance", "Significance", "Its critical value is shown", "Such as 0.05"),
-    ]  # fmt: skip
+    ]
 
 
-def _tails(values: Values, source: Source, result: Result | None) -> Findings:
+def _tails(values: Values, source: Source, result: Result | None) -> StudyResult:
     given = tuple(whole_or_none(values, name) for name in ("df", "df2") if name in values)
     law = values["distribution"], given if len(given) == 2 else next(iter(given), None)
-    tail, facts, lines, cut = values["tail"], [], ["import tsm_widgets as tsm", ""], None
+    tail = values["tail"]
+    facts = []
+    lines = ["import tsm_widgets as tsm", ""]
+    cut = None
     questions = {
         "significance": (tails.critical_value, "Critical value at {:g}"),
         "statistic": (tails.tail_probability, "Tail probability of {:g}"),
@@ -142,14 +161,19 @@ def _tails(values: Values, source: Source, result: Result | None) -> Findings:
             lines.append(code.call("print", repr(f"{label.format(typed)}:"), call))
     if cut is None:
         raise SpecificationError("Give a statistic, a significance level, or both.", "statistic")
-    return Findings([tails.tail_chart(cut, *law, tail), Report("", tuple(facts))], lines)
+    return StudyResult([tails.tail_chart(cut, *law, tail), Report("", tuple(facts))], lines)
 
 
 TOOLS = {
     "Calculator": Tool(
         _calculator_fields,
-        {"formula": "exp(-x^2 / 2) / sqrt(2 * pi)", "from1": "-1.96", "to1": "1.96", "from2": "0",
-         "to2": "1"},
+        {
+            "formula": "exp(-x^2 / 2) / sqrt(2 * pi)",
+            "from1": "-1.96",
+            "to1": "1.96",
+            "from2": "0",
+            "to2": "1",
+        },
         "A formula with one or two symbols is drawn and integrated. To sum a series, choose the "
         "points to fall on whole numbers.",
         _calculate,
@@ -168,4 +192,4 @@ TOOLS = {
         "Unit-root and cointegration tests have distributions of their own, which their tabs use.",
         _tails,
     ),
-}  # fmt: skip
+}

@@ -44,12 +44,15 @@ class ValuesTable(Fold):
     """Its rows are built only while it is open."""
 
     def __init__(self, changed: Callable[[], None]) -> None:
-        self.grid, self.error, self.more = box("tsm-values"), Message(), hint("")
+        self.grid = box("tsm-values")
+        self.error = Message()
+        self.more = hint("")
         advice = hint(
             "A value starts the search; tick Fix to hold it there. Low and High bound it."
         )
         super().__init__("Values", [advice, self.grid, self.more, self.error])
-        self._changed, self.on_open = changed, self._draw
+        self._changed = changed
+        self.on_open = self._draw
         self._header = [
             ipw.HTML(f"<b>{title}</b>") for title in ("", "Value", "Fix", "Low", "High")
         ]
@@ -78,7 +81,8 @@ class ValuesTable(Fold):
 
     def write(self, model: Model, start: Mapping[str, float], names: Sequence[str]) -> None:
         values = {**start, **model.fixed}
-        self._names, self._entries = names, {}
+        self._names = names
+        self._entries = {}
         for name in (*values, *model.bounds):
             low, high = map(_typed, model.bounds.get(name, (None, None)))
             self._entries[name] = Entry(_typed(values.get(name)), name in model.fixed, low, high)
@@ -108,7 +112,7 @@ class ValuesTable(Fold):
         """Fix a parameter at zero, or free it."""
         if not self._entries.pop(name, Entry()).fixed:
             self._entries[name] = Entry("0", True)
-        self._close_rows([name] * (name in self.rows))
+        self._close_rows([name] if name in self.rows else [])
         self._changed()
 
     def show_estimates(self, estimates: Mapping[str, float]) -> None:

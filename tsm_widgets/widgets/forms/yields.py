@@ -6,6 +6,8 @@ from functools import partial
 from typing import Any
 
 from ...data.datasets.counties import WHEAT_CLASSES
+from ...estimation.contract import Likelihood
+from ...estimation.fit import problem_of
 from ...models.yields import YieldModel
 from ...models.yields.charts import density_chart, yields_chart
 from ...models.yields.families import FAMILIES
@@ -14,13 +16,15 @@ from ...stats.charts import qq_chart
 from ...stats.diagnosis import Verdict, diagnose
 from .contracts import RATES
 from .fields import Column, Count, Field, Values, choice, switch, text
-from .form import Family, Section
+from .form import FamilyForm, Section
 from .options import typed_number
 
 _METHODS = {
-    "Time-varying": "time_varying", "Two-stage": "two_stage", "RMA-style": "rma",
+    "Time-varying": "time_varying",
+    "Two-stage": "two_stage",
+    "RMA-style": "rma",
     "Two-normal mixture": "mixture",
-}  # fmt: skip
+}
 _LAWS = {family.title[0].upper() + family.title[1:]: name for name, family in FAMILIES.items()}
 _DEGREES = {"Constant": 0, "Linear": 1, "Quadratic": 2, "Cubic": 3}
 _STAGED_TRENDS = _DEGREES | {"Smoothing spline": "spline", "Kernel": "kernel"}
@@ -57,7 +61,8 @@ class County(Column):
     columns: Sequence[str] = ()
 
     def offer(self, columns: Sequence[str]) -> None:
-        kept, self.columns = self.control.value, columns
+        kept = self.control.value
+        self.columns = columns
         self.control.options = [(label, name) for name, label in yield_columns(columns).items()]
         super().set(kept)
 
@@ -87,35 +92,98 @@ def _sections(series: type[Column] = Column) -> list[Section]:
 
     return [
         series_section(series),
-        Section("Distribution", [
-            choice("method", "Method", "Time-varying: the whole distribution moves. Two-stage: "
-                   "detrend, then fit one. RMA-style: a robust spline and its past errors.",
-                   _METHODS),
-            choice("moving_family", "Family", "The distribution of a year's yield",
-                   {k: v for k, v in _LAWS.items() if v != "beta4"}, shown=moves,
-                   argument="family"),
-            choice("moving_trend", "Parameters", "How the parameters move with time",
-                   _DEGREES | {"Spline": "spline"}, shown=moves, argument="degree"),
-            Count("moving_knots", "Knots", "The spline's interior knots", 1, 4, 4,
-                  shown=lambda v: moves(v) and v["moving_trend"] == "spline"),
-            choice("staged_family", "Family", "The distribution of the detrended yields", _LAWS,
-                   shown=staged, argument="family"),
-            choice("staged_trend", "Trend", "The first stage", _STAGED_TRENDS, shown=staged,
-                   argument="degree"),
-            choice("mixture_trend", "Trends", "Each normal has its own", _DEGREES,
-                   shown=lambda v: v["method"] == "mixture", argument="degree"),
-            Count("rma_knots", "Most knots", "How often the trend may bend", 0, 2, 2, shown=rma),
-            choice("density", "Errors", "Rate from the past errors as they are, or smoothed",
-                   {"Empirical": "empirical", "Kernel density": "kernel"}, shown=rma),
-            text("smoothing", "Smoothing", "A kernel's bandwidth, or a spline's penalty",
-                 "From the data", shown=smooths),
-            choice("rescale", "Errors grow", "Whether errors grow in proportion to the trend",
-                   {"With the trend": "proportional", "Not at all": "additive"}, shown=staged),
-            switch("as_published", "As published",
-                   "Leave the Jacobian out of the likelihood, as Zhu, Goodwin and Ghosh do",
-                   shown=lambda v: staged(v) and v["rescale"] == "proportional"),
-        ]),
-    ]  # fmt: skip
+        Section(
+            "Distribution",
+            [
+                choice(
+                    "method",
+                    "Method",
+                    "Time-varying: the whole distribution moves. Two-stage: "
+                    "detrend, then fit one. RMA-style: a robust spline and its past errors.",
+                    _METHODS,
+                ),
+                choice(
+                    "moving_family",
+                    "Family",
+                    "The distribution of a year's yield",
+                    {k: v for k, v in _LAWS.items() if v != "beta4"},
+                    shown=moves,
+                    argument="family",
+                ),
+                choice(
+                    "moving_trend",
+                    "Parameters",
+                    "How the parameters move with time",
+                    _DEGREES | {"Spline": "spline"},
+                    shown=moves,
+                    argument="degree",
+                ),
+                Count(
+                    "moving_knots",
+                    "Knots",
+                    "The spline's interior knots",
+                    1,
+                    4,
+                    4,
+                    shown=lambda v: moves(v) and v["moving_trend"] == "spline",
+                ),
+                choice(
+                    "staged_family",
+                    "Family",
+                    "The distribution of the detrended yields",
+                    _LAWS,
+                    shown=staged,
+                    argument="family",
+                ),
+                choice(
+                    "staged_trend",
+                    "Trend",
+                    "The first stage",
+                    _STAGED_TRENDS,
+                    shown=staged,
+                    argument="degree",
+                ),
+                choice(
+                    "mixture_trend",
+                    "Trends",
+                    "Each normal has its own",
+                    _DEGREES,
+                    shown=lambda v: v["method"] == "mixture",
+                    argument="degree",
+                ),
+                Count(
+                    "rma_knots", "Most knots", "How often the trend may bend", 0, 2, 2, shown=rma
+                ),
+                choice(
+                    "density",
+                    "Errors",
+                    "Rate from the past errors as they are, or smoothed",
+                    {"Empirical": "empirical", "Kernel density": "kernel"},
+                    shown=rma,
+                ),
+                text(
+                    "smoothing",
+                    "Smoothing",
+                    "A kernel's bandwidth, or a spline's penalty",
+                    "From the data",
+                    shown=smooths,
+                ),
+                choice(
+                    "rescale",
+                    "Errors grow",
+                    "Whether errors grow in proportion to the trend",
+                    {"With the trend": "proportional", "Not at all": "additive"},
+                    shown=staged,
+                ),
+                switch(
+                    "as_published",
+                    "As published",
+                    "Leave the Jacobian out of the likelihood, as Zhu, Goodwin and Ghosh do",
+                    shown=lambda v: staged(v) and v["rescale"] == "proportional",
+                ),
+            ],
+        ),
+    ]
 
 
 def _build(values: Values) -> YieldModel:
@@ -147,13 +215,21 @@ def _values_of(model: YieldModel, period: int) -> Values:
 
 def _diagnose(fit: YieldFit) -> list[Verdict]:
     words = "These tests are of quantile residuals, which are normal if the model is right."
-    return [Verdict("neutral", words, "")] * fit._problem.is_likelihood + diagnose(fit)
+    if not problem_of(fit).offers(Likelihood):
+        return diagnose(fit)
+    return [Verdict("neutral", words, ""), *diagnose(fit)]
 
 
 _CHARTS = (yields_chart, density_chart, qq_chart)
-YIELDS = Family(
-    "Crop yields", YieldModel, _sections, _build, _values_of, _CHARTS, _diagnose,
+YIELDS = FamilyForm(
+    "Crop yields",
+    YieldModel,
+    _sections,
+    _build,
+    _values_of,
+    _CHARTS,
+    _diagnose,
     study=RATES,
-)  # fmt: skip
+)
 #: The same, for the crop app, which offers only the columns of yields.
 COUNTY_YIELDS = replace(YIELDS, sections=partial(_sections, County))

@@ -25,12 +25,19 @@ if TYPE_CHECKING:
 
 class Header(ipw.Box):
     def __init__(self, app: "App") -> None:
-        self.app, self.desk, self.session = app, app._desk, app._desk.session
+        self.app = app
+        self.context = app._context
+        self.session = app._context.session
         self.heading = styled(ipw.HTML(), "tsm-heading")
-        self.error, self.news = Message(), Message("tsm-news")
-        self.drawer, self.opened = box("tsm-drawer"), ""
-        self.keeper, self.asking = Keeper(self), Asking(self)
-        self.files, self.keeping, self.exports = Files(self), Keeping(self), Exports(self)
+        self.error = Message()
+        self.news = Message("tsm-news")
+        self.drawer = box("tsm-drawer")
+        self.opened = ""
+        self.keeper = Keeper(self)
+        self.asking = Asking(self)
+        self.files = Files(self)
+        self.keeping = Keeping(self)
+        self.exports = Exports(self)
         actions: dict[str, tuple[Callable[[], object], str]] = {
             "Undo": (self.session.undo, "Take back the last change"),
             "Redo": (self.session.redo, "Make that change again"),
@@ -48,18 +55,18 @@ class Header(ipw.Box):
         top = box("tsm-top", self.heading, box("tsm-menu", *self.buttons.values()))
         super().__init__([top, self.drawer, self.error, self.news, self.keeper])
         self.add_class("tsm-header")
-        self.desk.watch("source", self._show_heading)
+        self.context.watch("source", self._show_heading)
         for name in ("earlier", "later"):
-            self.desk.watch(name, self._show_steps)
+            self.context.watch(name, self._show_steps)
         for name in (*WORK, "edits"):
-            self.desk.watch(name, self._drop_news)
+            self.context.watch(name, self._drop_news)
         self._show_heading()
         self._show_steps()
         self.unfold("")
 
     def button(self, name: str, action: Callable[[], object], tooltip: str) -> ipw.Button:
         button = ipw.Button(description=name, tooltip=tooltip)
-        self.desk.on_click(button, self.attempt(action))
+        self.context.on_click(button, self.attempt(action))
         return button
 
     def attempt(self, action: Callable[..., object]) -> Callable[..., None]:
@@ -90,7 +97,7 @@ class Header(ipw.Box):
         self, label: str, work: Callable[[Reporter], Any], done: Callable[[Any], object]
     ) -> None:
         """Each label has its own lane, so that an export cannot displace a save."""
-        self.desk.worker.submit(f"header {label}", Job(label, work, done, self.fail))
+        self.context.worker.submit(f"header {label}", Job(label, work, done, self.fail))
 
     def toggle(self, name: str) -> None:
         self.unfold("" if name == self.opened else name)
@@ -98,17 +105,21 @@ class Header(ipw.Box):
     def unfold(self, name: str) -> None:
         """Show a drawer; or with no name, none."""
         drawers = {
-            "Notes": self.keeping.drawer, "Open": self.files.opening, "Save": self.files.saving,
-            "Export": self.exports.drawer, "Unsaved": self.asking.drawer,
-        }  # fmt: skip
+            "Notes": self.keeping.drawer,
+            "Open": self.files.opening,
+            "Save": self.files.saving,
+            "Export": self.exports.drawer,
+            "Unsaved": self.asking.drawer,
+        }
         self.asking.drawer_changed(name)
-        self.opened, self.drawer.children = name, drawers[name]() if name else ()
+        self.opened = name
+        self.drawer.children = drawers[name]() if name else ()
         show(self.drawer, bool(name))
         for title, button in self.buttons.items():
             set_class(button, "tsm-pressed", title == name)
 
     def _drop_news(self) -> None:
-        if not self.desk.is_entering_restored_text:
+        if not self.context.is_entering_restored_text:
             self.news.say()
 
     def _show_steps(self) -> None:

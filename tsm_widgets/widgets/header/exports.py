@@ -28,7 +28,9 @@ _TABLES = {"LaTeX": "tex", "HTML": "html", "Markdown": "md", "CSV": "csv", "Exce
 
 class Exports:
     def __init__(self, header: "Header") -> None:
-        self.header, self.desk, self.session = header, header.desk, header.session
+        self.header = header
+        self.context = header.context
+        self.session = header.session
         self.buttons: dict[str, ipw.Button] = {}
 
     def _row(self, title: str, actions: dict[str, tuple[Any, str]]) -> ipw.Box:
@@ -47,20 +49,25 @@ class Exports:
             for name, suffix in _TABLES.items()
         }
         tables["Copy for Word"] = self.copy, "Copy them, to paste into a word processor"
-        return [box(
-            "tsm-column",
-            self._row("The whole analysis", whole),
-            self._row("This tab's tables", tables),
-            hint("The whole analysis is your notes, all that you have kept, the current model, "
-                 "and the tabs that are up to date. A chart exports from its own corner."),
-        )]  # fmt: skip
+        return [
+            box(
+                "tsm-column",
+                self._row("The whole analysis", whole),
+                self._row("This tab's tables", tables),
+                hint(
+                    "The whole analysis is your notes, all that you have kept, the current model, "
+                    "and the tabs that are up to date. A chart exports from its own corner."
+                ),
+            )
+        ]
 
     def drawer(self) -> list[ipw.Widget]:
         return self._rows
 
     def whole(self, suffix: str) -> None:
         self.header.keeping.settled()
-        contents, name = self.session.contents, f"{self.header.files.stem}.{suffix}"
+        contents = self.session.contents
+        name = f"{self.header.files.stem}.{suffix}"
         app = self.header.app
         in_view = [app._panels[t].finding(t) for t in app._tabs.titles if t in app._panels]
 
@@ -70,7 +77,7 @@ class Exports:
             return EXPORTS[suffix](replace(contents, findings=(*contents.findings, *new)))
 
         def done(content: bytes) -> None:
-            self.desk.bridge.download(name, content)
+            self.context.bridge.download(name, content)
             if contents.result is None:
                 self.header.news.say("The model in the form has no estimate, so it was left out.")
 
@@ -81,16 +88,16 @@ class Exports:
         title, panel = self.header.app._current()
         reports = panel.tables(suffix) if panel.keeps else []
         if not any(each.tables or each.facts for each in reports):
-            advice = "The data have buttons of their own, below." * (not panel.keeps)
+            advice = "The data have buttons of their own, below." if not panel.keeps else ""
             raise SpecificationError(f"This tab has no table that is up to date. {advice}".strip())
         return re.sub(r"\W+", "_", title.lower()).strip("_"), reports
 
     def tables(self, suffix: str) -> None:
         title, reports = self._reports(suffix)
-        self.desk.bridge.download(
+        self.context.bridge.download(
             f"{self.header.files.stem}_{title}.{suffix}", ENCODERS[suffix](reports)
         )
 
     def copy(self) -> None:
-        self.desk.bridge.send({"html": word.document(self._reports("html")[1])})
+        self.context.bridge.send({"html": word.document(self._reports("html")[1])})
         self.header.news.say("Copied; or downloaded, if the browser allows no copying.")

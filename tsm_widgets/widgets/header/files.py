@@ -31,21 +31,25 @@ class Files:
     """On a hosted app files come only by upload and go only by download."""
 
     def __init__(self, header: "Header") -> None:
-        self.header, self.desk, self.session = header, header.desk, header.session
-        self.is_local, self.app_name = not is_hosted(), header.app._name
+        self.header = header
+        self.context = header.context
+        self.session = header.session
+        self.is_local = not is_hosted()
+        self.app_name = header.app._name
         self.folder = Path((under_voila() and os.environ.get("TSM_LOCAL")) or ".").absolute()
         #: The file that Save writes, and its time when it was last read or written here.
         self.place: tuple[Path, int | None] | None = None
         #: Tells a JupyterLab tab that the app has written a file, or has left its file.
         self.place_changed: Callable[[], None] = lambda: None
-        self._stem, self._may_replace = "", Path()
-        self.recovery = Recovery(self.session, self.app_name, self.desk.guard(self._copy_failed))
-        self.recovery.others_changed = self.desk.guard(self._renew_copies)
+        self._stem = ""
+        self._may_replace = Path()
+        self.recovery = Recovery(self.session, self.app_name, self.context.guard(self._copy_failed))
+        self.recovery.others_changed = self.context.guard(self._renew_copies)
         self.resuming = Resuming(self, self.recovery)
-        self.desk.open_session = header.attempt(self.open)
+        self.context.open_session = header.attempt(self.open)
         header.keeper.stayed = self._ask_before_leaving
         for name in (*WORK, "edits", "saved"):
-            self.desk.watch(name, self._tell_page)
+            self.context.watch(name, self._tell_page)
         self._tell_page()
 
     def _tell_page(self) -> None:
@@ -126,7 +130,7 @@ class Files:
     def upload(self) -> Upload:
         received = self.header.attempt(lambda name, content: self.open(File(name, content)))
         caption = "Choose a saved session or a data file…"
-        return Upload(self.desk.guard(received), self.desk.guard(self.header.fail), caption)
+        return Upload(self.context.guard(received), self.context.guard(self.header.fail), caption)
 
     @cached_property
     def copies(self) -> ipw.Dropdown:
@@ -139,7 +143,7 @@ class Files:
                 copies.value = None
                 self.open(file_at(path), is_copy=True)
 
-        self.desk.on_value(copies, self.header.attempt(chosen))
+        self.context.on_value(copies, self.header.attempt(chosen))
         return copies
 
     def _renew_copies(self) -> None:
@@ -193,7 +197,8 @@ class Files:
     def _typed(self) -> Path:
         if not (typed := self.name.value.strip()) or not typed.isprintable():
             raise DataError("Give the file a name.")
-        typed += ".tsm" * (not typed.lower().endswith(".tsm"))
+        if not typed.lower().endswith(".tsm"):
+            typed += ".tsm"
         return self.folder / Path(typed).expanduser()
 
     def _save_as(self) -> None:
@@ -226,7 +231,7 @@ class Files:
         name = self._typed().name if self.header.opened == "Save" else f"{self.stem}.tsm"
 
         def done(content: bytes) -> None:
-            self.desk.bridge.download(name, content)
+            self.context.bridge.download(name, content)
             if self.place is None:  # otherwise the session's own file is still behind
                 self.saved = contents
             self._end_saving(f"{name} went to your browser's downloads.")

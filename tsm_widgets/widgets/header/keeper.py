@@ -34,7 +34,7 @@ class Keeper(Scripted):
         #: Called when the user, asked by the browser, has chosen not to leave.
         self.stayed: Callable[[], None] = lambda: None
         self._has_resumed = False
-        self.on_msg(header.desk.guard(lambda _, message, __: self.receive(message)))
+        self.on_msg(header.context.guard(lambda _, message, __: self.receive(message)))
 
     def remember(self, **changes: Any) -> None:
         if self.slot:
@@ -59,4 +59,4 @@ class Keeper(Scripted):
         if box is self.header.keeping.notes:
             self.header.keeping.notes_typed()
         else:
-            self.header.desk.setting_edited()
+            self.header.context.setting_edited()

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING
 import ipywidgets as ipw
 
 from ...errors import SpecificationError
-from ...session.contents import Finding
+from ...session.contents import KeptResult
 from ..forms.fields import hint
 from ..parts import box, close_tree, styled
 from ..typed import TextArea
@@ -23,18 +23,20 @@ _LANE = "header Keeping"
 
 class Keeping:
     def __init__(self, header: "Header") -> None:
-        self.header, self.desk, self.session = header, header.desk, header.session
+        self.header = header
+        self.context = header.context
+        self.session = header.session
         self._kept: object = None
         #: Gives the result that Keep was pressed for, while its charts are still being drawn.
-        self._pending: Callable[[], Finding] | None = None
+        self._pending: Callable[[], KeptResult] | None = None
         self._is_filling = False
         self._is_typing = False
-        self.desk.watch("notes", self._notes_changed)
+        self.context.watch("notes", self._notes_changed)
         for name in ("models", "findings"):
-            self.desk.watch(name, self._follow_session)
+            self.context.watch(name, self._follow_session)
 
     def settled(self) -> None:
-        if self.desk.worker.is_busy(but="header"):
+        if self.context.worker.is_busy(but="header"):
             raise SpecificationError("Wait for the work in progress to end, or cancel it.")
         self.finish()
 
@@ -52,29 +54,30 @@ class Keeping:
         else:
             self._begin(title, cache(make))
 
-    def _begin(self, title: str, make: Callable[[], Finding]) -> None:
+    def _begin(self, title: str, make: Callable[[], KeptResult]) -> None:
         drawing = threading.Lock()
 
-        def draw() -> Finding:
+        def draw() -> KeptResult:
             with drawing:
                 return make()
 
         self._pending = draw
         job = Job(f"Keeping {title}", lambda _: draw(), self._note_down, self._give_up)
-        self.desk.worker.submit(_LANE, job)
+        self.context.worker.submit(_LANE, job)
 
     def finish(self) -> None:
         """Wait for a result that is being kept. Whatever saves or replaces the work needs it."""
-        draw, self._pending = self._pending, None
+        draw = self._pending
+        self._pending = None
         if draw is not None:
-            self.desk.worker.withdraw(_LANE)
+            self.context.worker.withdraw(_LANE)
             self._note_down(draw())
 
     def _give_up(self, error: Exception) -> None:
         self._pending = None
         self.header.fail(error)
 
-    def _note_down(self, finding: Finding) -> None:
+    def _note_down(self, finding: KeptResult) -> None:
         self._pending = None
         self.session.note_down(finding)
         self.header.news.say(f"Kept for the report: {finding.title}.")
@@ -86,7 +89,7 @@ class Keeping:
             tooltip="Plain text",
             rows=7,
         )
-        notes.observe(self.desk.guard(lambda _: self._notes_entered()), "value")
+        notes.observe(self.context.guard(lambda _: self._notes_entered()), "value")
         return styled(notes, "tsm-own-notes")
 
     def notes_typed(self) -> None:
@@ -127,11 +130,12 @@ class Keeping:
         if self.header.opened == "Notes":
             self._fill()
 
-    def _forget(self, finding: Finding) -> None:
+    def _forget(self, finding: KeptResult) -> None:
         self.session.findings = tuple(each for each in self.session.findings if each is not finding)
 
     def _fill(self) -> None:
-        session, old = self.session, self.listed.children
+        session = self.session
+        old = self.listed.children
         kept = [
             *((f"Model: {name}", partial(session.remove, name)) for name in session.models),
             *((each.title, partial(self._forget, each)) for each in session.findings),

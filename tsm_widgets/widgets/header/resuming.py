@@ -37,7 +37,7 @@ class Resuming:
         self._is_opening = False
         if under_voila() and self.recovery.folder is not None:
             self.keeper.slot = f"tsm work {recovery.app} {os.environ.get('TSM_OPEN', '')}"
-            self.header.desk.bridge.has_copy = True
+            self.header.context.bridge.has_copy = True
         self.keeper.resume = self.header.attempt_quietly(self._page_drawn)
         self.recovery.key_changed = self._tell_key
         self.recovery.remarks = self._remarks

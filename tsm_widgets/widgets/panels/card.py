@@ -13,12 +13,12 @@ from ...report.charts import Chart, Multiples
 from ...report.tables import Answer, Report
 from ...sampling.progress import Reporter
 from ..chart import LiveChart
-from ..forms.form import Findings
+from ..forms.form import StudyResult
 from ..multiples import ChartGrid
 from ..parts import Message, box, sentence, set_class, show, styled
 from ..verdicts import Verdicts
 from ..worker import Job
-from .panel import Panel
+from .panel import TabPanel
 
 #: Charts, and things that have `_repr_html_`.
 Pieces = Sequence[Any]
@@ -30,48 +30,60 @@ class Card(ipw.Box):
     has_own_code = False
 
     def __init__(
-        self, panel: Panel, title: str = "", *, height: int = 230, words_first: bool = False
+        self, panel: TabPanel, title: str = "", *, height: int = 230, words_first: bool = False
     ) -> None:
         """With `words_first`, an `Answer` goes above the charts."""
-        self.panel, self._height, self._lane = panel, height, f"card {id(self)}"
+        self.panel = panel
+        self._height = height
+        self._lane = f"card {id(self)}"
         heading = styled(ipw.HTML(f"<h4>{escape(title)}</h4>"), "tsm-report")
-        self.error, self.waiting = Message(), Message("tsm-hint")
-        self.charts, self.text = box("tsm-pair"), styled(ipw.HTML(), "tsm-wide")
+        self.error = Message()
+        self.waiting = Message("tsm-hint")
+        self.charts = box("tsm-pair")
+        self.text = styled(ipw.HTML(), "tsm-wide")
         self.grid = ChartGrid()
-        self._above, self.answer = (Answer, Verdicts) if words_first else (), ipw.HTML()
+        self._above = (Answer, Verdicts) if words_first else ()
+        self.answer = ipw.HTML()
         self.body = box(
-            "tsm-results", *[self.answer] * words_first, self.charts, self.grid, self.text
+            "tsm-results",
+            *([self.answer] if words_first else []),
+            self.charts,
+            self.grid,
+            self.text,
         )
         self.again = ipw.Button(description="Start again", tooltip="Redo the cancelled work")
         self._last: Any = None
-        self._so_far: Findings | None = None
+        self._so_far: StudyResult | None = None
         #: Gets the unfinished result that stays when the work is cancelled.
-        self.on_cancel: Callable[[Findings], None] = lambda _: None
+        self.on_cancel: Callable[[StudyResult], None] = lambda _: None
         self.on_failure: Callable[[], None] = lambda: None
-        panel.desk.on_click(self.again, lambda: self.run(*self._last))
+        panel.context.on_click(self.again, lambda: self.run(*self._last))
         self._offer = box("tsm-row", self.again)
         show(self._offer, False)
         parts = [self.error, self._offer, self.waiting, self.body]
-        super().__init__([heading] * bool(title) + parts)
+        super().__init__(([heading] if title else []) + parts)
         self.add_class("tsm-column")
         panel.cards.append(self)
 
     def run(
-        self, label: str, work: Callable[[Reporter], Any], quiet: bool = False,
+        self,
+        label: str,
+        work: Callable[[Reporter], Any],
+        quiet: bool = False,
         then: Callable[[Any], Pieces] = lambda pieces: pieces,
-    ) -> None:  # fmt: skip
+    ) -> None:
         """With `quiet`, the work's doubts are left for another card to show.
 
-        The work gives pieces, or what `then` makes pieces of. A result so far is `Findings`.
+        The work gives pieces, or what `then` makes pieces of. A result so far is `StudyResult`.
         """
         self._last = label, work, quiet, then
         self._settle("", stale=True)
-        self.waiting.say(f"{label}…" * (not self.text.value and not self.charts.children))
+        self.waiting.say(f"{label}…" if not self.text.value and not self.charts.children else "")
 
         def done(outcome: tuple[list[Report], Any]) -> None:
             self.draw([*outcome[0], *then(outcome[1])])
 
-        def so_far(found: Findings) -> None:
+        def so_far(found: StudyResult) -> None:
             # After Cancel the words go first, since a slow page takes long over the charts.
             self._settle(_CANCELLED if job.cancelled else "", stale=False)
             self._fill(found.pieces)
@@ -79,14 +91,14 @@ class Card(ipw.Box):
 
         self._so_far = None
         job = Job(label, partial(_with_doubts, work, quiet), done, self.fail, so_far)
-        self.panel.desk.worker.submit(self._lane, job)
+        self.panel.context.worker.submit(self._lane, job)
 
     def clear(self) -> None:
         self.withdraw()
         self.draw([])
 
     def withdraw(self) -> None:
-        self.panel.desk.worker.withdraw(self._lane)
+        self.panel.context.worker.withdraw(self._lane)
 
     def _settle(self, error: str, stale: bool) -> None:
         self.error.say(error)
@@ -121,7 +133,7 @@ def _with_doubts(work: Any, quiet: bool, progress: Reporter) -> tuple[list[Repor
     with Log().listening() as log:
         found = work(progress)
     doubts = () if quiet else tuple(dict.fromkeys(log.doubts))
-    return [Report("", warnings=doubts)] * bool(doubts), found
+    return [Report("", warnings=doubts)] if doubts else [], found
 
 
 def draw_in(holder: ipw.Box, charts: Sequence[Chart], height: int) -> None:

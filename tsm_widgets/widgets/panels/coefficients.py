@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...estimation.fit import Fit
-from ...estimation.joint import Joint
+from ...estimation.contract import Joint
+from ...estimation.fit import Fit, problem_of
 from ...estimation.model import Model
 from ...report.numbers import number
 from ..forms.fields import hint
@@ -26,21 +26,25 @@ class CoefficientGrid(Fold):
 
     def draw(self, fit: Fit | None, model: Model) -> None:
         """The estimates are the `fit`'s, and the fixed values those of the form's `model`."""
-        problem = fit and fit._problem
+        problem = fit and problem_of(fit)
         show(self, isinstance(problem, Joint))
         if fit is None or not isinstance(problem, Joint):
             return
-        estimates, pvalues, rows = fit.params, fit.pvalues.fillna(1.0), dict[str, dict[str, Any]]()
+        estimates = fit.params
+        pvalues = fit.pvalues.fillna(1.0)
+        rows = dict[str, dict[str, Any]]()
         for each in problem.parameters:
             if (name := each.name) in problem.places and each.testable:
-                (equation, short), held = problem.places[name], model.fixed.get(name)
+                equation, short = problem.places[name]
+                held = model.fixed.get(name)
                 stars = sum(float(pvalues[name]) < level for level in (0.1, 0.05, 0.01))
                 rows.setdefault(short, {})[equation] = {
-                    "key": name, "best": False,
+                    "key": name,
+                    "best": False,
                     "hint": f"{'Hold at zero' if held is None else 'Free'}: {name}",
                     "text": number(estimates[name], 3) if held is None else f"= {held:g}",
                     "shade": 0.0 if held is not None else 0.25 * stars,
-                }  # fmt: skip
+                }
         blank = {"key": "", "best": False, "hint": "", "text": "", "shade": 0.0}
         body = [
             [short, *(own.get(e, blank) for e in problem.equations)] for short, own in rows.items()

@@ -17,19 +17,28 @@ from ...session import code
 from ...session.contents import Request
 from ...stats.cointegration.doornik import CASES
 from ...stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
-from ..desk import Desk
+from ..context import AppContext
 from ..forms.fields import Count, Several, Terms, choice, hint, switch, text
-from ..forms.form import Findings, Section
+from ..forms.form import Section, StudyResult
 from ..forms.system import likely_series
 from ..parts import box
 from ..settings import tied
 from .card import Card, Pieces
-from .panel import Panel
+from .panel import TabPanel
 
 _RULES = {"By BIC": "bic", "By AIC": "aic", "By HQC": "hqc", "As given": "given"}
 _CHOSEN_FOR_THE_DATA = (
-    "y", "trend", "lags", "seasons", "found", "x", "seasonal", "first", "last", "restrictions",
-)  # fmt: skip
+    "y",
+    "trend",
+    "lags",
+    "seasons",
+    "found",
+    "x",
+    "seasonal",
+    "first",
+    "last",
+    "restrictions",
+)
 _ON = {"Every relation": "all", "Some relation": "one", "The loadings": "loadings"}
 _CASES = dict(
     zip(
@@ -40,54 +49,113 @@ _CASES = dict(
 
 def _sections() -> list[Section]:
     return [
-        Section("", [
-            Several("y", "Series", "Series that wander, and may do so together"),
-            choice("trend", "Case", "What is restricted is only in the long-run relations. A "
-                   "constant lets the series drift.", _CASES),
-            choice("rule", "Lags", "How to choose the number of lagged changes", _RULES),
-            Count("lags", "How many", "Lagged changes: the VAR's order less one", 0, 8, MOST_LAGS,
-                  shown=lambda values: values["rule"] == "given"),
-            switch("seasonal", "Seasonal dummies", "Centred, so that they add no drift"),
-            Count("seasons", "Period", "4 for quarters, 12 for months", 2, 12, MAX_PERIOD,
-                  shown=lambda values: values["seasonal"]),
-            switch("found", "The rank that the test finds", "Untick this to choose the rank"),
-            Count("rank", "Rank", "The number of long-run relations", 1, 4, MOST_SERIES - 1,
-                  shown=lambda values: not values["found"]),
-        ]),
-        Section("Regressors and sample", [
-            Terms("x", "Regressors", "Variables in the short run only, such as dummies"),
-            text("first", "From", "The first observation to explain", "the start",
-                 argument="sample"),
-            text("last", "To", "The last observation to explain", "the end"),
-        ], lambda _: False),
-        Section("Test the relations", [
-            text("restrictions", "Restrictions", "Equations in the series' weights, with ; between",
-                 "a + b = 0; c = 0"),
-            choice("on", "They hold for", "A zero loading makes a series weakly exogenous", _ON),
-            switch("minimal", "Find the irreducible relations", "Davidson's MINIMAL: the sets that "
-                   "are cointegrated and have no such subset"),
-            choice("significance", "At level", "The significance level of each of MINIMAL's tests",
-                   {f"{level * 100:g}%": level for level in (0.05, 0.1, 0.025, 0.01, 0.001)},
-                   shown=lambda values: values["minimal"]),
-        ], lambda _: False),
-    ]  # fmt: skip
+        Section(
+            "",
+            [
+                Several("y", "Series", "Series that wander, and may do so together"),
+                choice(
+                    "trend",
+                    "Case",
+                    "What is restricted is only in the long-run relations. A "
+                    "constant lets the series drift.",
+                    _CASES,
+                ),
+                choice("rule", "Lags", "How to choose the number of lagged changes", _RULES),
+                Count(
+                    "lags",
+                    "How many",
+                    "Lagged changes: the VAR's order less one",
+                    0,
+                    8,
+                    MOST_LAGS,
+                    shown=lambda values: values["rule"] == "given",
+                ),
+                switch("seasonal", "Seasonal dummies", "Centred, so that they add no drift"),
+                Count(
+                    "seasons",
+                    "Period",
+                    "4 for quarters, 12 for months",
+                    2,
+                    12,
+                    MAX_PERIOD,
+                    shown=lambda values: values["seasonal"],
+                ),
+                switch("found", "The rank that the test finds", "Untick this to choose the rank"),
+                Count(
+                    "rank",
+                    "Rank",
+                    "The number of long-run relations",
+                    1,
+                    4,
+                    MOST_SERIES - 1,
+                    shown=lambda values: not values["found"],
+                ),
+            ],
+        ),
+        Section(
+            "Regressors and sample",
+            [
+                Terms("x", "Regressors", "Variables in the short run only, such as dummies"),
+                text(
+                    "first",
+                    "From",
+                    "The first observation to explain",
+                    "the start",
+                    argument="sample",
+                ),
+                text("last", "To", "The last observation to explain", "the end"),
+            ],
+            lambda _: False,
+        ),
+        Section(
+            "Test the relations",
+            [
+                text(
+                    "restrictions",
+                    "Restrictions",
+                    "Equations in the series' weights, with ; between",
+                    "a + b = 0; c = 0",
+                ),
+                choice(
+                    "on", "They hold for", "A zero loading makes a series weakly exogenous", _ON
+                ),
+                switch(
+                    "minimal",
+                    "Find the irreducible relations",
+                    "Davidson's MINIMAL: the sets that are cointegrated and have no such subset",
+                ),
+                choice(
+                    "significance",
+                    "At level",
+                    "The significance level of each of MINIMAL's tests",
+                    {f"{level * 100:g}%": level for level in (0.05, 0.1, 0.025, 0.01, 0.001)},
+                    shown=lambda values: values["minimal"],
+                ),
+            ],
+            lambda _: False,
+        ),
+    ]
 
 
-class CointegrationPanel(Panel):
+class CointegrationPanel(TabPanel):
     watches = ("source",)
     ties = tied("data", "options", *_CHOSEN_FOR_THE_DATA)
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self._source: object = None
         self.request: Request | None = None
         self.options = self.form(*_sections())
         self.button = ipw.Button(
-            description="Estimate the VECM", button_style="primary", disabled=True,
+            description="Estimate the VECM",
+            button_style="primary",
+            disabled=True,
             tooltip="Open this model on the Model tab",
-        )  # fmt: skip
-        desk.on_click(self.button, self._hand_over)
-        self.tests, self.relations, self.more = Card(self), Card(self), Card(self)
+        )
+        context.on_click(self.button, self._hand_over)
+        self.tests = Card(self)
+        self.relations = Card(self)
+        self.more = Card(self)
         advice = hint("Read down the ranks, and stop at the first that is not rejected.")
         self.lay_out(
             [self.options, advice, box("tsm-actions", self.button)],
@@ -96,18 +164,27 @@ class CointegrationPanel(Panel):
 
     def _follow_session(self) -> None:
         if (source := self.session.source) is not self._source:
-            self._source, period = source, periods_of(source.frame).seasons
+            self._source = source
+            period = periods_of(source.frame).seasons
             fresh = {
-                "y": likely_series(getattr(self.model, "y", None), source.frame), "trend": "c",
+                "y": likely_series(getattr(self.model, "y", None), source.frame),
+                "trend": "c",
                 "lags": 1,
-                "seasons": period if 1 < period <= MAX_PERIOD else 4, "found": True, "x": (),
-                "seasonal": False, "first": "", "last": "", "restrictions": "",
-            }  # fmt: skip
+                "seasons": period if 1 < period <= MAX_PERIOD else 4,
+                "found": True,
+                "x": (),
+                "seasonal": False,
+                "first": "",
+                "last": "",
+                "restrictions": "",
+            }
             self.options.write(fresh, source.columns)
 
     def refresh(self) -> None:
         self._follow_session()
-        self.request, self.button.disabled, source = None, True, self.session.source
+        source = self.session.source
+        self.request = None
+        self.button.disabled = True
         try:
             values = self.options.read()
             if len(set(values["y"])) < 2:
@@ -129,10 +206,12 @@ class CointegrationPanel(Panel):
         chosen = [*values["y"], *self.options.fields["x"].peek()]
         columns = list(dict.fromkeys([*chosen, *dating_columns(source.frame)]))
         options = {
-            "lags": values.get("lags", values["rule"]), "trend": values["trend"],
+            "lags": values.get("lags", values["rule"]),
+            "trend": values["trend"],
             "seasons": values.get("seasons"),
-            "x": values["x"] or None, "sample": ends if any(typed) else None,
-        }  # fmt: skip
+            "x": values["x"] or None,
+            "sample": ends if any(typed) else None,
+        }
         lines = [
             code.call("tests = tsm.stats.johansen", f"data[{columns!r}]", **options),
             "print(tests)",
@@ -161,23 +240,25 @@ class CointegrationPanel(Panel):
         self.tests.run("Testing", lambda _: johansen(source.frame[columns], **options), then=found)
 
     def _at_rank(self, tests: Any, rank: int, values: dict[str, Any], sample: Any) -> None:
-        def relations(_: Reporter) -> Findings:
+        def relations(_: Reporter) -> StudyResult:
             pieces: list[Any] = [gap_charts(tests.gaps(rank))]
             lines = []
             for name, title in (("beta", "The relations (β)"), ("alpha", "Their loadings (α)")):
                 table = getattr(tests, name)(rank)
                 pieces.append(frame_report(table.T, title))
                 lines.append(code.table(f"tests.{name}({rank}).T", table, title))
-            return Findings(pieces, lines)
+            return StudyResult(pieces, lines)
 
-        def offer(found: Findings) -> Pieces:
+        def offer(found: StudyResult) -> Pieces:
             handing_over = f"# tsm.vecm(tests, {rank}) estimates the VECM."
             self.code.text = "\n".join([self.code.text, *found.code, handing_over])
             self.request = Request(model_of(tests, rank), sample, "standard")
             self.button.disabled = False
             return found.pieces
 
-        typed, on, minimal = values["restrictions"].strip(), values["on"], values["minimal"]
+        typed = values["restrictions"].strip()
+        on = values["on"]
+        minimal = values["minimal"]
         level = values.get("significance")
 
         def more(progress: Reporter) -> Pieces:
@@ -186,11 +267,12 @@ class CointegrationPanel(Panel):
 
         self.relations.run("Estimating", relations, then=offer)
         self.more.run("Testing", more)
-        lines = [f"print(tests.test({typed!r}, {rank}, on={on!r}))"] * bool(typed)
-        lines += [f"print(tests.minimal({rank}, significance={level!r}))"] * minimal
+        lines = [f"print(tests.test({typed!r}, {rank}, on={on!r}))"] if typed else []
+        if minimal:
+            lines.append(f"print(tests.minimal({rank}, significance={level!r}))")
         self.code.text = "\n".join([self.code.text, *lines])
 
     def _hand_over(self) -> None:
         if self.request is not None:
-            self.desk.open_tab("Model")
+            self.context.open_tab("Model")
             self.session.request = self.request

@@ -7,7 +7,7 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...errors import TsmError
-from ...estimation.fit import MAX_STEPS
+from ...estimation.fit import MAX_STEPS, problem_of
 from ...experiments.comparison import Comparison, compare, is_over_time, shared_span
 from ...report.tables import Answer, Report
 from ...sampling.progress import Reporter
@@ -15,14 +15,14 @@ from ...session import code
 from ...session.contents import CURRENT, Result
 from ...session.export.program import fits_code
 from ...session.state import free_name
-from ..desk import Desk
+from ..context import AppContext
 from ..forms.fields import Column, Count, choice, hint, switch
 from ..forms.form import Section
 from ..parts import Message, box, close_tree, sentence, show, styled
 from ..settings import Group
 from ..typed import TextLine
 from .card import Card, Pieces
-from .panel import Panel
+from .panel import TabPanel
 
 _LEVELS = {"None": 0.0} | {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
 
@@ -31,60 +31,94 @@ class Entry(ipw.Box):
     """One model in the list."""
 
     def __init__(self, panel: "ComparePanel", name: str) -> None:
-        desk, is_kept = panel.desk, name != CURRENT
+        context = panel.context
+        is_kept = name != CURRENT
         self.shown = ipw.Checkbox(name not in panel.hidden, indent=False, tooltip="Show this model")
         self.name = TextLine(name, disabled=not is_kept, tooltip="Type to rename it")
-        desk.on_value(self.shown, lambda: panel.include(name, self.shown.value))
-        desk.on_value(self.name, lambda: panel.rename(name, self.name.value))
-        actions = {
-            "Open": (partial(panel.return_to, name), "Go back to this model and its data"),
-            "×": (partial(panel.session.remove, name), "Remove this model"),
-        } if is_kept else {"Keep": (panel.keep, "Keep the model that is in the form")}  # fmt: skip
+        context.on_value(self.shown, lambda: panel.include(name, self.shown.value))
+        context.on_value(self.name, lambda: panel.rename(name, self.name.value))
+        actions = (
+            {
+                "Open": (partial(panel.return_to, name), "Go back to this model and its data"),
+                "×": (partial(panel.session.remove, name), "Remove this model"),
+            }
+            if is_kept
+            else {"Keep": (panel.keep, "Keep the model that is in the form")}
+        )
         self.buttons = {
             k: ipw.Button(description=k, tooltip=tip) for k, (_, tip) in actions.items()
         }
         for label, (action, _) in actions.items():
-            desk.on_click(self.buttons[label], action)
+            context.on_click(self.buttons[label], action)
         super().__init__([self.shown, self.name, *self.buttons.values()])
         styled(self, "tsm-row", "tsm-entry")
 
 
-class ComparePanel(Panel):
-    watches, keeps = ("models", "result", "request"), "model"
+class ComparePanel(TabPanel):
+    watches = ("models", "result", "request")
+    keeps = "model"
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.hidden: set[str] = set()
         self.entries: dict[str, Entry] = {}
-        self.listed, self.trouble = box("tsm-column"), Message()
+        self.listed = box("tsm-column")
+        self.trouble = Message()
         self.comparison: Comparison | None = None
         self._recent: dict[str, Result] = {}
         self._series: list[str] = []
-        self.adding = self.form(Section("", [
-            Column("recent", "Add", "Keep one of the models last estimated on these data",
-                   {"A recent model…": ""}),
-        ]), changed=self._add_recent, name=None)  # fmt: skip
+        self.adding = self.form(
+            Section(
+                "",
+                [
+                    Column(
+                        "recent",
+                        "Add",
+                        "Keep one of the models last estimated on these data",
+                        {"A recent model…": ""},
+                    ),
+                ],
+            ),
+            changed=self._add_recent,
+            name=None,
+        )
         self.options = self.form(
-            Section("Table", [
-                switch("stars", "Stars", "Mark the estimates significant at 10%, 5% and 1%"),
-                Count("digits", "Digits", "How many significant digits to show", 1, 8, 15),
-            ]),
-            Section("Forecasts", [
-                Column("series", "Of", "The series to forecast",
-                       shown=lambda _: len(self._series) > 1),
-                Count("steps", "Steps ahead", "How many periods to forecast", 1, 60, MAX_STEPS),
-                choice("level", "Intervals", "The chance that the outcome falls in each band",
-                       _LEVELS),
-            ]),
-        )  # fmt: skip
+            Section(
+                "Table",
+                [
+                    switch("stars", "Stars", "Mark the estimates significant at 10%, 5% and 1%"),
+                    Count("digits", "Digits", "How many significant digits to show", 1, 8, 15),
+                ],
+            ),
+            Section(
+                "Forecasts",
+                [
+                    Column(
+                        "series",
+                        "Of",
+                        "The series to forecast",
+                        shown=lambda _: len(self._series) > 1,
+                    ),
+                    Count("steps", "Steps ahead", "How many periods to forecast", 1, 60, MAX_STEPS),
+                    choice(
+                        "level",
+                        "Intervals",
+                        "The chance that the outcome falls in each band",
+                        _LEVELS,
+                    ),
+                ],
+            ),
+        )
         self.options.write({"stars": True, "digits": 4, "steps": 12, "level": 0.95})
-        self.table, self.forecasts = Card(self), Card(self, height=280)
+        self.table = Card(self)
+        self.forecasts = Card(self, height=280)
         self.advice = hint("")
         self.refit = ipw.Button(
-            description="Refit on the dates they share", button_style="primary",
+            description="Refit on the dates they share",
+            button_style="primary",
             tooltip="Estimate the ticked models again, on one sample. Undo takes it back.",
-        )  # fmt: skip
-        desk.on_click(self.refit, self._refit)
+        )
+        context.on_click(self.refit, self._refit)
         self.offer = box("tsm-row", self.refit)
         self.lay_out(
             [self.listed, self.trouble, self.adding, self.options],
@@ -116,7 +150,7 @@ class ComparePanel(Panel):
         self._list({})
 
     def include(self, name: str, is_shown: bool) -> None:
-        self.desk.setting_edited()
+        self.context.setting_edited()
         self.hidden = self.hidden - {name} if is_shown else self.hidden | {name}
         self.refresh()
 
@@ -135,9 +169,10 @@ class ComparePanel(Panel):
             self.entries[new.strip()].shown.value = False
 
     def return_to(self, name: str) -> None:
-        kept, now = self.session.models[name], self.session.contents
+        kept = self.session.models[name]
+        now = self.session.contents
         self.session.adopt(replace(now, source=kept.source, request=kept.request, result=kept))
-        self.desk.open_tab("Model")
+        self.context.open_tab("Model")
 
     def _refit(self) -> None:
         before = self.session.contents
@@ -184,15 +219,18 @@ class ComparePanel(Panel):
         self.complain(None)
         self._list(named := self.session.contents.named)
         chosen = {name: each for name, each in named.items() if name not in self.hidden}
-        fits, self.comparison = [each.fit for each in chosen.values()], None
+        fits = [each.fit for each in chosen.values()]
+        self.comparison = None
         alone = "To compare, press Keep, change the model on the Model tab, and come back."
-        self.advice.say(alone * (len(named) < 2) or "Tick a model." * (not chosen))
+        self.advice.say(alone * (len(named) < 2) or ("Tick a model." if not chosen else ""))
         absent = "The model on the Model tab has not been estimated yet, so it is not here."
         self.notice.say("" if self.session.is_current else absent)
         span = shared_span(fits) if fits else None
         in_time = [fit for fit in fits if is_over_time(fit)]
         show(self.offer, span is not None)
-        self._series = list(dict.fromkeys(y for fit in in_time for y in fit._problem.explained()))
+        self._series = list(
+            dict.fromkeys(y for fit in in_time for y in problem_of(fit).explained())
+        )
         self.options.write({}, {"series": self._series})
         self.forecasts.withdraw()
         show(self.forecasts, bool(in_time))

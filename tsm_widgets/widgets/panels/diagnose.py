@@ -4,6 +4,8 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from ...estimation.contract import Residuals
+from ...estimation.fit import problem_of
 from ...report.charts import Multiples
 from ...session import code
 from ...session.charts import builders
@@ -12,8 +14,8 @@ from ...stats.battery import battery
 from ...stats.diagnosis import as_table, diagnose
 from ...stats.residual_tests import MAX_ARCH_LAGS
 from ..chart import LiveChart
-from ..desk import Desk
-from ..forms import family_of
+from ..context import AppContext
+from ..forms import form_of
 from ..forms.fields import Count, hint, switch
 from ..forms.form import Section
 from ..forms.inference import STUDIES
@@ -25,19 +27,37 @@ from .study import Studies
 
 
 class DiagnosePanel(FitPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.options = self.form(Section("", [
-            switch("usual", "Choose the lags for me",
-                   "Ten or two seasonal cycles for the Q tests, and five for ARCH-LM"),
-            Count("lags", "Lags", "How far back the tests and correlograms look",
-                  1, 40, MAX_ARCH_LAGS, shown=lambda values: not values["usual"]),
-        ]))  # fmt: skip
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    switch(
+                        "usual",
+                        "Choose the lags for me",
+                        "Ten or two seasonal cycles for the Q tests, and five for ARCH-LM",
+                    ),
+                    Count(
+                        "lags",
+                        "Lags",
+                        "How far back the tests and correlograms look",
+                        1,
+                        40,
+                        MAX_ARCH_LAGS,
+                        shown=lambda values: not values["usual"],
+                    ),
+                ],
+            )
+        )
         self.options.write({"usual": True, "lags": 12})
-        self.verdicts, self.table = ipw.HTML(), ipw.HTML()
+        self.verdicts = ipw.HTML()
+        self.table = ipw.HTML()
         self.charts = [LiveChart(height=190) for _ in range(7)]
-        self._folds, self._grid = Studies(self, self._write_code), box("tsm-pair", *self.charts)
-        self.studies, self.inference = self._folds.folds, Studies(self, self._write_code)
+        self._folds = Studies(self, self._write_code)
+        self._grid = box("tsm-pair", *self.charts)
+        self.studies = self._folds.folds
+        self.inference = Studies(self, self._write_code)
         self._opening = self._plot = ""
         self._tests: list[str] = []
         self.explanation = hint(
@@ -47,17 +67,24 @@ class DiagnosePanel(FitPanel):
         self.outliers = OutlierSearch(self, self._write_code)
         self.lay_out(
             [],
-            [self.verdicts, self._grid, self.table, self.explanation,
-             self.outliers, self._folds, self.inference],
+            [
+                self.verdicts,
+                self._grid,
+                self.table,
+                self.explanation,
+                self.outliers,
+                self._folds,
+                self.inference,
+            ],
             [box("tsm-toolbar", self.about, self.options)],
-        )  # fmt: skip
+        )
 
     def present(self, result: Result) -> None:
-        fit, lags, family = result.fit, self.options.read().get("lags"), family_of(result.fit.model)
-        kinds, topics = (
-            {kind: builders(fit)[kind] for kind in family.checks(fit)},
-            fit._problem.topics,
-        )
+        fit = result.fit
+        lags = self.options.read().get("lags")
+        family = form_of(result.fit.model)
+        kinds = {kind: builders(fit)[kind] for kind in family.checks(fit)}
+        topics = problem_of(fit).need(Residuals).topics
         show(self.options, "Autocorrelation" in topics)
         show(self.explanation, "Volatility clustering" in topics)
         show(self.outliers, family.study is None)
@@ -70,7 +97,8 @@ class DiagnosePanel(FitPanel):
 
         def work(_: Any) -> Any:
             built = (
-                attempt(build, fit, *[lags] * ("acf" in kind)) for kind, build in kinds.items()
+                attempt(build, fit, *([lags] if "acf" in kind else []))
+                for kind, build in kinds.items()
             )
             charts = (each.apart[:8] if isinstance(each, Multiples) else [each] for each in built)
             return diagnose(fit, lags), battery(fit), [chart for each in charts for chart in each]

@@ -18,12 +18,12 @@ from ...stats import charts
 from ...stats.descriptive import describe, summary_table
 from ...stats.result import table_of
 from ..chart import LiveChart
-from ..desk import Desk
+from ..context import AppContext
 from ..forms.fields import Column, Count, choice, switch
 from ..forms.form import Section
 from ..parts import Fold, box, show, styled
 from ..settings import tied
-from .panel import Panel, attempt, draw_all
+from .panel import TabPanel, attempt, draw_all
 
 # How a series is shown: its formula, and what it is then called.
 _VIEWS = {
@@ -35,36 +35,67 @@ _VIEWS = {
 }
 _MOST_DESCRIBED = 200
 _TESTS = {
-    "ljung_box": "Ljung-Box", "box_pierce": "Box-Pierce", "mcleod_li": "McLeod-Li",
-    "arch_lm": "ARCH-LM", "jarque_bera": "Jarque-Bera",
-}  # fmt: skip
+    "ljung_box": "Ljung-Box",
+    "box_pierce": "Box-Pierce",
+    "mcleod_li": "McLeod-Li",
+    "arch_lm": "ARCH-LM",
+    "jarque_bera": "Jarque-Bera",
+}
 _ABOUT_TESTS = (
     "McLeod-Li and ARCH-LM square the series with its mean left in. They and Jarque-Bera assume "
     "no autocorrelation; if there is some, test a model's residuals on the Diagnose tab."
 )
 
 
-class ExplorePanel(Panel):
+class ExplorePanel(TabPanel):
     watches = ("source",)
     ties = tied("dataset", "options", "y", "x", "view")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self._source: Source | None = None
         self._has_gaps = False
-        self.options = self.form(Section("", [
-            Column("y", "Series", "The series to look at"),
-            Column("x", "Beside", "A second series, for a scatter chart and cross-correlations",
-                   {"Nothing": ""}),
-            choice("view", "Shown", "Logs steady a growing spread, and changes remove a trend",
-                   {label: label for label in _VIEWS}),
-            switch("holidays", "Skip missing days", "Close up the gaps, as for market holidays",
-                   shown=lambda _: self._has_gaps),
-            switch("usual", "Choose the lags for me", "About 10 log₁₀ n for the correlograms and "
-                   "ten for the Q tests, or two seasonal cycles; five for ARCH-LM"),
-            Count("lags", "Lags", "How far back the correlograms and the tests look", 1, 60, 1000,
-                  shown=lambda values: not values["usual"]),
-        ]))  # fmt: skip
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    Column("y", "Series", "The series to look at"),
+                    Column(
+                        "x",
+                        "Beside",
+                        "A second series, for a scatter chart and cross-correlations",
+                        {"Nothing": ""},
+                    ),
+                    choice(
+                        "view",
+                        "Shown",
+                        "Logs steady a growing spread, and changes remove a trend",
+                        {label: label for label in _VIEWS},
+                    ),
+                    switch(
+                        "holidays",
+                        "Skip missing days",
+                        "Close up the gaps, as for market holidays",
+                        shown=lambda _: self._has_gaps,
+                    ),
+                    switch(
+                        "usual",
+                        "Choose the lags for me",
+                        "About 10 log₁₀ n for the correlograms and "
+                        "ten for the Q tests, or two seasonal cycles; five for ARCH-LM",
+                    ),
+                    Count(
+                        "lags",
+                        "Lags",
+                        "How far back the correlograms and the tests look",
+                        1,
+                        60,
+                        1000,
+                        shown=lambda values: not values["usual"],
+                    ),
+                ],
+            )
+        )
         self.options.write({"usual": True, "lags": 24, "holidays": True})
         self.charts = [LiveChart(height=230), *(LiveChart(height=190) for _ in range(7))]
         self.table, self.tests, every = (styled(ipw.HTML(), "tsm-scroll") for _ in range(3))
@@ -84,13 +115,15 @@ class ExplorePanel(Panel):
         if source is not self._source:
             known = self._source is not None and self._source.name == source.name
             daily = isinstance(source.frame.index, pd.DatetimeIndex)
-            self._source, self._has_gaps = source, daily and source.frame.isna().any(axis=None)
+            self._source = source
+            self._has_gaps = daily and source.frame.isna().any(axis=None)
             first = {"y": getattr(self.model, "y", None), "x": "", "view": "As it is"}
             self.options.write({} if known else first, source.columns)
         values = self.options.read()
         names = list(dict.fromkeys(filter(None, (values["y"], values["x"]))))
         formula, title = _VIEWS[values["view"]]
-        titles, lags = [title.format(name) for name in names], values.get("lags")
+        titles = [title.format(name) for name in names]
+        lags = values.get("lags")
         formulas = [
             f"{quoted(new)} = {formula.format(quoted(name))}"
             for new, name in zip(titles, names, strict=True)
@@ -124,11 +157,15 @@ class ExplorePanel(Panel):
                 source,
                 None,
                 code.table("tsm.stats.describe(data)", table[1], "Statistics of every series"),
-                *[f"data = {code.call('data.dropna', subset=names)}"] * skip,
+                *([f"data = {code.call('data.dropna', subset=names)}"] if skip else []),
                 *(f"data = {code.call('tsm.generate', 'data', repr(each))}" for each in formulas),
                 *([own] if skip or formulas or not {*titles} <= {*every} else []),
                 *calls,
-                *[f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'"] * (len(titles) > 1),
+                *(
+                    [f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'"]
+                    if len(titles) > 1
+                    else []
+                ),
                 f"tsm.plot(data[{titles[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'",
             )
 
@@ -137,7 +174,9 @@ class ExplorePanel(Panel):
 
 def _tests(series: pd.Series, lags: int | None) -> tuple[Report, list[str]]:
     """And the Python for those that could be done. The others say why not."""
-    found, calls, refused = [], [], dict[str, list[str]]()
+    found = []
+    calls = []
+    refused = dict[str, list[str]]()
     for name, title in _TESTS.items():
         options = {} if name == "jarque_bera" else {"lags": lags}
         try:

@@ -13,9 +13,9 @@ from ...data.log import Log
 from ...data.writing import as_csv
 from ...errors import DataError
 from ...estimation.charts import volatility_forecast_chart
-from ...estimation.fit import MAX_STEPS, Fit
+from ...estimation.contract import Joint, Residuals
+from ...estimation.fit import MAX_STEPS, Fit, problem_of, solution_of
 from ...estimation.forecast import Forecast
-from ...estimation.joint import Joint
 from ...models.discrete import Discrete
 from ...models.equation.fit import EquationFit
 from ...models.system.fit import SystemFit
@@ -25,10 +25,10 @@ from ...session.charts import builders
 from ...session.contents import Result
 from ...stats.diagnosis import diagnose
 from ..chart import LiveChart
-from ..desk import Desk
-from ..forms import family_of, forecasts
+from ..context import AppContext
+from ..forms import forecasts, form_of
 from ..forms.fields import Column, Count, Values, choice, hint
-from ..forms.form import Findings, Section
+from ..forms.form import Section, StudyResult
 from ..parts import Fold, Message, box, close_tree, show, styled
 from ..settings import Group, group_of, tied
 from ..typed import TextLine
@@ -51,7 +51,7 @@ _FOR_CASES = (
 
 def _unexplained(fit: Fit) -> Iterator[str]:
     """Someone who comes straight here has not seen what the Model tab says."""
-    for verdict in diagnose(fit) if fit._problem.is_time_series else ():
+    for verdict in diagnose(fit) if problem_of(fit).is_time_series else ():
         if "autocorrelated" in verdict.finding and verdict.tests[0].pvalue < 1e-4:
             yield (
                 "This model leaves much that could be forecast: its residuals are autocorrelated. "
@@ -62,24 +62,57 @@ def _unexplained(fit: Fit) -> Iterator[str]:
 class ForecastPanel(FitPanel):
     ties = tied("series", "options", "scale") | tied("data", "future")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         #: "choice" if the forecast is of one among several, and "cases" if the rows have no time.
-        self._mode, self._has_interval, self._is_joint = "", True, False
-        self._may_be_log, self._is_unlogged = False, False
+        self._mode = ""
+        self._has_interval = True
+        self._is_joint = False
+        self._may_be_log = False
+        self._is_unlogged = False
         self._result: Result | None = None
-        self.options = self.form(Section("", [
-            Column("which", "Of", "The unit or the series to forecast",
-                   shown=lambda _: self._mode == "choice"),
-            Column("along", "Chart along", "The regressor that varies in the chart",
-                   shown=lambda _: self._mode == "cases"),
-            Count("steps", "Steps ahead", "How many periods to forecast", 1, 60, MAX_STEPS,
-                  shown=lambda _: self._mode != "cases"),
-            choice("level", "Interval", "The chance that the outcome falls in the widest band",
-                   _LEVELS, shown=lambda _: self._has_interval),
-            choice("scale", "Undo a log", "If the series is a natural log, forecast y itself, in "
-                   "its original units", _SCALES, shown=lambda _: self._may_be_log),
-        ]))  # fmt: skip
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    Column(
+                        "which",
+                        "Of",
+                        "The unit or the series to forecast",
+                        shown=lambda _: self._mode == "choice",
+                    ),
+                    Column(
+                        "along",
+                        "Chart along",
+                        "The regressor that varies in the chart",
+                        shown=lambda _: self._mode == "cases",
+                    ),
+                    Count(
+                        "steps",
+                        "Steps ahead",
+                        "How many periods to forecast",
+                        1,
+                        60,
+                        MAX_STEPS,
+                        shown=lambda _: self._mode != "cases",
+                    ),
+                    choice(
+                        "level",
+                        "Interval",
+                        "The chance that the outcome falls in the widest band",
+                        _LEVELS,
+                        shown=lambda _: self._has_interval,
+                    ),
+                    choice(
+                        "scale",
+                        "Undo a log",
+                        "If the series is a natural log, forecast y itself, in its original units",
+                        _SCALES,
+                        shown=lambda _: self._may_be_log,
+                    ),
+                ],
+            )
+        )
         self.options.write({"steps": 24, "level": 0.95})
         self.how = self.form(
             forecasts.section(lambda _: not self._is_joint, lambda _: not self._is_unlogged),
@@ -91,20 +124,23 @@ class ForecastPanel(FitPanel):
         self.more = box("tsm-column")
         self.responses = box("tsm-pair")
         self.paths: dict[str, TextLine] = {}
-        self.path_rows, self.path_error = box("tsm-column"), Message()
+        self.path_rows = box("tsm-column")
+        self.path_error = Message()
         self.advice = hint("")
         self.regressors = Fold(
             "The regressors' values", [self.advice, self.path_rows, self.path_error], is_open=True
         )
         self.save = ipw.Button(description="Download as CSV", tooltip="Save the forecast's table")
-        desk.on_click(self.save, self._download)
-        self.fan, self.volatility = LiveChart(height=300), LiveChart(height=170)
+        context.on_click(self.save, self._download)
+        self.fan = LiveChart(height=300)
+        self.volatility = LiveChart(height=170)
         self.table = styled(ipw.HTML(), "tsm-scroll")
         self.forecast: Forecast | None = None
         self._source: object = None
         self._series: object = None
         self._table: pd.DataFrame | None = None
-        self.studies, self._script = Studies(self, self._write_code), ""
+        self.studies = Studies(self, self._write_code)
+        self._script = ""
         actions = box("tsm-actions", self.save)
         self.lay_out(
             [self.about, self.options, self.how, self.draws, self.regressors, actions],
@@ -123,7 +159,8 @@ class ForecastPanel(FitPanel):
         show(self.regressors, bool(columns))
         if list(self.paths) == list(columns):
             return
-        old, typed = self.path_rows.children, {name: box.value for name, box in self.paths.items()}
+        old = self.path_rows.children
+        typed = {name: box.value for name, box in self.paths.items()}
         self.paths = {
             name: TextLine(typed.get(name, ""), tooltip="Its future values") for name in columns
         }
@@ -131,7 +168,7 @@ class ForecastPanel(FitPanel):
             box("tsm-row", ipw.HTML(escape(name)), entry) for name, entry in self.paths.items()
         ]
         for entry in self.paths.values():
-            self.desk.on_value(entry, self.edit(self.refresh))
+            self.context.on_value(entry, self.edit(self.refresh))
         for row in old:
             close_tree(row)
 
@@ -166,11 +203,12 @@ class ForecastPanel(FitPanel):
         self.save.disabled = error is not None
         if self._table is None:
             self.results.remove_class("tsm-stale")
-            self.fan.clear("The forecast needs the values asked for at the side." * bool(error))
+            self.fan.clear("The forecast needs the values asked for at the side." if error else "")
 
     def _arrange(self, result: Result) -> dict[str, Any]:
         """Show the controls that this fit takes, and return the argument that picks its series."""
-        fit, which = result.fit, result.fit._choice()
+        fit = result.fit
+        which = solution_of(result.fit).forecast_choice
         if result.source is not self._source:  # values typed for other data may be in other units
             self._source = result.source
             self._ask_for(())
@@ -181,40 +219,47 @@ class ForecastPanel(FitPanel):
         if not series.equals(self._series):  # a choice made for these values stays
             self._series = series
             self.options.write({"scale": int(result.source.is_a_log(y))})
-        self._ask_for(fit._problem.exogenous)
-        self._mode = "choice" if which else "" if fit._problem.is_time_series else "cases"
+        self._ask_for(problem_of(fit).exogenous)
+        self._mode = "choice" if which else "" if problem_of(fit).is_time_series else "cases"
         self._has_interval = not isinstance(fit.model, Discrete) or (
             fit.model._is_count and self._mode != "cases"
         )
         self._may_be_log = self._mode != "cases" and not isinstance(fit.model, Discrete)
         labels = {str(each): each for each in which[1][:_MOST_CHOICES]} if which else {}
-        self.options.write({}, {"which": list(labels), "along": fit._problem.exogenous})
+        self.options.write({}, {"which": list(labels), "along": problem_of(fit).exogenous})
         means = typical(fit) if self._mode == "cases" else {}
         for name, entry in self.paths.items():
             entry.placeholder = f"{means[name]:g}" if means else ""
         self.advice.say(_FOR_CASES if self._mode == "cases" else _FOR_STEPS)
-        show(self.volatility, fit._problem.heteroscedastic)
+        show(self.volatility, problem_of(fit).need(Residuals).heteroscedastic)
         show(self.how, isinstance(fit, EquationFit | SystemFit))
-        self._is_joint = isinstance(fit._problem, Joint)
+        self._is_joint = problem_of(fit).offers(Joint)
         self._is_unlogged = bool(self.options.read().get("scale"))
         self.how.write({})
         if result is not self._result:
-            self._result, self._script = result, code.script_for(result)
-            self.studies.follow(result, family_of(fit.model).outlook)
+            self._result = result
+            self._script = code.script_for(result)
+            self.studies.follow(result, form_of(fit.model).outlook)
         show(self.draws, forecasts.draws_paths(fit))
         return {which[0]: labels[self.options.read()["which"]]} if which else {}
 
     def present(self, result: Result) -> None:
-        fit, asked, options = result.fit, self._arrange(result), self.options.read()
+        fit = result.fit
+        asked = self._arrange(result)
+        options = self.options.read()
         if self._mode == "cases":
             self._predict(result, options)
             return
-        steps, level = options["steps"], options.get("level", 0.95)
-        future, is_equation = self._future(steps), isinstance(fit, EquationFit | SystemFit)
-        series, scale = asked.pop("", None), options.get("scale")
+        steps = options["steps"]
+        level = options.get("level", 0.95)
+        future = self._future(steps)
+        is_equation = isinstance(fit, EquationFit | SystemFit)
+        series = asked.pop("", None)
+        scale = options.get("scale")
         is_drawn = is_equation or forecasts.draws_paths(fit)
         how = (self.how if is_equation else self.draws).read() if is_drawn else {}
-        asked, risk = asked | forecasts.arguments(how), how.get("risk", 0)
+        asked = asked | forecasts.arguments(how)
+        risk = how.get("risk", 0)
         notice = self.notice.text
         extra = {} if series else forecasts.extra_charts(fit, how, steps)
 
@@ -230,10 +275,10 @@ class ForecastPanel(FitPanel):
             warnings = dict.fromkeys([*log.doubts, *report.warnings])
             report = replace(report, warnings=tuple(warnings))
             kind, build = next(iter(builders(forecast).items()))
-            fan = build(forecast, *[sorted({level, 0.8, 0.5})] * (kind == "fan"))
+            fan = build(forecast, *([sorted({level, 0.8, 0.5})] if kind == "fan" else []))
             others = [name for name in every if name != series][:12] if series else []
             charts |= {f"of {name}": build(every[name], [level]) for name in others}
-            if fit._problem.heteroscedastic:
+            if problem_of(fit).need(Residuals).heteroscedastic:
                 charts["volatility"] = volatility_forecast_chart(fit, own)
             return forecast, fan, report, charts, table, "".join(_unexplained(fit))
 
@@ -257,7 +302,7 @@ class ForecastPanel(FitPanel):
             self._script = code.script_for(
                 result,
                 code.call("forecast = fit.forecast", str(steps), future=future, **asked),
-                *[undo] * bool(scale),
+                *([undo] if scale else []),
                 f"print({printing})",
                 *(
                     code.call("tsm.plot", "fit", repr(kind), **given)
@@ -275,17 +320,20 @@ class ForecastPanel(FitPanel):
     def _predict(self, result: Result, options: Values) -> None:
         typed = {name: values for name in self.paths if (values := self._typed(name))}
 
-        def done(found: Findings) -> None:
-            (report, *chart), self.forecast, self._table = found.pieces, None, found.table
+        def done(found: StudyResult) -> None:
+            report, *chart = found.pieces
+            self.forecast = None
+            self._table = found.table
             for holder in (self.more, self.responses):
                 draw_in(holder, [], 190)
             draw_all([self.fan], chart or ["With no regressors there is nothing to vary."])
             self.table.value = report._repr_html_()
             self.code.text = code.script_for(result, *found.code)
 
-        along, level = options["along"], options.get("level", 0.95)
+        along = options["along"]
+        level = options.get("level", 0.95)
         self.run("Predicting", lambda _: predictions(result.fit, typed, along, level), done)
 
     def _download(self) -> None:
         if self._table is not None and self.session.result is not None:
-            self.desk.bridge.download("forecast.csv", as_csv(self._table))
+            self.context.bridge.download("forecast.csv", as_csv(self._table))

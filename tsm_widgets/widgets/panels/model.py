@@ -15,8 +15,9 @@ from ...data.calendar import has_dates, label
 from ...data.ordering import in_time_order, periods_of
 from ...errors import Cancelled, TsmError
 from ...estimation.charts import trace_chart
+from ...estimation.fit import problem_of
 from ...estimation.long_run import HAC
-from ...estimation.model import Model
+from ...estimation.model import Model, parameter_names_of, typeset_model
 from ...report.charts import Chart, line, on_dates, positions
 from ...report.tables import Report
 from ...sampling.progress import Reporter
@@ -24,10 +25,10 @@ from ...session import code
 from ...session.contents import Request, Result
 from ...session.settings import TabSettings
 from ..chart import LiveChart
-from ..desk import Desk
+from ..context import AppContext
 from ..forms import FAMILIES
 from ..forms.fields import choice, hint
-from ..forms.form import Family, Form, Section
+from ..forms.form import FamilyForm, Form, Section
 from ..forms.options import covariance_from, covariance_values, sample_section
 from ..forms.values import ValuesTable
 from ..parts import box, mathematics, sentence, set_class, show, styled
@@ -35,7 +36,7 @@ from ..settings import Group, group_of
 from ..verdicts import verdicts_html
 from .card import draw_in
 from .coefficients import CoefficientGrid
-from .panel import Panel
+from .panel import TabPanel
 
 #: A change refits at once while fits take less processor time than this.
 LIVE_SECONDS = 0.2
@@ -45,14 +46,14 @@ TRACE_AFTER = 1.0
 Outcome = tuple[Result, list[list[Chart]], list[str], list[str]]
 
 
-class ModelPanel(Panel):
-    families: Sequence[Family] = FAMILIES
+class ModelPanel(TabPanel):
+    families: Sequence[FamilyForm] = FAMILIES
     keeps = "model"
     #: The session holds the model itself. These add what is hidden, half-typed or refused.
     ties = dict.fromkeys(("model", "options", "values"), "model")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         families = {family.label: family.model_type.__name__ for family in self.families}
         self.chooser = self.form(
             Section("", [choice("family", "Family", "The kind of model", families)]),
@@ -60,13 +61,15 @@ class ModelPanel(Panel):
             name=None,
         )
         show(self.chooser, len(families) > 1)
-        self._holder, self._family_forms = box("tsm-column"), dict[str, Form]()
+        self._holder = box("tsm-column")
+        self._family_forms = dict[str, Form]()
         #: Of a system's other series.
         self.other_charts = box("tsm-pair")
-        self.own_charts, self.family = box("tsm-pair"), self.families[0]
+        self.own_charts = box("tsm-pair")
+        self.family = self.families[0]
         self.options = self.form(sample_section(lambda: self.family.searches), changed=self._edited)
-        self.values = ValuesTable(desk.by_user(self.edit(self._edited)))
-        self.coefficients = CoefficientGrid(desk.guard(self.values.toggle_zero))
+        self.values = ValuesTable(context.by_user(self.edit(self._edited)))
+        self.coefficients = CoefficientGrid(context.guard(self.values.toggle_zero))
         self.button = ipw.Button(
             description="Estimate", button_style="primary", tooltip="Estimate the model"
         )
@@ -77,11 +80,14 @@ class ModelPanel(Panel):
             tooltip="Refit at every change, if that is quick",
         )
         self.whole = ipw.Button(description="Use the whole sample", tooltip="Clear From and To")
-        self.equation, self.legend = styled(ipw.HTMLMath(), "tsm-equation"), hint("")
-        self.chart = LiveChart(on_select=desk.guard(self._dragged))
+        self.equation = styled(ipw.HTMLMath(), "tsm-equation")
+        self.legend = hint("")
+        self.chart = LiveChart(on_select=context.guard(self._dragged))
         self.trace = box("tsm-column")
         show(self.trace, False)
-        self.estimates, self.verdicts, self.facts = ipw.HTML(), ipw.HTML(), ipw.HTML()
+        self.estimates = ipw.HTML()
+        self.verdicts = ipw.HTML()
+        self.facts = ipw.HTML()
         self.facts.add_class("tsm-facts")
         actions = box("tsm-actions", self.button, self.live)
         self.drag = hint("Drag to set the sample. Shift-drag to zoom.")
@@ -100,13 +106,14 @@ class ModelPanel(Panel):
             ],
             [self.equation, self.legend, self.trace],
         )
-        desk.on_click(self.button, self._pressed)
-        desk.on_click(self.whole, lambda: self._set_sample("", ""))
-        desk.on_value(self.live, self.edit(self._edited))
-        desk.watch("source", self._follow_session)
-        desk.watch("request", self._follow_session)
-        desk.watch("result", self._follow_result)
-        self._seconds, self._drags = 0.0, True
+        context.on_click(self.button, self._pressed)
+        context.on_click(self.whole, lambda: self._set_sample("", ""))
+        context.on_value(self.live, self.edit(self._edited))
+        context.watch("source", self._follow_session)
+        context.watch("request", self._follow_session)
+        context.watch("result", self._follow_result)
+        self._seconds = 0.0
+        self._drags = True
         self._shown: tuple[Any, Request] | None = None
         self._drawn: Result | None = None
         #: Whether restored settings wait to be read until the stored estimates are drawn.
@@ -120,7 +127,7 @@ class ModelPanel(Panel):
             before = self.session.request
             callback()
             if self.session.request == before:
-                self.desk.setting_edited()
+                self.context.setting_edited()
 
         return edited
 
@@ -151,10 +158,12 @@ class ModelPanel(Panel):
 
     def _follow_session(self) -> None:
         """Take up data or a model that came from elsewhere than this form."""
-        source, request = self.session.source, self.session.request
+        source = self.session.source
+        request = self.session.request
         if self._shown == (source, request):
             return
-        self._shown, self._seconds = (source, request), 0.0
+        self._shown = (source, request)
+        self._seconds = 0.0
         periods = periods_of(source.frame)
         index = periods.index
         with contextlib.suppress(TsmError):  # the fit will say what is wrong with the dates
@@ -171,7 +180,9 @@ class ModelPanel(Panel):
         ends = ["" if end is None else str(end) for end in request.sample or (None, None)]
         self.options.write({"first": ends[0], "last": ends[1], **covariance_values(request.cov)})
         self.options.write({"search": request.search})
-        self.values.write(request.model, request.start, request.model._names_in(source.frame))
+        self.values.write(
+            request.model, request.start, parameter_names_of(request.model, source.frame)
+        )
         if self.session.result is None:
             self.chart.clear()
             draw_in(self.own_charts, [], 190)
@@ -200,21 +211,24 @@ class ModelPanel(Panel):
         with self.options.quietly():
             self.options.fields["cov"].control.options = offered
 
-    def _show_family(self, family: Family) -> None:
+    def _show_family(self, family: FamilyForm) -> None:
         """Put the family's form in place, building it when it is first wanted."""
         name = family.model_type.__name__
         if name not in self._family_forms:
             self._family_forms[name] = Form(
-                family.sections(), self.desk.by_user(self.edit(self._edited))
+                family.sections(), self.context.by_user(self.edit(self._edited))
             )
-        self.family, self.specification = family, self._family_forms[name]
+        self.specification = self._family_forms[name]
+        self.family = family
         self.forms[2:] = self._holder.children = [self.specification]
         self.chooser.write({"family": name})
 
     def _family_chosen(self) -> None:
-        name, request = self.chooser.read()["family"], self.session.request
+        name = self.chooser.read()["family"]
+        request = self.session.request
         family: Any = next(f for f in self.families if f.model_type.__name__ == name)
-        fields, frame = self.specification.fields, self.session.source.frame
+        fields = self.specification.fields
+        frame = self.session.source.frame
         y = fields.get("y", fields.get("equations")).peek()  # type: ignore[union-attr]
         if isinstance(y, list):
             y = next(iter(y), self.session.source.first_series())
@@ -224,10 +238,8 @@ class ModelPanel(Panel):
             "kvb",
             *family.covariances().values(),
         )
-        cov, search = (
-            request.cov if usable else "robust",
-            request.search if family.searches else "local",
-        )
+        cov = request.cov if usable else "robust"
+        search = request.search if family.searches else "local"
         self.session.request = Request(model, request.sample, cov, search=search)
 
     def _read(self) -> bool:
@@ -238,7 +250,7 @@ class ModelPanel(Panel):
             cov = covariance_from(options)
             model = self.family.build(self.specification.read())
             self._typeset(model)
-            model, start = self.values.apply(model, model._names_in(source.frame))
+            model, start = self.values.apply(model, parameter_names_of(model, source.frame))
         except TsmError as error:
             self.withdraw()
             self.complain(error)
@@ -262,7 +274,7 @@ class ModelPanel(Panel):
         return int(typed) if numbered else typed or None
 
     def _typeset(self, model: Model) -> None:
-        lines, legend = model._typeset(self.session.source.frame.columns)
+        lines, legend = typeset_model(model, self.session.source.frame.columns)
         self.equation.value = "".join(map(mathematics, lines))
         self.legend.say(legend)
 
@@ -286,11 +298,11 @@ class ModelPanel(Panel):
             self._out_of_date("Out of date: press Estimate." + slow * self.live.value)
 
     def _enter_restored_text(self) -> None:
-        self.desk.is_entering_restored_text = True
+        self.context.is_entering_restored_text = True
         try:
             self._edited()
         finally:
-            self.desk.is_entering_restored_text = False
+            self.context.is_entering_restored_text = False
 
     def _pressed(self) -> None:
         if self._read():
@@ -298,7 +310,8 @@ class ModelPanel(Panel):
 
     def show_the_series(self) -> None:
         """Something to look at while the first fit is under way."""
-        source, model = self.session.source, self.session.request.model
+        source = self.session.source
+        model = self.session.request.model
         with contextlib.suppress(TsmError):
             frame, timeline, _, _ = in_time_order(source.frame)
             name = getattr(model, "y", None) or source.first_series()
@@ -314,11 +327,13 @@ class ModelPanel(Panel):
         set_class(self.results, "tsm-stale", True)
 
     def estimate(self, afresh: bool = False) -> None:
-        source, request = self.session.source, self.session.request
+        source = self.session.source
+        request = self.session.request
         show(self.whole, request.sample is not None)
         self.notice.say()
         builders = self.family.charts
-        diagnose, last = self.family.diagnose, None if afresh else self.session.result
+        diagnose = self.family.diagnose
+        last = None if afresh else self.session.result
 
         def work(progress: Reporter) -> Outcome:
             result = request.run(source, progress, last)
@@ -328,7 +343,7 @@ class ModelPanel(Panel):
             html = [numbers._repr_html_(), facts._repr_html_()]
             built = (build(result.fit) or [] for build in builders)
             charts = [each if isinstance(each, list) else [each] for each in built]
-            timeline = result.fit._problem.timeline
+            timeline = problem_of(result.fit).timeline
             charts = [[on_dates(chart, timeline) for chart in group] for group in charts]
             verdicts = diagnose(result.fit)
             tests = code.residual_tests(result.fit, verdicts)
@@ -339,7 +354,7 @@ class ModelPanel(Panel):
             # Neither a new covariance nor a result that was at hand says anything of the speed.
             if result is not last and not request.changes_only_cov(source, last):
                 self._seconds = job.seconds
-            problem = result.fit._problem
+            problem = problem_of(result.fit)
             if (periods := problem.sample_periods()) is not None:
                 # A drag is read in the units of the chart.
                 if chart.layers and has_dates(chart.layers[0].x):
@@ -358,13 +373,14 @@ class ModelPanel(Panel):
             if self._has_unread:
                 self._enter_restored_text()
 
-        def climbing(trace: list[float]) -> None:
+        def searching(trace: list[float]) -> None:
             if time.monotonic() - began > TRACE_AFTER:
                 set_class(self.results, "tsm-stale", True)
                 draw_in(self.trace, [trace_chart(trace)], 150)
 
-        job, began = self.run("Estimating", work, done), time.monotonic()
-        job.climbing = climbing
+        job = self.run("Estimating", work, done)
+        began = time.monotonic()
+        job.searching = searching
 
     def withdraw(self) -> None:
         super().withdraw()
@@ -380,7 +396,7 @@ class ModelPanel(Panel):
             return
         super().complain(error)
         if error is not None and not self.error.text:
-            kept = " These are the last good results." * (self.session.result is not None)
+            kept = " These are the last good results." if self.session.result is not None else ""
             self.notice.say(f"This model cannot be estimated: see the message in the form.{kept}")
 
     def blame(self, argument: str | None, text: str) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from ...estimation.fit import problem_of
 from ...models.equation.outliers import KINDS, Outliers, detect_outliers
 from ...report.charts import FAINT, Chart, line
 from ...session import code
@@ -13,7 +14,7 @@ from ..forms.fields import choice, switch
 from ..forms.form import Section
 from ..parts import Fold, Message, box, close_tree, sentence
 from ..worker import Job
-from .panel import Panel
+from .panel import TabPanel
 
 _TOOLTIPS = {
     "additive": "One odd value",
@@ -24,22 +25,39 @@ _TOOLTIPS = {
 
 
 class OutlierSearch(Fold):
-    def __init__(self, panel: Panel, tell: Callable[[], None]) -> None:
-        self.panel, self._tell, self._lines = panel, tell, list[str]()
-        self.options = panel.form(Section("", [
-            choice("critical", "Past t", "Lower values find more outliers, and more false ones",
-                   {f"{value:g}": value for value in (3.0, 3.5, 4.0)}),
-            *(switch(kind, kind.replace("_", " ").capitalize(), _TOOLTIPS[kind]) for kind in KINDS),
-        ]), changed=self.forget, name="outliers")  # fmt: skip
+    def __init__(self, panel: TabPanel, tell: Callable[[], None]) -> None:
+        self.panel = panel
+        self._tell = tell
+        self._lines = list[str]()
+        self.options = panel.form(
+            Section(
+                "",
+                [
+                    choice(
+                        "critical",
+                        "Past t",
+                        "Lower values find more outliers, and more false ones",
+                        {f"{value:g}": value for value in (3.0, 3.5, 4.0)},
+                    ),
+                    *(
+                        switch(kind, kind.replace("_", " ").capitalize(), _TOOLTIPS[kind])
+                        for kind in KINDS
+                    ),
+                ],
+            ),
+            changed=self.forget,
+            name="outliers",
+        )
         self.options.write({"critical": 3.5} | dict.fromkeys(KINDS, True))
         self.button = ipw.Button(description="Search", tooltip="Find them, and refit with them")
-        panel.desk.on_click(self.button, self._search)
-        self.error, self.found = Message(), box("tsm-column")
+        panel.context.on_click(self.button, self._search)
+        self.error = Message()
+        self.found = box("tsm-column")
         super().__init__(
             "Outliers and level shifts",
             [box("tsm-toolbar", self.options, self.button), self.error, self.found],
         )
-        self.on_open = self.on_close = panel.desk.guard(tell)
+        self.on_open = self.on_close = panel.context.guard(tell)
 
     @property
     def code(self) -> list[str]:
@@ -48,9 +66,10 @@ class OutlierSearch(Fold):
         return ["", code.comment(self.header.description), *self._lines]
 
     def forget(self, *new: ipw.Widget) -> None:
-        self.panel.desk.worker.withdraw("outliers")
+        self.panel.context.worker.withdraw("outliers")
         self.error.say()
-        old, self.found.children = self.found.children, new
+        old = self.found.children
+        self.found.children = new
         for widget in old:
             close_tree(widget)
         self._lines = []
@@ -66,7 +85,7 @@ class OutlierSearch(Fold):
             return detect_outliers(result.fit, **options, progress=progress)
 
         def done(outliers: Outliers) -> None:
-            actual = line(result.fit._problem.history(), "actual", FAINT)
+            actual = line(problem_of(result.fit).history(), "actual", FAINT)
             chart = Chart("Without the outliers", (actual, line(outliers.adjusted, "adjusted")))
             self.forget(ipw.HTML(outliers._repr_html_()), LiveChart(chart, height=200))
             search = code.call("outliers = tsm.detect_outliers", "fit", **options)
@@ -80,4 +99,4 @@ class OutlierSearch(Fold):
             self._tell()
 
         job = Job("Finding outliers", work, done, failed)
-        self.panel.desk.worker.submit("outliers", job)
+        self.panel.context.worker.submit("outliers", job)

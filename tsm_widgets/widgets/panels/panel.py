@@ -7,27 +7,27 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...errors import TsmError
-from ...estimation.fit import Fit
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.model import Model
 from ...experiments.comparison import title_of
 from ...report.charts import Chart
 from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session.code import script
-from ...session.contents import Finding, Picture, Request, Result
+from ...session.contents import KeptResult, Picture, Request, Result
 from ...session.export.page import picture
 from ...session.settings import TabSettings
 from ...session.sources import Source
 from ..capture import shown
 from ..chart import LiveChart
-from ..desk import Desk
+from ..context import AppContext
 from ..forms.form import Form, Section
 from ..parts import Code, Message, box, sentence, set_class, show
 from ..settings import Group, TabMemory
 from ..worker import Job
 
 
-class Panel(ipw.Box):
+class TabPanel(ipw.Box):
     """A panel redraws when the session's `watches` change, or, if hidden, when next shown."""
 
     watches: Sequence[str] = ()
@@ -36,22 +36,26 @@ class Panel(ipw.Box):
     #: The settings that the panel chooses afresh for other data or another model, from `tied`.
     ties: Mapping[str, str] = {}
 
-    def __init__(self, desk: Desk) -> None:
+    def __init__(self, context: AppContext) -> None:
         super().__init__()
         self.add_class("tsm-panel")
-        self.desk, self.session = desk, desk.session
-        self.error, self.notice, self.code = Message(), Message("tsm-notice-line"), Code()
+        self.context = context
+        self.session = context.session
+        self.error = Message()
+        self.notice = Message("tsm-notice-line")
+        self.code = Code()
         self.results = box("tsm-results")
         self.forms: list[Form] = []
         self.cards: list[Any] = []
-        self._showing, self._behind = False, True
+        self._showing = False
+        self._behind = True
         #: The controls that a session stores, by the names that they have in its file.
         self.groups: dict[str, Group] = {}
         self.tab_memory = TabMemory(self.setting_groups, self.ties)
         self.is_restoring = False
         self._followed: tuple[Source, Request] | None = None
         for name in self.watches:
-            desk.watch(name, self._session_changed)
+            context.watch(name, self._session_changed)
 
     @property
     def model(self) -> Model:
@@ -83,7 +87,7 @@ class Panel(ipw.Box):
         """A session stores its fields under `name`. A form that only acts or mirrors has none."""
         callback = changed or self.refresh
         if name is None:
-            form = Form(sections, self.desk.by_user(callback))
+            form = Form(sections, self.context.by_user(callback))
         else:
             form = self.stored_form(name, sections, callback)
         self.forms.append(form)
@@ -93,7 +97,7 @@ class Panel(ipw.Box):
         self, name: str, sections: Sequence[Section], changed: Callable[[], None]
     ) -> Form:
         assert name not in self.groups, f"Two of a panel's forms are called {name!r}."
-        form = Form(sections, self.desk.by_user(self.edit(changed)))
+        form = Form(sections, self.context.by_user(self.edit(changed)))
         self.groups[name] = form.group
         return form
 
@@ -101,7 +105,7 @@ class Panel(ipw.Box):
         """`callback`, for a control with which the user changes a setting."""
 
         def edited() -> None:
-            self.desk.setting_edited()
+            self.context.setting_edited()
             callback()
 
         return edited
@@ -115,7 +119,8 @@ class Panel(ipw.Box):
     @contextmanager
     def restoring(self) -> Iterator[None]:
         """Within this, a change of a control is not the user's."""
-        was_restoring, self.is_restoring = self.is_restoring, True
+        was_restoring = self.is_restoring
+        self.is_restoring = True
         try:
             yield
         finally:
@@ -162,9 +167,10 @@ class Panel(ipw.Box):
             return source, self.code.text[len(opening) :].strip()
         return None, self.code.text.removeprefix("import tsm_widgets as tsm\n").strip()
 
-    def finding(self, title: str) -> Callable[[], Finding] | None:
+    def finding(self, title: str) -> Callable[[], KeptResult] | None:
         """What is shown now, if it is up to date. The charts are drawn when that is called."""
-        pieces, (source, text) = list(shown(self)), self.own_code()
+        pieces = list(shown(self))
+        source, text = self.own_code()
         is_good = not self._behind and "tsm-stale" not in self.results._dom_classes
         is_good &= not any(card.error.text and not card.has_own_code for card in self.cards)
         if self.keeps != "finding" or not (is_good and pieces and text):
@@ -175,7 +181,7 @@ class Panel(ipw.Box):
         def drawn() -> tuple[Report | Picture, ...]:
             return tuple(each if isinstance(each, Report) else picture(each) for each in pieces)
 
-        return lambda: Finding(title, source, text, drawn())
+        return lambda: KeptResult(title, source, text, drawn())
 
     def subject(self) -> str | None:
         return None
@@ -200,11 +206,11 @@ class Panel(ipw.Box):
             done(outcome)
 
         job = Job(label, work, finished, self.complain)
-        self.desk.worker.submit(type(self).__name__, job)
+        self.context.worker.submit(type(self).__name__, job)
         return job
 
     def withdraw(self) -> None:
-        self.desk.worker.withdraw(type(self).__name__)
+        self.context.worker.withdraw(type(self).__name__)
         for card in self.cards:
             card.withdraw()
 
@@ -219,13 +225,13 @@ class Panel(ipw.Box):
         return sum(form.blame(argument, text) for form in self.forms) > 0
 
 
-class FitPanel(Panel):
+class FitPanel(TabPanel):
     """A panel about the current fit."""
 
     watches = ("result", "request", "failure")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.about = Message("tsm-hint")
 
     def refresh(self) -> None:
@@ -239,7 +245,7 @@ class FitPanel(Panel):
             self.notice.say(f"There is no estimate yet. {self.session.failure}")
             return
         fit = result.fit
-        self.about.say(fit._problem.describe(fit._optimum.theta).title)
+        self.about.say(problem_of(fit).describe(solution_of(fit).theta).title)
         earlier = "This is an earlier model: the latest has not been estimated."
         failure = self.session.failure
         behind = () if self.session.is_current and not failure else (earlier, failure)

@@ -7,16 +7,18 @@ import numpy as np
 import pandas as pd
 
 from ...errors import DataError
+from ...estimation.fit import problem_of
 from ...models.discrete.charts import lines_of
 from ...report.charts import VERMILION, Chart, band, line
 from ...report.frames import frame_report
 from ...session import code
-from ..forms.form import Findings
+from ..forms.form import StudyResult
 
 
 def typical(fit: Any) -> dict[str, float]:
     """Each regressor's mean in the sample, to the digits that the form shows."""
-    problem, columns = fit._problem, fit._problem.variables.columns
+    problem = problem_of(fit)
+    columns = problem_of(fit).variables.columns
     return {name: float(f"{columns[name][problem.used].mean():.6g}") for name in problem.exogenous}
 
 
@@ -28,9 +30,10 @@ def _call(fit: Any, level: float) -> tuple[str, dict[str, float]]:
 
 def predictions(
     fit: Any, typed: Mapping[str, list[Any]], along: str | None, level: float
-) -> Findings:
+) -> StudyResult:
     """A table at the `typed` values, and a chart `along` one regressor from the first of them."""
-    size, (name, options) = max(map(len, typed.values()), default=1), _call(fit, level)
+    size = max(map(len, typed.values()), default=1)
+    name, options = _call(fit, level)
     if any(len(values) not in (1, size) for values in typed.values()):
         raise DataError("Give each regressor one value, or as many as the others.", "future")
     cases = {
@@ -44,7 +47,7 @@ def predictions(
         frame_report(pd.concat([given[list(typed)], table], axis=1), "Predictions", note)
     ]
     if along is not None:
-        seen = fit._problem.variables.columns[along][fit._problem.used]
+        seen = problem_of(fit).variables.columns[along][problem_of(fit).used]
         grid = given.iloc[[0] * 60].set_axis(np.linspace(seen.min(), seen.max(), 60))
         curve = pd.DataFrame(getattr(fit, name)(grid.assign(**{along: grid.index}), **options))
         layers = (
@@ -56,10 +59,10 @@ def predictions(
             layers = (band(curve["lower"], curve["upper"], f"{100 * level:g}%", VERMILION), *layers)
         pieces.append(
             Chart(
-                f"{fit._problem.variables.name} as {along} alone varies",
+                f"{problem_of(fit).variables.name} as {along} alone varies",
                 layers,
                 along,
-                "Probability" * (name == "probabilities"),
+                "Probability" if name == "probabilities" else "",
             )
         )
     if cases:
@@ -69,4 +72,4 @@ def predictions(
     lines.append(code.call(f"predicted = fit.{name}", "cases", **options))
     title = "Predictions" if not options else f"Predictions, with {100 * level:g}% intervals"
     lines.append(code.table("predicted", found, title))
-    return Findings(pieces, lines, pd.concat([given, table], axis=1))
+    return StudyResult(pieces, lines, pd.concat([given, table], axis=1))

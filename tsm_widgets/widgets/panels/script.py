@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from ..forms.form import Findings
+from ..forms.form import StudyResult
 from ..parts import Code
 from .card import Pieces
 
@@ -23,10 +23,10 @@ class Script:
                 self._lines[name] = []
         self._write()
 
-    def part(self, name: str) -> Callable[[Findings], Pieces]:
+    def part(self, name: str) -> Callable[[StudyResult], Pieces]:
         """What a card's `run` takes as `then`."""
 
-        def take(found: Findings) -> Pieces:
+        def take(found: StudyResult) -> Pieces:
             self._lines[name] = list(found.code)
             self._write()
             return found.pieces

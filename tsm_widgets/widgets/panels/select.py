@@ -7,52 +7,107 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...errors import Cancelled, TsmError
+from ...estimation.model import droppable_regressors
 from ...experiments.selection import select_order, select_regressors
 from ...experiments.selection.field import CRITERIA
 from ...experiments.selection.orders import MAX_ORDER, OrderSelection
 from ...experiments.selection.subsets import SHOWN, RegressorSelection
 from ...report.tables import Report
 from ...session import code
-from ..desk import Desk
+from ..context import AppContext
 from ..forms.fields import Count, Field, choice, hint, text
 from ..forms.form import Section
 from ..forms.options import whole_or_none
 from ..parts import Choices, Message, box
-from .panel import Panel
+from .panel import TabPanel
 
 _MEASURES = {"BIC": "bic", "AIC": "aic", "HQC": "hqc", "Ljung-Box p-value": "q_pvalue"}
 
 
-class SelectPanel(Panel):
+class SelectPanel(TabPanel):
     watches = ("source", "request", "result")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         orders: Any = {"shown": lambda values: values["among"] == "orders"}
         keep = ipw.SelectMultiple(
             description="Always keep", tooltip="These are in every model. Ctrl-click for several."
         )
-        self.options = self.form(Section("", [
-            choice("among", "Choose", "The rest of the model stays as on the Model tab",
-                   {"ARMA orders": "orders", "Regressors": "subsets"}),
-            Count("max_ar", "AR up to", "The highest AR order to try", 0, 6, MAX_ORDER, **orders),
-            Count("max_ma", "MA up to", "The highest MA order to try", 0, 6, MAX_ORDER, **orders),
-            Field("keep", keep, shown=lambda values: values["among"] == "subsets"),
-        ]), Section("More options", [
-            text("max_total", "AR + MA to", "Leave out the models whose orders add up to more",
-                 "no limit", **orders),
-            text("lags", "Q test lags", "How far back the Ljung-Box test looks. It needs more "
-                 "lags than the model has ARMA terms.", "usual"),
-        ], lambda _: False))  # fmt: skip
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    choice(
+                        "among",
+                        "Choose",
+                        "The rest of the model stays as on the Model tab",
+                        {"ARMA orders": "orders", "Regressors": "subsets"},
+                    ),
+                    Count(
+                        "max_ar",
+                        "AR up to",
+                        "The highest AR order to try",
+                        0,
+                        6,
+                        MAX_ORDER,
+                        **orders,
+                    ),
+                    Count(
+                        "max_ma",
+                        "MA up to",
+                        "The highest MA order to try",
+                        0,
+                        6,
+                        MAX_ORDER,
+                        **orders,
+                    ),
+                    Field("keep", keep, shown=lambda values: values["among"] == "subsets"),
+                ],
+            ),
+            Section(
+                "More options",
+                [
+                    text(
+                        "max_total",
+                        "AR + MA to",
+                        "Leave out the models whose orders add up to more",
+                        "no limit",
+                        **orders,
+                    ),
+                    text(
+                        "lags",
+                        "Q test lags",
+                        "How far back the Ljung-Box test looks. It needs more "
+                        "lags than the model has ARMA terms.",
+                        "usual",
+                    ),
+                ],
+                lambda _: False,
+            ),
+        )
         self.options.write({"max_ar": 3, "max_ma": 3})
-        self.view = self.form(Section("", [
-            choice("measure", "Show", "BIC favours small models and AIC larger ones. A p-value "
-                   "under 0.05 means that autocorrelation is left.", _MEASURES),
-        ]), changed=self._draw, name="view")  # fmt: skip
+        self.view = self.form(
+            Section(
+                "",
+                [
+                    choice(
+                        "measure",
+                        "Show",
+                        "BIC favours small models and AIC larger ones. A p-value "
+                        "under 0.05 means that autocorrelation is left.",
+                        _MEASURES,
+                    ),
+                ],
+            ),
+            changed=self._draw,
+            name="view",
+        )
         self.again = ipw.Button(description="Search again", tooltip="Fit every model afresh")
-        desk.on_click(self.again, self._search)
-        self.map, self.report, self.loaded = Choices(), ipw.HTML(), Message("tsm-hint")
-        self.map.on_msg(desk.guard(lambda _, message, __: self.load(message["key"])))
+        context.on_click(self.again, self._search)
+        self.map = Choices()
+        self.report = ipw.HTML()
+        self.loaded = Message("tsm-hint")
+        self.map.on_msg(context.guard(lambda _, message, __: self.load(message["key"])))
         self.selection: Any = None
         self._asked: Any = None
         self._family: Any = None
@@ -72,14 +127,16 @@ class SelectPanel(Panel):
 
     def refresh(self) -> None:
         """Search, unless the session has only taken up one of the models found."""
-        source, request, options = self.session.source, self.session.request, self.options.read()
+        source = self.session.source
+        request = self.session.request
+        options = self.options.read()
         found = [] if self.selection is None else self.selection._entries.values()
         taken = request.sample == (self.selection and self._sample) and any(
             entry.model == request.model for entry in found
         )
         if not (taken and self._asked[0] is source):
             self._family = request.model, request.sample
-            offered = tuple(request.model._candidates(source.frame.columns))
+            offered = tuple(droppable_regressors(request.model, source.frame.columns))
             with self.options.quietly():
                 keep = self.options.fields["keep"]
                 kept = keep.setting()
@@ -135,7 +192,8 @@ class SelectPanel(Panel):
         self._show(selection)
 
     def _write_code(self) -> None:
-        selection, measure = self.selection, self.view.read()["measure"]
+        selection = self.selection
+        measure = self.view.read()["measure"]
         lines = [self._script]
         if selection is not None and selection._entries and not self._is_finished:
             why = "the search was cancelled, and no call fits only the models that it had finished."
@@ -151,7 +209,7 @@ class SelectPanel(Panel):
 
     def complain(self, error: Exception | None) -> None:
         stopped = isinstance(error, Cancelled)
-        self.notice.say("Cancelled. These are the models that were finished." * stopped)
+        self.notice.say("Cancelled. These are the models that were finished." if stopped else "")
         super().complain(None if stopped else error)
 
     def _show(self, selection: Any) -> None:
@@ -160,21 +218,28 @@ class SelectPanel(Panel):
 
     def _draw(self) -> None:
         self._write_code()
-        selection, measure = self.selection, self.view.read()["measure"]
+        selection = self.selection
+        measure = self.view.read()["measure"]
         if selection is None or not selection._entries:
-            self.map.rows, self.report.value = [], ""
+            self.map.rows = []
+            self.report.value = ""
             self.loaded.say()
             return
-        cells, criterion = selection._cells(measure), measure if measure in CRITERIA else "bic"
+        cells = selection._cells(measure)
+        criterion = measure if measure in CRITERIA else "bic"
         ranked = selection._ranked(criterion)
         winner = selection._winner(criterion)
 
         def button(key: Any) -> dict[str, Any]:
-            name, (words, shade) = selection._name(key), cells.get(key, ("", 0.0))
+            name = selection._name(key)
+            words, shade = cells.get(key, ("", 0.0))
             return {
-                "key": name * (key in cells), "text": words, "shade": shade, "hint": f"Load {name}",
+                "key": name * (key in cells),
+                "text": words,
+                "shade": shade,
+                "hint": f"Load {name}",
                 "best": measure in CRITERIA and key == winner,
-            }  # fmt: skip
+            }
 
         if isinstance(selection, OrderSelection):
             ps, qs = (range(self._asked[2][name] + 1) for name in ("max_ar", "max_ma"))
@@ -182,8 +247,9 @@ class SelectPanel(Panel):
             self.map.rows = [["", *(f"MA {q}" for q in qs)], *rows]
         else:
             self.map.rows = [[button(key), selection._name(key)] for key in ranked[:SHOWN]]
-        summary, model = selection.summary(), self.session.request.model
-        lags = [("Ljung-Box lags", str(selection._field.lags))] * (measure == "q_pvalue")
+        summary = selection.summary()
+        model = self.session.request.model
+        lags = [("Ljung-Box lags", str(selection._field.lags))] if measure == "q_pvalue" else []
         self.report.value = Report(
             summary.title, (*summary.facts, *lags), (), summary.warnings, summary.notes
         )._repr_html_()
@@ -191,7 +257,7 @@ class SelectPanel(Panel):
             selection._name(k) for k, entry in selection._entries.items() if entry.model == model
         )
         self.map.chosen = next(names, "")
-        self.loaded.say(f"On the Model tab: {self.map.chosen}." * bool(self.map.chosen))
+        self.loaded.say(f"On the Model tab: {self.map.chosen}." if self.map.chosen else "")
 
     def load(self, name: str) -> None:
         """With the search's sample, and its estimates if the usual starts would not reach them."""
@@ -199,6 +265,8 @@ class SelectPanel(Panel):
             if self.selection._name(key) == name:
                 start = {k: v for k, v in entry.params.items() if k not in entry.model.fixed}
                 self.session.request = replace(
-                    self.session.request, model=entry.model, sample=self._sample,
+                    self.session.request,
+                    model=entry.model,
+                    sample=self._sample,
                     start=start if entry.needs_start else {},
-                )  # fmt: skip
+                )

@@ -5,11 +5,12 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...estimation.charts import simulation_chart
+from ...estimation.fit import problem_of
 from ...estimation.process import MAX_LENGTH
 from ...session import code
 from ...session.contents import Result
 from ..chart import LiveChart
-from ..desk import Desk
+from ..context import AppContext
 from ..forms.fields import Count, hint, switch, text
 from ..forms.form import Section
 from ..forms.monte_carlo import EXPERIMENT, UNIT_ROOTS
@@ -21,27 +22,49 @@ from .study import Studies
 
 
 class SimulatePanel(FitPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.options = self.form(Section("", [
-            switch("usual", "As long as the sample", "Simulate as many periods as were fitted"),
-            Count("length", "Length", "How many periods to simulate", 1, 1000, MAX_LENGTH,
-                  shown=lambda values: not values["usual"]),
-            Count("seed", "Seed", "The same seed gives the same shocks", 0, 50, 2**31 - 1),
-            switch("stationary", "Stationary start", "Give a fractional series its infinite past",
-                   shown=lambda _: self._is_fractional),
-            text("presample", "Discard", "So many first periods, so that the start is random", "0",
-                 shown=lambda values: not (values["stationary"] and self._is_fractional)),
-        ]), shocks_section())  # fmt: skip
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    switch(
+                        "usual", "As long as the sample", "Simulate as many periods as were fitted"
+                    ),
+                    Count(
+                        "length",
+                        "Length",
+                        "How many periods to simulate",
+                        1,
+                        1000,
+                        MAX_LENGTH,
+                        shown=lambda values: not values["usual"],
+                    ),
+                    Count("seed", "Seed", "The same seed gives the same shocks", 0, 50, 2**31 - 1),
+                    switch(
+                        "stationary",
+                        "Stationary start",
+                        "Give a fractional series its infinite past",
+                        shown=lambda _: self._is_fractional,
+                    ),
+                    text(
+                        "presample",
+                        "Discard",
+                        "So many first periods, so that the start is random",
+                        "0",
+                        shown=lambda values: not (values["stationary"] and self._is_fractional),
+                    ),
+                ],
+            ),
+            shocks_section(),
+        )
         self.options.write({"usual": True, "length": 500, "seed": 1})
         again = ipw.Button(description="Draw again", tooltip="Simulate with the next seed")
         seed = self.options.fields["seed"]
-        desk.on_click(again, lambda: seed.set(seed.get() + 1))
-        self.chart, self.studies, self._script = (
-            LiveChart(height=280),
-            Studies(self, self._write_code),
-            "",
-        )
+        context.on_click(again, lambda: seed.set(seed.get() + 1))
+        self.chart = LiveChart(height=280)
+        self.studies = Studies(self, self._write_code)
+        self._script = ""
         explanation = hint(
             "The series starts where the sample starts, with the same regressors. The bootstrap "
             "and the experiments use these shocks and this seed too."
@@ -64,12 +87,10 @@ class SimulatePanel(FitPanel):
 
     def present(self, result: Result) -> None:
         self.options.write({})
-        fit, given = (
-            result.fit,
-            {"length": self.options.read().get("length")} | self.shared_values(),
-        )
+        fit = result.fit
+        given = {"length": self.options.read().get("length")} | self.shared_values()
         arguments = {name: value for name, value in given.items() if value is not None}
-        plot = ["tsm.plot(simulated)"] * fit._problem.is_time_series
+        plot = ["tsm.plot(simulated)"] if problem_of(fit).is_time_series else []
         self.studies.follow(result, BOOTSTRAP, EXPERIMENT, UNIT_ROOTS)
 
         def done(chart: Any) -> None:

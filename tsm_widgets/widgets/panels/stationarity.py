@@ -13,36 +13,39 @@ from ...session import code
 from ...session.sources import Source
 from ...stats.integration.charts import memory_chart
 from ...stats.integration.series import checked
-from ..desk import Desk
+from ..context import AppContext
 from ..forms import integration as forms
 from ..forms.options import hac_values
 from ..forms.series import Chosen
 from ..parts import show
 from ..settings import tied
 from .card import Card, Pieces
-from .panel import Panel
+from .panel import TabPanel
 
 
-class StationarityPanel(Panel):
+class StationarityPanel(TabPanel):
     watches = ("source", "result")
     ties = tied("series", "options", "y", "log", "first", "last", "trend")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self._source: Source | None = None
         self._series: Any = None
         self.options = self.form(*forms.sections())
         self.options.write(forms.DEFAULTS | hac_values(HAC("bartlett", "newey_west")))
-        self.verdict, self.detail = Card(self, height=170, words_first=True), Card(self)
+        self.verdict = Card(self, height=170, words_first=True)
+        self.detail = Card(self)
         self.memory = Card(self, "Long memory", height=210)
         self.lay_out([self.options], [self.verdict, self.detail, self.memory])
 
     def _follow_session(self) -> None:
         """Take up other data, or the series that the model has turned to."""
-        source, name = self.session.source, getattr(self.model, "y", None)
+        source = self.session.source
+        name = getattr(self.model, "y", None)
         if source is self._source and name == self._series:
             return
-        self._source, self._series = source, name
+        self._source = source
+        self._series = name
         name = name[0] if isinstance(name, tuple) else name
         name = name if name in source.columns else source.first_series()
         y = source.frame[name].dropna().astype(float)
@@ -53,7 +56,8 @@ class StationarityPanel(Panel):
 
     def _subject(self, values: dict[str, Any]) -> tuple[Any, pd.Series, list[str]]:
         """What to test, the same as a series, and the Python that leaves it in `y`."""
-        source, result = self.session.source, self.session.result
+        source = self.session.source
+        result = self.session.result
         if values["of"] == "residuals":
             if result is None:
                 raise TsmError("There is no estimate yet, so there are no residuals to test.", "of")
@@ -62,9 +66,11 @@ class StationarityPanel(Panel):
             opening = code.script(result.source, result.request, "y = fit")
             return result.fit, result.fit.std_residuals, [opening]
         chosen = Chosen.of(source, values)
-        y, lines = chosen.series.iloc[chosen.rows], chosen.code()
+        y = chosen.series.iloc[chosen.rows]
+        lines = chosen.code()
         if isinstance(y.index, pd.DatetimeIndex) and y.hasnans and values["holidays"]:
-            y, lines = y.dropna(), [*lines, "y = y.dropna()"]
+            y = y.dropna()
+            lines = [*lines, "y = y.dropna()"]
         return y, y, [code.script(source, None, *lines)]
 
     def refresh(self) -> None:

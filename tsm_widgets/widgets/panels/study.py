@@ -9,21 +9,22 @@ import ipywidgets as ipw
 
 from ...data.writing import as_csv
 from ...errors import TsmError
+from ...estimation.fit import solution_of
 from ...session import code
 from ...session.contents import Result
 from ..forms.downloads import Download
 from ..forms.fields import Values
-from ..forms.form import Findings, Section, Study
+from ..forms.form import Section, Study, StudyResult
 from ..parts import Fold, box, show
 from .card import Card
-from .panel import Panel
+from .panel import TabPanel
 
 
 def _labelled(recent: Sequence[Result], current: Result) -> dict[str, Result]:
     def label(result: Result) -> str:
         ends = [str(end or "") for end in result.request.sample or ()]
-        return repr(result.request.model).removeprefix("tsm.") + f", {' to '.join(ends)}" * bool(
-            ends
+        return repr(result.request.model).removeprefix("tsm.") + (
+            f", {' to '.join(ends)}" if ends else ""
         )
 
     return {label(each): each for each in recent if label(each) != label(current)}
@@ -32,37 +33,43 @@ def _labelled(recent: Sequence[Result], current: Result) -> dict[str, Result]:
 class StudyFold(Fold):
     """It works only while it is open. `tell` gets the Python for what it shows."""
 
-    def __init__(self, panel: Panel, study: Study, tell: Callable[[], None]) -> None:
-        self.panel, self.study, self._tell = panel, study, tell
-        fields, self._hidden = study.fields(), list[str]()
+    def __init__(self, panel: TabPanel, study: Study, tell: Callable[[], None]) -> None:
+        self.panel = panel
+        self.study = study
+        self._tell = tell
+        fields = study.fields()
+        self._hidden = list[str]()
         for field in fields:
             field.shown = partial(self._shows, field.name, field.shown)
         self.options = panel.stored_form(study.title, [Section("", fields)], self._run)
         self.save = ipw.Button(description="Download as CSV", tooltip="Save all of these numbers")
-        self.card, self.found = Card(panel, height=study.height, words_first=True), Findings((), ())
+        self.card = Card(panel, height=study.height, words_first=True)
+        self.found = StudyResult((), ())
         self._result: Result | None = None
         self.card.has_own_code = True
         self.card.on_cancel = self._unfinished
-        self.card.on_failure = lambda: self._unfinished(Findings((), ()))
+        self.card.on_failure = lambda: self._unfinished(StudyResult((), ()))
         self._earlier: dict[str, Result] = {}
         self.save_file = ipw.Button()
         toolbar = box("tsm-toolbar", self.options, self.save, self.save_file)
         super().__init__(study.title, [toolbar, self.card])
-        self.on_open, self.on_close = panel.desk.by_user(self._run), panel.desk.guard(tell)
-        panel.desk.on_click(self.save, self._download)
-        panel.desk.on_click(self.save_file, self._download_file)
+        self.on_open = panel.context.by_user(self._run)
+        self.on_close = panel.context.guard(tell)
+        panel.context.on_click(self.save, self._download)
+        panel.context.on_click(self.save_file, self._download_file)
 
     def _shows(self, name: str, shown: Callable[[Values], object], values: Values) -> object:
         return name not in self._hidden and shown(values)
 
     def follow(self, result: Result | None) -> None:
-        self._result, self.found = result, Findings((), ())
+        self._result = result
+        self.found = StudyResult((), ())
         self._hidden = list(self.study.hides(result.fit)) if result else []
         offered: dict[str, Sequence[str]] = {}
         if result is not None and self.study.offers:
             self._earlier = _labelled(self.panel.session.recent, result)
             offered = {"columns": result.source.columns, "earlier": list(self._earlier)}
-            offered["parameters"] = result.fit._constraints.names
+            offered["parameters"] = solution_of(result.fit).names
         self.options.write({}, {k: offered[v] for k, v in self.study.offers.items() if offered})
         show(self, result is not None)
         self.card.clear()
@@ -71,7 +78,7 @@ class StudyFold(Fold):
     def _run(self) -> None:
         show(self.save, False)
         show(self.save_file, False)
-        self.found = Findings((), ())  # until there is a whole result, no code repeats it
+        self.found = StudyResult((), ())  # until there is a whole result, no code repeats it
         self._tell()
         if (result := self._result) is None or not self.is_open:
             return
@@ -82,11 +89,12 @@ class StudyFold(Fold):
             self.card.fail(error)
             return
 
-        def keep(found: Findings) -> Any:
+        def keep(found: StudyResult) -> Any:
             self.found = found
             show(self.save, found.table is not None)
             if (file := self._file) is not None:
-                self.save_file.description, self.save_file.tooltip = file.label, file.tooltip
+                self.save_file.description = file.label
+                self.save_file.tooltip = file.tooltip
                 show(self.save_file, True)
             self._tell()
             return [piece for piece in found.pieces if piece is not file]
@@ -97,7 +105,7 @@ class StudyFold(Fold):
             then=keep,
         )
 
-    def _unfinished(self, so_far: Findings) -> None:
+    def _unfinished(self, so_far: StudyResult) -> None:
         self.found = so_far
         self._tell()
 
@@ -117,21 +125,23 @@ class StudyFold(Fold):
 
     def _download_file(self) -> None:
         if (file := self._file) is not None:
-            self.panel.desk.bridge.download(file.name, file.content())
+            self.panel.context.bridge.download(file.name, file.content())
 
     def _download(self) -> None:
         if self.found.table is not None:
             name = "_".join(re.findall(r"\w+", self.study.title.lower()))
-            self.panel.desk.bridge.download(f"{name}.csv", as_csv(self.found.table))
+            self.panel.context.bridge.download(f"{name}.csv", as_csv(self.found.table))
 
 
 class Studies(ipw.Box):
     """The folds of the current fit's studies, each built when it is first wanted."""
 
-    def __init__(self, panel: Panel, tell: Callable[[], None]) -> None:
+    def __init__(self, panel: TabPanel, tell: Callable[[], None]) -> None:
         super().__init__()
         self.add_class("tsm-column")
-        self.panel, self._tell, self.folds = panel, tell, dict[str, StudyFold]()
+        self.panel = panel
+        self._tell = tell
+        self.folds = dict[str, StudyFold]()
 
     def follow(self, result: Result, *studies: Study | None) -> None:
         wanted = {each.title: each for each in studies if each and each.applies(result.fit)}

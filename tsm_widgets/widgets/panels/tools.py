@@ -6,21 +6,21 @@ import ipywidgets as ipw
 
 from ...data.formula import quoted
 from ...data.writing import as_csv
-from ..desk import Desk
+from ..context import AppContext
 from ..forms.fields import choice, hint
-from ..forms.form import Findings, Section
+from ..forms.form import Section, StudyResult
 from ..forms.tools import TOOLS, symbols
 from ..parts import box, show, styled
 from ..settings import Group
 from .card import Card
-from .panel import Panel
+from .panel import TabPanel
 
 
-class ToolsPanel(Panel):
+class ToolsPanel(TabPanel):
     watches = ("source", "result", "request", "worksheet")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.chooser = self.form(
             Section(
                 "", [choice("tool", "Tool", "What to work out", {name: name for name in TOOLS})]
@@ -34,11 +34,13 @@ class ToolsPanel(Panel):
         for name, tool in TOOLS.items():
             self.tools[name].write(tool.defaults)
         styled(self.tools["Matrices"], "tsm-worksheet")
-        self.advice, self.card, self.found = hint(""), Card(self, height=300), Findings((), ())
+        self.advice = hint("")
+        self.card = Card(self, height=300)
+        self.found = StudyResult((), ())
         self.go = ipw.Button(description="Calculate", button_style="primary", tooltip="Work it out")
         self.save = ipw.Button(description="Download as CSV", tooltip="Save the last result")
-        desk.on_click(self.go, self.refresh)
-        desk.on_click(self.save, self._download)
+        context.on_click(self.go, self.refresh)
+        context.on_click(self.save, self._download)
         actions = box("tsm-row", self.go, self.save)
         self.lay_out([self.chooser, *self.tools.values(), actions, self.advice], [self.card])
 
@@ -68,20 +70,23 @@ class ToolsPanel(Panel):
     def _example(self) -> str:
         columns = ", ".join(map(quoted, self.session.source.columns[:3]))
         lines = [f"X = [1, {columns}]", "M = moments(X)", "eigenvalues(M)"]
-        return "\n".join(lines + ["sqrt(diag(fit.cov))"] * self.session.is_current)
+        return "\n".join(lines + (["sqrt(diag(fit.cov))"] if self.session.is_current else []))
 
     def refresh(self) -> None:
-        name, contents = self.chosen, self.session.contents
+        name = self.chosen
+        contents = self.session.contents
         for other, form in self.tools.items():
             show(form, other == name)
         self.advice.say(TOOLS[name].advice)
         self.tools["Matrices"].write({"worksheet": contents.worksheet or self._example()})
-        calculator, values = self.tools["Calculator"], self.tools[name].read()
+        calculator = self.tools["Calculator"]
+        values = self.tools[name].read()
         for i, symbol in enumerate(symbols(calculator.read())[:2], 1):
             calculator.fields[f"from{i}"].control.description = f"{symbol} from"
 
-        def done(found: Findings) -> None:
-            self.found, self.code.text = found, "\n".join(found.code)
+        def done(found: StudyResult) -> None:
+            self.found = found
+            self.code.text = "\n".join(found.code)
             self.card.draw(found.pieces)
             show(self.save, found.table is not None)
 
@@ -96,4 +101,4 @@ class ToolsPanel(Panel):
 
     def _download(self) -> None:
         if self.found.table is not None:
-            self.desk.bridge.download("calculation.csv", as_csv(self.found.table))
+            self.context.bridge.download("calculation.csv", as_csv(self.found.table))

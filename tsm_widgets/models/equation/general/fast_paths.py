@@ -14,8 +14,8 @@ from ....kernels.conditional import egarch_criterion, student_size
 from ....kernels.egarch import carry, egarch_filter
 from ....kernels.passes import FORWARDS
 from ...variance.spec import EGARCH
-from ..layout import Layout
-from ..problem import OnStacks
+from ..layout import EquationLayout
+from ..problem import StackLikelihood
 from .problem import GraphProblem
 
 
@@ -27,7 +27,7 @@ def _signs(shocks: Floats) -> Floats:
     return signs
 
 
-class _Hastened(OnStacks, GraphProblem):
+class _Hastened(StackLikelihood, GraphProblem):
     @property
     def spec(self) -> Any:
         return self.model.variance
@@ -37,13 +37,15 @@ class _Hastened(OnStacks, GraphProblem):
 
     @cached_property
     def _packed(self) -> tuple[Floats, Floats]:
-        return self.packed(self.held[0] if self.held else None, self._kinds)
+        return self.packed(
+            self.presample_variance[0] if self.presample_variance else None, self._kinds
+        )
 
     def _shocks(self, theta: Floats) -> tuple[Floats, Floats]:
         """The stacks of u and of the pre-sample variance."""
         u = self.residual_stack(theta, self.y, self.x, self._kinds, np.empty(len(self.y)))
-        presample = u @ u[0] * (0.0 if self.held else 2 / u.shape[1])
-        presample[0] = self.held[0] if self.held else presample[0] / 2
+        presample = u @ u[0] * (0.0 if self.presample_variance else 2 / u.shape[1])
+        presample[0] = self.presample_variance[0] if self.presample_variance else presample[0] / 2
         return u, presample
 
 
@@ -59,14 +61,19 @@ class EgarchProblem(_Hastened):
 
     def close_to(self, theta: Floats) -> Compiled:
         settings, data = self._packed
-        settings, signs = settings.copy(), np.zeros(data.shape[1])
+        settings = settings.copy()
+        signs = np.zeros(data.shape[1])
         settings[packing.SIGNED] = 1
         signs[self.lags.ar_span :] = _signs(self._defined(theta)[0][0])
         return Compiled(egarch_criterion, settings, np.vstack([data, signs]))
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
-        (u, presample), spec, own = self._shocks(theta), self.spec, self.at_variance
-        n, gammas, values = u.shape[1], spec.arch * spec.asymmetric, theta[own:]
+        u, presample = self._shocks(theta)
+        spec = self.spec
+        own = self.at_variance
+        n = u.shape[1]
+        gammas = spec.arch * spec.asymmetric
+        values = theta[own:]
         has_shape = self.at_shape < len(theta)
         size, slope = student_size(theta[-1]) if has_shape else (math.sqrt(2 / math.pi), 0.0)
         signs = _signs(u[0])
@@ -77,8 +84,11 @@ class EgarchProblem(_Hastened):
             values, spec.arch, gammas, spec.garch, u[0], signs, self.z, 0, before, size, s, r, gains
         )
         h = np.zeros((1 + len(theta), n))
-        by_mean, by_own, z = h[1 : 1 + own], h[1 + own :], u[0] * r
-        by_own[0], at_beta = 1.0, 1 + spec.arch + gammas
+        by_mean = h[1 : 1 + own]
+        by_own = h[1 + own :]
+        z = u[0] * r
+        by_own[0] = 1.0
+        at_beta = 1 + spec.arch + gammas
         for lag in range(1, min(spec.arch, n) + 1):
             gamma = values[spec.arch + lag] if gammas else 0.0
             by_mean[:, lag:] += (u[1:] * ((values[lag] * signs + gamma) * r))[:, :-lag]
@@ -110,7 +120,8 @@ class MemoryProblem(_Hastened):
     @cached_property
     def _places(self) -> tuple[Ints, int | None, Ints]:
         """Those of β, of γ, and of all that move the weights."""
-        at, spec = self.layout.position, self.spec
+        at = self.layout.position
+        spec = self.spec
         phi = [at[f"phi{i + 1}"] for i in range(spec.arch)]
         beta = [at[f"beta{i + 1}"] for i in range(spec.garch)]
         every = [*phi, *beta, *(at[name] for name in ("d_var", "amplitude") if name in at)]
@@ -126,12 +137,17 @@ class MemoryProblem(_Hastened):
         return self._weights(theta)[0][0, 1:] * np.arange(1, self.spec.truncation + 1) + 1e-10
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
-        (settings, data), (rfft, irfft), n = self._packed, self._fft, len(self.observed)
-        (weights, is_positive), gradient = self._weights(theta), np.zeros(len(theta))
+        settings, data = self._packed
+        rfft, irfft = self._fft
+        n = len(self.observed)
+        weights, is_positive = self._weights(theta)
+        gradient = np.zeros(len(theta))
         if not is_positive:
             return -math.inf, gradient
         # Two series are transformed in little more time than one.
-        both, w, work = np.zeros((2, rfft.keywords["n"])), np.empty(data.shape[1]), np.empty((5, n))
+        both = np.zeros((2, rfft.keywords["n"]))
+        w = np.empty(data.shape[1])
+        work = np.empty((5, n))
         reach = min(weights.shape[1], n)
         both[0, :reach] = weights[0, :reach]
         if math.isnan(presample := memory.memory_news(theta, settings, data, w, work, both[1])):
@@ -145,24 +161,35 @@ class MemoryProblem(_Hastened):
         np.conjugate(spectra, out=spectra)
         spectra *= rfft(both[1])
         by_news, by_weights = irfft(spectra)
-        pulled = by_news[:n], by_weights[:reach]
-        memory.pull_memory(theta, settings, data, weights, presample, w, work, *pulled, gradient)
+        adjoints = by_news[:n], by_weights[:reach]
+        memory.memory_adjoint(
+            theta, settings, data, weights, presample, w, work, *adjoints, gradient
+        )
         return value, gradient
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
-        (u, presample), (rfft, irfft) = self._shocks(theta), self._fft
+        u, presample = self._shocks(theta)
+        rfft, irfft = self._fft
         beta, gamma, every = self._places
-        weights, own, n = self._weights(theta)[0][: 1 + len(every)], self.at_variance, u.shape[1]
+        weights = self._weights(theta)[0][: 1 + len(every)]
+        own = self.at_variance
+        n = u.shape[1]
         asymmetry = 0.0 if gamma is None else theta[gamma]
-        scale, share = 1 + asymmetry * (u[0] < 0), 1 + asymmetry / 2
-        news, early, rows = u * (2 * scale * u[0]), share * presample, list(range(1 + own))
+        scale = 1 + asymmetry * (u[0] < 0)
+        share = 1 + asymmetry / 2
+        news = u * (2 * scale * u[0])
+        early = share * presample
+        rows = list(range(1 + own))
         news[0] /= 2
         if gamma is not None:
             news = np.vstack([news, u[0] ** 2 * (u[0] < 0)])
             early = np.append(early, presample[0] / 2)
             rows.append(1 + gamma)
-        of_news, of_weights = rfft(news - early[:, None]), rfft(weights[:, :n])
-        h, sums, rest = np.zeros((1 + self.at_shape, n)), weights.sum(axis=1), 1 - theta[beta].sum()
+        of_news = rfft(news - early[:, None])
+        of_weights = rfft(weights[:, :n])
+        h = np.zeros((1 + self.at_shape, n))
+        sums = weights.sum(axis=1)
+        rest = 1 - theta[beta].sum()
         h[rows] = irfft(of_news * of_weights[0])[:, :n] + (early * sums[0])[:, None]
         h[1 + every] = irfft(of_weights[1:] * of_news[0])[:, :n] + (early[0] * sums[1:])[:, None]
         h[0] += theta[own] / rest
@@ -171,7 +198,7 @@ class MemoryProblem(_Hastened):
         return u, h
 
 
-def fast_paths(layout: Layout) -> type[_Hastened] | None:
+def fast_paths(layout: EquationLayout) -> type[_Hastened] | None:
     """The class for an ARMA model with this variance, if there is one."""
     spec: Any = layout.model.variance
     if spec is None or spec.in_mean or spec.x_level or spec.x_shock:

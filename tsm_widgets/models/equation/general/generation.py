@@ -9,26 +9,34 @@ import numpy as np
 from ....arrays import Floats
 from ....errors import SpecificationError
 from ....estimation.tape import Run, Tape
-from ...mixture import Mixture
+from ...common.differences import MAX_FRACTIONAL_ROWS
+from ...common.mixture import Mixture
 from ..forecasting import ForecastMoments, Simulated
 from .model_graph import ModelGraph
 
 if TYPE_CHECKING:
     from .problem import GraphProblem
 
-#: A generated long-memory series costs the square of its length.
-MAX_FRACTIONAL_ROWS = 200_000
-
 
 class Generator:
     """Paths of `steps` rows from row `start`, after the data before that."""
 
     def __init__(
-        self, problem: "GraphProblem", theta: Floats, start: int, steps: int,
-        columns: dict[str, Floats], risk: Floats | None = None,
-    ) -> None:  # fmt: skip
-        self.problem, self.theta, self.start, self.steps = problem, theta, start, steps
-        self.columns, self.laws, model = columns, problem.laws(theta), problem.model
+        self,
+        problem: "GraphProblem",
+        theta: Floats,
+        start: int,
+        steps: int,
+        columns: dict[str, Floats],
+        risk: Floats | None = None,
+    ) -> None:
+        self.problem = problem
+        self.theta = theta
+        self.start = start
+        self.steps = steps
+        self.columns = columns
+        self.laws = problem.laws(theta)
+        model = problem.model
         part = model.error_correction
         if (
             model._is_fractional or (part and part.fractional)
@@ -52,7 +60,11 @@ class Generator:
         """The filter, run on to the first step: all that it then predicts."""
         problem = self.problem
         model_graph = ModelGraph(
-            problem.design, problem.layout, self.start + 1, self.held(0.0), self.presamples
+            problem.design,
+            problem.layout,
+            self.start + 1,
+            self.columns_at_anchor(0.0),
+            self.presamples,
         )
         wanted = [
             *model_graph.filter.predicted,
@@ -66,7 +78,7 @@ class Generator:
         design = self.problem.design
         return float(design.y[max(self.start - 1, design.first)])
 
-    def held(self, push: float) -> dict[str, Floats]:
+    def columns_at_anchor(self, push: float) -> dict[str, Floats]:
         """The columns, with the series staying at `anchor`, but for a `push` at the first step."""
         name = self.problem.design.name
         y = self.columns[name].copy()
@@ -89,8 +101,11 @@ class Generator:
         return Mixture(weights, means, variances, laws)
 
     def paths(self, draws: Floats, uniforms: Floats, *, as_they_are: bool = False) -> Simulated:
-        model_graph, back, first = self.model_graph, self.problem.model._regime_lags, self.laws[0]
-        inputs, noise = list(model_graph.draws), []
+        model_graph = self.model_graph
+        back = self.problem.model._regime_lags
+        first = self.laws[0]
+        inputs = list(model_graph.draws)
+        noise = []
         for law in self.laws[: len(inputs)]:
             same = as_they_are or law.shape == first.shape
             own = draws if same else law.quantile(np.clip(first.cdf(draws), 1e-16, 1 - 1e-16))
@@ -104,7 +119,8 @@ class Generator:
 
     def response(self) -> Floats:
         """Half the difference between the paths after shocks of one s.d. up and down, per unit."""
-        model_graph, noise = self.model_graph, np.zeros((2, 2, self.steps))
+        model_graph = self.model_graph
+        noise = np.zeros((2, 2, self.steps))
         noise[1, :, 0] = np.sqrt(self.calm.variance[0]) * np.array([1, -1])
         up, down = self.run.replicate(
             [model_graph.draws[0], model_graph.push], noise, [model_graph.y]
@@ -114,7 +130,9 @@ class Generator:
 
 def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> ForecastMoments:
     """TSM §9.5.1, but with the expected variance also where TSM has that of its log or power."""
-    problem, theta, steps = generator.problem, generator.theta, generator.steps
+    problem = generator.problem
+    theta = generator.theta
+    steps = generator.steps
     if not problem.has_fitted_values:
         raise SpecificationError(
             "A formula that is not solved for the series has no analytic forecast. Use "
@@ -122,9 +140,11 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Foreca
             "method",
         )
     spec: Any = problem.model.variance
-    variance, notes = generator.calm.variance, []
+    variance = generator.calm.variance
+    notes = []
     if problem.recursion and steps > 1:
-        values, law = problem.values(theta)[0], generator.laws[0]
+        values = problem.values(theta)[0]
+        law = generator.laws[0]
         exact = None if problem.model.regimes else problem.recursion.expected(values, law, variance)
         variance = simulated().variance.mean(axis=0) if exact is None else exact
         if exact is None:

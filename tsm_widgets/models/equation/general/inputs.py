@@ -15,8 +15,10 @@ class Feedback:
     """The shocks that the mean looks back at: each regime's own, or if `shared` their blend."""
 
     def __init__(self, graph: Graph) -> None:
-        self.graph, self.shared = graph, False
-        self._series, self._parts = dict[str, Expr](), dict[str, list[Expr]]()
+        self.graph = graph
+        self.shared = False
+        self._series = dict[str, Expr]()
+        self._parts = dict[str, list[Expr]]()
 
     def past(self, name: str) -> Expr:
         if not self.shared or name not in self._series:
@@ -43,7 +45,10 @@ class GraphInputs:
     def __init__(
         self, design: Design, start: int, stop: int, columns: Mapping[str, Floats], generating: bool
     ) -> None:
-        self.design, self.start, self.stop, self.columns = design, start, stop, columns
+        self.design = design
+        self.start = start
+        self.stop = stop
+        self.columns = columns
         self.graph = Graph(stop - start)
         self.feedback = Feedback(self.graph)
         self.observed = self.data(Term(design.name))

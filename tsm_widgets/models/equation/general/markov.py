@@ -12,32 +12,38 @@ from scipy import special
 from ....arrays import Floats
 from ....data.terms import shift
 from ....estimation.compiled import Compiled
+from ....estimation.contract import Problem
 from ....estimation.parameters import Constraints
-from ....estimation.problem import Problem
 from ....estimation.search import Optimum
 from ....estimation.shocks import Paths
 from ....kernels.hamilton import hamilton_criterion, hamilton_filter
 from ....notices import Notice, warning
 from ....sampling.progress import Reporter
-from ...collapse import has_collapsed
-from ...mixture import Mixture
+from ...common.collapse import has_collapsed
+from ...common.mixture import Mixture
 from ...regimes.hidden import Hidden
 from ...regimes.numbering import renumbered
 from ...regimes.spec import Markov
 from ..base import Sensitivities
 from ..design import Design
 from ..forecasting import ForecastMoments
-from ..layout import Layout
+from ..layout import EquationLayout
 from . import markov_forecast, regime_starts
 from .problem import Simpler
 from .switching import SwitchingProblem
 
 
 class MarkovProblem(Hidden, SwitchingProblem):
+    search = SwitchingProblem.search._replace(warns_of_other_maxima=True)
+
     def __init__(
-        self, design: Design, layout: Layout, held: float | None, simpler: Simpler | None
+        self,
+        design: Design,
+        layout: EquationLayout,
+        presample_variance: float | None,
+        simpler: Simpler | None,
     ) -> None:
-        super().__init__(design, layout, held, simpler)
+        super().__init__(design, layout, presample_variance, simpler)
         terms = self.spec._terms(layout.columns)
         self.limit_logits({t: shift(design.columns[t.column], t.lag)[self.rows] for t in terms})
 
@@ -53,7 +59,9 @@ class MarkovProblem(Hidden, SwitchingProblem):
 
     def _about_zero(self, theta: Floats) -> Mixture:
         """The predictive distribution, less the value that came."""
-        run, states, laws = self.tape.run(theta), self.model_graph.states, self.laws(theta)
+        run = self.tape.run(theta)
+        states = self.model_graph.states
+        laws = self.laws(theta)
         u, h = (self.read(run, [state[k] for state in states]) for k in (1, 2))
         weights = self.read(run, self.model_graph.filter.predicted)
         return Mixture(weights, -u, h, [laws[state.path[0]] for state in states])
@@ -69,6 +77,10 @@ class MarkovProblem(Hidden, SwitchingProblem):
     def probabilities(self, theta: Floats) -> Floats:
         return self._about_zero(theta).cdf(0.0)
 
+    def tested(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
+        chances = self.probabilities(theta).clip(1e-15, 1 - 1e-15)
+        return self.law(theta).quantile(chances), "the quantile residuals"
+
     def pool(self, theta: Floats) -> Floats:
         """Quantile residuals, since the one-step errors are mostly changes of regime."""
         return self.law(theta).quantile(self.probabilities(theta).clip(1e-15, 1 - 1e-15))[None]
@@ -78,18 +90,17 @@ class MarkovProblem(Hidden, SwitchingProblem):
 
     def sensitivities(self, theta: Floats) -> Sensitivities:
         _, u, h = self.paths(theta)
-        run, rows = self.tape.run(theta), [self.layout.position[n] for n in self.mean_parameters]
+        run = self.tape.run(theta)
+        rows = [self.layout.position[n] for n in self.mean_parameters]
         # A history that stays in one regime stands for all that end in it.
         steady = [state.u for state in self.model_graph.states if len(set(state.path)) == 1]
         slopes = run.slopes(steady, self.column)[:, rows] * self.chances(theta)[:, None]
         return Sensitivities(u, h, slopes.sum(axis=0))
 
     def shock_pool(self, theta: Floats) -> tuple[Floats, Floats]:
-        run, mixture, joint = (
-            self.tape.run(theta),
-            self._about_zero(theta),
-            self.model_graph.filter.joint,
-        )
+        run = self.tape.run(theta)
+        mixture = self._about_zero(theta)
+        joint = self.model_graph.filter.joint
         chances = self.read(run, joint) * self.read(
             run.gradient(self.model_graph.term, self.column), joint
         )
@@ -124,7 +135,8 @@ class MarkovProblem(Hidden, SwitchingProblem):
             return True
         if not (self.model.variance or self._switches("variance") or self.model.errors != "normal"):
             return False
-        mixture, chances = self._about_zero(theta), self.chances(theta)
+        mixture = self._about_zero(theta)
+        chances = self.chances(theta)
         usual = float(np.mean(mixture.mean**2))
         for state, mean, h in zip(
             self.model_graph.states, mixture.means, mixture.variances, strict=True
@@ -161,9 +173,10 @@ class MarkovAutoregression(MarkovProblem):
     """The commonest case, whose likelihood has a kernel of its own."""
 
     @staticmethod
-    def suits(design: Design, layout: Layout) -> bool:
+    def suits(design: Design, layout: EquationLayout) -> bool:
         """Past these sizes it is for the graph to say whether the model can be held at all."""
-        model, spec = layout.model, layout.model.regimes
+        model = layout.model
+        spec = layout.model.regimes
         if not isinstance(spec, Markov) or layout.first or not model._has_kernels:
             return False
         states = spec.regimes ** (1 + model._regime_lags)
@@ -172,7 +185,9 @@ class MarkovAutoregression(MarkovProblem):
 
     @cached_property
     def _packed(self) -> tuple[Floats, Floats]:
-        at, regressors, count = self.layout.position, self.design.regressors, self.spec.regimes
+        at = self.layout.position
+        regressors = self.design.regressors
+        count = self.spec.regimes
         own = [each.name for each, _ in self.layout.own]
         settings = [count, self.model.ar, len(regressors), self.spec.hamilton]
         settings += [each.kind for each in regressors]

@@ -20,10 +20,14 @@ MAX_WORK = 3e8
 
 def _filtered(generator: Generator, push: float) -> tuple[Floats, Floats]:
     """Each history's shocks if the series stood still, and the transition matrices."""
-    problem, steps, theta = generator.problem, generator.steps, generator.theta
-    stop, columns = generator.start + steps, generator.held(push)
+    problem = generator.problem
+    steps = generator.steps
+    theta = generator.theta
+    stop = generator.start + steps
+    columns = generator.columns_at_anchor(push)
     model_graph = ModelGraph(problem.design, problem.layout, stop, columns, generator.presamples)
-    shocks, moves = [state.u for state in model_graph.states], model_graph.moves
+    shocks = [state.u for state in model_graph.states]
+    moves = model_graph.moves
     run = Tape(model_graph.graph, [*shocks, *(e for row in moves for e in row)], len(theta)).run(
         theta
     )
@@ -35,7 +39,8 @@ def _filtered(generator: Generator, push: float) -> tuple[Floats, Floats]:
 
 def _advanced(moments: Floats, moves: Floats) -> Floats:
     """From this date's histories to the next one's."""
-    count, tail = len(moves), moments.shape[1:]
+    count = len(moves)
+    tail = moments.shape[1:]
     if len(moments) == count:
         return np.tensordot(moves.T, moments, 1)
     kept = moments.reshape(count, -1, count, *tail).sum(axis=2)
@@ -43,7 +48,9 @@ def _advanced(moments: Floats, moves: Floats) -> Floats:
 
 
 def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> ForecastMoments:
-    problem, steps, first = generator.problem, generator.steps, generator.first_step
+    problem = generator.problem
+    steps = generator.steps
+    first = generator.first_step
     if not problem.is_linear or first is None:
         raise SpecificationError(
             "With Markov regimes and a nonlinear mean, or transitions that depend on the series, "
@@ -51,7 +58,8 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Foreca
             "method",
         )
     push = float(np.sqrt(first.variance[0]))
-    (still, moves), (pushed, _) = _filtered(generator, 0.0), _filtered(generator, push)
+    still, moves = _filtered(generator, 0.0)
+    pushed, _ = _filtered(generator, push)
     weights = (still - pushed)[:, 1:] / push
     noise = 1e-12 + 1e-14 * abs(generator.anchor) / push
     reach = int(np.flatnonzero(np.append(1, np.abs(weights).max(axis=0) > noise))[-1])
@@ -61,7 +69,8 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Foreca
             "use method='monte_carlo'.",
             "steps",
         )
-    variances, notes = np.tile(first.variances, steps), []
+    variances = np.tile(first.variances, steps)
+    notes = []
     if problem.model.variance and steps > 1:
         paths = simulated()
         for j, rows in enumerate(np.split(variances, len(moves))):
@@ -70,16 +79,16 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Foreca
             rows[:, 1:] = totals / (inside.sum(axis=0) + 1e-9)
         notes.append(f"The shocks' variances are means over {len(paths.y):,} simulated paths.")
     # E[x x' 1(history)], where x is 1 and then the latest values, less the anchor.
-    moments, found = np.zeros((len(still), reach + 1, reach + 1)), []
+    moments = np.zeros((len(still), reach + 1, reach + 1))
+    found = []
     moments[:, 0, 0] = first.weights[:, 0]
     for k in range(steps):
         moments = _advanced(moments, moves[..., k]) if k else moments
         loadings = np.column_stack([-still[:, k], weights[:, :reach]])
-        cross, shock = (
-            np.einsum("sij,sj->si", moments, loadings),
-            moments[:, 0, 0] * variances[:, k],
-        )
-        square, mean = (cross * loadings).sum(axis=1) + shock, cross[:, 0].sum()
+        cross = np.einsum("sij,sj->si", moments, loadings)
+        shock = moments[:, 0, 0] * variances[:, k]
+        square = (cross * loadings).sum(axis=1) + shock
+        mean = cross[:, 0].sum()
         found.append((generator.anchor + mean, square.sum() - mean**2, shock.sum()))
         if reach:
             source = [0, 0, *range(1, reach)]

@@ -11,40 +11,25 @@ from ....arrays import Floats
 from ....data.terms import Term
 from ....estimation.graph import Expr, where
 from ....sampling import fractional
+from ...common.error_correction import Relation
+from ...common.partial_residual import PartialResidual
 from ..design import Design
 from ..lags import AR, MA
-from ..layout import Layout
-from ..parts import STIMA_STEEPNESS, Relation
+from ..layout import EquationLayout
+from ..moving_averages import STIMA_STEEPNESS
 from ..regressors import LEVEL, SHOCK, STRUCTURAL
 from .inputs import GraphInputs
 
 Values = Mapping[str, Expr]
 
 
-class PartialResidual:
-    """What is `left` of the series once `parts`, each known beforehand, have been taken from it."""
-
-    def __init__(self, left: Expr, parts: tuple[Any, ...] = ()) -> None:
-        self.left, self.parts = left, parts
-
-    def less(self, part: Any, only: Expr | None = None) -> "PartialResidual":
-        """With `only`, what is left is zero wherever that is."""
-        left = self.left - part
-        return PartialResidual(
-            left if only is None else where(only, left, 0.0), (*self.parts, part)
-        )
-
-    @property
-    def prediction(self) -> Expr:
-        return self.left.graph.total(self.parts)
-
-
-def origins(design: Design, layout: Layout) -> dict[Any, int]:
+def origins(design: Design, layout: EquationLayout) -> dict[Any, int]:
     """The rows from which the level, and each fractional error correction, can be computed.
 
     A long filter reaches back before the sample as far as the data go.
     """
-    model, own = layout.model, [Term(design.name), *layout.level_terms]
+    model = layout.model
+    own = [Term(design.name), *layout.level_terms]
     found: dict[Any, int] = {"level": design.first - design.lead}
     if model._is_fractional or model.method == "whittle":
         found["level"] = design.complete_since(own, found["level"])
@@ -73,9 +58,15 @@ def _presample_shape(i: int, skipped: int, fitted: int, length: int, d: float) -
 
 
 class Mean:
-    def __init__(self, inputs: GraphInputs, layout: Layout, rows: Mapping[Any, int]) -> None:
-        self.inputs, self.graph, self.layout, self.rows = inputs, inputs.graph, layout, rows
-        self.model, self.lags = layout.model, inputs.design.lags
+    def __init__(
+        self, inputs: GraphInputs, layout: EquationLayout, rows: Mapping[Any, int]
+    ) -> None:
+        self.inputs = inputs
+        self.graph = inputs.graph
+        self.layout = layout
+        self.rows = rows
+        self.model = layout.model
+        self.lags = inputs.design.lags
         #: The coded first stage of the regime last built.
         self.first = inputs.y
 
@@ -88,7 +79,8 @@ class Mean:
 
     def level(self, p: Values) -> PartialResidual:
         """The series less all that is measured in its own level."""
-        inputs, model = self.inputs, self.model
+        inputs = self.inputs
+        model = self.model
         found = PartialResidual(inputs.y)
         if first := self.layout.first:
             self.first, taken = first.residual(inputs, p, inputs.since(self.rows["level"]))
@@ -99,8 +91,11 @@ class Mean:
 
     def centred(self, p: Values) -> PartialResidual:
         """w, to which the AR terms apply."""
-        inputs, model, lags = self.inputs, self.model, self.lags
-        found, row = self.level(p), self.rows["level"] + self.lags.lost
+        inputs = self.inputs
+        model = self.model
+        lags = self.lags
+        found = self.level(p)
+        row = self.rows["level"] + self.lags.lost
         for step in (1,) * lags.d + (lags.period,) * lags.seasonal_d:
             found = found.less(found.left.lag(step))
         if model.intercept == "mean" and not model._mean_is_a_level:
@@ -123,8 +118,13 @@ class Mean:
         self, p: Values, w: PartialResidual, risk: Any, lagged: Callable[[int], Expr] | None = None
     ) -> PartialResidual:
         """u. `risk` is what `in_mean` multiplies; `lagged` may stand in for w's lags."""
-        inputs, model, layout, graph = self.inputs, self.model, self.layout, self.graph
-        found, v, sampled = w, inputs.feedback.past("v"), inputs.sampled
+        inputs = self.inputs
+        model = self.model
+        layout = self.layout
+        graph = self.graph
+        found = w
+        v = inputs.feedback.past("v")
+        sampled = inputs.sampled
         for factor in self.lags.of(AR):
             back = lagged or found.left.lag
             for term in self._terms(p, factor.prefix, factor.order, back, factor.step):
@@ -152,7 +152,8 @@ class Mean:
     def _moving_average(self, p: Values, v: Expr) -> Expr:
         if self.layout.coded_ma:
             return self.layout.coded_ma.build(self.inputs, p, {"resid": v})
-        last, logistic = v.lag(1), special.expit
+        last = v.lag(1)
+        logistic = special.expit
         if self.model.nonlinear_ma == "stopbreak":
             # The last term spares a random walk, whose first shock is zero, from 0 / 0.
             return -p["stopbreak"] * last / (p["stopbreak"] + last * last + 1e-150)
@@ -170,7 +171,7 @@ class Mean:
     def _correction(self, p: Values, relation: Relation) -> Expr:
         part: Any = self.model.error_correction
         z = self.gap(p, relation, part.lag)
-        term = part._pull(relation, z, p, self.inputs, self.layout.adjustment)
+        term = part._adjustment_term(relation, z, p, self.inputs, self.layout.adjustment)
         if not part.fractional:
             return term
         term = where(self.inputs.since(self.rows[relation.number]), term, 0.0)

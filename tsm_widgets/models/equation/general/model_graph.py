@@ -8,17 +8,18 @@ import numpy as np
 
 from ....arrays import Floats
 from ....estimation.graph import Expr, where
-from ...laws import LAWS
+from ...common.laws import LAWS
+from ...common.partial_residual import PartialResidual
 from ...regimes import chain
 from ...regimes.spec import Markov, Observed, SmoothTransition
 from ...regimes.weights import weights
 from ...variance.recursion import Inputs, recursion_of
 from ...variance.spec import EGARCH
 from ..design import Design
-from ..layout import Layout
+from ..layout import EquationLayout
 from ..regressors import VARIANCE, VARIANCE_LEVEL, VARIANCE_SHOCK
 from .inputs import GraphInputs
-from .mean import Mean, PartialResidual, Values, origins
+from .mean import Mean, Values, origins
 
 
 class ShockAndVariance(NamedTuple):
@@ -30,8 +31,9 @@ class ShockAndVariance(NamedTuple):
     prediction: Any
 
 
-def first_row(design: Design, layout: Layout) -> int:
-    model, variance = layout.model, layout.model.variance
+def first_row(design: Design, layout: EquationLayout) -> int:
+    model = layout.model
+    variance = layout.model.variance
     own = max((term.lag for term, _, _ in design.inputs if term.column == design.name), default=0)
     rows = [min(origins(design, layout).values()) - own, design.first - model._regime_lags]
     if variance and variance.memory and not isinstance(variance, EGARCH):
@@ -47,14 +49,23 @@ class ModelGraph:
     """
 
     def __init__(
-        self, design: Design, layout: Layout, stop: int, columns: Mapping[str, Floats],
-        presample: Sequence[float] | None, future: int | None = None, risk: Floats | None = None,
-    ) -> None:  # fmt: skip
-        self.layout, self.model, self.given = layout, layout.model, presample
+        self,
+        design: Design,
+        layout: EquationLayout,
+        stop: int,
+        columns: Mapping[str, Floats],
+        presample: Sequence[float] | None,
+        future: int | None = None,
+        risk: Floats | None = None,
+    ) -> None:
+        self.layout = layout
+        self.model = layout.model
+        self.given = presample
         self.inputs = inputs = GraphInputs(
             design, first_row(design, layout), stop, columns, future is not None
         )
-        self.graph, self.mean = inputs.graph, Mean(inputs, layout, origins(design, layout))
+        self.graph = inputs.graph
+        self.mean = Mean(inputs, layout, origins(design, layout))
         self.every = {name: self.graph.parameter(i) for name, i in layout.position.items()}
         self.p = [{name: self.every[full] for name, full in each.items()} for each in layout.names]
         self.future = None if future is None else inputs.since(future)
@@ -63,7 +74,8 @@ class ModelGraph:
             if risk is None
             else self.graph.series(np.pad(risk, (self.graph.length - len(risk), 0)))
         )
-        self.law, self.presamples = LAWS[self.model.errors], list[Expr]()
+        self.law = LAWS[self.model.errors]
+        self.presamples = list[Expr]()
         self.weights: list[Any] = [self.graph.one]
         regimes = self.model.regimes
         if not isinstance(regimes, Markov):
@@ -114,7 +126,8 @@ class ModelGraph:
     def _shocks(self, variances: Sequence[Expr]) -> list[PartialResidual]:
         """Each regime's. Those that share their mean share one filter."""
         found: dict[Any, PartialResidual] = {}
-        keys, names = [], self.layout.of_the_mean
+        keys = []
+        names = self.layout.of_the_mean
         for p, h in zip(self.p, variances, strict=True):
             risk = self._in_mean(h)
             keys.append((*(p[name].key for name in names), risk is not None and risk.key))
@@ -129,7 +142,9 @@ class ModelGraph:
 
     def _blend(self) -> ShockAndVariance:
         """One regime, or several that are observed: TSM (8.12) and (8.14)."""
-        inputs, regimes, columns = self.inputs, self.model.regimes, self.layout.columns
+        inputs = self.inputs
+        regimes = self.model.regimes
+        columns = self.layout.columns
         if isinstance(regimes, Observed):
             driver = regimes._driver(columns)
             movers = regimes._movers(columns) if isinstance(regimes, SmoothTransition) else []
@@ -147,7 +162,8 @@ class ModelGraph:
         switches = any(
             g == "variance" and p.name in self.layout.switching for p, g in self.layout.own
         )
-        past, each_own = h if inputs.feedback.shared else None, self.p[: None if switches else 1]
+        past = h if inputs.feedback.shared else None
+        each_own = self.p[: None if switches else 1]
         variance = self._weighted([self._variance(p, u, past) for p in each_own])
         h.define(variance)
         return ShockAndVariance(
@@ -156,7 +172,8 @@ class ModelGraph:
 
     def _parallel(self) -> list[ShockAndVariance]:
         """Each regime filters the whole series with its own parameters (TSM §8.1)."""
-        variances, states = [self.graph.later() for _ in self.p], []
+        variances = [self.graph.later() for _ in self.p]
+        states = []
         for j, shock in enumerate(self._shocks(variances)):
             variances[j].define(h := self._variance(self.p[j], shock.left))
             states.append(ShockAndVariance((j,), shock.left, h, shock.prediction))
@@ -164,7 +181,9 @@ class ModelGraph:
 
     def _hamilton(self) -> list[ShockAndVariance]:
         """TSM (8.9) and (8.10)."""
-        centred, count, ar = [self.mean.centred(p) for p in self.p], len(self.p), self.model.ar
+        centred = [self.mean.centred(p) for p in self.p]
+        count = len(self.p)
+        ar = self.model.ar
         omegas = [p.get("omega") for p in self.p]
         if self.future is not None:
             w = chain.pick(self.regime, [each.left for each in centred])
@@ -183,7 +202,8 @@ class ModelGraph:
 
         @cache
         def shock(path: chain.Path) -> Expr:
-            p, w = self.p[path[0]], centred[path[0]]
+            p = self.p[path[0]]
+            w = centred[path[0]]
             return self.mean.shock(p, w, None, lambda i: centred[path[i]].left.lag(i)).left
 
         def state(path: chain.Path) -> ShockAndVariance:
@@ -196,7 +216,8 @@ class ModelGraph:
         """`past(i)` gives the shocks, and the ω, of the regimes as they were i periods ago."""
         if (spec := self.model.variance) is None:
             return p["sigma2"]
-        recursion, total = recursion_of(spec), self.graph.one
+        recursion = recursion_of(spec)
+        total = self.graph.one
         for i in range(1, spec.arch + 1):
             u, omega = past(i)
             early = recursion.early_news(p, i, (self.given or [])[0])
@@ -207,7 +228,9 @@ class ModelGraph:
 
     def _close(self) -> None:
         """The likelihood's `term`."""
-        inputs, model, first = self.inputs, self.model, self.layout.first
+        inputs = self.inputs
+        model = self.model
+        first = self.layout.first
         densities = {
             path: self.law.term(u, h, self._shape(self.p[path[0]])) for path, u, h, _ in self.states
         }

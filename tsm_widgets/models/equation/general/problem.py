@@ -11,8 +11,8 @@ import numpy as np
 from ....arrays import Floats
 from ....data.calendar import label
 from ....errors import EstimationError, SpecificationError
+from ....estimation.contract import Problem, SearchOptions
 from ....estimation.parameters import Constraints
-from ....estimation.problem import Problem
 from ....estimation.search import Optimum, Search
 from ....estimation.shocks import Paths
 from ....estimation.tape import Run, Tape
@@ -24,7 +24,7 @@ from ..base import EquationProblem, Sensitivities, invites_other_maxima
 from ..design import Design
 from ..forecasting import ForecastMoments
 from ..lags import MA
-from ..layout import Layout
+from ..layout import EquationLayout
 from . import starts
 from .generation import Generator, analytic
 from .model_graph import ModelGraph
@@ -41,17 +41,25 @@ _NUISANCE = re.compile(r"zeta\d|g_edge|sps_(gamma|c\d)")
 class GraphProblem(EquationProblem):
     """`held` is the pre-sample variance, unless that moves with the parameters."""
 
-    undefined_where = (
-        "the MA part is not invertible, a variance or its weight on some lag is negative, or a "
-        "recursion or formula is not finite"
+    search = SearchOptions(
+        undefined_where=(
+            "the MA part is not invertible, a variance or its weight on some lag is negative, or a "
+            "recursion or formula is not finite"
+        )
     )
 
     def __init__(
-        self, design: Design, layout: Layout, held: float | None, simpler: Simpler | None
+        self,
+        design: Design,
+        layout: EquationLayout,
+        presample_variance: float | None,
+        simpler: Simpler | None,
     ) -> None:
         super().__init__(design, layout)
-        self.held, self._simpler = None if held is None else [held], simpler
-        model, first = self.model, layout.first
+        self.presample_variance = None if presample_variance is None else [presample_variance]
+        self._simpler = simpler
+        model = self.model
+        first = layout.first
         self.is_linear = layout.is_linear(design.name)
         self.has_fitted_values = first is None or first.is_additive
         self.is_endogenous |= not self.has_fitted_values
@@ -59,8 +67,10 @@ class GraphProblem(EquationProblem):
         pointed = model.errors == "ged" or (
             model.variance and getattr(model.variance, "power", 1) != 2
         )
-        self.is_multimodal = bool(model.error_correction and model.error_correction.fractional)
-        self.warns_of_other_maxima |= model.nonlinear_ma in ("stima", "sps")
+        if model.error_correction and model.error_correction.fractional:
+            self.search = self.search._replace(is_multimodal=True)
+        if model.nonlinear_ma in ("stima", "sps"):
+            self.search = self.search._replace(warns_of_other_maxima=True)
         self.nuisance = layout.spread(
             [each.name for each, _ in layout.own if _NUISANCE.fullmatch(each.name)]
         )
@@ -86,7 +96,7 @@ class GraphProblem(EquationProblem):
     @cached_property
     def model_graph(self) -> ModelGraph:
         return ModelGraph(
-            self.design, self.layout, self.design.stop, self.design.columns, self.held
+            self.design, self.layout, self.design.stop, self.design.columns, self.presample_variance
         )
 
     @cached_property
@@ -108,7 +118,8 @@ class GraphProblem(EquationProblem):
         return np.array([run[each][self.column :] for each in exprs])
 
     def _arma_positions(self) -> list[list[int]]:
-        at, names = self.layout.position, [each.name for each in self.lags.parameters]
+        at = self.layout.position
+        names = [each.name for each in self.lags.parameters]
         found = (tuple(at[each[name]] for name in names) for each in self.layout.names)
         return [list(each) for each in dict.fromkeys(found)]
 
@@ -127,7 +138,8 @@ class GraphProblem(EquationProblem):
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
         if self.is_admissible(theta):
-            run, term = self.tape.run(theta), self.model_graph.term
+            run = self.tape.run(theta)
+            term = self.model_graph.term
             if math.isfinite(value := float(run[term][self.column :].sum())):
                 gradient = run.gradient(term, self.column).parameters
                 if np.isfinite(gradient).all():
@@ -140,7 +152,8 @@ class GraphProblem(EquationProblem):
         return value if self.is_admissible(theta) and math.isfinite(value) else -math.inf
 
     def barrier(self, theta: Floats) -> tuple[float, Floats] | None:
-        total, gradient = 0.0, np.zeros(len(theta))
+        total = 0.0
+        gradient = np.zeros(len(theta))
         for at in self._moving_averages:
             value, slopes = self.lags.invertibility_barrier(theta[at])
             total += value
@@ -161,13 +174,15 @@ class GraphProblem(EquationProblem):
 
     def information(self, theta: Floats) -> Floats:
         """The Gaussian expected information, which unlike the scores does not feel outliers."""
-        run, (_, u, h, _) = self.tape.run(theta), self.model_graph.states[0]
+        run = self.tape.run(theta)
+        _, u, h, _ = self.model_graph.states[0]
         shape = [self.layout.position[each.name] for each in self.law_type.parameters]
         by_u, by_h, *scores = run.slopes(
-            [u, h, *[self.model_graph.term] * bool(shape)], self.column
+            [u, h, *([self.model_graph.term] if shape else [])], self.column
         )
         variance = run[h][self.column :]
-        by_u, by_h = by_u / np.sqrt(variance), by_h / variance
+        by_u = by_u / np.sqrt(variance)
+        by_h = by_h / variance
         information = by_u @ by_u.T + 0.5 * by_h @ by_h.T
         if shape:
             information[np.ix_(shape, shape)] += scores[0][shape] @ scores[0][shape].T
@@ -178,7 +193,8 @@ class GraphProblem(EquationProblem):
         return Paths(self.actual, *self.read(self.tape.run(theta), (state.u, state.h)))
 
     def sensitivities(self, theta: Floats) -> Sensitivities:
-        run, (_, u, h, _) = self.tape.run(theta), self.model_graph.states[0]
+        run = self.tape.run(theta)
+        _, u, h, _ = self.model_graph.states[0]
         rows = [self.layout.position[name] for name in self.mean_parameters]
         shocks, variances = self.read(run, (u, h))
         return Sensitivities(shocks, variances, run.slopes([u], self.column)[0][rows])
@@ -212,7 +228,8 @@ class GraphProblem(EquationProblem):
     def solve(
         self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        self.constraints, self.progress = constraints, progress
+        self.constraints = constraints
+        self.progress = progress
         if start and len({*start, *constraints.fixed}) < len(self.parameters):
             start = starts.completed(self, start)
         return self, Search(self, constraints, progress).run(start)
@@ -228,14 +245,14 @@ class GraphProblem(EquationProblem):
             )
 
     def presamples(self, theta: Floats) -> list[float] | None:
-        if self.held is not None or not self.model.variance:
-            return self.held
+        if self.presample_variance is not None or not self.model.variance:
+            return self.presample_variance
         return [
             float(each[0]) for each in self.read(self.tape.run(theta), self.model_graph.presamples)
         ]
 
     def carried(self, wider: Any, theta: Floats) -> Any:
-        wider.held = self.presamples(theta)
+        wider.presample_variance = self.presamples(theta)
         return wider
 
     def _generator(
@@ -249,7 +266,8 @@ class GraphProblem(EquationProblem):
 
     def _check_solution(self, theta: Floats) -> None:
         """Given the sample's own residuals, the user's solution must give back the series."""
-        model_graph, first = self.model_graph, self.layout.first
+        model_graph = self.model_graph
+        first = self.layout.first
         assert first is not None
         y = first.solved(
             model_graph.inputs, model_graph.p[0], model_graph.mean.first, model_graph.mean.first

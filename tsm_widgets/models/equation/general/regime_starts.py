@@ -11,7 +11,7 @@ from ....arrays import Floats
 from ....data.terms import Term
 from ...regimes.guesses import smoothed, transition_guesses
 from ...variance.recursion import Exponential
-from ..starts import least_squares
+from ..starts import starting_coefficients
 
 if TYPE_CHECKING:
     from .markov import MarkovProblem
@@ -23,29 +23,28 @@ class Step:
 
     def __init__(self, problem: "SwitchingProblem") -> None:
         single, theta = problem.single
-        self.problem, self.base, self.switching = (
-            problem,
-            single.values(theta)[0],
-            problem.layout.switching,
-        )
+        self.problem = problem
+        self.base = single.values(theta)[0]
+        self.switching = problem.layout.switching
         u, self.h, slopes = single.sensitivities(theta)
-        self.z, rows = u / np.sqrt(self.h), slopes / np.sqrt(self.h)
+        self.z = u / np.sqrt(self.h)
+        rows = slopes / np.sqrt(self.h)
         free = [n for n in single.mean_parameters if n not in problem.model.fixed]
         self.rows = {
             n: row for n, row in zip(single.mean_parameters, rows, strict=True) if n in free
         }
 
     def __call__(self, shares: Floats) -> dict[str, float]:
-        problem, layout, columns = self.problem, self.problem.layout, {}
+        problem = self.problem
+        layout = self.problem.layout
+        columns = {}
         for name, row in self.rows.items():
             for names, share in zip(layout.names, shares, strict=True):
                 columns[names[name]] = row * share if name in self.switching else row
         matrix = np.array(list(columns.values())).reshape(len(columns), len(self.z))
-        changes = least_squares(-self.z, matrix)
-        moved, squares = (
-            dict(zip(columns, changes.tolist(), strict=True)),
-            (self.z + changes @ matrix) ** 2,
-        )
+        changes = starting_coefficients(-self.z, matrix)
+        moved = dict(zip(columns, changes.tolist(), strict=True))
+        squares = (self.z + changes @ matrix) ** 2
         found: dict[str, float] = {}
         for names, share in zip(layout.names, shares, strict=True):
             own = {name: value + moved.get(names[name], 0.0) for name, value in self.base.items()}
@@ -82,7 +81,8 @@ class Step:
 
 def _signals(problem: "MarkovProblem", step: Step) -> Iterator[Floats]:
     """Series whose high and low values may mark the regimes."""
-    z, switching = step.z, problem.layout.switching
+    z = step.z
+    switching = problem.layout.switching
     level = problem.y[-len(z) :]
     if not switching.isdisjoint(("mean", "const", "trend")):
         yield from (level, smoothed(level, 3), z)
@@ -105,7 +105,9 @@ def _numberings(problem: "MarkovProblem") -> list[tuple[int, ...]]:
 
 
 def of_a_chain(problem: "MarkovProblem") -> Iterator[Floats]:
-    step, count, layout = Step(problem), problem.spec.regimes, problem.layout
+    step = Step(problem)
+    count = problem.spec.regimes
+    layout = problem.layout
     even = np.arange(1, count) / count
     unmoved = [
         p for p, _ in layout.own if p.name in layout.switching - {*step.rows, "sigma2", "omega"}
@@ -123,7 +125,9 @@ def of_a_chain(problem: "MarkovProblem") -> Iterator[Floats]:
 
 
 def of_a_transition(problem: "ObservedProblem") -> Iterator[Floats]:
-    spec, step, inputs = problem.spec, Step(problem), problem.model_graph.inputs
+    spec = problem.spec
+    step = Step(problem)
+    inputs = problem.model_graph.inputs
     movers = spec._movers(problem.layout.columns)
     x: dict[Term, Floats] = {term: inputs.values(term)[problem.column :] for term in movers}
     return transition_guesses(spec, problem.by, x, problem.model.fixed, step.start)

@@ -13,19 +13,21 @@ from ....data.terms import shift
 from ....errors import DataError
 from ....estimation.tape import Tape
 from ....sampling.progress import Progress
-from ..starts import least_squares
+from ..starts import starting_coefficients
 
 if TYPE_CHECKING:
     from .problem import GraphProblem
 
 Guess = dict[str, float]
-_MOST_POLISHED, _MOST_CLIMBED = 14, 4
+_MOST_POLISHED = 14
+_MOST_CLIMBED = 4
 _DRAWN_FROM_DATA = 36
 
 
 def _linear(problem: "GraphProblem") -> Iterator[Guess]:
     """The regression and ARMA terms, with d."""
-    design, model = problem.design, problem.model
+    design = problem.design
+    model = problem.model
     names = [each.name for each in design.regressors] + [p.name for p in problem.lags.parameters]
     if problem.layout.first:
         yield {"d": 0.2}
@@ -33,7 +35,8 @@ def _linear(problem: "GraphProblem") -> Iterator[Guess]:
     found = [dict(zip(names, values.tolist(), strict=True)) for values, _ in problem._mean_starts]
     plain = dict(zip(names, problem._mean_starts.beta.tolist(), strict=False))
     if model._mean_is_a_level:
-        found, plain = [], plain | {"mean": float(problem.actual.mean())}
+        found = []
+        plain = plain | {"mean": float(problem.actual.mean())}
     if model._is_fractional:
         yield plain | {"d": 0.3}
     yield from found[:1] if not problem.is_linear else found
@@ -45,7 +48,8 @@ def _linear(problem: "GraphProblem") -> Iterator[Guess]:
 
 
 def _coded(problem: "GraphProblem") -> Iterator[Guess]:
-    layout, rng = problem.layout, np.random.default_rng(0)
+    layout = problem.layout
+    rng = np.random.default_rng(0)
     if layout.first and layout.first.start:
         yield dict(layout.first.start)
         return
@@ -66,7 +70,8 @@ def _unusual_sizes(problem: "GraphProblem") -> list[float]:
     sizes: list[float] = []
     for name, lag in (term for formula in formulas if formula for term in formula.terms):
         values = shift(problem.design.columns[name], lag)[problem.rows]
-        mean, spread = float(values.mean()), float(values.std())
+        mean = float(values.mean())
+        spread = float(values.std())
         if spread > 0 and not (0.1 < spread < 10 and abs(mean) < 10 * spread):
             sizes += [mean, 1 / spread]
     return sizes and [*sizes, 1.0]
@@ -90,7 +95,8 @@ def _moving_average(problem: "GraphProblem") -> list[Guess]:
 
 
 def _corrections(problem: "GraphProblem") -> Iterator[Guess]:
-    part, design = problem.model.error_correction, problem.design
+    part = problem.model.error_correction
+    design = problem.design
     # Each is ζ for a gap of unit variance, and the gap's centre in standard deviations.
     shapes = [(1.0, 0.0)]
     if part and part.adjustment == "exponential":
@@ -114,11 +120,14 @@ def _corrections(problem: "GraphProblem") -> Iterator[Guess]:
                 names = ["const", *(term.name for term in relation.terms[1:])]
                 if part.trend:
                     time = np.arange(design.first, design.stop) + 1.0 - part.lag
-                    rows, names = np.vstack([rows, time]), [*names, "trend"]
-                slopes = least_squares(first, rows)
+                    rows = np.vstack([rows, time])
+                    names = [*names, "trend"]
+                slopes = starting_coefficients(first, rows)
                 guess |= {relation.name(n): b for n, b in zip(names, slopes.tolist(), strict=True)}
                 gaps = first - slopes @ rows
-            spread, kind, i = float(gaps.var()) or 1.0, part and part.adjustment, relation.number
+            spread = float(gaps.var()) or 1.0
+            kind = part and part.adjustment
+            i = relation.number
             if centre and problem.model._mean_is_a_level:
                 guess["mean"] = float(problem.actual.mean()) + centre * math.sqrt(spread)
             elif centre and relation.terms:
@@ -133,8 +142,11 @@ class _Squares:
     """The shocks as a function of the mean's free parameters."""
 
     def __init__(self, problem: "GraphProblem") -> None:
-        model_graph, constraints, n = problem.model_graph, problem.constraints, len(problem.index)
-        self.problem, self.u = problem, model_graph.states[0].u
+        model_graph = problem.model_graph
+        constraints = problem.constraints
+        n = len(problem.index)
+        self.problem = problem
+        self.u = model_graph.states[0].u
         if not problem.has_fitted_values and not problem.is_least_squares:
             # Dividing by the Jacobian's geometric mean makes least squares the likelihood's
             # maximum.
@@ -169,7 +181,8 @@ class _Squares:
 
         if not self.free:
             return theta.copy()
-        constraints, origin = self.problem.constraints, theta[self.free]
+        constraints = self.problem.constraints
+        origin = theta[self.free]
         size = float(np.linalg.norm(self.shocks(origin, theta)))
         if not 0 < size < math.inf:
             return theta.copy()
@@ -197,9 +210,11 @@ class _Squares:
     def linear_positions(self, theta: Floats) -> list[int]:
         """Among the free parameters, a set in which the shocks are jointly linear at `theta`."""
         origin = theta[self.free]
-        slopes, chosen = self.slopes(origin, theta), list[int]()
+        slopes = self.slopes(origin, theta)
+        chosen = list[int]()
         for j in range(len(origin)):
-            tried, moved = [*chosen, j], origin.copy()
+            tried = [*chosen, j]
+            moved = origin.copy()
             moved[tried] += 0.37 * np.abs(origin[tried]) + 0.11
             others = self.slopes(moved, theta)[:, tried]
             if others[:, -1].any() and np.allclose(others, slopes[:, tried], 1e-9, 0):
@@ -208,9 +223,10 @@ class _Squares:
 
     def with_linear_part_solved(self, theta: Floats, linear: list[int]) -> Floats:
         """A formula's guesses know nothing of the data's units. Its linear parameters take them."""
-        origin, found = theta[self.free], theta.copy()
+        origin = theta[self.free]
+        found = theta.copy()
         if np.isfinite(shocks := self.shocks(origin, theta)).all():
-            changes = least_squares(shocks, self.slopes(origin, theta)[:, linear].T)
+            changes = starting_coefficients(shocks, self.slopes(origin, theta)[:, linear].T)
             found[np.take(self.free, linear)] -= changes
         return self.problem.constraints.clip(found)
 
@@ -239,7 +255,8 @@ def _distinct(problem: "GraphProblem", points: list[Floats]) -> list[Floats]:
 
 def _of_the_mean(problem: "GraphProblem", given: Guess) -> list[Floats]:
     """For a problem with normal errors of one variance, and no regimes."""
-    layout, constraints = problem.layout, problem.constraints
+    layout = problem.layout
+    constraints = problem.constraints
     coded = [g | given for g in islice(_coded(problem), 1 if given else None)]
     parts = product(_linear(problem), _corrections(problem), _moving_average(problem), coded)
     guesses = [{"sigma2": 1.0} | a | b | c | d for a, b, c, d in islice(parts, 1 if given else 60)]

@@ -11,8 +11,8 @@ import numpy as np
 from ....arrays import Floats
 from ....checks import listing
 from ....errors import DataError
+from ....estimation.contract import Problem
 from ....estimation.parameters import Constraints
-from ....estimation.problem import Problem
 from ....estimation.search import Optimum, Search
 from ....notices import Notice, warning
 from ....report.numbers import count
@@ -20,7 +20,7 @@ from ....sampling.progress import Reporter
 from ...regimes.spec import SmoothTransition, Threshold
 from ..base import EquationProblem
 from ..design import Design
-from ..layout import Layout
+from ..layout import EquationLayout
 from . import regime_starts, thresholds
 from .problem import GraphProblem, Simpler
 
@@ -30,9 +30,13 @@ VARIANCE_FLOOR = 1e-6
 
 class SwitchingProblem(GraphProblem):
     def __init__(
-        self, design: Design, layout: Layout, held: float | None, simpler: Simpler | None
+        self,
+        design: Design,
+        layout: EquationLayout,
+        presample_variance: float | None,
+        simpler: Simpler | None,
     ) -> None:
-        super().__init__(design, layout, held, simpler)
+        super().__init__(design, layout, presample_variance, simpler)
         own = layout.model.regimes._parameters(layout.columns) if layout.model.regimes else []
         self.nuisance = [*self.nuisance, *(each.name for each in own)]
         self.floors = np.full(len(self.parameters), -math.inf)
@@ -82,7 +86,8 @@ class SwitchingProblem(GraphProblem):
     def solve(
         self, constraints: Constraints, start: Mapping[int, float], progress: Reporter | None
     ) -> tuple[Problem, Optimum]:
-        self.constraints, self.progress = constraints, progress
+        self.constraints = constraints
+        self.progress = progress
         return self, Search(self, constraints, progress).run(start)
 
     def _about_a_regime(self, values: dict[str, float], law: Any) -> Iterator[Notice]:
@@ -112,9 +117,13 @@ class ObservedProblem(SwitchingProblem):
     spec: Any
 
     def __init__(
-        self, design: Design, layout: Layout, held: float | None, simpler: Simpler | None
+        self,
+        design: Design,
+        layout: EquationLayout,
+        presample_variance: float | None,
+        simpler: Simpler | None,
     ) -> None:
-        super().__init__(design, layout, held, simpler)
+        super().__init__(design, layout, presample_variance, simpler)
         self.spec = self.model.regimes
         self.driver = self.spec._driver(layout.columns)
         rows = np.arange(design.first + 1.0, design.stop + 1)
@@ -124,9 +133,10 @@ class ObservedProblem(SwitchingProblem):
         if np.ptp(self.by) == 0:
             raise DataError(f"{self.spec.by!r} is constant, so it cannot decide a regime.", "by")
         if isinstance(self.spec, Threshold):
-            self.discrete = self.spec._names
+            self.search = self.search._replace(discrete=self.spec._names)
             return
-        power, spread = 1 + self.spec.double, float(self.by.std())
+        power = 1 + self.spec.double
+        spread = float(self.by.std())
         self.limit("speed", upper=max(500, len(rows)) / spread**power, scale=10 / spread**power)
         for name in self.spec._locations if not self.spec.x else ():
             self.limit(name, lower=self.by.min(), upper=self.by.max(), scale=spread)
@@ -139,7 +149,8 @@ class ObservedProblem(SwitchingProblem):
     ) -> tuple[Problem, Optimum]:
         if isinstance(self.spec, SmoothTransition):
             return super().solve(constraints, start, progress)
-        self.constraints, self.progress = constraints, progress
+        self.constraints = constraints
+        self.progress = progress
         return self, thresholds.search(self, start)
 
     def _notes(self, theta: Floats) -> Iterator[str]:

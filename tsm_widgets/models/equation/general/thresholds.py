@@ -24,8 +24,11 @@ MOST_TRIED = 600
 
 class _Hunt:
     def __init__(self, problem: "ObservedProblem") -> None:
-        self.problem, self.constraints, self.step = problem, problem.constraints, Step(problem)
-        self.names, self.sorted = problem.spec._names, np.sort(problem.by)
+        self.problem = problem
+        self.constraints = problem.constraints
+        self.step = Step(problem)
+        self.names = problem.spec._names
+        self.sorted = np.sort(problem.by)
         self.at = [problem.layout.position[name] for name in self.names]
         self.least = max(
             int(problem.spec.trim * len(problem.by)), len(problem.layout.switching) + 1
@@ -33,7 +36,8 @@ class _Hunt:
 
     def candidates(self, others: list[float], spare: int = 0) -> Floats:
         """Values that leave every regime its share, and room for `spare` more thresholds."""
-        values, n = np.unique(self.sorted), len(self.sorted)
+        values = np.unique(self.sorted)
+        n = len(self.sorted)
         edges = np.append(np.searchsorted(self.sorted, others, "right"), [0, n])
         below = np.searchsorted(self.sorted, values, "right")
         sizes = np.diff(np.sort(np.column_stack([below, np.tile(edges, (len(below), 1))])))
@@ -41,13 +45,16 @@ class _Hunt:
         return values[(sizes >= self.least).all(axis=1) & roomy]
 
     def allowed(self, cuts: list[float]) -> bool:
-        low, high, fixed = self.constraints.lower, self.constraints.upper, self.constraints.fixed
+        low = self.constraints.lower
+        high = self.constraints.upper
+        fixed = self.constraints.fixed
         pairs = zip(self.at, cuts, strict=True)
         return all(low[i] <= cut <= high[i] and fixed.get(i, cut) == cut for i, cut in pairs)
 
     def tried(self, cuts: list[float], theta: Floats | None = None) -> tuple[float, Floats]:
         """By one step from the single regime, or else with the other parameters at `theta`."""
-        problem, cuts = self.problem, sorted(cuts)
+        problem = self.problem
+        cuts = sorted(cuts)
         whole = cuts + cuts[-1:] * (len(self.at) - len(cuts))
         own = dict(zip(self.names, whole, strict=True))
         if problem.progress is not None:
@@ -76,7 +83,8 @@ class _Hunt:
 
     def with_other_variances(self, theta: Floats) -> Iterator[Floats]:
         """The variance's own starts in every regime, and in each that has its own."""
-        problem, layout = self.problem, self.problem.layout
+        problem = self.problem
+        layout = self.problem.layout
         if problem.recursion is None:
             return
         own = {each.name for each, group in layout.own if group == "variance"}
@@ -96,9 +104,11 @@ class _Hunt:
 
 def search(problem: "ObservedProblem", start: Mapping[int, float]) -> Optimum:
     """Each threshold in turn, with the others held, until none moves (Bai 1997)."""
-    hunt, fixed = _Hunt(problem), problem.constraints.fixed
+    hunt = _Hunt(problem)
+    fixed = problem.constraints.fixed
     held = [fixed[i] for i in hunt.at if i in fixed]
-    cuts, found = list(held), [hunt.tried(held)] if len(held) == len(hunt.at) else []
+    cuts = list(held)
+    found = [hunt.tried(held)] if len(held) == len(hunt.at) else []
     while len(cuts) < len(hunt.at):
         if not (found := hunt.scan(cuts)):
             raise DataError(

@@ -5,17 +5,22 @@ from dataclasses import replace
 from typing import Any
 
 from ....data.formula import quoted
+from ....estimation.fit import problem_of
 from ....models.equation import Equation, Nonlinear, charts
 from ....models.equation.general.switching import ObservedProblem
+from ....models.regimes.charts import regimes_chart
 from ....report.charts import Chart
 from ..fields import Column, Values, text
-from ..form import Family, Section
+from ..form import FamilyForm, Section
 from . import mean, method, nonlinear, regimes, variance
 
 _METHODS = {
-    "Conditional likelihood": "conditional", "Exact likelihood": "exact",
-    "Whittle likelihood": "whittle", "Least squares": "least_squares", "IV and GMM": "gmm",
-}  # fmt: skip
+    "Conditional likelihood": "conditional",
+    "Exact likelihood": "exact",
+    "Whittle likelihood": "whittle",
+    "Least squares": "least_squares",
+    "IV and GMM": "gmm",
+}
 _ABOUT_METHODS = (
     "Exact uses the first observations too and skips missing ones, as R's arima does. Conditional "
     "takes the first as given. Whittle works on the spectrum."
@@ -73,18 +78,33 @@ def _formula_sections() -> list[Section]:
     }
     advice = "Least squares for 'series = formula'; otherwise the likelihood, with its Jacobian"
     return [
-        Section("", [
-            text("formula", "Formula", "Such as c = a + b * y^g. A name that is not a column is a "
-                 "parameter, and resid(-1) is the last residual. With no =, it is the residual."),
-            Column("y", "Series", "The series that the formula explains", shown=_is_unsolved),
-            text("solution", "Solution", "For forecasts: the series in terms of shock",
-                 "y = exp(a + b * x + shock)", shown=_is_unsolved),
-        ]),
-        Section("The residual's dynamics", mean.order_fields(),
-                lambda v: v["ar"] or v["d"] or v["ma"] or v["memory"] != "none"),
+        Section(
+            "",
+            [
+                text(
+                    "formula",
+                    "Formula",
+                    "Such as c = a + b * y^g. A name that is not a column is a "
+                    "parameter, and resid(-1) is the last residual. With no =, it is the residual.",
+                ),
+                Column("y", "Series", "The series that the formula explains", shown=_is_unsolved),
+                text(
+                    "solution",
+                    "Solution",
+                    "For forecasts: the series in terms of shock",
+                    "y = exp(a + b * x + shock)",
+                    shown=_is_unsolved,
+                ),
+            ],
+        ),
+        Section(
+            "The residual's dynamics",
+            mean.order_fields(),
+            lambda v: v["ar"] or v["d"] or v["ma"] or v["memory"] != "none",
+        ),
         Section("Variance and errors", [*variance.fields(), *method.fields(methods, advice)]),
         regimes.section(),
-    ]  # fmt: skip
+    ]
 
 
 def _build_formula(values: Values) -> Nonlinear:
@@ -99,11 +119,11 @@ def _formula_values(model: Nonlinear, period: int) -> Values:
 
 
 def _regimes(fit: Any) -> Chart | None:
-    return charts.regimes_chart(fit) if fit.model.regimes else None
+    return regimes_chart(fit) if fit.model.regimes else None
 
 
 def _transition(fit: Any) -> Chart | None:
-    by_a_variable = isinstance(fit._problem, ObservedProblem) and fit._problem.driver
+    by_a_variable = isinstance(problem_of(fit), ObservedProblem) and problem_of(fit).driver
     return charts.transition_chart(fit) if by_a_variable or charts.is_explained(fit) else None
 
 
@@ -112,8 +132,13 @@ def _autoregression(y: str, *_: Any) -> Nonlinear:
 
 
 _CHARTS = charts.fit_chart, _regimes, _transition
-EQUATION = Family("Dynamic equation", Equation, _sections, _build, _values_of, _CHARTS)
-NONLINEAR = Family(
-    "Nonlinear formula", Nonlinear, _formula_sections, _build_formula, _formula_values, _CHARTS,
+EQUATION = FamilyForm("Dynamic equation", Equation, _sections, _build, _values_of, _CHARTS)
+NONLINEAR = FamilyForm(
+    "Nonlinear formula",
+    Nonlinear,
+    _formula_sections,
+    _build_formula,
+    _formula_values,
+    _CHARTS,
     first=_autoregression,
-)  # fmt: skip
+)

@@ -42,16 +42,39 @@ def _allows_trend(values: Values) -> bool:
 def order_fields() -> list[Field]:
     memories = {"None": "none", "Estimate d": "estimate", "Fix d": "fixed"}
     return [
-        Count("ar", "AR order", "p: how many of its own past values the series depends on",
-              0, 6, MAX_ORDER),
-        Count("d", "Differences", "d: 1 models the changes of a trending series", 0, 2, 3,
-              shown=lambda values: not _is_fractional(values)),
+        Count(
+            "ar",
+            "AR order",
+            "p: how many of its own past values the series depends on",
+            0,
+            6,
+            MAX_ORDER,
+        ),
+        Count(
+            "d",
+            "Differences",
+            "d: 1 models the changes of a trending series",
+            0,
+            2,
+            3,
+            shown=lambda values: not _is_fractional(values),
+        ),
         Count("ma", "MA order", "q: how many past shocks the series depends on", 0, 6, MAX_ORDER),
-        choice("memory", "Long memory", "ARFIMA: a fractional d, with which shocks fade, but "
-               "very slowly", memories),
-        text("fraction", "d", "The fractional difference, such as 0.4", "0.4", argument="d",
-             shown=lambda values: values["memory"] == "fixed"),
-    ]  # fmt: skip
+        choice(
+            "memory",
+            "Long memory",
+            "ARFIMA: a fractional d, with which shocks fade, but very slowly",
+            memories,
+        ),
+        text(
+            "fraction",
+            "d",
+            "The fractional difference, such as 0.4",
+            "0.4",
+            argument="d",
+            shown=lambda values: values["memory"] == "fixed",
+        ),
+    ]
 
 
 def orders(values: Values) -> dict[str, Any]:
@@ -65,54 +88,119 @@ def orders(values: Values) -> dict[str, Any]:
 
 
 def order_values(model: Any) -> dict[str, Any]:
-    whole, fixed = isinstance(model.d, int), isinstance(model.d, float)
+    whole = isinstance(model.d, int)
+    fixed = isinstance(model.d, float)
     return {
-        "ar": model.ar, "ma": model.ma, "d": model.d if whole else 0,
+        "ar": model.ar,
+        "ma": model.ma,
+        "d": model.d if whole else 0,
         "memory": "none" if whole else "fixed" if fixed else "estimate",
         "fraction": repr(model.d) * fixed,
-    }  # fmt: skip
+    }
 
 
 def section() -> Section:
     intercepts = {"Mean": "mean", "Constant": "constant", "None": "none"}
-    return Section("Mean", [
-        *order_fields(),
-        Count("presample_terms", "Early shocks", "So many estimated terms stand for the shocks "
-              "before the data, which long memory does not forget", 0, MAX_PRESAMPLE_TERMS,
-              MAX_PRESAMPLE_TERMS, shown=_is_fractional),
-        switch("curved", "Curved trend", "After two differences, an intercept gives the series a "
-               "quadratic trend. It is left out unless this is on.",
-               shown=lambda values: _differences(values) >= 2),
-        choice("intercept", "Intercept",
-               "Mean estimates the level of the series (its drift, once differenced). Constant "
-               "estimates the constant of the autoregression. The fit is the same.", intercepts,
-               shown=_allows_intercept),
-        switch("trend", "Linear trend", "A straight line in the level of the series",
-               shown=_allows_trend),
-    ])  # fmt: skip
+    return Section(
+        "Mean",
+        [
+            *order_fields(),
+            Count(
+                "presample_terms",
+                "Early shocks",
+                "So many estimated terms stand for the shocks "
+                "before the data, which long memory does not forget",
+                0,
+                MAX_PRESAMPLE_TERMS,
+                MAX_PRESAMPLE_TERMS,
+                shown=_is_fractional,
+            ),
+            switch(
+                "curved",
+                "Curved trend",
+                "After two differences, an intercept gives the series a "
+                "quadratic trend. It is left out unless this is on.",
+                shown=lambda values: _differences(values) >= 2,
+            ),
+            choice(
+                "intercept",
+                "Intercept",
+                "Mean estimates the level of the series (its drift, once differenced). Constant "
+                "estimates the constant of the autoregression. The fit is the same.",
+                intercepts,
+                shown=_allows_intercept,
+            ),
+            switch(
+                "trend",
+                "Linear trend",
+                "A straight line in the level of the series",
+                shown=_allows_trend,
+            ),
+        ],
+    )
 
 
 def seasons() -> Section:
-    return Section("Seasons", [
-        Count("seasonal_ar", "Seasonal AR", "P: dependence on the same season of past years",
-              0, 2, MAX_ORDER),
-        Count("seasonal_d", "Seasonal diff.", "D: 1 models the change from a year before", 0, 2, 2),
-        Count("seasonal_ma", "Seasonal MA", "Q: dependence on the same season's past shocks",
-              0, 2, MAX_ORDER),
-        Count("period", "Period", "Observations in a cycle: 4 for quarters, 12 for months",
-              2, 24, MAX_LAGS, shown=_is_seasonal, argument="seasonal"),
-    ], _is_seasonal)  # fmt: skip
+    return Section(
+        "Seasons",
+        [
+            Count(
+                "seasonal_ar",
+                "Seasonal AR",
+                "P: dependence on the same season of past years",
+                0,
+                2,
+                MAX_ORDER,
+            ),
+            Count(
+                "seasonal_d", "Seasonal diff.", "D: 1 models the change from a year before", 0, 2, 2
+            ),
+            Count(
+                "seasonal_ma",
+                "Seasonal MA",
+                "Q: dependence on the same season's past shocks",
+                0,
+                2,
+                MAX_ORDER,
+            ),
+            Count(
+                "period",
+                "Period",
+                "Observations in a cycle: 4 for quarters, 12 for months",
+                2,
+                24,
+                MAX_LAGS,
+                shown=_is_seasonal,
+                argument="seasonal",
+            ),
+        ],
+        _is_seasonal,
+    )
 
 
 def regressors() -> Section:
-    return Section("Regressors", [
-        Terms("x", "In the level", "Type 1: a regression with ARIMA errors. These are differenced "
-              "with the series."),
-        Terms("x_structural", "Structural", "Type 2: on the right-hand side, so that their effect "
-              "builds up through the AR terms, as in a distributed-lag model"),
-        Terms("x_shock", "In the shock", "Type 3: they act as part of the shock, and pass through "
-              "the MA terms too"),
-    ], lambda values: values["x"] or values["x_structural"] or values["x_shock"])  # fmt: skip
+    return Section(
+        "Regressors",
+        [
+            Terms(
+                "x",
+                "In the level",
+                "Type 1: a regression with ARIMA errors. These are differenced with the series.",
+            ),
+            Terms(
+                "x_structural",
+                "Structural",
+                "Type 2: on the right-hand side, so that their effect "
+                "builds up through the AR terms, as in a distributed-lag model",
+            ),
+            Terms(
+                "x_shock",
+                "In the shock",
+                "Type 3: they act as part of the shock, and pass through the MA terms too",
+            ),
+        ],
+        lambda values: values["x"] or values["x_structural"] or values["x_shock"],
+    )
 
 
 def arguments(values: Values) -> dict[str, Any]:

@@ -27,14 +27,24 @@ def fields(methods: Mapping[str, str], tooltip: str) -> list[Field]:
     steps = {"Two": "two_step", "One (IV)": "one_step", "Until they settle": "iterated"}
     return [
         choice("method", "Method", tooltip, methods, shown=_has_a_choice),
-        Terms("instruments", "Instruments", "All of them, with the exogenous regressors and any "
-              "lags of the series. A constant is added.", shown=_is_gmm),
-        choice("gmm", "Steps", "A second step weights the moments efficiently", steps,
-               shown=_is_gmm),
-        switch("hac", "HAC weights", "For autocorrelated moments; otherwise White's",
-               shown=_is_weighted),
+        Terms(
+            "instruments",
+            "Instruments",
+            "All of them, with the exogenous regressors and any "
+            "lags of the series. A constant is added.",
+            shown=_is_gmm,
+        ),
+        choice(
+            "gmm", "Steps", "A second step weights the moments efficiently", steps, shown=_is_gmm
+        ),
+        switch(
+            "hac",
+            "HAC weights",
+            "For autocorrelated moments; otherwise White's",
+            shown=_is_weighted,
+        ),
         *hac_fields(lambda values: _is_weighted(values) and values["hac"]),
-    ]  # fmt: skip
+    ]
 
 
 def arguments(values: Values) -> dict[str, Any]:

@@ -8,27 +8,53 @@ from ....data.formula.parser import parsed, split
 from ....data.formula.tree import Call, Name
 from ....data.terms import MAX_LAG, Term, expand
 from ....errors import SpecificationError
-from ....models.equation.parts import ADJUSTMENTS, MOVING_AVERAGES, ErrorCorrection
+from ....models.common.error_correction import ADJUSTMENTS, ErrorCorrection
+from ....models.equation.moving_averages import MOVING_AVERAGES
 from ....models.equation.spec import MAX_ORDER, Equation
 from ..fields import Count, Field, Terms, Values, choice, switch, text
 from ..form import Section
 
 _NAMES = "A name that is not a column is a parameter."
-_USUAL_MA, _USUAL_ADJUSTMENT = "k * abs(resid(-1))", "k * tanh(gap)"
+_USUAL_MA = "k * abs(resid(-1))"
+_USUAL_ADJUSTMENT = "k * tanh(gap)"
 
 
 def terms_section() -> Section:
     averages = {"None": "none", "STOPBREAK": "stopbreak", "STIMA": "stima", "SPS": "sps"}
-    return Section("Nonlinear terms", [
-        text("component", "Formula", f"A term to add to the right-hand side. {_NAMES}",
-             "such as a * x^g"),
-        choice("average", "Nonlinear MA", "For a differenced series whose large shocks last and "
-               "whose small ones fade", averages | {"A formula": "formula"}),
-        text("nonlinear_ma", "Its formula", f"In resid(-1), resid(-2) and so on. {_NAMES}",
-             _USUAL_MA, shown=lambda values: values["average"] == "formula"),
-        Count("bilinear", "Bilinear", "How many past shocks multiply the AR lags", 0, 3, MAX_ORDER,
-              shown=lambda values: values["ar"]),
-    ], lambda v: v["component"] or v["average"] != "none" or v["bilinear"])  # fmt: skip
+    return Section(
+        "Nonlinear terms",
+        [
+            text(
+                "component",
+                "Formula",
+                f"A term to add to the right-hand side. {_NAMES}",
+                "such as a * x^g",
+            ),
+            choice(
+                "average",
+                "Nonlinear MA",
+                "For a differenced series whose large shocks last and whose small ones fade",
+                averages | {"A formula": "formula"},
+            ),
+            text(
+                "nonlinear_ma",
+                "Its formula",
+                f"In resid(-1), resid(-2) and so on. {_NAMES}",
+                _USUAL_MA,
+                shown=lambda values: values["average"] == "formula",
+            ),
+            Count(
+                "bilinear",
+                "Bilinear",
+                "How many past shocks multiply the AR lags",
+                0,
+                3,
+                MAX_ORDER,
+                shown=lambda values: values["ar"],
+            ),
+        ],
+        lambda v: v["component"] or v["average"] != "none" or v["bilinear"],
+    )
 
 
 def _corrects(values: Values) -> bool:
@@ -41,15 +67,33 @@ def adjustment_fields(
     shapes = {"Linear": "linear", "Exponential (ESTAR)": "exponential", "Asymmetric": "asymmetric"}
     return [
         Count("lag", "Lag", "How long ago the gap is measured", 1, 6, MAX_LAG, shown=shown),
-        choice("shape", "Adjustment", "How the pull depends on the size and sign of the gap",
-               shapes | {"Cubic": "cubic", "A formula": "formula"}, shown=shown),
-        text("adjustment", "Its formula", f"In gap. {_NAMES}", _USUAL_ADJUSTMENT,
-             shown=lambda values: shown(values) and values["shape"] == "formula"),
-        switch("constant", "A constant in the relation", "A nonlinear adjustment usually needs "
-               "one, to centre the gap", shown=may_centre or shown),
-        switch("gap_trend", "A trend in the relation", "Let the equilibrium drift",
-               shown=may_centre or shown),
-    ]  # fmt: skip
+        choice(
+            "shape",
+            "Adjustment",
+            "How the pull depends on the size and sign of the gap",
+            shapes | {"Cubic": "cubic", "A formula": "formula"},
+            shown=shown,
+        ),
+        text(
+            "adjustment",
+            "Its formula",
+            f"In gap. {_NAMES}",
+            _USUAL_ADJUSTMENT,
+            shown=lambda values: shown(values) and values["shape"] == "formula",
+        ),
+        switch(
+            "constant",
+            "A constant in the relation",
+            "A nonlinear adjustment usually needs one, to centre the gap",
+            shown=may_centre or shown,
+        ),
+        switch(
+            "gap_trend",
+            "A trend in the relation",
+            "Let the equilibrium drift",
+            shown=may_centre or shown,
+        ),
+    ]
 
 
 def relation_field() -> Field:
@@ -63,17 +107,34 @@ def relation_field() -> Field:
 
 def correction_section() -> Section:
     gaps = {"None": "none", "Other series": "columns", "Its own mean": "own", "Typed": "typed"}
-    return Section("Error correction", [
-        choice("gap", "Towards", "The equilibrium that the series is drawn to: a relation with "
-               "other series, its own mean, or any relations that you type", gaps),
-        Terms("partners", "Series", "The other series of the long-run relation",
-              argument="relation",
-              shown=lambda values: values["gap"] == "columns"),
-        relation_field(),
-        *adjustment_fields(_corrects, lambda values: values["gap"] in ("columns", "typed")),
-        switch("fractional", "Fractional cointegration", "Let the gap itself have long memory",
-               shown=lambda v: _corrects(v) and (v["d"] or v["memory"] != "none")),
-    ], _corrects)  # fmt: skip
+    return Section(
+        "Error correction",
+        [
+            choice(
+                "gap",
+                "Towards",
+                "The equilibrium that the series is drawn to: a relation with "
+                "other series, its own mean, or any relations that you type",
+                gaps,
+            ),
+            Terms(
+                "partners",
+                "Series",
+                "The other series of the long-run relation",
+                argument="relation",
+                shown=lambda values: values["gap"] == "columns",
+            ),
+            relation_field(),
+            *adjustment_fields(_corrects, lambda values: values["gap"] in ("columns", "typed")),
+            switch(
+                "fractional",
+                "Fractional cointegration",
+                "Let the gap itself have long memory",
+                shown=lambda v: _corrects(v) and (v["d"] or v["memory"] != "none"),
+            ),
+        ],
+        _corrects,
+    )
 
 
 def _typed_relation(typed: str) -> Any:
@@ -119,7 +180,8 @@ def correction(values: Values) -> ErrorCorrection:
 
 
 def arguments(values: Values) -> dict[str, Any]:
-    average, part = values["average"], correction(values) if _corrects(values) else None
+    average = values["average"]
+    part = correction(values) if _corrects(values) else None
     if average == "formula":
         average = values["nonlinear_ma"].strip() or _USUAL_MA
     return {
@@ -141,22 +203,31 @@ def correction_values(given: ErrorCorrection | None) -> dict[str, Any]:
     part = given or ErrorCorrection()
     coded = part.adjustment not in ADJUSTMENTS
     return {
-        "relation": "; ".join(map(_written, part._listed)), "lag": part.lag,
-        "shape": "formula" if coded else part.adjustment, "adjustment": part.adjustment * coded,
-        "constant": part.constant, "gap_trend": part.trend,
-    }  # fmt: skip
+        "relation": "; ".join(map(_written, part._listed)),
+        "lag": part.lag,
+        "shape": "formula" if coded else part.adjustment,
+        "adjustment": part.adjustment * coded,
+        "constant": part.constant,
+        "gap_trend": part.trend,
+    }
 
 
 def values_of(model: Equation) -> dict[str, Any]:
-    part, average = model.error_correction or ErrorCorrection(), model.nonlinear_ma or "none"
-    listed, coded_ma = part._listed, average not in (*MOVING_AVERAGES, "none")
+    part = model.error_correction or ErrorCorrection()
+    average = model.nonlinear_ma or "none"
+    listed = part._listed
+    coded_ma = average not in (*MOVING_AVERAGES, "none")
     simple = len(listed) == 1 and isinstance(listed[0], tuple) and listed[0][:-1][:1] == (model.y,)
     gap = (
         "columns" if simple else "typed" if listed else "own" if model.error_correction else "none"
     )
     return correction_values(part) | {
-        "component": model.component or "", "bilinear": model.bilinear,
-        "average": "formula" if coded_ma else average, "nonlinear_ma": average * coded_ma,
-        "gap": gap, "partners": listed[0][1:] if simple else (), "fractional": part.fractional,
+        "component": model.component or "",
+        "bilinear": model.bilinear,
+        "average": "formula" if coded_ma else average,
+        "nonlinear_ma": average * coded_ma,
+        "gap": gap,
+        "partners": listed[0][1:] if simple else (),
+        "fractional": part.fractional,
         **({"relation": ""} if simple else {}),
-    }  # fmt: skip
+    }

@@ -47,7 +47,8 @@ def _among(*kinds: str) -> Callable[[Values], bool]:
     return lambda values: values["regimes"] in kinds
 
 
-_any, _observed = _among("markov", "smooth", "threshold"), _among("smooth", "threshold")
+_any = _among("markov", "smooth", "threshold")
+_observed = _among("smooth", "threshold")
 
 
 def chooses(values: Values) -> bool:
@@ -59,44 +60,115 @@ def _offers(has: Callable[[Values], object]) -> Callable[[Values], object]:
 
 
 def section() -> Section:
-    return Section("Regimes", [
-        choice("regimes", "Regimes", "Markov regimes are hidden, and come and go by chance. The "
-               "others are decided by a variable, gradually or at once.", _KINDS),
-        Count("count", "How many", "The number of regimes", 2, MAX_REGIMES, MAX_REGIMES,
-              shown=_among("markov", "threshold")),
-        Column("by", "Decided by", "The variable whose level decides the regime",
-               {"The series itself": _ITSELF, "The date": 0}, shown=_observed),
-        Count("delay", "At lag", "How long ago that variable is measured", 0, 6, MAX_LAG,
-              shown=lambda values: _observed(values) and values["by"] != 0),
-        switch("whole_mean", "The whole mean switches", "Untick this to choose what switches, "
-               "the variance included", shown=_observed),
-        *(switch(f"switch_{group}", f"Switch: {label.lower() if label[1].islower() else label}",
-                 "Let this differ between regimes", shown=_offers(has))
-          for group, (label, has) in _GROUPS.items()),
-        text("switch", "Also switch", "Single parameters, by the names in the table, with commas",
-             "such as ar1, omega", shown=chooses),
-        switch("hamilton", "Hamilton's form", "Measure each lag from the mean, and ARCH's by the "
-               "scale, of its own date's regime. A change of regime then acts at once.",
-               shown=lambda v: v["regimes"] == "markov" and "formula" not in v
-               and (v["ar"] or is_modelled(v))),
-        switch("double", "Two locations", "One regime between two values, and the other outside",
-               shown=_among("smooth")),
-        switch("shared_past", "The regimes share one past", "MA terms and GARCH then look back at "
-               "the blended shock and variance, as in textbooks. In TSM each regime has its own.",
-               shown=lambda v: _observed(v) and (is_modelled(v) or _GROUPS["ma"][1](v)
-               or _has_nonlinear_terms(v))),
-        Terms("regime_x", "Explained by", "Variables that move the chances of a switch, or the "
-              "location of a transition", shown=_among("markov", "smooth")),
-        switch("shared_slopes", "The same effect in every regime", "Otherwise it depends on the "
-               "regime that the series is in",
-               shown=lambda v: v["regimes"] == "markov" and v["regime_x"]),
-        text("trim", "Least share", "Each regime keeps at least this share of the sample", "0.15",
-             shown=_among("threshold")),
-    ], _any)  # fmt: skip
+    return Section(
+        "Regimes",
+        [
+            choice(
+                "regimes",
+                "Regimes",
+                "Markov regimes are hidden, and come and go by chance. The "
+                "others are decided by a variable, gradually or at once.",
+                _KINDS,
+            ),
+            Count(
+                "count",
+                "How many",
+                "The number of regimes",
+                2,
+                MAX_REGIMES,
+                MAX_REGIMES,
+                shown=_among("markov", "threshold"),
+            ),
+            Column(
+                "by",
+                "Decided by",
+                "The variable whose level decides the regime",
+                {"The series itself": _ITSELF, "The date": 0},
+                shown=_observed,
+            ),
+            Count(
+                "delay",
+                "At lag",
+                "How long ago that variable is measured",
+                0,
+                6,
+                MAX_LAG,
+                shown=lambda values: _observed(values) and values["by"] != 0,
+            ),
+            switch(
+                "whole_mean",
+                "The whole mean switches",
+                "Untick this to choose what switches, the variance included",
+                shown=_observed,
+            ),
+            *(
+                switch(
+                    f"switch_{group}",
+                    f"Switch: {label.lower() if label[1].islower() else label}",
+                    "Let this differ between regimes",
+                    shown=_offers(has),
+                )
+                for group, (label, has) in _GROUPS.items()
+            ),
+            text(
+                "switch",
+                "Also switch",
+                "Single parameters, by the names in the table, with commas",
+                "such as ar1, omega",
+                shown=chooses,
+            ),
+            switch(
+                "hamilton",
+                "Hamilton's form",
+                "Measure each lag from the mean, and ARCH's by the "
+                "scale, of its own date's regime. A change of regime then acts at once.",
+                shown=lambda v: (
+                    v["regimes"] == "markov" and "formula" not in v and (v["ar"] or is_modelled(v))
+                ),
+            ),
+            switch(
+                "double",
+                "Two locations",
+                "One regime between two values, and the other outside",
+                shown=_among("smooth"),
+            ),
+            switch(
+                "shared_past",
+                "The regimes share one past",
+                "MA terms and GARCH then look back at "
+                "the blended shock and variance, as in textbooks. In TSM each regime has its own.",
+                shown=lambda v: (
+                    _observed(v)
+                    and (is_modelled(v) or _GROUPS["ma"][1](v) or _has_nonlinear_terms(v))
+                ),
+            ),
+            Terms(
+                "regime_x",
+                "Explained by",
+                "Variables that move the chances of a switch, or the location of a transition",
+                shown=_among("markov", "smooth"),
+            ),
+            switch(
+                "shared_slopes",
+                "The same effect in every regime",
+                "Otherwise it depends on the regime that the series is in",
+                shown=lambda v: v["regimes"] == "markov" and v["regime_x"],
+            ),
+            text(
+                "trim",
+                "Least share",
+                "Each regime keeps at least this share of the sample",
+                "0.15",
+                shown=_among("threshold"),
+            ),
+        ],
+        _any,
+    )
 
 
 def part(values: Values, y: str) -> Any:
-    kind, chosen = values["regimes"], None
+    kind = values["regimes"]
+    chosen = None
     if kind == "none":
         return None
     if "switch" in values:
@@ -104,13 +176,17 @@ def part(values: Values, y: str) -> Any:
         chosen += [name.strip() for name in values["switch"].split(",") if name.strip()]
     if kind == "markov":
         return Markov(
-            values["count"], chosen or (), values.get("hamilton", False), values["regime_x"],
+            values["count"],
+            chosen or (),
+            values.get("hamilton", False),
+            values["regime_x"],
             shared_slopes=values.get("shared_slopes", False),
-        )  # fmt: skip
+        )
     by = "time" if values["by"] == 0 else Term(values["by"] or y, values["delay"]).name
     shared = values.get("shared_past", False)
     if kind == "smooth":
-        double, x = values["double"], values["regime_x"]
+        double = values["double"]
+        x = values["regime_x"]
         return SmoothTransition(by, chosen, double=double, x=x, shared_past=shared)
     trim = typed_number(values, "trim")
     trim = 0.15 if trim is None else trim
@@ -120,14 +196,18 @@ def part(values: Values, y: str) -> Any:
 def values_of(model: Any) -> dict[str, Any]:
     spec = model.regimes or Markov(switch="nonlinear" if hasattr(model, "formula") else "intercept")
     kinds = {Markov: "markov", SmoothTransition: "smooth", Threshold: "threshold"}
-    chosen, by = spec.switch or ("intercept",), getattr(spec, "by", None)
+    chosen = spec.switch or ("intercept",)
+    by = getattr(spec, "by", None)
     column, delay = expand(by, ())[0] if by else (_ITSELF, 1)
     return {
-        "regimes": kinds[type(spec)] if model.regimes else "none", "count": spec.regimes,
+        "regimes": kinds[type(spec)] if model.regimes else "none",
+        "count": spec.regimes,
         "by": 0 if by == "time" else _ITSELF if column == model.y else column,
-        "delay": 1 if by == "time" else delay, "whole_mean": by is None or spec.switch is None,
+        "delay": 1 if by == "time" else delay,
+        "whole_mean": by is None or spec.switch is None,
         **{f"switch_{group}": group in chosen for group in _GROUPS},
         "switch": ", ".join(name for name in chosen if name not in _GROUPS),
         **{name: getattr(spec, name, False) for name in _FLAGS},
-        "regime_x": getattr(spec, "x", ()), "trim": str(getattr(spec, "trim", "")),
-    }  # fmt: skip
+        "regime_x": getattr(spec, "x", ()),
+        "trim": str(getattr(spec, "trim", "")),
+    }

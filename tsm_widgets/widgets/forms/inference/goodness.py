@@ -4,14 +4,15 @@ from collections.abc import Sequence
 from typing import Any
 
 from .... import stats
-from ....estimation.joint import Joint
+from ....estimation.contract import Joint
+from ....estimation.fit import problem_of
 from ....experiments.calibration import calibration_test
 from ....models.jumps.fit import JumpFit
 from ....session import code
 from ....stats.diagnosis import LEVEL, Verdict
 from ...verdicts import Verdicts
 from ..fields import Field, Values, choice, text
-from ..form import Findings, Study
+from ..form import Study, StudyResult
 from ..options import replication_fields, whole_or_none
 
 
@@ -33,36 +34,46 @@ def _verdict(test: stats.TestResult, about: str) -> Verdicts:
 
 
 def is_one_series(fit: Any) -> bool:
-    problem = fit._problem
+    problem = problem_of(fit)
     is_alone = not isinstance(problem, Joint) and len(problem.explained()) == 1
     return is_alone and problem.is_time_series and not problem.is_discrete
 
 
-def _calibration(fit: Any, values: Values) -> Findings:
+def _calibration(fit: Any, values: Values) -> StudyResult:
     options = draws_from(values)
     test = calibration_test(fit, **options, progress=values["progress"])
     lines = [code.call("test = tsm.calibration_test", "fit", **options), "print(test)"]
     pieces = [_verdict(test, "the distribution of the changes"), test._chart(), test]
-    return Findings(pieces, [*lines, "tsm.plot(test)"], test.cdf.reset_index())
+    return StudyResult(pieces, [*lines, "tsm.plot(test)"], test.cdf.reset_index())
 
 
 def _distribution_fields() -> list[Field]:
     return [
-        choice("test", "Test", "Of each observation's probability under the fit. The p-value "
-               "allows for the estimates.",
-               {"Kolmogorov-Smirnov": "ks_fit", "Chi-squared": "chi_squared_fit"}),
-        text("bins", "Bins", "How many equally likely classes", "usual",
-             shown=lambda values: values["test"] == "chi_squared_fit"),
+        choice(
+            "test",
+            "Test",
+            "Of each observation's probability under the fit. The p-value "
+            "allows for the estimates.",
+            {"Kolmogorov-Smirnov": "ks_fit", "Chi-squared": "chi_squared_fit"},
+        ),
+        text(
+            "bins",
+            "Bins",
+            "How many equally likely classes",
+            "usual",
+            shown=lambda values: values["test"] == "chi_squared_fit",
+        ),
         *draw_fields(),
-    ]  # fmt: skip
+    ]
 
 
-def _distribution(fit: Any, values: Values) -> Findings:
-    name, bins = values["test"], whole_or_none(values, "bins")
+def _distribution(fit: Any, values: Values) -> StudyResult:
+    name = values["test"]
+    bins = whole_or_none(values, "bins")
     options = draws_from(values) | ({} if bins is None else {"bins": bins})
     test = getattr(stats, name)(fit, **options, progress=values["progress"])
     lines = [code.call(f"test = tsm.stats.{name}", "fit", **options), "print(test)"]
-    return Findings([_verdict(test, "the distribution of the observations"), test], lines)
+    return StudyResult([_verdict(test, "the distribution of the observations"), test], lines)
 
 
 CALIBRATION = Study("Calibration test", draw_fields, _calibration, is_one_series, height=230)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from .... import stats
 from ....errors import SpecificationError
+from ....estimation.fit import problem_of, solution_of
 from ....experiments.ex_post import ex_post
 from ....experiments.grid import around, criterion_grid
 from ....experiments.race import compare_forecasts
@@ -14,7 +15,7 @@ from ....experiments.rolling import rolling
 from ....session import code
 from ...parts import styled
 from ..fields import Column, Count, Field, Picks, Values, choice, switch, text
-from ..form import Findings, Study, drawing
+from ..form import Study, StudyResult, drawing
 from ..options import typed_number, whole_or_none
 from .tests import PLAIN, date_or
 
@@ -25,18 +26,23 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis([" ".join(names) for names in table.columns], axis=1)
 
 
-def _unfinished(chart: Any, what: str) -> Findings:
+def _unfinished(chart: Any, what: str) -> StudyResult:
     why = f"the {what} was cancelled, and its chart shows only the part that was finished."
-    return Findings([chart], [code.not_repeated(why)])
+    return StudyResult([chart], [code.not_repeated(why)])
 
 
 def _grid_fields() -> list[Field]:
     def ends(key: str, **more: Any) -> list[Field]:
         return [
-            text(f"{key}_{name}", name.title(), "Left empty, three standard errors from the "
-                 "estimate", "usual", **more)
+            text(
+                f"{key}_{name}",
+                name.title(),
+                "Left empty, three standard errors from the estimate",
+                "usual",
+                **more,
+            )
             for name in ("from", "to")
-        ]  # fmt: skip
+        ]
 
     statistics = {"The criterion": "", "Wald statistic": "wald"} | PLAIN
     fields = [
@@ -46,11 +52,19 @@ def _grid_fields() -> list[Field]:
         *ends("up", shown=lambda values: values["up"]),
         Count("points", "Points", "How many values of each parameter", 3, 60, 1000),
         choice("statistic", "Plot", "What to record at each point", statistics),
-        switch("refit", "Refit the others", "Otherwise they stay at their estimates",
-               shown=lambda values: not values["statistic"]),
-        text("formulas", "Restrictions", "In the parameters' names, with semicolons between",
-             shown=lambda values: values["statistic"] == "wald"),
-    ]  # fmt: skip
+        switch(
+            "refit",
+            "Refit the others",
+            "Otherwise they stay at their estimates",
+            shown=lambda values: not values["statistic"],
+        ),
+        text(
+            "formulas",
+            "Restrictions",
+            "In the parameters' names, with semicolons between",
+            shown=lambda values: values["statistic"] == "wald",
+        ),
+    ]
     fields[6].set(21)
     fields[8].set(True)
     styled(fields[-1].widget, "tsm-long")
@@ -63,7 +77,7 @@ def _range(fit: Any, values: Values, key: str) -> list[Any]:
     return [own if end is None else end for end, own in zip(ends, usual, strict=True)]
 
 
-def _grid(fit: Any, values: Values) -> Findings:
+def _grid(fit: Any, values: Values) -> StudyResult:
     if values["up"] == values["across"]:
         raise SpecificationError("Choose two different parameters.", "up")
     spans = {
@@ -71,7 +85,9 @@ def _grid(fit: Any, values: Values) -> Findings:
         for k in ("across", "up")
         if values[k]
     }
-    name, statistic, shown = values["statistic"], None, []
+    name = values["statistic"]
+    statistic = None
+    shown = []
     if name:
         statistic = values["formulas"] if name == "wald" else getattr(stats, name)
         shown = [repr(statistic) if name == "wald" else f"tsm.stats.{name}"]
@@ -83,21 +99,26 @@ def _grid(fit: Any, values: Values) -> Findings:
     line = code.call("grid = tsm.criterion_grid", "fit", f"{{{axes}}}", *shown, **options)
     table = pd.DataFrame(found.values).rename(columns=str)
     lines = ["import numpy as np", line, "print(grid)", "tsm.plot(grid)"]
-    return Findings([found._chart(), found], lines, table)
+    return StudyResult([found._chart(), found], lines, table)
 
 
 def _rolling_fields() -> list[Field]:
     return [
-        choice("recursive", "Windows", "A rolling window moves on; a recursive one only grows",
-               {"Rolling": False, "Recursive": True}),
+        choice(
+            "recursive",
+            "Windows",
+            "A rolling window moves on; a recursive one only grows",
+            {"Rolling": False, "Recursive": True},
+        ),
         text("window", "Length", "The periods in each window, or in the first", "a third"),
         text("step", "Step", "The periods between one window's end and the next's", "usual"),
         Picks("parameters", "Show", "Choose none for the first twelve"),
-    ]  # fmt: skip
+    ]
 
 
-def _rolling(fit: Any, values: Values) -> Findings:
-    periods, shown = len(fit._problem.periods()), values["parameters"] or None
+def _rolling(fit: Any, values: Values) -> StudyResult:
+    periods = len(problem_of(fit).periods())
+    shown = values["parameters"] or None
     window, step = (whole_or_none(values, name) for name in ("window", "step"))
     window = max(periods // 3, 2) if window is None else window
     options: dict[str, Any] = {"step": 1 + periods // 300 if step is None else step}
@@ -110,7 +131,7 @@ def _rolling(fit: Any, values: Values) -> Findings:
         code.call("tsm.plot", "paths", parameters=shown),
     ]
     table = pd.concat([found.params, found.std_errors.add_suffix(" std_error")], axis=1)
-    return Findings([found._chart(shown), found], lines, table)
+    return StudyResult([found._chart(shown), found], lines, table)
 
 
 def _evaluation_fields() -> list[Field]:
@@ -120,40 +141,55 @@ def _evaluation_fields() -> list[Field]:
     rivals = Picks("rivals", "Rivals", "Models estimated earlier on these data", shown=refits)
     styled(rivals.widget, "tsm-long")
     return [
-        choice("refits", "Estimate", "Once gives one-step forecasts and tests of stability. At "
-               "each date gives a race between models.", {"Once": False, "At each date": True}),
-        text("since", "From", "The first date to forecast. Left empty: the data after the sample, "
-             "or else its last part.", "usual"),
+        choice(
+            "refits",
+            "Estimate",
+            "Once gives one-step forecasts and tests of stability. At "
+            "each date gives a race between models.",
+            {"Once": False, "At each date": True},
+        ),
+        text(
+            "since",
+            "From",
+            "The first date to forecast. Left empty: the data after the sample, "
+            "or else its last part.",
+            "usual",
+        ),
         Count("steps", "Steps ahead", "How far each forecast looks", 1, 12, 1000, shown=refits),
         text("window", "Window", "How many of the latest rows each fit has", "all", shown=refits),
         text("series", "Of", "Which of the model's series to forecast", "the first", shown=refits),
         rivals,
-    ]  # fmt: skip
+    ]
 
 
-def _race(fit: Any, values: Values) -> Findings:
-    problem, since = fit._problem, date_or(fit, values["since"], 1 - min(0.25, 100 / fit.nobs))
+def _race(fit: Any, values: Values) -> StudyResult:
+    problem = problem_of(fit)
+    since = date_or(fit, values["since"], 1 - min(0.25, 100 / fit.nobs))
     rivals = {"this model": fit.model}
     rivals |= {name: values["earlier"][name].request.model for name in values["rivals"]}
     rivals["last value"] = 1
     several = len(problem.explained()) > 1
     options = {
-        "period": (since, code.as_end(problem.index[-1], problem.index)), "steps": values["steps"],
+        "period": (since, code.as_end(problem.index[-1], problem.index)),
+        "steps": values["steps"],
         "window": whole_or_none(values, "window"),
         "series": (values["series"].strip() or problem.explained()[0]) if several else None,
-    }  # fmt: skip
-    data, rows = fit._origin.data, "data"
-    if start := (fit._origin.sample or [None])[0]:  # the data before the sample stay out
+    }
+    solution = solution_of(fit)
+    data = solution.origin.data
+    rows = "data"
+    if start := (solution.origin.sample or [None])[0]:  # the data before the sample stay out
         start = code.as_label(problem.periods()[0])
-        data, rows = data.loc[start:], f"data.loc[{start!r}:]"
+        data = data.loc[start:]
+        rows = f"data.loc[{start!r}:]"
     race = compare_forecasts(rivals, data, **options, progress=values["progress"])
     line = code.call("race = tsm.compare_forecasts", "rivals", rows, **options)
     lines = [f"rivals = {rivals!r}", line, "print(race)", "tsm.plot(race)"]
-    return Findings([race._chart(), race], lines, race.forecasts)
+    return StudyResult([race._chart(), race], lines, race.forecasts)
 
 
-def _evaluation(fit: Any, values: Values) -> Findings:
-    problem = fit._problem
+def _evaluation(fit: Any, values: Values) -> StudyResult:
+    problem = problem_of(fit)
     problem.need_sequence("A forecast")
     if values["refits"]:
         return _race(fit, values)
@@ -167,16 +203,22 @@ def _evaluation(fit: Any, values: Values) -> Findings:
         "print(later)",
         "tsm.plot(later)",
     ]
-    return Findings([found._chart(), found], lines, _flat(found.table))
+    return StudyResult([found._chart(), found], lines, _flat(found.table))
 
 
 GRID = Study(
-    "Criterion plot", _grid_fields, _grid, height=300,
+    "Criterion plot",
+    _grid_fields,
+    _grid,
+    height=300,
     offers={"across": "parameters", "up": "parameters"},
-)  # fmt: skip
+)
 ROLLING = Study("Rolling estimates", _rolling_fields, _rolling, offers={"parameters": "parameters"})
 EVALUATION = Study(
-    "Forecast evaluation", _evaluation_fields, _evaluation, offers={"rivals": "earlier"},
+    "Forecast evaluation",
+    _evaluation_fields,
+    _evaluation,
+    offers={"rivals": "earlier"},
     height=240,
-    hides=lambda fit: ("series",) * (len(fit._problem.explained()) == 1),
-)  # fmt: skip
+    hides=lambda fit: ("series",) if len(problem_of(fit).explained()) == 1 else (),
+)

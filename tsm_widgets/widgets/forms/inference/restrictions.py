@@ -4,12 +4,13 @@ from typing import Any
 
 from .... import stats
 from ....checks import listing
+from ....estimation.fit import solution_of
 from ....report.frames import frame_report
 from ....report.tables import Answer, Report
 from ....session import code
 from ...parts import styled
 from ..fields import Column, Field, Values, choice, text
-from ..form import Findings, Study
+from ..form import Study, StudyResult
 from .tests import findings_of
 
 NO_RIVAL = Report(
@@ -26,14 +27,16 @@ def _restriction_fields() -> list[Field]:
     return [choice("task", "Do", "Test equations, or estimate functions", tasks), formulas]
 
 
-def _restrictions(fit: Any, values: Values) -> Findings:
-    typed, is_wald = values["formulas"].strip(), values["task"] == "wald"
+def _restrictions(fit: Any, values: Values) -> StudyResult:
+    typed = values["formulas"].strip()
+    is_wald = values["task"] == "wald"
+    solution = solution_of(fit)
     if not typed:
-        a, b = (fit._constraints.names * 2)[:2]
+        a, b = (solution.names * 2)[:2]
         example = f"{a} = 0; {b} = 1" if is_wald else f"exp({a}); {a} / (1 - {b})"
-        names = listing(fit._constraints.names, quote=False, most=30)
+        names = listing(solution.names, quote=False, most=30)
         words = f"Type formulas such as “{example}”. The parameters are {names}."
-        return Findings([Report("", notes=(words,))], [])
+        return StudyResult([Report("", notes=(words,))], [])
     if is_wald:
         line = code.call("test = tsm.stats.wald", "fit", repr(typed))
         return findings_of("wald", stats.wald(fit, typed), line)
@@ -42,27 +45,36 @@ def _restrictions(fit: Any, values: Values) -> Findings:
     line = code.call("functions = tsm.stats.delta_method", "fit", repr(typed))
     report = frame_report(shown.rename_axis("Function"), "By the delta method")
     printing = code.table("functions", table, "By the delta method, with 95% intervals")
-    return Findings([report], [line, printing], table)
+    return StudyResult([report], [line, printing], table)
 
 
 def _rival_fields() -> list[Field]:
     other = Column("other", "Against", "A model that was estimated earlier on these data")
     styled(other.widget, "tsm-long")
     return [
-        choice("test", "Test", "The likelihood ratio is for a model that nests the other, and "
-               "Vuong's for two that do not",
-               {"Likelihood ratio": "likelihood_ratio", "Vuong": "vuong"}),
-        choice("penalty", "Penalty", "What each model is charged for its parameters",
-               {"None": "", "AIC": "aic", "BIC": "bic"},
-               shown=lambda values: values["test"] == "vuong"),
+        choice(
+            "test",
+            "Test",
+            "The likelihood ratio is for a model that nests the other, and "
+            "Vuong's for two that do not",
+            {"Likelihood ratio": "likelihood_ratio", "Vuong": "vuong"},
+        ),
+        choice(
+            "penalty",
+            "Penalty",
+            "What each model is charged for its parameters",
+            {"None": "", "AIC": "aic", "BIC": "bic"},
+            shown=lambda values: values["test"] == "vuong",
+        ),
         other,
-    ]  # fmt: skip
+    ]
 
 
-def _rival(fit: Any, values: Values) -> Findings:
+def _rival(fit: Any, values: Values) -> StudyResult:
     if (other := values["earlier"].get(values["other"])) is None:
-        return Findings([NO_RIVAL], [])
-    name, options = values["test"], {"penalty": values["penalty"]} if values.get("penalty") else {}
+        return StudyResult([NO_RIVAL], [])
+    name = values["test"]
+    options = {"penalty": values["penalty"]} if values.get("penalty") else {}
     test = getattr(stats, name)(fit, other.fit, **options)
     lines = code.estimation(other.request, "rival", "other")
     lines.append(code.call(f"test = tsm.stats.{name}", "fit", "other", **options))
@@ -70,7 +82,7 @@ def _rival(fit: Any, values: Values) -> Findings:
         return findings_of(name, test, *lines)
     nearer = f"The {'current' if test.statistic > 0 else 'earlier'} model is nearer the truth."
     words = nearer if test.pvalue < 0.05 else "The data cannot tell the two apart."
-    return Findings([Answer(words, ""), test], [*lines, "print(test)"])
+    return StudyResult([Answer(words, ""), test], [*lines, "print(test)"])
 
 
 RESTRICTIONS = Study("Restrictions and functions", _restriction_fields, _restrictions)

@@ -23,7 +23,7 @@ from ....report.numbers import count, number
 from ....report.tables import Report, Table
 from ....sampling.progress import Reporter
 from ....session import code
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.contracts import contract_fields, contract_from
 from ...forms.fields import Count, choice
 from ...forms.form import Section
@@ -31,7 +31,7 @@ from ...forms.yields import yield_columns
 from ...parts import box, styled
 from ...settings import tied
 from ..card import Card, Pieces
-from ..panel import Panel
+from ..panel import TabPanel
 from .county import USUAL_RIVALS
 
 #: By a warning's code: the remark that stands for it, and its meaning.
@@ -53,9 +53,16 @@ _REMARKS = {
 _ANOTHER_REMARK = ("other", "the export gives this warning")
 _MOST_FAILURES = 5
 _FIGURES = [
-    "first", "last", "years", "expected_yield", "sd", "loss_probability", "rate", "premium",
+    "first",
+    "last",
+    "years",
+    "expected_yield",
+    "sd",
+    "loss_probability",
+    "rate",
+    "premium",
     "codes",
-]  # fmt: skip
+]
 
 
 def _remarks(codes: str) -> dict[str, str]:
@@ -102,16 +109,30 @@ def _unusable(table: pd.DataFrame, labels: dict[str, str]) -> Report:
 def _pieces(table: pd.DataFrame, labels: dict[str, str], title: str) -> Pieces:
     rated = table[table["status"] == "rated"]
     rows = tuple(
-        (labels[name], f"{row['first']}–{row['last']}", str(row.years),
-         number(row.expected_yield, 4), number(row.sd, 3), f"{row.loss_probability:.2%}",
-         f"{row.rate:.3%}", f"{row.premium:,.2f}",
-         ", ".join(_remarks(row.codes)))
+        (
+            labels[name],
+            f"{row['first']}–{row['last']}",
+            str(row.years),
+            number(row.expected_yield, 4),
+            number(row.sd, 3),
+            f"{row.loss_probability:.2%}",
+            f"{row.rate:.3%}",
+            f"{row.premium:,.2f}",
+            ", ".join(_remarks(row.codes)),
+        )
         for name, row in rated.iterrows()
-    )  # fmt: skip
+    )
     header = (
-        "County", "Sample", "Years", "Expected", "S.d.", "Chance of loss", "Rate", "Premium",
+        "County",
+        "Sample",
+        "Years",
+        "Expected",
+        "S.d.",
+        "Chance of loss",
+        "Rate",
+        "Premium",
         "Remarks",
-    )  # fmt: skip
+    )
     shares = np.nan_to_num((rated["rate"] / rated["rate"].max()).to_numpy(dtype=float))
     shades = tuple((0.0,) * 6 + (share,) for share in shares)
     points = Layer(
@@ -143,30 +164,49 @@ def _printing(table: pd.DataFrame, title: str) -> list[str]:
     return lines
 
 
-class CountiesPanel(Panel):
+class CountiesPanel(TabPanel):
     """It needs no fit, so one county that fails does not hide the others."""
 
     watches = ("source", "request")
     ties = tied("data", "options", "year")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         rivals = {"Do not play": ""} | {model._label: model for model in USUAL_RIVALS}
         self.options = self.form(Section("", contract_fields()))
-        self.playing = self.form(Section("The rating game", [
-            choice("incumbent", "Against", "The model that sets the premiums. The current one "
-                   "keeps the contracts that it thinks overpriced.", rivals),
-            Count("years", "Last years", "How many years to play", 1, 40, 100,
-                  shown=lambda values: values["incumbent"]),
-        ]), name="game")  # fmt: skip
+        self.playing = self.form(
+            Section(
+                "The rating game",
+                [
+                    choice(
+                        "incumbent",
+                        "Against",
+                        "The model that sets the premiums. The current one "
+                        "keeps the contracts that it thinks overpriced.",
+                        rivals,
+                    ),
+                    Count(
+                        "years",
+                        "Last years",
+                        "How many years to play",
+                        1,
+                        40,
+                        100,
+                        shown=lambda values: values["incumbent"],
+                    ),
+                ],
+            ),
+            name="game",
+        )
         self.options.write({"coverage": 75})
         self.playing.write({"years": 20})
         self.exports = {}
         for suffix, encode in (("CSV", as_csv), ("xlsx", as_xlsx)):
             button = ipw.Button(description=f"Save as {suffix}", tooltip="Download every figure")
-            desk.on_click(button, partial(self._export, suffix.lower(), encode))
+            context.on_click(button, partial(self._export, suffix.lower(), encode))
             self.exports[suffix] = button
-        self.game, self.rates = Card(self), styled(Card(self, height=200), "tsm-scroll")
+        self.game = Card(self)
+        self.rates = styled(Card(self, height=200), "tsm-scroll")
         self.table: pd.DataFrame | None = None
         self._span = (0, 0)
         side = [self.options, box("tsm-row", *self.exports.values()), self.playing]
@@ -190,7 +230,8 @@ class CountiesPanel(Panel):
             self.complain(error)
 
     def _start(self) -> None:
-        source, sample = self.session.source, self.session.request.sample
+        source = self.session.source
+        sample = self.session.request.sample
         own: Any = self.model
         frame, years = by_year(source.frame)
         span = int(years[0]), int(years[Timeline.of(frame.index).rows(sample)[1] - 1])
@@ -198,15 +239,20 @@ class CountiesPanel(Panel):
             self._span = span
             with self.options.quietly():
                 self.options.fields["year"].span(span[0], span[1] + 10, span[1] + 1)  # type: ignore[attr-defined]
-        values, playing = self.options.read(), self.playing.read()
-        model, coverage, year = replace(own, y=None), values["coverage"] / 100, values["year"]
+        values = self.options.read()
+        playing = self.playing.read()
+        model = replace(own, y=None)
+        coverage = values["coverage"] / 100
+        year = values["year"]
         terms = contract_from(values)
         terms["sample"] = sample
         labels = yield_columns(source.columns)
         if len(labels) < len(source.columns):
-            frame, data = frame[list(labels)], f"data[{list(labels)!r}]"
+            frame = frame[list(labels)]
+            data = f"data[{list(labels)!r}]"
         else:
-            frame, data = source.frame, "data"
+            frame = source.frame
+            data = "data"
         title = f"{model._label}, {year}, {coverage:.0%} coverage"
 
         def work(progress: Reporter) -> tuple[pd.DataFrame, Pieces]:
@@ -241,4 +287,4 @@ class CountiesPanel(Panel):
     def _export(self, suffix: str, encode: Callable[[pd.DataFrame], bytes]) -> None:
         if self.table is not None:
             name = f"{PurePath(self.session.source.name).stem} rates.{suffix}"
-            self.desk.bridge.download(name, encode(self.table))
+            self.context.bridge.download(name, encode(self.table))

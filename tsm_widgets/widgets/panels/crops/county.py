@@ -7,11 +7,12 @@ from typing import Any
 
 from ....data.log import Log, doubt
 from ....errors import TsmError
+from ....estimation.fit import problem_of
 from ....models.yields import YieldModel
 from ....models.yields.fit import YieldFit
 from ....session import code
 from ....session.contents import Result
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.yields import County, series_section
 from ..panel import FitPanel
 
@@ -28,7 +29,7 @@ def rivals_of(result: Result, models: Sequence[YieldModel]) -> list[YieldModel]:
 @lru_cache(12)  # a slider redraws the rivals at every step
 def _rival(result: Result, model: YieldModel) -> YieldFit:
     fit: Any = result.fit
-    return model._fit_to(fit._yields.record)
+    return model._fit_to(problem_of(fit).record)
 
 
 def with_rivals(result: Result, models: Sequence[YieldModel]) -> list[YieldFit]:
@@ -55,8 +56,8 @@ def rivals_code(result: Result, models: Sequence[YieldModel]) -> list[str]:
 
 
 class CountyPanel(FitPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.county = self.form(series_section(County), changed=self._county_chosen, name=None)
         self._offered: object = None
 
@@ -66,7 +67,8 @@ class CountyPanel(FitPanel):
         self.session.request = replace(request, model=model, start={})
 
     def refresh(self) -> None:
-        source, model = self.session.source, self.model
+        source = self.session.source
+        model = self.model
         columns = None if source is self._offered else source.columns
         self._offered = source
         self.county.write({"y": getattr(model, "y", None)}, columns)

@@ -8,12 +8,12 @@ from typing import Any
 from ....data.datasets.counties import WHEAT_CLASSES
 from ....data.datasets.states import STATES, find_state
 from ....data.datasets.usda import CROPS
-from ....data.reading.options import Findings
+from ....data.reading.options import ReadingLog
 from ....errors import Question, TsmError
 from ....session import sources
 from ....session.contents import Request
 from ....session.sources import File, Source
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.fields import choice, hint
 from ...forms.form import Form, Section
 from ...forms.yields import COUNTY_YIELDS, wheat_class_field
@@ -56,22 +56,39 @@ def _place_of(source: Source) -> dict[str, str]:
 class CropModelPanel(ModelPanel):
     families = (COUNTY_YIELDS,)
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         states = {"Choose…": ""} | {name: code for code, (_, name) in STATES.items()}
-        self.place = Form([Section("", [
-            choice("state", "State", "Get this state's county yields, from the USDA's survey",
-                   states),
-            choice("crop", "Crop", "For other crops, upload a Quick Stats export",
-                   {"Choose…": ""} | {crop.title(): crop for crop in CROPS}),
-            wheat_class_field(),
-        ])], desk.by_user(self._place_chosen))  # fmt: skip
-        self.upload = Upload(desk.guard(self._uploaded), desk.guard(self._failed))
-        self.how, self.trouble = hint(_HOW), Message()
+        self.place = Form(
+            [
+                Section(
+                    "",
+                    [
+                        choice(
+                            "state",
+                            "State",
+                            "Get this state's county yields, from the USDA's survey",
+                            states,
+                        ),
+                        choice(
+                            "crop",
+                            "Crop",
+                            "For other crops, upload a Quick Stats export",
+                            {"Choose…": ""} | {crop.title(): crop for crop in CROPS},
+                        ),
+                        wheat_class_field(),
+                    ],
+                )
+            ],
+            context.by_user(self._place_chosen),
+        )
+        self.upload = Upload(context.guard(self._uploaded), context.guard(self._failed))
+        self.how = hint(_HOW)
+        self.trouble = Message()
         side = self.children[0]
         choosing = box("tsm-column", self.how, self.place, self.upload, self.trouble)
         side.children = [choosing, *side.children]
-        desk.watch("source", self._show_place)
+        context.watch("source", self._show_place)
         self._show_place()
 
     def _show_place(self) -> None:
@@ -82,16 +99,17 @@ class CropModelPanel(ModelPanel):
 
     def _place_chosen(self) -> None:
         values = self.place.read()
-        state, crop = values["state"], values["crop"] or "corn"
+        state = values["state"]
+        crop = values["crop"] or "corn"
         wheat_class = values.get("wheat_class", "")
         if state:
             self._load("Downloading", lambda: county_source(state, crop, wheat_class))
 
     def _uploaded(self, name: str, content: bytes) -> None:
-        self._load(f"Reading {name}", lambda: File(name, content).read({}, Findings()))
+        self._load(f"Reading {name}", lambda: File(name, content).read({}, ReadingLog()))
 
     def _load(self, label: str, load: Callable[[], Source]) -> None:
-        self.desk.worker.submit("place", Job(label, lambda _: load(), self._open, self._failed))
+        self.context.worker.submit("place", Job(label, lambda _: load(), self._open, self._failed))
 
     def _open(self, source: Source) -> None:
         """The method stays, and so does the county, if the new data have it."""

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ....errors import TsmError
+from ....estimation.fit import problem_of
 from ....models.yields.charts import density_chart, rates_chart
 from ....models.yields.fit import YieldFit, unusable_words
 from ....report.numbers import decimals, number
@@ -13,10 +14,10 @@ from ....report.tables import Answer
 from ....sampling.progress import Reporter
 from ....session import code
 from ....session.contents import Result
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.contracts import contract_fields, contract_from, schedule_code, schedule_report
 from ...forms.fields import Values, switch, text
-from ...forms.form import Findings, Section
+from ...forms.form import Section, StudyResult
 from ...forms.options import replication_fields, typed_number
 from ...parts import box
 from ...settings import tied
@@ -49,13 +50,13 @@ def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> A
     )
 
 
-def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) -> Findings:
+def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) -> StudyResult:
     """The range of the usable fits' rates."""
     rates = []
     left_out = []
     lines = []
     for position, fit in enumerate(fits):
-        label = fit._yields.model._label
+        label = problem_of(fit).model._label
         if unusable_words(fit._about_year(year)):
             left_out.append(label)
             continue
@@ -81,30 +82,50 @@ def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) ->
         ]
     if left_out:
         lines.append(code.not_repeated(sentences[-1]))
-    return Findings([Answer("", " ".join(sentences))] if sentences else [], lines)
+    return StudyResult([Answer("", " ".join(sentences))] if sentences else [], lines)
 
 
 class RatesPanel(CountyPanel):
     ties = tied("data", "options", "year")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
 
         def resamples(values: Values) -> bool:
             return values["interval"]
 
-        self.options = self.form(Section("", [
-            *contract_fields(),
-            text("expected", "Expected", "An expected yield to base the guarantee on",
-                 "The model's mean"),
-            text("actual", "Actual", "A yield, to see what the contract would pay", "Optional"),
-            switch("interval", "Bootstrap the rate", "A 95% interval, from simulated histories"),
-            *replication_fields(resamples),
-        ]))  # fmt: skip
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    *contract_fields(),
+                    text(
+                        "expected",
+                        "Expected",
+                        "An expected yield to base the guarantee on",
+                        "The model's mean",
+                    ),
+                    text(
+                        "actual",
+                        "Actual",
+                        "A yield, to see what the contract would pay",
+                        "Optional",
+                    ),
+                    switch(
+                        "interval", "Bootstrap the rate", "A 95% interval, from simulated histories"
+                    ),
+                    *replication_fields(resamples),
+                ],
+            )
+        )
         self.options.write({"coverage": 75, "replications": 199, "seed": 1})
-        self.headline, self.sure, self.table = Card(self), Card(self), Card(self)
-        self.density, self.rivals = Card(self, height=250), Card(self, height=250)
-        self.spread, self._span = Card(self), (0, 0)
+        self.headline = Card(self)
+        self.sure = Card(self)
+        self.table = Card(self)
+        self.density = Card(self, height=250)
+        self.rivals = Card(self, height=250)
+        self.spread = Card(self)
+        self._span = (0, 0)
         self.script = Script(self.code, "headline", "table", "spread", "sure")
         charts = box("tsm-pair", self.density, self.rivals)
         self.lay_out(
@@ -118,18 +139,21 @@ class RatesPanel(CountyPanel):
 
     def present(self, result: Result) -> None:
         fit: Any = result.fit
-        first, last = fit._yields.years[[0, -1]].astype(int).tolist()
+        first, last = problem_of(fit).years[[0, -1]].astype(int).tolist()
         if self._span != (first, last):
             self._span = first, last
             with self.options.quietly():
                 self.options.fields["year"].span(first, last + 10, last + 1)  # type: ignore[attr-defined]
         values = self.options.read()
-        year, coverage, terms = values["year"], values["coverage"] / 100, contract_from(values)
-        actual, expected = typed_number(values, "actual"), typed_number(values, "expected")
+        year = values["year"]
+        coverage = values["coverage"] / 100
+        terms = contract_from(values)
+        actual = typed_number(values, "actual")
+        expected = typed_number(values, "expected")
         policy = {"contract": values["contract"], "expected": expected}
         terms["expected"], since = expected, min(year, last - RECENT)
 
-        def headline(_: Reporter) -> Findings:
+        def headline(_: Reporter) -> StudyResult:
             row = fit.schedule(year, [coverage], **terms)
             lines = [
                 code.call("policy = fit.schedule", repr(year), repr([coverage]), **terms),
@@ -144,25 +168,25 @@ class RatesPanel(CountyPanel):
                 lines.append(code.call("print", "'Share of the liability paid:'", payment))
             about = {"year": year, "coverage": coverage, "expected": expected}
             lines.append(code.call("tsm.plot", "fit", "'density'", **about))
-            return Findings([_headline(fit, year, row.iloc[0], paid)], lines)
+            return StudyResult([_headline(fit, year, row.iloc[0], paid)], lines)
 
-        def schedule(_: Reporter) -> Findings:
+        def schedule(_: Reporter) -> StudyResult:
             table = fit.schedule(year, **terms)
             report = schedule_report(table, year, coverage)
-            return Findings([report], schedule_code(table, year, terms))
+            return StudyResult([report], schedule_code(table, year, terms))
 
-        def spread(_: Reporter) -> Findings:
+        def spread(_: Reporter) -> StudyResult:
             found = _spread(with_rivals(result, USUAL_RIVALS), coverage, year, policy)
             about = {"coverage": coverage, "contract": terms.get("contract")}
             chart = code.call("tsm.plot", "rivals", "'rates'", **about)
             lines = ["# Other methods", *rivals_code(result, USUAL_RIVALS), *found.code, chart]
-            return Findings(found.pieces, lines)
+            return StudyResult(found.pieces, lines)
 
-        def interval(progress: Reporter) -> Findings:
+        def interval(progress: Reporter) -> StudyResult:
             draws = policy | {name: values[name] for name in ("replications", "seed")}
             found = fit.rate_interval(coverage, year, **draws, progress=progress)
             call = code.call("fit.rate_interval", f"{coverage}, {year}", **draws)
-            return Findings([found], [f"print({call})"])
+            return StudyResult([found], [f"print({call})"])
 
         self.script.start(code.script_for(result))
         self.headline.run("Rating", headline, then=self.script.part("headline"))

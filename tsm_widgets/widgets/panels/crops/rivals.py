@@ -8,6 +8,7 @@ import pandas as pd
 
 from .... import stats
 from ....errors import TsmError
+from ....estimation.fit import problem_of
 from ....models.yields import YieldModel, compare_yields, rate_cross_validation
 from ....models.yields.charts import densities_chart, rates_chart
 from ....models.yields.fit import YieldFit
@@ -16,10 +17,10 @@ from ....report.tables import Report, Table
 from ....sampling.progress import Reporter
 from ....session import code
 from ....session.contents import Result
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.contracts import coverage_field
 from ...forms.fields import Count, switch
-from ...forms.form import Findings, Section
+from ...forms.form import Section, StudyResult
 from ...forms.options import replication_fields
 from ..card import Card
 from ..script import Script
@@ -39,17 +40,24 @@ _RIVALS = {
 
 def _regression(table: pd.DataFrame) -> Report:
     rows = tuple(
-        (name, decimals(row.estimate), decimals(row.std_error), pvalue(row.pvalue),
-         "" if name == "const" else pvalue(row.pvalue_one))
+        (
+            name,
+            decimals(row.estimate),
+            decimals(row.std_error),
+            pvalue(row.pvalue),
+            "" if name == "const" else pvalue(row.pvalue_one),
+        )
         for name, row in table.iterrows()
-    )  # fmt: skip
+    )
     header = ("Prediction", "Coefficient", "Std. error", "p, if 0", "p, if 1")
     return Report("Actual yields on the left-out predictions", tables=(Table(rows, header),))
 
 
-def _pair_tests(fits: list[YieldFit]) -> Findings:
+def _pair_tests(fits: list[YieldFit]) -> StudyResult:
     """Between the current fit and those rivals that differ from it only in their trend."""
-    (own, *others), rows, doubts = fits, list[tuple[str, ...]](), list[str]()
+    own, *others = fits
+    rows = list[tuple[str, ...]]()
+    doubts = list[str]()
     first: Any = own.model
     lines = []
     for position, other in enumerate(others, 1):
@@ -70,10 +78,10 @@ def _pair_tests(fits: list[YieldFit]) -> Findings:
                 )
                 doubts += test.warnings
     if not rows:
-        return Findings([], [])
+        return StudyResult([], [])
     table = Table(tuple(rows), ("Against", "Test", "Statistic", "p"), (0, 1))
     report = Report("Tests between trends", (), (table,), tuple(dict.fromkeys(doubts)))
-    return Findings([report], lines)
+    return StudyResult([report], lines)
 
 
 def _mean_error(share: float) -> str:
@@ -99,25 +107,45 @@ def _validation(table: pd.DataFrame) -> Report:
 
 
 class RivalsPanel(CountyPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.options = self.form(
             Section("", [coverage_field()]),
             Section("Rivals", [switch(name, name, "Compare with this model") for name in _RIVALS]),
-            Section("Checks", [
-                Count("two_ahead", "Two ahead", "How many of the last years to predict from two "
-                      "years before", 1, 30, 200),
-                Count("last_years", "Hold back", "How many of the last years to predict from the "
-                      "rest", 1, 30, 200),
-                *replication_fields(),
-                switch("validate", "Cross-validate the rates",
-                       "Simulate from each model, and rate by each. This takes some seconds."),
-            ]),
-        )  # fmt: skip
+            Section(
+                "Checks",
+                [
+                    Count(
+                        "two_ahead",
+                        "Two ahead",
+                        "How many of the last years to predict from two years before",
+                        1,
+                        30,
+                        200,
+                    ),
+                    Count(
+                        "last_years",
+                        "Hold back",
+                        "How many of the last years to predict from the rest",
+                        1,
+                        30,
+                        200,
+                    ),
+                    *replication_fields(),
+                    switch(
+                        "validate",
+                        "Cross-validate the rates",
+                        "Simulate from each model, and rate by each. This takes some seconds.",
+                    ),
+                ],
+            ),
+        )
         usual = {model._label: True for model in USUAL_RIVALS}
         self.options.write(usual | {"coverage": 75, "two_ahead": 15, "last_years": 10})
         self.options.write({"replications": 199, "seed": 1})
-        self.charts, self.table, self.validation = Card(self, height=240), Card(self), Card(self)
+        self.charts = Card(self, height=240)
+        self.table = Card(self)
+        self.validation = Card(self)
         self._compared: object = None
         self.script = Script(self.code, "rivals", "table", "validation")
         self.lay_out(
@@ -129,15 +157,16 @@ class RivalsPanel(CountyPanel):
         models = [model for name, model in _RIVALS.items() if values[name]]
         draws = {name: values[name] for name in ("replications", "seed")}
         options = {name: values[name] for name in ("two_ahead", "last_years")} | draws
-        coverage, fits = values["coverage"] / 100, partial(with_rivals, result, models)
+        coverage = values["coverage"] / 100
+        fits = partial(with_rivals, result, models)
 
-        since = int(with_rivals(result, ())[0]._yields.years[-1]) - RECENT
+        since = int(problem_of(with_rivals(result, ())[0]).years[-1]) - RECENT
 
-        def charts(_: Reporter) -> Findings:
+        def charts(_: Reporter) -> StudyResult:
             pieces = [rates_chart(fits(), coverage, since=since), densities_chart(fits())]
-            return Findings(pieces, rivals_code(result, models))
+            return StudyResult(pieces, rivals_code(result, models))
 
-        def compare(progress: Reporter) -> Findings:
+        def compare(progress: Reporter) -> StudyResult:
             found = compare_yields(fits(), **options, progress=progress)
             tests = _pair_tests(fits())
             pieces = [found, *tests.pieces]
@@ -151,14 +180,14 @@ class RivalsPanel(CountyPanel):
                 report = _regression(table)
                 pieces.append(report)
                 lines.append(code.table("comparison.encompassing()", table, report.title))
-            return Findings(pieces, lines)
+            return StudyResult(pieces, lines)
 
-        def validate(progress: Reporter) -> Findings:
+        def validate(progress: Reporter) -> StudyResult:
             table = rate_cross_validation(fits(), coverage, **draws, progress=progress)
             report = _validation(table)
             head = "validation = tsm.rate_cross_validation"
             call = code.call(head, "rivals", repr(coverage), **draws)
-            return Findings([report], [call, code.table("validation", table, report.title)])
+            return StudyResult([report], [call, code.table("validation", table, report.title)])
 
         is_compared = self._compared == (result, models, options)
         self.script.start(code.script_for(result), keep=("table",) if is_compared else ())

@@ -54,18 +54,38 @@ def _new_column() -> Section:
     def uses(field: str) -> Callable[[Values], bool]:
         return lambda values: "{" + field in RECIPES[values["kind"]].formula
 
-    return Section("", [
-        choice("kind", "Kind", "What the new column holds", {label: label for label in RECIPES}),
-        Column("x", "Of", "The series to work from", shown=uses("x")),
-        Count("n", "Periods", "How many periods back it reaches", 1, 24, MAX_LAG, shown=uses("n}")),
-        Count("degree", "Degree", "Of the polynomial on which the lags' coefficients lie",
-              0, 4, 4, shown=uses("degree")),
-        text("date", "Date", "When the dummy turns to 1", "Such as 1973Q4", shown=uses("date")),
-        text("formula", "Formula", "Arithmetic with ^, comparisons, functions such as log and "
-             "diff, and lags such as x(-1)", "log(x) - x(-1)^2", shown=uses("formula"),
-             argument="typed"),
-        text("name", "Name", "The new column's name"),
-    ])  # fmt: skip
+    return Section(
+        "",
+        [
+            choice(
+                "kind", "Kind", "What the new column holds", {label: label for label in RECIPES}
+            ),
+            Column("x", "Of", "The series to work from", shown=uses("x")),
+            Count(
+                "n", "Periods", "How many periods back it reaches", 1, 24, MAX_LAG, shown=uses("n}")
+            ),
+            Count(
+                "degree",
+                "Degree",
+                "Of the polynomial on which the lags' coefficients lie",
+                0,
+                4,
+                4,
+                shown=uses("degree"),
+            ),
+            text("date", "Date", "When the dummy turns to 1", "Such as 1973Q4", shown=uses("date")),
+            text(
+                "formula",
+                "Formula",
+                "Arithmetic with ^, comparisons, functions such as log and "
+                "diff, and lags such as x(-1)",
+                "log(x) - x(-1)^2",
+                shown=uses("formula"),
+                argument="typed",
+            ),
+            text("name", "Name", "The new column's name"),
+        ],
+    )
 
 
 def _reshaping() -> Section:
@@ -73,44 +93,86 @@ def _reshaping() -> Section:
         return lambda values: values["action"] in actions
 
     actions = {
-        "Change frequency": "frequency", "Drop missing rows": "drop", "Long to wide": "wide",
-        "Declare a panel": "panel", "Harvest basis": "basis",
-    }  # fmt: skip
-    return Section("", [
-        choice("action", "Action", "How to reshape the whole table", actions),
-        choice("to", "To", "The lower frequency", {f.title(): f for f in FREQUENCIES},
-               shown=for_("frequency")),
-        choice("how", "Taking", "Last for prices and stocks, the sum for flows",
-               {"The last value": "last", "The mean": "mean", "The sum": "sum"},
-               shown=for_("frequency")),
-        Column("series", "Missing in", "Rows that lack this series go. That is right for market "
-               "holidays; a skipped month still counts as missing.", shown=for_("drop"),
-               argument="subset"),
-        Column("unit", "Units in", "The column that names each firm, country or county",
-               shown=for_("wide", "panel")),
-        Column("time", "Time in", "The column of periods, if the table has no dates",
-               {"The dates": ""}, shown=for_("wide", "panel")),
-        Column("values", "Values", "The column to spread", {"All": ""}, shown=for_("wide")),
-        Columns("cash", "Cash prices", "One location, or several to average", shown=for_("basis")),
-        Column("futures", "Futures", "The contract that delivers just after harvest",
-               shown=for_("basis")),
-        choice("month", "Harvest in", "The month whose prices are averaged",
-               {name: i for i, name in enumerate(month_name) if i}, shown=for_("basis")),
-    ])  # fmt: skip
+        "Change frequency": "frequency",
+        "Drop missing rows": "drop",
+        "Long to wide": "wide",
+        "Declare a panel": "panel",
+        "Harvest basis": "basis",
+    }
+    return Section(
+        "",
+        [
+            choice("action", "Action", "How to reshape the whole table", actions),
+            choice(
+                "to",
+                "To",
+                "The lower frequency",
+                {f.title(): f for f in FREQUENCIES},
+                shown=for_("frequency"),
+            ),
+            choice(
+                "how",
+                "Taking",
+                "Last for prices and stocks, the sum for flows",
+                {"The last value": "last", "The mean": "mean", "The sum": "sum"},
+                shown=for_("frequency"),
+            ),
+            Column(
+                "series",
+                "Missing in",
+                "Rows that lack this series go. That is right for market "
+                "holidays; a skipped month still counts as missing.",
+                shown=for_("drop"),
+                argument="subset",
+            ),
+            Column(
+                "unit",
+                "Units in",
+                "The column that names each firm, country or county",
+                shown=for_("wide", "panel"),
+            ),
+            Column(
+                "time",
+                "Time in",
+                "The column of periods, if the table has no dates",
+                {"The dates": ""},
+                shown=for_("wide", "panel"),
+            ),
+            Column("values", "Values", "The column to spread", {"All": ""}, shown=for_("wide")),
+            Columns(
+                "cash", "Cash prices", "One location, or several to average", shown=for_("basis")
+            ),
+            Column(
+                "futures",
+                "Futures",
+                "The contract that delivers just after harvest",
+                shown=for_("basis"),
+            ),
+            choice(
+                "month",
+                "Harvest in",
+                "The month whose prices are averaged",
+                {name: i for i, name in enumerate(month_name) if i},
+                shown=for_("basis"),
+            ),
+        ],
+    )
 
 
 class Changing:
     def __init__(self, panel: "DataPanel") -> None:
-        self.panel, self.session = panel, panel.session
+        self.panel = panel
+        self.session = panel.session
         self.column = panel.form(_new_column(), changed=self._preview, name="column")
         self.column.write({"degree": 2})
         self.shape = panel.form(_reshaping(), changed=lambda: None, name="reshape")
         self.shape.write({"month": 10})
-        self.formula, self.error = hint(""), Message()
+        self.formula = hint("")
+        self.error = Message()
         self.add = ipw.Button(description="Add", tooltip="Add this column to the data")
         self.apply = ipw.Button(description="Apply", tooltip="Reshape the data")
-        panel.desk.on_click(self.add, self._add)
-        panel.desk.on_click(self.apply, self._reshape)
+        panel.context.on_click(self.add, self._add)
+        panel.context.on_click(self.apply, self._reshape)
         adding = [self.column, self.formula, self.error, box("tsm-row", self.add)]
         self.widgets = [
             Fold("New column", adding, is_open=True),
@@ -119,7 +181,8 @@ class Changing:
 
     def follow_session(self) -> None:
         source = self.session.source
-        index, numbers = source.frame.index, source.columns
+        index = source.frame.index
+        numbers = source.columns
         every = [*index.names[:-1], *sorted(source.frame.columns, key=set(numbers).__contains__)]
         self.column.write({}, numbers)
         offers = dict.fromkeys(("series", "values", "cash", "futures"), numbers)
@@ -144,10 +207,13 @@ class Changing:
         self.panel.run("Working", lambda _: change(source), done)
 
     def _add(self) -> None:
-        definition, values, session = self._definition(), self.column.read(), self.session
+        definition = self._definition()
+        values = self.column.read()
+        session = self.session
 
         def done(changed: Source) -> None:
-            before, request = session.source, session.request
+            before = session.source
+            request = session.request
             new = [name for name in changed.columns if name not in before.frame]
             # Whoever takes logs or returns before choosing a model means to model those.
             is_untouched = before.example is None and request == Request(
@@ -165,7 +231,8 @@ class Changing:
 
     def _reshape(self) -> None:
         v = self.shape.read()
-        time, values = v.get("time") or None, v.get("values") or None
+        time = v.get("time") or None
+        values = v.get("values") or None
         changes: dict[str, Callable[[Source], Source]] = {
             "frequency": lambda source: source.then(change_frequency, v["to"], v["how"]),
             "drop": lambda source: source.without_gaps_in(v["series"]),

@@ -23,22 +23,40 @@ if TYPE_CHECKING:
 
 class FitSeries(Fold):
     def __init__(self, panel: "DataPanel") -> None:
-        self.panel, self.session = panel, panel.session
-        self.options = panel.form(Section("", [
-            choice("of_fit", "Series", "Regimes are probabilities. Filtered values use the data to "
-                   "each date, predicted ones those before it, and smoothed ones all.", {}),
-            text("called", "Called", "The new column's name. With several equations, regimes or "
-                 "states, each adds its own ending."),
-        ]), changed=self._describe, name="from_fit")  # fmt: skip
+        self.panel = panel
+        self.session = panel.session
+        self.options = panel.form(
+            Section(
+                "",
+                [
+                    choice(
+                        "of_fit",
+                        "Series",
+                        "Regimes are probabilities. Filtered values use the data to "
+                        "each date, predicted ones those before it, and smoothed ones all.",
+                        {},
+                    ),
+                    text(
+                        "called",
+                        "Called",
+                        "The new column's name. With several equations, regimes or "
+                        "states, each adds its own ending.",
+                    ),
+                ],
+            ),
+            changed=self._describe,
+            name="from_fit",
+        )
         panel.groups["from_fit"] = self.options.group._replace(restore=self._restore)
-        self.about, self.remark = hint(""), hint("")
+        self.about = hint("")
+        self.remark = hint("")
         self.add = ipw.Button(description="Add to the data", tooltip="Add this series of the fit")
         self.controls = box("tsm-column", self.options, self.remark, box("tsm-row", self.add))
         super().__init__("From the fit", [self.about, self.controls])
-        panel.desk.on_click(self.add, self._add)
-        self.on_open = panel.desk.guard(self._follow_session)
+        panel.context.on_click(self.add, self._add)
+        self.on_open = panel.context.guard(self._follow_session)
         for name in ("source", "request", "result"):
-            panel.desk.watch(name, self._follow_session)
+            panel.context.watch(name, self._follow_session)
 
     def _restore(self, settings: dict[str, Any]) -> None:
         """The fit's series are offered only once the fold is open, so this one stands alone."""
@@ -65,7 +83,8 @@ class FitSeries(Fold):
         self.about.say(title_of(result.fit))
         control = self.options.fields["of_fit"].control
         with self.options.quietly():
-            kept, control.options = control.value, {v.label: k for k, v in offered.items()}
+            kept = control.value
+            control.options = {v.label: k for k, v in offered.items()}
             control.value = kept if kept in offered else next(iter(offered))
         self._describe()
 
@@ -77,14 +96,16 @@ class FitSeries(Fold):
             self.remark.say(f"{series.remark(result.fit, key)} {known}".strip())
 
     def _add(self) -> None:
-        result, values = self.session.contents.result, self.options.read()
+        result = self.session.contents.result
+        values = self.options.read()
         if result is None or values["of_fit"] not in series.offers(result.fit):
             return
 
         def work(progress: Reporter) -> tuple[Source, Result | None]:
             source = result.source.after(*series.added(result, values["of_fit"], values["called"]))
             # The model stays at its estimates, so that the next series comes from the same fit.
-            numbers, again = estimates.record(result.fit), None
+            numbers = estimates.record(result.fit)
+            again = None
             with contextlib.suppress(TsmError):
                 again = estimates.restore(source, result.request, numbers, progress)
             if again is not None and values["called"] and not estimates.agrees(again.fit, numbers):

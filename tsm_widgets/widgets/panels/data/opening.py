@@ -10,10 +10,9 @@ from ....data.datasets.examples import entries
 from ....data.datasets.states import STATES
 from ....data.datasets.usda import CROPS
 from ....data.reading.answers import with_answer
-from ....data.reading.options import Findings
+from ....data.reading.options import ReadingLog
 from ....errors import DataError, TsmError
 from ....hosting import upload_cap
-from ....models.jumps.presets import YEARS
 from ....session import sources
 from ....session.sources import File, Source
 from ...forms.fields import Field, Values, choice, text
@@ -43,40 +42,81 @@ def _downloads() -> Section:
         return lambda values: values["service"] in names
 
     services = {
-        "FRED": "fred", "County yields": "county_yields", "State cotton yields": "cotton_yields",
+        "FRED": "fred",
+        "County yields": "county_yields",
+        "State cotton yields": "cotton_yields",
         "USDA Quick Stats": "quick_stats",
-    }  # fmt: skip
+    }
     key = ipw.Password(description="Key", tooltip="Your free NASS key; it is never saved or shown")
-    return Section("", [
-        choice("service", "From", "Where to download from; a copy is kept for later", services),
-        text("series", "Code", "The series' code on FRED", "Such as UNRATE", shown=only("fred")),
-        text("item", "Data item", "As Quick Stats writes it",
-             "COTTON, UPLAND - YIELD, MEASURED IN LB / ACRE", shown=only("quick_stats")),
-        choice("state", "State", "The state whose figures to get",
-               {name: code for code, (_, name) in STATES.items()},
-               shown=only("county_yields", "quick_stats")),
-        choice("crop", "Crop", "The crop whose yields to get", {c.title(): c for c in CROPS},
-               shown=only("county_yields")),
-        wheat_class_field(only("county_yields")),
-        choice("level", "Level", "A column for each county, or one for the state",
-               {"Counties": "COUNTY", "State": "STATE"}, shown=only("quick_stats")),
-        Field("key", key, shown=only("quick_stats"), is_setting=False),
-    ])  # fmt: skip
+    return Section(
+        "",
+        [
+            choice("service", "From", "Where to download from; a copy is kept for later", services),
+            text(
+                "series", "Code", "The series' code on FRED", "Such as UNRATE", shown=only("fred")
+            ),
+            text(
+                "item",
+                "Data item",
+                "As Quick Stats writes it",
+                "COTTON, UPLAND - YIELD, MEASURED IN LB / ACRE",
+                shown=only("quick_stats"),
+            ),
+            choice(
+                "state",
+                "State",
+                "The state whose figures to get",
+                {name: code for code, (_, name) in STATES.items()},
+                shown=only("county_yields", "quick_stats"),
+            ),
+            choice(
+                "crop",
+                "Crop",
+                "The crop whose yields to get",
+                {c.title(): c for c in CROPS},
+                shown=only("county_yields"),
+            ),
+            wheat_class_field(only("county_yields")),
+            choice(
+                "level",
+                "Level",
+                "A column for each county, or one for the state",
+                {"Counties": "COUNTY", "State": "STATE"},
+                shown=only("quick_stats"),
+            ),
+            Field("key", key, shown=only("quick_stats"), is_setting=False),
+        ],
+    )
 
 
 class Opening:
     def __init__(self, panel: "DataPanel") -> None:
-        self.panel, self.session, desk = panel, panel.session, panel.desk
+        self.panel = panel
+        self.session = panel.session
+        context = panel.context
         examples = {"Choose…": ""} | {entry["title"]: name for name, entry in entries().items()}
-        examples |= {f"Simulated {crop} basis": crop for crop in YEARS}
-        self.choices = panel.form(Section("", [
-            choice("how", "New data", "Whether the next data replace these or join them by date",
-                   _MERGES),
-            choice("example", "Example", "Data that come with tsm", examples, is_setting=False),
-        ]), changed=self._example_chosen, name="opening")  # fmt: skip
+        examples |= {each.title.capitalize(): name for name, each in sources.SIMULATED.items()}
+        self.choices = panel.form(
+            Section(
+                "",
+                [
+                    choice(
+                        "how",
+                        "New data",
+                        "Whether the next data replace these or join them by date",
+                        _MERGES,
+                    ),
+                    choice(
+                        "example", "Example", "Data that come with tsm", examples, is_setting=False
+                    ),
+                ],
+            ),
+            changed=self._example_chosen,
+            name="opening",
+        )
         self.upload = Upload(
-            desk.guard(lambda name, content: self._open_file(File(name, content))),
-            desk.guard(panel.complain),
+            context.guard(lambda name, content: self._open_file(File(name, content))),
+            context.guard(panel.complain),
         )
         self.pasted = TextArea(
             placeholder="Copy cells, with their names, and paste them here",
@@ -91,9 +131,9 @@ class Opening:
         self.options = panel.form(self.overrides.section, changed=self._options_changed, name=None)
         paste = group_of({"text": self.pasted})
         panel.groups["paste"] = paste._replace(reset=paste.restore)
-        desk.on_value(self.pasted, panel.edit(lambda: None))
-        desk.on_click(self.use, self._paste)
-        desk.on_click(self.get, self._download)
+        context.on_value(self.pasted, panel.edit(lambda: None))
+        context.on_click(self.use, self._paste)
+        context.on_click(self.get, self._download)
         self.widgets = [
             self.choices,
             self.upload,
@@ -106,15 +146,18 @@ class Opening:
         self._given: dict[str, Any] = {}
         self._into: tuple[Source, str] = self.session.source, ""
         self._result: Source | None = None
-        self._found, self._key = Findings(), ""
+        self._found = ReadingLog()
+        self._key = ""
         show(self.options, False)
 
     def adopt(self, file: File, source: Source | None) -> None:
         """Take over a file that was read at the start; with no `source`, that raised a question."""
-        if source is None or not isinstance(source.log, Findings):
+        if source is None or not isinstance(source.log, ReadingLog):
             self._open_file(file)
             return
-        self._file, self._result, self._found = file, source, source.log
+        self._file = file
+        self._result = source
+        self._found = source.log
         self.show_findings()
 
     def follow_session(self) -> None:
@@ -130,13 +173,16 @@ class Opening:
             return base.merged_with(load(), how) if how else load()
 
         def done(source: Source) -> None:
-            again, self._result = self._result is self.session.source, source
+            again = self._result is self.session.source
+            self._result = source
             (self.session.revise if how or again else self.session.open)(source)
 
         self.panel.run(label, work, done)
 
     def _start(self, file: File | None) -> None:
-        self._file, self._result, self._given = file, None, {}
+        self._file = file
+        self._result = None
+        self._given = {}
         self._into = self.session.source, self.choices.read()["how"]
         show(self.options, False)
 
@@ -144,22 +190,24 @@ class Opening:
         if name := self.choices.read()["example"]:
             self._start(None)
             self.choices.write({"example": ""})
-            load = sources.from_preset if name in YEARS else sources.from_example
+            load = sources.from_simulated if name in sources.SIMULATED else sources.from_example
             self._load("Loading", partial(load, name))
 
     def _download(self) -> None:
         values = self.download.read()
-        service, query = values.pop("service"), {}
+        service = values.pop("service")
+        query = {}
         if wheat_class := values.pop("wheat_class", ""):
             query = {"wheat_class": wheat_class}
         if service == "quick_stats":
             # Out of the widget at once, since a notebook can save its widgets' values.
             self._key = values["key"] or self._key
             self.download.write({"key": ""})
-            self.download.fields["key"].control.placeholder = "Kept for now" * bool(self._key)
+            self.download.fields["key"].control.placeholder = "Kept for now" if self._key else ""
             item = values["item"].strip() or self.download.fields["item"].control.placeholder
             query = {"key": self._key, "short_desc": item, "state_alpha": values["state"]}
-            query["agg_level_desc"], values = values["level"], {}
+            query["agg_level_desc"] = values["level"]
+            values = {}
         self._start(None)
         self._load(
             "Downloading", partial(sources.from_download, service, *values.values(), **query)
@@ -174,7 +222,7 @@ class Opening:
 
     def _open_file(self, file: File) -> None:
         if file.is_session:
-            self.panel.desk.open_session(file)
+            self.panel.context.open_session(file)
             return
         self._start(file)
         self._read({})
@@ -201,7 +249,8 @@ class Opening:
 
     def _read(self, options: dict[str, Any]) -> None:
         if (file := self._file) is not None:
-            self._given, self._found = options, Findings()
+            self._given = options
+            self._found = ReadingLog()
             self._load(f"Reading {file.name}", partial(file.read, options, self._found))
 
     def show_findings(self) -> tuple[str, list[list[str]]] | None:

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from ....data.reading.options import YEARS_BY_PERIODS, Findings
+from ....data.reading.options import YEARS_BY_PERIODS, ReadingLog
 from ....errors import SpecificationError
 from ...forms.fields import Column, Field, Values, choice, text
 from ...forms.form import Form, Section
@@ -26,7 +26,7 @@ class Overrides:
     """Only the options that apply to the file last read are shown."""
 
     def __init__(self) -> None:
-        self.found = Findings()
+        self.found = ReadingLog()
         self.section = Section("How the file is read", self._fields(), lambda _: False)
 
     def _fields(self) -> list[Field]:
@@ -37,39 +37,99 @@ class Overrides:
             return self.found.kind != "typed"
 
         separators = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar": "|"}
-        repeats = {"Ask": "", "Keep the first": "first", "Keep the last": "last",
-                   "Average them": "mean", "Keep them all": "keep"}  # fmt: skip
+        repeats = {
+            "Ask": "",
+            "Keep the first": "first",
+            "Keep the last": "last",
+            "Average them": "mean",
+            "Keep them all": "keep",
+        }
         return [
-            Column("sheet", "Sheet", "The sheet that holds the data", _AUTOMATIC,
-                   shown=lambda _: len(self.found.sheets) > 1),
-            Column("table", "Table", "Which of the tables that lie one below another", _AUTOMATIC,
-                   shown=lambda _: bool(self.found.tables)),
-            Column("frequency", "Frequency", "Which rows to read, of the several frequencies",
-                   _AUTOMATIC, shown=lambda _: bool(self.found.frequencies)),
-            choice("encoding", "Encoding", "Change this if accents in names look wrong",
-                   _AUTOMATIC | _ENCODINGS, shown=is_text),
-            choice("separator", "Separator", "What comes between the columns",
-                   _AUTOMATIC | separators, shown=is_text),
-            choice("decimal", "Decimal mark", "Whether one and a half is 1.5 or 1,5",
-                   _AUTOMATIC | {"Point": ".", "Comma": ","}, shown=has_cells),
-            text("header", "Names in row", "The row of column names, from 1; 0 if there is none",
-                 "Automatic", shown=has_cells),
+            Column(
+                "sheet",
+                "Sheet",
+                "The sheet that holds the data",
+                _AUTOMATIC,
+                shown=lambda _: len(self.found.sheets) > 1,
+            ),
+            Column(
+                "table",
+                "Table",
+                "Which of the tables that lie one below another",
+                _AUTOMATIC,
+                shown=lambda _: bool(self.found.tables),
+            ),
+            Column(
+                "frequency",
+                "Frequency",
+                "Which rows to read, of the several frequencies",
+                _AUTOMATIC,
+                shown=lambda _: bool(self.found.frequencies),
+            ),
+            choice(
+                "encoding",
+                "Encoding",
+                "Change this if accents in names look wrong",
+                _AUTOMATIC | _ENCODINGS,
+                shown=is_text,
+            ),
+            choice(
+                "separator",
+                "Separator",
+                "What comes between the columns",
+                _AUTOMATIC | separators,
+                shown=is_text,
+            ),
+            choice(
+                "decimal",
+                "Decimal mark",
+                "Whether one and a half is 1.5 or 1,5",
+                _AUTOMATIC | {"Point": ".", "Comma": ","},
+                shown=has_cells,
+            ),
+            text(
+                "header",
+                "Names in row",
+                "The row of column names, from 1; 0 if there is none",
+                "Automatic",
+                shown=has_cells,
+            ),
             text("skip_rows", "Skip rows", "Rows to leave out, by their numbers", "Such as 3; 120"),
-            choice("layout", "Dates run", "Down a column, across the top row, or both",
-                   _AUTOMATIC | _LAYOUTS),
-            Column("dates", "Dates in", "The column of dates, or of years",
-                   _AUTOMATIC | {"No dates": _NO_DATES}),
-            Column("within", "Period in", "The column of quarters or months beside the years",
-                   {"None": ""}, shown=lambda values: values["dates"] not in ("", _NO_DATES, None)),
-            choice("dayfirst", "01/02/2020", "Whether the day or the month comes first",
-                   _AUTOMATIC | {"is 1 February": "day", "is 2 January": "month"}),
-            choice("century", "Century", "Where two-digit years start",
-                   _AUTOMATIC | {f"{year}s": year for year in (1800, 1900, 2000)}),
-            text("missing", "Missing if", "More values that mean 'not known'",
-                 "Such as -999; nil"),
+            choice(
+                "layout",
+                "Dates run",
+                "Down a column, across the top row, or both",
+                _AUTOMATIC | _LAYOUTS,
+            ),
+            Column(
+                "dates",
+                "Dates in",
+                "The column of dates, or of years",
+                _AUTOMATIC | {"No dates": _NO_DATES},
+            ),
+            Column(
+                "within",
+                "Period in",
+                "The column of quarters or months beside the years",
+                {"None": ""},
+                shown=lambda values: values["dates"] not in ("", _NO_DATES, None),
+            ),
+            choice(
+                "dayfirst",
+                "01/02/2020",
+                "Whether the day or the month comes first",
+                _AUTOMATIC | {"is 1 February": "day", "is 2 January": "month"},
+            ),
+            choice(
+                "century",
+                "Century",
+                "Where two-digit years start",
+                _AUTOMATIC | {f"{year}s": year for year in (1800, 1900, 2000)},
+            ),
+            text("missing", "Missing if", "More values that mean 'not known'", "Such as -999; nil"),
             text("text", "Text columns", "Columns to keep as words", "Such as code; id"),
             choice("duplicates", "Repeats", "What to do where a date has several rows", repeats),
-        ]  # fmt: skip
+        ]
 
     def read(self, form: Form) -> dict[str, Any]:
         options = {name: value for name, value in form.read().items() if value not in ("", None)}
@@ -91,7 +151,7 @@ class Overrides:
             options["dates"] = False
         return options
 
-    def write(self, form: Form, options: Mapping[str, Any], found: Findings) -> None:
+    def write(self, form: Form, options: Mapping[str, Any], found: ReadingLog) -> None:
         self.found = found
         values = dict.fromkeys(form.fields, "") | dict(options)
         for name in _LISTS:

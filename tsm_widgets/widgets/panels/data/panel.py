@@ -14,11 +14,11 @@ from ....errors import Question
 from ....report.tables import Table
 from ....session import code
 from ...advice import for_the_mouse
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.fields import hint
 from ...grid import DataGrid
 from ...parts import box, close_tree, show, styled
-from ..panel import Panel
+from ..panel import TabPanel
 from .changing import Changing
 from .from_fit import FitSeries
 from .opening import Opening
@@ -27,20 +27,26 @@ from .opening import Opening
 _FOR_PYTHON = re.compile(r" (Pass|Mend the file,) [^.]*?\w=.*$")
 
 
-class DataPanel(Panel):
-    watches, keeps = ("source",), ""
+class DataPanel(TabPanel):
+    watches = ("source",)
+    keeps = ""
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.opening, self.changing = Opening(self), Changing(self)
-        self.from_fit, self.exports = FitSeries(self), {}
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.opening = Opening(self)
+        self.changing = Changing(self)
+        self.from_fit = FitSeries(self)
+        self.exports = {}
         for suffix, encode in (("csv", as_csv), ("xlsx", as_xlsx)):
             self.exports[suffix] = button = ipw.Button(
                 description=f"Save as {suffix.replace('csv', 'CSV')}", tooltip="Download these data"
             )
-            desk.on_click(button, partial(self._export, suffix, encode))
-        self.answers, self.preview = box("tsm-answers"), styled(ipw.HTML(), "tsm-scroll")
-        self.about, self.notes, self.grid = hint(""), ipw.HTML(), DataGrid()
+            context.on_click(button, partial(self._export, suffix, encode))
+        self.answers = box("tsm-answers")
+        self.preview = styled(ipw.HTML(), "tsm-scroll")
+        self.about = hint("")
+        self.notes = ipw.HTML()
+        self.grid = DataGrid()
         actions = box("tsm-row", *self.exports.values())
         self.lay_out(
             [*self.opening.widgets, *self.changing.widgets, self.from_fit],
@@ -57,7 +63,7 @@ class DataPanel(Panel):
         self.about.say(source.about)
         self.notice.say(" ".join(map(for_the_mouse, source.log.doubts)))
         notes = "".join(f"<li>{escape(for_the_mouse(note))}</li>" for note in source.log.notes)
-        self.notes.value = f'<ul class="tsm-notes">{notes}</ul>' * bool(notes)
+        self.notes.value = f'<ul class="tsm-notes">{notes}</ul>' if notes else ""
         self.grid.show(source.frame)
         self.code.text = code.script(source, None)
 
@@ -77,7 +83,7 @@ class DataPanel(Panel):
             for label in answers
         ]
         for button, answer in zip(self.answers.children, answers.values(), strict=True):
-            self.desk.on_click(button, partial(self.opening.answer, answer))
+            self.context.on_click(button, partial(self.opening.answer, answer))
         for button in old:
             close_tree(button)
         if answers and error is not None:
@@ -93,7 +99,9 @@ class DataPanel(Panel):
     def _export(self, suffix: str, encode: Callable[[pd.DataFrame], bytes]) -> None:
         source = self.session.source
         name = f"{PurePath(source.name).stem}.{suffix}"
-        self.run("Saving", lambda _: encode(source.frame), partial(self.desk.bridge.download, name))
+        self.run(
+            "Saving", lambda _: encode(source.frame), partial(self.context.bridge.download, name)
+        )
 
 
 def _first_rows(name: str, rows: list[list[str]]) -> str:

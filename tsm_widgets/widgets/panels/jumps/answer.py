@@ -11,14 +11,14 @@ from ....models.jumps.moving_average import measurable, moving_average_rmse, sam
 from ....models.jumps.nested import NULLS
 from ....session import code
 from ....session.contents import Result
-from ...desk import Desk
+from ...context import AppContext
 from ..card import Card
 from ..panel import FitPanel
 
 
 class AnswerPanel(FitPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.permanent = Card(self, "Are the shocks permanent?")
         self.when = Card(self, "When did they happen?")
         self.length = Card(self, "How many periods should I average?")

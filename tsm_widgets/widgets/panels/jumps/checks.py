@@ -18,9 +18,9 @@ from ....report.tables import Report, Table
 from ....sampling.progress import Reporter
 from ....session import code
 from ....session.contents import Result
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.fields import Count, Field, choice, hint, switch, text
-from ...forms.form import Findings, Section
+from ...forms.form import Section, StudyResult
 from ...forms.options import replication_fields, whole_numbers
 from ...settings import Group
 from ..card import Card, Pieces
@@ -39,20 +39,36 @@ def _arima_fields() -> list[Field]:
 
 
 def _arima(name: str, options: dict[str, Any]) -> tuple[str, Equation]:
-    ar, ma, drift = options.pop("ar"), options.pop("ma"), options.pop("drift")
+    ar = options.pop("ar")
+    ma = options.pop("ma")
+    drift = options.pop("drift")
     model = Equation(name, ar, 1, ma, intercept="mean" if drift else None, method="exact")
     return f"ARIMA({ar},1,{ma})", model
 
 
 class RacePanel(FitPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.options = self.form(Section("", [
-            text("lengths", "Averages", "The lengths of the moving averages, such as 1 3 5"),
-            Count("dates", "Last dates", "How many dates to forecast, but at most half the sample",
-                  4, 100, MOST_ORIGINS),
-            Count("steps", "Steps ahead", "How far ahead each forecast looks", 1, 5, 100),
-        ]), Section("The ARIMA rival", _arima_fields()))  # fmt: skip
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    text(
+                        "lengths", "Averages", "The lengths of the moving averages, such as 1 3 5"
+                    ),
+                    Count(
+                        "dates",
+                        "Last dates",
+                        "How many dates to forecast, but at most half the sample",
+                        4,
+                        100,
+                        MOST_ORIGINS,
+                    ),
+                    Count("steps", "Steps ahead", "How far ahead each forecast looks", 1, 5, 100),
+                ],
+            ),
+            Section("The ARIMA rival", _arima_fields()),
+        )
         self.options.write({"dates": 50, "ma": 1, "drift": True})
         self._suggested = ""
         self.race = Card(self, height=260)
@@ -80,14 +96,15 @@ class RacePanel(FitPanel):
     def _suggest(self, fit: Any) -> None:
         """Add the recommended length, if the data can race it. What the user typed stays."""
         best = best_length(fit._process, LENGTHS[-1])
-        lengths = {*_USUAL_LENGTHS, *[best] * (best in measurable(fit, best))}
+        lengths = {*_USUAL_LENGTHS, *([best] if best in measurable(fit, best) else [])}
         if self.options.read()["lengths"] == self._suggested:
             self._suggested = " ".join(map(str, sorted(lengths)))
             self.options.write({"lengths": self._suggested})
 
     def present(self, result: Result) -> None:
         self._suggest(result.fit)
-        options, series = self.options.read(), sample_of(result.fit)
+        options = self.options.read()
+        series = sample_of(result.fit)
         lengths = whole_numbers(options["lengths"], "lengths", MAX_LENGTH, most=4)
         name, arima = _arima(str(series.name), options)
         rivals: dict[str, Any] = {"jump model": result.fit.model, name: arima}
@@ -111,14 +128,24 @@ class RacePanel(FitPanel):
 
 
 class ChecksPanel(FitPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.options = self.form(Section("", [
-            choice("statistic", "Statistic", "For the nested models. The Wald test is the "
-                   "dissertation's, and has less power.",
-                   {"Likelihood ratio": "lr", "Wald": "wald"}),
-            *replication_fields(),
-        ]), Section("The ARIMA rival", _arima_fields()))  # fmt: skip
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    choice(
+                        "statistic",
+                        "Statistic",
+                        "For the nested models. The Wald test is the "
+                        "dissertation's, and has less power.",
+                        {"Likelihood ratio": "lr", "Wald": "wald"},
+                    ),
+                    *replication_fields(),
+                ],
+            ),
+            Section("The ARIMA rival", _arima_fields()),
+        )
         self.options.write({"replications": 199, "seed": 1, "ma": 1, "drift": True})
         self.own = Card(self, "Could each model have produced these changes?")
         self.rivals = Card(self, height=190)
@@ -128,8 +155,10 @@ class ChecksPanel(FitPanel):
 
     def present(self, result: Result) -> None:
         fit: Any = result.fit
-        options, series = self.options.read(), sample_of(fit)
-        statistic, (name, arima) = options.pop("statistic"), _arima(str(series.name), options)
+        options = self.options.read()
+        series = sample_of(fit)
+        statistic = options.pop("statistic")
+        name, arima = _arima(str(series.name), options)
 
         def calibrated(fits: dict[str, Any], progress: Reporter) -> Pieces:
             tests = {k: calibration_test(f, **options, progress=progress) for k, f in fits.items()}
@@ -146,12 +175,12 @@ class ChecksPanel(FitPanel):
             test = code.call("tsm.calibration_test", fitted, **options)
             return code.call("print", repr(label), test, sep="\n")
 
-        def own(progress: Reporter) -> Findings:
+        def own(progress: Reporter) -> StudyResult:
             pieces = calibrated({"jump model": fit}, progress)
             heading = "# Could each model have produced these changes?"
-            return Findings(pieces, [heading, printing("The jump model", "fit")])
+            return StudyResult(pieces, [heading, printing("The jump model", "fit")])
 
-        def rivals(progress: Reporter) -> Findings:
+        def rivals(progress: Reporter) -> StudyResult:
             plain = arima.fit(series, progress=progress)
             outliers = detect_outliers(plain, progress=progress)
             dates = ", ".join(map(label, outliers.table.index))
@@ -165,12 +194,12 @@ class ChecksPanel(FitPanel):
                 *(printing(each, "outliers.fit") for each in others),
             ]
             pieces = [*calibrated({name: plain} | others, progress), Report("", notes=(note,))]
-            return Findings(pieces, lines)
+            return StudyResult(pieces, lines)
 
-        def nested(null: str, progress: Reporter) -> Findings:
+        def nested(null: str, progress: Reporter) -> StudyResult:
             test = fit.test_null(null, statistic=statistic, **options, progress=progress)
             call = code.call("fit.test_null", repr(null), statistic=statistic, **options)
-            return Findings([test], [f"print({call})"])
+            return StudyResult([test], [f"print({call})"])
 
         self.script.start(code.script_for(result))
         self.own.run("Refitting", own, then=self.script.part("own"))

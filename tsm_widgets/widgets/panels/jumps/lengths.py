@@ -10,7 +10,7 @@ from ....report.tables import Report
 from ....sampling.progress import Reporter
 from ....session import code
 from ....session.contents import Result
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.fields import Count, hint, switch
 from ...forms.form import Section
 from ...forms.options import replication_fields
@@ -21,15 +21,25 @@ _SIMULATED = 10_000
 
 
 class LengthsPanel(FitPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.options = self.form(Section("", [
-            Count("longest", "Longest", "The longest average to consider", 2, 40, MAX_LENGTH),
-            switch("simulated", "Add a simulation", f"RMSE on {_SIMULATED:,} simulated periods"),
-            *replication_fields(),
-        ]))  # fmt: skip
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    Count(
+                        "longest", "Longest", "The longest average to consider", 2, 40, MAX_LENGTH
+                    ),
+                    switch(
+                        "simulated", "Add a simulation", f"RMSE on {_SIMULATED:,} simulated periods"
+                    ),
+                    *replication_fields(),
+                ],
+            )
+        )
         self.options.write({"longest": LENGTHS[-1], **RESAMPLING})
-        self.rmse, self.map = Card(self, height=250), Card(self)
+        self.rmse = Card(self, height=250)
+        self.map = Card(self)
         self.sure = Card(self, "How sure is that?", height=190)
         explanation = hint(
             "A longer average cancels more noise, but is slower to follow a jump or a drift. On "
@@ -41,8 +51,10 @@ class LengthsPanel(FitPanel):
     def present(self, result: Result) -> None:
         fit: Any = result.fit
         options = self.options.read()
-        longest, simulated = options.pop("longest"), options.pop("simulated")
-        lengths, measured = range(1, longest + 1), measurable(fit, longest)
+        longest = options.pop("longest")
+        simulated = options.pop("simulated")
+        lengths = range(1, longest + 1)
+        measured = measurable(fit, longest)
 
         def rmse(_: Reporter) -> Pieces:
             series = fit.simulate(_SIMULATED, seed=options["seed"]) if simulated else None
@@ -67,7 +79,7 @@ class LengthsPanel(FitPanel):
                 Report(
                     f"The best length had the jumps been different, {words}",
                     tables=(as_heat_map(fit.length_map(drift=drift, max_length=longest), longest),),
-                    notes=(note,) * (not drift),
+                    notes=(note,) if not drift else (),
                 )
                 for drift, words in ((True, "with the fitted drift"), (False, "with drift = 0"))
             ]

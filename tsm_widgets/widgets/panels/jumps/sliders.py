@@ -12,43 +12,61 @@ from ....models.jumps.presets import PRESETS
 from ....models.jumps.process import JumpProcess
 from ....report.tables import Report
 from ....session import code
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.fields import Count, Slider, choice, hint
 from ...forms.form import Section
 from ...parts import box
 from ...settings import tied
 from ..card import Card, Pieces
-from ..panel import Panel
+from ..panel import TabPanel
 
 _LONGEST = 20
 
 
-class SlidersPanel(Panel):
+class SlidersPanel(TabPanel):
     watches = ("result",)
     ties = tied(
         "model", "options", "jump_rate", "jump_mean", "jump_sd", "noise_sd", "drift", "carryover"
     )
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         starts = {f"Lee's {crop}, {jumps.title()}": (crop, jumps) for crop, jumps in PRESETS}
-        self.start = self.form(Section("", [
-            choice("start", "Start from", "Your fit, or Lee's estimates for a grain basis",
-                   {"Your fit": ()} | starts),
-        ]), name="start")  # fmt: skip
-        self.sliders = self.form(Section("", [
-            Slider("jump_rate", "Jump rate", "Jumps a period"),
-            Slider("jump_mean", "Jump mean", "The average jump"),
-            Slider("jump_sd", "Jump s.d.", "How much the jumps' sizes vary"),
-            Slider("noise_sd", "Noise s.d.", "The size of the temporary shocks"),
-            Slider("drift", "Drift", "The steady change in each period"),
-            Slider("carryover", "Carry-over", "The share of a jump that follows a period later"),
-            Count("length", "Length", "How many periods to simulate", 10, 500, 10_000),
-            Count("seed", "Seed", "The same seed gives the same shocks", 0, 50, 2**31 - 1),
-        ]), changed=self._draw)  # fmt: skip
+        self.start = self.form(
+            Section(
+                "",
+                [
+                    choice(
+                        "start",
+                        "Start from",
+                        "Your fit, or Lee's estimates for a grain basis",
+                        {"Your fit": ()} | starts,
+                    ),
+                ],
+            ),
+            name="start",
+        )
+        self.sliders = self.form(
+            Section(
+                "",
+                [
+                    Slider("jump_rate", "Jump rate", "Jumps a period"),
+                    Slider("jump_mean", "Jump mean", "The average jump"),
+                    Slider("jump_sd", "Jump s.d.", "How much the jumps' sizes vary"),
+                    Slider("noise_sd", "Noise s.d.", "The size of the temporary shocks"),
+                    Slider("drift", "Drift", "The steady change in each period"),
+                    Slider(
+                        "carryover", "Carry-over", "The share of a jump that follows a period later"
+                    ),
+                    Count("length", "Length", "How many periods to simulate", 10, 500, 10_000),
+                    Count("seed", "Seed", "The same seed gives the same shocks", 0, 50, 2**31 - 1),
+                ],
+            ),
+            changed=self._draw,
+        )
         self.sliders.write({"length": 100, "seed": 1})
         reset = ipw.Button(description="Reset", tooltip="Go back to the starting values")
-        desk.on_click(reset, self.edit(self.refresh))
+        context.on_click(reset, self.edit(self.refresh))
         self.card = Card(self, height=300)
         explanation = hint("The path is simulated. Its shocks stay the same as the sliders move.")
         self.lay_out([self.start, self.sliders, box("tsm-row", reset), explanation], [self.card])
@@ -67,7 +85,8 @@ class SlidersPanel(Panel):
         )
         process: JumpProcess = PRESETS[key] if key else fit._process
         self._jumps = "poisson" if process.poisson else "bernoulli"
-        spread, jump_sd = math.sqrt(process.change_variance), math.sqrt(process.jump_var)
+        spread = math.sqrt(process.change_variance)
+        jump_sd = math.sqrt(process.jump_var)
         reach = 2 * max(2 * spread, abs(process.jump_mean), jump_sd)
         drift = max(spread / 2, 2 * abs(process.drift))
         sliders: Any = self.sliders.fields
@@ -84,7 +103,8 @@ class SlidersPanel(Panel):
 
     def _draw(self) -> None:
         values = self.sliders.read()
-        length, seed = values.pop("length"), values.pop("seed")
+        length = values.pop("length")
+        seed = values.pop("seed")
         values["jump_var"], values["noise_var"] = (
             values.pop("jump_sd") ** 2,
             values.pop("noise_sd") ** 2,
@@ -94,14 +114,16 @@ class SlidersPanel(Panel):
 
         def work(_: Any) -> Pieces:
             best, charts = stated_charts(model, length, seed, _LONGEST)
-            more = " or more" * (best == _LONGEST)
+            more = " or more" if best == _LONGEST else ""
             return [*charts, Report(f"The best length is {best}{more}")]
 
         self.card.run("Simulating", work)
-        self.code.text = "\n".join([
-            "import tsm_widgets as tsm\n",
-            code.call("model = tsm.JumpModel", *model._arguments()),
-            f"rmse = tsm.moving_average_rmse(model, range(1, {_LONGEST + 1}))",
-            "print('The best length is', rmse.idxmin())",
-            f"tsm.plot(model.simulate({length}, seed={seed}))",
-        ])  # fmt: skip
+        self.code.text = "\n".join(
+            [
+                "import tsm_widgets as tsm\n",
+                code.call("model = tsm.JumpModel", *model._arguments()),
+                f"rmse = tsm.moving_average_rmse(model, range(1, {_LONGEST + 1}))",
+                "print('The best length is', rmse.idxmin())",
+                f"tsm.plot(model.simulate({length}, seed={seed}))",
+            ]
+        )

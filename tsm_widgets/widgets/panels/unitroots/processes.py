@@ -9,12 +9,12 @@ from ....models.equation import unit_root_demos
 from ....sampling.progress import Reporter
 from ....session import code
 from ....stats import adf
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.fields import Count, Field, hint
-from ...forms.form import Findings, Section
+from ...forms.form import Section, StudyResult
 from ...parts import box, styled
 from ..card import Card, Pieces
-from ..panel import Panel
+from ..panel import TabPanel
 
 _IMPORTS = "import numpy as np\nfrom scipy.signal import lfilter\n\nimport tsm_widgets as tsm\n"
 
@@ -26,13 +26,17 @@ _RHOS = (-100, -90, -70, -50, -30, 0, 30, 50, 60, 70, 80, 85, *range(90, 103), 1
 
 def _slider(name: str, label: str, tooltip: str, low: float, high: float, step: float) -> Field:
     control = ipw.FloatSlider(
-        min=low, max=high, step=step, description=label, tooltip=tooltip,
+        min=low,
+        max=high,
+        step=step,
+        description=label,
+        tooltip=tooltip,
         readout_format=".3f" if step < 0.01 else ".2f",
-    )  # fmt: skip
+    )
     return Field(name, control)
 
 
-class ProcessPanel(Panel):
+class ProcessPanel(TabPanel):
     """Sliders, buttons that set them to `presets`, and charts that follow."""
 
     def build(
@@ -45,7 +49,7 @@ class ProcessPanel(Panel):
             name: ipw.Button(description=name, tooltip="Set the sliders") for name in presets
         }
         for name, button in self.presets.items():
-            self.desk.on_click(button, lambda values=presets[name]: self._adopt(values))  # type: ignore[misc]
+            self.context.on_click(button, lambda values=presets[name]: self._adopt(values))  # type: ignore[misc]
         self.card = Card(self, height=215, words_first=True)
         self.lay_out(
             [self.options, box("tsm-answers", *self.presets.values()), hint(advice)],
@@ -54,7 +58,7 @@ class ProcessPanel(Panel):
         )
 
     def _adopt(self, values: dict[str, float]) -> None:
-        self.desk.setting_edited()
+        self.context.setting_edited()
         self.options.write(values)
         self.refresh()
 
@@ -64,8 +68,8 @@ class ProcessPanel(Panel):
 
 
 class ShocksPanel(ProcessPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         rho = ipw.SelectionSlider(
             options={f"{stop / 100:.2f}": stop / 100 for stop in _RHOS},
             description="ρ",
@@ -94,7 +98,8 @@ class ShocksPanel(ProcessPanel):
 
     def refresh(self) -> None:
         v = self.values()
-        rho, terms = v["rho"], "ct" if v["drift"] or v["trend"] else "c"
+        rho = v["rho"]
+        terms = "ct" if v["drift"] or v["trend"] else "c"
         lines = [
             _IMPORTS,
             f"rho = {rho}",
@@ -110,25 +115,25 @@ class ShocksPanel(ProcessPanel):
             )
         self.code.text = "\n".join(lines)
 
-        def work(_: Reporter) -> Findings:
+        def work(_: Reporter) -> StudyResult:
             pieces = unit_root_demos.autoregression(**v)
             try:
                 adf(pieces[0].layers[-1].y, terms, 0)
                 test = f"print(tsm.stats.adf(y, {terms!r}, lags=0))"
             except TsmError as error:  # an explosive path can outgrow the arithmetic
                 test = code.comment(f"This path cannot be tested. {error}")
-            return Findings(pieces, [*lines, test, "tsm.plot(y)  # or 'acf'"])
+            return StudyResult(pieces, [*lines, test, "tsm.plot(y)  # or 'acf'"])
 
         self.card.run("Simulating", work, then=self._with_code)
 
-    def _with_code(self, found: Findings) -> Pieces:
+    def _with_code(self, found: StudyResult) -> Pieces:
         self.code.text = "\n".join(found.code)
         return found.pieces
 
 
 class RootsPanel(ProcessPanel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self.build(
             r"y_t = \phi_1 y_{t-1} + \phi_2 y_{t-2} + \varepsilon_t + \theta\, \varepsilon_{t-1}",
             [
@@ -152,13 +157,15 @@ class RootsPanel(ProcessPanel):
         cycle = []
         if v["ar1"] ** 2 + 4 * v["ar2"] < -1e-12:
             cycle = ["print('Periods in a cycle:', round(2 * np.pi / abs(np.angle(roots[0])), 3))"]
-        self.code.text = "\n".join([
-            _IMPORTS,
-            f"ar, ma = [1, {-v['ar1']}, {-v['ar2']}], [1, {v['ma1']}]",
-            "roots = np.roots(ar)",
-            "print('Inverse AR roots:', roots, 'with moduli', abs(roots))",
-            *cycle,
-            *["print('Inverse MA root:', np.roots(ma))"] * bool(v["ma1"]),
-            f"y = lfilter(ma, ar, np.random.default_rng({v['seed']}).standard_normal(200))",
-            "tsm.plot(y)  # or 'acf'",
-        ])  # fmt: skip
+        self.code.text = "\n".join(
+            [
+                _IMPORTS,
+                f"ar, ma = [1, {-v['ar1']}, {-v['ar2']}], [1, {v['ma1']}]",
+                "roots = np.roots(ar)",
+                "print('Inverse AR roots:', roots, 'with moduli', abs(roots))",
+                *cycle,
+                *(["print('Inverse MA root:', np.roots(ma))"] if v["ma1"] else []),
+                f"y = lfilter(ma, ar, np.random.default_rng({v['seed']}).standard_normal(200))",
+                "tsm.plot(y)  # or 'acf'",
+            ]
+        )

@@ -9,25 +9,36 @@ from ....arrays import Floats
 from ....models.equation import unit_root_demos
 from ....sampling.progress import Progress, Reporter
 from ....stats.integration.series import deterministic
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.fields import Count, choice, hint
-from ...forms.form import Findings, Form, Section
+from ...forms.form import Form, Section, StudyResult
 from ...parts import box
 from ..card import Card, Pieces
-from ..panel import Panel
+from ..panel import TabPanel
 
 #: The histogram could be finished in a blink. It is slowed so that a class can watch it form.
-FRAMES, SECONDS_A_FRAME = 28, 0.15
+FRAMES = 28
+SECONDS_A_FRAME = 0.15
 _TERMS = {"A constant": "c", "A constant and a trend": "ct", "None": "n"}
 
 
-def _form(panel: Panel, usual: int, most: int) -> Form:
-    form = panel.form(Section("", [
-        choice("trend", "Terms", "What the test's regression has besides the lagged level", _TERMS),
-        Count("length", "Length", "Observations in each series", 20, 500, 1000),
-        Count("series", "Series", "How many to simulate", 100, 5 * usual, most),
-        Count("seed", "Seed", "The same seed gives the same draws", 0, 50, 2**31 - 1),
-    ]))  # fmt: skip
+def _form(panel: TabPanel, usual: int, most: int) -> Form:
+    form = panel.form(
+        Section(
+            "",
+            [
+                choice(
+                    "trend",
+                    "Terms",
+                    "What the test's regression has besides the lagged level",
+                    _TERMS,
+                ),
+                Count("length", "Length", "Observations in each series", 20, 500, 1000),
+                Count("series", "Series", "How many to simulate", 100, 5 * usual, most),
+                Count("seed", "Seed", "The same seed gives the same draws", 0, 50, 2**31 - 1),
+            ],
+        )
+    )
     form.write({"length": 100, "series": usual, "seed": 1})
     return form
 
@@ -72,12 +83,13 @@ def _power_code(trend: str, length: int, series: int, seed: int) -> str:
     return "\n".join(lines)
 
 
-class DistributionPanel(Panel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.options, self.card = _form(self, 10_000, 100_000), Card(self, height=340)
+class DistributionPanel(TabPanel):
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.options = _form(self, 10_000, 100_000)
+        self.card = Card(self, height=340)
         self.again = ipw.Button(description="Build it again", tooltip="Start from ten walks")
-        desk.on_click(self.again, self.refresh)
+        context.on_click(self.again, self.refresh)
         advice = hint(
             "Each random walk's change is regressed on its last level. The true coefficient is 0, "
             "yet its t ratio is not centred there. Add a trend, and it moves further left."
@@ -87,8 +99,8 @@ class DistributionPanel(Panel):
     def refresh(self) -> None:
         trend, length, series, seed = self.options.read().values()
 
-        def findings(ratios: Floats) -> Findings:
-            return Findings(unit_root_demos.null_distribution(ratios, trend, length), [])
+        def findings(ratios: Floats) -> StudyResult:
+            return StudyResult(unit_root_demos.null_distribution(ratios, trend, length), [])
 
         def work(progress: Reporter) -> Pieces:
             for ratios in unit_root_demos.null_ratios(trend, length, series, seed, FRAMES):
@@ -101,10 +113,11 @@ class DistributionPanel(Panel):
         self.code.text = _distribution_code(trend, length, series, seed)
 
 
-class PowerPanel(Panel):
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
-        self.options, self.card = _form(self, 1000, 5000), Card(self, height=340)
+class PowerPanel(TabPanel):
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
+        self.options = _form(self, 1000, 5000)
+        self.card = Card(self, height=340)
         advice = hint(
             "Every series is an AR(1), tested at 5%. At ρ = 1 a rejection is a mistake; anywhere "
             "else it is right. Each term that the regression adds costs power."

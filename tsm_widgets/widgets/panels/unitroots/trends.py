@@ -6,31 +6,42 @@ from ....models.equation import unit_root_demos
 from ....sampling.progress import Reporter
 from ....session import code
 from ....session.sources import Source
-from ...desk import Desk
+from ...context import AppContext
 from ...forms.fields import Count, hint
 from ...forms.form import Section
 from ...forms.series import Chosen, series_fields
 from ...settings import tied
 from ..card import Card, Pieces
-from ..panel import Panel
+from ..panel import TabPanel
 
 # Diebold and Senhadji (1996) forecast from the foot of the Depression.
 _GDP = {"log": True, "first": "1859", "last": "1933", "steps": 60}
 
 
-class TrendsPanel(Panel):
+class TrendsPanel(TabPanel):
     watches = ("source",)
     ties = tied("data", "options")
 
-    def __init__(self, desk: Desk) -> None:
-        super().__init__(desk)
+    def __init__(self, context: AppContext) -> None:
+        super().__init__(context)
         self._source: Source | None = None
-        self.options = self.form(Section("", [
-            *series_fields("The last observation to fit. The forecasts start after it."),
-            Count("ar", "AR order", "p: an AR(p) about a trend, against ARIMA(p − 1, 1, 0)",
-                  1, 6, 24),
-            Count("steps", "Steps", "How far ahead to forecast", 1, 100, 1000),
-        ]))  # fmt: skip
+        self.options = self.form(
+            Section(
+                "",
+                [
+                    *series_fields("The last observation to fit. The forecasts start after it."),
+                    Count(
+                        "ar",
+                        "AR order",
+                        "p: an AR(p) about a trend, against ARIMA(p − 1, 1, 0)",
+                        1,
+                        6,
+                        24,
+                    ),
+                    Count("steps", "Steps", "How far ahead to forecast", 1, 100, 1000),
+                ],
+            )
+        )
         self.card = Card(self, height=380)
         advice = hint(
             "The two models fit almost equally well. One expects the series to return to its "
@@ -39,7 +50,8 @@ class TrendsPanel(Panel):
         self.lay_out([self.options, advice], [self.card])
 
     def _start_on(self, source: Source) -> None:
-        self._source, name = source, source.first_series()
+        self._source = source
+        name = source.first_series()
         known = source.frame[name].dropna().sort_index().index
         steps = min(len(known) // 5, 100)
         last = label(known[-1 - steps]) if steps else ""
@@ -58,11 +70,10 @@ class TrendsPanel(Panel):
             self.complain(error)
             return
         self.complain(None)
-        y, sample = (
-            chosen.series.iloc[chosen.rows.start :],
-            (None, chosen.label(chosen.rows.stop - 1)),
-        )
-        models, steps = unit_root_demos.rival_trends(values["ar"]), values["steps"]
+        y = chosen.series.iloc[chosen.rows.start :]
+        sample = (None, chosen.label(chosen.rows.stop - 1))
+        models = unit_root_demos.rival_trends(values["ar"])
+        steps = values["steps"]
 
         def work(progress: Reporter) -> Pieces:
             fits = {

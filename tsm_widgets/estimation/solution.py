@@ -1,0 +1,205 @@
+"""A problem with its estimates: what the package's own code works with, behind a `Fit`."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from scipy import special
+
+from ..arrays import Floats
+from ..data.frames import labels
+from ..data.timeline import Sample
+from ..errors import EstimationError
+from ..notices import Notice
+from ..report.numbers import count
+from .contract import (
+    Choice,
+    Criterion,
+    Forecasting,
+    Joint,
+    Likelihood,
+    MomentConditions,
+    Problem,
+    Residuals,
+    Sandwich,
+    Simulation,
+    StandardErrors,
+)
+from .covariance import Covariance, Directions, directions, whitened
+from .fit_warnings import NOT_CONVERGED, about_the_family
+from .long_run import HAC
+from .parameters import Constraints
+from .search import Optimum
+from .shocks import ErrorDistribution, Paths
+
+if TYPE_CHECKING:
+    from .model import Model
+
+
+class Origin(NamedTuple):
+    """What `fit` was given."""
+
+    data: Any
+    sample: Sample | None
+
+
+class JTest(NamedTuple):
+    """Hansen's test of the moment conditions."""
+
+    statistic: float
+    df: int
+    pvalue: float
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Solution:
+    """`solution_of(fit)` gives a fit's. Each result is computed when it is first asked for."""
+
+    model: "Model"
+    problem: Problem
+    constraints: Constraints
+    optimum: Optimum
+    #: The argument `cov`.
+    cov_kind: str | HAC = "robust"
+    #: For a simulated series, it is the solution that this came from.
+    given: "Origin | Solution | None" = None
+
+    @property
+    def theta(self) -> Floats:
+        """The estimates, with the fixed parameters. The array is not to be changed."""
+        return self.optimum.theta
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        """The parameters' names."""
+        return self.constraints.names
+
+    @property
+    def nobs(self) -> int:
+        return len(self.problem.index)
+
+    @property
+    def loglik(self) -> float:
+        """NaN for a method with no likelihood."""
+        return float(self.optimum.value) if self.problem.offers(Likelihood) else math.nan
+
+    @property
+    def size(self) -> float:
+        """The number of estimated parameters, as the information criteria count them."""
+        problem = self.problem
+        tied = 0 if problem.equalities is None else len(problem.equalities)
+        own = len(self.constraints.free) - tied
+        return own + problem.earlier_parameters + problem.concentrated
+
+    def count_free(self, names: Iterable[str]) -> int:
+        """How many of these parameters were estimated."""
+        return sum(name not in self.model.fixed for name in names)
+
+    @cached_property
+    def origin(self) -> Origin:
+        problem = self.problem
+        if isinstance(self.given, Origin):
+            return self.given
+        if self.given is None:
+            return Origin(problem.as_data(), problem.span())
+        data, sample = self.given.origin
+        columns = problem.columns()
+        simulated = {name: columns[name] for name in problem.explained()}
+        return Origin(self.given.problem.arranged(data).assign(**simulated), sample)
+
+    @cached_property
+    def directions(self) -> Directions:
+        """The ways in which the estimates were free to move."""
+        return directions(self.problem.need(Criterion), self.constraints, self.theta)
+
+    @cached_property
+    def axes(self) -> Floats:
+        """The estimates' errors are about these columns times their products with the gradient."""
+        return whitened(self.problem.need(Sandwich), self.theta, self.directions)
+
+    @cached_property
+    def asymptotic(self) -> Covariance:
+        """The covariance by formula. `covariance_of(fit)` gives the one that the fit reports."""
+        if not self.problem.offers(StandardErrors):
+            unknown = np.full((len(self.names), len(self.names)), np.nan)
+            words = "none; use tsm.bootstrap" if self.problem.offers(Simulation) else "none"
+            return Covariance(unknown, [], [], words)
+        with np.errstate(all="ignore"):
+            problem = self.problem.need(StandardErrors)
+            return problem.covariance(self.constraints, self.theta, self.cov_kind)
+
+    @property
+    def cov_name(self) -> str:
+        """`cov_kind` as a word, which is "hac" for every kind that allows for autocorrelation."""
+        kind = self.cov_kind
+        return kind if isinstance(kind, str) and kind != "kvb" else "hac"
+
+    @cached_property
+    def paths(self) -> Paths:
+        return self.problem.need(Residuals).reported_paths(self.theta)
+
+    @property
+    def law(self) -> ErrorDistribution:
+        return self.problem.need(Residuals).law(self.theta)
+
+    def tested(self, *, ordered: bool = False) -> tuple[Floats, str]:
+        """The residuals that tests take, and their name. `ordered` is for tests over time."""
+        problem = self.problem.need(Residuals)
+        if ordered:
+            return problem.tested_in_order(self.theta, self.paths)
+        return problem.tested(self.theta, self.paths)
+
+    @property
+    def j_test(self) -> JTest | None:
+        """None unless there are more moment conditions than parameters."""
+        if not self.problem.offers(MomentConditions):
+            return None
+        problem = self.problem.need(MomentConditions)
+        df = problem.overidentification
+        if not df:
+            return None
+        statistic = problem.j_statistic(self.theta, float(self.optimum.value))
+        return JTest(statistic, df, float(special.chdtrc(df, statistic)))
+
+    @property
+    def forecast_choice(self) -> Choice | None:
+        """The series or units among which a forecast is chosen, if there are several."""
+        if not self.problem.offers(Forecasting):
+            return None
+        return self.problem.need(Forecasting).forecast_choice()
+
+    @property
+    def subject(self) -> str:
+        """The model in words, as the title of a result names it."""
+        if self.problem.offers(Joint):
+            return f"the system of {count(len(self.problem.need(Joint).equations), 'equation')}"
+        return f"the model of {self.problem.history().name}"
+
+    @property
+    def test_fields(self) -> dict[str, Any]:
+        """The fields that every test of this fit shares."""
+        return {"subject": self.subject, "nobs": self.nobs}
+
+    def by_name(self, values: Floats, name: str) -> pd.Series:
+        """A value for each parameter, as the caller's own copy."""
+        return pd.Series(values, labels(*self.names).view(), name=name, copy=True)
+
+    @cached_property
+    def family_notices(self) -> tuple[Notice, ...]:
+        return tuple(about_the_family(self, self.cov_name))
+
+    @cached_property
+    def defects(self) -> tuple[Notice, ...]:
+        """The notices that make the fit unusable. None of them needs its covariance."""
+        notices = [] if self.optimum.converged else [NOT_CONVERGED]
+        notices.extend(about_the_family(self, "standard"))
+        return tuple(notice for notice in notices if notice.severity == "unusable")
+
+    def check_usable(self) -> None:
+        """For work that needs a sound fit, and counts any other as a failure."""
+        if self.defects:
+            raise EstimationError(self.defects[0].text)

@@ -1,0 +1,108 @@
+"""A fit whose family has tests of its own, which its summary lists."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from ...estimation.fit import Fit
+from ...estimation.verdict import Tone, Verdict
+from ...report.tables import Table
+from ...stats.result import TestResult, table_of
+
+# By test: the tone, the finding and the advice if it rejects at 5%; and the finding if it does not.
+_READINGS: dict[str, tuple[Tone, str, str, str]] = {
+    "sargan": (
+        "bad",
+        "The instruments disagree.",
+        "Some are not valid, or the equation is wrong.",
+        "No sign that an instrument is invalid.",
+    ),
+    "durbin_wu_hausman": (
+        "neutral",
+        "The regressors are endogenous.",
+        "Keep the instruments.",
+        "No sign of endogeneity, so least squares may do, and is more precise.",
+    ),
+    "engle_granger": (
+        "good",
+        "The series are cointegrated.",
+        "",
+        "No evidence that the series are cointegrated.",
+    ),
+    "breusch_pagan": (
+        "neutral",
+        "The units differ.",
+        "A pooled regression would miss that.",
+        "No sign that the units differ.",
+    ),
+    "unit_effects": (
+        "neutral",
+        "The units differ.",
+        "A pooled regression would miss that.",
+        "No sign that the units differ.",
+    ),
+    "hausman": (
+        "neutral",
+        "The effects are correlated with the regressors.",
+        "Prefer fixed effects.",
+        "Fixed and random effects agree, so random ones will do.",
+    ),
+    "bhargava": (
+        "bad",
+        "The errors are autocorrelated within units.",
+        "Cluster the standard errors.",
+        "No sign of autocorrelation within units.",
+    ),
+    "diagonal": (
+        "neutral",
+        "The equations' errors are correlated.",
+        "So estimating them together gains.",
+        "No sign that the equations' errors are correlated, so least squares on each may do.",
+    ),
+    "overdispersion": (
+        "bad",
+        "The counts vary more than Poisson's law allows.",
+        "Try a negative binomial.",
+        "No sign of overdispersion.",
+    ),
+}
+_READINGS |= {"j": _READINGS["sargan"], "autocorrelation": _READINGS["bhargava"]}
+_OPPOSITE: dict[Tone, Tone] = {"bad": "good", "good": "bad", "neutral": "neutral"}
+
+
+class TestedFit(Fit):
+    """A fit whose summary shows its family's usual tests."""
+
+    __test__ = False  # for pytest, which collects classes by their names
+
+    def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
+        return iter(())
+
+    @cached_property
+    def _tests(self) -> dict[str, TestResult]:
+        with np.errstate(all="ignore"):
+            return {key: test for key, test in self._own_tests() if test.pvalue == test.pvalue}
+
+    @property
+    def tests(self) -> dict[str, TestResult]:
+        """The tests in the summary, by name."""
+        return dict(self._tests)
+
+    def _findings(self) -> list[Verdict]:
+        found: list[Verdict] = []
+        for key in filter(_READINGS.__contains__, self._tests):
+            tone, finding, advice, otherwise = _READINGS[key]
+            test = self._tests[key]
+            if test.pvalue >= 0.05:
+                tone = _OPPOSITE[tone]
+                finding = otherwise
+                advice = ""
+            found.append(Verdict(tone, finding, advice, (test,)))
+        return found
+
+    def _before_tests(self) -> list[Table]:
+        return super()._tables()
+
+    def _tables(self) -> list[Table]:
+        return [*self._before_tests(), *([table_of(self._tests.values())] if self._tests else [])]
