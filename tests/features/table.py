@@ -57,7 +57,7 @@ ROWS = {
     "`rolling`": "rolling",
     "`criterion_grid`": "criterion_grid",
     "`simulate`": "simulate model",
-    "`simulate`, from stated parameters": "simulate stated",
+    "`simulate`, from stated parameters and data": "simulate stated",
     "`bootstrap`": "bootstrap",
     "`bootstrap`, static": "bootstrap static",
     "`bootstrap`, of observations": "bootstrap observations",
@@ -68,8 +68,9 @@ _OPENING = """# What works with what
 Each cell is for one example of the family, and the tests run every one. A refusal says why, and
 often what to use instead. A fit with no likelihood or no standard errors has NaN for them.
 
-Other options can change a cell. [table.csv](../tests/features/table.csv) has the examples' models,
-with more of their methods and more forms of the tests.
+Other options can change a cell: some tests need regressors, and some take only so many parameters.
+[table.csv](../tests/features/table.csv) has the examples' models, with more of their methods and
+more forms of the tests.
 """
 
 

@@ -89,3 +89,8 @@ def _decode(fields: dict[str, Any]) -> Any:
     if kind not in SPEC_TYPES:
         raise SpecificationError(f"{kind!r} is not a kind of model that this version knows.")
     return SPEC_TYPES[kind](**fields)
+
+
+def arguments_of(spec: Spec) -> list[str]:
+    """The arguments, as Python, that differ from their defaults."""
+    return spec._arguments()

@@ -11,6 +11,7 @@ import pandas as pd
 from ..data.calendar import label
 from ..estimation.fit import Fit, findings_of, problem_of
 from ..estimation.model import Model
+from ..estimation.spec import arguments_of
 from ..report.tables import Report
 from ..stats.diagnosis import Verdict
 
@@ -70,7 +71,7 @@ def table(expression: str, values: pd.DataFrame | pd.Series, title: str) -> str:
 
 
 def constructor(model: Model, lead: str = "") -> str:
-    return call(f"{lead}tsm.{type(model).__name__}", *model._arguments())
+    return call(f"{lead}tsm.{type(model).__name__}", *arguments_of(model))
 
 
 def estimation(request: "Request", model: str = "model", fit: str = "fit") -> list[str]:

@@ -207,3 +207,8 @@ def _relation(given: Any) -> Any:
             for each in given
         )
     return checks.names(given, "relation")
+
+
+def listed_relations(part: ErrorCorrection) -> tuple[Any, ...]:
+    """The relations one by one, however they were given."""
+    return part._listed

@@ -212,3 +212,8 @@ class DiscreteFit(TestedFit):
         steps = whole(steps, "steps", 1, MAX_STEPS)
         forecast = generation.forecast(self._problem, self._theta, steps, *options)
         return qualified(forecast, self._solution)
+
+
+def margins_table(fit: DiscreteFit, dummies: str = "slope") -> Table:
+    """The marginal effects, as a table to show."""
+    return fit._margins_table(dummies)

@@ -237,3 +237,13 @@ def _categories(given: Any) -> tuple[float, ...]:
             "categories",
         )
     return found
+
+
+def is_count(model: Discrete) -> bool:
+    """Whether the outcome is a count, and not one of a few categories."""
+    return model._is_count
+
+
+def is_zero_inflated(model: Discrete) -> bool:
+    """Whether any option gives the zeros a model of their own."""
+    return model._is_inflated

@@ -198,7 +198,7 @@ def detect_outliers(
     >>> tsm.detect_outliers(fit).table["kind"].to_dict()
     {Period('1899', 'Y-DEC'): 'level_shift'}
     """
-    problem = getattr(fit, "_problem", None)
+    problem = problem_of(fit) if isinstance(fit, Fit) else None
     if (
         not isinstance(problem, StackProblem)
         or problem.heteroscedastic

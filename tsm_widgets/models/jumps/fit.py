@@ -74,3 +74,8 @@ class JumpFit(Fit):
         `drift=False` that parameter is 0. The others keep their estimates.
         """
         return length_map(self._process, rates, sizes, drift, max_length)
+
+
+def fitted_process(fit: JumpFit) -> JumpProcess:
+    """The jump process at the estimates."""
+    return fit._process

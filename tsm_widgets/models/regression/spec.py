@@ -173,3 +173,8 @@ class Regression(RowModel[RegressionFit]):
         progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
         return problem.solved(constraints, efficient=self._method == "gmm")
+
+
+def method_of(model: Regression) -> str:
+    """The method, with its default filled in."""
+    return model._method

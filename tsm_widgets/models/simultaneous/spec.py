@@ -226,3 +226,8 @@ def _equations(given: Any) -> Any:
             "equations",
         )
     return tuple(listed)
+
+
+def named_equations(model: Simultaneous) -> Mapping[str, Any]:
+    """The equations, by the names that their parameters carry."""
+    return model._named

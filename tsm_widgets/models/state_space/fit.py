@@ -203,3 +203,13 @@ class StateSpaceFit(Fit):
         steps = whole(steps, "steps", 1, MAX_STEPS)
         forecast = self._problem.forecast(self._theta, steps, future, which)
         return qualified(forecast, self._solution)
+
+
+def disturbance_tables(fit: StateSpaceFit) -> list[pd.DataFrame]:
+    """The smoothed disturbances, with their standard errors."""
+    return fit._disturbances()
+
+
+def state_tables(fit: StateSpaceFit, kind: str) -> list[pd.DataFrame]:
+    """The states of that kind, with their standard errors."""
+    return fit._states(kind)

@@ -197,3 +197,8 @@ class StateSpace(RowModel[StateSpaceFit]):
     ) -> Floats:
         """All but constant, since the states start from their smoothed values."""
         return level + (1 + abs(level)) * 1e-9 * rng.standard_normal(size)
+
+
+def has_trigonometric_seasons(model: StateSpace) -> bool:
+    """Whether the seasons are waves, and not dummies."""
+    return model._is_trigonometric

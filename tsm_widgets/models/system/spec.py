@@ -278,3 +278,13 @@ class System(Model[SystemFit]):
     def _resting_level(self, name: str, values: Mapping[str, float]) -> float:
         d = self._ds[list(self.y).index(name)]
         return 0.0 if isinstance(d, int) and d else values.get(f"{name}:mean", 0.0)
+
+
+def own_variances(model: System) -> Volatility | None:
+    """The variance model of each series by itself, if there is one."""
+    return model._margins
+
+
+def differences_of(model: System) -> tuple[Any, ...]:
+    """Each series' order of differencing."""
+    return model._ds

@@ -264,3 +264,8 @@ def corners_of(variance: Any, errors: str) -> str:
     if errors != "ged" and isinstance(variance, EGARCH):
         return "idle"
     return "curved" if errors == "ged" or getattr(variance, "power", 2) != 2 else ""
+
+
+def variance_kind(part: Volatility) -> str:
+    """The usual name of the recursion, such as "FIGARCH"."""
+    return part._name

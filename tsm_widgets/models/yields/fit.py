@@ -338,3 +338,18 @@ class YieldFit(Fit):
             text = f"With only {self.nobs} years, the estimates and rates are rough."
             yield note("short_sample", text)
         yield from about_other_maxima(self._problem, self._solution.optimum)
+
+
+def distribution_in(fit: YieldFit, years: Any) -> Distribution:
+    """That year's distribution, with no warning raised."""
+    return fit._at(years)
+
+
+def notices_about_year(fit: YieldFit, year: int) -> list[Notice]:
+    """What stands against that year's distribution."""
+    return fit._about_year(year)
+
+
+def checked_year(fit: YieldFit, year: Any) -> int:
+    """The argument `year`, which is by default the one after the sample."""
+    return fit._year(year)

@@ -263,3 +263,23 @@ class YieldModel(Model[YieldFit]):
 
     def _typeset(self, columns: Container[str]) -> Typeset:
         return typeset(self)
+
+
+def label_of(model: YieldModel) -> str:
+    """A short name, for a legend or a column."""
+    return model._label
+
+
+def trend_degree(model: YieldModel) -> int:
+    """The polynomial trend's degree, with the method's default filled in."""
+    return model._degree
+
+
+def most_knots(model: YieldModel) -> int:
+    """The most knots that the trend may have, with the method's default filled in."""
+    return model._knots
+
+
+def fit_to_record(model: YieldModel, record: Record) -> YieldFit:
+    """The model, fitted to the same years and yields as another's."""
+    return model._fit_to(record)

@@ -116,7 +116,7 @@ def nyblom_hansen(fit: Fit, parameters: Any = None) -> StabilityTest:
         df=k,
         distribution=f"Cramér-von Mises({k})",
         critical_values=dict(limits.critical_values(limits.integral_tail, k)),
-        path=fit._by_date(path, "Squared sum of scores"),
+        path=pd.Series(path, problem_of(fit).index.view(), name="Squared sum of scores"),
         by_parameter=pd.DataFrame(table, scores.listed),
         **scores.words("Nyblom-Hansen"),
     )

@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from ...models.yields.fit import YieldFit
+from ...models.yields.fit import YieldFit, checked_year
 from ...report.numbers import decimals, number
 from ...report.tables import Report, Table
 from ...session import code
@@ -90,7 +90,7 @@ def _rate_fields() -> list[Field]:
 
 
 def _rates(fit: YieldFit, values: Values) -> StudyResult:
-    year = fit._year(whole_or_none(values, "year"))
+    year = checked_year(fit, whole_or_none(values, "year"))
     terms = contract_from(values)
     terms["expected"] = typed_number(values, "expected")
     table = fit.schedule(year, **terms)

@@ -10,8 +10,9 @@ from ...data import frames
 from ...errors import SpecificationError
 from ...estimation.fit import problem_of
 from ...models.discrete import Discrete, charts
+from ...models.discrete.fit import margins_table
 from ...models.discrete.notation import KINDS
-from ...models.discrete.spec import MAX_AR
+from ...models.discrete.spec import MAX_AR, is_zero_inflated
 from ...report.tables import Report
 from ...session import code
 from .equation import nonlinear
@@ -169,7 +170,7 @@ def _build(values: Values) -> Discrete:
 def _values_of(model: Discrete, period: int) -> Values:
     return {name: getattr(model, name) for name in _SAME} | {
         "categories": ", ".join(f"{value:.15g}" for value in model.categories),
-        "zero_inflated": model._is_inflated,
+        "zero_inflated": is_zero_inflated(model),
         "zero_link": model.zero_link or "",
         **nonlinear.correction_values(model.error_correction),
     }
@@ -201,7 +202,7 @@ def _margins(fit: Any, values: Values) -> StudyResult:
         code.table("effects", effects, "Average marginal effects"),
     ]
     return StudyResult(
-        [Report("", tables=(fit._margins_table(values["dummies"]),))], lines, effects
+        [Report("", tables=(margins_table(fit, values["dummies"]),))], lines, effects
     )
 
 

@@ -10,6 +10,7 @@ from ...data.terms import expand
 from ...estimation.fit import problem_of
 from ...estimation.long_run import HAC
 from ...models.regression import Regression
+from ...models.regression.spec import method_of
 from ...session import code
 from ...stats.integration.regression import CRITERIA
 from .fields import Column, Count, Field, Terms, Values, choice, switch, text
@@ -158,7 +159,7 @@ def _values_of(model: Regression, period: int) -> Values:
     same = ("y", "x", "intercept", "trend", "endogenous", "instruments")
     counts = {name: getattr(model, name) for name in ("leads", "lags", "max_lags")}
     return {name: getattr(model, name) for name in same} | {
-        "method": model._method,
+        "method": method_of(model),
         "restrictions": "; ".join(model.restrictions),
         "hac": model.long_run is not None,
         **hac_values(model.long_run or _COINTEGRATING),

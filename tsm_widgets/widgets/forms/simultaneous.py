@@ -9,6 +9,7 @@ import pandas as pd
 from ...estimation.long_run import HAC
 from ...models.regression import Regression
 from ...models.simultaneous import Simultaneous
+from ...models.simultaneous.spec import named_equations
 from ...report.frames import frame_report
 from ...session import code
 from ..parts import box, close_tree, styled
@@ -194,7 +195,7 @@ def _build(values: Values) -> Simultaneous:
 
 def _values_of(model: Simultaneous, period: int) -> Values:
     return {
-        "equations": model._named,
+        "equations": named_equations(model),
         "iterate": model.iterate,
         "instruments": model.instruments,
         **{name: "; ".join(getattr(model, name)) for name in ("identities", "restrictions")},

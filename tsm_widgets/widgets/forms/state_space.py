@@ -6,10 +6,11 @@ from typing import Any
 import pandas as pd
 
 from ...data.ordering import periods_of
+from ...estimation.fit import problem_of
 from ...models.state_space import Matrices, StateSpace, charts
-from ...models.state_space.fit import KINDS
+from ...models.state_space.fit import KINDS, disturbance_tables, state_tables
 from ...models.state_space.matrices import SHAPES, VARIANCES
-from ...models.state_space.spec import MAX_ORDER
+from ...models.state_space.spec import MAX_ORDER, has_trigonometric_seasons
 from ...session import code
 from .fields import Column, Count, Field, Several, Terms, Values, choice, switch, text
 from .form import FamilyForm, Section, Study, StudyResult
@@ -155,7 +156,11 @@ def _values_of(model: StateSpace, period: int) -> Values:
         "others": others,
         "trend": next((k for k, on in flags.items() if on), "constant"),
         "spline": model.spline if isinstance(model.spline, str) else "",
-        "seasons": "waves" if model._is_trigonometric else "dummies" if model.seasonal else "none",
+        "seasons": "waves"
+        if has_trigonometric_seasons(model)
+        else "dummies"
+        if model.seasonal
+        else "none",
         "seasonal": str(model.seasonal or (period if period > 1 else 4)),
         "harmonics": str(model.harmonics or ""),
         "states": ", ".join(own.states if own else ()),
@@ -173,7 +178,7 @@ def _checks(fit: Any) -> list[str]:
     return [
         "residuals",
         "auxiliary",
-        *(["acf", "pacf", "acf_squares", "qq"] if len(fit._series) == 1 else []),
+        *(["acf", "pacf", "acf_squares", "qq"] if len(problem_of(fit).explained()) == 1 else []),
     ]
 
 
@@ -200,7 +205,7 @@ def _states(fit: Any, values: Values) -> StudyResult:
     kind = values["kind"]
     level = values["level"]
     found = charts.state_charts(fit, kind, level)
-    mean, error = fit._disturbances()[:2] if kind == "disturbance" else fit._states(kind)
+    mean, error = disturbance_tables(fit)[:2] if kind == "disturbance" else state_tables(fit, kind)
     table = "fit.disturbances()" if kind == "disturbance" else f"fit.states({kind!r})"
     chart = code.call(
         "tsm.plot", "fit", "'state'", state=next(iter(found)), given=kind, level=level

@@ -17,6 +17,7 @@ from ...models.equation.charts import transition_chart
 from ...models.joint import charts
 from ...models.regimes.charts import is_explained, regimes_chart
 from ...models.system import BEKK, CCC, DCC, System
+from ...models.system.spec import differences_of, own_variances
 from ...models.variance.spec import GARCH
 from ...report.charts import Chart
 from ...report.numbers import decimals, pvalue
@@ -282,7 +283,9 @@ def _values_of(model: System, period: int) -> Values:
     part = model.error_correction
     spec = model.variance
     each = isinstance(model.d, tuple)
-    margins = GARCH(spec.arch, spec.garch, x=spec.x) if isinstance(spec, BEKK) else model._margins
+    margins = (
+        GARCH(spec.arch, spec.garch, x=spec.x) if isinstance(spec, BEKK) else own_variances(model)
+    )
     found = mean.order_values(model) | nonlinear.correction_values(part) | regimes.values_of(model)
     found |= variance.values_of(SimpleNamespace(variance=margins, errors=model.errors))
     if isinstance(spec, BEKK):
@@ -292,7 +295,7 @@ def _values_of(model: System, period: int) -> Values:
     }
     found |= {
         "memory": "each" if each else found["memory"],
-        "orders": ", ".join(map(str, model._ds)) * each,
+        "orders": ", ".join(map(str, differences_of(model))) * each,
         "intercept": model.intercept or "none",
         "formulas": "; ".join(model.formulas),
         "seasonal": bool(model.seasons),

@@ -12,6 +12,7 @@ from ...models.yields import YieldModel
 from ...models.yields.charts import density_chart, yields_chart
 from ...models.yields.families import FAMILIES
 from ...models.yields.fit import YieldFit
+from ...models.yields.spec import most_knots, trend_degree
 from ...stats.charts import qq_chart
 from ...stats.diagnosis import Verdict, diagnose
 from .contracts import RATES
@@ -195,9 +196,9 @@ def _build(values: Values) -> YieldModel:
     if isinstance(own.get("trend"), str):
         options["trend"] = own["trend"]
     usual = YieldModel(**options)
-    if isinstance(own.get("trend"), int) and own["trend"] != usual._degree:
+    if isinstance(own.get("trend"), int) and own["trend"] != trend_degree(usual):
         options["degree"] = own["trend"]
-    if own.get("knots", usual._knots) != usual._knots:
+    if own.get("knots", most_knots(usual)) != most_knots(usual):
         options["knots"] = own["knots"]
     return YieldModel(**options, smoothing=typed_number(values, "smoothing"))
 
@@ -208,8 +209,12 @@ def _values_of(model: YieldModel, period: int) -> Values:
     values |= {"moving_family": "beta", "moving_trend": 1, "moving_knots": 1, "rma_knots": 2}
     values |= {"staged_family": "beta", "staged_trend": 2, "mixture_trend": 1}
     kind = {"time_varying": "moving", "two_stage": "staged"}.get(model.method, model.method)
-    trend = model._degree if model.trend == "polynomial" else model.trend
-    own = {f"{kind}_family": model.family, f"{kind}_trend": trend, f"{kind}_knots": model._knots}
+    trend = trend_degree(model) if model.trend == "polynomial" else model.trend
+    own = {
+        f"{kind}_family": model.family,
+        f"{kind}_trend": trend,
+        f"{kind}_knots": most_knots(model),
+    }
     return values | {name: value for name, value in own.items() if name in values}
 
 

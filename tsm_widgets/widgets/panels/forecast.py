@@ -17,6 +17,7 @@ from ...estimation.contract import Joint, Residuals
 from ...estimation.fit import MAX_STEPS, Fit, problem_of, solution_of
 from ...estimation.forecast import Forecast
 from ...models.discrete import Discrete
+from ...models.discrete.spec import is_count
 from ...models.equation.fit import EquationFit
 from ...models.system.fit import SystemFit
 from ...sampling.progress import Reporter
@@ -222,7 +223,7 @@ class ForecastPanel(FitPanel):
         self._ask_for(problem_of(fit).exogenous)
         self._mode = "choice" if which else "" if problem_of(fit).is_time_series else "cases"
         self._has_interval = not isinstance(fit.model, Discrete) or (
-            fit.model._is_count and self._mode != "cases"
+            is_count(fit.model) and self._mode != "cases"
         )
         self._may_be_log = self._mode != "cases" and not isinstance(fit.model, Discrete)
         labels = {str(each): each for each in which[1][:_MOST_CHOICES]} if which else {}

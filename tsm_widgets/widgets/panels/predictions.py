@@ -9,6 +9,7 @@ import pandas as pd
 from ...errors import DataError
 from ...estimation.fit import problem_of
 from ...models.discrete.charts import lines_of
+from ...models.discrete.spec import is_count
 from ...report.charts import VERMILION, Chart, band, line
 from ...report.frames import frame_report
 from ...session import code
@@ -25,7 +26,7 @@ def typical(fit: Any) -> dict[str, float]:
 def _call(fit: Any, level: float) -> tuple[str, dict[str, float]]:
     if hasattr(fit, "prediction_interval"):
         return "prediction_interval", {"level": level}
-    return "predict" if fit.model._is_count else "probabilities", {}
+    return "predict" if is_count(fit.model) else "probabilities", {}
 
 
 def predictions(

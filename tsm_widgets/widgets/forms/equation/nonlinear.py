@@ -8,7 +8,7 @@ from ....data.formula.parser import parsed, split
 from ....data.formula.tree import Call, Name
 from ....data.terms import MAX_LAG, Term, expand
 from ....errors import SpecificationError
-from ....models.common.error_correction import ADJUSTMENTS, ErrorCorrection
+from ....models.common.error_correction import ADJUSTMENTS, ErrorCorrection, listed_relations
 from ....models.equation.moving_averages import MOVING_AVERAGES
 from ....models.equation.spec import MAX_ORDER, Equation
 from ..fields import Count, Field, Terms, Values, choice, switch, text
@@ -203,7 +203,7 @@ def correction_values(given: ErrorCorrection | None) -> dict[str, Any]:
     part = given or ErrorCorrection()
     coded = part.adjustment not in ADJUSTMENTS
     return {
-        "relation": "; ".join(map(_written, part._listed)),
+        "relation": "; ".join(map(_written, listed_relations(part))),
         "lag": part.lag,
         "shape": "formula" if coded else part.adjustment,
         "adjustment": part.adjustment * coded,
@@ -215,7 +215,7 @@ def correction_values(given: ErrorCorrection | None) -> dict[str, Any]:
 def values_of(model: Equation) -> dict[str, Any]:
     part = model.error_correction or ErrorCorrection()
     average = model.nonlinear_ma or "none"
-    listed = part._listed
+    listed = listed_relations(part)
     coded_ma = average not in (*MOVING_AVERAGES, "none")
     simple = len(listed) == 1 and isinstance(listed[0], tuple) and listed[0][:-1][:1] == (model.y,)
     gap = (

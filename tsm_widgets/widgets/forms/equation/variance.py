@@ -2,7 +2,14 @@
 
 from typing import Any
 
-from ....models.variance.spec import EGARCH, GARCH, MAX_ORDER, MAX_TRUNCATION, Volatility
+from ....models.variance.spec import (
+    EGARCH,
+    GARCH,
+    MAX_ORDER,
+    MAX_TRUNCATION,
+    Volatility,
+    variance_kind,
+)
 from ..fields import Count, Field, Terms, Values, choice, switch, text
 from ..options import typed_number
 
@@ -181,7 +188,7 @@ def values_of(model: Any) -> dict[str, Any]:
     power = getattr(part, "power", 2)
     numbered = not isinstance(part.presample, str)
     if isinstance(part, EGARCH):
-        kind = part._name.lower()
+        kind = variance_kind(part).lower()
     elif part.memory or part.integrated:
         kind = part.memory or "igarch"
     else:

@@ -18,6 +18,7 @@ from ....models.yields import rate_counties, rating_game
 from ....models.yields.counties import STALE
 from ....models.yields.problem import FAR
 from ....models.yields.record import by_year
+from ....models.yields.spec import label_of
 from ....report.charts import Chart, Layer
 from ....report.numbers import count, number
 from ....report.tables import Report, Table
@@ -172,7 +173,7 @@ class CountiesPanel(TabPanel):
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
-        rivals = {"Do not play": ""} | {model._label: model for model in USUAL_RIVALS}
+        rivals = {"Do not play": ""} | {label_of(model): model for model in USUAL_RIVALS}
         self.options = self.form(Section("", contract_fields()))
         self.playing = self.form(
             Section(
@@ -253,7 +254,7 @@ class CountiesPanel(TabPanel):
         else:
             frame = source.frame
             data = "data"
-        title = f"{model._label}, {year}, {coverage:.0%} coverage"
+        title = f"{label_of(model)}, {year}, {coverage:.0%} coverage"
 
         def work(progress: Reporter) -> tuple[pd.DataFrame, Pieces]:
             table = rate_counties(model, frame, coverage, year, **terms, progress=progress)

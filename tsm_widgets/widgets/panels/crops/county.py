@@ -10,6 +10,7 @@ from ....errors import TsmError
 from ....estimation.fit import problem_of
 from ....models.yields import YieldModel
 from ....models.yields.fit import YieldFit
+from ....models.yields.spec import fit_to_record, label_of
 from ....session import code
 from ....session.contents import Result
 from ...context import AppContext
@@ -29,7 +30,7 @@ def rivals_of(result: Result, models: Sequence[YieldModel]) -> list[YieldModel]:
 @lru_cache(12)  # a slider redraws the rivals at every step
 def _rival(result: Result, model: YieldModel) -> YieldFit:
     fit: Any = result.fit
-    return model._fit_to(problem_of(fit).record)
+    return fit_to_record(model, problem_of(fit).record)
 
 
 def with_rivals(result: Result, models: Sequence[YieldModel]) -> list[YieldFit]:
@@ -39,7 +40,7 @@ def with_rivals(result: Result, models: Sequence[YieldModel]) -> list[YieldFit]:
         try:
             fits.append(_rival(result, model))
         except TsmError as error:
-            doubt(f"{model._label} is left out. {error}")
+            doubt(f"{label_of(model)} is left out. {error}")
     return fits
 
 

@@ -8,7 +8,8 @@ import pandas as pd
 from ....errors import TsmError
 from ....estimation.fit import problem_of
 from ....models.yields.charts import density_chart, rates_chart
-from ....models.yields.fit import YieldFit, unusable_words
+from ....models.yields.fit import YieldFit, distribution_in, notices_about_year, unusable_words
+from ....models.yields.spec import label_of
 from ....report.numbers import decimals, number
 from ....report.tables import Answer
 from ....sampling.progress import Reporter
@@ -33,12 +34,12 @@ from .county import (
 
 
 def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> Answer:
-    found = fit._at(year)
+    found = distribution_in(fit, year)
     title = (
         f"Rate {row['rate']:.3%} · premium {row['premium']:,.2f} on a liability of "
         f"{row['liability']:,.2f}"
     )
-    if unusable_words(fit._about_year(year)):
+    if unusable_words(notices_about_year(fit, year)):
         title = f"Unusable fit: do not rate with it. It gives {row['rate']:.3%}"
     return Answer(
         title,
@@ -56,8 +57,8 @@ def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) ->
     left_out = []
     lines = []
     for position, fit in enumerate(fits):
-        label = problem_of(fit).model._label
-        if unusable_words(fit._about_year(year)):
+        label = label_of(problem_of(fit).model)
+        if unusable_words(notices_about_year(fit, year)):
             left_out.append(label)
             continue
         with contextlib.suppress(TsmError):  # a rival's trend may not reach the year

@@ -12,6 +12,7 @@ from ....estimation.fit import problem_of
 from ....models.yields import YieldModel, compare_yields, rate_cross_validation
 from ....models.yields.charts import densities_chart, rates_chart
 from ....models.yields.fit import YieldFit
+from ....models.yields.spec import label_of, trend_degree
 from ....report.numbers import decimals, pvalue
 from ....report.tables import Report, Table
 from ....sampling.progress import Reporter
@@ -27,7 +28,7 @@ from ..script import Script
 from .county import RECENT, USUAL_RIVALS, CountyPanel, rivals_code, with_rivals
 
 _RIVALS = {
-    model._label: model
+    label_of(model): model
     for model in (
         *USUAL_RIVALS,
         YieldModel(degree=2),
@@ -65,16 +66,18 @@ def _pair_tests(fits: list[YieldFit]) -> StudyResult:
         if not (own.usable and other.usable):
             continue
         if (first.method, first.family) == (second.method, second.family) and (
-            first._degree != second._degree or first.trend != second.trend
+            trend_degree(first) != trend_degree(second) or first.trend != second.trend
         ):
             nested = first.method != "two_stage"
             with contextlib.suppress(TsmError):
                 function = stats.likelihood_ratio if nested else stats.ks_two_sample
                 test = function(own, other)
                 call = f"tsm.stats.{function.__name__}(fit, rivals[{position}])"
-                lines.append(code.call("print", repr(f"Against {second._label}"), call, sep="\n"))
+                lines.append(
+                    code.call("print", repr(f"Against {label_of(second)}"), call, sep="\n")
+                )
                 rows.append(
-                    (second._label, test.name, decimals(test.statistic), pvalue(test.pvalue))
+                    (label_of(second), test.name, decimals(test.statistic), pvalue(test.pvalue))
                 )
                 doubts += test.warnings
     if not rows:
@@ -140,7 +143,7 @@ class RivalsPanel(CountyPanel):
                 ],
             ),
         )
-        usual = {model._label: True for model in USUAL_RIVALS}
+        usual = {label_of(model): True for model in USUAL_RIVALS}
         self.options.write(usual | {"coverage": 75, "two_ahead": 15, "last_years": 10})
         self.options.write({"replications": 199, "seed": 1})
         self.charts = Card(self, height=240)

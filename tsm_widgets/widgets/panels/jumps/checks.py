@@ -10,6 +10,7 @@ from ....experiments.race import MOST_ORIGINS, compare_forecasts
 from ....models.equation import Equation
 from ....models.equation.outliers import detect_outliers
 from ....models.jumps.answers import LENGTHS
+from ....models.jumps.fit import fitted_process
 from ....models.jumps.lengths import MAX_LENGTH, best_length
 from ....models.jumps.moving_average import measurable, sample_of
 from ....models.jumps.nested import NULLS
@@ -95,7 +96,7 @@ class RacePanel(FitPanel):
 
     def _suggest(self, fit: Any) -> None:
         """Add the recommended length, if the data can race it. What the user typed stays."""
-        best = best_length(fit._process, LENGTHS[-1])
+        best = best_length(fitted_process(fit), LENGTHS[-1])
         lengths = {*_USUAL_LENGTHS, *([best] if best in measurable(fit, best) else [])}
         if self.options.read()["lengths"] == self._suggested:
             self._suggested = " ".join(map(str, sorted(lengths)))

@@ -6,8 +6,10 @@ from typing import Any
 
 import ipywidgets as ipw
 
+from ....estimation.spec import arguments_of
 from ....models.jumps import JumpModel
 from ....models.jumps.charts import stated_charts
+from ....models.jumps.fit import fitted_process
 from ....models.jumps.presets import PRESETS
 from ....models.jumps.process import JumpProcess
 from ....report.tables import Report
@@ -83,7 +85,7 @@ class SlidersPanel(TabPanel):
         self.notice.say(
             "" if fit or self.start.read()["start"] else "There is no fit, so this is Lee's wheat."
         )
-        process: JumpProcess = PRESETS[key] if key else fit._process
+        process: JumpProcess = PRESETS[key] if key else fitted_process(fit)
         self._jumps = "poisson" if process.poisson else "bernoulli"
         spread = math.sqrt(process.change_variance)
         jump_sd = math.sqrt(process.jump_var)
@@ -121,7 +123,7 @@ class SlidersPanel(TabPanel):
         self.code.text = "\n".join(
             [
                 "import tsm_widgets as tsm\n",
-                code.call("model = tsm.JumpModel", *model._arguments()),
+                code.call("model = tsm.JumpModel", *arguments_of(model)),
                 f"rmse = tsm.moving_average_rmse(model, range(1, {_LONGEST + 1}))",
                 "print('The best length is', rmse.idxmin())",
                 f"tsm.plot(model.simulate({length}, seed={seed}))",
