@@ -80,7 +80,7 @@ def test_an_estimator_with_no_likelihood_fakes_none(examples):
     for fit in (rma, examples["walk"]):
         assert not isinstance(problem_of(fit), Criterion | Likelihood | StandardErrors)
         assert np.isnan([fit.loglik, fit.aic, *fit.loglik_terms, *fit.std_errors]).all()
-        assert "AIC" not in str(fit.summary())
+        assert "Log-likelihood" not in str(fit.summary())
 
 
 def test_a_formula_honours_or_refuses_each_option(examples):

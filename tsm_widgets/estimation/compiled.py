@@ -15,8 +15,8 @@ from ..kernels.quasi_newton import CRITERION, ascend
 @cache
 def _address(kernel: Any) -> int:
     """A kernel is passed by its address. Passed as itself, it would defeat numba's cache."""
-    found: Any = types.CompileResultWAP(kernel.get_compile_result(CRITERION))
-    return found.__wrapper_address__()
+    wrapped: Any = types.CompileResultWAP(kernel.get_compile_result(CRITERION))
+    return wrapped.__wrapper_address__()
 
 
 def _has_address(kernel: Any) -> bool:

@@ -62,14 +62,16 @@ def curvature(
     steps = np.full((len(changes), 1), size)
     for j, ahead in enumerate(theta + size * np.ascontiguousarray(left.T)):
         stop_if_unwanted()
-        if is_coarse and (found := _slope(criterion, theta, left[:, j], coarse)) is not None:
-            changes[j] += found
+        slope = _slope(criterion, theta, left[:, j], coarse) if is_coarse else None
+        if slope is not None:
+            changes[j] += slope
             continue
         value, there = objective(ahead)
         if not math.isfinite(value):
-            steps[j], (value, there) = -size, objective(theta - size * left[:, j])
+            steps[j] = -size
+            value, there = objective(theta - size * left[:, j])
         if math.isfinite(value):
             moved[j] = there
-    found = (changes + (gradient - moved) / steps) @ basis
-    found[~np.isfinite(found)] = 0.0
-    return (found + found.T) / 2
+    hessian = (changes + (gradient - moved) / steps) @ basis
+    hessian[~np.isfinite(hessian)] = 0.0
+    return (hessian + hessian.T) / 2

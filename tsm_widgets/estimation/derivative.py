@@ -38,19 +38,19 @@ _BY_THE_SECOND: dict[int, Any] = {
 def derivative(expr: Expr, by: Expr) -> Expr:
     """Within one column, for an expression with no recursion between it and `by`."""
     graph = expr.graph
-    found = {by.key: expr.graph.one}
+    derivatives = {by.key: expr.graph.one}
     for i in range(by.key[0] + 1, expr.key[0] + 1):
         code, keys = graph.nodes[i][:2]
-        if code in op.FLAT or not any(key in found for key in keys):
+        if code in op.FLAT or not any(key in derivatives for key in keys):
             continue
         a, b, *_ = (Expr(graph, *key) for key in (*keys, keys[0]))
         if code == op.IF:
-            found[i, 0] = where(a, *(found.get(key, 0.0) for key in keys[1:]))
+            derivatives[i, 0] = where(a, *(derivatives.get(key, 0.0) for key in keys[1:]))
             continue
         rules = _SLOPES[code], _BY_THE_SECOND.get(code), lambda *_: 1.0
-        found[i, 0] = graph.total(
-            found[key] * rule(a, b, Expr(graph, i))  # type: ignore[misc]
+        derivatives[i, 0] = graph.total(
+            derivatives[key] * rule(a, b, Expr(graph, i))  # type: ignore[misc]
             for key, rule in zip(keys, rules, strict=False)
-            if key in found
+            if key in derivatives
         )
-    return found.get(expr.key, graph.zero)
+    return derivatives.get(expr.key, graph.zero)

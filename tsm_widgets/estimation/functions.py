@@ -21,7 +21,7 @@ def with_quotes(text: str, names: Sequence[str]) -> str:
     if not odd:
         return text
     pattern = rf"`[^`]*`|(?<![\w.])({'|'.join(map(re.escape, odd))})(?![\w.])"
-    return re.sub(pattern, lambda found: quoted(found[1]) if found[1] else found[0], text)
+    return re.sub(pattern, lambda match: quoted(match[1]) if match[1] else match[0], text)
 
 
 class _NoData:

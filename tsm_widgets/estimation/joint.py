@@ -35,9 +35,9 @@ def correlations(matrices: Floats, dates: pd.Index, names: Sequence[str]) -> pd.
     """A column for each pair."""
     sizes = np.sqrt(np.diagonal(matrices, 0, 1, 2))
     i, j = np.triu_indices(len(names), 1)
-    found = np.broadcast_to(matrices[:, i, j] / sizes[:, i] / sizes[:, j], (len(dates), len(i)))
+    values = np.broadcast_to(matrices[:, i, j] / sizes[:, i] / sizes[:, j], (len(dates), len(i)))
     pairs = pd.MultiIndex.from_arrays([[names[k] for k in each.tolist()] for each in (i, j)])
-    return pd.DataFrame(found, dates.view(), pairs, copy=True)
+    return pd.DataFrame(values, dates.view(), pairs, copy=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,8 +71,8 @@ class JointForecast:
         return tuple(dict.fromkeys(text for part in self._parts.values() for text in part.warnings))
 
     def _each(self, member: str, *arguments: Any) -> pd.DataFrame:
-        found = {name: getattr(part, member) for name, part in self._parts.items()}
-        return pd.concat({k: v(*arguments) if arguments else v for k, v in found.items()}, axis=1)
+        members = {name: getattr(part, member) for name, part in self._parts.items()}
+        return pd.concat({k: v(*arguments) if arguments else v for k, v in members.items()}, axis=1)
 
     @property
     def mean(self) -> pd.DataFrame:

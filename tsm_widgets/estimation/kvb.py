@@ -37,12 +37,12 @@ def _scales(q: int) -> Floats:
     rng = np.random.default_rng([2000, q])
     terms = 20 * q
     sizes = 2 / (math.pi * np.arange(1, terms + 1)) ** 2
-    found = []
+    scales = []
     for _ in range(-(-_DRAWS // (100 * q))):
         series = rng.standard_normal((100, q, terms)) * np.sqrt(sizes)
         sums = series @ series.transpose(0, 2, 1) + (1 / 3 - sizes.sum()) * np.eye(q)
-        found.append(1 / np.diagonal(np.linalg.inv(sums), 0, 1, 2))
-    return np.ravel(found)
+        scales.append(1 / np.diagonal(np.linalg.inv(sums), 0, 1, 2))
+    return np.ravel(scales)
 
 
 def tail(statistic: float, q: int) -> float:

@@ -38,15 +38,15 @@ def _lag_that_copies(column: Floats, series: Floats) -> int | None:
 def copied_lags(problem: Problem) -> dict[str, tuple[str, int]]:
     """The regressors that are columns that repeat an explained series: its name and the lag."""
     columns = problem.columns() if problem.exogenous else {}
-    found = {}
+    copies = {}
     for name in problem.exogenous:
         for series in problem.explained():
             # Most columns share hardly a value with the series, which is quick to see.
             if not np.isin(columns[name][-5:], columns[series]).any():
                 continue
             if (lag := _lag_that_copies(columns[name], columns[series])) is not None:
-                found[name] = series, lag
-    return found
+                copies[name] = series, lag
+    return copies
 
 
 def about_copied_lags(problem: Problem, steps: int) -> Iterator[str]:

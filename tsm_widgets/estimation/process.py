@@ -48,10 +48,10 @@ def noise_of(solution: Solution, shocks: Shocks, theta: Floats | None = None) ->
         return problem.need(Resampling, "shocks").resampler(estimates, shocks, spent)
 
     def frame() -> pd.DataFrame:
-        found = problem.arranged(solution.origin.data)
+        table = problem.arranged(solution.origin.data)
         rows = problem.simulated_rows(problem.sample_length)
-        found = found.iloc[np.append(rows, np.arange(rows[-1] + 1, len(found)))]
-        return found.drop(columns=list(problem.explained()))
+        table = table.iloc[np.append(rows, np.arange(rows[-1] + 1, len(table)))]
+        return table.drop(columns=list(problem.explained()))
 
     values = dict(zip(solution.names, estimates if theta is None else theta, strict=True))
     return shocks._drawing(problem.noise_rows, values, frame)
@@ -92,7 +92,9 @@ class FromFit(Process):
         if self.burn:
             problem.need_sequence("A random pre-sample")
         if length is None:
-            length = max(problem.sample_length - self.burn * bool(problem.exogenous), 1)
+            # With regressors, the discarded periods use up rows of the data.
+            used_up = self.burn if problem.exogenous else 0
+            length = max(problem.sample_length - used_up, 1)
         self.total = self.burn + whole(length, "length", 1, MAX_LENGTH)
         problem.check_length(self.total)
         self.loadings = None if past is None else past(self.total)
@@ -112,18 +114,18 @@ class FromFit(Process):
                 rng.standard_normal((len(self.colour), self.total)) if noise is None else noise
             )
         draws = problem.draw(theta, rng, self.total)
-        found = problem.simulate(
+        simulated = problem.simulate(
             theta, draws if noise is None else problem.with_noise(draws, noise)
         )
         if self.loadings is not None:
-            found += self.loadings @ rng.standard_normal(self.loadings.shape[1])
+            simulated += self.loadings @ rng.standard_normal(self.loadings.shape[1])
         if self.burn:
-            found.iloc[:] = problem.rebased(found.to_numpy(), self.burn)
-        return found
+            simulated.iloc[:] = problem.rebased(simulated.to_numpy(), self.burn)
+        return simulated
 
     def series(self, rng: np.random.Generator) -> Any:
-        found = self._values(rng)
-        return found.iloc[self.burn :] if self.burn else found
+        simulated = self._values(rng)
+        return simulated.iloc[self.burn :] if self.burn else simulated
 
     @cached_property
     def _frame(self) -> tuple[pd.DataFrame, Any, Sample | None]:

@@ -33,10 +33,10 @@ def checked(given: Any, argument: str = ARGUMENT) -> tuple[str, ...]:
     texts = [] if given is None else given if isinstance(given, list | tuple) else [given]
     if not all(isinstance(text, str) for text in texts):
         raise SpecificationError(f"{argument} are text, such as 'a + b = 1'.", argument)
-    found = tuple(each for text in texts for each in split(text))
-    for text in found:
+    restrictions = tuple(each for text in texts for each in split(text))
+    for text in restrictions:
         sides(text, argument)
-    return found
+    return restrictions
 
 
 def _form(node: Node, names: Sequence[str]) -> Floats:

@@ -17,14 +17,14 @@ def resolved(graph: Graph, key: tuple[int, int]) -> tuple[int, int]:
 
 
 def needed(graph: Graph, outputs: Iterable[int]) -> dict[int, Node]:
-    found = dict[int, Node]()
+    wanted = dict[int, Node]()
     waiting = list(outputs)
     while waiting:
-        if (i := waiting.pop()) not in found:
+        if (i := waiting.pop()) not in wanted:
             node = graph.nodes[i]
-            found[i] = node._replace(operands=tuple(resolved(graph, k) for k in node.operands))
-            waiting += [j for j, _ in found[i].operands]
-    return found
+            wanted[i] = node._replace(operands=tuple(resolved(graph, k) for k in node.operands))
+            waiting += [j for j, _ in wanted[i].operands]
+    return wanted
 
 
 def groups(nodes: Mapping[int, Node]) -> Iterator[list[int]]:

@@ -191,11 +191,13 @@ class _Coded:
     def __call__(self, rng: np.random.Generator, length: int) -> Floats:
         source = _Random(self.frame.reset_index(drop=True).reindex(range(length)), self.values, rng)
         with np.errstate(all="ignore"):
-            found = np.array([np.zeros(length) + source.value(self.tree) for _ in range(self.rows)])
-        if not np.isfinite(found).all():
+            shocks = np.array(
+                [np.zeros(length) + source.value(self.tree) for _ in range(self.rows)]
+            )
+        if not np.isfinite(shocks).all():
             raise DataError(
                 "The shocks' formula has no value in some periods. Look for a column that ends "
                 "too soon, a lag, or the log of a negative draw.",
                 "formula",
             )
-        return found
+        return shocks

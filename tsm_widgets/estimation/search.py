@@ -49,8 +49,8 @@ class Search:
         searches = partial(
             self._from_the_starts, given, bool(start) or len(self.constraints.free) == 0
         )
-        if found := self._finished(searches(), searches):
-            return found
+        if optimum := self._finished(searches(), searches):
+            return optimum
         raise EstimationError(
             f"The search cannot start: at the fixed and starting values, {self._fault(given)}. "
             "Change those values.",
@@ -68,19 +68,22 @@ class Search:
             )
         return maxima
 
-    def onward(self, found: Optimum, starts: Iterable[Floats]) -> Optimum:
-        """The highest of `found` and the maxima above those `starts` that are feasible."""
-        maxima = self._recalled(found)
+    def onward(self, optimum: Optimum, starts: Iterable[Floats]) -> Optimum:
+        """The highest of `optimum` and the maxima above those `starts` that are feasible."""
+        maxima = self._recalled(optimum)
         fixed = self.constraints.fixed
         for theta in starts:
             if self._is_feasible(point := self._with(theta, fixed)):
                 maxima.append(self._search_from(point))
-        if _highest(maxima).theta is found.theta:
-            return found
-        return self._finished(maxima, partial(self._recalled, found)) or found
+        if _highest(maxima).theta is optimum.theta:
+            return optimum
+        return self._finished(maxima, partial(self._recalled, optimum)) or optimum
 
-    def _recalled(self, found: Optimum) -> list[LocalOptimum]:
-        maxima = [LocalOptimum(found.theta, found.value, found.converged), *found.other_maxima]
+    def _recalled(self, optimum: Optimum) -> list[LocalOptimum]:
+        maxima = [
+            LocalOptimum(optimum.theta, optimum.value, optimum.converged),
+            *optimum.other_maxima,
+        ]
         self._remember(maxima)
         return maxima
 
@@ -131,17 +134,17 @@ class Search:
             distinct.insert(1, top)
         return Optimum(best.theta, best.value, best.converged, tuple(distinct[1:]))
 
-    def widen(self, found: Optimum, rng: np.random.Generator) -> Optimum:
+    def widen(self, optimum: Optimum, rng: np.random.Generator) -> Optimum:
         """A global search by basin hopping: it starts again from far jumps off the best maxima."""
         constraints = self.constraints = self.constraints.holding(
             {
-                i: found.theta[i]
+                i: optimum.theta[i]
                 for i, n in enumerate(self.constraints.names)
                 if n in self.problem.search.discrete
             }
         )
-        maxima = self._recalled(found)
-        for _ in range(HOPS * bool(len(constraints.free))):
+        maxima = self._recalled(optimum)
+        for _ in range(HOPS if len(constraints.free) else 0):
             best = self._best_of(maxima)
             known = [best.theta, *(other.theta for other in best.other_maxima)]
             centre = known[min(rng.geometric(0.6), len(known)) - 1]
@@ -161,7 +164,7 @@ class Search:
                 ):
                     maxima.append(self._search_from(point))
                     break
-        return self._finished(maxima, partial(self._recalled, found)) or found
+        return self._finished(maxima, partial(self._recalled, optimum)) or optimum
 
     def _search_from_each(
         self, starts: Iterable[Floats], given: Mapping[int, float]
@@ -196,8 +199,9 @@ class Search:
         objective = self.compiled if self.compiled and self._stands_in else self.problem.objective
         if not self.constraints.holds(theta):
             return False
-        self._tried = theta, self.compiled, (found := objective(theta))
-        return math.isfinite(found[0])
+        evaluated = objective(theta)
+        self._tried = theta, self.compiled, evaluated
+        return math.isfinite(evaluated[0])
 
     def _fault(self, given: Mapping[int, float]) -> str:
         theta = self._with(next(self.problem.starts()), given)
@@ -232,10 +236,10 @@ class Search:
         search = partial(
             local_search, self.compiled or problem.objective, self._metric, constraints
         )
-        point, compiled, found = self._tried
-        first = found if point is start and compiled is self.compiled else None
+        point, compiled, evaluated = self._tried
+        first = evaluated if point is start and compiled is self.compiled else None
         maximum = search(start, self._report, problem.search.scoring_steps, self.known, first)
-        for _ in range(_RETURNS * self._stands_in):
+        for _ in range(_RETURNS if self._stands_in else 0):
             if (
                 maximum.converged
                 or (tidy := problem.canonical(maximum.theta, constraints)) is maximum.theta

@@ -67,14 +67,14 @@ class Spec:
     def from_json(cls, text: str) -> Self:
         """The specification that `to_json` wrote."""
         try:
-            found = json.loads(text, object_hook=_decode)
+            decoded = json.loads(text, object_hook=_decode)
         except TsmError:
             raise
         except (TypeError, ValueError, RecursionError) as error:
             raise SpecificationError(f"This is not a saved model: {error}.") from None
-        if not isinstance(found, cls):
+        if not isinstance(decoded, cls):
             raise SpecificationError(f"This JSON does not describe a tsm.{cls.__name__}.")
-        return found
+        return decoded
 
 
 def _encode(spec: Spec) -> dict[str, Any]:
@@ -94,3 +94,8 @@ def _decode(fields: dict[str, Any]) -> Any:
 def arguments_of(spec: Spec) -> list[str]:
     """The arguments, as Python, that differ from their defaults."""
     return spec._arguments()
+
+
+def takes_argument(spec: Spec, name: str) -> bool:
+    """Whether its constructor has this argument. An argument means the same in every family."""
+    return any(field.name == name for field in dataclasses.fields(spec))

@@ -142,15 +142,19 @@ class _Stage:
 
 def process_of(stand_in: StandIn, given: Stated, extras: dict[str, Any]) -> FromFit:
     """`extras` are the variances that a fit would have by formula."""
-    found = _process(stand_in, given, extras)
-    if given.initial is not None and not found.problem.rows.start and found.problem.is_time_series:
+    process = _process(stand_in, given, extras)
+    if (
+        given.initial is not None
+        and not process.problem.rows.start
+        and process.problem.is_time_series
+    ):
         moved = _process(stand_in, given._replace(initial=given.initial + 1), extras)
-        one, other = (each.series(np.random.default_rng(0)) for each in (found, moved))
+        one, other = (each.series(np.random.default_rng(0)) for each in (process, moved))
         if np.allclose(one, other, rtol=1e-12):
             raise SpecificationError(
                 "This model takes no values from before its first period. Drop initial.", "initial"
             )
-    return found
+    return process
 
 
 def _process(stand_in: StandIn, given: Stated, extras: dict[str, Any]) -> FromFit:
@@ -182,9 +186,9 @@ def _process(stand_in: StandIn, given: Stated, extras: dict[str, Any]) -> FromFi
                 f"{problem.sample_length:,}.",
                 "presample",
             )
-    found = FromFit(solution, length_given, given.shocks, given.presample, spread=spread)
-    found.truth = {**found.truth, **{k: v for k, v in extras.items() if np.ndim(v) == 0}}
-    return found
+    process = FromFit(solution, length_given, given.shocks, given.presample, spread=spread)
+    process.truth = {**process.truth, **{k: v for k, v in extras.items() if np.ndim(v) == 0}}
+    return process
 
 
 def _tried(

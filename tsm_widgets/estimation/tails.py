@@ -30,11 +30,11 @@ def exponential_moments(
 
     Without `tails`, a law's name holds at every step.
     """
-    normal, light, reason = tails or Tails(len(mean) * (law.name == "normal"))
+    normal, light, reason = tails or Tails(len(mean) if law.name == "normal" else 0)
     centre = mean / scale
     spread = se / scale
-    found = np.exp(centre + spread**2 / 2)
-    sizes = found * np.sqrt(np.expm1(spread**2))
+    means = np.exp(centre + spread**2 / 2)
+    sizes = means * np.sqrt(np.expm1(spread**2))
     known = normal
     if light > normal:
         # The noise is judged as for a lognormal, since the paths cannot show a tail that they miss.
@@ -47,6 +47,6 @@ def exponential_moments(
         paths = law.paths[:, steps]
         shape = (paths - paths.mean(axis=0)) / np.maximum(paths.std(axis=0), 1e-300)
         values = np.exp(centre[steps] + spread[steps] * shape)
-        found[steps], sizes[steps] = values.mean(axis=0), values.std(axis=0)
-    found[known:] = sizes[known:] = np.nan
-    return found, sizes, reason
+        means[steps], sizes[steps] = values.mean(axis=0), values.std(axis=0)
+    means[known:] = sizes[known:] = np.nan
+    return means, sizes, reason

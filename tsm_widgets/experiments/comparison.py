@@ -50,8 +50,8 @@ class Comparison(Reported, Exportable):
     _digits: int = 4
 
     def _each(self, member: str) -> pd.DataFrame:
-        found = {name: getattr(fit, member) for name, fit in self._fits.items()}
-        return pd.DataFrame(found, self._rows)
+        columns = {name: getattr(fit, member) for name, fit in self._fits.items()}
+        return pd.DataFrame(columns, self._rows)
 
     @cached_property
     def _rows(self) -> list[str]:
@@ -79,11 +79,11 @@ class Comparison(Reported, Exportable):
     @property
     def criteria(self) -> pd.DataFrame:
         """Rows `nobs`, `parameters`, `loglik`, `aic`, `bic` and `hqc`."""
-        found = {
+        columns = {
             name: [fit.nobs, solution_of(fit).size, *(getattr(fit, each) for each in _CRITERIA)]
             for name, fit in self._fits.items()
         }
-        return pd.DataFrame(found, ["nobs", "parameters", *_CRITERIA], dtype=float)
+        return pd.DataFrame(columns, ["nobs", "parameters", *_CRITERIA], dtype=float)
 
     @cached_property
     def _obstacles(self) -> tuple[str, ...]:
@@ -144,15 +144,15 @@ class Comparison(Reported, Exportable):
             "Sample": _span,
             "Covariance": lambda fit: covariance_of(fit).description,
         }
-        found = {
+        describers = {
             topic: {name: tell(fit) for name, fit in self._fits.items()}
             for topic, tell in topics.items()
         }
-        shared = [topic for topic, each in found.items() if len(set(each.values())) == 1]
+        shared = [topic for topic, each in describers.items() if len(set(each.values())) == 1]
         for name in self._fits:
-            if own := [each[name] for topic, each in found.items() if topic not in shared]:
+            if own := [each[name] for topic, each in describers.items() if topic not in shared]:
                 yield name, "; ".join(own)
-        yield from ((topic, next(iter(found[topic].values()))) for topic in shared)
+        yield from ((topic, next(iter(describers[topic].values()))) for topic in shared)
 
     def summary(self) -> Report:
         cells = [self._cells(fit) for fit in self._fits.values()]
@@ -200,12 +200,12 @@ class Comparison(Reported, Exportable):
         `future` has the regressors, as for a fit's `forecast`. A fit that cannot forecast the
         series is left out, with a warning.
         """
-        found = self._forecasts(steps, series, future)
-        return pd.concat({name: each.mean for name, each in found.items()}, axis=1).sort_index()
+        forecasts = self._forecasts(steps, series, future)
+        return pd.concat({name: each.mean for name, each in forecasts.items()}, axis=1).sort_index()
 
     def _forecasts(self, steps: int, series: str | None, future: Any) -> dict[str, Forecast]:
         steps = whole(steps, "steps", 1, MAX_STEPS)
-        found = dict[str, Forecast]()
+        forecasts = dict[str, Forecast]()
         reasons = []
         if series is None:
             first = min(self._fits.values(), key=lambda fit: not is_over_time(fit))
@@ -213,17 +213,17 @@ class Comparison(Reported, Exportable):
         for name, fit in self._fits.items():
             try:
                 forecast = _forecast_of(fit, series, steps, future)
-                kinds = {each._index.dtype for each in (forecast, *found.values())}
+                kinds = {each._index.dtype for each in (forecast, *forecasts.values())}
                 if len(kinds) > 1:
                     raise SpecificationError("Its dates are of another kind than the first fit's.")
-                found[name] = forecast
+                forecasts[name] = forecast
             except TsmError as error:
                 reasons.append(f"{name} is left out of the forecasts. {error}")
-        if not found:
+        if not forecasts:
             raise SpecificationError(" ".join(reasons))
         for reason in reasons:
             doubt(reason)
-        return found
+        return forecasts
 
     def _chart(
         self,
@@ -232,12 +232,12 @@ class Comparison(Reported, Exportable):
         level: float | None = 0.95,
         future: Any = None,
     ) -> Chart:
-        found = self._forecasts(steps, series, future)
-        first = next(iter(found.values()))
+        forecasts = self._forecasts(steps, series, future)
+        first = next(iter(forecasts.values()))
         layers = [line(first._before.iloc[-max(4 * steps, 40) :], "actual", GREY)]
         if first._after.notna().any():
             layers.append(line(first._after, "what happened", FAINT))
-        for i, (name, each) in enumerate(found.items()):
+        for i, (name, each) in enumerate(forecasts.items()):
             colour = _COLOURS[i % len(_COLOURS)]
             origin = each._before.iloc[-1:]
             if level is not None:
@@ -257,13 +257,13 @@ def is_over_time(fit: Fit) -> bool:
     return problem_of(fit).is_time_series and not (choice and choice.argument == "unit")
 
 
-def _forecast_of(fit: Any, series: str, steps: int, future: Any) -> Forecast:
+def _forecast_of(fit: Fit, series: str, steps: int, future: Any) -> Forecast:
     choice = solution_of(fit).forecast_choice
     if series not in problem_of(fit).explained():
         raise SpecificationError(f"It does not explain {series!r}.")
     if not is_over_time(fit):
         raise SpecificationError("It is not a model of one series over time.")
-    options = {"series": series} if choice and choice.argument == "series" else {}
+    options: dict[str, Any] = {"series": series} if choice and choice.argument == "series" else {}
     if future is not None and problem_of(fit).exogenous:
         options["future"] = future
     forecast = fit.forecast(steps, **options)

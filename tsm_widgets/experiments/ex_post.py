@@ -66,13 +66,13 @@ class ExPost(Reported):
             spread = impact @ np.linalg.inv(whitening[-1])
             h = np.tile(np.square(spread).sum(axis=1), (len(u), 1))
             u = u @ impact.T
-        found = {}
+        tables = {}
         known = 1.0 if problem.need(Residuals).has_fitted_values else np.nan
         for name, error, variance in zip(problem.explained(), u.T, h.T, strict=True):
             actual = problem.columns()[name][problem.positions()]
             columns = {"actual": actual, "forecast": known * (actual - error), "error": error}
-            found[name] = pd.DataFrame(columns | {"se": np.sqrt(variance)}, problem.index)
-        return found
+            tables[name] = pd.DataFrame(columns | {"se": np.sqrt(variance)}, problem.index)
+        return tables
 
     def _parts(self) -> dict[str, pd.DataFrame]:
         return {name: part.iloc[self.fit.nobs :].copy() for name, part in self._every_date.items()}
@@ -102,20 +102,27 @@ class ExPost(Reported):
         doubts = drift_doubts(self.fit)
         if (z := self._normal_scores()) is not None:
             is_odd = any(shape(each)[2] > special.chdtri(2, 0.01 / len(z.T)) for each in z[:n].T)
-            odd = "Forecast test I needs the errors' distribution to be right, and it is not."
-            long = (
-                "Forecast test I is for a short forecast period. Past a tenth of the sample it "
-                "rejects too often."
-            )
-            own = ((odd,) if is_odd else ()) + ((long,) if 10 * len(z[n:]) > n else ())
-            words = {"name": "Forecast test I", "warnings": doubts + own}
+            own = list(doubts)
+            if is_odd:
+                own.append(
+                    "Forecast test I needs the errors' distribution to be right, and it is not."
+                )
+            if 10 * len(z[n:]) > n:
+                own.append(
+                    "Forecast test I is for a short forecast period. Past a tenth of the sample it "
+                    "rejects too often."
+                )
+            words = {"name": "Forecast test I", "warnings": tuple(own)}
             yield "forecast_1", chi_squared(np.square(z[n:]).sum(), z[n:].size, **words, **about)
         before, after = np.split(np.square(self._errors[2]).sum(axis=1), [n])
         if len(after) >= 20:
             ratio = (after.mean() - before.mean()) / math.sqrt(
                 after.var() / len(after) + before.var() / n
             )
-            few = "Forecast test II needs a long forecast period: below 50 it rejects too often."
+            if len(after) < 50:
+                doubts += (
+                    "Forecast test II needs a long forecast period: below 50 it rejects too often.",
+                )
             yield (
                 "forecast_2",
                 TestResult(
@@ -124,7 +131,7 @@ class ExPost(Reported):
                     df=None,
                     distribution="N(0, 1)",
                     pvalue=float(2 * special.ndtr(-abs(ratio))),
-                    warnings=doubts + ((few,) if len(after) < 50 else ()),
+                    warnings=doubts,
                     **about,
                 ),
             )
@@ -146,13 +153,14 @@ class ExPost(Reported):
     @cached_property
     def _tests(self) -> dict[str, TestResult]:
         about = solution_of(self.fit).test_fields | {"null": _SAME, "nobs": self._later.nobs}
-        found = dict(self._forecast_tests(**about))
-        found |= dict(self._chow_tests(**about) if is_plain_least_squares(self.fit) else ())
+        tests = dict(self._forecast_tests(**about))
+        if is_plain_least_squares(self.fit):
+            tests |= dict(self._chow_tests(**about))
         doubt = (
             "These tests take the errors to be uncorrelated, which the fit's covariance does not."
         )
         doubts = (doubt,) if dependence(self.fit) is not None else ()
-        return {key: replace(test, warnings=test.warnings + doubts) for key, test in found.items()}
+        return {key: replace(test, warnings=test.warnings + doubts) for key, test in tests.items()}
 
     @property
     def tests(self) -> dict[str, TestResult]:

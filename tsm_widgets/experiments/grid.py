@@ -43,10 +43,10 @@ class Grid(Reported):
 
     @property
     def _array(self) -> Floats:
-        found = np.full([len(axis) for axis in self._axes.values()], np.nan)
+        array = np.full([len(axis) for axis in self._axes.values()], np.nan)
         results = self._run.results
-        found.flat[list(results)] = [getattr(each, "statistic", each) for each in results.values()]
-        return found
+        array.flat[list(results)] = [getattr(each, "statistic", each) for each in results.values()]
+        return array
 
     @property
     def _name(self) -> str:
@@ -98,18 +98,18 @@ class Grid(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found = list(self._run._replace(failures={}).warnings)
+        doubts = list(self._run._replace(failures={}).warnings)
         if failures := list(self._run.failures.values()):
-            found.append(f"There is no value at {count(len(failures), 'point')}. {failures[0]}")
+            doubts.append(f"There is no value at {count(len(failures), 'point')}. {failures[0]}")
         if self._is_criterion and self._refit and not problem_of(self.fit).offers(Likelihood):
-            found.append("Each point has its own weights, so the criterion is not one function.")
+            doubts.append("Each point has its own weights, so the criterion is not one function.")
         elif (
             self._is_criterion
             and self._run.results
             and self.maximum > solution_of(self.fit).optimum.value + 0.01
         ):
-            found.append("The grid has a higher point than the fit. Refit, with start= there.")
-        return tuple(found)
+            doubts.append("The grid has a higher point than the fit. Refit, with start= there.")
+        return tuple(doubts)
 
     def summary(self) -> Report:
         def at(flat: Any) -> str:
@@ -176,25 +176,25 @@ def _axes(fit: Fit, grid: Any) -> dict[str, Floats]:
     )
     if not 1 <= len(given) <= 2:
         raise SpecificationError("A grid is over one parameter, or two.", "grid")
-    found = {}
+    axes = {}
     for name in parameter_names(fit, list(given), solution_of(fit).names, ""):
         if given[name] is None:
-            found[name] = around(fit, name, 41 if len(given) == 1 else 21)
+            axes[name] = around(fit, name, 41 if len(given) == 1 else 21)
             continue
         try:
             is_short = len(given[name]) <= MOST_POINTS
-            found[name] = np.unique(np.array(given[name], dtype=float)) if is_short else np.empty(0)
+            axes[name] = np.unique(np.array(given[name], dtype=float)) if is_short else np.empty(0)
         except (TypeError, ValueError):
-            found[name] = np.empty(0)
-        if len(found[name]) < 2 or not np.isfinite(found[name]).all():
+            axes[name] = np.empty(0)
+        if len(axes[name]) < 2 or not np.isfinite(axes[name]).all():
             raise SpecificationError(
                 f"The values of {name!r} must be from 2 to {MOST_POINTS:,} different numbers, as "
                 "from numpy.linspace.",
                 "grid",
             )
-    if (size := math.prod(map(len, found.values()))) > MOST_POINTS:
+    if (size := math.prod(map(len, axes.values()))) > MOST_POINTS:
         raise SpecificationError(f"{size:,} points are past the limit of {MOST_POINTS:,}.", "grid")
-    return found
+    return axes
 
 
 def _value(
@@ -208,8 +208,8 @@ def _value(
     model = replace(fit.model, fixed={**fit.model.fixed, **points[number]})
     solution = solution_of(fit)
     if refit:
-        found = refit_on_sample(fit, solution.origin.sample, model)
-        value = solution_of(found).optimum.value if statistic is None else statistic(found)
+        held_fit = refit_on_sample(fit, solution.origin.sample, model)
+        value = solution_of(held_fit).optimum.value if statistic is None else statistic(held_fit)
     else:
         constraints = Constraints(
             problem.parameters, problem.inequalities, model.fixed, model.bounds

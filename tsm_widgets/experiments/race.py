@@ -20,7 +20,8 @@ from ..estimation import look_ahead
 from ..estimation.contract import Problem
 from ..estimation.fit import problem_of, solution_of
 from ..estimation.levels import interval_level
-from ..estimation.model import Model, bind_model
+from ..estimation.model import Model, bind_model, named_series
+from ..estimation.spec import takes_argument
 from ..report.charts import GREY, PALETTE, Chart, line
 from ..report.numbers import count, decimals, number, pvalue
 from ..report.tables import Report, Reported, Table
@@ -134,20 +135,20 @@ class _Plan(NamedTuple):
         choice = solution_of(fit).forecast_choice
         argument = choice.argument if choice else None
         with Log().listening():  # the race gives such warnings once, and not at every origin
-            found: Any = fit.forecast(ahead, **({argument: self.y} if argument else {}))
-        found = found[self.y] if argument == "" else found
-        lower, upper = found.interval(self.level).iloc[-1]
-        return float(found.mean.iloc[-1]), float(lower), float(upper)
+            forecast: Any = fit.forecast(ahead, **({argument: self.y} if argument else {}))
+        forecast = forecast[self.y] if argument == "" else forecast
+        lower, upper = forecast.interval(self.level).iloc[-1]
+        return float(forecast.mean.iloc[-1]), float(lower), float(upper)
 
 
 def _explained(model: Model, frame: pd.DataFrame) -> Sequence[str]:
     """Empty for a model that takes whatever series it is given."""
-    if y := getattr(model, "y", None):
+    if y := named_series(model):
         return [y] if isinstance(y, str) else y
     try:
         return bind_model(model, frame, None).explained()
     except TsmError:
-        if y is None and hasattr(model, "y"):
+        if y is None and takes_argument(model, "y"):
             return ()
         raise
 
@@ -208,7 +209,8 @@ def compare_forecasts(
             raise SpecificationError(
                 f"{name!r} must be a model, or a length of 1 or more.", "rivals"
             )
-    listed = (series_name(series), *(getattr(rival, "y", None) for rival in rivals.values()))
+    models = (rival for rival in rivals.values() if isinstance(rival, Model))
+    listed = (series_name(series), *map(named_series, models))
     wanted = next((y for y in listed if isinstance(y, str)), None)
     window = None if window is None else whole(window, "window", 5, 10**9)
     frame, timeline, _, about_dates = in_time_order(frames.as_frame(data, wanted))
@@ -304,4 +306,6 @@ def _about_looking_ahead(name: str, problem: Problem, steps: int) -> Iterator[st
 def _of(rival: Any, y: str) -> Any:
     if not isinstance(rival, Model):
         return int(rival)
-    return rival if getattr(rival, "y", y) else replace(rival, y=y)  # type: ignore[call-arg]
+    if named_series(rival) or not takes_argument(rival, "y"):
+        return rival
+    return replace(rival, y=y)  # type: ignore[call-arg]

@@ -41,8 +41,8 @@ class Rolling(Reported):
     _run: Run
 
     def _table(self, member: str) -> pd.DataFrame:
-        found = {i: getattr(each, member) for i, each in self._run.results.items()}
-        table = pd.DataFrame(found, dtype=float).T
+        by_window = {i: getattr(each, member) for i, each in self._run.results.items()}
+        table = pd.DataFrame(by_window, dtype=float).T
         return table.reindex(range(len(self._dates)), columns=self._names).set_axis(self._dates)
 
     @property
@@ -74,17 +74,17 @@ class Rolling(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found = list(self._run._replace(failures={}).warnings)
+        doubts = list(self._run._replace(failures={}).warnings)
         if failures := list(self._run.failures.values()):
-            found.append(f"{count(len(failures), 'window')} could not be fitted. {failures[0]}")
+            doubts.append(f"{count(len(failures), 'window')} could not be fitted. {failures[0]}")
         blank = (self.std_errors.isna() & self.params.notna()).any() & self.fit.std_errors.notna()
         if blank.any():
-            found.append(
+            doubts.append(
                 "In some windows there is no standard error for "
                 f"{listing(blank.index[blank], most=6)}, "
                 "being on a limit or not identified."
             )
-        return (*found, *filter(None, [problem_of(self.fit).moving_origin]))
+        return (*doubts, *filter(None, [problem_of(self.fit).moving_origin]))
 
     def summary(self) -> Report:
         whole_sample = self.fit.params
@@ -134,9 +134,11 @@ class Rolling(Reported):
 
 
 def _estimate(fit: Fit, spans: list[tuple[Any, Any]], number: int) -> _Estimates:
-    found = refit_on_sample(fit, spans[number])
+    window_fit = refit_on_sample(fit, spans[number])
     return _Estimates(
-        found.params, found.std_errors, covariance_of(found)._replace(matrix=np.empty(0))
+        window_fit.params,
+        window_fit.std_errors,
+        covariance_of(window_fit)._replace(matrix=np.empty(0)),
     )
 
 

@@ -24,7 +24,7 @@ def named(given: Any, argument: str) -> Statistics:
     """From restrictions or functions: one, a list, or a dict by name."""
     listed = [] if given is None else list(given) if isinstance(given, list | tuple) else [given]
     pairs = list(given.items()) if isinstance(given, Mapping) else [(None, each) for each in listed]
-    found: Statistics = {}
+    by_name: Statistics = {}
     for i, (name, each) in enumerate(pairs, 1):
         if not (isinstance(each, str) or callable(each)) or i > MOST_STATISTICS:
             raise SpecificationError(
@@ -36,9 +36,9 @@ def named(given: Any, argument: str) -> Statistics:
             each if isinstance(each, str) else getattr(getattr(each, "func", each), "__name__", "")
         )
         name = (own if own.strip("<") == own else "") if name is None else str(name)
-        name = name if name and name not in found else f"{name or 'statistic'} {i}"
-        found[name] = partial(wald, restrictions=each) if isinstance(each, str) else each
-    return found
+        name = name if name and name not in by_name else f"{name or 'statistic'} {i}"
+        by_name[name] = partial(wald, restrictions=each) if isinstance(each, str) else each
+    return by_name
 
 
 def checked(name: str, result: Any, subject: Any) -> Any:
@@ -92,5 +92,5 @@ def centred(result: Any, parent: Any) -> float:
         return extremity(value_of(result), tail_of(parent))
     if result._gaps.shape != parent._gaps.shape:
         return math.nan
-    found = wald_statistic(result._gaps - parent._gaps, result._variance)
-    return found / len(result._gaps) if result.distribution.startswith("F") else found
+    statistic = wald_statistic(result._gaps - parent._gaps, result._variance)
+    return statistic / len(result._gaps) if result.distribution.startswith("F") else statistic

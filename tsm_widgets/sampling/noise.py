@@ -32,8 +32,8 @@ class Stable:
             return self.scale * rng.standard_normal((self.rows, length))
         from scipy.stats import levy_stable  # slow to import
 
-        found = levy_stable.rvs(self.alpha, self.beta, size=(self.rows, length), random_state=rng)
-        return found * self.scale / math.sqrt(2)
+        shocks = levy_stable.rvs(self.alpha, self.beta, size=(self.rows, length), random_state=rng)
+        return shocks * self.scale / math.sqrt(2)
 
 
 def picks(rng: np.random.Generator, n: int, length: int, block: int, geometric: bool) -> Ints:

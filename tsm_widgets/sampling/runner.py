@@ -34,11 +34,11 @@ class Run(NamedTuple):
     @property
     def warnings(self) -> tuple[str, ...]:
         why = self.fault or "The run was cancelled"
-        found = [f"{why}; these are the results that it had."] if self.cancelled else []
+        doubts = [f"{why}; these are the results that it had."] if self.cancelled else []
         for reason, _ in Counter(self.failures.values()).most_common(1):
             failed = count(len(self.failures), "replication")
-            found.append(f"{failed} failed, most often thus: {reason}")
-        return tuple(found)
+            doubts.append(f"{failed} failed, most often thus: {reason}")
+        return tuple(doubts)
 
 
 def _chunk(task: Any, numbers: range) -> tuple[Run, float]:
@@ -46,9 +46,9 @@ def _chunk(task: Any, numbers: range) -> tuple[Run, float]:
     run = Run({}, {}, False)
     began = time.perf_counter()
     together = task.batch(numbers) if hasattr(task, "batch") else [None] * len(numbers)
-    for number, found in zip(numbers, together, strict=True):
+    for number, result in zip(numbers, together, strict=True):
         try:
-            run.results[number] = task(number) if found is None else found
+            run.results[number] = task(number) if result is None else result
         except TsmError as error:
             run.failures[number] = str(error)
         except np.linalg.LinAlgError:

@@ -63,7 +63,7 @@ def uncertain_forecast(
     if is_resampled and can_resample and options.get("method") != "analytic":
         options = {"shocks": "simple", **options}
     own: Any = fit.forecast(steps, **options)
-    if hasattr(own, "probabilities"):
+    if problem_of(fit).is_discrete:
         raise SpecificationError("A discrete outcome has no bootstrap forecast. Use the fit's own.")
     others: list[Any] = []
     for theta in draws:

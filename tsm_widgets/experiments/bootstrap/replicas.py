@@ -68,13 +68,13 @@ class ReplicaSource:
 
 def results_of(statistics: Statistics, fit: Fit) -> list[Any]:
     """None for a statistic that this replica does not allow."""
-    found = []
+    results = []
     for name, function in statistics.items():
         try:
-            found.append(checked(name, function(fit), fit))
+            results.append(checked(name, function(fit), fit))
         except Exception:  # it worked on the first sample, and one fault must not lose the run
-            found.append(None)
-    return found
+            results.append(None)
+    return results
 
 
 def extremities(results: list[Any], parents: list[Any]) -> list[float]:
@@ -123,11 +123,11 @@ class Replication:
         first = self.resampling
         replica = first(rng)
         results = results_of(self.statistics, replica)
-        found = [solution_of(replica).theta, measured(replica, first.fit, results, self.observed)]
+        record = [solution_of(replica).theta, measured(replica, first.fit, results, self.observed)]
         if self.double:
             second = ReplicaSource(replica, first.shocks, first.static)(rng)
-            found.append(measured(second, replica, results_of(self.statistics, second), results))
-        return np.concatenate([*found, own_pvalues(results)])
+            record.append(measured(second, replica, results_of(self.statistics, second), results))
+        return np.concatenate([*record, own_pvalues(results)])
 
     def batch(self, generators: list[np.random.Generator]) -> Iterable[Floats | None]:
         """None for one that ends on a limit or is in doubt, which the general search takes."""
@@ -141,16 +141,16 @@ class Replication:
         n = problem_of(fit).need(Simulation).sample_length
         law = solution.law
         draws = np.array([noise(rng, n)[0] if noise else law.draw(rng, n) for rng in generators])
-        estimates, hessians, products, found = self.kernel(draws)
+        estimates, hessians, products, is_found = self.kernel(draws)
         hessians = (hessians + hessians.transpose(0, 2, 1)) / 2
         bends = np.nan_to_num(
             products if solution.cov_name == "opg" else hessians, posinf=0, neginf=0
         )
-        found = found.astype(bool) & (np.linalg.eigvalsh(bends)[:, 0] > 100 * FLAT)
-        bends[~found] = np.eye(axes.shape[1])
+        is_found = is_found.astype(bool) & (np.linalg.eigvalsh(bends)[:, 0] > 100 * FLAT)
+        bends[~is_found] = np.eye(axes.shape[1])
         inverse = np.linalg.inv(bends)
         with np.errstate(all="ignore"):
             inner = inverse @ products @ inverse if solution.cov_name == "robust" else inverse
             ratios = (estimates - theta) / np.sqrt((axes @ inner * axes).sum(axis=2))
         rows = np.hstack([estimates, ratios])
-        return [row if ok else None for row, ok in zip(rows, found.tolist(), strict=True)]
+        return [row if ok else None for row, ok in zip(rows, is_found.tolist(), strict=True)]

@@ -46,11 +46,11 @@ class BootstrapPlan(NamedTuple):
 def quantiles(values: Floats, levels: Any) -> Any:
     """The (B + 1)p-th in order, by column, of those that are known."""
     known = (column[~np.isnan(column)] for column in values.T)
-    found = [
+    ends = [
         np.quantile(k, levels, method="weibull") if len(k) else np.nan * np.array(levels)
         for k in known
     ]
-    return np.transpose(found)
+    return np.transpose(ends)
 
 
 def chance(observed: float, first: Floats, second: Floats | None = None) -> float:
@@ -106,10 +106,10 @@ class Bootstrap(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found = [*self._run.warnings, *self._plan.doubts]
+        doubts = [*self._run.warnings, *self._plan.doubts]
         total = len(self._run.results)
         if blank := self._plan.blank:
-            found.append(
+            doubts.append(
                 f"These shocks keep too much of the residuals to show the error in "
                 f"{listing(blank, most=6)}, so that is left blank."
             )
@@ -121,24 +121,24 @@ class Bootstrap(Reported):
         ]
         lost = np.isnan(np.hstack(self._records[1:3])).sum(axis=0) * had
         if lost.max(initial=0) > 0.02 * total:
-            found.append(
+            doubts.append(
                 f"{lost.max():,} of the replications have no ratio or statistic for "
                 f"{names[lost.argmax()]!r}, as on a limit. Its p-value rests on the others."
             )
         if total < 39:
-            found.append("A 95% interval needs 39 replications; with fewer it is too narrow.")
-        found += false_nulls(list(self._plan.observed), self._records[5])
+            doubts.append("A 95% interval needs 39 replications; with fewer it is too narrow.")
+        doubts += false_nulls(list(self._plan.observed), self._records[5])
         if self.failed > 0.1 * (total + self.failed):
-            found.append("Those that succeeded are a selected set, so distrust all these figures.")
+            doubts.append("Those that succeeded are a selected set, so distrust all these figures.")
         with np.errstate(all="ignore"):
             low, high = np.quantile(self._records[0], [0.1, 0.9], axis=0)
             spreads = self._records[0].std(axis=0) * ~self._is_blank * (high > low) / (high - low)
         if wild := np.array(solution.names)[spreads > 1.2].tolist():
-            found.append(
+            doubts.append(
                 f"A few draws of {listing(wild, most=4)} lie far from the rest, and swell the "
                 "standard error and the bias. Prefer the intervals."
             )
-        return tuple(found)
+        return tuple(doubts)
 
     @property
     def _ratio(self) -> float:
@@ -213,7 +213,7 @@ class Bootstrap(Reported):
     @property
     def tests(self) -> dict[str, TestResult]:
         """By name, each with its p-value from the replications."""
-        found = {}
+        by_name = {}
         pairs = self._plan.observed.items()
         for (name, test), p in zip(pairs, self._test_pvalues(self._plan.double), strict=True):
             own: dict[str, Any] = {"pvalue": p, "warnings": self.warnings}
@@ -221,15 +221,15 @@ class Bootstrap(Reported):
             if isinstance(test, TestResult):
                 usual = "Asymptotic p-value", f"{test._pvalue_text}, by {test.distribution}"
                 own |= {"details": (*test.details, usual), "bound": "", "critical_values": {}}
-                found[name] = TestResult(
+                by_name[name] = TestResult(
                     **{f.name: getattr(test, f.name) for f in fields(TestResult)} | own
                 )
             else:
                 own |= {"name": name, "null": "the fitted model is true", "df": None}
-                found[name] = TestResult(
+                by_name[name] = TestResult(
                     statistic=float(test), **own, **solution_of(self.fit).test_fields
                 )
-        return found
+        return by_name
 
     def forecast(self, steps: int, **options: Any) -> Any:
         """The fit's forecast, with `se` and intervals that allow for the error in the estimates.
@@ -244,9 +244,7 @@ class Bootstrap(Reported):
     def _tables(self, kind: str) -> list[Table]:
         double = self._plan.double
         fit = self.fit
-        marks = [
-            pvalue_title + "*" for pvalue_title in ["p-value", *(["Double"] if double else [])]
-        ]
+        marks = ["p-value*", "Double*"] if double else ["p-value*"]
         sizes = pd.concat([self.bias, self.std_errors, self.interval(0.95, kind)], axis=1)
         corrected = self.corrected
         chances = [self._pvalues(second) for second in (False, True)[: 1 + double]]
@@ -262,7 +260,7 @@ class Bootstrap(Reported):
             if p.name not in fit.model.fixed
         )
         header = "Parameter", "Estimate", "Corrected", "Bias", "Std. error", "2.5%", "97.5%"
-        found = [Table(rows, (*header, *marks))]
+        tables = [Table(rows, (*header, *marks))]
         each = zip(
             self._plan.observed.items(),
             *map(self._test_pvalues, (False, True)[: 1 + double]),
@@ -272,7 +270,9 @@ class Bootstrap(Reported):
             (name, decimals(value_of(test)), getattr(test, "_pvalue_text", ""), *map(_starred, own))
             for (name, test), *own in each
         )
-        return found + ([Table(rows, ("Test", "Statistic", "Asymptotic", *marks))] if rows else [])
+        if rows:
+            tables.append(Table(rows, ("Test", "Statistic", "Asymptotic", *marks)))
+        return tables
 
     def summary(self, kind: str = "equal_tail") -> Report:
         """With 95% intervals of this `kind`."""

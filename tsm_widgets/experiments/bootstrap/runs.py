@@ -1,5 +1,6 @@
 """The calls that run a bootstrap or subsampling, and what they refuse."""
 
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
@@ -24,41 +25,37 @@ from .result import Bootstrap, BootstrapPlan
 
 
 def _observed(fit: Fit, statistics: Statistics, shocks: Shocks, static: bool) -> list[Any]:
-    found = [checked(name, function(fit), fit) for name, function in statistics.items()]
-    for name, test in zip(statistics, found, strict=True):
+    results = [checked(name, function(fit), fit) for name, function in statistics.items()]
+    for name, test in zip(statistics, results, strict=True):
         check_null(name, test, shocks, static, fit)
-    return found
+    return results
 
 
-def _doubts(fit: Fit, shocks: Shocks) -> tuple[str, ...]:
+def _doubts(fit: Fit, shocks: Shocks) -> Iterator[str]:
     problem = problem_of(fit)
     is_whole = shocks.kind == "observations"
-    by_unit = solution_of(fit).cov_name == "cluster" and (
-        is_whole or (shocks.kind == "wild" and not shocks.block)
-    )
-    dependent = (
-        "These shocks ignore the dependence that the fit's own standard errors allow for. Try "
-        "'stationary' blocks, or in a panel 'wild' shocks or whole 'observations'."
-    )
-    fixed = (
-        "The endogenous regressors are held fixed, so the replications do not have the bias of "
-        "instrumental variables. shocks='observations' would."
-    )
-    is_held = (
+    keeps_units = is_whole or (shocks.kind == "wild" and not shocks.block)
+    is_by_unit = solution_of(fit).cov_name == "cluster" and keeps_units
+    if dependence(fit) is not None and not (shocks._keeps_dependence or is_by_unit):
+        yield (
+            "These shocks ignore the dependence that the fit's own standard errors allow for. Try "
+            "'stationary' blocks, or in a panel 'wild' shocks or whole 'observations'."
+        )
+    has_endogenous_regressors = (
         problem.offers(Diagnostics)
         and problem.need(Diagnostics).is_endogenous
         and problem.need(Residuals).has_fitted_values
         and len(problem.explained()) == 1
     )
-    ignores = dependence(fit) is not None and not (shocks._keeps_dependence or by_unit)
-    unscaled = "The fit's scale is kept only if these shocks have variance 1."
-    unsure = "The fit's own search did not converge."
-    return (
-        ((dependent,) if ignores else ())
-        + ((fixed,) if is_held and not is_whole else ())
-        + ((unscaled,) if shocks.kind in ("stable", "formula") else ())
-        + ((unsure,) if not fit.converged else ())
-    )
+    if has_endogenous_regressors and not is_whole:
+        yield (
+            "The endogenous regressors are held fixed, so the replications do not have the bias of "
+            "instrumental variables. shocks='observations' would."
+        )
+    if shocks.kind in ("stable", "formula"):
+        yield "The fit's scale is kept only if these shocks have variance 1."
+    if not fit.converged:
+        yield "The fit's own search did not converge."
 
 
 def bootstrap(
@@ -125,7 +122,7 @@ def bootstrap(
         tested,
         double,
         unvaried(fit, shocks, static),
-        _doubts(fit, shocks),
+        tuple(_doubts(fit, shocks)),
         is_resampled=shocks.kind in RESAMPLED,
     )
     result = partial(Bootstrap, fit, plan)
@@ -138,12 +135,12 @@ def bootstrap(
 def _window(
     fit: Fit, statistics: Statistics, observed: list[Any], spans: list[Any], number: int
 ) -> Floats:
-    found = refit_on_sample(fit, spans[number])
-    if solution_of(found).names != solution_of(fit).names:
+    window_fit = refit_on_sample(fit, spans[number])
+    if solution_of(window_fit).names != solution_of(fit).names:
         raise EstimationError("The window lacks a category or a group that the data have.")
-    results = results_of(statistics, found)
-    own = measured(found, fit, results, observed)
-    return np.concatenate([solution_of(found).theta, own, own_pvalues(results)])
+    results = results_of(statistics, window_fit)
+    own = measured(window_fit, fit, results, observed)
+    return np.concatenate([solution_of(window_fit).theta, own, own_pvalues(results)])
 
 
 def subsample(

@@ -90,8 +90,8 @@ class MonteCarlo(Reported):
     @property
     def pvalues(self) -> pd.DataFrame:
         """Of the statistics that have them. At warp speed, a name with * has the bootstrap's."""
-        _, values, found, replicas, _ = self._records
-        found = found.dropna(axis=1, how="all").copy()
+        _, values, asymptotic, replicas, _ = self._records
+        asymptotic = asymptotic.dropna(axis=1, how="all").copy()
         for name in replicas.columns:
             tail = self._tails[name]
             parts = []
@@ -99,8 +99,8 @@ class MonteCarlo(Reported):
                 pool = replicas.loc[n, name].dropna().to_numpy()
                 pool = np.sort(np.abs(pool) if tail == "both" else pool)
                 parts.append(tails_beyond(pool, extremity(own[name].to_numpy(), tail)))
-            found[f"{name}*"] = np.concatenate(parts)
-        return found
+            asymptotic[f"{name}*"] = np.concatenate(parts)
+        return asymptotic
 
     @property
     def failed(self) -> int:
@@ -110,21 +110,21 @@ class MonteCarlo(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found = [*self._run.warnings, *self._layout.doubts]
+        doubts = [*self._run.warnings, *self._layout.doubts]
         lost = self._records[1].isna().sum()
-        found += false_nulls(list(self._records[4].columns), self._records[4].to_numpy())
+        doubts += false_nulls(list(self._records[4].columns), self._records[4].to_numpy())
         if lost.any():
-            found.append(
+            doubts.append(
                 f"{lost.max():,} replications have no value of {lost.idxmax()!r}, as on a limit. "
                 "Its figures rest on the others."
             )
-        return tuple(found)
+        return tuple(doubts)
 
     def _by_size(
         self, table: pd.DataFrame, figures: Callable[[Any], dict[Any, Any]]
     ) -> pd.DataFrame:
-        found = {n: pd.DataFrame(figures(own)) for n, own in self._each(table).items()}
-        return pd.concat(found, names=["size", None])
+        tables = {n: pd.DataFrame(figures(own)) for n, own in self._each(table).items()}
+        return pd.concat(tables, names=["size", None])
 
     @property
     def moments(self) -> pd.DataFrame:
@@ -187,9 +187,10 @@ class MonteCarlo(Reported):
     def edf(self) -> EDF:
         """The statistics' distributions, as a table for p-values that can be saved and merged."""
         each = self._each(self._records[1]).items()
-        found = {(name, int(n)): own[name].dropna().to_numpy() for n, own in each for name in own}
+        samples = {(name, int(n)): own[name].dropna().to_numpy() for n, own in each for name in own}
         return EDF._of(
-            {key: values for key, values in found.items() if np.isfinite(values).any()}, self._tails
+            {key: values for key, values in samples.items() if np.isfinite(values).any()},
+            self._tails,
         )
 
     def summary(self) -> Report:

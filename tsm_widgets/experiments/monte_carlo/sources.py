@@ -100,7 +100,7 @@ def process_for(source: Any, given: Stated) -> Process:
     return _Called(source, given.length, checked_values(given.params, "params"))
 
 
-def estimated(source: Any, model: Any) -> Model | None:
+def estimated(source: object, model: object) -> Model | None:
     if isinstance(model, str) and model == "same":
         if isinstance(source, Fit):
             return source.model

@@ -95,8 +95,8 @@ class EDF(Reported):
             values = extremity(np.array(statistic, dtype=float), tail)
         except (TypeError, ValueError):
             raise SpecificationError("The statistic is a number, or a test.", "statistic") from None
-        found = sum(weight * tails_beyond(ordered, values) for weight, ordered in tables)
-        return float(found) if np.ndim(found) == 0 else found
+        tails = sum(weight * tails_beyond(ordered, values) for weight, ordered in tables)
+        return float(tails) if np.ndim(tails) == 0 else tails
 
     def critical_value(
         self, name: str, size: int, significance: float = 0.05, *, tail: Any = None
@@ -104,8 +104,8 @@ class EDF(Reported):
         """The value past which the test rejects at this `significance`, in a sample of `size`."""
         tables, tail = self._near(name, size, tail)
         upper = 1 - significance_level(significance)
-        found = sum(weight * np.quantile(each, upper, method="weibull") for weight, each in tables)
-        return float(-found if tail == "lower" else found)
+        points = sum(weight * np.quantile(each, upper, method="weibull") for weight, each in tables)
+        return float(-points if tail == "lower" else points)
 
     def merge(self, *others: "EDF") -> "EDF":
         """All their statistics and sizes. Where they share one, the replications are pooled."""
@@ -140,15 +140,15 @@ class EDF(Reported):
         try:
             if file.stat().st_size > MOST_BYTES:
                 raise OSError(0, f"it is past the limit of {MOST_BYTES // 10**6} MB")
-            found = json.loads(file.read_bytes())
-            if found["format"] == FORMAT and found["version"] > VERSION:
+            stored = json.loads(file.read_bytes())
+            if stored["format"] == FORMAT and stored["version"] > VERSION:
                 raise OSError(0, "it is from a newer version of tsm_widgets")
-            tables: Any = found["tables"] if found["format"] == FORMAT else None
+            tables: Any = stored["tables"] if stored["format"] == FORMAT else None
             values = {
                 (str(t["name"]), int(t["size"])): np.array(t["values"], float) for t in tables
             }
             edf = cls._of(
-                values, {str(t["name"]): one_of(t["tail"], "tail", TAILS) for t in found["tables"]}
+                values, {str(t["name"]): one_of(t["tail"], "tail", TAILS) for t in stored["tables"]}
             )
             if not all(map(len, edf._values.values())):
                 raise ValueError

@@ -18,7 +18,7 @@ from ...data.timeline import Sample
 from ...errors import DataError, EstimationError, SpecificationError
 from ...estimation.contract import Criterion, Joint, Likelihood, Residuals
 from ...estimation.fit import Fit, revised, solution_of
-from ...estimation.model import Model, bind_like, bind_model, fit_from, refit
+from ...estimation.model import Model, bind_like, bind_model, fit_from, named_series, refit
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum, Search
 from ...estimation.solution import Origin, Solution
@@ -75,7 +75,7 @@ class Field:
     """The sample is the one that the `largest` model can explain."""
 
     def __init__(self, largest: Model, data: Any, sample: Sample | None, lags: Any) -> None:
-        y = getattr(largest, "y", None)
+        y = named_series(largest)
         self.frame = frames.as_frame(data, y if isinstance(y, str) else None).copy()
         problem = self.largest = bind_model(largest, self.frame, sample).need(Residuals)
         if not problem.offers(Likelihood):
@@ -87,9 +87,10 @@ class Field:
         self.d = getattr(largest, "d", 0)
         #: A system's Q test is the portmanteau, with this many correlations at each lag.
         self.pairs = 1
-        if isinstance(problem, Joint):
-            self.name = listing(problem.series, quote=False)
-            self.pairs = len(problem.equations) ** 2
+        if problem.offers(Joint):
+            system = problem.need(Joint)
+            self.name = listing(system.series, quote=False)
+            self.pairs = len(system.equations) ** 2
         usual = max(
             10, 2 * problem.timeline.seasons, len(problem.arma_parameters) // self.pairs + 5
         )
@@ -208,15 +209,15 @@ class Selection(Reported):
     @cached_property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found = [*self._doubts, *(self._review(self) if self._review else ())]
-        found += self._about_the_unusable()
+        doubts = [*self._doubts, *(self._review(self) if self._review else ())]
+        doubts += self._about_the_unusable()
         if self._failures:
             failed = listing(map(self._name, self._failures), quote=False, most=6)
-            found.append(f"{failed} could not be fitted. {next(iter(self._failures.values()))}")
-        return tuple(found)
+            doubts.append(f"{failed} could not be fitted. {next(iter(self._failures.values()))}")
+        return tuple(doubts)
 
 
-def checked_model(model: Any) -> Model:
+def checked_model(model: object) -> Model:
     if not isinstance(model, Model):
         raise SpecificationError(
             f"model must be a model such as tsm.Equation('y'), not a {type(model).__name__}.",

@@ -13,7 +13,8 @@ from ...data.timeline import Sample
 from ...errors import Cancelled, SpecificationError, TsmError
 from ...estimation.contract import Joint
 from ...estimation.fit import Fit
-from ...estimation.model import Model
+from ...estimation.model import Model, named_series
+from ...estimation.spec import takes_argument
 from ...report.tables import Report, Table
 from ...sampling.progress import Progress, Reporter, reporter
 from .field import CRITERIA, Entry, Field, Selection, checked_model
@@ -112,8 +113,8 @@ def _doubts(selection: OrderSelection) -> Iterator[str]:
             "because the pre-sample variance differs between them. The default rule avoids this."
         )
     for key in dict.fromkeys(map(selection._winner, CRITERIA)):
-        if key is not None and any(key) and (found := selection.fit(*key).warnings):
-            yield f"{selection._name(key)}: {' '.join(found)}"
+        if key is not None and any(key) and (warnings := selection.fit(*key).warnings):
+            yield f"{selection._name(key)}: {' '.join(warnings)}"
 
 
 def select_order(
@@ -139,7 +140,7 @@ def select_order(
     tsm.Equation('level', ar=1, ma=1, method='exact')
     """
     base: Any = checked_model(model)
-    if not hasattr(base, "ma"):
+    if not takes_argument(base, "ma"):
         raise SpecificationError(f"A {type(model).__name__} has no ARMA orders to choose.", "model")
     for argument in ("fixed", "bounds"):
         if held := [
@@ -149,7 +150,7 @@ def select_order(
                 f"Free {listing(held)} first: not every cell has it.", argument
             )
     if max_ma is None:
-        max_ma = 0 if isinstance(getattr(base, "y", None), tuple) else 3
+        max_ma = 0 if isinstance(named_series(base), tuple) else 3
     ps, qs = (whole(n, name, 0, MAX_ORDER) for n, name in ((max_ar, "max_ar"), (max_ma, "max_ma")))
     total = ps + qs if max_total is None else whole(max_total, "max_total", 0, 2 * MAX_ORDER)
     orders = [(p, q) for p in range(ps + 1) for q in range(qs + 1) if p + q <= total]
@@ -167,7 +168,7 @@ def select_order(
             progress(Progress("Fitting", len(entries) + len(failures), len(orders), None, so_far))
 
     def starts(order: Order) -> Iterator[Mapping[str, float]]:
-        for start in _starts(order, entries, isinstance(field.largest, Joint)):
+        for start in _starts(order, entries, field.largest.offers(Joint)):
             tell()
             yield start
 

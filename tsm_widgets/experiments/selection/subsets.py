@@ -12,7 +12,8 @@ from ...data import frames
 from ...data.terms import expand
 from ...data.timeline import Sample
 from ...errors import EstimationError, SpecificationError
-from ...estimation.model import Model, droppable_regressors, without_regressors
+from ...estimation.model import Model, droppable_regressors, named_series, without_regressors
+from ...estimation.spec import takes_argument
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Report, Table
 from ...sampling.progress import Reporter
@@ -71,7 +72,8 @@ def select_regressors(
     >>> len(tsm.select_regressors(model, tsm.datasets.load("us_growth")).table)
     16
     """
-    columns = frames.as_frame(data, getattr(checked_model(model), "y", None)).columns
+    y = named_series(checked_model(model))
+    columns = frames.as_frame(data, y if isinstance(y, str) else None).columns
     every = droppable_regressors(model, columns)
     kept = [term.name for text in names(keep, "keep") for term in expand(text, columns, "keep")]
     for name in set(kept) - set(every):
@@ -80,7 +82,7 @@ def select_regressors(
             "keep",
         )
     free = [name for name in every if name not in kept]
-    if hasattr(model, "equations"):
+    if takes_argument(model, "equations"):
         raise SpecificationError(
             "Choose regressors equation by equation, on each Regression.", "model"
         )
