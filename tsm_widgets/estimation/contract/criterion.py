@@ -74,8 +74,12 @@ class Criterion(Problem):
         return False
 
     def eligible(self, maxima: list[LocalOptimum]) -> list[LocalOptimum]:
-        """The maxima among which the highest is to be reported."""
-        return [each for each in maxima if not self.is_spurious(each.theta)] or maxima
+        """The maxima among which the highest is to be reported.
+
+        A search that stalled on its way to an artefact is no alternative to that artefact.
+        """
+        sound = [each for each in maxima if not self.is_spurious(each.theta)]
+        return sound if any(each.converged for each in sound) else maxima
 
     def compiled(self) -> Compiled | None:
         """`objective` as one kernel, if the family has it in that form."""
