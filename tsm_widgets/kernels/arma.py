@@ -20,7 +20,11 @@ def multiply_seasonal(
     sign: float,
     out: Floats,
 ) -> None:
-    """The stack of lag coefficients of a(L)A(L^period); `sign` is -1 for AR and 1 for MA."""
+    """The stack of lag coefficients of a(L)A(L^period); `sign` is -1 for AR and 1 for MA.
+
+    With s the sign and m the period, (1 + s Σ a_i L^i)(1 + s Σ A_j L^jm) has the coefficient s a_i
+    at lag i, s A_j at lag jm, and a_i A_j at lag jm + i. `out` gets each of them over s.
+    """
     for i in range(order):
         out[0, i] += values[at + i]
         out[1 + at + i, i] += 1.0
@@ -43,15 +47,18 @@ def inside_unit_circle(coefficients: Floats, sign: float, work: Floats) -> bool:
     n = len(coefficients)
     for i in range(n):
         work[i] = -sign * coefficients[i]
+    # From order m to order m - 1, with φ_mm the partial autocorrelation, which must be below 1 in
+    # size:
+    #   φ_{m-1,i} = (φ_{m,i} + φ_mm φ_{m,m-i}) / (1 - φ_mm²).
     for m in range(n - 1, -1, -1):
-        last = work[m]
-        if not abs(last) < 1.0:
+        partial = work[m]
+        if not abs(partial) < 1.0:
             return False
         for i in range((m + 1) // 2):
             near = work[i]
             far = work[m - 1 - i]
-            work[i] = (near + last * far) / (1.0 - last * last)
-            work[m - 1 - i] = (far + last * near) / (1.0 - last * last)
+            work[i] = (near + partial * far) / (1.0 - partial * partial)
+            work[m - 1 - i] = (far + partial * near) / (1.0 - partial * partial)
     return True
 
 
@@ -75,6 +82,13 @@ def arma_residuals(
     p = ar.shape[1]
     q = ma.shape[1]
     u = out[0]
+    # TSM (4.1) and (4.2), with the opposite sign for the MA coefficients. Let v = u + β₃'x₃. With c
+    # any ARMA coefficient, the recursion and its derivatives are
+    #   θ(L) v_t      = φ(L) w_t - β₂'x₂_t,
+    #   θ(L) ∂v_t/∂β₁ = -φ(L) x₁_t,
+    #   θ(L) ∂v_t/∂β₂ = -x₂_t,
+    #   θ(L) ∂v_t/∂c  = -Σ (∂φ_i/∂c) w_{t-i} - Σ (∂θ_i/∂c) v_{t-i}.
+    # Each row gets its right side, and is then divided by θ(L). `u` holds v until the last loop.
     for t in range(len(y)):
         w[t] = y[t]
     for j in range(k):
@@ -97,6 +111,7 @@ def arma_residuals(
             add(-ma[j, i], u, out[k + j][i + 1 :])
     for j in range(1, len(out)):
         divide(out[j], 1.0, ma[0], FORWARDS)
+    # u = v - β₃'x₃, so ∂u/∂β₃ = -x₃.
     for j in range(k):
         if kinds[j] == 3:
             add(-beta[j], x[j][p:], u)
@@ -135,6 +150,11 @@ def arma_path(
     z = state[1]
     w = state[2]
     v = state[3]
+    # TSM (4.1) and (4.2), solved for y. With δ the coefficients in `integration`,
+    #   v_t = u_t + β₃'x₃_t,
+    #   w_t = β₂'x₂_t + v_t + Σ φ_i w_{t-i} + Σ θ_i v_{t-i},
+    #   z_t = w_t + mean + Σ δ_i z_{t-i},
+    #   y_t = z_t + β₁'x₁_t.
     for step in range(len(shocks)):
         t = start + step
         v[t] = shocks[step] + given[2, t] + _lagged_sum(feedback[2], y, t)

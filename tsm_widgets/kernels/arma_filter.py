@@ -15,7 +15,14 @@ _SETTLED = 1e-14
 
 @kernel
 def first_row_equations(phi: Floats, out: Floats) -> None:
-    """Add to an identity matrix `out` the system that P = TPT' + Q sets for P's first row."""
+    """Add to an identity matrix `out` the system that P = TPT' + Q sets for P's first row.
+
+    With p the first row, and indices from 0, the equation's elements are
+
+        P_ij = P_{i+1,j+1} + φ_i φ_j p_0 + φ_i p_{j+1} + φ_j p_{i+1} + Q_ij.
+
+    Their sum down the diagonal that starts at (0, j) leaves only p and Q, and is equation j.
+    """
     r = len(phi)
     for j in range(r):
         for m in range(r - j):
@@ -54,6 +61,8 @@ def stationary_covariance(
     r = phi.shape[1]
     sums = work[0]
     row = work[1]
+    # The derivative of P solves the same equation, dP = T dP T' + Q, with Q from `_source`. So each
+    # layer of the stack finds its first row, and then fills its diagonals from the bottom.
     for c in range(phi.shape[0]):
         for j in range(r):
             sums[j] = 0.0
@@ -71,7 +80,10 @@ def stationary_covariance(
 
 @kernel
 def _skip(phi: Floats, loading: Floats, rows: Floats, cov: Floats) -> None:
-    """Advance the covariance past a missing value. `rows` holds a copy of its first rows."""
+    """Advance the covariance past a missing value. `rows` holds a copy of its first rows.
+
+    With nothing observed, P becomes TPT' + RR', and dP follows by the product rule.
+    """
     r = phi.shape[1]
     for c in range(phi.shape[0]):
         for i in range(r):
@@ -82,16 +94,23 @@ def _skip(phi: Floats, loading: Floats, rows: Floats, cov: Floats) -> None:
 
 @kernel
 def _update(loading: Floats, rows: Floats, gain: Floats, cov: Floats) -> float:
-    """Advance the covariance past an observation, and return the sum of its changes."""
+    """Advance the covariance past an observation, and return the sum of its changes.
+
+    The observation reveals the state's first element, so φ drops out. With the gain
+    k = P[0] / P_00,
+
+        P_ij  ← P_{i+1,j+1} - k_{i+1} P_{0,j+1} + R_i R_j,
+        dP_ij ← dP_{i+1,j+1} - k_{i+1} dP_{0,j+1} - dk_{i+1} P_{0,j+1} + R_i dR_j + dR_i R_j.
+    """
     r = loading.shape[1]
     change = 0.0
     for c in range(loading.shape[0]):
-        own = 0.0 if c == 0 else 1.0
+        is_derivative = 0.0 if c == 0 else 1.0
         for i in range(r):
             k = gain[0, i + 1]
-            dk = own * gain[c, i + 1]
+            dk = is_derivative * gain[c, i + 1]
             load = loading[0, i]
-            dload = own * loading[c, i]
+            dload = is_derivative * loading[c, i]
             for j in range(i, r):
                 new = cov[c, i + 1, j + 1] - k * rows[c, j + 1] - dk * rows[0, j + 1]
                 new += load * loading[c, j] + dload * loading[0, j]
@@ -126,6 +145,9 @@ def arma_filter(
     gain = work[2]
     settled = False
     for t in range(y.shape[1]):
+        # The prediction is a_0 and its variance is P_00. The gain and its derivative are
+        #   k_i = P_0i / P_00,    dk_i = (dP_0i - k_i dP_00) / P_00.
+        # They stay as they are once P has settled.
         if not settled:
             for c in range(layers):
                 for i in range(r):
@@ -141,6 +163,10 @@ def arma_filter(
         missing = math.isnan(y[0, t])
         level = state[0, 0] if missing else y[0, t]
         surprise = level - state[0, 0]
+        # With the error v = y - a_0, the next state and its derivative are
+        #   a_i  ← a_{i+1} + φ_i y + k_{i+1} v,
+        #   da_i ← da_{i+1} + φ_i dy + k_{i+1} dv + y dφ_i + v dk_{i+1}.
+        # A missing y is replaced by its prediction, so that v is zero.
         for c in range(k + layers):
             seen = state[c, 0] if missing else (y[c, t] if c <= k else 0.0)
             error = seen - state[c, 0]

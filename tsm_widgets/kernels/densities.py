@@ -30,7 +30,10 @@ def _sum_of_logs(h: Floats) -> float:
 
 @kernel
 def normal_loglik(u: Floats, h: Floats, slopes: Floats) -> float:
-    """The rows of `slopes` get each term's derivative by u and by h."""
+    """The rows of `slopes` get each term's derivative by u and by h.
+
+    ℓ = -(log 2π + log h + u²/h) / 2,    ∂ℓ/∂u = -u/h,    ∂ℓ/∂h = (u²/h² - 1/h) / 2.
+    """
     by_u = slopes[0]
     by_h = slopes[1]
     squares = 0.0
@@ -45,7 +48,15 @@ def normal_loglik(u: Floats, h: Floats, slopes: Floats) -> float:
 
 @kernel
 def student_constant(nu: float) -> tuple[float, float]:
-    """The log density at zero, and its slope. log Γ(a + ½) - log Γ(a) is from its series."""
+    """The log density at zero, and its slope. log Γ(a + ½) - log Γ(a) is from its series.
+
+    With a = ν/2, the log density is log Γ(a + ½) - log Γ(a) - ½ log π(ν - 2). For a large a,
+
+        log Γ(a + ½) - log Γ(a) = ½ log a - 1/(8a) + 1/(192a³) - 1/(640a⁵) + ....
+
+    A small a is first raised in steps of 1. Each takes a factor a / (a + ½) out of the ratio of the
+    two Γs. `slope` is by a until the last line.
+    """
     a = nu / 2
     product = 1.0
     slope = 0.0
@@ -62,7 +73,15 @@ def student_constant(nu: float) -> tuple[float, float]:
 
 @kernel
 def student_loglik(u: Floats, h: Floats, nu: float, slopes: Floats) -> float:
-    """Unit-variance Student t (TSM 10.4). The third row of `slopes` is the derivative by ν."""
+    """Unit-variance Student t (TSM 10.4). The third row of `slopes` is the derivative by ν.
+
+    With c(ν) the log density at zero, R = 1 + u² / ((ν - 2) h) and m = (ν + 1) u / ((ν - 2) h R),
+
+        ℓ     = c(ν) - ½ log h - ½ (ν + 1) log R,
+        ∂ℓ/∂u = -m,
+        ∂ℓ/∂h = (m u - 1) / (2h),
+        ∂ℓ/∂ν = c'(ν) + ½ (m u / (ν - 2) - log R).
+    """
     by_u = slopes[0]
     by_h = slopes[1]
     by_nu = slopes[2]
@@ -72,11 +91,11 @@ def student_loglik(u: Floats, h: Floats, nu: float, slopes: Floats) -> float:
         inverse = 1.0 / ((nu - 2.0) * h[t])
         ratio = 1.0 + u[t] * u[t] * inverse
         by_mean = (nu + 1.0) * inverse * u[t] / ratio
-        penalty = log(ratio)
+        log_ratio = log(ratio)
         by_u[t] = -by_mean
         by_h[t] = 0.5 * (by_mean * u[t] - 1.0) * (nu - 2.0) * inverse
-        by_nu[t] = slope + 0.5 * (by_mean * u[t] * (1.0 / (nu - 2.0)) - penalty)
-        total += penalty
+        by_nu[t] = slope + 0.5 * (by_mean * u[t] * (1.0 / (nu - 2.0)) - log_ratio)
+        total += log_ratio
     return len(u) * constant - 0.5 * (_sum_of_logs(h) + (nu + 1.0) * total)
 
 

@@ -34,18 +34,32 @@ def _reflect(a: np.ndarray, u: np.ndarray, first: np.int64) -> None:
 def _include(
     r: np.ndarray, x: np.ndarray, rank: np.int64, error: complex, weight: complex
 ) -> tuple[complex, complex]:
-    """Add a row to the regression; return its recursive residual and that residual's weight."""
+    """Add a row to the regression; return its recursive residual and that residual's weight.
+
+    This is Gentleman's (1973) rotation, which needs no square root. Row i of the triangle has the
+    weight D, and the new row x has the weight w. With D' = D + w x_i², the "cosine" is D / D' and
+    the "sine" is w x_i / D'. For each later column c, the right side included,
+
+        x_c  ← x_c - x_i r_ic,
+        r_ic ← cosine r_ic + sine x_c,
+
+    both from the old values. Then D becomes D', and w is multiplied by the cosine.
+    """
     d = len(x)
     for i in range(rank):
-        more = r[i, d + 1] + weight * x[i] * x[i]
-        if more.real > 0.0:
-            kept = r[i, d + 1] / more
-            taken = weight * x[i] / more
-            weight = weight * kept
-            r[i, d + 1] = more
+        new_weight = r[i, d + 1] + weight * x[i] * x[i]
+        if new_weight.real > 0.0:
+            cosine = r[i, d + 1] / new_weight
+            sine = weight * x[i] / new_weight
+            weight = weight * cosine
+            r[i, d + 1] = new_weight
             for c in range(i + 1, rank):
-                x[c], r[i, c] = x[c] - x[i] * r[i, c], kept * r[i, c] + taken * x[c]
-            error, r[i, d] = error - x[i] * r[i, d], kept * r[i, d] + taken * error
+                remainder = x[c] - x[i] * r[i, c]
+                r[i, c] = cosine * r[i, c] + sine * x[c]
+                x[c] = remainder
+            residual = error - x[i] * r[i, d]
+            r[i, d] = cosine * r[i, d] + sine * error
+            error = residual
     return error, weight
 
 
@@ -76,32 +90,35 @@ def augment(
     moved = a.copy()
     for t in range(len(errors)):
         z = design[min(t, len(design) - 1)]
-        move = transition[min(t, len(transition) - 1)]
+        transition_now = transition[min(t, len(transition) - 1)]
         if len(kept_a):
             kept_a[t, 0] = a
             kept_r[t, 0] = r
         for i in range(len(z)):
             if status[t, i] == MISSING:
                 continue
+            # The error's regressors are x = A'z, with z the observation's row of the design. The
+            # sum of their squares over the directions not yet seen is its diffuse variance.
             x[:] = 0.0
             for j in range(m):
                 if z[i, j] != 0.0:
                     for c in range(d):
                         x[c] += z[i, j] * a[j, c]
-            fresh = 0j
+            diffuse_variance = 0j
             size = 1e-3
             for c in range(rank, d):
-                fresh += x[c] * x[c]
+                diffuse_variance += x[c] * x[c]
                 for j in range(m):
                     size = max(size, abs(a[j, c].real))
             if status[t, i] == UNDECIDED:
-                status[t, i] = SPENT if fresh.real > (UNSEEN * size) ** 2 else COUNTED
+                status[t, i] = SPENT if diffuse_variance.real > (UNSEEN * size) ** 2 else COUNTED
             if status[t, i] == SPENT:
-                if not fresh.real > 0.0:
+                if not diffuse_variance.real > 0.0:
                     return -1
+                # Householder's reflection puts all of x's unseen part into column `rank`.
                 u[:] = x
-                x[rank] = cmath.sqrt(fresh) * (-1.0 if x[rank].real > 0.0 else 1.0)
-                length = cmath.sqrt(2.0 * (fresh - x[rank] * u[rank]))
+                x[rank] = cmath.sqrt(diffuse_variance) * (-1.0 if x[rank].real > 0.0 else 1.0)
+                length = cmath.sqrt(2.0 * (diffuse_variance - x[rank] * u[rank]))
                 u[rank] -= x[rank]
                 for c in range(rank, d):
                     u[c] /= length
@@ -109,23 +126,25 @@ def augment(
                 if len(kept_a):
                     _reflect(kept_a[: t + 1].reshape(-1, d), u, rank)
                 rank += 1
-            elif fresh.real > (1e3 * UNSEEN * size) ** 2:
+            elif diffuse_variance.real > (1e3 * UNSEEN * size) ** 2:
                 return -1
+            # A goes through the filter as the state does, with no data: A ← A - K x', with K the
+            # gain. After the date's last observation, A ← T A.
             for j in range(m):
                 for c in range(rank):
                     a[j, c] -= gains[t, i, j] * x[c]
             errors[t, i], weights[t, i] = _include(r, x, rank, errors[t, i], weights[t, i])
             if status[t, i] == SPENT:
-                weights[t, i] = 1.0 / fresh
+                weights[t, i] = 1.0 / diffuse_variance
         if len(kept_a):
             kept_a[t, 1] = a
             kept_r[t, 1] = r
         moved[:] = 0.0
         for j in range(m):
             for k in range(m):
-                if move[j, k] != 0.0:
+                if transition_now[j, k] != 0.0:
                     for c in range(d):
-                        moved[j, c] += move[j, k] * a[k, c]
+                        moved[j, c] += transition_now[j, k] * a[k, c]
         for j in range(m):
             for c in range(d):  # what the filter forgets would otherwise sink into slow subnormals
                 a[j, c] = (

@@ -14,29 +14,37 @@ LARGEST_MEAN = 1e7
 
 @kernel
 def count_from(u: float, mean: float, dispersion: float) -> float:
-    """A draw with variance mean (1 + dispersion mean), by spending `u` outwards from the mode."""
+    """A draw with variance mean (1 + dispersion mean), by spending `u` outwards from the mode.
+
+    The law is the negative binomial (TSM §4.7.3), or the Poisson if the dispersion α is zero. The
+    mode's probability is computed directly, and the others follow from it. With μ the mean,
+
+        P(k + 1) / P(k) = μ (1 + αk) / ((1 + αμ)(k + 1)).
+    """
     if not 0.0 <= mean <= LARGEST_MEAN:
         return math.nan
     if mean < 1e-300:
         return 0.0
-    a = dispersion if dispersion * max(mean, 1.0) > 1e-7 else 0.0
-    low = high = np.floor(max(mean * (1.0 - a), 0.0))
+    alpha = dispersion if dispersion * max(mean, 1.0) > 1e-7 else 0.0
+    low = high = np.floor(max(mean * (1.0 - alpha), 0.0))
     log_mass = low * math.log(mean) - math.lgamma(low + 1.0)
-    if a:
-        log_mass += low * math.log(a) + math.lgamma(low + 1.0 / a) - math.lgamma(1.0 / a)
-        log_mass -= (low + 1.0 / a) * math.log1p(a * mean)
+    if alpha:
+        log_mass += (
+            low * math.log(alpha) + math.lgamma(low + 1.0 / alpha) - math.lgamma(1.0 / alpha)
+        )
+        log_mass -= (low + 1.0 / alpha) * math.log1p(alpha * mean)
     else:
         log_mass -= mean
     below = above = math.exp(log_mass)
     mode = low
-    ratio = mean / (1.0 + a * mean)
+    ratio = mean / (1.0 + alpha * mean)
     u -= above
     while u > 0.0:
-        above *= ratio * (1.0 + a * high) / (high + 1.0)
+        above *= ratio * (1.0 + alpha * high) / (high + 1.0)
         high += 1.0
         u -= above
         if u > 0.0 and low > 0.0:
-            below *= low / (ratio * (1.0 + a * (low - 1.0)))
+            below *= low / (ratio * (1.0 + alpha * (low - 1.0)))
             low -= 1.0
             u -= below
             if u <= 0.0:
@@ -70,6 +78,7 @@ def discrete_paths(
     """
     for path in range(out.shape[1]):
         for t in range(len(rows)):
+            # The index is z_t = given_t + Σ weight_j y_{source j} + Σ ar_j z_{t-j} (TSM §4.7.4).
             z = given[0, t]
             for j in range(len(weights)):
                 past = y[sources[j, t]]

@@ -1,7 +1,8 @@
 """s_t = log h_t = ω + Σ [α_i (|z_{t-i}| - E|z|) + γ_i z_{t-i}] + Σ β_j s_{t-j} + π'x_t.
 
-The coefficients come in that order. Before the sample, s is `before` and the news is zero.
-`signs` are those of u, so that |z| is `signs` × z. `r` is 1/√h.
+The model is Nelson's (1991); see TSM §6.2.5. The coefficients come in that order. Before the
+sample, s is `before` and the news is zero. `signs` are those of u, so that |z| is `signs` × z.
+`r` is 1/√h.
 """
 
 import math
@@ -33,6 +34,9 @@ def egarch_filter(
     """Row i of `gains` gets the effect of each s on the one that is i + 1 periods later."""
     at_beta = 1 + arch + gammas
     n = len(u)
+    # As z = u r, the news at lag i is (α_i sign + γ_i) u_{t-i} times r_{t-i}. All but that last
+    # factor is known before the recursion, and waits in `gains`. `s` gets the terms that need no
+    # recursion.
     fill(values[0], s)
     for j in range(len(x)):
         add(values[at_beta + garch + j], x[j][lead:], s)
@@ -44,19 +48,23 @@ def egarch_filter(
         for t in range(n):
             news[t] = (alpha * signs[t] + gamma) * u[t]
             s[t] += beta * before if t <= i else -alpha * mean_size
+    # The recursion is on log r = -s/2, which spares each step a multiplication. The first lag is
+    # carried from step to step, and each longer one is added to the s that it will reach.
     beta = values[at_beta] if garch else 0.0
     news = gains[0]
-    half = 0.0
+    log_root = 0.0
     root = 0.0
-    last = 0.0
+    last_news = 0.0
     for t in range(n):
-        half = (beta * half - 0.5 * s[t]) + (-0.5 * last) * root
-        root = math.exp(half)
-        last = news[t]
-        s[t] = -2.0 * half
+        log_root = (beta * log_root - 0.5 * s[t]) + (-0.5 * last_news) * root
+        root = math.exp(log_root)
+        last_news = news[t]
+        s[t] = -2.0 * log_root
         r[t] = root
         for i in range(1, min(len(gains), n - 1 - t)):
             s[t + 1 + i] += gains[i, t] * root + (values[at_beta + i] * s[t] if i < garch else 0.0)
+    # Since z_t = u_t exp(-s_t / 2), the gains are
+    #   ∂s_{t+i}/∂s_t = β_i - ½ (α_i |z_t| + γ_i z_t).
     for i in range(len(gains)):
         beta = values[at_beta + i] if i < garch else 0.0
         news = gains[i]
@@ -66,7 +74,13 @@ def egarch_filter(
 
 @in_order
 def carry(series: Floats, gains: Floats, direction: float) -> None:
-    """From the direct effects on s to the whole ones; or, backwards, from those of s."""
+    """From the direct effects on s to the whole ones; or, backwards, from those of s.
+
+    With g_{i,t} the gain ∂s_{t+i}/∂s_t, the recursion is
+
+        x_t ← x_t + Σ g_{i,t-i} x_{t-i}    forwards,
+        x_t ← x_t + Σ g_{i,t} x_{t+i}      backwards.
+    """
     n = len(series)
     step = int(direction)
     first = gains[0]
@@ -74,12 +88,13 @@ def carry(series: Floats, gains: Floats, direction: float) -> None:
     last = 0.0
     gain = 0.0
     for done in range(n):
-        own = series[np.uint64(t)]
+        effect = series[np.uint64(t)]
         for i in range(1, min(len(gains), done)):
             source = t - step * (i + 1)
-            own += gains[i, min(source, t)] * series[source]
-        last = own + (gain if step > 0 else first[np.uint64(t)]) * last
-        series[np.uint64(t)], gain = last, first[np.uint64(t)]
+            effect += gains[i, min(source, t)] * series[source]
+        last = effect + (gain if step > 0 else first[np.uint64(t)]) * last
+        gain = first[np.uint64(t)]
+        series[np.uint64(t)] = last
         t += step
 
 
@@ -102,7 +117,15 @@ def egarch_adjoint(
     by_u: Floats,
     out: Floats,
 ) -> tuple[float, float]:
-    """Fill `out`, add to `by_u` and spoil `by_s`. Returns the derivatives by `before` and E|z|."""
+    """Fill `out`, add to `by_u` and spoil `by_s`. Returns the derivatives by `before` and E|z|.
+
+    `carry` turns `by_s` into λ_t, the derivative by s_t through all later dates too. Then
+
+        by α_i  = Σ_t λ_{t+i} (|z_t| - E|z|),
+        by γ_i  = Σ_t λ_{t+i} z_t,
+        by u_t += Σ_i λ_{t+i} (α_i sign_t + γ_i) r_t,
+        by E|z| = -Σ_i α_i Σ_t λ_{t+i}.
+    """
     at_beta = 1 + arch + gammas
     by_size = 0.0
     carry(by_s, gains, BACKWARDS)
@@ -111,15 +134,15 @@ def egarch_adjoint(
         alpha = values[1 + i]
         gamma = values[1 + arch + i] if gammas else 0.0
         later = by_s[i + 1 :]
-        sizes = 0.0
-        signed = 0.0
+        by_alpha = 0.0
+        by_gamma = 0.0
         for t in range(len(later)):
             weight = later[t] * r[t]
-            sizes += weight * u[t] * signs[t]
-            signed += weight * u[t]
+            by_alpha += weight * u[t] * signs[t]
+            by_gamma += weight * u[t]
             by_u[t] += weight * (alpha * signs[t] + gamma)
-        out[1 + i] = sizes - mean_size * total(later)
+        out[1 + i] = by_alpha - mean_size * total(later)
         by_size -= alpha * total(later)
         if gammas:
-            out[1 + arch + i] = signed
+            out[1 + arch + i] = by_gamma
     return by_before, by_size

@@ -33,15 +33,16 @@ def as_in_math(function: F) -> F:
 @inlined
 def exp(x: float) -> float:
     """Within the error that rounding x would cause. Below e^-708 it is 0, and above e^709, inf."""
-    tame = min(max(x, -708.0), 709.0) if x == x else 0.0
-    k = np.floor(tame * (1 / _LOG_TWO) + 0.5)
-    r = tame - k * _LOG_TWO
+    # With x = k log 2 + r, exp x is 2^k times Taylor's series in r. 2^k is made from its bits.
+    clipped = min(max(x, -708.0), 709.0) if x == x else 0.0
+    k = np.floor(clipped * (1 / _LOG_TWO) + 0.5)
+    r = clipped - k * _LOG_TWO
     high = 1 / 479001600 + r * (1 / 6227020800)
     high = 1 / 40320 + r * (1 / 362880 + r * (1 / 3628800 + r * (1 / 39916800 + r * high)))
     low = 1 / 24 + r * (1 / 120 + r * (1 / 720 + r * (1 / 5040 + r * high)))
     power = np.int64((np.int64(np.int32(k)) + 1023) << 52).view(np.float64)
     value = (1.0 + r * (1.0 + r * (1 / 2 + r * (1 / 6 + r * low)))) * float(power)
-    return value if tame == x else (0.0 if x < 0.0 else x * math.inf)
+    return value if clipped == x else (0.0 if x < 0.0 else x * math.inf)
 
 
 @as_in_math
@@ -52,6 +53,7 @@ def log(x: float) -> float:
     bits = np.float64(x).view(np.int64)
     k = (bits - 0x3FE6A09E667F3BCD) >> 52
     m = float(np.int64(bits - (k << 52)).view(np.float64))
+    # With x = 2^k m and s = (m - 1) / (m + 1), log x = k log 2 + 2 (s + s³/3 + s⁵/5 + ...).
     s = (m - 1.0) / (m + 1.0)
     z = s * s
     high = 2 / 13 + z * (2 / 15 + z * (2 / 17 + z * (2 / 19 + z * (2 / 21))))

@@ -38,6 +38,7 @@ _MOST_GAIN = 1e9
 def _prior(phi: Floats, loading: Floats, inverse: Floats, row: Floats, omega: Floats) -> None:
     """Ω = P - RR', with P's first `row`, as in `arma_filter`, and the `inverse` that gave it."""
     r = len(phi) - 1
+    # P = TPT' + RR' is a linear system in P's first row p. Its right side is Σ_i R_i R_{i+j}.
     for i in range(r):
         inverse[i, i] = 1.0
     first_row_equations(phi[:r], inverse)
@@ -48,11 +49,12 @@ def _prior(phi: Floats, loading: Floats, inverse: Floats, row: Floats, omega: Fl
             moment += loading[i] * loading[i + j]
         for i in range(r):
             row[i] += inverse[i, j] * moment
+    # Ω_ij = Ω_{i+1,j+1} + R_{i+1} R_{j+1} + φ_i φ_j p_0 + φ_i p_{j+1} + φ_j p_{i+1}.
     for i in range(r - 1, -1, -1):
         for j in range(i, r):
             carried = omega[i + 1, j + 1] + loading[i + 1] * loading[j + 1]
-            own = phi[i] * (phi[j] * row[0] + row[j + 1]) + phi[j] * row[i + 1]
-            omega[i, j] = omega[j, i] = carried + own
+            from_first_row = phi[i] * (phi[j] * row[0] + row[j + 1]) + phi[j] * row[i + 1]
+            omega[i, j] = omega[j, i] = carried + from_first_row
 
 
 @kernel
@@ -66,14 +68,25 @@ def _prior_adjoint(
     by_ar: Floats,
     by_ma: Floats,
 ) -> None:
-    """From the derivatives `by` Ω, which it spoils, add those by the polynomials' terms."""
+    """From the derivatives `by` Ω, which it spoils, add those by the polynomials' terms.
+
+    With B the derivatives by Ω, the adjoint of P = TPT' + RR' is Λ = T'ΛT + B. Then, with p the
+    first row of P,
+
+        by R   = 2 (Λ - B) R,
+        by φ_i = 2 Σ_j Λ_ij (φ_j p_0 + p_{j+1}).
+
+    The AR polynomial's terms are -φ, and the MA polynomial's are R.
+    """
     r = len(phi) - 1
+    # T's ones sum B down its diagonals. What reaches p is gathered in `by_row`.
     for i in range(r):
         for j in range(r):
             by_ma[i] -= 2.0 * by[i, j] * loading[j]
             by[i, j] += by[i - 1, j - 1] if i and j else 0.0
             by_row[0] += by[i, j] * phi[i] * phi[j]
             by_row[j + 1] += 2.0 * by[i, j] * phi[i]
+    # That goes back through the system for p, and completes Λ in `by`.
     for j in range(r):
         share = 0.0
         for i in range(r):
@@ -103,20 +116,31 @@ def _response(ma: Floats, out: Floats) -> int:
 
 @kernel
 def _gram(h: Floats, n: int, m: int, out: Floats) -> None:
-    """Z'Z. Each step down a diagonal loses the last product."""
+    """Z'Z. Each step down a diagonal loses the last product.
+
+    Column i of Z is the response h, delayed by i periods and cut off at n. So
+
+        (Z'Z)_{i,i+gap} = Σ h_t h_{t-gap}, over t from gap to n - 1 - i.
+    """
     for gap in range(m):
-        found = dot(h, h[gap:])
+        products = dot(h, h[gap:])
         for i in range(m - gap):
-            out[i, i + gap] = out[i + gap, i] = found
+            out[i, i + gap] = out[i + gap, i] = products
             if gap <= n - 1 - i < len(h):
-                found -= h[n - 1 - i] * h[n - 1 - i - gap]
+                products -= h[n - 1 - i] * h[n - 1 - i - gap]
 
 
 @kernel
 def _gram_adjoint(
     h: Floats, n: int, m: int, by: Floats, ma: Floats, by_h: Floats, out: Floats
 ) -> None:
-    """Add to `out` the derivatives by θ(L)'s terms of minus half the sum of `by` times Z'Z."""
+    """Add to `out` the derivatives by θ(L)'s terms of minus half the sum of `by` times Z'Z.
+
+    The loop undoes `_gram`, and gives the derivatives by h. As θ(L) h is a unit impulse,
+    ∂h/∂θ_k = -L^k h / θ(L). So those derivatives are divided by θ(L) backwards, to give λ, and
+
+        by θ_k = -Σ_t λ_{t+k} h_t.
+    """
     fill(0.0, by_h)
     for gap in range(m):
         weight = 0.0
@@ -143,6 +167,7 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
     n = data.shape[1] - p
     m = max(p, q)
     sigma2 = theta[-1]
+    # The work arrays are rows of a few blocks, since each allocation takes time.
     short = np.zeros((12, m + k + 2))
     square = np.zeros((6, m + 2, m + 2))
     ar = short[0][: p + 1]
@@ -161,18 +186,19 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
     gram = square[2]
     inner = square[3]
     posterior = square[4]
-    by = square[5]
+    by_omega = square[5]
     fill(0.0, gradient)
     invertible = multiply_out(theta, settings, MA, ma)
     if not (multiply_out(theta, settings, AR, ar) and sigma2 > 0.0):
         return -math.inf
-    at_one = 1.0
+    # If the constant is to be turned into the mean, this is φ(1). Otherwise it stays at 1.
+    ar_at_one = 1.0
     for i in range(p):
         phi[i] = -ar[i + 1]
-        at_one += ar[i + 1] * settings[KINDS + k]
+        ar_at_one += ar[i + 1] * settings[KINDS + k]
     add(1.0, ma, loading)
     add(1.0, theta[:k], beta)
-    beta[0] /= at_one
+    beta[0] /= ar_at_one
     long = np.empty((4, n + p))
     w = long[0]
     e = long[1][:n]
@@ -185,11 +211,13 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
     _prior(phi, loading, inverse, row, omega)
     if not dot(inverse[0], inverse[0]) < _MOST_GAIN**2:
         return -math.inf
+    # With G = Z'Z and b = Z'e, the minimum is at s = Ω (I + GΩ)⁻¹ b, and leaves the shocks
+    # u = e - Zs. `inner` becomes (I + ΩG)⁻¹, and `posterior` is that times Ω.
     multiply(omega, gram, m, inner)
     for i in range(m):
         inner[i, i] += 1.0
         b[i] = dot(h, e[i:])
-    determinant = invert(inner, m, short[11])
+    logdet = invert(inner, m, short[11])
     multiply(inner, omega, m, posterior)
     # `weighted` is Ω⁻¹s. Any error in it changes the minimum only to second order.
     for i in range(m):
@@ -199,27 +227,35 @@ def exact_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Flo
         s[i] = dot(omega[i][:m], weighted)
         add(-s[i], h, u[i:])
     squares = dot(u, u) + dot(s, weighted)
-    multiply(gram, inner, m, by)
+    # At a minimum, s can be held still. With g = Ω⁻¹s, the log-likelihood's derivatives are
+    #   by Ω  = gg' / (2σ²) - ½ G (I + ΩG)⁻¹,
+    #   by G  = -½ (I + ΩG)⁻¹ Ω, through the determinant,
+    #   by u  = -u / σ²,
+    #   by σ² = (squares / σ² - n) / (2σ²).
+    # From here on, `b` and `e` are room for adjoints.
+    multiply(gram, inner, m, by_omega)
     for i in range(m):
         for j in range(i + 1):
-            by[i, j] = by[j, i] = 0.5 * weighted[i] * weighted[j] / sigma2 - 0.25 * (
-                by[i, j] + by[j, i]
+            by_omega[i, j] = by_omega[j, i] = 0.5 * weighted[i] * weighted[j] / sigma2 - 0.25 * (
+                by_omega[i, j] + by_omega[j, i]
             )
     fill(0.0, b)
-    _prior_adjoint(phi, loading, inverse, row, by, b, by_ar, by_ma)
+    _prior_adjoint(phi, loading, inverse, row, by_omega, b, by_ar, by_ma)
     if q:
         _gram_adjoint(h, n, m, posterior, ma, e[: len(h)], by_ma)
     for t in range(n):
         e[t] = u[t] * (-1.0 / sigma2)
     shocks_adjoint(theta, settings, data, ar, ma, w, u, e, gradient)
     if settings[KINDS + k]:
-        gradient[0] /= at_one
+        # The mean is μ = c / φ(1). Its derivative is 1 / φ(1) by c, and -μ / φ(1) by each term of
+        # the AR polynomial.
+        gradient[0] /= ar_at_one
         for i in range(p):
             by_ar[i + 1] -= gradient[0] * beta[0]
     factors_adjoint(theta, settings, AR, by_ar, gradient)
     factors_adjoint(theta, settings, MA, by_ma, gradient)
     gradient[-1] = 0.5 * (squares / sigma2 - n) / sigma2
-    return -0.5 * (n * math.log(2.0 * math.pi * sigma2) + determinant + squares / sigma2)
+    return -0.5 * (n * math.log(2.0 * math.pi * sigma2) + logdet + squares / sigma2)
 
 
 @kernel
@@ -235,12 +271,14 @@ def exact_information(theta: Floats, settings: Floats, data: Floats, out: Floats
     by = np.zeros(size)
     add(1.0, theta, own)
     multiply_out(theta, settings, AR, ar)
-    at_one = total(ar)
-    own[0] /= at_one
+    ar_at_one = total(ar)
+    own[0] /= ar_at_one
     arma_information(own, settings, data, out)
-    fill(-own[0] / at_one, ar)
+    fill(-own[0] / ar_at_one, ar)
     factors_adjoint(theta, settings, AR, ar, by)
-    by[0] = 1.0 / at_one
+    by[0] = 1.0 / ar_at_one
+    # The result is J'IJ, where J is the identity with `by` for its first row. `own` is reused for
+    # the first row of I, without its corner.
     corner = out[0, 0]
     out[0, 0] = 0.0
     for j in range(size):

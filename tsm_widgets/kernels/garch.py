@@ -1,6 +1,7 @@
 """h_t = ω + Σ (α_i + γ_i 1[u_{t-i} < 0]) u²_{t-i} + Σ β_j h_{t-j} + π'x_t.
 
-The coefficients come in that order: ω, α, γ, β, π. Before the sample, u² and h equal `presample`
+This is GARCH (TSM 6.4), with the γ terms of Glosten, Jagannathan and Runkle (1993). The
+coefficients come in that order: ω, α, γ, β, π. Before the sample, u² and h equal `presample`
 and the indicator equals one half.
 """
 
@@ -41,33 +42,42 @@ def garch_variance(
     u = shocks[0]
     h = out[0]
     n = shocks.shape[1]
-    own = shocks.shape[0]
+    at_omega = shocks.shape[0]
     at_beta = 1 + arch + asymmetric
     beta = values[at_beta : at_beta + garch]
+    # With β(L) = 1 - Σ β_j L^j, every row follows the same recursion, from its own right side:
+    #   β(L) ∂h_t/∂ω   = 1,
+    #   β(L) ∂h_t/∂α_i = u²_{t-i},
+    #   β(L) ∂h_t/∂γ_i = 1[u_{t-i} < 0] u²_{t-i},
+    #   β(L) ∂h_t/∂β_j = h_{t-j},
+    #   β(L) ∂h_t/∂π   = x_t,
+    #   β(L) ∂h_t/∂c   = 2 Σ (α_i + γ_i 1[u_{t-i} < 0]) u_{t-i} ∂u_{t-i}/∂c,
+    # where c is a parameter of the mean. A lag before the sample takes the pre-sample value, or its
+    # derivative. The rows get their right sides, and are then divided by β(L).
     for t in range(n):
         h[t] = values[0]
-        out[own, t] = 1.0
+        out[at_omega, t] = 1.0
     for j in range(x.shape[0]):
         for t in range(n):
             h[t] += values[at_beta + garch + j] * x[j, t]
-            out[own + at_beta + garch + j, t] = x[j, t]
+            out[at_omega + at_beta + garch + j, t] = x[j, t]
     for i in range(arch):
         up = values[1 + i]
         down = up + values[1 + arch + i] if asymmetric else up
         _add_news(up, down, u, u, presample[0], i + 1, h)
-        for j in range(1, own):
+        for j in range(1, at_omega):
             _add_news(2.0 * up, 2.0 * down, u, shocks[j], 0.5 * presample[j], i + 1, out[j])
-        _add_news(1.0, 1.0, u, u, presample[0], i + 1, out[own + 1 + i])
+        _add_news(1.0, 1.0, u, u, presample[0], i + 1, out[at_omega + 1 + i])
         if asymmetric:
-            _add_news(0.0, 1.0, u, u, presample[0], i + 1, out[own + 1 + arch + i])
+            _add_news(0.0, 1.0, u, u, presample[0], i + 1, out[at_omega + 1 + arch + i])
     for i in range(garch):
         for t in range(min(i + 1, n)):
-            for j in range(own):
+            for j in range(at_omega):
                 out[j, t] += beta[i] * presample[j]
-            out[own + at_beta + i, t] = presample[0]
+            out[at_omega + at_beta + i, t] = presample[0]
     divide(h, -1.0, beta, FORWARDS)
     for i in range(garch):
-        later = out[own + at_beta + i][i + 1 :]
+        later = out[at_omega + at_beta + i][i + 1 :]
         for t in range(len(later)):
             later[t] = h[t]
     for j in range(1, len(out)):
@@ -112,7 +122,14 @@ def linear_terms_adjoint(
     by_h: Floats,
     out: Floats,
 ) -> float:
-    """Fill `out` for omega, the betas and the regressors. Returns their part of `presample`'s."""
+    """Fill `out` for omega, the betas and the regressors. Returns their part of `presample`'s.
+
+    `by_h` holds λ_t, the derivative by h_t through all later dates too. Then
+
+        by ω = Σ λ_t,    by π = Σ λ_t x_t,    by β_j = Σ λ_t h_{t-j},
+
+    where an h before the sample is `presample`.
+    """
     out[0] = total(by_h)
     by_presample = 0.0
     for j in range(len(x)):
@@ -139,7 +156,17 @@ def garch_adjoint(
     by_u: Floats,
     out: Floats,
 ) -> float:
-    """Fill `out`, add to `by_u` and spoil `by_h`. Returns the derivative by `presample`."""
+    """Fill `out`, add to `by_u` and spoil `by_h`. Returns the derivative by `presample`.
+
+    The variance's recursion, run backwards, gives the derivative by h_t through all later dates
+    too: λ_t = by_h_t + Σ β_j λ_{t+j}. Then
+
+        by α_i  = Σ_t λ_{t+i} u²_t,
+        by γ_i  = Σ_t λ_{t+i} 1[u_t < 0] u²_t,
+        by u_t += 2 Σ_i λ_{t+i} (α_i + γ_i 1[u_t < 0]) u_t.
+
+    `early` is the sum of the λs whose lag falls before the sample.
+    """
     at_beta = 1 + arch + gammas
     divide(by_h, -1.0, values[at_beta : at_beta + garch], BACKWARDS)
     by_presample = linear_terms_adjoint(values, at_beta, garch, x, lead, presample, h, by_h, out)
@@ -148,16 +175,16 @@ def garch_adjoint(
         gamma = values[1 + arch + i] if gammas else 0.0
         later = by_h[i + 1 :]
         early = total(by_h[: i + 1])
-        every = 0.0
-        falls = 0.0
+        by_alpha = 0.0
+        by_gamma = 0.0
         for t in range(len(later)):
             fall = u[t] if u[t] < 0.0 else 0.0
-            every += later[t] * u[t] * u[t]
-            falls += later[t] * fall * u[t]
+            by_alpha += later[t] * u[t] * u[t]
+            by_gamma += later[t] * fall * u[t]
             by_u[t] += 2.0 * later[t] * (alpha * u[t] + gamma * fall)
-        out[1 + i] = every + early * presample
+        out[1 + i] = by_alpha + early * presample
         if gammas:
-            out[1 + arch + i] = falls + 0.5 * early * presample
+            out[1 + arch + i] = by_gamma + 0.5 * early * presample
         by_presample += early * (alpha + 0.5 * gamma)
     return by_presample
 
@@ -177,15 +204,16 @@ def garch_path(
     """Continue h from row `start`. With `draws` it also fills u; with none it forecasts."""
     known = len(h) if len(draws) else start
     for t in range(start, len(h)):
-        found = intercept[t - start]
+        variance = intercept[t - start]
         for i in range(len(alpha)):
             s = t - 1 - i
             if 0 <= s < known:
-                found += (alpha[i] + (gamma[i] if u[s] < 0.0 else 0.0)) * u[s] * u[s]
+                variance += (alpha[i] + (gamma[i] if u[s] < 0.0 else 0.0)) * u[s] * u[s]
             else:
-                found += (alpha[i] + 0.5 * gamma[i]) * (h[s] if s >= 0 else presample)
+                # An unknown u² is replaced by its expectation h, and the indicator by one half.
+                variance += (alpha[i] + 0.5 * gamma[i]) * (h[s] if s >= 0 else presample)
         for i in range(len(beta)):
-            found += beta[i] * (h[t - 1 - i] if t > i else presample)
-        h[t] = found
+            variance += beta[i] * (h[t - 1 - i] if t > i else presample)
+        h[t] = variance
         if len(draws):
-            u[t] = np.sqrt(found) * draws[t - start]
+            u[t] = np.sqrt(variance) * draws[t - start]

@@ -5,6 +5,8 @@ and then, for each regime, the places in `theta` of its regression coefficients,
 coefficients, its variance, and its probabilities of entering each regime but the last.
 
 A state is a run of regimes, written as a number whose first digit is the latest.
+
+The filter is Hamilton's (1989), as in TSM (8.2) to (8.4), and the model is TSM (8.9).
 """
 
 import math
@@ -24,7 +26,11 @@ REGIMES, LAGS, REGRESSORS, REMEMBERS, KINDS = range(5)
 
 @kernel
 def _long_run(moves: Floats, at: Ints, chances: Floats) -> None:
-    """Fill each regime's row of `chances` with its long-run one, and then its derivatives."""
+    """Fill each regime's row of `chances` with its long-run one, and then its derivatives.
+
+    With P the transition matrix and A = I - P + 11', the long-run probabilities solve π'A = 1'. So
+    π' = 1'A⁻¹, and dπ' = π' dP A⁻¹. A rise in P_ij is a fall in the last entry of row i.
+    """
     count = len(moves)
     inverse = np.empty((count, count))
     for i in range(count):
@@ -75,11 +81,15 @@ def _prepare(theta: Floats, settings: Floats, data: Floats) -> tuple[Any, ...]:
     shocks = np.zeros((len(runs), n))
     densities = np.empty((len(runs), n + depth - 1))
     fill(-math.inf, peaks)
+    # With `levels` w(S) = y - β₁(S)'x₁, a state whose latest regime is S has the shock
+    #   u_t = w_t(S) - Σ φ_i(S) w_{t-i}(S_i) - β₂(S)'x₂_t,
+    # where S_i is the regime in which lag i is measured. Its density is normal, with variance
+    # σ²(S).
     for s in range(len(runs)):
         now = s // pasts
         unit = pasts
         u = shocks[s]
-        own = densities[s][depth - 1 :]
+        density = densities[s][depth - 1 :]
         for i in range(p + 1):
             runs[s, i] = s // unit % count
             unit = max(unit // count, 1) if settings[REMEMBERS] else unit
@@ -89,15 +99,15 @@ def _prepare(theta: Floats, settings: Floats, data: Floats) -> tuple[Any, ...]:
             add(-theta[at[now, j]] * (settings[KINDS + j] != 1), data[1 + j][p:], u)
         variance = theta[at[now, k + p]]
         constant = -0.5 * math.log(2.0 * math.pi * variance)
-        half = 0.5 / variance
+        half_precision = 0.5 / variance
         for t in range(n):
-            own[t] = constant - half * u[t] * u[t]
-            peaks[t] = own[t] if own[t] > peaks[t] else peaks[t]
+            density[t] = constant - half_precision * u[t] * u[t]
+            peaks[t] = density[t] if density[t] > peaks[t] else peaks[t]
     for s in range(len(runs)):
         fill(1.0, densities[s][: depth - 1])
-        own = densities[s][depth - 1 :]
+        density = densities[s][depth - 1 :]
         for t in range(n):
-            own[t] = exp(own[t] - peaks[t])
+            density[t] = exp(density[t] - peaks[t])
     return at, moves, levels, start, runs, shocks, densities, peaks
 
 
@@ -119,23 +129,38 @@ def hamilton_criterion(theta: Floats, settings: Floats, data: Floats, gradient: 
     head = np.empty(len(runs), np.uint64)
     move = np.empty(len(runs))
     for s in range(len(runs)):
-        tail[s], head[s], move[s] = s % pasts, s // count, moves[runs[s, p + 1], runs[s, 0]]
+        tail[s] = s % pasts
+        head[s] = s // count
+        move[s] = moves[runs[s, p + 1], runs[s, 0]]
         earlier[0, s % pasts] = start[runs[s, p + 1], 0] * count / pasts
+    # Forwards. A state s joins the run before it, its tail, to the run after it, its head. With
+    # p(s) the probability of its last move, f_t(s) its density and a_t the row of `earlier`,
+    #   c_t = Σ a_t(tail) p(s) f_t(s), over all states,
+    #   a_{t+1}(head) = Σ a_t(tail) p(s) f_t(s) / c_t, over the states with that head.
+    # The log-likelihood is Σ log c_t.
     for t in range(steps):
-        found = 0.0
+        likelihood = 0.0
         for s in range(len(runs)):
             joint = earlier[t, tail[s]] * move[s] * chances[s, t]
             earlier[t + 1, head[s]] += joint
-            found += joint
-        scales[t], value = 1.0 / found, value + math.log(found)
+            likelihood += joint
+        scales[t] = 1.0 / likelihood
+        value = value + math.log(likelihood)
         for past in range(pasts):
             earlier[t + 1, past] *= scales[t]
+    # Backwards. With b_t the row of `later`, which is 1 at the end,
+    #   b_t(tail) = Σ p(s) f_t(s) b_{t+1}(head) / c_t, over the states with that tail.
+    # Each term times a_t(tail) is that state's smoothed probability, and replaces its density.
     fill(1.0, later[steps])
     for t in range(steps - 1, -1, -1):
         for s in range(len(runs)):
             weight = move[s] * chances[s, t] * scales[t] * later[t + 1, head[s]]
             later[t, tail[s]] += weight
             chances[s, t] = weight * earlier[t, tail[s]]
+    # The gradient has a part from the first regime's long-run probabilities. Then each state adds,
+    # weighted by its smoothed probability, the derivatives of log p(s) + log f_t(s):
+    #   1 / p(s) by its move,    u / σ² by its mean,    (u²/σ² - 1) / (2σ²) by its variance.
+    # A move into the last regime has 1 less the others' probabilities, so `side` is then -1.
     fill(0.0, gradient)
     for past in range(pasts):
         add(later[0, past] * count / pasts, start[past // (pasts // count)][1:], gradient)
@@ -178,6 +203,9 @@ def hamilton_filter(theta: Floats, settings: Floats, data: Floats, out: Floats) 
     sums = np.empty(size)
     for past in range(pasts):
         add(count / pasts, start[past // (pasts // count)], earlier[past])
+    # The forward recursion of `hamilton_criterion`, on stacks. Each state adds a p f to its head's
+    # `joint` probability, and to that probability's derivatives it adds
+    #   da p f + a dp f + a p f d log f.
     for t in range(-early, len(peaks)):
         fill(0.0, joint.reshape(-1))
         for s in range(len(runs)):
@@ -205,15 +233,17 @@ def hamilton_filter(theta: Floats, settings: Floats, data: Floats, out: Floats) 
                 for j in range(k):
                     if i == 0 or settings[KINDS + j] == 1:
                         joint[head, 1 + at[then, j]] += by_mean * weight * data[1 + j, t + p - i]
+        # The date's likelihood is c = Σ joint, and its score is dc / c. `sums` holds the two. The
+        # next probabilities are a = joint / c, with da = d joint / c - a dc / c.
         for j in range(size):
-            found = 0.0
+            marginal = 0.0
             for past in range(pasts):
-                found += joint[past, j]
-            sums[j] = found / sums[0] if j else found
+                marginal += joint[past, j]
+            sums[j] = marginal / sums[0] if j else marginal
             scale = 1.0 / sums[0]
             for past in range(pasts):
                 earlier[past, j] = joint[past, j] * scale - (
                     earlier[past, 0] * sums[j] if j else 0.0
                 )
             if t >= 0:
-                out[j, t] = sums[j] if j else math.log(found) + peaks[t]
+                out[j, t] = sums[j] if j else math.log(marginal) + peaks[t]

@@ -23,19 +23,25 @@ TAIL_MASS = 1e-10
 
 @kernel
 def count_weights(rate: float, settings: Floats) -> Floats:
+    """The probability of each count of jumps, and below it the derivative by the rate λ.
+
+    Poisson counts have P(q) = P(q - 1) λ / q, whose derivative is P(q - 1) - P(q). Otherwise there
+    is one jump, with probability λ, or none.
+    """
     top = 1
     if settings[0] and settings[1]:
         top = int(settings[1])
     elif settings[0]:
         term = math.exp(-rate) * rate
-        left = 1.0 - math.exp(-rate) - term
-        while top < 2 or (left > TAIL_MASS and top < 100):
+        tail_mass = 1.0 - math.exp(-rate) - term
+        while top < 2 or (tail_mass > TAIL_MASS and top < 100):
             top += 1
             term *= rate / top
-            left -= term
+            tail_mass -= term
     weights = np.empty((2, top + 1))
     if settings[0]:
-        weights[0, 0], weights[1, 0] = math.exp(-rate), -math.exp(-rate)
+        weights[0, 0] = math.exp(-rate)
+        weights[1, 0] = -math.exp(-rate)
         for q in range(1, top + 1):
             weights[0, q] = weights[0, q - 1] * rate / q
             weights[1, q] = weights[0, q - 1] - weights[0, q]
@@ -52,11 +58,21 @@ def marginal_terms(theta: Floats, settings: Floats, changes: Floats, out: Floats
     """Each change by itself is a normal mixture over this period's count and the one before.
 
     Without ρ in `theta`, the count before does not matter.
+
+    This is the likelihood of Lee (2013), equations 23 to 26. With q jumps now and i before, a
+    change has the weight P(q) P(i), and is normal with
+
+        mean     = γ + (q + iρ) m,
+        variance = 2σ² + (q + iρ^k) s²,
+
+    where k is the power in `settings`. With r the error over that variance V, a component's
+    log density has the derivatives r by its mean and (r² - 1/V) / 2 by V. The derivative of the
+    log of the mixture is the sum of the components' derivatives, over the sum of their densities.
     """
     drift = theta[0]
     mean = theta[1]
     noise = theta[2]
-    spread = theta[3]
+    jump_variance = theta[3]
     carries = len(theta) > 5
     rho = theta[5] if carries else 0.0
     n = len(changes)
@@ -82,7 +98,7 @@ def marginal_terms(theta: Floats, settings: Floats, changes: Floats, out: Floats
                 size = q + i * rho
                 width = q + i * carried
                 centre = drift + size * mean
-                precision = 1.0 / (2.0 * noise + width * spread)
+                precision = 1.0 / (2.0 * noise + width * jump_variance)
                 if not summing:
                     if weight > 0.0:
                         for t in range(n):
@@ -96,7 +112,9 @@ def marginal_terms(theta: Floats, settings: Floats, changes: Floats, out: Floats
                 _gather(densities, ratios, weight, by_rate, precision, size, width, out)
                 if i:
                     for t in range(n):
-                        by_variance = 0.5 * (ratios[t] * ratios[t] - precision) * by_rho * spread
+                        by_variance = (
+                            0.5 * (ratios[t] * ratios[t] - precision) * by_rho * jump_variance
+                        )
                         out[6, t] += i * weight * densities[t] * (ratios[t] * mean + by_variance)
     for j in range(1, 7):
         for t in range(n):
@@ -158,18 +176,24 @@ def _carry(theta: Floats, q: int, y: float, sums: Floats, new: Floats) -> None:
     """
     mean = theta[1]
     noise = theta[2]
-    spread = theta[3]
+    jump_variance = theta[3]
     rho = theta[5]
-    gain = rho * q * spread - noise
+    # Here v is y's prediction error and F its variance. The state is y - ε + ρJ, and the covariance
+    # of ρJ - ε with v is the gain k = ρqs² - σ². So the state has
+    #   mean     = y + ρqm + kR,
+    #   variance = σ² + ρ²qs² - k²G.
+    # Columns 1 to 6 are by γ, m, σ², s², λ and ρ. A test such as (j == 3) is the derivative of that
+    # parameter, here σ², by the column's.
+    gain = rho * q * jump_variance - noise
     r = sums[1, 0]
     g = sums[2, 0]
     new[1, 0] = y + rho * q * mean + gain * r
-    new[2, 0] = noise + rho * rho * q * spread - gain * gain * g
+    new[2, 0] = noise + rho * rho * q * jump_variance - gain * gain * g
     for j in range(1, new.shape[1]):
-        by_gain = (j == 4) * rho * q + (j == 6) * q * spread - (j == 3)
+        by_gain = (j == 4) * rho * q + (j == 6) * q * jump_variance - (j == 3)
         new[1, j] = (j == 2) * rho * q + (j == 6) * q * mean
         new[1, j] += by_gain * r + gain * sums[1, j]
-        new[2, j] = (j == 3) + (j == 4) * rho * rho * q + (j == 6) * 2.0 * rho * q * spread
+        new[2, j] = (j == 3) + (j == 4) * rho * rho * q + (j == 6) * 2.0 * rho * q * jump_variance
         new[2, j] -= 2.0 * gain * by_gain * g + gain * gain * sums[2, j]
 
 
@@ -187,6 +211,12 @@ def _observe(theta: Floats, q: int, y: float, state: Floats, sums: Floats) -> fl
             nearest = min(nearest, (y - state[i, 1, 0] - shift) ** 2 / (state[i, 2, 0] + added))
     for j in range(sums.shape[1]):
         sums[0, j] = sums[1, j] = sums[2, j] = 0.0
+    # Earlier count i has the probability p, and its state has the mean c and the variance V. Then
+    #   v = y - c - γ - qm,    F = V + qs² + σ²,    g = 1/F,    r = v/F.
+    # Its mass is p times the normal density f of v. The derivatives are
+    #   d mass = f dp + mass (½ (r² - g) dF - r dv),
+    #   dr     = g (dv - r dF).
+    # The three rows gather the sums of mass, of mass × r and of mass × (g - r²).
     for i in range(len(state)):
         g = 1.0 / (state[i, 2, 0] + added)
         v = y - state[i, 1, 0] - shift
@@ -204,6 +234,8 @@ def _observe(theta: Floats, q: int, y: float, state: Floats, sums: Floats) -> fl
             sums[0, j] += dmass
             sums[1, j] += dmass * r + mass * dr
             sums[2, j] += dmass * (g - r * r) - mass * (g * g * df + 2.0 * r * dr)
+    # The last two sums are divided by the first, by the quotient rule. G is the second ratio plus
+    # R².
     r = sums[1, 0] / sums[0, 0]
     rest = sums[2, 0] / sums[0, 0]
     for j in range(1, sums.shape[1]):
@@ -216,7 +248,12 @@ def _observe(theta: Floats, q: int, y: float, state: Floats, sums: Floats) -> fl
 
 @kernel
 def _merge(state: Floats, out: Floats) -> None:
-    """The stacks of the whole mixture's mean and variance, in rows 1 and 2 of `out`."""
+    """The stacks of the whole mixture's mean and variance, in rows 1 and 2 of `out`.
+
+        mean = Σ p_i c_i,    variance = Σ p_i (V_i + (c_i - mean)²).
+
+    The variance needs no term in the mean's derivative, since Σ p_i (c_i - mean) is zero.
+    """
     for j in range(out.shape[1]):
         out[1, j] = out[2, j] = 0.0
         for i in range(len(state)):
@@ -230,15 +267,20 @@ def _merge(state: Floats, out: Floats) -> None:
 
 @kernel
 def _skip(theta: Floats, q: int, merged: Floats, new: Floats) -> None:
-    """As `_carry`, where y is missing."""
+    """As `_carry`, where y is missing.
+
+    Nothing is learnt, so the mean grows by γ + (1 + ρ) qm, and the variance by (1 + ρ)² qs².
+    """
     mean = theta[1]
-    spread = theta[3]
-    whole = 1.0 + theta[5]
-    new[1, 0] = merged[1, 0] + theta[0] + whole * q * mean
-    new[2, 0] = merged[2, 0] + whole * whole * q * spread
+    jump_variance = theta[3]
+    full_effect = 1.0 + theta[5]
+    new[1, 0] = merged[1, 0] + theta[0] + full_effect * q * mean
+    new[2, 0] = merged[2, 0] + full_effect * full_effect * q * jump_variance
     for j in range(1, new.shape[1]):
-        new[1, j] = merged[1, j] + (j == 1) + q * ((j == 2) * whole + (j == 6) * mean)
-        new[2, j] = merged[2, j] + q * whole * ((j == 4) * whole + (j == 6) * 2.0 * spread)
+        new[1, j] = merged[1, j] + (j == 1) + q * ((j == 2) * full_effect + (j == 6) * mean)
+        new[2, j] = merged[2, j] + q * full_effect * (
+            (j == 4) * full_effect + (j == 6) * 2.0 * jump_variance
+        )
 
 
 @kernel
@@ -259,7 +301,8 @@ def mixture_filter(
         seen = t > 0 and not math.isnan(y[t])
         if t > 0:
             _merge(state, sums)
-            ahead[0, t], ahead[1, t] = sums[1, 0], sums[2, 0]
+            ahead[0, t] = sums[1, 0]
+            ahead[1, t] = sums[2, 0]
         nearest = math.inf
         for q in range(counts):
             distance[q] = _observe(theta, q, y[t], state, sums) if seen else 0.0
@@ -273,6 +316,8 @@ def mixture_filter(
                 new[q, 0, j] += density * ((j == 5) * weights[1, q])
             if weights[0, q] > 0.0:
                 nearest = min(nearest, distance[q])
+        # The likelihood is L = Σ P(q) f(y | q). Each count's new probability is its share of that,
+        # p = P f / L, with dp = (d(P f) - P f dL / L) / L. The score is dL / L.
         for j in range(width):
             out[j, t] = 0.0
         for q in range(counts):
@@ -284,7 +329,8 @@ def mixture_filter(
         for q in range(counts):
             for j in range(width):
                 state[q, 0, j] = (new[q, 0, j] - (j > 0) * new[q, 0, 0] * out[j, t] / total) / total
-                state[q, 1, j], state[q, 2, j] = new[q, 1, j], new[q, 2, j]
+                state[q, 1, j] = new[q, 1, j]
+                state[q, 2, j] = new[q, 2, j]
         for j in range(1, width):
             out[j, t] = out[j, t] / total if seen else 0.0
         out[0, t] = math.log(total) - 0.5 * nearest - _LOG_ROOT_TWO_PI if seen else 0.0
@@ -294,11 +340,11 @@ def mixture_filter(
 def filter_criterion(theta: Floats, settings: Floats, data: Floats, gradient: Floats) -> float:
     weights = count_weights(theta[4], settings)
     n = data.shape[1]
-    whole = np.zeros(6)
+    padded = np.zeros(6)
     for j in range(len(theta)):
-        whole[j] = theta[j]
+        padded[j] = theta[j]
     width = 1 + len(theta)
     state = np.zeros((weights.shape[1], 3, width))
     out = np.empty((width, n))
-    mixture_filter(whole, weights, data[0], state, np.empty((2, n)), out)
+    mixture_filter(padded, weights, data[0], state, np.empty((2, n)), out)
     return _summed(out, gradient)

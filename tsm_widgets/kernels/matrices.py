@@ -61,13 +61,13 @@ def regress(y: Floats, rows: Floats, out: Floats) -> bool:
     for i in range(k):
         squares[i] = dot(rows[i], rows[i])
     for i in range(k):
-        left = dot(rows[i], rows[i])
-        if not left > 1e-12 * squares[i]:
+        remaining = dot(rows[i], rows[i])
+        if not remaining > 1e-12 * squares[i]:
             return False
         for j in range(i + 1, k):
-            shares[i, j] = dot(rows[i], rows[j]) / left
+            shares[i, j] = dot(rows[i], rows[j]) / remaining
             add(-shares[i, j], rows[i], rows[j])
-        out[i] = dot(rows[i], y) / left
+        out[i] = dot(rows[i], y) / remaining
         add(-out[i], rows[i], y)
     for i in range(k - 1, -1, -1):
         for j in range(i + 1, k):

@@ -40,17 +40,23 @@ def memory_weights(phi: Floats, beta: Floats, d: float, amplitude: float, out: F
     weights = out[0]
     by_d = out[-2]
     by_amplitude = out[-1]
-    term = 1.0
+    # (1 - L)^d = Σ b_j L^j (TSM 4.9), where b_0 = 1 and
+    #   b_j     = b_{j-1} (j - 1 - d) / j,
+    #   ∂b_j/∂d = ∂b_{j-1}/∂d (j - 1 - d) / j - b_{j-1} / j.
+    coefficient = 1.0
     slope = 0.0
     for j in range(1, len(weights)):
         inverse = 1.0 / j
         ratio = (j - 1 - d) * inverse
-        slope = slope * ratio - term * inverse
-        term = term * ratio
-        by_amplitude[j] = -term
+        slope = slope * ratio - coefficient * inverse
+        coefficient = coefficient * ratio
+        by_amplitude[j] = -coefficient
         by_d[j] = -amplitude * slope
     weights[0] = -1.0
     add(amplitude, by_amplitude, weights)
+    # The rows so far are of minus the square bracket. Divided by 1 - β(L), that is a series A(L),
+    # and the weights are W(L) = (1 - φ(L)) A(L). So
+    #   ∂W/∂φ_i = -L^i A(L),    ∂W/∂β_j = L^j W(L) / (1 - β(L)).
     for row in (weights, by_d, by_amplitude):
         divide(row, -1.0, beta, FORWARDS)
     for i in range(len(phi)):
@@ -67,18 +73,20 @@ def memory_weights(phi: Floats, beta: Floats, d: float, amplitude: float, out: F
 @kernel
 def _places(theta: Floats, settings: Floats) -> tuple[int, int, int, float]:
     """Those of ω, the first β and d; and γ itself."""
-    own = spans(settings)[2]
-    beta = own + 1 + int(settings[ARCH] + settings[GAMMAS])
-    return own, beta, beta + int(settings[GARCH]), theta[beta - 1] if settings[GAMMAS] else 0.0
+    at_omega = spans(settings)[2]
+    at_beta = at_omega + 1 + int(settings[ARCH] + settings[GAMMAS])
+    at_d = at_beta + int(settings[GARCH])
+    gamma = theta[at_beta - 1] if settings[GAMMAS] else 0.0
+    return at_omega, at_beta, at_d, gamma
 
 
 @kernel
 def weights_at(theta: Floats, settings: Floats, weights: Floats) -> bool:
     """`memory_weights` with nothing at lag 0; and whether none is negative."""
-    own, beta, d, _ = _places(theta, settings)
-    amplitude = theta[d + 1] if d + 1 + settings[STUDENT] < len(theta) else 1.0
-    phi = theta[own + 1 : own + 1 + int(settings[ARCH])]
-    memory_weights(phi, theta[beta:d], theta[d], amplitude, weights)
+    at_omega, at_beta, at_d, _ = _places(theta, settings)
+    amplitude = theta[at_d + 1] if at_d + 1 + settings[STUDENT] < len(theta) else 1.0
+    phi = theta[at_omega + 1 : at_omega + 1 + int(settings[ARCH])]
+    memory_weights(phi, theta[at_beta:at_d], theta[at_d], amplitude, weights)
     weights[0, 0] = 0.0
     negative = 0
     for j in range(weights.shape[1]):
@@ -101,6 +109,7 @@ def memory_news(
         return math.nan
     shocks(theta, settings, data, ar, ma, w, work[V], u)
     presample = settings[HELD] if settings[HELD] else dot(u, u) / len(u)
+    # The news is (1 + γ 1[u < 0]) u², whose pre-sample value is (1 + γ/2) times the variance's.
     for t in range(len(u)):
         news[t] = (1.0 + gamma if u[t] < 0.0 else 1.0) * u[t] * u[t] - (1 + gamma / 2) * presample
     return presample
@@ -111,8 +120,8 @@ def memory_loglik(
     theta: Floats, settings: Floats, weights: Floats, presample: float, h: Floats, work: Floats
 ) -> float:
     """`h` comes as the weights' convolution with the news."""
-    own, beta, d, gamma = _places(theta, settings)
-    level = theta[own] / (1.0 - total(theta[beta:d]))
+    at_omega, at_beta, at_d, gamma = _places(theta, settings)
+    level = theta[at_omega] / (1.0 - total(theta[at_beta:at_d]))
     level += (1 + gamma / 2) * presample * total(weights[0])
     for t in range(len(h)):
         h[t] += level
@@ -134,31 +143,41 @@ def memory_adjoint(
     by_weights: Floats,
     gradient: Floats,
 ) -> None:
-    """`by_news` and `by_weights` are the derivatives that come through the convolution."""
+    """`by_news` and `by_weights` are the derivatives that come through the convolution.
+
+    With W the weights, h₀ the pre-sample variance and N = (1 + γ/2) h₀ the pre-sample news,
+
+        h_t    = level + Σ W_j news_{t-j},
+        level  = ω / (1 - Σβ) + N Σ W_j,
+        news_t = (1 + γ 1[u_t < 0]) u²_t - N.
+
+    The derivative by the level is the sum of those by h. Each weight acts through the convolution
+    and the level, and N through the level and the news. Unless it is held, h₀ is Σ u² / n.
+    """
     p, q, _ = spans(settings)
-    own, beta, d, gamma = _places(theta, settings)
+    at_omega, at_beta, at_d, gamma = _places(theta, settings)
     u = work[U]
     by_u = work[BY_U]
     by_level = total(work[BY_H])
-    rest = 1.0 - total(theta[beta:d])
+    beta_at_one = 1.0 - total(theta[at_beta:at_d])
     fill(0.0, gradient)
-    gradient[own] = by_level / rest
+    gradient[at_omega] = by_level / beta_at_one
     for row in range(1, len(weights)):
-        at = own + row + int(settings[GAMMAS]) * (row > settings[ARCH])
+        at = at_omega + row + int(settings[GAMMAS]) * (row > settings[ARCH])
         if at + settings[STUDENT] < len(theta):
             gradient[at] = dot(weights[row], by_weights)
             gradient[at] += total(weights[row]) * (1 + gamma / 2) * presample * by_level
-    for at in range(beta, d):
-        gradient[at] += by_level * theta[own] / rest**2
-    by_early = by_level * total(weights[0]) - total(by_news)
-    falls = 0.0
-    moved = 0.0 if settings[HELD] else by_early * (1 + gamma / 2) / len(u)
+    for at in range(at_beta, at_d):
+        gradient[at] += by_level * theta[at_omega] / beta_at_one**2
+    by_early_news = by_level * total(weights[0]) - total(by_news)
+    by_gamma = 0.0
+    by_square = 0.0 if settings[HELD] else by_early_news * (1 + gamma / 2) / len(u)
     for t in range(len(u)):
         fall = u[t] if u[t] < 0.0 else 0.0
-        falls += by_news[t] * fall * u[t]
-        by_u[t] += 2.0 * (by_news[t] * (u[t] + gamma * fall) + moved * u[t])
+        by_gamma += by_news[t] * fall * u[t]
+        by_u[t] += 2.0 * (by_news[t] * (u[t] + gamma * fall) + by_square * u[t])
     if settings[GAMMAS]:
-        gradient[beta - 1] = falls + by_early * presample / 2
+        gradient[at_beta - 1] = by_gamma + by_early_news * presample / 2
     if settings[STUDENT]:
         gradient[-1] = total(work[BY_SHAPE])
     ar = np.empty(p + 1)

@@ -34,10 +34,10 @@ def dot(a: Floats, b: Floats) -> float:
 
 @kernel
 def total(series: Floats) -> float:
-    found = 0.0
+    result = 0.0
     for t in range(len(series)):
-        found += series[t]
-    return found
+        result += series[t]
+    return result
 
 
 @in_order

@@ -78,6 +78,8 @@ def _split(normals: Floats, last: int, basis: Floats, shares: Floats) -> float:
                 part = _dot(basis[a], basis[b], k) / _dot(basis[b], basis[b], k)
                 for j in range(k):
                     basis[a, j] -= part * basis[b, j]
+                    # Gram and Schmidt's step, with its effect on the shares of the original
+                    # normals.
                     shares[a, j] += part * ((j == b) - shares[b, j])
         size = _dot(basis[a], basis[a], k)
     return size
@@ -92,10 +94,12 @@ def keep_limits(
     normals = np.empty((k + 1, k))
     basis = np.empty((k + 1, k))
     shares = np.empty((k + 1, k))
-    forces = np.empty(k + 1)
+    multipliers = np.empty(k + 1)
     normal = np.empty(k)
     held = int(np.int64(0))  # for a literal 0, numba would compile `_split` a second time
     tolerance = 1e-13 * math.sqrt(_dot(whitened, whitened, k))
+    # The dual method minimises |z - whitened|² over the steps z that keep the limits. Each round
+    # finds the limit that is broken furthest, and puts it beside those that are `held`.
     for _ in range(10 * k + 20):
         _colour(factor, whitened, step)
         excess = tolerance
@@ -112,30 +116,34 @@ def keep_limits(
                         normals[held, j] = normal[j] / length
         if not excess > tolerance:
             return
-        forces[held] = 0.0
+        multipliers[held] = 0.0
         while True:
+            # The new normal is Σ shares × the held normals, plus a remainder. A move of t along
+            # that remainder mends t × size of the excess, and takes t × share from each held
+            # multiplier. It stops when the limit is met, or when a multiplier reaches zero and its
+            # limit is dropped.
             size = _split(normals, held, basis, shares)
-            whole = excess / size if size > 1e-24 and held < k else math.inf
-            reach = whole
-            freed = -1
+            full_step = excess / size if size > 1e-24 and held < k else math.inf
+            reach = full_step
+            dropped = -1
             for a in range(held):
-                if shares[held, a] > 0.0 and forces[a] < reach * shares[held, a]:
-                    reach = forces[a] / shares[held, a]
-                    freed = a
+                if shares[held, a] > 0.0 and multipliers[a] < reach * shares[held, a]:
+                    reach = multipliers[a] / shares[held, a]
+                    dropped = a
             if not math.isfinite(reach):
                 return
             for a in range(held):
-                forces[a] -= reach * shares[held, a]
-            forces[held] += reach
-            if math.isfinite(whole):
+                multipliers[a] -= reach * shares[held, a]
+            multipliers[held] += reach
+            if math.isfinite(full_step):
                 excess -= reach * size
                 for j in range(k):
                     whitened[j] += reach * basis[held, j]
-            if freed < 0:
+            if dropped < 0:
                 held += 1
                 break
-            for a in range(freed, held):
-                forces[a] = forces[a + 1]
+            for a in range(dropped, held):
+                multipliers[a] = multipliers[a + 1]
                 for j in range(k):
                     normals[a, j] = normals[a + 1, j]
             held -= 1
@@ -152,6 +160,9 @@ def _bfgs_update(
     Powell's damping keeps LL' positive definite and lengthens the next step.
     """
     p, k = factor.shape
+    # In whitened coordinates the step is s, and the gradient's fall is y = L' fall. Then
+    #   L ← L + L s (s / √(s's s'y) - y / s'y)'.
+    # If s'y is below 0.2 s's, y is first replaced by mix y + (1 - mix) s, which raises it to that.
     _whiten(factor, fall, work)
     ss = length**2 * _dot(whitened, whitened, k)
     sy = length * _dot(whitened, work, k)
@@ -181,6 +192,7 @@ def set_out(factor: Floats, rows: Floats, floors: Floats, points: Floats, state:
     p, k = factor.shape
     whitened = points[WHITENED]
     step = points[STEP]
+    # With g the gradient, the quasi-Newton step is LL'g, and the slope along it is |L'g|².
     _whiten(factor, points[GRADIENT], whitened)
     _colour(factor, whitened, step)
     slope = distance = _dot(whitened, whitened, k)
@@ -212,20 +224,24 @@ def advance(
     """Go to TRIAL, where the criterion is `value`, if that rose enough; or shorten the step."""
     length = state[LENGTH]
     slope = state[SLOPE]
-    total = value
+    checksum = value
     rise = value - (state[VALUE] - 1e-14 * abs(state[VALUE]) - state[NOISE])
     for i in range(points.shape[1]):
-        total += points[SEEN, i]
-    if not math.isfinite(total):
+        checksum += points[SEEN, i]
+    if not math.isfinite(checksum):
         length *= 0.3
     elif rise >= 1e-4 * length * slope:
+        # Armijo's condition holds.
         for i in range(points.shape[1]):
             points[STEP, i] = points[GRADIENT, i] - points[SEEN, i]
-            points[THETA, i], points[GRADIENT, i] = points[TRIAL, i], points[SEEN, i]
+            points[THETA, i] = points[TRIAL, i]
+            points[GRADIENT, i] = points[SEEN, i]
         _bfgs_update(factor, points[WHITENED], length, points[STEP], points[WORK])
-        state[VALUE], state[WHOLE] = value, (state[WHOLE] + 1.0) * (length == 1.0)
+        state[VALUE] = value
+        state[WHOLE] = (state[WHOLE] + 1.0) * (length == 1.0)
         return set_out(factor, rows, floors, points, state)
     else:
+        # Go to the top of the parabola with this slope and this rise, within a tenth to a half.
         length *= min(max(0.5 * slope * length / (slope * length - rise), 0.1), 0.5)
     state[LENGTH] = length
     _place_trial(points, length)
@@ -234,26 +250,26 @@ def advance(
 
 @kernel
 def compare(known: Floats, heights: Floats, factor: Floats, points: Floats, state: Floats) -> int:
-    """After a move, whether the rest of the climb can be told from the `known` maxima.
+    """After a move, whether the rest of the search can be told from the `known` maxima.
 
-    The climb joins one if it is close by, and
-    both the slope towards it and the next step promise just the height that it has.
+    The search joins one if it is close by, and both the slope towards it and the next step promise
+    just the height that it has. On a quadratic, each of those slopes is twice the height to gain.
     """
     p = len(factor)
     slope = state[SLOPE]
     highest = -math.inf
     for i in range(len(known)):
-        twice = 2.0 * (heights[i] - state[VALUE])
+        twice_gap = 2.0 * (heights[i] - state[VALUE])
         along = 0.0
         near = True
         highest = max(highest, heights[i])
-        if not (0.0 < twice < 0.1 and 0.5 * twice < slope < 2.0 * twice):
+        if not (0.0 < twice_gap < 0.1 and 0.5 * twice_gap < slope < 2.0 * twice_gap):
             continue
         for j in range(p):
-            way = known[i, j] - points[THETA, j]
-            along += way * points[GRADIENT, j]
-            near &= way * way <= 4.0 * twice * _dot(factor[j], factor[j], factor.shape[1])
-        if near and abs(along - twice) < 0.2 * twice:
+            offset = known[i, j] - points[THETA, j]
+            along += offset * points[GRADIENT, j]
+            near &= offset * offset <= 4.0 * twice_gap * _dot(factor[j], factor[j], factor.shape[1])
+        if near and abs(along - twice_gap) < 0.2 * twice_gap:
             return JOINED + i
     # Against a curved edge the steps shrink too, with the top still far off.
     behind = highest - state[VALUE] if state[WHOLE] >= 2 else 0.0

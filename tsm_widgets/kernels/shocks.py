@@ -40,9 +40,9 @@ def spans(settings: Floats) -> tuple[int, int, int]:
     q = settings[Q]
     seasonal_p = settings[SEASONAL_P]
     seasonal_q = settings[SEASONAL_Q]
-    own = settings[REGRESSORS] + p + q + seasonal_p + seasonal_q
+    mean_parameters = settings[REGRESSORS] + p + q + seasonal_p + seasonal_q
     period = settings[PERIOD]
-    return int(p + period * seasonal_p), int(q + period * seasonal_q), int(own)
+    return int(p + period * seasonal_p), int(q + period * seasonal_q), int(mean_parameters)
 
 
 @kernel
@@ -60,13 +60,14 @@ def _factors(settings: Floats, sign: float) -> tuple[int, int, int, int]:
 @kernel
 def multiply_out(theta: Floats, settings: Floats, sign: float, out: Floats) -> bool:
     """One side's polynomial; and whether its inverse roots are all inside the unit circle."""
-    at, order, far, seasons = _factors(settings, sign)
+    at, order, seasonal_at, seasonal_order = _factors(settings, sign)
     stable = inside_unit_circle(theta[at : at + order], sign, out)
-    stable &= inside_unit_circle(theta[far : far + seasons], sign, out)
+    stable &= inside_unit_circle(theta[seasonal_at : seasonal_at + seasonal_order], sign, out)
     for lag in range(len(out)):
         out[lag] = 0.0
-    for j in range(seasons + 1):
-        outer = sign * theta[far + j - 1] if j else 1.0
+    # With a_0 = A_0 = 1 and m the period, the product a(L)A(L^m) has a_i A_j at lag i + jm.
+    for j in range(seasonal_order + 1):
+        outer = sign * theta[seasonal_at + j - 1] if j else 1.0
         for i in range(order + 1):
             out[i + j * int(settings[PERIOD])] += outer * (sign * theta[at + i - 1] if i else 1.0)
     return stable
@@ -74,15 +75,18 @@ def multiply_out(theta: Floats, settings: Floats, sign: float, out: Floats) -> b
 
 @kernel
 def factors_adjoint(theta: Floats, settings: Floats, sign: float, by: Floats, out: Floats) -> None:
-    """From the derivatives `by` a polynomial's terms, add those by its factors' to `out`."""
-    at, order, far, seasons = _factors(settings, sign)
-    for j in range(seasons + 1):
+    """From the derivatives `by` a polynomial's terms, add those by its factors' to `out`.
+
+    The term at lag i + jm is a_i A_j, so its derivative is A_j by a_i, and a_i by A_j.
+    """
+    at, order, seasonal_at, seasonal_order = _factors(settings, sign)
+    for j in range(seasonal_order + 1):
         for i in range(order + 1):
             slope = sign * by[i + j * int(settings[PERIOD])]
             if i:
-                out[at + i - 1] += slope * (sign * theta[far + j - 1] if j else 1.0)
+                out[at + i - 1] += slope * (sign * theta[seasonal_at + j - 1] if j else 1.0)
             if j:
-                out[far + j - 1] += slope * (sign * theta[at + i - 1] if i else 1.0)
+                out[seasonal_at + j - 1] += slope * (sign * theta[at + i - 1] if i else 1.0)
 
 
 @kernel
@@ -96,7 +100,10 @@ def shocks(
     v: Floats,
     u: Floats,
 ) -> None:
-    """w = y - β₁'x₁, v = (φ(L)w - β₂'x₂) / θ(L), and u = v - β₃'x₃."""
+    """w = y - β₁'x₁, v = (φ(L)w - β₂'x₂) / θ(L), and u = v - β₃'x₃.
+
+    These are TSM (4.1) and (4.2), with the opposite sign for the MA coefficients.
+    """
     k = int(settings[REGRESSORS])
     lead = len(ar) - 1
     y = data[0]
@@ -130,7 +137,19 @@ def shocks_adjoint(
     by_u: Floats,
     gradient: Floats,
 ) -> None:
-    """Add to the gradient what comes through u. It spoils `by_u`, `ar` and `ma`."""
+    """Add to the gradient what comes through u. It spoils `by_u`, `ar` and `ma`.
+
+    The MA recursion, run backwards, gives the derivative by the right side of θ(L) v = φ(L)
+    w - β₂'x₂. It is λ_t = by_u_t - Σ θ_k λ_{t+k}. Then
+
+        by β₃    = -Σ by_u_t x₃_t,
+        by β₂    = -Σ λ_t x₂_t,
+        by β₁    = -Σ λ_t φ(L) x₁_t,
+        by ar[k] = Σ λ_t w_{t-k},
+        by ma[k] = -Σ λ_t v_{t-k}.
+
+    The last two replace the polynomials, at the lags that a seasonal product can have.
+    """
     k = int(settings[REGRESSORS])
     lead = len(ar) - 1
     period = int(settings[PERIOD])
@@ -153,22 +172,27 @@ def shocks_adjoint(
 
 @kernel
 def arma_information(theta: Floats, settings: Floats, data: Floats, out: Floats) -> None:
-    """The information of the conditional likelihood, for normal errors of one variance."""
-    p, q, own = spans(settings)
+    """The information of the conditional likelihood, for normal errors of one variance.
+
+    It is Σ du_t du_t' / σ² for the mean's parameters, and n / (2σ⁴) for the variance.
+    """
+    p, q, at_variance = spans(settings)
     k = int(settings[REGRESSORS])
     n = data.shape[1] - p
     period = int(settings[PERIOD])
-    ar = np.zeros((1 + own - k, p))
-    ma = np.zeros((1 + own - k, q))
-    u = np.zeros((1 + own, n))
+    ar = np.zeros((1 + at_variance - k, p))
+    ma = np.zeros((1 + at_variance - k, q))
+    u = np.zeros((1 + at_variance, n))
     for sign, stack in ((AR, ar), (MA, ma)):
-        at, order, far, seasons = _factors(settings, sign)
-        multiply_seasonal(theta[k:], at - k, order, far - k, seasons, period, sign, stack)
+        at, order, seasonal_at, seasonal_order = _factors(settings, sign)
+        multiply_seasonal(
+            theta[k:], at - k, order, seasonal_at - k, seasonal_order, period, sign, stack
+        )
     kinds = np.empty(k, np.int64)
     for j in range(k):
         kinds[j] = settings[KINDS + j]
     arma_residuals(theta, data[0], data[1:], kinds, ar, ma, np.empty(n + p), u)
-    for i in range(own):
+    for i in range(at_variance):
         for j in range(i + 1):
-            out[i, j] = out[j, i] = dot(u[1 + i], u[1 + j]) / theta[own]
-    out[own, own] = 0.5 * n / theta[own] ** 2
+            out[i, j] = out[j, i] = dot(u[1 + i], u[1 + j]) / theta[at_variance]
+    out[at_variance, at_variance] = 0.5 * n / theta[at_variance] ** 2

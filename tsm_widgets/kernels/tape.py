@@ -99,6 +99,7 @@ def _value(code: int, a: float, b: float, c: float) -> float:
 
 @kernel
 def _rare_slopes(code: int, a: float, b: float, value: float) -> tuple[float, float]:
+    """`_slopes`, for the operations of `_rare`."""
     if code == POWER:
         if a == 0.0:
             return 1.0 * (b == 1.0), 0.0
@@ -117,6 +118,8 @@ def _rare_slopes(code: int, a: float, b: float, value: float) -> tuple[float, fl
         return 1.0 / (1.0 + a * a), 0.0
     if code == NORMAL_CDF:
         return math.exp(-0.5 * a * a) / math.sqrt(2.0 * math.pi), 0.0
+    # What is left is LOG_GAMMA, whose derivative is ψ. The recurrence ψ(a) = ψ(a + 1) - 1/a raises
+    # a until the series ψ(a) = log a - 1/(2a) - 1/(12a²) + 1/(120a⁴) - ... is accurate.
     digamma = 0.0
     while 0.0 < a < 15.0:
         digamma = digamma - 1.0 / a
@@ -128,6 +131,7 @@ def _rare_slopes(code: int, a: float, b: float, value: float) -> tuple[float, fl
 
 @inlined
 def _slopes(code: int, a: float, b: float, value: float) -> tuple[float, float, float]:
+    """The derivatives of an operation's `value` by each of its three operands."""
     if code == MULTIPLY_ADD:
         return b, a, 1.0
     if code == IF:
@@ -148,22 +152,24 @@ def _slopes(code: int, a: float, b: float, value: float) -> tuple[float, float, 
 
 @kernel
 def _multiply_add(
-    cells: Floats, out: int, stop: int, a: int, la: int, b: int, lb: int, c: int, lc: int
+    cells: Floats, out: int, stop: int, a: int, lag_a: int, b: int, lag_b: int, c: int, lag_c: int
 ) -> int:
     """A whole series, in loops that can use vector instructions. Returns where it stopped."""
-    even = min(max(la * (la != ALWAYS), lb * (lb != ALWAYS), lc * (lc != ALWAYS)), stop)
-    for t in range(even):
-        cells[out + t] = cells[_at(a, t, la)] * cells[_at(b, t, lb)] + cells[_at(c, t, lc)]
-    target = cells[out + even : out + stop]
-    x = cells[a + max(even - la, 0) :]
-    y = cells[b + max(even - lb, 0) :]
-    z = cells[c + max(even - lc, 0) :]
+    presample_end = min(
+        max(lag_a * (lag_a != ALWAYS), lag_b * (lag_b != ALWAYS), lag_c * (lag_c != ALWAYS)), stop
+    )
+    for t in range(presample_end):
+        cells[out + t] = cells[_at(a, t, lag_a)] * cells[_at(b, t, lag_b)] + cells[_at(c, t, lag_c)]
+    target = cells[out + presample_end : out + stop]
+    x = cells[a + max(presample_end - lag_a, 0) :]
+    y = cells[b + max(presample_end - lag_b, 0) :]
+    z = cells[c + max(presample_end - lag_c, 0) :]
     x0 = x[0]
     y0 = y[0]
     z0 = z[0]
     for t in range(len(target)):
-        product = (x0 if la == ALWAYS else x[t]) * (y0 if lb == ALWAYS else y[t])
-        target[t] = product + (z0 if lc == ALWAYS else z[t])
+        product = (x0 if lag_a == ALWAYS else x[t]) * (y0 if lag_b == ALWAYS else y[t])
+        target[t] = product + (z0 if lag_c == ALWAYS else z[t])
     return stop
 
 
@@ -180,30 +186,34 @@ def evaluate(steps: Ints, blocks: Ints, start: int, stop: int, cells: Floats) ->
                 a = steps[i, 2]
                 b = steps[i, 4]
                 c = steps[i, 6]
-                la = steps[i, 3]
-                lb = steps[i, 5]
-                lc = steps[i, 7]
+                lag_a = steps[i, 3]
+                lag_b = steps[i, 5]
+                lag_c = steps[i, 7]
                 if code == CONVOLVE:
                     total = 0.0
-                    for j in range(min(begin, lc)):
+                    for j in range(min(begin, lag_c)):
                         total += cells[np.uint64(a + begin - 1 - j)] * cells[np.uint64(b + 1 + j)]
                     cells[out + begin] = total
                     continue
                 t = begin
                 if code == MULTIPLY_ADD and width > 1:
-                    t = _multiply_add(cells, out, width, a, la, b, lb, c, lc)
+                    t = _multiply_add(cells, out, width, a, lag_a, b, lag_b, c, lag_c)
                 while t < begin + width:
-                    x = cells[_at(a, t, la)]
-                    y = cells[_at(b, t, lb)]
-                    z = cells[_at(c, t, lc)]
-                    found = x * y + z if code == MULTIPLY_ADD else _value(code, x, y, z)
-                    cells[np.uint64(out + t)] = found
+                    x = cells[_at(a, t, lag_a)]
+                    y = cells[_at(b, t, lag_b)]
+                    z = cells[_at(c, t, lag_c)]
+                    value = x * y + z if code == MULTIPLY_ADD else _value(code, x, y, z)
+                    cells[np.uint64(out + t)] = value
                     t += 1
 
 
 @kernel
 def push(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, by: Floats) -> None:
-    """Carry the derivatives `by` one parameter forwards, through the steps that it `moved`."""
+    """Carry the derivatives `by` one parameter forwards, through the steps that it `moved`.
+
+    A step v = f(a, b, c) has dv = f_a da + f_b db + f_c dc. For CONVOLVE that is Σ (b[j]
+    da[t - j] + a[t - j] db[j]).
+    """
     for block in range(len(blocks)):
         end = 1 if blocks[block, 2] == ONCE else stop
         width = 1 if blocks[block, 2] == BY_COLUMN else end
@@ -216,51 +226,54 @@ def push(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, by: 
                 a = steps[i, 2]
                 b = steps[i, 4]
                 c = steps[i, 6]
-                la = steps[i, 3]
-                lb = steps[i, 5]
-                lc = steps[i, 7]
+                lag_a = steps[i, 3]
+                lag_b = steps[i, 5]
+                lag_c = steps[i, 7]
                 if code == CONVOLVE:
                     total = 0.0
-                    for j in range(min(begin, lc)):
-                        s = np.uint64(a + begin - 1 - j)
-                        w = np.uint64(b + 1 + j)
-                        total += by[s] * cells[w] + cells[s] * by[w]
+                    for j in range(min(begin, lag_c)):
+                        cell_series = np.uint64(a + begin - 1 - j)
+                        cell_weight = np.uint64(b + 1 + j)
+                        total += (
+                            by[cell_series] * cells[cell_weight]
+                            + cells[cell_series] * by[cell_weight]
+                        )
                     by[out + begin] = total
                     continue
                 for t in range(begin, begin + width):
-                    p = _at(a, t, la)
-                    q = _at(b, t, lb)
-                    r = _at(c, t, lc)
-                    o = np.uint64(out + t)
-                    by_a, by_b, by_c = _slopes(code, cells[p], cells[q], cells[o])
+                    cell_a = _at(a, t, lag_a)
+                    cell_b = _at(b, t, lag_b)
+                    cell_c = _at(c, t, lag_c)
+                    cell_out = np.uint64(out + t)
+                    by_a, by_b, by_c = _slopes(code, cells[cell_a], cells[cell_b], cells[cell_out])
                     # A branch not taken may hold NaN, so zero times anything is zero.
-                    total = by_a * by[p] if by_a != 0.0 and by[p] != 0.0 else 0.0
-                    total += by_b * by[q] if by_b != 0.0 and by[q] != 0.0 else 0.0
-                    by[o] = total + (by[r] if by_c != 0.0 else 0.0)
+                    total = by_a * by[cell_a] if by_a != 0.0 and by[cell_a] != 0.0 else 0.0
+                    total += by_b * by[cell_b] if by_b != 0.0 and by[cell_b] != 0.0 else 0.0
+                    by[cell_out] = total + (by[cell_c] if by_c != 0.0 else 0.0)
 
 
 @kernel
 def _product_adjoint(
-    cells: Floats, of: Floats, out: int, stop: int, a: int, la: int, b: int, lb: int
+    cells: Floats, of: Floats, out: int, stop: int, a: int, lag_a: int, b: int, lag_b: int
 ) -> None:
     """The part of `adjoint` for one factor of a product, in loops fit for vector instructions."""
-    even = min(max(la * (la != ALWAYS), lb * (lb != ALWAYS)), stop)
-    for t in range(even):
+    presample_end = min(max(lag_a * (lag_a != ALWAYS), lag_b * (lag_b != ALWAYS)), stop)
+    for t in range(presample_end):
         if of[out + t] != 0.0:
-            of[_at(a, t, la)] += of[out + t] * cells[_at(b, t, lb)]
-    weights = of[out + even : out + stop]
-    other = cells[b + max(even - lb, 0) :]
-    if la == ALWAYS:
+            of[_at(a, t, lag_a)] += of[out + t] * cells[_at(b, t, lag_b)]
+    weights = of[out + presample_end : out + stop]
+    other = cells[b + max(presample_end - lag_b, 0) :]
+    if lag_a == ALWAYS:
         total = 0.0
-        if lb == ALWAYS:
+        if lag_b == ALWAYS:
             total = weights.sum() * other[0]
         else:
             for t in range(len(weights)):
                 total += weights[t] * other[t] if weights[t] != 0.0 else 0.0
         of[a] += total
         return
-    target = of[a + max(even - la, 0) :]
-    if lb == ALWAYS:
+    target = of[a + max(presample_end - lag_a, 0) :]
+    if lag_b == ALWAYS:
         factor = other[0]
         for t in range(len(weights)):
             target[t] += weights[t] * factor
@@ -271,7 +284,11 @@ def _product_adjoint(
 
 @kernel
 def adjoint(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, of: Floats) -> None:
-    """Carry the derivatives `of` one total backwards, to every cell that it depends on."""
+    """Carry the derivatives `of` one total backwards, to every cell that it depends on.
+
+    The steps and the columns run in reverse. A step v = f(a, b, c) adds of[v] f_a to of[a], and
+    likewise for b and c. The sum in a × b + c is treated as the product c × 1.
+    """
     for block in range(len(blocks) - 1, -1, -1):
         end = 1 if blocks[block, 2] == ONCE else stop
         width = 1 if blocks[block, 2] == BY_COLUMN else end
@@ -284,39 +301,41 @@ def adjoint(steps: Ints, blocks: Ints, moved: Bools, stop: int, cells: Floats, o
                 a = steps[i, 2]
                 b = steps[i, 4]
                 c = steps[i, 6]
-                la = steps[i, 3]
-                lb = steps[i, 5]
-                lc = steps[i, 7]
+                lag_a = steps[i, 3]
+                lag_b = steps[i, 5]
+                lag_c = steps[i, 7]
                 if code == CONVOLVE:
                     weight = of[out + begin]
-                    for j in range(min(begin, lc)):
+                    for j in range(min(begin, lag_c)):
                         of[np.uint64(a + begin - 1 - j)] += weight * cells[np.uint64(b + 1 + j)]
-                    for j in range(min(begin, lc)):
+                    for j in range(min(begin, lag_c)):
                         of[np.uint64(b + 1 + j)] += weight * cells[np.uint64(a + begin - 1 - j)]
                     continue
                 flags = steps[i, 8]
                 if code == MULTIPLY_ADD and width > 1:
                     if flags & 1:
-                        _product_adjoint(cells, of, out, width, a, la, b, lb)
+                        _product_adjoint(cells, of, out, width, a, lag_a, b, lag_b)
                     if flags & 2:
-                        _product_adjoint(cells, of, out, width, b, lb, a, la)
+                        _product_adjoint(cells, of, out, width, b, lag_b, a, lag_a)
                     if flags & 4:
-                        _product_adjoint(cells, of, out, width, c, lc, steps[i, 9], lc * 0 + ALWAYS)
+                        _product_adjoint(
+                            cells, of, out, width, c, lag_c, steps[i, 9], lag_c * 0 + ALWAYS
+                        )
                     continue
                 t = begin + width - 1
                 while t >= begin:
                     weight = of[np.uint64(out + t)]
                     if weight != 0.0:
-                        p = _at(a, t, la)
-                        q = _at(b, t, lb)
+                        cell_a = _at(a, t, lag_a)
+                        cell_b = _at(b, t, lag_b)
                         value = cells[np.uint64(out + t)]
-                        by_a, by_b, by_c = _slopes(code, cells[p], cells[q], value)
+                        by_a, by_b, by_c = _slopes(code, cells[cell_a], cells[cell_b], value)
                         if flags & 1:
-                            of[p] += weight * by_a
+                            of[cell_a] += weight * by_a
                         if flags & 2:
-                            of[q] += weight * by_b
+                            of[cell_b] += weight * by_b
                         if flags & 4:
-                            of[_at(c, t, lc)] += weight * by_c
+                            of[_at(c, t, lag_c)] += weight * by_c
                     t -= 1
 
 

@@ -31,6 +31,9 @@ def innovations(
         # Entry i of `column` belongs to date k + i, so that it need not be shifted.
         size = n - k
         if k:
+            # Schur's step is the hyperbolic rotation that makes the first entry of `lower` zero.
+            # Its ratio ρ is the partial autocorrelation at lag k:
+            #   (a, b) ← (a - ρb, b - ρa) / √(1 - ρ²).
             ratio = other[k] / column[0]
             lower = other[k:]
             scale = 1.0 / math.sqrt(1.0 - ratio * ratio)
@@ -62,16 +65,18 @@ def long_autoregression(series: Floats, order: int, out: Floats) -> None:
     old = np.empty(order)
     for lag in range(order + 1):
         moments[lag] = dot(series, series[lag:])
-    left = moments[0] * (1.0 + 1e-10) if moments[0] else 1.0
+    error_squares = moments[0] * (1.0 + 1e-10) if moments[0] else 1.0
+    # The Durbin-Levinson recursion, with c the moments and V the errors' sum of squares:
+    #   φ_mm = (c_m - Σ φ_i c_{m-i}) / V,    φ_i ← φ_i - φ_mm φ_{m-i},    V ← V (1 - φ_mm²).
     for m in range(order):
-        last = moments[m + 1]
+        partial = moments[m + 1]
         for i in range(m):
-            last = last - weights[i] * moments[m - i]
+            partial = partial - weights[i] * moments[m - i]
             old[i] = weights[i]
-        weights[m] = last = last / left
+        weights[m] = partial = partial / error_squares
         for i in range(m):
-            weights[i] = old[i] - last * old[m - 1 - i]
-        left *= 1.0 - last * last
+            weights[i] = old[i] - partial * old[m - 1 - i]
+        error_squares *= 1.0 - partial * partial
     add(1.0, series, out)
     for i in range(order):
         add(-weights[i], series, out[i + 1 :])

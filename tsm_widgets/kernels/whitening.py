@@ -29,15 +29,17 @@ def whitening(
         finite = finite and 0.0 < diagonal < math.inf
         for b in range(a):
             finite = finite and math.isfinite(information[i, free[b]])
+    # In those units the information has a diagonal of ones. It is CC', with C in `lower`.
     for a in range(k):
-        left = 1.0 + 1e-15 * k
+        pivot = 1.0 + 1e-15 * k
         for b in range(a if finite else 0):
             total = information[free[a], free[b]] * units[free[a]] * units[free[b]]
             for c in range(b):
                 total -= lower[a, c] * lower[b, c]
             lower[a, b] = total / lower[b, b]
-            left -= lower[a, b] ** 2
-        lower[a, a] = math.sqrt(max(left, 1e-15))
+            pivot -= lower[a, b] ** 2
+        lower[a, a] = math.sqrt(max(pivot, 1e-15))
+    # L = diag(units) C'⁻¹, by back substitution.
     for j in range(k):
         for a in range(j, -1, -1):
             total = 1.0 * (a == j)

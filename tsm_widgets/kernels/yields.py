@@ -22,6 +22,7 @@ _LOG_ROOT_TWO_PI = 0.5 * math.log(2 * math.pi)
 
 @inlined
 def _log1p(x: float) -> float:
+    # The second term restores what the sum lost by rounding.
     total = 1.0 + x
     return log(total) + (x - (total - 1.0)) / total
 
@@ -36,6 +37,9 @@ def _shifted(x: float) -> tuple[float, float, float]:
     inner = (s + 10.0) * (s + 12.0)
     product = outer * inner
     q = r * r
+    # ψ(x) = ψ(z) - Σ 1/(x + j), and the two series are
+    #   log Γ(z) = (z - ½) log z - z + ½ log 2π + 1/(12z) - 1/(360z³) + ...,
+    #   ψ(z)     = log z - 1/(2z) - 1/(12z²) + 1/(120z⁴) - ....
     sums = (2.0 * x + 7.0) * ((2.0 * s + 6.0) * inner + (2.0 * s + 22.0) * outer) / product
     high = 1 / 1680 - q * (1 / 1188 - q * (691 / 360360 - q * (1 / 156)))
     lack = r * (1 / 12 - q * (1 / 360 - q * (1 / 1260 - q * high)))
@@ -45,7 +49,16 @@ def _shifted(x: float) -> tuple[float, float, float]:
 
 @kernel
 def _beta(logs: Floats, out: Floats) -> None:
-    """Differences of log-gammas are taken inside the logs, so that a huge β loses no digits."""
+    """Differences of log-gammas are taken inside the logs, so that a huge β loses no digits.
+
+    This is the Beta density of Zhu, Goodwin and Ghosh (2011). Rows 1 to 3 of `out` come as the logs
+    of the shapes a and b and of the scale δ, and leave as the derivatives by those. With x = y / δ,
+
+        ℓ         = a log x + (b - 1) log(1 - x) - log B(a, b) - log y,
+        ∂ℓ/∂log a = a (log x + ψ(a + b) - ψ(a)),
+        ∂ℓ/∂log b = b (log(1 - x) + ψ(a + b) - ψ(b)),
+        ∂ℓ/∂log δ = (b - 1) x / (1 - x) - a.
+    """
     terms = out[0]
     first = out[1]
     second = out[2]
@@ -56,14 +69,16 @@ def _beta(logs: Floats, out: Floats) -> None:
         log_x = logs[t] - third[t]
         x = exp(log_x)
         log_rest = _log1p(-x)
-        pa, lack_a, psi_a = _shifted(a)
-        pb, lack_b, psi_b = _shifted(b)
-        pc, lack_c, psi_c = _shifted(a + b)
+        product_a, lack_a, psi_a = _shifted(a)
+        product_b, lack_b, psi_b = _shifted(b)
+        product_c, lack_c, psi_c = _shifted(a + b)
+        # With c = a + b + 8, the logs in Stirling's formula for log B(a, b) come to
+        #   7.5 log c - (a + 7.5) log(c / (a + 8)) - (b + 7.5) log(c / (b + 8)).
         over_a = _log1p(b / (a + 8.0))
         over_b = _log1p(a / (b + 8.0))
         c = a + b + 8.0
         cube = c * c * c
-        log_beta = log(pc / pa * (cube * cube * c * math.sqrt(c) / pb))
+        log_beta = log(product_c / product_a * (cube * cube * c * math.sqrt(c) / product_b))
         log_beta += _LOG_ROOT_TWO_PI - 8.0 + lack_a + lack_b - lack_c
         log_beta -= (a + 7.5) * over_a + (b + 7.5) * over_b
         terms[t] = a * log_x + (b - 1.0) * log_rest - log_beta - logs[t]
@@ -74,6 +89,7 @@ def _beta(logs: Floats, out: Floats) -> None:
 
 @kernel
 def _beta_with_location(y: Floats, out: Floats) -> None:
+    """`_beta` of y less the location θ in row 4, for which ∂ℓ/∂θ = (∂ℓ/∂log δ + 1) / (y - θ)."""
     logs = np.empty(len(y))
     for t in range(len(y)):
         logs[t] = log(y[t] - out[4, t])
@@ -84,10 +100,14 @@ def _beta_with_location(y: Floats, out: Floats) -> None:
 
 @kernel
 def _two_parameters(family: int, y: Floats, logs: Floats, out: Floats) -> None:
+    """Rows 1 and 2 of `out` come as the two indices, and leave as the derivatives by them."""
     terms = out[0]
     first = out[1]
     second = out[2]
     if family == WEIBULL:
+        # The indices are the logs of the shape k and the scale λ. With z = k log(y / λ),
+        #   ℓ = log k + z - e^z - log y,
+        #   ∂ℓ/∂log k = 1 + z (1 - e^z),    ∂ℓ/∂log λ = k (e^z - 1).
         for t in range(len(y)):
             shape = exp(first[t])
             z = shape * (logs[t] - second[t])
@@ -96,6 +116,9 @@ def _two_parameters(family: int, y: Floats, logs: Floats, out: Floats) -> None:
             first[t] = 1.0 + z * (1.0 - power)
             second[t] = shape * (power - 1.0)
     elif family == LOGISTIC:
+        # The indices are the location μ and the log of the scale s. With z = (y - μ) / s,
+        #   ℓ = -|z| - 2 log(1 + e^-|z|) - log s,
+        #   ∂ℓ/∂μ = tanh(z/2) / s,    ∂ℓ/∂log s = z tanh(z/2) - 1.
         for t in range(len(y)):
             inverse = exp(-second[t])
             z = (y[t] - first[t]) * inverse
@@ -105,6 +128,9 @@ def _two_parameters(family: int, y: Floats, logs: Floats, out: Floats) -> None:
             first[t] = psi * inverse
             second[t] = psi * z - 1.0
     else:
+        # The indices are μ and log σ. With z = (y - μ) / σ,
+        #   ℓ = -z²/2 - log σ - ½ log 2π,    ∂ℓ/∂μ = z / σ,    ∂ℓ/∂log σ = z² - 1.
+        # The lognormal has log y in place of y, and the Jacobian -log y.
         values = logs if family == LOGNORMAL else y
         for t in range(len(y)):
             inverse = exp(-second[t])
@@ -136,6 +162,7 @@ def yield_terms(theta: Floats, settings: Floats, data: Floats, out: Floats) -> N
         _beta_with_location(data[0], out)
     else:
         _beta(data[1], out)
+    # Where `theta` holds the positive parameter itself, ∂ℓ/∂θ = (∂ℓ/∂log θ) / θ.
     for j in range(indices):
         if settings[2 + j]:
             for t in range(n):
@@ -171,6 +198,8 @@ def mixture_terms(theta: Floats, data: Floats, out: Floats) -> None:
     weight = theta[len(theta) - 1]
     first_sd = theta[k]
     second_sd = theta[2 * k + 1]
+    # ℓ = log f, with f = w f₁ + (1 - w) f₂. The derivative by a component's parameter is that of
+    # its own log density, times its share of f. That by the weight w is (f₁ - f₂) / f.
     for t in range(n):
         u = v = data[0, t]
         for i in range(k):
