@@ -65,9 +65,10 @@ def marginal_terms(theta: Floats, settings: Floats, changes: Floats, out: Floats
         mean     = γ + (q + iρ) m,
         variance = 2σ² + (q + iρ^k) s²,
 
-    where k is the power in `settings`. With r the error over that variance V, a component's
-    log density has the derivatives r by its mean and (r² - 1/V) / 2 by V. The derivative of the
-    log of the mixture is the sum of the components' derivatives, over the sum of their densities.
+    where k is the power in `settings`. Lee has k = 1, and the model itself implies k = 2. With r
+    the error over that variance V, a component's log density has the derivatives r by its mean and
+    (r² - 1/V) / 2 by V. The derivative of the log of the mixture is the sum of the components'
+    derivatives, over the sum of their densities.
     """
     drift = theta[0]
     mean = theta[1]

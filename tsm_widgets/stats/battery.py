@@ -6,7 +6,7 @@ from typing import NamedTuple
 from ..data.calendar import label
 from ..errors import TsmError
 from ..estimation.contract import Diagnostics, Residuals
-from ..estimation.fit import Fit, problem_of, solution_of
+from ..estimation.fit import Fit, solution_of
 from .diagnosis import LEVEL, Verdict
 from .result import TestResult
 from .specification import diagnostics
@@ -105,21 +105,20 @@ def verdict_on(name: str, test: TestResult) -> Verdict:
         if test.date is not None:
             failed = f"{failed[:-1]}, most likely at {label(test.date)}."
         if test.by_parameter is not None and len(test.by_parameter) > 1:
-            advice = (
-                f"The evidence is strongest for {test.by_parameter['pvalue'].idxmin()}. {advice}"
-            )
-    return Verdict(
-        "neutral" if test.warnings else "bad", failed, " ".join([advice, *test.warnings]), (test,)
-    )
+            strongest = test.by_parameter["pvalue"].idxmin()
+            advice = f"The evidence is strongest for {strongest}. {advice}"
+    advice = " ".join([advice, *test.warnings])
+    return Verdict("neutral" if test.warnings else "bad", failed, advice, (test,))
 
 
 def battery(fit: Fit) -> dict[str, Verdict]:
     """By the function's name. Those that do not apply to the model are left out."""
-    if not problem_of(fit).offers(Diagnostics):
+    solution = solution_of(fit)
+    if not solution.problem.offers(Diagnostics):
         return {}
-    problem = problem_of(fit).need(Residuals)
-    found = {}
-    if solution_of(fit).paths.residuals.size * len(problem.parameters) > MOST_WORK:
+    problem = solution.problem.need(Residuals)
+    verdicts = {}
+    if solution.paths.residuals.size * len(problem.parameters) > MOST_WORK:
         return {}
     has_variance = not problem.is_discrete
     checks: list[tuple[Callable[[Fit], TestResult], object]] = [
@@ -132,7 +131,7 @@ def battery(fit: Fit) -> dict[str, Verdict]:
     for check, suits in checks:
         try:
             if suits:
-                found[check.__name__] = verdict_on(check.__name__, check(fit))
+                verdicts[check.__name__] = verdict_on(check.__name__, check(fit))
         except TsmError:
             continue
-    return found
+    return verdicts

@@ -49,9 +49,9 @@ def correlogram(x: Any, lags: int | None = None, kind: str = "acf") -> Chart:
         _white_noise(0, lags + 1, len(subject.values)),
         Layer("bars", pd.RangeIndex(1, lags + 1), values, "correlation"),
     )
-    of = ("squared " if kind == "squares" else "") + (
-        "residuals" if isinstance(x, Fit) else subject.name
-    )
+    of = "residuals" if isinstance(x, Fit) else subject.name
+    if kind == "squares":
+        of = f"squared {of}"
     return Chart(f"{'PACF' if kind == 'pacf' else 'ACF'} of {of}", layers, "Lag")
 
 
@@ -87,7 +87,8 @@ def qq_chart(x: Any) -> Chart:
 
 def _pair(data: Any) -> pd.DataFrame:
     frame = frames.as_frame(data)
-    if len(names := frames.numeric_names(frame)) != 2:
+    names = frames.numeric_names(frame)
+    if len(names) != 2:
         raise DataError("This chart takes two columns, such as data[['y', 'x']].")
     return frame[names]
 
@@ -152,11 +153,11 @@ def kernel_density(values: Floats, bandwidth: float) -> tuple[Floats, Floats]:
 
 
 def spectrum_chart(x: Any, lags: int | None = None) -> Chart:
-    found = spectrum(x, lags)
-    logs = np.log10(found.where(found > 1e-20 * found["periodogram"].max()))
+    density = spectrum(x, lags)
+    logs = np.log10(density.where(density > 1e-20 * density["periodogram"].max()))
     layers = (
-        Layer("line", found.index, logs["periodogram"].to_numpy(), "periodogram", FAINT),
-        Layer("line", found.index, logs["smoothed"].to_numpy(), "smoothed"),
+        Layer("line", density.index, logs["periodogram"].to_numpy(), "periodogram", FAINT),
+        Layer("line", density.index, logs["smoothed"].to_numpy(), "smoothed"),
     )
     of = "residuals" if isinstance(x, Fit) else subject_of(x).name
     return Chart(f"Spectrum of {of}", layers, "Cycles per observation", "Base-10 log")

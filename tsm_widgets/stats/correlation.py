@@ -11,7 +11,10 @@ from .subject import subject_of
 
 
 def autocorrelations(values: Floats, lags: int) -> Floats:
-    """From lag 1, about the mean and with divisor n."""
+    """From lag 1, about the mean and with divisor n.
+
+    r_j = Σ (x_t - mean)(x_{t-j} - mean) / Σ (x_t - mean)².
+    """
     centred = values - values.mean()
     size = np.abs(centred).max()
     if size <= 1e-14 * np.abs(values).max():
@@ -22,7 +25,12 @@ def autocorrelations(values: Floats, lags: int) -> Floats:
 
 
 def partial_autocorrelations(correlations: Floats) -> Floats:
-    """The Durbin-Levinson recursion."""
+    """The Durbin-Levinson recursion.
+
+    With r the correlations and V the share of the variance that is left,
+
+        φ_kk = (r_k - Σ φ_i r_{k-i}) / V,    φ_i ← φ_i - φ_kk φ_{k-i},    V ← V (1 - φ_kk²).
+    """
     partial = np.empty(len(correlations))
     weights = np.empty(0)
     variance = 1.0

@@ -94,6 +94,8 @@ def spectrum(x: Any, lags: int | None = None) -> pd.DataFrame:
     centred = subject.values - subject.values.mean()
     n = len(subject.values)
     lags = min(round(3 * math.sqrt(n)), n - 1) if lags is None else whole(lags, "lags", 1, n - 1)
+    # With c the autocovariances and w the window, the periodogram is |Σ x_t exp(-iλt)|² / n, and
+    # the smoothed spectrum is c_0 + 2 Σ w(j / lags) c_j cos λj.
     covariances = np.fft.irfft(np.abs(np.fft.rfft(centred, 2 * n)) ** 2)[:lags] / n
     weighted = covariances * KERNELS["parzen"].weight(np.arange(lags, dtype=float) / lags)
     columns = {

@@ -16,9 +16,10 @@ LEVEL = 0.05
 
 def diagnose(fit: Fit, lags: int | None = None) -> list[Verdict]:
     verdicts = findings_of(fit)
-    if not problem_of(fit).offers(Residuals):
+    problem = problem_of(fit)
+    if not problem.offers(Residuals):
         return verdicts
-    problem = problem_of(fit).need(Residuals)
+    problem = problem.need(Residuals)
     for topic, check in (
         ("Autocorrelation", _autocorrelation),
         ("Volatility clustering", _volatility),
@@ -47,28 +48,21 @@ def _together(topic: str, fit: Fit, lags: int | None) -> Verdict:
     elif topic == "Volatility clustering":
         test = multivariate_arch(fit)
         good = "No sign of volatility clustering."
-        advice = (
-            "Try DCC or BEKK, or higher orders."
-            if problem_of(fit).need(Residuals).heteroscedastic
-            else ""
-        )
-        bad = "Volatility comes in clusters.", advice or "Keep robust standard errors, or model it."
+        if solution.problem.need(Residuals).heteroscedastic:
+            advice = "Try DCC or BEKK, or higher orders."
+        else:
+            advice = "Keep robust standard errors, or model it."
+        bad = "Volatility comes in clusters.", advice
     else:
         test = doornik_hansen(fit)
         good = "The residuals look normal."
         bad = "The residuals are not normal.", "Keep robust standard errors, and look for outliers."
         if solution.law.name != "normal" and test.pvalue < LEVEL:
-            return Verdict(
-                "neutral",
-                f"The residuals are not normal, as {solution.law.name} errors allow.",
-                "",
-                (test,),
-            )
-    return (
-        Verdict("good", good, "", (test,))
-        if test.pvalue >= LEVEL
-        else Verdict("bad", *bad, (test,))
-    )
+            finding = f"The residuals are not normal, as {solution.law.name} errors allow."
+            return Verdict("neutral", finding, "", (test,))
+    if test.pvalue >= LEVEL:
+        return Verdict("good", good, "", (test,))
+    return Verdict("bad", *bad, (test,))
 
 
 def _autocorrelation(fit: Fit, lags: int | None) -> Verdict:
@@ -89,7 +83,9 @@ def _against_memory(fit: Fit) -> str:
             return f"They are seasonal. {first} Seasons, try a difference and an MA term."
         if not is_trending and errors.autocorr(period) < -max(0.3, abs(errors.autocorr())):
             return "They are seasonal. Under Seasons, try an MA term."
-    return "Add AR or MA terms" + (", or difference the series." if is_trending else ".")
+    if is_trending:
+        return "Add AR or MA terms, or difference the series."
+    return "Add AR or MA terms."
 
 
 def _volatility(fit: Fit, lags: int | None) -> Verdict:

@@ -23,10 +23,10 @@ _NULL = "Each observation has the distribution that the model gives it."
 def _probabilities(fit: Fit) -> Floats:
     if not isinstance(fit, Fit):
         raise SpecificationError("This test takes a fit, as from model.fit(data).", "fit")
-    found = problem_of(fit).need(Residuals).probabilities(solution_of(fit).theta)
-    if np.isnan(found).any():
+    probabilities = problem_of(fit).need(Residuals).probabilities(solution_of(fit).theta)
+    if np.isnan(probabilities).any():
         raise SpecificationError("The model gives its observations no probabilities.", "fit")
-    return found
+    return probabilities
 
 
 def _about(fit: Fit, name: str) -> dict[str, Any]:
@@ -47,11 +47,13 @@ def _by_simulation(
 
 
 def _distance(p: Floats) -> float:
+    """D = max |F_n(p) - p|, where F_n is the empirical distribution function of `p`."""
     above = np.arange(1, len(p) + 1) / len(p) - np.sort(p)
     return float(max(above.max(), 1 / len(p) - above.min()))
 
 
 def _pearson(bins: int, p: Floats) -> float:
+    """Σ (O - E)² / E over the bins' counts O, which is Σ O² / E - n, with E = n / bins."""
     counts = np.bincount(np.minimum((p * bins).astype(int), bins - 1), minlength=bins)
     return float(counts @ counts * bins / len(p) - len(p))
 
@@ -104,7 +106,8 @@ def chi_squared_fit(
     if replications is not None:
         options = {"seed": seed, "executor": executor, "progress": progress}
         return _by_simulation(fit, name, statistic, replications, **options)
-    if (df := bins - 1 - len(solution_of(fit).constraints.free)) < 1:
+    df = bins - 1 - len(solution_of(fit).constraints.free)
+    if df < 1:
         raise SpecificationError(
             f"{bins} bins leave no degrees of freedom. Use more, or a simulated p-value.", "bins"
         )
@@ -125,20 +128,20 @@ def ks_two_sample(x: Any, y: Any) -> TestResult:
 
     first = subject_of(x, ordered=False)
     second = subject_of(y, ordered=False)
-    found = ks_2samp(first.values, second.values)
+    test = ks_2samp(first.values, second.values)
     doubts = []
     if len(first.values) == len(second.values) >= 10:
-        together = np.corrcoef(first.values, second.values)[0, 1]
-        if together * len(first.values) ** 0.5 > 3:
+        correlation = np.corrcoef(first.values, second.values)[0, 1]
+        if correlation * len(first.values) ** 0.5 > 3:
             doubts.append(
-                f"The samples have a correlation of {together:.2f}. The test takes them as "
+                f"The samples have a correlation of {correlation:.2f}. The test takes them as "
                 "independent, so its p-value is too high."
             )
     return TestResult(
         name="Two-sample Kolmogorov-Smirnov",
         null="The two samples have the same distribution.",
-        statistic=float(found.statistic),
-        pvalue=float(found.pvalue),
+        statistic=float(test.statistic),
+        pvalue=float(test.pvalue),
         df=None,
         distribution=f"Smirnov({len(first.values)}, {len(second.values)})",
         subject=" and ".join(dict.fromkeys((first.name, second.name))),

@@ -37,16 +37,20 @@ def diebold_mariano(
     second = _errors(other)
     if not first.index.equals(second.index):
         raise DataError("The two series of errors must have the same dates, or the same length.")
-    gaps = (first.abs() ** power - second.abs() ** power).to_numpy()
-    known = ~np.isnan(gaps)
-    if (n := int(known.sum())) < 4:
+    differences = (first.abs() ** power - second.abs() ** power).to_numpy()
+    known = ~np.isnan(differences)
+    n = int(known.sum())
+    if n < 4:
         raise DataError(f"The two forecasts share {n} errors, and the test needs 4 or more.")
     steps = whole(steps, "steps", 1, n // 2)
-    mean = float(gaps[known].mean())
-    centred = np.where(known, gaps - mean, 0.0)
+    mean = float(differences[known].mean())
+    centred = np.where(known, differences - mean, 0.0)
     if np.abs(centred).max() <= 1e-10 * first.abs().max() ** power:
         raise DataError("The two forecasts' losses differ by a constant, so there is no test.")
-    products = np.array([centred[lag:] @ centred[: len(gaps) - lag] for lag in range(steps)])
+    # With d the differences in loss, h the steps and c_j = Σ (d_t - mean)(d_{t-j} - mean), the
+    # statistic of Harvey, Leybourne and Newbold (1997) is
+    #   mean √(n (n + 1 - 2h + h (h - 1) / n) / S),    S = c_0 + 2 (c_1 + ... + c_{h-1}).
+    products = np.array([centred[lag:] @ centred[: len(differences) - lag] for lag in range(steps)])
     total = 2 * products.sum() - products[0]
     warnings = []
     if total <= 0:
@@ -86,7 +90,9 @@ def encompassing(actual: Any, predictions: Any, *, cov: str = "robust") -> pd.Da
     names = list(frame.columns)
     x = np.column_stack([np.ones(len(frame)), *(frames.column(frame, name) for name in names)])
     known = ~np.isnan(x.sum(axis=1) + target.to_numpy())
-    x, y, df = x[known], target.to_numpy()[known], int(known.sum()) - x.shape[1]
+    x = x[known]
+    y = target.to_numpy()[known]
+    df = int(known.sum()) - x.shape[1]
     if df < 2:
         raise DataError(f"{len(y)} dates with every prediction are too few for the regression.")
     sizes = np.linalg.norm(x, axis=0)

@@ -1,7 +1,6 @@
 """Tests between two models' likelihoods of the same observations."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy import special
@@ -14,17 +13,20 @@ from ..estimation.fit import Fit, problem_of, solution_of
 from .result import TestResult, chi_squared
 
 
-def _check_pair(fit: Any, other: Any) -> tuple[str, ...]:
+def _check_pair(fit: object, other: object) -> tuple[str, ...]:
     """Refuse likelihoods that are not of the same data, and return the doubts about the rest."""
-    for each in (fit, other):
-        if not isinstance(each, Fit) or not problem_of(each).offers(Likelihood):
-            raise SpecificationError("This test takes two fits that each have a likelihood.")
-    if problem_of(fit).is_discrete != problem_of(other).is_discrete:
+    refusal = "This test takes two fits that each have a likelihood."
+    if not (isinstance(fit, Fit) and isinstance(other, Fit)):
+        raise SpecificationError(refusal)
+    problems = problem_of(fit), problem_of(other)
+    if not all(problem.offers(Likelihood) for problem in problems):
+        raise SpecificationError(refusal)
+    if problems[0].is_discrete != problems[1].is_discrete:
         raise SpecificationError(
             "One likelihood is of probabilities and the other of densities, so they do not compare."
         )
-    first = problem_of(fit).index
-    second = problem_of(other).index
+    first = problems[0].index
+    second = problems[1].index
     if not first.equals(second):
         spans = (f"{label(x[0])} to {label(x[-1])} ({len(x):,})" for x in (first, second))
         raise DataError(
@@ -33,10 +35,10 @@ def _check_pair(fit: Any, other: Any) -> tuple[str, ...]:
         )
     if not np.array_equal(solution_of(fit).paths.actual, solution_of(other).paths.actual):
         raise DataError("The fits are of different series, so their likelihoods do not compare.")
-    found = [problem_of(each).need(Likelihood).incomparable for each in (fit, other)]
+    doubts = [problem.need(Likelihood).incomparable for problem in problems]
     if not (fit.converged and other.converged):
-        found.append("A search did not converge, so its likelihood may be too low.")
-    return tuple(dict.fromkeys(filter(None, found)))
+        doubts.append("A search did not converge, so its likelihood may be too low.")
+    return tuple(dict.fromkeys(filter(None, doubts)))
 
 
 def _subject(fit: Fit) -> str:
@@ -118,9 +120,9 @@ def vuong(fit: Fit, other: Fit, *, penalty: str | None = None) -> TestResult:
     doubts = _check_pair(fit, other)
     n = fit.nobs
     costs = {None: 0.0, "aic": 1.0, "bic": math.log(n) / 2}
-    cost = costs[one_of(penalty, "penalty", tuple(costs))] * (
-        solution_of(fit).size - solution_of(other).size
-    )
+    cost_of_one = costs[one_of(penalty, "penalty", tuple(costs))]
+    cost = cost_of_one * (solution_of(fit).size - solution_of(other).size)
+    # TSM (12.19): V = √n mean / s.d., of the differences in the log-likelihoods' terms.
     gaps = (fit.loglik_terms - other.loglik_terms).to_numpy()
     if not gaps.std() > 1e-6:
         raise DataError("The two fits give every observation the same likelihood.")

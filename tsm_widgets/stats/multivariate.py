@@ -17,7 +17,7 @@ from ..data.timeline import Timeline
 from ..errors import DataError, SpecificationError
 from ..estimation.collinearity import check_rank
 from ..estimation.contract import Causality, Residuals
-from ..estimation.fit import Fit, problem_of, solution_of
+from ..estimation.fit import Fit, solution_of
 from ..estimation.linalg import orthonormal
 from ..estimation.measures import shape
 from .restriction_tests import wald_test, with_unit_root_warning
@@ -37,15 +37,15 @@ class Columns(NamedTuple):
         if isinstance(x, Fit):
             solution = solution_of(x)
             problem = solution.problem.need(Residuals, "fit")
-            found = cls(
+            columns = cls(
                 problem.tested_together(solution.theta, solution.paths, ordered),
                 "the residuals",
                 problem.timeline.seasons,
                 solution.count_free(problem.arma_parameters),
             )
-            if np.isnan(found.values).all():
+            if np.isnan(columns.values).all():
                 raise DataError(NO_RESIDUALS)
-            names = [f"residual {i + 1}" for i in range(found.values.shape[1])]
+            names = [f"residual {i + 1}" for i in range(columns.values.shape[1])]
         else:
             frame = frames.as_frame(x)
             timeline = Timeline(frame.index)
@@ -56,16 +56,17 @@ class Columns(NamedTuple):
                 np.array([frames.column(frame, name) for name in names]).reshape(-1, len(frame)).T
             )
             rows = np.flatnonzero(~np.isnan(values).any(axis=1))
-            if ordered and (gaps := np.diff(rows) > 1).any():
+            gaps = np.diff(rows) > 1
+            if ordered and gaps.any():
                 raise DataError(f"A value is missing at {timeline.label(rows[gaps.argmax()] + 1)}.")
             if len(rows):
                 timeline.warn_of_gaps(rows[0], rows[-1] + 1)
-            found = cls(values[rows], listing(names, quote=False), timeline.seasons)
-        n, size = found.values.shape
+            columns = cls(values[rows], listing(names, quote=False), timeline.seasons)
+        n, size = columns.values.shape
         if not size or n < max(size + 2, 8):
             raise DataError(f"{n} observations of {size} series are too few for this.")
-        check_rank(np.vstack([np.ones(n), found.values.T]), ["a constant", *names], "x")
-        return found
+        check_rank(np.vstack([np.ones(n), columns.values.T]), ["a constant", *names], "x")
+        return columns
 
     @property
     def white(self) -> Floats:
@@ -87,17 +88,19 @@ def portmanteau(x: Any, lags: int | None = None) -> TestResult:
     >>> tsm.stats.portmanteau(tsm.System(list(data), ar=2).fit(data), 12).df
     90
     """
-    found = Columns.of(x)
-    z = found.white
-    n, size = found.values.shape
-    usual = max(min(max(10, 2 * found.period), n // 5), found.fitted // size**2 + 3)
+    columns = Columns.of(x)
+    z = columns.white
+    n, size = columns.values.shape
+    usual = max(min(max(10, 2 * columns.period), n // 5), columns.fitted // size**2 + 3)
     lags = min(usual, n - 1) if lags is None else whole(lags, "lags", 1, min(n - 1, MAX_LAGS))
-    if (df := size**2 * lags - found.fitted) < 1:
-        raise SpecificationError(f"lags must exceed the model's {found.fitted // size**2}.", "lags")
+    df = size**2 * lags - columns.fitted
+    if df < 1:
+        raise SpecificationError(
+            f"lags must exceed the model's {columns.fitted // size**2}.", "lags"
+        )
     statistic = sum(np.square(z[j:].T @ z[:-j]).sum() / (n - j) for j in range(1, lags + 1))
-    return found.result(
-        "Portmanteau", f"no auto- or cross-correlation to lag {lags}", statistic, df
-    )
+    null = f"no auto- or cross-correlation to lag {lags}"
+    return columns.result("Portmanteau", null, statistic, df)
 
 
 def multivariate_arch(x: Any, lags: int | None = None) -> TestResult:
@@ -106,23 +109,33 @@ def multivariate_arch(x: Any, lags: int | None = None) -> TestResult:
     >>> tsm.stats.multivariate_arch(tsm.datasets.load("west_germany"), 1).df
     36
     """
-    found = Columns.of(x)
-    u = found.values / found.values.std(axis=0)
-    n, size = found.values.shape
+    columns = Columns.of(x)
+    u = columns.values / columns.values.std(axis=0)
+    n, size = columns.values.shape
     i, j = np.triu_indices(size)
-    if (most := min(n // (2 * len(i) + 1), 2000 // len(i))) < 1:
+    most = min(n // (2 * len(i) + 1), 2000 // len(i))
+    if most < 1:
         raise DataError(f"{n} observations are too few for the {len(i)} squares and products.")
     lags = max(min(most // 5, 5), 1) if lags is None else whole(lags, "lags", 1, most)
+    # The statistic is n - lags times the sum of the squared canonical correlations between the
+    # products and their lags.
     products = u[:, i] * u[:, j]
     sides = products[lags:], np.hstack([products[lags - k : -k] for k in range(1, lags + 1)])
     now, before = (orthonormal((each - each.mean(axis=0)).T) for each in sides)
     statistic = (n - lags) * np.square(now @ before.T).sum()
     null = f"no ARCH effects to lag {lags}"
-    return found.result("Multivariate ARCH-LM", null, statistic, lags * len(i) ** 2)
+    return columns.result("Multivariate ARCH-LM", null, statistic, lags * len(i) ** 2)
 
 
 def _normal_scores(values: Floats) -> tuple[float, float]:
-    """The skewness by D'Agostino's transformation, and the kurtosis by Wilson and Hilferty's."""
+    """The skewness by D'Agostino's transformation, and the kurtosis by Wilson and Hilferty's.
+
+    Each is close to standard normal under the null (Doornik and Hansen 2008). With S the skewness,
+    K the kurtosis, and β, ω² (`square`), α and χ the functions of n, S and K below,
+
+        z₁ = asinh(y) / √(log ω),    y = S √((ω² - 1)(n + 1)(n + 3) / (12 (n - 2))),
+        z₂ = ((χ / (2α))^(1/3) - 1 + 1 / (9α)) √(9α).
+    """
     n = float(len(values))
     skewness, kurtosis, _ = shape(values)
     beta = 3 * (n * n + 27 * n - 70) * (n + 1) * (n + 3) / ((n - 2) * (n + 5) * (n + 7) * (n + 9))
@@ -141,14 +154,16 @@ def doornik_hansen(x: Any) -> TestResult:
     >>> tsm.stats.doornik_hansen(tsm.datasets.load("west_germany")).df
     6
     """
-    found = Columns.of(x, ordered=False)
-    scaled = (found.values - found.values.mean(axis=0)) / found.values.std(axis=0)
+    columns = Columns.of(x, ordered=False)
+    # The standardised series are multiplied by their correlation matrix to the power -1/2. The
+    # statistic is the sum of z₁² + z₂² over the results.
+    scaled = (columns.values - columns.values.mean(axis=0)) / columns.values.std(axis=0)
     left, _, right = np.linalg.svd(scaled, full_matrices=False)
     statistic = np.square([_normal_scores(each) for each in (left @ right).T]).sum()
-    return found.result("Doornik-Hansen", "joint normality", statistic, 2 * len(right))
+    return columns.result("Doornik-Hansen", "joint normality", statistic, 2 * len(right))
 
 
-def granger(fit: Any, cause: Any, effect: Any = None) -> TestResult:
+def granger(fit: Fit, cause: Any, effect: Any = None) -> TestResult:
     """Wald's test that the past of `cause` does not help to predict `effect`, in a `System`.
 
     Each is a series or several; `effect` is by default all the others. The test has the fit's
@@ -160,7 +175,8 @@ def granger(fit: Any, cause: Any, effect: Any = None) -> TestResult:
     """
     if not isinstance(fit, Fit):
         raise SpecificationError(Causality.absence, "fit")
-    theta = solution_of(fit).theta
-    rows, null = problem_of(fit).need(Causality, "fit").causal_restrictions(theta, cause, effect)
+    solution = solution_of(fit)
+    theta = solution.theta
+    rows, null = solution.problem.need(Causality, "fit").causal_restrictions(theta, cause, effect)
     test = wald_test(fit, rows, rows @ theta, name="Granger causality", null=null)
     return with_unit_root_warning(test, fit)

@@ -26,9 +26,8 @@ def _q_lags(subject: Subject, lags: int | None) -> int:
 
 def _ljung_box(values: Floats, lags: int) -> float:
     n = len(values)
-    return (
-        n * (n + 2) * float((autocorrelations(values, lags) ** 2 / (n - 1 - np.arange(lags))).sum())
-    )
+    terms = autocorrelations(values, lags) ** 2 / (n - 1 - np.arange(lags))
+    return n * (n + 2) * float(terms.sum())
 
 
 def _q_result(name: str, statistic: float, subject: Subject, lags: int) -> TestResult:
@@ -38,9 +37,8 @@ def _q_result(name: str, statistic: float, subject: Subject, lags: int) -> TestR
             "which costs the test a degree of freedom.",
             "lags",
         )
-    return _result(
-        name, f"no autocorrelation up to lag {lags}", statistic, lags - subject.fitted_arma, subject
-    )
+    null = f"no autocorrelation up to lag {lags}"
+    return _result(name, null, statistic, lags - subject.fitted_arma, subject)
 
 
 def _result(name: str, null: str, statistic: float, df: int, subject: Subject) -> TestResult:

@@ -17,9 +17,10 @@ from ..estimation import restrictions as typed
 from ..estimation.contract import Criterion, Likelihood, Sandwich
 from ..estimation.covariance import in_effect
 from ..estimation.curvature import curvature
-from ..estimation.fit import Fit, covariance_of, problem_of, solution_of
+from ..estimation.fit import Fit, covariance_of, solution_of
 from ..estimation.functions import evaluated, with_quotes
 from ..estimation.metric import metric_at
+from ..estimation.model import Model
 from ..estimation.parameters import Constraints
 from .result import TestResult, chi_squared, f_ratio
 from .subject_fit import (
@@ -44,17 +45,21 @@ class WaldTest(TestResult):
 
     _gaps: Floats
     _variance: Floats
-    _model: Any
+    _model: Model
     _involves: tuple[str, ...]
 
 
 def _variance(fit: Fit, slopes: Floats) -> Floats:
+    """G V G', with G the `slopes` and V the estimates' covariance."""
     used = np.flatnonzero(slopes.any(axis=0))
     return slopes[:, used] @ covariance_of(fit).matrix[np.ix_(used, used)] @ slopes[:, used].T
 
 
 def wald_statistic(gaps: Floats, variance: Floats) -> float:
-    """NaN if the variance is singular or not known."""
+    """NaN if the variance is singular or not known.
+
+    It is W = g' (G V G')⁻¹ g, of TSM (12.1), with g the `gaps` and G V G' their `variance`.
+    """
     with np.errstate(all="ignore"):
         sizes = np.sqrt(variance.diagonal())
         scaled = variance / sizes / sizes[:, None]
@@ -71,11 +76,12 @@ def wald_test(fit: Fit, slopes: Floats, gaps: Floats, **words: Any) -> WaldTest:
     statistic = wald_statistic(gaps, variance)
     solution = solution_of(fit)
     used = tuple(np.array(solution.names)[slopes.any(axis=0)].tolist())
-    if covariance_of(fit).is_kvb:
-        found = quadratic(statistic, df, True, **words, **solution.test_fields)
+    covariance = covariance_of(fit)
+    if covariance.is_kvb:
+        test = quadratic(statistic, df, True, **words, **solution.test_fields)
     else:
-        found = f_ratio(statistic / df, df, covariance_of(fit).df, **words, **solution.test_fields)
-    return WaldTest(**vars(found), _gaps=gaps, _variance=variance, _model=fit.model, _involves=used)
+        test = f_ratio(statistic / df, df, covariance.df, **words, **solution.test_fields)
+    return WaldTest(**vars(test), _gaps=gaps, _variance=variance, _model=fit.model, _involves=used)
 
 
 def _texts(fit: Fit, given: Any, argument: str) -> list[str]:
@@ -83,13 +89,13 @@ def _texts(fit: Fit, given: Any, argument: str) -> list[str]:
     if not all(isinstance(text, str) for text in listed):
         raise SpecificationError(f"{argument} are text, in the parameters' names.", argument)
     solution = solution_of(fit)
-    found = [each for text in listed for each in split(with_quotes(text, solution.names))]
-    if not 0 < len(found) <= MOST_FUNCTIONS:
+    texts = [each for text in listed for each in split(with_quotes(text, solution.names))]
+    if not 0 < len(texts) <= MOST_FUNCTIONS:
         raise SpecificationError(
             f"Give from 1 to {MOST_FUNCTIONS} {argument}, in the names {listing(solution.names)}.",
             argument,
         )
-    return found
+    return texts
 
 
 def _at_estimates(fit: Fit, trees: list[Node], argument: str) -> tuple[Floats, Floats]:
@@ -108,26 +114,31 @@ def _at_estimates(fit: Fit, trees: list[Node], argument: str) -> tuple[Floats, F
 
 
 def _irregular(fit: Fit, slopes: Floats, gaps: Floats) -> tuple[str, ...]:
-    found = []
-    parameters = problem_of(fit).parameters
+    """Warnings, where the null is on a parameter's limit or may leave some unidentified."""
+    solution = solution_of(fit)
+    on_limits = []
     for row, gap in zip(slopes, gaps, strict=True):
-        if len(used := np.flatnonzero(row)) == 1:
-            own = parameters[used[0]]
-            estimate = solution_of(fit).theta[used[0]]
+        used = np.flatnonzero(row)
+        if len(used) == 1:
+            parameter = solution.problem.parameters[used[0]]
+            estimate = solution.theta[used[0]]
             null = estimate - gap / row[used[0]]
-            if min(null - own.lower, own.upper - null) <= 1e-9 * abs(estimate):
-                found.append(own.name)
-    edge = (
-        f"The null hypothesis puts {listing(found, most=4)} on a limit or past it, so this "
-        "p-value is too large: for one parameter on its limit, halve it."
-    )
-    loose = [name for name in problem_of(fit).nuisance if name not in fit.model.fixed]
-    lost = (
-        f"If the restrictions leave {listing(loose, most=4)} unidentified, as equal regimes do, "
-        "this p-value is too small. Then take the statistic's largest value with "
-        "tsm.criterion_grid."
-    )
-    return ((edge,) if found else ()) + ((lost,) if loose else ())
+            if min(null - parameter.lower, parameter.upper - null) <= 1e-9 * abs(estimate):
+                on_limits.append(parameter.name)
+    doubts = []
+    if on_limits:
+        doubts.append(
+            f"The null hypothesis puts {listing(on_limits, most=4)} on a limit or past it, so this "
+            "p-value is too large: for one parameter on its limit, halve it."
+        )
+    nuisance = [name for name in solution.problem.nuisance if name not in fit.model.fixed]
+    if nuisance:
+        doubts.append(
+            f"If the restrictions leave {listing(nuisance, most=4)} unidentified, as equal regimes "
+            "do, this p-value is too small. Then take the statistic's largest value with "
+            "tsm.criterion_grid."
+        )
+    return tuple(doubts)
 
 
 def wald(fit: Fit, restrictions: Any) -> TestResult:
@@ -191,11 +202,17 @@ def delta_method(fit: Fit, functions: Any, level: float = 0.95) -> pd.DataFrame:
     values, slopes = _at_estimates(fit, [parsed(t, "functions") for t in texts], "functions")
     variances = _variance(fit, slopes).diagonal()
     errors = np.sqrt(np.where(variances > 0, variances, np.nan))
-    reach = covariance_of(fit).critical(level) * errors
-    found = {"estimate": values, "std_error": errors}
-    found |= {"pvalue": covariance_of(fit).tails(values / errors)}
+    covariance = covariance_of(fit)
+    reach = covariance.critical(level) * errors
+    columns = {
+        "estimate": values,
+        "std_error": errors,
+        "pvalue": covariance.tails(values / errors),
+        "lower": values - reach,
+        "upper": values + reach,
+    }
     labels = list(functions) if named else [text.replace("`", "") for text in texts]
-    return pd.DataFrame(found | {"lower": values - reach, "upper": values + reach}, labels)
+    return pd.DataFrame(columns, labels)
 
 
 def _freed(fit: Fit, parameters: Any) -> list[str]:
@@ -208,11 +225,11 @@ def _freed(fit: Fit, parameters: Any) -> list[str]:
         )
     given = list(fixed) if parameters is None else parameters
     chosen = parameter_names(fit, given, list(fixed), "is not fixed, so test it with wald")
-    if sharp := [
-        name for name in chosen if name in problem_of(fit).need(Criterion).search.discrete
-    ]:
-        raise SpecificationError(f"{listing(sharp)} has no score to test.", "parameters")
     solution = solution_of(fit)
+    discrete = solution.problem.need(Criterion).search.discrete
+    without_scores = [name for name in chosen if name in discrete]
+    if without_scores:
+        raise SpecificationError(f"{listing(without_scores)} has no score to test.", "parameters")
     names = solution.names
     for text in getattr(fit.model, "restrictions", ()):
         if typed.difference(text, names)[list(map(names.index, chosen))].any():
@@ -221,7 +238,8 @@ def _freed(fit: Fit, parameters: Any) -> list[str]:
                 "with tsm.stats.likelihood_ratio.",
                 "parameters",
             )
-    if lost := solution.asymptotic.unidentified:
+    lost = solution.asymptotic.unidentified
+    if lost:
         raise SpecificationError(
             f"The fixed values leave {listing(lost, most=4)} unidentified, so the statistic is "
             "not χ². Take its largest value over them with tsm.criterion_grid.",
@@ -242,38 +260,46 @@ def lagrange_multiplier(fit: Fit, parameters: Any = None) -> TestResult:
     chosen = _freed(checked_fit(fit, "fixed"), parameters)
     model = fit.model
     solution = solution_of(fit)
-    problem = problem_of(fit).need(Sandwich).freed(chosen)
+    problem = solution.problem.need(Sandwich).freed(chosen)
     theta = solution.theta
-    own = solution.directions
+    directions = solution.directions
     criterion = problem.need(Criterion)
     held = {name: value for name, value in model.fixed.items() if name not in chosen}
     constraints = Constraints(problem.parameters, problem.inequalities, held, model.bounds)
     units = metric_at(criterion.information(theta), constraints, theta).units
-    basis = np.hstack([np.diag(units)[:, list(map(constraints.names.index, chosen))], own.basis])
+    basis = np.hstack(
+        [np.diag(units)[:, list(map(constraints.names.index, chosen))], directions.basis]
+    )
     kind = in_effect(problem, solution.cov_kind)
     q = len(chosen)
-    scores = (
-        basis.T @ criterion.scores(theta) if kind != "standard" else np.empty((len(basis.T), 0))
-    )
-    bend = scores @ scores.T if kind == "opg" else curvature(problem, theta, basis, own.resolution)
-    # Each tested score, less its regression on those of the estimated parameters.
-    partial = np.hstack([np.eye(q), -np.linalg.solve(bend[q:, q:], bend[q:, :q]).T])
+    if kind == "standard":
+        scores = np.empty((len(basis.T), 0))
+    else:
+        scores = basis.T @ criterion.scores(theta)
+    if kind == "opg":
+        hessian = scores @ scores.T
+    else:
+        hessian = curvature(problem, theta, basis, directions.resolution)
+    # TSM (12.2). With H minus the Hessian, and the tested parameters in block 1, each tested score
+    # is taken less its regression on those of the estimated parameters:
+    #   s = s₁ - H₁₂ H₂₂⁻¹ s₂,    LM = s' Var(s)⁻¹ s.
+    # The classical variance is H₁₁ - H₁₂ H₂₂⁻¹ H₂₁. The others come from the terms of s.
+    partial = np.hstack([np.eye(q), -np.linalg.solve(hessian[q:, q:], hessian[q:, :q]).T])
     total = partial @ basis.T @ criterion.objective(theta)[1]
     words: dict[str, Any] = {
         "name": f"LM, {kind_words(kind)}",
         "warnings": doubts_of(fit),
         "null": "; ".join(f"{name} = {model.fixed[name]:g}" for name in chosen),
     }
-    left = partial @ bend @ partial.T
+    variance = partial @ hessian @ partial.T
     if kind != "standard":
         white = independent(partial @ scores, 1e-5)
-        if len(white) == q and np.abs(np.linalg.eigvalsh(left)).min() > 1e-10:
+        if len(white) == q and np.abs(np.linalg.eigvalsh(variance)).min() > 1e-10:
             return sum_test(fit, white @ total, white @ partial @ scores, dependence(fit), **words)
-    elif np.linalg.eigvalsh(left)[0] > 1e-10:
+    elif np.linalg.eigvalsh(variance)[0] > 1e-10:
         share = kept_share(fit) if problem.offers(Likelihood) else 1.0
-        return chi_squared(
-            share * total @ np.linalg.solve(left, total), q, **words, **solution.test_fields
-        )
+        statistic = share * total @ np.linalg.solve(variance, total)
+        return chi_squared(statistic, q, **words, **solution.test_fields)
     raise SpecificationError(
         f"At these values the data do not identify {listing(chosen, most=4)}. The values may be "
         "far from the best; or, like Whittle's mean, the parameters may not enter the criterion.",

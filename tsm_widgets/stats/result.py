@@ -48,9 +48,9 @@ class TestResult(Reported):
         points = [value for _, value in sorted(self.critical_values.items())]
         if self._is_lower_tailed or (len(points) > 1 and points[0] < points[-1]):
             return "lower"
-        return (
-            "both" if self.distribution == "N(0, 1)" or self.distribution[:2] == "t(" else "upper"
-        )
+        if self.distribution == "N(0, 1)" or self.distribution[:2] == "t(":
+            return "both"
+        return "upper"
 
     @property
     def _pvalue_text(self) -> str:
@@ -95,7 +95,10 @@ def f_ratio(statistic: float, df: int, left: float, **about: Any) -> TestResult:
 
 
 def simulated(statistic: float, run: Run, upper: bool = True) -> dict[str, Any]:
-    """The fields of a test, from its statistics under the null. `upper` rejects when large."""
+    """The fields of a test, from its statistics under the null. `upper` rejects when large.
+
+    With B draws, the p-value is (1 + the number of draws as extreme as the statistic) / (1 + B).
+    """
     sign = 1 if upper else -1
     draws = np.sort(sign * np.array(list(run.results.values())))
     ranks = {size: int(size * (len(draws) + 1) + 1e-9) for size in (0.1, 0.05, 0.01)}

@@ -17,11 +17,13 @@ from ..estimation.long_run import HAC
 from .result import TestResult, chi_squared
 
 
-def checked_fit(fit: Any, part: Part | None = None) -> Fit:
+def checked_fit(fit: object, part: Part | None = None) -> Fit:
     if not isinstance(fit, Fit):
         raise SpecificationError("This takes a fit, as from model.fit(data).", "fit")
-    if part and (reason := problem_of(fit).need(Diagnostics, "fit").refusal(part)):
-        raise SpecificationError(reason, "fit")
+    if part:
+        reason = problem_of(fit).need(Diagnostics, "fit").refusal(part)
+        if reason:
+            raise SpecificationError(reason, "fit")
     return fit
 
 
@@ -31,8 +33,9 @@ def need_scores(fit: Fit) -> None:
 
 
 def doubts_of(fit: Fit) -> tuple[str, ...]:
-    words = "The search did not converge, and the test takes the estimates to be the maximum."
-    return (words,) if not fit.converged else ()
+    if fit.converged:
+        return ()
+    return ("The search did not converge, and the test takes the estimates to be the maximum.",)
 
 
 def parameter_names(fit: Fit, given: Any, offered: Sequence[str], others: str) -> list[str]:
@@ -75,7 +78,8 @@ def independent(rows: Floats, least: float) -> Floats:
 
 def variance_score(fit: Fit) -> Floats | None:
     """That of a variance which least squares concentrated out, in units of its standard error."""
-    if problem_of(fit).concentrated != 1 or not problem_of(fit).need(Sandwich).is_least_squares:
+    problem = problem_of(fit)
+    if problem.concentrated != 1 or not problem.need(Sandwich).is_least_squares:
         return None
     squares = solution_of(fit).paths.residuals ** 2
     return (squares / squares.mean() - 1) / np.sqrt(2 * len(squares))
@@ -90,7 +94,10 @@ def kept_share(fit: Fit) -> float:
 def sum_test(
     fit: Fit, total: Floats, terms: Floats, kind: str | HAC | None, **words: Any
 ) -> TestResult:
-    """That `total` has mean zero, where it varies as the sum of the columns of `terms` does."""
+    """That `total` has mean zero, where it varies as the sum of the columns of `terms` does.
+
+    The statistic is m' V⁻¹ m, of TSM (12.3), with m the total and V its variance.
+    """
     variance = outer_sum(problem_of(fit).need(Sandwich), terms, kind or "robust")
     values, vectors = np.linalg.eigh(variance)
     if not values[0] > 1e-10 * values[-1]:
@@ -100,7 +107,8 @@ def sum_test(
             "fit",
         )
     statistic = float(np.square(total @ vectors) @ (1 / values))
-    statistic *= 1.0 if kind == "cluster" else kept_share(fit)
+    if kind != "cluster":
+        statistic *= kept_share(fit)
     return quadratic(statistic, len(total), kind == "kvb", **words, **solution_of(fit).test_fields)
 
 

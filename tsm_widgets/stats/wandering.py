@@ -15,7 +15,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..checks import listing
 from ..estimation.contract import Diagnostics
-from ..estimation.fit import Fit, problem_of, solution_of
+from ..estimation.fit import Fit, solution_of
 from ..estimation.linalg import least_squares
 
 #: The 1% points of n(1 - ρ) for a random walk, less a constant and less a trend (Fuller 1976).
@@ -58,12 +58,12 @@ def _moves_with(values: Floats, errors: Floats) -> bool:
 
 def about_unit_roots(fit: Fit, tested: Collection[str]) -> tuple[str, ...]:
     """A warning, if the `tested` parameters are all of those on a variable that wanders."""
-    if not problem_of(fit).offers(Diagnostics):
+    solution = solution_of(fit)
+    if not solution.problem.offers(Diagnostics):
         return ()
-    problem = problem_of(fit).need(Diagnostics)
+    problem = solution.problem.need(Diagnostics)
     terms = {} if problem.timeline.is_of_panel else problem.terms_by_parameter()
     groups = defaultdict(list)
-    solution = solution_of(fit)
     for name in solution.names:
         if name in terms and name not in fit.model.fixed and name not in problem.superconsistent:
             equation, term = terms[name]

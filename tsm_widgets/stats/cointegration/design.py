@@ -32,7 +32,8 @@ class VecmDesign(NamedTuple):
         return self.variables.matrix([Term(name, lag) for name in self.variables.series], rows)
 
     def _deterministic(self, names: Sequence[str], rows: Ints) -> list[Floats]:
-        return [self.variables.time(rows) ** (name == "trend") for name in names]
+        time = self.variables.time(rows)
+        return [time if name == "trend" else np.ones_like(time) for name in names]
 
     def in_relations(self, rows: Ints) -> Floats:
         own = self._deterministic(RESTRICTED.get(self.trend, ()), rows)

@@ -75,4 +75,5 @@ def pvalue(statistic: float, case: str, m: int, *, trace: bool, df: int | None =
         terms = [root / df, m / df, (m / df) ** 2, (m == 1) / df, m == 1, m == 2, m == 3]
         moments = moments * np.exp(np.dot(_SMALL_SAMPLE[row], terms))
     mean, variance = moments
+    # The gamma law with these moments has the shape mean² / variance, and the rate mean / variance.
     return float(special.gammaincc(mean * mean / variance, statistic * mean / variance))

@@ -59,6 +59,9 @@ class Johansen(Reported):
     def _table(self) -> pd.DataFrame:
         values = self._moments.solve()[0]
         case = self._design.trend
+        # With λ the eigenvalues, largest first, the statistics for the rank r (Johansen 1995, §6)
+        # are
+        #   maximum eigenvalue = -n log(1 - λ_{r+1}),    trace = -n Σ log(1 - λ_i), over i > r.
         largest = -self.nobs * np.log1p(-values)
         df = self.nobs - self._design.width(self.lags)
         trace = np.cumsum(largest[::-1])[::-1]
@@ -69,7 +72,7 @@ class Johansen(Reported):
                 doornik.pvalue(s, case, m, **how) for s, m in zip(statistics, trends, strict=True)
             ]
 
-        found = {
+        columns = {
             "eigenvalue": values,
             "trace": trace,
             "trace_pvalue": tails(trace, trace=True, df=df),
@@ -77,7 +80,7 @@ class Johansen(Reported):
             "max_eigen": largest,
             "max_eigen_pvalue": tails(largest, trace=False),
         }
-        return pd.DataFrame(found).rename_axis("rank")
+        return pd.DataFrame(columns).rename_axis("rank")
 
     @property
     def table(self) -> pd.DataFrame:
@@ -99,25 +102,26 @@ class Johansen(Reported):
         return checks.whole(self.rank if rank is None else rank, "rank", 1, len(self._series) - 1)
 
     def _vectors(self, rank: int | None) -> Floats:
-        found = self._moments.solve()[1][:, : (rank := self._checked(rank))]
-        return np.vstack([np.eye(rank), found[rank:] @ np.linalg.inv(found[:rank])])
+        rank = self._checked(rank)
+        vectors = self._moments.solve()[1][:, :rank]
+        return np.vstack([np.eye(rank), vectors[rank:] @ np.linalg.inv(vectors[:rank])])
 
     def beta(self, rank: int | None = None) -> pd.DataFrame:
         """The cointegrating vectors, with the first series' block made the identity."""
-        found = self._vectors(rank)
-        return pd.DataFrame(found, self._design.names, _numbered(found))
+        vectors = self._vectors(rank)
+        return pd.DataFrame(vectors, self._design.names, _numbered(vectors))
 
     def alpha(self, rank: int | None = None) -> pd.DataFrame:
         """Their loadings."""
-        found = self._moments.loadings(self._vectors(rank))
-        return pd.DataFrame(found, self._series, _numbered(found))
+        loadings = self._moments.loadings(self._vectors(rank))
+        return pd.DataFrame(loadings, self._series, _numbered(loadings))
 
     def gaps(self, rank: int | None = None) -> pd.DataFrame:
         """The value of each relation, by date."""
         variables = self._design.variables
         beta = self._vectors(rank)
-        found = self._design.in_relations(variables.used).T @ beta
-        return pd.DataFrame(found, variables.index[variables.used], _numbered(beta))
+        values = self._design.in_relations(variables.used).T @ beta
+        return pd.DataFrame(values, variables.index[variables.used], _numbered(beta))
 
     def test(self, restrictions: Any, rank: int | None = None, *, on: str = "all") -> TestResult:
         """A likelihood-ratio test of equations such as `"LRM + LRY = 0; IDE = 0"`.
@@ -130,7 +134,8 @@ class Johansen(Reported):
         texts = linear.checked(restrictions)
         moments = self._moments
         names = self._series if on == "loadings" else self._design.names
-        if not texts or (rows := linear.as_rows(texts, names, {}))[:, -1].any():
+        rows = linear.as_rows(texts, names, {}) if texts else None
+        if rows is None or rows[:, -1].any():
             raise SpecificationError(
                 "A vector has no scale of its own, so write equations with no constant term, such "
                 "as 'a + b = 0'.",
@@ -184,40 +189,40 @@ class Johansen(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        found = [notice.text for notice in self._design.variables.warnings]
+        doubts = [notice.text for notice in self._design.variables.warnings]
         current = {term.column for term in self._design.x if not term.lag}
-        if lagged := sorted({term.column for term in self._design.x} - current):
-            found.append(
+        lagged = sorted({term.column for term in self._design.x} - current)
+        if lagged:
+            doubts.append(
                 f"x has lags of {checks.listing(lagged)}, so that is not among the series tested."
             )
         if self._design.x:
-            found.append("The p-values ignore x. They are wrong if it trends, wanders or steps.")
+            doubts.append("The p-values ignore x. They are wrong if it trends, wanders or steps.")
         for name, column in (
             ("asymptotic trace", "trace_asymptotic"),
             ("maximum-eigenvalue", "max_eigen"),
         ):
             other = int(np.append(self._table[f"{column}_pvalue"] > 0.05, True).argmax())
             if other != self.rank:
-                found.append(f"The {name} test gives a rank of {other}.")
-        return tuple(found)
+                doubts.append(f"The {name} test gives a rank of {other}.")
+        return tuple(doubts)
 
     def summary(self) -> Report:
         design = self._design
         variables = self._design.variables
         first, last = map(variables.label, variables.used[[0, -1]])
-        more = ([f"{design.seasons} centred seasons"] if design.seasons else []) + [
-            t.name for t in design.x
-        ]
-        facts = (
+        others = [term.name for term in design.x]
+        if design.seasons:
+            others.insert(0, f"{design.seasons} centred seasons")
+        case = list(doornik.CASES).index(design.trend) + 1
+        facts = [
             ("Finding", self._verdict),
-            (
-                "Case",
-                f"{list(doornik.CASES).index(design.trend) + 1}, {doornik.CASES[design.trend]}",
-            ),
+            ("Case", f"{case}, {doornik.CASES[design.trend]}"),
             ("Lagged changes", f"{self.lags}{self._rule}, so a VAR({self.lags + 1}) in levels"),
-            *([("Also", checks.listing(more, quote=False))] if more else []),
-            ("Sample", f"{first} to {last}, {count(self.nobs, 'observation')}"),
-        )
+        ]
+        if others:
+            facts.append(("Also", checks.listing(others, quote=False)))
+        facts.append(("Sample", f"{first} to {last}, {count(self.nobs, 'observation')}"))
         rows = tuple(
             (
                 str(rank),
@@ -232,7 +237,7 @@ class Johansen(Reported):
         )
         header = "Rank", "Eigenvalue", "Trace", "p-value", "Asymptotic", "Max. eigen.", "p-value"
         title = f"Johansen's tests on {checks.listing(self._series, quote=False)}"
-        return Report(title, facts, (Table(rows, header),), self.warnings)
+        return Report(title, tuple(facts), (Table(rows, header),), self.warnings)
 
 
 def _numbered(matrix: Floats) -> pd.Index:
@@ -243,16 +248,15 @@ def _criteria(design: VecmDesign, most: int) -> pd.DataFrame:
     """Of the VAR in levels, with each number of lagged changes, on the sample of the longest."""
     rows = design.variables.used
     size = len(design.variables.series)
-    found = []
+    criteria = []
     n = len(rows)
     penalties = np.array([2, math.log(len(rows)), 2 * math.log(math.log(len(rows)))])
     for lags in range(most + 1):
         moments = design.moments(lags, rows)
-        deviance = moments.deviance(np.eye(len(design.names))) + n * size * math.log(
-            2 * math.pi * math.e / n
-        )
-        found.append(deviance + penalties * size * (design.width(lags) + (size + 1) / 2))
-    return pd.DataFrame(found, columns=list(CRITERIA)).rename_axis("lags")
+        constant = n * size * math.log(2 * math.pi * math.e / n)
+        deviance = moments.deviance(np.eye(len(design.names))) + constant
+        criteria.append(deviance + penalties * size * (design.width(lags) + (size + 1) / 2))
+    return pd.DataFrame(criteria, columns=list(CRITERIA)).rename_axis("lags")
 
 
 def johansen(
@@ -281,8 +285,8 @@ def johansen(
     The result has a `table`, the `rank`, and at any rank `beta`, `alpha`, `gaps`, `test` and
     `minimal`. `tsm.vecm` estimates its model.
 
-    >>> found = tsm.stats.johansen(tsm.datasets.load("denmark"), 1, "rc", seasons=4)
-    >>> print(f"{found.table['trace'][0]:.2f}")
+    >>> tests = tsm.stats.johansen(tsm.datasets.load("denmark"), 1, "rc", seasons=4)
+    >>> print(f"{tests.table['trace'][0]:.2f}")
     49.14
     """
     frame = frames.as_frame(data)
@@ -290,7 +294,8 @@ def johansen(
     seasons = None if seasons is None else checks.whole(seasons, "seasons", 2, MAX_PERIOD)
     terms = terms_of(checks.names(x, "x"), frame.columns, "x")
     series = [n for n in without_dates(frame) if n not in {term.column for term in terms}]
-    if clash := set(series) & set(RESTRICTED.get(trend, ())):
+    clash = set(series) & set(RESTRICTED.get(trend, ()))
+    if clash:
         raise DataError(
             f"Rename the series {clash.pop()!r}: the relations have a term of that name.", "y"
         )
@@ -308,7 +313,8 @@ def johansen(
     table = None
     rule = ""
     if isinstance(lags, str):
-        criterion, plain = checks.one_of(lags, "lags", CRITERIA), designed(0)
+        criterion = checks.one_of(lags, "lags", CRITERIA)
+        plain = designed(0)
         n = len(plain.variables.used)
         usual = min(
             int(4 * (n / 100) ** 0.25) + 2, max((n // 3 - plain.width(0)) // len(series), 0)
@@ -319,5 +325,6 @@ def johansen(
         rule = f", by {criterion.upper()} from 0 to {most}"
     elif max_lags is not None:
         raise SpecificationError("max_lags is for lags chosen by a criterion.", "max_lags")
-    design = designed(lags := checks.whole(lags, "lags", 0, MOST_LAGS))
+    lags = checks.whole(lags, "lags", 0, MOST_LAGS)
+    design = designed(lags)
     return Johansen(design, design.moments(lags, design.variables.used), lags, table, rule)

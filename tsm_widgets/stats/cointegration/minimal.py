@@ -43,17 +43,17 @@ class Minimal(Reported):
     def summary(self) -> Report:
         rows = []
         tables = []
-        for i, (names, found) in enumerate(self.relations.items(), 1):
-            test = (decimals(found.statistic), str(found.df), pvalue(found.pvalue))
-            shown = test if found.df else ("", "0", "by the rank")
-            rows.append((str(i), ", ".join(names), *shown, decimals(found.phillips_perron, 2)))
+        for i, (names, relation) in enumerate(self.relations.items(), 1):
+            test = (decimals(relation.statistic), str(relation.df), pvalue(relation.pvalue))
+            shown = test if relation.df else ("", "0", "by the rank")
+            rows.append((str(i), ", ".join(names), *shown, decimals(relation.phillips_perron, 2)))
             cells = tuple(
                 (
                     name,
                     number(b),
                     *(show(v) if v == v else "" for show, v in zip(_SHOWN, rest, strict=True)),
                 )
-                for name, b, *rest in found.vector.itertuples()
+                for name, b, *rest in relation.vector.itertuples()
             )
             tables.append(
                 Table(cells, (f"Relation {i}", "Weight", "Std. error", "Omit: χ²", "p-value"))
@@ -92,17 +92,22 @@ def search(
     eye = np.eye(len(names))
     sets = [each for k in range(1, m - rank + 2) for each in combinations(range(m), k)]
     tests = dict[tuple[int, ...], tuple[float, float]]()
-    found = dict[tuple[int, ...], Relation]()
+    relations = dict[tuple[int, ...], Relation]()
     for done, chosen in enumerate(sets):
-        if any(set(smaller) < set(chosen) for smaller in found):
+        if any(set(smaller) < set(chosen) for smaller in relations):
             continue
         if progress is not None:
             progress(Progress("Testing sets", done, len(sets)))
         rows = [*chosen, *range(m, len(names))]
         df = m - len(chosen) - rank + 1
         beta = moments.with_one_in(eye[:, rows], rank)
-        statistic = max(moments.deviance(beta) - least, 0.0) * bool(df)
-        tests[chosen] = statistic, float(special.chdtrc(df, statistic)) if df else math.nan
+        # The likelihood ratio, for one cointegrating vector that has only these series.
+        if df:
+            statistic = max(moments.deviance(beta) - least, 0.0)
+            tests[chosen] = statistic, float(special.chdtrc(df, statistic))
+        else:
+            statistic = 0.0
+            tests[chosen] = statistic, math.nan
         if tests[chosen][1] <= size:
             continue
         weights, errors = _vector(moments, beta, rows)
@@ -114,8 +119,7 @@ def search(
         )
         ratio = math.nan
         with contextlib.suppress(TsmError):  # too short for it
-            ratio = phillips_perron(
-                weights @ design.in_relations(design.variables.used)[rows]
-            ).statistic
-        found[chosen] = Relation(statistic, df, tests[chosen][1], ratio, table)
-    return Minimal({tuple(names[i] for i in k): v for k, v in found.items()}, rank, size)
+            gap = weights @ design.in_relations(design.variables.used)[rows]
+            ratio = phillips_perron(gap).statistic
+        relations[chosen] = Relation(statistic, df, tests[chosen][1], ratio, table)
+    return Minimal({tuple(names[i] for i in k): v for k, v in relations.items()}, rank, size)

@@ -45,6 +45,8 @@ class ProductMoments(NamedTuple):
         levels = self.levels @ space
         if given is not None:
             changes, levels = (net_of(each, self.levels @ given) for each in (changes, levels))
+        # They solve |λ S₁₁ - S₁₀ S₀₀⁻¹ S₀₁| = 0, with 0 for the changes and 1 for the levels. The
+        # singular values of the product of the two orthonormal bases are √λ.
         q, r = np.linalg.qr(levels)
         directions, cosines, _ = np.linalg.svd(q.T @ orthonormal(changes.T).T, full_matrices=False)
         return np.minimum(cosines**2, 1 - 1e-16), space @ np.linalg.solve(r, directions)

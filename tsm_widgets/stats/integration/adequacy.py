@@ -19,7 +19,10 @@ from . import series, tables
 
 
 def _breitung(values: Floats, trend: str) -> float:
-    """Breitung's (2002) variance ratio, of the partial sums of `values`."""
+    """Breitung's (2002) variance ratio, of the partial sums of `values`.
+
+    With w those sums less their mean, and S the partial sums of w, it is Σ S² / (n² Σ w²).
+    """
     walk = np.cumsum(series.detrended(values, trend))
     walk -= walk.mean()
     sums = np.cumsum(walk)
@@ -28,7 +31,7 @@ def _breitung(values: Floats, trend: str) -> float:
 
 def _from_fit(fit: Fit, rng: np.random.Generator) -> tuple[Floats, Floats]:
     solution = solution_of(fit)
-    problem = problem_of(fit).need(Simulation)
+    problem = solution.problem.need(Simulation)
     theta = solution.theta
     shocks = problem.draw(theta, rng, problem.rows.stop - problem.rows.start)
     values = problem.simulate(theta, shocks).to_numpy()
@@ -62,16 +65,19 @@ def bootstrap_i0(
     n = len(subject.values)
     if isinstance(x, Fit):
         draw = partial(_from_fit, x)
-        name = str(problem_of(x).history().name)
-        model = problem_of(x).describe(solution_of(x).theta).title
+        problem = problem_of(x)
+        name = str(problem.history().name)
+        model = problem.describe(solution_of(x).theta).title
     else:
         sieve = Sieve.of(series.detrended(subject.values, trend))
         draw = partial(sieve.draw_with_shocks, n)
         model = f"AR({len(sieve.weights)}), by AIC"
     options = {"seed": seed, "executor": executor, "progress": progress}
     run = replicate(partial(_both, draw, trend), replications, "Simulating", **options)
-    if (size := len(run.results)) < 50:
+    size = len(run.results)
+    if size < 50:
         raise SpecificationError("This test needs at least 50 replications.", "replications")
+    # The statistic is √(B/2) max |F₁ - F₂|, for the two empirical distributions of B draws each.
     draws = np.sort(list(run.results.values()), axis=0).T
     below = [np.searchsorted(each, draws.ravel(), "right") for each in draws]
     statistic = float(np.abs(below[0] - below[1]).max() / math.sqrt(2 * size))

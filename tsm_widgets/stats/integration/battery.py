@@ -37,9 +37,10 @@ def _finding(tests: Tests) -> str:
     against_root, rest = _rejecting(tests, _OF_A_ROOT)
     against_i0, _ = _rejecting(tests, _OF_I0)
     no_root = bool(against_root) and len(against_root) >= len(rest)
-    not_i0 = len(against_i0) >= 2
-    not_i0 |= "KPSS" in against_i0
-    return ("unclear", "root", "stationary", "neither")[2 * no_root + not_i0]
+    not_i0 = "KPSS" in against_i0 or len(against_i0) >= 2
+    if no_root:
+        return "neither" if not_i0 else "stationary"
+    return "root" if not_i0 else "unclear"
 
 
 def _votes(tests: Tests, names: tuple[str, ...], null: str) -> str:
@@ -112,7 +113,8 @@ class Stationarity(Reported):
             shade = [0.0, 0.0]
             for test in (self.level.get(name), self.change.get(name)):
                 row += [decimals(test.statistic), test._pvalue_text] if test else ["", ""]
-                shade += [0.0, 0.4 * bool(test and test.pvalue <= LEVEL)]
+                rejects = test is not None and test.pvalue <= LEVEL
+                shade += [0.0, 0.4 if rejects else 0.0]
             rows.append(tuple(row))
             shades.append(tuple(shade))
         table = Table(
@@ -121,8 +123,9 @@ class Stationarity(Reported):
         note = (
             f"Verdicts are at 5%. The level is tested about {series.ABOUT[self._trend]}, and the "
             "change about a level."
-            + (" About a trend, V/S is KPSS." if self._trend == "ct" else "")
         )
+        if self._trend == "ct":
+            note += " About a trend, V/S is KPSS."
         return Report("", (), (table,), self.warnings, (note,))
 
     def summary(self) -> Report:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...checks import one_of
 from ...data.calendar import label
 from ...errors import DataError
@@ -26,7 +26,7 @@ def _from_the_end(values: Floats) -> Floats:
     return np.cumsum(values[..., ::-1], axis=-1)[..., ::-1]
 
 
-def _ratios(rows: Floats, starts: Any, dummies: tuple[str, ...]) -> Floats:
+def _ratios(rows: Floats, starts: Ints, dummies: tuple[str, ...]) -> Floats:
     """The t ratio for a break that starts at each of those columns, all in one pass.
 
     A step's or a ramp's product with any series is a sum, or a double sum, from the end.
@@ -50,6 +50,8 @@ def _ratios(rows: Floats, starts: Any, dummies: tuple[str, ...]) -> Floats:
     moments = (pair @ pair.T)[..., None] - sum(
         products[name][:2, None] * products[name][:2] / sizes[name] for name in dummies
     )
+    # With the change and the lagged level net of all the other regressors, and S their products,
+    #   t = S₀₁ / √((S₀₀ S₁₁ - S₀₁²) / df).
     (changes, cross), (_, levels) = moments
     df = rows.shape[1] - len(rows) + 1 - len(dummies)
     return cross / np.sqrt(np.maximum(changes * levels - cross**2, 0) / df)
@@ -101,16 +103,16 @@ def zivot_andrews(
     ramp = np.maximum(np.arange(chosen + 2.0, len(y) + 1) - before, 0)
     extra = [ramp if name == "ramp" else np.sign(ramp) for name in dummies]
     rows = np.vstack([rows[:-1], *extra, rows[-1]])
-    found = UnitRootRegression(rows, triangle(rows), 2)
+    regression = UnitRootRegression(rows, triangle(rows), 2)
     date = subject.index[before - 1]
     what = {"both": "intercept and trend"}.get(breaks, breaks)
     how = ("Lags", rule.words(chosen)), ("Break", f"in the {what}, after {label(date)}")
-    fields = about(subject, "Zivot-Andrews", "ct", found, *how)
+    fields = about(subject, "Zivot-Andrews", "ct", regression, *how)
     fields["null"] = "a unit root with no break, against stationarity about a broken trend"
-    fields["_table"] = partial(found.table, dummies)
+    fields["_table"] = partial(regression.table, dummies)
     result = UnitRootResult(
         **fields,
-        **tables.tabulated(f"zivot_andrews_{breaks}", found.ratio, len(y)),
+        **tables.tabulated(f"zivot_andrews_{breaks}", regression.ratio, len(y)),
         lags=chosen,
         break_date=date,
     )

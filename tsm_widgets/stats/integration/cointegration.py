@@ -52,7 +52,8 @@ class Gaps(NamedTuple):
             raise DataError(
                 f"This takes from {FEWEST} to {series.MOST:,} observations, not {len(rows):,}."
             )
-        if (gaps := np.diff(rows) > 1).any():
+        gaps = np.diff(rows) > 1
+        if gaps.any():
             where = timeline.label(rows[gaps.argmax()] + 1)
             raise DataError(f"A value is missing at {where}. Use a stretch without gaps.")
         if not is_fit:  # a fit has its own notice
@@ -72,19 +73,28 @@ class Gaps(NamedTuple):
         table = f"{kind}_{self.trend}_{len(self.names) - 1}"
         return tables.tabulated(table, statistic, len(self.values))
 
-    def about(self, name: str, found: UnitRootRegression) -> dict[str, Any]:
+    def about(self, name: str, regression: UnitRootRegression) -> dict[str, Any]:
         subject = f"{self.names[0]} on {listing(self.names[1:], quote=False)}"
-        return {"name": name, "null": "no cointegration", "subject": subject, "nobs": found.nobs}
+        return {
+            "name": name,
+            "null": "no cointegration",
+            "subject": subject,
+            "nobs": regression.nobs,
+        }
 
     def result(
-        self, name: str, ratio: float, found: UnitRootRegression, *more: Any, **fields: Any
-    ) -> Any:
-        details = ("Terms", TREND_WORDS[self.trend]), *more, ("Observations", f"{found.nobs:,}")
+        self, name: str, ratio: float, regression: UnitRootRegression, *more: Any, **fields: Any
+    ) -> UnitRootResult:
+        details = (
+            ("Terms", TREND_WORDS[self.trend]),
+            *more,
+            ("Observations", f"{regression.nobs:,}"),
+        )
         return UnitRootResult(
-            **self.about(name, found),
+            **self.about(name, regression),
             **self.tabulated("tau", ratio),
             details=details,
-            _table=found.table,
+            _table=regression.table,
             **fields,
         )
 
@@ -104,9 +114,9 @@ def engle_granger(
     """
     gaps = Gaps.of(x, trend)
     rule = LagRule.checked(lags, max_lags, len(gaps.values), 0)
-    found = UnitRootRegression.of(gaps.values, "n", rule.choose(gaps.values, "n"))
-    words = "Lags", rule.words(found.lags)
-    return gaps.result("Engle-Granger", found.ratio, found, words, lags=found.lags)
+    regression = UnitRootRegression.of(gaps.values, "n", rule.choose(gaps.values, "n"))
+    words = "Lags", rule.words(regression.lags)
+    return gaps.result("Engle-Granger", regression.ratio, regression, words, lags=regression.lags)
 
 
 def phillips_ouliaris(
@@ -121,16 +131,18 @@ def phillips_ouliaris(
     -1.87
     """
     gaps = Gaps.of(x, trend)
-    found = UnitRootRegression.of(gaps.values, "n", 0)
-    level, change = found.rows
-    n = found.nobs
+    regression = UnitRootRegression.of(gaps.values, "n", 0)
+    level, change = regression.rows
+    n = regression.nobs
     hac = series.window(lags, long_run, n)
+    # With e the residuals, ω² their long-run variance and S the lagged level's sum of squares, the
+    # corrected slope is b = slope - (n ω² - Σ e²) / (2S). Then Z(α) = n b, and Z(t) = b √(S / ω²).
     squares = float(level @ level)
     slope = float(level @ change) / squares
     shocks = change - slope * level
     variance, bandwidth = series.long_run_variance(shocks, hac)
     slope -= (n * variance - shocks @ shocks) / 2 / squares
-    z_alpha = TestResult(**gaps.about("Z(α)", found), **gaps.tabulated("alpha", n * slope))
+    z_alpha = TestResult(**gaps.about("Z(α)", regression), **gaps.tabulated("alpha", n * slope))
     ratio = slope * math.sqrt(squares / variance)
     words = ("Long run", hac._words(bandwidth))
-    return gaps.result("Phillips-Ouliaris", ratio, found, words, related={"z_alpha": z_alpha})
+    return gaps.result("Phillips-Ouliaris", ratio, regression, words, related={"z_alpha": z_alpha})

@@ -23,7 +23,7 @@ from ...sampling.runner import Run, replicate
 from ..result import TestResult, simulated
 from ..subject import Subject
 from . import series, tables
-from .memory_estimators import WHITTLE_RANGE, Bias, LocalWhittle, LogPeriodogram
+from .memory_estimators import WHITTLE_RANGE, Bias, Estimate, LocalWhittle, LogPeriodogram
 
 MOST_RESAMPLED = 100_000
 MOST_COSINES = 50
@@ -84,26 +84,30 @@ class _Fractional:
         return statistic(values)
 
 
-def _on_detrended(estimator: Any, trend: str, values: Floats) -> Any:
+def _on_detrended(
+    estimator: LogPeriodogram | LocalWhittle | Bias | Callable[[Floats], float],
+    trend: str,
+    values: Floats,
+) -> Estimate | float:
     return estimator(series.detrended(values, trend))
 
 
 def _absolute(run: Run, of: Callable[[Any], float]) -> Run:
-    return run._replace(results={i: abs(of(found)) for i, found in run.results.items()})
+    return run._replace(results={i: abs(of(result)) for i, result in run.results.items()})
 
 
 def _estimate(
     name: str,
     subject: Subject,
     trend: str,
-    estimator: Any,
+    estimator: LogPeriodogram | LocalWhittle,
     bias: Bias | None,
     words: str,
     replications: int | None,
     **options: Any,
 ) -> MemoryEstimate:
     values = series.detrended(subject.values, trend)
-    found = estimator(values)
+    estimate = estimator(values)
     test = None
     doubts = []
     if bias is not None:
@@ -115,24 +119,26 @@ def _estimate(
                 nobs=len(values),
                 **tables.normal(bias(values), two_sided=True),
             )
-    if found.d > 0.75:
+    if estimate.d > 0.75:
         doubts.append("Near or past 1, d is drawn to 1. Estimate it on the changes, and add 1.")
-    elif found.d < -0.5:
+    elif estimate.d < -0.5:
         doubts.append("Below -0.5, d is biased upwards. Has the series been differenced too often?")
-    if found.d in WHITTLE_RANGE:
+    if estimate.d in WHITTLE_RANGE:
         doubts.append("The estimate is at the end of the range searched.")
     facts: Any = (("Ordinates", f"{words}, of {len(values):,} observations"),)
     if trend == "ct":
         facts += (("Removed", "a linear trend"),)
     result = MemoryEstimate(
-        *found,
-        tables.normal(found.d / found.std_error, two_sided=True)["pvalue"],
-        estimator.last,
-        test,
-        tuple(doubts),
-        f"{name} estimate of d for {subject.name}",
-        facts,
-    )  # type: ignore[call-arg]
+        d=estimate.d,
+        std_error=estimate.std_error,
+        ols_std_error=estimate.ols_error,
+        pvalue=tables.normal(estimate.d / estimate.std_error, two_sided=True)["pvalue"],
+        bandwidth=estimator.last,
+        bias_test=test,
+        warnings=tuple(doubts),
+        _title=f"{name} estimate of d for {subject.name}",
+        _facts=facts,
+    )
     if replications is None:
         for option in ("seed", "executor"):
             if options[option] is not None:
@@ -140,11 +146,12 @@ def _estimate(
                     f"{option} is for the bootstrap: give replications.", option
                 )
         return result
-    options["seed"], draw = generator(options["seed"]), _Fractional(values, found.d)
+    options["seed"] = generator(options["seed"])
+    draw = _Fractional(values, estimate.d)
     task = partial(draw, partial(_on_detrended, estimator, trend))
     run = replicate(task, replications, "Resampling", **options)
-    errors = np.array([each.d for each in run.results.values()]) - found.d
-    if test is not None and not run.cancelled:
+    errors = np.array([each.d for each in run.results.values()]) - estimate.d
+    if bias is not None and test is not None and not run.cancelled:
         broad = LogPeriodogram((len(values) - 1) // 2)(values).d
         task = partial(_Fractional(values, broad, pure=True), partial(_on_detrended, bias, trend))
         null = _absolute(replicate(task, replications, "Testing for bias", **options), float)
@@ -154,7 +161,9 @@ def _estimate(
     return replace(
         result,
         std_error=float(errors.std(ddof=1)),
-        pvalue=simulated(abs(found.d), _absolute(run, lambda each: each.d - found.d))["pvalue"],
+        pvalue=simulated(abs(estimate.d), _absolute(run, lambda each: each.d - estimate.d))[
+            "pvalue"
+        ],
         bias_test=test,
         warnings=(*doubts, *run.warnings),
         _facts=(*facts, ("Bootstrap", f"{len(errors):,}, sieve AR({len(draw.sieve.weights)})")),

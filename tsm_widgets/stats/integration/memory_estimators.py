@@ -50,6 +50,9 @@ class LogPeriodogram(NamedTuple):
             each[self.trim :][: size * self.smooth].reshape(size, -1)
             for each in periodogram(values)
         )
+        # The regression is log I(λ) = c - 2d log sin(λ/2) + Σ b_j cos jλ + error
+        # (TSM §14.1.1 and §14.1.2). The error of a sum of m ordinates has the known variance ψ'(m),
+        # which is π²/6 for one.
         rows = [np.cos(j * frequencies).mean(axis=1) for j in range(self.cosines + 1)]
         rows.append(-2 * np.log(np.sin(frequencies / 2)).mean(axis=1))
         rows.append(np.log(_positive(ordinates.sum(axis=1), len(values))))
@@ -66,7 +69,11 @@ class LocalWhittle(NamedTuple):
         return self.of_periodogram(periodogram(values)[1], len(values))
 
     def of_periodogram(self, ordinates: Floats, n: int) -> Estimate:
-        """The criterion is concave, so its slope has one root."""
+        """The criterion is concave, so its slope has one root.
+
+        Robinson's (1995) estimate minimises log Σ λ^(2d) I(λ) - 2d mean(log λ), over the first m
+        ordinates. Its standard error is 1 / (2√m).
+        """
         from scipy.optimize import brentq
 
         logs = np.log(np.arange(1, self.last + 1))
@@ -79,7 +86,12 @@ class LocalWhittle(NamedTuple):
             return float(weights @ logs / weights.sum())
 
         low, high = WHITTLE_RANGE
-        d = low if slope(low) >= 0 else high if slope(high) <= 0 else brentq(slope, low, high)
+        if slope(low) >= 0:
+            d = low
+        elif slope(high) <= 0:
+            d = high
+        else:
+            d = brentq(slope, low, high)
         return Estimate(float(d), 0.5 / math.sqrt(self.last))
 
 
@@ -89,6 +101,7 @@ class Bias(NamedTuple):
     safer: LogPeriodogram
 
     def __call__(self, values: Floats) -> float:
+        """(broad d - safer d) / √(Var safer - Var broad), which is N(0, 1) under the null."""
         broad = self.safer._replace(last=(len(values) - 1) // 2, cosines=0)(values)
         safer = self.safer(values)
         if not safer.std_error > broad.std_error:

@@ -23,7 +23,9 @@ def design(y: Floats, trend: str, lags: int) -> Floats:
     n = len(y) - 1 - lags
     terms = TERMS[trend]
     rows = np.empty((terms + lags + 2, n))
-    rows[:terms], rows[terms], rows[-1] = deterministic(n, trend), y[lags:-1], changes[lags:]
+    rows[:terms] = deterministic(n, trend)
+    rows[terms] = y[lags:-1]
+    rows[-1] = changes[lags:]
     for lag in range(1, lags + 1):
         rows[terms + lag] = changes[lags - lag : -lag]
     return rows
@@ -74,7 +76,10 @@ class UnitRootRegression(NamedTuple):
         return float(b[self.terms] / errors[self.terms])
 
     def f_ratio(self, kept: int) -> float:
-        """That the level and all but the first `kept` deterministic terms are absent."""
+        """That the level and all but the first `kept` deterministic terms are absent.
+
+        With S the sums of squares and q the restrictions, F = (S restricted - S) / (q s²).
+        """
         columns = [*range(kept), *range(self.terms + 1, len(self.rows))]
         restricted = linalg.triangle(self.r[:, columns].T)[-1, -1] ** 2
         return float((restricted - self.r[-1, -1] ** 2) / (self.terms + 1 - kept) / self.variance)

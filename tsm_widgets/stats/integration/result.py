@@ -75,7 +75,9 @@ def bootstrapped(
     `statistics` gives the test's own, then the related ones, of which only Φ rejects when large.
     """
     y = subject.values
-    caution = (_REGRESSED,) if subject.is_regressed else ()
+    caution: tuple[str, ...] = ()
+    if subject.is_regressed:
+        caution = (_REGRESSED,)
     if replications is None:
         for name, value in options.items():
             if value is not None and name != "progress":
@@ -86,7 +88,7 @@ def bootstrapped(
     run = replicate(task, replications, "Resampling", **options)
     tests: list[Any] = []
     for j, (name, test) in enumerate([("", result), *result.related.items()]):
-        own = run._replace(results={i: found[j] for i, found in run.results.items()})
+        own = run._replace(results={i: draws[j] for i, draws in run.results.items()})
         tests.append(replace(test, **simulated(test.statistic, own, name.startswith("phi"))))
     first, *related = tests
     if result.pvalue <= 0.01 and first.pvalue > 0.05:

@@ -110,6 +110,7 @@ def rescaled_variance(
 
 
 def _range_tail(v: float) -> float:
+    """P(the range of a Brownian bridge > v) = 2 Σ (4k²v² - 1) exp(-2k²v²), as in Lo (1991)."""
     squares = (np.arange(1, 101) * max(v, 0.05)) ** 2
     return min(2 * float((4 * squares - 1) @ np.exp(-2 * squares)), 1.0)
 
@@ -148,6 +149,8 @@ def lobato_robinson(x: Any, trend: str = "c", bandwidth: float | None = None) ->
         bandwidth = min(max(int(np.clip(best, 0.06, 1.2) * n**0.8), 3), (n - 1) // 2)
     m = series.ordinates_used(bandwidth, n, 0.0)
     ordinates = series.periodogram(errors)[1][:m]
+    # With I_j the ordinates, the statistic is -√m Σ (log j - mean log j) I_j / Σ I_j
+    # (TSM §12.11.1).
     logs = np.log(np.arange(1, m + 1))
     statistic = math.sqrt(m) * (logs.mean() - logs) @ ordinates / ordinates.sum()
     outcome = tables.normal(statistic)
@@ -174,6 +177,10 @@ def harris_mccabe_leybourne(
         if not 1 <= lag <= n // 2:
             raise SpecificationError(f"{name} must give a lag from 1 to {n // 2:,}.", name)
     gamma = series.autocovariances(errors / float(np.abs(errors).max())) / n
+    # With c the autocovariances and k the first lag, the statistic is
+    #   n Σ (c + bias)_{k+j-1} / j, over j from 1, divided by √((n - k) V).
+    # V is π²/6 P_0 + 2 Σ (1 + 1/2 + ... + 1/j) P_j / j, where P_j = Σ c_i c_{i+j} over the near
+    # lags.
     j = np.arange(1, last + 1)
     weights = n / math.sqrt(n - first) / np.arange(1, n - first + 1)
     near = np.append(gamma[last:0:-1], gamma[: last + 1])

@@ -37,10 +37,13 @@ def tabulated(test: str, statistic: float, length: int, *, upper: bool = False) 
     sign = -1 if upper else 1
     p = float(special.ndtr(sign * np.interp(statistic, quantiles, scores)))
     inside = quantiles[0] <= statistic <= quantiles[-1]
+    bound = ""
+    if not inside:
+        bound = "<" if p < 0.5 else ">"
     return {
         "statistic": float(statistic),
         "pvalue": p if inside else round(p, 3),
-        "bound": "" if inside else "<" if p < 0.5 else ">",
+        "bound": bound,
         "df": None,
         "distribution": "simulated table",
         "critical_values": {
@@ -76,7 +79,11 @@ def dickey_fuller(statistic: float, trend: str, nobs: int) -> dict[str, Any]:
         )
         p = _between_points(statistic, points)
     # The surface was fitted between these probabilities.
-    bound = "<" if p < 1e-4 else ">" if p > 0.9999 else ""
+    bound = ""
+    if p < 1e-4:
+        bound = "<"
+    elif p > 0.9999:
+        bound = ">"
     return {
         "statistic": float(statistic),
         "pvalue": min(max(p, 1e-4), 0.9999),
@@ -94,5 +101,5 @@ def normal(statistic: Any, *, two_sided: bool = False) -> dict[str, Any]:
         "statistic": float(statistic),
         "pvalue": float(p),
         "df": None,
-        "distribution": "N(0, 1)" + (", upper tail" if not two_sided else ""),
+        "distribution": "N(0, 1)" if two_sided else "N(0, 1), upper tail",
     }

@@ -35,7 +35,7 @@ _LOCAL = {"c": 7.0, "ct": 13.5}
 
 def about(
     subject: Subject, name: str, trend: str, regression: UnitRootRegression, *more: Any
-) -> Any:
+) -> dict[str, Any]:
     """The fields that every unit-root test has."""
     return {
         "name": name,
@@ -51,8 +51,8 @@ def _adf(trend: str, rule: LagRule, y: Floats) -> list[float]:
     return _adf_statistics(UnitRootRegression.of(y, trend, rule.choose(y, trend)), trend)
 
 
-def _adf_statistics(found: UnitRootRegression, trend: str) -> list[float]:
-    return [found.ratio, *(found.f_ratio(kept) for kept, _ in _JOINT[trend].values())]
+def _adf_statistics(regression: UnitRootRegression, trend: str) -> list[float]:
+    return [regression.ratio, *(regression.f_ratio(kept) for kept, _ in _JOINT[trend].values())]
 
 
 def adf(
@@ -90,22 +90,23 @@ def adf(
     subject = series.checked(x, trend, _ALL)
     y = subject.values
     rule = LagRule.checked(lags, max_lags, len(y), TERMS[trend])
-    found = UnitRootRegression.of(y, trend, rule.choose(y, trend))
-    ratio, *joint = _adf_statistics(found, trend)
+    regression = UnitRootRegression.of(y, trend, rule.choose(y, trend))
+    ratio, *joint = _adf_statistics(regression, trend)
     related = {
         name: TestResult(
             name=f"Φ{name[-1]}",
             null=null,
             subject=subject.name,
-            nobs=found.nobs,
-            **tables.tabulated(name, statistic, found.nobs + 1, upper=True),
+            nobs=regression.nobs,
+            **tables.tabulated(name, statistic, regression.nobs + 1, upper=True),
         )
         for (name, (_, null)), statistic in zip(_JOINT[trend].items(), joint, strict=True)
     }
+    how = "Lags", rule.words(regression.lags)
     result = UnitRootResult(
-        **about(subject, "Augmented Dickey-Fuller", trend, found, ("Lags", rule.words(found.lags))),
-        **tables.dickey_fuller(ratio, trend, found.nobs),
-        lags=found.lags,
+        **about(subject, "Augmented Dickey-Fuller", trend, regression, how),
+        **tables.dickey_fuller(ratio, trend, regression.nobs),
+        lags=regression.lags,
         related=related,
     )
     return bootstrapped(
@@ -122,23 +123,30 @@ def adf(
 
 
 def _plain_residuals(y: Floats, trend: str) -> tuple[UnitRootRegression, Floats]:
-    found = UnitRootRegression.of(y, trend, 0)
-    return found, found.rows[-1] - found.estimates()[0] @ found.rows[:-1]
+    regression = UnitRootRegression.of(y, trend, 0)
+    return regression, regression.rows[-1] - regression.estimates()[0] @ regression.rows[:-1]
 
 
 def _phillips_perron(
     trend: str, hac: HAC, y: Floats
 ) -> tuple[float, float, float, UnitRootRegression]:
-    """Hamilton (1994), 17.6.12 and 17.6.8; then the bandwidth."""
-    found, residuals = _plain_residuals(y, trend)
-    gamma, error = (each[found.terms] for each in found.estimates())
-    n = found.nobs
+    """Hamilton (1994), 17.6.12 and 17.6.8; then the bandwidth.
+
+    With γ the slope, σ its standard error, s² the regression's variance, c the residuals' mean
+    square and ω² their long-run variance,
+
+        Z(t) = (√c γ / σ - ½ (ω² - c) n σ / s) / ω,
+        Z(α) = n γ - ½ (ω² - c) (n σ / s)².
+    """
+    regression, residuals = _plain_residuals(y, trend)
+    gamma, error = (each[regression.terms] for each in regression.estimates())
+    n = regression.nobs
     long_run, bandwidth = series.long_run_variance(residuals, hac)
     short_run = residuals @ residuals / n
-    reach = n * error / math.sqrt(found.variance)
+    reach = n * error / math.sqrt(regression.variance)
     excess = (long_run - short_run) / 2
     ratio = (math.sqrt(short_run) * gamma / error - excess * reach) / math.sqrt(long_run)
-    return ratio, n * gamma - excess * reach**2, bandwidth, found
+    return ratio, n * gamma - excess * reach**2, bandwidth, regression
 
 
 def phillips_perron(
@@ -165,17 +173,20 @@ def phillips_perron(
     subject = series.checked(x, trend, _ALL)
     y = subject.values
     hac = series.window(lags, long_run, len(y) - 1)
-    ratio, alpha, bandwidth, found = _phillips_perron(trend, hac, y)
-    fields = about(subject, "Phillips-Perron", trend, found, ("Long run", hac._words(bandwidth)))
+    ratio, alpha, bandwidth, regression = _phillips_perron(trend, hac, y)
+    how = "Long run", hac._words(bandwidth)
+    fields = about(subject, "Phillips-Perron", trend, regression, how)
     z_alpha = TestResult(
         name="Z(α)",
         null="a unit root",
         subject=subject.name,
-        nobs=found.nobs,
+        nobs=regression.nobs,
         **tables.tabulated(f"rho_{trend}", alpha, len(y)),
     )
     result = UnitRootResult(
-        **fields, **tables.dickey_fuller(ratio, trend, found.nobs), related={"z_alpha": z_alpha}
+        **fields,
+        **tables.dickey_fuller(ratio, trend, regression.nobs),
+        related={"z_alpha": z_alpha},
     )
     return bootstrapped(
         result,
@@ -201,8 +212,8 @@ def _gls_detrended(y: Floats, trend: str) -> tuple[Floats, float]:
 
 def _dfgls(trend: str, rule: LagRule, y: Floats) -> tuple[float, UnitRootRegression]:
     lags = rule.choose(series.detrended(y, trend), "n")
-    found = UnitRootRegression.of(_gls_detrended(y, trend)[0], "n", lags)
-    return found.ratio, found
+    regression = UnitRootRegression.of(_gls_detrended(y, trend)[0], "n", lags)
+    return regression.ratio, regression
 
 
 def dfgls(
@@ -229,11 +240,11 @@ def dfgls(
     subject = series.checked(x, trend)
     y = subject.values
     rule = LagRule.checked(lags, max_lags, len(y), TERMS[trend])
-    ratio, found = _dfgls(trend, rule, y)
+    ratio, regression = _dfgls(trend, rule, y)
     result = UnitRootResult(
-        **about(subject, "DF-GLS", trend, found, ("Lags", rule.words(found.lags))),
+        **about(subject, "DF-GLS", trend, regression, ("Lags", rule.words(regression.lags))),
         **tables.tabulated(f"dfgls_{trend}", ratio, len(y)),
-        lags=found.lags,
+        lags=regression.lags,
     )
     return bootstrapped(
         result,
@@ -251,19 +262,26 @@ def dfgls(
 def _ers(
     trend: str, rule: LagRule | HAC, as_urca: bool, y: Floats
 ) -> tuple[float, UnitRootRegression, tuple[str, str]]:
+    """The statistic, its regression, and how the long-run variance ω² was found.
+
+    With S(a) the sum of squares left by the terms in y_t - a y_{t-1}, and a = 1 - c/n, the
+    statistic is (S(a) - a S(1)) / ω² (Elliott, Rothenberg and Stock 1996).
+    """
     terms = "c" if as_urca else trend
     if isinstance(rule, HAC):
-        found, residuals = _plain_residuals(y, terms)
+        regression, residuals = _plain_residuals(y, terms)
         long_run, bandwidth = series.long_run_variance(residuals, rule)
         how = "Long run", rule._words(bandwidth)
     else:
-        found = UnitRootRegression.of(y, terms, rule.choose(y, terms))
-        long_run = found.variance / (1 - found.estimates()[0][found.terms + 1 :].sum()) ** 2
-        how = "Lags", rule.words(found.lags)
+        regression = UnitRootRegression.of(y, terms, rule.choose(y, terms))
+        lag_coefficients = regression.estimates()[0][regression.terms + 1 :]
+        long_run = regression.variance / (1 - lag_coefficients.sum()) ** 2
+        how = "Lags", rule.words(regression.lags)
     changes = np.diff(y, prepend=y[:1] if as_urca else [])
-    changes = changes - changes.mean() * (trend == "ct")
+    if trend == "ct":
+        changes = changes - changes.mean()
     gain = _gls_detrended(y, trend)[1] - (1 - _LOCAL[trend] / len(y)) * (changes @ changes)
-    return gain / long_run, found, how
+    return float(gain / long_run), regression, how
 
 
 def ers(
@@ -300,11 +318,11 @@ def ers(
         rule = series.window(max_lags if lags is None else lags, long_run, len(y))
     if flag(as_urca, "as_urca") and trend != "ct":
         raise SpecificationError("urca differs only with trend='ct'.", "as_urca")
-    statistic, found, how = _ers(trend, rule, as_urca, y)
+    statistic, regression, how = _ers(trend, rule, as_urca, y)
     result = UnitRootResult(
-        **about(subject, "ERS point-optimal", trend, found, how),
+        **about(subject, "ERS point-optimal", trend, regression, how),
         **tables.tabulated(f"ers_{trend}", statistic, len(y)),
-        lags=found.lags if long_run is None else None,
+        lags=regression.lags if long_run is None else None,
     )
     return bootstrapped(
         result,

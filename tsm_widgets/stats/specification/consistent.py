@@ -36,33 +36,33 @@ BOUND = (2.0, 0.2, 0.5, 0.1)
 
 def _arguments(fit: Fit, variables: Any, dynamic: int) -> tuple[Floats, str]:
     """The bounded series, one to a row, that the exponent weights; and their names."""
+    problem = problem_of(fit)
     if variables is not None:
         named = offered.chosen(fit, variables)
+    elif problem.need(Diagnostics).explanatory() or not dynamic:
+        named = offered.explanatory(fit)
     else:
-        named = (
-            offered.explanatory(fit)
-            if problem_of(fit).need(Diagnostics).explanatory() or not dynamic
-            else {}
-        )
+        named = {}
     words = listing(named, quote=False, most=5)
     rows = list(named.values())
     if not dynamic:
         return np.arctan(list(map(offered.standardised, rows))), words
-    problem_of(fit).need_sequence("A dynamic test")
+    problem.need_sequence("A dynamic test")
     if variables is None:
-        u, h = problem_of(fit).need(Residuals).residual_columns(solution_of(fit).theta)
+        u, h = problem.need(Residuals).residual_columns(solution_of(fit).theta)
         rows += offered.lagged(fit, u / np.sqrt(h), 1, np.nan).values()
         words = listing([*named, "the residuals"], quote=False, most=5)
+    # TSM (12.17) and (12.18): pattern i gives lag j the weight (j + 1)^(-i - 1).
     n = 2 * fit.nobs
     bounded = np.fft.rfft(np.nan_to_num(np.arctan(list(map(offered.standardised, rows)))), n)
     weights = np.fft.rfft(np.arange(1.0, fit.nobs + 1) ** -np.arange(2.0, dynamic + 2)[:, None], n)
-    found = np.fft.irfft(bounded[:, None] * weights, n)[:, :, : fit.nobs]
-    return found.reshape(-1, fit.nobs), f"the whole past of {words}"
+    sums = np.fft.irfft(bounded[:, None] * weights, n)[:, :, : fit.nobs]
+    return sums.reshape(-1, fit.nobs), f"the whole past of {words}"
 
 
 def _targets(fit: Fit, scores: Any) -> tuple[Targets, str]:
     solution = solution_of(fit)
-    problem = problem_of(fit).need(Diagnostics)
+    problem = solution.problem.need(Diagnostics)
     names = solution.names
     if scores is False:
         return Targets.of(fit, lambda theta: problem.normalised(theta, "mean")), "the residuals"
@@ -78,7 +78,8 @@ def _targets(fit: Fit, scores: Any) -> tuple[Targets, str]:
         words = (
             f"the score{'s' if len(chosen) > 1 else ''} of {listing(chosen, quote=False, most=5)}"
         )
-    if not 0 < (size := len(weights) + len(own)) <= min(fit.nobs // 10, MOST_SCORES):
+    size = len(weights) + len(own)
+    if not 0 < size <= min(fit.nobs // 10, MOST_SCORES):
         raise DataError(
             f"{size} scores do not suit {fit.nobs:,} observations. Name a few parameters.", "scores"
         )
@@ -107,6 +108,7 @@ def _resampled(terms: Floats, counts: Any) -> Floats:
 
 
 def _combined(values: Floats, form: str) -> Floats:
+    """TSM (12.12) to (12.14): the mean of S, 2 log of the mean of exp(S/2), or the largest S."""
     if form == "exp":
         return 2 * (special.logsumexp(values / 2, axis=0) - math.log(len(values)))
     return values.max(axis=0) if form == "sup" else values.mean(axis=0)
@@ -119,13 +121,13 @@ def _settings(bound: Any, replications: Any, seed: Any) -> tuple[float, ...]:
         raise SpecificationError("With a bound there are no replications, and no seed.", "bound")
     if bound is not True and not (isinstance(bound, tuple | list) and len(bound) == 4):
         raise SpecificationError(f"bound is True, False or four numbers such as {BOUND}.", "bound")
-    found = BOUND if bound is True else tuple(finite(x, "Each of bound", "bound") for x in bound)
-    if not (found[0] > 0 and 0 < found[1] < 1 and all(0 <= x <= 2 for x in found[2:])):
+    settings = BOUND if bound is True else tuple(finite(x, "Each of bound", "bound") for x in bound)
+    if not (settings[0] > 0 and 0 < settings[1] < 1 and all(0 <= x <= 2 for x in settings[2:])):
         raise SpecificationError(
             "bound takes a positive factor, a power of n between 0 and 1, and two from 0 to 2.",
             "bound",
         )
-    return found
+    return settings
 
 
 def bierens(
@@ -181,41 +183,50 @@ def bierens(
     # The same points every time, so that the statistic does not depend on the seed.
     points = np.random.default_rng(1990).uniform(-1, 1, (POINTS if len(x) > 1 else 2, len(x)))
     points[:2] = [[1.0], [-1.0]]
-    found = []
+    by_function = []
     ranks = []
     for point in points:
         exponent = point @ x
-        if not (reach := np.nanmax(exponent) - np.nanmin(exponent)) > 1e-9:
+        reach = np.nanmax(exponent) - np.nanmin(exponent)
+        if not reach > 1e-9:
             continue
-        terms = targets.terms(
-            problem.need(Diagnostics).swept(np.exp(SPREAD * exponent / reach)[None])
-        )
+        # The test function is exp(ξ' arctan x), of TSM (12.11), with ξ scaled to a set range.
+        weight = np.exp(SPREAD * exponent / reach)
+        terms = targets.terms(problem.need(Diagnostics).swept(weight[None]))
         if kind == "cluster" and len(terms):
-            terms = independent(sums := problem.by_cluster(terms), 1e-6) @ sums
-        found.append(_resampled(terms, counts))
+            sums = problem.by_cluster(terms)
+            terms = independent(sums, 1e-6) @ sums
+        by_function.append(_resampled(terms, counts))
         ranks.append(len(terms))
         if progress is not None:
-            progress(Progress("Trying test functions", len(found), len(points)))
+            progress(Progress("Trying test functions", len(by_function), len(points)))
     if not any(ranks[:1]):
         raise DataError(
             "The model already fits every function of these variables, as it does a dummy's.",
             "variables",
         )
-    statistics = _combined(np.array(found), form)
-    doubt = "The test takes the errors to be uncorrelated, which the fit's covariance does not."
+    statistics = _combined(np.array(by_function), form)
+    doubts = doubts_of(fit)
+    if kind not in (None, "cluster"):
+        doubts += (
+            "The test takes the errors to be uncorrelated, which the fit's covariance does not.",
+        )
     family = "Bierens" if scores is False else "Score"
     words: dict[str, Any] = {
         "name": f"{'Dynamic ' if dynamic else ''}{family} ({FORMS[form]})",
         "null": f"{of} cannot be predicted from {against}",
-        "warnings": doubts_of(fit) + ((doubt,) if kind not in (None, "cluster") else ()),
+        "warnings": doubts,
     } | solution_of(fit).test_fields
     if not limits:
         run = Run(dict(enumerate(statistics[1:])), {}, False)
         return TestResult(**simulated(statistics[0], run) | words)
+    # TSM (12.15) and (12.16). The first function's statistic is χ², and stands unless the combined
+    # one exceeds it by γ n^ρ1 df^ρ2. For a sup over K > 1 variables, that is times 1 + K^ρ3.
     margin = limits[0] * fit.nobs ** limits[1] * ranks[0] ** limits[2]
-    margin *= 1 + (form == "sup" and len(x) > 1) * len(x) ** limits[3]
-    first = found[0][0]
-    is_past = statistics[0] - found[0][0] > margin
+    if form == "sup" and len(x) > 1:
+        margin *= 1 + len(x) ** limits[3]
+    first = by_function[0][0]
+    is_past = statistics[0] - first > margin
     side = "past" if is_past else "not past"
     rule = f"{statistics[0]:.3f} is {side} the first function's {first:.3f}"
     details = (("Bound", f"{rule} by {margin:.3f}"),)

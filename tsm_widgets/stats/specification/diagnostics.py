@@ -25,7 +25,8 @@ def _lags(fit: Fit, lags: int | None, usual: int) -> int:
     equations = solution_of(fit).paths.residuals.size // fit.nobs
     if lags is None:
         return max(min(usual, fit.nobs // (10 * equations**2)), 1)
-    check_size(fit, equations * (lags := whole(lags, "lags", 1, MOST_LAGS)))
+    lags = whole(lags, "lags", 1, MOST_LAGS)
+    check_size(fit, equations * lags)
     return lags
 
 
@@ -69,9 +70,8 @@ def neglected_arch(fit: Fit, lags: int | None = None, *, form: str | None = None
     u, h = problem.residual_columns(solution.theta)
     lags = _lags(fit, lags, 4)
     scores = problem.need(Diagnostics).normal_scores(solution.theta)
-    past = offered.lagged(
-        fit, u * u / h if scores is None else scores.reshape(u.shape) ** 2, lags, np.nan
-    )
+    squares = u * u / h if scores is None else scores.reshape(u.shape) ** 2
+    past = offered.lagged(fit, squares, lags, np.nan)
     null = f"no {'more ' if problem.heteroscedastic else ''}ARCH effects up to lag {lags}"
     return run(fit, Alternative("Neglected ARCH", null, "variance", past, True), form)
 
@@ -86,15 +86,15 @@ def reset(fit: Fit, power: int = 3, *, form: str | None = None) -> TestResult:
     0.4423
     """
     power = whole(power, "power", 2, 6)
-    found = offered.Named()
+    powers = offered.Named()
     has_level = not {"const", "mean"}.isdisjoint(solution_of(checked_fit(fit, "mean")).names)
     for j, values in enumerate(offered.fitted(fit)):
         # Beside an intercept, centring changes only the rounding.
         if has_level or form in ("cm", "m") or abs(np.nanmean(values)) > 100 * np.nanstd(values):
             values = offered.standardised(values)
-        found |= {f"{j}^{p}": (values / np.nanstd(values)) ** p for p in range(2, power + 1)}
+        powers |= {f"{j}^{p}": (values / np.nanstd(values)) ** p for p in range(2, power + 1)}
     null = f"the fitted values' powers up to {power} add nothing to the mean"
-    return run(fit, Alternative("RESET", null, "mean", found), form)
+    return run(fit, Alternative("RESET", null, "mean", powers), form)
 
 
 def heteroscedasticity(fit: Fit, *, form: str | None = None) -> TestResult:
@@ -119,10 +119,10 @@ def breusch_pagan(fit: Fit, *, form: str | None = None) -> TestResult:
     >>> print(f"{tsm.stats.breusch_pagan(fit).statistic:.3f}")
     6.150
     """
-    found = offered.explanatory(checked_fit(fit, "variance"))
-    null = f"the variance does not move with {listing(found, 'or', quote=False, most=5)}"
-    found = {name: offered.standardised(values) for name, values in found.items()}
-    return run(fit, Alternative("Breusch-Pagan", null, "variance", found), form)
+    variables = offered.explanatory(checked_fit(fit, "variance"))
+    null = f"the variance does not move with {listing(variables, 'or', quote=False, most=5)}"
+    variables = {name: offered.standardised(values) for name, values in variables.items()}
+    return run(fit, Alternative("Breusch-Pagan", null, "variance", variables), form)
 
 
 def white(fit: Fit, *, form: str | None = None) -> TestResult:
@@ -134,14 +134,13 @@ def white(fit: Fit, *, form: str | None = None) -> TestResult:
     >>> print(f"{tsm.stats.white(fit).statistic:.3f}")
     16.046
     """
-    x = [
-        offered.standardised(v) for v in offered.explanatory(checked_fit(fit, "variance")).values()
-    ]
+    explanatory = offered.explanatory(checked_fit(fit, "variance"))
+    x = [offered.standardised(values) for values in explanatory.values()]
     check_size(fit, len(x) * (len(x) + 3) // 2)
     products = [*x, *(a * b for a, b in combinations_with_replacement(x, 2))]
     null = "the variance does not move with the explanatory variables, their squares or products"
-    found = {str(j): values for j, values in enumerate(products)}
-    return run(fit, Alternative("White", null, "variance", found), form)
+    variables = {str(j): values for j, values in enumerate(products)}
+    return run(fit, Alternative("White", null, "variance", variables), form)
 
 
 def common_factors(fit: Fit, lags: int | None = None, *, form: str | None = None) -> TestResult:
@@ -154,9 +153,9 @@ def common_factors(fit: Fit, lags: int | None = None, *, form: str | None = None
     1
     """
     problem = problem_of(checked_fit(fit, "mean")).need(Diagnostics)
-    found = problem.common_factors(solution_of(fit).theta, lags)
+    variables = problem.common_factors(solution_of(fit).theta, lags)
     null = "the dynamics are those of autoregressive errors"
-    return run(fit, Alternative("Common factors", null, "mean", found), form)
+    return run(fit, Alternative("Common factors", null, "mean", variables), form)
 
 
 def added_variables(
@@ -173,7 +172,7 @@ def added_variables(
     True
     """
     part: Any = one_of(to, "to", ("mean", "variance"))
-    found = offered.chosen(checked_fit(fit, part), variables)
-    verb = "add" if len(found) > 1 else "adds"
-    null = f"{listing(found, quote=False, most=5)} {verb} nothing to the {part}"
-    return run(fit, Alternative("Added variables", null, part, found), form)
+    added = offered.chosen(checked_fit(fit, part), variables)
+    verb = "add" if len(added) > 1 else "adds"
+    null = f"{listing(added, quote=False, most=5)} {verb} nothing to the {part}"
+    return run(fit, Alternative("Added variables", null, part, added), form)

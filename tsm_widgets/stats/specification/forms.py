@@ -1,6 +1,6 @@
 """The forms of a test against added variables: LM, F, conditional moment and moment."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -53,7 +53,8 @@ def run(fit: Fit, alternative: Alternative, form: str | None) -> TestResult:
     form = form or ("cm" if problem.is_endogenous else "lm")
     check_size(fit, len(alternative.variables))
     w = problem.swept(np.array(list(alternative.variables.values()), dtype=float))
-    if 3 * len(w) > (known := int(np.isfinite(w).all(axis=0).sum())):
+    known = int(np.isfinite(w).all(axis=0).sum())
+    if 3 * len(w) > known:
         raise DataError(f"The test variables are known at only {known} observations.", "variables")
     kind = dependence(fit)
     if alternative.is_about_dependence and kind != "cluster":
@@ -77,7 +78,9 @@ def run(fit: Fit, alternative: Alternative, form: str | None) -> TestResult:
         return _regression(fit, alternative, w, kind, form.upper())
 
 
-def _words(fit: Fit, alternative: Alternative, form: str, kind: Any, lost: int) -> dict[str, Any]:
+def _words(
+    fit: Fit, alternative: Alternative, form: str, kind: str | HAC | None, lost: int
+) -> dict[str, Any]:
     dropped = f"{lost:,} repeat the model's own or each other, and were left out"
     return {
         "name": f"{alternative.name} ({form}, {kind_words(kind)})",
@@ -98,15 +101,26 @@ def _nothing_new() -> DataError:
 def _regression(
     fit: Fit, alternative: Alternative, w: Floats, kind: str | HAC | None, form: str
 ) -> TestResult:
-    """The residuals on their derivatives and the test variables (Wooldridge 1990)."""
+    """The residuals on their derivatives and the test variables (Wooldridge 1990).
+
+    Let r be the residuals and X the test variables, both net of the derivatives. With X made
+    orthonormal, q in number, and s = X'r,
+
+        classical LM = s's / σ²,
+        F            = (s's / q) / ((r'r - s's) / df),
+        robust LM    = s' (Σ r_t² x_t x_t')⁻¹ s.
+
+    σ² is 1 if the model scales the residuals, and otherwise their mean square.
+    """
     known = np.isfinite(w).all(axis=0)
     solution = solution_of(fit)
-    at = solution.theta, solution.directions.basis
-    found = problem_of(fit).need(Diagnostics).auxiliary(*at, alternative.part, form == "CM")
-    n, k = found.residuals[known].shape
-    r = found.residuals[known].ravel()
-    slopes = found.slopes[known].reshape(n * k, -1).T
-    x = np.einsum("tka,qt->aqtk", found.loadings[known], w[:, known]).reshape(-1, n * k)
+    problem = solution.problem.need(Diagnostics)
+    basis = solution.directions.basis
+    auxiliary = problem.auxiliary(solution.theta, basis, alternative.part, form == "CM")
+    n, k = auxiliary.residuals[known].shape
+    r = auxiliary.residuals[known].ravel()
+    slopes = auxiliary.slopes[known].reshape(n * k, -1).T
+    x = np.einsum("tka,qt->aqtk", auxiliary.loadings[known], w[:, known]).reshape(-1, n * k)
     if not all(np.abs(each).max(initial=0.0) < 1e100 for each in (r, slopes, x)):
         raise DataError("The fit is too extreme to test: see its warnings.", "fit")
     x /= np.linalg.norm(x, axis=1, keepdims=True).clip(1e-300)
@@ -115,7 +129,8 @@ def _regression(
         r = r - span @ r @ span
         x = x - x @ span.T @ span
     added = independent(x, 1e-6) @ x
-    if not (q := len(added)):
+    q = len(added)
+    if not q:
         raise _nothing_new()
     total = added @ r
     lost = len(x) - q
@@ -123,19 +138,19 @@ def _regression(
     if not r @ r > 1e-20 * n:
         raise DataError("The residuals, or their squares, are constant.", "fit")
     if form == "F":
-        if k > 1 or not found.is_even:
+        if k > 1 or not auxiliary.is_even:
             raise SpecificationError(
                 "The F form is not for systems, categories or errors whose shape varies. Use "
                 "form='lm'.",
                 "form",
             )
-        left = round(spare) - len(span) - q
+        residual_df = round(spare) - len(span) - q
         words = _words(fit, alternative, "F", "standard", lost)
-        statistic = total @ total / q / (max(r @ r - total @ total, 1e-300) / left)
-        return f_ratio(statistic, q, left, **words, **solution.test_fields)
+        statistic = total @ total / q / (max(r @ r - total @ total, 1e-300) / residual_df)
+        return f_ratio(statistic, q, residual_df, **words, **solution.test_fields)
     is_classical = solution.cov_name in ("standard", "opg") or alternative.part == "variance"
-    if kind is None and (is_classical or found.is_scaled) and found.is_even:
-        statistic = total @ total / (1.0 if found.is_scaled else r @ r / spare)
+    if kind is None and (is_classical or auxiliary.is_scaled) and auxiliary.is_even:
+        statistic = total @ total / (1.0 if auxiliary.is_scaled else r @ r / spare)
         words = _words(fit, alternative, form, "standard", lost)
         return chi_squared(statistic, q, **words, **solution.test_fields)
     terms = np.zeros((q, fit.nobs))
@@ -152,7 +167,7 @@ class Targets(NamedTuple):
     scores: Floats
 
     @classmethod
-    def of(cls, fit: Fit, function: Any) -> "Targets":
+    def of(cls, fit: Fit, function: Callable[[Floats], Floats]) -> "Targets":
         need_scores(fit)
         solution = solution_of(fit)
         theta = solution.theta
@@ -161,11 +176,16 @@ class Targets(NamedTuple):
         if values.size * axes.shape[1] > MOST_CELLS:
             raise DataError("The model and the sample are too large for this test.", "fit")
         slopes = slopes_along(function, theta, axes)
-        scores = problem_of(fit).need(Criterion).scores(theta)
+        scores = solution.problem.need(Criterion).scores(theta)
         return cls(values, slopes, axes.T @ scores)
 
     def terms(self, w: Floats) -> Floats:
-        """Orthonormal rows that span their covariances with `w`, corrected for estimation."""
+        """Orthonormal rows that span their covariances with `w`, corrected for estimation.
+
+        A condition's term m_t becomes m_t + M H⁻¹ q_t. Here q_t is the score, M the derivative of
+        Σ m_t by the parameters, and H minus the Hessian, which is the identity along the fit's
+        axes.
+        """
         known = np.isfinite(w).all(axis=0)
         n = w.shape[1]
         centred = np.where(known, w - w[:, known].mean(axis=1, keepdims=True), 0.0)
@@ -179,10 +199,10 @@ class Targets(NamedTuple):
 
 def _moments(fit: Fit, alternative: Alternative, w: Floats, kind: str | HAC | None) -> TestResult:
     """Newey's (1985) and Tauchen's (1985) test."""
-    targets = Targets.of(
-        fit, lambda theta: problem_of(fit).need(Diagnostics).normalised(theta, alternative.part)
-    )
-    if not len(terms := targets.terms(w)):
+    problem = problem_of(fit).need(Diagnostics)
+    targets = Targets.of(fit, lambda theta: problem.normalised(theta, alternative.part))
+    terms = targets.terms(w)
+    if not len(terms):
         raise _nothing_new()
     lost = len(w) * targets.values.shape[1] - len(terms)
     words = _words(fit, alternative, "CM" if kind in (None, "cluster") else "M", kind, lost)

@@ -21,7 +21,10 @@ MOST_PARAMETERS = 30
 
 
 def _gaps(fit: Fit, basis: Floats, resolution: float) -> Floats:
-    """The scores' outer product less minus the Hessian, in units that suit this very fit."""
+    """The scores' outer product less minus the Hessian, in units that suit this very fit.
+
+    Their upper triangle holds the conditions of TSM (12.5).
+    """
     problem = problem_of(fit).need(Criterion)
     theta = solution_of(fit).theta
     with np.errstate(all="ignore"):
@@ -30,12 +33,13 @@ def _gaps(fit: Fit, basis: Floats, resolution: float) -> Floats:
             raise EstimationError("The estimates are not identified.")
         white = vectors / np.sqrt(values) @ vectors.T
         scores = white @ basis.T @ problem.scores(theta)
-        bend = white @ curvature(problem.need(Sandwich), theta, basis, resolution) @ white
-    if (last := variance_score(fit)) is not None:
+        hessian = white @ curvature(problem.need(Sandwich), theta, basis, resolution) @ white
+    last = variance_score(fit)
+    if last is not None:
         scores = np.vstack([scores, last])
-        bend = np.pad(bend, (0, 1))
-        bend[-1, -1] = 1.0
-    return (scores @ scores.T - bend)[np.triu_indices(len(bend))]
+        hessian = np.pad(hessian, (0, 1))
+        hessian[-1, -1] = 1.0
+    return (scores @ scores.T - hessian)[np.triu_indices(len(hessian))]
 
 
 def _replica(fit: Fit, resolution: float, rng: np.random.Generator) -> Floats:
@@ -68,17 +72,20 @@ def information_matrix(
         )
     need_scores(fit)
     solution = solution_of(fit)
-    if not 0 < (size := solution.axes.shape[1]) <= MOST_PARAMETERS:
+    size = solution.axes.shape[1]
+    if not 0 < size <= MOST_PARAMETERS:
         raise SpecificationError(
             f"This test takes from 1 to {MOST_PARAMETERS} estimated parameters, not {size}.", "fit"
         )
     resolution = solution.directions.resolution
-    q = len(observed := _gaps(fit, solution.axes, resolution))
+    observed = _gaps(fit, solution.axes, resolution)
+    q = len(observed)
     replications = max(199, 4 * q) if replications is None else replications
     whole(replications, "replications", max(19, 2 * q), MAX_REPLICATIONS // 10)
     options = {"seed": seed, "executor": executor, "progress": progress}
     run = replicate(partial(_replica, fit, resolution), replications, "Refitting", **options)
-    if (n := len(run.results) + 1) < q + 10:
+    n = len(run.results) + 1
+    if n < q + 10:
         raise EstimationError(" ".join(["Too few refits were finished.", *run.warnings]))
     # Each one's distance from all the others, the data's included, so that they are exchangeable.
     gaps = np.array([observed, *run.results.values()]).T
@@ -88,7 +95,7 @@ def information_matrix(
         raise SpecificationError("In this model the two are equal whatever the data.", "fit")
     leverage = (np.square(white @ gaps).sum(axis=0) * n / (n - 1)).clip(0, 1 - 1e-12)
     distances = (n - 2) * n / (n - 1) * leverage / (1 - leverage)
-    found = simulated(distances[0], run._replace(results=dict(enumerate(distances[1:]))))
-    found["warnings"] += doubts_of(fit)
+    outcome = simulated(distances[0], run._replace(results=dict(enumerate(distances[1:]))))
+    outcome["warnings"] += doubts_of(fit)
     null = "the likelihood is right, so that standard and robust errors agree"
-    return TestResult(name="Information matrix", null=null, **found, **solution.test_fields)
+    return TestResult(name="Information matrix", null=null, **outcome, **solution.test_fields)

@@ -23,7 +23,8 @@ def chosen(fit: Fit, variables: Any) -> Named:
     data = solution_of(fit).origin.data
     series = problem.explained()
     columns = frames.as_frame(data, series[0]).columns
-    if not (terms := terms_of(names(variables, "variables"), columns, "variables")):
+    terms = terms_of(names(variables, "variables"), columns, "variables")
+    if not terms:
         raise SpecificationError("Name at least one variable.", "variables")
     for term in terms:
         if term.column in series and term.lag <= 0:
@@ -32,17 +33,18 @@ def chosen(fit: Fit, variables: Any) -> Named:
                 f"such as {term.column + '(-1)'!r}.",
                 "variables",
             )
-    found = problem.variables_in(data, {"variables": terms})
-    return {term.name: found.values(term, problem.positions()) for term in terms}
+    added = problem.variables_in(data, {"variables": terms})
+    return {term.name: added.values(term, problem.positions()) for term in terms}
 
 
 def explanatory(fit: Fit) -> Named:
-    found = {k: v for k, v in problem_of(fit).need(Diagnostics).explanatory().items() if _varies(v)}
-    if not found:
+    variables = problem_of(fit).need(Diagnostics).explanatory()
+    varying = {name: values for name, values in variables.items() if _varies(values)}
+    if not varying:
         raise SpecificationError(
             "The model has no regressors or lags to test against. Name some variables.", "variables"
         )
-    return found
+    return varying
 
 
 def _varies(values: Floats) -> bool:
@@ -64,10 +66,13 @@ def fitted(fit: Fit) -> list[Floats]:
         known = np.isfinite(z.sum(axis=1) + signal.sum(axis=1))
         signal = z @ least_squares(signal[known].T, z[known].T).coefficients.T
     noise = np.sqrt(np.median(solution.paths.variance.reshape(fit.nobs, -1), axis=0))
-    pairs = zip(signal.T, noise * (not problem.is_discrete), strict=False)
-    if not (found := [f for f, size in pairs if _varies(f) and np.nanstd(f) > 1e-8 * size]):
+    if problem.is_discrete:
+        noise = 0.0 * noise  # the errors are not in the units of the index
+    pairs = zip(signal.T, noise, strict=False)
+    varying = [each for each, size in pairs if _varies(each) and np.nanstd(each) > 1e-8 * size]
+    if not varying:
         raise DataError("The fitted values are constant, so there is nothing to test against.")
-    return found
+    return varying
 
 
 def lagged(fit: Fit, columns: Floats, lags: int, before: float) -> Named:

@@ -54,7 +54,8 @@ def sup_tail(statistic: float, k: int, span: float, step: float) -> float:
             (k - 1) * np.log(r) - r * r / 2 - (k / 2 - 1) * math.log(2) - math.lgamma(k / 2)
         )
 
-    mass, flow = density(centres) * width, density(edges[1:]) / (2 * width)
+    mass = density(centres) * width
+    flow = density(edges[1:]) / (2 * width)
     flow[-1] *= 2  # the barrier is half a cell from the last centre
     rates, modes = eigh_tridiagonal(
         (flow + np.append(0.0, flow[:-1])) / mass, -flow[:-1] / np.sqrt(mass[1:] * mass[:-1])

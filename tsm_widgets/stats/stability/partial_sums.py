@@ -36,16 +36,21 @@ def steady_parameters(fit: Fit) -> list[str]:
     problem.need_sequence("A test of stability")
     solution = solution_of(fit)
     pairs = zip(solution.names, solution.asymptotic.matrix.diagonal(), strict=True)
-    found = [name for name, size in pairs if size > 0 and name not in problem.superconsistent]
-    if not found:
+    steady = [name for name, size in pairs if size > 0 and name not in problem.superconsistent]
+    if not steady:
         raise SpecificationError(f"Every parameter {LEFT_OUT}, so there is none to test.", "fit")
-    return found
+    return steady
 
 
 def drift_doubts(fit: Fit) -> tuple[str, ...]:
     drifting = trending(problem_of(fit))
-    words = f"The p-value is for regressors that do not drift, and {drifting}. It is a rough guide."
-    return doubts_of(fit) + ((words,) if drifting else ())
+    doubts = doubts_of(fit)
+    if drifting:
+        doubts += (
+            f"The p-value is for regressors that do not drift, and {drifting}. It is a rough "
+            "guide.",
+        )
+    return doubts
 
 
 def null_of(names: list[str]) -> str:
@@ -56,13 +61,15 @@ class _Scores:
     def __init__(self, fit: Fit, parameters: Any) -> None:
         need_scores(checked_fit(fit, "stability"))
         usual = steady_parameters(fit)
-        names = solution_of(fit).names
-        sizes = np.linalg.norm(solution_of(fit).directions.basis, axis=1, keepdims=True)
-        scores = problem_of(fit).need(Criterion).scores(solution_of(fit).theta) * sizes
+        solution = solution_of(fit)
+        names = solution.names
+        sizes = np.linalg.norm(solution.directions.basis, axis=1, keepdims=True)
+        scores = solution.problem.need(Criterion).scores(solution.theta) * sizes
         # A dummy for one date has no score at all.
         usual = [name for name in usual if np.linalg.norm(scores[names.index(name)]) > 1e-6]
         self.rows = {name: scores[names.index(name)] for name in usual}
-        if (last := variance_score(fit)) is not None:
+        last = variance_score(fit)
+        if last is not None:
             self.rows.setdefault("sigma2", last)
         given = usual if parameters is None else parameters
         self.chosen = parameter_names(fit, given, list(self.rows), LEFT_OUT)
@@ -74,7 +81,11 @@ class _Scores:
             )
         kind = dependence(fit)
         self.fit = fit
-        self.hac = kind if isinstance(kind, HAC) else HAC() if kind else None
+        self.hac: HAC | None = None
+        if isinstance(kind, HAC):
+            self.hac = kind
+        elif kind:
+            self.hac = HAC()
 
     def distances(self, names: list[str]) -> tuple[Floats, int]:
         """s'V⁻¹s for the partial sums s at each date, and how many scores that counts."""
@@ -92,8 +103,8 @@ class _Scores:
 
     def words(self, name: str) -> dict[str, Any]:
         variance = ("Variance", "HAC" if self.hac else "the scores' outer product")
-        found = {"name": name, "null": null_of(self.chosen), "details": (variance,)}
-        return found | {"warnings": drift_doubts(self.fit)} | solution_of(self.fit).test_fields
+        fields = {"name": name, "null": null_of(self.chosen), "details": (variance,)}
+        return fields | {"warnings": drift_doubts(self.fit)} | solution_of(self.fit).test_fields
 
 
 def nyblom_hansen(fit: Fit, parameters: Any = None) -> StabilityTest:
@@ -107,6 +118,8 @@ def nyblom_hansen(fit: Fit, parameters: Any = None) -> StabilityTest:
     0.4534
     """
     scores = _Scores(fit, parameters)
+    # TSM (12.7) and (12.8): the mean over t of s_t' V⁻¹ s_t. Here s_t is the sum of the scores up
+    # to t, and V is the variance of their sum over the whole sample.
     path, k = scores.distances(scores.chosen)
     each = [float(scores.distances([name])[0].mean()) for name in scores.listed]
     table = {"statistic": each, "pvalue": [limits.integral_tail(value, 1) for value in each]}
@@ -136,9 +149,11 @@ def sup_lm(fit: Fit, parameters: Any = None, *, trim: float = 0.15) -> Stability
     index = problem_of(fit).index[dates.sizes]
     shares = dates.sizes / fit.nobs
 
+    # TSM (12.10): with a share π of the sample before the break, LM(π) = s' V⁻¹ s / (π (1 - π)).
+    # Here s is the sum of the scores before it, and V is as in `nyblom_hansen`.
     def path(names: list[str]) -> tuple[pd.Series, int]:
-        found, k = scores.distances(names)
-        return pd.Series(found[dates.sizes - 1] / (shares * (1 - shares)), index, name="LM"), k
+        distances, k = scores.distances(names)
+        return pd.Series(distances[dates.sizes - 1] / (shares * (1 - shares)), index, name="LM"), k
 
     joint, k = path(scores.chosen)
     each = (path([name])[0] for name in scores.listed)
@@ -170,6 +185,8 @@ def cusum_of_squares(x: Any, *, long_run: HAC | None = None) -> StabilityTest:
     squares = np.square(subject.values / np.abs(subject.values).max())
     if len(squares) < 20 or np.ptp(squares) < 1e-12:
         raise DataError("The test needs 20 or more observations, whose squares vary.")
+    # TSM (12.20): the largest |Σ (u²_t - mean)|, up to any date, over √(n φ). Here φ is the
+    # long-run variance of the squares.
     squares -= squares.mean()
     variance, bandwidth = long_run_sum(squares[None], hac)
     if not variance[0, 0] > 0:

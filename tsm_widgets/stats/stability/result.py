@@ -29,27 +29,24 @@ class StabilityTest(TestResult):
     by_parameter: pd.DataFrame | None = None
 
     def summary(self) -> Report:
-        found = super().summary()
+        report = super().summary()
         if self.date is not None:
-            found = replace(found, facts=(*found.facts, ("Likeliest break", label(self.date))))
+            report = replace(report, facts=(*report.facts, ("Likeliest break", label(self.date))))
         if self.by_parameter is None or len(self.by_parameter) < 2:
-            return found
+            return report
         rows = tuple(
             (name, decimals(statistic), pvalue(p), *map(label, date))
             for name, statistic, p, *date in self.by_parameter.itertuples()
         )
         header = ("Parameter", "Statistic", "p-value", "Break")[: len(rows[0])]
-        return replace(found, tables=(*found.tables, Table(rows, header)))
+        return replace(report, tables=(*report.tables, Table(rows, header)))
 
     def _chart(self) -> Chart:
         level = np.full(2, self.critical_values[0.05])
         layers = [line(self.path, str(self.path.name))]
         if self.date is None:
-            layers.append(
-                Layer(
-                    "dashes", self.path.index[[0, -1]], np.full(2, self.statistic), "Its mean", GREY
-                )
-            )
+            mean = np.full(2, self.statistic)
+            layers.append(Layer("dashes", self.path.index[[0, -1]], mean, "Its mean", GREY))
         layers.append(Layer("dashes", self.path.index[[0, -1]], level, "5% point", VERMILION))
         return Chart(f"{self.name} test by date", tuple(layers))
 
@@ -64,7 +61,8 @@ class Candidates(NamedTuple):
     def within(cls, n: int, trim: float, least: int, step: int = 1) -> "Candidates":
         if not 0.01 <= finite(trim, "trim", "trim") < 0.5:
             raise SpecificationError(f"trim must be from 0.01 to below 0.5, not {trim!r}.", "trim")
-        if (first := max(int(trim * n + 1e-9), least)) > n // 2:
+        first = max(int(trim * n + 1e-9), least)
+        if first > n // 2:
             raise DataError(f"{n} observations are too few to look for a break.", "fit")
         return cls(np.arange(first, n - first + 1, step), n)
 

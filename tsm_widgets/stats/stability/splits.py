@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ...arrays import Ints
 from ...checks import listing, whole
 from ...data.calendar import label
 from ...errors import Cancelled, DataError, EstimationError, TsmError
@@ -32,16 +33,16 @@ def rows_before(problem: Problem, date: Any, argument: str) -> int:
     if not problem.index.is_unique:
         raise DataError("The rows' labels repeat, so they cannot name a date.", argument)
     try:
-        found = int(np.searchsorted(rows, timeline.rows((date, None))[0]))
+        before = int(np.searchsorted(rows, timeline.rows((date, None))[0]))
     except DataError:
-        found = 0
-    if not 0 < found < len(rows):
+        before = 0
+    if not 0 < before < len(rows):
         raise DataError(
             f"{argument} must be from {timeline.label(rows[1])} to {timeline.label(rows[-1])}, "
             f"not {date!r}.",
             argument,
         )
-    return found
+    return before
 
 
 def is_plain_least_squares(fit: Fit) -> bool:
@@ -72,23 +73,22 @@ class _Split:
         given = (usual or offered) if parameters is None else parameters
         self.chosen = parameter_names(fit, given, offered, LEFT_OUT)
         # KVB's distribution is not that of two separate estimates.
-        self.fit = fit = (
-            fit.with_cov(HAC(weighting="standardised"))
-            if solution_of(fit).cov_kind == "kvb"
-            else fit
-        )
-        plain = is_plain_least_squares(fit) and not problem_of(fit).need(Criterion).search.discrete
-        self.is_classical = plain and parameters is None and solution_of(fit).cov_name == "standard"
+        if solution_of(fit).cov_kind == "kvb":
+            fit = fit.with_cov(HAC(weighting="standardised"))
+        self.fit = fit
+        solution = solution_of(fit)
+        is_standard = solution.cov_name == "standard"
+        plain = is_plain_least_squares(fit) and not solution.problem.need(Criterion).search.discrete
+        self.is_classical = plain and parameters is None and is_standard
         self.df = coefficients(fit) if self.is_classical else len(self.chosen)
         self.left = fit.nobs - 2 * self.df if self.is_classical else np.inf
-        self.kind = (
-            "classical" if solution_of(fit).cov_name == "standard" else kind_words(dependence(fit))
-        )
+        self.kind = "classical" if is_standard else kind_words(dependence(fit))
 
     def __call__(self, size: int) -> float:
         fit = self.fit
-        index = problem_of(self.fit).index
-        spans = (problem_of(fit).periods()[0], index[size - 1]), (index[size], index[-1])
+        problem = problem_of(fit)
+        index = problem.index
+        spans = (problem.periods()[0], index[size - 1]), (index[size], index[-1])
         parts = []
         for span in spans:
             try:
@@ -96,12 +96,16 @@ class _Split:
             except TsmError as error:
                 where = f"From {label(span[0])} to {label(span[1])} the model cannot be fitted."
                 raise EstimationError(f"{where} {error}", "date") from None
+        # With S the sums of squares and k the coefficients, Chow's F times k is
+        #   (S - S₁ - S₂) / ((S₁ + S₂) / (n - 2k)).
+        # Otherwise it is (θ₁ - θ₂)' (V₁ + V₂)⁻¹ (θ₁ - θ₂), of Andrews and Fair (1988).
         if self.is_classical:
             apart = sum(map(sum_of_squares, parts))
             return max(sum_of_squares(fit) - apart, 0.0) / (apart / self.left)
         first, second = (each.params.reindex(self.chosen).to_numpy() for each in parts)
         variance = sum(each.cov.reindex(self.chosen, columns=self.chosen) for each in parts)
-        if np.isnan(statistic := wald_statistic(first - second, np.asarray(variance))):
+        statistic = wald_statistic(first - second, np.asarray(variance))
+        if np.isnan(statistic):
             raise EstimationError(
                 f"On one side of {label(index[size])}, some of {listing(self.chosen, most=6)} are "
                 "tied, on a limit or not identified. Name other parameters, or use "
@@ -111,17 +115,11 @@ class _Split:
         return statistic
 
     def doubts(self, shortest: int) -> tuple[str, ...]:
-        words = (
-            f"With as few as {shortest} observations on one side, this version rejects a true "
-            "model too often. Prefer tsm.stats.sup_lm."
-        )
+        if self.is_classical or shortest >= 40 * len(solution_of(self.fit).constraints.free):
+            return ()
         return (
-            (words,)
-            if (
-                not self.is_classical
-                and shortest < 40 * len(solution_of(self.fit).constraints.free)
-            )
-            else ()
+            f"With as few as {shortest} observations on one side, this version rejects a true "
+            "model too often. Prefer tsm.stats.sup_lm.",
         )
 
 
@@ -137,9 +135,9 @@ def chow(fit: Fit, date: Any, parameters: Any = None) -> TestResult:
     75.93
     """
     split = _Split(fit, parameters)
-    index = problem_of(fit).index
-    size = rows_before(problem_of(fit), date, "date")
-    null = f"{null_of(split.chosen)} across a break at {label(index[size])}"
+    problem = problem_of(fit)
+    size = rows_before(problem, date, "date")
+    null = f"{null_of(split.chosen)} across a break at {label(problem.index[size])}"
     words = {"name": f"Chow, {split.kind}", "null": null}
     doubts = doubts_of(fit) + split.doubts(min(size, fit.nobs - size))
     statistic = split(size) / split.df
@@ -148,7 +146,7 @@ def chow(fit: Fit, date: Any, parameters: Any = None) -> TestResult:
     )
 
 
-def _at(split: _Split, sizes: Any, number: int) -> float:
+def _at(split: _Split, sizes: Ints, number: int) -> float:
     return split(int(sizes[number]))
 
 
@@ -184,14 +182,16 @@ def sup_wald(
     if 2 * len(run.results) <= len(sizes):
         raise EstimationError(f"Most dates could not be tested. {reason}", "parameters")
     values = [run.results.get(i, np.nan) for i in range(len(sizes))]
-    path = pd.Series(values, problem_of(fit).index[sizes], name="Wald")
-    skipped = f"{count(len(run.failures), 'date')} could not be tested. {reason}"
+    path = pd.Series(values, solution.problem.index[sizes], name="Wald")
+    doubts = drift_doubts(fit) + split.doubts(int(sizes[0]))
+    if reason:
+        doubts += (f"{count(len(run.failures), 'date')} could not be tested. {reason}",)
     return StabilityTest(
         name=f"Sup-Wald, {split.kind}",
         null=null_of(split.chosen),
         path=path,
         date=path.idxmax(),
-        warnings=drift_doubts(fit) + split.doubts(int(sizes[0])) + ((skipped,) if reason else ()),
+        warnings=doubts,
         details=(("Dates tried", f"one in {step}"),) if step > 1 else (),
         **Candidates(sizes, fit.nobs).fields(float(path.max()), split.df),
         **solution.test_fields,

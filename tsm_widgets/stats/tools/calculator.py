@@ -88,7 +88,8 @@ class Calculation(Reported):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the result, as sentences."""
-        if len(gaps := np.argwhere(np.isnan(self._values))):
+        gaps = np.argwhere(np.isnan(self._values))
+        if len(gaps):
             axes = zip(self._axes.items(), gaps[0], strict=True)
             where = ", ".join(f"{name} = {values[i]:g}" for (name, values), i in axes)
             if not where:
@@ -113,8 +114,10 @@ class Calculation(Reported):
         )
         facts = [("Over", "; ".join(ranges))]
         if math.isfinite(self.integral):
-            moved = f", which moves by {number(self.error, 2)} with half the points"
-            facts.append(("Integral", number(self.integral, 10) + moved * (self.error >= 0)))
+            integral = number(self.integral, 10)
+            if self.error >= 0:
+                integral += f", which moves by {number(self.error, 2)} with half the points"
+            facts.append(("Integral", integral))
             if all((np.diff(x) == 1).all() for x in self._axes.values()):
                 facts.append(("Sum", number(self.sum, 12)))
         if np.isfinite(self._values).any():
@@ -152,17 +155,19 @@ def calculate(
 
     Examples
     --------
-    >>> found = tsm.stats.calculate("exp(-x^2 / 2) / sqrt(2 * pi)", {"x": (-1.96, 1.96)})
-    >>> print(f"{found.integral:.4f}")
+    >>> area = tsm.stats.calculate("exp(-x^2 / 2) / sqrt(2 * pi)", {"x": (-1.96, 1.96)})
+    >>> print(f"{area.integral:.4f}")
     0.9500
     """
     symbols = variables(formula)
     over = {} if over is None else over
     if not isinstance(over, Mapping):
         raise SpecificationError("over is a dict, such as {'x': (0, 1)}.", "over")
-    if lacking := [name for name in symbols if name not in over]:
+    lacking = [name for name in symbols if name not in over]
+    if lacking:
         raise SpecificationError(f"Give a range or a value for {listing(lacking)}.", "over")
-    if unused := [name for name in over if name not in symbols]:
+    unused = [name for name in over if name not in symbols]
+    if unused:
         raise SpecificationError(f"The formula has no variable {listing(unused, 'or')}.", "over")
     ranges = {
         name: _ends(name, ends) for name, ends in over.items() if isinstance(ends, tuple | list)
@@ -173,11 +178,10 @@ def calculate(
         )
     if points is not None and not ranges:
         raise SpecificationError("points is for a variable that has a range.", "points")
-    size = (
-        _USUAL_POINTS[len(ranges)]
-        if points is None
-        else whole(points, "points", 2, MAX_POINTS[len(ranges)])
-    )
+    if points is None:
+        size = _USUAL_POINTS[len(ranges)]
+    else:
+        size = whole(points, "points", 2, MAX_POINTS[len(ranges)])
     axes = {name: np.linspace(*ends, size) for name, ends in ranges.items()}
     grids = np.meshgrid(*axes.values(), indexing="ij")
     columns = {name: grid.ravel() for name, grid in zip(axes, grids, strict=True)}
@@ -188,9 +192,9 @@ def calculate(
 
 
 def _ends(name: str, ends: Any) -> tuple[float, float]:
-    found = [finite(end, f"An end of {name}'s range", "over") for end in ends]
-    if len(found) != 2 or not 0 < found[1] - found[0] < math.inf:
+    limits = [finite(end, f"An end of {name}'s range", "over") for end in ends]
+    if len(limits) != 2 or not 0 < limits[1] - limits[0] < math.inf:
         raise SpecificationError(
             f"The range of {name} is a lower and then a higher number.", "over"
         )
-    return found[0], found[1]
+    return limits[0], limits[1]

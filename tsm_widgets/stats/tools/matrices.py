@@ -101,15 +101,16 @@ class Worksheet:
         return word.replace("``", "`") if self.kind == "quoted" else _SPELLINGS.get(word, word)
 
     def take(self, *signs: str) -> str | None:
-        if self.kind != "sign" or (word := self.word) not in signs:
+        word = self.word
+        if self.kind != "sign" or word not in signs:
             return None
         self.at += 1
         return word
 
     def needs(self, wanted: str) -> SpecificationError:
         ended = self.kind == "end" or self.word == "\n"
-        found = "The line ends" if ended else f"The formula has {self.word!r}"
-        return fault(f"{found} where it needs {wanted}.")
+        situation = "The line ends" if ended else f"The formula has {self.word!r}"
+        return fault(f"{situation} where it needs {wanted}.")
 
     def close(self, sign: str) -> None:
         if not self.take(sign):
@@ -128,20 +129,20 @@ class Worksheet:
         return name, value
 
     def step(self, operation: Callable[..., Matrix], *operands: Any) -> Matrix:
-        found = operation(*operands)
+        result = operation(*operands)
         matrices = [each for each in operands if isinstance(each, Matrix)]
-        self.spent += found.values.size + sum(each.values.size for each in matrices)
+        self.spent += result.values.size + sum(each.values.size for each in matrices)
         if self.spent > _BUDGET:
             raise fault("That is too much work for the calculator. Use numpy.")
         is_missing = any(np.isnan(each.values).any() for each in matrices)
-        if np.isinf(found.values).any() or (
-            matrices and not is_missing and np.isnan(found.values).any()
+        if np.isinf(result.values).any() or (
+            matrices and not is_missing and np.isnan(result.values).any()
         ):
             raise fault(
                 "A step has no finite result, such as a division by zero or the root of a "
                 "negative number."
             )
-        return found
+        return result
 
     def sum(self, in_table: bool = False) -> Matrix:
         total = self.product()
@@ -176,7 +177,8 @@ class Worksheet:
             value = self.step(on.product, Matrix.of(float(f"{sign}1")), self.signed(is_exponent))
         else:
             value = self.atom()
-            while sign := self.take("[", "^", ".^", *(["'"] if not is_exponent else [])):
+            suffixes = ("[", "^", ".^") if is_exponent else ("[", "^", ".^", "'")
+            while sign := self.take(*suffixes):
                 if sign == "^":
                     value = self.step(on.power, value, self.signed(True))
                 elif sign == ".^":
@@ -189,7 +191,8 @@ class Worksheet:
     def part(self, whole: Matrix) -> Matrix:
         """A[2, 1:3], A[:, 1] or a vector's b[2], counting from 1."""
         is_row = len(whole.values) == 1
-        first = self.span(whole.values.shape[is_row and not self.has_comma()])
+        axis = 1 if is_row and not self.has_comma() else 0
+        first = self.span(whole.values.shape[axis])
         if self.take(","):
             rows = first
             columns = self.span(whole.values.shape[1])
@@ -235,10 +238,10 @@ class Worksheet:
         return self.call(word) if self.take("(") else self.named(word)
 
     def several(self, read: Callable[[], Matrix]) -> list[Matrix]:
-        found = [read()]
+        matrices = [read()]
         while self.take(","):
-            found.append(read())
-        return found
+            matrices.append(read())
+        return matrices
 
     def entry(self) -> Matrix:
         """A column that is worked out from the data's is headed by its formula."""
@@ -336,6 +339,7 @@ def calculate_worksheet(
         raise SpecificationError(
             "matrices is a dict of finite numbers, vectors and matrices by name.", "matrices"
         ) from None
-    if not (results := Worksheet(data, fit, given).run(formula)):
+    results = Worksheet(data, fit, given).run(formula)
+    if not results:
         raise fault("The formula is empty.")
     return [(name, matrix.to_frame()) for name, matrix in results]

@@ -205,8 +205,8 @@ def _complete(matrix: Matrix, *others: Matrix) -> Matrix:
 def _moments(left: Matrix, right: Matrix | None = None) -> Matrix:
     right = left if right is None else right
     left, right = _complete(left, right), _complete(right, left)
-    found = product(left.transposed(), right)
-    return found.holding(found.values / len(left.values))
+    products = product(left.transposed(), right)
+    return products.holding(products.values / len(left.values))
 
 
 def _covariances(matrix: Matrix) -> Matrix:

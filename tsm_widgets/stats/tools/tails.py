@@ -41,9 +41,9 @@ def tail_probability(
     """
     law = _law(distribution, df, tail)
     x = finite(statistic, "statistic", "statistic")
-    return float(
-        2 * law.sf(abs(x)) if tail == "both" else law.sf(x) if tail == "upper" else law.cdf(x)
-    )
+    if tail == "both":
+        return float(2 * law.sf(abs(x)))
+    return float(law.sf(x) if tail == "upper" else law.cdf(x))
 
 
 def critical_value(
@@ -56,7 +56,9 @@ def critical_value(
     """
     law = _law(distribution, df, tail)
     size = probability(significance, "significance")
-    return float(law.ppf(size) if tail == "lower" else law.isf(size / (1 + (tail == "both"))))
+    if tail == "lower":
+        return float(law.ppf(size))
+    return float(law.isf(size / 2 if tail == "both" else size))
 
 
 def tail_chart(statistic: float, distribution: str, df: Any, tail: str) -> Chart:
@@ -71,6 +73,7 @@ def tail_chart(statistic: float, distribution: str, df: Any, tail: str) -> Chart
     layers = [Layer("line", pd.Index(x), law.pdf(x), "density")]
     for side, part in (("upper", x[x > cuts[1]]), ("lower", x[x < cuts[0]])):
         if tail in (side, "both") and len(part):
-            at = np.unique(np.append(part, np.clip(cuts[side == "upper"], x[0], x[-1])))
+            cut = cuts[1] if side == "upper" else cuts[0]
+            at = np.unique(np.append(part, np.clip(cut, x[0], x[-1])))
             layers.append(Layer("band", pd.Index(at), 0 * at, "", VERMILION, law.pdf(at)))
     return Chart("The density, and the tail", tuple(layers), "Statistic")
