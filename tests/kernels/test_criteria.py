@@ -48,10 +48,10 @@ def somewhere(problem, **values):
     return np.array([usual.get(p.name, rng.uniform(0.03, 0.15)) for p in problem.parameters])
 
 
-def assert_same(found, expected):
+def assert_same(actual, expected):
     assert np.isfinite(expected[0])
-    assert found[0] == pytest.approx(expected[0], rel=1e-11)
-    assert found[1] == pytest.approx(expected[1], rel=1e-7, abs=1e-8)
+    assert actual[0] == pytest.approx(expected[0], rel=1e-11)
+    assert actual[1] == pytest.approx(expected[1], rel=1e-7, abs=1e-8)
 
 
 @pytest.mark.parametrize("n", [25, 700])

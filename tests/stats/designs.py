@@ -206,13 +206,15 @@ class Design(NamedTuple):
 
     def pvalues(self, strength, replications):
         """Of those of so many samples that could be tested."""
-        found = []
+        results = []
         for i in range(replications):
             try:
-                found.append(self.run(self.draw(np.random.default_rng([2017, i]), strength)).pvalue)
+                results.append(
+                    self.run(self.draw(np.random.default_rng([2017, i]), strength)).pvalue
+                )
             except tsm.TsmError:
                 continue
-        return np.array(found)
+        return np.array(results)
 
 
 MODELS = {

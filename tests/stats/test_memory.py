@@ -31,10 +31,10 @@ OF_I0 = [
 def test_gph_and_local_whittle_match_r_and_gretl(real_data):
     case = Case("gph_lw_nilemin", real_data)
     y = case.data["level"]
-    found = [stats.gph(y, m) for m in (25, 68)]
-    case.check("gph_d", [each.d for each in found])
-    case.check("gph_se_asymptotic", [each.std_error for each in found])
-    case.check("gph_se_ols", [each.ols_std_error for each in found])
+    estimates = [stats.gph(y, m) for m in (25, 68)]
+    case.check("gph_d", [each.d for each in estimates])
+    case.check("gph_se_asymptotic", [each.std_error for each in estimates])
+    case.check("gph_se_ols", [each.ols_std_error for each in estimates])
     case.check("local_whittle_d", [stats.local_whittle(y, power).d for power in (0.5, 0.65)])
 
 
@@ -87,8 +87,8 @@ def test_a_fit_is_tested_by_its_residuals(huron):
 def test_davidsons_test_accepts_weak_dependence_and_rejects_strong():
     def rate(rho, model):
         subjects = [model.fit(y) if model else y for y in ar1(rho, 200, 20, 4)]
-        found = [stats.bootstrap_i0(x, replications=300, seed=i) for i, x in enumerate(subjects)]
-        return np.mean([test.pvalue <= 0.05 for test in found])
+        tests = [stats.bootstrap_i0(x, replications=300, seed=i) for i, x in enumerate(subjects)]
+        return np.mean([test.pvalue <= 0.05 for test in tests])
 
     for model in (None, tsm.Equation(ar=1)):
         assert rate(0.2, model) <= 0.05 and rate(0.97, model) >= 0.95
@@ -104,10 +104,10 @@ def test_davidsons_test_accepts_weak_dependence_and_rejects_strong():
     ],
 )
 def test_d_is_recovered_and_its_standard_error_is_its_spread(estimator, options):
-    found = [estimator(y, **options) for y in fractional_noise(0.3, 1000, 400, 5)]
-    d = np.array([each.d for each in found])
+    estimates = [estimator(y, **options) for y in fractional_noise(0.3, 1000, 400, 5)]
+    d = np.array([each.d for each in estimates])
     assert d.mean() == pytest.approx(0.3, abs=0.015)
-    assert d.std() == pytest.approx(found[0].std_error, rel=0.12)
+    assert d.std() == pytest.approx(estimates[0].std_error, rel=0.12)
 
 
 @pytest.mark.parametrize("estimator", [stats.gph, stats.moulines_soulier])
@@ -121,17 +121,19 @@ def test_the_bias_tests_size_and_power(estimator):
 @pytest.mark.slow
 def test_the_bootstrap_interval_of_gph_covers():
     draws = enumerate(fractional_noise(0.3, 300, 400, 11))
-    found = [stats.gph(y, replications=99, seed=i).interval() for i, y in draws]
-    assert has_its_size(np.mean([not low < 0.3 < high for low, high in found]), 400)
+    intervals = [stats.gph(y, replications=99, seed=i).interval() for i, y in draws]
+    assert has_its_size(np.mean([not low < 0.3 < high for low, high in intervals]), 400)
 
 
 def test_the_bootstrap_of_d():
     draws = fractional_noise(0.3, 300, 80, 7)
-    found = [stats.local_whittle(y, replications=99, seed=i) for i, y in enumerate(draws)]
-    missed = np.mean([not low < 0.3 < high for low, high in (each.interval() for each in found)])
+    estimates = [stats.local_whittle(y, replications=99, seed=i) for i, y in enumerate(draws)]
+    missed = np.mean(
+        [not low < 0.3 < high for low, high in (each.interval() for each in estimates)]
+    )
     spread = np.std([stats.local_whittle(y).d for y in fractional_noise(0.3, 300, 1000, 8)])
     assert has_its_size(missed, 80)
-    assert np.mean([each.std_error for each in found]) == pytest.approx(spread, rel=0.1)
+    assert np.mean([each.std_error for each in estimates]) == pytest.approx(spread, rel=0.1)
 
 
 def test_skip_sampling_tells_long_memory_from_an_autoregression():
@@ -174,11 +176,11 @@ def test_the_verdict_is_mostly_right(draws, words):
 
 def test_the_battery_is_the_tests_one_by_one_and_names_a_break():
     y = ar1(0.3, 200, 1, 14)[0] + 8 * (np.arange(200) >= 120)
-    found = stats.stationarity(y, lags=1)
+    result = stats.stationarity(y, lags=1)
     assert (
-        found.table.loc[("change", "DF-GLS"), "statistic"]
+        result.table.loc[("change", "DF-GLS"), "statistic"]
         == stats.dfgls(np.diff(y), lags=1).statistic
     )
     assert (
-        f"may break, after {stats.zivot_andrews(y, 'both', 1).break_date}" in found._answer.grounds
+        f"may break, after {stats.zivot_andrews(y, 'both', 1).break_date}" in result._answer.grounds
     )

@@ -59,8 +59,8 @@ def test_encompassing_is_a_regression(rng, cov, theirs):
     x = pd.DataFrame(rng.normal(size=(50, 2)), columns=["a", "b"])
     y = x["a"] + rng.normal(size=50)
     table, ols = tsm.stats.encompassing(y, x, cov=cov), sm.OLS(y, sm.add_constant(x))
-    found = ols.fit(cov_type=theirs, use_t=True)
+    reference = ols.fit(cov_type=theirs, use_t=True)
     assert table.iloc[:, :3].to_numpy() == pytest.approx(
-        np.c_[found.params, found.bse, found.pvalues]
+        np.c_[reference.params, reference.bse, reference.pvalues]
     )
-    assert table["pvalue_one"]["a"] == pytest.approx(found.t_test("a = 1").pvalue)
+    assert table["pvalue_one"]["a"] == pytest.approx(reference.t_test("a = 1").pvalue)

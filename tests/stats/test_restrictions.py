@@ -21,13 +21,13 @@ def test_linear_restrictions_match_statsmodels(cov, theirs):
     expected = (
         sm.OLS(DATA["dcons"], X).fit(cov_type=theirs).f_test("ddpi + 2 * tbill = 0.3, const = 0")
     )
-    found = stats.wald(MODEL.fit(DATA, cov=cov), ["ddpi + 2 * tbill = 0.3", "const"])
-    assert_allclose([found.statistic, found.pvalue], [expected.fvalue, expected.pvalue], rtol=1e-8)
+    test = stats.wald(MODEL.fit(DATA, cov=cov), ["ddpi + 2 * tbill = 0.3", "const"])
+    assert_allclose([test.statistic, test.pvalue], [expected.fvalue, expected.pvalue], rtol=1e-8)
 
 
 def test_nonlinear_restrictions_match_gretl():
-    found = stats.wald(MODEL.fit(DATA, cov="standard"), "const / (1 - ddpi) = 1; ddpi * tbill")
-    assert found.statistic * found.df == pytest.approx(5.73225038709, rel=1e-6)
+    test = stats.wald(MODEL.fit(DATA, cov="standard"), "const / (1 - ddpi) = 1; ddpi * tbill")
+    assert test.statistic * test.df == pytest.approx(5.73225038709, rel=1e-6)
 
 
 def test_the_delta_method_has_the_closed_form():
@@ -126,8 +126,8 @@ def test_lm_refusals():
 
 def test_regressions_of_different_sizes_have_a_likelihood_ratio():
     large, small = (sm.OLS(DATA["dcons"], X.iloc[:, :k]).fit() for k in (3, 2))
-    found = stats.likelihood_ratio(MODEL.fit(DATA), tsm.Regression("dcons", "ddpi").fit(DATA))
-    assert_allclose([found.statistic, found.pvalue, found.df], large.compare_lr_test(small))
+    test = stats.likelihood_ratio(MODEL.fit(DATA), tsm.Regression("dcons", "ddpi").fit(DATA))
+    assert_allclose([test.statistic, test.pvalue, test.df], large.compare_lr_test(small))
 
 
 def test_kvb_is_bartlett_s_kernel_over_the_whole_sample():

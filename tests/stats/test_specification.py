@@ -66,8 +66,8 @@ def test_the_moment_test_has_a_hac_variance():
     variance = sum(
         (2 - (j == 0)) * (1 - j / 5) * terms[j:] @ terms[: len(terms) - j] for j in range(5)
     )
-    found = stats.added_variables(fit, "tbill", form="m")
-    assert found.statistic == pytest.approx(terms.sum() ** 2 / variance, rel=1e-6)
+    test = stats.added_variables(fit, "tbill", form="m")
+    assert test.statistic == pytest.approx(terms.sum() ** 2 / variance, rel=1e-6)
 
 
 def test_a_moment_test_after_2sls_allows_for_the_estimation():
@@ -93,8 +93,8 @@ def test_a_system_s_autocorrelation_test_is_the_textbook_one():
     expected = len(u) * (
         3 - np.trace(np.linalg.solve(u.T @ u, e.T @ e))
     )  # Lütkepohl (2005), §4.4.4
-    found = stats.autocorrelation(fit, 2)
-    assert (found.statistic, found.df) == (pytest.approx(expected, rel=1e-7), 18)
+    test = stats.autocorrelation(fit, 2)
+    assert (test.statistic, test.df) == (pytest.approx(expected, rel=1e-7), 18)
 
 
 def test_a_system_s_variance_test_is_a_multivariate_regression():
@@ -125,8 +125,8 @@ def test_common_factors_are_tested_by_the_gauss_newton_regression():
     now, before = DATA.iloc[1:], DATA.shift().iloc[1:]
     x = np.column_stack([np.ones(len(now)), now["ddpi"], before["ddpi"], before["dcons"]])
     free, held = np.square(left(now["dcons"].to_numpy(), x)).sum(), fit.measures["rss"]
-    found = stats.common_factors(fit, form="f")
-    assert found.statistic == pytest.approx((held - free) / (free / (len(now) - 4)), rel=1e-5)
+    test = stats.common_factors(fit, form="f")
+    assert test.statistic == pytest.approx((held - free) / (free / (len(now) - 4)), rel=1e-5)
 
 
 def test_an_ordered_model_s_lm_test_uses_the_expected_information():
@@ -153,8 +153,8 @@ def test_fixed_effects_give_the_f_of_explicit_dummies():
         sm.OLS(data["inv"], x).fit() for x in (dummies, dummies.assign(k=data["capital"]))
     )
     fit = tsm.Panel("inv", "value", "firm", "year").fit(data.sample(frac=1, random_state=1))
-    found = stats.added_variables(fit, "capital", form="f")
-    assert_allclose([found.statistic, found.pvalue], large.compare_f_test(small)[:2], rtol=1e-7)
+    test = stats.added_variables(fit, "capital", form="f")
+    assert_allclose([test.statistic, test.pvalue], large.compare_f_test(small)[:2], rtol=1e-7)
     with pytest.raises(tsm.SpecificationError, match="Nickell"):
         stats.added_variables(fit, "inv(-1)")
 
@@ -164,8 +164,8 @@ def test_white_drops_what_repeats():
     data = DATA.assign(late=(np.arange(len(DATA)) > 100) * 1.0)
     fit = tsm.Regression("dcons", ["ddpi", "late"]).fit(data)
     expected = diagnostic.het_white(fit.residuals, sm.add_constant(data[["ddpi", "late"]]))
-    found = stats.white(fit)
-    assert (found.statistic, found.pvalue, found.df) == pytest.approx((*expected[:2], 4))
+    test = stats.white(fit)
+    assert (test.statistic, test.pvalue, test.df) == pytest.approx((*expected[:2], 4))
 
 
 def test_reset_without_an_intercept_takes_raw_powers():
@@ -182,8 +182,8 @@ def test_added_variables_are_those_of_the_data_when_fitted():
     larger = tsm.Regression("dcons", ["ddpi", "tbill(-2)"]).fit(
         DATA, sample=("1960", None), cov="standard"
     )
-    found = stats.added_variables(fit, "tbill(-2)", form="f")
-    assert found.pvalue == pytest.approx(larger.pvalues["tbill(-2)"], rel=1e-7)
+    test = stats.added_variables(fit, "tbill(-2)", form="f")
+    assert test.pvalue == pytest.approx(larger.pvalues["tbill(-2)"], rel=1e-7)
 
 
 def test_lags_do_not_close_up_over_a_gap():
@@ -224,9 +224,9 @@ def test_bierens_statistic_written_out(form):
         "exp": 2 * np.log(np.exp(each / 2).mean()),
         "sup": each.max(),
     }
-    found = stats.bierens(fit, form=form, seed=1)
-    assert found.statistic == pytest.approx(expected[form], rel=1e-6)
-    assert found.pvalue == stats.bierens(fit, form=form, seed=1).pvalue
+    test = stats.bierens(fit, form=form, seed=1)
+    assert test.statistic == pytest.approx(expected[form], rel=1e-6)
+    assert test.pvalue == stats.bierens(fit, form=form, seed=1).pvalue
     assert stats.bierens(fit, form=form, bound=True).statistic == pytest.approx(each[0], rel=1e-6)
     always = stats.bierens(fit, form="sup", bound=(1e-9, 0.1, 0, 0))
     assert always.statistic == pytest.approx(each.max(), rel=1e-6)

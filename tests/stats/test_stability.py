@@ -41,10 +41,10 @@ def test_a_likelihood_s_scores_include_the_variance():
 def test_the_robust_versions_match_gretl_and_statsmodels():
     fit = MODEL.fit(DATA)
     assert stats.chow(fit, DATA.index[95]).statistic == pytest.approx(5.06951803286)
-    for size, found in zip(range(30, 174, 13), stats.sup_wald(fit, step=13).path, strict=True):
+    for size, statistic in zip(range(30, 174, 13), stats.sup_wald(fit, step=13).path, strict=True):
         both = np.hstack([X, X * (np.arange(len(X)) >= size)[:, None]])
         theirs = sm.OLS(DATA["dcons"].to_numpy(), both).fit(cov_type="HC0")
-        assert found == pytest.approx(theirs.wald_test(np.eye(6)[3:], scalar=True).statistic)
+        assert statistic == pytest.approx(theirs.wald_test(np.eye(6)[3:], scalar=True).statistic)
 
 
 def test_each_parameter_alone():
@@ -67,13 +67,13 @@ def test_the_cusum_of_squares_written_out():
     fit = MODEL.fit(DATA)
     e = (fit.residuals**2 - (fit.residuals**2).mean()).to_numpy()
     variance = e @ e + 2 * sum((1 - j / 4) * e[j:] @ e[:-j] for j in (1, 2, 3))
-    found, expected = (
+    actual, expected = (
         stats.cusum_of_squares(fit, long_run=tsm.HAC("bartlett", 4)),
         np.abs(e.cumsum()),
     )
-    assert found.statistic == pytest.approx(expected.max() / variance**0.5)
-    assert found.pvalue == pytest.approx(distributions.kstwobign.sf(found.statistic))
-    assert found.date == DATA.index[expected.argmax() + 1]
+    assert actual.statistic == pytest.approx(expected.max() / variance**0.5)
+    assert actual.pvalue == pytest.approx(distributions.kstwobign.sf(actual.statistic))
+    assert actual.date == DATA.index[expected.argmax() + 1]
 
 
 def test_the_integral_has_the_published_points():

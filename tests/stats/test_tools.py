@@ -88,9 +88,9 @@ def test_two_stage_least_squares_from_moments_with_missing_rows():
     used = data.dropna(subset="lwage")
     first = sm.OLS(used["educ"], sm.add_constant(used[["motheduc", "fatheduc"]])).fit()
     second = sm.OLS(used["lwage"], sm.add_constant(first.fittedvalues)).fit()
-    found = calculate_matrix(sheet, data)
-    assert list(found.index) == ["const", "educ"]
-    assert_allclose(found["lwage"], second.params)
+    result = calculate_matrix(sheet, data)
+    assert list(result.index) == ["const", "educ"]
+    assert_allclose(result["lwage"], second.params)
     assert calculate_matrix("moments(educ, lwage)", data).iloc[0, 0] == pytest.approx(
         (used["educ"] * used["lwage"]).mean()
     )
@@ -103,8 +103,8 @@ def test_rows_are_never_paired_wrongly_and_columns_say_what_they_are(growth):
         calculate_matrix("value'fit.residuals", firms, fit=fit)
     declared = tsm.as_panel(firms, "firm")
     assert_allclose(calculate_matrix("value'fit.residuals", declared, fit=fit), 0, atol=1e-6)
-    found = calculate_matrix("X = [1, ddpi, ddpi.^2]; inv(X'X) * X'(dcons - ddpi)", growth)
-    assert list(found.index) == ["const", "ddpi", "ddpi.^2"] and list(found) == [1]
+    coefficients = calculate_matrix("X = [1, ddpi, ddpi.^2]; inv(X'X) * X'(dcons - ddpi)", growth)
+    assert list(coefficients.index) == ["const", "ddpi", "ddpi.^2"] and list(coefficients) == [1]
 
 
 def test_a_fits_matrices():
@@ -116,8 +116,8 @@ def test_a_fits_matrices():
     robust = calculate_matrix("S = fit.scores; fit.cov * S'S * fit.cov", fit=fit)
     assert_allclose(robust, peer.cov_params(), 1e-5)
     wald = "b = R * fit.params; b' * inv(R * V * R') * b"
-    found = calculate_matrix(wald, fit=fit, matrices={"R": np.eye(3)[1:], "V": robust})
-    assert found.iloc[0, 0] == pytest.approx(
+    statistic = calculate_matrix(wald, fit=fit, matrices={"R": np.eye(3)[1:], "V": robust})
+    assert statistic.iloc[0, 0] == pytest.approx(
         peer.wald_test(np.eye(3)[1:], scalar=True).statistic, 1e-4
     )
 
