@@ -179,4 +179,10 @@ def granger(fit: Fit, cause: Any, effect: Any = None) -> TestResult:
     theta = solution.theta
     rows, null = solution.problem.need(Causality, "fit").causal_restrictions(theta, cause, effect)
     test = wald_test(fit, rows, rows @ theta, name="Granger causality", null=null)
+    if np.isnan(test.statistic):
+        raise SpecificationError(
+            "Some of the coefficients that this tests have no standard error: see the fit's "
+            "summary. Simplify the model, or compare two fits with tsm.stats.likelihood_ratio.",
+            "fit",
+        )
     return with_unit_root_warning(test, fit)

@@ -58,6 +58,8 @@ class TestResult(Reported):
 
     def summary(self) -> Report:
         decision = "rejected" if self.pvalue <= 0.05 else "not rejected"
+        if np.isnan(self.pvalue):
+            decision = "no verdict, since there is no p-value"
         row = (decimals(self.statistic, 4), self.distribution, self._pvalue_text)
         sizes = tuple(f"{100 * size:g}% point" for size in self.critical_values)
         points = tuple(decimals(value, 4) for value in self.critical_values.values())
