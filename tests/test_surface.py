@@ -51,4 +51,4 @@ TYPED = "Discrete Equation JumpModel Panel Regression Simultaneous StateSpace Sy
 def test_fit_is_typed_as_what_it_returns(model):
     """So that an editor completes a family's own members."""
     (base,) = model.__orig_bases__
-    assert typing.get_args(base) == (model._fit_type,)
+    assert typing.get_args(base)[0] is model._fit_type

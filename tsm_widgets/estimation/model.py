@@ -18,7 +18,7 @@ from ..sampling.progress import Reporter, reporter
 from . import covariance
 from .contract import Criterion, Problem, Simulation
 from .contract.core import check_complete
-from .fit import Fit
+from .fit import Fit, solution_of
 from .long_run import HAC
 from .parameters import Constraints, checked_bounds, checked_values
 from .process import Process
@@ -30,6 +30,8 @@ from .stated import StandIn, Stated, need_drawn, process_of, split_params
 
 #: The kind of fit that a family gives. It tells an editor what `fit` returns.
 FitType = TypeVar("FitType", bound=Fit, default=Fit, covariant=True)
+#: The kind of problem that it binds to. A bare `Model` is of any family, so it leaves this open.
+ProblemType = TypeVar("ProblemType", bound=Problem, default=Any)
 
 
 class Typeset(NamedTuple):
@@ -40,7 +42,7 @@ class Typeset(NamedTuple):
 
 
 @dataclass(frozen=True, repr=False)
-class Model(Spec, ABC, Generic[FitType]):
+class Model(Spec, ABC, Generic[FitType, ProblemType]):
     """The base of every model: a frozen, validated specification that holds no data.
 
     `fixed={name: value}` holds parameters at values, and `bounds={name: (low, high)}` keeps them
@@ -63,7 +65,7 @@ class Model(Spec, ABC, Generic[FitType]):
         self._set(fixed=checked_values(self.fixed, "fixed"), bounds=checked_bounds(self.bounds))
 
     @abstractmethod
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> ProblemType:
         """This model on these data."""
 
     @abstractmethod
@@ -85,13 +87,13 @@ class Model(Spec, ABC, Generic[FitType]):
         """This model with those of its `_candidates` left out."""
         return self
 
-    def _bind_like(self, larger: Problem, data: Any, sample: Sample | None) -> Problem:
+    def _bind_like(self, larger: ProblemType, data: Any, sample: Sample | None) -> Problem:
         """On the rows of a larger model of this family, whose `span` is `sample`."""
         return self._bind(data, sample)
 
     def _solve(
         self,
-        problem: Problem,
+        problem: ProblemType,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,
@@ -103,7 +105,7 @@ class Model(Spec, ABC, Generic[FitType]):
         return problem, Search(problem.need(Criterion), constraints, progress).run(start)
 
     def _resample(
-        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+        self, problem: ProblemType, theta: Floats, rng: np.random.Generator, noise: Floats | None
     ) -> Problem:
         """This model on a series simulated from `theta`, with the data's gaps and regressors."""
         simulated = problem.need(Simulation).sampled(theta, rng, noise)
@@ -113,7 +115,9 @@ class Model(Spec, ABC, Generic[FitType]):
         values[problem.rows] = np.where(np.isnan(values[problem.rows]), np.nan, simulated)
         return self._bind(data.assign(**{name: values}), problem.span())
 
-    def _reshuffle(self, fit: Fit, pick: Callable[[int], Ints]) -> Problem:
+    def _reshuffle(
+        self, problem: ProblemType, solution: Solution, pick: Callable[[int], Ints]
+    ) -> Problem:
         """This model on its observations, of which `pick` chooses as many as it is told."""
         raise SpecificationError(
             "Whole observations can be resampled only where each is explained by its own row, as "
@@ -121,7 +125,7 @@ class Model(Spec, ABC, Generic[FitType]):
             "shocks",
         )
 
-    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> Problem:
+    def _with_errors(self, problem: ProblemType, theta: Floats, errors: Floats) -> Problem:
         """On the fitted values plus `errors`, with the data's own lags on the right."""
         raise SpecificationError(
             "The static bootstrap is for regressions, plain VARs, and equations that are "
@@ -215,7 +219,9 @@ class Model(Spec, ABC, Generic[FitType]):
         given = Stated(length, params, data, initial, Shocks._of(shocks), presample)
         return self._source(given).series(generator(seed))
 
-    def _refit(self, problem: Problem, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
+    def _refit(
+        self, problem: ProblemType, theta: Floats | None, cov: str | HAC = "robust"
+    ) -> FitType:
         """One local search from as near `theta` as the limits allow; with None, a whole search."""
         constraints = Constraints(problem.parameters, problem.inequalities, self.fixed, self.bounds)
         start = (
@@ -224,8 +230,8 @@ class Model(Spec, ABC, Generic[FitType]):
             else dict(enumerate(constraints.clip(theta).tolist())) | constraints.fixed
         )
         with np.errstate(all="ignore"):
-            problem, optimum = self._solve(problem, constraints, start, None)
-        return fit_from(Solution(self, problem, constraints, optimum, cov))
+            solved, optimum = self._solve(problem, constraints, start, None)
+        return cast(FitType, fit_from(Solution(self, solved, constraints, optimum, cov)))
 
     def fit(
         self,
@@ -261,7 +267,8 @@ class Model(Spec, ABC, Generic[FitType]):
         wide = one_of(search, "search", ("local", "global")) == "global"
         if seed is not None and not wide:
             raise SpecificationError("seed is for search='global'.", "seed")
-        problem = bind_model(self, data, sample)
+        problem = self._bind(data, sample)
+        check_complete(problem)
         cov = covariance.checked(problem, cov)
         constraints = Constraints(problem.parameters, problem.inequalities, self.fixed, self.bounds)
         given = {} if start is None else checked_values(start, "start")
@@ -279,15 +286,15 @@ class Model(Spec, ABC, Generic[FitType]):
             )
         # The search tries points where the recursions overflow, and steps back from them.
         with np.errstate(all="ignore"):
-            problem, optimum = self._solve(
+            solved, optimum = self._solve(
                 problem, constraints, constraints.admit(given, "start"), progress
             )
             if wide:
                 rng = generator(0 if seed is None else seed)
-                optimum = Search(problem.need(Criterion), constraints, progress).widen(optimum, rng)
-        covariance.checked(problem, cov)  # a method in two steps ends on another problem
-        origin = Origin(kept(data, problem.columns), sample)
-        return cast(FitType, fit_from(Solution(self, problem, constraints, optimum, cov, origin)))
+                optimum = Search(solved.need(Criterion), constraints, progress).widen(optimum, rng)
+        covariance.checked(solved, cov)  # a method in two steps ends on another problem
+        origin = Origin(kept(data, solved.columns), sample)
+        return cast(FitType, fit_from(Solution(self, solved, constraints, optimum, cov, origin)))
 
 
 # Whatever a `Model` names plainly is public, so the rest of the package reaches its hooks through
@@ -304,7 +311,9 @@ def bind_like(model: Model, larger: Problem, data: Any, sample: Sample | None) -
     return model._bind_like(larger, data, sample)
 
 
-def refit(model: Model, problem: Problem, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
+def refit(
+    model: Model[FitType], problem: Problem, theta: Floats | None, cov: str | HAC = "robust"
+) -> FitType:
     return model._refit(problem, theta, cov)
 
 
@@ -340,7 +349,8 @@ def resampled_problem(
 
 
 def reshuffled_problem(fit: Fit, pick: Callable[[int], Ints]) -> Problem:
-    return fit.model._reshuffle(fit, pick)
+    solution = solution_of(fit)
+    return fit.model._reshuffle(solution.problem, solution, pick)
 
 
 def problem_with_errors(model: Model, problem: Problem, theta: Floats, errors: Floats) -> Problem:

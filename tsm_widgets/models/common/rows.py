@@ -4,23 +4,28 @@ import copy
 from collections import Counter
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any, NamedTuple, Self
+from typing import Any, Generic, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
+from typing_extensions import TypeVar
 
 from ...arrays import Floats, Ints
 from ...data.future_regressors import columns_ahead
-from ...data.panel import PanelVariables, keyed
+from ...data.panel import PanelVariables
 from ...data.terms import Term
 from ...data.timeline import Sample
 from ...data.variables import Variables, terms_of
 from ...errors import DataError, SpecificationError
 from ...estimation.contract import Forecasting, Likelihood, Problem
-from ...estimation.fit import problem_of, solution_of
 from ...estimation.graph import Expr, Graph
 from ...estimation.model import FitType, Model, bind_model
+from ...estimation.solution import Solution
 from ...estimation.theory import ExtremumEstimator, LocationScaleTests, ShockDriven
+
+#: The family's model, and the kind of variables that it reads.
+ModelType = TypeVar("ModelType", bound=Model, default=Any)
+VariablesType = TypeVar("VariablesType", bound=Variables, default=Variables)
 
 
 class Regressors(NamedTuple):
@@ -114,14 +119,21 @@ def ahead(
     return other
 
 
-class RegressionBase(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDriven, Forecasting):
+class RegressionBase(
+    ExtremumEstimator,
+    Likelihood,
+    LocationScaleTests,
+    ShockDriven,
+    Forecasting,
+    Generic[ModelType, VariablesType],
+):
     """A problem on the rows `used` of some `variables`."""
 
-    model: Any
+    model: ModelType
     is_discrete = False
     incomparable = ""
 
-    def __init__(self, variables: Variables, used: Ints, terms: Sequence[Term]) -> None:
+    def __init__(self, variables: VariablesType, used: Ints, terms: Sequence[Term]) -> None:
         self.variables = variables
         self.used = used
         self.drivers = terms
@@ -131,9 +143,9 @@ class RegressionBase(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDri
         self.is_time_series = variables.is_time_series
         self.future_terms = [term for term in terms if term.column not in variables.series]
 
-    def again(self, model: Any, variables: Any) -> Problem:
+    def again(self, model: ModelType, variables: VariablesType) -> Problem:
         """Another model of this family, or other values, on the same rows."""
-        kind: Any = type(self)
+        kind: Callable[..., Problem] = type(self)
         return kind(model, variables)
 
     def history(self) -> pd.Series:
@@ -234,11 +246,6 @@ class RegressionBase(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDri
                 "A panel is simulated on its own rows: give no length.", "length"
             )
 
-    def arranged(self, data: Any) -> pd.DataFrame:
-        if isinstance(self.variables, PanelVariables):
-            return keyed(data, self.model.unit, self.model.time)
-        return super().arranged(data)
-
     def redrawn(self, theta: Floats, rng: np.random.Generator, noise: Floats | None) -> Floats:
         """The series' whole column, with simulated values in the sample."""
         y = self.variables.columns[self.variables.name].copy()
@@ -254,15 +261,18 @@ class RegressionBase(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDri
         return y.iloc[self.rows]
 
 
-def reshuffled(model: Any, fit: Any, pick: Callable[[int], Ints]) -> Problem:
+RowProblem = TypeVar("RowProblem", bound=RegressionBase[Any, Any], default=Any)
+
+
+def reshuffled(
+    model: Model, problem: RowProblem, solution: Solution, pick: Callable[[int], Ints]
+) -> Problem:
     """Each row keeps its own lags. A panel's units are taken whole, and numbered afresh."""
-    problem = problem_of(fit)
-    variables = copy.copy(problem_of(fit).variables)
+    variables = copy.copy(problem.variables)
     if not isinstance(variables, PanelVariables):
         variables.used = problem.used[pick(len(problem.used))]
         variables.is_shuffled = True
         return problem.again(model, variables)
-    solution = solution_of(fit)
     frame = problem.arranged(solution.origin.data)
     present = np.unique(variables.units[problem.used])
     chosen = present[pick(len(present))]
@@ -277,15 +287,15 @@ def reshuffled(model: Any, fit: Any, pick: Callable[[int], Ints]) -> Problem:
 
 
 @dataclass(frozen=True, repr=False)
-class RowModel(Model[FitType]):
+class RowModel(Model[FitType, RowProblem]):
     def _resample(
-        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+        self, problem: RowProblem, theta: Floats, rng: np.random.Generator, noise: Floats | None
     ) -> Problem:
         return problem.again(
             self, problem.variables.with_series(problem.redrawn(theta, rng, noise))
         )
 
-    def _bind_like(self, larger: Any, data: Any, sample: Sample | None) -> Problem:
+    def _bind_like(self, larger: RowProblem, data: Any, sample: Sample | None) -> Problem:
         variables = larger.variables
         return larger.again(self, variables.with_terms(self._terms(variables.columns, "x")))
 

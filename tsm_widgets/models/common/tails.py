@@ -1,17 +1,22 @@
 """Where the exponential of an equation's forecast, or a system's, has a mean that can be found."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ...estimation.tails import Tails
 from ..regimes.spec import Markov
+from .forecast_plan import ForecastPlan
 from .laws import GeneralisedError, Normal, ShockLaw
+
+if TYPE_CHECKING:
+    from ..equation.spec import Equation
+    from ..system.spec import System
 
 
 def tails_of(
-    model: Any,
+    model: "Equation | System",
     laws: Sequence[ShockLaw],
-    plan: Any,
+    plan: ForecastPlan,
     steps: int,
     *,
     is_linear: bool,

@@ -16,7 +16,7 @@ from ...kernels import discrete as kernel
 from ...sampling.progress import Progress, Reporter
 from ..linear.dynamics import check_origin
 from .index import Index
-from .outcomes import Ordered, Predictive
+from .outcomes import Count, Ordered, Predictive
 
 if TYPE_CHECKING:
     from .problem import DiscreteProblem
@@ -53,7 +53,7 @@ class Runner:
 
     def paths(self, uniforms: Floats) -> Floats:
         """The index and the series, by path and period, from as many uniforms."""
-        outcome: Any = self.given.outcome
+        outcome = self.given.outcome
         noise = uniforms.copy()
         out = np.empty(uniforms.shape)
         if isinstance(outcome, Ordered):
@@ -61,6 +61,7 @@ class Runner:
             shape = outcome.cuts
             noise[0] = outcome.link.quantile(noise[0])
         else:
+            assert isinstance(outcome, Count)
             kind = kernel.LINEAR if outcome.linear else kernel.EXPONENTIAL
             shape = np.array([outcome.alpha or 0.0, outcome.power])
         given = np.array(np.broadcast_arrays(*self.given[1:]))

@@ -41,7 +41,7 @@ def _weighted_products(rows: Floats, weights: Floats, basis: Floats | None = Non
     return total
 
 
-class DiscreteProblem(RegressionBase):
+class DiscreteProblem(RegressionBase["Discrete"]):
     earlier_parameters = 0.0
     concentrated = 0
     heteroscedastic = False

@@ -17,6 +17,7 @@ from ...estimation.linalg import triangle
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...notices import Notice, unusable
+from .outcomes import Ordered
 
 if TYPE_CHECKING:
     from .problem import DiscreteProblem
@@ -38,7 +39,8 @@ def _conditions(
     x = problem.z.slopes(optimum.theta, found.z)[problem.layout.slopes, ::step]
     if model._is_count:
         return None if model.mean == "linear" or y.all() else (-x, y == 0, np.arange(len(y)))
-    outcome: Any = found.outcome
+    outcome = found.outcome
+    assert isinstance(outcome, Ordered)
     low, high = outcome.ends(y, found.z[::step], np.broadcast_to(found.s, len(found.z))[::step])
     has_lower = np.flatnonzero(y > 0)
     has_upper = np.flatnonzero(y < len(outcome.cuts))

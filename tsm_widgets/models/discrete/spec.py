@@ -2,7 +2,7 @@
 
 import contextlib
 import re
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from itertools import pairwise
 from typing import Any
@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ... import checks
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...data import frames
 from ...data.timeline import Sample
 from ...data.variables import Variables
@@ -20,6 +20,7 @@ from ...estimation.contract import Problem
 from ...estimation.model import Typeset
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum, Search
+from ...estimation.solution import Solution
 from ...sampling.progress import Reporter
 from ..common.error_correction import ErrorCorrection
 from ..common.rows import RowModel, reshuffled
@@ -36,7 +37,7 @@ MAX_AR = 24
 
 
 @dataclass(frozen=True, repr=False)
-class Discrete(RowModel[DiscreteFit]):
+class Discrete(RowModel[DiscreteFit, DiscreteProblem]):
     """A model of a binary, ordered or count outcome, through an index z of the regressors.
 
     Parameters
@@ -151,8 +152,14 @@ class Discrete(RowModel[DiscreteFit]):
     def _zero_link(self) -> str:
         return self.zero_link or ("probit" if self.kind == "ordered_probit" else "logit")
 
-    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
-        return super()._reshuffle(fit, pick) if self.ar else reshuffled(self, fit, pick)
+    def _reshuffle(
+        self, problem: DiscreteProblem, solution: Solution, pick: Callable[[int], Ints]
+    ) -> Problem:
+        return (
+            super()._reshuffle(problem, solution, pick)
+            if self.ar
+            else reshuffled(self, problem, solution, pick)
+        )
 
     def _stand_in(
         self, rng: np.random.Generator, size: int, level: float, values: Mapping[str, float]
@@ -186,12 +193,12 @@ class Discrete(RowModel[DiscreteFit]):
                 raise SpecificationError(f"Lags of {variables.name!r} can be only in x.", argument)
         return variables.choose(sample, "an autoregressive index" if self.ar else "")
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> DiscreteProblem:
         return DiscreteProblem(self, self._variables(data, sample))
 
     def _solve(
         self,
-        problem: Any,
+        problem: DiscreteProblem,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,

@@ -10,10 +10,10 @@ import pandas as pd
 
 from ...arrays import Floats, Ints
 from ...estimation.contract import Problem
-from ...estimation.fit import Fit, problem_of
-from ...estimation.model import FitType, Model
+from ...estimation.model import Model
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
+from ...estimation.solution import Solution
 from ...sampling.progress import Progress, Reporter
 from ..regimes.spec import Markov
 from ..variance.garch import GarchProcess
@@ -38,28 +38,26 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True, repr=False)
-class SingleEquation(Model[FitType]):
+class SingleEquation(Model[EquationFit, EquationProblem]):
     """The models that bind to an `EquationProblem`."""
 
     _fit_type = EquationFit
 
     def _solve(
         self,
-        problem: Any,
+        problem: EquationProblem,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
-        problem.design.progress = progress and (
-            lambda step: progress(Progress("Starting", step.done))
-        )
-        try:
-            return problem.solve(constraints, start, progress)
-        finally:  # a fit keeps its problem, which must not keep the caller's function
-            problem.design.progress = problem.progress = None
+        return solve(problem, constraints, start, progress)
 
     def _resample(
-        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+        self,
+        problem: EquationProblem,
+        theta: Floats,
+        rng: np.random.Generator,
+        noise: Floats | None,
     ) -> Problem:
         y = problem.design.y.copy()
         y[problem.rows] = np.where(
@@ -67,14 +65,15 @@ class SingleEquation(Model[FitType]):
         )
         return bind(problem.design.with_series(y))
 
-    def _reshuffle(self, fit: Fit, pick: Callable[[int], Ints]) -> Problem:
-        problem: Any = problem_of(fit)
+    def _reshuffle(
+        self, problem: EquationProblem, solution: Solution, pick: Callable[[int], Ints]
+    ) -> Problem:
         if not problem.is_static:
-            return super()._reshuffle(fit, pick)
-        rows = problem.positions()[pick(fit.nobs)]
+            return super()._reshuffle(problem, solution, pick)
+        rows = problem.positions()[pick(solution.nobs)]
         return self._bind(pd.DataFrame({k: v[rows] for k, v in problem.columns().items()}), None)
 
-    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> Problem:
+    def _with_errors(self, problem: EquationProblem, theta: Floats, errors: Floats) -> Problem:
         design = problem.design
         if design.exact or problem.model.regimes or not problem.has_fitted_values:
             return super()._with_errors(problem, theta, errors)
@@ -88,6 +87,20 @@ class SingleEquation(Model[FitType]):
     def _resting_level(self, name: str, values: Mapping[str, float]) -> float:
         lags = getattr(self, "_lags", None)
         return 0.0 if lags and lags.lost else values.get("mean", values.get("mean[1]", 0.0))
+
+
+def solve(
+    problem: EquationProblem,
+    constraints: Constraints,
+    start: Mapping[int, float],
+    progress: Reporter | None,
+) -> tuple[Problem, Optimum]:
+    """Estimate, and report the simpler fits that give the starting values too."""
+    problem.design.progress = progress and (lambda step: progress(Progress("Starting", step.done)))
+    try:
+        return problem.solve(constraints, start, progress)
+    finally:  # a fit keeps its problem, which must not keep the caller's function
+        problem.design.progress = problem.progress = None
 
 
 def bind(design: Design, layout: EquationLayout | None = None) -> EquationProblem:

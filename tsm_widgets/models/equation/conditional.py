@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
@@ -115,7 +115,7 @@ class ConditionalProblem(StackProblem):
             return None
         return Refits(self, theta, constraints, axes())
 
-    def carried(self, wider: Any, theta: Floats) -> Any:
+    def carried(self, wider: Self, theta: Floats) -> Self:
         if self.heteroscedastic:
             squares = self.paths(theta).residuals ** 2
             wider.process.presample_variance = self.process.presample_variance or float(

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ... import checks
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...data import frames
 from ...data.calendar import label
 from ...data.formula.tree import Call, Name
@@ -25,21 +25,27 @@ from ...estimation.contract import (
     Resampling,
     Simulation,
 )
-from ...estimation.fit import problem_of, solution_of
+from ...estimation.fit import Fit
 from ...estimation.graph import Expr, Graph
-from ...estimation.model import Typeset
-from ...estimation.parameters import Parameter, checked_values
-from ...estimation.search import Search
+from ...estimation.model import Model, Typeset
+from ...estimation.parameters import Constraints, Parameter, checked_values
+from ...estimation.search import Optimum
 from ...estimation.shocks import Paths
+from ...estimation.solution import Solution
+from ...estimation.stated import Stated
 from ...estimation.tape import Tape
 from ...estimation.theory import ExtremumEstimator, LocationScaleTests
 from ...notices import Notice
+from ...sampling.progress import Reporter
 from ..common.laws import Normal
 from ..common.series import OneSeries
 from ..variance.spec import Volatility
-from .binding import SingleEquation, bind
+from .base import EquationProblem
+from .binding import bind, solve
 from .design import Design
 from .first import FirstStage
+from .fit import EquationFit
+from .general.inputs import GraphInputs
 from .layout import EquationLayout
 from .spec import Equation
 
@@ -97,12 +103,12 @@ class _Called(FirstStage):
 
         return graph.opaque(window, [p[name] for name in self.parameters], self.sizes)
 
-    def residual(self, inputs: Any, p: Mapping[str, Expr], known: Expr) -> tuple[Expr, Any]:
+    def residual(self, inputs: GraphInputs, p: Mapping[str, Expr], known: Expr) -> tuple[Expr, Any]:
         return self.node(inputs.graph, p, inputs.start, inputs.stop), 0.0
 
 
 @dataclass(frozen=True, repr=False)
-class Custom(SingleEquation):
+class Custom(Model[Fit, Problem]):
     """A model of `y` that is your own function, `f(params, data)`, with a value for every row.
 
     `params` is a dict and `data` a DataFrame in time order. Rows at either end that come out as
@@ -174,32 +180,39 @@ class Custom(SingleEquation):
         span = frame.index[first.rows(sample)]
         return bind(Design(self._equation, frame, (span[0], span[-1]), first))
 
-    def _solve(self, problem: Any, constraints: Any, start: Any, progress: Any) -> Any:
-        if self.loglik:
-            return problem, Search(problem, constraints, progress).run(start)
+    def _solve(
+        self,
+        problem: Problem,
+        constraints: Constraints,
+        start: Mapping[int, float],
+        progress: Reporter | None,
+    ) -> tuple[Problem, Optimum]:
+        if isinstance(problem, EquationProblem):
+            return solve(problem, constraints, start, progress)
         return super()._solve(problem, constraints, start, progress)
 
-    def _resample(self, problem: Any, theta: Floats, rng: Any, noise: Any) -> NoReturn:
+    def _resample(
+        self, problem: Problem, theta: Floats, rng: np.random.Generator, noise: Floats | None
+    ) -> NoReturn:
         raise SpecificationError(_UNSOLVED)
 
-    def _source(self, given: Any) -> NoReturn:
+    def _source(self, given: Stated) -> NoReturn:
         raise SpecificationError(_UNSOLVED)
 
-    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> NoReturn:
+    def _with_errors(self, problem: Problem, theta: Floats, errors: Floats) -> NoReturn:
         raise SpecificationError(_UNSOLVED)
 
-    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
+    def _reshuffle(
+        self, problem: Problem, solution: Solution, pick: Callable[[int], Ints]
+    ) -> Problem:
         """Whether the function reads only each row's own values is for its author to know."""
-        frame = (
-            problem_of(fit)
-            .arranged(solution_of(fit).origin.data)
-            .iloc[problem_of(fit).positions()[pick(fit.nobs)]]
-        )
+        rows = problem.positions()[pick(solution.nobs)]
+        frame = problem.arranged(solution.origin.data).iloc[rows]
         return self._bind(frame.reset_index(drop=True), None)
 
     @property
-    def _fit_type(self) -> Any:  # type: ignore[override]
-        return super(SingleEquation, self)._fit_type if self.loglik else super()._fit_type
+    def _fit_type(self) -> type[Fit]:  # type: ignore[override]
+        return Fit if self.loglik else EquationFit
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
         own = [] if self.loglik else EquationLayout(self._equation, columns, None).position

@@ -48,6 +48,6 @@ def exogeneity_tests(
         instruments=names[len(x) :],
     )
     with contextlib.suppress(TsmError):  # the fit warns of instruments that identify nothing
-        fit: Any = linear.fit(frame, cov="standard")
+        fit = linear.fit(frame, cov="standard")
         for key in filter(fit.tests.__contains__, ("durbin_wu_hausman", "wu_hausman")):
             yield key, replace(fit.tests[key], **about)

@@ -17,7 +17,6 @@ from ...data.terms import Term, shift
 from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
 from ...estimation.coded import Formula
-from ...estimation.contract import Problem
 from ...estimation.graph import Expr, Graph, where
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
@@ -29,6 +28,7 @@ from ..common.forecast_plan import check_path
 from ..common.laws import LAWS
 from ..regimes.spec import Regimes
 from ..variance.spec import Volatility
+from .base import EquationProblem
 from .binding import SingleEquation, bind
 from .design import Design
 from .first import Explicit, FirstStage, Implicit
@@ -141,7 +141,7 @@ class Nonlinear(SingleEquation):
             raise SpecificationError(f"The solution must be for {y!r}.", "solution")
         return self._equation(y), Implicit(y, left, right, solution, columns)
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> EquationProblem:
         frame = frames.as_frame(data, self.y)
         equation, first = self._stage(frame.columns)
         if "shock" in first.uses:

@@ -6,8 +6,8 @@ from typing import Any
 from ...estimation.model import Typeset
 from ..common.error_correction import Relation
 from ..common.styles import Latex, Text
-from ..regimes.spec import Markov, SmoothTransition
-from ..variance.spec import EGARCH
+from ..regimes.spec import Markov, Observed, SmoothTransition
+from ..variance.spec import EGARCH, GARCH
 from .lags import AR, MA
 from .layout import EquationLayout
 from .regressors import LEVEL, SHOCK, STRUCTURAL, VARIANCE, VARIANCE_LEVEL, VARIANCE_SHOCK
@@ -129,7 +129,8 @@ class Writer:
     def _correction(self, relation: Relation) -> str:
         style = self.style
         i = relation.number
-        part: Any = self.model.error_correction
+        part = self.model.error_correction
+        assert part is not None
         z, square = (style.series(self._gap(relation), part.lag, each) for each in (False, True))
         zeta = self.p("zeta", i)
         shapes = {
@@ -139,10 +140,10 @@ class Writer:
             "cubic": f"({z} - {zeta}){self.by}{square}",
         }
         memory = style.power("(1 - L)", f"{self._d} - {style.named(relation.name('d'))}")
+        operator = memory + self.by if part.fractional else ""
         if self.layout.adjustment:
-            return (memory + self.by) * part.fractional + f"f({z})"
-        loading = self.p("loading", i) + self.by + (memory + self.by) * part.fractional
-        return loading + shapes[part.adjustment]
+            return f"{operator}f({z})"
+        return self.p("loading", i) + self.by + operator + shapes[part.adjustment]
 
     def _in_the_shock(self) -> str:
         style = self.style
@@ -192,7 +193,8 @@ class Writer:
     def _news(self, lag: int, weighted: bool) -> str:
         style = self.style
         by = self.by
-        spec: Any = self.model.variance
+        spec = self.model.variance
+        assert isinstance(spec, GARCH | EGARCH)
         alpha = self.p("alpha", lag) + by
         gamma = self.p("gamma", lag) + by
         u = style.series("u", lag)
@@ -202,20 +204,18 @@ class Writer:
             size = f"|{z}| - {style.word('E')}|z|{extra}"
             size = f"{alpha}({size})" if weighted else size
             return size + (f" + {gamma}{z}" if spec.asymmetric else "")
+        weight = alpha if weighted else ""
         if spec.power == 2:
             news = style.series("u", lag, squared=True)
             if spec.asymmetric:
-                leverage = (
-                    f"({self.p('alpha', lag) if weighted else 1} + {gamma}{style.negative(lag)})"
-                )
-                return (
-                    leverage + by + news + (f" + {alpha * weighted}({extra[3:]})" if extra else "")
-                )
+                size = self.p("alpha", lag) if weighted else "1"
+                news = f"({size} + {gamma}{style.negative(lag)}){by}{news}"
+                return f"{news} + {weight}({extra[3:]})" if extra else news
         else:
             news = style.power(
                 f"(|{u}| - {gamma}{u})" if spec.asymmetric else f"|{u}|", self._delta
             )
-        return alpha * weighted + (f"({news}{extra})" if extra else news)
+        return weight + (f"({news}{extra})" if extra else news)
 
     @property
     def _delta(self) -> str:
@@ -258,7 +258,8 @@ class Writer:
     def regimes(self) -> str:
         style = self.style
         columns = self.layout.columns
-        spec: Any = self.model.regimes
+        spec = self.model.regimes
+        assert isinstance(spec, Markov | Observed)
         now = style.series("S")
         if isinstance(spec, Markov):
             x = ", ".join(style.column(*term) for term in spec._terms(columns))

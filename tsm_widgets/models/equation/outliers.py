@@ -38,9 +38,16 @@ def _filtered(numerator: Floats, denominator: Floats, values: Floats) -> Floats:
     return lfilter(numerator, denominator, values)
 
 
+def _arima(fit: Fit) -> StackProblem:
+    """The problem behind a fit that `detect_outliers` has accepted."""
+    problem = problem_of(fit)
+    assert isinstance(problem, StackProblem)
+    return problem
+
+
 def _polynomials(fit: Fit) -> tuple[Floats, Floats]:
     """The AR side, with its differencing, and the MA side."""
-    problem: Any = problem_of(fit)
+    problem = _arima(fit)
     ar, ma = problem.lags.stacks(solution_of(fit).theta[problem.at_arma :])
     return np.convolve(np.append(1.0, -ar[0]), problem.lags.differencing), np.append(1.0, ma[0])
 
@@ -59,8 +66,10 @@ def _strongest(fit: Fit, kinds: Sequence[str], taken: set[int]) -> tuple[float, 
 
     The residuals' scale is their median absolute deviation, which other outliers do not inflate.
     """
-    problem: Any = problem_of(fit)
-    u, h = problem.stacks(solution_of(fit).theta)
+    problem = _arima(fit)
+    stacks = problem.stacks(solution_of(fit).theta)
+    assert stacks is not None
+    u, h = stacks
     free = [True, *(name not in fit.model.fixed for name in problem.mean_parameters)]
     scaled = (u / np.sqrt(h[0]))[free]
     n = len(problem.observed)
@@ -122,7 +131,7 @@ class Outliers(Reported):
 
     def forecast(self, steps: int, *, future: Any = None) -> Forecast:
         """The joint fit's forecast, with the outliers' effects carried on."""
-        problem: Any = problem_of(self.fit)
+        problem = _arima(self.fit)
         steps = checks.whole(steps, "steps", 1, MAX_STEPS)
         stop = problem.rows.stop
         effects = {
@@ -147,7 +156,7 @@ class Outliers(Reported):
 
 
 def _jointly(base: Fit, found: Sequence[Outlier], latest: Fit) -> Outliers:
-    problem: Any = problem_of(base)
+    problem = _arima(base)
     index = problem.design.index
     named = {f"{each.kind} {label(index[each.row])}": each for each in found}
     effects = {name: _effect(each, latest, len(index)) for name, each in named.items()}

@@ -1,37 +1,46 @@
 """The arguments with which one kernel simulates and refits ARMA with GARCH."""
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
 from ...estimation.parameters import Constraints
 from ...kernels.refits import refits
+from ..variance.garch import GarchProcess
+
+if TYPE_CHECKING:
+    from .conditional import ConditionalProblem
 
 
 class Refits:
     """It works on the differenced series, which is all that the likelihood sees."""
 
-    def __init__(self, problem: Any, theta: Floats, constraints: Constraints, axes: Floats) -> None:
+    def __init__(
+        self, problem: "ConditionalProblem", theta: Floats, constraints: Constraints, axes: Floats
+    ) -> None:
         lags = problem.lags
         process = problem.process
-        spec = problem.model.variance
         self.theta = theta.copy()
         self.axes = np.array(axes, order="C")
         kinds = problem._kinds
         x = np.array(problem.x, order="C")
         z = np.array(problem.z, order="C")
         p = lags.ar_span
-        sizes = (spec.arch, process.gammas, spec.garch) if spec else (0, 0, 0)
+        values = self.theta[problem.at_variance : problem.at_shape]
+        if isinstance(process, GarchProcess):
+            sizes = (process.spec.arch, process.gammas, process.spec.garch)
+            *weights, slopes = process.split(values)
+        else:
+            sizes = (0, 0, 0)
+            *weights, slopes = [np.empty(0)] * 4
         student = problem.model.errors == "t"
         self.orders = np.array([*lags.orders, lags.period, *sizes, student], dtype=np.int64)
         given = np.array([(theta[: len(kinds)] * (kinds == kind)) @ x for kind in (1, 2, 3)])
         before = np.zeros((4, len(problem.y)))
-        before[0, :p], before[2, :p] = problem.y[:p], problem.y[:p] - given[0, :p]
+        before[0, :p] = problem.y[:p]
+        before[2, :p] = problem.y[:p] - given[0, :p]
         ar, ma = (stack[0].copy() for stack in lags.stacks(theta[problem.at_arma :]))
-        values = self.theta[problem.at_variance : problem.at_shape]
-        none = np.empty(0)
-        *weights, slopes = process._split(values) if spec else [none] * 4
         presample = process.presample_variance or float(
             np.square(problem.paths(theta).residuals).mean()
         )

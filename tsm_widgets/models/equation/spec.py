@@ -9,19 +9,18 @@ from ... import checks
 from ...data.formula.parser import parsed
 from ...data.timeline import Sample
 from ...errors import SpecificationError
-from ...estimation.contract import Problem
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
 from ..common.differences import checked_difference
 from ..common.error_correction import ErrorCorrection, preset_or_formula
 from ..common.laws import LAWS
-from ..regimes.spec import Markov, Regimes
+from ..regimes.spec import Markov, Regimes, SmoothTransition, Threshold
 from ..variance.spec import Volatility
 from . import combinations
+from .base import EquationProblem
 from .binding import SingleEquation, bind
 from .combinations import MAX_LAGS, NONLINEAR
 from .design import Design
-from .fit import EquationFit
 from .lags import Lags, shared_lags
 from .layout import EquationLayout
 from .moving_averages import MOVING_AVERAGES
@@ -36,7 +35,7 @@ GMM_STEPS = ("one_step", "two_step", "iterated")
 
 
 @dataclass(frozen=True, repr=False)
-class Equation(SingleEquation[EquationFit]):
+class Equation(SingleEquation):
     """φ(L)[Δ(y - trend·t - β₁'x) - mean] = const + β₂'x_structural + θ(L)(β₃'x_shock + u).
 
     Δ is the differencing, and u has a constant variance `sigma2` unless `variance` models it.
@@ -191,7 +190,7 @@ class Equation(SingleEquation[EquationFit]):
         others = self._is_fractional, *(getattr(self, name) for name in NONLINEAR)
         return LAWS[self.errors].has_kernel and not any(others)
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> EquationProblem:
         return bind(Design(self, data, sample))
 
     def _generating(self) -> Self:
@@ -214,9 +213,11 @@ class Equation(SingleEquation[EquationFit]):
         kept: dict[str, Any] = {ARGUMENTS[kind]: terms for kind, terms in lists.items()}
         own: dict[str, Any] = {name: lists[kind] for kind, name in IN_VARIANCE.items()}
         kept["variance"] = self.variance and replace(self.variance, **own)
-        regimes: Any = self.regimes
-        if regimes and "x" in (regimes.switch or ()) and not any(kept[a] for a in _OF_THE_MEAN):
-            rest = [name for name in regimes.switch if name != "x"]
+        regimes = self.regimes
+        switch = (regimes and regimes.switch) or ()
+        if "x" in switch and not any(kept[a] for a in _OF_THE_MEAN):
+            assert isinstance(regimes, Markov | SmoothTransition | Threshold)
+            rest = [name for name in switch if name != "x"]
             kept["regimes"] = replace(regimes, switch=rest) if rest else None
         for field in ("fixed", "bounds"):
             given = getattr(self, field).items()

@@ -1,7 +1,7 @@
 """The algebra of vector lag polynomials, and forecasts made of it."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -10,6 +10,9 @@ from ...data.variables import Variables
 from ...estimation.forecast import Forecast
 from ...estimation.joint import JointForecast, inverse_root
 from ...estimation.tails import Tails
+
+if TYPE_CHECKING:
+    from .problem import JointProblem
 
 
 def companion_roots(lags: Floats) -> np.ndarray:
@@ -40,7 +43,7 @@ def error_variances(effects: Floats, covariances: Floats) -> Floats:
 
 
 def joint_forecast(
-    problem: Any,
+    problem: "JointProblem",
     later: Variables,
     mean: Floats,
     mse: Floats,

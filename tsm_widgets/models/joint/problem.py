@@ -9,7 +9,7 @@ from ...errors import SpecificationError
 from ...estimation.contract import Choice, Joint
 from ...estimation.joint import inverse_root
 from ...estimation.shocks import Paths
-from ..common.rows import RegressionBase
+from ..common.rows import ModelType, RegressionBase
 from .lags import whitened
 
 
@@ -17,7 +17,7 @@ def _refuse_several() -> NoReturn:
     raise SpecificationError("This test takes a model of one series.", "fit")
 
 
-class JointProblem(RegressionBase, Joint):
+class JointProblem(RegressionBase[ModelType], Joint):
     """The errors are a Cholesky factor of their covariance matrix, times independent shocks."""
 
     @property

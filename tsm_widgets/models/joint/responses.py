@@ -2,20 +2,25 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
 from ...errors import EstimationError, SpecificationError
-from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.contract import Joint
+from ...estimation.fit import problem_of, solution_of
 from ...estimation.levels import interval_level
 from ...estimation.model import refit
 from ...report.numbers import number
 from ...report.tables import Report, Reported, Table
 from ...sampling.runner import Run
 from ..common.forecast_plan import check_path
+
+if TYPE_CHECKING:
+    from .fit import JointFit
+
 
 _ROWS_SHOWN = 41
 
@@ -28,7 +33,7 @@ class ResponseShocks(NamedTuple):
     cumulative: bool
     regime: int | None
 
-    def traced(self, problem: Any, theta: Floats) -> Floats:
+    def traced(self, problem: Joint, theta: Floats) -> Floats:
         with np.errstate(all="ignore"):
             effects, spread = problem.responses(theta, self.steps, self.regime)
         check_path(effects.sum(axis=(1, 2)), "response")
@@ -39,16 +44,16 @@ class ResponseShocks(NamedTuple):
             effects = effects @ root
         return effects.cumsum(axis=0) if self.cumulative else effects
 
-    def replica(self, fit: Fit, rng: np.random.Generator) -> Floats:
-        problem: Any = problem_of(fit)
+    def replica(self, fit: "JointFit", rng: np.random.Generator) -> Floats:
+        problem = problem_of(fit)
         solution = solution_of(fit)
         again = refit(fit.model, problem.resampled(solution.theta, rng), solution.theta)
         if not again.converged:
             raise EstimationError("The search did not converge.")
-        return self.traced(problem_of(again), solution_of(again).theta)
+        return self.traced(problem_of(again).need(Joint), solution_of(again).theta)
 
 
-def as_frame(values: Floats, problem: Any, first: int = 0) -> pd.DataFrame:
+def as_frame(values: Floats, problem: Joint, first: int = 0) -> pd.DataFrame:
     """From an array by lag, series and shock."""
     columns = pd.MultiIndex.from_product(
         [problem.series, problem.equations], names=["series", "shock"]
@@ -61,7 +66,7 @@ def as_frame(values: Floats, problem: Any, first: int = 0) -> pd.DataFrame:
 class Responses(Reported):
     """What a system's `impulse_response` returns. `responses[series, shock]` is one path."""
 
-    _problem: Any
+    _problem: Joint
     _shocks: ResponseShocks
     _values: Floats
     _run: Run | None

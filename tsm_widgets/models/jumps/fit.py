@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -15,17 +15,23 @@ from .nested import nested_test
 from .problem import JumpProblem
 from .process import JumpProcess
 
+if TYPE_CHECKING:
+    from .spec import JumpModel
+
 
 class JumpFit(Fit):
     """What `tsm.JumpModel(...).fit` returns."""
 
+    model: "JumpModel"
+    _problem: JumpProblem
+
     @property
     def _process(self) -> JumpProcess:
-        return cast(JumpProblem, self._problem).process(self._theta)
+        return self._problem.process(self._theta)
 
     @cached_property
     def _smoothed(self) -> tuple[Floats, Floats]:
-        return cast(JumpProblem, self._problem).smoothed(self._theta)
+        return self._problem.smoothed(self._theta)
 
     @property
     def level(self) -> pd.Series:

@@ -7,19 +7,23 @@ although the null is on the boundary and leaves some parameters unidentified.
 
 import math
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
 from ...checks import one_of
 from ...errors import SpecificationError
-from ...estimation.fit import Fit, problem_of, solution_of
+from ...estimation.fit import problem_of, solution_of
 from ...estimation.linalg import least_squares
 from ...estimation.model import refit
 from ...sampling.runner import replicate
 from ...stats.result import TestResult, simulated
 from .problem import JumpProblem
+
+if TYPE_CHECKING:
+    from .fit import JumpFit
+
 
 NULLS = {
     "trend": "The series is a linear trend with normal noise: no shock is permanent.",
@@ -46,9 +50,9 @@ def null_loglik(problem: JumpProblem, null: str) -> float:
     return -0.5 * (n * (math.log(2 * math.pi * variance) + 1) + log_determinant)
 
 
-def _wald(fit: Fit, null: str) -> float:
+def _wald(fit: "JumpFit", null: str) -> float:
     """Equation (42), with the outer product of scores. As a regression, it needs no inverse."""
-    problem: Any = problem_of(fit)
+    problem = problem_of(fit)
     theta = solution_of(fit).theta
     held = _RESTRICTIONS[null]
     scores = problem._stack(theta)[1:]
@@ -58,15 +62,15 @@ def _wald(fit: Fit, null: str) -> float:
     return float(left @ left) / len(held)
 
 
-def _statistic(fit: Fit, null: str, statistic: str) -> float:
+def _statistic(fit: "JumpFit", null: str, statistic: str) -> float:
     if statistic == "wald":
         return _wald(fit, null)
-    problem: Any = problem_of(fit)
+    problem = problem_of(fit)
     return max(2 * (fit.loglik - null_loglik(problem, null)), 0.0)
 
 
-def _under_null(fit: Fit, null: str, statistic: str, rng: np.random.Generator) -> float:
-    problem: Any = problem_of(fit)
+def _under_null(fit: "JumpFit", null: str, statistic: str, rng: np.random.Generator) -> float:
+    problem = problem_of(fit)
     shocks: Floats = problem.changes.std() * rng.standard_normal(len(problem.y))
     path = shocks if null == "trend" else shocks.cumsum()
     other = problem.with_values(problem.y[0] + path[1:] - path[0])
@@ -74,10 +78,10 @@ def _under_null(fit: Fit, null: str, statistic: str, rng: np.random.Generator) -
 
 
 def nested_test(
-    fit: Fit, null: str, statistic: str, replications: int, **options: Any
+    fit: "JumpFit", null: str, statistic: str, replications: int, **options: Any
 ) -> TestResult:
-    model: Any = fit.model
-    problem: Any = problem_of(fit)
+    model = fit.model
+    problem = problem_of(fit)
     null = one_of(null, "null", tuple(NULLS))
     statistic = one_of(statistic, "statistic", ("lr", "wald"))
     if model.fixed or model.bounds:

@@ -29,7 +29,7 @@ MAX_RATE = 5.0
 
 
 @dataclass(frozen=True, repr=False)
-class JumpModel(Model[JumpFit]):
+class JumpModel(Model[JumpFit, JumpProblem]):
     """A level that moves by rare, permanent jumps, seen through temporary noise (Lee 2013).
 
     y = μ + ε and μ = μ(-1) + drift + J + carryover · J(-1), where ε has the variance `noise_var`,
@@ -140,7 +140,7 @@ class JumpModel(Model[JumpFit]):
 
     def _solve(
         self,
-        problem: Any,
+        problem: JumpProblem,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,
@@ -151,7 +151,7 @@ class JumpModel(Model[JumpFit]):
         return efficient(JumpMoments(problem, constraints, theta), constraints, theta, progress)
 
     def _resample(
-        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+        self, problem: JumpProblem, theta: Floats, rng: np.random.Generator, noise: Floats | None
     ) -> Problem:
         shocks = problem.drawn(theta, rng, noise)
         return problem.with_values(problem.process(theta).path(problem.y[0], shocks))

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -12,12 +11,13 @@ from ...stats.restriction_tests import wald_test
 from ...stats.result import TestResult
 from ..common.tested import TestedFit
 from . import instruments
+from .problem import LinearProblem
 
 
 class LinearFit(TestedFit):
     """The fit of a regression or a panel."""
 
-    _problem: Any
+    _problem: LinearProblem
 
     @property
     def measures(self) -> pd.Series:

@@ -102,7 +102,7 @@ class PanelFit(LinearFit):
             yield "unit_effects", self._joint(chosen, "F of unit effects", "the units' dummies")
 
     def _hausman(self) -> TestResult | None:
-        problem: Any = self._problem
+        problem = self._problem
         if problem.model.effects == "fixed":
             problem = problem.again(replace(problem.model, effects="random"), problem.variables)
         return tests.hausman(problem, **self._solution.test_fields) if problem.components else None

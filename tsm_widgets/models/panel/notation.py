@@ -1,10 +1,14 @@
 """A panel model in words and symbols."""
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 from ..common.rows import Regressors
 from ..common.styles import Latex, Text
 from ..common.sums import right_side
+
+if TYPE_CHECKING:
+    from .spec import Panel
+
 
 EFFECTS = {
     "pooled": "pooled least squares",
@@ -24,7 +28,7 @@ class ByUnit(Latex):
         return f"{name}_{{i{f',t{-lag:+d}' if lag else 't'}}}"
 
 
-def equation(style: Text, model: Any, regressors: Regressors, y: str) -> str:
+def equation(style: Text, model: "Panel", regressors: Regressors, y: str) -> str:
     is_latex = isinstance(style, Latex)
     terms = right_side(style, *regressors)
     if model.dummies:

@@ -11,10 +11,10 @@ import pandas as pd
 from ...arrays import Floats, Ints
 from ...checks import finite, listing
 from ...data.calendar import label
-from ...data.panel import PanelVariables
+from ...data.panel import PanelVariables, keyed
 from ...data.terms import Term
 from ...errors import DataError, SpecificationError
-from ...estimation.contract import Choice, Description, Part, Problem
+from ...estimation.contract import Choice, Description, Part
 from ...estimation.forecast import Forecast
 from ...estimation.schemes import Shocks
 from ...estimation.shocks import Paths
@@ -41,12 +41,11 @@ if TYPE_CHECKING:
 FEW_CLUSTERS = 30
 
 
-class PanelProblem(LinearProblem, RegressionBase):
+class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
     """The rows `used` are those in levels. The regression is on the positions `kept` of them."""
 
     covariances = "robust", "standard", "hc1", "cluster"
     topics = ()
-    variables: PanelVariables
     components: Components | None = None
     two_way: TwoWay | None = None
     stated_variances: Components | None = None
@@ -80,7 +79,10 @@ class PanelProblem(LinearProblem, RegressionBase):
         self.is_likelihood &= model.effects != "random"
         self.concentrated = 1 + (self.components is not None)
 
-    def again(self, model: Any, variables: Any) -> Problem:
+    def arranged(self, data: Any) -> pd.DataFrame:
+        return keyed(data, self.model.unit, self.model.time)
+
+    def again(self, model: "Panel", variables: PanelVariables) -> "PanelProblem":
         return PanelProblem(model, variables, self.given)
 
     def sample_periods(self) -> pd.Index:

@@ -1,13 +1,14 @@
 """The specification of a panel regression (TSM §3)."""
 
 import contextlib
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 import pandas as pd
 
 from ... import checks
+from ...arrays import Ints
 from ...data.panel import PanelVariables, keyed
 from ...data.terms import Term
 from ...data.timeline import Sample
@@ -16,6 +17,7 @@ from ...estimation.contract import Problem
 from ...estimation.model import Typeset
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
+from ...estimation.solution import Solution
 from ...sampling.progress import Reporter
 from ..common.rows import Regressors, RowModel, distinct, reshuffled
 from ..common.sums import typeset
@@ -29,7 +31,7 @@ from .problem import PanelProblem
 
 
 @dataclass(frozen=True, repr=False)
-class Panel(RowModel[PanelFit]):
+class Panel(RowModel[PanelFit, PanelProblem]):
     """A regression on many units over time, with a row of data for each unit and period.
 
     Parameters
@@ -125,8 +127,10 @@ class Panel(RowModel[PanelFit]):
         optional = self._in_levels(terms["instruments"], variables.name)
         return variables.choose(sample, optional=optional), dict(factors(self, frame))
 
-    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
-        return reshuffled(self, fit, pick)
+    def _reshuffle(
+        self, problem: PanelProblem, solution: Solution, pick: Callable[[int], Ints]
+    ) -> Problem:
+        return reshuffled(self, problem, solution, pick)
 
     @property
     def _variances(self) -> Mapping[str, Any]:
@@ -150,12 +154,12 @@ class Panel(RowModel[PanelFit]):
         moves = self.effects in ("differences", "orthogonal")
         return [term for term in instruments if moves and term.column == y]
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> PanelProblem:
         return PanelProblem(self, *self._prepared(data, sample))
 
     def _solve(
         self,
-        problem: Any,
+        problem: PanelProblem,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,

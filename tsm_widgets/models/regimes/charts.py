@@ -4,14 +4,14 @@ from ...errors import SpecificationError
 from ...estimation.fit import problem_of
 from ...report.charts import FAINT, GREEN, GREY, ORANGE, PINK, Chart, line
 from .fit import RegimeFit
-from .spec import Markov
+from .hidden import Hidden
 
 REGIME_COLOURS = (GREEN, ORANGE, PINK, GREY)
 
 
 def regimes_chart(fit: RegimeFit) -> Chart:
     chances = fit.regime_probabilities()
-    hidden = isinstance(problem_of(fit).model.regimes, Markov)
+    hidden = isinstance(problem_of(fit), Hidden)
     if chances.shape[1] > 2:
         layers = [line(chances[j], f"regime {j}", REGIME_COLOURS[j - 1]) for j in chances]
         return Chart("Smoothed probabilities" if hidden else "Regimes", tuple(layers))
@@ -25,7 +25,8 @@ def regimes_chart(fit: RegimeFit) -> Chart:
 
 def is_explained(fit: RegimeFit) -> bool:
     """Whether it has Markov regimes whose transitions change."""
-    return isinstance(spec := problem_of(fit).model.regimes, Markov) and bool(spec.x)
+    problem = problem_of(fit)
+    return isinstance(problem, Hidden) and bool(problem.spec.x)
 
 
 def staying_chart(fit: RegimeFit) -> Chart:

@@ -1,38 +1,40 @@
 """What a fit can say of its regimes."""
 
-from typing import Any
-
 import pandas as pd
 
 from ...arrays import Floats
 from ...checks import one_of
 from ...errors import SpecificationError
 from ...estimation.fit import Fit
-from .spec import Markov
+from .hidden import Hidden
+from .problem import Switching
 
 
 class RegimeFit(Fit):
     """The fit of a model that may have regimes."""
 
-    _problem: Any
+    @property
+    def _switching(self) -> Switching:
+        if not isinstance(self._problem, Switching):
+            raise SpecificationError("The model has no regimes.", "regimes")
+        return self._problem
 
     @property
     def _regimes(self) -> pd.Index:
-        return pd.RangeIndex(1, len(self._problem.layout.names) + 1, name="regime")
+        return pd.RangeIndex(1, self._switching.regime_count + 1, name="regime")
 
     def regime_probabilities(self, kind: str = "smoothed") -> pd.DataFrame:
         """By date and regime: `"smoothed"`, given the whole sample; `"filtered"`, given the data
         to that date; or `"predicted"`, given those before it. Observed regimes give their weights.
         """
-        if not self._problem.model.regimes:
-            raise SpecificationError("The model has no regimes.", "regimes")
+        problem = self._switching
         kind = one_of(kind, "kind", ("smoothed", "filtered", "predicted"))
-        found = self._problem.chances(self._theta, kind)
-        return pd.DataFrame(found.T, self._problem.index.view(), self._regimes)
+        found = problem.chances(self._theta, kind)
+        return pd.DataFrame(found.T, problem.index.view(), self._regimes)
 
     @property
     def _moves(self) -> Floats:
-        if not isinstance(self._problem.model.regimes, Markov):
+        if not isinstance(self._problem, Hidden):
             raise SpecificationError("Only Markov regimes have transitions.", "regimes")
         return self._problem.moves(self._theta)
 

@@ -1,15 +1,17 @@
 """What a problem whose graph has Hamilton's filter can say, for one equation or a system."""
 
 import math
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
 from ...arrays import Floats
 from ...data.terms import Term
 from ...estimation.contract import Residuals
+from ...estimation.model import Model
 from ...estimation.theory import ExtremumEstimator
 from ...report.tables import Table
 from .guesses import likely_transitions
@@ -17,20 +19,27 @@ from .logits import CentralLogits
 from .numbering import transition_table
 from .spec import Markov
 
+ModelType = TypeVar("ModelType", bound=Model)
 
-class Hidden(ExtremumEstimator, Residuals):
+
+class Hidden(ExtremumEstimator, Residuals, Generic[ModelType]):
     has_iid_shocks = False
     model_graph: Any
     column: Any
-    model: Any
+    model: ModelType
     read: Any
     tape: Any
     logits: CentralLogits
 
+    @property
+    @abstractmethod
+    def spec(self) -> Markov:
+        """The model's regimes."""
+
     def limit_logits(self, x: Mapping[Term, Floats]) -> None:
         """`x` has the sample's values of the variables that explain the transitions."""
         names = [each.name for each in self.parameters]
-        self.logits = CentralLogits(self.model.regimes, x, names)
+        self.logits = CentralLogits(self.spec, x, names)
         self.inequalities = [*self.inequalities, *self.logits.limits(self.restricted)]
 
     @property
@@ -40,7 +49,7 @@ class Hidden(ExtremumEstimator, Residuals):
 
     def starting_transitions(self, regime: np.ndarray) -> dict[str, float]:
         """From a guess at each date's regime, with each slope as near zero as the user allows."""
-        return self._with_least_slopes(likely_transitions(self.model.regimes, regime))
+        return self._with_least_slopes(likely_transitions(self.spec, regime))
 
     def _with_least_slopes(self, central: Mapping[str, float]) -> dict[str, float]:
         slopes = dict(self.model.fixed)
@@ -51,11 +60,11 @@ class Hidden(ExtremumEstimator, Residuals):
     @property
     def constant_chain(self) -> Markov:
         """These regimes, with no variables in their transitions."""
-        return replace(self.model.regimes, x=(), shared_slopes=False)
+        return replace(self.spec, x=(), shared_slopes=False)
 
     def from_constant_chain(self, estimates: Mapping[str, float]) -> dict[str, float]:
         """That model's estimates, as a start from which this one can only end higher."""
-        spec = self.model.regimes
+        spec = self.spec
         central = {}
         for i, j in spec._moves:
             last = 1 - sum(estimates[f"p{i}{k}"] for k in range(1, spec.regimes))
@@ -72,7 +81,7 @@ class Hidden(ExtremumEstimator, Residuals):
         return information + self.logits.damping() if self.logits.means else information
 
     def _by_regime(self, by_state: Floats) -> Floats:
-        return by_state.reshape(self.model.regimes.regimes, -1, by_state.shape[1]).sum(axis=1)
+        return by_state.reshape(self.spec.regimes, -1, by_state.shape[1]).sum(axis=1)
 
     def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
         run = self.tape.run(theta)
@@ -90,4 +99,4 @@ class Hidden(ExtremumEstimator, Residuals):
         return np.array([self.read(run, row) for row in self.model_graph.moves])
 
     def tables(self, theta: Floats) -> list[Table]:
-        return [transition_table(self.model.regimes, self.moves(theta), self.chances(theta))]
+        return [transition_table(self.spec, self.moves(theta), self.chances(theta))]

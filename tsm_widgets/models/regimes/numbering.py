@@ -1,7 +1,7 @@
 """Each regime's copy of the parameters, and the order in which hidden regimes are reported."""
 
-from collections.abc import Container, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Container, Iterator, Mapping, Sequence
+from typing import Protocol
 
 import numpy as np
 
@@ -10,6 +10,23 @@ from ...estimation.parameters import Constraints, Inequality, Parameter
 from ...report.numbers import decimals
 from ...report.tables import Table
 from .spec import Markov, Regimes
+
+
+class RegimeLayout(Protocol):
+    """What the layouts of an equation and of a system both say of their parameters."""
+
+    @property
+    def position(self) -> Mapping[str, int]: ...
+
+    @property
+    def names(self) -> Sequence[Mapping[str, str]]:
+        """For each regime, the full name of each of its parameters."""
+
+    @property
+    def switching(self) -> Collection[str]: ...
+
+    @property
+    def columns(self) -> Container[str]: ...
 
 
 def copies(
@@ -45,7 +62,7 @@ def in_each_regime(
 
 
 def renumbered(
-    spec: Markov, layout: Any, theta: Floats, rank: Floats, constraints: Constraints
+    spec: Markov, layout: RegimeLayout, theta: Floats, rank: Floats, constraints: Constraints
 ) -> Floats:
     """With the regimes in the order of their `rank`, if the user's values allow that."""
     order = np.argsort(rank, kind="stable").tolist()

@@ -4,10 +4,11 @@ from ...estimation.fit import problem_of
 from ..common.offers import HINDSIGHT, Offer
 from .charts import is_explained
 from .fit import RegimeFit
+from .problem import Switching
 
 
 def _has_regimes(fit: RegimeFit) -> bool:
-    return problem_of(fit).model.regimes is not None
+    return isinstance(problem_of(fit), Switching)
 
 
 def _probabilities(kind: str, remark: str = "") -> Offer:

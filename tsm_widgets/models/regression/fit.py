@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,10 +22,14 @@ from ..linear.fit import LinearFit
 from .cointegrating import CointegratingProblem
 from .problem import RegressionProblem
 
+if TYPE_CHECKING:
+    from .spec import Regression
+
 
 class RegressionFit(LinearFit):
     """What `tsm.Regression(...).fit` returns."""
 
+    model: "Regression"
     _problem: RegressionProblem
 
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
@@ -69,7 +73,7 @@ class RegressionFit(LinearFit):
         return bool(self._problem.is_time_series and whole and len(np.unique(x)) == 2)
 
     def _restriction_test(self, ties: Floats) -> Iterator[tuple[str, TestResult]]:
-        model: Any = self.model
+        model = self.model
         free = replace(model, restrictions=())
         with contextlib.suppress(TsmError):  # without them it may not be identified
             problem = self._problem.again(free, self._problem.variables)

@@ -1,11 +1,17 @@
 """A regression in words and symbols."""
 
-from typing import Any
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from ...checks import listing
 from ..common.rows import Regressors
 from ..common.styles import Latex, Text
 from ..common.sums import right_side
+
+if TYPE_CHECKING:
+    from ..panel.spec import Panel
+    from .spec import Regression
+
 
 METHODS = {
     "ols": "ordinary least squares",
@@ -16,7 +22,7 @@ METHODS = {
 }
 
 
-def equation(style: Text, model: Any, regressors: Regressors, y: str) -> str:
+def equation(style: Text, model: "Regression", regressors: Regressors, y: str) -> str:
     terms = right_side(style, *regressors)
     if model._method == "dols":
         is_latex = isinstance(style, Latex)
@@ -24,12 +30,12 @@ def equation(style: Text, model: Any, regressors: Regressors, y: str) -> str:
     return f"{style.column(y)} = {' + '.join([*terms, style.series('u')])}"
 
 
-def assumptions(model: Any) -> str:
+def assumptions(model: "Regression | Panel", restrictions: Sequence[str] = ()) -> str:
     found = []
     if model.endogenous:
         found.append(f"Endogenous: {listing(model.endogenous, quote=False)}.")
     if model.instruments:
         found.append(f"Excluded instruments: {listing(model.instruments, quote=False)}.")
-    if getattr(model, "restrictions", ()):
-        found.append(f"Subject to {'; '.join(model.restrictions)}.")
+    if restrictions:
+        found.append(f"Subject to {'; '.join(restrictions)}.")
     return " ".join(found)

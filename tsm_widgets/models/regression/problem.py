@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .spec import Regression
 
 
-class RegressionProblem(LinearProblem, RegressionBase, LongRunRelation):
+class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRelation):
     hac_weighting: str | None = "r"
     remedies = {  # noqa: RUF012
         "Autocorrelation": "Add lags, or use HAC standard errors.",
@@ -104,7 +104,10 @@ class RegressionProblem(LinearProblem, RegressionBase, LongRunRelation):
         lagged = any(term.lag for term in self.variables.terms)
         return Description(
             f"Regression of {name}",
-            (notation.equation(Text(), model, self.regressors, name), notation.assumptions(model)),
+            (
+                notation.equation(Text(), model, self.regressors, name),
+                notation.assumptions(model, model.restrictions),
+            ),
             self.method(),
             "lags come from the data" if lagged else "none needed",
             self.variables.notes,

@@ -1,11 +1,11 @@
 """The specification of a linear regression (TSM §2)."""
 
-from collections.abc import Container, Mapping, Sequence
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass
 from typing import Any
 
 from ... import checks
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...data import frames
 from ...data.timeline import Sample
 from ...data.variables import Variables
@@ -16,6 +16,7 @@ from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
+from ...estimation.solution import Solution
 from ...sampling.progress import Reporter
 from ...stats.integration.regression import CRITERIA
 from ..common.rows import Regressors, RowModel, distinct, reshuffled
@@ -39,7 +40,7 @@ _ONLY_FOR = {
 
 
 @dataclass(frozen=True, repr=False)
-class Regression(RowModel[RegressionFit]):
+class Regression(RowModel[RegressionFit, RegressionProblem]):
     """A linear regression, on a time series or a cross-section.
 
     Parameters
@@ -133,15 +134,17 @@ class Regression(RowModel[RegressionFit]):
     def _generating(self) -> "Regression":
         return Regression(self.y or "y", self.x, intercept=self.intercept, trend=self.trend)
 
-    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> Problem:
+    def _with_errors(self, problem: RegressionProblem, theta: Floats, errors: Floats) -> Problem:
         if self._method in _PROBLEMS:
             return super()._with_errors(problem, theta, errors)
         return problem.with_errors(theta, errors)
 
-    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
+    def _reshuffle(
+        self, problem: RegressionProblem, solution: Solution, pick: Callable[[int], Ints]
+    ) -> Problem:
         if self._method in _PROBLEMS:
-            return super()._reshuffle(fit, pick)
-        return reshuffled(self, fit, pick)
+            return super()._reshuffle(problem, solution, pick)
+        return reshuffled(self, problem, solution, pick)
 
     def _regressors(self, columns: Container[str]) -> Regressors:
         return Regressors(self.intercept, self.trend, self._terms(columns, "x")["x"])
@@ -152,9 +155,9 @@ class Regression(RowModel[RegressionFit]):
     def _typeset(self, columns: Container[str]) -> Typeset:
         style = Latex()
         line = notation.equation(style, self, self._regressors(columns), self.y or "y")
-        return typeset(style, [line], notation.assumptions(self))
+        return typeset(style, [line], notation.assumptions(self, self.restrictions))
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> RegressionProblem:
         frame = frames.as_frame(data, self.y)
         long_run = self._method in _PROBLEMS
         terms = self._terms(frame.columns, "x", "endogenous", "instruments")
@@ -167,7 +170,7 @@ class Regression(RowModel[RegressionFit]):
 
     def _solve(
         self,
-        problem: Any,
+        problem: RegressionProblem,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,

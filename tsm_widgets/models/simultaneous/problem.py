@@ -10,7 +10,9 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import listing
 from ...data.calendar import label
+from ...data.panel import PanelVariables
 from ...data.terms import Term
+from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...estimation import restrictions
 from ...estimation.collinearity import check_rank
@@ -45,16 +47,15 @@ METHODS = {
 }
 
 
-class SimultaneousProblem(JointProblem, MomentConditions):
+class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
     rank = 0
     heteroscedastic = False
     superconsistent = ()
     overidentification = 0
-    variables: Any
     #: The covariance matrix of the residuals of the equations on their own.
     first_spread: Floats
 
-    def __init__(self, model: "Simultaneous", variables: Any) -> None:
+    def __init__(self, model: "Simultaneous", variables: Variables) -> None:
         self.model = model
         structure = Structure(model, variables.columns)
         self.structure = structure
@@ -122,19 +123,19 @@ class SimultaneousProblem(JointProblem, MomentConditions):
     def _swept(self, values: Floats) -> tuple[Floats, int]:
         if not (effects := self.model.effects):
             return values, 0
-        self.units, periods = (
-            Groups(each[self.used]) for each in (self.variables.units, self.variables.times)
-        )
-        sweep: Any = (
-            TwoWay(self.units, periods)
-            if effects == "both"
-            else self.units
-            if effects == "unit"
-            else periods
-        )
-        found = sweep.within(values)
-        found[np.linalg.norm(found, axis=1) <= 1e-11 * np.linalg.norm(values, axis=1)] = 0.0
-        return found, sweep.size if effects == "both" else len(sweep)
+        assert isinstance(self.variables, PanelVariables)
+        self.units = Groups(self.variables.units[self.used])
+        periods = Groups(self.variables.times[self.used])
+        sweep: TwoWay | Groups
+        if effects == "both":
+            sweep = TwoWay(self.units, periods)
+            absorbed = sweep.size
+        else:
+            sweep = self.units if effects == "unit" else periods
+            absorbed = len(sweep)
+        within = sweep.within(values)
+        within[np.linalg.norm(within, axis=1) <= 1e-11 * np.linalg.norm(values, axis=1)] = 0.0
+        return within, absorbed
 
     def _instruments(self) -> Floats:
         """Orthonormal rows. For SUR they span all the regressors."""

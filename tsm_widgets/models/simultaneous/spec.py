@@ -1,6 +1,6 @@
 """The specification of simultaneous equations."""
 
-from collections.abc import Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ... import checks
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...data import frames
 from ...data.formula.tree import Name
 from ...data.panel import PanelVariables, keyed
@@ -21,6 +21,7 @@ from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
+from ...estimation.solution import Solution
 from ...estimation.spec import FrozenDict
 from ...sampling.progress import Reporter
 from ..common.rows import reshuffled
@@ -36,7 +37,7 @@ MAX_EQUATIONS = 50
 
 
 @dataclass(frozen=True, repr=False)
-class Simultaneous(Model[SimultaneousFit]):
+class Simultaneous(Model[SimultaneousFit, SimultaneousProblem]):
     """Linear equations estimated together. The coefficient of x in y's equation is `y:x`.
 
     Parameters
@@ -145,7 +146,7 @@ class Simultaneous(Model[SimultaneousFit]):
         structure = Structure(self, columns)
         return typeset(style, structure.written(style), structure.roles)
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> SimultaneousProblem:
         return SimultaneousProblem(self, self._variables(data, sample))
 
     def _variables(self, data: Any, sample: Sample | None) -> Variables:
@@ -162,7 +163,7 @@ class Simultaneous(Model[SimultaneousFit]):
 
     def _solve(
         self,
-        problem: Any,
+        problem: SimultaneousProblem,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,
@@ -170,12 +171,18 @@ class Simultaneous(Model[SimultaneousFit]):
         return estimate(problem, constraints, start, progress)
 
     def _resample(
-        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+        self,
+        problem: SimultaneousProblem,
+        theta: Floats,
+        rng: np.random.Generator,
+        noise: Floats | None,
     ) -> Problem:
         return problem.on_errors(theta, problem.coloured(theta, problem.drawn(theta, rng, noise)))
 
-    def _reshuffle(self, fit: Any, pick: Any) -> Problem:
-        return reshuffled(self, fit, pick)
+    def _reshuffle(
+        self, problem: SimultaneousProblem, solution: Solution, pick: Callable[[int], Ints]
+    ) -> Problem:
+        return reshuffled(self, problem, solution, pick)
 
     @property
     def _variances(self) -> Mapping[str, Any]:

@@ -32,7 +32,7 @@ def _series(fit: StateSpaceFit, name: str) -> Layer:
 
 def signal_chart(fit: StateSpaceFit, level: float = 0.95) -> Chart:
     """The first series, with its level if that is all but its seasonal, or else its signal."""
-    model: Any = fit.model
+    model = fit.model
     mean, error = fit._states("smoothed")
     y = fit._series[0]
     alone = model.level and not (model.matrices or model.x or model.x_varying)
@@ -64,7 +64,7 @@ def state_chart(
 def component_charts(fit: StateSpaceFit) -> list[Chart]:
     charts = state_charts(fit)
     names = list(problem_of(fit).structure.readings)
-    model: Any = fit.model
+    model = fit.model
     return [charts[name] for name in names[:MOST_CHARTS] if len(names) > 1 or model.x]
 
 

@@ -2,7 +2,7 @@
 
 import contextlib
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,10 @@ from ...stats.residual_tests import ljung_box
 from .kalman import StateMoments
 from .problem import StateSpaceProblem
 
+if TYPE_CHECKING:
+    from .spec import StateSpace
+
+
 KINDS = ("smoothed", "filtered", "predicted")
 #: A standard error so many times the usual one belongs to an estimate that says next to nothing.
 WILD = 5
@@ -32,6 +36,7 @@ WILD = 5
 class StateSpaceFit(Fit):
     """With several series, the residuals, fitted values and the like have a column for each."""
 
+    model: "StateSpace"
     _problem: StateSpaceProblem
 
     @property

@@ -33,7 +33,7 @@ if TYPE_CHECKING:
     from .spec import StateSpace
 
 
-class StateSpaceProblem(RegressionBase):
+class StateSpaceProblem(RegressionBase["StateSpace"]):
     """The likelihood is that of the later observations, given those that fix the diffuse states."""
 
     earlier_parameters = 0.0

@@ -31,7 +31,7 @@ MAX_ORDER = 24
 
 
 @dataclass(frozen=True, repr=False)
-class StateSpace(RowModel[StateSpaceFit]):
+class StateSpace(RowModel[StateSpaceFit, StateSpaceProblem]):
     """A series as a sum of unobserved components, or any linear Gaussian state-space system.
 
     Each component has a variance, such as `var_level`. Fix that at 0 to make it deterministic.
@@ -166,7 +166,7 @@ class StateSpace(RowModel[StateSpaceFit]):
         lines = notation.lines(style, self, columns, self.y or "y")
         return typeset(style, list(lines.values()), "The disturbances are normal white noise.")
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> StateSpaceProblem:
         names = self.y if isinstance(self.y, tuple) else (self.y,)
         frame = frames.as_frame(data, names[0])
         structure = self._structure(frame.columns)
@@ -177,12 +177,16 @@ class StateSpace(RowModel[StateSpaceFit]):
         variables.note_gaps(observations.rows, is_seasonal=self.seasonal is not None)
         return StateSpaceProblem(self, structure, observations)
 
-    def _bind_like(self, larger: Any, data: Any, sample: Sample | None) -> Problem:
+    def _bind_like(self, larger: StateSpaceProblem, data: Any, sample: Sample | None) -> Problem:
         seen = larger.observations
         return StateSpaceProblem(self, self._structure(seen.variables.columns), seen)
 
     def _resample(
-        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+        self,
+        problem: StateSpaceProblem,
+        theta: Floats,
+        rng: np.random.Generator,
+        noise: Floats | None,
     ) -> Problem:
         seen = problem.observations
         drawn = problem.generate(theta, problem.drawn(theta, rng, noise))[0]

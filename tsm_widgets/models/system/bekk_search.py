@@ -9,7 +9,7 @@ import contextlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from ...estimation.search import Optimum, Search
 from ...sampling.progress import stop_if_unwanted
 from .covariances import bekk_matrices, coefficients
 from .layout import SystemLayout
+from .parts import BEKK
 
 if TYPE_CHECKING:
     from .problem import SystemProblem
@@ -81,7 +82,8 @@ def _in_order(problem: "SystemProblem", other: "SystemProblem", theta: Floats) -
 
 def with_usual_signs(layout: SystemLayout, theta: Floats, constraints: Constraints) -> Floats:
     """A matrix's sign has no effect, so its first element is made positive if that is allowed."""
-    spec: Any = layout.model.variance
+    spec = layout.model.variance
+    assert isinstance(spec, BEKK)
     matrices = [f"a{i + 1}" for i in range(spec.arch)] + [f"b{i + 1}" for i in range(spec.garch)]
     for names, matrix in product(layout.names, matrices):
         cells = [f"{y}:{matrix}_{other}" for y in layout.series for other in layout.series]
@@ -159,7 +161,8 @@ class _Starts:
 
     def drawn(self) -> Iterator[Floats]:
         """Matrices with diagonals of any size and sign. The draws are the same every time."""
-        spec: Any = self.problem.model.variance
+        spec = self.problem.model.variance
+        assert isinstance(spec, BEKK)
         rng = np.random.default_rng(0)
         count = len(self.matrices)
         size = self.problem.size
@@ -233,7 +236,8 @@ def other_starts(problem: "SystemProblem", theta: Floats) -> Iterator[Floats]:
     """Starts for other maxima. Where the data are informative, few come close enough to try."""
     starts = _Starts(problem, theta)
     lowest = problem.terms(theta).sum() - _WITHIN * problem.size
-    spec: Any = problem.model.variance
+    spec = problem.model.variance
+    assert isinstance(spec, BEKK)
     kinds = [starts.with_other_signs(), starts.drawn()]
     if not spec.diagonal:
         kinds.append(starts.persistent())

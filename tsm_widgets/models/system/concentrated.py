@@ -2,24 +2,28 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
+from ...data.variables import Variables
 from ...estimation.tape import Run
 from ...estimation.theory.shock_driven import covariance_from
 from . import starts
 from .layout import LINEAR
 from .problem import SystemProblem
 
+if TYPE_CHECKING:
+    from .spec import System
+
 
 class ConcentratedProblem(SystemProblem):
     covariances = ("robust", "standard", "opg", "hc1")
     search = SystemProblem.search._replace(scoring_steps=10)
 
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+    def __init__(self, model: "System", variables: Variables) -> None:
+        super().__init__(model, variables)
         layout = self.layout
         fixed = self.model.fixed
         self.concentrated = self.size * (self.size + 1) // 2

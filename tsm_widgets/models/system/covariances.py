@@ -8,11 +8,12 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.graph import Expr, where
+from ..common.laws import ShockLaw
 from ..variance.recursion import Inputs, recursion_of
 from ..variance.spec import EGARCH
 from .layout import SystemLayout, pair
 from .mean import SystemGraphInputs
-from .parts import BEKK
+from .parts import BEKK, CCC
 
 Values = Mapping[str, Any]
 #: A symmetric or lower-triangular matrix: row i has i + 1 elements.
@@ -93,26 +94,26 @@ class Covariances:
         self.presample = presample
         self.mean_size = mean_size
         self.graph = inputs.graph
-        self.spec: Any = layout.model.variance
+        self.spec = layout.model.variance
 
     def spread(self) -> Spread:
         ones = [self.graph.one] * len(self.u)
         if isinstance(self.spec, BEKK):
-            return Spread(ones, self._bekk())
+            return Spread(ones, self._bekk(self.spec))
         if self.layout.model._method == "lgv":
             return Spread(ones, lower(len(ones), lambda i, j: self.graph.lift(i == j)))
-        h: Any = self._margins() if self.spec else [p["sigma2"] for p in self.own]
+        h: Any = self._margins(self.spec) if self.spec else [p["sigma2"] for p in self.own]
         constant = correlation(self.layout.series, self.shared, self.graph.one)
         if "dcc_alpha" not in self.shared:
             return Spread([np.sqrt(each) for each in h], constant)
         q = self._dcc([u / np.sqrt(each) for u, each in zip(self.u, h, strict=True)], constant)
         return Spread([np.sqrt(each / row[-1]) for each, row in zip(h, q, strict=True)], q)
 
-    def _margins(self) -> list[Expr]:
+    def _margins(self, spec: CCC) -> list[Expr]:
         inputs = self.inputs
-        recursion = recursion_of(self.spec.margins)
+        recursion = recursion_of(spec.margins)
         h = [self.graph.later() for _ in self.u]
-        logs = isinstance(self.spec.margins, EGARCH)
+        logs = isinstance(spec.margins, EGARCH)
         for j, (y, p) in enumerate(zip(self.layout.series, self.own, strict=True)):
             level, direct, shock = (
                 inputs.regression(terms, p, "var_") for terms in self.layout.variance_x.values()
@@ -157,21 +158,21 @@ class Covariances:
 
         return lambda i, j: self.graph.total(b * half(i, m) for m, b in rows[j].items())
 
-    def _bekk(self) -> Lower:
+    def _bekk(self, spec: BEKK) -> Lower:
         inputs = self.inputs
         size = len(self.u)
         u = self.u
         early = self.presample
         h = lower(size, lambda i, j: self.graph.later())
         news = lower(size, lambda i, j: where(inputs.sampled, u[i] * u[j], early[i][j]))
-        parts = [self._sandwich("a", news, i + 1) for i in range(self.spec.arch)]
-        parts += [self._sandwich("b", h, i + 1) for i in range(self.spec.garch)]
+        parts = [self._sandwich("a", news, i + 1) for i in range(spec.arch)]
+        parts += [self._sandwich("b", h, i + 1) for i in range(spec.garch)]
         c = coefficients(self.layout.series, self.own, "c")
         x = [inputs.regression(self.layout.variance_x["x"], p, "var_") for p in self.own]
 
         def element(i: int, j: int) -> Expr:
             base = self.graph.total(c[i][k] * c[j][k] for k in range(j + 1))
-            base = base + x[i] * x[j] if self.spec.x else base
+            base = base + x[i] * x[j] if spec.x else base
             return h[i][j].define(
                 where(inputs.sampled, sum((p(i, j) for p in parts), base), early[i][j])
             )
@@ -180,7 +181,8 @@ class Covariances:
 
 
 def bekk_matrices(layout: SystemLayout, own: Sequence[Values]) -> tuple[list[Floats], list[Floats]]:
-    spec: Any = layout.model.variance
+    spec = layout.model.variance
+    assert isinstance(spec, BEKK)
     a, b = (
         [np.array(coefficients(layout.series, own, f"{letter}{i + 1}")) for i in range(order)]
         for letter, order in (("a", spec.arch), ("b", spec.garch))
@@ -188,13 +190,15 @@ def bekk_matrices(layout: SystemLayout, own: Sequence[Values]) -> tuple[list[Flo
     return a, b
 
 
-def persistence(layout: SystemLayout, own: Sequence[Values], law: Any) -> float:
+def persistence(layout: SystemLayout, own: Sequence[Values], law: ShockLaw) -> float:
     """The largest root of the variances' recursion; for margins alone, the largest persistence."""
-    spec: Any = layout.model.variance
+    spec = layout.model.variance
     if isinstance(spec, BEKK):
         total = sum(np.kron(each, each) for group in bekk_matrices(layout, own) for each in group)
     else:
-        total = np.diag([recursion_of(spec.margins).persistence(p, law) for p in own])
+        assert isinstance(spec, CCC)
+        recursion = recursion_of(spec.margins)
+        total = np.diag(np.array([recursion.persistence(p, law) for p in own]))
         for j, (y, p) in enumerate(zip(layout.series, own, strict=True)):
             power = p.get("delta", getattr(spec.margins, "power", None))
             for name, is_news, _, k in layout.spillovers(y):

@@ -18,7 +18,7 @@ from ..common.laws import LAWS
 from ..common.rows import distinct
 from ..regimes.numbering import copies, in_each_regime
 from ..variance.spec import EGARCH
-from .parts import BEKK, DCC
+from .parts import BEKK, CCC, DCC
 
 if TYPE_CHECKING:
     from .spec import System
@@ -229,9 +229,12 @@ class SystemLayout:
 
     def spillovers(self, y: str) -> list[tuple[str, bool, int, int]]:
         """Each one's name, whether it is of news, its lag, and the position of its source."""
-        spec: Any = self.model.variance
-        orders = {"alpha": spec.margins.arch * bool(spec.spillover)}
-        orders["beta"] = spec.margins.garch * (spec.spillover == "all")
+        spec = self.model.variance
+        assert isinstance(spec, CCC)
+        orders = {
+            "alpha": spec.margins.arch if spec.spillover else 0,
+            "beta": spec.margins.garch if spec.spillover == "all" else 0,
+        }
         return [
             (f"{prefix}{lag}_{other}", prefix == "alpha", lag, k)
             for prefix, order in orders.items()

@@ -21,10 +21,10 @@ from .layout import SystemLayout
 from .model_graph import SystemGraph
 
 if TYPE_CHECKING:
-    from .spec import System
+    from .spec import System  # noqa: F401 (the base class names it)
 
 
-class GraphLikelihood(JointProblem):
+class GraphLikelihood(JointProblem["System"]):
     earlier_parameters = 0.0
     concentrated = 0
     search = SearchOptions(
@@ -33,7 +33,6 @@ class GraphLikelihood(JointProblem):
             "recursion or formula is not finite"
         )
     )
-    model: "System"
     layout: SystemLayout
     #: The numbers of dates and of series, and the series in columns.
     n: int

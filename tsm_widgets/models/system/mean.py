@@ -138,7 +138,8 @@ class SystemMean:
         return found.less(p["mean"]) if self.model.intercept == "mean" and d else found
 
     def _gap(self, relation: Relation, lag: int) -> Expr:
-        part: Any = self.model.error_correction
+        part = self.model.error_correction
+        assert part is not None
         if not part.rank:
             return relation.gap(self.inputs, self.shared, lag)
         levels = [each.left for each in self.levels]
@@ -151,7 +152,8 @@ class SystemMean:
         return relation.gap(_Levels(self.inputs, levels), self.shared, lag)  # type: ignore[arg-type]
 
     def _correction(self, j: int) -> Iterator[Expr]:
-        part: Any = self.model.error_correction
+        part = self.model.error_correction
+        assert part is not None
         for relation in self.layout.relations:
             name = f"loading{relation.number}"
             z = self._gap(relation, part.lag)

@@ -2,20 +2,23 @@
 
 import copy
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
 from ...data.seasons import centred_seasons
 from ...data.terms import Term
+from ...data.variables import Variables
 from ...estimation.linalg import full_rank_coefficients
 from . import starts
 from .concentrated import ConcentratedProblem
-from .problem import SystemProblem
+
+if TYPE_CHECKING:
+    from .spec import System
 
 
-def applies(model: Any) -> bool:
+def applies(model: "System") -> bool:
     part = model.error_correction
     in_levels = model.x or (model.trend and model.intercept != "constant")
     linear = not part or (part.rank and part.adjustment == "linear" and not part.fractional)
@@ -26,9 +29,8 @@ def applies(model: Any) -> bool:
 class PlainProblem(ConcentratedProblem):
     """The residuals' slope by any one parameter is a vector over equations times one series."""
 
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        model = self.model
+    def __init__(self, model: "System", variables: Variables) -> None:
+        super().__init__(model, variables)
         layout = self.layout
         part = self.model.error_correction
         self.regressors = [*layout.x["x_structural"], *layout.x["x_shock"]]
@@ -99,7 +101,8 @@ class PlainProblem(ConcentratedProblem):
             )
 
     def on_values(self, values: Floats) -> SystemProblem:
-        other: Any = super().on_values(values)
+        other = super().on_values(values)
+        assert isinstance(other, PlainProblem)
         other._load()
         return other
 

@@ -34,13 +34,14 @@ def _in_levels(layout: SystemLayout, own: Sequence[Values], shared: Values) -> F
     """The lag matrices of the series themselves, if they enter other than by the AR terms."""
     model = layout.model
     series = layout.series
-    part: Any = model.error_correction
+    part = model.error_correction
     direct = [
         (j, term, p[term.name]) for j, p in enumerate(own) for term in layout.x["x_structural"]
     ]
     for term in layout.current["x_structural"]:
         direct += [(j, term, p[term.name]) for j, p in enumerate(own) if series[j] != term.column]
     for relation, vector in zip(layout.relations, vectors(layout, shared), strict=True):
+        assert part is not None
         for j, p in enumerate(own):
             loading = p[f"loading{relation.number}"]
             direct += [

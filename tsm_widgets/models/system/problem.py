@@ -1,10 +1,10 @@
 """Any system on its data: its search, its simulations and what it reports."""
 
 import copy
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property, partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 import pandas as pd
@@ -149,7 +149,7 @@ class SystemProblem(GraphLikelihood, Causality):
         """Another process builds the graphs again."""
         return {name: value for name, value in vars(self).items() if name not in _BUILT}
 
-    def again(self, model: Any, variables: Any) -> "SystemProblem":
+    def again(self, model: "System", variables: Variables) -> "SystemProblem":
         return model._on(variables)
 
     def simpler(self, **changes: Any) -> tuple["SystemProblem", dict[str, float]]:
@@ -258,13 +258,13 @@ class SystemProblem(GraphLikelihood, Causality):
         """Centred rows with the identity for their covariances; and their chances, if unequal."""
         return standardised(whitened(*self.moments(theta)), np.full(self.n, 1 / self.n)), None
 
-    def presamples(self, theta: Floats) -> Sequence[Floats] | None:
+    def presamples(self, theta: Floats) -> list[Floats] | None:
         if self.presample_variance or not self.model.variance:
             return self.presample_variance
         u = self.state_paths(self.tape.run(theta))[0] @ self.structure(theta).T
         return list(u.transpose(0, 2, 1) @ u / self.n)
 
-    def carried(self, wider: Any, theta: Floats) -> Any:
+    def carried(self, wider: Self, theta: Floats) -> Self:
         wider.presample_variance = self.presamples(theta)
         return wider
 

@@ -16,7 +16,6 @@ from ...data.timeline import Sample
 from ...data.variables import Variables, terms_of
 from ...errors import SpecificationError
 from ...estimation.contract import Problem
-from ...estimation.fit import Fit
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
 from ...estimation.parameters import Constraints
@@ -40,7 +39,7 @@ _LISTS = ("x", "x_structural", "x_shock")
 
 
 @dataclass(frozen=True, repr=False)
-class System(Model[SystemFit]):
+class System(Model[SystemFit, SystemProblem]):
     """Φ(L) Δ^d (y - mean - trend t - Π x) = const + Π x_structural + α f(Z) + Θ(L) (Π x_shock + u).
 
     The arguments are those of `Equation`, for a list `y` of series. The coefficient of b's first
@@ -206,7 +205,7 @@ class System(Model[SystemFit]):
         return self.variance.margins if isinstance(self.variance, CCC) else None
 
     def _on(self, variables: Variables) -> SystemProblem:
-        kind: Any = ConcentratedProblem if self._method == "lgv" else SystemProblem
+        kind: type[SystemProblem] = ConcentratedProblem if self._method == "lgv" else SystemProblem
         structural = terms_of(self.x_structural, variables.columns, "x_structural")
         is_simultaneous = any(Term(y) in structural for y in self.y)
         if self._method == "lgv" and plain.applies(self) and not is_simultaneous:
@@ -215,7 +214,7 @@ class System(Model[SystemFit]):
             kind = HiddenProblem if isinstance(self.regimes, Markov) else TransitionProblem
         return kind(self, variables)
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> SystemProblem:
         frame = frames.as_frame(data, self.y[0])
         layout = SystemLayout(self, frame.columns)
         variables = Variables(
@@ -245,14 +244,16 @@ class System(Model[SystemFit]):
 
     def _solve(
         self,
-        problem: Any,
+        problem: SystemProblem,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
         return problem, problem.solve(constraints, start, progress)
 
-    def _refit(self, problem: Any, theta: Floats | None, cov: str | HAC = "robust") -> Fit:
+    def _refit(
+        self, problem: SystemProblem, theta: Floats | None, cov: str | HAC = "robust"
+    ) -> SystemFit:
         # A search from another sample's cointegrating vectors may never reach these.
         return super()._refit(problem, None if problem.has_one_maximum else theta, cov)
 
@@ -262,11 +263,11 @@ class System(Model[SystemFit]):
         return replace(self, variance=replace(spec, margins=spec.margins._generating()))
 
     def _resample(
-        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+        self, problem: SystemProblem, theta: Floats, rng: np.random.Generator, noise: Floats | None
     ) -> Problem:
         return problem.on_values(problem.generated(theta, problem.drawn(theta, rng, noise)))
 
-    def _with_errors(self, problem: Any, theta: Floats, errors: Floats) -> Problem:
+    def _with_errors(self, problem: SystemProblem, theta: Floats, errors: Floats) -> Problem:
         if not isinstance(problem, plain.PlainProblem):
             return super()._with_errors(problem, theta, errors)
         return problem.with_errors(theta, errors)

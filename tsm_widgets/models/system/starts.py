@@ -5,7 +5,7 @@ import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from itertools import product
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -87,7 +87,9 @@ def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
     model = problem.model
     variables = problem.variables
     rows = problem.used
-    part: Any = model.error_correction
+    part = model.error_correction
+    assert part is not None and part.rank
+    rank = part.rank
 
     def levels(lag: int) -> Floats:
         found = variables.matrix([Term(name, lag) for name in model.y], rows)
@@ -107,12 +109,10 @@ def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
     moments = ProductMoments.of(
         changes[0], np.vstack([levels(part.lag), *inside.values()]), short_run
     )
-    found = moments.solve()[1][:, : part.rank]
-    names = [*model.y[part.rank :], *inside]
-    beta = found @ np.linalg.inv(found[: part.rank])
-    cells = {
-        f"ec{i + 1}_{n}": (k, i) for k, n in enumerate(names, part.rank) for i in range(part.rank)
-    }
+    found = moments.solve()[1][:, :rank]
+    names = [*model.y[rank:], *inside]
+    beta = found @ np.linalg.inv(found[:rank])
+    cells = {f"ec{i + 1}_{n}": (k, i) for k, n in enumerate(names, rank) for i in range(rank)}
     held = {cells[name]: -value for name, value in model.fixed.items() if name in cells}
     for _ in cells:  # with each bound that the vectors pass held too
         beta = _switched(moments, beta, held) if held else beta
@@ -149,8 +149,9 @@ def _static(problem: "SystemProblem") -> dict[str, float]:
     """Each relation of columns, by a regression in levels; and a ζ on the scale of its gap."""
     variables = problem.variables
     found = dict[str, float]()
-    part: Any = problem.model.error_correction
+    part = problem.model.error_correction
     for relation in problem.layout.relations:
+        assert part is not None
         size = 1.0
         rows = problem.used - part.lag
         if relation.terms:
@@ -317,7 +318,8 @@ def rescaled(
 
 def _margins(problem: "SystemProblem", u: Floats) -> tuple[dict[str, float], Floats]:
     """Each series' own variance model, on its residuals; and the standardised residuals."""
-    spec: Any = problem.model._margins
+    spec = problem.model._margins
+    assert spec is not None
     alone = Equation(
         "u", intercept=None, variance=replace(spec, in_mean=None, x=(), x_level=(), x_shock=())
     )
@@ -334,7 +336,8 @@ def _margins(problem: "SystemProblem", u: Floats) -> tuple[dict[str, float], Flo
 
 
 def _bekk(problem: "SystemProblem", spread: Floats, alpha: float, beta: float) -> dict[str, float]:
-    spec: Any = problem.model.variance
+    spec = problem.model.variance
+    assert isinstance(spec, BEKK)
     beta *= bool(spec.garch)
     found = dict[str, float]()
     root = np.linalg.cholesky((1 - alpha - beta) * spread)

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
+from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...estimation.parameters import Constraints
 from ...estimation.schemes import Shocks
@@ -21,19 +22,23 @@ from ..regimes import chain
 from ..regimes.guesses import smoothed, transition_guesses
 from ..regimes.hidden import Hidden
 from ..regimes.numbering import renumbered
+from ..regimes.problem import Switching
+from ..regimes.spec import Markov, SmoothTransition
 from . import starts
 from .layout import LINEAR
 from .parts import BEKK
 from .problem import SystemProblem, standardised
 
+if TYPE_CHECKING:
+    from .spec import System
 
-class SwitchingSystem(SystemProblem):
+
+class SwitchingSystem(SystemProblem, Switching):
     search = SystemProblem.search._replace(warns_of_other_maxima=True)
-    spec: Any
 
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.spec = self.model.regimes
+    def __init__(self, model: "System", variables: Variables) -> None:
+        super().__init__(model, variables)
+        self.regime_count = len(self.layout.names)
         own = {full for names in self.layout.names for full in names.values()}
         self.nuisance = [
             *self.nuisance,
@@ -82,7 +87,7 @@ class SwitchingSystem(SystemProblem):
                 )
         problem, estimates, _ = self.single
         gain = self.objective(theta)[0] - problem.objective(estimates)[0]
-        if gain < 2 + 1.5 * len(self.layout.switching) * (self.spec.regimes - 1):
+        if gain < 2 + 1.5 * len(self.layout.switching) * (self.regime_count - 1):
             yield warning(
                 "weak_regimes",
                 f"The regimes raise the log-likelihood by only {max(gain, 0):.1f}, which chance "
@@ -91,8 +96,10 @@ class SwitchingSystem(SystemProblem):
 
 
 class TransitionProblem(SwitchingSystem):
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+    def __init__(self, model: "System", variables: Variables) -> None:
+        super().__init__(model, variables)
+        assert isinstance(self.model.regimes, SmoothTransition)
+        self.spec = self.model.regimes
         driver = self.spec._driver(self.layout.columns)
         variables = self.variables
         self.by = variables.values(driver, self.used) if driver else variables.time(self.used)
@@ -100,7 +107,9 @@ class TransitionProblem(SwitchingSystem):
             raise DataError(f"{self.spec.by!r} is constant, so it cannot decide a regime.", "by")
         unit = spread ** (1 + self.spec.double)
         ends = {"lower": self.by.min(), "upper": self.by.max()}
-        limits = {"speed": {"upper": max(500, self.n) / unit, "scale": 10 / unit}}
+        limits: dict[str, dict[str, Any]] = {
+            "speed": {"upper": max(500, self.n) / unit, "scale": 10 / unit}
+        }
         limits |= {
             name: ends | {"scale": spread} for name in self.spec._locations if not self.spec.x
         }
@@ -129,9 +138,14 @@ class TransitionProblem(SwitchingSystem):
             )
 
 
-class HiddenProblem(Hidden, SwitchingSystem):
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+class HiddenProblem(Hidden["System"], SwitchingSystem):
+    @property
+    def spec(self) -> Markov:
+        assert isinstance(self.model.regimes, Markov)
+        return self.model.regimes
+
+    def __init__(self, model: "System", variables: Variables) -> None:
+        super().__init__(model, variables)
         terms = self.spec._terms(self.layout.columns)
         self.limit_logits({term: self.variables.values(term, self.used) for term in terms})
 

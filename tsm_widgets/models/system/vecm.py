@@ -1,20 +1,20 @@
 """From Johansen's tests to the model that they are about."""
 
-from typing import Any
-
 from ...errors import SpecificationError
-from ...estimation.fit import Fit
 from ...estimation.long_run import HAC
 from ...stats.cointegration.johansen import Johansen
 from ..common.error_correction import ErrorCorrection
+from .fit import SystemFit
 from .spec import System
 
 
-def model_of(tests: Any, rank: int | None = None) -> System:
+def model_of(tests: Johansen, rank: int | None = None) -> System:
     if not isinstance(tests, Johansen):
         raise SpecificationError("vecm takes the result of tsm.stats.johansen.", "tests")
     design = tests._design
-    inside = {"constant": design.trend == "rc", "trend": design.trend == "rt"}
+    error_correction = ErrorCorrection(
+        rank=tests._checked(rank), constant=design.trend == "rc", trend=design.trend == "rt"
+    )
     return System(
         design.variables.series,
         ar=tests.lags,
@@ -23,11 +23,11 @@ def model_of(tests: Any, rank: int | None = None) -> System:
         intercept=None if design.trend in ("n", "rc") else "constant",
         trend=design.trend == "ct",
         x_structural=[term.name for term in design.x],
-        error_correction=ErrorCorrection(rank=tests._checked(rank), **inside),  # type: ignore[arg-type]
+        error_correction=error_correction,
     )
 
 
-def vecm(tests: Any, rank: int | None = None, *, cov: str | HAC = "standard") -> Fit:
+def vecm(tests: Johansen, rank: int | None = None, *, cov: str | HAC = "standard") -> SystemFit:
     """Fit the `System` that `tsm.stats.johansen` tested, at this rank or at the one that it found.
 
     The fit has `beta`, `alpha` and `gaps`. Its `model` can be changed and fitted like any other.

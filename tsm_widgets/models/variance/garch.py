@@ -47,7 +47,7 @@ class GarchProcess(VarianceProcess):
         garch_variance(values, spec.arch, self.gammas, spec.garch, shocks, x, presample, stack)
         return stack
 
-    def _split(self, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+    def split(self, values: Floats) -> tuple[Floats, Floats, Floats, Floats]:
         """alpha, gamma (zeros if there is none), beta and the regressors' coefficients."""
         ends = np.cumsum([self.spec.arch, self.gammas, self.spec.garch])
         alpha, gamma, beta, slopes = np.split(values[1:], ends)
@@ -56,7 +56,7 @@ class GarchProcess(VarianceProcess):
     def _run(
         self, values: Floats, sample: Floats, x: Floats, draws: Floats, u: Floats, h: Floats
     ) -> None:
-        alpha, gamma, beta, slopes = self._split(values)
+        alpha, gamma, beta, slopes = self.split(values)
         start = len(h) - x.shape[1]
         presample = float(self._presample(sample[None])[0])
         garch_path(start, values[0] + slopes @ x, alpha, gamma, beta, draws, presample, u, h)

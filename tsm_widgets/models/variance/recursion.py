@@ -16,7 +16,7 @@ from ...notices import Notice, warning
 from ...report.numbers import number
 from ..common.filters import filtered
 from ..common.laws import ShockLaw
-from .spec import EGARCH, Volatility
+from .spec import EGARCH, GARCH, Volatility
 
 Values = Mapping[str, Any]
 #: In standard deviations, the largest shock that an EGARCH forecast allows for.
@@ -50,7 +50,7 @@ def _back(weights: Expr, lag: int) -> Any:
 class Recursion(ABC):
     """s = ω + news + Σ β s(-j), where s is a power or the logarithm of the variance."""
 
-    def __init__(self, spec: Any) -> None:
+    def __init__(self, spec: Volatility) -> None:
         self.spec = spec
 
     @abstractmethod
@@ -205,6 +205,8 @@ class Recursion(ABC):
 
 
 class Power(Recursion):
+    spec: GARCH
+
     def delta(self, p: Values) -> Any:
         return p.get("delta", self.spec.power)
 

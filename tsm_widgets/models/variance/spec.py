@@ -259,7 +259,7 @@ class EGARCH(Volatility):
         return [*found, *map(Parameter, regressors)]
 
 
-def corners_of(variance: Any, errors: str) -> str:
+def corners_of(variance: Volatility | None, errors: str) -> str:
     """As `Problem.corners` has them."""
     if errors != "ged" and isinstance(variance, EGARCH):
         return "idle"

@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -24,6 +24,10 @@ from .distributions import Distribution
 from .intervals import RateInterval, rate_interval
 from .maxima import about_other_maxima
 from .problem import FAR, YieldProblem
+
+if TYPE_CHECKING:
+    from .spec import YieldModel
+
 
 _REFITS = 199
 #: A rate below this is doubted if the contract would have paid within so many years.
@@ -55,6 +59,7 @@ class YieldFit(Fit):
     distributions come with a warning that says so.
     """
 
+    model: "YieldModel"
     _problem: YieldProblem
 
     def _at(self, years: Any) -> Distribution:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -13,6 +13,11 @@ from ...estimation.levels import interval_level
 from ...report.tables import Report, Reported, Table
 from ...sampling.runner import Run, replicate
 from .contracts import Contract
+from .record import Record
+
+if TYPE_CHECKING:
+    from .fit import YieldFit
+    from .spec import YieldModel
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -58,20 +63,28 @@ class RateInterval(Reported):
         return Report(self._title, (), (table,), warnings, (note,))
 
 
-def estimated(model: Any, record: Any) -> Any:
+def estimated(model: "YieldModel", record: Record) -> "YieldFit":
     fit = model._fit_to(record)
     if not fit.converged:
         raise EstimationError("The search did not converge.")
     return fit
 
 
-def _rate(fit: Any, terms: Contract, year: int, expected: Any, rng: np.random.Generator) -> float:
+def _rate(
+    fit: "YieldFit", terms: Contract, year: int, expected: float | None, rng: np.random.Generator
+) -> float:
     other = estimated(fit.model, problem_of(fit).redrawn(solution_of(fit).theta, rng))
     return float(terms.rate(other._at(year), expected))
 
 
 def rate_interval(
-    fit: Any, terms: Contract, year: int, expected: Any, level: float, count: int, **options: Any
+    fit: "YieldFit",
+    terms: Contract,
+    year: int,
+    expected: float | None,
+    level: float,
+    count: int,
+    **options: Any,
 ) -> RateInterval:
     level = interval_level(level)
     run = replicate(partial(_rate, fit, terms, year, expected), count, "Refitting", **options)

@@ -105,7 +105,7 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
     def signal(self, theta: Floats) -> Floats:
         return self.fitted_values(theta)
 
-    def carried(self, wider: Any, theta: Floats) -> Self:
+    def carried(self, wider: Self, theta: Floats) -> Self:
         other = copy.copy(self)
         other.record = wider.record
         other.years = wider.years

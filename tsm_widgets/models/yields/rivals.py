@@ -55,7 +55,7 @@ def warnings_of_unusable(fits: Mapping[str, YieldFit]) -> list[str]:
     ]
 
 
-def for_any_county(model: Any, argument: str) -> YieldModel:
+def for_any_county(model: object, argument: str) -> YieldModel:
     if not isinstance(model, YieldModel):
         raise SpecificationError(f"{argument} must be a tsm.YieldModel.", argument)
     if model.y is not None:

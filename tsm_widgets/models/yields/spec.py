@@ -1,9 +1,9 @@
 """The specification of a yield model."""
 
 import math
-from collections.abc import Container, Mapping
+from collections.abc import Callable, Container, Mapping
 from dataclasses import KW_ONLY, dataclass, fields, replace
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -25,11 +25,11 @@ from .fit import YieldFit
 from .mixture import TwoNormals
 from .notation import typeset
 from .parametric import TimeVarying, TwoStage
-from .problem import YieldProblem
+from .problem import YieldLikelihood, YieldProblem
 from .record import Record, record_of
 from .robust import RobustSpline
 
-_PROBLEMS = {
+_PROBLEMS: dict[str, Callable[["YieldModel", Record], YieldProblem]] = {
     "time_varying": TimeVarying,
     "two_stage": TwoStage,
     "rma": RobustSpline,
@@ -38,7 +38,7 @@ _PROBLEMS = {
 
 
 @dataclass(frozen=True, repr=False)
-class YieldModel(Model[YieldFit]):
+class YieldModel(Model[YieldFit, YieldProblem]):
     """A crop's yield distribution, year by year, for rating insurance (Zhu et al. 2011).
 
     Its fit has `distribution(year)`, `rate(coverage, year)`, `schedule` and `rate_interval`.
@@ -198,17 +198,17 @@ class YieldModel(Model[YieldFit]):
         return [f"{'log_' if logged else ''}{name}{end}" for name, logged in pairs for end in ends]
 
     def _on(self, record: Record) -> YieldProblem:
-        return _PROBLEMS[self.method](self, record)  # type: ignore[abstract]
+        return _PROBLEMS[self.method](self, record)
 
     def _bind(self, data: Any, sample: Sample | None) -> YieldProblem:
         return self._on(record_of(data, self.y, sample))
 
     def _fit_to(self, record: Record) -> YieldFit:
         with np.errstate(all="ignore"):
-            return cast(YieldFit, self._refit(self._on(record), None))
+            return self._refit(self._on(record), None)
 
     def _resample(
-        self, problem: Any, theta: Floats, rng: np.random.Generator, noise: Floats | None
+        self, problem: YieldProblem, theta: Floats, rng: np.random.Generator, noise: Floats | None
     ) -> Problem:
         return self._on(problem.redrawn(theta, rng, noise))
 
@@ -228,19 +228,22 @@ class YieldModel(Model[YieldFit]):
         problem.inequalities = ()  # which keep the support around the data
         return problem
 
-    def _refit(self, problem: Any, theta: Floats | None, cov: str | HAC = "robust") -> Any:
+    def _refit(
+        self, problem: YieldProblem, theta: Floats | None, cov: str | HAC = "robust"
+    ) -> YieldFit:
         """A new first stage can move the second's support past the old estimates."""
         return super()._refit(problem, None if self.method in ("two_stage", "rma") else theta, cov)
 
     def _solve(
         self,
-        problem: Any,
+        problem: YieldProblem,
         constraints: Constraints,
         start: Mapping[int, float],
         progress: Reporter | None,
     ) -> tuple[Problem, Optimum]:
-        if self.method == "rma":
+        if isinstance(problem, RobustSpline):
             return problem, Optimum(problem.estimates, math.nan, True)
+        assert isinstance(problem, YieldLikelihood)
         if not start and (self.fixed or self.bounds) and len(constraints.free):
             # A restriction that the unrestricted maximum meets must not cost any likelihood.
             problem.adopt(solution_of(replace(self, fixed={}, bounds={})._fit_to(problem.record)))

@@ -13,7 +13,7 @@ from ....kernels import shocks as packing
 from ....kernels.conditional import egarch_criterion, student_size
 from ....kernels.egarch import carry, egarch_filter
 from ....kernels.passes import FORWARDS
-from ...variance.spec import EGARCH
+from ...variance.spec import EGARCH, GARCH, Volatility
 from ..layout import EquationLayout
 from ..problem import StackLikelihood
 from .problem import GraphProblem
@@ -27,9 +27,10 @@ def _signs(shocks: Floats) -> Floats:
     return signs
 
 
-class _Hastened(StackLikelihood, GraphProblem):
+class _KernelProblem(StackLikelihood, GraphProblem):
     @property
-    def spec(self) -> Any:
+    def spec(self) -> Volatility:
+        assert self.model.variance is not None
         return self.model.variance
 
     def __getstate__(self) -> dict[str, Any]:
@@ -49,7 +50,7 @@ class _Hastened(StackLikelihood, GraphProblem):
         return u, presample
 
 
-class EgarchProblem(_Hastened):
+class EgarchProblem(_KernelProblem):
     def compiled(self) -> Compiled:
         return Compiled(egarch_criterion, *self._packed)
 
@@ -108,7 +109,7 @@ class EgarchProblem(_Hastened):
         return u, h
 
 
-class MemoryProblem(_Hastened):
+class MemoryProblem(_KernelProblem):
     @cached_property
     def _fft(self) -> tuple[Any, Any]:
         from scipy import fft
@@ -198,11 +199,12 @@ class MemoryProblem(_Hastened):
         return u, h
 
 
-def fast_paths(layout: EquationLayout) -> type[_Hastened] | None:
+def fast_paths(layout: EquationLayout) -> type[_KernelProblem] | None:
     """The class for an ARMA model with this variance, if there is one."""
-    spec: Any = layout.model.variance
+    spec = layout.model.variance
     if spec is None or spec.in_mean or spec.x_level or spec.x_shock:
         return None
     if isinstance(spec, EGARCH):
         return None if spec.memory else EgarchProblem
-    return MemoryProblem if spec.memory and spec.power == 2 and not spec.x else None
+    is_in_squares = isinstance(spec, GARCH) and spec.power == 2
+    return MemoryProblem if spec.memory and is_in_squares and not spec.x else None

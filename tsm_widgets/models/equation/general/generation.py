@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -139,7 +139,7 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Foreca
             "method='monte_carlo'.",
             "method",
         )
-    spec: Any = problem.model.variance
+    spec = problem.model.variance
     variance = generator.calm.variance
     notes = []
     if problem.recursion and steps > 1:

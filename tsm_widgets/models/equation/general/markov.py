@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from scipy import special
@@ -32,8 +32,11 @@ from . import markov_forecast, regime_starts
 from .problem import Simpler
 from .switching import SwitchingProblem
 
+if TYPE_CHECKING:
+    from ..spec import Equation  # noqa: F401 (the base class names it)
 
-class MarkovProblem(Hidden, SwitchingProblem):
+
+class MarkovProblem(Hidden["Equation"], SwitchingProblem):
     search = SwitchingProblem.search._replace(warns_of_other_maxima=True)
 
     def __init__(

@@ -169,7 +169,8 @@ class Mean:
         return relation.gap(self.inputs, p, lag)
 
     def _correction(self, p: Values, relation: Relation) -> Expr:
-        part: Any = self.model.error_correction
+        part = self.model.error_correction
+        assert part is not None
         z = self.gap(p, relation, part.lag)
         term = part._adjustment_term(relation, z, p, self.inputs, self.layout.adjustment)
         if not part.fractional:

@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Callable, Iterator, Mapping
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
@@ -251,7 +251,7 @@ class GraphProblem(EquationProblem):
             float(each[0]) for each in self.read(self.tape.run(theta), self.model_graph.presamples)
         ]
 
-    def carried(self, wider: Any, theta: Floats) -> Any:
+    def carried(self, wider: Self, theta: Floats) -> Self:
         wider.presample_variance = self.presamples(theta)
         return wider
 

@@ -10,6 +10,7 @@ import numpy as np
 from ....arrays import Floats
 from ....data.terms import Term
 from ...regimes.guesses import smoothed, transition_guesses
+from ...regimes.spec import SmoothTransition
 from ...variance.recursion import Exponential
 from ..starts import starting_coefficients
 
@@ -126,6 +127,7 @@ def of_a_chain(problem: "MarkovProblem") -> Iterator[Floats]:
 
 def of_a_transition(problem: "ObservedProblem") -> Iterator[Floats]:
     spec = problem.spec
+    assert isinstance(spec, SmoothTransition)
     step = Step(problem)
     inputs = problem.model_graph.inputs
     movers = spec._movers(problem.layout.columns)

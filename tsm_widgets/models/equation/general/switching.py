@@ -17,6 +17,7 @@ from ....estimation.search import Optimum, Search
 from ....notices import Notice, warning
 from ....report.numbers import count
 from ....sampling.progress import Reporter
+from ...regimes.problem import Switching
 from ...regimes.spec import SmoothTransition, Threshold
 from ..base import EquationProblem
 from ..design import Design
@@ -28,7 +29,7 @@ from .problem import GraphProblem, Simpler
 VARIANCE_FLOOR = 1e-6
 
 
-class SwitchingProblem(GraphProblem):
+class SwitchingProblem(GraphProblem, Switching):
     def __init__(
         self,
         design: Design,
@@ -37,6 +38,7 @@ class SwitchingProblem(GraphProblem):
         simpler: Simpler | None,
     ) -> None:
         super().__init__(design, layout, presample_variance, simpler)
+        self.regime_count = len(layout.names)
         own = layout.model.regimes._parameters(layout.columns) if layout.model.regimes else []
         self.nuisance = [*self.nuisance, *(each.name for each in own)]
         self.floors = np.full(len(self.parameters), -math.inf)
@@ -114,8 +116,6 @@ class SwitchingProblem(GraphProblem):
 
 
 class ObservedProblem(SwitchingProblem):
-    spec: Any
-
     def __init__(
         self,
         design: Design,
@@ -124,6 +124,7 @@ class ObservedProblem(SwitchingProblem):
         simpler: Simpler | None,
     ) -> None:
         super().__init__(design, layout, presample_variance, simpler)
+        assert isinstance(self.model.regimes, SmoothTransition | Threshold)
         self.spec = self.model.regimes
         self.driver = self.spec._driver(layout.columns)
         rows = np.arange(design.first + 1.0, design.stop + 1)
@@ -157,10 +158,12 @@ class ObservedProblem(SwitchingProblem):
         yield from super()._notes(theta)
         sizes = [f"{size:,.0f}" for size in self.chances(theta).sum(axis=1)]
         yield f"The regimes hold {listing(sizes, quote=False)} observations."
-        sharp = isinstance(self.spec, Threshold)
-        if sharp:
+        if isinstance(self.spec, Threshold):
+            cuts = self.spec._names
             yield "A threshold has no standard error, and the others' take it as known."
-        for name in () if self.driver else self.spec._names if sharp else self.spec._locations:
+        else:
+            cuts = self.spec._locations
+        for name in () if self.driver else cuts:
             row = min(
                 max(round(theta[self.layout.position[name]]) - 1, 0), len(self.design.index) - 1
             )

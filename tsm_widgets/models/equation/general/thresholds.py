@@ -11,6 +11,7 @@ from ....arrays import Floats
 from ....errors import DataError, EstimationError
 from ....estimation.search import Optimum, Search
 from ....sampling.progress import Progress
+from ...regimes.spec import Threshold
 from ...regimes.weights import weights
 from .regime_starts import Step
 
@@ -24,6 +25,7 @@ MOST_TRIED = 600
 
 class _Hunt:
     def __init__(self, problem: "ObservedProblem") -> None:
+        assert isinstance(problem.spec, Threshold)
         self.problem = problem
         self.constraints = problem.constraints
         self.step = Step(problem)
