@@ -15,6 +15,7 @@ from .levels import interval_level
 from .long_run import HAC, long_run_sum
 from .metric import metric_at
 from .parameters import Constraints
+from .parameters import Inequality
 
 KINDS = {
     "robust": "robust (sandwich of the Hessian and the outer product of scores)",
@@ -36,8 +37,8 @@ class Covariance(NamedTuple):
     """`matrix` has zeros for fixed parameters, and NaN for those with no standard error."""
 
     matrix: Floats
-    #: The limits that bind, in words. The estimates are taken as restricted by them.
-    binding: list[str]
+    #: The limits that bind. The estimates are taken as restricted by them.
+    binding_limits: list[Inequality]
     #: Parameters along which the criterion is flat, or does not curve downwards.
     unidentified: list[str]
     description: str
@@ -45,6 +46,11 @@ class Covariance(NamedTuple):
     df: float = math.inf
     #: Whether ratios follow KVB's distribution instead.
     is_kvb: bool = False
+
+    @property
+    def binding(self) -> list[str]:
+        """The limits that bind, in words."""
+        return [limit.text for limit in self.binding_limits]
 
     @property
     def errors(self) -> Floats:
@@ -73,8 +79,8 @@ class Directions(NamedTuple):
     #: A column for each, about a standard error long.
     basis: Floats
     resolution: float
-    #: The limits that bind, in words; and the parameters that they, or being discrete, hold.
-    binding: list[str]
+    #: The limits that bind; and the parameters that they, or being discrete, hold.
+    binding: list[Inequality]
     pinned: Bools
 
 
@@ -119,7 +125,7 @@ def directions(problem: Criterion, constraints: Constraints, theta: Floats) -> D
     pinned = (units > 0) & (np.linalg.norm(basis, axis=1) < 1e-7 * units)
     pinned[discrete] = True
     basis[pinned] = 0.0
-    return Directions(basis, resolution, [constraints.texts[i] for i in binding], pinned)
+    return Directions(basis, resolution, [constraints.limits[i] for i in binding], pinned)
 
 
 def covariance(

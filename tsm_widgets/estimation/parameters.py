@@ -36,6 +36,13 @@ class Inequality(NamedTuple):
     floor: float
     text: str
 
+    @property
+    def bounded_below(self) -> str | None:
+        """The parameter's name, if this is a lower bound on one parameter alone."""
+        if list(self.weights.values()) != [1]:
+            return None
+        return next(iter(self.weights))
+
 
 def _by_name(given: Any, argument: str, example: str) -> list[tuple[str, Any]]:
     if given is None:
@@ -104,7 +111,8 @@ class Constraints:
         self.fixed = self.admit(fixed, "fixed")
         self.free = np.array([i for i in range(len(parameters)) if i not in self.fixed], dtype=int)
         limits = [*self._box(), *(each for each in inequalities if self._open(each, fixed))]
-        self.texts = [limit.text for limit in limits]
+        #: One for each of the `rows`.
+        self.limits = limits
         self.floors = np.array([limit.floor for limit in limits], dtype=float)
         self.rows = np.zeros((len(limits), len(parameters)))
         for row, limit in enumerate(limits):
@@ -121,8 +129,13 @@ class Constraints:
         kept = np.flatnonzero(self.rows[:, other.free].any(axis=1))
         other.rows = self.rows[kept]
         other.floors = self.floors[kept]
-        other.texts = [self.texts[i] for i in kept]
+        other.limits = [self.limits[i] for i in kept]
         return other
+
+    @property
+    def texts(self) -> list[str]:
+        """The `limits`, in words."""
+        return [limit.text for limit in self.limits]
 
     def _position(self, name: str, argument: str) -> int:
         if name not in self.names:

@@ -269,7 +269,8 @@ class ExactProblem(StackProblem):
         return self._in_levels(theta, stop, columns, np.sqrt(theta[-1]) * draws)[0]
 
     def _presample_rule(self) -> str:
-        rule = "the ARMA errors start from their stationary distribution"
+        kind = "ARFIMA" if self.model._is_fractional else "ARMA"
+        rule = f"the {kind} errors start from their stationary distribution"
         if self.lags.lost:
             rule += f"; differencing uses {count(self.lags.lost, 'earlier observation')}"
         return rule

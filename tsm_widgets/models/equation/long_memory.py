@@ -126,6 +126,3 @@ class FractionalProblem(ExactProblem):
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
         return self._continued(theta, 0, len(draws), columns, math.sqrt(theta[-1]) * draws)[0]
-
-    def _presample_rule(self) -> str:
-        return super()._presample_rule().replace("ARMA", "ARFIMA")

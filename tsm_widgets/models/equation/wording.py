@@ -9,6 +9,7 @@ from ..common.styles import Text
 from ..variance.spec import PRESAMPLE
 from .layout import EquationLayout
 from .notation import Writer
+from ..regimes.spec import Markov
 
 if TYPE_CHECKING:
     from .spec import Equation
@@ -61,7 +62,7 @@ def presample_rule(model: "Equation", lead: int) -> str:
         rules.append(PRESAMPLE[rule] if isinstance(rule, str) else f"u² and h equal {rule:g}")
     if model.variance and model.variance.memory:
         rules.append(f"the variance remembers {count(model.variance.truncation, 'lag')}")
-    if model.regimes and model.regimes._title.startswith("Markov"):
+    if isinstance(model.regimes, Markov):
         rules.append("the regimes start from their long-run distribution")
     return "; ".join(rules) or "none is needed"
 

@@ -85,8 +85,9 @@ class StateSpaceFit(Fit):
     def _curvature_notices(self) -> list[Notice]:
         """A variance of zero is a usual finding, so it is only a note."""
         found = super()._curvature_notices
-        binding = self._solution.asymptotic.binding
-        zeros = [text.removesuffix(" ≥ 0") for text in binding if text.startswith("var_")]
+        binding = self._solution.asymptotic.binding_limits
+        at_zero = [limit.bounded_below for limit in binding if limit.floor == 0]
+        zeros = [name for name in at_zero if name and name.startswith("var_")]
         if zeros and len(zeros) == len(binding):
             found[0] = note(
                 "zero_variance",

@@ -85,9 +85,18 @@ class Volatility(_Options):
 
     @property
     def _title(self) -> str:
-        orders = [self.arch, *(["d"] if self.memory else []), self.garch]
-        shown = orders[:1] if self._name.endswith("-ARCH") or self._name == "ARCH" else orders
-        return f"{self._name}({','.join(map(str, shown))}){'-M' if self.in_mean else ''}"
+        orders = [str(self.arch)]
+        if self.memory:
+            orders.append("d")
+        if not self._is_pure_arch:
+            orders.append(str(self.garch))
+        suffix = "-M" if self.in_mean else ""
+        return f"{self._name}({','.join(orders)}){suffix}"
+
+    @property
+    def _is_pure_arch(self) -> bool:
+        """Whether it goes by the name ARCH, which has only one order."""
+        return False
 
     def _parameters(self, regressors: Sequence[str]) -> list[Parameter]:
         raise NotImplementedError
@@ -168,17 +177,18 @@ class GARCH(Volatility):
         return self.power == 2 and not any(more)
 
     @property
+    def _is_pure_arch(self) -> bool:
+        return self.power == 2 and not (self.garch or self.memory)
+
+    @property
     def _name(self) -> str:
-        prefix = {None: "I" if self.integrated else "", "figarch": "FI", "hygarch": "HY"}[
-            self.memory
-        ]
+        prefix = {None: "", "figarch": "FI", "hygarch": "HY"}[self.memory]
+        if self.integrated:
+            prefix = "I"
         if self.power != 2:
-            return prefix + ("A" if self.asymmetric else "") + "PARCH"
-        return (
-            ("GJR-" if self.asymmetric else "")
-            + prefix
-            + ("GARCH" if self.garch or prefix else "ARCH")
-        )
+            return prefix + ("APARCH" if self.asymmetric else "PARCH")
+        name = "ARCH" if self._is_pure_arch else f"{prefix}GARCH"
+        return f"GJR-{name}" if self.asymmetric else name
 
     def _parameters(self, regressors: Sequence[str]) -> list[Parameter]:
         gammas = self.asymmetric * (1 if self.memory else self.arch)

@@ -288,8 +288,7 @@ class YieldFit(Fit):
     @property
     def _is_irregular(self) -> bool:
         """On a limit of the Beta's, the curvature says nothing of the estimates' spread."""
-        binding = self._solution.asymptotic.binding
-        return any(text.startswith(("β ≥", "beta ≥ 1", "alpha ≥ 1", "scale ≥")) for text in binding)
+        return any(map(self._problem.is_irregular_on, self._solution.asymptotic.binding_limits))
 
     def _refitted_estimates(self, rng: np.random.Generator) -> Floats:
         return solution_of(replica_of(self, rng)).theta

@@ -20,9 +20,14 @@ from .distributions import Distribution
 from .families import FAMILIES, GAMMA_LIMIT, MARGIN
 from .problem import AT_GAMMA, YieldLikelihood
 from .record import Record
+from collections.abc import Sequence
 
 if TYPE_CHECKING:
     from .spec import YieldModel
+
+
+#: The floor under -log β, which keeps β within `GAMMA_LIMIT`.
+_GAMMA_FLOOR = -math.log(GAMMA_LIMIT)
 
 
 class Parametric(YieldLikelihood):
@@ -152,6 +157,12 @@ class TwoStage(Parametric):
             text = "location + scale ≥ the highest rescaled yield"
             self.inequalities = [Inequality({"location": 1, "scale": 1}, high, text)]
 
+    def is_irregular_on(self, limit: Inequality) -> bool:
+        """A shape that is held from 1 to 2, or a scale that is held up."""
+        if limit.bounded_below in ("alpha", "beta"):
+            return 1 <= limit.floor < 2
+        return limit.bounded_below == "scale"
+
     def own_starts(self) -> Iterator[Floats]:
         return starts.detrended(self.model.family, self.z)
 
@@ -209,19 +220,25 @@ class TimeVarying(Parametric):
 
     def _limits(self, beta: list[str], scale: list[str], logs: Floats) -> Iterator[Inequality]:
         """Where β < 1 and the scale falls to a yield, the likelihood is infinite."""
-        ends = peaks = range(len(logs))
+        ends: Sequence[int] = range(len(logs))
+        peaks: Sequence[int] = range(len(logs))
         if len(self.x) <= 2:  # a line needs holding only at its ends, and at the corners below it
-            ends, peaks = [0, len(logs) - 1], starts.upper_hull(self.years, logs)  # type: ignore[assignment]
+            ends = [0, len(logs) - 1]
+            peaks = starts.upper_hull(self.years, logs)
         columns = self.x.T.tolist()
         years = self.years.astype(int).tolist()
         for t in ends[: 1 if len(self.x) == 1 else None]:
             weights = dict(zip(beta, columns[t], strict=True))
             yield Inequality(weights, 0.0, f"β ≥ 1 in {years[t]}")
             against = {name: -weight for name, weight in weights.items()}
-            yield Inequality(against, -math.log(GAMMA_LIMIT), f"β ≤ 10⁶ in {years[t]}")
+            yield Inequality(against, _GAMMA_FLOOR, f"β ≤ 10⁶ in {years[t]}")
         for t in peaks:
             weights = dict(zip(scale, columns[t], strict=True))
             yield Inequality(weights, logs[t] + MARGIN, f"scale ≥ the yield of {years[t]}")
+
+    def is_irregular_on(self, limit: Inequality) -> bool:
+        """Any of the model's own limits, except the one that keeps β finite."""
+        return limit in self.inequalities and limit.floor != _GAMMA_FLOOR
 
     def own_starts(self) -> Iterator[Floats]:
         if self.family.code == BETA:

@@ -27,6 +27,7 @@ from ..common.series import OneSeries
 from .distributions import Distribution
 from .recent import DOUBTFUL, UNUSABLE, Limits, RecentRecord
 from .record import FEWEST_YEARS, MOST_YEARS, Record, by_year
+from ...estimation.parameters import Inequality
 
 if TYPE_CHECKING:
     from .spec import YieldModel
@@ -130,6 +131,10 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
     def _strays(self, theta: Floats, limits: Limits) -> bool:
         year = self.recent.last_year + 1
         return self.recent.strays(year, *self.mean_and_sd(theta, year), limits)
+
+    def is_irregular_on(self, limit: Inequality) -> bool:
+        """Whether the usual standard errors fail for estimates that sit on this limit."""
+        return False
 
     def is_beyond_the_record(self, theta: Floats, year: float, guarantee: float) -> bool:
         """Whether the distribution stops at the record's worst year, above this guarantee."""
