@@ -56,6 +56,14 @@ def test_basic_structural_model():
     assert "var_slope and var_seasonal" in at_zero.text
 
 
+@pytest.mark.parametrize("bounds", [(5000, None), (None, 100)])
+def test_a_variance_on_the_users_bound_is_not_called_zero(nile, bounds):
+    fit = tsm.StateSpace("flow", bounds={"var_level": bounds}).fit(nile)
+    assert fit.params["var_level"] == pytest.approx(bounds[0] or bounds[1])
+    assert "zero_variance" not in [notice.code for notice in fit.notices]
+    assert any("sit on a bound" in text for text in fit.warnings)
+
+
 def test_components_are_wired_as_statsmodels_wires_them(drivers):
     fixed = {
         "law": -0.2, "var_irregular": 3e-3, "var_level": 4e-4, "var_seasonal": 1e-5,

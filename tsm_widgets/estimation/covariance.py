@@ -14,8 +14,7 @@ from .curvature import curvature
 from .levels import interval_level
 from .long_run import HAC, long_run_sum
 from .metric import metric_at
-from .parameters import Constraints
-from .parameters import Inequality
+from .parameters import Constraints, Inequality
 
 KINDS = {
     "robust": "robust (sandwich of the Hessian and the outer product of scores)",

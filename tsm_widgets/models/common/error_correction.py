@@ -128,13 +128,13 @@ class ErrorCorrection(Spec):
         return given if several else (given,) if given else ()
 
     def _relations(self, columns: Container[str]) -> list[Relation]:
-        found = [
+        relations = [
             Relation(i, formula=Formula(parsed(given, "relation"), columns, "relation"))
             if isinstance(given, str)
             else Relation(i, [term for text in given for term in expand(text, columns, "relation")])
             for i, given in enumerate(self._listed, 1)
         ]
-        return found or [Relation(1)]
+        return relations or [Relation(1)]
 
     def _coded(self, columns: Container[str]) -> Formula | None:
         if self.adjustment in ADJUSTMENTS:
@@ -170,21 +170,23 @@ class ErrorCorrection(Spec):
 
     def _parameters(self, relation: Relation, d: float | str) -> list[Parameter]:
         i = relation.number
-        found = []
+        parameters = []
         if self.adjustment in ADJUSTMENTS:
-            found.append(Parameter(f"loading{i}"))
+            parameters.append(Parameter(f"loading{i}"))
         if self.adjustment == "exponential":
-            found.append(Parameter(f"zeta{i}", 0.0, open_below=True, testable=False))
+            parameters.append(Parameter(f"zeta{i}", 0.0, open_below=True, testable=False))
         elif self.adjustment in ADJUSTMENTS[2:]:
-            found.append(Parameter(f"zeta{i}"))
+            parameters.append(Parameter(f"zeta{i}"))
         if self.constant and relation.terms:
-            found.append(Parameter(relation.name("const")))
+            parameters.append(Parameter(relation.name("const")))
         if self.trend and relation.terms:
-            found.append(Parameter(relation.name("trend")))
-        found += [Parameter(relation.name(term.name)) for term in relation.terms[1:]]
+            parameters.append(Parameter(relation.name("trend")))
+        parameters += [Parameter(relation.name(term.name)) for term in relation.terms[1:]]
         if self.fractional:
-            found.append(Parameter(relation.name("d"), 0.0, 3.0 if isinstance(d, str) else d, 0.3))
-        return found
+            parameters.append(
+                Parameter(relation.name("d"), 0.0, 3.0 if isinstance(d, str) else d, 0.3)
+            )
+        return parameters
 
 
 def _formula(text: str) -> str:

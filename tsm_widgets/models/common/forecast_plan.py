@@ -70,7 +70,10 @@ def settled(is_linear: bool, steps: int, plan: ForecastPlan) -> ForecastPlan:
     centre = plan.centre
     centre = one_of(centre, "centre", ("mean", "median"))
     drawn = [name for name in ("replications", "seed") if getattr(plan, name) is not None]
-    drawn += (["shocks"] if shocks != "model" else []) + (["centre"] if centre != "mean" else [])
+    if shocks != "model":
+        drawn.append("shocks")
+    if centre != "mean":
+        drawn.append("centre")
     usual = "analytic" if is_linear and not drawn else "monte_carlo"
     method = one_of(plan.method, "method", (None, *METHODS)) or usual
     if method == "analytic" and drawn:

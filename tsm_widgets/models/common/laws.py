@@ -97,6 +97,7 @@ class Normal(ShockLaw):
 
 
 def _student_constant(nu: Any) -> Any:
+    """The log of c, in the density c (1 + z² / (nu - 2))^(-(nu + 1)/2) of TSM §10.1.4."""
     return special.gammaln((nu + 1) / 2) - special.gammaln(nu / 2) - np.log(math.pi * (nu - 2)) / 2
 
 
@@ -128,11 +129,13 @@ class Student(ShockLaw):
         return self.spread * special.stdtrit(self.nu, probability)
 
     def partial_mean(self, z: Any) -> Any:
+        # z f(z) is the derivative of -(nu - 2 + z²) f(z) / (nu - 1).
         return -(self.nu - 2 + z * z) / (self.nu - 1) * np.exp(self.log_density(z))
 
     def _size_moment(self, power: float) -> float:
         if power >= self.nu:
             return math.inf
+        # E|z|^p = (nu - 2)^(p/2) B((p + 1)/2, (nu - p)/2) / B(1/2, nu/2).
         ratio = special.betaln((power + 1) / 2, (self.nu - power) / 2)
         return (self.nu - 2) ** (power / 2) * math.exp(ratio - special.betaln(0.5, self.nu / 2))
 
@@ -141,7 +144,12 @@ class Student(ShockLaw):
 
 
 def _skew_moments(nu: Any, xi: Any) -> tuple[Any, Any]:
-    """The mean and the standard deviation before standardising."""
+    """The mean m and the standard deviation before standardising (TSM §10.1.5).
+
+    With g for the t density of unit variance, the density is 2 / (ξ + 1/ξ) times g(ξx) below zero,
+    and times g(x/ξ) above it. So m = E|t| (ξ - 1/ξ), where E|t| = 2 g(0) (nu - 2) / (nu - 1), and
+    the variance is ξ² + 1/ξ² - 1 - m².
+    """
     mean = 2 * (nu - 2) / (nu - 1) * np.exp(_student_constant(nu)) * (xi - 1 / xi)
     return mean, np.sqrt(xi * xi + 1 / (xi * xi) - 1 - mean * mean)
 
@@ -230,6 +238,7 @@ class GeneralisedError(ShockLaw):
         return constant - 0.5 * np.log(h) - (u * u / h * np.exp(-2 * scale)) ** (nu / 2)
 
     def _beyond(self, order: int, z: Any) -> Any:
+        """Half the share of E|x|^(order - 1) that is beyond ±z, since |x / b|^nu is a gamma."""
         return special.gammaincc(order / self.nu, np.abs(z / self.scale) ** self.nu) / 2
 
     def cdf(self, z: Any) -> Any:

@@ -40,7 +40,8 @@ class Mixture(NamedTuple):
         low = ends.min(axis=0)
         high = ends.max(axis=0)
         for _ in range(45 * (len(self.laws) > 1)):
-            below = self.cdf(middle := (low + high) / 2) < probability
+            middle = (low + high) / 2
+            below = self.cdf(middle) < probability
             low = np.where(below, middle, low)
             high = np.where(below, high, middle)
         return (low + high) / 2

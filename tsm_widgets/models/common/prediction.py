@@ -27,9 +27,9 @@ def _places(periods: Timeline, fitted: Timeline) -> Floats:
         numbers, origins = (each.asi8 if is_counted else each.to_numpy() for each in (own, known))
         if is_counted or np.isin(numbers, origins).all() or len(set(np.diff(numbers))) > 1:
             return (numbers - origins[0]) / np.median(np.diff(origins))
-    found = fitted.rows_at(periods)
-    if (found >= 0).all() and len(np.unique(found)) == len(found):
-        return found.astype(float)
+    fitted_rows = fitted.rows_at(periods)
+    if (fitted_rows >= 0).all() and len(np.unique(fitted_rows)) == len(fitted_rows):
+        return fitted_rows.astype(float)
     if periods.frequency not in (fitted.frequency, "undated") and fitted.dates is not None:
         raise DataError(
             f"Lags need {fitted.frequency} rows, like the fitted data, not {periods.frequency}.",
@@ -68,16 +68,17 @@ def trend_in(frame: pd.DataFrame, labels: pd.Index, known: Timeline) -> Floats:
         return frames.column(frame, "trend", "data")
     periods = periods_of(pd.DataFrame(index=labels))
     rows = periods.index.get_indexer(labels)
-    found = np.where(rows < 0, -1, known.rows_at(periods)[rows])
+    known_rows = np.where(rows < 0, -1, known.rows_at(periods)[rows])
     is_undated = periods.dates is None or known.dates is None
     numbered_afresh = is_undated and len(labels) < len(known) and labels[0] == 0
-    if numbered_afresh or (found < 0).any():
+    if numbered_afresh or (known_rows < 0).any():
+        unknown = label(labels[known_rows.argmin()])
         raise DataError(
-            f"The trend at {label(labels[found.argmin()])} is not clear. Index the rows as the "
+            f"The trend at {unknown} is not clear. Index the rows as the "
             "fitted data were, or give a column called 'trend'.",
             "data",
         )
-    return found.astype(float) + 1
+    return known_rows.astype(float) + 1
 
 
 def regressors_in(data: Any, regressors: Regressors, fitted: Variables) -> tuple[Floats, pd.Index]:

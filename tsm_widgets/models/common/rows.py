@@ -37,11 +37,10 @@ class Regressors(NamedTuple):
 
     @property
     def names(self) -> list[str]:
-        return (
-            (["const"] if self.intercept else [])
-            + (["trend"] if self.trend else [])
-            + [t.name for t in self.terms]
-        )
+        names = ["const"] if self.intercept else []
+        if self.trend:
+            names.append("trend")
+        return names + [term.name for term in self.terms]
 
     def matrix(self, variables: Variables, rows: Ints) -> Floats:
         out = np.ones((len(self.names), len(rows)))
@@ -180,7 +179,8 @@ class RegressionBase(
         return self.used
 
     def periods(self) -> pd.Index:
-        if not isinstance(panel := self.variables, PanelVariables):
+        panel = self.variables
+        if not isinstance(panel, PanelVariables):
             self.need_order("A window")
             return super().periods()
         panel.need_periods("Windows")
@@ -192,10 +192,10 @@ class RegressionBase(
                 " fit.tests has the panel's own tests; for a break, add the regressors times a "
                 "dummy, and use tsm.stats.wald."
             )
-            raise SpecificationError(
-                f"{what} is for one run of observations in time, and a panel has one for each "
-                f"unit.{advice * ('test' in what)}"
+            text = (
+                f"{what} is for one run of observations in time, and a panel has one for each unit."
             )
+            raise SpecificationError(text + advice if "test" in what else text)
         self.need_order(what)
 
     def explanatory(self) -> dict[str, Floats]:
@@ -209,8 +209,8 @@ class RegressionBase(
 
     def values_of(self, terms: Iterable[Term], trend: bool) -> dict[str, Floats]:
         rows = self.positions()
-        found = {term.name: self.variables.values(term, rows) for term in terms}
-        return ({"trend": self.variables.time(rows)} if trend else {}) | found
+        by_name = {term.name: self.variables.values(term, rows) for term in terms}
+        return ({"trend": self.variables.time(rows)} if trend else {}) | by_name
 
     def by_date(self, scores: Floats) -> Floats:
         """A gap has no score, so that lags keep their lengths (Datta and Du 2012)."""

@@ -35,7 +35,7 @@ class Text:
         self.switching = switching
 
     def marked(self, name: str, symbol: str) -> str:
-        return symbol + self.mark * (name in self.switching)
+        return symbol + self.mark if name in self.switching else symbol
 
     def parameter(self, prefix: str, number: int | str = "") -> str:
         return self.marked(f"{prefix}{number}", f"{prefix}{number}")
@@ -49,7 +49,8 @@ class Text:
         return base if power == 1 else f"{base}^{power}" if simple else f"{base}^({power})"
 
     def series(self, name: str, lag: int = 0, squared: bool = False) -> str:
-        return name + ("²" if squared else "") + (f"({-lag:+d})" if lag else "")
+        text = f"{name}²" if squared else name
+        return f"{text}({-lag:+d})" if lag else text
 
     def column(self, name: str, lag: int = 0) -> str:
         return self.series(name, lag)
@@ -137,7 +138,9 @@ class Latex(Text):
         return base if power == 1 else f"{{{base}}}^{{{power}}}"
 
     def series(self, name: str, lag: int = 0, squared: bool = False) -> str:
-        return f"{name}_{{t{f'{-lag:+d}' if lag else ''}}}" + ("^2" if squared else "")
+        date = f"t{-lag:+d}" if lag else "t"
+        text = f"{name}_{{{date}}}"
+        return f"{text}^2" if squared else text
 
     def column(self, name: str, lag: int = 0) -> str:
         return self.series(rf"\mathrm{{{self._safe(name)}}}", lag)

@@ -37,7 +37,7 @@ def tails_of(
         return Tails(reason="a formula that is not solved for the series can make them infinite")
     is_hidden = isinstance(model.regimes, Markov)
     is_normal = plan.shocks != "simple" and all(isinstance(law, Normal) for law in laws)
-    normal = int(is_normal and not is_hidden)
+    normal = 1 if is_normal and not is_hidden else 0
     light = steps
     reason = "they have no formula here, so use the Monte Carlo method"
     if model.variance:
@@ -49,4 +49,4 @@ def tails_of(
         light = 1
         reason = "a nonlinear mean can make them infinite"
     has_paths = plan.method == "monte_carlo" or is_hidden
-    return Tails(normal, light * has_paths, reason)
+    return Tails(normal, light if has_paths else 0, reason)

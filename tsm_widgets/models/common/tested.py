@@ -90,7 +90,7 @@ class TestedFit(Fit):
         return dict(self._tests)
 
     def _findings(self) -> list[Verdict]:
-        found: list[Verdict] = []
+        verdicts: list[Verdict] = []
         for key in filter(_READINGS.__contains__, self._tests):
             tone, finding, advice, otherwise = _READINGS[key]
             test = self._tests[key]
@@ -98,11 +98,14 @@ class TestedFit(Fit):
                 tone = _OPPOSITE[tone]
                 finding = otherwise
                 advice = ""
-            found.append(Verdict(tone, finding, advice, (test,)))
-        return found
+            verdicts.append(Verdict(tone, finding, advice, (test,)))
+        return verdicts
 
     def _before_tests(self) -> list[Table]:
         return super()._tables()
 
     def _tables(self) -> list[Table]:
-        return [*self._before_tests(), *([table_of(self._tests.values())] if self._tests else [])]
+        tables = list(self._before_tests())
+        if self._tests:
+            tables.append(table_of(self._tests.values()))
+        return tables

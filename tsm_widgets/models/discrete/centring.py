@@ -57,7 +57,7 @@ class Centring:
         other = copy.copy(problem)
         other.z = copy.copy(problem.z)
         other.z.scalers = problem.z.scalers - self.means[:, None]
-        other._last = None, None
+        other.forget()
         return other
 
     def _about(self, theta: Floats, origin: Floats) -> Floats | None:

@@ -32,8 +32,8 @@ def fit_chart(fit: DiscreteFit) -> Chart:
     if problem.is_time_series:
         layers = line(problem.history(), "actual", FAINT), line(fit.fitted, fitted, VERMILION)
         return Chart(f"{name}: actual and fitted", layers)
-    found = problem.predictive(solution.theta)
-    index = np.broadcast_to(found.z / found.s, actual.shape)
+    predictive = problem.predictive(solution.theta)
+    index = np.broadcast_to(predictive.z / predictive.s, actual.shape)
     seen = points(index, actual, "actual", FAINT)
     mean = points(index, fit.fitted, fitted, VERMILION)
     return Chart(f"{name} against its index", (seen, mean), "Index")
@@ -42,12 +42,12 @@ def fit_chart(fit: DiscreteFit) -> Chart:
 def frequencies_chart(fit: DiscreteFit) -> Chart:
     """Large counts are grouped."""
     problem = problem_of(fit)
-    found = problem.predictive(solution_of(fit).theta)
+    predictive = problem.predictive(solution_of(fit).theta)
     y = problem.y
     top = int(np.quantile(y, 0.995)) + 1 if problem.model._is_count else y.max()
     width = top // _MOST_COUNTS + 1 if problem.model._is_count else 1
     ends = np.arange(-1, top + width, width)
-    expected = np.diff([found.cdf(end).sum() for end in ends])
+    expected = np.diff([predictive.cdf(end).sum() for end in ends])
     seen = np.diff([(y <= end).sum() for end in ends]).astype(float)
     x = pd.Index(ends[:-1] + 1 if problem.model._is_count else np.arange(1, len(seen) + 1))
     layers = (
@@ -69,10 +69,10 @@ def calibration_chart(fit: DiscreteFit) -> Chart:
 
 
 def generalised_chart(fit: DiscreteFit) -> Chart:
-    found = fit.generalised_residuals
+    residuals = fit.generalised_residuals
     if problem_of(fit).is_time_series:
-        return Chart("Generalised residuals", (line(found, "residual"),))
-    return Chart("Generalised residuals", (points(fit.fitted, found, "residual"),), "Fitted")
+        return Chart("Generalised residuals", (line(residuals, "residual"),))
+    return Chart("Generalised residuals", (points(fit.fitted, residuals, "residual"),), "Fitted")
 
 
 def probabilities_chart(forecast: DiscreteForecast) -> Chart:

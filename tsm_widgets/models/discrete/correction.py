@@ -21,13 +21,15 @@ class CorrectionPlan:
         self.part = part
         self.relations = part._relations(columns)
         self.coded = part._coded(columns)
-        found = [p for each in self.relations for p in part._parameters(each, 0)]
+        parameters = [p for each in self.relations for p in part._parameters(each, 0)]
         formulas = [f for f in (*(each.formula for each in self.relations), self.coded) if f]
         self.has_kinks = part.adjustment == "asymmetric" or any(f.has_kinks for f in formulas)
         named = dict.fromkeys(name for formula in formulas for name in formula.parameters)
-        self.parameters = found + [Parameter(name) for name in named]
+        self.parameters = parameters + [Parameter(name) for name in named]
         read = [Term(name, lag + part.lag) for each in self.relations for name, lag in each.reads]
-        self.terms = list(dict.fromkeys([*read, *(self.coded.terms if self.coded else ())]))
+        if self.coded:
+            read += self.coded.terms
+        self.terms = list(dict.fromkeys(read))
 
 
 class Correction(RowSource):

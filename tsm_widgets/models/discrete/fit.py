@@ -60,8 +60,8 @@ class DiscreteFit(TestedFit):
             counts = np.bincount(problem.y)
             return float(counts @ np.log(counts / self.nobs)), len(counts) - 1
         null = type(model)(model.y, kind=model.kind, zero_inflated=model._is_inflated)
-        found = refit(null, problem.again(null, problem.variables), None)
-        return found.loglik, solution_of(found).size
+        null_fit = refit(null, problem.again(null, problem.variables), None)
+        return null_fit.loglik, solution_of(null_fit).size
 
     @property
     def measures(self) -> pd.Series:
@@ -70,15 +70,20 @@ class DiscreteFit(TestedFit):
         Categories have the share `correct`ly predicted, and counts their Pearson `dispersion`.
         """
         problem = self._problem
-        found = super().measures[["rss", "r_squared"]]
-        found["lr_index"], found["null_loglik"] = 1 - self.loglik / self._null[0], self._null[0]
+        measures = super().measures[["rss", "r_squared"]]
+        measures["lr_index"], measures["null_loglik"] = (
+            1 - self.loglik / self._null[0],
+            self._null[0],
+        )
         if problem.model._is_count:
-            found["dispersion"] = np.square(self.std_residuals).sum() / (
+            measures["dispersion"] = np.square(self.std_residuals).sum() / (
                 self.nobs - self._solution.size
             )
         else:
-            found["correct"] = (self.probabilities().to_numpy().argmax(axis=1) == problem.y).mean()
-        return found
+            measures["correct"] = (
+                self.probabilities().to_numpy().argmax(axis=1) == problem.y
+            ).mean()
+        return measures
 
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
         model = self._problem.model
@@ -115,9 +120,11 @@ class DiscreteFit(TestedFit):
             )
 
     def _before_tests(self) -> list[Table]:
-        found = self.measures
+        measures = self.measures
         right = [
-            (title, decimals(found[key], 4)) for key, title in _MEASURES.items() if key in found
+            (title, decimals(measures[key], 4))
+            for key, title in _MEASURES.items()
+            if key in measures
         ]
         rows = tuple(a + b for a, b in zip_longest(criteria_rows(self), right, fillvalue=("", "")))
         tables = [Table(rows, ("Fit", "", "", ""), left=(0, 2))]
@@ -128,14 +135,16 @@ class DiscreteFit(TestedFit):
         return tables
 
     def _margins_table(self, dummies: str = "slope") -> Table:
-        found = self.marginal_effects(dummies)
+        effects = self.marginal_effects(dummies)
         title = "Average marginal effect"
-        if found.index.nlevels == 1:
-            rows = [(n, number(b, 4), number(s, 4), pvalue(p)) for n, b, s, p in found.itertuples()]
+        if effects.index.nlevels == 1:
+            rows = [
+                (n, number(b, 4), number(s, 4), pvalue(p)) for n, b, s, p in effects.itertuples()
+            ]
             of = "the mean" if self._problem.model._is_count else "P(1)"
             return Table(tuple(rows), (title, f"On {of}", "Std. error", "p-value"))
         values = self._problem.values
-        groups = found.groupby(level=0, sort=False)
+        groups = effects.groupby(level=0, sort=False)
         cells = (
             (name, *(f"{number(b, 3)} ({number(s, 2)})" for _, b, s, _ in group.itertuples()))
             for name, group in groups
@@ -150,10 +159,10 @@ class DiscreteFit(TestedFit):
         """
         as_changes = one_of(dummies, "dummies", ("slope", "change")) == "change"
         with np.errstate(all="ignore"):
-            found = Margins(self._problem, as_changes).table(self._theta, self._covariance)
+            effects = Margins(self._problem, as_changes).table(self._theta, self._covariance)
         if self._solution.asymptotic.unidentified:
-            found[["std_error", "pvalue"]] = np.nan
-        return found
+            effects[["std_error", "pvalue"]] = np.nan
+        return effects
 
     def _at(self, data: Any) -> tuple[Predictive, pd.Index]:
         problem = self._problem
@@ -176,19 +185,19 @@ class DiscreteFit(TestedFit):
             if problem.model.log_lags:
                 x[list(problem.z.own)] = np.log1p(x[list(problem.z.own)])
             sides = theta[layout.scale] @ scalers, theta[layout.zero] @ inflaters
-            found = problem.predictive(theta, theta[layout.slopes] @ x, sides)
-            undefined = np.isnan(found.moments()[0]) & ~np.isnan(found.z + sum(sides))
+            predictive = problem.predictive(theta, theta[layout.slopes] @ x, sides)
+            undefined = np.isnan(predictive.moments()[0]) & ~np.isnan(predictive.z + sum(sides))
         if undefined.any():
             raise DataError(
                 f"The mean or the scale is not positive at {frame.index[undefined.argmax()]}.",
                 "data",
             )
-        return found, frame.index
+        return predictive, frame.index
 
     def predict(self, data: Any = None) -> pd.Series:
         """The expected outcome at each row of `data`, or of the sample: for 0 or 1, P(y = 1)."""
-        found, index = self._at(data)
-        return pd.Series(found.moments()[0], index, name="predicted")
+        predictive, index = self._at(data)
+        return pd.Series(predictive.moments()[0], index, name="predicted")
 
     def probabilities(self, data: Any = None) -> pd.DataFrame:
         """Each value's probability at each row. Counts run to the sample's largest."""

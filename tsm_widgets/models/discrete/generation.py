@@ -89,16 +89,16 @@ class Runner:
         return out
 
 
-def mass_table(found: Predictive, index: pd.Index, most: float) -> pd.DataFrame:
+def mass_table(predictive: Predictive, index: pd.Index, most: float) -> pd.DataFrame:
     """A column for each category, or for each count up to `most`. Paths are averaged."""
-    values = found.outcome.values
-    if not isinstance(found.outcome, Ordered):
-        if most >= MOST_COLUMNS or (most + 1) * np.size(found.z) > 40 * MAX_DRAWS:
+    values = predictive.outcome.values
+    if not isinstance(predictive.outcome, Ordered):
+        if most >= MOST_COLUMNS or (most + 1) * np.size(predictive.z) > 40 * MAX_DRAWS:
             raise SpecificationError(
                 f"The counts run to {most:,.0f}, too far to list. Use their means and intervals."
             )
         values = np.arange(most + 1)
-    masses = [np.atleast_2d(found.mass(j)).mean(axis=0) for j in range(len(values))]
+    masses = [np.atleast_2d(predictive.mass(j)).mean(axis=0) for j in range(len(values))]
     labels = pd.Index(values.astype(int) if (values % 1 == 0).all() else values, name="value")
     return pd.DataFrame(np.transpose(masses), index, labels)
 
@@ -183,13 +183,13 @@ def forecast(
             progress(Progress("Simulating", done, paths))
         parts.append(runner.paths(rng.random((2, min(batch, paths - done), steps))))
     z, y = np.concatenate(parts, axis=1)
-    found = runner.given._replace(z=z)
+    predictive = runner.given._replace(z=z)
     # Each step's own draw is averaged exactly, which leaves less noise than the paths have.
-    means, variances = found.moments()
+    means, variances = predictive.moments()
     variance = variances.mean(axis=0)
     start = problem.rows.stop
     se = np.sqrt(variance + means.var(axis=0))
-    spread = Values(found, y, known)
+    spread = Values(predictive, y, known)
     return DiscreteForecast(
         later.index[later.used],
         means.mean(axis=0),

@@ -30,14 +30,15 @@ class Index:
         x = self.x
         if exogenous:
             b, x = (np.delete(each, list(self.own), axis=0) for each in (b, x))
-        found = b @ x
+        drive = b @ x
         if self.correction:
-            found += self.correction.values(theta[self.layout.correction])
-        return found
+            drive += self.correction.values(theta[self.layout.correction])
+        return drive
 
     def _filtered(self, rows: Floats, ar: Floats) -> Floats:
         means = rows.mean(axis=1, keepdims=True)
-        invert_ma(centred := rows - means, -ar)
+        centred = rows - means
+        invert_ma(centred, -ar)
         return centred + means / (1 - ar.sum())
 
     def level(self, theta: Floats) -> float:
@@ -60,6 +61,9 @@ class Index:
             rows = np.vstack([rows, self.correction.slopes(theta[self.layout.correction])])
         if not len(ar):
             return rows
+        # With the drive d, the level is m = mean(d) / (1 - Σa), and
+        #     z(t) - m = d(t) - mean(d) + Σ a_j (z(t-j) - m).
+        # So dz/da_j is z(t-j) - m through that same recursion, plus dm/da_j = m / (1 - Σa).
         level = self.level(theta)
         lagged = np.zeros((len(ar), len(z)))
         for j, row in enumerate(lagged, 1):
@@ -71,6 +75,6 @@ class Index:
         """The indices of the scale and of the certain zeros."""
         scale = theta[self.layout.scale]
         zero = theta[self.layout.zero]
-        return scale @ self.scalers if len(scale) else 0.0, zero @ self.inflaters if len(
-            zero
-        ) else 0.0
+        of_scale = scale @ self.scalers if len(scale) else 0.0
+        of_zeros = zero @ self.inflaters if len(zero) else 0.0
+        return of_scale, of_zeros

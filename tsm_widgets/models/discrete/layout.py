@@ -38,15 +38,18 @@ class DiscreteLayout:
         if self.plan:
             self.lists["relation"] = self.plan.terms
         cuts = [f"cut{j}" for j in range(1, categories)] if model._is_ordered else []
+        shape = [Parameter(name, testable=False) for name in cuts]
+        if model.kind.startswith("negbin"):
+            shape.append(ALPHA)
+        if model.latent == "chi_squared":
+            shape.append(NU)
         groups = (
             [Parameter(name) for name in self.regressors.names],
             self.plan.parameters if self.plan else [],
             [Parameter(f"ar{j + 1}", scale=0.5) for j in range(model.ar)],
             [Parameter(f"scale_{name}") for name in self.scalers.names],
             [Parameter(f"zero_{name}") for name in self.inflaters.names],
-            [Parameter(name, testable=False) for name in cuts]
-            + ([ALPHA] if model.kind.startswith("negbin") else [])
-            + ([NU] if model.latent == "chi_squared" else []),
+            shape,
         )
         self.parameters = [parameter for group in groups for parameter in group]
         self.names = distinct([parameter.name for parameter in self.parameters])

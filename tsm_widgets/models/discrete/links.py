@@ -60,8 +60,8 @@ class ChiSquared(Link):
 
     def log_density(self, v: Any) -> Any:
         g = self._gamma(v)
-        found = (self.half - 1) * np.log(g) - g - math.lgamma(self.half) + math.log(self.root)
-        return np.where((g > 0) & (g < np.inf), found, -np.inf)
+        log_density = (self.half - 1) * np.log(g) - g - math.lgamma(self.half) + math.log(self.root)
+        return np.where((g > 0) & (g < np.inf), log_density, -np.inf)
 
     def quantile(self, p: Any) -> Any:
         return (special.gammaincinv(self.half, p) - self.half) / self.root

@@ -38,10 +38,10 @@ class Margins:
 
     def _responses(self, theta: Floats, indices: list[Any]) -> Floats:
         """Each category's probability, or for other outcomes the mean alone."""
-        found = self.problem.predictive(theta, indices[0], indices[1:])
+        predictive = self.problem.predictive(theta, indices[0], indices[1:])
         if not self.problem.model._is_ordered:
-            return found.moments()[0][None]
-        return np.diff([found.cdf(j) for j in range(-1, len(self.problem.values))], axis=0)
+            return predictive.moments()[0][None]
+        return np.diff([predictive.cdf(j) for j in range(-1, len(self.problem.values))], axis=0)
 
     def _moved(self, theta: Floats, indices: list[Any], by: Any) -> Floats:
         return self._responses(theta, [a + b for a, b in zip(indices, by, strict=True)])
@@ -62,10 +62,10 @@ class Margins:
                 for s in (1, -1)
             )
             slopes[j] = (up - down) / (2 * step)
-        found = np.zeros((len(self.terms), len(self._responses(theta, indices))))
+        effects = np.zeros((len(self.terms), len(self._responses(theta, indices))))
         means = {j: slope.mean(axis=1) for j, slope in slopes.items()}
         for row, x, own, jumps, logged in zip(
-            found, self.x, weights, self.jumps, self.logged, strict=True
+            effects, self.x, weights, self.jumps, self.logged, strict=True
         ):
             if jumps:
                 gaps = (np.log1p(end) - np.log1p(x) if logged else end - x for end in (1, 0))
@@ -75,7 +75,7 @@ class Margins:
                 row += own[0] * (slopes.get(0, 0 * x[None]) / (1 + x)).mean(axis=1)
             else:
                 row += sum(own[j] * mean for j, mean in means.items())
-        return found
+        return effects
 
     def table(self, theta: Floats, given: Covariance) -> pd.DataFrame:
         effects = self.at(theta).ravel()

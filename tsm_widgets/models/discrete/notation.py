@@ -24,8 +24,8 @@ def _index(style: Text, layout: DiscreteLayout, y: str) -> str:
     model = layout.model
     intercept, trend, terms = layout.regressors
     logged = [term for term in terms if term.column == y and model.log_lags]
-    found = right_side(style, intercept, trend, [term for term in terms if term not in logged])
-    found += [
+    summands = right_side(style, intercept, trend, [term for term in terms if term not in logged])
+    summands += [
         f"{style.slope(t.name)}{style.times}{style.word('log')}(1 + {style.column(*t)})"
         for t in logged
     ]
@@ -34,15 +34,14 @@ def _index(style: Text, layout: DiscreteLayout, y: str) -> str:
         for i in range(1, len(layout.plan.relations) + 1):
             gap = style.series(style.word(f"gap{i}"), part.lag)
             adjustment = gap if part.adjustment == "linear" else f"f({gap})"
-            found.append(
-                (style.parameter("loading", i) + style.times) * (not layout.plan.coded) + adjustment
-            )
+            loading = "" if layout.plan.coded else style.parameter("loading", i) + style.times
+            summands.append(loading + adjustment)
     lags = [
         style.parameter("ar", j) + style.times + style.series("z", j)
         for j in range(1, model.ar + 1)
     ]
-    found += lags if len(lags) < 4 else [lags[0], style.dots, lags[-1]]
-    return f"{style.series('z')} = {' + '.join(found) or 0}"
+    summands += lags if len(lags) < 4 else [lags[0], style.dots, lags[-1]]
+    return f"{style.series('z')} = {' + '.join(summands) or 0}"
 
 
 def _link(style: Text, name: str) -> str:
@@ -54,7 +53,8 @@ def _outcome(style: Text, model: "Discrete", y: str) -> str:
     z = style.series("z")
     over = f" / {style.series('s')}"
     is_latex = isinstance(style, Latex)
-    over *= bool(model.scale_x)
+    if not model.scale_x:
+        over = ""
     if model._is_count:
         m = style.series("m")
         a = style.parameter("alpha") + style.times
@@ -75,26 +75,28 @@ def _outcome(style: Text, model: "Discrete", y: str) -> str:
 def lines(style: Text, layout: DiscreteLayout, y: str) -> dict[str, str]:
     """By what each is of."""
     model = layout.model
-    found = {"Outcome": _outcome(style, model, y), "Index": _index(style, layout, y)}
+    by_heading = {"Outcome": _outcome(style, model, y), "Index": _index(style, layout, y)}
     if model.scale_x:
         w = " + ".join(written(style, layout.scalers.terms, "scale_"))
         forms = {"exponential": f"{style.word('exp')}({w})", "sd": f"1 + {w}"}
-        found["Scale"] = f"{style.series('s', 0, model.scale == 'variance')} = "
-        found["Scale"] += forms.get(model.scale, forms["sd"])
+        by_heading["Scale"] = f"{style.series('s', 0, model.scale == 'variance')} = "
+        by_heading["Scale"] += forms.get(model.scale, forms["sd"])
     if model._is_inflated:
         w = " + ".join(
             [style.slope("zero_const"), *written(style, layout.inflaters.terms, "zero_")]
         )
         name = r"\text{a certain zero}" if isinstance(style, Latex) else "a certain zero"
-        found["Zeros"] = f"P({name}) = {_link(style, model._zero_link)}({w})"
-    return found
+        by_heading["Zeros"] = f"P({name}) = {_link(style, model._zero_link)}({w})"
+    return by_heading
 
 
 def legend(model: "Discrete") -> str:
-    found = []
+    sentences = []
     if model.latent == "chi_squared":
-        found.append("F is the χ² distribution function, standardised.")
+        sentences.append("F is the χ² distribution function, standardised.")
     if part := model.error_correction:
         relations = (each if isinstance(each, str) else ", ".join(each) for each in part._listed)
-        found.append(f"The gaps are of {'; '.join(relations)}, with {part.adjustment} adjustment.")
-    return " ".join(found)
+        sentences.append(
+            f"The gaps are of {'; '.join(relations)}, with {part.adjustment} adjustment."
+        )
+    return " ".join(sentences)

@@ -53,17 +53,26 @@ class Ordered(Outcome):
         return (z - self.edges[y + 1]) / s, (z - self.edges[y]) / s
 
     def terms(self, y: Any, z: Any, s: Any) -> Terms:
+        """With P = F(high) - F(low) and the density f (TSM §10.1.8 and §10.1.9),
+
+            d log P / dz = (f(high) - f(low)) / (s P)
+            d log P / d log s = (low f(low) - high f(high)) / P.
+
+        The cut above y has the slope f(low) / (s P), and the cut below it -f(high) / (s P). With
+        two outcomes and a symmetric F, P is simply F(±z / s).
+        """
         link = self.link
         if not self.free and not isinstance(link, ChiSquared):
             signs = (2.0 * y - 1) / s
-            value = link.log_cdf(v := signs * z)
+            v = signs * z
+            value = link.log_cdf(v)
             ratio = np.exp(link.log_density(v) - value)
             return Terms(value, signs * ratio, -v * ratio, [])
         low, high = self.ends(y, z, s)
         value = link.log_between(low, high)
         below, above = (np.exp(link.log_density(end) - value) for end in (low, high))
         stretch = np.where(below > 0, low * below, 0) - np.where(above > 0, high * above, 0)
-        cuts = range(len(self.cuts) * self.free)
+        cuts = range(len(self.cuts) if self.free else 0)
         by_shape = [((y == j) * below - (y == j + 1) * above) / s for j in cuts]
         if isinstance(link, ChiSquared):  # the incomplete gamma has no closed-form slope
             step = 2e-5 * link.half
@@ -124,6 +133,18 @@ class Count(Outcome):
         return (self.alpha or 0.0) / mean if self.power else np.float64(self.alpha or 0.0)
 
     def terms(self, y: Any, z: Any, s: Any) -> Terms:
+        """With the mean φ and the dispersion a = alpha / φ^power (TSM §10.1.10),
+
+            log P = y log φ - log y! + Σ log(1 + j a) - (y + 1/a) log(1 + a φ),
+
+        where j runs below y. With g(u) = log(1 + u) / u - 1, the partial derivatives are
+
+            by log φ: (y - φ) / (1 + a φ)
+            by a: Σ j / (1 + j a) - φ² g'(a φ) - y φ / (1 + a φ).
+
+        Since a moves with φ, the first then loses `power` times a times the second. The Poisson
+        model is the limit as a goes to 0.
+        """
         mean = self.mean(z, s)
         by_shape = []
         value = y * (np.log(mean) if self.linear else z / s) - special.gammaln(y + 1.0)
@@ -145,12 +166,12 @@ class Count(Outcome):
     def cdf(self, y: Any, z: Any, s: Any) -> Any:
         mean = self.mean(z, s)
         k = np.maximum(y, 0)
-        found = special.pdtr(k, mean)
+        probability = special.pdtr(k, mean)
         if self.alpha:
             a = self.dispersion(mean)
             spread = special.betainc(1 / a, k + 1.0, 1 / (1 + a * mean))
-            found = np.where(a * mean > 1e-8, spread, found)
-        return found * (y >= 0)
+            probability = np.where(a * mean > 1e-8, spread, probability)
+        return probability * (y >= 0)
 
     def moments(self, z: Any, s: Any) -> tuple[Any, Any]:
         mean = self.mean(z, s)
@@ -189,7 +210,8 @@ class Predictive(NamedTuple):
             most.clip(max=2.0**62).astype(np.int64) if is_count else low + len(self.outcome.values)
         )
         while (high - low > 1).any():
-            below = self.cdf(middle := (low + high) // 2) < probability
+            middle = (low + high) // 2
+            below = self.cdf(middle) < probability
             low = np.where(below, middle, low)
             high = np.where(below, high, middle)
         return high.astype(float) if is_count else self.outcome.values[high]

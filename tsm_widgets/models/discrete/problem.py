@@ -73,7 +73,10 @@ class DiscreteProblem(RegressionBase["Discrete"]):
             layout.names, layout.plan.relations if layout.plan else ()
         )
         has_kinks = layout.plan is not None and layout.plan.has_kinks
-        self.coarse_step = 0.25 if has_kinks else 0.01 * (model.latent == "chi_squared")
+        if has_kinks:
+            self.coarse_step = 0.25
+        else:
+            self.coarse_step = 0.01 if model.latent == "chi_squared" else 0.0
         self.z = Index(layout, variables, self.used)
         self.topics = ("Autocorrelation",) if self.is_time_series else ()
         self._check()
@@ -134,10 +137,15 @@ class DiscreteProblem(RegressionBase["Discrete"]):
 
     def pieces(self, theta: Floats) -> tuple[Floats, list[tuple[Any, Floats]]]:
         """The terms; and for each group of parameters, rows and a factor that give its scores."""
-        at, found = self._last
+        at, pieces = self._last
         if not np.array_equal(at, theta):
-            self._last = theta.copy(), (found := self._pieces(theta))
-        return found
+            pieces = self._pieces(theta)
+            self._last = theta.copy(), pieces
+        return pieces
+
+    def forget(self) -> None:
+        """Drop the last `pieces`, as a copy with other data must."""
+        self._last = None, None
 
     def _pieces(self, theta: Floats) -> tuple[Floats, list[tuple[Any, Floats]]]:
         layout = self.layout
@@ -151,6 +159,9 @@ class DiscreteProblem(RegressionBase["Discrete"]):
         share = np.ones(len(z))
         by_zero = np.zeros(len(z))
         if self.model._is_inflated:
+            # With π = F(w) for a certain zero, P = π 1[y = 0] + (1 - π) p (TSM §10.1.11).
+            # The slopes of log p count by the share r = (1 - π) p / P, and
+            # d log P / dw = (1 - r) f(w) / π - r f(w) / (1 - π).
             link = layout.zero_link
             certain = link.log_cdf(zero)
             other = link.log_cdf(-zero)
@@ -180,7 +191,11 @@ class DiscreteProblem(RegressionBase["Discrete"]):
         return np.vstack([rows * factor for rows, factor in self.pieces(theta)[1]])
 
     def _bends(self, theta: Floats) -> Floats:
-        """Minus each term's second derivative by the index."""
+        """Minus each term's second derivative by the index z, from its first derivative g.
+
+        For the probit it is g (g + z). For the logit g = y - p, and it is p (1 - p) = |g| - g². For
+        the Poisson g = y - φ, and it is φ. Minus the Hessian is the sum of these times xx'.
+        """
         slope = self.pieces(theta)[1][0][1]
         if self.model.kind == "probit":
             return slope * (slope + self.z.values(theta))
@@ -223,17 +238,19 @@ class DiscreteProblem(RegressionBase["Discrete"]):
         """For categories, a residual for each: (1[y = j] - p) / √p (Murphy 1996)."""
         if self.model._is_count:
             return super().auxiliary(theta, basis, part, plain)
-        found = []
+        by_category = []
         for code in range(len(self.values)):
             other = copy.copy(self)
             other.y = np.full_like(self.y, code)
-            other._last = (None, None)
+            other.forget()
             root = np.exp(other.terms(theta) / 2).clip(1e-100)[:, None]
             slopes = other.scores(theta).T @ basis
             loadings = other.normalised(theta, part)
             residuals = (self.y == code)[:, None] / root - root
-            found.append([np.nan_to_num(x) for x in (residuals, root * slopes, root * loadings)])
-        residuals, slopes, loadings = (np.stack(each, 1) for each in zip(*found, strict=True))
+            by_category.append(
+                [np.nan_to_num(x) for x in (residuals, root * slopes, root * loadings)]
+            )
+        residuals, slopes, loadings = (np.stack(each, 1) for each in zip(*by_category, strict=True))
         return Auxiliary(residuals[:, :, 0], slopes, loadings, is_scaled=True)
 
     def law(self, theta: Floats) -> ErrorDistribution:
@@ -243,9 +260,9 @@ class DiscreteProblem(RegressionBase["Discrete"]):
     def probabilities(self, theta: Floats) -> Floats:
         """Spread across each jump, by the same uniforms every time (Dunn and Smyth 1996)."""
         # A seed of its own, so that it is not the one with which a user drew the data.
-        found = self.predictive(theta)
+        predictive = self.predictive(theta)
         u = np.random.default_rng([1996, 236]).random(len(self.y))
-        return u * found.cdf(self.y) + (1 - u) * found.cdf(self.y - 1)
+        return u * predictive.cdf(self.y) + (1 - u) * predictive.cdf(self.y - 1)
 
     def tested(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
         chances = self.probabilities(theta).clip(1e-15, 1 - 1e-15)
@@ -281,9 +298,9 @@ class DiscreteProblem(RegressionBase["Discrete"]):
         name = self.variables.name
         lines = notation.lines(Text(), self.layout, name) | {"Where": notation.legend(model)}
         title = notation.KINDS[model.kind] + f" model of {name}"
-        extras = (["zero inflation"] if model._is_inflated else []) + (
-            ["a scale"] if model.scale_x else []
-        )
+        extras = ["zero inflation"] if model._is_inflated else []
+        if model.scale_x:
+            extras.append("a scale")
         lagged = any(term.lag for term in self.drivers)
         presample = "lags come from the data" if lagged else "none needed"
         return Description(
@@ -300,18 +317,18 @@ class DiscreteProblem(RegressionBase["Discrete"]):
         yield from self.variables.warnings
         model = self.model
         layout = self.layout
-        found = self.predictive(theta)
+        predictive = self.predictive(theta)
         if cov != "standard":
             rows = zip(layout.regressors.names, self.z.x, strict=True)
             yield from about_leverage({n: row for n, row in rows if n not in model.fixed})
         yield from separation.about_other_parts(self, theta)
         yield from about_origin(layout, self.z.scalers)
-        if model._is_inflated and found.zero.mean() < 1e-4:
+        if model._is_inflated and predictive.zero.mean() < 1e-4:
             yield warning(
                 "no_excess_zeros",
                 "The data have no excess zeros, so the zero_ estimates mean nothing. Drop them.",
             )
-        elif model._is_inflated and np.abs(found.zero - 0.5).max() > 0.5 - 1e-9:
+        elif model._is_inflated and np.abs(predictive.zero - 0.5).max() > 0.5 - 1e-9:
             yield warning(
                 "separation",
                 "Some observations have a chance of a certain zero that is all but 0 or 1. Check "

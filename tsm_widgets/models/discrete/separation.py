@@ -35,19 +35,23 @@ def _conditions(
     """
     model = problem.model
     y = problem.y[::step]
-    found = problem.predictive(optimum.theta)
-    x = problem.z.slopes(optimum.theta, found.z)[problem.layout.slopes, ::step]
+    predictive = problem.predictive(optimum.theta)
+    x = problem.z.slopes(optimum.theta, predictive.z)[problem.layout.slopes, ::step]
     if model._is_count:
         return None if model.mean == "linear" or y.all() else (-x, y == 0, np.arange(len(y)))
-    outcome = found.outcome
+    outcome = predictive.outcome
     assert isinstance(outcome, Ordered)
-    low, high = outcome.ends(y, found.z[::step], np.broadcast_to(found.s, len(found.z))[::step])
+    low, high = outcome.ends(
+        y, predictive.z[::step], np.broadcast_to(predictive.s, len(predictive.z))[::step]
+    )
     has_lower = np.flatnonzero(y > 0)
     has_upper = np.flatnonzero(y < len(outcome.cuts))
     doubts = np.append(1 - outcome.link.cdf(high[has_lower]), outcome.link.cdf(low[has_upper]))
     if not (sure := (doubts < _NEARLY) | (not optimum.converged)).any() and step == 1:
         return None
-    cuts = np.eye(len(outcome.cuts))[: len(outcome.cuts) * model._is_ordered]
+    cuts = np.eye(len(outcome.cuts))
+    if not model._is_ordered:  # a binary outcome's cut is no parameter
+        cuts = cuts[:0]
     above = np.vstack([x[:, has_lower], -cuts[:, y[has_lower] - 1]])
     below = np.vstack([-x[:, has_upper], cuts[:, y[has_upper]]])
     return np.hstack([above, below]), sure, np.append(has_lower, has_upper)
@@ -76,8 +80,8 @@ def _gains(rows: Floats, sure: Bools, signs: Floats) -> Floats | None:
     held = np.arange(0, along.shape[1], -(-along.shape[1] // _ROWS))
     while True:  # on a few of the conditions, and then with those that the answer breaks
         limits = np.hstack([along[:, held], directions[flat] * signs]).T
-        found = linprog(-along.mean(axis=1), -limits, np.zeros(len(limits)), bounds=(-1, 1))
-        gains = found.x @ along if found.success else np.zeros(1)
+        programme = linprog(-along.mean(axis=1), -limits, np.zeros(len(limits)), bounds=(-1, 1))
+        gains = programme.x @ along if programme.success else np.zeros(1)
         broken = np.setdiff1d(np.flatnonzero(gains < -1e-9), held)
         if not len(broken):
             return gains if gains.max() > 1e-6 and gains.min() > -1e-6 * gains.max() else None
@@ -143,9 +147,9 @@ def check(problem: "DiscreteProblem", constraints: Constraints, optimum: Optimum
     terms = range(layout.regressors.intercept, len(layout.regressors.names))
     for i in [i for i in kept if i in terms]:
         fewer = [j for j in kept if j != i]
-        if fewer and (found := _gains(rows[fewer], sure, signs[fewer])) is not None:
+        if fewer and (fewer_gains := _gains(rows[fewer], sure, signs[fewer])) is not None:
             kept = fewer
-            gains = found
+            gains = fewer_gains
     guilty = [names[i] for i in kept if i in terms]
     size = len(np.unique(observations[sure][gains > 1e-6]))
     what = "a count of zero" if model._is_count else f"{problem.variables.name!r}"

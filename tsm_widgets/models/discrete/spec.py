@@ -233,17 +233,17 @@ def _categories(given: Any) -> tuple[float, ...]:
         raise SpecificationError(
             "categories is a list of numbers, such as [1, 2, 5].", "categories"
         )
-    found = tuple(checks.finite(value, "A category", "categories") for value in given)
+    categories = tuple(checks.finite(value, "A category", "categories") for value in given)
     if (
-        len(found) == 1
-        or len(found) > coding.MOST_CATEGORIES
-        or any(a >= b for a, b in pairwise(found))
+        len(categories) == 1
+        or len(categories) > coding.MOST_CATEGORIES
+        or any(a >= b for a, b in pairwise(categories))
     ):
         raise SpecificationError(
             f"categories takes from 2 to {coding.MOST_CATEGORIES} numbers, in rising order.",
             "categories",
         )
-    return found
+    return categories
 
 
 def is_count(model: Discrete) -> bool:

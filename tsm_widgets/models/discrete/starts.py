@@ -110,7 +110,7 @@ def with_other_memories(problem: "DiscreteProblem", theta: Floats) -> Iterator[F
     """The likeliest on a grid of AR terms, each after a scoring step on the slopes."""
     model = problem.model
     layout = problem.layout
-    found = []
+    candidates = []
     if {*layout.names[layout.ar]} <= model.fixed.keys():
         return
     constraints = Constraints(problem.parameters, problem.inequalities, model.fixed, model.bounds)
@@ -130,6 +130,8 @@ def with_other_memories(problem: "DiscreteProblem", theta: Floats) -> Iterator[F
         if np.isfinite(scores @ scores.T).all():
             # One step of Berndt, Hall, Hall and Hausman's method.
             point[slopes] += least_squares(np.ones(scores.shape[1]), scores).coefficients
-            if math.isfinite(height := problem.objective(point := constraints.clip(point))[0]):
-                found.append((height, point))
-    yield from (point for _, point in sorted(found, key=lambda each: -each[0])[:_MOST_CLIMBED])
+            point = constraints.clip(point)
+            height = problem.objective(point)[0]
+            if math.isfinite(height):
+                candidates.append((height, point))
+    yield from (point for _, point in sorted(candidates, key=lambda each: -each[0])[:_MOST_CLIMBED])

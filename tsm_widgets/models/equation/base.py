@@ -152,7 +152,7 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
             check_rank(matrix[:, known], [names[j] for j in free], argument, where)
 
     @cached_property
-    def _mean_starts(self) -> MeanStarts:
+    def mean_starts(self) -> MeanStarts:
         return MeanStarts(self.design, self.y, self.x, self.model.fixed, self.rounding)
 
     def solve(
@@ -177,8 +177,8 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
 
     @property
     def actual(self) -> Floats:
-        found = self.design.y[self.rows][self.observed]
-        return found if self.design.shift is None else found + self.design.shift
+        values = self.design.y[self.rows][self.observed]
+        return values if self.design.shift is None else values + self.design.shift
 
     @property
     def is_static(self) -> bool:
@@ -212,7 +212,8 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
                 "presample",
             )
         response = partial(self.lags.response, self.arma(values))
-        return 500 * bool(self.lags.count), partial(_far_past, d, values["sigma2"], response)
+        burn = 500 if self.lags.count else 0
+        return burn, partial(_far_past, d, values["sigma2"], response)
 
     def rebased(self, values: Floats, burn: int) -> Floats:
         design = self.design
@@ -244,12 +245,12 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
         design = self.design
         model = self.model
         own = [Term(design.name, lag) for lag in range(1, model.ar + 1)]
-        found = {term.name: self._term(term) for term in own}
+        variables = {term.name: self._term(term) for term in own}
         if model.trend and not self.lags.lost:
-            found["trend"] = self.positions().astype(float) + 1
+            variables["trend"] = self.positions().astype(float) + 1
         inputs = (each for each in design.inputs if each[1] not in ("variance", "instruments"))
         levels = bool(model.error_correction)
-        return found | {
+        return variables | {
             term.name: self._term(term, argument == "x" or (levels and argument not in _GIVEN))
             for term, argument, _ in inputs
             if term != Term(design.name)
@@ -258,11 +259,11 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
     def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
         """With AR errors, the regressors in the level are filtered, and so are left out."""
         model = self.model
-        found = {f"ar{lag}": ("", Term(self.design.name, lag)) for lag in range(1, model.ar + 1)}
+        terms = {f"ar{lag}": ("", Term(self.design.name, lag)) for lag in range(1, model.ar + 1)}
         for name, kind, term in self.design.regressors:
             if term is not None and not (model.ar and kind == LEVEL):
-                found[name] = "", term
-        return {} if model._is_fractional else found
+                terms[name] = "", term
+        return {} if model._is_fractional else terms
 
     def common_factors(self, theta: Floats, lags: int | None) -> dict[str, Floats]:
         terms = [term for term, argument, _ in self.design.inputs if argument == "x"]
@@ -322,11 +323,11 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
     @abstractmethod
     def _presample_rule(self) -> str: ...
 
-    def _in_each_regime(self, found: list[list[Notice]]) -> Iterator[Notice]:
+    def _in_each_regime(self, by_regime: list[list[Notice]]) -> Iterator[Notice]:
         """What every regime shares is said once. One regime alone may explode and do no harm."""
-        for j, notices in enumerate(found, 1):
+        for j, notices in enumerate(by_regime, 1):
             for notice in notices:
-                if not all(notice in others for others in found):
+                if not all(notice in others for others in by_regime):
                     yield at_most_warning(headed(notice, f"Regime {j}", regime=j))
                 elif j == 1:
                     yield notice
@@ -336,8 +337,10 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
         yield from self.design.notes
         if recursion := self.recursion:
             pairs = zip(self.values(theta), self.laws(theta), strict=True)
-            found = [[note("variance", text) for text in recursion.notes(*pair)] for pair in pairs]
-            yield from texts(self._in_each_regime(found), "note")
+            by_regime = [
+                [note("variance", text) for text in recursion.notes(*pair)] for pair in pairs
+            ]
+            yield from texts(self._in_each_regime(by_regime), "note")
 
     def describe(self, theta: Floats) -> Description:
         method = f"{self.model.method} maximum likelihood, {self.law_type.name} errors"
@@ -350,7 +353,7 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
         )
 
     def inverse_roots(self, theta: Floats) -> dict[str, np.ndarray]:
-        found: dict[str, np.ndarray] = {}
+        roots: dict[str, np.ndarray] = {}
         for j, values in enumerate(self.values(theta), 1):
             for factor in self.lags.factors:
                 own = factor.inverse_roots(self.arma(values)).astype(complex) ** (1 / factor.step)
@@ -359,8 +362,8 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
                 name = factor.prefix.upper().replace("S", "seasonal ")
                 if not self.layout.switching.isdisjoint(names):
                     name += f", regime {j}"
-                found[name] = np.outer(own, turns).ravel()
-        return found
+                roots[name] = np.outer(own, turns).ravel()
+        return roots
 
     def _about_a_regime(self, values: dict[str, float], law: ShockLaw) -> Iterator[Notice]:
         n = len(self.index)

@@ -19,6 +19,7 @@ from ..regimes.spec import Markov
 from ..variance.garch import GarchProcess
 from ..variance.presample import presample_weights, unrestricted
 from ..variance.process import ConstantVariance
+from ..variance.spec import Volatility
 from .base import EquationProblem
 from .conditional import ConditionalProblem
 from .design import Design
@@ -81,8 +82,9 @@ class SingleEquation(Model[EquationFit, EquationProblem]):
         return bind(design.with_series(design.y, shift))
 
     def _generating(self) -> Self:
-        model: Any = super()._generating()
-        return replace(model, variance=model.variance and model.variance._generating())
+        variance: Volatility | None = getattr(self, "variance", None)
+        changes: dict[str, Any] = {"variance": variance and variance._generating()}
+        return replace(super()._generating(), **changes)
 
     def _resting_level(self, name: str, values: Mapping[str, float]) -> float:
         lags = getattr(self, "_lags", None)

@@ -31,7 +31,8 @@ def fit_chart(fit: EquationFit) -> Chart:
     shades = []
     for j in chances.columns.drop(chances.mean().idxmax()):
         own = chances[j].to_numpy()
-        ends = low + height * below, low + height * (below := below + own)
+        ends = low + height * below, low + height * (below + own)
+        below = below + own
         shades.append(
             Layer(
                 "band", chances.index, ends[0], f"regime {j}", REGIME_COLOURS[j - 1], ends[1], own
@@ -43,7 +44,8 @@ def fit_chart(fit: EquationFit) -> Chart:
 def transition_chart(fit: RegimeFit) -> Chart:
     if is_explained(fit):
         return staying_chart(fit)
-    if not isinstance(problem := problem_of(fit), ObservedProblem):
+    problem = problem_of(fit)
+    if not isinstance(problem, ObservedProblem):
         raise SpecificationError("No variable decides this model's regimes.", "kind")
     chances = fit.regime_probabilities()
     several = chances.shape[1] > 2
@@ -53,27 +55,27 @@ def transition_chart(fit: RegimeFit) -> Chart:
 
 
 def news_impact_chart(fit: EquationFit) -> Chart:
-    found = fit.news_impact()
+    impact = fit.news_impact()
     layers = (
-        [line(found, "next variance")]
-        if isinstance(found, pd.Series)
-        else [line(found[j], f"regime {j}", REGIME_COLOURS[j - 1]) for j in found]
+        [line(impact, "next variance")]
+        if isinstance(impact, pd.Series)
+        else [line(impact[j], f"regime {j}", REGIME_COLOURS[j - 1]) for j in impact]
     )
     return Chart("News impact: the next variance", tuple(layers), "Shock")
 
 
 def response_chart(fit: EquationFit, lags: int = 20) -> Chart:
-    found = fit.impulse_response(lags)
-    layers = line(found["impulse"], "impulse"), line(found["step"], "step", VERMILION)
+    responses = fit.impulse_response(lags)
+    layers = line(responses["impulse"], "impulse"), line(responses["step"], "step", VERMILION)
     return Chart("Response to a unit shock", layers, "Lag")
 
 
 def variance_response_chart(fit: EquationFit, lags: int = 20) -> Chart:
-    if "variance_impulse" not in (found := fit.impulse_response(lags)):
+    if "variance_impulse" not in (responses := fit.impulse_response(lags)):
         raise SpecificationError("This takes a variance model, and no regimes.", "kind")
     layers = (
-        line(found["variance_impulse"], "impulse"),
-        line(found["variance_step"], "step", VERMILION),
+        line(responses["variance_impulse"], "impulse"),
+        line(responses["variance_step"], "step", VERMILION),
     )
     return Chart("Weights of past news in the variance", layers, "Lag")
 

@@ -60,9 +60,9 @@ def _of_the_method(model: "Equation") -> Iterator[tuple[str, str]]:
             yield f"{name} is for method='gmm'.", name
     if method == "conditional":
         return
-    barred = (["a variance model"] if model.variance else []) + (
-        [f"{model.errors} errors"] if (model.errors != "normal") else []
-    )
+    barred = ["a variance model"] if model.variance else []
+    if model.errors != "normal":
+        barred.append(f"{model.errors} errors")
     if method in ("exact", "whittle"):
         parts = ("x_structural", "x_shock", "presample_terms", *NONLINEAR, "regimes")
         barred += [name for name in parts if getattr(model, name)]
@@ -123,9 +123,10 @@ def _of_hamilton(model: "Equation") -> Iterator[tuple[str, str]]:
     lags = model._lags
     variance = model.variance
     barred = [name for name in NONLINEAR if getattr(model, name)]
-    barred += (["MA terms"] if lags.ma_span else []) + (
-        ["seasonal AR terms"] if lags.orders[2] else []
-    )
+    if lags.ma_span:
+        barred.append("MA terms")
+    if lags.orders[2]:
+        barred.append("seasonal AR terms")
     if model._is_fractional:
         barred.append("a fractional d")
     if variance and not (

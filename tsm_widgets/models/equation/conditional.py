@@ -32,7 +32,7 @@ class ConditionalProblem(StackProblem):
         if self.design.shift is not None:
             return None
         is_plain = self.model.variance is None and self.model.errors == "normal"
-        packed = self.packed(self.process.presample_variance, self._kinds)
+        packed = self.packed(self.process.presample_variance, self.regressor_kinds)
         return Compiled(garch_criterion, *packed, arma_information if is_plain else None)
 
     def compiled(self) -> Compiled | None:
@@ -42,7 +42,7 @@ class ConditionalProblem(StackProblem):
         return (self._compiled or super().objective)(theta)
 
     def _residuals(self, theta: Floats, w: Floats) -> Floats:
-        u = self.residual_stack(theta, self.y, self.x, self._kinds, w)
+        u = self.residual_stack(theta, self.y, self.x, self.regressor_kinds, w)
         if self.design.shift is not None:
             u[0] += self.design.shift
         return u

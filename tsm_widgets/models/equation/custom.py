@@ -70,14 +70,14 @@ class _Called(FirstStage):
 
     def __call__(self, *values: float) -> Floats:
         given = dict(zip(self.parameters, values, strict=True))
-        found = np.asarray(self.function(given, self.frame), dtype=float)
-        if found.shape != (len(self.frame),):
+        by_row = np.asarray(self.function(given, self.frame), dtype=float)
+        if by_row.shape != (len(self.frame),):
             raise SpecificationError(
                 f"{self.argument} must return a number for each of the {len(self.frame):,} rows, "
-                f"with NaN where there is none; not an array of shape {found.shape}.",
+                f"with NaN where there is none; not an array of shape {by_row.shape}.",
                 self.argument,
             )
-        return found
+        return by_row
 
     def rows(self, sample: Sample | None) -> slice:
         low, high = in_time_order(self.frame).timeline.rows(sample)
@@ -269,7 +269,8 @@ class _Likelihood(OneSeries, ExtremumEstimator, Likelihood, LocationScaleTests):
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
         run = self.tape.run(theta)
-        if not math.isfinite(value := float(run[self.term].sum())):
+        value = float(run[self.term].sum())
+        if not math.isfinite(value):
             return -math.inf, np.zeros(len(theta))
         return value, run.gradient(self.term, 0).parameters
 

@@ -32,7 +32,8 @@ _NO_DRAWS = np.empty(0)
 
 def _strays(lags: Lags, at: int, n: int, theta: Floats) -> bool:
     """Whether an inverse root of the MA side is outside the unit circle by over 1/n."""
-    if lags.is_stable(values := theta[at:], MA):
+    values = theta[at:]
+    if lags.is_stable(values, MA):
         return False
     return not all(factor.is_stable(values, (1 - 1 / n) ** factor.step) for factor in lags.of(MA))
 
@@ -54,7 +55,7 @@ class ExactProblem(StackProblem):
     def _data(self) -> tuple[Floats, Floats]:
         if self._complete:
             return self.y, self.x
-        y, x, _ = self._levels(self.design.stop, None)
+        y, x, _ = self.levels_to(self.design.stop, None)
         return y, x
 
     def compiled(self) -> Compiled | None:
@@ -96,7 +97,7 @@ class ExactProblem(StackProblem):
         is_tame = all(factor.is_stable(values, 1 / 0.9) for factor in self.lags.factors)
         return self._compiled if is_tame else None
 
-    def _integrated(self, initial: Floats, differences: Floats) -> Floats:
+    def integrated(self, initial: Floats, differences: Floats) -> Floats:
         """The series that follows `initial` and has these differences."""
         state = np.zeros((4, len(initial) + len(differences)))
         none = np.empty(0)
@@ -108,7 +109,7 @@ class ExactProblem(StackProblem):
         )
         return state[0, len(initial) :]
 
-    def _levels(self, stop: int, columns: dict[str, Floats] | None) -> tuple[Floats, ...]:
+    def levels_to(self, stop: int, columns: dict[str, Floats] | None) -> tuple[Floats, ...]:
         """y and x up to row `stop`, less the paths that their first values set, and y's path.
 
         y is missing wherever it or a regressor is, and after the sample.
@@ -121,10 +122,10 @@ class ExactProblem(StackProblem):
         x = np.empty((len(levels), len(zeros)))
         for row, level, regressor in zip(x, levels, design.regressors, strict=True):
             if regressor.term is None and regressor.name != "trend":
-                row[:] = self._integrated(np.zeros(lost), zeros + 1)
+                row[:] = self.integrated(np.zeros(lost), zeros + 1)
             else:
-                row[:] = level[lost:] - self._integrated(level[:lost], zeros)
-        path = self._integrated(design.y[start : design.first], zeros)
+                row[:] = level[lost:] - self.integrated(level[:lost], zeros)
+        path = self.integrated(design.y[start : design.first], zeros)
         y = np.full(len(zeros), np.nan)
         sample = np.where(self.observed, design.y[design.first : design.stop], np.nan)
         y[: len(sample)] = sample[: len(y)]
@@ -143,7 +144,7 @@ class ExactProblem(StackProblem):
     ) -> tuple[Floats, Floats]:
         """The stacks of predictions of the stack `y`, and of their variances over sigma2."""
         layers = len(ar)
-        lost = self.lags.lost * in_levels
+        lost = self.lags.lost if in_levels else 0
         r = max(ar.shape[1] + lost, ma.shape[1] + 1)
         phi = np.zeros((layers, r))
         loading = np.zeros((layers, r))
@@ -175,6 +176,8 @@ class ExactProblem(StackProblem):
         ar, ma = self.lags.stacks(theta[k:])
         beta, at_one = self._slopes_of_mean(theta, ar)
         y, x = self._data
+        # The filter is linear in e = y - β'x. So the one-step errors of the rows -x are the
+        # derivatives of u by β. The filter carries those by the ARMA parameters itself.
         errors = np.empty((1 + k, len(y)))
         errors[0] = y - beta.dot(x)
         errors[1:] = -x
@@ -185,9 +188,12 @@ class ExactProblem(StackProblem):
         np.negative(u, out=u)
         u[: 1 + k] += errors
         if self.model.intercept == "constant":
+            # The filter took the mean, μ = const / φ(1). So du/dconst = (du/dμ) / φ(1), and each
+            # AR coefficient adds μ du/dconst to its own derivative.
             u[1] /= at_one
             u[1 + k :] += np.outer(beta[0] * ar[1:].sum(axis=1), u[1])
         h = np.empty((len(variance) + 1, len(y)))
+        # h is sigma2 times the filter's variance, which is therefore dh/dsigma2.
         np.multiply(variance, sigma2, out=h[:-1])
         h[-1] = variance[0]
         if self._complete:
@@ -197,9 +203,9 @@ class ExactProblem(StackProblem):
     def paths(self, theta: Floats) -> Paths:
         """Without the derivatives, which are most of the filter's work."""
         if (last := self._last_paths) is None or last[0] != theta.tobytes():
-            if (found := self._plain_paths(theta)) is None:
+            if (plain_paths := self._plain_paths(theta)) is None:
                 return super().paths(theta)
-            self._last_paths = last = theta.tobytes(), *found
+            self._last_paths = last = theta.tobytes(), *plain_paths
         return Paths(self.actual, last[1].copy(), last[2].copy())
 
     def _plain_paths(self, theta: Floats) -> tuple[Floats, Floats] | None:
@@ -226,6 +232,7 @@ class ExactProblem(StackProblem):
             roots = factor.inverse_roots(values)
             polynomial = np.ones(1, dtype=complex)
             for root in roots.tolist():
+                # |1 - r e^(iλ)|² = |r|² |1 - e^(iλ) / conj(r)|², so sigma2 takes the factor.
                 tidy[-1] *= max(abs(root), 1.0) ** 2
                 inside = 1 / root.conjugate() if abs(root) > 1 else root
                 polynomial = np.convolve(polynomial, (1.0, -inside))
@@ -241,7 +248,7 @@ class ExactProblem(StackProblem):
     ) -> tuple[Floats, Floats]:
         """Predictions of y up to row `stop`, or with `draws` its path, and their variances."""
         ar, ma = self.lags.stacks(theta[self.at_arma :])
-        y, x, path = self._levels(stop, columns)
+        y, x, path = self.levels_to(stop, columns)
         regression = self._slopes_of_mean(theta, ar)[0] @ x
         errors = (y - regression)[None].copy()
         predicted, variance = self._filter(ar[:1], ma[:1], errors, True, draws)

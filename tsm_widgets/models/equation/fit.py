@@ -89,13 +89,13 @@ class EquationFit(RegimeFit, TestedFit):
         with np.errstate(all="ignore"):
             impulse = problem.source(theta, count, columns).response()
         forecasting.check_path(impulse, "response")
-        found = {"impulse": impulse, "step": impulse.cumsum()}
+        responses = {"impulse": impulse, "step": impulse.cumsum()}
         if problem.recursion and not problem.model.regimes:
             values = problem.values(theta)[0]
             law = problem.law(theta)
             weights = np.append(0.0, problem.recursion.responses(values, law, count - 1))
-            found |= {"variance_impulse": weights, "variance_step": weights.cumsum()}
-        return pd.DataFrame(found).rename_axis("lag")
+            responses |= {"variance_impulse": weights, "variance_step": weights.cumsum()}
+        return pd.DataFrame(responses).rename_axis("lag")
 
     def _of_the_variance(self, name: str, *arguments: Any) -> list[Any]:
         problem = self._problem
@@ -106,8 +106,10 @@ class EquationFit(RegimeFit, TestedFit):
         return [getattr(problem.recursion, name)(*pair, *arguments) for pair in pairs]
 
     def _one_or_each(self, name: str) -> Any:
-        found = self._of_the_variance(name)
-        return found[0] if len(found) == 1 else pd.Series(found, self._regimes, name=name)
+        by_regime = self._of_the_variance(name)
+        return (
+            by_regime[0] if len(by_regime) == 1 else pd.Series(by_regime, self._regimes, name=name)
+        )
 
     @property
     def persistence(self) -> Any:
@@ -127,10 +129,10 @@ class EquationFit(RegimeFit, TestedFit):
             index = pd.Index(np.array(given, dtype=float, ndmin=1), name="shock")
         except (TypeError, ValueError):
             raise SpecificationError("shocks must be numbers, such as [-1, 1].", "shocks") from None
-        found = self._of_the_variance("news_impact", level, index.to_numpy())
-        if len(found) == 1:
-            return pd.Series(found[0], index, name="variance")
-        return pd.DataFrame(np.transpose(found), index, self._regimes)
+        by_regime = self._of_the_variance("news_impact", level, index.to_numpy())
+        if len(by_regime) == 1:
+            return pd.Series(by_regime[0], index, name="variance")
+        return pd.DataFrame(np.transpose(by_regime), index, self._regimes)
 
     def _loss(self, function: str, level: float, name: str) -> pd.Series:
         if not self._problem.has_fitted_values:

@@ -128,6 +128,8 @@ class Lags:
             sizes, vectors = np.linalg.eigh(a @ a.T - b @ b.T)
             if sizes[0] <= 0:
                 return -math.inf, gradient
+            # With M = AA' - BB', log |M| has the slopes 2 M⁻¹A by A, and -2 M⁻¹B by B.
+            # The j-th coefficient lies along subdiagonal j of A, and subdiagonal q - j of B.
             inverse = (vectors / sizes) @ vectors.T
             by_a = 2 * inverse @ a
             by_b = 2 * inverse @ b

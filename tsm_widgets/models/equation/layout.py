@@ -139,19 +139,19 @@ class EquationLayout:
         names = [each.name for each, _ in self.own]
         chosen = set()
         for word in regimes.switch:
-            found = [term.name for term in expand(word, names, "switch")]
-            if not set(found) <= set(names):
-                found = [each.name for each, group in self.own if group == word]
+            matches = [term.name for term in expand(word, names, "switch")]
+            if not set(matches) <= set(names):
+                matches = [each.name for each, group in self.own if group == word]
                 if word == "variance" and self.model._is_hamilton:
-                    found = found[:1]
-            if not found:
+                    matches = matches[:1]
+            if not matches:
                 groups = [g for g in GROUPS if any(g == group for _, group in self.own)]
                 raise SpecificationError(
                     f"The model has no {word!r} to switch.{suggestion(word, [*groups, *names])} "
                     f"Its groups are {listing(groups)}, and its parameters {listing(names)}.",
                     "switch",
                 )
-            chosen.update(found)
+            chosen.update(matches)
         return chosen
 
     def _spread(self) -> None:
@@ -201,16 +201,16 @@ class EquationLayout:
     @property
     def inputs(self) -> list[Input]:
         model = self.model
-        found = [Input(term, "formula", True) for term in (self.first.terms if self.first else ())]
+        inputs = [Input(term, "formula", True) for term in (self.first.terms if self.first else ())]
         for formula in filter(None, (self.component, self.coded_ma, self.adjustment)):
-            found += [Input(term, formula.argument) for term in formula.terms]
+            inputs += [Input(term, formula.argument) for term in formula.terms]
         if part := model.error_correction:
             for relation in self.relations:
                 terms = relation.reads or [Term(model.y or ""), *self.level_terms]
-                found += [Input(Term(name, lag + part.lag), "relation") for name, lag in terms]
+                inputs += [Input(Term(name, lag + part.lag), "relation") for name, lag in terms]
         if model.regimes:
-            found += [Input(term, "regimes") for term in model.regimes._terms(self.columns)]
-        return found + [Input(term, "instruments") for term in self.instruments]
+            inputs += [Input(term, "regimes") for term in model.regimes._terms(self.columns)]
+        return inputs + [Input(term, "instruments") for term in self.instruments]
 
     def is_linear(self, y: str) -> bool:
         """Whether, given any hidden regimes, the mean is one linear function of the past."""
@@ -234,4 +234,4 @@ class EquationLayout:
     @property
     def level_terms(self) -> list[Term]:
         own = [each.term for each in self.regressors if each.term and each.kind == 1]
-        return [*own, *(self.first.terms if self.first else ())]
+        return [*own, *self.first.terms] if self.first else list(own)

@@ -52,6 +52,8 @@ class FractionalProblem(ExactProblem):
             if not radius < 1 - 40 * factor.step / MAX_REACH:
                 return None
             reach += factor.step * (factor.order + math.ceil(-40 / math.log(radius)))
+        # Fractional noise has γ(0) = Γ(1 - 2d) / Γ(1 - d)², and
+        # γ(k) = γ(k-1) (k - 1 + d) / (k - d).
         k = np.arange(1, count + reach - 1)
         first = math.exp(special.gammaln(1 - 2 * d) - 2 * special.gammaln(1 - d))
         noise = first * np.cumprod(np.append(1.0, (k - 1 + d) / (k - d)))
@@ -66,34 +68,36 @@ class FractionalProblem(ExactProblem):
         n = rows.shape[1]
         if (gamma := self._autocovariances(shape, n)) is None:
             return None
-        found = np.vstack([rows, np.empty(n)])
-        innovations(np.ascontiguousarray(gamma), n, _NONE, _NONE, found[:-1], found[-1])
-        return found
+        filtered = np.vstack([rows, np.empty(n)])
+        innovations(np.ascontiguousarray(gamma), n, _NONE, _NONE, filtered[:-1], filtered[-1])
+        return filtered
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats] | None:
         k = self.at_arma
         shape = theta[self.at_arma : -1]
         rows = np.vstack([self.y - theta[:k] @ self.x, -self.x])
-        if (found := self._filtered(shape, rows)) is None:
+        if (filtered := self._filtered(shape, rows)) is None:
             return None
+        # The errors are linear in β, so the filtered rows -x are their derivatives by it. Those
+        # by the ARMA parameters and d are central differences.
         slopes = np.empty((len(shape), 2, len(self.y)))
         for slope, step in zip(slopes, _STEP * np.eye(len(shape)), strict=True):
             high, low = (self._filtered(shape + side * step, rows[:1]) for side in (1, -1))
             if high is None or low is None:
                 return None
             slope[:] = (high - low) / (2 * _STEP)
-        h = np.vstack([theta[-1] * found[-1], theta[-1] * slopes[:, 1], found[-1]])
-        return np.vstack([found[:-1], slopes[:, 0]]), h
+        h = np.vstack([theta[-1] * filtered[-1], theta[-1] * slopes[:, 1], filtered[-1]])
+        return np.vstack([filtered[:-1], slopes[:, 0]]), h
 
     def starts(self) -> Iterator[Floats]:
-        beta = self._mean_starts.beta
-        variance = self._mean_starts.variance
+        beta = self.mean_starts.beta
+        variance = self.mean_starts.variance
         estimated = self.model.d == "estimate"
-        yield np.array(
-            [*beta, *np.zeros(self.lags.count), *([0.25] if estimated else []), variance]
-        )
-        for values, variance in self._mean_starts if self.lags.count else ():
-            yield np.array([*values, *([0.0] if estimated else []), variance])
+        d = [0.25] if estimated else []
+        yield np.array([*beta, *np.zeros(self.lags.count), *d, variance])
+        d = [0.0] if estimated else []
+        for values, variance in self.mean_starts if self.lags.count else ():
+            yield np.array([*values, *d, variance])
 
     def spare_starts(self) -> Iterator[Floats]:
         return iter(())
@@ -114,8 +118,8 @@ class FractionalProblem(ExactProblem):
         variance = np.empty(known + count)
         integration = -self.lags.differencing[1:]
         innovations(np.ascontiguousarray(gamma), known, draws, integration, rows, variance)
-        _, x, path = self._levels(self.design.first + known + count, columns)
-        summed = self._integrated(np.zeros(self.lags.lost), np.append(errors, -rows[0, known:]))
+        _, x, path = self.levels_to(self.design.first + known + count, columns)
+        summed = self.integrated(np.zeros(self.lags.lost), np.append(errors, -rows[0, known:]))
         return (summed + beta @ x + path)[known:], variance[known:]
 
     def forecast_moments(

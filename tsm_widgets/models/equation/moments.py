@@ -71,21 +71,25 @@ class InstrumentedProblem(MomentProblem, GraphProblem):
 
     def moments(self, theta: Floats) -> Floats:
         u = self._shocks(theta)
-        rows = [self.instruments * u] + (
-            [u * u - theta[-1]] if "sigma2" not in self.model.fixed else []
-        )
+        rows = [self.instruments * u]
+        if "sigma2" not in self.model.fixed:
+            rows.append(u * u - theta[-1])
         return np.vstack(rows)
 
     def jacobian(self, theta: Floats) -> Floats:
+        """The moments are Σ z u and Σ (u² - σ²), so the rows are Σ z du/dθ and 2 Σ u du/dθ.
+
+        The last parameter is σ², by which the last moment has the slope -n.
+        """
         run = self.tape.run(theta)
         u = self.model_graph.states[0].u
         slopes = run.slopes([u], self.column)[0]
         of_variance = 2 * slopes @ run[u][self.column :]
         of_variance[-1] = -len(self.index)
-        return np.vstack(
-            [self.instruments @ slopes.T]
-            + ([of_variance] if "sigma2" not in self.model.fixed else [])
-        )
+        rows = [self.instruments @ slopes.T]
+        if "sigma2" not in self.model.fixed:
+            rows.append(of_variance)
+        return np.vstack(rows)
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
         if not self.is_admissible(theta):
@@ -126,17 +130,17 @@ class InstrumentedProblem(MomentProblem, GraphProblem):
             else next(self.starts()).copy()
         )
         first[list(start)] = list(start.values())
-        found = Search(self._reweighted(first, constraints, False), constraints, progress).run(
+        optimum = Search(self._reweighted(first, constraints, False), constraints, progress).run(
             start
         )
         for _ in range(MAX_ROUNDS):
-            before = found.theta
-            problem = self._reweighted(found.theta, constraints, kind != "one_step")
-            found = Search(problem, constraints, progress).run(dict(enumerate(before.tolist())))
-            change = found.theta - before
-            if kind != "iterated" or change @ problem.information(found.theta) @ change < 1e-12:
-                return problem, found
-        return problem, found._replace(converged=False)
+            before = optimum.theta
+            problem = self._reweighted(optimum.theta, constraints, kind != "one_step")
+            optimum = Search(problem, constraints, progress).run(dict(enumerate(before.tolist())))
+            change = optimum.theta - before
+            if kind != "iterated" or change @ problem.information(optimum.theta) @ change < 1e-12:
+                return problem, optimum
+        return problem, optimum._replace(converged=False)
 
     def describe(self, theta: Floats) -> Description:
         model = self.model
@@ -151,6 +155,8 @@ class InstrumentedProblem(MomentProblem, GraphProblem):
         if not any(free):
             return
         slopes = orthonormal(self.sensitivities(theta).slopes[free]).T
+        # With r the least canonical correlation of the K slopes with the L instruments,
+        # F = (n - L) / (L - K + 1) · r² / (1 - r²).
         least = min(np.linalg.svd(self.instruments @ slopes, compute_uv=False)[-1] ** 2, 1 - 1e-12)
         spare = len(self.instruments) - sum(free) + 1
         size = len(self.index) - len(self.instruments)

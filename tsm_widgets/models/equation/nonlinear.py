@@ -180,9 +180,9 @@ class _Rehearsed(Process):
         self.burn = discarded(given.presample)
         self.initial = checks.finite(given.initial or 0, "initial", "initial")
         frame = None if given.data is None else in_time_order(frames.as_frame(given.data)).frame
-        self.layout = layout = model._layout(
-            {*(() if frame is None else frame.columns), str(model.y)}
-        )
+        columns = () if frame is None else frame.columns
+        layout = model._layout({*columns, str(model.y)})
+        self.layout = layout
         first: Any = layout.first
         self.skipped = max([0, *(t.lag for t in first.terms if t.column != model.y)])
         length = given.length
@@ -211,10 +211,10 @@ class _Rehearsed(Process):
         return self._values(rng).iloc[self.burn :]
 
     def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample]:
-        found = self._values(rng)
-        return self.frame.assign(**{str(found.name): found}), (
-            found.index[self.burn],
-            found.index[-1],
+        series = self._values(rng)
+        return self.frame.assign(**{str(series.name): series}), (
+            series.index[self.burn],
+            series.index[-1],
         )
 
 

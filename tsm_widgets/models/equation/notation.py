@@ -58,11 +58,12 @@ class Writer:
 
     def _level(self, sign: str) -> str:
         first = self.layout.first
-        found = f" {sign} {self.p('trend')}{self.by}t" if self.model.trend else ""
+        text = f" {sign} {self.p('trend')}{self.by}t" if self.model.trend else ""
         if first and first.sides[0] is not None:
-            found += f" {sign} {self._coded(first.sides[1], 4 * (sign == '-'))}"
-        found += self._regression(LEVEL, sign)
-        return found + (f" {sign} {self.p('mean')}" if self.model._mean_is_a_level else "")
+            rank = 4 if sign == "-" else 0
+            text += f" {sign} {self._coded(first.sides[1], rank)}"
+        text += self._regression(LEVEL, sign)
+        return text + (f" {sign} {self.p('mean')}" if self.model._mean_is_a_level else "")
 
     @property
     def _d(self) -> str:
@@ -74,7 +75,9 @@ class Writer:
         lags = self.model._lags
         first = self.layout.first
         series = self._coded(first.sides[0] or first.sides[1]) if first else style.column(self.y)
-        ar = self._polynomials(AR) + style.power("(1 - L)", self._d) * model._is_fractional
+        ar = self._polynomials(AR)
+        if model._is_fractional:
+            ar += style.power("(1 - L)", self._d)
         differences = "".join(
             style.power(f"(1 - {style.power('L', step)})", times)
             for step, times in ((1, lags.d), (lags.period, lags.seasonal_d))
@@ -148,15 +151,15 @@ class Writer:
     def _in_the_shock(self) -> str:
         style = self.style
         model = self.model
-        found = ""
+        text = ""
         if model.variance and model.variance.in_mean:
             h = style.series("h")
             risk = h if model.variance.in_mean == "variance" else f"{style.word('sqrt')}({h})"
-            found += f" + {self.p('in_mean')}{self.by}{risk}"
+            text += f" + {self.p('in_mean')}{self.by}{risk}"
         if self.layout.coded_ma:
-            return f"{found} + {self._coded(self.layout.coded_ma.tree, 3)}"
+            return f"{text} + {self._coded(self.layout.coded_ma.tree, 3)}"
         last = style.series("u", 1)
-        return found + (f" - g({last}){self.by}{last}" if model.nonlinear_ma else "")
+        return text + (f" - g({last}){self.by}{last}" if model.nonlinear_ma else "")
 
     def definitions(self) -> Iterator[str]:
         """Of the symbols that the mean uses."""
@@ -265,7 +268,8 @@ class Writer:
             x = ", ".join(style.column(*term) for term in spec._terms(columns))
             chance = f"{style.word('logit')}(i, j; {x})" if x else "p(i, j)"
             return f"{style.word('Pr')}({now} = j | {style.series('S', 1)} = i) = {chance}"
-        by = style.column(*driver) if (driver := spec._driver(columns)) else "t"
+        driver = spec._driver(columns)
+        by = style.column(*driver) if driver else "t"
         if not isinstance(spec, SmoothTransition):
             limits = (self.p("threshold", i if i > 1 else "") for i in range(1, spec.regimes))
             return f"{now} = 1" + "".join(f" + [{by} {style.sign('>')} {each}]" for each in limits)

@@ -79,9 +79,11 @@ def _strongest(fit: Fit, kinds: Sequence[str], taken: set[int]) -> tuple[float, 
     scale = max(scale, 0.5)  # where most residuals are equal, all the others would stand out
     best = 0.0, Outlier(kinds[0], 0)
     for kind in kinds:
+        # An outlier of size ω at the date T adds ω x(t - T) to the residuals e (Chen and Liu
+        # 1993). Its t ratio is x'e / (scale √(x'Mx)), where M takes out the mean's slopes.
         trace = _filtered(*_polynomials(fit), _effect(Outlier(kind, 0), fit, n))
         products = _correlations(rows, trace)
-        squares = _correlations(problem.observed[None] * 1.0, trace**2)[0]
+        squares = _correlations(problem.observed[None].astype(float), trace**2)[0]
         left = squares - np.square(products[1:]).sum(axis=0)
         usable = problem.observed & (left > 1e-3 * squares)
         usable[[row - problem.rows.start for row in taken]] = False
@@ -107,18 +109,18 @@ class Outliers(Reported):
 
     fit: Fit
     #: The outliers by their regressors' names, and the fit whose dynamics shaped those.
-    _found: dict[str, Outlier]
+    _by_name: dict[str, Outlier]
     _shaped_by: Fit
 
     @property
     def table(self) -> pd.DataFrame:
         """Each outlier's `kind`, `size`, `std_error` and `t` ratio, by date."""
-        names = list(self._found)
-        found = self._found.values()
+        names = list(self._by_name)
+        outliers = self._by_name.values()
         sizes = self.fit.params[names].to_numpy()
         errors = self.fit.std_errors[names].to_numpy()
-        columns = {"kind": [each.kind for each in found], "size": sizes, "std_error": errors}
-        dates = problem_of(self.fit).timeline.labels_at([each.row for each in found])
+        columns = {"kind": [each.kind for each in outliers], "size": sizes, "std_error": errors}
+        dates = problem_of(self.fit).timeline.labels_at([each.row for each in outliers])
         return pd.DataFrame(columns | {"t": sizes / errors}, dates).sort_index()
 
     @property
@@ -127,7 +129,7 @@ class Outliers(Reported):
         history = problem_of(self.fit).history()
         columns = problem_of(self.fit).columns()
         history = history.set_axis(problem_of(self.fit).timeline.index)
-        return history - sum(self.fit.params[name] * columns[name] for name in self._found)
+        return history - sum(self.fit.params[name] * columns[name] for name in self._by_name)
 
     def forecast(self, steps: int, *, future: Any = None) -> Forecast:
         """The joint fit's forecast, with the outliers' effects carried on."""
@@ -135,7 +137,7 @@ class Outliers(Reported):
         steps = checks.whole(steps, "steps", 1, MAX_STEPS)
         stop = problem.rows.stop
         effects = {
-            n: _effect(each, self._shaped_by, stop + steps) for n, each in self._found.items()
+            n: _effect(each, self._shaped_by, stop + steps) for n, each in self._by_name.items()
         }
         forecast = problem.forecast(solution_of(self.fit).theta, steps, future, effects)
         return qualified(forecast, solution_of(self.fit))
@@ -155,10 +157,10 @@ class Outliers(Reported):
         )
 
 
-def _jointly(base: Fit, found: Sequence[Outlier], latest: Fit) -> Outliers:
+def _jointly(base: Fit, outliers: Sequence[Outlier], latest: Fit) -> Outliers:
     problem = _arima(base)
     index = problem.design.index
-    named = {f"{each.kind} {label(index[each.row])}": each for each in found}
+    named = {f"{each.kind} {label(index[each.row])}": each for each in outliers}
     effects = {name: _effect(each, latest, len(index)) for name, each in named.items()}
     model = replace(problem.model, y=problem.design.name, x=[*problem.model.x, *named])
     data = problem.timeline.table(problem.columns() | effects)
@@ -173,12 +175,12 @@ def _reconsidered(
     A wrong kind leaves a trace that is taken for further outliers, so a trial also goes without
     those just after it. Each outlier must pay for itself as in the BIC.
     """
-    rows = sorted(each.row for each in result._found.values())
+    rows = sorted(each.row for each in result._by_name.values())
     for done, row in enumerate(rows):
-        found = list(result._found.values())
-        if row not in (each.row for each in found):
+        outliers = list(result._by_name.values())
+        if row not in (each.row for each in outliers):
             continue
-        others = [each for each in found if each.row != row]
+        others = [each for each in outliers if each.row != row]
         apart = [each for each in others if not row < each.row <= row + 3]
         for kind, rest in product(kinds, [others] if apart == others else [others, apart]):
             with contextlib.suppress(DataError):  # this kind repeats another regressor
@@ -227,32 +229,33 @@ def detect_outliers(
         raise SpecificationError(f"kinds needs some of {checks.listing(KINDS)}.", "kinds")
     progress = reporter(progress)
     kinds = [kind for kind in KINDS if kind in asked]
-    found: list[Outlier] = []
-    result = _jointly(fit, found, fit)
+    outliers: list[Outlier] = []
+    result = _jointly(fit, outliers, fit)
     most = min(MOST_OUTLIERS, fit.nobs // 5)
     while True:
-        ratio, candidate = _strongest(result.fit, kinds, {each.row for each in found})
+        ratio, candidate = _strongest(result.fit, kinds, {each.row for each in outliers})
         if ratio < critical:
             break
-        if len(found) == most:
+        if len(outliers) == most:
             raise SpecificationError(
                 f"There are more than {most} outliers. Raise critical, or mend the model: a log or "
                 "a difference often helps.",
                 "critical",
             )
-        found.append(candidate)
-        result = _jointly(fit, found, result.fit)
+        outliers.append(candidate)
+        result = _jointly(fit, outliers, result.fit)
         if progress is not None:
-            progress(Progress("Finding outliers", len(found)))
+            progress(Progress("Finding outliers", len(outliers)))
     result = _reconsidered(fit, result, kinds, progress)
-    found = list(result._found.values())
-    while found:
+    outliers = list(result._by_name.values())
+    while outliers:
         # An innovative outlier's shape follows the ARMA estimates, which have just moved.
-        for _ in range(3 * any(each.kind == "innovative" for each in found)):
-            result = _jointly(fit, found, result.fit)
-        ratios = (result.fit.params / result.fit.std_errors)[list(result._found)].abs().fillna(0)
+        has_innovative = any(each.kind == "innovative" for each in outliers)
+        for _ in range(3 if has_innovative else 0):
+            result = _jointly(fit, outliers, result.fit)
+        ratios = (result.fit.params / result.fit.std_errors)[list(result._by_name)].abs().fillna(0)
         if ratios.min() >= critical:
             break
-        del found[int(ratios.argmin())]
-        result = _jointly(fit, found, result.fit)
+        del outliers[int(ratios.argmin())]
+        result = _jointly(fit, outliers, result.fit)
     return result

@@ -48,7 +48,7 @@ class StackLikelihood(EquationProblem):
         return u
 
     @cached_property
-    def _kinds(self) -> Ints:
+    def regressor_kinds(self) -> Ints:
         return np.array([each.kind for each in self.design.regressors], dtype=np.int64)
 
     def packed(
@@ -59,8 +59,7 @@ class StackLikelihood(EquationProblem):
         spec = self.model.variance
         k = self.at_arma
         n = len(self.y)
-        gammas = spec and spec.asymmetric * (1 if spec.memory else spec.arch)
-        orders = (spec.arch, gammas, spec.garch) if spec else (0, 0, 0)
+        orders = (spec.arch, spec._gammas, spec.garch) if spec else (0, 0, 0)
         settings = [*lags.orders, lags.period, k, *orders, len(self.z), presample_variance or 0.0]
         settings += [self.model.errors == "t", False, *kinds]
         data = np.zeros((1 + k + len(self.z), lags.ar_span + len(self.observed)))
@@ -80,7 +79,7 @@ class StackLikelihood(EquationProblem):
     def law(self, theta: Floats) -> ShockLaw:
         return self.law_type(*theta[self.at_shape :].tolist())
 
-    def _defined(self, theta: Floats) -> tuple[Floats, Floats]:
+    def defined_stacks(self, theta: Floats) -> tuple[Floats, Floats]:
         """They are not to be changed: a fit asks for those at its estimates many times."""
         key = theta.tobytes()
         last = self._last
@@ -115,7 +114,13 @@ class StackLikelihood(EquationProblem):
         return value, gradient
 
     def scores(self, theta: Floats) -> Floats:
-        u, h = self._defined(theta)
+        """By the chain rule, on l = log f(u / √h) - ½ log h (TSM §10.1.3 and §10.1.4).
+
+            dl/dθ = (∂l/∂u) du/dθ + (∂l/∂h) dh/dθ + ∂l/∂θ
+
+        The last part is for the law's own parameters. `objective` sums the same over the dates.
+        """
+        u, h = self.defined_stacks(theta)
         slopes = self._slopes(theta, u, h)[1]
         scores = np.zeros((len(theta), u.shape[1]))
         np.multiply(u[1:], slopes[0], out=scores[: self.at_variance])
@@ -125,9 +130,12 @@ class StackLikelihood(EquationProblem):
 
     def information(self, theta: Floats) -> Floats:
         """The Gaussian expected information, which unlike the scores does not feel outliers."""
-        u, h = self._defined(theta)
+        u, h = self.defined_stacks(theta)
+        # I = Σ (du/dθ)(du/dθ)' / h + ½ Σ (dh/dθ)(dh/dθ)' / h².
+        # The law's own parameters add the outer product of their scores.
         information = np.zeros((len(theta), len(theta)))
-        by_mean = u[1:] * np.sqrt(precision := 1 / h[0])
+        precision = 1 / h[0]
+        by_mean = u[1:] * np.sqrt(precision)
         by_variance = h[1:] * precision
         mean = slice(self.at_variance)
         variance = self._moving(h)
@@ -143,11 +151,11 @@ class StackLikelihood(EquationProblem):
         return self.law(theta).log_density(u / np.sqrt(h)) - 0.5 * np.log(h)
 
     def paths(self, theta: Floats) -> Paths:
-        u, h = self._defined(theta)
+        u, h = self.defined_stacks(theta)
         return Paths(self.actual, u[0].copy(), h[0].copy())
 
     def sensitivities(self, theta: Floats) -> Sensitivities:
-        u, h = self._defined(theta)
+        u, h = self.defined_stacks(theta)
         return Sensitivities(u[0].copy(), h[0].copy(), u[1:].copy())
 
 
@@ -157,17 +165,17 @@ class StackProblem(StackLikelihood):
         self.process = variance
 
     def starts(self) -> Iterator[Floats]:
-        for mean, variance in self._mean_starts:
+        for mean, variance in self.mean_starts:
             yield np.array([*mean, *next(self.process.starts(variance)), *self.law_type.start])
 
     def spare_starts(self) -> Iterator[Floats]:
-        mean, variance = next(iter(self._mean_starts))
+        mean, variance = next(iter(self.mean_starts))
         for values in islice(self.process.starts(variance), 1, None):
             yield np.array([*mean, *values, *self.law_type.start])
-        if (across := self._mean_starts.across_the_unit_root(mean)) is not None:
+        if (across := self.mean_starts.across_the_unit_root(mean)) is not None:
             yield np.array([*across, *next(self.process.starts(variance)), *self.law_type.start])
 
     def may_have_other_maxima(self, theta: Floats) -> bool:
         if not self.heteroscedastic:
             return False
-        return invites_other_maxima(*(stack[0] for stack in self._defined(theta)))
+        return invites_other_maxima(*(stack[0] for stack in self.defined_stacks(theta)))

@@ -23,7 +23,7 @@ class Refits:
         process = problem.process
         self.theta = theta.copy()
         self.axes = np.array(axes, order="C")
-        kinds = problem._kinds
+        kinds = problem.regressor_kinds
         x = np.array(problem.x, order="C")
         z = np.array(problem.z, order="C")
         p = lags.ar_span

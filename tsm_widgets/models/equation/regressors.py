@@ -25,24 +25,24 @@ class Regressor(NamedTuple):
 
 
 def regressors_of(model: "Equation", columns: Container[str]) -> list[Regressor]:
-    found = []
+    regressors = []
     if model.intercept:
         as_mean = model.intercept == "mean"
-        found.append(Regressor("mean", LEVEL) if as_mean else Regressor("const", STRUCTURAL))
+        regressors.append(Regressor("mean", LEVEL) if as_mean else Regressor("const", STRUCTURAL))
     if model.trend:
-        found.append(Regressor("trend", LEVEL))
+        regressors.append(Regressor("trend", LEVEL))
     lists = [model.x, model.x_structural, model.x_shock]
     lists += [getattr(model.variance, name, ()) for name in IN_VARIANCE.values()]
     for (kind, argument), texts in zip(ARGUMENTS.items(), lists, strict=True):
         prefix = "var_" if kind >= VARIANCE else ""
         for text in texts:
             terms = expand(text, columns, argument)
-            found += [Regressor(prefix + term.name, kind, term) for term in terms]
-            if len(found) > MAX_REGRESSORS:
+            regressors += [Regressor(prefix + term.name, kind, term) for term in terms]
+            if len(regressors) > MAX_REGRESSORS:
                 raise SpecificationError(
                     f"An equation takes at most {MAX_REGRESSORS} regressors.", argument
                 )
-    return found
+    return regressors
 
 
 def check_own_lag(term: Term, argument: str, method: str) -> None:

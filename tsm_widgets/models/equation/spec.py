@@ -123,7 +123,8 @@ class Equation(SingleEquation):
             ("error_correction", ErrorCorrection, "ErrorCorrection"),
             ("long_run", HAC, "HAC"),
         ):
-            if not isinstance(part := getattr(self, name), kind | None):
+            part = getattr(self, name)
+            if not isinstance(part, kind | None):
                 raise SpecificationError(
                     f"{name} must be None or a part such as tsm.{example}(), not {part!r}.", name
                 )
@@ -167,7 +168,9 @@ class Equation(SingleEquation):
     @property
     def _regime_lags(self) -> int:
         """How many earlier regimes an observation's density depends on."""
-        return self._is_hamilton * (self.ar + (self.variance.arch if self.variance else 0))
+        if not self._is_hamilton:
+            return 0
+        return self.ar + (self.variance.arch if self.variance else 0)
 
     @property
     def _presample(self) -> str | float | None:

@@ -26,9 +26,11 @@ def starting_coefficients(y: Floats, rows: Floats) -> Floats:
         return np.zeros(len(rows))
     if len(rows) == 1:
         return rows.dot(y) / (rows[0].dot(rows[0]) or 1.0)
-    found = np.empty(len(rows))
-    if len(rows) < 30 and regress(np.array(y, float), np.array(rows, float, order="C"), found):
-        return found
+    coefficients = np.empty(len(rows))
+    if len(rows) < 30 and regress(
+        np.array(y, float), np.array(rows, float, order="C"), coefficients
+    ):
+        return coefficients
     return least_squares(y, rows).coefficients
 
 
@@ -37,9 +39,9 @@ def _completed(values: Sequence[float | None], y: Floats, rows: Floats) -> Float
     free = [j for j, value in enumerate(values) if value is None]
     if len(free) == len(values):
         return starting_coefficients(y, rows)
-    found = np.array([value or 0.0 for value in values])
-    found[free] = starting_coefficients(y - found.dot(rows), rows[free])
-    return found
+    coefficients = np.array([value or 0.0 for value in values])
+    coefficients[free] = starting_coefficients(y - coefficients.dot(rows), rows[free])
+    return coefficients
 
 
 class MeanStarts:
@@ -128,7 +130,8 @@ class MeanStarts:
             given[0] = None
         values = _completed(given + self.fixed_arma, w[skip:], matrix)
         variance = self._mean_square(w[skip:] - values.dot(matrix))
-        at_one = self._ar_at_one(arma := values[len(x) :])
+        arma = values[len(x) :]
+        at_one = self._ar_at_one(arma)
         if mean_is_free:
             values[0] = values[0] / at_one if at_one else 0.0
         values[: len(x)] += in_level
@@ -150,7 +153,10 @@ class MeanStarts:
     def across_the_unit_root(self, start: Floats) -> Floats | None:
         """A start past φ(1) = 0, which no search can cross: the mean is infinite there."""
         k = len(self.beta)
-        if not self._mean_is_free or abs(at_one := self._ar_at_one(start[k:])) > 0.1:
+        if not self._mean_is_free:
+            return None
+        at_one = self._ar_at_one(start[k:])
+        if abs(at_one) > 0.1:
             return None
         across = start.copy()
         across[k] += 2 * at_one
@@ -164,5 +170,6 @@ class MeanStarts:
         n = len(errors)
         span = self.lags.ar_span + self.lags.ma_span
         order = max(min(max(2 * span, int(10 * math.log10(n))), n // 3), 1)
-        long_autoregression(errors, order, found := np.zeros(n))
-        return found
+        residuals = np.zeros(n)
+        long_autoregression(errors, order, residuals)
+        return residuals

@@ -141,11 +141,13 @@ def t_ratios(y: Floats, trend: str) -> Floats:
 def null_ratios(trend: str, length: int, walks: int, seed: int, frames: int) -> Iterator[Floats]:
     """The statistics of ever more random walks."""
     rng = np.random.default_rng(seed)
-    found = np.empty(0)
+    ratios = np.empty(0)
     for total in np.unique(np.geomspace(10, walks, frames).round().astype(int)):
-        while (size := min(total - len(found), 2000)) > 0:
-            found = np.append(found, t_ratios(rng.standard_normal((size, length)).cumsum(1), trend))
-        yield found
+        while (size := min(total - len(ratios), 2000)) > 0:
+            ratios = np.append(
+                ratios, t_ratios(rng.standard_normal((size, length)).cumsum(1), trend)
+            )
+        yield ratios
 
 
 def null_distribution(ratios: Floats, trend: str, length: int) -> list[Any]:
@@ -258,10 +260,9 @@ def two_forecasts(fits: Mapping[str, Fit], steps: int) -> list[Any]:
             scores[name] = np.sqrt(np.nanmean(errors**2)), inside.sum() / len(after)
             row += [number(scores[name][0], 3), f"{inside.sum()} of {len(after)}"]
         rows.append(tuple(row))
-    layers += [
-        line(before, "actual"),
-        *([line(after, "what happened", GREY)] if len(after) else []),
-    ]
+    layers.append(line(before, "actual"))
+    if len(after):
+        layers.append(line(after, "what happened", GREY))
     header = ("Model", "AIC", "Std. error, step 1", f"Step {steps}", "RMSE", "Inside the 95% band")
     table = Table(tuple(rows), header[: len(rows[0])])
     doubts = tuple(f"The {name} model: {text}" for name, f in fits.items() for text in f.warnings)

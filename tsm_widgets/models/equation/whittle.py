@@ -53,6 +53,10 @@ class WhittleProblem(GraphProblem):
         y, *x = np.fft.rfft([self.y, *self.x]) / math.sqrt(n)
         d: Any = self.model.d if self.model._is_fractional else 0.0
         d = p["d"] if d == "estimate" else graph.lift(d)
+        # At the frequency λ, the spectrum times 2π is
+        #     f = σ² |θ(e^(iλ))|² / |φ(e^(iλ))|² (2 - 2 cos λ)^(-d).
+        # With I the periodogram of y - β'x, the term is -(log 2πf + I / f). The frequency π has
+        # half a term.
         spectrum = p["sigma2"] * self._transfer(graph, p, angles)
         spectrum *= np.exp(-d * graph.series(np.log(2 - 2 * np.cos(angles.clip(angles[1])))))
         # Frequency zero knows only the mean. Its term has the sample mean's variance, and no
@@ -75,22 +79,26 @@ class WhittleProblem(GraphProblem):
         weights[0] = 0.0
         weights[-1] = 1.0 if n % 2 else 0.5
         centred = "mean" in names and "mean" not in self.model.fixed
-        squares = graph.series(np.append(0.5 * centred, weights[1:])) * (
-            parts[0] ** 2 + parts[1] ** 2
-        )
+        square_weights = np.append(0.5 if centred else 0.0, weights[1:])
+        squares = graph.series(square_weights) * (parts[0] ** 2 + parts[1] ** 2)
         logarithm = np.log(2 * math.pi * spectrum)
         term = -(graph.series(weights) * logarithm + squares)
         return Tape(graph, [term, logarithm, *parts], len(p)), term, logarithm, parts, weights
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
         tape, term, *_ = self._spectral
-        arma = theta[self._arma_positions()[0]]
+        arma = theta[self.arma_positions()[0]]
         if not (self.lags.is_stable(arma, AR) and self.lags.is_stable(arma, MA)):
             return -math.inf, np.zeros(len(theta))
         run = tape.run(theta)
         return float(run[term].sum()), run.gradient(term, 0).parameters
 
     def information(self, theta: Floats) -> Floats:
+        """Σ (d log f)(d log f)' over the frequencies, as each I / f has a variance of 1.
+
+        The regression's coefficients add 2 Σ (dc)(dc)', over the real and imaginary parts c of the
+        scaled Fourier coefficients. Frequency zero adds half as much.
+        """
         tape, _, logarithm, parts, weights = self._spectral
         by_spectrum, *by_parts = tape.run(theta).slopes([logarithm, *parts], 0)
         information = (by_spectrum * weights) @ by_spectrum.T

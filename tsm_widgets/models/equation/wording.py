@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Any
 from ...data.calendar import label
 from ...report.numbers import count
 from ..common.styles import Text
+from ..regimes.spec import Markov
 from ..variance.spec import PRESAMPLE
 from .layout import EquationLayout
 from .notation import Writer
-from ..regimes.spec import Markov
 
 if TYPE_CHECKING:
     from .spec import Equation
@@ -32,12 +32,14 @@ def title(layout: EquationLayout, y: str) -> str:
     words = [f"{model.regimes._title}"] if model.regimes else []
     if layout.first or layout.component or layout.coded_ma:
         words.append("nonlinear")
-    words += (["bilinear"] if model.bilinear else []) + (
-        [str(model.nonlinear_ma).upper()] if preset else []
-    )
-    words += (["error-correction"] if model.error_correction else []) + (
-        ["-".join(parts)] if parts else []
-    )
+    if model.bilinear:
+        words.append("bilinear")
+    if preset:
+        words.append(str(model.nonlinear_ma).upper())
+    if model.error_correction:
+        words.append("error-correction")
+    if parts:
+        words.append("-".join(parts))
     regression = model.trend or model.x or model.x_structural or model.x_shock
     plain = "Regression" if regression else "Constant mean" if model.intercept else "White noise"
     name = " ".join(words) or plain
@@ -46,10 +48,10 @@ def title(layout: EquationLayout, y: str) -> str:
 
 def equations(layout: EquationLayout, y: str) -> list[str]:
     writer = Writer(Text(layout.switching), layout, y)
-    found = ["; ".join([writer.mean(), *writer.definitions()]), writer.variance()]
+    lines = ["; ".join([writer.mean(), *writer.definitions()]), writer.variance()]
     if layout.model.regimes:
-        found.append("; ".join(filter(None, [writer.regimes(), layout.pasts])))
-    return found
+        lines.append("; ".join(filter(None, [writer.regimes(), layout.pasts])))
+    return lines
 
 
 def presample_rule(model: "Equation", lead: int) -> str:

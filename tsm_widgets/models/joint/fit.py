@@ -61,22 +61,22 @@ class JointFit(TestedFit):
     @property
     def roots(self) -> pd.DataFrame:
         """The lag polynomials' inverse roots: the `polynomial`, the `root` and its `modulus`."""
-        found = self._problem.inverse_roots(self._theta)
-        rows = [(name, root, abs(root)) for name, roots in found.items() for root in roots]
+        by_polynomial = self._problem.inverse_roots(self._theta)
+        rows = [(name, root, abs(root)) for name, roots in by_polynomial.items() for root in roots]
         return pd.DataFrame(rows, columns=["polynomial", "root", "modulus"])
 
     @property
     def measures(self) -> pd.DataFrame:
         """The residual sum of squares, R² and the other measures of fit."""
         problem = self._problem
-        found = {}
+        by_equation = {}
         for j, name in enumerate(problem.equations):
             own = [n for n in problem.mean_parameters if problem.places.get(n, [None])[0] == name]
             paths = Paths(*(each[:, j] for each in self._paths))
-            found[name] = measures(
+            by_equation[name] = measures(
                 paths, paths.residuals / np.sqrt(paths.variance), self._solution.count_free(own)
             )
-        return pd.DataFrame(found).drop([] if problem.is_time_series else "durbin_watson")
+        return pd.DataFrame(by_equation).drop([] if problem.is_time_series else "durbin_watson")
 
     @property
     def _is_crowded(self) -> bool:
@@ -85,14 +85,14 @@ class JointFit(TestedFit):
 
     def _before_tests(self) -> list[Table]:
         problem = self._problem
-        found = self.measures
+        by_equation = self.measures
         spread = self.residual_cov.to_numpy()
         shown = {"R²": "r_squared", "Jarque-Bera": "jarque_bera", "Durbin-Watson": "durbin_watson"}
-        shown = {title: key for title, key in shown.items() if key in found.index}
+        shown = {title: key for title, key in shown.items() if key in by_equation.index}
         names = problem.equations
         sizes = np.sqrt(spread.diagonal())
         rows = tuple(
-            (name, number(size), *(decimals(found[name][key], 3) for key in shown.values()))
+            (name, number(size), *(decimals(by_equation[name][key], 3) for key in shown.values()))
             for name, size in zip(names, sizes, strict=True)
         )
         tables = [
@@ -116,9 +116,8 @@ class JointFit(TestedFit):
 
     def _order(self, order: Any) -> list[int]:
         names = list(self._problem.equations)
-        if sorted(given := names if order is None else checks.names(order, "order")) != sorted(
-            names
-        ):
+        given = names if order is None else checks.names(order, "order")
+        if sorted(given) != sorted(names):
             raise SpecificationError(f"order lists each of {checks.listing(names)} once.", "order")
         return [names.index(name) for name in given]
 

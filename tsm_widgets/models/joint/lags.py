@@ -32,14 +32,15 @@ def whitened(rows: Floats, covariances: Floats) -> Floats:
 
 def error_variances(effects: Floats, covariances: Floats) -> Floats:
     """By step and series, of the forecast errors that shocks with these covariances add up to."""
+    # At step k they are the diagonal of Σ Ψ(j) H(k-j) Ψ(j)', over the `effects` Ψ up to that step.
     if (covariances == covariances[0]).all():
         return np.cumsum((effects @ covariances[0] * effects).sum(axis=2), axis=0)
     products = (effects[:, :, :, None] * effects[:, :, None]).reshape(*effects.shape[:2], -1)
-    found = np.zeros(effects.shape[:2])
+    variances = np.zeros(effects.shape[:2])
     flat = covariances.reshape(len(covariances), -1)
     for lag, each in enumerate(products):
-        found[lag:] += flat[: len(flat) - lag] @ each.T
-    return found
+        variances[lag:] += flat[: len(flat) - lag] @ each.T
+    return variances
 
 
 def joint_forecast(

@@ -91,10 +91,9 @@ def dates(fit: JumpFit) -> Answer:
             f"The likeliest is {label(chances.idxmax())}, at {chances.max():.0%}.",
         )
     shown = likely.nlargest(MOST_DATES).sort_index()
-    names = [
-        *map(label, shown.index),
-        *([f"{len(likely) - len(shown)} more"] if len(likely) > len(shown) else []),
-    ]
+    names = [label(date) for date in shown.index]
+    if len(likely) > len(shown):
+        names.append(f"{len(likely) - len(shown)} more")
     each = (f"{label(date)}, {min(chance, 0.99):.0%}" for date, chance in shown.items())
     return Answer(
         f"In {listing(names, quote=False)}.",
@@ -109,11 +108,8 @@ def length(fit: JumpFit, progress: Reporter | None) -> Answer:
     longest = LENGTHS[-1]
 
     def span(low: int, high: int) -> str:
-        return (
-            (f"{low} to " if low < high else "")
-            + f"{high}"
-            + (" or more" if high == longest else "")
-        )
+        text = f"{low} to {high}" if low < high else f"{high}"
+        return f"{text} or more" if high == longest else text
 
     verdict = f"The last {count(best.length, unit)}{' or more' if best.length == longest else ''}."
     near = rmse.index[rmse <= 1.02 * rmse.min()]

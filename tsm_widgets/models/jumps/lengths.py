@@ -21,8 +21,8 @@ def best_length(process: JumpProcess, longest: int) -> int:
 
 
 def _axis(values: Any, name: str, top: float) -> pd.Index:
-    found = list(values) if isinstance(values, Iterable) else []
-    numbers = [checks.finite(value, f"Each of {name}", name) for value in found]
+    given = list(values) if isinstance(values, Iterable) else []
+    numbers = [checks.finite(value, f"Each of {name}", name) for value in given]
     if not 0 < len(numbers) <= _MOST_CELLS or min(numbers) < 0 or max(numbers) > top:
         limit = f"from 0 to {top:g}" if math.isfinite(top) else "of 0 or more"
         raise SpecificationError(f"{name} is a list of 1 to {_MOST_CELLS} numbers {limit}.", name)

@@ -40,7 +40,9 @@ def first_step(problem: JumpProblem, optimum: Optimum) -> Floats:
     deviations = problem.changes - problem.changes.mean()
     observed = deviations[1:] @ deviations[:-1] / (deviations @ deviations)
 
-    maxima: list[Any] = [optimum, *optimum.other_maxima * model.autocorrelation]
+    maxima: list[Any] = [optimum]
+    if model.autocorrelation:
+        maxima += optimum.other_maxima
 
     def merit(maximum: Any) -> float:
         implied = autocorrelation(
@@ -76,7 +78,7 @@ class JumpMoments(MomentProblem, JumpProblem):
         return autocorrelation(self.process(theta), self.model.carryover, self.model.as_published)
 
     def moments(self, theta: Floats) -> Floats:
-        scores = self._stack(theta)[1:][self.free]
+        scores = self.term_stack(theta)[1:][self.free]
         if not self.model.autocorrelation:
             return scores
         return np.vstack([scores, self.products - self._implied(theta) * self.squares])
@@ -89,7 +91,7 @@ class JumpMoments(MomentProblem, JumpProblem):
             low = theta.copy()
             high = theta.copy()
             low[i], high[i] = np.clip(theta[i] + self.steps[i] * np.array([-1, 1]), *self.limits[i])
-            slopes[: len(free), i] = (self._likelihood(high)[1] - self._likelihood(low)[1])[free]
+            slopes[: len(free), i] = (self.likelihood(high)[1] - self.likelihood(low)[1])[free]
             if extra:
                 slopes[-1, i] = len(self.changes) * (self._implied(low) - self._implied(high))
             slopes[:, i] /= high[i] - low[i]
@@ -100,7 +102,7 @@ class JumpMoments(MomentProblem, JumpProblem):
 
         Such a root has a far lower likelihood than sampling error allows.
         """
-        loss = self._likelihood(self.first_step)[0] - self._likelihood(theta)[0]
+        loss = self.likelihood(self.first_step)[0] - self.likelihood(theta)[0]
         return bool(special.chdtrc(max(len(self.free), 1), 2 * max(loss, 0.0)) < 1e-3)
 
     def j_statistic(self, theta: Floats, value: float) -> float:

@@ -55,7 +55,7 @@ def _wald(fit: "JumpFit", null: str) -> float:
     problem = problem_of(fit)
     theta = solution_of(fit).theta
     held = _RESTRICTIONS[null]
-    scores = problem._stack(theta)[1:]
+    scores = problem.term_stack(theta)[1:]
     gaps = np.sum([(theta[i] - value) * scores[i] for i, value in held.items()], axis=0)
     others = np.delete(scores, list(held), axis=0)
     left = least_squares(gaps, others).residuals

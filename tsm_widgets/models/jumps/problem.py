@@ -109,9 +109,9 @@ class JumpProblem(
             )
         self.parameters = self.model._parameters(NOISE_FLOOR * variance, math.sqrt(variance))
         if self.model.method == "filter":
-            self._likelihood = Compiled(filter_criterion, self.settings, y[None])
+            self.likelihood = Compiled(filter_criterion, self.settings, y[None])
         else:
-            self._likelihood = Compiled(marginal_criterion, self.settings, self.changes[None])
+            self.likelihood = Compiled(marginal_criterion, self.settings, self.changes[None])
 
     def with_values(self, values: Floats) -> "JumpProblem":
         """This problem with other values after the first, missing where these are."""
@@ -165,7 +165,7 @@ class JumpProblem(
         mixture_filter(process.theta, weights, self.y, state, ahead, out)
         return out, state[:, :, 0], ahead
 
-    def _stack(self, theta: Floats) -> Floats:
+    def term_stack(self, theta: Floats) -> Floats:
         if self.model.method == "filter":
             return self._filter(theta)[0][: 1 + len(theta), 1:][:, self.observed]
         out = np.empty((7, len(self.changes)))
@@ -173,16 +173,16 @@ class JumpProblem(
         return out[: 1 + len(theta)]
 
     def compiled(self) -> Compiled | None:
-        return self._likelihood
+        return self.likelihood
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
-        return self._likelihood(theta)
+        return self.likelihood(theta)
 
     def terms(self, theta: Floats) -> Floats:
-        return self._stack(theta)[0]
+        return self.term_stack(theta)[0]
 
     def scores(self, theta: Floats) -> Floats:
-        return self._stack(theta)[1:]
+        return self.term_stack(theta)[1:]
 
     def paths(self, theta: Floats) -> Paths:
         process = self.process(theta)
@@ -316,7 +316,7 @@ class JumpProblem(
                 "estimate and standard error mislead. Use method='filter'.",
             )
         correlation = np.corrcoef(self.changes[1:], self.changes[:-1])[0, 1]
-        highest = 0.5 * self.model.carryover
+        highest = 0.5 if self.model.carryover else 0.0
         if correlation > highest + 1.645 / math.sqrt(n):
             advice = "Try an ARIMA model." if highest else "Try carryover=True."
             yield warning(

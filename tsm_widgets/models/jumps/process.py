@@ -79,6 +79,8 @@ class JumpProcess(NamedTuple):
     def moving_average_mse(self, n: Floats) -> Floats:
         """The mean squared error of forecasting y by the mean of its last n values."""
         rho = self.carryover
+        # The error is Σ w_j (drift + J(-j) + ρ J(-j-1)) plus noise, with w_j = 1 - j/n for j < n.
+        # So Var J has the weight (1 + ρ²) Σ w_j² + 2ρ Σ w_j w_(j+1), and the bias is E Δy Σ w_j.
         weight = (1 + rho**2) * (n + 1) * (2 * n + 1) / (6 * n) + 2 * rho * (n**2 - 1) / (3 * n)
         bias = self.change_mean * (n + 1) / 2
         return bias**2 + self.noise_var * (1 + 1 / n) + self.step_variance * weight

@@ -20,9 +20,9 @@ from ..common.rows import Regressors
 def polynomial(regressors: Regressors, b: Floats, name: str) -> Floats:
     """The coefficients of 1 - b₁L - ..., over the lags of the series."""
     own = regressors.own(name)
-    found = np.zeros(max(own.values(), default=0) + 1)
-    found[0], found[list(own.values())] = 1.0, -b[list(own)]
-    return found
+    coefficients = np.zeros(max(own.values(), default=0) + 1)
+    coefficients[0], coefficients[list(own.values())] = 1.0, -b[list(own)]
+    return coefficients
 
 
 def check_origin(variables: Variables, lags: list[int], rows: Ints) -> None:
@@ -30,7 +30,8 @@ def check_origin(variables: Variables, lags: list[int], rows: Ints) -> None:
     y = variables.columns[variables.name]
     for lag in lags:
         sources = np.setdiff1d(variables.source(lag, rows), rows)
-        if len(gaps := sources[np.isnan(y[sources])]):
+        gaps = sources[np.isnan(y[sources])]
+        if len(gaps):
             raise DataError(
                 f"{variables.name!r} is missing at {variables.label(gaps[0])}, which its "
                 "lags need. Fill it in, or end the sample earlier.",

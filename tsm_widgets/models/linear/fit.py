@@ -23,20 +23,18 @@ class LinearFit(TestedFit):
     def measures(self) -> pd.Series:
         """The residual sum of squares, R², the other measures of fit, and `sigma`, which is s."""
         problem = self._problem
-        found = super().measures
-        found["adj_r_squared"] = 1 - (1 - found["r_squared"]) * (self.nobs - 1) / problem.df
-        found["durbin_watson"] = durbin_watson.statistic(self._paths.residuals, problem.follows)
-        found["sigma"] = math.sqrt(found["rss"] / problem.df)
-        return found
+        measures = super().measures
+        measures["adj_r_squared"] = 1 - (1 - measures["r_squared"]) * (self.nobs - 1) / problem.df
+        measures["durbin_watson"] = durbin_watson.statistic(self._paths.residuals, problem.follows)
+        measures["sigma"] = math.sqrt(measures["rss"] / problem.df)
+        return measures
 
-    def _joint(self, chosen: Sequence[int], name: str, what: str) -> TestResult:
+    def _joint(self, chosen: Sequence[int], subject: str, what: str) -> TestResult:
         rows = np.eye(len(self._theta))[list(chosen)]
-        robust = (
-            ", robust"
-            if (self._solution.cov_name != "standard" and self._problem.has_dated_scores)
-            else ""
-        )
-        name = (name if self._covariance.df < math.inf else name.replace("F", "Wald", 1)) + robust
+        statistic = "F" if self._covariance.df < math.inf else "Wald"
+        name = f"{statistic} of {subject}"
+        if self._solution.cov_name != "standard" and self._problem.has_dated_scores:
+            name += ", robust"
         return wald_test(self, rows, rows @ self._theta, name=name, null=f"{what} are all zero")
 
     def _instrument_tests(self) -> Iterator[tuple[str, TestResult]]:

@@ -52,6 +52,8 @@ def cragg_donald(problem: "LinearProblem") -> float:
     given: Any = problem.table.instruments
     if (square := problem.relevance**2) > 1 - 1e-12:
         return math.inf
+    # F = (n - L) / L₂ · r² / (1 - r²), for L instruments of which L₂ are excluded, and the least
+    # canonical correlation r.
     return _spare(problem) / len(given.names) * square / (1 - square)
 
 
@@ -71,6 +73,8 @@ def tests(problem: "LinearProblem", b: Floats, **about: Any) -> Iterator[tuple[s
     excluded = len(given.names)
     along = x @ table.z.T
     errors = x - along @ table.z
+    # Adding the first stage's residuals to least squares lowers its sum of squares by `gain`, to
+    # `left`. The chi-squared form is n gain / left, and Wu's is the usual F for that addition.
     own = problem.regressor_span()
     u = problem.residuals(b)
     u = u - own @ u @ own

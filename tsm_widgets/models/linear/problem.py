@@ -150,6 +150,11 @@ class LinearProblem(ExtremumEstimator, Likelihood, MomentConditions, LocationSca
         yield np.zeros(len(self.parameters))
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
+        """With R for the system's root and e = target - R b, the gradient is R'e / scale.
+
+        Least squares has the value -½ n (log(2π rss / n) + 1). With instruments it is
+        -½ e'e / scale, where e'e is the weighted square of the moments Z'u (TSM §10.1.2).
+        """
         left = self.system.target - self.system.root @ theta
         scale = self.scale(theta)
         value = -0.5 * float(left @ left) / scale
@@ -198,8 +203,10 @@ class LinearProblem(ExtremumEstimator, Likelihood, MomentConditions, LocationSca
     def explanatory(self) -> dict[str, Floats]:
         table = self.table
         given = self.table.instruments
-        found = {table.names[i]: table.x[i] for i in table.exogenous if table.names[i] != "const"}
-        return found | (dict(zip(given.names, given.excluded, strict=True)) if given else {})
+        exogenous = {
+            table.names[i]: table.x[i] for i in table.exogenous if table.names[i] != "const"
+        }
+        return exogenous | (dict(zip(given.names, given.excluded, strict=True)) if given else {})
 
     def signal(self, theta: Floats) -> Floats:
         return self.fitted_values(theta)

@@ -89,21 +89,23 @@ class TriangularSystem(NamedTuple):
         root = self.root[:, free] / sizes
         target = self.target - self.root @ b
         if ties is None:
-            found = full_rank_coefficients(target, root.T)
+            scaled = full_rank_coefficients(target, root.T)
         else:
+            # Every b that meets the restrictions is `known` + `rest` c, where `rest` spans their
+            # null space. Least squares then gives c.
             rows = ties[:, free] / sizes
             lengths = np.linalg.norm(rows, axis=1)
             q, r = np.linalg.qr((rows / lengths[:, None]).T, mode="complete")
             known = q[:, : len(rows)] @ np.linalg.solve(r[: len(rows)].T, -ties[:, -1] / lengths)
             rest = q[:, len(rows) :]
-            found = known + rest @ full_rank_coefficients(target - root @ known, (root @ rest).T)
+            scaled = known + rest @ full_rank_coefficients(target - root @ known, (root @ rest).T)
         low = constraints.lower[free] * sizes
         high = constraints.upper[free] * sizes
-        if ((found < low) | (found > high)).any():
+        if ((scaled < low) | (scaled > high)).any():
             from scipy.optimize import lsq_linear
 
             unit = np.linalg.norm(target) or 1.0
             limits = low / unit, high / unit
-            found = unit * lsq_linear(root, target / unit, limits, "bvls", tol=1e-14).x
-        b[free] = found / sizes
+            scaled = unit * lsq_linear(root, target / unit, limits, "bvls", tol=1e-14).x
+        b[free] = scaled / sizes
         return constraints.clip(b)

@@ -69,6 +69,9 @@ def _by_likelihood(levels: Levels) -> Components:
     inside = triangle(levels.demeaned)
     across = [triangle(means[:, units.sizes == length]) for length in lengths]
 
+    # For units of T periods with mean residuals ū (TSM §3.3.3), and but for a constant,
+    #     -2 L = n log σ² + Σ log(1 + T τ)
+    #     n σ² = within sum of squares + Σ T ū² / (1 + T τ).
     def variance(ratio: float) -> float:
         weights = np.sqrt(lengths / (1 + lengths * ratio))
         r = np.vstack([inside, *(w * part for w, part in zip(weights, across, strict=True))])
@@ -81,6 +84,6 @@ def _by_likelihood(levels: Levels) -> Components:
 
     # The profile can have two peaks, so a grid comes first.
     best = min(np.arange(-20.0, 45.0), key=cost)
-    found = minimize_scalar(cost, bounds=(best - 1, best + 1), options={"xatol": 1e-9}).x
-    ratio = math.exp(found) if cost(found) < cost(-math.inf) - 1e-9 else 0.0
+    best_log_ratio = minimize_scalar(cost, bounds=(best - 1, best + 1), options={"xatol": 1e-9}).x
+    ratio = math.exp(best_log_ratio) if cost(best_log_ratio) < cost(-math.inf) - 1e-9 else 0.0
     return Components(variance(ratio), ratio * variance(ratio))

@@ -46,12 +46,13 @@ class Effects:
             self.shifts[each.name] = pd.Series([0.0] * each.base + rest[:size], each.labels)
             rest = rest[size:]
         if problem.two_way is not None:
-            found = problem.two_way.time_effects(errors)
-            self.shifts[levels.time_name] = pd.Series(found, self.dates)
-            errors = errors - levels.periods.spread(found)
+            time_effects = problem.two_way.time_effects(errors)
+            self.shifts[levels.time_name] = pd.Series(time_effects, self.dates)
+            errors = errors - levels.periods.spread(time_effects)
         self.means = means = units.means(errors)
         self.within = units.within(errors)
-        spare = len(errors) - len(units) - problem.rank * (kind != "between")
+        slopes = 0 if kind == "between" else problem.rank
+        spare = len(errors) - len(units) - slopes
         spare -= max(problem.table.absorbed - len(units), 0)
         inside = float(self.within @ self.within) / max(spare, 1)
         self.is_random = kind not in (*SWEPT, "pooled")
@@ -80,13 +81,13 @@ class Effects:
     def _shifted(self, given: dict[str, pd.Index]) -> Any:
         total: Any = 0.0
         for name, effects in self.shifts.items():
-            found = effects.index.get_indexer(given[name])
-            if (found < 0).any():
+            positions = effects.index.get_indexer(given[name])
+            if (positions < 0).any():
                 raise DataError(
-                    f"The fit has no effect for {name} = {label(given[name][found.argmin()])}.",
+                    f"The fit has no effect for {name} = {label(given[name][positions.argmin()])}.",
                     "data",
                 )
-            total = total + effects.to_numpy()[found]
+            total = total + effects.to_numpy()[positions]
         return total
 
     def _in_sample(self) -> Floats:
@@ -97,15 +98,15 @@ class Effects:
         problem = self.problem
         regressors = self.levels.regressors
         if data is None:
-            found = self.slopes @ self.levels.stack[: len(self.slopes)] + self._in_sample()
+            regression = self.slopes @ self.levels.stack[: len(self.slopes)] + self._in_sample()
             effects = self.levels.units.spread(self.of_units)
-            return pd.Series(found + effects, problem.level_index.view(), name="predicted")
+            return pd.Series(regression + effects, problem.level_index.view(), name="predicted")
         frame = keyed(data, problem.model.unit, problem.model.time)
         units, times = (frame.index.get_level_values(i) for i in (0, 1))
         first = [np.ones(len(frame))] if regressors.intercept else []
         if regressors.trend:
             first.append(trend_in(frame, times, problem.timeline))
-        found = self.slopes @ np.vstack(
+        regression = self.slopes @ np.vstack(
             [*first, terms_in(frame, regressors.terms, problem.timeline)]
         )
         known = self.labels.get_indexer(units)
@@ -114,7 +115,7 @@ class Effects:
         labels = (each for _, each in factors(problem.model, frame))
         shifts = self._shifted(dict(zip(problem.given, labels, strict=False)))
         effects = np.append(self.of_units, 0.0)[known]
-        return pd.Series(found + shifts + effects, frame.index, name="predicted")
+        return pd.Series(regression + shifts + effects, frame.index, name="predicted")
 
     @property
     def step_sizes(self) -> Floats:
@@ -135,15 +136,15 @@ class Effects:
         return dynamics.generated(regressors, self.slopes, problem.variables, problem.used, errors)
 
     def _position(self, unit: Any) -> int:
-        found = np.flatnonzero(self.labels.astype(str) == str(unit).removesuffix(".0"))
-        if unit is None or not len(found):
+        matches = np.flatnonzero(self.labels.astype(str) == str(unit).removesuffix(".0"))
+        if unit is None or not len(matches):
             raise DataError(
                 f"Say which unit to forecast, with unit=. The sample has "
                 f"{listing(self.labels[:7], quote=False)}"
                 f"{' and more' if len(self.labels) > 7 else ''}.",
                 "unit",
             )
-        return int(found[0])
+        return int(matches[0])
 
     def _latest(self, i: int) -> tuple[float, float]:
         """A unit's effect in its last period, and the variance of that estimate."""

@@ -39,25 +39,25 @@ class PanelFit(LinearFit):
     def measures(self) -> pd.Series:
         """The measures of fit, with `r_squared_within`. `durbin_watson` is Bhargava's."""
         problem = self._problem
-        found = super().measures
+        measures = super().measures
         within = self._effects.within
         y = problem.levels.stack[-1]
         y = (problem.two_way or problem.levels.units).within(y)
-        found["r_squared_within"] = 1 - within @ within / (y @ y) if y.any() else math.nan
-        found["durbin_watson"] = durbin_watson.statistic(within, problem.in_step)
-        found["sigma"] = math.sqrt(problem.table.rss(self._theta) / problem.df)
-        return found
+        measures["r_squared_within"] = 1 - within @ within / (y @ y) if y.any() else math.nan
+        measures["durbin_watson"] = durbin_watson.statistic(within, problem.in_step)
+        measures["sigma"] = math.sqrt(problem.table.rss(self._theta) / problem.df)
+        return measures
 
     def _before_tests(self) -> list[Table]:
         problem = self._problem
-        found = self.measures
+        measures = self.measures
         titles = {
             "r_squared": "R²",
             "adj_r_squared": "Adjusted R²",
             "r_squared_within": "Within R²",
         }
-        right = [(title, decimals(found[key], 4)) for key, title in titles.items()]
-        right.append(("Standard error, s", number(found["sigma"])))
+        right = [(title, decimals(measures[key], 4)) for key, title in titles.items()]
+        right.append(("Standard error, s", number(measures["sigma"])))
         rows: tuple[tuple[str, ...], ...] = tuple(right)
         if problem.is_likelihood:
             rows = tuple(a + b for a, b in zip(criteria_rows(self), right, strict=True))
@@ -71,7 +71,7 @@ class PanelFit(LinearFit):
         effects = problem.model.effects
         slopes = [i for i in problem.free if levels.regressors.intercept <= i]
         if slopes := [i for i in slopes if i < len(levels.regressors.names)]:
-            yield "f", self._joint(slopes, "F of the regression", "the slopes")
+            yield "f", self._joint(slopes, "the regression", "the slopes")
         yield from self._instrument_tests()
         plain = not levels.excluded and levels.unit_name not in problem.given
         if plain and (effects == "pooled" or problem.components):
@@ -79,8 +79,8 @@ class PanelFit(LinearFit):
         if not levels.excluded and (effects == "fixed" or levels.unit_name in problem.given):
             yield from self._effects_tests()
         with contextlib.suppress(TsmError):  # random effects may be beyond these data
-            if found := self._hausman():
-                yield "hausman", found
+            if hausman := self._hausman():
+                yield "hausman", hausman
         if effects == "differences":
             yield "autocorrelation", tests.autocorrelation(problem, self._paths.residuals, **about)
         lagged = levels.regressors.own(problem.variables.name)
@@ -99,7 +99,7 @@ class PanelFit(LinearFit):
         own = f"{problem.levels.unit_name}="
         chosen = [i for i in problem.free if problem.levels.names[i].startswith(own)]
         if chosen and problem.levels.dummies[0].base:
-            yield "unit_effects", self._joint(chosen, "F of unit effects", "the units' dummies")
+            yield "unit_effects", self._joint(chosen, "unit effects", "the units' dummies")
 
     def _hausman(self) -> TestResult | None:
         problem = self._problem
@@ -135,10 +135,10 @@ class PanelFit(LinearFit):
     @property
     def time_effects(self) -> pd.Series:
         """Each period's effect, against the first."""
-        found = self._effects.shifts.get(self._problem.levels.time_name)
-        if found is None:
+        effects = self._effects.shifts.get(self._problem.levels.time_name)
+        if effects is None:
             raise SpecificationError("Time effects take dummies='time'.", "dummies")
-        return (found - found.iloc[0]).rename("effect")
+        return (effects - effects.iloc[0]).rename("effect")
 
     @property
     def variance_components(self) -> pd.Series:

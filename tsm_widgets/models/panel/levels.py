@@ -108,14 +108,14 @@ class Levels:
                 )
             if name == self.time_name and self.is_two_way:
                 continue
-            codes, found = labels[rows].factorize(sort=True)
-            if len(found) > MAX_REGRESSORS:
+            codes, categories = labels[rows].factorize(sort=True)
+            if len(categories) > MAX_REGRESSORS:
                 raise DataError(
-                    f"{name!r} has {len(found):,} values, past the limit of {MAX_REGRESSORS} "
+                    f"{name!r} has {len(categories):,} values, past the limit of {MAX_REGRESSORS} "
                     "dummies. effects='fixed' takes any number of units and periods.",
                     "dummies",
                 )
-            yield Dummies(name, found, codes, int(has_constant))
+            yield Dummies(name, categories, codes, int(has_constant))
             has_constant = True
 
     @cached_property

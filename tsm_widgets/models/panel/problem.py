@@ -147,9 +147,9 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
                 "The variables are missing in some rows. Fit the model without those rows.",
                 "variables",
             )
-        found = (self.two_way or self.levels.units).within(rows)
-        found[np.linalg.norm(found, axis=1) <= 1e-11 * np.linalg.norm(rows, axis=1)] = 0.0
-        return found
+        within = (self.two_way or self.levels.units).within(rows)
+        within[np.linalg.norm(within, axis=1) <= 1e-11 * np.linalg.norm(rows, axis=1)] = 0.0
+        return within
 
     def _transformed(self) -> tuple[Ints, Floats, int]:
         """The positions kept, the transformed stack, and how many effects it absorbs."""
@@ -180,8 +180,8 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
             if not known.any():
                 raise DataError("No unit has enough periods for these instruments.", "instruments")
             return kept[known], moved[:, known], 0
-        found = estimated(levels)
-        self.components = found._replace(between=max(found.between, 0.0))
+        components = estimated(levels)
+        self.components = components._replace(between=max(components.between, 0.0))
         return every, units.within(stack, self.components.shares(units.sizes)), 0
 
     def _check_variation(self, stack: Floats) -> None:
@@ -204,8 +204,8 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
     @property
     def _jacobian(self) -> Floats:
         """Each unit's term for the variance of its effect."""
-        found: Any = self.components
-        return np.log1p(-found.shares(self.levels.units.sizes))
+        components: Any = self.components
+        return np.log1p(-components.shares(self.levels.units.sizes))
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
         value, gradient = super().objective(theta)
@@ -239,15 +239,14 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
         groups = levels.units if cov == "cluster" else levels.periods
         k = len(levels.regressors.names)
         present = (groups.sums(np.abs(levels.stack[:k])) > 0).sum(axis=1)
-        found = [name for name, n in zip(levels.names, present, strict=False) if n <= most]
+        resting = [name for name, n in zip(levels.names, present, strict=False) if n <= most]
         for each in levels.dummies:
             counts = np.bincount(np.unique(each.codes * len(groups) + groups.codes) // len(groups))
             few = (counts <= most) | (each.base and counts[0] <= most)
-            found += [
-                *compress(each.names, few[each.base :]),
-                *(["const"] if each.base and few[0] else []),
-            ]
-        return [n for n in levels.names if n in found and n not in self.model.fixed]
+            resting += compress(each.names, few[each.base :])
+            if each.base and few[0]:
+                resting.append("const")
+        return [n for n in levels.names if n in resting and n not in self.model.fixed]
 
     def unmeasured(self, cov: str) -> list[str]:
         """A dummy's scores sum to zero within its own cluster."""
@@ -272,11 +271,11 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
         return self.levels.stack[-1] - theta @ self.levels.stack[: len(theta)]
 
     def paths(self, theta: Floats) -> Paths:
-        found = super().paths(theta)
+        transformed = super().paths(theta)
         y = self.levels.stack[-1]
         if self.components is not None:
             return Paths(y, self.level_errors(theta), np.full(len(y), sum(self.components)))
-        return found._replace(actual=y) if self.model.effects == "fixed" else found
+        return transformed._replace(actual=y) if self.model.effects == "fixed" else transformed
 
     def draw(self, theta: Floats, rng: np.random.Generator, length: int) -> Floats:
         """Two shocks for each row in levels, and then one for each unit."""
@@ -297,10 +296,10 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
         return TwoStage(Effects(self, theta), shocks)
 
     def stated(self, theta: Floats, variances: dict[str, Any]) -> None:
-        found = [finite(variances[name], name, "params") for name in ("sigma2", "effect_var")]
-        if min(found) < 0:
+        given = [finite(variances[name], name, "params") for name in ("sigma2", "effect_var")]
+        if min(given) < 0:
             raise SpecificationError("sigma2 and effect_var cannot be negative.", "params")
-        self.stated_variances = Components(*found)
+        self.stated_variances = Components(*given)
 
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
         effects = Effects(self, theta)
@@ -336,13 +335,13 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
         )
 
     def tables(self, theta: Floats) -> list[Table]:
-        if (found := self.components) is None:
+        if (components := self.components) is None:
             return []
         rows = (
-            ("Of the errors", number(found.within)),
-            ("Of the effects", number(found.between)),
-            ("The effects' share", decimals(found.between / sum(found), 4)),
-            ("Mean θ", decimals(found.shares(self.levels.units.sizes).mean(), 4)),
+            ("Of the errors", number(components.within)),
+            ("Of the effects", number(components.between)),
+            ("The effects' share", decimals(components.between / sum(components), 4)),
+            ("Mean θ", decimals(components.shares(self.levels.units.sizes).mean(), 4)),
         )
         return [Table(rows, ("Variance", ""))]
 

@@ -78,14 +78,14 @@ class TwoStage:
         errors, effects = self._borrowed(rng) if self.donors else self._wild(rng)
         if self.later is None:
             return np.array([errors, 0 * errors, effects])
-        found = np.zeros((3, len(self.effects.errors)))
+        draws = np.zeros((3, len(self.effects.errors)))
         own = self.effects
         if own.wander:
-            found[1, self.later] = errors / own.step_sizes[self.later]
+            draws[1, self.later] = errors / own.step_sizes[self.later]
         else:
-            found[0, self.later] = errors / math.sqrt(own.variances.within)
-            found[0] = own.levels.units.within(found[0].cumsum())
-        return found
+            draws[0, self.later] = errors / math.sqrt(own.variances.within)
+            draws[0] = own.levels.units.within(draws[0].cumsum())
+        return draws
 
     def _borrowed(self, rng: np.random.Generator) -> Floats:
         chosen = rng.integers(len(self.units), size=len(self.units))

@@ -24,8 +24,8 @@ class Groups:
         return len(self.sizes)
 
     def sums(self, rows: Floats) -> Floats:
-        found = [np.bincount(self.codes, row, len(self)) for row in np.atleast_2d(rows)]
-        return np.reshape(found, (*rows.shape[:-1], len(self)))
+        sums = [np.bincount(self.codes, row, len(self)) for row in np.atleast_2d(rows)]
+        return np.reshape(sums, (*rows.shape[:-1], len(self)))
 
     def means(self, rows: Floats) -> Floats:
         return self.sums(rows) / self.sizes
@@ -79,18 +79,18 @@ class TwoWay:
     def _of_the_few(self, rows: Floats) -> Floats:
         from scipy.linalg import cho_solve
 
-        found = np.zeros((*rows.shape[:-1], len(self.few)))
+        effects = np.zeros((*rows.shape[:-1], len(self.few)))
         if self.factor is not None:
             sums = self.few.sums(self.many.within(rows))[..., self.moving]
-            found[..., self.moving] = cho_solve(self.factor, sums.T).T
-        return found
+            effects[..., self.moving] = cho_solve(self.factor, sums.T).T
+        return effects
 
     def within(self, rows: Floats) -> Floats:
         return self.many.within(rows - self.few.spread(self._of_the_few(rows)))
 
     def time_effects(self, values: Floats) -> Floats:
         """The first period's is zero."""
-        found = self._of_the_few(values)
+        effects = self._of_the_few(values)
         if self.few is not self.periods:
-            found = self.many.means(values - self.few.spread(found))
-        return found - found[0]
+            effects = self.many.means(values - self.few.spread(effects))
+        return effects - effects[0]

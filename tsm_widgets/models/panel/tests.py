@@ -19,6 +19,7 @@ def breusch_pagan(levels: Levels, **about: Any) -> TestResult:
     """On pooled residuals, in Baltagi and Li's (1990) form for unbalanced panels."""
     pooled = levels.left(levels.stack)
     sizes = levels.units.sizes.astype(float)
+    # LM = n² / (2 Σ T (T - 1)) · (Σ (a unit's sum of u)² / Σ u² - 1)², for units of T periods.
     ratio = np.square(levels.units.sums(pooled.residuals)).sum() / pooled.rss
     statistic = sizes.sum() ** 2 / (2 * sizes @ (sizes - 1)) * (ratio - 1) ** 2
     words = {"name": "Breusch-Pagan", "null": "the units have no effects"}
@@ -30,8 +31,8 @@ def _within(problem: "PanelProblem") -> tuple[Left, int]:
     levels = problem.levels
     if problem.two_way is None:
         return levels.within, levels.within_df
-    found = levels.left(problem.two_way.within(levels.stack))
-    return found, len(problem.used) - problem.two_way.size - len(found.span)
+    regression = levels.left(problem.two_way.within(levels.stack))
+    return regression, len(problem.used) - problem.two_way.size - len(regression.span)
 
 
 def effects_tests(problem: "PanelProblem", **about: Any) -> dict[str, TestResult]:
@@ -45,25 +46,25 @@ def effects_tests(problem: "PanelProblem", **about: Any) -> dict[str, TestResult
             "unit": (levels.left(levels.periods.within(levels.stack)), len(levels.periods)),
             "time": (levels.within, len(levels.units)),
         }
-    found = {}
+    results = {}
     for key, (other, absorbed) in smaller.items():
         if left > 0 and (df := n - absorbed - len(other.span) - left) > 0:
             ratio = (other.rss / full.rss - 1) * left / df
             of = "units" if key == "unit" else "periods"
             words = {"name": f"F of {key} effects", "null": f"the {of}' effects are all equal"}
-            found[f"{key}_effects"] = f_ratio(ratio, df, left, **words, **about)
-    return found
+            results[f"{key}_effects"] = f_ratio(ratio, df, left, **words, **about)
+    return results
 
 
 def bhargava(problem: "PanelProblem", **about: Any) -> TestResult:
-    found, df = _within(problem)
+    regression, df = _within(problem)
     spare = len(problem.used) - len(problem.levels.units)
     return durbin_watson.test(
-        found.residuals,
+        regression.residuals,
         problem.in_step,
-        found.span,
+        regression.span,
         max(df, 1),
-        (df + len(found.span)) / spare,
+        (df + len(regression.span)) / spare,
         name="Bhargava-Franzini-Narendranathan",
         **about,
     )
@@ -72,9 +73,9 @@ def bhargava(problem: "PanelProblem", **about: Any) -> TestResult:
 def autocorrelation(problem: "PanelProblem", residuals: Floats, **about: Any) -> TestResult:
     """Of differenced residuals, at lag 1: their products' sum over its robust standard error."""
     products = (residuals[1:] * residuals[:-1])[problem.follows]
-    found = normal(products.sum() / np.sqrt(products @ products), two_sided=True)
+    outcome = normal(products.sum() / np.sqrt(products @ products), two_sided=True)
     null = "the differenced errors are uncorrelated"
-    return TestResult(name="Autocorrelation", null=null, **found, **about)
+    return TestResult(name="Autocorrelation", null=null, **outcome, **about)
 
 
 def _slopes(levels: Levels, stack: Floats, chosen: list[int]) -> tuple[Floats, Floats]:
@@ -114,6 +115,7 @@ def hausman(problem: "PanelProblem", **about: Any) -> TestResult | None:
     quasi = units.within(levels.stack, components.shares(units.sizes))
     (fixed, wide), (random, narrow) = (_slopes(levels, s, chosen) for s in (levels.demeaned, quasi))
     variance = levels.within.rss / levels.within_df
+    # H = q' (V(fixed) - V(random))⁻¹ q, where q is the gap between the two estimates.
     gap = fixed - random
     own = components.within if problem.model.effects == "random_ml" else None
     own = own or levels.left(quasi).rss / problem.df

@@ -46,15 +46,15 @@ def transitions(spec: Markov, p: Mapping[str, Any], x: Mapping[Term, Any]) -> Ma
 @cache
 def _trees(regimes: int, root: int) -> list[list[tuple[int, int]]]:
     others = [i for i in range(regimes) if i != root]
-    found = []
+    trees = []
     for targets in product(range(regimes), repeat=regimes - 1):
         step = dict(zip(others, targets, strict=True))
         ends = others
         for _ in others:
             ends = [step.get(i, root) for i in ends]
         if set(ends) == {root}:
-            found.append(list(step.items()))
-    return found
+            trees.append(list(step.items()))
+    return trees
 
 
 def long_run(moves: Matrix) -> list[Any]:

@@ -29,8 +29,8 @@ class RegimeFit(Fit):
         """
         problem = self._switching
         kind = one_of(kind, "kind", ("smoothed", "filtered", "predicted"))
-        found = problem.chances(self._theta, kind)
-        return pd.DataFrame(found.T, problem.index.view(), self._regimes)
+        chances = problem.chances(self._theta, kind)
+        return pd.DataFrame(chances.T, problem.index.view(), self._regimes)
 
     @property
     def _moves(self) -> Floats:

@@ -40,7 +40,7 @@ def transition_guesses(
 ) -> Iterator[Floats]:
     """The best two locations at each of three speeds. `start` fits the rest, with a height."""
     places = np.quantile(by, np.linspace(0.05, 0.95, 8 if spec.double else 19))
-    found = []
+    candidates = []
     for speed in (1.5, 5.0, 20.0):
         tried = []
         for locations in combinations(places.tolist(), 1 + spec.double):
@@ -49,5 +49,5 @@ def transition_guesses(
             own["speed"] = speed / float(by.std()) ** (1 + spec.double)
             own |= {name: fixed[name] for name in own if name in fixed}
             tried.append(start(np.array(weights(spec, own, by, x)), own))
-        found += sorted(tried, key=lambda each: -each[0])[:2]
-    return (theta for _, theta in sorted(found, key=lambda each: -each[0]))
+        candidates += sorted(tried, key=lambda each: -each[0])[:2]
+    return (theta for _, theta in sorted(candidates, key=lambda each: -each[0]))

@@ -80,18 +80,20 @@ class Hidden(ExtremumEstimator, Residuals, Generic[ModelType]):
         information = ExtremumEstimator.information(self, theta)
         return information + self.logits.damping() if self.logits.means else information
 
-    def _by_regime(self, by_state: Floats) -> Floats:
+    def summed_by_regime(self, by_state: Floats) -> Floats:
         return by_state.reshape(self.spec.regimes, -1, by_state.shape[1]).sum(axis=1)
 
     def chances(self, theta: Floats, kind: str = "smoothed") -> Floats:
         run = self.tape.run(theta)
         chain = self.model_graph.filter
         if kind != "smoothed":
-            return self._by_regime(self.read(run, getattr(chain, kind)))
+            return self.summed_by_regime(self.read(run, getattr(chain, kind)))
         # Fisher's identity: this equals Kim's backward recursion, TSM (8.6).
         slopes = run.gradient(self.model_graph.term, self.column)
-        found = self._by_regime(self.read(run, chain.joint) * self.read(slopes, chain.joint))
-        return (found / found.sum(axis=0)).clip(0, 1)
+        smoothed_chances = self.summed_by_regime(
+            self.read(run, chain.joint) * self.read(slopes, chain.joint)
+        )
+        return (smoothed_chances / smoothed_chances.sum(axis=0)).clip(0, 1)
 
     def moves(self, theta: Floats) -> Floats:
         """The transition matrix at each date, which is the last axis."""

@@ -147,12 +147,14 @@ class Observed(Regimes):
         """None for time."""
         if self.by == "time" and "time" not in columns:
             return None
-        if len(terms := expand(self.by, columns, "by")) > 1:
+        terms = expand(self.by, columns, "by")
+        if len(terms) > 1:
             raise SpecificationError(f"by takes one lag, and {self.by!r} is several.", "by")
         return terms[0]
 
     def _terms(self, columns: Container[str]) -> list[Term]:
-        return [term] if (term := self._driver(columns)) else []
+        term = self._driver(columns)
+        return [term] if term else []
 
 
 @dataclass(frozen=True, repr=False)

@@ -132,7 +132,8 @@ class CointegratingProblem(RegressionProblem):
         x, y = self.levels(self.variables.used)
         stop = int(self.variables.used[-1]) + 1
         later = ahead(self.variables, self.drivers, stop, steps, future, forecasting=True)
-        below, variance = _autoregression(gaps := y - theta @ x - self.offset(theta))
+        gaps = y - theta @ x - self.offset(theta)
+        below, variance = _autoregression(gaps)
         expected = self.offset(theta) + _carried_on(gaps, below, np.zeros(steps))
         note = f"The gap from the long-run relation follows a fitted AR({len(below) - 1})."
         return dynamics.forecast(
@@ -147,16 +148,18 @@ class CointegratingProblem(RegressionProblem):
         )
 
     def describe(self, theta: Floats) -> Description:
-        found = super().describe(theta)
+        description = super().describe(theta)
         notes = [
-            *found.notes,
+            *description.notes,
             f"The residuals are the gaps from the long-run relation, less "
             f"{self.offset(theta):.4g}, which is the mean effect of the regressors' changes.",
         ]
         if dummies := [term.name for term in self.regressors.terms if term not in self.walks]:
             notes.append(f"With only two values, {listing(dummies)} counts as deterministic.")
         title = f"Cointegrating regression of {self.variables.name}"
-        return found._replace(title=title, presample="changes come from the data", notes=notes)
+        return description._replace(
+            title=title, presample="changes come from the data", notes=notes
+        )
 
 
 def _autoregression(values: Floats) -> tuple[Floats, float]:
@@ -180,11 +183,23 @@ class ModifiedProblem(CointegratingProblem):
     def __init__(self, model: "Regression", variables: Variables) -> None:
         super().__init__(model, variables)
         root, target, _ = self.system
+        # Least squares solves R'R b = R'target. Taking s with R's = bias from the target therefore
+        # takes the bias from X'y⁺.
         sizes = np.linalg.norm(root, axis=0).clip(1e-300)
         shift = least_squares(self.bias / sizes, root / sizes, sizes=1.0).coefficients
         self.system = self.system._replace(target=target - shift)
 
     def _table(self, rows: Ints) -> tuple[Ints, RegressionData]:
+        """Phillips and Hansen's (1990) corrections, from w = (u, Δx).
+
+        Ω is the long-run covariance matrix of w, and Λ is its one-sided part. With h = Ω₂₂⁻¹ Ω₂₁,
+
+            y⁺ = y - h'Δx
+            bias = n (Λ₂₁ - Λ₂₂ h)
+            b = (X'X)⁻¹ (X'y⁺ - bias),
+
+        and the long-run variance of the errors is Ω₁₁ - Ω₁₂ h.
+        """
         x, y = self.levels(rows)
         span = basis(x)
         changes = self.changes(0, rows[1:])
@@ -197,7 +212,8 @@ class ModifiedProblem(CointegratingProblem):
         check_rank(changes, names, "x", "in their changes")
         sizes = np.linalg.norm(changes, axis=1)
         w = np.vstack([(y - span @ y @ span)[1:], changes / sizes[:, None]])
-        (both, self.bandwidth), one = long_run_sum(w, self.hac), one_sided_sum(w, self.hac)
+        both, self.bandwidth = long_run_sum(w, self.hac)
+        one = one_sided_sum(w, self.hac)
         h = np.linalg.solve(both[1:, 1:], both[1:, 0])
         self.variance = float(both[0, 0] - both[0, 1:] @ h) / w.shape[1]
         if not self.variance > 0:

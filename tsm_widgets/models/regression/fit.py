@@ -56,13 +56,13 @@ class RegressionFit(LinearFit):
         regressors = self._problem.regressors
         slopes = [i for i in problem.free if i >= regressors.intercept]
         if slopes:
-            yield "f", self._joint(slopes, "F of the regression", "the slopes")
+            yield "f", self._joint(slopes, "the regression", "the slopes")
         own = regressors.own(problem.variables.name)
         first = regressors.intercept + regressors.trend
         outside = [i for i in slopes if i >= first and i not in own and not self._is_seasonal(i)]
         if outside and outside != slopes:
             what = "the slopes but those of trend, seasons and own lags"
-            yield "f_exogenous", self._joint(outside, "F of the other series", what)
+            yield "f_exogenous", self._joint(outside, "the other series", what)
 
     def _is_seasonal(self, i: int) -> bool:
         """Whether a regressor has two values, the higher at regular intervals."""

@@ -31,11 +31,11 @@ def equation(style: Text, model: "Regression", regressors: Regressors, y: str) -
 
 
 def assumptions(model: "Regression | Panel", restrictions: Sequence[str] = ()) -> str:
-    found = []
+    sentences = []
     if model.endogenous:
-        found.append(f"Endogenous: {listing(model.endogenous, quote=False)}.")
+        sentences.append(f"Endogenous: {listing(model.endogenous, quote=False)}.")
     if model.instruments:
-        found.append(f"Excluded instruments: {listing(model.instruments, quote=False)}.")
+        sentences.append(f"Excluded instruments: {listing(model.instruments, quote=False)}.")
     if restrictions:
-        found.append(f"Subject to {'; '.join(restrictions)}.")
-    return " ".join(found)
+        sentences.append(f"Subject to {'; '.join(restrictions)}.")
+    return " ".join(sentences)

@@ -89,7 +89,7 @@ class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRela
             later,
             np.zeros(steps),
             variance,
-            notes=notes * bool(self.model.endogenous),
+            notes=notes if self.model.endogenous else (),
         )
 
     def method(self) -> str:
@@ -158,4 +158,7 @@ class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRela
         frame = pd.DataFrame(
             variables.matrix(terms, rows).T, variables.index[rows], [t.name for t in terms]
         )
-        return frame, ("c" if model.intercept else "") + ("t" if model.trend else "") or "n"
+        trend = "c" if model.intercept else ""
+        if model.trend:
+            trend += "t"
+        return frame, trend or "n"

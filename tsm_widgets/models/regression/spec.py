@@ -114,7 +114,8 @@ class Regression(RowModel[RegressionFit, RegressionProblem]):
 
     def _check_leads_and_lags(self) -> None:
         for name in ("leads", "lags", "max_lags"):
-            if isinstance(given := getattr(self, name), str) and name != "max_lags":
+            given = getattr(self, name)
+            if isinstance(given, str) and name != "max_lags":
                 checks.one_of(given, name, CRITERIA)
             elif given is not None:
                 self._set(**{name: checks.whole(given, name, 0, MOST_LAGS)})

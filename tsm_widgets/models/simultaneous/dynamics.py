@@ -36,11 +36,11 @@ class Solved:
             self.lags[lag - 1, :, k] = slopes[:, i]
 
     def effects(self, steps: int) -> Floats:
-        found = np.zeros((steps, *self.impact.shape))
-        found[0] = self.impact
+        effects = np.zeros((steps, *self.impact.shape))
+        effects[0] = self.impact
         for t in range(1, steps):
-            found[t] = sum(each @ found[t - lag] for lag, each in enumerate(self.lags[:t], 1))
-        return found
+            effects[t] = sum(each @ effects[t - lag] for lag, each in enumerate(self.lags[:t], 1))
+        return effects
 
     def run(self, variables: Variables, rows: Ints, errors: Floats) -> Floats:
         """Each series' whole column, with generated values in these rows."""

@@ -20,8 +20,8 @@ class SimultaneousFit(JointFit):
         """For a complete system: each endogenous variable's row of multipliers on the exogenous."""
         structure = self._problem.structure
         slopes = structure.reduced(self._theta, "The reduced form")[0]
-        found = pd.DataFrame(slopes, structure.series, structure.exogenous.names)
-        return found.drop(columns=["const"] if self._problem.absorbed else [])
+        multipliers = pd.DataFrame(slopes, structure.series, structure.exogenous.names)
+        return multipliers.drop(columns=["const"] if self._problem.absorbed else [])
 
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
         problem = self._problem

@@ -59,7 +59,8 @@ def check(problem: "SimultaneousProblem", constraints: Constraints) -> None:
     fits = (problem.z @ values.T)[:, structure.column] / lengths
     rows = [fits * (structure.row == j) for j in range(len(structure.equations))]
     if ties is not None:
-        rows.append((scaled := ties[:, :-1] / lengths) / np.linalg.norm(scaled, axis=1)[:, None])
+        scaled = ties[:, :-1] / lengths
+        rows.append(scaled / np.linalg.norm(scaled, axis=1)[:, None])
     _, sizes, directions = np.linalg.svd(np.vstack(rows)[:, free])
     loose = np.linalg.norm(directions[int((sizes > 1e-10).sum()) :], axis=0) > 1e-4
     if failing := [structure.equations[j] for j in np.unique(structure.row[free[loose]])]:

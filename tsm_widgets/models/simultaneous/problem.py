@@ -83,7 +83,9 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
         self.search = SearchOptions(is_closed_form=method != "fiml" or self.ties is not None)
         self.concentrated = len(self.equations) * (len(self.equations) + 1) // 2
         self.earlier_parameters = self.absorbed * len(self.equations)
-        self.covariances = ("robust", "standard", *(["cluster"] if model.effects else []))
+        self.covariances = ("robust", "standard")
+        if model.effects:
+            self.covariances = (*self.covariances, "cluster")
         self.long_run = model.long_run
         self.topics = self.topics if self.is_time_series else ("Normality",)
         self.arma_parameters = [
@@ -100,7 +102,7 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
 
     def refusal(self, part: Part) -> str:
         words = "With fixed effects the residuals are not the errors, so this test is not valid."
-        return words * bool(self.model.effects and part in ("mean", "variance"))
+        return words if self.model.effects and part in ("mean", "variance") else ""
 
     def explanatory(self) -> dict[str, Floats]:
         return self.values_of(self.drivers, self.structure.exogenous.trend)
@@ -165,6 +167,11 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
         return z
 
     def weigh(self, whitening: Floats) -> None:
+        """Set up the least squares that minimises |W g|², where g stacks each equation's Z'u.
+
+        The rows of Z' are orthonormal. So W = I gives 2SLS or OLS, and W = Σ^(-1/2) ⊗ I gives 3SLS
+        or SUR.
+        """
         structure = self.structure
         along = self.z @ self.values.T
         slopes = [
@@ -223,6 +230,10 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
         return -2 * value
 
     def terms(self, theta: Floats) -> Floats:
+        """l = log |det B| - ½ (N log 2π + log |Σ| + u'Σ⁻¹u), with Σ at its estimate.
+
+        B has the coefficients of the current series, and counts only in FIML.
+        """
         white = self.inverse_root(theta)
         size = len(self.equations)
         constant = np.log(white.diagonal()).sum() - size * math.log(2 * math.pi) / 2
@@ -243,6 +254,8 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
         u = self.residuals(theta) * self.inflation
         if self.is_likelihood:
             white = self.inverse_root(theta)
+            # A coefficient in equation i has the score x (Σ⁻¹u)_i. In FIML, the slope of
+            # log |det B| is what takes the errors' part out of x (Durbin 1988).
             return self._purged(theta) * (white.T @ white @ u)[self.structure.row]
         levers = np.split(self.system.lever, len(u), axis=1)
         return sum(lever @ self.z * own for lever, own in zip(levers, u, strict=True))  # type: ignore[return-value]
@@ -359,13 +372,12 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
         structure = self.structure
         method = ("iterated " if model.iterate else "") + METHODS[model._method]
         if model._method == "gmm":
-            method += ", with " + (
-                "weights clustered by unit"
-                if model.effects
-                else "HAC weights"
-                if model.long_run
-                else "White's weights"
-            )
+            if model.effects:
+                method += ", with weights clustered by unit"
+            elif model.long_run:
+                method += ", with HAC weights"
+            else:
+                method += ", with White's weights"
         if model.effects:
             method += f", with {model.effects.replace('both', 'unit and time')} effects"
         pooled = "" if self.variables.is_ordered else "pooled rows"

@@ -98,12 +98,12 @@ class Structure:
         used |= {term.name for term in self.instruments if term not in self.read}
         lags = {term.name for term in self.exogenous.terms if term.column in self.series}
         outside = used.intersection(self.exogenous.names) - lags
-        found = []
+        names = []
         for name, own in zip(self.equations, self.regressors, strict=True):
             free = [short for short in own.names if f"{name}:{short}" not in fixed]
             current = [short for short in free if Term(short) in self.endogenous]
-            found += [f"{name}:{short}" for short in current[len(outside - {*free}) :]]
-        return found
+            names += [f"{name}:{short}" for short in current[len(outside - {*free}) :]]
+        return names
 
     def check_enough(self) -> None:
         """With too few, something that the system determines would pass for exogenous."""
@@ -128,15 +128,15 @@ class Structure:
 
     def matrix(self, b: Floats) -> Floats:
         """Times the `variables`, it gives each equation's error, and then each identity's 0."""
-        found = np.zeros((len(self.equations) + len(self.identities), len(self.variables)))
-        found[self.row, self.column] = -b
-        found[range(len(self.equations)), self.explained] = 1.0
+        coefficients = np.zeros((len(self.equations) + len(self.identities), len(self.variables)))
+        coefficients[self.row, self.column] = -b
+        coefficients[range(len(self.equations)), self.explained] = 1.0
         for row, (_, weights, constant) in zip(
-            found[len(self.equations) :], self.identities, strict=True
+            coefficients[len(self.equations) :], self.identities, strict=True
         ):
             row[[self.variables.index(term.name) for term in weights]] = list(weights.values())
             row[len(self.endogenous)] = constant
-        return found
+        return coefficients
 
     @property
     def incomplete(self) -> str:

@@ -122,11 +122,12 @@ class Components(MatrixStructure):
             Block(t.name, np.ones(1), partial(_walk, t.name), [_variance(t.name)])
             for t in self.varying
         ]
-        self.parameters = [
-            *map(Parameter, self.regressors.names),
-            *([_variance("irregular")] if model.irregular else []),
-            *(parameter for block in self.blocks for parameter in block.parameters),
-        ]
+        parameters = [Parameter(name) for name in self.regressors.names]
+        if model.irregular:
+            parameters.append(_variance("irregular"))
+        for block in self.blocks:
+            parameters += block.parameters
+        self.parameters = parameters
         self.names = distinct([parameter.name for parameter in self.parameters])
         ends = np.cumsum([0, *(len(block.weights) for block in self.blocks)])
         self.size = int(ends[-1])
@@ -141,10 +142,10 @@ class Components(MatrixStructure):
         self.readings = dict(readings)
 
     def on(self, variables: Variables, rows: Ints) -> Builder:
-        return _Assembly(self, variables, rows)
+        return Assembly(self, variables, rows)
 
     def starts(self, variables: Variables, rows: Ints, y: Floats) -> list[list[Floats]]:
-        return starts.of_components(self, _Assembly(self, variables, rows), y[:, 0])
+        return starts.of_components(self, Assembly(self, variables, rows), y[:, 0])
 
     def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
         """The invertible one among moving averages with the same autocovariances."""
@@ -161,7 +162,7 @@ class Components(MatrixStructure):
         return other if keeps and constraints.holds(other) else theta
 
 
-class _Assembly(Builder):
+class Assembly(Builder):
     def __init__(self, structure: Components, variables: Variables, rows: Ints) -> None:
         self.structure = structure
         self.x = np.nan_to_num(structure.regressors.matrix(variables, rows))

@@ -66,15 +66,15 @@ class StateSpaceFit(Fit):
         return pd.DataFrame(values, self._problem.index.view(), self._series, copy=True)
 
     def _findings(self) -> list[Verdict]:
-        found: list[Verdict] = []
+        verdicts: list[Verdict] = []
         for name in self._series if len(self._series) > 1 else ():
             with contextlib.suppress(TsmError):  # too few for a test
                 test = ljung_box(self.std_residuals[name].dropna().to_numpy())
                 is_rejected = test.pvalue < 0.05
                 extent = "autocorrelation" if is_rejected else "no sign of autocorrelation"
                 finding = f"The residuals of {name} have {extent}."
-                found.append(Verdict("bad" if is_rejected else "good", finding, "", (test,)))
-        return found
+                verdicts.append(Verdict("bad" if is_rejected else "good", finding, "", (test,)))
+        return verdicts
 
     def _tables(self) -> list[Table]:
         if len(self._series) == 1:
@@ -84,18 +84,18 @@ class StateSpaceFit(Fit):
     @property
     def _curvature_notices(self) -> list[Notice]:
         """A variance of zero is a usual finding, so it is only a note."""
-        found = super()._curvature_notices
+        notices = super()._curvature_notices
         binding = self._solution.asymptotic.binding_limits
         at_zero = [limit.bounded_below for limit in binding if limit.floor == 0]
         zeros = [name for name in at_zero if name and name.startswith("var_")]
         if zeros and len(zeros) == len(binding):
-            found[0] = note(
+            notices[0] = note(
                 "zero_variance",
                 f"{listing(zeros, quote=False)}: estimated at the bound of 0, so there is no such "
                 "disturbance, and no standard error for it. The others treat it as fixed.",
                 names=tuple(zeros),
             )
-        return found
+        return notices
 
     @property
     def diffuse_loglik(self) -> float:
@@ -134,9 +134,9 @@ class StateSpaceFit(Fit):
             moments = self._smoothed[0]
         else:
             moments = getattr(problem.kalman, kind)(problem.y, problem.builder.at(self._theta))
-        found = self._read(moments)
+        readings = self._read(moments)
         return self._frames(
-            found[::2], found[1::2], [*problem.structure.readings, *self._named("signal")]
+            readings[::2], readings[1::2], [*problem.structure.readings, *self._named("signal")]
         )
 
     def states(self, kind: str = "smoothed") -> pd.DataFrame:
@@ -171,8 +171,8 @@ class StateSpaceFit(Fit):
         )
         names += problem.structure.readings
         before = [np.broadcast_to(each, (n, each.shape[1])) for each in prior]
-        found = self._frames([problem.y - signal, moved], [unsure, doubt], names)
-        return [*found, self._frames(before, before, names)[1]]
+        frames = self._frames([problem.y - signal, moved], [unsure, doubt], names)
+        return [*frames, self._frames(before, before, names)[1]]
 
     def disturbances(self, standardised: bool = False) -> pd.DataFrame:
         """The smoothed `irregular`, and what moves each component from that date to the next.

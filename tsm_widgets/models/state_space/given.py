@@ -99,10 +99,10 @@ class _Filled(RowSource, Builder):
         self.numbers = {}
         for name, shape in SHAPES.items():
             varies = any(not e.node.scalar for (n, *_), e in self.entries.items() if n == name)
-            found = np.zeros((len(rows) if varies else 1, *(sizes[k] for k in shape)))
+            constants = np.zeros((len(rows) if varies else 1, *(sizes[k] for k in shape)))
             if grid := getattr(matrices, name):
-                found[:] = [[0.0 if isinstance(v, str) else v for v in row] for row in grid]
-            self.numbers[name] = found
+                constants[:] = [[0.0 if isinstance(v, str) else v for v in row] for row in grid]
+            self.numbers[name] = constants
         self.diffuse = self._diffuse()
         noise = enumerate(matrices.noise_variance or ())
         self.is_correlated = matrices.cross_covariance is not None or any(
@@ -120,9 +120,9 @@ class _Filled(RowSource, Builder):
                 coded[i, j] = True
                 varying[i, j] = not entry.node.scalar
         feeds = coded | (known != 0)
-        found = np.isin(matrices._states, matrices.diffuse or ())
+        declared = np.isin(matrices._states, matrices.diffuse or ())
         if matrices.initial_variance is not None:
-            return found
+            return declared
         count, groups = connected_components(feeds, connection="strong")
         wanders = np.zeros(len(known), dtype=bool)
         for own in (groups == group for group in range(count)):
@@ -131,41 +131,42 @@ class _Filled(RowSource, Builder):
                 not coded[at].any() and np.abs(np.linalg.eigvals(known[at])).max() > 1 - 1e-6
             )
             wanders[own] = unit_root or varying[at].any()
-        wanders |= found
+        wanders |= declared
         for _ in known:
             wanders |= feeds[:, wanders].any(axis=1)
-        if matrices.diffuse is not None and (wanders != found).any():
+        if matrices.diffuse is not None and (wanders != declared).any():
+            state = matrices._states[(wanders != declared).argmax()]
             raise SpecificationError(
-                f"{matrices._states[(wanders != found).argmax()]!r} is not stationary. List it in "
-                "diffuse, or give an initial_variance.",
+                f"{state!r} is not stationary. List it in diffuse, or give an initial_variance.",
                 "diffuse",
             )
         return wanders
 
     def _system(self, entries: Sequence[np.ndarray]) -> SystemMatrices:
-        found = {n: a.astype(np.result_type(float, *entries)) for n, a in self.numbers.items()}
+        by_name = {n: a.astype(np.result_type(float, *entries)) for n, a in self.numbers.items()}
         for (name, i, j), values in zip(self.entries, entries, strict=True):
-            if name in _OF_THE_SERIES and len(found[name]) > 1:
+            if name in _OF_THE_SERIES and len(by_name[name]) > 1:
                 values = np.where(self.skipped, 0.0, values)
-            found[name][:, i, j] = values[: len(found[name])]
-        transition = found["transition"]
-        drift = found["state_intercept"][:, 0]
-        mean = found["initial_mean"][0, 0]
-        spread = found["initial_variance"][0]
+            by_name[name][:, i, j] = values[: len(by_name[name])]
+        transition = by_name["transition"]
+        drift = by_name["state_intercept"][:, 0]
+        mean = by_name["initial_mean"][0, 0]
+        spread = by_name["initial_variance"][0]
         rest = ~self.diffuse
         at = np.ix_(~self.diffuse, ~self.diffuse)
-        if self.matrices.initial_variance is None and np.isfinite(own := transition[0][at]).all():
-            spread[at] = stationary(own, found["state_variance"][0][at])
+        own = transition[0][at]
+        if self.matrices.initial_variance is None and np.isfinite(own).all():
+            spread[at] = stationary(own, by_name["state_variance"][0][at])
             if self.matrices.initial_mean is None and np.isfinite(spread).all():
                 mean[rest] = np.linalg.solve(np.eye(len(own)) - own, drift[0, rest])
-        cross = found["cross_covariance"] if self.is_correlated else None
+        cross = by_name["cross_covariance"] if self.is_correlated else None
         system = SystemMatrices(
-            found["intercept"][:, 0],
-            found["design"],
-            found["noise_variance"],
+            by_name["intercept"][:, 0],
+            by_name["design"],
+            by_name["noise_variance"],
             drift,
             transition,
-            found["state_variance"],
+            by_name["state_variance"],
             self.diffuse,
             mean,
             spread,

@@ -65,7 +65,7 @@ class StateMoments(NamedTuple):
 class _Run(NamedTuple):
     """The ordinary filter's output, and the augmentation's."""
 
-    found: Any
+    results: Any
     errors: np.ndarray
     weights: np.ndarray
     status: Ints
@@ -169,7 +169,7 @@ class Kalman:
         status = np.where(seen, diffuse.COUNTED, diffuse.MISSING).copy(order="C")
         status[: len(self.status)] = self.status
         a = np.eye(m, dtype=complex)[:, s.diffuse].copy()
-        kept = n * (method != "_filter")
+        kept = 0 if method == "_filter" else n
         d = a.shape[1]
         kept_a = np.zeros((kept, 2, m, d), complex)
         kept_r = np.zeros((kept, 2, d, d + 2), complex)
@@ -179,9 +179,9 @@ class Kalman:
         )
         if rank < 0:
             weights[:] = np.nan
-        found = None if method == "_filter" else getattr(model, method)()
+        results = None if method == "_filter" else getattr(model, method)()
         is_settled = not (np.abs(a[:, max(rank, 0) :]) > 1e-9).any()
-        return _Run(found, errors, weights, status, is_settled, kept_a.real, kept_r.real)
+        return _Run(results, errors, weights, status, is_settled, kept_a.real, kept_r.real)
 
     def innovations(self, y: Floats, system: SystemMatrices) -> Innovations:
         run = self._run(y, system, "_filter")
@@ -221,27 +221,27 @@ class Kalman:
 
     def predicted(self, y: Floats, system: SystemMatrices) -> StateMoments:
         """Each state, given the observations before it."""
-        found, *_, a, r = self._run(y, system, "filter")
-        mean = found.predicted_state[:, :-1]
-        variance = found.predicted_state_cov[..., :-1]
+        results, *_, a, r = self._run(y, system, "filter")
+        mean = results.predicted_state[:, :-1]
+        variance = results.predicted_state_cov[..., :-1]
         return self._moments(mean, variance, a[:, 0], r[:, 0])
 
     def filtered(self, y: Floats, system: SystemMatrices) -> StateMoments:
-        found, *_, a, r = self._run(y, system, "filter")
-        return self._moments(found.filtered_state, found.filtered_state_cov, a[:, 1], r[:, 1])
+        results, *_, a, r = self._run(y, system, "filter")
+        return self._moments(results.filtered_state, results.filtered_state_cov, a[:, 1], r[:, 1])
 
     def smoothed(self, y: Floats, system: SystemMatrices) -> tuple[StateMoments, StateMoments]:
         """The states and their disturbances, given all the observations (de Jong 1991)."""
-        found, *_, a, r = self._run(y, system, "smooth")
+        results, *_, a, r = self._run(y, system, "smooth")
         s = self._scaled(system)
         last = r[-1:, 1]
         # The smoother's r(t) falls by N(t) A(t + 1) δ.
-        later = np.moveaxis(found.scaled_smoothed_estimator_cov, -1, 0) @ s.transition @ a[:, 1]
+        later = np.moveaxis(results.scaled_smoothed_estimator_cov, -1, 0) @ s.transition @ a[:, 1]
         pulled = (
-            np.moveaxis(found.filtered_state_cov, -1, 0) @ s.transition.transpose(0, 2, 1) @ later
+            np.moveaxis(results.filtered_state_cov, -1, 0) @ s.transition.transpose(0, 2, 1) @ later
         )
         states = self._moments(
-            found.smoothed_state, found.smoothed_state_cov, a[:, 1] - pulled, last
+            results.smoothed_state, results.smoothed_state_cov, a[:, 1] - pulled, last
         )
-        shocks = found.smoothed_state_disturbance, found.smoothed_state_disturbance_cov
+        shocks = results.smoothed_state_disturbance, results.smoothed_state_disturbance_cov
         return states, self._moments(*shocks, -s.variance @ later, last)

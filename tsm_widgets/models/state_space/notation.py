@@ -57,28 +57,27 @@ def lines(style: Text, model: "StateSpace", columns: Container[str], y: Any) -> 
         return _system(style, model, y)
     which = int(isinstance(style, Latex))
     period = model.seasonal or 0
-    found = {}
+    components = {}
     if model.level:
-        found["Level"] = _LAWS["spline" if model.spline else "slope" if model.slope else "level"][
-            which
-        ]
+        trend = "slope" if model.slope else "level"
+        components["Level"] = _LAWS["spline" if model.spline else trend][which]
     if period and model._is_trigonometric:
-        found["Seasonal"] = _LAWS["waves"][which].format(
+        components["Seasonal"] = _LAWS["waves"][which].format(
             period, model.harmonics or int(period // 2)
         )
     elif period:
-        found["Seasonal"] = (
+        components["Seasonal"] = (
             _LAWS["dummies"][which].format(period, int(period) - 2).replace("t-0", "t")
         )
     if model.cycle:
-        found["Cycle"] = _LAWS["cycle"][which]
+        components["Cycle"] = _LAWS["cycle"][which]
     if model.ar or model.ma:
-        found["ARMA"] = _LAWS["arma"][which].format(model.ar, model.ma)
-    terms = [_TERMS[name.lower()] if which else name.lower() for name in found]
+        components["ARMA"] = _LAWS["arma"][which].format(model.ar, model.ma)
+    terms = [_TERMS[name.lower()] if which else name.lower() for name in components]
     terms += right_side(style, not model.level, False, terms_of(model.x, columns, "x"))
     for j, term in enumerate(terms_of(model.x_varying, columns, "x_varying"), 1):
         terms.append((rf"\beta_{{{j}t}}\," if which else "b(t) ") + style.column(*term))
-        found["b(t)"] = _LAWS["varying"][which]
+        components["b(t)"] = _LAWS["varying"][which]
     if model.irregular:
         terms.append(_TERMS["irregular"] if which else "irregular")
-    return {"Series": f"{style.column(y)} = {' + '.join(terms)}"} | found
+    return {"Series": f"{style.column(y)} = {' + '.join(terms)}"} | components

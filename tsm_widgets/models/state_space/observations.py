@@ -46,7 +46,8 @@ class ObservedSeries(NamedTuple):
         y = np.transpose([variables.columns[name][asked] for name in variables.series])
         y[variables.lacks(structure.terms, asked)] = np.nan
         for name, values in zip(variables.series, y.T, strict=True):
-            if len(seen := values[~np.isnan(values)]) < 4:
+            seen = values[~np.isnan(values)]
+            if len(seen) < 4:
                 raise DataError(f"The sample has too few complete rows of {name!r}.", "sample")
             if np.ptp(seen) <= 1e-14 * np.abs(seen).max():
                 raise DataError(f"{name!r} is constant in the sample.", "y")

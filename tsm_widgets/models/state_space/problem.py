@@ -86,10 +86,10 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
         return self.used[self.counted]
 
     def signal(self, theta: Floats) -> Floats:
-        found = self.fitted_changes(theta) if self.spent else self.fitted_values(theta)
+        signal = self.fitted_changes(theta) if self.spent else self.fitted_values(theta)
         # The first predictions share the errors of the diffuse states' estimates.
-        found[: min(5 * self.spent, len(found) // 3)] = np.nan
-        return found
+        signal[: min(5 * self.spent, len(signal) // 3)] = np.nan
+        return signal
 
     def freed(self, names: Sequence[str]) -> Self:
         other = copy.copy(self)
@@ -105,25 +105,26 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
     def _set_out(self, theta: Floats) -> None:
         """Find the units, and which observations count, at a typical point."""
         self.kalman = Kalman(self.y, self.builder.at(theta))
-        found = self.innovations(theta)
-        self.counted = np.flatnonzero(found.counted.any(axis=1))
-        self.spent = int((~np.isnan(self.y)).sum() - found.counted.sum())
+        innovations = self.innovations(theta)
+        self.counted = np.flatnonzero(innovations.counted.any(axis=1))
+        self.spent = int((~np.isnan(self.y)).sum() - innovations.counted.sum())
         self.index = self.variables.labels_at(self.used[self.counted])
-        self.pattern = found.counted
-        if found.counted.sum() <= len(self.free) + 1:
+        self.pattern = innovations.counted
+        usable = innovations.counted.sum()
+        if usable <= len(self.free) + 1:
             raise DataError(
                 f"The sample is too short: the diffuse states use up {self.spent} observations, "
-                f"which leaves {found.counted.sum()} for {count(len(self.free), 'parameter')}.",
+                f"which leaves {usable} for {count(len(self.free), 'parameter')}.",
                 "sample",
             )
-        if not found.is_settled:
+        if not innovations.is_settled:
             raise DataError(
                 "The data cannot tell the diffuse states apart. A varying regressor may repeat "
                 "another component, a season may never be observed, or a state may not reach the "
                 "series.",
                 "matrices" if self.model.matrices else "x_varying",
             )
-        if not self.model.matrices and np.isfinite(found.terms).all():
+        if not self.model.matrices and np.isfinite(innovations.terms).all():
             self._check_regressors(theta)
 
     def _sensitivities(self, theta: Floats) -> dict[str, Floats]:
@@ -151,15 +152,15 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
 
     def _nudged(self, theta: Floats) -> list[Innovations]:
         """A run for each free parameter. The last are kept: a search asks twice at a point."""
-        at, found = self._last
+        at, innovations = self._last
         if not np.array_equal(at, theta):
             systems = self.builder.nudged(theta, self.free)
             runs = (self.kalman.innovations(self.y, system) for system in systems)
-            found = list(islice(runs, 1))
-            defined = found and np.isfinite(found[0].terms).all()
-            found += runs if defined else found * (len(self.free) - 1)
-            self._last = theta.copy(), found
-        return found
+            innovations = list(islice(runs, 1))
+            defined = innovations and np.isfinite(innovations[0].terms).all()
+            innovations += runs if defined else innovations * (len(self.free) - 1)
+            self._last = theta.copy(), innovations
+        return innovations
 
     def _highest(self, group: list[Floats]) -> Floats:
         if len(group) == 1:
@@ -181,24 +182,26 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
         return self.structure.canonical(theta, constraints)
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
-        found = self._nudged(theta) or [self.innovations(theta)]
+        runs = self._nudged(theta) or [self.innovations(theta)]
         gradient = np.zeros(len(theta))
-        totals = np.array([each.terms.sum() for each in found])
+        totals = np.array([each.terms.sum() for each in runs])
         gradient[self.free] = totals.imag[: len(self.free)] / STEP
-        defined = np.isfinite(totals).all() and np.array_equal(found[0].counted, self.pattern)
+        defined = np.isfinite(totals).all() and np.array_equal(runs[0].counted, self.pattern)
         return float(totals[0].real) if defined else -math.inf, gradient
 
     def terms(self, theta: Floats) -> Floats:
         return self.innovations(theta).terms[self.counted]
 
     def scores(self, theta: Floats) -> Floats:
-        found = np.zeros((len(theta), len(self.counted)))
+        """By a complex step: l(θ + iε) = l(θ) + iε dl/dθ, to within ε², with nothing subtracted."""
+        scores = np.zeros((len(theta), len(self.counted)))
         for i, each in zip(self.free, self._nudged(theta), strict=True):
-            found[i] = each.terms.imag[self.counted] / STEP
-        return found
+            scores[i] = each.terms.imag[self.counted] / STEP
+        return scores
 
     def information(self, theta: Floats) -> Floats:
         """Harvey's (1989) form, from the slopes of the errors and of their variances."""
+        # For errors v of variance F, I = Σ (dv/dθ)(dv/dθ)' / F + ½ Σ (dF/dθ)(dF/dθ)' / F².
         rows = np.zeros((len(theta), 2, *self.y.shape))
         for i, (errors, variances, *_) in zip(self.free, self._nudged(theta), strict=True):
             rows[i] = errors.imag / variances.real**0.5, variances.imag / variances.real / 2**0.5
@@ -288,10 +291,10 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
 
     def simulate(self, theta: Floats, shocks: Floats) -> Any:
         padded = np.pad(shocks, ((0, max(len(self.y) - len(shocks), 0)), (0, 0)))
-        found = pd.DataFrame(*self.generate(theta, padded), self.variables.series).iloc[
+        frame = pd.DataFrame(*self.generate(theta, padded), self.variables.series).iloc[
             : len(shocks)
         ]
-        return found if found.shape[1] > 1 else found[self.variables.name]
+        return frame if frame.shape[1] > 1 else frame[self.variables.name]
 
     def forecast(self, theta: Floats, steps: int, future: Any, series: int = 0) -> Forecast:
         check_size(len(self.y) + steps, self.structure, "steps")

@@ -1,6 +1,6 @@
 """Starting values for components: the differenced series' variance, shared out in several ways."""
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -9,7 +9,7 @@ from ...arrays import Floats
 from ...estimation.linalg import least_squares
 
 if TYPE_CHECKING:
-    from .components import Components
+    from .components import Assembly, Components
 
 # Mostly noise; mostly a wandering level; a smooth trend; a moving seasonal; and a wild slope.
 _SHARES = {
@@ -28,15 +28,15 @@ _AR = (0.5, -0.3, 0.9, 0.1, 0.5)
 
 def _periods(values: Floats) -> list[float]:
     """An even spread, and those of the highest ordinates of the changes and of the levels."""
-    found = np.geomspace(2.5, max(min(len(values) / 3, 200), 3), 12).tolist()
+    periods = np.geomspace(2.5, max(min(len(values) / 3, 200), 3), 12).tolist()
     for each in (np.diff(values), values):
         line = np.array([np.ones(len(each)), np.arange(len(each))], dtype=float)
         power = np.abs(np.fft.rfft(least_squares(each, line).residuals, 4 * len(each)))
-        found.append(max(4 * len(each) / (4 + power[4:].argmax()), 2.2))
-    return found
+        periods.append(max(4 * len(each) / (4 + power[4:].argmax()), 2.2))
+    return periods
 
 
-def of_components(structure: "Components", built: Any, y: Floats) -> list[list[Floats]]:
+def of_components(structure: "Components", built: "Assembly", y: Floats) -> list[list[Floats]]:
     model = structure.model
     filled = pd.Series(y).interpolate().to_numpy()
     rows = np.vstack([built.x, built.varying, filled])
@@ -52,7 +52,7 @@ def of_components(structure: "Components", built: Any, y: Floats) -> list[list[F
     divisors = {"spline": built.gaps.mean() ** 3}
     if model._is_trigonometric:
         divisors["seasonal"] = float(structure.readings["seasonal"].sum()) ** 2
-    found = []
+    starts = []
     periods = _periods(left) if model.cycle else [0.0]
     for i in range(4 + model.slope):
         own = {f"var_{name}": spread * s[i] / divisors.get(name, 1) for name, s in _SHARES.items()}
@@ -60,5 +60,5 @@ def of_components(structure: "Components", built: Any, y: Floats) -> list[list[F
             own[f"var_{term.name}"] = spread * _OF_A_COEFFICIENT[i] / (np.mean(x * x) or 1.0)
         own |= {"cycle_damping": _DAMPING[i], "ar1": _AR[i], "ma1": 0.2, **guess}
         points = (own | {"cycle_period": period} for period in periods)
-        found.append([np.array([p.get(name, 0.0) for name in structure.names]) for p in points])
-    return found
+        starts.append([np.array([p.get(name, 0.0) for name in structure.names]) for p in points])
+    return starts

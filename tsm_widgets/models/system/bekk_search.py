@@ -187,8 +187,8 @@ def _from_the_reverse_order(problem: "SystemProblem") -> Iterator[Floats]:
     for start in other.spare_starts():
         with contextlib.suppress(EstimationError):  # fixed values may rule a start out
             search = Search(other, constraints, problem.progress)
-            found = search.run(dict(enumerate(constraints.clip(start).tolist())))
-            yield _in_order(problem, other, found.theta)
+            optimum = search.run(dict(enumerate(constraints.clip(start).tolist())))
+            yield _in_order(problem, other, optimum.theta)
 
 
 def maximum(problem: "SystemProblem", constraints: Constraints) -> Optimum:
@@ -198,38 +198,38 @@ def maximum(problem: "SystemProblem", constraints: Constraints) -> Optimum:
     if order == tuple(problem.series):
         return _highest(problem, search)
     other, other_constraints = _reordered(problem, order)
-    found = _highest(other, Search(other, other_constraints, problem.progress))
-    theta = with_usual_signs(problem.layout, _in_order(problem, other, found.theta), constraints)
+    optimum = _highest(other, Search(other, other_constraints, problem.progress))
+    theta = with_usual_signs(problem.layout, _in_order(problem, other, optimum.theta), constraints)
     other_maxima = [
-        each._replace(theta=_in_order(problem, other, each.theta)) for each in found.other_maxima
+        each._replace(theta=_in_order(problem, other, each.theta)) for each in optimum.other_maxima
     ]
     # A singular CC' is a bound on another element in this order. A last search settles on it.
     settled = search.run(dict(enumerate(theta.tolist())))
     return settled._replace(
-        converged=settled.converged or found.converged, other_maxima=tuple(other_maxima)
+        converged=settled.converged or optimum.converged, other_maxima=tuple(other_maxima)
     )
 
 
 def _highest(problem: "SystemProblem", search: Search) -> Optimum:
     """The usual search, and then the other signs of its best few maxima, until none is higher."""
-    found = search.run({})
+    best = search.run({})
     if not len(search.constraints.free):
-        return found
-    found = search.onward(found, _from_the_reverse_order(problem))
+        return best
+    best = search.onward(best, _from_the_reverse_order(problem))
     tried = set[float]()
     for _ in range(_ROUNDS):
         points: list[Floats] = []
         for peak in (
-            LocalOptimum(found.theta, found.value, found.converged),
-            *found.other_maxima[:2],
+            LocalOptimum(best.theta, best.value, best.converged),
+            *best.other_maxima[:2],
         ):
             is_new = all(abs(peak.value - value) > 0.01 for value in tried)
-            if is_new and peak.value > found.value - _WITHIN:
+            if is_new and peak.value > best.value - _WITHIN:
                 tried.add(peak.value)
                 points.extend(_Starts(problem, peak.theta).with_other_signs())
-        lowest = found.value - _WITHIN * problem.size
-        found = search.onward(found, [p for p in points if problem.terms(p).sum() > lowest])
-    return found
+        lowest = best.value - _WITHIN * problem.size
+        best = search.onward(best, [p for p in points if problem.terms(p).sum() > lowest])
+    return best
 
 
 def other_starts(problem: "SystemProblem", theta: Floats) -> Iterator[Floats]:

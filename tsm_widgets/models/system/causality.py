@@ -26,9 +26,11 @@ def _channels(
         for lag in range(1, getattr(model, group) + 1):
             yield from ({f"{group}{lag}_{name}": 1.0} for name in causes)
     yield from ({term.name: 1.0} for term in layout.x["x_structural"] if term.column in causes)
-    found = vectors(layout, shared)
-    for term in dict.fromkeys(term for each in found for term in each if term.column in causes):
-        weights = {f"loading{i}": each[term] for i, each in enumerate(found, 1) if each.get(term)}
+    relations = vectors(layout, shared)
+    for term in dict.fromkeys(term for each in relations for term in each if term.column in causes):
+        weights = {
+            f"loading{i}": each[term] for i, each in enumerate(relations, 1) if each.get(term)
+        }
         if part and part.adjustment == "linear" and not part.fractional:
             yield weights  # the vectors converge so fast that they count as known
         else:

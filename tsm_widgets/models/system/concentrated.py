@@ -39,16 +39,16 @@ class ConcentratedProblem(SystemProblem):
         )
 
     def _outputs(self) -> list[Any]:
-        return [*self.model_graph.states[0].u, *self.model_graph.means[0].gaps, *self._own_shocks]
+        return [*self.model_graph.states[0].u, *self.model_graph.means[0].gaps, *self.own_shocks]
 
     def _residuals(self, theta: Floats) -> Floats:
         """A row for each series."""
         return self.read(self.tape.run(theta), self.model_graph.states[0].u)
 
     def _shocks(self, run: Run) -> tuple[Floats, Any]:
-        return self._rooted(self.read(run, self.model_graph.states[0].u))
+        return self.with_root(self.read(run, self.model_graph.states[0].u))
 
-    def _rooted(self, u: Floats) -> tuple[Floats, Any]:
+    def with_root(self, u: Floats) -> tuple[Floats, Any]:
         """With the Cholesky factor of their mean products."""
         try:
             return u, np.linalg.cholesky(u @ u.T / self.n)
@@ -59,30 +59,35 @@ class ConcentratedProblem(SystemProblem):
         return -float(np.log(root.diagonal()).sum()) - self.size * math.log(2 * math.pi) / 2
 
     def _evaluated(self, run: Run) -> tuple[float, Floats]:
+        """L = -½ n (N log 2π + log |S| + N), where S = Σ uu' / n. So dL/du(t) = -S⁻¹ u(t)."""
         u, root = self._shocks(run)
-        if not math.isfinite(value := self.n * (self._constant(root) - self.size / 2)):
+        value = self.n * (self._constant(root) - self.size / 2)
+        if not math.isfinite(value):
             return value, np.zeros(len(self.parameters))
         inverse = np.linalg.inv(root)
         return value, run.weighted_gradient(self.model_graph.states[0].u, -inverse.T @ inverse @ u)
 
     def terms(self, theta: Floats) -> Floats:
-        u, root = self._rooted(self._residuals(theta))
+        u, root = self.with_root(self._residuals(theta))
         if not np.isfinite(root).all():
             return np.full(self.n, np.nan)
         return self._constant(root) - np.square(np.linalg.inv(root) @ u).sum(axis=0) / 2
 
     def _white(self, theta: Floats) -> tuple[Floats, Floats]:
         """The whitened shocks, and by parameter their slopes."""
-        u, root = self._shocks(run := self.tape.run(theta))
+        run = self.tape.run(theta)
+        u, root = self._shocks(run)
         inverse = np.linalg.inv(root)
         by = run.slopes(self.model_graph.states[0].u, self.column)
         return inverse @ u, inverse @ by.transpose(1, 0, 2)
 
     def scores(self, theta: Floats) -> Floats:
+        """-(du/dθ)' S⁻¹ u at each date. S is at its maximum, so its own movement adds nothing."""
         u, by = self._white(theta)
         return -(by * u).sum(axis=1)
 
     def information(self, theta: Floats) -> Floats:
+        """Gauss and Newton's: Σ (du/dθ)' S⁻¹ (du/dθ)."""
         by = self._white(theta)[1].reshape(len(theta), self.size * self.n)
         return by @ by.T
 
@@ -92,7 +97,7 @@ class ConcentratedProblem(SystemProblem):
     def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str] | None:
         if not (self.is_textbook or self.model.df_correction):
             return None
-        found = self.information(theta)
+        information = self.information(theta)
         words = "Gauss-Newton"
         relations, loadings, rest = (
             [
@@ -106,19 +111,24 @@ class ConcentratedProblem(SystemProblem):
         if (
             self.rank
             and self.is_textbook
-            and np.linalg.eigvalsh(basis.T @ found @ basis).min(initial=1) > 1e-4
+            and np.linalg.eigvalsh(basis.T @ information @ basis).min(initial=1) > 1e-4
         ):
             # Johansen's: the vectors given the loadings, and all the rest given the vectors.
-            across = found[np.ix_(rest, relations)]
+            # With r for the relations and o for the rest, I_rr becomes I_rr - I_ro I_oo⁻¹ I_or.
+            across = information[np.ix_(rest, relations)]
             others = [*loadings, *rest]
-            sizes = np.sqrt(found.diagonal()[rest])[:, None]
-            scaled = np.linalg.pinv(found[np.ix_(rest, rest)] / sizes / sizes.T, hermitian=True)
-            found[np.ix_(relations, relations)] -= (across / sizes).T @ scaled @ (across / sizes)
-            found[np.ix_(relations, others)] = found[np.ix_(others, relations)] = 0.0
+            sizes = np.sqrt(information.diagonal()[rest])[:, None]
+            scaled = np.linalg.pinv(
+                information[np.ix_(rest, rest)] / sizes / sizes.T, hermitian=True
+            )
+            information[np.ix_(relations, relations)] -= (
+                (across / sizes).T @ scaled @ (across / sizes)
+            )
+            information[np.ix_(relations, others)] = information[np.ix_(others, relations)] = 0.0
             words = "Johansen's"
         divisor = f"{self.spare:,.6g} degrees of freedom" if self.model.df_correction else "n"
         return (
-            basis.T @ found @ basis / self.correction,
+            basis.T @ information @ basis / self.correction,
             f"standard ({words}, dividing by {divisor})",
         )
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.graph import Expr, where
-from ..common.laws import ShockLaw
 from ..variance.recursion import Inputs, recursion_of
 from ..variance.spec import EGARCH
 from .layout import SystemLayout, pair
@@ -133,6 +132,7 @@ class Covariances:
         return h
 
     def _dcc(self, e: Sequence[Expr], constant: Lower) -> Lower:
+        """Q = (1 - α - β) C + α e(-1) e(-1)' + β Q(-1), from Q = C (Engle 2002; TSM §7.2.2)."""
         alpha = self.shared["dcc_alpha"]
         beta = self.shared["dcc_beta"]
         sampled = self.inputs.sampled
@@ -146,6 +146,7 @@ class Covariances:
         return lower(len(e), element)
 
     def _sandwich(self, prefix: str, inner: Lower, lag: int) -> Callable[[int, int], Expr]:
+        """The elements of M X M', for the matrix M of this prefix and X = `inner` at this lag."""
         rows = [
             {k: each for k, each in enumerate(row) if isinstance(each, Expr)}
             for row in coefficients(self.layout.series, self.own, f"{prefix}{lag}")
@@ -159,6 +160,7 @@ class Covariances:
         return lambda i, j: self.graph.total(b * half(i, m) for m, b in rows[j].items())
 
     def _bekk(self, spec: BEKK) -> Lower:
+        """H = CC' + Πxx'Π' + Σ A uu' A' + Σ B H B' (Engle and Kroner 1995; TSM §7.2.3)."""
         inputs = self.inputs
         size = len(self.u)
         u = self.u
@@ -190,10 +192,11 @@ def bekk_matrices(layout: SystemLayout, own: Sequence[Values]) -> tuple[list[Flo
     return a, b
 
 
-def persistence(layout: SystemLayout, own: Sequence[Values], law: ShockLaw) -> float:
+def persistence(layout: SystemLayout, own: Sequence[Values], law: Any) -> float:
     """The largest root of the variances' recursion; for margins alone, the largest persistence."""
     spec = layout.model.variance
     if isinstance(spec, BEKK):
+        # vec(A X A') = (A ⊗ A) vec X, so the expected vec H is carried on by Σ A ⊗ A + Σ B ⊗ B.
         total = sum(np.kron(each, each) for group in bekk_matrices(layout, own) for each in group)
     else:
         assert isinstance(spec, CCC)

@@ -65,8 +65,10 @@ class SystemFit(JointFit, RegimeFit):
     @property
     def alpha(self) -> pd.DataFrame:
         """The loadings, by equation and relation."""
-        found = [[p[f"loading{i}"] for i in self._relations] for p in self._values("loadings")[0]]
-        return pd.DataFrame(found, list(self._problem.series), self._relations)
+        loadings = [
+            [p[f"loading{i}"] for i in self._relations] for p in self._values("loadings")[0]
+        ]
+        return pd.DataFrame(loadings, list(self._problem.series), self._relations)
 
     @property
     def beta(self) -> pd.DataFrame:
@@ -76,10 +78,10 @@ class SystemFit(JointFit, RegimeFit):
         columns = self._relations
         if any(each.formula for each in layout.relations):
             raise SpecificationError("A relation that is a formula has no vector.", "relation")
-        found = [
+        vectors = [
             {t.name: b for t, b in each.items()} for each in polynomials.vectors(layout, shared)
         ]
-        for relation, own in zip(layout.relations, found, strict=True):
+        for relation, own in zip(layout.relations, vectors, strict=True):
             own |= {
                 n: -shared[relation.name(n)]
                 for n in ("const", "trend")
@@ -87,10 +89,13 @@ class SystemFit(JointFit, RegimeFit):
             }
         names = list(
             dict.fromkeys(
-                [*(own and next(iter(own)) for own in found), *(n for own in found for n in own)]
+                [
+                    *(own and next(iter(own)) for own in vectors),
+                    *(n for own in vectors for n in own),
+                ]
             )
         )
-        return pd.DataFrame(found, columns, names).fillna(0.0).T
+        return pd.DataFrame(vectors, columns, names).fillna(0.0).T
 
     @property
     def gaps(self) -> pd.DataFrame:
@@ -98,8 +103,8 @@ class SystemFit(JointFit, RegimeFit):
         problem = self._problem
         columns = self._relations
         _ = self._values("relation")
-        found = problem.read(problem.tape.run(self._theta), problem.model_graph.means[0].gaps)
-        return pd.DataFrame(found.T, problem.index.view(), columns)
+        gaps = problem.read(problem.tape.run(self._theta), problem.model_graph.means[0].gaps)
+        return pd.DataFrame(gaps.T, problem.index.view(), columns)
 
     @property
     def persistence(self) -> float:

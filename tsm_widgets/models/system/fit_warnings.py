@@ -108,8 +108,8 @@ def notes(problem: "SystemProblem", theta: Floats) -> Iterator[str]:
                 "in size."
             )
     if problem.model.variance and not problem.model.regimes:
-        found = persistence(problem.layout, problem.regimes(theta)[0][0], problem.law(theta))
-        yield f"The variances' largest persistence is {found:.4f}."
+        largest = persistence(problem.layout, problem.regimes(theta)[0][0], problem.law(theta))
+        yield f"The variances' largest persistence is {largest:.4f}."
 
 
 def _about_roots(problem: "SystemProblem", theta: Floats) -> Iterator[Notice]:
@@ -158,11 +158,11 @@ def fit_warnings(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[
                 if not (notice.code == "no_arch" and getattr(spec, "spillover", None)):
                     yield headed(notice, f"For {y}", series=y)
     joined = isinstance(spec, BEKK) or (spec and spec.spillover)
-    if joined and (found := persistence(layout, own, law)) >= 1:
+    if joined and (largest := persistence(layout, own, law)) >= 1:
         yield warning(
             "nonstationary_variance",
-            f"The covariances' persistence is {found:.4f}, not below 1: they are not stationary.",
-            persistence=float(found),
+            f"The covariances' persistence is {largest:.4f}, not below 1: they are not stationary.",
+            persistence=float(largest),
         )
     if shared.get("dcc_alpha", 1.0) < 1e-9 and "dcc_beta" not in model.fixed:
         yield warning(

@@ -62,11 +62,15 @@ def _expected(problem: "SystemProblem", theta: Floats, calm: Floats) -> Floats |
         return None
     if isinstance(spec, BEKK):
         a, b = bekk_matrices(layout, own)
-        found = calm.copy()
+        # `calm` lacks the future shocks, for which E uu' = E H. So, over the future dates,
+        # E H(t) = calm(t) + Σ A E H(t-i) A' + Σ B (E H(t-i) - calm(t-i)) B'.
+        covariances = calm.copy()
         for t in range(1, len(calm)):
-            found[t] += sum(m @ found[t - i] @ m.T for i, m in enumerate(a[:t], 1))
-            found[t] += sum(m @ (found[t - i] - calm[t - i]) @ m.T for i, m in enumerate(b[:t], 1))
-        return found
+            covariances[t] += sum(m @ covariances[t - i] @ m.T for i, m in enumerate(a[:t], 1))
+            covariances[t] += sum(
+                m @ (covariances[t - i] - calm[t - i]) @ m.T for i, m in enumerate(b[:t], 1)
+            )
+        return covariances
     law = problem.law(theta)
     if spec.spillover or (isinstance(spec.margins, EGARCH) and isinstance(law, laws.GedMargin)):
         return None
@@ -124,7 +128,8 @@ def forecast(
             expected = simulated().covariances
             notes.append(f"The shocks' covariances are means over {plan.replications:,} paths.")
         else:
-            expected = (inverse := np.linalg.inv(b)) @ own @ inverse.T
+            inverse = np.linalg.inv(b)
+            expected = inverse @ own @ inverse.T
             if model._margins and steps > 1:
                 notes.append("Beyond one step, the covariances between series are approximations.")
         if not is_linear:

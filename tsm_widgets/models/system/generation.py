@@ -91,9 +91,9 @@ class SystemGenerator:
         if len(chances) > 1:
             inputs.append(model_graph.choice)
             noise[-1] = np.column_stack([np.searchsorted(np.cumsum(chances)[:-1], first), uniforms])
-        found = self.run.replicate(inputs, noise[: len(inputs)], self.outputs)[:, :, 1:]
-        spread = colour @ squared(found[2 * size :].mean(axis=1), size) @ colour.T
-        return SystemPaths(found[:size], found[size : 2 * size], spread)
+        outputs = self.run.replicate(inputs, noise[: len(inputs)], self.outputs)[:, :, 1:]
+        spread = colour @ squared(outputs[2 * size :].mean(axis=1), size) @ colour.T
+        return SystemPaths(outputs[:size], outputs[size : 2 * size], spread)
 
     def calm(self) -> SystemPaths:
         """With no shocks."""
@@ -105,7 +105,7 @@ class SystemGenerator:
         inputs = [*self.model_graph.pushes, *self.model_graph.draws]
         noise = np.zeros((2 * size, 2 * size, self.steps))  # with no draws left from earlier paths
         noise[:size, :, 0] = np.hstack([np.diag(sizes), -np.diag(sizes)])
-        found = self.run.replicate(inputs, noise, self.model_graph.y).transpose(2, 0, 1)
-        found = (found[:, :, :size] - found[:, :, size:]) / (2 * sizes)
-        found[0] = np.eye(size)
-        return found
+        responses = self.run.replicate(inputs, noise, self.model_graph.y).transpose(2, 0, 1)
+        responses = (responses[:, :, :size] - responses[:, :, size:]) / (2 * sizes)
+        responses[0] = np.eye(size)
+        return responses

@@ -28,7 +28,7 @@ def _free(problem: "SystemProblem", groups: Sequence[str], y: str | None = None)
 def told_by_lags(problem: "SystemProblem") -> list[str]:
     """So many free simultaneous terms as only left-out lags identify: they act as AR terms do."""
     current = problem.layout.spread("current")
-    found = []
+    names = []
     lagged = {*problem.arma_parameters, *current}
     fixed = problem.model.fixed
     places = problem.places
@@ -37,8 +37,8 @@ def told_by_lags(problem: "SystemProblem") -> list[str]:
         own = [name for name in problem.mean_parameters if places.get(name, ("",))[0] == y]
         left_out = [n for n in own if n in fixed and n not in lagged and places[n][1] in used]
         free = [name for name in own if name in current and name not in fixed]
-        found += free[len(left_out) :]
-    return found
+        names += free[len(left_out) :]
+    return names
 
 
 def _slopes(problem: "SystemProblem", theta: Floats) -> Floats:
@@ -53,7 +53,7 @@ def instruments(problem: "SystemProblem", *more: Floats) -> Floats:
     seasons = centred_seasons(problem.variables.timeline, model.seasons, rows)
     ones = [np.ones(problem.n)] if model.intercept or model.trend else []
     tied = [t._replace(lag=t.lag + i + 1) for t in problem.layout.x["x"] for i in range(model.ar)]
-    lags = [problem._changes(term, problem._least_d) for term in tied]
+    lags = [problem.differenced(term, problem.least_d) for term in tied]
     every = [*ones, *seasons, *problem.explanatory().values(), *lags, *more]
     return basis(np.array(every).reshape(-1, problem.n))
 

@@ -16,7 +16,13 @@ def _log_scale(size: int, nu: Any) -> Any:
 
 
 def log_density(errors: str, size: int, square: Any, nu: Any) -> Any:
-    """At a point of this squared length: in arrays, or in a graph's expressions."""
+    """At a point of this squared length q: in arrays, or in a graph's expressions.
+
+    For N shocks (TSM §10.2.3 to §10.2.5), the densities other than the normal are
+
+        t: Γ((nu + N)/2) / Γ(nu/2) · (π (nu - 2))^(-N/2) · (1 + q / (nu - 2))^(-(nu + N)/2)
+        GED: nu Γ(N/2) / (2 π^(N/2) Γ(N/nu) b^N) · exp(-(q / b²)^(nu/2)).
+    """
     half = size / 2
     if errors == "normal":
         return -half * math.log(2 * math.pi) - 0.5 * square

@@ -41,7 +41,7 @@ class RegimeParameter(NamedTuple):
 
 def solved_for(texts: Sequence[str], series: Sequence[str]) -> dict[str, Node]:
     """The right side of each formula, by the series on its left."""
-    found: dict[str, Node] = {}
+    right_sides: dict[str, Node] = {}
     for text in texts:
         parts = [parsed(each, "formulas") for each in halves(text)]
         if len(parts) != 2 or not isinstance(left := parts[0], Name) or left.name not in series:
@@ -50,9 +50,9 @@ def solved_for(texts: Sequence[str], series: Sequence[str]) -> dict[str, Node]:
                 f"{text!r} does not.",
                 "formulas",
             )
-        if found.setdefault(left.name, parts[1]) is not parts[1]:
+        if right_sides.setdefault(left.name, parts[1]) is not parts[1]:
             raise SpecificationError(f"{left.name!r} has two formulas.", "formulas")
-    return found
+    return right_sides
 
 
 def pair(a: str, b: str) -> str:
@@ -209,23 +209,23 @@ class SystemLayout:
 
     def _of_a_variance(self, y: str) -> Iterator[tuple[Parameter, str]]:
         spec = self.model.variance
-        found = []
+        parameters = []
         regressors = [f"var_{term.name}" for terms in self.variance_x.values() for term in terms]
         if isinstance(spec, BEKK):
-            found = [Parameter(f"c_{other}") for other in self.series[: self.series.index(y)]]
-            found.append(Parameter(f"c_{y}", 0.0, testable=False))
+            parameters = [Parameter(f"c_{other}") for other in self.series[: self.series.index(y)]]
+            parameters.append(Parameter(f"c_{y}", 0.0, testable=False))
             for letter, order in (("a", spec.arch), ("b", spec.garch)):
                 for name in (f"{letter}{i + 1}" for i in range(order)):
                     others = [y] if spec.diagonal else self.series
-                    found += [Parameter(f"{name}_{other}") for other in others]
-            found += map(Parameter, regressors)
+                    parameters += [Parameter(f"{name}_{other}") for other in others]
+            parameters += map(Parameter, regressors)
         elif spec:
             least = -math.inf if isinstance(spec.margins, EGARCH) else 0.0
-            found = spec.margins._parameters(regressors)
-            found += [Parameter(name, least) for name, *_ in self.spillovers(y)]
+            parameters = spec.margins._parameters(regressors)
+            parameters += [Parameter(name, least) for name, *_ in self.spillovers(y)]
         elif self.model._method != "lgv":
-            found = [Parameter("sigma2", 0.0, open_below=True, testable=False)]
-        return ((each, "variance") for each in found)
+            parameters = [Parameter("sigma2", 0.0, open_below=True, testable=False)]
+        return ((each, "variance") for each in parameters)
 
     def spillovers(self, y: str) -> list[tuple[str, bool, int, int]]:
         """Each one's name, whether it is of news, its lag, and the position of its source."""
@@ -271,40 +271,40 @@ class SystemLayout:
     def _switching(self) -> set[str]:
         if not (regimes := self.model.regimes):
             return set()
-        usual = [g for g in OF_THE_MEAN if g != "relation" and self._in(g)]
+        usual = [g for g in OF_THE_MEAN if g != "relation" and self.names_in(g)]
         chosen = set[str]()
         own = [each for each in self.own if each.group != "errors"]
         for word in regimes.switch or usual:
             groups = (word, "correlation") if word == "variance" else (word,)
             named = [each for each in own if word in (each.parameter.name, each.short)]
-            if not (found := named or [each for each in own if each.group in groups]):
+            if not (matches := named or [each for each in own if each.group in groups]):
                 known = list(dict.fromkeys(each.group for each in own))
                 raise SpecificationError(
                     f"The model has no {word!r} to switch.{suggestion(word, known)} Name its "
                     f"parameters, or the groups {listing(known)}.",
                     "switch",
                 )
-            chosen.update(each.parameter.name for each in found)
+            chosen.update(each.parameter.name for each in matches)
         if not chosen:
             raise SpecificationError("The mean has no parameters to switch.", "switch")
         return chosen
 
-    def _in(self, *groups: str) -> list[str]:
+    def names_in(self, *groups: str) -> list[str]:
         return [each.parameter.name for each in self.own if each.group in groups]
 
     def switches(self, *groups: str) -> bool:
-        return not self.switching.isdisjoint(self._in(*groups))
+        return not self.switching.isdisjoint(self.names_in(*groups))
 
     def spread(self, *groups: str) -> list[str]:
         """The full names of these groups' parameters, in every regime."""
-        return list(dict.fromkeys(each[n] for n in self._in(*groups) for each in self.names))
+        return list(dict.fromkeys(each[n] for n in self.names_in(*groups) for each in self.names))
 
     def sorted(self, values: Any, regime: int = 0) -> tuple[list[dict[str, Any]], dict[str, Any]]:
         """One regime's values from those of all: each equation's by short name, and the shared."""
-        found: dict[str | None, dict[str, Any]] = {name: {} for name in (*self.series, None)}
+        by_equation: dict[str | None, dict[str, Any]] = {name: {} for name in (*self.series, None)}
         for each, _, equation, short in self.own:
-            found[equation][short] = values[self.position[self.names[regime][each.name]]]
-        return [found[name] for name in self.series], found[None]
+            by_equation[equation][short] = values[self.position[self.names[regime][each.name]]]
+        return [by_equation[name] for name in self.series], by_equation[None]
 
     def d_of(self, j: int, own: Sequence[Mapping[str, Any]], shared: Mapping[str, Any]) -> Any:
         d = self.model._ds[j]
@@ -322,7 +322,7 @@ class SystemLayout:
                 order = "d" if model.tie_d else f"{y}:d"
                 for name in (relation.name("d") for relation in self.relations):
                     own.append(Inequality({order: 1, name: -1}, 0.0, f"{name} ≤ {order}"))
-        if "dcc_alpha" in self._in("correlation"):
+        if "dcc_alpha" in self.names_in("correlation"):
             both = {"dcc_alpha": -1, "dcc_beta": -1}
             own.append(Inequality(both, -0.9999, "dcc_alpha + dcc_beta < 1"))
         own = list({each.text: each for each in own}.values())

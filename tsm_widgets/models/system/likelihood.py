@@ -47,19 +47,19 @@ class GraphLikelihood(JointProblem["System"]):
 
     def _outputs(self) -> list[Any]:
         model_graph = self.model_graph
-        found = [
+        outputs = [
             model_graph.term,
             *model_graph.weights,
             *(z for mean in model_graph.means for z in mean.gaps),
         ]
         for u, spread, _ in model_graph.states:
-            found += [*u, *(each for row in spread.matrix for each in row)]
+            outputs += [*u, *(each for row in spread.matrix for each in row)]
         return (
-            found + [row[-1] for each in model_graph.presamples for row in each] + self._own_shocks
+            outputs + [row[-1] for each in model_graph.presamples for row in each] + self.own_shocks
         )
 
     @property
-    def _own_shocks(self) -> list[Any]:
+    def own_shocks(self) -> list[Any]:
         return self.model_graph.structural.u if self.layout.is_simultaneous else []
 
     def structure(self, theta: Floats) -> Floats:
@@ -98,12 +98,15 @@ class GraphLikelihood(JointProblem["System"]):
         ):
             return False
         margins = self.model._margins
-        edged = margins and (recursion := recursion_of(margins)).is_edged
-        for own, _ in self.regimes(theta) if self.model.ma or edged else ():
+        recursion = recursion_of(margins) if margins else None
+        edged = recursion if recursion and recursion.is_edged else None
+        if not (self.model.ma or edged):
+            return True
+        for own, _ in self.regimes(theta):
             roots = companion_roots(-polynomials.matrices(self.layout, own, "ma"))
-            if np.abs(roots).max(initial=0) >= 1 or (
-                edged and any(recursion.room(p).min() <= 0 for p in own)
-            ):
+            if np.abs(roots).max(initial=0) >= 1:
+                return False
+            if edged and any(edged.room(p).min() <= 0 for p in own):
                 return False
         return True
 
@@ -129,15 +132,16 @@ class GraphLikelihood(JointProblem["System"]):
         state = self.model_graph.states[0]
         at = [self.layout.position[n] for n in self.mean_parameters]
         by = self.tape.run(theta).slopes([self.model_graph.term, *state.u], self.column)
-        found = by[0] @ by[0].T
+        information = by[0] @ by[0].T
         try:
             inverse = self.whitening(theta)
         except EstimationError:  # a matrix that the graph can only just factor
-            return found
-        found[at, :] = found[:, at] = 0.0
+            return information
+        # The mean's block is Σ (du/dθ)' H⁻¹ (du/dθ). The rest keeps the scores' outer product.
+        information[at, :] = information[:, at] = 0.0
         white = (inverse @ by[1:, at].transpose(2, 0, 1)).reshape(self.n * self.size, len(at))
-        found[np.ix_(at, at)] = white.T @ white
-        return found
+        information[np.ix_(at, at)] = white.T @ white
+        return information
 
     def state_paths(self, run: Run) -> tuple[Floats, Floats]:
         """By state and date: the shocks, and their covariance matrices."""

@@ -103,39 +103,39 @@ class SystemMean:
         self.gaps = [self._gap(relation, 0) for relation in layout.relations]
 
     def _less_current(
-        self, found: PartialResidual, argument: str, name: str, p: Values
+        self, residual: PartialResidual, argument: str, name: str, p: Values
     ) -> PartialResidual:
         """The other series are not known beforehand, so they are no part of the prediction."""
         terms = [term for term in self.layout.current[argument] if term.column != name]
-        return PartialResidual(found.left - self.inputs.regression(terms, p), found.parts)
+        return PartialResidual(residual.left - self.inputs.regression(terms, p), residual.parts)
 
     def _level(self, name: str, p: Values, d: Any) -> PartialResidual:
         """The series less all that is measured in its own level."""
         inputs = self.inputs
         model = self.model
-        found = PartialResidual(self.inputs.y[name])
+        residual = PartialResidual(self.inputs.y[name])
         if formula := self.layout.formulas.get(name):
-            found = found.less(formula.build(inputs, self.shared, {}))
-        found = self._less_current(found, "x", name, p)
-        found = found.less(inputs.regression(self.layout.x["x"], p))
+            residual = residual.less(formula.build(inputs, self.shared, {}))
+        residual = self._less_current(residual, "x", name, p)
+        residual = residual.less(inputs.regression(self.layout.x["x"], p))
         if model.trend and model.intercept != "constant":
-            found = found.less(p["trend"] * inputs.time)
+            residual = residual.less(p["trend"] * inputs.time)
         drifts = isinstance(d, int) and d > 0
-        return found.less(p["mean"]) if model.intercept == "mean" and not drifts else found
+        return residual.less(p["mean"]) if model.intercept == "mean" and not drifts else residual
 
     def _differenced(self, d: Any, series: Expr, known: Expr) -> Expr:
         """(1 - L)^d, on a series that is zero until `known`."""
         series = where(known, series, 0.0)
         return series + self.graph.convolve(self.graph.binomial(d), series)
 
-    def _centred(self, found: PartialResidual, p: Values, d: Any) -> PartialResidual:
+    def _centred(self, residual: PartialResidual, p: Values, d: Any) -> PartialResidual:
         """w, to which the AR terms apply."""
         if not isinstance(d, int):
-            found = found.less(0.0, self.inputs.complete(self.layout.level_terms))
-            return found.less(-self.graph.convolve(self.graph.binomial(d), found.left))
+            residual = residual.less(0.0, self.inputs.complete(self.layout.level_terms))
+            return residual.less(-self.graph.convolve(self.graph.binomial(d), residual.left))
         for _ in range(d):
-            found = found.less(found.left.lag(1))
-        return found.less(p["mean"]) if self.model.intercept == "mean" and d else found
+            residual = residual.less(residual.left.lag(1))
+        return residual.less(p["mean"]) if self.model.intercept == "mean" and d else residual
 
     def _gap(self, relation: Relation, lag: int) -> Expr:
         part = self.model.error_correction
@@ -181,20 +181,24 @@ class SystemMean:
         dummies = [graph.series(row, ("season", i)) for i, row in enumerate(seasons)]
         v = [graph.later() for _ in w]
         shocks = []
-        for j, (found, p) in enumerate(zip(w, self.own, strict=True)):
+        for j, (residual, p) in enumerate(zip(w, self.own, strict=True)):
             terms = [*self._lagged(p, "ar", model.ar, [each.left for each in w])]
             terms += [p[f"season{i}"] * dummy for i, dummy in enumerate(dummies, 1)]
             if model.intercept == "constant":
-                terms += [p["const"], *([p["trend"] * inputs.time] if model.trend else [])]
+                terms.append(p["const"])
+                if model.trend:
+                    terms.append(p["trend"] * inputs.time)
             terms += [inputs.regression(layout.x["x_structural"], p), *self._correction(j)]
-            found = self._less_current(found, "x_structural", layout.series[j], p)
-            found = found.less(graph.total([*terms, *self._lagged(p, "ma", model.ma, v)]))
-            v[j].define(where(inputs.sampled, found.left, 0.0))
-            found = found.less(inputs.regression(layout.x["x_shock"], p))
+            residual = self._less_current(residual, "x_structural", layout.series[j], p)
+            residual = residual.less(graph.total([*terms, *self._lagged(p, "ma", model.ma, v)]))
+            v[j].define(where(inputs.sampled, residual.left, 0.0))
+            residual = residual.less(inputs.regression(layout.x["x_shock"], p))
             if model._margins and (kind := model._margins.in_mean):
                 risk: Any = variances[j]
-                found = found.less(p["in_mean"] * (risk if kind == "variance" else np.sqrt(risk)))
-            shocks.append(found)
+                residual = residual.less(
+                    p["in_mean"] * (risk if kind == "variance" else np.sqrt(risk))
+                )
+            shocks.append(residual)
         return shocks
 
 

@@ -84,13 +84,14 @@ def _mean(layout: SystemLayout, style: Text) -> list[str]:
         gap = style.series("Z", part.lag)
         gap = gap if part.adjustment == "linear" else f"f({gap})"
         fractional = style.power(s["delta"], "d-b") + " "
-        right.append(f"{s['loading']} {fractional * (part.fractional is True)}{gap}")
+        operator = fractional if part.fractional is True else ""
+        right.append(f"{s['loading']} {operator}{gap}")
         if part.rank:
             beta = r"\beta'" if s is _LATEX else "beta'"
-            rest = (f" - {s['const']}" if part.constant else "") + (
-                f" - {s['trend']}" if part.trend else ""
-            )
-            inside = fractional * (part.fractional == "generalised") + level
+            rest = f" - {s['const']}" if part.constant else ""
+            if part.trend:
+                rest += f" - {s['trend']}"
+            inside = fractional + level if part.fractional == "generalised" else level
             lines.append(f"{style.series('Z')} = {beta} {inside}{rest}")
     has = {
         "x_shock": model.x_shock,
@@ -101,7 +102,9 @@ def _mean(layout: SystemLayout, style: Text) -> list[str]:
     right += [f"{s['ma']} {_bracketed(shock, '+')}"] if model.ma else shock
     for name, tree in solved_for(model.formulas, model.y).items():
         lines.append(f"g[{style.named(name)}] = {style.formula(tree, layout.columns)}")
-    return [f"{(s['ar'] + ' ') * bool(model.ar)}{left} = {' + '.join(right)}", *lines]
+    if model.ar:
+        left = f"{s['ar']} {left}"
+    return [f"{left} = {' + '.join(right)}", *lines]
 
 
 def _words(layout: SystemLayout) -> tuple[str, str]:

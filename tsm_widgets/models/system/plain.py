@@ -13,6 +13,7 @@ from ...data.variables import Variables
 from ...estimation.linalg import full_rank_coefficients
 from . import starts
 from .concentrated import ConcentratedProblem
+from .problem import SystemProblem
 
 if TYPE_CHECKING:
     from .spec import System
@@ -34,25 +35,20 @@ class PlainProblem(ConcentratedProblem):
         layout = self.layout
         part = self.model.error_correction
         self.regressors = [*layout.x["x_structural"], *layout.x["x_shock"]]
-        names = [
-            *(["const"] if model.intercept == "constant" else []),
-            *(["trend"] if model.trend else []),
-        ]
+        names = ["const"] if model.intercept == "constant" else []
+        if model.trend:
+            names.append("trend")
         names += [
             *(f"season{i}" for i in range(1, model.seasons or 1)),
             *(t.name for t in self.regressors),
         ]
         names += [f"ar{lag + 1}_{y}" for lag in range(model.ar) for y in model.y]
         names += [f"loading{i + 1}" for i in range(self.rank)]
-        inside = (
-            [
-                *model.y[self.rank :],
-                *(["const"] if part.constant else []),
-                *(["trend"] if part.trend else []),
-            ]
-            if part
-            else []
-        )
+        inside = list(model.y[self.rank :]) if part else []
+        if part and part.constant:
+            inside.append("const")
+        if part and part.trend:
+            inside.append("trend")
         #: Positions: by equation and regressor; of the means; and by relation and variable.
         self.at = self._positions([[f"{y}:{name}" for name in names] for y in model.y])
         self.means = self._positions([[f"{y}:mean" for y in model.y if model.intercept == "mean"]])[
@@ -64,8 +60,10 @@ class PlainProblem(ConcentratedProblem):
         self._load()
 
     def _positions(self, rows: list[list[str]]) -> Any:
-        found = np.array([[self.layout.position[name] for name in row] for row in rows], np.int64)
-        return found.reshape(len(rows), len(rows[0]) if rows else 0)
+        positions = np.array(
+            [[self.layout.position[name] for name in row] for row in rows], np.int64
+        )
+        return positions.reshape(len(rows), len(rows[0]) if rows else 0)
 
     def _load(self) -> None:
         model = self.model
@@ -81,24 +79,21 @@ class PlainProblem(ConcentratedProblem):
             return np.diff(levels, d, axis=0)[0]
 
         self.w = np.array([[changes(y, d, i) for y, d in orders] for i in range(model.ar + 1)])
-        self.given = np.vstack(
-            [
-                *([ones] if model.intercept == "constant" else []),
-                *([time] if model.trend else []),
-                centred_seasons(variables.timeline, model.seasons, rows),
-                variables.matrix(self.regressors, rows),
-            ]
-        )
+        given = [ones] if model.intercept == "constant" else []
+        if model.trend:
+            given.append(time)
+        given.append(centred_seasons(variables.timeline, model.seasons, rows))
+        given.append(variables.matrix(self.regressors, rows))
+        self.given = np.vstack(given)
         self.levels = np.empty((0, self.n))
         if part:
             lagged = variables.matrix([Term(y, part.lag) for y in model.y], rows)
-            self.levels = np.vstack(
-                [
-                    lagged,
-                    *([ones] if part.constant else []),
-                    *([time - part.lag] if part.trend else []),
-                ]
-            )
+            inside = [lagged]
+            if part.constant:
+                inside.append(ones)
+            if part.trend:
+                inside.append(time - part.lag)
+            self.levels = np.vstack(inside)
 
     def on_values(self, values: Floats) -> SystemProblem:
         other = super().on_values(values)
@@ -131,12 +126,18 @@ class PlainProblem(ConcentratedProblem):
 
     def _factors(self, theta: Floats) -> tuple[Floats, Floats, Any, Floats]:
         """The whitened residuals; and by parameter, a whitened vector and a row of the last."""
-        u, root = self._rooted(self._residuals(theta))
+        # Parameter i has du(t)/dθ_i = -v_i x_i(t). For the likelihood of TSM (10.17), then,
+        #     score_i(t) = v_i' Σ⁻¹ u(t) x_i(t)
+        #     information_ij = v_i' Σ⁻¹ v_j · x_i'x_j.
+        # v is a unit vector for an equation's coefficient, a column of Φ(1) for a mean, and minus
+        # the loadings for a weight in a relation.
+        u, root = self.with_root(self._residuals(theta))
         x = np.vstack([self._regression(theta)[1], np.ones(self.n), self.levels[self.rank :]])
         vectors = np.zeros((len(theta), self.size))
         rows = np.zeros(len(theta), np.int64)
         width = self.at.shape[1]
-        vectors[self.at], rows[self.at] = np.eye(self.size)[:, None], np.arange(width)
+        vectors[self.at] = np.eye(self.size)[:, None]
+        rows[self.at] = np.arange(width)
         if len(self.means):
             vectors[self.means] = self._unexplained(theta).T
             rows[self.means] = width
@@ -146,7 +147,8 @@ class PlainProblem(ConcentratedProblem):
         return inverse @ u, vectors @ inverse.T, rows, x
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
-        if not np.isfinite(value := float(self.terms(theta).sum())):
+        value = float(self.terms(theta).sum())
+        if not np.isfinite(value):
             return -np.inf, np.zeros(len(theta))
         u, vectors, rows, x = self._factors(theta)
         return value, (vectors * (x @ u.T)[rows]).sum(axis=1)

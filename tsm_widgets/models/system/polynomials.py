@@ -18,8 +18,8 @@ def matrices(layout: SystemLayout, own: Sequence[Values], prefix: str) -> Floats
     """Of `"ar"` or `"ma"`: by lag, equation and series."""
     lags = range(1, getattr(layout.model, prefix) + 1)
     size = len(own)
-    found = [coefficients(layout.series, own, f"{prefix}{lag}") for lag in lags]
-    return np.array(found, dtype=float).reshape(-1, size, size)
+    by_lag = [coefficients(layout.series, own, f"{prefix}{lag}") for lag in lags]
+    return np.array(by_lag, dtype=float).reshape(-1, size, size)
 
 
 def vectors(layout: SystemLayout, shared: Values) -> list[dict[Any, float]]:
@@ -51,22 +51,24 @@ def _in_levels(layout: SystemLayout, own: Sequence[Values], shared: Values) -> F
         return None
     size = len(own)
     ar = np.concatenate([np.eye(len(own))[None], -matrices(layout, own, "ar")])
-    found = np.zeros((max(len(ar) + max(model._ds), *(e[1].lag + 1 for e in direct)), size, size))
-    found[: len(ar)] = ar
+    polynomial = np.zeros(
+        (max(len(ar) + max(model._ds), *(e[1].lag + 1 for e in direct)), size, size)
+    )
+    polynomial[: len(ar)] = ar
     for k, d in enumerate(model._ds):
         for _ in range(d):
-            found[1:, :, k] = np.diff(found[:, :, k], axis=0)
-    found = found @ np.array(simultaneity.matrix(layout, own, "x"))
+            polynomial[1:, :, k] = np.diff(polynomial[:, :, k], axis=0)
+    polynomial = polynomial @ np.array(simultaneity.matrix(layout, own, "x"))
     for j, term, value in direct:
-        found[term.lag, j, series.index(term.column)] -= value
-    return -np.linalg.solve(found[0], found[1:])
+        polynomial[term.lag, j, series.index(term.column)] -= value
+    return -np.linalg.solve(polynomial[0], polynomial[1:])
 
 
 def inverse_roots(
     layout: SystemLayout, regimes: Sequence[tuple[Sequence[Values], Values]]
 ) -> dict[str, np.ndarray]:
     """`"Levels"` are those of the series themselves, a VECM's unit roots among them."""
-    found = {}
+    roots = {}
     part = layout.model.error_correction
     plain = not (layout.is_fractional or layout.coded or (part and part.adjustment != "linear"))
     for j, (own, shared) in enumerate(regimes, 1):
@@ -75,5 +77,6 @@ def inverse_roots(
         for name, each in (lags | {"MA": -matrices(layout, own, "ma")}).items():
             groups = ("ma",) if name == "MA" else ("ar", "x", "loadings", "relation")
             if len(each):
-                found[name + f"[{j}]" * layout.switches(*groups)] = companion_roots(each)
-    return found
+                title = f"{name}[{j}]" if layout.switches(*groups) else name
+                roots[title] = companion_roots(each)
+    return roots

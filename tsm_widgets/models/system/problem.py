@@ -92,11 +92,14 @@ class SystemProblem(GraphLikelihood, Causality):
         kinks |= bool(part and part.adjustment == "asymmetric")
         margins = model._margins
         pointed = model.errors == "ged" or bool(margins and getattr(margins, "power", 1) != 2)
-        self.coarse_step = 0.25 if kinks else 0.02 * pointed
+        if kinks:
+            self.coarse_step = 0.25
+        else:
+            self.coarse_step = 0.02 if pointed else 0.0
         self.corners = "" if kinks else corners_of(margins, model.errors)
         fit_warnings.check_data(self)
 
-    def _changes(self, term: Term, d: Any) -> Floats:
+    def differenced(self, term: Term, d: Any) -> Floats:
         order = d if isinstance(d, int) else 0
         terms = [Term(term.column, term.lag + order - i) for i in range(order + 1)]
         return np.diff(self.variables.matrix(terms, self.used), order, axis=0)[0]
@@ -105,44 +108,44 @@ class SystemProblem(GraphLikelihood, Causality):
         model = self.model
         x = self.layout.x
         orders = dict(zip(model.y, model._ds, strict=True))
-        least = self._least_d
+        least = self.least_d
         own = [Term(y, lag) for lag in range(1, model.ar + 1) for y in model.y]
         coded = [term for each in self.layout.coded for term in each.terms]
-        found = {term.name: self._changes(term, orders[term.column]) for term in own}
-        found |= {term.name: self._changes(term, least) for term in x["x"]}
+        variables = {term.name: self.differenced(term, orders[term.column]) for term in own}
+        variables |= {term.name: self.differenced(term, least) for term in x["x"]}
         given = [
             *x["x_structural"],
             *x["x_shock"],
             *(t for t in coded if t.lag or t.column not in orders),
         ]
-        return found | self.values_of(given, model.trend)
+        return variables | self.values_of(given, model.trend)
 
     def terms_by_parameter(self) -> dict[str, tuple[str, Term]]:
         model = self.model
-        found: dict[str, tuple[str, Term]] = {}
+        terms: dict[str, tuple[str, Term]] = {}
         for equation in model.y:
             for lag in range(1, model.ar + 1):
                 for series in model.y:
-                    found[f"{equation}:ar{lag}_{series}"] = equation, Term(series, lag)
+                    terms[f"{equation}:ar{lag}_{series}"] = equation, Term(series, lag)
             for term in self.layout.x["x_structural"]:
-                found[f"{equation}:{term.name}"] = equation, term
-        return {} if self.layout.is_fractional else found
+                terms[f"{equation}:{term.name}"] = equation, term
+        return {} if self.layout.is_fractional else terms
 
     @property
-    def _least_d(self) -> int:
+    def least_d(self) -> int:
         return min(d if isinstance(d, int) else 0 for d in self.model._ds)
 
     def common_factors(self, theta: Floats, lags: int | None) -> dict[str, Floats]:
         if self.model.ma and self.model.ar and self.layout.x["x"]:
             raise SpecificationError(MA_IN_THE_WAY)
-        changes = partial(self._changes, d=self._least_d)
+        changes = partial(self.differenced, d=self.least_d)
         return tied_lags(self.layout.x["x"], self.model.ar, lags, changes)
 
     def causal_restrictions(self, theta: Floats, cause: Any, effect: Any) -> tuple[Floats, str]:
         return causality.restrictions(self, theta, cause, effect)
 
     def signal(self, theta: Floats) -> Floats:
-        changes = map(self._changes, map(Term, self.model.y), self.model._ds)
+        changes = map(self.differenced, map(Term, self.model.y), self.model._ds)
         return np.column_stack(list(changes)) - self.paths(theta).residuals
 
     def __getstate__(self) -> dict[str, Any]:
@@ -160,7 +163,8 @@ class SystemProblem(GraphLikelihood, Causality):
             field: {k: v for k, v in getattr(model, field).items() if k in names}
             for field in ("fixed", "bounds")
         }
-        problem = (model := replace(model, **kept))._on(self.variables)
+        model = replace(model, **kept)
+        problem = model._on(self.variables)
         constraints = Constraints(
             problem.parameters, problem.inequalities, model.fixed, model.bounds
         )
@@ -291,10 +295,10 @@ class SystemProblem(GraphLikelihood, Causality):
         if self.model.variance or key not in self._generators:
             if len(self._generators) > 4:
                 self._generators.clear()
-            self._generators[key] = found = SystemGenerator(
+            self._generators[key] = generator = SystemGenerator(
                 self, self.presamples(theta), *arguments
             )
-            return found
+            return generator
         return self._generators.get(key) or self._generator(theta, key, *arguments)
 
     def generated(self, theta: Floats, shocks: Floats) -> Floats:
@@ -302,11 +306,11 @@ class SystemProblem(GraphLikelihood, Causality):
         length = shocks.shape[1]
         start = self.rows.start
         generator = self._generator(theta, length, self.stretch(length)[0], start, length)
-        found = generator.at(theta).paths(
+        paths = generator.at(theta).paths(
             shocks[: self.size, None], shocks[None, -2], shocks[-1, :1]
         )
-        check_path(np.abs(found.y[:, 0]).max(axis=0), "simulation")
-        return found.y[:, 0]
+        check_path(np.abs(paths.y[:, 0]).max(axis=0), "simulation")
+        return paths.y[:, 0]
 
     def simulate(self, theta: Floats, shocks: Floats) -> pd.DataFrame:
         variables, rows = self.stretch(shocks.shape[1])

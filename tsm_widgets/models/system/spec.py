@@ -134,7 +134,8 @@ class System(Model[SystemFit, SystemProblem]):
             ("regimes", Markov | SmoothTransition, "tsm.Markov() or tsm.SmoothTransition(by)"),
             ("error_correction", ErrorCorrection, "tsm.ErrorCorrection(rank=1)"),
         ):
-            if not isinstance(part := getattr(self, name), kind | None):
+            part = getattr(self, name)
+            if not isinstance(part, kind | None):
                 raise SpecificationError(
                     f"In a System, {name} is None or such as {examples}, not {part!r}.", name
                 )
@@ -258,7 +259,8 @@ class System(Model[SystemFit, SystemProblem]):
         return super()._refit(problem, None if problem.has_one_maximum else theta, cov)
 
     def _generating(self) -> "System":
-        if not isinstance(spec := self.variance, CCC):
+        spec = self.variance
+        if not isinstance(spec, CCC):
             return self
         return replace(self, variance=replace(spec, margins=spec.margins._generating()))
 

@@ -57,20 +57,23 @@ def settled(
     white = None
     before = math.inf
     last = theta
-    for _ in range(6 * bool(free)):
-        u = seen(problem.read(run := problem.tape.run(theta), shocks).reshape(shape))
+    for _ in range(6 if free else 0):
+        run = problem.tape.run(theta)
+        u = seen(problem.read(run, shocks).reshape(shape))
         if white is None:
             if not np.isfinite(u).all():
                 return theta
             sizes = np.diag(np.square(u[0]).mean(axis=1) + 1e-300)
             white = np.linalg.inv(np.linalg.cholesky(sizes if spread is None else spread))
-        size = float(np.square(u := white @ u).sum())
+        u = white @ u
+        size = float(np.square(u).sum())
         if not size < before * (1 - 1e-9):
             return theta if size <= before * (1 + 1e-12) else last
         by = run.slopes(shocks, problem.column)[:, free].transpose(1, 0, 2)
         by = (white @ seen(by.reshape(len(free), *shape))).reshape(len(free), -1)
         lengths = np.linalg.norm(by, axis=1) + 1e-300
-        if not np.isfinite(by := by / lengths[:, None]).all():
+        by = by / lengths[:, None]
+        if not np.isfinite(by).all():
             return theta
         last = theta
         before = size
@@ -92,8 +95,8 @@ def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
     rank = part.rank
 
     def levels(lag: int) -> Floats:
-        found = variables.matrix([Term(name, lag) for name in model.y], rows)
-        return np.where(np.isnan(found), problem.actual[:1].T, found)
+        lagged = variables.matrix([Term(name, lag) for name in model.y], rows)
+        return np.where(np.isnan(lagged), problem.actual[:1].T, lagged)
 
     ones = np.ones(problem.n)
     time = variables.time(rows)
@@ -109,9 +112,9 @@ def johansen_vectors(problem: "SystemProblem") -> dict[str, float]:
     moments = ProductMoments.of(
         changes[0], np.vstack([levels(part.lag), *inside.values()]), short_run
     )
-    found = moments.solve()[1][:, :rank]
+    eigenvectors = moments.solve()[1][:, :rank]
     names = [*model.y[rank:], *inside]
-    beta = found @ np.linalg.inv(found[:rank])
+    beta = eigenvectors @ np.linalg.inv(eigenvectors[:rank])
     cells = {f"ec{i + 1}_{n}": (k, i) for k, n in enumerate(names, rank) for i in range(rank)}
     held = {cells[name]: -value for name, value in model.fixed.items() if name in cells}
     for _ in cells:  # with each bound that the vectors pass held too
@@ -138,8 +141,8 @@ def _switched(
             known = [held.get((k, i), float(k == i)) for k in range(size)]
             free = [k for k in range(rank, size) if (k, i) not in held]
             others = np.delete(beta, i, axis=1) if rank > 1 else None
-            found = moments.solve(np.column_stack([known, np.eye(size)[:, free]]), others)[1][:, 0]
-            beta[:, i] = found / found[i]
+            vector = moments.solve(np.column_stack([known, np.eye(size)[:, free]]), others)[1][:, 0]
+            beta[:, i] = vector / vector[i]
         if not before - (before := moments.deviance(beta)) > 1e-7:
             break
     return beta
@@ -148,7 +151,7 @@ def _switched(
 def _static(problem: "SystemProblem") -> dict[str, float]:
     """Each relation of columns, by a regression in levels; and a ζ on the scale of its gap."""
     variables = problem.variables
-    found = dict[str, float]()
+    start = dict[str, float]()
     part = problem.model.error_correction
     for relation in problem.layout.relations:
         assert part is not None
@@ -159,15 +162,14 @@ def _static(problem: "SystemProblem") -> dict[str, float]:
             if part.trend:
                 others.append(variables.time(rows))
             b, gaps, _ = least_squares(first, np.array([*others, np.ones(len(rows))]))
-            names = [
-                *(term.name for term in relation.terms[1:]),
-                *(["trend"] if part.trend else []),
-                "const",
-            ]
-            found |= dict(zip(map(relation.name, names), b, strict=True))
+            names = [term.name for term in relation.terms[1:]]
+            if part.trend:
+                names.append("trend")
+            names.append("const")
+            start |= dict(zip(map(relation.name, names), b, strict=True))
             size = float(gaps.var()) or 1.0
-        found[f"zeta{relation.number}"] = (part.adjustment == "exponential") / size
-    return found
+        start[f"zeta{relation.number}"] = (part.adjustment == "exponential") / size
+    return start
 
 
 def _guesses(problem: "SystemProblem") -> Iterator[dict[str, float]]:
@@ -183,7 +185,9 @@ def _guesses(problem: "SystemProblem") -> Iterator[dict[str, float]]:
     vectors: list[dict[str, float]] = [{}]
     if part and part.rank:
         with contextlib.suppress(np.linalg.LinAlgError):
-            vectors = [johansen_vectors(problem), *([{}] if not problem.has_one_maximum else [])]
+            vectors = [johansen_vectors(problem)]
+            if not problem.has_one_maximum:
+                vectors.append({})
     coded = [name for each in layout.coded for name in each.parameters]
     orders = (0.1, 0.4, 0.7, 1.0, 1.4) if "estimate" in model._ds else (1.0,)
     # A share of 1 is the plain VECM, which with d = 1 no smaller share comes close to.
@@ -192,21 +196,21 @@ def _guesses(problem: "SystemProblem") -> Iterator[dict[str, float]]:
         vectors, orders, shares, (0.1, 1.0, 0.5, -0.5)[: 4 if coded else 1]
     ):
         least = min(d if each == "estimate" else each for each in model._ds)
-        found = base | own | dict.fromkeys(coded, c)
-        found |= {
+        guess = base | own | dict.fromkeys(coded, c)
+        guess |= {
             name: share * least if name.startswith("ec") and ":" not in name else d
             for name in layout.spread("d")
         }
-        yield found
+        yield guess
 
 
 def of_a_mean(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floats]:
     if problem.has_one_maximum and spare:
         return
-    found = [settled(problem, problem.vector(each), LINEAR) for each in _guesses(problem)]
-    if len(found) > 1:
-        found.sort(key=lambda theta: -problem.objective(theta)[0])
-    undefined = ~np.isfinite(problem.moments(found[0])[0].sum(axis=1))
+    candidates = [settled(problem, problem.vector(each), LINEAR) for each in _guesses(problem)]
+    if len(candidates) > 1:
+        candidates.sort(key=lambda theta: -problem.objective(theta)[0])
+    undefined = ~np.isfinite(problem.moments(candidates[0])[0].sum(axis=1))
     if undefined.any():
         raise EstimationError(
             f"The model has no finite value at {label(problem.index[undefined.argmax()])}, from "
@@ -216,15 +220,15 @@ def of_a_mean(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floa
             "formulas" if problem.model.formulas else "start",
         )
     if problem.layout.is_simultaneous:
-        identification.check(problem, found[0])
+        identification.check(problem, candidates[0])
         z = identification.instruments(problem)
-        found.insert(0, settled(problem, found[0], [*LINEAR, "current"], instruments=z))
+        candidates.insert(0, settled(problem, candidates[0], [*LINEAR, "current"], instruments=z))
     if not spare:
-        yield found[0]
+        yield candidates[0]
         return
-    yield from found[1:3]
+    yield from candidates[1:3]
     if problem.search.is_multimodal:
-        yield from found[3 :: len(found) // 6 or 1][:5]
+        yield from candidates[3 :: len(candidates) // 6 or 1][:5]
     # With the dynamics left to the MA part; and with AR and MA roots that all but cancel.
     for root in (0.0, 0.9, -0.9) if problem.model.ar and problem.model.ma else ():
         own = {
@@ -241,15 +245,16 @@ def with_other_orders(problem: "SystemProblem", theta: Floats) -> Iterator[Float
 
     A fractional relation can stand for any part of one.
     """
-    steps = ([1.0] if problem.model.ar else []) + (
-        [0.5, -0.5] if problem.search.is_multimodal else []
-    )
+    steps = [1.0] if problem.model.ar else []
+    if problem.search.is_multimodal:
+        steps += [0.5, -0.5]
     names = [name for name in problem.layout.spread("d") if name.rpartition(":")[2] == "d"]
     every = [problem.layout.position[name] for name in names if name not in problem.model.fixed]
     falls = [problem.layout.position[n] for n in problem.layout.spread("d") if n not in names]
-    for step, moved in product(
-        steps, [*([i] for i in every[:6]), *([every] if len(every) > 1 else [])]
-    ):
+    subsets = [[i] for i in every[:6]]
+    if len(every) > 1:
+        subsets.append(every)
+    for step, moved in product(steps, subsets):
         start = theta.copy()
         start[moved] += np.where(theta[moved] < 0.6, step, -step)
         start[falls] = np.minimum(start[falls], 0.5 * max(start[every].min(), 0.1))
@@ -304,16 +309,16 @@ def rescaled(
     layout: SystemLayout, values: Mapping[str, float], old: Floats, new: Floats
 ) -> dict[str, float]:
     """The parameters that would take the covariance matrix from about `old` to about `new`."""
-    found = _correlations(layout.series, new)
+    moved = _correlations(layout.series, new)
     margins = layout.model._margins
     for y, ratio in zip(layout.series, new.diagonal() / old.diagonal(), strict=True):
         powers = {f"{y}:{name}": 1.0 for name in ("sigma2", "omega")}
         powers |= {f"{y}:c_{other}": 0.5 for other in layout.series}
-        found |= {name: values[name] * ratio**p for name, p in powers.items() if name in values}
+        moved |= {name: values[name] * ratio**p for name, p in powers.items() if name in values}
         if isinstance(margins, EGARCH):
             left = 1 - values.get(f"{y}:beta1", 0.0)
-            found[f"{y}:omega"] = values[f"{y}:omega"] + left * math.log(ratio)
-    return found
+            moved[f"{y}:omega"] = values[f"{y}:omega"] + left * math.log(ratio)
+    return moved
 
 
 def _margins(problem: "SystemProblem", u: Floats) -> tuple[dict[str, float], Floats]:
@@ -323,7 +328,7 @@ def _margins(problem: "SystemProblem", u: Floats) -> tuple[dict[str, float], Flo
     alone = Equation(
         "u", intercept=None, variance=replace(spec, in_mean=None, x=(), x_level=(), x_shock=())
     )
-    found = dict[str, float]()
+    start = dict[str, float]()
     z = u / u.std(axis=0)
     for j, y in enumerate(problem.series):
         own = next(recursion_of(spec).starts(float(u[:, j].var())))
@@ -331,31 +336,34 @@ def _margins(problem: "SystemProblem", u: Floats) -> tuple[dict[str, float], Flo
             fit = alone.fit(u[:, j])
             own = fit.params.to_dict()
             z[:, j] = fit.std_residuals
-        found |= {f"{y}:{name}": value for name, value in own.items()}
-    return found, z
+        start |= {f"{y}:{name}": value for name, value in own.items()}
+    return start, z
 
 
 def _bekk(problem: "SystemProblem", spread: Floats, alpha: float, beta: float) -> dict[str, float]:
     spec = problem.model.variance
     assert isinstance(spec, BEKK)
-    beta *= bool(spec.garch)
-    found = dict[str, float]()
+    if not spec.garch:
+        beta = 0.0
+    start = dict[str, float]()
     root = np.linalg.cholesky((1 - alpha - beta) * spread)
     for y, row in zip(problem.series, root, strict=True):
-        found |= {f"{y}:c_{other}": c for other, c in zip(problem.series, row, strict=True)}
+        start |= {f"{y}:c_{other}": c for other, c in zip(problem.series, row, strict=True)}
         for letter, order, total in (("a", spec.arch, alpha), ("b", spec.garch, beta)):
-            found |= {f"{y}:{letter}{i + 1}_{y}": math.sqrt(total / order) for i in range(order)}
+            start |= {f"{y}:{letter}{i + 1}_{y}": math.sqrt(total / order) for i in range(order)}
         for term in problem.layout.variance_x["x"]:  # at zero they have no slope
             size = np.square(problem.variables.values(term, problem.used)).mean() ** 0.5
-            found[f"{y}:var_{term.name}"] = 0.3 * np.linalg.norm(row) / size
-    return found
+            start[f"{y}:var_{term.name}"] = 0.3 * np.linalg.norm(row) / size
+    return start
 
 
 def of_a_likelihood(problem: "SystemProblem", *, spare: bool = False) -> Iterator[Floats]:
     model = problem.model
     plain, values = problem.plain
-    u, (spread,) = plain.moments(theta := plain.vector(values))
-    u = u @ (b := plain.structure(theta)).T
+    theta = plain.vector(values)
+    u, (spread,) = plain.moments(theta)
+    b = plain.structure(theta)
+    u = u @ b.T
     spread = b @ spread @ b.T
     law = LAWS[model.errors]
     spec = model.variance

@@ -72,7 +72,8 @@ class SwitchingSystem(SystemProblem, Switching):
             for name, value in starts.rescaled(self.layout, values, spread, own_spread).items():
                 if name in self.layout.switching and names[name] not in self.model.fixed:
                     theta[self.layout.position[names[name]]] = value
-        return self.objective(theta := self.constraints.clip(theta))[0], theta
+        theta = self.constraints.clip(theta)
+        return self.objective(theta)[0], theta
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().fit_warnings(theta, cov)
@@ -173,23 +174,24 @@ class HiddenProblem(Hidden["System"], SwitchingSystem):
         signs = [each if (each**3).sum() >= 0 else -each for each in signs]
         signs += [np.square(axes).sum(axis=0), axes[0] ** 2 - axes[-1] ** 2]
         signs += [np.append(0.0, (z[1:] * z[:-1]).sum(axis=1)), np.arange(self.n, dtype=float)]
-        found = []
+        candidates = []
         for guide in (smoothed(each, reach) for each in signs for reach in (1, 6)):
             for power in (1.0, 0.4, 2.2):
                 edges = np.quantile(guide, (np.arange(1, regimes) / regimes) ** power)
                 regime = np.searchsorted(edges, guide)
                 weights = 0.98 * (regime == np.arange(regimes)[:, None]) + 0.01
-                found.append(self._fitted(weights, self.starting_transitions(regime)))
+                candidates.append(self._fitted(weights, self.starting_transitions(regime)))
         # The best few, and the best of each kind of guess.
-        ranked = sorted(range(len(found)), key=lambda i: -found[i][0])
+        ranked = sorted(range(len(candidates)), key=lambda i: -candidates[i][0])
         kinds = {i // 6: i for i in reversed(ranked)}
         chosen = [i for i in ranked if i in ranked[:2] or i in kinds.values()]
-        return (found[i][1] for i in chosen[:6])
+        return (candidates[i][1] for i in chosen[:6])
 
     def moments(self, theta: Floats) -> tuple[Floats, Floats]:
         u, h = self.state_paths(self.tape.run(theta))
         chances = self.chances(theta, "predicted")[:, :, None]
-        apart = u - (errors := (chances * u).sum(axis=0))
+        errors = (chances * u).sum(axis=0)
+        apart = u - errors
         return errors, (chances[..., None] * (h + apart[..., None] * apart[:, :, None])).sum(axis=0)
 
     def resampler(self, theta: Floats, shocks: Shocks, spent: float) -> Noise:
@@ -225,7 +227,7 @@ class HiddenProblem(Hidden["System"], SwitchingSystem):
         """A regime with its own covariances can fit a few observations as closely as it likes."""
         layout = self.layout
         chances = self.chances(theta)
-        own_means = len(layout.switching.intersection(layout._in(*LINEAR))) / self.size
+        own_means = len(layout.switching.intersection(layout.names_in(*LINEAR))) / self.size
         if layout.switches("variance") and chances.sum(axis=1).min() < self.size + 3 + own_means:
             return True
         errors = self.moments(theta)[0]

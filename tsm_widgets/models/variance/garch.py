@@ -19,7 +19,7 @@ class GarchProcess(VarianceProcess):
         self.regressors = len(regressors)
         self.presample_variance = presample_variance
         self.parameters = spec._parameters(regressors)
-        self.gammas = spec.arch * spec.asymmetric
+        self.gammas = spec._gammas
 
     def starts(self, variance: float) -> Iterator[list[float]]:
         arch = self.spec.arch

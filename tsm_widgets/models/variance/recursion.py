@@ -37,10 +37,10 @@ class Inputs(NamedTuple):
 
 
 def _lags(p: Values, prefix: str) -> list[Any]:
-    found: list[Any] = []
-    while (name := f"{prefix}{len(found) + 1}") in p:
-        found.append(p[name])
-    return found
+    coefficients: list[Any] = []
+    while (name := f"{prefix}{len(coefficients) + 1}") in p:
+        coefficients.append(p[name])
+    return coefficients
 
 
 def _back(weights: Expr, lag: int) -> Any:
@@ -121,7 +121,10 @@ class Recursion(ABC):
         return h.define(self.unscaled(p, s + given.level))
 
     def _weights(self, p: Values, any_series: Expr) -> Expr:
-        """TSM (9.13), from lag 1."""
+        """TSM (9.13), from lag 1. With a for the amplitude, which is 1 in FIGARCH,
+
+        λ(L) = 1 - (1 - Σ φ_i L^i) [1 + a ((1 - L)^d - 1)] / (1 - Σ β_j L^j).
+        """
         graph = any_series.graph
         amplitude = p.get("amplitude", 1.0)
         memory = amplitude * graph.binomial(p["d_var"]) + (1 - amplitude) * graph.impulse()
@@ -142,8 +145,8 @@ class Recursion(ABC):
             memory[spec.truncation + 1 :] = 0.0
             return filtered([0.0, *sizes], below, memory)[1:]
         memory = impulse + p.get("amplitude", 1.0) * (memory - impulse)
-        found = -filtered([1.0, *np.negative(_lags(p, "phi"))], below, memory)[1:]
-        return sizes[0] * found * (lags <= spec.truncation)
+        by_lag = -filtered([1.0, *np.negative(_lags(p, "phi"))], below, memory)[1:]
+        return sizes[0] * by_lag * (lags <= spec.truncation)
 
     def room(self, p: Values) -> Floats:
         """For `is_edged` models: the weights, each times its lag. None may be negative."""
@@ -168,6 +171,7 @@ class Recursion(ABC):
     def persistence(self, p: Values, law: ShockLaw) -> float:
         if not self.spec._in_weights:
             return float(sum(self.gains(p, law)) + sum(self.betas(p)))
+        # The weights add up to λ(1), in which (1 - L)^d is 0 for any d above 0.
         ratio = (1 - sum(_lags(p, "phi"))) / (1 - sum(self.betas(p)))
         kept = 1 - p.get("amplitude", 1.0) * (p["d_var"] > 0)
         return self.gain(p, 1, law) * (1 - kept * ratio)
@@ -234,6 +238,7 @@ class Power(Recursion):
     def expected(self, p: Values, law: ShockLaw, calm: Floats) -> Floats | None:
         if self.spec.power != 2:
             return None
+        # E h(t) = calm(t) + Σ λ_j E h(t-j), where λ_j is the response to the news at lag j.
         return filtered([1.0], np.append(1.0, -self.responses(p, law, len(calm))), calm)
 
     def betas(self, p: Values) -> list[Any]:
@@ -255,7 +260,8 @@ class Power(Recursion):
                 (0.1, 0.8, 0.75),
                 (0.9, 0.1, 0.8),
             ):
-                beta = min(beta, phi * bool(spec.arch) + 0.9 * d) * bool(spec.garch)
+                reach = (phi if spec.arch else 0.0) + 0.9 * d
+                beta = min(beta, reach) if spec.garch else 0.0
                 omega = 0.1 * s * (1 - beta)
                 yield base | {"omega": omega, "phi1": phi, "d_var": d, "beta1": beta}
             return
@@ -274,7 +280,9 @@ class Power(Recursion):
                 "stationary, and its forecasts grow without limit.",
                 persistence=float(persistence),
             )
-        news = [*_lags(p, "alpha"), *_lags(p, "gamma") * (spec.power == 2)]
+        news = _lags(p, "alpha")
+        if spec.power == 2:
+            news += _lags(p, "gamma")
         if spec.garch and not spec.memory and not spec.x and max(map(abs, news)) < 1e-9:
             yield warning(
                 "no_arch",
@@ -324,6 +332,8 @@ class Exponential(Recursion):
 
     def expected(self, p: Values, law: ShockLaw, calm: Floats) -> Floats | None:
         """Nelson's (1991) product. With t errors it is finite only without the remotest shocks."""
+        # E h(T+k) = calm(T+k) Π E exp(a_j |z| + b_j z), over the lags j below k, where a and b are
+        # the responses of log h to the size and the sign of a shock. Each mean is by quadrature.
         nodes, weights = np.polynomial.legendre.leggauss(120)
         z = np.outer([-1, 1], FARTHEST * ((nodes + 1) / 2) ** 2).ravel()
         chances = np.tile(weights * FARTHEST * (nodes + 1) / 2, 2) * np.exp(law.log_density(z))
@@ -343,7 +353,8 @@ class Exponential(Recursion):
         if spec.memory:
             choices = ((0.15, 0.5, 0.4), (0.15, 0.95, 0.05), (0.2, 0.0, 0.6))
         for alpha, beta, d in choices:
-            beta *= bool(spec.garch)
+            if not spec.garch:
+                beta = 0.0
             start = {"omega": (1 - beta) * math.log(variance), "beta1": beta, "d_var": d}
             if spec._in_weights:
                 yield start | {"phi1": beta, "d_var": -d, "amplitude": -alpha / max(d, 0.1)}

@@ -70,6 +70,13 @@ class Volatility(_Options):
         """Whether it is written as weights on all past news, as TSM writes it, with no alphas."""
         return self.memory is not None
 
+    @property
+    def _gammas(self) -> int:
+        """The number of asymmetric terms. Weights on all past news share one."""
+        if not self.asymmetric:
+            return 0
+        return 1 if self._in_weights else self.arch
+
     def _generating(self) -> Self:
         """A rule for the pre-sample is about estimation; a number is part of the process."""
         return replace(self, presample="mean_square") if isinstance(self.presample, str) else self
@@ -191,25 +198,28 @@ class GARCH(Volatility):
         return f"GJR-{name}" if self.asymmetric else name
 
     def _parameters(self, regressors: Sequence[str]) -> list[Parameter]:
-        gammas = self.asymmetric * (1 if self.memory else self.arch)
-        reach = (-0.9999, 0.9999) if self.power != 2 else (-1.0,) if self.memory else ()
-        found = [
-            Parameter("omega", 0.0),
-            *(
-                _numbered("phi", self.arch, -1.0, 1.0)
-                if self.memory
-                else _numbered("alpha", self.arch, 0.0)
-            ),
-            *_numbered("gamma", gammas, *reach),
-            *_numbered("beta", self.garch - self.integrated, 0.0, 0.9999 if self.memory else 1.0),
-        ]
-        if self.power == "estimate":
-            found.append(Parameter("delta", *POWERS, scale=1.0, testable=False))
+        reach: tuple[float, ...] = ()
+        if self.power != 2:
+            reach = (-0.9999, 0.9999)
+        elif self.memory:
+            reach = (-1.0,)
+        betas = self.garch - 1 if self.integrated else self.garch
+        parameters = [Parameter("omega", 0.0)]
         if self.memory:
-            found.append(Parameter("d_var", 0.0, 1.0 if self.memory == "figarch" else 2.0, 0.3))
+            parameters += _numbered("phi", self.arch, -1.0, 1.0)
+        else:
+            parameters += _numbered("alpha", self.arch, 0.0)
+        parameters += _numbered("gamma", self._gammas, *reach)
+        parameters += _numbered("beta", betas, 0.0, 0.9999 if self.memory else 1.0)
+        if self.power == "estimate":
+            parameters.append(Parameter("delta", *POWERS, scale=1.0, testable=False))
+        if self.memory:
+            parameters.append(
+                Parameter("d_var", 0.0, 1.0 if self.memory == "figarch" else 2.0, 0.3)
+            )
         if self.memory == "hygarch":
-            found.append(Parameter("amplitude", 0.0, scale=0.5))
-        return [*found, *map(Parameter, regressors)]
+            parameters.append(Parameter("amplitude", 0.0, scale=0.5))
+        return [*parameters, *map(Parameter, regressors)]
 
     @property
     def _inequalities(self) -> list[Inequality]:
@@ -226,9 +236,14 @@ class GARCH(Volatility):
             weights |= {f"beta{i}": -1.0 for i in range(1, self.garch)}
             limits.append(Inequality(weights, -1.0, f"beta{self.garch} ≥ 0"))
         if self.memory == "figarch" and self.arch + self.garch:
-            weights = {"d_var": 1.0} | ({"phi1": 1.0} if self.arch else {})
-            weights |= {"beta1": -1.0} if self.garch else {}
-            text = "d_var" + (" + phi1" if self.arch else "") + (" - beta1" if self.garch else "")
+            weights = {"d_var": 1.0}
+            text = "d_var"
+            if self.arch:
+                weights["phi1"] = 1.0
+                text += " + phi1"
+            if self.garch:
+                weights["beta1"] = -1.0
+                text += " - beta1"
             limits.append(Inequality(weights, 0.0, f"{text} ≥ 0"))
         return limits
 
@@ -256,17 +271,17 @@ class EGARCH(Volatility):
 
     def _parameters(self, regressors: Sequence[str]) -> list[Parameter]:
         stable = (-0.9999, 0.9999) if self.garch == 1 else ()
-        found = [
+        parameters = [
             Parameter("omega"),
             *_numbered("phi" if self._in_weights else "alpha", self.arch),
-            *_numbered("gamma", self.asymmetric * (1 if self._in_weights else self.arch)),
+            *_numbered("gamma", self._gammas),
             *_numbered("beta", self.garch, *stable),
         ]
         if self.memory:
-            found.append(Parameter("d_var", -0.99, 1.0, 0.3))
+            parameters.append(Parameter("d_var", -0.99, 1.0, 0.3))
         if self._in_weights:
-            found.append(Parameter("amplitude", scale=0.5))
-        return [*found, *map(Parameter, regressors)]
+            parameters.append(Parameter("amplitude", scale=0.5))
+        return [*parameters, *map(Parameter, regressors)]
 
 
 def corners_of(variance: Volatility | None, errors: str) -> str:

@@ -26,9 +26,9 @@ def yields_chart(fit: YieldFit) -> Chart:
     years = _years(fit)
     record = problem.record
     at = years.to_numpy(dtype=float)
-    found = fit._at(at)
+    yields = fit._at(at)
     layers = [
-        Layer("band", years, found.quantile(tail), label, SKY, found.quantile(1 - tail))
+        Layer("band", years, yields.quantile(tail), label, SKY, yields.quantile(1 - tail))
         for tail, label in ((0.025, "95% of years"), (0.25, "50%"))
     ]
     layers.append(
@@ -43,31 +43,31 @@ def yields_chart(fit: YieldFit) -> Chart:
     return Chart(f"{problem.name}: yields and their distribution", tuple(layers), "Year")
 
 
-def _outline(found: Distribution, *cuts: float) -> tuple[Floats, Floats]:
+def _outline(yields: Distribution, *cuts: float) -> tuple[Floats, Floats]:
     """A density, or an empirical distribution's histogram, with a point at each of `cuts`."""
-    low, high = found.quantile(np.array([1e-4, 1 - 1e-4]))
+    low, high = yields.quantile(np.array([1e-4, 1 - 1e-4]))
     room = 0.03 * (high - low)
-    if isinstance(found, Empirical):
-        values = found._shift + found._scale * found.means
+    if isinstance(yields, Empirical):
+        values = yields._shift + yields._scale * yields.means
         heights, edges = np.histogram(values, round(1.5 * len(values) ** 0.5), density=True)
         x = np.sort([*edges - 1e-9 * room, *edges, low - room, high + room, *cuts])
         return x, np.array([0, *heights, 0])[np.searchsorted(edges, x, "right")]
     x = np.sort([*np.linspace(max(low - room, min(low, 0.0)), high + room, 300), high, *cuts])
-    return x, np.nan_to_num(found.pdf(x), posinf=np.nan)
+    return x, np.nan_to_num(yields.pdf(x), posinf=np.nan)
 
 
 def density_chart(
     fit: YieldFit, year: int | None = None, coverage: float = 0.75, expected: float | None = None
 ) -> Chart:
     """The axes span every year's density, so that one is seen to move."""
-    terms, found, expected = fit._terms(coverage, year, "shortfall", expected)
+    terms, yields, expected = fit._terms(coverage, year, "shortfall", expected)
     guarantee = terms.coverage * expected
     year = fit._year(year)
-    x, y = _outline(found, guarantee)
+    x, y = _outline(yields, guarantee)
     ends = fit._at(problem_of(fit).years[[0, -1]]).quantile(np.array([[1e-3], [1 - 1e-4]]))
     span = np.array([min(x[0], max(ends.min(), 0.0)), max(x[-1], 1.03 * ends.max())])
     short = x <= guarantee
-    words = f"loss, a chance of {found.cdf(guarantee):.1%}"
+    words = f"loss, a chance of {yields.cdf(guarantee):.1%}"
     layers = (
         Layer("dashes", pd.Index(span), np.zeros(2), "", GREY),
         Layer("band", pd.Index(x[short]), 0 * y[short], words, VERMILION, y[short]),

@@ -107,13 +107,13 @@ def _scored(fits: list[YieldFit], splits: list[tuple[Any, Any]], number: int) ->
     fit = fits[number // len(splits)]
     kept, predicted = splits[number % len(splits)]
     record = problem_of(fit).record
-    found = estimated(fit.model, record.only(kept))._at(record.years[predicted])
+    yields = estimated(fit.model, record.only(kept))._at(record.years[predicted])
     y = record.y[predicted]
     logs = np.full(len(predicted), np.nan)
     with contextlib.suppress(TsmError):
-        logs = found.logpdf(y)
-    errors = y - found.quantile(_GRID)
-    return np.array([found.mean, logs, 2 * (errors * (_GRID - (errors < 0))).mean(axis=0)]).T
+        logs = yields.logpdf(y)
+    errors = y - yields.quantile(_GRID)
+    return np.array([yields.mean, logs, 2 * (errors * (_GRID - (errors < 0))).mean(axis=0)]).T
 
 
 def _out_of_sample(

@@ -157,10 +157,10 @@ def rate_counties(
     year = last + 1 if year is None else whole(year, "year", int(years[0]) - 100, last + 100)
     task = partial(_row, model, counties, sample, reported, (terms, year, price, protection))
     run = run_each(task, len(names), "Rating", executor=executor, progress=progress)
-    found = {i: _Row(status="failed", error=error) for i, error in run.failures.items()}
-    found |= run.results
+    by_county = {i: _Row(status="failed", error=error) for i, error in run.failures.items()}
+    by_county |= run.results
     cancelled = _Row(status="cancelled", error="Cancelled.")
-    rows = [found.get(i, cancelled) for i in range(len(names))]
+    rows = [by_county.get(i, cancelled) for i in range(len(names))]
     index = pd.Index(names, name="county")
     table = pd.DataFrame([list(row.numbers) for row in rows], index, list(_NUMBERS))
     table = table.astype(dict.fromkeys(_YEARS, "Int64"))

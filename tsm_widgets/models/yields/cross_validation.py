@@ -18,21 +18,26 @@ from .contracts import Contract
 from .fit import YieldFit
 from .intervals import estimated
 from .rivals import labelled, warnings_of_unusable
+from .spec import YieldModel
 
 
 def _errors(
-    truth: YieldFit, models: list[Any], terms: Contract, years: Floats, rng: np.random.Generator
+    truth: YieldFit,
+    models: list[YieldModel],
+    terms: Contract,
+    years: Floats,
+    rng: np.random.Generator,
 ) -> Floats:
     """For each model, on one simulated history: its errors' means over the years."""
     record = problem_of(truth).redrawn(solution_of(truth).theta, rng)
     true = terms.rate(truth._at(years))
-    found = np.full((len(models), 4), np.nan)
-    for row, model in zip(found, models, strict=True):
+    errors = np.full((len(models), 4), np.nan)
+    for row, model in zip(errors, models, strict=True):
         with contextlib.suppress(TsmError), np.errstate(all="ignore"):
             rates = terms.rate(estimated(model, record)._at(years))
             shares = np.where(true > 0, rates / true - 1, np.nan)
             row[:] = [np.mean(x) for x in (rates, (rates - true) ** 2, shares, np.abs(shares))]
-    return found
+    return errors
 
 
 def rate_cross_validation(

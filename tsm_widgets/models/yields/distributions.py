@@ -44,7 +44,8 @@ class Distribution(ABC):
     def _quantile(self, p: Any) -> Any: ...
 
     @abstractmethod
-    def _shortfall(self, z: Any) -> Any: ...
+    def _shortfall(self, z: Any) -> Any:
+        """E max(z - Z, 0) = z F(z) - E[Z; Z ≤ z]."""
 
     @abstractmethod
     def _moments(self) -> tuple[Any, Any, Any, Any]:
@@ -140,6 +141,7 @@ class Beta(Distribution):
     def _shortfall(self, z: Any) -> Any:
         a = self.alpha
         b = self.beta
+        # z times the density of Beta(a, b) is a / (a + b) times that of Beta(a + 1, b).
         return z * self._cdf(z) - a / (a + b) * special.betainc(a + 1, b, np.clip(z, 0, 1))
 
     def _moments(self) -> tuple[Any, Any, Any, Any]:
@@ -210,6 +212,7 @@ class Lognormal(Distribution):
         return np.exp(self.log_sd * special.ndtri(p))
 
     def _shortfall(self, z: Any) -> Any:
+        # E[Z; Z ≤ z] = E Z · Φ(log(z) / σ - σ).
         return z * self._cdf(z) - self._moments()[0] * special.ndtr(self._score(z) - self.log_sd)
 
     def _moments(self) -> tuple[Any, Any, Any, Any]:
@@ -233,6 +236,7 @@ class Weibull(Distribution):
         return (-np.log1p(-p)) ** (1 / self.shape)
 
     def _shortfall(self, z: Any) -> Any:
+        # Z^shape is exponential, so E[Z; Z ≤ z] is an incomplete gamma function of z^shape.
         order = 1 + 1 / self.shape
         power = np.maximum(z, 0.0) ** self.shape
         return z * self._cdf(z) - special.gamma(order) * special.gammainc(order, power)

@@ -85,12 +85,12 @@ class YieldFit(Fit):
     def _about_year(self, year: int) -> list[Notice]:
         """What stands against that year's distribution. A trend may go astray after the sample."""
         problem = self._problem
-        found = list(self._solution.defects)
+        notices = list(self._solution.defects)
         if self.usable and year > problem.years[-1] + 1:
             moments = problem.mean_and_sd(self._theta, year)
-            found.extend(problem.recent.about_moments(year, *moments))
-        found.extend(self._about_distance(year))
-        return found
+            notices.extend(problem.recent.about_moments(year, *moments))
+        notices.extend(self._about_distance(year))
+        return notices
 
     def _about_contract(
         self, terms: Contract, year: int, yields: Distribution, expected: float
@@ -113,10 +113,12 @@ class YieldFit(Fit):
             )
         elif year > problem.years[-1]:
             chance = float(yields.cdf(guarantee))
-            found = list(problem.recent.about_losses(terms.words, yields.mean - guarantee, chance))
-            if is_negligible and not found:
-                found.extend(self._about_past_losses(terms, guarantee / yields.mean))
-            yield from found
+            notices = list(
+                problem.recent.about_losses(terms.words, yields.mean - guarantee, chance)
+            )
+            if is_negligible and not notices:
+                notices.extend(self._about_past_losses(terms, guarantee / yields.mean))
+            yield from notices
 
     def _about_past_losses(self, terms: Contract, share: float) -> Iterator[Notice]:
         """For a negligible rate, on a contract that pays below this share of the mean."""
@@ -139,9 +141,9 @@ class YieldFit(Fit):
         its `mean`, `variance`, `skewness` and `kurtosis`.
         """
         year = self._year(year)
-        found = self._at(year)
+        yields = self._at(year)
         _warn_of(self._about_year(year))
-        return found
+        return yields
 
     @property
     def trend(self) -> pd.Series:
@@ -275,8 +277,8 @@ class YieldFit(Fit):
         options = {"seed": seed, "executor": executor, "progress": progress}
         given = None if expected is None else mean
         year = self._year(year)
-        found = rate_interval(self, terms, year, given, level, replications, **options)
-        return replace(found, _defect=unusable_words(self._about_year(year)))
+        interval = rate_interval(self, terms, year, given, level, replications, **options)
+        return replace(interval, _defect=unusable_words(self._about_year(year)))
 
     def forecast(self, steps: int, *, future: Any = None) -> Forecast:
         """The `steps` years after the sample, up to 100."""
@@ -295,24 +297,19 @@ class YieldFit(Fit):
 
     @cached_property
     def _covariance(self) -> Covariance:
-        found = self._solution.asymptotic
+        asymptotic = self._solution.asymptotic
         if not self._is_irregular:
-            return found
+            return asymptotic
         try:
-            draws = np.array(
-                [
-                    *replicate(
-                        self._refitted_estimates, _REFITS, "Refitting", seed=0
-                    ).results.values()
-                ]
-            )
+            run = replicate(self._refitted_estimates, _REFITS, "Refitting", seed=0)
+            draws = np.array(list(run.results.values()))
         except TsmError:
-            return found._replace(matrix=found.matrix * np.nan, description="none")
+            return asymptotic._replace(matrix=asymptotic.matrix * np.nan, description="none")
         matrix = np.cov(draws.T)
         fixed = list(self._solution.constraints.fixed)
         matrix[fixed, :] = matrix[:, fixed] = 0.0
         words = f"bootstrap of {len(draws)} series with a fixed seed, since a limit binds"
-        return found._replace(matrix=matrix, description=words, is_kvb=False)
+        return asymptotic._replace(matrix=matrix, description=words, is_kvb=False)
 
     @property
     def _curvature_notices(self) -> list[Notice]:

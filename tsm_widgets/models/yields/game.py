@@ -73,14 +73,14 @@ def _contract(
     """`_TERMS`, with each model as the challenger. The incumbent sets the guarantee."""
     record, row = cases[number]
     year = int(record.years[row])
-    found = []
+    distributions = []
     for model in models:
         fit = model._fit_to(record.only(slice(row)))
         if reason := unusable_words(fit._about_year(year)):
             raise EstimationError(f"{record.history.name}, {model._label}: {reason}")
-        found.append(fit._at(year))
+        distributions.append(fit._at(year))
     sides = []
-    for challenger, incumbent in (found, found[::-1]):
+    for challenger, incumbent in (distributions, distributions[::-1]):
         guarantee = terms.coverage * incumbent.mean
         rate = terms.rate(incumbent)
         own = terms.rate(challenger, incumbent.mean)

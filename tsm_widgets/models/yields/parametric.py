@@ -2,7 +2,7 @@
 
 import math
 from abc import abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from itertools import chain
 from typing import TYPE_CHECKING, Any
 
@@ -20,7 +20,6 @@ from .distributions import Distribution
 from .families import FAMILIES, GAMMA_LIMIT, MARGIN
 from .problem import AT_GAMMA, YieldLikelihood
 from .record import Record
-from collections.abc import Sequence
 
 if TYPE_CHECKING:
     from .spec import YieldModel
@@ -57,6 +56,7 @@ class Parametric(YieldLikelihood):
         data = self.likelihood.data
         out = np.empty((1 + len(self.family.names), data.shape[1]))
         yield_terms(theta, settings, data, out)
+        # Each of the family's parameters has an index b'x, so dl/db = (dl/d index) x.
         return (out[1:, None] * data[2:]).reshape(len(theta), -1)
 
     @abstractmethod
@@ -75,8 +75,8 @@ class Parametric(YieldLikelihood):
         return True
 
     def betas(self, theta: Floats) -> Floats:
-        found: Any = self._distribution(theta, self.years)
-        return np.atleast_1d(found.beta)
+        yields: Any = self._distribution(theta, self.years)
+        return np.atleast_1d(yields.beta)
 
     def notes(self, theta: Floats) -> list[str]:
         if self.family.code != BETA or not 1 + 1e-6 < (least := self.betas(theta).min()) < 2:
@@ -146,7 +146,9 @@ class TwoStage(Parametric):
         four = len(self.family.names) == 4
         # A shape below 1 gives an infinite density at an end, which could be put on a yield.
         self.parameters = [
-            Parameter("alpha", 1.0 * four, scale=5.0, open_below=not four, testable=False),
+            Parameter(
+                "alpha", 1.0 if four else 0.0, scale=5.0, open_below=not four, testable=False
+            ),
             Parameter("beta", 1.0, GAMMA_LIMIT, scale=2.0, testable=False),
             Parameter("scale", 0.0 if four else high, scale=spread, testable=False),
         ]

@@ -17,6 +17,7 @@ from ...errors import DataError, EstimationError
 from ...estimation.contract import Description, Forecasting, Likelihood, Part, SearchOptions
 from ...estimation.forecast import Forecast
 from ...estimation.local_search import LocalOptimum
+from ...estimation.parameters import Inequality
 from ...estimation.shocks import Paths
 from ...estimation.solution import Solution
 from ...estimation.theory import ExtremumEstimator, LocationScaleTests, ShockDriven
@@ -27,7 +28,6 @@ from ..common.series import OneSeries
 from .distributions import Distribution
 from .recent import DOUBTFUL, UNUSABLE, Limits, RecentRecord
 from .record import FEWEST_YEARS, MOST_YEARS, Record, by_year
-from ...estimation.parameters import Inequality
 
 if TYPE_CHECKING:
     from .spec import YieldModel
@@ -121,8 +121,8 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
 
     @np.errstate(all="ignore")
     def mean_and_sd(self, theta: Floats, year: float) -> tuple[float, float]:
-        found = self._distribution(theta, year)
-        return float(found.mean), math.sqrt(found.variance)
+        yields = self._distribution(theta, year)
+        return float(yields.mean), math.sqrt(yields.variance)
 
     def is_spurious(self, theta: Floats) -> bool:
         """Whether the next year's distribution is too far from the recent yields to rate with."""
@@ -164,17 +164,17 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
     @np.errstate(all="ignore")
     def distribution(self, theta: Floats, years: Any) -> Distribution:
         """For a year, or for each of an array of them."""
-        found = self._distribution(theta, years)
-        mean = found.mean
-        variance = found.variance
-        sound = (mean > 0) & (variance > 0) & np.isfinite(mean + variance) & (found._scale > 0)
+        yields = self._distribution(theta, years)
+        mean = yields.mean
+        variance = yields.variance
+        sound = (mean > 0) & (variance > 0) & np.isfinite(mean + variance) & (yields._scale > 0)
         if not np.all(sound):
             raise EstimationError(
                 f"In {np.ravel(years)[np.argmin(sound)]:.0f} the model has no positive, finite "
                 "expected yield. Choose a year nearer the data, or another trend.",
                 "year",
             )
-        return found
+        return yields
 
     def trend(self, theta: Floats, years: Any) -> Any:
         return self.distribution(theta, years).mean
@@ -184,16 +184,16 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
 
     def normal_scores(self, theta: Floats) -> Floats:
         """Dunn and Smyth's (1996) quantile residuals, which are normal if the model is right."""
-        found = self._distribution(theta, self.years)
+        yields = self._distribution(theta, self.years)
         p = self.probabilities(theta)
         # An end of the support is often put on a yield, which does not make that an outlier.
-        low, high = (np.isclose(found.quantile(end), self.y, 1e-6, 0.0) for end in (0.0, 1.0))
+        low, high = (np.isclose(yields.quantile(end), self.y, 1e-6, 0.0) for end in (0.0, 1.0))
         p = np.where(low, 0.5 / len(p), np.where(high, 1 - 0.5 / len(p), p))
         return special.ndtri(np.clip(p, 1e-300, 1 - 1e-16))
 
     def paths(self, theta: Floats) -> Paths:
-        found = self._distribution(theta, self.years)
-        return Paths(self.y, self.y - found.mean, found.variance + np.zeros(len(self.y)))
+        yields = self._distribution(theta, self.years)
+        return Paths(self.y, self.y - yields.mean, yields.variance + np.zeros(len(self.y)))
 
     def history(self) -> pd.Series:
         history = self.record.history.copy()
@@ -223,24 +223,24 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         self, theta: Floats, rng: np.random.Generator, noise: Floats | None = None
     ) -> Record:
         """The sample's years, with yields drawn from the model."""
-        found = self._distribution(theta, self.years)
+        yields = self._distribution(theta, self.years)
         if noise is None:
-            return self.record._replace(y=found.simulate(len(self.y), seed=rng))
+            return self.record._replace(y=yields.simulate(len(self.y), seed=rng))
         chances = self.drawn(theta, rng, noise)[self.record.rows - self.rows.start]
-        return self.record._replace(y=found.quantile(chances))
+        return self.record._replace(y=yields.quantile(chances))
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
         if future is not None:
             raise DataError("The model has no regressors, so it takes no future values.", "future")
-        found = self.distribution(theta, self.years[-1] + np.arange(1, steps + 1))
+        yields = self.distribution(theta, self.years[-1] + np.arange(1, steps + 1))
         history = self.record.history
         stop = self.rows.stop
-        variance = found.variance + np.zeros(steps)
+        variance = yields.variance + np.zeros(steps)
         dates = self.timeline.dates_from(stop, steps)
         before = history.iloc[:stop]
         after = history.iloc[stop:][:steps]
-        spread: Any = _Spread(found)
-        return Forecast(dates, found.mean, np.sqrt(variance), variance, spread, before, after)
+        spread: Any = _Spread(yields)
+        return Forecast(dates, yields.mean, np.sqrt(variance), variance, spread, before, after)
 
     def describe(self, theta: Floats) -> Description:
         mean, variance, method = self.about(theta)

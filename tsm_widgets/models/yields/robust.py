@@ -126,8 +126,8 @@ class RobustSpline(YieldProblem):
 
     def is_beyond_the_record(self, theta: Floats, year: float, guarantee: float) -> bool:
         """A kernel density reaches only a little past the worst year."""
-        found: Any = self._distribution(theta, year)
-        return bool(found._shift + found._scale * found.means[0] >= guarantee)
+        yields: Any = self._distribution(theta, year)
+        return bool(yields._shift + yields._scale * yields.means[0] >= guarantee)
 
     def about(self, theta: Floats) -> tuple[str, str, str]:
         knots = " and ".join(f"{knot:.0f}" for knot in self.knots)

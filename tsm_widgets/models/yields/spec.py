@@ -139,7 +139,8 @@ class YieldModel(Model[YieldFit, YieldProblem]):
         if self.degree is not None:
             self._set(degree=checks.whole(self.degree, "degree", 0, 3))
         if self.knots is not None:
-            self._set(knots=checks.whole(self.knots, "knots", *((0, 2) if rma else (1, 4))))
+            fewest, most = (0, 2) if rma else (1, 4)
+            self._set(knots=checks.whole(self.knots, "knots", fewest, most))
         if self.smoothing is not None:
             self._set(smoothing=checks.finite(self.smoothing, "smoothing", "smoothing"))
             least = {"kernel": 1.0, "spline": 0.1}.get(self.trend, 0.0)
@@ -164,7 +165,8 @@ class YieldModel(Model[YieldFit, YieldProblem]):
     @property
     def _size(self) -> int:
         """About how many parameters it has."""
-        return len(self._parameter_names(())) + (self._degree + 1) * (self.method == "two_stage")
+        first_stage = self._degree + 1 if self.method == "two_stage" else 0
+        return len(self._parameter_names(())) + first_stage
 
     @property
     def _title(self) -> str:
@@ -176,10 +178,11 @@ class YieldModel(Model[YieldFit, YieldProblem]):
     def _label(self) -> str:
         """The title, with what else sets it apart."""
         usual = replace(self, degree=None)._degree
+        shape = ("constant", "linear", "quadratic", "cubic")[self._degree]
         details = [
-            ("constant", "linear", "quadratic", "cubic")[self._degree] * (self._degree != usual),
-            self.trend * (self.trend != "polynomial"),
-            self.rescale * (self.rescale != "proportional"),
+            "" if self._degree == usual else shape,
+            "" if self.trend == "polynomial" else self.trend,
+            "" if self.rescale == "proportional" else self.rescale,
             "as published" if self.as_published else "",
         ]
         return ", ".join([self._title, *filter(None, details)])

@@ -62,9 +62,9 @@ def within(constraints: Constraints, theta: Floats) -> Floats:
     moves = np.hstack([rows, -rows])[is_movable]
     costs = np.tile(1 / np.minimum(constraints.scales[constraints.free], 1e6), 2)
     for room in (1e-3, 1e-6, 0.0):
-        found = linprog(costs, A_ub=-moves, b_ub=slack - room)
-        if found.success:
-            up, down = found.x.reshape(2, -1)
+        programme = linprog(costs, A_ub=-moves, b_ub=slack - room)
+        if programme.success:
+            up, down = programme.x.reshape(2, -1)
             point[constraints.free] += up - down
             break
     return point

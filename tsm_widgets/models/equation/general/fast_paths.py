@@ -39,12 +39,13 @@ class _KernelProblem(StackLikelihood, GraphProblem):
     @cached_property
     def _packed(self) -> tuple[Floats, Floats]:
         return self.packed(
-            self.presample_variance[0] if self.presample_variance else None, self._kinds
+            self.presample_variance[0] if self.presample_variance else None, self.regressor_kinds
         )
 
     def _shocks(self, theta: Floats) -> tuple[Floats, Floats]:
         """The stacks of u and of the pre-sample variance."""
-        u = self.residual_stack(theta, self.y, self.x, self._kinds, np.empty(len(self.y)))
+        u = self.residual_stack(theta, self.y, self.x, self.regressor_kinds, np.empty(len(self.y)))
+        # Unless it is held, that variance is Σ u² / n, with the derivatives 2 Σ u (du/dθ) / n.
         presample = u @ u[0] * (0.0 if self.presample_variance else 2 / u.shape[1])
         presample[0] = self.presample_variance[0] if self.presample_variance else presample[0] / 2
         return u, presample
@@ -65,15 +66,27 @@ class EgarchProblem(_KernelProblem):
         settings = settings.copy()
         signs = np.zeros(data.shape[1])
         settings[packing.SIGNED] = 1
-        signs[self.lags.ar_span :] = _signs(self._defined(theta)[0][0])
+        signs[self.lags.ar_span :] = _signs(self.defined_stacks(theta)[0][0])
         return Compiled(egarch_criterion, settings, np.vstack([data, signs]))
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
+        """With s = log h, r = 1 / √h and z = u r, the model (TSM §6.2.5) is
+
+            s(t) = ω + Σ [α_i (|z(t-i)| - E|z|) + γ_i z(t-i)] + Σ β_j s(t-j) + π'x(t).
+
+        Since dz = r du - ½ z ds, each derivative follows the recursion
+
+            ds(t) = direct(t) + Σ [β_j - ½ (α_j |z(t-j)| + γ_j z(t-j))] ds(t-j).
+
+        The brackets are the `gains`. The direct part of one of the variance's parameters is what
+        it multiplies. For the mean's it is Σ (α_i sign(u) + γ_i) r du, at lag i, plus the effect
+        of the pre-sample variance. For nu it is -Σ α_i dE|z|/dnu. Finally dh = h ds.
+        """
         u, presample = self._shocks(theta)
         spec = self.spec
         own = self.at_variance
         n = u.shape[1]
-        gammas = spec.arch * spec.asymmetric
+        gammas = spec._gammas
         values = theta[own:]
         has_shape = self.at_shape < len(theta)
         size, slope = student_size(theta[-1]) if has_shape else (math.sqrt(2 / math.pi), 0.0)
@@ -151,13 +164,17 @@ class MemoryProblem(_KernelProblem):
         work = np.empty((5, n))
         reach = min(weights.shape[1], n)
         both[0, :reach] = weights[0, :reach]
-        if math.isnan(presample := memory.memory_news(theta, settings, data, w, work, both[1])):
+        presample = memory.memory_news(theta, settings, data, w, work, both[1])
+        if math.isnan(presample):
             return -math.inf, gradient
         spectra = rfft(both)
         h = irfft(spectra[0] * spectra[1])[:n]
         value = memory.memory_loglik(theta, settings, weights, presample, h, work)
         if not math.isfinite(value):
             return -math.inf, gradient
+        # h is the convolution of the weights λ with the news e. So, with g = dL/dh,
+        # dL/de(s) = Σ g(t) λ(t-s) and dL/dλ(j) = Σ g(t) e(t-j). These are correlations, whose
+        # transforms are that of g times the conjugates of those of λ and e.
         both[1, :n] = work[memory.BY_H]
         np.conjugate(spectra, out=spectra)
         spectra *= rfft(both[1])
@@ -169,6 +186,14 @@ class MemoryProblem(_KernelProblem):
         return value, gradient
 
     def stacks(self, theta: Floats) -> tuple[Floats, Floats]:
+        """With weights λ on the news e = (1 + γ 1[u < 0]) u², the model (TSM §6.2.2) is
+
+            h(t) = ω / (1 - Σβ) + Σ λ_j [e(t-j) - e₀] + e₀ Σ λ_j,
+
+        where e₀ is the news before the sample: 1 + γ/2 times the pre-sample variance. This is
+        linear in each of e and λ. So the derivatives by the mean's parameters and γ put de in
+        place of e, and those by the weights' parameters put dλ in place of λ.
+        """
         u, presample = self._shocks(theta)
         rfft, irfft = self._fft
         beta, gamma, every = self._places

@@ -127,7 +127,7 @@ class MarkovProblem(Hidden["Equation"], SwitchingProblem):
 
     def is_spurious(self, theta: Floats) -> bool:
         """A regime with its own variance can fit a few observations as closely as it likes."""
-        if not self._switches("variance") or self.has_fixed_variances:
+        if not self.switches("variance") or self.has_fixed_variances:
             return False
         own = sum(name in self.layout.switching for name in self.layout.of_the_mean)
         floored = (theta <= self.floors * (1 + 1e-6)).any()
@@ -136,7 +136,7 @@ class MarkovProblem(Hidden["Equation"], SwitchingProblem):
     def has_collapsed(self, theta: Floats) -> bool:
         if self.is_spurious(theta):
             return True
-        if not (self.model.variance or self._switches("variance") or self.model.errors != "normal"):
+        if not (self.model.variance or self.switches("variance") or self.model.errors != "normal"):
             return False
         mixture = self._about_zero(theta)
         chances = self.chances(theta)
@@ -151,9 +151,9 @@ class MarkovProblem(Hidden["Equation"], SwitchingProblem):
 
     def _rank(self, theta: Floats) -> Floats:
         names = [p.name for p, _ in self.layout.own if p.name in self.layout.switching]
-        if names[0] not in ("mean", "const") and self._switches("variance"):
+        if names[0] not in ("mean", "const") and self.switches("variance"):
             variances = self._about_zero(theta).variances
-            return self._by_regime(np.median(variances, axis=1, keepdims=True))[:, 0]
+            return self.summed_by_regime(np.median(variances, axis=1, keepdims=True))[:, 0]
         return np.array([values[names[0]] for values in self.values(theta)])
 
     def canonical(self, theta: Floats, constraints: Constraints) -> Floats:
@@ -162,9 +162,8 @@ class MarkovProblem(Hidden["Equation"], SwitchingProblem):
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().fit_warnings(theta, cov)
-        if (gain := self.gain(theta)) < 2 + 1.5 * len(self.layout.switching) * (
-            self.spec.regimes - 1
-        ):
+        gain = self.gain(theta)
+        if gain < 2 + 1.5 * len(self.layout.switching) * (self.spec.regimes - 1):
             yield warning(
                 "weak_regimes",
                 f"The regimes raise the log-likelihood by only {max(gain, 0):.1f}, which chance "
@@ -208,9 +207,8 @@ class MarkovAutoregression(MarkovProblem):
         return (value, gradient) if is_finite else (-math.inf, np.zeros(len(theta)))
 
     def _stack(self, theta: Floats) -> Floats:
-        hamilton_filter(
-            theta, *self._packed, stack := np.empty((1 + len(theta), len(self.observed)))
-        )
+        stack = np.empty((1 + len(theta), len(self.observed)))
+        hamilton_filter(theta, *self._packed, stack)
         return stack
 
     def height(self, theta: Floats) -> float:

@@ -80,20 +80,22 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Foreca
         notes.append(f"The shocks' variances are means over {len(paths.y):,} simulated paths.")
     # E[x x' 1(history)], where x is 1 and then the latest values, less the anchor.
     moments = np.zeros((len(still), reach + 1, reach + 1))
-    found = []
+    by_step = []
     moments[:, 0, 0] = first.weights[:, 0]
     for k in range(steps):
         moments = _advanced(moments, moves[..., k]) if k else moments
+        # In each history the next value is y = a'x + u. So with M for its moments,
+        # E[x y] = M a, and E[y²] = a'M a + P(history) Var u. Then y joins x.
         loadings = np.column_stack([-still[:, k], weights[:, :reach]])
         cross = np.einsum("sij,sj->si", moments, loadings)
         shock = moments[:, 0, 0] * variances[:, k]
         square = (cross * loadings).sum(axis=1) + shock
         mean = cross[:, 0].sum()
-        found.append((generator.anchor + mean, square.sum() - mean**2, shock.sum()))
+        by_step.append((generator.anchor + mean, square.sum() - mean**2, shock.sum()))
         if reach:
             source = [0, 0, *range(1, reach)]
             moments = moments[:, source][:, :, source]
             moments[:, 1, :] = moments[:, :, 1] = cross[:, source]
             moments[:, 1, 1] = square
-    mean, mse, variance = np.array(found).T
+    mean, mse, variance = np.array(by_step).T
     return ForecastMoments(mean, mse, variance, True, tuple(notes))

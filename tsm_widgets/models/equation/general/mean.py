@@ -30,15 +30,15 @@ def origins(design: Design, layout: EquationLayout) -> dict[Any, int]:
     """
     model = layout.model
     own = [Term(design.name), *layout.level_terms]
-    found: dict[Any, int] = {"level": design.first - design.lead}
+    first_rows: dict[Any, int] = {"level": design.first - design.lead}
     if model._is_fractional or model.method == "whittle":
-        found["level"] = design.complete_since(own, found["level"])
+        first_rows["level"] = design.complete_since(own, first_rows["level"])
     if (part := model.error_correction) and part.fractional:
         for relation in layout.relations:
             terms = [Term(name, lag + part.lag) for name, lag in relation.reads or own]
             terms += layout.adjustment.terms if layout.adjustment else []
-            found[relation.number] = design.complete_since(terms, design.first)
-    return found
+            first_rows[relation.number] = design.complete_since(terms, design.first)
+    return first_rows
 
 
 @lru_cache(maxsize=8)
@@ -81,35 +81,35 @@ class Mean:
         """The series less all that is measured in its own level."""
         inputs = self.inputs
         model = self.model
-        found = PartialResidual(inputs.y)
+        residual = PartialResidual(inputs.y)
         if first := self.layout.first:
             self.first, taken = first.residual(inputs, p, inputs.since(self.rows["level"]))
-            found = PartialResidual(self.first, (taken,))
-        found = found.less(inputs.regression(self.layout.regressors, LEVEL, p))
-        found = found.less(p["trend"] * inputs.time) if model.trend else found
-        return found.less(p["mean"]) if model._mean_is_a_level else found
+            residual = PartialResidual(self.first, (taken,))
+        residual = residual.less(inputs.regression(self.layout.regressors, LEVEL, p))
+        residual = residual.less(p["trend"] * inputs.time) if model.trend else residual
+        return residual.less(p["mean"]) if model._mean_is_a_level else residual
 
     def centred(self, p: Values) -> PartialResidual:
         """w, to which the AR terms apply."""
         inputs = self.inputs
         model = self.model
         lags = self.lags
-        found = self.level(p)
+        residual = self.level(p)
         row = self.rows["level"] + self.lags.lost
         for step in (1,) * lags.d + (lags.period,) * lags.seasonal_d:
-            found = found.less(found.left.lag(step))
+            residual = residual.less(residual.left.lag(step))
         if model.intercept == "mean" and not model._mean_is_a_level:
-            found = found.less(p["mean"])
+            residual = residual.less(p["mean"])
         if model._is_fractional or model.method == "whittle":
-            found = found.less(0.0, inputs.since(row))
+            residual = residual.less(0.0, inputs.since(row))
         if model._is_fractional:
             d = self.graph.lift(self._d(p))
-            found = found.less(-self._fractional(d, found.left))
+            residual = residual.less(-self._fractional(d, residual.left))
             sizes = row - inputs.start, inputs.design.stop - row, inputs.stop - row
             for i in range(model.presample_terms):
                 shape = self.graph.opaque(partial(_presample_shape, i, *sizes), [d], [1.0])
-                found = found.less(p[f"presample{i + 1}"] * shape)
-        return found
+                residual = residual.less(p[f"presample{i + 1}"] * shape)
+        return residual
 
     def _terms(self, p: Values, prefix: str, count: int, lagged: Callable, step: int = 1) -> Any:
         return (p[f"{prefix}{i}"] * lagged(i * step) for i in range(1, count + 1))
@@ -122,32 +122,32 @@ class Mean:
         model = self.model
         layout = self.layout
         graph = self.graph
-        found = w
+        residual = w
         v = inputs.feedback.past("v")
         sampled = inputs.sampled
         for factor in self.lags.of(AR):
-            back = lagged or found.left.lag
+            back = lagged or residual.left.lag
             for term in self._terms(p, factor.prefix, factor.order, back, factor.step):
-                found = found.less(term)
-        found = found.less(p["const"]) if model.intercept == "constant" else found
-        found = found.less(inputs.regression(layout.regressors, STRUCTURAL, p))
+                residual = residual.less(term)
+        residual = residual.less(p["const"]) if model.intercept == "constant" else residual
+        residual = residual.less(inputs.regression(layout.regressors, STRUCTURAL, p))
         if layout.component:
-            found = found.less(layout.component.build(inputs, p, {"resid": v}))
+            residual = residual.less(layout.component.build(inputs, p, {"resid": v}))
         for relation in layout.relations:
-            found = found.less(self._correction(p, relation))
+            residual = residual.less(self._correction(p, relation))
         if model.bilinear:
             shocks = sum(self._terms(p, "lambda", model.bilinear - 1, v.lag(1).lag), v.lag(1))
-            found = found.less(shocks * sum(self._terms(p, "psi", model.ar, w.left.lag)))
+            residual = residual.less(shocks * sum(self._terms(p, "psi", model.ar, w.left.lag)))
         for factor in self.lags.of(MA):
             rest = inputs.feedback.past(factor.prefix)
             terms = self._terms(p, factor.prefix, factor.order, rest.lag, factor.step)
-            found = found.less(graph.total(terms), sampled)
-            inputs.feedback.present(factor.prefix, found.left)
+            residual = residual.less(graph.total(terms), sampled)
+            inputs.feedback.present(factor.prefix, residual.left)
         if model.nonlinear_ma:
-            found = found.less(self._moving_average(p, v))
-        inputs.feedback.present("v", where(sampled, found.left, 0.0))
-        found = found.less(inputs.regression(layout.regressors, SHOCK, p))
-        return found if risk is None else found.less(p["in_mean"] * risk)
+            residual = residual.less(self._moving_average(p, v))
+        inputs.feedback.present("v", where(sampled, residual.left, 0.0))
+        residual = residual.less(inputs.regression(layout.regressors, SHOCK, p))
+        return residual if risk is None else residual.less(p["in_mean"] * risk)
 
     def _moving_average(self, p: Values, v: Expr) -> Expr:
         if self.layout.coded_ma:

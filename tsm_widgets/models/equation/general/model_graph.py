@@ -102,12 +102,12 @@ class ModelGraph:
     def _presample(self, u: Expr) -> Expr:
         design = self.inputs.design
         if self.given is not None:
-            found = self.graph.lift(self.given[len(self.presamples) % len(self.given)])
+            variance = self.graph.lift(self.given[len(self.presamples) % len(self.given)])
         else:
             total = self.graph.sum_from(design.first - self.inputs.start, u * u)
-            found = total / (design.stop - design.first)
-        self.presamples.append(found)
-        return found
+            variance = total / (design.stop - design.first)
+        self.presamples.append(variance)
+        return variance
 
     def _variance(self, p: Values, u: Expr, shared: Expr | None = None) -> Expr:
         if (spec := self.model.variance) is None:
@@ -125,15 +125,15 @@ class ModelGraph:
 
     def _shocks(self, variances: Sequence[Expr]) -> list[PartialResidual]:
         """Each regime's. Those that share their mean share one filter."""
-        found: dict[Any, PartialResidual] = {}
+        by_mean: dict[Any, PartialResidual] = {}
         keys = []
         names = self.layout.of_the_mean
         for p, h in zip(self.p, variances, strict=True):
             risk = self._in_mean(h)
             keys.append((*(p[name].key for name in names), risk is not None and risk.key))
-            if keys[-1] not in found:
-                found[keys[-1]] = self.mean.shock(p, self.mean.centred(p), risk)
-        return [found[key] for key in keys]
+            if keys[-1] not in by_mean:
+                by_mean[keys[-1]] = self.mean.shock(p, self.mean.centred(p), risk)
+        return [by_mean[key] for key in keys]
 
     def _weighted(self, parts: Sequence[Expr]) -> Expr:
         if len({part.key for part in parts}) == 1:
@@ -175,7 +175,8 @@ class ModelGraph:
         variances = [self.graph.later() for _ in self.p]
         states = []
         for j, shock in enumerate(self._shocks(variances)):
-            variances[j].define(h := self._variance(self.p[j], shock.left))
+            h = self._variance(self.p[j], shock.left)
+            variances[j].define(h)
             states.append(ShockAndVariance((j,), shock.left, h, shock.prediction))
         return states
 

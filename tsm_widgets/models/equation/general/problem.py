@@ -75,7 +75,12 @@ class GraphProblem(EquationProblem):
             [each.name for each, _ in layout.own if _NUISANCE.fullmatch(each.name)]
         )
         rough = bool(first or model.presample_terms)
-        self.coarse_step = 0.25 if layout.has_kinks else 0.02 if pointed else 1e-3 * rough
+        if layout.has_kinks:
+            self.coarse_step = 0.25
+        elif pointed:
+            self.coarse_step = 0.02
+        else:
+            self.coarse_step = 1e-3 if rough else 0.0
         self.corners = "" if layout.has_kinks else corners_of(model.variance, model.errors)
         if not self.has_fitted_values and model.method == "least_squares":
             self.incomparable = (
@@ -117,15 +122,15 @@ class GraphProblem(EquationProblem):
         """Each of them over the sample."""
         return np.array([run[each][self.column :] for each in exprs])
 
-    def _arma_positions(self) -> list[list[int]]:
+    def arma_positions(self) -> list[list[int]]:
         at = self.layout.position
         names = [each.name for each in self.lags.parameters]
-        found = (tuple(at[each[name]] for name in names) for each in self.layout.names)
-        return [list(each) for each in dict.fromkeys(found)]
+        by_regime = (tuple(at[each[name]] for name in names) for each in self.layout.names)
+        return [list(each) for each in dict.fromkeys(by_regime)]
 
     @cached_property
     def _moving_averages(self) -> list[list[int]]:
-        return self._arma_positions() if self.lags.ma_span else []
+        return self.arma_positions() if self.lags.ma_span else []
 
     def is_admissible(self, theta: Floats) -> bool:
         invertible = all(self.lags.is_stable(theta[at], MA) for at in self._moving_averages)
@@ -140,7 +145,8 @@ class GraphProblem(EquationProblem):
         if self.is_admissible(theta):
             run = self.tape.run(theta)
             term = self.model_graph.term
-            if math.isfinite(value := float(run[term][self.column :].sum())):
+            value = float(run[term][self.column :].sum())
+            if math.isfinite(value):
                 gradient = run.gradient(term, self.column).parameters
                 if np.isfinite(gradient).all():
                     return value, gradient
@@ -158,11 +164,16 @@ class GraphProblem(EquationProblem):
             value, slopes = self.lags.invertibility_barrier(theta[at])
             total += value
             gradient[at] += slopes
-        if len(room := self._room(theta)):  # the log of a soft minimum
-            total -= math.log(crowding := (1 / room).sum())
+        room = self._room(theta)
+        if len(room):  # the log of a soft minimum
+            # With r the room at each lag, the barrier is -log Σ 1/r, and its slope is
+            # Σ (dr/dθ) / r² over Σ 1/r. A forward difference gives dr/dθ.
+            crowding = (1 / room).sum()
+            total -= math.log(crowding)
             for name in self.layout.spread([p.name for p, g in self.layout.own if g == "variance"]):
                 moved = theta.copy()
-                moved[i := self.layout.position[name]] += 1e-8
+                i = self.layout.position[name]
+                moved[i] += 1e-8
                 gradient[i] += (self._room(moved) - room) @ room**-2.0 / (1e-8 * crowding)
         return (total, gradient) if self._moving_averages or len(room) else None
 
@@ -177,12 +188,12 @@ class GraphProblem(EquationProblem):
         run = self.tape.run(theta)
         _, u, h, _ = self.model_graph.states[0]
         shape = [self.layout.position[each.name] for each in self.law_type.parameters]
-        by_u, by_h, *scores = run.slopes(
-            [u, h, *([self.model_graph.term] if shape else [])], self.column
-        )
+        outputs = [u, h, self.model_graph.term] if shape else [u, h]
+        by_u, by_h, *scores = run.slopes(outputs, self.column)
         variance = run[h][self.column :]
         by_u = by_u / np.sqrt(variance)
         by_h = by_h / variance
+        # I = Σ (du/dθ)(du/dθ)' / h + ½ Σ (dh/dθ)(dh/dθ)' / h².
         information = by_u @ by_u.T + 0.5 * by_h @ by_h.T
         if shape:
             information[np.ix_(shape, shape)] += scores[0][shape] @ scores[0][shape].T
@@ -272,12 +283,12 @@ class GraphProblem(EquationProblem):
         y = first.solved(
             model_graph.inputs, model_graph.p[0], model_graph.mean.first, model_graph.mean.first
         )
-        found = self.read(Tape(model_graph.graph, [y], len(theta)).run(theta), [y])[0]
-        wrong = ~(np.abs(found - self.actual) <= 1e-5 * self.actual.std())
+        solved = self.read(Tape(model_graph.graph, [y], len(theta)).run(theta), [y])[0]
+        wrong = ~(np.abs(solved - self.actual) <= 1e-5 * self.actual.std())
         if wrong.any():
             raise SpecificationError(
                 f"The solution does not solve the formula: with the residual of "
-                f"{label(self.index[wrong.argmax()])} it gives {found[wrong][0]:.6g}, where the "
+                f"{label(self.index[wrong.argmax()])} it gives {solved[wrong][0]:.6g}, where the "
                 f"series is {self.actual[wrong][0]:.6g}.",
                 "solution",
             )

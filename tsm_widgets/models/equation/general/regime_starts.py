@@ -46,7 +46,7 @@ class Step:
         changes = starting_coefficients(-self.z, matrix)
         moved = dict(zip(columns, changes.tolist(), strict=True))
         squares = (self.z + changes @ matrix) ** 2
-        found: dict[str, float] = {}
+        start: dict[str, float] = {}
         for names, share in zip(layout.names, shares, strict=True):
             own = {name: value + moved.get(names[name], 0.0) for name, value in self.base.items()}
             self._mend_the_mean(own)
@@ -57,8 +57,8 @@ class Step:
                 own[scale] += (1 - sum(problem.recursion.betas(own))) * math.log(ratio)
             else:
                 own[scale] *= ratio
-            found |= {names[name]: value for name, value in own.items()}
-        return found
+            start |= {names[name]: value for name, value in own.items()}
+        return start
 
     def _mend_the_mean(self, own: dict[str, float]) -> None:
         """The equation is linear in mean × φ(1), not in the mean."""
@@ -87,7 +87,7 @@ def _signals(problem: "MarkovProblem", step: Step) -> Iterator[Floats]:
     level = problem.y[-len(z) :]
     if not switching.isdisjoint(("mean", "const", "trend")):
         yield from (level, smoothed(level, 3), z)
-    if problem._switches("variance") or problem._switches("errors"):
+    if problem.switches("variance") or problem.switches("errors"):
         sizes = np.abs(z) * np.sqrt(step.h)
         yield from (smoothed(sizes, 10), smoothed(np.abs(z), 1))
     for name in sorted(switching & step.rows.keys() - {"mean", "const", "trend"})[:2]:

@@ -32,18 +32,18 @@ def _linear(problem: "GraphProblem") -> Iterator[Guess]:
     if problem.layout.first:
         yield {"d": 0.2}
         return
-    found = [dict(zip(names, values.tolist(), strict=True)) for values, _ in problem._mean_starts]
-    plain = dict(zip(names, problem._mean_starts.beta.tolist(), strict=False))
+    guesses = [dict(zip(names, values.tolist(), strict=True)) for values, _ in problem.mean_starts]
+    plain = dict(zip(names, problem.mean_starts.beta.tolist(), strict=False))
     if model._mean_is_a_level:
-        found = []
+        guesses = []
         plain = plain | {"mean": float(problem.actual.mean())}
     if model._is_fractional:
         yield plain | {"d": 0.3}
-    yield from found[:1] if not problem.is_linear else found
+    yield from guesses[:1] if not problem.is_linear else guesses
     if model.d == "estimate":
         yield plain | {"d": 0.9, "mean": float(design.y[design.first]), "const": 0.0}
         yield from (each | {"d": -0.4, "ar1": 0.95} for each in [plain] if model.ar)
-    elif not problem.is_linear or not found:
+    elif not problem.is_linear or not guesses:
         yield plain
 
 
@@ -55,7 +55,7 @@ def _coded(problem: "GraphProblem") -> Iterator[Guess]:
         return
     for value in (1.0, 0.1, 0.0, 0.5, -0.1)[: 5 if layout.coded else 1]:
         yield dict.fromkeys(layout.coded, value)
-    for _ in range(7 * bool(layout.coded)):
+    for _ in range(7 if layout.coded else 0):
         yield {name: rng.choice([1, 1, -1]) * 10 ** rng.uniform(-2, 1) for name in layout.coded}
     if sizes := _unusual_sizes(problem):
         for _ in range(_DRAWN_FROM_DATA):
@@ -81,7 +81,7 @@ def _moving_average(problem: "GraphProblem") -> list[Guess]:
     kind = problem.model.nonlinear_ma
     if kind not in ("stopbreak", "stima", "sps"):
         return [{}]
-    sd = math.sqrt(problem._mean_starts.variance)
+    sd = math.sqrt(problem.mean_starts.variance)
     if kind == "stopbreak":
         return [{"stopbreak": size * sd**2} for size in (0.3, 3, 30)]
     if kind == "stima":
@@ -162,14 +162,14 @@ class _Squares:
         return self.tape.run(moved)
 
     def shocks(self, x: Floats, theta: Floats) -> Floats:
-        found = self._run(x, theta)[self.u][self.problem.column :]
-        return found if np.abs(found).max() < 1e140 else found * np.inf
+        shocks = self._run(x, theta)[self.u][self.problem.column :]
+        return shocks if np.abs(shocks).max() < 1e140 else shocks * np.inf
 
     def slopes(self, x: Floats, theta: Floats) -> Floats:
         if (progress := self.problem.progress) is not None:
             progress(Progress("Finding starting values", 0))
-        found = self._run(x, theta).slopes([self.u], self.problem.column)[0][self.free]
-        return np.nan_to_num(found.T, posinf=0.0, neginf=0.0).clip(-1e140, 1e140)
+        slopes = self._run(x, theta).slopes([self.u], self.problem.column)[0][self.free]
+        return np.nan_to_num(slopes.T, posinf=0.0, neginf=0.0).clip(-1e140, 1e140)
 
     def least(self, theta: Floats, most: int) -> Floats:
         """Least squares from `theta`, in at most so many evaluations.
@@ -203,9 +203,9 @@ class _Squares:
             ftol=1e-12,
             xtol=1e-14,
         ).x
-        found = theta.copy()
-        found[self.free] = origin + units * changes
-        return constraints.clip(found)
+        estimates = theta.copy()
+        estimates[self.free] = origin + units * changes
+        return constraints.clip(estimates)
 
     def linear_positions(self, theta: Floats) -> list[int]:
         """Among the free parameters, a set in which the shocks are jointly linear at `theta`."""
@@ -224,11 +224,12 @@ class _Squares:
     def with_linear_part_solved(self, theta: Floats, linear: list[int]) -> Floats:
         """A formula's guesses know nothing of the data's units. Its linear parameters take them."""
         origin = theta[self.free]
-        found = theta.copy()
-        if np.isfinite(shocks := self.shocks(origin, theta)).all():
+        solved = theta.copy()
+        shocks = self.shocks(origin, theta)
+        if np.isfinite(shocks).all():
             changes = starting_coefficients(shocks, self.slopes(origin, theta)[:, linear].T)
-            found[np.take(self.free, linear)] -= changes
-        return self.problem.constraints.clip(found)
+            solved[np.take(self.free, linear)] -= changes
+        return self.problem.constraints.clip(solved)
 
 
 def _with_variance(problem: "GraphProblem", theta: Floats) -> Floats:
@@ -260,25 +261,27 @@ def _of_the_mean(problem: "GraphProblem", given: Guess) -> list[Floats]:
     coded = [g | given for g in islice(_coded(problem), 1 if given else None)]
     parts = product(_linear(problem), _corrections(problem), _moving_average(problem), coded)
     guesses = [{"sigma2": 1.0} | a | b | c | d for a, b, c, d in islice(parts, 1 if given else 60)]
-    found = [_with_variance(problem, constraints.clip(problem.vector(guess))) for guess in guesses]
+    candidates = [
+        _with_variance(problem, constraints.clip(problem.vector(guess))) for guess in guesses
+    ]
     if not any(group == "nonlinear" for _, group in layout.own):
-        return found
+        return candidates
     squares = _Squares(problem)
     is_guessed = layout.coded and not given and not (layout.first and layout.first.start)
-    if is_guessed and (linear := squares.linear_positions(found[0])):
-        solved = (squares.with_linear_part_solved(theta, linear) for theta in found)
-        found = [_with_variance(problem, theta) for theta in solved]
-    found = sorted(found, key=problem.height, reverse=True)[:_MOST_POLISHED]
+    if is_guessed and (linear := squares.linear_positions(candidates[0])):
+        solved = (squares.with_linear_part_solved(theta, linear) for theta in candidates)
+        candidates = [_with_variance(problem, theta) for theta in solved]
+    candidates = sorted(candidates, key=problem.height, reverse=True)[:_MOST_POLISHED]
     for most, kept in ((30, _MOST_CLIMBED), (500, _MOST_CLIMBED)):
-        polished = [_with_variance(problem, squares.least(theta, most)) for theta in found]
-        pairs = zip(polished, found, strict=True)
+        polished = [_with_variance(problem, squares.least(theta, most)) for theta in candidates]
+        pairs = zip(polished, candidates, strict=True)
         both = [
             new if constraints.holds(new) and problem.height(new) > -math.inf else old
             for new, old in pairs
         ]
-        found = _distinct(problem, both)[:kept]
-    problem.check_defined(found[0])
-    return found
+        candidates = _distinct(problem, both)[:kept]
+    problem.check_defined(candidates[0])
+    return candidates
 
 
 def _plain(problem: "GraphProblem", given: Guess) -> tuple[Guess, float]:

@@ -62,7 +62,7 @@ class SwitchingProblem(GraphProblem, Switching):
         names = [each.name for each, group in self.layout.own if group == "variance"]
         return set(self.layout.spread(names)) <= set(self.model.fixed)
 
-    def _switches(self, group: str) -> bool:
+    def switches(self, group: str) -> bool:
         return any(g == group and p.name in self.layout.switching for p, g in self.layout.own)
 
     @cached_property
@@ -95,9 +95,9 @@ class SwitchingProblem(GraphProblem, Switching):
     def _about_a_regime(self, values: dict[str, float], law: Any) -> Iterator[Notice]:
         # One regime may be explosive in a process that is stationary as a whole.
         harmless = set()
-        if self._switches("ar") or self._switches("x"):
+        if self.switches("ar") or self.switches("x"):
             harmless |= {"explosive", "nonstationary", "near_unit_root"}
-        if self._switches("variance"):
+        if self.switches("variance"):
             harmless.add("nonstationary_variance")
         for notice in super()._about_a_regime(values, law):
             if notice.code not in harmless:

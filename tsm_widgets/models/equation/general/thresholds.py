@@ -73,11 +73,11 @@ class _Hunt:
         """Every place for one more threshold, the best first."""
         values = self.candidates(others, len(self.at) - len(others) - 1)
         stride = -(-len(values) // MOST_TRIED) or 1
-        found = {i: self.tried([*others, values[i]], theta) for i in range(0, len(values), stride)}
-        for centre in sorted(found, key=lambda i: -found[i][0])[: 5 * (stride > 1)]:
+        trials = {i: self.tried([*others, values[i]], theta) for i in range(0, len(values), stride)}
+        for centre in sorted(trials, key=lambda i: -trials[i][0])[: 5 * (stride > 1)]:
             near = range(max(centre - stride, 0), min(centre + stride, len(values)))
-            found |= {i: self.tried([*others, values[i]], theta) for i in near if i not in found}
-        return sorted((e for e in found.values() if e[0] > -math.inf), key=lambda e: -e[0])
+            trials |= {i: self.tried([*others, values[i]], theta) for i in near if i not in trials}
+        return sorted((e for e in trials.values() if e[0] > -math.inf), key=lambda e: -e[0])
 
     def searched(self, theta: Floats) -> Optimum:
         constraints = self.constraints.holding({i: theta[i] for i in self.at})
@@ -110,18 +110,18 @@ def search(problem: "ObservedProblem", start: Mapping[int, float]) -> Optimum:
     fixed = problem.constraints.fixed
     held = [fixed[i] for i in hunt.at if i in fixed]
     cuts = list(held)
-    found = [hunt.tried(held)] if len(held) == len(hunt.at) else []
+    trials = [hunt.tried(held)] if len(held) == len(hunt.at) else []
     while len(cuts) < len(hunt.at):
-        if not (found := hunt.scan(cuts)):
+        if not (trials := hunt.scan(cuts)):
             raise DataError(
                 f"No threshold within its bounds leaves each regime {hunt.least} observations. "
                 "Lower trim, use fewer regimes, or use more data.",
                 "trim",
             )
-        cuts = np.unique(found[0][1][hunt.at]).tolist()
-    if found[0][0] == -math.inf or np.any(np.diff(found[0][1][hunt.at]) <= 0):
+        cuts = np.unique(trials[0][1][hunt.at]).tolist()
+    if trials[0][0] == -math.inf or np.any(np.diff(trials[0][1][hunt.at]) <= 0):
         raise EstimationError("The fixed thresholds must rise, and the model be defined.", "fixed")
-    starts = [theta for _, theta in found[:3]] + [theta for _, theta in found[5:160:30]]
+    starts = [theta for _, theta in trials[:3]] + [theta for _, theta in trials[5:160:30]]
     if start:
         starts.append(starts[0].copy())
         starts[-1][list(start)] = list(start.values())
@@ -132,8 +132,8 @@ def search(problem: "ObservedProblem", start: Mapping[int, float]) -> Optimum:
         before = best.value
         for k in (k for k, i in enumerate(hunt.at) if i not in fixed):
             others = np.delete(best.theta[hunt.at], k).tolist()
-            found = hunt.scan(others, best.theta)[:3] + (hunt.scan(others)[:2] if others else [])
-            best = hunt.highest((theta for _, theta in found), best)
+            trials = hunt.scan(others, best.theta)[:3] + (hunt.scan(others)[:2] if others else [])
+            best = hunt.highest((theta for _, theta in trials), best)
         if best.value < before + 1e-8:
             break
     return best
