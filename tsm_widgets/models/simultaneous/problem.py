@@ -10,7 +10,7 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import listing
 from ...data.calendar import label
-from ...data.panel import PanelVariables
+from ...data.panel import PanelVariables, keyed
 from ...data.terms import Term
 from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
@@ -300,6 +300,11 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
 
     def signal(self, theta: Floats) -> Floats:
         return self.fitted_values(theta)
+
+    def arranged(self, data: Any) -> pd.DataFrame:
+        if self.model.effects:
+            return keyed(data, self.model.unit, self.model.time)
+        return super().arranged(data)
 
     def sample_periods(self) -> pd.Index | None:
         return self.variables.timeline.index if self.model.effects else super().sample_periods()

@@ -153,7 +153,8 @@ class SystemMean:
 
     def _correction(self, j: int) -> Iterator[Expr]:
         part = self.model.error_correction
-        assert part is not None
+        if part is None:
+            return
         for relation in self.layout.relations:
             name = f"loading{relation.number}"
             z = self._gap(relation, part.lag)
