@@ -253,3 +253,16 @@ def test_whatever_identifies_it_a_var_keeps_its_degrees_of_freedom(growth, model
     var = tsm.System(["dcons", "ddpi"], ar=1, intercept="constant", **reduced).fit(growth)
     assert fit.loglik == pytest.approx(var.loglik)
     assert tsm.stats.portmanteau(fit, 3).df == tsm.stats.portmanteau(var, 3).df == 8
+
+
+def test_a_panel_in_any_order_is_resampled_by_its_units(rng):
+    units, times = np.divmod(np.arange(120), 6)
+    data = pd.DataFrame(rng.standard_normal((120, 3)), columns=["a", "b", "x"])
+    data = data.assign(firm=units, year=2000 + times)
+    equations = [tsm.Regression("a", "x"), tsm.Regression("b", "x")]
+    model = tsm.Simultaneous(equations, effects="unit", unit="firm", time="year")
+    ordered, shuffled = (
+        tsm.bootstrap(model.fit(each), 40, shocks="observations", seed=1).std_errors
+        for each in (data, data.sample(frac=1, random_state=1))
+    )
+    np.testing.assert_allclose(shuffled, ordered)
