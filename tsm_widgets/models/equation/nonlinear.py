@@ -17,7 +17,6 @@ from ...data.terms import Term, shift
 from ...data.timeline import Sample
 from ...errors import DataError, SpecificationError
 from ...estimation.coded import Formula
-from ...estimation.contract import Problem
 from ...estimation.graph import Expr, Graph, where
 from ...estimation.long_run import HAC
 from ...estimation.model import Typeset
@@ -29,6 +28,7 @@ from ..common.forecast_plan import check_path
 from ..common.laws import LAWS
 from ..regimes.spec import Regimes
 from ..variance.spec import Volatility
+from .base import EquationProblem
 from .binding import SingleEquation, bind
 from .design import Design
 from .first import Explicit, FirstStage, Implicit
@@ -141,7 +141,7 @@ class Nonlinear(SingleEquation):
             raise SpecificationError(f"The solution must be for {y!r}.", "solution")
         return self._equation(y), Implicit(y, left, right, solution, columns)
 
-    def _bind(self, data: Any, sample: Sample | None) -> Problem:
+    def _bind(self, data: Any, sample: Sample | None) -> EquationProblem:
         frame = frames.as_frame(data, self.y)
         equation, first = self._stage(frame.columns)
         if "shock" in first.uses:
@@ -180,9 +180,9 @@ class _Rehearsed(Process):
         self.burn = discarded(given.presample)
         self.initial = checks.finite(given.initial or 0, "initial", "initial")
         frame = None if given.data is None else in_time_order(frames.as_frame(given.data)).frame
-        self.layout = layout = model._layout(
-            {*(() if frame is None else frame.columns), str(model.y)}
-        )
+        columns = () if frame is None else frame.columns
+        layout = model._layout({*columns, str(model.y)})
+        self.layout = layout
         first: Any = layout.first
         self.skipped = max([0, *(t.lag for t in first.terms if t.column != model.y)])
         length = given.length
@@ -211,10 +211,10 @@ class _Rehearsed(Process):
         return self._values(rng).iloc[self.burn :]
 
     def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample]:
-        found = self._values(rng)
-        return self.frame.assign(**{str(found.name): found}), (
-            found.index[self.burn],
-            found.index[-1],
+        series = self._values(rng)
+        return self.frame.assign(**{str(series.name): series}), (
+            series.index[self.burn],
+            series.index[-1],
         )
 
 

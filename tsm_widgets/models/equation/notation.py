@@ -6,8 +6,8 @@ from typing import Any
 from ...estimation.model import Typeset
 from ..common.error_correction import Relation
 from ..common.styles import Latex, Text
-from ..regimes.spec import Markov, SmoothTransition
-from ..variance.spec import EGARCH
+from ..regimes.spec import Markov, Observed, SmoothTransition
+from ..variance.spec import EGARCH, GARCH
 from .lags import AR, MA
 from .layout import EquationLayout
 from .regressors import LEVEL, SHOCK, STRUCTURAL, VARIANCE, VARIANCE_LEVEL, VARIANCE_SHOCK
@@ -58,11 +58,12 @@ class Writer:
 
     def _level(self, sign: str) -> str:
         first = self.layout.first
-        found = f" {sign} {self.p('trend')}{self.by}t" if self.model.trend else ""
+        text = f" {sign} {self.p('trend')}{self.by}t" if self.model.trend else ""
         if first and first.sides[0] is not None:
-            found += f" {sign} {self._coded(first.sides[1], 4 * (sign == '-'))}"
-        found += self._regression(LEVEL, sign)
-        return found + (f" {sign} {self.p('mean')}" if self.model._mean_is_a_level else "")
+            rank = 4 if sign == "-" else 0
+            text += f" {sign} {self._coded(first.sides[1], rank)}"
+        text += self._regression(LEVEL, sign)
+        return text + (f" {sign} {self.p('mean')}" if self.model._mean_is_a_level else "")
 
     @property
     def _d(self) -> str:
@@ -74,7 +75,9 @@ class Writer:
         lags = self.model._lags
         first = self.layout.first
         series = self._coded(first.sides[0] or first.sides[1]) if first else style.column(self.y)
-        ar = self._polynomials(AR) + style.power("(1 - L)", self._d) * model._is_fractional
+        ar = self._polynomials(AR)
+        if model._is_fractional:
+            ar += style.power("(1 - L)", self._d)
         differences = "".join(
             style.power(f"(1 - {style.power('L', step)})", times)
             for step, times in ((1, lags.d), (lags.period, lags.seasonal_d))
@@ -129,7 +132,8 @@ class Writer:
     def _correction(self, relation: Relation) -> str:
         style = self.style
         i = relation.number
-        part: Any = self.model.error_correction
+        part = self.model.error_correction
+        assert part is not None
         z, square = (style.series(self._gap(relation), part.lag, each) for each in (False, True))
         zeta = self.p("zeta", i)
         shapes = {
@@ -139,23 +143,23 @@ class Writer:
             "cubic": f"({z} - {zeta}){self.by}{square}",
         }
         memory = style.power("(1 - L)", f"{self._d} - {style.named(relation.name('d'))}")
+        operator = memory + self.by if part.fractional else ""
         if self.layout.adjustment:
-            return (memory + self.by) * part.fractional + f"f({z})"
-        loading = self.p("loading", i) + self.by + (memory + self.by) * part.fractional
-        return loading + shapes[part.adjustment]
+            return f"{operator}f({z})"
+        return self.p("loading", i) + self.by + operator + shapes[part.adjustment]
 
     def _in_the_shock(self) -> str:
         style = self.style
         model = self.model
-        found = ""
+        text = ""
         if model.variance and model.variance.in_mean:
             h = style.series("h")
             risk = h if model.variance.in_mean == "variance" else f"{style.word('sqrt')}({h})"
-            found += f" + {self.p('in_mean')}{self.by}{risk}"
+            text += f" + {self.p('in_mean')}{self.by}{risk}"
         if self.layout.coded_ma:
-            return f"{found} + {self._coded(self.layout.coded_ma.tree, 3)}"
+            return f"{text} + {self._coded(self.layout.coded_ma.tree, 3)}"
         last = style.series("u", 1)
-        return found + (f" - g({last}){self.by}{last}" if model.nonlinear_ma else "")
+        return text + (f" - g({last}){self.by}{last}" if model.nonlinear_ma else "")
 
     def definitions(self) -> Iterator[str]:
         """Of the symbols that the mean uses."""
@@ -192,7 +196,8 @@ class Writer:
     def _news(self, lag: int, weighted: bool) -> str:
         style = self.style
         by = self.by
-        spec: Any = self.model.variance
+        spec = self.model.variance
+        assert isinstance(spec, GARCH | EGARCH)
         alpha = self.p("alpha", lag) + by
         gamma = self.p("gamma", lag) + by
         u = style.series("u", lag)
@@ -202,20 +207,18 @@ class Writer:
             size = f"|{z}| - {style.word('E')}|z|{extra}"
             size = f"{alpha}({size})" if weighted else size
             return size + (f" + {gamma}{z}" if spec.asymmetric else "")
+        weight = alpha if weighted else ""
         if spec.power == 2:
             news = style.series("u", lag, squared=True)
             if spec.asymmetric:
-                leverage = (
-                    f"({self.p('alpha', lag) if weighted else 1} + {gamma}{style.negative(lag)})"
-                )
-                return (
-                    leverage + by + news + (f" + {alpha * weighted}({extra[3:]})" if extra else "")
-                )
+                size = self.p("alpha", lag) if weighted else "1"
+                news = f"({size} + {gamma}{style.negative(lag)}){by}{news}"
+                return f"{news} + {weight}({extra[3:]})" if extra else news
         else:
             news = style.power(
                 f"(|{u}| - {gamma}{u})" if spec.asymmetric else f"|{u}|", self._delta
             )
-        return alpha * weighted + (f"({news}{extra})" if extra else news)
+        return weight + (f"({news}{extra})" if extra else news)
 
     @property
     def _delta(self) -> str:
@@ -258,13 +261,15 @@ class Writer:
     def regimes(self) -> str:
         style = self.style
         columns = self.layout.columns
-        spec: Any = self.model.regimes
+        spec = self.model.regimes
+        assert isinstance(spec, Markov | Observed)
         now = style.series("S")
         if isinstance(spec, Markov):
             x = ", ".join(style.column(*term) for term in spec._terms(columns))
             chance = f"{style.word('logit')}(i, j; {x})" if x else "p(i, j)"
             return f"{style.word('Pr')}({now} = j | {style.series('S', 1)} = i) = {chance}"
-        by = style.column(*driver) if (driver := spec._driver(columns)) else "t"
+        driver = spec._driver(columns)
+        by = style.column(*driver) if driver else "t"
         if not isinstance(spec, SmoothTransition):
             limits = (self.p("threshold", i if i > 1 else "") for i in range(1, spec.regimes))
             return f"{now} = 1" + "".join(f" + [{by} {style.sign('>')} {each}]" for each in limits)

@@ -3,7 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -22,10 +22,14 @@ from ..linear.fit import LinearFit
 from .cointegrating import CointegratingProblem
 from .problem import RegressionProblem
 
+if TYPE_CHECKING:
+    from .spec import Regression
+
 
 class RegressionFit(LinearFit):
     """What `tsm.Regression(...).fit` returns."""
 
+    model: "Regression"
     _problem: RegressionProblem
 
     def _own_tests(self) -> Iterator[tuple[str, TestResult]]:
@@ -52,13 +56,13 @@ class RegressionFit(LinearFit):
         regressors = self._problem.regressors
         slopes = [i for i in problem.free if i >= regressors.intercept]
         if slopes:
-            yield "f", self._joint(slopes, "F of the regression", "the slopes")
+            yield "f", self._joint(slopes, "the regression", "the slopes")
         own = regressors.own(problem.variables.name)
         first = regressors.intercept + regressors.trend
         outside = [i for i in slopes if i >= first and i not in own and not self._is_seasonal(i)]
         if outside and outside != slopes:
             what = "the slopes but those of trend, seasons and own lags"
-            yield "f_exogenous", self._joint(outside, "F of the other series", what)
+            yield "f_exogenous", self._joint(outside, "the other series", what)
 
     def _is_seasonal(self, i: int) -> bool:
         """Whether a regressor has two values, the higher at regular intervals."""
@@ -69,7 +73,7 @@ class RegressionFit(LinearFit):
         return bool(self._problem.is_time_series and whole and len(np.unique(x)) == 2)
 
     def _restriction_test(self, ties: Floats) -> Iterator[tuple[str, TestResult]]:
-        model: Any = self.model
+        model = self.model
         free = replace(model, restrictions=())
         with contextlib.suppress(TsmError):  # without them it may not be identified
             problem = self._problem.again(free, self._problem.variables)

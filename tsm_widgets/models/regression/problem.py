@@ -27,7 +27,7 @@ if TYPE_CHECKING:
     from .spec import Regression
 
 
-class RegressionProblem(LinearProblem, RegressionBase, LongRunRelation):
+class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRelation):
     hac_weighting: str | None = "r"
     remedies = {  # noqa: RUF012
         "Autocorrelation": "Add lags, or use HAC standard errors.",
@@ -89,7 +89,7 @@ class RegressionProblem(LinearProblem, RegressionBase, LongRunRelation):
             later,
             np.zeros(steps),
             variance,
-            notes=notes * bool(self.model.endogenous),
+            notes=notes if self.model.endogenous else (),
         )
 
     def method(self) -> str:
@@ -104,7 +104,10 @@ class RegressionProblem(LinearProblem, RegressionBase, LongRunRelation):
         lagged = any(term.lag for term in self.variables.terms)
         return Description(
             f"Regression of {name}",
-            (notation.equation(Text(), model, self.regressors, name), notation.assumptions(model)),
+            (
+                notation.equation(Text(), model, self.regressors, name),
+                notation.assumptions(model, model.restrictions),
+            ),
             self.method(),
             "lags come from the data" if lagged else "none needed",
             self.variables.notes,
@@ -155,4 +158,7 @@ class RegressionProblem(LinearProblem, RegressionBase, LongRunRelation):
         frame = pd.DataFrame(
             variables.matrix(terms, rows).T, variables.index[rows], [t.name for t in terms]
         )
-        return frame, ("c" if model.intercept else "") + ("t" if model.trend else "") or "n"
+        trend = "c" if model.intercept else ""
+        if model.trend:
+            trend += "t"
+        return frame, trend or "n"

@@ -10,7 +10,9 @@ import pandas as pd
 from ...arrays import Floats
 from ...checks import listing
 from ...data.calendar import label
+from ...data.panel import PanelVariables, keyed
 from ...data.terms import Term
+from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...estimation import restrictions
 from ...estimation.collinearity import check_rank
@@ -45,16 +47,15 @@ METHODS = {
 }
 
 
-class SimultaneousProblem(JointProblem, MomentConditions):
+class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
     rank = 0
     heteroscedastic = False
     superconsistent = ()
     overidentification = 0
-    variables: Any
     #: The covariance matrix of the residuals of the equations on their own.
     first_spread: Floats
 
-    def __init__(self, model: "Simultaneous", variables: Any) -> None:
+    def __init__(self, model: "Simultaneous", variables: Variables) -> None:
         self.model = model
         structure = Structure(model, variables.columns)
         self.structure = structure
@@ -82,7 +83,9 @@ class SimultaneousProblem(JointProblem, MomentConditions):
         self.search = SearchOptions(is_closed_form=method != "fiml" or self.ties is not None)
         self.concentrated = len(self.equations) * (len(self.equations) + 1) // 2
         self.earlier_parameters = self.absorbed * len(self.equations)
-        self.covariances = ("robust", "standard", *(["cluster"] if model.effects else []))
+        self.covariances = ("robust", "standard")
+        if model.effects:
+            self.covariances = (*self.covariances, "cluster")
         self.long_run = model.long_run
         self.topics = self.topics if self.is_time_series else ("Normality",)
         self.arma_parameters = [
@@ -99,7 +102,7 @@ class SimultaneousProblem(JointProblem, MomentConditions):
 
     def refusal(self, part: Part) -> str:
         words = "With fixed effects the residuals are not the errors, so this test is not valid."
-        return words * bool(self.model.effects and part in ("mean", "variance"))
+        return words if self.model.effects and part in ("mean", "variance") else ""
 
     def explanatory(self) -> dict[str, Floats]:
         return self.values_of(self.drivers, self.structure.exogenous.trend)
@@ -122,19 +125,19 @@ class SimultaneousProblem(JointProblem, MomentConditions):
     def _swept(self, values: Floats) -> tuple[Floats, int]:
         if not (effects := self.model.effects):
             return values, 0
-        self.units, periods = (
-            Groups(each[self.used]) for each in (self.variables.units, self.variables.times)
-        )
-        sweep: Any = (
-            TwoWay(self.units, periods)
-            if effects == "both"
-            else self.units
-            if effects == "unit"
-            else periods
-        )
-        found = sweep.within(values)
-        found[np.linalg.norm(found, axis=1) <= 1e-11 * np.linalg.norm(values, axis=1)] = 0.0
-        return found, sweep.size if effects == "both" else len(sweep)
+        assert isinstance(self.variables, PanelVariables)
+        self.units = Groups(self.variables.units[self.used])
+        periods = Groups(self.variables.times[self.used])
+        sweep: TwoWay | Groups
+        if effects == "both":
+            sweep = TwoWay(self.units, periods)
+            absorbed = sweep.size
+        else:
+            sweep = self.units if effects == "unit" else periods
+            absorbed = len(sweep)
+        within = sweep.within(values)
+        within[np.linalg.norm(within, axis=1) <= 1e-11 * np.linalg.norm(values, axis=1)] = 0.0
+        return within, absorbed
 
     def _instruments(self) -> Floats:
         """Orthonormal rows. For SUR they span all the regressors."""
@@ -164,6 +167,11 @@ class SimultaneousProblem(JointProblem, MomentConditions):
         return z
 
     def weigh(self, whitening: Floats) -> None:
+        """Set up the least squares that minimises |W g|², where g stacks each equation's Z'u.
+
+        The rows of Z' are orthonormal. So W = I gives 2SLS or OLS, and W = Σ^(-1/2) ⊗ I gives 3SLS
+        or SUR.
+        """
         structure = self.structure
         along = self.z @ self.values.T
         slopes = [
@@ -222,6 +230,10 @@ class SimultaneousProblem(JointProblem, MomentConditions):
         return -2 * value
 
     def terms(self, theta: Floats) -> Floats:
+        """l = log |det B| - ½ (N log 2π + log |Σ| + u'Σ⁻¹u), with Σ at its estimate.
+
+        B has the coefficients of the current series, and counts only in FIML.
+        """
         white = self.inverse_root(theta)
         size = len(self.equations)
         constant = np.log(white.diagonal()).sum() - size * math.log(2 * math.pi) / 2
@@ -242,6 +254,8 @@ class SimultaneousProblem(JointProblem, MomentConditions):
         u = self.residuals(theta) * self.inflation
         if self.is_likelihood:
             white = self.inverse_root(theta)
+            # A coefficient in equation i has the score x (Σ⁻¹u)_i. In FIML, the slope of
+            # log |det B| is what takes the errors' part out of x (Durbin 1988).
             return self._purged(theta) * (white.T @ white @ u)[self.structure.row]
         levers = np.split(self.system.lever, len(u), axis=1)
         return sum(lever @ self.z * own for lever, own in zip(levers, u, strict=True))  # type: ignore[return-value]
@@ -286,6 +300,11 @@ class SimultaneousProblem(JointProblem, MomentConditions):
 
     def signal(self, theta: Floats) -> Floats:
         return self.fitted_values(theta)
+
+    def arranged(self, data: Any) -> pd.DataFrame:
+        if self.model.effects:
+            return keyed(data, self.model.unit, self.model.time)
+        return super().arranged(data)
 
     def sample_periods(self) -> pd.Index | None:
         return self.variables.timeline.index if self.model.effects else super().sample_periods()
@@ -358,13 +377,12 @@ class SimultaneousProblem(JointProblem, MomentConditions):
         structure = self.structure
         method = ("iterated " if model.iterate else "") + METHODS[model._method]
         if model._method == "gmm":
-            method += ", with " + (
-                "weights clustered by unit"
-                if model.effects
-                else "HAC weights"
-                if model.long_run
-                else "White's weights"
-            )
+            if model.effects:
+                method += ", with weights clustered by unit"
+            elif model.long_run:
+                method += ", with HAC weights"
+            else:
+                method += ", with White's weights"
         if model.effects:
             method += f", with {model.effects.replace('both', 'unit and time')} effects"
         pooled = "" if self.variables.is_ordered else "pooled rows"

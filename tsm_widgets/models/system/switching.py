@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Mapping
 from functools import cached_property, partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
+from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...estimation.parameters import Constraints
 from ...estimation.schemes import Shocks
@@ -21,19 +22,23 @@ from ..regimes import chain
 from ..regimes.guesses import smoothed, transition_guesses
 from ..regimes.hidden import Hidden
 from ..regimes.numbering import renumbered
+from ..regimes.problem import Switching
+from ..regimes.spec import Markov, SmoothTransition
 from . import starts
 from .layout import LINEAR
 from .parts import BEKK
 from .problem import SystemProblem, standardised
 
+if TYPE_CHECKING:
+    from .spec import System
 
-class SwitchingSystem(SystemProblem):
+
+class SwitchingSystem(SystemProblem, Switching):
     search = SystemProblem.search._replace(warns_of_other_maxima=True)
-    spec: Any
 
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
-        self.spec = self.model.regimes
+    def __init__(self, model: "System", variables: Variables) -> None:
+        super().__init__(model, variables)
+        self.regime_count = len(self.layout.names)
         own = {full for names in self.layout.names for full in names.values()}
         self.nuisance = [
             *self.nuisance,
@@ -67,7 +72,8 @@ class SwitchingSystem(SystemProblem):
             for name, value in starts.rescaled(self.layout, values, spread, own_spread).items():
                 if name in self.layout.switching and names[name] not in self.model.fixed:
                     theta[self.layout.position[names[name]]] = value
-        return self.objective(theta := self.constraints.clip(theta))[0], theta
+        theta = self.constraints.clip(theta)
+        return self.objective(theta)[0], theta
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().fit_warnings(theta, cov)
@@ -82,7 +88,7 @@ class SwitchingSystem(SystemProblem):
                 )
         problem, estimates, _ = self.single
         gain = self.objective(theta)[0] - problem.objective(estimates)[0]
-        if gain < 2 + 1.5 * len(self.layout.switching) * (self.spec.regimes - 1):
+        if gain < 2 + 1.5 * len(self.layout.switching) * (self.regime_count - 1):
             yield warning(
                 "weak_regimes",
                 f"The regimes raise the log-likelihood by only {max(gain, 0):.1f}, which chance "
@@ -91,8 +97,10 @@ class SwitchingSystem(SystemProblem):
 
 
 class TransitionProblem(SwitchingSystem):
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+    def __init__(self, model: "System", variables: Variables) -> None:
+        super().__init__(model, variables)
+        assert isinstance(self.model.regimes, SmoothTransition)
+        self.spec = self.model.regimes
         driver = self.spec._driver(self.layout.columns)
         variables = self.variables
         self.by = variables.values(driver, self.used) if driver else variables.time(self.used)
@@ -100,7 +108,9 @@ class TransitionProblem(SwitchingSystem):
             raise DataError(f"{self.spec.by!r} is constant, so it cannot decide a regime.", "by")
         unit = spread ** (1 + self.spec.double)
         ends = {"lower": self.by.min(), "upper": self.by.max()}
-        limits = {"speed": {"upper": max(500, self.n) / unit, "scale": 10 / unit}}
+        limits: dict[str, dict[str, Any]] = {
+            "speed": {"upper": max(500, self.n) / unit, "scale": 10 / unit}
+        }
         limits |= {
             name: ends | {"scale": spread} for name in self.spec._locations if not self.spec.x
         }
@@ -129,9 +139,14 @@ class TransitionProblem(SwitchingSystem):
             )
 
 
-class HiddenProblem(Hidden, SwitchingSystem):
-    def __init__(self, *arguments: Any) -> None:
-        super().__init__(*arguments)
+class HiddenProblem(Hidden["System"], SwitchingSystem):
+    @property
+    def spec(self) -> Markov:
+        assert isinstance(self.model.regimes, Markov)
+        return self.model.regimes
+
+    def __init__(self, model: "System", variables: Variables) -> None:
+        super().__init__(model, variables)
         terms = self.spec._terms(self.layout.columns)
         self.limit_logits({term: self.variables.values(term, self.used) for term in terms})
 
@@ -159,23 +174,24 @@ class HiddenProblem(Hidden, SwitchingSystem):
         signs = [each if (each**3).sum() >= 0 else -each for each in signs]
         signs += [np.square(axes).sum(axis=0), axes[0] ** 2 - axes[-1] ** 2]
         signs += [np.append(0.0, (z[1:] * z[:-1]).sum(axis=1)), np.arange(self.n, dtype=float)]
-        found = []
+        candidates = []
         for guide in (smoothed(each, reach) for each in signs for reach in (1, 6)):
             for power in (1.0, 0.4, 2.2):
                 edges = np.quantile(guide, (np.arange(1, regimes) / regimes) ** power)
                 regime = np.searchsorted(edges, guide)
                 weights = 0.98 * (regime == np.arange(regimes)[:, None]) + 0.01
-                found.append(self._fitted(weights, self.starting_transitions(regime)))
+                candidates.append(self._fitted(weights, self.starting_transitions(regime)))
         # The best few, and the best of each kind of guess.
-        ranked = sorted(range(len(found)), key=lambda i: -found[i][0])
+        ranked = sorted(range(len(candidates)), key=lambda i: -candidates[i][0])
         kinds = {i // 6: i for i in reversed(ranked)}
         chosen = [i for i in ranked if i in ranked[:2] or i in kinds.values()]
-        return (found[i][1] for i in chosen[:6])
+        return (candidates[i][1] for i in chosen[:6])
 
     def moments(self, theta: Floats) -> tuple[Floats, Floats]:
         u, h = self.state_paths(self.tape.run(theta))
         chances = self.chances(theta, "predicted")[:, :, None]
-        apart = u - (errors := (chances * u).sum(axis=0))
+        errors = (chances * u).sum(axis=0)
+        apart = u - errors
         return errors, (chances[..., None] * (h + apart[..., None] * apart[:, :, None])).sum(axis=0)
 
     def resampler(self, theta: Floats, shocks: Shocks, spent: float) -> Noise:
@@ -211,7 +227,7 @@ class HiddenProblem(Hidden, SwitchingSystem):
         """A regime with its own covariances can fit a few observations as closely as it likes."""
         layout = self.layout
         chances = self.chances(theta)
-        own_means = len(layout.switching.intersection(layout._in(*LINEAR))) / self.size
+        own_means = len(layout.switching.intersection(layout.names_in(*LINEAR))) / self.size
         if layout.switches("variance") and chances.sum(axis=1).min() < self.size + 3 + own_means:
             return True
         errors = self.moments(theta)[0]
