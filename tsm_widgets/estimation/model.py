@@ -321,6 +321,11 @@ def explained_series(model: Model, columns: Iterable[str]) -> Sequence[str]:
     return model._explains(columns)
 
 
+def named_series(model: Model) -> str | tuple[str, ...] | None:
+    """The model's argument `y`. None if it has none, or leaves the data to decide."""
+    return getattr(model, "y", None)
+
+
 def typeset_model(model: Model, columns: Container[str]) -> Typeset:
     return model._typeset(columns)
 
