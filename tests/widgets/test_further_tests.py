@@ -8,11 +8,10 @@ from statsmodels.stats.stattools import jarque_bera
 import tsm_widgets as tsm
 from tests.widgets.test_families import load, rerun
 from tests.widgets.test_inference import choose
-from tsm_widgets.widgets.capture import _reports
 
 
 def statistics(panel):
-    return {row[0]: float(row[2]) for row in _reports(panel.tests.value)[0].tables[0].rows}
+    return {row[0]: float(row[2]) for row in panel.tests.reports()[0].tables[0].rows}
 
 
 def opened(app, title, **values):

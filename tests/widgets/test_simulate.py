@@ -5,7 +5,6 @@ import pytest
 import tsm_widgets as tsm
 from tests.widgets.test_families import rerun
 from tests.widgets.test_inference import DATA, choose
-from tsm_widgets.widgets.capture import _reports
 
 MODEL = tsm.Equation("dcons", ar=1)
 
@@ -76,7 +75,7 @@ def test_an_experiment_s_code_repeats_it(drive):
 def test_the_bootstrap_shows_the_corrected_estimates(drive):
     app = drive(DATA, MODEL)
     fold = opened(app, "Bootstrap", replications=30)
-    table = _reports(fold.card.text.value)[0].tables[0]
+    table = fold.card.text.reports()[0].tables[0]
     shown = [float(row[table.header.index("Corrected")]) for row in table.rows]
     assert shown == pytest.approx(list(2 * app.bench.fit.params - fold.found.table.mean()), 1e-5)
 

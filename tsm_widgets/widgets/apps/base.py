@@ -143,7 +143,7 @@ class App(PicturedLater):
     def _drawing(self) -> Drawing:
         with self._context.lock:
             title, panel = self._current()
-            heading = " ".join(str(each).strip() for each in shown(self._header.heading))
+            heading = f"{self._brand} {self._header.caption}"
             pieces = (*first_rows(panel), *shown(panel))
             return poster, (heading, self._tabs.titles, title, pieces)
 

@@ -8,7 +8,7 @@ from ...models.jumps.charts import density_chart, jumps_chart, lengths_chart, le
 from ...models.jumps.fit import JumpFit
 from ...session import code
 from ...stats.diagnosis import LEVEL, Verdict, diagnose
-from ..verdicts import Verdicts
+from ..results import Verdicts
 from .fields import Column, Count, Field, Values, choice, switch
 from .form import FamilyForm, Section, Study, StudyResult
 from .inference.goodness import draw_fields, draws_from

@@ -29,6 +29,8 @@ class Header(ipw.Box):
         self.context = app._context
         self.session = app._context.session
         self.heading = styled(ipw.HTML(), "tsm-heading")
+        #: The name and size of the data, as the heading gives them.
+        self.caption = ""
         self.error = Message()
         self.news = Message("tsm-news")
         self.drawer = box("tsm-drawer")
@@ -135,4 +137,5 @@ class Header(ipw.Box):
             size += f" on a panel of {count(units, 'unit')}"
         if periods.dates is not None:
             size += f", {periods.frequency}, {periods.label(0)} to {periods.label(-1)}"
-        self.heading.value = f"<b>{self.app._brand}</b> {escape(source.name)} · {escape(size)}"
+        self.caption = f"{source.name} · {size}"
+        self.heading.value = f"<b>{self.app._brand}</b> {escape(self.caption)}"

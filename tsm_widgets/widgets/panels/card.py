@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from html import escape
 from typing import Any
 
 import ipywidgets as ipw
@@ -16,11 +15,11 @@ from ..chart import LiveChart
 from ..forms.form import StudyResult
 from ..multiples import ChartGrid
 from ..parts import Message, box, sentence, set_class, show, styled
-from ..verdicts import Verdicts
+from ..results import Heading, ResultText, Verdicts
 from ..worker import Job
 from .panel import TabPanel
 
-#: Charts, and things that have `_repr_html_`.
+#: Charts, and whatever a `ResultText` draws.
 Pieces = Sequence[Any]
 _CANCELLED = "Cancelled. This is what was finished."
 
@@ -36,21 +35,17 @@ class Card(ipw.Box):
         self.panel = panel
         self._height = height
         self._lane = f"card {id(self)}"
-        heading = styled(ipw.HTML(f"<h4>{escape(title)}</h4>"), "tsm-report")
         self.error = Message()
         self.waiting = Message("tsm-hint")
         self.charts = box("tsm-pair")
-        self.text = styled(ipw.HTML(), "tsm-wide")
+        self.text = styled(ResultText(), "tsm-wide")
         self.grid = ChartGrid()
         self._above = (Answer, Verdicts) if words_first else ()
-        self.answer = ipw.HTML()
-        self.body = box(
-            "tsm-results",
-            *([self.answer] if words_first else []),
-            self.charts,
-            self.grid,
-            self.text,
-        )
+        self.answer = ResultText()
+        results = [self.charts, self.grid, self.text]
+        if words_first:
+            results.insert(0, self.answer)
+        self.body = box("tsm-results", *results)
         self.again = ipw.Button(description="Start again", tooltip="Redo the cancelled work")
         self._last: Any = None
         self._so_far: StudyResult | None = None
@@ -61,7 +56,9 @@ class Card(ipw.Box):
         self._offer = box("tsm-row", self.again)
         show(self._offer, False)
         parts = [self.error, self._offer, self.waiting, self.body]
-        super().__init__(([heading] if title else []) + parts)
+        if title:
+            parts.insert(0, styled(ResultText(Heading(title)), "tsm-report"))
+        super().__init__(parts)
         self.add_class("tsm-column")
         panel.cards.append(self)
 
@@ -83,11 +80,11 @@ class Card(ipw.Box):
         def done(outcome: tuple[list[Report], Any]) -> None:
             self.draw([*outcome[0], *then(outcome[1])])
 
-        def so_far(found: StudyResult) -> None:
+        def so_far(unfinished: StudyResult) -> None:
             # After Cancel the words go first, since a slow page takes long over the charts.
             self._settle(_CANCELLED if job.cancelled else "", stale=False)
-            self._fill(found.pieces)
-            self._so_far = found
+            self._fill(unfinished.pieces)
+            self._so_far = unfinished
 
         self._so_far = None
         job = Job(label, partial(_with_doubts, work, quiet), done, self.fail, so_far)
@@ -124,16 +121,17 @@ class Card(ipw.Box):
     def _fill(self, pieces: Pieces) -> None:
         words = [p for p in pieces if not isinstance(p, Chart | Multiples)]
         self.grid.draw(next((p for p in pieces if isinstance(p, Multiples)), None))
-        self.answer.value = "".join(p._repr_html_() for p in words if isinstance(p, self._above))
-        self.text.value = "".join(p._repr_html_() for p in words if not isinstance(p, self._above))
+        self.answer.draw(*(p for p in words if isinstance(p, self._above)))
+        self.text.draw(*(p for p in words if not isinstance(p, self._above)))
         draw_in(self.charts, [p for p in pieces if isinstance(p, Chart)], self._height)
 
 
 def _with_doubts(work: Any, quiet: bool, progress: Reporter) -> tuple[list[Report], Any]:
     with Log().listening() as log:
-        found = work(progress)
-    doubts = () if quiet else tuple(dict.fromkeys(log.doubts))
-    return [Report("", warnings=doubts)] if doubts else [], found
+        outcome = work(progress)
+    if quiet or not log.doubts:
+        return [], outcome
+    return [Report("", warnings=tuple(dict.fromkeys(log.doubts)))], outcome
 
 
 def draw_in(holder: ipw.Box, charts: Sequence[Chart], height: int) -> None:

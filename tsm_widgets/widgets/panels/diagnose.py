@@ -2,8 +2,6 @@
 
 from typing import Any
 
-import ipywidgets as ipw
-
 from ...estimation.contract import Residuals
 from ...estimation.fit import problem_of
 from ...report.charts import Multiples
@@ -20,7 +18,7 @@ from ..forms.fields import Count, hint, switch
 from ..forms.form import Section
 from ..forms.inference import STUDIES
 from ..parts import box, show
-from ..verdicts import verdicts_html
+from ..results import ResultText, Verdicts
 from .outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all
 from .study import Studies
@@ -51,8 +49,8 @@ class DiagnosePanel(FitPanel):
             )
         )
         self.options.write({"usual": True, "lags": 12})
-        self.verdicts = ipw.HTML()
-        self.table = ipw.HTML()
+        self.verdicts = ResultText()
+        self.table = ResultText()
         self.charts = [LiveChart(height=190) for _ in range(7)]
         self._folds = Studies(self, self._write_code)
         self._grid = box("tsm-pair", *self.charts)
@@ -109,8 +107,11 @@ class DiagnosePanel(FitPanel):
             verdicts = [*usual, *further.values()]
             self._tests = code.residual_tests(fit, usual, lags)
             self._tests += [f"print(tsm.stats.{name}(fit))" for name in further]
-            self.verdicts.value = verdicts_html(verdicts)
-            self.table.value = as_table(verdicts).to_html() * bool(verdicts)
+            self.verdicts.draw(Verdicts(verdicts))
+            if verdicts:
+                self.table.draw(as_table(verdicts))
+            else:
+                self.table.clear()
             self.charts += [LiveChart(height=190) for _ in charts[len(self.charts) :]]
             self._grid.children = self.charts
             for i, view in enumerate(self.charts):

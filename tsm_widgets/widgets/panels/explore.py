@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import ipywidgets as ipw
 import pandas as pd
 
 from ... import stats
@@ -22,6 +21,7 @@ from ..context import AppContext
 from ..forms.fields import Column, Count, choice, switch
 from ..forms.form import Section
 from ..parts import Fold, box, show, styled
+from ..results import ResultText
 from ..settings import tied
 from .panel import TabPanel, attempt, draw_all
 
@@ -98,8 +98,10 @@ class ExplorePanel(TabPanel):
         )
         self.options.write({"usual": True, "lags": 24, "holidays": True})
         self.charts = [LiveChart(height=230), *(LiveChart(height=190) for _ in range(7))]
-        self.table, self.tests, every = (styled(ipw.HTML(), "tsm-scroll") for _ in range(3))
-        self.all = Fold("Statistics of every series", [every])
+        self.table = styled(ResultText(), "tsm-scroll")
+        self.tests = styled(ResultText(), "tsm-scroll")
+        self.table_of_all = styled(ResultText(), "tsm-scroll")
+        self.all = Fold("Statistics of every series", [self.table_of_all])
         self.lay_out(
             [],
             [self.charts[0], self.table, self.tests, box("tsm-pair", *self.charts[1:]), self.all],
@@ -147,9 +149,9 @@ class ExplorePanel(TabPanel):
             draw_all(self.charts[: len(drawn)], drawn)
             for i, view in enumerate(self.charts):
                 show(view, i < len(drawn))
-            self.table.value = summary_table(table[0]).to_html()
-            self.all.body.children[0].value = summary_table(table[1]).to_html()
-            self.tests.value = tests._repr_html_()
+            self.table.draw(summary_table(table[0]))
+            self.table_of_all.draw(summary_table(table[1]))
+            self.tests.draw(tests)
             self.notice.say(" ".join(log.doubts))
             described = f"tsm.stats.describe(data[{titles!r}])"
             own = code.table(described, table[0], "Statistics of the series shown")

@@ -31,6 +31,7 @@ from ..forms import forecasts, form_of
 from ..forms.fields import Column, Count, Values, choice, hint
 from ..forms.form import Section, StudyResult
 from ..parts import Fold, Message, box, close_tree, show, styled
+from ..results import ResultText
 from ..settings import Group, group_of, tied
 from ..typed import TextLine
 from .card import draw_in
@@ -135,7 +136,7 @@ class ForecastPanel(FitPanel):
         context.on_click(self.save, self._download)
         self.fan = LiveChart(height=300)
         self.volatility = LiveChart(height=170)
-        self.table = styled(ipw.HTML(), "tsm-scroll")
+        self.table = styled(ResultText(), "tsm-scroll")
         self.forecast: Forecast | None = None
         self._source: object = None
         self._series: object = None
@@ -293,7 +294,7 @@ class ForecastPanel(FitPanel):
             draw_in(self.more, [charts.pop("risk")] if "risk" in charts else [], 220)
             draw_in(self.responses, list(charts.values()), 190)
             self.fan.draw(fan)
-            self.table.value = report._repr_html_()
+            self.table.draw(report)
             of = f"forecast[{series!r}]" if series else "forecast"
             shown = "unlogged" if scale else "forecast"
             printing = code.call(
@@ -328,7 +329,7 @@ class ForecastPanel(FitPanel):
             for holder in (self.more, self.responses):
                 draw_in(holder, [], 190)
             draw_all([self.fan], chart or ["With no regressors there is nothing to vary."])
-            self.table.value = report._repr_html_()
+            self.table.draw(report)
             self.code.text = code.script_for(result, *found.code)
 
         along = options["along"]

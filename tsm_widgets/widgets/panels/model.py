@@ -4,7 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import ipywidgets as ipw
 import numpy as np
@@ -18,6 +18,7 @@ from ...estimation.charts import trace_chart
 from ...estimation.fit import problem_of
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, parameter_names_of, typeset_model
+from ...estimation.verdict import Verdict
 from ...report.charts import Chart, line, on_dates, positions
 from ...report.tables import Report
 from ...sampling.progress import Reporter
@@ -32,8 +33,8 @@ from ..forms.form import FamilyForm, Form, Section
 from ..forms.options import covariance_from, covariance_values, sample_section
 from ..forms.values import ValuesTable
 from ..parts import box, mathematics, sentence, set_class, show, styled
+from ..results import ResultText, Verdicts
 from ..settings import Group, group_of
-from ..verdicts import verdicts_html
 from .card import draw_in
 from .coefficients import CoefficientGrid
 from .panel import TabPanel
@@ -42,8 +43,18 @@ from .panel import TabPanel
 LIVE_SECONDS = 0.2
 #: A fit that has run for so many seconds shows its criterion as it climbs.
 TRACE_AFTER = 1.0
-#: The result, its groups of charts, its HTML, and the code for its tests.
-Outcome = tuple[Result, list[list[Chart]], list[str], list[str]]
+
+
+class Outcome(NamedTuple):
+    """An estimate, with all that the tab shows of it."""
+
+    result: Result
+    #: A group for each of the family's `charts`.
+    charts: list[list[Chart]]
+    summary: Report
+    verdicts: list[Verdict]
+    #: The Python for the tests behind the verdicts.
+    test_lines: list[str]
 
 
 class ModelPanel(TabPanel):
@@ -85,9 +96,9 @@ class ModelPanel(TabPanel):
         self.chart = LiveChart(on_select=context.guard(self._dragged))
         self.trace = box("tsm-column")
         show(self.trace, False)
-        self.estimates = ipw.HTML()
-        self.verdicts = ipw.HTML()
-        self.facts = ipw.HTML()
+        self.estimates = ResultText()
+        self.verdicts = ResultText()
+        self.facts = ResultText()
         self.facts.add_class("tsm-facts")
         actions = box("tsm-actions", self.button, self.live)
         self.drag = hint("Drag to set the sample. Shift-drag to zoom.")
@@ -188,7 +199,9 @@ class ModelPanel(TabPanel):
             draw_in(self.own_charts, [], 190)
             draw_in(self.other_charts, [], 150)
             self.coefficients.draw(None, request.model)
-            self.estimates.value = self.verdicts.value = self.facts.value = self.code.text = ""
+            for text in (self.estimates, self.verdicts, self.facts):
+                text.clear()
+            self.code.text = ""
         self._typeset(request.model)
         self.estimate()
 
@@ -294,8 +307,10 @@ class ModelPanel(TabPanel):
         else:
             self.withdraw()
             self.complain(None)
-            slow = f" The last fit took {self._seconds:.1f} s, too long to be live."
-            self._out_of_date("Out of date: press Estimate." + slow * self.live.value)
+            why = "Out of date: press Estimate."
+            if self.live.value:
+                why += f" The last fit took {self._seconds:.1f} s, too long to be live."
+            self._out_of_date(why)
 
     def _enter_restored_text(self) -> None:
         self.context.is_entering_restored_text = True
@@ -338,19 +353,17 @@ class ModelPanel(TabPanel):
         def work(progress: Reporter) -> Outcome:
             result = request.run(source, progress, last)
             summary = result.fit.summary()
-            numbers = replace(summary, facts=(), notes=())
-            facts = replace(summary, title="", tables=(), warnings=())
-            html = [numbers._repr_html_(), facts._repr_html_()]
             built = (build(result.fit) or [] for build in builders)
             charts = [each if isinstance(each, list) else [each] for each in built]
             timeline = problem_of(result.fit).timeline
             charts = [[on_dates(chart, timeline) for chart in group] for group in charts]
             verdicts = diagnose(result.fit)
             tests = code.residual_tests(result.fit, verdicts)
-            return result, charts, [*html, verdicts_html(verdicts)], tests
+            return Outcome(result, charts, summary, verdicts, tests)
 
         def done(outcome: Outcome) -> None:
-            result, ((chart, *others), *own), html, tests = outcome
+            result = outcome.result
+            (chart, *others), *own = outcome.charts
             # Neither a new covariance nor a result that was at hand says anything of the speed.
             if result is not last and not request.changes_only_cov(source, last):
                 self._seconds = job.seconds
@@ -366,9 +379,13 @@ class ModelPanel(TabPanel):
             draw_in(self.other_charts, others, 150)
             draw_in(self.own_charts, [each for group in own for each in group], 190)
             self.coefficients.draw(result.fit, request.model)
-            self.estimates.value, self.facts.value, self.verdicts.value = html
+            self.estimates.draw(replace(outcome.summary, facts=(), notes=()))
+            self.facts.draw(replace(outcome.summary, title="", tables=(), warnings=()))
+            self.verdicts.draw(Verdicts(outcome.verdicts))
             self.values.show_estimates(result.fit.params.to_dict())
-            self.code.text = code.script(source, request, "print(fit.summary())", *tests)
+            self.code.text = code.script(
+                source, request, "print(fit.summary())", *outcome.test_lines
+            )
             self._drawn = self.session.result = result
             if self._has_unread:
                 self._enter_restored_text()

@@ -13,6 +13,7 @@ from ..chart import LiveChart
 from ..forms.fields import choice, switch
 from ..forms.form import Section
 from ..parts import Fold, Message, box, close_tree, sentence
+from ..results import ResultText
 from ..worker import Job
 from .panel import TabPanel
 
@@ -87,7 +88,7 @@ class OutlierSearch(Fold):
         def done(outliers: Outliers) -> None:
             actual = line(problem_of(result.fit).history(), "actual", FAINT)
             chart = Chart("Without the outliers", (actual, line(outliers.adjusted, "adjusted")))
-            self.forget(ipw.HTML(outliers._repr_html_()), LiveChart(chart, height=200))
+            self.forget(ResultText(outliers), LiveChart(chart, height=200))
             search = code.call("outliers = tsm.detect_outliers", "fit", **options)
             self._lines = [search, "print(outliers)"]
             self._tell()

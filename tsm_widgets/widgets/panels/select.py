@@ -12,13 +12,13 @@ from ...experiments.selection import select_order, select_regressors
 from ...experiments.selection.field import CRITERIA
 from ...experiments.selection.orders import MAX_ORDER, OrderSelection
 from ...experiments.selection.subsets import SHOWN, RegressorSelection
-from ...report.tables import Report
 from ...session import code
 from ..context import AppContext
 from ..forms.fields import Count, Field, choice, hint, text
 from ..forms.form import Section
 from ..forms.options import whole_or_none
 from ..parts import Choices, Message, box
+from ..results import ResultText
 from .panel import TabPanel
 
 _MEASURES = {"BIC": "bic", "AIC": "aic", "HQC": "hqc", "Ljung-Box p-value": "q_pvalue"}
@@ -105,7 +105,7 @@ class SelectPanel(TabPanel):
         self.again = ipw.Button(description="Search again", tooltip="Fit every model afresh")
         context.on_click(self.again, self._search)
         self.map = Choices()
-        self.report = ipw.HTML()
+        self.report = ResultText()
         self.loaded = Message("tsm-hint")
         self.map.on_msg(context.guard(lambda _, message, __: self.load(message["key"])))
         self.selection: Any = None
@@ -222,7 +222,7 @@ class SelectPanel(TabPanel):
         measure = self.view.read()["measure"]
         if selection is None or not selection._entries:
             self.map.rows = []
-            self.report.value = ""
+            self.report.clear()
             self.loaded.say()
             return
         cells = selection._cells(measure)
@@ -234,7 +234,7 @@ class SelectPanel(TabPanel):
             name = selection._name(key)
             words, shade = cells.get(key, ("", 0.0))
             return {
-                "key": name * (key in cells),
+                "key": name if key in cells else "",
                 "text": words,
                 "shade": shade,
                 "hint": f"Load {name}",
@@ -249,10 +249,10 @@ class SelectPanel(TabPanel):
             self.map.rows = [[button(key), selection._name(key)] for key in ranked[:SHOWN]]
         summary = selection.summary()
         model = self.session.request.model
-        lags = [("Ljung-Box lags", str(selection._field.lags))] if measure == "q_pvalue" else []
-        self.report.value = Report(
-            summary.title, (*summary.facts, *lags), (), summary.warnings, summary.notes
-        )._repr_html_()
+        facts = summary.facts
+        if measure == "q_pvalue":
+            facts = (*facts, ("Ljung-Box lags", str(selection._field.lags)))
+        self.report.draw(replace(summary, facts=facts, tables=()))
         names = (
             selection._name(k) for k, entry in selection._entries.items() if entry.model == model
         )

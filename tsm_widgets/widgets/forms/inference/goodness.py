@@ -10,7 +10,7 @@ from ....experiments.calibration import calibration_test
 from ....models.jumps.fit import JumpFit
 from ....session import code
 from ....stats.diagnosis import LEVEL, Verdict
-from ...verdicts import Verdicts
+from ...results import Verdicts
 from ..fields import Field, Values, choice, text
 from ..form import Study, StudyResult
 from ..options import replication_fields, whole_or_none

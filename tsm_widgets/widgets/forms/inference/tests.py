@@ -12,7 +12,7 @@ from ....session import code
 from ....stats.battery import verdict_on
 from ....stats.specification.diagnostics import MOST_LAGS
 from ....stats.stability.result import StabilityTest
-from ...verdicts import Verdicts
+from ...results import Verdicts
 from ..fields import Count, Field, Picks, Terms, Values, choice, switch, text
 from ..form import Study, StudyResult
 from ..options import whole_or_none

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Callable
 from functools import partial
-from html import escape
 from pathlib import PurePath
 
 import ipywidgets as ipw
@@ -11,13 +10,14 @@ import pandas as pd
 
 from ....data.writing import as_csv, as_xlsx
 from ....errors import Question
-from ....report.tables import Table
+from ....report.tables import Report, Table
 from ....session import code
 from ...advice import for_the_mouse
 from ...context import AppContext
 from ...forms.fields import hint
 from ...grid import DataGrid
 from ...parts import box, close_tree, show, styled
+from ...results import Bullets, ResultText
 from ..panel import TabPanel
 from .changing import Changing
 from .from_fit import FitSeries
@@ -43,9 +43,9 @@ class DataPanel(TabPanel):
             )
             context.on_click(button, partial(self._export, suffix, encode))
         self.answers = box("tsm-answers")
-        self.preview = styled(ipw.HTML(), "tsm-scroll")
+        self.preview = styled(ResultText(), "tsm-scroll")
         self.about = hint("")
-        self.notes = ipw.HTML()
+        self.notes = ResultText()
         self.grid = DataGrid()
         actions = box("tsm-row", *self.exports.values())
         self.lay_out(
@@ -62,8 +62,7 @@ class DataPanel(TabPanel):
         self.complain(None)
         self.about.say(source.about)
         self.notice.say(" ".join(map(for_the_mouse, source.log.doubts)))
-        notes = "".join(f"<li>{escape(for_the_mouse(note))}</li>" for note in source.log.notes)
-        self.notes.value = f'<ul class="tsm-notes">{notes}</ul>' if notes else ""
+        self.notes.draw(Bullets([for_the_mouse(note) for note in source.log.notes]))
         self.grid.show(source.frame)
         self.code.text = code.script(source, None)
 
@@ -89,12 +88,15 @@ class DataPanel(TabPanel):
         if answers and error is not None:
             self.error.say(_FOR_PYTHON.sub("", self.error.text))
         failed = error is not None and file is not None and bool(self.error.text)
-        self.preview.value = _first_rows(*file) if file and failed else ""
+        if file and failed:
+            self.preview.draw(*_first_rows(*file))
+        else:
+            self.preview.clear()
         show(self.answers, bool(answers))
         show(self.preview, failed)
         # The data in hand are as good as they were.
         self.results.remove_class("tsm-stale")
-        show(self.results, not self.preview.value)
+        show(self.results, not self.preview.blocks)
 
     def _export(self, suffix: str, encode: Callable[[pd.DataFrame], bytes]) -> None:
         source = self.session.source
@@ -104,9 +106,9 @@ class DataPanel(TabPanel):
         )
 
 
-def _first_rows(name: str, rows: list[list[str]]) -> str:
+def _first_rows(name: str, rows: list[list[str]]) -> list[Report | Table]:
     cells = tuple((str(i), *(cell[:40] for cell in row)) for i, row in enumerate(rows, 1))
     if not cells:
-        return ""
-    table = Table(cells, left=tuple(range(len(cells[0])))).to_html()
-    return f'<p class="tsm-note">The first rows of {escape(name)}, as they stand:</p>{table}'
+        return []
+    caption = Report("", notes=(f"The first rows of {name}, as they stand:",))
+    return [caption, Table(cells, left=tuple(range(len(cells[0]))))]
