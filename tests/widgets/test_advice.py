@@ -1,11 +1,15 @@
+import pickle
 import re
+from typing import get_args
 
 import pytest
 
 import tsm_widgets as tsm
 from tsm_widgets.data.reading.options import ReadingLog
+from tsm_widgets.remedies import NO_DATES, RemedyCode, advice
 from tsm_widgets.session.sources import File
-from tsm_widgets.widgets.advice import for_the_mouse
+from tsm_widgets.widgets.advice import CONTROLS, for_the_mouse
+from tsm_widgets.widgets.panels.forecast import ForecastPanel
 
 YEARS = "".join(f"{2000 + i},{i * i}\n" for i in range(12))
 FILES = {
@@ -13,6 +17,7 @@ FILES = {
     "Century": "date,y\nJan-73,1\nFeb-73,5\nMar-73,2\n",
     "Dates run": "name,2001,2002,2003,2004\na,1,5,2,4\nb,3,1,2,9\n",
     "Missing if": f"year,y\n{YEARS}2012,-999\n",
+    "type it in": f"year,y\n{YEARS}2012,-99.99\n",
     "Decimal mark": "year;y\n2001;1.234\n2002;2.345\n2003;567\n",
     "Skip rows": f"year,y\n{YEARS}2012,1,2,3\n2013,4\n",
     "treat that as missing": f"year,y\n{YEARS}2012,oops\n",
@@ -23,12 +28,47 @@ FILES = {
 
 @pytest.mark.parametrize("control", FILES)
 def test_the_readers_advice_names_controls_and_not_arguments(control):
-    found = ReadingLog()
+    log = ReadingLog()
     try:
-        File("a.csv", FILES[control].encode()).read({}, found)
-        said = [*found.notes, *found.doubts]
+        File("a.csv", FILES[control].encode()).read({}, log)
+        said = [*log.notes, *log.doubts]
     except tsm.DataError as error:
-        said = [str(error)]
-    assert re.search(r"\w=", " ".join(said))
+        said = [error]
+    assert re.search(r"\w=", " ".join(map(str, said)))
     shown = " ".join(map(for_the_mouse, said))
     assert control in shown and not re.search(r"\w=", shown)
+
+
+def test_every_remedy_has_words_for_a_form():
+    assert {*CONTROLS, *ForecastPanel.own_controls} == set(get_args(RemedyCode))
+
+
+def test_a_remedy_survives_quoting_and_pickling():
+    inner = tsm.DataError(advice("Or ", NO_DATES, "."))
+    error = pickle.loads(pickle.dumps(tsm.DataError(advice("It failed. ", inner))))
+    assert str(error) == "It failed. Or pass dates=False."
+    assert for_the_mouse(error) == f"It failed. Or {CONTROLS['no_dates']}."
+
+
+def test_a_name_that_reads_like_a_remedy_is_left_alone():
+    error = tsm.DataError("There is no column 'fill them in'.")
+    assert for_the_mouse(error) == str(error)
+
+
+@pytest.mark.parametrize(
+    "attempt",
+    [
+        tsm.Equation("flow", ar=1).fit,
+        tsm.Discrete("flow", kind="poisson", ar=1).fit,
+        lambda data: tsm.stats.ljung_box(data["flow"]),
+    ],
+    ids=["equation", "rows", "test"],
+)
+def test_advice_on_gaps_names_the_data_tab(attempt):
+    data = tsm.datasets.load("nile").astype(float)
+    data.iloc[40] = float("nan")
+    with pytest.raises(tsm.DataError, match="dropna") as raised:
+        attempt(data)
+    shown = for_the_mouse(raised.value)
+    assert "Gaps filled in" in shown and "Drop missing rows" in shown
+    assert "dropna" not in shown and "=" not in shown

@@ -9,6 +9,7 @@ import pandas as pd
 from ..arrays import Floats, Ints
 from ..checks import listing
 from ..errors import DataError
+from ..remedies import Remedy, advice
 from . import frames
 from .calendar import some_labels
 from .calendar.indexes import years_as_periods
@@ -51,12 +52,15 @@ def columns_ahead(
         gaps = np.isnan(shift(columns[term.column], term.lag)[start : start + length])
         if gaps.any():
             where = some_labels(longer.axis[np.flatnonzero(gaps) + start - term.lag], 6)
-            way_out = (
-                "Give those values in future=, add those rows to the data, or forecast fewer steps."
-                if forecasting
-                else "Add those rows to the data, or simulate a shorter series."
-            )
-            raise DataError(f"{term.column!r} has no value at {where}. {way_out}", "future")
+            if forecasting:
+                way_out = advice(
+                    "Give those values ",
+                    Remedy("future_values", "in future="),
+                    ", add those rows to the data, or forecast fewer steps.",
+                )
+            else:
+                way_out = "Add those rows to the data, or simulate a shorter series."
+            raise DataError(advice(f"{term.column!r} has no value at {where}. ", way_out), "future")
     return columns, longer
 
 

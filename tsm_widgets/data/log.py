@@ -57,7 +57,7 @@ def doubt(text: str) -> None:
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("tsm_widgets."):
         level = level + 1
         frame = frame.f_back
-    warnings.warn(text, DataWarning, stacklevel=level)
+    warnings.warn(str(text), DataWarning, stacklevel=level)
 
 
 def reports(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
@@ -69,9 +69,9 @@ def reports(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
             return function(*args, **kwargs)
         with Log().listening() as log:
             frame = function(*args, **kwargs)
-        frame.attrs = {"notes": [*log.doubts, *log.notes]}
+        frame.attrs = {"notes": [str(text) for text in (*log.doubts, *log.notes)]}
         for text in log.doubts:
-            warnings.warn(text, DataWarning, stacklevel=2)
+            warnings.warn(str(text), DataWarning, stacklevel=2)
         return frame
 
     return reporting

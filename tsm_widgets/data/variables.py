@@ -12,6 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..checks import listing
 from ..errors import DataError, SpecificationError
 from ..notices import note, warning
+from ..remedies import DROP_MISSING, FILL_GAPS, advice
 from . import frames
 from .calendar import has_dates, some_labels
 from .columns import ColumnReader
@@ -230,14 +231,21 @@ class Variables:
         where = some_labels(self.timeline.axis[inside], 4)
         if unbroken:
             raise DataError(
-                f"{self._first_hole(int(inside[0]), needed)}, and {unbroken} cannot skip it. "
-                "Choose a sample without gaps; fill them in; or, if they are market holidays, drop "
-                "those rows with data.dropna().",
+                advice(
+                    f"{self._first_hole(int(inside[0]), needed)}, and {unbroken} cannot skip it. "
+                    "Choose a sample without gaps; ",
+                    FILL_GAPS,
+                    "; or, if they are market holidays, drop those rows ",
+                    DROP_MISSING,
+                    ".",
+                ),
                 "sample",
             )
         text = f"The sample skips {where}, where values are missing. Lags do not cross such a gap."
         if not self.timeline.put_in:
-            text += " If those are market holidays, drop their rows with data.dropna()."
+            text = advice(
+                text, " If those are market holidays, drop their rows ", DROP_MISSING, "."
+            )
         self.warnings.append(warning("gaps", text))
 
     def with_terms(self, lists: Mapping[str, Sequence[Term]]) -> Self:

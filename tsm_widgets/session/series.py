@@ -14,6 +14,7 @@ from ..estimation.fit import Fit
 from ..estimation.model import parameter_names_of
 from ..models.common.offers import USUAL_OFFERS, Offer
 from ..models.registry import FAMILIES, family_of
+from ..remedies import advice
 from ..report.numbers import count
 from .code import estimation
 from .placing import Placing, rows_of, spread
@@ -101,7 +102,8 @@ def added(result: "Result", key: str, name: str = "") -> tuple[pd.DataFrame, Add
         notes.append(f"The data have no row for {count(absent, 'period')} of the sample.")
     if lacking := int(np.isnan(list(new.values())).any(axis=0).sum()):
         notes.append(f"The fit gives no value in {count(lacking, 'row')}.")
-    doubts = [f"The fit that gave {listing(new)} has a warning. {each}" for each in fit.warnings]
+    lead = f"The fit that gave {listing(new)} has a warning. "
+    doubts = [advice(lead, each) for each in fit.warnings]
     step = Addition(result.request, key, columns, Placing.of(found.index, rows, frame))
     wider = pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)
     if lost := {*new} & {*parameter_names_of(fit.model, frame)} - {

@@ -14,6 +14,7 @@ from ..data.timeline import Timeline
 from ..errors import DataError
 from ..estimation.contract import Residuals
 from ..estimation.fit import Fit, problem_of, solution_of
+from ..remedies import FILL_GAPS, Remedy, advice
 
 MAX_LAGS = 5000
 NO_RESIDUALS = "This model has no residuals. Give it a function for them too."
@@ -65,9 +66,14 @@ def subject_of(x: Any, *, ordered: bool = True) -> Subject:
         raise DataError(f"{name!r} has {len(present)} observations, too few for this.")
     if ordered and (gaps := np.diff(present) > 1).any():
         raise DataError(
-            f"{name!r} is missing at {timeline.label(present[gaps.argmax()] + 1)}. Use a "
-            "stretch without gaps, fill them in, or, if they are market holidays, drop them with "
-            "dropna()."
+            advice(
+                f"{name!r} is missing at {timeline.label(present[gaps.argmax()] + 1)}. Use a "
+                "stretch without gaps, ",
+                FILL_GAPS,
+                ", or, if they are market holidays, drop them ",
+                Remedy("drop_missing", "with dropna()"),
+                ".",
+            )
         )
     values = values[present]
     if np.ptp(values) <= 1e-14 * np.abs(values).max():

@@ -1,36 +1,44 @@
-"""Advice that a message gives in Python, as the controls that do the same."""
+"""The remedies that messages give in Python, as the controls that do the same."""
 
-import re
+from collections.abc import Mapping
+
+from ..remedies import Remedy, RemedyCode, parts_of
 
 _READING = "under How the file is read"
-_CONTROLS = {
-    r"with (data\.)?dropna\(\)": "(Data › Reshape › Drop missing rows)",
-    r"fill them in": "fill them in (Data › New column › Gaps filled in)",
-    r"use method='exact'": "set Method to Exact likelihood",
+#: A form's words for remedies.
+Controls = Mapping[RemedyCode, str]
+CONTROLS: Controls = {
+    "drop_missing": "(Data › Reshape › Drop missing rows)",
+    "fill_gaps": "fill them in (Data › New column › Gaps filled in)",
+    "exact_method": "set Method to Exact likelihood",
     # A question's answers are buttons beside it.
-    r" Pass (decimal='\.' or decimal=','|dayfirst=True or dayfirst=False|duplicates=.*all)\.": "",
-    r"Pass dayfirst=True or dayfirst=False if": "Choose an order if",
-    r"pass dates=False": f"set Dates in to No dates, {_READING}",
-    r"with skip_rows=\[[\d, ]*\]": "with Skip rows",
-    r"pass missing=\[.*\] if no value is known there, or text=\[.*\] to keep": (
-        "treat that as missing if no value is known there, or keep"
-    ),
-    r"pass missing=\['[-\d]+'\]": f"type it in Missing if, {_READING}",
-    r"pass decimal='[.,]'": f"change Decimal mark, {_READING}",
-    r"Pass the file's encoding, such as encoding='cp1252'": f"Choose its Encoding, {_READING}",
-    r"pass layout='down'": f"set Dates run to Down, {_READING},",
-    r"layout='down' reads": f"Setting Dates run to Down, {_READING}, reads",
-    r"; sheet= chooses": f"; Sheet, {_READING}, chooses",
-    r"; table= chooses": f"; Table, {_READING}, chooses",
-    r"; frequency= chooses": f"; Frequency, {_READING}, chooses",
-    r"; layout='years_by_periods' makes": "; the button above the table makes",
-    r"; dayfirst= changes": f"; the choice for 01/02/2020, {_READING}, changes",
-    r"; dates= names": f"; Dates in, {_READING}, names",
-    r"; century= changes": f"; Century, {_READING}, changes",
+    "answers": "",
+    "date_order": "Choose an order",
+    "no_dates": f"set Dates in to No dates, {_READING}",
+    "skip_rows": "with Skip rows",
+    "missing_or_text": "treat that as missing if no value is known there, or keep",
+    "missing_code": f"type it in Missing if, {_READING}",
+    "decimal_mark": f"change Decimal mark, {_READING}",
+    "encoding": f"Choose its Encoding, {_READING}",
+    "set_layout_down": f"set Dates run to Down, {_READING},",
+    "layout_down": f"Setting Dates run to Down, {_READING},",
+    "one_series": "the button above the table",
+    "sheet": f"Sheet, {_READING},",
+    "table": f"Table, {_READING},",
+    "frequency": f"Frequency, {_READING},",
+    "dayfirst": f"the choice for 01/02/2020, {_READING},",
+    "dates": f"Dates in, {_READING},",
+    "century": f"Century, {_READING},",
 }
 
 
-def for_the_mouse(words: str) -> str:
-    for python, control in _CONTROLS.items():
-        words = re.sub(python, control, words)
-    return words
+def for_the_mouse(message: str | Exception, own: Controls | None = None) -> str:
+    """A message or an error in words, with a control named for each of its remedies.
+
+    `own` are the controls that only the tab in view has. A remedy with no control keeps its words.
+    """
+    controls = {**CONTROLS, **(own or {})}
+    return "".join(
+        controls.get(part.code, part.words) if isinstance(part, Remedy) else part
+        for part in parts_of(message)
+    )

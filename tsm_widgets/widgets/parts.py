@@ -13,7 +13,7 @@ import ipywidgets as ipw
 from traitlets import List, Unicode
 
 from ..errors import Cancelled, TsmError
-from .advice import for_the_mouse
+from .advice import Controls, for_the_mouse
 
 _STATIC = Path(__file__).parent / "static"
 _log = logging.getLogger("tsm_widgets")
@@ -80,10 +80,10 @@ def close_tree(widget: ipw.Widget) -> None:
     widget.close()
 
 
-def sentence(error: Exception) -> str:
+def sentence(error: Exception, own_controls: Controls | None = None) -> str:
     """What to tell the user about an exception. A fault of ours also goes to the log."""
     if isinstance(error, TsmError):
-        return for_the_mouse(str(error))
+        return for_the_mouse(error, own_controls)
     if isinstance(error, Cancelled):
         return "Cancelled."
     if isinstance(error, MemoryError):

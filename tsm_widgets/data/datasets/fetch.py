@@ -20,6 +20,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from ...errors import DataError, DownloadError
+from ...remedies import advice
 from ..log import Log
 from ..reading.content import load
 from ..reading.options import MAX_BYTES
@@ -136,7 +137,7 @@ def _checked(remote: Remote, content: bytes) -> _Parsed:
             return _Parsed(remote.parse(content), log)
     except DataError as error:
         raise DownloadError(
-            f"{remote.what} arrived, but not as the data expected. {error}"
+            advice(f"{remote.what} arrived, but not as the data expected. ", error)
         ) from None
 
 

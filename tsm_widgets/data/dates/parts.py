@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import Question
+from ...remedies import Remedy, advice
 from ..log import Log
 from .forms import MONTHS
 from .zones import in_one_zone
@@ -71,7 +72,11 @@ class Parts:
         latest = datetime.date.today().year + 1
         start = first + (latest - first - int(since.max())) // 100 * 100
         self.log.note(
-            f"Two-digit years were read as {start} to {start + since.max()}; century= changes that."
+            advice(
+                f"Two-digit years were read as {start} to {start + since.max()}; ",
+                Remedy("century", "century="),
+                " changes that.",
+            )
         )
         return start + since
 
@@ -178,8 +183,12 @@ class Parts:
         in_order = [(steps > 0).all() or (steps < 0).all() for steps in (as_read, other)]
         if in_order[1] and (not in_order[0] or abs(other.sum()) < abs(as_read.sum())):
             raise Question(
-                f"Dates such as {self.example} could have the year first. If they do, write the "
-                "years in full. Pass dayfirst=True or dayfirst=False if the year comes last.",
+                advice(
+                    f"Dates such as {self.example} could have the year first. If they do, write "
+                    "the years in full. ",
+                    Remedy("date_order", "Pass dayfirst=True or dayfirst=False"),
+                    " if the year comes last.",
+                ),
                 {"Day first": {"dayfirst": True}, "Month first": {"dayfirst": False}},
             )
 
@@ -200,8 +209,12 @@ class Parts:
             steps = np.diff(np.unique(12 * years + months))
             if days[0] == 1 or len(np.unique(steps)) == 1:
                 self.log.note(
-                    f"Every date was taken to be day {days[0]} of its month, and not a day of "
-                    f"month {days[0]}; dayfirst= changes that."
+                    advice(
+                        f"Every date was taken to be day {days[0]} of its month, and not a day of "
+                        f"month {days[0]}; ",
+                        Remedy("dayfirst", "dayfirst="),
+                        " changes that.",
+                    )
                 )
                 return bool(fixed_a)
         raise self._which_first(a, b)
@@ -213,8 +226,11 @@ class Parts:
                 f" With the {'day' if len(set(a)) == 1 else 'month'} first they are months apart."
             )
         return Question(
-            f"The dates could have the day or the month first, such as {self.example}, and no row "
-            f"settles it.{hint} Pass dayfirst=True or dayfirst=False.",
+            advice(
+                f"The dates could have the day or the month first, such as {self.example}, and no "
+                f"row settles it.{hint}",
+                Remedy("answers", " Pass dayfirst=True or dayfirst=False."),
+            ),
             {"Day first": {"dayfirst": True}, "Month first": {"dayfirst": False}},
         )
 

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from ...errors import DataError
+from ...remedies import Remedy, advice
 from ..dates import dates_or_none, is_date
 from ..dates.forms import forms_of
 from ..log import Log
@@ -164,8 +165,12 @@ def _turned(grid: Grid, header: int, heading: list[str], dated: list[int], log: 
         cells = text.take(np.arange(i, len(text), len(body.rows)))
         columns[name] = Column(cells, None if numbers is None else numbers[:, i])
     log.note(
-        f"The dates run across row {grid.rows[header]}, so the table was turned: in messages, "
-        "row numbers count its columns. layout='down' reads it as it stands."
+        advice(
+            f"The dates run across row {grid.rows[header]}, so the table was turned: in messages, "
+            "row numbers count its columns. ",
+            Remedy("layout_down", "layout='down'"),
+            " reads it as it stands.",
+        )
     )
     return TableExtent(columns, np.array(dated) + 1, grid.separator)
 

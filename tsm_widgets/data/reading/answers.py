@@ -5,6 +5,7 @@ from dataclasses import asdict
 from typing import Any
 
 from ...errors import DataError, Question, TsmError
+from ...remedies import advice
 from .options import Options
 
 _LISTS = ("missing", "text", "skip_rows")
@@ -49,6 +50,6 @@ def with_working_answers(
     obstacles = {label: obstacle(given, answer) for label, answer in question.answers.items()}
     working = {label: question.answers[label] for label in obstacles if obstacles[label] is None}
     if working or not obstacles:
-        return Question(str(question), working)
-    first = next(iter(obstacles.values()))
-    return DataError(f"{question} Something else is wrong too. {first}")
+        return Question(advice(question), working)
+    first = next(each for each in obstacles.values() if each is not None)
+    return DataError(advice(question, " Something else is wrong too. ", first))

@@ -13,6 +13,7 @@ from typing import IO, Any
 
 from ...checks import listing, suggestion
 from ...errors import DataError, TooLargeError
+from ...remedies import Remedy, advice
 from .options import MAX_BYTES, MAX_UNPACKED, Options, ReadingLog
 
 #: The member that makes a zip archive a saved session.
@@ -114,7 +115,13 @@ def chosen_sheet(names: list[str], options: Options, found: ReadingLog) -> str |
 
 def note_sheet(name: str, found: ReadingLog) -> None:
     if others := [other for other in found.sheets if other != name]:
-        found.note(f"Read {name!r}. The file also has {listing(others)}; sheet= chooses.")
+        found.note(
+            advice(
+                f"Read {name!r}. The file also has {listing(others)}; ",
+                Remedy("sheet", "sheet="),
+                " chooses.",
+            )
+        )
 
 
 def from_archive(archive: zipfile.ZipFile, options: Options, found: ReadingLog) -> bytes:

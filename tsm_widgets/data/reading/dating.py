@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from ...arrays import Ints
 from ...checks import listing, suggestion
 from ...errors import DataError, Question
+from ...remedies import NO_DATES, Remedy, advice
 from ..dates import DATE_HEADERS, DateOptions, is_date, parse_dates
 from ..dates.forms import Form
 from ..dates.frequencies import frequency_of, mixture_in
@@ -64,7 +65,13 @@ class Dating:
         for columns, named in self._candidates():
             if (dated := self._try(columns, named)) is not None:
                 return dated
-        self.found.note("No dates were found, so the rows are numbered from 0; dates= names them.")
+        self.found.note(
+            advice(
+                "No dates were found, so the rows are numbered from 0; ",
+                Remedy("dates", "dates="),
+                " names them.",
+            )
+        )
         return None
 
     def _asked(self, columns: Sequence[str]) -> Dated:
@@ -82,8 +89,12 @@ class Dating:
     def _not_understood(self, columns: Sequence[str]) -> Question:
         example = " ".join(str(self.source(name)[0]) for name in columns)
         return Question(
-            f"The dates in {listing(columns)} are not in a known form: row {self.rows[0]} has "
-            f"{example!r}. Write them as 1973-01-31, 1973-01, 1973Q1 or 1973, or pass dates=False.",
+            advice(
+                f"The dates in {listing(columns)} are not in a known form: row {self.rows[0]} has "
+                f"{example!r}. Write them as 1973-01-31, 1973-01, 1973Q1 or 1973, or ",
+                NO_DATES,
+                ".",
+            ),
             {"Read without dates": {"dates": False}},
         )
 
@@ -229,8 +240,12 @@ class Dating:
         counts = {name: f"{rows.sum():,} {name}" for name, rows in mixture.rows.items()}
         taken = counts.pop(chosen)
         log.note(
-            f"The dates are of several frequencies. Read the {taken} rows, and left out "
-            f"{listing(counts.values(), quote=False)}; frequency= chooses."
+            advice(
+                f"The dates are of several frequencies. Read the {taken} rows, and left out "
+                f"{listing(counts.values(), quote=False)}; ",
+                Remedy("frequency", "frequency="),
+                " chooses.",
+            )
         )
         return kept[mixture.rows[chosen] | mixture.strays]
 
@@ -247,8 +262,14 @@ class Dating:
             shown = repr(cell) if cell else "the empty cell"
             others = f" (and {len(rows) - 1:,} more rows fail)" if len(rows) > 1 else ""
             return Question(
-                f"In row {rows[0]:,} of {listing(columns)}, {shown} {fault}{others}. Mend the "
-                f"file, leave rows out with skip_rows={rows[:5]}, or pass dates=False.",
+                advice(
+                    f"In row {rows[0]:,} of {listing(columns)}, {shown} {fault}{others}. Mend the "
+                    "file, leave rows out ",
+                    Remedy("skip_rows", f"with skip_rows={rows[:5]}"),
+                    ", or ",
+                    NO_DATES,
+                    ".",
+                ),
                 answers,
             )
 

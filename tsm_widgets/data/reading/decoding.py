@@ -4,6 +4,7 @@ import codecs
 import re
 
 from ...errors import DataError
+from ...remedies import Remedy, advice
 from ..log import Log
 
 _BOMS = (
@@ -26,8 +27,11 @@ def as_utf8(content: bytes, encoding: str | None, log: Log) -> bytes:
         except UnicodeError as error:
             line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
             raise DataError(
-                f"Line {line:,} is not {encoding} text. Pass the file's encoding, such as "
-                "encoding='cp1252'.",
+                advice(
+                    f"Line {line:,} is not {encoding} text. ",
+                    Remedy("encoding", "Pass the file's encoding, such as encoding='cp1252'"),
+                    ".",
+                ),
                 "encoding",
             ) from None
     if b"\0" in content[:100_000].rstrip(b"\0"):

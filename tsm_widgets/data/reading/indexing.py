@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...arrays import Ints
 from ...errors import Question
+from ...remedies import Remedy, advice
 from ..calendar import as_periods, index_name, label
 from ..dates.parts import as_dates
 from ..log import Log
@@ -77,10 +78,17 @@ def _without_repeats(frame: pd.DataFrame, rows: Ints, how: str | None, log: Log)
     if how is None:
         date = frame.index[repeats.argmax()]
         others = frame.index[repeats].nunique() - 1
+        more = f", and {others:,} other dates repeat too" if others > 0 else ""
+        choices = (
+            " Pass duplicates='first', 'last' or 'mean' to make each date one row, or 'keep' to "
+            "keep them all."
+        )
         raise Question(
-            f"{label(date)} is the date of {rows_text(rows[frame.index == date].tolist())}"
-            f"{f', and {others:,} other dates repeat too' if others > 0 else ''}. Pass duplicates="
-            "'first', 'last' or 'mean' to make each date one row, or 'keep' to keep them all.",
+            advice(
+                f"{label(date)} is the date of {rows_text(rows[frame.index == date].tolist())}",
+                f"{more}.",
+                Remedy("answers", choices),
+            ),
             {
                 "Keep the first": {"duplicates": "first"},
                 "Keep the last": {"duplicates": "last"},

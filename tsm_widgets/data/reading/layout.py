@@ -9,6 +9,7 @@ import pyarrow.compute as pc
 
 from ...arrays import Ints
 from ...errors import DataError, Question
+from ...remedies import Remedy, advice
 from ..dates import is_date
 from ..dates.forms import MONTHS
 from ..log import Log
@@ -238,7 +239,9 @@ def _aligned(
         if wrong.all():
             raise DataError(f"{fault}.")
         raise Question(
-            f"{fault}; or leave it out with skip_rows={rows[:5]}.",
+            advice(
+                f"{fault}; or leave it out ", Remedy("skip_rows", f"with skip_rows={rows[:5]}"), "."
+            ),
             {f"Leave out {rows_text(rows)}": {"skip_rows": rows}} if len(rows) <= 20 else {},
         )
     if short.any():

@@ -11,6 +11,7 @@ import pyarrow.compute as pc
 from ...arrays import Floats, Ints
 from ...checks import listing
 from ...errors import DataError, Question
+from ...remedies import Remedy, advice
 from ..dates.forms import FLAG
 from ..log import Log
 from .cells import CURRENCY, MISSING, MULTIPLES, WITHHELD, Column, mask
@@ -181,10 +182,17 @@ class Numerals:
         answers: dict[str, dict[str, object]] = {f"Keep {self.name} as text": {"text": [self.name]}}
         if len(strays) <= 20:
             answers = {"Treat as missing": {"missing": strays}, **answers}
+        remedy = (
+            f"pass missing={strays[:5]!r} if no value is known there, or "
+            f"text=[{self.name!r}] to keep"
+        )
         raise Question(
-            f"{self.name!r} is mostly numbers, but has {self.cell(int(self.words.argmax()))}"
-            f"{others}. Mend the file, pass missing={strays[:5]!r} if no value is known there, or "
-            f"text=[{self.name!r}] to keep the column as text.",
+            advice(
+                f"{self.name!r} is mostly numbers, but has {self.cell(int(self.words.argmax()))}"
+                f"{others}. Mend the file, ",
+                Remedy("missing_or_text", remedy),
+                " the column as text.",
+            ),
             answers,
         )
 
@@ -243,15 +251,21 @@ def _usual_decimal(numerals: list[Numerals], separator: str | None, log: Log) ->
         grouped = mark == "." and any(each.doubtful() and each.has_bare() for each in numerals)
         if separator == ";" or grouped:
             log.doubt(
-                f"The {mark!r} of {where} was read as a decimal mark. If it marks thousands, pass "
-                f"decimal={_OTHER[mark]!r}."
+                advice(
+                    f"The {mark!r} of {where} was read as a decimal mark. If it marks thousands, ",
+                    Remedy("decimal_mark", f"pass decimal={_OTHER[mark]!r}"),
+                    ".",
+                )
             )
             return mark
         if mark == "." or separator == ",":
             return "."
     raise Question(
-        f"The {mark!r} of {where} could mark decimals or thousands, and no other cell settles it. "
-        "Pass decimal='.' or decimal=','.",
+        advice(
+            f"The {mark!r} of {where} could mark decimals or thousands, and no other cell "
+            "settles it.",
+            Remedy("answers", " Pass decimal='.' or decimal=','."),
+        ),
         {"It marks thousands": {"decimal": _OTHER[mark]}, "It marks decimals": {"decimal": mark}},
     )
 
@@ -263,8 +277,12 @@ def _doubt_codes(numerals: Numerals, values: Floats, log: Log) -> None:
     lowest = np.fmin.reduce(values)
     if lowest in _SENTINELS and not (values[values > lowest] < 0.8 * lowest).any():
         log.doubt(
-            f"{name!r} has {lowest:g}, which often stands for a missing value. If it does here, "
-            f"pass missing=['{lowest:g}']."
+            advice(
+                f"{name!r} has {lowest:g}, which often stands for a missing value. "
+                "If it does here, ",
+                Remedy("missing_code", f"pass missing=['{lowest:g}']"),
+                ".",
+            )
         )
 
 

@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...checks import listing
 from ...errors import DataError
+from ...remedies import Remedy, advice
 from ..dates.forms import MONTHS
 from ..log import Log
 from .layout import TableExtent
@@ -48,13 +49,21 @@ def reshape(table: TableExtent, options: Options, log: Log) -> pd.DataFrame:
     if len(repeated):
         name, date = repeated.iloc[0][["name", "date"]]
         raise DataError(
-            f"These Quick Stats records give {name!r} two values for {date}. Narrow the query, or "
-            "pass layout='down' for the records as they stand."
+            advice(
+                f"These Quick Stats records give {name!r} two values for {date}. "
+                "Narrow the query, or ",
+                Remedy("set_layout_down", "pass layout='down'"),
+                " for the records as they stand.",
+            )
         )
     check_size(columns=records["name"].nunique())
     log.note(
-        "This is a USDA Quick Stats export, so each place and item became a column, without its "
-        "CV. layout='down' reads the records as they stand."
+        advice(
+            "This is a USDA Quick Stats export, so each place and item became a column, without "
+            "its CV. ",
+            Remedy("layout_down", "layout='down'"),
+            " reads the records as they stand.",
+        )
     )
     return records.pivot(index="date", columns="name", values="value").rename_axis(columns=None)
 

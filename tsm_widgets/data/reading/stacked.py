@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from ...arrays import Ints
 from ...errors import DataError
+from ...remedies import Remedy, advice
 from ..dates.frequencies import FREQUENCIES, frequency_of
 from ..log import Log
 from .across import find_across, rows_of_dates
@@ -61,8 +62,12 @@ def one_of_several(grid: Grid, options: Options, found: ReadingLog) -> Grid | No
         if len(others) > 10:
             others[10:] = [f"and {len(others) - 10} more"]
         found.note(
-            f"There are {len(tables)} tables, one below another. Read table {number + 1}, "
-            f"{found.tables[number]}. The others are: {'; '.join(others)}; table= chooses."
+            advice(
+                f"There are {len(tables)} tables, one below another. Read table {number + 1}, "
+                f"{found.tables[number]}. The others are: {'; '.join(others)}; ",
+                Remedy("table", "table="),
+                " chooses.",
+            )
         )
     note_left_out(grid, list(table.repeats), "repeated headings", found)
     return grid.take(np.concatenate([table.heading, table.body]))

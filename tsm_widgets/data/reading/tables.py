@@ -8,6 +8,7 @@ import pandas as pd
 
 from ...checks import listing, suggestion
 from ...errors import DataError
+from ...remedies import NO_DATES, advice
 from ..dates.frequencies import frequency_of
 from . import climate, quickstats
 from .across import find_across
@@ -37,7 +38,11 @@ def as_table(opened: Grid | pd.DataFrame, options: Options, found: ReadingLog) -
         frame = _from_typed(opened, options, found)
     if frame.shape[1] == 0:
         raise DataError(
-            "The file has dates but no values. To read them as values, pass dates=False."
+            advice(
+                "The file has dates but no values. To read them as values, ",
+                NO_DATES,
+                ".",
+            )
         )
     if by_periods:
         frame = as_one_series(frame, found.crop_years, found)

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...checks import listing
 from ...errors import DataError
+from ...remedies import Remedy, advice
 from ..dates.forms import MONTHS
 from ..log import Log
 from .names import key_of
@@ -59,8 +60,11 @@ def offer_one_series(frame: pd.DataFrame, found: ReadingLog) -> None:
     if _is_annual(frame) and (periods := _period_columns(frame, asked=False)):
         parts, frequency = _WORDS[periods[1]]
         found.note(
-            f"The columns look like the {parts} of each year; layout={YEARS_BY_PERIODS!r} makes "
-            f"them one {frequency} series."
+            advice(
+                f"The columns look like the {parts} of each year; ",
+                Remedy("one_series", f"layout={YEARS_BY_PERIODS!r}"),
+                f" makes them one {frequency} series.",
+            )
         )
         found.offers[f"Make one {frequency} series"] = {"layout": YEARS_BY_PERIODS}
 

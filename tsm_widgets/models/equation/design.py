@@ -19,6 +19,7 @@ from ...data.terms import Term, shift
 from ...data.timeline import Sample
 from ...errors import DataError
 from ...notices import warning
+from ...remedies import DROP_MISSING, FILL_GAPS, Remedy, advice
 from ...report.numbers import count
 from .first import FirstStage
 from .layout import EquationLayout, Input
@@ -165,11 +166,17 @@ class Design:
         gaps = np.flatnonzero(self.missing[begin : self.stop]) + begin
         term = next(term for term, rows in absent.items() if rows[gaps[0]])
         others = f" ({count(len(gaps), 'row')} of the sample have gaps)" if len(gaps) > 1 else ""
+        where = self.timeline.label(gaps[0] - term.lag)
         return DataError(
-            f"{term.column!r} is missing at {self.timeline.label(gaps[0] - term.lag)}{others}. "
-            "For plain ARIMA use method='exact', which skips missing values; or choose a sample "
-            "without them; fill them in; or, if they are market holidays, drop those rows with "
-            "data.dropna().",
+            advice(
+                f"{term.column!r} is missing at {where}{others}. For plain ARIMA ",
+                Remedy("exact_method", "use method='exact'"),
+                ", which skips missing values; or choose a sample without them; ",
+                FILL_GAPS,
+                "; or, if they are market holidays, drop those rows ",
+                DROP_MISSING,
+                ".",
+            ),
             "sample",
         )
 

@@ -25,6 +25,7 @@ from ...session import code
 from ...session.charts import builders
 from ...session.contents import Result
 from ...stats.diagnosis import diagnose
+from ..advice import Controls
 from ..chart import LiveChart
 from ..context import AppContext
 from ..forms import forecasts, form_of
@@ -42,6 +43,7 @@ from .study import Studies
 _LEVELS = {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
 _SCALES = {"No": 0, "It is log(y)": 1, "It is 100 × log(y)": 100}
 _MOST_CHOICES = 2000
+_OWN_CONTROLS: Controls = {"future_values": "above"}
 _FOR_STEPS = (
     "Give a value for each step, separated by spaces, or one value for them all. Left empty, a "
     "regressor comes from the rows after the sample."
@@ -53,8 +55,11 @@ _FOR_CASES = (
 
 def _unexplained(fit: Fit) -> Iterator[str]:
     """Someone who comes straight here has not seen what the Model tab says."""
-    for verdict in diagnose(fit) if problem_of(fit).is_time_series else ():
-        if "autocorrelated" in verdict.finding and verdict.tests[0].pvalue < 1e-4:
+    problem = problem_of(fit)
+    if not problem.is_time_series or len(problem.explained()) > 1:
+        return
+    for verdict in diagnose(fit):
+        if any(test.name == "Ljung-Box" and test.pvalue < 1e-4 for test in verdict.tests):
             yield (
                 "This model leaves much that could be forecast: its residuals are autocorrelated. "
                 f"Change it on the Model tab. {verdict.advice}"
@@ -63,6 +68,7 @@ def _unexplained(fit: Fit) -> Iterator[str]:
 
 class ForecastPanel(FitPanel):
     ties = tied("series", "options", "scale") | tied("data", "future")
+    own_controls = _OWN_CONTROLS
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
@@ -197,7 +203,7 @@ class ForecastPanel(FitPanel):
 
     def blame(self, argument: str | None, text: str) -> bool:
         about_paths = argument == "future" and bool(self.paths)
-        self.path_error.say(text.replace("in future=", "above") if about_paths else "")
+        self.path_error.say(text if about_paths else "")
         return super().blame(argument, text) or about_paths
 
     def complain(self, error: Exception | None) -> None:

@@ -18,6 +18,7 @@ from ...session.contents import KeptResult, Picture, Request, Result
 from ...session.export.page import picture
 from ...session.settings import TabSettings
 from ...session.sources import Source
+from ..advice import Controls
 from ..capture import shown
 from ..chart import LiveChart
 from ..context import AppContext
@@ -35,6 +36,8 @@ class TabPanel(ipw.Box):
     keeps = "finding"
     #: The settings that the panel chooses afresh for other data or another model, from `tied`.
     ties: Mapping[str, str] = {}
+    #: The words for the remedies that only this panel has controls for.
+    own_controls: Controls = {}
 
     def __init__(self, context: AppContext) -> None:
         super().__init__()
@@ -216,13 +219,14 @@ class TabPanel(ipw.Box):
 
     def complain(self, error: Exception | None) -> None:
         """Show an error beside its cause, and dim the results, which stay; None clears it."""
-        text = "" if error is None else sentence(error)
+        text = "" if error is None else sentence(error, self.own_controls)
         placed = self.blame(getattr(error, "argument", None), text)
         self.error.say("" if placed else text)
         set_class(self.results, "tsm-stale", error is not None)
 
     def blame(self, argument: str | None, text: str) -> bool:
-        return sum(form.blame(argument, text) for form in self.forms) > 0
+        placed = [form.blame(argument, text) for form in self.forms]  # each clears its last error
+        return any(placed)
 
 
 class FitPanel(TabPanel):

@@ -1,6 +1,5 @@
 """The Data tab: open data, see how they were understood, change them and export them."""
 
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import PurePath
@@ -22,9 +21,6 @@ from ..panel import TabPanel
 from .changing import Changing
 from .from_fit import FitSeries
 from .opening import Opening
-
-# The last sentence of a question names Python's arguments; here buttons stand for them.
-_FOR_PYTHON = re.compile(r" (Pass|Mend the file,) [^.]*?\w=.*$")
 
 
 class DataPanel(TabPanel):
@@ -85,8 +81,6 @@ class DataPanel(TabPanel):
             self.context.on_click(button, partial(self.opening.answer, answer))
         for button in old:
             close_tree(button)
-        if answers and error is not None:
-            self.error.say(_FOR_PYTHON.sub("", self.error.text))
         failed = error is not None and file is not None and bool(self.error.text)
         if file and failed:
             self.preview.draw(*_first_rows(*file))
