@@ -12,6 +12,7 @@ from ..data.calendar import label
 from ..estimation.fit import Fit, findings_of, problem_of
 from ..estimation.model import Model
 from ..estimation.spec import arguments_of
+from ..models.common.tested import TestedFit
 from ..report.tables import Report
 from ..stats.diagnosis import Verdict
 
@@ -104,7 +105,7 @@ def residual_tests(fit: Fit, verdicts: Iterable[Verdict], lags: int | None = Non
     """The lines that print the tests behind what `diagnose` said of `fit`."""
     lines = []
     own = [test for verdict in findings_of(fit) for test in verdict.tests]
-    if getattr(fit, "tests", None):
+    if isinstance(fit, TestedFit) and fit.tests:
         lines.append("print(*fit.tests.values(), sep='\\n\\n')")
     elif own:  # a state-space model of several series tests each one's residuals
         for name in fit.std_residuals:

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..estimation.model import named_series
 from .sources import Source
 
 if TYPE_CHECKING:
@@ -38,8 +39,8 @@ class TabSettings:
         return {name: each for name, each in self.settings.items() if holds.get(each.tie)}
 
     def _has_series_of(self, source: Source, request: "Request") -> bool:
-        y = getattr(request.model, "y", None)
-        if y != getattr(self.request.model, "y", None):
+        y = named_series(request.model)
+        if y != named_series(self.request.model):
             return False
         if source is self.source:
             return True

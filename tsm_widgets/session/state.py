@@ -22,7 +22,7 @@ from traitlets import (
 from ..data.ordering import periods_of
 from ..data.timeline import Sample
 from ..errors import SpecificationError
-from ..estimation.model import Model
+from ..estimation.model import Model, named_series
 from ..experiments.comparison import title_of
 from .contents import (
     MAX_FINDINGS,
@@ -161,7 +161,7 @@ class SessionState(HasTraits):
     def revise(self, source: Source) -> None:
         """Go on with changed data, keeping the model and the sample while they still apply."""
         request = self.request
-        series = y if (y := getattr(request.model, "y", None)) in source.columns else None
+        series = y if (y := named_series(request.model)) in source.columns else None
         if series is None and not set(self.source.columns) <= set(source.columns):
             request = Request(self.first_model(source))
         elif periods_of(self.source.frame).frequency != periods_of(source.frame).frequency:

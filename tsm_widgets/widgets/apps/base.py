@@ -13,7 +13,7 @@ from ...checks import names, one_of
 from ...data.reading.options import ReadingLog
 from ...errors import Question, SpecificationError
 from ...estimation.fit import Fit
-from ...estimation.model import Model
+from ...estimation.model import Model, named_series
 from ...report.posters import poster
 from ...session import code, sources
 from ...session.contents import CURRENT, MAX_MODELS, Contents, Request
@@ -23,7 +23,7 @@ from ...session.settings import TabSettings
 from ...session.state import SessionState, free_name
 from ..capture import shown
 from ..context import AppContext
-from ..forms import FAMILIES
+from ..forms import has_form
 from ..header import Header
 from ..panels.panel import TabPanel
 from ..pictured import Drawing, PicturedLater, first_rows
@@ -38,7 +38,7 @@ class App(PicturedLater):
     #: As `tsm app` and a saved session call it.
     _name = "workbench"
     _first_tab = "Model"
-    _model_type: ClassVar[Any] = Model
+    _model_type: ClassVar[type[Model]] = Model
     #: The data that it opened on, if it was given none.
     _example_source: sources.Source | None = None
     _first_model: Any = staticmethod(sources.Source.first_model)
@@ -59,11 +59,11 @@ class App(PicturedLater):
             contents = data._state.snapshot()
         else:
             try:
-                source = (
-                    file.read({}, ReadingLog())
-                    if file
-                    else self._source(data, getattr(model, "y", None))
-                )
+                if file:
+                    source = file.read({}, ReadingLog())
+                else:
+                    series = None if model is None else named_series(model)
+                    source = self._source(data, series if isinstance(series, str) else None)
             except Question:
                 source = self._source(None, None)
                 model = None
@@ -113,8 +113,8 @@ class App(PicturedLater):
         return self._panels[title]
 
     def _settings(self) -> dict[str, TabSettings]:
-        found = {title: panel.settings() for title, panel in self._panels.items()}
-        return {title: each for title, each in found.items() if each is not None}
+        settings = {title: panel.settings() for title, panel in self._panels.items()}
+        return {title: each for title, each in settings.items() if each is not None}
 
     def _setting_edited(self) -> None:
         if not any(panel.is_restoring for panel in self._panels.values()):
@@ -161,8 +161,8 @@ class App(PicturedLater):
     def _suited(self, contents: Contents, model: Model | None = None) -> Contents:
         """With `model` in the form; or with one that this app can show. The last is then kept."""
         last = contents.request.model
-        has_form = any(isinstance(last, family.model_type) for family in FAMILIES)
-        if model == last or (model is None and has_form and isinstance(last, self._model_type)):
+        can_show = has_form(last) and isinstance(last, self._model_type)
+        if model == last or (model is None and can_show):
             kept = (
                 each
                 for each in contents.models.values()
@@ -228,14 +228,14 @@ class App(PicturedLater):
     def __repr__(self) -> str:
         return f"<tsm.{type(self).__name__} on {self._context.session.source.name}>"
 
-    def _checked(self, model: Any) -> Model:
+    def _checked(self, model: object) -> Model:
         if not isinstance(model, self._model_type):
             kind = "Equation" if self._model_type is Model else self._model_type.__name__
             raise SpecificationError(
                 f"model must be a model such as tsm.{kind}('y'), not a {type(model).__name__}.",
                 "model",
             )
-        if not any(isinstance(model, family.model_type) for family in FAMILIES):
+        if not has_form(model):
             raise SpecificationError(
                 f"A {type(model).__name__} has no form. Fit it in a cell, and chart it with "
                 "tsm.plot.",

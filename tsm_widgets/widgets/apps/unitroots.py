@@ -1,10 +1,11 @@
 """The app for a class on unit roots."""
 
 from dataclasses import replace
-from typing import Any
+from typing import cast
 
 from ...data.generate import generate
 from ...estimation.model import Model
+from ...models.equation import Equation
 from ...session.sources import Source
 from ..panels.data import DataPanel
 from ..panels.model import ModelPanel
@@ -49,7 +50,7 @@ class UnitRootApp(App):
     @staticmethod
     def _first_model(source: Source, series: str | None = None) -> Model:
         """GDP is modelled as it is tested, in logs."""
-        model: Any = source.first_model(series)
+        model = source.first_model(series)
         if series is None and source.example == "us_gdp" and _LOG_GDP in source.columns:
-            return replace(model, y=_LOG_GDP)
+            return replace(cast(Equation, model), y=_LOG_GDP)
         return model

@@ -1,6 +1,5 @@
 """The workbench: every general panel, in tabs."""
 
-from ..panels.cointegration import CointegrationPanel
 from ..panels.compare import ComparePanel
 from ..panels.data import DataPanel
 from ..panels.diagnose import DiagnosePanel
@@ -10,6 +9,7 @@ from ..panels.model import ModelPanel
 from ..panels.select import SelectPanel
 from ..panels.simulate import SimulatePanel
 from ..panels.stationarity import StationarityPanel
+from ..panels.system.cointegration import CointegrationPanel
 from ..panels.tools import ToolsPanel
 from .base import App
 

@@ -1,29 +1,31 @@
-"""The form of each model family."""
+"""The form of each model family, from the module here that has the family's name."""
 
-from .discrete import DISCRETE
-from .equation import EQUATION, NONLINEAR
+from collections.abc import Iterable
+from importlib import import_module
+from importlib.util import find_spec
+
+from ...estimation.model import Model
+from ...models import registry
+from ...models.common.family import Family
 from .form import FamilyForm
-from .jumps import JUMPS
-from .panel import PANEL
-from .regression import REGRESSION
-from .simultaneous import SIMULTANEOUS
-from .state_space import STATE_SPACE
-from .system import SYSTEM
-from .yields import YIELDS
-
-FAMILIES = (
-    EQUATION,
-    NONLINEAR,
-    SYSTEM,
-    REGRESSION,
-    SIMULTANEOUS,
-    PANEL,
-    DISCRETE,
-    STATE_SPACE,
-    JUMPS,
-    YIELDS,
-)
 
 
-def form_of(model: object) -> FamilyForm:
+def forms_for(families: Iterable[Family]) -> tuple[FamilyForm, ...]:
+    """The `FORMS` of each in turn. A family with no module here is not offered."""
+    forms: list[FamilyForm] = []
+    for family in families:
+        module = f"{__name__}.{family.name}"
+        if find_spec(module) is not None:
+            forms += import_module(module).FORMS
+    return tuple(forms)
+
+
+FAMILIES = forms_for(registry.FAMILIES)
+
+
+def has_form(model: Model) -> bool:
+    return any(isinstance(model, family.model_type) for family in FAMILIES)
+
+
+def form_of(model: Model) -> FamilyForm:
     return next(family for family in FAMILIES if isinstance(model, family.model_type))

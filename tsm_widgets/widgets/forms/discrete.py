@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
 import pandas as pd
 
@@ -10,14 +10,15 @@ from ...data import frames
 from ...errors import SpecificationError
 from ...estimation.fit import problem_of
 from ...models.discrete import Discrete, charts
-from ...models.discrete.fit import margins_table
+from ...models.discrete.fit import DiscreteFit, margins_table
 from ...models.discrete.notation import KINDS
-from ...models.discrete.spec import MAX_AR, is_zero_inflated
+from ...models.discrete.spec import MAX_AR, is_count, is_zero_inflated
+from ...report.charts import Chart
 from ...report.tables import Report
 from ...session import code
 from .equation import nonlinear
 from .fields import Column, Count, Field, Terms, Values, choice, switch, text
-from .form import FamilyForm, Section, Study, StudyResult
+from .form import FamilyForm, ForecastForm, Predictor, Section, Study, StudyResult
 from .regression import regressor_fields
 
 _SAME = (
@@ -186,8 +187,11 @@ def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Discrete:
     return Discrete(y, x)
 
 
-def _checks(fit: Any) -> list[str]:
-    return ["residuals", "qq", "calibration", *(["acf"] if problem_of(fit).is_time_series else [])]
+def _checks(fit: DiscreteFit) -> list[str]:
+    kinds = ["residuals", "qq", "calibration"]
+    if problem_of(fit).is_time_series:
+        kinds.append("acf")
+    return kinds
 
 
 def _margin_fields() -> list[Field]:
@@ -195,7 +199,7 @@ def _margin_fields() -> list[Field]:
     return [choice("dummies", "A dummy", "How a regressor that is 0 or 1 is moved", ways)]
 
 
-def _margins(fit: Any, values: Values) -> StudyResult:
+def _margins(fit: DiscreteFit, values: Values) -> StudyResult:
     effects = fit.marginal_effects(values["dummies"])
     lines = [
         code.call("effects = fit.marginal_effects", repr(values["dummies"])),
@@ -206,13 +210,31 @@ def _margins(fit: Any, values: Values) -> StudyResult:
     )
 
 
-def _has_regressors(fit: Any) -> object:
-    return fit.model.x or fit.model.scale_x or fit.model.zero_x
+def _has_regressors(fit: DiscreteFit) -> bool:
+    model = cast(Discrete, fit.model)
+    return bool(model.x or model.scale_x or model.zero_x)
 
 
-def _more_charts(fit: Any) -> Any:
-    is_binary = fit.model.kind in ("probit", "logit")
-    return [charts.calibration_chart(fit), *([] if is_binary else [charts.frequencies_chart(fit)])]
+def _more_charts(fit: DiscreteFit) -> list[Chart]:
+    drawn = [charts.calibration_chart(fit)]
+    if cast(Discrete, fit.model).kind not in ("probit", "logit"):
+        drawn.append(charts.frequencies_chart(fit))
+    return drawn
+
+
+def _draws_paths(fit: DiscreteFit) -> bool:
+    """The outcome's own lags make its forecast a simulation."""
+    return bool(problem_of(fit).z.own)
+
+
+def _has_interval(fit: DiscreteFit) -> bool:
+    return is_count(cast(Discrete, fit.model)) and problem_of(fit).is_time_series
+
+
+def _predictor(fit: DiscreteFit) -> Predictor:
+    if is_count(cast(Discrete, fit.model)):
+        return Predictor("predict")
+    return Predictor("probabilities", probability_lines=charts.lines_of)
 
 
 DISCRETE = FamilyForm(
@@ -224,5 +246,10 @@ DISCRETE = FamilyForm(
     (charts.fit_chart, _more_charts),
     first=_first,
     checks=_checks,
+    forecasts=ForecastForm(
+        draws_paths=_draws_paths, has_interval=_has_interval, predictor=_predictor
+    ),
+    regressors=lambda model: model.x,
     study=Study("Marginal effects", _margin_fields, _margins, _has_regressors),
 )
+FORMS = (DISCRETE,)

@@ -3,12 +3,10 @@
 from collections.abc import Callable
 from typing import Any
 
-from ...estimation.fit import problem_of
+from ...estimation.fit import Fit
 from ...models.common.forecast_plan import REPLICATIONS
-from ...models.discrete.fit import DiscreteFit
-from ...models.regimes.spec import Markov
 from .fields import Count, Field, Values, choice, switch
-from .form import Section
+from .form import ForecastForm, Section
 
 DEFAULTS = {"replications": REPLICATIONS}
 
@@ -22,11 +20,6 @@ def path_fields(**more: Any) -> list[Field]:
         Count("replications", "Paths", "How many futures to simulate", 100, 20_000, 10**6, **more),
         Count("seed", "Seed", "The same seed gives the same paths", 0, 50, 2**31 - 1, **more),
     ]
-
-
-def draws_paths(fit: Any) -> bool:
-    """Whether a discrete outcome's own lags make its forecast a simulation."""
-    return isinstance(fit, DiscreteFit) and bool(problem_of(fit).z.own)
 
 
 def section(is_single: Callable[[Values], bool], has_risk: Callable[[Values], bool]) -> Section:
@@ -85,17 +78,13 @@ def arguments(values: Values) -> dict[str, Any]:
     return {name: values[name] for name in asked if values[name] != usual[name]}
 
 
-def extra_charts(fit: Any, values: Values, steps: int) -> dict[str, dict[str, Any]]:
+def extra_charts(
+    fit: Fit, offered: ForecastForm, values: Values, steps: int
+) -> dict[str, dict[str, Any]]:
     """The kinds that `tsm.plot` is to draw of the fit, with their options."""
-    found: dict[str, dict[str, Any]] = {}
+    kinds: dict[str, dict[str, Any]] = {}
     if values.get("risk"):
-        found["risk"] = {"level": values["risk"]}
+        kinds["risk"] = {"level": values["risk"]}
     if values.get("responses"):
-        model = problem_of(fit).model
-        if not isinstance(model.regimes, Markov):
-            found["response"] = {"lags": steps}
-        if model.variance and not model.regimes:
-            found["variance_response"] = {"lags": steps}
-        if model.variance:
-            found["news_impact"] = {}
-    return found
+        kinds |= offered.responses(fit, steps)
+    return kinds

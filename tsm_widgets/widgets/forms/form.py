@@ -9,8 +9,10 @@ import ipywidgets as ipw
 import pandas as pd
 
 from ...estimation.charts import fit_chart
-from ...estimation.fit import problem_of, solution_of
+from ...estimation.contract import Residuals
+from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.model import Model
+from ...report.charts import Chart, Layer, line
 from ...sampling.progress import Progress, Reporter
 from ...stats.diagnosis import Verdict, diagnose
 from ..parts import Fold, Message, box, show
@@ -63,12 +65,51 @@ class Study(NamedTuple):
     height: int = 190
 
 
+class Predictor(NamedTuple):
+    """How a regression predicts at given values of its regressors."""
+
+    #: The name of the fit's method, which takes a table of them.
+    method: str
+    #: Whether the method takes a `level`, and gives `lower` and `upper` beside `predicted`.
+    has_interval: bool = False
+    #: If the method gives each outcome's probability instead, what draws those.
+    probability_lines: Callable[[pd.DataFrame], Sequence[Layer]] | None = None
+
+
+class ForecastForm(NamedTuple):
+    """What the Forecast tab offers for a family. Each function takes a fit."""
+
+    #: Whether `forecast` takes a `method`, with the options of Monte Carlo.
+    has_methods: bool = False
+    #: Whether it simulates without being asked to, and so takes `replications` and `seed`.
+    draws_paths: Callable[[Any], bool] = lambda _: False
+    has_interval: Callable[[Any], bool] = lambda _: True
+    #: By the number of steps too: the kinds of `tsm.plot` that trace a shock, with their options.
+    responses: Callable[[Any, int], Mapping[str, dict[str, Any]]] = lambda *_: {}
+    #: What stands in for a forecast where the rows are not in time.
+    predictor: Callable[[Any], Predictor] | None = None
+
+
 COVARIANCES = {"Robust (sandwich)": "robust", "Standard (Hessian)": "standard", "OPG": "opg"}
 
 
-def _usual_checks(fit: Any) -> list[str]:
-    roots = ["roots"] if problem_of(fit).inverse_roots(solution_of(fit).theta) else []
-    return ["residuals", "volatility", "acf", "pacf", "acf_squares", "qq", *roots]
+def _usual_chart(fit: Fit) -> Chart:
+    """A fit with no residuals has no fitted values either, so its series is drawn alone."""
+    problem = problem_of(fit)
+    if problem.offers(Residuals):
+        return fit_chart(fit)
+    series = problem.history()
+    return Chart(str(series.name), (line(series, "actual"),))
+
+
+def _usual_checks(fit: Fit) -> list[str]:
+    problem = problem_of(fit)
+    kinds = []
+    if problem.offers(Residuals):
+        kinds += ["residuals", "volatility", "acf", "pacf", "acf_squares", "qq"]
+    if problem.inverse_roots(solution_of(fit).theta):
+        kinds.append("roots")
+    return kinds
 
 
 @dataclass(frozen=True)
@@ -84,7 +125,7 @@ class FamilyForm:
     values_of: Callable[[Any, int], Values]
     #: Charts of a fit. The first is of the series, and dragging across it sets the sample.
     #: Another gives None where it does not apply, or a list.
-    charts: Sequence[Callable[[Any], Any]] = (fit_chart,)
+    charts: Sequence[Callable[[Any], Any]] = (_usual_chart,)
     #: What the usual tests say of a fit.
     diagnose: Callable[[Any], list[Verdict]] = diagnose
     #: From a series' name, the data and the last model's regressors to the model to begin with,
@@ -98,6 +139,19 @@ class FamilyForm:
     #: On the Diagnose tab, and on the Forecast tab.
     study: Study | None = None
     outlook: Study | None = None
+    #: The Diagnose tab's usual studies that do not suit the family.
+    unsuited_studies: Sequence[Study] = ()
+    #: Whether the Diagnose tab offers `tsm.detect_outliers`.
+    finds_outliers: bool = False
+    forecasts: ForecastForm = ForecastForm()  # noqa: RUF009
+    #: The field that holds the series, and a model's regressors. Both pass to the next family
+    #: that the user chooses.
+    series_field: str = "y"
+    regressors: Callable[[Any], Sequence[str]] = lambda _: ()
+    #: Whether the Select tab can choose the model's `ar` and `ma`.
+    has_arma_orders: bool = False
+    #: Whether a model's series is fractionally integrated, and so can be given an infinite past.
+    is_fractional: Callable[[Any], bool] = lambda _: False
 
 
 class Form(ipw.Box):

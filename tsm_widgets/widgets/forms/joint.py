@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...estimation.fit import problem_of, solution_of
 from ...models.joint import charts
+from ...models.joint.fit import JointFit
 from ...models.regimes.spec import MAX_REGIMES, Markov
 from ...report.charts import Chart
 from ...report.frames import frame_report
@@ -17,13 +18,18 @@ from .form import Study, StudyResult
 _SHOWN = {"Orthogonal shocks": "orthogonal", "Unit shocks": "unit", "Variance shares": "shares"}
 
 
-def fitted(fit: Any) -> list[Chart]:
+def fitted(fit: JointFit) -> list[Chart]:
     return charts.fit_charts(fit).apart[:12]
 
 
-def checks(fit: Any) -> list[str]:
-    roots = ["roots"] if problem_of(fit).inverse_roots(solution_of(fit).theta) else []
-    return ["residuals", *(["acf"] if problem_of(fit).is_time_series else []), *roots]
+def checks(fit: JointFit) -> list[str]:
+    problem = problem_of(fit)
+    kinds = ["residuals"]
+    if problem.is_time_series:
+        kinds.append("acf")
+    if problem.inverse_roots(solution_of(fit).theta):
+        kinds.append("roots")
+    return kinds
 
 
 def _traces(values: Values) -> bool:
@@ -80,10 +86,11 @@ def _flat(table: pd.DataFrame) -> pd.DataFrame:
     return table.set_axis(names, axis=1)
 
 
-def _responses(fit: Any, values: Values) -> StudyResult:
+def _responses(fit: JointFit, values: Values) -> StudyResult:
     order = [name.strip() for name in values.get("order", "").split(",") if name.strip()]
     hidden = isinstance(getattr(fit.model, "regimes", None), Markov)
-    options = {"order": order or None, "regime": values.get("regime") or (1 if hidden else None)}
+    regime = values.get("regime") or (1 if hidden else None)
+    options: dict[str, Any] = {"order": order or None, "regime": regime}
     steps = values["steps"]
     if not _traces(values):
         shares = fit.variance_decomposition(steps, **options)
@@ -100,7 +107,9 @@ def _responses(fit: Any, values: Values) -> StudyResult:
     options |= {"replications": values["replications"], "seed": 1} if values["bands"] else {}
     given = {name: value for name, value in options.items() if value is not None}
     found = fit.impulse_response(steps, **given, progress=values["progress"])
-    tables = [found.table, *([found.interval()] if values["bands"] else [])]
+    tables = [found.table]
+    if values["bands"]:
+        tables.append(found.interval())
     line = code.call("responses = fit.impulse_response", str(steps), **given)
     pieces = [
         charts.response_charts(found),

@@ -1,6 +1,6 @@
 """The form of `JumpModel`, and of its tests against simpler models."""
 
-from typing import Any
+from typing import cast
 
 from ...estimation.long_run import HAC
 from ...models.jumps import JumpModel
@@ -11,7 +11,7 @@ from ...stats.diagnosis import LEVEL, Verdict, diagnose
 from ..results import Verdicts
 from .fields import Column, Count, Field, Values, choice, switch
 from .form import FamilyForm, Section, Study, StudyResult
-from .inference.goodness import draw_fields, draws_from
+from .inference.goodness import DISTRIBUTION, draw_fields, draws_from
 from .options import hac_fields, hac_from, hac_values
 
 
@@ -91,7 +91,7 @@ def _diagnose(fit: JumpFit) -> list[Verdict]:
     verdict = diagnose(fit)[0]
     if verdict.tone == "bad":
         verdict = verdict._replace(advice="Shocks may fade slowly, as an ARIMA model allows.")
-    return [verdict] if getattr(fit.model, "method", "") == "filter" else []
+    return [verdict] if cast(JumpModel, fit.model).method == "filter" else []
 
 
 _NULLS = {"Trend with noise": "trend", "Random walk": "random_walk"}
@@ -116,10 +116,14 @@ def _null_fields() -> list[Field]:
     ]
 
 
-def _without_choice(fit: Any) -> list[str]:
-    return (["null"] if fit.model.jumps != "bernoulli" else []) + (
-        ["statistic"] if fit.model.method == "gmm" else []
-    )
+def _without_choice(fit: JumpFit) -> list[str]:
+    model = cast(JumpModel, fit.model)
+    hidden = []
+    if model.jumps != "bernoulli":
+        hidden.append("null")
+    if model.method == "gmm":
+        hidden.append("statistic")
+    return hidden
 
 
 def _test_null(fit: JumpFit, values: Values) -> StudyResult:
@@ -142,4 +146,6 @@ JUMPS = FamilyForm(
     _CHARTS,
     _diagnose,
     study=Study("Would a simpler model do?", _null_fields, _test_null, hides=_without_choice),
+    unsuited_studies=(DISTRIBUTION,),
 )
+FORMS = (JUMPS,)

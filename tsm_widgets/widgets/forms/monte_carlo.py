@@ -6,6 +6,7 @@ from typing import Any
 from ... import stats
 from ...data.formula.parser import split
 from ...errors import SpecificationError
+from ...estimation.fit import Fit
 from ...experiments.monte_carlo import monte_carlo
 from ...report.tables import Report
 from ...session import code
@@ -54,7 +55,7 @@ def _true_values(typed: str) -> dict[str, float] | None:
 
 
 def _run(
-    fit: Any, values: Values, name: str, recorded: tuple[Any, str], *notes: Report, **own: Any
+    fit: Fit, values: Values, name: str, recorded: tuple[Any, str], *notes: Report, **own: Any
 ) -> StudyResult:
     """`recorded` is the statistics and their code, and `name` is the result's in the code."""
 
@@ -119,7 +120,7 @@ def _experiment_fields() -> list[Field]:
     ]
 
 
-def _experiment(fit: Any, values: Values) -> StudyResult:
+def _experiment(fit: Fit, values: Values) -> StudyResult:
     other = values["earlier"].get(values["other"])
     own = _given({"model": other and other.request.model, "warp": values["warp"] or None})
     return _run(fit, values, "found", _statistics(values), **own)
@@ -140,7 +141,7 @@ def _unit_root_fields() -> list[Field]:
     ]
 
 
-def _unit_roots(fit: Any, values: Values) -> StudyResult:
+def _unit_roots(fit: Fit, values: Values) -> StudyResult:
     """Nothing is estimated, since of a fit these tests would take the residuals."""
     statistics = {}
     shown = []

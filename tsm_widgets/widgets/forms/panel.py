@@ -1,7 +1,7 @@
 """The form of `Panel`."""
 
 from collections.abc import Sequence
-from typing import Any
+from typing import cast
 
 import pandas as pd
 
@@ -9,6 +9,7 @@ from ...data.panel import likely_keys
 from ...estimation.charts import scatter_chart
 from ...estimation.fit import problem_of
 from ...models.panel import Panel, charts
+from ...models.panel.fit import PanelFit
 from ...models.panel.notation import SWEPT
 from ...report.charts import Chart
 from ...report.frames import frame_report
@@ -94,20 +95,24 @@ def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Panel:
     return Panel(y, x, *likely_keys(frame) or ())
 
 
-def _has_time_effects(fit: Any) -> bool:
+def _has_time_effects(fit: PanelFit) -> bool:
     return problem_of(fit).levels.time_name in problem_of(fit).given
 
 
-def _effects_charts(fit: Any) -> list[Chart]:
-    found = [charts.effects_chart(fit)] if fit.model.effects != "pooled" else []
-    return found + ([charts.time_effects_chart(fit)] if _has_time_effects(fit) else [])
+def _effects_charts(fit: PanelFit) -> list[Chart]:
+    drawn = []
+    if cast(Panel, fit.model).effects != "pooled":
+        drawn.append(charts.effects_chart(fit))
+    if _has_time_effects(fit):
+        drawn.append(charts.time_effects_chart(fit))
+    return drawn
 
 
 def _effect_fields() -> list[Field]:
     return [choice("of", "Of", "Whose effects to list", {"Units": "unit", "Periods": "time"})]
 
 
-def _effects(fit: Any, values: Values) -> StudyResult:
+def _effects(fit: PanelFit, values: Values) -> StudyResult:
     name = f"{values['of']}_effects"
     table = getattr(fit, name).to_frame()
     line = code.table(f"fit.{name}", table, f"The {values['of']} effects")
@@ -123,6 +128,7 @@ PANEL = FamilyForm(
     (charts.periods_chart, scatter_chart, _effects_charts),
     first=_first,
     searches=False,
+    regressors=lambda model: model.x,
     covariances=lambda: LINEAR_COVARIANCES | {"Clustered by unit": "cluster"},
     checks=lambda _: ("residuals", "histogram", "qq"),
     study=Study(
@@ -132,3 +138,4 @@ PANEL = FamilyForm(
         lambda fit: fit.model.effects != "pooled" or _has_time_effects(fit),
     ),
 )
+FORMS = (PANEL,)

@@ -1,7 +1,7 @@
 """The form of `Regression`."""
 
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, cast
 
 import pandas as pd
 
@@ -10,11 +10,12 @@ from ...data.terms import expand
 from ...estimation.fit import problem_of
 from ...estimation.long_run import HAC
 from ...models.regression import Regression
+from ...models.regression.fit import RegressionFit
 from ...models.regression.spec import method_of
 from ...session import code
 from ...stats.integration.regression import CRITERIA
 from .fields import Column, Count, Field, Terms, Values, choice, switch, text
-from .form import FamilyForm, Section, Study, StudyResult
+from .form import FamilyForm, ForecastForm, Predictor, Section, Study, StudyResult
 from .options import hac_fields, hac_from, hac_values, typed_number
 
 LINEAR_COVARIANCES = {
@@ -172,7 +173,7 @@ def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Regression:
     return Regression(y, x)
 
 
-def _checks(fit: Any) -> list[str]:
+def _checks(fit: RegressionFit) -> list[str]:
     in_time = ["acf", "pacf", "acf_squares"] if problem_of(fit).is_time_series else ["histogram"]
     return ["residuals", *in_time, "qq"]
 
@@ -198,7 +199,7 @@ def _cointegration_fields() -> list[Field]:
     ]
 
 
-def _cointegration(fit: Any, values: Values) -> StudyResult:
+def _cointegration(fit: RegressionFit, values: Values) -> StudyResult:
     lags = {
         "engle_granger": values.get("lags", values["rule"]),
         "phillips_ouliaris": values.get("lags"),
@@ -212,8 +213,8 @@ def _cointegration(fit: Any, values: Values) -> StudyResult:
     )
 
 
-def _may_cointegrate(fit: Any) -> bool:
-    return problem_of(fit).is_time_series and bool(fit.model.x)
+def _may_cointegrate(fit: RegressionFit) -> bool:
+    return problem_of(fit).is_time_series and bool(cast(Regression, fit.model).x)
 
 
 REGRESSION = FamilyForm(
@@ -226,5 +227,8 @@ REGRESSION = FamilyForm(
     covariances=LINEAR_COVARIANCES.copy,
     searches=False,
     checks=_checks,
+    forecasts=ForecastForm(predictor=lambda _: Predictor("prediction_interval", has_interval=True)),
+    regressors=lambda model: model.x,
     study=Study("Cointegration", _cointegration_fields, _cointegration, _may_cointegrate),
 )
+FORMS = (REGRESSION,)

@@ -5,7 +5,7 @@ from typing import Any
 from ... import stats
 from ...data.formula.parser import split
 from ...estimation.charts import fan_chart
-from ...estimation.fit import problem_of
+from ...estimation.fit import Fit, problem_of
 from ...estimation.joint import JointForecast
 from ...estimation.schemes import RESAMPLED, Shocks
 from ...experiments.bootstrap import bootstrap, subsample
@@ -206,7 +206,7 @@ def cancelled_after(finished: int, asked: int) -> str:
     )
 
 
-def _bootstrap(fit: Any, values: Values) -> StudyResult:
+def _bootstrap(fit: Fit, values: Values) -> StudyResult:
     tests, shown = _statistics(values)
     method = values["method"]
     kind = values["kind"]

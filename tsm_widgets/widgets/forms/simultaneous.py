@@ -9,6 +9,7 @@ import pandas as pd
 from ...estimation.long_run import HAC
 from ...models.regression import Regression
 from ...models.simultaneous import Simultaneous
+from ...models.simultaneous.fit import SimultaneousFit
 from ...models.simultaneous.spec import named_equations
 from ...report.frames import frame_report
 from ...session import code
@@ -209,7 +210,7 @@ def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> Simultaneous:
     return Simultaneous([Regression(y, x)])
 
 
-def _reduced_form(fit: Any, _: Values) -> StudyResult:
+def _reduced_form(fit: SimultaneousFit, _: Values) -> StudyResult:
     table = fit.reduced_form
     line = code.table("fit.reduced_form", table, "The reduced form")
     return StudyResult([frame_report(table)], [line], table)
@@ -228,4 +229,6 @@ SIMULTANEOUS = FamilyForm(
     checks=joint.checks,
     study=Study("Reduced form", list, _reduced_form),
     outlook=joint.RESPONSES,
+    series_field="equations",
 )
+FORMS = (SIMULTANEOUS,)

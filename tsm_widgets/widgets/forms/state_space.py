@@ -8,7 +8,7 @@ import pandas as pd
 from ...data.ordering import periods_of
 from ...estimation.fit import problem_of
 from ...models.state_space import Matrices, StateSpace, charts
-from ...models.state_space.fit import KINDS, disturbance_tables, state_tables
+from ...models.state_space.fit import KINDS, StateSpaceFit, disturbance_tables, state_tables
 from ...models.state_space.matrices import SHAPES, VARIANCES
 from ...models.state_space.spec import MAX_ORDER, has_trigonometric_seasons
 from ...session import code
@@ -174,12 +174,11 @@ def _first(y: str, frame: pd.DataFrame, x: Sequence[str]) -> StateSpace:
     return StateSpace(y, seasonal=period if period in (4, 12) else None)
 
 
-def _checks(fit: Any) -> list[str]:
-    return [
-        "residuals",
-        "auxiliary",
-        *(["acf", "pacf", "acf_squares", "qq"] if len(problem_of(fit).explained()) == 1 else []),
-    ]
+def _checks(fit: StateSpaceFit) -> list[str]:
+    kinds = ["residuals", "auxiliary"]
+    if len(problem_of(fit).explained()) == 1:
+        kinds += ["acf", "pacf", "acf_squares", "qq"]
+    return kinds
 
 
 def _state_fields() -> list[Field]:
@@ -201,7 +200,7 @@ def _state_fields() -> list[Field]:
     ]
 
 
-def _states(fit: Any, values: Values) -> StudyResult:
+def _states(fit: StateSpaceFit, values: Values) -> StudyResult:
     kind = values["kind"]
     level = values["level"]
     found = charts.state_charts(fit, kind, level)
@@ -226,5 +225,8 @@ STATE_SPACE = FamilyForm(
     (charts.signal_chart, charts.component_charts),
     first=_first,
     checks=_checks,
+    regressors=lambda model: model.x,
+    has_arma_orders=True,
     study=Study("States and disturbances", _state_fields, _states),
 )
+FORMS = (STATE_SPACE,)

@@ -2,8 +2,7 @@
 
 import contextlib
 from collections.abc import Callable, Sequence
-from types import SimpleNamespace
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 import pandas as pd
@@ -17,6 +16,7 @@ from ...models.equation.charts import transition_chart
 from ...models.joint import charts
 from ...models.regimes.charts import is_explained, regimes_chart
 from ...models.system import BEKK, CCC, DCC, System
+from ...models.system.fit import SystemFit
 from ...models.system.spec import differences_of, own_variances
 from ...models.variance.spec import GARCH
 from ...report.charts import Chart
@@ -27,7 +27,7 @@ from ...stats.multivariate import granger
 from . import joint
 from .equation import mean, nonlinear, regimes, variance
 from .fields import Count, Field, Several, Values, choice, switch, text
-from .form import COVARIANCES, FamilyForm, Section, Study, StudyResult
+from .form import COVARIANCES, FamilyForm, ForecastForm, Section, Study, StudyResult
 
 _LISTS = ("x", "x_structural", "x_shock")
 _NOT_OFFERED = ("hamilton", "shared_past", "trim", "switch_errors")
@@ -287,7 +287,7 @@ def _values_of(model: System, period: int) -> Values:
         GARCH(spec.arch, spec.garch, x=spec.x) if isinstance(spec, BEKK) else own_variances(model)
     )
     found = mean.order_values(model) | nonlinear.correction_values(part) | regimes.values_of(model)
-    found |= variance.values_of(SimpleNamespace(variance=margins, errors=model.errors))
+    found |= variance.values_of(margins, model.errors)
     if isinstance(spec, BEKK):
         found["variance"] = ("diagonal_" if spec.diagonal else "") + "bekk"
     found |= {
@@ -310,37 +310,44 @@ def _values_of(model: System, period: int) -> Values:
     return {name: value for name, value in found.items() if name not in _NOT_OFFERED}
 
 
-def _own_charts(fit: Any) -> list[Chart]:
-    model = fit.model
-    found = []
+def _own_charts(fit: SystemFit) -> list[Chart]:
+    model = cast(System, fit.model)
+    drawn: list[Chart] = []
     if model.variance:
-        found += charts.volatility_charts(fit).apart[1:12]
+        drawn += charts.volatility_charts(fit).apart[1:12]
     if model.error_correction and not problem_of(fit).layout.switches("relation"):
-        found += charts.gap_charts(fit.gaps).apart
-    found += [regimes_chart(fit)] if model.regimes else []
-    return found + ([transition_chart(fit)] if is_explained(fit) else [])
+        drawn += charts.gap_charts(fit.gaps).apart
+    if model.regimes:
+        drawn.append(regimes_chart(fit))
+    if is_explained(fit):
+        drawn.append(transition_chart(fit))
+    return drawn
 
 
-def _first_charts(fit: Any) -> list[Chart]:
+def _first_charts(fit: SystemFit) -> list[Chart]:
     """Of returns, the volatility and the correlations say more than the fitted values."""
-    if not fit.model.variance:
+    model = cast(System, fit.model)
+    if not model.variance:
         return joint.fitted(fit)
-    pairs = charts.correlation_charts(fit).apart[:10] if len(fit.model.y) > 1 else []
+    pairs = charts.correlation_charts(fit).apart[:10] if len(model.y) > 1 else []
     return [charts.volatility_charts(fit).apart[0], *pairs]
 
 
-def _has_causes(fit: Any) -> bool:
-    return len(fit.model.y) > 1 and not problem_of(fit).layout.is_simultaneous
+def _has_causes(fit: SystemFit) -> bool:
+    model = cast(System, fit.model)
+    return len(model.y) > 1 and not problem_of(fit).layout.is_simultaneous
 
 
-def _granger(fit: Any, _: Values) -> StudyResult:
-    series = fit.model.y
+def _granger(fit: SystemFit, _: Values) -> StudyResult:
+    series = cast(System, fit.model).y
     rows = []
     tests = {}
     pairs = []
     for cause in series:
-        others = [name for name in series if name != cause]
-        for effect in [*others, *([None] if len(others) > 1 else [])]:
+        effects: list[str | None] = [name for name in series if name != cause]
+        if len(effects) > 1:
+            effects.append(None)  # all the others together
+        for effect in effects:
             with contextlib.suppress(SpecificationError):  # what is fixed has no test
                 tests[cause, effect or "all the others"] = granger(fit, cause, effect)
                 pairs.append((cause, effect))
@@ -369,5 +376,9 @@ SYSTEM = FamilyForm(
     checks=joint.checks,
     study=Study("Granger causality", list, _granger, _has_causes),
     outlook=joint.RESPONSES,
+    forecasts=ForecastForm(has_methods=True),
+    regressors=lambda model: model.x,
+    has_arma_orders=True,
     covariances=lambda: COVARIANCES | {"Robust, n − k (HC1)": "hc1"},
 )
+FORMS = (SYSTEM,)

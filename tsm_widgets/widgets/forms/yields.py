@@ -1,11 +1,10 @@
 """The form of `YieldModel`, and of its premium rates."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from ...data.datasets.counties import WHEAT_CLASSES
 from ...estimation.contract import Likelihood
 from ...estimation.fit import problem_of
 from ...models.yields import YieldModel
@@ -16,7 +15,7 @@ from ...models.yields.spec import most_knots, trend_degree
 from ...stats.charts import qq_chart
 from ...stats.diagnosis import Verdict, diagnose
 from .contracts import RATES
-from .fields import Column, Count, Field, Values, choice, switch, text
+from .fields import Column, Count, Values, choice, switch, text
 from .form import FamilyForm, Section
 from .options import typed_number
 
@@ -43,17 +42,6 @@ def yield_columns(columns: Sequence[str]) -> dict[str, str]:
         name: ": ".join([place, *(part for part in rest if part not in shared)])
         for name, (place, *rest) in parts.items()
     }
-
-
-def wheat_class_field(applies: Callable[[Values], bool] = lambda values: True) -> Field:
-    """For a form with a `crop`. It shows when that is wheat."""
-    return choice(
-        "wheat_class",
-        "Class",
-        "Where a county grows several classes, there are yields of all wheat only up to 2007",
-        {"All wheat": ""} | {name.title(): name for name in WHEAT_CLASSES},
-        shown=lambda values: applies(values) and values["crop"] == "wheat",
-    )
 
 
 class County(Column):
@@ -238,3 +226,4 @@ YIELDS = FamilyForm(
 )
 #: The same, for the crop app, which offers only the columns of yields.
 COUNTY_YIELDS = replace(YIELDS, sections=partial(_sections, County))
+FORMS = (YIELDS,)

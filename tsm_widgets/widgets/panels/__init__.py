@@ -1,1 +1,4 @@
-"""The tabs of the workbench."""
+"""The tabs. Those here and in `data/` serve every family, and import none.
+
+Each other folder holds the panels that are by nature of one family.
+"""

@@ -4,7 +4,7 @@ from typing import Any
 
 from ...estimation.contract import Residuals
 from ...estimation.fit import problem_of
-from ...report.charts import Multiples
+from ...report.charts import Chart, Multiples
 from ...session import code
 from ...session.charts import builders
 from ...session.contents import Result
@@ -19,9 +19,18 @@ from ..forms.form import Section
 from ..forms.inference import STUDIES
 from ..parts import box, show
 from ..results import ResultText, Verdicts
-from .outliers import OutlierSearch
+from .equation.outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all
 from .study import Studies
+
+
+def _plot_line(kinds: list[str]) -> str:
+    """The Python for the first of these charts. Its comment names the others."""
+    if not kinds:
+        return ""
+    first, *others = map(repr, kinds)
+    line = f"tsm.plot(fit, {first})"
+    return f"{line}  # or {', '.join(others)}" if others else line
 
 
 class DiagnosePanel(FitPanel):
@@ -82,24 +91,24 @@ class DiagnosePanel(FitPanel):
         lags = self.options.read().get("lags")
         family = form_of(result.fit.model)
         kinds = {kind: builders(fit)[kind] for kind in family.checks(fit)}
-        topics = problem_of(fit).need(Residuals).topics
+        problem = problem_of(fit)
+        topics = problem.need(Residuals).topics if problem.offers(Residuals) else ()
         show(self.options, "Autocorrelation" in topics)
         show(self.explanation, "Volatility clustering" in topics)
-        show(self.outliers, family.study is None)
-        first, *others = kinds
+        show(self.outliers, family.finds_outliers)
         self._opening = code.script_for(result)
         self._tests = []
-        self._plot = f"tsm.plot(fit, {first!r})  # or {', '.join(map(repr, others))}"
+        self._plot = _plot_line(list(kinds))
         self._folds.follow(result, family.study)
-        self.inference.follow(result, *STUDIES)
+        suited = (study for study in STUDIES if study not in family.unsuited_studies)
+        self.inference.follow(result, *suited)
 
         def work(_: Any) -> Any:
-            built = (
-                attempt(build, fit, *([lags] if "acf" in kind else []))
-                for kind, build in kinds.items()
-            )
-            charts = (each.apart[:8] if isinstance(each, Multiples) else [each] for each in built)
-            return diagnose(fit, lags), battery(fit), [chart for each in charts for chart in each]
+            charts: list[Chart | str] = []
+            for kind, build in kinds.items():
+                built = attempt(build, fit, lags) if "acf" in kind else attempt(build, fit)
+                charts += built.apart[:8] if isinstance(built, Multiples) else [built]
+            return diagnose(fit, lags), battery(fit), charts
 
         def done(outcome: Any) -> None:
             self.outliers.forget()

@@ -10,6 +10,7 @@ from ...data.formula import quoted
 from ...data.generate import generate
 from ...data.log import Log
 from ...errors import TsmError
+from ...estimation.model import named_series
 from ...report.tables import Report
 from ...session import code
 from ...session.sources import Source
@@ -119,7 +120,7 @@ class ExplorePanel(TabPanel):
             daily = isinstance(source.frame.index, pd.DatetimeIndex)
             self._source = source
             self._has_gaps = daily and source.frame.isna().any(axis=None)
-            first = {"y": getattr(self.model, "y", None), "x": "", "view": "As it is"}
+            first = {"y": named_series(self.model), "x": "", "view": "As it is"}
             self.options.write({} if known else first, source.columns)
         values = self.options.read()
         names = list(dict.fromkeys(filter(None, (values["y"], values["x"]))))

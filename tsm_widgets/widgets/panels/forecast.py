@@ -16,10 +16,7 @@ from ...estimation.charts import volatility_forecast_chart
 from ...estimation.contract import Joint, Residuals
 from ...estimation.fit import MAX_STEPS, Fit, problem_of, solution_of
 from ...estimation.forecast import Forecast
-from ...models.discrete import Discrete
-from ...models.discrete.spec import is_count
-from ...models.equation.fit import EquationFit
-from ...models.system.fit import SystemFit
+from ...estimation.model import named_series
 from ...sampling.progress import Reporter
 from ...session import code
 from ...session.charts import builders
@@ -30,14 +27,14 @@ from ..chart import LiveChart
 from ..context import AppContext
 from ..forms import forecasts, form_of
 from ..forms.fields import Column, Count, Values, choice, hint
-from ..forms.form import Section, StudyResult
+from ..forms.form import Predictor, Section, StudyResult
+from ..forms.predictions import predictions, typical
 from ..parts import Fold, Message, box, close_tree, show, styled
 from ..results import ResultText
 from ..settings import Group, group_of, tied
 from ..typed import TextLine
 from .card import draw_in
 from .panel import FitPanel, draw_all
-from .predictions import predictions, typical
 from .study import Studies
 
 _LEVELS = {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
@@ -64,6 +61,11 @@ def _unexplained(fit: Fit) -> Iterator[str]:
                 "This model leaves much that could be forecast: its residuals are autocorrelated. "
                 f"Change it on the Model tab. {verdict.advice}"
             )
+
+
+def _has_volatility(fit: Fit) -> bool:
+    problem = problem_of(fit)
+    return problem.offers(Residuals) and problem.need(Residuals).heteroscedastic
 
 
 class ForecastPanel(FitPanel):
@@ -211,65 +213,73 @@ class ForecastPanel(FitPanel):
         self.save.disabled = error is not None
         if self._table is None:
             self.results.remove_class("tsm-stale")
-            self.fan.clear("The forecast needs the values asked for at the side." if error else "")
+            needs_values = error is not None and bool(self.paths)
+            why = "The forecast needs the values asked for at the side."
+            self.fan.clear(why if needs_values else "")
 
     def _arrange(self, result: Result) -> dict[str, Any]:
         """Show the controls that this fit takes, and return the argument that picks its series."""
         fit = result.fit
-        which = solution_of(result.fit).forecast_choice
+        problem = problem_of(fit)
+        offered = form_of(fit.model).forecasts
+        which = solution_of(fit).forecast_choice
         if result.source is not self._source:  # values typed for other data may be in other units
             self._source = result.source
             self._ask_for(())
-        y = getattr(fit.model, "y", None)
+        y = named_series(fit.model)
         series = result.source.frame.filter(
             [y] if isinstance(y, str) else y or result.source.columns
         )
         if not series.equals(self._series):  # a choice made for these values stays
             self._series = series
             self.options.write({"scale": int(result.source.is_a_log(y))})
-        self._ask_for(problem_of(fit).exogenous)
-        self._mode = "choice" if which else "" if problem_of(fit).is_time_series else "cases"
-        self._has_interval = not isinstance(fit.model, Discrete) or (
-            is_count(fit.model) and self._mode != "cases"
-        )
-        self._may_be_log = self._mode != "cases" and not isinstance(fit.model, Discrete)
+        self._ask_for(problem.exogenous)
+        if which:
+            self._mode = "choice"
+        elif not problem.is_time_series and offered.predictor is not None:
+            self._mode = "cases"
+        else:
+            self._mode = ""
+        self._has_interval = offered.has_interval(fit)
+        self._may_be_log = self._mode != "cases" and not problem.is_discrete
         labels = {str(each): each for each in which[1][:_MOST_CHOICES]} if which else {}
-        self.options.write({}, {"which": list(labels), "along": problem_of(fit).exogenous})
+        self.options.write({}, {"which": list(labels), "along": problem.exogenous})
         means = typical(fit) if self._mode == "cases" else {}
         for name, entry in self.paths.items():
             entry.placeholder = f"{means[name]:g}" if means else ""
         self.advice.say(_FOR_CASES if self._mode == "cases" else _FOR_STEPS)
-        show(self.volatility, problem_of(fit).need(Residuals).heteroscedastic)
-        show(self.how, isinstance(fit, EquationFit | SystemFit))
-        self._is_joint = problem_of(fit).offers(Joint)
+        show(self.volatility, _has_volatility(fit))
+        show(self.how, offered.has_methods)
+        self._is_joint = problem.offers(Joint)
         self._is_unlogged = bool(self.options.read().get("scale"))
         self.how.write({})
         if result is not self._result:
             self._result = result
             self._script = code.script_for(result)
             self.studies.follow(result, form_of(fit.model).outlook)
-        show(self.draws, forecasts.draws_paths(fit))
+        show(self.draws, offered.draws_paths(fit))
         return {which[0]: labels[self.options.read()["which"]]} if which else {}
 
     def present(self, result: Result) -> None:
         fit = result.fit
         asked = self._arrange(result)
         options = self.options.read()
-        if self._mode == "cases":
-            self._predict(result, options)
+        offered = form_of(fit.model).forecasts
+        if self._mode == "cases" and offered.predictor is not None:
+            self._predict(result, offered.predictor(fit), options)
             return
         steps = options["steps"]
         level = options.get("level", 0.95)
         future = self._future(steps)
-        is_equation = isinstance(fit, EquationFit | SystemFit)
         series = asked.pop("", None)
         scale = options.get("scale")
-        is_drawn = is_equation or forecasts.draws_paths(fit)
-        how = (self.how if is_equation else self.draws).read() if is_drawn else {}
+        is_drawn = offered.has_methods or offered.draws_paths(fit)
+        form = self.how if offered.has_methods else self.draws
+        how = form.read() if is_drawn else {}
         asked = asked | forecasts.arguments(how)
         risk = how.get("risk", 0)
         notice = self.notice.text
-        extra = {} if series else forecasts.extra_charts(fit, how, steps)
+        extra = {} if series else forecasts.extra_charts(fit, offered, how, steps)
 
         def work(progress: Reporter) -> Any:
             watched = {"progress": progress} if is_drawn else {}
@@ -283,10 +293,10 @@ class ForecastPanel(FitPanel):
             warnings = dict.fromkeys([*log.doubts, *report.warnings])
             report = replace(report, warnings=tuple(warnings))
             kind, build = next(iter(builders(forecast).items()))
-            fan = build(forecast, *([sorted({level, 0.8, 0.5})] if kind == "fan" else []))
+            fan = build(forecast, sorted({level, 0.8, 0.5})) if kind == "fan" else build(forecast)
             others = [name for name in every if name != series][:12] if series else []
             charts |= {f"of {name}": build(every[name], [level]) for name in others}
-            if problem_of(fit).need(Residuals).heteroscedastic:
+            if _has_volatility(fit):
                 charts["volatility"] = volatility_forecast_chart(fit, own)
             return forecast, fan, report, charts, table, "".join(_unexplained(fit))
 
@@ -306,18 +316,13 @@ class ForecastPanel(FitPanel):
             printing = code.call(
                 f"{shown if scale else of}.summary", repr(level), risk=risk or None
             )
-            undo = code.call(f"unlogged = {of}.exp", scale=None if scale == 1 else scale)
-            self._script = code.script_for(
-                result,
-                code.call("forecast = fit.forecast", str(steps), future=future, **asked),
-                *([undo] if scale else []),
-                f"print({printing})",
-                *(
-                    code.call("tsm.plot", "fit", repr(kind), **given)
-                    for kind, given in extra.items()
-                ),
-                f"tsm.plot({shown})",
-            )
+            lines = [code.call("forecast = fit.forecast", str(steps), future=future, **asked)]
+            if scale:
+                lines.append(code.call(f"unlogged = {of}.exp", scale=None if scale == 1 else scale))
+            lines.append(f"print({printing})")
+            for kind, given in extra.items():
+                lines.append(code.call("tsm.plot", "fit", repr(kind), **given))
+            self._script = code.script_for(result, *lines, f"tsm.plot({shown})")
             self._write_code()
 
         self.run("Forecasting", work, done)
@@ -325,22 +330,24 @@ class ForecastPanel(FitPanel):
     def _write_code(self) -> None:
         self.code.text = "\n".join([self._script, *self.studies.code])
 
-    def _predict(self, result: Result, options: Values) -> None:
+    def _predict(self, result: Result, predictor: Predictor, options: Values) -> None:
         typed = {name: values for name in self.paths if (values := self._typed(name))}
 
-        def done(found: StudyResult) -> None:
-            report, *chart = found.pieces
+        def done(predicted: StudyResult) -> None:
+            report, *chart = predicted.pieces
             self.forecast = None
-            self._table = found.table
+            self._table = predicted.table
             for holder in (self.more, self.responses):
                 draw_in(holder, [], 190)
             draw_all([self.fan], chart or ["With no regressors there is nothing to vary."])
             self.table.draw(report)
-            self.code.text = code.script_for(result, *found.code)
+            self.code.text = code.script_for(result, *predicted.code)
 
         along = options["along"]
         level = options.get("level", 0.95)
-        self.run("Predicting", lambda _: predictions(result.fit, typed, along, level), done)
+        self.run(
+            "Predicting", lambda _: predictions(result.fit, predictor, typed, along, level), done
+        )
 
     def _download(self) -> None:
         if self._table is not None and self.session.result is not None:

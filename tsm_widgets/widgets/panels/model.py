@@ -17,7 +17,7 @@ from ...errors import Cancelled, TsmError
 from ...estimation.charts import trace_chart
 from ...estimation.fit import problem_of
 from ...estimation.long_run import HAC
-from ...estimation.model import Model, parameter_names_of, typeset_model
+from ...estimation.model import Model, named_series, parameter_names_of, typeset_model
 from ...estimation.verdict import Verdict
 from ...report.charts import Chart, line, on_dates, positions
 from ...report.tables import Report
@@ -27,7 +27,7 @@ from ...session.contents import Request, Result
 from ...session.settings import TabSettings
 from ..chart import LiveChart
 from ..context import AppContext
-from ..forms import FAMILIES
+from ..forms import FAMILIES, form_of
 from ..forms.fields import choice, hint
 from ..forms.form import FamilyForm, Form, Section
 from ..forms.options import covariance_from, covariance_values, sample_section
@@ -239,14 +239,16 @@ class ModelPanel(TabPanel):
     def _family_chosen(self) -> None:
         name = self.chooser.read()["family"]
         request = self.session.request
-        family: Any = next(f for f in self.families if f.model_type.__name__ == name)
-        fields = self.specification.fields
+        family = next(f for f in self.families if f.model_type.__name__ == name)
         frame = self.session.source.frame
-        y = fields.get("y", fields.get("equations")).peek()  # type: ignore[union-attr]
+        y = self.specification.fields[self.family.series_field].peek()
         if isinstance(y, list):
             y = next(iter(y), self.session.source.first_series())
-        x = getattr(request.model, "x", ())
-        model = family.first(y, frame, x) if family.first else family.model_type(y)
+        if family.first is None:
+            from_series: Callable[..., Model] = family.model_type
+            model = from_series(y)
+        else:
+            model = family.first(y, frame, form_of(request.model).regressors(request.model))
         usable = isinstance(request.cov, HAC) or request.cov in (
             "kvb",
             *family.covariances().values(),
@@ -329,7 +331,7 @@ class ModelPanel(TabPanel):
         model = self.session.request.model
         with contextlib.suppress(TsmError):
             frame, timeline, _, _ = in_time_order(source.frame)
-            name = getattr(model, "y", None) or source.first_series()
+            name = named_series(model) or source.first_series()
             name = name if isinstance(name, str) else name[0]
             series = pd.Series(frames.column(frame, name), timeline.axis)
             self.chart.draw(Chart(name, (line(series, "actual"),)))

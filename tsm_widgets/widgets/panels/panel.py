@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, ClassVar
 
 import ipywidgets as ipw
 
@@ -37,7 +37,7 @@ class TabPanel(ipw.Box):
     #: The settings that the panel chooses afresh for other data or another model, from `tied`.
     ties: Mapping[str, str] = {}
     #: The words for the remedies that only this panel has controls for.
-    own_controls: Controls = {}
+    own_controls: ClassVar[Controls] = {}
 
     def __init__(self, context: AppContext) -> None:
         super().__init__()

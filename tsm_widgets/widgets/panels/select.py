@@ -7,13 +7,14 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...errors import Cancelled, TsmError
-from ...estimation.model import droppable_regressors
+from ...estimation.model import droppable_regressors, named_series
 from ...experiments.selection import select_order, select_regressors
 from ...experiments.selection.field import CRITERIA
 from ...experiments.selection.orders import MAX_ORDER, OrderSelection
 from ...experiments.selection.subsets import SHOWN, RegressorSelection
 from ...session import code
 from ..context import AppContext
+from ..forms import form_of
 from ..forms.fields import Count, Field, choice, hint, text
 from ..forms.form import Section
 from ..forms.options import whole_or_none
@@ -130,9 +131,9 @@ class SelectPanel(TabPanel):
         source = self.session.source
         request = self.session.request
         options = self.options.read()
-        found = [] if self.selection is None else self.selection._entries.values()
+        entries = [] if self.selection is None else self.selection._entries.values()
         taken = request.sample == (self.selection and self._sample) and any(
-            entry.model == request.model for entry in found
+            entry.model == request.model for entry in entries
         )
         if not (taken and self._asked[0] is source):
             self._family = request.model, request.sample
@@ -142,9 +143,9 @@ class SelectPanel(TabPanel):
                 kept = keep.setting()
                 keep.control.options = offered
                 keep.restore(kept)
-                if isinstance(getattr(request.model, "y", None), tuple) and self._asked is None:
+                if isinstance(named_series(request.model), tuple) and self._asked is None:
                     self.options.fields["max_ma"].set(0)  # a VARMA grid is slow, and seldom wanted
-                if offered and not hasattr(request.model, "ma"):
+                if offered and not form_of(request.model).has_arma_orders:
                     self.options.fields["among"].set("subsets")
             options = self.options.read()
         if self._asked != (source, self._family, options):

@@ -11,6 +11,7 @@ from ...session import code
 from ...session.contents import Result
 from ..chart import LiveChart
 from ..context import AppContext
+from ..forms import form_of
 from ..forms.fields import Count, hint, switch, text
 from ..forms.form import Section
 from ..forms.monte_carlo import EXPERIMENT, UNIT_ROOTS
@@ -45,14 +46,14 @@ class SimulatePanel(FitPanel):
                         "stationary",
                         "Stationary start",
                         "Give a fractional series its infinite past",
-                        shown=lambda _: self._is_fractional,
+                        shown=lambda _: self._has_long_memory,
                     ),
                     text(
                         "presample",
                         "Discard",
                         "So many first periods, so that the start is random",
                         "0",
-                        shown=lambda values: not (values["stationary"] and self._is_fractional),
+                        shown=lambda values: not (values["stationary"] and self._has_long_memory),
                     ),
                 ],
             ),
@@ -73,8 +74,8 @@ class SimulatePanel(FitPanel):
         self.lay_out(side, [self.chart, self.studies])
 
     @property
-    def _is_fractional(self) -> bool:
-        return bool(getattr(self.fit and self.fit.model, "_is_fractional", False))
+    def _has_long_memory(self) -> bool:
+        return self.fit is not None and form_of(self.fit.model).is_fractional(self.fit.model)
 
     def shared_values(self) -> dict[str, Any]:
         values = self.options.read()

@@ -7,6 +7,7 @@ import pandas as pd
 from ... import stats
 from ...errors import TsmError
 from ...estimation.long_run import HAC
+from ...estimation.model import named_series
 from ...report.charts import VERMILION, Chart, line
 from ...sampling.progress import Reporter
 from ...session import code
@@ -41,7 +42,7 @@ class StationarityPanel(TabPanel):
     def _follow_session(self) -> None:
         """Take up other data, or the series that the model has turned to."""
         source = self.session.source
-        name = getattr(self.model, "y", None)
+        name = named_series(self.model)
         if source is self._source and name == self._series:
             return
         self._source = source

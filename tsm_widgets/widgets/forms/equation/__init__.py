@@ -2,4 +2,4 @@
 
 from .families import EQUATION, NONLINEAR
 
-__all__ = ["EQUATION", "NONLINEAR"]
+FORMS = (EQUATION, NONLINEAR)

@@ -2,16 +2,18 @@
 
 import re
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from ....data.formula import quoted
 from ....estimation.fit import problem_of
 from ....models.equation import Equation, Nonlinear, charts
+from ....models.equation.fit import EquationFit
 from ....models.equation.general.switching import ObservedProblem
 from ....models.regimes.charts import regimes_chart
+from ....models.regimes.spec import Markov
 from ....report.charts import Chart
 from ..fields import Column, Values, text
-from ..form import FamilyForm, Section
+from ..form import FamilyForm, ForecastForm, Section
 from . import mean, method, nonlinear, regimes, variance
 
 _METHODS = {
@@ -48,10 +50,10 @@ def _shared(values: Values, y: str) -> dict[str, Any]:
     )
 
 
-def _shared_values(model: Any) -> dict[str, Any]:
+def _shared_values(model: Equation | Nonlinear) -> dict[str, Any]:
     return (
         {"y": model.y}
-        | variance.values_of(model)
+        | variance.values_of(model.variance, model.errors)
         | method.values_of(model)
         | regimes.values_of(model)
     )
@@ -118,13 +120,26 @@ def _formula_values(model: Nonlinear, period: int) -> Values:
     return own | mean.order_values(model) | _shared_values(model)
 
 
-def _regimes(fit: Any) -> Chart | None:
-    return regimes_chart(fit) if fit.model.regimes else None
+def _regimes(fit: EquationFit) -> Chart | None:
+    return regimes_chart(fit) if cast(Equation | Nonlinear, fit.model).regimes else None
 
 
-def _transition(fit: Any) -> Chart | None:
-    by_a_variable = isinstance(problem_of(fit), ObservedProblem) and problem_of(fit).driver
+def _transition(fit: EquationFit) -> Chart | None:
+    problem = problem_of(fit)
+    by_a_variable = isinstance(problem, ObservedProblem) and problem.driver
     return charts.transition_chart(fit) if by_a_variable or charts.is_explained(fit) else None
+
+
+def _responses(fit: EquationFit, steps: int) -> dict[str, dict[str, Any]]:
+    model = problem_of(fit).model
+    kinds: dict[str, dict[str, Any]] = {}
+    if not isinstance(model.regimes, Markov):
+        kinds["response"] = {"lags": steps}
+    if model.variance and not model.regimes:
+        kinds["variance_response"] = {"lags": steps}
+    if model.variance:
+        kinds["news_impact"] = {}
+    return kinds
 
 
 def _autoregression(y: str, *_: Any) -> Nonlinear:
@@ -132,7 +147,20 @@ def _autoregression(y: str, *_: Any) -> Nonlinear:
 
 
 _CHARTS = charts.fit_chart, _regimes, _transition
-EQUATION = FamilyForm("Dynamic equation", Equation, _sections, _build, _values_of, _CHARTS)
+_FORECASTS = ForecastForm(has_methods=True, responses=_responses)
+EQUATION = FamilyForm(
+    "Dynamic equation",
+    Equation,
+    _sections,
+    _build,
+    _values_of,
+    _CHARTS,
+    finds_outliers=True,
+    forecasts=_FORECASTS,
+    regressors=lambda model: model.x,
+    has_arma_orders=True,
+    is_fractional=lambda model: not isinstance(model.d, int),
+)
 NONLINEAR = FamilyForm(
     "Nonlinear formula",
     Nonlinear,
@@ -141,4 +169,7 @@ NONLINEAR = FamilyForm(
     _formula_values,
     _CHARTS,
     first=_autoregression,
+    finds_outliers=True,
+    forecasts=_FORECASTS,
+    has_arma_orders=True,
 )

@@ -3,7 +3,9 @@
 from typing import Any
 
 from ....errors import SpecificationError
+from ....models.equation import Nonlinear
 from ....models.equation.spec import MAX_LAGS, MAX_ORDER, MAX_PRESAMPLE_TERMS, Equation
+from ....models.system import System
 from ..fields import Count, Field, Terms, Values, choice, switch, text
 from ..form import Section
 from ..options import typed_number
@@ -87,7 +89,7 @@ def orders(values: Values) -> dict[str, Any]:
     return {"ar": values["ar"], "d": 0.4 if d is None else d, "ma": values["ma"]}
 
 
-def order_values(model: Any) -> dict[str, Any]:
+def order_values(model: Equation | Nonlinear | System) -> dict[str, Any]:
     whole = isinstance(model.d, int)
     fixed = isinstance(model.d, float)
     return {

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ....estimation.long_run import HAC
+from ....models.equation import Equation, Nonlinear
 from ..fields import Field, Terms, Values, choice, switch
 from ..options import hac_fields, hac_from, hac_values
 from .variance import is_modelled
@@ -52,6 +53,6 @@ def arguments(values: Values) -> dict[str, Any]:
     return found | {"long_run": hac_from(values) if values.get("hac") else None}
 
 
-def values_of(model: Any) -> dict[str, Any]:
+def values_of(model: Equation | Nonlinear) -> dict[str, Any]:
     own = {"method": model.method or "", "instruments": model.instruments, "gmm": model.gmm}
     return own | {"hac": model.long_run is not None} | hac_values(model.long_run or HAC())

@@ -4,7 +4,9 @@ from collections.abc import Callable
 from typing import Any
 
 from ....data.terms import MAX_LAG, Term, expand
+from ....models.equation import Equation, Nonlinear
 from ....models.regimes.spec import MAX_REGIMES, Markov, SmoothTransition, Threshold
+from ....models.system import System
 from ..fields import Column, Count, Terms, Values, choice, switch, text
 from ..form import Section
 from ..options import typed_number
@@ -193,8 +195,9 @@ def part(values: Values, y: str) -> Any:
     return Threshold(by, chosen, regimes=values["count"], trim=trim, shared_past=shared)
 
 
-def values_of(model: Any) -> dict[str, Any]:
-    spec = model.regimes or Markov(switch="nonlinear" if hasattr(model, "formula") else "intercept")
+def values_of(model: Equation | Nonlinear | System) -> dict[str, Any]:
+    usual = Markov(switch="nonlinear" if isinstance(model, Nonlinear) else "intercept")
+    spec = model.regimes or usual
     kinds = {Markov: "markov", SmoothTransition: "smooth", Threshold: "threshold"}
     chosen = spec.switch or ("intercept",)
     by = getattr(spec, "by", None)

@@ -183,8 +183,8 @@ def arguments(values: Values) -> dict[str, Any]:
     return {"variance": _part(values) if is_modelled(values) else None, "errors": values["errors"]}
 
 
-def values_of(model: Any) -> dict[str, Any]:
-    part = model.variance or GARCH()
+def values_of(variance: Volatility | None, errors: str) -> dict[str, Any]:
+    part: Any = variance or GARCH()
     power = getattr(part, "power", 2)
     numbered = not isinstance(part.presample, str)
     if isinstance(part, EGARCH):
@@ -195,19 +195,19 @@ def values_of(model: Any) -> dict[str, Any]:
         kind = "aparch" if power != 2 else "gjr" if part.asymmetric else "garch"
     unusual = part.presample != "mean_square" or part.truncation != GARCH.truncation
     return {
-        "variance": kind if model.variance else "constant",
-        "errors": model.errors,
+        "variance": kind if variance else "constant",
+        "errors": errors,
         "arch": max(part.arch, 1),
         "phi": part.arch,
         "garch": part.garch,
         "leverage": part.asymmetric or kind not in _LEANING,
         "asymmetric": part.asymmetric and kind in ("igarch", "figarch", "hygarch"),
-        "power": str(power) * (kind == "aparch" and power != "estimate"),
-        "memory_power": str(power) * (kind != "aparch" and power != 2),
+        "power": str(power) if kind == "aparch" and power != "estimate" else "",
+        "memory_power": str(power) if kind != "aparch" and power != 2 else "",
         "in_mean": part.in_mean or "none",
         "more": bool(unusual or part.x_level or part.x_shock),
         **{name: getattr(part, own) for name, own in _LISTS.items()},
         "presample": "number" if numbered else part.presample,
-        "before": repr(part.presample) * numbered,
+        "before": repr(part.presample) if numbered else "",
         "truncation": part.truncation,
     }

@@ -5,9 +5,8 @@ from typing import Any
 
 from .... import stats
 from ....estimation.contract import Joint
-from ....estimation.fit import problem_of
+from ....estimation.fit import Fit, problem_of
 from ....experiments.calibration import calibration_test
-from ....models.jumps.fit import JumpFit
 from ....session import code
 from ....stats.diagnosis import LEVEL, Verdict
 from ...results import Verdicts
@@ -33,13 +32,13 @@ def _verdict(test: stats.TestResult, about: str) -> Verdicts:
     return Verdicts([Verdict("bad", f"The model misses {about}.", "")])
 
 
-def is_one_series(fit: Any) -> bool:
+def is_one_series(fit: Fit) -> bool:
     problem = problem_of(fit)
     is_alone = not isinstance(problem, Joint) and len(problem.explained()) == 1
     return is_alone and problem.is_time_series and not problem.is_discrete
 
 
-def _calibration(fit: Any, values: Values) -> StudyResult:
+def _calibration(fit: Fit, values: Values) -> StudyResult:
     options = draws_from(values)
     test = calibration_test(fit, **options, progress=values["progress"])
     lines = [code.call("test = tsm.calibration_test", "fit", **options), "print(test)"]
@@ -67,7 +66,7 @@ def _distribution_fields() -> list[Field]:
     ]
 
 
-def _distribution(fit: Any, values: Values) -> StudyResult:
+def _distribution(fit: Fit, values: Values) -> StudyResult:
     name = values["test"]
     bins = whole_or_none(values, "bins")
     options = draws_from(values) | ({} if bins is None else {"bins": bins})
@@ -77,9 +76,4 @@ def _distribution(fit: Any, values: Values) -> StudyResult:
 
 
 CALIBRATION = Study("Calibration test", draw_fields, _calibration, is_one_series, height=230)
-DISTRIBUTION = Study(
-    "Goodness of fit",
-    _distribution_fields,
-    _distribution,
-    lambda fit: is_one_series(fit) and not isinstance(fit, JumpFit),
-)
+DISTRIBUTION = Study("Goodness of fit", _distribution_fields, _distribution, is_one_series)

@@ -7,7 +7,8 @@ import pandas as pd
 
 from .... import stats
 from ....errors import SpecificationError
-from ....estimation.fit import problem_of, solution_of
+from ....estimation.fit import Fit, problem_of, solution_of
+from ....estimation.model import Model
 from ....experiments.ex_post import ex_post
 from ....experiments.grid import around, criterion_grid
 from ....experiments.race import compare_forecasts
@@ -71,13 +72,13 @@ def _grid_fields() -> list[Field]:
     return fields
 
 
-def _range(fit: Any, values: Values, key: str) -> list[Any]:
+def _range(fit: Fit, values: Values, key: str) -> list[Any]:
     ends = [typed_number(values, f"{key}_{name}") for name in ("from", "to")]
     usual = around(fit, values[key], 2).tolist() if None in ends else ends
     return [own if end is None else end for end, own in zip(ends, usual, strict=True)]
 
 
-def _grid(fit: Any, values: Values) -> StudyResult:
+def _grid(fit: Fit, values: Values) -> StudyResult:
     if values["up"] == values["across"]:
         raise SpecificationError("Choose two different parameters.", "up")
     spans = {
@@ -116,7 +117,7 @@ def _rolling_fields() -> list[Field]:
     ]
 
 
-def _rolling(fit: Any, values: Values) -> StudyResult:
+def _rolling(fit: Fit, values: Values) -> StudyResult:
     periods = len(problem_of(fit).periods())
     shown = values["parameters"] or None
     window, step = (whole_or_none(values, name) for name in ("window", "step"))
@@ -162,10 +163,10 @@ def _evaluation_fields() -> list[Field]:
     ]
 
 
-def _race(fit: Any, values: Values) -> StudyResult:
+def _race(fit: Fit, values: Values) -> StudyResult:
     problem = problem_of(fit)
     since = date_or(fit, values["since"], 1 - min(0.25, 100 / fit.nobs))
-    rivals = {"this model": fit.model}
+    rivals: dict[str, Model | int] = {"this model": fit.model}
     rivals |= {name: values["earlier"][name].request.model for name in values["rivals"]}
     rivals["last value"] = 1
     several = len(problem.explained()) > 1
@@ -188,7 +189,7 @@ def _race(fit: Any, values: Values) -> StudyResult:
     return StudyResult([race._chart(), race], lines, race.forecasts)
 
 
-def _evaluation(fit: Any, values: Values) -> StudyResult:
+def _evaluation(fit: Fit, values: Values) -> StudyResult:
     problem = problem_of(fit)
     problem.need_sequence("A forecast")
     if values["refits"]:

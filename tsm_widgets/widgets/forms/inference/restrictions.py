@@ -1,10 +1,8 @@
 """The forms of typed restrictions, and of tests against an earlier model."""
 
-from typing import Any
-
 from .... import stats
 from ....checks import listing
-from ....estimation.fit import solution_of
+from ....estimation.fit import Fit, solution_of
 from ....report.frames import frame_report
 from ....report.tables import Answer, Report
 from ....session import code
@@ -27,7 +25,7 @@ def _restriction_fields() -> list[Field]:
     return [choice("task", "Do", "Test equations, or estimate functions", tasks), formulas]
 
 
-def _restrictions(fit: Any, values: Values) -> StudyResult:
+def _restrictions(fit: Fit, values: Values) -> StudyResult:
     typed = values["formulas"].strip()
     is_wald = values["task"] == "wald"
     solution = solution_of(fit)
@@ -70,7 +68,7 @@ def _rival_fields() -> list[Field]:
     ]
 
 
-def _rival(fit: Any, values: Values) -> StudyResult:
+def _rival(fit: Fit, values: Values) -> StudyResult:
     if (other := values["earlier"].get(values["other"])) is None:
         return StudyResult([NO_RIVAL], [])
     name = values["test"]

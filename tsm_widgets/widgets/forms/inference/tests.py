@@ -7,7 +7,7 @@ from typing import Any
 
 from .... import stats
 from ....errors import SpecificationError
-from ....estimation.fit import problem_of
+from ....estimation.fit import Fit, problem_of
 from ....session import code
 from ....stats.battery import verdict_on
 from ....stats.specification.diagnostics import MOST_LAGS
@@ -135,12 +135,12 @@ def _fields() -> list[Field]:
     return fields
 
 
-def date_or(fit: Any, typed: str, share: float) -> Any:
+def date_or(fit: Fit, typed: str, share: float) -> Any:
     index = problem_of(fit).index
     return typed.strip() or code.as_label(index[int(share * len(index))])
 
 
-def _options(fit: Any, values: Values) -> dict[str, Any]:
+def _options(fit: Fit, values: Values) -> dict[str, Any]:
     found = {name: values.get(name) or None for name in ("form", "variables", "parameters")}
     found |= {name: values.get(name) for name in ("power", "to", "trim")}
     found |= {name: whole_or_none(values, name) for name in ("lags", "replications")}
@@ -164,7 +164,7 @@ def findings_of(name: str, test: stats.TestResult, *lines: str) -> StudyResult:
     return StudyResult(pieces, [*lines, "print(test)", "tsm.plot(test)"], test.path.to_frame())
 
 
-def _run(fit: Any, values: Values) -> StudyResult:
+def _run(fit: Fit, values: Values) -> StudyResult:
     name = values["test"]
     options = _options(fit, values)
     if name == "added_variables" and "variables" not in options:

@@ -3,11 +3,12 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any
+from typing import Any, cast
 
 from ....data.log import Log, doubt
 from ....errors import TsmError
 from ....estimation.fit import problem_of
+from ....estimation.model import named_series
 from ....models.yields import YieldModel
 from ....models.yields.fit import YieldFit
 from ....models.yields.spec import fit_to_record, label_of
@@ -23,19 +24,19 @@ USUAL_RIVALS = tuple(YieldModel(method=m) for m in ("time_varying", "two_stage",
 
 
 def rivals_of(result: Result, models: Sequence[YieldModel]) -> list[YieldModel]:
-    own: Any = result.request.model
+    own = cast(YieldModel, result.request.model)
     return [named for model in models if (named := replace(model, y=own.y)) != own]
 
 
 @lru_cache(12)  # a slider redraws the rivals at every step
 def _rival(result: Result, model: YieldModel) -> YieldFit:
-    fit: Any = result.fit
+    fit = cast(YieldFit, result.fit)
     return fit_to_record(model, problem_of(fit).record)
 
 
 def with_rivals(result: Result, models: Sequence[YieldModel]) -> list[YieldFit]:
     """The current fit, then the fits of those of `models` that differ from it."""
-    fits: list[Any] = [result.fit]
+    fits = [cast(YieldFit, result.fit)]
     for model in rivals_of(result, models):
         try:
             fits.append(_rival(result, model))
@@ -72,5 +73,5 @@ class CountyPanel(FitPanel):
         model = self.model
         columns = None if source is self._offered else source.columns
         self._offered = source
-        self.county.write({"y": getattr(model, "y", None)}, columns)
+        self.county.write({"y": named_series(model)}, columns)
         super().refresh()

@@ -3,20 +3,22 @@
 import contextlib
 from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 from ....data.datasets.counties import WHEAT_CLASSES
 from ....data.datasets.states import STATES, find_state
 from ....data.datasets.usda import CROPS
 from ....data.reading.options import ReadingLog
 from ....errors import Question, TsmError
+from ....models.yields import YieldModel
 from ....session import sources
 from ....session.contents import Request
 from ....session.sources import File, Source
 from ...context import AppContext
 from ...forms.fields import choice, hint
 from ...forms.form import Form, Section
-from ...forms.yields import COUNTY_YIELDS, wheat_class_field
+from ...forms.wheat import wheat_class_field
+from ...forms.yields import COUNTY_YIELDS
 from ...parts import Message, box, sentence, show
 from ...upload import Upload
 from ...worker import Job
@@ -113,7 +115,7 @@ class CropModelPanel(ModelPanel):
 
     def _open(self, source: Source) -> None:
         """The method stays, and so does the county, if the new data have it."""
-        model: Any = self.model
+        model = cast(YieldModel, self.model)
         county = model.y if model.y in source.columns else self.session.first_model(source).y
         self.session.open(source, Request(replace(model, y=county, fixed={}, bounds={})))
 

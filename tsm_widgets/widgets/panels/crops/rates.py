@@ -1,7 +1,7 @@
 """The Rates tab: one county's density, rate and premium, for any year and coverage."""
 
 import contextlib
-from typing import Any
+from typing import cast
 
 import pandas as pd
 
@@ -139,7 +139,7 @@ class RatesPanel(CountyPanel):
         self._span = (0, 0)
 
     def present(self, result: Result) -> None:
-        fit: Any = result.fit
+        fit = cast(YieldFit, result.fit)
         first, last = problem_of(fit).years[[0, -1]].astype(int).tolist()
         if self._span != (first, last):
             self._span = first, last

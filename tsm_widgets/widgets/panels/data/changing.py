@@ -13,6 +13,7 @@ from ....data.frequency import FREQUENCIES, change_frequency
 from ....data.generate import generate
 from ....data.reshape import as_panel, to_wide
 from ....data.terms import MAX_LAG
+from ....estimation.model import named_series
 from ....session.contents import Request
 from ....session.sources import Source
 from ...forms.fields import Column, Columns, Count, Values, choice, hint, text
@@ -219,7 +220,7 @@ class Changing:
             is_untouched = before.example is None and request == Request(
                 session.first_model(before)
             )
-            is_modelled = getattr(request.model, "y", None) == values.get("x")
+            is_modelled = named_series(request.model) == values.get("x")
             if new and values["kind"] in _SUCCESSORS and is_untouched and is_modelled:
                 session.open(changed, Request(session.first_model(changed, new[0])))
             else:

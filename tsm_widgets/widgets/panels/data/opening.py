@@ -17,7 +17,7 @@ from ....session import sources
 from ....session.sources import File, Source
 from ...forms.fields import Field, Values, choice, text
 from ...forms.form import Section
-from ...forms.yields import wheat_class_field
+from ...forms.wheat import wheat_class_field
 from ...parts import Fold, box, show
 from ...settings import group_of
 from ...typed import TextArea

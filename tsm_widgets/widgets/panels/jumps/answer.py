@@ -1,7 +1,7 @@
 """The Answer tab."""
 
 import contextlib
-from typing import Any
+from typing import cast
 
 from ....errors import TsmError
 from ....models.jumps import answers
@@ -27,7 +27,7 @@ class AnswerPanel(FitPanel):
         self.add_class("tsm-answer")
 
     def present(self, result: Result) -> None:
-        fit: Any = result.fit
+        fit = cast(JumpFit, result.fit)
         self.permanent.run("Testing", lambda progress: [answers.permanence(fit, progress)])
         self.when.run("Dating the jumps", lambda _: [answers.dates(fit)])
         self.length.run("Resampling", lambda progress: [answers.length(fit, progress)])

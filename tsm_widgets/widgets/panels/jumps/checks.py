@@ -2,15 +2,16 @@
 
 from dataclasses import replace
 from functools import partial
-from typing import Any
+from typing import Any, cast
 
 from ....data.calendar import label
 from ....experiments.calibration import calibration_test
 from ....experiments.race import MOST_ORIGINS, compare_forecasts
 from ....models.equation import Equation
 from ....models.equation.outliers import detect_outliers
+from ....models.jumps import JumpModel
 from ....models.jumps.answers import LENGTHS
-from ....models.jumps.fit import fitted_process
+from ....models.jumps.fit import JumpFit, fitted_process
 from ....models.jumps.lengths import MAX_LENGTH, best_length
 from ....models.jumps.moving_average import measurable, sample_of
 from ....models.jumps.nested import NULLS
@@ -94,16 +95,18 @@ class RacePanel(FitPanel):
         super().start_over()
         self._suggested = ""
 
-    def _suggest(self, fit: Any) -> None:
+    def _suggest(self, fit: JumpFit) -> None:
         """Add the recommended length, if the data can race it. What the user typed stays."""
         best = best_length(fitted_process(fit), LENGTHS[-1])
-        lengths = {*_USUAL_LENGTHS, *([best] if best in measurable(fit, best) else [])}
+        lengths = set(_USUAL_LENGTHS)
+        if best in measurable(fit, best):
+            lengths.add(best)
         if self.options.read()["lengths"] == self._suggested:
             self._suggested = " ".join(map(str, sorted(lengths)))
             self.options.write({"lengths": self._suggested})
 
     def present(self, result: Result) -> None:
-        self._suggest(result.fit)
+        self._suggest(cast(JumpFit, result.fit))
         options = self.options.read()
         series = sample_of(result.fit)
         lengths = whole_numbers(options["lengths"], "lengths", MAX_LENGTH, most=4)
@@ -155,7 +158,7 @@ class ChecksPanel(FitPanel):
         self.lay_out([self.about, self.options], [self.own, self.rivals, *self.nested])
 
     def present(self, result: Result) -> None:
-        fit: Any = result.fit
+        fit = cast(JumpFit, result.fit)
         options = self.options.read()
         series = sample_of(fit)
         statistic = options.pop("statistic")
@@ -206,6 +209,6 @@ class ChecksPanel(FitPanel):
         self.own.run("Refitting", own, then=self.script.part("own"))
         self.rivals.run("Refitting ARIMA", rivals, then=self.script.part("rivals"))
         # Poisson jumps do not nest the random walk. That refusal leaves the rest fit to keep.
-        self.nested[1].has_own_code = fit.model.jumps != "bernoulli"
+        self.nested[1].has_own_code = cast(JumpModel, fit.model).jumps != "bernoulli"
         for card, null in zip(self.nested, NULLS, strict=True):
             card.run("Simulating the null", partial(nested, null), then=self.script.part(null))

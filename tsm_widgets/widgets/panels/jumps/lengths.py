@@ -1,9 +1,10 @@
 """The Best length tab: how many periods to average, how sure that is, and what would change it."""
 
-from typing import Any
+from typing import cast
 
 from ....models.jumps.answers import LENGTHS, RESAMPLING
 from ....models.jumps.charts import lengths_chart, shares_chart
+from ....models.jumps.fit import JumpFit
 from ....models.jumps.lengths import MAX_LENGTH, as_heat_map
 from ....models.jumps.moving_average import best_moving_average, measurable, sample_of
 from ....report.tables import Report
@@ -49,7 +50,7 @@ class LengthsPanel(FitPanel):
         self.lay_out([self.about, self.options, explanation], [self.rmse, self.sure, self.map])
 
     def present(self, result: Result) -> None:
-        fit: Any = result.fit
+        fit = cast(JumpFit, result.fit)
         options = self.options.read()
         longest = options.pop("longest")
         simulated = options.pop("simulated")

@@ -2,14 +2,14 @@
 
 import math
 from dataclasses import replace
-from typing import Any
+from typing import Any, cast
 
 import ipywidgets as ipw
 
 from ....estimation.spec import arguments_of
 from ....models.jumps import JumpModel
 from ....models.jumps.charts import stated_charts
-from ....models.jumps.fit import fitted_process
+from ....models.jumps.fit import JumpFit, fitted_process
 from ....models.jumps.presets import PRESETS
 from ....models.jumps.process import JumpProcess
 from ....report.tables import Report
@@ -80,12 +80,12 @@ class SlidersPanel(TabPanel):
         self._draw()
 
     def _reset(self) -> None:
-        fit: Any = self.fit
+        fit = self.fit
         key = self.start.read()["start"] or (None if fit else next(iter(PRESETS)))
         self.notice.say(
             "" if fit or self.start.read()["start"] else "There is no fit, so this is Lee's wheat."
         )
-        process: JumpProcess = PRESETS[key] if key else fitted_process(fit)
+        process: JumpProcess = PRESETS[key] if key else fitted_process(cast(JumpFit, fit))
         self._jumps = "poisson" if process.poisson else "bernoulli"
         spread = math.sqrt(process.change_variance)
         jump_sd = math.sqrt(process.jump_var)

@@ -4,27 +4,28 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from ...data.calendar.finding import dating_columns
-from ...data.ordering import periods_of
-from ...data.seasons import MAX_PERIOD
-from ...errors import DataError, TsmError
-from ...models.joint.charts import gap_charts
-from ...models.system.vecm import model_of
-from ...report.frames import frame_report
-from ...report.tables import Report
-from ...sampling.progress import Reporter
-from ...session import code
-from ...session.contents import Request
-from ...stats.cointegration.doornik import CASES
-from ...stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
-from ..context import AppContext
-from ..forms.fields import Count, Several, Terms, choice, hint, switch, text
-from ..forms.form import Section, StudyResult
-from ..forms.system import likely_series
-from ..parts import box
-from ..settings import tied
-from .card import Card, Pieces
-from .panel import TabPanel
+from ....data.calendar.finding import dating_columns
+from ....data.ordering import periods_of
+from ....data.seasons import MAX_PERIOD
+from ....errors import DataError, TsmError
+from ....estimation.model import named_series
+from ....models.joint.charts import gap_charts
+from ....models.system.vecm import model_of
+from ....report.frames import frame_report
+from ....report.tables import Report
+from ....sampling.progress import Reporter
+from ....session import code
+from ....session.contents import Request
+from ....stats.cointegration.doornik import CASES
+from ....stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
+from ...context import AppContext
+from ...forms.fields import Count, Several, Terms, choice, hint, switch, text
+from ...forms.form import Section, StudyResult
+from ...forms.system import likely_series
+from ...parts import box
+from ...settings import tied
+from ..card import Card, Pieces
+from ..panel import TabPanel
 
 _RULES = {"By BIC": "bic", "By AIC": "aic", "By HQC": "hqc", "As given": "given"}
 _CHOSEN_FOR_THE_DATA = (
@@ -167,7 +168,7 @@ class CointegrationPanel(TabPanel):
             self._source = source
             period = periods_of(source.frame).seasons
             fresh = {
-                "y": likely_series(getattr(self.model, "y", None), source.frame),
+                "y": likely_series(named_series(self.model), source.frame),
                 "trend": "c",
                 "lags": 1,
                 "seasons": period if 1 < period <= MAX_PERIOD else 4,

@@ -5,17 +5,17 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from ...estimation.fit import problem_of
-from ...models.equation.outliers import KINDS, Outliers, detect_outliers
-from ...report.charts import FAINT, Chart, line
-from ...session import code
-from ..chart import LiveChart
-from ..forms.fields import choice, switch
-from ..forms.form import Section
-from ..parts import Fold, Message, box, close_tree, sentence
-from ..results import ResultText
-from ..worker import Job
-from .panel import TabPanel
+from ....estimation.fit import problem_of
+from ....models.equation.outliers import KINDS, Outliers, detect_outliers
+from ....report.charts import FAINT, Chart, line
+from ....session import code
+from ...chart import LiveChart
+from ...forms.fields import choice, switch
+from ...forms.form import Section
+from ...parts import Fold, Message, box, close_tree, sentence
+from ...results import ResultText
+from ...worker import Job
+from ..panel import TabPanel
 
 _TOOLTIPS = {
     "additive": "One odd value",

@@ -1,0 +1,1 @@
+"""The parts of tabs that are only for single equations."""

@@ -1,0 +1,1 @@
+"""The tabs that are only for systems of series."""
