@@ -11,8 +11,8 @@ from tsm_widgets.estimation.fit import Fit
 from tsm_widgets.estimation.spec import Spec
 
 PACKAGE = Path(tsm.__file__).parent
-#: Other results have private members of these names too. By file, the expressions that use those.
-OF_OTHER_RESULTS = {}
+#: Variables that hold no model or fit, but have private members whose names one of those has too.
+OTHER_OBJECTS = {"Session", "app", "best", "experiment", "refits", "selection"}
 
 
 def modules(*folders):
@@ -25,7 +25,8 @@ def modules(*folders):
 
 
 def is_private(name):
-    return name.startswith("_") and not name.startswith("__")
+    """Python's and IPython's protocols, such as `_repr_html_`, are not."""
+    return name.startswith("_") and not name.endswith("_")
 
 
 def is_on_self(attribute):
@@ -54,7 +55,9 @@ def uses_of(members, tree):
     """The expressions that reach one of `members` on another object, also by `getattr`."""
     for node in ast.walk(tree):
         if isinstance(node, ast.Attribute) and node.attr in members and not is_on_self(node):
-            yield ast.unparse(node)
+            owner = ast.unparse(node.value).rpartition(".")[2]
+            if owner not in OTHER_OBJECTS:
+                yield ast.unparse(node)
         elif isinstance(node, ast.Call) and ast.unparse(node.func) in ("getattr", "hasattr"):
             name = node.args[1]
             if isinstance(name, ast.Constant) and name.value in members:
@@ -83,7 +86,7 @@ def test_widgets_and_sessions_use_no_private_member_of_a_model_or_fit():
         for path, tree in modules("session", "widgets").items()
         for use in uses_of(members, tree)
     }
-    assert uses == {(path, use) for path, known in OF_OTHER_RESULTS.items() for use in known}
+    assert uses == set()
 
 
 @pytest.mark.parametrize("folder", ["stats", "experiments", "session", "widgets"])

@@ -89,7 +89,7 @@ def test_a_model_goes_through_its_form_and_every_tab(drive, name, model):
     panel = app.tab("Diagnose")
     for fold in panel.studies.values():
         app.press(fold.header)
-        assert fold.found.pieces or "tables are for" in fold.card.error.text
+        assert fold.outcome.pieces or "tables are for" in fold.card.error.text
     assert not app.errors
     rerun(panel, data)
 
@@ -104,7 +104,7 @@ def test_a_model_goes_through_its_form_and_every_tab(drive, name, model):
     assert np.isin(np.ravel(shown), panel._table).all()
     for fold in panel.studies.folds.values():
         app.press(fold.header)
-        assert fold.found.pieces and "responses" in rerun(panel, data)
+        assert fold.outcome.pieces and "responses" in rerun(panel, data)
 
     panel = app.tab("Simulate")
     assert not app.errors and len(rerun(panel, data)["simulated"]) >= app.bench.fit.nobs

@@ -123,7 +123,7 @@ def test_a_yield_fit_is_tested_and_rated(drive):
 
     fold = opened(app, "Premium rates", year="2005", contract="area", price="3", protection="1.1")
     expected = fit.schedule(2005, contract="area", price=3, protection=1.1)
-    np.testing.assert_array_equal(fold.found.table, expected.reset_index())
+    np.testing.assert_array_equal(fold.outcome.table, expected.reset_index())
     assert f"{expected['rate'].iloc[-1]:.3%}" in fold.card.text.value
     assert rerun(app.panel, data)["schedule"].equals(expected)
     assert "year" in choose(app, fold, year="2005.5")

@@ -41,7 +41,7 @@ def test_every_test_is_reached_and_its_code_repeats_it(drive):
     choose(app, fold, variables="tbill")
     for name in _TESTS.values():
         assert not choose(app, fold, test=name), name
-        assert f"tsm.stats.{name}(" in fold.found.code[0]
+        assert f"tsm.stats.{name}(" in fold.outcome.code[0]
         assert f"{rerun(app.panel, DATA)['test'].statistic:.4f}" in fold.card.text.value
     assert not choose(app, fold, target=True, parameters="sigma2", dynamic=1, bound=True)
     assert "score of sigma2" in fold.card.text.value
@@ -56,7 +56,7 @@ def test_restrictions_and_functions(drive):
     assert not choose(app, fold, formulas="ddpi = 0")
     assert "reject the restrictions" in fold.card.answer.value
     choose(app, fold, formulas="ddpi * (1 - ar1)", task="delta")
-    assert fold.found.table.equals(rerun(app.panel, DATA)["functions"])
+    assert fold.outcome.table.equals(rerun(app.panel, DATA)["functions"])
 
 
 def test_earlier_models_are_offered_as_rivals(drive):
@@ -76,8 +76,8 @@ def test_earlier_models_are_offered_as_rivals(drive):
     assert not choose(
         app, fold, since="1998Q1", refits=True, rivals="Equation('dcons', x=('ddpi',))"
     )
-    assert rerun(app.panel, DATA)["race"].forecasts.equals(fold.found.table)
-    assert fold.found.table.shape == (12, 3)
+    assert rerun(app.panel, DATA)["race"].forecasts.equals(fold.outcome.table)
+    assert fold.outcome.table.shape == (12, 3)
 
 
 def test_grids_and_windows_are_drawn_as_they_come(drive, monkeypatch):
@@ -91,13 +91,13 @@ def test_grids_and_windows_are_drawn_as_they_come(drive, monkeypatch):
     app.press(fold.header)
     tiles = [sum(len(layer.x) for layer in pieces[0].layers) for pieces in drawn if pieces]
     assert 0 < tiles[0] < tiles[-1] == 4 * 121 + 1
-    np.testing.assert_allclose(rerun(app.panel, DATA)["grid"].values, fold.found.table)
+    np.testing.assert_allclose(rerun(app.panel, DATA)["grid"].values, fold.outcome.table)
     assert not choose(app, fold, up="", statistic="reset")
     assert "Davies" in fold.card.text.value
     fold = opened(app, "Rolling estimates")
     assert not choose(app, fold, step="20", recursive=True, parameters="ddpi")
     assert [chart.title for chart in fold.card.grid.multiples.charts] == ["ddpi"]
-    assert rerun(app.panel, DATA)["paths"].params.equals(fold.found.table.iloc[:, :4])
+    assert rerun(app.panel, DATA)["paths"].params.equals(fold.outcome.table.iloc[:, :4])
 
 
 def test_another_covariance_keeps_the_estimates(drive):

@@ -44,7 +44,7 @@ def test_the_bootstrap_s_code_repeats_it(drive, method):
         steps="4",
     )
     assert not fold.card.error.text
-    assert rerun(app.panel, DATA)["refits"].draws.equals(fold.found.table)
+    assert rerun(app.panel, DATA)["refits"].draws.equals(fold.outcome.table)
     assert len(fold.card.grid.multiples.charts) == 2
     assert "Forecast of dcons" in fold.card.charts.children[0].chart.title
 
@@ -66,7 +66,7 @@ def test_an_experiment_s_code_repeats_it(drive):
     assert not fold.card.error.text
     assert (
         rerun(app.panel, DATA)["found"].estimates["ma1"].tolist()
-        == fold.found.table["ma1"].tolist()
+        == fold.outcome.table["ma1"].tolist()
     )
     assert "ljung_box*" in [chart.title for chart in fold.card.grid.multiples.charts]
     assert "as ar1 = 0.9" in choose(app, fold, params="ar1 is high")
@@ -77,14 +77,14 @@ def test_the_bootstrap_shows_the_corrected_estimates(drive):
     fold = opened(app, "Bootstrap", replications=30)
     table = fold.card.text.reports()[0].tables[0]
     shown = [float(row[table.header.index("Corrected")]) for row in table.rows]
-    assert shown == pytest.approx(list(2 * app.bench.fit.params - fold.found.table.mean()), 1e-5)
+    assert shown == pytest.approx(list(2 * app.bench.fit.params - fold.outcome.table.mean()), 1e-5)
 
 
 def test_unit_root_tests_are_of_the_series_and_their_edf_is_downloaded(drive, tmp_path):
     app = drive(DATA, tsm.Equation("tbill", d=1, intercept=None))
     title = "Monte Carlo of unit-root tests"
     fold = opened(app, title, replications=400, sizes="100", trend="ct", adf="0", kpss="4")
-    found, table = rerun(app.panel, DATA), fold.found.table
+    found, table = rerun(app.panel, DATA), fold.outcome.table
     assert found["unit_roots"].statistics.reset_index().equals(table)
     name, content = app.downloaded(fold.save_file.click)
     (tmp_path / name).write_bytes(content)

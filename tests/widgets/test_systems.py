@@ -51,10 +51,10 @@ def test_from_the_rank_test_to_the_vecm_and_its_responses(drive):
     app.press(fold.header)
     assert len(fold.card.grid.multiples.charts) == 16
     responses = rerun(panel, data)["responses"]
-    assert responses.interval()["upper", "LRM", "IBO"].equals(fold.found.table["IBO → LRM upper"])
+    assert responses.interval()["upper", "LRM", "IBO"].equals(fold.outcome.table["IBO → LRM upper"])
     fold.options.fields["kind"].set("shares")
     app.bench.wait()
-    assert fold.found.table.sum(axis=1).to_numpy() == pytest.approx(4)
+    assert fold.outcome.table.sum(axis=1).to_numpy() == pytest.approx(4)
 
 
 def test_equations_are_added_by_mouse_and_identification_is_explained(drive):

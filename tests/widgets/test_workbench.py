@@ -227,4 +227,4 @@ def test_outliers_by_form(drive):
     user.press(diagnose.outliers.header)
     user.press(diagnose.outliers.button)
     repeated = run(diagnose.code.text, data=user.bench.data)["outliers"]
-    assert "1899" in repeated._repr_html_() == diagnose.outliers.found.children[0].value
+    assert "1899" in repeated._repr_html_() == diagnose.outliers.results.children[0].value

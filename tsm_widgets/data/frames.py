@@ -99,12 +99,12 @@ def numeric_names(frame: pd.DataFrame) -> list[str]:
 
 def only_series(frame: pd.DataFrame) -> str:
     """The name of the frame's one series, for calls that name none."""
-    found = numeric_names(frame) if frame.shape[1] > 1 else frame.columns.tolist()
-    if len(found) != 1:
+    candidates = numeric_names(frame) if frame.shape[1] > 1 else frame.columns.tolist()
+    if len(candidates) != 1:
         raise DataError(
             f"Say which series to use: the data have {listing(frame.columns) or 'no columns'}.", "y"
         )
-    return found[0]
+    return candidates[0]
 
 
 def no_such_column(name: str, frame: pd.DataFrame, argument: str | None) -> DataError:

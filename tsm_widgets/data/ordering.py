@@ -70,28 +70,28 @@ def in_time_order(frame: pd.DataFrame, *, skips_gaps: bool = False) -> Ordered:
     For a method that `skips_gaps`, absent days and hours get such rows too. For any other they
     stay absent, and the timeline's `gap_notices` says so.
     """
-    found, is_declared, warnings = _dating(frame)
-    if found.index is not frame.index:
-        frame = frame.set_axis(found.index)
-    if found.dates is None and found.index.dtype.kind not in "iufm":
-        is_unread = is_date(str(found.index[0]))
-        return Ordered(frame, found, warnings=(_UNREAD,) if is_unread else warnings)
-    keys = found.index if found.dates is None else found.dates
-    _check_keys(keys, found.axis)
+    timeline, is_declared, warnings = _dating(frame)
+    if timeline.index is not frame.index:
+        frame = frame.set_axis(timeline.index)
+    if timeline.dates is None and timeline.index.dtype.kind not in "iufm":
+        is_unread = is_date(str(timeline.index[0]))
+        return Ordered(frame, timeline, warnings=(_UNREAD,) if is_unread else warnings)
+    keys = timeline.index if timeline.dates is None else timeline.dates
+    _check_keys(keys, timeline.axis)
     notes: tuple[str, ...] = ()
     if not keys.is_monotonic_increasing:
         order = keys.argsort()
         frame = frame.iloc[order]
-        dates = None if found.dates is None else found.dates[order]
-        found = _rebuilt(found, frame.index, dates)
+        dates = None if timeline.dates is None else timeline.dates[order]
+        timeline = _rebuilt(timeline, frame.index, dates)
         notes = ("The rows were put in time order.",)
         if dates is None and keys.name is None:
             warnings = (*warnings, _SORTED)
-    if found.dates is not None and len(found.absent) and found.index.dtype.kind != "m":
-        can_number = found.kind == "dates" or found.index.dtype.kind in "iuf"
-        if can_number and (skips_gaps or (is_declared and found.calendar.is_strict)):
-            frame, found = _with_absent_rows(frame, found)
-    return Ordered(frame, found, notes, warnings)
+    if timeline.dates is not None and len(timeline.absent) and timeline.index.dtype.kind != "m":
+        can_number = timeline.kind == "dates" or timeline.index.dtype.kind in "iuf"
+        if can_number and (skips_gaps or (is_declared and timeline.calendar.is_strict)):
+            frame, timeline = _with_absent_rows(frame, timeline)
+    return Ordered(frame, timeline, notes, warnings)
 
 
 def _rebuilt(timeline: Timeline, index: pd.Index, dates: pd.Index | None) -> Timeline:

@@ -106,8 +106,8 @@ class PanelVariables(Variables):
     def source(self, lag: int, rows: Ints) -> Ints:
         times = self.times[rows] - lag
         periods = self.clock.shape[1]
-        found = self._grid[self.units[rows], times.clip(0, periods - 1)]
-        return np.where((times >= 0) & (times < periods), found, -1)
+        lagged_rows = self._grid[self.units[rows], times.clip(0, periods - 1)]
+        return np.where((times >= 0) & (times < periods), lagged_rows, -1)
 
     def time(self, rows: Ints) -> Floats:
         return self.times[rows] + 1.0

@@ -24,15 +24,15 @@ MAX_CELLS = 200_000_000
 
 
 def terms_of(texts: Iterable[str], columns: Container[str], argument: str) -> list[Term]:
-    found: dict[Term, None] = {}
+    terms: dict[Term, None] = {}
     for text in texts:
         for term in expand(text, columns, argument):
-            if term in found:
+            if term in terms:
                 raise SpecificationError(f"{argument} has {term.name!r} twice.", argument)
-            found[term] = None
-        if len(found) > MAX_REGRESSORS:
+            terms[term] = None
+        if len(terms) > MAX_REGRESSORS:
             raise SpecificationError(f"{argument} takes at most {MAX_REGRESSORS} terms.", argument)
-    return list(found)
+    return list(terms)
 
 
 def _is_in_dates(sample: Sample | None) -> bool:
@@ -136,8 +136,8 @@ class Variables:
 
     def source(self, lag: int, rows: Ints) -> Ints:
         """The rows so many periods earlier; -1 where there is none."""
-        found = rows - lag
-        return np.where((found >= 0) & (found < len(self.index)), found, -1)
+        lagged_rows = rows - lag
+        return np.where((lagged_rows >= 0) & (lagged_rows < len(self.index)), lagged_rows, -1)
 
     def values(self, term: Term, rows: Ints) -> Floats:
         values = self.columns[term.column]

@@ -68,9 +68,9 @@ def text(words: str) -> str:
 
 
 def _cell(words: str) -> str:
-    if not (found := _NUMBER.fullmatch(words)):
+    if not (match := _NUMBER.fullmatch(words)):
         return text(words)
-    before, digits, exponent, after, stars = found.groups()
+    before, digits, exponent, after, stars = match.groups()
     power = rf"\times10^{{{int(exponent)}}}" if exponent else ""
     # The stars take no room, so that the digits line up.
     raised = rf"\rlap{{$^{{{stars}}}$}}" if stars else ""

@@ -12,7 +12,7 @@ _ENTITIES = {"&": "&amp;", "<": "&lt;", ">": "&gt;", "$": "&#36;"}
 def text(words: str) -> str:
     """One line that no renderer takes for markup, HTML or mathematics."""
     escaped = re.sub(r"[\\`*_\[\]|#~]", r"\\\g<0>", " ".join(words.split()))
-    return re.sub("[&<>$]", lambda found: _ENTITIES[found[0]], escaped)
+    return re.sub("[&<>$]", lambda match: _ENTITIES[match[0]], escaped)
 
 
 def _table(table: "Table") -> str:

@@ -33,8 +33,12 @@ class Table:
             ).rstrip()
             for row in rows
         ]
-        for row in sorted({*self.rules, *([0] if self.header else [])}, reverse=True):
-            lines.insert(row + bool(self.header), "-" * (sum(widths) + 3 * (len(widths) - 1)))
+        rule = "-" * (sum(widths) + 3 * (len(widths) - 1))
+        ruled_lines = set(self.rules)
+        if self.header:
+            ruled_lines = {1} | {row + 1 for row in self.rules}
+        for position in sorted(ruled_lines, reverse=True):
+            lines.insert(position, rule)
         return "\n".join(lines)
 
     def to_html(self) -> str:

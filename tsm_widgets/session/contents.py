@@ -68,11 +68,11 @@ class Result:
             request = replace(self.request, sample=(as_label(start), end))
             return request.run(self.source, progress, self)
 
-        found = since(first)
-        dates = problem_of(found.fit).sample_periods()
-        begins = problem_of(found.fit).index[0]
+        refitted = since(first)
+        dates = problem_of(refitted.fit).sample_periods()
+        begins = problem_of(refitted.fit).index[0]
         if dates is None or begins <= first:
-            return found
+            return refitted
         return since(dates[max(2 * dates.get_loc(first) - dates.get_loc(begins), 0)])
 
     def repeats(self, other: "Result") -> bool:

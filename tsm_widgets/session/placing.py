@@ -30,8 +30,8 @@ def rows_of(fit: Fit, index: pd.Index, frame: pd.DataFrame) -> Ints:
     at = own.get_indexer(index) if own.is_unique else problem.positions()
     if (at < 0).any() or not own[at].equals(index):
         raise DataError("This fit's values do not each belong to one row of the data.")
-    found = numbers.to_numpy(dtype=float)[at]
-    return np.where(np.isnan(found), -1 - np.arange(len(at)), found).astype(np.int64)
+    positions = numbers.to_numpy(dtype=float)[at]
+    return np.where(np.isnan(positions), -1 - np.arange(len(at)), positions).astype(np.int64)
 
 
 def spread(values: pd.Series, rows: Ints, length: int) -> np.ndarray:

@@ -83,12 +83,12 @@ def _stamp(path: Path) -> Stamp | None:
 
 def _own_files(place: Path) -> list[tuple[float, Path]]:
     """The latest first. The folder may be the user's, so other files there are never touched."""
-    found = []
+    dated_files = []
     for path in place.glob("recovery-*.tsm"):
         with contextlib.suppress(OSError):
             if re.fullmatch(r"recovery-[0-9a-f]{32}", path.stem):
-                found.append((path.stat().st_mtime, path))
-    return sorted(found, reverse=True)
+                dated_files.append((path.stat().st_mtime, path))
+    return sorted(dated_files, reverse=True)
 
 
 def _marks(path: Path) -> list[Path]:
@@ -244,7 +244,10 @@ class Recovery:
         path = self.path_of(self.key)
         if self.has_failed or path is None:
             return
-        for each in [*_marks(path), *([Path(mark.name)] if mark else [])]:
+        marks = list(_marks(path))
+        if mark:
+            marks.append(Path(mark.name))
+        for each in marks:
             with contextlib.suppress(OSError):
                 if not drafts.is_held(each):
                     each.unlink()
@@ -330,10 +333,10 @@ class Recovery:
 
     def others(self) -> list[Copy]:
         """The copies of other work, the latest first."""
-        found = []
+        copies = []
         for changed, path in _own_files(self.folder) if self.folder else ():
             if path == self.path_of(self.key) and _stamp(path) == self._written:
                 continue
             with contextlib.suppress(Exception), zipfile.ZipFile(path) as archive:
-                found.append(Copy(path, _label(index_of(archive), changed)))
-        return found
+                copies.append(Copy(path, _label(index_of(archive), changed)))
+        return copies

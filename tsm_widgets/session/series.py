@@ -63,11 +63,11 @@ def _ending(label: Any) -> str:
     return str(label).removesuffix(".0") if isinstance(label, float) else str(label)
 
 
-def _named(found: Any, stem: str) -> dict[str, Any]:
-    if found.ndim == 1:
+def _named(values: Any, stem: str) -> dict[str, Any]:
+    if values.ndim == 1:
         return {stem: None}
     named: dict[str, Any] = {}
-    for column in found.columns.tolist():
+    for column in values.columns.tolist():
         name = f"{stem}_{_ending(column)}"
         while name in named:  # the pairs (a_b, c) and (a, b_c) end alike
             name += "_"
@@ -75,14 +75,14 @@ def _named(found: Any, stem: str) -> dict[str, Any]:
     return named
 
 
-def _columns(found: Any, typed: str, usual: str, taken: pd.Index) -> dict[str, Any]:
+def _columns(values: Any, typed: str, usual: str, taken: pd.Index) -> dict[str, Any]:
     """No column is replaced, since the model itself may use it."""
     if not typed.isprintable() or "`" in typed:
         raise SpecificationError("A name is one line, with no backtick.", "called")
     numbered = (f"{usual}{i}" for i in range(2, len(taken) + 2))
     for stem in [typed] if typed else (usual, *numbered):
-        if not (clashes := [name for name in _named(found, stem) if name in taken]):
-            return _named(found, stem)
+        if not (clashes := [name for name in _named(values, stem) if name in taken]):
+            return _named(values, stem)
     raise DataError(f"The data already have {listing(clashes)}. Choose another name.", "called")
 
 
@@ -90,11 +90,11 @@ def added(result: "Result", key: str, name: str = "") -> tuple[pd.DataFrame, Add
     """The data with this series of their fit, by default under a name that is free."""
     fit = result.fit
     frame = result.source.frame
-    found = OFFERS[key].of(fit)
-    columns = _columns(found, name.strip(), key, frame.columns)
-    rows = rows_of(fit, found.index, frame)
+    values = OFFERS[key].of(fit)
+    columns = _columns(values, name.strip(), key, frame.columns)
+    rows = rows_of(fit, values.index, frame)
     new = {
-        name: spread(found if column is None else found[column], rows, len(frame))
+        name: spread(values if column is None else values[column], rows, len(frame))
         for name, column in columns.items()
     }
     notes = [f"Added {listing(new)}, from {result.request.model!r}.", remark(fit, key)]
@@ -104,7 +104,7 @@ def added(result: "Result", key: str, name: str = "") -> tuple[pd.DataFrame, Add
         notes.append(f"The fit gives no value in {count(lacking, 'row')}.")
     lead = f"The fit that gave {listing(new)} has a warning. "
     doubts = [advice(lead, each) for each in fit.warnings]
-    step = Addition(result.request, key, columns, Placing.of(found.index, rows, frame))
+    step = Addition(result.request, key, columns, Placing.of(values.index, rows, frame))
     wider = pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)
     if lost := {*new} & {*parameter_names_of(fit.model, frame)} - {
         *parameter_names_of(fit.model, wider)

@@ -29,9 +29,9 @@ from .state import SessionState
 def _source(data: Any) -> sources.Source:
     if not isinstance(data, str | os.PathLike):
         return sources.from_object(data)
-    if (found := sources.file_at(data)).is_session:
+    if (file := sources.file_at(data)).is_session:
         raise DataError("That is a saved session. Open it with tsm.Session.load.", "data")
-    source = found.read({}, ReadingLog())
+    source = file.read({}, ReadingLog())
     for text in source.log.doubts:
         doubt(text)
     return source

@@ -77,19 +77,19 @@ class Source:
 
     def is_a_log(self, name: Any) -> bool:
         """Whether a formula here made this column the plain log of another, and it still is."""
-        found = False
+        is_log = False
         for step in self.steps:
             if not isinstance(step, Step):
                 continue
             if step.function == "generate":
                 for left, right in map(parse_equation, step.arguments):
                     if left == Name(name):
-                        found = _is_a_plain_log(right)
+                        is_log = _is_a_plain_log(right)
             elif step.function == "change_frequency":
-                found &= "last" in step.arguments
+                is_log &= "last" in step.arguments
             elif step.function not in ("dropna", "merge", "as_panel"):
-                found = False
-        return found
+                is_log = False
+        return is_log
 
     def first_series(self) -> str:
         model = _FIRST_MODELS.get(self.example or "")
@@ -179,10 +179,10 @@ class File:
     content: bytes
     pasted: bool = False
 
-    def read(self, options: Mapping[str, Any], found: ReadingLog) -> Source:
-        frame = understand(self.content, self.name, Options(**options), found)
+    def read(self, options: Mapping[str, Any], log: ReadingLog) -> Source:
+        frame = understand(self.content, self.name, Options(**options), log)
         step = Step("read", (self.content.decode() if self.pasted else self.name,), options)
-        return Source(os.path.basename(self.name), frame, DataOrigin(frame, step), log=found)
+        return Source(os.path.basename(self.name), frame, DataOrigin(frame, step), log=log)
 
     @property
     def is_session(self) -> bool:

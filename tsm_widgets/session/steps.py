@@ -45,7 +45,9 @@ class Step:
             raise ValueError(f"{self.function[:40]!r} is not a step that this version knows")
 
     def expression(self, spell: Callable[["DataOrigin"], str]) -> str:
-        arguments = [*([spell(self.other)] if self.other else []), *map(repr, self.arguments)]
+        arguments = list(map(repr, self.arguments))
+        if self.other:
+            arguments.insert(0, spell(self.other))
         if self.function == "dropna":
             return call("data.dropna", *arguments, **self.options)
         given = ["data"] if self.function in CHANGES else []

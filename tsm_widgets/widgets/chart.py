@@ -203,15 +203,17 @@ class LiveChart(Pictured):
         if any(layer.kind == "tiles" for layer in self.chart.layers):
             return self._tile_at(at, height)
         layers = zip(self.chart.layers, self._positions, strict=True)
-        found = [(layer, x) for layer, x in layers if layer.label and len(x) > 2 * _is_guide(layer)]
-        if not found:
+        labelled = [
+            (layer, x) for layer, x in layers if layer.label and len(x) > 2 * _is_guide(layer)
+        ]
+        if not labelled:
             return None
-        nearest = [self._nearest(layer, x, at, height) for layer, x in found]
-        best = min(range(len(found)), key=lambda i: abs(found[i][1][nearest[i]] - at))
-        where = found[best][1][nearest[best]]
-        moment = found[best][0].x[nearest[best]]
+        nearest = [self._nearest(layer, x, at, height) for layer, x in labelled]
+        best = min(range(len(labelled)), key=lambda i: abs(labelled[i][1][nearest[i]] - at))
+        where = labelled[best][1][nearest[best]]
+        moment = labelled[best][0].x[nearest[best]]
         rows = []
-        for (layer, x), row in zip(found, nearest, strict=True):
+        for (layer, x), row in zip(labelled, nearest, strict=True):
             if x[row] == where and np.isfinite(layer.y[row]):
                 values = [layer.y] if layer.upper is None else [layer.y, layer.upper]
                 values = values if layer.stands_for is None else [layer.stands_for.round(4)]

@@ -77,11 +77,11 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
     for name in options.keys() - offered:
         takes = f"takes {listing(offered)}" if offered else "has no options"
         raise SpecificationError(f"The {kind!r} chart {takes}; it has no {name!r}.", name)
-    found = kinds[kind](subject, **options)
+    drawn = kinds[kind](subject, **options)
     if isinstance(fit := getattr(subject, "fit", subject), Fit):
         timeline = problem_of(fit).timeline
-        if isinstance(found, Multiples):
-            found = replace(found, charts=tuple(on_dates(each, timeline) for each in found.charts))
+        if isinstance(drawn, Multiples):
+            drawn = replace(drawn, charts=tuple(on_dates(each, timeline) for each in drawn.charts))
         else:
-            found = on_dates(found, timeline)
-    return ChartGrid(found) if isinstance(found, Multiples) else LiveChart(found, height=300)
+            drawn = on_dates(drawn, timeline)
+    return ChartGrid(drawn) if isinstance(drawn, Multiples) else LiveChart(drawn, height=300)

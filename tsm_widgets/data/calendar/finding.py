@@ -170,13 +170,13 @@ def _candidates(frame: pd.DataFrame) -> Iterator[DateColumn]:
 def dates_in_columns(frame: pd.DataFrame) -> DateColumn | None:
     """The first dates that tell the rows apart; or, if none do, the first that every row has."""
     repeating = None
-    for found in _candidates(frame):
-        if found.dates.hasnans:
+    for candidate in _candidates(frame):
+        if candidate.dates.hasnans:
             continue
-        if found.dates.is_unique:
-            return found
-        if repeating is None or found.dates.nunique() > repeating.dates.nunique():
-            repeating = found
+        if candidate.dates.is_unique:
+            return candidate
+        if repeating is None or candidate.dates.nunique() > repeating.dates.nunique():
+            repeating = candidate
     return repeating
 
 

@@ -193,12 +193,12 @@ class OpenDays:
 
     def _holidays_until(self, last: int) -> Ints:
         years = _years(self.days[-1], last + 1)
-        found = [self.days[:0]]
+        days_off = [self.days[:0]]
         for rule in self._rules:
             holidays = rule.days_in(years)
-            found.append(holidays)
-            found.extend(self._days_in_lieu(rule, holidays))
-        return np.concatenate(found)
+            days_off.append(holidays)
+            days_off.extend(self._days_in_lieu(rule, holidays))
+        return np.concatenate(days_off)
 
     def _stated_after(self, stated: Ints) -> Ints:
         """The user's days, while they follow the data with no long break."""

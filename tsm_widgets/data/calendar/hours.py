@@ -154,9 +154,9 @@ class TradingHours(Calendar):
 
     def absent(self) -> pd.Index:
         times, counts = self._skipped
-        found = from_wall_seconds(times[np.repeat(self._is_gap(), counts)], self.dates)
+        moments = from_wall_seconds(times[np.repeat(self._is_gap(), counts)], self.dates)
         # An hour that summer time skips comes back as the next, which has a row.
-        return found.unique().difference(self.dates)
+        return moments.unique().difference(self.dates)
 
     def closures(self) -> Ints:
         return np.flatnonzero((self._skipped[1] > 0) & ~self._is_gap()) + 1

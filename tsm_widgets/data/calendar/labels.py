@@ -82,29 +82,29 @@ def _span(given: Any, calendar: Calendar) -> Span:
     return _written(text, calendar)
 
 
-def _numbered(found: re.Match[str], calendar: Calendar) -> Span | None:
+def _numbered(match: re.Match[str], calendar: Calendar) -> Span | None:
     """In monthly data 1983:2 is February, and in quarterly data the second quarter."""
-    year = int(found["year"])
-    mark = found["mark"]
-    part = int(found["part"])
+    year = int(match["year"])
+    mark = match["mark"]
+    part = int(match["part"])
     per_year = _PERIODS_IN_A_YEAR.get(calendar.name)
-    if mark in "-/" and (len(found["part"]) == 2 or per_year is None):
+    if mark in "-/" and (len(match["part"]) == 2 or per_year is None):
         # 1983-02 is February everywhere, and 1983-84 is a crop year.
         return _part_of_year(year, part, 12, calendar) if 1 <= part <= 12 else None
     if per_year is not None and 1 <= part <= per_year:
         return _part_of_year(year, part, per_year, calendar)
-    if mark == "." and per_year is not None and found["part"] in ("25", "5", "50", "75"):
+    if mark == "." and per_year is not None and match["part"] in ("25", "5", "50", "75"):
         # So far through the year, as R writes it.
-        elapsed = float(f"0.{found['part']}")
+        elapsed = float(f"0.{match['part']}")
         return _part_of_year(year, int(elapsed * per_year) + 1, per_year, calendar)
     if (
         per_year is None
         and calendar.name != "annual"
         and 1 <= part <= 4
-        and len(found["part"]) == 1
+        and len(match["part"]) == 1
     ):
         doubt(
-            f"{found[0]!r} was read as quarter {part} of {year}. For the month, write "
+            f"{match[0]!r} was read as quarter {part} of {year}. For the month, write "
             f"'{year}-{part:02d}'."
         )
         return _part_of_year(year, part, 4, calendar)

@@ -72,11 +72,11 @@ def parse_dates(
             return as_dates(pc.cast(text, pa.timestamp("us")).to_numpy())
         except pa.ArrowInvalid:
             pass
-    found = pc.extract_regex(pc.utf8_lower(text), form.anchored)
-    matched = found.is_valid().to_numpy(zero_copy_only=False)
+    groups = pc.extract_regex(pc.utf8_lower(text), form.anchored)
+    matched = groups.is_valid().to_numpy(zero_copy_only=False)
     require(matched, f"is not a date like {text[int(matched.argmax())].as_py()!r}")
     example = repr(text[min(1, len(text) - 1)].as_py())
-    return Parts(found, require, example, options, log).build(form.kind)
+    return Parts(groups, require, example, options, log).build(form.kind)
 
 
 def dates_or_none(values: pd.Index) -> pd.Index | None:

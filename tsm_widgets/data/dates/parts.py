@@ -30,21 +30,21 @@ class Parts:
 
     def __init__(
         self,
-        found: pa.StructArray,
+        groups: pa.StructArray,
         require: Callable[[Bools, str], None],
         example: str,
         options: DateOptions,
         log: Log,
     ) -> None:
-        self.found = found
+        self.groups = groups
         self.require = require
         self.example = example
         self.options = options
         self.log = log
 
     def text(self, name: str) -> pa.Array:
-        known = self.found.type.get_field_index(name) >= 0
-        return self.found.field(name) if known else pa.repeat("", len(self.found))
+        known = self.groups.type.get_field_index(name) >= 0
+        return self.groups.field(name) if known else pa.repeat("", len(self.groups))
 
     def real(self, name: str) -> Floats:
         text = self.text(name)

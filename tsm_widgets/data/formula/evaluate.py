@@ -56,8 +56,8 @@ class Evaluator:
     def columns(self, node: Node) -> dict[str, Floats]:
         """The formula's columns by suffix: one with none, unless it is `pdl` or `seasons`."""
         with np.errstate(all="ignore"):
-            found = self._call(node) if isinstance(node, Call) else self.value(node)
-        several = found if isinstance(found, dict) else {"": found}
+            evaluated = self._call(node) if isinstance(node, Call) else self.value(node)
+        several = evaluated if isinstance(evaluated, dict) else {"": evaluated}
         return {suffix: np.zeros(len(self.frame)) + values for suffix, values in several.items()}
 
     def value(self, node: Node) -> Any:
@@ -80,9 +80,9 @@ class Evaluator:
                     total = self._apply(operator, total, self.value(operand))
                 return total
             case Call():
-                if isinstance(found := self._call(node), dict):
+                if isinstance(evaluated := self._call(node), dict):
                     raise _fault(f"{node.name}() makes several columns, so it must stand alone.")
-                return found
+                return evaluated
         raise _fault(
             "Text in quotes can be a date, as in step('1973'), or be compared with a column of "
             "text. For a column's name, use `backticks`."

@@ -97,9 +97,9 @@ class Grid:
 
     @property
     def filled(self) -> Bools:
-        found = np.zeros(len(self.rows), dtype=bool)
+        is_filled = np.zeros(len(self.rows), dtype=bool)
         for column in self.columns:
-            found |= column.filled
-            if found.all():
+            is_filled |= column.filled
+            if is_filled.all():
                 break
-        return found
+        return is_filled

@@ -98,9 +98,9 @@ def open_zip(content: bytes) -> zipfile.ZipFile:
     return archive
 
 
-def chosen_sheet(names: list[str], options: Options, found: ReadingLog) -> str | None:
+def chosen_sheet(names: list[str], options: Options, log: ReadingLog) -> str | None:
     """The sheet that the user asked for, by name or by position from 0."""
-    found.sheets = names
+    log.sheets = names
     sheet = options.sheet
     if isinstance(sheet, int) and sheet < len(names):
         return names[sheet]
@@ -113,9 +113,9 @@ def chosen_sheet(names: list[str], options: Options, found: ReadingLog) -> str |
     )
 
 
-def note_sheet(name: str, found: ReadingLog) -> None:
-    if others := [other for other in found.sheets if other != name]:
-        found.note(
+def note_sheet(name: str, log: ReadingLog) -> None:
+    if others := [other for other in log.sheets if other != name]:
+        log.note(
             advice(
                 f"Read {name!r}. The file also has {listing(others)}; ",
                 Remedy("sheet", "sheet="),
@@ -124,7 +124,7 @@ def note_sheet(name: str, found: ReadingLog) -> None:
         )
 
 
-def from_archive(archive: zipfile.ZipFile, options: Options, found: ReadingLog) -> bytes:
+def from_archive(archive: zipfile.ZipFile, options: Options, log: ReadingLog) -> bytes:
     """The data file of a zip archive, such as the World Bank sends with its metadata."""
     if SESSION_INDEX in archive.namelist():
         raise DataError("This is a saved session. Its data are tsm.Session.load(path).data.")
@@ -132,11 +132,11 @@ def from_archive(archive: zipfile.ZipFile, options: Options, found: ReadingLog) 
     members = [each for each in members if not each.filename.startswith("__MACOSX")]
     if not members:
         raise DataError("The zip archive is empty.")
-    name = chosen_sheet([each.filename for each in members], options, found)
+    name = chosen_sheet([each.filename for each in members], options, log)
     if name is None:
         name = max(
             members, key=lambda m: ("metadata" not in m.filename.lower(), m.file_size)
         ).filename
-    note_sheet(name, found)
+    note_sheet(name, log)
     options.sheet = None
     return archive.read(name)

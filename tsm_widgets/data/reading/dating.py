@@ -47,13 +47,18 @@ class Dated(NamedTuple):
 
 class Dating:
     def __init__(
-        self, names: Sequence[str], source: Source, rows: Ints, options: Options, found: ReadingLog
+        self,
+        names: Sequence[str],
+        source: Source,
+        rows: Ints,
+        options: Options,
+        reading_log: ReadingLog,
     ) -> None:
         self.names = names
         self.source = source
         self.rows = rows
         self.options = options
-        self.found = found
+        self.reading_log = reading_log
         self.date_options = DateOptions(options.dayfirst, options.century)
         self.keys = {key_of(name): name for name in reversed(names) if name not in options.text}
 
@@ -65,7 +70,7 @@ class Dating:
         for columns, named in self._candidates():
             if (dated := self._try(columns, named)) is not None:
                 return dated
-        self.found.note(
+        self.reading_log.note(
             advice(
                 "No dates were found, so the rows are numbered from 0; ",
                 Remedy("dates", "dates="),
@@ -104,23 +109,25 @@ class Dating:
         named = [keys[key] for key in DATE_HEADERS if key in keys]
         years = [keys[key] for key in _YEARS if key in keys]
         days = [keys[key] for key in ("day", "dd", "dy") if key in keys]
-        found: list[Sequence[str]] = []
+        candidates: list[Sequence[str]] = []
         if "date" in keys and "time" in keys and ":" in str(self.source(keys["time"])[0]):
-            found.append([keys["date"], keys["time"]])
-        found += [[name] for name in named if name not in years and key_of(name) not in _WITHIN]
+            candidates.append([keys["date"], keys["time"]])
+        candidates += [
+            [name] for name in named if name not in years and key_of(name) not in _WITHIN
+        ]
         for part in [keys[key] for key in _WITHIN if key in keys] if years else ():
             if not self._divides(years[0], part):
                 continue
             if days and _WITHIN[key_of(part)] == "m":
-                found.append([years[0], part, days[0]])
-            found.append([years[0], part])
-        found += [[name] for name in named if [name] not in found]
+                candidates.append([years[0], part, days[0]])
+            candidates.append([years[0], part])
+        candidates += [[name] for name in named if [name] not in candidates]
         others = [name for name in self.names[:50] if name not in (*named, *self.options.text)]
         unnamed: list[Sequence[str]] = [[name] for name in others]
         if not named and list(self.names[:2]) == ["v1", "v2"]:
             # With no names, the table may still start with a year, a month and a day.
             unnamed[1:1] = [self.names[:count] for count in (2, 3) if count < len(self.names)]
-        return [(each, True) for each in found] + [(each, False) for each in unnamed]
+        return [(each, True) for each in candidates] + [(each, False) for each in unnamed]
 
     def _divides(self, years: str, part: str) -> bool:
         """Whether `part` changes within a year, and so is not just another count of the years."""
@@ -135,7 +142,7 @@ class Dating:
             if cells[0].hasnans:
                 refuse = self._refusal(columns, cells, everything)
                 raise refuse(np.flatnonzero(cells[0].isna()).tolist(), "is not a date")
-            self.found.note(f"The dates are in {columns[0]!r}.")
+            self.reading_log.note(f"The dates are in {columns[0]!r}.")
             return Dated(cells[0], columns, everything)
         if len(cells) > 1 and not named and not re.fullmatch(r"[12]\d{3}", str(cells[0][0])):
             return None
@@ -164,7 +171,7 @@ class Dating:
                 raise self._not_understood(columns)
             return None
         for note in log.notes:
-            self.found.note(note)
+            self.reading_log.note(note)
         return Dated(dates, columns, kept)
 
     def _below_codes(self, text: pa.Array, log: Log) -> Ints:
@@ -222,7 +229,7 @@ class Dating:
             words = _PERIOD_WORDS.get(frequency_of(dates), words)
         log.note(f"The dates are in {listing(columns)}, as {words}.")
         log.notes += own.notes
-        self.found.crop_years = form.kind == "dashed" and frequency_of(dates) == "annual"
+        self.reading_log.crop_years = form.kind == "dashed" and frequency_of(dates) == "annual"
         return dates
 
     def _of_one_frequency(self, text: pa.Array, kept: Ints, log: Log) -> Ints | None:
@@ -230,8 +237,8 @@ class Dating:
         mixture = mixture_in(text[int(kept[0]) :], self.date_options)
         if mixture is None:
             return None
-        self.found.frequencies = list(mixture.rows)
-        chosen = self.options.frequency or self.found.frequencies[0]
+        self.reading_log.frequencies = list(mixture.rows)
+        chosen = self.options.frequency or self.reading_log.frequencies[0]
         if chosen not in mixture.rows:
             raise DataError(
                 f"The file has no {chosen} rows, only {listing(mixture.rows, quote=False)} ones.",

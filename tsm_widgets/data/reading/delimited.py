@@ -25,7 +25,7 @@ _NAMES = {",": "commas", ";": "semicolons", "\t": "tabs", "|": "bars", " ": "spa
 _MOST_CELLS = 100_000_000
 
 
-def to_grid(text: bytes, options: Options, found: ReadingLog) -> Grid:
+def to_grid(text: bytes, options: Options, log: ReadingLog) -> Grid:
     if (lines := text.count(b"\n")) > MAX_ROWS + 1000:
         check_size(rows=lines - 1)
     declared = re.match(rb'"?sep=(.)"?[,;\t ]*\n', text[:20_000], re.IGNORECASE)
@@ -35,7 +35,7 @@ def to_grid(text: bytes, options: Options, found: ReadingLog) -> Grid:
     separator = separator or _detect(_head(text))
     if options.header is None:
         split = partial(_split_line, separator=separator)
-        text = with_plain_heading(text, separator, split, found)
+        text = with_plain_heading(text, separator, split, log)
     if separator == " ":
         text = _single_spaced(text)
     elif (spaced := f'{separator} "'.encode()) in text[:_HEAD_BYTES]:
@@ -48,7 +48,7 @@ def to_grid(text: bytes, options: Options, found: ReadingLog) -> Grid:
             f"The table is past the limit of {MAX_COLUMNS:,} columns. Keep only those you need."
         )
     if separator in _NAMES:
-        found.note(f"The columns are separated by {_NAMES[separator]}.")
+        log.note(f"The columns are separated by {_NAMES[separator]}.")
     grid = _parse(text, separator, widths.most_common(1)[0][0])
     if len(grid.rows) < lines:
         _check_quotes(grid, separator)

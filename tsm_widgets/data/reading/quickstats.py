@@ -27,7 +27,7 @@ _PLACES = ("county", "ag_district", "zip_code", "watershed", "region", "state")
 
 def place_name(name: str) -> str:
     """NASS's capitals as the place is usually written."""
-    name = re.sub(r"\bMc([a-z])", lambda found: f"Mc{found[1].upper()}", name.title())
+    name = re.sub(r"\bMc([a-z])", lambda match: f"Mc{match[1].upper()}", name.title())
     return re.sub(r"^O (?=[A-Z])", "O'", name).replace("Us Total", "US total")
 
 
@@ -76,7 +76,7 @@ def _records(table: TableExtent, options: Options, log: Log) -> pd.DataFrame:
         cells = table.columns[fields[field]].text.to_pandas() if field in fields else ""
         records[field] = cells
         records[field] = records[field].replace("NA", "")
-    items = {name: found[1] for name in table.columns if (found := _WIDE_VALUE.match(name))}
+    items = {name: match[1] for name in table.columns if (match := _WIDE_VALUE.match(name))}
     columns = {name: table.columns[name] for name in items or [fields["value"]]}
     values = convert(columns, table.rows, ",", options, log)
     if not items:

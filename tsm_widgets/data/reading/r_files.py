@@ -92,25 +92,25 @@ def _pairs(node: Any) -> Iterator[tuple[str, Any]]:
         node = node.value[1]
 
 
-def read_r(content: bytes, options: Options, found: ReadingLog) -> pd.DataFrame:
+def read_r(content: bytes, options: Options, log: ReadingLog) -> pd.DataFrame:
     """The one object of an .rds file, or a table of a workspace or of a list."""
     top = RValue(_parsed(content))
     if top.is_table:
         options.refuse(["sheet"], "a file with one table")
-        return _as_frame(top, "value", found)
+        return _as_frame(top, "value", log)
     objects = {name: RValue(value) for name, value in _pairs(top.parsed)}
     if top.type == "VEC":
         objects = dict(zip(top.words("names"), top.members(), strict=False))
     tables = {name: value for name, value in objects.items() if value.is_table and name[:1] != "."}
     if not tables:
         raise DataError("The R file holds no data frame, matrix, time series or numeric vector.")
-    name = chosen_sheet(list(tables), options, found)
+    name = chosen_sheet(list(tables), options, log)
     if name is None:
         name = max(
             tables, key=lambda each: (bool(tables[each].classes), np.prod(tables[each].shape))
         )
-    note_sheet(name, found)
-    return _as_frame(tables[name], name, found)
+    note_sheet(name, log)
+    return _as_frame(tables[name], name, log)
 
 
 def _parsed(content: bytes) -> Any:
@@ -142,7 +142,7 @@ def _parsed(content: bytes) -> Any:
         ).object
 
 
-def _as_frame(table: RValue, name: str, found: ReadingLog) -> pd.DataFrame:
+def _as_frame(table: RValue, name: str, log: ReadingLog) -> pd.DataFrame:
     """The columns, after one of dates or of row names if the object has them."""
     rows, columns = (*table.shape, 1)[:2]
     check_size(rows, columns - 1)
@@ -161,7 +161,7 @@ def _as_frame(table: RValue, name: str, found: ReadingLog) -> pd.DataFrame:
                 names = across[0].strings()
         frame = pd.DataFrame(table.numbers().reshape((rows, columns), order="F"))
     frame.columns = names
-    if (dates := _own_dates(table, rows, found)) is not None:
+    if (dates := _own_dates(table, rows, log)) is not None:
         frame.insert(0, "date", dates, allow_duplicates=True)
     elif labels and not all(label.isdecimal() and len(label) < 4 for label in labels[:2]):
         frame.insert(0, "label", labels, allow_duplicates=True)
@@ -202,13 +202,13 @@ def _periods(years: np.ndarray, per_year: int) -> pd.PeriodIndex:
     return pd.PeriodIndex.from_ordinals(ordinals, freq=_PERIODS[per_year])
 
 
-def _own_dates(series: RValue, rows: int, found: ReadingLog) -> Any:
+def _own_dates(series: RValue, rows: int, log: ReadingLog) -> Any:
     """The dates that a ts, zoo or xts series keeps in its attributes; None if it has none."""
     if (span := series.attribute("tsp")) is not None:
         start, _, per_year = span.numbers()
         if per_year in _PERIODS and start >= 100:
             return _periods(start + np.arange(rows) / per_year, int(per_year))
-        found.note(f"The series starts at {start:g} with frequency {per_year:g}: not a calendar.")
+        log.note(f"The series starts at {start:g} with frequency {per_year:g}: not a calendar.")
         return None
     if (index := series.attribute("index")) is None:
         return None

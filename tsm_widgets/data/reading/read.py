@@ -101,32 +101,32 @@ def read(
         frequency=frequency,
     )
     log = Log.current()
-    found = ReadingLog(log.notes, log.doubts)
+    reading_log = ReadingLog(log.notes, log.doubts)
     if is_foreign(source):
         options.refuse(["sheet", "encoding", "separator"], "a table that is not in a file")
-        return _table_or_question(typed.from_table(source), options, found)
+        return _table_or_question(typed.from_table(source), options, reading_log)
     name = os.fspath(source) if isinstance(source, str | os.PathLike) else ""
-    return understand(files.load(source), str(name), options, found)
+    return understand(files.load(source), str(name), options, reading_log)
 
 
-def understand(content: bytes, name: str, options: Options, found: ReadingLog) -> pd.DataFrame:
+def understand(content: bytes, name: str, options: Options, log: ReadingLog) -> pd.DataFrame:
     """`name` matters only in that one ending in .mat must be an Ox matrix."""
     try:
-        opened = open_file(content, name, options, found)
+        opened = open_file(content, name, options, log)
     except (TsmError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except BaseException as error:  # each library has errors of its own, and Rust has panics
         raise DataError(
             f"The file is damaged, incomplete or protected by a password: {error}"
         ) from error
-    return _table_or_question(opened, options, found)
+    return _table_or_question(opened, options, log)
 
 
 def _table_or_question(
-    opened: Grid | pd.DataFrame, options: Options, found: ReadingLog
+    opened: Grid | pd.DataFrame, options: Options, log: ReadingLog
 ) -> pd.DataFrame:
     try:
-        return as_table(opened, options, found)
+        return as_table(opened, options, log)
     except Question as question:
         rows = len(opened.rows) if isinstance(opened, Grid) else len(opened)
         cells = max(rows, 1000) * len(opened.columns)  # even a short column takes time to read

@@ -41,7 +41,7 @@ class Block:
     repeats: tuple[int, ...] = ()
 
 
-def one_of_several(grid: Grid, options: Options, found: ReadingLog) -> Grid | None:
+def one_of_several(grid: Grid, options: Options, log: ReadingLog) -> Grid | None:
     """The table that was asked for, or else the first with the finest dates.
 
     None if the grid holds one table under one heading.
@@ -54,22 +54,22 @@ def one_of_several(grid: Grid, options: Options, found: ReadingLog) -> Grid | No
     if any(table.frequency is None and table.is_doubtful for table in tables):
         return None
     if len(tables) > 1:
-        found.tables = [_description(grid, table) for table in tables]
+        log.tables = [_description(grid, table) for table in tables]
     number = _chosen(grid, tables, options)
     table = tables[number]
     if len(tables) > 1:
-        others = [f"{i + 1}, {each}" for i, each in enumerate(found.tables) if i != number]
+        others = [f"{i + 1}, {each}" for i, each in enumerate(log.tables) if i != number]
         if len(others) > 10:
             others[10:] = [f"and {len(others) - 10} more"]
-        found.note(
+        log.note(
             advice(
                 f"There are {len(tables)} tables, one below another. Read table {number + 1}, "
-                f"{found.tables[number]}. The others are: {'; '.join(others)}; ",
+                f"{log.tables[number]}. The others are: {'; '.join(others)}; ",
                 Remedy("table", "table="),
                 " chooses.",
             )
         )
-    note_left_out(grid, list(table.repeats), "repeated headings", found)
+    note_left_out(grid, list(table.repeats), "repeated headings", log)
     return grid.take(np.concatenate([table.heading, table.body]))
 
 

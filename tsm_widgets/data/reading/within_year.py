@@ -56,17 +56,17 @@ def _is_annual(frame: pd.DataFrame) -> bool:
     return isinstance(frame.index, pd.PeriodIndex) and frame.index.freqstr[0] == "Y"
 
 
-def offer_one_series(frame: pd.DataFrame, found: ReadingLog) -> None:
+def offer_one_series(frame: pd.DataFrame, log: ReadingLog) -> None:
     if _is_annual(frame) and (periods := _period_columns(frame, asked=False)):
         parts, frequency = _WORDS[periods[1]]
-        found.note(
+        log.note(
             advice(
                 f"The columns look like the {parts} of each year; ",
                 Remedy("one_series", f"layout={YEARS_BY_PERIODS!r}"),
                 f" makes them one {frequency} series.",
             )
         )
-        found.offers[f"Make one {frequency} series"] = {"layout": YEARS_BY_PERIODS}
+        log.offers[f"Make one {frequency} series"] = {"layout": YEARS_BY_PERIODS}
 
 
 def as_one_series(frame: pd.DataFrame, crop_years: bool, log: Log) -> pd.DataFrame:

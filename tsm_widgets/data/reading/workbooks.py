@@ -38,16 +38,16 @@ def is_zipped_workbook(archive: zipfile.ZipFile) -> bool:
     return "xl/workbook.xml" in names or "xl/workbook.bin" in names
 
 
-def to_grid(content: bytes, options: Options, found: ReadingLog) -> Grid:
+def to_grid(content: bytes, options: Options, log: ReadingLog) -> Grid:
     from python_calamine import CalamineWorkbook
 
     book = CalamineWorkbook.from_filelike(io.BytesIO(content))
-    name = chosen_sheet(list(book.sheet_names), options, found)
+    name = chosen_sheet(list(book.sheet_names), options, log)
     if name is None:
         name, sheet = _likeliest_sheet(book)
     else:
         sheet = book.get_sheet_by_name(name)
-    note_sheet(name, found)
+    note_sheet(name, log)
     rows = sheet.to_python(skip_empty_area=False)
     if not rows or not rows[0]:
         raise DataError(f"The sheet {name!r} is empty.", "sheet")

@@ -48,8 +48,10 @@ def picture(chart: Chart | Multiples) -> Picture:
 
 def _data(source: Source) -> Iterator[Report]:
     size = f"{count(len(source.frame), 'row')}, {count(source.frame.shape[1], 'column')}"
-    facts = ("Size", size), *([("About", source.about)] if source.about else [])
-    yield Report(source.name, facts, warnings=tuple(source.log.doubts))
+    facts = [("Size", size)]
+    if source.about:
+        facts.append(("About", source.about))
+    yield Report(source.name, tuple(facts), warnings=tuple(source.log.doubts))
     with contextlib.suppress(TsmError):
         frame = source.frame[source.columns[:_MOST_DESCRIBED]]
         yield Report("", tables=(summary_table(describe(frame)),))
@@ -96,9 +98,10 @@ def page(contents: Contents) -> bytes:
     sections: list[tuple[str, Any]] = [
         ("Data", [piece for source in used for piece in _data(source)]),
         *((name, list(_model(result))) for name, result in named.items()),
-        *([("The models compared", list(_compared(named)))] if len(named) > 1 else []),
-        *((finding.title, list(finding.pieces)) for finding in contents.findings),
     ]
+    if len(named) > 1:
+        sections.append(("The models compared", list(_compared(named))))
+    sections += [(finding.title, list(finding.pieces)) for finding in contents.findings]
     program = as_script(
         [each for each in cells(contents, False) if each.kind not in ("title", "text")]
     )

@@ -173,9 +173,11 @@ def cells(contents: Contents, carries: bool = True, is_script: bool = True) -> l
         body += [Cell("heading", "The models compared"), Cell("code", "print(tsm.compare(fits))")]
     for finding in contents.findings:
         body += [Cell("heading", finding.title), Cell("code", "\n".join(program.finding(finding)))]
+    heading = [Cell("title", f"An analysis of {contents.source.name}")]
+    if contents.notes.strip():
+        heading.append(Cell("text", contents.notes))
     return [
-        Cell("title", f"An analysis of {contents.source.name}"),
-        *([Cell("text", contents.notes)] if contents.notes.strip() else []),
+        *heading,
         Cell("opening", program.opening(contents, is_script)),
         *program.copies.values(),
         *body,

@@ -27,7 +27,10 @@ def texts(values: Any) -> tuple[str, ...]:
 def table_in(stored: dict[str, Any]) -> Table:
     header = texts(stored["header"])
     rows = tuple(map(texts, stored["rows"]))
-    if len({*map(len, rows), *([len(header)] if header else [])}) != 1:
+    widths = set(map(len, rows))
+    if header:
+        widths.add(len(header))
+    if len(widths) != 1:
         raise ValueError("a table is ragged")
     return Table(rows, header, tuple(of_kind(int, column) for column in stored["left"]))
 

@@ -106,14 +106,14 @@ def _responses(fit: JointFit, values: Values) -> StudyResult:
     }
     options |= {"replications": values["replications"], "seed": 1} if values["bands"] else {}
     given = {name: value for name, value in options.items() if value is not None}
-    found = fit.impulse_response(steps, **given, progress=values["progress"])
-    tables = [found.table]
+    responses = fit.impulse_response(steps, **given, progress=values["progress"])
+    tables = [responses.table]
     if values["bands"]:
-        tables.append(found.interval())
+        tables.append(responses.interval())
     line = code.call("responses = fit.impulse_response", str(steps), **given)
     pieces = [
-        charts.response_charts(found),
-        replace(found.summary(), title="", tables=(), notes=()),
+        charts.response_charts(responses),
+        replace(responses.summary(), title="", tables=(), notes=()),
     ]
     return StudyResult(
         pieces,

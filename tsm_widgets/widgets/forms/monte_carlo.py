@@ -59,8 +59,12 @@ def _run(
 ) -> StudyResult:
     """`recorded` is the statistics and their code, and `name` is the result's in the code."""
 
-    def pieces(found: Any) -> list[Any]:
-        return [found._pvalue_chart() if values["plots"] else found._chart(), found, *notes]
+    def pieces(experiment: Any) -> list[Any]:
+        return [
+            experiment._pvalue_chart() if values["plots"] else experiment._chart(),
+            experiment,
+            *notes,
+        ]
 
     statistics, shown = recorded
     options = _given(
@@ -82,25 +86,25 @@ def _run(
             code.call("tsm.plot", name, kind="pvalues" if values["plots"] else None),
         ]
 
-    def unfinished(found: Any) -> StudyResult:
-        finished = len(found._run.results) + found.failed
-        rounds, left_over = divmod(finished, len(found._layout.sizes))
+    def unfinished(experiment: Any) -> StudyResult:
+        finished = len(experiment._run.results) + experiment.failed
+        rounds, left_over = divmod(finished, len(experiment._layout.sizes))
         if left_over or rounds < 2:
             why = "the run was cancelled before it had two samples of each size. It showed:"
-            return StudyResult(pieces(found), [code.not_repeated(why, [found.summary()])])
+            return StudyResult(pieces(experiment), [code.not_repeated(why, [experiment.summary()])])
         note = cancelled_after(rounds, values["replications"])
-        return StudyResult(pieces(found), [note, *lines_for(rounds)])
+        return StudyResult(pieces(experiment), [note, *lines_for(rounds)])
 
     progress = drawing(values["progress"], unfinished)
-    found = monte_carlo(fit, statistics=statistics, **own, **options, progress=progress)
+    experiment = monte_carlo(fit, statistics=statistics, **own, **options, progress=progress)
     lines = lines_for(values["replications"])
     files = []
-    if (edf := found.edf()).names:
+    if (edf := experiment.edf()).names:
         tooltip = "Save the statistics' distributions, for tsm.EDF.load"
         files.append(Download("Download the EDF", tooltip, "edf.json", edf.save))
         lines.append(f"# {name}.edf().save('edf.json') writes the statistics' distributions.")
-    table = found.estimates.join(found.statistics).reset_index()
-    return StudyResult([*pieces(found), *files], lines, table)
+    table = experiment.estimates.join(experiment.statistics).reset_index()
+    return StudyResult([*pieces(experiment), *files], lines, table)
 
 
 def _experiment_fields() -> list[Field]:

@@ -128,8 +128,8 @@ def typed_number(values: Values, name: str) -> float | None:
 
 
 def whole_or_none(values: Values, name: str) -> Any:
-    found = typed_number(values, name)
-    return int(found) if found is not None and found.is_integer() else found
+    number = typed_number(values, name)
+    return int(number) if number is not None and number.is_integer() else number
 
 
 def whole_numbers(typed: str, argument: str, highest: int, most: int) -> list[int]:

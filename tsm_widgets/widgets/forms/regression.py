@@ -62,10 +62,10 @@ def instrument_fields(shown: Callable[[Values], object]) -> list[Field]:
 
 def with_endogenous(values: Values) -> dict[str, Any]:
     """`x`, `endogenous` and `instruments`, with the second among the first."""
-    found = {name: values.get(name, []) for name in ("x", "endogenous", "instruments")}
-    listed = {term for written in found["x"] for term in expand(written, ())}
-    extra = [t.name for each in found["endogenous"] for t in expand(each, ()) if t not in listed]
-    return found | {"x": [*found["x"], *extra]}
+    terms = {name: values.get(name, []) for name in ("x", "endogenous", "instruments")}
+    listed = {term for written in terms["x"] for term in expand(written, ())}
+    extra = [t.name for each in terms["endogenous"] for t in expand(each, ()) if t not in listed]
+    return terms | {"x": [*terms["x"], *extra]}
 
 
 def _has_long_run(values: Values) -> bool:

@@ -114,9 +114,9 @@ def shocks_from(values: Values) -> Any:
         own["alpha"] = 1.7
     if kind == "formula":
         own["formula"] = values["formula"].strip() or "normal() * uniform()"
-    found = Shocks(kind, **own)
+    shocks = Shocks(kind, **own)
     return (
-        found
+        shocks
         if any(value is not None and value is not False for value in own.values())
         else None
         if kind == "model"
@@ -224,34 +224,34 @@ def _bootstrap(fit: Fit, values: Values) -> StudyResult:
         options = _given(options | {"seed": values["seed"]})
     named = [f"tests={shown}"] if tests else []
 
-    def findings(found: Any, size: int) -> tuple[list[Any], list[str]]:
+    def findings(refits: Any, size: int) -> tuple[list[Any], list[str]]:
         head = f"refits = tsm.{function.__name__}"
         lines = [
             code.call(head, "fit", repr(size), *named, **options),
             f"print(refits.summary({kind!r}))",
             "tsm.plot(refits)",
         ]
-        return [found._chart(), found.summary(kind)], lines
+        return [refits._chart(), refits.summary(kind)], lines
 
-    def unfinished(found: Any) -> StudyResult:
-        finished = len(found._run.results) + found.failed
-        pieces, lines = findings(found, finished)
+    def unfinished(refits: Any) -> StudyResult:
+        finished = len(refits._run.results) + refits.failed
+        pieces, lines = findings(refits, finished)
         if method == "windows":
             why = "the subsampling was cancelled, and no call takes only its first windows."
             return StudyResult(pieces, [code.not_repeated(f"{why} It showed:", pieces[1:])])
         return StudyResult(pieces, [cancelled_after(finished, size), *lines])
 
     progress = drawing(values["progress"], unfinished)
-    found = function(fit, size, tests=tests, **options, progress=progress)
-    pieces, lines = findings(found, size)
+    refits = function(fit, size, tests=tests, **options, progress=progress)
+    pieces, lines = findings(refits, size)
     if (steps := whole_or_none(values, "steps")) is not None:
-        forecast = found.forecast(steps)
+        forecast = refits.forecast(steps)
         series = problem_of(fit).explained()
         pieces.append(
             fan_chart(forecast[series[0]] if isinstance(forecast, JointForecast) else forecast)
         )
         lines.append(f"tsm.plot(refits.forecast({steps!r}))")
-    return StudyResult(pieces, lines, found.draws)
+    return StudyResult(pieces, lines, refits.draws)
 
 
 BOOTSTRAP = Study("Bootstrap", _bootstrap_fields, _bootstrap, height=240)

@@ -203,14 +203,14 @@ def _state_fields() -> list[Field]:
 def _states(fit: StateSpaceFit, values: Values) -> StudyResult:
     kind = values["kind"]
     level = values["level"]
-    found = charts.state_charts(fit, kind, level)
+    by_state = charts.state_charts(fit, kind, level)
     mean, error = disturbance_tables(fit)[:2] if kind == "disturbance" else state_tables(fit, kind)
     table = "fit.disturbances()" if kind == "disturbance" else f"fit.states({kind!r})"
     chart = code.call(
-        "tsm.plot", "fit", "'state'", state=next(iter(found)), given=kind, level=level
+        "tsm.plot", "fit", "'state'", state=next(iter(by_state)), given=kind, level=level
     )
     return StudyResult(
-        list(found.values())[: charts.MOST_CHARTS],
+        list(by_state.values())[: charts.MOST_CHARTS],
         [f"print({table})", chart],
         mean.join(error.add_suffix(" (s.e.)")),
     )

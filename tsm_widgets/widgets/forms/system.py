@@ -240,14 +240,14 @@ def _sections() -> list[Section]:
 
 
 def _orders(values: Values) -> dict[str, Any]:
-    found = mean.orders(values)
+    orders = mean.orders(values)
     if values["memory"] == "each":
         words = [word.strip() for word in values["orders"].split(",")]
         try:
-            found["d"] = [word if word == "estimate" else float(word) for word in words]
+            orders["d"] = [word if word == "estimate" else float(word) for word in words]
         except ValueError:
             raise SpecificationError("Give a number or 'estimate' for each series.", "d") from None
-    return found
+    return orders
 
 
 def _variance(values: Values) -> CCC | BEKK | None:
@@ -286,15 +286,15 @@ def _values_of(model: System, period: int) -> Values:
     margins = (
         GARCH(spec.arch, spec.garch, x=spec.x) if isinstance(spec, BEKK) else own_variances(model)
     )
-    found = mean.order_values(model) | nonlinear.correction_values(part) | regimes.values_of(model)
-    found |= variance.values_of(margins, model.errors)
+    values = mean.order_values(model) | nonlinear.correction_values(part) | regimes.values_of(model)
+    values |= variance.values_of(margins, model.errors)
     if isinstance(spec, BEKK):
-        found["variance"] = ("diagonal_" if spec.diagonal else "") + "bekk"
-    found |= {
+        values["variance"] = ("diagonal_" if spec.diagonal else "") + "bekk"
+    values |= {
         name: getattr(model, name) for name in ("y", "tie_d", "trend", "df_correction", *_LISTS)
     }
-    found |= {
-        "memory": "each" if each else found["memory"],
+    values |= {
+        "memory": "each" if each else values["memory"],
         "orders": ", ".join(map(str, differences_of(model))) * each,
         "intercept": model.intercept or "none",
         "formulas": "; ".join(model.formulas),
@@ -307,7 +307,7 @@ def _values_of(model: System, period: int) -> Values:
         "spillover": getattr(spec, "spillover", None) or "",
         "method": "conditional" if model.method == "conditional" else "",
     }
-    return {name: value for name, value in found.items() if name not in _NOT_OFFERED}
+    return {name: value for name, value in values.items() if name not in _NOT_OFFERED}
 
 
 def _own_charts(fit: SystemFit) -> list[Chart]:

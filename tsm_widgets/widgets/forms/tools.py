@@ -75,14 +75,17 @@ def _calculate(values: Values, source: Source, result: Result | None) -> StudyRe
         raise SpecificationError(f"A formula has up to two symbols, not {len(names)}.", "formula")
     over = {y: (_end(values[f"from{i}"]), _end(values[f"to{i}"])) for i, y in enumerate(names, 1)}
     points = whole_or_none(values, "points")
-    found = calculate(values["formula"], over, points=points)
-    given = [repr(values["formula"]), *([repr(over)] if over else [])]
-    lines = [code.call("found = tsm.stats.calculate", *given, points=points), "print(found)"]
-    lines = ["import tsm_widgets as tsm", "", *lines, *(["tsm.plot(found)"] if over else [])]
+    calculation = calculate(values["formula"], over, points=points)
+    given = [repr(values["formula"])]
+    if over:
+        given.append(repr(over))
+    call = code.call("found = tsm.stats.calculate", *given, points=points)
+    lines = ["import tsm_widgets as tsm", "", call, "print(found)"]
     if not over:
-        return StudyResult([found], lines)
-    table = found.value.to_frame("value") if len(over) == 1 else found.value
-    return StudyResult([found._chart(), found], lines, table)
+        return StudyResult([calculation], lines)
+    lines.append("tsm.plot(found)")
+    table = calculation.value.to_frame("value") if len(over) == 1 else calculation.value
+    return StudyResult([calculation._chart(), calculation], lines, table)
 
 
 def _matrix_fields() -> list[Field]:
@@ -105,10 +108,12 @@ def _matrix_report(name: str, matrix: Matrix) -> Report:
 
 def _matrices(values: Values, source: Source, result: Result | None) -> StudyResult:
     sheet = values["worksheet"]
-    if not (found := Worksheet(source.frame, result.fit if result else None).run(sheet)):
+    if not (matrices := Worksheet(source.frame, result.fit if result else None).run(sheet)):
         return StudyResult([], [])
     request = result.request if result and "fit." in sheet else None
-    given = [repr(sheet), "data", *(["fit=fit"] if request else [])]
+    given = [repr(sheet), "data"]
+    if request:
+        given.append("fit=fit")
     lines = code.script(
         source,
         request,
@@ -117,8 +122,8 @@ def _matrices(values: Values, source: Source, result: Result | None) -> StudyRes
         "    print(name, matrix.shape)",
         f"    print(matrix.iloc[:{_ROWS_SHOWN}].to_string(float_format='%.10g'))",
     )
-    reports = [_matrix_report(*each) for each in found[-_LINES_SHOWN:]]
-    return StudyResult(reports, [lines], found[-1][1].to_frame())
+    reports = [_matrix_report(*each) for each in matrices[-_LINES_SHOWN:]]
+    return StudyResult(reports, [lines], matrices[-1][1].to_frame())
 
 
 def _tail_fields() -> list[Field]:

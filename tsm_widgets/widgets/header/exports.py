@@ -72,8 +72,8 @@ class Exports:
         in_view = [app._panels[t].finding(t) for t in app._tabs.titles if t in app._panels]
 
         def work(_: Any) -> bytes:
-            found = [make() for make in in_view if make]
-            new = [each for each in found if not any(map(each.repeats, contents.findings))]
+            findings = [make() for make in in_view if make]
+            new = [each for each in findings if not any(map(each.repeats, contents.findings))]
             return EXPORTS[suffix](replace(contents, findings=(*contents.findings, *new)))
 
         def done(content: bytes) -> None:

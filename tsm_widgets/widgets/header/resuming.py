@@ -86,7 +86,7 @@ class Resuming:
             return left, file.decode(left.content, "The copy of your work", progress)
 
         self._is_opening = True
-        self.header.run("Recovering", work, lambda found: self._take_up(key, *found))
+        self.header.run("Recovering", work, lambda recovered: self._take_up(key, *recovered))
 
     def _take_up(self, key: str, left: LeftWork, opened: file.Opened | None) -> None:
         self._is_opening = False

@@ -180,9 +180,9 @@ class ComparePanel(TabPanel):
         if (span := shared_span([each.fit for each in chosen.values()])) is None:
             return
 
-        def done(found: dict[str, Result]) -> None:
+        def done(refitted: dict[str, Result]) -> None:
             now = self.session.contents
-            new = {each: found[name] for name, each in chosen.items()}
+            new = {each: refitted[name] for name, each in chosen.items()}
             models = {name: new.get(each, each) for name, each in now.models.items()}
             for old in (old for old in new if old.answers(now.source, now.request)):
                 now = replace(now, request=new[old].request, result=new[old])
@@ -222,7 +222,10 @@ class ComparePanel(TabPanel):
         fits = [each.fit for each in chosen.values()]
         self.comparison = None
         alone = "To compare, press Keep, change the model on the Model tab, and come back."
-        self.advice.say(alone * (len(named) < 2) or ("Tick a model." if not chosen else ""))
+        if len(named) < 2:
+            self.advice.say(alone)
+        else:
+            self.advice.say("" if chosen else "Tick a model.")
         absent = "The model on the Model tab has not been estimated yet, so it is not here."
         self.notice.say("" if self.session.is_current else absent)
         span = shared_span(fits) if fits else None
@@ -247,7 +250,7 @@ class ComparePanel(TabPanel):
             comparison = compare({name: each.fit for name, each in chosen.items()}, **look)
             return comparison, comparison.summary()
 
-        def found(outcome: tuple[Comparison, Report]) -> Pieces:
+        def take(outcome: tuple[Comparison, Report]) -> Pieces:
             self.comparison = comparison = outcome[0]
             lines = [code.call("comparison = tsm.compare", "fits", **look), "print(comparison)"]
             if in_time:
@@ -259,7 +262,7 @@ class ComparePanel(TabPanel):
             notes = tuple(each for each in outcome[1].notes if each not in best)
             return [*(Answer(each, "") for each in best), replace(outcome[1], notes=notes)]
 
-        self.table.run("Comparing", work, then=found)
+        self.table.run("Comparing", work, then=take)
 
     def tables(self, suffix: str) -> list[Report]:
         return [] if self.comparison is None else [self.comparison._exported(suffix)]

@@ -154,43 +154,40 @@ class ExplorePanel(TabPanel):
             self.table_of_all.draw(summary_table(table[1]))
             self.tests.draw(tests)
             self.notice.say(" ".join(log.doubts))
-            described = f"tsm.stats.describe(data[{titles!r}])"
-            own = code.table(described, table[0], "Statistics of the series shown")
-            self.code.text = code.script(
-                source,
-                None,
-                code.table("tsm.stats.describe(data)", table[1], "Statistics of every series"),
-                *([f"data = {code.call('data.dropna', subset=names)}"] if skip else []),
-                *(f"data = {code.call('tsm.generate', 'data', repr(each))}" for each in formulas),
-                *([own] if skip or formulas or not {*titles} <= {*every} else []),
-                *calls,
-                *(
-                    [f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'"]
-                    if len(titles) > 1
-                    else []
-                ),
-                f"tsm.plot(data[{titles[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'",
+            lines = [code.table("tsm.stats.describe(data)", table[1], "Statistics of every series")]
+            if skip:
+                lines.append(f"data = {code.call('data.dropna', subset=names)}")
+            lines += [f"data = {code.call('tsm.generate', 'data', repr(f))}" for f in formulas]
+            if skip or formulas or not {*titles} <= {*every}:
+                described = f"tsm.stats.describe(data[{titles!r}])"
+                lines.append(code.table(described, table[0], "Statistics of the series shown"))
+            lines += calls
+            if len(titles) > 1:
+                lines.append(f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'")
+            lines.append(
+                f"tsm.plot(data[{titles[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'"
             )
+            self.code.text = code.script(source, None, *lines)
 
         self.run("Drawing", work, done)
 
 
 def _tests(series: pd.Series, lags: int | None) -> tuple[Report, list[str]]:
     """And the Python for those that could be done. The others say why not."""
-    found = []
+    results = []
     calls = []
     refused = dict[str, list[str]]()
     for name, title in _TESTS.items():
         options = {} if name == "jarque_bera" else {"lags": lags}
         try:
-            found.append(getattr(stats, name)(series, **options))
+            results.append(getattr(stats, name)(series, **options))
             call = code.call(f"tsm.stats.{name}", f"data[{series.name!r}]", **options)
             calls.append(f"print({call})")
         except TsmError as error:
             refused.setdefault(str(error), []).append(title)
     reasons = tuple(f"No {listing(v, 'or', quote=False)} test. {why}" for why, v in refused.items())
     calls += map(code.not_repeated, reasons)
-    tables, notes = ((table_of(found),), (_ABOUT_TESTS,)) if found else ((), ())
+    tables, notes = ((table_of(results),), (_ABOUT_TESTS,)) if results else ((), ())
     return Report(f"Tests of {series.name}", (), tables, (), (*reasons, *notes)), calls
 
 

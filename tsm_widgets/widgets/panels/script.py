@@ -26,10 +26,10 @@ class Script:
     def part(self, name: str) -> Callable[[StudyResult], Pieces]:
         """What a card's `run` takes as `then`."""
 
-        def take(found: StudyResult) -> Pieces:
-            self._lines[name] = list(found.code)
+        def take(outcome: StudyResult) -> Pieces:
+            self._lines[name] = list(outcome.code)
             self._write()
-            return found.pieces
+            return outcome.pieces
 
         return take
 

@@ -94,10 +94,10 @@ class StationarityPanel(TabPanel):
             return getattr(stats, call.name)(subject, **call.options, **watched)
 
         def verdict(progress: Reporter) -> Pieces:
-            found = run(battery, progress)
+            tested = run(battery, progress)
             level = Chart(str(y.name), (line(y, "level"),))
             change = Chart("Its change", (line(y.diff().iloc[1:], "change", VERMILION),))
-            return [found._answer, level, change, found._evidence]
+            return [tested._answer, level, change, tested._evidence]
 
         self.verdict.run("Testing", verdict)
         self.detail.run("Testing", lambda progress: [run(single, progress)])

@@ -44,7 +44,7 @@ class StudyFold(Fold):
         self.options = panel.stored_form(study.title, [Section("", fields)], self._run)
         self.save = ipw.Button(description="Download as CSV", tooltip="Save all of these numbers")
         self.card = Card(panel, height=study.height, words_first=True)
-        self.found = StudyResult((), ())
+        self.outcome = StudyResult((), ())
         self._result: Result | None = None
         self.card.has_own_code = True
         self.card.on_cancel = self._unfinished
@@ -63,7 +63,7 @@ class StudyFold(Fold):
 
     def follow(self, result: Result | None) -> None:
         self._result = result
-        self.found = StudyResult((), ())
+        self.outcome = StudyResult((), ())
         self._hidden = list(self.study.hides(result.fit)) if result else []
         offered: dict[str, Sequence[str]] = {}
         if result is not None and self.study.offers:
@@ -78,7 +78,7 @@ class StudyFold(Fold):
     def _run(self) -> None:
         show(self.save, False)
         show(self.save_file, False)
-        self.found = StudyResult((), ())  # until there is a whole result, no code repeats it
+        self.outcome = StudyResult((), ())  # until there is a whole result, no code repeats it
         self._tell()
         if (result := self._result) is None or not self.is_open:
             return
@@ -89,15 +89,15 @@ class StudyFold(Fold):
             self.card.fail(error)
             return
 
-        def keep(found: StudyResult) -> Any:
-            self.found = found
-            show(self.save, found.table is not None)
+        def keep(outcome: StudyResult) -> Any:
+            self.outcome = outcome
+            show(self.save, outcome.table is not None)
             if (file := self._file) is not None:
                 self.save_file.description = file.label
                 self.save_file.tooltip = file.tooltip
                 show(self.save_file, True)
             self._tell()
-            return [piece for piece in found.pieces if piece is not file]
+            return [piece for piece in outcome.pieces if piece is not file]
 
         self.card.run(
             "Working",
@@ -106,7 +106,7 @@ class StudyFold(Fold):
         )
 
     def _unfinished(self, so_far: StudyResult) -> None:
-        self.found = so_far
+        self.outcome = so_far
         self._tell()
 
     @property
@@ -114,23 +114,23 @@ class StudyFold(Fold):
         """The Python for what the fold shows, under its title."""
         if not self.is_open or self._result is None:
             return []
-        lines = list(self.found.code)
+        lines = list(self.outcome.code)
         if not lines and self.card.error.text:
             lines = [code.not_repeated(f"it gave no result. {self.card.error.text}")]
         return ["", code.comment(self.study.title), *lines] if lines else []
 
     @property
     def _file(self) -> Download | None:
-        return next((piece for piece in self.found.pieces if isinstance(piece, Download)), None)
+        return next((piece for piece in self.outcome.pieces if isinstance(piece, Download)), None)
 
     def _download_file(self) -> None:
         if (file := self._file) is not None:
             self.panel.context.bridge.download(file.name, file.content())
 
     def _download(self) -> None:
-        if self.found.table is not None:
+        if self.outcome.table is not None:
             name = "_".join(re.findall(r"\w+", self.study.title.lower()))
-            self.panel.context.bridge.download(f"{name}.csv", as_csv(self.found.table))
+            self.panel.context.bridge.download(f"{name}.csv", as_csv(self.outcome.table))
 
 
 class Studies(ipw.Box):

@@ -36,7 +36,7 @@ class ToolsPanel(TabPanel):
         styled(self.tools["Matrices"], "tsm-worksheet")
         self.advice = hint("")
         self.card = Card(self, height=300)
-        self.found = StudyResult((), ())
+        self.outcome = StudyResult((), ())
         self.go = ipw.Button(description="Calculate", button_style="primary", tooltip="Work it out")
         self.save = ipw.Button(description="Download as CSV", tooltip="Save the last result")
         context.on_click(self.go, self.refresh)
@@ -84,11 +84,11 @@ class ToolsPanel(TabPanel):
         for i, symbol in enumerate(symbols(calculator.read())[:2], 1):
             calculator.fields[f"from{i}"].control.description = f"{symbol} from"
 
-        def done(found: StudyResult) -> None:
-            self.found = found
-            self.code.text = "\n".join(found.code)
-            self.card.draw(found.pieces)
-            show(self.save, found.table is not None)
+        def done(outcome: StudyResult) -> None:
+            self.outcome = outcome
+            self.code.text = "\n".join(outcome.code)
+            self.card.draw(outcome.pieces)
+            show(self.save, outcome.table is not None)
 
         self.run(
             "Working", lambda _: TOOLS[name].run(values, contents.source, contents.result), done
@@ -100,5 +100,5 @@ class ToolsPanel(TabPanel):
         return self.tools[self.chosen].blame(argument, text)
 
     def _download(self) -> None:
-        if self.found.table is not None:
-            self.context.bridge.download("calculation.csv", as_csv(self.found.table))
+        if self.outcome.table is not None:
+            self.context.bridge.download("calculation.csv", as_csv(self.outcome.table))

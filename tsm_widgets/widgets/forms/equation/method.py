@@ -49,8 +49,8 @@ def fields(methods: Mapping[str, str], tooltip: str) -> list[Field]:
 
 
 def arguments(values: Values) -> dict[str, Any]:
-    found = {name: values[name] for name in ("method", "instruments", "gmm") if values.get(name)}
-    return found | {"long_run": hac_from(values) if values.get("hac") else None}
+    given = {name: values[name] for name in ("method", "instruments", "gmm") if values.get(name)}
+    return given | {"long_run": hac_from(values) if values.get("hac") else None}
 
 
 def values_of(model: Equation | Nonlinear) -> dict[str, Any]:

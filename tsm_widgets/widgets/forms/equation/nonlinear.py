@@ -158,10 +158,10 @@ def _relation(values: Values) -> Any:
         return [values["y"], *values["partners"]]
     if not (typed := split(values["relation"])):
         raise SpecificationError("Type a relation: some columns, or a formula.", "relation")
-    found = [_typed_relation(each) for each in typed]
-    if all(isinstance(each, str) for each in found):
-        return "; ".join(found)
-    return found[0] if len(found) == 1 else found
+    relations = [_typed_relation(each) for each in typed]
+    if all(isinstance(each, str) for each in relations):
+        return "; ".join(relations)
+    return relations[0] if len(relations) == 1 else relations
 
 
 def correction(values: Values) -> ErrorCorrection:

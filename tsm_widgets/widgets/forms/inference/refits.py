@@ -95,12 +95,12 @@ def _grid(fit: Fit, values: Values) -> StudyResult:
     options = {} if values.get("refit", True) else {"refit": False}
     progress = drawing(values["progress"], lambda grid: _unfinished(grid._chart(), "grid"))
     grid = {name: np.linspace(*span) for name, span in spans.items()}
-    found = criterion_grid(fit, grid, statistic, **options, progress=progress)
+    surface = criterion_grid(fit, grid, statistic, **options, progress=progress)
     axes = ", ".join(f"{name!r}: np.linspace{span!r}" for name, span in spans.items())
     line = code.call("grid = tsm.criterion_grid", "fit", f"{{{axes}}}", *shown, **options)
-    table = pd.DataFrame(found.values).rename(columns=str)
+    table = pd.DataFrame(surface.values).rename(columns=str)
     lines = ["import numpy as np", line, "print(grid)", "tsm.plot(grid)"]
-    return StudyResult([found._chart(), found], lines, table)
+    return StudyResult([surface._chart(), surface], lines, table)
 
 
 def _rolling_fields() -> list[Field]:
@@ -125,14 +125,14 @@ def _rolling(fit: Fit, values: Values) -> StudyResult:
     options: dict[str, Any] = {"step": 1 + periods // 300 if step is None else step}
     options |= {"recursive": True} if values["recursive"] else {}
     progress = drawing(values["progress"], lambda paths: _unfinished(paths._chart(shown), "run"))
-    found = rolling(fit, window, **options, progress=progress)
+    estimates = rolling(fit, window, **options, progress=progress)
     lines = [
         code.call("paths = tsm.rolling", "fit", repr(window), **options),
         "print(paths)",
         code.call("tsm.plot", "paths", parameters=shown),
     ]
-    table = pd.concat([found.params, found.std_errors.add_suffix(" std_error")], axis=1)
-    return StudyResult([found._chart(shown), found], lines, table)
+    table = pd.concat([estimates.params, estimates.std_errors.add_suffix(" std_error")], axis=1)
+    return StudyResult([estimates._chart(shown), estimates], lines, table)
 
 
 def _evaluation_fields() -> list[Field]:
@@ -198,13 +198,13 @@ def _evaluation(fit: Fit, values: Values) -> StudyResult:
     since = (
         None if has_later and not values["since"].strip() else date_or(fit, values["since"], 0.92)
     )
-    found = ex_post(fit, since)
+    evaluation = ex_post(fit, since)
     lines = [
         code.call("later = tsm.ex_post", "fit", since=since),
         "print(later)",
         "tsm.plot(later)",
     ]
-    return StudyResult([found._chart(), found], lines, _flat(found.table))
+    return StudyResult([evaluation._chart(), evaluation], lines, _flat(evaluation.table))
 
 
 GRID = Study(

@@ -141,18 +141,18 @@ def date_or(fit: Fit, typed: str, share: float) -> Any:
 
 
 def _options(fit: Fit, values: Values) -> dict[str, Any]:
-    found = {name: values.get(name) or None for name in ("form", "variables", "parameters")}
-    found |= {name: values.get(name) for name in ("power", "to", "trim")}
-    found |= {name: whole_or_none(values, name) for name in ("lags", "replications")}
-    found["seed"] = 1 if "replications" in values else None
+    options = {name: values.get(name) or None for name in ("form", "variables", "parameters")}
+    options |= {name: values.get(name) for name in ("power", "to", "trim")}
+    options |= {name: whole_or_none(values, name) for name in ("lags", "replications")}
+    options["seed"] = 1 if "replications" in values else None
     if "date" in values:
         problem_of(fit).need_sequence("A test of stability")
-        found["date"] = date_or(fit, values["date"], 0.5)
+        options["date"] = date_or(fit, values["date"], 0.5)
     if _is_bierens(values):
-        found["scores"] = found.pop("parameters") or values["target"] or None
-        found |= {name: values[name] or None for name in ("dynamic", "bound")}
-        found["form"] = values["combine"]
-    return {name: value for name, value in found.items() if value is not None}
+        options["scores"] = options.pop("parameters") or values["target"] or None
+        options |= {name: values[name] or None for name in ("dynamic", "bound")}
+        options["form"] = values["combine"]
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def findings_of(name: str, test: stats.TestResult, *lines: str) -> StudyResult:

@@ -34,7 +34,7 @@ from .county import (
 
 
 def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> Answer:
-    found = distribution_in(fit, year)
+    distribution = distribution_in(fit, year)
     title = (
         f"Rate {row['rate']:.3%} · premium {row['premium']:,.2f} on a liability of "
         f"{row['liability']:,.2f}"
@@ -44,9 +44,10 @@ def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> A
     return Answer(
         title,
         f"In {year} the yield falls short of the guarantee, {number(row['guarantee'], 4)}, with a "
-        f"chance of {row['loss_probability']:.1%}. It has mean {number(found.mean, 4)}, s.d. "
-        f"{number(found.variance**0.5, 3)}, skewness {decimals(found.skewness, 2)} and kurtosis "
-        f"{decimals(found.kurtosis, 2)}."
+        f"chance of {row['loss_probability']:.1%}. It has mean {number(distribution.mean, 4)}, "
+        f"s.d. {number(distribution.variance**0.5, 3)}, "
+        f"skewness {decimals(distribution.skewness, 2)} and "
+        f"kurtosis {decimals(distribution.kurtosis, 2)}."
         + ("" if paid is None else f" The actual yield earns {paid:.2%} of the liability."),
     )
 
@@ -177,17 +178,17 @@ class RatesPanel(CountyPanel):
             return StudyResult([report], schedule_code(table, year, terms))
 
         def spread(_: Reporter) -> StudyResult:
-            found = _spread(with_rivals(result, USUAL_RIVALS), coverage, year, policy)
+            outcome = _spread(with_rivals(result, USUAL_RIVALS), coverage, year, policy)
             about = {"coverage": coverage, "contract": terms.get("contract")}
             chart = code.call("tsm.plot", "rivals", "'rates'", **about)
-            lines = ["# Other methods", *rivals_code(result, USUAL_RIVALS), *found.code, chart]
-            return StudyResult(found.pieces, lines)
+            lines = ["# Other methods", *rivals_code(result, USUAL_RIVALS), *outcome.code, chart]
+            return StudyResult(outcome.pieces, lines)
 
         def interval(progress: Reporter) -> StudyResult:
             draws = policy | {name: values[name] for name in ("replications", "seed")}
-            found = fit.rate_interval(coverage, year, **draws, progress=progress)
+            outcome = fit.rate_interval(coverage, year, **draws, progress=progress)
             call = code.call("fit.rate_interval", f"{coverage}, {year}", **draws)
-            return StudyResult([found], [f"print({call})"])
+            return StudyResult([outcome], [f"print({call})"])
 
         self.script.start(code.script_for(result))
         self.headline.run("Rating", headline, then=self.script.part("headline"))

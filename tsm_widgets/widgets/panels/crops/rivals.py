@@ -170,16 +170,16 @@ class RivalsPanel(CountyPanel):
             return StudyResult(pieces, rivals_code(result, models))
 
         def compare(progress: Reporter) -> StudyResult:
-            found = compare_yields(fits(), **options, progress=progress)
+            comparison = compare_yields(fits(), **options, progress=progress)
             tests = _pair_tests(fits())
-            pieces = [found, *tests.pieces]
+            pieces = [comparison, *tests.pieces]
             lines = [
                 code.call("comparison = tsm.compare_yields", "rivals", **options),
                 "print(comparison)",
                 *tests.code,
             ]
             with contextlib.suppress(TsmError):  # rivals may predict alike
-                table = found.encompassing()
+                table = comparison.encompassing()
                 report = _regression(table)
                 pieces.append(report)
                 lines.append(code.table("comparison.encompassing()", table, report.title))

@@ -146,7 +146,7 @@ class Opening:
         self._given: dict[str, Any] = {}
         self._into: tuple[Source, str] = self.session.source, ""
         self._result: Source | None = None
-        self._found = ReadingLog()
+        self._log = ReadingLog()
         self._key = ""
         show(self.options, False)
 
@@ -157,7 +157,7 @@ class Opening:
             return
         self._file = file
         self._result = source
-        self._found = source.log
+        self._log = source.log
         self.show_findings()
 
     def follow_session(self) -> None:
@@ -242,7 +242,7 @@ class Opening:
     @property
     def offers(self) -> dict[str, dict[str, object]]:
         """Other readings of the file in hand that a click can choose."""
-        return {} if self._file is None else self._found.offers
+        return {} if self._file is None else self._log.offers
 
     def answer(self, answer: Mapping[str, Any]) -> None:
         self._read(with_answer(self._given, answer))
@@ -250,13 +250,13 @@ class Opening:
     def _read(self, options: dict[str, Any]) -> None:
         if (file := self._file) is not None:
             self._given = options
-            self._found = ReadingLog()
-            self._load(f"Reading {file.name}", partial(file.read, options, self._found))
+            self._log = ReadingLog()
+            self._load(f"Reading {file.name}", partial(file.read, options, self._log))
 
     def show_findings(self) -> tuple[str, list[list[str]]] | None:
         """Offer the options that the last reading showed to apply; give its name and first rows."""
         if self._file is None:
             return None
-        self.overrides.write(self.options, self._given, self._found)
+        self.overrides.write(self.options, self._given, self._log)
         show(self.options, True)
-        return self._file.name, self._found.preview
+        return self._file.name, self._log.preview

@@ -26,15 +26,15 @@ class Overrides:
     """Only the options that apply to the file last read are shown."""
 
     def __init__(self) -> None:
-        self.found = ReadingLog()
+        self.log = ReadingLog()
         self.section = Section("How the file is read", self._fields(), lambda _: False)
 
     def _fields(self) -> list[Field]:
         def is_text(_: Values) -> bool:
-            return self.found.kind == "text"
+            return self.log.kind == "text"
 
         def has_cells(_: Values) -> bool:
-            return self.found.kind != "typed"
+            return self.log.kind != "typed"
 
         separators = {"Comma": ",", "Semicolon": ";", "Tab": "\t", "Spaces": " ", "Bar": "|"}
         repeats = {
@@ -50,21 +50,21 @@ class Overrides:
                 "Sheet",
                 "The sheet that holds the data",
                 _AUTOMATIC,
-                shown=lambda _: len(self.found.sheets) > 1,
+                shown=lambda _: len(self.log.sheets) > 1,
             ),
             Column(
                 "table",
                 "Table",
                 "Which of the tables that lie one below another",
                 _AUTOMATIC,
-                shown=lambda _: bool(self.found.tables),
+                shown=lambda _: bool(self.log.tables),
             ),
             Column(
                 "frequency",
                 "Frequency",
                 "Which rows to read, of the several frequencies",
                 _AUTOMATIC,
-                shown=lambda _: bool(self.found.frequencies),
+                shown=lambda _: bool(self.log.frequencies),
             ),
             choice(
                 "encoding",
@@ -142,7 +142,7 @@ class Overrides:
         if "header" in options:
             options["header"] = _row_number(options["header"], "header")
         if "table" in options:
-            options["table"] = self.found.tables.index(options["table"]) + 1
+            options["table"] = self.log.tables.index(options["table"]) + 1
         if "dayfirst" in options:
             options["dayfirst"] = _ORDERS[options["dayfirst"]]
         if within := options.pop("within", None):
@@ -151,8 +151,8 @@ class Overrides:
             options["dates"] = False
         return options
 
-    def write(self, form: Form, options: Mapping[str, Any], found: ReadingLog) -> None:
-        self.found = found
+    def write(self, form: Form, options: Mapping[str, Any], log: ReadingLog) -> None:
+        self.log = log
         values = dict.fromkeys(form.fields, "") | dict(options)
         for name in _LISTS:
             values[name] = "; ".join(map(str, values[name]))
@@ -164,13 +164,13 @@ class Overrides:
         if "dayfirst" in options:
             values["dayfirst"] = "day" if options["dayfirst"] else "month"
         if "table" in options:
-            values["table"] = dict(enumerate(found.tables, 1)).get(options["table"], "")
+            values["table"] = dict(enumerate(log.tables, 1)).get(options["table"], "")
         choices = {
-            "sheet": found.sheets,
-            "table": found.tables,
-            "frequency": found.frequencies,
-            "dates": found.columns,
-            "within": found.columns,
+            "sheet": log.sheets,
+            "table": log.tables,
+            "frequency": log.frequencies,
+            "dates": log.columns,
+            "within": log.columns,
         }
         form.write(values, choices)
 

@@ -53,10 +53,10 @@ class OutlierSearch(Fold):
         self.button = ipw.Button(description="Search", tooltip="Find them, and refit with them")
         panel.context.on_click(self.button, self._search)
         self.error = Message()
-        self.found = box("tsm-column")
+        self.results = box("tsm-column")
         super().__init__(
             "Outliers and level shifts",
-            [box("tsm-toolbar", self.options, self.button), self.error, self.found],
+            [box("tsm-toolbar", self.options, self.button), self.error, self.results],
         )
         self.on_open = self.on_close = panel.context.guard(tell)
 
@@ -69,8 +69,8 @@ class OutlierSearch(Fold):
     def forget(self, *new: ipw.Widget) -> None:
         self.panel.context.worker.withdraw("outliers")
         self.error.say()
-        old = self.found.children
-        self.found.children = new
+        old = self.results.children
+        self.results.children = new
         for widget in old:
             close_tree(widget)
         self._lines = []

@@ -63,15 +63,18 @@ class LengthsPanel(FitPanel):
 
         def sure(progress: Reporter) -> Pieces:
             subjects = {"the model": (fit, lengths), "the data": (sample_of(fit), measured)}
-            found = {
+            best_by_method = {
                 name: best_moving_average(*subject, **options, progress=progress)
                 for name, subject in subjects.items()
             }
             facts = tuple(
-                (f"By {name}", f"{best._verdict} ({best._method})") for name, best in found.items()
+                (f"By {name}", f"{best._verdict} ({best._method})")
+                for name, best in best_by_method.items()
             )
-            warnings = dict.fromkeys(w for best in found.values() for w in best.summary().warnings)
-            charts = [shares_chart(best, name) for name, best in found.items()]
+            warnings = dict.fromkeys(
+                w for best in best_by_method.values() for w in best.summary().warnings
+            )
+            charts = [shares_chart(best, name) for name, best in best_by_method.items()]
             return [*charts, Report("", facts, warnings=tuple(warnings))]
 
         def maps(_: Reporter) -> Pieces:

@@ -221,7 +221,7 @@ class CointegrationPanel(TabPanel):
         for card in (self.relations, self.more):
             card.clear()
 
-        def found(tests: Any) -> Pieces:
+        def take(tests: Any) -> Pieces:
             rank = values.get("rank", tests.rank)
             if tests.lag_table is not None:
                 criteria = code.table("tests.lag_table", tests.lag_table, "Choosing the lags")
@@ -238,7 +238,7 @@ class CointegrationPanel(TabPanel):
             )
             return [tests, *lags]
 
-        self.tests.run("Testing", lambda _: johansen(source.frame[columns], **options), then=found)
+        self.tests.run("Testing", lambda _: johansen(source.frame[columns], **options), then=take)
 
     def _at_rank(self, tests: Any, rank: int, values: dict[str, Any], sample: Any) -> None:
         def relations(_: Reporter) -> StudyResult:
@@ -250,12 +250,12 @@ class CointegrationPanel(TabPanel):
                 lines.append(code.table(f"tests.{name}({rank}).T", table, title))
             return StudyResult(pieces, lines)
 
-        def offer(found: StudyResult) -> Pieces:
+        def offer(outcome: StudyResult) -> Pieces:
             handing_over = f"# tsm.vecm(tests, {rank}) estimates the VECM."
-            self.code.text = "\n".join([self.code.text, *found.code, handing_over])
+            self.code.text = "\n".join([self.code.text, *outcome.code, handing_over])
             self.request = Request(model_of(tests, rank), sample, "standard")
             self.button.disabled = False
-            return found.pieces
+            return outcome.pieces
 
         typed = values["restrictions"].strip()
         on = values["on"]
@@ -263,8 +263,12 @@ class CointegrationPanel(TabPanel):
         level = values.get("significance")
 
         def more(progress: Reporter) -> Pieces:
-            found = [tests.test(typed, rank, on=on)] if typed else []
-            return found + ([tests.minimal(rank, level, progress=progress)] if minimal else [])
+            results = []
+            if typed:
+                results.append(tests.test(typed, rank, on=on))
+            if minimal:
+                results.append(tests.minimal(rank, level, progress=progress))
+            return results
 
         self.relations.run("Estimating", relations, then=offer)
         self.more.run("Testing", more)

@@ -126,9 +126,9 @@ class ShocksPanel(ProcessPanel):
 
         self.card.run("Simulating", work, then=self._with_code)
 
-    def _with_code(self, found: StudyResult) -> Pieces:
-        self.code.text = "\n".join(found.code)
-        return found.pieces
+    def _with_code(self, outcome: StudyResult) -> Pieces:
+        self.code.text = "\n".join(outcome.code)
+        return outcome.pieces
 
 
 class RootsPanel(ProcessPanel):
@@ -157,6 +157,7 @@ class RootsPanel(ProcessPanel):
         cycle = []
         if v["ar1"] ** 2 + 4 * v["ar2"] < -1e-12:
             cycle = ["print('Periods in a cycle:', round(2 * np.pi / abs(np.angle(roots[0])), 3))"]
+        ma_root = ["print('Inverse MA root:', np.roots(ma))"] if v["ma1"] else []
         self.code.text = "\n".join(
             [
                 _IMPORTS,
@@ -164,7 +165,7 @@ class RootsPanel(ProcessPanel):
                 "roots = np.roots(ar)",
                 "print('Inverse AR roots:', roots, 'with moduli', abs(roots))",
                 *cycle,
-                *(["print('Inverse MA root:', np.roots(ma))"] if v["ma1"] else []),
+                *ma_root,
                 f"y = lfilter(ma, ar, np.random.default_rng({v['seed']}).standard_normal(200))",
                 "tsm.plot(y)  # or 'acf'",
             ]
