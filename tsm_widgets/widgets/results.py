@@ -104,11 +104,13 @@ def _sentences(texts: Iterable[str]) -> tuple[str, ...]:
 
 def _plain(tables: Iterable[Table]) -> tuple[Table, ...]:
     """Those that have rows, without the padding, shades and rules that are only for the eye."""
-    return tuple(
-        Table(tuple(map(_unpadded, table.rows)), _unpadded(table.header), table.left)
-        for table in tables
-        if table.rows
-    )
+    plain = []
+    for table in tables:
+        if table.rows:
+            rows = tuple(map(_unpadded, table.rows))
+            left = tuple(column for column in range(len(rows[0])) if column in table.left)
+            plain.append(Table(rows, _unpadded(table.header), left))
+    return tuple(plain)
 
 
 def _unpadded(cells: Iterable[str]) -> tuple[str, ...]:
