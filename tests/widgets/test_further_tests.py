@@ -8,11 +8,10 @@ from statsmodels.stats.stattools import jarque_bera
 import tsm_widgets as tsm
 from tests.widgets.test_families import load, rerun
 from tests.widgets.test_inference import choose
-from tsm_widgets.widgets.capture import _reports
 
 
 def statistics(panel):
-    return {row[0]: float(row[2]) for row in _reports(panel.tests.value)[0].tables[0].rows}
+    return {row[0]: float(row[2]) for row in panel.tests.reports()[0].tables[0].rows}
 
 
 def opened(app, title, **values):
@@ -124,7 +123,7 @@ def test_a_yield_fit_is_tested_and_rated(drive):
 
     fold = opened(app, "Premium rates", year="2005", contract="area", price="3", protection="1.1")
     expected = fit.schedule(2005, contract="area", price=3, protection=1.1)
-    np.testing.assert_array_equal(fold.found.table, expected.reset_index())
+    np.testing.assert_array_equal(fold.outcome.table, expected.reset_index())
     assert f"{expected['rate'].iloc[-1]:.3%}" in fold.card.text.value
     assert rerun(app.panel, data)["schedule"].equals(expected)
     assert "year" in choose(app, fold, year="2005.5")

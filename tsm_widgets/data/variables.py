@@ -12,6 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..checks import listing
 from ..errors import DataError, SpecificationError
 from ..notices import note, warning
+from ..remedies import DROP_MISSING, FILL_GAPS, advice
 from . import frames
 from .calendar import has_dates, some_labels
 from .columns import ColumnReader
@@ -23,15 +24,15 @@ MAX_CELLS = 200_000_000
 
 
 def terms_of(texts: Iterable[str], columns: Container[str], argument: str) -> list[Term]:
-    found: dict[Term, None] = {}
+    terms: dict[Term, None] = {}
     for text in texts:
         for term in expand(text, columns, argument):
-            if term in found:
+            if term in terms:
                 raise SpecificationError(f"{argument} has {term.name!r} twice.", argument)
-            found[term] = None
-        if len(found) > MAX_REGRESSORS:
+            terms[term] = None
+        if len(terms) > MAX_REGRESSORS:
             raise SpecificationError(f"{argument} takes at most {MAX_REGRESSORS} terms.", argument)
-    return list(found)
+    return list(terms)
 
 
 def _is_in_dates(sample: Sample | None) -> bool:
@@ -135,8 +136,8 @@ class Variables:
 
     def source(self, lag: int, rows: Ints) -> Ints:
         """The rows so many periods earlier; -1 where there is none."""
-        found = rows - lag
-        return np.where((found >= 0) & (found < len(self.index)), found, -1)
+        lagged_rows = rows - lag
+        return np.where((lagged_rows >= 0) & (lagged_rows < len(self.index)), lagged_rows, -1)
 
     def values(self, term: Term, rows: Ints) -> Floats:
         values = self.columns[term.column]
@@ -230,14 +231,21 @@ class Variables:
         where = some_labels(self.timeline.axis[inside], 4)
         if unbroken:
             raise DataError(
-                f"{self._first_hole(int(inside[0]), needed)}, and {unbroken} cannot skip it. "
-                "Choose a sample without gaps; fill them in; or, if they are market holidays, drop "
-                "those rows with data.dropna().",
+                advice(
+                    f"{self._first_hole(int(inside[0]), needed)}, and {unbroken} cannot skip it. "
+                    "Choose a sample without gaps; ",
+                    FILL_GAPS,
+                    "; or, if they are market holidays, drop those rows ",
+                    DROP_MISSING,
+                    ".",
+                ),
                 "sample",
             )
         text = f"The sample skips {where}, where values are missing. Lags do not cross such a gap."
         if not self.timeline.put_in:
-            text += " If those are market holidays, drop their rows with data.dropna()."
+            text = advice(
+                text, " If those are market holidays, drop their rows ", DROP_MISSING, "."
+            )
         self.warnings.append(warning("gaps", text))
 
     def with_terms(self, lists: Mapping[str, Sequence[Term]]) -> Self:

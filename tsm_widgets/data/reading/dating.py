@@ -12,6 +12,7 @@ import pyarrow.compute as pc
 from ...arrays import Ints
 from ...checks import listing, suggestion
 from ...errors import DataError, Question
+from ...remedies import NO_DATES, Remedy, advice
 from ..dates import DATE_HEADERS, DateOptions, is_date, parse_dates
 from ..dates.forms import Form
 from ..dates.frequencies import frequency_of, mixture_in
@@ -46,13 +47,18 @@ class Dated(NamedTuple):
 
 class Dating:
     def __init__(
-        self, names: Sequence[str], source: Source, rows: Ints, options: Options, found: ReadingLog
+        self,
+        names: Sequence[str],
+        source: Source,
+        rows: Ints,
+        options: Options,
+        reading_log: ReadingLog,
     ) -> None:
         self.names = names
         self.source = source
         self.rows = rows
         self.options = options
-        self.found = found
+        self.reading_log = reading_log
         self.date_options = DateOptions(options.dayfirst, options.century)
         self.keys = {key_of(name): name for name in reversed(names) if name not in options.text}
 
@@ -64,7 +70,13 @@ class Dating:
         for columns, named in self._candidates():
             if (dated := self._try(columns, named)) is not None:
                 return dated
-        self.found.note("No dates were found, so the rows are numbered from 0; dates= names them.")
+        self.reading_log.note(
+            advice(
+                "No dates were found, so the rows are numbered from 0; ",
+                Remedy("dates", "dates="),
+                " names them.",
+            )
+        )
         return None
 
     def _asked(self, columns: Sequence[str]) -> Dated:
@@ -82,8 +94,12 @@ class Dating:
     def _not_understood(self, columns: Sequence[str]) -> Question:
         example = " ".join(str(self.source(name)[0]) for name in columns)
         return Question(
-            f"The dates in {listing(columns)} are not in a known form: row {self.rows[0]} has "
-            f"{example!r}. Write them as 1973-01-31, 1973-01, 1973Q1 or 1973, or pass dates=False.",
+            advice(
+                f"The dates in {listing(columns)} are not in a known form: row {self.rows[0]} has "
+                f"{example!r}. Write them as 1973-01-31, 1973-01, 1973Q1 or 1973, or ",
+                NO_DATES,
+                ".",
+            ),
             {"Read without dates": {"dates": False}},
         )
 
@@ -93,23 +109,25 @@ class Dating:
         named = [keys[key] for key in DATE_HEADERS if key in keys]
         years = [keys[key] for key in _YEARS if key in keys]
         days = [keys[key] for key in ("day", "dd", "dy") if key in keys]
-        found: list[Sequence[str]] = []
+        candidates: list[Sequence[str]] = []
         if "date" in keys and "time" in keys and ":" in str(self.source(keys["time"])[0]):
-            found.append([keys["date"], keys["time"]])
-        found += [[name] for name in named if name not in years and key_of(name) not in _WITHIN]
+            candidates.append([keys["date"], keys["time"]])
+        candidates += [
+            [name] for name in named if name not in years and key_of(name) not in _WITHIN
+        ]
         for part in [keys[key] for key in _WITHIN if key in keys] if years else ():
             if not self._divides(years[0], part):
                 continue
             if days and _WITHIN[key_of(part)] == "m":
-                found.append([years[0], part, days[0]])
-            found.append([years[0], part])
-        found += [[name] for name in named if [name] not in found]
+                candidates.append([years[0], part, days[0]])
+            candidates.append([years[0], part])
+        candidates += [[name] for name in named if [name] not in candidates]
         others = [name for name in self.names[:50] if name not in (*named, *self.options.text)]
         unnamed: list[Sequence[str]] = [[name] for name in others]
         if not named and list(self.names[:2]) == ["v1", "v2"]:
             # With no names, the table may still start with a year, a month and a day.
             unnamed[1:1] = [self.names[:count] for count in (2, 3) if count < len(self.names)]
-        return [(each, True) for each in found] + [(each, False) for each in unnamed]
+        return [(each, True) for each in candidates] + [(each, False) for each in unnamed]
 
     def _divides(self, years: str, part: str) -> bool:
         """Whether `part` changes within a year, and so is not just another count of the years."""
@@ -124,7 +142,7 @@ class Dating:
             if cells[0].hasnans:
                 refuse = self._refusal(columns, cells, everything)
                 raise refuse(np.flatnonzero(cells[0].isna()).tolist(), "is not a date")
-            self.found.note(f"The dates are in {columns[0]!r}.")
+            self.reading_log.note(f"The dates are in {columns[0]!r}.")
             return Dated(cells[0], columns, everything)
         if len(cells) > 1 and not named and not re.fullmatch(r"[12]\d{3}", str(cells[0][0])):
             return None
@@ -153,7 +171,7 @@ class Dating:
                 raise self._not_understood(columns)
             return None
         for note in log.notes:
-            self.found.note(note)
+            self.reading_log.note(note)
         return Dated(dates, columns, kept)
 
     def _below_codes(self, text: pa.Array, log: Log) -> Ints:
@@ -211,7 +229,7 @@ class Dating:
             words = _PERIOD_WORDS.get(frequency_of(dates), words)
         log.note(f"The dates are in {listing(columns)}, as {words}.")
         log.notes += own.notes
-        self.found.crop_years = form.kind == "dashed" and frequency_of(dates) == "annual"
+        self.reading_log.crop_years = form.kind == "dashed" and frequency_of(dates) == "annual"
         return dates
 
     def _of_one_frequency(self, text: pa.Array, kept: Ints, log: Log) -> Ints | None:
@@ -219,8 +237,8 @@ class Dating:
         mixture = mixture_in(text[int(kept[0]) :], self.date_options)
         if mixture is None:
             return None
-        self.found.frequencies = list(mixture.rows)
-        chosen = self.options.frequency or self.found.frequencies[0]
+        self.reading_log.frequencies = list(mixture.rows)
+        chosen = self.options.frequency or self.reading_log.frequencies[0]
         if chosen not in mixture.rows:
             raise DataError(
                 f"The file has no {chosen} rows, only {listing(mixture.rows, quote=False)} ones.",
@@ -229,8 +247,12 @@ class Dating:
         counts = {name: f"{rows.sum():,} {name}" for name, rows in mixture.rows.items()}
         taken = counts.pop(chosen)
         log.note(
-            f"The dates are of several frequencies. Read the {taken} rows, and left out "
-            f"{listing(counts.values(), quote=False)}; frequency= chooses."
+            advice(
+                f"The dates are of several frequencies. Read the {taken} rows, and left out "
+                f"{listing(counts.values(), quote=False)}; ",
+                Remedy("frequency", "frequency="),
+                " chooses.",
+            )
         )
         return kept[mixture.rows[chosen] | mixture.strays]
 
@@ -247,8 +269,14 @@ class Dating:
             shown = repr(cell) if cell else "the empty cell"
             others = f" (and {len(rows) - 1:,} more rows fail)" if len(rows) > 1 else ""
             return Question(
-                f"In row {rows[0]:,} of {listing(columns)}, {shown} {fault}{others}. Mend the "
-                f"file, leave rows out with skip_rows={rows[:5]}, or pass dates=False.",
+                advice(
+                    f"In row {rows[0]:,} of {listing(columns)}, {shown} {fault}{others}. Mend the "
+                    "file, leave rows out ",
+                    Remedy("skip_rows", f"with skip_rows={rows[:5]}"),
+                    ", or ",
+                    NO_DATES,
+                    ".",
+                ),
                 answers,
             )
 

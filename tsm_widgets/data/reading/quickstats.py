@@ -6,6 +6,7 @@ import pandas as pd
 
 from ...checks import listing
 from ...errors import DataError
+from ...remedies import Remedy, advice
 from ..dates.forms import MONTHS
 from ..log import Log
 from .layout import TableExtent
@@ -26,7 +27,7 @@ _PLACES = ("county", "ag_district", "zip_code", "watershed", "region", "state")
 
 def place_name(name: str) -> str:
     """NASS's capitals as the place is usually written."""
-    name = re.sub(r"\bMc([a-z])", lambda found: f"Mc{found[1].upper()}", name.title())
+    name = re.sub(r"\bMc([a-z])", lambda match: f"Mc{match[1].upper()}", name.title())
     return re.sub(r"^O (?=[A-Z])", "O'", name).replace("Us Total", "US total")
 
 
@@ -48,13 +49,21 @@ def reshape(table: TableExtent, options: Options, log: Log) -> pd.DataFrame:
     if len(repeated):
         name, date = repeated.iloc[0][["name", "date"]]
         raise DataError(
-            f"These Quick Stats records give {name!r} two values for {date}. Narrow the query, or "
-            "pass layout='down' for the records as they stand."
+            advice(
+                f"These Quick Stats records give {name!r} two values for {date}. "
+                "Narrow the query, or ",
+                Remedy("set_layout_down", "pass layout='down'"),
+                " for the records as they stand.",
+            )
         )
     check_size(columns=records["name"].nunique())
     log.note(
-        "This is a USDA Quick Stats export, so each place and item became a column, without its "
-        "CV. layout='down' reads the records as they stand."
+        advice(
+            "This is a USDA Quick Stats export, so each place and item became a column, without "
+            "its CV. ",
+            Remedy("layout_down", "layout='down'"),
+            " reads the records as they stand.",
+        )
     )
     return records.pivot(index="date", columns="name", values="value").rename_axis(columns=None)
 
@@ -67,7 +76,7 @@ def _records(table: TableExtent, options: Options, log: Log) -> pd.DataFrame:
         cells = table.columns[fields[field]].text.to_pandas() if field in fields else ""
         records[field] = cells
         records[field] = records[field].replace("NA", "")
-    items = {name: found[1] for name in table.columns if (found := _WIDE_VALUE.match(name))}
+    items = {name: match[1] for name in table.columns if (match := _WIDE_VALUE.match(name))}
     columns = {name: table.columns[name] for name in items or [fields["value"]]}
     values = convert(columns, table.rows, ",", options, log)
     if not items:

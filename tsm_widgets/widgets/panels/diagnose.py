@@ -2,11 +2,9 @@
 
 from typing import Any
 
-import ipywidgets as ipw
-
 from ...estimation.contract import Residuals
 from ...estimation.fit import problem_of
-from ...report.charts import Multiples
+from ...report.charts import Chart, Multiples
 from ...session import code
 from ...session.charts import builders
 from ...session.contents import Result
@@ -20,10 +18,19 @@ from ..forms.fields import Count, hint, switch
 from ..forms.form import Section
 from ..forms.inference import STUDIES
 from ..parts import box, show
-from ..verdicts import verdicts_html
-from .outliers import OutlierSearch
+from ..results import ResultText, Verdicts
+from .equation.outliers import OutlierSearch
 from .panel import FitPanel, attempt, draw_all
 from .study import Studies
+
+
+def _plot_line(kinds: list[str]) -> str:
+    """The Python for the first of these charts. Its comment names the others."""
+    if not kinds:
+        return ""
+    first, *others = map(repr, kinds)
+    line = f"tsm.plot(fit, {first})"
+    return f"{line}  # or {', '.join(others)}" if others else line
 
 
 class DiagnosePanel(FitPanel):
@@ -51,8 +58,8 @@ class DiagnosePanel(FitPanel):
             )
         )
         self.options.write({"usual": True, "lags": 12})
-        self.verdicts = ipw.HTML()
-        self.table = ipw.HTML()
+        self.verdicts = ResultText()
+        self.table = ResultText()
         self.charts = [LiveChart(height=190) for _ in range(7)]
         self._folds = Studies(self, self._write_code)
         self._grid = box("tsm-pair", *self.charts)
@@ -84,24 +91,24 @@ class DiagnosePanel(FitPanel):
         lags = self.options.read().get("lags")
         family = form_of(result.fit.model)
         kinds = {kind: builders(fit)[kind] for kind in family.checks(fit)}
-        topics = problem_of(fit).need(Residuals).topics
+        problem = problem_of(fit)
+        topics = problem.need(Residuals).topics if problem.offers(Residuals) else ()
         show(self.options, "Autocorrelation" in topics)
         show(self.explanation, "Volatility clustering" in topics)
-        show(self.outliers, family.study is None)
-        first, *others = kinds
+        show(self.outliers, family.finds_outliers)
         self._opening = code.script_for(result)
         self._tests = []
-        self._plot = f"tsm.plot(fit, {first!r})  # or {', '.join(map(repr, others))}"
+        self._plot = _plot_line(list(kinds))
         self._folds.follow(result, family.study)
-        self.inference.follow(result, *STUDIES)
+        suited = (study for study in STUDIES if study not in family.unsuited_studies)
+        self.inference.follow(result, *suited)
 
         def work(_: Any) -> Any:
-            built = (
-                attempt(build, fit, *([lags] if "acf" in kind else []))
-                for kind, build in kinds.items()
-            )
-            charts = (each.apart[:8] if isinstance(each, Multiples) else [each] for each in built)
-            return diagnose(fit, lags), battery(fit), [chart for each in charts for chart in each]
+            charts: list[Chart | str] = []
+            for kind, build in kinds.items():
+                built = attempt(build, fit, lags) if "acf" in kind else attempt(build, fit)
+                charts += built.apart[:8] if isinstance(built, Multiples) else [built]
+            return diagnose(fit, lags), battery(fit), charts
 
         def done(outcome: Any) -> None:
             self.outliers.forget()
@@ -109,8 +116,11 @@ class DiagnosePanel(FitPanel):
             verdicts = [*usual, *further.values()]
             self._tests = code.residual_tests(fit, usual, lags)
             self._tests += [f"print(tsm.stats.{name}(fit))" for name in further]
-            self.verdicts.value = verdicts_html(verdicts)
-            self.table.value = as_table(verdicts).to_html() * bool(verdicts)
+            self.verdicts.draw(Verdicts(verdicts))
+            if verdicts:
+                self.table.draw(as_table(verdicts))
+            else:
+                self.table.clear()
             self.charts += [LiveChart(height=190) for _ in charts[len(self.charts) :]]
             self._grid.children = self.charts
             for i, view in enumerate(self.charts):

@@ -2,7 +2,6 @@
 
 from typing import Any
 
-import ipywidgets as ipw
 import pandas as pd
 
 from ... import stats
@@ -11,6 +10,7 @@ from ...data.formula import quoted
 from ...data.generate import generate
 from ...data.log import Log
 from ...errors import TsmError
+from ...estimation.model import named_series
 from ...report.tables import Report
 from ...session import code
 from ...session.sources import Source
@@ -22,6 +22,7 @@ from ..context import AppContext
 from ..forms.fields import Column, Count, choice, switch
 from ..forms.form import Section
 from ..parts import Fold, box, show, styled
+from ..results import ResultText
 from ..settings import tied
 from .panel import TabPanel, attempt, draw_all
 
@@ -98,8 +99,10 @@ class ExplorePanel(TabPanel):
         )
         self.options.write({"usual": True, "lags": 24, "holidays": True})
         self.charts = [LiveChart(height=230), *(LiveChart(height=190) for _ in range(7))]
-        self.table, self.tests, every = (styled(ipw.HTML(), "tsm-scroll") for _ in range(3))
-        self.all = Fold("Statistics of every series", [every])
+        self.table = styled(ResultText(), "tsm-scroll")
+        self.tests = styled(ResultText(), "tsm-scroll")
+        self.table_of_all = styled(ResultText(), "tsm-scroll")
+        self.all = Fold("Statistics of every series", [self.table_of_all])
         self.lay_out(
             [],
             [self.charts[0], self.table, self.tests, box("tsm-pair", *self.charts[1:]), self.all],
@@ -117,7 +120,7 @@ class ExplorePanel(TabPanel):
             daily = isinstance(source.frame.index, pd.DatetimeIndex)
             self._source = source
             self._has_gaps = daily and source.frame.isna().any(axis=None)
-            first = {"y": getattr(self.model, "y", None), "x": "", "view": "As it is"}
+            first = {"y": named_series(self.model), "x": "", "view": "As it is"}
             self.options.write({} if known else first, source.columns)
         values = self.options.read()
         names = list(dict.fromkeys(filter(None, (values["y"], values["x"]))))
@@ -147,47 +150,44 @@ class ExplorePanel(TabPanel):
             draw_all(self.charts[: len(drawn)], drawn)
             for i, view in enumerate(self.charts):
                 show(view, i < len(drawn))
-            self.table.value = summary_table(table[0]).to_html()
-            self.all.body.children[0].value = summary_table(table[1]).to_html()
-            self.tests.value = tests._repr_html_()
+            self.table.draw(summary_table(table[0]))
+            self.table_of_all.draw(summary_table(table[1]))
+            self.tests.draw(tests)
             self.notice.say(" ".join(log.doubts))
-            described = f"tsm.stats.describe(data[{titles!r}])"
-            own = code.table(described, table[0], "Statistics of the series shown")
-            self.code.text = code.script(
-                source,
-                None,
-                code.table("tsm.stats.describe(data)", table[1], "Statistics of every series"),
-                *([f"data = {code.call('data.dropna', subset=names)}"] if skip else []),
-                *(f"data = {code.call('tsm.generate', 'data', repr(each))}" for each in formulas),
-                *([own] if skip or formulas or not {*titles} <= {*every} else []),
-                *calls,
-                *(
-                    [f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'"]
-                    if len(titles) > 1
-                    else []
-                ),
-                f"tsm.plot(data[{titles[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'",
+            lines = [code.table("tsm.stats.describe(data)", table[1], "Statistics of every series")]
+            if skip:
+                lines.append(f"data = {code.call('data.dropna', subset=names)}")
+            lines += [f"data = {code.call('tsm.generate', 'data', repr(f))}" for f in formulas]
+            if skip or formulas or not {*titles} <= {*every}:
+                described = f"tsm.stats.describe(data[{titles!r}])"
+                lines.append(code.table(described, table[0], "Statistics of the series shown"))
+            lines += calls
+            if len(titles) > 1:
+                lines.append(f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'")
+            lines.append(
+                f"tsm.plot(data[{titles[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'"
             )
+            self.code.text = code.script(source, None, *lines)
 
         self.run("Drawing", work, done)
 
 
 def _tests(series: pd.Series, lags: int | None) -> tuple[Report, list[str]]:
     """And the Python for those that could be done. The others say why not."""
-    found = []
+    results = []
     calls = []
     refused = dict[str, list[str]]()
     for name, title in _TESTS.items():
         options = {} if name == "jarque_bera" else {"lags": lags}
         try:
-            found.append(getattr(stats, name)(series, **options))
+            results.append(getattr(stats, name)(series, **options))
             call = code.call(f"tsm.stats.{name}", f"data[{series.name!r}]", **options)
             calls.append(f"print({call})")
         except TsmError as error:
             refused.setdefault(str(error), []).append(title)
     reasons = tuple(f"No {listing(v, 'or', quote=False)} test. {why}" for why, v in refused.items())
     calls += map(code.not_repeated, reasons)
-    tables, notes = ((table_of(found),), (_ABOUT_TESTS,)) if found else ((), ())
+    tables, notes = ((table_of(results),), (_ABOUT_TESTS,)) if results else ((), ())
     return Report(f"Tests of {series.name}", (), tables, (), (*reasons, *notes)), calls
 
 

@@ -7,18 +7,19 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...errors import Cancelled, TsmError
-from ...estimation.model import droppable_regressors
+from ...estimation.model import droppable_regressors, named_series
 from ...experiments.selection import select_order, select_regressors
 from ...experiments.selection.field import CRITERIA
 from ...experiments.selection.orders import MAX_ORDER, OrderSelection
 from ...experiments.selection.subsets import SHOWN, RegressorSelection
-from ...report.tables import Report
 from ...session import code
 from ..context import AppContext
+from ..forms import form_of
 from ..forms.fields import Count, Field, choice, hint, text
 from ..forms.form import Section
 from ..forms.options import whole_or_none
 from ..parts import Choices, Message, box
+from ..results import ResultText
 from .panel import TabPanel
 
 _MEASURES = {"BIC": "bic", "AIC": "aic", "HQC": "hqc", "Ljung-Box p-value": "q_pvalue"}
@@ -105,7 +106,7 @@ class SelectPanel(TabPanel):
         self.again = ipw.Button(description="Search again", tooltip="Fit every model afresh")
         context.on_click(self.again, self._search)
         self.map = Choices()
-        self.report = ipw.HTML()
+        self.report = ResultText()
         self.loaded = Message("tsm-hint")
         self.map.on_msg(context.guard(lambda _, message, __: self.load(message["key"])))
         self.selection: Any = None
@@ -130,9 +131,9 @@ class SelectPanel(TabPanel):
         source = self.session.source
         request = self.session.request
         options = self.options.read()
-        found = [] if self.selection is None else self.selection._entries.values()
+        entries = [] if self.selection is None else self.selection._entries.values()
         taken = request.sample == (self.selection and self._sample) and any(
-            entry.model == request.model for entry in found
+            entry.model == request.model for entry in entries
         )
         if not (taken and self._asked[0] is source):
             self._family = request.model, request.sample
@@ -142,9 +143,9 @@ class SelectPanel(TabPanel):
                 kept = keep.setting()
                 keep.control.options = offered
                 keep.restore(kept)
-                if isinstance(getattr(request.model, "y", None), tuple) and self._asked is None:
+                if isinstance(named_series(request.model), tuple) and self._asked is None:
                     self.options.fields["max_ma"].set(0)  # a VARMA grid is slow, and seldom wanted
-                if offered and not hasattr(request.model, "ma"):
+                if offered and not form_of(request.model).has_arma_orders:
                     self.options.fields["among"].set("subsets")
             options = self.options.read()
         if self._asked != (source, self._family, options):
@@ -222,7 +223,7 @@ class SelectPanel(TabPanel):
         measure = self.view.read()["measure"]
         if selection is None or not selection._entries:
             self.map.rows = []
-            self.report.value = ""
+            self.report.clear()
             self.loaded.say()
             return
         cells = selection._cells(measure)
@@ -234,7 +235,7 @@ class SelectPanel(TabPanel):
             name = selection._name(key)
             words, shade = cells.get(key, ("", 0.0))
             return {
-                "key": name * (key in cells),
+                "key": name if key in cells else "",
                 "text": words,
                 "shade": shade,
                 "hint": f"Load {name}",
@@ -249,10 +250,10 @@ class SelectPanel(TabPanel):
             self.map.rows = [[button(key), selection._name(key)] for key in ranked[:SHOWN]]
         summary = selection.summary()
         model = self.session.request.model
-        lags = [("Ljung-Box lags", str(selection._field.lags))] if measure == "q_pvalue" else []
-        self.report.value = Report(
-            summary.title, (*summary.facts, *lags), (), summary.warnings, summary.notes
-        )._repr_html_()
+        facts = summary.facts
+        if measure == "q_pvalue":
+            facts = (*facts, ("Ljung-Box lags", str(selection._field.lags)))
+        self.report.draw(replace(summary, facts=facts, tables=()))
         names = (
             selection._name(k) for k, entry in selection._entries.items() if entry.model == model
         )

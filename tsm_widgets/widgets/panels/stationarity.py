@@ -7,6 +7,7 @@ import pandas as pd
 from ... import stats
 from ...errors import TsmError
 from ...estimation.long_run import HAC
+from ...estimation.model import named_series
 from ...report.charts import VERMILION, Chart, line
 from ...sampling.progress import Reporter
 from ...session import code
@@ -41,7 +42,7 @@ class StationarityPanel(TabPanel):
     def _follow_session(self) -> None:
         """Take up other data, or the series that the model has turned to."""
         source = self.session.source
-        name = getattr(self.model, "y", None)
+        name = named_series(self.model)
         if source is self._source and name == self._series:
             return
         self._source = source
@@ -93,10 +94,10 @@ class StationarityPanel(TabPanel):
             return getattr(stats, call.name)(subject, **call.options, **watched)
 
         def verdict(progress: Reporter) -> Pieces:
-            found = run(battery, progress)
+            tested = run(battery, progress)
             level = Chart(str(y.name), (line(y, "level"),))
             change = Chart("Its change", (line(y.diff().iloc[1:], "change", VERMILION),))
-            return [found._answer, level, change, found._evidence]
+            return [tested._answer, level, change, tested._evidence]
 
         self.verdict.run("Testing", verdict)
         self.detail.run("Testing", lambda progress: [run(single, progress)])

@@ -7,7 +7,8 @@ import pandas as pd
 
 from .... import stats
 from ....errors import SpecificationError
-from ....estimation.fit import problem_of, solution_of
+from ....estimation.fit import Fit, problem_of, solution_of
+from ....estimation.model import Model
 from ....experiments.ex_post import ex_post
 from ....experiments.grid import around, criterion_grid
 from ....experiments.race import compare_forecasts
@@ -71,13 +72,13 @@ def _grid_fields() -> list[Field]:
     return fields
 
 
-def _range(fit: Any, values: Values, key: str) -> list[Any]:
+def _range(fit: Fit, values: Values, key: str) -> list[Any]:
     ends = [typed_number(values, f"{key}_{name}") for name in ("from", "to")]
     usual = around(fit, values[key], 2).tolist() if None in ends else ends
     return [own if end is None else end for end, own in zip(ends, usual, strict=True)]
 
 
-def _grid(fit: Any, values: Values) -> StudyResult:
+def _grid(fit: Fit, values: Values) -> StudyResult:
     if values["up"] == values["across"]:
         raise SpecificationError("Choose two different parameters.", "up")
     spans = {
@@ -94,12 +95,12 @@ def _grid(fit: Any, values: Values) -> StudyResult:
     options = {} if values.get("refit", True) else {"refit": False}
     progress = drawing(values["progress"], lambda grid: _unfinished(grid._chart(), "grid"))
     grid = {name: np.linspace(*span) for name, span in spans.items()}
-    found = criterion_grid(fit, grid, statistic, **options, progress=progress)
+    surface = criterion_grid(fit, grid, statistic, **options, progress=progress)
     axes = ", ".join(f"{name!r}: np.linspace{span!r}" for name, span in spans.items())
     line = code.call("grid = tsm.criterion_grid", "fit", f"{{{axes}}}", *shown, **options)
-    table = pd.DataFrame(found.values).rename(columns=str)
+    table = pd.DataFrame(surface.values).rename(columns=str)
     lines = ["import numpy as np", line, "print(grid)", "tsm.plot(grid)"]
-    return StudyResult([found._chart(), found], lines, table)
+    return StudyResult([surface._chart(), surface], lines, table)
 
 
 def _rolling_fields() -> list[Field]:
@@ -116,7 +117,7 @@ def _rolling_fields() -> list[Field]:
     ]
 
 
-def _rolling(fit: Any, values: Values) -> StudyResult:
+def _rolling(fit: Fit, values: Values) -> StudyResult:
     periods = len(problem_of(fit).periods())
     shown = values["parameters"] or None
     window, step = (whole_or_none(values, name) for name in ("window", "step"))
@@ -124,14 +125,14 @@ def _rolling(fit: Any, values: Values) -> StudyResult:
     options: dict[str, Any] = {"step": 1 + periods // 300 if step is None else step}
     options |= {"recursive": True} if values["recursive"] else {}
     progress = drawing(values["progress"], lambda paths: _unfinished(paths._chart(shown), "run"))
-    found = rolling(fit, window, **options, progress=progress)
+    estimates = rolling(fit, window, **options, progress=progress)
     lines = [
         code.call("paths = tsm.rolling", "fit", repr(window), **options),
         "print(paths)",
         code.call("tsm.plot", "paths", parameters=shown),
     ]
-    table = pd.concat([found.params, found.std_errors.add_suffix(" std_error")], axis=1)
-    return StudyResult([found._chart(shown), found], lines, table)
+    table = pd.concat([estimates.params, estimates.std_errors.add_suffix(" std_error")], axis=1)
+    return StudyResult([estimates._chart(shown), estimates], lines, table)
 
 
 def _evaluation_fields() -> list[Field]:
@@ -162,10 +163,10 @@ def _evaluation_fields() -> list[Field]:
     ]
 
 
-def _race(fit: Any, values: Values) -> StudyResult:
+def _race(fit: Fit, values: Values) -> StudyResult:
     problem = problem_of(fit)
     since = date_or(fit, values["since"], 1 - min(0.25, 100 / fit.nobs))
-    rivals = {"this model": fit.model}
+    rivals: dict[str, Model | int] = {"this model": fit.model}
     rivals |= {name: values["earlier"][name].request.model for name in values["rivals"]}
     rivals["last value"] = 1
     several = len(problem.explained()) > 1
@@ -188,7 +189,7 @@ def _race(fit: Any, values: Values) -> StudyResult:
     return StudyResult([race._chart(), race], lines, race.forecasts)
 
 
-def _evaluation(fit: Any, values: Values) -> StudyResult:
+def _evaluation(fit: Fit, values: Values) -> StudyResult:
     problem = problem_of(fit)
     problem.need_sequence("A forecast")
     if values["refits"]:
@@ -197,13 +198,13 @@ def _evaluation(fit: Any, values: Values) -> StudyResult:
     since = (
         None if has_later and not values["since"].strip() else date_or(fit, values["since"], 0.92)
     )
-    found = ex_post(fit, since)
+    evaluation = ex_post(fit, since)
     lines = [
         code.call("later = tsm.ex_post", "fit", since=since),
         "print(later)",
         "tsm.plot(later)",
     ]
-    return StudyResult([found._chart(), found], lines, _flat(found.table))
+    return StudyResult([evaluation._chart(), evaluation], lines, _flat(evaluation.table))
 
 
 GRID = Study(

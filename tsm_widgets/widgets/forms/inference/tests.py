@@ -7,12 +7,12 @@ from typing import Any
 
 from .... import stats
 from ....errors import SpecificationError
-from ....estimation.fit import problem_of
+from ....estimation.fit import Fit, problem_of
 from ....session import code
 from ....stats.battery import verdict_on
 from ....stats.specification.diagnostics import MOST_LAGS
 from ....stats.stability.result import StabilityTest
-from ...verdicts import Verdicts
+from ...results import Verdicts
 from ..fields import Count, Field, Picks, Terms, Values, choice, switch, text
 from ..form import Study, StudyResult
 from ..options import whole_or_none
@@ -135,24 +135,24 @@ def _fields() -> list[Field]:
     return fields
 
 
-def date_or(fit: Any, typed: str, share: float) -> Any:
+def date_or(fit: Fit, typed: str, share: float) -> Any:
     index = problem_of(fit).index
     return typed.strip() or code.as_label(index[int(share * len(index))])
 
 
-def _options(fit: Any, values: Values) -> dict[str, Any]:
-    found = {name: values.get(name) or None for name in ("form", "variables", "parameters")}
-    found |= {name: values.get(name) for name in ("power", "to", "trim")}
-    found |= {name: whole_or_none(values, name) for name in ("lags", "replications")}
-    found["seed"] = 1 if "replications" in values else None
+def _options(fit: Fit, values: Values) -> dict[str, Any]:
+    options = {name: values.get(name) or None for name in ("form", "variables", "parameters")}
+    options |= {name: values.get(name) for name in ("power", "to", "trim")}
+    options |= {name: whole_or_none(values, name) for name in ("lags", "replications")}
+    options["seed"] = 1 if "replications" in values else None
     if "date" in values:
         problem_of(fit).need_sequence("A test of stability")
-        found["date"] = date_or(fit, values["date"], 0.5)
+        options["date"] = date_or(fit, values["date"], 0.5)
     if _is_bierens(values):
-        found["scores"] = found.pop("parameters") or values["target"] or None
-        found |= {name: values[name] or None for name in ("dynamic", "bound")}
-        found["form"] = values["combine"]
-    return {name: value for name, value in found.items() if value is not None}
+        options["scores"] = options.pop("parameters") or values["target"] or None
+        options |= {name: values[name] or None for name in ("dynamic", "bound")}
+        options["form"] = values["combine"]
+    return {name: value for name, value in options.items() if value is not None}
 
 
 def findings_of(name: str, test: stats.TestResult, *lines: str) -> StudyResult:
@@ -164,7 +164,7 @@ def findings_of(name: str, test: stats.TestResult, *lines: str) -> StudyResult:
     return StudyResult(pieces, [*lines, "print(test)", "tsm.plot(test)"], test.path.to_frame())
 
 
-def _run(fit: Any, values: Values) -> StudyResult:
+def _run(fit: Fit, values: Values) -> StudyResult:
     name = values["test"]
     options = _options(fit, values)
     if name == "added_variables" and "variables" not in options:

@@ -1,9 +1,10 @@
 """The Best length tab: how many periods to average, how sure that is, and what would change it."""
 
-from typing import Any
+from typing import cast
 
 from ....models.jumps.answers import LENGTHS, RESAMPLING
 from ....models.jumps.charts import lengths_chart, shares_chart
+from ....models.jumps.fit import JumpFit
 from ....models.jumps.lengths import MAX_LENGTH, as_heat_map
 from ....models.jumps.moving_average import best_moving_average, measurable, sample_of
 from ....report.tables import Report
@@ -49,7 +50,7 @@ class LengthsPanel(FitPanel):
         self.lay_out([self.about, self.options, explanation], [self.rmse, self.sure, self.map])
 
     def present(self, result: Result) -> None:
-        fit: Any = result.fit
+        fit = cast(JumpFit, result.fit)
         options = self.options.read()
         longest = options.pop("longest")
         simulated = options.pop("simulated")
@@ -62,15 +63,18 @@ class LengthsPanel(FitPanel):
 
         def sure(progress: Reporter) -> Pieces:
             subjects = {"the model": (fit, lengths), "the data": (sample_of(fit), measured)}
-            found = {
+            best_by_method = {
                 name: best_moving_average(*subject, **options, progress=progress)
                 for name, subject in subjects.items()
             }
             facts = tuple(
-                (f"By {name}", f"{best._verdict} ({best._method})") for name, best in found.items()
+                (f"By {name}", f"{best._verdict} ({best._method})")
+                for name, best in best_by_method.items()
             )
-            warnings = dict.fromkeys(w for best in found.values() for w in best.summary().warnings)
-            charts = [shares_chart(best, name) for name, best in found.items()]
+            warnings = dict.fromkeys(
+                w for best in best_by_method.values() for w in best.summary().warnings
+            )
+            charts = [shares_chart(best, name) for name, best in best_by_method.items()]
             return [*charts, Report("", facts, warnings=tuple(warnings))]
 
         def maps(_: Reporter) -> Pieces:

@@ -4,27 +4,28 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from ...data.calendar.finding import dating_columns
-from ...data.ordering import periods_of
-from ...data.seasons import MAX_PERIOD
-from ...errors import DataError, TsmError
-from ...models.joint.charts import gap_charts
-from ...models.system.vecm import model_of
-from ...report.frames import frame_report
-from ...report.tables import Report
-from ...sampling.progress import Reporter
-from ...session import code
-from ...session.contents import Request
-from ...stats.cointegration.doornik import CASES
-from ...stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
-from ..context import AppContext
-from ..forms.fields import Count, Several, Terms, choice, hint, switch, text
-from ..forms.form import Section, StudyResult
-from ..forms.system import likely_series
-from ..parts import box
-from ..settings import tied
-from .card import Card, Pieces
-from .panel import TabPanel
+from ....data.calendar.finding import dating_columns
+from ....data.ordering import periods_of
+from ....data.seasons import MAX_PERIOD
+from ....errors import DataError, TsmError
+from ....estimation.model import named_series
+from ....models.joint.charts import gap_charts
+from ....models.system.vecm import model_of
+from ....report.frames import frame_report
+from ....report.tables import Report
+from ....sampling.progress import Reporter
+from ....session import code
+from ....session.contents import Request
+from ....stats.cointegration.doornik import CASES
+from ....stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
+from ...context import AppContext
+from ...forms.fields import Count, Several, Terms, choice, hint, switch, text
+from ...forms.form import Section, StudyResult
+from ...forms.system import likely_series
+from ...parts import box
+from ...settings import tied
+from ..card import Card, Pieces
+from ..panel import TabPanel
 
 _RULES = {"By BIC": "bic", "By AIC": "aic", "By HQC": "hqc", "As given": "given"}
 _CHOSEN_FOR_THE_DATA = (
@@ -167,7 +168,7 @@ class CointegrationPanel(TabPanel):
             self._source = source
             period = periods_of(source.frame).seasons
             fresh = {
-                "y": likely_series(getattr(self.model, "y", None), source.frame),
+                "y": likely_series(named_series(self.model), source.frame),
                 "trend": "c",
                 "lags": 1,
                 "seasons": period if 1 < period <= MAX_PERIOD else 4,
@@ -220,7 +221,7 @@ class CointegrationPanel(TabPanel):
         for card in (self.relations, self.more):
             card.clear()
 
-        def found(tests: Any) -> Pieces:
+        def take(tests: Any) -> Pieces:
             rank = values.get("rank", tests.rank)
             if tests.lag_table is not None:
                 criteria = code.table("tests.lag_table", tests.lag_table, "Choosing the lags")
@@ -237,7 +238,7 @@ class CointegrationPanel(TabPanel):
             )
             return [tests, *lags]
 
-        self.tests.run("Testing", lambda _: johansen(source.frame[columns], **options), then=found)
+        self.tests.run("Testing", lambda _: johansen(source.frame[columns], **options), then=take)
 
     def _at_rank(self, tests: Any, rank: int, values: dict[str, Any], sample: Any) -> None:
         def relations(_: Reporter) -> StudyResult:
@@ -249,12 +250,12 @@ class CointegrationPanel(TabPanel):
                 lines.append(code.table(f"tests.{name}({rank}).T", table, title))
             return StudyResult(pieces, lines)
 
-        def offer(found: StudyResult) -> Pieces:
+        def offer(outcome: StudyResult) -> Pieces:
             handing_over = f"# tsm.vecm(tests, {rank}) estimates the VECM."
-            self.code.text = "\n".join([self.code.text, *found.code, handing_over])
+            self.code.text = "\n".join([self.code.text, *outcome.code, handing_over])
             self.request = Request(model_of(tests, rank), sample, "standard")
             self.button.disabled = False
-            return found.pieces
+            return outcome.pieces
 
         typed = values["restrictions"].strip()
         on = values["on"]
@@ -262,8 +263,12 @@ class CointegrationPanel(TabPanel):
         level = values.get("significance")
 
         def more(progress: Reporter) -> Pieces:
-            found = [tests.test(typed, rank, on=on)] if typed else []
-            return found + ([tests.minimal(rank, level, progress=progress)] if minimal else [])
+            results = []
+            if typed:
+                results.append(tests.test(typed, rank, on=on))
+            if minimal:
+                results.append(tests.minimal(rank, level, progress=progress))
+            return results
 
         self.relations.run("Estimating", relations, then=offer)
         self.more.run("Testing", more)

@@ -5,16 +5,17 @@ from typing import Any
 
 import ipywidgets as ipw
 
-from ...estimation.fit import problem_of
-from ...models.equation.outliers import KINDS, Outliers, detect_outliers
-from ...report.charts import FAINT, Chart, line
-from ...session import code
-from ..chart import LiveChart
-from ..forms.fields import choice, switch
-from ..forms.form import Section
-from ..parts import Fold, Message, box, close_tree, sentence
-from ..worker import Job
-from .panel import TabPanel
+from ....estimation.fit import problem_of
+from ....models.equation.outliers import KINDS, Outliers, detect_outliers
+from ....report.charts import FAINT, Chart, line
+from ....session import code
+from ...chart import LiveChart
+from ...forms.fields import choice, switch
+from ...forms.form import Section
+from ...parts import Fold, Message, box, close_tree, sentence
+from ...results import ResultText
+from ...worker import Job
+from ..panel import TabPanel
 
 _TOOLTIPS = {
     "additive": "One odd value",
@@ -52,10 +53,10 @@ class OutlierSearch(Fold):
         self.button = ipw.Button(description="Search", tooltip="Find them, and refit with them")
         panel.context.on_click(self.button, self._search)
         self.error = Message()
-        self.found = box("tsm-column")
+        self.results = box("tsm-column")
         super().__init__(
             "Outliers and level shifts",
-            [box("tsm-toolbar", self.options, self.button), self.error, self.found],
+            [box("tsm-toolbar", self.options, self.button), self.error, self.results],
         )
         self.on_open = self.on_close = panel.context.guard(tell)
 
@@ -68,8 +69,8 @@ class OutlierSearch(Fold):
     def forget(self, *new: ipw.Widget) -> None:
         self.panel.context.worker.withdraw("outliers")
         self.error.say()
-        old = self.found.children
-        self.found.children = new
+        old = self.results.children
+        self.results.children = new
         for widget in old:
             close_tree(widget)
         self._lines = []
@@ -87,7 +88,7 @@ class OutlierSearch(Fold):
         def done(outliers: Outliers) -> None:
             actual = line(problem_of(result.fit).history(), "actual", FAINT)
             chart = Chart("Without the outliers", (actual, line(outliers.adjusted, "adjusted")))
-            self.forget(ipw.HTML(outliers._repr_html_()), LiveChart(chart, height=200))
+            self.forget(ResultText(outliers), LiveChart(chart, height=200))
             search = code.call("outliers = tsm.detect_outliers", "fit", **options)
             self._lines = [search, "print(outliers)"]
             self._tell()
