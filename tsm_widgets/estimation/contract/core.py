@@ -98,8 +98,8 @@ class Observations(ABC):
         except DataError:
             return frame
 
-    def need_sequence(self, what: str) -> None:
-        """Refuse rows that are not one run in time."""
+    def need_sequence(self, what: str, *, is_test: bool = False) -> None:
+        """Refuse rows that are not one run in time. A family may suggest a test of its own."""
         if not self.is_time_series:
             raise SpecificationError(f"{what} is for one run of observations in time.")
 

@@ -186,7 +186,7 @@ class RegressionBase(
         panel.need_periods("Windows")
         return panel.timeline.index[np.unique(panel.times[self.used])]
 
-    def need_sequence(self, what: str) -> None:
+    def need_sequence(self, what: str, *, is_test: bool = False) -> None:
         if isinstance(self.variables, PanelVariables):
             advice = (
                 " fit.tests has the panel's own tests; for a break, add the regressors times a "
@@ -195,7 +195,7 @@ class RegressionBase(
             text = (
                 f"{what} is for one run of observations in time, and a panel has one for each unit."
             )
-            raise SpecificationError(text + advice if "test" in what else text)
+            raise SpecificationError(text + advice if is_test else text)
         self.need_order(what)
 
     def explanatory(self) -> dict[str, Floats]:

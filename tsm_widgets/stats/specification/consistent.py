@@ -47,7 +47,7 @@ def _arguments(fit: Fit, variables: Any, dynamic: int) -> tuple[Floats, str]:
     rows = list(named.values())
     if not dynamic:
         return np.arctan(list(map(offered.standardised, rows))), words
-    problem.need_sequence("A dynamic test")
+    problem.need_sequence("A dynamic test", is_test=True)
     if variables is None:
         u, h = problem.need(Residuals).residual_columns(solution_of(fit).theta)
         rows += offered.lagged(fit, u / np.sqrt(h), 1, np.nan).values()

@@ -41,7 +41,7 @@ def autocorrelation(fit: Fit, lags: int | None = None, *, form: str | None = Non
     29.22
     """
     problem = problem_of(checked_fit(fit, "mean")).need(Residuals)
-    problem.need_sequence("A test of autocorrelation")
+    problem.need_sequence("A test of autocorrelation", is_test=True)
     lags = _lags(fit, lags, 12 if problem.timeline.seasons == 12 else 4)
     u, h = problem.residual_columns(solution_of(fit).theta)
     is_raw = (
@@ -65,7 +65,7 @@ def neglected_arch(fit: Fit, lags: int | None = None, *, form: str | None = None
     4
     """
     problem = problem_of(checked_fit(fit, "variance")).need(Residuals)
-    problem.need_sequence("A test of ARCH")
+    problem.need_sequence("A test of ARCH", is_test=True)
     solution = solution_of(fit)
     u, h = problem.residual_columns(solution.theta)
     lags = _lags(fit, lags, 4)

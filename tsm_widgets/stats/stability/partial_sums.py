@@ -33,7 +33,7 @@ LEFT_OUT = "is fixed, on a limit, not identified or part of a long-run relation"
 def steady_parameters(fit: Fit) -> list[str]:
     """Those whose constancy can be tested."""
     problem = problem_of(checked_fit(fit, "stability")).need(Diagnostics)
-    problem.need_sequence("A test of stability")
+    problem.need_sequence("A test of stability", is_test=True)
     solution = solution_of(fit)
     pairs = zip(solution.names, solution.asymptotic.matrix.diagonal(), strict=True)
     steady = [name for name, size in pairs if size > 0 and name not in problem.superconsistent]
@@ -179,7 +179,7 @@ def cusum_of_squares(x: Any, *, long_run: HAC | None = None) -> StabilityTest:
     if not isinstance(long_run, HAC | None):
         raise SpecificationError("long_run is such as tsm.HAC('bartlett', 7).", "long_run")
     if isinstance(x, Fit):
-        problem_of(x).need_sequence("A test of stability")
+        problem_of(x).need_sequence("A test of stability", is_test=True)
     subject = subject_of(x)
     hac = long_run or HAC("bartlett")
     squares = np.square(subject.values / np.abs(subject.values).max())

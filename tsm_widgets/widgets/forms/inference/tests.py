@@ -146,7 +146,7 @@ def _options(fit: Fit, values: Values) -> dict[str, Any]:
     options |= {name: whole_or_none(values, name) for name in ("lags", "replications")}
     options["seed"] = 1 if "replications" in values else None
     if "date" in values:
-        problem_of(fit).need_sequence("A test of stability")
+        problem_of(fit).need_sequence("A test of stability", is_test=True)
         options["date"] = date_or(fit, values["date"], 0.5)
     if _is_bierens(values):
         options["scores"] = options.pop("parameters") or values["target"] or None
