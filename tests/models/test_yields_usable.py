@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -223,3 +224,13 @@ def test_a_bad_yield_matters_only_within_the_sample(steady, bad):
     assert LINE.fit(spoilt, sample=later).loglik == LINE.fit(steady, sample=later).loglik
     with pytest.raises(tsm.DataError, match="Mend that value"):
         LINE.fit(spoilt)
+
+
+def test_a_users_bound_on_another_familys_scale_is_an_ordinary_bound():
+    data = tsm.datasets.load("india_crops")
+    free = tsm.YieldModel("rice_yield", family="logistic", method="two_stage")
+    least = 1.5 * free.fit(data).params["scale"]
+    fit = replace(free, bounds={"scale": (least, None)}).fit(data)
+    codes = [notice.code for notice in fit.notices]
+    assert "on_bound" in codes
+    assert "constraint_binds" not in codes

@@ -1,7 +1,7 @@
 """Forecasts of a series and of its variance."""
 
 from dataclasses import dataclass, field, replace
-from typing import Any, Protocol, Self
+from typing import Any, ClassVar, Protocol, Self
 
 import numpy as np
 import pandas as pd
@@ -36,6 +36,8 @@ class Forecast:
     >>> list(fit.forecast(3).to_frame(level=0.9))
     ['mean', 'se', 'lower', 'upper', 'variance']
     """
+
+    _is_discrete: ClassVar[bool] = False
 
     _index: pd.Index
     _mean: Floats
@@ -151,7 +153,7 @@ class Forecast:
         """
         if self._logged:
             raise SpecificationError("This forecast's log has been undone already.")
-        if hasattr(type(self), "probabilities"):
+        if self._is_discrete:
             raise SpecificationError("A discrete outcome is not a log, so exp does not apply.")
         if (scale := checks.finite(scale, "scale", "scale")) <= 0:
             raise SpecificationError("scale is above 0: 100 for a series 100 * log(y).", "scale")

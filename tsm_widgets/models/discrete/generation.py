@@ -125,6 +125,7 @@ class Values:
 class DiscreteForecast(Forecast):
     """Its quantiles are values that the outcome can take, so intervals cover at least as asked."""
 
+    _is_discrete = True
     _law: Values
 
     def quantile(self, probability: float) -> pd.Series:

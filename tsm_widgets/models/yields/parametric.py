@@ -160,10 +160,10 @@ class TwoStage(Parametric):
             self.inequalities = [Inequality({"location": 1, "scale": 1}, high, text)]
 
     def is_irregular_on(self, limit: Inequality) -> bool:
-        """A shape that is held from 1 to 2, or a scale that is held up."""
+        """A Beta's shape that is held from 1 to 2, or its scale if that is held up."""
         if limit.bounded_below in ("alpha", "beta"):
             return 1 <= limit.floor < 2
-        return limit.bounded_below == "scale"
+        return limit.bounded_below == "scale" and self.family.code == BETA
 
     def own_starts(self) -> Iterator[Floats]:
         return starts.detrended(self.model.family, self.z)
