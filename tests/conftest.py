@@ -1,7 +1,7 @@
 import importlib
 import os
 import pkgutil
-from collections import Counter
+from collections import Counter, deque
 from pathlib import Path
 
 import numpy as np
@@ -11,6 +11,7 @@ from numba.core.dispatcher import Dispatcher
 
 import tsm_widgets as tsm
 from tsm_widgets import kernels
+from tsm_widgets.estimation.contract import core
 from tsm_widgets.kernels.compiling import dispatch
 
 settings.register_profile(
@@ -26,6 +27,8 @@ os.environ["TSM_RECOVERY"] = "off"
 os.environ["TSM_WARMUP"] = "off"
 # Tests are of the machine code. Those of a cold start run in processes of their own.
 dispatch.PATIENCE = 0.0
+# A class of problem is checked against the contract only once. The tests check every problem.
+core._complete = deque(maxlen=0)
 
 
 DATA = Path(os.environ.get("TSM_DATA") or Path(__file__).parents[2] / "shared" / "data").resolve()

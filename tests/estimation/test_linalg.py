@@ -22,6 +22,7 @@ def test_each_routine_agrees_with_statsmodels(regression):
     np.testing.assert_allclose(linalg.least_squares(y[0], rows).residuals, residuals[0])
     np.testing.assert_allclose(linalg.full_rank_coefficients(y, rows), coefficients)
     np.testing.assert_allclose(linalg.full_rank_coefficients(y[1], rows), coefficients[1])
+    np.testing.assert_allclose(y @ linalg.coefficient_weights(rows).T, coefficients)
     np.testing.assert_allclose(linalg.residualise(y, rows), residuals)
 
 

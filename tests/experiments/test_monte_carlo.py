@@ -300,3 +300,9 @@ def test_every_family_is_simulated_from_stated_parameters(model, truth, options)
 def test_bad_input_is_refused(call, words):
     with pytest.raises(tsm.TsmError, match=words):
         call()
+
+
+def test_a_fractional_model_with_all_but_a_unit_root_is_refused():
+    model = tsm.Equation("y", ar=1, d="estimate", method="exact")
+    with pytest.raises(tsm.EstimationError, match="all but a unit root"):
+        model.simulate(50, params={"mean": 0, "ar1": 0.99999, "d": 0.2})

@@ -156,6 +156,20 @@ def covariance(
     )
 
 
+def within_constraints(own: Covariance, constraints: Constraints, theta: Floats) -> Covariance:
+    """A family's own covariance, with none for a parameter that is fixed or on a limit."""
+    slack = constraints.rows @ theta - constraints.floors
+    is_binding = slack <= 1e-10 * (np.abs(constraints.rows) @ np.abs(theta))
+    matrix = own.matrix.copy()
+    fixed = list(constraints.fixed)
+    matrix[fixed, :] = matrix[:, fixed] = 0.0
+    on_limit = constraints.rows[is_binding].any(axis=0)
+    on_limit[fixed] = False
+    matrix[on_limit, :] = matrix[:, on_limit] = np.nan
+    binding = [constraints.limits[i] for i in np.flatnonzero(is_binding)]
+    return own._replace(matrix=matrix, binding_limits=binding)
+
+
 def _sandwich(
     problem: Sandwich,
     constraints: Constraints,

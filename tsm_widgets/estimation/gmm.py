@@ -77,6 +77,9 @@ class MomentProblem(ExtremumEstimator, MomentConditions):
         slopes = self.root @ self.jacobian(theta)
         return slopes.T @ slopes
 
+    def curvature(self, theta: Floats, basis: Floats) -> Floats:
+        return basis.T @ self.information(theta) @ basis
+
     def linearised_j(self, theta: Floats) -> float:
         """The least distance if the moments were linear about `theta`, a consistent estimate."""
         slopes = self.root @ self.jacobian(theta)

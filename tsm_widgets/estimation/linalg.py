@@ -84,3 +84,9 @@ def full_rank_coefficients(y: Floats, rows: Floats) -> Floats:
     r = triangle(np.vstack([rows, y]))
     coefficients = solve_triangular(r[:k, :k], r[:k, k:], check_finite=False).T
     return coefficients[0] if y.ndim == 1 else coefficients
+
+
+def coefficient_weights(rows: Floats) -> Floats:
+    """(XX')⁻¹X for rows X of full rank: the weight of each observation in each coefficient."""
+    q, r = np.linalg.qr(rows.T)
+    return np.linalg.solve(r, q.T)

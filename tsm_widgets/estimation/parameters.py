@@ -18,7 +18,8 @@ class Parameter(NamedTuple):
     """A parameter and the model's own limits on it.
 
     `scale` is the size of a large change, where that is known without the data. `open_below`
-    excludes `lower` itself. `testable` is false where "it is zero" is no sensible hypothesis.
+    excludes `lower` itself. `testable` is false where "it is zero" is no sensible hypothesis:
+    it then has no p-value, and Chow's and the sup-Wald test leave it out unless it is named.
     """
 
     name: str

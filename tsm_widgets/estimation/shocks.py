@@ -24,11 +24,11 @@ class ErrorDistribution(ABC):
     """A distribution of shocks with mean 0 and variance 1, at given shape parameters."""
 
     name: str
-    is_symmetric = True
+    is_symmetric: bool
 
+    @abstractmethod
     def psi(self, z: Floats) -> Floats:
-        """Minus the slope of the log density."""
-        return z
+        """Minus the slope of the log density. It is z for the normal."""
 
     @abstractmethod
     def cdf(self, z: Any) -> Any: ...

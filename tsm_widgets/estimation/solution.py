@@ -29,7 +29,7 @@ from .contract import (
     Simulation,
     StandardErrors,
 )
-from .covariance import Covariance, Directions, directions, whitened
+from .covariance import Covariance, Directions, directions, whitened, within_constraints
 from .fit_warnings import NOT_CONVERGED, about_the_family
 from .long_run import HAC
 from .parameters import Constraints
@@ -128,9 +128,12 @@ class Solution:
             unknown = np.full((len(self.names), len(self.names)), np.nan)
             words = "none; use tsm.bootstrap" if self.problem.offers(Simulation) else "none"
             return Covariance(unknown, [], [], words)
+        problem = self.problem.need(StandardErrors)
         with np.errstate(all="ignore"):
-            problem = self.problem.need(StandardErrors)
-            return problem.covariance(self.constraints, self.theta, self.cov_kind)
+            own = problem.covariance(self.constraints, self.theta, self.cov_kind)
+        if problem.offers(Sandwich):  # which works along the free directions alone
+            return own
+        return within_constraints(own, self.constraints, self.theta)
 
     @property
     def cov_name(self) -> str:

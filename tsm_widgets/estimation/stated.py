@@ -174,6 +174,8 @@ def _process(stand_in: StandIn, given: Stated, extras: dict[str, Any]) -> FromFi
     if (rest := problem.at_rest(theta)) is not None:
         series = frame[list(stage.names)].to_numpy()[problem.simulated_rows(len(rest))]
         frame, problem = stage.started(frame, series + np.nan_to_num(rest))
+    if problem.concentrated and not extras:
+        raise TypeError(f"{type(stand_in.model).__name__} must name its variances in _variances.")
     spread = problem.stated(theta, extras) if extras else None
     optimum = Optimum(theta, math.nan, True)
     solution = Solution(stand_in.model, problem, constraints, optimum, given=Origin(frame, None))

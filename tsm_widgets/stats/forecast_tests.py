@@ -10,6 +10,7 @@ from scipy import special
 from ..checks import one_of, whole
 from ..data import frames
 from ..errors import DataError
+from ..estimation.linalg import basis, coefficient_weights
 from .result import TestResult
 
 
@@ -95,10 +96,9 @@ def encompassing(actual: Any, predictions: Any, *, cov: str = "robust") -> pd.Da
     df = int(known.sum()) - x.shape[1]
     if df < 2:
         raise DataError(f"{len(y)} dates with every prediction are too few for the regression.")
-    sizes = np.linalg.norm(x, axis=0)
-    if not sizes.all() or np.linalg.cond(x / sizes) > 1e10:
+    if len(basis(x.T)) < x.shape[1]:
         raise DataError("A prediction is constant, or a linear function of the others.")
-    inverse = np.linalg.pinv(x / sizes) / sizes[:, None]
+    inverse = coefficient_weights(x.T)
     b = inverse @ y
     squares = (y - x @ b) ** 2 * len(y) / df
     errors = np.sqrt(inverse**2 @ (squares if robust else np.full(len(y), squares.mean())))

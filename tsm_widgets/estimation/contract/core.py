@@ -159,7 +159,7 @@ class Problem(Observations):
         return self
 
 
-_complete: set[type] = set()
+_complete: list[type] = []
 
 
 def check_complete(problem: Problem) -> None:
@@ -175,4 +175,8 @@ def check_complete(problem: Problem) -> None:
     given = {*dir(kind), *vars(problem), "absence"}
     if missing := sorted(declared - given):
         raise TypeError(f"{kind.__name__} must give a value to {', '.join(missing)}.")
-    _complete.add(kind)
+    for parameter in problem.parameters:
+        # The tests of a break take the testable parameters, and leave out the variances.
+        if parameter.testable and parameter.open_below and parameter.lower >= 0:
+            raise TypeError(f"{parameter.name} cannot be zero, so it needs testable=False.")
+    _complete.append(kind)

@@ -29,7 +29,7 @@ class StandardErrors(Problem):
 
     @abstractmethod
     def covariance(self, constraints: Constraints, theta: Floats, kind: str | HAC) -> "Covariance":
-        """The covariance of the estimates `theta`."""
+        """The covariance of the estimates `theta`, given the parameters that are fixed."""
 
 
 class Sandwich(Problem):
@@ -43,7 +43,7 @@ class Sandwich(Problem):
         "Fit the model by another."
     )
 
-    #: Whether to use `information` for the Hessian, and degrees of freedom, as least squares does.
+    #: Whether classical errors and tests correct for degrees of freedom, as least squares does.
     is_least_squares: bool
     #: Whether the scores are by date, as any covariance but the inverse Hessian needs.
     has_dated_scores: bool

@@ -19,7 +19,8 @@ class ExtremumEstimator(Criterion, Sandwich, StandardErrors):
     """Assumes a smooth criterion, with one score for each period and every parameter.
 
     The estimates are then normal in large samples, with the covariance H⁻¹ J H⁻¹, where H is minus
-    the Hessian and J is the variance of the gradient (TSM §11).
+    the Hessian and J is the variance of the gradient (TSM §11). The criterion must be on the scale
+    of a log-likelihood, so that H and J are alike: divide a sum of squares by twice the variance.
     """
 
     covariances: Sequence[str] = ("robust", "standard", "opg")
@@ -53,9 +54,7 @@ class ExtremumEstimator(Criterion, Sandwich, StandardErrors):
         return scores @ scores.T
 
     def curvature(self, theta: Floats, basis: Floats) -> Floats | None:
-        if self.offers(Likelihood) and not self.is_least_squares:
-            return None
-        return basis.T @ self.information(theta) @ basis
+        return None
 
     def classical(self, theta: Floats, basis: Floats) -> tuple[Floats, str] | None:
         return None

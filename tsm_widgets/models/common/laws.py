@@ -68,6 +68,7 @@ class ShockLaw(ErrorDistribution):
 
 class Normal(ShockLaw):
     name = "normal"
+    is_symmetric = True
     has_kernel = True
 
     def loglik(self, u: Floats, h: Floats, slopes: Floats) -> float:
@@ -103,6 +104,7 @@ def _student_constant(nu: Any) -> Any:
 
 class Student(ShockLaw):
     name = "Student t"
+    is_symmetric = True
     has_kernel = True
     # The variance must exist; past 500 degrees of freedom no sample can tell t from normal.
     parameters: ClassVar = (Parameter("nu", 2.01, 500.0, scale=10.0, testable=False),)
@@ -222,6 +224,7 @@ def _ged_scale(nu: Any) -> Any:
 
 class GeneralisedError(ShockLaw):
     name = "GED"
+    is_symmetric = True
     parameters = (Parameter("nu", 0.3, 50.0, scale=1.0, testable=False),)
     start = (1.5,)
 

@@ -13,6 +13,7 @@ from ...data.ordering import in_time_order
 from ...data.timeline import Sample
 from ...errors import DataError
 from ...estimation.contract import Problem
+from ...estimation.forecast import Forecast, Spread
 from ...notices import Notice
 from ...report.numbers import count
 
@@ -58,6 +59,18 @@ class WholeSeries(OneSeries):
 
     def history(self) -> pd.Series:
         return self._series.copy()
+
+    def forecast_from(
+        self, mean: Floats, se: Floats, variance: Floats, law: Spread, future: Any
+    ) -> Forecast:
+        """The steps after the sample. `variance` is the shocks', and `law` that of error / `se`."""
+        if future is not None:
+            raise DataError("The model has no regressors, so it takes no future values.", "future")
+        stop = self.rows.stop
+        dates = self.timeline.dates_from(stop, len(mean))
+        series = self.timeline.on_axis(self._series)
+        after = series.iloc[stop : stop + len(mean)]
+        return Forecast(dates, mean, se, variance, law, series.iloc[:stop], after)
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         return iter(self._doubts)

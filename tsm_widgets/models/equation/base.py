@@ -160,6 +160,10 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
     ) -> tuple[Problem, Optimum]:
         return self, Search(self, constraints, progress).run(start)
 
+    def curvature(self, theta: Floats, basis: Floats) -> Floats | None:
+        """Least squares takes the Gauss-Newton matrix for the Hessian."""
+        return basis.T @ self.information(theta) @ basis if self.is_least_squares else None
+
     def values(self, theta: Floats) -> list[dict[str, float]]:
         """Each regime's parameters, by their plain names."""
         at = dict(zip(self.layout.position, theta.tolist(), strict=True))

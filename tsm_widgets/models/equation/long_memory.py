@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Floats
-from ...errors import DataError
+from ...errors import DataError, EstimationError
 from ...estimation.contract import SearchOptions
 from ...kernels.toeplitz import innovations
 from ..common.filters import convolved
@@ -112,7 +112,8 @@ class FractionalProblem(ExactProblem):
             )
         beta = theta[: self.at_arma]
         gamma = self._autocovariances(theta[self.at_arma : -1], known + count)
-        assert gamma is not None
+        if gamma is None:
+            raise EstimationError(f"At these parameters {self.search.undefined_where}.")
         errors = (self.y - beta @ self.x)[:known]
         rows = np.append(errors, np.zeros(count))[None].copy()
         variance = np.empty(known + count)
