@@ -52,6 +52,8 @@ class TabPanel(ipw.Box):
         self.cards: list[Any] = []
         self._showing = False
         self._behind = True
+        #: The data for which the results were last drawn.
+        self._results_source: Source | None = None
         #: The controls that a session stores, by the names that they have in its file.
         self.groups: dict[str, Group] = {}
         self.tab_memory = TabMemory(self.setting_groups, self.ties)
@@ -223,6 +225,16 @@ class TabPanel(ipw.Box):
         placed = self.blame(getattr(error, "argument", None), text)
         self.error.say("" if placed else text)
         set_class(self.results, "tsm-stale", error is not None)
+        if error is None:
+            self._results_source = self.session.source
+
+    def refuse(self, error: TsmError) -> None:
+        """Stop, and complain. Cards of other data go, since they would pass for an answer."""
+        self.withdraw()
+        if self._results_source is not self.session.source:
+            for card in self.cards:
+                card.clear()
+        self.complain(error)
 
     def blame(self, argument: str | None, text: str) -> bool:
         placed = [form.blame(argument, text) for form in self.forms]  # each clears its last error

@@ -84,8 +84,7 @@ class StationarityPanel(TabPanel):
             checked(subject, "c")  # said once, and not by each card
             battery, single, memory = (forms.call(kind, values) for kind in forms.CALLS)
         except TsmError as error:
-            self.withdraw()
-            self.complain(error)
+            self.refuse(error)
             return
         self.complain(None)
 

@@ -195,8 +195,7 @@ class CointegrationPanel(TabPanel):
                     "y",
                 )
         except TsmError as error:
-            self.withdraw()
-            self.complain(error)
+            self.refuse(error)
             return
         self.complain(None)
         numbered = not dating_columns(source.frame) and source.frame.index.dtype.kind in "iu"

@@ -66,8 +66,7 @@ class TrendsPanel(TabPanel):
         try:
             chosen = Chosen.of(source, values)
         except TsmError as error:
-            self.withdraw()
-            self.complain(error)
+            self.refuse(error)
             return
         self.complain(None)
         y = chosen.series.iloc[chosen.rows.start :]
