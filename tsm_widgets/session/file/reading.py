@@ -29,7 +29,7 @@ from ..settings import TabSettings
 from ..sources import Source
 from ..steps import CHANGES, LOADERS, DataOrigin, Step
 from . import estimates, tables
-from .values import addition_in, of_kind, request_in, settings_in, table_in, texts
+from .values import addition_in, advice_in, of_kind, request_in, settings_in, table_in, texts
 from .writing import VERSION
 
 _MAX_INDEX = 50_000_000
@@ -105,12 +105,15 @@ class _Reader:
         return DataOrigin(_at(self.frames, stored["table"]), step)
 
     def source(self, stored: dict[str, Any]) -> Source:
+        with_remedies = advice_in(stored.get("advice", []))
+        notes = [with_remedies.get(text, text) for text in texts(stored["notes"])]
+        doubts = [with_remedies.get(text, text) for text in texts(stored["doubts"])]
         return Source(
             of_kind(str, stored["name"]),
             _at(self.frames, stored["table"]),
             self.origin(stored["origin"]),
             tuple(map(self.change, stored["steps"])),
-            Log(list(texts(stored["notes"])), list(texts(stored["doubts"]))),
+            Log(notes, doubts),
             of_kind(str, stored["about"]),
             of_kind(str | None, stored["example"]),
         )

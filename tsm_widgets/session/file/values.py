@@ -1,12 +1,13 @@
 """Values from a file's index, each checked to be of its kind."""
 
 import json
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 from ...estimation.long_run import HAC
 from ...estimation.model import Model
 from ...estimation.parameters import checked_values
+from ...remedies import Remedy, advice, parts_of
 from ...report.tables import Table
 from ..contents import Request
 from ..placing import Placing
@@ -74,3 +75,24 @@ def addition_in(stored: dict[str, Any]) -> Addition:
         raise ValueError("it has a series that this version does not know")
     placing = Placing(texts(stored["keys"]), runs)
     return Addition(request_in(stored), stored["series"], columns, placing)
+
+
+def stored_advice(messages: Iterable[str]) -> list[list[Any]]:
+    """The parts of each message that has a remedy. A remedy is stored as its code and its words."""
+    every = (parts_of(message) for message in messages)
+    return [list(parts) for parts in every if any(isinstance(each, Remedy) for each in parts)]
+
+
+def advice_in(stored: Any) -> dict[str, str]:
+    """Those messages, with their remedies, by their text."""
+    messages = []
+    for parts in of_kind(list, stored):
+        messages.append(advice(*map(_advice_part, of_kind(list, parts))))
+    return {str(message): message for message in messages}
+
+
+def _advice_part(stored: Any) -> str | Remedy:
+    if isinstance(stored, str):
+        return stored
+    code, words = of_kind(list, stored)
+    return Remedy(of_kind(str, code), of_kind(str, words))

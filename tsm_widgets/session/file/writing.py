@@ -17,6 +17,7 @@ from ..series import FROM_FIT, Addition
 from ..sources import Source
 from ..steps import DataOrigin, Step
 from . import estimates, tables
+from .values import stored_advice
 
 VERSION = 1
 #: By a frame's id: the frame, which keeps that id in use, and what `tables.pack` gave.
@@ -88,6 +89,7 @@ class _Writer:
                 "steps": list(map(self.step, source.steps)),
                 "notes": source.log.notes,
                 "doubts": source.log.doubts,
+                "advice": stored_advice([*source.log.notes, *source.log.doubts]),
             }
         return list(self.sources).index(source)
 
