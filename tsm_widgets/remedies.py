@@ -4,6 +4,7 @@ from typing import Literal, NamedTuple
 
 #: A form's words for these are in `widgets/advice.py`, or in a panel's `own_controls`.
 RemedyCode = Literal[
+    "add_rows",
     "answers",
     "century",
     "date_order",
@@ -37,6 +38,7 @@ class Remedy(NamedTuple):
 
 FILL_GAPS = Remedy("fill_gaps", "fill them in")
 DROP_MISSING = Remedy("drop_missing", "with data.dropna()")
+ADD_ROWS = Remedy("add_rows", "with tsm.change_frequency at their own frequency")
 NO_DATES = Remedy("no_dates", "pass dates=False")
 
 
@@ -63,3 +65,12 @@ def parts_of(message: str | Remedy | Exception) -> tuple[str | Remedy, ...]:
         has_advice = len(message.args) == 1 and isinstance(message.args[0], _Advice)
         message = message.args[0] if has_advice else str(message)
     return message.parts if isinstance(message, _Advice) else (message,)
+
+
+def for_gaps(has_absent_rows: bool) -> str:
+    """The ways to be rid of missing values, to end a sentence. An absent row cannot be dropped."""
+    if has_absent_rows:
+        return advice("or add the rows that the data lack ", ADD_ROWS, ", and ", FILL_GAPS, ".")
+    return advice(
+        FILL_GAPS, "; or, if they are market holidays, drop those rows ", DROP_MISSING, "."
+    )

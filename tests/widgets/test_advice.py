@@ -7,7 +7,7 @@ import pytest
 import tsm_widgets as tsm
 from tsm_widgets.data.reading.options import ReadingLog
 from tsm_widgets.remedies import NO_DATES, RemedyCode, advice
-from tsm_widgets.session.sources import File
+from tsm_widgets.session.sources import File, from_object
 from tsm_widgets.widgets.advice import CONTROLS, for_the_mouse
 from tsm_widgets.widgets.panels.forecast import ForecastPanel
 
@@ -72,3 +72,34 @@ def test_advice_on_gaps_names_the_data_tab(attempt):
     shown = for_the_mouse(raised.value)
     assert "Gaps filled in" in shown and "Drop missing rows" in shown
     assert "dropna" not in shown and "=" not in shown
+
+
+@pytest.mark.parametrize(("name", "frequency"), [("nile", "annual"), ("airline", "monthly")])
+def test_the_advice_on_absent_rows_leads_to_a_fit(name, frequency):
+    whole = tsm.datasets.load(name).iloc[:, :1].set_axis(["y"], axis=1).astype(float)
+    data = whole.drop(whole.index[40])
+    with pytest.raises(tsm.DataError, match="change_frequency") as raised:
+        tsm.Equation("y", ar=1).fit(data)
+    assert "Change frequency" in for_the_mouse(raised.value)
+    assert "Drop missing rows" not in for_the_mouse(raised.value)
+    filled = tsm.generate(tsm.change_frequency(data, frequency, "last"), "y = interpolate(y)")
+    assert filled["y"].iloc[40] == pytest.approx(whole["y"].iloc[[39, 41]].mean())
+    assert tsm.Equation("y", ar=1).fit(filled).nobs == len(whole) - 1
+
+
+def test_a_reopened_session_still_names_the_controls(tmp_path):
+    (tmp_path / "a.csv").write_text(FILES["Missing if"])
+    tsm.Workbench(tmp_path / "a.csv").wait().session.save(tmp_path / "a.tsm")
+    reopened = tsm.Workbench(tsm.Session.load(tmp_path / "a.tsm")).wait()
+    doubts = reopened._context.session.source.log.doubts
+    assert "Missing if" in " ".join(map(for_the_mouse, doubts))
+
+
+def test_a_verdict_on_other_data_does_not_stay_under_a_refusal(drive, huron):
+    app = drive(huron)
+    panel = app.tab("Is it stationary?")
+    assert panel.tables("")
+    app.context.session.open(from_object(huron.drop(huron.index[40])))
+    app.bench.wait()
+    assert "is missing at 1915" in panel.error.text
+    assert not any(card.answer.value or card.text.value for card in panel.cards)

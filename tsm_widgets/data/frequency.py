@@ -31,7 +31,8 @@ def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
 
     From months or quarters, a mean or sum needs every value of its period, and `"last"` the final
     one. From days or weeks, they use the values that there are, since markets close. A week is
-    dated by its Sunday, which also aligns weekly data that are dated by other days.
+    dated by its Sunday, which also aligns weekly data that are dated by other days. At the data's
+    own frequency, each absent month, quarter or year gets a row of missing values.
 
     >>> yearly = tsm.change_frequency(tsm.datasets.load("airline"), "annual", "sum")
     >>> float(yearly.loc["1949", "passengers"])
@@ -42,12 +43,16 @@ def change_frequency(data: Any, to: str, how: str) -> pd.DataFrame:
     frame = unit_first(on_its_dates(frames.as_frame(data)))
     log = Log.current()
     is_panel = frame.index.nlevels == 2
+    given = len(frame)
     frame = frame.sort_index() if is_panel else in_time_order(frame).frame
     times = frame.index.get_level_values(-1)
     timeline = periods_of(frame)
     if timeline.dates is None:
         raise DataError("The data have no dates, so they have no frequency to change.", "to")
     kind = timeline.frequency
+    if kind == to and kind in _MONTHS and len(frame) > given:
+        log.note("Each absent period now has a row, with no values.")
+        return frame
     times = timeline.dates[timeline.index.get_indexer(times)]
     stamps = _stamps(times, kind, to)
     names = frames.numeric_names(frame)

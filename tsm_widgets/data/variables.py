@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..checks import listing
 from ..errors import DataError, SpecificationError
 from ..notices import note, warning
-from ..remedies import DROP_MISSING, FILL_GAPS, advice
+from ..remedies import DROP_MISSING, advice, for_gaps
 from . import frames
 from .calendar import has_dates, some_labels
 from .columns import ColumnReader
@@ -234,10 +234,7 @@ class Variables:
                 advice(
                     f"{self._first_hole(int(inside[0]), needed)}, and {unbroken} cannot skip it. "
                     "Choose a sample without gaps; ",
-                    FILL_GAPS,
-                    "; or, if they are market holidays, drop those rows ",
-                    DROP_MISSING,
-                    ".",
+                    for_gaps(self.timeline.put_in > 0),
                 ),
                 "sample",
             )

@@ -14,7 +14,7 @@ from ..data.timeline import Timeline
 from ..errors import DataError
 from ..estimation.contract import Residuals
 from ..estimation.fit import Fit, problem_of, solution_of
-from ..remedies import FILL_GAPS, Remedy, advice
+from ..remedies import advice, for_gaps
 
 MAX_LAGS = 5000
 NO_RESIDUALS = "This model has no residuals. Give it a function for them too."
@@ -68,11 +68,8 @@ def subject_of(x: Any, *, ordered: bool = True) -> Subject:
         raise DataError(
             advice(
                 f"{name!r} is missing at {timeline.label(present[gaps.argmax()] + 1)}. Use a "
-                "stretch without gaps, ",
-                FILL_GAPS,
-                ", or, if they are market holidays, drop them ",
-                Remedy("drop_missing", "with dropna()"),
-                ".",
+                "stretch without gaps; ",
+                for_gaps(timeline.put_in > 0),
             )
         )
     values = values[present]

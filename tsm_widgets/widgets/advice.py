@@ -8,6 +8,7 @@ _READING = "under How the file is read"
 #: A form's words for remedies.
 Controls = Mapping[RemedyCode, str]
 CONTROLS: Controls = {
+    "add_rows": "(Data › Reshape › Change frequency, to their own)",
     "drop_missing": "(Data › Reshape › Drop missing rows)",
     "fill_gaps": "fill them in (Data › New column › Gaps filled in)",
     "exact_method": "set Method to Exact likelihood",

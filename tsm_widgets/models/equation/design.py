@@ -19,7 +19,7 @@ from ...data.terms import Term, shift
 from ...data.timeline import Sample
 from ...errors import DataError
 from ...notices import warning
-from ...remedies import DROP_MISSING, FILL_GAPS, Remedy, advice
+from ...remedies import Remedy, advice, for_gaps
 from ...report.numbers import count
 from .first import FirstStage
 from .layout import EquationLayout, Input
@@ -172,10 +172,7 @@ class Design:
                 f"{term.column!r} is missing at {where}{others}. For plain ARIMA ",
                 Remedy("exact_method", "use method='exact'"),
                 ", which skips missing values; or choose a sample without them; ",
-                FILL_GAPS,
-                "; or, if they are market holidays, drop those rows ",
-                DROP_MISSING,
-                ".",
+                for_gaps(self.timeline.put_in > 0),
             ),
             "sample",
         )

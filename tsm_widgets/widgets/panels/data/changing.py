@@ -107,7 +107,7 @@ def _reshaping() -> Section:
             choice(
                 "to",
                 "To",
-                "The lower frequency",
+                "A lower frequency; or their own, to give absent periods a row",
                 {f.title(): f for f in FREQUENCIES},
                 shown=for_("frequency"),
             ),
