@@ -1,5 +1,6 @@
 """Likelihoods on which a plain search ends below the highest maximum."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
@@ -98,3 +99,25 @@ def test_a_lagged_index_starts_from_its_fixed_values(fixed):
     theirs = sm.GLM(data["c"], sm.add_constant(x), sm.families.Poisson(), offset=offset).fit()
     assert fit.loglik == pytest.approx(theirs.llf, abs=1e-5)
     assert "ar1" not in fixed or "unit root" not in " ".join(fit.warnings)
+
+
+@pytest.mark.parametrize("units", [1.0, 0.01])
+def test_exponential_adjustment_that_runs_off_to_the_cubic_says_so(growth, units):
+    data = growth[["tbill"]] * units
+    estar, cubic = (
+        tsm.Equation("tbill", d=1, error_correction=tsm.ErrorCorrection(adjustment=kind))
+        for kind in ("exponential", "cubic")
+    )
+    fit = estar.fit(data)
+    limit = replace(cubic, fixed={"zeta1": 0}).fit(data)
+    assert fit.usable
+    assert "cubic_limit" in [notice.code for notice in fit.notices]
+    assert fit.loglik == pytest.approx(limit.loglik, abs=1e-3)
+    product = fit.params["loading1"] * fit.params["zeta1"]
+    assert product == pytest.approx(limit.params["loading1"], rel=1e-2)
+
+
+def test_exponential_adjustment_with_a_maximum_has_no_such_warning():
+    model = tsm.Equation("y", d=1, error_correction=tsm.ErrorCorrection(adjustment="exponential"))
+    y = model.simulate(1000, params={"mean": 0, "loading1": -0.6, "zeta1": 0.3}, seed=1)
+    assert "cubic_limit" not in [notice.code for notice in model.fit(y).notices]

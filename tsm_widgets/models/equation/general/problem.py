@@ -25,7 +25,7 @@ from ..design import Design
 from ..forecasting import ForecastMoments
 from ..lags import MA
 from ..layout import EquationLayout
-from . import starts
+from . import cubic_limit, starts
 from .generation import Generator, analytic
 from .model_graph import ModelGraph
 
@@ -243,7 +243,8 @@ class GraphProblem(EquationProblem):
         self.progress = progress
         if start and len({*start, *constraints.fixed}) < len(self.parameters):
             start = starts.completed(self, start)
-        return self, Search(self, constraints, progress).run(start)
+        optimum = Search(self, constraints, progress).run(start)
+        return self, cubic_limit.settled(self, constraints, optimum, progress)
 
     def check_defined(self, theta: Floats) -> None:
         undefined = ~np.isfinite(self.terms(theta))
@@ -316,6 +317,7 @@ class GraphProblem(EquationProblem):
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().fit_warnings(theta, cov)
+        yield from cubic_limit.about_cubic_limit(self, theta)
         if self.incomparable and not self.has_fitted_values:
             tape = Tape(self.model_graph.graph, [self.model_graph.log_slope], len(theta))
             slopes = tape.run(theta).slopes([self.model_graph.log_slope], self.column)[0]
