@@ -89,8 +89,9 @@ class _Writer:
                 "steps": list(map(self.step, source.steps)),
                 "notes": source.log.notes,
                 "doubts": source.log.doubts,
-                "advice": stored_advice([*source.log.notes, *source.log.doubts]),
             }
+            if advice := stored_advice([*source.log.notes, *source.log.doubts]):
+                self.sources[source]["advice"] = advice
         return list(self.sources).index(source)
 
     def model(self, source: Source, request: Request, result: Result | None) -> dict[str, Any]:
