@@ -57,6 +57,7 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
     concentrated = 0
     heteroscedastic = True
     has_iid_shocks = False
+    _last_moments: tuple[object, tuple[float, float]] = None, (math.nan, math.nan)
     moving_origin = "The parameters are those of each window's last year, so they follow the trend."
     remedies: ClassVar = {
         "Autocorrelation": "Good and bad years come in runs, or the trend needs more freedom.",
@@ -119,10 +120,16 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
     def recent(self) -> RecentRecord:
         return RecentRecord.of(self.years, self.y)
 
-    @np.errstate(all="ignore")
     def mean_and_sd(self, theta: Floats, year: float) -> tuple[float, float]:
-        yields = self._distribution(theta, year)
-        return float(yields.mean), math.sqrt(yields.variance)
+        """The last answer is kept, since the search and the warnings all ask for the same."""
+        question = theta.tobytes(), year
+        asked, moments = self._last_moments
+        if asked != question:
+            with np.errstate(all="ignore"):
+                distribution = self._distribution(theta, year)
+                moments = float(distribution.mean), math.sqrt(distribution.variance)
+            self._last_moments = question, moments
+        return moments
 
     def is_spurious(self, theta: Floats) -> bool:
         """Whether the next year's distribution is too far from the recent yields to rate with."""
