@@ -38,6 +38,7 @@ _LONG = {
     "data": {"reading_agencies", "reading_any_style"},
     "estimation": {"guarantees"},
     "experiments": {"bootstrap", "calibration", "monte_carlo"},
+    "features": {"table"},
     "kernels": {"interpreter"},
     "models": {
         "combinations",
