@@ -88,7 +88,10 @@ def test_every_tab_works_or_refuses(drive, monkeypatch, caplog, model_types, nam
     assert bool(diagnose.table.reports()) == (name != "Bare")
     assert "Outliers and level shifts" not in folds_of(diagnose)
     user.tab("Forecast")
-    assert "forecast" in user.errors and not user.panel.table.reports()
+    if name == "MedianDrift":
+        assert not user.errors and user.panel.table.reports()
+    else:
+        assert "forecast" in user.errors and not user.panel.table.reports()
 
     for title in ("Data", "Explore", "Select", "Diagnose", "Simulate", "Compare"):
         panel = user.tab(title)
