@@ -102,4 +102,10 @@ def test_a_verdict_on_other_data_does_not_stay_under_a_refusal(drive, huron):
     app.context.session.open(from_object(huron.drop(huron.index[40])))
     app.bench.wait()
     assert "is missing at 1915" in panel.error.text
+    assert "Change frequency" in panel.error.text
     assert not any(card.answer.value or card.text.value for card in panel.cards)
+
+
+def test_explore_names_the_control_for_absent_rows(drive, huron):
+    panel = drive(huron.drop(huron.index[40])).tab("Explore")
+    assert "Change frequency" in panel.tests.value

@@ -21,7 +21,7 @@ from ..chart import LiveChart
 from ..context import AppContext
 from ..forms.fields import Column, Count, choice, switch
 from ..forms.form import Section
-from ..parts import Fold, box, show, styled
+from ..parts import Fold, box, sentence, show, styled
 from ..results import ResultText
 from ..settings import tied
 from .panel import TabPanel, attempt, draw_all
@@ -184,7 +184,7 @@ def _tests(series: pd.Series, lags: int | None) -> tuple[Report, list[str]]:
             call = code.call(f"tsm.stats.{name}", f"data[{series.name!r}]", **options)
             calls.append(f"print({call})")
         except TsmError as error:
-            refused.setdefault(str(error), []).append(title)
+            refused.setdefault(sentence(error), []).append(title)
     reasons = tuple(f"No {listing(v, 'or', quote=False)} test. {why}" for why, v in refused.items())
     calls += map(code.not_repeated, reasons)
     tables, notes = ((table_of(results),), (_ABOUT_TESTS,)) if results else ((), ())

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from ... import stats
+from ...data.ordering import periods_of
 from ...errors import TsmError
 from ...estimation.long_run import HAC
 from ...estimation.model import named_series
@@ -68,6 +69,8 @@ class StationarityPanel(TabPanel):
             return result.fit, result.fit.std_residuals, [opening]
         chosen = Chosen.of(source, values)
         y = chosen.series.iloc[chosen.rows]
+        # The tests put absent periods back themselves, and then know that the data lack them.
+        y = y.drop(periods_of(source.frame).absent, errors="ignore")
         lines = chosen.code()
         if isinstance(y.index, pd.DatetimeIndex) and y.hasnans and values["holidays"]:
             y = y.dropna()
