@@ -71,8 +71,8 @@ def _is_quick(item):
 def pytest_collection_modifyitems(items):
     """One worker takes a whole file; and all the browser tests, which share their servers.
 
-    Of a test marked `sampled(n)`, all but every nth case are slow. That is for seeds and random
-    draws: a sweep over the families is never sampled.
+    Of a test marked `sampled(n)`, all but every nth case are slow. A sweep over the families is
+    never sampled.
     """
     cases = Counter()
     for item in items:

@@ -248,7 +248,6 @@ def test_the_script_prints_every_number_that_was_kept(drive, case):
 
 
 @pytest.mark.filterwarnings("ignore::tsm_widgets.DataWarning")
-@pytest.mark.sampled(7)
 @pytest.mark.parametrize("case", CASES, ids=str)
 def test_the_code_under_a_result_prints_every_number(drive, case):
     assert_code_prints_all(opened(drive, case))

@@ -178,7 +178,6 @@ def test_the_controls_that_each_family_adds_survive(name, model, tmp_path, monke
     round_trips(tsm.Workbench, (load(name), model), tmp_path, monkeypatch)
 
 
-@pytest.mark.sampled(4)
 @pytest.mark.parametrize(
     ("kind", "name", "model"),
     [
