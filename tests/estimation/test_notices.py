@@ -73,15 +73,6 @@ def test_selection_refuses_when_nothing_is_usable(explosive, rng):
         tsm.select_regressors(model, data, keep=["y(-1)"], progress=False).best()
 
 
-@pytest.mark.parametrize("model", [tsm.Regression("y", "x"), tsm.Equation("y", x="x")], ids=repr)
-def test_categories_that_are_numbers_get_one_slope_and_a_warning(model, rng):
-    data = pd.DataFrame({"y": rng.standard_normal(90), "x": np.arange(90) % 3})
-    fit = model.fit(data.astype({"x": "category"}))
-    np.testing.assert_allclose(fit.params, model.fit(data).params)
-    assert severities(fit) == {"categories_as_numbers": "warning"}
-    assert not model.fit(data.assign(x=pd.Categorical(np.arange(90) % 2))).warnings
-
-
 @pytest.fixture(scope="module")
 def garch():
     return tsm.Equation("ret", variance=tsm.GARCH()).fit(tsm.datasets.load("dem_gbp"))

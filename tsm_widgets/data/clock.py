@@ -1,5 +1,7 @@
 """A table's rows laid out by unit and period, so that a lag never jumps a gap or crosses a unit."""
 
+import copy
+
 import numpy as np
 import pandas as pd
 
@@ -23,6 +25,8 @@ class Clock:
 
     #: The periods, with any that no unit has.
     timeline: Timeline
+    #: How many periods a trend has counted before the first.
+    offset = 0
 
     def __init__(self, frame: pd.DataFrame) -> None:
         if is_panel(frame) and frame.index.is_unique:
@@ -47,6 +51,11 @@ class Clock:
                 f"The panel has {self.shape[0]:,} units and {self.shape[1]:,} periods, past the "
                 f"limit of {MAX_CELLS:,} for their product."
             )
+
+    def counted_from(self, offset: int) -> "Clock":
+        other = copy.copy(self)
+        other.offset = offset
+        return other
 
     def spread(self, values: Floats | float) -> Floats:
         grid = np.full(self.shape, np.nan)

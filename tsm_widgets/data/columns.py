@@ -7,7 +7,6 @@ import pandas as pd
 
 from ..arrays import Bools, Floats, Ints
 from ..errors import DataError
-from ..notices import Notice, warning
 from . import frames
 
 
@@ -17,7 +16,6 @@ class ColumnReader:
     def __init__(self) -> None:
         #: For each column that has bad values: its cells, which are bad, and who asked for it.
         self._faults: dict[str, tuple[pd.Series, Bools, str]] = {}
-        self.notices: list[Notice] = []
 
     @property
     def has_faults(self) -> bool:
@@ -49,19 +47,6 @@ class ColumnReader:
             values = frames.numbers_in(cells, name, argument)
         except DataError as error:
             values = self._without_faults(cells, name, argument, error)
-        if isinstance(cells.dtype, pd.CategoricalDtype):
-            levels = np.unique(values[~np.isnan(values)])
-            # With the two levels 0 and 1, or 1 and 2, the slope is the dummy's coefficient.
-            if len(levels) > 2 or (len(levels) == 2 and levels[1] - levels[0] != 1):
-                self.notices.append(
-                    warning(
-                        "categories_as_numbers",
-                        f"{name!r} is categorical, but its {len(levels)} levels are numbers, so it "
-                        "has one slope and not a dummy for each level. For dummies, use "
-                        "pandas.get_dummies. If one slope is meant, make it a column of floats.",
-                        column=name,
-                    )
-                )
         return values
 
     def check(self, name: str, rows: Ints | slice) -> None:

@@ -13,6 +13,8 @@ import pandas as pd
 
 from ..errors import DataWarning
 
+#: Where a table's `attrs` hold the formulas that `generate` made its columns by.
+RECIPES = "formulas"
 P = ParamSpec("P")
 _current: ContextVar["Log"] = ContextVar("log")
 
@@ -69,7 +71,11 @@ def reports(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
             return function(*args, **kwargs)
         with Log().listening() as log:
             frame = function(*args, **kwargs)
+        earlier = args[0].attrs if args and isinstance(args[0], pd.DataFrame) else {}
+        recipes = frame.attrs.get(RECIPES) or earlier.get(RECIPES)
         frame.attrs = {"notes": [str(text) for text in (*log.doubts, *log.notes)]}
+        if recipes:
+            frame.attrs[RECIPES] = recipes
         for text in log.doubts:
             warnings.warn(str(text), DataWarning, stacklevel=2)
         return frame

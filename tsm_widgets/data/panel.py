@@ -12,6 +12,8 @@ from ..errors import DataError
 from . import frames
 from .calendar import has_dates, label
 from .clock import Clock
+from .derived.definitions import carrying, derived_in
+from .derived.values import decoded
 from .ordering import Ordered, is_panel, on_its_dates, unit_first
 from .reshape import as_panel
 from .terms import Term
@@ -38,7 +40,8 @@ def keyed(data: Any, unit: str | None, time: str | None) -> pd.DataFrame:
         frame = frame.reset_index()
     order = as_panel(frame.assign(**{row: np.arange(len(frame))}), unit, time)[row]
     index = order.index.set_names([unit, time or order.index.names[1] or "time"])
-    return (frame if order.is_monotonic_increasing else frame.iloc[order]).set_axis(index)
+    in_order = frame if order.is_monotonic_increasing else frame.iloc[order]
+    return carrying(in_order.set_axis(index), derived_in(data))
 
 
 def likely_keys(frame: pd.DataFrame) -> tuple[str | None, str | None] | None:
@@ -115,7 +118,7 @@ class PanelVariables(Variables):
     def follows(self, rows: Ints) -> Bools:
         return (np.diff(self.units[rows]) == 0) & (np.diff(self.times[rows]) == 1)
 
-    def _rows_of(self, sample: Sample | None) -> Ints:
+    def rows_of(self, sample: Sample | None) -> Ints:
         first, stop = self.timeline.rows(sample)
         return np.flatnonzero((self.times >= first) & (self.times < stop))
 
@@ -123,4 +126,5 @@ class PanelVariables(Variables):
         """The unit of that row, as a time series over all the panel's periods."""
         rows = self._grid[self.units[row]]
         columns = {name: np.append(values, np.nan)[rows] for name, values in self.columns.items()}
-        return Variables(self.timeline.table(columns), self.name, self.lists)
+        table = self.timeline.table(decoded(self.derived, columns))
+        return Variables(carrying(table, self.derived), self.name, self.lists)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
 from ..errors import SpecificationError
 
 MAX_LAG = 1000
@@ -55,6 +55,11 @@ def with_lags(column: str, lags: str, argument: str | None = None) -> list[str]:
         shifts = " to ".join(str(-int(end)) for end in match.groups() if end is not None)
         written.append(column if shifts == "0" else f"{column}({shifts})")
     return written
+
+
+def rows_before(lag: int, rows: Ints) -> Ints:
+    """In one series, the rows so many periods earlier; -1 where there is none."""
+    return np.maximum(rows - lag, -1) if lag >= 0 else np.full(len(rows), -1)
 
 
 def shift(values: Floats, lag: int) -> Floats:

@@ -16,6 +16,7 @@ from ..remedies import DROP_MISSING, advice, for_gaps
 from . import frames
 from .calendar import has_dates, some_labels
 from .columns import ColumnReader
+from .derived import derived_in
 from .ordering import Ordered, in_time_order, periods_of, repeated_dates
 from .terms import MAX_REGRESSORS, Term, expand
 from .timeline import Sample, Timeline
@@ -65,9 +66,11 @@ class Variables:
     ) -> None:
         """`others` are more series to explain. `skips_gaps` is whether the method can."""
         frame = frames.as_frame(data, y)
+        self.derived = derived_in(frame)
         self.lists = lists
         self.terms = [term for terms in lists.values() for term in terms]
         self._is_timed = timed or any(term.lag for term in self.terms)
+        self._is_timed |= any(map(self.derived.is_fed, self.terms))
         self.is_ordered = True
         frame, self.timeline, notes, warnings = self._arranged(frame, self._is_timed and skips_gaps)
         self.index = frame.index
@@ -91,7 +94,9 @@ class Variables:
                     )
                 if term.column not in self.columns:
                     self.columns[term.column] = reader.regressor(frame, term.column, argument)
-        self.warnings += reader.notices
+        for name in self.derived.names:
+            if name not in self.columns:
+                self.columns[name] = self.derived.read(frame, name)
 
     def _arranged(self, frame: pd.DataFrame, skips_gaps: bool) -> Ordered:
         try:
@@ -162,7 +167,7 @@ class Variables:
         """For each row but the first, whether the one before it is the period before."""
         return self.source(1, rows[1:]) == rows[:-1]
 
-    def _rows_of(self, sample: Sample | None) -> Ints:
+    def rows_of(self, sample: Sample | None) -> Ints:
         dates = None
         if sample is not None and not self.is_ordered and has_dates(self.index):
             dates = self.index
@@ -186,7 +191,7 @@ class Variables:
 
         `also` are needed too, but the first rows that their lags use up are no loss to report.
         """
-        rows = self._rows_of(sample)
+        rows = self.rows_of(sample)
         if not len(rows := rows[rows >= max((term.lag for term in also), default=0)]):
             raise DataError("The lags use up the whole sample. Use more data.", "sample")
         self.check_values(rows, also)
@@ -255,4 +260,7 @@ class Variables:
         """The same, with other values of the series."""
         other = copy.copy(self)
         other.columns = self.columns | dict(zip(self.series, values, strict=True))
+        if fed := [term.column for term in self.terms if self.derived.is_fed(term)]:
+            own_past = self.derived.own_past
+            other.columns = own_past.refreshed(other.columns, self.used, self.source, fed)
         return other

@@ -1,9 +1,9 @@
 """The result of estimating any model."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any, Protocol, Self, TypeVar
 
 import numpy as np
@@ -19,6 +19,7 @@ from . import fit_warnings, look_ahead
 from .contract import Forecasting, Likelihood, Problem, Residuals
 from .covariance import Covariance, checked
 from .forecast import Forecast
+from .in_levels import Units
 from .long_run import HAC
 from .measures import measures
 from .process import FromFit
@@ -41,6 +42,8 @@ class _TakesWarnings(Protocol):
     def _warned(self, text: str) -> Self: ...
 
     def _noted(self, text: str) -> Self: ...
+
+    def _with_units(self, units_of: Callable[[str], Units | None]) -> Self: ...
 
 
 AnyForecast = TypeVar("AnyForecast", bound=_TakesWarnings)
@@ -132,6 +135,21 @@ class Fit(Reported):
     def loglik(self) -> float:
         """NaN for a method with no likelihood, such as GMM; so then are the criteria."""
         return self._solution.loglik
+
+    @property
+    def loglik_in_levels(self) -> float:
+        """The log-likelihood of the series before it was transformed: `loglik` plus the Jacobian's.
+
+        So models of `y`, `log(y)` and `diff(log(y))` can be compared, on the same dates.
+
+        >>> data = tsm.datasets.load("airline")
+        >>> for y in ("passengers", "log(passengers)"):
+        ...     fit = tsm.Regression(y, ["trend()", "seasons()"]).fit(data)
+        ...     print(f"{fit.loglik_in_levels:.1f}")
+        -668.5
+        -588.7
+        """
+        return self.loglik + self._solution.log_jacobian
 
     @property
     def loglik_terms(self) -> pd.Series:
@@ -300,7 +318,17 @@ def qualified(forecast: AnyForecast, solution: Solution) -> AnyForecast:
     for text in doubts:
         doubt(text)
         forecast = forecast._warned(text)
+    if solution.problem.derived.transformations:
+        forecast = forecast._with_units(partial(_units_of, solution))
     return with_regressors_named(forecast, solution.problem)
+
+
+def _units_of(solution: Solution, series: str) -> Units | None:
+    problem = solution.problem
+    if (transformation := problem.derived.transformations.get(series)) is None:
+        return None
+    stages = pd.DataFrame(solution.stages_of(transformation), problem.timeline.axis)
+    return Units(transformation, stages, problem.rows.stop)
 
 
 # Whatever a `Fit` names plainly is public, so the rest of the package reaches in through these.

@@ -1,7 +1,9 @@
 """Forecasts of a series and of its variance."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from typing import Any, ClassVar, Protocol, Self
+from functools import partial
+from typing import Any, ClassVar, NamedTuple, Protocol, Self
 
 import numpy as np
 import pandas as pd
@@ -9,9 +11,11 @@ import pandas as pd
 from .. import checks
 from ..arrays import Floats
 from ..data.calendar import label
-from ..errors import SpecificationError
+from ..errors import EstimationError, SpecificationError
 from ..report.numbers import number
 from ..report.tables import Report, Table
+from .forecast_errors import JointErrors
+from .in_levels import Distribution, Undoing, Units
 from .levels import interval_level, risk_level
 from .returns import warn_unless_returns
 from .tails import Tails, exponential_moments
@@ -26,6 +30,20 @@ class Spread(Protocol):
     def name(self) -> str: ...
 
     def quantile(self, probability: float) -> Any: ...
+
+
+class _Named(NamedTuple):
+    """Stands in for the law of a forecast that has its own quantiles."""
+
+    name: str
+
+    def quantile(self, probability: float) -> Any:
+        raise NotImplementedError
+
+
+def _exponential(quantile: Callable[[float], Floats], scale: float, probability: float) -> Floats:
+    with np.errstate(over="ignore"):
+        return np.exp(quantile(probability) / scale)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -52,8 +70,12 @@ class Forecast:
     _notes: tuple[str, ...] = ()
     #: Needed where `_law` is only an approximation, or has paths.
     _tails: Tails | None = None
-    #: After `exp`: the forecast of the log, and its scale.
-    _logged: "tuple[Forecast, float] | None" = None
+    #: After `exp` or `in_levels`: the quantiles, which `_law` no longer gives.
+    _quantiles: Callable[[float], Floats] | None = None
+    #: How the errors move together over the steps, if the family says.
+    _errors: JointErrors | None = field(default=None, kw_only=True)
+    #: How the series was made from a level, if it was.
+    _units: Units | None = field(default=None, kw_only=True)
     #: Reasons to distrust the forecast, a sentence or two each.
     warnings: tuple[str, ...] = field(default=(), kw_only=True)
 
@@ -67,9 +89,11 @@ class Forecast:
     def _steps(self) -> int:
         return len(self._index)
 
-    def _before_exp(self, what: str) -> None:
-        if self._logged:
-            raise SpecificationError(f"{what} is for the log's forecast: ask for it before exp.")
+    def _as_modelled(self, what: str) -> None:
+        if self._quantiles:
+            raise SpecificationError(
+                f"{what} is for the series as it was modelled: ask for it before exp or in_levels."
+            )
 
     def _series(self, values: Floats, name: str) -> pd.Series:
         return pd.Series(values, self._index.view(), name=name, copy=True)
@@ -87,7 +111,7 @@ class Forecast:
     @property
     def variance(self) -> pd.Series:
         """The expected variance of each period's own shock: the volatility forecast, not se²."""
-        self._before_exp("The shocks' variance")
+        self._as_modelled("The shocks' variance")
         return self._series(self._variance, "variance")
 
     @property
@@ -97,22 +121,24 @@ class Forecast:
 
     def quantile(self, probability: float) -> pd.Series:
         """The value that the series falls below with this probability."""
-        if self._logged:
-            with np.errstate(over="ignore"):
-                return np.exp(self._logged[0].quantile(probability) / self._logged[1])
-        scaled = self._law.quantile(checks.probability(probability, "probability"))
-        return self._series(self._mean + scaled * self._se, "quantile")
+        chance = checks.probability(probability, "probability")
+        return self._series(self._quantile(chance), "quantile")
+
+    def _quantile(self, probability: float) -> Floats:
+        if self._quantiles:
+            return self._quantiles(probability)
+        return self._mean + self._law.quantile(probability) * self._se
 
     def value_at_risk(self, level: float = 0.99) -> pd.Series:
         """For returns: the loss in each period that is not exceeded with this probability."""
-        self._before_exp("The value at risk")
+        self._as_modelled("The value at risk")
         tail = 1 - risk_level(level)
         warn_unless_returns(self._before)
         return -self.quantile(tail).rename("value_at_risk")
 
     def expected_shortfall(self, level: float = 0.99) -> pd.Series:
         """The mean of the losses beyond the value at risk."""
-        self._before_exp("The expected shortfall")
+        self._as_modelled("The expected shortfall")
         tail = 1 - risk_level(level)
         warn_unless_returns(self._before)
         if exact := getattr(self._law, "tail_mean", None):
@@ -133,7 +159,7 @@ class Forecast:
         """Everything in one table."""
         centre = getattr(self, self._centre)
         interval = self.interval(level)
-        if not self._logged:
+        if not self._quantiles:
             return pd.concat([centre, self.se, interval, self.variance], axis=1)
         moments = [self.mean, self.se] if self._centre == "median" else [self.se]
         return pd.concat([centre, *(m for m in moments if m.notna().any()), interval], axis=1)
@@ -151,7 +177,7 @@ class Forecast:
         >>> forecast.exp(scale=100).mean.round(1).tolist()
         [579.7, 579.5, 579.3]
         """
-        if self._logged:
+        if self._quantiles:
             raise SpecificationError("This forecast's log has been undone already.")
         if self._is_discrete:
             raise SpecificationError("A discrete outcome is not a log, so exp does not apply.")
@@ -167,27 +193,79 @@ class Forecast:
                 f"{name} is too large or small to compute. Is the series a log, and on that scale?",
                 "scale",
             )
+        quantiles = partial(_exponential, self._quantile, scale)
+        undone = Distribution(mean, se, quantiles, self._law.name, why)
+        note = "The mean allows for the spread, so it is above exp of the log's forecast."
+        return self._as_level(undone, before, after, note)
+
+    def in_levels(self) -> "Forecast":
+        """The forecast in the original units, with the series' logs, differences and scale undone.
+
+        It undoes what the model's term or `tsm.generate` applied: `log`, `boxcox`, `sqrt`, a
+        power, `logit`, `diff`, `sdiff`, `growth`, and arithmetic with numbers. A series that was
+        not transformed is in levels already, and its forecast is returned as it is.
+
+        The mean is that of the level, and so after a log it is above the median. Where it is
+        infinite or unknown, as with t errors, it is NaN; the table then says why, and shows the
+        median.
+
+        >>> model = tsm.Equation("100 * diff(log(level))", ar=1)
+        >>> forecast = model.fit(tsm.datasets.load("lake_huron")).forecast(3)
+        >>> forecast.in_levels().mean.round(1).tolist()
+        [580.0, 580.0, 580.0]
+        """
+        units = self._units
+        if units is None or self._quantiles:
+            return self
+        steps = len(self._index)
+        given = Distribution(self._mean, self._se, self._quantile, self._law.name)
+        tails = self._tails or Tails(steps if self._law.name == "normal" else 0)
+        undone = Undoing(given, self._law, tails, self._errors, units).distribution()
+        if not np.isfinite(undone.quantile(0.5)).all() or np.isinf(undone.se).any():
+            raise EstimationError(
+                "In levels this forecast is too large to compute. Ask for fewer steps, or change "
+                "the model.",
+                "steps",
+            )
+        level = units.stages[units.transformation.level]
+        note = ""
+        if not all(step.is_linear for step in units.transformation.steps):
+            note = "The mean allows for the spread, so it differs from the median."
+        return self._as_level(
+            undone, level.iloc[: units.start], level.iloc[units.start :][:steps], note
+        )
+
+    def _as_level(
+        self, undone: Distribution, before: pd.Series, after: pd.Series, note: str
+    ) -> "Forecast":
         centre = self._centre
         notes = self._notes
-        if (unknown := np.isnan(mean)).any():
+        if (unknown := np.isnan(undone.mean)).any():
             since = f" from step {unknown.argmax() + 1}" if not unknown[0] else ""
             centre = "median"
-            notes += (f"The median is shown. The mean and se are not given{since}: {why}.",)
-        elif centre == "mean":
-            notes += ("The mean allows for the spread, so it is above exp of the log's forecast.",)
+            notes += (
+                f"The median is shown. The mean and se are not given{since}: {undone.reason}.",
+            )
+        elif centre == "mean" and note:
+            notes += (note,)
         return Forecast(
             self._index,
-            mean,
-            se,
+            undone.mean,
+            undone.se,
             self._variance,
-            self._law,
+            _Named(undone.name),
             before,
             after,
             centre,
             notes,
-            _logged=(self, scale),
+            _quantiles=undone.quantile,
             warnings=self.warnings,
         )
+
+    def _with_units(self, units_of: Callable[[str], Units | None]) -> Self:
+        if self._units is not None or self._is_discrete:
+            return self
+        return replace(self, _units=units_of(str(self._before.name)))
 
     def _frame(self, level: float, risk: float) -> pd.DataFrame:
         losses = [self.value_at_risk(risk), self.expected_shortfall(risk)] if risk else []
@@ -197,7 +275,7 @@ class Forecast:
         """The frame, under the headings of its table."""
         percent = f"{100 * level:g}%"
         headings = {
-            "mean": "Mean" if self._logged else "Forecast",
+            "mean": "Mean" if self._quantiles else "Forecast",
             "median": "Median",
             "se": "Std. error",
             "variance": "Shock var.",

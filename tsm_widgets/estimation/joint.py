@@ -1,6 +1,6 @@
 """Covariance matrices by date, and forecasts of several series."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -11,6 +11,7 @@ from ..arrays import Floats
 from ..checks import one_of
 from ..errors import EstimationError
 from .forecast import Forecast
+from .in_levels import Units
 
 
 def inverse_root(covariances: Floats) -> Floats:
@@ -60,6 +61,21 @@ class JointForecast:
     def _noted(self, text: str) -> Self:
         parts = {name: part._noted(text) for name, part in self._parts.items()}
         return replace(self, _parts=parts)
+
+    def _with_units(self, units_of: Callable[[str], Units | None]) -> Self:
+        parts = {name: part._with_units(units_of) for name, part in self._parts.items()}
+        return replace(self, _parts=parts)
+
+    def in_levels(self) -> Self:
+        """Each series in its original units, as `Forecast.in_levels` gives it, and by that name.
+
+        `covariances` and `correlations` remain those of the model's shocks.
+        """
+        parts = [part.in_levels() for part in self._parts.values()]
+        names = [str(part._before.name) for part in parts]
+        if len(set(names)) < len(names):
+            names = list(self._parts)
+        return replace(self, _parts=dict(zip(names, parts, strict=True)))
 
     @property
     def _steps(self) -> int:

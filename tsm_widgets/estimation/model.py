@@ -1,5 +1,6 @@
 """What every model is, and how any of them is fitted."""
 
+import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
@@ -11,9 +12,13 @@ from typing_extensions import TypeVar
 
 from ..arrays import Floats, Ints
 from ..checks import generator, one_of
+from ..data import frames
+from ..data.derived.resolving import Named
+from ..data.derived.texts import lags_in
 from ..data.frames import kept
+from ..data.log import Log
 from ..data.timeline import Sample
-from ..errors import SpecificationError
+from ..errors import SpecificationError, TsmError
 from ..sampling.progress import Reporter, reporter
 from . import covariance
 from .contract import Criterion, Problem, Simulation
@@ -27,11 +32,13 @@ from .search import Optimum, Search
 from .solution import Origin, Solution
 from .spec import FrozenDict, Spec
 from .stated import StandIn, Stated, need_drawn, process_of, split_params
+from .terms import named_by, spelled_out, with_terms
 
 #: The kind of fit that a family gives. It tells an editor what `fit` returns.
 FitType = TypeVar("FitType", bound=Fit, default=Fit, covariant=True)
 #: The kind of problem that it binds to. A bare `Model` is of any family, so it leaves this open.
 ProblemType = TypeVar("ProblemType", bound=Problem, default=Any)
+AnyModel = TypeVar("AnyModel", bound="Model")
 
 
 class Typeset(NamedTuple):
@@ -76,6 +83,10 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
         """The same, with those that depend on the data's values, such as dummies."""
         return self._parameter_names(frame.columns)
 
+    def _laid_out(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """The data as terms are to be worked out on them. A panel's are keyed by unit and time."""
+        return frame
+
     def _typeset(self, columns: Container[str]) -> Typeset:
         return Typeset((), "")
 
@@ -89,7 +100,7 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
 
     def _bind_like(self, larger: ProblemType, data: Any, sample: Sample | None) -> Problem:
         """On the rows of a larger model of this family, whose `span` is `sample`."""
-        return self._bind(data, sample)
+        return bind_model(self, data, sample)
 
     def _solve(
         self,
@@ -113,7 +124,7 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
         name = problem.explained()[0]
         values = data[name].to_numpy(copy=True)
         values[problem.rows] = np.where(np.isnan(values[problem.rows]), np.nan, simulated)
-        return self._bind(data.assign(**{name: values}), problem.span())
+        return bind_model(self, data.assign(**{name: values}), problem.span())
 
     def _reshuffle(
         self, problem: ProblemType, solution: Solution, pick: Callable[[int], Ints]
@@ -166,7 +177,7 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
         return max(enough, 2000 * self._has_memory)
 
     def _bind_stand_in(self, frame: pd.DataFrame) -> Problem:
-        return self._bind(frame, None)
+        return bind_model(self, frame, None)
 
     def _source(self, given: Stated) -> Process:
         need_drawn(given.shocks)
@@ -230,7 +241,8 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
             else dict(enumerate(constraints.clip(theta).tolist())) | constraints.fixed
         )
         with np.errstate(all="ignore"):
-            solved, optimum = self._solve(problem, constraints, start, None)
+            solved, optimum = _plain(self, problem)._solve(problem, constraints, start, None)
+        solved.derived = problem.derived
         return cast(FitType, fit_from(Solution(self, solved, constraints, optimum, cov)))
 
     def fit(
@@ -267,8 +279,7 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
         wide = one_of(search, "search", ("local", "global")) == "global"
         if seed is not None and not wide:
             raise SpecificationError("seed is for search='global'.", "seed")
-        problem = self._bind(data, sample)
-        check_complete(problem)
+        problem: Any = bind_model(self, data, sample)
         cov = covariance.checked(problem, cov)
         constraints = Constraints(problem.parameters, problem.inequalities, self.fixed, self.bounds)
         given = {} if start is None else checked_values(start, "start")
@@ -286,12 +297,13 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
             )
         # The search tries points where the recursions overflow, and steps back from them.
         with np.errstate(all="ignore"):
-            solved, optimum = self._solve(
+            solved, optimum = _plain(self, problem)._solve(
                 problem, constraints, constraints.admit(given, "start"), progress
             )
             if wide:
                 rng = generator(0 if seed is None else seed)
                 optimum = Search(solved.need(Criterion), constraints, progress).widen(optimum, rng)
+        solved.derived = problem.derived
         covariance.checked(solved, cov)  # a method in two steps ends on another problem
         origin = Origin(kept(data, solved.columns), sample)
         return cast(FitType, fit_from(Solution(self, solved, constraints, optimum, cov, origin)))
@@ -302,13 +314,43 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
 
 
 def bind_model(model: Model, data: Any, sample: Sample | None) -> Problem:
-    problem = model._bind(data, sample)
+    plain, frame, derived = with_terms(model, data, sample, model._laid_out)
+    problem = plain._bind(frame, sample)
+    problem.derived = derived
     check_complete(problem)
     return problem
 
 
+def _plain(model: AnyModel, problem: Problem) -> AnyModel:
+    """The model as its family saw it, with one name for each regressor."""
+    return spelled_out(model, problem.derived) if problem.derived else model
+
+
+def with_columns(
+    model: AnyModel, data: Any, sample: Sample | None = None, more: tuple[Named, ...] = ()
+) -> tuple[AnyModel, pd.DataFrame]:
+    """The model with one name for each regressor, and the data with a column for each name."""
+    plain, frame, _ = with_terms(model, data, sample, model._laid_out, more)
+    return plain, frames.as_frame(frame)
+
+
+def _readable(model: AnyModel, frame: pd.DataFrame) -> tuple[AnyModel, pd.DataFrame]:
+    """As `with_columns`, for a description. A faulty term is left for the fit to refuse."""
+    with contextlib.suppress(TsmError), Log().listening():
+        return with_columns(model, frame)
+    texts = (each.text for each in named_by(model))
+    bases = [lags_in(text, frame.columns)[0].column for text in texts]
+    return model, frame.reindex(columns=list(dict.fromkeys([*frame.columns, *bases])))
+
+
+def _like(problem: Problem, other: Problem) -> Problem:
+    """`other`, which was made from `problem` without its terms being looked at again."""
+    other.derived = other.derived or problem.derived
+    return other
+
+
 def bind_like(model: Model, larger: Problem, data: Any, sample: Sample | None) -> Problem:
-    return model._bind_like(larger, data, sample)
+    return _like(larger, _plain(model, larger)._bind_like(larger, data, sample))
 
 
 def refit(
@@ -323,7 +365,8 @@ def fit_from(solution: Solution) -> Fit:
 
 
 def parameter_names_of(model: Model, frame: pd.DataFrame) -> list[str]:
-    return model._names_in(frame)
+    plain, wider = _readable(model, frame)
+    return plain._names_in(wider)
 
 
 def explained_series(model: Model, columns: Iterable[str]) -> Sequence[str]:
@@ -335,11 +378,13 @@ def named_series(model: Model) -> str | tuple[str, ...] | None:
     return getattr(model, "y", None)
 
 
-def typeset_model(model: Model, columns: Container[str]) -> Typeset:
-    return model._typeset(columns)
+def typeset_model(model: Model, frame: pd.DataFrame) -> Typeset:
+    plain, wider = _readable(model, frame)
+    return plain._typeset(wider.columns)
 
 
 def droppable_regressors(model: Model, columns: Container[str]) -> list[str]:
+    """This and the next take the model and the columns that `with_columns` gives."""
     return model._candidates(columns)
 
 
@@ -350,16 +395,17 @@ def without_regressors(model: Model, dropped: Container[str], columns: Container
 def resampled_problem(
     model: Model, problem: Problem, theta: Floats, rng: np.random.Generator, noise: Floats | None
 ) -> Problem:
-    return model._resample(problem, theta, rng, noise)
+    return _like(problem, _plain(model, problem)._resample(problem, theta, rng, noise))
 
 
 def reshuffled_problem(fit: Fit, pick: Callable[[int], Ints]) -> Problem:
     solution = solution_of(fit)
-    return fit.model._reshuffle(solution.problem, solution, pick)
+    problem = solution.problem
+    return _plain(fit.model, problem)._reshuffle(problem, solution, pick)
 
 
 def problem_with_errors(model: Model, problem: Problem, theta: Floats, errors: Floats) -> Problem:
-    return model._with_errors(problem, theta, errors)
+    return _like(problem, _plain(model, problem)._with_errors(problem, theta, errors))
 
 
 def source_of(model: Model, given: Stated) -> Process:

@@ -48,7 +48,7 @@ def noise_of(solution: Solution, shocks: Shocks, theta: Floats | None = None) ->
         return problem.need(Resampling, "shocks").resampler(estimates, shocks, spent)
 
     def frame() -> pd.DataFrame:
-        table = problem.arranged(solution.origin.data)
+        table = solution.table
         rows = problem.simulated_rows(problem.sample_length)
         table = table.iloc[np.append(rows, np.arange(rows[-1] + 1, len(table)))]
         return table.drop(columns=list(problem.explained()))
@@ -130,8 +130,8 @@ class FromFit(Process):
     @cached_property
     def _frame(self) -> tuple[pd.DataFrame, Any, Sample | None]:
         problem = self.problem
-        data, sample = self.solution.origin
-        frame = problem.arranged(data)
+        sample = self.solution.origin.sample
+        frame = self.solution.table
         rows = problem.simulated_rows(self.total)
         if isinstance(frame.index, pd.MultiIndex):
             return frame, rows, sample
@@ -145,7 +145,8 @@ class FromFit(Process):
     def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample | None]:
         frame, rows, sample = self._frame
         values = self._values(rng).to_numpy()
-        frame = frame.copy(deep=False)
+        later = np.arange(rows[-1] + 1, len(frame))
+        series = {}
         for name, own in zip(
             self.problem.explained(), values.reshape(len(rows), -1).T, strict=True
         ):
@@ -155,6 +156,6 @@ class FromFit(Process):
                 gaps = np.pad(np.isnan(column[inside]), (0, len(rows) - len(inside)))
                 own = np.where(gaps, np.nan, own)
             column[rows] = own
-            column[rows[-1] + 1 :] = np.nan
-            frame[name] = column
-        return frame, sample
+            column[later] = np.nan
+            series[name] = column
+        return self.solution.with_series(frame, series, np.append(rows, later)), sample

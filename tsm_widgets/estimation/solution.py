@@ -1,7 +1,7 @@
 """A problem with its estimates: what the package's own code works with, behind a `Fit`."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -10,7 +10,8 @@ import numpy as np
 import pandas as pd
 from scipy import special
 
-from ..arrays import Floats
+from ..arrays import Floats, Ints
+from ..data.derived.transformations import Transformation
 from ..data.frames import labels
 from ..data.timeline import Sample
 from ..errors import EstimationError
@@ -35,6 +36,7 @@ from .long_run import HAC
 from .parameters import Constraints
 from .search import Optimum
 from .shocks import ErrorDistribution, Paths
+from .terms import with_terms
 
 if TYPE_CHECKING:
     from .model import Model
@@ -106,10 +108,58 @@ class Solution:
             return self.given
         if self.given is None:
             return Origin(problem.as_data(), problem.span())
-        data, sample = self.given.origin
         columns = problem.columns()
         simulated = {name: columns[name] for name in problem.explained()}
-        return Origin(self.given.problem.arranged(data).assign(**simulated), sample)
+        table = self.given.with_series(self.given.table, simulated, problem.positions())
+        return Origin(table, self.given.origin.sample)
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """The data on the rows of `history`, with a column for each explained series and level."""
+        problem = self.problem
+        derived = problem.derived
+        if not derived:
+            return problem.arranged(self.origin.data)
+        data, sample = self.origin
+        wider = with_terms(self.model, data, sample, self.model._laid_out)[1]
+        stages = [name for each in derived.transformations.values() for name in each.stages]
+        given = data.columns.map(str) if isinstance(data, pd.DataFrame) else ()
+        kept = {*problem.explained(), *stages, *given}
+        others = [name for name in wider if derived.defines(name) and name not in kept]
+        table = problem.arranged(wider).drop(columns=others)
+        table.attrs = dict(getattr(data, "attrs", {}))
+        return table
+
+    def stages_of(self, transformation: Transformation) -> dict[str, Floats]:
+        """The series, its level and all between, on the rows of `history`."""
+        columns = self.problem.columns()
+        return {
+            name: columns[name] if name in columns else self.table[name].to_numpy(dtype=float)
+            for name in transformation.stages
+        }
+
+    @cached_property
+    def log_jacobian(self) -> float:
+        """What turns the likelihood of the explained series into that of their levels."""
+        rows = self.problem.positions()
+        return float(
+            sum(
+                each.log_jacobian(self.stages_of(each))[rows].sum()
+                for each in self.problem.derived.transformations.values()
+            )
+        )
+
+    def with_series(
+        self, table: pd.DataFrame, series: Mapping[str, Floats], rows: Ints
+    ) -> pd.DataFrame:
+        """`table` with other values of the series in these `rows`. Their levels follow."""
+        own_past = self.problem.derived.own_past
+        table = table.assign(**series)
+        if not own_past.levels:
+            return table
+        columns = {name: table[name].to_numpy(dtype=float) for name in (*series, *own_past.levels)}
+        columns = own_past.refreshed(columns, rows, self.problem.rows_before, own_past.levels)
+        return table.assign(**{name: columns[name] for name in own_past.levels})
 
     @cached_property
     def directions(self) -> Directions:

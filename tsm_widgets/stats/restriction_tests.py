@@ -1,7 +1,7 @@
 """Wald and LM tests of a fit's parameters, and the delta method (TSM §12.1, §12.2)."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -14,7 +14,7 @@ from ..data.formula.parser import parsed, split
 from ..data.formula.tree import Chain, Node
 from ..errors import SpecificationError
 from ..estimation import restrictions as typed
-from ..estimation.contract import Criterion, Likelihood, Sandwich
+from ..estimation.contract import Criterion, Likelihood, Sandwich, StandardErrors
 from ..estimation.covariance import in_effect
 from ..estimation.curvature import curvature
 from ..estimation.fit import Fit, covariance_of, solution_of
@@ -145,7 +145,8 @@ def wald(fit: Fit, restrictions: Any) -> TestResult:
     """Wald's test of restrictions typed in the parameters' names, with the fit's covariance.
 
     A restriction is an equation, linear or not, or an expression that is to be zero. Give several
-    as a list, or with semicolons between. Where the fit's ratios follow t, the test is an F.
+    as a list, or with semicolons between. Where the fit's ratios follow t, the test is an F. A
+    term that made several regressors, such as `"seasons()"`, stands for all its coefficients.
 
     >>> fit = tsm.Equation("level", ar=2).fit(tsm.datasets.load("lake_huron"))
     >>> tsm.stats.wald(fit, "ar1 + ar2 = 1").pvalue < 0.01
@@ -153,7 +154,10 @@ def wald(fit: Fit, restrictions: Any) -> TestResult:
     >>> tsm.stats.wald(fit, ["ar1", "ar2"]).null
     'ar1 = 0; ar2 = 0'
     """
-    texts = _texts(checked_fit(fit), restrictions, "restrictions")
+    fit = checked_fit(fit)
+    if isinstance(restrictions, str) and (names := _coefficients_of(fit, restrictions)):
+        restrictions = names
+    texts = _texts(fit, restrictions, "restrictions")
     if any(re.search("[<>]|!=", re.sub("`[^`]*`", "", text)) for text in texts):
         raise SpecificationError(
             "Wald's test is of equations, not inequalities. For one side, halve the p-value.",
@@ -179,6 +183,31 @@ def wald(fit: Fit, restrictions: Any) -> TestResult:
             "restrictions",
         )
     return with_unit_root_warning(test, fit)
+
+
+def _coefficients_of(fit: Fit, term: str) -> list[str]:
+    """The estimated ones of a term that made several regressors, in any equation or regime."""
+    solution = solution_of(fit)
+    if not (columns := solution.problem.derived.groups.get(term)):
+        return []
+    pattern = rf"(.*:)?(var_|zero_|scale_)?({'|'.join(map(re.escape, columns))})(\[\d+\])?"
+    free = (name for name in solution.names if name not in fit.model.fixed)
+    return [name for name in free if re.fullmatch(pattern, name)]
+
+
+def tests_of_terms(fit: Fit) -> Iterator[tuple[str, TestResult]]:
+    """For each factor, set of seasons and the like: that all its coefficients are zero."""
+    solution = solution_of(fit)
+    if not solution.problem.offers(StandardErrors):
+        return
+    for term in solution.problem.derived.groups:
+        chosen = [solution.names.index(name) for name in _coefficients_of(fit, term)]
+        if len(chosen) > 1:
+            rows = np.eye(len(solution.names))[chosen]
+            statistic = "F" if covariance_of(fit).df < np.inf else "Wald"
+            name = f"{statistic} of {term}"
+            null = f"the {len(chosen)} coefficients of {term} are all zero"
+            yield term, wald_test(fit, rows, rows @ solution.theta, name=name, null=null)
 
 
 def with_unit_root_warning(test: WaldTest, fit: Fit) -> WaldTest:

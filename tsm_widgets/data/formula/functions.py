@@ -1,4 +1,4 @@
-"""The functions that a formula for a new column can use."""
+"""The functions that a formula can use."""
 
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,6 +12,7 @@ from ...checks import whole
 from ...errors import DataError
 from ..clock import Clock
 from ..terms import MAX_LAG, shift
+from . import calendar_terms
 
 #: Functions of each value by itself, with their numbers of arguments.
 POINTWISE: dict[str, tuple[Callable[..., Any], int]] = {
@@ -20,6 +21,7 @@ POINTWISE: dict[str, tuple[Callable[..., Any], int]] = {
     "ceil": (np.ceil, 1), "round": (lambda x: np.sign(x) * np.floor(np.abs(x) + 0.5), 1),
     "sin": (np.sin, 1), "cos": (np.cos, 1), "tan": (np.tan, 1), "atan": (np.arctan, 1),
     "tanh": (np.tanh, 1), "logistic": (special.expit, 1), "normcdf": (special.ndtr, 1),
+    "logit": (lambda x: np.log(x / (1 - x)), 1),
     "loggamma": (special.gammaln, 1), "min": (np.minimum, 2), "max": (np.maximum, 2),
     "missing": (lambda x: np.isnan(x) * 1.0, 1),
     "if": (lambda test, yes, no: np.where(np.isnan(test), np.nan, np.where(test != 0, yes, no)), 3),
@@ -29,8 +31,9 @@ POINTWISE: dict[str, tuple[Callable[..., Any], int]] = {
 class OverTime(NamedTuple):
     """A function of whole series, laid out by a `Clock`.
 
-    `takes` has a letter for each argument: x a series, n a whole number, d a date. Those in
-    capitals may be left out. A function that gives several columns returns them by suffix.
+    `takes` has a letter for each argument: x a series, n a whole number, r any number, d a date,
+    w a word in quotes. Those in capitals may be left out.
+    A function that gives several columns returns them by suffix.
     """
 
     function: Callable[..., Floats | dict[str, Floats]]
@@ -54,29 +57,14 @@ def _weighted(x: Floats, weights: Floats) -> Floats:
     return means
 
 
+def pdl_weights(lags: int, power: int) -> Floats:
+    return np.arange(lags + 1.0, 0, -1) ** power
+
+
 def _pdl(clock: Clock, x: Floats, lags: int, degree: int) -> dict[str, Floats]:
     """TSM (4.13): regressors whose coefficients put those of x(0) to x(-lags) on a polynomial."""
     degree = whole(degree, "The degree", 0, min(_periods(lags), 4))
-    distance = np.arange(lags + 1.0, 0, -1)
-    return {str(i): _weighted(x, distance**i) for i in range(degree + 1)}
-
-
-def _seasons(clock: Clock, period: int | None = None) -> dict[str, Floats]:
-    """A dummy for every season but the first, which the intercept stands for."""
-    timeline = clock.timeline
-    if period is not None:
-        every = np.arange(1, whole(period, "The number of seasons", 2, 366) + 1)
-        season = np.arange(len(timeline)) % period + 1
-        timeline.warn_of_gaps(0, len(timeline), is_seasonal=True)
-    elif (by_calendar := timeline.season_of_each_row()) is not None:
-        season = by_calendar
-        every = np.unique(season)
-    else:
-        raise DataError(
-            "The calendar gives these data no seasons. Give their number, as in seasons(4).",
-            "formula",
-        )
-    return {str(number): (season == number) * 1.0 for number in every[1:]}
+    return {str(i): _weighted(x, pdl_weights(lags, i)) for i in range(degree + 1)}
 
 
 def _seasonal_difference(clock: Clock, x: Floats, period: int | None = None) -> Floats:
@@ -117,17 +105,18 @@ def _interpolate(clock: Clock, x: Floats) -> Floats:
     return pd.DataFrame(x.T).interpolate(limit_area="inside").to_numpy().T
 
 
-def _step(clock: Clock, date: str) -> Floats:
-    start, _ = clock.timeline.within(date)
-    return np.where(np.arange(len(clock.timeline)) >= start, 1.0, 0.0)
-
-
-def _impulse(clock: Clock, date: str) -> Floats:
-    values = np.zeros(len(clock.timeline))
-    values[slice(*clock.timeline.within(date))] = 1.0
-    return values
-
-
+OF_THE_CALENDAR = {
+    "trend": OverTime(calendar_terms.trend, "", "trend()"),
+    "season": OverTime(calendar_terms.season, "N", "season()"),
+    "seasons": OverTime(calendar_terms.seasons, "N", "seasons()"),
+    "fourier": OverTime(calendar_terms.fourier, "rn", "fourier(12, 2)"),
+    "step": OverTime(calendar_terms.step, "d", "step('1973Q4')"),
+    "impulse": OverTime(calendar_terms.impulse, "d", "impulse('1973Q4')"),
+    "trading_days": OverTime(calendar_terms.trading_days, "", "trading_days()"),
+    "working_days": OverTime(calendar_terms.working_days, "WW", "working_days('US')"),
+    "easter": OverTime(calendar_terms.easter, "N", "easter(8)"),
+    "holidays": OverTime(calendar_terms.holidays, "wW", "holidays('US')"),
+}
 OVER_TIME = {
     "lag": OverTime(lambda _, x, n=1: shift(x, _periods(n, -MAX_LAG)), "xN", "lag(x, 4)"),
     "diff": OverTime(lambda _, x, n=1: x - shift(x, _periods(n)), "xN", "diff(x)"),
@@ -141,8 +130,11 @@ OVER_TIME = {
     "sd": OverTime(lambda _, x: np.array(_known(x).std(ddof=1)), "x", "sd(x)"),
     "standardise": OverTime(_standardise, "x", "standardise(x)"),
     "standardize": OverTime(_standardise, "x", "standardize(x)"),
-    "trend": OverTime(lambda clock: np.arange(1.0, len(clock.timeline) + 1), "", "trend()"),
-    "seasons": OverTime(_seasons, "N", "seasons()"),
-    "step": OverTime(_step, "d", "step('1973Q4')"),
-    "impulse": OverTime(_impulse, "d", "impulse('1973Q4')"),
+    "boxcox": OverTime(lambda _, x, power: special.boxcox(x, power), "xr", "boxcox(x, 0.3)"),
+    **OF_THE_CALENDAR,
 }
+#: These look at a whole column. In a model they see no row after the sample's end.
+OF_THE_WHOLE_COLUMN = ("mean", "sd", "standardise", "standardize", "interpolate")
+#: These need no dates, so they suit a cross-section too.
+TIMELESS = ("mean", "sd", "standardise", "standardize", "boxcox")
+FUNCTION_NAMES = frozenset((*POINTWISE, *OVER_TIME, "factor"))

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from ...errors import SpecificationError
-from .tree import KEYWORDS, NAME, Call, Chain, Name, Node, Number, Text, Unary
+from .tree import KEYWORDS, NAME, Call, Chain, Keyword, Name, Node, Number, Pick, Text, Unary
 
 MAX_LENGTH = 2000
 MAX_DEPTH = 50
@@ -13,6 +13,7 @@ MAX_DEPTH = 50
 _TOKEN = re.compile(
     rf"""\s*(?:(?P<number>(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][+-]?[0-9]+)?)
     |(?P<name>{NAME})|`(?P<quoted>(?:[^`]|``)+)`|(?P<text>"[^"]*"|'[^']*')
+    |(?P<label>\[(?:[^\]]|\]\])*\])
     |(?P<operator>\*\*|[<>=!]=|&&|\|\||[-−+*/^<>=(),&|!])|(?P<end>\Z)|(?P<stray>.))""",
     re.VERBOSE | re.DOTALL,
 )
@@ -113,8 +114,33 @@ class _Parser:
         """-x^2 is -(x^2), and 2^3^2 is 2^(3^2), as in mathematics."""
         if sign := self.take("-", "+"):
             return Unary(sign, self.deeper(self.signed))
-        base = self.atom()
+        base = self.suffixed()
         return Chain(base, (("^", self.deeper(self.signed)),)) if self.take("^") else base
+
+    def suffixed(self) -> Node:
+        """An atom, perhaps with a label, as in region[North], and a lag, as in log(x)(-1)."""
+        node = self.atom()
+        if self.next.kind == "label" and isinstance(node, Name | Call):
+            node = Pick(node, self.next.value[1:-1].replace("]]", "]"))
+            self.position += 1
+        match [token[:2] for token in self.tokens[self.position : self.position + 4]]:
+            case [
+                ("operator", "("),
+                ("operator", "-" | "+" as sign),
+                ("number", periods),
+                ("operator", ")"),
+            ] if periods.isdecimal() and not isinstance(node, Number | Text):
+                self.position += 4
+                lag = Number(float(periods))
+                return Call("lag", (node, lag if sign == "-" else Unary("-", lag)))
+        return node
+
+    def argument(self) -> Node:
+        match [token[:2] for token in self.tokens[self.position : self.position + 2]]:
+            case [("name", "base"), ("operator", "=")]:
+                self.position += 2
+                return Keyword("base", self.deeper(self.expression))
+        return self.deeper(self.expression)
 
     def atom(self) -> Node:
         kind, value, _ = self.next
@@ -131,9 +157,9 @@ class _Parser:
             return Name(value)
         arguments = []
         if not self.take(")"):
-            arguments.append(self.deeper(self.expression))
+            arguments.append(self.argument())
             while self.take(","):
-                arguments.append(self.deeper(self.expression))
+                arguments.append(self.argument())
             self.close()
         return Call(value, tuple(arguments))
 

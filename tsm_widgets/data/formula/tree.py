@@ -51,7 +51,23 @@ class Chain:
     rest: tuple[tuple[str, "Node"], ...]
 
 
-Node = Number | Text | Name | Call | Unary | Chain
+@dataclass(frozen=True)
+class Pick:
+    """`operand[label]`: one column of several, such as a level of a factor."""
+
+    operand: "Node"
+    label: str
+
+
+@dataclass(frozen=True)
+class Keyword:
+    """`name=value`, among the arguments of a call."""
+
+    name: str
+    value: "Node"
+
+
+Node = Number | Text | Name | Call | Unary | Chain | Pick | Keyword
 
 
 def quoted(name: str) -> str:

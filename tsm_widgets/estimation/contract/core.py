@@ -10,8 +10,10 @@ import pandas as pd
 
 from ...arrays import Floats, Ints
 from ...data import frames
+from ...data.derived import NO_TERMS, Derived
+from ...data.derived.values import decoded
 from ...data.ordering import in_time_order
-from ...data.terms import Term
+from ...data.terms import Term, rows_before
 from ...data.timeline import Timeline
 from ...errors import DataError, SpecificationError
 from ...notices import Notice
@@ -50,6 +52,8 @@ class Observations(ABC):
     is_discrete: bool
     #: The terms of other columns that the model reads. A forecast needs their future values.
     future_terms: Sequence[Term]
+    #: How the columns that the model names as expressions were made.
+    derived: Derived = NO_TERMS
 
     @abstractmethod
     def history(self) -> pd.Series:
@@ -74,6 +78,10 @@ class Observations(ABC):
             return np.arange(self.rows.start, self.rows.stop)
         return np.asarray(self.history().index.get_indexer(self.index), dtype=np.int64)
 
+    def rows_before(self, lag: int, rows: Ints) -> Ints:
+        """The rows of `history` so many periods earlier; -1 where there is none."""
+        return rows_before(lag, rows)
+
     def periods(self) -> pd.Index:
         """The dates of the sample, each once, as `sample=` takes them."""
         return self.history().index[self.rows]
@@ -88,7 +96,14 @@ class Observations(ABC):
 
     def as_data(self) -> pd.DataFrame:
         """The `columns`, as data that the model can be bound to again."""
-        return self.timeline.table(self.columns())
+        return self.timeline.table(self.own_columns())
+
+    def own_columns(self) -> dict[Any, Any]:
+        """The explained series, and the data's columns from which the other terms are made."""
+        derived = self.derived
+        kept = (*self.explained(), *(name for name in derived.calendar if name.isidentifier()))
+        columns = self.columns().items()
+        return decoded(derived, {k: v for k, v in columns if k in kept or not derived.defines(k)})
 
     def arranged(self, data: Any) -> pd.DataFrame:
         """The data that the model was bound to, on the rows of `history`."""

@@ -10,7 +10,10 @@ from ...arrays import Floats
 from ...data import frames
 from ...data.calendar import label
 from ...data.clock import Clock
-from ...data.ordering import on_its_dates, periods_of
+from ...data.derived.definitions import CalendarColumn
+from ...data.derived.values import DerivedValues, on_calendar
+from ...data.log import Log
+from ...data.ordering import is_panel, on_its_dates, periods_of
 from ...data.terms import Term
 from ...data.timeline import Timeline
 from ...data.variables import Variables
@@ -81,8 +84,36 @@ def trend_in(frame: pd.DataFrame, labels: pd.Index, known: Timeline) -> Floats:
     return known_rows.astype(float) + 1
 
 
+def with_derived(frame: pd.DataFrame, terms: Sequence[Term], fitted: Variables) -> pd.DataFrame:
+    """Other rows, with the columns that the fit derived. Any that they have already are kept."""
+    derived = fitted.derived
+    names = [term.column for term in terms if term.name not in frame.columns]
+    names = [name for name in dict.fromkeys(names) if name not in frame.columns]
+    if not (names := [name for name in names if derived.defines(name) or name in derived.names]):
+        return frame
+
+    def on_fitted_calendar(column: CalendarColumn) -> Floats:
+        if is_panel(frame):
+            labels = frame.index.get_level_values(1)
+        else:
+            labels = (frame if fitted.timeline.dates is None else on_its_dates(frame)).index
+        rows = trend_in(frame, labels, fitted.timeline).astype(int) - 1
+        longer = fitted.timeline.extended(rows.max() + 1)
+        table = longer.table({"row": np.zeros(len(longer))})
+        return on_calendar(column, table, Clock(table))[rows]
+
+    values = DerivedValues(
+        derived, frame, given=frame.columns, argument="data", calendar=on_fitted_calendar
+    )
+    with Log().listening():
+        new = {name: values[name] for name in names}
+    values.check_levels()
+    return pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)
+
+
 def regressors_in(data: Any, regressors: Regressors, fitted: Variables) -> tuple[Floats, pd.Index]:
-    frame = as_rows(data, regressors.terms)
+    frame = as_rows(data, fitted.derived.needs(regressors.terms))
+    frame = with_derived(frame, regressors.terms, fitted)
     first = [np.ones(len(frame))] if regressors.intercept else []
     if regressors.trend:
         dated = frame if fitted.timeline.dates is None else on_its_dates(frame)

@@ -112,6 +112,7 @@ def ahead(
         length,
         future,
         forecasting=forecasting,
+        derived=variables.derived,
     )
     other.index = other.timeline.axis if forecasting else other.timeline.index
     other.used = np.arange(start, start + length, dtype=np.int64)
@@ -140,7 +141,9 @@ class RegressionBase(
         self.index = variables.labels_at(used)
         self.rows = slice(int(used[0]), int(used[-1]) + 1)
         self.is_time_series = variables.is_time_series
-        self.future_terms = [term for term in terms if term.column not in variables.series]
+        self.derived = variables.derived
+        outside = (term for term in terms if term.column not in variables.series)
+        self.future_terms = self.derived.needs(outside)
 
     def again(self, model: ModelType, variables: VariablesType) -> Problem:
         """Another model of this family, or other values, on the same rows."""
@@ -156,7 +159,7 @@ class RegressionBase(
 
     def as_data(self) -> pd.DataFrame:
         if isinstance(self.variables, PanelVariables):
-            return pd.DataFrame(self.columns(), self.variables.index)
+            return pd.DataFrame(self.own_columns(), self.variables.index)
         return super().as_data()
 
     def span(self) -> tuple[Any, Any] | None:
@@ -177,6 +180,9 @@ class RegressionBase(
 
     def positions(self) -> Ints:
         return self.used
+
+    def rows_before(self, lag: int, rows: Ints) -> Ints:
+        return self.variables.source(lag, rows)
 
     def periods(self) -> pd.Index:
         panel = self.variables
@@ -273,7 +279,7 @@ def reshuffled(
         variables.used = problem.used[pick(len(problem.used))]
         variables.is_shuffled = True
         return problem.again(model, variables)
-    frame = problem.arranged(solution.origin.data)
+    frame = solution.table
     present = np.unique(variables.units[problem.used])
     chosen = present[pick(len(present))]
     starts, stops = (np.searchsorted(variables.units, chosen, side) for side in ("left", "right"))

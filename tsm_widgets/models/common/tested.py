@@ -8,6 +8,7 @@ import numpy as np
 from ...estimation.fit import Fit
 from ...estimation.verdict import Tone, Verdict
 from ...report.tables import Table
+from ...stats.restriction_tests import tests_of_terms
 from ...stats.result import TestResult, table_of
 
 # By test: the tone, the finding and the advice if it rejects at 5%; and the finding if it does not.
@@ -82,7 +83,8 @@ class TestedFit(Fit):
     @cached_property
     def _tests(self) -> dict[str, TestResult]:
         with np.errstate(all="ignore"):
-            return {key: test for key, test in self._own_tests() if test.pvalue == test.pvalue}
+            tests = [*self._own_tests(), *tests_of_terms(self)]
+            return {key: test for key, test in tests if test.pvalue == test.pvalue}
 
     @property
     def tests(self) -> dict[str, TestResult]:

@@ -74,7 +74,8 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
         self.arma_parameters = [layout.names[0][p.name] for p, g in layout.own if g in ("ar", "ma")]
         self.arma_parameters += [layout.names[0]["d"]] if model.d == "estimate" else []
         self.superconsistent = in_relations(layout.position, layout.relations)
-        self.future_terms = design.drivers
+        self.derived = design.derived
+        self.future_terms = design.derived.needs(design.drivers)
         self.heteroscedastic = model.variance is not None or "sigma2" in layout.switching
         self.is_least_squares = model.method == "least_squares"
         self.rows = slice(design.first, design.stop)
@@ -195,7 +196,7 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
         )
         coded = any(each.uses or each.is_timed for each in formulas) or not self.has_fitted_values
         lagged = self.lags.count or self.lags.lost or any(each.term.lag for each in design.inputs)
-        return not (any(parts) or coded or lagged or model.long_run)
+        return not (any(parts) or coded or lagged or model.long_run or design.fed)
 
     def stationary_start(self, theta: Floats) -> tuple[int, Callable[[int], Floats] | None]:
         model = self.model
@@ -222,7 +223,7 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
     def rebased(self, values: Floats, burn: int) -> Floats:
         design = self.design
         feeds_back = any(each.term.column == design.name for each in design.inputs)
-        if not self.lags.lost or feeds_back:
+        if not self.lags.lost or feeds_back or design.fed:
             return values
         return values + design.y[design.first - 1] - values[burn - 1]
 
@@ -306,6 +307,10 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
     @abstractmethod
     def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> PathSource:
         """What turns draws into paths after the sample."""
+
+    def loadings_of_the_past(self, theta: Floats, variances: Floats) -> Floats | None:
+        """How unknown shocks before the origin enter a forecast's errors, with these variances."""
+        return None
 
     def forecast(
         self, theta: Floats, steps: int, future: Any, known: dict[str, Floats] | None = None

@@ -116,12 +116,12 @@ def bind(design: Design, layout: EquationLayout | None = None) -> EquationProble
         other = WhittleProblem if model.method == "whittle" else InstrumentedProblem
         return other(design, layout, None, simpler)
     presample_variance = _presample_variance(design, model)
-    if MarkovAutoregression.suits(design, layout):
+    if MarkovAutoregression.suits(design, layout) and not design.fed:
         return MarkovAutoregression(design, layout, presample_variance, simpler)
     if model.regimes:
         switching = MarkovProblem if isinstance(model.regimes, Markov) else ObservedProblem
         return switching(design, layout, presample_variance, simpler)
-    if layout.first or not model._has_kernels:
+    if layout.first or design.fed or not model._has_kernels:
         return GraphProblem(design, layout, presample_variance, simpler)
     if model.variance is None:
         return ConditionalProblem(design, layout, ConstantVariance())

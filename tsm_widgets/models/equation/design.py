@@ -13,11 +13,12 @@ from ...arrays import Bools, Floats
 from ...checks import listing
 from ...data import frames
 from ...data.columns import ColumnReader
+from ...data.derived import derived_in
 from ...data.future_regressors import columns_ahead
 from ...data.ordering import in_time_order
-from ...data.terms import Term, shift
+from ...data.terms import Term, rows_before, shift
 from ...data.timeline import Sample
-from ...errors import DataError
+from ...errors import DataError, SpecificationError
 from ...notices import warning
 from ...remedies import Remedy, advice, for_gaps
 from ...report.numbers import count
@@ -41,6 +42,7 @@ class Design:
         self.exact = model.method in ("exact", "whittle")
         self.skips_gaps = model.method == "exact" and not model._is_fractional
         frame = frames.as_frame(data, model.y)
+        self.derived = derived_in(frame)
         frame, self.timeline, notes, warnings = in_time_order(frame, skips_gaps=self.skips_gaps)
         self.notes = list(notes)
         self.warnings = list(warnings)
@@ -66,6 +68,18 @@ class Design:
                 check_own_lag(term, argument, model.method)
             elif term.column not in self.columns:
                 self.columns[term.column] = reader.regressor(frame, term.column, argument)
+        #: Those that are terms of the series' own past, which a forecast has to feed.
+        self.fed = [each for each in self.inputs if self.derived.is_fed(each.term)]
+        if self.fed and self.exact:
+            term, argument, _ = self.fed[0]
+            raise SpecificationError(
+                f"{term.name!r} is made from the series' own past, which this likelihood does not "
+                "take as a regressor. Use conditional maximum likelihood.",
+                argument,
+            )
+        for name in self.derived.names:
+            if name not in self.columns:
+                self.columns[name] = self.derived.read(frame, name)
         #: Simpler models that have been estimated on these rows, and where such work reports.
         self.estimates: dict[Any, Any] = {}
         self.progress: Any = None
@@ -74,7 +88,6 @@ class Design:
         if reader.has_faults:
             self._check_values(reader, low, high)
         self._choose_rows(low, high)
-        self.warnings += reader.notices
         self.warnings += self.timeline.gap_notices(
             self.first - self.lead, self.stop, is_seasonal=bool(model.seasonal)
         )
@@ -89,6 +102,10 @@ class Design:
         other = copy.copy(self)
         other.y = y
         other.columns = self.columns | {self.name: y}
+        if self.fed:
+            rows = np.arange(self.first, self.stop)
+            fed = [each.term.column for each in self.fed]
+            other.columns = self.derived.own_past.refreshed(other.columns, rows, rows_before, fed)
         other.estimates = {}
         other.shift = shift
         return other
@@ -252,6 +269,7 @@ class Design:
             future,
             forecasting=forecasting,
             known=known,
+            derived=self.derived,
         )
         rows = slice(start, start + length)
         return columns, timeline.axis[rows] if forecasting else timeline.labels_at(rows)

@@ -271,6 +271,10 @@ class ExactProblem(StackProblem):
         mean, mse = self._in_levels(theta, self.design.stop + steps, columns, _NO_DRAWS)
         return ForecastMoments(mean[-steps:], mse[-steps:], np.full(steps, theta[-1]))
 
+    def loadings_of_the_past(self, theta: Floats, variances: Floats) -> Floats | None:
+        """As one common factor. That is exact for an MA(1), and the rest fade as fast."""
+        return np.sqrt(variances)[None]
+
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
         stop = self.design.first + len(draws)
         return self._in_levels(theta, stop, columns, np.sqrt(theta[-1]) * draws)[0]

@@ -1,7 +1,9 @@
 """Forecasts of an equation, analytic and by Monte Carlo (TSM §9.5)."""
 
+import copy
 import math
 from collections.abc import Callable
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -9,6 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.forecast import Forecast
+from ...estimation.forecast_errors import LinearErrors, paths_for
 from ...sampling.progress import Progress
 from ..common.filters import convolved
 from ..common.forecast_plan import (
@@ -117,6 +120,7 @@ def forecast(
     stop = problem.design.stop
     history = problem.timeline.on_axis(problem.history())
     columns, dates = problem.design.columns_for(stop, steps, future, forecasting=True, known=known)
+    unused = plan._replace(seed=copy.deepcopy(plan.seed), progress=None)
     source = cache(lambda: problem.source(theta, steps, columns))
     simulated = cache(lambda: _simulated(problem, theta, source(), steps, plan))
     with np.errstate(all="ignore"):
@@ -136,6 +140,7 @@ def forecast(
     model = problem.model
     coded = [layout.first, layout.component, layout.adjustment, model.bilinear, model.nonlinear_ma]
     coded += [each.formula for each in layout.relations]
+    coded.append(bool(problem.design.fed))
     tails = tails_of(
         model,
         problem.laws(theta),
@@ -156,7 +161,43 @@ def forecast(
         plan.centre,
         moments.notes,
         tails,
+        _errors=EquationErrors(problem, theta, columns, unused, moments),
     )
+
+
+@dataclass(frozen=True, eq=False)
+class EquationErrors:
+    """How a forecast's errors move together. `plan` has its random numbers as they first were."""
+
+    problem: "EquationProblem"
+    theta: Floats
+    columns: dict[str, Floats]
+    plan: ForecastPlan
+    moments: ForecastMoments
+
+    def _source(self) -> PathSource:
+        return self.problem.source(self.theta, len(self.moments.mean), self.columns)
+
+    def linear(self) -> LinearErrors | None:
+        problem = self.problem
+        if not problem.is_linear or problem.model.regimes or self.plan.method != "analytic":
+            return None
+        errors = LinearErrors.of_one_shock(self._source().response(), self.moments.variance)
+        # An exact likelihood adds the doubt about the shocks before the origin.
+        doubt = np.maximum(self.moments.mse - errors.variances(), 0.0)
+        return replace(errors, loadings=problem.loadings_of_the_past(self.theta, doubt))
+
+    def paths(self) -> Floats:
+        steps = len(self.moments.mean)
+        plan = self.plan._replace(seed=copy.deepcopy(self.plan.seed))
+        if plan.method == "analytic" and not self.moments.is_mixed:
+            model = self.problem.model
+            if not model.variance and model.errors == "normal" and (linear := self.linear()):
+                return linear.paths()
+            plan = plan._replace(replications=paths_for(steps))
+        paths = _simulated(self.problem, self.theta, self._source(), steps, plan).y
+        check_path(paths.sum(axis=0), "forecast")
+        return paths - self.moments.mean
 
 
 def _averaged(paths: Simulated, first: Mixture | None, plan: ForecastPlan) -> ForecastMoments:

@@ -12,7 +12,7 @@ from ...data.calendar import label
 from ...data.panel import keyed
 from ...errors import DataError
 from ...estimation.forecast import Forecast
-from ..common.prediction import terms_in, trend_in
+from ..common.prediction import terms_in, trend_in, with_derived
 from ..common.rows import ahead
 from ..linear import dynamics
 from .components import Components
@@ -102,6 +102,7 @@ class Effects:
             effects = self.levels.units.spread(self.of_units)
             return pd.Series(regression + effects, problem.level_index.view(), name="predicted")
         frame = keyed(data, problem.model.unit, problem.model.time)
+        frame = with_derived(frame, regressors.terms, problem.variables)
         units, times = (frame.index.get_level_values(i) for i in (0, 1))
         first = [np.ones(len(frame))] if regressors.intercept else []
         if regressors.trend:

@@ -119,6 +119,9 @@ class Panel(RowModel[PanelFit, PanelProblem]):
         line = notation.equation(style, self, regressors, self.y or "y")
         return typeset(style, [line], f"By {EFFECTS[self.effects]}.", assumptions(self))
 
+    def _laid_out(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return keyed(frame, self.unit, self.time)
+
     def _prepared(self, data: Any, sample: Sample | None) -> tuple[PanelVariables, dict]:
         frame = keyed(data, self.unit, self.time)
         terms = self._terms(frame.columns, "x", "endogenous", "instruments")

@@ -18,6 +18,7 @@ from ...stats.integration.cointegration import engle_granger, phillips_ouliaris
 from ...stats.restriction_tests import wald_test
 from ...stats.result import TestResult
 from ..common.prediction import regressors_in
+from ..linear.feeding import is_fed
 from ..linear.fit import LinearFit
 from .cointegrating import CointegratingProblem
 from .problem import RegressionProblem
@@ -40,7 +41,8 @@ class RegressionFit(LinearFit):
             yield from self._restriction_test(problem.ties)
         yield from self._instrument_tests()
         lagged = problem.regressors.own(problem.variables.name)
-        if problem.is_time_series and problem.is_likelihood and not lagged:
+        is_dynamic = lagged or is_fed(problem.regressors, problem.variables)
+        if problem.is_time_series and problem.is_likelihood and not is_dynamic:
             given = self._paths.residuals, problem.follows, problem.regressor_span(), problem.df
             yield (
                 "durbin_watson",
@@ -59,7 +61,13 @@ class RegressionFit(LinearFit):
             yield "f", self._joint(slopes, "the regression", "the slopes")
         own = regressors.own(problem.variables.name)
         first = regressors.intercept + regressors.trend
-        outside = [i for i in slopes if i >= first and i not in own and not self._is_seasonal(i)]
+        derived = problem.derived
+        outside = [
+            i
+            for i in slopes
+            if i >= first and i not in own and not self._is_seasonal(i)
+            if derived.needs([regressors.terms[i - first]])
+        ]
         if outside and outside != slopes:
             what = "the slopes but those of trend, seasons and own lags"
             yield "f_exogenous", self._joint(outside, "the other series", what)

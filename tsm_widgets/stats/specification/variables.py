@@ -6,13 +6,15 @@ import numpy as np
 
 from ...arrays import Floats
 from ...checks import names
-from ...data import frames
+from ...data.derived import derived_in
+from ...data.derived.resolving import Named as NamedVariable
 from ...data.terms import shift
 from ...data.variables import terms_of
 from ...errors import DataError, SpecificationError
 from ...estimation.contract import Diagnostics
 from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.linalg import least_squares
+from ...estimation.model import with_columns
 
 Named = dict[str, Floats]
 
@@ -20,10 +22,14 @@ Named = dict[str, Floats]
 def chosen(fit: Fit, variables: Any) -> Named:
     """Columns of the data that the model was fitted to, with lags as for regressors."""
     problem = problem_of(fit).need(Diagnostics)
-    data = solution_of(fit).origin.data
+    data, sample = solution_of(fit).origin
     series = problem.explained()
-    columns = frames.as_frame(data, series[0]).columns
-    terms = terms_of(names(variables, "variables"), columns, "variables")
+    texts = names(variables, "variables")
+    more = tuple(NamedVariable(text, "variables", "regressor") for text in texts)
+    data = with_columns(fit.model, data, sample, more)[1]
+    groups = derived_in(data).groups
+    listed = [name for text in texts for name in groups.get(text, (text,))]
+    terms = terms_of(listed, data.columns, "variables")
     if not terms:
         raise SpecificationError("Name at least one variable.", "variables")
     for term in terms:

@@ -289,7 +289,7 @@ class ModelPanel(TabPanel):
         return int(typed) if numbered else typed or None
 
     def _typeset(self, model: Model) -> None:
-        lines, legend = typeset_model(model, self.session.source.frame.columns)
+        lines, legend = typeset_model(model, self.session.source.frame)
         self.equation.value = "".join(map(mathematics, lines))
         self.legend.say(legend)
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ....arrays import Floats
 from ....data.terms import Term, shift
+from ....estimation.feedback import FedTerms
 from ....estimation.graph import Expr, Graph, where
 from ..design import Design
 
@@ -39,11 +40,17 @@ class Feedback:
 class GraphInputs:
     """Its first column is before any row that a recursion uses, and so holds pre-sample values.
 
-    If `generating`, y is left to be defined, and lags of y follow it rather than the data.
+    If it generates from the row `future` on, y is left to be defined, and terms of its past follow
+    it rather than the data.
     """
 
     def __init__(
-        self, design: Design, start: int, stop: int, columns: Mapping[str, Floats], generating: bool
+        self,
+        design: Design,
+        start: int,
+        stop: int,
+        columns: Mapping[str, Floats],
+        future: int | None,
     ) -> None:
         self.design = design
         self.start = start
@@ -52,7 +59,13 @@ class GraphInputs:
         self.graph = Graph(stop - start)
         self.feedback = Feedback(self.graph)
         self.observed = self.data(Term(design.name))
-        self.y = self.graph.later() if generating else self.observed
+        self.y = self.observed if future is None else self.graph.later()
+        self._fed = None
+        if future is not None and design.fed:
+            is_generated = np.arange(start, stop) >= future
+            own_past = design.derived.own_past
+            series = {design.name: self.y}
+            self._fed = FedTerms(self.graph, own_past, series, is_generated, self.values)
         self.sampled = self.since(design.first)
 
     def values(self, term: Term) -> Floats:
@@ -63,6 +76,8 @@ class GraphInputs:
         return self.graph.series(self.values(term), term)
 
     def term(self, term: Term) -> Expr:
+        if self._fed is not None and self.design.derived.is_fed(term):
+            return self._fed.term(term)
         return self.y.lag(term.lag) if term.column == self.design.name else self.data(term)
 
     def filled(self, term: Term) -> Expr:

@@ -61,9 +61,7 @@ class ModelGraph:
         self.layout = layout
         self.model = layout.model
         self.given = presample
-        self.inputs = inputs = GraphInputs(
-            design, first_row(design, layout), stop, columns, future is not None
-        )
+        self.inputs = inputs = GraphInputs(design, first_row(design, layout), stop, columns, future)
         self.graph = inputs.graph
         self.mean = Mean(inputs, layout, origins(design, layout))
         self.every = {name: self.graph.parameter(i) for name, i in layout.position.items()}

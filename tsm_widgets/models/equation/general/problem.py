@@ -38,6 +38,13 @@ Simpler = Callable[["Equation"], tuple[EquationProblem, Floats]]
 _NUISANCE = re.compile(r"zeta\d|g_edge|sps_(gamma|c\d)")
 
 
+def _is_fed_linearly(design: Design) -> bool:
+    """Whether any terms of the series' own past add to the mean as its lags would."""
+    is_in_mean = all(each.argument in ("x", "x_structural", "x_shock") for each in design.fed)
+    is_linear = design.derived.own_past.is_linear(each.term.column for each in design.fed)
+    return not design.fed or (is_in_mean and is_linear and not design.layout.model.regimes)
+
+
 class GraphProblem(EquationProblem):
     """`held` is the pre-sample variance, unless that moves with the parameters."""
 
@@ -60,7 +67,7 @@ class GraphProblem(EquationProblem):
         self._simpler = simpler
         model = self.model
         first = layout.first
-        self.is_linear = layout.is_linear(design.name)
+        self.is_linear = layout.is_linear(design.name) and _is_fed_linearly(design)
         self.has_fitted_values = first is None or first.is_additive
         self.is_endogenous |= not self.has_fitted_values
         # A maximum often sits on a corner, whose curvature a fine step would take for the whole.

@@ -1,0 +1,86 @@
+"""The formulas that `generate` leaves with a table, so that a model knows how a column was made.
+
+A table can change afterwards without its `attrs`, so a recipe counts only once it has been seen to
+give the column's values.
+"""
+
+import contextlib
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from ...errors import TsmError
+from ..clock import Clock
+from ..formula.evaluate import Evaluator
+from ..formula.parser import parse
+from ..formula.tree import Call, Name, Node, Number, Pick
+from ..formula.walking import descendants, mapped, written
+from ..log import RECIPES, Log
+from ..timeline import Timeline
+
+_ANCHORS = 9
+_DEEPEST = 20
+_MOST_NODES = 2000
+
+
+def recipe_for(tree: Node, suffix: str, evaluator: Evaluator) -> dict[str, Any]:
+    """As plain values, since pandas writes `attrs` into some files."""
+    recipe: dict[str, Any] = {"formula": written(Pick(tree, suffix) if suffix else tree)}
+    if evaluator.is_timed:
+        timeline = evaluator.clock.timeline
+        rows = np.linspace(0, len(timeline) - 1, _ANCHORS).astype(int).tolist()
+        recipe["rows"] = {timeline.label(row): row for row in rows}
+    return recipe
+
+
+def recipes_in(frame: pd.DataFrame) -> Mapping[str, Mapping[str, Any]]:
+    recipes = frame.attrs.get(RECIPES)
+    return recipes if isinstance(recipes, dict) else {}
+
+
+def formula_behind(frame: pd.DataFrame, name: str) -> Node | None:
+    """The column's formula, in terms of columns that have no recipe. It is not yet checked."""
+    recipes = recipes_in(frame)
+    budget = iter(range(_MOST_NODES))
+
+    def inlined(node: Node, depth: int) -> Node:
+        if depth > _DEEPEST or next(budget, None) is None:
+            raise RecursionError
+        match node:
+            case Name(column) if column in recipes:
+                return inlined(parse(recipes[column]["formula"]), depth + 1)
+            case Call(column, _) if column in recipes and node.lag is not None:
+                return Call("lag", (inlined(Name(column), depth), Number(float(node.lag))))
+        return mapped(node, lambda child: inlined(child, depth))
+
+    if name in recipes:
+        with contextlib.suppress(TsmError, RecursionError, KeyError, TypeError):
+            return inlined(Name(name), 0)
+    return None
+
+
+def _offsets(frame: pd.DataFrame, timeline: Timeline) -> Iterator[int]:
+    """How many of their first periods the data may have lost since a recipe was made."""
+    yield 0
+    for recipe in recipes_in(frame).values():
+        for label, row in dict(recipe.get("rows", {})).items():
+            with contextlib.suppress(TsmError):
+                yield row - timeline.within(label)[0]
+                break
+
+
+def calendar_offset(frame: pd.DataFrame, name: str, tree: Node) -> int | None:
+    """The trend's offset with which `tree` gives the column exactly; None if there is none."""
+    if not any(isinstance(each, Call) for each in descendants(tree)):
+        return None
+    with contextlib.suppress(TsmError, TypeError, ValueError), Log().listening():
+        clock = Clock(frame)
+        given = frame[name].to_numpy(dtype=float)
+        known = ~np.isnan(given)
+        for offset in dict.fromkeys(_offsets(frame, clock.timeline)):
+            values = Evaluator(frame.iloc[:, :0], clock.counted_from(offset)).columns(tree)[""]
+            if known.any() and np.allclose(values[known], given[known], rtol=1e-12, atol=1e-12):
+                return offset
+    return None
