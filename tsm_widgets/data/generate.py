@@ -43,7 +43,7 @@ def generate(data: Any, *formulas: str) -> pd.DataFrame:
         evaluator = Evaluator(frame)
         by_suffix = evaluator.columns(right)
         columns = {left.name + suffix: each for suffix, each in by_suffix.items()}
-        recipes |= {left.name + each: recipe_for(right, each, evaluator) for each in by_suffix}
+        recipes |= {left.name + each: recipe_for(formula, each, evaluator) for each in by_suffix}
         for name, values in columns.items():
             if (lost := evaluator.undefined & np.isnan(values)).any():
                 more = f" and {lost.sum() - 1:,} other rows" if int(lost.sum() > 1) else ""

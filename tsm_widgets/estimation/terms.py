@@ -140,7 +140,10 @@ def with_terms(
     if y is None and "y" in _field_names(spec):
         series = frames.only_series(frame)
         named.insert(0, Named(series, "y", "series"))
-    wider, derived = resolved(_with_attrs(laid_out(frame), frame), named, sample)
+    try:
+        wider, derived = resolved(_with_attrs(laid_out(frame), frame), named, sample)
+    except RecursionError:
+        raise SpecificationError("A term is nested too deeply. Build it in steps.") from None
     if not derived:
         return spec, frame, NO_TERMS
     derived = replace(derived, series=series)

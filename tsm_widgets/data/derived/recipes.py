@@ -14,9 +14,9 @@ import pandas as pd
 from ...errors import TsmError
 from ..clock import Clock
 from ..formula.evaluate import Evaluator
-from ..formula.parser import parse
+from ..formula.parser import parse_equation
 from ..formula.tree import Call, Name, Node, Number, Pick
-from ..formula.walking import descendants, mapped, written
+from ..formula.walking import descendants, mapped
 from ..log import RECIPES, Log
 from ..timeline import Timeline
 
@@ -25,9 +25,9 @@ _DEEPEST = 20
 _MOST_NODES = 2000
 
 
-def recipe_for(tree: Node, suffix: str, evaluator: Evaluator) -> dict[str, Any]:
+def recipe_for(formula: str, suffix: str, evaluator: Evaluator) -> dict[str, Any]:
     """As plain values, since pandas writes `attrs` into some files."""
-    recipe: dict[str, Any] = {"formula": written(Pick(tree, suffix) if suffix else tree)}
+    recipe: dict[str, Any] = {"formula": formula, "suffix": suffix}
     if evaluator.is_timed:
         timeline = evaluator.clock.timeline
         rows = np.linspace(0, len(timeline) - 1, _ANCHORS).astype(int).tolist()
@@ -50,7 +50,9 @@ def formula_behind(frame: pd.DataFrame, name: str) -> Node | None:
             raise RecursionError
         match node:
             case Name(column) if column in recipes:
-                return inlined(parse(recipes[column]["formula"]), depth + 1)
+                tree = parse_equation(recipes[column]["formula"])[1]
+                suffix = recipes[column]["suffix"]
+                return inlined(Pick(tree, suffix) if suffix else tree, depth + 1)
             case Call(column, _) if column in recipes and node.lag is not None:
                 return Call("lag", (inlined(Name(column), depth), Number(float(node.lag))))
         return mapped(node, lambda child: inlined(child, depth))
