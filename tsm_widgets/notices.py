@@ -4,6 +4,8 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from .remedies import advice
+
 Severity = Literal["note", "warning", "unusable"]
 
 
@@ -31,7 +33,7 @@ class Notice:
     fields: Mapping[str, Any] = field(default_factory=dict, compare=False)
 
     def __str__(self) -> str:
-        return self.text
+        return str(self.text)
 
 
 def note(code: str, text: str, **fields: Any) -> Notice:
@@ -48,7 +50,8 @@ def unusable(code: str, text: str, **fields: Any) -> Notice:
 
 def headed(notice: Notice, heading: str, **fields: Any) -> Notice:
     """The same notice about one part of a model, such as a regime or a series."""
-    return replace(notice, text=f"{heading}: {notice.text}", fields={**notice.fields, **fields})
+    text = advice(f"{heading}: ", notice.text)
+    return replace(notice, text=text, fields={**notice.fields, **fields})
 
 
 def at_most_warning(notice: Notice) -> Notice:

@@ -1,31 +1,51 @@
 """Messages whose way out is an argument in Python, but a control in a form."""
 
+from collections.abc import Iterable
 from typing import Literal, NamedTuple
 
 #: A form's words for these are in `widgets/advice.py`, or in a panel's `own_controls`.
 RemedyCode = Literal[
+    "about_a_trend",
     "add_rows",
     "answers",
+    "bootstrap",
+    "carryover",
     "century",
+    "cointegrating_method",
+    "conditional_method",
+    "constant_correlations",
+    "constant_intercept",
     "date_order",
     "dates",
     "dayfirst",
     "decimal_mark",
+    "dependent_shocks",
+    "differenced_effects",
     "drop_missing",
     "encoding",
+    "engle_granger",
     "exact_method",
     "fill_gaps",
+    "filter_method",
+    "fixed_effects",
     "frequency",
     "future_values",
+    "global_search",
     "layout_down",
+    "log_lags",
+    "mean_intercept",
     "missing_code",
     "missing_or_text",
     "no_dates",
+    "no_intercept",
     "one_series",
     "set_layout_down",
     "sheet",
     "skip_rows",
+    "sup_lm",
     "table",
+    "three_stage",
+    "whole_rows",
 ]
 
 
@@ -40,6 +60,11 @@ FILL_GAPS = Remedy("fill_gaps", "fill them in")
 DROP_MISSING = Remedy("drop_missing", "with data.dropna()")
 ADD_ROWS = Remedy("add_rows", "with tsm.change_frequency at their own frequency")
 NO_DATES = Remedy("no_dates", "pass dates=False")
+BOOTSTRAP = Remedy("bootstrap", "tsm.bootstrap")
+SUP_LM = Remedy("sup_lm", "tsm.stats.sup_lm")
+USE_FILTER = Remedy("filter_method", "Use method='filter'")
+#: In data of these frequencies a missing value is no holiday, and dropping it would shift the lags.
+_WITHOUT_HOLIDAYS = ("annual", "half-yearly", "quarterly", "monthly", "weekly")
 
 
 class _Advice(str):
@@ -59,6 +84,12 @@ def advice(*parts: str | Remedy | Exception) -> str:
     return message
 
 
+def joined(messages: Iterable[str]) -> str:
+    """The messages one after another, with their remedies."""
+    spaced = [part for message in messages for part in (" ", message)]
+    return advice(*spaced[1:])
+
+
 def parts_of(message: str | Remedy | Exception) -> tuple[str | Remedy, ...]:
     """A message's plain words and its remedies, in order."""
     if isinstance(message, Exception):
@@ -67,10 +98,12 @@ def parts_of(message: str | Remedy | Exception) -> tuple[str | Remedy, ...]:
     return message.parts if isinstance(message, _Advice) else (message,)
 
 
-def for_gaps(has_absent_rows: bool) -> str:
+def for_gaps(has_absent_rows: bool, frequency: str = "daily") -> str:
     """The ways to be rid of missing values, to end a sentence. An absent row cannot be dropped."""
     if has_absent_rows:
         return advice("or add the rows that the data lack ", ADD_ROWS, ", and ", FILL_GAPS, ".")
+    if frequency in _WITHOUT_HOLIDAYS:
+        return advice("or ", FILL_GAPS, ".")
     return advice(
         FILL_GAPS, "; or, if they are market holidays, drop those rows ", DROP_MISSING, "."
     )

@@ -17,7 +17,7 @@ def test_from_the_battery_to_a_map_of_the_likelihood(in_voila):
     expect(bench.chart("Sup-LM test by date")).to_be_visible()
     bench.button("Restrictions and functions").click()
     bench.type("Formulas", "ma1 = sma1")
-    expect(bench.text("The data accept the restrictions.")).to_be_visible()
+    expect(bench.text("The data do not reject the restrictions.")).to_be_visible()
     bench.button("Criterion plot").click()
     bench.choose("And", "sma1")
     expect(bench.text("Greatest: 244.69")).to_be_visible()

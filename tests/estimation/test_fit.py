@@ -8,6 +8,7 @@ from scipy import optimize
 
 import tsm_widgets as tsm
 from tsm_widgets.estimation.fit import problem_of
+from tsm_widgets.widgets.parts import mathematics
 
 GARCH = tsm.Equation("ret", variance=tsm.GARCH())
 
@@ -154,10 +155,9 @@ def test_names_stay_text_in_html_and_latex(rng):
     for html in (fit._repr_html_(), fit.forecast(1, future=[0.0])._repr_html_()):
         assert "<img" not in html
         assert "&lt;img" in html
-    lines, legend = model._typeset(names)
-    assert "href" not in "".join(lines)
-    assert "img" not in "".join(lines)
-    assert names[1] in legend
+    shown = "".join(map(mathematics, model._typeset(names).lines))
+    assert "\\href" not in shown
+    assert "<img" not in shown
 
 
 @pytest.mark.parametrize(

@@ -168,7 +168,8 @@ def test_the_double_bootstrap_agrees_where_the_ratio_is_a_pivot(growth):
     fit = tsm.Regression("dcons", "tbill").fit(growth.iloc[:40], cov="standard")
     refits = tsm.bootstrap(fit, 999, double=True, seed=1)
     assert refits.pvalues["tbill"] == pytest.approx(fit.pvalues["tbill"], abs=0.06)
-    assert "Double*" in refits.summary()
+    assert "Double-bootstrap p" in refits.summary()
+    assert "*" not in refits.summary()
 
 
 @pytest.mark.parametrize(

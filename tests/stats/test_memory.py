@@ -163,7 +163,7 @@ def test_the_chart_holds_each_bandwidths_estimates(dem):
 @pytest.mark.parametrize(
     ("draws", "words"),
     [
-        (ar1(0.3, 300, 30, 10), "Yes."),
+        (ar1(0.3, 300, 30, 10), "Probably. A unit root is rejected"),
         (ar1(1, 300, 30, 11), "I(1): difference it once"),
         (ar1(1, 300, 30, 12).cumsum(axis=1), "nor is its change"),
         (fractional_noise(0.45, 1500, 15, 13), "neither I(0) nor I(1)"),

@@ -2,6 +2,8 @@ import pickle
 import re
 from typing import get_args
 
+import numpy as np
+import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
@@ -10,6 +12,7 @@ from tsm_widgets.remedies import NO_DATES, RemedyCode, advice
 from tsm_widgets.session.sources import File, from_object
 from tsm_widgets.widgets.advice import CONTROLS, for_the_mouse
 from tsm_widgets.widgets.panels.forecast import ForecastPanel
+from tsm_widgets.widgets.results import ResultText
 
 YEARS = "".join(f"{2000 + i},{i * i}\n" for i in range(12))
 FILES = {
@@ -66,12 +69,42 @@ def test_a_name_that_reads_like_a_remedy_is_left_alone():
 )
 def test_advice_on_gaps_names_the_data_tab(attempt):
     data = tsm.datasets.load("nile").astype(float)
+    data.index = pd.bdate_range("2020-01-01", periods=len(data))
     data.iloc[40] = float("nan")
     with pytest.raises(tsm.DataError, match="dropna") as raised:
         attempt(data)
     shown = for_the_mouse(raised.value)
     assert "Gaps filled in" in shown and "Drop missing rows" in shown
     assert "dropna" not in shown and "=" not in shown
+
+
+@pytest.mark.parametrize("name", ["nile", "airline"])
+def test_a_blank_year_or_month_is_to_be_filled_and_not_dropped(name):
+    series = tsm.datasets.load(name).iloc[:, 0].astype(float)
+    series.iloc[40] = float("nan")
+    with pytest.raises(tsm.DataError, match="fill them in") as raised:
+        tsm.stats.ljung_box(series)
+    assert "drop" not in f"{raised.value} {for_the_mouse(raised.value)}".lower()
+
+
+def test_a_result_in_a_tab_names_controls_and_in_python_arguments():
+    data = tsm.datasets.load("klein")
+    y, x, instrument = data.columns[:3]
+    fit = tsm.Regression(y, [x], endogenous=[x], instruments=[instrument]).fit(data)
+    replications = tsm.bootstrap(fit, 19, seed=1)
+    assert "shocks='observations' would" in " ".join(replications.warnings)
+    shown = ResultText(replications).value
+    assert "Whole rows would" in shown and "shocks=" not in shown
+
+
+def test_a_warning_keeps_its_remedy_when_a_comparison_quotes_it():
+    walks = pd.DataFrame(np.random.default_rng(0).normal(1, size=(200, 2)).cumsum(0))
+    walks.index = pd.period_range("1801", periods=len(walks), freq="Y")
+    fit = tsm.Regression("y", ["x"]).fit(walks.set_axis(["y", "x"], axis=1))
+    comparison = tsm.compare({"a": fit, "b": fit})
+    assert "method='fmols'" in " ".join(comparison.warnings)
+    shown = ResultText(comparison).value
+    assert "Fully modified" in shown and "fmols" not in shown
 
 
 @pytest.mark.parametrize(("name", "frequency"), [("nile", "annual"), ("airline", "monthly")])

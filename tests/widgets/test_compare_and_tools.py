@@ -4,6 +4,7 @@ import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
+from tsm_widgets.session.contents import Request
 
 
 def test_models_are_kept_named_compared_and_reopened(drive, huron, dem):
@@ -68,3 +69,22 @@ def test_each_tool_answers_and_its_code_repeats_it(drive, huron, capsys):
     user.set(tool="Matrices", worksheet="inv(level)")
     assert "must be square" in user.errors
     assert user.bench.session._state.contents.worksheet == "inv(level)"
+
+
+def test_the_report_compares_the_ticked_models_with_the_digits_chosen(drive, huron):
+    app = drive(huron)
+    session = app.context.session
+    for order in (1, 2, 3):
+        request = Request(tsm.Equation("level", ar=order, method="exact"))
+        session.keep(request.run(session.source))
+    panel = app.tab("Compare")
+    first, second, *others = panel.entries
+    for name in others:
+        panel.entries[name].shown.value = False
+    app.set(digits=2)
+    report = app.export("Report")[1].decode()
+    compared = report.partition("The models compared</h2>")[2].partition("<h2>")[0]
+    assert first in compared and second in compared
+    assert not any(name in compared for name in others)
+    assert ">0.84***<" in compared  # R's arima gives 0.8376
+    assert "digits=2" in report

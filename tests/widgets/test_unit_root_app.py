@@ -55,7 +55,7 @@ def test_the_test_is_right_about_every_preset_and_says_when_it_is_not(course):
 
 def test_both_five_percent_points_are_marked():
     chart = unit_root_demos.null_distribution(np.zeros(10), "c", 100)[0]
-    marked = [layer.x[0] for layer in chart.layers if layer.kind == "dashes"]
+    marked = [layer.x[0] for layer in chart.layers if layer.kind == "limit"]
     assert marked == pytest.approx([-2.89, -1.66], abs=0.005)  # Fuller's table, and Student's
 
 
@@ -176,3 +176,23 @@ def test_a_click_on_the_heat_map_loads_that_fit_without_a_new_search(drive, grow
     bench.bench.model = tsm.JumpModel("dcons", jumps="bernoulli")
     bench.set(among="orders")
     assert "no ARMA orders" in bench.errors and panel.map.rows == []
+
+
+@pytest.mark.parametrize(
+    ("ar1", "ar2", "ma1", "words"),
+    [
+        (1.7, -0.6, -0.5, "Explosive"),  # (1 - 1.2 L)(1 - 0.5 L)
+        (1.5, -0.5, -0.5, "A unit root"),  # (1 - L)(1 - 0.5 L)
+        (2.0, -1.0, -1.0, "A unit root"),  # (1 - L)²
+        (1.0, 0.0, -1.0, "cancels"),
+        (0.0, 1.0, 0.0, "swings never die down"),  # (1 - L)(1 + L)
+    ],
+)
+def test_the_verdict_is_on_the_roots_that_do_not_cancel(ar1, ar2, ma1, words):
+    assert words in unit_root_demos.roots(ar1, ar2, ma1, 1)[-1].verdict
+
+
+def test_white_noise_has_no_half_life_and_minus_one_is_no_unit_root():
+    noise = unit_root_demos.autoregression(0.0, 0, 0, 100, 1)[-1]
+    assert "gone by the next period" in noise.verdict and "Half" not in noise.grounds
+    assert "unit root" not in unit_root_demos.autoregression(-1.0, 0, 0, 100, 1)[-1].verdict

@@ -10,6 +10,7 @@ from ..arrays import Floats
 from ..checks import listing
 from ..kernels.arma import inside_unit_circle
 from ..notices import Notice, at_most_warning, note, unusable, warning
+from ..remedies import Remedy, advice
 from ..report.numbers import count
 from .contract import Criterion, Residuals
 from .covariance import Covariance
@@ -79,8 +80,12 @@ def about_curved_trend(differences: int) -> Iterator[Notice]:
         shape = {2: "quadratic", 3: "cubic"}.get(differences, "polynomial")
         yield note(
             "curved_trend",
-            f"With {differences} differences, the intercept gives the series a {shape} trend, "
-            "which its forecasts follow. That is seldom meant: intercept=None leaves it out.",
+            advice(
+                f"With {differences} differences, the intercept gives the series a {shape} "
+                "trend, which its forecasts follow. That is seldom meant: ",
+                Remedy("no_intercept", "intercept=None"),
+                " leaves it out.",
+            ),
             degree=differences,
         )
 

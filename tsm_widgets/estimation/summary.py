@@ -6,7 +6,7 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from ..notices import texts
-from ..report.numbers import count, decimals, number, pvalue
+from ..report.numbers import count, decimals, number, pvalue, without_dust
 from ..report.tables import Report, Table
 from .contract import Criterion, Joint, Likelihood, Problem, Residuals
 from .covariance import Covariance
@@ -49,6 +49,7 @@ def _estimates(fit: "Fit", problem: Problem, covariance: Covariance) -> list[Tab
     groups: dict[str, list[tuple[str, ...]]] = {}
     columns = (problem.parameters, fit.params, fit.std_errors, fit.pvalues)
     for parameter, estimate, error, p in zip(*columns, strict=True):
+        estimate = without_dust(estimate, error)
         if parameter.name in fit.model.fixed:
             inference = ("fixed", "", "")
         elif parameter.testable and not math.isnan(error):

@@ -17,9 +17,10 @@ from ..estimation.contract import Likelihood
 from ..estimation.fit import MAX_STEPS, Fit, covariance_of, problem_of, solution_of
 from ..estimation.forecast import Forecast
 from ..estimation.joint import JointForecast
+from ..remedies import advice
 from ..report.charts import FAINT, GREY, PALETTE, Chart, Layer, line
 from ..report.export import Exportable
-from ..report.numbers import decimals, number
+from ..report.numbers import decimals, number, without_dust
 from ..report.tables import Report, Reported, Table
 
 MAX_FITS = 40
@@ -93,7 +94,8 @@ class Comparison(Reported, Exportable):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Why the criteria do not compare, if they do not; and each fit's own warnings."""
-        own = (f"{name}: {text}" for name, fit in self._fits.items() for text in fit.warnings)
+        fits = self._fits.items()
+        own = (advice(f"{name}: ", text) for name, fit in fits for text in fit.warnings)
         return (*self._obstacles, *own)
 
     def _ranking(self) -> list[str]:
@@ -123,7 +125,9 @@ class Comparison(Reported, Exportable):
         for parameter, estimate, error, p in zip(*columns, strict=True):
             stars = "*" * sum(p < size for size in (0.1, 0.05, 0.01))
             below = "fixed" if parameter.name in fit.model.fixed else number(error, self._digits)
-            shown = number(estimate, self._digits) + stars * (self._stars and parameter.testable)
+            shown = number(without_dust(estimate, error), self._digits)
+            if self._stars and parameter.testable:
+                shown += stars
             cells[parameter.name] = shown, f"({below})"
         return cells
 

@@ -12,7 +12,8 @@ from ..errors import Cancelled, DataError, EstimationError
 from ..estimation.covariance import Covariance
 from ..estimation.fit import Fit, covariance_of, problem_of, solution_of
 from ..estimation.refitting import refit_on_sample
-from ..report.charts import GREY, Chart, Layer, Multiples, band, line
+from ..remedies import SUP_LM, advice
+from ..report.charts import GREY, Chart, Layer, Multiples, band, line, on_dates
 from ..report.numbers import count, number
 from ..report.tables import Report, Reported, Table
 from ..sampling.progress import Reporter
@@ -107,8 +108,11 @@ class Rolling(Reported):
             (Table(rows, ("Parameter", "Whole sample", "Least", "Median", "Greatest")),),
             self.warnings,
             (
-                "Windows overlap, so the paths are smooth even by chance: tsm.stats.sup_lm is "
-                "the test.",
+                advice(
+                    "Windows overlap, so the paths are smooth even by chance: ",
+                    SUP_LM,
+                    " is the test.",
+                ),
             ),
         )
 
@@ -128,7 +132,7 @@ class Rolling(Reported):
                 line(params[name], "estimate"),
                 Layer("dashes", self._dates[[0, -1]], guide, "whole sample", GREY),
             )
-            charts.append(Chart(name, layers))
+            charts.append(on_dates(Chart(name, layers), problem_of(self.fit).timeline))
         title = f"{'Recursive' if self.recursive else 'Rolling'} estimates"
         return side_by_side(title, charts)
 

@@ -11,17 +11,19 @@ from ..data.calendar import has_dates
 from ..data.timeline import Timeline
 from .numbers import number
 
-# Okabe and Ito's palette, which colour-blind readers can tell apart on white and on black.
+# Okabe and Ito's hues, which colour-blind readers can tell apart. Their orange and sky blue are
+# darkened, so that every colour has a contrast of 3 with both a white page and a dark one.
 BLUE, VERMILION, GREEN, ORANGE, PINK, SKY, GREY = PALETTE = (
-    "#0a7cc1",
+    "#0072b2",
     "#d55e00",
     "#009e73",
-    "#e69f00",
+    "#c28500",
     "#cc79a7",
-    "#56b4e9",
+    "#3d9bd6",
     "#8c8c8c",
 )
-FAINT = GREY + "66"
+#: For the data behind an estimate, which is the thing to see.
+FAINT = GREY + "b3"
 # Six steps of the viridis scale, from low to high.
 _HEAT = "#482878", "#3e4a89", "#2a788e", "#22a884", "#7ad151", "#fde725"
 
@@ -35,10 +37,11 @@ class Layer:
 
     `x` rises, except in a layer of points. Marks are a few large points. Tiles are filled
     rectangles, each given by its four corners in turn.
+    A limit is a heavy dashed line, for a critical value that the chart is about.
     A layer with no label stays out of the legend.
     """
 
-    kind: Literal["line", "dashes", "band", "bars", "points", "marks", "tiles"]
+    kind: Literal["line", "dashes", "limit", "band", "bars", "points", "marks", "tiles"]
     x: pd.Index
     y: Floats
     label: str = ""

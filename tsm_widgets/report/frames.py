@@ -3,17 +3,21 @@
 import pandas as pd
 
 from ..data.calendar import label
-from .numbers import number
+from .numbers import number, pvalue
 from .tables import Report, Table
 
 ROWS_SHOWN = 60
+
+
+def _cell(value: float, column: object) -> str:
+    return pvalue(value) if str(column).endswith("pvalue") else number(value, 5)
 
 
 def frame_report(
     frame: pd.DataFrame, title: str = "", *notes: str, rows: int = ROWS_SHOWN
 ) -> Report:
     cells = tuple(
-        (label(name), *(number(value, 5) for value in values))
+        (label(name), *map(_cell, values, frame.columns))
         for name, *values in frame.iloc[:rows].itertuples()
     )
     header = str(frame.index.name or ""), *map(str, frame.columns)

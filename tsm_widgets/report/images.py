@@ -1,6 +1,7 @@
 """Charts as image files, drawn without a browser."""
 
 import io
+from collections import Counter
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from ..data.writing import save, target
 from .charts import Chart, Multiples, bar_width, is_dated, positions, visible
 
 FORMATS = ("png", "svg", "pdf")
+_BAND_OPACITY = 0.2
+_MARKS = {"line": "-", "dashes": "--", "limit": "--", "points": ".", "marks": "o"}
 
 
 def image(
@@ -52,7 +55,9 @@ def _draw(
 ) -> None:
     from matplotlib.collections import PolyCollection
     from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+    from matplotlib.patches import Patch
 
+    bands_by_colour = Counter[str]()
     handles = []
     labels = []
     for layer in chart.layers:
@@ -63,7 +68,13 @@ def _draw(
         x = at.astype(np.int64).astype("datetime64[ms]") if is_dated(layer.x) else at
         drawn: object
         if layer.upper is not None:
-            drawn = axes.fill_between(x, y, layer.upper[rows], color=layer.colour, alpha=0.2, lw=0)
+            axes.fill_between(
+                x, y, layer.upper[rows], color=layer.colour, alpha=_BAND_OPACITY, lw=0
+            )
+            # A fan's bands lie on one another, so each looks darker than the last.
+            bands_by_colour[layer.colour] += 1
+            opacity = 1 - (1 - _BAND_OPACITY) ** bands_by_colour[layer.colour]
+            drawn = Patch(color=layer.colour, alpha=opacity, lw=0)
         elif layer.kind == "tiles":
             corners = np.column_stack([x, y]).reshape(-1, 4, 2)
             drawn = axes.add_collection(PolyCollection(list(corners), color=layer.colour, lw=0.3))
@@ -71,9 +82,10 @@ def _draw(
         elif layer.kind == "bars":
             drawn = axes.bar(x, y, width=bar_width(layer.x), color=layer.colour)
         else:
-            style = {"line": "-", "dashes": "--", "points": ".", "marks": "o"}[layer.kind]
+            width = 2 if layer.kind == "limit" else 1
+            size = 6 if layer.kind == "marks" else 4
             [drawn] = axes.plot(
-                x, y, style, color=layer.colour, lw=1, markersize=4 + 2 * (style == "o")
+                x, y, _MARKS[layer.kind], color=layer.colour, lw=width, markersize=size
             )
         if layer.label:
             handles.append(drawn)
@@ -83,6 +95,9 @@ def _draw(
     if chart.layers and is_dated(chart.layers[0].x):
         axes.xaxis.set_major_locator(ticks := AutoDateLocator(minticks=3, maxticks=9 - 3 * small))
         axes.xaxis.set_major_formatter(ConciseDateFormatter(ticks))
+    elif any(layer.x.dtype.kind != "f" for layer in chart.layers):  # years, lags or rows
+        axes.xaxis.get_major_locator().set_params(integer=True, steps=[1, 2, 5, 10])
+        axes.ticklabel_format(axis="x", style="plain", useOffset=False)
     # Names are the user's text: a pair of dollar signs in one is not mathematics.
     axes.set_title(chart.title, loc="left", parse_math=False, fontsize=12 - 2 * small)
     axes.set_xlabel(chart.x_label, parse_math=False)

@@ -15,6 +15,11 @@ def number(value: float, digits: int = 6) -> str:
     return f"{value:.{max(digits - 1 - exponent, 0)}f}"
 
 
+def without_dust(value: float, scale: float) -> float:
+    """Zero for a value that is only rounding error beside `scale`, as a centred series' mean is."""
+    return 0.0 if abs(value) < 1e-12 * scale < math.inf else value
+
+
 def decimals(value: float, places: int = 3) -> str:
     return f"{value:.{places}f}" if abs(value) < 1e9 else number(value)
 

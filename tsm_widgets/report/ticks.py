@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+_PIXELS_A_DIGIT = 7
 _SECOND = 1000
 _HOUR = 3_600_000
 _DAY = 86_400_000
@@ -36,6 +37,16 @@ def number_ticks(low: float, high: float, most: int, whole: bool) -> tuple[list[
     else:
         style = f".{max(places, 0)}f"
     return _multiples(low, high, step), style
+
+
+def ticks_across(low: float, high: float, pixels: int, whole: bool) -> tuple[list[float], str]:
+    """As `number_ticks`, for a horizontal axis, where long labels need more room."""
+    ticks, style = number_ticks(low, high, max(pixels // 55, 3), whole)
+    longest = max((len(format(tick, style.replace("~", ""))) for tick in ticks), default=0)
+    room = _PIXELS_A_DIGIT * (longest + 2)
+    if room <= 55:
+        return ticks, style
+    return number_ticks(low, high, max(pixels // room, 2), whole)
 
 
 def date_ticks(low: float, high: float, pixels: int, finest: float = 0.0) -> dict[int, str]:

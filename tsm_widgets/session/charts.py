@@ -1,9 +1,12 @@
 """The charts that each kind of result has."""
 
+from collections.abc import Callable
+from dataclasses import replace
+from functools import wraps
 from typing import Any
 
 from ..estimation.charts import fan_chart
-from ..estimation.fit import Fit
+from ..estimation.fit import Fit, problem_of
 from ..estimation.forecast import Forecast
 from ..experiments.bootstrap.result import Bootstrap
 from ..experiments.calibration import Calibration
@@ -15,6 +18,7 @@ from ..experiments.race import Race
 from ..experiments.rolling import Rolling
 from ..models.common.charts import DESCRIPTIVE, Builders
 from ..models.registry import FAMILIES, family_of
+from ..report.charts import Chart, Multiples, on_dates
 from ..stats import charts as descriptive
 from ..stats.stability.result import StabilityTest
 from ..stats.tools.calculator import Calculation
@@ -43,6 +47,28 @@ _OF_RESULTS: dict[type, Builders] = {
 
 def builders(subject: Any) -> Builders:
     """The charts that `subject` has, by kind, the usual one first."""
+    kinds = _builders_on_rows(subject)
+    fit = getattr(subject, "fit", subject)
+    if not isinstance(fit, Fit):
+        return kinds
+    return {kind: _dated(build, fit) for kind, build in kinds.items()}
+
+
+def _dated(build: Callable[..., Any], fit: Fit) -> Callable[..., Any]:
+    """`build`, with the fit's dates in place of row numbers."""
+
+    @wraps(build)
+    def dated(*arguments: Any, **options: Any) -> Chart | Multiples:
+        drawn = build(*arguments, **options)
+        timeline = problem_of(fit).timeline
+        if isinstance(drawn, Multiples):
+            return replace(drawn, charts=tuple(on_dates(each, timeline) for each in drawn.charts))
+        return on_dates(drawn, timeline)
+
+    return dated
+
+
+def _builders_on_rows(subject: Any) -> Builders:
     if isinstance(subject, Fit):
         return family_of(subject.model).charts(subject)
     if isinstance(subject, list | dict):

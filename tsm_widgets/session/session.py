@@ -91,7 +91,7 @@ class Session:
     def export(self, path: str | os.PathLike[str]) -> None:
         """Write a notebook (.ipynb) or script (.py) that repeats it all, or a report (.html)."""
         place, suffix = target(path, tuple(EXPORTS))
-        save(EXPORTS[suffix](self._state.contents), place)
+        save(EXPORTS[suffix](self._state.snapshot()), place)
 
     @property
     def data(self) -> pd.DataFrame:

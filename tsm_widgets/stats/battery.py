@@ -3,10 +3,10 @@
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..data.calendar import label
 from ..errors import TsmError
 from ..estimation.contract import Diagnostics, Residuals
 from ..estimation.fit import Fit, solution_of
+from ..remedies import joined
 from .diagnosis import LEVEL, Verdict
 from .result import TestResult
 from .specification import diagnostics
@@ -33,7 +33,7 @@ _FORM = Reading(
 _SPREAD = Reading(
     "No sign that the variance moves with the regressors.",
     "The variance moves with the regressors.",
-    "Keep robust standard errors; logs or a model of the variance may mend the intervals.",
+    "The standard errors must be robust ones. A model of the variance may mend the intervals.",
 )
 _BREAK = Reading(
     "No sign of a break in the parameters.",
@@ -50,14 +50,14 @@ READINGS = {
     "neglected_arch": Reading(
         "No sign of neglected ARCH.",
         "Past shocks predict the size of the next one.",
-        "Add a GARCH variance, or raise its orders.",
+        "The variance needs more ARCH or GARCH terms.",
     ),
     "reset": _FORM,
     "heteroscedasticity": _SPREAD,
     "breusch_pagan": _SPREAD,
     "white": _SPREAD,
     "common_factors": Reading(
-        "Autoregressive errors account for the regressors' lags.",
+        "No sign that the regressors' lags matter, beyond autoregressive errors.",
         "The regressors' lags matter in their own right.",
         "Add their lags, as regressors of the structural kind.",
     ),
@@ -67,7 +67,7 @@ READINGS = {
     "information_matrix": Reading(
         "No sign that the likelihood is wrong.",
         "The likelihood is wrong in some way.",
-        "Keep robust standard errors, and try another distribution or variance.",
+        "The standard errors must be robust ones. Try another distribution or variance.",
     ),
     "bierens": Reading(
         "No sign of a function that the model has missed.",
@@ -88,11 +88,15 @@ READINGS = {
         "Shorten the sample, or let the variance change.",
     ),
     "lagrange_multiplier": Reading(
-        "The data accept the fixed values.", "The data reject the fixed values.", "Free them."
+        "The data do not reject the fixed values.",
+        "The data reject the fixed values.",
+        "Free them.",
     ),
-    "wald": Reading("The data accept the restrictions.", "The data reject the restrictions.", ""),
+    "wald": Reading(
+        "The data do not reject the restrictions.", "The data reject the restrictions.", ""
+    ),
     "likelihood_ratio": Reading(
-        "The smaller model will do.", "The larger model fits better.", "Keep it."
+        "No sign that the larger model fits better.", "The larger model fits better.", "Keep it."
     ),
 }
 
@@ -103,11 +107,11 @@ def verdict_on(name: str, test: TestResult) -> Verdict:
         return Verdict("good", passed, "", (test,))
     if isinstance(test, StabilityTest):
         if test.date is not None:
-            failed = f"{failed[:-1]}, most likely at {label(test.date)}."
+            failed = f"{failed[:-1]}, most likely at {test._in_words(test.date)}."
         if test.by_parameter is not None and len(test.by_parameter) > 1:
             strongest = test.by_parameter["pvalue"].idxmin()
             advice = f"The evidence is strongest for {strongest}. {advice}"
-    advice = " ".join([advice, *test.warnings])
+    advice = joined([advice, *test.warnings])
     return Verdict("neutral" if test.warnings else "bad", failed, advice, (test,))
 
 

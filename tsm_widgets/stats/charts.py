@@ -13,7 +13,7 @@ from ..data import frames
 from ..data.ordering import in_time_order, without_dates
 from ..errors import DataError
 from ..estimation.fit import Fit, solution_of
-from ..report.charts import FAINT, GREY, PALETTE, SKY, VERMILION, Chart, Layer
+from ..report.charts import GREY, PALETTE, SKY, VERMILION, Chart, Layer
 from .correlation import autocorrelations, partial_autocorrelations
 from .descriptive import ccf, spectrum
 from .subject import subject_of
@@ -156,8 +156,8 @@ def spectrum_chart(x: Any, lags: int | None = None) -> Chart:
     density = spectrum(x, lags)
     logs = np.log10(density.where(density > 1e-20 * density["periodogram"].max()))
     layers = (
-        Layer("line", density.index, logs["periodogram"].to_numpy(), "periodogram", FAINT),
-        Layer("line", density.index, logs["smoothed"].to_numpy(), "smoothed"),
+        Layer("line", density.index, logs["periodogram"].to_numpy(), "periodogram", GREY),
+        Layer("line", density.index, logs["smoothed"].to_numpy(), "smoothed", VERMILION),
     )
     of = "residuals" if isinstance(x, Fit) else subject_of(x).name
     return Chart(f"Spectrum of {of}", layers, "Cycles per observation", "Base-10 log")

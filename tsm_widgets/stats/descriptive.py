@@ -12,7 +12,7 @@ from ..data.ordering import in_time_order
 from ..errors import DataError
 from ..estimation.long_run import KERNELS
 from ..estimation.measures import shape
-from ..report.numbers import number
+from ..report.numbers import number, without_dust
 from ..report.tables import Table
 from .subject import subject_of
 
@@ -108,8 +108,11 @@ def spectrum(x: Any, lags: int | None = None) -> pd.DataFrame:
 def summary_table(statistics: pd.DataFrame) -> Table:
     """Of what `describe` gives."""
     header = ("", "Count", "Missing", "Mean", "S.d.", "Min", "Median", "Max", "Skew", "Kurtosis")
-    rows = tuple(
-        (name, f"{count:,.0f}", f"{missing:,.0f}", *(number(value, 4) for value in rest))
-        for name, count, missing, *rest in statistics.itertuples(name=None)
-    )
-    return Table(rows, header)
+    rows = []
+    for name, count, missing, *values in statistics.itertuples(name=None):
+        mean, sd, least, median, most, skewness, kurtosis = values
+        mean = without_dust(mean, sd)
+        skewness = without_dust(skewness, 1.0)
+        shown = (number(each, 4) for each in (mean, sd, least, median, most, skewness, kurtosis))
+        rows.append((name, f"{count:,.0f}", f"{missing:,.0f}", *shown))
+    return Table(tuple(rows), header)

@@ -9,6 +9,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..checks import whole
 from ..data import frames
+from ..data.calendar import label
 from ..data.ordering import in_time_order
 from ..data.timeline import Timeline
 from ..errors import DataError
@@ -24,6 +25,8 @@ class Subject(NamedTuple):
     values: Floats
     name: str
     index: pd.Index
+    #: The dates of the labels in `index`, and of any rows around them.
+    timeline: Timeline
     #: The seasonal period of its dates, and the ARMA coefficients estimated to get it.
     period: int = 1
     fitted_arma: int = 0
@@ -43,6 +46,13 @@ class Subject(NamedTuple):
         return min(max(int(10 * math.log10(n)), 2 * self.period + 1), n // 2)
 
 
+def date_in_words(row_label: Any, timeline: Timeline) -> str:
+    """The date of the row with this label, which may be in a column; else the label itself."""
+    if timeline.axis is timeline.index:
+        return label(row_label)
+    return timeline.label(timeline.index.get_loc(row_label))
+
+
 def subject_of(x: Any, *, ordered: bool = True) -> Subject:
     """Missing values at the ends are dropped; inside, only if the order does not matter."""
     if isinstance(x, Fit):
@@ -53,8 +63,10 @@ def subject_of(x: Any, *, ordered: bool = True) -> Subject:
         arma = solution_of(x).count_free(problem.arma_parameters)
         index = problem.index
         if not ordered:
-            return Subject(values, name, index, 1, arma)
-        return Subject(values, name, index, problem.timeline.seasons, arma, bool(problem.exogenous))
+            return Subject(values, name, index, problem.timeline, 1, arma)
+        timeline = problem.timeline
+        is_regressed = bool(problem.exogenous)
+        return Subject(values, name, index, timeline, timeline.seasons, arma, is_regressed)
     frame = frames.as_frame(x)
     name = frames.only_series(frame)
     timeline = Timeline(frame.index)
@@ -69,15 +81,15 @@ def subject_of(x: Any, *, ordered: bool = True) -> Subject:
             advice(
                 f"{name!r} is missing at {timeline.label(present[gaps.argmax()] + 1)}. Use a "
                 "stretch without gaps; ",
-                for_gaps(timeline.put_in > 0),
+                for_gaps(timeline.put_in > 0, timeline.frequency),
             )
         )
     values = values[present]
     if np.ptp(values) <= 1e-14 * np.abs(values).max():
         raise DataError(f"{name!r} is constant, so there is nothing to measure.")
     if not ordered:
-        return Subject(values, name, frame.index[present])
+        return Subject(values, name, frame.index[present], timeline)
     start = present[0]
     stop = present[-1] + 1
     timeline.warn_of_gaps(start, stop)
-    return Subject(values, name, frame.index[start:stop], timeline.seasons)
+    return Subject(values, name, frame.index[start:stop], timeline, timeline.seasons)

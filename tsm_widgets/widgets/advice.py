@@ -30,6 +30,26 @@ CONTROLS: Controls = {
     "dayfirst": f"the choice for 01/02/2020, {_READING},",
     "dates": f"Dates in, {_READING},",
     "century": f"Century, {_READING},",
+    # The settings of models, tests and simulations.
+    "about_a_trend": "Set About to A linear trend",
+    "bootstrap": "the bootstrap",
+    "carryover": "Tick Carry over",
+    "cointegrating_method": "set Method to Fully modified or Dynamic OLS",
+    "conditional_method": "Set Method to Conditional likelihood",
+    "constant_correlations": "Set Correlations to Constant (CCC)",
+    "constant_intercept": "set Intercept to Constant",
+    "dependent_shocks": "Random blocks as the Shocks, or in a panel Wild shocks or Whole rows",
+    "differenced_effects": "Set Effects to First differences",
+    "engle_granger": "Engle and Granger's test, on a regression",
+    "filter_method": "Set Method to Mixture filter",
+    "fixed_effects": "Set Effects to Fixed (within)",
+    "global_search": "the result with Search set to Global",
+    "log_lags": "Tick Own lags as log(1 + y), or set Mean to Linear",
+    "mean_intercept": "Set Intercept to Mean",
+    "no_intercept": "setting Intercept to None",
+    "sup_lm": "Break: sup-LM",
+    "three_stage": "set Method to 3SLS",
+    "whole_rows": "Setting By to Whole rows",
 }
 
 

@@ -15,7 +15,7 @@ from ..arrays import Floats
 from ..data.calendar import label
 from ..report.charts import Chart, Layer, bar_width, is_dated, positions, visible
 from ..report.images import image, save_image
-from ..report.ticks import date_ticks, number_ticks
+from ..report.ticks import date_ticks, number_ticks, ticks_across
 from .parts import Scripted, script, sentence, styled, stylesheet
 from .pictured import Drawing, Pictured
 
@@ -166,7 +166,7 @@ class LiveChart(Pictured):
             _set_ticks(self._x_axis, [float(at) for at in labels], ".0f", labels)
         else:
             whole = any(layer.x.dtype.kind != "f" for layer in chart.layers)
-            _set_ticks(self._x_axis, *number_ticks(low, high, max(pixels // 55, 3), whole))
+            _set_ticks(self._x_axis, *ticks_across(low, high, pixels, whole))
         _set_ticks(self._y_axis, *number_ticks(bottom, top, self._height // 28, False))
         for scale, ends in zip(self._scales.values(), ((low, high), (bottom, top)), strict=True):
             with scale.hold_sync():
@@ -260,12 +260,12 @@ def _set_ticks(
 
 
 def _is_guide(layer: Layer) -> bool:
-    return layer.kind in ("band", "dashes")
+    return layer.kind in ("band", "dashes", "limit")
 
 
 def _padded(low: float, high: float, share: float = 0.0) -> tuple[float, float]:
     size = max(abs(low), abs(high))
-    room = share * (high - low) if high - low > 1e-13 * size else (1e-6 * size or 1.0)
+    room = share * (high - low) if high - low > 1e-13 * size else (0.05 * size or 1.0)
     return low - room, high + room
 
 
@@ -293,13 +293,13 @@ def _outline(
 
 def _style(layer: Layer, points: int) -> dict[str, Any]:
     filled = layer.kind in ("band", "bars", "tiles")
-    width = {"band": 0, "tiles": 0, "points": 0, "marks": 0, "bars": 0.5}.get(
+    width = {"band": 0, "tiles": 0, "points": 0, "marks": 0, "bars": 0.5, "limit": 3}.get(
         layer.kind, 1.6 if points < 500 else 1.0
     )
     return {
         "colors": [layer.colour],
         "stroke_width": width,
-        "line_style": "dashed" if layer.kind == "dashes" else "solid",
+        "line_style": "dashed" if layer.kind in ("dashes", "limit") else "solid",
         "fill": "inside" if filled else "none",
         "fill_colors": [layer.colour],
         "fill_opacities": [{"band": 0.18, "tiles": 1.0}.get(layer.kind, 0.9)],

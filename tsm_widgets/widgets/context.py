@@ -17,8 +17,8 @@ from .worker import Job, Worker
 class Bridge(Scripted):
     """Carries the stylesheet, says when the page is listening, and hands files to the browser."""
 
-    _esm = script("save.js", "bridge.js")
-    _css = stylesheet("style.css")
+    _esm = script("save.js", "access.js", "bridge.js")
+    _css = stylesheet("style.css", "access.css")
     #: Whether a reload of the page brings the work back.
     has_copy = Bool().tag(sync=True)
     #: Whether the page should say when the kernel stops answering, as Voila itself does not.

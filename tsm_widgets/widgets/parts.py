@@ -23,8 +23,8 @@ def static(name: str) -> str:
     return (_STATIC / name).read_text(encoding="utf-8")
 
 
-def stylesheet(name: str) -> str:
-    return static("theme.css") + static(name)
+def stylesheet(*names: str) -> str:
+    return "".join(map(static, ("theme.css", *names)))
 
 
 def script(*names: str) -> str:
@@ -102,8 +102,8 @@ class Message(ipw.HTML):
         self.say(text)
 
     def say(self, text: str = "") -> None:
-        self.text = text
-        self.value = f'<span role="{self._role}">{escape(text)}</span>' if text else ""
+        self.text = for_the_mouse(text)
+        self.value = f'<span role="{self._role}">{escape(self.text)}</span>' if text else ""
         show(self, bool(text))
 
 

@@ -1,13 +1,11 @@
 """`tsm.plot`: a live chart of a series, a fit or a forecast."""
 
-from dataclasses import replace
 from inspect import signature
 from typing import Any
 
 from ..checks import listing, one_of
 from ..errors import SpecificationError
-from ..estimation.fit import Fit, problem_of
-from ..report.charts import Multiples, on_dates
+from ..report.charts import Multiples
 from ..session.charts import builders
 from .chart import LiveChart
 from .multiples import ChartGrid
@@ -78,10 +76,4 @@ def plot(subject: Any, kind: str | None = None, **options: Any) -> Any:
         takes = f"takes {listing(offered)}" if offered else "has no options"
         raise SpecificationError(f"The {kind!r} chart {takes}; it has no {name!r}.", name)
     drawn = kinds[kind](subject, **options)
-    if isinstance(fit := getattr(subject, "fit", subject), Fit):
-        timeline = problem_of(fit).timeline
-        if isinstance(drawn, Multiples):
-            drawn = replace(drawn, charts=tuple(on_dates(each, timeline) for each in drawn.charts))
-        else:
-            drawn = on_dates(drawn, timeline)
     return ChartGrid(drawn) if isinstance(drawn, Multiples) else LiveChart(drawn, height=300)

@@ -9,6 +9,7 @@ import ipywidgets as ipw
 
 from ..estimation.verdict import Verdict
 from ..report.tables import Answer, Report, Table
+from .advice import for_the_mouse
 
 
 @dataclass(frozen=True)
@@ -59,7 +60,8 @@ class ResultText(ipw.HTML):
         self.draw(*blocks)
 
     def draw(self, *blocks: Block | Summarised) -> None:
-        self.blocks = [each if isinstance(each, Block) else each.summary() for each in blocks]
+        summarised = (each if isinstance(each, Block) else each.summary() for each in blocks)
+        self.blocks = [_with_controls(each) for each in summarised]
         self.value = "".join(map(_html, self.blocks))
 
     def clear(self) -> None:
@@ -75,6 +77,18 @@ class ResultText(ipw.HTML):
             elif report != Report(""):
                 reports.append(report)
         return reports
+
+
+def _with_controls(block: Block) -> Block:
+    """With the names of controls in place of advice that is for Python."""
+    match block:
+        case Report():
+            warnings = tuple(map(for_the_mouse, block.warnings))
+            return replace(block, warnings=warnings, notes=tuple(map(for_the_mouse, block.notes)))
+        case Verdicts():
+            verdicts = block.verdicts
+            return Verdicts([each._replace(advice=for_the_mouse(each.advice)) for each in verdicts])
+    return block
 
 
 def _html(block: Block) -> str:

@@ -1,14 +1,24 @@
 """Fitted values, residuals, their distribution, and what the usual tests of them take."""
 
 from abc import abstractmethod
-from collections.abc import Mapping, Sequence
-from typing import ClassVar
+from collections.abc import Container, Mapping, Sequence
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
 from ..shocks import ErrorDistribution, Paths
 from .core import Problem
+
+#: What the usual advice on residuals may suggest.
+UsualRemedy = Literal["asymmetry", "difference", "seasonal_difference", "seasonal_ma"]
+
+
+class Remedies(NamedTuple):
+    #: The family's own advice, for the topics in which the usual advice does not suit it.
+    by_topic: Mapping[str, str] = {}
+    #: What the model has already, and so is not advised to try.
+    in_use: Container[UsualRemedy] = ()
 
 
 class Residuals(Problem):
@@ -24,9 +34,8 @@ class Residuals(Problem):
     has_fitted_values: bool
     #: Whether the standardised residuals follow `law` at every date.
     has_iid_shocks: bool
-    #: The usual checks that apply, and what to try when one fails, if not the usual remedy.
+    #: The usual checks that apply.
     topics: Sequence[str] = ("Autocorrelation", "Volatility clustering", "Normality")
-    remedies: ClassVar[Mapping[str, str]] = {}
 
     @abstractmethod
     def paths(self, theta: Floats) -> Paths:
@@ -60,6 +69,10 @@ class Residuals(Problem):
     @abstractmethod
     def tested_together(self, theta: Floats, paths: Paths, ordered: bool) -> Floats:
         """What tests of several series' residuals take: a column for each."""
+
+    def remedies(self, cov: str) -> Remedies:
+        """What to advise when a check fails, for a fit with the covariance of this name."""
+        return Remedies()
 
     def reported_paths(self, theta: Floats) -> Paths:
         """Those that a fit shows. They may be of more series than the tests take."""

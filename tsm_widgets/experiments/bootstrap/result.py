@@ -244,7 +244,7 @@ class Bootstrap(Reported):
     def _tables(self, kind: str) -> list[Table]:
         double = self._plan.double
         fit = self.fit
-        marks = ["p-value*", "Double*"] if double else ["p-value*"]
+        pvalue_headings = ["Bootstrap p", "Double-bootstrap p"] if double else ["Bootstrap p"]
         sizes = pd.concat([self.bias, self.std_errors, self.interval(0.95, kind)], axis=1)
         corrected = self.corrected
         chances = [self._pvalues(second) for second in (False, True)[: 1 + double]]
@@ -254,24 +254,29 @@ class Bootstrap(Reported):
                 number(fit.params[p.name]),
                 number(corrected[p.name]),
                 *(number(x, 4) for x in sizes.loc[p.name]),
-                *(_starred(each[p.name]) if p.testable else "" for each in chances),
+                *(_pvalue_or_blank(each[p.name]) if p.testable else "" for each in chances),
             )
             for p in problem_of(fit).parameters
             if p.name not in fit.model.fixed
         )
         header = "Parameter", "Estimate", "Corrected", "Bias", "Std. error", "2.5%", "97.5%"
-        tables = [Table(rows, (*header, *marks))]
+        tables = [Table(rows, (*header, *pvalue_headings))]
         each = zip(
             self._plan.observed.items(),
             *map(self._test_pvalues, (False, True)[: 1 + double]),
             strict=True,
         )
         rows = tuple(
-            (name, decimals(value_of(test)), getattr(test, "_pvalue_text", ""), *map(_starred, own))
+            (
+                name,
+                decimals(value_of(test)),
+                getattr(test, "_pvalue_text", ""),
+                *map(_pvalue_or_blank, own),
+            )
             for (name, test), *own in each
         )
         if rows:
-            tables.append(Table(rows, ("Test", "Statistic", "Asymptotic", *marks)))
+            tables.append(Table(rows, ("Test", "Statistic", "Asymptotic p", *pvalue_headings)))
         return tables
 
     def summary(self, kind: str = "equal_tail") -> Report:
@@ -281,10 +286,7 @@ class Bootstrap(Reported):
         )
         facts = self._plan.fact, ("Replications", done), ("Intervals", kind.replace("_", " "))
         title = f"{self._plan.title} of {solution_of(self.fit).subject}"
-        note = (
-            "Corrected is the estimate less its bias. "
-            "* From the replications, and not from an asymptotic distribution."
-        )
+        note = "Corrected is the estimate less its bias."
         return Report(title, facts, tuple(self._tables(kind)), self.warnings, (note,))
 
     def _chart(self, parameters: Any = None) -> Multiples:
@@ -299,5 +301,5 @@ class Bootstrap(Reported):
         return histograms(f"{len(draws):,} replications", each, "estimate")
 
 
-def _starred(p: float) -> str:
-    return "" if math.isnan(p) else f"{pvalue(p)}*"
+def _pvalue_or_blank(p: float) -> str:
+    return "" if math.isnan(p) else pvalue(p)

@@ -14,6 +14,7 @@ from ...estimation.drifting import trending
 from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.refitting import refit_on_sample
 from ...estimation.schemes import RESAMPLED, Shocks
+from ...remedies import Remedy, advice
 from ...sampling.progress import watched
 from ...sampling.runner import replicate, run_each
 from ...stats.subject_fit import checked_fit, dependence
@@ -37,9 +38,13 @@ def _doubts(fit: Fit, shocks: Shocks) -> Iterator[str]:
     keeps_units = is_whole or (shocks.kind == "wild" and not shocks.block)
     is_by_unit = solution_of(fit).cov_name == "cluster" and keeps_units
     if dependence(fit) is not None and not (shocks._keeps_dependence or is_by_unit):
-        yield (
-            "These shocks ignore the dependence that the fit's own standard errors allow for. Try "
-            "'stationary' blocks, or in a panel 'wild' shocks or whole 'observations'."
+        yield advice(
+            "These shocks ignore the dependence that the fit's own standard errors allow for. Try ",
+            Remedy(
+                "dependent_shocks",
+                "'stationary' blocks, or in a panel 'wild' shocks or whole 'observations'",
+            ),
+            ".",
         )
     has_endogenous_regressors = (
         problem.offers(Diagnostics)
@@ -48,9 +53,11 @@ def _doubts(fit: Fit, shocks: Shocks) -> Iterator[str]:
         and len(problem.explained()) == 1
     )
     if has_endogenous_regressors and not is_whole:
-        yield (
+        yield advice(
             "The endogenous regressors are held fixed, so the replications do not have the bias of "
-            "instrumental variables. shocks='observations' would."
+            "instrumental variables. ",
+            Remedy("whole_rows", "shocks='observations'"),
+            " would.",
         )
     if shocks.kind in ("stable", "formula"):
         yield "The fit's scale is kept only if these shocks have variance 1."

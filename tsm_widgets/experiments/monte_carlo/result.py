@@ -1,6 +1,7 @@
 """What a Monte Carlo experiment found."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -218,6 +219,8 @@ class MonteCarlo(Reported):
             points = self.quantiles((0.05, 0.5, 0.95)).set_axis(["5%", "Median", "95%"], axis=1)
             rates = self.rejections().set_axis(["Rejects at 1%", "at 5%", "at 10%"], axis=1)
             both = pd.concat([points[~points.index.isin(names, level=1)], rates], axis=1)
+            if layout.is_warp:  # in a table, the asterisk would read as significance
+                both = both.rename(lambda name: re.sub(r"\*$", ", bootstrap", name), level=1)
             tables.append(
                 _table("Statistic", both.sort_index(level=0, sort_remaining=False), rates.columns)
             )
@@ -232,7 +235,7 @@ class MonteCarlo(Reported):
             else []
         )
         if layout.is_warp:
-            notes.append("* is by the bootstrap, at warp speed.")
+            notes.append("The bootstrap is at warp speed.")
         notes.append(f"A rate near 5% has a Monte Carlo error of {error:.1f} points.")
         facts = (*layout.facts, ("Replications", counts))
         return Report(

@@ -27,6 +27,7 @@ from ...report.numbers import decimals, pvalue
 from ...report.tables import Reported
 from ...stats.multivariate import portmanteau
 from ...stats.residual_tests import ljung_box
+from ...stats.subject import date_in_words
 
 CRITERIA = ("aic", "bic", "hqc")
 COLUMNS = ("loglik", *CRITERIA, "q_pvalue", "converged")
@@ -135,6 +136,9 @@ class Field:
     def facts(self) -> tuple[tuple[str, str], ...]:
         ends = zip(self.sample or (None, None), ("the start", "the end"), strict=True)
         first, last = (otherwise if end is None else label(end) for end, otherwise in ends)
+        timeline = self.largest.timeline
+        if timeline.axis is not timeline.index:
+            first, last = (date_in_words(end, timeline) for end in self.index[[0, -1]])
         return (("Sample", f"{first} to {last} ({len(self.index):,} observations), for all"),)
 
 

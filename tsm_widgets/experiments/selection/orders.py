@@ -15,6 +15,7 @@ from ...estimation.contract import Joint
 from ...estimation.fit import Fit
 from ...estimation.model import Model, named_series
 from ...estimation.spec import takes_argument
+from ...remedies import advice, joined
 from ...report.tables import Report, Table
 from ...sampling.progress import Progress, Reporter, reporter
 from .field import CRITERIA, Entry, Field, Selection, checked_model
@@ -27,7 +28,10 @@ class OrderSelection(Selection):
     """What `tsm.select_order` returns."""
 
     def _name(self, key: Order) -> str:
-        return f"ARMA({key[0]},{key[1]})"
+        ar, ma = key
+        if not self._field.largest.offers(Joint):
+            return f"ARMA({ar},{ma})"
+        return f"VARMA({ar},{ma})" if ma else f"VAR({ar})"
 
     @property
     def table(self) -> pd.DataFrame:
@@ -39,7 +43,7 @@ class OrderSelection(Selection):
         """The fit in one cell."""
         if (ar, ma) not in self._entries:
             why = self._failures.get((ar, ma), "")
-            raise SpecificationError(f"The grid has no ARMA({ar!r},{ma!r}). {why}".strip(), "ar")
+            raise SpecificationError(f"The grid has no {self._name((ar, ma))}. {why}".strip(), "ar")
         return self._field.fit_of(self._entries[ar, ma])
 
     def _grid(self, measure: str, title: str) -> Table:
@@ -57,7 +61,10 @@ class OrderSelection(Selection):
         facts = (*self._field.facts, *self._choices)
         d = self._field.d
         after = ", after differencing" if (any(d) if isinstance(d, tuple) else bool(d)) else ""
-        return Report(f"ARMA orders for {self._field.name}{after}", facts, tables, self.warnings)
+        kind = "ARMA"
+        if self._field.largest.offers(Joint):
+            kind = "VARMA" if any(ma for _, ma in self._entries) else "VAR"
+        return Report(f"{kind} orders for {self._field.name}{after}", facts, tables, self.warnings)
 
 
 def _with_factor(params: Mapping[str, float], order: Order, terms: list[float]) -> dict[str, float]:
@@ -114,7 +121,7 @@ def _doubts(selection: OrderSelection) -> Iterator[str]:
         )
     for key in dict.fromkeys(map(selection._winner, CRITERIA)):
         if key is not None and any(key) and (warnings := selection.fit(*key).warnings):
-            yield f"{selection._name(key)}: {' '.join(warnings)}"
+            yield advice(f"{selection._name(key)}: ", joined(warnings))
 
 
 def select_order(

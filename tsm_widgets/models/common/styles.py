@@ -1,11 +1,14 @@
 """Two ways to write symbols and formulas: plain text for summaries, and LaTeX for the form."""
 
 import re
-from collections.abc import Container
+from collections.abc import Container, Sequence
+from itertools import groupby
 
 from ...data.formula.functions import OVER_TIME, POINTWISE
 from ...data.formula.tree import Call, Chain, Name, Node, Number, Unary, quoted
 from ...data.formula.tree import Text as Quotation
+from ...data.terms import Term
+from .typeset_names import as_latex, is_compound, shortened
 
 _GREEK = {
     "mean": r"\mu", "const": "c", "trend": r"\tau", "sigma2": r"\sigma^2", "omega": r"\omega",
@@ -16,7 +19,10 @@ _GREEK = {
     "g_large": "g_1", "g_edge": "r", "presample": "v",
 }  # fmt: skip
 _GREEK |= {n: "\\" + n for n in ("alpha", "beta", "gamma", "delta", "zeta", "psi", "lambda")}
-_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]{0,15}")
+_PLAIN_NAME = re.compile(r"[A-Za-z][A-Za-z0-9_]*")
+#: One of a set of dummies, such as `seasons()[Feb]`. The group is the name of the set.
+_DUMMY = re.compile(r"(.+)\[[^\[\]]+\]")
+_FEWEST_IN_A_SUM = 3
 _RANKS = {"or": 0, "and": 1, "+": 3, "-": 3, "*": 4, "/": 4, "^": 6}
 _SIGNS = {
     "*": r"\,", "<": r"\lt", ">": r"\gt", "<=": r"\le", ">=": r"\ge", "==": "=", "!=": r"\ne",
@@ -57,6 +63,10 @@ class Text:
 
     def slope(self, name: str) -> str:
         return self.marked(name, "b")
+
+    def products(self, regressors: Sequence[tuple[str, Term]]) -> list[str]:
+        """Each term times its coefficient, whose name comes with it."""
+        return [self.slope(name) + self.times + self.column(*term) for name, term in regressors]
 
     def negative(self, lag: int) -> str:
         return f"[u(-{lag}) < 0]"
@@ -109,7 +119,7 @@ class Text:
 
 
 class Latex(Text):
-    """Greek symbols. A user's name appears only if it is harmless; the legend has the rest."""
+    """Greek symbols, and the user's names as they are. The legend has those that were cut short."""
 
     dots = r"\cdots"
     times = r"\,"
@@ -125,14 +135,20 @@ class Latex(Text):
             f"{prefix}{number}", _GREEK[prefix] + (f"_{{{number}}}" if number else " ")
         )
 
-    def _safe(self, name: str) -> str:
-        if _PLAIN_NAME.fullmatch(name):
-            return name.replace("_", r"\_")
-        return self.legend.setdefault(name, f"w{len(self.legend) + 1}")
+    def _users_name(self, name: str, font: str) -> str:
+        """As one group, which can take a subscript or a power."""
+        shown = shortened(name)
+        if shown != name:
+            self.legend[name] = shown
+        if _PLAIN_NAME.fullmatch(shown):
+            return font + "{" + shown.replace("_", r"\_") + "}"
+        written = as_latex(shown)
+        return f"{{({written})}}" if is_compound(shown) else f"{{{written}}}"
 
     def named(self, name: str) -> str:
         greek = _GREEK.get(name) == "\\" + name
-        return self.marked(name, _GREEK[name] + " " if greek else rf"\mathit{{{self._safe(name)}}}")
+        symbol = _GREEK[name] + " " if greek else self._users_name(name, r"\mathit")
+        return self.marked(name, symbol)
 
     def power(self, base: str, power: int | str) -> str:
         return base if power == 1 else f"{{{base}}}^{{{power}}}"
@@ -143,10 +159,26 @@ class Latex(Text):
         return f"{text}^2" if squared else text
 
     def column(self, name: str, lag: int = 0) -> str:
-        return self.series(rf"\mathrm{{{self._safe(name)}}}", lag)
+        return self.series(self._users_name(name, r"\mathrm"), lag)
 
     def slope(self, name: str) -> str:
-        return self.marked(name, f"b_{{{self.slopes.setdefault(name, len(self.slopes) + 1)}}}")
+        return self.marked(name, f"b_{{{self._slope_number(name)}}}")
+
+    def _slope_number(self, name: str) -> int:
+        return self.slopes.setdefault(name, len(self.slopes) + 1)
+
+    def products(self, regressors: Sequence[tuple[str, Term]]) -> list[str]:
+        """A set of dummies is written as one sum."""
+        written = []
+        for dummies, members in groupby(regressors, lambda pair: _set_of_dummies(pair[1])):
+            run = list(members)
+            if dummies is None or len(run) < _FEWEST_IN_A_SUM:
+                written += super().products(run)
+                continue
+            name = run[0][0]
+            slope = self.marked(name, f"b_{{{self._slope_number(name)},j}}")
+            written.append(rf"{{\textstyle\sum_j}} {slope}{self.times}{self.column(*dummies)}")
+        return written
 
     def negative(self, lag: int) -> str:
         return rf"1_{{\{{u_{{t-{lag}}} \lt 0\}}}}"
@@ -158,4 +190,10 @@ class Latex(Text):
         return _SIGNS.get(operator, operator)
 
     def quotation(self, text: str) -> str:
-        return rf"\text{{{text if re.fullmatch(r'[0-9QM:-]+', text) else self._safe(text)}}}"
+        return f"{{{as_latex(shortened(text))}}}"
+
+
+def _set_of_dummies(term: Term) -> Term | None:
+    """The term with j for its level, if it is one of a set of dummies."""
+    match = _DUMMY.fullmatch(term.column)
+    return None if match is None else Term(f"{match[1]}[j]", term.lag)

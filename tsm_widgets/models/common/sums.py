@@ -11,7 +11,7 @@ _MOST = 5
 
 def written(style: Text, terms: Sequence[Term], prefix: str = "") -> list[str]:
     """Each term with its coefficient. The middle of a long list is left out."""
-    shown = [style.slope(prefix + t.name) + style.times + style.column(*t) for t in terms]
+    shown = style.products([(prefix + term.name, term) for term in terms])
     return shown if len(shown) <= _MOST else [*shown[:3], style.dots, shown[-1]]
 
 

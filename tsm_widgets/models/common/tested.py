@@ -46,7 +46,7 @@ _READINGS: dict[str, tuple[Tone, str, str, str]] = {
         "neutral",
         "The effects are correlated with the regressors.",
         "Prefer fixed effects.",
-        "Fixed and random effects agree, so random ones will do.",
+        "No sign that the effects are correlated with the regressors, so random ones may do.",
     ),
     "bhargava": (
         "bad",
@@ -89,8 +89,13 @@ class TestedFit(Fit):
         """The tests in the summary, by name."""
         return dict(self._tests)
 
+    def _allowances(self) -> dict[str, str]:
+        """By test, what to say in place of its advice if the fit has followed that already."""
+        return {}
+
     def _findings(self) -> list[Verdict]:
         verdicts: list[Verdict] = []
+        allowances = self._allowances()
         for key in filter(_READINGS.__contains__, self._tests):
             tone, finding, advice, otherwise = _READINGS[key]
             test = self._tests[key]
@@ -98,6 +103,9 @@ class TestedFit(Fit):
                 tone = _OPPOSITE[tone]
                 finding = otherwise
                 advice = ""
+            elif key in allowances:
+                tone = "neutral"
+                advice = allowances[key]
             verdicts.append(Verdict(tone, finding, advice, (test,)))
         return verdicts
 

@@ -105,6 +105,11 @@ class DiscreteFit(TestedFit):
             ratio |= {"name": "Overdispersion", "null": "the variance equals the mean"}
             yield "overdispersion", TestResult(**ratio, **self._solution.test_fields)
 
+    def _allowances(self) -> dict[str, str]:
+        if self._problem.model.kind == "poisson":
+            return {}
+        return {"overdispersion": "This negative binomial allows for that."}
+
     def _test_notices(self) -> Iterator[Notice]:
         is_poisson = self._problem.model.kind == "poisson"
         test = self._tests.get("overdispersion") if is_poisson else None

@@ -14,9 +14,11 @@ from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.contract import Auxiliary, Description, Part, SearchOptions
+from ...estimation.contract.residuals import Remedies
 from ...estimation.forecast import Forecast
 from ...estimation.shocks import ErrorDistribution, Paths
 from ...notices import Notice, warning
+from ...remedies import Remedy, advice
 from ...report.numbers import count
 from ..common.lagged import in_relations
 from ..common.laws import Normal
@@ -51,7 +53,6 @@ class DiscreteProblem(RegressionBase["Discrete"]):
     _last: tuple[Any, Any] = None, None
     is_discrete = True
     has_iid_shocks = False
-    remedies = {"Autocorrelation": "Add lags of the outcome, or of the index."}  # noqa: RUF012
 
     def __init__(self, model: "Discrete", variables: Variables) -> None:
         self.model = model
@@ -86,6 +87,9 @@ class DiscreteProblem(RegressionBase["Discrete"]):
         self.search = self.search._replace(
             warns_of_other_maxima=bool(model.ar), scoring_steps=20 if self.is_plain else 0
         )
+
+    def remedies(self, cov: str) -> Remedies:
+        return Remedies({"Autocorrelation": "Add lags of the outcome, or of the index."})
 
     def _check(self) -> None:
         model = self.model
@@ -357,8 +361,8 @@ class DiscreteProblem(RegressionBase["Discrete"]):
         if model._is_count and len(own):
             unbounded = model.mean == "exponential" and not model.log_lags
             if own.sum() > 0 if unbounded else own.sum() + theta[layout.ar].sum() >= 1:
-                yield warning(
-                    "explosive_counts",
-                    "With these lags the counts are explosive, in the long run."
-                    + (" Use log_lags=True, or mean='linear'." if unbounded else ""),
-                )
+                text = "With these lags the counts are explosive, in the long run."
+                if unbounded:
+                    remedy = Remedy("log_lags", "Use log_lags=True, or mean='linear'")
+                    text = advice(text, " ", remedy, ".")
+                yield warning("explosive_counts", text)

@@ -13,11 +13,13 @@ from ...data.terms import Term, shift
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.contract import Description, Forecasting, Likelihood, Problem
+from ...estimation.contract.residuals import Remedies, UsualRemedy
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum, Search
 from ...estimation.theory import ExtremumEstimator, LocationScaleTests, ShockDriven
 from ...notices import Notice, at_most_warning, headed, note, texts, warning
+from ...remedies import BOOTSTRAP, Remedy, advice
 from ...report.numbers import count
 from ...sampling.fractional import presample_loadings
 from ...sampling.progress import Reporter
@@ -30,7 +32,7 @@ from ..variance.recursion import recursion_of
 from . import fit_warnings, forecasting, wording
 from .design import Design
 from .forecasting import ForecastMoments, PathSource
-from .lags import AR
+from .lags import AR, MA
 from .layout import EquationLayout
 from .regressors import LEVEL
 from .starts import MeanStarts
@@ -383,11 +385,26 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
         if self.model.errors == "ged" and law.shape[0] < 1.1 and self.mean_parameters:
             yield warning(
                 "pointed_density",
-                "With nu this low the density comes to a point, so the standard errors of the "
-                "mean's parameters may be far too small. Use tsm.bootstrap.",
+                advice(
+                    "With nu this low the density comes to a point, so the standard errors of the "
+                    "mean's parameters may be far too small. Use ",
+                    BOOTSTRAP,
+                    ".",
+                ),
             )
         if self.recursion:
             yield from self.recursion.fit_warnings(values, law, n)
+
+    def remedies(self, cov: str) -> Remedies:
+        lags = self.model._lags
+        variance = self.model.variance
+        applies: dict[UsualRemedy, object] = {
+            "difference": lags.d,
+            "seasonal_difference": lags.seasonal_d,
+            "seasonal_ma": any(each.step > 1 and each.order for each in lags.of(MA)),
+            "asymmetry": variance is not None and variance.asymmetric,
+        }
+        return Remedies(in_use={name for name, is_used in applies.items() if is_used})
 
     def has_collapsed(self, theta: Floats) -> bool:
         """Whether the variance has shrunk onto observations that the model fits exactly."""
@@ -404,8 +421,12 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
         if self.model.nonlinear_ma == "stima" and "g_edge" not in self.model.fixed:
             yield warning(
                 "many_maxima",
-                "The likelihood has many local maxima in g_edge, so its standard error is too "
-                "small. Compare search='global', or fix g_edge at several values.",
+                advice(
+                    "The likelihood has many local maxima in g_edge, so its standard error is too "
+                    "small. Compare ",
+                    Remedy("global_search", "search='global'"),
+                    ", or fix g_edge at several values.",
+                ),
             )
         pairs = zip(self.values(theta), self.laws(theta), strict=True)
         yield from self._in_each_regime([list(self._about_a_regime(*pair)) for pair in pairs])

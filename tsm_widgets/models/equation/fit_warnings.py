@@ -14,6 +14,7 @@ from ...estimation.fit_warnings import (
     explosive_modulus,
 )
 from ...notices import Notice, unusable, warning
+from ...remedies import Remedy, advice
 from .design import Design
 from .lags import AR, MA, Lags
 
@@ -26,6 +27,8 @@ def about_roots(lags: Lags, values: Floats, nobs: int) -> Iterator[Notice]:
     for factor in lags.factors:
         radius = float(np.abs(roots[factor.prefix]).max(initial=0.0))
         part = ("seasonal " if factor.step > 1 else "") + ("AR" if factor.sign == AR else "MA")
+        is_differenced = lags.seasonal_d if factor.step > 1 else lags.d
+        remedy = "Consider one more difference." if is_differenced else "Consider differencing."
         if factor.sign == AR and radius > explosive_modulus(nobs / factor.step):
             yield unusable(
                 "explosive",
@@ -37,14 +40,14 @@ def about_roots(lags: Lags, values: Floats, nobs: int) -> Iterator[Notice]:
             yield warning(
                 "nonstationary",
                 f"The {part} part is not stationary: it has an inverse root of modulus "
-                f"{radius:.4f}. Its standard errors are not valid. Consider differencing.",
+                f"{radius:.4f}. Its standard errors are not valid. {remedy}",
                 modulus=radius,
             )
         elif factor.sign == AR and (1 - radius) * nobs < 2 * factor.step and radius > 0.9:
             yield warning(
                 "near_unit_root",
                 f"The {part} part is close to a unit root (inverse root {radius:.4f}), so its "
-                "standard errors and the intercept are unreliable. Consider differencing.",
+                f"standard errors and the intercept are unreliable. {remedy}",
                 modulus=radius,
             )
         elif factor.sign == MA and radius > 0.999:
@@ -104,8 +107,12 @@ def about_level(design: Design) -> Iterator[Notice]:
     if not design.lags.lost and abs(np.nanmean(y)) > 1e5 * np.nanstd(y):
         yield warning(
             "lost_digits",
-            "The series varies so little beside its level that const and the AR terms are all but "
-            "collinear, and lose digits. Use intercept='mean', or subtract a round number.",
+            advice(
+                "The series varies so little beside its level that const and the AR terms are all "
+                "but collinear, and lose digits. ",
+                Remedy("mean_intercept", "Use intercept='mean'"),
+                ", or subtract a round number.",
+            ),
         )
 
 

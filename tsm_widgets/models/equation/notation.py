@@ -29,12 +29,12 @@ class Writer:
         return "".join(f" {sign} {term}" for term in shown)
 
     def _regression(self, kind: int, sign: str) -> str:
-        terms = [
-            self.style.slope(each.name) + self.by + self.style.column(*each.term)
+        regressors = [
+            (each.name, each.term)
             for each in (*self.layout.regressors, *self.layout.variance_regressors)
             if each.kind == kind and each.term is not None
         ]
-        return self._sum(terms, sign, most=4)
+        return self._sum(self.style.products(regressors), sign, most=4)
 
     def _polynomial(self, prefix: str, order: int, sign: str, step: int = 1) -> str:
         powers = range(1, order + 1)

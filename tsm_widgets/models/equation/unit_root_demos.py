@@ -13,7 +13,7 @@ from ...estimation.charts import fan_chart, unit_circle_chart
 from ...estimation.fit import Fit
 from ...estimation.forecast import Forecast
 from ...estimation.linalg import residualise
-from ...report.charts import BLUE, GREEN, GREY, VERMILION, Chart, Layer, band, line
+from ...report.charts import BLUE, FAINT, GREEN, GREY, VERMILION, Chart, Layer, band, line
 from ...report.numbers import decimals, number
 from ...report.tables import Answer, Report, Table
 from ...sampling.progress import Progress, Reporter
@@ -50,12 +50,22 @@ def _shocks(length: int, seed: int) -> pd.Series:
 def _kind_of_ar1(rho: float) -> tuple[str, str]:
     if abs(rho) > 1:
         return "Explosive: a shock grows without end.", ""
-    if abs(rho) == 1:
+    if rho == 1:
         return "A unit root: a shock never fades.", "The forecast's fan widens as √h for ever."
-    life = np.log(0.5) / np.log(abs(rho)) if rho else 0.0
+    if rho == -1:
+        return "A root of −1: a shock never fades, and changes sign every period.", (
+            "The series is not stationary, and differencing would not make it so."
+        )
+    if rho == 0:
+        return "No memory: a shock is gone by the next period.", (
+            "The forecast's standard error is 1 at every horizon."
+        )
+    life = np.log(0.5) / np.log(abs(rho))
+    fading = f"Half of one is gone in {life:.1f} periods"
+    if abs(rho) <= 0.5:
+        fading = f"Only {abs(rho):.0%} of one is left after a period"
     return "Shocks fade.", (
-        f"Half of one is gone in {life:.1f} periods, and the forecast's standard error levels off "
-        f"at {(1 - rho**2) ** -0.5:.2f}."
+        f"{fading}, and the forecast's standard error levels off at {(1 - rho**2) ** -0.5:.2f}."
     )
 
 
@@ -98,6 +108,20 @@ def autoregression(rho: float, drift: float, trend: float, length: int, seed: in
     return [*charts, _response_chart([], [rho]), fan, Answer(verdict, grounds.strip())]
 
 
+def _kind_of_roots(inverse_roots: np.ndarray) -> str:
+    # A repeated root is found only to the square root of the rounding.
+    radius = np.abs(inverse_roots).max(initial=0.0)
+    if radius > 1 + 1e-6:
+        return "Explosive: an inverse AR root is outside the circle."
+    if radius < 1 - 1e-6:
+        return "Stationary: every inverse AR root is inside the circle."
+    at_one = int((np.abs(inverse_roots - 1) < 1e-6).sum())
+    on_circle = int((np.abs(inverse_roots) > 1 - 1e-6).sum())
+    if at_one < on_circle:
+        return "A root on the circle: the swings never die down."
+    return "A unit root: difference once." if at_one == 1 else "Two unit roots: difference twice."
+
+
 def roots(ar1: float, ar2: float, ma1: float, seed: int) -> list[Any]:
     own = np.roots([1.0, -ar1, -ar2]).astype(complex)
     ar = [ar1, ar2]
@@ -106,24 +130,19 @@ def roots(ar1: float, ar2: float, ma1: float, seed: int) -> list[Any]:
     circle = unit_circle_chart({"AR": own} | ({"MA": np.array([-ma1 + 0j])} if ma1 else {}))
     shocks = _shocks(200, seed)
     y = pd.Series(_filtered(ma, ar, shocks.to_numpy()), shocks.index, name="y")
-    # A repeated root is found only to the square root of the rounding.
-    radius = np.abs(own).max(initial=0.0)
-    at_one = int((np.abs(own - 1) < 1e-6).sum())
-    verdict = "Stationary: every inverse AR root is inside the circle."
-    if radius > 1 + 1e-6:
-        verdict = "Explosive: an inverse AR root is outside the circle."
-    elif radius > 1 - 1e-6:
-        verdict = (
-            "A root on the circle: the swings never die down.",
-            "A unit root: difference once.",
-            "Two unit roots: difference twice.",
-        )[at_one]
-    grounds = f"The largest has modulus {radius:.3f}."
+    verdict = _kind_of_roots(own)
+    grounds = f"The largest has modulus {np.abs(own).max(initial=0.0):.3f}."
     if np.abs(own.imag).max(initial=0.0) > 1e-6:
         grounds += f" The complex pair gives a cycle of {2 * np.pi / abs(np.angle(own[0])):.1f}"
         grounds += " periods."
     if ma1 and (np.abs(own + ma1) < 1e-6).any():
-        verdict = "The MA root cancels an AR root: the process is simpler than it is written."
+        cancelling = "The MA root cancels an AR root: the process is simpler than it is written."
+        remaining = np.delete(own, np.abs(own + ma1).argmin())
+        if np.abs(remaining).max(initial=0.0) < 1 - 1e-6:
+            verdict = cancelling
+        else:
+            verdict = _kind_of_roots(remaining)
+            grounds += f" {cancelling}"
     charts = circle, _response_chart(ma, ar), Chart("The path", (line(y, "y"),), "Period")
     return [*charts, correlogram(y, HORIZON), Answer(verdict, grounds)]
 
@@ -159,16 +178,16 @@ def null_distribution(ratios: Floats, trend: str, length: int) -> list[Any]:
     middles = pd.Index((edges[1:] + edges[:-1]) / 2)
     fine = np.linspace(-6, 4, 201)
     points = tables.dickey_fuller(0.0, trend, length - 1)["critical_values"]
-    upright = np.array([0.0, max(heights.max(), student.pdf(0))])
+    upright = np.array([0.0, 1.1 * max(heights.max(), student.pdf(0))])
 
     def marker(whose: str, point: float, colour: str) -> Layer:
         words = f"{whose} 5% point, {point:.2f}"
-        return Layer("dashes", pd.Index([point] * 2), upright, words, colour)
+        return Layer("limit", pd.Index([point] * 2), upright, words, colour)
 
     layers = (
-        Layer("bars", middles, heights, "Dickey-Fuller"),
+        Layer("bars", middles, heights, "Dickey-Fuller", FAINT),
         Layer("line", pd.Index(fine), student.pdf(fine), "Student's t", VERMILION),
-        marker("Dickey-Fuller", points[0.05], GREEN),
+        marker("Dickey-Fuller", points[0.05], BLUE),
         marker("Student's", student.ppf(0.05), VERMILION),
     )
     rows = tuple(
@@ -205,7 +224,7 @@ def rejection_rates(
 
 def power(trend: str, length: int, series: int, seed: int, progress: Reporter) -> list[Any]:
     rates = {n: rejection_rates(trend, n, series, seed, progress) for n in (length, 3 * length)}
-    layers = [Layer("dashes", pd.Index(RHOS[[0, -1]]), np.full(2, 0.05), "5%", GREY)]
+    layers = [Layer("limit", pd.Index(RHOS[[0, -1]]), np.full(2, 0.05), "5%", VERMILION)]
     for (n, rate), colour in zip(rates.items(), (BLUE, GREEN), strict=True):
         layers.append(line(rate, f"{n} observations", colour))
     short, long = (rate.iloc[-4] for rate in rates.values())

@@ -14,6 +14,7 @@ from ...estimation.metric import metric_at
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...notices import Notice, unusable
+from ...remedies import USE_FILTER, advice
 from .problem import JumpProblem
 from .process import JumpProcess
 
@@ -124,8 +125,12 @@ class JumpMoments(MomentProblem, JumpProblem):
         if self._has_strayed(theta):
             yield unusable(
                 "strayed",
-                "GMM has strayed to estimates that fit the changes far worse than its first step, "
-                "since scores also vanish far from the truth. The J test is therefore taken at the "
-                "first step. Use method='filter'.",
+                advice(
+                    "GMM has strayed to estimates that fit the changes far worse than its first "
+                    "step, since scores also vanish far from the truth. The J test is therefore "
+                    "taken at the first step. ",
+                    USE_FILTER,
+                    ".",
+                ),
             )
         yield from super().fit_warnings(theta, cov)

@@ -24,6 +24,7 @@ from ...estimation.shocks import Paths
 from ...estimation.theory import ExtremumEstimator, LocationScaleTests, ShockDriven
 from ...kernels.jumps import filter_criterion, marginal_criterion, marginal_terms, mixture_filter
 from ...notices import Notice, unusable, warning
+from ...remedies import USE_FILTER, Remedy, advice
 from ...report.numbers import count
 from ..common.laws import Normal
 from ..common.series import OneSeries
@@ -85,8 +86,11 @@ class JumpProblem(
         if not skips_gaps and not self.observed.all():
             gap = self.timeline.label(self.first + self.observed.argmin())
             raise DataError(
-                f"{name!r} is missing at {gap}. "
-                "Use method='filter', which skips missing values, or a sample without them.",
+                advice(
+                    f"{name!r} is missing at {gap}. ",
+                    USE_FILTER,
+                    ", which skips missing values, or choose a sample without them.",
+                ),
                 "sample",
             )
         poisson = model.jumps == "poisson"
@@ -122,9 +126,11 @@ class JumpProblem(
     def refusal(self, part: Part) -> str:
         if self.model.method == "filter":
             return ""
-        return (
+        return advice(
             "This method treats the changes as independent, which they are not, so the test is "
-            "not valid. Use method='filter'."
+            "not valid. ",
+            USE_FILTER,
+            ".",
         )
 
     def signal(self, theta: Floats) -> Floats:
@@ -312,15 +318,24 @@ class JumpProblem(
         if loose and self.model.method != "filter" and abs(process.carryover) < 0.05:
             yield warning(
                 "weak_carryover",
-                "Near zero, the marginal likelihood cannot tell carryover from drift, so its "
-                "estimate and standard error mislead. Use method='filter'.",
+                advice(
+                    "Near zero, the marginal likelihood cannot tell carryover from drift, so its "
+                    "estimate and standard error mislead. ",
+                    USE_FILTER,
+                    ".",
+                ),
             )
         correlation = np.corrcoef(self.changes[1:], self.changes[:-1])[0, 1]
         highest = 0.5 if self.model.carryover else 0.0
         if correlation > highest + 1.645 / math.sqrt(n):
-            advice = "Try an ARIMA model." if highest else "Try carryover=True."
+            remedy = "Try an ARIMA model."
+            if not highest:
+                remedy = advice(Remedy("carryover", "Try carryover=True"), ".")
             yield warning(
                 "autocorrelated_changes",
-                f"The changes have an autocorrelation of {correlation:.2f}, and this model cannot "
-                f"give more than {highest:g}. {advice}",
+                advice(
+                    f"The changes have an autocorrelation of {correlation:.2f}, and this model "
+                    f"cannot give more than {highest:g}. ",
+                    remedy,
+                ),
             )

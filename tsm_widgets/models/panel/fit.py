@@ -15,6 +15,7 @@ from ...estimation.fit import MAX_STEPS, qualified
 from ...estimation.forecast import Forecast
 from ...estimation.summary import criteria_rows
 from ...notices import Notice, warning
+from ...remedies import Remedy, advice
 from ...report.numbers import decimals, number
 from ...report.tables import Table
 from ...stats import durbin_watson
@@ -107,6 +108,15 @@ class PanelFit(LinearFit):
             problem = problem.again(replace(problem.model, effects="random"), problem.variables)
         return tests.hausman(problem, **self._solution.test_fields) if problem.components else None
 
+    def _allowances(self) -> dict[str, str]:
+        allowances = {}
+        if self._solution.cov_name in ("cluster", "hac"):
+            words = "These standard errors allow for that."
+            allowances = {"bhargava": words, "autocorrelation": words}
+        if self._problem.model.effects == "fixed":
+            allowances["hausman"] = "These fixed effects allow for that, and random ones would not."
+        return allowances
+
     def _test_notices(self) -> Iterator[Notice]:
         rejected = {key for key, test in self._tests.items() if test.pvalue < 0.01}
         of_correlation = {"bhargava", "autocorrelation"}
@@ -121,8 +131,12 @@ class PanelFit(LinearFit):
         if "hausman" in rejected and self._problem.components:
             yield warning(
                 "correlated_effects",
-                "The Hausman test finds the effects correlated with the regressors, which biases "
-                "these estimates. Use effects='fixed'.",
+                advice(
+                    "The Hausman test finds the effects correlated with the regressors, which "
+                    "biases these estimates. ",
+                    Remedy("fixed_effects", "Use effects='fixed'"),
+                    ".",
+                ),
             )
 
     @property

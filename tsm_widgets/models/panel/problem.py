@@ -19,6 +19,7 @@ from ...estimation.forecast import Forecast
 from ...estimation.schemes import Shocks
 from ...estimation.shocks import Paths
 from ...notices import Notice, warning
+from ...remedies import Remedy, advice
 from ...report.numbers import count, decimals, number
 from ...report.tables import Table
 from ...sampling.noise import Noise
@@ -353,11 +354,19 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
         own = set(levels.regressors.own(self.variables.name))
         mended = own & set(levels.endogenous) and model.effects in ("differences", "orthogonal")
         if own and not mended and (model.effects != "pooled" or levels.unit_name in self.given):
+            remedy = "Make the lag endogenous, with an earlier lag as instrument."
+            if model.effects != "differences":
+                remedy = advice(
+                    Remedy("differenced_effects", "Use effects='differences'"),
+                    ", with the lag endogenous and an earlier lag as instrument.",
+                )
             yield warning(
                 "nickell_bias",
-                f"Lags of {self.variables.name!r} are correlated with the units' effects, which "
-                "biases these estimates unless the periods are many (Nickell 1981). Use "
-                "effects='differences', with the lag endogenous and an earlier lag as instrument.",
+                advice(
+                    f"Lags of {self.variables.name!r} are correlated with the units' effects, "
+                    "which biases these estimates unless the periods are many (Nickell 1981). ",
+                    remedy,
+                ),
             )
         if self.components is not None and not self.components.between:
             yield warning(

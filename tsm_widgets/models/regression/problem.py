@@ -12,9 +12,12 @@ from ...data.terms import Term
 from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation.contract import Description, LongRunRelation
+from ...estimation.contract.residuals import Remedies
 from ...estimation.forecast import Forecast
 from ...estimation.shocks import Paths
+from ...estimation.verdict import about_robust_errors
 from ...notices import Notice, warning
+from ...remedies import Remedy, advice
 from ...stats import durbin_watson
 from ..common.rows import RegressionBase, Regressors, distinct
 from ..common.styles import Text
@@ -29,11 +32,6 @@ if TYPE_CHECKING:
 
 class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRelation):
     hac_weighting: str | None = "r"
-    remedies = {  # noqa: RUF012
-        "Autocorrelation": "Add lags, or use HAC standard errors.",
-        "Volatility clustering": "Keep robust standard errors, or try a dynamic equation's GARCH.",
-        "Normality": "Look for outliers. In a large sample the tests on coefficients still hold.",
-    }
 
     def __init__(self, model: "Regression", variables: Variables) -> None:
         self.model = model
@@ -48,6 +46,20 @@ class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRela
         self.topics = self.topics if self.is_time_series else ("Normality",)
         if model._method == "gmm":
             self.covariances = "robust", "standard"
+
+    def remedies(self, cov: str) -> Remedies:
+        by_topic = {
+            "Autocorrelation": "Add lags, or use HAC standard errors.",
+            "Volatility clustering": (
+                f"{about_robust_errors(cov)}, or try a dynamic equation's GARCH."
+            ),
+            "Normality": (
+                "Look for outliers. In a large sample the tests on coefficients still hold."
+            ),
+        }
+        if cov == "hac":
+            by_topic["Autocorrelation"] = "These standard errors allow for that; or add lags."
+        return Remedies(by_topic)
 
     def levels(self, rows: Ints) -> tuple[Floats, Floats]:
         y = self.variables.columns[self.variables.name][rows]
@@ -129,9 +141,13 @@ class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRela
             if watson < min(explained, 0.5) and explained < 1 - 1e-12:
                 yield warning(
                     "spurious_regression",
-                    f"R² is above the Durbin-Watson statistic of {watson:.2f}, the mark of a "
-                    "spurious regression. These standard errors are far too small. Difference the "
-                    "series; or test for cointegration, and then use method='fmols' or 'dols'.",
+                    advice(
+                        f"R² is above the Durbin-Watson statistic of {watson:.2f}, the mark of a "
+                        "spurious regression. These standard errors are far too small. Difference "
+                        "the series; or test for cointegration, and then ",
+                        Remedy("cointegrating_method", "use method='fmols' or 'dols'"),
+                        ".",
+                    ),
                 )
 
     def tested_in_order(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:

@@ -11,6 +11,7 @@ from ...estimation.collinearity import about_leverage
 from ...estimation.fit_warnings import about_instability
 from ...estimation.linalg import basis
 from ...notices import Notice, warning
+from ...remedies import Remedy, advice
 from ..panel.problem import FEW_CLUSTERS
 
 if TYPE_CHECKING:
@@ -47,8 +48,12 @@ def fit_warnings(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Ite
     if sur and inside:
         yield warning(
             "endogenous_regressors",
-            f"SUR takes {listing(inside)} as exogenous, though the system explains it. Unless "
-            "the errors are uncorrelated, use method='3sls'.",
+            advice(
+                f"SUR takes {listing(inside)} as exogenous, though the system explains it. Unless "
+                "the errors are uncorrelated, ",
+                Remedy("three_stage", "use method='3sls'"),
+                ".",
+            ),
         )
     if not sur and (weak := list(_weak(problem))):
         yield warning(

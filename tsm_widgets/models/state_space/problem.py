@@ -14,9 +14,11 @@ from ...checks import listing
 from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.contract import Choice, Description, Part, SearchOptions
+from ...estimation.contract.residuals import Remedies
 from ...estimation.forecast import Forecast
 from ...estimation.parameters import Constraints
 from ...estimation.shocks import ErrorDistribution, Paths
+from ...estimation.verdict import is_named_as_log
 from ...kernels.feedback import run_states
 from ...notices import Notice
 from ...report.numbers import count
@@ -48,11 +50,6 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
         ),
         scoring_steps=60,
     )
-    remedies = {  # noqa: RUF012
-        "Autocorrelation": "Add a component: a slope, a seasonal, a cycle or ARMA terms.",
-        "Volatility clustering": "Take logs, or try a dynamic equation's GARCH.",
-        "Normality": "Look in the smoothed disturbances for outliers and breaks.",
-    }
 
     def __init__(
         self, model: "StateSpace", structure: MatrixStructure, observations: ObservedSeries
@@ -76,6 +73,24 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
         self._starts = structure.starts(variables, rows, self.y)
         with np.errstate(all="ignore"):
             self._set_out(self._held(self._starts[0][0]))
+
+    def remedies(self, cov: str) -> Remedies:
+        model = self.model
+        present = {
+            "a slope": model.slope or model.spline,
+            "a seasonal": model.seasonal,
+            "a cycle": model.cycle,
+        }
+        absent = [name for name, is_present in present.items() if not is_present]
+        absent.append("more ARMA terms" if model.ar or model.ma else "ARMA terms")
+        additions = "a state" if model.matrices else listing(absent, "or", quote=False)
+        opening = "Try" if is_named_as_log(self.variables.name) else "Take logs, or try"
+        by_topic = {
+            "Autocorrelation": f"Add {additions}.",
+            "Volatility clustering": f"{opening} a dynamic equation's GARCH.",
+            "Normality": "Look in the smoothed disturbances for outliers and breaks.",
+        }
+        return Remedies(by_topic)
 
     def refusal(self, part: Part) -> str:
         if part in ("stability", "fixed") or len(self.variables.series) == 1:

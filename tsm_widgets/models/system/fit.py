@@ -1,5 +1,6 @@
 """What a fitted system can say, beyond any fit of several series."""
 
+import contextlib
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,8 @@ from ... import checks
 from ...errors import SpecificationError
 from ...estimation.fit import MAX_STEPS, qualified
 from ...estimation.joint import JointForecast
+from ...report.numbers import number
+from ...report.tables import Table
 from ...sampling.progress import Reporter
 from ..common.forecast_plan import ForecastPlan
 from ..joint.fit import JointFit
@@ -96,6 +99,17 @@ class SystemFit(JointFit, RegimeFit):
             )
         )
         return pd.DataFrame(vectors, columns, names).fillna(0.0).T
+
+    def _before_tests(self) -> list[Table]:
+        tables = super()._before_tests()
+        with contextlib.suppress(SpecificationError):  # the model has no one β
+            beta = self.beta
+            rows = tuple(
+                (str(relation), *(number(weight, 5) for weight in weights))
+                for relation, weights in beta.items()
+            )
+            tables.insert(0, Table(rows, ("Relation (β)", *beta.index)))
+        return tables
 
     @property
     def gaps(self) -> pd.DataFrame:

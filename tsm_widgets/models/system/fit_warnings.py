@@ -12,6 +12,7 @@ from ...errors import DataError, SpecificationError
 from ...estimation.collinearity import about_leverage, check_rank
 from ...estimation.fit_warnings import about_instability
 from ...notices import Notice, headed, warning
+from ...remedies import Remedy, advice
 from ..variance.recursion import recursion_of
 from . import identification
 from .covariances import persistence
@@ -87,15 +88,22 @@ def check_data(problem: "SystemProblem") -> None:
 
 
 def notes(problem: "SystemProblem", theta: Floats) -> Iterator[str]:
+    if any(len(relation.terms) > 1 for relation in problem.layout.relations):
+        yield (
+            "The ec parameters are those of a relation solved for its first series, so their "
+            "signs are opposite to those in β, which has every term on one side."
+        )
     if problem.layout.is_simultaneous:
         yield (
             "The residuals, their s.d., correlations and R² are those of the reduced form. The "
             "parameters, and the shocks of impulse responses, are the equations' own."
         )
     if problem.layout.current["x_structural"] and problem.model.intercept == "mean":
-        yield (
+        yield advice(
             "mean is net of the simultaneous terms, so it is not the series' mean. For the "
-            "equations' usual constants, use intercept='constant'."
+            "equations' usual constants, ",
+            Remedy("constant_intercept", "use intercept='constant'"),
+            ".",
         )
     if roots := {k: v for k, v in problem.inverse_roots(theta).items() if not k.startswith("MA")}:
         sizes = np.abs(np.concatenate(list(roots.values())))
@@ -167,7 +175,11 @@ def fit_warnings(problem: "SystemProblem", theta: Floats, cov: str) -> Iterator[
     if shared.get("dcc_alpha", 1.0) < 1e-9 and "dcc_beta" not in model.fixed:
         yield warning(
             "constant_correlations",
-            "The correlations do not move, so dcc_beta is not identified. Use tsm.CCC().",
+            advice(
+                "The correlations do not move, so dcc_beta is not identified. ",
+                Remedy("constant_correlations", "Use tsm.CCC()"),
+                ".",
+            ),
         )
     for vector in vectors(layout, shared):
         sizes = [

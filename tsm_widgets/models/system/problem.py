@@ -15,6 +15,7 @@ from ...data.terms import Term
 from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation.contract import Causality, Description
+from ...estimation.contract.residuals import Remedies
 from ...estimation.fit_warnings import about_curved_trend
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum, Search
@@ -41,7 +42,7 @@ from . import (
 from .generation import SystemGenerator
 from .layout import OF_THE_MEAN, SystemLayout
 from .likelihood import GraphLikelihood
-from .parts import BEKK
+from .parts import BEKK, DCC
 
 if TYPE_CHECKING:
     from .spec import System
@@ -371,6 +372,19 @@ class SystemProblem(GraphLikelihood, Causality):
 
     def inverse_roots(self, theta: Floats) -> dict[str, np.ndarray]:
         return polynomials.inverse_roots(self.layout, self.regimes(theta))
+
+    def remedies(self, cov: str) -> Remedies:
+        variance = self.model.variance
+        if variance is None:
+            return Remedies()
+        if isinstance(variance, BEKK):
+            wider = "full matrices" if variance.diagonal else "higher orders"
+        elif variance.margins.asymmetric:
+            wider = "higher orders in the variances"
+        else:
+            wider = "higher orders or asymmetry in the variances"
+        other = "BEKK" if isinstance(variance, DCC) else "DCC"
+        return Remedies({"Volatility clustering": f"Try {wider}, or {other}."})
 
     def describe(self, theta: Floats) -> Description:
         return notation.describe(

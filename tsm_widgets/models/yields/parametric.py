@@ -14,6 +14,7 @@ from ...estimation.compiled import Compiled
 from ...estimation.parameters import Constraints, Inequality, Parameter
 from ...kernels.yields import BETA, yield_criterion, yield_terms
 from ...notices import Notice, note, warning
+from ...remedies import BOOTSTRAP, advice
 from . import starts, trends
 from .curves import Curves
 from .distributions import Distribution
@@ -82,8 +83,12 @@ class Parametric(YieldLikelihood):
         if self.family.code != BETA or not 1 + 1e-6 < (least := self.betas(theta).min()) < 2:
             return []
         return [
-            f"With β as low as {least:.2f}, the scale's standard error has no theory behind it: "
-            "use tsm.bootstrap."
+            advice(
+                f"With β as low as {least:.2f}, the scale's standard error has no theory behind "
+                "it: use ",
+                BOOTSTRAP,
+                ".",
+            )
         ]
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
@@ -191,7 +196,7 @@ class TwoStage(Parametric):
 
     def notes(self, theta: Floats) -> list[str]:
         note = "The criteria count the trend's parameters. The standard errors take the trend as "
-        return [note + "known; tsm.bootstrap does not.", *super().notes(theta)]
+        return [advice(note, "known; ", BOOTSTRAP, " does not."), *super().notes(theta)]
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from super().fit_warnings(theta, cov)

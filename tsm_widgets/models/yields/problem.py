@@ -5,7 +5,7 @@ import math
 from abc import abstractmethod
 from collections.abc import Iterator, Sequence
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +15,7 @@ from ...arrays import Floats
 from ...data.timeline import Timeline
 from ...errors import DataError, EstimationError
 from ...estimation.contract import Description, Forecasting, Likelihood, Part, SearchOptions
+from ...estimation.contract.residuals import Remedies
 from ...estimation.forecast import Forecast
 from ...estimation.local_search import LocalOptimum
 from ...estimation.parameters import Inequality
@@ -59,11 +60,6 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
     has_iid_shocks = False
     _last_moments: tuple[object, tuple[float, float]] = None, (math.nan, math.nan)
     moving_origin = "The parameters are those of each window's last year, so they follow the trend."
-    remedies: ClassVar = {
-        "Autocorrelation": "Good and bad years come in runs, or the trend needs more freedom.",
-        "Volatility clustering": "Try a spread that changes in another way, or a later start.",
-        "Normality": "Under the right family they would be: try another.",
-    }
 
     def __init__(self, model: "YieldModel", record: Record) -> None:
         self.model = model
@@ -80,6 +76,14 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
                 "sample",
             )
         self.rows = slice(int(record.rows[0]), int(record.rows[-1]) + 1)
+
+    def remedies(self, cov: str) -> Remedies:
+        by_topic = {
+            "Autocorrelation": "Good and bad years come in runs, or the trend needs more freedom.",
+            "Volatility clustering": "Try a spread that changes in another way, or a later start.",
+            "Normality": "Under the right family they would be: try another.",
+        }
+        return Remedies(by_topic)
 
     @property
     def index(self) -> pd.Index:

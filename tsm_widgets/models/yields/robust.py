@@ -1,12 +1,13 @@
 """Rating in the style of the USDA's Risk Management Agency: a robust spline and its residuals."""
 
 import math
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
 from ...errors import EstimationError
+from ...estimation.contract.residuals import Remedies
 from ...estimation.linalg import least_squares, residualise
 from ...estimation.parameters import Parameter
 from ...report.numbers import number
@@ -82,7 +83,6 @@ class RobustSpline(YieldProblem):
 
     parameters = (Parameter("level"), Parameter("slope"), Parameter("kappa"))
     mean_parameters = ("level", "slope")
-    remedies: ClassVar = {**YieldProblem.remedies, "Normality": "This method does not need that."}
 
     def __init__(self, model: "YieldModel", record: Record) -> None:
         super().__init__(model, record)
@@ -116,6 +116,10 @@ class RobustSpline(YieldProblem):
             quartiles = float(np.diff(np.quantile(errors, [0.25, 0.75]))[0])
             width = 0.9 * min(errors.std(ddof=1), quartiles / 1.34 or np.inf) * len(errors) ** -0.2
             self.latest = Mixture(weights, errors, np.array([model.smoothing or width]))
+
+    def remedies(self, cov: str) -> Remedies:
+        usual = super().remedies(cov).by_topic
+        return Remedies({**usual, "Normality": "This method does not need that."})
 
     def trend(self, theta: Floats, years: Any) -> Any:
         return self.coefficients @ hinges(years, self.years[-1], self.knots)

@@ -20,6 +20,7 @@ from ...stats.diagnosis import as_table, diagnose
 from ..charts import builders
 from ..contents import Contents, Picture, Result
 from ..sources import Source
+from .comparing import ComparisonPlan, comparison_plan
 from .program import as_script, cells
 
 _STYLE = """
@@ -75,11 +76,12 @@ def _model(result: Result) -> Iterator[Report | Picture]:
             yield Report("Tests", tables=(table,) if table.rows else (), notes=notes)
 
 
-def _compared(named: dict[str, Result]) -> Iterator[Report | Picture]:
-    comparison = compare({name: result.fit for name, result in named.items()})
+def _compared(plan: ComparisonPlan) -> Iterator[Report | Picture]:
+    fits = {name: result.fit for name, result in plan.results.items()}
+    comparison = compare(fits, **plan.table_options)
     yield comparison.summary()
     with contextlib.suppress(TsmError), Log().listening() as log:
-        chart = comparison._chart()
+        chart = comparison._chart(**plan.chart_options)
         yield picture(chart)
         yield Report("", notes=tuple(log.doubts))
 
@@ -99,8 +101,9 @@ def page(contents: Contents) -> bytes:
         ("Data", [piece for source in used for piece in _data(source)]),
         *((name, list(_model(result))) for name, result in named.items()),
     ]
-    if len(named) > 1:
-        sections.append(("The models compared", list(_compared(named))))
+    plan = comparison_plan(contents)
+    if len(plan.results) > 1:
+        sections.append(("The models compared", list(_compared(plan))))
     sections += [(finding.title, list(finding.pieces)) for finding in contents.findings]
     program = as_script(
         [each for each in cells(contents, False) if each.kind not in ("title", "text")]

@@ -17,6 +17,7 @@ from ..code import comment
 from ..contents import Contents, KeptResult, Request, Result
 from ..sources import Source
 from ..steps import DataOrigin
+from .comparing import comparison_plan
 from .vetting import IMPORTS, faults
 
 MAX_CARRIED = 50_000_000
@@ -169,8 +170,13 @@ def cells(contents: Contents, carries: bool = True, is_script: bool = True) -> l
         with contextlib.suppress(TsmError):
             lines += code.residual_tests(result.fit, diagnose(result.fit))
         body += [Cell("heading", name), Cell("code", "\n".join(lines))]
-    if len(named) > 1:
-        body += [Cell("heading", "The models compared"), Cell("code", "print(tsm.compare(fits))")]
+    plan = comparison_plan(contents)
+    if len(plan.results) > 1:
+        ticked = "fits"
+        if len(plan.results) < len(named):
+            ticked = f"{{name: fits[name] for name in {list(plan.results)!r}}}"
+        comparison = code.call("tsm.compare", ticked, **plan.table_options)
+        body += [Cell("heading", "The models compared"), Cell("code", f"print({comparison})")]
     for finding in contents.findings:
         body += [Cell("heading", finding.title), Cell("code", "\n".join(program.finding(finding)))]
     heading = [Cell("title", f"An analysis of {contents.source.name}")]

@@ -184,7 +184,10 @@ class Johansen(Reported):
     def _verdict(self) -> str:
         if self.rank == len(self._series):
             return "Every rank is rejected: the series look stationary, and need no VECM."
-        return f"The trace test finds {count(self.rank, 'cointegrating relation')} at the 5% level."
+        if self.rank == 0:
+            return "The trace test finds no evidence of cointegration at the 5% level."
+        relations = count(self.rank, "cointegrating relation")
+        return f"The trace test finds {relations} at the 5% level, and no evidence of more."
 
     @property
     def warnings(self) -> tuple[str, ...]:

@@ -1,56 +1,27 @@
 """Is it stationary? Every test on the level and on the change, and what they say together."""
 
-from collections.abc import Iterator, Mapping
+import contextlib
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ...checks import generator, listing
-from ...data.calendar import label
+from ...checks import generator
+from ...data.timeline import Timeline
 from ...errors import DataError, SpecificationError, TsmError
 from ...estimation.long_run import HAC
+from ...remedies import advice
 from ...report.numbers import decimals
 from ...report.tables import Answer, Report, Reported, Table
 from ...sampling.progress import Progress, Reporter, reporter
 from ..result import TestResult
+from ..subject import date_in_words
 from . import series, short_memory, unit_roots
 from .breaks import zivot_andrews
-
-LEVEL = 0.05
-_OF_A_ROOT = ("ADF", "Phillips-Perron", "DF-GLS", "ERS")
-_OF_I0 = ("KPSS", "V/S", "R/S", "Lobato-Robinson", "HML")
-_BREAK = "Zivot-Andrews"
-Tests = Mapping[str, TestResult]
-
-
-def _rejecting(tests: Tests, names: tuple[str, ...]) -> tuple[list[str], list[str]]:
-    """Those of `names` that reject, and those that do not."""
-    run = [name for name in names if name in tests]
-    rejecting = [name for name in run if tests[name].pvalue <= LEVEL]
-    return rejecting, [name for name in run if name not in rejecting]
-
-
-def _finding(tests: Tests) -> str:
-    """The unit root goes by the majority. Against I(0) it takes KPSS, or two of the others."""
-    against_root, rest = _rejecting(tests, _OF_A_ROOT)
-    against_i0, _ = _rejecting(tests, _OF_I0)
-    no_root = bool(against_root) and len(against_root) >= len(rest)
-    not_i0 = "KPSS" in against_i0 or len(against_i0) >= 2
-    if no_root:
-        return "neither" if not_i0 else "stationary"
-    return "root" if not_i0 else "unclear"
-
-
-def _votes(tests: Tests, names: tuple[str, ...], null: str) -> str:
-    yes, no = _rejecting(tests, names)
-    if yes and no:
-        yes_, no_ = (listing(each, quote=False) for each in (yes, no))
-        reject = "rejects" if len(yes) == 1 else "reject"
-        do = "does" if len(no) == 1 else "do"
-        return f"{yes_} {reject} {null}, but {no_} {do} not"
-    return f"all {len(yes)} tests of {null} reject it" if yes else f"no test of {null} rejects it"
+from .long_memory import MemoryEstimate, local_whittle
+from .reading import BREAK, LEVEL, OF_A_ROOT, OF_I0, Evidence, Tests, verdict
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -61,6 +32,8 @@ class Stationarity(Reported):
     change: Tests
     warnings: tuple[str, ...]
     _trend: str
+    _memory: MemoryEstimate | None
+    _timeline: Timeline
 
     @property
     def table(self) -> pd.DataFrame:
@@ -76,31 +49,28 @@ class Stationarity(Reported):
     @property
     def verdict(self) -> str:
         """Whether the series is stationary, in a sentence."""
-        level = _finding(self.level)
-        change = _finding(self.change)
-        if level == "root":
-            return {
-                "stationary": "No. It behaves as I(1): difference it once.",
-                "root": "No, nor is its change. It may be I(2), or seasonal, or need logs.",
-            }.get(change, "No. It seems to have a unit root, and its change is persistent too.")
-        return {
-            "stationary": f"Yes. It behaves as I(0), about {series.ABOUT[self._trend]}.",
-            "neither": "Not quite. It is neither I(0) nor I(1): look for a break, or long memory.",
-            "unclear": "These data cannot tell: neither a unit root nor stationarity is ruled out.",
-        }[level]
+        level, change = self._of_level_and_change
+        return verdict(level, change, self._memory, series.ABOUT[self._trend])
+
+    @property
+    def _of_level_and_change(self) -> tuple[Evidence, Evidence]:
+        return Evidence(self.level, self._trend), Evidence(self.change, "c")
 
     @property
     def _answer(self) -> Answer:
-        grounds = [
-            f"For the {part}, {_votes(tests, _OF_A_ROOT, 'a unit root')}; "
-            f"{_votes(tests, _OF_I0, 'stationarity')}."
-            for part, tests in (("level", self.level), ("change", self.change))
-        ]
-        broken: Any = self.level.get(_BREAK)
-        if broken is not None and broken.pvalue <= LEVEL and _finding(self.level) != "stationary":
+        level, change = self._of_level_and_change
+        grounds = [f"For the level, {level.votes}.", f"For the change, {change.votes}."]
+        if level.rejects_root and self._memory is not None:
+            grounds.append(
+                f"The local Whittle estimate of d, which is 0 for I(0) and 1 for I(1), is "
+                f"{self._memory.d:.2f}, with a standard error of {self._memory.std_error:.2f}."
+            )
+        if level.rejects_root_with_break and (level.doubts_i0 or not level.rejects_root):
+            broken: Any = self.level[BREAK]
+            date = date_in_words(broken.break_date, self._timeline)
             grounds.append(
                 "Zivot and Andrews' test rejects a unit root once the trend may break, after "
-                f"{label(broken.break_date)}: that one break may be the explanation."
+                f"{date}: that one break may be the explanation."
             )
         return Answer(self.verdict, " ".join(grounds))
 
@@ -108,8 +78,8 @@ class Stationarity(Reported):
     def _evidence(self) -> Report:
         rows = []
         shades = []
-        for name in (*_OF_A_ROOT, _BREAK, *_OF_I0):
-            row = [name, "I(0)" if name in _OF_I0 else "unit root"]
+        for name in (*OF_A_ROOT, BREAK, *OF_I0):
+            row = [name, "I(0)" if name in OF_I0 else "unit root"]
             shade = [0.0, 0.0]
             for test in (self.level.get(name), self.change.get(name)):
                 row += [decimals(test.statistic), test._pvalue_text] if test else ["", ""]
@@ -191,7 +161,7 @@ def stationarity(
         "Phillips-Perron": (unit_roots.phillips_perron, kernel | draws),
         "DF-GLS": (unit_roots.dfgls, rooted),
         "ERS": (unit_roots.ers, rooted),
-        _BREAK: (lambda y, _, **more: zivot_andrews(y, "both", **more), rooted),
+        BREAK: (lambda y, _, **more: zivot_andrews(y, "both", **more), rooted),
         "KPSS": (short_memory.kpss, kernel),
         "V/S": (short_memory.rescaled_variance, kernel),
         "R/S": (short_memory.rescaled_range, kernel),
@@ -202,15 +172,19 @@ def stationarity(
     doubts = [*_about_seasons(change, subject.period)]
     for tests, y, terms in zip(parts, (level, change), (trend, "c"), strict=True):
         for name, (test, options) in calls.items():
-            if name == _BREAK and y is change:
+            if name == BREAK and y is change:
                 continue
             try:
                 tests[name] = test(y, terms, **options)
-                doubts += [f"{name}: {text}" for text in tests[name].warnings]
+                doubts += [advice(f"{name}: ", text) for text in tests[name].warnings]
             except TsmError as error:
-                if name == "ADF" or (isinstance(error, SpecificationError) and name != _BREAK):
+                if name == "ADF" or (isinstance(error, SpecificationError) and name != BREAK):
                     raise
                 doubts.append(f"{name} was left out. {error}")
             if progress is not None:
                 progress(Progress("Testing", sum(map(len, parts)), 2 * len(calls) - 1))
-    return Stationarity(parts[0], parts[1], tuple(dict.fromkeys(doubts)), trend)
+    memory = None
+    with contextlib.suppress(TsmError):
+        memory = local_whittle(subject.values, trend=trend)
+    warnings = tuple(dict.fromkeys(doubts))
+    return Stationarity(parts[0], parts[1], warnings, trend, memory, subject.timeline)

@@ -7,10 +7,10 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ...checks import one_of
-from ...data.calendar import label
 from ...errors import DataError
 from ...estimation.linalg import orthonormal
 from ...sampling.progress import Reporter
+from ..subject import date_in_words
 from . import series, tables
 from .regression import LagRule, UnitRootRegression, design, triangle
 from .result import UnitRootResult, bootstrapped
@@ -106,7 +106,8 @@ def zivot_andrews(
     regression = UnitRootRegression(rows, triangle(rows), 2)
     date = subject.index[before - 1]
     what = {"both": "intercept and trend"}.get(breaks, breaks)
-    how = ("Lags", rule.words(chosen)), ("Break", f"in the {what}, after {label(date)}")
+    when = date_in_words(date, subject.timeline)
+    how = ("Lags", rule.words(chosen)), ("Break", f"in the {what}, after {when}")
     fields = about(subject, "Zivot-Andrews", "ct", regression, *how)
     fields["null"] = "a unit root with no break, against stationarity about a broken trend"
     fields["_table"] = partial(regression.table, dummies)

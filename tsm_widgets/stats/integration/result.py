@@ -10,6 +10,7 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...errors import SpecificationError
+from ...remedies import Remedy, advice
 from ...report.numbers import decimals, number
 from ...report.tables import Report, Table
 from ...sampling.resampling import resampler
@@ -17,9 +18,11 @@ from ...sampling.runner import replicate
 from ..result import TestResult, simulated
 from ..subject import Subject
 
-_REGRESSED = (
+_REGRESSED = advice(
     "The p-value ignores the regressors. If they wander it is far too small: to test for "
-    "cointegration, use tsm.stats.engle_granger."
+    "cointegration, use ",
+    Remedy("engle_granger", "tsm.stats.engle_granger"),
+    ".",
 )
 
 

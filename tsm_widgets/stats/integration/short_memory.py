@@ -13,6 +13,7 @@ from ...errors import SpecificationError
 from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.linalg import orthonormal
 from ...estimation.long_run import HAC
+from ...remedies import Remedy, advice
 from ..result import TestResult
 from ..subject import Subject
 from . import series, tables
@@ -28,7 +29,8 @@ def result(
             "The p-value ignores the regressors. If they trend or wander, it is too high."
         )
     elif isinstance(x, Fit) and "trend" in solution_of(x).names and trend == "c":
-        doubts.append("The model has a trend, so the p-value is too high. Use trend='ct'.")
+        remedy = Remedy("about_a_trend", "Use trend='ct'")
+        doubts.append(advice("The model has a trend, so the p-value is too high. ", remedy, "."))
     return TestResult(
         name=name,
         null=f"stationarity with short memory, I(0), about {ABOUT[trend]}",

@@ -131,6 +131,7 @@ def nyblom_hansen(fit: Fit, parameters: Any = None) -> StabilityTest:
         critical_values=dict(limits.critical_values(limits.integral_tail, k)),
         path=pd.Series(path, problem_of(fit).index.view(), name="Squared sum of scores"),
         by_parameter=pd.DataFrame(table, scores.listed),
+        _timeline=problem_of(fit).timeline,
         **scores.words("Nyblom-Hansen"),
     )
 
@@ -163,6 +164,7 @@ def sup_lm(fit: Fit, parameters: Any = None, *, trim: float = 0.15) -> Stability
         date=joint.idxmax(),
         **dates.fields(float(joint.max()), k),
         by_parameter=pd.DataFrame(rows, scores.listed, ["statistic", "pvalue", "date"]),
+        _timeline=problem_of(fit).timeline,
         **scores.words("Sup-LM"),
     )
 
@@ -205,5 +207,6 @@ def cusum_of_squares(x: Any, *, long_run: HAC | None = None) -> StabilityTest:
         path=path,
         critical_values={size: float(special.kolmogi(size)) for size in limits.SIZES},
         date=path.idxmax(),
+        _timeline=subject.timeline,
         details=(("Variance", f"HAC, {hac._words(bandwidth)}"),),
     )

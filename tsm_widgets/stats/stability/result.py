@@ -9,12 +9,13 @@ from scipy import special
 
 from ...arrays import Ints
 from ...checks import finite
-from ...data.calendar import label
+from ...data.timeline import Timeline
 from ...errors import DataError, SpecificationError
-from ...report.charts import GREY, VERMILION, Chart, Layer, line
+from ...report.charts import GREY, VERMILION, Chart, Layer, line, on_dates
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Report, Table
 from ..result import TestResult
+from ..subject import date_in_words
 from . import limits
 
 
@@ -27,15 +28,20 @@ class StabilityTest(TestResult):
     date: Any = None
     #: The same test of each parameter alone, if there is one.
     by_parameter: pd.DataFrame | None = None
+    _timeline: Timeline
+
+    def _in_words(self, date: Any) -> str:
+        return date_in_words(date, self._timeline)
 
     def summary(self) -> Report:
         report = super().summary()
         if self.date is not None:
-            report = replace(report, facts=(*report.facts, ("Likeliest break", label(self.date))))
+            likeliest = "Likeliest break", self._in_words(self.date)
+            report = replace(report, facts=(*report.facts, likeliest))
         if self.by_parameter is None or len(self.by_parameter) < 2:
             return report
         rows = tuple(
-            (name, decimals(statistic), pvalue(p), *map(label, date))
+            (name, decimals(statistic), pvalue(p), *map(self._in_words, date))
             for name, statistic, p, *date in self.by_parameter.itertuples()
         )
         header = ("Parameter", "Statistic", "p-value", "Break")[: len(rows[0])]
@@ -48,7 +54,7 @@ class StabilityTest(TestResult):
             mean = np.full(2, self.statistic)
             layers.append(Layer("dashes", self.path.index[[0, -1]], mean, "Its mean", GREY))
         layers.append(Layer("dashes", self.path.index[[0, -1]], level, "5% point", VERMILION))
-        return Chart(f"{self.name} test by date", tuple(layers))
+        return on_dates(Chart(f"{self.name} test by date", tuple(layers)), self._timeline)
 
 
 class Candidates(NamedTuple):

@@ -8,17 +8,18 @@ import pandas as pd
 
 from ...arrays import Ints
 from ...checks import listing, whole
-from ...data.calendar import label
 from ...errors import Cancelled, DataError, EstimationError, TsmError
 from ...estimation.contract import Criterion, Likelihood, Problem, Sandwich
 from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.long_run import HAC
 from ...estimation.refitting import refit_on_sample
+from ...remedies import SUP_LM, advice
 from ...report.numbers import count
 from ...sampling.progress import Reporter
 from ...sampling.runner import run_each
 from ..restriction_tests import wald_statistic
 from ..result import TestResult, f_ratio
+from ..subject import date_in_words
 from ..subject_fit import dependence, doubts_of, kind_words, parameter_names
 from .partial_sums import LEFT_OUT, drift_doubts, null_of, steady_parameters
 from .result import Candidates, StabilityTest
@@ -94,8 +95,9 @@ class _Split:
             try:
                 parts.append(refit_on_sample(fit, span))
             except TsmError as error:
-                where = f"From {label(span[0])} to {label(span[1])} the model cannot be fitted."
-                raise EstimationError(f"{where} {error}", "date") from None
+                start, end = (date_in_words(each, problem.timeline) for each in span)
+                where = f"From {start} to {end} the model cannot be fitted. "
+                raise EstimationError(advice(where, error), "date") from None
         # With S the sums of squares and k the coefficients, Chow's F times k is
         #   (S - S₁ - S₂) / ((S₁ + S₂) / (n - 2k)).
         # Otherwise it is (θ₁ - θ₂)' (V₁ + V₂)⁻¹ (θ₁ - θ₂), of Andrews and Fair (1988).
@@ -106,10 +108,14 @@ class _Split:
         variance = sum(each.cov.reindex(self.chosen, columns=self.chosen) for each in parts)
         statistic = wald_statistic(first - second, np.asarray(variance))
         if np.isnan(statistic):
+            date = date_in_words(index[size], problem.timeline)
             raise EstimationError(
-                f"On one side of {label(index[size])}, some of {listing(self.chosen, most=6)} are "
-                "tied, on a limit or not identified. Name other parameters, or use "
-                "tsm.stats.sup_lm, which refits nothing.",
+                advice(
+                    f"On one side of {date}, some of {listing(self.chosen, most=6)} are tied, on "
+                    "a limit or not identified. Name other parameters, or use ",
+                    SUP_LM,
+                    ", which refits nothing.",
+                ),
                 "parameters",
             )
         return statistic
@@ -118,8 +124,12 @@ class _Split:
         if self.is_classical or shortest >= 40 * len(solution_of(self.fit).constraints.free):
             return ()
         return (
-            f"With as few as {shortest} observations on one side, this version rejects a true "
-            "model too often. Prefer tsm.stats.sup_lm.",
+            advice(
+                f"With as few as {shortest} observations on one side, this version rejects a "
+                "true model too often. Prefer ",
+                SUP_LM,
+                ".",
+            ),
         )
 
 
@@ -137,7 +147,8 @@ def chow(fit: Fit, date: Any, parameters: Any = None) -> TestResult:
     split = _Split(fit, parameters)
     problem = problem_of(fit)
     size = rows_before(problem, date, "date")
-    null = f"{null_of(split.chosen)} across a break at {label(problem.index[size])}"
+    when = date_in_words(problem.index[size], problem.timeline)
+    null = f"{null_of(split.chosen)} across a break at {when}"
     words = {"name": f"Chow, {split.kind}", "null": null}
     doubts = doubts_of(fit) + split.doubts(min(size, fit.nobs - size))
     statistic = split(size) / split.df
@@ -191,6 +202,7 @@ def sup_wald(
         null=null_of(split.chosen),
         path=path,
         date=path.idxmax(),
+        _timeline=solution.problem.timeline,
         warnings=doubts,
         details=(("Dates tried", f"one in {step}"),) if step > 1 else (),
         **Candidates(sizes, fit.nobs).fields(float(path.max()), split.df),

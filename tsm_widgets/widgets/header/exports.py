@@ -66,7 +66,7 @@ class Exports:
 
     def whole(self, suffix: str) -> None:
         self.header.keeping.settled()
-        contents = self.session.contents
+        contents = self.session.snapshot()
         name = f"{self.header.files.stem}.{suffix}"
         app = self.header.app
         in_view = [app._panels[t].finding(t) for t in app._tabs.titles if t in app._panels]

@@ -70,7 +70,7 @@ const widget = {
   },
   render({ model, el }) {
     model.send({ ready: true });
-    const stops = [answerCancel(el)];
+    const stops = [answerCancel(el), keepAccessible(el)];
     if (model.get("watchful")) stops.push(watch(model, el));
     return () => stops.forEach((stop) => stop());
   },

@@ -20,6 +20,8 @@ function render({ model, el }) {
   const tools = add(head, "span", "tsm-chart-tools");
   const area = add(el, "div", "tsm-chart-area");
   const plane = add(area, "div", "tsm-plane");
+  tools.setAttribute("role", "group");
+  area.setAttribute("role", "img");
   const [rule, brush, tip, notice] = ["rule", "brush", "tip", "notice"].map((name) =>
     add(plane, "div", `tsm-${name}`),
   );
@@ -38,6 +40,8 @@ function render({ model, el }) {
     const { margin, ...view } = model.get("view");
     if (!margin) return; // the page has the widget before Python has drawn in it
     title.textContent = view.title;
+    tools.setAttribute("aria-label", `Tools for the chart ${view.title}`);
+    area.setAttribute("aria-label", model.get("notice") || `Chart: ${view.title}`);
     legend.replaceChildren();
     const keys = view.legend.length > 1 ? view.legend : [];
     for (const key of keys) addKey(legend, ...key);

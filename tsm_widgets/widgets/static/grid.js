@@ -5,7 +5,7 @@ const TALLEST = 2e6;
 const widget = {
   render({ model, el }) {
     el.classList.add("tsm-grid");
-    el.innerHTML = '<div tabindex="0" aria-label="The data"><div><table></table></div></div>';
+    el.innerHTML = '<div tabindex="0" role="region" aria-label="The data"><div><table></table></div></div>';
     const [port, table] = [el.firstChild, el.querySelector("table")];
     const spacer = port.firstChild;
     let [busy, asked] = [false, ""];

@@ -17,6 +17,7 @@ from ....estimation.search import Optimum, Search
 from ....estimation.shocks import Paths
 from ....estimation.tape import Run, Tape
 from ....notices import Notice, warning
+from ....remedies import Remedy, advice
 from ....sampling.progress import Reporter
 from ...variance.spec import corners_of
 from .. import wording
@@ -324,6 +325,10 @@ class GraphProblem(EquationProblem):
             if (np.abs(slopes.sum(axis=1) * theta) > 1e-4).any():
                 yield warning(
                     "inconsistent",
-                    "A parameter scales the series, and least squares can shrink the residuals by "
-                    "that alone, so it is not consistent. Use method='conditional'.",
+                    advice(
+                        "A parameter scales the series, and least squares can shrink the residuals "
+                        "by that alone, so it is not consistent. ",
+                        Remedy("conditional_method", "Use method='conditional'"),
+                        ".",
+                    ),
                 )

@@ -107,9 +107,11 @@ class ShocksPanel(ProcessPanel):
             f"t = np.arange(1, {v['length'] + 1})",
             f"y = lfilter([1], [1, -rho], {v['drift']} + {v['trend']} * t + shocks)",
         ]
+        if 0.5 < abs(rho) < 1:
+            lines.append("print('Half-life of a shock:', round(np.log(0.5) / np.log(abs(rho)), 3))")
+        elif abs(rho) < 1:
+            lines.append("print('Share of a shock left after a period:', abs(rho))")
         if abs(rho) < 1:
-            life = "round(np.log(0.5) / np.log(abs(rho)), 3)" if rho else "0.0"
-            lines.append(f"print('Half-life of a shock:', {life})")
             lines.append(
                 "print('Long-run forecast standard error:', round((1 - rho**2) ** -0.5, 4))"
             )
