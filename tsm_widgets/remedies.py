@@ -11,6 +11,7 @@ RemedyCode = Literal[
     "bootstrap",
     "carryover",
     "century",
+    "clusters",
     "cointegrating_method",
     "conditional_method",
     "constant_correlations",
@@ -36,15 +37,21 @@ RemedyCode = Literal[
     "mean_intercept",
     "missing_code",
     "missing_or_text",
+    "monte_carlo",
     "no_dates",
     "no_intercept",
+    "not_hamilton",
     "one_series",
+    "quicker_method",
+    "regression",
     "set_layout_down",
     "sheet",
     "skip_rows",
     "sup_lm",
     "table",
     "three_stage",
+    "time_varying",
+    "two_stage",
     "whole_rows",
 ]
 
@@ -62,6 +69,9 @@ ADD_ROWS = Remedy("add_rows", "with tsm.change_frequency at their own frequency"
 NO_DATES = Remedy("no_dates", "pass dates=False")
 BOOTSTRAP = Remedy("bootstrap", "tsm.bootstrap")
 SUP_LM = Remedy("sup_lm", "tsm.stats.sup_lm")
+USE_CLUSTERS = Remedy("clusters", "use cov='cluster'")
+USE_MONTE_CARLO = Remedy("monte_carlo", "use method='monte_carlo'")
+USE_THREE_STAGE = Remedy("three_stage", "use method='3sls'")
 USE_FILTER = Remedy("filter_method", "Use method='filter'")
 #: In data of these frequencies a missing value is no holiday, and dropping it would shift the lags.
 _WITHOUT_HOLIDAYS = ("annual", "half-yearly", "quarterly", "monthly", "weekly")

@@ -91,6 +91,8 @@ def test_axe_finds_nothing_serious_on_any_tab(page, tmp_path, request, name):
         app = Bench(page)
         expect(app.app.locator(".tsm-chart-title:visible").first).not_to_be_empty()
         auditor = Auditor(page)
+        auditor.set_theme("dark")
+        expect(app.app.locator(".bqplot .curve").first).not_to_have_css("filter", "none")
         titles = app.app.locator(".lm-TabBar-tab").all_inner_texts()
         assert len(titles) > 3
         for title in titles:

@@ -13,7 +13,7 @@ from ..data import frames
 from ..data.ordering import in_time_order, without_dates
 from ..errors import DataError
 from ..estimation.fit import Fit, solution_of
-from ..report.charts import GREY, PALETTE, SKY, VERMILION, Chart, Layer
+from ..report.charts import BLUE, FAINT, GREY, PALETTE, VERMILION, Chart, Layer
 from .correlation import autocorrelations, partial_autocorrelations
 from .descriptive import ccf, spectrum
 from .subject import subject_of
@@ -133,9 +133,9 @@ def histogram_chart(x: Any) -> Chart:
     grid, density = kernel_density(values, 0.9 * min(sd, quartiles / 1.34 or sd) * n**-0.2)
     normal = np.exp(-0.5 * ((grid - values.mean()) / sd) ** 2) / (sd * math.sqrt(2 * math.pi))
     layers = (
-        Layer("bars", pd.Index((edges[1:] + edges[:-1]) / 2), heights, "density", SKY),
+        Layer("bars", pd.Index((edges[1:] + edges[:-1]) / 2), heights, "density", FAINT),
         Layer("line", pd.Index(grid), density, "smoothed", VERMILION),
-        Layer("dashes", pd.Index(grid), normal, "normal", GREY),
+        Layer("dashes", pd.Index(grid), normal, "normal", BLUE),
     )
     of = "residuals" if isinstance(x, Fit) else subject.name
     return Chart(f"Histogram of {of}", layers, "Value")

@@ -34,6 +34,7 @@ CONTROLS: Controls = {
     "about_a_trend": "Set About to A linear trend",
     "bootstrap": "the bootstrap",
     "carryover": "Tick Carry over",
+    "clusters": "set Std. errors to Clustered by unit",
     "cointegrating_method": "set Method to Fully modified or Dynamic OLS",
     "conditional_method": "Set Method to Conditional likelihood",
     "constant_correlations": "Set Correlations to Constant (CCC)",
@@ -46,9 +47,15 @@ CONTROLS: Controls = {
     "global_search": "the result with Search set to Global",
     "log_lags": "Tick Own lags as log(1 + y), or set Mean to Linear",
     "mean_intercept": "Set Intercept to Mean",
+    "monte_carlo": "set Method to Monte Carlo",
     "no_intercept": "setting Intercept to None",
+    "not_hamilton": "the model with Hamilton's form unticked",
+    "quicker_method": "Set Method to Whittle likelihood or Conditional likelihood",
+    "regression": "a regression",
     "sup_lm": "Break: sup-LM",
     "three_stage": "set Method to 3SLS",
+    "time_varying": "Set Method to Time-varying",
+    "two_stage": "Set Method to Two-stage (IV)",
     "whole_rows": "Setting By to Whole rows",
 }
 

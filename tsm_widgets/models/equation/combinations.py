@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from ...checks import listing
 from ...errors import SpecificationError
+from ...remedies import Remedy, advice
 from ..regimes.spec import Markov, Observed
 from ..variance.spec import GARCH
 
@@ -15,6 +16,7 @@ NONLINEAR = ("bilinear", "nonlinear_ma", "component", "error_correction")
 MAX_LAGS = 1000
 MAX_EXACT_LAGS = 400
 MAX_STATES = 1024
+_NOT_HAMILTON = Remedy("not_hamilton", "hamilton=False")
 _TITLES = {
     "exact": "The exact likelihood",
     "whittle": "The Whittle likelihood",
@@ -76,8 +78,11 @@ def _of_the_method(model: "Equation") -> Iterator[tuple[str, str]]:
         barred.append("a switching variance")
     if barred:
         yield (
-            f"{_TITLES[method]} cannot take {listing(barred, 'or', quote=False)}. "
-            "Use method='conditional', which takes every part.",
+            advice(
+                f"{_TITLES[method]} cannot take {listing(barred, 'or', quote=False)}. ",
+                Remedy("conditional_method", "Use method='conditional'"),
+                ", which takes every part.",
+            ),
             "method",
         )
     if method == "gmm" and not model.instruments:
@@ -135,13 +140,21 @@ def _of_hamilton(model: "Equation") -> Iterator[tuple[str, str]]:
         barred.append("any variance model but ARCH, GARCH(garch=0), without regressors")
     if barred:
         yield (
-            f"Hamilton's form needs a finite past, so it cannot take "
-            f"{listing(barred, 'or', quote=False)}. Use hamilton=False.",
+            advice(
+                f"Hamilton's form needs a finite past, so it cannot take "
+                f"{listing(barred, 'or', quote=False)}. Use ",
+                _NOT_HAMILTON,
+                ".",
+            ),
             "hamilton",
         )
     if (states := model.regimes.regimes ** (model._regime_lags + 1)) > MAX_STATES:
         yield (
-            f"Hamilton's form would follow {states:,} histories of regimes, past the limit of "
-            f"{MAX_STATES:,}. Use fewer lags or regimes, or hamilton=False.",
+            advice(
+                f"Hamilton's form would follow {states:,} histories of regimes, past the limit "
+                f"of {MAX_STATES:,}. Use fewer lags or regimes, or ",
+                _NOT_HAMILTON,
+                ".",
+            ),
             "hamilton",
         )

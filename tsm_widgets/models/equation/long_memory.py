@@ -11,6 +11,7 @@ from ...arrays import Floats
 from ...errors import DataError, EstimationError
 from ...estimation.contract import SearchOptions
 from ...kernels.toeplitz import innovations
+from ...remedies import Remedy, advice
 from ..common.filters import convolved
 from ..variance.process import VarianceProcess
 from .design import Design
@@ -37,8 +38,12 @@ class FractionalProblem(ExactProblem):
         super().__init__(design, layout, variance)
         if len(self.y) > MAX_ROWS:
             raise DataError(
-                f"The exact ARFIMA likelihood takes up to {MAX_ROWS:,} observations, not "
-                f"{len(self.y):,}. Use method='whittle' or 'conditional'.",
+                advice(
+                    f"The exact ARFIMA likelihood takes up to {MAX_ROWS:,} observations, not "
+                    f"{len(self.y):,}. ",
+                    Remedy("quicker_method", "Use method='whittle' or 'conditional'"),
+                    ".",
+                ),
                 "method",
             )
 

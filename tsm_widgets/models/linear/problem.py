@@ -21,6 +21,7 @@ from ...estimation.search import Optimum
 from ...estimation.shocks import ErrorDistribution, Paths
 from ...estimation.theory import ExtremumEstimator, LocationScaleTests
 from ...notices import Notice, warning
+from ...remedies import Remedy, advice
 from ...report.numbers import count
 from ..common.laws import Normal
 from . import instruments
@@ -134,8 +135,12 @@ class LinearProblem(ExtremumEstimator, Likelihood, MomentConditions, LocationSca
         values, vectors = np.linalg.eigh(variance)
         if not values[0] > 1e-12 * values[-1]:
             raise EstimationError(
-                "The moments' variance is singular, as a dummy for one observation makes it, so "
-                "they cannot be weighted. Use method='2sls'.",
+                advice(
+                    "The moments' variance is singular, as a dummy for one observation makes it, "
+                    "so they cannot be weighted. ",
+                    Remedy("two_stage", "Use method='2sls'"),
+                    ".",
+                ),
                 "method",
             )
         return (vectors / np.sqrt(values)).T @ self.table.z

@@ -15,6 +15,7 @@ from ...data.terms import MAX_REGRESSORS
 from ...data.variables import MAX_CELLS
 from ...errors import DataError
 from ...estimation.linalg import basis, least_squares, triangle
+from ...remedies import Remedy, advice
 from ..common.rows import distinct
 from .sweeps import Groups
 
@@ -74,8 +75,12 @@ class Levels:
         self.periods = Groups(variables.times[rows])
         if len(self.units) < 2 or len(self.units) == len(rows):
             raise DataError(
-                "A panel needs two units or more, and some with two periods or more. For one "
-                "series or one cross-section, use tsm.Regression.",
+                advice(
+                    "A panel needs two units or more, and some with two periods or more. For one "
+                    "series or one cross-section, use ",
+                    Remedy("regression", "tsm.Regression"),
+                    ".",
+                ),
                 "unit",
             )
         self.regressors = model._regressors(variables.lists["x"])

@@ -19,7 +19,7 @@ from ...estimation.forecast import Forecast
 from ...estimation.schemes import Shocks
 from ...estimation.shocks import Paths
 from ...notices import Notice, warning
-from ...remedies import Remedy, advice
+from ...remedies import USE_CLUSTERS, Remedy, advice
 from ...report.numbers import count, decimals, number
 from ...report.tables import Table
 from ...sampling.noise import Noise
@@ -262,7 +262,8 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
         periods = self._groups(False)
         if self.model.effects == "between" or len(periods) < 5:
             raise SpecificationError(
-                "HAC errors need many periods in the regression. Use cov='cluster'.", "cov"
+                advice("HAC errors need many periods in the regression, so ", USE_CLUSTERS, "."),
+                "cov",
             )
         out = np.zeros((len(scores), np.ptp(periods.labels) + 1))
         out[:, periods.labels - periods.labels[0]] = periods.sums(scores)

@@ -11,6 +11,7 @@ from ...errors import DataError, SpecificationError
 from ...estimation.long_run import for_instruments, long_run_sum
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
+from ...remedies import USE_THREE_STAGE, advice
 from ...sampling.progress import Progress, Reporter
 from ..linear.system import TriangularSystem
 from . import identification
@@ -33,9 +34,13 @@ def _whitening(problem: "SimultaneousProblem", b: Floats) -> Any:
     moments = problem.by_cluster(moments * problem.inflation) if model.effects else moments
     if moments.shape[1] <= len(moments):
         raise DataError(
-            f"GMM's {len(moments)} moments need more "
-            f"{'units' if model.effects else 'observations'} "
-            f"than {moments.shape[1]}. Use fewer instruments, or method='3sls'.",
+            advice(
+                f"GMM's {len(moments)} moments need more "
+                f"{'units' if model.effects else 'observations'} "
+                f"than {moments.shape[1]}. Use fewer instruments, or ",
+                USE_THREE_STAGE,
+                ".",
+            ),
             "method",
         )
     total = moments @ moments.T
@@ -47,7 +52,11 @@ def _whitening(problem: "SimultaneousProblem", b: Floats) -> Any:
         return np.linalg.inv(np.linalg.cholesky(total))
     except np.linalg.LinAlgError:
         raise DataError(
-            "GMM's moments repeat each other, as with a dummy for one date. Use method='3sls'.",
+            advice(
+                "GMM's moments repeat each other, as with a dummy for one date, so ",
+                USE_THREE_STAGE,
+                ".",
+            ),
             "method",
         ) from None
 

@@ -11,7 +11,7 @@ from ...estimation.collinearity import about_leverage
 from ...estimation.fit_warnings import about_instability
 from ...estimation.linalg import basis
 from ...notices import Notice, warning
-from ...remedies import Remedy, advice
+from ...remedies import USE_THREE_STAGE, advice
 from ..panel.problem import FEW_CLUSTERS
 
 if TYPE_CHECKING:
@@ -51,7 +51,7 @@ def fit_warnings(problem: "SimultaneousProblem", theta: Floats, cov: str) -> Ite
             advice(
                 f"SUR takes {listing(inside)} as exogenous, though the system explains it. Unless "
                 "the errors are uncorrelated, ",
-                Remedy("three_stage", "use method='3sls'"),
+                USE_THREE_STAGE,
                 ".",
             ),
         )

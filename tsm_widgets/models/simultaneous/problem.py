@@ -28,6 +28,7 @@ from ...estimation.linalg import basis, orthonormal
 from ...estimation.parameters import Parameter
 from ...estimation.shocks import Paths
 from ...notices import Notice
+from ...remedies import USE_CLUSTERS, advice
 from ..common.laws import Normal
 from ..joint.lags import companion_roots, error_variances, joint_forecast
 from ..joint.problem import JointProblem
@@ -270,7 +271,9 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
 
     def by_date(self, scores: Floats) -> Floats:
         if self.model.effects:
-            raise SpecificationError("On a panel, use cov='cluster' in place of a HAC.", "cov")
+            raise SpecificationError(
+                advice("On a panel, ", USE_CLUSTERS, " in place of a HAC."), "cov"
+            )
         return super().by_date(scores)
 
     def information(self, theta: Floats) -> Floats:

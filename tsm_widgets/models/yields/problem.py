@@ -23,6 +23,7 @@ from ...estimation.shocks import Paths
 from ...estimation.solution import Solution
 from ...estimation.theory import ExtremumEstimator, LocationScaleTests, ShockDriven
 from ...notices import Notice, warning
+from ...remedies import Remedy, advice
 from ...report.numbers import count
 from ..common.laws import Normal
 from ..common.series import OneSeries
@@ -96,9 +97,10 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
                 "tests of their constancy are not valid. Compare a trend with more freedom."
             )
         if self.model.method in ("two_stage", "rma"):
-            return (
-                "This test cannot allow for a trend that was estimated in an earlier stage. Use "
-                "method='time_varying'."
+            return advice(
+                "This test cannot allow for a trend that was estimated in an earlier stage. ",
+                Remedy("time_varying", "Use method='time_varying'"),
+                ".",
             )
         return ""
 

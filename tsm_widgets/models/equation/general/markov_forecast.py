@@ -11,6 +11,7 @@ import numpy as np
 from ....arrays import Floats
 from ....errors import SpecificationError
 from ....estimation.tape import Tape
+from ....remedies import USE_MONTE_CARLO, advice
 from ..forecasting import ForecastMoments, Simulated
 from .generation import Generator
 from .model_graph import ModelGraph
@@ -53,8 +54,12 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Foreca
     first = generator.first_step
     if not problem.is_linear or first is None:
         raise SpecificationError(
-            "With Markov regimes and a nonlinear mean, or transitions that depend on the series, "
-            "there is no analytic forecast. Use method='monte_carlo'.",
+            advice(
+                "With Markov regimes and a nonlinear mean, or transitions that depend on the "
+                "series, there is no analytic forecast, so ",
+                USE_MONTE_CARLO,
+                ".",
+            ),
             "method",
         )
     push = float(np.sqrt(first.variance[0]))
@@ -65,8 +70,12 @@ def analytic(generator: Generator, simulated: Callable[[], Simulated]) -> Foreca
     reach = int(np.flatnonzero(np.append(1, np.abs(weights).max(axis=0) > noise))[-1])
     if steps * len(still) * (reach + 1) ** 2 > MAX_WORK:
         raise SpecificationError(
-            f"{steps:,} steps are too many for this model's analytic forecast. Ask for fewer, or "
-            "use method='monte_carlo'.",
+            advice(
+                f"{steps:,} steps are too many for this model's analytic forecast. Ask for "
+                "fewer, or ",
+                USE_MONTE_CARLO,
+                ".",
+            ),
             "steps",
         )
     variances = np.tile(first.variances, steps)
