@@ -49,7 +49,7 @@ class Auditor:
         self.faults = {}
         page.add_script_tag(path=AXE)
         self.dark = page.add_style_tag(path=DARK_THEME)
-        self.set_theme("light")
+        self.set_theme("dark")
 
     def set_theme(self, theme):
         self.theme = theme
@@ -82,27 +82,35 @@ def open_the_forms_folds(app):
     )
 
 
-@pytest.mark.parametrize("name", ["workbench", "unitroots", "jumps", "crops"])
-def test_axe_finds_nothing_serious_on_any_tab(page, tmp_path, request, name):
+def audit_every_tab(app):
+    expect(app.app.locator(".tsm-chart-title:visible").first).not_to_be_empty()
+    auditor = Auditor(app.page)
+    expect(app.app.locator(".bqplot .curve").first).not_to_have_css("filter", "none")
+    titles = app.app.locator(".lm-TabBar-tab").all_inner_texts()
+    assert len(titles) > 3
+    for title in titles:
+        app.tab(title)
+        expect(app.app.locator(".tsm-main:visible > :visible").first).to_be_visible()
+        open_the_forms_folds(app)
+        app.page.wait_for_timeout(250)
+        auditor.audit(title)
+    return auditor.report()
+
+
+def test_axe_finds_nothing_serious_in_the_workbench(in_voila):
+    faults = audit_every_tab(in_voila)
+    assert not faults, faults
+
+
+@pytest.mark.parametrize("name", ["unitroots", "jumps", "crops"])
+def test_axe_finds_nothing_serious_in_the_other_apps(page, tmp_path, request, name):
     if name == "crops":
         request.getfixturevalue("real_data")
     with servers.voila(tmp_path, "app", name) as address:
         page.goto(address)
-        app = Bench(page)
-        expect(app.app.locator(".tsm-chart-title:visible").first).not_to_be_empty()
-        auditor = Auditor(page)
-        auditor.set_theme("dark")
-        expect(app.app.locator(".bqplot .curve").first).not_to_have_css("filter", "none")
-        titles = app.app.locator(".lm-TabBar-tab").all_inner_texts()
-        assert len(titles) > 3
-        for title in titles:
-            app.tab(title)
-            expect(app.app.locator(".tsm-main:visible > :visible").first).to_be_visible()
-            open_the_forms_folds(app)
-            page.wait_for_timeout(400)
-            auditor.audit(title)
+        faults = audit_every_tab(Bench(page))
         page.close()
-    assert not auditor.faults, auditor.report()
+    assert not faults, faults
 
 
 def test_controls_have_names_and_the_focus_stays_in_sight(in_voila, page):
