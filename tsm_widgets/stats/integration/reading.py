@@ -129,8 +129,8 @@ def verdict(level: Evidence, change: Evidence, memory: MemoryEstimate | None, ab
         return "These data cannot tell: neither a unit root nor stationarity is ruled out."
     if level.rejects_root_with_break:
         return (
-            f"Not about {about}, but one break may explain that: with a break allowed, a unit "
-            "root is rejected."
+            f"Not about {about}. But it may be about a trend with one break, since a unit root "
+            "is rejected once that is allowed."
         )
     if level.is_split_on_root:
         return "Probably not. Stationarity is rejected, and the tests disagree about a unit root."
