@@ -32,6 +32,7 @@ RemedyCode = Literal[
     "frequency",
     "future_values",
     "global_search",
+    "keep_row_order",
     "layout_down",
     "log_lags",
     "mean_intercept",
@@ -42,6 +43,7 @@ RemedyCode = Literal[
     "no_intercept",
     "not_hamilton",
     "one_series",
+    "panel_model",
     "quicker_method",
     "regression",
     "set_layout_down",
@@ -51,6 +53,7 @@ RemedyCode = Literal[
     "table",
     "three_stage",
     "time_varying",
+    "to_wide",
     "two_stage",
     "whole_rows",
 ]
@@ -67,6 +70,9 @@ FILL_GAPS = Remedy("fill_gaps", "fill them in")
 DROP_MISSING = Remedy("drop_missing", "with data.dropna()")
 ADD_ROWS = Remedy("add_rows", "with tsm.change_frequency at their own frequency")
 NO_DATES = Remedy("no_dates", "pass dates=False")
+TO_WIDE = Remedy("to_wide", "with tsm.to_wide")
+PANEL_MODEL = Remedy("panel_model", "tsm.Panel")
+KEEP_ROW_ORDER = Remedy("keep_row_order", "use data.reset_index(drop=True)")
 BOOTSTRAP = Remedy("bootstrap", "tsm.bootstrap")
 SUP_LM = Remedy("sup_lm", "tsm.stats.sup_lm")
 USE_CLUSTERS = Remedy("clusters", "use cov='cluster'")
@@ -108,7 +114,7 @@ def parts_of(message: str | Remedy | Exception) -> tuple[str | Remedy, ...]:
     return message.parts if isinstance(message, _Advice) else (message,)
 
 
-def for_gaps(has_absent_rows: bool, frequency: str = "daily") -> str:
+def for_gaps(has_absent_rows: bool, frequency: str) -> str:
     """The ways to be rid of missing values, to end a sentence. An absent row cannot be dropped."""
     if has_absent_rows:
         return advice("or add the rows that the data lack ", ADD_ROWS, ", and ", FILL_GAPS, ".")

@@ -85,6 +85,19 @@ def test_a_blank_year_or_month_is_to_be_filled_and_not_dropped(name):
     with pytest.raises(tsm.DataError, match="fill them in") as raised:
         tsm.stats.ljung_box(series)
     assert "drop" not in f"{raised.value} {for_the_mouse(raised.value)}".lower()
+    with pytest.raises(tsm.DataError, match="fill them in") as raised:
+        tsm.Equation(series.name, ar=1).fit(series.to_frame())
+    assert "drop" not in str(raised.value)
+
+
+@pytest.mark.parametrize("title", ["Explore", "Is it stationary?", "Cointegration"])
+def test_a_panel_in_a_tab_for_series_is_told_how_to_reshape(drive, title):
+    tab = drive(tsm.datasets.load("grunfeld")).tab(title)
+    errors = [tab.error, *(each.error for each in (*tab.cards, *tab.forms))]
+    said = " ".join(each.text for each in errors)
+    said += " ".join(chart.overlay.notice for chart in getattr(tab, "charts", ()))
+    assert "Long to wide" in said
+    assert "tsm." not in said and "reset_index" not in said
 
 
 def test_a_result_in_a_tab_names_controls_and_in_python_arguments():

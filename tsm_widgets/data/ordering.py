@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..errors import DataError
 from ..notices import Notice, warning
+from ..remedies import KEEP_ROW_ORDER, TO_WIDE, advice
 from .calendar import has_dates, is_years, label
 from .calendar.finding import (
     dates_in_columns,
@@ -109,9 +110,14 @@ def _check_keys(keys: pd.Index, labels: pd.Index) -> None:
         )
     if not keys.is_unique:
         raise DataError(
-            f"{label(labels[keys.duplicated()][0])} labels more than one row. A time series has "
-            "one row per date: drop or average the repeats; spread a long table with tsm.to_wide; "
-            "or, if the rows are in time order as they stand, use data.reset_index(drop=True).",
+            advice(
+                f"{label(labels[keys.duplicated()][0])} labels more than one row. A time series "
+                "has one row per date: drop or average the repeats; spread a long table ",
+                TO_WIDE,
+                "; or, if the rows are in time order as they stand, ",
+                KEEP_ROW_ORDER,
+                ".",
+            ),
             "data",
         )
 
@@ -126,8 +132,12 @@ def _dating(frame: pd.DataFrame) -> _Dating:
             return _Dating(Timeline(dates, dates, "dates"), is_declared=True)
         if isinstance(index, pd.MultiIndex):
             raise DataError(
-                "This is a panel, or has an index of several levels. For a time series, give each "
-                "unit its own column with tsm.to_wide.",
+                advice(
+                    "This is a panel, or has an index of several levels. For a time series, "
+                    "give each unit its own column ",
+                    TO_WIDE,
+                    ".",
+                ),
                 "data",
             )
     coded = dates_in_index(index) if index.dtype.kind in "iuf" else None

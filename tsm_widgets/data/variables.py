@@ -12,7 +12,7 @@ from ..arrays import Bools, Floats, Ints
 from ..checks import listing
 from ..errors import DataError, SpecificationError
 from ..notices import note, warning
-from ..remedies import DROP_MISSING, advice, for_gaps
+from ..remedies import DROP_MISSING, PANEL_MODEL, advice, for_gaps
 from . import frames
 from .calendar import has_dates, some_labels
 from .columns import ColumnReader
@@ -103,7 +103,9 @@ class Variables:
             return in_time_order(frame, skips_gaps=skips_gaps)
         except DataError as error:
             if self._is_timed:
-                raise DataError(f"{error} For lags within units, use tsm.Panel.", "data") from None
+                raise DataError(
+                    advice(error, " For lags within units, use ", PANEL_MODEL, "."), "data"
+                ) from None
         self.is_ordered = False
         pooled = "Dates repeat or are missing, so the rows are pooled."
         return Ordered(frame, Timeline(frame.index, repeated=repeated_dates(frame)), (pooled,))
@@ -239,7 +241,7 @@ class Variables:
                 advice(
                     f"{self._first_hole(int(inside[0]), needed)}, and {unbroken} cannot skip it. "
                     "Choose a sample without gaps; ",
-                    for_gaps(self.timeline.put_in > 0),
+                    for_gaps(self.timeline.put_in > 0, self.timeline.frequency),
                 ),
                 "sample",
             )

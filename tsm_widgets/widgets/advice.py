@@ -11,6 +11,9 @@ CONTROLS: Controls = {
     "add_rows": "(Data › Reshape › Change frequency, to their own)",
     "drop_missing": "(Data › Reshape › Drop missing rows)",
     "fill_gaps": "fill them in (Data › New column › Gaps filled in)",
+    "to_wide": "(Data › Reshape › Long to wide)",
+    "panel_model": "a panel model",
+    "keep_row_order": f"set Dates in to No dates, {_READING}",
     "exact_method": "set Method to Exact likelihood",
     # A question's answers are buttons beside it.
     "answers": "",

@@ -189,7 +189,7 @@ class Design:
                 f"{term.column!r} is missing at {where}{others}. For plain ARIMA ",
                 Remedy("exact_method", "use method='exact'"),
                 ", which skips missing values; or choose a sample without them; ",
-                for_gaps(self.timeline.put_in > 0),
+                for_gaps(self.timeline.put_in > 0, self.timeline.frequency),
             ),
             "sample",
         )

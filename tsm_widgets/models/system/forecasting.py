@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import SpecificationError
 from ...estimation.joint import JointForecast
+from ...remedies import USE_MONTE_CARLO, advice
 from ...sampling.progress import Progress
 from ..common.forecast_plan import ForecastPlan, SimulatedQuantiles, check_path, settled
 from ..common.tails import tails_of
@@ -119,7 +120,7 @@ def forecast(
             )
         if isinstance(model.regimes, Markov) or (model._margins and model._margins.in_mean):
             raise SpecificationError(
-                "With Markov regimes, or a variance in the mean, use method='monte_carlo'.",
+                advice("With Markov regimes, or a variance in the mean, ", USE_MONTE_CARLO, "."),
                 "method",
             )
         calm = generator.calm()

@@ -11,6 +11,7 @@ from ...data.generate import generate
 from ...data.log import Log
 from ...errors import TsmError
 from ...estimation.model import named_series
+from ...remedies import joined
 from ...report.tables import Report
 from ...session import code
 from ...session.sources import Source
@@ -153,7 +154,7 @@ class ExplorePanel(TabPanel):
             self.table.draw(summary_table(table[0]))
             self.table_of_all.draw(summary_table(table[1]))
             self.tests.draw(tests)
-            self.notice.say(" ".join(log.doubts))
+            self.notice.say(joined(log.doubts))
             lines = [code.table("tsm.stats.describe(data)", table[1], "Statistics of every series")]
             if skip:
                 lines.append(f"data = {code.call('data.dropna', subset=names)}")

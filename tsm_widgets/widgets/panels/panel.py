@@ -10,6 +10,7 @@ from ...errors import TsmError
 from ...estimation.fit import Fit, problem_of, solution_of
 from ...estimation.model import Model
 from ...experiments.comparison import title_of
+from ...remedies import joined
 from ...report.charts import Chart
 from ...report.tables import Report
 from ...sampling.progress import Reporter
@@ -265,7 +266,7 @@ class FitPanel(TabPanel):
         earlier = "This is an earlier model: the latest has not been estimated."
         failure = self.session.failure
         behind = () if self.session.is_current and not failure else (earlier, failure)
-        self.notice.say(" ".join([*behind, *fit.warnings]))
+        self.notice.say(joined([*behind, *fit.warnings]))
         try:
             if self.cards:  # they report their own errors
                 self.complain(None)
