@@ -22,6 +22,7 @@ from ..report.charts import (
 )
 from .fit import Fit, problem_of, solution_of
 from .forecast import Forecast
+from typing import Any
 
 
 def scatter_chart(fit: Fit) -> Chart:
@@ -111,6 +112,19 @@ def volatility_forecast_chart(fit: Fit, forecast: Forecast) -> Chart:
     ahead = pd.concat([past.iloc[-1:], np.sqrt(forecast.variance)])
     layers = line(past, "conditional s.d."), line(ahead, "forecast", VERMILION)
     return Chart("Forecast of volatility", layers)
+
+def correlation_forecast_chart(fit: Any, forecast: Any) -> Chart:
+    """Of a system's first few pairs: the shocks' recent correlations, and their forecasts."""
+    ahead = forecast.correlations
+    past = _recent(problem_of(fit).timeline.on_axis(fit.correlations), len(ahead))
+    layers = []
+    for pair, colour in zip(ahead.columns, PALETTE, strict=False):
+        path = pd.concat([past[pair].iloc[-1:], ahead[pair]])
+        layers.append(line(past[pair], " and ".join(pair), colour))
+        layers.append(Layer("dashes", path.index, path.to_numpy(), "", colour))
+    shown = len(layers) // 2
+    some = f", for {shown} of {ahead.shape[1]} pairs" if shown < ahead.shape[1] else ""
+    return Chart(f"Correlations and their forecasts{some}", tuple(layers))
 
 
 def simulation_chart(fit: Fit, simulated: pd.Series | pd.DataFrame) -> Chart:

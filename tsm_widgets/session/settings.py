@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+from ..data.derived.texts import columns_named
 from ..estimation.model import named_series
 from .sources import Source
 
@@ -44,5 +45,6 @@ class TabSettings:
             return False
         if source is self.source:
             return True
-        names = [y] if isinstance(y, str) else y or source.columns
+        terms = [y] if isinstance(y, str) else y or source.columns
+        names = [name for term in terms for name in columns_named(term, source.columns)]
         return source.frame.filter(names).equals(self.source.frame.filter(names))

@@ -1,7 +1,8 @@
 """Data, with their name and the Python that loads them."""
 
 import os
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from functools import cached_property
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -27,19 +28,26 @@ from ..report.numbers import count
 from .columns import with_plain_columns
 from .series import Addition
 from .steps import DataOrigin, Step
+from ..data.derived.texts import columns_named, formula_in
+from ..data.derived.factors import is_a_factor
+from ..data.calendar.finding import dating_columns
+from ..data.ordering import periods_of
+from ..data.formula import quoted
+from ..data.formula.walking import written
+from ..data.generate import generate
+from .code import call
+from ..tasks.looking import likeliest_series
+from ..tasks.beginning import with_its_seasons
 
 OPENING_EXAMPLE = "airline"
+#: The rows in a year, where that is not the timeline's whole number of seasons.
+_CYCLES = {"weekly": 52.18}
 
 _FIRST_MODELS = {name: model for family in FAMILIES for name, model in family.examples.items()}
 #: The examples that are drawn from a model, by name.
 SIMULATED = {name: data for family in FAMILIES for name, data in family.simulated_data.items()}
 
 
-def _is_a_plain_log(formula: Node) -> bool:
-    match formula:
-        case Call("log", (Name(),)):
-            return True
-    return False
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,48 +83,75 @@ class Source:
         opening = f"data = {first}" if first else "# `data` is what the app was given."
         return "\n".join([opening, *(line for step in self.steps for line in step.lines(spell))])
 
-    def is_a_log(self, name: Any) -> bool:
-        """Whether a formula here made this column the plain log of another, and it still is."""
-        is_log = False
-        for step in self.steps:
-            if not isinstance(step, Step):
-                continue
-            if step.function == "generate":
-                for left, right in map(parse_equation, step.arguments):
-                    if left == Name(name):
-                        is_log = _is_a_plain_log(right)
-            elif step.function == "change_frequency":
-                is_log &= "last" in step.arguments
-            elif step.function not in ("dropna", "merge", "as_panel"):
-                is_log = False
-        return is_log
+    @cached_property
+    def regressors(self) -> list[str]:
+        """The columns of numbers, and those that can be factors."""
+        numeric = set(self.columns)
+        dating = dating_columns(self.frame)
+        return [
+            name
+            for name in self.frame.columns
+            if name in numeric or (name not in dating and is_a_factor(self.frame[name]))
+        ]
+
+    def suited_term(self, term: str) -> str:
+        """One of the calendar's terms, with the data's own cycle or a date in their middle."""
+        periods = periods_of(self.frame)
+        if term.startswith("fourier(") and periods.seasons > 1:
+            cycle = _CYCLES.get(periods.frequency, periods.seasons)
+            return f"fourier({cycle:g}, {min(2, int(cycle // 2))})"
+        return term.replace("''", repr(periods.label(len(periods) // 2)))
+
+    def _formula_for(self, term: str) -> str:
+        tree = formula_in(term, self.frame.columns)
+        if tree is None:
+            raise frames.no_such_column(term, self.frame, "y")
+        return f"{quoted(term)} = {written(tree)}"
+
+    def with_term(self, *terms: str) -> pd.DataFrame:
+        """The data, with a column for each of these terms."""
+        formulas = [self._formula_for(term) for term in terms if term not in self.frame.columns]
+        if not formulas:
+            return self.frame
+        frame = generate(self.frame, *formulas)
+        for term in terms:
+            if term not in frame.columns:
+                raise DataError(f"{term!r} makes several columns, and a series is one.", "y")
+        return frame
+
+    def lines_for(self, terms: Sequence[str]) -> list[str]:
+        """The Python that adds those columns to `data`."""
+        formulas = [self._formula_for(term) for term in terms if term not in self.frame.columns]
+        return [f"data = {call('tsm.generate', 'data', *map(repr, formulas))}"] if formulas else []
 
     def first_series(self) -> str:
+        """The column that the user most likely came to model."""
         model = _FIRST_MODELS.get(self.example or "")
-        if model is not None and (y := explained_series(model, self.columns)[0]) in self.columns:
-            return y
-        # An agency's records have codes, which never change, beside their one column of values.
-        series = without_dates(self.frame) or self.columns
-        varying = (name for name in series[:50] if self.frame[[name]].nunique().max() > 1)
-        first, *others = list(varying) or self.columns
-        # A column that only counts the rows is not what anyone came to model.
-        counts = bool(others) and bool(
-            (self.frame[first].astype(float).diff()[1:] == 1).all(axis=None)
-        )
-        return others[0] if counts else first
+        if model is not None:
+            term = explained_series(model, self.columns)[0]
+            for name in columns_named(term, self.columns):
+                return name
+        return self._likeliest_series
+
+    @cached_property
+    def _likeliest_series(self) -> str:
+        return likeliest_series(self.frame)
 
     def first_model(self, series: str | None = None) -> Model:
+        """Of `series`, which may be any term; by default, of the likeliest one."""
         model = _FIRST_MODELS.get(self.example or "")
-        name = series or self.first_series()
-        if (
-            model is not None
-            and series is None
-            and set(explained_series(model, self.columns)) <= set(self.columns)
-        ):
+        if model is not None and series is None and self.has_series_of(model):
             return model
+        name = series or self.first_series()
+        with Log().listening():  # the fit will say where a term has no value
+            frame = self.with_term(name)
         # The first family takes any data, so it is asked last.
-        suggested = (family.first_model(self.frame, series, name) for family in reversed(FAMILIES))
-        return next(each for each in suggested if each is not None)
+        suggested = (family.first_model(frame, series, name) for family in reversed(FAMILIES))
+        return with_its_seasons(next(each for each in suggested if each is not None), frame, name)
+
+    def has_series_of(self, model: Model) -> bool:
+        terms = explained_series(model, self.columns)
+        return all(columns_named(term, self.columns) for term in terms)
 
     def after(self, frame: pd.DataFrame, step: Step | Addition, log: Log) -> "Source":
         return replace(self, frame=frame, steps=(*self.steps, step), log=log)

@@ -37,6 +37,7 @@ from .contents import (
 )
 from .settings import TabSettings
 from .sources import Source
+from ..data.derived.texts import columns_named
 
 UNDO_STEPS = 50
 RECENT_FITS = 12
@@ -161,18 +162,31 @@ class SessionState(HasTraits):
     def revise(self, source: Source) -> None:
         """Go on with changed data, keeping the model and the sample while they still apply."""
         request = self.request
-        series = y if (y := named_series(request.model)) in source.columns else None
+        y = named_series(request.model)
+        series = y if isinstance(y, str) and columns_named(y, source.columns) else None
         if series is None and not set(self.source.columns) <= set(source.columns):
             request = Request(self.first_model(source))
         elif periods_of(self.source.frame).frequency != periods_of(source.frame).frequency:
             request = Request(self.first_model(source, series))
         self._change(source, request)
 
+    def take_step(self, request: Request) -> None:
+        """A change of the model that is undone by itself, however soon another follows."""
+        self._gesture_ends = 0.0
+        self.request = request
+        self._gesture_ends = 0.0
+
+    def return_to(self, name: str) -> None:
+        """Go back to a kept model, and to its data."""
+        kept = self.models[name]
+        self.adopt(replace(self.contents, source=kept.source, request=kept.request, result=kept))
+
     def _change(self, source: Source, request: Request) -> None:
         self.adopt(replace(self.contents, source=source, request=request, result=None))
 
     def adopt(self, contents: Contents) -> None:
         """Take all of `contents`, as one step."""
+        self._gesture_ends = 0.0
         with self.hold_trait_notifications():
             if contents.result is not None or contents.source is not self.source:
                 self.result = contents.result
@@ -237,6 +251,9 @@ class SessionState(HasTraits):
         if len(others) >= MAX_FINDINGS:
             raise SpecificationError(f"A session keeps up to {MAX_FINDINGS} results. Remove one.")
         self.findings = (*others, finding)
+
+    def forget(self, finding: KeptResult) -> None:
+        self.findings = tuple(each for each in self.findings if each is not finding)
 
     @property
     def is_current(self) -> bool:

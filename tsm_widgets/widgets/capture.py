@@ -15,7 +15,7 @@ from .results import ResultText
 
 Shown = Report | Chart | Multiples
 #: The styles of what is no result, or no current one.
-_ABSENT = {"tsm-hidden", "tsm-stale", "tsm-waiting", "tsm-side", "tsm-toolbar"}
+_ABSENT = {"tsm-hidden", "tsm-away", "tsm-stale", "tsm-waiting", "tsm-side", "tsm-toolbar"}
 #: The styles of the messages that belong with a result. The others are hints.
 _WARNINGS = {"tsm-notice-line", "tsm-error"}
 

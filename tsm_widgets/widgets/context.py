@@ -7,6 +7,7 @@ import ipywidgets as ipw
 from traitlets import Bool
 
 from ..hosting import under_voila
+from ..session.contents import Result
 from ..session.sources import File
 from ..session.state import SessionState
 from .pacing import Pace
@@ -18,7 +19,7 @@ class Bridge(Scripted):
     """Carries the stylesheet, says when the page is listening, and hands files to the browser."""
 
     _esm = script("save.js", "access.js", "bridge.js")
-    _css = stylesheet("style.css", "access.css")
+    _css = stylesheet("style.css", "shell.css", "access.css")
     #: Whether a reload of the page brings the work back.
     has_copy = Bool().tag(sync=True)
     #: Whether the page should say when the kernel stops answering, as Voila itself does not.
@@ -35,8 +36,11 @@ class AppContext:
         self.pace = Pace(lambda marker: self.bridge.send({"marker": marker}))
         self.worker = Worker(self.lock, self._show_job, self.pace)
         #: The app puts its own here.
-        self.open_tab: Callable[[str], None] = lambda _: None
-        self.open_session: Callable[[File], None] = lambda _: None
+        self.open_tab: Callable[..., None] = lambda *_: None
+        self.open_file: Callable[[File], None] = lambda _: None
+        self.data_opened: Callable[[], None] = lambda: None
+        #: The fit that a task last chose, with its reasons.
+        self.reasons: tuple[Result, str] | None = None
         self.bridge = styled(Bridge(watchful=under_voila()), "tsm-hidden")
         self.bridge.on_msg(self._from_page)
         #: The app puts here what follows the user's change of a tab's setting.
@@ -80,6 +84,11 @@ class AppContext:
 
     def watch(self, name: str, callback: Callable[[], object]) -> None:
         self.session.observe(self.guard(lambda _: callback()), name)
+
+    def reasons_for(self, result: Result | None) -> str:
+        if self.reasons is None or result is None or not result.repeats(self.reasons[0]):
+            return ""
+        return self.reasons[1]
 
     def _show_job(self, job: Job | None) -> None:
         show(self.busy, job is not None)

@@ -78,6 +78,14 @@ def _stands_alone(text: str, columns: Collection[str]) -> bool:
     return False
 
 
+def whole_term(text: str, columns: Collection[str]) -> str:
+    """The text, in brackets if a lag after it would otherwise apply to its last part alone."""
+    with contextlib.suppress(SpecificationError):
+        if not _stands_alone(text, columns) and formula_in(text, columns) is not None:
+            return f"({text})"
+    return text
+
+
 def lags_in(text: str, columns: Collection[str], argument: str | None = None) -> list[Term]:
     """As `expand`, where what is lagged may be a formula. Other text is one term, with no lag."""
     if text in columns:

@@ -82,15 +82,15 @@ EQUATION = Family(
     # DEM/GBP has none, so that it starts plain and its tests ask for GARCH.
     examples={
         "airline": Equation(
-            "log_passengers", d=1, ma=1, seasonal=(0, 1, 1, 12), intercept=None, method="exact"
+            "log(passengers)", d=1, ma=1, seasonal=(0, 1, 1, 12), intercept=None, method="exact"
         ),
         "hamilton_gnp": Equation("growth", ar=2),
         "india_crops": Equation("wheat_yield", d=1, ma=1),
         "lake_huron": Equation("level", ar=1, ma=1, method="exact"),
-        "lynx": Equation("log_lynx", ar=2),
+        "lynx": Equation("log10(lynx)", ar=2),
         "nelson_plosser": Equation("realgnp", ar=1, d=1),
         "nile": Equation("flow", d=1, ma=1, intercept=None, method="exact"),
-        "uk_drivers": Equation("log_drivers", 1, 0, 1, seasonal=(0, 1, 1, 12), method="exact"),
+        "uk_drivers": Equation("log(drivers)", 1, 0, 1, seasonal=(0, 1, 1, 12), method="exact"),
         "us_consumption": Equation("cons", ar=2, d=1),
         "us_gdp": Equation("gdp_per_capita", ar=1, d=1),
         "us_growth": Equation("dcons", ar=2, x=["ddpi"]),

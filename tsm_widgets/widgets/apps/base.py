@@ -1,7 +1,7 @@
 """What every app is: panels in tabs, on one session."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Self
@@ -26,18 +26,28 @@ from ..context import AppContext
 from ..forms import has_form
 from ..header import Header
 from ..panels.panel import TabPanel
+from ..parts import box, set_class
 from ..pictured import Drawing, PicturedLater, first_rows
+from .kept import KeptList
+from .navigation import Layout, Navigation, chosen_layout
 
 
 class App(PicturedLater):
-    """A subclass lists its panels, one of which is called "Model"."""
+    """A subclass lists its panels, one of which is called "Model". Each is a page of a tab."""
 
     _panel_types: ClassVar[Sequence[tuple[str, type[TabPanel]]]]
+    #: The tabs that hold several pages. Any other page is a tab by itself.
+    _groups: ClassVar[Layout] = {}
+    #: What the bar calls the series, and whether it offers to transform it.
+    _series_label = "Series"
+    _transforms = True
     _brand = "tsm"
     _example = sources.OPENING_EXAMPLE
     #: As `tsm app` and a saved session call it.
     _name = "workbench"
+    #: The page that it opens on, and that which a file of the user's lands on.
     _first_tab = "Model"
+    _landing_tab: str | None = None
     _model_type: ClassVar[type[Model]] = Model
     #: The data that it opened on, if it was given none.
     _example_source: sources.Source | None = None
@@ -46,9 +56,8 @@ class App(PicturedLater):
     def __init__(
         self, data: Any = None, model: Model | None = None, *, tabs: Sequence[str] | None = None
     ) -> None:
-        known = tuple(title for title, _ in self._panel_types)
-        titles = [one_of(title, "tabs", known) for title in names(tabs, "tabs") or known]
-        titles = list(dict.fromkeys(titles))
+        layout = chosen_layout(self._layout(), tabs)
+        is_resumed = model is not None or isinstance(data, Session)
         file = sources.file_at(data) if isinstance(data, str | os.PathLike) else None
         asking = False
         doubts = tuple[str, ...]()
@@ -68,7 +77,8 @@ class App(PicturedLater):
                 source = self._source(None, None)
                 model = None
                 asking = True
-                titles = list(dict.fromkeys(["Data", *titles]))
+                if not any("Data" in pages for pages in layout.values()):
+                    layout = {"Data": {"Data": "Data"}, **layout}
             request = Request(self._first_model(source) if model is None else self._checked(model))
             contents = Contents(source, request)
         source = contents.source
@@ -79,31 +89,62 @@ class App(PicturedLater):
         context.setting_edited = self._setting_edited
         if data is None:
             self._example_source = source
-        self._tabs = ipw.Tab([ipw.Box() for _ in titles], titles=titles)
+        self._tabs = Navigation(context, layout, self._panel, self._moved)
+        self._pages = self._tabs.pages
+        context.open_tab = self._open_tab
+        context.data_opened = self._land
+        self._kept = KeptList(context, self._show_reader)
         self._header = Header(self)
         self._header.error.say(" ".join(doubts))
         if file is not None and saved:
             self._header.files.came_from(file.name, Path(data).expanduser())
-        super().__init__([self._header, self._tabs, context.status])
+        body = box("tsm-body", self._kept, box("tsm-work", self._tabs, self._kept.reader))
+        super().__init__([self._header, body, context.status])
         self.add_class("tsm-app")
         with context.lock:
             self._panel("Model")  # it does the estimating, even if it is not shown
-            doubtful = asking or bool(source.log.doubts)
-            first = "Data" if doubtful else self._first_tab
-            self._tabs.selected_index = titles.index(first) if first in titles else 0
-            if file is not None and not saved and "Data" in titles:
+            if file is not None and not saved and "Data" in self._pages:
                 self._panel("Data").opening.adopt(file, None if asking else source)
-            self._show_tab()
-        self._tabs.observe(context.by_user(self._show_tab), "selected_index")
-        context.open_tab = self._open_tab
+            self._open_tab(self._opening_page(asking, is_resumed or saved))
         context.settle()
         with context.lock:
             if context.session.result is None:
                 self._panel("Model").show_the_series()
 
-    def _open_tab(self, title: str) -> None:
-        if title in self._tabs.titles:
-            self._tabs.selected_index = self._tabs.titles.index(title)
+    @classmethod
+    def _layout(cls) -> Layout:
+        """The tabs, each where its first page stands among the panels."""
+        tab_of = {page: title for title, pages in cls._groups.items() for page in pages}
+        titles = (tab_of.get(page, page) for page, _ in cls._panel_types)
+        return {title: cls._groups.get(title, {title: title}) for title in titles}
+
+    def _opening_page(self, is_asking: bool, is_resumed: bool) -> str:
+        """The Start page shows a file's doubts itself. Work that has a model opens on that."""
+        first = "Model" if is_resumed and self._first_tab == "Start" else self._first_tab
+        has_doubts = bool(self._context.session.source.log.doubts)
+        if is_asking or (has_doubts and not (first == "Start" and first in self._pages)):
+            first = "Data"
+        return next(page for page in (first, "Model", self._pages[0]) if page in self._pages)
+
+    def _open_tab(self, title: str, options: Mapping[str, Any] | None = None) -> None:
+        """Show a page, perhaps with these values of its options."""
+        self._tabs.open_page(title)
+        if options and title in self._pages:
+            panel = self._panel(title)
+            panel.options.write(options)
+            panel.edit(panel.refresh)()
+
+    @staticmethod
+    def _series_among(source: sources.Source) -> Sequence[str]:
+        """The columns that the bar offers."""
+        return source.columns
+
+    def _land(self) -> None:
+        if self._landing_tab is not None:
+            self._open_tab(self._landing_tab)
+
+    def _show_reader(self, is_reading: bool) -> None:
+        set_class(self._tabs, "tsm-away", is_reading)
 
     def _panel(self, title: str) -> Any:
         """A tab's panel, built when it is first wanted."""
@@ -129,31 +170,34 @@ class App(PicturedLater):
         self._context.session.start_from(contents)
         for title, panel in self._panels.items():
             panel.take_up(contents.settings.get(title))
+        if self._tabs.page == "Start":
+            self._open_tab("Model")
 
-    def _show_tab(self) -> None:
-        chosen, current = self._current()
-        self._tabs.children[self._tabs.selected_index].children = [current]
-        for title, panel in self._panels.items():
-            panel.set_showing(title == chosen)
+    def _moved(self) -> None:
+        self._kept.reader.read(None)
+        for title, panel in list(self._panels.items()):
+            panel.set_showing(title == self._tabs.page)
 
     def _current(self) -> tuple[str, TabPanel]:
-        title = self._tabs.titles[self._tabs.selected_index]
+        title = self._tabs.page
         return title, self._panel(title)
 
     def _drawing(self) -> Drawing:
         with self._context.lock:
-            title, panel = self._current()
+            panel = self._current()[1]
             heading = f"{self._brand} {self._header.caption}"
             pieces = (*first_rows(panel), *shown(panel))
-            return poster, (heading, self._tabs.titles, title, pieces)
+            tabs = self._tabs
+            return poster, (heading, tabs.titles, tabs.titles[tabs.selected_index], pieces)
 
     def _finish_work(self, seconds: float) -> None:
         self._context.worker.wait(seconds)
 
     def _open_data(self, file: sources.File) -> None:
         self._context.session.placeholder = self._example_source
-        if "Data" not in self._tabs.titles:
+        if "Data" not in self._pages:
             self._context.session.open(file.read({}, ReadingLog()))
+            self._land()
             return
         self._open_tab("Data")
         self._panel("Data").opening.adopt(file, None)

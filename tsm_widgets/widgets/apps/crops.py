@@ -12,7 +12,42 @@ from ..panels.crops.places import CropModelPanel, county_source
 from ..panels.crops.rates import RatesPanel
 from ..panels.crops.rivals import RivalsPanel
 from ..panels.data import DataPanel
+from ..panels.start import StudyStartPanel
+from ..tasks import Task
 from .base import App
+
+
+class CropStartPanel(StudyStartPanel):
+    offered = (
+        Task(
+            "rates",
+            "Price its insurance",
+            "The chance of a loss, and the fair premium, at each level of coverage.",
+            "See the rates",
+            "Rates",
+        ),
+        Task(
+            "model",
+            "Model its yields",
+            "How the yields trend, and how far a bad year can fall below that.",
+            "See the model",
+            "Model",
+        ),
+        Task(
+            "compare",
+            "Compare methods",
+            "Which method would have forecast past years best?",
+            "Compare them",
+            "Compare",
+        ),
+        Task(
+            "counties",
+            "Rate a whole state",
+            "The rate of every county in the table.",
+            "Rate them all",
+            "All counties",
+        ),
+    )
 
 
 class CropApp(App):
@@ -30,7 +65,10 @@ class CropApp(App):
     _brand = "Crop insurance"
     _example = "india_crops"
     _model_type = YieldModel
+    _series_label = "Yields of"
+    _transforms = False
     _panel_types = (
+        ("Start", CropStartPanel),
         ("Data", DataPanel),
         ("Model", CropModelPanel),
         ("Rates", RatesPanel),
@@ -43,6 +81,10 @@ class CropApp(App):
             with contextlib.suppress(TsmError):
                 return county_source("IA", "corn")
         return super()._opening_source()
+
+    @staticmethod
+    def _series_among(source: Source) -> list[str]:
+        return list(yield_columns(source.columns))
 
     @staticmethod
     def _first_model(source: Source, series: str | None = None) -> YieldModel:

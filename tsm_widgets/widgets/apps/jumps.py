@@ -11,11 +11,41 @@ from ..panels.jumps.checks import ChecksPanel, RacePanel
 from ..panels.jumps.lengths import LengthsPanel
 from ..panels.jumps.sliders import SlidersPanel
 from ..panels.model import ModelPanel
+from ..panels.start import StudyStartPanel
+from ..tasks import Task
 from .base import App
+from .navigation import Layout
+from typing import ClassVar
 
 
 class JumpModelPanel(ModelPanel):
     families = (JUMPS,)
+
+
+class JumpStartPanel(StudyStartPanel):
+    offered = (
+        Task(
+            "answer",
+            "Are its shocks permanent?",
+            "Whether the level jumps for good, when it did, and what to forecast with.",
+            "See the answer",
+            "Answer",
+        ),
+        Task(
+            "length",
+            "Choose a moving average",
+            "How many past periods forecast the next one best?",
+            "Find the length",
+            "Best length",
+        ),
+        Task(
+            "race",
+            "Race the forecasts",
+            "The jump model against moving averages, on the series' own past.",
+            "Run the race",
+            "Race",
+        ),
+    )
 
 
 class JumpApp(App):
@@ -32,7 +62,9 @@ class JumpApp(App):
     _brand = "Permanent jumps"
     _example = "nile"
     _model_type = JumpModel
+    _groups: ClassVar[Layout] = {"Averages": {"Best length": "Best length", "Race": "Race"}}
     _panel_types = (
+        ("Start", JumpStartPanel),
         ("Data", DataPanel),
         ("Model", JumpModelPanel),
         ("Best length", LengthsPanel),
@@ -46,7 +78,7 @@ class JumpApp(App):
     def _first_model(source: Source, series: str | None = None) -> JumpModel:
         """Bernoulli jumps are quick, and nest the random walk."""
         name = series or source.first_series()
-        changes = source.frame[name].astype(float).diff().to_numpy()
+        changes = source.with_term(name)[name].astype(float).diff().to_numpy()
         changes = changes[np.isfinite(changes)]
         changes = changes - changes.sum() / max(len(changes), 1)
         return JumpModel(name, jumps="bernoulli", carryover=bool(changes[1:] @ changes[:-1] > 0))

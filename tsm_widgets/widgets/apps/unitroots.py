@@ -1,7 +1,7 @@
 """The app for a class on unit roots."""
 
 from dataclasses import replace
-from typing import cast
+from typing import ClassVar, cast
 
 from ...data.generate import generate
 from ...estimation.model import Model
@@ -14,13 +14,36 @@ from ..panels.stationarity import StationarityPanel
 from ..panels.unitroots.processes import RootsPanel, ShocksPanel
 from ..panels.unitroots.testing import DistributionPanel, PowerPanel
 from ..panels.unitroots.trends import TrendsPanel
+from ..panels.start import StudyStartPanel
+from ..tasks import UNIT_ROOTS, Task
 from .base import App
+from .navigation import Layout
 
 _LOG_GDP = "log_gdp_per_capita"
 
 
+class UnitRootStartPanel(StudyStartPanel):
+    offered = (
+        Task(
+            "lessons",
+            "See what a unit root is",
+            "Simulated series in which a shock fades, or lasts for ever.",
+            "Begin the lessons",
+            "Shocks",
+        ),
+        UNIT_ROOTS._replace(example=None),
+        Task(
+            "forecasts",
+            "See why it matters",
+            "A trend and a unit root fit the same series, and forecast it very differently.",
+            "Compare two forecasts",
+            "Two forecasts",
+        ),
+    )
+
+
 class UnitRootApp(App):
-    """A course on unit roots: four tabs on simulated series, then the rest on real ones.
+    """A course on unit roots: four lessons on simulated series, then the rest on real ones.
 
     It takes `data`, `model` and `tabs` as `Workbench` does. Its data are US GDP per head.
 
@@ -32,7 +55,12 @@ class UnitRootApp(App):
     _brand = "Unit roots"
     _example = "us_gdp"
     _first_tab = "Shocks"
+    _groups: ClassVar[Layout] = {
+        "Lessons": {name: name for name in ("Shocks", "Roots", "Dickey-Fuller", "Power")},
+        "Model": {"Model": "Specify", "Select": "Select"},
+    }
     _panel_types = (
+        ("Start", UnitRootStartPanel),
         ("Shocks", ShocksPanel),
         ("Roots", RootsPanel),
         ("Dickey-Fuller", DistributionPanel),

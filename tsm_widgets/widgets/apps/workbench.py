@@ -12,6 +12,10 @@ from ..panels.stationarity import StationarityPanel
 from ..panels.system.cointegration import CointegrationPanel
 from ..panels.tools import ToolsPanel
 from .base import App
+from .navigation import Layout
+from ..panels.start import StartPanel
+from ..panels.risk import RiskPanel
+from typing import ClassVar
 
 
 class Workbench(App):
@@ -25,7 +29,7 @@ class Workbench(App):
     model
         The model to start from.
     tabs
-        The panels to show, such as `["Forecast"]` for one alone; by default all.
+        The tabs or the pages to show, such as `["Forecast"]` for one alone; by default all.
 
     Examples
     --------
@@ -35,7 +39,19 @@ class Workbench(App):
     0.806
     """
 
+    _first_tab = _landing_tab = "Start"
+    _groups: ClassVar[Layout] = {
+        "Data": {"Data": "The table", "Tools": "Calculators"},
+        "Explore": {
+            "Explore": "Charts and statistics",
+            "Is it stationary?": "Is it stationary?",
+            "Cointegration": "Cointegration",
+        },
+        "Model": {"Model": "Specify", "Select": "Select"},
+        "Results": {"Forecast": "Forecast", "Risk": "Risk", "Simulate": "Simulate"},
+    }
     _panel_types = (
+        ("Start", StartPanel),
         ("Data", DataPanel),
         ("Explore", ExplorePanel),
         ("Is it stationary?", StationarityPanel),
@@ -44,6 +60,7 @@ class Workbench(App):
         ("Select", SelectPanel),
         ("Diagnose", DiagnosePanel),
         ("Forecast", ForecastPanel),
+        ("Risk", RiskPanel),
         ("Simulate", SimulatePanel),
         ("Compare", ComparePanel),
         ("Tools", ToolsPanel),

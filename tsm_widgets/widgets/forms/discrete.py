@@ -17,7 +17,8 @@ from ...report.charts import Chart
 from ...report.tables import Report
 from ...session import code
 from .equation import nonlinear
-from .fields import Column, Count, Field, Terms, Values, choice, switch, text
+from .fields import Column, Count, Field, Values, choice, switch, text
+from .terms import Terms, Variable
 from .form import FamilyForm, ForecastForm, Predictor, Section, Study, StudyResult
 from .regression import regressor_fields
 
@@ -58,7 +59,7 @@ def _sections() -> list[Section]:
         Section(
             "",
             [
-                Column("y", "Outcome", "The dependent variable: 0 or 1, a category, or a count"),
+                Variable("y", "Outcome", "The dependent variable: 0 or 1, a category, or a count"),
                 choice(
                     "kind",
                     "Kind",

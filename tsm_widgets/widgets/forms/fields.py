@@ -34,6 +34,8 @@ class Field:
         is_setting: bool = True,
     ) -> None:
         self.is_setting = is_setting
+        #: Whether the bar above the tabs shows it, so that the form only holds its value.
+        self.is_in_bar = False
         self.keys = keys
         self.name = name
         self.control = control
@@ -176,90 +178,10 @@ class Slider(Field):
             self.control.value = value
 
 
-class Terms(Field):
-    """Regressors: choose a column to add it, then give its lags."""
-
-    def __init__(self, name: str, label: str, tooltip: str, **more: Any) -> None:
-        adder = ipw.Dropdown(description=label, tooltip=tooltip)
-        self.rows = box("tsm-column")
-        self.columns: Sequence[str] = ()
-        self.entries: list[tuple[str, TextLine]] = []
-        super().__init__(name, adder, box("tsm-column", adder, self.rows), **more)
-
-    def offer(self, columns: Sequence[str]) -> None:
-        self.columns = columns
-        self.control.options = [("Add…", ""), *((name, name) for name in columns)]
-        self.control.value = ""
-
-    def _edited(self) -> None:
-        if column := self.control.value:
-            self.control.value = ""
-            self._add(column, "0")
-            self.changed()
-
-    def _add(self, column: str, lags: str) -> None:
-        hint = "0 is the current value, 1 the one before, and '0 to 4' a run of lags"
-        entry = column, TextLine(lags, description="lags", tooltip=hint)
-        remove = ipw.Button(description="×", tooltip="Remove this regressor")
-        row = styled(box("tsm-row", ipw.HTML(escape(column)), entry[1], remove), "tsm-term")
-        self.entries.append(entry)
-        self.rows.children += (row,)
-
-        def drop(_: Any) -> None:
-            self.entries.remove(entry)
-            self.rows.children = [other for other in self.rows.children if other is not row]
-            close_tree(row)
-            self.changed()
-
-        remove.on_click(drop)
-        entry[1].observe(lambda _: self.changed(), "value")
-
-    def get(self) -> list[str]:
-        return [
-            term
-            for column, lags in self.entries
-            for term in with_lags(column, lags.value, self.argument)
-        ]
-
-    def peek(self) -> list[str]:
-        return [column for column, _ in self.entries]
-
-    def setting(self) -> list[list[str]]:
-        return [[column, lags.text] for column, lags in self.entries]
-
-    def restore(self, setting: Any) -> None:
-        self.set(())
-        for entry in setting if isinstance(setting, list) else ():
-            match entry:
-                case [str(column), str(lags)] if column in self.columns:
-                    self._add(column, lags)
-
-    def set(self, value: Sequence[str]) -> None:
-        old = self.rows.children
-        self.rows.children = ()
-        self.entries = []
-        for row in old:
-            close_tree(row)
-        for written in value:
-            terms = expand(written, self.columns)
-            ends = dict.fromkeys((terms[0].lag, terms[-1].lag))
-            self._add(terms[0].column, " to ".join(map(str, ends)))
 
 
-class Several(Terms):
-    """Columns with no lags: choose one to add it."""
-
-    def _add(self, column: str, lags: str) -> None:
-        super()._add(column, lags)
-        show(self.entries[-1][1], False)
 
 
-class Picks(Several):
-    """The same, but one that is no longer on offer goes."""
-
-    def offer(self, columns: Sequence[str]) -> None:
-        super().offer(columns)
-        self.set([name for name in self.peek() if name in columns])
 
 
 def hint(words: str) -> Message:

@@ -144,9 +144,9 @@ class FamilyForm:
     #: Whether the Diagnose tab offers `tsm.detect_outliers`.
     finds_outliers: bool = False
     forecasts: ForecastForm = ForecastForm()  # noqa: RUF009
-    #: The field that holds the series, and a model's regressors. Both pass to the next family
-    #: that the user chooses.
-    series_field: str = "y"
+    #: Whether the field `y` is left to the bar, as it is unless the model may have no series.
+    y_in_bar: bool = True
+    #: A model's regressors, which pass to the next family that the user chooses.
     regressors: Callable[[Any], Sequence[str]] = lambda _: ()
     #: Whether the Select tab can choose the model's `ar` and `ma`.
     has_arma_orders: bool = False
@@ -185,17 +185,22 @@ class Form(ipw.Box):
             self._quiet -= 1
         self._show_what_applies()
 
-    def _peek(self) -> Values:
+    def peek(self) -> Values:
         return {name: field.peek() for name, field in self.fields.items()}
 
+    def leave_to_the_bar(self, *names: str) -> None:
+        for name in names:
+            self.fields[name].is_in_bar = True
+        self._show_what_applies()
+
     def _show_what_applies(self) -> None:
-        values = self._peek()
+        values = self.peek()
         for field in self.fields.values():
-            show(field.widget, bool(field.shown(values)))
+            show(field.widget, bool(field.shown(values)) and not field.is_in_bar)
 
     def read(self) -> dict[str, Any]:
         """The values of the fields that apply. One that is hidden has no say."""
-        values = self._peek()
+        values = self.peek()
         return {name: field.get() for name, field in self.fields.items() if field.shown(values)}
 
     def write(
@@ -212,7 +217,7 @@ class Form(ipw.Box):
             for name, value in values.items():
                 self.fields[name].set(value)
         for section, fold, _ in self._parts:
-            if fold is not None and section.opens(self._peek()):
+            if fold is not None and section.opens(self.peek()):
                 fold.set_open(True)
 
     def settings(self) -> dict[str, Any]:
@@ -237,7 +242,7 @@ class Form(ipw.Box):
         before = self.settings()
         self.put_back(settings)
         changed = {name for name, value in self.settings().items() if value != before[name]}
-        values = self._peek()
+        values = self.peek()
         for section, fold, _ in self._parts:
             in_use = (field.name in changed and field.shown(values) for field in section.fields)
             if fold is not None and any(in_use):
@@ -254,7 +259,8 @@ class Form(ipw.Box):
         self.error.say()
         for section, fold, body in self._parts:
             for field in section.fields:
-                if text and field.argument == argument and field.shown(self._peek()):
+                is_about_it = text and field.argument == argument and not field.is_in_bar
+                if is_about_it and field.shown(self.peek()):
                     self._place_error(body, field.widget)
                     self.error.say(text)
                     if fold is not None:

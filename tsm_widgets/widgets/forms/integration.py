@@ -9,7 +9,7 @@ from ...sampling.resampling import SCHEMES
 from .fields import Count, Values, choice, switch, text
 from .form import Section
 from .options import hac_fields, hac_from, replication_fields, typed_number
-from .series import series_fields
+from .series import departures, series_fields
 
 CALLS = ("battery", "test", "estimator")
 DEFAULTS = {"holidays": True, "replications": 499, "seed": 1, "period": 8}
@@ -56,7 +56,6 @@ def sections() -> list[Section]:
                     "A series, or the residuals of the model on the Model tab",
                     {"A series": "series", "The model's residuals": "residuals"},
                 ),
-                *series_fields(**_when("of", "series")),
                 switch(
                     "holidays",
                     "Skip missing days",
@@ -71,6 +70,7 @@ def sections() -> list[Section]:
                 ),
             ],
         ),
+        departures(*series_fields(**_when("of", "series"))),
         Section(
             "Lags and long-run variance",
             [

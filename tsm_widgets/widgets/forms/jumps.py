@@ -10,6 +10,7 @@ from ...session import code
 from ...stats.diagnosis import LEVEL, Verdict, diagnose
 from ..results import Verdicts
 from .fields import Column, Count, Field, Values, choice, switch
+from .terms import Variable
 from .form import FamilyForm, Section, Study, StudyResult
 from .inference.goodness import DISTRIBUTION, draw_fields, draws_from
 from .options import hac_fields, hac_from, hac_values
@@ -23,7 +24,7 @@ def _sections() -> list[Section]:
         return values["method"] == "gmm"
 
     return [
-        Section("", [Column("y", "Series", "The series, in levels")]),
+        Section("", [Variable("y", "Series", "The series, in levels")]),
         Section(
             "Jumps",
             [

@@ -14,11 +14,11 @@ def sample_section(searches: Callable[[], bool] = lambda: True) -> Section:
         return values["cov"] == "hac"
 
     def is_unusual(v: Values) -> object:
-        return v["first"] or v["last"] or v["cov"] != "robust" or v["search"] != "local"
+        return v["cov"] != "robust" or v["search"] != "local"
 
     advice = "Or drag across the chart."
     return Section(
-        "Sample and standard errors",
+        "Standard errors and search",
         [
             text("first", "From", f"The first observation to explain. {advice}", argument="sample"),
             text("last", "To", f"The last observation; forecasts start after it. {advice}"),

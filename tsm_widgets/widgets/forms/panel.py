@@ -14,7 +14,8 @@ from ...models.panel.notation import SWEPT
 from ...report.charts import Chart
 from ...report.frames import frame_report
 from ...session import code
-from .fields import Column, Field, Several, Values, choice
+from .fields import Column, Field, Values, choice
+from .terms import Keys, Variable
 from .form import FamilyForm, Section, Study, StudyResult
 from .regression import LINEAR_COVARIANCES, instrument_fields, regressor_fields, with_endogenous
 
@@ -35,7 +36,7 @@ def _sections() -> list[Section]:
         Section(
             "",
             [
-                Column("y", "Explain", "The dependent variable"),
+                Variable("y", "Explain", "The dependent variable"),
                 Column(
                     "unit",
                     "Unit",
@@ -65,7 +66,7 @@ def _sections() -> list[Section]:
                     shown=lambda values: values["effects"] == "random",
                 ),
                 *regressor_fields(lambda values: values["effects"] not in SWEPT),
-                Several(
+                Keys(
                     "dummies",
                     "Dummies of",
                     "The period, for time effects; the unit; or a column of groups",

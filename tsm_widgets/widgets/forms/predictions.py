@@ -23,13 +23,26 @@ def _in_sample(fit: Fit, column: str) -> Floats:
     return problem.variables.columns[column][problem.used]
 
 
-def typical(fit: Fit) -> dict[str, float]:
-    """Each regressor's mean in the sample, to the digits that the form shows."""
-    regressors = problem_of(fit).exogenous
-    return {name: float(f"{_in_sample(fit, name).mean():.6g}") for name in regressors}
+def _levels(fit: Fit, column: str) -> list[Any] | None:
+    """Those in the sample, the commonest first, if the column is a factor."""
+    derived = problem_of(fit).derived
+    words = derived.words.get(column)
+    if words is None and not any(each.subject == column for each in derived.factors.values()):
+        return None
+    codes = pd.Series(_in_sample(fit, column)).value_counts().index.tolist()
+    return codes if words is None else [words[int(each)] for each in codes]
 
 
-def _cases(fit: Fit, typed: Mapping[str, list[float]], size: int) -> dict[str, list[float]]:
+def typical(fit: Fit) -> dict[str, Any]:
+    """Each regressor's mean in the sample, to the digits shown; or a factor's commonest level."""
+    usual = {}
+    for name in problem_of(fit).exogenous:
+        levels = _levels(fit, name)
+        usual[name] = levels[0] if levels else float(f"{_in_sample(fit, name).mean():.6g}")
+    return usual
+
+
+def _cases(fit: Fit, typed: Mapping[str, list[Any]], size: int) -> dict[str, list[Any]]:
     """`size` values of every regressor. One that was not typed is at its mean."""
     if any(len(values) not in (1, size) for values in typed.values()):
         raise DataError("Give each regressor one value, or as many as the others.", "future")
@@ -52,7 +65,7 @@ def _layers(predictor: Predictor, curve: pd.DataFrame, level: float) -> tuple[La
 def predictions(
     fit: Fit,
     predictor: Predictor,
-    typed: Mapping[str, list[float]],
+    typed: Mapping[str, list[Any]],
     along: str | None,
     level: float,
 ) -> StudyResult:
@@ -68,11 +81,11 @@ def predictions(
     given = pd.DataFrame(cases, pd.RangeIndex(1, size + 1, name="Case"))
     predicted = predict(given)
     table = predicted.rename(columns="P({:g})".format) if gives_probabilities else predicted
-    note = "Regressors that are not listed are at their means."
+    note = "Regressors that are not listed are at their means, or their commonest levels."
     pieces: list[Any] = [
         frame_report(pd.concat([given[list(typed)], table], axis=1), "Predictions", note)
     ]
-    if along is not None:
+    if along is not None and _levels(fit, along) is None:
         seen = _in_sample(fit, along)
         points = np.linspace(seen.min(), seen.max(), _POINTS_DRAWN)
         grid = given.iloc[[0] * _POINTS_DRAWN].set_axis(points)

@@ -14,7 +14,8 @@ from ...models.regression.fit import RegressionFit
 from ...models.regression.spec import method_of
 from ...session import code
 from ...stats.integration.regression import CRITERIA
-from .fields import Column, Count, Field, Terms, Values, choice, switch, text
+from .fields import Column, Count, Field, Values, choice, switch, text
+from .terms import Terms, Variable
 from .form import FamilyForm, ForecastForm, Predictor, Section, Study, StudyResult
 from .options import hac_fields, hac_from, hac_values, typed_number
 
@@ -64,7 +65,11 @@ def with_endogenous(values: Values) -> dict[str, Any]:
     """`x`, `endogenous` and `instruments`, with the second among the first."""
     terms = {name: values.get(name, []) for name in ("x", "endogenous", "instruments")}
     listed = {term for written in terms["x"] for term in expand(written, ())}
-    extra = [t.name for each in terms["endogenous"] for t in expand(each, ()) if t not in listed]
+    extra = []
+    for written in terms["endogenous"]:
+        lags = expand(written, ())
+        unlisted = [term.name for term in lags if term not in listed]
+        extra += [written] if len(unlisted) == len(lags) else unlisted
     return terms | {"x": [*terms["x"], *extra]}
 
 
@@ -80,7 +85,7 @@ def _sections() -> list[Section]:
         return is_dols(values) and not (values["leads"].strip() and values["lags"].strip())
 
     return [
-        Section("", [Column("y", "Explain", "The dependent variable"), *regressor_fields()]),
+        Section("", [Variable("y", "Explain", "The dependent variable"), *regressor_fields()]),
         Section(
             "Method",
             [

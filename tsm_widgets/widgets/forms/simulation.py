@@ -11,7 +11,8 @@ from ...estimation.schemes import RESAMPLED, Shocks
 from ...experiments.bootstrap import bootstrap, subsample
 from ...session import code
 from ..parts import styled
-from .fields import Count, Field, Picks, Values, choice, switch, text
+from .fields import Count, Field, Values, choice, switch, text
+from .terms import Picks
 from .form import Section, Study, StudyResult, drawing
 from .options import typed_number, whole_or_none
 

@@ -15,7 +15,8 @@ from ...report.frames import frame_report
 from ...session import code
 from ..parts import box, close_tree, styled
 from . import joint
-from .fields import Column, Field, Terms, Values, choice, switch, text
+from .fields import Column, Field, Values, choice, switch, text
+from .terms import Terms
 from .form import FamilyForm, Form, Section, Study, StudyResult
 from .options import hac_fields, hac_from, hac_values
 
@@ -229,6 +230,5 @@ SIMULTANEOUS = FamilyForm(
     checks=joint.checks,
     study=Study("Reduced form", list, _reduced_form),
     outlook=joint.RESPONSES,
-    series_field="equations",
 )
 FORMS = (SIMULTANEOUS,)

@@ -12,7 +12,8 @@ from ...models.state_space.fit import KINDS, StateSpaceFit, disturbance_tables, 
 from ...models.state_space.matrices import SHAPES, VARIANCES
 from ...models.state_space.spec import MAX_ORDER, has_trigonometric_seasons
 from ...session import code
-from .fields import Column, Count, Field, Several, Terms, Values, choice, switch, text
+from .fields import Column, Count, Field, Values, choice, switch, text
+from .terms import Several, Terms, Variable
 from .form import FamilyForm, Section, Study, StudyResult
 from .options import typed_number
 
@@ -57,7 +58,7 @@ def _sections() -> list[Section]:
         Section(
             "",
             [
-                Column("y", "Series", "The series to decompose and forecast"),
+                Variable("y", "Series", "The series to decompose and forecast"),
                 choice(
                     "trend",
                     "Trend",

@@ -26,7 +26,8 @@ from ...session import code
 from ...stats.multivariate import granger
 from . import joint
 from .equation import mean, nonlinear, regimes, variance
-from .fields import Count, Field, Several, Values, choice, switch, text
+from .fields import Count, Field, Values, choice, switch, text
+from .terms import Several
 from .form import COVARIANCES, FamilyForm, ForecastForm, Section, Study, StudyResult
 
 _LISTS = ("x", "x_structural", "x_shock")
@@ -151,7 +152,7 @@ def _sections() -> list[Section]:
             regimes.chooses(v) and (v["formulas"] or (_corrects(v) and v["shape"] != "linear"))
         )
     return [
-        Section("", [Several("y", "Series", "The series to explain together")]),
+        Section("", [Several("y", "Together", "The series to explain together")]),
         Section(
             "Mean",
             [

@@ -18,6 +18,7 @@ from .contracts import RATES
 from .fields import Column, Count, Values, choice, switch, text
 from .form import FamilyForm, Section
 from .options import typed_number
+from .terms import Variable
 
 _METHODS = {
     "Time-varying": "time_varying",
@@ -65,7 +66,7 @@ def series_section(kind: type[Column]) -> Section:
     return Section("", [kind("y", "Yields of", "The county, or any column of yields by year")])
 
 
-def _sections(series: type[Column] = Column) -> list[Section]:
+def _sections(series: type[Column] = Variable) -> list[Section]:
     def moves(values: Values) -> bool:
         return values["method"] == "time_varying"
 

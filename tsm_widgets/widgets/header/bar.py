@@ -1,4 +1,4 @@
-"""The data's name; Undo and Redo; and the buttons that open a drawer beneath them."""
+"""The head of an app: the data's size, the buttons with their drawers, and the context bar."""
 
 from collections.abc import Callable
 from functools import partial
@@ -14,6 +14,7 @@ from ...session.state import WORK
 from ..parts import Message, box, sentence, set_class, show, styled
 from ..worker import Job
 from .asking import Asking
+from .context_bar import ContextBar
 from .exports import Exports
 from .files import Files
 from .keeper import Keeper
@@ -44,7 +45,7 @@ class Header(ipw.Box):
             "Undo": (self.session.undo, "Take back the last change"),
             "Redo": (self.session.redo, "Make that change again"),
             "Keep": (self.keeping.keep, "Keep this tab's model or results, to compare and report"),
-            "Notes": (partial(self.toggle, "Notes"), "Your notes, and what you have kept"),
+            "Notes": (partial(self.toggle, "Notes"), "Your notes, which open the report"),
             "Open": (partial(self.toggle, "Open"), "Open a saved session or a data file"),
             "Save": (
                 self.files.save,
@@ -52,10 +53,14 @@ class Header(ipw.Box):
             ),
             "Export": (partial(self.toggle, "Export"), "A notebook, a script, a report or tables"),
         }
+        if "Tools" in app._pages:
+            tools = partial(self.context.open_tab, "Tools")
+            actions["Tools"] = tools, "Calculators for formulas, matrices and tail probabilities"
         self.buttons = {name: self.button(name, *action) for name, action in actions.items()}
         self.buttons["Save"].add_class("tsm-save")  # by which JupyterLab's Save finds it
         top = box("tsm-top", self.heading, box("tsm-menu", *self.buttons.values()))
-        super().__init__([top, self.drawer, self.error, self.news, self.keeper])
+        self.bar = ContextBar(self)
+        super().__init__([top, self.bar, self.drawer, self.error, self.news, self.keeper])
         self.add_class("tsm-header")
         self.context.watch("source", self._show_heading)
         for name in ("earlier", "later"):
@@ -138,4 +143,4 @@ class Header(ipw.Box):
         if periods.dates is not None:
             size += f", {periods.frequency}, {periods.label(0)} to {periods.label(-1)}"
         self.caption = f"{source.name} · {size}"
-        self.heading.value = f"<b>{self.app._brand}</b> {escape(self.caption)}"
+        self.heading.value = f"<b>{self.app._brand}</b> {escape(size)}"

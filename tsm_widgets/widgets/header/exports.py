@@ -69,7 +69,7 @@ class Exports:
         contents = self.session.snapshot()
         name = f"{self.header.files.stem}.{suffix}"
         app = self.header.app
-        in_view = [app._panels[t].finding(t) for t in app._tabs.titles if t in app._panels]
+        in_view = [app._panels[t].finding(t) for t in app._pages if t in app._panels]
 
         def work(_: Any) -> bytes:
             findings = [make() for make in in_view if make]

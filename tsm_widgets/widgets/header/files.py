@@ -16,12 +16,13 @@ from ...sampling.progress import Reporter
 from ...session import file
 from ...session.contents import Contents
 from ...session.recovery import Recovery
-from ...session.sources import File, file_at
+from ...session.sources import File, file_at, from_example
 from ...session.state import WORK
 from ..forms.fields import hint
 from ..parts import box, show
 from ..upload import Upload
 from .resuming import Resuming, time_of
+from ...data.datasets.examples import entries
 
 if TYPE_CHECKING:
     from .bar import Header
@@ -46,7 +47,7 @@ class Files:
         self.recovery = Recovery(self.session, self.app_name, self.context.guard(self._copy_failed))
         self.recovery.others_changed = self.context.guard(self._renew_copies)
         self.resuming = Resuming(self, self.recovery)
-        self.context.open_session = header.attempt(self.open)
+        self.context.open_file = header.attempt(self.open)
         header.keeper.stayed = self._ask_before_leaving
         for name in (*WORK, "edits", "saved"):
             self.context.watch(name, self._tell_page)
@@ -94,7 +95,7 @@ class Files:
         self.place = (path.absolute(), time_of(path)) if path and self.is_local else None
 
     def open(self, chosen: File, is_copy: bool = False) -> None:
-        """A data file goes to the Data tab. A session is read before anything is asked."""
+        """A data file is read by the Data tab. A session is read before anything is asked."""
         if not chosen.is_session:
             self.header.unfold("")
             self.header.app._open_data(chosen)
@@ -146,6 +147,24 @@ class Files:
         self.context.on_value(copies, self.header.attempt(chosen))
         return copies
 
+    @cached_property
+    def examples(self) -> ipw.Dropdown:
+        titles = {entry["title"]: name for name, entry in entries().items()}
+        examples = ipw.Dropdown(
+            options={"Choose…": ""} | titles,
+            description="Example data",
+            tooltip="Data that come with tsm. The Data tab can also paste, download and merge.",
+        )
+
+        def chosen() -> None:
+            if name := examples.value:
+                examples.value = ""
+                self.header.unfold("")
+                self.session.open(from_example(name))
+
+        self.context.on_value(examples, self.header.attempt(chosen))
+        return examples
+
     def _renew_copies(self) -> None:
         if self.header.opened == "Open":
             self.opening()
@@ -155,7 +174,7 @@ class Files:
         self.copies.value = None
         self.copies.options = [("Choose…", None), *((each.label, each.path) for each in others)]
         show(self.copies, bool(others))
-        return [self.upload, self.copies]
+        return [self.upload, box("tsm-column", self.examples, self.copies)]
 
     @cached_property
     def name(self) -> ipw.Text:

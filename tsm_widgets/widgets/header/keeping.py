@@ -1,4 +1,4 @@
-"""Keep, and the drawer of notes and of what has been kept."""
+"""Keep, and the drawer of notes."""
 
 import threading
 from collections.abc import Callable
@@ -26,14 +26,11 @@ class Keeping:
         self.header = header
         self.context = header.context
         self.session = header.session
-        self._kept: object = None
         #: Gives the result that Keep was pressed for, while its charts are still being drawn.
         self._pending: Callable[[], KeptResult] | None = None
         self._is_filling = False
         self._is_typing = False
         self.context.watch("notes", self._notes_changed)
-        for name in ("models", "findings"):
-            self.context.watch(name, self._follow_session)
 
     def settled(self) -> None:
         if self.context.worker.is_busy(but="header"):
@@ -117,35 +114,10 @@ class Keeping:
         finally:
             self._is_filling = False
 
-    @cached_property
-    def listed(self) -> ipw.Box:
-        return box("tsm-kept")
 
     def drawer(self) -> list[ipw.Widget]:
         self._show_notes()
-        self._fill()
-        return [self.notes, self.listed]
+        return [self.notes]
 
-    def _follow_session(self) -> None:
-        if self.header.opened == "Notes":
-            self._fill()
 
-    def _forget(self, finding: KeptResult) -> None:
-        self.session.findings = tuple(each for each in self.session.findings if each is not finding)
 
-    def _fill(self) -> None:
-        session = self.session
-        old = self.listed.children
-        kept = [
-            *((f"Model: {name}", partial(session.remove, name)) for name in session.models),
-            *((each.title, partial(self._forget, each)) for each in session.findings),
-        ]
-        if old and self._kept == (session.models, session.findings):
-            return  # or a click that ends an edit of the notes would land on a closed button
-        self._kept = session.models, session.findings
-        self.listed.children = [
-            box("tsm-row", ipw.HTML(escape(title)), self.header.button("×", remove, "Remove this"))
-            for title, remove in kept
-        ] or [hint("Nothing is kept yet. Keep adds the model, or what another tab shows.")]
-        for row in old:
-            close_tree(row)

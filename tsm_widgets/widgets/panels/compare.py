@@ -169,9 +169,7 @@ class ComparePanel(TabPanel):
             self.entries[new.strip()].shown.value = False
 
     def return_to(self, name: str) -> None:
-        kept = self.session.models[name]
-        now = self.session.contents
-        self.session.adopt(replace(now, source=kept.source, request=kept.request, result=kept))
+        self.session.return_to(name)
         self.context.open_tab("Model")
 
     def _refit(self) -> None:

@@ -17,11 +17,14 @@ from ..forms import form_of
 from ..forms.fields import Count, hint, switch
 from ..forms.form import Section
 from ..forms.inference import STUDIES
-from ..parts import box, show
+from ..parts import box, show, styled
 from ..results import ResultText, Verdicts
 from .equation.outliers import OutlierSearch
+from .next_steps import NextSteps
 from .panel import FitPanel, attempt, draw_all
 from .study import Studies
+from ...tasks.answers import diagnosis_answer
+from ...tasks.suggestions import suggestions
 
 
 def _plot_line(kinds: list[str]) -> str:
@@ -58,6 +61,8 @@ class DiagnosePanel(FitPanel):
             )
         )
         self.options.write({"usual": True, "lags": 12})
+        self.answer = styled(ResultText(), "tsm-headline")
+        self.next_steps = NextSteps(context)
         self.verdicts = ResultText()
         self.table = ResultText()
         self.charts = [LiveChart(height=190) for _ in range(7)]
@@ -75,6 +80,8 @@ class DiagnosePanel(FitPanel):
         self.lay_out(
             [],
             [
+                self.answer,
+                self.next_steps,
                 self.verdicts,
                 self._grid,
                 self.table,
@@ -108,14 +115,17 @@ class DiagnosePanel(FitPanel):
             for kind, build in kinds.items():
                 built = attempt(build, fit, lags) if "acf" in kind else attempt(build, fit)
                 charts += built.apart[:8] if isinstance(built, Multiples) else [built]
-            return diagnose(fit, lags), battery(fit), charts
+            usual = diagnose(fit, lags)
+            return usual, battery(fit), charts, suggestions(fit, usual)
 
         def done(outcome: Any) -> None:
             self.outliers.forget()
-            usual, further, charts = outcome
+            usual, further, charts, advice = outcome
             verdicts = [*usual, *further.values()]
             self._tests = code.residual_tests(fit, usual, lags)
             self._tests += [f"print(tsm.stats.{name}(fit))" for name in further]
+            self.answer.draw(diagnosis_answer(verdicts))
+            self.next_steps.offer(advice)
             self.verdicts.draw(Verdicts(verdicts))
             if verdicts:
                 self.table.draw(as_table(verdicts))

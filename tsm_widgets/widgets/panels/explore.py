@@ -1,6 +1,7 @@
 """The Explore tab: look at the data before modelling them."""
 
-from typing import Any
+from typing import Any, NamedTuple
+from dataclasses import replace
 
 import pandas as pd
 
@@ -8,8 +9,8 @@ from ... import stats
 from ...checks import listing
 from ...data.formula import quoted
 from ...data.generate import generate
-from ...data.log import Log
-from ...errors import TsmError
+from ...data.log import Log, doubt
+from ...errors import DataError, TsmError
 from ...estimation.model import named_series
 from ...remedies import joined
 from ...report.tables import Report
@@ -26,14 +27,21 @@ from ..parts import Fold, box, sentence, show, styled
 from ..results import ResultText
 from ..settings import tied
 from .panel import TabPanel, attempt, draw_all
+from ...data.derived.texts import columns_named
+from ...data.ordering import in_time_order
+from ...data.timeline import Sample, Timeline
+from ...report.charts import Chart, on_dates
+from ...tasks.pictures import first_look
+from ..forms.terms import Variable
+from ..forms.series import Chosen, departure, departures, in_order, own_series_field, term_in
 
-# How a series is shown: its formula, and what it is then called.
+#: What the page can do to the series in the bar.
 _VIEWS = {
-    "As it is": ("{}", "{}"),
-    "Log": ("log({})", "log {}"),
-    "Change": ("diff({})", "change in {}"),
-    "Change in log": ("diff(log({}))", "change in log {}"),
-    "Seasonal change": ("sdiff({})", "seasonal change in {}"),
+    "As it is": "{}",
+    "Log": "log({})",
+    "Change": "diff({})",
+    "Change in log": "diff(log({}))",
+    "Seasonal change": "sdiff({})",
 }
 _MOST_DESCRIBED = 200
 _TESTS = {
@@ -50,7 +58,7 @@ _ABOUT_TESTS = (
 
 
 class ExplorePanel(TabPanel):
-    watches = ("source",)
+    watches = ("source", "request")
     ties = tied("dataset", "options", "y", "x", "view")
 
     def __init__(self, context: AppContext) -> None:
@@ -61,18 +69,11 @@ class ExplorePanel(TabPanel):
             Section(
                 "",
                 [
-                    Column("y", "Series", "The series to look at"),
-                    Column(
+                    Variable(
                         "x",
                         "Beside",
                         "A second series, for a scatter chart and cross-correlations",
                         {"Nothing": ""},
-                    ),
-                    choice(
-                        "view",
-                        "Shown",
-                        "Logs steady a growing spread, and changes remove a trend",
-                        {label: label for label in _VIEWS},
                     ),
                     switch(
                         "holidays",
@@ -96,7 +97,17 @@ class ExplorePanel(TabPanel):
                         shown=lambda values: not values["usual"],
                     ),
                 ],
-            )
+            ),
+            departures(
+                own_series_field(),
+                choice(
+                    "view",
+                    "Shown",
+                    "Look at its changes, say, while the model keeps the series as it is",
+                    {label: label for label in _VIEWS},
+                ),
+                opens=lambda values: values["y"] or values["view"] != "As it is",
+            ),
         )
         self.options.write({"usual": True, "lags": 24, "holidays": True})
         self.charts = [LiveChart(height=230), *(LiveChart(height=190) for _ in range(7))]
@@ -104,73 +115,119 @@ class ExplorePanel(TabPanel):
         self.tests = styled(ResultText(), "tsm-scroll")
         self.table_of_all = styled(ResultText(), "tsm-scroll")
         self.all = Fold("Statistics of every series", [self.table_of_all])
+        self._asked: Any = None
         self.lay_out(
-            [],
+            [self.options],
             [self.charts[0], self.table, self.tests, box("tsm-pair", *self.charts[1:]), self.all],
-            [box("tsm-toolbar", self.options)],
         )
 
     def start_over(self) -> None:
         super().start_over()
-        self._source = None
+        self._source = self._asked = None
 
-    def refresh(self) -> None:
+    def _follow_session(self) -> None:
         source = self.session.source
         if source is not self._source:
-            known = self._source is not None and self._source.name == source.name
-            daily = isinstance(source.frame.index, pd.DatetimeIndex)
+            is_known = self._source is not None and self._source.origin is source.origin
+            is_daily = isinstance(source.frame.index, pd.DatetimeIndex)
             self._source = source
-            self._has_gaps = daily and source.frame.isna().any(axis=None)
-            first = {"y": named_series(self.model), "x": "", "view": "As it is"}
-            self.options.write({} if known else first, source.columns)
+            self._has_gaps = is_daily and source.frame.isna().any(axis=None)
+            fresh = {"y": "", "x": "", "view": "As it is"}
+            self.options.write({} if is_known else fresh, source.columns)
+
+    def refresh(self) -> None:
+        self._follow_session()
+        source = self.session.source
+        request = self.session.request
         values = self.options.read()
-        names = list(dict.fromkeys(filter(None, (values["y"], values["x"]))))
-        formula, title = _VIEWS[values["view"]]
-        titles = [title.format(name) for name in names]
+        given = list(dict.fromkeys(filter(None, (term_in(source, request, values), values["x"]))))
+        if self._asked == (asked := (source, given, request.sample, values)):
+            return
+        self._asked = asked
+        terms = [_viewed(term, values["view"], source) for term in given]
+        departs = departure(source, request, {"y": terms[0]})
         lags = values.get("lags")
-        formulas = [
-            f"{quoted(new)} = {formula.format(quoted(name))}"
-            for new, name in zip(titles, names, strict=True)
-            if new != name
-        ]
         every = source.columns[:_MOST_DESCRIBED]
         which = "all the" if every == source.columns else f"the first {len(every)}"
         self.all.header.description = f"Statistics of {which} series"
-        skip = bool(values.get("holidays"))
+        skips = bool(values.get("holidays"))
 
         def work(_: Any) -> Any:
-            frame = source.frame.dropna(subset=names) if skip else source.frame
             with Log().listening() as log:
-                frame = generate(frame, *formulas) if formulas else frame
-            shown = frame[titles]
-            table = [describe(each) for each in (shown, source.frame[every])]
-            return _charts(shown, lags), table, log, *_tests(shown.iloc[:, 0], lags)
+                rows = _rows_shown(source, terms, request.sample, skips)
+            tables = [describe(each) for each in (rows.frame, source.frame[every])]
+            drawn = _charts(rows, lags)
+            return rows.lines, drawn, tables, log, *_tests(rows.frame.iloc[:, 0], lags)
 
         def done(outcome: Any) -> None:
-            drawn, table, log, tests, calls = outcome
+            preparing, drawn, tables, log, tests, calls = outcome
             draw_all(self.charts[: len(drawn)], drawn)
             for i, view in enumerate(self.charts):
                 show(view, i < len(drawn))
-            self.table.draw(summary_table(table[0]))
-            self.table_of_all.draw(summary_table(table[1]))
+            self.table.draw(summary_table(tables[0]))
+            self.table_of_all.draw(summary_table(tables[1]))
             self.tests.draw(tests)
-            self.notice.say(joined(log.doubts))
-            lines = [code.table("tsm.stats.describe(data)", table[1], "Statistics of every series")]
-            if skip:
-                lines.append(f"data = {code.call('data.dropna', subset=names)}")
-            lines += [f"data = {code.call('tsm.generate', 'data', repr(f))}" for f in formulas]
-            if skip or formulas or not {*titles} <= {*every}:
-                described = f"tsm.stats.describe(data[{titles!r}])"
-                lines.append(code.table(described, table[0], "Statistics of the series shown"))
+            self.notice.say(joined(filter(None, [departs, *log.doubts])))
+            whole = code.table("tsm.stats.describe(data)", tables[1], "Statistics of every series")
+            lines = [whole, *preparing]
+            if preparing or not {*terms} <= {*every}:
+                described = f"tsm.stats.describe(data[{terms!r}])"
+                lines.append(code.table(described, tables[0], "Statistics of the series shown"))
             lines += calls
-            if len(titles) > 1:
-                lines.append(f"tsm.plot(data[{titles!r}], 'scatter')  # or 'ccf'")
+            if len(terms) > 1:
+                lines.append(f"tsm.plot(data[{terms!r}], 'scatter')  # or 'ccf'")
             lines.append(
-                f"tsm.plot(data[{titles[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'"
+                f"tsm.plot(data[{terms[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'"
             )
             self.code.text = code.script(source, None, *lines)
 
         self.run("Drawing", work, done)
+
+    def complain(self, error: Exception | None) -> None:
+        super().complain(error)
+        if error is not None:
+            self._asked = None
+            self.notice.say()
+
+
+class _Rows(NamedTuple):
+    """The series on view, and the Python that leaves them in `data`."""
+
+    frame: pd.DataFrame
+    lines: list[str]
+    #: None for a panel, which has its own first chart.
+    timeline: Timeline | None
+    chart: Chart | str
+
+
+def _viewed(term: str, view: str, source: Source) -> str:
+    if view == "As it is":
+        return term
+    return _VIEWS[view].format(quoted(term) if term in source.columns else term)
+
+
+def _rows_shown(source: Source, terms: list[str], sample: Sample | None, skips: bool) -> _Rows:
+    lines = []
+    if skips:
+        read = [name for term in terms for name in columns_named(term, source.columns)]
+        read = list(dict.fromkeys(read))
+        source = replace(source, frame=source.frame.dropna(subset=read))
+        lines.append(f"data = {code.call('data.dropna', subset=read)}")
+    frame = source.with_term(*terms)
+    lines += source.lines_for(terms)
+    try:
+        ordered, timeline, _, _ = in_time_order(frame)
+    except DataError:
+        if sample is not None:
+            doubt("This page departs from the bar: it uses all the rows.")
+        return _Rows(frame[terms], lines, None, attempt(first_look, frame, terms[0]))
+    if sample is not None:
+        lines += in_order(source, ordered, timeline)
+        chosen = Chosen(ordered[terms[0]], slice(*timeline.rows(sample)), [], timeline)
+        frame = ordered.iloc[chosen.rows]
+        frame = frame.drop(timeline.absent, errors="ignore")
+        lines += [f"data = data{chosen.span()}"] if chosen.span() else []
+    return _Rows(frame[terms], lines, timeline, attempt(charts.series_chart, frame[terms]))
 
 
 def _tests(series: pd.Series, lags: int | None) -> tuple[Report, list[str]]:
@@ -192,10 +249,17 @@ def _tests(series: pd.Series, lags: int | None) -> tuple[Report, list[str]]:
     return Report(f"Tests of {series.name}", (), tables, (), (*reasons, *notes)), calls
 
 
-def _charts(shown: pd.DataFrame, lags: int | None) -> list[Any]:
+def _charts(rows: _Rows, lags: int | None) -> list[Any]:
+    shown = rows.frame
     series = shown.iloc[:, 0]
+    if rows.timeline is None:
+        series = series.reset_index(drop=True).dropna()
+        drawn = [attempt(build, series) for build in (charts.histogram_chart, charts.qq_chart)]
+        if shown.shape[1] > 1:
+            drawn.append(attempt(charts.scatter_chart, shown.reset_index(drop=True)))
+        return [rows.chart, *drawn]
     drawn = [
-        attempt(charts.series_chart, shown),
+        rows.chart if isinstance(rows.chart, str) else on_dates(rows.chart, rows.timeline),
         *(attempt(charts.correlogram, series, lags, kind) for kind in ("acf", "pacf")),
         *(attempt(build, series) for build in (charts.histogram_chart, charts.qq_chart)),
         attempt(charts.spectrum_chart, series),

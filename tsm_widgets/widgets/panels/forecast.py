@@ -34,42 +34,34 @@ from ..results import ResultText
 from ..settings import Group, group_of, tied
 from ..typed import TextLine
 from .card import draw_in
+from .forecast_order import ForecastOrder, ShownForecast
+from .future_values import FutureValues
+from .next_steps import NextSteps
+from .. import tasks
+from functools import partial
 from .panel import FitPanel, draw_all
 from .study import Studies
+from ...tasks.futures import future_values
+from ...session.sources import Source
 
 _LEVELS = {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
 _SCALES = {"No": 0, "It is log(y)": 1, "It is 100 × log(y)": 100}
 _MOST_CHOICES = 2000
 _OWN_CONTROLS: Controls = {"future_values": "above"}
-_FOR_STEPS = (
-    "Give a value for each step, separated by spaces, or one value for them all. Left empty, a "
-    "regressor comes from the rows after the sample."
-)
-_FOR_CASES = (
-    "Give one value, or several separated by spaces. Left empty, a regressor is at its mean."
-)
+_UNITS = {"In the original units": "levels", "As it is modelled": "modelled"}
 
 
-def _unexplained(fit: Fit) -> Iterator[str]:
-    """Someone who comes straight here has not seen what the Model tab says."""
-    problem = problem_of(fit)
-    if not problem.is_time_series or len(problem.explained()) > 1:
-        return
-    for verdict in diagnose(fit):
-        if any(test.name == "Ljung-Box" and test.pvalue < 1e-4 for test in verdict.tests):
-            yield (
-                "This model leaves much that could be forecast: its residuals are autocorrelated. "
-                f"Change it on the Model tab. {verdict.advice}"
-            )
 
 
-def _has_volatility(fit: Fit) -> bool:
-    problem = problem_of(fit)
-    return problem.offers(Residuals) and problem.need(Residuals).heteroscedastic
 
 
 class ForecastPanel(FitPanel):
-    ties = tied("series", "options", "scale") | tied("data", "future")
+    ties = {
+        **tied("series", "options", "scale"),
+        **tied("series", "how", "risk"),
+        **tied("dataset", "holding"),
+        **tied("data", "future"),
+    }
     own_controls = _OWN_CONTROLS
 
     def __init__(self, context: AppContext) -> None:
@@ -79,6 +71,7 @@ class ForecastPanel(FitPanel):
         self._has_interval = True
         self._is_joint = False
         self._may_be_log = False
+        self._is_transformed = False
         self._is_unlogged = False
         self._result: Result | None = None
         self.options = self.form(
@@ -114,6 +107,13 @@ class ForecastPanel(FitPanel):
                         shown=lambda _: self._has_interval,
                     ),
                     choice(
+                        "units",
+                        "Shown",
+                        "Whether the series' logs and differences are undone",
+                        _UNITS,
+                        shown=lambda _: self._is_transformed,
+                    ),
+                    choice(
                         "scale",
                         "Undo a log",
                         "If the series is a natural log, forecast y itself, in its original units",
@@ -133,89 +133,95 @@ class ForecastPanel(FitPanel):
         self.draws.write(forecasts.DEFAULTS)
         self.more = box("tsm-column")
         self.responses = box("tsm-pair")
-        self.paths: dict[str, TextLine] = {}
-        self.path_rows = box("tsm-column")
-        self.path_error = Message()
-        self.advice = hint("")
-        self.regressors = Fold(
-            "The regressors' values", [self.advice, self.path_rows, self.path_error], is_open=True
+        self.regressors = FutureValues(self)
+        self.hold = ipw.Button(
+            description="Hold them at their last values",
+            tooltip="Forecast as if the regressors stayed where they are",
+            button_style="primary",
         )
-        self.save = ipw.Button(description="Download as CSV", tooltip="Save the forecast's table")
+        context.on_click(self.hold, self.regressors.hold)
+        self.offer = box("tsm-row", self.hold)
+        self.choose = ipw.Button(
+            description="Choose a model for me",
+            tooltip="Find the series' trend and seasons. Undo takes it back.",
+        )
+        context.on_click(self.choose, self._choose)
+        self.answer = styled(ResultText(), "tsm-headline")
+        self.next_steps = NextSteps(context)
+        self.save = ipw.Button(
+            description="Download as CSV",
+            tooltip="Save the forecast's table",
+            button_style="primary",
+        )
         context.on_click(self.save, self._download)
         self.fan = LiveChart(height=300)
         self.volatility = LiveChart(height=170)
         self.table = styled(ResultText(), "tsm-scroll")
         self.forecast: Forecast | None = None
-        self._source: object = None
+        self._source: Source | None = None
         self._series: object = None
         self._table: pd.DataFrame | None = None
         self.studies = Studies(self, self._write_code)
         self._script = ""
         actions = box("tsm-actions", self.save)
+        self.method = Fold("Method, risk and responses", [self.how, self.draws])
+        model = Fold(
+            "The model", [self.about, self.reasons, box("tsm-row", self.choose)], is_open=True
+        )
+        show(self.offer, False)
         self.lay_out(
-            [self.about, self.options, self.how, self.draws, self.regressors, actions],
-            [self.fan, self.volatility, self.more, self.responses, self.table],
-            [self.studies],
+            [self.options, self.regressors, self.method, model, actions],
+            [
+                self.answer,
+                self.next_steps,
+                self.fan,
+                self.volatility,
+                self.more,
+                self.table,
+                self.responses,
+                self.studies,
+            ],
+            below_error=[self.offer],
         )
 
     def setting_groups(self) -> dict[str, Group]:
-        return {**self.groups, "future": group_of(self.paths)}
+        return {**self.groups, "future": group_of(self.regressors.boxes)}
 
     def start_over(self) -> None:
         super().start_over()
         self._series = None
 
-    def _ask_for(self, columns: Sequence[str]) -> None:
-        show(self.regressors, bool(columns))
-        if list(self.paths) == list(columns):
-            return
-        old = self.path_rows.children
-        typed = {name: box.value for name, box in self.paths.items()}
-        self.paths = {
-            name: TextLine(typed.get(name, ""), tooltip="Its future values") for name in columns
-        }
-        self.path_rows.children = [
-            box("tsm-row", ipw.HTML(escape(name)), entry) for name, entry in self.paths.items()
-        ]
-        for entry in self.paths.values():
-            self.context.on_value(entry, self.edit(self.refresh))
-        for row in old:
-            close_tree(row)
 
-    def _typed(self, name: str) -> list[Any]:
-        try:
-            # A comma counts as a separator only before a space, so 1,5 is refused, not split.
-            return [float(word) for word in re.split(r",?\s+|;", self.paths[name].value) if word]
-        except ValueError:
-            raise DataError(
-                f"The values of {name!r} must be numbers such as 1.5, separated by spaces.",
-                "future",
-            ) from None
 
-    def _future(self, steps: int) -> dict[str, list[float | None]] | None:
-        future = {
-            name: values * (steps if len(values) == 1 else 1)
-            for name in self.paths
-            if (values := self._typed(name))
-        }
-        longest = max(map(len, future.values()), default=0)
-        return {
-            name: path + [None] * (longest - len(path)) for name, path in future.items()
-        } or None
 
     def blame(self, argument: str | None, text: str) -> bool:
-        about_paths = argument == "future" and bool(self.paths)
-        self.path_error.say(text if about_paths else "")
+        about_paths = argument == "future" and bool(self.regressors.boxes)
+        self.regressors.error.say(text if about_paths else "")
+        show(self.offer, about_paths and self._mode != "cases" and not self.regressors.holds)
         return super().blame(argument, text) or about_paths
 
     def complain(self, error: Exception | None) -> None:
         super().complain(error)
         self.save.disabled = error is not None
-        if self._table is None:
-            self.results.remove_class("tsm-stale")
-            needs_values = error is not None and bool(self.paths)
-            why = "The forecast needs the values asked for at the side."
-            self.fan.clear(why if needs_values else "")
+        if error is not None:
+            self.answer.clear()
+            self.next_steps.offer(())
+
+    def hide_results(self) -> None:
+        """A family's studies do not need the forecast, so they stay."""
+        self._table = None
+        self.results.remove_class("tsm-stale")
+        self.fan.clear("")
+        self.table.clear()
+        show(self.volatility, False)
+        for holder in (self.more, self.responses):
+            draw_in(holder, [], 190)
+        self._write_code()
+
+    def _choose(self) -> None:
+        answers = {"steps": str(self.options.peek()["steps"])}
+        subject = tasks.subject_in(self.context)
+        tasks.start(self.context, tasks.FORECAST, subject, answers, self.complain)
 
     def _arrange(self, result: Result) -> dict[str, Any]:
         """Show the controls that this fit takes, and return the argument that picks its series."""
@@ -224,16 +230,17 @@ class ForecastPanel(FitPanel):
         offered = form_of(fit.model).forecasts
         which = solution_of(fit).forecast_choice
         if result.source is not self._source:  # values typed for other data may be in other units
+            is_known = self._source is not None and self._source.origin is result.source.origin
             self._source = result.source
-            self._ask_for(())
-        y = named_series(fit.model)
-        series = result.source.frame.filter(
-            [y] if isinstance(y, str) else y or result.source.columns
-        )
+            if not is_known:
+                self.regressors.ask_for(())
+                self.regressors.holding.write({"hold": False})
+        series = pd.DataFrame({name: problem.columns()[name] for name in problem.explained()})
         if not series.equals(self._series):  # a choice made for these values stays
             self._series = series
-            self.options.write({"scale": int(result.source.is_a_log(y))})
-        self._ask_for(problem.exogenous)
+            self.options.write({"scale": 0})
+            self.how.write({"risk": 0.0})
+        self.regressors.ask_for(problem.exogenous)
         if which:
             self._mode = "choice"
         elif not problem.is_time_series and offered.predictor is not None:
@@ -241,24 +248,26 @@ class ForecastPanel(FitPanel):
         else:
             self._mode = ""
         self._has_interval = offered.has_interval(fit)
-        self._may_be_log = self._mode != "cases" and not problem.is_discrete
+        is_forecast = self._mode != "cases" and not problem.is_discrete
+        self._is_transformed = is_forecast and bool(problem.derived.transformations)
+        self._may_be_log = is_forecast and not self._is_transformed
+        show(self.choose, problem.is_time_series)
         labels = {str(each): each for each in which[1][:_MOST_CHOICES]} if which else {}
         self.options.write({}, {"which": list(labels), "along": problem.exogenous})
-        means = typical(fit) if self._mode == "cases" else {}
-        for name, entry in self.paths.items():
-            entry.placeholder = f"{means[name]:g}" if means else ""
-        self.advice.say(_FOR_CASES if self._mode == "cases" else _FOR_STEPS)
-        show(self.volatility, _has_volatility(fit))
+        self.regressors.show_usual(typical(fit) if self._mode == "cases" else None)
         show(self.how, offered.has_methods)
         self._is_joint = problem.offers(Joint)
-        self._is_unlogged = bool(self.options.read().get("scale"))
+        options = self.options.read()
+        self._is_unlogged = bool(options.get("scale")) or options.get("units") == "levels"
         self.how.write({})
         if result is not self._result:
             self._result = result
             self._script = code.script_for(result)
             self.studies.follow(result, form_of(fit.model).outlook)
         show(self.draws, offered.draws_paths(fit))
+        show(self.method, offered.has_methods or offered.draws_paths(fit))
         return {which[0]: labels[self.options.read()["which"]]} if which else {}
+
 
     def present(self, result: Result) -> None:
         fit = result.fit
@@ -269,74 +278,60 @@ class ForecastPanel(FitPanel):
             self._predict(result, offered.predictor(fit), options)
             return
         steps = options["steps"]
-        level = options.get("level", 0.95)
-        future = self._future(steps)
+        future, held = future_values(
+            fit,
+            steps,
+            self.regressors.typed(fit),
+            holds=self.regressors.holds,
+            unit=asked.get("unit"),
+        )
         series = asked.pop("", None)
-        scale = options.get("scale")
         is_drawn = offered.has_methods or offered.draws_paths(fit)
         form = self.how if offered.has_methods else self.draws
         how = form.read() if is_drawn else {}
-        asked = asked | forecasts.arguments(how)
-        risk = how.get("risk", 0)
-        notice = self.notice.text
-        extra = {} if series else forecasts.extra_charts(fit, offered, how, steps)
+        order = ForecastOrder(
+            steps,
+            {"future": future, **asked, **forecasts.arguments(how)},
+            is_drawn,
+            series,
+            options.get("level", 0.95),
+            options.get("units") == "levels",
+            options.get("scale") or 0,
+            how.get("risk", 0),
+            {} if series else forecasts.extra_charts(fit, offered, how, steps),
+            held,
+        )
 
-        def work(progress: Reporter) -> Any:
-            watched = {"progress": progress} if is_drawn else {}
-            with Log().listening() as log:
-                every: Any = fit.forecast(steps, future=future, **asked, **watched)
-                own = every[series] if series else every
-                forecast = own.exp(scale) if scale else own
-                report = forecast._report(level, risk)
-                table = forecast._frame(level, risk)
-                charts = {kind: builders(fit)[kind](fit, **given) for kind, given in extra.items()}
-            warnings = dict.fromkeys([*log.doubts, *report.warnings])
-            report = replace(report, warnings=tuple(warnings))
-            kind, build = next(iter(builders(forecast).items()))
-            fan = build(forecast, sorted({level, 0.8, 0.5})) if kind == "fan" else build(forecast)
-            others = [name for name in every if name != series][:12] if series else []
-            charts |= {f"of {name}": build(every[name], [level]) for name in others}
-            if _has_volatility(fit):
-                charts["volatility"] = volatility_forecast_chart(fit, own)
-            return forecast, fan, report, charts, table, "".join(_unexplained(fit))
-
-        def done(outcome: Any) -> None:
-            self.forecast, fan, report, charts, table, advice = outcome
-            self.notice.say(f"{notice} {advice}".strip())
-            ends = {end: f"{end}_{100 * level:g}" for end in ("lower", "upper")}
-            self._table = table.rename_axis("period").rename(columns=ends)
-            if "volatility" in charts:
-                self.volatility.draw(charts.pop("volatility"))
-            draw_in(self.more, [charts.pop("risk")] if "risk" in charts else [], 220)
-            draw_in(self.responses, list(charts.values()), 190)
-            self.fan.draw(fan)
-            self.table.draw(report)
-            of = f"forecast[{series!r}]" if series else "forecast"
-            shown = "unlogged" if scale else "forecast"
-            printing = code.call(
-                f"{shown if scale else of}.summary", repr(level), risk=risk or None
-            )
-            lines = [code.call("forecast = fit.forecast", str(steps), future=future, **asked)]
-            if scale:
-                lines.append(code.call(f"unlogged = {of}.exp", scale=None if scale == 1 else scale))
-            lines.append(f"print({printing})")
-            for kind, given in extra.items():
-                lines.append(code.call("tsm.plot", "fit", repr(kind), **given))
-            self._script = code.script_for(result, *lines, f"tsm.plot({shown})")
+        def done(shown: ShownForecast) -> None:
+            self.forecast = shown.forecast
+            self._table = shown.table
+            self.answer.draw(shown.answer)
+            self.next_steps.offer(shown.suggestions)
+            self.fan.draw(shown.fan)
+            show(self.volatility, shown.volatility is not None)
+            if shown.volatility is not None:
+                self.volatility.draw(shown.volatility)
+            draw_in(self.more, shown.wide_charts, 220)
+            draw_in(self.responses, shown.small_charts, 190)
+            self.table.draw(shown.report)
+            self._script = code.script_for(result, *order.lines())
             self._write_code()
 
-        self.run("Forecasting", work, done)
+        self.run("Forecasting", partial(order.worked_out, fit), done)
 
     def _write_code(self) -> None:
         self.code.text = "\n".join([self._script, *self.studies.code])
 
     def _predict(self, result: Result, predictor: Predictor, options: Values) -> None:
-        typed = {name: values for name in self.paths if (values := self._typed(name))}
+        typed = self.regressors.typed(result.fit)
 
         def done(predicted: StudyResult) -> None:
             report, *chart = predicted.pieces
             self.forecast = None
             self._table = predicted.table
+            self.answer.clear()
+            self.next_steps.offer(())
+            show(self.volatility, False)
             for holder in (self.more, self.responses):
                 draw_in(holder, [], 190)
             draw_all([self.fan], chart or ["With no regressors there is nothing to vary."])

@@ -20,15 +20,15 @@ from ...estimation.long_run import HAC
 from ...estimation.model import Model, named_series, parameter_names_of, typeset_model
 from ...estimation.verdict import Verdict
 from ...report.charts import Chart, line, on_dates, positions
-from ...report.tables import Report
-from ...sampling.progress import Reporter
-from ...session import code
+from ...report.tables import Answer, Report
+from ...sampling.progress import Answer, Reporter
+from ...session import code, focus
 from ...session.contents import Request, Result
 from ...session.settings import TabSettings
 from ..chart import LiveChart
 from ..context import AppContext
 from ..forms import FAMILIES, form_of
-from ..forms.fields import choice, hint
+from ..forms.fields import Column, choice, hint
 from ..forms.form import FamilyForm, Form, Section
 from ..forms.options import covariance_from, covariance_values, sample_section
 from ..forms.values import ValuesTable
@@ -37,7 +37,14 @@ from ..results import ResultText, Verdicts
 from ..settings import Group, group_of
 from .card import draw_in
 from .coefficients import CoefficientGrid
+from .next_steps import NextSteps
 from .panel import TabPanel
+from ...data.log import Log
+from ...session.steps import DataOrigin
+from ...tasks.answers import model_answer
+from ...tasks.suggestions import suggestions
+from ...tasks.proposal import Suggestion
+from ..forms.terms import offers_for
 
 #: A change refits at once while fits take less processor time than this.
 LIVE_SECONDS = 0.2
@@ -55,6 +62,8 @@ class Outcome(NamedTuple):
     verdicts: list[Verdict]
     #: The Python for the tests behind the verdicts.
     test_lines: list[str]
+    answer: Answer
+    suggestions: list[Suggestion]
 
 
 class ModelPanel(TabPanel):
@@ -79,6 +88,9 @@ class ModelPanel(TabPanel):
         self.own_charts = box("tsm-pair")
         self.family = self.families[0]
         self.options = self.form(sample_section(lambda: self.family.searches), changed=self._edited)
+        self.options.leave_to_the_bar("first", "last")
+        #: By family: the request that its form last held, with the data that it was for.
+        self._left_behind: dict[str, tuple[DataOrigin, Request]] = {}
         self.values = ValuesTable(context.by_user(self.edit(self._edited)))
         self.coefficients = CoefficientGrid(context.guard(self.values.toggle_zero))
         self.button = ipw.Button(
@@ -90,7 +102,9 @@ class ModelPanel(TabPanel):
             indent=False,
             tooltip="Refit at every change, if that is quick",
         )
-        self.whole = ipw.Button(description="Use the whole sample", tooltip="Clear From and To")
+        self.answer = styled(ResultText(), "tsm-headline")
+        self.reasons = hint("")
+        self.next_steps = NextSteps(context)
         self.equation = styled(ipw.HTMLMath(), "tsm-equation")
         self.legend = hint("")
         self.chart = LiveChart(on_select=context.guard(self._dragged))
@@ -102,12 +116,16 @@ class ModelPanel(TabPanel):
         self.facts.add_class("tsm-facts")
         actions = box("tsm-actions", self.button, self.live)
         self.drag = hint("Drag to set the sample. Shift-drag to zoom.")
-        below = box("tsm-row", self.drag, self.whole)
         self.lay_out(
             [self.chooser, self._holder, self.options, self.values, actions],
             [
+                self.answer,
+                self.reasons,
+                self.next_steps,
                 self.chart,
-                below,
+                self.drag,
+                self.equation,
+                self.legend,
                 self.other_charts,
                 self.coefficients,
                 self.estimates,
@@ -115,10 +133,9 @@ class ModelPanel(TabPanel):
                 self.own_charts,
                 self.facts,
             ],
-            [self.equation, self.legend, self.trace],
+            [self.trace],
         )
         context.on_click(self.button, self._pressed)
-        context.on_click(self.whole, lambda: self._set_sample("", ""))
         context.on_value(self.live, self.edit(self._edited))
         context.watch("source", self._follow_session)
         context.watch("request", self._follow_session)
@@ -176,20 +193,16 @@ class ModelPanel(TabPanel):
         self._shown = (source, request)
         self._seconds = 0.0
         periods = periods_of(source.frame)
-        index = periods.index
-        with contextlib.suppress(TsmError):  # the fit will say what is wrong with the dates
-            index = in_time_order(source.frame).timeline.axis
-        self._set_timeline(index)
+        self._timeline = focus.timeline_of(source)
+        self._index = self._timeline.axis
         self._show_family(next(f for f in self.families if isinstance(request.model, f.model_type)))
-        keys = list(dict.fromkeys([*filter(None, source.frame.index.names), *source.frame.columns]))
-        fields = self.specification.fields.items()
         self.specification.write(
             self.family.values_of(request.model, periods.seasons),
-            {name: keys if field.keys else source.columns for name, field in fields},
+            offers_for(self.specification, source),
         )
         self._offer_covariances(request.cov)
-        ends = ["" if end is None else str(end) for end in request.sample or (None, None)]
-        self.options.write({"first": ends[0], "last": ends[1], **covariance_values(request.cov)})
+        first, last = focus.sample_as_text(request.sample)
+        self.options.write({"first": first, "last": last, **covariance_values(request.cov)})
         self.options.write({"search": request.search})
         self.values.write(
             request.model, request.start, parameter_names_of(request.model, source.frame)
@@ -199,7 +212,9 @@ class ModelPanel(TabPanel):
             draw_in(self.own_charts, [], 190)
             draw_in(self.other_charts, [], 150)
             self.coefficients.draw(None, request.model)
-            for text in (self.estimates, self.verdicts, self.facts):
+            self.next_steps.offer(())
+            self.reasons.say()
+            for text in (self.answer, self.estimates, self.verdicts, self.facts):
                 text.clear()
             self.code.text = ""
         self._typeset(request.model)
@@ -212,10 +227,6 @@ class ModelPanel(TabPanel):
         if is_shown and session.is_current and session.result is not self._drawn:
             self.estimate()
 
-    def _set_timeline(self, index: pd.Index) -> None:
-        self._index = index
-        for name, row in (("first", 0), ("last", -1)):
-            self.options.fields[name].control.placeholder = label(index[row])
 
     def _offer_covariances(self, current: str | HAC) -> None:
         offered = {**self.family.covariances(), "HAC": "hac", "KVB": "kvb"}
@@ -231,6 +242,8 @@ class ModelPanel(TabPanel):
             self._family_forms[name] = Form(
                 family.sections(), self.context.by_user(self.edit(self._edited))
             )
+            if isinstance(self._family_forms[name].fields.get("y"), Column) and family.y_in_bar:
+                self._family_forms[name].leave_to_the_bar("y")
         self.specification = self._family_forms[name]
         self.family = family
         self.forms[2:] = self._holder.children = [self.specification]
@@ -240,11 +253,16 @@ class ModelPanel(TabPanel):
         name = self.chooser.read()["family"]
         request = self.session.request
         family = next(f for f in self.families if f.model_type.__name__ == name)
-        frame = self.session.source.frame
-        y = self.specification.fields[self.family.series_field].peek()
-        if isinstance(y, list):
-            y = next(iter(y), self.session.source.first_series())
-        if family.first is None:
+        source = self.session.source
+        self._left_behind[self.family.model_type.__name__] = source.origin, request
+        if (earlier := self._taken_up_again(name)) is not None:
+            self.session.take_step(earlier)
+            return
+        y = focus.series_of(source, request)[0]
+        frame = source.frame
+        with contextlib.suppress(TsmError), Log().listening():  # the fit will say what is wrong
+            frame = source.with_term(y)
+        if family.first is None or y not in frame.columns:
             from_series: Callable[..., Model] = family.model_type
             model = from_series(y)
         else:
@@ -255,7 +273,23 @@ class ModelPanel(TabPanel):
         )
         cov = request.cov if usable else "robust"
         search = request.search if family.searches else "local"
-        self.session.request = Request(model, request.sample, cov, search=search)
+        self.session.take_step(Request(model, request.sample, cov, search=search))
+
+    def _taken_up_again(self, family: str) -> Request | None:
+        """What this family's form held on these data, with the series and the sample of the bar."""
+        source = self.session.source
+        request = self.session.request
+        origin, earlier = self._left_behind.get(family, (None, request))
+        if origin is not source.origin:
+            return None
+        series = focus.series_of(source, request)[0]
+        earlier = replace(earlier, sample=request.sample)
+        if series in focus.series_of(source, earlier):
+            return earlier
+        if not isinstance(named_series(earlier.model), str):
+            return None
+        changes: dict[str, Any] = {"y": series}
+        return replace(earlier, model=replace(earlier.model, **changes), start={})
 
     def _read(self) -> bool:
         """Put the form's request in the session, or say what is wrong with it."""
@@ -270,23 +304,13 @@ class ModelPanel(TabPanel):
             self.withdraw()
             self.complain(error)
             return False
-        ends = self._as_label(options["first"].strip()), self._as_label(options["last"].strip())
-        request = Request(
-            model,
-            None if ends == (None, None) else ends,
-            cov,
-            start,
-            options.get("search", "local"),
-        )
+        ends = options["first"], options["last"]
+        sample = focus.typed_sample(*ends, self._timeline, self.session.request.sample)
+        request = Request(model, sample, cov, start, options.get("search", "local"))
         self._shown = source, request
         self.session.request = request
         return True
 
-    def _as_label(self, typed: str) -> int | str | None:
-        # A sample that came as row numbers must not turn into years by being shown.
-        is_row = typed.isdecimal() and int(typed) in (self.session.request.sample or ())
-        numbered = is_row or (self._index.dtype.kind in "iu" and typed.isdecimal())
-        return int(typed) if numbered else typed or None
 
     def _typeset(self, model: Model) -> None:
         lines, legend = typeset_model(model, self.session.source.frame)
@@ -299,7 +323,6 @@ class ModelPanel(TabPanel):
         self._has_unread = False
         if not self._read():
             return
-        show(self.whole, self.session.request.sample is not None)
         self.coefficients.draw(self.fit, self.model)
         if self.session.is_current:
             self.withdraw()
@@ -328,11 +351,9 @@ class ModelPanel(TabPanel):
     def show_the_series(self) -> None:
         """Something to look at while the first fit is under way."""
         source = self.session.source
-        model = self.session.request.model
-        with contextlib.suppress(TsmError):
-            frame, timeline, _, _ = in_time_order(source.frame)
-            name = named_series(model) or source.first_series()
-            name = name if isinstance(name, str) else name[0]
+        with contextlib.suppress(TsmError), Log().listening():
+            name = focus.series_of(source, self.session.request)[0]
+            frame, timeline, _, _ = in_time_order(source.with_term(name))
             series = pd.Series(frames.column(frame, name), timeline.axis)
             self.chart.draw(Chart(name, (line(series, "actual"),)))
 
@@ -346,7 +367,6 @@ class ModelPanel(TabPanel):
     def estimate(self, afresh: bool = False) -> None:
         source = self.session.source
         request = self.session.request
-        show(self.whole, request.sample is not None)
         self.notice.say()
         builders = self.family.charts
         diagnose = self.family.diagnose
@@ -361,7 +381,9 @@ class ModelPanel(TabPanel):
             charts = [[on_dates(chart, timeline) for chart in group] for group in charts]
             verdicts = diagnose(result.fit)
             tests = code.residual_tests(result.fit, verdicts)
-            return Outcome(result, charts, summary, verdicts, tests)
+            answer = model_answer(result.fit)
+            advice = suggestions(result.fit, verdicts)
+            return Outcome(result, charts, summary, verdicts, tests, answer, advice)
 
         def done(outcome: Outcome) -> None:
             result = outcome.result
@@ -374,9 +396,12 @@ class ModelPanel(TabPanel):
                 # A drag is read in the units of the chart.
                 if chart.layers and has_dates(chart.layers[0].x):
                     periods = problem.timeline.on_axis(periods.to_series()).index
-                self._set_timeline(periods)
+                self._index = periods
             self._drags = periods is not None
             show(self.drag, self._drags)
+            self.answer.draw(outcome.answer)
+            self.reasons.say(self.context.reasons_for(result))
+            self.next_steps.offer([each for each in outcome.suggestions if self._has_form(each)])
             self.chart.draw(chart)
             draw_in(self.other_charts, others, 150)
             draw_in(self.own_charts, [each for group in own for each in group], 190)
@@ -385,9 +410,8 @@ class ModelPanel(TabPanel):
             self.facts.draw(replace(outcome.summary, title="", tables=(), warnings=()))
             self.verdicts.draw(Verdicts(outcome.verdicts))
             self.values.show_estimates(result.fit.params.to_dict())
-            self.code.text = code.script(
-                source, request, "print(fit.summary())", *outcome.test_lines
-            )
+            printed = "print(tsm.interpret(fit))", "print(fit.summary())", *outcome.test_lines
+            self.code.text = code.script(source, request, *printed)
             self._drawn = self.session.result = result
             if self._has_unread:
                 self._enter_restored_text()
@@ -400,6 +424,12 @@ class ModelPanel(TabPanel):
         job = self.run("Estimating", work, done)
         began = time.monotonic()
         job.searching = searching
+
+    def _has_form(self, suggestion: Suggestion) -> bool:
+        return any(isinstance(suggestion.model, each.model_type) for each in self.families)
+
+    def hide_results(self) -> None:
+        """Those of other data were cleared when these came, and the equation should stay."""
 
     def withdraw(self) -> None:
         super().withdraw()
@@ -414,9 +444,9 @@ class ModelPanel(TabPanel):
             self._out_of_date("Cancelled. Press Estimate to start again.")
             return
         super().complain(error)
-        if error is not None and not self.error.text:
+        if error is not None:
             kept = " These are the last good results." if self.session.result is not None else ""
-            self.notice.say(f"This model cannot be estimated: see the message in the form.{kept}")
+            self.notice.say(f"This model cannot be estimated.{kept}")
 
     def blame(self, argument: str | None, text: str) -> bool:
         about_values = bool(text) and argument in ("fixed", "bounds", "start")

@@ -221,13 +221,28 @@ class TabPanel(ipw.Box):
             card.withdraw()
 
     def complain(self, error: Exception | None) -> None:
-        """Show an error beside its cause, and dim the results, which stay; None clears it."""
+        """Show an error above the results, and beside its cause, which may be out of view.
+
+        The results stay, dimmed; but not those of other data. None clears it.
+        """
         text = "" if error is None else sentence(error, self.own_controls)
-        placed = self.blame(getattr(error, "argument", None), text)
-        self.error.say("" if placed else text)
+        self.blame(getattr(error, "argument", None), text)
+        self.error.say(text)
         set_class(self.results, "tsm-stale", error is not None)
         if error is None:
             self._results_source = self.session.source
+            self._show_results(True)
+        elif self._results_source is not self.session.source:
+            self.hide_results()
+
+    def hide_results(self) -> None:
+        """Until the next that come with no error."""
+        self._show_results(False)
+        self.code.text = ""
+
+    def _show_results(self, are_shown: bool) -> None:
+        set_class(self.results, "tsm-away", not are_shown)
+        set_class(self.code, "tsm-away", not are_shown)
 
     def refuse(self, error: TsmError) -> None:
         """Stop, and complain. Cards of other data go, since they would pass for an answer."""
@@ -250,9 +265,12 @@ class FitPanel(TabPanel):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self.about = Message("tsm-hint")
+        #: Why a task chose this model, if one did.
+        self.reasons = Message("tsm-hint")
 
     def refresh(self) -> None:
         result = self.session.result
+        self.reasons.say(self.context.reasons_for(result))
         for part in (self.results, self.code):
             show(part, result is not None)
         if result is None:

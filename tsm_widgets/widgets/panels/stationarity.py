@@ -9,25 +9,28 @@ from ...data.ordering import periods_of
 from ...errors import TsmError
 from ...estimation.long_run import HAC
 from ...estimation.model import named_series
-from ...report.charts import VERMILION, Chart, line
+from ...report.charts import VERMILION, Chart, line, on_dates
 from ...sampling.progress import Reporter
-from ...session import code
+from ...session import code, focus
 from ...session.sources import Source
 from ...stats.integration.charts import memory_chart
 from ...stats.integration.series import checked
 from ..context import AppContext
 from ..forms import integration as forms
 from ..forms.options import hac_values
-from ..forms.series import Chosen
+from ..forms.series import AS_IN_THE_BAR, Chosen, departure, term_in
 from ..parts import show
 from ..settings import tied
 from .card import Card, Pieces
 from .panel import TabPanel
+import contextlib
+from ...data.log import Log
+from ...tasks.beginning import trends
 
 
 class StationarityPanel(TabPanel):
-    watches = ("source", "result")
-    ties = tied("series", "options", "y", "log", "first", "last", "trend")
+    watches = ("source", "request", "result")
+    ties = tied("dataset", "options", *AS_IN_THE_BAR) | tied("series", "options", "trend")
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
@@ -36,25 +39,28 @@ class StationarityPanel(TabPanel):
         self.options = self.form(*forms.sections())
         self.options.write(forms.DEFAULTS | hac_values(HAC("bartlett", "newey_west")))
         self.verdict = Card(self, height=170, words_first=True)
+        self.verdict.answer.add_class("tsm-headline")
         self.detail = Card(self)
         self.memory = Card(self, "Long memory", height=210)
         self.lay_out([self.options], [self.verdict, self.detail, self.memory])
 
+    def start_over(self) -> None:
+        super().start_over()
+        self._source = self._series = None
+
     def _follow_session(self) -> None:
-        """Take up other data, or the series that the model has turned to."""
+        """Other data take the page back to the bar. Another series may need another trend."""
         source = self.session.source
-        name = named_series(self.model)
-        if source is self._source and name == self._series:
-            return
-        self._source = source
-        self._series = name
-        name = name[0] if isinstance(name, tuple) else name
-        name = name if name in source.columns else source.first_series()
-        y = source.frame[name].dropna().astype(float)
-        trends = len(y) > 2 and y.nunique() > 1 and abs(y.corr(y * 0 + list(range(len(y))))) > 0.8
-        grows = bool(trends and y.min() > 0 and y.max() > 10 * y.min())
-        fresh = {"y": name, "log": grows, "first": "", "last": "", "trend": "ct" if trends else "c"}
-        self.options.write(fresh, source.columns)
+        if source is not self._source:
+            is_known = self._source is not None and self._source.origin is source.origin
+            self._source = source
+            self.options.write({} if is_known else AS_IN_THE_BAR, source.columns)
+        term = term_in(source, self.session.request, self.options.peek())
+        if (source.origin, term) != self._series:
+            self._series = source.origin, term
+            with contextlib.suppress(TsmError), Log().listening():
+                is_trending = trends(source.with_term(term)[term])
+                self.options.write({"trend": "ct" if is_trending else "c"})
 
     def _subject(self, values: dict[str, Any]) -> tuple[Any, pd.Series, list[str]]:
         """What to test, the same as a series, and the Python that leaves it in `y`."""
@@ -67,7 +73,7 @@ class StationarityPanel(TabPanel):
                 raise TsmError("A system has several series of residuals. Test a series.", "of")
             opening = code.script(result.source, result.request, "y = fit")
             return result.fit, result.fit.std_residuals, [opening]
-        chosen = Chosen.of(source, values)
+        chosen = Chosen.of(source, self.session.request, values)
         y = chosen.series.iloc[chosen.rows]
         # The tests put absent periods back themselves, and then know that the data lack them.
         y = y.drop(periods_of(source.frame).absent, errors="ignore")
@@ -83,13 +89,19 @@ class StationarityPanel(TabPanel):
         dated = isinstance(self.session.source.frame.index, pd.DatetimeIndex)
         show(self.options.fields["holidays"].widget, dated and "holidays" in values)
         try:
-            subject, y, lines = self._subject(values)
+            with Log().listening():  # a value that a term lacks is then refused as a gap
+                subject, y, lines = self._subject(values)
             checked(subject, "c")  # said once, and not by each card
             battery, single, memory = (forms.call(kind, values) for kind in forms.CALLS)
         except TsmError as error:
+            self.notice.say()
             self.refuse(error)
             return
         self.complain(None)
+        session = self.session
+        is_series = values["of"] == "series"
+        self.notice.say(departure(session.source, session.request, values) if is_series else "")
+        timeline = focus.timeline_of(session.source)
 
         def run(call: forms.Call, progress: Reporter) -> Any:
             watched = {"progress": progress} if call.reports else {}
@@ -99,7 +111,8 @@ class StationarityPanel(TabPanel):
             tested = run(battery, progress)
             level = Chart(str(y.name), (line(y, "level"),))
             change = Chart("Its change", (line(y.diff().iloc[1:], "change", VERMILION),))
-            return [tested._answer, level, change, tested._evidence]
+            dated = [on_dates(chart, timeline) for chart in (level, change)]
+            return [tested._answer, *dated, tested._evidence]
 
         self.verdict.run("Testing", verdict)
         self.detail.run("Testing", lambda progress: [run(single, progress)])

@@ -13,6 +13,7 @@ from ....models.regimes.charts import regimes_chart
 from ....models.regimes.spec import Markov
 from ....report.charts import Chart
 from ..fields import Column, Values, text
+from ..terms import Variable
 from ..form import FamilyForm, ForecastForm, Section
 from . import mean, method, nonlinear, regimes, variance
 
@@ -31,7 +32,7 @@ _ABOUT_METHODS = (
 
 def _sections() -> list[Section]:
     return [
-        Section("", [Column("y", "Series", "The series to explain and forecast")]),
+        Section("", [Variable("y", "Series", "The series to explain and forecast")]),
         mean.section(),
         mean.seasons(),
         mean.regressors(),
@@ -89,7 +90,7 @@ def _formula_sections() -> list[Section]:
                     "Such as c = a + b * y^g. A name that is not a column is a "
                     "parameter, and resid(-1) is the last residual. With no =, it is the residual.",
                 ),
-                Column("y", "Series", "The series that the formula explains", shown=_is_unsolved),
+                Variable("y", "Explains", "The series that the formula explains", shown=_is_unsolved),
                 text(
                     "solution",
                     "Solution",

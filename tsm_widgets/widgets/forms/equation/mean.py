@@ -6,7 +6,8 @@ from ....errors import SpecificationError
 from ....models.equation import Nonlinear
 from ....models.equation.spec import MAX_LAGS, MAX_ORDER, MAX_PRESAMPLE_TERMS, Equation
 from ....models.system import System
-from ..fields import Count, Field, Terms, Values, choice, switch, text
+from ..fields import Count, Field, Values, choice, switch, text
+from ..terms import Terms
 from ..form import Section
 from ..options import typed_number
 

@@ -11,7 +11,8 @@ from ....errors import SpecificationError
 from ....models.common.error_correction import ADJUSTMENTS, ErrorCorrection, listed_relations
 from ....models.equation.moving_averages import MOVING_AVERAGES
 from ....models.equation.spec import MAX_ORDER, Equation
-from ..fields import Count, Field, Terms, Values, choice, switch, text
+from ..fields import Count, Field, Values, choice, switch, text
+from ..terms import Terms
 from ..form import Section
 
 _NAMES = "A name that is not a column is a parameter."

@@ -7,7 +7,8 @@ from ....data.terms import MAX_LAG, Term, expand
 from ....models.equation import Equation, Nonlinear
 from ....models.regimes.spec import MAX_REGIMES, Markov, SmoothTransition, Threshold
 from ....models.system import System
-from ..fields import Column, Count, Terms, Values, choice, switch, text
+from ..fields import Column, Count, Values, choice, switch, text
+from ..terms import Terms, Variable
 from ..form import Section
 from ..options import typed_number
 from .variance import is_modelled
@@ -81,7 +82,7 @@ def section() -> Section:
                 MAX_REGIMES,
                 shown=_among("markov", "threshold"),
             ),
-            Column(
+            Variable(
                 "by",
                 "Decided by",
                 "The variable whose level decides the regime",

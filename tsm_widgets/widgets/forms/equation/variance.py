@@ -10,7 +10,8 @@ from ....models.variance.spec import (
     Volatility,
     variance_kind,
 )
-from ..fields import Count, Field, Terms, Values, choice, switch, text
+from ..fields import Count, Field, Values, choice, switch, text
+from ..terms import Terms
 from ..options import typed_number
 
 _KINDS = {

@@ -15,7 +15,8 @@ from ....experiments.race import compare_forecasts
 from ....experiments.rolling import rolling
 from ....session import code
 from ...parts import styled
-from ..fields import Column, Count, Field, Picks, Values, choice, switch, text
+from ..fields import Column, Count, Field, Values, choice, switch, text
+from ..terms import Picks
 from ..form import Study, StudyResult, drawing
 from ..options import typed_number, whole_or_none
 from .tests import PLAIN, date_or

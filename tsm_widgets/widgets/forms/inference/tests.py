@@ -13,7 +13,8 @@ from ....stats.battery import verdict_on
 from ....stats.specification.diagnostics import MOST_LAGS
 from ....stats.stability.result import StabilityTest
 from ...results import Verdicts
-from ..fields import Count, Field, Picks, Terms, Values, choice, switch, text
+from ..fields import Count, Field, Values, choice, switch, text
+from ..terms import Picks, Terms
 from ..form import Study, StudyResult
 from ..options import whole_or_none
 

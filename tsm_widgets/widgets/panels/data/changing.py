@@ -19,6 +19,8 @@ from ....session.sources import Source
 from ...forms.fields import Column, Columns, Count, Values, choice, hint, text
 from ...forms.form import Section
 from ...parts import Fold, Message, box
+from dataclasses import replace
+from ....session import focus
 
 if TYPE_CHECKING:
     from .panel import DataPanel
@@ -217,12 +219,12 @@ class Changing:
             request = session.request
             new = [name for name in changed.columns if name not in before.frame]
             # Whoever takes logs or returns before choosing a model means to model those.
-            is_untouched = before.example is None and request == Request(
-                session.first_model(before)
+            is_untouched = before.example is None and focus.is_untouched(
+                before, request, session.first_model
             )
-            is_modelled = named_series(request.model) == values.get("x")
-            if new and values["kind"] in _SUCCESSORS and is_untouched and is_modelled:
-                session.open(changed, Request(session.first_model(changed, new[0])))
+            if new and values["kind"] in _SUCCESSORS and is_untouched:
+                first = session.first_model(changed, new[0])
+                session.open(changed, replace(request, model=first))
             else:
                 session.revise(changed)
             self.column.write({"name": ""})

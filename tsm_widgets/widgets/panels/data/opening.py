@@ -176,6 +176,8 @@ class Opening:
             again = self._result is self.session.source
             self._result = source
             (self.session.revise if how or again else self.session.open)(source)
+            if self._file is not None and not (how or again):
+                self.panel.context.data_opened()
 
         self.panel.run(label, work, done)
 
@@ -222,7 +224,7 @@ class Opening:
 
     def _open_file(self, file: File) -> None:
         if file.is_session:
-            self.panel.context.open_session(file)
+            self.panel.context.open_file(file)
             return
         self._start(file)
         self._read({})

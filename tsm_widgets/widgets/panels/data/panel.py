@@ -69,6 +69,8 @@ class DataPanel(TabPanel):
     def complain(self, error: Exception | None) -> None:
         file = self.opening.show_findings()
         super().complain(error)
+        if self.changing.error.text:  # its fold is open, right beside the button that was pressed
+            self.error.say()
         old = self.answers.children
         answers = self.opening.offers if error is None else {}
         if isinstance(error, Question):
@@ -90,7 +92,11 @@ class DataPanel(TabPanel):
         show(self.preview, failed)
         # The data in hand are as good as they were.
         self.results.remove_class("tsm-stale")
+        self._show_results(True)
         show(self.results, not self.preview.blocks)
+
+    def hide_results(self) -> None:
+        """An error here is about other data than those on view."""
 
     def _export(self, suffix: str, encode: Callable[[pd.DataFrame], bytes]) -> None:
         source = self.session.source

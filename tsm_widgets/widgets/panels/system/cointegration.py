@@ -14,18 +14,24 @@ from ....models.system.vecm import model_of
 from ....report.frames import frame_report
 from ....report.tables import Report
 from ....sampling.progress import Reporter
-from ....session import code
+from ....session import code, focus
 from ....session.contents import Request
 from ....stats.cointegration.doornik import CASES
 from ....stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
 from ...context import AppContext
-from ...forms.fields import Count, Several, Terms, choice, hint, switch, text
+from ...forms.fields import Count, choice, hint, switch, text
+from ...forms.terms import Several, Terms
 from ...forms.form import Section, StudyResult
 from ...forms.system import likely_series
 from ...parts import box
 from ...settings import tied
 from ..card import Card, Pieces
 from ..panel import TabPanel
+from ....data.derived.texts import columns_named
+from ....session.sources import Source
+from ....tasks.cointegration import cointegration_answer, tested_together
+from ...forms.terms import offers_for
+from ...forms.series import departure, own_sample_fields, sample_in
 
 _RULES = {"By BIC": "bic", "By AIC": "aic", "By HQC": "hqc", "As given": "given"}
 _CHOSEN_FOR_THE_DATA = (
@@ -53,7 +59,7 @@ def _sections() -> list[Section]:
         Section(
             "",
             [
-                Several("y", "Series", "Series that wander, and may do so together"),
+                Several("y", "Together", "Series that wander, and may do so together"),
                 choice(
                     "trend",
                     "Case",
@@ -97,14 +103,7 @@ def _sections() -> list[Section]:
             "Regressors and sample",
             [
                 Terms("x", "Regressors", "Variables in the short run only, such as dummies"),
-                text(
-                    "first",
-                    "From",
-                    "The first observation to explain",
-                    "the start",
-                    argument="sample",
-                ),
-                text("last", "To", "The last observation to explain", "the end"),
+                *own_sample_fields("The last observation to explain"),
             ],
             lambda _: False,
         ),
@@ -139,12 +138,14 @@ def _sections() -> list[Section]:
 
 
 class CointegrationPanel(TabPanel):
-    watches = ("source",)
-    ties = tied("data", "options", *_CHOSEN_FOR_THE_DATA)
+    watches = ("source", "request")
+    ties = tied("dataset", "options", *_CHOSEN_FOR_THE_DATA)
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
-        self._source: object = None
+        self._source: Source | None = None
+        self._bar: list[str] = []
+        self._asked: Any = None
         self.request: Request | None = None
         self.options = self.form(*_sections())
         self.button = ipw.Button(
@@ -154,7 +155,8 @@ class CointegrationPanel(TabPanel):
             tooltip="Open this model on the Model tab",
         )
         context.on_click(self.button, self._hand_over)
-        self.tests = Card(self)
+        self.tests = Card(self, words_first=True)
+        self.tests.answer.add_class("tsm-headline")
         self.relations = Card(self)
         self.more = Card(self)
         advice = hint("Read down the ranks, and stop at the first that is not rejected.")
@@ -163,12 +165,19 @@ class CointegrationPanel(TabPanel):
             [self.tests, self.more, self.relations],
         )
 
+    def start_over(self) -> None:
+        super().start_over()
+        self._source = self._asked = None
+
     def _follow_session(self) -> None:
-        if (source := self.session.source) is not self._source:
-            self._source = source
+        source = self.session.source
+        bar = focus.series_of(source, self.session.request)
+        is_known = self._source is not None and self._source.origin is source.origin
+        if source is not self._source:
+            self.options.write({}, offers_for(self.options, source))
+        if not is_known:
             period = periods_of(source.frame).seasons
             fresh = {
-                "y": likely_series(named_series(self.model), source.frame),
                 "trend": "c",
                 "lags": 1,
                 "seasons": period if 1 < period <= MAX_PERIOD else 4,
@@ -179,15 +188,26 @@ class CointegrationPanel(TabPanel):
                 "last": "",
                 "restrictions": "",
             }
-            self.options.write(fresh, source.columns)
+            self.options.write(fresh)
+        chosen = self.options.fields["y"].peek()
+        if not is_known or (bar != self._bar and not set(bar) <= set(chosen)):
+            self.options.write({"y": tested_together(source.frame, bar, chosen if is_known else ())})
+        self._source = source
+        self._bar = bar
 
     def refresh(self) -> None:
         self._follow_session()
         source = self.session.source
+        request = self.session.request
+        if self._asked == (asked := (source, self._bar, request.sample, self.options.settings())):
+            return
+        self._asked = asked
         self.request = None
         self.button.disabled = True
+        self.notice.say()
         try:
             values = self.options.read()
+            preparing = source.lines_for(values["y"])
             if len(set(values["y"])) < 2:
                 raise DataError(
                     "Cointegration is between two series or more. Add one, or open other data, "
@@ -198,21 +218,21 @@ class CointegrationPanel(TabPanel):
             self.refuse(error)
             return
         self.complain(None)
-        numbered = not dating_columns(source.frame) and source.frame.index.dtype.kind in "iu"
-        typed = values["first"].strip(), values["last"].strip()
-        ends: Any = tuple(
-            int(end) if numbered and end.isdecimal() else end or None for end in typed
-        )
-        chosen = [*values["y"], *self.options.fields["x"].peek()]
-        columns = list(dict.fromkeys([*chosen, *dating_columns(source.frame)]))
+        sample = sample_in(focus.timeline_of(source), request, values)
+        is_in_bar = self._bar[0] in values["y"]
+        own = {**values, "y": "" if is_in_bar else ", ".join(values["y"])}
+        self.notice.say(departure(source, request, own))
+        read = [name for term in values["x"] for name in columns_named(term, source.frame.columns)]
+        columns = list(dict.fromkeys([*values["y"], *read, *dating_columns(source.frame)]))
         options = {
             "lags": values.get("lags", values["rule"]),
             "trend": values["trend"],
             "seasons": values.get("seasons"),
             "x": values["x"] or None,
-            "sample": ends if any(typed) else None,
+            "sample": sample,
         }
         lines = [
+            *preparing,
             code.call("tests = tsm.stats.johansen", f"data[{columns!r}]", **options),
             "print(tests)",
         ]
@@ -235,9 +255,12 @@ class CointegrationPanel(TabPanel):
                 if tests.lag_table is None
                 else [frame_report(tests.lag_table.rename(columns=str.upper), "Choosing the lags")]
             )
-            return [tests, *lags]
+            return [cointegration_answer(tests), tests, *lags]
 
-        self.tests.run("Testing", lambda _: johansen(source.frame[columns], **options), then=take)
+        def work(_: Reporter) -> Any:
+            return johansen(source.with_term(*values["y"])[columns], **options)
+
+        self.tests.run("Testing", work, then=take)
 
     def _at_rank(self, tests: Any, rank: int, values: dict[str, Any], sample: Any) -> None:
         def relations(_: Reporter) -> StudyResult:
@@ -279,4 +302,4 @@ class CointegrationPanel(TabPanel):
     def _hand_over(self) -> None:
         if self.request is not None:
             self.context.open_tab("Model")
-            self.session.request = self.request
+            self.session.take_step(self.request)

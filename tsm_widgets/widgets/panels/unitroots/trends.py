@@ -9,17 +9,18 @@ from ....session.sources import Source
 from ...context import AppContext
 from ...forms.fields import Count, hint
 from ...forms.form import Section
-from ...forms.series import Chosen, series_fields
+from ...forms.series import Chosen, departure, series_fields
 from ...settings import tied
 from ..card import Card, Pieces
 from ..panel import TabPanel
+from ....session.focus import series_of
 
 # Diebold and Senhadji (1996) forecast from the foot of the Depression.
-_GDP = {"log": True, "first": "1859", "last": "1933", "steps": 60}
+_GDP = {"first": "1859", "last": "1933", "steps": 60}
 
 
 class TrendsPanel(TabPanel):
-    watches = ("source",)
+    watches = ("source", "request")
     ties = tied("data", "options")
 
     def __init__(self, context: AppContext) -> None:
@@ -55,20 +56,24 @@ class TrendsPanel(TabPanel):
         known = source.frame[name].dropna().sort_index().index
         steps = min(len(known) // 5, 100)
         last = label(known[-1 - steps]) if steps else ""
-        values = {"y": name, "log": False, "first": "", "last": last, "ar": 2, "steps": steps}
-        self.options.write(values | (_GDP if source.example == "us_gdp" else {}), source.columns)
+        values = {"y": "", "log": False, "first": "", "last": last, "ar": 2, "steps": steps}
+        if source.example == "us_gdp":
+            values |= _GDP | {"log": series_of(source, self.session.request) == [name]}
+        self.options.write(values, source.columns)
 
     def refresh(self) -> None:
         source = self.session.source
-        if source is not self._source:
+        if self._source is None or source.origin is not self._source.origin:
             self._start_on(source)
+        self.options.write({}, source.columns)
         values = self.options.read()
         try:
-            chosen = Chosen.of(source, values)
+            chosen = Chosen.of(source, self.session.request, values)
         except TsmError as error:
             self.refuse(error)
             return
         self.complain(None)
+        self.notice.say(departure(source, self.session.request, {**values, "last": ""}))
         y = chosen.series.iloc[chosen.rows.start :]
         sample = (None, chosen.label(chosen.rows.stop - 1))
         models = unit_root_demos.rival_trends(values["ar"])
