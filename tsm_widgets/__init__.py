@@ -53,6 +53,7 @@ from .models.yields import (
     rating_game,
 )
 from .session.session import Session
+from .tasks.answers import interpret
 
 if TYPE_CHECKING:
     from .widgets.apps.crops import CropApp
@@ -117,6 +118,7 @@ __all__ = [
     "ex_post",
     "generate",
     "harvest_basis",
+    "interpret",
     "merge",
     "monte_carlo",
     "moving_average_rmse",

@@ -120,6 +120,9 @@ class Answer:
     verdict: str
     grounds: str
 
+    def __str__(self) -> str:
+        return f"{self.verdict}\n{self.grounds}".strip()
+
     def _repr_html_(self) -> str:
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
