@@ -5,18 +5,37 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from tsm_widgets import JumpApp, UnitRootApp, Workbench
+
+#: By tab: its pages, with what their buttons say.
+PAGES = {**JumpApp._groups, **UnitRootApp._groups, **Workbench._groups}
+
 
 class Bench:
     def __init__(self, page, selector=".tsm-app"):
         self.page, self.app = page, page.locator(selector)
 
     def opened(self):
+        self.tab("Model")
         # The reference is -0.556936503, a hair from where the last digit turns.
         expect(self.cell("sma1")).to_have_text(re.compile(r"^-0\.55693[67]$"))
         return self
 
     def tab(self, title):
-        self.app.locator(".lm-TabBar-tab", has_text=title).click()
+        """A tab, or a page of one."""
+        tabs = self.app.locator(".lm-TabBar-tab")
+        expect(tabs.first).to_be_visible()
+        titles = tabs.all_inner_texts()
+        holders = [tab for tab, pages in PAGES.items() if title in pages and tab in titles]
+        if not holders or (title in titles and title != holders[0]):
+            tabs.get_by_text(title, exact=True).click()
+            return
+        tabs.get_by_text(holders[0], exact=True).click()
+        holder = self.app.locator(".tsm-tab").nth(titles.index(holders[0]))
+        expect(holder.locator("> .tsm-panel:not(.tsm-away)")).to_be_visible()
+        strip = holder.locator("> .tsm-pages")
+        if strip.is_visible():
+            strip.get_by_text(PAGES[holders[0]][title], exact=True).click()
 
     def field(self, label):
         return self.app.get_by_label(label, exact=True).locator("visible=true")
@@ -59,7 +78,7 @@ class Bench:
 
     def upload(self, path):
         self.tab("Data")
-        self.app.locator("input[type=file]").set_input_files(path)
+        self.app.locator(".tsm-side input[type=file]").first.set_input_files(path)
 
     def download(self, button):
         with self.page.expect_download() as event:

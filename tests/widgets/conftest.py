@@ -11,15 +11,23 @@ class Driver:
         self.bench = app(*arguments, **options).wait()
         self.context, self.header = self.bench._context, self.bench._header
         self.model = self.panel = self.bench._panel("Model")
+        self.opened_on = self.bench._tabs.page
+        if self.opened_on == "Start":
+            self.bench._open_tab("Model")
 
     def tab(self, title, **options):
-        tabs = self.bench._tabs
         if options:
             self.bench._panel(title).options.write(options)
-        tabs.selected_index = tabs.titles.index(title)
+        self.bench._open_tab(title)
         self._settle()
         self.panel = self.bench._panel(title)
         return self.panel
+
+    def choose(self, **values):
+        """In the bar above the tabs."""
+        for name, value in values.items():
+            self.header.bar.form.fields[name].control.value = value
+        self._settle()
 
     def field(self, name):
         return next(form.fields[name] for form in self.panel.forms if name in form.fields)

@@ -79,7 +79,7 @@ def test_another_table_or_frequency_can_be_chosen(drive, tmp_path, monkeypatch):
 def test_a_file_given_at_the_start_can_ask_too(drive, tmp_path):
     (tmp_path / "a.csv").write_text("date,x\n01/02/2020,1\n01/03/2020,2\n")
     user = drive(tmp_path / "a.csv")
-    assert user.bench._tabs.titles[user.bench._tabs.selected_index] == "Data"
+    assert user.opened_on == "Data"
     user.press(user.tab("Data").answers.children[0])
     assert len(user.bench.data) == 2
 

@@ -89,7 +89,7 @@ def test_another_app_keeps_a_model_that_it_cannot_show(user, drive):
 def test_clicks_on_every_tab_become_a_script_that_runs(user, capsys):
     user.bench.data = tsm.datasets.load("denmark")
     user.bench.model = tsm.Equation("LRM", ar=1, d=1)
-    for title in user.bench._tabs.titles:
+    for title in user.bench._pages:
         user.tab(title)
         user.menu("Keep")
         assert not user.header.error.text
@@ -106,7 +106,7 @@ def test_clicks_on_every_tab_become_a_script_that_runs(user, capsys):
 @pytest.mark.sampled(3)
 def test_the_other_apps_tabs_can_be_kept(drive, app, tmp_path):
     user = drive(app=app)
-    titles = [t for t in user.bench._tabs.titles if t not in ("Answer", "Checks", "All counties")]
+    titles = [t for t in user.bench._pages if t not in ("Answer", "Checks", "All counties")]
     for title in titles:
         user.tab(title)
         user.menu("Keep")

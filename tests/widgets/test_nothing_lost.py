@@ -229,7 +229,7 @@ def test_a_save_that_is_given_up_opens_nothing_later(page, theirs, tmp_path):
 
 
 def test_nothing_is_asked_if_nothing_is_unsaved(page, theirs, tmp_path):
-    for title in page.app._tabs.titles:
+    for title in page.app._pages:
         page.app._open_tab(title)
     page.app._open_tab("Model")
     page.app.wait()

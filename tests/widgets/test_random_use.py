@@ -102,7 +102,7 @@ def opening(seed):
 
 def wander(seed, done):
     rng, app = random.Random(seed), opening(seed)
-    titles = app._tabs.titles
+    titles = app._pages
     for _ in range(STEPS):
         settle(app)
         yield

@@ -135,7 +135,7 @@ def offline(monkeypatch, tmp_path):
 def round_trips(kind, arguments, tmp_path, monkeypatch):
     monkeypatch.setenv("TSM_RECOVERY", str(tmp_path / "copies"))
     app = kind(*arguments).wait()
-    titles = [title for title in app._tabs.titles if title != "Model"]
+    titles = [title for title in app._pages if title != "Model"]
     app._header.buttons["Keep"].click()
     defaults = {title: shown(visit(app, title)) for title in titles}
     untouched = tmp_path / "untouched.tsm"
@@ -268,7 +268,7 @@ def test_a_strangers_settings_do_no_harm(value, drive, tmp_path):
 
     Path(path := tmp_path / "a.tsm").write_bytes(edited(WITH_SETTINGS.read_bytes(), spoil))
     user = drive(path, app=tsm.CropApp)
-    for title in user.bench._tabs.titles:
+    for title in user.bench._pages:
         visit(user.bench, title)
         assert "unexpected" not in user.context.error.text + user.errors
     assert user.bench._panel("Rates").options.fields["coverage"].get() == 75

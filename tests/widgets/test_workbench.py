@@ -176,7 +176,7 @@ def test_what_does_not_apply_is_hidden_and_has_no_say(drive):
 
 def test_every_control_has_a_tooltip(drive):
     user = drive()
-    for title in user.bench._tabs.titles:
+    for title in user.bench._pages:
         for form in user.tab(title).forms:
             assert all(field.control.tooltip for field in form.fields.values())
 

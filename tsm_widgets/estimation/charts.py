@@ -1,6 +1,7 @@
 """Charts of any fit and any forecast."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -22,7 +23,6 @@ from ..report.charts import (
 )
 from .fit import Fit, problem_of, solution_of
 from .forecast import Forecast
-from typing import Any
 
 
 def scatter_chart(fit: Fit) -> Chart:
@@ -112,6 +112,7 @@ def volatility_forecast_chart(fit: Fit, forecast: Forecast) -> Chart:
     ahead = pd.concat([past.iloc[-1:], np.sqrt(forecast.variance)])
     layers = line(past, "conditional s.d."), line(ahead, "forecast", VERMILION)
     return Chart("Forecast of volatility", layers)
+
 
 def correlation_forecast_chart(fit: Any, forecast: Any) -> Chart:
     """Of a system's first few pairs: the shocks' recent correlations, and their forecasts."""

@@ -2,19 +2,23 @@
 
 import os
 from collections.abc import Callable, Mapping, Sequence
-from functools import cached_property
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from ..data import datasets, frames
+from ..data.calendar.finding import dating_columns
 from ..data.datasets.examples import downloads, entries, load
-from ..data.formula import parse_equation
-from ..data.formula.tree import Call, Name, Node
+from ..data.derived.factors import is_a_factor
+from ..data.derived.texts import columns_named, formula_in
+from ..data.formula import quoted
+from ..data.formula.walking import written
+from ..data.generate import generate
 from ..data.log import Log
-from ..data.ordering import without_dates
+from ..data.ordering import periods_of
 from ..data.reading.content import SESSION_INDEX
 from ..data.reading.content import load as load_content
 from ..data.reading.options import Options, ReadingLog
@@ -25,19 +29,12 @@ from ..estimation.model import Model, explained_series
 from ..hosting import is_hosted
 from ..models.registry import FAMILIES
 from ..report.numbers import count
+from ..tasks.beginning import with_its_seasons
+from ..tasks.looking import likeliest_series
+from .code import call
 from .columns import with_plain_columns
 from .series import Addition
 from .steps import DataOrigin, Step
-from ..data.derived.texts import columns_named, formula_in
-from ..data.derived.factors import is_a_factor
-from ..data.calendar.finding import dating_columns
-from ..data.ordering import periods_of
-from ..data.formula import quoted
-from ..data.formula.walking import written
-from ..data.generate import generate
-from .code import call
-from ..tasks.looking import likeliest_series
-from ..tasks.beginning import with_its_seasons
 
 OPENING_EXAMPLE = "airline"
 #: The rows in a year, where that is not the timeline's whole number of seasons.
@@ -46,8 +43,6 @@ _CYCLES = {"weekly": 52.18}
 _FIRST_MODELS = {name: model for family in FAMILIES for name, model in family.examples.items()}
 #: The examples that are drawn from a model, by name.
 SIMULATED = {name: data for family in FAMILIES for name, data in family.simulated_data.items()}
-
-
 
 
 @dataclass(frozen=True, eq=False)

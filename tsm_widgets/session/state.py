@@ -19,6 +19,7 @@ from traitlets import (
     validate,
 )
 
+from ..data.derived.texts import columns_named
 from ..data.ordering import periods_of
 from ..data.timeline import Sample
 from ..errors import SpecificationError
@@ -37,7 +38,6 @@ from .contents import (
 )
 from .settings import TabSettings
 from .sources import Source
-from ..data.derived.texts import columns_named
 
 UNDO_STEPS = 50
 RECENT_FITS = 12

@@ -45,7 +45,9 @@ def with_its_seasons(model: Model, frame: pd.DataFrame, name: str) -> Model:
     if timeline.frequency not in ("quarterly", "monthly") or series.count() < 3 * period:
         return model
     changes = series.diff()
-    if not changes.std() > 0 or not changes.autocorr(period) > max(0.3, abs(changes.autocorr()) / 2):
+    if not changes.std() > 0 or not changes.autocorr(period) > max(
+        0.3, abs(changes.autocorr()) / 2
+    ):
         return model
     if changes.autocorr(period) < changes.autocorr(period - 1) + 0.2:  # smooth, and not seasonal
         return model

@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 import pandas as pd
 
-from ..checks import listing
 from ..report.numbers import count
 from ..report.tables import Answer
 from ..stats.cointegration.johansen import Johansen
@@ -16,7 +15,9 @@ def alike(term: str, others: Sequence[str], columns: Sequence[str]) -> list[str]
     """`term`, and then the others, of which each plain column is transformed as it is."""
     transformation = SeriesChoice.of(term, columns).transformation
     is_known = transformation in TRANSFORMATIONS
-    terms = [term_for(each, transformation) if is_known and each in columns else each for each in others]
+    terms = [
+        term_for(each, transformation) if is_known and each in columns else each for each in others
+    ]
     return list(dict.fromkeys([term, *terms]))
 
 
@@ -55,5 +56,6 @@ def cointegration_answer(tests: Johansen) -> Answer:
     return Answer(
         f"The series appear to keep together, in {count(tests.rank, 'long-run relation')}.",
         f"The trace test rejects every lower rank, and does not reject rank {tests.rank}. That is "
-        "cointegration if each series wanders by itself: a stationary one counts as a relation too.",
+        "cointegration if each series wanders by itself: a stationary one counts as a "
+        "relation too.",
     )

@@ -50,7 +50,7 @@ def suggestions(fit: Fit, verdicts: Sequence[Verdict]) -> list[Suggestion]:
     unable = contextlib.suppress(TsmError, ArithmeticError, np.linalg.LinAlgError)
     with unable, Log().listening(), np.errstate(all="ignore"):
         for suggestion in islice(_of_the_family(Symptoms(fit, verdicts)), MOST_SUGGESTIONS):
-            chosen.append(suggestion)  # noqa: PERF402 - the list must outlast an error
+            chosen.append(suggestion)
     return chosen
 
 

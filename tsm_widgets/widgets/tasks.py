@@ -21,7 +21,7 @@ from ..tasks.explaining import explaining_model
 from ..tasks.forecasting import forecasting_model
 from ..tasks.proposal import Proposal
 from ..tasks.risk import risk_model
-from ..tasks.series import TRANSFORMATIONS, SeriesChoice, term_for
+from ..tasks.series import SeriesChoice
 from .context import AppContext
 from .forms.fields import Field, Values, choice, text
 from .forms.options import whole_or_none
@@ -66,8 +66,6 @@ class Task(NamedTuple):
     settings: Callable[[Subject, Values, Proposal | None], Values] = lambda *_: {}
 
 
-
-
 def _forecasting_model(subject: Subject, answers: Values, progress: Reporter) -> Proposal:
     source, term, sample = subject
     if (steps := whole_or_none(answers, "steps")) is not None:
@@ -78,8 +76,6 @@ def _forecasting_model(subject: Subject, answers: Values, progress: Reporter) ->
 
 def _companions(subject: Subject) -> Values:
     return {"others": looking.likely_companions(subject.source.frame, subject.choice.column)}
-
-
 
 
 FORECAST = Task(

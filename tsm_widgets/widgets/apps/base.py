@@ -6,10 +6,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any, ClassVar, Self
 
-import ipywidgets as ipw
 import pandas as pd
 
-from ...checks import names, one_of
 from ...data.reading.options import ReadingLog
 from ...errors import Question, SpecificationError
 from ...estimation.fit import Fit

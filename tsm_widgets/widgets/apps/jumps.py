@@ -1,5 +1,7 @@
 """The app for permanent jumps and moving averages."""
 
+from typing import ClassVar
+
 import numpy as np
 
 from ...models.jumps import JumpModel
@@ -15,7 +17,6 @@ from ..panels.start import StudyStartPanel
 from ..tasks import Task
 from .base import App
 from .navigation import Layout
-from typing import ClassVar
 
 
 class JumpModelPanel(ModelPanel):

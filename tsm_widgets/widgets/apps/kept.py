@@ -69,6 +69,7 @@ class KeptList(ipw.Box):
         self.title = styled(ipw.Label("Kept"), "tsm-kept-title")
         #: The button that opens each model, by its name, and each result.
         self.buttons: dict[str | KeptResult, ipw.Button] = {}
+        self._rows: list[ipw.Box] = []
         super().__init__([self.title])
         self.add_class("tsm-kept")
         for name in ("models", "findings"):
@@ -92,7 +93,7 @@ class KeptList(ipw.Box):
 
     def _fill(self) -> None:
         session = self.session
-        old = self.children[1:]
+        old = self._rows
         self.buttons = {}
         models = [
             self._row(
@@ -114,7 +115,8 @@ class KeptList(ipw.Box):
             )
             for each in session.findings
         ]
-        self.children = [self.title, *models, *findings]
+        self._rows = [*models, *findings]
+        self.children = [self.title, *self._rows]
         for row in old:
             close_tree(row)
         show(self, bool(models or findings))

@@ -31,7 +31,7 @@ def chosen_layout(layout: Layout, tabs: Sequence[str] | None) -> dict[str, Mappi
 
 
 class Navigation(ipw.Tab):
-    """`panel_of` builds a page's panel when it is first shown. `moved` is called after each move."""
+    """`panel_of` builds a page's panel when it is first shown. `moved` follows each move."""
 
     def __init__(
         self,

@@ -10,11 +10,11 @@ from ...session.sources import Source
 from ..panels.data import DataPanel
 from ..panels.model import ModelPanel
 from ..panels.select import SelectPanel
+from ..panels.start import StudyStartPanel
 from ..panels.stationarity import StationarityPanel
 from ..panels.unitroots.processes import RootsPanel, ShocksPanel
 from ..panels.unitroots.testing import DistributionPanel, PowerPanel
 from ..panels.unitroots.trends import TrendsPanel
-from ..panels.start import StudyStartPanel
 from ..tasks import UNIT_ROOTS, Task
 from .base import App
 from .navigation import Layout

@@ -1,21 +1,22 @@
 """The workbench: every general panel, in tabs."""
 
+from typing import ClassVar
+
 from ..panels.compare import ComparePanel
 from ..panels.data import DataPanel
 from ..panels.diagnose import DiagnosePanel
 from ..panels.explore import ExplorePanel
 from ..panels.forecast import ForecastPanel
 from ..panels.model import ModelPanel
+from ..panels.risk import RiskPanel
 from ..panels.select import SelectPanel
 from ..panels.simulate import SimulatePanel
+from ..panels.start import StartPanel
 from ..panels.stationarity import StationarityPanel
 from ..panels.system.cointegration import CointegrationPanel
 from ..panels.tools import ToolsPanel
 from .base import App
 from .navigation import Layout
-from ..panels.start import StartPanel
-from ..panels.risk import RiskPanel
-from typing import ClassVar
 
 
 class Workbench(App):

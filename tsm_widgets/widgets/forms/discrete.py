@@ -17,10 +17,10 @@ from ...report.charts import Chart
 from ...report.tables import Report
 from ...session import code
 from .equation import nonlinear
-from .fields import Column, Count, Field, Values, choice, switch, text
-from .terms import Terms, Variable
+from .fields import Count, Field, Values, choice, switch, text
 from .form import FamilyForm, ForecastForm, Predictor, Section, Study, StudyResult
 from .regression import regressor_fields
+from .terms import Terms, Variable
 
 _SAME = (
     "y",

@@ -2,13 +2,11 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from html import escape
 from typing import Any
 
 import ipywidgets as ipw
 
-from ...data.terms import expand, with_lags
-from ..parts import Message, box, close_tree, show, styled
+from ..parts import Message, box, styled
 from ..settings import read_control, write_control
 from ..typed import TextLine
 
@@ -176,12 +174,6 @@ class Slider(Field):
             self.control.max = high
             self.control.step = step
             self.control.value = value
-
-
-
-
-
-
 
 
 def hint(words: str) -> Message:

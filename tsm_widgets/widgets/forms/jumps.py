@@ -9,11 +9,11 @@ from ...models.jumps.fit import JumpFit
 from ...session import code
 from ...stats.diagnosis import LEVEL, Verdict, diagnose
 from ..results import Verdicts
-from .fields import Column, Count, Field, Values, choice, switch
-from .terms import Variable
+from .fields import Count, Field, Values, choice, switch
 from .form import FamilyForm, Section, Study, StudyResult
 from .inference.goodness import DISTRIBUTION, draw_fields, draws_from
 from .options import hac_fields, hac_from, hac_values
+from .terms import Variable
 
 
 def _sections() -> list[Section]:

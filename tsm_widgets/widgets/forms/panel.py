@@ -15,9 +15,9 @@ from ...report.charts import Chart
 from ...report.frames import frame_report
 from ...session import code
 from .fields import Column, Field, Values, choice
-from .terms import Keys, Variable
 from .form import FamilyForm, Section, Study, StudyResult
 from .regression import LINEAR_COVARIANCES, instrument_fields, regressor_fields, with_endogenous
+from .terms import Keys, Variable
 
 _EFFECTS = {
     "Fixed (within)": "fixed",

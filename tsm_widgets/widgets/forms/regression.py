@@ -14,10 +14,10 @@ from ...models.regression.fit import RegressionFit
 from ...models.regression.spec import method_of
 from ...session import code
 from ...stats.integration.regression import CRITERIA
-from .fields import Column, Count, Field, Values, choice, switch, text
-from .terms import Terms, Variable
+from .fields import Count, Field, Values, choice, switch, text
 from .form import FamilyForm, ForecastForm, Predictor, Section, Study, StudyResult
 from .options import hac_fields, hac_from, hac_values, typed_number
+from .terms import Terms, Variable
 
 LINEAR_COVARIANCES = {
     "Robust (White)": "robust",
@@ -65,7 +65,7 @@ def with_endogenous(values: Values) -> dict[str, Any]:
     """`x`, `endogenous` and `instruments`, with the second among the first."""
     terms = {name: values.get(name, []) for name in ("x", "endogenous", "instruments")}
     listed = {term for written in terms["x"] for term in expand(written, ())}
-    extra = []
+    extra: list[str] = []
     for written in terms["endogenous"]:
         lags = expand(written, ())
         unlisted = [term.name for term in lags if term not in listed]

@@ -12,9 +12,9 @@ from ...experiments.bootstrap import bootstrap, subsample
 from ...session import code
 from ..parts import styled
 from .fields import Count, Field, Values, choice, switch, text
-from .terms import Picks
 from .form import Section, Study, StudyResult, drawing
 from .options import typed_number, whole_or_none
+from .terms import Picks
 
 _KINDS = {
     "The model's law": "model",

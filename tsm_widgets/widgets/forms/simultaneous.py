@@ -16,9 +16,9 @@ from ...session import code
 from ..parts import box, close_tree, styled
 from . import joint
 from .fields import Column, Field, Values, choice, switch, text
-from .terms import Terms
 from .form import FamilyForm, Form, Section, Study, StudyResult
 from .options import hac_fields, hac_from, hac_values
+from .terms import Terms
 
 _METHODS = {
     "As suits the model": "",

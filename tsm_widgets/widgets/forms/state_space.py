@@ -13,9 +13,9 @@ from ...models.state_space.matrices import SHAPES, VARIANCES
 from ...models.state_space.spec import MAX_ORDER, has_trigonometric_seasons
 from ...session import code
 from .fields import Column, Count, Field, Values, choice, switch, text
-from .terms import Several, Terms, Variable
 from .form import FamilyForm, Section, Study, StudyResult
 from .options import typed_number
+from .terms import Several, Terms, Variable
 
 _TRENDS = {
     "Local level": "level",

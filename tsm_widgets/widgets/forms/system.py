@@ -27,8 +27,8 @@ from ...stats.multivariate import granger
 from . import joint
 from .equation import mean, nonlinear, regimes, variance
 from .fields import Count, Field, Values, choice, switch, text
-from .terms import Several
 from .form import COVARIANCES, FamilyForm, ForecastForm, Section, Study, StudyResult
+from .terms import Several
 
 _LISTS = ("x", "x_structural", "x_shock")
 _NOT_OFFERED = ("hamilton", "shared_past", "trim", "switch_errors")

@@ -76,7 +76,10 @@ class Variable(Column):
     def _typed(self) -> None:
         """Even a faulty one is taken, so that the model can say what is wrong with it."""
         if typed := self.formula.value.strip():
-            self._columns = [*self._columns, *([] if columns_named(typed, self._columns) else [typed])]
+            self._columns = [
+                *self._columns,
+                *([] if columns_named(typed, self._columns) else [typed]),
+            ]
             self.set(typed)
 
     def offer(self, columns: Sequence[str]) -> None:

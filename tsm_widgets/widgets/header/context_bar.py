@@ -7,7 +7,7 @@ import ipywidgets as ipw
 
 from ...session import focus
 from ...tasks.series import OWN_FORMULA, TRANSFORMATIONS, SeriesChoice, term_for
-from ..forms.fields import Column, choice, text
+from ..forms.fields import Column, Values, choice, text
 from ..forms.form import Form, Section
 from ..parts import show, styled
 
@@ -48,13 +48,15 @@ class ContextBar(ipw.Box):
             text("first", "From", "The first observation to use. Or drag across the Model chart."),
             text("last", "To", "The last observation to use. Forecasts start after it."),
         ]
-        self.form = Form([Section("", fields)], header.context.by_user(header.attempt(self._edited)))
+        self.form = Form(
+            [Section("", fields)], header.context.by_user(header.attempt(self._edited))
+        )
         for field in fields:
             field.widget.add_class(f"tsm-bar-{field.name}")
         self.whole = header.button("All dates", self._use_all, "Use the whole sample")
         super().__init__([self.data, self.form, self.whole])
         self.add_class("tsm-context")
-        self._shown: dict[str, str] = {}
+        self._shown: Values = {}
         self._source: object = None
         self._offered: object = None
         for name in ("source", "request"):
@@ -119,7 +121,9 @@ class ContextBar(ipw.Box):
             source.with_term(term)  # which says what is wrong with it
             request = focus.with_series(source, request, term, session.first_model)
         elif "transformation" in changed and transformation != OWN_FORMULA:
-            request = focus.with_transformation(source, request, transformation, session.first_model)
+            request = focus.with_transformation(
+                source, request, transformation, session.first_model
+            )
         session.request = request
 
     def _use_all(self) -> None:

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 import ipywidgets as ipw
 
+from ...data.datasets.examples import entries
 from ...data.writing import save
 from ...errors import DataError
 from ...hosting import is_hosted, under_voila
@@ -22,7 +23,6 @@ from ..forms.fields import hint
 from ..parts import box, show
 from ..upload import Upload
 from .resuming import Resuming, time_of
-from ...data.datasets.examples import entries
 
 if TYPE_CHECKING:
     from .bar import Header

@@ -2,16 +2,14 @@
 
 import threading
 from collections.abc import Callable
-from functools import cache, cached_property, partial
-from html import escape
+from functools import cache, cached_property
 from typing import TYPE_CHECKING
 
 import ipywidgets as ipw
 
 from ...errors import SpecificationError
 from ...session.contents import KeptResult
-from ..forms.fields import hint
-from ..parts import box, close_tree, styled
+from ..parts import styled
 from ..typed import TextArea
 from ..worker import Job
 
@@ -114,10 +112,6 @@ class Keeping:
         finally:
             self._is_filling = False
 
-
     def drawer(self) -> list[ipw.Widget]:
         self._show_notes()
         return [self.notes]
-
-
-

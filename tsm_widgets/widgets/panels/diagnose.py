@@ -11,6 +11,8 @@ from ...session.contents import Result
 from ...stats.battery import battery
 from ...stats.diagnosis import as_table, diagnose
 from ...stats.residual_tests import MAX_ARCH_LAGS
+from ...tasks.answers import diagnosis_answer
+from ...tasks.suggestions import suggestions
 from ..chart import LiveChart
 from ..context import AppContext
 from ..forms import form_of
@@ -23,8 +25,6 @@ from .equation.outliers import OutlierSearch
 from .next_steps import NextSteps
 from .panel import FitPanel, attempt, draw_all
 from .study import Studies
-from ...tasks.answers import diagnosis_answer
-from ...tasks.suggestions import suggestions
 
 
 def _plot_line(kinds: list[str]) -> str:

@@ -1,39 +1,37 @@
 """The Explore tab: look at the data before modelling them."""
 
-from typing import Any, NamedTuple
 from dataclasses import replace
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from ... import stats
 from ...checks import listing
+from ...data.derived.texts import columns_named
 from ...data.formula import quoted
-from ...data.generate import generate
 from ...data.log import Log, doubt
+from ...data.ordering import in_time_order
+from ...data.timeline import Sample, Timeline
 from ...errors import DataError, TsmError
-from ...estimation.model import named_series
 from ...remedies import joined
+from ...report.charts import Chart, on_dates
 from ...report.tables import Report
 from ...session import code
 from ...session.sources import Source
 from ...stats import charts
 from ...stats.descriptive import describe, summary_table
 from ...stats.result import table_of
+from ...tasks.pictures import first_look
 from ..chart import LiveChart
 from ..context import AppContext
-from ..forms.fields import Column, Count, choice, switch
+from ..forms.fields import Count, choice, switch
 from ..forms.form import Section
+from ..forms.series import Chosen, departure, departures, in_order, own_series_field, term_in
+from ..forms.terms import Variable
 from ..parts import Fold, box, sentence, show, styled
 from ..results import ResultText
 from ..settings import tied
 from .panel import TabPanel, attempt, draw_all
-from ...data.derived.texts import columns_named
-from ...data.ordering import in_time_order
-from ...data.timeline import Sample, Timeline
-from ...report.charts import Chart, on_dates
-from ...tasks.pictures import first_look
-from ..forms.terms import Variable
-from ..forms.series import Chosen, departure, departures, in_order, own_series_field, term_in
 
 #: What the page can do to the series in the bar.
 _VIEWS = {

@@ -1,48 +1,36 @@
 """The Forecast tab."""
 
-import re
-from collections.abc import Iterator, Sequence
-from dataclasses import replace
-from html import escape
+from functools import partial
 from typing import Any
 
 import ipywidgets as ipw
 import pandas as pd
 
-from ...data.log import Log
 from ...data.writing import as_csv
-from ...errors import DataError
-from ...estimation.charts import volatility_forecast_chart
-from ...estimation.contract import Joint, Residuals
-from ...estimation.fit import MAX_STEPS, Fit, problem_of, solution_of
+from ...estimation.contract import Joint
+from ...estimation.fit import MAX_STEPS, problem_of, solution_of
 from ...estimation.forecast import Forecast
-from ...estimation.model import named_series
-from ...sampling.progress import Reporter
 from ...session import code
-from ...session.charts import builders
 from ...session.contents import Result
-from ...stats.diagnosis import diagnose
+from ...session.sources import Source
+from ...tasks.futures import future_values
+from .. import tasks
 from ..advice import Controls
 from ..chart import LiveChart
 from ..context import AppContext
 from ..forms import forecasts, form_of
-from ..forms.fields import Column, Count, Values, choice, hint
+from ..forms.fields import Column, Count, Values, choice
 from ..forms.form import Predictor, Section, StudyResult
 from ..forms.predictions import predictions, typical
-from ..parts import Fold, Message, box, close_tree, show, styled
+from ..parts import Fold, box, show, styled
 from ..results import ResultText
 from ..settings import Group, group_of, tied
-from ..typed import TextLine
 from .card import draw_in
 from .forecast_order import ForecastOrder, ShownForecast
 from .future_values import FutureValues
 from .next_steps import NextSteps
-from .. import tasks
-from functools import partial
 from .panel import FitPanel, draw_all
 from .study import Studies
-from ...tasks.futures import future_values
-from ...session.sources import Source
 
 _LEVELS = {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
 _SCALES = {"No": 0, "It is log(y)": 1, "It is 100 × log(y)": 100}
@@ -51,17 +39,13 @@ _OWN_CONTROLS: Controls = {"future_values": "above"}
 _UNITS = {"In the original units": "levels", "As it is modelled": "modelled"}
 
 
-
-
-
-
 class ForecastPanel(FitPanel):
-    ties = {
-        **tied("series", "options", "scale"),
-        **tied("series", "how", "risk"),
-        **tied("dataset", "holding"),
-        **tied("data", "future"),
-    }
+    ties = (
+        tied("series", "options", "scale")
+        | tied("series", "how", "risk")
+        | tied("dataset", "holding")
+        | tied("dataset", "future")
+    )
     own_controls = _OWN_CONTROLS
 
     def __init__(self, context: AppContext) -> None:
@@ -191,9 +175,6 @@ class ForecastPanel(FitPanel):
         super().start_over()
         self._series = None
 
-
-
-
     def blame(self, argument: str | None, text: str) -> bool:
         about_paths = argument == "future" and bool(self.regressors.boxes)
         self.regressors.error.say(text if about_paths else "")
@@ -267,7 +248,6 @@ class ForecastPanel(FitPanel):
         show(self.draws, offered.draws_paths(fit))
         show(self.method, offered.has_methods or offered.draws_paths(fit))
         return {which[0]: labels[self.options.read()["which"]]} if which else {}
-
 
     def present(self, result: Result) -> None:
         fit = result.fit

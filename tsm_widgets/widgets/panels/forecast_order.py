@@ -12,7 +12,6 @@ from ...estimation.contract import Residuals
 from ...estimation.fit import Fit, problem_of
 from ...estimation.forecast import Forecast
 from ...report.charts import Chart
-from ...report.numbers import number
 from ...report.tables import Answer, Report
 from ...sampling.progress import Reporter
 from ...session import code
@@ -71,7 +70,9 @@ class ForecastOrder(NamedTuple):
             forecast = self._in_its_units(own)
             report = forecast._report(self.level, self.risk)
             table = self._table(forecast)
-            charts = {kind: builders(fit)[kind](fit, **given) for kind, given in self.charts.items()}
+            charts = {
+                kind: builders(fit)[kind](fit, **given) for kind, given in self.charts.items()
+            }
             answer = self._answer(fit, forecast)
         wide = [charts.pop("risk")] if "risk" in charts else []
         kind, build = next(iter(builders(forecast).items()))

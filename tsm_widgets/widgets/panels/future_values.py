@@ -73,5 +73,7 @@ class FutureValues(Fold):
 
     def typed(self, fit: Fit) -> dict[str, list[Any]]:
         words = problem_of(fit).derived.words
-        read = {name: values_in(each.value, name, words.get(name)) for name, each in self.boxes.items()}
+        read = {
+            name: values_in(each.value, name, words.get(name)) for name, each in self.boxes.items()
+        }
         return {name: values for name, values in read.items() if values}

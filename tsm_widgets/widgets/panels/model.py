@@ -12,6 +12,7 @@ import pandas as pd
 
 from ...data import frames
 from ...data.calendar import has_dates, label
+from ...data.log import Log
 from ...data.ordering import in_time_order, periods_of
 from ...errors import Cancelled, TsmError
 from ...estimation.charts import trace_chart
@@ -21,16 +22,21 @@ from ...estimation.model import Model, named_series, parameter_names_of, typeset
 from ...estimation.verdict import Verdict
 from ...report.charts import Chart, line, on_dates, positions
 from ...report.tables import Answer, Report
-from ...sampling.progress import Answer, Reporter
+from ...sampling.progress import Reporter
 from ...session import code, focus
 from ...session.contents import Request, Result
 from ...session.settings import TabSettings
+from ...session.steps import DataOrigin
+from ...tasks.answers import model_answer
+from ...tasks.proposal import Suggestion
+from ...tasks.suggestions import suggestions
 from ..chart import LiveChart
 from ..context import AppContext
 from ..forms import FAMILIES, form_of
 from ..forms.fields import Column, choice, hint
 from ..forms.form import FamilyForm, Form, Section
 from ..forms.options import covariance_from, covariance_values, sample_section
+from ..forms.terms import offers_for
 from ..forms.values import ValuesTable
 from ..parts import box, mathematics, sentence, set_class, show, styled
 from ..results import ResultText, Verdicts
@@ -39,12 +45,6 @@ from .card import draw_in
 from .coefficients import CoefficientGrid
 from .next_steps import NextSteps
 from .panel import TabPanel
-from ...data.log import Log
-from ...session.steps import DataOrigin
-from ...tasks.answers import model_answer
-from ...tasks.suggestions import suggestions
-from ...tasks.proposal import Suggestion
-from ..forms.terms import offers_for
 
 #: A change refits at once while fits take less processor time than this.
 LIVE_SECONDS = 0.2
@@ -227,7 +227,6 @@ class ModelPanel(TabPanel):
         if is_shown and session.is_current and session.result is not self._drawn:
             self.estimate()
 
-
     def _offer_covariances(self, current: str | HAC) -> None:
         offered = {**self.family.covariances(), "HAC": "hac", "KVB": "kvb"}
         if isinstance(current, str) and current not in offered.values():
@@ -310,7 +309,6 @@ class ModelPanel(TabPanel):
         self._shown = source, request
         self.session.request = request
         return True
-
 
     def _typeset(self, model: Model) -> None:
         lines, legend = typeset_model(model, self.session.source.frame)

@@ -1,20 +1,22 @@
 """The tab that asks: is it stationary?"""
 
+import contextlib
 from typing import Any
 
 import pandas as pd
 
 from ... import stats
+from ...data.log import Log
 from ...data.ordering import periods_of
 from ...errors import TsmError
 from ...estimation.long_run import HAC
-from ...estimation.model import named_series
 from ...report.charts import VERMILION, Chart, line, on_dates
 from ...sampling.progress import Reporter
 from ...session import code, focus
 from ...session.sources import Source
 from ...stats.integration.charts import memory_chart
 from ...stats.integration.series import checked
+from ...tasks.beginning import trends
 from ..context import AppContext
 from ..forms import integration as forms
 from ..forms.options import hac_values
@@ -23,9 +25,6 @@ from ..parts import show
 from ..settings import tied
 from .card import Card, Pieces
 from .panel import TabPanel
-import contextlib
-from ...data.log import Log
-from ...tasks.beginning import trends
 
 
 class StationarityPanel(TabPanel):

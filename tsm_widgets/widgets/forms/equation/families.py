@@ -12,9 +12,9 @@ from ....models.equation.general.switching import ObservedProblem
 from ....models.regimes.charts import regimes_chart
 from ....models.regimes.spec import Markov
 from ....report.charts import Chart
-from ..fields import Column, Values, text
-from ..terms import Variable
+from ..fields import Values, text
 from ..form import FamilyForm, ForecastForm, Section
+from ..terms import Variable
 from . import mean, method, nonlinear, regimes, variance
 
 _METHODS = {
@@ -90,7 +90,9 @@ def _formula_sections() -> list[Section]:
                     "Such as c = a + b * y^g. A name that is not a column is a "
                     "parameter, and resid(-1) is the last residual. With no =, it is the residual.",
                 ),
-                Variable("y", "Explains", "The series that the formula explains", shown=_is_unsolved),
+                Variable(
+                    "y", "Explains", "The series that the formula explains", shown=_is_unsolved
+                ),
                 text(
                     "solution",
                     "Solution",
@@ -173,4 +175,5 @@ NONLINEAR = FamilyForm(
     finds_outliers=True,
     forecasts=_FORECASTS,
     has_arma_orders=True,
+    y_in_bar=False,
 )

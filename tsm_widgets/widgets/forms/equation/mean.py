@@ -7,9 +7,9 @@ from ....models.equation import Nonlinear
 from ....models.equation.spec import MAX_LAGS, MAX_ORDER, MAX_PRESAMPLE_TERMS, Equation
 from ....models.system import System
 from ..fields import Count, Field, Values, choice, switch, text
-from ..terms import Terms
 from ..form import Section
 from ..options import typed_number
+from ..terms import Terms
 
 _SEASONAL = ("seasonal_ar", "seasonal_d", "seasonal_ma")
 _LISTS = ("x", "x_structural", "x_shock")

@@ -6,8 +6,8 @@ from typing import Any
 from ....estimation.long_run import HAC
 from ....models.equation import Equation, Nonlinear
 from ..fields import Field, Values, choice, switch
-from ..terms import Terms
 from ..options import hac_fields, hac_from, hac_values
+from ..terms import Terms
 from .variance import is_modelled
 
 

@@ -12,8 +12,8 @@ from ....models.common.error_correction import ADJUSTMENTS, ErrorCorrection, lis
 from ....models.equation.moving_averages import MOVING_AVERAGES
 from ....models.equation.spec import MAX_ORDER, Equation
 from ..fields import Count, Field, Values, choice, switch, text
-from ..terms import Terms
 from ..form import Section
+from ..terms import Terms
 
 _NAMES = "A name that is not a column is a parameter."
 _USUAL_MA = "k * abs(resid(-1))"

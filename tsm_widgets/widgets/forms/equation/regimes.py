@@ -7,10 +7,10 @@ from ....data.terms import MAX_LAG, Term, expand
 from ....models.equation import Equation, Nonlinear
 from ....models.regimes.spec import MAX_REGIMES, Markov, SmoothTransition, Threshold
 from ....models.system import System
-from ..fields import Column, Count, Values, choice, switch, text
-from ..terms import Terms, Variable
+from ..fields import Count, Values, choice, switch, text
 from ..form import Section
 from ..options import typed_number
+from ..terms import Terms, Variable
 from .variance import is_modelled
 
 _KINDS = {

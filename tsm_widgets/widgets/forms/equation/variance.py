@@ -11,8 +11,8 @@ from ....models.variance.spec import (
     variance_kind,
 )
 from ..fields import Count, Field, Values, choice, switch, text
-from ..terms import Terms
 from ..options import typed_number
+from ..terms import Terms
 
 _KINDS = {
     "Constant": "constant", "GARCH": "garch", "Asymmetric (GJR)": "gjr", "IGARCH": "igarch",

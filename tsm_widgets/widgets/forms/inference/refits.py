@@ -16,9 +16,9 @@ from ....experiments.rolling import rolling
 from ....session import code
 from ...parts import styled
 from ..fields import Column, Count, Field, Values, choice, switch, text
-from ..terms import Picks
 from ..form import Study, StudyResult, drawing
 from ..options import typed_number, whole_or_none
+from ..terms import Picks
 from .tests import PLAIN, date_or
 
 

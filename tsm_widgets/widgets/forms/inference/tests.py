@@ -14,9 +14,9 @@ from ....stats.specification.diagnostics import MOST_LAGS
 from ....stats.stability.result import StabilityTest
 from ...results import Verdicts
 from ..fields import Count, Field, Values, choice, switch, text
-from ..terms import Picks, Terms
 from ..form import Study, StudyResult
 from ..options import whole_or_none
+from ..terms import Picks, Terms
 
 #: Those that need nothing but the fit come first.
 PLAIN = {

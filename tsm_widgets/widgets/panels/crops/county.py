@@ -3,20 +3,16 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
-from typing import Any, cast
+from typing import cast
 
 from ....data.log import Log, doubt
 from ....errors import TsmError
 from ....estimation.fit import problem_of
-from ....estimation.model import named_series
 from ....models.yields import YieldModel
 from ....models.yields.fit import YieldFit
 from ....models.yields.spec import fit_to_record, label_of
 from ....session import code
 from ....session.contents import Result
-from ...context import AppContext
-from ...forms.yields import County, series_section
-from ..panel import FitPanel
 
 #: Rates are drawn over so many years: far back, a linear trend's can dwarf the rest.
 RECENT = 40
@@ -55,23 +51,3 @@ def rivals_code(result: Result, models: Sequence[YieldModel]) -> list[str]:
     fitting = code.call("other.fit", "data", sample=result.request.sample)
     listed = [f"    {fit.model!r}," for fit in others]
     return [*lines, "others = [", *listed, "]", f"rivals = [fit] + [{fitting} for other in others]"]
-
-
-class CountyPanel(FitPanel):
-    def __init__(self, context: AppContext) -> None:
-        super().__init__(context)
-        self.county = self.form(series_section(County), changed=self._county_chosen, name=None)
-        self._offered: object = None
-
-    def _county_chosen(self) -> None:
-        request: Any = self.session.request
-        model = replace(request.model, y=self.county.read()["y"])
-        self.session.request = replace(request, model=model, start={})
-
-    def refresh(self) -> None:
-        source = self.session.source
-        model = self.model
-        columns = None if source is self._offered else source.columns
-        self._offered = source
-        self.county.write({"y": named_series(model)}, columns)
-        super().refresh()

@@ -23,11 +23,11 @@ from ...forms.options import replication_fields, typed_number
 from ...parts import box
 from ...settings import tied
 from ..card import Card
+from ..panel import FitPanel
 from ..script import Script
 from .county import (
     RECENT,
     USUAL_RIVALS,
-    CountyPanel,
     rivals_code,
     with_rivals,
 )
@@ -87,7 +87,7 @@ def _spread(fits: list[YieldFit], coverage: float, year: int, policy: Values) ->
     return StudyResult([Answer("", " ".join(sentences))] if sentences else [], lines)
 
 
-class RatesPanel(CountyPanel):
+class RatesPanel(FitPanel):
     ties = tied("data", "options", "year")
 
     def __init__(self, context: AppContext) -> None:
@@ -131,7 +131,7 @@ class RatesPanel(CountyPanel):
         self.script = Script(self.code, "headline", "table", "spread", "sure")
         charts = box("tsm-pair", self.density, self.rivals)
         self.lay_out(
-            [self.about, self.county, self.options],
+            [self.about, self.options],
             [self.headline, self.spread, charts, self.sure, self.table],
         )
 

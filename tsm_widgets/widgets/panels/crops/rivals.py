@@ -24,8 +24,9 @@ from ...forms.fields import Count, switch
 from ...forms.form import Section, StudyResult
 from ...forms.options import replication_fields
 from ..card import Card
+from ..panel import FitPanel
 from ..script import Script
-from .county import RECENT, USUAL_RIVALS, CountyPanel, rivals_code, with_rivals
+from .county import RECENT, USUAL_RIVALS, rivals_code, with_rivals
 
 _RIVALS = {
     label_of(model): model
@@ -109,7 +110,7 @@ def _validation(table: pd.DataFrame) -> Report:
     return Report("Rate cross-validation, over all the years", (), (Table(rows, header, (0, 1)),))
 
 
-class RivalsPanel(CountyPanel):
+class RivalsPanel(FitPanel):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self.options = self.form(
@@ -151,9 +152,7 @@ class RivalsPanel(CountyPanel):
         self.validation = Card(self)
         self._compared: object = None
         self.script = Script(self.code, "rivals", "table", "validation")
-        self.lay_out(
-            [self.about, self.county, self.options], [self.charts, self.table, self.validation]
-        )
+        self.lay_out([self.about, self.options], [self.charts, self.table, self.validation])
 
     def present(self, result: Result) -> None:
         values = self.options.read()

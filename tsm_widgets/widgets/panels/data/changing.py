@@ -3,6 +3,7 @@
 import re
 from calendar import month_name
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import ipywidgets as ipw
@@ -13,14 +14,11 @@ from ....data.frequency import FREQUENCIES, change_frequency
 from ....data.generate import generate
 from ....data.reshape import as_panel, to_wide
 from ....data.terms import MAX_LAG
-from ....estimation.model import named_series
-from ....session.contents import Request
+from ....session import focus
 from ....session.sources import Source
 from ...forms.fields import Column, Columns, Count, Values, choice, hint, text
 from ...forms.form import Section
 from ...parts import Fold, Message, box
-from dataclasses import replace
-from ....session import focus
 
 if TYPE_CHECKING:
     from .panel import DataPanel

@@ -5,10 +5,10 @@ from typing import Any
 import ipywidgets as ipw
 
 from ....data.calendar.finding import dating_columns
+from ....data.derived.texts import columns_named
 from ....data.ordering import periods_of
 from ....data.seasons import MAX_PERIOD
 from ....errors import DataError, TsmError
-from ....estimation.model import named_series
 from ....models.joint.charts import gap_charts
 from ....models.system.vecm import model_of
 from ....report.frames import frame_report
@@ -16,22 +16,19 @@ from ....report.tables import Report
 from ....sampling.progress import Reporter
 from ....session import code, focus
 from ....session.contents import Request
+from ....session.sources import Source
 from ....stats.cointegration.doornik import CASES
 from ....stats.cointegration.johansen import MOST_LAGS, MOST_SERIES, johansen
+from ....tasks.cointegration import cointegration_answer, tested_together
 from ...context import AppContext
 from ...forms.fields import Count, choice, hint, switch, text
-from ...forms.terms import Several, Terms
 from ...forms.form import Section, StudyResult
-from ...forms.system import likely_series
+from ...forms.series import departure, own_sample_fields, sample_in
+from ...forms.terms import Several, Terms, offers_for
 from ...parts import box
 from ...settings import tied
 from ..card import Card, Pieces
 from ..panel import TabPanel
-from ....data.derived.texts import columns_named
-from ....session.sources import Source
-from ....tasks.cointegration import cointegration_answer, tested_together
-from ...forms.terms import offers_for
-from ...forms.series import departure, own_sample_fields, sample_in
 
 _RULES = {"By BIC": "bic", "By AIC": "aic", "By HQC": "hqc", "As given": "given"}
 _CHOSEN_FOR_THE_DATA = (
@@ -191,7 +188,9 @@ class CointegrationPanel(TabPanel):
             self.options.write(fresh)
         chosen = self.options.fields["y"].peek()
         if not is_known or (bar != self._bar and not set(bar) <= set(chosen)):
-            self.options.write({"y": tested_together(source.frame, bar, chosen if is_known else ())})
+            self.options.write(
+                {"y": tested_together(source.frame, bar, chosen if is_known else ())}
+            )
         self._source = source
         self._bar = bar
 

@@ -5,6 +5,7 @@ from ....errors import TsmError
 from ....models.equation import unit_root_demos
 from ....sampling.progress import Reporter
 from ....session import code
+from ....session.focus import series_of
 from ....session.sources import Source
 from ...context import AppContext
 from ...forms.fields import Count, hint
@@ -13,7 +14,6 @@ from ...forms.series import Chosen, departure, series_fields
 from ...settings import tied
 from ..card import Card, Pieces
 from ..panel import TabPanel
-from ....session.focus import series_of
 
 # Diebold and Senhadji (1996) forecast from the foot of the Depression.
 _GDP = {"first": "1859", "last": "1933", "steps": 60}
