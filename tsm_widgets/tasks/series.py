@@ -1,10 +1,12 @@
 """A series as the workbench's bar shows it: a column, and what is done to it."""
 
+import contextlib
 from collections.abc import Collection
 from typing import NamedTuple
 
-from ..data.derived.texts import columns_named
-from ..data.formula import quoted
+from ..data.derived.texts import columns_named, formula_in
+from ..data.formula import parse, quoted
+from ..errors import SpecificationError
 
 AS_IT_IS = "As it is"
 LOG = "Log"
@@ -17,6 +19,7 @@ TRANSFORMATIONS = {
     LOG: "log({})",
     "Square root": "sqrt({})",
     "Change": "diff({})",
+    "Change in log": "diff(log({}))",
     RETURNS: "100 * diff(log({}))",
     "Seasonal change": "sdiff({})",
     "Seasonal growth, %": "100 * sdiff(log({}))",
@@ -24,9 +27,24 @@ TRANSFORMATIONS = {
 
 
 def term_for(column: str, transformation: str) -> str:
+    """A name with spaces needs no backticks where the term could be read in no other way."""
+    template = TRANSFORMATIONS[transformation]
     if transformation == AS_IT_IS:
         return column
-    return TRANSFORMATIONS[transformation].format(quoted(column))
+    plain = template.format(column)
+    careful = template.format(quoted(column))
+    with contextlib.suppress(SpecificationError):
+        parse(plain)
+        return careful
+    with contextlib.suppress(SpecificationError):
+        if formula_in(plain, [column]) == parse(careful):
+            return plain
+    return careful
+
+
+def _is_that(term: str, column: str, transformation: str) -> bool:
+    careful = TRANSFORMATIONS[transformation].format(quoted(column))
+    return term in (careful, term_for(column, transformation))
 
 
 class SeriesChoice(NamedTuple):
@@ -40,5 +58,5 @@ class SeriesChoice(NamedTuple):
         if term in columns:
             return cls(term, AS_IT_IS)
         column = next(iter(columns_named(term, columns)), "")
-        matches = (name for name in TRANSFORMATIONS if column and term_for(column, name) == term)
+        matches = (name for name in TRANSFORMATIONS if column and _is_that(term, column, name))
         return cls(column, next(matches, OWN_FORMULA))

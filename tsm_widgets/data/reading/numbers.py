@@ -165,6 +165,11 @@ class Numerals:
                 return mark, f"{self.cell(int(rows.argmax()))} of {self.name!r}"
         return None
 
+    def has_dollars(self) -> bool:
+        """Where $ or £ is written before an amount, a comma marks its thousands."""
+        amounts = pc.match_substring_regex(self.column.text, r"^[(-]?[$£]\d{1,3},\d{3}")
+        return bool(pc.any(amounts).as_py())
+
     def has_bare(self) -> bool:
         return bool(pc.any(pc.match_substring_regex(self.text, r"^-?\d{3}$")).as_py())
 
@@ -258,7 +263,7 @@ def _usual_decimal(numerals: list[Numerals], separator: str | None, log: Log) ->
                 )
             )
             return mark
-        if mark == "." or separator == ",":
+        if mark == "." or separator == "," or any(each.has_dollars() for each in numerals):
             return "."
     raise Question(
         advice(

@@ -35,7 +35,7 @@ from .study import Studies
 _LEVELS = {f"{level:.0%}": level for level in (0.8, 0.9, 0.95, 0.99)}
 _SCALES = {"No": 0, "It is log(y)": 1, "It is 100 × log(y)": 100}
 _MOST_CHOICES = 2000
-_OWN_CONTROLS: Controls = {"future_values": "above"}
+_OWN_CONTROLS: Controls = {"future_values": "at the side"}
 _UNITS = {"In the original units": "levels", "As it is modelled": "modelled"}
 
 
@@ -46,6 +46,7 @@ class ForecastPanel(FitPanel):
         | tied("dataset", "holding")
         | tied("dataset", "future")
     )
+    shows_estimates = False
     own_controls = _OWN_CONTROLS
 
     def __init__(self, context: AppContext) -> None:
@@ -58,6 +59,8 @@ class ForecastPanel(FitPanel):
         self._is_transformed = False
         self._is_unlogged = False
         self._result: Result | None = None
+        #: The fit whose forecast is on view.
+        self._drawn: Result | None = None
         self.options = self.form(
             Section(
                 "",
@@ -177,7 +180,6 @@ class ForecastPanel(FitPanel):
 
     def blame(self, argument: str | None, text: str) -> bool:
         about_paths = argument == "future" and bool(self.regressors.boxes)
-        self.regressors.error.say(text if about_paths else "")
         show(self.offer, about_paths and self._mode != "cases" and not self.regressors.holds)
         return super().blame(argument, text) or about_paths
 
@@ -187,6 +189,8 @@ class ForecastPanel(FitPanel):
         if error is not None:
             self.answer.clear()
             self.next_steps.offer(())
+            if self._drawn is not self.session.result:
+                self.hide_results()
 
     def hide_results(self) -> None:
         """A family's studies do not need the forecast, so they stay."""
@@ -197,6 +201,7 @@ class ForecastPanel(FitPanel):
         show(self.volatility, False)
         for holder in (self.more, self.responses):
             draw_in(holder, [], 190)
+        self._script = "" if self._result is None else code.script_for(self._result)
         self._write_code()
 
     def _choose(self) -> None:
@@ -283,6 +288,7 @@ class ForecastPanel(FitPanel):
         )
 
         def done(shown: ShownForecast) -> None:
+            self._drawn = result
             self.forecast = shown.forecast
             self._table = shown.table
             self.answer.draw(shown.answer)
@@ -307,6 +313,7 @@ class ForecastPanel(FitPanel):
 
         def done(predicted: StudyResult) -> None:
             report, *chart = predicted.pieces
+            self._drawn = result
             self.forecast = None
             self._table = predicted.table
             self.answer.clear()

@@ -10,7 +10,7 @@ from ...estimation.fit import Fit, problem_of
 from ...tasks.futures import values_in
 from ..forms.fields import hint, switch
 from ..forms.form import Section
-from ..parts import Fold, Message, box, close_tree, show
+from ..parts import Fold, box, close_tree, show
 from ..typed import TextLine
 from .panel import TabPanel
 
@@ -28,7 +28,6 @@ class FutureValues(Fold):
         self.panel = panel
         self.boxes: dict[str, TextLine] = {}
         self.rows = box("tsm-column")
-        self.error = Message()
         self.advice = hint("")
         hold = switch(
             "hold",
@@ -36,7 +35,7 @@ class FutureValues(Fold):
             "Beyond what is typed or in the data, each regressor stays at its last value",
         )
         self.holding = panel.form(Section("", [hold]), name="holding")
-        parts = [self.advice, self.rows, self.holding, self.error]
+        parts = [self.advice, self.rows, self.holding]
         super().__init__("The regressors' values", parts, is_open=True)
 
     @property

@@ -28,6 +28,8 @@ from ..parts import Code, Message, box, sentence, set_class, show
 from ..settings import Group, TabMemory
 from ..worker import Job
 
+_ABOUT_STANDARD_ERRORS = ("on_bound",)
+
 
 class TabPanel(ipw.Box):
     """A panel redraws when the session's `watches` change, or, if hidden, when next shown."""
@@ -261,6 +263,8 @@ class FitPanel(TabPanel):
     """A panel about the current fit."""
 
     watches = ("result", "request", "failure")
+    #: If it does not, the warnings that concern only their standard errors are left out.
+    shows_estimates = True
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
@@ -284,7 +288,13 @@ class FitPanel(TabPanel):
         earlier = "This is an earlier model: the latest has not been estimated."
         failure = self.session.failure
         behind = () if self.session.is_current and not failure else (earlier, failure)
-        self.notice.say(joined([*behind, *fit.warnings]))
+        warnings = [
+            notice.text
+            for notice in fit.notices
+            if notice.severity != "note"
+            and (self.shows_estimates or notice.code not in _ABOUT_STANDARD_ERRORS)
+        ]
+        self.notice.say(joined([*behind, *warnings]))
         try:
             if self.cards:  # they report their own errors
                 self.complain(None)

@@ -41,6 +41,8 @@ def _check_returns(fit: Fit) -> None:
 
 
 class RiskPanel(FitPanel):
+    shows_estimates = False
+
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self.options = self.form(

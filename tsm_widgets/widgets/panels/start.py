@@ -43,9 +43,10 @@ class TaskCard(ipw.Box):
         context.on_click(self.button, self._start)
         context.on_click(self.example, self._try_example)
         title = styled(ipw.HTML(f"<h3>{escape(task.title)}</h3>"), "tsm-task-title")
-        self.unsuited = hint("This does not suit these data.")
-        actions = box("tsm-row", self.button, self.unsuited, self.example)
-        super().__init__([title, hint(task.about), self.questions, self.error, actions])
+        self.unsuited = hint("It is unlikely to suit these data.")
+        actions = box("tsm-row", self.button, self.example)
+        about = hint(task.about)
+        super().__init__([title, about, self.unsuited, self.questions, self.error, actions])
         self.add_class("tsm-task")
 
     def follow(self, subject: Subject) -> None:
@@ -57,8 +58,7 @@ class TaskCard(ipw.Box):
     def rank(self, is_suited: bool, is_best: bool) -> None:
         self.button.button_style = "primary" if is_best else ""
         set_class(self, "tsm-best-task", is_best)
-        for part in (self.questions, self.button):
-            show(part, is_suited)
+        set_class(self, "tsm-unsuited-task", not is_suited)
         show(self.unsuited, not is_suited)
 
     def _failed(self, error: Exception) -> None:
