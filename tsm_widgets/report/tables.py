@@ -1,5 +1,6 @@
 """Tables of finished text, and reports made of them. All text is escaped on the way out."""
 
+import re
 import textwrap
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -124,9 +125,13 @@ class Answer:
         return f"{self.verdict}\n{self.grounds}".strip()
 
     def _repr_html_(self) -> str:
+        # A line may otherwise break at a date's hyphen.
+        verdict = re.sub(
+            r"\d{4}(-\d\d){1,2}", r'<span class="tsm-date">\g<0></span>', escape(self.verdict)
+        )
         return (
             '<div class="tex2jax_ignore mathjax_ignore">'
-            f'<p class="tsm-plain">{escape(self.verdict)}</p><p>{escape(self.grounds)}</p></div>'
+            f'<p class="tsm-plain">{verdict}</p><p>{escape(self.grounds)}</p></div>'
         )
 
 

@@ -36,7 +36,7 @@ _MEMBERS = """
     log mean min minimal model monte_carlo nanmean nlargest pi plot quantile random reset_index rmse
     rolling se select_order select_regressors shape simulate sort_index sort_values sqrt
     standard_normal statistic stats std_residuals subsample sum summary table test test_null tests
-    interpret to_frame unstack value_at_risk value_counts values variance warnings
+    in_levels interpret to_frame unstack value_at_risk value_counts values variance warnings
 """
 _ALLOWED = {*_MEMBERS.split(), *stats.__all__}
 _ALLOWED |= {name for family in FAMILIES for name in family.exported_names}

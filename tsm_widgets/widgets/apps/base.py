@@ -100,7 +100,8 @@ class App(PicturedLater):
         super().__init__([self._header, body, context.status])
         self.add_class("tsm-app")
         with context.lock:
-            self._panel("Model")  # it does the estimating, even if it is not shown
+            # The Model tab does the estimating, even if it is not shown.
+            self._header.bar.take_dates(*self._panel("Model").date_boxes)
             if file is not None and not saved and "Data" in self._pages:
                 self._panel("Data").opening.adopt(file, None if asking else source)
             self._open_tab(self._opening_page(asking, is_resumed or saved))

@@ -189,14 +189,17 @@ class Form(ipw.Box):
         return {name: field.peek() for name, field in self.fields.items()}
 
     def leave_to_the_bar(self, *names: str) -> None:
+        """These fields keep their values, but are no longer among the form's own widgets."""
         for name in names:
-            self.fields[name].is_in_bar = True
-        self._show_what_applies()
+            field = self.fields[name]
+            field.is_in_bar = True
+            for _, _, body in self._parts:
+                body.children = [child for child in body.children if child is not field.widget]
 
     def _show_what_applies(self) -> None:
         values = self.peek()
         for field in self.fields.values():
-            show(field.widget, bool(field.shown(values)) and not field.is_in_bar)
+            show(field.widget, bool(field.shown(values)))
 
     def read(self) -> dict[str, Any]:
         """The values of the fields that apply. One that is hidden has no say."""

@@ -16,11 +16,11 @@ def sample_section(searches: Callable[[], bool] = lambda: True) -> Section:
     def is_unusual(v: Values) -> object:
         return v["cov"] != "robust" or v["search"] != "local"
 
-    advice = "Or drag across the chart."
+    advice = "Or drag across the Model tab's chart."
     return Section(
         "Standard errors and search",
         [
-            text("first", "From", f"The first observation to explain. {advice}", argument="sample"),
+            text("first", "From", f"The first observation to use. {advice}", argument="sample"),
             text("last", "To", f"The last observation; forecasts start after it. {advice}"),
             choice(
                 "cov",

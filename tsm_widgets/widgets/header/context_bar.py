@@ -9,7 +9,7 @@ from ...session import focus
 from ...tasks.series import OWN_FORMULA, TRANSFORMATIONS, SeriesChoice, term_for
 from ..forms.fields import Column, Values, choice, text
 from ..forms.form import Form, Section
-from ..parts import show, styled
+from ..parts import box, show, styled
 
 if TYPE_CHECKING:
     from .bar import Header
@@ -45,8 +45,6 @@ class ContextBar(ipw.Box):
                 "Any expression of the columns, such as boxcox(sales, 0.3) or log(gdp / people)",
                 shown=lambda values: self._transforms and values["transformation"] == OWN_FORMULA,
             ),
-            text("first", "From", "The first observation to use. Or drag across the Model chart."),
-            text("last", "To", "The last observation to use. Forecasts start after it."),
         ]
         self.form = Form(
             [Section("", fields)], header.context.by_user(header.attempt(self._edited))
@@ -54,14 +52,20 @@ class ContextBar(ipw.Box):
         for field in fields:
             field.widget.add_class(f"tsm-bar-{field.name}")
         self.whole = header.button("All dates", self._use_all, "Use the whole sample")
-        super().__init__([self.data, self.form, self.whole])
+        self.dates = box("tsm-column")
+        super().__init__([self.data, self.form, self.dates, self.whole])
         self.add_class("tsm-context")
         self._shown: Values = {}
         self._source: object = None
         self._offered: object = None
+        self._terms: list[str] = []
         for name in ("source", "request"):
             header.context.watch(name, self._follow_session)
         self._follow_session()
+
+    def take_dates(self, *boxes: ipw.Widget) -> None:
+        """From and To belong to the Model tab's form, which stores them even half typed."""
+        self.dates.children = [styled(each, "tsm-bar-date") for each in boxes]
 
     def _follow_session(self) -> None:
         source = self.session.source
@@ -82,20 +86,16 @@ class ContextBar(ipw.Box):
         if is_new:
             self._source = source
             self.data.description = source.name
-            self._timeline = timeline = focus.timeline_of(source)
-            for name, row in (("first", 0), ("last", -1)):
-                self.form.fields[name].control.placeholder = timeline.label(row)
-        first, last = focus.sample_as_text(request.sample)
+        if not is_new and terms == self._terms:
+            show(self.whole, request.sample is not None)
+            return  # so a refit does not wipe out a formula that is half typed
+        self._terms = terms
         shown = {
             "series": _SEVERAL if extra else chosen.column,
             "transformation": chosen.transformation,
             "formula": terms[0],
-            "first": first,
-            "last": last,
         }
-        # Only what has changed is written, or a refit would wipe out a date that is half typed.
-        values = self.form.peek()
-        self.form.write({k: v for k, v in shown.items() if is_new or v != values[k]})
+        self.form.write(shown)
         self._shown = self.form.peek()
         show(self.whole, request.sample is not None)
 
@@ -107,11 +107,7 @@ class ContextBar(ipw.Box):
         changed = {name for name, value in values.items() if value != self._shown[name]}
         self._shown = values
         transformation = values["transformation"]
-        if changed & {"first", "last"}:
-            ends = values["first"], values["last"]
-            sample = focus.typed_sample(*ends, self._timeline, request.sample)
-            request = replace(request, sample=sample)
-        elif "series" in changed and values["series"] != _SEVERAL:
+        if "series" in changed and values["series"] != _SEVERAL:
             term = values["series"]
             if transformation != OWN_FORMULA:
                 term = term_for(term, transformation)
@@ -124,7 +120,7 @@ class ContextBar(ipw.Box):
             request = focus.with_transformation(
                 source, request, transformation, session.first_model
             )
-        session.request = request
+        session.take_step(request)
 
     def _use_all(self) -> None:
-        self.session.request = replace(self.session.request, sample=None)
+        self.session.take_step(replace(self.session.request, sample=None))

@@ -122,11 +122,11 @@ class ForecastOrder(NamedTuple):
         shown = f"forecast[{self.series!r}]" if self.series else "forecast"
         if self.scale:
             scale = None if self.scale == 1 else self.scale
-            lines.append(code.call(f"in_levels = {shown}.exp", scale=scale))
+            lines.append(code.call(f"levels = {shown}.exp", scale=scale))
         elif self.in_levels:
-            lines.append(f"in_levels = {shown}.in_levels()")
+            lines.append(f"levels = {shown}.in_levels()")
         is_undone = bool(self.scale or self.in_levels)
-        shown = "in_levels" if is_undone else shown
+        shown = "levels" if is_undone else shown
         if self.risk and not self.series:
             lines.append(f"print(tsm.interpret(fit, risk={self.risk!r}))")
         else:
@@ -135,7 +135,7 @@ class ForecastOrder(NamedTuple):
         lines.append(f"print({printing})")
         for kind, given in self.charts.items():
             lines.append(code.call("tsm.plot", "fit", repr(kind), **given))
-        return [*lines, f"tsm.plot({'in_levels' if is_undone else 'forecast'})"]
+        return [*lines, f"tsm.plot({'levels' if is_undone else 'forecast'})"]
 
 
 def _about_what_is_left(fit: Fit) -> tuple[list[Suggestion], list[str]]:

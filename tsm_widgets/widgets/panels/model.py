@@ -89,6 +89,7 @@ class ModelPanel(TabPanel):
         self.family = self.families[0]
         self.options = self.form(sample_section(lambda: self.family.searches), changed=self._edited)
         self.options.leave_to_the_bar("first", "last")
+        self.date_boxes = [self.options.fields[name].control for name in ("first", "last")]
         #: By family: the request that its form last held, with the data that it was for.
         self._left_behind: dict[str, tuple[DataOrigin, Request]] = {}
         self.values = ValuesTable(context.by_user(self.edit(self._edited)))
@@ -194,7 +195,7 @@ class ModelPanel(TabPanel):
         self._seconds = 0.0
         periods = periods_of(source.frame)
         self._timeline = focus.timeline_of(source)
-        self._index = self._timeline.axis
+        self._set_timeline(self._timeline.axis)
         self._show_family(next(f for f in self.families if isinstance(request.model, f.model_type)))
         self.specification.write(
             self.family.values_of(request.model, periods.seasons),
@@ -226,6 +227,11 @@ class ModelPanel(TabPanel):
         is_shown = self._shown == (session.source, session.request)
         if is_shown and session.is_current and session.result is not self._drawn:
             self.estimate()
+
+    def _set_timeline(self, index: pd.Index) -> None:
+        self._index = index
+        for date_box, row in zip(self.date_boxes, (0, -1), strict=True):
+            date_box.placeholder = label(index[row])
 
     def _offer_covariances(self, current: str | HAC) -> None:
         offered = {**self.family.covariances(), "HAC": "hac", "KVB": "kvb"}
@@ -294,6 +300,8 @@ class ModelPanel(TabPanel):
         """Put the form's request in the session, or say what is wrong with it."""
         source = self.session.source
         options = self.options.read()
+        ends = options["first"], options["last"]
+        sample = focus.typed_sample(*ends, self._timeline, self.session.request.sample)
         try:
             cov = covariance_from(options)
             model = self.family.build(self.specification.read())
@@ -302,9 +310,10 @@ class ModelPanel(TabPanel):
         except TsmError as error:
             self.withdraw()
             self.complain(error)
+            # The other tabs follow the bar's dates, even while this form makes no model.
+            self._shown = source, replace(self.session.request, sample=sample)
+            self.session.request = self._shown[1]
             return False
-        ends = options["first"], options["last"]
-        sample = focus.typed_sample(*ends, self._timeline, self.session.request.sample)
         request = Request(model, sample, cov, start, options.get("search", "local"))
         self._shown = source, request
         self.session.request = request
@@ -394,7 +403,7 @@ class ModelPanel(TabPanel):
                 # A drag is read in the units of the chart.
                 if chart.layers and has_dates(chart.layers[0].x):
                     periods = problem.timeline.on_axis(periods.to_series()).index
-                self._index = periods
+                self._set_timeline(periods)
             self._drags = periods is not None
             show(self.drag, self._drags)
             self.answer.draw(outcome.answer)

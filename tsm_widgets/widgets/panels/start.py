@@ -18,7 +18,7 @@ from .. import tasks
 from ..chart import LiveChart
 from ..context import AppContext
 from ..forms.fields import hint
-from ..forms.form import Form, Section
+from ..forms.form import Section
 from ..forms.terms import offers_for
 from ..parts import Message, box, sentence, set_class, show, styled
 from ..results import ResultText
@@ -32,7 +32,9 @@ class TaskCard(ipw.Box):
         self.context = context = panel.context
         self.task = task
         self.error = Message()
-        self.questions = Form([Section("", task.questions())], lambda: self.error.say())
+        self.questions = panel.stored_form(
+            task.key, [Section("", task.questions())], self.error.say
+        )
         self._defaults = self.questions.peek()
         self.button = ipw.Button(description=task.action, tooltip=task.about)
         self.example = styled(
@@ -82,6 +84,7 @@ class TaskCard(ipw.Box):
 class StartPanel(TabPanel):
     watches = ("source", "request")
     keeps = ""
+    ties = dict.fromkeys((task.key for task in TASKS), "series")
     offered: ClassVar[Sequence[Task]] = TASKS
 
     def __init__(self, context: AppContext) -> None:
