@@ -127,7 +127,8 @@ def _of_a_discrete_outcome(
         )
         return Proposal(regression, reasons, cov)
     are_counts = distinct[0] == 0 and distinct[1] == 1 and not (distinct % 1).any()
-    if not are_counts or outcome.mean() > _LARGEST_MEAN_COUNT:
+    # Codes such as 0, 1 and 2 for three answers vary much less than counts with their mean would.
+    if not are_counts or outcome.mean() > _LARGEST_MEAN_COUNT or _are_codes(outcome):
         return None
     if isinstance(cov, HAC) and may_have_a_unit_root(outcome):
         return None
@@ -143,6 +144,10 @@ def _of_a_discrete_outcome(
             "binomial regression."
         )
     return Proposal(best.model, f"{reasons} {errors}", cov)
+
+
+def _are_codes(outcome: Floats) -> bool:
+    return bool(outcome.var() < 0.75 * outcome.mean())
 
 
 def _of_a_time_series(
@@ -174,7 +179,7 @@ def _of_a_time_series(
             chosen, additions = _with_calendar_terms(trials, twice)
             sentences.append("The changes wander too, so they are differenced again.")
     else:
-        sentences.append(f"{model.y} does not wander, so this is a regression of the levels.")
+        sentences.append(f"{model.y} does not seem to wander, so it is explained as it is.")
     return Proposal(chosen, " ".join([*sentences, *additions, _HAC_ERRORS]), HAC())
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..arrays import Floats
+from ..data.log import Log
 from ..data.timeline import Sample
 from ..errors import DataError, EstimationError
 from ..estimation.fit import Fit, problem_of, solution_of
@@ -19,7 +20,7 @@ from ..models.equation import Equation
 from ..models.regression import Regression
 from ..report.numbers import count
 from ..sampling.progress import Reporter
-from .observed import Observed, applied, observe, starting_at
+from .observed import Observed, applied, is_named_as_a_log, observe, starting_at
 from .patterns import (
     autocorrelation,
     differenced,
@@ -28,6 +29,7 @@ from .patterns import (
     present,
     seasonality,
     seasons_of,
+    trend_direction,
 )
 from .proposal import Proposal
 from .trials import Trials, has_notice
@@ -45,8 +47,11 @@ _LARGEST_ROOT = 0.99
 _CANCELS = -0.95
 #: By how much the log must lower the AICc.
 _MARGIN_FOR_LOGS = 2.0
-#: A second difference extrapolates the latest slope, which is rash in a short series.
-_FEWEST_FOR_TWO_DIFFERENCES = 50
+#: With this standard error in logs, the mean is three times the median.
+_WIDEST_IN_LOGS = 1.5
+#: It is rash to extrapolate a shorter series by its latest slope, or by compound growth.
+_LONG_ENOUGH = 50
+_VALUES_PER_ARMA_TERM = 12
 _HARMONICS = (1, 2, 3, 4, 6, 8, 10)
 _FLAWS = ("on_bound", "constraint_binds", "not_identified", "cancelling_roots", "not_invertible")
 _USUAL_STEPS = {"annual": 5, "quarterly": 8, "monthly": 12, "weekly": 13, "daily": 14, "hourly": 48}
@@ -68,34 +73,66 @@ def forecasting_model(
             f"least {_FEWEST_VALUES}.",
             "sample",
         )
+    _refuse_an_exact_rule(term, series)
+    first = None
+    if idle := _idle_start(series):
+        series = series.last(len(series.values) - idle)
+        first = series.label(0)
+        sample = starting_at(first, sample)
+    steps = min(_USUAL_STEPS.get(series.timeline.frequency, 10), max(series.count // 2, 2))
+    may_take_logs = may_transform and _can_be_logged(frame, term, series)
     whole = Trials(frame, sample, progress)
     recent = whole
-    if len(series.values) > _ROWS_SEARCHED:
-        recent = Trials(frame, starting_at(series.label(-_ROWS_SEARCHED), sample), progress)
-        rows = slice(series.rows.stop - _ROWS_SEARCHED, series.rows.stop)
-        latest = series._replace(values=series.values[-_ROWS_SEARCHED:], rows=rows)
-        if np.ptp(present(latest.values)):
-            series = latest
-        else:
-            recent = whole
-    is_plain = term in frame.columns and series.transformation is None
-    is_positive = is_plain and present(observe(frame, term, sample).values).min() > 0
+    if len(series.values) > _ROWS_SEARCHED and _varies(latest := series.last(_ROWS_SEARCHED)):
+        series = latest
+        recent = Trials(frame, starting_at(latest.label(0), sample), progress)
     outline = _outline(recent, term, series)
     is_logged = False
-    if may_transform and is_positive:
+    if may_take_logs and (series.count >= _LONG_ENOUGH or outline.seasonal or outline.x):
         logged = series._replace(values=np.log(series.values))
         in_logs = _outline(recent, applied("log", term, frame.columns), logged)
-        is_logged = _suits_logs(recent, in_logs, term)
+        is_logged = _suits_logs(recent, in_logs, term) and _is_tame(recent, in_logs, steps)
         outline = in_logs if is_logged else outline
-    for model in _ranked(recent, outline):
+    outline = _without_a_needless_difference(recent, outline)
+    for model in _ranked(recent, outline, series):
         if whole.fit(model) is not None:
-            steps = _USUAL_STEPS.get(series.timeline.frequency, 10)
-            steps = min(steps, max(series.count // 2, 2))
-            return Proposal(model, _reasons(model, series, is_logged), steps=steps)
+            reasons = _reasons(model, series, is_logged)
+            if first is not None:
+                reasons += f" The sample starts at {first}, since the series is constant till then."
+            return Proposal(model, reasons, steps=steps, first=first)
     raise EstimationError(
-        f"No model could be fitted to {term}. It may follow an exact rule, with nothing random in "
-        "it, or have too few values in a row. Try another series or a longer sample."
+        f"No model could be fitted to {term}. It may have too few values in a row. Try another "
+        "series or a longer sample."
     )
+
+
+def _refuse_an_exact_rule(term: str, series: Observed) -> None:
+    values = series.values
+    for scaled in [values, np.log(values)] if present(values).min() > 0 else [values]:
+        for lag in {1, series.timeline.seasons}:
+            changes = present(differenced(scaled, lag))
+            if len(changes) >= 4 and np.ptp(changes) <= 1e-12 * np.abs(present(scaled)).max():
+                raise DataError(
+                    f"{term} follows an exact rule, with nothing random in it, so there is no "
+                    "model to estimate. Choose another series.",
+                    "y",
+                )
+
+
+def _idle_start(series: Observed) -> int:
+    """How many first rows to leave out for being constant, as sales are before a launch.
+
+    The rows that the differences reach back to are left out too.
+    """
+    values = series.values
+    length = int(np.argmax((values != values[0]) & ~np.isnan(values)))
+    later = present(values[length:])
+    is_idle = length >= 6 and len(later) >= 12 and (np.diff(later) == 0).mean() < 0.1
+    if not is_idle:
+        return 0
+    period = series.timeline.seasons
+    reach = period + 1 if period in (4, 12) and len(later) > 3 * period else 2
+    return length + reach
 
 
 def _aicc(fit: Fit | None) -> float:
@@ -109,14 +146,35 @@ def _aicc(fit: Fit | None) -> float:
     return -2 * fit.loglik_in_levels + 2 * size + 2 * size * (size + 1) / spare
 
 
+def _varies(series: Observed) -> bool:
+    return series.count >= _LONG_ENOUGH and np.ptp(present(series.values)) > 0
+
+
+def _can_be_logged(frame: pd.DataFrame, term: str, series: Observed) -> bool:
+    is_plain = term in frame.columns and series.transformation is None
+    return is_plain and not is_named_as_a_log(term) and present(series.values).min() > 0
+
+
 def _suits_logs(trials: Trials, in_logs: Equation, column: str) -> bool:
-    """Both scales take the same differences, so their likelihoods are of the same dates."""
-    for model in (_with_ma_terms(in_logs), in_logs):
-        of_logs = _aicc(trials.fit(model))
-        of_levels = _aicc(trials.fit(replace(model, y=column)))
-        if math.isfinite(of_logs + of_levels):
-            return of_logs < of_levels - _MARGIN_FOR_LOGS
-    return False
+    """Both scales take the same differences, so their likelihoods are of the same dates.
+
+    The gain is averaged over two simple models, since a poor one can favour either scale.
+    """
+    gains = []
+    for model in (in_logs, _with_ma_terms(in_logs)):
+        gain = _aicc(trials.fit(replace(model, y=column))) - _aicc(trials.fit(model))
+        if math.isfinite(gain):
+            gains.append(gain)
+    return bool(gains) and sum(gains) / len(gains) > _MARGIN_FOR_LOGS
+
+
+def _is_tame(trials: Trials, in_logs: Equation, steps: int) -> bool:
+    """Whether the forecast's mean stays of the size of its median once the log is undone."""
+    fit = trials.fit(_with_ma_terms(in_logs)) or trials.fit(in_logs)
+    if fit is None:
+        return False
+    with Log().listening():
+        return bool(fit.forecast(steps).se.iloc[-1] < _WIDEST_IN_LOGS)
 
 
 def _with_ma_terms(outline: Equation) -> Equation:
@@ -149,12 +207,13 @@ def _outline(trials: Trials, term: str, series: Observed) -> Equation:
 
 def _differenced_as_needed(model: Equation, values: Floats) -> Equation:
     """`values` are the series without its seasons."""
-    if not needs_a_difference(values):
+    # KPSS has little power in a short series, so a plain trend counts too.
+    if not (needs_a_difference(values) or (not model.seasonal and trend_direction(values))):
         return model
     if model.seasonal:
         return replace(model, d=1, intercept=None)
     changes = differenced(values)
-    if len(present(changes)) >= _FEWEST_FOR_TWO_DIFFERENCES and _is_slope_adrift(changes):
+    if len(present(changes)) >= _LONG_ENOUGH and _is_slope_adrift(changes):
         return replace(model, d=2, intercept=None)
     return replace(model, d=1)
 
@@ -223,35 +282,48 @@ def _neighbours(model: Equation, period: int) -> Iterator[Equation]:
         yield replace(model, intercept=None if model.intercept else "mean")
 
 
-def _ranked(trials: Trials, outline: Equation) -> list[Equation]:
+def _without_a_needless_difference(trials: Trials, outline: Equation) -> Equation:
+    """If an MA term cancels the difference, the series keeps to a straight line, or to a level."""
+    if outline.d != 1 or outline.seasonal:
+        return outline
+    fit = trials.fit(_with_ma_terms(outline))
+    if fit is None or fit.params["ma1"] > _CANCELS or fit.nobs < 20:
+        return outline
+    trending = replace(outline, d=0, trend=True)
+    level = replace(outline, d=0)
+    fits = [each for each in map(trials.fit, (trending, level)) if each is not None]
+    return trending if fits and min(fits, key=lambda each: each.bic).model == trending else level
+
+
+def _ranked(trials: Trials, outline: Equation, series: Observed) -> list[Equation]:
     """The sound models that the search met, the best first, and then the plainest of all."""
-    start = _with_ma_terms(outline)
-    plain = trials.fit(outline)
-    period = 1
-    if plain is not None:
-        timeline = problem_of(plain).timeline
-        if timeline.frequency in ("quarterly", "monthly") and plain.nobs >= 2 * timeline.seasons:
-            period = timeline.seasons
-    starts = [outline, start, replace(start, ar=1, ma=0)]
-    if outline.d == 1 and not outline.seasonal:
-        fit = trials.fit(start)
-        if fit is not None and fit.params["ma1"] < _CANCELS and fit.nobs >= 20:
-            # The difference was not needed: the series keeps to a straight line.
-            return _ranked(trials, replace(outline, d=0, trend=True))
+    timeline = series.timeline
+    has_seasons = timeline.frequency in ("quarterly", "monthly")
+    period = timeline.seasons if has_seasons and series.count >= 3 * timeline.seasons else 1
     scores: dict[Equation, float] = {}
+
+    usable_values = series.count - (timeline.seasons if outline.seasonal else 0)
+    # AICc has too little to go on in a short series, and would forecast a plain trend as flat.
+    keeps_drift = series.count < _LONG_ENOUGH and period == 1 and trend_direction(series.values)
+
+    def is_allowed(model: Equation) -> bool:
+        if keeps_drift and model.intercept != outline.intercept:
+            return False
+        return (model.ar + model.ma) * _VALUES_PER_ARMA_TERM < usable_values
 
     def score(model: Equation) -> float:
         if model not in scores:
-            fit = trials.fit(model)
+            fit = trials.fit(model) if is_allowed(model) else None
             scores[model] = _aicc(fit) if fit is not None and _is_sound(fit) else math.inf
         return scores[model]
 
+    usual = _with_ma_terms(outline)
+    starts = [outline, usual, replace(usual, ar=1, ma=0), replace(usual, ar=2, ma=0)]
     best = min(starts, key=score)
     while score(step := min(_neighbours(best, period), key=score)) < score(best):
         best = step
     sound = sorted((model for model in scores if math.isfinite(scores[model])), key=score)
-    random_walk = Equation(outline.y, d=1, intercept=None, method="exact")
-    return [*sound, outline, random_walk]
+    return [*sound, outline]
 
 
 def _reasons(model: Equation, series: Observed, is_logged: bool) -> str:

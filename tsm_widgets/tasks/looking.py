@@ -34,7 +34,7 @@ _ROWS_PER_COEFFICIENT = 8
 #: The names of a price file's columns, without spaces or signs, the likeliest first.
 _CLOSES = ("adjclose", "adjustedclose", "closeadj", "adjusted", "close", "closelast", "settle")
 _OTHER_QUOTES = {"open", "high", "low", "volume", "vol", "dividends", "stocksplits"}
-_OUTCOME_WORDS = {"sales", "revenue", "revenues", "turnover", "demand", "sold", "yield", "target"}
+_OUTCOME_WORDS = {"sales", "revenue", "revenues", "turnover", "demand", "sold", "target"}
 _VALUE_NAMES = {"value", "obsvalue", "y"}
 _KEY_WORDS = {"id", "code", "codes", "fips", "ansi", "zip", "sku", "key", "permno", "unnamed"}
 _KEY_NAMES = {"obs", "row", "no", "nr", "num", "number", "t", "time", "period", "date", "wave"}
@@ -111,12 +111,13 @@ def likeliest_series(frame: pd.DataFrame) -> str:
                 return name
     for name in names:
         words = {*_words(name)}
-        if words & _OUTCOME_WORDS and not words & {"price", "tax", "cost", "bond", "dividend"}:
+        if words & _OUTCOME_WORDS and not words & {"price", "tax", "cost"}:
             return name
+    structure = structure_of(frame)
     for name in names:
-        if _squashed(name) in _VALUE_NAMES:
+        if _squashed(name) in _VALUE_NAMES and structure != "panel":
             return name
-    if structure_of(frame) == "time_series":
+    if structure == "time_series":
         # In a time series, a column of 0 and 1 marks events. In a survey it may be the outcome.
         names = [name for name in names if len(np.unique(present(columns[name]))) > 2] or names
     return names[0]
@@ -152,8 +153,11 @@ def kind_of(frame: pd.DataFrame, column: str) -> DataKind:
         tasks.append("explain")
     if total >= 20:
         tasks.append("unit_roots")
-    if total >= 20 and autocorrelation(values, 1) > 0.7 and _wandering_beside(ordered, column):
+    if total >= 20 and _may_wander(values) and _wandering_beside(ordered, column):
         tasks.append("cointegration")
+    is_named_as_a_price = bool({*_words(column)} & _PRICE_WORDS)
+    if not market and is_named_as_a_price and total >= 30 and present(values).min() > 0:
+        tasks.append("risk")
     if market:
         return DataKind(f"{opening} They look like {market}.", tuple(tasks))
     habits = _habits(values, timeline, is_seasonal)
@@ -317,11 +321,16 @@ def _dummies_for(name: str, cells: pd.Series) -> int:
     return len(sizes) - 1 if 2 <= len(sizes) <= _MOST_LEVELS and sizes.min() > 1 else 0
 
 
+def _may_wander(values: Floats) -> bool:
+    """A random walk's sample autocorrelation is biased down, the more so in a short sample."""
+    known = present(values)
+    threshold = max(min(0.7, 1 - 10 / len(known)), 0.3)
+    return autocorrelation(values, 1) > threshold and len(np.unique(known)) > 5
+
+
 def _wandering_beside(ordered: pd.DataFrame, column: str) -> dict[str, Floats]:
     return {
-        name: values
-        for name, values in _others(ordered, column).items()
-        if autocorrelation(values, 1) > 0.7 and len(np.unique(present(values))) > 5
+        name: values for name, values in _others(ordered, column).items() if _may_wander(values)
     }
 
 

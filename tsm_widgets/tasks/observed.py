@@ -1,5 +1,6 @@
 """What a table is, and the values that a term has in a sample."""
 
+import re
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -37,6 +38,10 @@ class Observed(NamedTuple):
     def count(self) -> int:
         return int(np.isfinite(self.values).sum())
 
+    def last(self, length: int) -> "Observed":
+        rows = slice(self.rows.stop - length, self.rows.stop)
+        return self._replace(values=self.values[-length:], rows=rows)
+
     def label(self, position: int) -> str | int:
         """One of the values' dates, as `sample` takes it."""
         row = range(self.rows.start, self.rows.stop)[position]
@@ -60,6 +65,11 @@ def observe(frame: pd.DataFrame, term: str, sample: Sample | None) -> Observed:
 def applied(function: str, term: str, columns: pd.Index) -> str:
     """The term for a function of a column, or of another term."""
     return f"{function}({quoted(term) if term in columns else term})"
+
+
+def is_named_as_a_log(column: str) -> bool:
+    """As logcpi, ln_gdp and "Log sales" are, and logins is not."""
+    return re.match(r"(?i)(ln|log(?!i|o|g))", column) is not None
 
 
 def starting_at(first: str | int | None, sample: Sample | None) -> Sample | None:

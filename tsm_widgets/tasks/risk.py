@@ -30,9 +30,7 @@ def risk_model(
     if column is not None:
         blanks = int(frame[column].isna().sum())
         frame = frame.dropna(subset=[column])
-        sentences.append(f"{count(blanks, 'blank row')} of {column} are left out, as holidays.")
-        if blanks == 1:
-            sentences[0] = f"One blank row of {column} is left out, as a holiday."
+        sentences.append(f"The model leaves out {count(blanks, 'blank row')}, such as holidays.")
     returns = _returns_term(frame, term, sample)
     series = observe(frame, returns, sample)
     if series.count < _FEWEST_RETURNS:

@@ -47,10 +47,10 @@ def suggestions(fit: Fit, verdicts: Sequence[Verdict]) -> list[Suggestion]:
     """The changes worth a try, the most useful first."""
     chosen: list[Suggestion] = []
     # Advice is optional, so a fit that cannot be examined gets what there is so far.
-    unable = contextlib.suppress(TsmError, ArithmeticError, np.linalg.LinAlgError)
+    unable = contextlib.suppress(TsmError, ArithmeticError, LookupError, ValueError)
     with unable, Log().listening(), np.errstate(all="ignore"):
         for suggestion in islice(_of_the_family(Symptoms(fit, verdicts)), MOST_SUGGESTIONS):
-            chosen.append(suggestion)  # noqa: PERF402 - the list must outlast an error
+            chosen.append(suggestion)
     return chosen
 
 
@@ -256,7 +256,7 @@ def _of_a_regression(symptoms: Symptoms, model: Regression) -> Iterator[Suggesti
     if not symptoms.allows_for_autocorrelation and not has_own_lags:
         reason = "The errors are autocorrelated, so the usual standard errors mislead."
         yield Suggestion("Use HAC errors", reason, model, HAC())
-    if is_plain and not has_own_lags and symptoms.has_short_memory_left():
+    if is_plain and not has_own_lags and symptoms.is_persistent():
         with_ar = Equation(
             model.y,
             ar=1,

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from ..arrays import Floats, Ints
+from ..arrays import Bools, Floats, Ints
 from ..data import frames
 from ..data.derived.texts import columns_named
 from ..estimation.fit import Fit, problem_of, solution_of
@@ -15,6 +15,7 @@ from ..estimation.measures import shape
 from ..estimation.verdict import Verdict
 from ..models.common.tested import TestedFit
 from .forecasting import WEEKS_IN_A_YEAR
+from .observed import is_named_as_a_log
 from .patterns import (
     SIGNIFICANCE,
     autocorrelation,
@@ -27,6 +28,8 @@ from .patterns import (
 )
 
 _SHORT_LAGS = 4
+#: A smaller autocorrelation explains under 0.5% of the variance.
+_NEGLIGIBLE = 0.07
 #: By how much the log must raise the log-likelihood of the series' changes.
 _GAIN_FROM_LOGS = 4.0
 
@@ -110,12 +113,18 @@ class Symptoms:
 
     def has_short_memory_left(self) -> bool:
         """Whether the first few lags show any of the autocorrelation."""
-        return bool(np.abs(self._partial_correlations[:_SHORT_LAGS]).max() > 2 * self._chance)
+        return bool(self._are_clear().any())
+
+    def _are_clear(self) -> Bools:
+        """For each short lag: whether its partial autocorrelation is significant, and matters."""
+        return np.abs(self._partial_correlations[:_SHORT_LAGS]) > max(2 * self._chance, _NEGLIGIBLE)
+
+    def is_persistent(self) -> bool:
+        return bool(abs(self._correlations[0]) > max(2 * self._chance, 0.2))
 
     def longest_short_lag(self) -> int:
         """The first lag with a clear partial autocorrelation, which an AR part has to reach."""
-        is_clear = np.abs(self._partial_correlations[:_SHORT_LAGS]) > 2 * self._chance
-        return int(is_clear.argmax()) + 1
+        return int(self._are_clear().argmax()) + 1
 
     def suits_ma(self) -> bool:
         """An MA term cuts the autocorrelations short, and an AR term the partial ones."""
@@ -195,7 +204,8 @@ class Symptoms:
         is_a_column = isinstance(self.solution.origin.data, pd.DataFrame)
         if not is_a_column or problem.derived.transformations:
             return False
-        if problem.explained()[0] not in self.columns:
+        name = problem.explained()[0]
+        if name not in self.columns or is_named_as_a_log(name):
             return False
         history = problem.history().to_numpy()
         if not np.nanmin(history) > 0:

@@ -7,11 +7,13 @@ from collections.abc import Callable, Collection, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import special
 
 from ...arrays import Floats
 from ...data.derived.texts import columns_named, formula_in, lags_in
 from ...data.derived.transformations import Step, peeled
-from ...data.formula.tree import Call, Chain, Name, Node, Number
+from ...data.formula.parser import parse
+from ...data.formula.tree import Call, Chain, Name, Node, Number, Text
 from ...data.terms import Term
 from ...errors import TsmError
 from ...estimation.fit import Fit, covariance_of, problem_of, solution_of
@@ -79,6 +81,17 @@ def _with_lags_stated(tree: Node) -> Node:
     return tree
 
 
+def _event_in(term: str) -> str:
+    """When a step or an impulse is 1, in words. It is empty for any other term."""
+    with contextlib.suppress(TsmError):
+        match parse(term):
+            case Call("step", (Text(date),)):
+                return f"From {date} on"
+            case Call("impulse", (Text(date),)):
+                return f"In {date}"
+    return ""
+
+
 class Contrast(NamedTuple):
     """Two cases that differ in one regressor."""
 
@@ -103,8 +116,9 @@ def on_the_mean(level: float) -> Wording:
             changes = 100 * np.expm1(changes)
             sign = "%"
         low, high = sorted(np.abs(changes[1:]))
-        margin = min((high - low) / 2, abs(changes[0]))
-        size, start, end = (rounded(x, beside=margin) + sign for x in (abs(changes[0]), low, high))
+        margin = min(high - low, abs(changes[0]))
+        size, end = (rounded(x, beside=margin) + sign for x in (abs(changes[0]), high))
+        start = rounded(low, beside=min(margin, 10 * low)) + sign
         direction = "higher" if effect > 0 else "lower"
         return (
             f"{series.name} is {size} {direction} on average ({percent(level)} interval: {start} "
@@ -144,7 +158,11 @@ class _Reader:
     def read(self) -> Effects:
         own = {self.series.name, *columns_named(self.problem.explained()[0], self.columns)}
         reads = {text: self._columns_read(text) for text in self.texts}
-        others = {text: names for text, names in reads.items() if names and not own & {*names}}
+        others = {
+            text: names
+            for text, names in reads.items()
+            if (names or _event_in(text)) and not own & {*names}
+        }
         bases = {(lags_in(text, self.columns)[0].column, *names) for text, names in others.items()}
         uses = Counter(name for _, *names in bases for name in names)
         tangled = [name for name, times in uses.items() if times > 1]
@@ -169,7 +187,9 @@ class _Reader:
                 f"No single coefficient gives the effect of {joined(tangled, 'or')}, since several "
                 "terms share it."
             )
-        if any(own & {*names} for names in reads.values()) and ranked:
+        if self.series.lag and ranked:
+            remarks.append("The model is of changes, so it speaks of the short run only.")
+        elif any(own & {*names} for names in reads.values()) and ranked:
             remarks.append("These are immediate effects, given the series' own past.")
         return Effects([sentence for _, sentence in ranked[:_MOST_TOLD]], unclear, remarks)
 
@@ -190,10 +210,8 @@ class _Reader:
             if text in tests:
                 is_clear = tests[text].pvalue < 1 - self.level
                 subject = joined(columns_named(text, self.columns))
-                sentence = (
-                    f"{self.series.name} differs with {subject}, by a joint test of its terms."
-                )
-                yield subject, self.critical, sentence if is_clear else ""
+                sentence = f"{self.series.name} differs with {subject}, by a joint test."
+                yield subject, -special.ndtri(tests[text].pvalue / 2), sentence if is_clear else ""
             return
         for name in names or [term.name for term in self._terms(text)]:
             estimate = self.estimates.get(name, math.nan)
@@ -201,11 +219,18 @@ class _Reader:
             if math.isnan(reach):
                 continue
             if abs(estimate) <= reach:
-                yield name if "[" not in name else text, 0.0, ""
+                yield self._plain_name(name, text), 0.0, ""
                 continue
             contrast = self._contrast(name, text)
             rest = self.wording(contrast, estimate, estimate - reach, estimate + reach)
             yield name, self.critical * abs(estimate) / reach, f"{contrast.words}, {rest}."
+
+    def _plain_name(self, name: str, text: str) -> str:
+        """A regressor without the log or the difference that the sentences have undone."""
+        if text in self.derived.groups and name.endswith("]"):
+            return joined(columns_named(text, self.columns))
+        scale = _scale_of_regressor(name, self.columns)
+        return scale.name if scale.lag == self.series.lag else name
 
     def _terms(self, text: str) -> list[Term]:
         return lags_in(text, self.columns)
@@ -218,6 +243,8 @@ class _Reader:
             # A change goes with a level, so each that is a change is left as it is written.
             scale = Scale(base) if scale.lag else scale
             series = Scale(self.problem.explained()[0]) if series.lag else series
+        if event := _event_in(name):
+            return Contrast(event, 1.0, series)
         when = ""
         if lag:
             period = period_name(self.problem.timeline.frequency)
@@ -225,10 +252,12 @@ class _Reader:
         if scale.is_log:
             words = f"When {scale.name}{when} is 1% higher"
             return Contrast(words, scale.factor * math.log(1.01), series)
-        if name.endswith("]") and text in self.derived.groups:
-            subject, _, value = name[:-1].partition("[")
-            subject = joined(columns_named(text, self.columns)) or subject
-            return Contrast(f"When {subject} is {value}", 1.0, series)
+        for factor in self.derived.factors.values():
+            if len(factor.labels) == 2 and columns_named(text, self.columns) == [factor.subject]:
+                for value, other in (factor.labels, factor.labels[::-1]):
+                    if name.endswith(f"[{value}]") and "*" not in text:
+                        words = f"When {factor.subject} is {value} and not {other}"
+                        return Contrast(words, 1.0, series)
         values = present(self.values.get(scale.name, self.values.get(base, np.arange(3.0))))
         if ((values == 0) | (values == 1)).all():
             return Contrast(f"When {scale.name}{when} is 1 and not 0", scale.factor, series)

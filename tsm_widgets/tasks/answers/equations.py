@@ -15,7 +15,7 @@ from .regressions import effects_answer
 from .words import date_name, joined, paragraph, period_name, rounded
 
 
-def typical_error(fit: Fit) -> str:
+def typical_error(fit: Fit, subject: str = "") -> str:
     """The root mean squared one-step error, in percent for a series in logs."""
     scale = scale_of_series(fit)
     residuals = solution_of(fit).paths.residuals
@@ -23,11 +23,13 @@ def typical_error(fit: Fit) -> str:
     period = period_name(problem_of(fit).timeline.frequency)
     if not scale.is_log:
         size = rounded(error)
-    elif error < 0.3:
+    elif error < 0.4:
         size = f"{rounded(100 * error)}%"
     else:
         size = f"a factor of {rounded(math.exp(error))}"
-    return f"One {period} ahead, the model typically misses {scale.name} by about {size}."
+    return (
+        f"One {period} ahead, the model typically misses {subject or scale.name} by about {size}."
+    )
 
 
 def equation_answer(fit: EquationFit, model: Equation, level: float) -> Answer:
@@ -49,13 +51,19 @@ def equation_answer(fit: EquationFit, model: Equation, level: float) -> Answer:
         if model.x_structural and model.ar:
             effects.remarks.append("Through the series' own lags, some effects build up later.")
         return effects_answer(fit, effects, len(regressors), [typical_error(fit)])
-    verdict = [_about_the_level(fit, model, level), typical_error(fit)]
+    verdict = [_about_the_level(fit, model, level), typical_error(fit, "it")]
     grounds = [
         _about_seasons(model),
         _about_memory(fit, model, level),
         "The error is that within the sample; errors on new data tend to be larger.",
     ]
     return Answer(paragraph(verdict), paragraph(grounds))
+
+
+def _last_date(fit: Fit) -> str:
+    problem = problem_of(fit)
+    axis = problem.timeline.axis
+    return date_name(axis[problem.rows.stop - 1], axis)
 
 
 def _is_clear(fit: Fit, name: str, level: float) -> bool:
@@ -80,7 +88,7 @@ def _about_the_level(fit: Fit, model: Equation, level: float) -> str:
     if scale.lag > 1:
         scale = Scale(problem.explained()[0])
     period = period_name(problem.timeline.frequency)
-    opening = f"In this model {scale.name}"
+    opening = f"In this model, {scale.name}"
     if not isinstance(model.d, int):
         memory = estimates.get("d", model.d)
         return f"{opening} is fractionally integrated, with a memory parameter of {memory:.2f}."
@@ -106,13 +114,15 @@ def _about_the_level(fit: Fit, model: Equation, level: float) -> str:
         if model.intercept == "constant" or not _is_clear(fit, slope, level):
             return f"{opening} varies around a trend."
         return f"{opening} varies around a trend that {_growth(estimates[slope], scale, period)}."
-    if "mean" not in estimates or model.x or has_others:
-        return f"{opening} varies around a level that does not drift."
+    if "mean" not in estimates and not (model.x or has_others):
+        return f"{opening} varies around a fixed level."
+    if model.x or has_others:
+        return f"{opening} varies around a level that its other terms set."
     spread = float(np.nanstd(solution.paths.actual))
     if scale.is_log:
         centre = rounded(math.exp(estimates["mean"] / scale.factor), 3)
     else:
-        centre = rounded(estimates["mean"], beside=spread)
+        centre = rounded(estimates["mean"], beside=spread / 3)
     return f"{opening} varies around a fixed level of about {centre}."
 
 
@@ -150,7 +160,7 @@ def _of_the_volatility(fit: EquationFit) -> Answer:
     comparison = "close to"
     if not 0.87 < latest / usual < 1.15:
         comparison = "above" if latest > usual else "below"
-    date = date_name(problem.timeline.axis[problem.rows.stop - 1])
+    date = _last_date(fit)
     verdict = (
         f"At {date}, the volatility of {scale.name} is {rounded(latest * factor)}{sign} "
         f"{'an' if period == 'hour' else 'a'} {period}, {comparison} its usual "
@@ -177,7 +187,7 @@ def regimes_answer(fit: RegimeFit, regimes: Regimes) -> Answer:
     period = period_name(problem.timeline.frequency)
     weights = fit.regime_probabilities("filtered" if isinstance(regimes, Markov) else "smoothed")
     latest = weights.iloc[-1].to_numpy()
-    date = date_name(problem.timeline.axis[problem.rows.stop - 1])
+    date = _last_date(fit)
     measure = "probability" if isinstance(regimes, Markov) else "weight"
     share = "over 99%" if latest.max() > 0.995 else f"{latest.max():.0%}"
     verdict = (

@@ -24,7 +24,7 @@ def forecast_answer(forecast: Forecast, level: float) -> Answer:
         if lower > 0:
             margin = min(margin, 10 * lower)
         value, low, high = (rounded(x, beside=margin) for x in (centre.iloc[step], lower, upper))
-        return date_name(centre.index[step]), value, f"{low} to {high}"
+        return date_name(centre.index[step], history.index), value, f"{low} to {high}"
 
     date, value, span = at(0)
     verdict = [
@@ -37,7 +37,7 @@ def forecast_answer(forecast: Forecast, level: float) -> Answer:
         verdict.append(f"For {date} it is {value} ({span}).")
     margin = float(interval.iloc[0].diff().iloc[1]) / 2
     grounds = [
-        f"The last value, for {date_name(history.index[-1])}, was "
+        f"The last value, for {date_name(history.index[-1], history.index)}, was "
         f"{_as_observed(history.iloc[-1], margin)}.",
         _meaning_of_a_range(level),
     ]
@@ -72,7 +72,7 @@ def _of_a_discrete_outcome(forecast: Forecast, interval: pd.DataFrame, level: fl
 
     def at(step: int) -> str:
         row = chances.iloc[step]
-        date = date_name(chances.index[step])
+        date = date_name(chances.index[step], forecast._before.index)
         if is_binary:
             return (
                 f"The chance that {name} is {row.index[1]:g} in {date} is {_chance(row.iloc[1])}."

@@ -4,6 +4,7 @@ import contextlib
 
 import numpy as np
 
+from ...data.calendar import label
 from ...data.log import Log
 from ...errors import TsmError
 from ...estimation.contract import Residuals
@@ -23,7 +24,7 @@ from ...report.numbers import count
 from ...report.tables import Answer
 from .equations import equation_answer, regimes_answer, typical_error
 from .regressions import discrete_answer, panel_answer, regression_answer
-from .words import date_name, joined, paragraph, period_name, rounded
+from .words import joined, paragraph, period_name, rounded
 
 
 def model_answer(fit: Fit, level: float = 0.95) -> Answer:
@@ -32,7 +33,7 @@ def model_answer(fit: Fit, level: float = 0.95) -> Answer:
         reasons = paragraph(notice.text for notice in solution_of(fit).defects)
         return Answer("This fit cannot be relied on, so do not use its numbers.", reasons)
     # A fit that lacks what its family's answer needs still gets the plainest one.
-    unable = contextlib.suppress(TsmError, ArithmeticError)
+    unable = contextlib.suppress(TsmError, ArithmeticError, LookupError, ValueError)
     with unable, Log().listening(), np.errstate(all="ignore"):
         return _of_the_family(fit, level)
     return _plainest(fit)
@@ -105,7 +106,7 @@ def _of_jumps(fit: JumpFit) -> Answer:
     else:
         frequency = f"about once in {rounded(1 / rate)} {period}s"
     return Answer(
-        f"In this model the level of {problem.explained()[0]} jumps for good {frequency}.",
+        f"In this model, the level of {problem.explained()[0]} jumps for good {frequency}.",
         f"Jumps make up {fit.permanent_share:.0%} of the variance of its changes, and passing "
         "noise makes up the rest. The rate of jumps is hard to estimate: see its standard error.",
     )
@@ -114,10 +115,10 @@ def _of_jumps(fit: JumpFit) -> Answer:
 def _of_yields(fit: YieldFit) -> Answer:
     problem = problem_of(fit)
     distribution = fit.distribution()
-    low = float(distribution.ppf(0.1))
-    mean = float(distribution.mean())
+    low = float(distribution.quantile(0.1))
+    mean = float(distribution.mean)
     margin = abs(mean - low)
-    year = date_name(problem.timeline.dates_from(problem.rows.stop, 1)[0])
+    year = label(problem.timeline.dates_from(problem.rows.stop, 1)[0])
     return Answer(
         f"For {year}, the expected value of {problem.explained()[0]} is "
         f"{rounded(mean, beside=margin)}. In 1 year in 10, it would be below "

@@ -42,7 +42,7 @@ def risk_answer(fit: Fit, forecast: Forecast, level: float) -> Answer:
     value_at_risk = forecast.value_at_risk(level)
     fall = float(value_at_risk.iloc[0])
     period = period_name(problem.timeline.frequency)
-    date = date_name(value_at_risk.index[0])
+    date = date_name(value_at_risk.index[0], problem.timeline.axis)
     sign = "" if units.kind == "amount" else "%"
     size = f"{rounded(abs(units.loss(fall)))}{sign}"
     outcome = f"lose more than {size}" if fall > 0 else f"gain less than {size}"

@@ -5,6 +5,8 @@ from collections.abc import Iterable, Sequence
 from numbers import Real
 from typing import Any
 
+import pandas as pd
+
 from ...data.calendar import label
 
 _PERIODS = {
@@ -41,9 +43,9 @@ def period_name(frequency: str) -> str:
     return _PERIODS.get(frequency, "period")
 
 
-def date_name(date: Any) -> str:
-    """A row's number is called a period, unless it may be a year."""
-    if isinstance(date, Real) and not 1500 <= float(date) <= 2200:
+def date_name(date: Any, axis: pd.Index) -> str:
+    """A number is called a period, unless the `axis` that it continues may be of years."""
+    if isinstance(date, Real) and not 1000 <= axis[0] <= 2200:
         return f"period {label(date)}"
     return label(date)
 
