@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass, field
-from typing import ParamSpec
+from typing import Any, ParamSpec
 
 import pandas as pd
 
@@ -62,17 +62,26 @@ def doubt(text: str) -> None:
     warnings.warn(str(text), DataWarning, stacklevel=level)
 
 
+def _with_recipes(frame: pd.DataFrame, sources: tuple[Any, ...]) -> pd.DataFrame:
+    """`frame`, with the formulas of the tables that it was made from."""
+    tables = [each for each in (*reversed(sources), frame) if isinstance(each, pd.DataFrame)]
+    listed = (table.attrs.get(RECIPES) for table in tables)
+    recipes = {name: each[name] for each in listed if isinstance(each, dict) for name in each}
+    if recipes:
+        frame.attrs = {**frame.attrs, RECIPES: recipes}
+    return frame
+
+
 def reports(function: Callable[P, pd.DataFrame]) -> Callable[P, pd.DataFrame]:
     """Put the call's notes in its result's `attrs` and warn of its doubts, if no one listens."""
 
     @functools.wraps(function)
     def reporting(*args: P.args, **kwargs: P.kwargs) -> pd.DataFrame:
         if _current.get(None) is not None:
-            return function(*args, **kwargs)
+            return _with_recipes(function(*args, **kwargs), args)
         with Log().listening() as log:
             frame = function(*args, **kwargs)
-        earlier = args[0].attrs if args and isinstance(args[0], pd.DataFrame) else {}
-        recipes = frame.attrs.get(RECIPES) or earlier.get(RECIPES)
+        recipes = _with_recipes(frame, args).attrs.get(RECIPES)
         frame.attrs = {"notes": [str(text) for text in (*log.doubts, *log.notes)]}
         if recipes:
             frame.attrs[RECIPES] = recipes

@@ -18,7 +18,7 @@ from .calendar import has_dates, some_labels
 from .columns import ColumnReader
 from .derived import derived_in
 from .ordering import Ordered, in_time_order, periods_of, repeated_dates
-from .terms import MAX_REGRESSORS, Term, expand
+from .terms import MAX_LAG, MAX_REGRESSORS, Term, expand
 from .timeline import Sample, Timeline
 
 MAX_CELLS = 200_000_000
@@ -69,8 +69,7 @@ class Variables:
         self.derived = derived_in(frame)
         self.lists = lists
         self.terms = [term for terms in lists.values() for term in terms]
-        self._is_timed = timed or any(term.lag for term in self.terms)
-        self._is_timed |= any(map(self.derived.is_fed, self.terms))
+        self._is_timed = timed or any(term.lag for term in self.terms) or self.is_fed
         self.is_ordered = True
         frame, self.timeline, notes, warnings = self._arranged(frame, self._is_timed and skips_gaps)
         self.index = frame.index
@@ -92,6 +91,7 @@ class Variables:
                         f"can, such as {self.name + '(-1)'!r}.",
                         argument,
                     )
+                self.derived.check_earlier(term, argument)
                 if term.column not in self.columns:
                     self.columns[term.column] = reader.regressor(frame, term.column, argument)
         for name in self.derived.names:
@@ -250,6 +250,21 @@ class Variables:
             )
         self.warnings.append(warning("gaps", text))
 
+    @property
+    def is_fed(self) -> bool:
+        """Whether a term is made from the series' own past, and is more than a plain lag."""
+        return any(map(self.derived.is_fed, self.terms))
+
+    def held(self, stop: int, steps: int) -> Self:
+        """For so many `steps` from row `stop`, every column stays at its last value before."""
+        other = copy.copy(self)
+        other.index = pd.RangeIndex(max(stop + steps + MAX_LAG, len(self.index)))
+        other.columns = {
+            name: pd.Series(values[:stop]).reindex(other.index).ffill().to_numpy()
+            for name, values in self.columns.items()
+        }
+        return other
+
     def with_terms(self, lists: Mapping[str, Sequence[Term]]) -> Self:
         """The same rows, with fewer terms."""
         other = copy.copy(self)
@@ -260,7 +275,7 @@ class Variables:
         """The same, with other values of the series."""
         other = copy.copy(self)
         other.columns = self.columns | dict(zip(self.series, values, strict=True))
-        if fed := [term.column for term in self.terms if self.derived.is_fed(term)]:
-            own_past = self.derived.own_past
-            other.columns = own_past.refreshed(other.columns, self.used, self.source, fed)
+        if self.derived:
+            terms = self.terms
+            other.columns = self.derived.with_series(other.columns, terms, self.used, self.source)
         return other

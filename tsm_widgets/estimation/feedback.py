@@ -1,12 +1,15 @@
-"""Terms of a series' own past, within a graph that generates that series."""
+"""Terms of a series' own past, as that series is generated: in a graph, or step by step."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 
 from ..arrays import Bools, Floats, Ints
 from ..data.derived.own_past import OwnPast, value_of
 from ..data.terms import Term
+from ..data.variables import Variables
 from .graph import Expr, Graph, where
 
 
@@ -60,3 +63,29 @@ class FedTerms:
             self._series[name] = self.graph.later()
             self._series[name].define(value_of(self.trees[name], self.term, where))
         return self._series[name]
+
+
+class SteppedTerms:
+    """The same terms on arrays with a value for each path, as the series is drawn row by row."""
+
+    def __init__(self, variables: Variables, first: int) -> None:
+        """The series is generated from the row `first` on."""
+        self.variables = variables
+        self.own_past = variables.derived.own_past
+        self.first = first
+        self._known: dict[tuple[str, int], Any] = {}
+
+    def record(self, row: int, values: Floats) -> None:
+        """Take the series' values in the next row."""
+        self._known[self.variables.name, row] = values
+        for name, tree in self.own_past.levels.items():
+            self._known[name, row] = value_of(tree, partial(self.term, row=row))
+
+    def term(self, term: Term, row: int) -> Any:
+        name = term.column
+        source = int(self.variables.source(term.lag, np.array([row]))[0])
+        if (name, source) in self._known:
+            return self._known[name, source]
+        if name in self.own_past.regressors and source >= self.first:
+            return value_of(self.own_past.regressors[name], partial(self.term, row=source))
+        return np.nan if source < 0 else self.variables.columns[name][source]

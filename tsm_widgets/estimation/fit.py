@@ -140,7 +140,8 @@ class Fit(Reported):
     def loglik_in_levels(self) -> float:
         """The log-likelihood of the series before it was transformed: `loglik` plus the Jacobian's.
 
-        So models of `y`, `log(y)` and `diff(log(y))` can be compared, on the same dates.
+        So models of `y`, `log(y)` and `diff(log(y))` can be compared, on the same dates. It is NaN
+        where the levels have no such likelihood, as in a regression on a panel's means.
 
         >>> data = tsm.datasets.load("airline")
         >>> for y in ("passengers", "log(passengers)"):

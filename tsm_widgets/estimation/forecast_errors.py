@@ -2,20 +2,43 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ..arrays import Floats
+from ..errors import SpecificationError
 
 MOST_PATHS = 40_000
 _FEWEST_PATHS = 1000
 _MOST_DRAWS = 4_000_000
+_MOST_JOINT_STEPS = 2000
+_MOST_LEVELS = 1000
+
+
+def check_joint_steps(steps: int) -> None:
+    """For a model that needs the covariance of every pair of steps."""
+    if steps > _MOST_JOINT_STEPS:
+        raise SpecificationError(
+            f"With this model a difference can be undone for {_MOST_JOINT_STEPS:,} steps at most.",
+            "steps",
+        )
 
 
 def paths_for(steps: int) -> int:
     """How many to simulate, where the user has not said. It is even."""
     return 2 * (min(MOST_PATHS, max(_MOST_DRAWS // steps, _FEWEST_PATHS)) // 2)
+
+
+class PathRequest(NamedTuple):
+    """For paths other than a forecast's own. Their number is even."""
+
+    replications: int
+    rng: np.random.Generator
+
+    @classmethod
+    def usual(cls, steps: int) -> "PathRequest":
+        return cls(paths_for(steps), np.random.default_rng(0))
 
 
 class JointErrors(Protocol):
@@ -24,8 +47,11 @@ class JointErrors(Protocol):
     def linear(self) -> "LinearErrors | None":
         """The errors as sums of uncorrelated shocks, if they are such."""
 
-    def paths(self) -> Floats:
-        """Simulated errors about the forecast's mean: a row for a path, a column for a step."""
+    def paths(self, request: PathRequest | None = None) -> Floats:
+        """Simulated errors about the forecast's mean: a row for a path, a column for a step.
+
+        With no request they are always the same ones.
+        """
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,6 +72,12 @@ class LinearErrors:
     ) -> "LinearErrors":
         return cls(response[None], np.reshape(variance, (-1, 1, 1)), loadings)
 
+    @classmethod
+    def of_steps(cls, covariance: Floats) -> "LinearErrors":
+        """From the covariance matrix of the errors at all the steps."""
+        sizes, axes = np.linalg.eigh(covariance)
+        return cls.of_one_shock(np.zeros(len(sizes)), 0.0, (axes * np.sqrt(sizes.clip(0))).T)
+
     def linear(self) -> "LinearErrors":
         return self
 
@@ -65,21 +97,25 @@ class LinearErrors:
             total += np.convolve(products, self.covariances[:, i, j])[:steps]
         return total
 
-    def paths(self) -> Floats:
-        """With normal shocks, in pairs of opposite signs, and always the same ones."""
+    def paths(self, request: PathRequest | None = None) -> Floats:
+        """With normal shocks, in pairs of opposite signs."""
         from scipy.signal import fftconvolve
 
         kinds, steps = self.responses.shape
-        rng = np.random.default_rng(0)
-        half = paths_for(steps) // 2
+        replications, rng = request or PathRequest.usual(steps)
+        half = replications // 2
         sizes, axes = np.linalg.eigh(self.covariances)
-        roots = np.broadcast_to(axes * np.sqrt(sizes.clip(0))[:, None], (steps, kinds, kinds))
+        roots = axes * np.sqrt(sizes.clip(0))[:, None]
+        responses = self.responses
+        if len(roots) == 1:  # then each of the independent draws has one response
+            responses = roots[0].T @ responses
+            roots = np.diag(responses.any(axis=1) * 1.0)[None]
         errors = np.zeros((half, steps))
         for column in range(kinds):
             draws = rng.standard_normal((half, steps))
             for kind in np.flatnonzero(roots[:, :, column].any(axis=0)):
                 shocks = draws * roots[:, kind, column]
-                errors += fftconvolve(shocks, self.responses[None, kind], axes=1)[:, :steps]
+                errors += fftconvolve(shocks, responses[None, kind], axes=1)[:, :steps]
         if self.loadings is not None:
             errors += rng.standard_normal((half, len(self.loadings))) @ self.loadings
         return np.vstack([errors, -errors])
@@ -94,5 +130,26 @@ class SimulatedErrors:
     def linear(self) -> None:
         return None
 
-    def paths(self) -> Floats:
-        return self.errors
+    def paths(self, request: PathRequest | None = None) -> Floats:
+        if request is None:
+            return self.errors
+        return request.rng.choice(self.errors, request.replications)
+
+
+@dataclass(frozen=True, eq=False)
+class IndependentErrors:
+    """Each step has its own law. `quantile` gives theirs, in units of their `se`."""
+
+    quantile: Callable[[float], Any]
+    se: Floats
+
+    def linear(self) -> LinearErrors:
+        return LinearErrors.of_one_shock(np.eye(1, len(self.se))[0], self.se**2)
+
+    def paths(self, request: PathRequest | None = None) -> Floats:
+        """Each step takes its quantiles at evenly spread levels, in an order of its own."""
+        replications, rng = request or PathRequest.usual(len(self.se))
+        count = min(replications, _MOST_LEVELS)
+        offset = 0.5 if request is None else rng.random()
+        errors = [self.se * self.quantile((i + offset) / count) for i in range(count)]
+        return rng.permuted(np.resize(errors, (replications, len(self.se))), axis=0)

@@ -146,10 +146,17 @@ class Undoing:
                 quantile = _OfPaths(self._paths(), self.exact, self.first)
                 name = "simulated"
             if not rest:
-                spread = self._paths_of(quantile).std(axis=0) if se is None else se
-                return Distribution(mean, spread, quantile, name)
+                if se is None:
+                    se = self._paths_of(quantile).std(axis=0)
+                    se[: self.first] = self._own_se[: self.first]
+                return Distribution(mean, se, quantile, name)
             means, spreads, reason = self._moments(mean, se, rest, undo_rest, quantile)
         return Distribution(means, spreads, quantile, name, reason)
+
+    @property
+    def _own_se(self) -> Floats:
+        """After the linear steps. It is right until a difference has summed several errors."""
+        return np.abs(_of_errors(self.steps[: self.linear_count], self.given.se))
 
     def _joint(self) -> JointErrors:
         if self.errors is None:
@@ -165,7 +172,7 @@ class Undoing:
         steps = self.steps[: self.linear_count]
         mean = _undone(steps, self.befores[: self.linear_count], self.given.mean)
         if not any(0 < step.lag < self.horizon for step in steps):
-            return mean, np.abs(_of_errors(steps, self.given.se))
+            return mean, self._own_se
         if (linear := self._joint().linear()) is None:
             return mean, None
         return mean, np.sqrt(linear.filtered(partial(_of_errors, steps)).variances())
@@ -195,7 +202,9 @@ class Undoing:
         is_summed = any(0 < step.lag < self.horizon for step in rest)
         if is_summed or se is None:
             normal = min(normal, self.first)
-        is_one_log = len(rest) == 1 and powers == [0] and rest[0].scale > 0
+        # The law's own paths would have the wrong skew after a change of sign.
+        is_rising = all(step.scale > 0 for step in self.steps)
+        is_one_log = len(rest) == 1 and powers == [0] and is_rising
         if se is not None and is_one_log and max(self.first, normal) >= self.horizon:
             return exponential_moments(
                 mean - rest[0].shift, se, rest[0].scale, self.law, self.tails
@@ -208,8 +217,9 @@ class Undoing:
             means[:known] = paths.mean(axis=0)[:known]
             spreads[:known] = paths.std(axis=0)[:known]
         if normal:
-            own_se = np.abs(_of_errors(self.steps[: self.linear_count], self.given.se))
-            values = undo(mean + _SCORES[:, None] * (own_se if se is None else se))[:, :normal]
+            values = undo(mean + _SCORES[:, None] * (self._own_se if se is None else se))[
+                :, :normal
+            ]
             weights = np.exp(-(_SCORES**2) / 2)
             means[:normal] = np.average(values, 0, weights)
             spreads[:normal] = np.sqrt(np.average((values - means[:normal]) ** 2, 0, weights))

@@ -2,7 +2,7 @@
 
 import contextlib
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Generic, NamedTuple, Self, cast
 
@@ -13,6 +13,7 @@ from typing_extensions import TypeVar
 from ..arrays import Floats, Ints
 from ..checks import generator, one_of
 from ..data import frames
+from ..data.derived import derived_in
 from ..data.derived.resolving import Named
 from ..data.derived.texts import lags_in
 from ..data.frames import kept
@@ -32,7 +33,7 @@ from .search import Optimum, Search
 from .solution import Origin, Solution
 from .spec import FrozenDict, Spec
 from .stated import StandIn, Stated, need_drawn, process_of, split_params
-from .terms import named_by, spelled_out, with_terms
+from .terms import gathered, named_by, spelled_out, with_terms
 
 #: The kind of fit that a family gives. It tells an editor what `fit` returns.
 FitType = TypeVar("FitType", bound=Fit, default=Fit, covariant=True)
@@ -86,6 +87,14 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
     def _laid_out(self, frame: pd.DataFrame) -> pd.DataFrame:
         """The data as terms are to be worked out on them. A panel's are keyed by unit and time."""
         return frame
+
+    def _implied_variables(self, columns: Collection[str]) -> list[Named]:
+        """Those that it reads or explains, beyond what the names of its arguments say."""
+        return []
+
+    def _default_series(self, frame: pd.DataFrame) -> str:
+        """The series to explain, if `y` is None."""
+        return frames.only_series(frame)
 
     def _typeset(self, columns: Container[str]) -> Typeset:
         return Typeset((), "")
@@ -313,8 +322,11 @@ class Model(Spec, ABC, Generic[FitType, ProblemType]):
 # these. Each hook's docstring says what it does.
 
 
-def bind_model(model: Model, data: Any, sample: Sample | None) -> Problem:
-    plain, frame, derived = with_terms(model, data, sample, model._laid_out)
+def bind_model(
+    model: Model, data: Any, sample: Sample | None, seen: Sample | None = None
+) -> Problem:
+    """With `seen`, a term such as standardise(x) keeps the constants of that other sample."""
+    plain, frame, derived = with_terms(model, data, sample, seen=seen)
     problem = plain._bind(frame, sample)
     problem.derived = derived
     check_complete(problem)
@@ -330,7 +342,7 @@ def with_columns(
     model: AnyModel, data: Any, sample: Sample | None = None, more: tuple[Named, ...] = ()
 ) -> tuple[AnyModel, pd.DataFrame]:
     """The model with one name for each regressor, and the data with a column for each name."""
-    plain, frame, _ = with_terms(model, data, sample, model._laid_out, more)
+    plain, frame, _ = with_terms(model, data, sample, more)
     return plain, frames.as_frame(frame)
 
 
@@ -345,7 +357,10 @@ def _readable(model: AnyModel, frame: pd.DataFrame) -> tuple[AnyModel, pd.DataFr
 
 def _like(problem: Problem, other: Problem) -> Problem:
     """`other`, which was made from `problem` without its terms being looked at again."""
-    other.derived = other.derived or problem.derived
+    if not other.derived:
+        other.derived = problem.derived
+    elif other.derived is not problem.derived:
+        other.derived = replace(other.derived, groups=problem.derived.groups)
     return other
 
 
@@ -383,13 +398,33 @@ def typeset_model(model: Model, frame: pd.DataFrame) -> Typeset:
     return plain._typeset(wider.columns)
 
 
-def droppable_regressors(model: Model, columns: Container[str]) -> list[str]:
-    """This and the next take the model and the columns that `with_columns` gives."""
-    return model._candidates(columns)
+class Subsets:
+    """A model's regressors, as a search keeps or drops them. A factor or `seasons()` is one."""
+
+    def __init__(self, model: Model, frame: pd.DataFrame, sample: Sample | None = None) -> None:
+        self._model, wider = with_columns(model, frame, sample)
+        self._groups = derived_in(wider).groups
+        self.columns = wider.columns
+        wholes = {
+            prefix + column: prefix + text
+            for text, columns in reversed(list(self._groups.items()))
+            for column in columns
+            for prefix in ("", "var_")
+        }
+        #: For each regressor, the whole that it belongs to.
+        self._wholes = {n: wholes.get(n, n) for n in self._model._candidates(self.columns)}
+        self.names = list(dict.fromkeys(self._wholes.values()))
+
+    def without(self, dropped: Container[str]) -> Model:
+        lost = {name for name, whole in self._wholes.items() if whole in dropped}
+        return gathered(self._model._without(lost, self.columns), self._groups)
 
 
-def without_regressors(model: Model, dropped: Container[str], columns: Container[str]) -> Model:
-    return model._without(dropped, columns)
+def droppable_regressors(model: Model, frame: pd.DataFrame) -> list[str]:
+    """The `names` of its `Subsets`. A faulty term is left for the search to refuse."""
+    with contextlib.suppress(TsmError), Log().listening():
+        return Subsets(model, frame).names
+    return model._candidates(_readable(model, frame)[1].columns)
 
 
 def resampled_problem(
@@ -401,7 +436,7 @@ def resampled_problem(
 def reshuffled_problem(fit: Fit, pick: Callable[[int], Ints]) -> Problem:
     solution = solution_of(fit)
     problem = solution.problem
-    return _plain(fit.model, problem)._reshuffle(problem, solution, pick)
+    return _like(problem, _plain(fit.model, problem)._reshuffle(problem, solution, pick))
 
 
 def problem_with_errors(model: Model, problem: Problem, theta: Floats, errors: Floats) -> Problem:

@@ -11,6 +11,8 @@ import pandas as pd
 from ..arrays import Floats
 from ..checks import whole
 from ..data import frames
+from ..data.clock import Clock
+from ..data.derived.values import on_calendar
 from ..data.timeline import Sample
 from ..errors import SpecificationError
 from ..sampling.noise import Noise
@@ -140,6 +142,10 @@ class FromFit(Process):
         timeline = problem.timeline.extended(rows[-1] + 1)
         if len(timeline) > len(frame):
             frame = timeline.table(frame.reset_index(drop=True).reindex(range(len(timeline))))
+            frame.attrs = self.solution.table.attrs
+            for name, column in problem.derived.calendar.items():
+                if name in frame.columns:  # one that `generate` made
+                    frame[name] = on_calendar(column, frame, Clock(frame))
         return frame, rows, (frame.index[rows[self.burn]], frame.index[rows[-1]])
 
     def data(self, rng: np.random.Generator) -> tuple[pd.DataFrame, Sample | None]:

@@ -22,11 +22,18 @@ def _takes_starts(problem: Problem) -> bool:
     return not (search.discrete or search.is_closed_form)
 
 
-def rebound(fit: Fit, sample: Sample | None, model: Model | None = None) -> Problem:
-    """The fit's model, or another, on another sample of the fit's data."""
+def rebound(
+    fit: Fit, sample: Sample | None, model: Model | None = None, *, afresh: bool = False
+) -> Problem:
+    """The fit's model, or another, on another sample of the fit's data.
+
+    Unless `afresh`, a term such as standardise(x) keeps the fit's own mean and standard deviation,
+    so that the parameters keep their meaning.
+    """
     solution = solution_of(fit)
     own = solution.problem
-    problem = bind_model(model or fit.model, solution.origin.data, sample)
+    seen = None if afresh else own.derived.seen
+    problem = bind_model(model or fit.model, solution.origin.data, sample, seen)
     if len(own.index) < own.rows.stop - own.rows.start and own.is_time_series:
         rows = problem.positions()
         inside = rows[(rows >= own.positions()[0]) & (rows < own.rows.stop)]
@@ -39,13 +46,16 @@ def rebound(fit: Fit, sample: Sample | None, model: Model | None = None) -> Prob
     return problem
 
 
-def refit_on_sample(fit: Fit, sample: Sample | None, model: Model | None = None) -> Fit:
+def refit_on_sample(
+    fit: Fit, sample: Sample | None, model: Model | None = None, *, afresh: bool = False
+) -> Fit:
     """As `Model.fit` would do it; or, if that fails, from these estimates.
 
-    With a `model` that has other fixed values, it is the better of the two.
+    With a `model` that has other fixed values, it is the better of the two. `afresh` is as in
+    `rebound`.
     """
     solution = solution_of(fit)
-    problem = rebound(fit, sample, model)
+    problem = rebound(fit, sample, model, afresh=afresh)
     starts: list[Floats | None] = [None]
     if _has_same_parameters(fit, problem) and _takes_starts(problem):
         starts.append(solution.theta)

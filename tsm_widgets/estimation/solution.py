@@ -11,8 +11,10 @@ import pandas as pd
 from scipy import special
 
 from ..arrays import Floats, Ints
+from ..data.derived.recipes import recipes_in
 from ..data.derived.transformations import Transformation
 from ..data.frames import labels
+from ..data.log import RECIPES
 from ..data.timeline import Sample
 from ..errors import EstimationError
 from ..notices import Notice
@@ -121,13 +123,13 @@ class Solution:
         if not derived:
             return problem.arranged(self.origin.data)
         data, sample = self.origin
-        wider = with_terms(self.model, data, sample, self.model._laid_out)[1]
+        wider = with_terms(self.model, data, sample, seen=derived.seen)[1]
         stages = [name for each in derived.transformations.values() for name in each.stages]
         given = data.columns.map(str) if isinstance(data, pd.DataFrame) else ()
         kept = {*problem.explained(), *stages, *given}
         others = [name for name in wider if derived.defines(name) and name not in kept]
         table = problem.arranged(wider).drop(columns=others)
-        table.attrs = dict(getattr(data, "attrs", {}))
+        table.attrs = {RECIPES: recipes_in(data)} if isinstance(data, pd.DataFrame) else {}
         return table
 
     def stages_of(self, transformation: Transformation) -> dict[str, Floats]:
@@ -140,14 +142,26 @@ class Solution:
 
     @cached_property
     def log_jacobian(self) -> float:
-        """What turns the likelihood of the explained series into that of their levels."""
-        rows = self.problem.positions()
-        return float(
-            sum(
-                each.log_jacobian(self.stages_of(each))[rows].sum()
-                for each in self.problem.derived.transformations.values()
-            )
-        )
+        """What turns the likelihood of the explained series into that of their levels.
+
+        It is NaN if the levels have no such likelihood.
+        """
+        problem = self.problem
+        transformations = problem.derived.transformations.values()
+        if not transformations or problem.is_discrete:  # a probability has no units
+            return 0.0
+        rows = problem.density_rows()
+        if rows is None:
+            return math.nan
+        total = 0.0
+        for each in transformations:
+            stages = self.stages_of(each)
+            own = rows[~np.isnan(stages[each.series][rows])]
+            is_given = not problem.derived.defines(each.series)
+            if is_given and not each.holds(stages, own, problem.rows_before):
+                return math.nan
+            total += float(each.log_jacobian(stages)[own].sum())
+        return total
 
     def with_series(
         self, table: pd.DataFrame, series: Mapping[str, Floats], rows: Ints

@@ -14,6 +14,7 @@ import pandas as pd
 from ..arrays import Floats
 from ..checks import finite, listing, whole
 from ..data import frames
+from ..data.derived.definitions import STANDS_IN
 from ..errors import DataError, MissingColumnError, SpecificationError, TsmError
 from .contract import Problem, Residuals, Simulation
 from .parameters import Constraints, checked_values
@@ -107,6 +108,7 @@ class _Stage:
         return frame
 
     def bound(self, frame: pd.DataFrame) -> Simulation:
+        frame.attrs = {**frame.attrs, STANDS_IN: True}
         try:
             return self.stand_in.bind(frame).need(Simulation)
         except MissingColumnError:

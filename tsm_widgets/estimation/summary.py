@@ -65,6 +65,8 @@ def _estimates(fit: "Fit", problem: Problem, covariance: Covariance) -> list[Tab
 
 def criteria_rows(fit: "Fit") -> list[tuple[str, str]]:
     criteria = {"Log-likelihood": fit.loglik, "AIC": fit.aic, "BIC": fit.bic, "HQC": fit.hqc}
+    if math.isfinite(in_levels := fit.loglik_in_levels) and in_levels != fit.loglik:
+        criteria["Log-likelihood in levels"] = in_levels
     return [(name, decimals(value)) for name, value in criteria.items()]
 
 

@@ -4,9 +4,9 @@ An argument has one name in every family, so a new family's `y` and `x` take ter
 of its own.
 """
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import pandas as pd
 
@@ -24,7 +24,11 @@ from ..data.timeline import Sample
 from ..errors import SpecificationError
 from .spec import Spec
 
+if TYPE_CHECKING:
+    from .model import Model
+
 AnySpec = TypeVar("AnySpec", bound=Spec)
+AnyModel = TypeVar("AnyModel", bound="Model")
 
 REGRESSOR_LISTS = (
     "x",
@@ -55,6 +59,8 @@ def _texts(value: Any) -> Iterator[str]:
 
 
 def _parts(value: Any) -> list[Spec]:
+    if isinstance(value, dict):
+        value = tuple(value.values())
     if isinstance(value, tuple):
         return [each for each in value if isinstance(each, Spec)]
     return [value] if isinstance(value, Spec) else []
@@ -63,35 +69,64 @@ def _parts(value: Any) -> list[Spec]:
 def named_by(spec: Spec, owner: str | None = None) -> Iterator[Named]:
     """Every variable that it and its parts name. A part's are blamed on its `owner` argument."""
     for name in _field_names(spec):
-        if not isinstance(value := getattr(spec, name), str | tuple | Spec) or not value:
+        if not isinstance(value := getattr(spec, name), str | tuple | dict | Spec) or not value:
             continue
         argument = owner or name
         if name == "y":
             yield from (Named(text, argument, "series") for text in _texts(value))
         elif name in REGRESSOR_LISTS:
             yield from (Named(text, argument, "regressor") for text in _texts(value))
-        elif name == "by" or (name == "relation" and isinstance(value, tuple)):
+        elif name == "by":
             yield from (Named(text, name, "single") for text in _texts(value))
+        elif name == "relation" and isinstance(value, tuple):
+            # Beside lists of variables, a lone text is a formula with parameters.
+            lists = tuple(each for each in value if isinstance(each, tuple)) or value
+            yield from (Named(text, name, "lagged") for text in _texts(lists))
         for part in _parts(value):
             yield from named_by(part, argument)
 
 
-def spelled_out(spec: AnySpec, derived: Derived) -> AnySpec:
-    """With each term that makes several columns replaced by their names."""
+def _relisted(spec: AnySpec, change: Callable[[tuple[str, ...]], tuple[str, ...]]) -> AnySpec:
+    """With each list of regressors changed, in its parts too."""
     changes: dict[str, Any] = {}
-    if derived.series is not None and getattr(spec, "y", "") is None:
-        changes["y"] = derived.series
-    for name in _field_names(spec) if derived.groups else ():
+    for name in _field_names(spec):
         value = getattr(spec, name)
         if value and name in (*REGRESSOR_LISTS, *_MENTIONS):
-            new: Any = tuple(each for text in value for each in derived.groups.get(text, (text,)))
-        elif parts := [spelled_out(part, derived) for part in _parts(value)]:
-            new = tuple(parts) if isinstance(value, tuple) else parts[0]
-        else:
+            new: Any = change(value)
+        elif not (parts := [_relisted(part, change) for part in _parts(value)]):
             continue
+        elif isinstance(value, dict):
+            new = dict(zip(value, parts, strict=True))
+        else:
+            new = tuple(parts) if isinstance(value, tuple) else parts[0]
         if new != value:
             changes[name] = new
     return replace(spec, **changes) if changes else spec
+
+
+def spelled_out(spec: AnySpec, derived: Derived) -> AnySpec:
+    """With each term that makes several columns replaced by their names."""
+
+    def spelled(texts: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(name for text in texts for name in derived.groups.get(text, (text,)))
+
+    if derived.series is not None and getattr(spec, "y", "") is None:
+        named: dict[str, Any] = {"y": derived.series}
+        spec = replace(spec, **named)
+    return _relisted(spec, spelled) if derived.groups else spec
+
+
+def gathered(spec: AnySpec, groups: Mapping[str, tuple[str, ...]]) -> AnySpec:
+    """The reverse of `spelled_out`, for each term that still has all its columns."""
+
+    def shortened(names: tuple[str, ...]) -> tuple[str, ...]:
+        for text, columns in groups.items():
+            at = names.index(columns[0]) if columns[0] in names else len(names)
+            if names[at : at + len(columns)] == columns:
+                names = (*names[:at], text, *names[at + len(columns) :])
+        return names
+
+    return _relisted(spec, shortened)
 
 
 def _lone_series(data: Any, y: str | None) -> pd.DataFrame:
@@ -114,40 +149,42 @@ def _lone_series(data: Any, y: str | None) -> pd.DataFrame:
     return frames.as_frame(data, y)
 
 
-def with_terms(
-    spec: AnySpec,
-    data: Any,
-    sample: Sample | None,
-    laid_out: Callable[[pd.DataFrame], pd.DataFrame],
-    more: tuple[Named, ...] = (),
-) -> tuple[AnySpec, Any, Derived]:
-    """The model and the data to bind, in which every variable is a column.
-
-    `laid_out` keys a panel. `more` are further variables to make columns of.
-    """
-    named = [*named_by(spec), *more]
-    if not named:
-        return spec, data, NO_TERMS
-    y = getattr(spec, "y", None)
+def frame_for(data: Any, y: Any) -> pd.DataFrame:
+    """The data as a table, for a model with this argument `y`."""
     given = to_pandas(data)
     if isinstance(given, pd.DataFrame | dict):
-        frame = frames.as_frame(given)
-    else:
-        frame = _lone_series(given, y if isinstance(y, str) else None)
+        return frames.as_frame(given)
+    return _lone_series(given, y if isinstance(y, str) else None)
+
+
+def with_terms(
+    model: AnyModel,
+    data: Any,
+    sample: Sample | None,
+    more: tuple[Named, ...] = (),
+    seen: Sample | None = None,
+) -> tuple[AnyModel, Any, Derived]:
+    """The model and the data to bind, in which every variable is a column.
+
+    `more` are further variables to make columns of. `seen` is as in `resolved`.
+    """
+    named = [*named_by(model), *more]
+    if not named:
+        return model, data, NO_TERMS
+    y = getattr(model, "y", None)
+    frame = frame_for(data, y)
+    named += model._implied_variables(frame.columns)
     if are_all_columns(named, frame):
-        return spec, frame, NO_TERMS
+        return model, frame, NO_TERMS
     series = None
-    if y is None and "y" in _field_names(spec):
-        series = frames.only_series(frame)
+    if y is None and "y" in _field_names(model):
+        series = model._default_series(frame)
         named.insert(0, Named(series, "y", "series"))
-    try:
-        wider, derived = resolved(_with_attrs(laid_out(frame), frame), named, sample)
-    except RecursionError:
-        raise SpecificationError("A term is nested too deeply. Build it in steps.") from None
+    wider, derived = resolved(_with_attrs(model._laid_out(frame), frame), named, sample, seen)
     if not derived:
-        return spec, frame, NO_TERMS
+        return model, frame, NO_TERMS
     derived = replace(derived, series=series)
-    return spelled_out(spec, derived), carrying(wider, derived), derived
+    return spelled_out(model, derived), carrying(wider, derived), derived
 
 
 def _with_attrs(frame: pd.DataFrame, original: pd.DataFrame) -> pd.DataFrame:

@@ -21,6 +21,7 @@ from ..report.charts import FAINT, GREY, PALETTE, Chart, Layer, line
 from ..report.export import Exportable
 from ..report.numbers import decimals, number
 from ..report.tables import Report, Reported, Table
+from .levels import has_a_mean, observed_levels, series_by_level
 
 MAX_FITS = 40
 _COLOURS = (*PALETTE[:6], "#7b52ab", "#8c6d31", "#b5b500", "#b3261e")
@@ -78,17 +79,49 @@ class Comparison(Reported, Exportable):
 
     @property
     def criteria(self) -> pd.DataFrame:
-        """Rows `nobs`, `parameters`, `loglik`, `aic`, `bic` and `hqc`."""
+        """Rows `nobs`, `parameters`, `loglik`, `aic`, `bic` and `hqc`.
+
+        If the fits explain different transformations of one series, the likelihoods and the
+        criteria are those of its level, and a row `log_jacobian` has what was added to `loglik`.
+        """
         columns = {
             name: [fit.nobs, solution_of(fit).size, *(getattr(fit, each) for each in _CRITERIA)]
             for name, fit in self._fits.items()
         }
-        return pd.DataFrame(columns, ["nobs", "parameters", *_CRITERIA], dtype=float)
+        criteria = pd.DataFrame(columns, ["nobs", "parameters", *_CRITERIA], dtype=float)
+        if self._is_in_levels:
+            jacobians = np.array([solution_of(fit).log_jacobian for fit in self._fits.values()])
+            criteria.loc["loglik"] += jacobians
+            criteria.loc[["aic", "bic", "hqc"]] -= 2 * jacobians
+            criteria.loc["log_jacobian"] = jacobians
+        return criteria
+
+    @cached_property
+    def _is_in_levels(self) -> bool:
+        """Whether the fits explain different series, which all have the same levels."""
+        fits = self._fits.values()
+        if len({frozenset(problem_of(fit).explained()) for fit in fits}) == 1:
+            return False
+        levels = {frozenset(series_by_level(fit)) for fit in fits}
+        return len(levels) == 1 and all(
+            len(series_by_level(fit)) == len(problem_of(fit).explained())
+            and math.isfinite(solution_of(fit).log_jacobian)
+            for fit in fits
+        )
+
+    def _about_levels(self) -> list[str]:
+        if not self._is_in_levels:
+            return []
+        levels = listing(series_by_level(next(iter(self._fits.values()))))
+        return [
+            f"The likelihoods and criteria are those of {levels} in levels. Each includes the log "
+            "Jacobian of its model's transformation."
+        ]
 
     @cached_property
     def _obstacles(self) -> tuple[str, ...]:
         """Why the criteria do not rank the fits."""
-        return tuple(_obstacles(self._fits))
+        return tuple(_obstacles(self._fits, self._is_in_levels))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -130,10 +163,11 @@ class Comparison(Reported, Exportable):
     def _foot(self, shown: Any) -> list[tuple[str, ...]]:
         fits = self._fits.values()
         criteria = self.criteria
+        titles = {"log_jacobian": "Log Jacobian", **_CRITERIA} if self._is_in_levels else _CRITERIA
         return [
             ("Observations", *(f"{fit.nobs:,}" for fit in fits)),
             ("Parameters", *(f"{solution_of(fit).size:.4g}" for fit in fits)),
-            *((name, *map(shown, criteria.loc[key])) for key, name in _CRITERIA.items()),
+            *((name, *map(shown, criteria.loc[key])) for key, name in titles.items()),
         ]
 
     def _facts(self) -> Iterator[tuple[str, str]]:
@@ -166,7 +200,7 @@ class Comparison(Reported, Exportable):
         key = "Standard errors are in parentheses." + self._stars * (
             " * p < 0.1, ** p < 0.05, *** p < 0.01, where a test of zero is valid."
         )
-        notes = (*self._ranking(), key)
+        notes = (*self._ranking(), *self._about_levels(), key)
         return Report("Models compared", tuple(self._facts()), (table,), self.warnings, notes)
 
     def _exported(self, suffix: str) -> Report:
@@ -190,7 +224,8 @@ class Comparison(Reported, Exportable):
         ]
         rows += [(name, "", *cells) for name, *cells in self._foot(whole_of)]
         table = Table(tuple(rows), ("Parameter", "Statistic", *self._fits), left=(0, 1))
-        return Report("", tuple(self._facts()), (table,), self.warnings, tuple(self._ranking()))
+        notes = (*self._ranking(), *self._about_levels())
+        return Report("", tuple(self._facts()), (table,), self.warnings, notes)
 
     def forecast(
         self, steps: int, *, series: str | None = None, future: Any = None
@@ -198,18 +233,26 @@ class Comparison(Reported, Exportable):
         """The fits' forecasts of one `series`, by default the first fit's, a column for each.
 
         `future` has the regressors, as for a fit's `forecast`. A fit that cannot forecast the
-        series is left out, with a warning.
+        series is left out, with a warning. If the fits explain different transformations of one
+        series, the forecasts are of its level.
         """
         forecasts = self._forecasts(steps, series, future)
-        return pd.concat({name: each.mean for name, each in forecasts.items()}, axis=1).sort_index()
+        return pd.concat(
+            {name: _point(each) for name, each in forecasts.items()}, axis=1
+        ).sort_index()
+
+    def _usual_series(self) -> str:
+        """The first fit's; or its level, if another fit explains that in another form."""
+        first = min(self._fits.values(), key=lambda fit: not is_over_time(fit))
+        level, series = next(iter(series_by_level(first).items()))
+        forms = {series_by_level(fit).get(level, series) for fit in self._fits.values()}
+        return series if len(forms) == 1 else level
 
     def _forecasts(self, steps: int, series: str | None, future: Any) -> dict[str, Forecast]:
         steps = whole(steps, "steps", 1, MAX_STEPS)
         forecasts = dict[str, Forecast]()
         reasons = []
-        if series is None:
-            first = min(self._fits.values(), key=lambda fit: not is_over_time(fit))
-            series = problem_of(first).explained()[0]
+        series = self._usual_series() if series is None else series
         for name, fit in self._fits.items():
             try:
                 forecast = _forecast_of(fit, series, steps, future)
@@ -217,6 +260,8 @@ class Comparison(Reported, Exportable):
                 if len(kinds) > 1:
                     raise SpecificationError("Its dates are of another kind than the first fit's.")
                 forecasts[name] = forecast
+                if not has_a_mean(forecast):
+                    reasons.append(f"In levels {name} has no mean, so its median is shown.")
             except TsmError as error:
                 reasons.append(f"{name} is left out of the forecasts. {error}")
         if not forecasts:
@@ -246,7 +291,7 @@ class Comparison(Reported, Exportable):
                     Layer("dashes", ends.index, ends[end].to_numpy(), "", colour) for end in ends
                 ]
             joins = origin.index.dtype == each._index.dtype
-            path = pd.concat([origin, each.mean]) if joins else each.mean
+            path = pd.concat([origin, _point(each)]) if joins else _point(each)
             layers.append(Layer("line", path.index, path.to_numpy(), name, colour))
         bands = "" if level is None else f", with {100 * level:g}% intervals"
         return Chart(f"Forecasts of {first._before.name}{bands}", tuple(layers))
@@ -257,9 +302,15 @@ def is_over_time(fit: Fit) -> bool:
     return problem_of(fit).is_time_series and not (choice and choice.argument == "unit")
 
 
+def _point(forecast: Forecast) -> pd.Series:
+    return forecast.mean if has_a_mean(forecast) else forecast.median
+
+
 def _forecast_of(fit: Fit, series: str, steps: int, future: Any) -> Forecast:
     choice = solution_of(fit).forecast_choice
     if series not in problem_of(fit).explained():
+        if modelled := series_by_level(fit).get(series):
+            return _forecast_of(fit, modelled, steps, future).in_levels()
         raise SpecificationError(f"It does not explain {series!r}.")
     if not is_over_time(fit):
         raise SpecificationError("It is not a model of one series over time.")
@@ -277,29 +328,30 @@ def _in_one_order(fit: Fit) -> np.ndarray:
     return actual[:, np.argsort(list(problem_of(fit).explained())[: actual.shape[1]])]
 
 
-def _same_values(fit: Fit, other: Fit) -> bool:
-    values = _in_one_order(fit), _in_one_order(other)
+def _same_values(fit: Fit, other: Fit, in_levels: bool) -> bool:
+    observed = observed_levels if in_levels else _in_one_order
+    values = observed(fit), observed(other)
     if problem_of(fit).index.nlevels != problem_of(other).index.nlevels:
         values = np.sort(values[0], axis=0), np.sort(values[1], axis=0)
     return np.array_equal(*values, equal_nan=True)
 
 
-def _same_rows(fit: Fit, other: Fit) -> bool:
+def _same_rows(fit: Fit, other: Fit, in_levels: bool) -> bool:
     """A panel labels and orders its rows anew, so beside another fit it is known by its values."""
     one = problem_of(fit).index
     two = problem_of(other).index
-    return one.equals(two) if one.nlevels == two.nlevels else _same_values(fit, other)
+    return one.equals(two) if one.nlevels == two.nlevels else _same_values(fit, other, in_levels)
 
 
-def _obstacles(fits: Mapping[str, Fit]) -> Iterator[str]:
+def _obstacles(fits: Mapping[str, Fit], in_levels: bool) -> Iterator[str]:
     first, *others = fits.values()
     if not others:
         return
     so = "so their likelihoods and criteria do not compare"
-    if len({frozenset(problem_of(fit).explained()) for fit in fits.values()}) > 1:
+    if not in_levels and len({frozenset(problem_of(fit).explained()) for fit in fits.values()}) > 1:
         series = listing(dict.fromkeys(map(_explained, fits.values())))
         yield f"The models explain different variables, {series}, {so}."
-    elif not all(_same_rows(first, fit) for fit in others):
+    elif not all(_same_rows(first, fit, in_levels) for fit in others):
         span = shared_span(list(fits.values()))
         advice = (
             f" The dates that they share run from {label(span[0])} to {label(span[1])}."
@@ -307,7 +359,7 @@ def _obstacles(fits: Mapping[str, Fit]) -> Iterator[str]:
             else ""
         )
         yield f"The samples differ, {so}.{advice}"
-    elif not all(_same_values(first, fit) for fit in others):
+    elif not all(_same_values(first, fit, in_levels) for fit in others):
         yield f"The models explain different values under one name, {so}."
     ranked = {name: fit for name, fit in fits.items() if problem_of(fit).offers(Likelihood)}
     if len({problem_of(fit).is_discrete for fit in ranked.values()}) > 1:
@@ -336,7 +388,8 @@ def compare(
 
     The result has `params`, `std_errors`, `criteria`, `warnings`, `forecast`, `to_latex`,
     `to_html`, `to_markdown` and `save`; and `tsm.plot` overlays its forecasts. It names the best
-    fit only if all explain the same observations, and otherwise warns.
+    fit only if all explain the same observations, and otherwise warns. Fits of a series and of its
+    log, say, are ranked by their likelihoods in levels.
 
     Parameters
     ----------

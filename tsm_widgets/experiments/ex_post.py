@@ -226,7 +226,8 @@ def ex_post(fit: Fit, since: Any = None) -> ExPost:
     first = problem.periods()[0]
     last = None if since is None else problem.index[-1]
     if since is not None:
-        fit = refit_on_sample(fit, (first, problem.index[rows_before(problem, since, "since") - 1]))
+        origin = problem.index[rows_before(problem, since, "since") - 1]
+        fit = refit_on_sample(fit, (first, origin), afresh=True)
     solution = solution_of(fit)
     wider = rebound(fit, (first, last)).need(Diagnostics)
     wider = problem_of(fit).need(Diagnostics).carried(wider, solution.theta)
@@ -235,7 +236,9 @@ def ex_post(fit: Fit, since: Any = None) -> ExPost:
             "The data end with the sample. Give since=, the first date to forecast.", "since"
         )
     if tuple(each.name for each in wider.parameters) != solution.names:
-        raise DataError("The later data have an outcome that the sample has not.", "since")
+        raise DataError(
+            "The later data have an outcome, or a factor's level, that the sample has not.", "since"
+        )
     later = revised(fit, problem=wider)
     with np.errstate(all="ignore"):
         if not np.isfinite(solution_of(later).paths.residuals).all():

@@ -2,7 +2,7 @@
 
 import contextlib
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
 from numbers import Integral
 from typing import Any, NamedTuple
@@ -10,8 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..checks import listing, one_of, series_name, whole
-from ..data import frames
+from ..checks import listing, series_name, whole
 from ..data.log import Log
 from ..data.ordering import in_time_order
 from ..data.timeline import Sample, Timeline
@@ -21,13 +20,15 @@ from ..estimation.contract import Problem
 from ..estimation.fit import problem_of, solution_of
 from ..estimation.levels import interval_level
 from ..estimation.model import Model, bind_model, named_series
-from ..estimation.spec import takes_argument
+from ..estimation.terms import frame_for
 from ..report.charts import GREY, PALETTE, Chart, line
 from ..report.numbers import count, decimals, number, pvalue
 from ..report.tables import Report, Reported, Table
 from ..sampling.progress import Reporter
 from ..sampling.runner import run_each
 from ..stats.forecast_tests import diebold_mariano
+from .levels import has_a_mean
+from .race_entries import Entry, entry_of, first_row, series_of, values_of
 
 MOST_ORIGINS = 5000
 
@@ -105,70 +106,46 @@ class Race(Reported):
 
 class _Plan(NamedTuple):
     frame: pd.DataFrame
-    y: str
-    rivals: list[Any]
-    #: The rows to forecast, and the first with a value.
+    actual: pd.Series
+    rivals: list[Entry | int]
+    #: The rows to forecast, and the first that a fit may use.
     rows: range
     first: int
     steps: int
     window: int | None
     level: float
 
-    def forecast(self, number: int) -> tuple[float, float, float]:
-        """With the ends of its interval, if it has one."""
+    def forecast(self, number: int) -> tuple[float, float, float, bool]:
+        """With the ends of its interval, if it has one; and whether it is a median."""
         row, which = divmod(number, len(self.rivals))
         rival = self.rivals[which]
         stop = self.rows[row] - self.steps + 1
-        if not isinstance(rival, Model):
-            if stop - rival < self.first:
+        if not isinstance(rival, Entry):
+            if stop - rival < self.actual.notna().to_numpy().argmax():
                 raise DataError(f"There are not yet {rival} values to average.")
-            mean = self.frame[self.y].iloc[stop - rival : stop].mean(skipna=False)
-            return float(mean), math.nan, math.nan
+            mean = self.actual.iloc[stop - rival : stop].mean(skipna=False)
+            return float(mean), math.nan, math.nan, False
         first = max(self.first, stop - (self.window or stop))
         known = self.frame.iloc[first : stop + self.steps].copy()
-        for name in _explained(rival, self.frame):
+        for name in rival.hidden:
             known[name] = known[name].where(np.arange(len(known)) < stop - first)
-        fit = rival.fit(known, sample=(None, known.index[stop - first - 1]))
+        fit = rival.model.fit(known, sample=(None, known.index[stop - first - 1]))
         solution_of(fit).check_usable()
         # Where the latest values are missing, the forecast starts further back.
         ahead = len(problem_of(fit).timeline) - problem_of(fit).rows.stop
         choice = solution_of(fit).forecast_choice
         argument = choice.argument if choice else None
         with Log().listening():  # the race gives such warnings once, and not at every origin
-            forecast: Any = fit.forecast(ahead, **({argument: self.y} if argument else {}))
-        forecast = forecast[self.y] if argument == "" else forecast
+            forecast: Any = fit.forecast(ahead, **({argument: rival.series} if argument else {}))
+        forecast = forecast[rival.series] if argument == "" else forecast
+        if rival.in_levels:
+            if forecast._units is None:
+                raise DataError(f"{rival.series!r} cannot be taken back to {self.actual.name!r}.")
+            forecast = forecast.in_levels()
         lower, upper = forecast.interval(self.level).iloc[-1]
-        return float(forecast.mean.iloc[-1]), float(lower), float(upper)
-
-
-def _explained(model: Model, frame: pd.DataFrame) -> Sequence[str]:
-    """Empty for a model that takes whatever series it is given."""
-    if y := named_series(model):
-        return [y] if isinstance(y, str) else y
-    try:
-        return bind_model(model, frame, None).explained()
-    except TsmError:
-        if y is None and takes_argument(model, "y"):
-            return ()
-        raise
-
-
-def _series_of(frame: pd.DataFrame, rivals: Mapping[str, Any], series: str | None) -> str:
-    models = (rival for rival in rivals.values() if isinstance(rival, Model))
-    each = list(filter(None, (_explained(model, frame) for model in models)))
-    if not each:
-        return series or frames.only_series(frame)
-    shared = [name for name in each[0] if all(name in names for names in each)]
-    if not shared:
-        every = sorted({name for names in each for name in names})
-        raise SpecificationError(
-            f"The models are of {listing(every)}, not of one series.", "rivals"
-        )
-    if series is None and len(shared) > 1:
-        raise SpecificationError(
-            f"Say which series to forecast: {listing(shared, 'or')}.", "series"
-        )
-    return shared[0] if series is None else one_of(series, "series", shared)
+        is_median = not has_a_mean(forecast)
+        point = forecast.median if is_median else forecast.mean
+        return float(point.iloc[-1]), float(lower), float(upper), is_median
 
 
 def compare_forecasts(
@@ -189,7 +166,8 @@ def compare_forecasts(
     `period` is a pair (first, last), by default the second half of the series. Regressors are taken
     as known, and `warnings` names them. With `window`, each fit has only so many latest rows.
     `level` is that of the intervals whose coverage is counted, and `series` chooses among those of
-    a system.
+    a system. Models of different transformations of one series, such as `y` and `log(y)`, are raced
+    in levels; and so are any models, if `series` names their level.
 
     The result has `forecasts`, `errors` and `table`, whose tests are against the first rival.
 
@@ -213,11 +191,13 @@ def compare_forecasts(
     listed = (series_name(series), *map(named_series, models))
     wanted = next((y for y in listed if isinstance(y, str)), None)
     window = None if window is None else whole(window, "window", 5, 10**9)
-    frame, timeline, _, about_dates = in_time_order(frames.as_frame(data, wanted))
-    y = _series_of(frame, rivals, series)
+    frame, timeline, _, about_dates = in_time_order(frame_for(data, wanted))
+    y = series_of(frame, rivals, series)
     steps = whole(steps, "steps", 1, 1000)
-    frame = frame.assign(**{y: frames.column(frame, y)})
-    known = np.flatnonzero(frame[y].notna())
+    values_of_y = values_of(y, frame)
+    if y in frame.columns:
+        frame = frame.assign(**{y: values_of_y})
+    known = np.flatnonzero(values_of_y.notna())
     if len(known) < steps + 2:
         raise DataError(f"{y!r} has {count(len(known), 'value')}, too few for this.", "steps")
     low, high = (known[len(known) // 2], len(frame)) if period is None else timeline.rows(period)
@@ -231,16 +211,21 @@ def compare_forecasts(
         # Labels that are not dates cannot name a sample.
         frame = frame.reset_index(drop=True)
         timeline = replace(timeline, index=frame.index)
-    named = [_of(rival, y) for rival in rivals.values()]
+        values_of_y = values_of_y.set_axis(frame.index)
+    named = [
+        entry_of(rival, y, frame) if isinstance(rival, Model) else int(rival)
+        for rival in rivals.values()
+    ]
+    first = first_row(y, frame)
     task = _Plan(
-        frame, y, named, rows, int(known[0]), steps, window, interval_level(level)
+        frame, values_of_y, named, rows, first, steps, window, interval_level(level)
     ).forecast
     run = run_each(
         task, len(rows) * len(named), "Forecasting", executor=executor, progress=progress
     )
-    values = np.full((len(rows) * len(named), 3), np.nan)
-    values[list(run.results)] = np.reshape(list(run.results.values()), (-1, 3))
-    actual = frame[y].iloc[rows.start : rows.stop]
+    values = np.full((len(rows) * len(named), 4), np.nan)
+    values[list(run.results)] = np.reshape(list(run.results.values()), (-1, 4))
+    actual = values_of_y.iloc[rows.start : rows.stop]
     problems = [_bound(rival, frame) for rival in named]
     looks_ahead = [
         text
@@ -257,11 +242,16 @@ def compare_forecasts(
             warnings.append(
                 f"{name} failed on {count(len(reasons), 'date')}, which all skip. {reasons[0]}"
             )
-    means, lower, upper = (
+    means, lower, upper, are_medians = (
         pd.DataFrame(each.reshape(len(rows), -1), actual.index, list(map(str, rivals)))
         for each in values.T
     )
     inside = (lower.le(actual, axis=0) & upper.ge(actual, axis=0)).astype(float).mask(lower.isna())
+    if len(medians := are_medians.columns[(are_medians == 1).any()]):
+        warnings.append(
+            f"In levels, the forecasts of {listing(medians, quote=False)} have no mean, so their "
+            "medians are used."
+        )
     remarks = (*looks_ahead, *warnings)
     race = Race(actual, means, inside, steps, level, remarks, timeline, bool(looks_ahead))
     if race.errors.dropna().empty:
@@ -277,13 +267,13 @@ def compare_forecasts(
 
 def _bound(rival: Any, frame: pd.DataFrame) -> Problem | None:
     """A model on all the data. None for a moving average, or a model that cannot take them."""
-    if not isinstance(rival, Model):
+    if not isinstance(rival, Entry):
         return None
     with contextlib.suppress(TsmError):
-        return bind_model(rival, frame, None)
+        return bind_model(rival.model, frame, None)
     # A gap or a bad value may come after the last date that is forecast.
     with contextlib.suppress(TsmError):
-        return bind_model(rival, frame.dropna().reset_index(drop=True), None)
+        return bind_model(rival.model, frame.dropna().reset_index(drop=True), None)
     return None
 
 
@@ -301,11 +291,3 @@ def _about_looking_ahead(name: str, problem: Problem, steps: int) -> Iterator[st
         )
     for text in look_ahead.about_copied_lags(problem, steps):
         yield f"{name}: {text}"
-
-
-def _of(rival: Any, y: str) -> Any:
-    if not isinstance(rival, Model):
-        return int(rival)
-    if named_series(rival) or not takes_argument(rival, "y"):
-        return rival
-    return replace(rival, y=y)  # type: ignore[call-arg]

@@ -134,7 +134,7 @@ class Rolling(Reported):
 
 
 def _estimate(fit: Fit, spans: list[tuple[Any, Any]], number: int) -> _Estimates:
-    window_fit = refit_on_sample(fit, spans[number])
+    window_fit = refit_on_sample(fit, spans[number], afresh=True)
     return _Estimates(
         window_fit.params,
         window_fit.std_errors,

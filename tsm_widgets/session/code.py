@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ..data.calendar import label
+from ..data.formula.walking import written
 from ..estimation.fit import Fit, findings_of, problem_of
 from ..estimation.model import Model
 from ..estimation.spec import arguments_of
@@ -140,4 +141,10 @@ def sample_of(fit: Fit) -> str:
     rows = problem_of(fit).rows
     first, last = history.index[[max(rows.start - 1, 0), rows.stop - 1]]
     span = f".loc[{as_label(first)!r} : {as_end(last, history.index)!r}]"
-    return f"data[{history.name!r}]" + span * (rows.start > 1 or rows.stop < len(history))
+    name = str(history.name)
+    derived = problem_of(fit).derived
+    series = f"data[{name!r}]"
+    if name in derived.formulas:
+        formula = f"y = {written(derived.formula_of(name))}"
+        series = f"tsm.generate(data, {formula!r})['y']"
+    return series + span * (rows.start > 1 or rows.stop < len(history))

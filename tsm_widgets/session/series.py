@@ -106,6 +106,7 @@ def added(result: "Result", key: str, name: str = "") -> tuple[pd.DataFrame, Add
     doubts = [advice(lead, each) for each in fit.warnings]
     step = Addition(result.request, key, columns, Placing.of(values.index, rows, frame))
     wider = pd.concat([frame, pd.DataFrame(new, frame.index)], axis=1)
+    wider.attrs = frame.attrs
     if lost := {*new} & {*parameter_names_of(fit.model, frame)} - {
         *parameter_names_of(fit.model, wider)
     }:

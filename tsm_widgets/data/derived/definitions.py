@@ -7,16 +7,19 @@ from typing import Any, NamedTuple, Self
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
+from ...errors import SpecificationError
 from .. import frames
 from ..formula.tree import Call, Name, Node, Number
-from ..formula.walking import children
+from ..formula.walking import children, mapped
 from ..terms import Term
-from .own_past import OwnPast
+from .own_past import EarlierRows, OwnPast
 from .transformations import Transformation
 
 #: Where a table's `attrs` carry the definitions, from `resolved` to the family that binds it.
 ATTRIBUTE = "tsm_terms"
+#: Where they say that the explained series only stand in for those that a simulation will make.
+STANDS_IN = "tsm_stands_in"
 
 
 class CalendarColumn(NamedTuple):
@@ -58,6 +61,8 @@ class Derived:
     names: tuple[str, ...] = ()
     #: The series to explain, where the model left that to the data.
     series: str | None = None
+    #: From the data's start to the last row that a mean or a standard deviation has seen.
+    seen: tuple[None, Any] | None = None
 
     def __bool__(self) -> bool:
         return bool(self.names)
@@ -73,6 +78,40 @@ class Derived:
     def is_fed(self, term: Term) -> bool:
         """Whether the term moves with an explained series, without being one."""
         return term.column in self.own_past.trees
+
+    def follows_the_calendar(self, term: Term) -> bool:
+        """Whether the term is made from the dates alone."""
+        return self.defines(term.column) and not (self.is_fed(term) or self.needs([term]))
+
+    def formula_of(self, name: str) -> Node:
+        """One of the `formulas`, in the data's own columns and the calendar's functions."""
+
+        def plain(node: Node) -> Node:
+            if isinstance(node, Name) and node.name in self.calendar:
+                return node if node.name.isidentifier() else self.calendar[node.name].tree
+            return mapped(node, plain)
+
+        return plain(self.formulas[name])
+
+    def level_of(self, series: str) -> str:
+        """The column that has an explained series in levels, which may be the series itself."""
+        return self.transformations[series].level if series in self.transformations else series
+
+    def check_earlier(self, term: Term, argument: str) -> None:
+        """Refuse the current value of the level behind an explained series."""
+        if term.column in self.own_past.levels and term.lag < 1:
+            raise SpecificationError(
+                f"The model explains {term.column!r}, so only its earlier values can be used, "
+                f"such as {Term(term.column, 1).name!r}.",
+                argument,
+            )
+
+    def with_series(
+        self, columns: Mapping[str, Floats], terms: Iterable[Term], rows: Ints, earlier: EarlierRows
+    ) -> dict[str, Floats]:
+        """The `columns`, whose series are new in these `rows`. Their levels and `terms` follow."""
+        following = [*self.own_past.levels, *(term.column for term in terms)]
+        return self.own_past.refreshed(columns, rows, earlier, following)
 
     def read(self, frame: pd.DataFrame, name: str, argument: str | None = None) -> Floats:
         """A column as numbers. A word that the data never had is -1."""

@@ -4,6 +4,7 @@ Such a term is held as arithmetic on lagged columns, with no other function of t
 tree runs on arrays, or on the series of a `Graph`.
 """
 
+import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import Any
@@ -109,6 +110,33 @@ class OwnPast:
         moving = {*trees, *self.series}
         return all(_is_linear(trees[name], moving) for name in self.behind(names))
 
+    def series_behind(self, name: str) -> set[str]:
+        """The explained series that a column is, or moves with."""
+        trees = self.trees
+        read = {term.column for each in self.behind([name]) for term in leaves(trees[each])}
+        return {name, *read}.intersection(self.series)
+
+    def lag_weights(self, term: Term) -> dict[Term, float] | None:
+        """The term as a weighted sum of some lags of the series, apart from what does not move.
+
+        It is None if the term is not linear, or if it sums all their past, as a level does.
+        """
+        trees = self.trees
+        if term.column not in trees:
+            return {term: 1.0} if term.column in self.series else {}
+        tree = trees[term.column]
+        if not self.is_linear([term.column]):
+            return None
+        weights: dict[Term, float] = {}
+        for leaf in leaves(tree):
+            if leaf.column == term.column:
+                return None
+            if (inner := self.lag_weights(Term(leaf.column, leaf.lag + term.lag))) is None:
+                return None
+            for lag, weight in inner.items():
+                weights[lag] = weights.get(lag, 0.0) + _slope(tree, leaf) * weight
+        return weights
+
     def refreshed(
         self,
         columns: Mapping[str, Floats],
@@ -127,10 +155,12 @@ class OwnPast:
             values = columns[name] = columns[name].copy()
             changed = rows if name in self.levels else np.arange(len(values))
             sources = {term: earlier(term.lag, changed) for term in leaves(tree)}
-            if any(term.column == name for term in sources):
-                _run_forwards(tree, columns, values, changed, sources)
-                continue
             read = {term: _taken(columns[term.column], at) for term, at in sources.items()}
+            if own := [term for term in sources if term.column == name]:
+                assert isinstance(tree, Chain)
+                changes = value_of(tree.first, read.__getitem__)
+                values[:] = _accumulated(values, changes, changed, sources[own[0]], tree.rest[0][0])
+                continue
             new = known_value(tree, read.__getitem__)
             values[changed] = np.where(np.isfinite(new), new, np.nan)
         return columns
@@ -140,21 +170,22 @@ def _taken(values: Floats, rows: Ints) -> Floats:
     return np.where(rows < 0, np.nan, values[rows])
 
 
-def _run_forwards(
-    tree: Node,
-    columns: Mapping[str, Floats],
-    values: Floats,
-    rows: Ints,
-    sources: Mapping[Term, Ints],
-) -> None:
-    """Fill `values`, which are among the `columns`, one row after another."""
+def _accumulated(
+    level: Floats, changes: Floats, rows: Ints, sources: Ints, operator: str
+) -> list[float]:
+    """The level, when each of its `rows` is an earlier one plus a change, or times it."""
+    values = [*level.tolist(), math.nan]  # the last is for a source of -1
+    for row, source, change in zip(rows.tolist(), sources.tolist(), changes.tolist(), strict=True):
+        value = values[source] + change if operator == "+" else values[source] * change
+        values[row] = value if math.isfinite(value) else math.nan
+    return values[:-1]
+
+
+def _slope(tree: Node, leaf: Term) -> float:
+    """Of a linear tree."""
     with np.errstate(all="ignore"):
-        for position, row in enumerate(rows):
-            read = {
-                term: np.nan if at[position] < 0 else columns[term.column][at[position]]
-                for term, at in sources.items()
-            }
-            values[row] = value_of(tree, read.__getitem__)
+        moved = value_of(tree, lambda term: np.float64(term == leaf))
+        return float(moved - value_of(tree, lambda term: np.float64(0.0)))
 
 
 def _is_linear(tree: Node, moving: Collection[str]) -> bool:

@@ -20,7 +20,8 @@ from ..formula.walking import descendants, mapped
 from ..log import RECIPES, Log
 from ..timeline import Timeline
 
-_ANCHORS = 9
+#: A recipe keeps the positions of so many dates, to tell later where its trend began.
+ANCHORS = 9
 _DEEPEST = 20
 _MOST_NODES = 2000
 
@@ -30,7 +31,7 @@ def recipe_for(formula: str, suffix: str, evaluator: Evaluator) -> dict[str, Any
     recipe: dict[str, Any] = {"formula": formula, "suffix": suffix}
     if evaluator.is_timed:
         timeline = evaluator.clock.timeline
-        rows = np.linspace(0, len(timeline) - 1, _ANCHORS).astype(int).tolist()
+        rows = np.linspace(0, len(timeline) - 1, ANCHORS).astype(int).tolist()
         recipe["rows"] = {timeline.label(row): row for row in rows}
     return recipe
 

@@ -22,7 +22,7 @@ from ..terms import Term, expand
 from ..timeline import Sample
 from ..variables import MAX_CELLS, Variables
 from . import factors, recipes
-from .definitions import Derived, carrying
+from .definitions import STANDS_IN, Derived, carrying
 from .freezing import Freezer
 from .lowering import Lowering
 from .own_past import OwnPast, leaves
@@ -38,8 +38,10 @@ class Named(NamedTuple):
 
     text: str
     argument: str
-    #: A "series" is explained. A "regressor" may be several columns, and a "single" may not.
-    role: Literal["series", "regressor", "single"]
+    #: A "series" is explained. A "regressor" may be several columns, and a "single" may not. A
+    #: "lagged" one is single, and the model reads only its earlier values. An "endogenous" one is
+    #: a regressor that is explained too, unless it is several columns.
+    role: Literal["series", "regressor", "single", "lagged", "endogenous"]
 
 
 def are_all_columns(named: Sequence[Named], frame: pd.DataFrame) -> bool:
@@ -65,7 +67,7 @@ _NUMBERS = np.dtype(float)
 
 def _own_formula(column: str, frame: pd.DataFrame) -> Node | None:
     """If a column is named as a formula, as a simulated log(y) is: that formula."""
-    if not any(sign in column for sign in "(*/^+-"):
+    if not any(sign in column for sign in (*"(*/^+-<>=", " and ", " or ", "not ")):
         return None
     with contextlib.suppress(SpecificationError):
         others = [name for name in frame.columns if name != column]
@@ -74,14 +76,23 @@ def _own_formula(column: str, frame: pd.DataFrame) -> Node | None:
 
 
 class Resolver:
-    def __init__(self, frame: pd.DataFrame, named: Sequence[Named], sample: Sample | None) -> None:
+    def __init__(
+        self,
+        frame: pd.DataFrame,
+        named: Sequence[Named],
+        sample: Sample | None,
+        seen: Sample | None,
+    ) -> None:
         self.frame = frame
         self.named = list(dict.fromkeys(named))
         self.sample = sample
+        ends = seen or sample
+        self.seen = None, ends[-1] if isinstance(ends, tuple | list) and ends else None
         self.freezer = Freezer(frame, lambda: self._complete_rows, self._rows_so_far)
         self.values = self.freezer.values
         self.groups: dict[str, tuple[str, ...]] = {}
         self.transformations: dict[str, Transformation] = {}
+        self.series: dict[str, str] = {}
         #: The explained series, and the levels behind them, with their frozen formulas.
         self.moving: dict[str, Node] = {}
         self.levels: dict[str, Node] = {}
@@ -107,9 +118,11 @@ class Resolver:
 
     def _rows_so_far(self) -> Bools | None:
         """Those up to the sample's end, which are all that a forecast from there may know."""
-        if self.sample is None or self._sample_rows.all():
-            return None
-        return self._rows_in((None, self.sample[1]))
+        return None if self.seen[1] is None else self._seen_rows
+
+    @cached_property
+    def _seen_rows(self) -> Bools:
+        return self._rows_in(self.seen)
 
     @cached_property
     def _complete_rows(self) -> Bools:
@@ -133,18 +146,26 @@ class Resolver:
             raise type(error)(f"{lead}{error}", argument) from None
 
     def resolved(self) -> tuple[pd.DataFrame, Derived]:
-        series = [each for each in self.named if each.role == "series"]
-        for text, argument, _ in series:
+        for text, argument, role in self.named:
+            with self._blaming(text, argument):
+                if role == "series" or (role == "endogenous" and self._is_one_column(text)):
+                    self.series.setdefault(text, argument)
+        for text, argument in self.series.items():
             with self._blaming(text, argument):
                 self._add_series(text, argument)
         lowering = Lowering(self.moving, self.freezer.column_for)
         for each in self.named:
-            if each.role != "series":
+            if each.role not in ("series", "endogenous"):
                 with self._blaming(each.text, each.argument):
                     self._add_regressor(each, lowering)
-        own_past = OwnPast(tuple(each.text for each in series), self.levels, self.fed)
+        own_past = OwnPast(tuple(self.series), self.levels, self.fed)
         self.values.derived = replace(self.values.derived, own_past=own_past)
         return self._table()
+
+    def _is_one_column(self, text: str) -> bool:
+        columns = self.frame.columns
+        tree = Name(text) if text in columns else formula_in(text, columns)
+        return tree is not None and self.freezer.alternatives(tree) == [tree]
 
     def _only(self, tree: Node) -> Node:
         alternatives = self.freezer.alternatives(tree, is_regressor=False)
@@ -181,7 +202,8 @@ class Resolver:
             given = self.values[name]
             is_known = ~np.isnan(values + given)
             agrees = np.isclose(values, given, rtol=1e-9, atol=1e-9 * np.nanstd(given))[is_known]
-            if len(agrees) and agrees.mean() >= _AGREEMENT:
+            stands_in = as_named is not None and self.frame.attrs.get(STANDS_IN)
+            if stands_in or (len(agrees) and agrees.mean() >= _AGREEMENT):
                 self._add_levels(name, frozen, is_fed=as_named is not None)
 
     def _add_levels(self, series: str, tree: Node, *, is_fed: bool) -> None:
@@ -193,7 +215,7 @@ class Resolver:
             step = step._replace(inner=self.freezer.column_for(inner))
             steps.append(step)
             # Two series of a system may share a level. It then follows the first.
-            if is_fed and step.inner not in self.moving:
+            if is_fed and step.inner not in (*self.moving, *self.series):
                 self.moving[step.inner] = inner
                 self.levels[step.inner] = step.inverse_tree(outer)
             outer = step.inner
@@ -205,11 +227,12 @@ class Resolver:
         columns = self.frame.columns
         terms = lags_in(text, columns, argument)
         base = terms[0].column
+        least_lag = min(term.lag for term in terms) + (role == "lagged")
         tree = Name(base) if base in columns else formula_in(base, columns)
         if tree is None:
             return  # the family will say that there is no such column
         if base in self.moving or (base in columns and not self._is_factor(base, role)):
-            self._check_order(terms, base)
+            self._check_order(base, least_lag)
             if base in columns:
                 self.freezer.adopt_recipe(base)
             self.wanted.setdefault(base, argument)
@@ -225,7 +248,7 @@ class Resolver:
             names = {base: self._only(tree)}
         for name, each in names.items():
             if name not in columns:
-                self._define(name, self.freezer.frozen(each), terms, lowering)
+                self._define(name, self.freezer.frozen(each), least_lag, lowering)
             self.wanted.setdefault(name, argument)
         for name in self.groups.get(text, ()):
             if name not in names and expand(name, names)[0].column not in names:
@@ -234,7 +257,7 @@ class Resolver:
     def _is_factor(self, column: str, role: str) -> bool:
         return role == "regressor" and factors.is_a_factor(self.frame[column])
 
-    def _define(self, name: str, tree: Node, terms: Sequence[Term], lowering: Lowering) -> None:
+    def _define(self, name: str, tree: Node, least_lag: int, lowering: Lowering) -> None:
         if self._has_factor_of_own_past(tree, lowering):
             raise SpecificationError(
                 "A factor of the series' own past cannot be fed with forecasts. Write its dummies "
@@ -244,9 +267,8 @@ class Resolver:
             self.freezer.column_for(tree, name)
             return
         self.fed[name] = lowering.tree(tree)
-        least = min(term.lag for term in terms)
         for leaf in leaves(self.fed[name]):
-            if leaf.column in self.moving and leaf.lag + least < 1:
+            if leaf.column in self.moving and leaf.lag + least_lag < 1:
                 raise self._too_late(leaf.column)
 
     def _has_factor_of_own_past(self, tree: Node, lowering: Lowering) -> bool:
@@ -254,9 +276,9 @@ class Resolver:
         known = self.freezer.factors
         return any(lowering.moves(known[name].tree) for name in read if name in known)
 
-    def _check_order(self, terms: Sequence[Term], column: str) -> None:
+    def _check_order(self, column: str, least_lag: int) -> None:
         """The family checks the lags of the explained series themselves."""
-        if column in self.levels and min(term.lag for term in terms) < 1:
+        if column in self.levels and least_lag < 1:
             raise self._too_late(column)
 
     def _too_late(self, column: str) -> SpecificationError:
@@ -284,6 +306,7 @@ class Resolver:
             transformations=self.transformations,
             groups=self.groups,
             names=tuple(names),
+            seen=self.seen,
         )
         wider = pd.concat([self.frame, pd.DataFrame(new, self.frame.index)], axis=1)
         return carrying(wider, derived), derived
@@ -314,7 +337,13 @@ def _lagged_name(name: str, lag: int) -> str:
 
 
 def resolved(
-    frame: pd.DataFrame, named: Sequence[Named], sample: Sample | None
+    frame: pd.DataFrame, named: Sequence[Named], sample: Sample | None, seen: Sample | None = None
 ) -> tuple[pd.DataFrame, Derived]:
-    """`frame` with a column for each term, and their definitions. A panel must be keyed."""
-    return Resolver(frame, named, sample).resolved()
+    """`frame` with a column for each term, and their definitions. A panel must be keyed.
+
+    A function of a whole column sees the rows to the end of `seen`, or else of the `sample`.
+    """
+    try:
+        return Resolver(frame, named, sample, seen).resolved()
+    except RecursionError:
+        raise SpecificationError("A term is nested too deeply. Build it in steps.") from None

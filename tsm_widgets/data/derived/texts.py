@@ -12,6 +12,7 @@ from ..formula.walking import descendants
 from ..terms import Term, expand
 
 _CONSTANTS = ("pi", "NA")
+_OF_THE_SAMPLE = ("mean", "sd", "standardise", "standardize")
 
 
 def _names_read(tree: Node) -> list[str]:
@@ -100,3 +101,10 @@ def columns_named(text: str, columns: Collection[str]) -> list[str]:
         if (tree := formula_in(base, columns)) is not None:
             return [name for name in dict.fromkeys(_names_read(tree)) if name in columns]
     return []
+
+
+def is_rescaled(text: str, columns: Collection[str]) -> bool:
+    """Whether a term uses a mean or a standard deviation, which depend on the sample."""
+    tree = None if text in columns else formula_in(text, columns)
+    nodes = () if tree is None else descendants(tree)
+    return any(isinstance(node, Call) and node.name in _OF_THE_SAMPLE for node in nodes)

@@ -7,11 +7,11 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import special
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ..formula.tree import Call, Chain, Node, Number, Unary
 from ..formula.walking import children, names_in
 from .lowering import lag_between
-from .own_past import lagged
+from .own_past import EarlierRows, known_value, lagged, leaves
 
 StepKind = Literal["linear", "boxcox", "logit", "difference", "ratio"]
 
@@ -96,6 +96,20 @@ class Transformation(NamedTuple):
     def stages(self) -> list[str]:
         """The columns from the explained series to the level."""
         return [self.series, *(step.inner for step in self.steps)]
+
+    def holds(self, columns: Mapping[str, Floats], rows: Ints, earlier: EarlierRows) -> bool:
+        """Whether the series is still made so in these rows. A column may have been edited."""
+        for outer, step in zip(self.stages, self.steps, strict=False):
+            tree = step.inverse_tree(outer)
+            read = {
+                term: np.append(columns[term.column], np.nan)[earlier(term.lag, rows)]
+                for term in leaves(tree)
+            }
+            inner = columns[step.inner][rows]
+            gaps = np.abs(known_value(tree, read.__getitem__) - inner)
+            if (gaps > 1e-7 * np.abs(inner).max()).any():
+                return False
+        return True
 
     def log_jacobian(self, columns: Mapping[str, Floats]) -> Floats:
         """By row, what is added to the series' log density to give the level's."""

@@ -78,6 +78,13 @@ class Observations(ABC):
             return np.arange(self.rows.start, self.rows.stop)
         return np.asarray(self.history().index.get_indexer(self.index), dtype=np.int64)
 
+    def density_rows(self) -> Ints | None:
+        """The rows of `history` whose density, in every explained series, the likelihood is.
+
+        It is None if the likelihood is of something else, such as their means.
+        """
+        return self.positions()
+
     def rows_before(self, lag: int, rows: Ints) -> Ints:
         """The rows of `history` so many periods earlier; -1 where there is none."""
         return rows_before(lag, rows)

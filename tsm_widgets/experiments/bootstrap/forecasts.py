@@ -1,7 +1,7 @@
 """Forecasts that allow for the error in the estimates (Pascual, Romo and Ruiz 2004)."""
 
 import inspect
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +11,7 @@ from ...data.log import Log
 from ...errors import EstimationError, SpecificationError, TsmError
 from ...estimation.fit import Fit, problem_of, revised, solution_of, with_regressors_named
 from ...estimation.forecast import Forecast
+from ...estimation.forecast_errors import JointErrors, PathRequest
 from ...estimation.joint import JointForecast
 
 _POINTS = 20_000
@@ -26,6 +27,33 @@ class Mixed:
 
     def quantile(self, probability: float) -> Floats:
         return self.values[min(int(probability * len(self.values)), len(self.values) - 1)]
+
+
+@dataclass(frozen=True, eq=False)
+class MixedErrors:
+    """Some paths from each draw's forecast. `shifts` are their means, less the fit's own."""
+
+    parts: list[JointErrors]
+    shifts: Floats
+
+    def linear(self) -> None:
+        return None
+
+    def paths(self, request: PathRequest | None = None) -> Floats:
+        replications, rng = request or PathRequest.usual(self.shifts.shape[1])
+        each = PathRequest(2 * max(replications // (2 * len(self.parts)), 1), rng)
+        pairs = zip(self.parts, self.shifts, strict=True)
+        return np.vstack([errors.paths(each) + shift for errors, shift in pairs])
+
+
+def _joint_errors(own: Forecast, others: list[Forecast]) -> MixedErrors | None:
+    """They take room, so they are kept only where `in_levels` has a difference to undo."""
+    if own._units is None or not any(step.lag for step in own._units.transformation.steps):
+        return None
+    parts = [each._errors for each in others if each._errors is not None]
+    if len(parts) < len(others):
+        return None
+    return MixedErrors(parts, np.array([each._mean - own._mean for each in others]))
 
 
 def _mixed(own: Forecast, others: list[Forecast], more: str) -> Forecast:
@@ -51,6 +79,8 @@ def _mixed(own: Forecast, others: list[Forecast], more: str) -> Forecast:
         own._after,
         "mean",
         (note,),
+        _errors=_joint_errors(own, others),
+        _units=own._units,
         warnings=own.warnings,
     )
 

@@ -27,7 +27,8 @@ def unvaried(fit: Fit, shocks: Shocks, static: bool) -> tuple[str, ...]:
         return ()
     valid = set(problem.mean_parameters)
     if shocks.kind == "fourier":
-        own = tuple(f"{y}(-" for y in problem.explained())
+        own_past = problem.derived.own_past
+        own = (*(f"{y}(-" for y in (*problem.explained(), *own_past.levels)), *own_past.regressors)
         valid -= {*problem.arma_parameters}
         if problem.arma_parameters and problem.need(Diagnostics).is_simultaneous:
             valid.clear()  # the lags may be what identifies the rest

@@ -12,7 +12,6 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...checks import listing, one_of, whole
-from ...data import frames
 from ...data.calendar import label
 from ...data.timeline import Sample
 from ...errors import DataError, EstimationError, SpecificationError
@@ -22,6 +21,7 @@ from ...estimation.model import Model, bind_like, bind_model, fit_from, named_se
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum, Search
 from ...estimation.solution import Origin, Solution
+from ...estimation.terms import frame_for
 from ...notices import Notice
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Reported
@@ -75,8 +75,7 @@ class Field:
     """The sample is the one that the `largest` model can explain."""
 
     def __init__(self, largest: Model, data: Any, sample: Sample | None, lags: Any) -> None:
-        y = named_series(largest)
-        self.frame = frames.as_frame(data, y if isinstance(y, str) else None).copy()
+        self.frame = frame_for(data, named_series(largest)).copy()
         problem = self.largest = bind_model(largest, self.frame, sample).need(Residuals)
         if not problem.offers(Likelihood):
             raise SpecificationError("Information criteria need a likelihood.", "method")

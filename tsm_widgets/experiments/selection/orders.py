@@ -85,7 +85,7 @@ def _starts(
             yield entries[nested].params
     if is_joint:
         return  # a system has no one polynomial to add a factor to
-    if any("[" in name for entry in entries.values() for name in entry.params):
+    if any(getattr(entry.model, "regimes", None) for entry in entries.values()):
         return  # nor has a model with regimes
     if (smaller := (p - 1, q - 1)) in entries:
         for root in (0.99, 0.9, -0.95):

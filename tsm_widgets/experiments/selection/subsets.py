@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from ...checks import listing, names, suggestion
-from ...data import frames
 from ...data.terms import expand
 from ...data.timeline import Sample
 from ...errors import EstimationError, SpecificationError
-from ...estimation.model import Model, droppable_regressors, named_series, without_regressors
+from ...estimation.model import Model, Subsets, named_series
 from ...estimation.spec import takes_argument
+from ...estimation.terms import frame_for
 from ...report.numbers import decimals, pvalue
 from ...report.tables import Report, Table
 from ...sampling.progress import Reporter
@@ -65,17 +65,17 @@ def select_regressors(
 ) -> RegressorSelection:
     """Fit `model` with every subset of its regressors, all on one sample.
 
-    Each lag counts as one. There may be 12, so 4,096 models, besides those to `keep` in all. The
-    result has a `table` and `best(criterion="bic")`.
+    Each lag counts as one, and so does a whole factor or `seasons()`. There may be 12, so 4,096
+    models, besides those to `keep` in all. The result has a `table` and `best(criterion="bic")`.
 
     >>> model = tsm.Equation("dcons", x=["ddpi(0 to -2)", "tbill"])
     >>> len(tsm.select_regressors(model, tsm.datasets.load("us_growth")).table)
     16
     """
-    y = named_series(checked_model(model))
-    columns = frames.as_frame(data, y if isinstance(y, str) else None).columns
-    every = droppable_regressors(model, columns)
-    kept = [term.name for text in names(keep, "keep") for term in expand(text, columns, "keep")]
+    subsets = Subsets(model, frame_for(data, named_series(checked_model(model))), sample)
+    every = subsets.names
+    known = {*subsets.columns, *every}
+    kept = [term.name for text in names(keep, "keep") for term in expand(text, known, "keep")]
     for name in set(kept) - set(every):
         raise SpecificationError(
             f"keep names {name!r}, which is not among the regressors.{suggestion(name, every)}",
@@ -99,9 +99,9 @@ def select_regressors(
     keys = [tuple(name for name in every if name not in each) for each in dropped]
     # The smallest comes first, so that gaps are an error and not thousands of failures.
     with suppress(SpecificationError, EstimationError):
-        field.enter(without_regressors(model, dropped[0], columns))
+        field.enter(subsets.without(dropped[0]))
     run = run_each(
-        lambda i: field.enter(without_regressors(model, dropped[i], columns)),
+        lambda i: field.enter(subsets.without(dropped[i])),
         len(keys),
         "Fitting",
         executor=executor,

@@ -56,6 +56,12 @@ class Regressors(NamedTuple):
         terms = enumerate(self.terms, self.intercept + self.trend)
         return {i: term.lag for i, term in terms if term.column == name}
 
+    def of_own_past(self, variables: Variables) -> dict[int, Term]:
+        """The series' lags and the other terms of its past, by their positions."""
+        terms = enumerate(self.terms, self.intercept + self.trend)
+        is_fed = variables.derived.is_fed
+        return {i: term for i, term in terms if term.column == variables.name or is_fed(term)}
+
     def exogenous_part(self, b: Floats, variables: Variables, rows: Ints) -> Floats:
         """The regression without the series' own lags."""
         x = self.matrix(variables, rows)

@@ -155,7 +155,8 @@ class DiscreteFit(TestedFit):
         """The sample's average `effect` of each regressor, with its `std_error` and `pvalue`.
 
         It is on P(y = 1), on a count's mean, or on each category's probability, and holds the past
-        fixed. `dummies="change"` gives a 0/1 regressor's effect from 0 to 1, in place of a slope.
+        fixed. `dummies="change"` gives a 0/1 regressor's effect from 0 to 1, in place of a slope;
+        for a factor's dummy, that is from the base level to its own.
         """
         as_changes = one_of(dummies, "dummies", ("slope", "change")) == "change"
         with np.errstate(all="ignore"):
@@ -176,7 +177,7 @@ class DiscreteFit(TestedFit):
                 "data, fit the model there with fixed=dict(fit.params).",
                 "data",
             )
-        frame = as_rows(data, problem.drivers)
+        frame = as_rows(data, problem.derived.needs(problem.drivers) or problem.drivers)
         groups = (layout.regressors, layout.scalers, layout.inflaters)
         x, scalers, inflaters = (
             regressors_in(frame, each, problem.variables)[0] for each in groups

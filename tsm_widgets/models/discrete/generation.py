@@ -11,6 +11,7 @@ from ...arrays import Floats, Ints
 from ...checks import generator, whole
 from ...data.variables import Variables
 from ...errors import EstimationError, SpecificationError
+from ...estimation.feedback import SteppedTerms
 from ...estimation.forecast import Forecast
 from ...kernels import discrete as kernel
 from ...sampling.progress import Progress, Reporter
@@ -42,6 +43,8 @@ class Runner:
         self.theta = theta
         check_origin(variables, list(index.own.values()), rows)
         self.own = index.own
+        self.past = index.past
+        self.variables = variables
         self.sides = index.sides(theta)
         self.rows = rows
         self.y = variables.columns[variables.name]
@@ -55,30 +58,14 @@ class Runner:
         """The index and the series, by path and period, from as many uniforms."""
         outcome = self.given.outcome
         noise = uniforms.copy()
-        out = np.empty(uniforms.shape)
         if isinstance(outcome, Ordered):
-            kind = kernel.ORDERED
-            shape = outcome.cuts
             noise[0] = outcome.link.quantile(noise[0])
-        else:
-            assert isinstance(outcome, Count)
-            kind = kernel.LINEAR if outcome.linear else kernel.EXPONENTIAL
-            shape = np.array([outcome.alpha or 0.0, outcome.power])
         given = np.array(np.broadcast_arrays(*self.given[1:]))
-        kernel.discrete_paths(
-            self.y.copy(),
-            self.rows,
-            self.sources,
-            self.theta[list(self.own)],
-            self.problem.model.log_lags,
-            self.ar,
-            given,
-            kind,
-            shape.copy(),
-            outcome.values,
-            noise,
-            out,
-        )
+        if self.variables.is_fed:
+            out = self._stepped(given, noise)
+        else:
+            slopes = self.theta[list(self.own)]
+            out = self._drawn(self.y.copy(), self.rows, self.sources, slopes, self.ar, given, noise)
         if (broken := np.isnan(out.sum(axis=(0, 1)) + given[1])).any():
             raise EstimationError(
                 f"The path breaks down at step {broken.argmax() + 1:,}: a mean or a scale turns "
@@ -86,6 +73,60 @@ class Runner:
                 "steps, or change the model.",
                 "steps",
             )
+        return out
+
+    def _drawn(
+        self,
+        y: Floats,
+        rows: Ints,
+        sources: Ints,
+        slopes: Floats,
+        ar: Floats,
+        given: Floats,
+        noise: Floats,
+    ) -> Floats:
+        outcome = self.given.outcome
+        if isinstance(outcome, Ordered):
+            kind = kernel.ORDERED
+            shape = outcome.cuts.copy()
+        else:
+            assert isinstance(outcome, Count)
+            kind = kernel.LINEAR if outcome.linear else kernel.EXPONENTIAL
+            shape = np.array([outcome.alpha or 0.0, outcome.power])
+        in_logs = self.problem.model.log_lags
+        out = np.empty(noise.shape)
+        kernel.discrete_paths(
+            y, rows, sources, slopes, in_logs, ar, given, kind, shape, outcome.values, noise, out
+        )
+        return out
+
+    def _unrelated(self, given: Floats, noise: Floats) -> Floats:
+        """The index and the outcome in one period. To the kernel, each path is a row of its own."""
+        size = given.shape[1]
+        no_sources = np.empty((0, size), np.int64)
+        no_lags = np.empty((2, 0))
+        rows = np.arange(size, dtype=np.int64)
+        noise = np.ascontiguousarray(noise[:, None])
+        return self._drawn(np.empty(size), rows, no_sources, np.empty(0), no_lags, given, noise)[
+            :, 0
+        ]
+
+    @np.errstate(all="ignore")
+    def _stepped(self, given: Floats, noise: Floats) -> Floats:
+        """Period by period, since the terms of the outcome's past must follow each draw."""
+        terms = SteppedTerms(self.variables, int(self.rows[0]))
+        in_logs = self.problem.model.log_lags
+        ar, before = self.ar
+        out = np.empty(noise.shape)
+        for step, row in enumerate(self.rows.tolist()):
+            now = np.repeat(given[:, step, None], noise.shape[1], axis=1)
+            for i, term in self.past.items():
+                value = terms.term(term, row)
+                now[0] += self.theta[i] * (np.log1p(value) if in_logs and i in self.own else value)
+            for j, weight in enumerate(ar):
+                now[0] += weight * (out[0, :, step - 1 - j] if step > j else before[j - step])
+            out[:, :, step] = self._unrelated(now, noise[:, :, step])
+            terms.record(row, out[1, :, step])
         return out
 
 
@@ -169,8 +210,8 @@ def forecast(
     before = problem.z.values(theta)[::-1][: problem.model.ar]
     runner = Runner(problem, theta, later, later.used, before)
     most = MAX_DRAWS // steps
-    known = min(runner.own.values(), default=steps)
-    if not runner.own and (replications is not None or seed is not None):
+    known = 1 if later.is_fed else min(runner.own.values(), default=steps)
+    if not runner.past and (replications is not None or seed is not None):
         name = "seed" if replications is None else "replications"
         raise SpecificationError(f"With no lags of the outcome this is exact: drop {name}.", name)
     paths = min(REPLICATIONS, most) if replications is None else replications

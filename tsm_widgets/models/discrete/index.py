@@ -15,6 +15,8 @@ class Index:
     def __init__(self, layout: DiscreteLayout, variables: Variables, rows: Ints) -> None:
         self.layout = layout
         self.own = layout.regressors.own(variables.name)
+        #: With the other terms of the outcome's past.
+        self.past = layout.regressors.of_own_past(variables)
         self.x, self.scalers, self.inflaters = (
             each.matrix(variables, rows)
             for each in (layout.regressors, layout.scalers, layout.inflaters)
@@ -25,11 +27,11 @@ class Index:
         self.correction = Correction(layout.plan, variables, rows) if layout.plan else None
 
     def drive(self, theta: Floats, *, exogenous: bool = False) -> Floats:
-        """All of z but its own lags; if `exogenous`, also without those of the outcome."""
+        """All of z but its own lags; if `exogenous`, also without the outcome's past."""
         b = theta[self.layout.slopes]
         x = self.x
         if exogenous:
-            b, x = (np.delete(each, list(self.own), axis=0) for each in (b, x))
+            b, x = (np.delete(each, list(self.past), axis=0) for each in (b, x))
         drive = b @ x
         if self.correction:
             drive += self.correction.values(theta[self.layout.correction])

@@ -1,5 +1,6 @@
 """Average marginal effects, with standard errors by the delta method."""
 
+import re
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -31,10 +32,24 @@ class Margins:
         ]
         self.x = problem.variables.matrix(self.terms, problem.used)
         self.jumps = [as_changes and np.isin(row, (0, 1)).all() for row in self.x]
+        self.other_levels = [self._other_levels(i) for i in range(len(self.terms))]
         #: Those that enter as log(1 + x).
         self.logged = [
             problem.model.log_lags and t.column == problem.variables.name for t in self.terms
         ]
+
+    def _other_levels(self, position: int) -> list[int]:
+        """If this is the dummy of a factor or a season: the positions of the other levels'."""
+        derived = self.problem.derived
+
+        def factor_of(term: Term) -> tuple[str, int] | None:
+            is_dummy = derived.defines(term.column) and term.column.endswith("]")
+            return (re.sub(r"\[([^]]|]])*]", "", term.column), term.lag) if is_dummy else None
+
+        factor = factor_of(self.terms[position])
+        levels = [i for i, term in enumerate(self.terms) if factor and factor_of(term) == factor]
+        are_exclusive = all(self.jumps[i] for i in levels) and (self.x[levels].sum(0) <= 1).all()
+        return [i for i in levels if i != position] if are_exclusive else []
 
     def _responses(self, theta: Floats, indices: list[Any]) -> Floats:
         """Each category's probability, or for other outcomes the mean alone."""
@@ -64,12 +79,15 @@ class Margins:
             slopes[j] = (up - down) / (2 * step)
         effects = np.zeros((len(self.terms), len(self._responses(theta, indices))))
         means = {j: slope.mean(axis=1) for j, slope in slopes.items()}
-        for row, x, own, jumps, logged in zip(
-            effects, self.x, weights, self.jumps, self.logged, strict=True
+        for row, x, own, jumps, logged, others in zip(
+            effects, self.x, weights, self.jumps, self.logged, self.other_levels, strict=True
         ):
             if jumps:
+                to_base = -weights[others].T @ self.x[others]
                 gaps = (np.log1p(end) - np.log1p(x) if logged else end - x for end in (1, 0))
-                on, off = (self._moved(theta, indices, np.outer(own, gap)) for gap in gaps)
+                on, off = (
+                    self._moved(theta, indices, to_base + np.outer(own, gap)) for gap in gaps
+                )
                 row += (on - off).mean(axis=1)
             elif logged and slopes:
                 row += own[0] * (slopes.get(0, 0 * x[None]) / (1 + x)).mean(axis=1)

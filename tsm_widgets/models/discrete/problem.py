@@ -354,7 +354,7 @@ class DiscreteProblem(RegressionBase["Discrete"]):
                 modulus=float(radius),
             )
         own = theta[list(self.z.own)]
-        if model._is_count and len(own):
+        if model._is_count and len(own) and not self.variables.is_fed:
             unbounded = model.mean == "exponential" and not model.log_lags
             if own.sum() > 0 if unbounded else own.sum() + theta[layout.ar].sum() >= 1:
                 yield warning(

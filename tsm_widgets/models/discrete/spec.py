@@ -23,7 +23,7 @@ from ...estimation.search import Optimum, Search
 from ...estimation.solution import Solution
 from ...sampling.progress import Reporter
 from ..common.error_correction import ErrorCorrection
-from ..common.rows import RowModel, reshuffled
+from ..common.rows import Regressors, RowModel, reshuffled
 from ..common.styles import Latex
 from ..common.sums import typeset
 from . import coding, notation, separation
@@ -189,7 +189,7 @@ class Discrete(RowModel[DiscreteFit, DiscreteProblem]):
         timed = self.trend or bool(self.ar)
         variables = Variables(frame, self.y, lists, timed=timed, skips_gaps=not self.ar)
         for argument, terms in lists.items():
-            if argument != "x" and any(term.column == variables.name for term in terms):
+            if argument != "x" and Regressors(False, False, terms).of_own_past(variables):
                 raise SpecificationError(f"Lags of {variables.name!r} can be only in x.", argument)
         return variables.choose(sample, "an autoregressive index" if self.ar else "")
 

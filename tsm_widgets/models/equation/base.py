@@ -308,8 +308,8 @@ class EquationProblem(ExtremumEstimator, Likelihood, LocationScaleTests, ShockDr
     def source(self, theta: Floats, steps: int, columns: dict[str, Floats]) -> PathSource:
         """What turns draws into paths after the sample."""
 
-    def loadings_of_the_past(self, theta: Floats, variances: Floats) -> Floats | None:
-        """How unknown shocks before the origin enter a forecast's errors, with these variances."""
+    def loadings_of_the_past(self, theta: Floats, steps: int) -> Floats | None:
+        """How what is not known at the origin enters a forecast's errors, as in `LinearErrors`."""
         return None
 
     def forecast(

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from ...arrays import Floats, Ints
+from ...data.derived.definitions import carrying
 from ...estimation.contract import Problem
 from ...estimation.model import Model
 from ...estimation.parameters import Constraints
@@ -72,7 +73,8 @@ class SingleEquation(Model[EquationFit, EquationProblem]):
         if not problem.is_static:
             return super()._reshuffle(problem, solution, pick)
         rows = problem.positions()[pick(solution.nobs)]
-        return self._bind(pd.DataFrame({k: v[rows] for k, v in problem.columns().items()}), None)
+        frame = pd.DataFrame({name: values[rows] for name, values in problem.columns().items()})
+        return self._bind(carrying(frame, problem.derived), None)
 
     def _with_errors(self, problem: EquationProblem, theta: Floats, errors: Floats) -> Problem:
         design = problem.design

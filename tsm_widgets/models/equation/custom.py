@@ -27,7 +27,7 @@ from ...estimation.contract import (
 )
 from ...estimation.fit import Fit
 from ...estimation.graph import Expr, Graph
-from ...estimation.model import Model, Typeset
+from ...estimation.model import Model, Typeset, with_columns
 from ...estimation.parameters import Constraints, Parameter, checked_values
 from ...estimation.search import Optimum
 from ...estimation.shocks import Paths
@@ -207,7 +207,7 @@ class Custom(Model[Fit, Problem]):
     ) -> Problem:
         """Whether the function reads only each row's own values is for its author to know."""
         rows = problem.positions()[pick(solution.nobs)]
-        frame = problem.arranged(solution.origin.data).iloc[rows]
+        frame = problem.arranged(with_columns(self, *solution.origin)[1]).iloc[rows]
         return self._bind(frame.reset_index(drop=True), None)
 
     @property

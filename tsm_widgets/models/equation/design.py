@@ -64,6 +64,7 @@ class Design:
         ] + layout.inputs
         self.columns = {self.name: self.y}
         for term, argument, _ in self.inputs:
+            self.derived.check_earlier(term, argument)
             if term.column == self.name:
                 check_own_lag(term, argument, model.method)
             elif term.column not in self.columns:
@@ -102,10 +103,10 @@ class Design:
         other = copy.copy(self)
         other.y = y
         other.columns = self.columns | {self.name: y}
-        if self.fed:
-            rows = np.arange(self.first, self.stop)
-            fed = [each.term.column for each in self.fed]
-            other.columns = self.derived.own_past.refreshed(other.columns, rows, rows_before, fed)
+        if self.derived and y is not self.y:
+            rows = self.first + np.flatnonzero(~np.isnan(y[self.first : self.stop]))
+            fed = (each.term for each in self.fed)
+            other.columns = self.derived.with_series(other.columns, fed, rows, rows_before)
         other.estimates = {}
         other.shift = shift
         return other
@@ -238,16 +239,28 @@ class Design:
     def is_own_lag(self, regressor: Regressor) -> bool:
         return regressor.term is not None and regressor.term.column == self.name
 
+    def _lags_in(self, term: Term) -> dict[Term, float] | None:
+        if term.column == self.name:
+            return {term: 1.0}
+        return self.derived.own_past.lag_weights(term)
+
+    @property
+    def is_autoregressive(self) -> bool:
+        """Whether the regressors that read y's past are sums of its lags, as `feedback` needs."""
+        terms = (each.term for each in self.regressors if each.term)
+        return all(self._lags_in(term) is not None for term in terms)
+
     def feedback(self, theta: Floats) -> Floats:
         """The coefficients on lags of y, from lag 1, in a row for each type of regressor."""
         own = [
-            (each.kind, each.term.lag, value)
+            (each.kind, term.lag, value * weight)
             for each, value in zip(self.regressors, theta, strict=False)
-            if each.term and self.is_own_lag(each)
+            if each.term
+            for term, weight in (self._lags_in(each.term) or {}).items()
         ]
         coefficients = np.zeros((3, max((lag for _, lag, _ in own), default=0)))
         for kind, lag, value in own:
-            coefficients[kind - 1, lag - 1] = value
+            coefficients[kind - 1, lag - 1] += value
         return coefficients
 
     def columns_for(

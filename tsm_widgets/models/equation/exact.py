@@ -22,6 +22,7 @@ from ...kernels.arma_filter import arma_filter, first_row_equations, stationary_
 from ...kernels.exact import exact_criterion, exact_information
 from ...report.numbers import count
 from ...sampling.fractional import difference
+from ..common.filters import filtered
 from .forecasting import ForecastMoments, LinearSource, PathSource
 from .lags import AR, MA, Lags
 from .problem import StackProblem
@@ -139,10 +140,8 @@ class ExactProblem(StackProblem):
         at_one = 1 - float(ar[0].sum())
         return np.append(beta[0] / at_one, beta[1:]), at_one
 
-    def _filter(
-        self, ar: Floats, ma: Floats, y: Floats, in_levels: bool, draws: Floats = _NO_DRAWS
-    ) -> tuple[Floats, Floats]:
-        """The stacks of predictions of the stack `y`, and of their variances over sigma2."""
+    def _system(self, ar: Floats, ma: Floats, in_levels: bool) -> tuple[Floats, Floats, Floats]:
+        """The stacks of the AR side, of the shock's loadings, and of the first state's variance."""
         layers = len(ar)
         lost = self.lags.lost if in_levels else 0
         r = max(ar.shape[1] + lost, ma.shape[1] + 1)
@@ -161,6 +160,14 @@ class ExactProblem(StackProblem):
             for layer in range(layers):
                 polynomial = np.append(float(layer == 0), -ar[layer])
                 phi[layer, : ar.shape[1] + lost] = -np.convolve(polynomial, differencing)[1:]
+        return phi, loading, cov
+
+    def _filter(
+        self, ar: Floats, ma: Floats, y: Floats, in_levels: bool, draws: Floats = _NO_DRAWS
+    ) -> tuple[Floats, Floats]:
+        """The stacks of predictions of the stack `y`, and of their variances over sigma2."""
+        phi, loading, cov = self._system(ar, ma, in_levels)
+        layers, r = phi.shape
         rows = len(y) + layers - 1
         n = y.shape[1]
         predicted = np.empty((rows, n))
@@ -271,9 +278,23 @@ class ExactProblem(StackProblem):
         mean, mse = self._in_levels(theta, self.design.stop + steps, columns, _NO_DRAWS)
         return ForecastMoments(mean[-steps:], mse[-steps:], np.full(steps, theta[-1]))
 
-    def loadings_of_the_past(self, theta: Floats, variances: Floats) -> Floats | None:
-        """As one common factor. That is exact for an MA(1), and the rest fade as fast."""
-        return np.sqrt(variances)[None]
+    def loadings_of_the_past(self, theta: Floats, steps: int) -> Floats | None:
+        """The next state has the variance P. The next shock makes RR' of it, and the past the rest.
+
+        The h-th element of the state reaches the series after h steps, through the AR side.
+        """
+        ar, ma = self.lags.stacks(theta[self.at_arma :])
+        phi, loading, cov = self._system(ar[:1], ma[:1], True)
+        size = phi.shape[1]
+        # The variances depend only on which rows were observed.
+        y = np.where(self.observed, 0.0, np.nan)[None]
+        work = np.zeros((3, 1, size + 1))
+        arma_filter(y, _NO_DRAWS, phi, loading, cov, work, np.empty(y.shape), np.empty(y.shape))
+        doubt = cov[0, :size, :size] - np.outer(loading[0], loading[0])
+        sizes, axes = np.linalg.eigh(doubt, "U")  # the filter keeps the upper triangle
+        roots = (axes * np.sqrt(theta[-1] * sizes.clip(0))).T
+        pushes = np.pad(roots, ((0, 0), (0, steps)))[:, :steps]
+        return np.array([filtered([1.0], np.append(1.0, -phi[0]), row) for row in pushes])
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
         stop = self.design.first + len(draws)

@@ -82,7 +82,7 @@ def about_feedback(design: Design, theta: Floats) -> Iterator[Notice]:
     """Lags of y among the regressors are part of its autoregression too."""
     lags = design.lags
     feedback = design.feedback(theta)
-    if feedback.size == 0:
+    if feedback.size == 0 or not design.is_autoregressive:
         return
     ar, ma = (stack[0] for stack in lags.stacks(theta[len(design.regressors) :]))
     level, structural, shock = (Polynomial(np.append(0.0, row)) for row in feedback)

@@ -3,7 +3,7 @@
 import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
@@ -11,7 +11,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...estimation.forecast import Forecast
-from ...estimation.forecast_errors import LinearErrors, paths_for
+from ...estimation.forecast_errors import LinearErrors, PathRequest, paths_for
 from ...sampling.progress import Progress
 from ..common.filters import convolved
 from ..common.forecast_plan import (
@@ -182,19 +182,19 @@ class EquationErrors:
         problem = self.problem
         if not problem.is_linear or problem.model.regimes or self.plan.method != "analytic":
             return None
-        errors = LinearErrors.of_one_shock(self._source().response(), self.moments.variance)
-        # An exact likelihood adds the doubt about the shocks before the origin.
-        doubt = np.maximum(self.moments.mse - errors.variances(), 0.0)
-        return replace(errors, loadings=problem.loadings_of_the_past(self.theta, doubt))
+        loadings = problem.loadings_of_the_past(self.theta, len(self.moments.mean))
+        return LinearErrors.of_one_shock(self._source().response(), self.moments.variance, loadings)
 
-    def paths(self) -> Floats:
+    def paths(self, request: PathRequest | None = None) -> Floats:
         steps = len(self.moments.mean)
         plan = self.plan._replace(seed=copy.deepcopy(self.plan.seed))
         if plan.method == "analytic" and not self.moments.is_mixed:
             model = self.problem.model
             if not model.variance and model.errors == "normal" and (linear := self.linear()):
-                return linear.paths()
+                return linear.paths(request)
             plan = plan._replace(replications=paths_for(steps))
+        if request is not None:
+            plan = plan._replace(replications=request.replications, seed=request.rng)
         paths = _simulated(self.problem, self.theta, self._source(), steps, plan).y
         check_path(paths.sum(axis=0), "forecast")
         return paths - self.moments.mean

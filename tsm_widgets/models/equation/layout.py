@@ -162,8 +162,8 @@ class EquationLayout:
         self.names, self.parameters = copies(own, self.switching, regimes, self.columns)
         self.position = {each.name: i for i, each in enumerate(self.parameters)}
         if len(self.position) < len(self.parameters) or len(self.names[0]) < len(self.own):
-            twice = Counter(each.name for each in (*self.parameters, *(p for p, _ in self.own)))
-            name = twice.most_common(1)[0][0].rpartition("[")[0] or twice.most_common(1)[0][0]
+            repeating = own if len(self.names[0]) < len(own) else self.parameters
+            name = Counter(each.name for each in repeating).most_common(1)[0][0]
             every = (*self.regressors, *self.variance_regressors)
             kinds = [ARGUMENTS[each.kind] for each in every if each.name == name]
             raise SpecificationError(

@@ -10,7 +10,9 @@ from scipy import special
 from ...arrays import Floats
 from ...errors import DataError, EstimationError
 from ...estimation.contract import SearchOptions
+from ...estimation.forecast_errors import LinearErrors, check_joint_steps
 from ...kernels.toeplitz import innovations
+from ...sampling.fractional import difference
 from ..common.filters import convolved
 from ..variance.process import VarianceProcess
 from .design import Design
@@ -128,6 +130,27 @@ class FractionalProblem(ExactProblem):
     ) -> ForecastMoments:
         mean, mse = self._continued(theta, len(self.y), steps, columns, _NONE)
         return ForecastMoments(mean, theta[-1] * mse, np.full(steps, theta[-1]))
+
+    def loadings_of_the_past(self, theta: Floats, steps: int) -> Floats | None:
+        """The steps' covariances given the sample, less those that the shocks to come make."""
+        check_joint_steps(steps)
+        n = len(self.y)
+        shape = theta[self.at_arma : -1]
+        gamma = self._autocovariances(shape, n + steps)
+        assert gamma is not None
+        ahead = np.arange(steps)
+        # Filtering each step's covariances with the sample gives those with its one-step errors.
+        with_errors = self._filtered(shape, gamma[n + ahead[:, None] - np.arange(n)])
+        assert with_errors is not None
+        explained = with_errors[:-1] / with_errors[-1] @ with_errors[:-1].T
+        lags = ahead[:, None] - ahead
+        d = float(shape[-1] if self.model.d == "estimate" else self.model.d)
+        response = difference(self.lags.response(shape, steps, in_levels=False), -d)
+        to_come = np.tril(response[lags])
+        doubt = gamma[np.abs(lags)] - explained - to_come @ to_come.T
+        loadings = LinearErrors.of_steps(theta[-1] * doubt).loadings
+        assert loadings is not None
+        return np.array([self.integrated(np.zeros(self.lags.lost), row) for row in loadings])
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
         return self._continued(theta, 0, len(draws), columns, math.sqrt(theta[-1]) * draws)[0]

@@ -141,6 +141,9 @@ class Nonlinear(SingleEquation):
             raise SpecificationError(f"The solution must be for {y!r}.", "solution")
         return self._equation(y), Implicit(y, left, right, solution, columns)
 
+    def _default_series(self, frame: pd.DataFrame) -> str:
+        return str(self._stage(frame.columns)[0].y)
+
     def _bind(self, data: Any, sample: Sample | None) -> EquationProblem:
         frame = frames.as_frame(data, self.y)
         equation, first = self._stage(frame.columns)

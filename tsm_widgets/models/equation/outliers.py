@@ -162,8 +162,14 @@ def _jointly(base: Fit, outliers: Sequence[Outlier], latest: Fit) -> Outliers:
     index = problem.design.index
     named = {f"{each.kind} {label(index[each.row])}": each for each in outliers}
     effects = {name: _effect(each, latest, len(index)) for name, each in named.items()}
-    model = replace(problem.model, y=problem.design.name, x=[*problem.model.x, *named])
-    data = problem.timeline.table(problem.columns() | effects)
+    given: Any = base.model
+    model = replace(given, y=problem.design.name, x=[*given.x, *named])
+    if derived := problem.derived:
+        table = solution_of(base).table
+        made = [name for name in table.columns if name in derived.formulas]
+        data = table.drop(columns=made).assign(**effects)
+    else:
+        data = problem.timeline.table(problem.columns() | effects)
     return Outliers(model.fit(data, sample=problem.design.span, cov="standard"), named, latest)
 
 

@@ -1,6 +1,5 @@
 """The specification of a single dynamic equation."""
 
-import re
 from collections.abc import Container, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any, Self
@@ -222,9 +221,10 @@ class Equation(SingleEquation):
             assert isinstance(regimes, Markov | SmoothTransition | Threshold)
             rest = [name for name in switch if name != "x"]
             kept["regimes"] = replace(regimes, switch=rest) if rest else None
+        names = EquationLayout(self, columns, None).names
+        lost = {full for each in names for name, full in each.items() if name in dropped}
         for field in ("fixed", "bounds"):
-            given = getattr(self, field).items()
-            kept[field] = {k: v for k, v in given if re.sub(r"\[\d]$", "", k) not in dropped}
+            kept[field] = {k: v for k, v in getattr(self, field).items() if k not in lost}
         return replace(self, **kept)
 
     def _typeset(self, columns: Container[str]) -> Typeset:

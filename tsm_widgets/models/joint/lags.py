@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Floats
 from ...data.variables import Variables
 from ...estimation.forecast import Forecast
+from ...estimation.forecast_errors import JointErrors, LinearErrors
 from ...estimation.joint import JointForecast, inverse_root
 from ...estimation.tails import Tails
 
@@ -43,6 +44,13 @@ def error_variances(effects: Floats, covariances: Floats) -> Floats:
     return variances
 
 
+def linear_errors(effects: Floats, covariances: Floats) -> list[LinearErrors]:
+    """Each series' own, from the arguments of `error_variances`."""
+    if (covariances == covariances[0]).all():
+        covariances = covariances[:1]
+    return [LinearErrors(responses, covariances) for responses in effects.transpose(1, 2, 0)]
+
+
 def joint_forecast(
     problem: "JointProblem",
     later: Variables,
@@ -53,6 +61,8 @@ def joint_forecast(
     notes: tuple[str, ...] = (),
     centre: str = "mean",
     tails: Tails | None = None,
+    *,
+    errors: Sequence[JointErrors],
 ) -> JointForecast:
     """The arrays have a row for each of the rows that `later` uses."""
     parts = {}
@@ -71,5 +81,6 @@ def joint_forecast(
             centre,
             notes,
             tails,
+            _errors=errors[j],
         )
     return JointForecast(parts, covariances)

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from ...arrays import Floats
+from ...estimation.forecast_errors import LinearErrors, PathRequest
 from .process import JumpProcess
 
 _NEGLIGIBLE = 1e-9
@@ -14,7 +15,8 @@ _NEGLIGIBLE = 1e-9
 class ForecastMixture:
     """`state` has, for each latest count, its probability and the mean and variance of μ + ρJ.
 
-    A jump before the last step counts 1 + ρ times, and one at the last step once.
+    A jump before the last step counts 1 + ρ times, and one at the last step once. It also says
+    how the errors move together, as `JointErrors` do.
     """
 
     name = "normal-mixture"
@@ -29,6 +31,27 @@ class ForecastMixture:
         self.mean = start + process.drift * (before + 1) + process.step_mean * (whole * before + 1)
         known = chance @ (spread + (centre - start) ** 2) + process.noise_var
         self.se = np.sqrt(known + process.step_variance * (whole**2 * before + 1))
+        self._doubt = np.sqrt(max(known - process.noise_var, 0.0))
+
+    def linear(self) -> LinearErrors:
+        process = self.process
+        is_first = np.arange(len(self.se)) == 0
+        responses = np.array([np.where(is_first, 1.0, 1 + process.carryover), is_first])
+        variances = np.diag([process.step_variance, process.noise_var])
+        return LinearErrors(responses, variances[None], np.full((1, len(self.se)), self._doubt))
+
+    def paths(self, request: PathRequest | None = None) -> Floats:
+        process = self.process
+        steps = len(self.se)
+        replications, rng = request or PathRequest.usual(steps)
+        chance = self.state[:, 0]
+        _, centre, spread = rng.choice(self.state, replications, p=chance / chance.sum()).T
+        start = centre + np.sqrt(spread) * rng.standard_normal(replications)
+        noise, counts, sizes = process.draw(rng, replications * steps).reshape(3, -1, steps)
+        jumps = counts * process.jump_mean + np.sqrt(counts * process.jump_var) * sizes
+        moves = process.drift + (1 + process.carryover) * jumps
+        level = start[:, None] + moves.cumsum(axis=1) - process.carryover * jumps
+        return level + np.sqrt(process.noise_var) * noise - self.mean
 
     def _components(self, step: int) -> tuple[Floats, Floats, Floats]:
         process = self.process

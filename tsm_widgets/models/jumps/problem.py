@@ -241,7 +241,9 @@ class JumpProblem(
         before = history.iloc[: self.stop]
         after = history.iloc[self.stop :][:steps]
         dates = self.timeline.dates_from(self.stop, steps)
-        return Forecast(dates, mixture.mean, mixture.se, shock, mixture, before, after)
+        return Forecast(
+            dates, mixture.mean, mixture.se, shock, mixture, before, after, _errors=mixture
+        )
 
     def describe(self, theta: Floats) -> Description:
         model = self.model

@@ -22,7 +22,7 @@ from ..common.forecast_plan import SimulatedQuantiles, check_path
 from ..common.laws import Normal
 from ..common.mixture import Mixture
 from ..common.rows import Regressors
-from .feeding import fed_paths, is_fed
+from .feeding import fed_paths, is_fed, lag_matrices
 
 
 def polynomial(regressors: Regressors, b: Floats, name: str) -> Floats:
@@ -162,6 +162,8 @@ def _units_of(variables: Variables, start: int) -> Units | None:
     return Units(transformation, stages, start)
 
 
-def about_feedback(regressors: Regressors, b: Floats, name: str, n: int) -> Iterator[Notice]:
-    own = polynomial(regressors, b, name)[1:]
-    return about_own_lags(own, name, n)
+def about_feedback(
+    regressors: Regressors, b: Floats, variables: Variables, n: int
+) -> Iterator[Notice]:
+    if (lags := lag_matrices(regressors, b[None], variables)) is not None:
+        yield from about_own_lags(-lags[:, 0, 0], variables.name, n)

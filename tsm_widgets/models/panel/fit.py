@@ -83,7 +83,7 @@ class PanelFit(LinearFit):
                 yield "hausman", hausman
         if effects == "differences":
             yield "autocorrelation", tests.autocorrelation(problem, self._paths.residuals, **about)
-        lagged = levels.regressors.own(problem.variables.name)
+        lagged = levels.regressors.of_own_past(problem.variables)
         if effects not in ("differences", "between") and not lagged and not levels.excluded:
             with contextlib.suppress(TsmError):
                 problem.variables.need_periods("This")

@@ -11,6 +11,7 @@ import pandas as pd
 from ...arrays import Floats, Ints
 from ...checks import finite, listing
 from ...data.calendar import label
+from ...data.derived import derived_in
 from ...data.panel import PanelVariables, keyed
 from ...data.terms import Term
 from ...errors import DataError, SpecificationError
@@ -82,6 +83,10 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
     def arranged(self, data: Any) -> pd.DataFrame:
         return keyed(data, self.model.unit, self.model.time)
 
+    def density_rows(self) -> Ints | None:
+        is_mixed = self.model.effects in ("between", "orthogonal")
+        return None if is_mixed else self.used[self.kept]
+
     def again(self, model: "Panel", variables: PanelVariables) -> "PanelProblem":
         return PanelProblem(model, variables, self.given)
 
@@ -102,8 +107,10 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
         )
 
     def variables_in(self, data: Any, lists: Mapping[str, Sequence[Term]]) -> PanelVariables:
-        own = (term for terms in lists.values() for term in terms)
-        if self.model.effects == "fixed" and self.variables.name in (each.column for each in own):
+        listed = [term for terms in lists.values() for term in terms]
+        is_lagged = any(term.column == self.variables.name for term in listed)
+        is_fed = any(map(derived_in(data).is_fed, listed))
+        if self.model.effects == "fixed" and (is_lagged or is_fed):
             raise SpecificationError(
                 "Fixed effects correlate the series' lags with the residuals (Nickell 1981), so "
                 "the test would reject a true model. Use differences, with instruments.",
@@ -173,7 +180,7 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
                 raise DataError("No unit is seen in two periods in a row.", "effects")
             changes = kept, stack[:, kept] - stack[:, kept - 1]
             kept, moved = changes if effects == "differences" else units.forward(stack)
-            in_levels = self.model._in_levels(levels.excluded, self.variables.name)
+            in_levels = self.model._in_levels(levels.excluded, self.variables)
             own = [len(levels.names) + levels.excluded.index(term) for term in in_levels]
             moved[own] = stack[own][:, kept]
             known = ~self.variables.lacks(in_levels, self.used[kept])
@@ -350,7 +357,7 @@ class PanelProblem(LinearProblem, RegressionBase["Panel", PanelVariables]):
         model = self.model
         levels = self.levels
         n = len(self.index)
-        own = set(levels.regressors.own(self.variables.name))
+        own = set(levels.regressors.of_own_past(self.variables))
         mended = own & set(levels.endogenous) and model.effects in ("differences", "orthogonal")
         if own and not mended and (model.effects != "pooled" or levels.unit_name in self.given):
             yield warning(

@@ -127,7 +127,7 @@ class Panel(RowModel[PanelFit, PanelProblem]):
         terms = self._terms(frame.columns, "x", "endogenous", "instruments")
         instruments.check(terms, self.fixed)
         variables = PanelVariables(frame, self.y, terms)
-        optional = self._in_levels(terms["instruments"], variables.name)
+        optional = self._in_levels(terms["instruments"], variables)
         return variables.choose(sample, optional=optional), dict(factors(self, frame))
 
     def _reshuffle(
@@ -152,10 +152,11 @@ class Panel(RowModel[PanelFit, PanelProblem]):
             dummies=() if swept else self.dummies,
         )
 
-    def _in_levels(self, instruments: Sequence[Term], y: str) -> list[Term]:
+    def _in_levels(self, instruments: Sequence[Term], variables: PanelVariables) -> list[Term]:
         """Those that are not transformed, as Anderson and Hsiao (1981) use them."""
-        moves = self.effects in ("differences", "orthogonal")
-        return [term for term in instruments if moves and term.column == y]
+        if self.effects not in ("differences", "orthogonal"):
+            return []
+        return list(Regressors(False, False, instruments).of_own_past(variables).values())
 
     def _bind(self, data: Any, sample: Sample | None) -> PanelProblem:
         return PanelProblem(self, *self._prepared(data, sample))

@@ -25,7 +25,7 @@ from ...report.numbers import count
 from ...sampling.resampling import Sieve
 from ...stats.integration.series import long_run_variance
 from ..common.filters import filtered
-from ..common.rows import ahead
+from ..common.rows import Regressors, ahead
 from ..linear import dynamics
 from ..linear.system import RegressionData
 from .problem import RegressionProblem
@@ -48,14 +48,20 @@ class CointegratingProblem(RegressionProblem):
         self.hac = model.long_run or HAC("bartlett", "newey_west")
         terms = variables.lists["x"]
         rows = variables.used
-        if own := [term.name for term in terms if term.column == variables.name]:
+        derived = variables.derived
+        if own := [t.name for t in terms if t.column == variables.name or derived.is_fed(t)]:
             raise SpecificationError(
                 f"A long-run relation has no lags of its own series. Drop {listing(own)}.", "x"
             )
-        #: The regressors that wander. One with only two values is a dummy.
-        self.walks = [t for t in terms if len(np.unique(variables.values(t, rows))) > 2]
+        # A regressor with only two values is a dummy.
+        varied = [term for term in terms if len(np.unique(variables.values(term, rows))) > 2]
+        #: The terms of the calendar that are no dummies, such as trends; and those that wander.
+        self.curves = [term for term in varied if derived.follows_the_calendar(term)]
+        self.walks = [term for term in varied if term not in self.curves]
         if not self.walks:
-            raise SpecificationError("Cointegration takes a regressor that is not a dummy.", "x")
+            raise SpecificationError(
+                "Cointegration takes a regressor that is not a dummy or a trend.", "x"
+            )
         self._check_length(len(rows), len(terms) + 2)
         super().__init__(model, variables)
         self.is_likelihood = False
@@ -154,7 +160,8 @@ class CointegratingProblem(RegressionProblem):
             f"The residuals are the gaps from the long-run relation, less "
             f"{self.offset(theta):.4g}, which is the mean effect of the regressors' changes.",
         ]
-        if dummies := [term.name for term in self.regressors.terms if term not in self.walks]:
+        others = (term for term in self.regressors.terms if term not in self.walks)
+        if dummies := [t.name for t in others if not self.derived.follows_the_calendar(t)]:
             notes.append(f"With only two values, {listing(dummies)} counts as deterministic.")
         title = f"Cointegrating regression of {self.variables.name}"
         return description._replace(
@@ -203,9 +210,10 @@ class ModifiedProblem(CointegratingProblem):
         x, y = self.levels(rows)
         span = basis(x)
         changes = self.changes(0, rows[1:])
-        if self.model.trend:  # the slope of each regressor's own trend is its drift
-            t = np.arange(len(rows)) - (len(rows) - 1) / 2 if self.model.intercept else x[0]
-            changes -= (self.variables.matrix(self.walks, rows) @ t / (t @ t))[:, None]
+        if self.model.trend or self.curves:  # the change in a regressor's own trend is its drift
+            given = Regressors(self.model.intercept, self.model.trend, self.curves)
+            trends = basis(given.matrix(self.variables, rows))
+            changes -= np.diff(self.variables.matrix(self.walks, rows) @ trends.T @ trends)
         names = [term.name for term in self.walks]
         if not self.model.restrictions and not self.model.fixed:
             check_rank(x, self.names, "x")

@@ -18,7 +18,6 @@ from ...stats.integration.cointegration import engle_granger, phillips_ouliaris
 from ...stats.restriction_tests import wald_test
 from ...stats.result import TestResult
 from ..common.prediction import regressors_in
-from ..linear.feeding import is_fed
 from ..linear.fit import LinearFit
 from .cointegrating import CointegratingProblem
 from .problem import RegressionProblem
@@ -40,8 +39,7 @@ class RegressionFit(LinearFit):
         else:
             yield from self._restriction_test(problem.ties)
         yield from self._instrument_tests()
-        lagged = problem.regressors.own(problem.variables.name)
-        is_dynamic = lagged or is_fed(problem.regressors, problem.variables)
+        is_dynamic = bool(problem.regressors.of_own_past(problem.variables))
         if problem.is_time_series and problem.is_likelihood and not is_dynamic:
             given = self._paths.residuals, problem.follows, problem.regressor_span(), problem.df
             yield (
@@ -59,7 +57,7 @@ class RegressionFit(LinearFit):
         slopes = [i for i in problem.free if i >= regressors.intercept]
         if slopes:
             yield "f", self._joint(slopes, "the regression", "the slopes")
-        own = regressors.own(problem.variables.name)
+        own = regressors.of_own_past(problem.variables)
         first = regressors.intercept + regressors.trend
         derived = problem.derived
         outside = [

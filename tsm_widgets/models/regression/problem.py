@@ -13,6 +13,7 @@ from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation.contract import Description, LongRunRelation
 from ...estimation.forecast import Forecast
+from ...estimation.look_ahead import is_trend
 from ...estimation.shocks import Paths
 from ...notices import Notice, warning
 from ...stats import durbin_watson
@@ -118,9 +119,7 @@ class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRela
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
         yield from self.variables.warnings
         yield from super().fit_warnings(theta, cov)
-        yield from dynamics.about_feedback(
-            self.regressors, theta, self.variables.name, len(self.used)
-        )
+        yield from dynamics.about_feedback(self.regressors, theta, self.variables, len(self.used))
         if self.is_time_series and self.regressors.terms and self.model._method == "ols":
             y = self.table.y
             residuals = self.residuals(theta)
@@ -138,11 +137,16 @@ class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRela
         self.need_order("This")
         return self.tested(theta, paths)
 
+    def _is_linear_trend(self, term: Term) -> bool:
+        is_dated = self.derived.follows_the_calendar(term)
+        return is_dated and is_trend(self.variables.columns[term.column])
+
     def long_run_relation(self) -> tuple[pd.DataFrame, str]:
         model = self.model
         variables = self.variables
-        terms = self.regressors.terms
-        if self.regressors.own(variables.name) or (model.trend and not model.intercept):
+        terms = [term for term in self.regressors.terms if not self._is_linear_trend(term)]
+        has_trend = model.trend or len(terms) < len(self.regressors.terms)
+        if self.regressors.of_own_past(variables) or (has_trend and not model.intercept):
             raise SpecificationError(
                 "The tables are for a relation with no lags of its own series, and with a "
                 "constant if it has a trend."
@@ -152,6 +156,11 @@ class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRela
                 "The tables are for a relation with free coefficients. Put the known part in one "
                 "column, and test that with the other series."
             )
+        if dated := [term.name for term in terms if self.derived.follows_the_calendar(term)]:
+            raise SpecificationError(
+                f"The tables are for a relation with at most a constant and a linear trend, and "
+                f"{dated[0]!r} is another term of the calendar."
+            )
         self.need_order("This test")
         rows = np.arange(variables.used[0], variables.used[-1] + 1)
         terms = [Term(variables.name), *terms]
@@ -159,6 +168,6 @@ class RegressionProblem(LinearProblem, RegressionBase["Regression"], LongRunRela
             variables.matrix(terms, rows).T, variables.index[rows], [t.name for t in terms]
         )
         trend = "c" if model.intercept else ""
-        if model.trend:
+        if has_trend:
             trend += "t"
         return frame, trend or "n"

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...checks import listing
 from ...data.calendar import label
 from ...data.panel import PanelVariables, keyed
@@ -29,11 +29,11 @@ from ...estimation.parameters import Parameter
 from ...estimation.shocks import Paths
 from ...notices import Notice
 from ..common.laws import Normal
-from ..joint.lags import companion_roots, error_variances, joint_forecast
+from ..joint.lags import companion_roots
 from ..joint.problem import JointProblem
 from ..linear.system import TriangularSystem
 from ..panel.sweeps import Groups, TwoWay
-from . import dynamics, fit_warnings
+from . import dynamics, fit_warnings, forecasting
 from .structure import Structure
 
 if TYPE_CHECKING:
@@ -92,7 +92,7 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
             f"{name}:{term.name}"
             for name, own in zip(self.equations, structure.regressors, strict=True)
             for term in own.terms
-            if term.lag and term.column in self.series
+            if (term.lag and term.column in self.series) or self.derived.is_fed(term)
         ]
         self.is_simultaneous = any(term in structure.endogenous for term in structure.read)
         self.arma_parameters += structure.told_by_lags() if self.arma_parameters else []
@@ -322,7 +322,7 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
         return np.linalg.cholesky(self.error_covariances(theta)[0]) @ shocks
 
     def _solved(self, theta: Floats, what: str) -> dynamics.Solved:
-        return dynamics.Solved(self.structure, *self.structure.reduced(theta, what))
+        return dynamics.Solved(self.structure, self.variables, *self.structure.reduced(theta, what))
 
     def _generated(self, theta: Floats, errors: Floats) -> tuple[Any, Any, Floats]:
         if self.model.effects and errors.shape[1] != self.n:
@@ -347,10 +347,23 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
         return self.on_errors(theta, rng.choice(u - u.mean(axis=0), self.n).T)
 
     def impact(self, theta: Floats) -> Floats:
-        return self._solved(theta, "A forecast").effects(1)[0]
+        return self._solved(theta, "A forecast").impact
 
     def responses(self, theta: Floats, steps: int, regime: int | None) -> tuple[Floats, Floats]:
-        return self._solved(theta, "A response").effects(steps), self.error_covariances(theta)[0]
+        solved = self._solved(theta, "A response")
+        spread = self.error_covariances(theta)[0]
+        if solved.lags is not None:
+            return solved.effects(steps), spread
+        if self.model.effects:
+            raise SpecificationError(
+                "On a panel, responses need the series' past to enter through lags, or their "
+                "weighted sums.",
+                "effects",
+            )
+        stop = self.rows.stop
+        held = self.variables.held(stop, steps)
+        rows = np.arange(stop, stop + steps)
+        return solved.responses(held, rows, np.sqrt(spread.diagonal())), spread
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Any:
         if self.model.effects:
@@ -358,19 +371,16 @@ class SimultaneousProblem(JointProblem["Simultaneous"], MomentConditions):
                 "Simultaneous equations on a panel have no forecasts.", "effects"
             )
         solved = self._solved(theta, "A forecast")
-        later = self.future(steps, future)
-        mean = solved.run(later, later.used, np.zeros((len(self.equations), steps)))[
-            :, later.used
-        ].T
-        effects = solved.effects(steps)
-        spread = self.error_covariances(theta)
-        own = np.broadcast_to(effects[0] @ spread @ effects[0].T, (steps, *[len(self.series)] * 2))
-        mse = error_variances(effects, spread)
-        return joint_forecast(self, later, mean, mse, own, [Normal()] * len(self.series))
+        spread = self.error_covariances(theta)[0]
+        return forecasting.forecast(self, solved, spread, self.future(steps, future))
 
     def inverse_roots(self, theta: Floats) -> dict[str, np.ndarray]:
-        lags: Any = [] if self.structure.incomplete else self._solved(theta, "").lags
-        return {"Levels": companion_roots(np.array(lags))} if len(lags) else {}
+        lags = None if self.structure.incomplete else self._solved(theta, "").lags
+        return {"Levels": companion_roots(lags)} if lags is not None and len(lags) else {}
+
+    def density_rows(self) -> Ints | None:
+        """With identities, the likelihood is that of only some of the series."""
+        return self.used if len(self.series) == len(self.equations) else None
 
     def describe(self, theta: Floats) -> Description:
         model = self.model

@@ -1,6 +1,6 @@
 """The specification of simultaneous equations."""
 
-from collections.abc import Callable, Container, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Container, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -10,15 +10,19 @@ import pandas as pd
 from ... import checks
 from ...arrays import Floats, Ints
 from ...data import frames
+from ...data.derived.resolving import Named
+from ...data.derived.texts import lags_in
 from ...data.formula.tree import Name
+from ...data.formula.walking import names_in
 from ...data.panel import PanelVariables, keyed
+from ...data.terms import Term
 from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation import restrictions
 from ...estimation.contract import Problem
 from ...estimation.long_run import HAC
-from ...estimation.model import Model, Typeset
+from ...estimation.model import Model, Typeset, with_columns
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum
 from ...estimation.solution import Solution
@@ -146,11 +150,34 @@ class Simultaneous(Model[SimultaneousFit, SimultaneousProblem]):
         structure = Structure(self, columns)
         return typeset(style, structure.written(style), structure.roles)
 
+    def _laid_out(self, frame: pd.DataFrame) -> pd.DataFrame:
+        return keyed(frame, self.unit, self.time) if self.effects else frame
+
+    def _implied_variables(self, columns: Collection[str]) -> list[Named]:
+        """The identities' variables; and the endogenous ones that no equation has on its left."""
+        sides = [
+            side for text in self.identities for side in restrictions.sides(text, "identities")
+        ]
+        read = [Named(name, "identities", "single") for side in sides for name in names_in(side)]
+        if self.instruments:
+            outside = {term for text in self.instruments for term in lags_in(text, columns)}
+            regressors = [
+                Named(term.column, "equations", "single")
+                for each in self._named.values()
+                for text in each.x
+                for term in lags_in(text, columns, "equations")
+                if not term.lag
+            ]
+            inside = [each for each in (*regressors, *read) if Term(each.text) not in outside]
+        else:
+            inside = [each for each in read if Name(each.text) in sides]
+        return [*read, *(each._replace(role="endogenous") for each in inside)]
+
     def _bind(self, data: Any, sample: Sample | None) -> SimultaneousProblem:
         return SimultaneousProblem(self, self._variables(data, sample))
 
     def _variables(self, data: Any, sample: Sample | None) -> Variables:
-        frame = keyed(data, self.unit, self.time) if self.effects else frames.as_frame(data)
+        frame = self._laid_out(frames.as_frame(data))
         structure = Structure(self, frame.columns)
         structure.check_enough()
         first, *others = structure.series
@@ -204,7 +231,8 @@ class Simultaneous(Model[SimultaneousFit, SimultaneousProblem]):
         return replace(self, restrictions=())
 
     def _bind_stand_in(self, frame: pd.DataFrame) -> Problem:
-        return StatedProblem(self, self._variables(frame, None))
+        plain, wider = with_columns(self, frame)
+        return StatedProblem(plain, plain._variables(wider, None))
 
 
 def _equations(given: Any) -> Any:

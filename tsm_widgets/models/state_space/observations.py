@@ -37,7 +37,7 @@ class ObservedSeries(NamedTuple):
         cls, variables: Variables, structure: MatrixStructure, sample: Sample | None
     ) -> "ObservedSeries":
         for term in variables.terms:
-            if term.column in variables.series:
+            if term.column in variables.series or variables.derived.is_fed(term):
                 raise SpecificationError(
                     f"{term.name!r} cannot be a regressor of its own model. Use ar terms.", "x"
                 )
@@ -63,6 +63,7 @@ class ObservedSeries(NamedTuple):
             )
         rows = asked[kept]
         y = y[kept]
+        variables.used = rows[~np.isnan(y).any(axis=1)]
         notes = list(variables.notes)
         check_size(len(rows), structure, "sample")
         if lost := len(asked) - len(rows):

@@ -25,6 +25,7 @@ from ..common.laws import Normal
 from ..common.rows import RegressionBase
 from ..common.styles import Text
 from . import notation
+from .forecast_errors import StateErrors
 from .kalman import Innovations, Kalman
 from .observations import ObservedSeries, check_size
 from .system import STEP, MatrixStructure, SystemMatrices
@@ -84,6 +85,11 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
 
     def positions(self) -> Ints:
         return self.used[self.counted]
+
+    def density_rows(self) -> Ints | None:
+        """At one date, the diffuse states may take one series as given and not another."""
+        is_given = ~np.isnan(self.y) & ~self.pattern
+        return None if is_given[self.counted].any() else self.positions()
 
     def signal(self, theta: Floats) -> Floats:
         signal = self.fitted_changes(theta) if self.spent else self.fitted_values(theta)
@@ -305,6 +311,7 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
         y = np.pad(self.y, ((0, steps), (0, 0)), constant_values=np.nan)
         mean, mse = (each[-steps:] for each in self.predictions(y, system))
         check_path(mean[:, series] + mse[:, series], "forecast")
+        errors = StateErrors(self.kalman, y.copy(), system, series, mse[:, series])
         y[-steps:] = mean  # any values would do, for the variance one step ahead
         variance = self.predictions(y, system)[1][-steps:, series]
         history = self.variables.history(name)
@@ -316,6 +323,7 @@ class StateSpaceProblem(RegressionBase["StateSpace"]):
             Normal(),
             history.iloc[:stop],
             history.iloc[stop : stop + steps],
+            _errors=errors,
         )
 
     def describe(self, theta: Floats) -> Description:

@@ -7,12 +7,34 @@ import numpy as np
 
 from ...arrays import Floats
 from ...checks import listing, names, one_of
+from ...data.terms import Term
 from ...errors import SpecificationError
 from ...estimation.linalg import basis
 from .polynomials import vectors
 
 if TYPE_CHECKING:
     from .problem import SystemProblem
+
+
+def _sources(problem: "SystemProblem", term: Term) -> set[str]:
+    """The series that a term is a lag of, or is made from."""
+    if term.column in problem.series:
+        return {term.column}
+    return problem.derived.own_past.series_behind(term.column)
+
+
+def _check_terms(problem: "SystemProblem", causes: Sequence[str]) -> None:
+    """A term of the causes' past must be a channel by itself."""
+    layout = problem.layout
+    direct = [*layout.x["x_structural"], *(t for each in layout.relations for t in each.terms)]
+    mixed = [term for term in direct if not _sources(problem, term) <= {*causes}]
+    for term in (*mixed, *layout.x["x"], *layout.x["x_shock"]):
+        if _sources(problem, term) & {*causes}:
+            raise SpecificationError(
+                f"This test does not cover the cause's effect through {term.name!r}. It takes "
+                "terms of the cause alone, in x_structural. Use tsm.stats.wald.",
+                "cause",
+            )
 
 
 def _channels(
@@ -25,9 +47,13 @@ def _channels(
     for group in ("ar", "ma"):
         for lag in range(1, getattr(model, group) + 1):
             yield from ({f"{group}{lag}_{name}": 1.0} for name in causes)
-    yield from ({term.name: 1.0} for term in layout.x["x_structural"] if term.column in causes)
+
+    def is_of_a_cause(term: Term) -> bool:
+        return not _sources(problem, term).isdisjoint(causes)
+
+    yield from ({term.name: 1.0} for term in filter(is_of_a_cause, layout.x["x_structural"]))
     relations = vectors(layout, shared)
-    for term in dict.fromkeys(term for each in relations for term in each if term.column in causes):
+    for term in dict.fromkeys(term for each in relations for term in each if is_of_a_cause(term)):
         weights = {
             f"loading{i}": each[term] for i, each in enumerate(relations, 1) if each.get(term)
         }
@@ -56,11 +82,12 @@ def restrictions(
     if not (causes and effects):
         raise SpecificationError("Name a cause, and leave another series for its effect.", "cause")
     read = [*(term for each in layout.coded for term in each.terms), *layout.lists["regimes"]]
-    if any(term.column in causes for term in read):
+    if any(_sources(problem, term) & {*causes} for term in read):
         raise SpecificationError(
             "A formula or the regimes read the cause, so this test does not cover its effect.",
             "cause",
         )
+    _check_terms(problem, causes)
     rows = np.zeros((0, len(theta)))
     for full, (_, shared) in zip(layout.names, problem.regimes(theta), strict=True):
         for channel in _channels(problem, shared, causes):

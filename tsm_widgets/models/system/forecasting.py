@@ -1,17 +1,20 @@
 """Forecasts of a system, analytic and by Monte Carlo (TSM §9.5)."""
 
+from dataclasses import dataclass
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ...arrays import Floats
+from ...data.variables import Variables
 from ...errors import SpecificationError
+from ...estimation.forecast_errors import LinearErrors, PathRequest, SimulatedErrors
 from ...estimation.joint import JointForecast
 from ...sampling.progress import Progress
 from ..common.forecast_plan import ForecastPlan, SimulatedQuantiles, check_path, settled
 from ..common.tails import tails_of
-from ..joint.lags import error_variances, joint_forecast
+from ..joint.lags import error_variances, joint_forecast, linear_errors
 from ..regimes.spec import Markov
 from ..variance.recursion import recursion_of
 from ..variance.spec import EGARCH
@@ -90,18 +93,48 @@ def _expected(problem: "SystemProblem", theta: Floats, calm: Floats) -> Floats |
     return (kept * now + (1 - kept) * constant) * sizes[:, None] * sizes[:, :, None]
 
 
+def _generator(problem: "SystemProblem", theta: Floats, later: Variables) -> SystemGenerator:
+    presamples = problem.presamples(theta)
+    return SystemGenerator(problem, presamples, later, problem.rows.stop, len(later.used)).at(theta)
+
+
+@dataclass(frozen=True, eq=False)
+class SystemErrors:
+    """Those of one `series`, by its position, about the `mean` of an analytic forecast."""
+
+    problem: "SystemProblem"
+    theta: Floats
+    later: Variables
+    series: int
+    mean: Floats
+    summed: LinearErrors
+
+    def linear(self) -> LinearErrors:
+        return self.summed
+
+    def paths(self, request: PathRequest | None = None) -> Floats:
+        problem = self.problem
+        if problem.model._is_plain and problem.is_linear:
+            return self.summed.paths(request)
+        replications, rng = request or PathRequest.usual(len(self.mean) * problem.size)
+        plan = ForecastPlan("monte_carlo", replications, seed=rng)
+        with np.errstate(all="ignore"):
+            paths = _simulated(_generator(problem, self.theta, self.later), plan).y[self.series]
+        check_path(paths.sum(axis=0), "forecast")
+        return paths - self.mean
+
+
 def forecast(
     problem: "SystemProblem", theta: Floats, steps: int, future: Any, plan: ForecastPlan
 ) -> JointForecast:
     model = problem.model
-    is_linear = problem.layout.is_linear
+    is_linear = problem.is_linear
     plan = settled(is_linear, steps * problem.size, plan)
     later = problem.future(steps, future)
-    generator = SystemGenerator(problem, problem.presamples(theta), later, problem.rows.stop, steps)
-    generator = generator.at(theta)
+    generator = _generator(problem, theta, later)
     notes = []
     simulated = cache(lambda: _simulated(generator, plan))
-    is_coded = bool(problem.layout.coded)
+    is_coded = bool(problem.layout.coded) or later.is_fed
     law = problem.law(theta)
     tails = tails_of(model, [law], plan, steps, is_linear=is_linear, is_coded=is_coded)
     with np.errstate(all="ignore"):
@@ -115,7 +148,16 @@ def forecast(
                 for each in zip(y, mean.T, np.sqrt(mse).T, strict=True)
             ]
             return joint_forecast(
-                problem, later, mean, mse, covariances, spreads, (plan.note,), plan.centre, tails
+                problem,
+                later,
+                mean,
+                mse,
+                covariances,
+                spreads,
+                (plan.note,),
+                plan.centre,
+                tails,
+                errors=[SimulatedErrors(own - at) for own, at in zip(y, mean.T, strict=True)],
             )
         if isinstance(model.regimes, Markov) or (model._margins and model._margins.in_mean):
             raise SpecificationError(
@@ -137,7 +179,8 @@ def forecast(
                 "The model is not linear, so beyond one step this path with no shocks, and its "
                 "standard errors, are approximations. Monte Carlo forecasts are not."
             )
-        mse = error_variances(generator.responses(np.sqrt(expected[0].diagonal())), expected)
+        effects = generator.responses(np.sqrt(expected[0].diagonal()))
+        mse = error_variances(effects, expected)
     check_path((calm.y[:, 0].T + mse).sum(axis=1), "forecast")
     return joint_forecast(
         problem,
@@ -149,4 +192,8 @@ def forecast(
         tuple(notes),
         "mean",
         tails,
+        errors=[
+            SystemErrors(problem, theta, later, j, calm.y[j, 0], own)
+            for j, own in enumerate(linear_errors(effects, expected))
+        ],
     )

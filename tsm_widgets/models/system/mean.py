@@ -10,6 +10,7 @@ from ...arrays import Floats
 from ...data.seasons import centred_seasons
 from ...data.terms import Term, shift
 from ...data.variables import Variables
+from ...estimation.feedback import FedTerms
 from ...estimation.graph import Expr, Graph, where
 from ..common.error_correction import Relation
 from ..common.partial_residual import PartialResidual
@@ -21,11 +22,12 @@ Values = Mapping[str, Any]
 class SystemGraphInputs:
     """A graph whose columns are the rows up to `stop`, from before any that a recursion uses.
 
-    The sample begins at `first`. If `generating`, the series are left to be defined.
+    The sample begins at `first`. If it generates from the row `future` on, the series are left to
+    be defined, and terms of their past follow them rather than the data.
     """
 
     def __init__(
-        self, layout: SystemLayout, variables: Variables, first: int, stop: int, generating: bool
+        self, layout: SystemLayout, variables: Variables, first: int, stop: int, future: int | None
     ) -> None:
         self.variables = variables
         self.stop = stop
@@ -39,8 +41,12 @@ class SystemGraphInputs:
         self.first = first
         self.graph = Graph(stop - self.start)
         self.observed = [self.graph.series(self.values(Term(name))) for name in layout.series]
-        own = [self.graph.later() if generating else each for each in self.observed]
+        own = [each if future is None else self.graph.later() for each in self.observed]
         self.y = dict(zip(layout.series, own, strict=True))
+        self._fed = None
+        if future is not None and variables.is_fed:
+            own_past = variables.derived.own_past
+            self._fed = FedTerms(self.graph, own_past, self.y, self.rows >= future, self.values)
         self.sampled = self.since(first)
 
     def values(self, term: Term, variables: Variables | None = None) -> Floats:
@@ -51,6 +57,8 @@ class SystemGraphInputs:
     def term(self, term: Term) -> Expr:
         if term.column in self.y:
             return self.y[term.column].lag(term.lag)
+        if self._fed is not None and self.variables.derived.is_fed(term):
+            return self._fed.term(term)
         return self.graph.series(self.values(term), term)
 
     def filled(self, term: Term) -> Expr:

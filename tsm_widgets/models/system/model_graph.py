@@ -44,7 +44,7 @@ class SystemGraph:
         self.layout = layout
         self.model = layout.model
         self.given = presample
-        self.inputs = inputs = SystemGraphInputs(layout, variables, first, stop, future is not None)
+        self.inputs = inputs = SystemGraphInputs(layout, variables, first, stop, future)
         self.graph = inputs.graph
         self.size = len(layout.series)
         every = [self.graph.parameter(i) for i in range(len(layout.parameters))]

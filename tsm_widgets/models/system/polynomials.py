@@ -6,12 +6,16 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
+from ...data.derived import Derived
+from ...data.terms import Term
 from ..joint.lags import companion_roots
 from . import simultaneity
 from .covariances import coefficients
 from .layout import SystemLayout
 
 Values = Mapping[str, Any]
+#: An equation's position, one of its terms, and the coefficient.
+Effect = tuple[int, Term, Any]
 
 
 def matrices(layout: SystemLayout, own: Sequence[Values], prefix: str) -> Floats:
@@ -30,7 +34,28 @@ def vectors(layout: SystemLayout, shared: Values) -> list[dict[Any, float]]:
     ]
 
 
-def _in_levels(layout: SystemLayout, own: Sequence[Values], shared: Values) -> Floats | None:
+def _as_lags(direct: Sequence[Effect], series: Sequence[str], derived: Derived) -> list[Effect]:
+    """Those of the series' own values, with each term of their past taken apart into its lags."""
+    effects = []
+    for j, term, value in direct:
+        weights = {term: 1.0} if term.column in series else derived.own_past.lag_weights(term)
+        effects += [(j, lag, value * weight) for lag, weight in (weights or {}).items()]
+    return effects
+
+
+def _has_roots_in_levels(layout: SystemLayout, derived: Derived) -> bool:
+    part = layout.model.error_correction
+    if layout.is_fractional or layout.coded or (part and part.adjustment != "linear"):
+        return False
+    if any(map(derived.is_fed, [*layout.x["x"], *layout.x["x_shock"]])):
+        return False
+    direct = [*layout.x["x_structural"], *layout.gap_terms]
+    return all(derived.own_past.lag_weights(term) is not None for term in direct)
+
+
+def _in_levels(
+    layout: SystemLayout, own: Sequence[Values], shared: Values, derived: Derived
+) -> Floats | None:
     """The lag matrices of the series themselves, if they enter other than by the AR terms."""
     model = layout.model
     series = layout.series
@@ -47,7 +72,7 @@ def _in_levels(layout: SystemLayout, own: Sequence[Values], shared: Values) -> F
             direct += [
                 (j, t._replace(lag=t.lag + part.lag), loading * b) for t, b in vector.items()
             ]
-    if not (direct := [each for each in direct if each[1].column in series]):
+    if not (direct := _as_lags(direct, series, derived)):
         return None
     size = len(own)
     ar = np.concatenate([np.eye(len(own))[None], -matrices(layout, own, "ar")])
@@ -65,14 +90,13 @@ def _in_levels(layout: SystemLayout, own: Sequence[Values], shared: Values) -> F
 
 
 def inverse_roots(
-    layout: SystemLayout, regimes: Sequence[tuple[Sequence[Values], Values]]
+    layout: SystemLayout, regimes: Sequence[tuple[Sequence[Values], Values]], derived: Derived
 ) -> dict[str, np.ndarray]:
     """`"Levels"` are those of the series themselves, a VECM's unit roots among them."""
     roots = {}
-    part = layout.model.error_correction
-    plain = not (layout.is_fractional or layout.coded or (part and part.adjustment != "linear"))
+    plain = _has_roots_in_levels(layout, derived)
     for j, (own, shared) in enumerate(regimes, 1):
-        levels = _in_levels(layout, own, shared) if plain else None
+        levels = _in_levels(layout, own, shared, derived) if plain else None
         lags = {"AR": matrices(layout, own, "ar")} if levels is None else {"Levels": levels}
         for name, each in (lags | {"MA": -matrices(layout, own, "ma")}).items():
             groups = ("ma",) if name == "MA" else ("ar", "x", "loadings", "relation")

@@ -74,7 +74,8 @@ class SystemProblem(GraphLikelihood, Causality):
             if equation
         }
         self.mean_parameters = layout.spread(*OF_THE_MEAN)
-        lags = [term.name for term in layout.x["x_structural"] if term.column in model.y]
+        structural = layout.x["x_structural"]
+        lags = [t.name for t in structural if t.column in model.y or self.derived.is_fed(t)]
         own = (full[f"{y}:{name}"] for full in layout.names for y in model.y for name in lags)
         self.arma_parameters = [*layout.spread("ar", "ma", "loadings"), *dict.fromkeys(own)]
         self.is_simultaneous = bool(layout.spread("current"))
@@ -130,6 +131,17 @@ class SystemProblem(GraphLikelihood, Causality):
             for term in self.layout.x["x_structural"]:
                 terms[f"{equation}:{term.name}"] = equation, term
         return {} if self.layout.is_fractional else terms
+
+    @property
+    def is_linear(self) -> bool:
+        """Whether the mean is one linear function of the past."""
+        layout = self.layout
+        is_fed = self.derived.is_fed
+        coded = [term for each in layout.coded for term in each.terms]
+        if any(map(is_fed, [*coded, *layout.lists["variance"]])):
+            return False
+        fed = (term.column for term in self.variables.terms if is_fed(term))
+        return layout.is_linear and self.derived.own_past.is_linear(fed)
 
     @property
     def least_d(self) -> int:
@@ -323,7 +335,7 @@ class SystemProblem(GraphLikelihood, Causality):
         columns = np.array([self.variables.columns[name] for name in self.series])
         columns[:, self.rows] = values
         variables = self.variables.with_series(*columns)
-        if self.presample_variance or self.model.regimes:
+        if self.presample_variance or self.model.regimes or variables.is_fed:
             return self.again(self.model, variables)
         other = copy.copy(self)
         inputs = self.model_graph.inputs
@@ -349,16 +361,11 @@ class SystemProblem(GraphLikelihood, Causality):
             chances = self.chances(theta)[regime]
             every = self.state_paths(self.tape.run(theta))[1]
             spread = np.average(every[regime % len(every)], 0, chances + 1e-300)
-        held = copy.copy(self.variables)
+        held = self.variables
         stop = self.rows.stop
         key = steps, regime
         if self.model.variance or key not in self._generators:
-            # The regressors stay where they last were in the sample.
-            size = max(stop + steps + 1000, len(held.index))
-            held.columns = {
-                name: pd.Series(values[:stop]).reindex(range(size)).ffill().to_numpy()
-                for name, values in held.columns.items()
-            }
+            held = held.held(stop, steps)
         generator = self._generator(theta, key, held, stop, steps, regime)
         effects = generator.at(theta).responses(np.sqrt(spread.diagonal()))
         b = self.structure(theta)
@@ -370,7 +377,7 @@ class SystemProblem(GraphLikelihood, Causality):
         return forecasting.forecast(self, theta, steps, future, plan or ForecastPlan())
 
     def inverse_roots(self, theta: Floats) -> dict[str, np.ndarray]:
-        return polynomials.inverse_roots(self.layout, self.regimes(theta))
+        return polynomials.inverse_roots(self.layout, self.regimes(theta), self.derived)
 
     def describe(self, theta: Floats) -> Description:
         return notation.describe(

@@ -2,6 +2,7 @@
 
 from ...errors import SpecificationError
 from ...estimation.long_run import HAC
+from ...estimation.terms import gathered
 from ...stats.cointegration.johansen import Johansen
 from ..common.error_correction import ErrorCorrection
 from .fit import SystemFit
@@ -15,7 +16,7 @@ def model_of(tests: Johansen, rank: int | None = None) -> System:
     error_correction = ErrorCorrection(
         rank=tests._checked(rank), constant=design.trend == "rc", trend=design.trend == "rt"
     )
-    return System(
+    model = System(
         design.variables.series,
         ar=tests.lags,
         d=1,
@@ -25,6 +26,7 @@ def model_of(tests: Johansen, rank: int | None = None) -> System:
         x_structural=[term.name for term in design.x],
         error_correction=error_correction,
     )
+    return gathered(model, design.variables.derived.groups)
 
 
 def vecm(tests: Johansen, rank: int | None = None, *, cov: str | HAC = "standard") -> SystemFit:
@@ -39,4 +41,7 @@ def vecm(tests: Johansen, rank: int | None = None, *, cov: str | HAC = "standard
     model = model_of(tests, rank)
     variables = tests._design.variables
     first, last = variables.index[variables.used[[0, -1]]]
-    return model.fit(variables.timeline.table(variables.columns), sample=(first, last), cov=cov)
+    data = tests._design.data
+    if data is None:
+        data = variables.timeline.table(variables.columns)
+    return model.fit(data, sample=(first, last), cov=cov)

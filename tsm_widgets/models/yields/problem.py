@@ -16,6 +16,7 @@ from ...data.timeline import Timeline
 from ...errors import DataError, EstimationError
 from ...estimation.contract import Description, Forecasting, Likelihood, Part, SearchOptions
 from ...estimation.forecast import Forecast
+from ...estimation.forecast_errors import IndependentErrors
 from ...estimation.local_search import LocalOptimum
 from ...estimation.parameters import Inequality
 from ...estimation.shocks import Paths
@@ -247,7 +248,9 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         before = history.iloc[:stop]
         after = history.iloc[stop:][:steps]
         spread: Any = _Spread(yields)
-        return Forecast(dates, yields.mean, np.sqrt(variance), variance, spread, before, after)
+        se = np.sqrt(variance)
+        errors = IndependentErrors(spread.quantile, se)
+        return Forecast(dates, yields.mean, se, variance, spread, before, after, _errors=errors)
 
     def describe(self, theta: Floats) -> Description:
         mean, variance, method = self.about(theta)

@@ -1,12 +1,15 @@
 """From the bytes of a file, which may be damaged or a stranger's, to a session's contents."""
 
+import contextlib
 import json
 import zipfile
 from typing import Any, NamedTuple, NoReturn
 
 import pandas as pd
 
-from ...data.log import Log
+from ...data.derived.recipes import recipes_in
+from ...data.generate import generate
+from ...data.log import RECIPES, Log
 from ...data.reading.content import SESSION_INDEX, open_zip
 from ...data.reading.options import MAX_UNPACKED
 from ...errors import Cancelled, DataError, TooLargeError, TsmError
@@ -33,6 +36,7 @@ from .values import addition_in, advice_in, of_kind, request_in, settings_in, ta
 from .writing import VERSION
 
 _MAX_INDEX = 50_000_000
+_MOST_FORMULAS = 100
 
 
 class Opened(NamedTuple):
@@ -54,6 +58,23 @@ def _refuse(word: str) -> NoReturn:
 
 def _finite(word: str) -> float:
     return number if abs(number := float(word)) < float("inf") else _refuse(word[:20])
+
+
+def _recipes_from_steps(source: Source) -> dict[str, Any]:
+    """For a table that was stored without the formulas of its columns.
+
+    A trend may have been made before rows were dropped, so the data as they came are tried first.
+    A model checks each formula against its column before it relies on it.
+    """
+    steps = (step for step in source.steps if isinstance(step, Step))
+    formulas = [text for step in steps if step.function == "generate" for text in step.arguments]
+    recipes: dict[str, Any] = {}
+    for formula in formulas[-_MOST_FORMULAS:]:
+        for frame in (source.origin.frame, source.frame):
+            with contextlib.suppress(TsmError), Log().listening():
+                recipes |= recipes_in(generate(frame, formula))
+                break
+    return recipes
 
 
 def index_of(archive: zipfile.ZipFile) -> dict[str, Any]:
@@ -108,7 +129,7 @@ class _Reader:
         with_remedies = advice_in(stored.get("advice", []))
         notes = [with_remedies.get(text, text) for text in texts(stored["notes"])]
         doubts = [with_remedies.get(text, text) for text in texts(stored["doubts"])]
-        return Source(
+        source = Source(
             of_kind(str, stored["name"]),
             _at(self.frames, stored["table"]),
             self.origin(stored["origin"]),
@@ -117,6 +138,9 @@ class _Reader:
             of_kind(str, stored["about"]),
             of_kind(str | None, stored["example"]),
         )
+        if not recipes_in(source.frame) and (recipes := _recipes_from_steps(source)):
+            source.frame.attrs[RECIPES] = recipes
+        return source
 
     def request(self, stored: dict[str, Any]) -> tuple[Source, Request]:
         return _at(self.sources, stored["data"]), request_in(stored)

@@ -1,14 +1,20 @@
 """The variables of a cointegrated VAR."""
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
+from ... import checks
 from ...arrays import Floats, Ints
+from ...data.derived.resolving import Named, are_all_columns, resolved
+from ...data.derived.texts import columns_named
+from ...data.ordering import without_dates
 from ...data.seasons import centred_seasons
 from ...data.terms import Term
-from ...data.variables import Variables
+from ...data.timeline import Sample
+from ...data.variables import Variables, terms_of
 from ...errors import DataError
 from ...estimation.collinearity import check_rank
 from .reduced_rank import ProductMoments
@@ -17,11 +23,29 @@ RESTRICTED = {"rc": ["const"], "rt": ["trend"]}
 FREE = {"c": ["const"], "rt": ["const"], "ct": ["const", "trend"]}
 
 
+def with_variables(
+    frame: pd.DataFrame, y: Any, x: Any, sample: Sample | None
+) -> tuple[pd.DataFrame, list[str], list[Term]]:
+    """The data with a column for each term; the series' names; and the regressors."""
+    texts = checks.names(x, "x")
+    read = {name for text in texts for name in columns_named(text, frame.columns)}
+    series = list(dict.fromkeys(checks.names(y, "y")))
+    series = series or [name for name in without_dates(frame) if name not in read]
+    named = [Named(text, "y", "series") for text in series]
+    named += [Named(text, "x", "regressor") for text in texts]
+    if not are_all_columns(named, frame):
+        frame, derived = resolved(frame, named, sample)
+        texts = tuple(name for text in texts for name in derived.groups.get(text, (text,)))
+    return frame, series, terms_of(texts, frame.columns, "x")
+
+
 class VecmDesign(NamedTuple):
     variables: Variables
     trend: str
     seasons: int | None
     x: Sequence[Term]
+    #: The data as they were given, if some variables are terms made from them.
+    data: pd.DataFrame | None = None
 
     @property
     def names(self) -> list[str]:

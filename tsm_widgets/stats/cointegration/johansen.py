@@ -12,11 +12,10 @@ import pandas as pd
 from ... import checks
 from ...arrays import Floats
 from ...data import frames
-from ...data.ordering import without_dates
 from ...data.seasons import MAX_PERIOD
 from ...data.terms import Term
 from ...data.timeline import Sample
-from ...data.variables import Variables, terms_of
+from ...data.variables import Variables
 from ...errors import DataError, SpecificationError
 from ...estimation import restrictions as linear
 from ...estimation.levels import significance_level
@@ -26,7 +25,7 @@ from ...sampling.progress import Reporter
 from ..integration.regression import CRITERIA
 from ..result import TestResult, chi_squared
 from . import doornik
-from .design import RESTRICTED, VecmDesign
+from .design import RESTRICTED, VecmDesign, with_variables
 from .minimal import Minimal, search
 from .reduced_rank import ProductMoments
 
@@ -268,6 +267,7 @@ def johansen(
     x: Sequence[str] = (),
     max_lags: int | None = None,
     sample: Sample | None = None,
+    y: Sequence[str] = (),
 ) -> Johansen:
     """The trace and maximum-eigenvalue tests of the cointegrating rank of a DataFrame's columns.
 
@@ -280,7 +280,10 @@ def johansen(
         Johansen's five cases: `"n"`, none; `"rc"`, a constant restricted to the relations; `"c"`,
         a free one; `"rt"`, that and a restricted trend; `"ct"`, both free.
     seasons, x
-        The period of centred seasonal dummies; and columns that are regressors, not series.
+        The period of centred seasonal dummies; and columns or terms that are regressors.
+    y
+        The series, which may be terms such as `"log(gdp)"`. By default they are all the columns
+        that `x` does not read.
 
     The result has a `table`, the `rank`, and at any rank `beta`, `alpha`, `gaps`, `test` and
     `minimal`. `tsm.vecm` estimates its model.
@@ -289,11 +292,11 @@ def johansen(
     >>> print(f"{tests.table['trace'][0]:.2f}")
     49.14
     """
-    frame = frames.as_frame(data)
+    given = frames.as_frame(data)
+    frame, series, terms = with_variables(given, y, x, sample)
+    kept = None if frame is given else given.copy()
     trend = checks.one_of(trend, "trend", tuple(doornik.CASES))
     seasons = None if seasons is None else checks.whole(seasons, "seasons", 2, MAX_PERIOD)
-    terms = terms_of(checks.names(x, "x"), frame.columns, "x")
-    series = [n for n in without_dates(frame) if n not in {term.column for term in terms}]
     clash = set(series) & set(RESTRICTED.get(trend, ()))
     if clash:
         raise DataError(
@@ -308,7 +311,7 @@ def johansen(
         )
         lagged = [Term(name, lag) for name in series for lag in range(lags + 2)]
         variables.choose(sample, "this test", also=lagged, is_seasonal=bool(seasons))
-        return VecmDesign(variables, trend, seasons, terms)
+        return VecmDesign(variables, trend, seasons, terms, kept)
 
     table = None
     rule = ""

@@ -137,7 +137,7 @@ class SelectPanel(TabPanel):
         )
         if not (taken and self._asked[0] is source):
             self._family = request.model, request.sample
-            offered = tuple(droppable_regressors(request.model, source.frame.columns))
+            offered = tuple(droppable_regressors(request.model, source.frame))
             with self.options.quietly():
                 keep = self.options.fields["keep"]
                 kept = keep.setting()

@@ -40,9 +40,11 @@ _NUISANCE = re.compile(r"zeta\d|g_edge|sps_(gamma|c\d)")
 
 def _is_fed_linearly(design: Design) -> bool:
     """Whether any terms of the series' own past add to the mean as its lags would."""
-    is_in_mean = all(each.argument in ("x", "x_structural", "x_shock") for each in design.fed)
-    is_linear = design.derived.own_past.is_linear(each.term.column for each in design.fed)
-    return not design.fed or (is_in_mean and is_linear and not design.layout.model.regimes)
+    fed = [each for each in design.fed if each.argument != "instruments"]
+    is_in_mean = all(each.argument in ("x", "x_structural", "x_shock", "relation") for each in fed)
+    is_linear = design.derived.own_past.is_linear(each.term.column for each in fed)
+    is_coded = any(each.formula for each in design.layout.relations)
+    return not fed or (is_in_mean and is_linear and not (is_coded or design.layout.model.regimes))
 
 
 class GraphProblem(EquationProblem):
