@@ -92,8 +92,8 @@ MODELS = {
     "discrete": lambda t: tsm.Discrete(*t("a > 1"), t("lag(a > 1)", "kind"), scale_x=t("sqrt(w)")),
     "jumps": lambda t: tsm.JumpModel(*t("log(tied)"), jumps="bernoulli"),
 }
-#: These name a series or a parameter in a way that needs a plain name, or take other data.
-_APART = ("forecast", "delta_method", "simulate stated")
+#: These give future regressors, or use them up, and terms need fewer of those than columns do.
+_APART = ("forecast", "simulate presample")
 _QUICK = ("granger", "wald", "chow", "ex_post", "rolling", "bootstrap", "monte_carlo")
 _QUICK += ("bootstrap observations", "bootstrap static", "simulate model", "criterion_grid")
 

@@ -150,7 +150,7 @@ class FractionalProblem(ExactProblem):
         doubt = gamma[np.abs(lags)] - explained - to_come @ to_come.T
         loadings = LinearErrors.of_steps(theta[-1] * doubt).loadings
         assert loadings is not None
-        return np.array([self.integrated(np.zeros(self.lags.lost), row) for row in loadings])
+        return np.array([self.integrated(np.zeros(self.lags.lost), row.copy()) for row in loadings])
 
     def _generate(self, theta: Floats, draws: Floats, columns: dict[str, Floats]) -> Floats:
         return self._continued(theta, 0, len(draws), columns, math.sqrt(theta[-1]) * draws)[0]
