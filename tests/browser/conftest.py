@@ -9,8 +9,8 @@ from playwright.sync_api import Error, expect, sync_playwright
 from tests.browser import servers
 from tests.browser.pages import Bench
 
-# Long enough for the kernels to compile on a slow machine.
-PATIENCE = 90_000
+# Long enough for the kernels to compile on a slow machine. Set fewer seconds to fail sooner.
+PATIENCE = int(os.environ.get("TSM_TEST_PATIENCE", "90")) * 1000
 
 
 @pytest.fixture(scope="package")

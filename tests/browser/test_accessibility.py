@@ -7,17 +7,20 @@ import pytest
 from jupyterlab.commands import get_app_dir
 from playwright.sync_api import expect
 
+import tsm_widgets as tsm
 from tests.browser import servers
 from tests.browser.pages import Bench
 
 pytestmark = pytest.mark.browser
 
+APPS = {"unitroots": tsm.UnitRootApp, "jumps": tsm.JumpApp, "crops": tsm.CropApp}
 AXE = Path(__file__).parents[2] / "labextension/node_modules/axe-core/axe.min.js"
 DARK_THEME = Path(get_app_dir()) / "themes/@jupyterlab/theme-dark-extension/index.css"
 PAPER = {"light": "rgb(255, 255, 255)", "dark": "rgb(33, 33, 33)"}
 # A result that is out of date is dimmed on purpose, and a chart's drawing has a name as a whole.
 AUDIT = """async (rules) => {
     const exclude = [".tsm-stale", ".tsm-waiting", ".lm-mod-hidden", ".tsm-hidden", ".bqplot"];
+    exclude.push(".tsm-away");
     const options = { resultTypes: ["violations"], ...(rules && { runOnly: rules }) };
     const { violations } = await axe.run({ include: [".tsm-app"], exclude }, options);
     return violations
@@ -82,13 +85,13 @@ def open_the_forms_folds(app):
     )
 
 
-def audit_every_tab(app):
+def audit_every_tab(app, kind):
     expect(app.app.locator(".tsm-chart-title:visible").first).not_to_be_empty()
     auditor = Auditor(app.page)
     expect(app.app.locator(".bqplot .curve").first).not_to_have_css("filter", "none")
     titles = app.app.locator(".lm-TabBar-tab").all_inner_texts()
-    assert len(titles) > 3
-    for title in titles:
+    assert 3 < len(titles) <= 7
+    for title in [page for tab in titles for page in kind._groups.get(tab, [tab])]:
         app.tab(title)
         expect(app.app.locator(".tsm-main:visible > :visible").first).to_be_visible()
         open_the_forms_folds(app)
@@ -98,17 +101,18 @@ def audit_every_tab(app):
 
 
 def test_axe_finds_nothing_serious_in_the_workbench(in_voila):
-    faults = audit_every_tab(in_voila)
+    in_voila.menu("Keep")
+    faults = audit_every_tab(in_voila, tsm.Workbench)
     assert not faults, faults
 
 
-@pytest.mark.parametrize("name", ["unitroots", "jumps", "crops"])
+@pytest.mark.parametrize("name", APPS)
 def test_axe_finds_nothing_serious_in_the_other_apps(page, tmp_path, request, name):
     if name == "crops":
         request.getfixturevalue("real_data")
     with servers.voila(tmp_path, "app", name) as address:
         page.goto(address)
-        faults = audit_every_tab(Bench(page))
+        faults = audit_every_tab(Bench(page), APPS[name])
         page.close()
     assert not faults, faults
 

@@ -24,6 +24,8 @@ def test_a_european_file_is_settled_by_a_click_fitted_and_exported(bench, tmp_pa
     expect(bench.text("2019-12 is the date of rows 50 to 51")).to_be_visible()
     bench.button("Keep the first").click()
     expect(bench.text("48 observations, monthly, 2016-01 to 2019-12")).to_be_visible()
+    expect(bench.chart("Preis für Öl")).to_be_visible()
+    bench.tab("Data")
     expect(bench.cell("2016-02")).to_have_text(f"{prices[1]:.2f}")
 
     bench.tab("Model")
@@ -56,6 +58,9 @@ def test_agencies_files_are_fitted_and_forecast_as_they_come(in_voila, tmp_path)
     for name, (content, series, _) in files.items():
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         bench.upload(tmp_path / name)
+        expect(bench.app.locator(".tsm-data-name")).to_have_text(name)
+        expect(bench.text("What would you like to do?")).to_be_visible()
+        bench.tab("Data")
         if name == "By year":
             bench.button("Make one monthly series").click()
         expect(bench.cell("2015-02")).to_be_visible()

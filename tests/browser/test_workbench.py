@@ -59,7 +59,7 @@ def test_dragging_sets_the_sample_in_a_tab_that_was_hidden(in_voila):
     expect(bench.text("1900 to 1950, 51 observations")).to_be_visible()
     bench.app.locator("summary:visible").click()
     expect(bench.text("sample=('1900', '1950')")).to_be_visible()
-    bench.button("Use the whole sample").click()
+    bench.button("All dates").click()
     expect(bench.text("1872 to 1970, 99 observations")).to_be_visible()
 
 
@@ -122,6 +122,7 @@ def test_a_50_mb_upload_with_hostile_names(bench, tmp_path):
     assert (tmp_path / "large.csv").stat().st_size > 50e6
     bench.upload(tmp_path / "large.csv")
     expect(bench.text("660,000 observations")).to_be_visible()
+    expect(bench.text("What would you like to do?")).to_be_visible()
     for tab in ("Explore", "Model", "Forecast"):
         bench.tab(tab)
         expect(bench.chart(name)).to_be_visible()
@@ -215,6 +216,8 @@ def test_scripts_that_load_late_still_get_their_messages(chromium, voila, tmp_pa
         page.goto(voila)
         bench = Bench(page).opened()
         bench.upload(tmp_path / "late.csv")
+        expect(bench.text("What would you like to do?")).to_be_visible()
+        bench.tab("Data")
         expect(bench.cell("2004")).to_have_text("8")
         expect(bench.button("Open a file…")).to_be_visible()
         assert b"2003,4" in bench.download(bench.button("Save as CSV"))

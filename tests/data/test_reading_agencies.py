@@ -313,3 +313,10 @@ def test_shiller(samples):
     middles = frame.index.year + (frame.index.month - 0.5) / 12
     np.testing.assert_allclose(frame["Date Fraction"], middles, rtol=0, atol=1e-6)
     assert {"P", "D", "E", "CPI", "Real Price", "Real Dividend", "CAPE"} < set(frame)
+
+
+def test_a_comma_after_a_dollar_sign_marks_thousands():
+    frame = tsm.read("year\tsales\n2001\t$47,143\n2002\t$52,467\n")
+    assert frame["sales"].tolist() == [47143, 52467]
+    with pytest.raises(tsm.DataError, match="decimals or thousands"):
+        tsm.read("year\tsales\n2001\t47,143\n2002\t52,467\n")
