@@ -3,6 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.api as sm
 from scipy import stats
 
 import tsm_widgets as tsm
@@ -59,6 +60,11 @@ def test_a_count_s_forecast_has_the_mode_and_range_of_its_poisson_law():
         f"For 2005-01, the likeliest value of y is 2 (a chance of {law.pmf(2):.0%}), with a 95% "
         f"range of {law.ppf(0.025):.0f} to {law.ppf(0.975):.0f}."
     )
+
+
+def test_large_counts_are_forecast_by_their_mean():
+    fit = tsm.Discrete("y", kind="poisson").fit(dated(y=np.tile([39_000.0, 41_000], 15)))
+    assert "is 40,000, with a 95% range of 39,610 to 40,390" in str(tsm.interpret(fit.forecast(1)))
 
 
 @pytest.mark.parametrize("scale", [1, 100])
@@ -132,8 +138,6 @@ def test_a_step_is_told_by_its_date(rng):
 
 
 def test_a_logit_gives_the_average_marginal_effect():
-    import statsmodels.api as sm
-
     data = tsm.datasets.load("mroz")
     other = sm.Logit(data["inlf"], sm.add_constant(data[["educ"]])).fit(disp=0)
     text = tsm.interpret(tsm.Discrete("inlf", ["educ"], "logit").fit(data)).verdict

@@ -42,14 +42,20 @@ def test_a_series_is_left_as_it_is_on_request():
     assert proposal.model.y == "passengers"
 
 
-@pytest.mark.parametrize("flaw", ["none", "gaps", "idle start"])
+@pytest.mark.parametrize("flaw", ["none", "gaps"])
 def test_seasonal_sales_are_forecast_close_to_their_true_mean(rng, flaw):
     values = sales(rng)
     if flaw == "gaps":
         values[[20, 21, 60]] = np.nan
-    if flaw == "idle start":
-        values[:30] = 0
     np.testing.assert_allclose(forecast_of(dated(y=values)), expected_sales(108)[96:], rtol=0.06)
+
+
+def test_the_zeros_before_a_launch_play_no_part(rng):
+    frame = dated(y=sales(rng))
+    frame.iloc[:30] = 0
+    proposal = forecasting_model(frame, "y", None, None)
+    assert proposal.model.y == "log(y)"
+    assert fitted(proposal, frame).loglik == pytest.approx(fitted(proposal, frame[30:]).loglik)
 
 
 def test_rows_after_the_sample_play_no_part(rng):

@@ -23,10 +23,10 @@ from ..models.panel import Panel
 from ..models.regression import Regression
 from ..sampling.progress import Reporter
 from ..stats import engle_granger
-from .forecasting import WEEKS_IN_A_YEAR
 from .observed import applied, structure_of
-from .patterns import SIGNIFICANCE, may_have_a_unit_root
+from .patterns import SIGNIFICANCE, WEEKS_IN_A_YEAR, may_have_a_unit_root
 from .proposal import Proposal
+from .symptoms import may_be_spurious
 from .trials import Trials, has_notice
 
 _FEW_CLUSTERS = 20
@@ -156,7 +156,7 @@ def _of_a_time_series(
     """`levels` has the values of those regressors that are one column each."""
     sentences = []
     chosen, additions = _with_calendar_terms(trials, model)
-    is_spurious = has_notice(_need(trials, chosen, HAC()), "spurious_regression")
+    is_spurious = may_be_spurious(_need(trials, chosen, HAC()))
     if is_spurious or may_have_a_unit_root(outcome):
         wandering = [
             name
@@ -174,7 +174,7 @@ def _of_a_time_series(
             "relation with these variables. A regression of the levels could be spurious, so this "
             "one explains its changes by theirs."
         )
-        if has_notice(_need(trials, chosen, HAC()), "spurious_regression"):
+        if may_be_spurious(_need(trials, chosen, HAC())):
             twice = differenced_regression(in_changes, trials.frame)
             chosen, additions = _with_calendar_terms(trials, twice)
             sentences.append("The changes wander too, so they are differenced again.")

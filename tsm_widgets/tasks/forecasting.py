@@ -22,6 +22,7 @@ from ..report.numbers import count
 from ..sampling.progress import Reporter
 from .observed import Observed, applied, is_named_as_a_log, observe, starting_at
 from .patterns import (
+    WEEKS_IN_A_YEAR,
     autocorrelation,
     differenced,
     less_seasonal_means,
@@ -55,7 +56,6 @@ _VALUES_PER_ARMA_TERM = 12
 _HARMONICS = (1, 2, 3, 4, 6, 8, 10)
 _FLAWS = ("on_bound", "constraint_binds", "not_identified", "cancelling_roots", "not_invertible")
 _USUAL_STEPS = {"annual": 5, "quarterly": 8, "monthly": 12, "weekly": 13, "daily": 14, "hourly": 48}
-WEEKS_IN_A_YEAR = 52.18
 
 
 def forecasting_model(
@@ -89,7 +89,7 @@ def forecasting_model(
     outline = _outline(recent, term, series)
     is_logged = False
     if may_take_logs and (series.count >= _LONG_ENOUGH or outline.seasonal or outline.x):
-        logged = series._replace(values=np.log(series.values))
+        logged = replace(series, values=np.log(series.values))
         in_logs = _outline(recent, applied("log", term, frame.columns), logged)
         is_logged = _suits_logs(recent, in_logs, term) and _is_tame(recent, in_logs, steps)
         outline = in_logs if is_logged else outline
@@ -147,7 +147,7 @@ def _aicc(fit: Fit | None) -> float:
 
 
 def _varies(series: Observed) -> bool:
-    return series.count >= _LONG_ENOUGH and np.ptp(present(series.values)) > 0
+    return series.count >= _LONG_ENOUGH and bool(np.ptp(present(series.values)))
 
 
 def _can_be_logged(frame: pd.DataFrame, term: str, series: Observed) -> bool:
@@ -198,11 +198,18 @@ def _outline(trials: Trials, term: str, series: Observed) -> Equation:
     if pattern.strength > _STRONG_SEASONS:
         model = Equation(term, seasonal=(0, 1, 0, period), method="exact")
         model = _differenced_as_needed(model, differenced(series.values, period))
-        fit = trials.fit(_with_ma_terms(model))
-        if fit is None or fit.params["sma1"] > _CANCELS or series.count < 3 * period:
+        if series.count < 3 * period or _do_seasons_change(trials, model):
             return model
     model = Equation(term, x=["seasons()"], method="exact")
     return _differenced_as_needed(model, less_seasonal_means(series.values, seasons))
+
+
+def _do_seasons_change(trials: Trials, outline: Equation) -> bool:
+    """A seasonal MA coefficient of -1 cancels the seasonal difference, and fixes the pattern."""
+    model = _with_ma_terms(outline)
+    free = trials.fit(model)
+    cancelled = trials.fit(replace(model, fixed={"sma1": -0.999}))
+    return free is None or cancelled is None or free.aic < cancelled.aic
 
 
 def _differenced_as_needed(model: Equation, values: Floats) -> Equation:

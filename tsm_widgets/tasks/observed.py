@@ -1,7 +1,8 @@
 """What a table is, and the values that a term has in a sample."""
 
 import re
-from typing import Literal, NamedTuple
+from dataclasses import dataclass, replace
+from typing import Literal
 
 import numpy as np
 import pandas as pd
@@ -25,7 +26,8 @@ _UNITS_OF_TIME = {"t", "time", "period", "second", "minute", "hour", "day", "wee
 _COLUMNS_EXAMINED = 20
 
 
-class Observed(NamedTuple):
+@dataclass(frozen=True)
+class Observed:
     """A series from its first value in the sample to its last, with NaN for any gap."""
 
     values: Floats
@@ -40,7 +42,7 @@ class Observed(NamedTuple):
 
     def last(self, length: int) -> "Observed":
         rows = slice(self.rows.stop - length, self.rows.stop)
-        return self._replace(values=self.values[-length:], rows=rows)
+        return replace(self, values=self.values[-length:], rows=rows)
 
     def label(self, position: int) -> str | int:
         """One of the values' dates, as `sample` takes it."""
@@ -52,7 +54,7 @@ class Observed(NamedTuple):
 
 def observe(frame: pd.DataFrame, term: str, sample: Sample | None) -> Observed:
     with Log().listening():  # the fit of the chosen model will say the same
-        problem = bind_model(Equation(term, method="exact"), frame, sample)
+        problem = bind_model(Equation(term, intercept=None, method="exact"), frame, sample)
     history = problem.history()
     return Observed(
         history.to_numpy()[problem.rows],

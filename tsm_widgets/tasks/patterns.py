@@ -12,6 +12,7 @@ from ..errors import TsmError
 from ..stats import adf, kpss
 
 SIGNIFICANCE = 0.05
+WEEKS_IN_A_YEAR = 52.18
 _SEASONAL_SIGNIFICANCE = 0.01
 #: With fewer cycles, a moving average would use up too much of the series.
 _CYCLES_FOR_A_MOVING_AVERAGE = 4

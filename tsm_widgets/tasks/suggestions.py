@@ -27,7 +27,7 @@ from ..models.variance.spec import GARCH
 from .explaining import differenced_regression
 from .observed import applied
 from .proposal import Suggestion
-from .symptoms import Symptoms
+from .symptoms import Symptoms, may_be_spurious
 from .trials import has_notice
 
 MOST_SUGGESTIONS = 4
@@ -94,6 +94,11 @@ def _logs(symptoms: Symptoms, model: Equation | Regression) -> Iterator[Suggesti
         yield from _offer("Take logs", "The swings grow with the level.", model, y=logged)
 
 
+def _trend(symptoms: Symptoms, model: Equation | Regression) -> Iterator[Suggestion]:
+    if "trend()" not in model.x and symptoms.errors_trend():
+        yield from _offer("Add a trend", "The errors drift steadily over time.", model, trend=True)
+
+
 def _of_an_equation(symptoms: Symptoms, model: Equation) -> Iterator[Suggestion]:
     is_arima = not (model.regimes or model.component or model.error_correction or model.bilinear)
     is_arima &= not (model.nonlinear_ma or model.instruments)
@@ -138,6 +143,8 @@ def _of_the_mean(symptoms: Symptoms, model: Equation) -> Iterator[Suggestion]:
         return
     if not model.ar and symptoms.errors_wander():
         yield from _difference(model, wanders)
+    elif model.d == 0 and not (model.seasonal and model.seasonal[1]):
+        yield from _trend(symptoms, model)
     if symptoms.fit.nobs < _ROWS_PER_PARAMETER * (len(symptoms.fit.params) + 1):
         return
     yield from _of_the_seasons(symptoms, model)
@@ -174,7 +181,7 @@ def _of_the_seasons(symptoms: Symptoms, model: Equation) -> Iterator[Suggestion]
             )
         elif (term := symptoms.seasonal_term) is not None:
             yield from _offer("Add seasons", _SEASONAL, model, x=[*model.x, term])
-    elif period <= 24 and (echo := symptoms.seasonal_autocorrelation()):
+    elif period <= 24 and (echo := symptoms.seasonal_autocorrelation(has_terms)):
         reason = "Each error is related to the one a whole cycle earlier."
         if not seasonal_ma and (echo < 0 or seasonal_ar):
             seasonal = (seasonal_ar, seasonal_d, 1, period)
@@ -249,7 +256,9 @@ def _of_a_regression(symptoms: Symptoms, model: Regression) -> Iterator[Suggesti
         and symptoms.is_seasonal()
     ):
         yield from _offer("Add seasons", _SEASONAL, model, x=[*model.x, term])
-    if is_plain and model.y is not None and has_notice(symptoms.fit, "spurious_regression"):
+    if is_plain and not symptoms.errors_wander():
+        yield from _trend(symptoms, model)
+    if is_plain and model.y is not None and may_be_spurious(symptoms.fit):
         reason = "The errors wander, so the regression of levels may be spurious."
         yield Suggestion("Use changes", reason, differenced_regression(model, symptoms.frame))
         return

@@ -14,10 +14,10 @@ from ..estimation.long_run import HAC
 from ..estimation.measures import shape
 from ..estimation.verdict import Verdict
 from ..models.common.tested import TestedFit
-from .forecasting import WEEKS_IN_A_YEAR
 from .observed import is_named_as_a_log
 from .patterns import (
     SIGNIFICANCE,
+    WEEKS_IN_A_YEAR,
     autocorrelation,
     differenced,
     less_seasonal_means,
@@ -25,9 +25,13 @@ from .patterns import (
     present,
     seasonality,
     seasons_of,
+    trend_direction,
 )
+from .trials import has_notice
 
 _SHORT_LAGS = 4
+#: In standard errors. One of four lags passes this by chance 5% of the time.
+_CLEAR = 2.5
 #: A smaller autocorrelation explains under 0.5% of the variance.
 _NEGLIGIBLE = 0.07
 #: By how much the log must raise the log-likelihood of the series' changes.
@@ -117,7 +121,9 @@ class Symptoms:
 
     def _are_clear(self) -> Bools:
         """For each short lag: whether its partial autocorrelation is significant, and matters."""
-        return np.abs(self._partial_correlations[:_SHORT_LAGS]) > max(2 * self._chance, _NEGLIGIBLE)
+        return np.abs(self._partial_correlations[:_SHORT_LAGS]) > max(
+            _CLEAR * self._chance, _NEGLIGIBLE
+        )
 
     def is_persistent(self) -> bool:
         return bool(abs(self._correlations[0]) > max(2 * self._chance, 0.2))
@@ -134,15 +140,20 @@ class Symptoms:
         later_partial = self._partial_correlations[1:_SHORT_LAGS]
         return bool(later @ later < later_partial @ later_partial)
 
-    def errors_wander(self) -> bool:
-        errors = self._errors
+    @cached_property
+    def _adjusted_errors(self) -> Floats:
         if self.is_seasonal():
-            errors = less_seasonal_means(errors, self._seasons)
-        return may_have_a_unit_root(errors, min(_SHORT_LAGS, len(errors) // 10))
+            return less_seasonal_means(self._errors, self._seasons)
+        return self._errors
+
+    def errors_trend(self) -> bool:
+        return trend_direction(self._adjusted_errors) != 0
+
+    def errors_wander(self) -> bool:
+        return _wanders(self._adjusted_errors)
 
     def series_wanders(self) -> bool:
-        values = self.solution.paths.actual
-        return may_have_a_unit_root(values, min(_SHORT_LAGS, len(values) // 10))
+        return _wanders(self.solution.paths.actual)
 
     @cached_property
     def _is_seasonal(self) -> bool:
@@ -163,10 +174,12 @@ class Symptoms:
         left = less_seasonal_means(differenced(self._errors), self._seasons[1:])
         return autocorrelation(left, self.period) > 1.5 * self._chance
 
-    def seasonal_autocorrelation(self) -> float:
+    def seasonal_autocorrelation(self, has_dummies: bool) -> float:
         """That at the seasonal lag if it stands out, and otherwise 0."""
         correlation = autocorrelation(self._errors, self.period)
-        is_clear = abs(correlation) > max(2.5 * self._chance, 0.7 * abs(self._correlations[0]))
+        if has_dummies:  # each season's errors sum to zero, which biases it down
+            correlation += self.period / len(self._errors)
+        is_clear = abs(correlation) > max(_CLEAR * self._chance, 0.7 * abs(self._correlations[0]))
         return correlation if is_clear else 0.0
 
     def is_asymmetric(self) -> bool:
@@ -220,3 +233,17 @@ class Symptoms:
         size = len(scales[0])
         gain = size * (np.log(scales[0].std() / scales[1].std()) - np.log(values).mean())
         return bool(gain > _GAIN_FROM_LOGS)
+
+
+def may_be_spurious(fit: Fit) -> bool:
+    """Whether a regression's errors wander. Its own warning also needs a high R²."""
+    if has_notice(fit, "spurious_regression", "no_cointegration"):
+        return True
+    if not problem_of(fit).is_time_series:
+        return False
+    errors = solution_of(fit).paths.residuals
+    return autocorrelation(errors, 1) > 0.8 and _wanders(errors)
+
+
+def _wanders(values: Floats) -> bool:
+    return may_have_a_unit_root(values, min(_SHORT_LAGS, len(values) // 10))

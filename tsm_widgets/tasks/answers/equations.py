@@ -12,13 +12,13 @@ from ...models.regimes.spec import Markov, Regimes
 from ...report.tables import Answer
 from .effects import Scale, effects_of, on_the_mean, scale_of_series
 from .regressions import effects_answer
-from .words import date_name, joined, paragraph, period_name, rounded
+from .words import date_name, joined, paragraph, period_name, rounded, share_of
 
 
-def typical_error(fit: Fit, subject: str = "") -> str:
+def typical_error(fit: Fit, subject: str = "", since: int = 0) -> str:
     """The root mean squared one-step error, in percent for a series in logs."""
     scale = scale_of_series(fit)
-    residuals = solution_of(fit).paths.residuals
+    residuals = solution_of(fit).paths.residuals[since:]
     error = math.sqrt(np.nanmean(residuals**2)) / scale.factor
     period = period_name(problem_of(fit).timeline.frequency)
     if not scale.is_log:
@@ -189,7 +189,7 @@ def regimes_answer(fit: RegimeFit, regimes: Regimes) -> Answer:
     latest = weights.iloc[-1].to_numpy()
     date = _last_date(fit)
     measure = "probability" if isinstance(regimes, Markov) else "weight"
-    share = "over 99%" if latest.max() > 0.995 else f"{latest.max():.0%}"
+    share = share_of(latest.max())
     verdict = (
         f"The model has {len(latest)} regimes. At {date}, regime {latest.argmax() + 1} has a "
         f"{measure} of {share}."

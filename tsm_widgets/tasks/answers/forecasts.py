@@ -5,12 +5,15 @@ import pandas as pd
 
 from ...estimation.forecast import Forecast
 from ...report.tables import Answer
-from .words import date_name, paragraph, percent, rounded
+from .words import date_name, paragraph, percent, rounded, share_of
+
+#: Above this, no one count is likely, so counts are told as any other series is.
+_LARGEST_LISTED = 30
 
 
 def forecast_answer(forecast: Forecast, level: float) -> Answer:
     interval = forecast.interval(level)
-    if forecast._is_discrete:
+    if forecast._is_discrete and interval["upper"].max() <= _LARGEST_LISTED:
         return _of_a_discrete_outcome(forecast, interval, level)
     is_median = forecast._centre == "median" or bool(forecast.mean.isna().any())
     centre = forecast.median if is_median else forecast.mean
@@ -21,9 +24,11 @@ def forecast_answer(forecast: Forecast, level: float) -> Answer:
         margin = min(upper - centre.iloc[step], centre.iloc[step] - lower)
         if not margin > 0:
             margin = upper - lower
-        if lower > 0:
-            margin = min(margin, 10 * lower)
-        value, low, high = (rounded(x, beside=margin) for x in (centre.iloc[step], lower, upper))
+        value = rounded(centre.iloc[step], beside=margin)
+        high = rounded(upper, beside=margin)
+        # A series that is always positive must not have its limit rounded to zero.
+        is_positive = lower > 0 and history.min() > 0
+        low = rounded(lower, beside=min(margin, 10 * lower) if is_positive else margin)
         return date_name(centre.index[step], history.index), value, f"{low} to {high}"
 
     date, value, span = at(0)
@@ -75,12 +80,12 @@ def _of_a_discrete_outcome(forecast: Forecast, interval: pd.DataFrame, level: fl
         date = date_name(chances.index[step], forecast._before.index)
         if is_binary:
             return (
-                f"The chance that {name} is {row.index[1]:g} in {date} is {_chance(row.iloc[1])}."
+                f"The chance that {name} is {row.index[1]:g} in {date} is {share_of(row.iloc[1])}."
             )
         lower, upper = interval.iloc[step]
         return (
             f"For {date}, the likeliest value of {name} is {float(row.idxmax()):,g} (a chance of "
-            f"{_chance(row.max())}), with a {percent(level)} range of {lower:,g} to {upper:,g}."
+            f"{share_of(row.max())}), with a {percent(level)} range of {lower:,g} to {upper:,g}."
         )
 
     verdict = [_doubt(forecast), at(0), at(-1) if len(chances) > 1 else ""]
@@ -88,9 +93,3 @@ def _of_a_discrete_outcome(forecast: Forecast, interval: pd.DataFrame, level: fl
     if not is_binary:
         grounds.insert(0, f"The mean of the first forecast is {rounded(forecast.mean.iloc[0], 3)}.")
     return Answer(paragraph(verdict), paragraph([*grounds, *forecast.warnings]))
-
-
-def _chance(probability: float) -> str:
-    if probability < 0.005:
-        return "under 1%"
-    return "over 99%" if probability > 0.995 else f"{probability:.0%}"

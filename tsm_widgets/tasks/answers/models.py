@@ -24,7 +24,7 @@ from ...report.numbers import count
 from ...report.tables import Answer
 from .equations import equation_answer, regimes_answer, typical_error
 from .regressions import discrete_answer, panel_answer, regression_answer
-from .words import joined, paragraph, period_name, rounded
+from .words import joined, paragraph, period_name, rounded, share_of
 
 
 def model_answer(fit: Fit, level: float = 0.95) -> Answer:
@@ -62,7 +62,12 @@ def _of_the_family(fit: Fit, level: float) -> Answer:
         return _plainest(fit)
     grounds = "The error is that within the sample; errors on new data tend to be larger."
     if isinstance(fit, StateSpaceFit):
-        grounds = f"The model splits the series into unobserved parts, which are charted. {grounds}"
+        # The first errors are large, while the filter learns the states.
+        return Answer(
+            typical_error(fit, since=len(solution_of(fit).paths.residuals) // 2),
+            "The model splits the series into unobserved parts. The error is that of the sample's "
+            "later half; errors on new data tend to be larger.",
+        )
     return Answer(typical_error(fit), grounds)
 
 
@@ -87,10 +92,11 @@ def _of_a_system(fit: SystemFit, model: System) -> Answer:
         grounds.append("It assumes that the series keep together in the long run.")
     if len(names) > 1:
         correlations = np.triu(np.corrcoef(residuals.T), 1)
-        first, second = np.unravel_index(np.abs(correlations).argmax(), correlations.shape)
+        first, second = divmod(int(np.abs(correlations).argmax()), len(names))
+        rank = ", the strongest of any pair" if len(names) > 2 else ""
         grounds.append(
             f"The surprises in {names[first]} and {names[second]} have a correlation of "
-            f"{correlations[first, second]:.2f}{', the strongest of any pair' * (len(names) > 2)}."
+            f"{correlations[first, second]:.2f}{rank}."
         )
     if model.ar:
         grounds.append("Single coefficients say little here: read the impulse responses.")
@@ -107,8 +113,8 @@ def _of_jumps(fit: JumpFit) -> Answer:
         frequency = f"about once in {rounded(1 / rate)} {period}s"
     return Answer(
         f"In this model, the level of {problem.explained()[0]} jumps for good {frequency}.",
-        f"Jumps make up {fit.permanent_share:.0%} of the variance of its changes, and passing "
-        "noise makes up the rest. The rate of jumps is hard to estimate: see its standard error.",
+        f"Jumps make up {share_of(fit.permanent_share)} of the variance of its changes, and "
+        "passing noise the rest. The rate of jumps is hard to estimate: see its standard error.",
     )
 
 

@@ -11,11 +11,13 @@ from ...models.panel import Panel
 from ...models.regression import Regression
 from ...report.numbers import count
 from ...report.tables import Answer
+from ..symptoms import may_be_spurious
 from ..trials import has_notice
 from .effects import Contrast, Effects, Wording, effects_of, on_the_mean, scale_of_series
-from .words import joined, paragraph, rounded
+from .words import joined, paragraph, rounded, share_of
 
 _NOT_CAUSAL = "This is association, which need not be cause."
+_ONLY_IF_VALID = "It is cause and effect only if the instruments are valid."
 
 
 def effects_answer(fit: Fit, effects: Effects, terms: int, more: Sequence[str]) -> Answer:
@@ -42,7 +44,7 @@ def effects_answer(fit: Fit, effects: Effects, terms: int, more: Sequence[str]) 
     if effects.clear:
         if terms > 1:
             grounds.append("Each comparison holds the model's other variables fixed.")
-        grounds.append(_NOT_CAUSAL)
+        grounds.append(_ONLY_IF_VALID if getattr(fit.model, "instruments", ()) else _NOT_CAUSAL)
     return Answer(verdict, paragraph([*grounds, *more]))
 
 
@@ -50,29 +52,29 @@ def _share_explained(fit: Fit) -> str:
     share = fit.measures["r_squared"]
     if not 0 < share <= 1:
         return ""
-    amount = "over 99%" if share > 0.995 else "under 1%" if share < 0.005 else f"{share:.0%}"
+
     return (
-        f"The model accounts for {amount} of the variation in {problem_of(fit).explained()[0]}, "
-        f"over {count(fit.nobs, 'observation')}."
+        f"The model accounts for {share_of(share)} of the variation in "
+        f"{problem_of(fit).explained()[0]}, over {count(fit.nobs, 'observation')}."
     )
 
 
 def regression_answer(fit: Fit, model: Regression, level: float) -> Answer:
-    if has_notice(fit, "spurious_regression", "no_cointegration"):
+    effects = effects_of(fit, model.x, level, on_the_mean(level))
+    if any(effects) and may_be_spurious(fit):
         return Answer(
             "This regression may be spurious, so its coefficients should not be read as effects.",
             "What it leaves unexplained wanders, and series that wander often seem related when "
             "they are not. Model their changes, or test for cointegration.",
         )
-    effects = effects_of(fit, model.x, level, on_the_mean(level))
     if model.instruments:
-        more = ["The estimates are by instrumental variables, and only as good as the instruments."]
+        more = ["The estimates are by instrumental variables."]
         if has_notice(fit, "weak_instruments"):
-            more.append("Those are weak, so the intervals cannot be trusted.")
+            more.append("The instruments are weak, so the intervals cannot be trusted.")
     elif model.method in ("fmols", "dols"):
         more = ["It is the relation in the long run, and takes the series to be cointegrated."]
     else:
-        more = [_share_explained(fit)]
+        more = [_share_explained(fit)] if model.intercept else []
     return effects_answer(fit, effects, len(model.x) + model.trend, more)
 
 

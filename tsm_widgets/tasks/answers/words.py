@@ -39,6 +39,13 @@ def percent(level: float) -> str:
     return f"{100 * level:g}%"
 
 
+def share_of(fraction: float) -> str:
+    """An estimated share or chance, which is never told as 0% or 100%."""
+    if fraction < 0.005:
+        return "under 1%"
+    return "over 99%" if fraction > 0.995 else f"{fraction:.0%}"
+
+
 def period_name(frequency: str) -> str:
     return _PERIODS.get(frequency, "period")
 
