@@ -23,7 +23,7 @@ from ..models.panel import Panel
 from ..models.regression import Regression
 from ..sampling.progress import Reporter
 from ..stats import engle_granger
-from .observed import applied, structure_of
+from .observed import applied, is_a_seasonal_term, structure_of
 from .patterns import SIGNIFICANCE, WEEKS_IN_A_YEAR, may_have_a_unit_root
 from .proposal import Proposal
 from .symptoms import may_be_spurious
@@ -239,7 +239,7 @@ def _with_calendar_terms(trials: Trials, model: Regression) -> tuple[Regression,
     sentences = []
     fit = _need(trials, model, HAC())
     timeline = problem_of(fit).timeline
-    has_seasons = any(text.startswith(("seasons(", "fourier(")) for text in model.x)
+    has_seasons = any(map(is_a_seasonal_term, model.x))
     if timeline.seasons > 1 and not has_seasons and fit.nobs >= 2 * timeline.seasons:
         seasons = (
             f"fourier({WEEKS_IN_A_YEAR}, 3)" if timeline.frequency == "weekly" else "seasons()"

@@ -69,6 +69,10 @@ def applied(function: str, term: str, columns: pd.Index) -> str:
     return f"{function}({quoted(term) if term in columns else term})"
 
 
+def is_a_seasonal_term(text: str) -> bool:
+    return text.startswith(("seasons(", "fourier("))
+
+
 def is_named_as_a_log(column: str) -> bool:
     """As logcpi, ln_gdp and "Log sales" are, and logins is not."""
     return re.match(r"(?i)(ln|log(?!i|o|g))", column) is not None

@@ -1,6 +1,6 @@
 """What to try next, from a fit and the usual checks of it. Nothing is fitted here.
 
-Every change adds to the model, so following the suggestions cannot go round in a circle.
+No suggestion undoes a log or a difference, and the orders have limits, so following them must end.
 """
 
 import contextlib
@@ -25,7 +25,7 @@ from ..models.state_space import StateSpace
 from ..models.system import CCC, DCC, System
 from ..models.variance.spec import GARCH
 from .explaining import differenced_regression
-from .observed import applied
+from .observed import applied, is_a_seasonal_term
 from .proposal import Suggestion
 from .symptoms import Symptoms, may_be_spurious
 from .trials import has_notice
@@ -192,7 +192,7 @@ def _of_the_seasons(symptoms: Symptoms, model: Equation) -> Iterator[Suggestion]
 
 
 def _has_seasonal_terms(regressors: Sequence[str]) -> bool:
-    return any(text.startswith(("seasons(", "fourier(")) for text in regressors)
+    return any(map(is_a_seasonal_term, regressors))
 
 
 def _can_be_conditional(symptoms: Symptoms, model: Equation) -> bool:

@@ -10,6 +10,7 @@ from ...models.equation.fit import EquationFit
 from ...models.regimes.fit import RegimeFit
 from ...models.regimes.spec import Markov, Regimes
 from ...report.tables import Answer
+from ..observed import is_a_seasonal_term
 from .effects import Scale, effects_of, on_the_mean, scale_of_series
 from .regressions import effects_answer
 from .words import date_name, joined, paragraph, period_name, rounded, share_of
@@ -51,7 +52,9 @@ def equation_answer(fit: EquationFit, model: Equation, level: float) -> Answer:
         if model.x_structural and model.ar:
             effects.remarks.append("Through the series' own lags, some effects build up later.")
         return effects_answer(fit, effects, len(regressors), [typical_error(fit)])
-    verdict = [_about_the_level(fit, model, level), typical_error(fit, "it")]
+    # A seasonal change is described as it is written, while its error is that of the level.
+    subject = "it" if scale_of_series(fit).lag <= 1 else ""
+    verdict = [_about_the_level(fit, model, level), typical_error(fit, subject)]
     grounds = [
         _about_seasons(model),
         _about_memory(fit, model, level),
@@ -116,6 +119,8 @@ def _about_the_level(fit: Fit, model: Equation, level: float) -> str:
         return f"{opening} varies around a trend that {_growth(estimates[slope], scale, period)}."
     if "mean" not in estimates and not (model.x or has_others):
         return f"{opening} varies around a fixed level."
+    if model.x and all(map(is_a_seasonal_term, model.x)) and not has_others:
+        return f"{opening} varies with the seasons, around a fixed level."
     if model.x or has_others:
         return f"{opening} varies around a level that its other terms set."
     spread = float(np.nanstd(solution.paths.actual))
@@ -129,7 +134,7 @@ def _about_the_level(fit: Fit, model: Equation, level: float) -> str:
 def _about_seasons(model: Equation) -> str:
     if model.seasonal and model.seasonal[1]:
         return "Its seasonal pattern may change over time."
-    if any(text.startswith(("seasons(", "fourier(")) for text in model.x):
+    if any(map(is_a_seasonal_term, model.x)):
         return "It has a fixed seasonal pattern."
     return "Each season partly repeats the same season a cycle before." if model.seasonal else ""
 
