@@ -10,15 +10,16 @@ from ...models.equation.fit import EquationFit
 from ...models.regimes.fit import RegimeFit
 from ...models.regimes.spec import Markov, Regimes
 from ...report.tables import Answer
+from ..observed import is_a_seasonal_term
 from .effects import Scale, effects_of, on_the_mean, scale_of_series
 from .regressions import effects_answer
-from .words import date_name, joined, paragraph, period_name, rounded
+from .words import date_name, joined, paragraph, period_name, rounded, share_of
 
 
-def typical_error(fit: Fit, subject: str = "") -> str:
+def typical_error(fit: Fit, subject: str = "", since: int = 0) -> str:
     """The root mean squared one-step error, in percent for a series in logs."""
     scale = scale_of_series(fit)
-    residuals = solution_of(fit).paths.residuals
+    residuals = solution_of(fit).paths.residuals[since:]
     error = math.sqrt(np.nanmean(residuals**2)) / scale.factor
     period = period_name(problem_of(fit).timeline.frequency)
     if not scale.is_log:
@@ -51,7 +52,9 @@ def equation_answer(fit: EquationFit, model: Equation, level: float) -> Answer:
         if model.x_structural and model.ar:
             effects.remarks.append("Through the series' own lags, some effects build up later.")
         return effects_answer(fit, effects, len(regressors), [typical_error(fit)])
-    verdict = [_about_the_level(fit, model, level), typical_error(fit, "it")]
+    # A seasonal change is described as it is written, while its error is that of the level.
+    subject = "it" if scale_of_series(fit).lag <= 1 else ""
+    verdict = [_about_the_level(fit, model, level), typical_error(fit, subject)]
     grounds = [
         _about_seasons(model),
         _about_memory(fit, model, level),
@@ -116,6 +119,8 @@ def _about_the_level(fit: Fit, model: Equation, level: float) -> str:
         return f"{opening} varies around a trend that {_growth(estimates[slope], scale, period)}."
     if "mean" not in estimates and not (model.x or has_others):
         return f"{opening} varies around a fixed level."
+    if model.x and all(map(is_a_seasonal_term, model.x)) and not has_others:
+        return f"{opening} varies with the seasons, around a fixed level."
     if model.x or has_others:
         return f"{opening} varies around a level that its other terms set."
     spread = float(np.nanstd(solution.paths.actual))
@@ -129,7 +134,7 @@ def _about_the_level(fit: Fit, model: Equation, level: float) -> str:
 def _about_seasons(model: Equation) -> str:
     if model.seasonal and model.seasonal[1]:
         return "Its seasonal pattern may change over time."
-    if any(text.startswith(("seasons(", "fourier(")) for text in model.x):
+    if any(map(is_a_seasonal_term, model.x)):
         return "It has a fixed seasonal pattern."
     return "Each season partly repeats the same season a cycle before." if model.seasonal else ""
 
@@ -189,7 +194,7 @@ def regimes_answer(fit: RegimeFit, regimes: Regimes) -> Answer:
     latest = weights.iloc[-1].to_numpy()
     date = _last_date(fit)
     measure = "probability" if isinstance(regimes, Markov) else "weight"
-    share = "over 99%" if latest.max() > 0.995 else f"{latest.max():.0%}"
+    share = share_of(latest.max())
     verdict = (
         f"The model has {len(latest)} regimes. At {date}, regime {latest.argmax() + 1} has a "
         f"{measure} of {share}."
