@@ -266,6 +266,7 @@ NONLINEAR = [
 ]
 REGRESSIONS = [
     Case(tsm.Regression("y", XZ, trend=True), "x z", "", "y"),
+    Case(tsm.Regression("y", ["x", "x^2", "log(w)", "movavg(y(-1), 3)"]), "", "x w", "y"),
     *(
         Case(tsm.Regression("y", IV["x"], method=method, **TWO_STAGES), "x z w endogenous", "", "y")
         for method in ("2sls", "gmm")
@@ -323,6 +324,7 @@ STATE_SPACE = [
 SYSTEMS = [
     _system("y y2", "x z", ar=2, intercept="constant", x_structural=XZ),
     _system("y y2", "x z", ar=1, x=XZ),
+    _system("y y2", "x", x_structural=["x", "factor(grade)", "movavg(y(-1), 3)"]),
     _system("y y2", "x", ma=1, x="x"),
     _system("y y2", "x", d="estimate", x="x"),
     _system("r r2", "x", x="x", errors="t"),

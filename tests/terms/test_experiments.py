@@ -207,16 +207,16 @@ def without_formulas(content):
 
 @pytest.mark.parametrize("stored", [bytes, without_formulas])
 def test_a_sessions_columns_still_extend_and_undo_after_steps_and_saving(stored):
-    source = sources.from_example("airline").then(tsm.generate, "t = trend()")
+    source = sources.from_example("airline").then(tsm.generate, "t = trend()", "s = seasons()")
     source = source.then(tsm.generate, "g = growth(passengers, 12)", "y = log(passengers)")
     source = source.without_gaps_in("g")
     other = pd.DataFrame({"z": 1.0}, pd.period_range("1940-01", "1970-12", freq="M"))
     source = source.merged_with(sources.from_object(other), "left")
-    request = Request(tsm.Regression("y", ["t", "step('1955-01')"]))
+    request = Request(tsm.Regression("y", ["t", "s2"]))
     contents = Contents(source, request, request.run(source, None))
     opened = file.decode(stored(file.encode(contents)), "a.tsm").contents
     for fit in (contents.result.fit, opened.result.fit):
-        expected = np.exp(fit.params.to_numpy() @ [[1, 1], [145, 146], [1, 1]])
+        expected = np.exp(fit.params.to_numpy() @ [[1, 1], [145, 146], [0, 1]])
         assert fit.forecast(2).in_levels().median.to_numpy() == pytest.approx(expected)
 
 

@@ -65,7 +65,7 @@ def test_a_moving_average_is_the_restricted_var_that_it_stands_for(pair, family)
         state = companion @ state + np.append(const, np.zeros(4))
         means.append(state[:2])
     effects = np.array([np.linalg.matrix_power(companion, k)[:2, :2] for k in range(6)])
-    variances = np.cumsum(effects @ fit.residual_cov.to_numpy() @ effects.mT, axis=0)
+    variances = np.cumsum(effects @ fit.residual_cov.to_numpy() @ effects.swapaxes(1, 2), axis=0)
     forecast = fit.forecast(6)
     assert forecast.mean.to_numpy() == pytest.approx(np.array(means))
     assert forecast.se.to_numpy() ** 2 == pytest.approx(np.diagonal(variances, 0, 1, 2))
@@ -242,6 +242,9 @@ def test_a_factors_effect_is_the_change_from_its_base():
         other.predict(pd.DataFrame(rows)).to_numpy(), 1e-4
     )
     assert fit.tests["factor(kids)"].df == 2
+    assert "whole effect" not in str(fit.summary())
+    curved = tsm.Discrete("inlf", ["age", "age^2"]).fit(mroz)
+    assert "the whole effect of 'age'" in " ".join(curved.summary().notes)
 
 
 @pytest.mark.parametrize(

@@ -285,3 +285,22 @@ def test_a_bootstrap_forecast_in_levels_allows_for_the_error_in_the_drift(airlin
     assert forecast.se.to_numpy() == pytest.approx(expected, rel=0.03)
     assert forecast.mean.to_numpy() == pytest.approx(fit.forecast(20).in_levels().mean)
     assert forecast.se.iloc[-1] > 1.2 * fit.forecast(20).in_levels().se.iloc[-1]
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        tsm.Equation("g", ar=1, ma=1, method="whittle"),
+        tsm.Equation("g", d=1, ma=1, seasonal=(0, 1, 1, 12), method="exact", intercept=None),
+        tsm.Equation("gappy", ar=1, d=1, ma=1, method="exact"),
+        tsm.Equation("g", d="estimate", seasonal=(0, 1, 0, 12), method="exact"),
+        tsm.Equation("g", d=0.3, ar=1, variance=tsm.GARCH(1, 0)),
+        tsm.Equation("g", x_structural="g(-1)", method="gmm", instruments="g(-1 to -2)"),
+        tsm.StateSpace("gappy", slope=True, seasonal=4),
+    ],
+)
+def test_the_joint_errors_have_the_forecasts_own_variances(airline, model):
+    growth = 100 * np.log(airline["passengers"]).diff().dropna()
+    data = pd.DataFrame({"g": growth, "gappy": growth.drop(growth.index[[50, -3, -2]])})
+    forecast = model.fit(data).forecast(15)
+    assert forecast._errors.linear().variances() == pytest.approx(forecast.se**2, rel=1e-6)

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
+from pandas.tseries.holiday import USFederalHolidayCalendar
 from scipy import stats
+from statsmodels.stats.stattools import durbin_watson
 
 import tsm_widgets as tsm
 from tsm_widgets.data.formula import parse
@@ -268,3 +270,41 @@ def test_a_panels_terms_stay_within_its_units():
     forecast = fit.forecast(1, future={"value": [last["value"]]}, unit=last["firm"])
     expected = last["inv"] * np.exp(forecast.mean.iloc[0])
     assert forecast.in_levels().median.iloc[0] == pytest.approx(expected)
+
+
+def _as_text_newest_first(table):
+    return table.rename_axis("Date").reset_index().astype({"Date": str})[::-1]
+
+
+@pytest.mark.parametrize(
+    "layout",
+    [
+        lambda table: table,
+        lambda table: table.sample(frac=1, random_state=0),
+        lambda table: table.tz_localize("America/New_York"),
+        _as_text_newest_first,
+    ],
+)
+def test_prices_with_holidays_and_absent_days_follow_their_rows(layout):
+    days = pd.bdate_range("2018-01-01", "2019-12-31")
+    days = days[~days.isin(USFederalHolidayCalendar().holidays())].delete([50, 51, 333])
+    logs = np.cumsum(0.01 * np.random.default_rng(0).standard_normal(len(days)))
+    data = layout(pd.DataFrame({"Adj Close": np.exp(logs)}, days))
+    terms = ["trend()", "movavg(log(Adj Close(-1)), 2)"]
+    fit = tsm.Regression("100 * diff(log(Adj Close))", terms).fit(data)
+    t = np.arange(3, len(days) + 2)
+    design = np.column_stack([t**0, t, (logs[1:] + logs[:-1]) / 2])
+    slopes = np.linalg.lstsq(design[:-1], 100 * np.diff(logs)[1:], rcond=None)[0]
+    assert fit.params.to_numpy() == pytest.approx(slopes)
+    tomorrow = np.exp(logs[-1] + design[-1] @ slopes / 100)
+    assert fit.forecast(2).in_levels().median.iloc[0] == pytest.approx(tomorrow)
+
+
+def test_a_term_of_time_makes_undated_rows_a_time_series(sales):
+    undated = sales.reset_index(drop=True)
+    fit = tsm.Regression("log(sales)", "trend()").fit(undated)
+    assert fit.tests["durbin_watson"].statistic == pytest.approx(durbin_watson(fit.residuals))
+    assert "durbin_watson" not in tsm.Regression("log(sales)", "log(price)").fit(undated).tests
+    waves = undated[:120].assign(unit=np.arange(120) // 3, wave=["one", "two", "three"] * 40)
+    with pytest.raises(tsm.DataError, match="order of the periods"):
+        tsm.Panel("diff(sales)", "price", "unit", time="wave").fit(waves)

@@ -77,7 +77,7 @@ class PanelVariables(Variables):
         self.is_time_series = False
         self.units = self.clock.units
         self.times = self.clock.times
-        if any(term.lag for term in self.terms):
+        if self.derived.is_timed or any(term.lag for term in self.terms):
             self.need_periods("Lags")
 
     def need_periods(self, what: str) -> None:

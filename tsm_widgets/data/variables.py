@@ -69,7 +69,7 @@ class Variables:
         self.derived = derived_in(frame)
         self.lists = lists
         self.terms = [term for terms in lists.values() for term in terms]
-        self._is_timed = timed or any(term.lag for term in self.terms) or self.is_fed
+        self._is_timed = timed or any(term.lag for term in self.terms) or self.derived.is_timed
         self.is_ordered = True
         frame, self.timeline, notes, warnings = self._arranged(frame, self._is_timed and skips_gaps)
         self.index = frame.index

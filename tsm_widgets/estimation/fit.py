@@ -148,7 +148,7 @@ class Fit(Reported):
         ...     fit = tsm.Regression(y, ["trend()", "seasons()"]).fit(data)
         ...     print(f"{fit.loglik_in_levels:.1f}")
         -668.5
-        -588.7
+        -588.8
         """
         return self.loglik + self._solution.log_jacobian
 

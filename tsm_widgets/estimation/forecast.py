@@ -212,7 +212,7 @@ class Forecast:
         >>> model = tsm.Equation("100 * diff(log(level))", ar=1)
         >>> forecast = model.fit(tsm.datasets.load("lake_huron")).forecast(3)
         >>> forecast.in_levels().mean.round(1).tolist()
-        [580.0, 580.0, 580.0]
+        [580.0, 579.9, 579.9]
         """
         units = self._units
         if units is None or self._quantiles:

@@ -63,6 +63,8 @@ class Derived:
     series: str | None = None
     #: From the data's start to the last row that a mean or a standard deviation has seen.
     seen: tuple[None, Any] | None = None
+    #: Whether a term takes the rows to follow each other in time.
+    is_timed: bool = False
 
     def __bool__(self) -> bool:
         return bool(self.names)

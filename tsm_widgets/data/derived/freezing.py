@@ -18,7 +18,7 @@ from ...errors import DataError, SpecificationError
 from .. import frames
 from ..formula.calendar_terms import season_name
 from ..formula.evaluate import Evaluator
-from ..formula.functions import OF_THE_CALENDAR, OVER_TIME, POINTWISE
+from ..formula.functions import OF_SEVERAL_COLUMNS, OF_THE_CALENDAR, OVER_TIME, POINTWISE
 from ..formula.tree import Call, Chain, Keyword, Name, Node, Number, Pick, Text, Unary
 from ..formula.walking import children, descendants, mapped, names_in, number_as_text, written
 from ..log import Log
@@ -27,7 +27,7 @@ from . import factors, recipes
 from .definitions import CalendarColumn, Derived, Factor
 from .values import DerivedValues
 
-_SEVERAL = ("seasons", "fourier", "trading_days", "pdl", "factor")
+_SEVERAL = (*OF_SEVERAL_COLUMNS, "factor")
 _FACTOR_USE = "factor() is used as in factor(region), or factor(region, base='North')."
 
 

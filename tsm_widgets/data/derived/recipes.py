@@ -5,7 +5,8 @@ give the column's values.
 """
 
 import contextlib
-from collections.abc import Iterator, Mapping
+import re
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -13,7 +14,9 @@ import pandas as pd
 
 from ...errors import TsmError
 from ..clock import Clock
+from ..formula.calendar_terms import WEEKDAYS
 from ..formula.evaluate import Evaluator
+from ..formula.functions import OF_SEVERAL_COLUMNS
 from ..formula.parser import parse_equation
 from ..formula.tree import Call, Name, Node, Number, Pick
 from ..formula.walking import descendants, mapped
@@ -24,16 +27,43 @@ from ..timeline import Timeline
 ANCHORS = 9
 _DEEPEST = 20
 _MOST_NODES = 2000
+_MOST_RECALLED = 200
+_SUFFIX = re.compile("|".join([r"(sin|cos)?\d+", *WEEKDAYS]))
 
 
 def recipe_for(formula: str, suffix: str, evaluator: Evaluator) -> dict[str, Any]:
     """As plain values, since pandas writes `attrs` into some files."""
     recipe: dict[str, Any] = {"formula": formula, "suffix": suffix}
     if evaluator.is_timed:
-        timeline = evaluator.clock.timeline
-        rows = np.linspace(0, len(timeline) - 1, ANCHORS).astype(int).tolist()
-        recipe["rows"] = {timeline.label(row): row for row in rows}
+        recipe["rows"] = _anchors(evaluator.clock.timeline)
     return recipe
+
+
+def _anchors(timeline: Timeline) -> dict[str, int]:
+    rows = np.linspace(0, len(timeline) - 1, ANCHORS).astype(int).tolist()
+    return {timeline.label(row): row for row in rows}
+
+
+def recalled(formulas: Sequence[str], first: pd.DataFrame, frame: pd.DataFrame) -> dict[str, Any]:
+    """The recipes of `frame`, which these formulas made from `first`. None of them is run."""
+    rows = {}
+    with contextlib.suppress(TsmError), Log().listening():
+        rows = _anchors(Clock(first).timeline) if formulas else {}
+    added = [name for name in frame.columns if name not in first.columns]
+    recipes = {}
+    for formula in formulas[-_MOST_RECALLED:]:
+        with contextlib.suppress(TsmError):
+            match parse_equation(formula):
+                case Name(stem), Call(function) if function in OF_SEVERAL_COLUMNS:
+                    endings = (name[len(stem) :] for name in added if name.startswith(stem))
+                    suffixes = list(filter(_SUFFIX.fullmatch, endings))
+                case Name(stem), _:
+                    suffixes = [""]
+                case _:
+                    continue
+            for suffix in suffixes:
+                recipes[stem + suffix] = {"formula": formula, "suffix": suffix, "rows": rows}
+    return recipes
 
 
 def recipes_in(frame: pd.DataFrame) -> Mapping[str, Mapping[str, Any]]:

@@ -26,7 +26,7 @@ from .definitions import STANDS_IN, Derived, carrying
 from .freezing import Freezer
 from .lowering import Lowering
 from .own_past import OwnPast, leaves
-from .texts import formula_in, lags_in
+from .texts import formula_in, lags_in, uses_time
 from .transformations import Transformation, peeled
 
 #: A column that `generate` made counts as its formula if so many of its values still agree.
@@ -48,6 +48,7 @@ def are_all_columns(named: Sequence[Named], frame: pd.DataFrame) -> bool:
     """Whether the texts are plain columns of numbers, or their lags. It is quick to say so."""
     columns = frame.columns
     recipes_here = recipes.recipes_in(frame)
+    regressors = []
     for text, _, role in named:
         column = text
         if role != "series" and text not in columns:
@@ -55,14 +56,13 @@ def are_all_columns(named: Sequence[Named], frame: pd.DataFrame) -> bool:
                 column = expand(text, columns)[0].column
         if column not in columns or column in recipes_here:
             return False
-        if role == "regressor" and getattr(frame[column], "dtype", _NUMBERS).kind not in "biuf":
-            return False
+        if role == "regressor":
+            regressors.append(columns.get_loc(column))
         if role == "series" and not text.isidentifier() and _own_formula(text, frame) is not None:
             return False
-    return True
-
-
-_NUMBERS = np.dtype(float)
+    dtypes = frame.dtypes.to_numpy() if regressors else np.empty(0)
+    # A repeated name has several positions, and the family will refuse it.
+    return all(dtypes[at].kind in "biuf" for at in regressors if isinstance(at, int))
 
 
 def _own_formula(column: str, frame: pd.DataFrame) -> Node | None:
@@ -92,7 +92,9 @@ class Resolver:
         self.values = self.freezer.values
         self.groups: dict[str, tuple[str, ...]] = {}
         self.transformations: dict[str, Transformation] = {}
+        #: The explained series, each with its argument.
         self.series: dict[str, str] = {}
+        self.is_timed = False
         #: The explained series, and the levels behind them, with their frozen formulas.
         self.moving: dict[str, Node] = {}
         self.levels: dict[str, Node] = {}
@@ -179,6 +181,7 @@ class Resolver:
         if text in self.frame.columns:
             self._add_column_as_series(text)
         elif (tree := formula_in(text, self.frame.columns)) is not None:
+            self.is_timed |= uses_time(tree)
             frozen = self._only(tree)
             self.freezer.column_for(frozen, text)
             self.wanted[text] = argument
@@ -237,6 +240,7 @@ class Resolver:
                 self.freezer.adopt_recipe(base)
             self.wanted.setdefault(base, argument)
             return
+        self.is_timed |= uses_time(tree)
         alternatives = self.freezer.alternatives(tree, is_regressor=role == "regressor")
         if alternatives == [tree]:
             names = {base: tree}
@@ -307,6 +311,7 @@ class Resolver:
             groups=self.groups,
             names=tuple(names),
             seen=self.seen,
+            is_timed=self.is_timed,
         )
         wider = pd.concat([self.frame, pd.DataFrame(new, self.frame.index)], axis=1)
         return carrying(wider, derived), derived

@@ -5,7 +5,7 @@ import re
 from collections.abc import Collection
 
 from ...errors import SpecificationError
-from ..formula.functions import FUNCTION_NAMES
+from ..formula.functions import FUNCTION_NAMES, POINTWISE, TIMELESS
 from ..formula.parser import parse
 from ..formula.tree import NAME, Call, Name, Node, Pick, quoted
 from ..formula.walking import descendants
@@ -15,7 +15,7 @@ _CONSTANTS = ("pi", "NA")
 _OF_THE_SAMPLE = ("mean", "sd", "standardise", "standardize")
 
 
-def _names_read(tree: Node) -> list[str]:
+def names_read(tree: Node) -> list[str]:
     """Columns, if all is well. A call is one too, if it is a lag and no function."""
     names = []
     for node in descendants(tree):
@@ -44,7 +44,7 @@ def formula_in(text: str, columns: Collection[str]) -> Node | None:
     """The text's tree. It is None for what is more likely to be a misspelt column's name."""
     with contextlib.suppress(SpecificationError):
         tree = parse(text)
-        if all(name in columns for name in _names_read(tree)):
+        if all(name in columns for name in names_read(tree)):
             return tree
     calls_a_function = any(name in FUNCTION_NAMES for name in re.findall(rf"({NAME})\(", text))
     try:
@@ -53,7 +53,7 @@ def formula_in(text: str, columns: Collection[str]) -> Node | None:
         if calls_a_function:
             raise
         return None
-    names = _names_read(tree)
+    names = names_read(tree)
     is_misspelt_lag = isinstance(tree, Call) and tree.name not in FUNCTION_NAMES and tree.lag
     if is_misspelt_lag or not (calls_a_function or any(name in columns for name in names)):
         return None
@@ -99,7 +99,7 @@ def columns_named(text: str, columns: Collection[str]) -> list[str]:
         if base in columns:
             return [base]
         if (tree := formula_in(base, columns)) is not None:
-            return [name for name in dict.fromkeys(_names_read(tree)) if name in columns]
+            return [name for name in dict.fromkeys(names_read(tree)) if name in columns]
     return []
 
 
@@ -108,3 +108,9 @@ def is_rescaled(text: str, columns: Collection[str]) -> bool:
     tree = None if text in columns else formula_in(text, columns)
     nodes = () if tree is None else descendants(tree)
     return any(isinstance(node, Call) and node.name in _OF_THE_SAMPLE for node in nodes)
+
+
+def uses_time(tree: Node) -> bool:
+    """Whether it has a lag, or another function that needs the rows in their order."""
+    names = (node.name for node in descendants(tree) if isinstance(node, Call))
+    return any(name not in (*POINTWISE, *TIMELESS, "factor") for name in names)

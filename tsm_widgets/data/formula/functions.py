@@ -137,4 +137,5 @@ OVER_TIME = {
 OF_THE_WHOLE_COLUMN = ("mean", "sd", "standardise", "standardize", "interpolate")
 #: These need no dates, so they suit a cross-section too.
 TIMELESS = ("mean", "sd", "standardise", "standardize", "boxcox")
+OF_SEVERAL_COLUMNS = ("seasons", "fourier", "trading_days", "pdl")
 FUNCTION_NAMES = frozenset((*POINTWISE, *OVER_TIME, "factor"))

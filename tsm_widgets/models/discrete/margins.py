@@ -1,12 +1,15 @@
 """Average marginal effects, with standard errors by the delta method."""
 
 import re
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
+from ...checks import listing
+from ...data.derived import Derived
 from ...data.terms import Term
 from ...estimation.covariance import Covariance
 
@@ -16,6 +19,26 @@ if TYPE_CHECKING:
 _STEP = 1e-5
 #: The delta method's step, as a share of a standard error.
 _SHARE = 1e-4
+
+
+def _without_levels(term: Term, derived: Derived) -> Term:
+    """All the dummies of one factor give the same, as `region[North]` gives `region`."""
+    if not derived.defines(term.column):
+        return term
+    return Term(re.sub(r"\[([^]]|]])*]", "", term.column), term.lag)
+
+
+def about_shared_variables(terms: Sequence[Term], derived: Derived) -> Iterator[str]:
+    """A note, where one variable is in several terms, as `age` is in `age^2`."""
+    wholes: dict[Term, set[Term]] = {}
+    for term in terms:
+        for variable in derived.needs([term]):
+            wholes.setdefault(variable, set()).add(_without_levels(term, derived))
+    if shared := [variable.name for variable, each in wholes.items() if len(each) > 1]:
+        yield (
+            f"Each marginal effect moves one term and holds the others, so none is the whole "
+            f"effect of {listing(shared, 'or')}. For that, compare predictions."
+        )
 
 
 class Margins:
@@ -40,14 +63,8 @@ class Margins:
 
     def _other_levels(self, position: int) -> list[int]:
         """If this is the dummy of a factor or a season: the positions of the other levels'."""
-        derived = self.problem.derived
-
-        def factor_of(term: Term) -> tuple[str, int] | None:
-            is_dummy = derived.defines(term.column) and term.column.endswith("]")
-            return (re.sub(r"\[([^]]|]])*]", "", term.column), term.lag) if is_dummy else None
-
-        factor = factor_of(self.terms[position])
-        levels = [i for i, term in enumerate(self.terms) if factor and factor_of(term) == factor]
+        wholes = [_without_levels(term, self.problem.derived) for term in self.terms]
+        levels = [i for i, whole in enumerate(wholes) if whole == wholes[position]]
         are_exclusive = all(self.jumps[i] for i in levels) and (self.x[levels].sum(0) <= 1).all()
         return [i for i in levels if i != position] if are_exclusive else []
 

@@ -26,6 +26,7 @@ from . import coding, generation, notation, separation, starts
 from .centring import about_origin
 from .index import Index
 from .layout import NU, DiscreteLayout
+from .margins import about_shared_variables
 from .outcomes import Predictive
 
 if TYPE_CHECKING:
@@ -308,7 +309,7 @@ class DiscreteProblem(RegressionBase["Discrete"]):
             list(lines.values()),
             "maximum likelihood",
             "the index starts at the mean that the sample implies" if model.ar else presample,
-            self.variables.notes,
+            [*self.variables.notes, *about_shared_variables(self.drivers, self.derived)],
             list(lines),
             "" if self.variables.is_ordered else "pooled rows",
         )

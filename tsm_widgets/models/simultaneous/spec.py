@@ -11,15 +11,14 @@ from ... import checks
 from ...arrays import Floats, Ints
 from ...data import frames
 from ...data.derived.resolving import Named
-from ...data.derived.texts import lags_in
+from ...data.derived.texts import lags_in, names_read
 from ...data.formula.tree import Name
-from ...data.formula.walking import names_in
 from ...data.panel import PanelVariables, keyed
-from ...data.terms import Term
 from ...data.timeline import Sample
 from ...data.variables import Variables
 from ...errors import SpecificationError
 from ...estimation import restrictions
+from ...estimation.coded import Formula
 from ...estimation.contract import Problem
 from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset, with_columns
@@ -155,23 +154,23 @@ class Simultaneous(Model[SimultaneousFit, SimultaneousProblem]):
 
     def _implied_variables(self, columns: Collection[str]) -> list[Named]:
         """The identities' variables; and the endogenous ones that no equation has on its left."""
-        sides = [
-            side for text in self.identities for side in restrictions.sides(text, "identities")
+        sides = [s for text in self.identities for s in restrictions.sides(text, "identities")]
+        named = [
+            (term, "identities")
+            for side in sides
+            for term in Formula(side, {*columns, *names_read(side)}, "identities").terms
         ]
-        read = [Named(name, "identities", "single") for side in sides for name in names_in(side)]
+        read = [Named(term.name, argument, "single") for term, argument in named]
         if self.instruments:
+            texts = (text for each in self._named.values() for text in each.x)
+            named += [(term, "equations") for text in texts for term in lags_in(text, columns)]
             outside = {term for text in self.instruments for term in lags_in(text, columns)}
-            regressors = [
-                Named(term.column, "equations", "single")
-                for each in self._named.values()
-                for text in each.x
-                for term in lags_in(text, columns, "equations")
-                if not term.lag
-            ]
-            inside = [each for each in (*regressors, *read) if Term(each.text) not in outside]
+            inside = [(term, argument) for term, argument in named if term not in outside]
         else:
-            inside = [each for each in read if Name(each.text) in sides]
-        return [*read, *(each._replace(role="endogenous") for each in inside)]
+            inside = [(term, argument) for term, argument in named if Name(term.column) in sides]
+        return read + [
+            Named(t.column, argument, "endogenous") for t, argument in inside if not t.lag
+        ]
 
     def _bind(self, data: Any, sample: Sample | None) -> SimultaneousProblem:
         return SimultaneousProblem(self, self._variables(data, sample))

@@ -1,14 +1,12 @@
 """From the bytes of a file, which may be damaged or a stranger's, to a session's contents."""
 
-import contextlib
 import json
 import zipfile
 from typing import Any, NamedTuple, NoReturn
 
 import pandas as pd
 
-from ...data.derived.recipes import recipes_in
-from ...data.generate import generate
+from ...data.derived.recipes import recalled, recipes_in
 from ...data.log import RECIPES, Log
 from ...data.reading.content import SESSION_INDEX, open_zip
 from ...data.reading.options import MAX_UNPACKED
@@ -36,7 +34,6 @@ from .values import addition_in, advice_in, of_kind, request_in, settings_in, ta
 from .writing import VERSION
 
 _MAX_INDEX = 50_000_000
-_MOST_FORMULAS = 100
 
 
 class Opened(NamedTuple):
@@ -61,20 +58,10 @@ def _finite(word: str) -> float:
 
 
 def _recipes_from_steps(source: Source) -> dict[str, Any]:
-    """For a table that was stored without the formulas of its columns.
-
-    A trend may have been made before rows were dropped, so the data as they came are tried first.
-    A model checks each formula against its column before it relies on it.
-    """
+    """For a table that was stored without the formulas of its columns."""
     steps = (step for step in source.steps if isinstance(step, Step))
     formulas = [text for step in steps if step.function == "generate" for text in step.arguments]
-    recipes: dict[str, Any] = {}
-    for formula in formulas[-_MOST_FORMULAS:]:
-        for frame in (source.origin.frame, source.frame):
-            with contextlib.suppress(TsmError), Log().listening():
-                recipes |= recipes_in(generate(frame, formula))
-                break
-    return recipes
+    return recalled(formulas, source.origin.frame, source.frame)
 
 
 def index_of(archive: zipfile.ZipFile) -> dict[str, Any]:
