@@ -1,8 +1,5 @@
 """Terms in comparisons, races, searches, refits and sessions, against plain loops."""
 
-import io
-import json
-import zipfile
 from itertools import combinations
 
 import numpy as np
@@ -14,6 +11,7 @@ from scipy import stats
 import tsm_widgets as tsm
 from tsm_widgets.session import code, file, sources
 from tsm_widgets.session.contents import Contents, Request
+from tsm_widgets.session.series import added
 
 CALENDAR = ["trend()", "seasons()"]
 
@@ -190,31 +188,30 @@ def test_a_generated_trend_goes_on_into_a_longer_experiment(airline):
     assert found.estimates.to_numpy() == pytest.approx(expected.estimates.to_numpy())
 
 
-def without_formulas(content):
-    """The same file, as it is without the tables' formulas."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(buffer, "w") as new:
-        for name in old.namelist():
-            member = old.read(name)
-            if name.endswith(".json"):
-                index = json.loads(member)
-                for table in index["tables"]:
-                    table.pop("formulas", None)
-                member = json.dumps(index)
-            new.writestr(name, member)
-    return buffer.getvalue()
+def made_on_the_data_tab():
+    return sources.from_example("airline").then(tsm.generate, "t = trend()", "s = seasons()")
 
 
-@pytest.mark.parametrize("stored", [bytes, without_formulas])
-def test_a_sessions_columns_still_extend_and_undo_after_steps_and_saving(stored):
-    source = sources.from_example("airline").then(tsm.generate, "t = trend()", "s = seasons()")
+def made_beforehand():
+    return sources.from_object(made_on_the_data_tab().frame)
+
+
+def made_after_other_steps():
+    earlier = pd.DataFrame({"k": 1.0}, pd.period_range("1940-01", "1960-12", freq="M"))
+    source = sources.from_object(earlier).merged_with(sources.from_example("airline"), "inner")
+    return source.then(tsm.generate, "t = trend()", "s = seasons()")
+
+
+@pytest.mark.parametrize("made", [made_on_the_data_tab, made_beforehand, made_after_other_steps])
+def test_a_sessions_columns_still_extend_and_undo_after_steps_and_saving(made):
+    source = made()
     source = source.then(tsm.generate, "g = growth(passengers, 12)", "y = log(passengers)")
     source = source.without_gaps_in("g")
     other = pd.DataFrame({"z": 1.0}, pd.period_range("1940-01", "1970-12", freq="M"))
     source = source.merged_with(sources.from_object(other), "left")
     request = Request(tsm.Regression("y", ["t", "s2"]))
     contents = Contents(source, request, request.run(source, None))
-    opened = file.decode(stored(file.encode(contents)), "a.tsm").contents
+    opened = file.decode(file.encode(contents), "a.tsm").contents
     for fit in (contents.result.fit, opened.result.fit):
         expected = np.exp(fit.params.to_numpy() @ [[1, 1], [145, 146], [0, 1]])
         assert fit.forecast(2).in_levels().median.to_numpy() == pytest.approx(expected)
@@ -225,3 +222,14 @@ def test_the_code_for_a_fits_series_gives_its_term(airline):
     series = eval(code.sample_of(fit), {"tsm": tsm, "data": airline})
     days = [len(pd.bdate_range(month.start_time, month.end_time)) for month in airline.index]
     assert series.to_numpy() == pytest.approx(np.log(airline["passengers"] / days))
+
+
+def test_a_fits_series_is_added_on_its_dates_and_the_formulas_stay():
+    source = made_on_the_data_tab()
+    result = Request(tsm.Regression("diff(log(passengers))", "t")).run(source, None)
+    wider = added(result, "fitted")[0]
+    changes = np.log(wider["passengers"]).diff()
+    line = np.polyfit(wider["t"][1:], changes[1:], 1)
+    assert wider["fitted"][1:].to_numpy() == pytest.approx(np.polyval(line, wider["t"][1:]))
+    forecast = result.fit.model.fit(wider).forecast(1)
+    assert forecast.mean.iloc[0] == pytest.approx(np.polyval(line, 145))

@@ -97,7 +97,10 @@ def formula_behind(frame: pd.DataFrame, name: str) -> Node | None:
 def _offsets(frame: pd.DataFrame, timeline: Timeline) -> Iterator[int]:
     """How many of their first periods the data may have lost since a recipe was made."""
     yield 0
-    for recipe in recipes_in(frame).values():
+    for name, recipe in recipes_in(frame).items():
+        if name in frame.columns and formula_behind(frame, name) == Call("trend", ()):
+            least = frame[name].min()
+            yield int(least) - 1 if np.isfinite(least) else 0
         for label, row in dict(recipe.get("rows", {})).items():
             with contextlib.suppress(TsmError):
                 yield row - timeline.within(label)[0]

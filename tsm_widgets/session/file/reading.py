@@ -30,7 +30,16 @@ from ..settings import TabSettings
 from ..sources import Source
 from ..steps import CHANGES, LOADERS, DataOrigin, Step
 from . import estimates, tables
-from .values import addition_in, advice_in, of_kind, request_in, settings_in, table_in, texts
+from .values import (
+    addition_in,
+    advice_in,
+    of_kind,
+    plain_recipes,
+    request_in,
+    settings_in,
+    table_in,
+    texts,
+)
 from .writing import VERSION
 
 _MAX_INDEX = 50_000_000
@@ -57,11 +66,12 @@ def _finite(word: str) -> float:
     return number if abs(number := float(word)) < float("inf") else _refuse(word[:20])
 
 
-def _recipes_from_steps(source: Source) -> dict[str, Any]:
-    """For a table that was stored without the formulas of its columns."""
+def _recipes_of(source: Source) -> dict[str, Any]:
+    """The formulas of its columns: those that the data came with, and those of the steps since."""
     steps = (step for step in source.steps if isinstance(step, Step))
     formulas = [text for step in steps if step.function == "generate" for text in step.arguments]
-    return recalled(formulas, source.origin.frame, source.frame)
+    first = source.origin.frame
+    return {**recipes_in(first), **recalled(formulas, first, source.frame)}
 
 
 def index_of(archive: zipfile.ZipFile) -> dict[str, Any]:
@@ -110,7 +120,10 @@ class _Reader:
 
     def origin(self, stored: dict[str, Any]) -> DataOrigin:
         step = None if stored["step"] is None else self.step(stored["step"], LOADERS)
-        return DataOrigin(_at(self.frames, stored["table"]), step)
+        frame = _at(self.frames, stored["table"])
+        if recipes := plain_recipes(of_kind(dict, stored.get("formulas", {}))):
+            frame.attrs[RECIPES] = recipes
+        return DataOrigin(frame, step)
 
     def source(self, stored: dict[str, Any]) -> Source:
         with_remedies = advice_in(stored.get("advice", []))
@@ -125,7 +138,7 @@ class _Reader:
             of_kind(str, stored["about"]),
             of_kind(str | None, stored["example"]),
         )
-        if not recipes_in(source.frame) and (recipes := _recipes_from_steps(source)):
+        if recipes := _recipes_of(source):
             source.frame.attrs[RECIPES] = recipes
         return source
 

@@ -6,8 +6,6 @@ from typing import Any
 
 import pandas as pd
 
-from ...data.derived.recipes import ANCHORS, recipes_in
-from ...data.log import RECIPES
 from ...data.reading.content import too_large_unpacked
 from ...data.reading.options import check_size
 from ...errors import DataError
@@ -27,18 +25,6 @@ def _storable(values: Any) -> Any:
     if kind in ("integer", "floating", "mixed-integer-float", "decimal"):
         return pd.to_numeric(values)
     return as_text(values)
-
-
-def _plain_recipes(recipes: Any) -> dict[str, Any]:
-    """Those that have the form that `generate` gives them."""
-    plain = {}
-    for name, recipe in recipes.items():
-        match recipe:
-            case {"formula": str(formula), "suffix": str(suffix)}:
-                rows = recipe.get("rows", {})
-                anchors = {str(label): int(rows[label]) for label in list(rows)[:ANCHORS]}
-                plain[str(name)] = {"formula": formula, "suffix": suffix, "rows": anchors}
-    return plain
 
 
 def pack(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
@@ -77,8 +63,6 @@ def _packed(frame: pd.DataFrame) -> tuple[bytes, dict[str, Any]]:
         "calendar": None,
         "categories": [],
     }
-    if recipes := _plain_recipes(recipes_in(frame)):
-        about["formulas"] = recipes
     if isinstance(step := getattr(index, "freq", None), pd.offsets.CustomBusinessDay):
         about["calendar"] = {"weekmask": step.weekmask, "holidays": list(map(str, step.holidays))}
     flat = frame.set_axis(range(frame.shape[1]), axis=1)
@@ -143,6 +127,4 @@ def unpack(content: bytes, about: dict[str, Any], room: int) -> tuple[pd.DataFra
             frame.index = pd.DatetimeIndex(frame.index, freq=step)
         except ValueError:  # custom hours or months, or a name that pandas has dropped
             frame.index = pd.DatetimeIndex(frame.index, freq="infer")
-    if recipes := _plain_recipes(about.get("formulas", {})):
-        frame.attrs[RECIPES] = recipes
     return frame, size

@@ -1,9 +1,10 @@
 """Values from a file's index, each checked to be of its kind."""
 
 import json
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping
 from typing import Any
 
+from ...data.derived.recipes import ANCHORS
 from ...estimation.long_run import HAC
 from ...estimation.model import Model
 from ...estimation.parameters import checked_values
@@ -96,3 +97,15 @@ def _advice_part(stored: Any) -> str | Remedy:
         return stored
     code, words = of_kind(list, stored)
     return Remedy(of_kind(str, code), of_kind(str, words))
+
+
+def plain_recipes(recipes: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of a table's formulas that have the form that `generate` gives them."""
+    plain = {}
+    for name, recipe in recipes.items():
+        match recipe:
+            case {"formula": str(formula), "suffix": str(suffix)}:
+                rows = recipe.get("rows", {})
+                anchors = {str(label): int(rows[label]) for label in list(rows)[:ANCHORS]}
+                plain[str(name)] = {"formula": formula, "suffix": suffix, "rows": anchors}
+    return plain

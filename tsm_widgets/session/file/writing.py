@@ -8,6 +8,7 @@ from typing import Any
 
 import pandas as pd
 
+from ...data.derived.recipes import recipes_in
 from ...data.reading.content import SESSION_INDEX
 from ...data.reading.options import MAX_BYTES, MAX_UNPACKED
 from ...errors import DataError
@@ -17,7 +18,7 @@ from ..series import FROM_FIT, Addition
 from ..sources import Source
 from ..steps import DataOrigin, Step
 from . import estimates, tables
-from .values import stored_advice
+from .values import plain_recipes, stored_advice
 
 VERSION = 1
 #: By a frame's id: the frame, which keeps that id in use, and what `tables.pack` gave.
@@ -76,7 +77,10 @@ class _Writer:
         }
 
     def origin(self, origin: DataOrigin) -> dict[str, Any]:
-        return {"table": self.table(origin.frame), "step": origin.step and self.step(origin.step)}
+        stored = {"table": self.table(origin.frame), "step": origin.step and self.step(origin.step)}
+        if recipes := plain_recipes(recipes_in(origin.frame)):
+            stored["formulas"] = recipes
+        return stored
 
     def source(self, source: Source) -> int:
         if source not in self.sources:
