@@ -47,6 +47,11 @@ class Bench:
         self.field(label).fill(text)
         self.field(label).press("Enter")
 
+    def regressor(self, name):
+        """Its row in a form. Its box holds the name, and the row's buttons are named after it."""
+        remove = self.page.get_by_role("button", name=f"Remove this: {name}", exact=True)
+        return self.app.locator(".tsm-term:visible", has=remove)
+
     def button(self, name):
         return self.app.get_by_role("button", name=name, exact=True)
 

@@ -18,7 +18,6 @@ def test_rate_a_county_then_a_state_then_an_export(page, tmp_path, real_data, sa
         app.choose("Crop", "Soybeans")
         expect(app.text("Iowa soybeans")).to_be_visible()
         app.choose("Yields of", "Webster")
-        app.button("Sample and standard errors").click()
         app.type("To", "2007")
         expect(app.cell("Log-likelihood")).to_have_text("-220.456")
 

@@ -33,7 +33,7 @@ def test_a_probit_and_then_two_stage_least_squares(in_voila):
     example(bench, "Married women's work", "Probit model of inlf")
     for name in ("expersq", "kidsge6"):
         bench.choose("Regressors", name)
-        expect(bench.app.locator(".tsm-term:visible", has_text=name)).to_be_visible()
+        expect(bench.regressor(name)).to_be_visible()
     bench.button("Estimate").click()
     shows(bench.cell("educ"), Case("probit_logit_mroz").expected["coef_probit"]["educ"])
     expect(bench.chart("inlf against its index")).to_be_visible()
@@ -49,7 +49,7 @@ def test_a_probit_and_then_two_stage_least_squares(in_voila):
     bench.choose("Family", "Linear regression")
     expect(bench.text("Regression of inlf")).to_be_visible()
     for name in ("nwifeinc", "age", "kidslt6", "kidsge6"):
-        row = bench.app.locator(".tsm-term:visible", has_text=name)
+        row = bench.regressor(name)
         row.get_by_role("button").click()
         expect(row).to_have_count(0)
     bench.choose("Explain", "lwage")
@@ -58,7 +58,7 @@ def test_a_probit_and_then_two_stage_least_squares(in_voila):
     expect(bench.text("Name the excluded instruments")).to_be_visible()
     for name in ("motheduc", "fatheduc"):
         bench.choose("Instruments", name)
-        expect(bench.app.locator(".tsm-term:visible", has_text=name)).to_be_visible()
+        expect(bench.regressor(name)).to_be_visible()
     bench.button("Estimate").click()
     shows(bench.cell("educ"), expected["coef"]["educ"])
     expect(bench.cell("Sargan", 2)).to_have_text(f"{expected['sargan']:.3f}")
@@ -70,7 +70,7 @@ def test_a_panel_from_fixed_to_random_effects(in_voila):
     bench, fixed = in_voila, Case("panel_fe_grunfeld").expected
     example(bench, "Investment of ten firms", "Panel regression of inv")
     shows(bench.cell("capital"), fixed["coef_within"]["capital"])
-    bench.button("Sample and standard errors").click()
+    bench.button("Standard errors and search").click()
     bench.choose("Std. errors", "Clustered by unit")
     bench.button("Estimate").click()
     shows(bench.cell("capital", 2), fixed["se_within_cluster"]["capital"], 4)

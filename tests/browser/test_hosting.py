@@ -40,7 +40,7 @@ def test_a_visitor_meets_the_caps_and_reaches_no_file_and_runs_no_code(page, tmp
         bench.app.get_by_placeholder("Copy cells").fill(str(tmp_path / "secret.csv"))
         bench.button("Use this text").click()
         expect(bench.text("past the limit of 1 MB")).to_be_hidden()
-        expect(bench.text("airline · 144 observations")).to_be_visible()
+        expect(bench.text("144 observations, monthly")).to_be_visible()
         assert bench.download(bench.button("Save")).startswith(b"PK")
 
         proxied = urllib.request.Request(

@@ -19,7 +19,7 @@ def test_a_csv_and_then_its_session_open_from_the_file_browser(page, desk, huron
     listed(page, "1.csv").click(button="right")
     page.get_by_text("Open in TSM Workbench").click()
     expect(bench.text("98 observations, annual")).to_be_visible()
-    expect(bench.chart("level: actual and fitted").locator("path.line").first).to_be_attached()
+    expect(bench.chart("level").locator("path.line").first).to_be_attached()
     bench.menu("Save")
     bench.field("File").fill("lake")
     bench.button("Save here").click()

@@ -82,7 +82,6 @@ def test_a_session_is_renamed_saved_from_a_field_saved_as_and_closed(page, desk,
     expect(current_tab(page)).not_to_have_class(UNSAVED)
     assert list(tsm.Session.load(folder / "new.tsm").fits) == ["Constant mean"]
     assert not (folder / "old.tsm").exists()
-    bench.text("Sample and standard errors").click()
     before = (folder / "new.tsm").read_bytes()
     bench.field("From").fill("1900")
     page.keyboard.press("Control+s")

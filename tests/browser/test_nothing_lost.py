@@ -144,7 +144,7 @@ class Hands:
     def load_example(self, name):
         self._on("Data")
         self.bench.choose("Example", tsm.datasets.catalogue().loc[name, "title"])
-        expect(self.bench.app.locator(".tsm-heading")).to_contain_text(name)
+        expect(self.bench.app.locator(".tsm-data-name")).to_contain_text(name)
 
     def keep(self):
         self._on("Model")

@@ -100,6 +100,5 @@ def test_work_survives_a_reload_and_a_dead_kernel(page, tmp_path):
         expect(page.get_by_text("Python is not answering")).to_be_visible()
         page.reload()
         expect(bench.text("Your work is back")).to_be_visible()
-        bench.menu("Notes")
-        expect(bench.text("Model: ARIMA(0,1,1)")).to_be_visible()
+        expect(bench.app.locator(".tsm-kept-name")).to_have_text("ARIMA(0,1,1)")
         page.goto("about:blank")

@@ -29,7 +29,7 @@ def test_a_class_from_the_sliders_to_a_chosen_model(page, tmp_path):
         app.tab("Power")
         expect(app.chart("Power of the Dickey-Fuller test")).to_contain_text("300 observations")
         app.tab("Two forecasts")
-        expect(app.chart("Two forecasts of log gdp_per_capita")).to_contain_text("what happened")
+        expect(app.chart("Two forecasts of log_gdp_per_capita")).to_contain_text("what happened")
 
         app.tab("Is it stationary?")
         expect(app.text("It behaves as I(1)")).to_be_visible()

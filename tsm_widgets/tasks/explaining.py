@@ -30,6 +30,8 @@ from .symptoms import may_be_spurious
 from .trials import Trials, has_notice
 
 _FEW_CLUSTERS = 20
+_ENOUGH_TO_JUDGE = 50
+_LITTLE_PERSISTENCE = 0.3
 #: Counts with a larger mean are served as well by a regression.
 _LARGEST_MEAN_COUNT = 20
 _HAC_ERRORS = "The standard errors allow for autocorrelation and unequal variances (HAC)."
@@ -156,8 +158,11 @@ def _of_a_time_series(
     """`levels` has the values of those regressors that are one column each."""
     sentences = []
     chosen, additions = _with_calendar_terms(trials, model)
-    is_spurious = may_be_spurious(_need(trials, chosen, HAC()))
-    if is_spurious or may_have_a_unit_root(outcome):
+    in_levels = _need(trials, chosen, HAC())
+    is_spurious = may_be_spurious(in_levels)
+    if _leaves_no_wandering(in_levels) and additions:
+        sentences.append("What the model leaves does not wander, so the levels can be used.")
+    elif is_spurious or may_have_a_unit_root(outcome):
         wandering = [
             name
             for name, values in levels.items()
@@ -181,6 +186,14 @@ def _of_a_time_series(
     else:
         sentences.append(f"{model.y} does not seem to wander, so it is explained as it is.")
     return Proposal(chosen, " ".join([*sentences, *additions, _HAC_ERRORS]), HAC())
+
+
+def _leaves_no_wandering(fit: Fit) -> bool:
+    """Seasons and a trend hide from a unit-root test that a series keeps returning to them.
+
+    The residuals of a spurious regression on so many rows are far more persistent than this.
+    """
+    return fit.nobs >= _ENOUGH_TO_JUDGE and fit.residuals.autocorr() < _LITTLE_PERSISTENCE
 
 
 def _are_cointegrated(outcome: Floats, others: list[Floats]) -> bool:
@@ -211,7 +224,7 @@ def _of_a_long_run_relation(
 
 
 def _is_a_quantity(text: str, frame: pd.DataFrame) -> bool:
-    """Whether a regressor has changes, as a factor or a term of the calendar has not."""
+    """Whether a regressor is measured, as a factor or a term of the calendar is not."""
     columns = columns_named(text, frame.columns)
     if not columns or "factor(" in text.replace(" ", ""):
         return False
@@ -227,10 +240,10 @@ def differenced_regression(model: Regression, frame: pd.DataFrame) -> Regression
             for base, lag in lags_in(text, columns):
                 change = applied("diff", base, columns)
                 regressors.append(Term(change, lag).name)
-        elif text.startswith(("step(", "impulse(")):
-            regressors.append(f"diff({text})")
+        elif is_a_seasonal_term(text):
+            regressors.append(text)  # the changes of seasons are seasons again
         elif text != "trend()":
-            regressors.append(text)
+            regressors.append(applied("diff", text, columns))
     return Regression(applied("diff", str(model.y), columns), regressors)
 
 

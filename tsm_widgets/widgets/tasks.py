@@ -19,6 +19,7 @@ from ..tasks.beginning import as_usually_tested
 from ..tasks.cointegration import alike
 from ..tasks.explaining import explaining_model
 from ..tasks.forecasting import forecasting_model
+from ..tasks.observed import starting_at
 from ..tasks.proposal import Proposal
 from ..tasks.risk import risk_model
 from ..tasks.series import SeriesChoice
@@ -156,9 +157,7 @@ def _estimated(subject: Subject, proposal: Proposal, progress: Reporter) -> Resu
     source = subject.source
     if proposal.drops_gaps_in is not None:
         source = source.without_gaps_in(proposal.drops_gaps_in)
-    sample = subject.sample
-    if proposal.first is not None:
-        sample = proposal.first, sample and sample[1]
+    sample = starting_at(proposal.first, subject.sample)
     return Request(proposal.model, sample, proposal.cov).run(source, progress)
 
 

@@ -20,7 +20,7 @@ function subjectOfRow(widget) {
   const row = widget.closest(".tsm-row");
   if (!row) return "";
   const heading = row.querySelector(":scope > :is(.widget-html, .widget-label)");
-  return wordsOf(heading) || row.querySelector(':scope.tsm-entry input[type="text"]')?.value || "";
+  return wordsOf(heading) || row.querySelector(':scope:is(.tsm-entry, .tsm-term) input[type="text"]')?.value || "";
 }
 
 // The name for a control that has no words of its own, or "" if it has.
