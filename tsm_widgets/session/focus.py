@@ -1,16 +1,18 @@
 """The series and the sample that every tab works on. They are those of the model in the form."""
 
 import contextlib
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ..data.ordering import in_time_order, periods_of
 from ..data.timeline import Sample, Timeline
-from ..errors import TsmError
+from ..errors import SpecificationError, TsmError
 from ..estimation.model import Model, explained_series, named_series
+from ..models.equation import Nonlinear
 from ..tasks.series import TRANSFORMATIONS, SeriesChoice, term_for
 from .contents import Request
+from .renaming import of_other_series
 from .sources import Source
 
 #: From data, and perhaps one of their series, to the model to start with.
@@ -34,16 +36,37 @@ def is_untouched(source: Source, request: Request, first_model: FirstModel) -> b
     return False
 
 
+def takes_any_series(model: Model) -> bool:
+    """Whether it explains one series, which none of its own equations names."""
+    has_one = hasattr(model, "y") and not isinstance(named_series(model), tuple)
+    return has_one and not isinstance(model, Nonlinear)
+
+
+def moved_to(source: Source, request: Request, terms: Sequence[str]) -> Request:
+    """The same model, with these terms in the place of its series."""
+    old_terms = series_of(source, request)
+    model = request.model
+    if named_series(model) is None:
+        named: dict[str, Any] = {"y": old_terms[0]}
+        model = replace(model, **named)
+    model = of_other_series(model, source, dict(zip(old_terms, terms, strict=True)))
+    return replace(request, model=model, start={})
+
+
 def with_series(source: Source, request: Request, term: str, first_model: FirstModel) -> Request:
     """The same model of another series; or if it cannot be that, the model to begin with."""
+    if [term] == series_of(source, request):
+        return request
     is_examples = source.example is not None and request.model == first_model(source)
     choice = SeriesChoice.of(term, source.columns)
     is_a_change = "diff(" in TRANSFORMATIONS.get(choice.transformation, "")
     starts_afresh = is_untouched(source, request, first_model) or (is_examples and is_a_change)
-    if starts_afresh or not isinstance(named_series(request.model), str):
-        return Request(first_model(source, term), request.sample)
-    changes: dict[str, Any] = {"y": term}
-    return replace(request, model=replace(request.model, **changes), start={})
+    if takes_any_series(request.model) and not starts_afresh:
+        return moved_to(source, request, [term])
+    model = first_model(source, term)
+    if type(model) is type(request.model):
+        return replace(request, model=model, start={})
+    return Request(model, request.sample)
 
 
 def with_transformation(
@@ -52,11 +75,25 @@ def with_transformation(
     """In a system, it applies to every series."""
     columns = [SeriesChoice.of(term, source.columns).column for term in series_of(source, request)]
     terms = [term_for(column or source.first_series(), transformation) for column in columns]
-    if not isinstance(named_series(request.model), tuple):
+    return with_terms(source, request, terms, first_model)
+
+
+def with_terms(
+    source: Source, request: Request, terms: Sequence[str], first_model: FirstModel
+) -> Request:
+    """These take the place of the model's first series, and any others stay."""
+    old_terms = series_of(source, request)
+    terms = [*terms, *old_terms[len(terms) :]]
+    if terms == old_terms:
+        return request
+    if takes_any_series(request.model):
         return with_series(source, request, terms[0], first_model)
-    # Its parameters are named after the series, so values given for them would not be found.
-    changes: dict[str, Any] = {"y": terms, "fixed": {}, "bounds": {}}
-    return replace(request, model=replace(request.model, **changes), start={})
+    if not isinstance(named_series(request.model), tuple):
+        raise SpecificationError(
+            "This model's equations name their own series, so the bar cannot transform them. Add "
+            "the column on the Data tab and name it in the equations, or choose another family."
+        )
+    return moved_to(source, request, terms)
 
 
 def timeline_of(source: Source) -> Timeline:

@@ -12,6 +12,18 @@ from ..estimation.model import Model
 from ..models.equation import Equation
 from .series import LOG, term_for
 
+#: A guess that the user waits for looks at no more rows than these.
+_ROWS_FOR_A_GUESS = 5000
+
+
+def latest_rows(frame: pd.DataFrame, column: str) -> pd.DataFrame:
+    """Enough rows for a guess about `column`, which end with its last value."""
+    if len(frame) <= _ROWS_FOR_A_GUESS:
+        return frame
+    known = np.flatnonzero(frame[column].notna())
+    stop = known[-1] + 1 if len(known) else len(frame)
+    return frame.iloc[max(stop - _ROWS_FOR_A_GUESS, 0) : stop]
+
 
 def trends(values: pd.Series) -> bool:
     known = values.dropna().to_numpy(dtype=float)

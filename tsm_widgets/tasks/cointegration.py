@@ -7,6 +7,7 @@ import pandas as pd
 from ..report.numbers import count
 from ..report.tables import Answer
 from ..stats.cointegration.johansen import Johansen
+from .beginning import latest_rows
 from .looking import likely_companions
 from .series import TRANSFORMATIONS, SeriesChoice, term_for
 
@@ -19,6 +20,10 @@ def alike(term: str, others: Sequence[str], columns: Sequence[str]) -> list[str]
         term_for(each, transformation) if is_known and each in columns else each for each in others
     ]
     return list(dict.fromkeys([term, *terms]))
+
+
+def first_companions(frame: pd.DataFrame, column: str) -> list[str]:
+    return likely_companions(latest_rows(frame, column), column) if column else []
 
 
 def tested_together(frame: pd.DataFrame, series: Sequence[str], before: Sequence[str]) -> list[str]:
@@ -34,7 +39,7 @@ def tested_together(frame: pd.DataFrame, series: Sequence[str], before: Sequence
     if column not in earlier:
         earlier = earlier[1:]
     others = [each for each in earlier if each and each != column]
-    return alike(series[0], others or likely_companions(frame, column), columns)
+    return alike(series[0], others or first_companions(frame, column), columns)
 
 
 def cointegration_answer(tests: Johansen) -> Answer:

@@ -13,13 +13,13 @@ from ..estimation.fit import Fit, problem_of
 def values_in(text: str, name: str, words: tuple[str, ...] | None) -> list[Any]:
     """Numbers, or levels of a factor that has `words`, as they were typed or pasted."""
     if words is not None:
-        if text.strip() in words:
-            return [text.strip()]
-        parts = [part.strip() for part in re.split(r"[;,\t\n]", text) if part.strip()]
-        return [word for part in parts for word in ([part] if part in words else part.split())]
+        # A browser pastes a column with spaces between its cells, and a level may have spaces too.
+        known = [re.escape(word) for word in sorted(filter(None, words), key=len, reverse=True)]
+        level = "|".join([*(rf"{word}(?![^;,\s])" for word in known), r"[^;,\s]+"])
+        return re.findall(level, text)
     try:
         # A comma counts as a separator only before a space, so 1,5 is refused, not split.
-        return [float(word) for word in re.split(r",?\s+|;", text) if word]
+        return [float(word) for word in re.split(r",?\s+|;", text.replace("−", "-")) if word]
     except ValueError:
         raise DataError(
             f"The values of {name!r} must be numbers such as 1.5, separated by spaces.", "future"
@@ -42,6 +42,12 @@ def _column(fit: Fit, name: str, unit: Any) -> tuple[np.ndarray, int]:
     return column[is_own], int(is_own[: last + 1].sum())
 
 
+def _needed(fit: Fit, name: str, steps: int) -> int:
+    """How many future values the forecast reads: fewer of a lag, and more of a lead."""
+    lags = [term.lag for term in problem_of(fit).future_terms if term.column == name]
+    return steps - min(lags, default=0)
+
+
 def future_values(
     fit: Fit, steps: int, typed: Mapping[str, list[Any]], *, holds: bool, unit: Any = None
 ) -> tuple[dict[str, list[Any]] | None, dict[str, Any]]:
@@ -51,11 +57,13 @@ def future_values(
     used; and beyond both, with `holds`, the last value stays.
     """
     problem = problem_of(fit)
-    future = {name: values * (steps if len(values) == 1 else 1) for name, values in typed.items()}
+    future = {
+        name: values * (max(steps, _needed(fit, name, steps)) if len(values) == 1 else 1)
+        for name, values in typed.items()
+    }
     held = {}
     for name in problem.exogenous if holds else ():
-        least = min(term.lag for term in problem.future_terms if term.column == name)
-        needed = steps - least
+        needed = _needed(fit, name, steps)
         column, start = _column(fit, name, unit)
         known = column[: start + max(needed, 0)]
         known = known[: np.flatnonzero(~np.isnan(known))[-1] + 1]

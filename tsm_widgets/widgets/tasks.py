@@ -15,8 +15,8 @@ from ..session import focus, sources
 from ..session.contents import Request, Result
 from ..session.sources import Source
 from ..tasks import looking
-from ..tasks.beginning import as_usually_tested
-from ..tasks.cointegration import alike
+from ..tasks.beginning import as_usually_tested, latest_rows
+from ..tasks.cointegration import alike, first_companions
 from ..tasks.explaining import explaining_model
 from ..tasks.forecasting import forecasting_model
 from ..tasks.proposal import Proposal
@@ -39,8 +39,8 @@ class Subject(NamedTuple):
     sample: Sample | None
 
     @property
-    def choice(self) -> SeriesChoice:
-        return SeriesChoice.of(self.term, self.source.columns)
+    def column(self) -> str:
+        return SeriesChoice.of(self.term, self.source.columns).column or self.source.first_series()
 
 
 class Task(NamedTuple):
@@ -75,7 +75,18 @@ def _forecasting_model(subject: Subject, answers: Values, progress: Reporter) ->
 
 
 def _companions(subject: Subject) -> Values:
-    return {"others": looking.likely_companions(subject.source.frame, subject.choice.column)}
+    return {"others": first_companions(subject.source.frame, subject.column)}
+
+
+def _regressors(subject: Subject) -> Values:
+    rows = latest_rows(subject.source.frame, subject.column)
+    return {"x": looking.likely_regressors(rows, subject.column)}
+
+
+def _risk_questions() -> list[Field]:
+    level = choice("level", "A loss seen", "How rare a loss to report", RISK_LEVELS)
+    level.set(0.99)
+    return [level]
 
 
 FORECAST = Task(
@@ -96,9 +107,8 @@ RISK = Task(
     "Measure risk",
     "Risk",
     ("dem_gbp", "ret"),
-    lambda: [choice("level", "A loss seen", "How rare a loss to report", RISK_LEVELS)],
-    lambda _: {"level": 0.99},
-    lambda subject, _, progress: risk_model(subject.source.frame, *subject[1:], progress),
+    _risk_questions,
+    propose=lambda subject, _, progress: risk_model(subject.source.frame, *subject[1:], progress),
     settings=lambda _, answers, __: {"level": answers["level"]},
 )
 EXPLAIN = Task(
@@ -109,7 +119,7 @@ EXPLAIN = Task(
     "Model",
     ("us_growth", "dcons"),
     lambda: [Terms("x", "By", "The variables that may explain it")],
-    lambda subject: {"x": looking.likely_regressors(subject.source.frame, subject.choice.column)},
+    _regressors,
     lambda subject, answers, progress: explaining_model(
         subject.source.frame, subject.term, answers["x"], subject.sample, progress
     ),
@@ -178,7 +188,7 @@ def start(
             session.open(subject.source, Request(session.first_model(subject.source, term)))
         elif term != subject.term:
             first_model = session.first_model
-            session.request = focus.with_series(session.source, session.request, term, first_model)
+            session.take_step(focus.with_series(session.source, session.request, term, first_model))
         context.open_tab(task.page, task.settings(subject._replace(term=term), answers, None))
         return
 

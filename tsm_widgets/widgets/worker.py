@@ -109,6 +109,10 @@ class Worker:
         with self._changed:
             return any(not lane.startswith(but) for lane in self._jobs)
 
+    def has_job(self, lane: str) -> bool:
+        with self._changed:
+            return lane in self._jobs
+
     def _drop(self, lane: str) -> None:
         if job := self._jobs.pop(lane, None):
             job.cancelled = True

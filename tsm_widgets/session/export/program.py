@@ -166,7 +166,7 @@ def cells(contents: Contents, carries: bool = True, is_script: bool = True) -> l
     first = next((each.source for each in named.values()), contents.source)
     body = [Cell("heading", "Data"), Cell("code", "\n".join(program.data(first)))]
     for name, result in named.items():
-        lines = [*program.model(name, result), "print(fit.summary())"]
+        lines = [*program.model(name, result), "print(tsm.interpret(fit))", "print(fit.summary())"]
         with contextlib.suppress(TsmError):
             lines += code.residual_tests(result.fit, diagnose(result.fit))
         body += [Cell("heading", name), Cell("code", "\n".join(lines))]

@@ -91,7 +91,7 @@ class App(PicturedLater):
         self._pages = self._tabs.pages
         context.open_tab = self._open_tab
         context.data_opened = self._land
-        self._kept = KeptList(context, self._show_reader)
+        self._kept = KeptList(context, self._show_reader, self._can_show)
         self._header = Header(self)
         self._header.error.say(" ".join(doubts))
         if file is not None and saved:
@@ -201,11 +201,13 @@ class App(PicturedLater):
         self._open_tab("Data")
         self._panel("Data").opening.adopt(file, None)
 
+    def _can_show(self, model: Model) -> bool:
+        return has_form(model) and isinstance(model, self._model_type)
+
     def _suited(self, contents: Contents, model: Model | None = None) -> Contents:
         """With `model` in the form; or with one that this app can show. The last is then kept."""
         last = contents.request.model
-        can_show = has_form(last) and isinstance(last, self._model_type)
-        if model == last or (model is None and can_show):
+        if model == last or (model is None and self._can_show(last)):
             kept = (
                 each
                 for each in contents.models.values()

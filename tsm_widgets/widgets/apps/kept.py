@@ -7,9 +7,11 @@ from html import escape
 
 import ipywidgets as ipw
 
+from ...estimation.model import Model
 from ...report.tables import Report
-from ...session.code import script
+from ...session.code import comment, script
 from ...session.contents import KeptResult, Picture
+from ...session.export.vetting import faults
 from ..context import AppContext
 from ..forms.fields import hint
 from ..parts import Code, box, close_tree, set_class, show, styled
@@ -22,6 +24,14 @@ def _drawn(piece: Report | Picture) -> ipw.Widget:
     encoded = base64.b64encode(piece.png).decode()
     image = f'<img alt="{escape(piece.title)}" src="data:image/png;base64,{encoded}">'
     return styled(ipw.HTML(image), "tsm-picture")
+
+
+def _safe_to_copy(code: str) -> str:
+    """It may come from a stranger's file, so it is vetted as it is for an export."""
+    if unknown := faults(code):
+        why = f"No tab writes code with {unknown[0]}, so this is a comment. Read it before you run it."
+        return comment(f"{why}\n{code}")
+    return code
 
 
 class KeptReader(ipw.Box):
@@ -53,15 +63,22 @@ class KeptReader(ipw.Box):
             source = finding.source
             self.heading.draw(Heading(finding.title))
             self.about.say(f"As it was when you kept it{f', on {source.name}' if source else ''}.")
-            self.code.text = script(source, None, finding.code) if source else finding.code
+            text = _safe_to_copy(finding.code)
+            self.code.text = script(source, None, text) if source else text
         show(self, finding is not None)
         self._toggled()
 
 
 class KeptList(ipw.Box):
-    """It takes no room until something is kept."""
+    """It takes no room until something is kept. A model opens only if the app `can_show` it."""
 
-    def __init__(self, context: AppContext, reading: Callable[[bool], None]) -> None:
+    def __init__(
+        self,
+        context: AppContext,
+        reading: Callable[[bool], None],
+        can_show: Callable[[Model], bool],
+    ) -> None:
+        self._can_show = can_show
         self.context = context
         self.session = context.session
         self._reading = reading
@@ -115,6 +132,10 @@ class KeptList(ipw.Box):
             )
             for each in session.findings
         ]
+        for name, result in session.models.items():
+            if not self._can_show(result.request.model):
+                self.buttons[name].disabled = True
+                self.buttons[name].tooltip = f"This app has no form for the model {name}"
         self._rows = [*models, *findings]
         self.children = [self.title, *self._rows]
         for row in old:
@@ -125,6 +146,7 @@ class KeptList(ipw.Box):
         self._mark()
 
     def _open_model(self, name: str) -> None:
+        self.reader.read(None)
         self.session.return_to(name)
         self.context.open_tab("Model")
 

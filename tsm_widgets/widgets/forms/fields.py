@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from typing import Any
+from typing import Any, ClassVar
 
 import ipywidgets as ipw
 
@@ -20,6 +20,9 @@ class Field:
     offered the columns of text and the index's names too. A session stores it if it `is_setting`.
     """
 
+    #: Whether it takes factors and the calendar's terms, and lags.
+    takes_regressors: ClassVar[bool] = False
+
     def __init__(
         self,
         name: str,
@@ -34,6 +37,8 @@ class Field:
         self.is_setting = is_setting
         #: Whether the bar above the tabs shows it, so that the form only holds its value.
         self.is_in_bar = False
+        #: For regressors: fills in what a calendar term needs of the data, such as a date.
+        self.suited: Callable[[str], str] = lambda term: term
         self.keys = keys
         self.name = name
         self.control = control

@@ -119,7 +119,7 @@ class FamilyForm:
     label: str
     model_type: type[Model]
     sections: Callable[[], Sequence[Section]]
-    #: From the values of the fields that apply, to a model.
+    #: From the values of the fields that apply, with the data's as "columns", to a model.
     build: Callable[[Values], Model]
     #: From a model, and the seasonal period of the data, to the values of all the fields.
     values_of: Callable[[Any, int], Values]

@@ -34,6 +34,8 @@ _COVARIANCES = {"Robust (White)": "robust", "Standard": "standard", "Clustered b
 class Equations(Field):
     """Choose a column to add its equation."""
 
+    takes_regressors = True
+
     def __init__(self, name: str) -> None:
         adder = ipw.Dropdown(
             description="Add one for", tooltip="Add an equation that explains this"
@@ -64,6 +66,7 @@ class Equations(Field):
         ]
         entry = equation.y, Form([Section("", fields)], lambda: self.changed())
         values = {key: getattr(equation, key) for key in ("x", "intercept", "trend")}
+        entry[1].fields["x"].suited = self.suited
         entry[1].write(values | {"name": name}, self.columns)
         remove = ipw.Button(description="×", tooltip="Remove this equation")
         title = styled(box("tsm-row", ipw.Label(f"Equation for {equation.y}"), remove), "tsm-term")

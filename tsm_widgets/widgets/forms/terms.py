@@ -43,15 +43,15 @@ class Variable(Column):
         self.formula = TextLine(description="Formula", tooltip=_ABOUT_TERMS)
         self.formula.observe(lambda _: self._typed(), "value")
         self.widget = box("tsm-column", self.control, self.formula)
-        self._columns: Sequence[str] = ()
+        self.columns: Sequence[str] = ()
         self._chosen: Any = None
         self._is_listing = False
         show(self.formula, False)
 
     def _list(self, chosen: Any) -> None:
-        own = [*self.extra.items(), *((name, name) for name in self._columns)]
+        own = [*self.extra.items(), *((name, name) for name in self.columns)]
         if chosen not in [value for _, value in own]:
-            if isinstance(chosen, str) and columns_named(chosen, self._columns):
+            if isinstance(chosen, str) and chosen:
                 own.append((chosen, chosen))
             else:
                 chosen = own[0][1] if own else None
@@ -76,15 +76,15 @@ class Variable(Column):
     def _typed(self) -> None:
         """Even a faulty one is taken, so that the model can say what is wrong with it."""
         if typed := self.formula.value.strip():
-            self._columns = [
-                *self._columns,
-                *([] if columns_named(typed, self._columns) else [typed]),
-            ]
             self.set(typed)
 
     def offer(self, columns: Sequence[str]) -> None:
-        self._columns = columns
-        self._list(self._chosen)
+        """A choice goes if these data lack the columns that it read."""
+        chosen = self._chosen
+        is_term = isinstance(chosen, str) and columns_named(chosen, self.columns)
+        is_gone = is_term and not columns_named(chosen, columns)
+        self.columns = columns
+        self._list(None if is_gone else chosen)
 
     def get(self) -> Any:
         return self._chosen
@@ -111,8 +111,8 @@ class TermRow(NamedTuple):
 class Terms(Field):
     """Regressors: choose one to add it. Then edit it into any expression, and give its lags."""
 
-    #: Whether it takes factors and the calendar's terms, and lags; and whether any expression.
-    takes_regressors: ClassVar[bool] = True
+    takes_regressors = True
+    #: Whether it takes any expression, or only what is on offer.
     takes_formulas: ClassVar[bool] = True
 
     def __init__(self, name: str, label: str, tooltip: str, **more: Any) -> None:
@@ -120,8 +120,6 @@ class Terms(Field):
         self.rows = box("tsm-column")
         self.columns: Sequence[str] = ()
         self.entries: list[TermRow] = []
-        #: Fills in what a calendar term needs of the data, such as a date.
-        self.suited: Callable[[str], str] = lambda term: term
         super().__init__(name, adder, box("tsm-column", adder, self.rows), **more)
 
     def offer(self, columns: Sequence[str]) -> None:
@@ -248,7 +246,7 @@ def offers_for(form: Form, source: Source) -> dict[str, Sequence[str]]:
     offers: dict[str, Sequence[str]] = {}
     for name, field in form.fields.items():
         offers[name] = keys if field.keys else source.columns
-        if isinstance(field, Terms) and field.takes_regressors:
+        if field.takes_regressors:
             offers[name] = source.regressors
             field.suited = source.suited_term
     return offers

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import ipywidgets as ipw
 
+from ...errors import TsmError
 from ...session import focus
 from ...tasks.series import OWN_FORMULA, TRANSFORMATIONS, SeriesChoice, term_for
 from ..forms.fields import Column, Values, choice, text
@@ -100,6 +101,16 @@ class ContextBar(ipw.Box):
         show(self.whole, request.sample is not None)
 
     def _edited(self) -> None:
+        """A menu must not go on showing a choice that was refused. A formula stays, to be mended."""
+        before = self._shown
+        try:
+            self._apply_changes()
+        except TsmError:
+            self.form.write({name: before[name] for name in ("series", "transformation")})
+            self._shown = self.form.peek()
+            raise
+
+    def _apply_changes(self) -> None:
         session = self.session
         source = session.source
         request = session.request
@@ -115,7 +126,7 @@ class ContextBar(ipw.Box):
         elif "formula" in changed and values["formula"].strip():
             term = values["formula"].strip()
             source.with_term(term)  # which says what is wrong with it
-            request = focus.with_series(source, request, term, session.first_model)
+            request = focus.with_terms(source, request, [term], session.first_model)
         elif "transformation" in changed and transformation != OWN_FORMULA:
             request = focus.with_transformation(
                 source, request, transformation, session.first_model

@@ -129,6 +129,8 @@ class ExplorePanel(TabPanel):
             is_known = self._source is not None and self._source.origin is source.origin
             is_daily = isinstance(source.frame.index, pd.DatetimeIndex)
             self._source = source
+            if not is_known:
+                self.forget_results()
             self._has_gaps = is_daily and source.frame.isna().any(axis=None)
             fresh = {"y": "", "x": "", "view": "As it is"}
             self.options.write({} if is_known else fresh, source.columns)

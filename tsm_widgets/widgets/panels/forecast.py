@@ -196,6 +196,8 @@ class ForecastPanel(FitPanel):
         """A family's studies do not need the forecast, so they stay."""
         self._table = None
         self.results.remove_class("tsm-stale")
+        self.answer.clear()
+        self.next_steps.offer(())
         self.fan.clear("")
         self.table.clear()
         show(self.volatility, False)
@@ -203,6 +205,10 @@ class ForecastPanel(FitPanel):
             draw_in(holder, [], 190)
         self._script = "" if self._result is None else code.script_for(self._result)
         self._write_code()
+
+    def forget_results(self) -> None:
+        self._result = self._drawn = self.forecast = None
+        super().forget_results()
 
     def _choose(self) -> None:
         answers = {"steps": str(self.options.peek()["steps"])}
@@ -292,7 +298,7 @@ class ForecastPanel(FitPanel):
             self.forecast = shown.forecast
             self._table = shown.table
             self.answer.draw(shown.answer)
-            self.next_steps.offer(shown.suggestions)
+            self.next_steps.offer(shown.suggestions, result)
             self.fan.draw(shown.fan)
             show(self.volatility, shown.volatility is not None)
             if shown.volatility is not None:
@@ -306,7 +312,8 @@ class ForecastPanel(FitPanel):
         self.run("Forecasting", partial(order.worked_out, fit), done)
 
     def _write_code(self) -> None:
-        self.code.text = "\n".join([self._script, *self.studies.code])
+        lines = [] if self._result is None else [self._script, *self.studies.code]
+        self.code.text = "\n".join(lines)
 
     def _predict(self, result: Result, predictor: Predictor, options: Values) -> None:
         typed = self.regressors.typed(result.fit)

@@ -4,7 +4,7 @@ import contextlib
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any
 
 import ipywidgets as ipw
 import numpy as np
@@ -18,33 +18,25 @@ from ...errors import Cancelled, TsmError
 from ...estimation.charts import trace_chart
 from ...estimation.fit import problem_of
 from ...estimation.long_run import HAC
-from ...estimation.model import Model, named_series, parameter_names_of, typeset_model
-from ...estimation.verdict import Verdict
-from ...report.charts import Chart, line, on_dates, positions
-from ...report.tables import Answer, Report
+from ...report.charts import Chart, line, positions
+from ...report.tables import Report
 from ...sampling.progress import Reporter
 from ...session import code, focus
 from ...session.contents import Request, Result
+from ...session.describing import Describer
 from ...session.settings import TabSettings
-from ...session.steps import DataOrigin
-from ...tasks.answers import model_answer
-from ...tasks.proposal import Suggestion
-from ...tasks.suggestions import suggestions
-from ..chart import LiveChart
 from ..context import AppContext
-from ..forms import FAMILIES, form_of
-from ..forms.fields import Column, choice, hint
+from ..forms import FAMILIES
+from ..forms.fields import Column, choice
 from ..forms.form import FamilyForm, Form, Section
 from ..forms.options import covariance_from, covariance_values, sample_section
+from ..forms.switching import FamilyMemory
 from ..forms.terms import offers_for
 from ..forms.values import ValuesTable
-from ..parts import box, mathematics, sentence, set_class, show, styled
-from ..results import ResultText, Verdicts
+from ..parts import box, sentence, set_class, show
 from ..settings import Group, group_of
 from .card import draw_in
-from .coefficients import CoefficientGrid
-from .next_steps import NextSteps
-from .panel import TabPanel
+from .estimates import EstimatesPanel, Outcome
 
 #: A change refits at once while fits take less processor time than this.
 LIVE_SECONDS = 0.2
@@ -52,21 +44,7 @@ LIVE_SECONDS = 0.2
 TRACE_AFTER = 1.0
 
 
-class Outcome(NamedTuple):
-    """An estimate, with all that the tab shows of it."""
-
-    result: Result
-    #: A group for each of the family's `charts`.
-    charts: list[list[Chart]]
-    summary: Report
-    verdicts: list[Verdict]
-    #: The Python for the tests behind the verdicts.
-    test_lines: list[str]
-    answer: Answer
-    suggestions: list[Suggestion]
-
-
-class ModelPanel(TabPanel):
+class ModelPanel(EstimatesPanel):
     families: Sequence[FamilyForm] = FAMILIES
     keeps = "model"
     #: The session holds the model itself. These add what is hidden, half-typed or refused.
@@ -83,17 +61,13 @@ class ModelPanel(TabPanel):
         show(self.chooser, len(families) > 1)
         self._holder = box("tsm-column")
         self._family_forms = dict[str, Form]()
-        #: Of a system's other series.
-        self.other_charts = box("tsm-pair")
-        self.own_charts = box("tsm-pair")
         self.family = self.families[0]
         self.options = self.form(sample_section(lambda: self.family.searches), changed=self._edited)
         self.options.leave_to_the_bar("first", "last")
         self.date_boxes = [self.options.fields[name].control for name in ("first", "last")]
-        #: By family: the request that its form last held, with the data that it was for.
-        self._left_behind: dict[str, tuple[DataOrigin, Request]] = {}
+        self._family_memory = FamilyMemory()
+        self._describer = Describer()
         self.values = ValuesTable(context.by_user(self.edit(self._edited)))
-        self.coefficients = CoefficientGrid(context.guard(self.values.toggle_zero))
         self.button = ipw.Button(
             description="Estimate", button_style="primary", tooltip="Estimate the model"
         )
@@ -103,37 +77,12 @@ class ModelPanel(TabPanel):
             indent=False,
             tooltip="Refit at every change, if that is quick",
         )
-        self.answer = styled(ResultText(), "tsm-headline")
-        self.reasons = hint("")
-        self.next_steps = NextSteps(context)
-        self.equation = styled(ipw.HTMLMath(), "tsm-equation")
-        self.legend = hint("")
-        self.chart = LiveChart(on_select=context.guard(self._dragged))
         self.trace = box("tsm-column")
         show(self.trace, False)
-        self.estimates = ResultText()
-        self.verdicts = ResultText()
-        self.facts = ResultText()
-        self.facts.add_class("tsm-facts")
         actions = box("tsm-actions", self.button, self.live)
-        self.drag = hint("Drag to set the sample. Shift-drag to zoom.")
         self.lay_out(
             [self.chooser, self._holder, self.options, self.values, actions],
-            [
-                self.answer,
-                self.reasons,
-                self.next_steps,
-                self.chart,
-                self.drag,
-                self.equation,
-                self.legend,
-                self.other_charts,
-                self.coefficients,
-                self.estimates,
-                self.verdicts,
-                self.own_charts,
-                self.facts,
-            ],
+            self.build_results(context, self._dragged, self.values.toggle_zero),
             [self.trace],
         )
         context.on_click(self.button, self._pressed)
@@ -191,6 +140,8 @@ class ModelPanel(TabPanel):
         request = self.session.request
         if self._shown == (source, request):
             return
+        if self._shown is not None:
+            self._family_memory.note(self.family, *self._shown)
         self._shown = (source, request)
         self._seconds = 0.0
         periods = periods_of(source.frame)
@@ -205,20 +156,11 @@ class ModelPanel(TabPanel):
         first, last = focus.sample_as_text(request.sample)
         self.options.write({"first": first, "last": last, **covariance_values(request.cov)})
         self.options.write({"search": request.search})
-        self.values.write(
-            request.model, request.start, parameter_names_of(request.model, source.frame)
-        )
+        names = self._describer.parameter_names(request.model, source)
+        self.values.write(request.model, request.start, names)
         if self.session.result is None:
-            self.chart.clear()
-            draw_in(self.own_charts, [], 190)
-            draw_in(self.other_charts, [], 150)
-            self.coefficients.draw(None, request.model)
-            self.next_steps.offer(())
-            self.reasons.say()
-            for text in (self.answer, self.estimates, self.verdicts, self.facts):
-                text.clear()
-            self.code.text = ""
-        self._typeset(request.model)
+            self.clear_outcome()
+        self.draw_equation(self._describer.typeset(request.model, source))
         self.estimate()
 
     def _follow_result(self) -> None:
@@ -256,45 +198,9 @@ class ModelPanel(TabPanel):
 
     def _family_chosen(self) -> None:
         name = self.chooser.read()["family"]
-        request = self.session.request
         family = next(f for f in self.families if f.model_type.__name__ == name)
-        source = self.session.source
-        self._left_behind[self.family.model_type.__name__] = source.origin, request
-        if (earlier := self._taken_up_again(name)) is not None:
-            self.session.take_step(earlier)
-            return
-        y = focus.series_of(source, request)[0]
-        frame = source.frame
-        with contextlib.suppress(TsmError), Log().listening():  # the fit will say what is wrong
-            frame = source.with_term(y)
-        if family.first is None or y not in frame.columns:
-            from_series: Callable[..., Model] = family.model_type
-            model = from_series(y)
-        else:
-            model = family.first(y, frame, form_of(request.model).regressors(request.model))
-        usable = isinstance(request.cov, HAC) or request.cov in (
-            "kvb",
-            *family.covariances().values(),
-        )
-        cov = request.cov if usable else "robust"
-        search = request.search if family.searches else "local"
-        self.session.take_step(Request(model, request.sample, cov, search=search))
-
-    def _taken_up_again(self, family: str) -> Request | None:
-        """What this family's form held on these data, with the series and the sample of the bar."""
-        source = self.session.source
-        request = self.session.request
-        origin, earlier = self._left_behind.get(family, (None, request))
-        if origin is not source.origin:
-            return None
-        series = focus.series_of(source, request)[0]
-        earlier = replace(earlier, sample=request.sample)
-        if series in focus.series_of(source, earlier):
-            return earlier
-        if not isinstance(named_series(earlier.model), str):
-            return None
-        changes: dict[str, Any] = {"y": series}
-        return replace(earlier, model=replace(earlier.model, **changes), start={})
+        session = self.session
+        session.take_step(self._family_memory.request_for(family, session.source, session.request))
 
     def _read(self) -> bool:
         """Put the form's request in the session, or say what is wrong with it."""
@@ -304,9 +210,9 @@ class ModelPanel(TabPanel):
         sample = focus.typed_sample(*ends, self._timeline, self.session.request.sample)
         try:
             cov = covariance_from(options)
-            model = self.family.build(self.specification.read())
-            self._typeset(model)
-            model, start = self.values.apply(model, parameter_names_of(model, source.frame))
+            model = self.family.build(self.specification.read() | {"columns": source.columns})
+            self.draw_equation(self._describer.typeset(model, source))
+            model, start = self.values.apply(model, self._describer.parameter_names(model, source))
         except TsmError as error:
             self.withdraw()
             self.complain(error)
@@ -318,11 +224,6 @@ class ModelPanel(TabPanel):
         self._shown = source, request
         self.session.request = request
         return True
-
-    def _typeset(self, model: Model) -> None:
-        lines, legend = typeset_model(model, self.session.source.frame)
-        self.equation.value = "".join(map(mathematics, lines))
-        self.legend.say(legend)
 
     def _edited(self) -> None:
         if self.is_restoring:
@@ -375,50 +276,20 @@ class ModelPanel(TabPanel):
         source = self.session.source
         request = self.session.request
         self.notice.say()
-        builders = self.family.charts
-        diagnose = self.family.diagnose
+        family = self.family
         last = None if afresh else self.session.result
 
         def work(progress: Reporter) -> Outcome:
-            result = request.run(source, progress, last)
-            summary = result.fit.summary()
-            built = (build(result.fit) or [] for build in builders)
-            charts = [each if isinstance(each, list) else [each] for each in built]
-            timeline = problem_of(result.fit).timeline
-            charts = [[on_dates(chart, timeline) for chart in group] for group in charts]
-            verdicts = diagnose(result.fit)
-            tests = code.residual_tests(result.fit, verdicts)
-            answer = model_answer(result.fit)
-            advice = suggestions(result.fit, verdicts)
-            return Outcome(result, charts, summary, verdicts, tests, answer, advice)
+            return Outcome.of(request.run(source, progress, last), family)
 
         def done(outcome: Outcome) -> None:
             result = outcome.result
-            (chart, *others), *own = outcome.charts
             # Neither a new covariance nor a result that was at hand says anything of the speed.
             if result is not last and not request.changes_only_cov(source, last):
                 self._seconds = job.seconds
-            problem = problem_of(result.fit)
-            if (periods := problem.sample_periods()) is not None:
-                # A drag is read in the units of the chart.
-                if chart.layers and has_dates(chart.layers[0].x):
-                    periods = problem.timeline.on_axis(periods.to_series()).index
-                self._set_timeline(periods)
-            self._drags = periods is not None
-            show(self.drag, self._drags)
-            self.answer.draw(outcome.answer)
-            self.reasons.say(self.context.reasons_for(result))
-            self.next_steps.offer([each for each in outcome.suggestions if self._has_form(each)])
-            self.chart.draw(chart)
-            draw_in(self.other_charts, others, 150)
-            draw_in(self.own_charts, [each for group in own for each in group], 190)
-            self.coefficients.draw(result.fit, request.model)
-            self.estimates.draw(replace(outcome.summary, facts=(), notes=()))
-            self.facts.draw(replace(outcome.summary, title="", tables=(), warnings=()))
-            self.verdicts.draw(Verdicts(outcome.verdicts))
+            self._prepare_for_drags(result, outcome.charts[0][0])
+            self.draw_outcome(outcome)
             self.values.show_estimates(result.fit.params.to_dict())
-            printed = "print(tsm.interpret(fit))", "print(fit.summary())", *outcome.test_lines
-            self.code.text = code.script(source, request, *printed)
             self._drawn = self.session.result = result
             if self._has_unread:
                 self._enter_restored_text()
@@ -431,12 +302,6 @@ class ModelPanel(TabPanel):
         job = self.run("Estimating", work, done)
         began = time.monotonic()
         job.searching = searching
-
-    def _has_form(self, suggestion: Suggestion) -> bool:
-        return any(isinstance(suggestion.model, each.model_type) for each in self.families)
-
-    def hide_results(self) -> None:
-        """Those of other data were cleared when these came, and the equation should stay."""
 
     def withdraw(self) -> None:
         super().withdraw()
@@ -461,6 +326,16 @@ class ModelPanel(TabPanel):
         if about_values:
             self.values.set_open(True)
         return super().blame(argument, text) or about_values
+
+    def _prepare_for_drags(self, result: Result, chart: Chart) -> None:
+        problem = problem_of(result.fit)
+        if (periods := problem.sample_periods()) is not None:
+            # A drag is read in the units of the chart.
+            if chart.layers and has_dates(chart.layers[0].x):
+                periods = problem.timeline.on_axis(periods.to_series()).index
+            self._set_timeline(periods)
+        self._drags = periods is not None
+        show(self.drag, self._drags)
 
     def _dragged(self, low: float, high: float) -> None:
         x = positions(self._index)

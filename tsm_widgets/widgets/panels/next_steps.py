@@ -6,6 +6,7 @@ from functools import partial
 
 import ipywidgets as ipw
 
+from ...session.contents import Result
 from ...tasks.proposal import Suggestion
 from ..context import AppContext
 from ..parts import show, styled
@@ -26,7 +27,8 @@ class NextSteps(ipw.Box):
         self.add_class("tsm-next")
         self.offer(())
 
-    def offer(self, suggestions: Sequence[Suggestion]) -> None:
+    def offer(self, suggestions: Sequence[Suggestion], about: Result | None = None) -> None:
+        self._request = None if about is None else about.request
         self.suggestions = suggestions[:MOST_BUTTONS]
         for position, button in enumerate(self.buttons):
             show(button, position < len(self.suggestions))
@@ -37,7 +39,8 @@ class NextSteps(ipw.Box):
 
     def _apply(self, position: int) -> None:
         """Advice on an earlier model must not take the place of a later one."""
-        if position < len(self.suggestions) and self.session.is_current:
+        is_about_this = self.session.is_current and self.session.request == self._request
+        if position < len(self.suggestions) and is_about_this:
             suggestion = self.suggestions[position]
             request = self.session.request
             cov = request.cov if suggestion.cov is None else suggestion.cov

@@ -242,6 +242,13 @@ class TabPanel(ipw.Box):
         self._show_results(False)
         self.code.text = ""
 
+    def forget_results(self) -> None:
+        """They are of other data, and must not pass for an answer while the next are worked out."""
+        self._results_source = None
+        for card in self.cards:
+            card.clear()
+        self.hide_results()
+
     def _show_results(self, are_shown: bool) -> None:
         set_class(self.results, "tsm-away", not are_shown)
         set_class(self.code, "tsm-away", not are_shown)
@@ -271,15 +278,21 @@ class FitPanel(TabPanel):
         self.about = Message("tsm-hint")
         #: Why a task chose this model, if one did.
         self.reasons = Message("tsm-hint")
+        #: The data of the fit that it last presented.
+        self._presented: Source | None = None
 
     def refresh(self) -> None:
         result = self.session.result
         self.reasons.say(self.context.reasons_for(result))
+        source = None if result is None else result.source
+        if result is None or source is not self._presented:
+            self._presented = source
+            self.withdraw()
+            self.complain(None)
+            self.forget_results()
         for part in (self.results, self.code):
             show(part, result is not None)
         if result is None:
-            self.withdraw()
-            self.complain(None)
             self.about.say()
             self.notice.say(f"There is no estimate yet. {self.session.failure}")
             return
@@ -296,12 +309,13 @@ class FitPanel(TabPanel):
         ]
         self.notice.say(joined([*behind, *warnings]))
         try:
-            if self.cards:  # they report their own errors
-                self.complain(None)
             self.present(result)
         except TsmError as error:
             self.withdraw()
             self.complain(error)
+            return
+        if not self.context.worker.has_job(type(self).__name__):  # cards report their own errors
+            self.complain(None)
 
     def subject(self) -> str | None:
         return None if self.fit is None else title_of(self.fit)

@@ -92,6 +92,10 @@ class RiskPanel(FitPanel):
         if error is not None:
             self.hide_results()
 
+    def hide_results(self) -> None:
+        self._table = None
+        super().hide_results()
+
     def present(self, result: Result) -> None:
         fit = result.fit
         _check_returns(fit)

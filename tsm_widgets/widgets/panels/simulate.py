@@ -86,6 +86,10 @@ class SimulatePanel(FitPanel):
             "seed": values["seed"],
         }
 
+    def forget_results(self) -> None:
+        self._script = ""
+        super().forget_results()
+
     def present(self, result: Result) -> None:
         self.options.write({})
         fit = result.fit
@@ -103,4 +107,5 @@ class SimulatePanel(FitPanel):
         self.run("Simulating", lambda _: simulation_chart(fit, fit.simulate(**arguments)), done)
 
     def _write_code(self) -> None:
-        self.code.text = "\n".join([self._script, *self.studies.code])
+        lines = [self._script, *self.studies.code] if self._script else []
+        self.code.text = "\n".join(lines)

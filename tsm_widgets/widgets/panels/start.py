@@ -7,6 +7,7 @@ from typing import Any, ClassVar
 
 import ipywidgets as ipw
 
+from ...data.log import Log
 from ...errors import TsmError
 from ...remedies import joined
 from ...report.tables import Answer
@@ -135,12 +136,11 @@ class StartPanel(TabPanel):
         self.welcome.say("These are example data." if is_example else "")
         self.notice.say(joined(source.log.doubts))
         show(self.check, bool(source.log.doubts))
-        column = subject.choice.column or source.first_series()
-        kind = looking.kind_of(source.frame, column)
-        self.description.draw(Answer(column, kind.description))
-        self._arrange(self.suited(kind))
+        column = subject.column
         if self._asked_about != (source.origin, column):
             self._asked_about = source.origin, column
+            self.description.clear()
+            self.forget_results()
             for card in self.task_cards.values():
                 card.follow(subject)
         else:
@@ -148,14 +148,28 @@ class StartPanel(TabPanel):
                 card.questions.write({}, offers_for(card.questions, source))
 
         def work(_: Any) -> Any:
-            return attempt(lambda: first_look(source.with_term(term), term, sample))
+            with Log().listening():  # a model of the series will say where it has no value
+                chart = attempt(lambda: first_look(source.with_term(term), term, sample))
+            return looking.kind_of(source.frame, column), chart
 
-        def done(chart: Any) -> None:
+        def done(outcome: Any) -> None:
+            kind, chart = outcome
+            self.description.draw(Answer(column, kind.description))
+            self._arrange(self.suited(kind))
             draw_all([self.chart], [chart])
-            lines = [*source.lines_for([term]), f"tsm.plot(data[{term!r}])"]
+            lines = []
+            if not isinstance(chart, str):
+                lines = [*source.lines_for([term]), f"tsm.plot(data[{term!r}])"]
             self.code.text = code.script(source, None, *lines)
 
         self.run("Drawing", work, done)
+
+    def complain(self, error: Exception | None) -> None:
+        """A file that is refused says nothing against the data on view."""
+        super().complain(error)
+        self.results.remove_class("tsm-stale")
+        if error is not None:
+            self._subject = None
 
     def _arrange(self, suited: Sequence[str]) -> None:
         suited = [key for key in suited if key in self.task_cards]

@@ -26,6 +26,8 @@ from ..settings import tied
 from .card import Card, Pieces
 from .panel import TabPanel
 
+_EARLIER = "These are the residuals of an earlier model: the latest has not been estimated."
+
 
 class StationarityPanel(TabPanel):
     watches = ("source", "request", "result")
@@ -57,6 +59,7 @@ class StationarityPanel(TabPanel):
         term = term_in(source, self.session.request, self.options.peek())
         if (source.origin, term) != self._series:
             self._series = source.origin, term
+            self.forget_results()
             with contextlib.suppress(TsmError), Log().listening():
                 is_trending = trends(source.with_term(term)[term])
                 self.options.write({"trend": "ct" if is_trending else "c"})
@@ -98,8 +101,10 @@ class StationarityPanel(TabPanel):
             return
         self.complain(None)
         session = self.session
-        is_series = values["of"] == "series"
-        self.notice.say(departure(session.source, session.request, values) if is_series else "")
+        if values["of"] == "series":
+            self.notice.say(departure(session.source, session.request, values))
+        else:
+            self.notice.say("" if session.is_current and not session.failure else _EARLIER)
         timeline = focus.timeline_of(session.source)
 
         def run(call: forms.Call, progress: Reporter) -> Any:

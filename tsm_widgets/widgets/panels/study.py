@@ -68,8 +68,10 @@ class StudyFold(Fold):
         offered: dict[str, Sequence[str]] = {}
         if result is not None and self.study.offers:
             self._earlier = _labelled(self.panel.session.recent, result)
-            offered = {"columns": result.source.columns, "earlier": list(self._earlier)}
+            offered = {"columns": result.source.regressors, "earlier": list(self._earlier)}
             offered["parameters"] = solution_of(result.fit).names
+            for field in self.options.fields.values():
+                field.suited = result.source.suited_term
         self.options.write({}, {k: offered[v] for k, v in self.study.offers.items() if offered})
         show(self, result is not None)
         self.card.clear()

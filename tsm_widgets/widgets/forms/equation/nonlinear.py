@@ -1,11 +1,14 @@
 """The nonlinear parts of the mean, and error correction."""
 
+import contextlib
 from collections.abc import Callable
 from typing import Any
 
 from ....data.formula import quoted
-from ....data.formula.parser import parsed, split
-from ....data.formula.tree import Call, Name
+from ....data.formula.functions import FUNCTION_NAMES
+from ....data.formula.parser import parse, parsed, split
+from ....data.formula.tree import Call, Name, Node
+from ....data.formula.walking import written
 from ....data.terms import MAX_LAG, Term, expand
 from ....errors import SpecificationError
 from ....models.common.error_correction import ADJUSTMENTS, ErrorCorrection, listed_relations
@@ -99,7 +102,7 @@ def adjustment_fields(
 
 def relation_field() -> Field:
     tooltip = (
-        "Each is a list of columns, such as c, y, or a formula for the gap. Put ; between them."
+        "Each is a list, such as log(c), log(y), or a formula for the gap. Put ; between them."
     )
     return text(
         "relation", "Relations", tooltip, "c, y; r - a * p", shown=lambda v: v["gap"] == "typed"
@@ -142,12 +145,16 @@ def _typed_relation(typed: str) -> Any:
     listed: Any = parsed(f"list({typed})", "relation")
     if not isinstance(listed, Call) or len(listed.arguments) < 2:
         return typed.strip()
-    names = []
-    for node in listed.arguments:
-        if not isinstance(node, Name | Call) or (isinstance(node, Call) and node.lag is None):
-            raise SpecificationError("A list has only columns and their lags.", "relation")
-        names.append(Term(node.name, getattr(node, "lag", 0)).name)
-    return names
+    return [_term_of(node) for node in listed.arguments]
+
+
+def _term_of(node: Node) -> str:
+    """As a model names it: a column, and a column's lag, have no backticks."""
+    if isinstance(node, Name):
+        return node.name
+    if isinstance(node, Call) and node.lag is not None and node.name not in FUNCTION_NAMES:
+        return Term(node.name, node.lag).name
+    return written(node)
 
 
 def _relation(values: Values) -> Any:
@@ -196,8 +203,17 @@ def arguments(values: Values) -> dict[str, Any]:
 def _written(relation: Any) -> str:
     if isinstance(relation, str):
         return relation
-    terms = (term for name in relation for term in expand(name, ()))
-    return ", ".join(Term(quoted(column), lag).name for column, lag in terms)
+    return ", ".join(map(_in_a_list, relation))
+
+
+def _in_a_list(term: str) -> str:
+    """The text that `_term_of` reads as this term."""
+    with contextlib.suppress(SpecificationError):
+        # A backtick shows that it is a formula, however it is spaced.
+        if _term_of(parse(term)) == term or "`" in term:
+            return term
+    lags = expand(term, ())
+    return ", ".join(Term(quoted(column), lag).name for column, lag in lags)
 
 
 def correction_values(given: ErrorCorrection | None) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """Regimes."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
-from ....data.terms import MAX_LAG, Term, expand
+from ....data.derived.texts import lags_in, whole_term
+from ....data.terms import MAX_LAG, Term
 from ....models.equation import Equation, Nonlinear
 from ....models.regimes.spec import MAX_REGIMES, Markov, SmoothTransition, Threshold
 from ....models.system import System
@@ -62,7 +63,39 @@ def _offers(has: Callable[[Values], object]) -> Callable[[Values], object]:
     return lambda values: chooses(values) and has(values)
 
 
+class _AsWritten(NamedTuple):
+    """A model's `by`, with its lag, and the model's own series."""
+
+    by: str
+    series: str | None
+
+
+class _Decider(Variable):
+    """Only the data's columns can tell a term from its lag, so this field sets the lag's too."""
+
+    def __init__(self, delay: Count, *arguments: Any, **more: Any) -> None:
+        super().__init__(*arguments, **more)
+        self._delay = delay
+
+    def set(self, value: Any) -> None:
+        if isinstance(value, _AsWritten):
+            term, lag = lags_in(value.by, self.columns)[0]
+            self._delay.set(lag)
+            own = () if value.series is None else (value.series, f"({value.series})")
+            value = _ITSELF if term in own else term
+        super().set(value)
+
+
 def section() -> Section:
+    delay = Count(
+        "delay",
+        "At lag",
+        "How long ago that variable is measured",
+        0,
+        6,
+        MAX_LAG,
+        shown=lambda values: _observed(values) and values["by"] != 0,
+    )
     return Section(
         "Regimes",
         [
@@ -82,22 +115,15 @@ def section() -> Section:
                 MAX_REGIMES,
                 shown=_among("markov", "threshold"),
             ),
-            Variable(
+            _Decider(
+                delay,
                 "by",
                 "Decided by",
                 "The variable whose level decides the regime",
                 {"The series itself": _ITSELF, "The date": 0},
                 shown=_observed,
             ),
-            Count(
-                "delay",
-                "At lag",
-                "How long ago that variable is measured",
-                0,
-                6,
-                MAX_LAG,
-                shown=lambda values: _observed(values) and values["by"] != 0,
-            ),
+            delay,
             switch(
                 "whole_mean",
                 "The whole mean switches",
@@ -169,6 +195,15 @@ def section() -> Section:
     )
 
 
+def _deciding_term(values: Values, y: str) -> str:
+    if values["by"] == 0:
+        return "time"
+    term = values["by"] or y
+    if not values["delay"]:
+        return term
+    return Term(whole_term(term, values.get("columns", (term,))), values["delay"]).name
+
+
 def part(values: Values, y: str) -> Any:
     kind = values["regimes"]
     chosen = None
@@ -185,7 +220,7 @@ def part(values: Values, y: str) -> Any:
             values["regime_x"],
             shared_slopes=values.get("shared_slopes", False),
         )
-    by = "time" if values["by"] == 0 else Term(values["by"] or y, values["delay"]).name
+    by = _deciding_term(values, y)
     shared = values.get("shared_past", False)
     if kind == "smooth":
         double = values["double"]
@@ -202,12 +237,13 @@ def values_of(model: Equation | Nonlinear | System) -> dict[str, Any]:
     kinds = {Markov: "markov", SmoothTransition: "smooth", Threshold: "threshold"}
     chosen = spec.switch or ("intercept",)
     by = getattr(spec, "by", None)
-    column, delay = expand(by, ())[0] if by else (_ITSELF, 1)
+    decided: dict[str, Any] = {"by": 0 if by == "time" else _ITSELF, "delay": 1}
+    if by not in (None, "time"):
+        decided = {"by": _AsWritten(by, model.y if isinstance(model.y, str) else None)}
     return {
         "regimes": kinds[type(spec)] if model.regimes else "none",
         "count": spec.regimes,
-        "by": 0 if by == "time" else _ITSELF if column == model.y else column,
-        "delay": 1 if by == "time" else delay,
+        **decided,
         "whole_mean": by is None or spec.switch is None,
         **{f"switch_{group}": group in chosen for group in _GROUPS},
         "switch": ", ".join(name for name in chosen if name not in _GROUPS),

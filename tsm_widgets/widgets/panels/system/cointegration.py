@@ -6,7 +6,7 @@ import ipywidgets as ipw
 
 from ....data.calendar.finding import dating_columns
 from ....data.derived.texts import columns_named
-from ....data.ordering import periods_of
+from ....data.ordering import in_time_order, periods_of
 from ....data.seasons import MAX_PERIOD
 from ....errors import DataError, TsmError
 from ....models.joint.charts import gap_charts
@@ -173,6 +173,7 @@ class CointegrationPanel(TabPanel):
         if source is not self._source:
             self.options.write({}, offers_for(self.options, source))
         if not is_known:
+            self.forget_results()
             period = periods_of(source.frame).seasons
             fresh = {
                 "trend": "c",
@@ -208,6 +209,7 @@ class CointegrationPanel(TabPanel):
             values = self.options.read()
             preparing = source.lines_for(values["y"])
             if len(set(values["y"])) < 2:
+                in_time_order(source.frame)  # which tells a panel how to become several series
                 raise DataError(
                     "Cointegration is between two series or more. Add one, or open other data, "
                     "such as the example Danish money demand.",
