@@ -54,7 +54,7 @@ class Walk:
         self.hands = hands
         self.rng = random.Random(seed)
         self.folder = folder
-        self.now = Moment(Work("log_passengers"))
+        self.now = Moment(Work("log(passengers)"))
         self.settings = Settings()
         self.earlier, self.later, self.done = [], [], []
         self.saved = self.now

@@ -96,6 +96,7 @@ def test_a_panel_in_a_tab_for_series_is_told_how_to_reshape(drive, title):
     errors = [tab.error, *(each.error for each in (*tab.cards, *tab.forms))]
     said = " ".join(each.text for each in errors)
     said += " ".join(chart.overlay.notice for chart in getattr(tab, "charts", ()))
+    said += tab.tests.value if title == "Explore" else ""
     assert "Long to wide" in said
     assert "tsm." not in said and "reset_index" not in said
 

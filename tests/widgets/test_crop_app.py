@@ -35,7 +35,8 @@ def test_the_form_gives_back_the_model_that_it_shows(user, options):
 @pytest.mark.filterwarnings("ignore:Under .* a true rate")
 def test_each_tabs_code_repeats_it(user, capsys):
     rates = user.tab("Rates")
-    user.set(y="rice_yield", year=1990, coverage=90, contract="area", price="2", actual="1400")
+    user.choose(series="rice_yield")
+    user.set(year=1990, coverage=90, contract="area", price="2", actual="1400")
     user.set(interval=True, replications=19)
     fit = user.bench.fit
     assert f"Rate {fit.rate(0.9, 1990, contract='area'):.3%}" in rates.headline.text.value
@@ -92,16 +93,17 @@ def test_an_export_is_shown_by_county_without_its_acres_or_its_lapsed_counties(d
     data.loc[1990:, names[3]] = data.loc[1970:1985, names[5]] = np.nan
     user = drive(data, app=tsm.CropApp)
     offered = (("Ash", names[1]), ("Bay", names[3]), ("Cox", names[5]))
-    assert user.field("y").control.options == offered
+    menu = user.header.bar.form.fields["series"].control
+    assert menu.options == offered
     assert user.model.place.read() == {"state": "", "crop": ""}
     html = user.tab("All counties").rates.text.value
     assert "2 of 3 columns rated" in html and "Left out: 1 column with no yield" in html
     assert "“gap”: there is a break" in html and "Bay" not in html and "COTTON" not in html
     user.tab("Rates")
-    assert user.field("y").control.options == offered
+    assert menu.options == offered
     user.bench.model = tsm.YieldModel(names[0])  # the menu must not name another column
     user.tab("Rates")
-    assert user.field("y").get() == user.model.specification.read()["y"] == names[0]
+    assert menu.value == user.model.specification.read()["y"] == names[0]
 
 
 def test_the_rivals_range_is_under_the_rate(user):

@@ -14,11 +14,12 @@ def upload(user, name, content):
         None, {"name": name, "size": len(content), "offset": 0}, [content]
     )
     user.bench.wait()
+    user.tab("Data")  # a file that raises no question lands on Start
 
 
 def assert_code_repeats(user):
     names = {}
-    exec(user.panel.code.text, names)
+    exec(user.tab("Data").code.text, names)
     pd.testing.assert_frame_equal(names["data"], user.bench.data)
 
 
@@ -130,7 +131,7 @@ def test_reshaping_merging_pasting_and_undo(drive):
     user.set(action="frequency")
     shape["how"].set("sum")
     user.press(panel.changing.apply)
-    assert user.bench.fit.model == tsm.Equation("log_passengers")
+    assert user.bench.fit.model == tsm.Equation("log(passengers)")
     panel.opening.choices.fields["how"].set("left")
     panel.opening.pasted.value = "year\tz\n1950\t7\n1951\t8"
     user.press(panel.opening.use)
@@ -184,7 +185,7 @@ def test_explore_draws_every_chart_and_its_code_runs(drive, growth):
     assert all(view.chart.layers for view in explore.charts)
     names = {"data": growth}
     exec(explore.code.text, names)
-    np.testing.assert_array_equal(names["data"]["change in ddpi"], growth["ddpi"].diff())
+    np.testing.assert_array_equal(names["data"]["diff(ddpi)"], growth["ddpi"].diff())
     user.set(view="Log")
     assert "no value" in explore.notice.text
     assert "is missing at" in explore.charts[1].overlay.notice
@@ -195,9 +196,11 @@ def test_a_newcomer_is_led_from_raw_sales_to_a_forecast_in_their_units(drive, ai
     app.press(app.tab("Data").changing.add)
     assert app.bench.model.y == "log_Net sales"
     panel = app.tab("Forecast")
-    assert "They are seasonal" in panel.notice.text
-    app.bench.model = tsm.Equation("log_Net sales", d=1, ma=1, seasonal=(0, 1, 1, 12))
-    app.bench.wait()
-    assert "could be forecast" not in panel.notice.text
+    assert "could be forecast" not in panel.answer.value + panel.table.value
     assert 430 < panel.forecast.mean.iloc[0] < 470  # January 1960 had 417, and growth is 10%
     assert b"lower_95" in app.downloaded(panel.save.click)[1]
+    app.bench.model = tsm.Equation("log_Net sales", d=1)
+    app.bench.wait()
+    assert "could be forecast" in panel.answer.value
+    app.press(panel.next_steps.buttons[0])
+    assert app.bench.model.seasonal or "seasons()" in app.bench.model.x

@@ -65,8 +65,8 @@ def test_the_rank_tests_take_a_typed_year(drive, rng):
 def test_the_code_for_a_series_puts_its_rows_in_time_order(drive, rng):
     data = table(rng, 60, date=pd.date_range("2000", periods=60, freq="MS"))
     newest_first = data[::-1].reset_index(drop=True)
-    source = drive(newest_first, MODELS[0]).model.session.source
-    chosen = Chosen.of(source, {"y": "y", "log": False, "first": "2001", "last": ""})
+    session = drive(newest_first, MODELS[0]).model.session
+    chosen = Chosen.of(session.source, session.request, {"first": "2001"})
     names = {"data": newest_first}
     exec("\n".join(chosen.code()), names)
     assert list(names["y"]) == list(data["y"][12:])

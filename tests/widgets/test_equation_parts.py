@@ -20,7 +20,9 @@ def test_the_form_holds_any_combination_of_parts():
         model, data, _ = combination(seed)
         family, form = forms[type(model)]
         form.write(family.values_of(model, 4), list(data.columns))
-        built = replace(family.build(form.read()), fixed=model.fixed)
+        built = replace(
+            family.build(form.read() | {"columns": list(data.columns)}), fixed=model.fixed
+        )
         assert built._parameter_names(data.columns) == list(model.fixed), model
         assert built._typeset(data.columns) == model._typeset(data.columns), model
         assert built == model or model.regimes or getattr(model, "solution", None)

@@ -95,6 +95,9 @@ CASES = [
     Case("Forecast", *GARCH, {"level": 0.8, "risk": 0.99}),
     Case("Forecast", *VAR, folds={"Impulse responses": {"kind": "shares"}}),
     Case("Forecast", *PROBIT),
+    Case("Forecast", "airline", tsm.Regression("log(passengers)", ["trend()", "seasons()"])),
+    Case("Risk", *GARCH, {"level": 0.975}),
+    Case("Risk", "lake_huron", tsm.Equation("100 * diff(log(level))", errors="t"), {"steps": 1}),
     Case("Simulate", *AR, folds={
         "Bootstrap": {"steps": "3"}, "Monte Carlo experiment": {"sizes": "40 60"},
         "Monte Carlo of unit-root tests": {},
@@ -300,7 +303,7 @@ def test_so_it_does_for_every_family_on_the_tabs_about_a_fit(drive, data, model)
     user = drive(load(data), model)
     family = forms.form_of(model)
     own = [study.title for study in (family.study, family.outlook) if study]
-    for tab in ("Model", "Diagnose", "Forecast", "Simulate"):
+    for tab in ("Model", "Diagnose", "Forecast", "Risk", "Simulate"):
         panel = user.tab(tab)
         for title, fold in folds_of(panel).items():
             if title in own:

@@ -94,7 +94,7 @@ def test_a_model_goes_through_its_form_and_every_tab(drive, name, model):
     rerun(panel, data)
 
     panel = app.tab("Forecast", steps=2)
-    for entry in panel.paths.values():
+    for entry in panel.regressors.boxes.values():
         entry.value = "1"
     app.bench.wait()
     assert not app.errors and "<table" in panel.table.value
@@ -132,7 +132,7 @@ def test_an_endogenous_regressor_is_added_and_errors_stand_by_their_fields(drive
     assert list(app.bench.fit.params.index) == ["const", "exper", "educ"]
     app.set(family="Discrete")
     assert app.bench.model == tsm.Discrete("inlf", ["exper", "educ"])
-    app.set(y="educ")
+    app.choose(series="educ")
     assert "cannot explain" in app.errors
 
 
@@ -147,13 +147,13 @@ def test_cuts_can_be_fixed_in_the_values_table(drive):
 def test_predictions_at_typed_values(drive):
     app = drive(load("mroz"), tsm.Discrete("inlf", ["educ", "age"], "logit"))
     panel = app.tab("Forecast")
-    panel.paths["educ"].value = "8 16"
+    panel.regressors.boxes["educ"].value = "8 16"
     const, educ, age = app.bench.wait().fit.params
     z = const + educ * np.array([8, 16]) + age * load("mroz")["age"].mean()
     np.testing.assert_allclose(panel._table["P(1)"], 1 / (1 + np.exp(-z)), rtol=1e-5)
-    panel.paths["age"].value = "30 40 50"
+    panel.regressors.boxes["age"].value = "30 40 50"
     app.bench.wait()
-    assert "as many as the others" in panel.path_error.text
+    assert "as many as the others" in panel.error.text
 
 
 @pytest.mark.parametrize(

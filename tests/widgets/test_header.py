@@ -92,7 +92,7 @@ def test_clicks_on_every_tab_become_a_script_that_runs(user, capsys):
     for title in user.bench._pages:
         user.tab(title)
         user.menu("Keep")
-        assert not user.header.error.text
+        assert bool(user.header.error.text) == (title == "Risk")  # LRM is not a return
     name, script = user.export("Script")
     assert name == "your data.py" and b"Read this before" not in script
     assert script.count(b"# %%") == 10  # the data, the model and eight tabs
@@ -112,7 +112,7 @@ def test_the_other_apps_tabs_can_be_kept(drive, app, tmp_path):
         user.menu("Keep")
         assert not user.header.error.text, title
     user.bench.session.save(tmp_path / "a.tsm")
-    assert len(tsm.Session.load(tmp_path / "a.tsm")._state.findings) == len(titles) - 2
+    assert len(tsm.Session.load(tmp_path / "a.tsm")._state.findings) == len(titles) - 3
     assert b"Read this before" not in user.export("Script")[1]
 
 
@@ -164,8 +164,10 @@ def test_recovered_work_does_not_overwrite_the_file_that_the_app_began_on(
 def test_a_tabs_tables_are_its_reports(user):
     user.set(ar=2)  # a poorer model would add a warning
     user.tab("Forecast", steps=2)
-    report = user.bench.fit.forecast(2)._report()
-    assert user.export("Markdown")[1].decode() == report.to_markdown()
+    forecast = user.bench.fit.forecast(2)
+    answer, _, table = user.export("Markdown")[1].decode().partition("### ")
+    assert f"### {table}" == forecast._report().to_markdown()
+    assert answer.startswith(tsm.interpret(forecast).verdict)
 
 
 def test_a_copy_is_kept_only_of_work_and_can_be_recovered(drive, huron, tmp_path, monkeypatch):

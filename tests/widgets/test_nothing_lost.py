@@ -17,7 +17,9 @@ pytestmark = pytest.mark.filterwarnings("ignore::ResourceWarning")
 @pytest.fixture
 def page(monkeypatch, tmp_path):
     serve_locally(monkeypatch, tmp_path)
-    return Page()
+    page = Page()
+    page.app._open_tab("Model")
+    return page
 
 
 @pytest.fixture
@@ -80,7 +82,7 @@ def test_half_a_sample_comes_back_beside_the_last_good_results(page):
     page.reload()
     panel = page.app._panel("Model")
     assert page.field("Model", "first").value == "1955-" and "sma1" in panel.estimates.value
-    assert "1955-" in panel.options.error.text and page.header.news.text == ALL_BACK
+    assert "1955-" in panel.error.text and page.header.news.text == ALL_BACK
 
 
 def test_a_models_new_name_and_a_worksheet_come_back_half_typed(page):

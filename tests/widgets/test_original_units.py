@@ -9,14 +9,14 @@ from tests.widgets.test_families import rerun
 
 
 def test_the_forecast_tab_undoes_a_log(drive):
-    data = tsm.generate(tsm.datasets.load("airline"), "y = 100 * log(passengers)")
+    data = tsm.datasets.load("airline").eval("y = 100 * log(passengers)")  # with no formula kept
     app = drive(data, tsm.Equation("y", d=1, intercept=None))
     panel = app.tab("Forecast")
     app.set(risk=0.99)
     app.set(scale=100)
     assert not app.errors and "VaR" not in panel.table.value
     np.testing.assert_allclose(panel.forecast.median, data["passengers"].iloc[-1])
-    assert rerun(panel, data)["unlogged"].to_frame().equals(panel.forecast.to_frame())
+    assert rerun(panel, data)["levels"].to_frame().equals(panel.forecast.to_frame())
     app.set(scale=0)
     assert "VaR" in panel.table.value and "exp" not in panel.code.text.replace("expected", "")
 
@@ -26,7 +26,7 @@ def test_one_series_of_a_system_and_a_series_that_is_no_log(drive):
     app = drive(data, tsm.System(["LRM", "LRY"], d=1, intercept=None))
     panel = app.tab("Forecast")
     app.set(which="LRY", scale=1)
-    np.testing.assert_allclose(rerun(panel, data)["unlogged"].median, np.exp(data["LRY"].iloc[-1]))
+    np.testing.assert_allclose(rerun(panel, data)["levels"].median, np.exp(data["LRY"].iloc[-1]))
     app = drive(tsm.datasets.load("nile"))
     app.tab("Forecast")
     app.set(scale=1)
@@ -43,28 +43,30 @@ def test_simultaneous_terms_go_through_the_form(drive):
 
 
 @pytest.mark.parametrize(
-    ("change", "is_undone"),
+    ("change", "level"),
     [
-        ({"formula": "other = 2 * sales"}, True),
-        ({"formula": "log_sales =diff(log_sales)"}, False),
-        ({"formula": "log_sales=100*log_sales"}, False),
-        ({"how": "last"}, True),
-        ({"how": "sum"}, False),
+        ({"formula": "other = 2 * sales"}, 432),
+        ({"formula": "log_sales =diff(log_sales)"}, None),
+        ({"formula": "log_sales=100*log_sales"}, None),
+        ({"how": "last"}, 432),
+        ({"how": "sum"}, None),
     ],
 )
-def test_a_log_is_undone_only_while_it_is_one(drive, change, is_undone):
+def test_a_log_is_undone_only_while_it_is_one(drive, change, level):
+    """A random walk's median forecast is its last value, and the last of the sales is 432."""
     app = drive(tsm.datasets.load("airline")["passengers"].to_frame("sales"))
     changing = app.tab("Data").changing
     app.press(changing.add)
-    assert app.tab("Forecast").options.read()["scale"] == 1
+    assert app.tab("Forecast").options.read()["units"] == "levels"
     app.tab("Data")
     if "how" in change:
         changing.shape.write({"action": "frequency", "to": "quarterly", **change})
     else:
         changing.column.write({"kind": "Formula", **change})
     app.press(changing.apply if "how" in change else changing.add)
-    app.bench.model = tsm.Equation("log_sales", d=1)
-    assert app.tab("Forecast").options.read()["scale"] == is_undone
+    app.bench.model = tsm.Equation("log_sales", d=1, intercept=None)
+    median = app.tab("Forecast").forecast.median.iloc[0]
+    assert median == pytest.approx(level or app.bench.data["log_sales"].iloc[-1])
     assert not app.errors
 
 
@@ -73,9 +75,9 @@ def test_turning_that_off_outlasts_a_new_column(drive):
     changing = app.tab("Data").changing
     app.press(changing.add)
     app.tab("Forecast")
-    app.set(scale=0)
+    app.set(units="modelled")
     app.tab("Data")
     changing.column.write({"kind": "Trend"})
     app.press(changing.add)
     assert app.bench.model.y == "log_sales"
-    assert app.tab("Forecast").options.read()["scale"] == 0
+    assert app.tab("Forecast").forecast.mean.max() < np.log(1000)

@@ -33,6 +33,7 @@ def test_from_the_rank_test_to_the_vecm_and_its_responses(drive):
     data = tsm.datasets.load("denmark")
     app = drive(data)
     panel = app.tab("Cointegration")
+    panel.options.write({"y": ["LRM", "LRY", "IBO", "IDE"]})
     panel.options.write({"trend": "rc", "rule": "given", "seasonal": True})
     panel.refresh()
     app.bench.wait()

@@ -67,11 +67,11 @@ def test_clicks_build_the_model_and_the_code_repeats_it(drive, growth):
     assert str(user.bench.fit) == str(fit) == str(run(user.bench.code, data=growth)["fit"])
 
     forecast = user.tab("Forecast")
-    assert "'ddpi' has no value at 2001Q1" in forecast.path_error.text
+    assert "'ddpi' has no value at 2001Q1" in forecast.error.text
     user.set(steps=8)
     repeated = run(forecast.code.text, data=growth)["forecast"]
     pd.testing.assert_frame_equal(repeated.to_frame(), fit.forecast(8).to_frame())
-    forecast.paths["ddpi"].value = "2"
+    forecast.regressors.boxes["ddpi"].value = "2"
     user.bench.wait()
     expected_mean = fit.forecast(8, future={"ddpi": [2] * 8}).mean
     pd.testing.assert_series_equal(forecast.forecast.mean, expected_mean)
@@ -93,7 +93,7 @@ def test_an_error_shows_beside_its_cause_and_the_last_result_stays(drive, huron)
     user = drive(huron)
     before = user.model.estimates.value
     user.set(first="2050")
-    assert "holds no observations" in user.model.options.error.text
+    assert "holds no observations" in user.model.error.text
     assert user.model.estimates.value == before
     assert user.bench.fit is None
     assert "holds no observations" in user.tab("Forecast").notice.text

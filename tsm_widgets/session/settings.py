@@ -15,8 +15,8 @@ if TYPE_CHECKING:
 class Setting(NamedTuple):
     #: Something that JSON can hold.
     value: Any
-    #: What it was chosen for, and lapses with: the "dataset" of one name, the "data" exactly as
-    #: they are, the model's "series", or the "model". With none it always holds.
+    #: What it was chosen for, and lapses with: the "dataset" with any changes, the "data" exactly
+    #: as they are, the model's "series", or the "model". With none it always holds.
     tie: str = ""
 
 
@@ -32,7 +32,7 @@ class TabSettings:
         """Those that still hold. A sample typed for one series must not be used for another."""
         holds = {
             "": True,
-            "dataset": source.name == self.source.name,
+            "dataset": source.origin is self.source.origin,
             "data": source is self.source,
             "series": self._has_series_of(source, request),
             "model": source is self.source and request == self.request,

@@ -130,7 +130,7 @@ class Source:
 
     @cached_property
     def _likeliest_series(self) -> str:
-        return likeliest_series(self.frame)
+        return likeliest_series(self.frame.loc[:, ~self.frame.columns.duplicated()])
 
     def first_model(self, series: str | None = None) -> Model:
         """Of `series`, which may be any term; by default, of the likeliest one."""

@@ -29,7 +29,7 @@ def _drawn(piece: Report | Picture) -> ipw.Widget:
 def _safe_to_copy(code: str) -> str:
     """It may come from a stranger's file, so it is vetted as it is for an export."""
     if unknown := faults(code):
-        why = f"No tab writes code with {unknown[0]}, so this is a comment. Read it before you run it."
+        why = f"No tab writes code with {unknown[0]}, so read it before you run it."
         return comment(f"{why}\n{code}")
     return code
 

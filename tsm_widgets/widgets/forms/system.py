@@ -24,6 +24,8 @@ from ...report.numbers import decimals, pvalue
 from ...report.tables import Report, Table
 from ...session import code
 from ...stats.multivariate import granger
+from ...tasks.cointegration import alike
+from ...tasks.series import SeriesChoice
 from . import joint
 from .equation import mean, nonlinear, regimes, variance
 from .fields import Count, Field, Values, choice, switch, text
@@ -311,6 +313,14 @@ def _values_of(model: System, period: int) -> Values:
     return {name: value for name, value in values.items() if name not in _NOT_OFFERED}
 
 
+def _first(y: str, frame: pd.DataFrame, _: Sequence[str]) -> System:
+    """If `y` is a column's log or its returns, the other series are taken likewise."""
+    others = frame.drop(columns=y)
+    if not (column := SeriesChoice.of(y, frames.numeric_names(others)).column):
+        return System(likely_series(y, frame), ar=1)
+    return System(alike(y, likely_series(column, others)[1:], list(others.columns)), ar=1)
+
+
 def _own_charts(fit: SystemFit) -> list[Chart]:
     model = cast(System, fit.model)
     drawn: list[Chart] = []
@@ -373,7 +383,7 @@ SYSTEM = FamilyForm(
     _build,
     _values_of,
     (_first_charts, _own_charts),
-    first=lambda y, frame, _: System(likely_series(y, frame), ar=1),
+    first=_first,
     checks=joint.checks,
     study=Study("Granger causality", list, _granger, _has_causes),
     outlook=joint.RESPONSES,

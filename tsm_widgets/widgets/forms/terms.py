@@ -1,6 +1,6 @@
 """The fields that name variables: a column from a menu, or any expression."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from html import escape
 from typing import Any, ClassVar, NamedTuple
 
@@ -36,71 +36,78 @@ _ABOUT_TERMS = (
 
 
 class Variable(Column):
-    """One column, or an expression that is typed."""
+    """One column; or an expression, in a box that shows while the menu says "A formula…"."""
 
     def __init__(self, name: str, label: str, tooltip: str, *extra: Any, **more: Any) -> None:
         super().__init__(name, label, tooltip, *extra, **more)
         self.formula = TextLine(description="Formula", tooltip=_ABOUT_TERMS)
-        self.formula.observe(lambda _: self._typed(), "value")
+        self.formula.observe(lambda _: self._edited(), "value")
         self.widget = box("tsm-column", self.control, self.formula)
         self.columns: Sequence[str] = ()
         self._chosen: Any = None
-        self._is_listing = False
-        show(self.formula, False)
-
-    def _list(self, chosen: Any) -> None:
-        own = [*self.extra.items(), *((name, name) for name in self.columns)]
-        if chosen not in [value for _, value in own]:
-            if isinstance(chosen, str) and chosen:
-                own.append((chosen, chosen))
-            else:
-                chosen = own[0][1] if own else None
-        options = (*own, (_FORMULA, _TYPE_ONE))
-        self._is_listing = True
-        try:
-            if options != self.control.options:
-                self.control.options = options
-            self.control.value = self._chosen = chosen
-        finally:
-            self._is_listing = False
+        self._is_setting = False
         show(self.formula, False)
 
     def _edited(self) -> None:
-        if self._is_listing:
+        """Even a faulty formula is taken, so that the model can say what is wrong with it."""
+        if self._is_setting:
             return
-        show(self.formula, self.control.value == _TYPE_ONE)
-        if self.control.value != _TYPE_ONE:
-            self._chosen = self.control.value
+        before = self._chosen
+        is_typed = self.control.value == _TYPE_ONE
+        show(self.formula, is_typed)
+        self._chosen = (self.formula.value.strip() or before) if is_typed else self.control.value
+        if self._chosen != before:
             self.changed()
 
-    def _typed(self) -> None:
-        """Even a faulty one is taken, so that the model can say what is wrong with it."""
-        if typed := self.formula.value.strip():
-            self.set(typed)
+    def _show(self, choice: Any, formula: str) -> None:
+        options = (
+            *self.extra.items(),
+            *((name, name) for name in self.columns),
+            (_FORMULA, _TYPE_ONE),
+        )
+        choices = [value for _, value in options]
+        self._is_setting = True
+        try:
+            if options != self.control.options:
+                self.control.options = options
+            self.control.value = choice if choice in choices else choices[0]
+            if formula != self.formula.text:
+                self.formula.replace_text(formula)
+        finally:
+            self._is_setting = False
+        self._edited()
 
     def offer(self, columns: Sequence[str]) -> None:
         """A choice goes if these data lack the columns that it read."""
         chosen = self._chosen
         is_term = isinstance(chosen, str) and columns_named(chosen, self.columns)
-        is_gone = is_term and not columns_named(chosen, columns)
         self.columns = columns
-        self._list(None if is_gone else chosen)
+        if is_term and not columns_named(chosen, columns):
+            self._show(None, "")
+        else:
+            self._show(self.control.value, self.formula.text)
 
     def get(self) -> Any:
         return self._chosen
 
     def set(self, value: Any) -> None:
-        before = self._chosen
-        self._list(value)
-        if self._chosen != before:
-            self.changed()
+        is_listed = value in (*self.extra.values(), *self.columns)
+        if isinstance(value, str) and value and not is_listed:
+            self._show(_TYPE_ONE, value)
+        else:
+            self._show(value, "")
 
     def setting(self) -> Any:
+        if self.control.value == _TYPE_ONE or self.formula.text:
+            return [self.control.value, self.formula.text]
         return self._chosen
 
     def restore(self, setting: Any) -> None:
-        if isinstance(setting, str | int):
-            self.set(setting)
+        match setting:
+            case [str() | int() as choice, str(formula)]:
+                self._show(choice, formula)
+            case str() | int() if setting in (*self.extra.values(), *self.columns):
+                self._show(setting, "")
 
 
 class TermRow(NamedTuple):

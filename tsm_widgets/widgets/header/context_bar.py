@@ -101,7 +101,7 @@ class ContextBar(ipw.Box):
         show(self.whole, request.sample is not None)
 
     def _edited(self) -> None:
-        """A menu must not go on showing a choice that was refused. A formula stays, to be mended."""
+        """A menu must not show a choice that was refused. A formula stays, to be mended."""
         before = self._shown
         try:
             self._apply_changes()

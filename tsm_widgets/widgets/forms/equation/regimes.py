@@ -201,7 +201,7 @@ def _deciding_term(values: Values, y: str) -> str:
     term = values["by"] or y
     if not values["delay"]:
         return term
-    return Term(whole_term(term, values.get("columns", (term,))), values["delay"]).name
+    return Term(whole_term(term, values["columns"]), values["delay"]).name
 
 
 def part(values: Values, y: str) -> Any:

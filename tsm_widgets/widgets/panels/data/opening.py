@@ -176,7 +176,8 @@ class Opening:
             again = self._result is self.session.source
             self._result = source
             (self.session.revise if how or again else self.session.open)(source)
-            if self._file is not None and not (how or again):
+            # Whoever is offered another reading of the file must stay here to see it.
+            if self._file is not None and not (how or again or self.offers):
                 self.panel.context.data_opened()
 
         self.panel.run(label, work, done)
