@@ -18,7 +18,10 @@ def test_the_forecast_tab_undoes_a_log(drive):
     np.testing.assert_allclose(panel.forecast.median, data["passengers"].iloc[-1])
     assert rerun(panel, data)["levels"].to_frame().equals(panel.forecast.to_frame())
     app.set(scale=0)
-    assert "VaR" in panel.table.value and "exp" not in panel.code.text.replace("expected", "")
+    assert "needs returns" in app.errors
+    app.set(risk=0.0)
+    assert not app.errors and "exp" not in panel.code.text
+    np.testing.assert_allclose(panel.forecast.median, data["y"].iloc[-1])
 
 
 def test_one_series_of_a_system_and_a_series_that_is_no_log(drive):

@@ -78,14 +78,14 @@ def change(app, control, rng):
 
 
 def visit(app, title):
-    """Only the Model tab's work is waited for: the others' settings do not depend on theirs."""
+    """Only Model and Start are waited for: the others' controls do not depend on their work."""
     worker = app._context.worker
     with app._context.lock:
         app._open_tab(title)
         panel = app._panel(title)
         for fold in every(panel, ValuesTable | FitSeries):
             fold.set_open(True)
-        if title != "Model":
+        if title not in ("Model", "Start"):
             panel.withdraw()
     assert worker.wait(300)
     return panel

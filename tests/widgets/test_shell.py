@@ -219,10 +219,10 @@ def test_nor_does_it_stay_while_the_next_result_is_worked_out(drive, growth, hur
     user.menu("Keep")
     user.bench.data = growth
     panel = user.tab(title)
-    assert "dcons" in words_on(panel)
+    assert list(shown(panel.results)) and "dcons" in panel.code.text
     with user.context.lock:
         user.context.session.return_to(*user.context.session.models)
-        assert "dcons" not in words_on(panel) + panel.code.text
+        assert list(shown(panel.results)) == [] and "dcons" not in panel.code.text
 
 
 def test_the_first_forecast_of_seasonal_data_follows_the_seasons(drive):

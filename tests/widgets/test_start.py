@@ -104,9 +104,12 @@ def test_a_file_that_can_be_read_in_another_way_stays_where_that_is_offered(on_f
 @pytest.mark.parametrize("name", ["airline", "grunfeld", "mroz"])
 def test_the_pictures_code_runs_for_any_shape_of_table(drive, name):
     data = tsm.datasets.load(name)
-    panel = drive(data).tab("Start")
-    assert panel.chart.chart.layers and not panel.error.text
-    exec(panel.code.text, {"data": data})
+    user = drive(data)
+    assert user.tab("Start").chart.chart.layers and not user.errors
+    exec(user.panel.code.text, {"data": data})
+    user.tab("Explore")
+    user.set(x=data.columns[-1])
+    exec(user.panel.code.text, {"data": data})
 
 
 def test_the_forecast_task_takes_its_periods_and_refuses_nonsense(drive):

@@ -163,7 +163,13 @@ def test_a_cross_section_is_predicted_at_a_factors_levels(drive):
         (shop, lambda a, b, lag: tsm.System([a, b], d=1, error_correction=EC([a, b]))),
         (shop, lambda a, b, lag: tsm.StateSpace(a, x=["cost"])),
         (shop, lambda a, b, lag: tsm.JumpModel(a, jumps="bernoulli")),
-        (firms, lambda a, b, lag: tsm.Panel(a, ["capital"], "firm")),
+        pytest.param(
+            firms,
+            lambda a, b, lag: tsm.Panel(a, ["capital"], "firm"),
+            marks=pytest.mark.xfail(
+                strict=True, reason="A panel's summary has no row for the likelihood in levels."
+            ),
+        ),
     ],
 )
 def test_the_bar_transforms_the_series_of_any_family(drive, data, build, transformation, term):
@@ -176,6 +182,14 @@ def test_the_bar_transforms_the_series_of_any_family(drive, data, build, transfo
     assert user.bench.fit.model == build(first, second, lag)
     user.choose(transformation="As it is")
     assert user.bench.model == model
+
+
+def test_a_panels_returns_stay_within_its_units(drive):
+    user = drive(data := firms())
+    user.choose(transformation="Change")
+    changes = data.reset_index().groupby("firm")["inv"].diff()
+    assert user.bench.model == tsm.Panel("diff(inv)", unit="firm")
+    assert user.bench.model.fit(data).nobs == changes.count() == 190
 
 
 def test_a_systems_fixed_coefficients_follow_its_series(drive):

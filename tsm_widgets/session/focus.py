@@ -7,7 +7,7 @@ from typing import Any
 
 from ..data.ordering import in_time_order, periods_of
 from ..data.timeline import Sample, Timeline
-from ..errors import SpecificationError, TsmError
+from ..errors import DataError, SpecificationError, TsmError
 from ..estimation.model import Model, explained_series, named_series
 from ..models.equation import Nonlinear
 from ..tasks.series import TRANSFORMATIONS, SeriesChoice, term_for
@@ -63,7 +63,13 @@ def with_series(source: Source, request: Request, term: str, first_model: FirstM
     starts_afresh = is_untouched(source, request, first_model) or (is_examples and is_a_change)
     if takes_any_series(request.model) and not starts_afresh:
         return moved_to(source, request, [term])
-    model = first_model(source, term)
+    try:
+        model = first_model(source, term)
+    except DataError:
+        if not takes_any_series(request.model):
+            raise
+        # In a long table, only a model that knows the units can work out a change or a lag.
+        return moved_to(source, request, [term])
     if type(model) is type(request.model):
         return replace(request, model=model, start={})
     return Request(model, request.sample)

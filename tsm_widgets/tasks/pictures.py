@@ -30,6 +30,13 @@ def first_look(frame: pd.DataFrame, name: str, sample: Sample | None = None) -> 
     return Chart(name, (line(series, "left out", FAINT), line(series.iloc[start:stop], "sample")))
 
 
+def plot_line(frame: pd.DataFrame, name: str) -> str:
+    """The Python that draws the column `name` of `data`, which has the rows of `frame`."""
+    if _is_one_run(frame) and not is_panel(frame):
+        return f"tsm.plot(data[{name!r}])"
+    return f"tsm.plot(data[{name!r}].dropna().reset_index(drop=True), 'histogram')"
+
+
 def _is_one_run(frame: pd.DataFrame) -> bool:
     try:
         return in_time_order(frame).timeline.repeated is None

@@ -134,9 +134,9 @@ class App(PicturedLater):
             panel.edit(panel.refresh)()
 
     @staticmethod
-    def _series_among(source: sources.Source) -> Sequence[str]:
-        """The columns that the bar offers."""
-        return source.columns
+    def _series_among(source: sources.Source) -> Mapping[str, str]:
+        """The columns that the bar offers, with what it calls each."""
+        return {name: name for name in source.columns}
 
     def _land(self) -> None:
         if self._landing_tab is not None:

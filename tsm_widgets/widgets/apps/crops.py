@@ -83,8 +83,8 @@ class CropApp(App):
         return super()._opening_source()
 
     @staticmethod
-    def _series_among(source: Source) -> list[str]:
-        return list(yield_columns(source.columns))
+    def _series_among(source: Source) -> dict[str, str]:
+        return yield_columns(source.columns)
 
     @staticmethod
     def _first_model(source: Source, series: str | None = None) -> YieldModel:

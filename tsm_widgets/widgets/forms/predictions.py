@@ -62,6 +62,16 @@ def _layers(predictor: Predictor, curve: pd.DataFrame, level: float) -> tuple[La
     return band(curve["lower"], curve["upper"], f"{100 * level:g}%", VERMILION), predicted
 
 
+def _levels_in_labels(table: pd.DataFrame) -> pd.DataFrame:
+    """A report's cells are numbers, so a factor's words go in the label of their row."""
+    words = table.select_dtypes(exclude="number")
+    if words.columns.empty:
+        return table
+    labels = [", ".join(map(str, levels)) for levels in words.itertuples(index=False)]
+    heading = ", ".join(words.columns)
+    return table.select_dtypes("number").set_axis(pd.Index(labels, name=heading))
+
+
 def predictions(
     fit: Fit,
     predictor: Predictor,
@@ -82,9 +92,8 @@ def predictions(
     predicted = predict(given)
     table = predicted.rename(columns="P({:g})".format) if gives_probabilities else predicted
     note = "Regressors that are not listed are at their means, or their commonest levels."
-    pieces: list[Any] = [
-        frame_report(pd.concat([given[list(typed)], table], axis=1), "Predictions", note)
-    ]
+    listed = _levels_in_labels(pd.concat([given[list(typed)], table], axis=1))
+    pieces: list[Any] = [frame_report(listed, "Predictions", note)]
     if along is not None and _levels(fit, along) is None:
         seen = _in_sample(fit, along)
         points = np.linspace(seen.min(), seen.max(), _POINTS_DRAWN)

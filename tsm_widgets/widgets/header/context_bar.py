@@ -74,16 +74,17 @@ class ContextBar(ipw.Box):
         terms = focus.series_of(source, request)
         chosen = SeriesChoice.of(terms[0], source.columns)
         series = self.form.fields["series"]
-        assert isinstance(series, Column)
         extra = {f"{chosen.column} and {len(terms) - 1} more": _SEVERAL} if terms[1:] else {}
         is_new = source is not self._source
-        offered = list(self.header.app._series_among(source))
-        if chosen.column and chosen.column not in offered:
-            offered.append(chosen.column)
-        if (offered, extra) != self._offered:
-            self._offered = offered, extra
-            series.extra = extra
-            self.form.write({}, {"series": offered})
+        labels = dict(self.header.app._series_among(source))
+        if chosen.column:
+            labels.setdefault(chosen.column, chosen.column)
+        offered = [*extra.items(), *((label, name) for name, label in labels.items())]
+        if offered != self._offered:
+            self._offered = offered
+            with self.form.quietly():
+                series.control.options = offered
+            self._terms = []
         if is_new:
             self._source = source
             self.data.description = source.name

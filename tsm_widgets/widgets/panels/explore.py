@@ -21,7 +21,7 @@ from ...session.sources import Source
 from ...stats import charts
 from ...stats.descriptive import describe, summary_table
 from ...stats.result import table_of
-from ...tasks.pictures import first_look
+from ...tasks.pictures import first_look, plot_line
 from ..chart import LiveChart
 from ..context import AppContext
 from ..forms.fields import Count, choice, switch
@@ -157,10 +157,11 @@ class ExplorePanel(TabPanel):
                 rows = _rows_shown(source, terms, request.sample, skips)
             tables = [describe(each) for each in (rows.frame, source.frame[every])]
             drawn = _charts(rows, lags)
-            return rows.lines, drawn, tables, log, *_tests(rows.frame.iloc[:, 0], lags)
+            return rows, drawn, tables, log, *_tests(rows.frame.iloc[:, 0], lags)
 
         def done(outcome: Any) -> None:
-            preparing, drawn, tables, log, tests, calls = outcome
+            rows, drawn, tables, log, tests, calls = outcome
+            preparing = rows.lines
             draw_all(self.charts[: len(drawn)], drawn)
             for i, view in enumerate(self.charts):
                 show(view, i < len(drawn))
@@ -174,10 +175,8 @@ class ExplorePanel(TabPanel):
                 described = f"tsm.stats.describe(data[{terms!r}])"
                 lines.append(code.table(described, tables[0], "Statistics of the series shown"))
             lines += calls
-            if len(terms) > 1:
-                lines.append(f"tsm.plot(data[{terms!r}], 'scatter')  # or 'ccf'")
-            lines.append(
-                f"tsm.plot(data[{terms[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'"
+            lines += _plot_lines(
+                rows, terms, has_pair=len(terms) > 1 and isinstance(drawn[-1], Chart)
             )
             self.code.text = code.script(source, None, *lines)
 
@@ -228,6 +227,16 @@ def _rows_shown(source: Source, terms: list[str], sample: Sample | None, skips: 
         frame = frame.drop(timeline.absent, errors="ignore")
         lines += [f"data = data{chosen.span()}"] if chosen.span() else []
     return _Rows(frame[terms], lines, timeline, attempt(charts.series_chart, frame[terms]))
+
+
+def _plot_lines(rows: _Rows, terms: list[str], *, has_pair: bool) -> list[str]:
+    if rows.timeline is None:
+        pair = f"tsm.plot(data[{terms!r}].reset_index(drop=True), 'scatter')"
+        single = f"{plot_line(rows.frame, terms[0])}  # or 'qq'"
+    else:
+        pair = f"tsm.plot(data[{terms!r}], 'scatter')  # or 'ccf'"
+        single = f"tsm.plot(data[{terms[0]!r}])  # or 'acf', 'pacf', 'histogram', 'qq', 'spectrum'"
+    return [pair, single] if has_pair else [single]
 
 
 def _tests(series: pd.Series, lags: int | None) -> tuple[Report, list[str]]:

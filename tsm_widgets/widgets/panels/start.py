@@ -14,7 +14,7 @@ from ...report.tables import Answer
 from ...session import code
 from ...session.sources import File
 from ...tasks import looking
-from ...tasks.pictures import first_look
+from ...tasks.pictures import first_look, plot_line
 from .. import tasks
 from ..chart import LiveChart
 from ..context import AppContext
@@ -159,7 +159,7 @@ class StartPanel(TabPanel):
             draw_all([self.chart], [chart])
             lines = []
             if not isinstance(chart, str):
-                lines = [*source.lines_for([term]), f"tsm.plot(data[{term!r}])"]
+                lines = [*source.lines_for([term]), plot_line(source.frame, term)]
             self.code.text = code.script(source, None, *lines)
 
         self.run("Drawing", work, done)
