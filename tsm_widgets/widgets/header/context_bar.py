@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 import ipywidgets as ipw
 
+from ...errors import TsmError
 from ...session import focus
 from ...tasks.series import OWN_FORMULA, TRANSFORMATIONS, SeriesChoice, term_for
 from ..forms.fields import Column, Values, choice, text
@@ -73,16 +74,17 @@ class ContextBar(ipw.Box):
         terms = focus.series_of(source, request)
         chosen = SeriesChoice.of(terms[0], source.columns)
         series = self.form.fields["series"]
-        assert isinstance(series, Column)
         extra = {f"{chosen.column} and {len(terms) - 1} more": _SEVERAL} if terms[1:] else {}
         is_new = source is not self._source
-        offered = list(self.header.app._series_among(source))
-        if chosen.column and chosen.column not in offered:
-            offered.append(chosen.column)
-        if (offered, extra) != self._offered:
-            self._offered = offered, extra
-            series.extra = extra
-            self.form.write({}, {"series": offered})
+        labels = dict(self.header.app._series_among(source))
+        if chosen.column:
+            labels.setdefault(chosen.column, chosen.column)
+        offered = [*extra.items(), *((label, name) for name, label in labels.items())]
+        if offered != self._offered:
+            self._offered = offered
+            with self.form.quietly():
+                series.control.options = offered
+            self._terms = []
         if is_new:
             self._source = source
             self.data.description = source.name
@@ -100,6 +102,16 @@ class ContextBar(ipw.Box):
         show(self.whole, request.sample is not None)
 
     def _edited(self) -> None:
+        """A menu must not show a choice that was refused. A formula stays, to be mended."""
+        before = self._shown
+        try:
+            self._apply_changes()
+        except TsmError:
+            self.form.write({name: before[name] for name in ("series", "transformation")})
+            self._shown = self.form.peek()
+            raise
+
+    def _apply_changes(self) -> None:
         session = self.session
         source = session.source
         request = session.request
@@ -115,7 +127,7 @@ class ContextBar(ipw.Box):
         elif "formula" in changed and values["formula"].strip():
             term = values["formula"].strip()
             source.with_term(term)  # which says what is wrong with it
-            request = focus.with_series(source, request, term, session.first_model)
+            request = focus.with_terms(source, request, [term], session.first_model)
         elif "transformation" in changed and transformation != OWN_FORMULA:
             request = focus.with_transformation(
                 source, request, transformation, session.first_model
