@@ -1,6 +1,5 @@
 """The series that a tab studies: the one in the bar, unless the tab's own fields say otherwise."""
 
-from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -41,11 +40,11 @@ def series_fields(last: str = "The last observation to use", **more: Any) -> lis
     ]
 
 
-def departures(*fields: Field, opens: Callable[[Values], object] | None = None) -> Section:
+def departures(*fields: Field) -> Section:
     def departs(values: Values) -> bool:
         return any(values.get(name) for name in AS_IN_THE_BAR)
 
-    return Section("For this page alone", fields, opens or departs)
+    return Section("For this page alone", fields, departs)
 
 
 def term_in(source: Source, request: Request, values: Values) -> str:

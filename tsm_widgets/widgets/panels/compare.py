@@ -7,8 +7,9 @@ from typing import Any
 import ipywidgets as ipw
 
 from ...errors import TsmError
-from ...estimation.fit import MAX_STEPS, problem_of
+from ...estimation.fit import MAX_STEPS
 from ...experiments.comparison import Comparison, compare, is_over_time, shared_span
+from ...experiments.levels import series_by_level
 from ...report.tables import Answer, Report
 from ...sampling.progress import Reporter
 from ...session import code
@@ -229,9 +230,9 @@ class ComparePanel(TabPanel):
         span = shared_span(fits) if fits else None
         in_time = [fit for fit in fits if is_over_time(fit)]
         show(self.offer, span is not None)
-        self._series = list(
-            dict.fromkeys(y for fit in in_time for y in problem_of(fit).explained())
-        )
+        forms = [series_by_level(fit) for fit in in_time]
+        levels = [level for each in forms for level in each]
+        self._series = list(dict.fromkeys([*levels, *(y for each in forms for y in each.values())]))
         self.options.write({}, {"series": self._series})
         self.forecasts.withdraw()
         show(self.forecasts, bool(in_time))

@@ -26,7 +26,7 @@ from ..chart import LiveChart
 from ..context import AppContext
 from ..forms.fields import Count, choice, switch
 from ..forms.form import Section
-from ..forms.series import Chosen, departure, departures, in_order, own_series_field, term_in
+from ..forms.series import Chosen, departure, in_order, own_series_field, term_in
 from ..forms.terms import Variable
 from ..parts import Fold, box, sentence, show, styled
 from ..results import ResultText
@@ -73,6 +73,13 @@ class ExplorePanel(TabPanel):
                         "A second series, for a scatter chart and cross-correlations",
                         {"Nothing": ""},
                     ),
+                    choice(
+                        "view",
+                        "Shown",
+                        "Look at its changes, say, while the model keeps the series as it is",
+                        {label: label for label in _VIEWS},
+                    ),
+                    own_series_field(),
                     switch(
                         "holidays",
                         "Skip missing days",
@@ -96,16 +103,6 @@ class ExplorePanel(TabPanel):
                     ),
                 ],
             ),
-            departures(
-                own_series_field(),
-                choice(
-                    "view",
-                    "Shown",
-                    "Look at its changes, say, while the model keeps the series as it is",
-                    {label: label for label in _VIEWS},
-                ),
-                opens=lambda values: values["y"] or values["view"] != "As it is",
-            ),
         )
         self.options.write({"usual": True, "lags": 24, "holidays": True})
         self.charts = [LiveChart(height=230), *(LiveChart(height=190) for _ in range(7))]
@@ -115,8 +112,9 @@ class ExplorePanel(TabPanel):
         self.all = Fold("Statistics of every series", [self.table_of_all])
         self._asked: Any = None
         self.lay_out(
-            [self.options],
+            [],
             [self.charts[0], self.table, self.tests, box("tsm-pair", *self.charts[1:]), self.all],
+            [box("tsm-toolbar", self.options)],
         )
 
     def start_over(self) -> None:

@@ -7,6 +7,7 @@ const widget = {
     const [button, pre] = [el.querySelector("button"), el.querySelector("pre")];
     const update = () => {
       pre.textContent = model.get("text");
+      el.firstChild.hidden = !model.get("text");
       button.textContent = "Copy";
     };
     button.onclick = async () => {

@@ -87,7 +87,7 @@ class DistributionPanel(TabPanel):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self.options = _form(self, 10_000, 100_000)
-        self.card = Card(self, height=340)
+        self.card = Card(self, height=340, words_first=True)
         self.again = ipw.Button(description="Build it again", tooltip="Start from ten walks")
         context.on_click(self.again, self.refresh)
         advice = hint(
@@ -117,7 +117,7 @@ class PowerPanel(TabPanel):
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
         self.options = _form(self, 1000, 5000)
-        self.card = Card(self, height=340)
+        self.card = Card(self, height=340, words_first=True)
         advice = hint(
             "Every series is an AR(1), tested at 5%. At ρ = 1 a rejection is a mistake; anywhere "
             "else it is right. Each term that the regression adds costs power."

@@ -43,7 +43,7 @@ class TrendsPanel(TabPanel):
                 ],
             )
         )
-        self.card = Card(self, height=380)
+        self.card = Card(self, height=380, words_first=True)
         advice = hint(
             "The two models fit almost equally well. One expects the series to return to its "
             "trend; the other carries on from where it stands. Move the sample's end and compare."
