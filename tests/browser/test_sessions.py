@@ -41,7 +41,7 @@ def test_a_session_is_saved_and_reopened_and_every_export_arrives(in_voila, tmp_
     names = {}
     exec(files["Script"], names)
     assert names["fits"]["Current"].params["mean"] == pytest.approx(frame["=1+1"].mean())
-    assert "tsm.compare(fits)" in str(json.loads(files["Notebook"])["cells"])
+    assert "tsm.compare(fits, digits=4)" in str(json.loads(files["Notebook"])["cells"])
     assert b"&lt;b&gt;Mine" in files["Report"] and b"data:image/png" in files["Report"]
     pdflatex(files["LaTeX"], tmp_path)
     assert all(b"&lt;img" in files[kind] and b"<img" not in files[kind] for kind in kinds[4:6])

@@ -16,5 +16,5 @@ def test_histograms_fill_in_and_cancel_keeps_them(in_voila):
     bench.button("Cancel").click()
     expect(bench.text("Cancelled. This is what was finished.")).to_be_visible()
     expect(bench.button("Cancel")).to_be_hidden()
-    expect(bench.cell("sma1", 7)).to_contain_text("*")
+    expect(bench.cell("sma1", 7)).to_have_text(re.compile(r"^[<\d]"))
     no_label_is_clipped(bench)

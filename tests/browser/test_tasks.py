@@ -131,6 +131,7 @@ def test_the_bar_reaches_every_tab_and_advice_is_undone(in_voila):
     bench = in_voila
     bench.tab("Data")
     bench.choose("Example", "US GDP per head")
+    expect(bench.text("1790 to 2020")).to_be_visible()
     bench.choose("Taken as", "Log")
     bench.type("From", "1950")
     bench.tab("Is it stationary?")
@@ -142,6 +143,7 @@ def test_the_bar_reaches_every_tab_and_advice_is_undone(in_voila):
 
     bench.tab("Data")
     bench.choose("Example", "DEM/GBP daily returns")
+    expect(bench.text("1,974 observations")).to_be_visible()
     bench.tab("Model")
     bench.app.locator(".tsm-next:visible").get_by_text(re.compile("GARCH")).click()
     expect(bench.cell("beta1")).to_be_visible()

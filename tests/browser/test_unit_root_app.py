@@ -32,7 +32,7 @@ def test_a_class_from_the_sliders_to_a_chosen_model(page, tmp_path):
         expect(app.chart("Two forecasts of log_gdp_per_capita")).to_contain_text("what happened")
 
         app.tab("Is it stationary?")
-        expect(app.text("It behaves as I(1)")).to_be_visible()
+        expect(app.text("stationary? Not about a linear trend.")).to_be_visible()
         app.choose("Show", "Zivot-Andrews")
         expect(app.text("in the intercept and trend, after")).to_be_visible()
         app.tab("Select")

@@ -95,10 +95,13 @@ def sentence(error: Exception, own_controls: Controls | None = None) -> str:
 class Message(ipw.HTML):
     """A line of plain text that takes no room while it is empty."""
 
-    def __init__(self, style: str = "tsm-error", text: str = "") -> None:
+    def __init__(self, style: str = "tsm-error", text: str = "", *, is_echo: bool = False) -> None:
+        """An echo repeats what another line says, so a screen reader does not announce it."""
         super().__init__()
         self.add_class(style)
         self._role = "alert" if style == "tsm-error" else "status"
+        if is_echo:
+            self._role = "note"
         self.say(text)
 
     def say(self, text: str = "") -> None:

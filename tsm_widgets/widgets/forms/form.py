@@ -157,7 +157,7 @@ class FamilyForm:
 class Form(ipw.Box):
     def __init__(self, sections: Sequence[Section], changed: Callable[[], None]) -> None:
         self.fields = {field.name: field for section in sections for field in section.fields}
-        self.error = Message()
+        self.error = Message(is_echo=True)
         self._changed = changed
         self._quiet = 0
         self._parts = []

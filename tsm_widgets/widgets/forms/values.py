@@ -45,7 +45,7 @@ class ValuesTable(Fold):
 
     def __init__(self, changed: Callable[[], None]) -> None:
         self.grid = box("tsm-values")
-        self.error = Message()
+        self.error = Message(is_echo=True)
         self.more = hint("")
         advice = hint(
             "A value starts the search; tick Fix to hold it there. Low and High bound it."

@@ -1,6 +1,7 @@
 """The tab that asks: is it stationary?"""
 
 import contextlib
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -116,7 +117,9 @@ class StationarityPanel(TabPanel):
             level = Chart(str(y.name), (line(y, "level"),))
             change = Chart("Its change", (line(y.diff().iloc[1:], "change", VERMILION),))
             dated = [on_dates(chart, timeline) for chart in (level, change)]
-            return [tested._answer, *dated, tested._evidence]
+            answer = tested._answer
+            answer = replace(answer, verdict=f"Is {y.name} stationary? {answer.verdict}")
+            return [answer, *dated, tested._evidence]
 
         self.verdict.run("Testing", verdict)
         self.detail.run("Testing", lambda progress: [run(single, progress)])
