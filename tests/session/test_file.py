@@ -50,9 +50,6 @@ def test_a_file_of_version_1_opens_whole():
     assert list(session.data.columns) == ["level", "change", "z", "flow"]
     # Nothing is lost by saving it again.
     again = index_of(as_bytes(session))
-    # The formulas of its columns, which it has only among its steps, are stored with the table.
-    formulas = [table.pop("formulas", {}) for table in again["tables"]]
-    assert formulas[0]["change"]["formula"] == "change = diff(level)"
     for key in ("data", "tables", "findings", "worksheet"):
         assert again[key] == index[key] and again[key]
     with zipfile.ZipFile(VERSION_1) as archive:

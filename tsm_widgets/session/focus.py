@@ -9,7 +9,6 @@ from ..data.ordering import in_time_order, periods_of
 from ..data.timeline import Sample, Timeline
 from ..errors import DataError, SpecificationError, TsmError
 from ..estimation.model import Model, explained_series, named_series
-from ..models.equation import Nonlinear
 from ..tasks.series import TRANSFORMATIONS, SeriesChoice, term_for
 from .contents import Request
 from .renaming import of_other_series
@@ -39,7 +38,7 @@ def is_untouched(source: Source, request: Request, first_model: FirstModel) -> b
 def takes_any_series(model: Model) -> bool:
     """Whether it explains one series, which none of its own equations names."""
     has_one = hasattr(model, "y") and not isinstance(named_series(model), tuple)
-    return has_one and not isinstance(model, Nonlinear)
+    return has_one and not hasattr(model, "formula")
 
 
 def moved_to(source: Source, request: Request, terms: Sequence[str]) -> Request:

@@ -56,8 +56,8 @@ class Task(NamedTuple):
     #: A bundled data set, with the series to take.
     example: tuple[str, str] | None = None
     questions: Callable[[], Sequence[Field]] = list
-    #: The answers to begin with, for other data or another series.
-    first_answers: Callable[[Subject], Values] = lambda _: {}
+    #: The answers to begin with, for other data or another series. With none, answers stay.
+    first_answers: Callable[[Subject], Values] | None = None
     #: Chooses a model, off the interface's thread. A task with none keeps the one in the form.
     propose: Callable[[Subject, Values, Reporter], Proposal] | None = None
     #: For such a task: the series to put in the bar.

@@ -18,7 +18,7 @@ from ...tasks.pictures import first_look, plot_line
 from .. import tasks
 from ..chart import LiveChart
 from ..context import AppContext
-from ..forms.fields import hint
+from ..forms.fields import Values, hint
 from ..forms.form import Section
 from ..forms.terms import offers_for
 from ..parts import Message, box, sentence, set_class, show, styled
@@ -56,7 +56,10 @@ class TaskCard(ipw.Box):
         """Begin its questions afresh, for other data or another series."""
         self.error.say()
         offers = offers_for(self.questions, subject.source)
-        self.questions.write(self.task.first_answers(subject), offers)
+        self.questions.write(self._first_answers(subject), offers)
+
+    def _first_answers(self, subject: Subject) -> Values:
+        return {} if self.task.first_answers is None else self.task.first_answers(subject)
 
     def rank(self, is_suited: bool, is_best: bool) -> None:
         self.button.button_style = "primary" if is_best else ""
@@ -78,14 +81,14 @@ class TaskCard(ipw.Box):
     def _try_example(self) -> None:
         self.error.say()
         subject = tasks.example_of(self.task)
-        answers = {**self._defaults, **self.task.first_answers(subject)}
+        answers = {**self._defaults, **self._first_answers(subject)}
         tasks.start(self.context, self.task, subject, answers, self._failed)
 
 
 class StartPanel(TabPanel):
     watches = ("source", "request")
     keeps = ""
-    ties = dict.fromkeys((task.key for task in TASKS), "series")
+    ties = dict.fromkeys((task.key for task in TASKS if task.first_answers), "series")
     offered: ClassVar[Sequence[Task]] = TASKS
 
     def __init__(self, context: AppContext) -> None:
