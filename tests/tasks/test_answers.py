@@ -173,7 +173,7 @@ def test_checks_that_pass_do_not_prove_the_model():
     bad = Verdict("bad", "Autocorrelated.", "Add lags.", (object(),))
     assert "does not prove" in diagnosis_answer([good, good]).grounds
     answer = diagnosis_answer([good, bad, good])
-    assert answer.verdict == "1 of the 3 checks finds a problem. Autocorrelated."
+    assert answer.verdict == "The checks find a problem. Autocorrelated."
     assert answer.grounds == "Add lags."
     assert "could be made" in diagnosis_answer([]).verdict
 

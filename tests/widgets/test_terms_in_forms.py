@@ -163,13 +163,7 @@ def test_a_cross_section_is_predicted_at_a_factors_levels(drive):
         (shop, lambda a, b, lag: tsm.System([a, b], d=1, error_correction=EC([a, b]))),
         (shop, lambda a, b, lag: tsm.StateSpace(a, x=["cost"])),
         (shop, lambda a, b, lag: tsm.JumpModel(a, jumps="bernoulli")),
-        pytest.param(
-            firms,
-            lambda a, b, lag: tsm.Panel(a, ["capital"], "firm"),
-            marks=pytest.mark.xfail(
-                strict=True, reason="A panel's summary has no row for the likelihood in levels."
-            ),
-        ),
+        (firms, lambda a, b, lag: tsm.Panel(a, ["capital"], "firm")),
     ],
 )
 def test_the_bar_transforms_the_series_of_any_family(drive, data, build, transformation, term):

@@ -37,6 +37,7 @@ class AppContext:
         self.worker = Worker(self.lock, self._show_job, self.pace)
         #: The app puts its own here.
         self.open_tab: Callable[..., None] = lambda *_: None
+        self.has_page: Callable[[str], bool] = lambda _: True
         self.open_file: Callable[[File], None] = lambda _: None
         self.data_opened: Callable[[], None] = lambda: None
         #: The fit that a task last chose, with its reasons.

@@ -5,6 +5,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property
+from itertools import zip_longest
 from typing import Any
 
 import pandas as pd
@@ -61,7 +62,8 @@ class PanelFit(LinearFit):
         right.append(("Standard error, s", number(measures["sigma"])))
         rows: tuple[tuple[str, ...], ...] = tuple(right)
         if problem.is_likelihood:
-            rows = tuple(a + b for a, b in zip(criteria_rows(self), right, strict=True))
+            pairs = zip_longest(criteria_rows(self), right, fillvalue=("", ""))
+            rows = tuple(left + beside for left, beside in pairs)
         header = ("Fit", "", "", "")[: len(rows[0])]
         return [*problem.tables(self._theta), Table(rows, header, left=(0, 2))]
 

@@ -90,6 +90,7 @@ class App(PicturedLater):
         self._tabs = Navigation(context, layout, self._panel, self._moved)
         self._pages = self._tabs.pages
         context.open_tab = self._open_tab
+        context.has_page = self._pages.__contains__
         context.data_opened = self._land
         self._kept = KeptList(context, self._show_reader, self._can_show)
         self._header = Header(self)

@@ -1,14 +1,10 @@
 """The Diagnose tab: is anything left in the residuals, and does the model hold throughout?"""
 
-from collections.abc import Sequence
-from dataclasses import replace
 from typing import Any
 
 from ...estimation.contract import Residuals
 from ...estimation.fit import problem_of
-from ...estimation.verdict import Verdict
 from ...report.charts import Chart, Multiples
-from ...report.tables import Answer
 from ...session import code
 from ...session.charts import builders
 from ...session.contents import Result
@@ -38,17 +34,6 @@ def _plot_line(kinds: list[str]) -> str:
     first, *others = map(repr, kinds)
     line = f"tsm.plot(fit, {first})"
     return f"{line}  # or {', '.join(others)}" if others else line
-
-
-def _answer(verdicts: Sequence[Verdict]) -> Answer:
-    """Without a count of the checks, since the code could not print one."""
-    answer = diagnosis_answer(verdicts)
-    if findings := [verdict.finding for verdict in verdicts if verdict.tone == "bad"]:
-        opening = f"The checks find {'problems' if findings[1:] else 'a problem'}."
-        return replace(answer, verdict=" ".join([opening, *findings]))
-    if any(verdict.tests for verdict in verdicts):
-        return replace(answer, verdict="The checks find no clear problem.")
-    return answer
 
 
 class DiagnosePanel(FitPanel):
@@ -139,7 +124,7 @@ class DiagnosePanel(FitPanel):
             verdicts = [*usual, *further.values()]
             self._tests = code.residual_tests(fit, usual, lags)
             self._tests += [f"print(tsm.stats.{name}(fit))" for name in further]
-            self.answer.draw(_answer(verdicts))
+            self.answer.draw(diagnosis_answer(verdicts))
             self.next_steps.offer(advice, result)
             self.verdicts.draw(Verdicts(verdicts))
             if verdicts:

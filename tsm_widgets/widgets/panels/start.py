@@ -106,7 +106,8 @@ class StartPanel(TabPanel):
         )
         context.on_click(self.check, partial(context.open_tab, "Data"))
         self.chart = LiveChart(height=230)
-        self.task_cards = {task.key: TaskCard(self, task) for task in self.offered}
+        offered = [task for task in self.offered if context.has_page(task.page)]
+        self.task_cards = {task.key: TaskCard(self, task) for task in offered}
         self.listed = box("tsm-tasks", *self.task_cards.values())
         self._subject: Subject | None = None
         self._asked_about: Any = None
