@@ -46,6 +46,7 @@ from .models.state_space import Matrices, StateSpace
 from .models.system import BEKK, CCC, DCC, System, vecm
 from .models.variance.spec import EGARCH, GARCH
 from .models.yields import (
+    CropContract,
     YieldModel,
     compare_yields,
     rate_counties,
@@ -74,6 +75,7 @@ __all__ = [
     "HAC",
     "Cancelled",
     "CropApp",
+    "CropContract",
     "Custom",
     "DataError",
     "DataWarning",

@@ -47,6 +47,7 @@ FAMILIES = [
     ("india_crops", tsm.YieldModel("rice_yield")),
     ("india_crops", tsm.YieldModel("rice_yield", method="two_stage")),
     ("india_crops", tsm.YieldModel("rice_yield", method="rma")),
+    ("india_crops", tsm.YieldModel("rice_yield", x="rice_area", family="normal")),
     *MODELS,
 ]  # fmt: skip
 

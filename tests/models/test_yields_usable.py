@@ -234,3 +234,28 @@ def test_a_users_bound_on_another_familys_scale_is_an_ordinary_bound():
     codes = [notice.code for notice in fit.notices]
     assert "on_bound" in codes
     assert "constraint_binds" not in codes
+
+
+def test_a_comparison_says_which_refits_were_unusable(rising):
+    """With no trend, every refit expects some 50 less than its last years gave."""
+    fits = {"line": LINE.fit(rising), "flat": FLAT.fit(rising)}
+    comparison = tsm.compare_yields(fits, two_ahead=5, replications=2, seed=1)
+    assert comparison.table["unusable_refits"].tolist() == [0, 60 + 5 + 1]
+    [text] = [text for text in comparison.warnings if "refits" in text]
+    assert text.startswith("flat was unusable in 66 of its 66 refits")
+
+
+@pytest.mark.parametrize("end", ["lower", "upper"])
+def test_a_beta_held_at_an_end_of_its_support_has_bootstrap_errors(rng, end):
+    """A long lower tail pushes the location to 0. With β fixed at 1, the top lies on a yield."""
+    values = stats.gumbel_l(150, 18).ppf(rng.permutation(np.arange(0.5, 60) / 60))
+    fixed = {}
+    if end == "upper":
+        values = 100 + 80 * rng.beta(4, 1, 60)
+        fixed = {"alpha": 4.0, "beta": 1.0}
+    model = tsm.YieldModel(method="two_stage", family="beta4", degree=0, fixed=fixed)
+    fit = model.fit(pd.Series(values, YEARS))
+    assert severities(fit)["constraint_binds"] == "note"
+    assert "on_bound" not in severities(fit)
+    refits = [model.fit(fit.simulate(seed=seed)).params["location"] for seed in range(100)]
+    assert fit.std_errors["location"] == pytest.approx(np.std(refits), rel=0.35)

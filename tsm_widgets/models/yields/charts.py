@@ -17,8 +17,13 @@ from .rivals import labelled, marked
 
 
 def _years(fit: YieldFit, ahead: int = 0) -> pd.Index:
-    first, last = problem_of(fit).years[[0, -1]].astype(int)
-    return pd.RangeIndex(first, last + 1 + ahead)
+    """From the sample's first year, without any whose regressors are unknown."""
+    problem = problem_of(fit)
+    first, last = problem.years[[0, -1]].astype(int)
+    years = pd.RangeIndex(first, last + 1 + ahead)
+    if problem.regressors:
+        return years[np.isfinite(problem.regressors.at(years)).all(axis=0)]
+    return years
 
 
 def yields_chart(fit: YieldFit) -> Chart:
@@ -57,10 +62,14 @@ def _outline(yields: Distribution, *cuts: float) -> tuple[Floats, Floats]:
 
 
 def density_chart(
-    fit: YieldFit, year: int | None = None, coverage: float = 0.75, expected: float | None = None
+    fit: YieldFit,
+    year: int | None = None,
+    coverage: float = 0.75,
+    expected: float | None = None,
+    future: Any = None,
 ) -> Chart:
     """The axes span every year's density, so that one is seen to move."""
-    terms, yields, expected = fit._terms(coverage, year, "shortfall", expected)
+    terms, yields, expected = fit._terms(coverage, year, "shortfall", expected, future)
     guarantee = terms.coverage * expected
     year = fit._year(year)
     x, y = _outline(yields, guarantee)
@@ -90,9 +99,9 @@ def densities_chart(fits: Any, year: int | None = None) -> Chart:
 
 
 def rates_chart(
-    fits: Any, coverage: float = 0.75, contract: str = "shortfall", since: int | None = None
+    fits: Any, coverage: float = 0.75, contract: Any = "shortfall", since: int | None = None
 ) -> Chart:
-    terms = Contract.checked(coverage, contract)
+    terms = Contract.of(coverage, contract)
     layers = []
     for (name, fit), colour in zip(labelled(fits, same_yields=False).items(), cycle(PALETTE)):
         years = _years(fit, 1)

@@ -4,13 +4,13 @@ import contextlib
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ...arrays import Floats
-from ...checks import generator, one_of, whole
+from ...checks import generator, listing, one_of, whole
 from ...errors import Cancelled, TsmError
 from ...estimation.contract import Likelihood
 from ...estimation.fit import problem_of, solution_of
@@ -22,7 +22,7 @@ from ...sampling.runner import MAX_REPLICATIONS, run_each
 from ...stats.distribution_tests import chi_squared_fit, ks_fit
 from ...stats.forecast_tests import encompassing
 from ...stats.likelihood_tests import vuong
-from .fit import YieldFit
+from .fit import YieldFit, notices_about_year, unusable_words
 from .intervals import estimated
 from .rivals import labelled, warnings_of_unusable
 from .trends import check_length
@@ -103,23 +103,36 @@ class YieldComparison(Reported):
         return Report(f"Models of {self._name}", (), (inside, outside), self.warnings, notes)
 
 
-def _scored(fits: list[YieldFit], splits: list[tuple[Any, Any]], number: int) -> Floats:
+class _Refit(NamedTuple):
+    #: A row for each year that it predicts, and a column for each of `_SCORES`.
+    scores: Floats
+    #: Whether it is unusable for any of those years.
+    is_unusable: bool
+
+
+def _scored(fits: list[YieldFit], splits: list[tuple[Any, Any]], number: int) -> _Refit:
     fit = fits[number // len(splits)]
     kept, predicted = splits[number % len(splits)]
     record = problem_of(fit).record
-    yields = estimated(fit.model, record.only(kept))._at(record.years[predicted])
+    refit = estimated(fit.model, record.only(kept))
+    years = record.years[predicted]
+    yields = refit._at(years)
     y = record.y[predicted]
     logs = np.full(len(predicted), np.nan)
     with contextlib.suppress(TsmError):
         logs = yields.logpdf(y)
     errors = y - yields.quantile(_GRID)
-    return np.array([yields.mean, logs, 2 * (errors * (_GRID - (errors < 0))).mean(axis=0)]).T
+    crps = 2 * (errors * (_GRID - (errors < 0))).mean(axis=0)
+    is_unusable = any(unusable_words(notices_about_year(refit, int(year))) for year in years)
+    return _Refit(np.array([yields.mean, logs, crps]).T, is_unusable)
 
 
 def _out_of_sample(
     fits: dict[str, YieldFit], ahead: int, last: int, **options: Any
-) -> tuple[pd.Series, dict[str, pd.DataFrame], list[str]]:
-    """The actual yields and each of `_SCORES`, by scheme and year; and what failed."""
+) -> tuple[pd.Series, dict[str, pd.DataFrame], list[int], list[str]]:
+    """The actual yields and each of `_SCORES`, by scheme and year; each model's count of unusable
+    refits; and warnings of those and of the failures.
+    """
     record = problem_of(next(iter(fits.values()))).record
     rows = np.arange(len(record.y))
     years = record.years
@@ -131,7 +144,9 @@ def _out_of_sample(
     if run.cancelled:
         raise Cancelled
     scores = [
-        run.results.get(i, np.full((len(splits[i % len(splits)][1]), 3), np.nan))
+        run.results[i].scores
+        if i in run.results
+        else np.full((len(splits[i % len(splits)][1]), 3), np.nan)
         for i in range(len(fits) * len(splits))
     ]
     values = np.concatenate(scores).reshape(len(fits), -1, 3).T
@@ -141,7 +156,16 @@ def _out_of_sample(
         [schemes, years[predicted].astype(int)], names=["scheme", "year"]
     )
     doubts = []
+    unusable_counts = []
     for j, name in enumerate(fits):
+        refits = [refit for i, refit in run.results.items() if i // len(splits) == j]
+        unusable_counts.append(sum(refit.is_unusable for refit in refits))
+        if unusable_counts[-1]:
+            doubts.append(
+                f"{name} was unusable in {unusable_counts[-1]} of its {len(refits)} refits, with a "
+                "mean or spread far from the recent yields. Their predictions are scored all the "
+                "same, since leaving them out would flatter it."
+            )
         if reasons := [text for i, text in run.failures.items() if i // len(splits) == j]:
             doubts.append(
                 f"{name} failed in {count(len(reasons), 'refit')}, whose years are left out for "
@@ -150,7 +174,7 @@ def _out_of_sample(
     tables = {
         key: pd.DataFrame(x, index, list(fits)) for key, x in zip(_SCORES, values, strict=True)
     }
-    return pd.Series(record.y[predicted], index, name="actual"), tables, doubts
+    return pd.Series(record.y[predicted], index, name="actual"), tables, unusable_counts, doubts
 
 
 def _in_sample(fit: YieldFit, first: YieldFit, count: int, **options: Any) -> dict[str, float]:
@@ -187,7 +211,8 @@ def compare_yields(
     `replications`. Out of sample, each model is estimated afresh: without each year in turn; up to
     two years before each of the last `two_ahead`; and without the `last_years`. The result has a
     `table`, the `predictions` and `encompassing()`. A fit that is not `usable` is marked in the
-    table, and is not tested against another.
+    table, and is not tested against another. A refit that is unusable is scored like the others,
+    with a warning, and counted in `unusable_refits`.
 
     >>> data = tsm.datasets.load("india_crops")
     >>> fits = [tsm.YieldModel("rice_yield", method=m).fit(data) for m in ("two_stage", "rma")]
@@ -202,7 +227,7 @@ def compare_yields(
     check_replications(whole(replications, "replications", 2, MAX_REPLICATIONS))
     rng = generator(seed)
     options = {"executor": executor, "progress": progress}
-    actual, scores, doubts = _out_of_sample(named, ahead, last, **options)
+    actual, scores, unusable_counts, doubts = _out_of_sample(named, ahead, last, **options)
     rows = [_in_sample(fit, first, replications, seed=rng, **options) for fit in named.values()]
     table = pd.DataFrame(rows, pd.Index(list(named), name="model"))
     errors = scores["mean"].sub(actual, axis=0)
@@ -215,10 +240,16 @@ def compare_yields(
     table["outside"] = impossible.sum().where(logs.notna().any())
     table["log_score_inside"] = logs[~impossible.any(axis=1)].mean()
     table["usable"] = [fit.usable for fit in named.values()]
+    table["unusable_refits"] = unusable_counts
     doubts = [*warnings_of_unusable(named), *doubts]
     for name, fit in named.items():
         problem = problem_of(fit)
         if problem.offers(Likelihood) and (reason := problem.need(Likelihood).incomparable):
             doubts.append(f"{name}: {reason}")
+        if problem.exogenous:
+            doubts.append(
+                f"{name}: its predictions take {listing(problem.exogenous)} as known, which a "
+                "model without them does not."
+            )
     predictions = pd.concat([actual, scores["mean"]], axis=1)
     return YieldComparison(table, predictions, tuple(doubts), problem_of(first).name)

@@ -3,7 +3,8 @@
 import math
 from abc import ABC, abstractmethod
 from dataclasses import dataclass, replace
-from typing import Any, Self
+from functools import cached_property
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,18 @@ from ...estimation.process import MAX_LENGTH
 from ...report.numbers import number
 
 _ROOT_TWO_PI = math.sqrt(2 * math.pi)
+#: The normal scores at which a distribution is cut into slices. They leave out a chance of 2e-9.
+_CUTS = np.linspace(-6.0, 6.0, 1201)
+
+
+class Slices(NamedTuple):
+    """A distribution in thin slices, for quadrature. The first axis runs over them."""
+
+    #: The cumulative probabilities that bound them.
+    edges: Any
+    #: The mean yield, and the mean normal score Φ⁻¹(F(y)), within each.
+    yields: Any
+    scores: Any
 
 
 def _numbers(values: Any, name: str) -> Any:
@@ -111,6 +124,22 @@ class Distribution(ABC):
     def kurtosis(self) -> Any:
         """3 for a normal."""
         return self._moments()[3]
+
+    @cached_property
+    def _slices(self) -> Slices:
+        """The integral of the quantile function Q up to p is p Q(p) - shortfall(Q(p))."""
+        even = special.ndtr(_CUTS.reshape(-1, *[1] * np.ndim(self.mean)))
+        quantiles = self.quantile(even)
+        # Where a discrete distribution steps to its next value, the edge before moves up to there.
+        steps = self.cdf(quantiles)
+        following = np.concatenate([even[1:], even[-1:]])
+        edges = np.where((even < steps) & (steps < following - 1e-12), steps, even)
+        chances = np.diff(edges, axis=0)
+        integrals = edges * quantiles - self.shortfall(quantiles)
+        # Where a slice has hardly any chance, the difference of two integrals is mostly rounding.
+        yields = np.clip(np.diff(integrals, axis=0) / chances, quantiles[:-1], quantiles[1:])
+        densities = np.exp(-0.5 * special.ndtri(edges) ** 2) / _ROOT_TWO_PI
+        return Slices(edges, yields, -np.diff(densities, axis=0) / chances)
 
     def _table(self, index: pd.Index) -> pd.DataFrame:
         names = ("mean", "variance", "skewness", "kurtosis")

@@ -22,6 +22,8 @@ class DistributionFamily(NamedTuple):
     build: Callable[..., Distribution]
     #: Whether it allows a value below zero.
     signed: bool = False
+    #: The position of the parameter that sets the yields' level, which regressors move.
+    level: int = 0
 
 
 def _beta(alpha: Any, beta: Any, scale: Any, location: Any = 0.0) -> Beta:
@@ -46,7 +48,7 @@ def _logistic(mean: Any, scale: Any) -> Logistic:
 
 FAMILIES = {
     "beta": DistributionFamily(
-        "Beta", kernels.BETA, ("alpha", "beta", "scale"), (True, True, True), _beta
+        "Beta", kernels.BETA, ("alpha", "beta", "scale"), (True, True, True), _beta, level=2
     ),
     "beta4": DistributionFamily(
         "four-parameter Beta",
@@ -62,7 +64,7 @@ FAMILIES = {
         "lognormal", kernels.LOGNORMAL, ("mu", "sigma"), (False, True), _lognormal
     ),
     "weibull": DistributionFamily(
-        "Weibull", kernels.WEIBULL, ("shape", "scale"), (True, True), _weibull
+        "Weibull", kernels.WEIBULL, ("shape", "scale"), (True, True), _weibull, level=1
     ),
     "logistic": DistributionFamily(
         "logistic", kernels.LOGISTIC, ("mean", "scale"), (False, True), _logistic, signed=True

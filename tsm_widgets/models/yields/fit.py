@@ -15,11 +15,12 @@ from ...errors import SpecificationError, TsmError
 from ...estimation.covariance import Covariance
 from ...estimation.fit import Fit, solution_of
 from ...estimation.forecast import Forecast
+from ...estimation.parameters import Inequality
 from ...estimation.refitting import replica_of
 from ...notices import Notice, note, texts, warning
 from ...sampling.progress import Reporter
 from ...sampling.runner import replicate
-from .contracts import AREA_COVERAGES, COVERAGES, Contract, positive
+from .contracts import Contract, CropContract, Loadings, checked_payment, positive, usual_coverages
 from .distributions import Distribution
 from .intervals import RateInterval, rate_interval
 from .maxima import about_other_maxima
@@ -51,9 +52,13 @@ def _warn_of(notices: list[Notice]) -> None:
 class YieldFit(Fit):
     """`year` is by default the one after the sample.
 
-    `contract` is `"shortfall"`, the paper's, which makes up the yield to its guarantee; or
-    `"area"`, Area Yield Protection. The guarantee is `coverage` times the year's mean yield, or
-    times `expected` where that is given.
+    `contract` is `"shortfall"`, the paper's, which makes up the yield to its guarantee;
+    `"area"`, Area Yield Protection; the band `"sco"` or `"eco"`; or a `CropContract`, which can
+    insure revenue. The guarantee is a share of the year's mean yield, or of `expected` where that
+    is given.
+
+    A model with regressors takes their values in that year from `future`, as in
+    `future={"rain": 9.5}`, or else from the data.
 
     A fit whose mean or spread is far from the recent yields is not `usable`, and its rates and
     distributions come with a warning that says so.
@@ -62,8 +67,18 @@ class YieldFit(Fit):
     model: "YieldModel"
     _problem: YieldProblem
 
-    def _at(self, years: Any) -> Distribution:
-        return self._problem.distribution(self._theta, years)
+    def _at(self, years: Any, x: Floats | None = None) -> Distribution:
+        return self._problem.distribution(self._theta, years, x)
+
+    def _rated(self, year: int, future: Any) -> tuple[Distribution, list[Notice]]:
+        """That year's distribution, and what stands against it."""
+        problem = self._problem
+        x = problem.regressors_for(year, future)
+        yields = self._at(year, x)
+        notices = self._about_year(year)
+        if problem.regressors and x is not None:
+            notices.extend(problem.regressors.about_range(x, problem.years))
+        return yields, notices
 
     def _year(self, year: Any) -> int:
         first, last = (int(end) for end in self._problem.years[[0, -1]])
@@ -88,23 +103,21 @@ class YieldFit(Fit):
         notices = list(self._solution.defects)
         if self.usable and year > problem.years[-1] + 1:
             moments = problem.mean_and_sd(self._theta, year)
-            notices.extend(problem.recent.about_moments(year, *moments))
+            notices.extend(problem.recent(self._theta).about_moments(year, *moments))
         notices.extend(self._about_distance(year))
         return notices
 
     def _about_contract(
         self, terms: Contract, year: int, yields: Distribution, expected: float
     ) -> Iterator[Notice]:
-        if terms.area and not 0.7 - 1e-9 <= terms.coverage <= 0.9 + 1e-9:
-            text = "Area Yield Protection is sold only at 70% to 90% coverage."
-            yield warning("not_sold", text)
+        yield from terms.about_sale(year)
         if (chance := yields.cdf(0.0)) > 0.005:
             text = f"In {year} the model gives a negative yield a chance of {chance:.1%}."
             yield warning("negative_yields", text)
-        guarantee = terms.coverage * expected
+        guarantee = terms.trigger * expected
         is_negligible = terms.rate(yields, expected) < _NEGLIGIBLE
         problem = self._problem
-        if is_negligible and problem.is_beyond_the_record(self._theta, year, guarantee):
+        if is_negligible and problem.is_beyond_the_record(yields, guarantee):
             yield warning(
                 "no_loss_on_record",
                 f"At {terms.words} the rate is 0 or nearly, because the record holds no loss that "
@@ -113,9 +126,11 @@ class YieldFit(Fit):
             )
         elif year > problem.years[-1]:
             chance = float(yields.cdf(guarantee))
-            notices = list(
-                problem.recent.about_losses(terms.words, yields.mean - guarantee, chance)
-            )
+            words = terms.words
+            if terms.harvest_price:  # the record has no prices, so only the yields can be checked
+                words = f"{Contract(terms.trigger).words} of the yield alone"
+            recent = problem.recent(self._theta)
+            notices = list(recent.about_losses(words, yields.mean - guarantee, chance))
             if is_negligible and not notices:
                 notices.extend(self._about_past_losses(terms, guarantee / yields.mean))
             yield from notices
@@ -134,15 +149,14 @@ class YieldFit(Fit):
                 years=tuple(years.astype(int).tolist()),
             )
 
-    def distribution(self, year: int | None = None) -> Distribution:
+    def distribution(self, year: int | None = None, *, future: Any = None) -> Distribution:
         """That year's yield.
 
         It has `pdf`, `logpdf`, `cdf`, `quantile`, `shortfall` and `simulate(size, seed=...)`, and
         its `mean`, `variance`, `skewness` and `kurtosis`.
         """
-        year = self._year(year)
-        yields = self._at(year)
-        _warn_of(self._about_year(year))
+        yields, notices = self._rated(self._year(year), future)
+        _warn_of(notices)
         return yields
 
     @property
@@ -156,13 +170,13 @@ class YieldFit(Fit):
         return self._at(self._problem.years)._table(self._problem.index)
 
     def _terms(
-        self, coverage: Any, year: Any, contract: Any, expected: Any
+        self, coverage: Any, year: Any, contract: Any, expected: Any, future: Any = None
     ) -> tuple[Contract, Distribution, float]:
-        terms = Contract.checked(coverage, contract)
+        terms = Contract.of(coverage, contract)
         year = self._year(year)
-        yields = self._at(year)
+        yields, notices = self._rated(year, future)
         expected = yields.mean if expected is None else positive(expected, "expected")
-        _warn_of([*self._about_year(year), *self._about_contract(terms, year, yields, expected)])
+        _warn_of([*notices, *self._about_contract(terms, year, yields, expected)])
         return terms, yields, expected
 
     def rate(
@@ -170,25 +184,36 @@ class YieldFit(Fit):
         coverage: float = 0.75,
         year: int | None = None,
         *,
-        contract: str = "shortfall",
+        contract: str | CropContract = "shortfall",
         expected: float | None = None,
+        future: Any = None,
     ) -> float:
-        """The fair premium as a fraction of the liability, in closed form, with no loading."""
-        terms, yields, expected = self._terms(coverage, year, contract, expected)
+        """The fair premium as a fraction of the liability, with no loading."""
+        terms, yields, expected = self._terms(coverage, year, contract, expected, future)
         return float(terms.rate(yields, expected))
 
     def loss_probability(
-        self, coverage: float = 0.75, year: int | None = None, *, expected: float | None = None
+        self,
+        coverage: float = 0.75,
+        year: int | None = None,
+        *,
+        expected: float | None = None,
+        future: Any = None,
     ) -> float:
         """The chance that the yield falls short of the guarantee."""
-        terms, yields, expected = self._terms(coverage, year, "shortfall", expected)
-        return float(yields.cdf(terms.coverage * expected))
+        terms, yields, expected = self._terms(coverage, year, "shortfall", expected, future)
+        return float(terms.loss_probability(yields, expected))
 
     def expected_loss(
-        self, coverage: float = 0.75, year: int | None = None, *, expected: float | None = None
+        self,
+        coverage: float = 0.75,
+        year: int | None = None,
+        *,
+        expected: float | None = None,
+        future: Any = None,
     ) -> float:
         """The mean shortfall from the guarantee, in the yields' units."""
-        terms, yields, expected = self._terms(coverage, year, "shortfall", expected)
+        terms, yields, expected = self._terms(coverage, year, "shortfall", expected, future)
         return float(terms.rate(yields, expected) * terms.coverage * expected)
 
     def premium(
@@ -197,26 +222,43 @@ class YieldFit(Fit):
         year: int | None = None,
         *,
         price: float,
-        contract: str = "shortfall",
+        contract: str | CropContract = "shortfall",
         protection: float = 1.0,
         expected: float | None = None,
+        future: Any = None,
+        loading: float = 0.0,
+        fixed_loading: float = 0.0,
+        subsidy: float = 0.0,
     ) -> float:
-        """The fair premium for an acre, at `price` for a unit of yield."""
-        terms, yields, expected = self._terms(coverage, year, contract, expected)
-        return float(terms.rate(yields, expected) * terms.liability(expected, price, protection))
+        """What the producer pays for an acre, at the projected `price` of a unit of yield.
+
+        By default that is the fair premium. Otherwise the rate is multiplied by 1 + `loading`,
+        `fixed_loading` is added to it, and the share `subsidy` of the total premium is taken off.
+        """
+        loadings = Loadings.checked(loading, fixed_loading, subsidy)
+        terms, yields, expected = self._terms(coverage, year, contract, expected, future)
+        liability = terms.liability(expected, price, protection)
+        return float(loadings.figures(terms.rate(yields, expected), liability)["producer_premium"])
 
     def payment(
         self,
-        actual: float,
+        actual: Any,
         coverage: float = 0.75,
         year: int | None = None,
         *,
-        contract: str = "shortfall",
+        contract: str | CropContract = "shortfall",
         expected: float | None = None,
-    ) -> float:
-        """The fraction of the liability that is paid if the yield turns out to be `actual`."""
-        terms, _, expected = self._terms(coverage, year, contract, expected)
-        return float(terms.payment(actual and positive(actual, "actual"), expected))
+        future: Any = None,
+        price: float | None = None,
+        harvest_price: Any = None,
+    ) -> Any:
+        """The fraction of the liability that is paid if the yield turns out to be `actual`.
+
+        A contract on revenue needs the projected `price` and the `harvest_price`. Where that raises
+        the guarantee, the fraction can reach 2. Arrays of yields and harvest prices give an array.
+        """
+        terms, _, expected = self._terms(coverage, year, contract, expected, future)
+        return checked_payment(terms, expected, actual, price, harvest_price)
 
     def schedule(
         self,
@@ -224,36 +266,38 @@ class YieldFit(Fit):
         coverages: Iterable[float] | None = None,
         *,
         price: float = 1.0,
-        contract: str = "shortfall",
+        contract: str | CropContract = "shortfall",
         protection: float = 1.0,
         expected: float | None = None,
+        future: Any = None,
+        loading: float = 0.0,
+        fixed_loading: float = 0.0,
+        subsidy: float = 0.0,
     ) -> pd.DataFrame:
-        """All of those, by coverage: 50% to 95%, or for `"area"` the 70% to 90% that are sold."""
+        """All of those, by coverage: 50% to 95%, or the levels at which the plan is sold.
+
+        Its `rate` and `premium` are fair. With a loading or a subsidy, as in `premium`, it also has
+        the `loaded_rate`, `total_premium`, `subsidy` and `producer_premium`.
+        """
+        loadings = Loadings.checked(loading, fixed_loading, subsidy)
         if coverages is None:
-            coverages = AREA_COVERAGES if contract == "area" else COVERAGES
+            coverages = usual_coverages(contract)
         if not isinstance(coverages, Iterable):
             raise SpecificationError("coverages is a list, such as [0.7, 0.9].", "coverages")
         year = self._year(year)
-        yields = self._at(year)
+        yields, notices = self._rated(year, future)
         mean = yields.mean if expected is None else positive(expected, "expected")
         rows = {}
         remarks: dict[str, Notice] = {}
-        for terms in (Contract.checked(coverage, contract) for coverage in coverages):
+        for terms in (Contract.of(coverage, contract) for coverage in coverages):
             # Of each kind of remark, the last is kept: usually that on the highest coverage.
             for notice in self._about_contract(terms, year, yields, mean):
                 remarks[notice.code] = notice
-            guarantee = terms.coverage * mean
-            rate = terms.rate(yields, mean)
-            liability = terms.liability(mean, price, protection)
-            rows[terms.coverage] = {
-                "guarantee": guarantee,
-                "loss_probability": yields.cdf(guarantee),
-                "expected_loss": Contract(terms.coverage).rate(yields, mean) * guarantee,
-                "rate": rate,
-                "liability": liability,
-                "premium": rate * liability,
-            }
-        _warn_of([*self._about_year(year), *remarks.values()])
+            row = terms.figures(yields, mean, price, protection)
+            if any(loadings):
+                row |= loadings.figures(row["rate"], row["liability"])
+            rows[terms.coverage] = row
+        _warn_of([*notices, *remarks.values()])
         return pd.DataFrame.from_dict(rows, orient="index").rename_axis("coverage")
 
     def rate_interval(
@@ -262,8 +306,9 @@ class YieldFit(Fit):
         year: int | None = None,
         *,
         level: float = 0.95,
-        contract: str = "shortfall",
+        contract: str | CropContract = "shortfall",
         expected: float | None = None,
+        future: Any = None,
         replications: int = 199,
         seed: Any = None,
         executor: Any = None,
@@ -271,13 +316,15 @@ class YieldFit(Fit):
     ) -> RateInterval:
         """A bootstrap interval for `rate`, with `lower`, `upper`, `std_error` and `draws`.
 
-        Each simulated history is estimated afresh: both stages, and from all the usual starts.
+        Each simulated history is estimated afresh: both stages, and from all the usual starts. A
+        price's volatility and correlation are taken as known.
         """
-        terms, _, mean = self._terms(coverage, year, contract, expected)
+        terms, _, mean = self._terms(coverage, year, contract, expected, future)
         options = {"seed": seed, "executor": executor, "progress": progress}
         given = None if expected is None else mean
         year = self._year(year)
-        interval = rate_interval(self, terms, year, given, level, replications, **options)
+        x = self._problem.regressors_for(year, future)
+        interval = rate_interval(self, terms, year, given, level, replications, x, **options)
         return replace(interval, _defect=unusable_words(self._about_year(year)))
 
     def forecast(self, steps: int, *, future: Any = None) -> Forecast:
@@ -288,9 +335,9 @@ class YieldFit(Fit):
         return forecast
 
     @property
-    def _is_irregular(self) -> bool:
+    def _irregular_limits(self) -> list[Inequality]:
         """On a limit of the Beta's, the curvature says nothing of the estimates' spread."""
-        return any(map(self._problem.is_irregular_on, self._solution.asymptotic.binding_limits))
+        return list(filter(self._problem.is_irregular_on, self._solution.asymptotic.binding_limits))
 
     def _refitted_estimates(self, rng: np.random.Generator) -> Floats:
         return solution_of(replica_of(self, rng)).theta
@@ -298,7 +345,7 @@ class YieldFit(Fit):
     @cached_property
     def _covariance(self) -> Covariance:
         asymptotic = self._solution.asymptotic
-        if not self._is_irregular:
+        if not self._irregular_limits:
             return asymptotic
         try:
             run = replicate(self._refitted_estimates, _REFITS, "Refitting", seed=0)
@@ -313,11 +360,14 @@ class YieldFit(Fit):
 
     @property
     def _curvature_notices(self) -> list[Notice]:
-        if self._is_irregular:
+        if self._irregular_limits:
             binding = self._solution.asymptotic.binding
+            reason = "Without it the likelihood could grow for ever."
+            if all("location" in each.weights for each in self._irregular_limits):
+                reason = "It holds an end of the Beta's support."
             text = (
-                f"A constraint binds: {listing(binding, quote=False, most=4)}. Without it the "
-                "likelihood could grow for ever. The standard errors come from a bootstrap."
+                f"A constraint binds: {listing(binding, quote=False, most=4)}. {reason} The "
+                "standard errors come from a bootstrap."
             )
             return [note("constraint_binds", text, bounds=tuple(binding))]
         if any(notice.code == "gamma_limit" for notice in self._solution.family_notices):

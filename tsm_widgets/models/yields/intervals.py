@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
+from ...arrays import Floats
 from ...errors import EstimationError
 from ...estimation.fit import problem_of, solution_of
 from ...estimation.levels import interval_level
@@ -71,10 +72,15 @@ def estimated(model: "YieldModel", record: Record) -> "YieldFit":
 
 
 def _rate(
-    fit: "YieldFit", terms: Contract, year: int, expected: float | None, rng: np.random.Generator
+    fit: "YieldFit",
+    terms: Contract,
+    year: int,
+    x: Floats | None,
+    expected: float | None,
+    rng: np.random.Generator,
 ) -> float:
     other = estimated(fit.model, problem_of(fit).redrawn(solution_of(fit).theta, rng))
-    return float(terms.rate(other._at(year), expected))
+    return float(terms.rate(other._at(year, x), expected))
 
 
 def rate_interval(
@@ -84,9 +90,11 @@ def rate_interval(
     expected: float | None,
     level: float,
     count: int,
+    x: Floats | None = None,
     **options: Any,
 ) -> RateInterval:
+    """`x` has the regressors' values in that year."""
     level = interval_level(level)
-    run = replicate(partial(_rate, fit, terms, year, expected), count, "Refitting", **options)
-    rate = float(terms.rate(fit._at(year), expected))
+    run = replicate(partial(_rate, fit, terms, year, x, expected), count, "Refitting", **options)
+    rate = float(terms.rate(fit._at(year, x), expected))
     return RateInterval(rate, level, run, f"The rate for {year} at {terms.words}")

@@ -32,16 +32,17 @@ def about_other_maxima(problem: YieldProblem, optimum: Optimum) -> Iterator[Noti
         year = problem.years[-1] + 1
         contract = Contract(0.75)
         try:
-            here = contract.rate(problem.distribution(optimum.theta, year))
-            there = contract.rate(problem.distribution(lower[0].theta, year))
+            here = contract.rate(problem.distribution(optimum.theta, year, problem.usual_x))
+            there = contract.rate(problem.distribution(lower[0].theta, year, problem.usual_x))
         except TsmError:
             yield note("other_maximum", text)
             return
         less, greater = sorted((here, there))
         say = warning if greater > max(RATE_RATIO * less, less + RATE_GAP) else note
+        given = ", with the regressors at their recent averages," if problem.regressors else ""
         yield say(
             "other_maximum",
-            f"{text} There the rate for {year:.0f} at 75% coverage is {there:.3%}, against "
+            f"{text} There the rate for {year:.0f} at 75% coverage{given} is {there:.3%}, against "
             f"{here:.3%} here.",
             rate=float(there),
         )

@@ -78,7 +78,7 @@ class TwoNormals(YieldLikelihood):
             return theta
         return np.array([*high, *low, 1 - theta[-1]])
 
-    def _distribution(self, theta: Floats, years: Any) -> Distribution:
+    def _distribution(self, theta: Floats, years: Any, x: Floats | None = None) -> Distribution:
         parts = theta[:-1].reshape(2, -1)
         means = (parts[:, :-1] @ self.curves.at(years)).T
         return Mixture(np.array([theta[-1], 1 - theta[-1]]), means, parts[:, -1])

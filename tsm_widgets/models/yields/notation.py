@@ -3,6 +3,7 @@
 from typing import TYPE_CHECKING
 
 from ...estimation.model import Typeset
+from .families import FAMILIES
 
 if TYPE_CHECKING:
     from .spec import YieldModel
@@ -29,6 +30,8 @@ def _curve(model: "YieldModel", letter: str) -> str:
 def typeset(model: "YieldModel") -> Typeset:
     law, indices = _LAWS[model.family]
     scale = "δ is the scale; " if r"\delta" in law else ""
+    effects = r" + \gamma' x_t" if model.x else ""
+    listed = f"; x is {', '.join(model.x)}" if model.x else ""
     if model.method == "rma":
         lines = r"y_t = m_t + m_t^{\kappa/2} e_t", rf"e_t \sim \mathrm{{{model.density}}}"
         return Typeset(lines, "m is a robust linear spline")
@@ -38,10 +41,11 @@ def typeset(model: "YieldModel") -> Typeset:
         return Typeset((law, *means), f"w is low_weight; {_TIME}")
     if model.method == "two_stage":
         rescaled = r"y_t\,m_T / m_t" if model.rescale == "proportional" else "y_t + m_T - m_t"
-        lines = f"m_t = {_curve(model, 'b')}", rf"{rescaled} \sim {law.replace('#', '')}"
-        return Typeset(lines, f"{scale}m is the trend, and T the sample's last year")
-    curves = (
+        lines = f"m_t = {_curve(model, 'b')}{effects}", rf"{rescaled} \sim {law.replace('#', '')}"
+        return Typeset(lines, f"{scale}m is the trend, and T the sample's last year{listed}")
+    curves = [
         f"{index}_t = {_curve(model, letter)}"
         for index, letter in zip(indices.split(), "abc", strict=False)
-    )
-    return Typeset((rf"y_t \sim {law.replace('#', '_t')}", *curves), scale + _TIME)
+    ]
+    curves[FAMILIES[model.family].level] += effects
+    return Typeset((rf"y_t \sim {law.replace('#', '_t')}", *curves), scale + _TIME + listed)

@@ -46,7 +46,7 @@ class Parametric(YieldLikelihood):
         data = np.vstack([values, np.log(np.abs(values) + 1e-300), curves])
         self.likelihood = Compiled(yield_criterion, np.array([family.code, constant, *flags]), data)
 
-    def compiled(self) -> Compiled:
+    def compiled(self) -> Compiled | None:
         return self.likelihood
 
     def objective(self, theta: Floats) -> tuple[float, Floats]:
@@ -105,13 +105,18 @@ class TwoStage(Parametric):
 
     def __init__(self, model: "YieldModel", record: Record) -> None:
         super().__init__(model, record)
+        regressors = {}
+        if self.regressors:
+            self.check_regressors(Curves.over(self.years, model._degree).at(self.years))
+            values = self.regressors.at(self.years)
+            regressors = dict(zip(self.regressor_names, values, strict=True))
         if model.trend == "polynomial":
-            self.curve = trends.polynomial(self.years, self.y, model._degree)
+            self.curve = trends.polynomial(self.years, self.y, model._degree, regressors)
         else:
             smoother = trends.kernel if model.trend == "kernel" else trends.spline
             self.curve = smoother(self.years, self.y, model.smoothing)
         self.earlier_parameters = self.curve.size
-        fitted = self.curve.at(self.years)
+        fitted = self._first_stage(self.years, None)
         self.check_scatter(self.y - fitted, self.y)
         if model.rescale == "proportional" and not fitted.min() > 0:
             raise EstimationError(
@@ -130,6 +135,11 @@ class TwoStage(Parametric):
                 "As published, the two-stage likelihood is of the rescaled yields, not of the "
                 "actual ones. It cannot be compared with another model's."
             )
+
+    def _first_stage(self, years: Any, x: Floats | None) -> Any:
+        if not self.regressors:
+            return self.curve.at(years)
+        return self.curve.at(years) + self.curve.slopes @ self.regressors_in(years, x)
 
     def _from_latest(self, trend: Any) -> tuple[Any, Any]:
         if self.model.rescale == "additive":
@@ -165,7 +175,10 @@ class TwoStage(Parametric):
             self.inequalities = [Inequality({"location": 1, "scale": 1}, high, text)]
 
     def is_irregular_on(self, limit: Inequality) -> bool:
-        """A Beta's shape that is held from 1 to 2, or its scale if that is held up."""
+        """A Beta's shape that is held from 1 to 2, or an end of its support that is held."""
+        if "location" in limit.weights:
+            location = self.parameters[-1]
+            return limit in self.inequalities or limit.floor in (location.lower, -location.upper)
         if limit.bounded_below in ("alpha", "beta"):
             return 1 <= limit.floor < 2
         return limit.bounded_below == "scale" and self.family.code == BETA
@@ -173,11 +186,11 @@ class TwoStage(Parametric):
     def own_starts(self) -> Iterator[Floats]:
         return starts.detrended(self.model.family, self.z)
 
-    def _distribution(self, theta: Floats, years: Any) -> Distribution:
-        return self.family.build(*theta)._moved(*self._from_latest(self.curve.at(years)))
+    def _distribution(self, theta: Floats, years: Any, x: Floats | None = None) -> Distribution:
+        return self.family.build(*theta)._moved(*self._from_latest(self._first_stage(years, x)))
 
     def trend(self, theta: Floats, years: Any) -> Any:
-        return self.curve.at(years)
+        return self._first_stage(years, None)
 
     def terms(self, theta: Floats) -> Floats:
         return self.family.build(*theta).logpdf(self.z) + self.jacobian
@@ -214,7 +227,7 @@ class TimeVarying(Parametric):
         logs = self.likelihood.data[1]
         self.check_scatter(logs - self.inverse @ logs @ self.x, np.append(logs, 1.0))
         spread = self.check_scatter(self.y - self.inverse @ self.y @ self.x, self.y)
-        names = np.reshape(model._parameter_names(()), (-1, len(self.x))).tolist()
+        names = np.reshape(model._own_parameters, (-1, len(self.x))).tolist()
         self.mean_parameters = np.ravel(names[:1] if self.family.signed else names).tolist()
         reach = np.abs(self.x).max(axis=1).tolist()
         self.parameters = [
@@ -228,10 +241,8 @@ class TimeVarying(Parametric):
     def _limits(self, beta: list[str], scale: list[str], logs: Floats) -> Iterator[Inequality]:
         """Where β < 1 and the scale falls to a yield, the likelihood is infinite."""
         ends: Sequence[int] = range(len(logs))
-        peaks: Sequence[int] = range(len(logs))
-        if len(self.x) <= 2:  # a line needs holding only at its ends, and at the corners below it
+        if len(self.x) <= 2:  # a line needs holding only at its ends
             ends = [0, len(logs) - 1]
-            peaks = starts.upper_hull(self.years, logs)
         columns = self.x.T.tolist()
         years = self.years.astype(int).tolist()
         for t in ends[: 1 if len(self.x) == 1 else None]:
@@ -239,9 +250,17 @@ class TimeVarying(Parametric):
             yield Inequality(weights, 0.0, f"β ≥ 1 in {years[t]}")
             against = {name: -weight for name, weight in weights.items()}
             yield Inequality(against, _GAMMA_FLOOR, f"β ≤ 10⁶ in {years[t]}")
-        for t in peaks:
-            weights = dict(zip(scale, columns[t], strict=True))
+        for t, weights in self.ceilings(scale, logs):
             yield Inequality(weights, logs[t] + MARGIN, f"scale ≥ the yield of {years[t]}")
+
+    def ceilings(self, scale: list[str], logs: Floats) -> Iterator[tuple[int, dict[str, float]]]:
+        """The rows whose yield the scale could touch, with the weights of its log there."""
+        peaks: Sequence[int] = range(len(logs))
+        if len(self.x) <= 2:  # a line can touch only the corners below it
+            peaks = starts.upper_hull(self.years, logs)
+        columns = self.x.T.tolist()
+        for t in peaks:
+            yield t, dict(zip(scale, columns[t], strict=True))
 
     def is_irregular_on(self, limit: Inequality) -> bool:
         """Any of the model's own limits, except the one that keeps β finite."""
@@ -257,14 +276,18 @@ class TimeVarying(Parametric):
         if self.family.code == BETA and len(self.x) > 2:
             yield from starts.neighbours(self.x, theta)
 
-    def _distribution(self, theta: Floats, years: Any) -> Distribution:
-        indices = theta.reshape(-1, len(self.x)) @ self.curves.at(years)
+    def indices(self, theta: Floats, years: Any, x: Floats | None) -> Floats:
+        """Each of the family's parameters, or its log if it is positive."""
+        return theta.reshape(-1, len(self.x)) @ self.curves.at(years)
+
+    def _distribution(self, theta: Floats, years: Any, x: Floats | None = None) -> Distribution:
+        indices = self.indices(theta, years, x)
         pairs = zip(indices, self.family.positive, strict=True)
         return self.family.build(*(np.exp(each) if logged else each for each, logged in pairs))
 
     def about(self, theta: Floats) -> tuple[str, str, str]:
         model = self.model
-        names = self.model._parameter_names(())[:: len(self.x)]
+        names = self.model._own_parameters[:: len(self.x)]
         shape = ("constant", "linear", "quadratic", "cubic")[self.curves.degree]
         if self.curves.knots:
             places = (f"{self.curves.origin + 10 * knot:.0f}" for knot in self.curves.knots[1:-1])

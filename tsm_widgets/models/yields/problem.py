@@ -12,8 +12,10 @@ import pandas as pd
 from scipy import special
 
 from ...arrays import Floats
+from ...checks import listing
 from ...data.timeline import Timeline
 from ...errors import DataError, EstimationError
+from ...estimation.collinearity import check_rank
 from ...estimation.contract import Description, Forecasting, Likelihood, Part, SearchOptions
 from ...estimation.contract.residuals import Remedies
 from ...estimation.forecast import Forecast
@@ -29,7 +31,7 @@ from ...report.numbers import count
 from ..common.laws import Normal
 from ..common.series import OneSeries
 from .distributions import Distribution
-from .recent import DOUBTFUL, UNUSABLE, Limits, RecentRecord
+from .recent import AVERAGED, DOUBTFUL, UNUSABLE, Limits, RecentRecord
 from .record import FEWEST_YEARS, MOST_YEARS, Record, by_year
 
 if TYPE_CHECKING:
@@ -43,6 +45,7 @@ AT_GAMMA = (
     "β and the scale have run off together, to the limit where a Beta is a gamma distribution. "
     "Only their ratio means anything."
 )
+_NO_REGRESSORS = "The model has no regressors, so it takes no future values."
 
 
 class _Spread(NamedTuple):
@@ -70,14 +73,25 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         self.y = record.y
         self.name = str(record.history.name)
         self.timeline = Timeline.of(record.history.index)
-        fewest = max(FEWEST_YEARS, 2 * model._size)
+        self.regressors = record.regressors
+        self.regressor_names = record.regressors.names if record.regressors else []
+        fewest = max(FEWEST_YEARS, 2 * (model._size + len(self.regressor_names)))
+        counted = "yields and regressors" if self.regressors else "yields"
         if not fewest <= len(self.y) <= MOST_YEARS:
             raise DataError(
-                f"{self.name!r} has {count(len(self.y), 'year')} of yields in the sample, and this "
-                f"model takes from {fewest} to {MOST_YEARS:,}.",
+                f"{self.name!r} has {count(len(self.y), 'year')} of {counted} in the sample, and "
+                f"this model takes from {fewest} to {MOST_YEARS:,}.",
                 "sample",
             )
         self.rows = slice(int(record.rows[0]), int(record.rows[-1]) + 1)
+        #: The years that the parameters are of, even once they are `carried` to others.
+        self._fitted = record
+        #: The regressors' recent averages, at which a fit is checked against the record.
+        self.usual_x: Floats | None = None
+        if self.regressors:
+            self.derived = self.regressors.derived
+            self.future_terms = self.derived.needs(self.regressors.terms)
+            self.usual_x = self.regressors.at(self.years[-AVERAGED:]).mean(axis=1)
 
     def remedies(self, cov: str) -> Remedies:
         by_topic = {
@@ -108,8 +122,40 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
     def arranged(self, data: Any) -> pd.DataFrame:
         return by_year(data, self.name)[0]
 
+    def columns(self) -> dict[Any, Floats]:
+        others = self.regressors.variables.columns if self.regressors else {}
+        return {**others, **super().columns()}
+
     def explanatory(self) -> dict[str, Floats]:
-        return {"year": self.years}
+        values = self.regressors.at(self.years) if self.regressors else ()
+        return {"year": self.years, **dict(zip(self.regressor_names, values, strict=True))}
+
+    def check_regressors(self, curves: Floats) -> None:
+        """Refuse regressors that repeat each other, or the trend's `curves`."""
+        names = ["constant", *(f"trend term {j}" for j in range(1, len(curves)))]
+        rows = np.vstack([curves, self.regressors_in(self.years, None)])
+        check_rank(rows, [*names, *self.regressor_names], "x")
+
+    def regressors_in(self, years: Any, x: Floats | None) -> Floats:
+        """`x` if it is given, and otherwise the data's values, which are NaN where unknown."""
+        assert self.regressors is not None
+        return self.regressors.at(years) if x is None else x
+
+    def regressors_for(self, year: int, future: Any) -> Floats | None:
+        """Their values in a year that is rated, from the user's `future` or else the data."""
+        if self.regressors:
+            return self.regressors.in_year(year, self.years[-1], future)
+        if future is not None:
+            raise DataError(_NO_REGRESSORS, "future")
+        return None
+
+    def has_regressors_for(self, year: int) -> bool:
+        """Whether that year can be rated with no `future`."""
+        try:
+            self.regressors_for(year, None)
+        except DataError:
+            return False
+        return True
 
     def signal(self, theta: Floats) -> Floats:
         return self.fitted_values(theta)
@@ -120,20 +166,30 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         other.years = wider.years
         other.y = wider.y
         other.rows = wider.rows
-        other.recent = self.recent  # the parameters are still those of the fitted years
+        other.regressors = wider.regressors
         return other
 
     @cached_property
-    def recent(self) -> RecentRecord:
-        return RecentRecord.of(self.years, self.y)
+    def _recent(self) -> RecentRecord:
+        return RecentRecord.of(self._fitted.years, self._fitted.y)
+
+    def recent(self, theta: Floats) -> RecentRecord:
+        """The last yields, less what the regressors added by differing from `usual_x`."""
+        if self.usual_x is None:
+            return self._recent
+        years = self._fitted.years
+        with np.errstate(all="ignore"):
+            actual = self._distribution(theta, years).mean
+            usual = self._distribution(theta, years, self.usual_x[:, None]).mean
+            return RecentRecord.of(years, self._fitted.y - (actual - usual))
 
     def mean_and_sd(self, theta: Floats, year: float) -> tuple[float, float]:
-        """The last answer is kept, since the search and the warnings all ask for the same."""
+        """At `usual_x`. The last answer is kept, since the search and the warnings repeat it."""
         question = theta.tobytes(), year
         asked, moments = self._last_moments
         if asked != question:
             with np.errstate(all="ignore"):
-                distribution = self._distribution(theta, year)
+                distribution = self._distribution(theta, year, self.usual_x)
                 moments = float(distribution.mean), math.sqrt(distribution.variance)
             self._last_moments = question, moments
         return moments
@@ -143,16 +199,17 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         return self._strays(theta, UNUSABLE)
 
     def _strays(self, theta: Floats, limits: Limits) -> bool:
-        year = self.recent.last_year + 1
-        return self.recent.strays(year, *self.mean_and_sd(theta, year), limits)
+        recent = self.recent(theta)
+        year = recent.last_year + 1
+        return recent.strays(year, *self.mean_and_sd(theta, year), limits)
 
     def is_irregular_on(self, limit: Inequality) -> bool:
         """Whether the usual standard errors fail for estimates that sit on this limit."""
         return False
 
-    def is_beyond_the_record(self, theta: Floats, year: float, guarantee: float) -> bool:
+    def is_beyond_the_record(self, yields: Distribution, guarantee: float) -> bool:
         """Whether the distribution stops at the record's worst year, above this guarantee."""
-        return bool(self._distribution(theta, year).quantile(0.0) >= guarantee)
+        return bool(yields.quantile(0.0) >= guarantee)
 
     def check_scatter(self, errors: Floats, values: Floats) -> float:
         """The root mean square of `errors`, which are `values` less their trend."""
@@ -166,7 +223,8 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         return spread
 
     @abstractmethod
-    def _distribution(self, theta: Floats, years: Any) -> Distribution: ...
+    def _distribution(self, theta: Floats, years: Any, x: Floats | None = None) -> Distribution:
+        """`x` has a row for each regressor, and stands in for the data's values."""
 
     @abstractmethod
     def about(self, theta: Floats) -> tuple[str, str, str]:
@@ -176,9 +234,12 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         return []
 
     @np.errstate(all="ignore")
-    def distribution(self, theta: Floats, years: Any) -> Distribution:
+    def distribution(self, theta: Floats, years: Any, x: Floats | None = None) -> Distribution:
         """For a year, or for each of an array of them."""
-        yields = self._distribution(theta, years)
+        if self.regressors and x is None:
+            x = np.array([self.regressors_for(int(year), None) for year in np.ravel(years)]).T
+            x = x.reshape(-1, *np.shape(years))
+        yields = self._distribution(theta, years, x)
         mean = yields.mean
         variance = yields.variance
         sound = (mean > 0) & (variance > 0) & np.isfinite(mean + variance) & (yields._scale > 0)
@@ -222,7 +283,11 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         return rng.random(length)
 
     def simulate(self, theta: Floats, shocks: Floats) -> pd.Series:
-        values = self.distribution(theta, self.years[0] + np.arange(len(shocks))).quantile(shocks)
+        x = None
+        if self.regressors:
+            x = self.regressors.run(self.years[0], len(shocks), None, forecasting=False)
+        years = self.years[0] + np.arange(len(shocks))
+        values = self.distribution(theta, years, x).quantile(shocks)
         index = self.timeline.labels_from(self.rows.start, len(shocks))
         return pd.Series(values, index, name=self.name)
 
@@ -244,9 +309,12 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         return self.record._replace(y=yields.quantile(chances))
 
     def forecast(self, theta: Floats, steps: int, future: Any) -> Forecast:
-        if future is not None:
-            raise DataError("The model has no regressors, so it takes no future values.", "future")
-        yields = self.distribution(theta, self.years[-1] + np.arange(1, steps + 1))
+        x = None
+        if self.regressors:
+            x = self.regressors.run(self.years[-1] + 1, steps, future, forecasting=True)
+        elif future is not None:
+            raise DataError(_NO_REGRESSORS, "future")
+        yields = self.distribution(theta, self.years[-1] + np.arange(1, steps + 1), x)
         history = self.record.history
         stop = self.rows.stop
         variance = yields.variance + np.zeros(steps)
@@ -263,12 +331,18 @@ class YieldProblem(OneSeries, LocationScaleTests, ShockDriven, Forecasting):
         notes = self.notes(theta)
         if skipped := self.rows.stop - self.rows.start - len(self.y):
             notes.append(f"The sample skips {count(skipped, 'missing year')}.")
+        if self.regressors:
+            notes.append(
+                f"A year is used only if it has {listing(self.regressor_names)}. Distributions and "
+                "rates take those as known, and so leave out the risk that they carry."
+            )
         title = f"{self.model._title} model of {self.name}"
         return Description(title, (mean, variance), method, "none: years are independent", notes)
 
     def fit_warnings(self, theta: Floats, cov: str) -> Iterator[Notice]:
-        year = self.recent.last_year + 1
-        yield from self.recent.about_moments(year, *self.mean_and_sd(theta, year))
+        recent = self.recent(theta)
+        year = recent.last_year + 1
+        yield from recent.about_moments(year, *self.mean_and_sd(theta, year))
         gaps = np.diff(self.years)
         if gaps.max() > 2 * FAR:
             at = int(gaps.argmax())
@@ -317,10 +391,11 @@ class YieldLikelihood(YieldProblem, ExtremumEstimator, Likelihood):
 
     def _turns_down(self, theta: Floats) -> bool:
         """Whether the mean, which may suit the next year, then falls as the record does not."""
-        year = self.recent.last_year + 1
+        recent = self.recent(theta)
+        year = recent.last_year + 1
         first = self.mean_and_sd(theta, year)[0]
         later = self.mean_and_sd(theta, year + 10)[0]
-        return later < (1 - DOUBTFUL.mean) * first + 10 * min(self.recent.slope, 0.0)
+        return later < (1 - DOUBTFUL.mean) * first + 10 * min(recent.slope, 0.0)
 
     def tested(self, theta: Floats, paths: Paths) -> tuple[Floats, str]:
         return self.normal_scores(theta), "the quantile residuals"

@@ -1,5 +1,6 @@
 """The yields that a model is fitted to."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,9 +11,12 @@ from ...checks import listing
 from ...data import frames
 from ...data.calendar import label
 from ...data.columns import ColumnReader
+from ...data.derived import derived_in
+from ...data.derived.definitions import carrying
 from ...data.ordering import in_time_order, on_its_dates
 from ...data.timeline import Sample, Timeline
 from ...errors import DataError
+from .regressors import Regressors
 
 FEWEST_YEARS = 12
 MOST_YEARS = 5000
@@ -56,15 +60,23 @@ class Record(NamedTuple):
     rows: Any
     years: Floats
     y: Floats
+    regressors: Regressors | None = None
 
     def only(self, kept: Any) -> "Record":
         return self._replace(rows=self.rows[kept], years=self.years[kept], y=self.y[kept])
 
 
-def record_of(data: Any, name: str | None, sample: Sample | None) -> Record:
+def record_of(data: Any, name: str | None, sample: Sample | None, x: Sequence[str] = ()) -> Record:
+    """With regressors `x`, only the years that have them all."""
     frame, years = by_year(data, name)
     name = frames.only_series(frame) if name is None else name
-    return column_record(frame, years, name, sample)
+    record = column_record(frame, years, name, sample)
+    if not x:
+        return record
+    regressors = Regressors(carrying(frame.copy(deep=False), derived_in(data)), years, name, x)
+    regressors.variables.check_values(record.rows)
+    is_complete = np.isfinite(regressors.at(record.years)).all(axis=0)
+    return record.only(is_complete)._replace(regressors=regressors)
 
 
 def column_record(frame: pd.DataFrame, years: Floats, name: str, sample: Sample | None) -> Record:

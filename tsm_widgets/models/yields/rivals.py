@@ -58,6 +58,12 @@ def warnings_of_unusable(fits: Mapping[str, YieldFit]) -> list[str]:
 def for_any_county(model: object, argument: str) -> YieldModel:
     if not isinstance(model, YieldModel):
         raise SpecificationError(f"{argument} must be a tsm.YieldModel.", argument)
+    if model.x:
+        raise SpecificationError(
+            f"This takes every column of the data as a county's yields, so {argument} cannot have "
+            "regressors. Fit and rate each county with its own.",
+            argument,
+        )
     if model.y is not None:
         raise SpecificationError(
             f"This uses every column of the data, so {argument} must not name one. Write "

@@ -124,13 +124,12 @@ class RobustSpline(YieldProblem):
     def trend(self, theta: Floats, years: Any) -> Any:
         return self.coefficients @ hinges(years, self.years[-1], self.knots)
 
-    def _distribution(self, theta: Floats, years: Any) -> Distribution:
+    def _distribution(self, theta: Floats, years: Any, x: Floats | None = None) -> Distribution:
         trend = self.trend(theta, years)
         return self.latest._moved(trend, (trend / theta[0]) ** (theta[2] / 2))
 
-    def is_beyond_the_record(self, theta: Floats, year: float, guarantee: float) -> bool:
+    def is_beyond_the_record(self, yields: Any, guarantee: float) -> bool:
         """A kernel density reaches only a little past the worst year."""
-        yields: Any = self._distribution(theta, year)
         return bool(yields._shift + yields._scale * yields.means[0] >= guarantee)
 
     def about(self, theta: Floats) -> tuple[str, str, str]:

@@ -1,7 +1,7 @@
 """The specification of a yield model."""
 
 import math
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Container, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, fields, replace
 from typing import Any
 
@@ -11,6 +11,7 @@ import pandas as pd
 from ... import checks
 from ...arrays import Floats
 from ...data.timeline import Sample
+from ...data.variables import terms_of
 from ...errors import SpecificationError
 from ...estimation.contract import Problem
 from ...estimation.fit import solution_of
@@ -18,6 +19,7 @@ from ...estimation.long_run import HAC
 from ...estimation.model import Model, Typeset
 from ...estimation.parameters import Constraints
 from ...estimation.search import Optimum, Search
+from ...estimation.terms import spelled_out
 from ...sampling.progress import Reporter
 from .curves import suffixes
 from .families import FAMILIES
@@ -28,6 +30,7 @@ from .parametric import TimeVarying, TwoStage
 from .problem import YieldLikelihood, YieldProblem
 from .record import Record, record_of
 from .robust import RobustSpline
+from .shifted import ShiftedByRegressors
 
 _PROBLEMS: dict[str, Callable[["YieldModel", Record], YieldProblem]] = {
     "time_varying": TimeVarying,
@@ -47,6 +50,9 @@ class YieldModel(Model[YieldFit, YieldProblem]):
     ----------
     y
         The column of yields, by year. It may be left out where the data are a single series.
+    x
+        Regressors, such as the weather, for the time-varying method or two stages with a
+        polynomial trend. They move the yields' level, and a year is rated given their values.
     method
         `"time_varying"`: the distribution's parameters move with time. `"two_stage"`: one
         distribution of detrended yields. `"rma"`: a robust spline and its rescaled errors, in the
@@ -84,6 +90,7 @@ class YieldModel(Model[YieldFit, YieldProblem]):
 
     y: str | None = None
     _: KW_ONLY
+    x: Sequence[str] = ()
     method: str = "time_varying"
     family: str = "beta"
     degree: int | None = None
@@ -102,6 +109,7 @@ class YieldModel(Model[YieldFit, YieldProblem]):
         trends = ("polynomial", "spline", "kernel")[: 2 if method == "time_varying" else 3]
         self._set(
             y=checks.series_name(self.y),
+            x=checks.names(self.x, "x"),
             family=checks.one_of(self.family, "family", families),
             trend=checks.one_of(self.trend, "trend", trends),
             rescale=checks.one_of(self.rescale, "rescale", ("proportional", "additive")),
@@ -110,6 +118,10 @@ class YieldModel(Model[YieldFit, YieldProblem]):
         )
         paper = staged or method == "time_varying"
         applies = {
+            "x": (
+                method == "time_varying" or (staged and self.trend == "polynomial"),
+                "the time-varying method, or two stages with a polynomial trend",
+            ),
             "family": (paper, "the time-varying and two-stage methods"),
             "trend": (paper, "the time-varying and two-stage methods"),
             "degree": (method != "rma" and self.trend == "polynomial", "polynomial trends"),
@@ -164,9 +176,9 @@ class YieldModel(Model[YieldFit, YieldProblem]):
 
     @property
     def _size(self) -> int:
-        """About how many parameters it has."""
+        """About how many parameters it has, besides the regressors' coefficients."""
         first_stage = self._degree + 1 if self.method == "two_stage" else 0
-        return len(self._parameter_names(())) + first_stage
+        return len(self._own_parameters) + first_stage
 
     @property
     def _title(self) -> str:
@@ -184,10 +196,18 @@ class YieldModel(Model[YieldFit, YieldProblem]):
             "" if self.trend == "polynomial" else self.trend,
             "" if self.rescale == "proportional" else self.rescale,
             "as published" if self.as_published else "",
+            f"on {' and '.join(self.x)}" if self.x else "",
         ]
         return ", ".join([self._title, *filter(None, details)])
 
     def _parameter_names(self, columns: Container[str]) -> list[str]:
+        if self.method != "time_varying":
+            return self._own_parameters
+        return [*self._own_parameters, *(term.name for term in terms_of(self.x, columns, "x"))]
+
+    @property
+    def _own_parameters(self) -> list[str]:
+        """Those that it has with no regressors."""
         family = FAMILIES[self.family]
         if self.method == "two_stage":
             return list(family.names)
@@ -201,10 +221,20 @@ class YieldModel(Model[YieldFit, YieldProblem]):
         return [f"{'log_' if logged else ''}{name}{end}" for name, logged in pairs for end in ends]
 
     def _on(self, record: Record) -> YieldProblem:
-        return _PROBLEMS[self.method](self, record)
+        """The record may be another model's, with regressors that this one does not have."""
+        if not self.x:
+            return _PROBLEMS[self.method](self, record._replace(regressors=None))
+        regressors = record.regressors
+        if regressors is None or spelled_out(self, regressors.derived).x != regressors.listed:
+            raise SpecificationError(
+                "A model with regressors cannot be fitted to yields that come without them.", "x"
+            )
+        if self.method == "two_stage":
+            return TwoStage(self, record)
+        return ShiftedByRegressors(self, record)
 
     def _bind(self, data: Any, sample: Sample | None) -> YieldProblem:
-        return self._on(record_of(data, self.y, sample))
+        return self._on(record_of(data, self.y, sample, self.x))
 
     def _fit_to(self, record: Record) -> YieldFit:
         with np.errstate(all="ignore"):
@@ -227,7 +257,7 @@ class YieldModel(Model[YieldFit, YieldProblem]):
         return wanted
 
     def _bind_stand_in(self, frame: pd.DataFrame) -> Problem:
-        problem = self._bind(frame, None)
+        problem = super()._bind_stand_in(frame) if self.x else self._bind(frame, None)
         problem.inequalities = ()  # which keep the support around the data
         return problem
 
@@ -252,6 +282,10 @@ class YieldModel(Model[YieldFit, YieldProblem]):
             problem.adopt(solution_of(replace(self, fixed={}, bounds={})._fit_to(problem.record)))
         if not start and (simpler := self._simpler()):
             problem.adopt(solution_of(simpler._fit_to(problem.record)))
+        if not start and self.x and self.method == "time_varying":
+            # With the coefficients at zero, regressors must not cost any likelihood either.
+            without = replace(self, x=(), fixed={}, bounds={})
+            problem.adopt(solution_of(without._fit_to(problem.record)))
         search = Search(problem, constraints, progress)
         optimum = search.run(start)
         is_moving_beta = self.method == "time_varying" and self.family == "beta" and self._degree

@@ -1,6 +1,6 @@
 """The first stage: a trend through the yields, by least squares or by smoothing."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -20,23 +20,27 @@ class Trend(NamedTuple):
     #: Its number of coefficients; for a smoother, the trace of the matrix that gives its fit.
     size: float
     words: str
+    #: The coefficients of any regressors, whose part `at` leaves out.
+    slopes: Floats = np.zeros(0)
 
 
 def _on_polynomial(curves: Curves, coefficients: Any, when: Any) -> Any:
     return coefficients @ curves.at(when)
 
 
-def polynomial(years: Floats, y: Floats, degree: int) -> Trend:
+def polynomial(years: Floats, y: Floats, degree: int, regressors: Mapping[str, Floats]) -> Trend:
     curves = Curves.over(years, degree)
-    b = least_squares(y, curves.at(years)).coefficients
+    b = least_squares(y, np.vstack([curves.at(years), *regressors.values()])).coefficients
+    names = [*("t", "t^2", "t^3")[:degree], *regressors]
     terms = (
-        f" {'-' if value < 0 else '+'} {number(abs(value))} t{'^2^3'[2 * j - 2 : 2 * j]}"
-        for j, value in enumerate(b[1:])
+        f" {'-' if value < 0 else '+'} {number(abs(value))} {name}"
+        for name, value in zip(names, b[1:], strict=True)
     )
     words = number(b[0]) + "".join(terms)
     if degree > 0:
         words += f", with t in decades from {curves.origin:.0f}"
-    return Trend(partial(_on_polynomial, curves, b), degree + 1, words)
+    of_time, of_regressors = np.split(b, [degree + 1])
+    return Trend(partial(_on_polynomial, curves, of_time), len(b), words, of_regressors)
 
 
 def _corrected_aic(errors: Floats, size: Any) -> Any:

@@ -19,7 +19,7 @@ from ...models.regression import Regression
 from ...models.state_space.fit import StateSpaceFit
 from ...models.system import System
 from ...models.system.fit import SystemFit
-from ...models.yields.fit import YieldFit
+from ...models.yields.fit import YieldFit, checked_year
 from ...report.numbers import count
 from ...report.tables import Answer
 from .equations import equation_answer, regimes_answer, typical_error
@@ -120,14 +120,21 @@ def _of_jumps(fit: JumpFit) -> Answer:
 
 def _of_yields(fit: YieldFit) -> Answer:
     problem = problem_of(fit)
+    if not problem.has_regressors_for(checked_year(fit, None)):
+        return Answer(
+            typical_error(fit),
+            "The error is that within the sample. To rate the next year, add its regressors' "
+            "values to the data.",
+        )
     distribution = fit.distribution()
     low = float(distribution.quantile(0.1))
     mean = float(distribution.mean)
     margin = abs(mean - low)
     year = label(problem.timeline.dates_from(problem.rows.stop, 1)[0])
+    given = ", and the regressors as known" if problem.exogenous else ""
     return Answer(
         f"For {year}, the expected value of {problem.explained()[0]} is "
         f"{rounded(mean, beside=margin)}. In 1 year in 10, it would be below "
         f"{rounded(low, beside=margin)}.",
-        f"This rests on {count(fit.nobs, 'year')}, and takes the fitted trend as going on.",
+        f"This rests on {count(fit.nobs, 'year')}, and takes the fitted trend as going on{given}.",
     )

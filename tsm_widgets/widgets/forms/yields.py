@@ -10,15 +10,16 @@ from ...estimation.fit import problem_of
 from ...models.yields import YieldModel
 from ...models.yields.charts import density_chart, yields_chart
 from ...models.yields.families import FAMILIES
-from ...models.yields.fit import YieldFit
+from ...models.yields.fit import YieldFit, checked_year
 from ...models.yields.spec import most_knots, trend_degree
+from ...report.charts import Chart
 from ...stats.charts import qq_chart
 from ...stats.diagnosis import Verdict, diagnose
 from .contracts import RATES
 from .fields import Column, Count, Values, choice, switch, text
 from .form import FamilyForm, Section
 from .options import typed_number
-from .terms import Variable
+from .terms import Terms, Variable
 
 _METHODS = {
     "Time-varying": "time_varying",
@@ -75,6 +76,9 @@ def _sections(series: type[Column] = Variable) -> list[Section]:
 
     def rma(values: Values) -> bool:
         return values["method"] == "rma"
+
+    def takes_regressors(values: Values) -> bool:
+        return moves(values) or (staged(values) and isinstance(values["staged_trend"], int))
 
     def smooths(values: Values) -> bool:
         smoother = staged(values) and isinstance(values["staged_trend"], str)
@@ -173,13 +177,26 @@ def _sections(series: type[Column] = Variable) -> list[Section]:
                 ),
             ],
         ),
+        Section(
+            "Regressors",
+            [
+                Terms(
+                    "x",
+                    "Regressors",
+                    "Such as the weather. They move the yields' level, and a year is rated given "
+                    "their values.",
+                    shown=takes_regressors,
+                )
+            ],
+            lambda values: values["x"],
+        ),
     ]
 
 
 def _build(values: Values) -> YieldModel:
     # Each method has its own fields for these, so that a change of method loses no choice.
     own = {name.rpartition("_")[2]: value for name, value in values.items()}
-    same = ("y", "method", "rescale", "density", "as_published")
+    same = ("y", "x", "method", "rescale", "density", "as_published")
     options = {name: values[name] for name in same if name in values}
     options["family"] = own.get("family", "beta")
     if isinstance(own.get("trend"), str):
@@ -193,7 +210,7 @@ def _build(values: Values) -> YieldModel:
 
 
 def _values_of(model: YieldModel, period: int) -> Values:
-    values = {name: getattr(model, name) for name in ("y", "method", "rescale", "density")}
+    values = {name: getattr(model, name) for name in ("y", "x", "method", "rescale", "density")}
     values |= {"as_published": model.as_published, "smoothing": str(model.smoothing or "")}
     values |= {"moving_family": "beta", "moving_trend": 1, "moving_knots": 1, "rma_knots": 2}
     values |= {"staged_family": "beta", "staged_trend": 2, "mixture_trend": 1}
@@ -214,7 +231,13 @@ def _diagnose(fit: YieldFit) -> list[Verdict]:
     return [Verdict("neutral", words, ""), *diagnose(fit)]
 
 
-_CHARTS = (yields_chart, density_chart, qq_chart)
+def _latest_density(fit: YieldFit) -> Chart:
+    """That of the year after the sample, or of the last year if later regressors are unknown."""
+    year = checked_year(fit, None)
+    return density_chart(fit, year if problem_of(fit).has_regressors_for(year) else year - 1)
+
+
+_CHARTS = (yields_chart, _latest_density, qq_chart)
 YIELDS = FamilyForm(
     "Crop yields",
     YieldModel,
@@ -224,6 +247,7 @@ YIELDS = FamilyForm(
     _CHARTS,
     _diagnose,
     study=RATES,
+    regressors=lambda model: model.x,
 )
 #: The same, for the crop app, which offers only the columns of yields.
 COUNTY_YIELDS = replace(YIELDS, sections=partial(_sections, County))
