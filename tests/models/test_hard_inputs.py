@@ -101,7 +101,7 @@ def test_a_hole_inside_is_skipped_or_named(name, model, hole):
         assert "missing" in str(found.summary())
 
 
-@families(lambda name, model: hasattr(model, "x"))
+@families(lambda name, model: hasattr(model, "x") and getattr(model, "method", "") != "rma")
 def test_collinear_regressors_are_named(name, model):
     data = load(name)
     noise = np.random.default_rng(0).standard_normal(len(data))

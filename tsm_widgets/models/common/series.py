@@ -1,6 +1,6 @@
 """The observations of a model that reads one series and nothing else."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from ...arrays import Floats
 from ...data import frames
 from ...data.columns import ColumnReader
 from ...data.ordering import in_time_order
+from ...data.terms import Term
 from ...data.timeline import Sample
 from ...errors import DataError
 from ...estimation.contract import Problem
@@ -19,11 +20,11 @@ from ...report.numbers import count
 
 
 class OneSeries(Problem):
-    """A continuous series in time, with no regressors."""
+    """A continuous series in time, by default with no regressors."""
 
     is_time_series = True
     is_discrete = False
-    future_terms = ()
+    future_terms: Sequence[Term] = ()
 
     def columns(self) -> dict[Any, Floats]:
         history = self.history()
