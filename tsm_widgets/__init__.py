@@ -55,6 +55,7 @@ from .models.yields import (
 )
 from .session.session import Session
 from .tasks.answers import interpret
+from .tasks.shocks import assess_shocks
 
 if TYPE_CHECKING:
     from .widgets.apps.crops import CropApp
@@ -107,6 +108,7 @@ __all__ = [
     "Workbench",
     "YieldModel",
     "as_panel",
+    "assess_shocks",
     "best_moving_average",
     "bootstrap",
     "calibration_test",

@@ -30,7 +30,7 @@ def test_from_the_nile_to_a_plain_answer_and_on_to_an_upload(page, tmp_path, rng
         expect(app.text("The best length is 1")).to_have_text("The best length is 1")
 
         app.tab("Answer")
-        for words in ("Some are, and the rest are passing noise.", "In 1899.", "The last 9 years."):
+        for words in ("Some may be", "Most likely in 1899.", "The last 9 years.", "for 1971 is"):
             expect(app.text(words)).to_be_visible()
 
         rows = (f"{1950 + t},{10 * (t > 17) + rng.normal():.3f}" for t in range(40))
@@ -44,5 +44,5 @@ def test_from_the_nile_to_a_plain_answer_and_on_to_an_upload(page, tmp_path, rng
         page.keyboard.press("Enter")
         expect(app.chart("CDF: jump model")).to_be_visible()
         app.tab("Answer")
-        expect(app.text("In 1968.")).to_be_visible()
+        expect(app.text("Most likely in 1968.")).to_be_visible()
         page.close()

@@ -29,11 +29,19 @@ def test_a_missing_harvest_stays_missing(prices):
     assert found["basis"].isna().tolist() == [False, False, True, False, False]
 
 
+def test_annual_prices_need_no_month():
+    table = pd.DataFrame({"year": [2021, 2020], "cash": [5.0, 3.5], "december": [5.25, 4.0]})
+    for data in (table, table.set_index("year")):
+        found = tsm.harvest_basis(data, "cash", "december")["basis"]
+        assert found.to_dict() == {pd.Period("2020"): -0.5, pd.Period("2021"): -0.25}
+
+
 def test_refusals(prices):
     for data, arguments, message in (
         (prices.assign(july=100 * prices["july"]), ("north", "july", 6), "cents and dollars"),
         (prices, ("july", "july", 6), "another column"),
         (prices, ("north", "julio", 6), "julio"),
+        (prices, ("north", "july"), "give the month"),
         (prices, ("north", "july", 13), "from 1 to 12"),
         (prices[:"2001-03"], ("north", "july", 6), "No year has both"),
         (tsm.change_frequency(prices, "annual", "mean"), ("north", "july", 6), "by day, week"),

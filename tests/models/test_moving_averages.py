@@ -1,10 +1,8 @@
 import numpy as np
-import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
 from tests.models.jump_draws import TRUTH, generate, named
-from tsm_widgets.models.jumps import answers
 from tsm_widgets.models.jumps.moving_average import measurable
 
 
@@ -71,16 +69,6 @@ def test_table_1_and_the_arima_models_of_tables_22_and_24():
     assert [*money.params[:2].round(3), round(money.aic - 2, 3)] == [0.839, -0.012, -316.539]
     jobs = tsm.Equation("employmt", 1, 1, intercept=None, method="exact").fit(data)
     assert round(jobs.params["ar1"], 3) == 0.437
-
-
-@pytest.mark.slow
-def test_the_plain_answers(rng):
-    def verdict(y):
-        return answers.permanence(tsm.JumpModel(jumps="bernoulli").fit(y), None).verdict
-
-    assert "no sign" in verdict(0.1 * np.arange(50) + rng.normal(size=50))
-    fading = pd.Series(rng.normal(size=200)).ewm(alpha=0.5).mean()
-    assert "fade away" in verdict(fading)
 
 
 def test_refusals(rng):

@@ -126,7 +126,9 @@ def quick(monkeypatch, tmp_path):
     panels = "tsm_widgets.widgets.panels"
     monkeypatch.setattr(f"{panels}.panel.picture", lambda chart: Picture(chart.title, b"\x89PNG"))
     monkeypatch.setattr(f"{panels}.unitroots.testing.SECONDS_A_FRAME", 0)
-    monkeypatch.setattr("tsm_widgets.models.jumps.answers.REPLICATIONS", 19)
+    monkeypatch.setitem(
+        importlib.import_module(f"{panels}.jumps.answer").OPTIONS, "replications", 19
+    )
     monkeypatch.setitem(
         importlib.import_module(f"{panels}.jumps.lengths").RESAMPLING, "replications", 19
     )

@@ -33,7 +33,7 @@ def test_each_tabs_code_prints_what_it_shows(user, title, capsys):
         "Race": lambda: names["race"]._repr_html_(),
         "Checks": lambda: printed.split("19 simulations")[-2].split()[-1],
         "What if": lambda: printed.strip(),
-        "Answer": lambda: f"p = {float(printed.split('199 simulations')[1].split()[0]):.3f}",
+        "Answer": lambda: f"p = {names['answer'].tests['trend'].pvalue:.3f}",
     }
     assert expected[title]() in said(panel)
 
@@ -64,6 +64,32 @@ def test_prices_become_a_basis_and_are_fitted(drive, rng):
     assert "SIMULATED" in panel.about.text and user.bench.fit.model.y == "simulated_corn_basis"
 
 
+@pytest.mark.parametrize("frequency", ["M", "Y"])
+def test_ten_years_of_prices_reach_an_answer_in_one_click(drive, rng, frequency):
+    dates = pd.period_range("2010-01", "2019-12", freq=frequency)
+    futures = rng.uniform(3, 4, len(dates))
+    cash = futures - rng.uniform(0, 1, len(dates))
+    user = drive(pd.DataFrame({"Dec futures": futures, "Ames bid": cash}, dates), app=tsm.JumpApp)
+    first = user.tab("Start").listed.children[0]
+    assert first.task.title == "I have cash and futures prices"
+    user.press(first.button)
+    basis = (cash - futures)[9::12] if frequency == "M" else cash - futures
+    np.testing.assert_allclose(user.bench.data["basis"], basis)
+    panel = user.tab("Answer")
+    assert "With 10 years, that cannot be tested." in said(panel)
+    assert "The forecast of basis for 2020" in said(panel) and "RMSE in the past" in said(panel)
+
+
+def test_the_futures_are_asked_for_and_not_guessed(drive, rng):
+    months = pd.period_range("2010-01", "2019-12", freq="M")
+    prices = pd.DataFrame(rng.uniform(3, 4, (len(months), 2)), months, ["Omaha", "Toledo"])
+    user = drive(prices, app=tsm.JumpApp)
+    card = user.tab("Start").task_cards["prices"]
+    user.press(card.button)
+    assert "Choose the column of futures prices" in card.error.text
+    assert list(user.bench.data) == ["Omaha", "Toledo"]
+
+
 def test_errors_stay_beside_their_cause(user):
     panel = user.tab("Race")
     user.set(lengths="1 x")
@@ -79,10 +105,8 @@ def test_errors_stay_beside_their_cause(user):
 @pytest.mark.slow
 def test_the_tabs_agree_on_the_best_length_and_the_race_includes_it(drive):
     user = drive(app=tsm.JumpApp)
-    best, *span = re.search(
-        r"(\d+); in 95%.*? (\d+) to (\d+)", said(user.tab("Best length"))
-    ).groups()
-    assert "the best was {} to {}".format(*span) in said(user.tab("Answer"))
+    best = re.search(r"(\d+); in 95%", said(user.tab("Best length")))[1]
+    assert f"The last {best} years." in said(user.tab("Answer"))
     assert f"average of {best}" in said(user.tab("Race", dates=4)) and best not in "135"
     user.set(lengths="2")
     user.bench.data = tsm.simulated_basis("wheat", seed=1)

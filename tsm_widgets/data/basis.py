@@ -10,18 +10,40 @@ import pandas as pd
 from .. import checks
 from ..errors import DataError, SpecificationError
 from . import frames
-from .calendar import has_dates, is_years
 from .log import Log, reports
 from .ordering import in_time_order, on_its_dates
+from .timeline import Timeline
+
+
+def _dates_of(timeline: Timeline, month: int | None) -> pd.Index:
+    """The rows' dates, if they suit a harvest in `month`."""
+    dates = timeline.dates
+    if dates is None:
+        raise DataError("A harvest basis needs prices dated by day, week, month or year.", "month")
+    if month is None and not dates.year.is_unique:
+        raise SpecificationError(
+            "These data have several prices a year, so give the month of the harvest.", "month"
+        )
+    is_coarse = timeline.frequency in ("annual", "half-yearly", "quarterly")
+    if month is not None and is_coarse and isinstance(dates, pd.PeriodIndex):
+        raise DataError(
+            "To pick a month, a harvest basis needs prices dated by day, week or month. If there "
+            "is one price a year, give no month.",
+            "month",
+        )
+    return dates
 
 
 @reports
-def harvest_basis(data: Any, cash: str | Sequence[str], futures: str, month: int) -> pd.DataFrame:
+def harvest_basis(
+    data: Any, cash: str | Sequence[str], futures: str, month: int | None = None
+) -> pd.DataFrame:
     """For each year, the harvest month's mean cash price less its mean futures price.
 
     `data` are daily, weekly or monthly, and the two prices need not share their dates. Several
     `cash` columns are locations, whose monthly means are averaged. `futures` is the contract that
     delivers just after harvest: July for wheat in June (`month=6`), December for corn in October.
+    Leave `month` out for annual data, whose prices are the harvest's already.
     The result has the columns `basis`, `cash` and `futures`.
 
     >>> import pandas as pd
@@ -30,7 +52,8 @@ def harvest_basis(data: Any, cash: str | Sequence[str], futures: str, month: int
     >>> tsm.harvest_basis(prices, "cash", "july", 6)["basis"].tolist()
     [-0.5, -0.25]
     """
-    month = checks.whole(month, "month", 1, 12)
+    if month is not None:
+        month = checks.whole(month, "month", 1, 12)
     places = checks.names(cash, "cash")
     if not places or len(checks.names(futures, "futures")) != 1 or futures in places:
         raise SpecificationError(
@@ -38,14 +61,11 @@ def harvest_basis(data: Any, cash: str | Sequence[str], futures: str, month: int
         )
     frame, timeline, _, _ = in_time_order(on_its_dates(frames.as_frame(data)))
     log = Log.current()
-    dates = frame.index
-    name = months.month_name[month]
-    coarse = timeline.frequency in ("annual", "half-yearly", "quarterly")
-    if not has_dates(dates) or is_years(dates) or (coarse and isinstance(dates, pd.PeriodIndex)):
-        raise DataError("A harvest basis needs prices dated by day, week or month.", "month")
+    dates = _dates_of(timeline, month)
+    name = "the harvest" if month is None else months.month_name[month]
     columns = {each: frames.column(frame, each, "cash") for each in places}
     prices = pd.DataFrame(columns | {futures: frames.column(frame, futures, "futures")}, dates)
-    harvest = prices[dates.month == month]
+    harvest = prices if month is None else prices[dates.month == month]
     means = harvest.groupby(harvest.index.year).mean()
     table = pd.DataFrame({"cash": means[list(places)].mean(axis=1), "futures": means[futures]})
     table.insert(0, "basis", table["cash"] - table["futures"])

@@ -61,6 +61,8 @@ class Task(NamedTuple):
     first_answers: Callable[[Subject], Values] | None = None
     #: Chooses a model, off the interface's thread. A task with none keeps the one in the form.
     propose: Callable[[Subject, Values, Reporter], Proposal] | None = None
+    #: For a task with no model: the data to go on with, if it changes them.
+    prepare: Callable[[Subject, Values], Subject] = lambda subject, _: subject
     #: For such a task: the series to put in the bar.
     series: Callable[[Subject], str] = lambda subject: subject.term
     #: The values for its page's options.
@@ -182,6 +184,7 @@ def start(
     session = context.session
     propose = task.propose
     if propose is None:
+        subject = task.prepare(subject, answers)
         term = task.series(subject)
         if subject.source is not session.source:
             session.open(subject.source, Request(session.first_model(subject.source, term)))

@@ -45,6 +45,7 @@ JUMPS = Family(
         "jump_probability": Offer("Jump probabilities", "jump_probability", remark=HINDSIGHT),
     },
     exported_names=(
+        "assess_shocks",
         "best_moving_average",
         "jump_probability",
         "length_map",

@@ -58,12 +58,16 @@ def _squared_errors(series: Any, lengths: list[int]) -> Floats:
     return squares[:, ~np.isnan(squares).any(axis=0)]
 
 
-def measurable(fit: Fit, longest: int) -> range:
-    """The lengths, up to `longest`, that leave over half of the fit's dates to compare them on."""
-    known = sample_of(fit).notna()
+def measurable_in(series: pd.Series, longest: int) -> range:
+    """The lengths, up to `longest`, that leave over half of the dates to compare them on."""
+    known = series.notna()
     before = known.groupby((~known).cumsum()).cumsum().to_numpy() - 1
     before = np.sort(before[before > 0])  # how many values in a row precede each date
     return range(1, min(longest, int(before[(len(before) - 1) // 2]) if len(before) else 1) + 1)
+
+
+def measurable(fit: Fit, longest: int) -> range:
+    return measurable_in(sample_of(fit), longest)
 
 
 def moving_average_rmse(subject: Any, lengths: Iterable[int] = range(1, 11)) -> pd.Series:

@@ -1,11 +1,15 @@
 """The app for permanent jumps and moving averages."""
 
+from collections.abc import Sequence
 from typing import ClassVar
 
 import numpy as np
 
 from ...models.jumps import JumpModel
 from ...session.sources import Source
+from ...tasks.looking import DataKind
+from ..forms.basis import basis_fields, basis_of, likely_answers
+from ..forms.fields import Values
 from ..forms.jumps import JUMPS
 from ..panels.data import DataPanel
 from ..panels.jumps.answer import AnswerPanel
@@ -13,8 +17,8 @@ from ..panels.jumps.checks import ChecksPanel, RacePanel
 from ..panels.jumps.lengths import LengthsPanel
 from ..panels.jumps.sliders import SlidersPanel
 from ..panels.model import ModelPanel
-from ..panels.start import StudyStartPanel
-from ..tasks import Task
+from ..panels.start import StartPanel
+from ..tasks import Subject, Task
 from .base import App
 from .navigation import Layout
 
@@ -23,30 +27,40 @@ class JumpModelPanel(ModelPanel):
     families = (JUMPS,)
 
 
-class JumpStartPanel(StudyStartPanel):
-    offered = (
-        Task(
-            "answer",
-            "Are its shocks permanent?",
-            "Whether the level jumps for good, when it did, and what to forecast with.",
-            "See the answer",
-            "Answer",
-        ),
-        Task(
-            "length",
-            "Choose a moving average",
-            "How many past periods forecast the next one best?",
-            "Find the length",
-            "Best length",
-        ),
-        Task(
-            "race",
-            "Race the forecasts",
-            "The jump model against moving averages, on the series' own past.",
-            "Run the race",
-            "Race",
-        ),
-    )
+def _with_basis(subject: Subject, answers: Values) -> Subject:
+    return Subject(basis_of(subject.source, answers), "basis", None)
+
+
+PRICES = Task(
+    "prices",
+    "I have cash and futures prices",
+    "Works out each year's harvest basis, how many years to average, and next year's basis.",
+    "Forecast the basis",
+    "Answer",
+    questions=basis_fields,
+    first_answers=lambda subject: likely_answers(subject.source),
+    prepare=_with_basis,
+)
+SERIES = Task(
+    "series",
+    "I have a series",
+    "Says whether its shocks are permanent, how many periods to average, and what comes next.",
+    "See the answer",
+    "Answer",
+)
+
+
+class JumpStartPanel(StartPanel):
+    offered = (SERIES, PRICES)
+    ties = dict.fromkeys([PRICES.key], "series")
+
+    def suited(self, kind: DataKind) -> Sequence[str]:
+        source = self.session.source
+        if len(source.columns) < 2 or "basis" in source.columns:
+            return [SERIES.key]
+        if likely_answers(source)["futures"]:
+            return [PRICES.key, SERIES.key]
+        return [SERIES.key, PRICES.key]
 
 
 class JumpApp(App):

@@ -1,14 +1,12 @@
 """Forms that add columns and reshape the data."""
 
 import re
-from calendar import month_name
 from collections.abc import Callable
 from dataclasses import replace
 from typing import TYPE_CHECKING, NamedTuple
 
 import ipywidgets as ipw
 
-from ....data.basis import harvest_basis
 from ....data.formula import quoted
 from ....data.frequency import FREQUENCIES, change_frequency
 from ....data.generate import generate
@@ -16,7 +14,8 @@ from ....data.reshape import as_panel, to_wide
 from ....data.terms import MAX_LAG
 from ....session import focus
 from ....session.sources import Source
-from ...forms.fields import Column, Columns, Count, Values, choice, hint, text
+from ...forms.basis import basis_fields, basis_of
+from ...forms.fields import Column, Count, Values, choice, hint, text
 from ...forms.form import Section
 from ...parts import Fold, Message, box
 
@@ -140,22 +139,7 @@ def _reshaping() -> Section:
                 shown=for_("wide", "panel"),
             ),
             Column("values", "Values", "The column to spread", {"All": ""}, shown=for_("wide")),
-            Columns(
-                "cash", "Cash prices", "One location, or several to average", shown=for_("basis")
-            ),
-            Column(
-                "futures",
-                "Futures",
-                "The contract that delivers just after harvest",
-                shown=for_("basis"),
-            ),
-            choice(
-                "month",
-                "Harvest in",
-                "The month whose prices are averaged",
-                {name: i for i, name in enumerate(month_name) if i},
-                shown=for_("basis"),
-            ),
+            *basis_fields(shown=for_("basis")),
         ],
     )
 
@@ -239,7 +223,7 @@ class Changing:
             "drop": lambda source: source.without_gaps_in(v["series"]),
             "wide": lambda source: source.then(to_wide, v["unit"], values=values, time=time),
             "panel": lambda source: source.then(as_panel, v["unit"], time=time),
-            "basis": lambda source: source.then(harvest_basis, v["cash"], v["futures"], v["month"]),
+            "basis": lambda source: basis_of(source, v),
         }
         done = self.session.open if v["action"] == "basis" else self.session.revise
         self._change(changes[v["action"]], done)

@@ -10,7 +10,6 @@ from ....experiments.race import MOST_ORIGINS, compare_forecasts
 from ....models.equation import Equation
 from ....models.equation.outliers import detect_outliers
 from ....models.jumps import JumpModel
-from ....models.jumps.answers import LENGTHS
 from ....models.jumps.fit import JumpFit, fitted_process
 from ....models.jumps.lengths import MAX_LENGTH, best_length
 from ....models.jumps.moving_average import measurable, sample_of
@@ -28,6 +27,7 @@ from ...settings import Group
 from ..card import Card, Pieces
 from ..panel import FitPanel
 from ..script import Script
+from .lengths import LENGTHS
 
 _USUAL_LENGTHS = (1, 3, 5)
 

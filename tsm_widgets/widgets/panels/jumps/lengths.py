@@ -2,7 +2,6 @@
 
 from typing import cast
 
-from ....models.jumps.answers import LENGTHS, RESAMPLING
 from ....models.jumps.charts import lengths_chart, shares_chart
 from ....models.jumps.fit import JumpFit
 from ....models.jumps.lengths import MAX_LENGTH, as_heat_map
@@ -19,6 +18,9 @@ from ..card import Card, Pieces
 from ..panel import FitPanel
 
 _SIMULATED = 10_000
+
+LENGTHS = range(1, 21)
+RESAMPLING = {"replications": 499, "seed": 1}
 
 
 class LengthsPanel(FitPanel):
