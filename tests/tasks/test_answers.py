@@ -144,6 +144,60 @@ def test_a_logit_gives_the_average_marginal_effect():
     assert f"about {100 * other.get_margeff().margeff[0]:.1f} percentage points higher" in text
 
 
+@pytest.mark.parametrize("kind", ["logit", "probit"])
+@pytest.mark.parametrize("x", ["dummy", "word"])
+def test_a_dummy_changes_a_chance_by_the_difference_of_the_groups_shares(kind, x):
+    dummy = np.repeat([0.0, 1.0], 100)
+    y = np.repeat([1.0, 0.0, 1.0, 0.0], [10, 90, 85, 15])
+    frame = pd.DataFrame({"y": y, "dummy": dummy, "word": np.where(dummy, "yes", "no")})
+    text = tsm.interpret(tsm.Discrete("y", [x], kind).fit(frame)).verdict
+    assert "about 75 percentage points higher" in text
+
+
+def test_a_chance_never_changes_by_more_than_it_can(rng):
+    x = 0.35 * rng.standard_normal(2000)
+    frame = pd.DataFrame({"x": x, "y": (8 * x + rng.logistic(size=2000) > 0) * 1.0})
+    text = tsm.interpret(tsm.Discrete("y", ["x"], "logit").fit(frame)).verdict
+    true = np.mean(stats.logistic.cdf(8 * (x + 0.5)) - stats.logistic.cdf(8 * (x - 0.5)))
+    assert figure_after("is 1 is about ", text) == pytest.approx(100 * true, abs=3)
+
+
+def test_a_step_that_also_changes_a_slope_is_not_read_from_its_own_coefficient(rng):
+    frame = dated(y=0.5 * np.maximum(np.arange(120) - 60, 0) + arma(rng, 120))
+    model = tsm.Regression("y", ["trend()", "step('2005-01')", "step('2005-01') * trend()"])
+    text = str(tsm.interpret(model.fit(frame)))
+    assert "lower" not in text
+    assert "No single coefficient gives the effect of step('2005-01')" in text
+
+
+def test_a_factor_with_no_base_is_not_said_to_matter_because_its_means_are_not_zero(cases):
+    fit = tsm.Regression("y", ["factor(region, base=NA)"], intercept=False).fit(cases)
+    text = str(tsm.interpret(fit))
+    assert "differs with" not in text
+    assert "no base" in text
+
+
+def test_the_denominator_of_a_ratio_is_not_its_past(cases):
+    text = tsm.interpret(tsm.Regression("log(y / x)", ["log(x)", "group"]).fit(cases)).verdict
+    assert figure_after("When x is 1% higher, y / x is ", text) == pytest.approx(0.496, abs=0.003)
+
+
+@pytest.mark.parametrize(
+    "options", [{"x": ["trend()", "trend()^2"]}, {"x_structural": ["trend()"], "ar": 1}]
+)
+def test_a_trend_s_coefficient_is_not_told_where_it_is_not_the_slope(rng, options):
+    time = np.arange(120.0)
+    curve = 0.01 * (time - 20) ** 2 if "x" in options else time
+    frame = dated(y=curve + arma(rng, 120))
+    verdict = tsm.interpret(tsm.Equation("y", **options).fit(frame)).verdict
+    assert "varies around a trend." in verdict
+
+
+def test_a_growing_series_is_not_said_to_keep_to_a_level():
+    fit = tsm.Equation("log(gdp_per_capita)", ar=1).fit(tsm.datasets.load("us_gdp"))
+    assert "may have no level or trend to return to" in tsm.interpret(fit).verdict
+
+
 def test_a_spurious_regression_is_not_read(rng):
     frame = dated(y=arma(rng, 400).cumsum(), x=arma(rng, 400).cumsum())
     assert "may be spurious" in tsm.interpret(tsm.Regression("y", ["x"]).fit(frame)).verdict

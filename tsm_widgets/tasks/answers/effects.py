@@ -14,6 +14,7 @@ from ...data.derived.texts import columns_named, formula_in, lags_in
 from ...data.derived.transformations import Step, peeled
 from ...data.formula.parser import parse
 from ...data.formula.tree import Call, Chain, Name, Node, Number, Text
+from ...data.formula.walking import descendants, written
 from ...data.terms import Term
 from ...errors import TsmError
 from ...estimation.fit import Fit, covariance_of, problem_of, solution_of
@@ -92,6 +93,20 @@ def _event_in(term: str) -> str:
     return ""
 
 
+def _events_within(text: str, columns: Collection[str]) -> list[str]:
+    """The steps and impulses that are parts of a term, as one is of step('2020') * trend()."""
+    tree = None
+    with contextlib.suppress(TsmError):
+        base = lags_in(text, columns)[0].column
+        tree = None if base in columns else formula_in(base, columns)
+    parts = () if tree is None else descendants(tree)
+    return [
+        written(part)
+        for part in parts
+        if part is not tree and isinstance(part, Call) and part.name in ("step", "impulse")
+    ]
+
+
 class Contrast(NamedTuple):
     """Two cases that differ in one regressor."""
 
@@ -101,6 +116,8 @@ class Contrast(NamedTuple):
     size: float
     #: The series, on the scale that goes with the regressor's.
     series: Scale
+    #: The regressor's name, if it is a dummy that goes from 0 to 1.
+    dummy: str = ""
 
 
 #: From a contrast, and the term's effect with its interval: the rest of the sentence.
@@ -156,20 +173,29 @@ class _Reader:
         self.critical = covariance.critical(level)
 
     def read(self) -> Effects:
-        own = {self.series.name, *columns_named(self.problem.explained()[0], self.columns)}
         reads = {text: self._columns_read(text) for text in self.texts}
+        own_past = [text for text, names in reads.items() if self._is_own_past(text, names)]
         others = {
             text: names
             for text, names in reads.items()
-            if (names or _event_in(text)) and not own & {*names}
+            if (names or _event_in(text)) and text not in own_past
         }
         bases = {(lags_in(text, self.columns)[0].column, *names) for text, names in others.items()}
         uses = Counter(name for _, *names in bases for name in names)
         tangled = [name for name, times in uses.items() if times > 1]
+        shared = {event for text in self.texts for event in _events_within(text, self.columns)}
+        tangled += [text for text in others if _event_in(text) and written(parse(text)) in shared]
         ranked: list[tuple[float, str]] = []
         unclear = []
+        remarks = []
         for text, names in others.items():
-            if {*names} & {*tangled}:
+            if {text, *names} & {*tangled}:
+                continue
+            if self._has_no_base(text):
+                remarks.append(
+                    f"Each level of {joined(names)} has its own coefficient, with no base to "
+                    "compare it with."
+                )
                 continue
             for name, clarity, sentence in self._findings(text):
                 if sentence:
@@ -177,7 +203,6 @@ class _Reader:
                 else:
                     unclear.append(name)
         ranked.sort(key=lambda each: -each[0])
-        remarks = []
         if len(ranked) > _MOST_TOLD:
             remarks.append(
                 f"The table has {len(ranked) - _MOST_TOLD} more with a clear association."
@@ -189,9 +214,26 @@ class _Reader:
             )
         if self.series.lag and ranked:
             remarks.append("The model is of changes, so it speaks of the short run only.")
-        elif any(own & {*names} for names in reads.values()) and ranked:
+        elif own_past and ranked:
             remarks.append("These are immediate effects, given the series' own past.")
         return Effects([sentence for _, sentence in ranked[:_MOST_TOLD]], unclear, remarks)
+
+    def _is_own_past(self, text: str, names: list[str]) -> bool:
+        own = columns_named(self.problem.explained()[0], self.columns)
+        if not {self.series.name, *own} & {*names}:
+            return False
+        # The current x is an ordinary regressor of y / x.
+        terms = self._terms(text)
+        return len(own) < 2 or any(term.lag > 0 or self.derived.is_fed(term) for term in terms)
+
+    def _has_no_base(self, text: str) -> bool:
+        """Whether the term is a factor with a dummy for every level. Zero is then no test of it."""
+        dummies = self.derived.groups.get(text, ())
+        return len(columns_named(text, self.columns)) == 1 and any(
+            len(dummies) == len(factor.labels)
+            and all(map(str.endswith, dummies, (f"[{label}]" for label in factor.labels)))
+            for factor in self.derived.factors.values()
+        )
 
     def _columns_read(self, text: str) -> list[str]:
         """A column that is the square of another, as expersq is of exper, counts as that other."""
@@ -244,7 +286,7 @@ class _Reader:
             scale = Scale(base) if scale.lag else scale
             series = Scale(self.problem.explained()[0]) if series.lag else series
         if event := _event_in(name):
-            return Contrast(event, 1.0, series)
+            return Contrast(event, 1.0, series, name)
         when = ""
         if lag:
             period = period_name(self.problem.timeline.frequency)
@@ -257,10 +299,10 @@ class _Reader:
                 for value, other in (factor.labels, factor.labels[::-1]):
                     if name.endswith(f"[{value}]") and "*" not in text:
                         words = f"When {factor.subject} is {value} and not {other}"
-                        return Contrast(words, 1.0, series)
+                        return Contrast(words, 1.0, series, name)
         values = present(self.values.get(scale.name, self.values.get(base, np.arange(3.0))))
         if ((values == 0) | (values == 1)).all():
-            return Contrast(f"When {scale.name}{when} is 1 and not 0", scale.factor, series)
+            return Contrast(f"When {scale.name}{when} is 1 and not 0", scale.factor, series, name)
         spread = np.diff(values).std() if scale.lag else values.std()
         step = 1.0 if 0.3 <= spread < 30 or not spread else 10.0 ** math.floor(math.log10(spread))
         words = f"When {scale.name}{when} is higher by {rounded(step, 1)}"

@@ -11,6 +11,7 @@ from ...models.regimes.fit import RegimeFit
 from ...models.regimes.spec import Markov, Regimes
 from ...report.tables import Answer
 from ..observed import is_a_seasonal_term
+from ..trials import has_notice
 from .effects import Scale, effects_of, on_the_mean, scale_of_series
 from .regressions import effects_answer
 from .words import date_name, joined, paragraph, period_name, rounded, share_of
@@ -76,6 +77,11 @@ def _is_clear(fit: Fit, name: str, level: float) -> bool:
     return bool(abs(solution_of(fit).theta[position]) > reach)
 
 
+def _may_wander(fit: Fit) -> bool:
+    """Near a unit root the estimated mean can be anywhere, even far outside the data."""
+    return has_notice(fit, "near_unit_root", "nonstationary")
+
+
 def _growth(change: float, scale: Scale, period: str) -> str:
     verb = "rises" if change > 0 else "falls"
     change /= scale.factor
@@ -98,11 +104,15 @@ def _about_the_level(fit: Fit, model: Equation, level: float) -> str:
     seasonal_d = model.seasonal[1] if model.seasonal else 0
     differences = model.d + seasonal_d + scale.lag
     has_others = bool(model.x_structural or model.x_shock)
+    # With any other term, as with trend()^2, no one coefficient is the rate of growth.
+    has_one_slope = not has_others and all(
+        text == "trend()" or is_a_seasonal_term(text) for text in model.x
+    )
     if differences > 1 or (differences and model.trend and scale.lag):
         return f"{opening} has no fixed level or slope: forecasts follow its recent path."
     if differences:
         drift = next((name for name in ("mean", "trend") if name in estimates), None)
-        if drift is None or has_others or (scale.lag and model.x):
+        if drift is None or not has_one_slope or (scale.lag and model.x) or _may_wander(fit):
             return f"{opening} has no fixed level to return to."
         if not _is_clear(fit, drift, level):
             return f"{opening} has no fixed level to return to, and no clear drift."
@@ -112,9 +122,11 @@ def _about_the_level(fit: Fit, model: Equation, level: float) -> str:
             period = "year" if is_a_year else "seasonal cycle"
         growth = _growth(estimates[drift], scale, period)
         return f"{opening} has no fixed level to return to, and on average {growth}."
+    if _may_wander(fit):
+        return f"{opening} is so persistent that it may have no level or trend to return to."
     slope = next((name for name in ("trend", "trend()") if name in estimates), None)
     if slope is not None:
-        if model.intercept == "constant" or not _is_clear(fit, slope, level):
+        if model.intercept == "constant" or not has_one_slope or not _is_clear(fit, slope, level):
             return f"{opening} varies around a trend."
         return f"{opening} varies around a trend that {_growth(estimates[slope], scale, period)}."
     if "mean" not in estimates and not (model.x or has_others):
@@ -140,7 +152,7 @@ def _about_seasons(model: Equation) -> str:
 
 
 def _about_memory(fit: Fit, model: Equation, level: float) -> str:
-    if model.d or model.seasonal or scale_of_series(fit).lag:
+    if model.d or model.seasonal or scale_of_series(fit).lag or _may_wander(fit):
         return ""
     if not (model.ar or model.ma):
         return "" if model.x or model.x_structural else "Its own past plays no part in forecasts."

@@ -7,6 +7,7 @@ from scipy import special
 
 from ...estimation.fit import Fit, problem_of
 from ...models.discrete import Discrete
+from ...models.discrete.fit import DiscreteFit
 from ...models.panel import Panel
 from ...models.regression import Regression
 from ...report.numbers import count
@@ -96,6 +97,14 @@ def discrete_answer(fit: Fit, model: Discrete, level: float) -> Answer:
     return effects_answer(fit, effects, len(model.x), more)
 
 
+def _mean_change_of_chance(fit: Fit, model: Discrete, shift: float) -> float:
+    """For a shift of the index that is centred on each observation's own."""
+    is_logit = model.kind == "logit"
+    chance = special.expit if is_logit else special.ndtr
+    index = (special.logit if is_logit else special.ndtri)(fit.fitted.to_numpy())
+    return float(np.nanmean(chance(index + shift / 2) - chance(index - shift / 2)))
+
+
 def _wording_for(fit: Fit, model: Discrete, level: float) -> Wording:
     is_inflated = model.zero_inflated or bool(model.zero_x)
     is_plain = not (model.scale_x or model.ar or model.log_lags or is_inflated)
@@ -106,13 +115,11 @@ def _wording_for(fit: Fit, model: Discrete, level: float) -> Wording:
         return on_the_mean(level)(in_logs, effect, lower, upper)
 
     def of_a_chance(contrast: Contrast, effect: float, lower: float, upper: float) -> str:
-        # The average marginal effect is the coefficient times the link's mean density.
-        chances = fit.fitted.to_numpy()
-        if model.kind == "logit":
-            density = chances * (1 - chances)
+        if contrast.dummy and isinstance(fit, DiscreteFit):
+            change = fit.marginal_effects("change").loc[contrast.dummy, "effect"]
         else:
-            density = np.exp(-(special.ndtri(chances) ** 2) / 2) / np.sqrt(2 * np.pi)
-        points = 100 * abs(effect) * contrast.size * np.nanmean(density)
+            change = _mean_change_of_chance(fit, model, effect * contrast.size)
+        points = 100 * abs(change)
         return (
             f"the chance that {contrast.series.name} is 1 is about {rounded(points)} percentage "
             f"points {'higher' if effect > 0 else 'lower'} on average"
