@@ -140,6 +140,23 @@ def test_a_race_says_when_a_column_is_the_series_own_future(huron):
 
 
 @pytest.mark.parametrize(
+    ("y", "x", "safe_steps"),
+    [
+        ("level", "smooth", 2),
+        ("change", "logged(-1)", 1),
+        ("logged", "log(level)(-3)", 3),
+        ("diff(log(level))", "smooth(-1)", 3),
+    ],
+)
+def test_a_forecast_says_when_a_generated_column_holds_the_series_future(huron, y, x, safe_steps):
+    formulas = "smooth = movavg(level(-2), 3)", "logged = log(level)", "change = diff(logged)"
+    fit = tsm.Regression(y, [x, "wave"]).fit(tsm.generate(huron, *formulas), sample=(None, "1960"))
+    assert not fit.forecast(safe_steps).warnings
+    with pytest.warns(tsm.DataWarning, match=f"past step {safe_steps} .* own future"):
+        assert len(fit.forecast(safe_steps + 1).warnings) == 1
+
+
+@pytest.mark.parametrize(
     ("term", "is_named"), [("wave", True), ("wave(-1)", True), ("wave(-2)", False)]
 )
 def test_a_race_names_the_regressors_that_it_reads_after_the_origin(huron, term, is_named):

@@ -316,6 +316,8 @@ def qualified(forecast: AnyForecast, solution: Solution) -> AnyForecast:
         reasons = " ".join(notice.text for notice in solution.defects)
         doubts.append(f"This forecast comes from an unusable fit. {reasons}")
     doubts += look_ahead.about_copied_lags(solution.problem, forecast._steps)
+    data = solution.origin.data
+    doubts += look_ahead.about_generated_columns(solution.problem, data, forecast._steps)
     for text in doubts:
         doubt(text)
         forecast = forecast._warned(text)

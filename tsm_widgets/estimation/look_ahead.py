@@ -3,9 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+import pandas as pd
 
 from ..arrays import Floats
 from ..checks import listing
+from ..data.derived.recipes import recipes_in, sources_of
+from ..data.derived.texts import columns_named
 from ..data.terms import shift
 from .contract import Problem
 
@@ -71,6 +74,28 @@ def about_copied_lags(problem: Problem, steps: int) -> Iterator[str]:
                 f"Write the regressor as '{series}(-{least + lag})', which is fed with the "
                 "forecasts."
             )
+
+
+def about_generated_columns(problem: Problem, data: object, steps: int) -> Iterator[str]:
+    """Where a regressor and an explained series go back to one column, by way of `generate`."""
+    if not isinstance(data, pd.DataFrame) or not recipes_in(data):
+        return
+    levels = set()
+    for series in problem.explained():
+        columns = columns_named(series, data.columns)
+        sources = {source for column in columns for source in sources_of(data, column)}
+        if len(sources) == 1:
+            levels |= sources
+    for name in problem.exogenous:
+        least = min(term.lag for term in problem.future_terms if term.column == name)
+        for level, lag in sources_of(data, name).items():
+            if level in levels and 0 < least + lag < steps and name not in copied_lags(problem):
+                yield (
+                    f"{name!r} moves with the series that is forecast, since both go back to "
+                    f"{level!r}. Its later values were taken as known, so past step {least + lag} "
+                    "the forecasts read the series' own future. Write the series and the "
+                    f"regressor as formulas of {level!r}, which are fed with the forecasts."
+                )
 
 
 def in_words(names: list[str]) -> str:

@@ -19,7 +19,7 @@ from ..formula.evaluate import Evaluator
 from ..formula.functions import OF_SEVERAL_COLUMNS
 from ..formula.parser import parse_equation
 from ..formula.tree import Call, Name, Node, Number, Pick
-from ..formula.walking import descendants, mapped
+from ..formula.walking import children, descendants, mapped
 from ..log import RECIPES, Log
 from ..timeline import Timeline
 
@@ -92,6 +92,28 @@ def formula_behind(frame: pd.DataFrame, name: str) -> Node | None:
         with contextlib.suppress(TsmError, RecursionError, KeyError, TypeError):
             return inlined(Name(name), 0)
     return None
+
+
+def sources_of(frame: pd.DataFrame, name: str) -> dict[str, int]:
+    """The columns with no recipe that this one goes back to, each with its shortest lag."""
+    sources: dict[str, int] = {}
+
+    def visit(node: Node, lag: int) -> None:
+        match node:
+            case Name(column) if column in frame.columns:
+                sources[column] = min(lag, sources.get(column, lag))
+            case Call(column, _) if column in frame.columns and node.lag is not None:
+                visit(Name(column), lag + node.lag)
+            case Call("lag", (operand,)):
+                visit(operand, lag + 1)
+            case Call("lag", (operand, Number(periods))):
+                visit(operand, lag + int(periods))
+            case _:
+                for child in children(node):
+                    visit(child, lag)
+
+    visit(formula_behind(frame, name) or Name(name), 0)
+    return sources
 
 
 def _offsets(frame: pd.DataFrame, timeline: Timeline) -> Iterator[int]:
