@@ -198,9 +198,16 @@ def test_a_growing_series_is_not_said_to_keep_to_a_level():
     assert "may have no level or trend to return to" in tsm.interpret(fit).verdict
 
 
-def test_a_spurious_regression_is_not_read(rng):
+def test_a_regressor_with_a_fixed_coefficient_is_still_a_regressor(cases):
+    text = str(tsm.interpret(tsm.Regression("y", ["x"], fixed={"x": 0.3}).fit(cases)))
+    assert "no other variable" not in text
+    assert "The effect of x is fixed" in text
+
+
+@pytest.mark.parametrize("family", [tsm.Regression, tsm.Equation])
+def test_a_spurious_regression_is_not_read(rng, family):
     frame = dated(y=arma(rng, 400).cumsum(), x=arma(rng, 400).cumsum())
-    assert "may be spurious" in tsm.interpret(tsm.Regression("y", ["x"]).fit(frame)).verdict
+    assert "may be spurious" in tsm.interpret(family("y", x=["x"]).fit(frame)).verdict
 
 
 def test_a_drift_in_logs_is_a_rate_of_growth(rng):

@@ -167,6 +167,8 @@ class _Reader:
         self.columns = {str(name) for name in getattr(solution.origin.data, "columns", self.values)}
         self.series = scale_of_series(fit)
         self.texts = texts
+        #: The regressors whose coefficients have no standard error, as fixed ones have not.
+        self.untested: list[str] = []
         covariance = covariance_of(fit)
         self.estimates = dict(zip(solution.names, solution.theta.tolist(), strict=True))
         self.errors = dict(zip(solution.names, covariance.errors.tolist(), strict=True))
@@ -206,6 +208,10 @@ class _Reader:
         if len(ranked) > _MOST_TOLD:
             remarks.append(
                 f"The table has {len(ranked) - _MOST_TOLD} more with a clear association."
+            )
+        if self.untested:
+            remarks.append(
+                f"The effect of {joined(self.untested)} is fixed, or has no standard error."
             )
         if tangled:
             remarks.append(
@@ -259,6 +265,7 @@ class _Reader:
             estimate = self.estimates.get(name, math.nan)
             reach = self.critical * self.errors.get(name, math.nan)
             if math.isnan(reach):
+                self.untested.append(name)
                 continue
             if abs(estimate) <= reach:
                 yield self._plain_name(name, text), 0.0, ""

@@ -11,9 +11,10 @@ from ...models.regimes.fit import RegimeFit
 from ...models.regimes.spec import Markov, Regimes
 from ...report.tables import Answer
 from ..observed import is_a_seasonal_term
+from ..symptoms import may_be_spurious
 from ..trials import has_notice
 from .effects import Scale, effects_of, on_the_mean, scale_of_series
-from .regressions import effects_answer
+from .regressions import SPURIOUS, effects_answer
 from .words import date_name, joined, paragraph, period_name, rounded, share_of
 
 
@@ -39,6 +40,8 @@ def equation_answer(fit: EquationFit, model: Equation, level: float) -> Answer:
         return regimes_answer(fit, model.regimes)
     regressors = [*model.x, *(() if model.d or model.seasonal else model.x_structural)]
     effects = effects_of(fit, regressors, level, on_the_mean(level)) if regressors else None
+    if effects is not None and (effects.clear or effects.unclear) and _may_be_spurious(fit):
+        return SPURIOUS
     if model.variance is not None:
         answer = _of_the_volatility(fit)
         return Answer(
@@ -62,6 +65,12 @@ def equation_answer(fit: EquationFit, model: Equation, level: float) -> Answer:
         "The error is that within the sample; errors on new data tend to be larger.",
     ]
     return Answer(paragraph(verdict), paragraph(grounds))
+
+
+def _may_be_spurious(fit: Fit) -> bool:
+    """By the rule that a `Regression` warns by, or because the errors wander."""
+    watson = fit.measures.get("durbin_watson", math.nan)
+    return watson < min(fit.measures.get("r_squared", 0.0), 0.5) or may_be_spurious(fit)
 
 
 def _last_date(fit: Fit) -> str:

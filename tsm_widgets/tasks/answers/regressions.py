@@ -19,6 +19,11 @@ from .words import joined, paragraph, rounded, share_of
 
 _NOT_CAUSAL = "This is association, which need not be cause."
 _ONLY_IF_VALID = "It is cause and effect only if the instruments are valid."
+SPURIOUS = Answer(
+    "This regression may be spurious, so its coefficients should not be read as effects.",
+    "What it leaves unexplained wanders, and series that wander often seem related when they are "
+    "not. Model their changes, or test for cointegration.",
+)
 
 
 def effects_answer(fit: Fit, effects: Effects, terms: int, more: Sequence[str]) -> Answer:
@@ -36,7 +41,7 @@ def effects_answer(fit: Fit, effects: Effects, terms: int, more: Sequence[str]) 
             "That does not show that there is none: the sample may be too small to tell."
         )
     elif effects.remarks:
-        verdict = f"{name} is explained by terms that must be read together."
+        verdict = f"The estimates give no simple effect on {name} to report."
     elif terms:
         verdict = f"{name} is described by its own past or the calendar, with no other variable."
     else:
@@ -63,11 +68,7 @@ def _share_explained(fit: Fit) -> str:
 def regression_answer(fit: Fit, model: Regression, level: float) -> Answer:
     effects = effects_of(fit, model.x, level, on_the_mean(level))
     if any(effects) and may_be_spurious(fit):
-        return Answer(
-            "This regression may be spurious, so its coefficients should not be read as effects.",
-            "What it leaves unexplained wanders, and series that wander often seem related when "
-            "they are not. Model their changes, or test for cointegration.",
-        )
+        return SPURIOUS
     if model.instruments:
         more = ["The estimates are by instrumental variables."]
         if has_notice(fit, "weak_instruments"):
