@@ -123,6 +123,16 @@ def test_the_forecast_task_takes_its_periods_and_refuses_nonsense(drive):
     assert str(forecast.index[-1]) == "1961-07" and 620 < forecast.iloc[-1] < 720  # 622 in 1960
 
 
+def test_cointegration_is_tested_in_levels_though_the_bar_had_changes(drive):
+    user = drive(tsm.datasets.load("denmark"))
+    user.choose(series="LRM")
+    user.choose(transformation="Change")
+    code = do_task(user, "cointegration").code.text
+    assert "johansen" in code and "diff(" not in code
+    user.menu("Undo")
+    assert user.bench.model.y == "diff(LRM)"
+
+
 def test_a_task_keeps_to_the_sample_in_the_bar(drive):
     user = drive(sales())
     user.set(last="1958-12")

@@ -24,6 +24,14 @@ TRANSFORMATIONS = {
     "Seasonal change": "sdiff({})",
     "Seasonal growth, %": "100 * sdiff(log({}))",
 }
+#: For each change: the transformation of which it is the change.
+_BEFORE_THE_CHANGE = {
+    "Change": AS_IT_IS,
+    "Change in log": LOG,
+    RETURNS: LOG,
+    "Seasonal change": AS_IT_IS,
+    "Seasonal growth, %": LOG,
+}
 
 
 def term_for(column: str, transformation: str) -> str:
@@ -60,3 +68,11 @@ class SeriesChoice(NamedTuple):
         column = next(iter(columns_named(term, columns)), "")
         matches = (name for name in TRANSFORMATIONS if column and _is_that(term, column, name))
         return cls(column, next(matches, OWN_FORMULA))
+
+
+def undifferenced(term: str, columns: Collection[str]) -> str:
+    """The column or its log, where the term is one of the bar's changes. Any other term stays."""
+    column, transformation = SeriesChoice.of(term, columns)
+    if transformation not in _BEFORE_THE_CHANGE:
+        return term
+    return term_for(column, _BEFORE_THE_CHANGE[transformation])

@@ -22,7 +22,7 @@ from ..tasks.forecasting import forecasting_model
 from ..tasks.observed import starting_at
 from ..tasks.proposal import Proposal
 from ..tasks.risk import risk_model
-from ..tasks.series import SeriesChoice
+from ..tasks.series import SeriesChoice, undifferenced
 from .context import AppContext
 from .forms.fields import Field, Values, choice, text
 from .forms.options import whole_or_none
@@ -144,6 +144,8 @@ COINTEGRATION = Task(
     ("denmark", "LRM"),
     lambda: [Several("others", "With", "The series that it may keep together with")],
     _companions,
+    # Another task may have left changes in the bar, and a long-run relation is one of levels.
+    series=lambda subject: undifferenced(subject.term, subject.source.columns),
     settings=lambda subject, answers, _: {
         "y": alike(subject.term, answers["others"], subject.source.columns)
     },
