@@ -119,7 +119,9 @@ def test_a_wide_table_gives_up_the_columns_that_the_model_uses(rng):
 
 @pytest.fixture
 def huron():
-    return tsm.generate(tsm.datasets.load("lake_huron"), "lag1 = level(-1)", "wave = sin(trend())")
+    """The wave is not generated, since a known function of the date would be no look-ahead."""
+    data = tsm.generate(tsm.datasets.load("lake_huron"), "lag1 = level(-1)")
+    return data.assign(wave=np.sin(np.arange(1, len(data) + 1)))
 
 
 def race(data, steps, **rivals):
@@ -166,3 +168,19 @@ def test_a_race_names_the_regressors_that_it_reads_after_the_origin(huron, term,
     later = np.asarray(huron.index > "1965")
     changed = race(disturbed(disturbed(huron, "wave", later), "level", later), 2, model=model)
     assert changed.forecasts[:"1967"].equals(found.forecasts[:"1967"]) != is_named
+
+
+@pytest.mark.parametrize(("name", "made"), [("diff(y)", pd.Series.diff), ("log(y)", np.log)])
+def test_a_column_that_is_named_as_a_formula_may_be_explained_by_its_level(rng, name, made):
+    y = pd.Series(rng.uniform(1, 5, 60))
+    data = pd.DataFrame({"y": y, name: made(y)}).dropna()
+    fit = tsm.Regression(name, ["y"]).fit(data)
+    np.testing.assert_allclose(fit.params["y"], np.polyfit(data["y"], data[name], 1)[0])
+
+
+def test_a_blank_word_is_missing_and_not_the_base_level(rng):
+    data = pd.DataFrame({"y": rng.normal(size=40), "region": ["east", "west", " ", ""] * 10})
+    fit = tsm.Regression("y", ["region"]).fit(data)
+    means = data.groupby("region")["y"].mean()
+    assert fit.nobs == 20
+    assert fit.params["region[west]"] == pytest.approx(means["west"] - means["east"])

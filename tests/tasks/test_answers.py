@@ -88,6 +88,15 @@ def test_a_log_return_becomes_the_percentage_lost(rng, scale):
     assert "against about 5 expected" in answer.grounds
 
 
+@pytest.mark.parametrize(
+    ("y", "message"), [("-100 * diff(log(p))", "minus sign"), ("diff(log(p), 5)", "5 periods")]
+)
+def test_losses_and_overlapping_returns_are_not_read_as_returns(rng, y, message):
+    prices = pd.DataFrame({"p": np.exp(rng.normal(0, 0.01, 500).cumsum())})
+    with pytest.raises(tsm.DataError, match=message):
+        tsm.interpret(tsm.Equation(y).fit(prices), risk=0.99)
+
+
 @pytest.mark.parametrize(("spread", "loss"), [(0.01, "2.3%"), (1.0, "2.3%"), (1000.0, "2,300")])
 def test_returns_are_read_as_fractions_percentages_or_amounts(rng, spread, loss):
     frame = pd.DataFrame({"r": spread * arma(rng, 500)}, pd.bdate_range("2020", periods=500))

@@ -8,7 +8,9 @@ import tsm_widgets as tsm
 from tests import hostile
 from tests.widgets import printed
 from tests.widgets.test_exported_numbers import assert_code_prints_all
-from tsm_widgets.session.sources import File
+from tsm_widgets.session import focus, sources
+from tsm_widgets.session.contents import Request
+from tsm_widgets.session.sources import File, Source
 from tsm_widgets.widgets.tasks import TASKS
 
 
@@ -199,3 +201,10 @@ def test_a_study_apps_tasks_open_their_pages(drive, app, monkeypatch, tmp_path):
             card.button.click()
             assert user.bench._tabs.page == card.task.page and not card.error.text
             user.bench._current()[1].withdraw()
+
+
+def test_a_regressor_that_becomes_the_series_stops_being_a_regressor():
+    source = sources.from_example("us_growth")
+    request = Request(tsm.Regression("dcons", ["dinc", "dcons(-1)"]))
+    moved = focus.with_series(source, request, "dinc", Source.first_model)
+    assert moved.model == tsm.Regression("dinc", ["dinc(-1)"])

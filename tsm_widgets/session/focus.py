@@ -48,6 +48,10 @@ def moved_to(source: Source, request: Request, terms: Sequence[str]) -> Request:
     if named_series(model) is None:
         named: dict[str, Any] = {"y": old_terms[0]}
         model = replace(model, **named)
+    regressors = getattr(model, "x", ())
+    if set(regressors) & set(terms):  # a series cannot explain itself
+        others: dict[str, Any] = {"x": tuple(each for each in regressors if each not in terms)}
+        model = replace(model, **others)
     model = of_other_series(model, source, dict(zip(old_terms, terms, strict=True)))
     return replace(request, model=model, start={})
 

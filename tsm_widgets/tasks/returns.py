@@ -6,6 +6,7 @@ import numpy as np
 
 from ..arrays import Floats
 from ..data.derived.transformations import Transformation
+from ..errors import DataError
 from .patterns import present
 
 _PERIODS_IN_A_YEAR = {"annual": 1, "quarterly": 4, "monthly": 12, "weekly": 52, "daily": 252}
@@ -61,8 +62,18 @@ def _stated_units(transformation: Transformation) -> ReturnUnits | None:
     shift = 0.0
     for step in reversed(transformation.steps):
         shift = step.scale * shift + step.shift
-    if not steps or scale <= 0 or steps[0].lag != 1:
+    if not steps or steps[0].lag == 0:
         return None
+    if steps[0].lag > 1:
+        raise DataError(
+            f"{transformation.series} is a change over {steps[0].lag} periods, most of which are "
+            "past by the next one. A value at risk needs the returns of single periods."
+        )
+    if scale <= 0:
+        raise DataError(
+            f"{transformation.series} rises when {transformation.level} falls, so it is a loss and "
+            "not a return. Take away its minus sign."
+        )
     shape = [(step.kind, step.order) for step in steps]
     price = transformation.level
     if shape == [("difference", 1), ("boxcox", 0)] and not shift:

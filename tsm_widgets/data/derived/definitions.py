@@ -120,8 +120,9 @@ class Derived:
         if name not in self.words or name not in frame.columns:
             return frames.column(frame, name, argument)
         cells = frame[name]
-        positions = pd.Index(self.words[name]).get_indexer(words_of(cells))
-        return np.where(cells.isna(), np.nan, positions)
+        words = words_of(cells)
+        positions = pd.Index(self.words[name]).get_indexer(words)
+        return np.where(cells.isna().to_numpy() | (words == ""), np.nan, positions)
 
     def needs(self, terms: Iterable[Term]) -> list[Term]:
         """The data's own columns that these terms read, each at its shortest lag."""

@@ -41,10 +41,13 @@ def is_a_factor(cells: pd.Series) -> bool:
 
 
 def words_in_order(cells: pd.Series) -> tuple[str, ...]:
-    """A `Categorical` keeps its own order. Other words are alphabetical, whatever their case."""
+    """A `Categorical` keeps its own order. Other words are alphabetical, whatever their case.
+
+    A blank is a missing value, and no word.
+    """
     if isinstance(cells.dtype, pd.CategoricalDtype):
-        return tuple(words_of(pd.Series(cells.dtype.categories)).unique())
-    words = words_of(cells.dropna()).unique()
+        return tuple(filter(None, words_of(pd.Series(cells.dtype.categories)).unique()))
+    words = filter(None, words_of(cells.dropna()).unique())
     return tuple(sorted(words, key=lambda word: (word.casefold(), word)))
 
 

@@ -199,7 +199,8 @@ class Resolver:
             return
         with contextlib.suppress(TsmError), Log().listening():
             frozen = self._only(tree)
-            if as_named is not None:
+            is_fed = as_named is not None and not self._level_is_a_regressor(frozen)
+            if is_fed:
                 self.moving[name] = frozen
             values = self.values.of(frozen)
             given = self.values[name]
@@ -207,7 +208,19 @@ class Resolver:
             agrees = np.isclose(values, given, rtol=1e-9, atol=1e-9 * np.nanstd(given))[is_known]
             stands_in = as_named is not None and self.frame.attrs.get(STANDS_IN)
             if stands_in or (len(agrees) and agrees.mean() >= _AGREEMENT):
-                self._add_levels(name, frozen, is_fed=as_named is not None)
+                self._add_levels(name, frozen, is_fed=is_fed)
+
+    def _level_is_a_regressor(self, tree: Node) -> bool:
+        """With a column called diff(y), the column y is still a regressor like any other."""
+        columns = self.frame.columns
+        stages = [inner for _, inner in peeled(tree, self.values.of)]
+        levels = {each.name if isinstance(each, Name) else written(each) for each in stages}
+        for text, argument, role in self.named:
+            if role in ("regressor", "single"):
+                for term in lags_in(text, columns, argument):
+                    if term.lag < 1 and term.column in levels and term.column in columns:
+                        return True
+        return False
 
     def _add_levels(self, series: str, tree: Node, *, is_fed: bool) -> None:
         steps = []
