@@ -46,11 +46,13 @@ from .models.state_space import Matrices, StateSpace
 from .models.system import BEKK, CCC, DCC, System, vecm
 from .models.variance.spec import EGARCH, GARCH
 from .models.yields import (
+    PooledYields,
     YieldModel,
     compare_yields,
     rate_counties,
     rate_cross_validation,
     rating_game,
+    score_yields,
 )
 from .session.session import Session
 from .tasks.answers import interpret
@@ -91,6 +93,7 @@ __all__ = [
     "Model",
     "Nonlinear",
     "Panel",
+    "PooledYields",
     "Regression",
     "Session",
     "Shocks",
@@ -128,6 +131,7 @@ __all__ = [
     "rating_game",
     "read",
     "rolling",
+    "score_yields",
     "select_order",
     "select_regressors",
     "simulated_basis",

@@ -4,6 +4,16 @@ from .comparison import compare_yields
 from .counties import rate_counties
 from .cross_validation import rate_cross_validation
 from .game import rating_game
+from .pooled import PooledYields
+from .scoring import score_yields
 from .spec import YieldModel
 
-__all__ = ["YieldModel", "compare_yields", "rate_counties", "rate_cross_validation", "rating_game"]
+__all__ = [
+    "PooledYields",
+    "YieldModel",
+    "compare_yields",
+    "rate_counties",
+    "rate_cross_validation",
+    "rating_game",
+    "score_yields",
+]

@@ -38,8 +38,10 @@ YIELDS = Family(
         "rate_counties",
         "rate_cross_validation",
         "rate_interval",
+        "rates",
         "rating_game",
         "schedule",
+        "score_yields",
     ),
     warm_up=(WarmUp(4, "yields", _warm_up),),
 )

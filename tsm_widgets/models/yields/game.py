@@ -9,18 +9,17 @@ import pandas as pd
 
 from ...arrays import Floats
 from ...checks import generator, whole
-from ...data.timeline import Sample, Timeline
-from ...errors import Cancelled, DataError, EstimationError, SpecificationError, TsmError
+from ...data.timeline import Sample
+from ...errors import Cancelled, DataError, EstimationError, SpecificationError
 from ...hosting import check_replications
 from ...report.numbers import count, decimals, pvalue
 from ...report.tables import Report, Reported, Table
 from ...sampling.progress import Reporter
 from ...sampling.runner import run_each
 from .contracts import Contract
-from .counties import counties_of
-from .fit import unusable_words
-from .record import Record, column_record
-from .rivals import for_any_county
+from .out_of_sample import Forecaster, HeldOutYields, for_a_table
+from .pooled import PooledYields
+from .record import Record
 from .spec import YieldModel
 
 _TERMS = ("guarantee", "incumbent_rate", "challenger_rate", "premium", "indemnity")
@@ -68,17 +67,17 @@ class RatingGame(Reported):
 
 
 def _contract(
-    models: list[YieldModel], terms: Contract, cases: list[tuple[Record, int]], number: int
+    models: list[Forecaster], terms: Contract, cases: list[tuple[Record, int]], number: int
 ) -> list[list[float]]:
     """`_TERMS`, with each model as the challenger. The incumbent sets the guarantee."""
     record, row = cases[number]
-    year = int(record.years[row])
     distributions = []
-    for model in models:
-        fit = model._fit_to(record.only(slice(row)))
-        if reason := unusable_words(fit._about_year(year)):
-            raise EstimationError(f"{record.history.name}, {model._label}: {reason}")
-        distributions.append(fit._at(year))
+    for forecaster in models:
+        prediction = forecaster.predict(record, row)
+        if prediction.yields is None:
+            label = forecaster.model._label
+            raise EstimationError(f"{record.history.name}, {label}: {prediction.reason}")
+        distributions.append(prediction.yields)
     sides = []
     for challenger, incumbent in (distributions, distributions[::-1]):
         guarantee = terms.coverage * incumbent.mean
@@ -124,8 +123,8 @@ def _outcome(contracts: pd.DataFrame, draws: int, rng: np.random.Generator) -> d
 
 
 def rating_game(
-    challenger: YieldModel,
-    incumbent: YieldModel,
+    challenger: YieldModel | PooledYields,
+    incumbent: YieldModel | PooledYields,
     data: Any,
     coverage: float = 0.9,
     *,
@@ -149,24 +148,16 @@ def rating_game(
     >>> game.table["contracts"].tolist()
     [40, 40]
     """
-    models = [for_any_county(challenger, "challenger"), for_any_county(incumbent, "incumbent")]
+    models = [for_a_table(challenger, "challenger"), for_a_table(incumbent, "incumbent")]
     if challenger == incumbent:
         raise SpecificationError("The game needs two different models.", "incumbent")
     terms = Contract.checked(coverage)
     rng = generator(seed)
     draws = check_replications(whole(replications, "replications", 19, 100_000))
-    frame, dates, names = counties_of(data)
-    last = dates[Timeline.of(frame.index).rows(sample)[1] - 1]
-    first = last + 1 - whole(years, "years", 1, 100)
-    cases = []
-    doubts = []
-    for name in names:
-        try:
-            record = column_record(frame, dates, name, sample)
-            cases += [(record, int(row)) for row in np.flatnonzero(record.years >= first)]
-        except TsmError as error:
-            doubts.append(str(error))
-    task = partial(_contract, models, terms, cases)
+    held_out = HeldOutYields.of(data, years, sample)
+    cases = held_out.cases
+    doubts = held_out.refusals
+    task = partial(_contract, [Forecaster(model, held_out) for model in models], terms, cases)
     run = run_each(task, len(cases), "Rating", executor=executor, progress=progress)
     if run.cancelled:
         raise Cancelled
@@ -185,5 +176,5 @@ def rating_game(
         sides[name] = part.assign(retained=part["challenger_rate"] < part["incumbent_rate"])
     outcomes = [_outcome(part, draws, rng) for part in sides.values()]
     table = pd.DataFrame(outcomes, pd.Index(list(sides), name="challenger"))
-    title = f"The rating game at {terms.words}, {first:.0f} to {last:.0f}"
+    title = f"The rating game at {terms.words}, {held_out.first_year} to {held_out.last_year}"
     return RatingGame(table, pd.concat(sides, names=["challenger"]), tuple(doubts), title)
