@@ -7,8 +7,8 @@ import sys
 from threadpoolctl import threadpool_limits
 
 NAMES = (
-    "garch", "arma", "regressions", "systems", "jumps", "yields", "reading", "starting", "pages",
-    "cold_pages", "cancelling", "scale", "limits",
+    "garch", "arma", "regressions", "systems", "jumps", "yields", "pooled", "reading", "starting",
+    "pages", "cold_pages", "cancelling", "scale", "limits",
 )  # fmt: skip
 
 

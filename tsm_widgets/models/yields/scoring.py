@@ -181,7 +181,7 @@ def _about_omissions(by_model: Mapping[str, pd.DataFrame]) -> list[str]:
 
 def score_yields(
     models: Any,
-    data: Any,
+    table: Any,
     years: int = 20,
     *,
     coverages: Iterable[float] = (0.7, 0.8, 0.9),
@@ -189,7 +189,7 @@ def score_yields(
     executor: Any = None,
     progress: Reporter | None = None,
 ) -> YieldScores:
-    """Which model would have predicted the last `years` of a table of counties best?
+    """Which model would have predicted the last `years` of a `table` of counties best?
 
     `models` is a list of `YieldModel`s and `PooledYields`, or a dict of them by name. Each predicts
     every yield in those years from earlier years alone.
@@ -208,7 +208,7 @@ def score_yields(
     """
     named = _named(models)
     contracts = _contracts(coverages)
-    held_out = HeldOutYields.of(data, years, sample)
+    held_out = HeldOutYields.of(table, years, sample)
     cases = held_out.cases
     if not cases:
         reasons = [*held_out.refusals, "There are no yields in those years."]
@@ -235,7 +235,7 @@ def score_yields(
 
     first = next(iter(by_model.values()))
     names = pd.Index(list(named), name="model")
-    table = pd.DataFrame([_model_row(own, first) for own in by_model.values()], names)
+    totals = pd.DataFrame([_model_row(own, first) for own in by_model.values()], names)
     levels = pd.Index([terms.coverage for terms in contracts], name="coverage")
     ratios = [[_loss_ratio(own, level) for level in levels] for own in by_model.values()]
     scores = pd.concat(by_model, names=["model"])[[*_SCORES, "compared", "status", "error"]]
@@ -244,4 +244,4 @@ def score_yields(
     scored_years = index.get_level_values("year")[compared]
     title = f"Yield models out of sample, {scored_years.min()} to {scored_years.max()}"
     loss_ratios = pd.DataFrame(ratios, names, levels)
-    return YieldScores(table, loss_ratios, scores, (*doubts, *omissions), title)
+    return YieldScores(totals, loss_ratios, scores, (*doubts, *omissions), title)

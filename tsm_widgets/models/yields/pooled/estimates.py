@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ....arrays import Floats
+from ....arrays import Bools, Floats
 from ....errors import DataError
 from .neighbours import neighbour_weights, shrunk
 from .panel import YieldPanel
@@ -19,6 +19,8 @@ SHAPE_MEMORY = 4.0
 _BORROWED_YEARS = 20.0
 #: In a spread, an error counts as at most so many times the typical one.
 _LARGEST_ERROR = 8.0
+#: Weather does not put a yield so many spreads above its trend, and at twice the trend too.
+_IMPLAUSIBLE = 8.0
 
 
 class PooledEstimates:
@@ -69,6 +71,13 @@ class PooledEstimates:
         frequencies = rng.exponential(size=len(self.panel.years))
         frequencies /= frequencies.mean()
         return PooledEstimates(self.panel, self.half_life, self.neighbours, frequencies)
+
+    def implausible_yields(self) -> Bools:
+        """Those that must be mistakes. It takes other yields of the county and the year to tell."""
+        panel = self.panel
+        is_high = (self.standardised > _IMPLAUSIBLE) & (panel.y > 2 * self.trend(panel.years))
+        others = panel.observed & ~is_high
+        return is_high & (others.sum(axis=0) >= 3) & others.any(axis=1)[:, None]
 
     def trend(self, years: Floats) -> Floats:
         """Years by counties."""

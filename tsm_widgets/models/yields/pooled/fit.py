@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from ....arrays import Floats
+from ....arrays import Bools, Floats
 from ....checks import generator, suggestion, whole
 from ....data.log import doubt
 from ....errors import DataError, SpecificationError
@@ -63,6 +63,8 @@ class PooledFit(Reported):
     model: "PooledYields"
     _counties: CountyRecords
     _estimates: PooledEstimates
+    #: Years by counties: the yields that were taken for mistakes.
+    _mistakes: Bools
 
     @property
     def counties(self) -> tuple[str, ...]:
@@ -72,7 +74,7 @@ class PooledFit(Reported):
     @cached_property
     def notices(self) -> tuple[Notice, ...]:
         """Every remark on the whole fit. Those on one county are in `rates`."""
-        return tuple(remarks.about_table(self._counties, self._estimates))
+        return tuple(remarks.about_table(self._counties, self._estimates, self._mistakes))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -92,7 +94,7 @@ class PooledFit(Reported):
     def _year(self, year: Any) -> int:
         first, last = (int(end) for end in self._estimates.panel.years[[0, -1]])
         if year is None:
-            year = self._counties.last_year + 1
+            year = last + 1
         elif isinstance(year, pd.Period | pd.Timestamp):
             year = year.year
         elif isinstance(year, str) and year.isdecimal():
@@ -204,7 +206,7 @@ class PooledFit(Reported):
     def summary(self) -> Report:
         """Each county's expected yield and rates for the year after the sample."""
         years = self._estimates.panel.years
-        year = min(self._counties.last_year + 1, int(years[-1]) + FURTHEST)
+        year = self._year(None)
         low, high = (self._table(Policy(Contract(c), year)) for c in _SUMMARY_COVERAGES)
         rated = low[low["status"] == "rated"]
         rows = tuple(

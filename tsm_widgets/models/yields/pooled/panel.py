@@ -26,6 +26,9 @@ class YieldPanel(NamedTuple):
         """The number of yields in each year."""
         return self.observed.sum(axis=1).astype(float)
 
+    def without(self, dropped: Bools) -> "YieldPanel":
+        return YieldPanel(self.years, np.where(dropped, 0.0, self.y), self.observed & ~dropped)
+
     def decay(self, at: Floats, half_life: float) -> Floats:
         """A row for each year in `at`, with the weight that each year of the sample has for it.
 
@@ -44,8 +47,6 @@ class CountyRecords(NamedTuple):
     names: list[str]
     records: dict[str, Record]
     refusals: dict[str, str]
-    #: The sample's last year, whether or not it has a yield.
-    last_year: int
 
     @classmethod
     def of(cls, frame: pd.DataFrame, years: Floats) -> "CountyRecords":
@@ -60,7 +61,7 @@ class CountyRecords(NamedTuple):
                 continue
             if len(record.y):
                 records[name] = record
-        return cls(list(frame.columns), records, refusals, int(years[-1]))
+        return cls(list(frame.columns), records, refusals)
 
     def why_absent(self, name: str) -> str:
         return self.refusals.get(name, f"{name!r} has no yields in the sample.")

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ....arrays import Bools
 from ....checks import listing
 from ....notices import Notice, note, warning
 from ....report.numbers import count, number
@@ -18,11 +19,11 @@ from .panel import CountyRecords
 FEW_YIELDS = 5
 FEW_YEARS = 20
 FEW_COUNTIES = 5
-#: Weather does not put a yield so many spreads above its trend.
-_IMPLAUSIBLE = 8.0
 
 
-def about_table(counties: CountyRecords, estimates: PooledEstimates) -> Iterator[Notice]:
+def about_table(
+    counties: CountyRecords, estimates: PooledEstimates, mistakes: Bools
+) -> Iterator[Notice]:
     panel = estimates.panel
     names = list(counties.records)
     if counties.refusals:
@@ -38,23 +39,22 @@ def about_table(counties: CountyRecords, estimates: PooledEstimates) -> Iterator
             f"The sample has only {len(panel.years)} years. Counties share their weather, so "
             "pooling cannot make up for droughts that those years missed.",
         )
-    rows, columns = np.nonzero(estimates.standardised > _IMPLAUSIBLE)
+    rows, columns = np.nonzero(mistakes)
     if len(rows):
         cases = tuple((names[i], int(panel.years[t])) for t, i in zip(rows, columns, strict=True))
         listed = listing([f"{name} in {year}" for name, year in cases], quote=False, most=4)
         yield warning(
             "implausible_yields",
-            f"The yield is far above its trend for {listed}. Check for a mistake in the data.",
+            f"Left out as too far above the trend to be true: {listed}. Check the data.",
             cases=cases,
         )
-    typical = float(np.median(panel.y[panel.observed]))
     last_trend = estimates.trend(panel.years[-1:])[0]
     if last_trend.max() > 10 * last_trend.min():
         yield warning(
             "unlike_columns",
             f"The trend of {names[last_trend.argmax()]!r} is over ten times that of "
-            f"{names[last_trend.argmin()]!r}, where a typical yield is {number(typical, 4)}. Every "
-            "column must be a yield of one crop, in the same units.",
+            f"{names[last_trend.argmin()]!r}. Every column must be a yield of one crop, in the "
+            "same units.",
         )
     if len(names) < FEW_COUNTIES:
         yield note("few_counties", f"With only {len(names)} counties, there is little to borrow.")

@@ -58,16 +58,22 @@ class PooledYields(Spec):
             return "Pooled"
         return f"Pooled, half-life {self.half_life:g}"
 
-    def fit(self, data: Any, *, sample: Sample | None = None) -> PooledFit:
+    def fit(self, table: Any, *, sample: Sample | None = None) -> PooledFit:
         """Estimate from a table with a row for each year and a column for each county.
 
         Yields may be missing anywhere. The table needs 12 years, and a county needs one. A column
-        with a word, or a yield that is not positive, is left out with a warning.
+        with a word, or a yield that is not positive, is left out with a warning. So is a single
+        yield that is too high to be true.
         """
-        frame, years, _ = counties_of(data)
+        frame, years, _ = counties_of(table)
         rows = slice(*Timeline.of(frame.index).rows(sample))
         return self._fit_to(frame.iloc[rows], years[rows])
 
     def _fit_to(self, frame: pd.DataFrame, years: Floats) -> PooledFit:
         counties = CountyRecords.of(frame, years)
-        return PooledFit(self, counties, PooledEstimates.of(counties.panel(), self.half_life))
+        panel = counties.panel()
+        estimates = PooledEstimates.of(panel, self.half_life)
+        mistakes = estimates.implausible_yields()
+        if mistakes.any():
+            estimates = PooledEstimates.of(panel.without(mistakes), self.half_life)
+        return PooledFit(self, counties, estimates, mistakes)

@@ -7,7 +7,7 @@ Both have Huber's weights too, so that one disaster does not bend them.
 import numpy as np
 
 from ....arrays import Floats
-from .neighbours import shrunk, state_yields
+from .neighbours import state_yields
 from .panel import YieldPanel
 
 #: The trend is the average of those whose half-lives are these multiples of the model's.
@@ -110,23 +110,37 @@ class CountyRatios:
         total, _, average, covariation, variation = self._moments(next_year, 2 * self.half_life)
         their_average = (total * average) @ self.neighbours / (total @ self.neighbours)
         between_levels = (total * (average - their_average) ** 2).sum() / total.sum()
-        self.level_strength = noise / (between_levels + 0.1 * noise)
+        # The neighbours' level never counts for more than one of the county's own yields.
+        self.level_strength = noise / (between_levels + noise)
         variation = variation + 1e-6
         slopes = covariation / variation
         scatter = (variation * slopes**2).sum() - noise * (variation > 1).sum()
         between_slopes = max(scatter / variation.sum(), 1e-6 * noise)
         self.slope_strength = noise / between_slopes
 
-    def _line(self, at: Floats, half_life: float) -> Floats:
+    def _line(self, at: Floats, half_life: float) -> tuple[Floats, Floats]:
+        """Each county's line with a shrunk slope, and the weight of the yields behind it."""
         total, centre, average, covariation, variation = self._moments(at, half_life)
         # The neighbours' slope is itself shrunk towards 0, which is to grow as the state does.
         strength = self.slope_strength
         their_slope = covariation @ self.neighbours / (variation @ self.neighbours + strength)
         slope = (covariation + strength * their_slope) / (variation + strength)
-        line = np.maximum(average - slope * centre, _LOWEST * average)
-        return shrunk(total * line, total, self.neighbours, self.level_strength)
+        return np.maximum(average - slope * centre, _LOWEST * average), total
 
     def at(self, years: Floats) -> Floats:
-        """Years by counties."""
-        lines = np.mean([self._line(years, m * self.half_life) for m in MEMORIES], axis=0)
-        return np.maximum(lines, 1e-6)
+        """Years by counties.
+
+        Each line is shrunk towards the neighbours', times the county's ratio to them under the next
+        longer memory. So a county with few recent yields keeps the standing that it had before.
+        """
+        lines = []
+        standing: Floats | float = 1.0
+        for memory in sorted(MEMORIES, reverse=True):
+            own, weight = self._line(years, memory * self.half_life)
+            own = np.maximum(own, 1e-6)
+            theirs = (weight * own) @ self.neighbours / (weight @ self.neighbours)
+            borrowed_share = self.level_strength / (weight + self.level_strength)
+            line = own + borrowed_share * (standing * theirs - own)
+            standing = line / theirs
+            lines.append(line)
+        return np.mean(lines, axis=0)
