@@ -18,7 +18,7 @@ import tsm_widgets as tsm
 from .timing import race
 
 MODELS = {"RMA-style": tsm.YieldModel(method="rma"), "pooled": tsm.PooledYields()}
-#: The model's constants were chosen on predictions of the years up to this one.
+#: The model's constants were chosen on the counties' years up to this one, and on no state's.
 LAST_TUNED = 2015
 COTTON = {
     "Georgia cotton": "quickstats_georgia_cotton_yield.csv.gz",
@@ -44,8 +44,11 @@ def _scores(name: str, table: pd.DataFrame, first: int, executor: Executor) -> s
     pooled = result.table.loc["pooled"]
     compared = result.scores[result.scores["compared"]]
     later = compared[compared.index.get_level_values("year") > LAST_TUNED]
-    totals = later.groupby(level="model")[["crps", "tail_score"]].sum()
-    untuned = totals.loc["pooled"] / totals.loc["RMA-style"]
+    untuned = ""
+    if len(later):
+        totals = later.groupby(level="model")[["crps", "tail_score"]].sum()
+        crps, tail = totals.loc["pooled"] / totals.loc["RMA-style"]
+        untuned = f"; after {LAST_TUNED}, {crps:.3f} and {tail:.3f}"
     losses = "; ".join(
         f"{model} " + ", ".join(f"{ratio:.2f}" for ratio in ratios)
         for model, ratios in result.loss_ratios.iterrows()
@@ -54,8 +57,7 @@ def _scores(name: str, table: pd.DataFrame, first: int, executor: Executor) -> s
     return (
         f"{name} from {first}, {pooled['compared']:,.0f} yields (left out: {left_out.to_dict()}): "
         f"CRPS ratio {pooled['crps_ratio']:.3f} (s.e. {pooled['crps_ratio_se']:.3f}), tail "
-        f"{pooled['tail_ratio']:.3f}; after {LAST_TUNED}, {untuned['crps']:.3f} and "
-        f"{untuned['tail_score']:.3f}; loss ratios at 70%, 80% and 90%: {losses}"
+        f"{pooled['tail_ratio']:.3f}{untuned}; loss ratios at 70%, 80% and 90%: {losses}"
     )
 
 

@@ -77,7 +77,7 @@ class PooledEstimates:
         panel = self.panel
         is_high = (self.standardised > _IMPLAUSIBLE) & (panel.y > 2 * self.trend(panel.years))
         others = panel.observed & ~is_high
-        return is_high & (others.sum(axis=0) >= 3) & others.any(axis=1)[:, None]
+        return is_high & (others.sum(axis=0) >= 3) & others.any(axis=1, keepdims=True)
 
     def trend(self, years: Floats) -> Floats:
         """Years by counties."""

@@ -1,5 +1,6 @@
 """The table of yields that a pooled model is fitted to."""
 
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,19 @@ from ....report.numbers import count
 from ..record import FEWEST_YEARS, Record, column_record
 
 MOST_POOLED_YEARS = 500
+
+
+@lru_cache(maxsize=16)
+def _decay(target_years: bytes, sample_years: bytes, half_life: float) -> Floats:
+    """Kept, because every replication of a bootstrap asks for the same few."""
+    at = np.frombuffer(target_years)
+    years = np.frombuffer(sample_years)
+    centres = np.clip(at, years[0], years[-1])
+    weights = 0.5 ** (np.abs(centres[:, None] - years) / half_life)
+    # The floor keeps a year on the far side of a gap of centuries from having no weights.
+    weights = np.where(at[:, None] == years, 0.0, np.maximum(weights, 1e-100))
+    weights.flags.writeable = False
+    return weights
 
 
 class YieldPanel(NamedTuple):
@@ -35,10 +49,7 @@ class YieldPanel(NamedTuple):
         Weights halve every `half_life` years. A year has no weight for itself, so its errors are
         those of predictions, and a drought cannot pull its own trend down.
         """
-        centres = np.clip(at, self.years[0], self.years[-1])
-        weights = 0.5 ** (np.abs(centres[:, None] - self.years) / half_life)
-        # The floor keeps a year on the far side of a gap of centuries from having no weights.
-        return np.where(at[:, None] == self.years, 0.0, np.maximum(weights, 1e-100))
+        return _decay(at.tobytes(), self.years.tobytes(), half_life)
 
 
 class CountyRecords(NamedTuple):
