@@ -235,4 +235,7 @@ def test_cotton_counties_agree_with_their_records(samples, file, first):
     recent = table[rates.index].iloc[-12:]
     ratios = (rates["expected_yield"] / recent.mean())[recent.count() >= 5]
     assert ratios.between(0.85, 1.25).all()
+    # Only a county that is said to have few yields may be put above the best of them.
+    is_above = rates["expected_yield"] > table.loc[first:, rates.index].max()
+    assert set(rates.loc[is_above, "codes"]) <= {"few_yields"}
     assert (rates["codes"] != "").mean() < 0.15

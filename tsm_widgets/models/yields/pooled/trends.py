@@ -110,8 +110,8 @@ class CountyRatios:
         total, _, average, covariation, variation = self._moments(next_year, 2 * self.half_life)
         their_average = (total * average) @ self.neighbours / (total @ self.neighbours)
         between_levels = (total * (average - their_average) ** 2).sum() / total.sum()
-        # The neighbours' level never counts for more than one of the county's own yields.
-        self.level_strength = noise / (between_levels + noise)
+        # The neighbours' level never counts for more than ten of the county's own yields.
+        self.level_strength = noise / (between_levels + 0.1 * noise)
         variation = variation + 1e-6
         slopes = covariation / variation
         scatter = (variation * slopes**2).sum() - noise * (variation > 1).sum()
