@@ -47,11 +47,13 @@ from .models.system import BEKK, CCC, DCC, System, vecm
 from .models.variance.spec import EGARCH, GARCH
 from .models.yields import (
     CropContract,
+    PooledYields,
     YieldModel,
     compare_yields,
     rate_counties,
     rate_cross_validation,
     rating_game,
+    score_yields,
 )
 from .session.session import Session
 from .tasks.answers import interpret
@@ -94,6 +96,7 @@ __all__ = [
     "Model",
     "Nonlinear",
     "Panel",
+    "PooledYields",
     "Regression",
     "Session",
     "Shocks",
@@ -132,6 +135,7 @@ __all__ = [
     "rating_game",
     "read",
     "rolling",
+    "score_yields",
     "select_order",
     "select_regressors",
     "simulated_basis",
