@@ -173,11 +173,6 @@ class Contract(NamedTuple):
             )
         raise SpecificationError(f"coverage is {meaning}; not {coverage!r}.", "coverage")
 
-    @classmethod
-    def checked(cls, coverage: Any, contract: Any = "shortfall") -> "Contract":
-        """As `of`, for a caller that takes a loss to be a yield below `coverage`."""
-        return cls.of(coverage, checks.one_of(contract, "contract", ("shortfall", "area")))
-
     @property
     def area(self) -> bool:
         return self.kind.plan == "area"

@@ -12,7 +12,7 @@ from ...data.timeline import Sample, Timeline
 from ...notices import Notice
 from ...sampling.progress import Reporter
 from ...sampling.runner import run_each
-from .contracts import Contract
+from .contracts import Contract, CropContract
 from .county_table import STALE, CountyRow, Policy, beyond_reach, counties_of, figures_of, table_of
 from .fit import unusable_words
 from .out_of_sample import for_a_table
@@ -58,7 +58,7 @@ def rate_counties(
     year: int | None = None,
     *,
     sample: Sample | None = None,
-    contract: str = "shortfall",
+    contract: str | CropContract = "shortfall",
     price: float = 1.0,
     protection: float = 1.0,
     executor: Any = None,
@@ -84,7 +84,7 @@ def rate_counties(
     [53, 53]
     """
     model = for_a_table(model, "model")
-    terms = Contract.checked(coverage, contract)
+    terms = Contract.of(coverage, contract)
     terms.liability(1.0, price, protection)
     frame, years, names = counties = counties_of(data)
     inside = slice(*Timeline.of(frame.index).rows(sample))

@@ -19,17 +19,14 @@ MOST_COUNTIES = 5000
 STALE = 10
 FURTHEST = 20
 _YEARS = ("first", "last", "years")
+_OF_THE_CONTRACT = ("guarantee", "loss_probability", "expected_loss", "rate", "premium")
 _NUMBERS = (
     *_YEARS,
     "loglik",
     "aic",
     "expected_yield",
     "sd",
-    "guarantee",
-    "loss_probability",
-    "expected_loss",
-    "rate",
-    "premium",
+    *_OF_THE_CONTRACT,
 )
 
 
@@ -84,10 +81,8 @@ def figures_of(
     aic: float = np.nan,
 ) -> list[float]:
     """The numbers in a county's row."""
-    terms = policy.terms
     mean = yields.mean
-    guarantee = terms.coverage * mean
-    rate = terms.rate(yields, mean)
+    figures = policy.terms.figures(yields, mean, policy.price, policy.protection)
     return [
         *record.years[[0, -1]],
         len(record.y),
@@ -95,11 +90,7 @@ def figures_of(
         aic,
         mean,
         yields.variance**0.5,
-        guarantee,
-        yields.cdf(guarantee),
-        Contract(terms.coverage).rate(yields, mean) * guarantee,
-        rate,
-        rate * terms.liability(mean, policy.price, policy.protection),
+        *(figures[name] for name in _OF_THE_CONTRACT),
     ]
 
 

@@ -63,7 +63,7 @@ def rate_cross_validation(
     (4, 6)
     """
     named = labelled(fits)
-    terms = Contract.checked(coverage)
+    terms = Contract.of(coverage)
     rng = generator(seed)
     first = next(iter(named.values()))
     models = [fit.model for fit in named.values()]

@@ -6,6 +6,7 @@ from ..common.family import Family, WarmUp
 from ..common.offers import Offer
 from . import charts
 from .fit import YieldFit
+from .pooled.book import Book, losses_chart
 from .spec import YieldModel
 
 
@@ -29,8 +30,10 @@ YIELDS = Family(
     (YieldModel,),
     charts=_charts,
     charts_of_several={"rates": charts.rates_chart, "density": charts.densities_chart},
+    result_charts={Book: lambda book: {"losses": losses_chart}},
     series={"yield_trend": Offer("Trend", "trend")},
     exported_names=(
+        "book",
         "compare_yields",
         "distribution",
         "payment",
@@ -42,6 +45,7 @@ YIELDS = Family(
         "rating_game",
         "schedule",
         "score_yields",
+        "stop_loss",
     ),
     warm_up=(WarmUp(4, "yields", _warm_up),),
 )

@@ -151,7 +151,7 @@ def rating_game(
     models = [for_a_table(challenger, "challenger"), for_a_table(incumbent, "incumbent")]
     if challenger == incumbent:
         raise SpecificationError("The game needs two different models.", "incumbent")
-    terms = Contract.checked(coverage)
+    terms = Contract.of(coverage)
     rng = generator(seed)
     draws = check_replications(whole(replications, "replications", 19, 100_000))
     held_out = HeldOutYields.of(data, years, sample)

@@ -126,7 +126,7 @@ def _named(models: Any) -> dict[str, YieldModel | PooledYields]:
 
 def _contracts(coverages: Any) -> list[Contract]:
     is_list = isinstance(coverages, Iterable) and not isinstance(coverages, str)
-    contracts = [Contract.checked(coverage) for coverage in coverages] if is_list else []
+    contracts = [Contract.of(coverage) for coverage in coverages] if is_list else []
     if not contracts:
         raise SpecificationError("coverages is a list, such as [0.7, 0.9].", "coverages")
     return list(dict.fromkeys(contracts))

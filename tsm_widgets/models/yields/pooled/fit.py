@@ -1,6 +1,6 @@
 """What a pooled model says of any county and year, and the price of insuring it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property, partial
 from typing import TYPE_CHECKING, Any
@@ -13,15 +13,16 @@ from ....checks import generator, suggestion, whole
 from ....data.log import doubt
 from ....errors import DataError, SpecificationError
 from ....estimation.levels import interval_level
-from ....notices import Notice, texts, warning
+from ....notices import Notice, texts
 from ....report.numbers import count, number
 from ....report.tables import Report, Reported, Table
 from ....sampling.progress import Reporter
 from ....sampling.runner import replicate
-from ..contracts import Contract, positive
+from ..contracts import Contract, CropContract, Loadings, positive
 from ..county_table import FURTHEST, CountyRow, Policy, beyond_reach, figures_of, table_of
 from ..distributions import Distribution
 from . import remarks
+from .book import FEWEST_DRAWS, Book, book_of, checked_acres
 from .estimates import PooledEstimates
 from .joint import draw_yields
 from .panel import CountyRecords
@@ -37,12 +38,6 @@ _SUMMARY_COVERAGES = (0.75, 0.9)
 def _warn_of(notices: Iterable[Notice]) -> None:
     if sentences := texts(notices, "warning"):
         doubt(" ".join(sentences))
-
-
-def _about_sale(terms: Contract) -> list[Notice]:
-    if terms.area and not 0.7 - 1e-9 <= terms.coverage <= 0.9 + 1e-9:
-        return [warning("not_sold", "Area Yield Protection is sold only at 70% to 90% coverage.")]
-    return []
 
 
 def _resampled_rates(
@@ -132,14 +127,14 @@ class PooledFit(Reported):
         coverage: float = 0.75,
         year: int | None = None,
         *,
-        contract: str = "shortfall",
+        contract: str | CropContract = "shortfall",
         expected: float | None = None,
     ) -> float:
-        """The fair premium as a fraction of the liability, in closed form, with no loading."""
-        terms = Contract.checked(coverage, contract)
+        """The fair premium as a fraction of the liability, with no loading."""
+        terms = Contract.of(coverage, contract)
         expected = None if expected is None else positive(expected, "expected")
         yields = self.distribution(county, year)
-        _warn_of(_about_sale(terms))
+        _warn_of(terms.about_sale(self._year(year)))
         return float(terms.rate(yields, expected))
 
     def neighbours(self, county: str) -> pd.Series:
@@ -162,7 +157,7 @@ class PooledFit(Reported):
                 rows.append(CountyRow(status="too_far", error=reason))
             else:
                 yields = distributions[name]
-                notices = [*self._about(name, year, yields), *_about_sale(policy.terms)]
+                notices = [*self._about(name, year, yields), *policy.terms.about_sale(year)]
                 rows.append(CountyRow(figures_of(record, yields, policy), notices))
         return table_of(self._counties.names, rows, policy)
 
@@ -172,7 +167,7 @@ class PooledFit(Reported):
         year: int | None = None,
         *,
         level: float = 0.95,
-        contract: str = "shortfall",
+        contract: str | CropContract = "shortfall",
         price: float = 1.0,
         protection: float = 1.0,
         replications: int = 199,
@@ -186,7 +181,7 @@ class PooledFit(Reported):
         their weather, and estimates the trends, spreads and shape afresh. The other columns are
         those of `tsm.rate_counties`, without the likelihood's.
         """
-        policy = Policy(Contract.checked(coverage, contract), self._year(year), price, protection)
+        policy = Policy(Contract.of(coverage, contract), self._year(year), price, protection)
         policy.terms.liability(1.0, price, protection)
         level = interval_level(level)
         task = partial(_resampled_rates, self._estimates, policy.terms, policy.year)
@@ -202,6 +197,40 @@ class PooledFit(Reported):
             ends = draws.quantile(probability).reindex(table.index)
             table.insert(place, name, ends.where(is_rated))
         return table
+
+    def book(
+        self,
+        acres: Mapping[str, float] | pd.Series,
+        coverage: float = 0.75,
+        year: int | None = None,
+        *,
+        price: float = 1.0,
+        contract: str | CropContract = "shortfall",
+        protection: float = 1.0,
+        loading: float = 0.0,
+        fixed_loading: float = 0.0,
+        draws: int = 50_000,
+        seed: Any = None,
+    ) -> Book:
+        """The total loss on so many `acres` in each county, with their dependence kept.
+
+        The contract and loadings are as for a `YieldModel`'s `premium`.
+
+        >>> yields = tsm.datasets.load("india_crops")[["rice_yield", "wheat_yield"]]
+        >>> book = tsm.PooledYields().fit(yields).book({"rice_yield": 100}, 0.9, loading=0.25)
+        >>> round(book.loss_ratio, 2)
+        0.8
+        """
+        insured = checked_acres(acres)
+        for county in insured.index:
+            self._column(county)
+        policy = Policy(Contract.of(coverage, contract), self._year(year), price, protection)
+        loadings = Loadings.checked(loading, fixed_loading, 0.0)
+        draws = whole(draws, "draws", FEWEST_DRAWS, _MOST_DRAWN // len(self.counties))
+        rng = generator(seed)
+        rates = self._table(policy).loc[insured.index]
+        yields = joint_yields(self, draws, policy.year, seed=rng)[insured.index]
+        return book_of(insured, rates, yields, policy, loadings, self.warnings, rng)
 
     def summary(self) -> Report:
         """Each county's expected yield and rates for the year after the sample."""
