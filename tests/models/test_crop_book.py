@@ -86,3 +86,11 @@ def test_refusals(fit):
     ):
         with pytest.raises(tsm.TsmError, match=message):
             call()
+
+
+def test_the_burn_rate_is_the_mean_payment_against_a_straight_trend(fit):
+    recent = simulated(0)[0]["c2"].iloc[-30:]
+    guarantee = 0.95 * np.polyval(np.polyfit(recent.index, recent, 1), recent.index)
+    expected = np.maximum(1 - recent / guarantee, 0).mean()
+    assert expected > 0
+    assert fit.rates(0.95, replications=9)["burn_rate"]["c2"] == pytest.approx(expected)

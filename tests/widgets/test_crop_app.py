@@ -1,9 +1,12 @@
+import io
+
 import numpy as np
 import pandas as pd
 import pytest
 
 import tsm_widgets as tsm
 from tests.data.test_county_yields import write_montanas_wheat
+from tests.models.test_pooled_yields import simulated
 from tests.models.test_yields import OPTIONS
 
 
@@ -149,3 +152,63 @@ def test_a_class_of_wheat_reaches_the_session_and_the_code(user, tmp_path, monke
     user.set(service="county_yields", state="MT", crop="wheat", wheat_class="durum")
     user.press(user.panel.opening.get)
     assert list(user.bench.session.data) == ["Cox"]
+
+
+IOWA = ["Story", "Boone", "Polk", "O Brien", "Adair", "Sioux"]
+
+
+@pytest.fixture
+def counties(drive):
+    return drive(simulated(0, counties=6)[0].set_axis(IOWA, axis=1), app=tsm.CropApp)
+
+
+def test_a_state_is_pooled_and_mapped_and_a_click_opens_a_county(counties):
+    panel = counties.tab("All counties", coverage=90)
+    pooled = tsm.PooledYields().fit(counties.bench.data)
+    hints = {each["key"]: each["hint"] for each in panel.map.counties}
+    assert len(panel.map.counties) == 99
+    assert hints["O Brien"] == f"O'Brien: {pooled.rate('O Brien', 0.9):.2%}"
+    table = panel.table
+    panel.map._handle_custom_msg({"key": "Polk"}, [])
+    counties.bench.wait()
+    assert counties.bench.model.y == panel.map.chosen == "Polk" and panel.table is table
+    assert f"Polk: a fair rate of {pooled.rate('Polk', 0.9):.2%}" in panel.county.answer.value
+    assert "burn rate" in panel.county.answer.value
+
+
+@pytest.mark.filterwarnings("ignore::tsm_widgets.DataWarning")
+def test_a_book_on_revenue_is_typed_in_and_its_code_repeats_it(counties, capsys):
+    panel = counties.tab("All counties", coverage=90, insures="revenue")
+    assert "needs the price's volatility" in panel.error.text
+    counties.set(volatility="0.2", correlation="-0.3", price="4", loading="0.25", attachment="2")
+    counties.set(acres="story, 5,000\nO Brien\t250")
+    assert not counties.errors and not card_errors(panel)
+    exec(panel.code.text, names := {"data": counties.bench.data})
+    assert names["book"].counties["acres"].to_dict() == {"Story": 5000, "O Brien": 250}
+    assert names["book"].summary()._repr_html_() in panel.book.text.value
+    assert f"pays in {names['layer']['probability']:.1%} of years" in panel.book.text.value
+    counties.set(acres="Stroy 10")
+    assert "no county 'Stroy'" in panel.book.error.text and "Story" in panel.book.error.text
+
+
+def test_a_download_says_what_it_is(counties, monkeypatch):
+    files = []
+    monkeypatch.setattr(counties.context.bridge, "download", lambda _, file: files.append(file))
+    panel = counties.tab("All counties", contract="area", price="4.5")
+    counties.press(panel.exports["CSV"])
+    row = pd.read_csv(io.BytesIO(files[0])).iloc[0]
+    assert (row["method"], row["price"], row["sample"]) == ("Pooled yields", 4.5, "1961 to 2020")
+    assert "Area Yield Protection" in row["contract"] and "fractions" in row["units"]
+
+
+def test_the_rates_tab_takes_a_band_on_revenue_with_loadings(user):
+    rates = user.tab("Rates", coverage=95, contract="eco", insures="revenue", price="2")
+    user.set(volatility="0.2", correlation="-0.3", actual="2500", harvest_price="1.8")
+    user.set(loading="0.1", subsidy="0.5")
+    kind = tsm.CropContract("eco", "revenue", volatility=0.2, correlation=-0.3)
+    fit = user.bench.fit
+    paid = fit.payment(2500, 0.95, contract=kind, price=2, harvest_price=1.8)
+    assert not user.errors and not card_errors(rates)
+    assert f"Rate {fit.rate(0.95, contract=kind):.3%}" in rates.headline.text.value
+    assert f"earns {paid:.2%}" in rates.headline.text.value
+    assert f"{0.55 * fit.premium(0.95, price=2, contract=kind):,.2f}" in rates.table.text.value

@@ -113,7 +113,10 @@ CASES = [
     Case("Model", *YIELDS, app=tsm.CropApp),
     Case("Rates", *YIELDS, {"actual": "900", "interval": True, "price": "2.5"}, app=tsm.CropApp),
     Case("Compare", *YIELDS, {"validate": True}, app=tsm.CropApp),
-    Case("All counties", *YIELDS, {"incumbent": RMA, "years": 3}, app=tsm.CropApp),
+    Case("All counties", *YIELDS, {
+        "method": "pooled", "incumbent": RMA, "years": 3, "scores": True, "acres": "100",
+        "attachment": "2",
+    }, app=tsm.CropApp),
     *(Case(tab, app=tsm.UnitRootApp)
       for tab in ("Shocks", "Roots", "Dickey-Fuller", "Power", "Two forecasts")),
 ]

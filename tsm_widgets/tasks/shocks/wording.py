@@ -15,7 +15,7 @@ _AS_GOOD = 1.02
 _VERDICTS = {
     "none": "There is no sign that any are.",
     "some": "Some are, and the rest are passing noise.",
-    "all": "As far as these data can tell, all of them are.",
+    "all": "They linger, and all of them may be permanent.",
     "fading": "Perhaps not: they linger, but a model in which they fade away fits better.",
     "unclear": "These data cannot tell.",
 }
@@ -60,7 +60,7 @@ def permanence(evidence: Evidence, nobs: int, unit: str) -> Answer:
             "changes."
         )
     elif evidence.kind == "all":
-        grounds.append("Shocks that fade slowly would look the same.")
+        grounds.append("Shocks that fade, or a mix of jumps and noise, can look the same.")
     elif evidence.fading_fit is not None:
         left = share_of(abs(evidence.fading_fit.params["ar1"]))
         grounds.append(

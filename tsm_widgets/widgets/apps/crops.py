@@ -43,7 +43,7 @@ class CropStartPanel(StudyStartPanel):
         Task(
             "counties",
             "Rate a whole state",
-            "The rate of every county in the table.",
+            "A map of every county's rate, and the losses on a book of business.",
             "Rate them all",
             "All counties",
         ),

@@ -18,6 +18,7 @@ from ....report.numbers import count, number
 from ....report.tables import Report, Reported, Table
 from ....sampling.progress import Reporter
 from ....sampling.runner import replicate
+from ..burn import burn_rate
 from ..contracts import Contract, CropContract, Loadings, positive
 from ..county_table import FURTHEST, CountyRow, Policy, beyond_reach, figures_of, table_of
 from ..distributions import Distribution
@@ -178,8 +179,9 @@ class PooledFit(Reported):
         """Every county's rate, with the `lower` and `upper` ends of a percentile interval.
 
         Each replication gives every year one random weight for all counties, since they share
-        their weather, and estimates the trends, spreads and shape afresh. The other columns are
-        those of `tsm.rate_counties`, without the likelihood's.
+        their weather, and estimates the trends, spreads and shape afresh. `burn_rate` is what
+        the contract would have paid in the county's last 30 years, against a straight trend. The
+        other columns are those of `tsm.rate_counties`, without the likelihood's.
         """
         policy = Policy(Contract.of(coverage, contract), self._year(year), price, protection)
         policy.terms.liability(1.0, price, protection)
@@ -196,6 +198,9 @@ class PooledFit(Reported):
         for name, probability in (("upper", (1 + level) / 2), ("lower", (1 - level) / 2)):
             ends = draws.quantile(probability).reindex(table.index)
             table.insert(place, name, ends.where(is_rated))
+        records = self._counties.records.items()
+        burn = pd.Series({name: burn_rate(record, policy.terms) for name, record in records})
+        table.insert(place + 2, "burn_rate", burn.reindex(table.index).where(is_rated))
         return table
 
     def book(

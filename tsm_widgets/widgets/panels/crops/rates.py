@@ -1,13 +1,14 @@
 """The Rates tab: one county's density, rate and premium, for any year and coverage."""
 
 import contextlib
-from typing import cast
+from typing import Any, cast
 
 import pandas as pd
 
 from ....errors import TsmError
 from ....estimation.fit import problem_of
 from ....models.yields.charts import density_chart, rates_chart
+from ....models.yields.contracts import Contract
 from ....models.yields.fit import YieldFit, distribution_in, notices_about_year, unusable_words
 from ....models.yields.spec import label_of
 from ....report.numbers import decimals, number
@@ -16,7 +17,14 @@ from ....sampling.progress import Reporter
 from ....session import code
 from ....session.contents import Result
 from ...context import AppContext
-from ...forms.contracts import contract_fields, contract_from, schedule_code, schedule_report
+from ...forms.contracts import (
+    contract_fields,
+    contract_from,
+    kind_from,
+    loading_fields,
+    schedule_code,
+    schedule_report,
+)
 from ...forms.fields import Values, switch, text
 from ...forms.form import Section, StudyResult
 from ...forms.options import replication_fields, typed_number
@@ -33,7 +41,9 @@ from .county import (
 )
 
 
-def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> Answer:
+def _headline(
+    fit: YieldFit, year: int, contract: Contract, row: pd.Series, paid: float | None
+) -> Answer:
     distribution = distribution_in(fit, year)
     title = (
         f"Rate {row['rate']:.3%} · premium {row['premium']:,.2f} on a liability of "
@@ -41,10 +51,12 @@ def _headline(fit: YieldFit, year: int, row: pd.Series, paid: float | None) -> A
     )
     if unusable_words(notices_about_year(fit, year)):
         title = f"Unusable fit: do not rate with it. It gives {row['rate']:.3%}"
+    insured = "revenue" if contract.harvest_price else "yield"
     return Answer(
         title,
-        f"In {year} the yield falls short of the guarantee, {number(row['guarantee'], 4)}, with a "
-        f"chance of {row['loss_probability']:.1%}. It has mean {number(distribution.mean, 4)}, "
+        f"In {year} the {insured} falls short of the guarantee, {number(row['guarantee'], 4)}, "
+        f"with a chance of {row['loss_probability']:.1%}. "
+        f"The yield has mean {number(distribution.mean, 4)}, "
         f"s.d. {number(distribution.variance**0.5, 3)}, "
         f"skewness {decimals(distribution.skewness, 2)} and "
         f"kurtosis {decimals(distribution.kurtosis, 2)}."
@@ -113,6 +125,14 @@ class RatesPanel(FitPanel):
                         "A yield, to see what the contract would pay",
                         "Optional",
                     ),
+                    text(
+                        "harvest_price",
+                        "Harvest price",
+                        "The price that goes with the actual yield",
+                        "Needed with Actual",
+                        shown=lambda values: values["insures"] != "yield",
+                    ),
+                    *loading_fields(),
                     switch(
                         "interval", "Bootstrap the rate", "A 95% interval, from simulated histories"
                     ),
@@ -152,7 +172,13 @@ class RatesPanel(FitPanel):
         terms = contract_from(values)
         actual = typed_number(values, "actual")
         expected = typed_number(values, "expected")
-        policy = {"contract": values["contract"], "expected": expected}
+        kind = kind_from(values)
+        contract = Contract.of(coverage, kind)
+        policy: dict[str, Any] = {"contract": kind, "expected": expected}
+        prices: dict[str, Any] = {}
+        if contract.harvest_price:
+            prices["price"] = terms.get("price", 1.0)
+            prices["harvest_price"] = typed_number(values, "harvest_price")
         terms["expected"], since = expected, min(year, last - RECENT)
 
         def headline(_: Reporter) -> StudyResult:
@@ -165,12 +191,14 @@ class RatesPanel(FitPanel):
             ]
             paid = None
             if actual is not None:
-                paid = fit.payment(actual, coverage, year, **policy)
-                payment = code.call("fit.payment", f"{actual}, {coverage}, {year}", **policy)
+                paid = fit.payment(actual, coverage, year, **policy, **prices)
+                payment = code.call(
+                    "fit.payment", f"{actual}, {coverage}, {year}", **policy, **prices
+                )
                 lines.append(code.call("print", "'Share of the liability paid:'", payment))
-            about = {"year": year, "coverage": coverage, "expected": expected}
+            about = {"year": year, "coverage": contract.trigger, "expected": expected}
             lines.append(code.call("tsm.plot", "fit", "'density'", **about))
-            return StudyResult([_headline(fit, year, row.iloc[0], paid)], lines)
+            return StudyResult([_headline(fit, year, contract, row.iloc[0], paid)], lines)
 
         def schedule(_: Reporter) -> StudyResult:
             table = fit.schedule(year, **terms)
@@ -193,14 +221,12 @@ class RatesPanel(FitPanel):
         self.script.start(code.script_for(result))
         self.headline.run("Rating", headline, then=self.script.part("headline"))
         self.density.run(
-            "Drawing", lambda _: [density_chart(fit, year, coverage, expected)], quiet=True
+            "Drawing", lambda _: [density_chart(fit, year, contract.trigger, expected)], quiet=True
         )
         self.table.run("Rating", schedule, quiet=True, then=self.script.part("table"))
         self.rivals.run(
             "Fitting the rivals",
-            lambda _: [
-                rates_chart(with_rivals(result, USUAL_RIVALS), coverage, values["contract"], since)
-            ],
+            lambda _: [rates_chart(with_rivals(result, USUAL_RIVALS), coverage, kind, since)],
         )
         self.spread.run("Fitting the rivals", spread, quiet=True, then=self.script.part("spread"))
         if values["interval"]:
