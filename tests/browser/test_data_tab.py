@@ -59,10 +59,11 @@ def test_agencies_files_are_fitted_and_forecast_as_they_come(in_voila, tmp_path)
         (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
         bench.upload(tmp_path / name)
         expect(bench.app.locator(".tsm-data-name")).to_have_text(name)
-        expect(bench.text("What would you like to do?")).to_be_visible()
-        bench.tab("Data")
-        if name == "By year":
+        if name == "By year":  # it stays on the Data tab, which offers another reading
             bench.button("Make one monthly series").click()
+        else:
+            expect(bench.text("What would you like to do?")).to_be_visible()
+        bench.tab("Data")
         expect(bench.cell("2015-02")).to_be_visible()
         expect(bench.text("84 observations, monthly, 2015-01 to 2021-12")).to_be_visible()
         bench.tab("Model")

@@ -142,7 +142,8 @@ def test_the_intervals_and_p_values_are_their_formulas(growth):
     )
     for found, null in ((refits.pvalues["tbill"], 0), (refits.tests["w"].pvalue, -0.01)):
         assert found == (1 + (np.abs(ratios) >= abs(b - null) / se).sum()) / 200
-    assert f"{refits.pvalues['tbill']:.4f}*" in refits.summary()
+    assert f"{refits.pvalues['tbill']:.4f}" in refits.summary()
+    assert "*" not in refits.summary()
 
 
 def test_a_diagnostic_s_p_value_is_the_exact_one(growth):

@@ -20,7 +20,7 @@ from tsm_widgets.tasks.explaining import explaining_model
 from tsm_widgets.tasks.forecasting import forecasting_model
 from tsm_widgets.tasks.risk import risk_model
 
-RETURNS = "100 * diff(log(`Adj Close`))"
+RETURNS = "100 * diff(log(Adj Close))"
 
 
 def forecast_of(frame, column="y", sample=None):
@@ -219,4 +219,4 @@ def test_shared_seasons_and_trend_are_not_taken_for_an_effect(rng):
 def test_lags_and_factors_survive_the_move_to_changes(rng):
     frame = dated("Y", "1800", y=walk(rng, 150), x=walk(rng, 150), era=rng.choice(["a", "b"], 150))
     proposal = explaining_model(frame, "y", ["x(0 to -1)", "era"], None, None)
-    assert proposal.model.x[:3] == ("diff(x)", "diff(x)(-1)", "era")
+    assert proposal.model.x[:3] == ("diff(x)", "diff(x)(-1)", "diff(era)")

@@ -105,7 +105,7 @@ def test_the_simulated_distribution_is_that_of_the_test(course, trend):
     panel = course.tab("Dickey-Fuller", series=100, trend=trend)
     *_, ratios = unit_root_demos.null_ratios(trend, 100, 100, 1, 5)
     np.testing.assert_allclose(ratios, ran(panel)["ratios"])
-    assert "From 100 random walks" in panel.card.text.value
+    assert "From 100 random walks" in panel.card.answer.value
 
 
 def test_power_falls_to_the_size(course):

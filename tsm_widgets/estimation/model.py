@@ -398,6 +398,16 @@ def typeset_model(model: Model, frame: pd.DataFrame) -> Typeset:
     return plain._typeset(wider.columns)
 
 
+def names_given_terms(model: Model, wider: pd.DataFrame) -> list[str]:
+    """As `parameter_names_of`, for the data that `with_columns` gave."""
+    return spelled_out(model, derived_in(wider))._names_in(wider)
+
+
+def typeset_given_terms(model: Model, wider: pd.DataFrame) -> Typeset:
+    """As `typeset_model`, for the same."""
+    return spelled_out(model, derived_in(wider))._typeset(wider.columns)
+
+
 class Subsets:
     """A model's regressors, as a search keeps or drops them. A factor or `seasons()` is one."""
 

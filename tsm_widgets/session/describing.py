@@ -5,11 +5,18 @@ from typing import Any
 
 import pandas as pd
 
-from ..data.derived import derived_in
 from ..data.log import Log
 from ..errors import TsmError
-from ..estimation.model import Model, Typeset, parameter_names_of, typeset_model, with_columns
-from ..estimation.terms import named_by, spelled_out
+from ..estimation.model import (
+    Model,
+    Typeset,
+    names_given_terms,
+    parameter_names_of,
+    typeset_given_terms,
+    typeset_model,
+    with_columns,
+)
+from ..estimation.terms import named_by
 from .sources import Source
 
 #: The arguments that decide the order of the rows on which terms are worked out.
@@ -27,12 +34,12 @@ class Describer:
     def parameter_names(self, model: Model, source: Source) -> list[str]:
         if (wider := self._with_terms(model, source)) is None:
             return parameter_names_of(model, source.frame)
-        return spelled_out(model, derived_in(wider))._names_in(wider)
+        return names_given_terms(model, wider)
 
     def typeset(self, model: Model, source: Source) -> Typeset:
         if (wider := self._with_terms(model, source)) is None:
             return typeset_model(model, source.frame)
-        return spelled_out(model, derived_in(wider))._typeset(wider.columns)
+        return typeset_given_terms(model, wider)
 
     def _with_terms(self, model: Model, source: Source) -> pd.DataFrame | None:
         with contextlib.suppress(TsmError), Log().listening():  # the fit will say what is wrong
