@@ -128,11 +128,12 @@ class App(PicturedLater):
 
     def _open_tab(self, title: str, options: Mapping[str, Any] | None = None) -> None:
         """Show a page, perhaps with these values of its options."""
-        self._tabs.open_page(title)
-        if options and title in self._pages:
-            panel = self._panel(title)
-            panel.options.write(options)
-            panel.edit(panel.refresh)()
+        with self._context.lock:
+            self._tabs.open_page(title)
+            if options and title in self._pages:
+                panel = self._panel(title)
+                panel.options.write(options)
+                panel.edit(panel.refresh)()
 
     @staticmethod
     def _series_among(source: sources.Source) -> Mapping[str, str]:
