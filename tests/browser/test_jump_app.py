@@ -13,6 +13,8 @@ def test_from_the_nile_to_a_plain_answer_and_on_to_an_upload(page, tmp_path, rng
     with servers.voila(tmp_path, "app", "jumps") as address:
         page.goto(address)
         app = Bench(page)
+        expect(app.text("I have cash and futures prices")).to_be_visible()
+        app.tab("Model")
         expect(app.cell("jump_mean")).to_have_text(re.compile(r"^-316\."))
         expect(app.chart("flow and its permanent level")).to_contain_text("likely jump")
         expect(app.chart("Density of the changes")).to_contain_text("normal")

@@ -181,6 +181,7 @@ def test_a_large_first_fit_shows_its_series_and_says_that_it_waits(page, tmp_pat
         bench = Bench(page)
         expect(bench.text("Compiling for this computer")).to_be_visible()
         expect(page.locator("path.line[d*='L']").first).to_be_visible()
+        bench.tab("Model")
         expect(bench.cell("jump_mean")).to_have_text(re.compile(r"^-316\."))
         page.goto("about:blank")
 

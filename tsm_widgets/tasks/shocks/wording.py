@@ -120,7 +120,7 @@ def length(outlook: Outlook, measured: pd.Series | None, unit: str) -> Answer:
     if measured is not None and len(measured) > 1:
         past = int(measured.idxmin())
         too = " too" if past == best else ""
-        grounds.append(f"In the past, of the lengths up to {len(measured)}, {past} did best{too}.")
+        grounds.append(f"In the past, {past} did best{too}, of the lengths up to {len(measured)}.")
     if (outlook.drift * (best + 1) / 2) ** 2 > 0.2 * rmse.min() ** 2:
         grounds.append("The series drifts, and an average lags behind. The forecast allows for it.")
     return Answer(_last(best, unit), paragraph(grounds))

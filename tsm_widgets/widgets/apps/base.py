@@ -43,9 +43,8 @@ class App(PicturedLater):
     _example = sources.OPENING_EXAMPLE
     #: As `tsm app` and a saved session call it.
     _name = "workbench"
-    #: The page that it opens on, and that which a file of the user's lands on.
-    _first_tab = "Model"
-    _landing_tab: str | None = None
+    #: The page that it opens on.
+    _first_tab = "Start"
     _model_type: ClassVar[type[Model]] = Model
     #: The data that it opened on, if it was given none.
     _example_source: sources.Source | None = None
@@ -141,8 +140,7 @@ class App(PicturedLater):
         return {name: name for name in source.columns}
 
     def _land(self) -> None:
-        if self._landing_tab is not None:
-            self._open_tab(self._landing_tab)
+        self._open_tab("Start")
 
     def _show_reader(self, is_reading: bool) -> None:
         set_class(self._tabs, "tsm-away", is_reading)

@@ -64,6 +64,7 @@ class CropApp(App):
     _name = "crops"
     _brand = "Crop insurance"
     _example = "india_crops"
+    _first_tab = "Model"
     _model_type = YieldModel
     _series_label = "Yields of"
     _transforms = False

@@ -40,7 +40,6 @@ class Workbench(App):
     0.806
     """
 
-    _first_tab = _landing_tab = "Start"
     _groups: ClassVar[Layout] = {
         "Data": {"Data": "The table", "Tools": "Calculators"},
         "Explore": {

@@ -33,7 +33,7 @@ def book_section() -> Section:
         [
             Field("acres", acres),
             text("loading", "Loading", "Added to the fair premium, as a share: 0.15", "0"),
-            text("attachment", "Stop-loss from", "The loss ratio where the layer starts", "None"),
+            text("attachment", "Stop-loss at", "The loss ratio where the layer starts", "None"),
             text("exhaustion", "Up to", "The loss ratio where it ends", "No limit"),
         ],
     )

@@ -9,7 +9,7 @@ import pandas as pd
 from traitlets import List, Unicode
 
 from ....data.datasets.outlines import Outline, state_outlines
-from ...parts import Scripted, script, show
+from ...parts import Scripted, script
 
 #: From the lowest rates to the highest, each for about as many counties.
 _COLOURS = ("#e3eef8", "#b0d0e8", "#6aaad4", "#2b7bba", "#0b4583")
@@ -42,10 +42,9 @@ class CountyMap(Scripted):
     chosen = Unicode().tag(sync=True)
 
     def draw(self, rates: pd.Series, labels: Mapping[str, str]) -> None:
-        """`rates` and `labels` are by column. It hides if they are not one state's counties."""
+        """`rates` and `labels` are by column. It is blank if they are not one state's counties."""
         columns = {labels[name]: name for name in rates.index}
         outlines = state_outlines(columns) if rates.notna().any() else []
-        show(self, bool(outlines))
         if not outlines:
             self.counties = []
             return
