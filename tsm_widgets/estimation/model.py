@@ -398,6 +398,11 @@ def typeset_model(model: Model, frame: pd.DataFrame) -> Typeset:
     return plain._typeset(wider.columns)
 
 
+def variables_of(model: Model, columns: pd.Index) -> list[Named]:
+    """Those that it names, and those that it implies."""
+    return [*named_by(model), *model._implied_variables(columns)]
+
+
 def names_given_terms(model: Model, wider: pd.DataFrame) -> list[str]:
     """As `parameter_names_of`, for the data that `with_columns` gave."""
     return spelled_out(model, derived_in(wider))._names_in(wider)

@@ -14,9 +14,9 @@ from ..estimation.model import (
     parameter_names_of,
     typeset_given_terms,
     typeset_model,
+    variables_of,
     with_columns,
 )
-from ..estimation.terms import named_by
 from .sources import Source
 
 #: The arguments that decide the order of the rows on which terms are worked out.
@@ -43,7 +43,7 @@ class Describer:
 
     def _with_terms(self, model: Model, source: Source) -> pd.DataFrame | None:
         with contextlib.suppress(TsmError), Log().listening():  # the fit will say what is wrong
-            variables = [*named_by(model), *model._implied_variables(source.frame.columns)]
+            variables = variables_of(model, source.frame.columns)
             layout = [getattr(model, name, None) for name in _LAYOUT]
             asked = source, type(model), variables, layout
             if asked != self._asked:

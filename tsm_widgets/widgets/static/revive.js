@@ -11,8 +11,23 @@ async function revive(model) {
   }
 }
 
+// A scripted widget's view keeps the classes that it was born with, so these are kept in step here.
+function followVisibility({ model, el }) {
+  const follow = () => {
+    for (const name of ["tsm-hidden", "tsm-away", "tsm-waiting"]) {
+      el.classList.toggle(name, model.get("_dom_classes").includes(name));
+    }
+  };
+  model.on("change:_dom_classes", follow);
+  follow();
+}
+
 export default {
   ...widget,
+  render(context) {
+    followVisibility(context);
+    return widget.render?.(context);
+  },
   initialize(context) {
     // Not awaited, since a model that is on time answers only once this has returned.
     revive(context.model).catch(() => {});

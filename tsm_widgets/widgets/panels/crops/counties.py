@@ -62,7 +62,7 @@ class CountiesPanel(TabPanel):
     """It needs no fit, so one county that fails does not hide the others."""
 
     watches = ("source", "request")
-    ties = tied("data", "options", "year") | tied("data", "book", "acres")
+    ties = tied("data", "options", "year")
 
     def __init__(self, context: AppContext) -> None:
         super().__init__(context)
@@ -80,9 +80,7 @@ class CountiesPanel(TabPanel):
             self.exports[suffix] = button
         self.map = CountyMap()
         self.map.on_msg(context.guard(lambda _, message, __: self._choose(message["key"])))
-        # A scripted widget does not follow changes of its own classes, so its box has them.
-        self._map_box = box("tsm-results", self.map)
-        show(self._map_box, False)
+        show(self.map, False)
         self.county = Card(self, height=210, words_first=True)
         self.book = Card(self, height=200)
         self.game = Card(self)
@@ -96,7 +94,7 @@ class CountiesPanel(TabPanel):
         saving = box("tsm-row", *self.exports.values())
         self.lay_out(
             [self.options, saving, self.insuring, self.playing],
-            [box("tsm-pair", self._map_box, self.county), self.book, self.game, self.rates],
+            [box("tsm-pair", self.map, self.county), self.book, self.game, self.rates],
         )
 
     def start_over(self) -> None:
@@ -154,21 +152,21 @@ class CountiesPanel(TabPanel):
         def present(outcome: tuple[pd.DataFrame, list[str]]) -> Any:
             table, lines = outcome
             self._hold(table)
-            self._map_box.remove_class("tsm-waiting")
+            self.map.remove_class("tsm-waiting")
             self.map.draw(table["rate"], rating.labels)
-            show(self._map_box, bool(self.map.counties))
+            show(self.map, bool(self.map.counties))
             self._show_county()
             pieces = table_pieces(table, rating.labels, title)
             return record(StudyResult(pieces, [*lines, *printing(table, title)]))
 
         self.complain(None)
-        self._map_box.add_class("tsm-waiting")
+        self.map.add_class("tsm-waiting")
         self.county.body.add_class("tsm-waiting")
         self.rates.on_failure = self._show_nothing
         self.rates.run("Rating", rating.rates, then=present)
 
     def _show_nothing(self) -> None:
-        show(self._map_box, False)
+        show(self.map, False)
         self.county.clear()
 
     def _show_county(self) -> None:
