@@ -191,6 +191,8 @@ class ForecastPanel(FitPanel):
             self.next_steps.offer(())
             if self._drawn is not self.session.result:
                 self.hide_results()
+                self._script += "\n" + code.not_repeated(f"the forecast. {self.error.text}")
+                self._write_code()
 
     def hide_results(self) -> None:
         """A family's studies do not need the forecast, so they stay."""
