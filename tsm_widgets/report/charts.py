@@ -112,7 +112,7 @@ def diagonal(values: Floats, label: str) -> Layer:
 
 def heat_map(across: Floats, up: Floats, values: Floats) -> list[Layer]:
     """A tile around each point, in bands that get narrower towards the highest values."""
-    x, y = (np.concatenate([a[:1], (a[1:] + a[:-1]) / 2, a[-1:]]) for a in (across, up))
+    x, y = (np.concatenate([a[:1], a[1:] / 2 + a[:-1] / 2, a[-1:]]) for a in (across, up))
     known = values[np.isfinite(values)]
     layers = []
     if not len(known):

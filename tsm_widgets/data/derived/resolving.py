@@ -197,7 +197,7 @@ class Resolver:
         tree = as_named or recipes.formula_behind(self.frame, name)
         if tree is None or name not in self.moving:
             return
-        with contextlib.suppress(TsmError), Log().listening():
+        with contextlib.suppress(TsmError), Log().listening(), np.errstate(all="ignore"):
             frozen = self._only(tree)
             is_fed = as_named is not None and not self._level_is_a_regressor(frozen)
             if is_fed:
