@@ -110,7 +110,8 @@ def test_an_infinite_log_score_is_explained(counties):
     y[25] = 230  # above the scale of a Beta that is fitted to the rest
     for family, explained in (("beta", True), ("normal", False)):
         model = tsm.YieldModel(method="two_stage", degree=0, family=family)
-        found = tsm.compare_yields([model.fit(pd.Series(y, counties.index))], replications=2)
+        fit = model.fit(pd.Series(y, counties.index))
+        found = tsm.compare_yields([fit], replications=2, seed=1)
         assert ("A log score of -inf" in str(found)) == explained
 
 
