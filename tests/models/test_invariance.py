@@ -9,6 +9,7 @@ import pytest
 
 import tsm_widgets as tsm
 from tests.models.invariants import CASES, ESTAR, ON_REAL_DATA, simulated
+from tests.models.test_pooled_yields import simulated as pooled_table
 from tsm_widgets.estimation.spec import Spec
 
 
@@ -57,7 +58,15 @@ def test_every_public_model_and_part_has_a_case():
     exported = (getattr(tsm, name) for name in tsm.__all__)
     public = {each for each in exported if isinstance(each, type) and issubclass(each, Spec)}
     covered = {kind for case in CASES for kind in kinds_in(case.model)}
-    assert public - covered == {tsm.Model, tsm.Shocks}
+    # A contract is not estimated, and pooled yields have no likelihood: their test is the next.
+    assert public - covered == {tsm.Model, tsm.Shocks, tsm.CropContract, tsm.PooledYields}
+
+
+def test_pooled_rates_depend_on_neither_the_units_nor_the_order_of_the_counties():
+    table = pooled_table(0)[0]
+    changed = 62.77 * table[table.columns[::-1]]
+    first, second = (tsm.rate_counties(tsm.PooledYields(), each, 0.9) for each in (table, changed))
+    np.testing.assert_allclose(second["rate"][first.index], first["rate"], rtol=1e-6)
 
 
 @pytest.mark.parametrize(
