@@ -133,7 +133,7 @@ def test_an_endogenous_regressor_is_added_and_errors_stand_by_their_fields(drive
     app.set(family="Discrete")
     assert app.bench.model == tsm.Discrete("inlf", ["exper", "educ"])
     app.choose(series="educ")
-    assert "cannot explain" in app.errors
+    assert "must be 0 or 1" in app.errors
 
 
 def test_cuts_can_be_fixed_in_the_values_table(drive):
