@@ -136,6 +136,9 @@ def test_the_bar_reaches_every_tab_and_advice_is_undone(in_voila):
     bench.type("From", "1950")
     bench.tab("Is it stationary?")
     expect(bench.chart("log(gdp_per_capita)")).to_be_visible()
+    # The Code on view may be replaced until the page has settled.
+    expect(bench.text("Phillips-Perron")).to_be_visible()
+    expect(bench.app.locator(".tsm-busy")).to_be_hidden()
     bench.app.locator("summary:visible").click()
     expect(bench.text(re.compile(r"\.loc\['?1950'?:\]"))).to_be_visible()
     bench.tab("Forecast")
