@@ -23,7 +23,6 @@ _FIXED_WORDING = re.compile(
     r"|Type formulas such as .*"
     r"|“[a-z ]+”: [^“]*"  # the key to the counties' remarks
     r"|no yield within \d+ years"
-    r"|95% interval|its own last \d+ years"
 )
 
 

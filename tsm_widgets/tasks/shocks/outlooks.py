@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy import special
 
 from ...arrays import Floats
 from ...estimation.fit import Fit
@@ -36,11 +36,12 @@ class Outlook(NamedTuple):
 
 
 def _student(centre: float, variance: float, df: int) -> Callable[[float], float]:
-    return lambda probability: centre + math.sqrt(variance) * float(stats.t.ppf(probability, df))
+    scale = math.sqrt(variance)
+    return lambda probability: centre + scale * float(special.stdtrit(df, probability))
 
 
 def _is_significant(estimate: float, variance: float, df: int) -> bool:
-    return bool(abs(estimate) > stats.t.isf(_SIZE / 2, df) * math.sqrt(variance))
+    return bool(abs(estimate) > special.stdtrit(df, 1 - _SIZE / 2) * math.sqrt(variance))
 
 
 def _lengths_for(y: pd.Series) -> range:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from scipy import special, stats
+from scipy import special
 
 from .... import checks
 from ....arrays import Floats
@@ -54,7 +54,8 @@ def _harvest_prices(
     price = terms.harvest_price
     if price is None:
         return None
-    scores = special.ndtri(stats.rankdata(yields, axis=0) / (len(yields) + 1))
+    ranks = pd.DataFrame(yields).rank().to_numpy()
+    scores = special.ndtri(ranks / (len(yields) + 1))
     mean_score = scores @ weights / weights.sum()
     spread = float(mean_score.std())
     if abs(price.correlation) >= spread:

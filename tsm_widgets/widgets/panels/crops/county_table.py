@@ -153,6 +153,9 @@ def printing(table: pd.DataFrame, title: str) -> list[str]:
         f"figures = {figures[3:]!r}",
         code.table("rated[sample + figures]", table[figures], "The rates"),
     ]
+    if "lower" in table:
+        key = f"From lower to upper is a 95% interval. The burn rate is of {BURN_YEARS} years."
+        lines.append(f"print({key!r})")
     if (table["status"] != "rated").any():
         lines += [
             "print(table['status'].value_counts().to_string())",
